@@ -1,0 +1,175 @@
+//! Decides what each name in a formula stands for.
+
+use proc_macro2::{Group, Ident, TokenStream, TokenTree};
+use quote::quote;
+use syn::parse::Parser;
+use syn::punctuated::Punctuated;
+
+use super::function::{Template, counted};
+use super::model::{Key, Leaf, Reference, SymbolId, Term};
+use super::scope::{Meaning, Scope, Symbol};
+use crate::syntax::tree::{Atom, Expr, Factor, Fold, Function, Node};
+use crate::syntax::{self, Extent, closest};
+
+/// Nested `let` functions can multiply a model's size without limit.
+const MOST_EXPANSIONS: usize = 20_000;
+
+/// Stands in for an expression with a mistake, so that checking can go on.
+const MISTAKEN: Node<Leaf> = Node::Literal(f64::NAN);
+
+impl Scope {
+    pub fn resolve(&mut self, expr: &Expr<Atom>) -> Term {
+        let node = match &expr.node {
+            Node::Literal(value) => Node::Literal(*value),
+            Node::Leaf(atom) => self.atom(atom).unwrap_or_else(|error| {
+                self.report(error);
+                MISTAKEN
+            }),
+            Node::Sum(terms) => Node::Sum(terms.iter().map(|(sign, term)| (*sign, self.resolve(term))).collect()),
+            Node::Product(factors) => {
+                Node::Product(factors.iter().map(|(factor, by)| (*factor, self.factor(*factor, by))).collect())
+            }
+            Node::Power(base, exponent) => Node::Power(self.resolve(base).into(), self.resolve(exponent).into()),
+            Node::Function(function, arguments) => Node::Function(*function, self.resolve_all(arguments)),
+            Node::Fold(fold, items, binders) => {
+                Node::Fold(*fold, self.within(binders, |scope| scope.resolve_all(items)), binders.clone())
+            }
+            Node::If(condition, then, otherwise) => {
+                self.check_rust(condition, "a condition");
+                Node::If(condition.clone(), self.resolve(then).into(), self.resolve(otherwise).into())
+            }
+        };
+        Term { node, extent: expr.extent }
+    }
+
+    fn resolve_all(&mut self, items: &[Expr<Atom>]) -> Vec<Term> {
+        items.iter().map(|item| self.resolve(item)).collect()
+    }
+
+    fn factor(&mut self, factor: Factor, operand: &Expr<Atom>) -> Term {
+        if factor == Factor::Over && operand.literal() == Some(0.0) {
+            self.report(operand.extent.error("division by zero"));
+        }
+        self.resolve(operand)
+    }
+
+    fn atom(&mut self, atom: &Atom) -> syn::Result<Node<Leaf>> {
+        let (name, group) = match atom {
+            Atom::Rust(tokens) => return self.data(tokens.clone()),
+            Atom::Name(name) => (name, None),
+            Atom::Index(name, group) | Atom::Call(name, group) => (name, Some(group)),
+        };
+        let Some(symbol) = self.get(name).filter(|symbol| !matches!(symbol.meaning, Meaning::Local)).cloned() else {
+            self.refuse_unknown(atom)?;
+            return self.data(quote!(#name #group));
+        };
+        let error = |message: String| Err(Extent::of(&quote!(#name #group)).error(message));
+        match (&symbol.meaning, atom) {
+            (Meaning::Function(template), Atom::Call(_, arguments)) => self.call(name, symbol.id, template, arguments),
+            (Meaning::Function(_), _) => error(format!("`{name}` is a function; call it as `{name}(...)`")),
+            (_, Atom::Call(..)) if symbol.parts > 0 => {
+                error(format!("`{name}` takes its indices in brackets: `{name}[...]`"))
+            }
+            (_, Atom::Call(..)) => error(format!("`{name}` is not a function; for a product, write `{name} * (...)`")),
+            (&Meaning::Named(degree), _) => Ok(Node::Leaf(Leaf::Named(self.reference(name, &symbol, group)?, degree))),
+            (&Meaning::Variable(domain), _) => {
+                Ok(Node::Leaf(Leaf::Variable(self.reference(name, &symbol, group)?, domain)))
+            }
+            (Meaning::Local, _) => self.data(quote!(#name #group)),
+        }
+    }
+
+    /// Catches what can only be a misspelt family or function. Rust reports other unknown names.
+    fn refuse_unknown(&self, atom: &Atom) -> syn::Result<()> {
+        match atom {
+            Atom::Index(name, group) if indices(group).is_ok_and(|list| list.len() > 1) => {
+                let help =
+                    self.suggestion(name).unwrap_or_else(|| format!("; data is indexed as in Rust: `{name}[i][j]`"));
+                Err(syn::Error::new(name.span(), format!("`{name}` is not a family of this model{help}")))
+            }
+            Atom::Call(name, group) if indices(group).is_err() || self.has_variable(group) => {
+                let known = Function::NAMES.iter().chain(Fold::NAMES).copied();
+                let near = if name == "log" { Some("ln") } else { closest(&name.to_string(), known) };
+                match near.map(|near| format!("; did you mean `{near}`?")).or_else(|| self.suggestion(name)) {
+                    Some(help) => {
+                        Err(syn::Error::new(name.span(), format!("`{name}` is not a function of models{help}")))
+                    }
+                    None => Ok(()),
+                }
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn has_variable(&self, arguments: &Group) -> bool {
+        let names = indices(arguments).into_iter().flatten().flat_map(|argument| super::mentioned_names(&argument));
+        names
+            .into_iter()
+            .any(|name| self.get(&name).is_some_and(|symbol| matches!(symbol.meaning, Meaning::Variable(_))))
+    }
+
+    fn data(&mut self, tokens: TokenStream) -> syn::Result<Node<Leaf>> {
+        let parts: Vec<TokenTree> = tokens.clone().into_iter().collect();
+        if let [TokenTree::Ident(name), TokenTree::Group(_), TokenTree::Group(_), ..] = &*parts
+            && self.get(name).is_some_and(|symbol| symbol.parts > 1)
+        {
+            return Err(Extent::of(&tokens).error(format!("a family takes all its indices at once: `{name}[i, j]`")));
+        }
+        let expression = syn::parse2(tokens.clone())?;
+        let role = match expression {
+            syn::Expr::Call(_) | syn::Expr::MethodCall(_) | syn::Expr::Macro(_) => "what a Rust call takes",
+            syn::Expr::Index(_) => "an index",
+            _ => "Rust code",
+        };
+        self.check_rust(&expression, role);
+        Ok(Node::Leaf(Leaf::Data(tokens)))
+    }
+
+    fn reference(&mut self, name: &Ident, symbol: &Symbol, group: Option<&Group>) -> syn::Result<Reference> {
+        let mut given = group.map_or(Ok(Vec::new()), indices)?;
+        given.iter().for_each(|index| self.check_rust(index, "an index"));
+        if let ([syn::Expr::Tuple(tuple)], 2..) = (&*given, symbol.parts) {
+            given = tuple.elems.iter().cloned().collect();
+        }
+        let key = match (given.len(), symbol.parts) {
+            (0, 0) if group.is_none() => Key::None,
+            (count @ 1.., parts) if count == parts => Key::Parts(given),
+            (1, parts) if symbol.binders == 1 => Key::Whole(given.remove(0).into(), parts),
+            (_, 0) => {
+                return Err(
+                    Extent::of(&quote!(#name #group)).error(format!("`{name}` is not a family, so it takes no index"))
+                );
+            }
+            (count, parts) => {
+                let message = format!("`{name}` takes {}, but has {count} here", counted(parts, "index", "indices"));
+                return Err(Extent::of(&quote!(#name #group)).error(message));
+            }
+        };
+        Ok(Reference { symbol: symbol.id, key })
+    }
+
+    fn call(&mut self, name: &Ident, id: SymbolId, template: &Template, arguments: &Group) -> syn::Result<Node<Leaf>> {
+        let is_later = |symbol: &Symbol| symbol.id.0 >= id.0;
+        let shadowed = |data: &&Ident| self.bound.contains(data) || self.get(data).is_some_and(is_later);
+        if let Some(hidden) = template.data_names.iter().find(shadowed) {
+            let message =
+                format!("`{name}` uses the data `{hidden}`, which has another meaning here; rename one of them");
+            return Err(syn::Error::new(name.span(), message));
+        }
+        self.expansions += 1;
+        match self.expansions.cmp(&MOST_EXPANSIONS) {
+            std::cmp::Ordering::Less => {
+                Ok(self.resolve(&syntax::expression(template.expand(arguments, self.expansions)?)?).node)
+            }
+            std::cmp::Ordering::Equal => Err(syn::Error::new(
+                name.span(),
+                format!("`let` functions expand to more than {MOST_EXPANSIONS} calls"),
+            )),
+            std::cmp::Ordering::Greater => Ok(MISTAKEN),
+        }
+    }
+}
+
+fn indices(group: &Group) -> syn::Result<Vec<syn::Expr>> {
+    Ok(Punctuated::<syn::Expr, syn::Token![,]>::parse_terminated.parse2(group.stream())?.into_iter().collect())
+}

@@ -1,0 +1,138 @@
+//! The names that a model declares, and the rule that Rust code sees none of its variables.
+
+use std::collections::{HashMap, HashSet};
+
+use proc_macro2::Ident;
+
+use super::function::Template;
+use super::model::SymbolId;
+use super::{Degree, mentioned_names};
+use crate::Errors;
+use crate::syntax::closest;
+use crate::syntax::tree::{Binder, Domain, Head};
+
+/// The most parts that a key can have.
+const LONGEST_KEY: usize = 8;
+
+#[derive(Clone)]
+pub enum Meaning {
+    Variable(Domain),
+    Named(Degree),
+    /// A `let` that became a Rust local.
+    Local,
+    Function(Template),
+}
+
+#[derive(Clone)]
+pub struct Symbol {
+    pub id: SymbolId,
+    pub meaning: Meaning,
+    /// The number of parts in its key, and of binders that they come from.
+    pub parts: usize,
+    pub binders: usize,
+}
+
+#[derive(Default)]
+pub struct Scope {
+    symbols: HashMap<String, Symbol>,
+    /// Names that later statements declare.
+    pub upcoming: HashSet<String>,
+    /// The binders around the current expression.
+    pub bound: Vec<Ident>,
+    pub expansions: usize,
+    pub errors: Errors,
+    pub mistakes: usize,
+}
+
+impl Scope {
+    pub fn report(&mut self, error: syn::Error) {
+        self.errors.push(error);
+        self.mistakes += 1;
+    }
+
+    pub fn reject(&mut self, name: &Ident, message: String) {
+        self.report(syn::Error::new(name.span(), message));
+    }
+
+    pub fn get(&self, name: &Ident) -> Option<&Symbol> {
+        self.symbols.get(&name.to_string())
+    }
+
+    pub fn declare(&mut self, head: &Head, meaning: Meaning) -> SymbolId {
+        let id = SymbolId(self.symbols.len());
+        if self.get(&head.name).is_some() {
+            self.reject(&head.name, format!("`{}` is declared twice", head.name));
+        } else {
+            let symbol = Symbol { id, meaning, parts: head.key().count(), binders: head.binders.len() };
+            self.symbols.insert(head.name.to_string(), symbol);
+        }
+        self.upcoming.remove(&head.name.to_string());
+        id
+    }
+
+    /// "; did you mean ...?", if the model has a name like this one.
+    pub fn suggestion(&self, name: &Ident) -> Option<String> {
+        let mut names: Vec<&str> = self.symbols.keys().map(String::as_str).collect();
+        names.sort_unstable();
+        closest(&name.to_string(), names.into_iter()).map(|near| format!("; did you mean `{near}`?"))
+    }
+
+    /// Checks plain Rust, which runs before any variable has a value. `role` is what it is for.
+    pub fn check_rust(&mut self, expression: &syn::Expr, role: &str) {
+        for name in mentioned_names(expression) {
+            let message = match self.get(&name).map(|symbol| &symbol.meaning) {
+                Some(Meaning::Variable(_)) => format!("`{name}` is a variable, but {role} must be data"),
+                Some(Meaning::Named(_) | Meaning::Function(_)) => {
+                    format!("`{name}` is part of the model's formulas, but {role} is plain Rust")
+                }
+                None if self.upcoming.contains(&name.to_string()) && !self.bound.contains(&name) => {
+                    format!("`{name}` is used before it is declared")
+                }
+                Some(Meaning::Local) | None => continue,
+            };
+            self.reject(&name, message);
+        }
+    }
+
+    /// Checks the binders, and runs `body` with their names in scope.
+    pub fn within<T>(&mut self, binders: &[Binder], body: impl FnOnce(&mut Self) -> T) -> T {
+        self.within_checked(binders, Self::check_rust, body)
+    }
+
+    pub fn within_checked<T>(
+        &mut self,
+        binders: &[Binder],
+        check: fn(&mut Self, &syn::Expr, &str),
+        body: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let outer = self.bound.len();
+        for binder in binders {
+            check(self, &binder.set, "a set");
+            for (name, _) in &binder.names {
+                if self.get(name).is_some_and(|symbol| !matches!(symbol.meaning, Meaning::Local)) {
+                    self.reject(name, format!("`{name}` is already declared in this model, so it cannot be a binder"));
+                } else if self.bound[outer..].contains(name) {
+                    self.reject(name, format!("`{name}` is bound twice"));
+                }
+                self.bound.push(name.clone());
+            }
+            binder.filters.iter().for_each(|filter| check(self, filter, "a filter"));
+        }
+        let result = body(self);
+        self.bound.truncate(outer);
+        result
+    }
+
+    /// Checks that the binders of a named family give it a key.
+    pub fn check_key(&mut self, name: &Ident, binders: &[Binder]) {
+        if let Some(binder) = binders.iter().find(|binder| binder.names.is_empty()) {
+            self.report(syn::Error::new_spanned(
+                &binder.pattern,
+                format!("this needs a name, to be a key of `{name}`"),
+            ));
+        }
+        if binders.iter().map(|binder| binder.names.len()).sum::<usize>() > LONGEST_KEY {
+            self.reject(name, format!("a family has at most {LONGEST_KEY} indices; bind a tuple to one name"));
+        }
+    }
+}

@@ -1,0 +1,106 @@
+//! Expressions without variables, as `f64` arithmetic.
+
+use proc_macro2::{Delimiter, Group, Ident, Literal, Span, TokenStream};
+use quote::{quote, quote_spanned};
+
+use super::loops::{locate, nested};
+use super::names::{builder, local, private};
+use crate::check::model::{Leaf, Term};
+use crate::syntax::Extent;
+use crate::syntax::tree::{Binder, Factor, Fold, Node, Sign};
+
+/// Longer chains of operators are written as statements, which the compiler does not recurse into.
+const LONGEST_CHAIN: usize = 32;
+
+pub fn literal(value: f64) -> TokenStream {
+    match value {
+        f64::INFINITY => quote!(::core::primitive::f64::INFINITY),
+        f64::NEG_INFINITY => quote!(::core::primitive::f64::NEG_INFINITY),
+        _ if value.is_nan() => quote!(::core::primitive::f64::NAN),
+        _ => {
+            let literal = Literal::f64_suffixed(value);
+            quote!((#literal))
+        }
+    }
+}
+
+/// Converts the user's expression. Its own spans are kept, so that a type error points at it.
+pub fn data(tokens: &TokenStream) -> TokenStream {
+    let Extent { first, last } = Extent::of(tokens);
+    let mut value = Group::new(Delimiter::Parenthesis, tokens.clone());
+    value.set_span(last);
+    let (private, borrowed) = (private(), quote_spanned!(first=> &#value));
+    quote!(#private::Number::real(#borrowed))
+}
+
+pub fn value(term: &Term) -> TokenStream {
+    if let Some(value) = term.literal() {
+        return literal(value);
+    }
+    match &term.node {
+        Node::Literal(value) => literal(*value),
+        Node::Leaf(Leaf::Data(tokens)) => data(tokens),
+        Node::Leaf(Leaf::Named(reference, _) | Leaf::Variable(reference, _)) => {
+            let (builder, index, found) = (builder(), local("index"), locate(reference));
+            quote!(({ let #index = #found; #builder.named_constant(#index) }))
+        }
+        Node::Sum(terms) => {
+            let operator = |sign: Sign| if sign == Sign::Plus { quote!(+) } else { quote!(-) };
+            let start = if terms[0].0 == Sign::Plus { value(&terms[0].1) } else { negated(&value(&terms[0].1)) };
+            chain(&start, terms[1..].iter().map(|(sign, term)| (operator(*sign), value(term))).collect())
+        }
+        Node::Product(factors) => scaled(&value(&factors[0].1), &factors[1..]),
+        Node::Power(base, exponent) => power(&value(base), exponent),
+        Node::Function(function, arguments) => {
+            let (name, arguments) = (Ident::new(function.name(), Span::call_site()), arguments.iter().map(value));
+            quote!(::core::primitive::f64::#name(#(#arguments),*))
+        }
+        Node::Fold(kind, items, binders) => fold(*kind, items, binders),
+        Node::If(condition, then, otherwise) => {
+            let (then, otherwise) = (value(then), value(otherwise));
+            quote!((if #condition { #then } else { #otherwise }))
+        }
+    }
+}
+
+pub fn negated(value: &TokenStream) -> TokenStream {
+    quote!((-#value))
+}
+
+/// `start` times or over each factor, from left to right.
+pub fn scaled<'a>(start: &TokenStream, factors: impl IntoIterator<Item = &'a (Factor, Term)>) -> TokenStream {
+    let operator = |factor: Factor| if factor == Factor::Times { quote!(*) } else { quote!(/) };
+    chain(start, factors.into_iter().map(|(factor, operand)| (operator(*factor), value(operand))).collect())
+}
+
+fn chain(start: &TokenStream, links: Vec<(TokenStream, TokenStream)>) -> TokenStream {
+    let (operators, operands): (Vec<_>, Vec<_>) = links.into_iter().unzip();
+    if operators.len() <= LONGEST_CHAIN {
+        return quote!((#start #(#operators #operands)*));
+    }
+    let total = local("total");
+    quote!(({ let mut #total: f64 = #start; #(#total = #total #operators #operands;)* #total }))
+}
+
+fn power(base: &TokenStream, exponent: &Term) -> TokenStream {
+    if exponent.literal() == Some(2.0) {
+        return quote!(::core::primitive::f64::powi(#base, 2));
+    }
+    let exponent = value(exponent);
+    quote!(::core::primitive::f64::powf(#base, #exponent))
+}
+
+fn fold(kind: Fold, items: &[Term], binders: &[Binder]) -> TokenStream {
+    let (private, builder, total, next, any) = (private(), builder(), local("total"), local("next"), local("any"));
+    let extremum = |kink| quote!(if #any { #total } else { #builder.empty_extremum(#private::Kink::#kink) });
+    let (start, step, end) = match kind {
+        Fold::Sum => (0.0, quote!(#total + #next), quote!(#total)),
+        Fold::Prod => (1.0, quote!(#total * #next), quote!(#total)),
+        Fold::Norm => (0.0, quote!(#total.hypot(#next)), quote!(#total)),
+        Fold::Min => (f64::INFINITY, quote!(#private::lesser(#total, #next)), extremum(quote!(Min))),
+        Fold::Max => (f64::NEG_INFINITY, quote!(#private::greater(#total, #next)), extremum(quote!(Max))),
+    };
+    let (start, items) = (literal(start), items.iter().map(value));
+    let loops = nested(binders, quote!(#(let #next: f64 = #items; (#total, #any) = (#step, true);)*));
+    quote!(({ let (mut #total, mut #any) = (#start, false); #loops #end }))
+}

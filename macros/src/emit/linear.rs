@@ -1,0 +1,110 @@
+//! Linear expressions, as statements that add their terms to the row being built.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use super::constant::{literal, negated, scaled, value};
+use super::loops::{locate, nested};
+use super::names::{builder, local, private, symbol};
+use crate::check::model::{Key, Leaf, Reference, Term};
+use crate::syntax::tree::{Binder, Factor, Fold, Node, Sign};
+
+/// Where the terms of variables go.
+#[derive(Clone, Copy)]
+pub enum Sink {
+    Row,
+    Objective,
+}
+
+/// What an expression is multiplied by.
+#[derive(Clone)]
+pub enum Scale {
+    Known(f64),
+    /// A local, or its negation.
+    Computed(TokenStream),
+}
+
+impl Scale {
+    pub const ONE: Self = Self::Known(1.0);
+
+    pub fn tokens(&self) -> TokenStream {
+        match self {
+            Self::Known(value) => literal(*value),
+            Self::Computed(tokens) => tokens.clone(),
+        }
+    }
+
+    pub fn signed(&self, sign: Sign) -> Self {
+        match self {
+            Self::Known(value) => Self::Known(sign.value() * value),
+            Self::Computed(tokens) if sign == Sign::Minus => Self::Computed(negated(tokens)),
+            same => same.clone(),
+        }
+    }
+}
+
+/// Adds `scale` times `term`.
+pub fn add(term: &Term, scale: &Scale, sink: Sink) -> TokenStream {
+    let (builder, factor) = (builder(), scale.tokens());
+    if term.is_constant() {
+        let (constant, value) = (local("constant"), value(term));
+        return quote!({ let #constant = #factor * #value; #builder.constant(#constant); });
+    }
+    match (&term.node, sink) {
+        (Node::Leaf(Leaf::Variable(reference, _)), Sink::Row) => member(reference, &quote!(term), &factor),
+        (Node::Leaf(Leaf::Variable(reference, _)), Sink::Objective) => member(reference, &quote!(cost), &factor),
+        (Node::Leaf(Leaf::Named(reference, _)), _) => member(reference, &quote!(named), &factor),
+        (Node::Sum(terms), _) => terms.iter().map(|(sign, term)| add(term, &scale.signed(*sign), sink)).collect(),
+        (Node::Product(factors), _) => product(factors, scale, |inner, scale| add(inner, scale, sink)),
+        (Node::Power(base, _), _) => add(base, scale, sink),
+        (Node::Fold(Fold::Sum, items, binders), _) => {
+            nested(binders, items.iter().map(|item| add(item, scale, sink)).collect())
+        }
+        (Node::Fold(Fold::Min, items, binders), _) => kink(&quote!(Min), items, binders, &factor),
+        (Node::Fold(_, items, binders), _) => kink(&quote!(Max), items, binders, &factor),
+        (Node::Function(_, items), _) => kink(&quote!(Abs), items, &[], &factor),
+        (Node::If(condition, then, otherwise), _) => {
+            let (then, otherwise) = (add(then, scale, sink), add(otherwise, scale, sink));
+            quote!(if #condition { #then } else { #otherwise })
+        }
+        (Node::Literal(_) | Node::Leaf(Leaf::Data(_)), _) => TokenStream::new(),
+    }
+}
+
+fn member(reference: &Reference, method: &TokenStream, factor: &TokenStream) -> TokenStream {
+    let builder = builder();
+    if let Key::None = reference.key {
+        let index = symbol(reference.symbol);
+        return quote!(#builder.#method(#index, #factor););
+    }
+    let (index, found) = (local("index"), locate(reference));
+    quote!(if let ::core::option::Option::Some(#index) = #found { #builder.#method(#index, #factor); })
+}
+
+/// Folds the constant factors into the scale, and hands on the one factor that is left.
+pub fn product(factors: &[(Factor, Term)], scale: &Scale, add: impl Fn(&Term, &Scale) -> TokenStream) -> TokenStream {
+    let (constants, rest): (Vec<_>, Vec<_>) = factors.iter().partition(|factor| factor.1.is_constant());
+    let apply = |product: f64, (factor, operand): &&(Factor, Term)| {
+        operand.literal().map(|value| if *factor == Factor::Times { product * value } else { product / value })
+    };
+    if let Scale::Known(known) = scale
+        && let Some(known) = constants.iter().try_fold(*known, apply)
+    {
+        return add(&rest[0].1, &Scale::Known(known));
+    }
+    let (name, value) = (local("scale"), scaled(&scale.tokens(), constants));
+    let inner = add(&rest[0].1, &Scale::Computed(quote!(#name)));
+    quote!({ let #name: f64 = #value; #inner })
+}
+
+/// Builds an inner expression, and ends it with the builder's method `close`.
+pub fn inner(term: &Term, close: &TokenStream) -> TokenStream {
+    let (builder, outer, terms) = (builder(), local("outer"), add(term, &Scale::ONE, Sink::Row));
+    quote!({ let #outer = #builder.open(); #terms #builder.#close(#outer); })
+}
+
+fn kink(kind: &TokenStream, items: &[Term], binders: &[Binder], factor: &TokenStream) -> TokenStream {
+    let (private, builder, first) = (private(), builder(), local("first"));
+    let arguments = nested(binders, items.iter().map(|item| inner(item, &quote!(close_argument))).collect());
+    quote!({ let #first = #builder.arguments(); #arguments #builder.kink(#private::Kink::#kind, #first, #factor); })
+}

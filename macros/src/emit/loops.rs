@@ -1,0 +1,105 @@
+//! Binders as `for` loops, and the keys that a family collects in them.
+
+use proc_macro2::{Ident, TokenStream};
+use quote::{quote, quote_spanned};
+use syn::spanned::Spanned;
+
+use super::names::{builder, local, private};
+use crate::check::mentioned_names;
+use crate::check::model::{Key, Reference};
+use crate::syntax::tree::Binder;
+
+fn is_bare_name(set: &syn::Expr) -> bool {
+    match set {
+        syn::Expr::Group(group) => is_bare_name(&group.expr),
+        other => matches!(other, syn::Expr::Path(_)),
+    }
+}
+
+fn one_loop(binder: &Binder, body: &TokenStream) -> TokenStream {
+    let Binder { pattern, set, filters, .. } = binder;
+    let body = filters.iter().rev().fold(body.clone(), |body, filter| quote!(if #filter { #body }));
+    if !is_bare_name(set) {
+        return quote!(for #pattern in #set { #body });
+    }
+    let (private, item) = (private(), local("item"));
+    let items = quote_spanned!(set.span()=> (&#set).items_of_set());
+    // A pattern that starts with `&` has taken the item by value itself.
+    let value =
+        if matches!(pattern, syn::Pat::Reference(_)) { quote!(#item) } else { quote!(#private::Item(#item).take()) };
+    quote!(for #item in #items { let #pattern = #value; #body })
+}
+
+pub fn nested(binders: &[Binder], body: TokenStream) -> TokenStream {
+    binders.iter().rev().fold(body, |body, binder| one_loop(binder, &body))
+}
+
+/// Whether the keys are surely a full product, so that each set can be stored apart.
+fn is_product(binders: &[Binder]) -> bool {
+    let is_bound = |name: &Ident| binders.iter().flat_map(|binder| &binder.names).any(|bound| bound.0 == *name);
+    let repeats_itself = |set: &syn::Expr| {
+        (is_bare_name(set) || matches!(set, syn::Expr::Range(_))) && !mentioned_names(set).iter().any(is_bound)
+    };
+    binders.len() > 1
+        && binders.iter().all(|binder| binder.names.len() == 1 && binder.filters.is_empty())
+        && binders[1..].iter().all(|binder| repeats_itself(&binder.set))
+}
+
+/// The tuple type of a family's key. `untyped` stands for each part without a given type.
+pub fn key_type(binders: &[Binder], untyped: &TokenStream) -> TokenStream {
+    let parts = binders.iter().flat_map(|binder| &binder.names);
+    let types = parts.map(|(_, given)| given.as_ref().map_or_else(|| untyped.clone(), |given| quote!(#given)));
+    quote!((#(#types,)*))
+}
+
+/// Runs `body` once per key. The result is an expression for the family.
+pub fn keyed(binders: &[Binder], key_type: &TokenStream, body: &TokenStream) -> TokenStream {
+    let (private, builder, list) = (private(), builder(), local("keys"));
+    // `clone` also turns a reference into an owned key, so the solution borrows nothing.
+    let part = |(name, given): &(Ident, Option<syn::Type>)| match given {
+        Some(syn::Type::Path(path)) if path.path.is_ident("String") => {
+            quote_spanned!(name.span()=> <#path>::from(#name.clone()))
+        }
+        _ => quote_spanned!(name.span()=> #name.clone()),
+    };
+    let parts = binders.iter().flat_map(|binder| &binder.names).map(part);
+    let span = binders[0].pattern.span();
+    let key = quote_spanned!(span=> (#(#parts,)*));
+    let (axes, loops) = if is_product(binders) {
+        let places: Vec<Ident> = (0..binders.len()).map(|d| local(&format!("place{d}"))).collect();
+        let innermost = quote!(#list.push_at([#(#places),*], || #key); #body);
+        let counted = |body: TokenStream, (binder, place): (&Binder, &Ident)| {
+            let each = one_loop(binder, &quote!({ #body } #place += 1;));
+            quote!(let mut #place = 0usize; #each)
+        };
+        (binders.len(), binders.iter().zip(&places).rev().fold(innermost, counted))
+    } else {
+        (1, nested(binders, quote!(#list.push(#key); #body)))
+    };
+    let finish = Ident::new("family", span);
+    let mut spanned_list = list.clone();
+    spanned_list.set_span(list.span().located_at(span));
+    quote!({
+        let mut #list = #private::KeyList::<#key_type>::with_axes(#axes);
+        #loops
+        #builder.#finish(#spanned_list)
+    })
+}
+
+/// An `Option` of the column, or the named expression, that a reference stands for.
+pub fn locate(reference: &Reference) -> TokenStream {
+    let (builder, symbol) = (builder(), super::names::symbol(reference.symbol));
+    match &reference.key {
+        Key::None => quote!(::core::option::Option::Some(#symbol)),
+        Key::Parts(parts) => {
+            let borrowed = parts.iter().map(|part| quote_spanned!(part.span()=> &(#part)));
+            let probe = quote_spanned!(parts[0].span()=> (#(#borrowed,)*));
+            quote!(#builder.locate(&#symbol, #probe))
+        }
+        Key::Whole(tuple, count) => {
+            let parts: Vec<Ident> = (0..*count).map(|k| local(&format!("part{k}"))).collect();
+            let borrowed = quote_spanned!(tuple.span()=> &(#tuple));
+            quote!(match #borrowed { (#(#parts),*) => #builder.locate(&#symbol, (#(#parts,)*)) })
+        }
+    }
+}

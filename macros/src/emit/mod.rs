@@ -1,0 +1,82 @@
+//! Turns a checked model into Rust: one loop per statement, and the solution's types.
+
+mod constant;
+mod linear;
+mod loops;
+mod names;
+mod solution;
+mod statements;
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use crate::check::model::Model;
+use crate::syntax::Item;
+use names::{builder, private};
+use solution::SolutionTypes;
+use statements::Emitted;
+
+pub fn expression(model: &Model) -> TokenStream {
+    let emitted = statements::emit(model, None);
+    let types = SolutionTypes::anonymous(&emitted, model.class);
+    // The types are declared in a block of their own, where they shadow nothing of the user's.
+    body(&emitted, &types.declarations(), &types.inferred())
+}
+
+pub fn item(item: &Item, model: &Model) -> TokenStream {
+    let Item { attributes, visibility, signature, .. } = item;
+    let emitted = statements::emit(model, Some(&quote!(usize)));
+    let types = SolutionTypes::named(item, &emitted, model.class);
+    let (declarations, body) = (types.declarations(), body(&emitted, &TokenStream::new(), &types.inferred()));
+    let private = private();
+    quote! {
+        #[allow(unused_imports, clippy::wildcard_imports)]
+        use #private::model_type::*;
+        #declarations
+        #(#attributes)*
+        #visibility #signature #body
+    }
+}
+
+fn body(emitted: &Emitted, declarations: &TokenStream, solution: &TokenStream) -> TokenStream {
+    let (private, builder, code, key_sets) = (private(), builder(), &emitted.code, &emitted.key_sets);
+    let families = key_sets.iter().map(|set| &set.family);
+    let model = names::local("model");
+    quote! {{
+        #[allow(unused, non_snake_case, noop_method_call, suspicious_double_ref_op)]
+        #[allow(clippy::all, clippy::pedantic, clippy::nursery)]
+        let #model = {
+            use #private::{ByClone as _, ByReference as _, PassThrough as _};
+            let mut #builder = <#private::Builder as ::core::default::Default>::default();
+            #code
+            {
+                #declarations
+                #builder.finish::<#solution, _>((#(#families.keys,)*))
+            }
+        };
+        ::core::convert::identity(#model)
+    }}
+}
+
+/// The errors, as an expression whose type causes no further ones.
+pub fn failed_expression(error: syn::Error) -> TokenStream {
+    let mut errors: Vec<TokenStream> = error.into_iter().map(syn::Error::into_compile_error).collect();
+    let last = errors.pop();
+    quote!({ #(#errors)* (#last) })
+}
+
+/// The errors, with a function and a type that keep their users from failing too.
+pub fn failed_item(item: &Item, error: syn::Error) -> TokenStream {
+    let Item { visibility, signature, solution, parameters, .. } = item;
+    let mut errors = error.into_iter().map(syn::Error::into_compile_error);
+    let first = errors.next();
+    let signature = syn::Signature { output: syn::parse_quote!(-> #solution<#(#parameters),*>), ..signature.clone() };
+    let private = private();
+    quote! {
+        #(#errors)*
+        #[allow(unused)]
+        #visibility type #solution<#(#parameters),*> = #first;
+        #[allow(unused)]
+        #visibility #signature { use #private::model_type::*; loop {} }
+    }
+}

@@ -1,0 +1,233 @@
+//! The types of a solution: one with a field per variable, one with a field per named
+//! constraint, and one for the reduced costs.
+
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::{ToTokens, format_ident, quote};
+use syn::GenericArgument;
+
+use super::names::{local, private, text};
+use super::statements::{Emitted, Field};
+use crate::check::model::Class;
+use crate::syntax::Item;
+use crate::syntax::tree::Domain;
+
+pub struct SolutionTypes<'a> {
+    emitted: &'a Emitted,
+    class: Class,
+    name: Ident,
+    docs: String,
+    visibility: TokenStream,
+    /// The generic parameters, without and with their bounds, and as the model's code gives them.
+    parameters: Vec<TokenStream>,
+    bounded: Vec<TokenStream>,
+    arguments: Vec<TokenStream>,
+    /// A type for each parameter, so that every one counts as used.
+    markers: Vec<TokenStream>,
+    key_types: Vec<TokenStream>,
+}
+
+/// Whether fields take their variable's own type, or are all `f64`.
+#[derive(Clone, Copy, PartialEq)]
+enum Values {
+    Typed,
+    Real,
+}
+
+impl<'a> SolutionTypes<'a> {
+    /// Types that are generic over their keys, which the compiler infers.
+    pub fn anonymous(emitted: &'a Emitted, class: Class) -> Self {
+        let private = private();
+        let parameters: Vec<_> =
+            (0..emitted.key_sets.len()).map(|k| format_ident!("K{k}").into_token_stream()).collect();
+        Self {
+            emitted,
+            class,
+            name: Ident::new("Solution", Span::call_site()),
+            docs: "A solution of this model.".to_owned(),
+            visibility: quote!(pub),
+            bounded: parameters.iter().map(|key| quote!(#key: #private::KeyTuple)).collect(),
+            arguments: vec![quote!(_); parameters.len()],
+            markers: parameters.clone(),
+            key_types: parameters.clone(),
+            parameters,
+        }
+    }
+
+    pub fn named(item: &Item, emitted: &'a Emitted, class: Class) -> Self {
+        let by_kind = |lifetime: fn(&GenericArgument) -> TokenStream, other: fn(&GenericArgument) -> TokenStream| {
+            let convert = |p| if matches!(p, &GenericArgument::Lifetime(_)) { lifetime(p) } else { other(p) };
+            item.parameters.iter().map(convert).collect::<Vec<_>>()
+        };
+        let parameters = by_kind(|p| quote!(#p), |p| quote!(#p));
+        Self {
+            emitted,
+            class,
+            name: item.solution.clone(),
+            docs: format!("A solution of the model that `{}` builds.", item.signature.ident),
+            visibility: item.visibility.to_token_stream(),
+            bounded: by_kind(|p| quote!(#p), |p| quote!(#p: ::optiform::Key)),
+            markers: by_kind(|p| quote!(&#p ()), |p| quote!(#p)),
+            arguments: parameters.clone(),
+            parameters,
+            key_types: emitted.key_sets.iter().map(|set| set.key_type.clone()).collect(),
+        }
+    }
+
+    pub fn inferred(&self) -> TokenStream {
+        let Self { name, arguments, .. } = self;
+        quote!(#name<#(#arguments),*>)
+    }
+
+    pub fn declarations(&self) -> TokenStream {
+        let Self { name, visibility, parameters, bounded, key_types, markers, emitted, .. } = self;
+        let (private, catalog, summary, reader, f) =
+            (private(), local("catalog"), local("summary"), local("reader"), local("f"));
+        let (rows, columns) = (format_ident!("{name}Constraints"), format_ident!("{name}Variables"));
+        let (generics, bounded) = (quote!(<#(#parameters),*>), quote!(<#(#bounded),*>));
+        let catalog_type = quote!(#private::Catalog<(#(#private::Keys<#key_types>,)*)>);
+        let option = quote!(::core::option::Option);
+
+        let marker = quote!(__marker: ::core::marker::PhantomData<fn() -> (#(#markers,)*)>);
+        let details = quote! {
+            __catalog: #catalog_type,
+            __summary: ::optiform::Summary,
+            __activities: #rows #generics,
+            __duals: #option<#rows #generics>,
+            __reduced_costs: #option<#columns #generics>,
+        };
+        let structs = [
+            self.structure(name, &self.docs, &emitted.variables, Values::Typed, &details),
+            self.structure(&rows, "A number for each named constraint.", &emitted.constraints, Values::Real, &marker),
+            self.structure(&columns, "A number for each variable.", &emitted.variables, Values::Real, &marker),
+        ];
+        let (read_rows, read_columns) = (read(&emitted.constraints), read(&emitted.variables));
+        let read_rows =
+            quote!(|#reader: #private::Reader<'_>| #rows { #read_rows __marker: ::core::marker::PhantomData });
+        let sets = (0..key_types.len()).map(syn::Index::from);
+        let class = match self.class {
+            Class::Linear => quote!(Linear),
+            Class::Integer => quote!(Integer),
+            Class::Nonlinear => quote!(Nonlinear),
+        };
+        quote! {
+            #(#structs)*
+
+            #[allow(dead_code)]
+            impl #bounded #name #generics {
+                /// The value of the variable terms of each named constraint.
+                #[must_use]
+                #visibility fn activities(&self) -> &#rows #generics {
+                    &self.__activities
+                }
+
+                /// The change in the objective per unit of each named constraint's right-hand side.
+                #[must_use]
+                #visibility fn duals(&self) -> #option<&#rows #generics> {
+                    self.__duals.as_ref()
+                }
+
+                /// The change in the objective per unit increase of each variable.
+                #[must_use]
+                #visibility fn reduced_costs(&self) -> #option<&#columns #generics> {
+                    self.__reduced_costs.as_ref()
+                }
+            }
+
+            #[automatically_derived]
+            impl #bounded ::core::ops::Deref for #name #generics {
+                type Target = ::optiform::Summary;
+
+                fn deref(&self) -> &::optiform::Summary {
+                    &self.__summary
+                }
+            }
+
+            #[automatically_derived]
+            impl #bounded ::core::fmt::Display for #name #generics {
+                fn fmt(&self, #f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+                    ::core::fmt::Display::fmt(&#private::Report(self), #f)
+                }
+            }
+
+            #[automatically_derived]
+            #[allow(unused_variables)]
+            impl #bounded ::optiform::Solved for #name #generics {
+                type Class = ::optiform::class::#class;
+                type Catalog = #catalog_type;
+
+                fn __names(#catalog: &Self::Catalog) -> ::std::boxed::Box<dyn #private::Names + '_> {
+                    #catalog.layout.names(&[#(&#catalog.keys.#sets),*])
+                }
+
+                fn __assemble(#catalog: Self::Catalog, #summary: ::optiform::Summary) -> Self {
+                    let #reader = #private::Reader::point(&#catalog.layout, &#summary);
+                    Self {
+                        #read_columns
+                        __activities: (#read_rows)(#private::Reader::activities(&#catalog.layout, &#summary)),
+                        __duals: #private::Reader::duals(&#catalog.layout, &#summary).map(#read_rows),
+                        __reduced_costs: #private::Reader::reduced_costs(&#catalog.layout, &#summary)
+                            .map(|#reader| #columns { #read_columns __marker: ::core::marker::PhantomData }),
+                        __catalog: #catalog,
+                        __summary: #summary,
+                    }
+                }
+
+                fn __parts(&self) -> (&Self::Catalog, &::optiform::Summary) {
+                    (&self.__catalog, &self.__summary)
+                }
+            }
+        }
+    }
+
+    fn structure(
+        &self,
+        name: &Ident,
+        docs: &str,
+        fields: &[Field],
+        values: Values,
+        hidden: &TokenStream,
+    ) -> TokenStream {
+        let Self { visibility, parameters, bounded, .. } = self;
+        let declared = fields.iter().map(|field| self.field(field, values));
+        let (names, labels) = (fields.iter().map(|field| &field.name), fields.iter().map(|field| text(&field.name)));
+        let (title, f) = (name.to_string(), local("f"));
+        quote! {
+            #[doc = #docs]
+            #[derive(::core::clone::Clone)]
+            #[allow(dead_code, non_snake_case, clippy::all, clippy::pedantic)]
+            #visibility struct #name<#(#parameters),*> { #(#declared,)* #hidden }
+
+            #[automatically_derived]
+            impl<#(#bounded),*> ::core::fmt::Debug for #name<#(#parameters),*> {
+                fn fmt(&self, #f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+                    let mut #f = #f.debug_struct(#title);
+                    #(#f.field(#labels, &self.#names);)*
+                    #f.finish_non_exhaustive()
+                }
+            }
+        }
+    }
+
+    fn field(&self, field: &Field, values: Values) -> TokenStream {
+        let Field { docs, name, .. } = field;
+        let value = match field.domain {
+            Domain::Int if values == Values::Typed => quote!(i64),
+            Domain::Bool if values == Values::Typed => quote!(bool),
+            _ => quote!(f64),
+        };
+        let keys = field.key_set.map(|set| &self.key_types[set]);
+        let value = keys.map_or_else(|| value.clone(), |keys| quote!(::optiform::Family<#keys, #value>));
+        let fallback = docs.is_empty().then(|| format!("For `{}`.", text(name))).into_iter();
+        quote!(#(#docs)* #(#[doc = #fallback])* pub #name: #value)
+    }
+}
+
+/// Field initializers that read from the reader in scope.
+fn read(fields: &[Field]) -> TokenStream {
+    let (reader, catalog) = (local("reader"), local("catalog"));
+    let initializer = |Field { name, block, key_set, .. }: &Field| match key_set.map(syn::Index::from) {
+        None => quote!(#name: #reader.single(#block),),
+        Some(set) => quote!(#name: #reader.family(#block, &#catalog.keys.#set),),
+    };
+    fields.iter().map(initializer).collect()
+}

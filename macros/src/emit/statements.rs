@@ -1,0 +1,218 @@
+//! Each statement as calls on the builder.
+
+use proc_macro2::{Ident, TokenStream};
+use quote::quote;
+
+use super::constant::{literal, value};
+use super::linear::{Scale, Sink, add, inner};
+use super::loops::{key_type, keyed, nested};
+use super::names::{builder, local, private, symbol, text};
+use crate::check::Degree;
+use crate::check::model::{Constraint, Local, Model, Relation, Statement, SymbolId, Term, Variable};
+use crate::syntax::source_text;
+use crate::syntax::tree::{Binder, Comparison, Domain, Head, Sense};
+
+/// The keys of a family that the solution has a field for.
+pub struct KeySet {
+    pub family: Ident,
+    pub key_type: TokenStream,
+}
+
+/// A variable or a named constraint.
+pub struct Field {
+    pub docs: Vec<syn::Attribute>,
+    pub name: Ident,
+    pub domain: Domain,
+    /// Its place among the model's variables, or among its constraints.
+    pub block: usize,
+    pub key_set: Option<usize>,
+}
+
+#[derive(Default)]
+pub struct Emitted {
+    pub code: TokenStream,
+    pub key_sets: Vec<KeySet>,
+    pub variables: Vec<Field>,
+    pub constraints: Vec<Field>,
+}
+
+struct Emitter<'a> {
+    emitted: Emitted,
+    /// The type of a binder that gives none, or `None` to infer it.
+    untyped: Option<&'a TokenStream>,
+    constraint_count: usize,
+    labels: Vec<String>,
+}
+
+pub fn emit(model: &Model, untyped: Option<&TokenStream>) -> Emitted {
+    let label = |statement: &Statement| match statement {
+        Statement::Constraint(constraint) => constraint.name.as_ref().map(text),
+        _ => None,
+    };
+    let labels = model.statements.iter().filter_map(label).collect();
+    let mut emitter = Emitter { emitted: Emitted::default(), untyped, constraint_count: 0, labels };
+    for statement in &model.statements {
+        let code = match statement {
+            Statement::Variable(id, variable) => emitter.variable(*id, variable),
+            Statement::Local(name, Local::Verbatim(tokens)) => quote!(let #name = #tokens;),
+            Statement::Local(name, Local::Real(term)) => {
+                let value = value(term);
+                quote!(let #name: f64 = #value;)
+            }
+            Statement::Let(id, head, term) => named(*id, head, term),
+            Statement::Objective(sense, term) => objective(*sense, term),
+            Statement::Constraint(constraint) => emitter.constraint(constraint),
+        };
+        emitter.emitted.code.extend(code);
+    }
+    emitter.emitted
+}
+
+/// A local with the user's name, for the compiler to suggest when that name is misspelt.
+fn decoy(name: &Ident) -> Option<TokenStream> {
+    text(name).starts_with(char::is_lowercase).then(|| quote!(let #name = ();))
+}
+
+fn unsupported(message: &str) -> TokenStream {
+    let builder = builder();
+    quote!(#builder.unsupported(#message);)
+}
+
+/// `linear()` if the terms are linear, and otherwise a refusal.
+fn if_linear<'a>(terms: impl IntoIterator<Item = &'a Term>, linear: impl FnOnce() -> TokenStream) -> TokenStream {
+    if terms.into_iter().all(|term| term.degree() <= Degree::Linear) {
+        linear()
+    } else {
+        unsupported("this is not linear, and only linear models can be solved")
+    }
+}
+
+fn named(id: SymbolId, head: &Head, term: &Term) -> TokenStream {
+    let (builder, symbol, name, decoy) = (builder(), symbol(id), text(&head.name), decoy(&head.name));
+    let each = if term.degree() <= Degree::Linear {
+        inner(term, &quote!(close_named))
+    } else {
+        inner(&Term { node: crate::syntax::tree::Node::Literal(0.0), extent: term.extent }, &quote!(close_named))
+    };
+    if head.binders.is_empty() {
+        return quote!(let #symbol = #builder.begin_let(#name); #each #decoy);
+    }
+    let family = keyed(&head.binders, &key_type(&head.binders, &quote!(_)), &each);
+    quote!(#builder.begin_let(#name); let #symbol = #family; #decoy)
+}
+
+fn objective(sense: Sense, term: &Term) -> TokenStream {
+    let builder = builder();
+    let sense = if sense == Sense::Minimize { quote!(Minimize) } else { quote!(Maximize) };
+    let terms = if_linear([term], || add(term, &Scale::ONE, Sink::Objective));
+    quote!(#builder.begin_objective(::optiform::Sense::#sense); #terms #builder.end_objective();)
+}
+
+fn row(relation: &Relation) -> TokenStream {
+    let (private, builder, lower, upper) = (private(), builder(), local("lower"), local("upper"));
+    let terms = |side: &Term, sign: f64| add(side, &Scale::Known(sign), Sink::Row);
+    let (left, comparison, right) = match relation {
+        Relation::Range(least, middle, most) => {
+            let (least, middle, most) = (value(least), terms(middle, 1.0), value(most));
+            return quote!({ #middle let (#lower, #upper) = (#least, #most); #builder.range(#lower, #upper); });
+        }
+        // The side without variables is the right-hand side, wherever it is written.
+        Relation::Compare(left, Comparison::AtMost, right) if left.is_constant() => (right, Comparison::AtLeast, left),
+        Relation::Compare(left, Comparison::AtLeast, right) if left.is_constant() => (right, Comparison::AtMost, left),
+        Relation::Compare(left, Comparison::Equal, right) if left.is_constant() => (right, Comparison::Equal, left),
+        Relation::Compare(left, comparison, right) => (left, *comparison, right),
+    };
+    let relation = match comparison {
+        Comparison::AtMost => quote!(AtMost),
+        Comparison::AtLeast => quote!(AtLeast),
+        Comparison::Equal => quote!(Equal),
+    };
+    let (moved, rhs) =
+        if right.is_constant() { (None, value(right)) } else { (Some(terms(right, -1.0)), literal(0.0)) };
+    let left = terms(left, 1.0);
+    quote!({ #left #moved let #upper = #rhs; #builder.relate(#private::Relation::#relation, #upper); })
+}
+
+impl Emitter<'_> {
+    /// Adds a key set if there are binders. Returns its place, its `Indexing`, and the loops.
+    fn family(
+        &mut self,
+        family: &Ident,
+        binders: &[Binder],
+        each: TokenStream,
+    ) -> (Option<usize>, TokenStream, TokenStream) {
+        let private = private();
+        if binders.is_empty() {
+            return (None, quote!(#private::Indexing::Single), each);
+        }
+        let (set, key_type) = (self.emitted.key_sets.len(), key_type(binders, self.untyped.unwrap_or(&quote!(_))));
+        let loops = keyed(binders, &key_type, &each);
+        self.emitted.key_sets.push(KeySet { family: family.clone(), key_type });
+        (Some(set), quote!(#private::Indexing::Keyed(#set)), quote!(let #family = #loops;))
+    }
+
+    fn variable(&mut self, id: SymbolId, variable: &Variable) -> TokenStream {
+        let Variable { head, domain, .. } = variable;
+        let (private, builder, symbol, values) = (private(), builder(), symbol(id), local("values"));
+        let mut lower = variable.lower.as_ref().map_or_else(|| literal(f64::NEG_INFINITY), value);
+        let mut upper = variable.upper.as_ref().map_or_else(|| literal(f64::INFINITY), value);
+        if *domain == Domain::Bool {
+            (lower, upper) = (quote!(#private::greater(#lower, 0.0)), quote!(#private::lesser(#upper, 1.0)));
+        }
+        let start = variable.start.as_ref().map(value);
+        let start = start.map_or_else(|| quote!(None), |start| quote!(Some(#start)));
+        let kind = if *domain == Domain::Real { quote!(Real) } else { quote!(Integer) };
+        let each = quote!({
+            let #values = (#lower, #upper, ::core::option::Option::#start);
+            #builder.variable(#values.0, #values.1, #values.2, ::optiform::Domain::#kind);
+        });
+        let (key_set, indexing, loops) = self.family(&symbol, &head.binders, each);
+        let block = self.emitted.variables.len();
+        self.emitted.variables.push(Field {
+            docs: head.docs.clone(),
+            name: head.name.clone(),
+            domain: *domain,
+            block,
+            key_set,
+        });
+        let (name, decoy) = (text(&head.name), decoy(&head.name));
+        quote!(let #symbol = #builder.begin_variables(#name, #indexing); #loops #decoy)
+    }
+
+    fn constraint(&mut self, constraint: &Constraint) -> TokenStream {
+        let (private, builder, block) = (private(), builder(), self.constraint_count);
+        self.constraint_count += 1;
+        let each = match (&*constraint.alternatives, &constraint.trigger) {
+            ([relation], None) => if_linear(relation.sides(), || row(relation)),
+            _ => unsupported("`||` and `=>` need integer variables, and only real ones can be solved for"),
+        };
+        let name = constraint.name.as_ref().map_or_else(|| self.invented_name(), text);
+        let source = source_text(&constraint.source);
+        let source = if constraint.name.is_some() { quote!(None) } else { quote!(Some(#source)) };
+        let (indexing, loops) = match &constraint.name {
+            _ if constraint.lazy => {
+                (quote!(#private::Indexing::Numbered), unsupported("`lazy` families cannot be solved"))
+            }
+            Some(name) => {
+                let (key_set, indexing, loops) =
+                    self.family(&local(&format!("rows{block}")), &constraint.binders, each);
+                let field =
+                    Field { docs: constraint.docs.clone(), name: name.clone(), domain: Domain::Real, block, key_set };
+                self.emitted.constraints.push(field);
+                (indexing, loops)
+            }
+            None if constraint.binders.is_empty() => (quote!(#private::Indexing::Single), each),
+            None => (quote!(#private::Indexing::Numbered), nested(&constraint.binders, each)),
+        };
+        quote!(#builder.begin_constraints(#name, ::core::option::Option::#source, #indexing); #loops)
+    }
+
+    /// `c3` for the third constraint.
+    fn invented_name(&self) -> String {
+        let mut name = format!("c{}", self.constraint_count);
+        while self.labels.contains(&name) {
+            name.push('_');
+        }
+        name
+    }
+}

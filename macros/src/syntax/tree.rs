@@ -1,0 +1,215 @@
+//! The tree of a model. `L` is its kind of leaf: as written, or with its names resolved.
+
+use proc_macro2::{Group, Ident, TokenStream};
+
+use super::Extent;
+
+#[derive(Clone)]
+pub struct Expr<L> {
+    pub node: Node<L>,
+    pub extent: Extent,
+}
+
+/// Sums and products are flat, so that a long one is not a deep tree.
+#[derive(Clone)]
+pub enum Node<L> {
+    Literal(f64),
+    Leaf(L),
+    Sum(Vec<(Sign, Expr<L>)>),
+    Product(Vec<(Factor, Expr<L>)>),
+    Power(Box<Expr<L>>, Box<Expr<L>>),
+    Function(Function, Vec<Expr<L>>),
+    /// Over each of the items, for each value of the binders, if there are any.
+    Fold(Fold, Vec<Expr<L>>, Vec<Binder>),
+    If(Box<syn::Expr>, Box<Expr<L>>, Box<Expr<L>>),
+}
+
+impl<L> Expr<L> {
+    pub fn children(&self) -> Vec<&Self> {
+        match &self.node {
+            Node::Literal(_) | Node::Leaf(_) => Vec::new(),
+            Node::Sum(terms) => terms.iter().map(|term| &term.1).collect(),
+            Node::Product(factors) => factors.iter().map(|factor| &factor.1).collect(),
+            Node::Power(a, b) | Node::If(_, a, b) => vec![a, b],
+            Node::Function(_, items) | Node::Fold(_, items, _) => items.iter().collect(),
+        }
+    }
+
+    /// The value of an expression of literals and operators alone.
+    pub fn literal(&self) -> Option<f64> {
+        match &self.node {
+            Node::Literal(value) => Some(*value),
+            Node::Sum(terms) => terms.iter().map(|(sign, term)| Some(sign.value() * term.literal()?)).sum(),
+            Node::Product(factors) => factors.iter().try_fold(1.0, |product, (factor, operand)| match factor {
+                Factor::Times => Some(product * operand.literal()?),
+                Factor::Over => Some(product / operand.literal()?),
+            }),
+            Node::Power(base, exponent) => Some(base.literal()?.powf(exponent.literal()?)),
+            _ => None,
+        }
+    }
+}
+
+/// A leaf as written. It may be the model's, or data.
+#[derive(Clone)]
+pub enum Atom {
+    Name(Ident),
+    Index(Ident, Group),
+    Call(Ident, Group),
+    Rust(TokenStream),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Sign {
+    Plus,
+    Minus,
+}
+
+impl Sign {
+    pub fn value(self) -> f64 {
+        if self == Self::Plus { 1.0 } else { -1.0 }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Factor {
+    Times,
+    Over,
+}
+
+macro_rules! named_enum {
+    ($name:ident: $($variant:ident $text:literal),+) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub enum $name { $($variant),+ }
+
+        impl $name {
+            pub fn named(name: &Ident) -> Option<Self> {
+                [$(Self::$variant),+].into_iter().find(|variant| name == variant.name())
+            }
+
+            pub fn name(self) -> &'static str {
+                match self { $(Self::$variant => $text),+ }
+            }
+
+            pub const NAMES: &[&str] = &[$($text),+];
+        }
+    };
+}
+
+named_enum!(Function: Abs "abs", Sqrt "sqrt", Exp "exp", Ln "ln", Log10 "log10", Log2 "log2", Sin "sin", Cos "cos",
+    Tan "tan", Asin "asin", Acos "acos", Atan "atan", Atan2 "atan2", Sinh "sinh", Cosh "cosh", Tanh "tanh");
+named_enum!(Fold: Sum "sum", Prod "prod", Min "min", Max "max", Norm "norm");
+named_enum!(Requirement: Linear "linear", Quadratic "quadratic", Continuous "continuous");
+
+impl Function {
+    pub fn arity(self) -> usize {
+        if self == Self::Atan2 { 2 } else { 1 }
+    }
+}
+
+/// `pattern: Type in set if filter`.
+#[derive(Clone)]
+pub struct Binder {
+    pub pattern: syn::Pat,
+    /// The names that the pattern binds, in order, each with its type if one is given.
+    pub names: Vec<(Ident, Option<syn::Type>)>,
+    pub set: syn::Expr,
+    pub filters: Vec<syn::Expr>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Domain {
+    Real,
+    Int,
+    Bool,
+}
+
+/// A name with its binders: a family, or a single thing if there are none.
+#[derive(Clone)]
+pub struct Head {
+    pub docs: Vec<syn::Attribute>,
+    pub name: Ident,
+    pub binders: Vec<Binder>,
+}
+
+impl Head {
+    /// The parts of the family's key.
+    pub fn key(&self) -> impl Iterator<Item = &(Ident, Option<syn::Type>)> {
+        self.binders.iter().flat_map(|binder| &binder.names)
+    }
+}
+
+#[derive(Clone)]
+pub struct Variable<L> {
+    pub head: Head,
+    pub domain: Domain,
+    pub lower: Option<Expr<L>>,
+    pub upper: Option<Expr<L>>,
+    pub start: Option<Expr<L>>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Comparison {
+    AtMost,
+    AtLeast,
+    Equal,
+}
+
+#[derive(Clone)]
+pub enum Relation<L> {
+    Compare(Expr<L>, Comparison, Expr<L>),
+    /// Lower end, middle, upper end.
+    Range(Expr<L>, Expr<L>, Expr<L>),
+}
+
+impl<L> Relation<L> {
+    pub fn sides(&self) -> Vec<&Expr<L>> {
+        match self {
+            Self::Compare(a, _, b) => vec![a, b],
+            Self::Range(a, b, c) => vec![a, b, c],
+        }
+    }
+}
+
+/// `flag =>` or `!flag =>`.
+#[derive(Clone)]
+pub struct Trigger<L> {
+    pub flag: Expr<L>,
+    pub holds_when: bool,
+}
+
+#[derive(Clone)]
+pub struct Constraint<L> {
+    pub docs: Vec<syn::Attribute>,
+    pub name: Option<Ident>,
+    pub binders: Vec<Binder>,
+    pub lazy: bool,
+    pub trigger: Option<Trigger<L>>,
+    /// At least one of them must hold.
+    pub alternatives: Vec<Relation<L>>,
+    pub source: TokenStream,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Sense {
+    Minimize,
+    Maximize,
+}
+
+/// `let name(parameters) = body;`, kept as tokens and expanded at each call.
+#[derive(Clone)]
+pub struct Definition {
+    pub name: Ident,
+    pub parameters: Vec<Ident>,
+    pub body: TokenStream,
+}
+
+pub enum Statement {
+    Variables(Vec<Variable<Atom>>),
+    /// With the tokens of its value.
+    Let(Head, Expr<Atom>, TokenStream),
+    Function(Definition, Expr<Atom>),
+    Objective(Ident, Sense, Expr<Atom>),
+    Constraint(Constraint<Atom>),
+    Require(Requirement),
+}

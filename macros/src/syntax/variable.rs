@@ -1,0 +1,121 @@
+//! The `var` statement.
+
+use proc_macro2::{Ident, TokenTree};
+use syn::parse::ParseStream;
+use syn::{Attribute, Token};
+
+use super::binder::head;
+use super::expression::{sum, unexpected};
+use super::statement::comparison;
+use super::tree::{Atom, Comparison, Domain, Expr, Variable};
+
+/// What follows the names.
+#[derive(Default)]
+struct Attributes {
+    domain: Option<Domain>,
+    lower: Option<Expr<Atom>>,
+    upper: Option<Expr<Atom>>,
+    start: Option<Expr<Atom>>,
+}
+
+impl Attributes {
+    /// Takes `variable comparison value`.
+    fn bound(&mut self, comparison: Comparison, value: &Expr<Atom>) -> syn::Result<()> {
+        if comparison != Comparison::AtMost {
+            set_once(&mut self.lower, value.clone(), "a lower bound")?;
+        }
+        if comparison != Comparison::AtLeast {
+            set_once(&mut self.upper, value.clone(), "an upper bound")?;
+        }
+        Ok(())
+    }
+}
+
+fn set_once(slot: &mut Option<Expr<Atom>>, value: Expr<Atom>, what: &str) -> syn::Result<()> {
+    let extent = value.extent;
+    slot.replace(value).map_or(Ok(()), |_| Err(extent.error(format!("this variable already has {what}"))))
+}
+
+pub fn variables(input: ParseStream, docs: &[Attribute]) -> syn::Result<Vec<Variable<Atom>>> {
+    let mut attributes = Attributes::default();
+    if opens_with_bound(input) {
+        let value = sum(input)?;
+        match comparison(input)? {
+            Some(Comparison::AtMost) => attributes.bound(Comparison::AtLeast, &value)?,
+            Some(Comparison::AtLeast) => attributes.bound(Comparison::AtMost, &value)?,
+            _ => return Err(value.extent.error("expected the name of a variable, or a bound as in `0 <= x <= 10`")),
+        }
+    }
+    let mut heads = vec![head(input, docs)?];
+    while input.peek(Token![,]) && input.peek2(syn::Ident) && !(input.peek3(Token![=]) && !input.peek3(Token![==])) {
+        input.parse::<Token![,]>()?;
+        heads.push(head(input, docs)?);
+    }
+    while !input.is_empty() {
+        attribute(input, &mut attributes)?;
+    }
+    let Attributes { domain, lower, upper, start } = attributes;
+    let domain = domain.unwrap_or(Domain::Real);
+    let variable = |head| Variable { head, domain, lower: lower.clone(), upper: upper.clone(), start: start.clone() };
+    Ok(heads.into_iter().map(variable).collect())
+}
+
+/// Tells `lo <= x <= hi` and `0 <= x` from `x <= hi`.
+fn opens_with_bound(input: ParseStream) -> bool {
+    let ahead = input.fork();
+    if ahead.parse::<Ident>().is_err() {
+        return !input.is_empty();
+    }
+    if let Some((TokenTree::Group(group), _)) = ahead.cursor().token_tree() {
+        let has_binder =
+            group.stream().into_iter().any(|token| matches!(token, TokenTree::Ident(word) if word == "in"));
+        let rest = input.fork();
+        return !has_binder
+            && sum(&rest).is_ok()
+            && comparison(&rest).is_ok_and(|c| c.is_some())
+            && rest.peek(syn::Ident);
+    }
+    let ahead = input.fork();
+    let Ok(first) = sum(&ahead) else { return false };
+    let is_name = matches!(first.node, super::tree::Node::Leaf(Atom::Name(_)));
+    let compared = |stream| comparison(stream).is_ok_and(|found| found.is_some());
+    let chained = || match head(&ahead, &[]) {
+        Ok(head) => !head.binders.is_empty() || compared(&ahead) || (ahead.peek(Token![:]) && !ahead.peek(Token![::])),
+        Err(_) => false,
+    };
+    compared(&ahead) && (!is_name || chained())
+}
+
+fn attribute(input: ParseStream, attributes: &mut Attributes) -> syn::Result<()> {
+    if input.parse::<Option<Token![:]>>()?.is_some() {
+        let name: Ident = input.parse()?;
+        let domain = match name.to_string().as_str() {
+            "int" => Domain::Int,
+            "bool" => Domain::Bool,
+            _ => return Err(syn::Error::new(name.span(), "a variable is `int` or `bool`, or real if it has no type")),
+        };
+        return attributes
+            .domain
+            .replace(domain)
+            .map_or(Ok(()), |_| Err(syn::Error::new(name.span(), "a second type")));
+    }
+    let after_comma = input.parse::<Option<Token![,]>>()?.is_some();
+    if let Some(comparison) = comparison(input)? {
+        return attributes.bound(comparison, &sum(input)?);
+    }
+    match input.fork().parse::<Ident>() {
+        Ok(word) if after_comma && word == "start" => {
+            input.parse::<Ident>()?;
+            input.parse::<Token![=]>()?;
+            set_once(&mut attributes.start, sum(input)?, "a start")
+        }
+        Ok(word) if after_comma && input.peek2(Token![=]) && !input.peek2(Token![==]) => {
+            Err(input.error(format!("`{word}` is not an option of a variable; the one option is `start`")))
+        }
+        Ok(word) if after_comma => Err(input.error(format!(
+            "the names come first, and what follows applies to all of them; for other bounds, write `var {word} ...;`"
+        ))),
+        _ if after_comma && input.is_empty() => Ok(()),
+        _ => Err(unexpected(input)),
+    }
+}

@@ -1,0 +1,5 @@
+//! Other shapes of the same problem, each with its way back.
+
+pub(crate) mod presolve;
+pub(crate) mod scaling;
+pub(crate) mod textbook;

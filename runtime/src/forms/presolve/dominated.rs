@@ -1,0 +1,79 @@
+//! Bounds the duals, and uses them to fix columns and to turn inequalities into equations.
+
+use super::activity::Activity;
+use super::postsolve::Step;
+use super::reducer::Reducer;
+use super::{CLEAR_SIGN, Hopeless, Reduction};
+use crate::problem::{Bounds, Place};
+
+/// The signs open to the dual of something with these bounds.
+fn dual_signs(bounds: Bounds) -> Bounds {
+    Bounds::new(
+        if bounds.upper.is_finite() { f64::NEG_INFINITY } else { 0.0 },
+        if bounds.lower.is_finite() { f64::INFINITY } else { 0.0 },
+    )
+}
+
+/// The place that a dual in this range forces, if its sign is known.
+fn forced_place(dual: Bounds, size: f64) -> Option<Place> {
+    let margin = CLEAR_SIGN * (1.0 + size.abs());
+    (dual.lower > margin).then_some(Place::Lower).or((dual.upper < -margin).then_some(Place::Upper))
+}
+
+impl Reducer {
+    pub fn fix_dominated_columns(&mut self) -> Reduction {
+        let columns = self.columns.living();
+        let duals = self.dual_bounds(&columns)?;
+        for column in columns {
+            let cost = self.cost[column];
+            let reduced_cost = self.priced(column, &duals).range().times(-1.0).plus(cost);
+            if let Some(place) = forced_place(reduced_cost, cost) {
+                self.fix_column(column, end_at(self.columns.bounds[column], place)?, Some(place));
+            }
+        }
+        for row in self.rows.living() {
+            let bounds = self.rows.bounds[row];
+            if let Some(place) = forced_place(duals[row], 0.0).filter(|_| !bounds.is_fixed()) {
+                self.rows.bounds[row] = Bounds::fixed(end_at(bounds, place)?);
+                self.postsolve.push(Step::PinnedRow { row, place });
+                self.rows.touch(row);
+                self.grid.row(row).for_each(|cell| self.columns.touch(cell.index));
+            }
+        }
+        Ok(())
+    }
+
+    fn priced(&self, column: usize, duals: &[Bounds]) -> Activity {
+        Activity::of(self.grid.column(column).map(|cell| duals[cell.index].times(cell.value)))
+    }
+
+    /// Bounds that hold for every dual feasible point. A column that lacks a bound
+    /// has a reduced cost of known sign, which is a constraint on the duals.
+    fn dual_bounds(&self, columns: &[usize]) -> Result<Vec<Bounds>, Hopeless> {
+        let mut duals: Vec<Bounds> = self.rows.bounds.iter().map(|&bounds| dual_signs(bounds)).collect();
+        let open = columns.iter().copied().filter(|&j| self.columns.bounds[j].width().is_infinite());
+        let singletons = open.clone().filter(|&j| self.grid.column_len(j) == 1);
+        for column in singletons.chain(open) {
+            let limits = dual_signs(self.columns.bounds[column]).times(-1.0).plus(self.cost[column]);
+            let priced = self.priced(column, &duals);
+            for cell in self.grid.column(column) {
+                let own = duals[cell.index];
+                let both = own.intersect(priced.implied(limits, cell.value, own));
+                if both.lower > both.upper + CLEAR_SIGN * (1.0 + both.upper.abs()) {
+                    return Err(Hopeless);
+                }
+                // Huge bounds would drown the small terms of later sums.
+                let usable = |end: f64| end.is_infinite() || end.abs() < 1e7;
+                if !both.is_empty() && usable(both.lower) && usable(both.upper) {
+                    duals[cell.index] = both;
+                }
+            }
+        }
+        Ok(duals)
+    }
+}
+
+fn end_at(bounds: Bounds, place: Place) -> Result<f64, Hopeless> {
+    let end = if place == Place::Lower { bounds.lower } else { bounds.upper };
+    if end.is_finite() { Ok(end) } else { Err(Hopeless) }
+}

@@ -1,0 +1,127 @@
+//! Geometric scaling and equilibration by powers of two, which lose no digits.
+
+use crate::linalg::{SparseMatrix, max_abs};
+use crate::problem::{Conclusion, LinearOutcome, LinearProblem, Sense};
+
+/// A matrix whose entries all lie within this factor of one is left alone.
+const WELL_SCALED: f64 = 5.0;
+const GEOMETRIC_PASSES: usize = 6;
+
+/// The scaled matrix is `diag(rows) A diag(columns)`.
+pub(crate) struct Scaling {
+    rows: Vec<f64>,
+    columns: Vec<f64>,
+    /// Negative for a maximization: the scaled problem always minimizes.
+    cost: f64,
+}
+
+impl Scaling {
+    pub fn none(problem: &LinearProblem) -> Self {
+        Self { rows: vec![1.0; problem.rows.len()], columns: vec![1.0; problem.columns.len()], cost: problem.sign() }
+    }
+
+    pub fn balanced(problem: &LinearProblem) -> Self {
+        let mut scaling = Self::none(problem);
+        let matrix = &problem.matrix;
+        if matrix.values.iter().any(|v| !(1.0 / WELL_SCALED..=WELL_SCALED).contains(&v.abs())) {
+            scaling.balance(matrix);
+        }
+        scaling.cost *= scaling.cost_factor(&problem.cost);
+        scaling
+    }
+
+    fn balance(&mut self, matrix: &SparseMatrix) {
+        let mut extremes = vec![Extremes::EMPTY; matrix.ncols()];
+        for _ in 0..GEOMETRIC_PASSES {
+            extremes.fill(Extremes::EMPTY);
+            for (i, factor) in self.rows.iter_mut().enumerate() {
+                let row = matrix.row(i).fold(Extremes::EMPTY, |seen, (j, v)| seen.with(v * self.columns[j]));
+                *factor = row.centring_factor();
+                matrix.row(i).for_each(|(j, v)| extremes[j] = extremes[j].with(v * *factor));
+            }
+            for (factor, column) in self.columns.iter_mut().zip(&extremes) {
+                *factor = column.centring_factor();
+            }
+        }
+        for factor in self.rows.iter_mut().chain(&mut self.columns) {
+            *factor = power_of_two(*factor);
+        }
+    }
+
+    /// Brings a typical cost near one, where the dual tolerance is meant to act.
+    fn cost_factor(&self, cost: &[f64]) -> f64 {
+        let scaled: Vec<f64> = cost.iter().zip(&self.columns).map(|(c, s)| c * s).filter(|&c| c != 0.0).collect();
+        if scaled.is_empty() {
+            return 1.0;
+        }
+        let typical = (scaled.iter().map(|c| c.abs().ln()).sum::<f64>() / scaled.len() as f64).exp();
+        power_of_two(1.0 / typical.max(1e-6 * max_abs(&scaled)))
+    }
+
+    /// The user's objective per unit of the scaled one.
+    pub fn objective_unit(&self) -> f64 {
+        1.0 / self.cost
+    }
+
+    pub fn apply(&self, problem: &LinearProblem) -> LinearProblem {
+        let mut scaled = problem.clone();
+        scaled.sense = Some(Sense::Minimize);
+        scaled.offset *= self.cost;
+        let matrix = &mut scaled.matrix;
+        for (i, &factor) in self.rows.iter().enumerate() {
+            scaled.rows[i] = scaled.rows[i].times(factor);
+            for k in matrix.starts[i]..matrix.starts[i + 1] {
+                matrix.values[k] *= factor * self.columns[matrix.indices[k] as usize];
+            }
+        }
+        for (j, &factor) in self.columns.iter().enumerate() {
+            scaled.columns[j] = scaled.columns[j].over(factor);
+            scaled.cost[j] *= factor * self.cost;
+        }
+        scaled
+    }
+
+    pub fn undo(&self, outcome: &mut LinearOutcome) {
+        let multiply = |values: &mut [f64], factors: &[f64], common: f64| {
+            values.iter_mut().zip(factors).for_each(|(v, factor)| *v *= factor * common);
+        };
+        multiply(&mut outcome.point, &self.columns, 1.0);
+        multiply(&mut outcome.duals, &self.rows, 1.0 / self.cost);
+        match &mut outcome.conclusion {
+            Conclusion::Infeasible(multipliers) => multiply(multipliers, &self.rows, 1.0),
+            Conclusion::Unbounded(ray) => multiply(ray, &self.columns, 1.0),
+            _ => {}
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Extremes {
+    least: f64,
+    most: f64,
+}
+
+impl Extremes {
+    const EMPTY: Self = Self { least: f64::INFINITY, most: 0.0 };
+
+    #[inline]
+    fn with(self, value: f64) -> Self {
+        let size = value.abs();
+        Self {
+            least: if size < self.least { size } else { self.least },
+            most: if size > self.most { size } else { self.most },
+        }
+    }
+
+    fn centring_factor(self) -> f64 {
+        // One stray tiny entry must not blow up the rest of its line.
+        let least = self.least.max(1e-8 * self.most);
+        if self.most > 0.0 { 1.0 / (least.sqrt() * self.most.sqrt()) } else { 1.0 }
+    }
+}
+
+/// The nearest power of two, kept well inside the range of `f64`.
+fn power_of_two(value: f64) -> f64 {
+    const EXPONENT_BITS: u64 = 0x7ff << 52;
+    f64::from_bits((value.clamp(1e-60, 1e60) * std::f64::consts::SQRT_2).to_bits() & EXPONENT_BITS)
+}

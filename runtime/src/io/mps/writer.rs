@@ -1,0 +1,153 @@
+//! Writes free MPS text, with every number exact.
+
+use super::INFINITE;
+use crate::problem::{Bounds, Domain, LinearProblem, Names, Sense, UniqueNames};
+
+/// Other solvers cut longer names short.
+const LONGEST_NAME: usize = 240;
+
+/// Drops quotes, and replaces what would end a field or start a comment.
+fn legal(name: &str) -> String {
+    let name = name.replace(", ", ",").replace(['"', '\''], "");
+    let plain = name.chars().map(|c| if c.is_whitespace() || c.is_control() { '_' } else { c });
+    let name: String = plain.take(LONGEST_NAME).collect();
+    if name.is_empty() || name.starts_with(['$', '*']) { format!("_{name}") } else { name }
+}
+
+/// A row's type, right-hand side and range.
+fn encode(bounds: Bounds) -> (char, f64, Option<f64>) {
+    let Bounds { lower, upper } = bounds;
+    match (lower.is_finite(), upper.is_finite()) {
+        _ if bounds.is_free() => ('N', 0.0, None),
+        _ if bounds.is_fixed() => ('E', lower, None),
+        (true, true) => {
+            // A reader adds the range to one end. From the smaller end, some width gives the other exactly.
+            let from_lower = lower.abs() <= upper.abs();
+            let exact = |width: &f64| if from_lower { lower + width == upper } else { upper - width == lower };
+            let width = bounds.width();
+            let width = [width, width.next_up(), width.next_down()].into_iter().find(exact).unwrap_or(width);
+            if from_lower { ('G', lower, Some(width)) } else { ('L', upper, Some(width)) }
+        }
+        (true, false) => ('G', lower, None),
+        (false, _) => ('L', upper, None),
+    }
+}
+
+fn check(bounds: Bounds, name: impl Fn() -> String) -> Result<(), String> {
+    match [bounds.lower, bounds.upper, bounds.width()].into_iter().find(|end| end.is_finite() && end.abs() >= INFINITE)
+    {
+        Some(end) => Err(format!("{}: MPS files cannot tell the bound {end:e} from infinity", name())),
+        None => Ok(()),
+    }
+}
+
+pub(in crate::io) fn write(problem: &LinearProblem, names: &dyn Names) -> Result<String, String> {
+    for (j, &bounds) in problem.columns.iter().enumerate() {
+        check(bounds, || names.column(j))?;
+    }
+    for (i, &bounds) in problem.rows.iter().enumerate() {
+        check(bounds, || names.describe_row(i))?;
+        if bounds.lower > bounds.upper {
+            return Err(format!("{}: MPS files cannot hold a range whose ends cross", names.describe_row(i)));
+        }
+    }
+    let (mut row_names, mut column_names) = (UniqueNames::default(), UniqueNames::default());
+    let rows: Vec<String> = (0..problem.rows.len()).map(|i| row_names.claim(legal(&names.row(i)))).collect();
+    let columns: Vec<String> =
+        (0..problem.columns.len()).map(|j| column_names.claim(legal(&names.column(j)))).collect();
+    let mut writer =
+        Writer { problem, rows, columns, objective: row_names.claim("objective".to_owned()), text: String::new() };
+    writer.head();
+    writer.entries();
+    writer.right_hand_sides();
+    writer.bounds();
+    Ok(writer.text + "ENDATA\n")
+}
+
+struct Writer<'a> {
+    problem: &'a LinearProblem,
+    rows: Vec<String>,
+    columns: Vec<String>,
+    objective: String,
+    text: String,
+}
+
+impl Writer<'_> {
+    fn head(&mut self) {
+        self.text += "NAME model\n";
+        if self.problem.sense == Some(Sense::Maximize) {
+            self.text += "OBJSENSE\n    MAX\n";
+        }
+        self.text += &format!("ROWS\n N  {}\n", self.objective);
+        for (name, &bounds) in self.rows.iter().zip(&self.problem.rows) {
+            self.text += &format!(" {}  {name}\n", encode(bounds).0);
+        }
+    }
+
+    fn entries(&mut self) {
+        self.text += "COLUMNS\n";
+        let by_column = self.problem.matrix.transpose();
+        let marker =
+            |domain| format!("    MARKER 'MARKER' '{}'\n", if domain == Domain::Real { "INTEND" } else { "INTORG" });
+        let mut domain = Domain::Real;
+        for (j, name) in self.columns.iter().enumerate() {
+            if std::mem::replace(&mut domain, self.problem.domains[j]) != domain {
+                self.text += &marker(domain);
+            }
+            let cost = self.problem.cost[j];
+            if cost != 0.0 || by_column.row(j).len() == 0 {
+                self.text += &format!("    {name} {} {cost:?}\n", self.objective);
+            }
+            by_column.row(j).for_each(|(i, value)| self.text += &format!("    {name} {} {value:?}\n", self.rows[i]));
+        }
+        if domain != Domain::Real {
+            self.text += &marker(Domain::Real);
+        }
+    }
+
+    fn right_hand_sides(&mut self) {
+        self.text += "RHS\n";
+        if self.problem.offset != 0.0 {
+            self.text += &format!("    RHS {} {:?}\n", self.objective, -self.problem.offset);
+        }
+        let mut ranges = String::new();
+        for (name, &bounds) in self.rows.iter().zip(&self.problem.rows) {
+            let (_, rhs, range) = encode(bounds);
+            if rhs != 0.0 {
+                self.text += &format!("    RHS {name} {rhs:?}\n");
+            }
+            ranges.extend(range.map(|range| format!("    RANGE {name} {range:?}\n")));
+        }
+        if !ranges.is_empty() {
+            self.text += &format!("RANGES\n{ranges}");
+        }
+    }
+
+    /// States whatever readers disagree on: an integer's upper bound, and a zero lower
+    /// bound beside a negative upper one.
+    fn bounds(&mut self) {
+        self.text += "BOUNDS\n";
+        for ((name, bounds), &domain) in self.columns.iter().zip(&self.problem.columns).zip(&self.problem.domains) {
+            let mut line = |kind: &str, value: Option<f64>| {
+                let value = value.map(|value| format!(" {value:?}")).unwrap_or_default();
+                self.text += &format!(" {kind} BOUND {name}{value}\n");
+            };
+            if bounds.is_free() {
+                line("FR", None);
+            } else if bounds.is_fixed() {
+                line("FX", Some(bounds.lower));
+            } else {
+                if bounds.lower == f64::NEG_INFINITY {
+                    line("MI", None);
+                } else if bounds.lower != 0.0 || bounds.upper < 0.0 {
+                    line("LO", Some(bounds.lower));
+                }
+                if bounds.upper != f64::INFINITY {
+                    line("UP", Some(bounds.upper));
+                } else if domain != Domain::Real {
+                    line("PL", None);
+                }
+            }
+        }
+    }
+}

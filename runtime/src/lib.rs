@@ -1,0 +1,47 @@
+//! Write an optimization model as on paper, and solve it in pure Rust.
+//!
+//! ```
+//! use optiform::model;
+//!
+//! let plan = model! {
+//!     var chairs, tables >= 0;
+//!     maximize 4 * chairs + 2 * tables;
+//!     wood:   3 * chairs + 2 * tables <= 600;
+//!     labour: 4 * chairs + tables <= 400;
+//! }
+//! .solve()?;
+//! assert!((plan.chairs - 40.0).abs() < 1e-9);
+//! # Ok::<(), optiform::Error>(())
+//! ```
+//!
+//! [`model!`] gives a [`Model`]. A [`LinearProgram`] is one that is built at run
+//! time or read from a file.
+
+// Each module imports only from those above it.
+mod linalg;
+
+mod problem;
+
+mod forms;
+
+pub mod solvers;
+
+mod analysis;
+
+mod model;
+
+mod io;
+
+mod report;
+
+pub use forms::textbook::Form;
+pub use linalg::SparseMatrix;
+#[doc(hidden)]
+pub use model::generated as __private;
+pub use model::{
+    Constraint, Error, Explanation, Family, FamilyKey, FileError, Infeasibility, Key, LinearProgram, Model,
+    NonConvergence, Observed, Solution, Solved, Solver, Status, Summary, Unboundedness, Variable, Verdict, class,
+};
+pub use nalgebra;
+pub use optiform_macros::model;
+pub use problem::{Domain, Limit, Progress, Sense};

@@ -1,0 +1,203 @@
+//! A matrix in compressed sparse row form.
+
+use nalgebra::DMatrix;
+
+/// A sparse matrix, stored row by row.
+#[derive(Clone, Debug, PartialEq)]
+pub struct SparseMatrix {
+    pub(crate) starts: Vec<usize>,
+    /// Entries past the last start belong to a row that is still being written.
+    pub(crate) indices: Vec<u32>,
+    pub(crate) values: Vec<f64>,
+    pub(crate) columns: usize,
+}
+
+impl Default for SparseMatrix {
+    fn default() -> Self {
+        Self::with_columns(0)
+    }
+}
+
+impl SparseMatrix {
+    pub(crate) fn with_columns(columns: usize) -> Self {
+        Self { starts: vec![0], indices: Vec::new(), values: Vec::new(), columns }
+    }
+
+    /// From `(row, column, value)` entries in row order. Repeated ones add up.
+    pub(crate) fn from_sorted(rows: usize, columns: usize, entries: impl Iterator<Item = (usize, usize, f64)>) -> Self {
+        let (mut matrix, mut entries, mut slots) = (Self::with_columns(columns), entries.peekable(), Vec::new());
+        for i in 0..rows {
+            while let Some((_, j, value)) = entries.next_if(|entry| entry.0 == i) {
+                matrix.push(j, value);
+            }
+            matrix.merge_tail(matrix.starts[i], &mut slots);
+            matrix.end_row();
+        }
+        matrix
+    }
+
+    /// The number of rows.
+    pub fn nrows(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    /// The number of columns.
+    pub fn ncols(&self) -> usize {
+        self.columns
+    }
+
+    /// The number of stored entries.
+    pub fn nonzeros(&self) -> usize {
+        self.values.len()
+    }
+
+    /// The `(column, value)` entries of a row.
+    ///
+    /// # Panics
+    /// If `row` is not below [`nrows`](Self::nrows).
+    #[inline]
+    pub fn row(&self, row: usize) -> impl ExactSizeIterator<Item = (usize, f64)> + Clone + '_ {
+        let (indices, values) = self.row_slices(row);
+        indices.iter().zip(values).map(|(&j, &v)| (j as usize, v))
+    }
+
+    /// Every entry as `(row, column, value)`.
+    pub fn triplets(&self) -> impl Iterator<Item = (usize, usize, f64)> + '_ {
+        (0..self.nrows()).flat_map(|i| self.row(i).map(move |(j, v)| (i, j, v)))
+    }
+
+    /// The same matrix as a dense nalgebra one.
+    pub fn to_dense(&self) -> DMatrix<f64> {
+        let mut dense = DMatrix::zeros(self.nrows(), self.columns);
+        for (i, j, value) in self.triplets() {
+            dense[(i, j)] += value;
+        }
+        dense
+    }
+
+    #[inline]
+    pub(crate) fn row_slices(&self, row: usize) -> (&[u32], &[f64]) {
+        let span = self.starts[row]..self.starts[row + 1];
+        (&self.indices[span.clone()], &self.values[span])
+    }
+
+    #[inline]
+    pub(crate) fn row_dot(&self, row: usize, x: &[f64]) -> f64 {
+        self.row(row).fold(0.0, |sum, (j, v)| sum + v * x[j])
+    }
+
+    /// Adds an entry to the row being written.
+    #[inline]
+    pub(crate) fn push(&mut self, column: usize, value: f64) {
+        self.indices.push(column as u32);
+        self.values.push(value);
+    }
+
+    #[inline]
+    pub(crate) fn end_row(&mut self) {
+        self.starts.push(self.indices.len());
+    }
+
+    pub(crate) fn push_row(&mut self, entries: impl IntoIterator<Item = (usize, f64)>) {
+        for (column, value) in entries {
+            self.push(column, value);
+        }
+        self.end_row();
+    }
+
+    pub(crate) fn truncate_entries(&mut self, len: usize) {
+        self.indices.truncate(len);
+        self.values.truncate(len);
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.starts.truncate(1);
+        self.truncate_entries(0);
+    }
+
+    /// Sums repeated columns and drops zeros among the entries from `start` on.
+    ///
+    /// `slots` is scratch space, all zero before and after. Entries in rising
+    /// column order, the usual case, never touch it.
+    pub(crate) fn merge_tail(&mut self, start: usize, slots: &mut Vec<u32>) {
+        let tail = &self.indices[start..];
+        let rising = tail.windows(2).fold(true, |ok, pair| ok & (pair[0] < pair[1]));
+        if rising && self.values[start..].iter().fold(true, |ok, &v| ok & (v != 0.0)) {
+            return;
+        }
+        if slots.len() < self.columns {
+            slots.resize(self.columns, 0);
+        }
+        let mut end = start;
+        for k in start..self.indices.len() {
+            let (column, value) = (self.indices[k], self.values[k]);
+            match slots[column as usize] {
+                0 => {
+                    (self.indices[end], self.values[end]) = (column, value);
+                    end += 1;
+                    slots[column as usize] = (end - start) as u32;
+                }
+                slot => self.values[start + slot as usize - 1] += value,
+            }
+        }
+        let mut kept = start;
+        for k in start..end {
+            slots[self.indices[k] as usize] = 0;
+            (self.indices[kept], self.values[kept]) = (self.indices[k], self.values[k]);
+            kept += usize::from(self.values[k] != 0.0);
+        }
+        self.truncate_entries(kept);
+    }
+
+    pub(crate) fn times(&self, x: &[f64]) -> Vec<f64> {
+        (0..self.nrows()).map(|i| self.row_dot(i, x)).collect()
+    }
+
+    pub(crate) fn transpose(&self) -> Self {
+        let mut starts = vec![0; self.columns + 2];
+        for &j in &self.indices {
+            starts[j as usize + 2] += 1;
+        }
+        for j in 2..starts.len() {
+            starts[j] += starts[j - 1];
+        }
+        let mut indices = vec![0; self.nonzeros()];
+        let mut values = vec![0.0; self.nonzeros()];
+        for i in 0..self.nrows() {
+            for (j, value) in self.row(i) {
+                let at = &mut starts[j + 1];
+                (indices[*at], values[*at]) = (i as u32, value);
+                *at += 1;
+            }
+        }
+        starts.pop();
+        Self { starts, indices, values, columns: self.nrows() }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn repeated_columns_merge_and_cancel() {
+        let mut matrix = SparseMatrix::with_columns(4);
+        for (j, v) in [(2, 1.0), (0, 2.0), (2, 3.0), (1, 5.0), (0, -2.0)] {
+            matrix.push(j, v);
+        }
+        let mut slots = Vec::new();
+        matrix.merge_tail(0, &mut slots);
+        matrix.end_row();
+        assert_eq!(matrix.row(0).collect::<Vec<_>>(), [(2, 4.0), (1, 5.0)]);
+        assert_eq!(slots, [0; 4]);
+    }
+
+    #[test]
+    fn transpose_matches_the_dense_one() {
+        let mut matrix = SparseMatrix::with_columns(3);
+        matrix.push_row([(2, 1.0), (0, 2.0)]);
+        matrix.push_row([]);
+        matrix.push_row([(2, 3.0)]);
+        assert_eq!(matrix.transpose().to_dense(), matrix.to_dense().transpose());
+    }
+}

@@ -1,0 +1,204 @@
+//! Every way in which a solve can end without a solution.
+
+use std::fmt::{self, Display};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use crate::problem::Limit;
+
+/// Why there is no solution.
+#[derive(Clone, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// No point meets all the constraints.
+    #[error("the model is infeasible: {0}")]
+    Infeasible(Infeasibility),
+    /// The objective improves without limit.
+    #[error("the model is unbounded: {0}")]
+    Unbounded(Unboundedness),
+    /// The model's data or options make no sense.
+    #[error("{0}")]
+    InvalidModel(Explanation),
+    /// The solver reached no conclusion that passed the check.
+    #[error("no conclusion was reached: {0}")]
+    NotConverged(NonConvergence),
+    /// The model is sound, but the solver or operation cannot take it.
+    #[error("{0}")]
+    Unsupported(Explanation),
+    /// A file could not be read or written.
+    #[error("{0}")]
+    File(FileError),
+}
+
+/// Shows the message, since this is what `main` prints when it returns an error.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Display::fmt(self, f)
+    }
+}
+
+impl Error {
+    pub(crate) fn invalid(message: impl Into<String>) -> Self {
+        Self::InvalidModel(Explanation(message.into()))
+    }
+
+    pub(crate) fn unsupported(message: impl Into<String>) -> Self {
+        Self::Unsupported(Explanation(message.into()))
+    }
+
+    fn effort(&self) -> Effort {
+        match self {
+            Self::Infeasible(Infeasibility { effort, .. })
+            | Self::Unbounded(Unboundedness { effort, .. })
+            | Self::NotConverged(NonConvergence { effort, .. }) => *effort,
+            _ => Effort::default(),
+        }
+    }
+
+    /// How many iterations the solver made.
+    pub fn iterations(&self) -> u64 {
+        self.effort().iterations
+    }
+
+    /// How long the solver ran.
+    pub fn elapsed(&self) -> Duration {
+        self.effort().elapsed
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Effort {
+    pub iterations: u64,
+    pub elapsed: Duration,
+}
+
+/// A message that names the cause and the place.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Explanation(String);
+
+type Named = Box<[(String, f64)]>;
+
+fn borrowed(list: &Named) -> impl ExactSizeIterator<Item = (&str, f64)> {
+    list.iter().map(|(name, value)| (name.as_str(), *value))
+}
+
+/// Joins the first few items as in a sentence.
+pub(crate) fn in_words(items: impl Iterator<Item = String>) -> String {
+    const SHOWN: usize = 8;
+    let mut items = items.fuse();
+    let mut shown: Vec<String> = items.by_ref().take(SHOWN).collect();
+    let last = match items.count() {
+        0 => shown.pop().unwrap_or_default(),
+        more => format!("{more} more"),
+    };
+    if shown.is_empty() { last } else { format!("{} and {last}", shown.join(", ")) }
+}
+
+/// A checked proof that a model is infeasible.
+///
+/// Add up the constraints and bounds with these weights, where a positive weight takes
+/// the lower side and a negative one the upper side. Every variable cancels, and what
+/// is left says that zero is at least some positive number. Where the two sides of one
+/// constraint or variable cross, it is listed once for each.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{message}")]
+pub struct Infeasibility {
+    pub(crate) message: String,
+    pub(crate) constraints: Named,
+    pub(crate) bounds: Named,
+    pub(crate) effort: Effort,
+}
+
+impl Infeasibility {
+    /// The constraints in the proof, with their weights.
+    pub fn constraints(&self) -> impl ExactSizeIterator<Item = (&str, f64)> {
+        borrowed(&self.constraints)
+    }
+
+    /// The variables whose bounds are in the proof, with their weights.
+    pub fn bounds(&self) -> impl ExactSizeIterator<Item = (&str, f64)> {
+        borrowed(&self.bounds)
+    }
+}
+
+/// A checked proof that a model is unbounded.
+#[derive(Clone, Debug)]
+pub struct Unboundedness {
+    pub(crate) ray: Named,
+    pub(crate) point: Box<[f64]>,
+    pub(crate) effort: Effort,
+}
+
+impl Unboundedness {
+    /// The variables that run away, with their rates. The others stay put.
+    pub fn ray(&self) -> impl ExactSizeIterator<Item = (&str, f64)> {
+        borrowed(&self.ray)
+    }
+
+    /// The feasible point that the ray starts from, in declaration order.
+    pub fn point(&self) -> &[f64] {
+        &self.point
+    }
+}
+
+impl Display for Unboundedness {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let moves = self.ray().map(|(name, rate)| format!("{name} {}", if rate > 0.0 { "rises" } else { "falls" }));
+        write!(f, "the objective improves without limit as {}", in_words(moves))
+    }
+}
+
+/// Why a solver gave up, and where.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{message}")]
+pub struct NonConvergence {
+    pub(crate) message: String,
+    pub(crate) limit: Option<Limit>,
+    pub(crate) point: Box<[f64]>,
+    pub(crate) effort: Effort,
+}
+
+impl NonConvergence {
+    /// The limit that was reached, if one was the cause.
+    pub fn limit(&self) -> Option<Limit> {
+        self.limit
+    }
+
+    /// The solver's last point, in declaration order. It need not be feasible.
+    pub fn last_point(&self) -> &[f64] {
+        &self.point
+    }
+}
+
+/// What is wrong with a file, and where.
+#[derive(Clone, Debug)]
+pub struct FileError {
+    pub(crate) path: Option<PathBuf>,
+    pub(crate) line: Option<usize>,
+    pub(crate) message: String,
+}
+
+impl FileError {
+    /// The file, unless the text came from elsewhere.
+    pub fn path(&self) -> Option<&Path> {
+        self.path.as_deref()
+    }
+
+    /// The line, from 1, if the fault lies in one.
+    pub fn line(&self) -> Option<usize> {
+        self.line
+    }
+}
+
+impl Display for FileError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(path) = &self.path {
+            write!(f, "{}: ", path.display())?;
+        }
+        if let Some(line) = self.line {
+            write!(f, "line {line}: ")?;
+        }
+        f.write_str(&self.message)
+    }
+}

@@ -1,0 +1,100 @@
+//! The values of an indexed variable or constraint.
+
+use std::fmt::{self, Debug};
+use std::ops::Index;
+
+use super::keys::{FamilyKey, KeyTuple, Keys};
+
+/// One value per key. `K` is a tuple with one type per binder.
+///
+/// ```
+/// let names = vec!["ann".to_string(), "bo".to_string()];
+/// let best = optiform::model! {
+///     var hours[n in names, day in 0..2] <= 8;
+///     maximize sum(hours[n, day] for n in names, day in 0..2);
+/// }
+/// .solve()?;
+/// assert_eq!(best.hours[("bo", 1)], 8.0);
+/// assert_eq!(best.hours.get(("cy", 1)), None);
+/// assert_eq!(best.hours.iter().next(), Some((("ann".to_string(), 0), 8.0)));
+/// # Ok::<(), optiform::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Family<K, V = f64> {
+    pub(super) keys: Keys<K>,
+    pub(super) values: Vec<V>,
+}
+
+impl<K: KeyTuple, V: Copy> Family<K, V> {
+    /// The value for a key, if the family has that key.
+    pub fn get(&self, key: impl FamilyKey<K>) -> Option<V> {
+        key.position(&self.keys).map(|position| self.values[position])
+    }
+
+    /// Each key with its value, in declaration order.
+    pub fn iter(&self) -> Iter<'_, K, V> {
+        Iter { family: self, positions: 0..self.len() }
+    }
+
+    /// The values in declaration order.
+    pub fn as_slice(&self) -> &[V] {
+        &self.values
+    }
+
+    /// The number of members.
+    pub fn len(&self) -> usize {
+        self.values.len()
+    }
+
+    /// Whether there are no members.
+    pub fn is_empty(&self) -> bool {
+        self.values.is_empty()
+    }
+}
+
+/// Panics if the family lacks the key, as a map does.
+impl<K: KeyTuple, V, Q: FamilyKey<K>> Index<Q> for Family<K, V> {
+    type Output = V;
+
+    #[track_caller]
+    fn index(&self, key: Q) -> &V {
+        match key.position(&self.keys) {
+            Some(position) => &self.values[position],
+            None => panic!("the family has no key {key:?}"),
+        }
+    }
+}
+
+impl<K: KeyTuple, V: Copy + Debug> Debug for Family<K, V> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_map().entries(self).finish()
+    }
+}
+
+pub struct Iter<'a, K, V> {
+    family: &'a Family<K, V>,
+    positions: std::ops::Range<usize>,
+}
+
+impl<K: KeyTuple, V: Copy> Iterator for Iter<'_, K, V> {
+    type Item = (K::Plain, V);
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.positions.next().map(|position| (self.family.keys.key(position), self.family.values[position]))
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.positions.size_hint()
+    }
+}
+
+impl<K: KeyTuple, V: Copy> ExactSizeIterator for Iter<'_, K, V> {}
+
+impl<'a, K: KeyTuple, V: Copy> IntoIterator for &'a Family<K, V> {
+    type Item = (K::Plain, V);
+    type IntoIter = Iter<'a, K, V>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.iter()
+    }
+}

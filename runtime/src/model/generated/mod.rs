@@ -1,0 +1,19 @@
+//! What the code from `model!` calls. None of it is part of the public interface.
+#![allow(missing_docs)]
+
+mod builder;
+mod data;
+mod reader;
+
+pub use super::keys::{KeyList, KeyTuple, Keys, Labels};
+pub use super::layout::{Indexing, Layout};
+pub use super::piecewise::Kink;
+pub use crate::problem::Names;
+pub use builder::{Builder, Indexed, Relation};
+pub use data::{ByClone, ByReference, Item, Number, PassThrough, greater, lesser};
+pub use reader::{Catalog, Reader, Report};
+
+/// Imported by glob beside the item form, so that `Model` needs no `use` but may have one.
+pub mod model_type {
+    pub use crate::model::Model;
+}

@@ -1,0 +1,54 @@
+//! The user's code that runs during a solve.
+
+use std::ops::ControlFlow;
+use std::sync::{Mutex, PoisonError};
+
+use crate::problem::Progress;
+
+/// What an [`on_iteration`](crate::Model::on_iteration) callback may return: nothing,
+/// or a [`ControlFlow`] whose `Break` stops the solve.
+pub trait Verdict {
+    #[doc(hidden)]
+    fn flow(self) -> ControlFlow<()>;
+}
+
+impl Verdict for () {
+    fn flow(self) -> ControlFlow<()> {
+        ControlFlow::Continue(())
+    }
+}
+
+impl Verdict for ControlFlow<()> {
+    fn flow(self) -> ControlFlow<()> {
+        self
+    }
+}
+
+pub trait Hooks {
+    const OBSERVES: bool;
+
+    fn observe(&self, progress: &Progress) -> ControlFlow<()>;
+}
+
+impl Hooks for () {
+    const OBSERVES: bool = false;
+
+    fn observe(&self, _: &Progress) -> ControlFlow<()> {
+        ControlFlow::Continue(())
+    }
+}
+
+/// Marks a [`Model`](crate::Model) that has an `on_iteration` callback.
+pub struct Observed<F, H> {
+    pub(super) callback: Mutex<F>,
+    pub(super) earlier: H,
+}
+
+impl<F: FnMut(&Progress) -> V, V: Verdict, H: Hooks> Hooks for Observed<F, H> {
+    const OBSERVES: bool = true;
+
+    fn observe(&self, progress: &Progress) -> ControlFlow<()> {
+        self.earlier.observe(progress)?;
+        self.callback.lock().unwrap_or_else(PoisonError::into_inner)(progress).flow()
+    }
+}

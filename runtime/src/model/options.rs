@@ -1,0 +1,99 @@
+//! The options that every solver shares.
+
+use std::collections::HashMap;
+use std::sync::Mutex;
+use std::time::Duration;
+
+use super::{Error, Model, Observed, Solved, Verdict};
+use crate::analysis::verify::DEFAULT_TOLERANCE;
+use crate::problem::{Basis, Limits, Place, Progress};
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Options {
+    pub limits: Limits,
+    pub tolerance: Option<f64>,
+    pub log: bool,
+    pub basis: Option<Basis>,
+}
+
+impl Options {
+    pub fn tolerance(&self) -> Result<f64, Error> {
+        match self.tolerance.unwrap_or(DEFAULT_TOLERANCE) {
+            tolerance if tolerance > 0.0 && tolerance < 1.0 => Ok(tolerance),
+            other => Err(Error::invalid(format!("the tolerance must lie between 0 and 1, but it is {other}"))),
+        }
+    }
+}
+
+/// Options, chained before `solve`.
+impl<S: Solved, H> Model<S, H> {
+    /// Stops the solve after this long.
+    #[must_use]
+    pub fn time_limit(mut self, limit: Duration) -> Self {
+        self.options.limits.time = Some(limit);
+        self
+    }
+
+    /// Stops the solve after this many iterations.
+    #[must_use]
+    pub fn iteration_limit(mut self, limit: u64) -> Self {
+        self.options.limits.iterations = Some(limit);
+        self
+    }
+
+    /// The relative accuracy to which a solution must pass its check. The default is 1e-7.
+    #[must_use]
+    pub fn tolerance(mut self, tolerance: f64) -> Self {
+        self.options.tolerance = Some(tolerance);
+        self
+    }
+
+    /// The most threads that a solver may use. Every solver now uses one.
+    #[must_use]
+    pub fn threads(self, _most: usize) -> Self {
+        self
+    }
+
+    /// Prints progress on stderr.
+    #[must_use]
+    pub fn log(mut self) -> Self {
+        self.options.log = true;
+        self
+    }
+
+    /// Calls `callback` after each iteration. It may return `ControlFlow::Break(())` to stop.
+    #[must_use]
+    pub fn on_iteration<F: FnMut(&Progress) -> V, V: Verdict>(self, callback: F) -> Model<S, Observed<F, H>> {
+        let Self { content, catalog, options, hooks } = self;
+        Model { content, catalog, options, hooks: Observed { callback: Mutex::new(callback), earlier: hooks } }
+    }
+
+    /// Starts from an earlier solution, of this model or of one like it. Variables and
+    /// constraints are matched by name and key, and those without a match start afresh.
+    #[must_use]
+    pub fn warm_start<E: Solved>(mut self, earlier: &E) -> Self {
+        let (catalog, summary) = earlier.__parts();
+        let (old, new) = (E::__names(catalog), S::__names(&self.catalog));
+        let problem = &self.content.problem;
+        self.options.basis = summary.basis.as_ref().map(|basis| Basis {
+            columns: carry(&basis.columns, |j| old.column(j), problem.columns.len(), |j| new.column(j), Place::Lower),
+            rows: carry(&basis.rows, |i| old.row(i), problem.rows.len(), |i| new.row(i), Place::Basic),
+        });
+        drop(new);
+        self
+    }
+}
+
+/// The value that each new name had among the old ones.
+fn carry<T: Copy>(
+    values: &[T],
+    old_name: impl Fn(usize) -> String,
+    count: usize,
+    new_name: impl Fn(usize) -> String,
+    fresh: T,
+) -> Vec<T> {
+    let unmoved = (0..count.min(values.len())).take_while(|&k| old_name(k) == new_name(k)).count();
+    let moved: HashMap<String, T> = (unmoved..values.len()).map(|k| (old_name(k), values[k])).collect();
+    let rest = (unmoved..count).map(|k| moved.get(&new_name(k)).copied().unwrap_or(fresh));
+    values[..unmoved].iter().copied().chain(rest).collect()
+}

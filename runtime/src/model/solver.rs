@@ -1,0 +1,108 @@
+//! Joins models to solvers.
+
+use std::io::Write;
+use std::ops::ControlFlow;
+use std::time::Duration;
+
+use super::content::Content;
+use super::options::Options;
+use super::{Error, Summary, class, linear_solve};
+use crate::problem::{Monitor, Names, Progress};
+use crate::solvers::Simplex;
+
+/// The least time between two lines of the log.
+const LOG_INTERVAL: Duration = Duration::from_millis(250);
+
+/// A solver that takes models of the class `C`.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot solve this model, whose class is `{C}`",
+    label = "not a solver for this class",
+    note = "call `.solve()`, which picks a solver that fits",
+    note = "or add `require linear;` to the model, to see which term is not linear"
+)]
+pub trait Solver<C> {
+    #[doc(hidden)]
+    fn method(&self) -> &dyn Method;
+}
+
+pub trait Method {
+    fn solve(&self, job: &Job, watch: Watch) -> Result<Summary, Error>;
+}
+
+/// Keeps the monitor out of the public interface.
+pub struct Watch<'a, 'b>(pub(crate) &'a mut Monitor<'b>);
+
+type Callback<'a> = &'a dyn Fn(&Progress) -> ControlFlow<()>;
+
+pub struct Job<'a> {
+    pub(crate) content: &'a Content,
+    pub(crate) names: &'a dyn Names,
+    pub(crate) options: &'a Options,
+    pub(crate) observer: Option<Callback<'a>>,
+}
+
+impl Job<'_> {
+    pub(crate) fn run(&self, method: &dyn Method) -> Result<Summary, Error> {
+        let problem = &self.content.problem;
+        let (n, m) = (problem.columns.len(), problem.rows.len());
+        self.log(format_args!("{n} columns, {m} rows, {} nonzeros", problem.matrix.nonzeros()));
+        self.log(format_args!("{:>10} {:>18} {:>14} {:>9}", "iteration", "objective", "infeasibility", "seconds"));
+
+        let mut observe = |progress: &Progress| self.observer.map_or(ControlFlow::Continue(()), |f| f(progress));
+        let mut log = |p: &Progress| {
+            let seconds = p.elapsed().as_secs_f64();
+            self.log(format_args!(
+                "{:>10} {:>18.9e} {:>14.3e} {seconds:>9.2}",
+                p.iteration(),
+                p.objective(),
+                p.infeasibility()
+            ));
+        };
+        let mut monitor = Monitor::new(self.options.limits, self.observer.is_some().then_some(&mut observe));
+        if self.options.log {
+            monitor.log_every(LOG_INTERVAL, &mut log);
+        }
+        let result = method.solve(self, Watch(&mut monitor));
+        match &result {
+            Ok(s) => self.log(format_args!("{:?} after {} iterations: {}", s.status(), s.iterations(), s.objective())),
+            Err(error) => self.log(format_args!("{error}")),
+        }
+        result
+    }
+
+    fn log(&self, line: std::fmt::Arguments) {
+        if self.options.log {
+            // A closed stderr must not end the solve.
+            let _ = writeln!(std::io::stderr(), "{line}");
+        }
+    }
+}
+
+/// What `solve()` runs.
+pub(super) struct Automatic;
+
+impl Method for Automatic {
+    fn solve(&self, job: &Job, watch: Watch) -> Result<Summary, Error> {
+        Method::solve(&Simplex::default(), job, watch)
+    }
+}
+
+impl Method for Simplex {
+    fn solve(&self, job: &Job, watch: Watch) -> Result<Summary, Error> {
+        linear_solve::by_simplex(self, job, watch.0)
+    }
+}
+
+/// Lets each solver on the left take each class on the right.
+macro_rules! takes {
+    ($solver:ty: $($class:ident),+) => {$(
+        #[diagnostic::do_not_recommend]
+        impl Solver<class::$class> for $solver {
+            fn method(&self) -> &dyn Method {
+                self
+            }
+        }
+    )+};
+}
+
+takes!(Simplex: Linear, Dynamic);

@@ -1,0 +1,86 @@
+//! What every solution has, whatever its variables.
+
+use std::time::Duration;
+
+use super::error::Effort;
+use crate::problem::{Basis, Names};
+
+/// What is known of a solution.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Status {
+    /// Proved to be a global optimum.
+    Optimal,
+    /// Meets the conditions for a local optimum.
+    LocallyOptimal,
+    /// Feasible, in a model without an objective.
+    Satisfied,
+    /// Feasible, and reached when a limit ended the solve.
+    Stopped,
+}
+
+/// The part of a solution that does not depend on the model's names. Every solution
+/// dereferences to it.
+#[derive(Clone, Debug)]
+pub struct Summary {
+    pub(crate) status: Status,
+    pub(crate) objective: Option<f64>,
+    pub(crate) effort: Effort,
+    pub(crate) point: Vec<f64>,
+    pub(crate) activities: Vec<f64>,
+    pub(crate) prices: Option<Prices>,
+    pub(crate) basis: Option<Basis>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Prices {
+    pub duals: Vec<f64>,
+    pub reduced_costs: Vec<f64>,
+}
+
+impl Summary {
+    /// The value of the objective, or zero if the model has none.
+    pub fn objective(&self) -> f64 {
+        self.objective.unwrap_or(0.0)
+    }
+
+    /// What is known of the solution.
+    pub fn status(&self) -> Status {
+        self.status
+    }
+
+    /// How many iterations the solver made.
+    pub fn iterations(&self) -> u64 {
+        self.effort.iterations
+    }
+
+    /// How long solving and checking took.
+    pub fn elapsed(&self) -> Duration {
+        self.effort.elapsed
+    }
+
+    /// The relative distance to the best proved bound: zero at an optimum, and
+    /// infinite where no bound is known.
+    pub fn gap(&self) -> f64 {
+        if matches!(self.status, Status::Optimal | Status::Satisfied) { 0.0 } else { f64::INFINITY }
+    }
+}
+
+/// The solution type of a [`Model`](crate::Model). [`model!`](crate::model!) implements
+/// it; it is not meant to be implemented by hand.
+pub trait Solved: Sized {
+    /// One of the types in [`class`](crate::class).
+    type Class;
+
+    #[doc(hidden)]
+    type Catalog: Clone;
+
+    #[doc(hidden)]
+    fn __names(catalog: &Self::Catalog) -> Box<dyn Names + '_>;
+
+    #[doc(hidden)]
+    fn __assemble(catalog: Self::Catalog, summary: Summary) -> Self;
+
+    #[doc(hidden)]
+    fn __parts(&self) -> (&Self::Catalog, &Summary);
+}

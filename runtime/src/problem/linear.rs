@@ -1,0 +1,155 @@
+//! A linear program: optimize `c'x + offset` with bounds on `Ax` and on `x`.
+
+use crate::linalg::{SparseMatrix, dot};
+
+/// Whether the objective is to be made small or large.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Sense {
+    /// As small as possible.
+    #[default]
+    Minimize,
+    /// As large as possible.
+    Maximize,
+}
+
+impl Sense {
+    /// The factor that turns the objective into one to minimize.
+    pub(crate) fn sign(self) -> f64 {
+        match self {
+            Self::Minimize => 1.0,
+            Self::Maximize => -1.0,
+        }
+    }
+}
+
+/// The values that a variable may take between its bounds.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Domain {
+    /// Any number.
+    #[default]
+    Real,
+    /// Whole numbers.
+    Integer,
+}
+
+/// A closed interval, whose ends may be infinite.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Bounds {
+    pub lower: f64,
+    pub upper: f64,
+}
+
+impl Bounds {
+    pub const FREE: Self = Self::new(f64::NEG_INFINITY, f64::INFINITY);
+    pub const NONNEGATIVE: Self = Self::new(0.0, f64::INFINITY);
+
+    pub const fn new(lower: f64, upper: f64) -> Self {
+        Self { lower, upper }
+    }
+
+    pub const fn fixed(value: f64) -> Self {
+        Self::new(value, value)
+    }
+
+    pub fn is_fixed(self) -> bool {
+        self.lower == self.upper
+    }
+
+    pub fn is_free(self) -> bool {
+        self == Self::FREE
+    }
+
+    /// Whether no real number lies inside.
+    pub fn is_empty(self) -> bool {
+        self.lower > self.upper || self.lower == f64::INFINITY || self.upper == f64::NEG_INFINITY
+    }
+
+    pub fn width(self) -> f64 {
+        self.upper - self.lower
+    }
+
+    /// The image under multiplication by a nonzero factor.
+    pub fn times(self, factor: f64) -> Self {
+        let (a, b) = (self.lower * factor, self.upper * factor);
+        if factor > 0.0 { Self::new(a, b) } else { Self::new(b, a) }
+    }
+
+    /// The image under division by a nonzero divisor.
+    pub fn over(self, divisor: f64) -> Self {
+        let (a, b) = (self.lower / divisor, self.upper / divisor);
+        if divisor > 0.0 { Self::new(a, b) } else { Self::new(b, a) }
+    }
+
+    pub fn plus(self, shift: f64) -> Self {
+        Self::new(self.lower + shift, self.upper + shift)
+    }
+
+    pub fn intersect(self, other: Self) -> Self {
+        Self::new(self.lower.max(other.lower), self.upper.min(other.upper))
+    }
+
+    pub fn nearest(self, value: f64) -> f64 {
+        value.max(self.lower).min(self.upper)
+    }
+
+    /// How far `value` lies outside.
+    #[inline]
+    pub fn violation(self, value: f64) -> f64 {
+        let (below, above) = (self.lower - value, value - self.upper);
+        let worst = if below > above { below } else { above };
+        if worst > 0.0 { worst } else { 0.0 }
+    }
+
+    /// The end at which `weight * x` is least.
+    pub fn cheapest(self, weight: f64) -> f64 {
+        if weight > 0.0 { self.lower } else { self.upper }
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct LinearProblem {
+    /// `None` asks only for a feasible point.
+    pub sense: Option<Sense>,
+    pub cost: Vec<f64>,
+    pub offset: f64,
+    pub matrix: SparseMatrix,
+    pub columns: Vec<Bounds>,
+    pub rows: Vec<Bounds>,
+    pub domains: Vec<Domain>,
+}
+
+impl LinearProblem {
+    /// The factor that turns the objective into one to minimize.
+    pub fn sign(&self) -> f64 {
+        self.sense.unwrap_or_default().sign()
+    }
+
+    pub fn add_column(&mut self, bounds: Bounds, domain: Domain) -> usize {
+        self.columns.push(bounds);
+        self.cost.push(0.0);
+        self.domains.push(domain);
+        self.matrix.columns += 1;
+        self.columns.len() - 1
+    }
+
+    pub fn add_row(&mut self, entries: impl IntoIterator<Item = (usize, f64)>, bounds: Bounds) -> usize {
+        self.matrix.push_row(entries);
+        self.rows.push(bounds);
+        self.rows.len() - 1
+    }
+
+    pub fn objective(&self, x: &[f64]) -> f64 {
+        dot(&self.cost, x) + self.offset
+    }
+
+    /// `c - A'y`.
+    pub fn reduced_costs(&self, duals: &[f64]) -> Vec<f64> {
+        let mut reduced = self.cost.clone();
+        for (i, &dual) in duals.iter().enumerate().filter(|(_, y)| **y != 0.0) {
+            self.matrix.row(i).for_each(|(j, a)| reduced[j] -= a * dual);
+        }
+        reduced
+    }
+}

@@ -1,0 +1,62 @@
+//! The user's names for the columns and rows of a problem.
+
+use std::collections::{HashMap, HashSet};
+
+/// Renders names on demand, so that large models store none.
+pub trait Names {
+    /// The name of a column, such as `ship["seattle", "chicago"]`.
+    fn column(&self, index: usize) -> String;
+
+    /// The name of a row.
+    fn row(&self, index: usize) -> String;
+
+    /// A row as messages show it, which for an unnamed one includes its text.
+    fn describe_row(&self, index: usize) -> String {
+        self.row(index)
+    }
+
+    /// Whether the user declared the column, rather than a reformulation.
+    fn is_declared_column(&self, _index: usize) -> bool {
+        true
+    }
+
+    /// Whether the user wrote the row, rather than a reformulation.
+    fn is_declared_row(&self, _index: usize) -> bool {
+        true
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct ListedNames {
+    pub(crate) columns: Vec<String>,
+    pub(crate) rows: Vec<String>,
+}
+
+impl Names for &ListedNames {
+    fn column(&self, index: usize) -> String {
+        self.columns[index].clone()
+    }
+
+    fn row(&self, index: usize) -> String {
+        self.rows[index].clone()
+    }
+}
+
+/// Hands out names, adding `_2`, `_3`... to any that is taken.
+#[derive(Default)]
+pub(crate) struct UniqueNames {
+    taken: HashSet<String>,
+    repeats: HashMap<String, usize>,
+}
+
+impl UniqueNames {
+    pub fn claim(&mut self, wanted: String) -> String {
+        let mut name = wanted.clone();
+        while !self.taken.insert(name.clone()) {
+            let count = self.repeats.entry(wanted.clone()).or_insert(1);
+            *count += 1;
+            name = format!("{wanted}_{count}");
+        }
+        name
+    }
+}

@@ -1,0 +1,57 @@
+//! What a linear solver claims, before it is checked.
+
+use super::Limit;
+
+/// Where a column, or a row's activity, stands in a basic solution.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Place {
+    Basic,
+    Lower,
+    Upper,
+}
+
+impl Place {
+    /// The place of `factor * x`, when this is the place of `x`.
+    pub fn times(self, factor: f64) -> Self {
+        match self {
+            Self::Lower if factor < 0.0 => Self::Upper,
+            Self::Upper if factor < 0.0 => Self::Lower,
+            same => same,
+        }
+    }
+
+    /// The bound that a reduced cost or dual of this sign rests on, when minimizing.
+    pub fn held_by(dual: f64) -> Self {
+        if dual >= 0.0 { Self::Lower } else { Self::Upper }
+    }
+}
+
+/// A start for the simplex method. It may be singular or have the wrong count,
+/// and a place at an infinite bound stands for the other bound, or for zero.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Basis {
+    pub columns: Vec<Place>,
+    pub rows: Vec<Place>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Conclusion {
+    Optimal,
+    /// Row multipliers `y`, positive on lower and negative on upper bounds, such
+    /// that no `x` within its bounds gives `y'Ax` the value that the rows ask for.
+    Infeasible(Vec<f64>),
+    /// A direction from the point that stays feasible and improves for ever.
+    Unbounded(Vec<f64>),
+    Stopped(Limit),
+    /// Rounding errors kept the method from a conclusion.
+    Stalled,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct LinearOutcome {
+    pub conclusion: Conclusion,
+    pub point: Vec<f64>,
+    /// The change in the objective per unit of each row's bound.
+    pub duals: Vec<f64>,
+    pub basis: Basis,
+}

@@ -1,0 +1,80 @@
+//! A linear model as algebra.
+
+use std::fmt::{self, Display, Formatter};
+
+use super::{number, printable};
+use crate::forms::textbook::Form;
+use crate::model::{Model, Solved};
+use crate::problem::{Bounds, Domain, LinearProblem, Names, Sense};
+
+impl<S: Solved, H> Display for Model<S, H> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self.content.linear() {
+            Ok(problem) => write_problem(&problem, &*S::__names(&self.catalog), f),
+            Err(error) => writeln!(f, "{error}"),
+        }
+    }
+}
+
+impl Display for Form {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        write_problem(&self.to_problem(), &&self.names, f)
+    }
+}
+
+fn expression(terms: impl Iterator<Item = (usize, f64)>, constant: f64, names: &dyn Names) -> String {
+    let mut text = String::new();
+    let terms = terms.map(|(j, coefficient)| (printable(&names.column(j)), coefficient));
+    for (name, value) in terms.chain([(String::new(), constant)]).filter(|term| term.1 != 0.0) {
+        text += match (text.is_empty(), value < 0.0) {
+            (true, false) => "",
+            (true, true) => "-",
+            (false, false) => " + ",
+            (false, true) => " - ",
+        };
+        text += &match (value.abs(), name.is_empty()) {
+            (size, true) => number(size),
+            (1.0, false) => name,
+            (size, false) => format!("{} {name}", number(size)),
+        };
+    }
+    if text.is_empty() { "0".to_owned() } else { text }
+}
+
+fn within(body: &str, bounds: Bounds) -> String {
+    let (lower, upper) = (number(bounds.lower), number(bounds.upper));
+    match (bounds.lower == f64::NEG_INFINITY, bounds.upper == f64::INFINITY) {
+        _ if bounds.is_fixed() => format!("{body} = {lower}"),
+        (true, true) => format!("{body} free"),
+        (true, false) => format!("{body} <= {upper}"),
+        (false, true) => format!("{body} >= {lower}"),
+        (false, false) => format!("{lower} <= {body} <= {upper}"),
+    }
+}
+
+fn write_problem(problem: &LinearProblem, names: &dyn Names, f: &mut Formatter<'_>) -> fmt::Result {
+    match problem.sense {
+        None => writeln!(f, "find a point")?,
+        Some(sense) => {
+            let verb = if sense == Sense::Maximize { "maximize" } else { "minimize" };
+            writeln!(f, "{verb} {}", expression(problem.cost.iter().copied().enumerate(), problem.offset, names))?;
+        }
+    }
+    writeln!(f, "subject to")?;
+    for (i, &bounds) in problem.rows.iter().enumerate() {
+        writeln!(
+            f,
+            "  {}: {}",
+            printable(&names.row(i)),
+            within(&expression(problem.matrix.row(i), 0.0, names), bounds)
+        )?;
+    }
+    let columns: Vec<usize> = (0..problem.columns.len()).collect();
+    let kind = |j: usize| (problem.columns[j], problem.domains[j]);
+    for alike in columns.chunk_by(|&a, &b| kind(a) == kind(b)) {
+        let list: Vec<String> = alike.iter().map(|&j| printable(&names.column(j))).collect();
+        let (bounds, domain) = kind(alike[0]);
+        writeln!(f, "  {}{}", within(&list.join(", "), bounds), if domain == Domain::Real { "" } else { ", integer" })?;
+    }
+    Ok(())
+}

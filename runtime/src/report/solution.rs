@@ -1,0 +1,92 @@
+//! A solution as a report.
+
+use std::fmt::{self, Display, Formatter};
+
+use super::number;
+use super::table::Table;
+use crate::model::generated::Report;
+use crate::model::{Solution, Solved, Status, Summary};
+use crate::problem::Names;
+
+/// Longer tables are cut short, unless the report is printed with `{:#}`.
+const SHOWN_ROWS: usize = 40;
+
+impl Display for Status {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Optimal => "optimal",
+            Self::LocallyOptimal => "locally optimal",
+            Self::Satisfied => "satisfied",
+            Self::Stopped => "stopped",
+        })
+    }
+}
+
+impl<S: Solved> Display for Report<'_, S> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let (catalog, summary) = self.0.__parts();
+        report(summary, &*S::__names(catalog), f)
+    }
+}
+
+/// A report. `{:#}` shows every row of its tables.
+impl Display for Solution {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        Report(self).fmt(f)
+    }
+}
+
+fn report(summary: &Summary, names: &dyn Names, f: &mut Formatter<'_>) -> fmt::Result {
+    writeln!(f, "status: {}", summary.status)?;
+    if let Some(objective) = summary.objective {
+        let rounded: f64 = format!("{objective:.12e}").parse().unwrap_or(objective);
+        writeln!(f, "objective: {rounded}")?;
+    }
+    let prices = summary.prices.as_ref();
+    let variables = Listing {
+        header: ["variable", "value", "reduced cost"],
+        members: (0..summary.point.len()).filter(|&j| names.is_declared_column(j)).collect(),
+        values: &summary.point,
+        prices: prices.map(|prices| &*prices.reduced_costs),
+    };
+    variables.write(f, |j| names.column(j), variables.values)?;
+    let constraints = Listing {
+        header: ["constraint", "activity", "dual"],
+        members: (0..summary.activities.len()).filter(|&i| names.is_declared_row(i)).collect(),
+        values: &summary.activities,
+        prices: prices.map(|prices| &*prices.duals),
+    };
+    constraints.write(f, |i| names.row(i), constraints.prices.unwrap_or(constraints.values))
+}
+
+struct Listing<'a> {
+    header: [&'static str; 3],
+    members: Vec<usize>,
+    values: &'a [f64],
+    prices: Option<&'a [f64]>,
+}
+
+impl Listing<'_> {
+    /// A long listing keeps the members whose `interest` is not zero.
+    fn write(&self, f: &mut Formatter<'_>, name: impl Fn(usize) -> String, interest: &[f64]) -> fmt::Result {
+        if self.members.is_empty() {
+            return Ok(());
+        }
+        let mut shown = self.members.clone();
+        if shown.len() > SHOWN_ROWS && !f.alternate() {
+            shown.retain(|&k| interest[k] != 0.0);
+            shown.truncate(SHOWN_ROWS);
+        }
+        let mut table = Table::default();
+        table.push(&self.header[..2 + usize::from(self.prices.is_some())]);
+        for &k in &shown {
+            table
+                .push([name(k), number(self.values[k])].into_iter().chain(self.prices.map(|prices| number(prices[k]))));
+        }
+        write!(f, "\n{table}")?;
+        match self.members.len() - shown.len() {
+            0 => Ok(()),
+            hidden => writeln!(f, "... and {hidden} more"),
+        }
+    }
+}

@@ -1,0 +1,141 @@
+//! Picks the leaving row of the dual simplex method, by dual steepest edge
+//! (Forrest and Goldfarb 1992) or Devex (Harris 1973).
+
+use super::Pricing;
+use super::state::{State, Status};
+use super::tolerances::LEAST_WEIGHT;
+use crate::linalg::WorkVector;
+use crate::linalg::lu::Purpose;
+
+#[derive(Clone)]
+pub(super) struct RowPricing {
+    rule: Pricing,
+    weights: Vec<f64>,
+    /// The weights by variable, while a factorization reorders the rows.
+    parked: Vec<f64>,
+    /// The squared bound violation of each row.
+    violations: Vec<f64>,
+    /// Holds every violated row, so that a choice need not scan them all.
+    candidates: Vec<u32>,
+    listed: Vec<bool>,
+    tau: WorkVector,
+    /// Devex measures edges in these variables only.
+    reference: Vec<bool>,
+}
+
+impl RowPricing {
+    pub fn new(rule: Pricing, rows: usize) -> Self {
+        Self {
+            rule,
+            weights: vec![1.0; rows],
+            parked: Vec::new(),
+            violations: vec![0.0; rows],
+            candidates: Vec::new(),
+            listed: vec![false; rows],
+            tau: WorkVector::new(rows),
+            reference: Vec::new(),
+        }
+    }
+
+    /// Forgets the weights, after the basis changed behind this rule's back.
+    pub fn reset(&mut self, state: &State) {
+        self.weights.fill(1.0);
+        if self.rule == Pricing::Devex {
+            self.reference.clear();
+            self.reference.extend(state.status.iter().map(|&status| status == Status::Basic));
+        }
+    }
+
+    pub fn refactor(&mut self, state: &mut State) {
+        self.parked.resize(state.variables(), 1.0);
+        state.basic.iter().zip(&self.weights).for_each(|(&j, &weight)| self.parked[j as usize] = weight);
+        state.refactor();
+        state.basic.iter().zip(&mut self.weights).for_each(|(&j, weight)| *weight = self.parked[j as usize]);
+    }
+
+    pub fn rescan(&mut self, state: &State) {
+        (0..state.rows()).for_each(|row| self.observe(state, row));
+    }
+
+    /// Takes note of a row's new value.
+    #[inline]
+    pub fn observe(&mut self, state: &State, row: usize) {
+        let violation = state.basic_bounds[row].violation(state.basic_value[row]);
+        let violated = violation > state.tolerances.primal;
+        self.violations[row] = if violated { violation * violation } else { 0.0 };
+        if violated & !self.listed[row] {
+            self.listed[row] = true;
+            self.candidates.push(row as u32);
+        }
+    }
+
+    /// Passes over a row until its value next changes.
+    pub fn set_aside(&mut self, row: usize) {
+        self.violations[row] = 0.0;
+    }
+
+    /// The most violated row for its edge length. Leaves its `rho` in the state.
+    pub fn choose(&mut self, state: &mut State) -> Option<usize> {
+        loop {
+            let row = self.best_candidate()?;
+            state.compute_rho(row);
+            if self.rule == Pricing::Devex {
+                return Some(row);
+            }
+            // A row that won through a weight that had drifted low must compete again.
+            let exact = state.rho.norm_squared();
+            if std::mem::replace(&mut self.weights[row], exact) >= 0.25 * exact || !exact.is_finite() {
+                return Some(row);
+            }
+        }
+    }
+
+    fn best_candidate(&mut self) -> Option<usize> {
+        let (mut best, mut best_merit, mut kept) = (None, 0.0, 0);
+        for k in 0..self.candidates.len() {
+            let row = self.candidates[k] as usize;
+            let violation = self.violations[row];
+            self.candidates[kept] = row as u32;
+            self.listed[row] = violation > 0.0;
+            kept += usize::from(violation > 0.0);
+            if violation > best_merit * self.weights[row] {
+                (best, best_merit) = (Some(row), violation / self.weights[row]);
+            }
+        }
+        self.candidates.truncate(kept);
+        best
+    }
+
+    /// Updates the weights for a pivot in `row`, before the basis changes.
+    pub fn update(&mut self, state: &mut State, row: usize) {
+        match self.rule {
+            Pricing::SteepestEdge => self.update_steepest_edge(state, row),
+            Pricing::Devex => self.update_devex(state, row),
+        }
+    }
+
+    fn update_steepest_edge(&mut self, state: &mut State, row: usize) {
+        self.tau.copy_from(&state.rho);
+        state.lu.solve(&mut self.tau, Purpose::Plain);
+        let pivot = state.pivot_column.values[row];
+        let (weight, cross) = (self.weights[row] / (pivot * pivot), -2.0 / pivot);
+        for (i, entry) in state.pivot_column.entries() {
+            let updated = self.weights[i] + entry * (weight * entry + cross * self.tau.values[i]);
+            self.weights[i] = if updated > LEAST_WEIGHT { updated } else { LEAST_WEIGHT };
+        }
+        self.weights[row] = weight.max(LEAST_WEIGHT);
+    }
+
+    fn update_devex(&mut self, state: &State, row: usize) {
+        let measured = state.pivot_row.iter().filter(|(j, _)| self.reference[*j as usize]);
+        let exact = measured.map(|(_, entry)| entry * entry).sum::<f64>().max(1.0);
+        if !(1.0 / 9.0..9.0).contains(&(exact / self.weights[row])) {
+            return self.reset(state);
+        }
+        let weight = exact / state.pivot_column.values[row].powi(2);
+        for (i, entry) in state.pivot_column.entries() {
+            self.weights[i] = self.weights[i].max(weight * entry * entry);
+        }
+        self.weights[row] = weight.max(1.0);
+    }
+}

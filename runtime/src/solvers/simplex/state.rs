@@ -1,0 +1,324 @@
+//! A basis with its primal and dual values, shared by the two simplex methods.
+
+use super::matrix::{Matrix, PivotRow};
+use super::tolerances::{PIVOT_DRIFT, PIVOT_NOISE, Tolerances};
+use crate::linalg::lu::{Lu, Purpose};
+use crate::linalg::{WorkVector, max_abs};
+use crate::problem::{Bounds, LinearProblem, Place};
+
+/// Rounding errors build up in the updated factors, however cheap they stay.
+const MOST_UPDATES: usize = 1000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Status {
+    Lower,
+    Upper,
+    /// Without bounds, and held at zero.
+    Free,
+    Fixed,
+    Basic,
+}
+
+impl Status {
+    /// The nonbasic status nearest to `wanted` that the bounds allow.
+    pub fn resting(bounds: Bounds, wanted: Place) -> Self {
+        match (bounds.lower.is_finite(), bounds.upper.is_finite()) {
+            _ if bounds.is_fixed() => Self::Fixed,
+            (true, true) if wanted == Place::Upper => Self::Upper,
+            (true, _) => Self::Lower,
+            (false, true) => Self::Upper,
+            (false, false) => Self::Free,
+        }
+    }
+
+    /// The way that a variable at a bound can move.
+    #[inline]
+    pub fn direction(self) -> f64 {
+        [1.0, -1.0, 0.0, 0.0, 0.0][self as usize]
+    }
+
+    /// The best rate of gain from moving, if `rate` is the gain per unit increase.
+    #[inline]
+    pub fn gain(self, rate: f64) -> f64 {
+        if self == Self::Free { rate.abs() } else { self.direction() * rate }
+    }
+}
+
+/// Whether a pivot can be trusted.
+#[derive(PartialEq)]
+pub(super) enum PivotQuality {
+    Sound,
+    NeedsFreshFactors,
+    Noise,
+}
+
+#[derive(Clone)]
+pub(super) struct State {
+    pub matrix: Matrix,
+    pub tolerances: Tolerances,
+    pub true_cost: Vec<f64>,
+    pub true_bounds: Vec<Bounds>,
+    /// The costs and bounds in use, which may be perturbed or those of phase 1.
+    pub cost: Vec<f64>,
+    pub bounds: Vec<Bounds>,
+    pub status: Vec<Status>,
+    pub reduced_cost: Vec<f64>,
+    /// By row: the basic variable, its value and its bounds.
+    pub basic: Vec<u32>,
+    pub basic_value: Vec<f64>,
+    pub basic_bounds: Vec<Bounds>,
+    pub lu: Lu,
+    /// The current pivot's row of the inverse, tableau row and tableau column.
+    pub rho: WorkVector,
+    pub pivot_row: PivotRow,
+    pub pivot_column: WorkVector,
+    /// How many times the basis was singular or a pivot was refused.
+    pub troubles: usize,
+    scratch: WorkVector,
+    summed_burden: f64,
+    offset: f64,
+    objective_unit: f64,
+}
+
+impl State {
+    pub fn new(problem: LinearProblem, objective_unit: f64, tolerances: Tolerances) -> Self {
+        let (m, n) = (problem.rows.len(), problem.columns.len());
+        let (mut cost, mut bounds) = (problem.cost, problem.columns);
+        let nearest_zero = |b: &Bounds| if b.upper.abs() < b.lower.abs() { Place::Upper } else { Place::Lower };
+        let mut status: Vec<Status> = bounds.iter().map(|b| Status::resting(*b, nearest_zero(b))).collect();
+        status.resize(n + m, Status::Basic);
+        cost.resize(n + m, 0.0);
+        bounds.extend(problem.rows.iter().map(|row| row.times(-1.0)));
+        Self {
+            matrix: Matrix::new(problem.matrix),
+            tolerances,
+            true_cost: cost.clone(),
+            true_bounds: bounds.clone(),
+            cost,
+            bounds,
+            status,
+            reduced_cost: vec![0.0; n + m],
+            basic: (n as u32..(n + m) as u32).collect(),
+            basic_value: vec![0.0; m],
+            basic_bounds: vec![Bounds::FREE; m],
+            lu: Lu::default(),
+            rho: WorkVector::new(m),
+            pivot_row: Vec::new(),
+            pivot_column: WorkVector::new(m),
+            troubles: 0,
+            scratch: WorkVector::new(m),
+            summed_burden: 0.0,
+            offset: problem.offset,
+            objective_unit,
+        }
+    }
+
+    pub fn rows(&self) -> usize {
+        self.basic_value.len()
+    }
+
+    pub fn variables(&self) -> usize {
+        self.status.len()
+    }
+
+    #[inline]
+    pub fn set_status(&mut self, variable: usize, status: Status) {
+        self.status[variable] = status;
+        self.matrix.set_movable(variable, !matches!(status, Status::Basic | Status::Fixed));
+    }
+
+    #[inline]
+    pub fn rest(&mut self, variable: usize, place: Place) {
+        self.set_status(variable, Status::resting(self.bounds[variable], place));
+    }
+
+    /// The value of a nonbasic variable, and zero for a basic one.
+    #[inline]
+    pub fn resting_value(&self, variable: usize) -> f64 {
+        match self.status[variable] {
+            Status::Lower | Status::Fixed => self.bounds[variable].lower,
+            Status::Upper => self.bounds[variable].upper,
+            Status::Free | Status::Basic => 0.0,
+        }
+    }
+
+    /// Puts new bounds in use. Nonbasic variables keep their side where they can.
+    pub fn use_bounds(&mut self, working: impl Fn(Bounds) -> Bounds) {
+        for j in 0..self.variables() {
+            self.bounds[j] = working(self.true_bounds[j]);
+            match self.status[j] {
+                Status::Basic => self.set_status(j, Status::Basic),
+                Status::Lower => self.rest(j, Place::Lower),
+                Status::Upper => self.rest(j, Place::Upper),
+                Status::Free | Status::Fixed => self.rest(j, Place::held_by(self.reduced_cost[j])),
+            }
+        }
+    }
+
+    /// Factors the basis, which may reorder it. Slacks replace dependent columns.
+    pub fn refactor(&mut self) {
+        let before = self.basic.clone();
+        self.lu.factor(&self.matrix.columns, &mut self.basic, self.tolerances.lu_threshold);
+        self.summed_burden = 0.0;
+        if before.len() == self.rows() && self.basic.iter().all(|&j| self.status[j as usize] == Status::Basic) {
+            return;
+        }
+        self.troubles += 1;
+        before.iter().for_each(|&j| self.rest(j as usize, Place::Lower));
+        for i in 0..self.rows() {
+            self.set_status(self.basic[i] as usize, Status::Basic);
+        }
+    }
+
+    /// Whether new factors would lower the mean cost of an iteration.
+    pub fn is_due_for_refactoring(&self) -> bool {
+        let updates = self.lu.updates();
+        let rebuild = self.lu.factor_work() + 3 * self.matrix.columns.nonzeros() + 10 * self.variables() + 2000;
+        updates >= MOST_UPDATES || updates as f64 * self.burden() - self.summed_burden > rebuild as f64
+    }
+
+    fn burden(&self) -> f64 {
+        3.0 * self.lu.update_burden(self.rho.density.max(self.pivot_column.density))
+    }
+
+    pub fn compute_primal(&mut self) {
+        self.basic_value.fill(0.0);
+        self.refine_primal();
+        for (bounds, &j) in self.basic_bounds.iter_mut().zip(&self.basic) {
+            *bounds = self.bounds[j as usize];
+        }
+    }
+
+    /// Corrects the basic values by the residual of `Ax + s = 0`.
+    pub fn refine_primal(&mut self) {
+        let values = self.values();
+        let size = self.solve_for_residual(&values);
+        self.scratch.entries().for_each(|(i, change)| self.basic_value[i] += change * size);
+    }
+
+    /// Corrects the basic part of a direction, so that it keeps `Ax + s = 0`.
+    pub fn complete_direction(&mut self, direction: &mut [f64]) {
+        let size = self.solve_for_residual(direction);
+        self.scratch.entries().for_each(|(i, change)| direction[self.basic[i] as usize] += change * size);
+    }
+
+    /// Leaves `-B⁻¹(Ax + s)` in the scratch vector, in units of the result.
+    fn solve_for_residual(&mut self, values: &[f64]) -> f64 {
+        let n = self.matrix.structurals();
+        let residual = &mut self.scratch.values;
+        residual.iter_mut().zip(&values[n..]).for_each(|(r, s)| *r = -s);
+        for (j, &value) in values[..n].iter().enumerate().filter(|(_, x)| **x != 0.0) {
+            self.matrix.columns.row(j).for_each(|(i, a)| residual[i] -= a * value);
+        }
+        let size = self.magnify_scratch();
+        self.lu.solve(&mut self.scratch, Purpose::Plain);
+        size
+    }
+
+    /// Scales a small right-hand side up, or a solve would drop it as noise.
+    fn magnify_scratch(&mut self) -> f64 {
+        let largest = max_abs(&self.scratch.values);
+        let size = if largest > 1e-200 && largest < 1.0 { largest.log2().floor().exp2() } else { 1.0 };
+        if size != 1.0 {
+            self.scratch.values.iter_mut().for_each(|v| *v /= size);
+        }
+        self.scratch.reindex();
+        size
+    }
+
+    /// Corrects `y` towards `B'y = target`, where `target` is given by row.
+    pub fn refine_prices(&mut self, y: &mut [f64], target: impl Fn(&Self, usize) -> f64) {
+        for i in 0..self.rows() {
+            self.scratch.values[i] = target(self, i) - self.matrix.column_dot(self.basic[i] as usize, y);
+        }
+        let size = self.magnify_scratch();
+        self.lu.solve_transposed(&mut self.scratch, Purpose::Plain);
+        self.scratch.entries().for_each(|(i, change)| y[i] += change * size);
+    }
+
+    pub fn compute_duals(&mut self) {
+        for (value, &j) in self.scratch.values.iter_mut().zip(&self.basic) {
+            *value = self.cost[j as usize];
+        }
+        self.scratch.reindex();
+        self.lu.solve_transposed(&mut self.scratch, Purpose::Plain);
+        for j in 0..self.variables() {
+            self.reduced_cost[j] = match self.status[j] {
+                Status::Basic => 0.0,
+                _ => self.cost[j] - self.matrix.column_dot(j, &self.scratch.values),
+            };
+        }
+    }
+
+    /// Computes `rho`, the given row of the basis inverse.
+    pub fn compute_rho(&mut self, row: usize) {
+        self.rho.clear();
+        self.rho.add(row, 1.0);
+        self.lu.solve_transposed(&mut self.rho, Purpose::Update);
+    }
+
+    pub fn compute_pivot_row(&mut self) {
+        self.matrix.pivot_row(&self.rho, &mut self.pivot_row);
+    }
+
+    pub fn compute_pivot_column(&mut self, entering: usize) {
+        self.pivot_column.clear();
+        self.matrix.add_column(entering, 1.0, &mut self.pivot_column);
+        self.lu.solve(&mut self.pivot_column, Purpose::Update);
+    }
+
+    pub fn judge_pivot(&self, by_row: f64, by_column: f64) -> PivotQuality {
+        let differs = |share: f64| (by_row - by_column).abs() >= share * by_row.abs().min(by_column.abs());
+        match self.lu.updates() {
+            0 if differs(PIVOT_NOISE) => PivotQuality::Noise,
+            1.. if differs(PIVOT_DRIFT) => PivotQuality::NeedsFreshFactors,
+            _ => PivotQuality::Sound,
+        }
+    }
+
+    /// Swaps `entering` into `row` with the given value, and moves the duals by `dual_step`.
+    pub fn exchange(&mut self, row: usize, entering: usize, value: f64, dual_step: f64, leaves_at: Place) {
+        if dual_step != 0.0 {
+            for &(j, entry) in &self.pivot_row {
+                self.reduced_cost[j as usize] -= dual_step * entry;
+            }
+        }
+        let leaving = std::mem::replace(&mut self.basic[row], entering as u32) as usize;
+        (self.reduced_cost[entering], self.reduced_cost[leaving]) = (0.0, -dual_step);
+        (self.basic_value[row], self.basic_bounds[row]) = (value, self.bounds[entering]);
+        self.set_status(entering, Status::Basic);
+        self.rest(leaving, leaves_at);
+        self.lu.update(row, self.pivot_column.values[row]);
+        self.summed_burden += self.burden();
+    }
+
+    /// How far the reduced cost has the wrong sign. Negative if it has the right one.
+    #[inline]
+    pub fn dual_infeasibility(&self, variable: usize) -> f64 {
+        self.status[variable].gain(-self.reduced_cost[variable])
+    }
+
+    pub fn dual_infeasible_variables(&self) -> impl Iterator<Item = usize> + '_ {
+        (0..self.variables()).filter(|&j| self.dual_infeasibility(j) > self.tolerances.dual)
+    }
+
+    fn violations(&self) -> impl Iterator<Item = f64> + '_ {
+        self.basic_bounds.iter().zip(&self.basic_value).map(|(bounds, &x)| bounds.violation(x))
+    }
+
+    pub fn is_primal_feasible(&self) -> bool {
+        self.violations().all(|violation| violation <= self.tolerances.primal)
+    }
+
+    pub fn values(&self) -> Vec<f64> {
+        let mut values: Vec<f64> = (0..self.variables()).map(|j| self.resting_value(j)).collect();
+        self.basic.iter().zip(&self.basic_value).for_each(|(&j, &x)| values[j as usize] = x);
+        values
+    }
+
+    /// The user's objective and the summed bound violations.
+    pub fn progress(&self) -> (f64, f64) {
+        let objective = crate::linalg::dot(&self.true_cost, &self.values()) + self.offset;
+        (objective * self.objective_unit, self.violations().sum())
+    }
+}
