@@ -12,7 +12,12 @@ fn main() -> Result<(), optiform::Error> {
     .solve()?;
 
     println!("{} chairs earn {}", plan.chairs, plan.objective());
-    println!("wood is worth {}", plan.duals().unwrap().wood);
     println!("{plan}");
+    assert!((plan.chairs - 40.0).abs() < 1e-9 && (plan.objective() - 640.0).abs() < 1e-9);
     Ok(())
+}
+
+#[test]
+fn forty_chairs_earn_640() {
+    main().unwrap();
 }

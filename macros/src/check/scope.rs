@@ -35,7 +35,7 @@ pub struct Symbol {
 #[derive(Default)]
 pub struct Scope {
     symbols: HashMap<String, Symbol>,
-    /// Names that later statements declare.
+    /// Variables that later statements declare. A later `let` shadows data as in Rust.
     pub upcoming: HashSet<String>,
     /// The binders around the current expression.
     pub bound: Vec<Ident>,

@@ -11,7 +11,7 @@ use crate::syntax::tree::{self, Atom, Definition, Domain, Expr, Head, Node, Stat
 
 pub fn model(written: Vec<Written>) -> syn::Result<Model> {
     let mut scope = Scope::default();
-    scope.upcoming = written.iter().flat_map(declared_names).map(Ident::to_string).collect();
+    scope.upcoming = written.iter().flat_map(variable_names).map(Ident::to_string).collect();
     let (mut statements, mut requirements, mut labels) = (Vec::new(), Vec::new(), Vec::new());
     for statement in written {
         match statement {
@@ -46,11 +46,9 @@ pub fn model(written: Vec<Written>) -> syn::Result<Model> {
     scope.errors.or_ok(Model { class: classify(&statements), statements })
 }
 
-fn declared_names(statement: &Written) -> Vec<&Ident> {
+fn variable_names(statement: &Written) -> Vec<&Ident> {
     match statement {
         Written::Variables(variables) => variables.iter().map(|variable| &variable.head.name).collect(),
-        Written::Let(head, ..) => vec![&head.name],
-        Written::Function(definition, _) => vec![&definition.name],
         _ => Vec::new(),
     }
 }
@@ -112,8 +110,6 @@ impl Scope {
     }
 
     fn named(&mut self, head: Head, value: &Expr<Atom>, tokens: TokenStream) -> Statement {
-        // As in Rust, the value may use outer data of the same name.
-        self.upcoming.remove(&head.name.to_string());
         self.check_key(&head.name, &head.binders);
         let term = self.within(&head.binders, |scope| scope.resolve(value));
         if !(head.binders.is_empty() && term.is_constant()) {

@@ -1,0 +1,17 @@
+//! Compiles and runs the code in the manual.
+#![cfg(doctest)]
+
+macro_rules! pages {
+    ($($page:ident: $path:literal,)+) => {$(
+        #[doc = include_str!($path)]
+        mod $page {}
+    )+};
+}
+
+pages! {
+    readme: "../README.md",
+    language: "language.md",
+    solving: "solving.md",
+    forms: "forms.md",
+    files: "files.md",
+}

@@ -1,0 +1,64 @@
+//! The command line, run as a process.
+
+use std::process::Command;
+
+use serde_json::{Value, json};
+
+const WORKSHOP: &str = "NAME\nOBJSENSE MAX\nROWS\n N p\n L wood\nCOLUMNS\n x p 3 wood 2\nRHS\n rhs wood 5\nENDATA\n";
+
+/// The exit code, stdout and stderr of `optiform solve` on this text.
+fn solve(text: &str, flags: &[&str]) -> (i32, String, String) {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("in.mps"), text).unwrap();
+    let mut command = Command::new(env!("CARGO_BIN_EXE_optiform"));
+    let output = command.current_dir(folder.path()).args(["solve", "in.mps"]).args(flags).output().unwrap();
+    (output.status.code().unwrap(), String::from_utf8(output.stdout).unwrap(), String::from_utf8(output.stderr).unwrap())
+}
+
+fn solve_to_json(text: &str, flags: &[&str]) -> (i32, Value) {
+    let (code, stdout, _) = solve(text, &[flags, &["--json"]].concat());
+    (code, serde_json::from_str(&stdout).unwrap())
+}
+
+#[test]
+fn json_has_every_field() {
+    let (code, mut output) = solve_to_json(WORKSHOP, &["--solver", "simplex", "--threads", "1"]);
+    assert!(output["seconds"].take().is_f64() && output["iterations"].take().is_u64());
+    let expected = json!({
+        "status": "optimal", "objective": 7.5, "seconds": null, "iterations": null, "nodes": 0,
+        "variables": {"x": 2.5}, "duals": {"wood": 1.5},
+    });
+    assert_eq!((code, output), (0, expected));
+}
+
+#[test]
+fn the_exit_code_tells_a_conclusion_from_none() {
+    for (text, flags, code, status) in [
+        (WORKSHOP.replace("wood 5", "wood -5"), &[][..], 0, "infeasible"),
+        (WORKSHOP.replace(" L ", " G "), &[], 0, "unbounded"),
+        (WORKSHOP.replace(" L ", " E "), &["--time-limit", "0"], 1, "not_converged"),
+    ] {
+        let (exit, output) = solve_to_json(&text, flags);
+        assert_eq!((exit, &output["status"], &output["objective"]), (code, &json!(status), &Value::Null));
+    }
+}
+
+#[test]
+fn bad_input_exits_with_2_and_names_the_line() {
+    let (code, stdout, stderr) = solve(&WORKSHOP.replace("p 3", "p three"), &[]);
+    assert_eq!((code, &*stdout, &*stderr), (2, "", "error: in.mps: line 7: \"three\" is not a number\n"));
+    assert_eq!(solve(WORKSHOP, &["--time-limit=-1"]).0, 2);
+}
+
+#[test]
+fn relax_drops_integrality() {
+    let integer = WORKSHOP.replace("ENDATA", "BOUNDS\n UI b x 9\nENDATA");
+    assert_eq!(solve_to_json(&integer, &["--relax"]).1["objective"], 7.5);
+}
+
+#[test]
+fn progress_goes_to_stderr_only_when_asked_for() {
+    let (quiet, logged) = (solve(WORKSHOP, &[]), solve(WORKSHOP, &["--log"]));
+    assert!(quiet.1.starts_with("status: optimal\nobjective: 7.5\n") && quiet.2.is_empty());
+    assert!(logged.1 == quiet.1 && logged.2.contains("iteration") && logged.2.lines().count() == 4);
+}

@@ -1,0 +1,12 @@
+//! Tests that use the library as a user does. They share one binary, to link once.
+
+mod answers;
+mod collections;
+mod forms;
+mod language;
+mod linear_textbook;
+mod mps;
+mod oracle;
+mod program;
+mod random_program;
+mod support;

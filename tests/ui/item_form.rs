@@ -1,0 +1,15 @@
+optiform::model! {
+    fn plan(limit: f64) -> Model<Plan> {
+        var x;
+        x < limit;
+    }
+}
+
+optiform::model! {
+    fn other() -> Other {}
+}
+
+fn main() {
+    let best: Plan = plan(1.0).solve().unwrap();
+    println!("{}", best.x);
+}
