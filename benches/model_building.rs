@@ -1,13 +1,14 @@
 //! Builds a 1000 x 1000 transport model through `model!`, and by filling the same arrays by hand.
 
+use std::alloc::System;
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
+use cap::Cap;
 use optiform::model;
-use peak_alloc::PeakAlloc;
 
 #[global_allocator]
-static ALLOCATOR: PeakAlloc = PeakAlloc;
+static ALLOCATOR: Cap<System> = Cap::new(System, usize::MAX);
 
 const ROUNDS: usize = 15;
 
@@ -49,26 +50,24 @@ fn by_hand(data: &Data) -> impl Sized + use<> {
     (columns, cost, starts, indices, values, rows)
 }
 
-/// The time to build, and the most bytes in use beyond those at the start.
-fn measure<T>(build: impl Fn() -> T) -> (Duration, usize) {
-    ALLOCATOR.reset_peak_usage();
-    let (before, started) = (ALLOCATOR.current_usage(), Instant::now());
-    let built = black_box(build());
-    let elapsed = started.elapsed();
-    drop(built);
-    (elapsed, ALLOCATOR.peak_usage() - before)
+fn time<T>(build: impl Fn() -> T) -> Duration {
+    let started = Instant::now();
+    let _built = black_box(build());
+    started.elapsed()
 }
 
 fn main() {
     let size = black_box(1000);
     let mut rng = fastrand::Rng::with_seed(1);
     let mut numbers = |least: f64| (0..size).map(|_| least + rng.f64()).collect::<Vec<_>>();
-    let data = Data { size, cost: (0..size).map(|_| numbers(1.0)).collect(), supply: numbers(2.0), demand: numbers(1.0) };
+    let data =
+        Data { size, cost: (0..size).map(|_| numbers(1.0)).collect(), supply: numbers(2.0), demand: numbers(1.0) };
 
-    let rounds: Vec<_> = (0..ROUNDS).map(|_| [measure(|| through_the_macro(&data)), measure(|| by_hand(&data))]).collect();
+    let before = ALLOCATOR.allocated();
+    time(|| through_the_macro(&data));
+    println!("{:.1} bytes per nonzero at peak", (ALLOCATOR.max_allocated() - before) as f64 / (2 * size * size) as f64);
+
+    let rounds: Vec<_> = (0..ROUNDS).map(|_| [time(|| through_the_macro(&data)), time(|| by_hand(&data))]).collect();
     let [ours, hand] = [0, 1].map(|way| rounds.iter().map(|round| round[way]).min().unwrap());
-    for (label, (time, bytes)) in [("model!", ours), ("by hand", hand)] {
-        println!("{label:8} {time:8.2?}  {:.1} bytes per nonzero at peak", bytes as f64 / (2 * size * size) as f64);
-    }
-    println!("ratio    {:.2}x", ours.0.as_secs_f64() / hand.0.as_secs_f64());
+    println!("model! {ours:.2?}, by hand {hand:.2?}, {:.2}x", ours.div_duration_f64(hand));
 }

@@ -38,7 +38,7 @@ class Run:
 
 def build_optiform() -> Path:
     """Builds the command line and returns its path."""
-    command = "cargo build --release -p optiform --features cli --message-format json".split()
+    command = ["cargo", "build", "--release", "-p", "optiform", "--features", "cli", "--message-format", "json"]
     output = subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE, text=True).stdout
     return next(Path(m["executable"]) for m in map(json.loads, output.splitlines()) if m.get("executable"))
 

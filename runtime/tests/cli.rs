@@ -12,7 +12,11 @@ fn solve(text: &str, flags: &[&str]) -> (i32, String, String) {
     std::fs::write(folder.path().join("in.mps"), text).unwrap();
     let mut command = Command::new(env!("CARGO_BIN_EXE_optiform"));
     let output = command.current_dir(folder.path()).args(["solve", "in.mps"]).args(flags).output().unwrap();
-    (output.status.code().unwrap(), String::from_utf8(output.stdout).unwrap(), String::from_utf8(output.stderr).unwrap())
+    (
+        output.status.code().unwrap(),
+        String::from_utf8(output.stdout).unwrap(),
+        String::from_utf8(output.stderr).unwrap(),
+    )
 }
 
 fn solve_to_json(text: &str, flags: &[&str]) -> (i32, Value) {

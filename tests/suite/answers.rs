@@ -76,7 +76,8 @@ fn a_feasible_point_at_a_limit_is_a_stopped_solution() {
 #[test]
 fn the_callback_sees_every_iteration() {
     let mut seen = Vec::new();
-    let plan = transport(&plants(), 20, 1.0).on_iteration(|p| seen.push((p.iteration(), p.objective()))).solve().unwrap();
+    let plan =
+        transport(&plants(), 20, 1.0).on_iteration(|p| seen.push((p.iteration(), p.objective()))).solve().unwrap();
     assert!(seen.iter().map(|step| step.0).eq(1..=plan.iterations()));
     assert_close!([seen[seen.len() - 1].1], [plan.objective()], 1e-4);
 }

@@ -7,7 +7,8 @@ use crate::support::{Reference, references};
 
 #[track_caller]
 fn assert_optimum(result: Result<optiform::Solution, Error>, reference: &Reference) {
-    let (solution, expected) = (result.unwrap_or_else(|e| panic!("{:?}: {e}", reference.path)), reference.objective.unwrap());
+    let (solution, expected) =
+        (result.unwrap_or_else(|e| panic!("{:?}: {e}", reference.path)), reference.objective.unwrap());
     assert_eq!(solution.status(), Status::Optimal);
     let error = (solution.objective() - expected).abs() / expected.abs().max(1.0);
     assert!(error <= 1e-7, "{:?}: {} is not {expected}", reference.path, solution.objective());

@@ -121,7 +121,9 @@ fn filters_patterns_and_dependent_sets_shape_a_family() {
     assert_eq!(s.below.iter().collect::<Vec<_>>(), [((1, 0), 1.0), ((2, 0), 2.0), ((2, 1), 1.0)]);
     assert_eq!((s.flow[(0, 2)], s.objective()), (2.0, 10.0));
     assert_eq!(s.cube.iter().len(), 12);
-    assert!(s.cube.iter().all(|((i, j, k), value)| value == f64::from(100 * i + 10 * j + k) && s.cube[(i, j, k)] == value));
+    assert!(
+        s.cube.iter().all(|((i, j, k), value)| value == f64::from(100 * i + 10 * j + k) && s.cube[(i, j, k)] == value)
+    );
 }
 
 #[test]
@@ -261,12 +263,15 @@ fn mistakes_in_data_name_their_place() {
     assert_eq!(message(model! { var x; minimize nan * x; }.solve()), "the objective: a coefficient is NaN");
     assert_eq!(message(model! { var x; cap: x <= max(1, nan); }.solve()), "cap: a constant is NaN");
     assert_eq!(message(model! { var x; cap: x / { 0 } <= 1; }.solve()), "cap: a coefficient is infinite");
-    assert_eq!(message(model! { var x; cap: max(x for _ in 0..0) <= 1; }.solve()), "cap: `max` is taken over an empty set");
+    assert_eq!(
+        message(model! { var x; cap: max(x for _ in 0..0) <= 1; }.solve()),
+        "cap: `max` is taken over an empty set"
+    );
 }
 
 #[test]
 fn the_rest_of_the_grammar_parses_and_is_refused_by_name() {
-    let subtours = |_: &()| [vec![0_usize]];
+    let subtours = |_: &f64| [vec![0_usize]];
     let model = model! {
         var n: int >= 0, <= 10;
         var open: bool;
@@ -279,5 +284,5 @@ fn the_rest_of_the_grammar_parses_and_is_refused_by_name() {
         lazy subtour[s in subtours(&a)]: a <= s.len();
     };
     assert!(matches!(model.solve(), Err(Error::Unsupported(why)) if why.to_string().starts_with("the objective")));
-    assert_eq!(subtours(&()).len(), 1);
+    assert_eq!(subtours(&0.0).len(), 1);
 }

@@ -6,14 +6,18 @@ use crate::support::assert_close;
 
 #[test]
 fn a1_workshop() {
-    let s = model! { var x, y >= 0; maximize 4 * x + 2 * y; a: 3 * x + 2 * y <= 600; b: 4 * x + y <= 400; }.solve().unwrap();
+    let s = model! { var x, y >= 0; maximize 4 * x + 2 * y; a: 3 * x + 2 * y <= 600; b: 4 * x + y <= 400; }
+        .solve()
+        .unwrap();
     let duals = s.duals().unwrap();
     assert_close!([s.x, s.y, s.objective(), duals.a, duals.b], [40.0, 240.0, 640.0, 0.8, 0.4]);
 }
 
 #[test]
 fn a2_two_resources() {
-    let s = model! { var x, y >= 0; maximize 25 * x + 15 * y; a: 2 * x + 2 * y <= 240; b: 3 * x + y <= 140; }.solve().unwrap();
+    let s = model! { var x, y >= 0; maximize 25 * x + 15 * y; a: 2 * x + 2 * y <= 240; b: 3 * x + y <= 140; }
+        .solve()
+        .unwrap();
     let duals = s.duals().unwrap();
     assert_close!([s.x, s.y, s.objective(), duals.a, duals.b], [10.0, 110.0, 1900.0, 5.0, 5.0]);
 }

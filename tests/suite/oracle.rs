@@ -48,7 +48,11 @@ fn the_macro_the_forms_and_mps_all_give_the_same_answer() {
         };
         let expected = random.oracle().unwrap().map(|value| 7.0 - value);
         assert_eq!(Answer::of(&model.solve()), expected, "seed {seed}");
-        assert_eq!(Answer::of(&LinearProgram::from_mps(&model.to_mps().unwrap()).unwrap().solve()), expected, "seed {seed}");
+        assert_eq!(
+            Answer::of(&LinearProgram::from_mps(&model.to_mps().unwrap()).unwrap().solve()),
+            expected,
+            "seed {seed}"
+        );
         for form in [model.standard_form().unwrap(), model.equational_form().unwrap()] {
             let answer = Answer::of(&form.to_program().solve());
             assert_eq!(answer.map(|value| form.model_objective(value)), expected, "seed {seed}");
@@ -67,7 +71,11 @@ fn options_and_warm_starts_do_not_change_the_answer() {
         // An unrelated program's basis is singular, or of the wrong size, as often as not.
         assert_eq!(Answer::of(&program.clone().warm_start(&earlier).solve()), Answer::of(&result), "seed {seed}");
         if let Ok(solution) = result {
-            assert_eq!(program.warm_start(&solution).solve().unwrap().iterations(), 0, "seed {seed}: the basis is optimal");
+            assert_eq!(
+                program.warm_start(&solution).solve().unwrap().iterations(),
+                0,
+                "seed {seed}: the basis is optimal"
+            );
             earlier = solution;
         }
     }

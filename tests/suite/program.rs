@@ -38,7 +38,10 @@ fn bad_input_is_reported_by_name() {
         program.solve()
     };
     assert_eq!(message(with(|p, x| p.set_bounds(x, f64::NAN..))), "x: a bound is NaN");
-    assert_eq!(message(with(|p, x| _ = p.add_constraint("c", [(x, f64::INFINITY)], ..))), "c: the coefficient of x is inf");
+    assert_eq!(
+        message(with(|p, x| _ = p.add_constraint("c", [(x, f64::INFINITY)], ..))),
+        "c: the coefficient of x is inf"
+    );
     let foreign = with(|p, _| p.set_cost(p.clone().add_variable("y", ..), 1.0));
     assert_eq!(message(foreign), "the objective: Variable(1) belongs to another program");
     assert!(matches!(with(|p, x| p.set_domain(x, Domain::Integer)), Err(Error::Unsupported(_))));

@@ -96,7 +96,8 @@ impl RandomProgram {
 
     pub fn to_program(&self) -> LinearProgram {
         let mut program = LinearProgram::new();
-        let x: Vec<_> = self.bounds.iter().enumerate().map(|(j, b)| program.add_variable(format!("x{j}"), b.0..=b.1)).collect();
+        let x: Vec<_> =
+            self.bounds.iter().enumerate().map(|(j, b)| program.add_variable(format!("x{j}"), b.0..=b.1)).collect();
         program.maximize(x.iter().copied().zip(self.cost.iter().copied()));
         for (i, Row { terms, bounds }) in self.rows.iter().enumerate() {
             program.add_constraint(format!("r{i}"), terms.iter().map(|&(j, a)| (x[j], a)), bounds.0..=bounds.1);

@@ -8,7 +8,10 @@ macro_rules! assert_close {
     ($actual:expr, $expected:expr, $tolerance:expr) => {{
         let (actual, expected): (&[f64], &[f64]) = (&$actual, &$expected);
         let close = |(a, e): (&f64, &f64)| (a - e).abs() <= $tolerance * e.abs().max(1.0);
-        assert!(actual.len() == expected.len() && actual.iter().zip(expected).all(close), "{actual:?} is not {expected:?}");
+        assert!(
+            actual.len() == expected.len() && actual.iter().zip(expected).all(close),
+            "{actual:?} is not {expected:?}"
+        );
     }};
 }
 pub(crate) use assert_close;

@@ -54,7 +54,10 @@ pub fn key_type(binders: &[Binder], untyped: &TokenStream) -> TokenStream {
 
 /// Runs `body` once per key. The result is an expression for the family.
 pub fn keyed(binders: &[Binder], key_type: &TokenStream, body: &TokenStream) -> TokenStream {
-    let (private, builder, list) = (private(), builder(), local("keys"));
+    // A type that cannot be a key is reported on the first binder.
+    let span = binders[0].pattern.span();
+    let (private, builder, mut list) = (private(), builder(), local("keys"));
+    list.set_span(list.span().located_at(span));
     // `clone` also turns a reference into an owned key, so the solution borrows nothing.
     let part = |(name, given): &(Ident, Option<syn::Type>)| match given {
         Some(syn::Type::Path(path)) if path.path.is_ident("String") => {
@@ -63,7 +66,6 @@ pub fn keyed(binders: &[Binder], key_type: &TokenStream, body: &TokenStream) -> 
         _ => quote_spanned!(name.span()=> #name.clone()),
     };
     let parts = binders.iter().flat_map(|binder| &binder.names).map(part);
-    let span = binders[0].pattern.span();
     let key = quote_spanned!(span=> (#(#parts,)*));
     let (axes, loops) = if is_product(binders) {
         let places: Vec<Ident> = (0..binders.len()).map(|d| local(&format!("place{d}"))).collect();
@@ -76,13 +78,10 @@ pub fn keyed(binders: &[Binder], key_type: &TokenStream, body: &TokenStream) -> 
     } else {
         (1, nested(binders, quote!(#list.push(#key); #body)))
     };
-    let finish = Ident::new("family", span);
-    let mut spanned_list = list.clone();
-    spanned_list.set_span(list.span().located_at(span));
     quote!({
         let mut #list = #private::KeyList::<#key_type>::with_axes(#axes);
         #loops
-        #builder.#finish(#spanned_list)
+        #builder.family(#list)
     })
 }
 

@@ -75,7 +75,7 @@ pub fn failed_item(item: &Item, error: syn::Error) -> TokenStream {
     quote! {
         #(#errors)*
         #[allow(unused)]
-        #visibility type #solution<#(#parameters),*> = #first;
+        #visibility type #solution<#(#parameters),*> = <[(); #first] as ::core::iter::IntoIterator>::IntoIter;
         #[allow(unused)]
         #visibility #signature { use #private::model_type::*; loop {} }
     }

@@ -68,9 +68,10 @@ pub fn emit(model: &Model, untyped: Option<&TokenStream>) -> Emitted {
     emitter.emitted
 }
 
-/// A local with the user's name, for the compiler to suggest when that name is misspelt.
-fn decoy(name: &Ident) -> Option<TokenStream> {
-    text(name).starts_with(char::is_lowercase).then(|| quote!(let #name = ();))
+/// Something with a variable's name, for the compiler to suggest when that name is misspelt.
+/// A local would draw lints about the user's choice of names.
+fn decoy(name: &Ident) -> TokenStream {
+    quote!(fn #name() {})
 }
 
 fn unsupported(message: &str) -> TokenStream {
@@ -88,17 +89,17 @@ fn if_linear<'a>(terms: impl IntoIterator<Item = &'a Term>, linear: impl FnOnce(
 }
 
 fn named(id: SymbolId, head: &Head, term: &Term) -> TokenStream {
-    let (builder, symbol, name, decoy) = (builder(), symbol(id), text(&head.name), decoy(&head.name));
+    let (builder, symbol, name) = (builder(), symbol(id), text(&head.name));
     let each = if term.degree() <= Degree::Linear {
         inner(term, &quote!(close_named))
     } else {
         inner(&Term { node: crate::syntax::tree::Node::Literal(0.0), extent: term.extent }, &quote!(close_named))
     };
     if head.binders.is_empty() {
-        return quote!(let #symbol = #builder.begin_let(#name); #each #decoy);
+        return quote!(let #symbol = #builder.begin_let(#name); #each);
     }
     let family = keyed(&head.binders, &key_type(&head.binders, &quote!(_)), &each);
-    quote!(#builder.begin_let(#name); let #symbol = #family; #decoy)
+    quote!(#builder.begin_let(#name); let #symbol = #family;)
 }
 
 fn objective(sense: Sense, term: &Term) -> TokenStream {

@@ -60,8 +60,10 @@ fn product(input: ParseStream) -> Parsed {
     }
 }
 
+type Links<O> = Vec<(O, Expr<Atom>)>;
+
 /// Joins the operands, of which there is at least one.
-fn chain<O>(mut links: Vec<(O, Expr<Atom>)>, node: fn(Vec<(O, Expr<Atom>)>) -> Node<Atom>) -> Expr<Atom> {
+fn chain<O>(mut links: Links<O>, node: fn(Links<O>) -> Node<Atom>) -> Expr<Atom> {
     if links.len() == 1 {
         return links.remove(0).1;
     }

@@ -47,7 +47,8 @@ pub fn variables(input: ParseStream, docs: &[Attribute]) -> syn::Result<Vec<Vari
         }
     }
     let mut heads = vec![head(input, docs)?];
-    while input.peek(Token![,]) && input.peek2(syn::Ident) && !(input.peek3(Token![=]) && !input.peek3(Token![==])) {
+    let is_option = || input.peek3(Token![=]) && !input.peek3(Token![==]);
+    while input.peek(Token![,]) && input.peek2(syn::Ident) && !is_option() {
         input.parse::<Token![,]>()?;
         heads.push(head(input, docs)?);
     }

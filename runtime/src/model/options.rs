@@ -28,41 +28,35 @@ impl Options {
 /// Options, chained before `solve`.
 impl<S: Solved, H> Model<S, H> {
     /// Stops the solve after this long.
-    #[must_use]
     pub fn time_limit(mut self, limit: Duration) -> Self {
         self.options.limits.time = Some(limit);
         self
     }
 
     /// Stops the solve after this many iterations.
-    #[must_use]
     pub fn iteration_limit(mut self, limit: u64) -> Self {
         self.options.limits.iterations = Some(limit);
         self
     }
 
     /// The relative accuracy to which a solution must pass its check. The default is 1e-7.
-    #[must_use]
     pub fn tolerance(mut self, tolerance: f64) -> Self {
         self.options.tolerance = Some(tolerance);
         self
     }
 
     /// The most threads that a solver may use. Every solver now uses one.
-    #[must_use]
     pub fn threads(self, _most: usize) -> Self {
         self
     }
 
     /// Prints progress on stderr.
-    #[must_use]
     pub fn log(mut self) -> Self {
         self.options.log = true;
         self
     }
 
     /// Calls `callback` after each iteration. It may return `ControlFlow::Break(())` to stop.
-    #[must_use]
     pub fn on_iteration<F: FnMut(&Progress) -> V, V: Verdict>(self, callback: F) -> Model<S, Observed<F, H>> {
         let Self { content, catalog, options, hooks } = self;
         Model { content, catalog, options, hooks: Observed { callback: Mutex::new(callback), earlier: hooks } }
@@ -70,7 +64,6 @@ impl<S: Solved, H> Model<S, H> {
 
     /// Starts from an earlier solution, of this model or of one like it. Variables and
     /// constraints are matched by name and key, and those without a match start afresh.
-    #[must_use]
     pub fn warm_start<E: Solved>(mut self, earlier: &E) -> Self {
         let (catalog, summary) = earlier.__parts();
         let (old, new) = (E::__names(catalog), S::__names(&self.catalog));

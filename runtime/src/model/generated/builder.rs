@@ -130,6 +130,12 @@ impl Builder {
 
     pub fn begin_constraints(&mut self, name: &'static str, source: Option<&'static str>, indexing: Indexing) {
         self.begin(Section::Constraints, name, self.problem.rows.len());
+        if self.problem.rows.is_empty() {
+            // Most variables are in two rows or more, and room that stays unused is never paged in.
+            let entries = 2 * self.problem.columns.len();
+            self.problem.matrix.indices.reserve(entries);
+            self.problem.matrix.values.reserve(entries);
+        }
         self.layout.constraints.push(Block { name, source, indexing, span: self.first..self.first });
     }
 

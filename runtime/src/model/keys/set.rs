@@ -14,9 +14,9 @@ pub struct KeyList<K> {
     count: usize,
 }
 
-impl<K: KeyTuple> KeyList<K> {
+impl<K> KeyList<K> {
     pub fn with_axes(axes: usize) -> Self {
-        Self { axes: vec![Vec::new(); axes], count: 0 }
+        Self { axes: (0..axes).map(|_| Vec::new()).collect(), count: 0 }
     }
 
     #[inline]
@@ -28,7 +28,10 @@ impl<K: KeyTuple> KeyList<K> {
     /// Adds the key at these places in the sets of a product. An axis keeps the whole
     /// keys along its edge of the product, and reads its own part of them.
     #[inline]
-    pub fn push_at<const N: usize>(&mut self, places: [usize; N], key: impl FnOnce() -> K) {
+    pub fn push_at<const N: usize>(&mut self, places: [usize; N], key: impl FnOnce() -> K)
+    where
+        K: Clone,
+    {
         self.count += 1;
         let moved = places.iter().filter(|&&place| place != 0).count();
         if moved <= 1 {
@@ -39,7 +42,10 @@ impl<K: KeyTuple> KeyList<K> {
     }
 
     /// The keys, and what is wrong with them, if anything.
-    pub(crate) fn finish(self) -> (Keys<K>, Option<String>) {
+    pub(crate) fn finish(self) -> (Keys<K>, Option<String>)
+    where
+        K: KeyTuple,
+    {
         let listed = self.axes.len() == 1;
         let mut fault = None;
         let index = |(d, keys): (usize, Vec<K>)| {

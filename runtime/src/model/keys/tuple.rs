@@ -7,10 +7,6 @@ use super::Keys;
 use super::locator::fingerprint;
 
 /// A type that can index a family.
-#[diagnostic::on_unimplemented(
-    message = "`{Self}` cannot be the key of a family",
-    note = "a key is `Hash + Eq + Clone + Debug`; for floats, loop over their indices"
-)]
 pub trait Key: Hash + Eq + Clone + Debug {}
 
 impl<T: Hash + Eq + Clone + Debug> Key for T {}
@@ -54,6 +50,11 @@ pub trait Probe<K>: Copy {
     fn show(self, part: usize) -> String;
 }
 
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be the key of a family",
+    label = "the family's keys come from here",
+    note = "each part of a key is `Hash + Eq + Clone + Debug`; for floats, loop over their indices"
+)]
 pub trait KeyTuple: Clone {
     const PARTS: usize;
     /// The key as users see it: a lone part is not wrapped in a tuple.
@@ -84,6 +85,7 @@ impl<K: Key, Q: Lookup<K>> FamilyKey<(K,)> for Q {
 macro_rules! tuples {
     ($parts:literal: $($d:tt $K:ident $Q:ident),+) => {
         #[allow(unused_parens)]
+        #[diagnostic::do_not_recommend]
         impl<$($K: Key),+> KeyTuple for ($($K,)+) {
             const PARTS: usize = $parts;
             type Plain = ($($K),+);
