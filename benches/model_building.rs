@@ -1,11 +1,13 @@
 //! Builds a 1000 x 1000 transport model through `model!`, and by filling the same arrays by hand.
 
+mod support;
+
 use std::alloc::System;
 use std::hint::black_box;
-use std::time::{Duration, Instant};
 
 use cap::Cap;
 use optiform::model;
+use support::{compare, time};
 
 #[global_allocator]
 static ALLOCATOR: Cap<System> = Cap::new(System, usize::MAX);
@@ -50,12 +52,6 @@ fn by_hand(data: &Data) -> impl Sized + use<> {
     (columns, cost, starts, indices, values, rows)
 }
 
-fn time<T>(build: impl Fn() -> T) -> Duration {
-    let started = Instant::now();
-    let _built = black_box(build());
-    started.elapsed()
-}
-
 fn main() {
     let size = black_box(1000);
     let mut rng = fastrand::Rng::with_seed(1);
@@ -67,7 +63,5 @@ fn main() {
     time(|| through_the_macro(&data));
     println!("{:.1} bytes per nonzero at peak", (ALLOCATOR.max_allocated() - before) as f64 / (2 * size * size) as f64);
 
-    let rounds: Vec<_> = (0..ROUNDS).map(|_| [time(|| through_the_macro(&data)), time(|| by_hand(&data))]).collect();
-    let [ours, hand] = [0, 1].map(|way| rounds.iter().map(|round| round[way]).min().unwrap());
-    println!("model! {ours:.2?}, by hand {hand:.2?}, {:.2}x", ours.div_duration_f64(hand));
+    compare("model! against a fill by hand", ROUNDS, || through_the_macro(&data), || by_hand(&data));
 }

@@ -12,6 +12,7 @@ pages! {
     readme: "../README.md",
     language: "language.md",
     solving: "solving.md",
+    smooth: "smooth.md",
     forms: "forms.md",
     files: "files.md",
 }

@@ -1,6 +1,7 @@
 //! The `model!` macro. Use it through the `optiform` crate.
 
 mod check;
+mod derive;
 mod emit;
 mod syntax;
 
@@ -30,7 +31,7 @@ pub fn model(tokens: proc_macro::TokenStream) -> proc_macro::TokenStream {
 }
 
 fn expand(tokens: TokenStream) -> TokenStream {
-    let checked = |body: TokenStream| syntax::statements(body).and_then(check::model);
+    let checked = |body: TokenStream| syntax::statements(body.clone()).and_then(|written| check::model(written, &body));
     match syntax::input(tokens) {
         Err(error) => error.into_compile_error(),
         Ok(Input::Expression(body)) => {

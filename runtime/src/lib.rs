@@ -34,14 +34,17 @@ mod io;
 
 mod report;
 
+pub use analysis::fit::Fit;
+pub use analysis::point::{PointAnalysis, PointKind};
 pub use forms::textbook::Form;
 pub use linalg::SparseMatrix;
 #[doc(hidden)]
 pub use model::generated as __private;
 pub use model::{
-    Constraint, Error, Explanation, Family, FamilyKey, FileError, Infeasibility, Key, LinearProgram, Model,
-    NonConvergence, Observed, Solution, Solved, Solver, Status, Summary, Unboundedness, Variable, Verdict, class,
+    Constraint, Error, Evaluator, Explanation, Family, FamilyKey, FileError, Hessian, Infeasibility, Key,
+    LinearProgram, Model, NonConvergence, Observed, Solution, Solved, Solver, Status, Summary, Unboundedness, Variable,
+    Verdict, class, closure,
 };
 pub use nalgebra;
 pub use optiform_macros::model;
-pub use problem::{Domain, Limit, Progress, Sense};
+pub use problem::{Domain, Limit, Progress, Sense, Trace};

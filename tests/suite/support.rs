@@ -5,16 +5,17 @@ macro_rules! assert_close {
     ($actual:expr, $expected:expr) => {
         assert_close!($actual, $expected, 1e-9)
     };
-    ($actual:expr, $expected:expr, $tolerance:expr) => {{
-        let (actual, expected): (&[f64], &[f64]) = (&$actual, &$expected);
-        let close = |(a, e): (&f64, &f64)| (a - e).abs() <= $tolerance * e.abs().max(1.0);
-        assert!(
-            actual.len() == expected.len() && actual.iter().zip(expected).all(close),
-            "{actual:?} is not {expected:?}"
-        );
-    }};
+    ($actual:expr, $expected:expr, $tolerance:expr) => {
+        $crate::support::assert_within(&$actual, &$expected, $tolerance)
+    };
 }
 pub(crate) use assert_close;
+
+#[track_caller]
+pub fn assert_within(actual: &[f64], expected: &[f64], tolerance: f64) {
+    let close = |(a, e): (&f64, &f64)| (a - e).abs() <= tolerance * e.abs().max(1.0);
+    assert!(actual.len() == expected.len() && actual.iter().zip(expected).all(close), "{actual:?} is not {expected:?}");
+}
 
 /// A path in the public test sets.
 pub fn data(path: &str) -> PathBuf {

@@ -1,9 +1,9 @@
 //! Picks the model's class, and enforces `require`.
 
 use super::Degree;
-use super::model::{Class, Statement, Term};
+use super::model::{Class, Constraint, Relation, Statement, Term};
 use crate::syntax::Extent;
-use crate::syntax::tree::{Domain, Factor, Node, Requirement};
+use crate::syntax::tree::{Comparison, Domain, Factor, Node, Requirement, Sense};
 
 fn terms(statement: &Statement) -> Vec<&Term> {
     match statement {
@@ -29,12 +29,32 @@ fn discrete_part(statement: &Statement) -> Option<(Extent, String)> {
 }
 
 pub fn classify(statements: &[Statement]) -> Class {
-    if statements.iter().flat_map(terms).any(|term| term.degree() > Degree::Linear) {
-        Class::Nonlinear
-    } else if statements.iter().any(|statement| discrete_part(statement).is_some()) {
-        Class::Integer
-    } else {
-        Class::Linear
+    let all_terms = || statements.iter().flat_map(terms);
+    let linear = all_terms().all(|term| term.degree() <= Degree::Linear);
+    let affine = linear && all_terms().all(Term::is_affine);
+    let objective = statements
+        .iter()
+        .find_map(|s| if let Statement::Objective(sense, term) = s { Some((*sense, term)) } else { None });
+    let constraints: Vec<_> =
+        statements.iter().filter_map(|s| if let Statement::Constraint(c) = s { Some(c) } else { None }).collect();
+    let is_equation =
+        |c: &&Constraint| !c.lazy && matches!(*c.alternatives, [Relation::Compare(_, Comparison::Equal, _)]);
+    let is_system = objective.is_none() && constraints.iter().all(is_equation);
+    let discrete = statements.iter().any(|statement| discrete_part(statement).is_some());
+    match objective.filter(|_| constraints.is_empty()) {
+        _ if discrete && linear => Class::Integer,
+        _ if discrete => Class::NonlinearInteger,
+        Some(_) if affine => Class::LinearObjective,
+        None if affine && is_system => Class::LinearSystem,
+        _ if linear => Class::Linear,
+        None if is_system => Class::System,
+        None => Class::Constrained,
+        Some((sense, term)) => match (sense == Sense::Minimize && term.is_sum_of_squares(), term.is_quadratic()) {
+            (true, true) => Class::LinearLeastSquares,
+            (true, false) => Class::LeastSquares,
+            (false, true) => Class::Quadratic,
+            (false, false) => Class::Smooth,
+        },
     }
 }
 

@@ -1,7 +1,7 @@
 //! How an expression depends on the variables.
 
 use super::model::{Leaf, Term};
-use crate::syntax::tree::{Factor, Fold, Function, Node};
+use crate::syntax::tree::{Factor, Fold, Function, Node, Sign};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Degree {
@@ -10,6 +10,13 @@ pub enum Degree {
     Linear,
     Quadratic,
     General,
+}
+
+/// What later statements need to know of a `let` value.
+#[derive(Clone, Copy)]
+pub struct Profile {
+    pub degree: Degree,
+    pub kinked: bool,
 }
 
 impl Degree {
@@ -33,7 +40,7 @@ impl Term {
         match &self.node {
             Node::Literal(_) | Node::Leaf(Leaf::Data(_)) => Degree::Constant,
             Node::Leaf(Leaf::Variable(..)) => Degree::Linear,
-            Node::Leaf(Leaf::Named(_, degree)) => *degree,
+            Node::Leaf(Leaf::Named(_, profile)) => profile.degree,
             Node::Sum(_) | Node::If(..) | Node::Fold(Fold::Sum, ..) => highest(),
             Node::Product(factors) => factors.iter().fold(Degree::Constant, |degree, (factor, operand)| match factor {
                 Factor::Times => degree.times(operand.degree()),
@@ -57,9 +64,65 @@ impl Term {
     pub fn is_constant(&self) -> bool {
         match &self.node {
             Node::Leaf(Leaf::Variable(..)) => false,
-            Node::Leaf(Leaf::Named(_, degree)) => *degree == Degree::Constant,
+            Node::Leaf(Leaf::Named(_, profile)) => profile.degree == Degree::Constant,
             _ => self.children().into_iter().all(Self::is_constant),
         }
+    }
+
+    pub fn profile(&self) -> Profile {
+        Profile { degree: self.degree(), kinked: self.has_kink() }
+    }
+
+    pub fn has_kink(&self) -> bool {
+        match &self.node {
+            Node::Leaf(Leaf::Named(_, profile)) => profile.kinked,
+            Node::Function(Function::Abs, _) | Node::Fold(Fold::Min | Fold::Max | Fold::Norm, ..) => {
+                !self.is_constant()
+            }
+            _ => self.children().into_iter().any(Self::has_kink),
+        }
+    }
+
+    pub fn is_affine(&self) -> bool {
+        self.degree() <= Degree::Linear && !self.has_kink()
+    }
+
+    pub fn is_quadratic(&self) -> bool {
+        self.degree() <= Degree::Quadratic && !self.has_kink()
+    }
+
+    /// For a product of constants and one other factor, that factor.
+    pub fn scaled_part(&self) -> Option<&Self> {
+        let Node::Product(factors) = &self.node else { return None };
+        match *factors.iter().filter(|factor| !factor.1.is_constant()).collect::<Vec<_>>() {
+            [(Factor::Times, part)] => Some(part),
+            _ => None,
+        }
+    }
+
+    /// Whether this adds up constants and weighted squares. Weights that are data may yet be negative.
+    pub fn is_sum_of_squares(&self) -> bool {
+        match &self.node {
+            _ if self.is_constant() => true,
+            Node::Sum(terms) => {
+                terms.iter().all(|(sign, term)| term.is_constant() || (*sign == Sign::Plus && term.is_sum_of_squares()))
+            }
+            Node::Product(factors) => {
+                factors.iter().filter_map(|factor| factor.1.literal()).product::<f64>() > 0.0
+                    && self.scaled_part().is_some_and(Self::is_sum_of_squares)
+            }
+            Node::Power(_, exponent) => exponent.literal() == Some(2.0),
+            Node::Fold(Fold::Sum, ..) | Node::If(..) => self.children().into_iter().all(Self::is_sum_of_squares),
+            _ => false,
+        }
+    }
+
+    /// For a norm, the sum of its items' squares. Anything else is returned as it is.
+    pub fn squared_norm(&self) -> Self {
+        let Node::Fold(Fold::Norm, items, binders) = &self.node else { return self.clone() };
+        let at = |node| Self { node, extent: self.extent };
+        let squares = items.iter().map(|item| at(Node::Power(item.clone().into(), at(Node::Literal(2.0)).into())));
+        at(Node::Fold(Fold::Sum, squares.collect(), binders.clone()))
     }
 
     /// The first and innermost part whose degree is above `most`.

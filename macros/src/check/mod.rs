@@ -9,6 +9,6 @@ mod resolve;
 mod scope;
 mod statements;
 
-pub use degree::Degree;
+use degree::Degree;
 pub use mentions::mentioned_names;
 pub use statements::model;

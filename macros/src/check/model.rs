@@ -2,7 +2,7 @@
 
 use proc_macro2::{Ident, TokenStream};
 
-use super::Degree;
+use super::degree::Profile;
 use crate::syntax::tree::{self, Domain, Head, Sense};
 
 pub type Term = tree::Expr<Leaf>;
@@ -19,7 +19,7 @@ pub enum Leaf {
     /// A Rust expression whose value is a number.
     Data(TokenStream),
     Variable(Reference, Domain),
-    Named(Reference, Degree),
+    Named(Reference, Profile),
 }
 
 #[derive(Clone)]
@@ -52,14 +52,35 @@ pub enum Statement {
     Constraint(Constraint),
 }
 
-#[derive(Clone, Copy, PartialEq)]
+/// Named as the marker types of the runtime are.
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Class {
     Linear,
+    LinearObjective,
+    LinearSystem,
     Integer,
-    Nonlinear,
+    Quadratic,
+    LinearLeastSquares,
+    LeastSquares,
+    Smooth,
+    System,
+    Constrained,
+    NonlinearInteger,
+}
+
+impl Class {
+    pub fn is_linear(self) -> bool {
+        matches!(self, Self::Linear | Self::LinearObjective | Self::LinearSystem | Self::Integer)
+    }
+
+    pub fn is_least_squares(self) -> bool {
+        matches!(self, Self::LinearLeastSquares | Self::LeastSquares)
+    }
 }
 
 pub struct Model {
     pub statements: Vec<Statement>,
     pub class: Class,
+    /// The statements as written, one per line.
+    pub source: String,
 }

@@ -29,7 +29,13 @@ impl Scope {
             Node::Product(factors) => {
                 Node::Product(factors.iter().map(|(factor, by)| (*factor, self.factor(*factor, by))).collect())
             }
-            Node::Power(base, exponent) => Node::Power(self.resolve(base).into(), self.resolve(exponent).into()),
+            Node::Power(base, exponent) => match (self.resolve(base), self.resolve(exponent)) {
+                // The square of a norm is smooth, though the norm is not.
+                (base, two) if matches!(base.node, Node::Fold(Fold::Norm, ..)) && two.literal() == Some(2.0) => {
+                    base.squared_norm().node
+                }
+                (base, exponent) => Node::Power(base.into(), exponent.into()),
+            },
             Node::Function(function, arguments) => Node::Function(*function, self.resolve_all(arguments)),
             Node::Fold(fold, items, binders) => {
                 Node::Fold(*fold, self.within(binders, |scope| scope.resolve_all(items)), binders.clone())
@@ -71,7 +77,9 @@ impl Scope {
                 error(format!("`{name}` takes its indices in brackets: `{name}[...]`"))
             }
             (_, Atom::Call(..)) => error(format!("`{name}` is not a function; for a product, write `{name} * (...)`")),
-            (&Meaning::Named(degree), _) => Ok(Node::Leaf(Leaf::Named(self.reference(name, &symbol, group)?, degree))),
+            (&Meaning::Named(profile), _) => {
+                Ok(Node::Leaf(Leaf::Named(self.reference(name, &symbol, group)?, profile)))
+            }
             (&Meaning::Variable(domain), _) => {
                 Ok(Node::Leaf(Leaf::Variable(self.reference(name, &symbol, group)?, domain)))
             }

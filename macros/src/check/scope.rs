@@ -4,9 +4,10 @@ use std::collections::{HashMap, HashSet};
 
 use proc_macro2::Ident;
 
+use super::degree::Profile;
 use super::function::Template;
+use super::mentioned_names;
 use super::model::SymbolId;
-use super::{Degree, mentioned_names};
 use crate::Errors;
 use crate::syntax::closest;
 use crate::syntax::tree::{Binder, Domain, Head};
@@ -17,7 +18,7 @@ const LONGEST_KEY: usize = 8;
 #[derive(Clone)]
 pub enum Meaning {
     Variable(Domain),
-    Named(Degree),
+    Named(Profile),
     /// A `let` that became a Rust local.
     Local,
     Function(Template),

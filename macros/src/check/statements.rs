@@ -6,10 +6,10 @@ use super::class::{breach, classify};
 use super::function::Template;
 use super::model::{Constraint, Leaf, Local, Model, Relation, Statement, Term, Variable};
 use super::scope::{Meaning, Scope};
-use crate::syntax::Extent;
 use crate::syntax::tree::{self, Atom, Definition, Domain, Expr, Head, Node, Statement as Written, Trigger};
+use crate::syntax::{Extent, listing};
 
-pub fn model(written: Vec<Written>) -> syn::Result<Model> {
+pub fn model(written: Vec<Written>, tokens: &TokenStream) -> syn::Result<Model> {
     let mut scope = Scope::default();
     scope.upcoming = written.iter().flat_map(variable_names).map(Ident::to_string).collect();
     let (mut statements, mut requirements, mut labels) = (Vec::new(), Vec::new(), Vec::new());
@@ -43,7 +43,7 @@ pub fn model(written: Vec<Written>) -> syn::Result<Model> {
         .into_iter()
         .filter_map(|requirement| breach(requirement, &statements))
         .for_each(|error| scope.report(error));
-    scope.errors.or_ok(Model { class: classify(&statements), statements })
+    scope.errors.or_ok(Model { class: classify(&statements), statements, source: listing(tokens) })
 }
 
 fn variable_names(statement: &Written) -> Vec<&Ident> {
@@ -113,7 +113,7 @@ impl Scope {
         self.check_key(&head.name, &head.binders);
         let term = self.within(&head.binders, |scope| scope.resolve(value));
         if !(head.binders.is_empty() && term.is_constant()) {
-            return Statement::Let(self.declare(&head, Meaning::Named(term.degree())), head, term);
+            return Statement::Let(self.declare(&head, Meaning::Named(term.profile())), head, term);
         }
         self.declare(&head, Meaning::Local);
         let local = match (&value.node, term.node.clone()) {

@@ -82,7 +82,11 @@ fn member(reference: &Reference, method: &TokenStream, factor: &TokenStream) -> 
 }
 
 /// Folds the constant factors into the scale, and hands on the one factor that is left.
-pub fn product(factors: &[(Factor, Term)], scale: &Scale, add: impl Fn(&Term, &Scale) -> TokenStream) -> TokenStream {
+pub fn product(
+    factors: &[(Factor, Term)],
+    scale: &Scale,
+    add: impl FnOnce(&Term, &Scale) -> TokenStream,
+) -> TokenStream {
     let (constants, rest): (Vec<_>, Vec<_>) = factors.iter().partition(|factor| factor.1.is_constant());
     let apply = |product: f64, (factor, operand): &&(Factor, Term)| {
         operand.literal().map(|value| if *factor == Factor::Times { product * value } else { product / value })

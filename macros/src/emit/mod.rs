@@ -1,9 +1,12 @@
 //! Turns a checked model into Rust: one loop per statement, and the solution's types.
 
+mod capture;
 mod constant;
+mod kernel;
 mod linear;
 mod loops;
 mod names;
+mod nonlinear;
 mod solution;
 mod statements;
 
@@ -41,7 +44,7 @@ pub fn item(item: &Item, model: &Model) -> TokenStream {
 fn body(emitted: &Emitted, declarations: &TokenStream, solution: &TokenStream) -> TokenStream {
     let (private, builder, code, key_sets) = (private(), builder(), &emitted.code, &emitted.key_sets);
     let families = key_sets.iter().map(|set| &set.family);
-    let model = names::local("model");
+    let (model, source) = (names::local("model"), &emitted.source);
     quote! {{
         #[allow(unused, non_snake_case, noop_method_call, suspicious_double_ref_op)]
         #[allow(clippy::all, clippy::pedantic, clippy::nursery)]
@@ -51,7 +54,7 @@ fn body(emitted: &Emitted, declarations: &TokenStream, solution: &TokenStream) -
             #code
             {
                 #declarations
-                #builder.finish::<#solution, _>((#(#families.keys,)*))
+                #builder.finish::<#solution, _>((#(#families.keys,)*), #source)
             }
         };
         ::core::convert::identity(#model)

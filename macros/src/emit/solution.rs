@@ -85,7 +85,7 @@ impl<'a> SolutionTypes<'a> {
         let (rows, columns) = (format_ident!("{name}Constraints"), format_ident!("{name}Variables"));
         let (generics, bounded) = (quote!(<#(#parameters),*>), quote!(<#(#bounded),*>));
         let catalog_type = quote!(#private::Catalog<(#(#private::Keys<#key_types>,)*)>);
-        let option = quote!(::core::option::Option);
+        let (option, first, second) = (quote!(::core::option::Option), local("first"), local("second"));
 
         let marker = quote!(__marker: ::core::marker::PhantomData<fn() -> (#(#markers,)*)>);
         let details = quote! {
@@ -94,6 +94,7 @@ impl<'a> SolutionTypes<'a> {
             __activities: #rows #generics,
             __duals: #option<#rows #generics>,
             __reduced_costs: #option<#columns #generics>,
+            __standard_errors: #option<#columns #generics>,
         };
         let structs = [
             self.structure(name, &self.docs, &emitted.variables, Values::Typed, &details),
@@ -104,11 +105,9 @@ impl<'a> SolutionTypes<'a> {
         let read_rows =
             quote!(|#reader: #private::Reader<'_>| #rows { #read_rows __marker: ::core::marker::PhantomData });
         let sets = (0..key_types.len()).map(syn::Index::from);
-        let class = match self.class {
-            Class::Linear => quote!(Linear),
-            Class::Integer => quote!(Integer),
-            Class::Nonlinear => quote!(Nonlinear),
-        };
+        let class = format_ident!("{}", format!("{:?}", self.class));
+        let read_numbers =
+            quote!(|#reader: #private::Reader<'_>| #columns { #read_columns __marker: ::core::marker::PhantomData });
         quote! {
             #(#structs)*
 
@@ -130,6 +129,18 @@ impl<'a> SolutionTypes<'a> {
                 #[must_use]
                 #visibility fn reduced_costs(&self) -> #option<&#columns #generics> {
                     self.__reduced_costs.as_ref()
+                }
+
+                /// The standard error of each variable of a least-squares fit.
+                #[must_use]
+                #visibility fn standard_errors(&self) -> #option<&#columns #generics> {
+                    self.__standard_errors.as_ref()
+                }
+
+                /// The covariance of two variables of a least-squares fit, named as in a report.
+                #[must_use]
+                #visibility fn covariance(&self, #first: &str, #second: &str) -> #option<f64> {
+                    #private::covariance(self, #first, #second)
                 }
             }
 
@@ -165,8 +176,8 @@ impl<'a> SolutionTypes<'a> {
                         #read_columns
                         __activities: (#read_rows)(#private::Reader::activities(&#catalog.layout, &#summary)),
                         __duals: #private::Reader::duals(&#catalog.layout, &#summary).map(#read_rows),
-                        __reduced_costs: #private::Reader::reduced_costs(&#catalog.layout, &#summary)
-                            .map(|#reader| #columns { #read_columns __marker: ::core::marker::PhantomData }),
+                        __reduced_costs: #private::Reader::reduced_costs(&#catalog.layout, &#summary).map(#read_numbers),
+                        __standard_errors: #private::Reader::standard_errors(&#catalog.layout, &#summary).map(#read_numbers),
                         __catalog: #catalog,
                         __summary: #summary,
                     }

@@ -7,8 +7,8 @@ use super::constant::{literal, value};
 use super::linear::{Scale, Sink, add, inner};
 use super::loops::{key_type, keyed, nested};
 use super::names::{builder, local, private, symbol, text};
-use crate::check::Degree;
-use crate::check::model::{Constraint, Local, Model, Relation, Statement, SymbolId, Term, Variable};
+use super::nonlinear::Nonlinear;
+use crate::check::model::{Class, Constraint, Local, Model, Relation, Statement, SymbolId, Term, Variable};
 use crate::syntax::source_text;
 use crate::syntax::tree::{Binder, Comparison, Domain, Head, Sense};
 
@@ -31,6 +31,7 @@ pub struct Field {
 #[derive(Default)]
 pub struct Emitted {
     pub code: TokenStream,
+    pub source: String,
     pub key_sets: Vec<KeySet>,
     pub variables: Vec<Field>,
     pub constraints: Vec<Field>,
@@ -42,6 +43,8 @@ struct Emitter<'a> {
     untyped: Option<&'a TokenStream>,
     constraint_count: usize,
     labels: Vec<String>,
+    class: Class,
+    nonlinear: Nonlinear,
 }
 
 pub fn emit(model: &Model, untyped: Option<&TokenStream>) -> Emitted {
@@ -50,7 +53,12 @@ pub fn emit(model: &Model, untyped: Option<&TokenStream>) -> Emitted {
         _ => None,
     };
     let labels = model.statements.iter().filter_map(label).collect();
-    let mut emitter = Emitter { emitted: Emitted::default(), untyped, constraint_count: 0, labels };
+    let emitted = Emitted {
+        source: if model.class.is_linear() { String::new() } else { model.source.clone() },
+        ..Emitted::default()
+    };
+    let mut emitter =
+        Emitter { emitted, untyped, constraint_count: 0, labels, class: model.class, nonlinear: Nonlinear::default() };
     for statement in &model.statements {
         let code = match statement {
             Statement::Variable(id, variable) => emitter.variable(*id, variable),
@@ -59,8 +67,8 @@ pub fn emit(model: &Model, untyped: Option<&TokenStream>) -> Emitted {
                 let value = value(term);
                 quote!(let #name: f64 = #value;)
             }
-            Statement::Let(id, head, term) => named(*id, head, term),
-            Statement::Objective(sense, term) => objective(*sense, term),
+            Statement::Let(id, head, term) => emitter.named(*id, head, term),
+            Statement::Objective(sense, term) => emitter.objective(*sense, term),
             Statement::Constraint(constraint) => emitter.constraint(constraint),
         };
         emitter.emitted.code.extend(code);
@@ -68,10 +76,10 @@ pub fn emit(model: &Model, untyped: Option<&TokenStream>) -> Emitted {
     emitter.emitted
 }
 
-/// Something with a variable's name, for the compiler to suggest when that name is misspelt.
-/// A local would draw lints about the user's choice of names.
-fn decoy(name: &Ident) -> TokenStream {
-    quote!(fn #name() {})
+/// A local with a variable's name, for the compiler to suggest when that name is misspelt.
+/// The `mut` marks the pattern as generated, so that it draws no lint on the user's choice of names.
+fn decoy(name: &Ident) -> Option<TokenStream> {
+    text(name).starts_with(char::is_lowercase).then(|| quote!(let mut #name = ();))
 }
 
 fn unsupported(message: &str) -> TokenStream {
@@ -79,62 +87,65 @@ fn unsupported(message: &str) -> TokenStream {
     quote!(#builder.unsupported(#message);)
 }
 
-/// `linear()` if the terms are linear, and otherwise a refusal.
-fn if_linear<'a>(terms: impl IntoIterator<Item = &'a Term>, linear: impl FnOnce() -> TokenStream) -> TokenStream {
-    if terms.into_iter().all(|term| term.degree() <= Degree::Linear) {
-        linear()
-    } else {
-        unsupported("this is not linear, and only linear models can be solved")
-    }
-}
-
-fn named(id: SymbolId, head: &Head, term: &Term) -> TokenStream {
-    let (builder, symbol, name) = (builder(), symbol(id), text(&head.name));
-    let each = if term.degree() <= Degree::Linear {
-        inner(term, &quote!(close_named))
-    } else {
-        inner(&Term { node: crate::syntax::tree::Node::Literal(0.0), extent: term.extent }, &quote!(close_named))
-    };
-    if head.binders.is_empty() {
-        return quote!(let #symbol = #builder.begin_let(#name); #each);
-    }
-    let family = keyed(&head.binders, &key_type(&head.binders, &quote!(_)), &each);
-    quote!(#builder.begin_let(#name); let #symbol = #family;)
-}
-
-fn objective(sense: Sense, term: &Term) -> TokenStream {
-    let builder = builder();
-    let sense = if sense == Sense::Minimize { quote!(Minimize) } else { quote!(Maximize) };
-    let terms = if_linear([term], || add(term, &Scale::ONE, Sink::Objective));
-    quote!(#builder.begin_objective(::optiform::Sense::#sense); #terms #builder.end_objective();)
-}
-
-fn row(relation: &Relation) -> TokenStream {
-    let (private, builder, lower, upper) = (private(), builder(), local("lower"), local("upper"));
-    let terms = |side: &Term, sign: f64| add(side, &Scale::Known(sign), Sink::Row);
-    let (left, comparison, right) = match relation {
-        Relation::Range(least, middle, most) => {
-            let (least, middle, most) = (value(least), terms(middle, 1.0), value(most));
-            return quote!({ #middle let (#lower, #upper) = (#least, #most); #builder.range(#lower, #upper); });
-        }
-        // The side without variables is the right-hand side, wherever it is written.
-        Relation::Compare(left, Comparison::AtMost, right) if left.is_constant() => (right, Comparison::AtLeast, left),
-        Relation::Compare(left, Comparison::AtLeast, right) if left.is_constant() => (right, Comparison::AtMost, left),
-        Relation::Compare(left, Comparison::Equal, right) if left.is_constant() => (right, Comparison::Equal, left),
-        Relation::Compare(left, comparison, right) => (left, *comparison, right),
-    };
-    let relation = match comparison {
-        Comparison::AtMost => quote!(AtMost),
-        Comparison::AtLeast => quote!(AtLeast),
-        Comparison::Equal => quote!(Equal),
-    };
-    let (moved, rhs) =
-        if right.is_constant() { (None, value(right)) } else { (Some(terms(right, -1.0)), literal(0.0)) };
-    let left = terms(left, 1.0);
-    quote!({ #left #moved let #upper = #rhs; #builder.relate(#private::Relation::#relation, #upper); })
-}
-
 impl Emitter<'_> {
+    fn add(&mut self, term: &Term, factor: f64, sink: Sink) -> TokenStream {
+        let scale = Scale::Known(factor);
+        if self.class.is_linear() { add(term, &scale, sink) } else { self.nonlinear.add(term, &scale, sink) }
+    }
+
+    fn named(&mut self, id: SymbolId, head: &Head, term: &Term) -> TokenStream {
+        let (builder, symbol, name) = (builder(), symbol(id), text(&head.name));
+        let each = if self.class.is_linear() || term.is_constant() {
+            inner(term, &quote!(close_named))
+        } else {
+            self.nonlinear.slot(term, &quote!(close_named_slot))
+        };
+        if head.binders.is_empty() {
+            return quote!(let #symbol = #builder.begin_let(#name); #each);
+        }
+        let family = keyed(&head.binders, &key_type(&head.binders, &quote!(_)), &each);
+        quote!(#builder.begin_let(#name); let #symbol = #family;)
+    }
+
+    fn objective(&mut self, sense: Sense, term: &Term) -> TokenStream {
+        let builder = builder();
+        let sense = if sense == Sense::Minimize { quote!(Minimize) } else { quote!(Maximize) };
+        self.nonlinear.squares = self.class.is_least_squares();
+        let mut terms = self.add(term, 1.0, Sink::Objective);
+        self.nonlinear.squares = false;
+        terms.extend((!term.is_quadratic()).then(|| quote!(#builder.general_objective();)));
+        quote!(#builder.begin_objective(::optiform::Sense::#sense); #terms #builder.end_objective();)
+    }
+
+    fn row(&mut self, relation: &Relation) -> TokenStream {
+        let (private, builder, lower, upper) = (private(), builder(), local("lower"), local("upper"));
+        let mut terms = |side: &Term, sign: f64| self.add(side, sign, Sink::Row);
+        let (left, comparison, right) = match relation {
+            Relation::Range(least, middle, most) => {
+                let (least, middle, most) = (value(least), terms(middle, 1.0), value(most));
+                return quote!({ #middle let (#lower, #upper) = (#least, #most); #builder.range(#lower, #upper); });
+            }
+            // The side without variables is the right-hand side, wherever it is written.
+            Relation::Compare(left, Comparison::AtMost, right) if left.is_constant() => {
+                (right, Comparison::AtLeast, left)
+            }
+            Relation::Compare(left, Comparison::AtLeast, right) if left.is_constant() => {
+                (right, Comparison::AtMost, left)
+            }
+            Relation::Compare(left, Comparison::Equal, right) if left.is_constant() => (right, Comparison::Equal, left),
+            Relation::Compare(left, comparison, right) => (left, *comparison, right),
+        };
+        let relation = match comparison {
+            Comparison::AtMost => quote!(AtMost),
+            Comparison::AtLeast => quote!(AtLeast),
+            Comparison::Equal => quote!(Equal),
+        };
+        let (moved, rhs) =
+            if right.is_constant() { (None, value(right)) } else { (Some(terms(right, -1.0)), literal(0.0)) };
+        let left = terms(left, 1.0);
+        quote!({ #left #moved let #upper = #rhs; #builder.relate(#private::Relation::#relation, #upper); })
+    }
+
     /// Adds a key set if there are binders. Returns its place, its `Indexing`, and the loops.
     fn family(
         &mut self,
@@ -184,7 +195,7 @@ impl Emitter<'_> {
         let (private, builder, block) = (private(), builder(), self.constraint_count);
         self.constraint_count += 1;
         let each = match (&*constraint.alternatives, &constraint.trigger) {
-            ([relation], None) => if_linear(relation.sides(), || row(relation)),
+            ([relation], None) => self.row(relation),
             _ => unsupported("`||` and `=>` need integer variables, and only real ones can be solved for"),
         };
         let name = constraint.name.as_ref().map_or_else(|| self.invented_name(), text);

@@ -12,4 +12,4 @@ mod variable;
 pub use expression::parse_all as expression;
 pub use item::{Input, Item, input};
 pub use statement::statements;
-pub use tokens::{Extent, closest, source_text};
+pub use tokens::{Extent, closest, listing, source_text};

@@ -7,7 +7,7 @@ use syn::{Attribute, Token};
 
 use super::binder::{binders, head};
 use super::expression::{sum, unexpected, whole};
-use super::tokens::{Extent, closest, inside};
+use super::tokens::{Extent, closest, ends_statement, inside};
 use super::tree::{Atom, Comparison, Constraint, Definition, Relation, Requirement, Sense, Statement, Trigger};
 use super::variable::variables;
 use crate::Errors;
@@ -16,10 +16,10 @@ const KEYWORDS: [&str; 5] = ["var", "minimize", "maximize", "lazy", "require"];
 
 pub fn statements(tokens: TokenStream) -> syn::Result<Vec<Statement>> {
     let tokens: Vec<TokenTree> = tokens.into_iter().collect();
-    let is_end = |token: &TokenTree| matches!(token, TokenTree::Punct(punct) if punct.as_char() == ';');
     let (mut parsed, mut errors) = (Vec::new(), Errors::default());
-    for run in tokens.split_inclusive(is_end).filter(|run| !is_end(&run[0])) {
-        let mut group = Group::new(Delimiter::None, run.iter().filter(|token| !is_end(token)).cloned().collect());
+    for run in tokens.split_inclusive(ends_statement).filter(|run| !ends_statement(&run[0])) {
+        let mut group =
+            Group::new(Delimiter::None, run.iter().filter(|token| !ends_statement(token)).cloned().collect());
         group.set_span(run[run.len() - 1].span());
         match inside(&group, statement) {
             Ok(statement) => parsed.push(statement),

@@ -89,6 +89,21 @@ pub fn source_text(tokens: &TokenStream) -> String {
     if text.chars().count() > LONGEST { text.chars().take(LONGEST).chain("...".chars()).collect() } else { text }
 }
 
+/// Statements as they would be typed, one per line.
+pub fn listing(tokens: &TokenStream) -> String {
+    let tokens: Vec<TokenTree> = tokens.clone().into_iter().collect();
+    let mut text = String::new();
+    for statement in tokens.split(ends_statement).filter(|statement| !statement.is_empty()) {
+        write_tokens(&statement.iter().cloned().collect(), &mut text);
+        text.push('\n');
+    }
+    text
+}
+
+pub fn ends_statement(token: &TokenTree) -> bool {
+    matches!(token, TokenTree::Punct(punct) if punct.as_char() == ';')
+}
+
 fn write_tokens(tokens: &TokenStream, text: &mut String) {
     let (mut glued, mut after_operand) = (true, false);
     for token in tokens.clone() {
@@ -101,9 +116,12 @@ fn write_tokens(tokens: &TokenStream, text: &mut String) {
             text.push(' ');
         }
         glued = matches!(&token, TokenTree::Punct(punct) if punct.spacing() == Spacing::Joint
-            || ".^:".contains(punct.as_char())
+            || ".^".contains(punct.as_char())
+            || (punct.as_char() == ':' && text.ends_with(':'))
             || (!after_operand && "-&*!".contains(punct.as_char())));
-        after_operand = !matches!(token, TokenTree::Punct(_));
+        let is_keyword =
+            matches!(&token, TokenTree::Ident(word) if ["in", "if", "minimize", "maximize"].iter().any(|k| word == k));
+        after_operand = !(is_keyword || matches!(token, TokenTree::Punct(_)));
         match token {
             TokenTree::Group(group) => {
                 let (open, close) = match group.delimiter() {

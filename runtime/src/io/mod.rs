@@ -50,7 +50,7 @@ impl<S: Solved, H> Model<S, H> {
     /// # Errors
     /// If the model is invalid, or has something that the format cannot hold.
     pub fn to_mps(&self) -> Result<String, Error> {
-        mps::write(&*self.content.linear()?, &*S::__names(&self.catalog)).map_err(Error::unsupported)
+        mps::write(&*self.content.linear("the MPS format")?, &*S::__names(&self.catalog)).map_err(Error::unsupported)
     }
 
     /// Writes the model to a file whose name ends in `.mps` or `.mps.gz`. An existing

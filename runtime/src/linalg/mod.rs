@@ -1,17 +1,15 @@
-//! Sparse matrices, work vectors and the basis factorization.
+//! Sparse matrices, factorizations and vector kernels.
 
+pub(crate) mod ldl;
 pub(crate) mod lu;
+pub(crate) mod qr;
+mod simd;
 mod sparse;
+pub(crate) mod square;
+mod vector;
 mod work_vector;
 
+pub(crate) use simd::{prefetch, vectorized};
 pub use sparse::SparseMatrix;
+pub(crate) use vector::{all_finite, axpy, axpy_then_dot, dot, jitter, max_abs, norm, sum};
 pub(crate) use work_vector::{NEGLIGIBLE, WorkVector};
-
-/// The largest absolute value, or zero for none.
-pub(crate) fn max_abs(values: &[f64]) -> f64 {
-    values.iter().fold(0.0, |most, v| most.max(v.abs()))
-}
-
-pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(x, y)| x * y).sum()
-}

@@ -36,6 +36,39 @@ impl SparseMatrix {
         matrix
     }
 
+    /// Zeros at the given `(row, column)` places, with each row's columns in rising order.
+    pub(crate) fn pattern(rows: usize, columns: usize, places: impl Iterator<Item = (usize, usize)> + Clone) -> Self {
+        let mut ends = vec![0; rows + 1];
+        places.clone().for_each(|(i, _)| ends[i + 1] += 1);
+        (1..=rows).for_each(|i| ends[i] += ends[i - 1]);
+        let mut indices = vec![0; ends[rows]];
+        places.for_each(|(i, j)| {
+            indices[ends[i]] = j as u32;
+            ends[i] += 1;
+        });
+        let (mut starts, mut start, mut kept) = (Vec::with_capacity(rows + 1), 0, 0);
+        for &end in &ends[..rows] {
+            starts.push(kept);
+            indices[start..end].sort_unstable();
+            let mut previous = u32::MAX;
+            for k in start..end {
+                indices[kept] = indices[k];
+                kept += usize::from(std::mem::replace(&mut previous, indices[k]) != indices[k]);
+            }
+            start = end;
+        }
+        starts.push(kept);
+        indices.truncate(kept);
+        indices.shrink_to_fit();
+        Self { starts, indices, values: vec![0.0; kept], columns }
+    }
+
+    /// Where an entry is stored, in a matrix whose rows are sorted.
+    #[inline]
+    pub(crate) fn place(&self, row: usize, column: usize) -> usize {
+        self.starts[row] + self.row_slices(row).0.partition_point(|&j| (j as usize) < column)
+    }
+
     /// The number of rows.
     pub fn nrows(&self) -> usize {
         self.starts.len() - 1
@@ -62,7 +95,7 @@ impl SparseMatrix {
     }
 
     /// Every entry as `(row, column, value)`.
-    pub fn triplets(&self) -> impl Iterator<Item = (usize, usize, f64)> + '_ {
+    pub fn triplets(&self) -> impl Iterator<Item = (usize, usize, f64)> + Clone + '_ {
         (0..self.nrows()).flat_map(|i| self.row(i).map(move |(j, v)| (i, j, v)))
     }
 
@@ -151,6 +184,52 @@ impl SparseMatrix {
 
     pub(crate) fn times(&self, x: &[f64]) -> Vec<f64> {
         (0..self.nrows()).map(|i| self.row_dot(i, x)).collect()
+    }
+
+    /// Adds `factor * A'y`, over as many rows as `y` has entries.
+    pub(crate) fn add_transposed_times(&self, y: &[f64], factor: f64, into: &mut [f64]) {
+        for (i, &weight) in y.iter().enumerate().filter(|(_, y)| **y != 0.0) {
+            self.row(i).for_each(|(j, a)| into[j] += a * (factor * weight));
+        }
+    }
+
+    /// Adds `Sx`, where this is one triangle of the symmetric matrix `S`.
+    pub(crate) fn add_symmetric_times(&self, x: &[f64], into: &mut [f64]) {
+        for i in 0..self.nrows() {
+            let mut sum = 0.0;
+            for (j, a) in self.row(i) {
+                sum += a * x[j];
+                into[j] += if i == j { 0.0 } else { a * x[i] };
+            }
+            into[i] += sum;
+        }
+    }
+
+    /// The symmetric matrix of which this is one triangle.
+    pub(crate) fn mirrored(&self) -> Self {
+        let mut entries: Vec<_> =
+            self.triplets().chain(self.triplets().filter(|e| e.0 != e.1).map(|(i, j, v)| (j, i, v))).collect();
+        entries.sort_by_key(|entry| entry.0);
+        Self::from_sorted(self.nrows(), self.columns, entries.into_iter())
+    }
+
+    /// The last entry of a row, which in a full-diagonal lower triangle is the diagonal.
+    pub(crate) fn last_in_row(&self, row: usize) -> f64 {
+        self.values[self.starts[row + 1] - 1]
+    }
+
+    /// As `clone_from`, reusing this matrix's memory.
+    pub(crate) fn copy_from(&mut self, other: &Self) {
+        self.starts.clone_from(&other.starts);
+        self.indices.clone_from(&other.indices);
+        self.values.clone_from(&other.values);
+        self.columns = other.columns;
+    }
+
+    pub(crate) fn column_norms(&self, norms: &mut [f64]) {
+        norms.fill(0.0);
+        self.indices.iter().zip(&self.values).for_each(|(&j, value)| norms[j as usize] += value * value);
+        norms.iter_mut().for_each(|norm| *norm = norm.sqrt());
     }
 
     pub(crate) fn transpose(&self) -> Self {

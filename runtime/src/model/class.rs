@@ -1,22 +1,70 @@
 //! The classes of model. [`model!`](crate::model!) picks one, and it decides which
-//! solvers can be asked for.
+//! solvers can be asked for. Bounds on variables never count as constraints.
 
-/// Linear in real variables. `abs`, `min` and `max` of linear terms count as linear.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Linear;
+use super::Solver;
+use super::solver::Method;
+use crate::solvers::{
+    AcceleratedGradient, BarzilaiBorwein, Bfgs, Bisection, Broyden, Chord, ConjugateGradient, Dfp, GaussNewton,
+    GradientDescent, Lbfgs, LevenbergMarquardt, LinearRegression, Newton, NewtonRaphson, ProximalGradient, Secant,
+    Simplex, Sr1,
+};
 
-/// Linear, with integer variables or logic.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Integer;
+macro_rules! classes {
+    ($($(#[$docs:meta])* $name:ident;)+) => {$(
+        $(#[$docs])*
+        #[derive(Clone, Copy, Debug)]
+        #[non_exhaustive]
+        pub struct $name;
+    )+};
+}
 
-/// With a term that is not linear.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Nonlinear;
+classes! {
+    /// Linear in real variables. `abs`, `min` and `max` of linear terms count as linear.
+    Linear;
+    /// A linear objective without constraints.
+    LinearObjective;
+    /// Linear equations without an objective.
+    LinearSystem;
+    /// Linear, with integer variables or logic.
+    Integer;
+    /// A quadratic objective without constraints.
+    Quadratic;
+    /// A sum of squares of linear terms, without constraints.
+    LinearLeastSquares;
+    /// A sum of squares without constraints.
+    LeastSquares;
+    /// Any other objective without constraints.
+    Smooth;
+    /// Equations without an objective.
+    System;
+    /// Any other model in real variables.
+    Constrained;
+    /// Nonlinear, with integer variables or logic.
+    NonlinearInteger;
+    /// Built at run time, so that a solver can only refuse it then.
+    Dynamic;
+}
 
-/// Built at run time, so that a solver can only refuse it then.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Dynamic;
+/// Lets each solver on the left take each class on the right.
+macro_rules! takes {
+    ($($solver:ident),+: $classes:tt) => { $(takes!(@one $solver $classes);)+ };
+    (@one $solver:ident [$($class:ident),+]) => {$(
+        #[diagnostic::do_not_recommend]
+        impl Solver<$class> for $solver {
+            fn method(&self) -> &dyn Method {
+                self
+            }
+        }
+    )+};
+}
+
+takes!(Simplex: [Linear, LinearObjective, LinearSystem, Dynamic]);
+takes!(
+    GradientDescent, AcceleratedGradient, BarzilaiBorwein, ProximalGradient, ConjugateGradient, Newton, Sr1, Dfp, Bfgs, Broyden, Lbfgs:
+    [LinearObjective, Quadratic, LinearLeastSquares, LeastSquares, Smooth, Dynamic]
+);
+takes!(LinearRegression: [LinearLeastSquares]);
+takes!(GaussNewton: [LinearLeastSquares, LeastSquares, Dynamic]);
+takes!(LevenbergMarquardt: [LinearLeastSquares, LeastSquares, LinearSystem, System, Dynamic]);
+takes!(NewtonRaphson, Chord, Secant, Bisection: [LinearSystem, System, Dynamic]);
+takes!(Broyden: [LinearSystem, System]);

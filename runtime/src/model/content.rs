@@ -5,12 +5,30 @@ use std::borrow::Cow;
 use super::Error;
 use super::piecewise::Pieces;
 use crate::linalg::SparseMatrix;
+use crate::problem::graph::Graph;
 use crate::problem::{Domain, LinearProblem, Names};
 
+/// What is known of the objective.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) enum Curve {
+    /// Of degree two at most, and without kinks.
+    #[default]
+    Quadratic,
+    General,
+    Closure,
+}
+
 #[derive(Clone, Default)]
+
 pub(crate) struct Content {
     pub problem: LinearProblem,
     pub pieces: Pieces,
+    pub graph: Graph,
+    pub objective: Curve,
+    /// One value per column, or none if all are zero.
+    pub start: Vec<f64>,
+    /// The statements as written, for a model that cannot be printed from its numbers.
+    pub source: &'static str,
     /// `(row, column, value)` entries for rows that were already closed.
     pub late_entries: Vec<(usize, usize, f64)>,
     /// The first mistake met while building. Every use of the model reports it.
@@ -18,7 +36,22 @@ pub(crate) struct Content {
 }
 
 impl Content {
-    pub fn linear(&self) -> Result<Cow<'_, LinearProblem>, Error> {
+    pub fn is_linear(&self) -> bool {
+        self.graph.groups.is_empty() && self.objective != Curve::Closure
+    }
+
+    /// The problem, if it is linear. `user` is what needs it to be.
+    pub fn linear(&self, user: &str) -> Result<Cow<'_, LinearProblem>, Error> {
+        let problem = self.linear_part()?;
+        let culprit = self.graph.groups.first().map_or("a closure", |group| group.statement);
+        if self.is_linear() {
+            Ok(problem)
+        } else {
+            Err(Error::unsupported(format!("{user} takes linear models only, but {culprit} is not linear")))
+        }
+    }
+
+    pub fn linear_part(&self) -> Result<Cow<'_, LinearProblem>, Error> {
         if let Some(fault) = &self.fault {
             return Err(fault.clone());
         }
@@ -32,11 +65,14 @@ impl Content {
         Ok(Cow::Owned(LinearProblem { matrix, ..self.problem.clone() }))
     }
 
-    /// The problem, if all its variables are real. `user` is what needs them to be.
+    /// The problem, if it is linear and all its variables are real.
     pub fn continuous(&self, names: &dyn Names, user: &str) -> Result<Cow<'_, LinearProblem>, Error> {
-        let problem = self.linear()?;
-        match problem.domains.iter().position(|&domain| domain != Domain::Real) {
-            None => Ok(problem),
+        self.linear(user).and_then(|problem| self.refuse_integers(names, user).map(|()| problem))
+    }
+
+    pub fn refuse_integers(&self, names: &dyn Names, user: &str) -> Result<(), Error> {
+        match self.problem.domains.iter().position(|&domain| domain != Domain::Real) {
+            None => Ok(()),
             Some(j) => Err(Error::unsupported(format!(
                 "{user} takes real variables only, but {} is an integer",
                 names.column(j)

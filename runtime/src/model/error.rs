@@ -4,7 +4,7 @@ use std::fmt::{self, Display};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use crate::problem::Limit;
+use crate::problem::{Limit, Monitor, Trace};
 
 /// Why there is no solution.
 #[derive(Clone, thiserror::Error)]
@@ -72,6 +72,12 @@ pub(crate) struct Effort {
     pub elapsed: Duration,
 }
 
+impl Effort {
+    pub fn of(monitor: &Monitor) -> Self {
+        Self { iterations: monitor.iterations(), elapsed: monitor.elapsed() }
+    }
+}
+
 /// A message that names the cause and the place.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{0}")]
@@ -122,7 +128,10 @@ impl Infeasibility {
     }
 }
 
-/// A checked proof that a model is unbounded.
+/// The evidence that a model is unbounded.
+///
+/// For a linear model this is a checked proof. For a nonlinear one, the solver reached a
+/// feasible point whose objective is 1e40 times beyond that of the start, and the ray leads there.
 #[derive(Clone, Debug)]
 pub struct Unboundedness {
     pub(crate) ray: Named,
@@ -155,11 +164,32 @@ impl Display for Unboundedness {
 pub struct NonConvergence {
     pub(crate) message: String,
     pub(crate) limit: Option<Limit>,
+    pub(crate) trace: Trace,
     pub(crate) point: Box<[f64]>,
     pub(crate) effort: Effort,
 }
 
 impl NonConvergence {
+    pub(crate) fn error(
+        message: String,
+        limit: Option<Limit>,
+        point: impl Into<Box<[f64]>>,
+        monitor: &Monitor,
+    ) -> Error {
+        Error::NotConverged(Self {
+            message,
+            limit,
+            trace: Trace::default(),
+            point: point.into(),
+            effort: Effort::of(monitor),
+        })
+    }
+
+    /// Every iterate, if the model asked for a [`trace`](crate::Model::trace).
+    pub fn trace(&self) -> &Trace {
+        &self.trace
+    }
+
     /// The limit that was reached, if one was the cause.
     pub fn limit(&self) -> Option<Limit> {
         self.limit

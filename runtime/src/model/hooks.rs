@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 use std::sync::{Mutex, PoisonError};
 
+use super::closure::Closures;
 use crate::problem::Progress;
 
 /// What an [`on_iteration`](crate::Model::on_iteration) callback may return: nothing,
@@ -28,6 +29,10 @@ pub trait Hooks {
     const OBSERVES: bool;
 
     fn observe(&self, progress: &Progress) -> ControlFlow<()>;
+
+    fn closures(&self) -> Option<&Closures<'_>> {
+        None
+    }
 }
 
 impl Hooks for () {
@@ -50,5 +55,9 @@ impl<F: FnMut(&Progress) -> V, V: Verdict, H: Hooks> Hooks for Observed<F, H> {
     fn observe(&self, progress: &Progress) -> ControlFlow<()> {
         self.earlier.observe(progress)?;
         self.callback.lock().unwrap_or_else(PoisonError::into_inner)(progress).flow()
+    }
+
+    fn closures(&self) -> Option<&Closures<'_>> {
+        self.earlier.closures()
     }
 }

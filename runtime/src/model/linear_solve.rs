@@ -28,7 +28,7 @@ const ATTEMPTS: [(Care, Start); 5] = [
 pub(super) fn by_simplex(simplex: &Simplex, job: &Job, monitor: &mut Monitor) -> Result<Summary, Error> {
     let problem = job.content.continuous(job.names, "the simplex method")?;
     let judge = Judge { job, problem: &problem, tolerance: job.options.tolerance()? };
-    judge.refuse_crossed_bounds()?;
+    job.refuse_crossed_bounds()?;
 
     let mut basis = job.options.basis.clone();
     if let Some(basis) = &mut basis {
@@ -48,10 +48,6 @@ pub(super) fn by_simplex(simplex: &Simplex, job: &Job, monitor: &mut Monitor) ->
     Err(judge.not_converged(message, None, &rejected.1, monitor))
 }
 
-fn effort(monitor: &Monitor) -> Effort {
-    Effort { iterations: monitor.iterations(), elapsed: monitor.elapsed() }
-}
-
 struct Judge<'a> {
     job: &'a Job<'a>,
     problem: &'a LinearProblem,
@@ -59,20 +55,6 @@ struct Judge<'a> {
 }
 
 impl Judge<'_> {
-    fn refuse_crossed_bounds(&self) -> Result<(), Error> {
-        let (problem, names) = (self.problem, self.job.names);
-        let both_sides = |name: String| Box::from([(name.clone(), 1.0), (name, -1.0)]);
-        let (name, range, constraints, bounds) = if let Some(j) = problem.columns.iter().position(|b| b.is_empty()) {
-            (names.column(j), problem.columns[j], Box::default(), both_sides(names.column(j)))
-        } else if let Some(i) = problem.rows.iter().position(|b| b.is_empty()) {
-            (names.describe_row(i), problem.rows[i], both_sides(names.row(i)), Box::default())
-        } else {
-            return Ok(());
-        };
-        let message = format!("{name} must be at least {} and at most {}", range.lower, range.upper);
-        Err(Error::Infeasible(Infeasibility { message, constraints, bounds, effort: Effort::default() }))
-    }
-
     /// The result for the user, or the flaw that calls for another attempt.
     fn accept(&self, outcome: &mut LinearOutcome, monitor: &Monitor) -> Result<Result<Summary, Error>, Flaw> {
         let problem = self.problem;
@@ -96,7 +78,7 @@ impl Judge<'_> {
                 Err(Error::Unbounded(Unboundedness {
                     ray,
                     point: self.declared(&outcome.point),
-                    effort: effort(monitor),
+                    effort: Effort::of(monitor),
                 }))
             }
             &Conclusion::Stopped(limit) => match feasible() {
@@ -126,15 +108,10 @@ impl Judge<'_> {
                 .for_each(|(d, _)| *d = 0.0);
             Prices { duals, reduced_costs }
         });
-        Summary {
-            status: if problem.sense.is_some() { status } else { Status::Satisfied },
-            objective: problem.sense.map(|_| problem.objective(&point) + 0.0),
-            activities: problem.matrix.times(&point),
-            point,
-            prices,
-            basis: Some(basis),
-            effort: effort(monitor),
-        }
+        let status = if problem.sense.is_some() { status } else { Status::Satisfied };
+        let (objective, activities) =
+            (problem.sense.map(|_| problem.objective(&point) + 0.0), problem.matrix.times(&point));
+        Summary { activities, prices, basis: Some(basis), ..Summary::new(status, objective, point, monitor) }
     }
 
     fn infeasible(&self, proof: &Farkas, monitor: &Monitor) -> Error {
@@ -150,7 +127,7 @@ impl Judge<'_> {
             message: format!("{} {verb}", in_words(members.into_iter())),
             constraints: nonzeros(&proof.rows).map(|(i, weight)| (names.row(i), weight)).collect(),
             bounds: nonzeros(&proof.columns).map(|(j, weight)| (names.column(j), weight)).collect(),
-            effort: effort(monitor),
+            effort: Effort::of(monitor),
         })
     }
 
@@ -159,7 +136,7 @@ impl Judge<'_> {
     }
 
     fn not_converged(&self, message: String, limit: Option<Limit>, point: &[f64], monitor: &Monitor) -> Error {
-        Error::NotConverged(NonConvergence { message, limit, point: self.declared(point), effort: effort(monitor) })
+        NonConvergence::error(message, limit, self.declared(point), monitor)
     }
 
     fn describe(&self, flaw: Flaw) -> String {

@@ -1,8 +1,10 @@
 //! Models and solutions in the user's own names.
 
 pub mod class;
+pub mod closure;
 mod content;
 mod error;
+mod evaluator;
 mod family;
 pub mod generated;
 mod handle;
@@ -16,11 +18,13 @@ mod options;
 #[allow(missing_docs, reason = "public only for generated code")]
 mod piecewise;
 mod program;
+mod smooth;
 mod solution;
 mod solver;
 mod summary;
 
 pub use error::{Error, Explanation, FileError, Infeasibility, NonConvergence, Unboundedness};
+pub use evaluator::{Evaluator, Hessian};
 pub use family::Family;
 pub use handle::Model;
 pub use hooks::{Observed, Verdict};

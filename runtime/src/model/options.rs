@@ -7,13 +7,17 @@ use std::time::Duration;
 use super::{Error, Model, Observed, Solved, Verdict};
 use crate::analysis::verify::DEFAULT_TOLERANCE;
 use crate::problem::{Basis, Limits, Place, Progress};
+use crate::solvers::StopRule;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Options {
     pub limits: Limits,
     pub tolerance: Option<f64>,
     pub log: bool,
+    pub trace: bool,
+    pub rules: Vec<StopRule>,
     pub basis: Option<Basis>,
+    pub point: Option<Vec<f64>>,
 }
 
 impl Options {
@@ -56,6 +60,19 @@ impl<S: Solved, H> Model<S, H> {
         self
     }
 
+    /// Keeps every iterate, for the solution's [`trace`](crate::Summary::trace).
+    pub fn trace(mut self) -> Self {
+        self.options.trace = true;
+        self
+    }
+
+    /// Ends a smooth solve once this rule holds, or any other that was given. The result is
+    /// [`Stopped`](crate::Status::Stopped) unless it also passes the check.
+    pub fn stop_when(mut self, rule: StopRule) -> Self {
+        self.options.rules.push(rule);
+        self
+    }
+
     /// Calls `callback` after each iteration. It may return `ControlFlow::Break(())` to stop.
     pub fn on_iteration<F: FnMut(&Progress) -> V, V: Verdict>(self, callback: F) -> Model<S, Observed<F, H>> {
         let Self { content, catalog, options, hooks } = self;
@@ -68,25 +85,31 @@ impl<S: Solved, H> Model<S, H> {
         let (catalog, summary) = earlier.__parts();
         let (old, new) = (E::__names(catalog), S::__names(&self.catalog));
         let problem = &self.content.problem;
-        self.options.basis = summary.basis.as_ref().map(|basis| Basis {
-            columns: carry(&basis.columns, |j| old.column(j), problem.columns.len(), |j| new.column(j), Place::Lower),
-            rows: carry(&basis.rows, |i| old.row(i), problem.rows.len(), |i| new.row(i), Place::Basic),
+        let columns = matches(summary.point.len(), |j| old.column(j), problem.columns.len(), |j| new.column(j));
+        let start = |(j, found): (usize, &Option<usize>)| {
+            found.map(|k| summary.point[k]).or(self.content.start.get(j).copied())
+        };
+        self.options.point = Some(columns.iter().enumerate().map(|entry| start(entry).unwrap_or(0.0)).collect());
+        self.options.basis = summary.basis.as_ref().map(|basis| {
+            let rows = matches(basis.rows.len(), |i| old.row(i), problem.rows.len(), |i| new.row(i));
+            Basis {
+                columns: columns.iter().map(|found| found.map_or(Place::Lower, |k| basis.columns[k])).collect(),
+                rows: rows.iter().map(|found| found.map_or(Place::Basic, |k| basis.rows[k])).collect(),
+            }
         });
         drop(new);
         self
     }
 }
 
-/// The value that each new name had among the old ones.
-fn carry<T: Copy>(
-    values: &[T],
+/// The place that each new name had among the old ones.
+fn matches(
+    old: usize,
     old_name: impl Fn(usize) -> String,
-    count: usize,
+    new: usize,
     new_name: impl Fn(usize) -> String,
-    fresh: T,
-) -> Vec<T> {
-    let unmoved = (0..count.min(values.len())).take_while(|&k| old_name(k) == new_name(k)).count();
-    let moved: HashMap<String, T> = (unmoved..values.len()).map(|k| (old_name(k), values[k])).collect();
-    let rest = (unmoved..count).map(|k| moved.get(&new_name(k)).copied().unwrap_or(fresh));
-    values[..unmoved].iter().copied().chain(rest).collect()
+) -> Vec<Option<usize>> {
+    let unmoved = (0..old.min(new)).take_while(|&k| old_name(k) == new_name(k)).count();
+    let moved: HashMap<String, usize> = (unmoved..old).map(|k| (old_name(k), k)).collect();
+    (0..new).map(|k| if k < unmoved { Some(k) } else { moved.get(&new_name(k)).copied() }).collect()
 }

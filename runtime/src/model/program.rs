@@ -185,7 +185,7 @@ impl LinearProgram {
     }
 }
 
-fn closed(range: impl RangeBounds<f64>) -> Option<Bounds> {
+pub(super) fn closed(range: impl RangeBounds<f64>) -> Option<Bounds> {
     let end = |bound: Bound<&f64>, absent: f64| match bound {
         Bound::Included(&value) | Bound::Excluded(&value) => Some(value).filter(|value| !value.is_nan()),
         Bound::Unbounded => Some(absent),

@@ -5,8 +5,10 @@ use std::ops::ControlFlow;
 use std::time::Duration;
 
 use super::content::Content;
+use super::error::Effort;
 use super::options::Options;
-use super::{Error, Summary, class, linear_solve};
+use super::{Error, Infeasibility, Summary, linear_solve, smooth};
+use crate::problem::closures::Functions;
 use crate::problem::{Monitor, Names, Progress};
 use crate::solvers::Simplex;
 
@@ -17,8 +19,9 @@ const LOG_INTERVAL: Duration = Duration::from_millis(250);
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot solve this model, whose class is `{C}`",
     label = "not a solver for this class",
-    note = "call `.solve()`, which picks a solver that fits",
-    note = "or add `require linear;` to the model, to see which term is not linear"
+    note = "call `.solve()`, which picks a solver that fits; `require linear;` shows which term is not linear",
+    note = "`Simplex` takes linear models; `Newton`, `Bfgs` and `Lbfgs` an objective with bounds alone; \
+            `LevenbergMarquardt` a sum of squares; `NewtonRaphson` equations without an objective"
 )]
 pub trait Solver<C> {
     #[doc(hidden)]
@@ -36,6 +39,7 @@ type Callback<'a> = &'a dyn Fn(&Progress) -> ControlFlow<()>;
 
 pub struct Job<'a> {
     pub(crate) content: &'a Content,
+    pub(crate) functions: Option<&'a Functions<'a>>,
     pub(crate) names: &'a dyn Names,
     pub(crate) options: &'a Options,
     pub(crate) observer: Option<Callback<'a>>,
@@ -62,12 +66,34 @@ impl Job<'_> {
         if self.options.log {
             monitor.log_every(LOG_INTERVAL, &mut log);
         }
-        let result = method.solve(self, Watch(&mut monitor));
+        if self.options.trace {
+            monitor.keep_trace();
+        }
+        let mut result = method.solve(self, Watch(&mut monitor));
+        match &mut result {
+            Ok(summary) => summary.trace = monitor.take_trace(),
+            Err(Error::NotConverged(failure)) => failure.trace = monitor.take_trace(),
+            Err(_) => {}
+        }
         match &result {
             Ok(s) => self.log(format_args!("{:?} after {} iterations: {}", s.status(), s.iterations(), s.objective())),
             Err(error) => self.log(format_args!("{error}")),
         }
         result
+    }
+
+    pub(crate) fn refuse_crossed_bounds(&self) -> Result<(), Error> {
+        let (problem, names) = (&self.content.problem, self.names);
+        let both_sides = |name: String| Box::from([(name.clone(), 1.0), (name, -1.0)]);
+        let (name, range, constraints, bounds) = if let Some(j) = problem.columns.iter().position(|b| b.is_empty()) {
+            (names.column(j), problem.columns[j], Box::default(), both_sides(names.column(j)))
+        } else if let Some(i) = problem.rows.iter().position(|b| b.is_empty()) {
+            (names.describe_row(i), problem.rows[i], both_sides(names.row(i)), Box::default())
+        } else {
+            return Ok(());
+        };
+        let message = format!("{name} must be at least {} and at most {}", range.lower, range.upper);
+        Err(Error::Infeasible(Infeasibility { message, constraints, bounds, effort: Effort::default() }))
     }
 
     fn log(&self, line: std::fmt::Arguments) {
@@ -83,7 +109,11 @@ pub(super) struct Automatic;
 
 impl Method for Automatic {
     fn solve(&self, job: &Job, watch: Watch) -> Result<Summary, Error> {
-        Method::solve(&Simplex::default(), job, watch)
+        if job.content.is_linear() {
+            Method::solve(&Simplex::default(), job, watch)
+        } else {
+            smooth::automatically(job, watch.0)
+        }
     }
 }
 
@@ -92,17 +122,3 @@ impl Method for Simplex {
         linear_solve::by_simplex(self, job, watch.0)
     }
 }
-
-/// Lets each solver on the left take each class on the right.
-macro_rules! takes {
-    ($solver:ty: $($class:ident),+) => {$(
-        #[diagnostic::do_not_recommend]
-        impl Solver<class::$class> for $solver {
-            fn method(&self) -> &dyn Method {
-                self
-            }
-        }
-    )+};
-}
-
-takes!(Simplex: Linear, Dynamic);

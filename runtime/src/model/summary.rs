@@ -3,7 +3,8 @@
 use std::time::Duration;
 
 use super::error::Effort;
-use crate::problem::{Basis, Names};
+use crate::analysis::fit::Fit;
+use crate::problem::{Basis, Monitor, Names, Trace};
 
 /// What is known of a solution.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -30,6 +31,8 @@ pub struct Summary {
     pub(crate) activities: Vec<f64>,
     pub(crate) prices: Option<Prices>,
     pub(crate) basis: Option<Basis>,
+    pub(crate) fit: Option<Fit>,
+    pub(crate) trace: Trace,
 }
 
 #[derive(Clone, Debug)]
@@ -39,6 +42,21 @@ pub(crate) struct Prices {
 }
 
 impl Summary {
+    pub(crate) fn new(status: Status, objective: Option<f64>, point: Vec<f64>, monitor: &Monitor) -> Self {
+        let (activities, prices, basis, fit, trace) = Default::default();
+        Self { status, objective, effort: Effort::of(monitor), point, activities, prices, basis, fit, trace }
+    }
+
+    /// The residuals and covariance, if a least-squares solver ran.
+    pub fn fit(&self) -> Option<&Fit> {
+        self.fit.as_ref()
+    }
+
+    /// Every iterate, if the model asked for a [`trace`](crate::Model::trace), and otherwise none.
+    pub fn trace(&self) -> &Trace {
+        &self.trace
+    }
+
     /// The value of the objective, or zero if the model has none.
     pub fn objective(&self) -> f64 {
         self.objective.unwrap_or(0.0)

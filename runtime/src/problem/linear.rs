@@ -147,9 +147,7 @@ impl LinearProblem {
     /// `c - A'y`.
     pub fn reduced_costs(&self, duals: &[f64]) -> Vec<f64> {
         let mut reduced = self.cost.clone();
-        for (i, &dual) in duals.iter().enumerate().filter(|(_, y)| **y != 0.0) {
-            self.matrix.row(i).for_each(|(j, a)| reduced[j] -= a * dual);
-        }
+        self.matrix.add_transposed_times(duals, -1.0, &mut reduced);
         reduced
     }
 }

@@ -1,14 +1,20 @@
-//! Problems and their results as plain data.
+//! Problems and their results, as plain data and traits.
 
+pub(crate) mod closures;
+#[allow(missing_docs, reason = "public only for generated code")]
+pub(crate) mod graph;
 mod linear;
 mod monitor;
 mod names;
 mod outcome;
+mod progress;
+pub(crate) mod smooth;
 
 pub(crate) use linear::{Bounds, LinearProblem};
 pub use linear::{Domain, Sense};
-pub use monitor::{Limit, Progress};
+pub use monitor::Limit;
 pub(crate) use monitor::{Limits, Monitor};
 pub use names::Names;
 pub(crate) use names::{ListedNames, UniqueNames};
 pub(crate) use outcome::{Basis, Conclusion, LinearOutcome, Place};
+pub use progress::{Progress, Trace};

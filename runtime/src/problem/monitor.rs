@@ -3,6 +3,8 @@
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
+use super::{Progress, Trace};
+
 /// What ended a solve early.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -25,37 +27,6 @@ impl std::fmt::Display for Limit {
     }
 }
 
-/// The state of a solver after one iteration.
-#[derive(Clone, Debug)]
-pub struct Progress {
-    iteration: u64,
-    objective: f64,
-    infeasibility: f64,
-    elapsed: Duration,
-}
-
-impl Progress {
-    /// The number of iterations so far, from 1.
-    pub fn iteration(&self) -> u64 {
-        self.iteration
-    }
-
-    /// The objective at the solver's current point, which need not be feasible.
-    pub fn objective(&self) -> f64 {
-        self.objective
-    }
-
-    /// The total violation of the constraints, in the solver's own scaling.
-    pub fn infeasibility(&self) -> f64 {
-        self.infeasibility
-    }
-
-    /// The time since the solve began.
-    pub fn elapsed(&self) -> Duration {
-        self.elapsed
-    }
-}
-
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Limits {
     pub time: Option<Duration>,
@@ -70,6 +41,9 @@ pub(crate) struct Monitor<'a> {
     iterations: u64,
     observer: Option<Observer<'a>>,
     log: Option<Log<'a>>,
+    trace: Option<Trace>,
+    /// Turns the solver's objective into the user's.
+    pub objective_sign: f64,
     interrupted: bool,
 }
 
@@ -81,7 +55,16 @@ struct Log<'a> {
 
 impl<'a> Monitor<'a> {
     pub fn new(limits: Limits, observer: Option<Observer<'a>>) -> Self {
-        Self { started: Instant::now(), limits, iterations: 0, observer, log: None, interrupted: false }
+        Self {
+            started: Instant::now(),
+            limits,
+            iterations: 0,
+            observer,
+            log: None,
+            trace: None,
+            objective_sign: 1.0,
+            interrupted: false,
+        }
     }
 
     /// Shows `write` the first iteration, and then one per `interval`.
@@ -112,23 +95,42 @@ impl<'a> Monitor<'a> {
         }
     }
 
-    /// Counts an iteration. `measure` gives the objective and the infeasibility,
-    /// and runs only if someone is watching.
-    pub fn record(&mut self, measure: impl FnOnce() -> (f64, f64)) {
+    pub fn has_iteration_limit(&self) -> bool {
+        self.limits.iterations.is_some()
+    }
+
+    pub fn keep_trace(&mut self) {
+        self.trace = Some(Trace::default());
+    }
+
+    pub fn take_trace(&mut self) -> Trace {
+        self.trace.take().unwrap_or_default()
+    }
+
+    /// Notes the starting point, which only the trace sees.
+    pub fn begin(&mut self, measure: impl FnOnce() -> Progress) {
+        if let Some(trace) = self.trace.as_mut().filter(|trace| trace.is_empty()) {
+            trace.push(measure().stamped(0, self.started.elapsed(), self.objective_sign));
+        }
+    }
+
+    /// Counts an iteration. `measure` runs only if someone is watching.
+    pub fn record(&mut self, measure: impl FnOnce() -> Progress) {
         self.iterations += 1;
         let log = self.log.as_mut().filter(|log| self.started.elapsed() >= log.due);
-        if log.is_none() && self.observer.is_none() {
+        if log.is_none() && self.observer.is_none() && self.trace.is_none() {
             return;
         }
-        let (objective, infeasibility) = measure();
-        let elapsed = self.started.elapsed();
-        let progress = Progress { iteration: self.iterations, objective, infeasibility, elapsed };
+        let progress = measure().stamped(self.iterations, self.started.elapsed(), self.objective_sign);
         if let Some(log) = log {
             (log.write)(&progress);
-            log.due = elapsed + log.interval;
+            log.due = progress.elapsed() + log.interval;
         }
         if let Some(observer) = &mut self.observer {
             self.interrupted |= observer(&progress).is_break();
+        }
+        if let Some(trace) = &mut self.trace {
+            trace.push(progress);
         }
     }
 }

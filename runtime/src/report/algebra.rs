@@ -9,7 +9,8 @@ use crate::problem::{Bounds, Domain, LinearProblem, Names, Sense};
 
 impl<S: Solved, H> Display for Model<S, H> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        match self.content.linear() {
+        match self.content.linear_part() {
+            Ok(_) if !self.content.is_linear() => f.write_str(self.content.source),
             Ok(problem) => write_problem(&problem, &*S::__names(&self.catalog), f),
             Err(error) => writeln!(f, "{error}"),
         }

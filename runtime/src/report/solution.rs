@@ -43,11 +43,12 @@ fn report(summary: &Summary, names: &dyn Names, f: &mut Formatter<'_>) -> fmt::R
         writeln!(f, "objective: {rounded}")?;
     }
     let prices = summary.prices.as_ref();
+    let errors = summary.fit().and_then(|fit| fit.standard_errors());
     let variables = Listing {
-        header: ["variable", "value", "reduced cost"],
+        header: ["variable", "value", if errors.is_some() { "standard error" } else { "reduced cost" }],
         members: (0..summary.point.len()).filter(|&j| names.is_declared_column(j)).collect(),
         values: &summary.point,
-        prices: prices.map(|prices| &*prices.reduced_costs),
+        prices: errors.or(prices.map(|prices| &*prices.reduced_costs)),
     };
     variables.write(f, |j| names.column(j), variables.values)?;
     let constraints = Listing {

@@ -1,5 +1,29 @@
-//! The solvers that [`Model::solve_with`](crate::Model::solve_with) takes.
+//! The solvers that [`Model::solve_with`](crate::Model::solve_with) takes. Each runs the
+//! method that it is named after.
 
+/// Defines a method that sets one option.
+macro_rules! option {
+    ($(#[$docs:meta])* $name:ident: $kind:ty) => {
+        $(#[$docs])*
+        #[must_use]
+        pub fn $name(mut self, $name: $kind) -> Self {
+            self.$name = $name.into();
+            self
+        }
+    };
+}
+
+pub(crate) mod descent;
+pub(crate) mod least_squares;
+pub(crate) mod roots;
 pub(crate) mod simplex;
+pub(crate) mod stopping;
 
+pub use descent::{
+    AcceleratedGradient, BarzilaiBorwein, Bfgs, Broyden, CgFormula, ConjugateGradient, Dfp, GradientDescent,
+    HessianRule, Lbfgs, LineSearch, Newton, ProximalGradient, SecantStep, Sr1,
+};
+pub use least_squares::{GaussNewton, LevenbergMarquardt, LinearRegression};
+pub use roots::{Bisection, Chord, NewtonRaphson, Secant};
 pub use simplex::{Pricing, Simplex};
+pub use stopping::StopRule;

@@ -3,15 +3,21 @@
 
 mod builder;
 mod data;
+mod expressions;
+mod faults;
+mod kernels;
 mod reader;
 
 pub use super::keys::{KeyList, KeyTuple, Keys, Labels};
 pub use super::layout::{Indexing, Layout};
 pub use super::piecewise::Kink;
 pub use crate::problem::Names;
+pub use crate::problem::graph::{
+    Block, Builtin, Kernel, Shape, Source, guarded_product, lower_power, reciprocal_or_zero, sign,
+};
 pub use builder::{Builder, Indexed, Relation};
 pub use data::{ByClone, ByReference, Item, Number, PassThrough, greater, lesser};
-pub use reader::{Catalog, Reader, Report};
+pub use reader::{Catalog, Reader, Report, covariance};
 
 /// Imported by glob beside the item form, so that `Model` needs no `use` but may have one.
 pub mod model_type {

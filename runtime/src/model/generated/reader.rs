@@ -58,6 +58,10 @@ impl<'a> Reader<'a> {
         summary.prices.as_ref().map(|prices| Self { blocks: &layout.variables, values: &prices.reduced_costs })
     }
 
+    pub fn standard_errors(layout: &'a Layout, summary: &'a Summary) -> Option<Self> {
+        Some(Self { blocks: &layout.variables, values: summary.fit()?.standard_errors()? })
+    }
+
     pub fn single<V: Value>(self, block: usize) -> V {
         V::from_real(self.values[self.blocks[block].span.start])
     }
@@ -66,6 +70,13 @@ impl<'a> Reader<'a> {
         let values = self.values[self.blocks[block].span.clone()].iter().map(|&value| V::from_real(value));
         Family { keys: keys.clone(), values: values.collect() }
     }
+}
+
+pub fn covariance<S: Solved>(solution: &S, a: &str, b: &str) -> Option<f64> {
+    let (catalog, summary) = solution.__parts();
+    let (matrix, names) = (summary.fit()?.covariance()?, S::__names(catalog));
+    let place = |name: &str| (0..matrix.nrows()).find(|&j| names.column(j) == name);
+    Some(matrix[(place(a)?, place(b)?)])
 }
 
 /// A solution as a report. `report` gives it its `Display`.

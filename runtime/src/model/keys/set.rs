@@ -48,7 +48,8 @@ impl<K> KeyList<K> {
     {
         let listed = self.axes.len() == 1;
         let mut fault = None;
-        let index = |(d, keys): (usize, Vec<K>)| {
+        let index = |(d, mut keys): (usize, Vec<K>)| {
+            keys.shrink_to_fit();
             let parts = if listed { 0..K::PARTS } else { d..d + 1 };
             let same = |a: usize, b: usize| parts.clone().all(|part| keys[a].same(&keys[b], part));
             let (locator, repeated) =

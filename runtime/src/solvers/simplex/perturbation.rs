@@ -2,14 +2,7 @@
 
 use super::state::{State, Status};
 use super::tolerances::PERTURBATION;
-use crate::linalg::max_abs;
-
-/// A fixed pseudo-random number in `[1, 2)` for each seed.
-fn jitter(seed: usize) -> f64 {
-    let mixed = (seed as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    let mixed = (mixed ^ (mixed >> 29)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    f64::from_bits(1f64.to_bits() | (mixed >> 12))
-}
+use crate::linalg::{jitter, max_abs};
 
 /// Moves each cost the way that its bound, or its place, keeps dual feasible.
 pub(super) fn perturb_costs(state: &mut State) {

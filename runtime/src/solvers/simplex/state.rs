@@ -4,7 +4,7 @@ use super::matrix::{Matrix, PivotRow};
 use super::tolerances::{PIVOT_DRIFT, PIVOT_NOISE, Tolerances};
 use crate::linalg::lu::{Lu, Purpose};
 use crate::linalg::{WorkVector, max_abs};
-use crate::problem::{Bounds, LinearProblem, Place};
+use crate::problem::{Bounds, LinearProblem, Place, Progress};
 
 /// Rounding errors build up in the updated factors, however cheap they stay.
 const MOST_UPDATES: usize = 1000;
@@ -317,8 +317,8 @@ impl State {
     }
 
     /// The user's objective and the summed bound violations.
-    pub fn progress(&self) -> (f64, f64) {
+    pub fn progress(&self) -> Progress {
         let objective = crate::linalg::dot(&self.true_cost, &self.values()) + self.offset;
-        (objective * self.objective_unit, self.violations().sum())
+        Progress::new(objective * self.objective_unit, self.violations().sum())
     }
 }

@@ -1,0 +1,184 @@
+//! Turns a formula into a kernel's graph, and the code that finds its inputs and parameters.
+
+use proc_macro2::{Ident, TokenStream, TokenTree};
+use quote::quote;
+
+use super::constant::value;
+use super::kernel::{Source, kernel};
+use super::linear::Scale;
+use super::loops::locate;
+use super::names::{builder, local};
+use super::nonlinear::Nonlinear;
+use crate::check::model::{Leaf, Term};
+use crate::derive::{Graph, Id, Op};
+use crate::syntax::tree::{Factor, Fold, Function, Node, Sign};
+
+/// A longer sum inside a function becomes a slot, which keeps the kernel's Hessian small.
+const LONGEST_INNER_SUM: usize = 16;
+
+#[derive(Default)]
+pub struct Capture {
+    graph: Graph,
+    /// Each with the code for its index. Equal code means the same input.
+    inputs: Vec<(Source, TokenStream)>,
+    parameters: Vec<TokenStream>,
+    terms: Vec<Id>,
+    roots: Vec<Id>,
+}
+
+/// Whether data is a plain place, which gives the same value each time that it is read.
+fn is_place(term: &Term) -> bool {
+    let plain =
+        |token| !matches!(token, TokenTree::Group(group) if group.delimiter() != proc_macro2::Delimiter::Bracket);
+    match &term.node {
+        Node::Leaf(Leaf::Data(tokens)) => tokens.clone().into_iter().all(plain),
+        _ => term.children().into_iter().all(is_place),
+    }
+}
+
+impl Capture {
+    pub fn inputs(&self) -> usize {
+        self.inputs.len()
+    }
+
+    /// Adds a term of the kernel's sum. `with_root` is for a term that is a weighted square.
+    pub fn add(&mut self, sign: Sign, term: &Term, with_root: bool, emitter: &mut Nonlinear) {
+        if !with_root {
+            let id = self.formula(term, emitter);
+            return self.terms.push(self.graph.scale(sign.value(), id));
+        }
+        let unit = self.graph.constant(sign.value());
+        let (weight, base) = self.square(unit, term, emitter);
+        let (square, root_of_weight) = (self.graph.raise(base, 2.0), self.square_root(weight));
+        self.terms.push(self.graph.multiply(weight, square));
+        self.roots.push(self.graph.multiply(root_of_weight, base));
+    }
+
+    /// The weight and the base of a weighted square.
+    fn square(&mut self, mut weight: Id, term: &Term, emitter: &mut Nonlinear) -> (Id, Id) {
+        let mut inner = term;
+        match &term.node {
+            Node::Product(factors) => {
+                for (factor, operand) in factors {
+                    if operand.is_constant() {
+                        weight = self.combine(weight, *factor, operand, emitter);
+                    } else {
+                        inner = operand;
+                    }
+                }
+                self.square(weight, inner, emitter)
+            }
+            _ => (weight, self.formula(term.children()[0], emitter)),
+        }
+    }
+
+    fn square_root(&mut self, id: Id) -> Id {
+        match self.graph.value(id) {
+            Some(value) => self.graph.constant(value.sqrt()),
+            None => self.graph.apply(Function::Sqrt, id),
+        }
+    }
+
+    /// The statement that adds `scale` times the sum, as the kernel at `site`.
+    pub fn finish(mut self, scale: &Scale, site: usize) -> TokenStream {
+        let scale = match scale {
+            Scale::Known(value) => self.graph.constant(*value),
+            Scale::Computed(tokens) => self.parameter(tokens.clone(), false),
+        };
+        let root_of_scale = self.square_root(scale);
+        let Self { mut graph, inputs, parameters, terms, roots } = self;
+        let sum = terms.into_iter().fold(graph.constant(0.0), |sum, term| graph.add(sum, term));
+        let total = graph.multiply(scale, sum);
+        let roots: Vec<Id> = roots.into_iter().map(|root| graph.multiply(root_of_scale, root)).collect();
+        let (sources, indices): (Vec<_>, Vec<_>) = inputs.into_iter().unzip();
+        let kernel = kernel(&mut graph, total, &roots, &sources, parameters.len());
+        let (builder, found, data): (_, Ident, Ident) = (builder(), local("inputs"), local("parameters"));
+        quote!({
+            let (#found, #data) = ([#(#indices),*], [#(#parameters),*]);
+            #builder.apply(#site, #kernel, #found, &#data);
+        })
+    }
+
+    fn input(&mut self, source: Source, index: TokenStream) -> Id {
+        let text = index.to_string();
+        let k = self.inputs.iter().position(|known| known.1.to_string() == text).unwrap_or(self.inputs.len());
+        if k == self.inputs.len() {
+            self.inputs.push((source, index));
+        }
+        self.graph.node(Op::Input(k))
+    }
+
+    fn parameter(&mut self, code: TokenStream, shareable: bool) -> Id {
+        let text = code.to_string();
+        let k = self
+            .parameters
+            .iter()
+            .position(|known| shareable && known.to_string() == text)
+            .unwrap_or(self.parameters.len());
+        if k == self.parameters.len() {
+            self.parameters.push(code);
+        }
+        self.graph.node(Op::Parameter(k))
+    }
+
+    fn combine(&mut self, product: Id, factor: Factor, operand: &Term, emitter: &mut Nonlinear) -> Id {
+        let operand = self.formula(operand, emitter);
+        if factor == Factor::Times {
+            self.graph.multiply(product, operand)
+        } else {
+            self.graph.divide(product, operand)
+        }
+    }
+
+    fn formula(&mut self, term: &Term, emitter: &mut Nonlinear) -> Id {
+        if let Some(literal) = term.literal() {
+            return self.graph.constant(literal);
+        }
+        match &term.node {
+            _ if term.is_constant() => self.parameter(value(term), is_place(term)),
+            Node::Leaf(Leaf::Variable(reference, _)) => self.input(Source::Variable, locate(reference)),
+            Node::Leaf(Leaf::Named(reference, _)) => {
+                let (builder, index, found) = (builder(), local("index"), locate(reference));
+                self.input(Source::Slot, quote!({ let #index = #found; #builder.let_slot(#index) }))
+            }
+            Node::Sum(terms) if terms.len() <= LONGEST_INNER_SUM => {
+                terms.iter().fold(self.graph.constant(0.0), |sum, (sign, term)| {
+                    let term = self.formula(term, emitter);
+                    if *sign == Sign::Plus { self.graph.add(sum, term) } else { self.graph.subtract(sum, term) }
+                })
+            }
+            Node::Product(factors) => factors
+                .iter()
+                .fold(self.graph.constant(1.0), |product, (factor, by)| self.combine(product, *factor, by, emitter)),
+            Node::Power(base, exponent) => {
+                let (base, exponent) = (self.formula(base, emitter), self.formula(exponent, emitter));
+                self.graph.power(base, exponent)
+            }
+            Node::Function(function, arguments) => {
+                match *arguments.iter().map(|a| self.formula(a, emitter)).collect::<Vec<_>>() {
+                    [y, x] => self.graph.node(Op::Atan2(y, x)),
+                    ref one => self.graph.apply(*function, one[0]),
+                }
+            }
+            Node::Fold(fold, items, binders) if binders.is_empty() && items.len() <= LONGEST_INNER_SUM => {
+                let items: Vec<Id> = items.iter().map(|item| self.formula(item, emitter)).collect();
+                self.fold(*fold, items)
+            }
+            _ => self.input(Source::Slot, emitter.slot(term, &quote!(close_slot))),
+        }
+    }
+
+    fn fold(&mut self, fold: Fold, mut items: Vec<Id>) -> Id {
+        let graph = &mut self.graph;
+        if fold == Fold::Norm {
+            items.iter_mut().for_each(|item| *item = graph.raise(*item, 2.0));
+        }
+        let total = items[1..].iter().fold(items[0], |total, &item| match fold {
+            Fold::Sum | Fold::Norm => graph.add(total, item),
+            Fold::Prod => graph.multiply(total, item),
+            Fold::Min => graph.node(Op::Min(total, item)),
+            Fold::Max => graph.node(Op::Max(total, item)),
+        });
+        if fold == Fold::Norm { graph.node(Op::Root(total)) } else { total }
+    }
+}

@@ -1,0 +1,117 @@
+//! A formula and its derivatives, as the straight-line code of a `Kernel`.
+
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::quote;
+
+use super::constant::literal;
+use super::names::{local, private};
+use crate::derive::{Graph, Id, Op};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Source {
+    Variable,
+    Slot,
+}
+
+/// An expression of type `&'static Kernel`. `roots` are what `value` sums the squares of, if anything.
+pub fn kernel(graph: &mut Graph, value: Id, roots: &[Id], sources: &[Source], parameters: usize) -> TokenStream {
+    let private = private();
+    let kinked = graph.has_kink();
+    let (first, zero) = (graph.gradient(value), graph.constant(0.0));
+    let gradient: Vec<Id> =
+        [value].into_iter().chain((0..sources.len()).map(|k| *first.get(&k).unwrap_or(&zero))).collect();
+
+    let (mut pairs, mut hessian) = (Vec::new(), Vec::new());
+    for (&a, &partial) in &first {
+        for (b, second) in graph.gradient(partial).into_iter().filter(|&(b, _)| b <= a) {
+            pairs.push(quote!((#a, #b)));
+            hessian.push(second);
+        }
+    }
+    let (mut root_inputs, mut residuals) = (Vec::new(), Vec::new());
+    for &root in roots {
+        let partials = graph.gradient(root);
+        let inputs = partials.keys();
+        root_inputs.push(quote!(&[#(#inputs),*]));
+        residuals.extend([root].into_iter().chain(partials.into_values()));
+    }
+
+    let shape = match (kinked, hessian.iter().any(|&entry| graph.varies(entry))) {
+        (true, _) => quote!(Kinked),
+        (false, true) => quote!(Smooth),
+        (false, false) => quote!(Quadratic),
+    };
+    let functions = [&[value][..], &gradient, &hessian, &residuals]
+        .map(|outputs| function(graph, outputs, sources.len(), parameters));
+    let [value, gradient, hessian, residuals] = functions;
+    let sources =
+        sources.iter().map(|source| if *source == Source::Variable { quote!(Variable) } else { quote!(Slot) });
+    quote!(&const {
+        #private::Kernel {
+            inputs: &[#(#private::Source::#sources),*],
+            parameters: #parameters,
+            shape: #private::Shape::#shape,
+            pairs: &[#(#pairs),*],
+            roots: &[#(#root_inputs),*],
+            value: #value,
+            gradient: #gradient,
+            hessian: #hessian,
+            residuals: #residuals,
+        }
+    })
+}
+
+fn function(graph: &Graph, outputs: &[Id], inputs: usize, parameters: usize) -> TokenStream {
+    if outputs.is_empty() {
+        return quote!(|_| {});
+    }
+    let (block, x, p) = (local("block"), local("x"), local("p"));
+    let steps = graph.needed_for(outputs).into_iter().map(|id| {
+        let (name, value) = (name(id), operation(graph.op(id)));
+        quote!(let #name: f64 = #value;)
+    });
+    let outputs = outputs.iter().map(|&id| name(id));
+    quote!(|#block| #block.map(|#x: [f64; #inputs], #p: [f64; #parameters]| { #(#steps)* [#(#outputs),*] }))
+}
+
+fn name(id: Id) -> Ident {
+    local(&format!("t{}", id.0))
+}
+
+fn operation(op: Op) -> TokenStream {
+    let (private, x, p) = (private(), local("x"), local("p"));
+    let operands: Vec<Ident> = op.operands().into_iter().map(name).collect();
+    let call = |function: TokenStream| quote!(#function(#(#operands),*));
+    let method = |method: &str| {
+        let method = Ident::new(method, Span::call_site());
+        call(quote!(f64::#method))
+    };
+    match op {
+        Op::Constant(bits) => literal(f64::from_bits(bits)),
+        Op::Input(k) => quote!(#x[#k]),
+        Op::Parameter(k) => quote!(#p[#k]),
+        Op::Add(..) => quote!(#(#operands)+*),
+        Op::Subtract(..) => quote!(#(#operands)-*),
+        Op::Multiply(..) => {
+            let (a, b) = (&operands[0], &operands[1]);
+            quote!(#a * #b)
+        }
+        Op::Divide(..) => quote!(#(#operands)/ *),
+        Op::Negate(_) => quote!(#(-#operands)*),
+        Op::WholePower(_, exponent) => quote!(#(#operands.powi(#exponent))*),
+        Op::Power(..) => method("powf"),
+        Op::LowerPower(..) => call(quote!(#private::lower_power)),
+        Op::Apply(function, _) => method(function.name()),
+        Op::Atan2(..) => method("atan2"),
+        Op::Root(_) => method("sqrt"),
+        Op::Max(..) => call(quote!(#private::greater)),
+        Op::Min(..) => call(quote!(#private::lesser)),
+        Op::AtLeast(..) => {
+            let (a, b) = (&operands[0], &operands[1]);
+            quote!(if #a >= #b { 1.0 } else { 0.0 })
+        }
+        Op::Sign(_) => call(quote!(#private::sign)),
+        Op::ReciprocalOrZero(_) => call(quote!(#private::reciprocal_or_zero)),
+        Op::Guarded(..) => call(quote!(#private::guarded_product)),
+    }
+}

@@ -1,0 +1,93 @@
+//! The terms of a nonlinear model: linear ones go into rows, and the rest to kernels.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use super::capture::Capture;
+use super::linear::{self, Scale, Sink};
+use super::loops::nested;
+use super::names::{builder, local, private};
+use crate::check::model::Term;
+use crate::syntax::tree::{Binder, Fold, Function, Node, Sign};
+
+/// Terms of one sum share a kernel, and so their subexpressions, until it has this many inputs.
+const SHARED_INPUTS: usize = 8;
+
+#[derive(Default)]
+pub struct Nonlinear {
+    sites: usize,
+    /// Whether the terms being added are the weighted squares of a least-squares objective.
+    pub squares: bool,
+}
+
+/// Whether a term is one formula, rather than something to take apart or a kink to keep visible.
+fn is_formula(term: &Term) -> bool {
+    match &term.node {
+        _ if term.is_affine() => false,
+        Node::Product(_) => term.scaled_part().is_none_or(is_formula),
+        Node::Power(_, exponent) => exponent.literal() != Some(1.0),
+        Node::Fold(Fold::Prod, items, binders) => binders.is_empty() && items.len() <= SHARED_INPUTS,
+        Node::Sum(_) | Node::If(..) | Node::Fold(..) | Node::Function(Function::Abs, _) => false,
+        _ => true,
+    }
+}
+
+impl Nonlinear {
+    /// Taken after a term's inner parts, so that those are evaluated first.
+    fn next_site(&mut self) -> usize {
+        self.sites += 1;
+        self.sites - 1
+    }
+
+    /// Adds `scale` times `term`.
+    pub fn add(&mut self, term: &Term, scale: &Scale, sink: Sink) -> TokenStream {
+        match &term.node {
+            _ if term.is_affine() => linear::add(term, scale, sink),
+            _ if is_formula(term) => self.sum([(Sign::Plus, term)], scale, sink),
+            Node::Sum(terms) => self.sum(terms.iter().map(|(sign, term)| (*sign, term)), scale, sink),
+            Node::Product(factors) => linear::product(factors, scale, |inner, scale| self.add(inner, scale, sink)),
+            Node::Fold(Fold::Sum, items, binders) => {
+                nested(binders, self.sum(items.iter().map(|item| (Sign::Plus, item)), scale, sink))
+            }
+            Node::Fold(Fold::Norm, ..) => self.builtin(&quote!(Root), &[term.squared_norm()], &[], scale),
+            Node::Fold(Fold::Prod, items, binders) => self.builtin(&quote!(Product), items, binders, scale),
+            Node::Fold(Fold::Min, items, binders) => self.builtin(&quote!(Min), items, binders, scale),
+            Node::Fold(Fold::Max, items, binders) => self.builtin(&quote!(Max), items, binders, scale),
+            Node::Function(_, items) => self.builtin(&quote!(Abs), items, &[], scale),
+            Node::If(condition, then, otherwise) => {
+                let (then, otherwise) = (self.add(then, scale, sink), self.add(otherwise, scale, sink));
+                quote!(if #condition { #then } else { #otherwise })
+            }
+            _ => self.add(term.children()[0], scale, sink),
+        }
+    }
+
+    fn sum<'a>(&mut self, terms: impl IntoIterator<Item = (Sign, &'a Term)>, scale: &Scale, sink: Sink) -> TokenStream {
+        let (formulas, others): (Vec<_>, Vec<_>) = terms.into_iter().partition(|term| is_formula(term.1));
+        let mut code: TokenStream =
+            others.into_iter().map(|(sign, term)| self.add(term, &scale.signed(sign), sink)).collect();
+        let (mut capture, last) = (Capture::default(), formulas.len().wrapping_sub(1));
+        for (k, (sign, term)) in formulas.into_iter().enumerate() {
+            capture.add(sign, term, self.squares, self);
+            if k == last || capture.inputs() >= SHARED_INPUTS || k % 32 == 31 {
+                code.extend(std::mem::take(&mut capture).finish(scale, self.next_site()));
+            }
+        }
+        code
+    }
+
+    /// Builds a slot, and ends it with the builder's method `close`, whose result is the block's.
+    pub fn slot(&mut self, term: &Term, close: &TokenStream) -> TokenStream {
+        let (builder, outer, squares) = (builder(), local("outer"), std::mem::take(&mut self.squares));
+        let terms = self.add(term, &Scale::ONE, Sink::Row);
+        self.squares = squares;
+        quote!({ let #outer = #builder.open_slot(); #terms #builder.#close(#outer) })
+    }
+
+    fn builtin(&mut self, function: &TokenStream, items: &[Term], binders: &[Binder], scale: &Scale) -> TokenStream {
+        let (private, builder, first, factor) = (private(), builder(), local("first"), scale.tokens());
+        let operands = nested(binders, items.iter().map(|item| self.slot(item, &quote!(close_operand))).collect());
+        let site = self.next_site();
+        quote!({ let #first = #builder.operands(); #operands #builder.fold(#site, #private::Builtin::#function, #first, #factor); })
+    }
+}

@@ -1,0 +1,69 @@
+//! What the first and second derivatives say about a point.
+
+use nalgebra::DMatrix;
+
+use crate::linalg::max_abs;
+use crate::problem::smooth::weighted_slope;
+
+/// An eigenvalue below this share of the largest has no certain sign.
+const ZERO_EIGENVALUE: f64 = 1e-10;
+
+/// The result of the second-derivative test.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum PointKind {
+    /// The gradient is not zero.
+    NotStationary,
+    /// The Hessian is positive definite.
+    Minimum,
+    /// The Hessian is negative definite.
+    Maximum,
+    /// The Hessian has eigenvalues of both signs.
+    Saddle,
+    /// The Hessian is singular and semidefinite, so higher derivatives decide.
+    Undecided,
+}
+
+/// The objective around a point, without regard to constraints or bounds.
+#[derive(Clone, Debug)]
+pub struct PointAnalysis {
+    eigenvalues: Vec<f64>,
+    kind: PointKind,
+}
+
+impl PointAnalysis {
+    /// The gradient and the Hessian must be finite.
+    pub(crate) fn new(x: &[f64], gradient: &[f64], hessian: &DMatrix<f64>, tolerance: f64) -> Self {
+        let mut eigenvalues =
+            if x.is_empty() { Vec::new() } else { hessian.symmetric_eigenvalues().as_slice().to_vec() };
+        eigenvalues.sort_by(f64::total_cmp);
+        let largest = max_abs(&eigenvalues);
+        let count = |sign: f64| eigenvalues.iter().filter(|&&value| sign * value > ZERO_EIGENVALUE * largest).count();
+        let kind = match (count(1.0), count(-1.0)) {
+            _ if x.iter().zip(gradient).any(|(&x, &g)| weighted_slope(x, g) > tolerance * largest.max(1.0)) => {
+                PointKind::NotStationary
+            }
+            (1.., 1..) => PointKind::Saddle,
+            (positive, _) if positive == x.len() => PointKind::Minimum,
+            (_, negative) if negative == x.len() => PointKind::Maximum,
+            _ => PointKind::Undecided,
+        };
+        Self { eigenvalues, kind }
+    }
+
+    /// The Hessian's eigenvalues, in rising order.
+    pub fn eigenvalues(&self) -> &[f64] {
+        &self.eigenvalues
+    }
+
+    /// The largest eigenvalue over the smallest, in magnitude. Infinite for a singular Hessian.
+    pub fn condition_number(&self) -> f64 {
+        let smallest = self.eigenvalues.iter().fold(f64::INFINITY, |least, value| least.min(value.abs()));
+        if smallest == 0.0 { f64::INFINITY } else { max_abs(&self.eigenvalues) / smallest }
+    }
+
+    /// What kind of point it is.
+    pub fn kind(&self) -> PointKind {
+        self.kind
+    }
+}

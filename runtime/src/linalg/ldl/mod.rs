@@ -1,0 +1,108 @@
+//! The factorization `LDL'` of a sparse symmetric matrix, in an order fixed in advance.
+//!
+//! It needs no pivoting on positive definite and quasi-definite matrices (Vanderbei 1995),
+//! and on any matrix where it completes, the signs in `D` are the inertia.
+
+mod simplicial;
+mod supernodal;
+mod symbolic;
+
+use super::SparseMatrix;
+use simplicial::Simplicial;
+use supernodal::Supernodal;
+use symbolic::Symbolic;
+
+/// With more operations than this per entry of `L`, dense blocks pay for their bookkeeping.
+const SUPERNODAL_DENSITY: f64 = 30.0;
+
+enum Numeric {
+    Simplicial(Simplicial),
+    Supernodal(Supernodal),
+}
+
+pub(crate) struct Ldl {
+    symbolic: Symbolic,
+    numeric: Option<Numeric>,
+    /// `D`, in pivot order.
+    diagonal: Vec<f64>,
+    work: Vec<f64>,
+}
+
+impl Ldl {
+    /// Plans for matrices with the pattern of this lower triangle, which has a full diagonal.
+    pub fn analyze(lower: &SparseMatrix) -> Self {
+        let n = lower.nrows();
+        Self { symbolic: Symbolic::new(lower), numeric: None, diagonal: vec![0.0; n], work: vec![0.0; n] }
+    }
+
+    /// About how many multiplications a factorization takes.
+    pub fn operations(&self) -> f64 {
+        self.symbolic.counts.iter().map(|&count| (count as f64).powi(2)).sum::<f64>() / 2.0
+    }
+
+    /// Factors the matrix with these values. `accept(row, pivot)` gives the pivot to use,
+    /// or `None` to give up, in which case the row is returned.
+    pub fn factor(&mut self, values: &[f64], mut accept: impl FnMut(usize, f64) -> Option<f64>) -> Result<(), usize> {
+        let dense = 2.0 * self.operations() > SUPERNODAL_DENSITY * self.symbolic.counts.iter().sum::<usize>() as f64;
+        let Self { symbolic, numeric, diagonal, work } = self;
+        let numeric = numeric.get_or_insert_with(|| {
+            if dense {
+                Numeric::Supernodal(Supernodal::new(symbolic))
+            } else {
+                Numeric::Simplicial(Simplicial::new(symbolic))
+            }
+        });
+        let accept = &mut |k: usize, pivot: f64| accept(symbolic.order[k] as usize, pivot);
+        let result = match numeric {
+            Numeric::Simplicial(factor) => factor.factor(symbolic, values, diagonal, work, accept),
+            Numeric::Supernodal(factor) => factor.factor(values, diagonal, accept),
+        };
+        result.map_err(|k| symbolic.order[k] as usize)
+    }
+
+    /// Factors a matrix, if it is positive definite.
+    pub fn factor_definite(&mut self, values: &[f64]) -> bool {
+        self.factor(values, |_, pivot| (pivot > 0.0 && pivot.is_finite()).then_some(pivot)).is_ok()
+    }
+
+    /// Replaces `x` by the solution for the right-hand side `x`.
+    pub fn solve(&mut self, x: &mut [f64]) {
+        let Self { symbolic, numeric, diagonal, work } = self;
+        work.iter_mut().zip(&symbolic.order).for_each(|(w, &i)| *w = x[i as usize]);
+        match numeric {
+            Some(Numeric::Simplicial(factor)) => factor.solve(diagonal, work),
+            Some(Numeric::Supernodal(factor)) => factor.solve(diagonal, work),
+            None => {}
+        }
+        work.iter().zip(&symbolic.order).for_each(|(&w, &i)| x[i as usize] = w);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn quasi_definite_systems_are_solved_and_their_inertia_counted() {
+        let mut rng = fastrand::Rng::with_seed(3);
+        for (n, share) in [(0, 0.0), (1, 0.0), (7, 0.5), (60, 0.03), (150, 0.05), (400, 0.012), (300, 0.6)] {
+            let sign = |i: usize| if i.is_multiple_of(3) { -1.0 } else { 1.0 };
+            let mut lower = SparseMatrix::with_columns(n);
+            for i in 0..n {
+                let columns: Vec<usize> = (0..i).filter(|_| rng.f64() < share).collect();
+                lower.push_row(columns.into_iter().map(|j| (j, rng.f64() - 0.5)).chain([(i, sign(i) * n as f64)]));
+            }
+            let (mut ldl, mut negative) = (Ldl::analyze(&lower), 0);
+            assert_eq!(ldl.factor_definite(&lower.values), n == 0);
+            let count = |_, pivot: f64| Some(pivot).inspect(|&pivot| negative += usize::from(pivot < 0.0));
+            assert_eq!(ldl.factor(&lower.values, count), Ok(()));
+            assert_eq!(negative, n.div_ceil(3));
+
+            let expected: Vec<f64> = (0..n).map(|_| rng.f64()).collect();
+            let mut x = vec![0.0; n];
+            lower.add_symmetric_times(&expected, &mut x);
+            ldl.solve(&mut x);
+            assert!(x.iter().zip(&expected).all(|(x, e)| (x - e).abs() < 1e-12), "{n}");
+        }
+    }
+}

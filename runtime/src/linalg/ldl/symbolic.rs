@@ -1,0 +1,110 @@
+//! The pivot order, by approximate minimum degree, and the shape of the factor
+//! (Davis 2006, ch. 4).
+
+use crate::linalg::SparseMatrix;
+
+pub(super) const ROOT: u32 = u32::MAX;
+
+/// No order saves as much time on a matrix this small as finding one takes.
+const NOT_WORTH_ORDERING: usize = 12;
+
+pub(super) struct Symbolic {
+    /// The row that is pivoted on at each step. Each subtree's steps are consecutive.
+    pub order: Vec<u32>,
+    /// The reordered lower triangle, by rows: each entry's column, and its place in the original.
+    pub starts: Vec<usize>,
+    pub entries: Vec<(u32, u32)>,
+    /// The elimination tree.
+    pub parents: Vec<u32>,
+    /// The entries below the diagonal in each column of `L`.
+    pub counts: Vec<usize>,
+}
+
+impl Symbolic {
+    pub fn new(lower: &SparseMatrix) -> Self {
+        let n = lower.nrows();
+        let mut symbolic = Self::in_order(lower, fill_reducing_order(lower));
+        if n > NOT_WORTH_ORDERING {
+            let order = postorder(&symbolic.parents).into_iter().map(|k| symbolic.order[k as usize]).collect();
+            symbolic = Self::in_order(lower, order);
+        }
+        let (mut counts, mut seen) = (vec![0; n], vec![ROOT; n]);
+        (0..n).for_each(|i| symbolic.walk_row(i, &mut seen, |j| counts[j] += 1));
+        Self { counts, ..symbolic }
+    }
+
+    pub fn row(&self, i: usize) -> &[(u32, u32)] {
+        &self.entries[self.starts[i]..self.starts[i + 1]]
+    }
+
+    /// Visits the columns in which row `i` of `L` has an entry. Rows must come in order.
+    #[inline]
+    pub fn walk_row(&self, i: usize, seen: &mut [u32], mut visit: impl FnMut(usize)) {
+        seen[i] = i as u32;
+        for &(column, _) in self.row(i) {
+            let mut j = column as usize;
+            while seen[j] != i as u32 {
+                seen[j] = i as u32;
+                visit(j);
+                j = self.parents[j] as usize;
+            }
+        }
+    }
+
+    fn in_order(lower: &SparseMatrix, order: Vec<u32>) -> Self {
+        let n = order.len();
+        let mut step = vec![0; n];
+        order.iter().enumerate().for_each(|(k, &i)| step[i as usize] = k);
+        let moved = lower.triplets().map(|(i, j, _)| (step[i].max(step[j]), step[i].min(step[j])));
+        let mut starts = vec![0; n + 2];
+        moved.clone().for_each(|(i, _)| starts[i + 2] += 1);
+        (2..n + 2).for_each(|i| starts[i] += starts[i - 1]);
+        let mut entries = vec![(0, 0); lower.nonzeros()];
+        moved.enumerate().for_each(|(place, (i, j))| {
+            entries[starts[i + 1]] = (j as u32, place as u32);
+            starts[i + 1] += 1;
+        });
+        starts.pop();
+
+        let (mut parents, mut ancestors) = (vec![ROOT; n], vec![ROOT; n]);
+        for i in 0..n {
+            for &(mut j, _) in &entries[starts[i]..starts[i + 1]] {
+                while (j as usize) < i {
+                    let next = std::mem::replace(&mut ancestors[j as usize], i as u32);
+                    if next == ROOT {
+                        parents[j as usize] = i as u32;
+                    }
+                    j = next;
+                }
+            }
+        }
+        Self { order, starts, entries, parents, counts: Vec::new() }
+    }
+}
+
+fn fill_reducing_order(lower: &SparseMatrix) -> Vec<u32> {
+    let n = lower.nrows();
+    let natural = || (0..n as u32).collect();
+    if n <= NOT_WORTH_ORDERING {
+        return natural();
+    }
+    let indices: Vec<usize> = lower.indices.iter().map(|&j| j as usize).collect();
+    let ordered = amd::order(n, &lower.starts, &indices, &amd::Control::default());
+    ordered.map_or_else(|_| natural(), |(order, ..)| order.into_iter().map(|i| i as u32).collect())
+}
+
+/// The nodes, each after all of its subtree.
+fn postorder(parents: &[u32]) -> Vec<u32> {
+    let n = parents.len();
+    let parent = |j: usize| (parents[j] as usize).min(n);
+    let mut sizes = vec![1; n + 1];
+    (0..n).for_each(|j| sizes[parent(j)] += sizes[j]);
+    // Each node hands out its subtree's places from the end.
+    let (mut free_end, mut order) = (vec![n; n + 1], vec![0; n]);
+    for j in (0..n).rev() {
+        free_end[j] = free_end[parent(j)] - 1;
+        free_end[parent(j)] -= sizes[j];
+        order[free_end[j]] = j as u32;
+    }
+    order
+}

@@ -1,0 +1,92 @@
+//! Operations on dense vectors. Sums run in fixed lanes, so that they vectorize and
+//! still give the same bits on every machine.
+
+const LANES: usize = 8;
+
+/// The largest absolute value, or zero for none. NaNs are passed over.
+pub(crate) fn max_abs(values: &[f64]) -> f64 {
+    let larger = |most: f64, value: &f64| if value.abs() > most { value.abs() } else { most };
+    let (chunks, rest) = values.as_chunks::<LANES>();
+    let lanes = chunks.iter().fold([0.0; LANES], |most, chunk| std::array::from_fn(|k| larger(most[k], &chunk[k])));
+    lanes.iter().chain(rest).fold(0.0, larger)
+}
+
+#[inline]
+fn total(lanes: [f64; LANES]) -> f64 {
+    ((lanes[0] + lanes[4]) + (lanes[2] + lanes[6])) + ((lanes[1] + lanes[5]) + (lanes[3] + lanes[7]))
+}
+
+/// Shorter vectors are not worth the choice of instructions.
+const SHORT: usize = 32;
+
+#[inline(always)]
+fn widened<T>(len: usize, work: impl FnOnce() -> T) -> T {
+    if len < SHORT { work() } else { super::vectorized(work) }
+}
+
+#[inline]
+pub(crate) fn sum(values: &[f64]) -> f64 {
+    let (chunks, rest) = values.as_chunks::<LANES>();
+    let lanes = widened(
+        values.len(),
+        #[inline(always)]
+        || {
+            let mut sums = [0.0; LANES];
+            chunks.iter().for_each(|chunk| (0..LANES).for_each(|k| sums[k] += chunk[k]));
+            sums
+        },
+    );
+    rest.iter().fold(total(lanes), |sum, value| sum + value)
+}
+
+/// Over the length of the shorter.
+#[inline]
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let len = a.len().min(b.len());
+    let ((a, a_rest), (b, b_rest)) = (a[..len].as_chunks::<LANES>(), b[..len].as_chunks::<LANES>());
+    let lanes = widened(
+        len,
+        #[inline(always)]
+        || {
+            let mut sums = [0.0; LANES];
+            a.iter().zip(b).for_each(|(a, b)| (0..LANES).for_each(|k| sums[k] += a[k] * b[k]));
+            sums
+        },
+    );
+    a_rest.iter().zip(b_rest).fold(total(lanes), |sum, (a, b)| sum + a * b)
+}
+
+pub(crate) fn norm(values: &[f64]) -> f64 {
+    dot(values, values).sqrt()
+}
+
+/// `y += a * x`.
+#[inline]
+pub(crate) fn axpy(a: f64, x: &[f64], y: &mut [f64]) {
+    widened(
+        y.len(),
+        #[inline(always)]
+        || y.iter_mut().zip(x).for_each(|(y, x)| *y += a * x),
+    );
+}
+
+/// `y += a * x`, and then `y'z`, while each stretch of `y` is still in the cache.
+pub(crate) fn axpy_then_dot(a: f64, x: &[f64], y: &mut [f64], z: &[f64]) -> f64 {
+    const STRETCH: usize = 256;
+    let stretches = y.chunks_mut(STRETCH).zip(x.chunks(STRETCH).zip(z.chunks(STRETCH)));
+    stretches.fold(0.0, |sum, (y, (x, z))| {
+        axpy(a, x, y);
+        sum + dot(y, z)
+    })
+}
+
+pub(crate) fn all_finite(values: &[f64]) -> bool {
+    values.iter().fold(true, |ok, value| ok & value.is_finite())
+}
+
+/// A fixed pseudo-random number in `[1, 2)` for each seed.
+pub(crate) fn jitter(seed: usize) -> f64 {
+    let mixed = (seed as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    let mixed = (mixed ^ (mixed >> 29)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    f64::from_bits(1f64.to_bits() | (mixed >> 12))
+}

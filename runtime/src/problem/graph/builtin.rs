@@ -1,0 +1,85 @@
+//! Kernels on slots that the runtime knows by name, so that solvers can treat them specially.
+
+use super::kernel::{Kernel, Shape, Source, reciprocal_or_zero, sign};
+
+/// Each is multiplied by its one parameter.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Builtin {
+    Identity,
+    Abs,
+    /// The square root of a sum of squares.
+    Root,
+    Max,
+    Min,
+    Product,
+}
+
+const IDENTITY: Kernel = Kernel {
+    inputs: &[Source::Slot],
+    parameters: 1,
+    shape: Shape::Builtin(Builtin::Identity),
+    pairs: &[],
+    roots: &[],
+    value: |block| block.map(|[a], [s]| [s * a]),
+    gradient: |block| block.map(|[a], [s]| [s * a, s]),
+    hessian: |_| {},
+    residuals: |_| {},
+};
+
+const ABS: Kernel = Kernel {
+    shape: Shape::Builtin(Builtin::Abs),
+    value: |block| block.map(|[a], [s]| [s * a.abs()]),
+    gradient: |block| block.map(|[a], [s]| [s * a.abs(), s * sign(a)]),
+    ..IDENTITY
+};
+
+const ROOT: Kernel = Kernel {
+    shape: Shape::Builtin(Builtin::Root),
+    pairs: &[(0, 0)],
+    value: |block| block.map(|[a], [s]| [s * a.sqrt()]),
+    gradient: |block| block.map(|[a], [s]| [s * a.sqrt(), 0.5 * s * reciprocal_or_zero(a.sqrt())]),
+    hessian: |block| block.map(|[a], [s]| [-0.25 * s * reciprocal_or_zero(a * a.sqrt())]),
+    ..IDENTITY
+};
+
+/// The value and gradient of `scale` times the first or the second. A NaN is always picked.
+fn pick(first: bool, a: f64, b: f64, scale: f64) -> [f64; 3] {
+    if first || a.is_nan() { [scale * a, scale, 0.0] } else { [scale * b, 0.0, scale] }
+}
+
+const MAX: Kernel = Kernel {
+    inputs: &[Source::Slot; 2],
+    shape: Shape::Builtin(Builtin::Max),
+    value: |block| block.map(|[a, b], [s]| [pick(a >= b, a, b, s)[0]]),
+    gradient: |block| block.map(|[a, b], [s]| pick(a >= b, a, b, s)),
+    ..IDENTITY
+};
+
+const MIN: Kernel = Kernel {
+    shape: Shape::Builtin(Builtin::Min),
+    value: |block| block.map(|[a, b], [s]| [pick(a <= b, a, b, s)[0]]),
+    gradient: |block| block.map(|[a, b], [s]| pick(a <= b, a, b, s)),
+    ..MAX
+};
+
+const PRODUCT: Kernel = Kernel {
+    shape: Shape::Builtin(Builtin::Product),
+    pairs: &[(1, 0)],
+    value: |block| block.map(|[a, b], [s]| [s * a * b]),
+    gradient: |block| block.map(|[a, b], [s]| [s * a * b, s * b, s * a]),
+    hessian: |block| block.map(|[_, _], [s]| [s]),
+    ..MAX
+};
+
+impl Builtin {
+    pub(crate) fn kernel(self) -> &'static Kernel {
+        match self {
+            Self::Identity => &IDENTITY,
+            Self::Abs => &ABS,
+            Self::Root => &ROOT,
+            Self::Max => &MAX,
+            Self::Min => &MIN,
+            Self::Product => &PRODUCT,
+        }
+    }
+}

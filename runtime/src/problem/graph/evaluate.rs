@@ -1,0 +1,193 @@
+//! Values and gradients: forward through the slots, then backward.
+
+use std::ops::Range;
+
+use super::Graph;
+use super::assembly::Assembly;
+use super::group::{Group, Lanes, Target};
+use super::hessian::HessianPlan;
+use super::kernel::{BLOCK, Lane, Source, Values, guarded_product};
+use super::track::Totals;
+use crate::linalg::{dot, sum};
+use crate::problem::LinearProblem;
+
+/// The multipliers of the Lagrangian. Rows are left out if they have none.
+#[derive(Clone, Copy)]
+pub(crate) struct Weights<'a> {
+    pub objective: f64,
+    pub rows: &'a [f64],
+}
+
+impl Weights<'_> {
+    pub(super) fn reach(self, group: &Group) -> bool {
+        match group.target {
+            Target::Objective => self.objective != 0.0,
+            Target::Row => !self.rows.is_empty(),
+            Target::Slot => true,
+        }
+    }
+
+    /// Multiplies each tuple's outputs by the weight of its target.
+    pub(super) fn apply(self, group: &Group, tuples: &Range<usize>, slots: &[f64], outputs: &mut [Lane]) {
+        let len = tuples.len();
+        if group.target == Target::Objective {
+            if self.objective != 1.0 {
+                outputs.iter_mut().flat_map(|lane| &mut lane[..len]).for_each(|value| *value *= self.objective);
+            }
+            return;
+        }
+        let source = if group.target == Target::Row { self.rows } else { slots };
+        if len == 1 {
+            let weight = source[group.targets.get(tuples.start)];
+            return outputs.iter_mut().for_each(|lane| lane[0] = guarded_product(weight, lane[0]));
+        }
+        let mut weights = [0.0; BLOCK];
+        group.targets.gather(tuples.start, source, &mut weights[..len]);
+        for lane in outputs {
+            lane[..len].iter_mut().zip(&weights).for_each(|(value, &weight)| *value = guarded_product(weight, *value));
+        }
+    }
+}
+
+/// Evaluates a model. It allocates only when a matrix is first asked for.
+pub(crate) struct Evaluation<'a> {
+    pub linear: &'a LinearProblem,
+    pub graph: &'a Graph,
+    pub(super) has_cost: bool,
+    /// Whether `gradient` is to find the objective too.
+    pub gradient_with_value: bool,
+    pub(super) lanes: Lanes,
+    pub(super) slots: Vec<f64>,
+    /// The derivative of the Lagrangian by each slot.
+    pub(super) adjoints: Vec<f64>,
+    /// The derivatives of the slots and of their adjoints along a direction.
+    pub(super) tangents: [Vec<f64>; 2],
+    pub(super) slot_gradients: Option<Assembly>,
+    pub(super) row_gradients: Option<Assembly>,
+    pub(super) root_gradients: Option<Assembly>,
+    pub(super) hessian: Option<HessianPlan>,
+}
+
+impl<'a> Evaluation<'a> {
+    pub fn new(linear: &'a LinearProblem, graph: &'a Graph) -> Self {
+        let per_slot = || vec![0.0; graph.slot_constants.len()];
+        Self {
+            linear,
+            graph,
+            has_cost: linear.cost.iter().any(|&c| c != 0.0),
+            gradient_with_value: true,
+            lanes: Lanes::new(&graph.groups),
+            slots: per_slot(),
+            adjoints: per_slot(),
+            tangents: [per_slot(), per_slot()],
+            slot_gradients: None,
+            row_gradients: None,
+            root_gradients: None,
+            hessian: None,
+        }
+    }
+
+    pub(super) fn start_slots(&mut self, x: &[f64]) {
+        for (k, slot) in self.slots.iter_mut().enumerate() {
+            *slot = self.graph.slot_constants[k] + self.graph.slot_terms.row_dot(k, x);
+        }
+    }
+
+    pub(super) fn forward(&mut self, x: &[f64]) {
+        self.start_slots(x);
+        for (_, group) in self.graph.aimed_at(Target::Slot) {
+            for tuples in group.blocks() {
+                let outputs =
+                    self.lanes.run(group, group.kernel.value, &tuples, Values { variables: x, slots: &self.slots });
+                group.targets.scatter(tuples.start, &outputs[0][..tuples.len()], &mut self.slots);
+            }
+        }
+    }
+
+    fn linear_objective(&self, x: &[f64]) -> f64 {
+        self.linear.offset + if self.has_cost { dot(&self.linear.cost, x) } else { 0.0 }
+    }
+
+    pub fn objective(&mut self, x: &[f64]) -> f64 {
+        self.forward(x);
+        let mut total = 0.0;
+        for (_, group) in self.graph.aimed_at(Target::Objective) {
+            for tuples in group.blocks() {
+                let outputs =
+                    self.lanes.run(group, group.kernel.value, &tuples, Values { variables: x, slots: &self.slots });
+                total += sum(&outputs[0][..tuples.len()]);
+            }
+        }
+        total + self.linear_objective(x)
+    }
+
+    pub fn rows(&mut self, x: &[f64], rows: &mut [f64]) {
+        self.forward(x);
+        rows.iter_mut().enumerate().for_each(|(i, row)| *row = self.linear.matrix.row_dot(i, x));
+        for (_, group) in self.graph.aimed_at(Target::Row) {
+            for tuples in group.blocks() {
+                let outputs =
+                    self.lanes.run(group, group.kernel.value, &tuples, Values { variables: x, slots: &self.slots });
+                group.targets.scatter(tuples.start, &outputs[0][..tuples.len()], rows);
+            }
+        }
+    }
+
+    /// The gradient of the Lagrangian. Returns the objective, unweighted.
+    pub fn gradient(&mut self, x: &[f64], weights: Weights, gradient: &mut [f64]) -> f64 {
+        self.forward(x);
+        let mut totals = if self.has_cost {
+            gradient.iter_mut().zip(&self.linear.cost).for_each(|(g, c)| *g = weights.objective * c);
+            Totals::continuing(gradient)
+        } else {
+            Totals::from_zero(gradient)
+        };
+        let total = self.backward(x, weights, Some(&mut totals));
+        self.linear.matrix.add_transposed_times(weights.rows, 1.0, totals.all());
+        self.graph.slot_terms.add_transposed_times(&self.adjoints, 1.0, totals.all());
+        total + self.linear_objective(x)
+    }
+
+    /// Finds the adjoints, and adds the kernels' share to `gradient`. Returns their share of the objective.
+    pub(super) fn backward(&mut self, x: &[f64], weights: Weights, mut gradient: Option<&mut Totals>) -> f64 {
+        self.adjoints.fill(0.0);
+        let mut total = 0.0;
+        for group in self.graph.groups.iter().rev().filter(|group| weights.reach(group)) {
+            let Self { lanes, slots, adjoints, .. } = self;
+            if gradient.is_none() && !group.kernel.inputs.contains(&Source::Slot) {
+                continue;
+            }
+            for tuples in group.blocks() {
+                let outputs = lanes.run(group, group.kernel.gradient, &tuples, Values { variables: x, slots });
+                if group.target == Target::Objective && self.gradient_with_value {
+                    total += sum(&outputs[0][..tuples.len()]);
+                }
+                let partials = &mut outputs[1..=group.inputs.len()];
+                weights.apply(group, &tuples, adjoints, partials);
+                for ((track, source), lane) in group.inputs.iter().zip(group.kernel.inputs).zip(partials) {
+                    match (source, &mut gradient) {
+                        (Source::Slot, _) => track.scatter(tuples.start, &lane[..tuples.len()], adjoints),
+                        (Source::Variable, Some(totals)) => totals.add(track, tuples.start, &lane[..tuples.len()]),
+                        (Source::Variable, None) => {}
+                    }
+                }
+            }
+        }
+        total
+    }
+
+    /// The first group, and its tuple's target, whose value or slope is not finite at `x`.
+    pub fn first_undefined(&mut self, x: &[f64]) -> Option<(&'a Group, usize)> {
+        self.forward(x);
+        self.graph.groups.iter().find_map(|group| {
+            let tuple = group.blocks().find_map(|tuples| {
+                let outputs =
+                    self.lanes.run(group, group.kernel.gradient, &tuples, Values { variables: x, slots: &self.slots });
+                tuples
+                    .clone()
+                    .find(|i| outputs[..=group.inputs.len()].iter().any(|lane| !lane[i - tuples.start].is_finite()))
+            })?;
+            Some((group, group.targets.get(tuple)))
+        })
+    }
+}

@@ -1,0 +1,94 @@
+//! One kernel with all the tuples that it applies to.
+
+use std::ops::Range;
+
+use super::kernel::{BLOCK, Block, Kernel, Lane, Values};
+use super::track::{Series, Track};
+
+/// What a group's values are added to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Target {
+    Slot,
+    Row,
+    Objective,
+}
+
+#[derive(Clone)]
+pub(crate) struct Group {
+    pub kernel: &'static Kernel,
+    /// The statement that it came from, for messages.
+    pub statement: &'static str,
+    pub target: Target,
+    pub len: usize,
+    /// The slot or the row of each tuple.
+    pub targets: Track,
+    pub inputs: Vec<Track>,
+    pub parameters: Vec<Series>,
+}
+
+impl Group {
+    pub fn new(kernel: &'static Kernel, statement: &'static str, target: Target) -> Self {
+        let (inputs, parameters) =
+            (vec![Track::EMPTY; kernel.inputs.len()], vec![Series::Same(0.0); kernel.parameters]);
+        Self { kernel, statement, target, len: 0, targets: Track::EMPTY, inputs, parameters }
+    }
+
+    #[inline]
+    pub fn push(&mut self, target: usize, inputs: &[usize], parameters: &[f64]) {
+        self.targets.push(self.len, target);
+        self.inputs.iter_mut().zip(inputs).for_each(|(track, &index)| track.push(self.len, index));
+        self.parameters.iter_mut().zip(parameters).for_each(|(series, &value)| series.push(self.len, value));
+        self.len += 1;
+    }
+
+    pub fn shrink(&mut self) {
+        self.inputs.iter_mut().chain([&mut self.targets]).for_each(Track::shrink);
+        self.parameters.iter_mut().for_each(Series::shrink);
+    }
+
+    pub(super) fn blocks(&self) -> impl Iterator<Item = Range<usize>> + use<> {
+        let len = self.len;
+        (0..len.div_ceil(BLOCK)).map(move |block| block * BLOCK..len.min((block + 1) * BLOCK))
+    }
+}
+
+/// The buffers that kernels read and write.
+pub(super) struct Lanes {
+    gathered: Vec<f64>,
+    outputs: Vec<f64>,
+}
+
+impl Lanes {
+    pub fn new(groups: &[Group]) -> Self {
+        let most = |count: fn(&Kernel) -> usize| {
+            vec![0.0; (BLOCK + 8) * groups.iter().map(|g| count(g.kernel)).max().unwrap_or(0) + 8]
+        };
+        Self { gathered: most(|kernel| kernel.inputs.len() + kernel.parameters), outputs: most(Kernel::most_outputs) }
+    }
+
+    /// Runs one of the kernel's functions on a block. A group's blocks must come in order.
+    pub fn run(&mut self, group: &Group, function: fn(Block), tuples: &Range<usize>, values: Values) -> &mut [Lane] {
+        let (first, len) = (tuples.start, tuples.len());
+        let (gathered, outputs) = (aligned(&mut self.gathered), aligned(&mut self.outputs));
+        let (for_inputs, for_parameters) = gathered.split_at_mut(group.inputs.len());
+        for ((track, &source), lane) in group.inputs.iter().zip(group.kernel.inputs).zip(for_inputs) {
+            if track.run(first).is_none() {
+                track.gather(first, values.of(source), &mut lane[..len]);
+            }
+        }
+        for (series, lane) in group.parameters.iter().zip(for_parameters) {
+            if let (0, &Series::Same(value)) = (first, series) {
+                lane[..len].fill(value);
+            }
+        }
+        function(Block { group, first, len, values, gathered, outputs });
+        outputs
+    }
+}
+
+/// The buffer as lanes that start on cache lines.
+#[inline]
+fn aligned(buffer: &mut [f64]) -> &mut [Lane] {
+    let skipped = buffer.as_ptr().addr().wrapping_neg() % 64 / 8;
+    buffer[skipped..].as_chunks_mut().0
+}

@@ -1,0 +1,153 @@
+//! A formula in a few inputs, with its derivatives, as the macro compiled it.
+
+use super::Builtin;
+use super::group::Group;
+use crate::linalg::vectorized;
+
+/// How many tuples a kernel takes at once. Its buffers then stay in the first-level cache.
+pub(super) const BLOCK: usize = 256;
+
+/// The padding keeps lanes from competing for the same lines of the cache.
+pub(super) type Lane = [f64; BLOCK + 8];
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Source {
+    Variable,
+    Slot,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Shape {
+    /// Its second derivatives are constant.
+    Quadratic,
+    Smooth,
+    /// It has `abs`, `min`, `max` or `norm` inside.
+    Kinked,
+    Builtin(Builtin),
+}
+
+pub struct Kernel {
+    pub inputs: &'static [Source],
+    pub parameters: usize,
+    pub shape: Shape,
+    /// The pairs of inputs whose second derivative is not always zero, each once.
+    pub pairs: &'static [(usize, usize)],
+    /// If the formula is a sum of squares, the inputs that each root depends on.
+    pub roots: &'static [&'static [usize]],
+    /// Gives the value.
+    pub value: fn(Block),
+    /// Gives the value, and the derivative by each input.
+    pub gradient: fn(Block),
+    /// Gives the second derivative for each pair.
+    pub hessian: fn(Block),
+    /// Gives each root, followed by its derivatives.
+    pub residuals: fn(Block),
+}
+
+impl Kernel {
+    pub(super) fn most_outputs(&self) -> usize {
+        (1 + self.inputs.len()).max(self.pairs.len()).max(self.roots.iter().map(|root| 1 + root.len()).sum())
+    }
+}
+
+/// The values that inputs are read from.
+#[derive(Clone, Copy)]
+pub(super) struct Values<'a> {
+    pub variables: &'a [f64],
+    pub slots: &'a [f64],
+}
+
+impl<'a> Values<'a> {
+    #[inline]
+    pub fn of(self, source: Source) -> &'a [f64] {
+        if source == Source::Variable { self.variables } else { self.slots }
+    }
+}
+
+/// Some tuples of a group, ready for a kernel.
+pub struct Block<'a> {
+    pub(super) group: &'a Group,
+    pub(super) first: usize,
+    pub(super) len: usize,
+    pub(super) values: Values<'a>,
+    /// One lane per input and parameter, filled where no slice can serve.
+    pub(super) gathered: &'a [Lane],
+    pub(super) outputs: &'a mut [Lane],
+}
+
+impl<'a> Block<'a> {
+    #[inline]
+    fn input(&self, k: usize) -> &'a [f64] {
+        match self.group.inputs[k].run(self.first) {
+            Some(start) => &self.values.of(self.group.kernel.inputs[k])[start..],
+            None => &self.gathered[k],
+        }
+    }
+
+    #[inline]
+    fn parameter(&self, k: usize) -> &'a [f64] {
+        self.group.parameters[k].listed(self.first).unwrap_or(&self.gathered[self.group.inputs.len() + k])
+    }
+
+    /// Applies `formula` to each tuple.
+    #[inline(always)]
+    pub fn map<const K: usize, const P: usize, const O: usize>(self, formula: impl Fn([f64; K], [f64; P]) -> [f64; O]) {
+        let (inputs, parameters) = (std::array::from_fn(|k| self.input(k)), std::array::from_fn(|k| self.parameter(k)));
+        if let Some(outputs) = self.outputs.first_chunk_mut() {
+            let len = self.len;
+            vectorized(
+                #[inline(always)]
+                move || map_lanes(len, inputs, parameters, outputs, formula),
+            );
+        }
+    }
+}
+
+/// A function of its own, so that the compiler knows that the outputs overlap nothing.
+#[inline(always)]
+#[allow(clippy::needless_range_loop, reason = "plain indices are what vectorizes")]
+fn map_lanes<const K: usize, const P: usize, const O: usize>(
+    len: usize,
+    mut inputs: [&[f64]; K],
+    mut parameters: [&[f64]; P],
+    outputs: &mut [Lane; O],
+    formula: impl Fn([f64; K], [f64; P]) -> [f64; O],
+) {
+    let len = len.min(BLOCK);
+    for k in 0..K {
+        inputs[k] = &inputs[k][..len];
+    }
+    for k in 0..P {
+        parameters[k] = &parameters[k][..len];
+    }
+    for i in 0..len {
+        let results = formula(std::array::from_fn(|k| inputs[k][i]), std::array::from_fn(|k| parameters[k][i]));
+        for o in 0..O {
+            outputs[o][i] = results[o];
+        }
+    }
+}
+
+/// `base^exponent`, from the power one higher where that is safe.
+#[inline(always)]
+pub fn lower_power(base: f64, exponent: f64, higher: f64) -> f64 {
+    if higher.is_normal() && base.is_normal() { higher / base } else { base.powf(exponent) }
+}
+
+/// The slope of `abs`, taken as zero at its kink.
+#[inline(always)]
+pub fn sign(value: f64) -> f64 {
+    f64::from(i8::from(value > 0.0) - i8::from(value < 0.0))
+}
+
+/// Gives `norm` the slope zero at its kink.
+#[inline(always)]
+pub fn reciprocal_or_zero(value: f64) -> f64 {
+    if value == 0.0 { 0.0 } else { 1.0 / value }
+}
+
+/// A product in which a zero first factor wins over an infinite second one.
+#[inline(always)]
+pub fn guarded_product(a: f64, b: f64) -> f64 {
+    if a == 0.0 { 0.0 } else { a * b }
+}

@@ -1,0 +1,71 @@
+//! The nonlinear part of a model: compiled kernels, each applied to many index tuples
+//! (after Shin, Pacaud and Anitescu 2023).
+//!
+//! The objective, each row and each *slot* is a linear part plus a sum of kernel values.
+//! A slot is an inner value, such as a sum inside a function, that later kernels read as
+//! they read a variable. The chain rule through slots is applied here, at run time.
+
+mod assembly;
+mod builtin;
+mod evaluate;
+mod first_order;
+mod group;
+mod hessian;
+mod kernel;
+mod product;
+mod track;
+mod views;
+
+pub use builtin::Builtin;
+pub(crate) use evaluate::{Evaluation, Weights};
+pub(crate) use group::{Group, Target};
+pub use kernel::{Block, Kernel, Shape, Source, guarded_product, lower_power, reciprocal_or_zero, sign};
+pub(crate) use views::{Equations, Minimized, Squares};
+
+use super::smooth::Penalty;
+use crate::linalg::SparseMatrix;
+
+#[derive(Clone, Default)]
+pub(crate) struct Graph {
+    /// A group reads only slots that earlier groups have finished.
+    pub groups: Vec<Group>,
+    /// The linear part of each slot, over the variables.
+    pub slot_terms: SparseMatrix,
+    pub slot_constants: Vec<f64>,
+}
+
+impl Graph {
+    pub fn first_kink(&self) -> Option<&Group> {
+        let smooth = |shape| {
+            matches!(shape, Shape::Quadratic | Shape::Smooth | Shape::Builtin(Builtin::Identity | Builtin::Product))
+        };
+        self.groups.iter().find(|group| !smooth(group.kernel.shape))
+    }
+
+    /// The graph without its objective's `abs` terms, and those as one penalty per variable.
+    /// `None` unless each is convex and in one variable, with one centre per variable.
+    pub fn without_penalties(&self, sign: f64, variables: usize) -> Option<(Self, Vec<Penalty>)> {
+        let is_abs =
+            |group: &Group| group.target == Target::Objective && group.kernel.shape == Shape::Builtin(Builtin::Abs);
+        let mut is_linear = vec![true; self.slot_constants.len()];
+        self.aimed_at(Target::Slot)
+            .for_each(|(_, group)| (0..group.len).for_each(|i| is_linear[group.targets.get(i)] = false));
+        let mut penalties = vec![Penalty::default(); variables];
+        for (group, i) in
+            self.groups.iter().filter(|g| is_abs(g)).flat_map(|group| (0..group.len).map(move |i| (group, i)))
+        {
+            let (slot, weight) = (group.inputs[0].get(i), sign * group.parameters[0].get(i));
+            let (&[j], &[a]) = self.slot_terms.row_slices(slot) else { return None };
+            let (penalty, centre) = (&mut penalties[j as usize], -self.slot_constants[slot] / a + 0.0);
+            (is_linear[slot] && weight >= 0.0 && (penalty.weight == 0.0 || penalty.centre == centre)).then_some(())?;
+            *penalty = Penalty { weight: penalty.weight + weight * a.abs(), centre };
+        }
+        let mut smooth = self.clone();
+        smooth.groups.retain(|group| !is_abs(group));
+        Some((smooth, penalties))
+    }
+
+    pub fn aimed_at(&self, target: Target) -> impl DoubleEndedIterator<Item = (usize, &Group)> + Clone {
+        self.groups.iter().enumerate().filter(move |(_, group)| group.target == target)
+    }
+}

@@ -1,0 +1,188 @@
+//! One index or one number per tuple, stored as a rule for as long as one fits.
+
+use crate::linalg::{prefetch, vectorized};
+
+#[derive(Clone)]
+pub(crate) enum Track {
+    /// The stride wraps around if it is negative.
+    Regular {
+        first: usize,
+        stride: usize,
+    },
+    Listed(Vec<u32>),
+}
+
+impl Track {
+    pub const EMPTY: Self = Self::Regular { first: 0, stride: 1 };
+
+    pub fn of(len: usize, index: impl Fn(usize) -> usize) -> Self {
+        let mut track = Self::EMPTY;
+        (0..len).for_each(|i| track.push(i, index(i)));
+        track
+    }
+
+    /// `len` is how many came before.
+    #[inline]
+    pub fn push(&mut self, len: usize, index: usize) {
+        match self {
+            Self::Listed(list) => list.push(index as u32),
+            Self::Regular { first, .. } if len == 0 => *first = index,
+            Self::Regular { first, stride } if len == 1 => *stride = index.wrapping_sub(*first),
+            Self::Regular { .. } => {
+                if self.get(len) != index {
+                    *self = Self::Listed((0..len).map(|i| self.get(i)).chain([index]).map(|i| i as u32).collect());
+                }
+            }
+        }
+    }
+
+    #[inline]
+    pub fn get(&self, i: usize) -> usize {
+        match *self {
+            Self::Regular { first, stride } => first.wrapping_add(stride.wrapping_mul(i)),
+            Self::Listed(ref list) => list[i] as usize,
+        }
+    }
+
+    /// The index of tuple `from`, if the indices count up by one.
+    #[inline]
+    pub(super) fn run(&self, from: usize) -> Option<usize> {
+        if let Self::Regular { first, stride: 1 } = self { Some(first + from) } else { None }
+    }
+
+    pub(super) fn gather(&self, from: usize, source: &[f64], into: &mut [f64]) {
+        match *self {
+            Self::Regular { first, stride: 0 } => into.fill(source[first]),
+            Self::Regular { .. } => {
+                into.iter_mut().enumerate().for_each(|(i, value)| *value = source[self.get(from + i)])
+            }
+            Self::Listed(ref list) => {
+                into.iter_mut().zip(&list[from..]).for_each(|(value, &k)| *value = source[k as usize])
+            }
+        }
+    }
+
+    /// Adds `amounts` at the indices of the tuples from `from` on.
+    pub(super) fn scatter(&self, from: usize, amounts: &[f64], into: &mut [f64]) {
+        match *self {
+            Self::Regular { first, stride: 0 } => into[first] += crate::linalg::sum(amounts),
+            Self::Regular { first, stride: 1 } => {
+                let totals = &mut into[first + from..][..amounts.len()];
+                vectorized(
+                    #[inline(always)]
+                    || totals.iter_mut().zip(amounts).for_each(|(total, amount)| *total += amount),
+                );
+            }
+            Self::Regular { first, stride: 2 } if first + 2 * (from + amounts.len()) <= into.len() => {
+                let pairs = into[first + 2 * from..].as_chunks_mut().0.iter_mut().zip(amounts);
+                pairs.for_each(|([own, _], amount)| *own += amount);
+            }
+            Self::Regular { stride, .. } => {
+                let mut at = self.get(from);
+                for amount in amounts {
+                    into[at] += amount;
+                    at = at.wrapping_add(stride);
+                }
+            }
+            Self::Listed(ref list) => {
+                list[from..].iter().zip(amounts).for_each(|(&k, amount)| into[k as usize] += amount)
+            }
+        }
+    }
+
+    pub fn shrink(&mut self) {
+        if let Self::Listed(list) = self {
+            list.shrink_to_fit();
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(crate) enum Series {
+    Same(f64),
+    Listed(Vec<f64>),
+}
+
+impl Series {
+    #[inline]
+    pub fn push(&mut self, len: usize, value: f64) {
+        match self {
+            Self::Listed(list) => list.push(value),
+            Self::Same(same) if len == 0 => *same = value,
+            Self::Same(same) if same.to_bits() == value.to_bits() => {}
+            Self::Same(same) => *self = Self::Listed(std::iter::repeat_n(*same, len).chain([value]).collect()),
+        }
+    }
+
+    pub fn get(&self, i: usize) -> f64 {
+        match self {
+            Self::Same(value) => *value,
+            Self::Listed(list) => list[i],
+        }
+    }
+
+    #[inline]
+    pub(super) fn listed(&self, from: usize) -> Option<&[f64]> {
+        if let Self::Listed(list) = self { Some(&list[from..]) } else { None }
+    }
+
+    pub fn shrink(&mut self) {
+        if let Self::Listed(list) = self {
+            list.shrink_to_fit();
+        }
+    }
+}
+
+/// Totals that are set to zero only just before they are needed, while they are then in the cache.
+pub(super) struct Totals<'a> {
+    values: &'a mut [f64],
+    ready: usize,
+}
+
+impl<'a> Totals<'a> {
+    pub fn from_zero(values: &'a mut [f64]) -> Self {
+        Self { values, ready: 0 }
+    }
+
+    pub fn continuing(values: &'a mut [f64]) -> Self {
+        Self { ready: values.len(), values }
+    }
+
+    #[inline]
+    fn up_to(&mut self, end: usize) -> &mut [f64] {
+        if self.ready < end {
+            self.values[self.ready..end].fill(0.0);
+            self.ready = end;
+        }
+        &mut self.values[..self.ready]
+    }
+
+    pub fn all(&mut self) -> &mut [f64] {
+        self.up_to(self.values.len())
+    }
+
+    #[inline]
+    pub fn add(&mut self, track: &Track, from: usize, amounts: &[f64]) {
+        let Track::Regular { stride: stride @ (1 | 2), .. } = *track else {
+            return track.scatter(from, amounts, self.all());
+        };
+        let (start, end) = (track.get(from), track.get(from) + stride * amounts.len());
+        if end > self.values.len() {
+            return track.scatter(from, amounts, self.all());
+        }
+        // Totals that are not yet in use are written, which saves clearing them.
+        let (old, new) = amounts.split_at(self.ready.saturating_sub(start).div_ceil(stride).min(amounts.len()));
+        let middle = start + stride * old.len();
+        self.up_to(middle);
+        track.scatter(from, old, self.values);
+        if !new.is_empty() {
+            let (fresh, ahead) = self.values[middle..].split_at_mut(end - middle);
+            match stride {
+                1 => fresh.copy_from_slice(new),
+                _ => fresh.as_chunks_mut().0.iter_mut().zip(new).for_each(|(pair, &amount)| *pair = [amount, 0.0]),
+            }
+            prefetch(&ahead[..ahead.len().min(fresh.len())]);
+            self.ready = end;
+        }
+    }
+}
