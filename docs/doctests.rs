@@ -14,5 +14,6 @@ pages! {
     solving: "solving.md",
     smooth: "smooth.md",
     forms: "forms.md",
+    explaining: "explaining.md",
     files: "files.md",
 }

@@ -36,10 +36,16 @@ mod report;
 
 pub use analysis::fit::Fit;
 pub use analysis::point::{PointAnalysis, PointKind};
+pub use analysis::ranging::OtherOptima;
 pub use forms::textbook::Form;
 pub use linalg::SparseMatrix;
+pub use linalg::exact::elimination::Elimination;
+pub use linalg::exact::{Rational, Scalar};
+pub use model::explain::{Certified, Conflict, DualityCheck, Relaxation, Sensitivity};
+pub use model::game;
 #[doc(hidden)]
 pub use model::generated as __private;
+pub use model::steps::{BasicSolution, Run, RunEnd, Step};
 pub use model::{
     Constraint, Error, Evaluator, Explanation, Family, FamilyKey, FileError, Hessian, Infeasibility, Key,
     LinearProgram, Model, NonConvergence, Observed, Solution, Solved, Solver, Status, Summary, Unboundedness, Variable,
@@ -48,3 +54,4 @@ pub use model::{
 pub use nalgebra;
 pub use optiform_macros::model;
 pub use problem::{Domain, Limit, Progress, Sense, Trace};
+pub use report::steps::Style;

@@ -284,5 +284,4 @@ fn the_rest_of_the_grammar_parses_and_is_refused_by_name() {
         lazy subtour[s in subtours(&a)]: a <= s.len();
     };
     assert!(matches!(model.solve(), Err(Error::Unsupported(why)) if why.to_string().starts_with("c1")));
-    assert_eq!(subtours(&0.0).len(), 1);
 }

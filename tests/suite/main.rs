@@ -2,6 +2,7 @@
 
 mod answers;
 mod collections;
+mod explanations;
 mod forms;
 mod language;
 mod linear_textbook;
@@ -15,3 +16,4 @@ mod smooth_bad_cases;
 mod smooth_methods;
 mod smooth_textbook;
 mod support;
+mod tableau;

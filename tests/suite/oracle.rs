@@ -1,6 +1,6 @@
 //! Random linear programs, against good_lp and against themselves.
 
-use optiform::solvers::{Pricing, Simplex};
+use optiform::solvers::{Ellipsoid, PivotRule, Pricing, Simplex, Tableau, VertexEnumeration};
 use optiform::{LinearProgram, model};
 
 use crate::random_program::{Answer, RandomProgram};
@@ -77,6 +77,91 @@ fn options_and_warm_starts_do_not_change_the_answer() {
                 "seed {seed}: the basis is optimal"
             );
             earlier = solution;
+        }
+    }
+}
+
+/// The seeds of small programs.
+fn small_seeds() -> impl Iterator<Item = u64> {
+    (0..500).filter(|seed: &u64| !seed.is_multiple_of(4))
+}
+
+#[test]
+fn the_textbook_methods_agree_with_good_lp() {
+    for seed in small_seeds() {
+        let random = RandomProgram::new(seed);
+        let (program, expected) = (random.to_program(), random.oracle().unwrap());
+        println!("seed {seed}");
+        let tableaux = [PivotRule::Bland, PivotRule::Lexicographic]
+            .map(|rule| [true, false].map(|exact| Tableau::default().rule(rule).exact(exact)));
+        tableaux.into_iter().flatten().for_each(|solver| assert_eq!(Answer::of(&program.solve_with(solver)), expected));
+        for rule in [PivotRule::FirstImproving, PivotRule::Dantzig, PivotRule::LargestIncrease, PivotRule::SteepestEdge]
+        {
+            assert_eq!(Answer::of(&program.solve_with(Tableau::default().rule(rule))), expected);
+        }
+        assert_eq!(Answer::of(&program.solve_with(Ellipsoid::default().deep_cuts(seed % 2 == 1))), expected);
+        if random.cost.len() + random.rows.len() <= 7 {
+            assert_eq!(Answer::of(&program.solve_with(VertexEnumeration::default())), expected);
+        }
+        if let Answer::Optimal(_) = expected {
+            assert_eq!(Answer::Optimal(program.certify().unwrap().objective().to_f64()), expected);
+        }
+    }
+}
+
+#[test]
+fn the_dual_has_the_same_optimum_and_the_model_as_its_dual() {
+    for seed in 0..500 {
+        let mut random = RandomProgram::new(seed);
+        let (primal, dual) =
+            (Answer::of(&random.to_program().solve()), Answer::of(&random.to_program().dual().unwrap().solve()));
+        let matches = match primal {
+            Answer::Optimal(_) => dual == primal,
+            Answer::Unbounded => dual == Answer::Infeasible,
+            Answer::Infeasible => !matches!(dual, Answer::Optimal(_)),
+        };
+        assert!(matches, "seed {seed}: {primal:?} and {dual:?}");
+
+        // With bounds that are signs and rows that are relations, the dual needs no extra variables.
+        let sign = |(lower, upper): (f64, f64)| {
+            if lower.is_finite() { (0.0, f64::INFINITY) } else { (lower, if upper.is_finite() { 0.0 } else { upper }) }
+        };
+        random.bounds.iter_mut().for_each(|bounds| *bounds = sign(*bounds));
+        random.rows.retain(|row| row.bounds.0 == row.bounds.1 || row.bounds.0.is_finite() != row.bounds.1.is_finite());
+        let program = random.to_program();
+        assert_eq!(program.dual().unwrap().dual().unwrap().to_string(), program.to_string(), "seed {seed}");
+    }
+}
+
+#[test]
+fn the_basis_stays_optimal_just_inside_each_range() {
+    for seed in small_seeds() {
+        let (random, program) = (RandomProgram::new(seed), RandomProgram::new(seed).to_program());
+        let Ok(best) = program.solve() else { continue };
+        let ranges = program.sensitivity(&best).unwrap();
+        let inside = |now: f64, range: std::ops::RangeInclusive<f64>| {
+            [*range.start(), *range.end()].map(|end| now + 0.99 * (end - now).clamp(-50.0, 50.0))
+        };
+        let keeps_basis = |changed: LinearProgram| {
+            assert_eq!(changed.warm_start(&best).solve().unwrap().iterations(), 0, "seed {seed}")
+        };
+        for (j, ((variable, _), (_, range))) in program.variables().zip(ranges.costs()).enumerate() {
+            for cost in inside(random.cost[j], range) {
+                let mut changed = program.clone();
+                changed.set_cost(variable, cost);
+                keeps_basis(changed);
+            }
+        }
+        for (((constraint, _), (_, range)), row) in
+            program.constraints().zip(ranges.right_hand_sides()).zip(&random.rows)
+        {
+            let ((lower, upper), activity) = (row.bounds, best.activity(constraint));
+            let now = if upper - activity <= activity - lower { upper } else { lower };
+            for rhs in inside(now, range).into_iter().filter(|_| now.is_finite()) {
+                let (mut changed, moved) = (program.clone(), |end: f64| if end == now { rhs } else { end });
+                changed.set_constraint_bounds(constraint, moved(lower)..=moved(upper));
+                keeps_basis(changed);
+            }
         }
     }
 }

@@ -145,7 +145,16 @@ impl Scope {
         let (trigger, alternatives) = self.within_checked(&binders, check, |scope| {
             (trigger.map(|trigger| scope.trigger(&trigger)), alternatives.iter().map(|r| scope.relation(r)).collect())
         });
-        Constraint { docs, name, binders, lazy, trigger, alternatives, source }
+        let constraint = Constraint { docs, name, binders, lazy, trigger, alternatives, source };
+        let is_plain =
+            matches!(&*constraint.alternatives, [relation] if relation.sides().into_iter().all(Term::is_affine));
+        if lazy && !(is_plain && constraint.trigger.is_none()) {
+            self.report(
+                Extent::of(&constraint.source)
+                    .error("a `lazy` constraint is one linear relation, without `abs`, `min` or `max`"),
+            );
+        }
+        constraint
     }
 
     fn trigger(&mut self, trigger: &Trigger<Atom>) -> Trigger<Leaf> {

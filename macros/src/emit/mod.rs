@@ -31,7 +31,10 @@ pub fn item(item: &Item, model: &Model) -> TokenStream {
     let emitted = statements::emit(model, Some(&quote!(usize)));
     let types = SolutionTypes::named(item, &emitted, model.class);
     let (declarations, body) = (types.declarations(), body(&emitted, &TokenStream::new(), &types.inferred()));
-    let private = private();
+    let (private, solution, mut signature) = (private(), types.inferred(), signature.clone());
+    if emitted.has_lazy {
+        signature.output = syn::parse_quote!(-> Model<#solution, impl #private::Hooks>);
+    }
     quote! {
         #[allow(unused_imports, clippy::wildcard_imports)]
         use #private::model_type::*;
@@ -45,16 +48,24 @@ fn body(emitted: &Emitted, declarations: &TokenStream, solution: &TokenStream) -
     let (private, builder, code, key_sets) = (private(), builder(), &emitted.code, &emitted.key_sets);
     let families = key_sets.iter().map(|set| &set.family);
     let (model, source) = (names::local("model"), &emitted.source);
+    let (lazy, mut finished) =
+        (names::local("lazy"), quote!(#builder.finish::<#solution, _>((#(#families.keys,)*), #source)));
+    let start_lazy =
+        emitted.has_lazy.then(|| quote!(let mut #lazy = <#private::Lazy<'_> as ::core::default::Default>::default();));
+    if emitted.has_lazy {
+        finished = quote!(#lazy.attach(#finished));
+    }
     quote! {{
         #[allow(unused, non_snake_case, noop_method_call, suspicious_double_ref_op)]
         #[allow(clippy::all, clippy::pedantic, clippy::nursery)]
         let #model = {
             use #private::{ByClone as _, ByReference as _, PassThrough as _};
             let mut #builder = <#private::Builder as ::core::default::Default>::default();
+            #start_lazy
             #code
             {
                 #declarations
-                #builder.finish::<#solution, _>((#(#families.keys,)*), #source)
+                #finished
             }
         };
         ::core::convert::identity(#model)

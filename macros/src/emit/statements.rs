@@ -32,6 +32,7 @@ pub struct Field {
 pub struct Emitted {
     pub code: TokenStream,
     pub source: String,
+    pub has_lazy: bool,
     pub key_sets: Vec<KeySet>,
     pub variables: Vec<Field>,
     pub constraints: Vec<Field>,
@@ -42,9 +43,14 @@ struct Emitter<'a> {
     /// The type of a binder that gives none, or `None` to infer it.
     untyped: Option<&'a TokenStream>,
     constraint_count: usize,
+    /// How many of the constraints are not lazy.
+    constraint_blocks: usize,
+    variable_symbols: Vec<Ident>,
     labels: Vec<String>,
     class: Class,
     nonlinear: Nonlinear,
+    /// The locals that the statements so far have made.
+    locals: Vec<Ident>,
 }
 
 pub fn emit(model: &Model, untyped: Option<&TokenStream>) -> Emitted {
@@ -57,8 +63,17 @@ pub fn emit(model: &Model, untyped: Option<&TokenStream>) -> Emitted {
         source: if model.class.is_linear() { String::new() } else { model.source.clone() },
         ..Emitted::default()
     };
-    let mut emitter =
-        Emitter { emitted, untyped, constraint_count: 0, labels, class: model.class, nonlinear: Nonlinear::default() };
+    let mut emitter = Emitter {
+        emitted,
+        untyped,
+        constraint_count: 0,
+        constraint_blocks: 0,
+        variable_symbols: Vec::new(),
+        labels,
+        class: model.class,
+        nonlinear: Nonlinear::default(),
+        locals: Vec::new(),
+    };
     for statement in &model.statements {
         let code = match statement {
             Statement::Variable(id, variable) => emitter.variable(*id, variable),
@@ -72,6 +87,11 @@ pub fn emit(model: &Model, untyped: Option<&TokenStream>) -> Emitted {
             Statement::Constraint(constraint) => emitter.constraint(constraint),
         };
         emitter.emitted.code.extend(code);
+        emitter.locals.extend(match statement {
+            Statement::Variable(id, _) | Statement::Let(id, ..) => Some(symbol(*id)),
+            Statement::Local(name, _) => Some(name.clone()),
+            _ => None,
+        });
     }
     emitter.emitted
 }
@@ -180,6 +200,7 @@ impl Emitter<'_> {
         });
         let (key_set, indexing, loops) = self.family(&symbol, &head.binders, each);
         let block = self.emitted.variables.len();
+        self.variable_symbols.push(symbol.clone());
         self.emitted.variables.push(Field {
             docs: head.docs.clone(),
             name: head.name.clone(),
@@ -192,19 +213,20 @@ impl Emitter<'_> {
     }
 
     fn constraint(&mut self, constraint: &Constraint) -> TokenStream {
-        let (private, builder, block) = (private(), builder(), self.constraint_count);
-        self.constraint_count += 1;
+        let (private, builder, block) = (private(), builder(), self.constraint_blocks);
+        (self.constraint_count, self.constraint_blocks) = (self.constraint_count + 1, block + 1);
         let each = match (&*constraint.alternatives, &constraint.trigger) {
             ([relation], None) => self.row(relation),
             _ => unsupported("`||` and `=>` need integer variables, and only real ones can be solved for"),
         };
         let name = constraint.name.as_ref().map_or_else(|| self.invented_name(), text);
+        if constraint.lazy {
+            self.constraint_blocks -= 1;
+            return self.lazy(&name, &constraint.binders, each);
+        }
         let source = source_text(&constraint.source);
         let source = if constraint.name.is_some() { quote!(None) } else { quote!(Some(#source)) };
         let (indexing, loops) = match &constraint.name {
-            _ if constraint.lazy => {
-                (quote!(#private::Indexing::Numbered), unsupported("`lazy` families cannot be solved"))
-            }
             Some(name) => {
                 let (key_set, indexing, loops) =
                     self.family(&local(&format!("rows{block}")), &constraint.binders, each);
@@ -217,6 +239,33 @@ impl Emitter<'_> {
             None => (quote!(#private::Indexing::Numbered), nested(&constraint.binders, each)),
         };
         quote!(#builder.begin_constraints(#name, ::core::option::Option::#source, #indexing); #loops)
+    }
+
+    /// A closure that writes the family's rows for a point, in which the variables stand for their values.
+    fn lazy(&mut self, name: &str, binders: &[Binder], each: TokenStream) -> TokenStream {
+        let (builder, lazy, state, point, locals) =
+            (builder(), local("lazy"), local("state"), local("point"), &self.locals);
+        let rust = binders.iter().flat_map(|binder| binder.filters.iter().chain([&binder.set]));
+        let mentioned: Vec<Ident> = rust.flat_map(crate::check::mentioned_names).collect();
+        let variables = self
+            .emitted
+            .variables
+            .iter()
+            .zip(&self.variable_symbols)
+            .filter(|(field, _)| mentioned.contains(&field.name));
+        let values = variables.map(|(Field { name, key_set, .. }, symbol)| match key_set {
+            Some(_) => quote!(let #name = #symbol.values(#point);),
+            None => quote!(let #name = #point[#symbol];),
+        });
+        // A function's own parameters end with it, so there the closure must own them.
+        let (capture, loops) = (self.untyped.map(|_| quote!(move)), nested(binders, each));
+        let code = quote!(#lazy.add(#name, &#builder, (#(#locals.clone(),)*), #capture |#state, #point, #builder| {
+            let (#(#locals,)*) = ::core::clone::Clone::clone(#state);
+            #(#values)*
+            #loops
+        }););
+        self.emitted.has_lazy = true;
+        code
     }
 
     /// `c3` for the third constraint.

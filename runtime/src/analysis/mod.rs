@@ -4,6 +4,7 @@ pub(crate) mod certificate;
 mod convergence;
 pub(crate) mod fit;
 pub(crate) mod point;
+pub(crate) mod ranging;
 pub(crate) mod saddle;
 pub(crate) mod stationary;
 pub(crate) mod verify;

@@ -72,17 +72,16 @@ pub(crate) fn feasible(problem: &LinearProblem, x: &[f64], tolerance: f64) -> Re
     if let Some(column) = (0..x.len()).find(|&j| !inside(j)) {
         return Err(Flaw::Bound { column });
     }
-    for (row, bounds) in problem.rows.iter().enumerate() {
-        let activity = row_sum(problem, row, x);
-        let by = bounds.violation(activity.value);
-        // A row of small coefficients is held to a tolerance as small.
-        let unit = || max_abs(problem.matrix.row_slices(row).1).min(1.0);
-        let allowed = || tolerance * bounds.nearest(activity.value).abs().max(unit()) + ROUNDING * activity.size;
-        if !activity.size.is_finite() || (by > 0.0 && by > allowed()) {
-            return Err(Flaw::Row { row, by });
-        }
-    }
-    Ok(())
+    (0..problem.rows.len()).try_for_each(|row| row_holds(problem, row, x, tolerance))
+}
+
+pub(crate) fn row_holds(problem: &LinearProblem, row: usize, x: &[f64], tolerance: f64) -> Result<(), Flaw> {
+    let (bounds, activity) = (problem.rows[row], row_sum(problem, row, x));
+    let by = bounds.violation(activity.value);
+    // A row of small coefficients is held to a tolerance as small.
+    let unit = || max_abs(problem.matrix.row_slices(row).1).min(1.0);
+    let allowed = || tolerance * bounds.nearest(activity.value).abs().max(unit()) + ROUNDING * activity.size;
+    if activity.size.is_finite() && (by == 0.0 || by <= allowed()) { Ok(()) } else { Err(Flaw::Row { row, by }) }
 }
 
 /// The point is feasible, and the duals prove a bound within `tolerance` of its objective.

@@ -1,5 +1,6 @@
 //! Other shapes of the same problem, each with its way back.
 
+pub(crate) mod dual;
 pub(crate) mod presolve;
 pub(crate) mod scaling;
 pub(crate) mod textbook;

@@ -130,6 +130,10 @@ impl Form {
         (point.len() == self.c.len()).then(|| self.images.iter().map(value).collect())
     }
 
+    pub(crate) fn model_direction(&self, direction: &[f64]) -> Vec<f64> {
+        self.images.iter().map(|image| image.terms(1.0).map(|(j, a)| a * direction[j]).sum()).collect()
+    }
+
     /// The duals of the model's constraints in order, or `None` unless `duals` has one
     /// value per row.
     pub fn model_duals(&self, duals: &[f64]) -> Option<Vec<f64>> {

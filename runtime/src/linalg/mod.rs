@@ -1,5 +1,6 @@
 //! Sparse matrices, factorizations and vector kernels.
 
+pub(crate) mod exact;
 pub(crate) mod ldl;
 pub(crate) mod lu;
 pub(crate) mod qr;

@@ -4,9 +4,9 @@
 use super::Solver;
 use super::solver::Method;
 use crate::solvers::{
-    AcceleratedGradient, BarzilaiBorwein, Bfgs, Bisection, Broyden, Chord, ConjugateGradient, Dfp, GaussNewton,
-    GradientDescent, Lbfgs, LevenbergMarquardt, LinearRegression, Newton, NewtonRaphson, ProximalGradient, Secant,
-    Simplex, Sr1,
+    AcceleratedGradient, BarzilaiBorwein, Bfgs, Bisection, Broyden, Chord, ConjugateGradient, Dfp, Ellipsoid,
+    GaussNewton, GradientDescent, Lbfgs, LevenbergMarquardt, LinearRegression, Newton, NewtonRaphson, ProximalGradient,
+    Secant, Simplex, Sr1, Tableau, VertexEnumeration,
 };
 
 macro_rules! classes {
@@ -58,7 +58,7 @@ macro_rules! takes {
     )+};
 }
 
-takes!(Simplex: [Linear, LinearObjective, LinearSystem, Dynamic]);
+takes!(Simplex, Tableau, VertexEnumeration, Ellipsoid: [Linear, LinearObjective, LinearSystem, Dynamic]);
 takes!(
     GradientDescent, AcceleratedGradient, BarzilaiBorwein, ProximalGradient, ConjugateGradient, Newton, Sr1, Dfp, Bfgs, Broyden, Lbfgs:
     [LinearObjective, Quadratic, LinearLeastSquares, LeastSquares, Smooth, Dynamic]

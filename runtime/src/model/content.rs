@@ -2,8 +2,10 @@
 
 use std::borrow::Cow;
 
-use super::Error;
+use super::error::Effort;
+use super::explain::Subsystem;
 use super::piecewise::Pieces;
+use super::{Error, Infeasibility};
 use crate::linalg::SparseMatrix;
 use crate::problem::graph::Graph;
 use crate::problem::{Domain, LinearProblem, Names};
@@ -25,6 +27,8 @@ pub(crate) struct Content {
     pub pieces: Pieces,
     pub graph: Graph,
     pub objective: Curve,
+    /// Whether some rows are known only to a solve.
+    pub is_lazy: bool,
     /// One value per column, or none if all are zero.
     pub start: Vec<f64>,
     /// The statements as written, for a model that cannot be printed from its numbers.
@@ -42,6 +46,36 @@ impl Content {
 
     /// The problem, if it is linear. `user` is what needs it to be.
     pub fn linear(&self, user: &str) -> Result<Cow<'_, LinearProblem>, Error> {
+        self.listed_rows(user).and_then(|problem| self.refuse_lazy(user).map(|()| problem))
+    }
+
+    pub fn refuse_lazy(&self, user: &str) -> Result<(), Error> {
+        if self.is_lazy { Err(Error::unsupported(format!("{user} cannot take `lazy` families"))) } else { Ok(()) }
+    }
+
+    pub fn refuse_crossed_bounds(&self, names: &dyn Names) -> Result<(), Error> {
+        let problem = &self.problem;
+        let column = problem.columns.iter().position(|bounds| bounds.is_empty());
+        let row = problem.rows.iter().position(|bounds| bounds.is_empty()).filter(|_| column.is_none());
+        let Some((name, range)) = column
+            .map(|j| (names.column(j), problem.columns[j]))
+            .or(row.map(|i| (names.describe_row(i), problem.rows[i])))
+        else {
+            return Ok(());
+        };
+        let both_sides =
+            |name: Option<String>| name.into_iter().flat_map(|name| [(name.clone(), 1.0), (name, -1.0)]).collect();
+        Err(Error::Infeasible(Infeasibility {
+            message: format!("{name} must be at least {} and at most {}", range.lower, range.upper),
+            constraints: both_sides(row.map(|i| names.row(i))),
+            bounds: both_sides(column.map(|j| names.column(j))),
+            subsystem: Subsystem::new(problem, names, |i| Some(i) == row, |j, _| Some(j) == column).into(),
+            effort: Effort::default(),
+        }))
+    }
+
+    /// As `linear`, without the rows of `lazy` families.
+    pub fn listed_rows(&self, user: &str) -> Result<Cow<'_, LinearProblem>, Error> {
         let problem = self.linear_part()?;
         let culprit = self.graph.groups.first().map_or("a closure", |group| group.statement);
         if self.is_linear() {

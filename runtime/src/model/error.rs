@@ -2,8 +2,10 @@
 
 use std::fmt::{self, Display};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Duration;
 
+use super::explain::Subsystem;
 use crate::problem::{Limit, Monitor, Trace};
 
 /// Why there is no solution.
@@ -113,6 +115,7 @@ pub struct Infeasibility {
     pub(crate) message: String,
     pub(crate) constraints: Named,
     pub(crate) bounds: Named,
+    pub(crate) subsystem: Arc<Subsystem>,
     pub(crate) effort: Effort,
 }
 

@@ -50,8 +50,15 @@ impl<S: Solved, H: Hooks> Model<S, H> {
         let observer = |progress: &Progress| self.hooks.observe(progress);
         let observer = H::OBSERVES.then_some(&observer as _);
         let functions = self.hooks.closures().map(|closures| &closures.0);
-        let summary =
-            Job { content: &self.content, functions, names: &*names, options: &self.options, observer }.run(method)?;
+        let summary = Job {
+            content: &self.content,
+            functions,
+            lazy: self.hooks.lazy(),
+            names: &*names,
+            options: &self.options,
+            observer,
+        }
+        .run(method)?;
         Ok(S::__assemble(self.catalog.clone(), summary))
     }
 }

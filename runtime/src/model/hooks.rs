@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 use std::sync::{Mutex, PoisonError};
 
 use super::closure::Closures;
+use super::lazy::Lazy;
 use crate::problem::Progress;
 
 /// What an [`on_iteration`](crate::Model::on_iteration) callback may return: nothing,
@@ -33,6 +34,10 @@ pub trait Hooks {
     fn closures(&self) -> Option<&Closures<'_>> {
         None
     }
+
+    fn lazy(&self) -> Option<&Lazy<'_>> {
+        None
+    }
 }
 
 impl Hooks for () {
@@ -59,5 +64,9 @@ impl<F: FnMut(&Progress) -> V, V: Verdict, H: Hooks> Hooks for Observed<F, H> {
 
     fn closures(&self) -> Option<&Closures<'_>> {
         self.earlier.closures()
+    }
+
+    fn lazy(&self) -> Option<&Lazy<'_>> {
+        self.earlier.lazy()
     }
 }

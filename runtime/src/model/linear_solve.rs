@@ -1,159 +1,98 @@
-//! Solves a linear model, checks the claim, and puts it in the user's names.
+//! Solves a linear model, adding its `lazy` rows as they are violated.
 
-use super::error::{Effort, in_words};
-use super::solver::Job;
-use super::summary::Prices;
-use super::{Error, Infeasibility, NonConvergence, Status, Summary, Unboundedness};
-use crate::analysis::certificate::{Farkas, prove_infeasible, prove_unbounded};
-use crate::analysis::verify::{self, Flaw};
-use crate::problem::{Conclusion, Limit, LinearOutcome, LinearProblem, Monitor, Place};
-use crate::solvers::simplex::{Care, Simplex};
+use std::borrow::Cow;
 
-/// Where an attempt starts.
-#[derive(Clone, Copy, PartialEq)]
-enum Start {
-    LastBasis,
-    Scratch,
-}
+use super::checked::{Checked, Checker, Proof};
+use super::lazy::Separator;
+use super::linear_result::conclude;
+use super::solver::{Job, Method, Watch};
+use super::{Error, Summary};
+use crate::linalg::max_abs;
+use crate::problem::{LinearProblem, Monitor};
+use crate::solvers::ellipsoid::MOST_VARIABLES;
+use crate::solvers::{Ellipsoid, Simplex};
 
-/// Tried in turn, until a result passes the check.
-const ATTEMPTS: [(Care, Start); 5] = [
-    (Care::Normal, Start::LastBasis),
-    (Care::Tight, Start::LastBasis),
-    (Care::Unscaled, Start::LastBasis),
-    (Care::Tight, Start::Scratch),
-    (Care::Unscaled, Start::Scratch),
-];
+/// Solves the problem as it stands. It may add lazy rows itself.
+type Round<'a> =
+    &'a mut dyn FnMut(&mut Cow<LinearProblem>, &mut Separator, Checker, &mut Monitor) -> Result<Checked, Error>;
 
-pub(super) fn by_simplex(simplex: &Simplex, job: &Job, monitor: &mut Monitor) -> Result<Summary, Error> {
-    let problem = job.content.continuous(job.names, "the simplex method")?;
-    let judge = Judge { job, problem: &problem, tolerance: job.options.tolerance()? };
+pub(super) fn by_rounds(job: &Job, user: &str, monitor: &mut Monitor, round: Round) -> Result<Summary, Error> {
+    let mut problem = job.content.listed_rows(user)?;
+    job.content.refuse_integers(job.names, user)?;
     job.refuse_crossed_bounds()?;
-
-    let mut basis = job.options.basis.clone();
-    if let Some(basis) = &mut basis {
-        basis.columns.resize(problem.columns.len(), Place::Lower);
-        basis.rows.resize(problem.rows.len(), Place::Basic);
-    }
-    let mut rejected = (Flaw::Certificate, Vec::new());
-    for (care, from) in ATTEMPTS {
-        let start = basis.as_ref().filter(|_| from == Start::LastBasis);
-        let mut outcome = simplex.run(&problem, start, care, monitor);
-        match judge.accept(&mut outcome, monitor) {
-            Ok(result) => return result,
-            Err(flaw) => (rejected, basis) = ((flaw, outcome.point), Some(outcome.basis)),
+    let checker = Checker { tolerance: job.options.tolerance()?, pieces: Some(&job.content.pieces) };
+    let mut separator = Separator::new(job);
+    loop {
+        let mut checked = round(&mut problem, &mut separator, checker, monitor)?;
+        let point = &checked.outcome.point;
+        let mut is_cut = |x: &[f64]| job.lazy.is_some() && separator.separate(x, checker.tolerance, problem.to_mut());
+        let again = match &mut checked.proof {
+            Proof::Optimal => is_cut(point),
+            Proof::Unbounded(ray) if job.lazy.is_some() => {
+                let along = |length: f64| {
+                    point.iter().zip(&*ray).map(|(x, r)| x + length * max_abs(point).max(1.0) * r).collect::<Vec<_>>()
+                };
+                let message =
+                    "without its `lazy` rows the model is unbounded, and none of them cuts off the ray; add bounds";
+                [0.0, 1e3, 1e6, 1e12]
+                    .into_iter()
+                    .any(|length| is_cut(&along(length)))
+                    .then_some(true)
+                    .ok_or(Error::unsupported(message))?
+            }
+            Proof::Stopped { feasible, .. } => {
+                *feasible = *feasible && !is_cut(point);
+                false
+            }
+            _ => false,
+        };
+        if let Some(fault) = separator.fault.take() {
+            return Err(fault);
+        }
+        if !again {
+            return conclude(job, &separator, &problem, checked, monitor);
+        }
+        if let Some(limit) = monitor.limit() {
+            return conclude(
+                job,
+                &separator,
+                &problem,
+                Checked { proof: Proof::Stopped { limit, feasible: false }, ..checked },
+                monitor,
+            );
         }
     }
-    let message = format!("rounding errors are too large for this model, so that {}", judge.describe(rejected.0));
-    Err(judge.not_converged(message, None, &rejected.1, monitor))
 }
 
-struct Judge<'a> {
-    job: &'a Job<'a>,
-    problem: &'a LinearProblem,
-    tolerance: f64,
+impl Method for Simplex {
+    fn solve(&self, job: &Job, Watch(monitor): Watch) -> Result<Summary, Error> {
+        let mut start = job.options.basis.clone();
+        by_rounds(job, "the simplex method", monitor, &mut |problem, _, checker, monitor| {
+            let checked = checker.simplex(self, problem, start.take(), monitor);
+            start = job.lazy.map(|_| checked.outcome.basis.clone());
+            Ok(checked)
+        })
+    }
 }
 
-impl Judge<'_> {
-    /// The result for the user, or the flaw that calls for another attempt.
-    fn accept(&self, outcome: &mut LinearOutcome, monitor: &Monitor) -> Result<Result<Summary, Error>, Flaw> {
-        let problem = self.problem;
-        verify::tidy(problem, &mut outcome.point, &mut outcome.duals);
-        self.job.content.pieces.tighten(&mut outcome.point);
-        let feasible = || verify::feasible(problem, &outcome.point, self.tolerance);
-        Ok(match &outcome.conclusion {
-            Conclusion::Optimal => {
-                verify::optimal(problem, &outcome.point, &outcome.duals, self.tolerance)?;
-                Ok(self.summary(Status::Optimal, outcome, monitor))
+impl Method for Ellipsoid {
+    fn solve(&self, job: &Job, Watch(monitor): Watch) -> Result<Summary, Error> {
+        by_rounds(job, "`Ellipsoid`", monitor, &mut |problem, separator, checker, monitor| {
+            if problem.columns.len() > MOST_VARIABLES {
+                return Err(Error::unsupported(format!("`Ellipsoid` takes at most {MOST_VARIABLES} variables")));
             }
-            Conclusion::Infeasible(multipliers) => {
-                Err(self.infeasible(&prove_infeasible(problem, multipliers).ok_or(Flaw::Certificate)?, monitor))
-            }
-            Conclusion::Unbounded(direction) => {
-                feasible()?;
-                let ray = prove_unbounded(problem, direction).ok_or(Flaw::Certificate)?;
-                let names = self.job.names;
-                let moving = nonzeros(&ray).filter(|&(j, _)| names.is_declared_column(j));
-                let ray = moving.map(|(j, rate)| (names.column(j), rate)).collect();
-                Err(Error::Unbounded(Unboundedness {
-                    ray,
-                    point: self.declared(&outcome.point),
-                    effort: Effort::of(monitor),
-                }))
-            }
-            &Conclusion::Stopped(limit) => match feasible() {
-                Ok(()) => Ok(self.summary(Status::Stopped, outcome, monitor)),
-                Err(_) => {
-                    let message = format!("{limit} stopped the solver before it had a feasible point");
-                    Err(self.not_converged(message, Some(limit), &outcome.point, monitor))
+            let mut widening = 1.0;
+            loop {
+                // A ball that misses the optimum gives no proof, so a larger one is tried.
+                widening *= 30.0;
+                let separate =
+                    &mut |x: &[f64], problem: &mut LinearProblem| separator.separate(x, checker.tolerance, problem);
+                let outcome = self.run(problem.to_mut(), widening, separate, monitor);
+                match checker.check(problem, outcome) {
+                    Checked { proof: Proof::Failed(_), .. } if widening < 1e7 => {}
+                    checked => return Ok(checked),
                 }
-            },
-            Conclusion::Stalled => return Err(feasible().err().unwrap_or(Flaw::Certificate)),
-        })
-    }
-
-    fn summary(&self, status: Status, outcome: &mut LinearOutcome, monitor: &Monitor) -> Summary {
-        let problem = self.problem;
-        let (point, duals, basis) = (
-            std::mem::take(&mut outcome.point),
-            std::mem::take(&mut outcome.duals),
-            std::mem::take(&mut outcome.basis),
-        );
-        let prices = (status == Status::Optimal && problem.sense.is_some()).then(|| {
-            let mut reduced_costs = problem.reduced_costs(&duals);
-            reduced_costs
-                .iter_mut()
-                .zip(&basis.columns)
-                .filter(|(_, p)| **p == Place::Basic)
-                .for_each(|(d, _)| *d = 0.0);
-            Prices { duals, reduced_costs }
-        });
-        let status = if problem.sense.is_some() { status } else { Status::Satisfied };
-        let (objective, activities) =
-            (problem.sense.map(|_| problem.objective(&point) + 0.0), problem.matrix.times(&point));
-        Summary { activities, prices, basis: Some(basis), ..Summary::new(status, objective, point, monitor) }
-    }
-
-    fn infeasible(&self, proof: &Farkas, monitor: &Monitor) -> Error {
-        let names = self.job.names;
-        let rows = nonzeros(&proof.rows).filter(|&(i, _)| names.is_declared_row(i)).map(|(i, _)| names.describe_row(i));
-        let bounds = nonzeros(&proof.columns).filter(|&(j, _)| names.is_declared_column(j)).map(|(j, weight)| {
-            let relation = if weight > 0.0 { ">=" } else { "<=" };
-            format!("{} {relation} {}", names.column(j), self.problem.columns[j].cheapest(weight))
-        });
-        let members: Vec<String> = rows.chain(bounds).collect();
-        let verb = if members.len() == 1 { "cannot hold" } else { "cannot all hold" };
-        Error::Infeasible(Infeasibility {
-            message: format!("{} {verb}", in_words(members.into_iter())),
-            constraints: nonzeros(&proof.rows).map(|(i, weight)| (names.row(i), weight)).collect(),
-            bounds: nonzeros(&proof.columns).map(|(j, weight)| (names.column(j), weight)).collect(),
-            effort: Effort::of(monitor),
-        })
-    }
-
-    fn declared(&self, point: &[f64]) -> Box<[f64]> {
-        (0..point.len()).filter(|&j| self.job.names.is_declared_column(j)).map(|j| point[j]).collect()
-    }
-
-    fn not_converged(&self, message: String, limit: Option<Limit>, point: &[f64], monitor: &Monitor) -> Error {
-        NonConvergence::error(message, limit, self.declared(point), monitor)
-    }
-
-    fn describe(&self, flaw: Flaw) -> String {
-        let names = self.job.names;
-        match flaw {
-            Flaw::Bound { column } => format!("{} has no usable value", names.column(column)),
-            Flaw::Row { row, by } => format!("{} is violated by {by:.1e}", names.describe_row(row)),
-            Flaw::ReducedCost { column } => {
-                format!("moving {} might still improve the objective", names.column(column))
             }
-            Flaw::DualSign { row } => format!("{} has no usable dual", names.describe_row(row)),
-            Flaw::Gap(gap) => format!("the objective may be off by {gap:.1e}"),
-            Flaw::Certificate => "the solver's conclusion could not be proved".to_owned(),
-        }
+        })
     }
-}
-
-fn nonzeros(values: &[f64]) -> impl Iterator<Item = (usize, f64)> + '_ {
-    values.iter().copied().enumerate().filter(|&(_, value)| value != 0.0)
 }

@@ -1,18 +1,25 @@
 //! Models and solutions in the user's own names.
 
+mod checked;
 pub mod class;
 pub mod closure;
 mod content;
 mod error;
 mod evaluator;
+pub(crate) mod explain;
 mod family;
+pub mod game;
 pub mod generated;
 mod handle;
+#[allow(missing_docs, reason = "public only for generated code")]
 mod hooks;
 #[allow(missing_docs, reason = "public only for generated code")]
 mod keys;
 #[allow(missing_docs, reason = "public only for generated code")]
 mod layout;
+#[allow(missing_docs, reason = "public only for generated code")]
+mod lazy;
+mod linear_result;
 mod linear_solve;
 mod options;
 #[allow(missing_docs, reason = "public only for generated code")]
@@ -21,7 +28,9 @@ mod program;
 mod smooth;
 mod solution;
 mod solver;
+pub(crate) mod steps;
 mod summary;
+mod tableau_solve;
 
 pub use error::{Error, Explanation, FileError, Infeasibility, NonConvergence, Unboundedness};
 pub use evaluator::{Evaluator, Hessian};

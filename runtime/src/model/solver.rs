@@ -5,9 +5,9 @@ use std::ops::ControlFlow;
 use std::time::Duration;
 
 use super::content::Content;
-use super::error::Effort;
+use super::lazy::Lazy;
 use super::options::Options;
-use super::{Error, Infeasibility, Summary, linear_solve, smooth};
+use super::{Error, Summary, smooth};
 use crate::problem::closures::Functions;
 use crate::problem::{Monitor, Names, Progress};
 use crate::solvers::Simplex;
@@ -40,6 +40,7 @@ type Callback<'a> = &'a dyn Fn(&Progress) -> ControlFlow<()>;
 pub struct Job<'a> {
     pub(crate) content: &'a Content,
     pub(crate) functions: Option<&'a Functions<'a>>,
+    pub(crate) lazy: Option<&'a Lazy<'a>>,
     pub(crate) names: &'a dyn Names,
     pub(crate) options: &'a Options,
     pub(crate) observer: Option<Callback<'a>>,
@@ -83,17 +84,7 @@ impl Job<'_> {
     }
 
     pub(crate) fn refuse_crossed_bounds(&self) -> Result<(), Error> {
-        let (problem, names) = (&self.content.problem, self.names);
-        let both_sides = |name: String| Box::from([(name.clone(), 1.0), (name, -1.0)]);
-        let (name, range, constraints, bounds) = if let Some(j) = problem.columns.iter().position(|b| b.is_empty()) {
-            (names.column(j), problem.columns[j], Box::default(), both_sides(names.column(j)))
-        } else if let Some(i) = problem.rows.iter().position(|b| b.is_empty()) {
-            (names.describe_row(i), problem.rows[i], both_sides(names.row(i)), Box::default())
-        } else {
-            return Ok(());
-        };
-        let message = format!("{name} must be at least {} and at most {}", range.lower, range.upper);
-        Err(Error::Infeasible(Infeasibility { message, constraints, bounds, effort: Effort::default() }))
+        self.content.refuse_crossed_bounds(self.names)
     }
 
     fn log(&self, line: std::fmt::Arguments) {
@@ -114,11 +105,5 @@ impl Method for Automatic {
         } else {
             smooth::automatically(job, watch.0)
         }
-    }
-}
-
-impl Method for Simplex {
-    fn solve(&self, job: &Job, watch: Watch) -> Result<Summary, Error> {
-        linear_solve::by_simplex(self, job, watch.0)
     }
 }

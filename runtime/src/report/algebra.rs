@@ -2,9 +2,10 @@
 
 use std::fmt::{self, Display, Formatter};
 
+use super::sheet::{Cell, Sheet};
 use super::{number, printable};
 use crate::forms::textbook::Form;
-use crate::model::{Model, Solved};
+use crate::model::{Error, Model, Solved};
 use crate::problem::{Bounds, Domain, LinearProblem, Names, Sense};
 
 impl<S: Solved, H> Display for Model<S, H> {
@@ -14,6 +15,53 @@ impl<S: Solved, H> Display for Model<S, H> {
             Ok(problem) => write_problem(&problem, &*S::__names(&self.catalog), f),
             Err(error) => writeln!(f, "{error}"),
         }
+    }
+}
+
+impl<S: Solved, H> Model<S, H> {
+    /// A linear model as a LaTeX array. It needs `amsmath`.
+    ///
+    /// # Errors
+    /// If the model is invalid or not linear.
+    pub fn to_latex(&self) -> Result<String, Error> {
+        let (problem, names, mut sheet) =
+            (self.content.linear("LaTeX output")?, S::__names(&self.catalog), Sheet::default());
+        let sum = |terms: &mut dyn Iterator<Item = (usize, f64)>| {
+            let cells: Vec<Cell> =
+                terms.filter(|term| term.1 != 0.0).map(|(j, a)| Cell::term(&a, &names.column(j))).collect();
+            let joined = cells.iter().map(Cell::latex).collect::<Vec<_>>().join(" ");
+            if joined.is_empty() { "0".to_owned() } else { joined.trim_start_matches("+ ").to_owned() }
+        };
+        let limited = |body: String, bounds: Bounds| {
+            let [lower, upper] = [bounds.lower, bounds.upper].map(|bound| Cell::number(&bound).latex().to_owned());
+            Cell::symbol(&match (bounds.lower.is_finite(), bounds.upper.is_finite()) {
+                _ if bounds.is_fixed() => format!("{body} = {lower}"),
+                (true, false) => format!("{body} \\ge {lower}"),
+                (false, true) => format!("{body} \\le {upper}"),
+                _ => format!("{lower} \\le {body} \\le {upper}"),
+            })
+        };
+        if let Some(sense) = problem.sense {
+            let constant = format!(
+                " {} {}",
+                if problem.offset < 0.0 { '-' } else { '+' },
+                Cell::number(&problem.offset.abs()).latex()
+            );
+            let objective =
+                sum(&mut problem.cost.iter().copied().enumerate()) + if problem.offset == 0.0 { "" } else { &constant };
+            sheet.push(
+                Cell::symbol(if sense == Sense::Maximize { "\\max" } else { "\\min" }),
+                [Cell::symbol(&objective)],
+            );
+        }
+        for (i, &bounds) in problem.rows.iter().enumerate() {
+            sheet.push(Cell::name(&names.row(i)), [limited(sum(&mut problem.matrix.row(i)), bounds)]);
+        }
+        for (j, &bounds) in problem.columns.iter().enumerate() {
+            let domain = Cell::name(if problem.domains[j] == Domain::Real { "real" } else { "integer" });
+            sheet.push(domain, [limited(sum(&mut [(j, 1.0)].into_iter()), bounds)]);
+        }
+        Ok(sheet.latex())
     }
 }
 

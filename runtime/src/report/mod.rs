@@ -1,7 +1,10 @@
 //! Models and solutions as text for people.
 
 mod algebra;
+mod sensitivity;
+mod sheet;
 mod solution;
+pub(crate) mod steps;
 mod table;
 
 /// A number to nine significant digits, which hides a solver's rounding.

@@ -14,16 +14,21 @@ macro_rules! option {
 }
 
 pub(crate) mod descent;
+pub(crate) mod ellipsoid;
+pub(crate) mod exact;
 pub(crate) mod least_squares;
 pub(crate) mod roots;
 pub(crate) mod simplex;
 pub(crate) mod stopping;
+pub(crate) mod tableau;
 
 pub use descent::{
     AcceleratedGradient, BarzilaiBorwein, Bfgs, Broyden, CgFormula, ConjugateGradient, Dfp, GradientDescent,
     HessianRule, Lbfgs, LineSearch, Newton, ProximalGradient, SecantStep, Sr1,
 };
+pub use ellipsoid::Ellipsoid;
 pub use least_squares::{GaussNewton, LevenbergMarquardt, LinearRegression};
 pub use roots::{Bisection, Chord, NewtonRaphson, Secant};
 pub use simplex::{Pricing, Simplex};
 pub use stopping::StopRule;
+pub use tableau::{PivotRule, Tableau, VertexEnumeration};

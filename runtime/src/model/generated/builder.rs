@@ -21,6 +21,7 @@ pub enum Relation {
 }
 
 /// A family of columns or of named expressions, whose members are numbered from `first`.
+#[derive(Clone)]
 pub struct Indexed<K> {
     pub(super) name: &'static str,
     pub(super) first: usize,
@@ -35,7 +36,7 @@ pub(super) enum Section {
     Other,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Builder {
     pub(super) problem: LinearProblem,
     pub(super) layout: Layout,
@@ -188,7 +189,7 @@ impl Builder {
         problem.domains.shrink_to_fit();
         let (objective, graph) = (kernels.objective, kernels.finish(problem.columns.len()));
         Model::from_parts(
-            Content { problem, pieces, graph, objective, start, source, fault, late_entries: Vec::new() },
+            Content { problem, pieces, graph, objective, start, source, fault, ..Content::default() },
             catalog,
         )
     }

@@ -17,7 +17,7 @@ pub struct Outer {
     pub(super) constant: f64,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Expressions {
     pub(super) terms: SparseMatrix,
     pub(super) constants: Vec<f64>,

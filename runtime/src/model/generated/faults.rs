@@ -23,6 +23,7 @@ impl Site {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Fault {
     pub(super) site: Site,
     pub(super) message: String,

@@ -15,7 +15,7 @@ use crate::problem::graph::{Builtin, Graph, Group, Kernel, Target};
 const LONE_LEVEL: usize = 40;
 const TOP_LEVEL: usize = 41;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Kernels {
     pub objective: Curve,
     /// By site, then by level.

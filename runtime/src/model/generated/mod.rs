@@ -7,9 +7,12 @@ mod expressions;
 mod faults;
 mod kernels;
 mod reader;
+mod separation;
 
+pub use super::hooks::Hooks;
 pub use super::keys::{KeyList, KeyTuple, Keys, Labels};
 pub use super::layout::{Indexing, Layout};
+pub use super::lazy::Lazy;
 pub use super::piecewise::Kink;
 pub use crate::problem::Names;
 pub use crate::problem::graph::{

@@ -55,6 +55,7 @@ impl<'a> Setup<'a> {
     pub fn new(job: &'a Job<'a>, user: &str, goals: &[Goal], monitor: &mut Monitor) -> Result<Self, Error> {
         let (problem, goal) = (job.content.linear_part()?, Goal::of(job));
         job.content.refuse_integers(job.names, user)?;
+        job.content.refuse_lazy(user)?;
         if !goals.contains(&goal) {
             let model = match goal {
                 Goal::Minimum => "an objective that is not a sum of squares",

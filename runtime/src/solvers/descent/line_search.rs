@@ -148,8 +148,6 @@ impl Searcher {
             };
             let width = high.length - low.length;
             if width <= 1e-14 * high.length {
-                // The minimum is a corner of the projected path, and the far end lies on the bound.
-                low = if is_sufficient(high, 0.0) { high } else { low };
                 break;
             }
             // A proposal is trusted while it lies inside and the bracket keeps shrinking.
@@ -161,7 +159,9 @@ impl Searcher {
                 () => low.length + 0.5 * width,
             };
         }
-        (low.length > 0.0).then_some(low.length)
+        // Where the minimum is a corner of the projected path, only the far end lies on the bound.
+        let corner = high.filter(|&high| is_sufficient(high, 0.0) && high.rise <= 0.99 * low.rise);
+        Some(corner.unwrap_or(low).length).filter(|&length| length > 0.0)
     }
 
     fn parabola(&self, ray: &mut Ray, first: f64) -> Option<f64> {

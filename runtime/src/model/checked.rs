@@ -1,0 +1,88 @@
+//! Puts a linear solver's claim to the test, and has the simplex method try again until one passes.
+
+use crate::analysis::certificate::{Farkas, prove_infeasible, prove_unbounded};
+use crate::analysis::verify::{self, Flaw};
+use crate::problem::{Basis, Conclusion, Limit, LinearOutcome, LinearProblem, Monitor, Place};
+use crate::solvers::simplex::{Care, Simplex};
+
+use super::piecewise::Pieces;
+
+pub(crate) enum Proof {
+    Optimal,
+    Infeasible(Farkas),
+    /// A ray from the outcome's point.
+    Unbounded(Vec<f64>),
+    Stopped {
+        limit: Limit,
+        feasible: bool,
+    },
+    Failed(Flaw),
+}
+
+pub(crate) struct Checked {
+    pub proof: Proof,
+    pub outcome: LinearOutcome,
+}
+
+/// Where an attempt starts.
+#[derive(Clone, Copy, PartialEq)]
+enum Start {
+    LastBasis,
+    Scratch,
+}
+
+const RETRIES: [(Care, Start); 4] = [
+    (Care::Tight, Start::LastBasis),
+    (Care::Unscaled, Start::LastBasis),
+    (Care::Tight, Start::Scratch),
+    (Care::Unscaled, Start::Scratch),
+];
+
+#[derive(Clone, Copy)]
+pub(crate) struct Checker<'a> {
+    pub tolerance: f64,
+    pub pieces: Option<&'a Pieces>,
+}
+
+impl Checker<'_> {
+    pub fn check(self, problem: &LinearProblem, mut outcome: LinearOutcome) -> Checked {
+        verify::tidy(problem, &mut outcome.point, &mut outcome.duals);
+        self.pieces.iter().for_each(|pieces| pieces.tighten(&mut outcome.point));
+        let feasible = || verify::feasible(problem, &outcome.point, self.tolerance);
+        let proof = match &outcome.conclusion {
+            Conclusion::Optimal => {
+                verify::optimal(problem, &outcome.point, &outcome.duals, self.tolerance).map(|()| Proof::Optimal)
+            }
+            Conclusion::Infeasible(multipliers) => {
+                prove_infeasible(problem, multipliers).map(Proof::Infeasible).ok_or(Flaw::Certificate)
+            }
+            Conclusion::Unbounded(direction) => feasible()
+                .and_then(|()| prove_unbounded(problem, direction).map(Proof::Unbounded).ok_or(Flaw::Certificate)),
+            &Conclusion::Stopped(limit) => Ok(Proof::Stopped { limit, feasible: feasible().is_ok() }),
+            Conclusion::Stalled => feasible().and(Err(Flaw::Certificate)),
+        };
+        Checked { proof: proof.unwrap_or_else(Proof::Failed), outcome }
+    }
+
+    /// The start may be of a smaller problem, whose columns and rows come first in this one.
+    pub fn simplex(
+        self,
+        simplex: &Simplex,
+        problem: &LinearProblem,
+        mut start: Option<Basis>,
+        monitor: &mut Monitor,
+    ) -> Checked {
+        if let Some(basis) = &mut start {
+            basis.columns.resize(problem.columns.len(), Place::Lower);
+            basis.rows.resize(problem.rows.len(), Place::Basic);
+        }
+        let mut checked = self.check(problem, simplex.run(problem, start.as_ref(), Care::Normal, monitor));
+        for (care, start) in RETRIES {
+            if matches!(checked.proof, Proof::Failed(_)) {
+                let basis = (start == Start::LastBasis).then_some(&checked.outcome.basis);
+                checked = self.check(problem, simplex.run(problem, basis, care, monitor));
+            }
+        }
+        checked
+    }
+}

@@ -1,0 +1,15 @@
+//! Answers to "why?" and "what if?" about a linear model.
+
+mod certify;
+mod conflict;
+mod duality;
+mod relaxation;
+mod sensitivity;
+mod subsystem;
+
+pub use certify::Certified;
+pub use conflict::Conflict;
+pub use duality::DualityCheck;
+pub use relaxation::Relaxation;
+pub use sensitivity::Sensitivity;
+pub(crate) use subsystem::Subsystem;

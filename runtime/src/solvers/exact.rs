@@ -1,0 +1,223 @@
+//! The bounded revised simplex method in fractions, under Bland's rule. It starts from the
+//! basis of a floating-point solve, and so takes few steps (Applegate, Cook, Dash and Espinoza 2007).
+
+use dashu_int::IBig;
+use dashu_int::ops::Abs;
+use dashu_ratio::RBig;
+
+use crate::linalg::exact::lifting::{Fractions, solve};
+use crate::linalg::exact::{Arithmetic, Rational};
+use crate::problem::{Basis, Limit, LinearProblem, Monitor, Place, Progress};
+
+pub(crate) struct ExactOptimum {
+    pub objective: Rational,
+    pub point: Vec<Rational>,
+    pub duals: Vec<Rational>,
+}
+
+pub(crate) enum ExactFailure {
+    Infeasible,
+    Unbounded,
+    Singular,
+    Stopped(Limit),
+}
+
+type Exact<T> = Result<T, ExactFailure>;
+
+/// A column of `[A -I]`, so that a row's variable is its activity.
+struct Column {
+    entries: Vec<(usize, RBig)>,
+    cost: RBig,
+    lower: Option<RBig>,
+    upper: Option<RBig>,
+    place: Place,
+}
+
+impl Column {
+    fn value(&self) -> RBig {
+        let resting = if self.place == Place::Upper {
+            self.upper.as_ref().or(self.lower.as_ref())
+        } else {
+            self.lower.as_ref().or(self.upper.as_ref())
+        };
+        resting.cloned().unwrap_or_default()
+    }
+
+    /// Whether a nonbasic variable can move the way of `sign`.
+    fn can_move(&self, sign: &RBig) -> bool {
+        let ahead = if *sign > RBig::ZERO { &self.upper } else { &self.lower };
+        self.place != Place::Basic && *sign != RBig::ZERO && ahead.as_ref() != Some(&self.value())
+    }
+
+    /// Times the denominator of `y`.
+    fn dot(&self, y: &Fractions) -> RBig {
+        self.entries.iter().fold(RBig::ZERO, |sum, (i, a)| sum + a * &y.numerators[*i])
+    }
+}
+
+struct Program {
+    columns: Vec<Column>,
+    basic: Vec<usize>,
+}
+
+pub(crate) fn certify(problem: &LinearProblem, basis: &Basis, monitor: &mut Monitor) -> Exact<ExactOptimum> {
+    let exact = |value: f64| Rational::of(value).0;
+    let (n, by_column) = (problem.columns.len(), problem.matrix.transpose());
+    let column = |(j, (bounds, &place)): (usize, (&crate::problem::Bounds, &Place))| Column {
+        entries: if j < n { by_column.row(j).map(|(i, a)| (i, exact(a))).collect() } else { vec![(j - n, -RBig::ONE)] },
+        cost: exact(problem.cost.get(j).map_or(0.0, |c| problem.sign() * c)),
+        lower: Rational::from_f64(bounds.lower).map(|bound| bound.0),
+        upper: Rational::from_f64(bounds.upper).map(|bound| bound.0),
+        place,
+    };
+    let all = problem.columns.iter().chain(&problem.rows).zip(basis.columns.iter().chain(&basis.rows));
+    let columns: Vec<Column> = all.enumerate().map(column).collect();
+    let mut program =
+        Program { basic: (0..columns.len()).filter(|&j| columns[j].place == Place::Basic).collect(), columns };
+    (program.basic.len() == problem.rows.len()).then_some(()).ok_or(ExactFailure::Singular)?;
+
+    let (x, y) = program.optimize(monitor)?;
+    let mut point: Vec<RBig> = program.columns.iter().map(Column::value).collect();
+    program.basic.iter().enumerate().filter(|(_, j)| **j < n).for_each(|(k, &j)| point[j] = x.reduced(k));
+    point.truncate(n);
+    let cost = |j: usize| &program.columns[j].cost;
+    let basic_cost =
+        program.basic.iter().zip(&x.numerators).fold(RBig::ZERO, |sum, (&j, x)| sum + cost(j) * x) / &x.denominator;
+    let total = (0..n)
+        .filter(|&j| program.columns[j].place != Place::Basic)
+        .fold(basic_cost, |sum, j| sum + cost(j) * &point[j]);
+    let sign = exact(problem.sign());
+    Ok(ExactOptimum {
+        objective: Rational(&sign * total + exact(problem.offset)),
+        point: point.into_iter().map(Rational).collect(),
+        duals: (0..problem.rows.len()).map(|i| Rational(&sign * y.reduced(i))).collect(),
+    })
+}
+
+impl Program {
+    /// Dual steps until the basis is feasible, with costs shifted to allow them; then primal steps.
+    fn optimize(&mut self, monitor: &mut Monitor) -> Exact<(Fractions, Fractions)> {
+        let true_costs: Vec<RBig> = self.columns.iter().map(|column| column.cost.clone()).collect();
+        loop {
+            let x = self.basic_values()?;
+            let leaving = self.first_infeasible(&x);
+            if leaving.is_none() {
+                self.columns.iter_mut().zip(&true_costs).for_each(|(column, cost)| column.cost = cost.clone());
+            }
+            let y =
+                self.solve_transposed(&self.basic.iter().map(|&j| self.columns[j].cost.clone()).collect::<Vec<_>>())?;
+            let gains: Vec<RBig> =
+                self.columns.iter().map(|column| column.dot(&y) - &column.cost * &y.denominator).collect();
+            let improving: Vec<usize> = (0..gains.len()).filter(|&j| self.columns[j].can_move(&gains[j])).collect();
+            if leaving.is_none() && improving.is_empty() {
+                return Ok((x, y));
+            }
+            monitor.limit().map_or(Ok(()), |limit| Err(ExactFailure::Stopped(limit)))?;
+            match leaving {
+                None => self.primal_step(improving[0], &gains[improving[0]], &x)?,
+                Some((row, place)) if improving.is_empty() => self.dual_step(row, place, &gains)?,
+                Some(_) => {
+                    // A coarse shift keeps the costs short, and leaves no tie.
+                    for j in improving {
+                        let needed = (&gains[j] / &y.denominator).to_f64().value().abs();
+                        let shift = Rational::of(10f64.powf((4.0 * needed.max(1e-30)).log10().ceil())).0;
+                        self.columns[j].cost += if gains[j] > RBig::ZERO { shift } else { -shift };
+                    }
+                    continue;
+                }
+            }
+            monitor.record(Progress::default);
+        }
+    }
+
+    fn solve(&self, rhs: &[RBig]) -> Exact<Fractions> {
+        let mut rows = vec![Vec::new(); self.basic.len()];
+        for (k, &j) in self.basic.iter().enumerate() {
+            self.columns[j].entries.iter().for_each(|(i, a)| rows[*i].push((k, a.clone())));
+        }
+        solve(&rows, rhs).ok_or(ExactFailure::Singular)
+    }
+
+    fn solve_transposed(&self, rhs: &[RBig]) -> Exact<Fractions> {
+        solve(&self.basic.iter().map(|&j| self.columns[j].entries.clone()).collect::<Vec<_>>(), rhs)
+            .ok_or(ExactFailure::Singular)
+    }
+
+    fn basic_values(&self) -> Exact<Fractions> {
+        let mut rhs = vec![RBig::ZERO; self.basic.len()];
+        for (column, value) in
+            self.columns.iter().filter(|column| column.place != Place::Basic).map(|column| (column, column.value()))
+        {
+            column.entries.iter().for_each(|(i, a)| rhs[*i] -= a * &value);
+        }
+        self.solve(&rhs)
+    }
+
+    /// The distance from a basic variable to a bound, times the denominator of `x`.
+    fn distance(&self, x: &Fractions, row: usize, place: Place) -> Option<RBig> {
+        let column = &self.columns[self.basic[row]];
+        match place {
+            Place::Lower => column.lower.as_ref().map(|lower| &x.numerators[row] - lower * &x.denominator),
+            _ => column.upper.as_ref().map(|upper| upper * &x.denominator - &x.numerators[row]),
+        }
+    }
+
+    fn first_infeasible(&self, x: &Fractions) -> Option<(usize, Place)> {
+        let sides = (0..self.basic.len()).flat_map(|row| [(row, Place::Lower), (row, Place::Upper)]);
+        sides
+            .filter(|&(row, place)| self.distance(x, row, place).is_some_and(|d| d < RBig::ZERO))
+            .min_by_key(|side| self.basic[side.0])
+    }
+
+    fn exchange(&mut self, row: usize, entering: usize, place: Place) {
+        self.columns[std::mem::replace(&mut self.basic[row], entering)].place = place;
+        self.columns[entering].place = Place::Basic;
+    }
+
+    fn dual_step(&mut self, row: usize, place: Place, gains: &[RBig]) -> Exact<()> {
+        let sign = if place == Place::Lower { -1 } else { 1 };
+        let rho = self.solve_transposed(
+            &(0..self.basic.len()).map(|k| RBig::from(sign * i32::from(k == row))).collect::<Vec<_>>(),
+        )?;
+        let entries = self.columns.iter().enumerate().map(|(j, column)| (j, column.dot(&rho)));
+        let ratios = entries
+            .filter(|(j, entry)| self.columns[*j].can_move(entry))
+            .map(|(j, entry)| (Ratio(gains[j].clone().abs(), entry.abs()), j));
+        let entering = ratios
+            .reduce(|best, next| if next.0.is_below(&best.0) { next } else { best })
+            .ok_or(ExactFailure::Infeasible)?
+            .1;
+        self.exchange(row, entering, place);
+        Ok(())
+    }
+
+    fn primal_step(&mut self, entering: usize, gain: &RBig, x: &Fractions) -> Exact<()> {
+        let (own, rises) = (&self.columns[entering], *gain > RBig::ZERO);
+        let mut rhs = vec![RBig::ZERO; self.basic.len()];
+        own.entries.iter().for_each(|(i, a)| rhs[*i] = if rises { -a } else { a.clone() });
+        let rates = self.solve(&rhs)?;
+        let mut rows: Vec<usize> = (0..self.basic.len()).filter(|&row| rates.numerators[row] != IBig::ZERO).collect();
+        rows.sort_by_key(|&row| self.basic[row]);
+        let blocks = rows.into_iter().filter_map(|row| {
+            let place = if rates.numerators[row] < IBig::ZERO { Place::Lower } else { Place::Upper };
+            Some((Ratio(self.distance(x, row, place)?, rates.numerators[row].clone().abs().into()), Some((row, place))))
+        });
+        let width = own.lower.as_ref().zip(own.upper.as_ref()).map(|(lower, upper)| (upper - lower) * &x.denominator);
+        let flip = width.map(|width| (Ratio(width, rates.denominator.clone().into()), None));
+        match flip.into_iter().chain(blocks).reduce(|best, next| if next.0.is_below(&best.0) { next } else { best }) {
+            None => return Err(ExactFailure::Unbounded),
+            Some((_, None)) => self.columns[entering].place = if rises { Place::Upper } else { Place::Lower },
+            Some((_, Some((row, place)))) => self.exchange(row, entering, place),
+        }
+        Ok(())
+    }
+}
+
+/// A quotient that is compared without being reduced, which would cost far more.
+struct Ratio(RBig, RBig);
+
+impl Ratio {
+    fn is_below(&self, other: &Self) -> bool {
+        &self.0 * &other.1 < &other.0 * &self.1
+    }
+}

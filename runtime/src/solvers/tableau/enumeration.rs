@@ -1,0 +1,51 @@
+//! Visits every basis of a small problem.
+
+use super::{Grid, PivotRule, Stop, Variant, run};
+use crate::linalg::exact::{Arithmetic, Rational};
+
+/// The most sets of columns that are tried.
+pub(crate) const MOST_BASES: f64 = 100_000.0;
+
+/// Looks at every basic solution in exact arithmetic, for models with at most 100,000 ways to
+/// choose a basis. For the list itself, see [`Form::basic_solutions`](crate::Form::basic_solutions).
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct VertexEnumeration {}
+
+pub(crate) enum Bases {
+    Visited,
+    /// This row of the grid reads zero equals something else.
+    Contradictory(usize),
+    TooMany(f64),
+}
+
+/// `visit` returns whether to go on.
+pub(crate) fn enumerate(grid: &mut Grid<Rational>, visit: &mut dyn FnMut(&Grid<Rational>) -> bool) -> Bases {
+    // The dual method's first moves bring any system to full rank.
+    let stop = run(grid, Variant::Dual, PivotRule::Bland, |grid, _| grid.in_phase_one);
+    if let (true, Stop::Infeasible(Some(row))) = (grid.in_phase_one, stop) {
+        return Bases::Contradictory(row);
+    }
+    let count = (0..grid.rows.len()).map(|k| (grid.columns - k) as f64 / (k + 1) as f64).product::<f64>().round();
+    if count > MOST_BASES {
+        return Bases::TooMany(count);
+    }
+    extend(grid, 0, 0, visit);
+    Bases::Visited
+}
+
+/// The first `chosen` rows have their columns. The others take columns from `first` on.
+fn extend(grid: &Grid<Rational>, chosen: usize, first: usize, visit: &mut dyn FnMut(&Grid<Rational>) -> bool) -> bool {
+    let height = grid.rows.len();
+    if chosen == height {
+        return visit(grid);
+    }
+    (first..=grid.columns - (height - chosen)).all(|column| {
+        let Some(row) = (chosen..height).find(|&i| !grid.rows[i][column].is_zero()) else { return true };
+        let mut next = grid.clone();
+        next.rows.swap(chosen, row);
+        next.basis.swap(chosen, row);
+        next.pivot(chosen, column);
+        extend(&next, chosen + 1, column + 1, visit)
+    })
+}
