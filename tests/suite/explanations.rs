@@ -132,7 +132,9 @@ fn each_conflict_of_the_infeasible_collection_is_irreducible() {
     for reference in references("infeasible") {
         let conflict = conflict_of(LinearProgram::read(&reference.path).unwrap().solve());
         let solve = |without| conflict.to_program(without).tolerance(1e-9).solve();
-        let spare: Vec<usize> = (0..conflict.members().len()).filter(|&k| solve(Some(k)).is_err()).collect();
+        let spare: Vec<usize> = (0..conflict.members().len())
+            .filter(|&k| solve(Some(k)).is_err() && conflict.to_program(Some(k)).certify().is_err())
+            .collect();
         let exact = message(conflict.to_program(None).certify());
         println!("{:?}: {} members; {exact}", reference.path.file_name().unwrap(), conflict.members().len());
         if !(exact.ends_with("infeasible") && spare.is_empty() && conflict.undecided().is_empty()) {

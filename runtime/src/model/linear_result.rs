@@ -70,7 +70,8 @@ fn infeasible(names: &dyn Names, problem: &LinearProblem, proof: &Farkas, monito
         message: cannot_hold(subsystem.descriptions().collect()),
         constraints: nonzeros(&proof.rows).map(|(i, weight)| (names.row(i), weight)).collect(),
         bounds: nonzeros(&proof.columns).map(|(j, weight)| (names.column(j), weight)).collect(),
-        subsystem: subsystem.into(),
+        // A bound whose weight rounds to zero may still be needed for an exact conflict.
+        subsystem: Subsystem::new(problem, names, |i| proof.rows[i] != 0.0, |_, _| true).into(),
         effort: Effort::of(monitor),
     })
 }

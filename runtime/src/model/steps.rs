@@ -248,7 +248,9 @@ impl<T: Scalar> Step<T> {
                 return Err(Error::invalid("the primal method needs a feasible tableau"));
             }
             Stop::BadStart => {
-                return Err(Error::invalid("the dual method needs a tableau in which no column improves the objective"));
+                return Err(Error::invalid(
+                    "the dual method needs a tableau in which no column improves the objective",
+                ));
             }
             Stop::Interrupted => {
                 return Err(Error::unsupported("the run has too many steps to keep; `solve_with(Tableau)` keeps none"));

@@ -7,11 +7,15 @@ use super::subsystem::Member;
 use crate::model::checked::{Checker, Proof};
 use crate::model::linear_result::cannot_hold;
 use crate::model::{Infeasibility, LinearProgram};
-use crate::problem::{Basis, Limits, Monitor};
+use crate::problem::{Basis, Limits, LinearProblem, Monitor};
 use crate::solvers::Simplex;
+use crate::solvers::exact::{ExactFailure, certify};
 
 /// Tighter than the default, since a conflict can be infeasible by very little.
 const TOLERANCE: f64 = 1e-9;
+
+/// Beyond this many rows, a checked proof in floats is trusted.
+const MOST_EXACT_ROWS: usize = 1000;
 
 /// Constraints and bounds that cannot all hold, but can as soon as any one is dropped.
 #[derive(Clone, Debug)]
@@ -42,6 +46,19 @@ impl Infeasibility {
     }
 }
 
+/// A proof in floats can rest on terms that cancel to eleven digits but not exactly. With few
+/// bounds left, those terms can make a set feasible. `None` if a few pivots do not settle it.
+fn is_exactly_infeasible(problem: &LinearProblem, basis: &Basis) -> Option<bool> {
+    if problem.rows.len() > MOST_EXACT_ROWS {
+        return Some(true);
+    }
+    match certify(problem, basis, &mut Monitor::new(Limits { iterations: Some(200), ..Limits::default() }, None)) {
+        Ok(_) => Some(false),
+        Err(ExactFailure::Infeasible) => Some(true),
+        Err(_) => None,
+    }
+}
+
 impl Conflict {
     /// Drops a member if the others still conflict, and with it those that the new proof does not use.
     fn try_without(&mut self, index: usize, basis: &mut Option<Basis>) -> bool {
@@ -51,21 +68,31 @@ impl Conflict {
         let (checker, monitor) =
             (Checker { tolerance: TOLERANCE, pieces: None }, &mut Monitor::new(Limits::default(), None));
         let checked = checker.simplex(&Simplex::default(), &trial, basis.take(), monitor);
-        *basis = Some(checked.outcome.basis);
+        let basis = basis.insert(checked.outcome.basis);
         let Proof::Infeasible(proof) = checked.proof else {
             self.undecided.extend((!matches!(checked.proof, Proof::Optimal)).then_some(members[index]));
             return false;
         };
-        let is_used = |member: Member| match member {
+        let is_used = |member: &Member| match *member {
             Member::Row(i) => proof.rows[i] != 0.0,
             Member::Lower(j) => proof.columns[j] > 0.0,
             Member::Upper(j) => proof.columns[j] < 0.0,
         };
-        let (kept, dropped): (Vec<_>, Vec<_>) = members.drain(index..).skip(1).partition(|&member| is_used(member));
-        dropped.into_iter().for_each(|member| member.lift(&mut trial));
-        members.extend(kept);
-        *problem = trial;
-        true
+        let (used, unused): (Vec<Member>, Vec<Member>) = members[index + 1..].iter().copied().partition(is_used);
+        let mut lean = trial.clone();
+        unused.into_iter().for_each(|member| member.lift(&mut lean));
+        if is_exactly_infeasible(&lean, basis) == Some(true) {
+            members.splice(index.., used);
+            *problem = lean;
+            return true;
+        }
+        let infeasible = is_exactly_infeasible(&trial, basis);
+        self.undecided.extend(infeasible.is_none().then_some(members[index]));
+        if infeasible == Some(true) {
+            members.remove(index);
+            *problem = trial;
+        }
+        infeasible == Some(true)
     }
 
     /// The constraints by name, and then the bounds, as in `y >= 0`.
