@@ -15,5 +15,6 @@ pages! {
     smooth: "smooth.md",
     forms: "forms.md",
     explaining: "explaining.md",
+    integer: "integer.md",
     files: "files.md",
 }

@@ -42,7 +42,6 @@ pub use linalg::SparseMatrix;
 pub use linalg::exact::elimination::Elimination;
 pub use linalg::exact::{Rational, Scalar};
 pub use model::explain::{Certified, Conflict, DualityCheck, Relaxation, Sensitivity};
-pub use model::game;
 #[doc(hidden)]
 pub use model::generated as __private;
 pub use model::steps::{BasicSolution, Run, RunEnd, Step};
@@ -51,6 +50,7 @@ pub use model::{
     LinearProgram, Model, NonConvergence, Observed, Solution, Solved, Solver, Status, Summary, Unboundedness, Variable,
     Verdict, class, closure,
 };
+pub use model::{game, structure};
 pub use nalgebra;
 pub use optiform_macros::model;
 pub use problem::{Domain, Limit, Progress, Sense, Trace};

@@ -29,7 +29,7 @@ fn json_has_every_field() {
     let (code, mut output) = solve_to_json(WORKSHOP, &["--solver", "simplex", "--threads", "1"]);
     assert!(output["seconds"].take().is_f64() && output["iterations"].take().is_u64());
     let expected = json!({
-        "status": "optimal", "objective": 7.5, "seconds": null, "iterations": null, "nodes": 0,
+        "status": "optimal", "objective": 7.5, "seconds": null, "iterations": null, "nodes": 0, "bound": 7.5,
         "variables": {"x": 2.5}, "duals": {"wood": 1.5},
     });
     assert_eq!((code, output), (0, expected));

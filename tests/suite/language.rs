@@ -199,7 +199,7 @@ fn kinks_in_convex_positions_stay_linear() {
 fn the_sign_of_data_decides_whether_a_kink_is_convex() {
     let solve = |weight: f64| model! { var -1 <= x <= 2; minimize weight * abs(x); }.solve().map(|s| s.x);
     assert_eq!(solve(1.0).unwrap(), 0.0);
-    assert!(matches!(solve(-1.0), Err(Error::Unsupported(why)) if why.to_string().starts_with("the objective: `abs`")));
+    assert_eq!(solve(-1.0).unwrap(), 2.0);
 }
 
 model! {
@@ -270,7 +270,7 @@ fn mistakes_in_data_name_their_place() {
 }
 
 #[test]
-fn the_rest_of_the_grammar_parses_and_is_refused_by_name() {
+fn logic_in_a_nonlinear_model_is_refused_by_name() {
     let subtours = |_: &f64| [vec![0_usize]];
     let model = model! {
         var n: int >= 0, <= 10;

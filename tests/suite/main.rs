@@ -4,6 +4,8 @@ mod answers;
 mod collections;
 mod explanations;
 mod forms;
+mod integer;
+mod integer_oracle;
 mod language;
 mod linear_textbook;
 mod mps;

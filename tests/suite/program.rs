@@ -1,6 +1,6 @@
 //! Programs that are built, and changed, at run time.
 
-use optiform::{Domain, Error, LinearProgram};
+use optiform::LinearProgram;
 
 use crate::support::{assert_close, message};
 
@@ -44,5 +44,4 @@ fn bad_input_is_reported_by_name() {
     );
     let foreign = with(|p, _| p.set_cost(p.clone().add_variable("y", ..), 1.0));
     assert_eq!(message(foreign), "the objective: Variable(1) belongs to another program");
-    assert!(matches!(with(|p, x| p.set_domain(x, Domain::Integer)), Err(Error::Unsupported(_))));
 }

@@ -1,7 +1,7 @@
 //! How an expression depends on the variables.
 
-use super::model::{Leaf, Term};
-use crate::syntax::tree::{Factor, Fold, Function, Node, Sign};
+use super::model::{Leaf, Reference, Term};
+use crate::syntax::tree::{Domain, Factor, Fold, Function, Node, Sign};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Degree {
@@ -42,6 +42,7 @@ impl Term {
             Node::Leaf(Leaf::Variable(..)) => Degree::Linear,
             Node::Leaf(Leaf::Named(_, profile)) => profile.degree,
             Node::Sum(_) | Node::If(..) | Node::Fold(Fold::Sum, ..) => highest(),
+            Node::Product(_) if self.switched().is_some() => Degree::Linear,
             Node::Product(factors) => factors.iter().fold(Degree::Constant, |degree, (factor, operand)| match factor {
                 Factor::Times => degree.times(operand.degree()),
                 Factor::Over => degree.times(operand.degree().through(Degree::Constant)),
@@ -76,6 +77,7 @@ impl Term {
     pub fn has_kink(&self) -> bool {
         match &self.node {
             Node::Leaf(Leaf::Named(_, profile)) => profile.kinked,
+            Node::Product(_) if self.switched().is_some() => true,
             Node::Function(Function::Abs, _) | Node::Fold(Fold::Min | Fold::Max | Fold::Norm, ..) => {
                 !self.is_constant()
             }
@@ -89,6 +91,19 @@ impl Term {
 
     pub fn is_quadratic(&self) -> bool {
         self.degree() <= Degree::Quadratic && !self.has_kink()
+    }
+
+    /// For a product of a `bool` variable and something linear, those two.
+    pub fn switched(&self) -> Option<(&Reference, Self)> {
+        let Node::Product(factors) = &self.node else { return None };
+        let (place, binary) = factors.iter().enumerate().find_map(|(k, (factor, operand))| match &operand.node {
+            Node::Leaf(Leaf::Variable(reference, Domain::Bool)) if *factor == Factor::Times => Some((k, reference)),
+            _ => None,
+        })?;
+        let others = factors.iter().enumerate().filter(|(k, _)| *k != place).map(|(_, factor)| factor.clone());
+        let one = (Factor::Times, Self { node: Node::Literal(1.0), extent: self.extent });
+        let rest = Self { node: Node::Product([one].into_iter().chain(others).collect()), extent: self.extent };
+        (rest.degree() == Degree::Linear).then_some((binary, rest))
     }
 
     /// For a product of constants and one other factor, that factor.

@@ -50,6 +50,11 @@ pub fn add(term: &Term, scale: &Scale, sink: Sink) -> TokenStream {
         let (constant, value) = (local("constant"), value(term));
         return quote!({ let #constant = #factor * #value; #builder.constant(#constant); });
     }
+    if let Some((binary, rest)) = term.switched() {
+        let (index, found) = (local("binary"), locate(binary));
+        let product = kink(&quote!(Switch(#index)), &[rest], &[], &factor);
+        return quote!(if let ::core::option::Option::Some(#index) = #found #product);
+    }
     match (&term.node, sink) {
         (Node::Leaf(Leaf::Variable(reference, _)), Sink::Row) => member(reference, &quote!(term), &factor),
         (Node::Leaf(Leaf::Variable(reference, _)), Sink::Objective) => member(reference, &quote!(cost), &factor),

@@ -5,12 +5,12 @@ use quote::quote;
 
 use super::constant::{literal, value};
 use super::linear::{Scale, Sink, add, inner};
-use super::loops::{key_type, keyed, nested};
+use super::loops::{key_type, keyed, locate, nested};
 use super::names::{builder, local, private, symbol, text};
 use super::nonlinear::Nonlinear;
-use crate::check::model::{Class, Constraint, Local, Model, Relation, Statement, SymbolId, Term, Variable};
+use crate::check::model::{Class, Constraint, Leaf, Local, Model, Relation, Statement, SymbolId, Term, Variable};
 use crate::syntax::source_text;
-use crate::syntax::tree::{Binder, Comparison, Domain, Head, Sense};
+use crate::syntax::tree::{Binder, Comparison, Domain, Head, Node, Sense, Trigger};
 
 /// The keys of a family that the solution has a field for.
 pub struct KeySet {
@@ -100,11 +100,6 @@ pub fn emit(model: &Model, untyped: Option<&TokenStream>) -> Emitted {
 /// The `mut` marks the pattern as generated, so that it draws no lint on the user's choice of names.
 fn decoy(name: &Ident) -> Option<TokenStream> {
     text(name).starts_with(char::is_lowercase).then(|| quote!(let mut #name = ();))
-}
-
-fn unsupported(message: &str) -> TokenStream {
-    let builder = builder();
-    quote!(#builder.unsupported(#message);)
 }
 
 impl Emitter<'_> {
@@ -217,7 +212,7 @@ impl Emitter<'_> {
         (self.constraint_count, self.constraint_blocks) = (self.constraint_count + 1, block + 1);
         let each = match (&*constraint.alternatives, &constraint.trigger) {
             ([relation], None) => self.row(relation),
-            _ => unsupported("`||` and `=>` need integer variables, and only real ones can be solved for"),
+            (alternatives, trigger) => self.choice(alternatives, trigger.as_ref()),
         };
         let name = constraint.name.as_ref().map_or_else(|| self.invented_name(), text);
         if constraint.lazy {
@@ -239,6 +234,22 @@ impl Emitter<'_> {
             None => (quote!(#private::Indexing::Numbered), nested(&constraint.binders, each)),
         };
         quote!(#builder.begin_constraints(#name, ::core::option::Option::#source, #indexing); #loops)
+    }
+
+    fn choice(&mut self, alternatives: &[Relation], trigger: Option<&Trigger<Leaf>>) -> TokenStream {
+        let (builder, binaries, flag) = (builder(), local("binaries"), local("flag"));
+        let rows: Vec<TokenStream> = alternatives.iter().map(|relation| self.row(relation)).collect();
+        let trigger = match trigger.map(|trigger| (&trigger.flag.node, trigger.holds_when)) {
+            Some((Node::Leaf(Leaf::Variable(reference, _)), holds_when)) => {
+                let found = locate(reference);
+                quote!(Some((#found, #holds_when)))
+            }
+            _ => quote!(None),
+        };
+        quote!({
+            let (#flag, #binaries) = (::core::option::Option::#trigger, [#({ #rows #builder.alternative() }),*]);
+            #builder.choose(&#binaries, #flag);
+        })
     }
 
     /// A closure that writes the family's rows for a point, in which the variables stand for their values.

@@ -9,8 +9,8 @@ const GEOMETRIC_PASSES: usize = 6;
 
 /// The scaled matrix is `diag(rows) A diag(columns)`.
 pub(crate) struct Scaling {
-    rows: Vec<f64>,
-    columns: Vec<f64>,
+    pub rows: Vec<f64>,
+    pub columns: Vec<f64>,
     /// Negative for a maximization: the scaled problem always minimizes.
     cost: f64,
 }

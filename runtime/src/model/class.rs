@@ -4,9 +4,9 @@
 use super::Solver;
 use super::solver::Method;
 use crate::solvers::{
-    AcceleratedGradient, BarzilaiBorwein, Bfgs, Bisection, Broyden, Chord, ConjugateGradient, Dfp, Ellipsoid,
-    GaussNewton, GradientDescent, Lbfgs, LevenbergMarquardt, LinearRegression, Newton, NewtonRaphson, ProximalGradient,
-    Secant, Simplex, Sr1, Tableau, VertexEnumeration,
+    AcceleratedGradient, Balas, BarzilaiBorwein, Bfgs, Bisection, BranchAndBound, BranchAndCut, Broyden, Chord,
+    ConjugateGradient, Dfp, Ellipsoid, GaussNewton, GomoryCuts, GradientDescent, Knapsack, Lbfgs, LevenbergMarquardt,
+    LinearRegression, Newton, NewtonRaphson, ProximalGradient, Secant, Simplex, Sr1, Tableau, VertexEnumeration,
 };
 
 macro_rules! classes {
@@ -63,6 +63,8 @@ takes!(
     GradientDescent, AcceleratedGradient, BarzilaiBorwein, ProximalGradient, ConjugateGradient, Newton, Sr1, Dfp, Bfgs, Broyden, Lbfgs:
     [LinearObjective, Quadratic, LinearLeastSquares, LeastSquares, Smooth, Dynamic]
 );
+takes!(BranchAndCut, BranchAndBound: [Linear, LinearObjective, LinearSystem, Integer, Dynamic]);
+takes!(GomoryCuts, Balas, Knapsack: [Integer, Dynamic]);
 takes!(LinearRegression: [LinearLeastSquares]);
 takes!(GaussNewton: [LinearLeastSquares, LeastSquares, Dynamic]);
 takes!(LevenbergMarquardt: [LinearLeastSquares, LeastSquares, LinearSystem, System, Dynamic]);

@@ -62,6 +62,11 @@ impl Error {
         self.effort().iterations
     }
 
+    /// How many nodes the search visited.
+    pub fn nodes(&self) -> u64 {
+        self.effort().nodes
+    }
+
     /// How long the solver ran.
     pub fn elapsed(&self) -> Duration {
         self.effort().elapsed
@@ -71,12 +76,13 @@ impl Error {
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Effort {
     pub iterations: u64,
+    pub nodes: u64,
     pub elapsed: Duration,
 }
 
 impl Effort {
     pub fn of(monitor: &Monitor) -> Self {
-        Self { iterations: monitor.iterations(), elapsed: monitor.elapsed() }
+        Self { iterations: monitor.iterations(), nodes: monitor.nodes, elapsed: monitor.elapsed() }
     }
 }
 
@@ -108,7 +114,8 @@ pub(crate) fn in_words(items: impl Iterator<Item = String>) -> String {
 /// Add up the constraints and bounds with these weights, where a positive weight takes
 /// the lower side and a negative one the upper side. Every variable cancels, and what
 /// is left says that zero is at least some positive number. Where the two sides of one
-/// constraint or variable cross, it is listed once for each.
+/// constraint or variable cross, it is listed once for each. Where only integrality is at
+/// fault, the search is the proof, and there are no weights.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{message}")]
 pub struct Infeasibility {

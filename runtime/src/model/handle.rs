@@ -80,6 +80,20 @@ impl<S: Solved, H> Model<S, H> {
         self.form(Shape::Equational)
     }
 
+    /// The model with every variable real. The solution has a real value for each, by its name
+    /// and in order, since the typed fields of integers could not hold them.
+    ///
+    /// # Errors
+    /// If the model is invalid or not linear.
+    pub fn relax(&self) -> Result<super::LinearProgram, Error> {
+        let (mut problem, names) = (self.content.linear("a relaxation")?.into_owned(), S::__names(&self.catalog));
+        problem.domains.fill(crate::problem::Domain::Real);
+        let columns = (0..problem.columns.len()).map(|j| names.column(j)).collect();
+        let listed =
+            crate::problem::ListedNames { columns, rows: (0..problem.rows.len()).map(|i| names.row(i)).collect() };
+        Ok(Model { options: self.options.clone(), ..super::LinearProgram::named(problem, listed) })
+    }
+
     fn form(&self, shape: Shape) -> Result<Form, Error> {
         let names = S::__names(&self.catalog);
         let problem = self.content.continuous(&*names, "a textbook form")?;

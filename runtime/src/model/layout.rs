@@ -64,10 +64,10 @@ impl Names for LayoutNames<'_> {
             return self.member(block, index);
         }
         let number = self.layout.pieces.partition_point(|piece| piece.column <= index);
-        let piece = &self.layout.pieces[number - 1];
-        match piece.kink {
-            Kink::Abs => format!("abs{number}_{}", ["plus", "minus"][index - piece.column]),
-            kink => format!("{}{number}", kink.name()),
+        match number.checked_sub(1).map(|k| &self.layout.pieces[k]).map(|piece| (piece.kink, index - piece.column)) {
+            Some((Kink::Abs, part @ (0 | 1))) => format!("abs{number}_{}", ["plus", "minus"][part]),
+            Some((kink, 0)) => format!("{}{number}", kink.name()),
+            _ => format!("choice{index}"),
         }
     }
 
@@ -76,6 +76,9 @@ impl Names for LayoutNames<'_> {
             return self.member(block, index);
         }
         let argument = index - self.layout.constraints.last().map_or(0, |block| block.span.end);
+        if self.layout.pieces.last().is_none_or(|piece| argument >= piece.arguments.end) {
+            return format!("big_m{index}");
+        }
         let number = self.layout.pieces.partition_point(|piece| piece.arguments.start <= argument);
         let piece = &self.layout.pieces[number - 1];
         format!("{}{number}_argument[{}]", piece.kink.name(), argument - piece.arguments.start)

@@ -13,6 +13,7 @@ pub mod generated;
 mod handle;
 #[allow(missing_docs, reason = "public only for generated code")]
 mod hooks;
+mod integer_solve;
 #[allow(missing_docs, reason = "public only for generated code")]
 mod keys;
 #[allow(missing_docs, reason = "public only for generated code")]
@@ -21,6 +22,7 @@ mod layout;
 mod lazy;
 mod linear_result;
 mod linear_solve;
+mod logic;
 mod options;
 #[allow(missing_docs, reason = "public only for generated code")]
 mod piecewise;
@@ -29,6 +31,7 @@ mod smooth;
 mod solution;
 mod solver;
 pub(crate) mod steps;
+pub mod structure;
 mod summary;
 mod tableau_solve;
 

@@ -1,6 +1,7 @@
 //! The options that every solver shares.
 
 use std::collections::HashMap;
+use std::ops::ControlFlow;
 use std::sync::Mutex;
 use std::time::Duration;
 
@@ -13,6 +14,8 @@ use crate::solvers::StopRule;
 pub(crate) struct Options {
     pub limits: Limits,
     pub tolerance: Option<f64>,
+    pub gap: Option<f64>,
+    pub node_limit: Option<u64>,
     pub log: bool,
     pub trace: bool,
     pub rules: Vec<StopRule>,
@@ -21,6 +24,10 @@ pub(crate) struct Options {
 }
 
 impl Options {
+    pub fn gap(&self) -> Result<f64, Error> {
+        Some(self.gap.unwrap_or(1e-4)).filter(|gap| *gap >= 0.0).ok_or(Error::invalid("the gap must be zero or more"))
+    }
+
     pub fn tolerance(&self) -> Result<f64, Error> {
         match self.tolerance.unwrap_or(DEFAULT_TOLERANCE) {
             tolerance if tolerance > 0.0 && tolerance < 1.0 => Ok(tolerance),
@@ -47,6 +54,30 @@ impl<S: Solved, H> Model<S, H> {
     pub fn tolerance(mut self, tolerance: f64) -> Self {
         self.options.tolerance = Some(tolerance);
         self
+    }
+
+    /// The relative gap at which an integer solution counts as optimal. The default is 1e-4.
+    pub fn gap(mut self, gap: f64) -> Self {
+        self.options.gap = Some(gap);
+        self
+    }
+
+    /// Stops branch and cut after this many nodes.
+    pub fn node_limit(mut self, limit: u64) -> Self {
+        self.options.node_limit = Some(limit);
+        self
+    }
+
+    /// Calls `callback` on each better solution of an integer model, as `on_iteration` does.
+    pub fn on_incumbent<V: Verdict>(
+        self,
+        mut callback: impl FnMut(&Progress) -> V,
+    ) -> Model<S, Observed<impl FnMut(&Progress) -> ControlFlow<()>, H>> {
+        self.on_iteration(
+            move |progress: &Progress| {
+                if progress.is_incumbent() { callback(progress).flow() } else { ControlFlow::Continue(()) }
+            },
+        )
     }
 
     /// The most threads that a solver may use. Every solver now uses one.

@@ -2,7 +2,8 @@
 //!
 //! `abs(e)` is `plus + minus` with `e = plus - minus`, and `max` and `min` are a column
 //! that bounds every argument. These are exact only where the model pushes the new
-//! columns towards their arguments, which is what a convex position means.
+//! columns towards their arguments, which is what a convex position means. Elsewhere
+//! binaries make them exact.
 
 use std::ops::Range;
 
@@ -14,6 +15,8 @@ pub enum Kink {
     Abs,
     Max,
     Min,
+    /// A product with this binary column.
+    Switch(usize),
 }
 
 impl Kink {
@@ -22,6 +25,7 @@ impl Kink {
             Self::Abs => "abs",
             Self::Max => "max",
             Self::Min => "min",
+            Self::Switch(_) => "product",
         }
     }
 }
@@ -75,26 +79,82 @@ impl Pieces {
         column..problem.columns.len()
     }
 
-    /// The index of a piece that is not in a convex position. Call before `add_rows`.
-    pub fn find_nonconvex(&self, problem: &LinearProblem) -> Option<usize> {
-        self.list.first()?;
+    /// The pieces that are not in a convex position. `more_rows` count as the problem's do. Call before `add_rows`.
+    pub fn needing_binaries<'a>(
+        &self,
+        problem: &LinearProblem,
+        more_rows: impl Iterator<Item = (&'a [(usize, f64)], Bounds)>,
+    ) -> Vec<usize> {
+        let mut found = Vec::new();
+        if self.list.is_empty() {
+            return found;
+        }
         let mut pressures = vec![Pressure::default(); problem.columns.len()];
         for (pressure, cost) in pressures.iter_mut().zip(&problem.cost) {
             pressure.add(Pressure { down: true, up: false }, problem.sign() * cost);
         }
-        for (i, j, a) in problem.matrix.triplets() {
-            let Bounds { lower, upper } = problem.rows[i];
+        let more = more_rows.flat_map(|(terms, bounds)| terms.iter().map(move |&(j, a)| (bounds, j, a)));
+        for (Bounds { lower, upper }, j, a) in
+            problem.matrix.triplets().map(|(i, j, a)| (problem.rows[i], j, a)).chain(more)
+        {
             pressures[j].add(Pressure { down: upper.is_finite(), up: lower.is_finite() }, a);
         }
         for (index, piece) in self.list.iter().enumerate().rev() {
             let own = pressures[piece.column];
-            if if piece.kink == Kink::Min { own.down } else { own.up } {
-                return Some(index);
-            }
-            let passed = Pressure { up: own.up || (own.down && piece.kink == Kink::Abs), ..own };
+            let is_exact =
+                matches!(piece.kink, Kink::Switch(_)) || if piece.kink == Kink::Min { own.down } else { own.up };
+            found.extend(is_exact.then_some(index));
+            let both = is_exact || (own.down && piece.kink == Kink::Abs);
+            let passed = Pressure { up: own.up || both, down: own.down || both };
             piece.arguments.clone().flat_map(|k| self.arguments.row(k)).for_each(|(j, a)| pressures[j].add(passed, a));
         }
-        None
+        found
+    }
+
+    pub fn argument(&self, k: usize) -> (impl Iterator<Item = (usize, f64)> + '_, f64) {
+        (self.arguments.row(k), self.constants[k])
+    }
+
+    pub fn columns(&self) -> impl Iterator<Item = usize> + '_ {
+        self.list.iter().flat_map(|piece| piece.column..=piece.column + usize::from(piece.kink == Kink::Abs))
+    }
+
+    /// Gives the extra columns the bounds that their true values have.
+    pub fn bound_values(&self, bounds: &mut [Bounds]) {
+        for piece in &self.list {
+            let ranges = piece
+                .arguments
+                .clone()
+                .map(|k| super::logic::range_of(self.arguments.row(k), bounds).plus(self.constants[k]));
+            let pick = if piece.kink == Kink::Min { f64::min } else { f64::max };
+            let range = ranges
+                .reduce(|a, b| Bounds::new(pick(a.lower, b.lower), pick(a.upper, b.upper)))
+                .unwrap_or(Bounds::FREE);
+            bounds[piece.column] = match piece.kink {
+                Kink::Abs => {
+                    bounds[piece.column + 1] = Bounds::new(0.0, (-range.lower).max(0.0));
+                    Bounds::new(0.0, range.upper.max(0.0))
+                }
+                Kink::Switch(_) => Bounds::new(range.lower.min(0.0), range.upper.max(0.0)),
+                Kink::Max | Kink::Min => range,
+            };
+        }
+    }
+
+    /// Follows a missing bound of an extra column back to the variable and side that cause it.
+    pub fn unbounded_source(&self, mut column: usize, mut upper: bool, bounds: &[Bounds]) -> (usize, bool) {
+        for piece in self.list.iter().rev() {
+            let is_minus = piece.kink == Kink::Abs && column == piece.column + 1;
+            let sign = if upper != is_minus { 1.0 } else { -1.0 };
+            let mut terms = piece
+                .arguments
+                .clone()
+                .flat_map(|k| self.arguments.row(k))
+                .filter(|_| is_minus || column == piece.column);
+            let source = terms.find(|&(j, a)| bounds[j].cheapest(-sign * a).is_infinite());
+            (column, upper) = source.map_or((column, upper), |(j, a)| (j, sign * a > 0.0));
+        }
+        (column, upper)
     }
 
     /// Adds one row per argument, in order.
@@ -105,6 +165,7 @@ impl Pieces {
                 Kink::Abs => (&own[..], Bounds::fixed(0.0)),
                 Kink::Max => (&own[..1], Bounds::new(f64::NEG_INFINITY, 0.0)),
                 Kink::Min => (&own[..1], Bounds::NONNEGATIVE),
+                Kink::Switch(_) => (&own[..1], Bounds::FREE),
             };
             for k in piece.arguments.clone() {
                 problem.add_row(self.arguments.row(k).chain(own.iter().copied()), bounds.plus(-self.constants[k]));
@@ -121,7 +182,7 @@ impl Pieces {
             if piece.kink == Kink::Abs {
                 (point[piece.column], point[piece.column + 1]) = (value.max(0.0), (-value).max(0.0));
             } else {
-                point[piece.column] = value;
+                point[piece.column] = if let Kink::Switch(binary) = piece.kink { point[binary] * value } else { value };
             }
         }
     }

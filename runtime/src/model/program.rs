@@ -147,12 +147,6 @@ impl LinearProgram {
         }
     }
 
-    /// Makes every variable real.
-    pub fn relax(mut self) -> Self {
-        self.content.problem.domains.fill(Domain::Real);
-        self
-    }
-
     /// Each variable with its name, in order.
     pub fn variables(&self) -> impl ExactSizeIterator<Item = (Variable, &str)> {
         self.catalog.columns.iter().enumerate().map(|(j, name)| (Variable(j), name.as_str()))

@@ -9,8 +9,8 @@ use super::lazy::Lazy;
 use super::options::Options;
 use super::{Error, Summary, smooth};
 use crate::problem::closures::Functions;
-use crate::problem::{Monitor, Names, Progress};
-use crate::solvers::Simplex;
+use crate::problem::{Domain, Monitor, Names, Progress, relative_gap};
+use crate::solvers::{BranchAndCut, Simplex};
 
 /// The least time between two lines of the log.
 const LOG_INTERVAL: Duration = Duration::from_millis(250);
@@ -20,7 +20,7 @@ const LOG_INTERVAL: Duration = Duration::from_millis(250);
     message = "`{Self}` cannot solve this model, whose class is `{C}`",
     label = "not a solver for this class",
     note = "call `.solve()`, which picks a solver that fits; `require linear;` shows which term is not linear",
-    note = "`Simplex` takes linear models; `Newton`, `Bfgs` and `Lbfgs` an objective with bounds alone; \
+    note = "`Simplex` takes linear models; `BranchAndCut` integer ones; `Newton`, `Bfgs` and `Lbfgs` an objective with bounds alone; \
             `LevenbergMarquardt` a sum of squares; `NewtonRaphson` equations without an objective"
 )]
 pub trait Solver<C> {
@@ -51,16 +51,20 @@ impl Job<'_> {
         let problem = &self.content.problem;
         let (n, m) = (problem.columns.len(), problem.rows.len());
         self.log(format_args!("{n} columns, {m} rows, {} nonzeros", problem.matrix.nonzeros()));
-        self.log(format_args!("{:>10} {:>18} {:>14} {:>9}", "iteration", "objective", "infeasibility", "seconds"));
+        self.log(format_args!("{:>10} {:>9} {:>18}", "iteration", "seconds", "objective"));
 
         let mut observe = |progress: &Progress| self.observer.map_or(ControlFlow::Continue(()), |f| f(progress));
         let mut log = |p: &Progress| {
-            let seconds = p.elapsed().as_secs_f64();
+            let last = match p.bound() {
+                Some(bound) => format!("bound {bound:.9e}, gap {:.2}%", 100.0 * relative_gap(p.objective(), bound)),
+                None if p.is_incumbent() => "a new best solution".to_owned(),
+                None => format!("infeasibility {:.3e}", p.infeasibility()),
+            };
             self.log(format_args!(
-                "{:>10} {:>18.9e} {:>14.3e} {seconds:>9.2}",
+                "{:>10} {:>9.2} {:>18.9e}  {last}",
                 p.iteration(),
-                p.objective(),
-                p.infeasibility()
+                p.elapsed().as_secs_f64(),
+                p.objective()
             ));
         };
         let mut monitor = Monitor::new(self.options.limits, self.observer.is_some().then_some(&mut observe));
@@ -100,10 +104,10 @@ pub(super) struct Automatic;
 
 impl Method for Automatic {
     fn solve(&self, job: &Job, watch: Watch) -> Result<Summary, Error> {
-        if job.content.is_linear() {
-            Method::solve(&Simplex::default(), job, watch)
-        } else {
-            smooth::automatically(job, watch.0)
+        match (job.content.is_linear(), job.content.problem.domains.contains(&Domain::Integer)) {
+            (true, false) => Method::solve(&Simplex::default(), job, watch),
+            (true, true) => Method::solve(&BranchAndCut::default(), job, watch),
+            (false, _) => smooth::automatically(job, watch.0),
         }
     }
 }

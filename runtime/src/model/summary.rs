@@ -26,6 +26,7 @@ pub enum Status {
 pub struct Summary {
     pub(crate) status: Status,
     pub(crate) objective: Option<f64>,
+    pub(crate) bound: Option<f64>,
     pub(crate) effort: Effort,
     pub(crate) point: Vec<f64>,
     pub(crate) activities: Vec<f64>,
@@ -44,7 +45,18 @@ pub(crate) struct Prices {
 impl Summary {
     pub(crate) fn new(status: Status, objective: Option<f64>, point: Vec<f64>, monitor: &Monitor) -> Self {
         let (activities, prices, basis, fit, trace) = Default::default();
-        Self { status, objective, effort: Effort::of(monitor), point, activities, prices, basis, fit, trace }
+        Self {
+            status,
+            objective,
+            bound: objective.filter(|_| status == Status::Optimal),
+            effort: Effort::of(monitor),
+            point,
+            activities,
+            prices,
+            basis,
+            fit,
+            trace,
+        }
     }
 
     /// The residuals and covariance, if a least-squares solver ran.
@@ -77,10 +89,22 @@ impl Summary {
         self.effort.elapsed
     }
 
-    /// The relative distance to the best proved bound: zero at an optimum, and
+    /// The relative distance to the best proved bound: within the gap asked for at an optimum, and
     /// infinite where no bound is known.
     pub fn gap(&self) -> f64 {
-        if matches!(self.status, Status::Optimal | Status::Satisfied) { 0.0 } else { f64::INFINITY }
+        self.objective.map_or(0.0, |objective| {
+            self.bound.map_or(f64::INFINITY, |bound| crate::problem::relative_gap(objective, bound))
+        })
+    }
+
+    /// The best objective that any solution could have, if that is known.
+    pub fn bound(&self) -> Option<f64> {
+        self.bound.filter(|bound| bound.is_finite())
+    }
+
+    /// How many nodes the search visited after its root.
+    pub fn nodes(&self) -> u64 {
+        self.effort.nodes
     }
 }
 

@@ -90,6 +90,17 @@ impl Bounds {
         Self::new(self.lower.max(other.lower), self.upper.min(other.upper))
     }
 
+    /// The whole numbers inside, allowing for rounding in the ends.
+    pub fn whole(self) -> Self {
+        self.whole_in_row(1.0)
+    }
+
+    /// As `whole`, for a variable with this coefficient, so that the allowance stays small in its row.
+    pub fn whole_in_row(self, coefficient: f64) -> Self {
+        let allowance = |end: f64| 1e-8 / coefficient.abs().max(1.0) + (1e-14 * end.abs()).min(0.1);
+        Self::new((self.lower - allowance(self.lower)).ceil() + 0.0, (self.upper + allowance(self.upper)).floor())
+    }
+
     pub fn nearest(self, value: f64) -> f64 {
         value.max(self.lower).min(self.upper)
     }

@@ -17,4 +17,5 @@ pub(crate) use monitor::{Limits, Monitor};
 pub use names::Names;
 pub(crate) use names::{ListedNames, UniqueNames};
 pub(crate) use outcome::{Basis, Conclusion, LinearOutcome, Place};
+pub(crate) use progress::relative_gap;
 pub use progress::{Progress, Trace};

@@ -15,6 +15,8 @@ pub enum Limit {
     Iterations,
     /// The `on_iteration` callback.
     Callback,
+    /// The node limit.
+    Nodes,
 }
 
 impl std::fmt::Display for Limit {
@@ -22,6 +24,7 @@ impl std::fmt::Display for Limit {
         f.write_str(match self {
             Self::Time => "the time limit",
             Self::Iterations => "the iteration limit",
+            Self::Nodes => "the node limit",
             Self::Callback => "the callback",
         })
     }
@@ -44,6 +47,9 @@ pub(crate) struct Monitor<'a> {
     trace: Option<Trace>,
     /// Turns the solver's objective into the user's.
     pub objective_sign: f64,
+    /// Whether iterations are only counted, because a search reports in their place.
+    pub is_quiet: bool,
+    pub nodes: u64,
     interrupted: bool,
 }
 
@@ -63,6 +69,8 @@ impl<'a> Monitor<'a> {
             log: None,
             trace: None,
             objective_sign: 1.0,
+            is_quiet: false,
+            nodes: 0,
             interrupted: false,
         }
     }
@@ -117,6 +125,12 @@ impl<'a> Monitor<'a> {
     /// Counts an iteration. `measure` runs only if someone is watching.
     pub fn record(&mut self, measure: impl FnOnce() -> Progress) {
         self.iterations += 1;
+        if !self.is_quiet {
+            self.report(measure);
+        }
+    }
+
+    pub fn report(&mut self, measure: impl FnOnce() -> Progress) {
         let log = self.log.as_mut().filter(|log| self.started.elapsed() >= log.due);
         if log.is_none() && self.observer.is_none() && self.trace.is_none() {
             return;

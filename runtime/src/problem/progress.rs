@@ -15,6 +15,9 @@ pub struct Progress {
     elapsed: Duration,
     pub(crate) objective: f64,
     pub(crate) infeasibility: f64,
+    bound: Option<f64>,
+    is_incumbent: bool,
+    note: String,
     pub(crate) point: Vec<f64>,
     pub(crate) gradient_norm: Option<f64>,
     pub(crate) step_length: Option<f64>,
@@ -26,12 +29,45 @@ impl Progress {
         Self { objective, infeasibility, ..Self::default() }
     }
 
+    pub(crate) fn of_search(best: f64, bound: f64) -> Self {
+        Self { bound: Some(bound), ..Self::new(best, 0.0) }
+    }
+
+    pub(crate) fn of_incumbent(objective: f64) -> Self {
+        Self { is_incumbent: true, ..Self::new(objective, 0.0) }
+    }
+
+    pub(crate) fn noting(self, note: String) -> Self {
+        Self { note, ..self }
+    }
+
+    /// In a search, the best proved bound. The objective is then that of the best solution, and infinite without one.
+    pub fn bound(&self) -> Option<f64> {
+        self.bound
+    }
+
+    /// Whether this is a search's new best solution, which [`point`](Self::point) holds.
+    pub fn is_incumbent(&self) -> bool {
+        self.is_incumbent
+    }
+
+    /// A classic integer method's line for this node or cut.
+    pub fn note(&self) -> &str {
+        &self.note
+    }
+
     pub(crate) fn at(self, point: &[f64]) -> Self {
         Self { point: point.to_vec(), ..self }
     }
 
     pub(super) fn stamped(self, iteration: u64, elapsed: Duration, sign: f64) -> Self {
-        Self { iteration, elapsed, objective: sign * self.objective, ..self }
+        Self {
+            iteration,
+            elapsed,
+            objective: sign * self.objective,
+            bound: self.bound.map(|bound| sign * bound),
+            ..self
+        }
     }
 
     /// The number of iterations so far.
@@ -102,4 +138,16 @@ impl Deref for Trace {
     fn deref(&self) -> &[Progress] {
         &self.steps
     }
+}
+
+/// The notes of the steps, one per line: a search tree, or a list of cuts.
+impl std::fmt::Display for Trace {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.iter().filter(|step| !step.note.is_empty()).try_for_each(|step| writeln!(f, "{}", step.note))
+    }
+}
+
+pub(crate) fn relative_gap(objective: f64, bound: f64) -> f64 {
+    let gap = if objective == bound { 0.0 } else { ((objective - bound) / objective).abs() };
+    if gap.is_nan() { f64::INFINITY } else { gap }
 }

@@ -16,6 +16,7 @@ macro_rules! option {
 pub(crate) mod descent;
 pub(crate) mod ellipsoid;
 pub(crate) mod exact;
+pub(crate) mod integer;
 pub(crate) mod least_squares;
 pub(crate) mod roots;
 pub(crate) mod simplex;
@@ -27,6 +28,7 @@ pub use descent::{
     HessianRule, Lbfgs, LineSearch, Newton, ProximalGradient, SecantStep, Sr1,
 };
 pub use ellipsoid::Ellipsoid;
+pub use integer::{Balas, BranchAndBound, BranchAndCut, GomoryCuts, Knapsack, NodeOrder};
 pub use least_squares::{GaussNewton, LevenbergMarquardt, LinearRegression};
 pub use roots::{Bisection, Chord, NewtonRaphson, Secant};
 pub use simplex::{Pricing, Simplex};

@@ -8,7 +8,7 @@ use std::process::ExitCode;
 
 use arguments::{Arguments, Command, Solve, SolverName};
 use clap::Parser;
-use optiform::solvers::Simplex;
+use optiform::solvers::{BranchAndCut, Simplex};
 use optiform::{Error, LinearProgram, Status};
 
 #[derive(Clone, Copy)]
@@ -37,7 +37,7 @@ fn complain(error: &dyn std::error::Error) -> Exit {
 fn solve(options: &Solve) -> Result<Exit, Error> {
     let mut program = LinearProgram::read(&options.file)?;
     if options.relax {
-        program = program.relax();
+        program = program.relax()?;
     }
     if let Some(limit) = options.time_limit {
         program = program.time_limit(limit);
@@ -50,6 +50,7 @@ fn solve(options: &Solve) -> Result<Exit, Error> {
     }
     let result = match options.solver {
         None => program.solve(),
+        Some(SolverName::BranchAndCut) => program.solve_with(BranchAndCut::default()),
         Some(SolverName::Simplex) => program.solve_with(Simplex::default()),
     };
     let (status, exit) = match &result {

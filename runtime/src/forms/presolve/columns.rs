@@ -43,6 +43,9 @@ impl Reducer {
     fn examine_singleton(&mut self, column: usize, cell: Cell) {
         let row = cell.index;
         let (bounds, limits) = (self.columns.bounds[column], self.rows.bounds[row]);
+        if !self.may_eliminate(row, column, cell.value) {
+            return;
+        }
         if self.cost[column] == 0.0 && limits.is_fixed() {
             return self.absorb_slack(column, cell);
         }
@@ -65,6 +68,7 @@ impl Reducer {
         for column in self.columns.living() {
             if let Some(cell) = self.only_cell(column)
                 && self.rows.bounds[cell.index].is_fixed()
+                && self.may_eliminate(cell.index, column, cell.value)
                 && self.is_stable_pivot(cell.index, column, cell.value)
             {
                 self.absorb_slack(column, cell);

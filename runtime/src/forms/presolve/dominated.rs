@@ -51,7 +51,8 @@ impl Reducer {
     /// has a reduced cost of known sign, which is a constraint on the duals.
     fn dual_bounds(&self, columns: &[usize]) -> Result<Vec<Bounds>, Hopeless> {
         let mut duals: Vec<Bounds> = self.rows.bounds.iter().map(|&bounds| dual_signs(bounds)).collect();
-        let open = columns.iter().copied().filter(|&j| self.columns.bounds[j].width().is_infinite());
+        let open =
+            columns.iter().copied().filter(|&j| !self.integer[j] && self.columns.bounds[j].width().is_infinite());
         let singletons = open.clone().filter(|&j| self.grid.column_len(j) == 1);
         for column in singletons.chain(open) {
             let limits = dual_signs(self.columns.bounds[column]).times(-1.0).plus(self.cost[column]);

@@ -5,6 +5,7 @@ mod activity;
 mod columns;
 mod dominated;
 mod grid;
+mod integer;
 mod parallel;
 mod postsolve;
 mod reducer;
@@ -12,6 +13,7 @@ mod rows;
 mod substitution;
 
 use crate::problem::{LinearProblem, Monitor};
+pub(crate) use integer::gcd;
 pub(crate) use postsolve::Postsolve;
 use reducer::Reducer;
 
@@ -40,12 +42,25 @@ fn slack_at(value: f64) -> f64 {
 pub(crate) fn presolve(problem: &LinearProblem, monitor: &Monitor) -> Option<(LinearProblem, Postsolve)> {
     let mut reducer = Reducer::new(problem);
     reduce(&mut reducer, monitor).ok()?;
-    reducer.finish(problem)
+    (reducer.size() < problem.rows.len() + problem.columns.len()).then(|| reducer.finish(problem))
+}
+
+/// As `presolve`, keeping integers whole. Their bounds must be whole, and the relaxation bounded.
+/// `None` if there is no solution.
+pub(crate) fn presolve_integer(problem: &LinearProblem, monitor: &Monitor) -> Option<(LinearProblem, Postsolve)> {
+    let mut reducer = Reducer::new(problem);
+    reducer.integer = problem.domains.iter().map(|&domain| domain == crate::problem::Domain::Integer).collect();
+    reducer.tighten_integers().and_then(|()| reduce(&mut reducer, monitor)).ok()?;
+    Some(reducer.finish(problem))
 }
 
 fn reduce(reducer: &mut Reducer, monitor: &Monitor) -> Reduction {
-    let passes: [fn(&mut Reducer) -> Reduction; 3] =
-        [Reducer::substitute_free_columns, Reducer::fix_dominated_columns, Reducer::merge_parallel_rows];
+    let passes: [fn(&mut Reducer) -> Reduction; 4] = [
+        Reducer::tighten_integers,
+        Reducer::substitute_free_columns,
+        Reducer::fix_dominated_columns,
+        Reducer::merge_parallel_rows,
+    ];
     reducer.settle()?;
     loop {
         let before = reducer.size();

@@ -128,6 +128,20 @@ impl Postsolve {
         LinearOutcome { conclusion, point: full.point, duals: full.duals, basis: full.basis }
     }
 
+    /// The original point for a point of the reduced problem.
+    pub fn point(&self, columns: usize, reduced: &[f64]) -> Vec<f64> {
+        let mut point = vec![0.0; columns];
+        self.columns.iter().zip(reduced).for_each(|(&j, &value)| point[j] = value);
+        for step in self.steps.iter().rev() {
+            match step {
+                Step::FixedColumn { column, value, .. } => point[*column] = *value,
+                Step::Substitution { equation, .. } | Step::SlackColumn(equation) => self.solve(equation, &mut point),
+                _ => {}
+            }
+        }
+        point
+    }
+
     fn dot(&self, entries: &Range<usize>, values: &[f64]) -> f64 {
         self.entries[entries.clone()].iter().map(|&(k, a)| a * values[k]).sum()
     }

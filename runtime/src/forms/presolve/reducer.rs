@@ -57,6 +57,7 @@ pub(super) struct Reducer {
     pub rows: Lines,
     pub columns: Lines,
     pub cost: Vec<f64>,
+    pub integer: Vec<bool>,
     pub offset: f64,
     /// Kept up to date by each edit, and summed afresh at each look at the row.
     pub activity: Vec<Activity>,
@@ -70,6 +71,7 @@ impl Reducer {
             rows: Lines::new(&problem.rows),
             columns: Lines::new(&problem.columns),
             cost: problem.cost.iter().map(|c| c * problem.sign()).collect(),
+            integer: vec![false; problem.columns.len()],
             offset: problem.offset * problem.sign(),
             activity: vec![Activity::default(); problem.rows.len()],
             postsolve: Postsolve::default(),
@@ -140,10 +142,7 @@ impl Reducer {
         self.remove_column(column, value);
     }
 
-    pub fn finish(mut self, original: &LinearProblem) -> Option<(LinearProblem, Postsolve)> {
-        if self.size() == original.rows.len() + original.columns.len() {
-            return None;
-        }
+    pub fn finish(mut self, original: &LinearProblem) -> (LinearProblem, Postsolve) {
         let (rows, columns) = (self.rows.living(), self.columns.living());
         let mut renumbered = vec![0; self.cost.len()];
         columns.iter().enumerate().for_each(|(new, &old)| renumbered[old] = new);
@@ -161,6 +160,6 @@ impl Reducer {
             domains: columns.iter().map(|&j| original.domains[j]).collect(),
         };
         self.postsolve.keep(rows, columns);
-        Some((reduced, self.postsolve))
+        (reduced, self.postsolve)
     }
 }

@@ -52,6 +52,7 @@ impl Reducer {
 
     /// Puts `implied` on a column, whose reduced cost then belongs to `row` at those ends.
     fn impose(&mut self, row: usize, on: Cell, implied: Bounds, partner: Option<Cell>) -> Reduction {
+        let implied = if self.integer[on.index] { implied.whole_in_row(on.value) } else { implied };
         let (bounds, sides) = tightened(self.columns.bounds[on.index], implied)?;
         let partner = partner.map(|cell| (cell.index, cell.value));
         self.postsolve.push(Step::ImposedBounds { row, column: on.index, entry: on.value, sides, partner });
@@ -83,6 +84,13 @@ impl Reducer {
         let stable = |gone: Cell, kept: Cell| gone.value.abs() >= PIVOT_SHARE * kept.value.abs();
         let shorter = self.grid.column_len(a.index) <= self.grid.column_len(b.index);
         let (gone, kept) = if stable(a, b) && (shorter || !stable(b, a)) { (a, b) } else { (b, a) };
+        let (gone, kept) = match [(gone, kept), (kept, gone)]
+            .into_iter()
+            .find(|&(a, b)| stable(a, b) && self.may_eliminate(row, a.index, a.value))
+        {
+            Some(pair) => pair,
+            None => return Ok(()),
+        };
         let rest = self.columns.bounds[gone.index].times(-gone.value).plus(self.rows.bounds[row].lower);
         self.impose(row, kept, rest.over(kept.value), Some(gone))?;
         self.substitute(row, gone.index, gone.value, None);

@@ -24,6 +24,7 @@ impl Reducer {
         for column in columns {
             if let Some(pivot) = self.shortest_equation(column)
                 && (self.grid.row_len(pivot.index) - 1) * (self.grid.column_len(column) - 1) <= MOST_PRODUCTS
+                && self.may_eliminate(pivot.index, column, pivot.value)
                 && self.is_implied_free(column)
                 && self.is_stable_pivot(pivot.index, column, pivot.value)
                 && self.net_fill(pivot.index, column, &mut marked) <= MOST_FILL

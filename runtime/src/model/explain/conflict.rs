@@ -63,11 +63,20 @@ impl Conflict {
     /// Drops a member if the others still conflict, and with it those that the new proof does not use.
     fn try_without(&mut self, index: usize, basis: &mut Option<Basis>) -> bool {
         let Subsystem { problem, members, .. } = &mut self.subsystem;
-        let mut trial = problem.clone();
+        let (mut trial, needs_integers) = (problem.clone(), problem.domains.contains(&crate::problem::Domain::Integer));
         members[index].lift(&mut trial);
         let (checker, monitor) =
             (Checker { tolerance: TOLERANCE, pieces: None }, &mut Monitor::new(Limits::default(), None));
         let checked = checker.simplex(&Simplex::default(), &trial, basis.take(), monitor);
+        if needs_integers && !matches!(checked.proof, Proof::Infeasible(_)) {
+            let feasible = crate::model::integer_solve::has_solution(&trial, checker, monitor);
+            self.undecided.extend(feasible.is_none().then_some(members[index]));
+            if feasible == Some(false) {
+                members.remove(index);
+                *problem = trial;
+            }
+            return feasible == Some(false);
+        }
         let basis = basis.insert(checked.outcome.basis);
         let Proof::Infeasible(proof) = checked.proof else {
             self.undecided.extend((!matches!(checked.proof, Proof::Optimal)).then_some(members[index]));

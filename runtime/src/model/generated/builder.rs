@@ -52,6 +52,7 @@ pub struct Builder {
     pub(super) pieces: Pieces,
     pub(super) piece_sites: Vec<Site>,
     pub(super) scratch: Vec<u32>,
+    pub(super) conditionals: Vec<crate::model::logic::Conditional<Site>>,
     pub(super) kernels: Kernels,
     pub(super) start: Vec<f64>,
     pub(super) fault: Option<Fault>,
@@ -169,17 +170,20 @@ impl Builder {
 
     pub fn finish<S: Solved<Catalog = Catalog<T>>, T>(mut self, keys: T, source: &'static str) -> Model<S> {
         self.close_statement();
-        if let Some(index) = self.pieces.find_nonconvex(&self.problem) {
-            let name = self.pieces.list[index].kink.name();
-            let message = format!("`{name}` is in a position that is not convex, which needs integer variables");
-            self.fail(self.piece_sites[index], message, Error::unsupported);
-        }
-        self.pieces.add_rows(&mut self.problem);
+        let missing = self.reformulate().err();
         self.layout.pieces.clone_from(&self.pieces.list);
         let catalog = Catalog { layout: Arc::new(self.layout), keys };
         let describe =
             |Fault { site, message, error }| error(format!("{}: {message}", site.describe(&*S::__names(&catalog))));
-        let fault = self.fault.map(describe);
+        let missing = missing.map(|(site, column, upper)| {
+            let (name, side) = (S::__names(&catalog).column(column), if upper { "an upper" } else { "a lower" });
+            Fault {
+                site,
+                message: format!("this needs a binary and a big-M, for which {name} needs {side} bound"),
+                error: Error::invalid,
+            }
+        });
+        let fault = self.fault.or(missing).map(describe);
         let Self { mut problem, pieces, mut start, kernels, .. } = self;
         if !start.is_empty() {
             start.resize(problem.columns.len(), 0.0);

@@ -31,11 +31,6 @@ pub(super) struct Fault {
 }
 
 impl Builder {
-    /// Refuses a construct that no solver takes.
-    pub fn unsupported(&mut self, message: &str) {
-        self.fail(Site::Statement(self.statement), message.to_owned(), Error::unsupported);
-    }
-
     pub(super) fn site(&self) -> Site {
         match self.section {
             Section::Variables => Site::Column(self.problem.columns.len()),

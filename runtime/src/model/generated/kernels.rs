@@ -45,6 +45,10 @@ impl Kernels {
         levels[level].get_or_insert_with(new)
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.groups.is_empty()
+    }
+
     fn new_slot(&mut self) -> usize {
         self.slot_count += 1;
         self.slot_count - 1

@@ -2,6 +2,7 @@
 #![allow(missing_docs)]
 
 mod builder;
+mod choices;
 mod data;
 mod expressions;
 mod faults;

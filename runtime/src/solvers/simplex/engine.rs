@@ -17,9 +17,9 @@ const WORTH_PERTURBING: usize = 16;
 
 #[derive(Clone)]
 pub(super) struct Engine {
-    state: State,
-    dual: Dual,
-    warm: bool,
+    pub state: State,
+    pub dual: Dual,
+    pub warm: bool,
 }
 
 impl Engine {
@@ -31,14 +31,14 @@ impl Engine {
     pub fn load(&mut self, basis: &Basis) {
         let state = &mut self.state;
         state.basic.clear();
-        let slacks = basis.rows.iter().map(|place| place.times(-1.0));
-        for (j, place) in basis.columns.iter().copied().chain(slacks).enumerate() {
-            state.status[j] = if place == Place::Basic {
+        let slacks = basis.rows.iter().map(|place| place.times(-1.0)).chain(std::iter::repeat(Place::Basic));
+        for (j, place) in basis.columns.iter().copied().chain(slacks).take(state.variables()).enumerate() {
+            if place == Place::Basic {
                 state.basic.push(j as u32);
-                Status::Basic
+                state.set_status(j, Status::Basic);
             } else {
-                Status::resting(state.bounds[j], place)
-            };
+                state.rest(j, place);
+            }
         }
         self.warm = true;
     }
@@ -49,7 +49,7 @@ impl Engine {
         self.outcome(exit)
     }
 
-    fn alternate(&mut self, monitor: &mut Monitor) -> Exit {
+    pub fn alternate(&mut self, monitor: &mut Monitor) -> Exit {
         for round in 0..MOST_ROUNDS {
             self.restore();
             let state = &mut self.state;
@@ -107,6 +107,18 @@ impl Engine {
         self.dual.optimize(state, monitor)
     }
 
+    pub fn basis(&self) -> Basis {
+        let state = &self.state;
+        let (m, n) = (state.rows(), state.matrix.structurals());
+        let place = |j: usize| match state.status[j] {
+            Status::Basic => Place::Basic,
+            Status::Lower | Status::Free => Place::Lower,
+            Status::Upper => Place::Upper,
+            Status::Fixed => Place::held_by(state.reduced_cost[j]),
+        };
+        Basis { columns: (0..n).map(place).collect(), rows: (n..n + m).map(|j| place(j).times(-1.0)).collect() }
+    }
+
     fn outcome(&mut self, exit: Exit) -> LinearOutcome {
         let state = &mut self.state;
         let (m, n) = (state.rows(), state.matrix.structurals());
@@ -136,14 +148,7 @@ impl Engine {
             Exit::Stopped(limit) => Conclusion::Stopped(limit),
             Exit::Stalled => Conclusion::Stalled,
         };
-        let place = |j: usize| match state.status[j] {
-            Status::Basic => Place::Basic,
-            Status::Lower | Status::Free => Place::Lower,
-            Status::Upper => Place::Upper,
-            Status::Fixed => Place::held_by(state.reduced_cost[j]),
-        };
-        let basis =
-            Basis { columns: (0..n).map(place).collect(), rows: (n..n + m).map(|j| place(j).times(-1.0)).collect() };
+        let basis = self.basis();
         duals.iter_mut().zip(&basis.rows).filter(|(_, place)| **place == Place::Basic).for_each(|(y, _)| *y = 0.0);
         LinearOutcome { conclusion, point, duals, basis }
     }

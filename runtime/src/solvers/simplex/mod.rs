@@ -9,6 +9,7 @@ mod perturbation;
 mod pricing;
 mod primal;
 mod ratio_test;
+mod relaxation;
 mod state;
 mod tolerances;
 
@@ -16,6 +17,7 @@ use crate::forms::presolve::presolve;
 use crate::forms::scaling::Scaling;
 use crate::problem::{Basis, Conclusion, LinearOutcome, LinearProblem, Monitor};
 use engine::Engine;
+pub(crate) use relaxation::{Relaxation, Relaxed};
 use tolerances::Tolerances;
 
 /// Below this many rows plus nonzeros, presolve costs more than it saves.

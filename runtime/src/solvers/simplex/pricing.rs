@@ -47,10 +47,22 @@ impl RowPricing {
     }
 
     pub fn refactor(&mut self, state: &mut State) {
+        self.park(state);
+        state.refactor();
+        self.unpark(state);
+    }
+
+    pub fn park(&mut self, state: &State) {
         self.parked.resize(state.variables(), 1.0);
         state.basic.iter().zip(&self.weights).for_each(|(&j, &weight)| self.parked[j as usize] = weight);
-        state.refactor();
-        state.basic.iter().zip(&mut self.weights).for_each(|(&j, weight)| *weight = self.parked[j as usize]);
+    }
+
+    pub fn unpark(&mut self, state: &State) {
+        state
+            .basic
+            .iter()
+            .zip(&mut self.weights)
+            .for_each(|(&j, weight)| *weight = self.parked.get(j as usize).copied().unwrap_or(1.0));
     }
 
     pub fn rescan(&mut self, state: &State) {

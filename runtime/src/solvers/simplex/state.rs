@@ -316,9 +316,14 @@ impl State {
         values
     }
 
-    /// The user's objective and the summed bound violations.
+    /// In the user's units.
+    pub fn objective(&self) -> f64 {
+        let basic: f64 = self.basic.iter().zip(&self.basic_value).map(|(&j, x)| self.true_cost[j as usize] * x).sum();
+        let resting = self.true_cost[..self.matrix.structurals()].iter().enumerate().filter(|(_, cost)| **cost != 0.0);
+        (basic + resting.map(|(j, cost)| cost * self.resting_value(j)).sum::<f64>() + self.offset) * self.objective_unit
+    }
+
     pub fn progress(&self) -> Progress {
-        let objective = crate::linalg::dot(&self.true_cost, &self.values()) + self.offset;
-        Progress::new(objective * self.objective_unit, self.violations().sum())
+        Progress::new(self.objective(), self.violations().sum())
     }
 }

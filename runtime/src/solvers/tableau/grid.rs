@@ -62,6 +62,18 @@ impl<T: Scalar> Grid<T> {
         self.basis[row] = column;
     }
 
+    /// Adds `coefficients * x >= rhs` in nonbasic columns, with a new basic column for its surplus.
+    pub fn add_cut(&mut self, coefficients: &[T], rhs: &T) {
+        let n = self.columns;
+        self.rows.iter_mut().chain([&mut self.gains, &mut self.costs]).for_each(|row| row.insert(n, T::default()));
+        let mut row: Vec<T> = coefficients.iter().map(|a| -a.clone()).chain([T::of(1.0)]).collect();
+        row.resize(self.gains.len() - 1, T::default());
+        row.push(-rhs.clone());
+        self.rows.push(row);
+        self.basis.push(n);
+        self.columns += 1;
+    }
+
     pub fn drop_row(&mut self, row: usize) {
         self.rows.remove(row);
         self.basis.remove(row);

@@ -1,0 +1,76 @@
+//! Rows that hold only when a binary has some value, written with a big-M that the bounds prove.
+
+use crate::problem::{Bounds, Domain, LinearProblem};
+
+/// Bounds are passed along rows this many times at most.
+const PROPAGATION_ROUNDS: usize = 20;
+
+#[derive(Clone)]
+pub(crate) struct Conditional<Site> {
+    pub terms: Vec<(usize, f64)>,
+    pub bounds: Bounds,
+    /// The binary, and the value at which the row holds.
+    pub when: (usize, bool),
+    pub site: Site,
+}
+
+pub(crate) fn add_binary(problem: &mut LinearProblem) -> usize {
+    problem.add_column(Bounds::new(0.0, 1.0), Domain::Integer)
+}
+
+pub(crate) fn range_of(terms: impl Iterator<Item = (usize, f64)>, bounds: &[Bounds]) -> Bounds {
+    terms
+        .map(|(j, a)| bounds[j].times(a))
+        .fold(Bounds::fixed(0.0), |sum, term| Bounds::new(sum.lower + term.lower, sum.upper + term.upper))
+}
+
+/// The variables' bounds, tightened by what the rows imply.
+pub(crate) fn implied_bounds(problem: &LinearProblem) -> Vec<Bounds> {
+    let mut bounds = problem.columns.clone();
+    for _ in 0..PROPAGATION_ROUNDS {
+        let before = bounds.clone();
+        for (i, sign) in (0..problem.rows.len()).flat_map(|i| [(i, 1.0), (i, -1.0)]) {
+            let least = |bounds: &[Bounds], (j, a): (usize, f64)| bounds[j].times(sign * a).lower;
+            let ends: Vec<f64> = problem.matrix.row(i).map(|term| least(&bounds, term)).collect();
+            let (open, sum) = (
+                ends.iter().filter(|end| end.is_infinite()).count(),
+                ends.iter().filter(|end| end.is_finite()).sum::<f64>(),
+            );
+            for ((j, a), own) in
+                problem.matrix.row(i).zip(&ends).filter(|(_, own)| open == usize::from(own.is_infinite()))
+            {
+                let room = problem.rows[i].times(sign).upper - sum + if own.is_finite() { *own } else { 0.0 };
+                let tighter = bounds[j].intersect(Bounds::new(f64::NEG_INFINITY, room).over(sign * a));
+                bounds[j] = if tighter.is_empty() { bounds[j] } else { tighter };
+            }
+        }
+        if bounds == before {
+            break;
+        }
+    }
+    bounds
+}
+
+impl<Site> Conditional<Site> {
+    /// Adds one row per finite side. Fails with a column, and whether it is its upper bound that is missing.
+    pub fn write(&self, bounds: &[Bounds], problem: &mut LinearProblem) -> Result<(), (usize, bool)> {
+        for sign in [1.0, -1.0] {
+            let (terms, most) = (self.terms.iter().map(|&(j, a)| (j, sign * a)), self.bounds.times(sign).upper);
+            let (binary, value) = self.when;
+            if most.is_infinite() {
+                // A side that no number meets rules the binary's value out.
+                (most < 0.0).then(|| problem.add_row([(binary, 1.0)], Bounds::fixed(f64::from(!value))));
+                continue;
+            }
+            if let Some((j, a)) = terms.clone().find(|&(j, a)| bounds[j].cheapest(-a).is_infinite()) {
+                return Err((j, a > 0.0));
+            }
+            let big = (range_of(terms.clone(), bounds).upper - most).max(0.0);
+            let (slope, most) = if value { (big, most + big) } else { (-big, most) };
+            let own = slope + terms.clone().filter(|term| term.0 == binary).map(|term| term.1).sum::<f64>();
+            let row = terms.filter(|term| term.0 != binary).chain((own != 0.0).then_some((binary, own)));
+            problem.add_row(row, Bounds::new(f64::NEG_INFINITY, most));
+        }
+        Ok(())
+    }
+}

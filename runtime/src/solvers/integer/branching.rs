@@ -1,0 +1,148 @@
+//! Reliability branching (Achterberg, Koch and Martin 2005).
+
+use super::search::Search;
+use crate::problem::{Bounds, Monitor};
+use crate::solvers::simplex::Relaxed;
+
+/// A pseudo-cost is trusted after this many observations.
+const RELIABLE: u32 = 4;
+
+/// Strong branching ends after this many candidates that do not beat the best.
+const LOOKAHEAD: usize = 8;
+const STRONG_STEPS: u64 = 40;
+
+#[derive(Clone, Copy)]
+pub(super) struct Branch {
+    pub column: usize,
+    pub bounds: Bounds,
+    /// How far the variable must move, negative for down.
+    pub distance: f64,
+}
+
+impl Branch {
+    /// Down to `floor`, and up to the next whole number.
+    pub fn pair(column: usize, value: f64, floor: f64) -> [Self; 2] {
+        let down = Self { column, bounds: Bounds::new(f64::NEG_INFINITY, floor), distance: (floor - value).min(-1e-6) };
+        [
+            down,
+            Self { column, bounds: Bounds::new(floor + 1.0, f64::INFINITY), distance: (floor + 1.0 - value).max(1e-6) },
+        ]
+    }
+
+    fn side(&self) -> usize {
+        usize::from(self.distance > 0.0)
+    }
+}
+
+pub(super) enum Choice {
+    /// The first is to be explored first.
+    Branches([Branch; 2]),
+    /// The other side holds nothing better.
+    Forced(Branch),
+    /// The domains have moved away from the point.
+    Stale,
+    Nothing,
+}
+
+/// The mean rise in the objective per unit, down and up. The last entry is over all columns.
+pub(super) struct PseudoCosts {
+    means: Vec<[(f64, u32); 2]>,
+    strong_iterations: u64,
+}
+
+impl PseudoCosts {
+    pub fn new(columns: usize) -> Self {
+        Self { means: vec![[(1.0, 0); 2]; columns + 1], strong_iterations: 0 }
+    }
+
+    pub fn record(&mut self, branch: &Branch, rise: f64) {
+        for k in [branch.column, self.means.len() - 1] {
+            let (mean, count) = &mut self.means[k][branch.side()];
+            *count = count.saturating_add(1);
+            *mean += (rise.max(0.0) / branch.distance.abs().max(1e-3) - *mean) / f64::from(*count);
+        }
+    }
+
+    pub fn estimate(&self, branch: &Branch) -> f64 {
+        let own = self.means[branch.column][branch.side()];
+        branch.distance.abs() * if own.1 > 0 { own.0 } else { self.means[self.means.len() - 1][branch.side()].0 }
+    }
+}
+
+fn score(rises: [f64; 2]) -> f64 {
+    rises[0].max(1e-6) * rises[1].max(1e-6)
+}
+
+impl Search<'_, '_> {
+    pub fn choose_branch(&mut self, x: &[f64], bound: f64, monitor: &mut Monitor) -> Choice {
+        if self.integers.iter().any(|&j| self.domains.bounds[j].violation(x[j]) > super::INTEGRALITY) {
+            return Choice::Stale;
+        }
+        let rated = |j: usize| {
+            let pair = Branch::pair(j, x[j], x[j].floor());
+            (score(pair.map(|branch| self.pseudo_costs.estimate(&branch))), pair)
+        };
+        let mut candidates: Vec<(f64, [Branch; 2])> = self.fractional(x).map(rated).collect();
+        if candidates.is_empty() {
+            return self.split_nearly_whole(x);
+        }
+        candidates.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let (mut best, mut waited, mut basis) = ((-1.0, candidates[0].1), 0, None);
+        for (mut merit, pair) in candidates {
+            let spent = monitor.iterations() - self.first_iteration;
+            let affordable =
+                self.pseudo_costs.strong_iterations < spent / 2 + if self.budget.depth == 0 { 20_000 } else { 200 };
+            if affordable
+                && waited < LOOKAHEAD
+                && self.pseudo_costs.means[pair[0].column].iter().any(|side| side.1 < RELIABLE)
+            {
+                let (basis, before) = (basis.get_or_insert_with(|| self.lp.basis()), monitor.iterations());
+                let rises = pair.map(|branch| {
+                    let rise = self.try_branch(&branch, bound, monitor);
+                    self.lp.load(basis);
+                    rise
+                });
+                self.pseudo_costs.strong_iterations += monitor.iterations() - before + 10;
+                match rises {
+                    [Some(down), Some(up)] => merit = score([down, up]),
+                    [down, _] => return Choice::Forced(pair[usize::from(down.is_none())]),
+                }
+                waited += 1;
+            }
+            if merit > best.0 {
+                (best, waited) = ((merit, pair), 0);
+            }
+        }
+        let [down, up] = best.1;
+        Choice::Branches(if up.distance < 0.7 { [up, down] } else { [down, up] })
+    }
+
+    /// The rise in the bound after a few steps, or `None` if the branch holds nothing better.
+    fn try_branch(&mut self, branch: &Branch, bound: f64, monitor: &mut Monitor) -> Option<f64> {
+        let mark = self.domains.trail.len();
+        let relaxed = self
+            .domains
+            .assume(branch.column, branch.bounds)
+            .map_or(Relaxed::Infeasible, |()| self.relax(Some(STRONG_STEPS), monitor));
+        self.domains.undo(mark);
+        match relaxed {
+            Relaxed::Infeasible | Relaxed::Cutoff => None,
+            Relaxed::Optimal(value) | Relaxed::Unfinished(value) => {
+                self.pseudo_costs.record(branch, value - bound);
+                Some(value - bound)
+            }
+            Relaxed::Unbounded | Relaxed::Failed => Some(0.0),
+        }
+    }
+
+    /// The point is whole to the tolerance, yet not a solution. Fixing its integers settles which it is.
+    fn split_nearly_whole(&self, x: &[f64]) -> Choice {
+        let open = self.integers.iter().copied().filter(|&j| !self.domains.bounds[j].is_fixed());
+        let Some(j) = open.max_by(|&a, &b| (x[a] - x[a].round()).abs().total_cmp(&(x[b] - x[b].round()).abs())) else {
+            let moved = self.integers.iter().any(|&j| self.lp.bounds()[j] != self.domains.bounds[j]);
+            return if moved { Choice::Stale } else { Choice::Nothing };
+        };
+        let Bounds { lower, upper } = self.domains.bounds[j];
+        Choice::Branches(Branch::pair(j, x[j], x[j].floor().min(upper - 1.0).max(lower)))
+    }
+}

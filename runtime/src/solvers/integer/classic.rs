@@ -1,0 +1,214 @@
+//! The integer methods of the textbooks. Each step of a trace carries a line of the tree, or a cut.
+
+use super::{Offer, SearchOutcome, is_fractional};
+use crate::linalg::exact::{Arithmetic, Rational};
+use crate::problem::{Bounds, Domain, LinearProblem, Monitor, Progress};
+use crate::solvers::PivotRule;
+use crate::solvers::simplex::{Relaxation, Relaxed};
+use crate::solvers::tableau::{Grid, Stop, Variant, run};
+
+/// Without a limit from the user, a classic method gives up after this many nodes.
+const MOST_NODES: u64 = 2_000_000;
+const MOST_CUTS: u64 = 300;
+
+/// Which open node [`BranchAndBound`] takes next.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum NodeOrder {
+    /// The newest.
+    #[default]
+    DepthFirst,
+    /// The oldest.
+    BreadthFirst,
+    /// The one whose parent has the best bound.
+    BestFirst,
+}
+
+/// Plain branch and bound on the first fractional variable (Dakin 1965).
+#[derive(Clone, Debug, Default)]
+pub struct BranchAndBound {
+    pub(crate) order: NodeOrder,
+}
+
+impl BranchAndBound {
+    option!(
+        /// Chooses the order of the nodes.
+        order: NodeOrder
+    );
+}
+
+/// Gomory's fractional cuts on the exact tableau, for integer variables and whole coefficients.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct GomoryCuts {}
+
+/// Balas's additive algorithm (1965), for binary variables. It solves no linear program.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Balas {}
+
+/// Branch and bound on Dantzig's greedy bound, for binary variables in one `<=` row with positive weights.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Knapsack {}
+
+/// What a method finds out about a node.
+pub(crate) enum Estimate {
+    Infeasible,
+    /// A bound, a point that attains it, and a column to branch on at a floor, if the point is no solution.
+    Bounded(f64, Vec<f64>, Option<(usize, f64)>),
+    Unknown,
+}
+
+/// The tree that the three branching methods share. `name` gives a column's name.
+pub(crate) fn branch(
+    problem: &LinearProblem,
+    order: NodeOrder,
+    estimate: &mut dyn FnMut(&[Bounds], &mut Monitor) -> Estimate,
+    name: &dyn Fn(usize) -> String,
+    offer: &mut Offer,
+    monitor: &mut Monitor,
+) -> SearchOutcome {
+    let mut open = std::collections::VecDeque::from([(f64::NEG_INFINITY, Vec::<(usize, Bounds)>::new())]);
+    let mut outcome = SearchOutcome { best: f64::INFINITY, bound: f64::INFINITY, nodes: 0, is_unbounded: false };
+    while !open.is_empty() && monitor.limit().is_none() && outcome.nodes < MOST_NODES {
+        let next = match order {
+            NodeOrder::DepthFirst => open.len() - 1,
+            NodeOrder::BreadthFirst => 0,
+            NodeOrder::BestFirst => (0..open.len()).min_by(|&a, &b| open[a].0.total_cmp(&open[b].0)).unwrap_or(0),
+        };
+        let Some((inherited, path)) = open.remove(next) else { break };
+        let mut bounds = problem.columns.clone();
+        path.iter().for_each(|&(j, range)| bounds[j] = bounds[j].intersect(range));
+        outcome.nodes += 1;
+        let found =
+            if bounds.iter().any(|range| range.is_empty()) { Estimate::Infeasible } else { estimate(&bounds, monitor) };
+        let (value, verdict) = match found {
+            Estimate::Infeasible => (None, "infeasible"),
+            Estimate::Bounded(value, ..) if value >= outcome.best - 1e-9 * value.abs() => (Some(value), "pruned"),
+            Estimate::Bounded(value, _, Some((j, floor))) => {
+                let sides = [Bounds::new(f64::NEG_INFINITY, floor), Bounds::new(floor + 1.0, f64::INFINITY)];
+                open.extend(sides.map(|side| (value, path.iter().copied().chain([(j, side)]).collect())));
+                (Some(value), "branched")
+            }
+            Estimate::Bounded(value, x, None) => {
+                match offer(&x, monitor).filter(|found| *found <= value + 1e-7 * value.abs().max(1.0)) {
+                    Some(found) => {
+                        outcome.best = outcome.best.min(found);
+                        (Some(found), "solution")
+                    }
+                    None => {
+                        outcome.bound = outcome.bound.min(value);
+                        (Some(value), "undecided")
+                    }
+                }
+            }
+            Estimate::Unknown => {
+                outcome.bound = outcome.bound.min(inherited);
+                (None, "undecided")
+            }
+        };
+        let sign = monitor.objective_sign;
+        monitor.report(|| {
+            let decision = path.last().map_or("root".to_owned(), |&(j, range)| match range.upper.is_finite() {
+                true => format!("{} <= {}", name(j), range.upper),
+                false => format!("{} >= {}", name(j), range.lower),
+            });
+            let value =
+                value.map(|value| format!("{}, ", (sign * value * 1e6).round() / 1e6 + 0.0)).unwrap_or_default();
+            Progress::new(outcome.best, 0.0)
+                .noting(format!("{}{decision}: {value}{verdict}", "  ".repeat(path.len().min(40))))
+        });
+    }
+    SearchOutcome {
+        bound: open.iter().fold(outcome.bound.min(outcome.best), |least, node| least.min(node.0)),
+        ..outcome
+    }
+}
+
+pub(crate) fn by_relaxation(problem: &LinearProblem) -> impl FnMut(&[Bounds], &mut Monitor) -> Estimate {
+    let mut lp = Relaxation::new(problem, None);
+    move |bounds, monitor| {
+        bounds.iter().enumerate().for_each(|(j, &range)| lp.set_bounds(j, range));
+        match lp.solve(f64::INFINITY, None, monitor) {
+            Relaxed::Optimal(value) => {
+                let x = lp.point();
+                let column = (0..x.len()).find(|&j| problem.domains[j] == Domain::Integer && is_fractional(x[j]));
+                Estimate::Bounded(value, x.clone(), column.map(|j| (j, x[j].floor())))
+            }
+            Relaxed::Infeasible => Estimate::Infeasible,
+            _ => Estimate::Unknown,
+        }
+    }
+}
+
+/// Completes a node at no cost, tests whether each row can still hold, and branches on the
+/// variable whose change leaves the least violation.
+pub(crate) fn additive(problem: &LinearProblem, bounds: &[Bounds]) -> Estimate {
+    let x: Vec<f64> = bounds.iter().zip(&problem.cost).map(|(range, &cost)| range.cheapest(cost)).collect();
+    let reach = |i: usize, sign: f64| problem.matrix.row(i).map(|(j, a)| a * bounds[j].cheapest(sign * a)).sum::<f64>();
+    if problem
+        .rows
+        .iter()
+        .enumerate()
+        .any(|(i, row)| reach(i, 1.0) > row.upper + 1e-9 || reach(i, -1.0) < row.lower - 1e-9)
+    {
+        return Estimate::Infeasible;
+    }
+    let violation = |x: &[f64]| {
+        problem.matrix.times(x).into_iter().zip(&problem.rows).map(|(value, row)| row.violation(value)).sum::<f64>()
+    };
+    let flipped = |j: usize| {
+        violation(&x.iter().enumerate().map(|(k, &value)| if k == j { 1.0 - value } else { value }).collect::<Vec<_>>())
+    };
+    let free = (0..x.len()).filter(|&j| !bounds[j].is_fixed()).map(|j| (j, flipped(j)));
+    let column =
+        if violation(&x) > 1e-9 { free.min_by(|a, b| a.1.total_cmp(&b.1)).map(|best| (best.0, 0.0)) } else { None };
+    Estimate::Bounded(problem.objective(&x), x, column)
+}
+
+/// Fills the room by value per weight, and branches on the item that does not fit.
+pub(crate) fn greedy(problem: &LinearProblem, bounds: &[Bounds]) -> Estimate {
+    let mut weights = vec![0.0; bounds.len()];
+    problem.matrix.row(0).for_each(|(j, a)| weights[j] = a);
+    let mut x: Vec<f64> = bounds.iter().map(|range| range.lower).collect();
+    let mut room = problem.rows[0].upper - problem.matrix.row_dot(0, &x);
+    if room < -1e-9 {
+        return Estimate::Infeasible;
+    }
+    let mut items: Vec<usize> = (0..x.len()).filter(|&j| !bounds[j].is_fixed() && problem.cost[j] < 0.0).collect();
+    items.sort_by(|&a, &b| (problem.cost[a] / weights[a]).total_cmp(&(problem.cost[b] / weights[b])));
+    for j in items {
+        x[j] = if weights[j] <= room + 1e-9 { 1.0 } else { room.max(0.0) / weights[j] };
+        room -= weights[j];
+        if x[j] < 1.0 {
+            return Estimate::Bounded(problem.objective(&x), x, Some((j, 0.0)));
+        }
+    }
+    Estimate::Bounded(problem.objective(&x), x, None)
+}
+
+/// Cuts from the row with the largest fraction until the tableau is whole. `show` sees each cut's
+/// coefficients and its right-hand side, for `coefficients * x >= rhs`.
+pub(crate) fn gomory(
+    grid: &mut Grid<Rational>,
+    show: &dyn Fn(&[Rational], &Rational) -> String,
+    monitor: &mut Monitor,
+) -> Stop {
+    let fraction = |value: &Rational| value.clone() - value.floor();
+    let mut stop = run(grid, Variant::Primal, PivotRule::Bland, |_, _| monitor.limit().is_none());
+    for _ in 0..MOST_CUTS {
+        let fractional = (0..grid.rows.len()).filter(|&i| !fraction(grid.rhs(i)).is_zero());
+        let Some(row) = fractional.rev().max_by_key(|&i| fraction(grid.rhs(i))).filter(|_| stop == Stop::Optimal)
+        else {
+            return stop;
+        };
+        let (coefficients, rhs): (Vec<Rational>, _) =
+            (grid.rows[row][..grid.columns].iter().map(fraction).collect(), fraction(grid.rhs(row)));
+        grid.add_cut(&coefficients, &rhs);
+        stop = run(grid, Variant::Dual, PivotRule::Bland, |_, _| monitor.limit().is_none());
+        monitor.record(Progress::default);
+        monitor.report(|| Progress::new(-grid.objective().real(), 0.0).noting(show(&coefficients, &rhs)));
+    }
+    Stop::Interrupted
+}

@@ -1,0 +1,102 @@
+//! Lifted covers of a knapsack (Balas 1975), and flow covers (Van Roy and Wolsey 1987).
+
+use super::{Cut, View};
+
+/// A binary with a positive weight, or its complement.
+struct Item {
+    column: usize,
+    weight: f64,
+    value: f64,
+    complemented: bool,
+}
+
+pub(super) fn lifted_cover(view: &View, row: &Cut) -> Option<Cut> {
+    let (mut items, mut room) = (Vec::new(), row.most);
+    for &(j, a) in &row.terms {
+        room -= a * view.problem.columns[j].cheapest(a);
+        let value = if a < 0.0 { 1.0 - view.x[j] } else { view.x[j] };
+        items.extend(view.is_binary(j).then_some(Item { column: j, weight: a.abs(), value, complemented: a < 0.0 }));
+    }
+    (room.is_finite() && room > 0.0 && items.iter().any(|item| item.value > 1e-6 && item.value < 1.0 - 1e-6))
+        .then_some(())?;
+    room += 1e-7 * (1.0 + room);
+    items.sort_by(|a, b| ((1.0 - a.value) / a.weight).total_cmp(&((1.0 - b.value) / b.weight)));
+    let mut total = 0.0;
+    let size = 1 + items.iter().position(|item| {
+        total += item.weight;
+        total > room
+    })?;
+    let mut cover: Vec<usize> = (0..size).collect();
+    cover.sort_by(|&a, &b| items[a].value.total_cmp(&items[b].value));
+    cover.retain(|&k| {
+        let spare = total - items[k].weight > room;
+        total -= if spare { items[k].weight } else { 0.0 };
+        !spare
+    });
+    cover.sort_by(|&a, &b| items[b].weight.total_cmp(&items[a].weight));
+    let sums: Vec<f64> = cover
+        .iter()
+        .scan(0.0, |sum, &k| {
+            *sum += items[k].weight;
+            Some(*sum)
+        })
+        .collect();
+    let mut cut = Cut { terms: Vec::new(), most: cover.len() as f64 - 1.0 };
+    for (k, item) in items.iter().enumerate() {
+        // An item as heavy as the h heaviest of the cover counts for h of them.
+        let count =
+            if k < size && cover.contains(&k) { 1.0 } else { sums.partition_point(|&sum| sum <= item.weight) as f64 };
+        cut.most -= if item.complemented { count } else { 0.0 };
+        cut.terms.push((item.column, if item.complemented { -count } else { count }));
+    }
+    Some(cut)
+}
+
+/// A term that lies between zero and `capacity` times a binary, or `capacity` alone.
+struct Flow {
+    column: usize,
+    coefficient: f64,
+    capacity: f64,
+    switch: Option<usize>,
+}
+
+pub(super) fn flow_cover(view: &View, row: &Cut) -> Option<Cut> {
+    let flow = |&(j, a): &(usize, f64)| {
+        let link = view.variable_bounds[j][1].iter().find(|bound| bound.constant == 0.0 && bound.slope > 0.0);
+        let (most, switch) = link.map_or((view.problem.columns[j].upper, view.is_binary(j).then_some(j)), |link| {
+            (link.slope, Some(link.binary))
+        });
+        (view.problem.columns[j].lower == 0.0).then_some(Flow {
+            column: j,
+            coefficient: a,
+            capacity: a.abs() * most,
+            switch,
+        })
+    };
+    row.terms.iter().any(|term| !view.variable_bounds[term.0][1].is_empty()).then_some(())?;
+    let open = |flow: &Flow| flow.switch.map_or(1.0, |z| view.x[z]);
+    let (mut inflows, outflows): (Vec<_>, Vec<_>) =
+        row.terms.iter().map(flow).collect::<Option<Vec<_>>>()?.into_iter().partition(|f| f.coefficient > 0.0);
+    inflows.retain(|flow| flow.capacity.is_finite() && open(flow) > 1e-6);
+    inflows.sort_by(|a, b| open(b).total_cmp(&open(a)));
+    let (full, others): (Vec<_>, Vec<_>) =
+        outflows.iter().partition(|f| -f.coefficient * view.x[f.column] >= f.capacity - 1e-9);
+    let mut cut = Cut { terms: Vec::new(), most: row.most + full.iter().map(|flow| flow.capacity).sum::<f64>() };
+    let mut excess = -cut.most;
+    let size = 1 + inflows.iter().position(|flow| {
+        excess += flow.capacity;
+        excess > 1e-6
+    })?;
+    for flow in &inflows[..size] {
+        cut.terms.push((flow.column, flow.coefficient));
+        if let Some(z) = flow.switch.filter(|_| flow.capacity > excess) {
+            cut.terms.push((z, excess - flow.capacity));
+            cut.most += excess - flow.capacity;
+        }
+    }
+    for flow in others {
+        let by_switch = flow.switch.filter(|&z| excess * view.x[z] < -flow.coefficient * view.x[flow.column]);
+        cut.terms.push(by_switch.map_or((flow.column, flow.coefficient), |z| (z, -excess)));
+    }
+    Some(cut)
+}

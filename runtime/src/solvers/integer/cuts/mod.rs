@@ -1,0 +1,213 @@
+//! Cutting planes: finding them, choosing among them, and retiring them.
+
+mod covers;
+mod implications;
+mod rounding;
+
+use std::collections::HashMap;
+
+use super::search::Search;
+use crate::linalg::SparseMatrix;
+use crate::problem::{Bounds, LinearProblem, Monitor, Place};
+use implications::Implications;
+
+/// The least distance by which a cut must cut off the point.
+const LEAST_EFFICACY: f64 = 1e-4;
+
+/// Smaller coefficients, beside the largest, are moved into the right-hand side.
+const LEAST_COEFFICIENT: f64 = 1e-6;
+
+/// Of two cuts at a larger cosine than this, only the better is taken.
+const MOST_PARALLEL: f64 = 0.7;
+
+/// A cut leaves the pool after this many rounds without being violated.
+const POOL_AGE: usize = 10;
+
+/// `terms <= most`.
+#[derive(Clone)]
+struct Cut {
+    terms: Vec<(usize, f64)>,
+    most: f64,
+}
+
+/// `x <= slope * z + constant`, or `>=`, for a binary `z`.
+#[derive(Clone, Copy)]
+struct VariableBound {
+    binary: usize,
+    slope: f64,
+    constant: f64,
+}
+
+/// The relaxation's solution, with what separators need to know of the problem.
+struct View<'a> {
+    problem: &'a LinearProblem,
+    integer: &'a [bool],
+    x: Vec<f64>,
+    activities: Vec<f64>,
+    /// By column: its variable lower bounds, and its variable upper bounds.
+    variable_bounds: &'a [[Vec<VariableBound>; 2]],
+}
+
+impl View<'_> {
+    fn is_binary(&self, j: usize) -> bool {
+        self.integer[j] && self.problem.columns[j] == Bounds::new(0.0, 1.0)
+    }
+
+    /// Each finite side of a row, as a cut.
+    fn sides(&self, row: usize) -> impl Iterator<Item = Cut> + '_ {
+        let side = move |sign: f64| Cut {
+            terms: self.problem.matrix.row(row).map(|(j, a)| (j, sign * a)).collect(),
+            most: self.problem.rows[row].times(sign).upper,
+        };
+        [1.0, -1.0].into_iter().map(side).filter(|cut| cut.most.is_finite())
+    }
+}
+
+impl Cut {
+    /// Merges repeated columns, removes tiny and fixed ones, and scales to unit length.
+    fn tidied(mut self, bounds: &[Bounds]) -> Option<Self> {
+        self.terms.sort_by_key(|term| term.0);
+        let mut terms: Vec<(usize, f64)> =
+            self.terms.chunk_by(|a, b| a.0 == b.0).map(|run| (run[0].0, run.iter().map(|t| t.1).sum())).collect();
+        let largest = terms.iter().fold(0.0, |most: f64, term| most.max(term.1.abs()));
+        let mut most = self.most + 1e-10 * (largest + self.most.abs());
+        terms.retain(|&(j, a)| {
+            let kept = a.abs() >= LEAST_COEFFICIENT * largest && !bounds[j].is_fixed();
+            most -= if kept || a.abs() < 1e-13 * largest || a == 0.0 { 0.0 } else { a * bounds[j].cheapest(a) };
+            kept
+        });
+        let length = terms.iter().map(|term| term.1 * term.1).sum::<f64>().sqrt();
+        terms.iter_mut().for_each(|term| term.1 /= length);
+        (most.is_finite() && length > 1e-9).then_some(Self { terms, most: most / length })
+    }
+
+    fn efficacy(&self, x: &[f64]) -> f64 {
+        self.terms.iter().map(|&(j, a)| a * x[j]).sum::<f64>() - self.most
+    }
+}
+
+pub(super) struct Separator {
+    pool: Vec<(Cut, usize)>,
+    /// For how many rounds each cut in the relaxation has been slack.
+    slack_rounds: HashMap<usize, usize>,
+    variable_bounds: Vec<[Vec<VariableBound>; 2]>,
+    implications: Implications,
+}
+
+impl Separator {
+    pub fn new(problem: &LinearProblem) -> Self {
+        let mut variable_bounds = vec![[Vec::new(), Vec::new()]; problem.columns.len()];
+        let is_integer = |j: usize| problem.domains[j] != crate::problem::Domain::Real;
+        for (i, &limits) in problem.rows.iter().enumerate() {
+            let (&[p, q], &[a, b]) = problem.matrix.row_slices(i) else { continue };
+            for ((x, a), (z, b)) in [((p as usize, a), (q as usize, b)), ((q as usize, b), (p as usize, a))] {
+                if !is_integer(x) && is_integer(z) && problem.columns[z] == Bounds::new(0.0, 1.0) {
+                    let Bounds { lower, upper } = limits.over(a);
+                    for (side, constant) in [lower, upper].into_iter().enumerate().filter(|side| side.1.is_finite()) {
+                        variable_bounds[x][side].push(VariableBound { binary: z, slope: -b / a, constant });
+                    }
+                }
+            }
+        }
+        Self { pool: Vec::new(), slack_rounds: HashMap::new(), variable_bounds, implications: Implications::default() }
+    }
+
+    /// One round. Returns whether the relaxation got new rows.
+    pub fn add_cuts(&mut self, search: &mut Search, round: usize, monitor: &Monitor) -> bool {
+        let x = search.lp.point();
+        let mut places: Vec<_> = search
+            .lp
+            .basic_columns()
+            .filter(|&(_, j)| search.domains.integer[j] && (x[j] - x[j].round()).abs() > 0.01)
+            .collect();
+        places.sort_by(|a, b| (x[b.1] - x[b.1].round()).abs().total_cmp(&(x[a.1] - x[a.1].round()).abs()));
+        let tableau: Vec<_> = places
+            .iter()
+            .take(if round < 20 { 100 } else { 0 })
+            .map(|&(place, _)| search.lp.inverse_row(place))
+            .collect();
+        let mut cuts = self.implications.cuts(&mut search.domains, &x, monitor);
+
+        let (problem, activities) = (&search.problem, search.problem.matrix.times(&x));
+        let view =
+            View { problem, integer: &search.domains.integer, x, activities, variable_bounds: &self.variable_bounds };
+        cuts.extend(
+            tableau
+                .iter()
+                .take_while(|_| !monitor.out_of_time())
+                .filter_map(|multipliers| rounding::gomory(&view, multipliers)),
+        );
+        for row in (0..search.model_rows).take_while(|_| !monitor.out_of_time()) {
+            cuts.extend(rounding::aggregated(&view, &search.domains.columns, row));
+            cuts.extend(
+                view.sides(row)
+                    .flat_map(|side| [covers::lifted_cover(&view, &side), covers::flow_cover(&view, &side)])
+                    .flatten(),
+            );
+        }
+        let longest = 100 + problem.columns.len() / 7;
+        let tidy = cuts.into_iter().filter_map(|cut| cut.tidied(&problem.columns));
+        self.pool.extend(
+            tidy.filter(|cut| cut.terms.len() <= longest && cut.efficacy(&view.x) > LEAST_EFFICACY).map(|cut| (cut, 0)),
+        );
+        let chosen =
+            self.choose(&view.x, 50 + search.model_rows / 2, 5000 + problem.matrix.starts[search.model_rows] / 4);
+        if chosen.is_empty() {
+            return false;
+        }
+        let mut basis = self.remove_slack(search, 2);
+        for cut in chosen {
+            search.problem.add_row(cut.terms, Bounds::new(f64::NEG_INFINITY, cut.most));
+            basis.rows.push(Place::Basic);
+        }
+        search.rebuild(&basis);
+        true
+    }
+
+    fn choose(&mut self, x: &[f64], most_cuts: usize, mut most_entries: usize) -> Vec<Cut> {
+        self.pool.iter_mut().for_each(|(cut, age)| *age = if cut.efficacy(x) > LEAST_EFFICACY { 0 } else { *age + 1 });
+        self.pool.retain(|entry| entry.1 < POOL_AGE);
+        let merit = |cut: &Cut| cut.efficacy(x) / (1.0 + cut.terms.len() as f64).powf(0.2);
+        let mut ranked: Vec<(f64, &Cut)> =
+            self.pool.iter().filter(|entry| entry.1 == 0).map(|(cut, _)| (merit(cut), cut)).collect();
+        ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let (mut chosen, mut by_column): (Vec<Cut>, _) = (Vec::new(), vec![Vec::<(usize, f64)>::new(); x.len()]);
+        for (_, cut) in ranked {
+            let mut cosines = vec![0.0; chosen.len()];
+            cut.terms.iter().for_each(|&(j, a)| by_column[j].iter().for_each(|&(k, b)| cosines[k] += a * b));
+            if chosen.len() < most_cuts
+                && cut.terms.len() <= most_entries
+                && cosines.iter().all(|&cosine| cosine < MOST_PARALLEL)
+            {
+                cut.terms.iter().for_each(|&(j, a)| by_column[j].push((chosen.len(), a)));
+                most_entries -= cut.terms.len();
+                chosen.push(cut.clone());
+            }
+        }
+        chosen
+    }
+
+    pub fn drop_slack_cuts(&mut self, search: &mut Search, patience: usize) {
+        let basis = self.remove_slack(search, patience);
+        search.rebuild(&basis);
+    }
+
+    /// Takes out the cuts that have been slack for more than `patience` rounds. Returns the basis without them.
+    fn remove_slack(&mut self, search: &mut Search, patience: usize) -> crate::problem::Basis {
+        let (mut basis, problem) = (search.lp.basis(), &mut search.problem);
+        let (matrix, rows) = (
+            std::mem::replace(&mut problem.matrix, SparseMatrix::with_columns(problem.columns.len())),
+            std::mem::take(&mut problem.rows),
+        );
+        let (places, ages) = (std::mem::take(&mut basis.rows), std::mem::take(&mut self.slack_rounds));
+        for (i, place) in places.into_iter().enumerate() {
+            let age = if place == Place::Basic && i >= search.model_rows { ages.get(&i).unwrap_or(&0) + 1 } else { 0 };
+            if age <= patience {
+                self.slack_rounds
+                    .extend([(problem.add_row(matrix.row(i), rows[i]), age)].into_iter().filter(|entry| entry.1 > 0));
+                basis.rows.push(place);
+            }
+        }
+        basis
+    }
+}

@@ -1,0 +1,27 @@
+//! Integer programming (Achterberg 2007).
+
+mod branching;
+pub(crate) mod classic;
+mod conflicts;
+mod cuts;
+mod domains;
+mod heuristics;
+mod jump;
+mod root;
+mod search;
+mod tree;
+
+pub use classic::{Balas, BranchAndBound, GomoryCuts, Knapsack, NodeOrder};
+pub(crate) use search::{Budget, Hooks, Offer, SearchOutcome, solve};
+
+/// A value this near to a whole number counts as one.
+const INTEGRALITY: f64 = 1e-6;
+
+fn is_fractional(value: f64) -> bool {
+    (value - value.round()).abs() > INTEGRALITY
+}
+
+/// Branch and cut on the dual simplex method, for integer models of any size.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct BranchAndCut {}

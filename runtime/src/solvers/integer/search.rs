@@ -1,0 +1,209 @@
+//! The state of one search, and how it takes in solutions.
+
+use super::branching::PseudoCosts;
+use super::conflicts::Conflicts;
+use super::domains::Domains;
+use super::is_fractional;
+use crate::forms::presolve::{gcd, presolve_integer};
+use crate::problem::{Basis, Bounds, Domain, LinearProblem, Monitor, Progress};
+use crate::solvers::simplex::{Relaxation, Relaxed};
+
+/// Has a point checked on the original model. Gives its objective if it passes.
+pub(crate) type Offer<'a> = dyn FnMut(&[f64], &mut Monitor) -> Option<f64> + 'a;
+
+/// Adds the lazy rows that a point violates, and says whether there were any.
+type Separate<'a> = dyn FnMut(&[f64], &mut LinearProblem) -> bool + 'a;
+
+pub(crate) struct Hooks<'a, 'b> {
+    pub offer: &'a mut Offer<'b>,
+    pub separate: Option<&'a mut Separate<'b>>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Budget {
+    pub gap: f64,
+    pub nodes: u64,
+    /// The objective of the best solution known.
+    pub best: f64,
+    /// How many heuristics this search runs inside.
+    pub depth: usize,
+    pub restarts: usize,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct SearchOutcome {
+    pub best: f64,
+    /// No solution is better than this. Infinite if there is none at all.
+    pub bound: f64,
+    pub nodes: u64,
+    pub is_unbounded: bool,
+}
+
+/// Minimizes. Solutions leave through `offer`.
+pub(crate) fn solve(problem: &LinearProblem, budget: Budget, hooks: Hooks, monitor: &mut Monitor) -> SearchOutcome {
+    let mut problem = problem.clone();
+    let integers = problem.columns.iter_mut().zip(&problem.domains).filter(|(_, domain)| **domain == Domain::Integer);
+    integers.for_each(|(bounds, _)| *bounds = bounds.whole());
+    let hopeless = SearchOutcome { best: budget.best, bound: budget.best, nodes: 0, is_unbounded: false };
+    if problem.columns.iter().any(|bounds| bounds.is_empty()) {
+        return hopeless;
+    }
+    // Presolve argues from the rows that it sees, which lazy ones would contradict.
+    if hooks.separate.is_some() {
+        return Search::new(problem, budget, hooks).run(monitor);
+    }
+    let Some((reduced, postsolve)) = presolve_integer(&problem, monitor) else { return hopeless };
+    let offer =
+        &mut |x: &[f64], monitor: &mut Monitor| (hooks.offer)(&postsolve.point(problem.columns.len(), x), monitor);
+    Search::new(reduced, budget, Hooks { offer, separate: None }).run(monitor)
+}
+
+pub(super) struct Search<'a, 'b> {
+    /// With the bounds that hold at every node, and with cuts after the model's rows.
+    pub problem: LinearProblem,
+    pub model_rows: usize,
+    pub integers: Vec<usize>,
+    pub lp: Relaxation,
+    pub domains: Domains,
+    pub conflicts: Conflicts,
+    pub pseudo_costs: PseudoCosts,
+    pub hooks: Hooks<'a, 'b>,
+    pub budget: Budget,
+    pub incumbent: Option<Vec<f64>>,
+    /// All objective values differ by multiples of this, or it is zero.
+    granularity: f64,
+    pub nodes: u64,
+    pub heuristic_iterations: u64,
+    pub first_iteration: u64,
+}
+
+fn granularity(problem: &LinearProblem) -> f64 {
+    let costs = || problem.cost.iter().zip(&problem.domains).filter(|(cost, _)| **cost != 0.0);
+    let is_whole = |scale: &f64| {
+        costs().all(|(c, domain)| *domain == Domain::Integer && (c * scale - (c * scale).round()).abs() < 1e-9)
+    };
+    [1.0, 10.0, 100.0, 6000.0]
+        .into_iter()
+        .find(is_whole)
+        .map_or(0.0, |scale| costs().fold(0.0, |d, (c, _)| gcd((c * scale).round(), d)) / scale)
+}
+
+impl<'a, 'b> Search<'a, 'b> {
+    fn new(problem: LinearProblem, budget: Budget, hooks: Hooks<'a, 'b>) -> Self {
+        Self {
+            model_rows: problem.rows.len(),
+            integers: (0..problem.columns.len()).filter(|&j| problem.domains[j] == Domain::Integer).collect(),
+            lp: Relaxation::new(&problem, None),
+            domains: Domains::new(&problem),
+            conflicts: Conflicts::default(),
+            pseudo_costs: PseudoCosts::new(problem.columns.len()),
+            granularity: granularity(&problem),
+            problem,
+            hooks,
+            budget,
+            incumbent: None,
+            nodes: 0,
+            heuristic_iterations: 0,
+            first_iteration: 0,
+        }
+    }
+
+    fn run(mut self, monitor: &mut Monitor) -> SearchOutcome {
+        self.first_iteration = monitor.iterations();
+        match self.process_root(monitor) {
+            Ok(root) => self.explore(root, monitor),
+            Err(outcome) => outcome,
+        }
+    }
+
+    pub fn outcome(&self, bound: f64) -> SearchOutcome {
+        SearchOutcome {
+            best: self.budget.best,
+            bound: self.rounded(bound).min(self.budget.best),
+            nodes: self.nodes,
+            is_unbounded: false,
+        }
+    }
+
+    /// The least objective value that a solution can have at or above `bound`.
+    fn rounded(&self, bound: f64) -> f64 {
+        let steps = (bound - self.problem.offset) / self.granularity;
+        if steps.is_finite() {
+            bound.max(self.problem.offset + self.granularity * (steps - 1e-4 - 1e-9 * steps.abs()).ceil())
+        } else {
+            bound
+        }
+    }
+
+    /// A better solution has an objective of at most this.
+    pub fn cutoff(&self) -> f64 {
+        let best = self.budget.best;
+        if best.is_finite() {
+            best - (0.999 * self.granularity - 1e-9 * best.abs()).max(1e-10 * best.abs().max(1e-3))
+        } else {
+            best
+        }
+    }
+
+    /// Whether nothing at or above this bound is worth finding.
+    pub fn is_settled(&self, bound: f64) -> bool {
+        bound > self.cutoff()
+            || (self.budget.best.is_finite()
+                && self.budget.best - self.rounded(bound) <= self.budget.gap * self.budget.best.abs())
+    }
+
+    pub fn fractional<'x>(&'x self, x: &'x [f64]) -> impl Iterator<Item = usize> + 'x {
+        self.integers.iter().copied().filter(|&j| is_fractional(x[j]))
+    }
+
+    /// Solves the relaxation within the current domains.
+    pub fn relax(&mut self, most_steps: Option<u64>, monitor: &mut Monitor) -> Relaxed {
+        self.integers.iter().for_each(|&j| self.lp.set_bounds(j, self.domains.bounds[j]));
+        self.lp.solve(self.cutoff(), most_steps, monitor)
+    }
+
+    /// As `relax`, adding lazy rows until none is violated.
+    pub fn relax_fully(&mut self, monitor: &mut Monitor) -> Relaxed {
+        loop {
+            let relaxed = self.relax(None, monitor);
+            let (Relaxed::Optimal(_), Some(separate)) = (relaxed, &mut self.hooks.separate) else { return relaxed };
+            if !separate(&self.lp.point(), &mut self.problem) {
+                return relaxed;
+            }
+            self.rebuild(&self.lp.basis());
+        }
+    }
+
+    pub fn rebuild(&mut self, basis: &Basis) {
+        self.lp = Relaxation::new(&self.problem, Some(basis));
+    }
+
+    /// Rounds the integers and offers the point. Returns whether it was feasible.
+    pub fn offer(&mut self, mut x: Vec<f64>, monitor: &mut Monitor) -> bool {
+        self.integers.iter().for_each(|&j| x[j] = x[j].round());
+        let value = (self.hooks.offer)(&x, monitor);
+        if let Some(value) = value.filter(|&value| value < self.budget.best) {
+            (self.budget.best, self.incumbent) = (value, Some(x));
+        }
+        value.is_some()
+    }
+
+    /// Offers a point whose integers are whole to the tolerance. If rounding them breaks a row,
+    /// as it does a big-M one, the real variables are solved for again.
+    pub fn offer_integral(&mut self, x: Vec<f64>, monitor: &mut Monitor) {
+        if !self.offer(x.clone(), monitor) && self.integers.len() < x.len() {
+            let basis = self.lp.basis();
+            self.integers.iter().for_each(|&j| self.lp.set_bounds(j, Bounds::fixed(x[j].round())));
+            if let Relaxed::Optimal(_) = self.lp.solve(self.cutoff(), None, monitor) {
+                self.offer(self.lp.point(), monitor);
+            }
+            self.lp.load(&basis);
+        }
+    }
+
+    pub fn report(&self, bound: f64, monitor: &mut Monitor) {
+        if self.budget.depth == 0 {
+            monitor.report(|| Progress::of_search(self.budget.best, self.outcome(bound).bound));
+        }
+    }
+}

@@ -1,0 +1,167 @@
+//! The tree: take the open node with the best bound, and plunge from it.
+
+use std::cmp::Ordering;
+use std::collections::BinaryHeap;
+use std::rc::Rc;
+
+use super::branching::{Branch, Choice};
+use super::domains::Empty;
+use super::root::Root;
+use super::search::{Search, SearchOutcome};
+use crate::problem::{Basis, Bounds, Monitor};
+use crate::solvers::simplex::Relaxed;
+
+/// The open nodes may take about this much memory. Past it, the search ends without a proof.
+const MOST_BYTES: usize = 4 << 30;
+
+/// A plunge goes on while its bound is within this share of the gap.
+const PLUNGE_SHARE: f64 = 0.5;
+
+/// The search may still restart within this many nodes.
+const EARLY_NODES: u64 = 1000;
+
+struct Node {
+    bound: f64,
+    decisions: Vec<(usize, Bounds)>,
+    basis: Rc<Basis>,
+    branch: Option<Branch>,
+    serial: u64,
+}
+
+impl Ord for Node {
+    fn cmp(&self, other: &Self) -> Ordering {
+        other.bound.total_cmp(&self.bound).then(self.serial.cmp(&other.serial))
+    }
+}
+
+impl PartialOrd for Node {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Node {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Node {}
+
+enum Visit {
+    /// Nothing better lies below, or nothing that beats this bound.
+    Closed(f64),
+    Split(f64, [Branch; 2]),
+}
+
+impl Search<'_, '_> {
+    pub fn explore(&mut self, root: Root, monitor: &mut Monitor) -> SearchOutcome {
+        let first =
+            Node { bound: root.bound, decisions: Vec::new(), basis: Rc::new(self.lp.basis()), branch: None, serial: 0 };
+        let (mut open, mut closed_bound, mut priced_for) = (BinaryHeap::from([first]), f64::INFINITY, self.budget.best);
+        while let Some(node) = open.pop() {
+            let bytes =
+                open.len() * (self.problem.columns.len() + self.problem.rows.len() + 24 * node.decisions.len() + 200);
+            if self.is_settled(node.bound) || self.must_stop(monitor) || bytes > MOST_BYTES {
+                return self.outcome(node.bound.min(closed_bound));
+            }
+            self.domains.undo(0);
+            if std::mem::replace(&mut priced_for, self.budget.best) > self.budget.best {
+                if self.fix_by_reduced_costs(&root).is_err() {
+                    break;
+                }
+                self.make_global();
+                if self.nodes < EARLY_NODES && self.is_worth_restarting() {
+                    return self.restart(node.bound.min(closed_bound), monitor);
+                }
+            }
+            self.report(node.bound.min(closed_bound), monitor);
+            closed_bound = closed_bound.min(self.plunge(node, &mut open, monitor));
+        }
+        self.outcome(closed_bound)
+    }
+
+    fn must_stop(&self, monitor: &Monitor) -> bool {
+        self.nodes >= self.budget.nodes || monitor.limit().is_some()
+    }
+
+    /// Returns the bound of the node at which it ended, if that was closed without a proof.
+    fn plunge(&mut self, mut node: Node, open: &mut BinaryHeap<Node>, monitor: &mut Monitor) -> f64 {
+        if node.decisions.iter().try_for_each(|&(j, bounds)| self.domains.restrict(j, bounds)).is_err() {
+            return f64::INFINITY;
+        }
+        self.lp.load(&node.basis);
+        for depth in 0.. {
+            self.nodes += 1;
+            let (bound, [near, far]) = match self.visit(&mut node, depth == 0, monitor) {
+                Visit::Closed(bound) => return bound,
+                Visit::Split(bound, branches) => (bound, branches),
+            };
+            let (basis, serial) = (Rc::new(self.lp.basis()), 2 * self.nodes);
+            let child = |branch: Branch, serial| {
+                let decisions = node.decisions.iter().copied().chain([(branch.column, branch.bounds)]).collect();
+                Node { bound, decisions, basis: Rc::clone(&basis), branch: Some(branch), serial }
+            };
+            open.push(child(far, serial));
+            node = child(near, serial + 1);
+            let least = open.peek().map_or(bound, |best| best.bound);
+            // The cap on depth keeps an unbounded integer from leading the search away for ever.
+            if self.must_stop(monitor)
+                || bound - least > PLUNGE_SHARE * (self.cutoff() - least)
+                || depth > 20 + self.integers.len()
+            {
+                open.push(node);
+                break;
+            }
+            if self.domains.restrict(near.column, near.bounds).is_err() {
+                break;
+            }
+        }
+        f64::INFINITY
+    }
+
+    fn visit(&mut self, node: &mut Node, mut with_heuristics: bool, monitor: &mut Monitor) -> Visit {
+        loop {
+            if let Err(Empty) = self.domains.propagate().and_then(|()| self.conflicts.propagate(&mut self.domains)) {
+                return Visit::Closed(f64::INFINITY);
+            }
+            let bound = match self.relax_fully(monitor) {
+                Relaxed::Optimal(value) => value,
+                ending @ (Relaxed::Infeasible | Relaxed::Cutoff) => {
+                    let (proof, cutoff) = (self.lp.proof(ending), (ending == Relaxed::Cutoff).then(|| self.cutoff()));
+                    self.conflicts.learn(&self.problem, &proof, cutoff, &self.problem.columns, self.lp.bounds());
+                    return Visit::Closed(f64::INFINITY);
+                }
+                _ => return Visit::Closed(node.bound),
+            };
+            node.branch.take().into_iter().for_each(|branch| self.pseudo_costs.record(&branch, bound - node.bound));
+            node.bound = node.bound.max(bound);
+            let (x, priced) = (self.lp.point(), self.priced_root(bound));
+            if self.fractional(&x).next().is_none() {
+                self.offer_integral(x.clone(), monitor);
+            } else if !self.is_settled(bound) {
+                self.round(&x, monitor);
+                if std::mem::take(&mut with_heuristics) {
+                    self.node_heuristics(&x, monitor);
+                }
+            }
+            if self.is_settled(bound)
+                || (self.fractional(&x).next().is_none() && self.budget.best <= bound + 1e-7 * bound.abs().max(1e-2))
+            {
+                return Visit::Closed(if bound > self.cutoff() { f64::INFINITY } else { bound });
+            }
+            if self.fix_by_reduced_costs(&priced).is_err() {
+                return Visit::Closed(f64::INFINITY);
+            }
+            match self.choose_branch(&x, bound, monitor) {
+                Choice::Branches(branches) => return Visit::Split(node.bound, branches),
+                Choice::Forced(branch) if self.domains.restrict(branch.column, branch.bounds).is_ok() => {
+                    node.decisions.push((branch.column, branch.bounds));
+                }
+                Choice::Forced(_) => return Visit::Closed(f64::INFINITY),
+                Choice::Stale => {}
+                Choice::Nothing => return Visit::Closed(node.bound),
+            }
+        }
+    }
+}
