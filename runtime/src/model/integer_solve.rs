@@ -123,10 +123,12 @@ fn solve_integer(job: &Job, user: &str, search: Search, monitor: &mut Monitor) -
             conclude(job, job.names, &problem, ray, monitor)
         }
         (Some((value, point)), None) => {
-            let bound = outcome.bound.min(value);
+            // Near an objective of zero no relative gap closes, so the floor is that of the linear check.
+            let noise = CLOSED * value.abs().max(crate::linalg::max_abs(&problem.cost).min(1.0));
+            let bound = if value - outcome.bound <= noise { value } else { outcome.bound };
             let status = match problem.sense {
                 None => Status::Satisfied,
-                _ if relative_gap(value, bound) <= gap + CLOSED || value - bound <= 1e-2 * CLOSED => Status::Optimal,
+                _ if relative_gap(value, bound) <= gap + CLOSED => Status::Optimal,
                 _ if limit.is_some() => Status::Stopped,
                 _ => return Err(unfinished(&point, "a proof")),
             };
