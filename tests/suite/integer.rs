@@ -162,6 +162,14 @@ fn limits_starts_and_callbacks() {
     assert!(model().gap(0.0).node_limit(2).solve().unwrap().nodes() <= 2);
 }
 
+/// Its optimal node meets the scaled relaxation's tolerance, but not that of the check.
+#[test]
+#[ignore = "needs OPTIFORM_DATA"]
+fn a_solution_that_only_just_fails_the_check_is_repaired() {
+    let best = LinearProgram::read(crate::support::data("miplib3/fixnet6.mps.gz")).unwrap().solve().unwrap();
+    assert_close!([best.objective()], [3983.0], 1e-4);
+}
+
 #[test]
 #[ignore = "needs OPTIFORM_DATA"]
 fn miplib_gives_no_wrong_answer_in_two_seconds_each() {

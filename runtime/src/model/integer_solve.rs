@@ -22,6 +22,9 @@ use crate::solvers::{Balas, BranchAndBound, BranchAndCut, GomoryCuts, Knapsack, 
 /// A gap this small is rounding, whatever gap was asked for.
 const CLOSED: f64 = 1e-7;
 
+/// A point that is feasible to this tolerance is worth repairing. The repair is checked in full.
+const NEARLY_FEASIBLE: f64 = 1e-3;
+
 type Separate<'a> = dyn FnMut(&[f64], &mut LinearProblem) -> bool + 'a;
 
 /// Minimizes the problem, whose integer bounds are whole.
@@ -44,6 +47,19 @@ pub(super) fn settle(problem: &LinearProblem, x: &mut [f64], checker: Checker) -
         x.copy_from_slice(&untightened);
         feasible(problem, x, checker.tolerance).is_ok()
     }
+}
+
+/// Solves again for the real variables of a point that only just fails, as the search's scaling allows.
+fn repair(problem: &LinearProblem, x: &mut Vec<f64>, checker: Checker, monitor: &mut Monitor) -> bool {
+    if !problem.domains.contains(&Domain::Real) || feasible(problem, x, NEARLY_FEASIBLE).is_err() {
+        return false;
+    }
+    let mut fixed = problem.clone();
+    (0..x.len())
+        .filter(|&j| problem.domains[j] == Domain::Integer)
+        .for_each(|j| fixed.columns[j] = Bounds::fixed(x[j]));
+    *x = checker.simplex(&Simplex::default(), &fixed, None, monitor).outcome.point;
+    settle(problem, x, checker)
 }
 
 fn solve_integer(job: &Job, user: &str, search: Search, monitor: &mut Monitor) -> Result<Summary, Error> {
@@ -84,7 +100,8 @@ fn solve_integer(job: &Job, user: &str, search: Search, monitor: &mut Monitor) -
         let is_cut = |x: &[f64]| {
             job.lazy.is_some() && separator.borrow_mut().separate(x, checker.tolerance, &mut LinearProblem::default())
         };
-        let value = (settle(&problem, &mut x, checker) && !is_cut(&x)).then(|| minimized.objective(&x))?;
+        let holds = settle(&problem, &mut x, checker) || repair(&problem, &mut x, checker, monitor);
+        let value = (holds && !is_cut(&x)).then(|| minimized.objective(&x))?;
         if best.as_ref().is_none_or(|best| value < best.0) {
             monitor.report(|| Progress::of_incumbent(value).at(&declared(job.names, &x)));
             best = Some((value, x));
