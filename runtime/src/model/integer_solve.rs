@@ -15,7 +15,7 @@ use crate::forms::textbook::{Form, Shape};
 use crate::linalg::exact::{Arithmetic, Rational};
 use crate::problem::{Bounds, Domain, LinearProblem, Monitor, Progress, Sense, relative_gap};
 use crate::solvers::integer::classic::{self, Estimate};
-use crate::solvers::integer::{self, Budget, Hooks, Offer, SearchOutcome};
+use crate::solvers::integer::{self, Budget, Hooks, Offer, SearchOutcome, Separate};
 use crate::solvers::tableau::{Stop, Variant};
 use crate::solvers::{Balas, BranchAndBound, BranchAndCut, GomoryCuts, Knapsack, NodeOrder, Simplex};
 
@@ -24,8 +24,6 @@ const CLOSED: f64 = 1e-7;
 
 /// A point that is feasible to this tolerance is worth repairing. The repair is checked in full.
 const NEARLY_FEASIBLE: f64 = 1e-3;
-
-type Separate<'a> = dyn FnMut(&[f64], &mut LinearProblem) -> bool + 'a;
 
 /// Minimizes the problem, whose integer bounds are whole.
 type Search<'a> = &'a dyn for<'b> Fn(

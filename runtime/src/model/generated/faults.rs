@@ -2,6 +2,7 @@
 
 use super::Builder;
 use super::builder::Section;
+use crate::linalg::all_finite;
 use crate::model::Error;
 use crate::problem::Names;
 
@@ -50,7 +51,7 @@ impl Builder {
 }
 
 pub(super) fn first_fault(values: &[f64]) -> Option<&'static str> {
-    if values.iter().fold(true, |ok, value| ok & value.is_finite()) {
+    if all_finite(values) {
         return None;
     }
     Some(if values.iter().any(|value| value.is_nan()) { "NaN" } else { "infinite" })

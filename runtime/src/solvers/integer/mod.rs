@@ -12,7 +12,7 @@ mod search;
 mod tree;
 
 pub use classic::{Balas, BranchAndBound, GomoryCuts, Knapsack, NodeOrder};
-pub(crate) use search::{Budget, Hooks, Offer, SearchOutcome, solve};
+pub(crate) use search::{Budget, Hooks, Offer, SearchOutcome, Separate, solve};
 
 /// A value this near to a whole number counts as one.
 const INTEGRALITY: f64 = 1e-6;

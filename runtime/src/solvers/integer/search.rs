@@ -12,7 +12,7 @@ use crate::solvers::simplex::{Relaxation, Relaxed};
 pub(crate) type Offer<'a> = dyn FnMut(&[f64], &mut Monitor) -> Option<f64> + 'a;
 
 /// Adds the lazy rows that a point violates, and says whether there were any.
-type Separate<'a> = dyn FnMut(&[f64], &mut LinearProblem) -> bool + 'a;
+pub(crate) type Separate<'a> = dyn FnMut(&[f64], &mut LinearProblem) -> bool + 'a;
 
 pub(crate) struct Hooks<'a, 'b> {
     pub offer: &'a mut Offer<'b>,
