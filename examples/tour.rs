@@ -14,7 +14,8 @@ fn subtours(edge: &Family<(usize, usize)>, n: usize) -> Vec<Vec<usize>> {
 }
 
 model! {
-    fn tour(cities: &[(f64, f64)]) -> Model<Tour> {
+    /// The model for cities at these places.
+    pub fn tour(cities: &[(f64, f64)]) -> Model<Tour> {
         let n = cities.len();
         var edge[i in 0..n, j in 0..i]: bool;
         minimize sum(norm(cities[i].0 - cities[j].0, cities[i].1 - cities[j].1) * edge[i, j] for i in 0..n, j in 0..i);
@@ -23,10 +24,14 @@ model! {
     }
 }
 
+/// Random places in the unit square.
+pub fn cities(count: usize, seed: u64) -> Vec<(f64, f64)> {
+    let mut rng = fastrand::Rng::with_seed(seed);
+    (0..count).map(|_| (rng.f64(), rng.f64())).collect()
+}
+
 fn main() -> Result<(), Error> {
-    let mut rng = fastrand::Rng::with_seed(1);
-    let cities: Vec<_> = (0..100).map(|_| (rng.f64(), rng.f64())).collect();
-    let best = tour(&cities).solve()?;
+    let best = tour(&cities(100, 1)).solve()?;
     println!(
         "{}: length {:.4}, after {} nodes in {:.1?}",
         best.status(),

@@ -190,3 +190,17 @@ fn miplib_gives_no_wrong_answer_in_two_seconds_each() {
         assert!(is_right, "{:?}: {:?}", reference.path, result.map(|found| (found.objective(), found.bound())));
     }
 }
+
+#[test]
+fn lazy_rows_and_integers_conflict_together() {
+    let model = model! {
+        var n: int >= 0, <= 9;
+        var 0 <= spare <= 1;
+        floor: 4 * n >= 5;
+        idle: spare <= 3;
+        lazy cap[k in [7]]: 4 * n <= k;
+    };
+    let Err(optiform::Error::Infeasible(proof)) = model.solve() else { panic!("4n cannot be 5, 6 or 7") };
+    let members = proof.conflict().members();
+    assert!(matches!(&*members, [floor, cap] if floor == "floor" && cap.starts_with("cap[")), "{members:?}");
+}

@@ -90,3 +90,20 @@ pub(crate) fn jitter(seed: usize) -> f64 {
     let mixed = (mixed ^ (mixed >> 29)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     f64::from_bits(1f64.to_bits() | (mixed >> 12))
 }
+
+/// Sorts `(index, value)` terms and sums those of one index. A sum that cancels to
+/// `cancelled` times the size of its terms is left out.
+pub(crate) fn merged(mut terms: Vec<(usize, f64)>, cancelled: f64) -> Vec<(usize, f64)> {
+    let width = terms.iter().map(|term| term.0 + 1).max().unwrap_or(0);
+    let kept = |(index, (sum, size)): (usize, (f64, f64))| {
+        (sum.abs() > cancelled * size || sum.is_infinite()).then_some((index, sum))
+    };
+    let add = |(sum, size): (f64, f64), term: &(usize, f64)| (sum + term.1, size + term.1.abs());
+    if width <= 8 * terms.len() {
+        let mut sums = vec![(0.0, 0.0); width];
+        terms.iter().for_each(|term| sums[term.0] = add(sums[term.0], term));
+        return sums.into_iter().enumerate().filter_map(kept).collect();
+    }
+    terms.sort_by_key(|term| term.0);
+    terms.chunk_by(|a, b| a.0 == b.0).filter_map(|run| kept((run[0].0, run.iter().fold((0.0, 0.0), add)))).collect()
+}

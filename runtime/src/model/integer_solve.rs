@@ -1,5 +1,6 @@
 //! Solves a linear model with integers. Every incumbent is checked here, after rounding, on the original model.
 
+use std::borrow::Cow;
 use std::cell::RefCell;
 
 use super::checked::{Checker, Proof};
@@ -8,16 +9,11 @@ use super::explain::Subsystem;
 use super::lazy::Separator;
 use super::linear_result::{conclude, declared};
 use super::solver::{Job, Method, Watch};
-use super::tableau_solve::grid;
 use super::{Error, Infeasibility, NonConvergence, Status, Summary};
 use crate::analysis::verify::feasible;
-use crate::forms::textbook::{Form, Shape};
-use crate::linalg::exact::{Arithmetic, Rational};
-use crate::problem::{Bounds, Domain, LinearProblem, Monitor, Progress, Sense, relative_gap};
-use crate::solvers::integer::classic::{self, Estimate};
+use crate::problem::{Bounds, Domain, LinearProblem, Monitor, Names, Progress, relative_gap};
 use crate::solvers::integer::{self, Budget, Hooks, Offer, SearchOutcome, Separate};
-use crate::solvers::tableau::{Stop, Variant};
-use crate::solvers::{Balas, BranchAndBound, BranchAndCut, GomoryCuts, Knapsack, NodeOrder, Simplex};
+use crate::solvers::{BranchAndCut, Simplex};
 
 /// A gap this small is rounding, whatever gap was asked for.
 const CLOSED: f64 = 1e-7;
@@ -60,20 +56,13 @@ fn repair(problem: &LinearProblem, x: &mut Vec<f64>, checker: Checker, monitor: 
     settle(problem, x, checker)
 }
 
-fn solve_integer(job: &Job, user: &str, search: Search, monitor: &mut Monitor) -> Result<Summary, Error> {
+pub(super) fn solve_integer(job: &Job, user: &str, search: Search, monitor: &mut Monitor) -> Result<Summary, Error> {
     let problem = job.content.listed_rows(user)?;
     job.refuse_crossed_bounds()?;
     let (checker, sign) =
         (Checker { tolerance: job.options.tolerance()?, pieces: Some(&job.content.pieces) }, problem.sign());
-    let mut minimized =
-        LinearProblem { sense: Some(Sense::Minimize), offset: sign * problem.offset, ..problem.as_ref().clone() };
-    minimized.cost.iter_mut().for_each(|cost| *cost *= sign);
-    minimized
-        .columns
-        .iter_mut()
-        .zip(&problem.domains)
-        .filter(|(_, d)| **d == Domain::Integer)
-        .for_each(|(b, _)| *b = b.whole());
+    let mut minimized = problem.minimized();
+    minimized.round_integer_bounds();
     (monitor.objective_sign, monitor.is_quiet) = (sign, true);
 
     // The search takes a relaxation to be bounded. If it is not, any solution at all makes the model unbounded.
@@ -90,13 +79,20 @@ fn solve_integer(job: &Job, user: &str, search: Search, monitor: &mut Monitor) -
         minimized.cost.fill(0.0);
     }
 
-    let (separator, mut best): (_, Option<(f64, Vec<f64>)>) = (RefCell::new(Separator::new(job)), None);
-    let separate =
-        &mut |x: &[f64], problem: &mut LinearProblem| separator.borrow_mut().separate(x, checker.tolerance, problem);
+    // The model, with every lazy row that is found.
+    let (lazy, mut best) = (RefCell::new((Separator::new(job), Cow::Borrowed(&*problem))), None::<(f64, Vec<f64>)>);
+    let separate = &mut |x: &[f64], relaxation: &mut LinearProblem| {
+        let (separator, known) = &mut *lazy.borrow_mut();
+        let before = known.rows.len();
+        separator.separate(x, checker.tolerance, known.to_mut());
+        (before..known.rows.len()).for_each(|i| _ = relaxation.add_row(known.matrix.row(i), known.rows[i]));
+        known.rows.len() > before
+    };
     let offer = &mut |x: &[f64], monitor: &mut Monitor| {
         let mut x = x.to_vec();
         let is_cut = |x: &[f64]| {
-            job.lazy.is_some() && separator.borrow_mut().separate(x, checker.tolerance, &mut LinearProblem::default())
+            let (separator, known) = &mut *lazy.borrow_mut();
+            job.lazy.is_some() && separator.separate(x, checker.tolerance, known.to_mut())
         };
         let holds = settle(&problem, &mut x, checker) || repair(&problem, &mut x, checker, monitor);
         let value = (holds && !is_cut(&x)).then(|| minimized.objective(&x))?;
@@ -113,10 +109,11 @@ fn solve_integer(job: &Job, user: &str, search: Search, monitor: &mut Monitor) -
         .filter(|point| point.len() == problem.columns.len())
         .and_then(|point| offer(point, monitor));
     let (gap, nodes) = (job.options.gap()?, job.options.node_limit.unwrap_or(u64::MAX));
-    let budget = Budget { gap, nodes, best: start.unwrap_or(f64::INFINITY), depth: 0, restarts: 0 };
+    let budget = Budget { best: start.unwrap_or(f64::INFINITY), ..Budget::new(gap, nodes) };
     let outcome = search(&minimized, budget, offer, job.lazy.map(|_| separate as _), monitor)?;
     monitor.nodes = outcome.nodes;
-    separator.borrow_mut().fault.take().map_or(Ok(()), Err)?;
+    let (mut separator, known) = lazy.into_inner();
+    separator.fault.take().map_or(Ok(()), Err)?;
 
     let limit = monitor.limit().or((outcome.nodes >= nodes).then_some(crate::problem::Limit::Nodes));
     let unfinished = |point: &[f64], what: &str| {
@@ -130,7 +127,7 @@ fn solve_integer(job: &Job, user: &str, search: Search, monitor: &mut Monitor) -
     };
     match (best, ray) {
         (None, _) if outcome.bound == f64::INFINITY && !outcome.is_unbounded => {
-            Err(infeasible(job, &problem, checker, monitor))
+            Err(infeasible(job, &separator, &known, checker, monitor))
         }
         (None, _) => Err(unfinished(&[], "a feasible point")),
         (Some((_, point)), Some(mut ray)) => {
@@ -157,23 +154,18 @@ fn solve_integer(job: &Job, user: &str, search: Search, monitor: &mut Monitor) -
     }
 }
 
-fn infeasible(job: &Job, problem: &LinearProblem, checker: Checker, monitor: &mut Monitor) -> Error {
+fn infeasible(job: &Job, names: &dyn Names, problem: &LinearProblem, checker: Checker, monitor: &mut Monitor) -> Error {
     let relaxed = checker.simplex(&Simplex::default(), problem, None, monitor);
     if let (true, Err(error)) =
-        (matches!(relaxed.proof, Proof::Infeasible(_)), conclude(job, job.names, problem, relaxed, monitor))
+        (matches!(relaxed.proof, Proof::Infeasible(_)), conclude(job, names, problem, relaxed, monitor))
     {
         return error;
     }
-    let subsystem = if job.lazy.is_some() {
-        Subsystem::default()
-    } else {
-        Subsystem::new(problem, job.names, |_| true, |_, _| true)
-    };
     Error::Infeasible(Infeasibility {
         message: "no choice of whole values meets every constraint".to_owned(),
         constraints: Box::default(),
         bounds: Box::default(),
-        subsystem: subsystem.into(),
+        subsystem: Subsystem::new(problem, names, |_| true, |_, _| true).into(),
         effort: Effort::of(monitor),
     })
 }
@@ -191,119 +183,10 @@ impl Method for BranchAndCut {
     }
 }
 
-impl Method for BranchAndBound {
-    fn solve(&self, job: &Job, Watch(monitor): Watch) -> Result<Summary, Error> {
-        job.content.refuse_lazy("`BranchAndBound`")?;
-        let name = |j: usize| job.names.column(j);
-        solve_integer(
-            job,
-            "`BranchAndBound`",
-            &|problem, _, offer, _, monitor| {
-                Ok(classic::branch(problem, self.order, &mut classic::by_relaxation(problem), &name, offer, monitor))
-            },
-            monitor,
-        )
-    }
-}
-
-fn solve_binary(
-    job: &Job,
-    user: &str,
-    estimate: fn(&LinearProblem, &[Bounds]) -> Estimate,
-    monitor: &mut Monitor,
-) -> Result<Summary, Error> {
-    let problem = job.content.linear(user)?;
-    let is_binary = |j: usize| {
-        problem.domains[j] == Domain::Integer && problem.columns[j].lower >= 0.0 && problem.columns[j].upper <= 1.0
-    };
-    if let Some(j) = (0..problem.columns.len()).find(|&j| !is_binary(j)) {
-        return Err(Error::unsupported(format!(
-            "{user} takes binary variables only, but {} is not one",
-            job.names.column(j)
-        )));
-    }
-    solve_integer(
-        job,
-        user,
-        &|problem, _, offer, _, monitor| {
-            let estimate = &mut |bounds: &[Bounds], monitor: &mut Monitor| {
-                monitor.record(Progress::default);
-                estimate(problem, bounds)
-            };
-            Ok(classic::branch(problem, NodeOrder::DepthFirst, estimate, &|j| job.names.column(j), offer, monitor))
-        },
-        monitor,
-    )
-}
-
-impl Method for Balas {
-    fn solve(&self, job: &Job, Watch(monitor): Watch) -> Result<Summary, Error> {
-        solve_binary(job, "`Balas`", classic::additive, monitor)
-    }
-}
-
-impl Method for Knapsack {
-    fn solve(&self, job: &Job, Watch(monitor): Watch) -> Result<Summary, Error> {
-        let problem = job.content.linear("`Knapsack`")?;
-        if !(problem.rows.len() == 1
-            && problem.rows[0].lower == f64::NEG_INFINITY
-            && problem.matrix.values.iter().all(|&a| a > 0.0))
-        {
-            return Err(Error::unsupported("`Knapsack` takes one `<=` constraint with positive weights"));
-        }
-        solve_binary(job, "`Knapsack`", classic::greedy, monitor)
-    }
-}
-
-impl Method for GomoryCuts {
-    fn solve(&self, job: &Job, Watch(monitor): Watch) -> Result<Summary, Error> {
-        job.content.refuse_lazy("`GomoryCuts`")?;
-        solve_integer(
-            job,
-            "`GomoryCuts`",
-            &|problem, _, offer, _, monitor| {
-                let form = Form::new(problem, job.names, Shape::Equational);
-                if problem.domains.contains(&Domain::Real)
-                    || form.a().values.iter().chain(form.b()).any(|value| value.fract() != 0.0)
-                {
-                    return Err(Error::unsupported(
-                        "`GomoryCuts` takes integer variables, with whole coefficients and right-hand sides",
-                    ));
-                }
-                let name = |j: usize| {
-                    form.column_names()
-                        .get(j)
-                        .cloned()
-                        .unwrap_or_else(|| format!("cut{}_surplus", j + 1 - form.c().len()))
-                };
-                let show = |coefficients: &[Rational], rhs: &Rational| {
-                    let terms = coefficients
-                        .iter()
-                        .enumerate()
-                        .filter(|(_, a)| !a.is_zero())
-                        .map(|(j, a)| format!("{a} {}", name(j)));
-                    format!(
-                        "{} >= {rhs}",
-                        terms.reduce(|sum, term| format!("{sum} + {term}")).unwrap_or("0".to_owned())
-                    )
-                };
-                let mut grid = grid::<Rational>(&form, Variant::Primal)?;
-                let stop = classic::gomory(&mut grid, &show, monitor);
-                let point: Vec<f64> = grid.point().iter().take(form.c().len()).map(Rational::real).collect();
-                let best = form.model_point(&point).filter(|_| stop == Stop::Optimal).and_then(|x| offer(&x, monitor));
-                let bound =
-                    if let Stop::Infeasible(_) = stop { f64::INFINITY } else { best.unwrap_or(f64::NEG_INFINITY) };
-                Ok(SearchOutcome { best: best.unwrap_or(f64::INFINITY), bound, nodes: 0, is_unbounded: false })
-            },
-            monitor,
-        )
-    }
-}
-
 /// Whether a problem without an objective has an integer solution, if a short search can tell.
 pub(super) fn has_solution(problem: &LinearProblem, checker: Checker, monitor: &mut Monitor) -> Option<bool> {
     let offer = &mut |x: &[f64], _: &mut Monitor| settle(problem, &mut x.to_vec(), checker).then_some(0.0);
-    let budget = Budget { gap: 0.0, nodes: 10_000, best: f64::INFINITY, depth: 0, restarts: 0 };
+    let budget = Budget::new(0.0, 10_000);
     let outcome = integer::solve(problem, budget, Hooks { offer, separate: None }, monitor);
     (outcome.best.is_finite() || outcome.bound == f64::INFINITY).then_some(outcome.best.is_finite())
 }

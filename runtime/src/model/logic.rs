@@ -1,5 +1,6 @@
 //! Rows that hold only when a binary has some value, written with a big-M that the bounds prove.
 
+use crate::forms::presolve::Activity;
 use crate::problem::{Bounds, Domain, LinearProblem};
 
 /// Bounds are passed along rows this many times at most.
@@ -19,9 +20,7 @@ pub(crate) fn add_binary(problem: &mut LinearProblem) -> usize {
 }
 
 pub(crate) fn range_of(terms: impl Iterator<Item = (usize, f64)>, bounds: &[Bounds]) -> Bounds {
-    terms
-        .map(|(j, a)| bounds[j].times(a))
-        .fold(Bounds::fixed(0.0), |sum, term| Bounds::new(sum.lower + term.lower, sum.upper + term.upper))
+    Activity::of(terms.map(|(j, a)| bounds[j].times(a))).range()
 }
 
 /// The variables' bounds, tightened by what the rows imply.
@@ -29,18 +28,10 @@ pub(crate) fn implied_bounds(problem: &LinearProblem) -> Vec<Bounds> {
     let mut bounds = problem.columns.clone();
     for _ in 0..PROPAGATION_ROUNDS {
         let before = bounds.clone();
-        for (i, sign) in (0..problem.rows.len()).flat_map(|i| [(i, 1.0), (i, -1.0)]) {
-            let least = |bounds: &[Bounds], (j, a): (usize, f64)| bounds[j].times(sign * a).lower;
-            let ends: Vec<f64> = problem.matrix.row(i).map(|term| least(&bounds, term)).collect();
-            let (open, sum) = (
-                ends.iter().filter(|end| end.is_infinite()).count(),
-                ends.iter().filter(|end| end.is_finite()).sum::<f64>(),
-            );
-            for ((j, a), own) in
-                problem.matrix.row(i).zip(&ends).filter(|(_, own)| open == usize::from(own.is_infinite()))
-            {
-                let room = problem.rows[i].times(sign).upper - sum + if own.is_finite() { *own } else { 0.0 };
-                let tighter = bounds[j].intersect(Bounds::new(f64::NEG_INFINITY, room).over(sign * a));
+        for (i, &limits) in problem.rows.iter().enumerate() {
+            let activity = Activity::of(problem.matrix.row(i).map(|(j, a)| bounds[j].times(a)));
+            for (j, a) in problem.matrix.row(i) {
+                let tighter = bounds[j].intersect(activity.implied(limits, a, bounds[j]));
                 bounds[j] = if tighter.is_empty() { bounds[j] } else { tighter };
             }
         }

@@ -2,6 +2,7 @@
 
 mod checked;
 pub mod class;
+mod classic_solve;
 pub mod closure;
 mod content;
 mod error;

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::content::Content;
 use super::{Error, Model, Solution};
 use crate::forms::textbook::Form;
+use crate::linalg::merged;
 use crate::problem::{Bounds, Domain, LinearProblem, ListedNames, Sense};
 
 /// A linear [`Model`] that is built call by call, or read from a file.
@@ -67,10 +68,8 @@ impl LinearProgram {
         bounds: impl RangeBounds<f64>,
     ) -> Constraint {
         let name = name.into();
-        let mut terms: Vec<_> = terms.into_iter().filter(|&term| self.accepts(&name, term)).collect();
-        terms.sort_by_key(|term| term.0);
-        let merged = terms.chunk_by(|a, b| a.0 == b.0).map(|run| (run[0].0.0, run.iter().map(|term| term.1).sum()));
-        let constraint = Constraint(self.content.problem.add_row(merged.filter(|term| term.1 != 0.0), Bounds::FREE));
+        let terms = terms.into_iter().filter(|&term| self.accepts(&name, term)).map(|(x, a)| (x.0, a)).collect();
+        let constraint = Constraint(self.content.problem.add_row(merged(terms, 0.0), Bounds::FREE));
         Arc::make_mut(&mut self.catalog).rows.push(name);
         self.set_constraint_bounds(constraint, bounds);
         constraint

@@ -151,6 +151,18 @@ impl LinearProblem {
         self.rows.len() - 1
     }
 
+    pub fn round_integer_bounds(&mut self) {
+        let integers = self.columns.iter_mut().zip(&self.domains).filter(|(_, domain)| **domain == Domain::Integer);
+        integers.for_each(|(bounds, _)| *bounds = bounds.whole());
+    }
+
+    /// The same problem as a minimization.
+    pub fn minimized(&self) -> Self {
+        let mut minimized = Self { sense: Some(Sense::Minimize), offset: self.sign() * self.offset, ..self.clone() };
+        minimized.cost.iter_mut().for_each(|cost| *cost *= self.sign());
+        minimized
+    }
+
     pub fn objective(&self, x: &[f64]) -> f64 {
         dot(&self.cost, x) + self.offset
     }

@@ -21,7 +21,7 @@ impl End {
 }
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Activity {
+pub(crate) struct Activity {
     least: End,
     most: End,
 }

@@ -2,6 +2,7 @@
 //! Andersen 1995; Achterberg, Bixby, Gu, Rothberg and Weninger 2020).
 
 mod activity;
+mod cliques;
 mod columns;
 mod dominated;
 mod grid;
@@ -13,6 +14,7 @@ mod rows;
 mod substitution;
 
 use crate::problem::{LinearProblem, Monitor};
+pub(crate) use activity::Activity;
 pub(crate) use integer::gcd;
 pub(crate) use postsolve::Postsolve;
 use reducer::Reducer;
@@ -55,11 +57,13 @@ pub(crate) fn presolve_integer(problem: &LinearProblem, monitor: &Monitor) -> Op
 }
 
 fn reduce(reducer: &mut Reducer, monitor: &Monitor) -> Reduction {
-    let passes: [fn(&mut Reducer) -> Reduction; 4] = [
+    let passes: [fn(&mut Reducer) -> Reduction; 6] = [
         Reducer::tighten_integers,
         Reducer::substitute_free_columns,
         Reducer::fix_dominated_columns,
         Reducer::merge_parallel_rows,
+        Reducer::reduce_parallel_columns,
+        Reducer::merge_cliques,
     ];
     reducer.settle()?;
     loop {

@@ -1,51 +1,99 @@
-//! Merges rows that are multiples of each other.
+//! Rows, and columns, that are multiples of each other.
 
 use super::Reduction;
+use super::grid::Cell;
 use super::postsolve::Step;
 use super::reducer::Reducer;
 use super::rows::tightened;
+use crate::problem::Bounds;
 
 /// Entries must agree to this relative difference.
 const PROPORTIONAL: f64 = 1e-13;
 
+/// A hash that ignores a line's scale and the order of its entries.
+fn signature(line: impl Iterator<Item = Cell> + Clone) -> u64 {
+    let lead = line.clone().min_by_key(|cell| cell.index).map_or(1.0, |cell| cell.value);
+    line.fold(0, |sum: u64, cell| {
+        let word = (cell.index as u64) << 32 | u64::from(((cell.value / lead) as f32).to_bits());
+        let mixed = word.wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        sum.wrapping_add((mixed ^ (mixed >> 31)).wrapping_mul(0xbf58_476d_1ce4_e5b9))
+    })
+}
+
+/// Sets of two or more parallel lines, each with its ratio to the first of its set.
+fn parallel_sets<L: Iterator<Item = Cell> + Clone>(
+    lines: Vec<usize>,
+    width: usize,
+    cells: impl Fn(usize) -> L,
+) -> Vec<Vec<(usize, f64)>> {
+    let mut lines: Vec<(u64, usize)> = lines.into_iter().map(|line| (signature(cells(line)), line)).collect();
+    lines.sort_unstable();
+    let mut scattered = vec![0.0; width];
+    let confirm = |group: &[(u64, usize)]| {
+        let first = cells(group[0].1);
+        let len = first.clone().inspect(|cell| scattered[cell.index] = cell.value).count();
+        let with_ratio = |&(_, line): &(u64, usize)| {
+            let ratio = cells(line).next().map(|cell| cell.value / scattered[cell.index])?;
+            let agrees =
+                |cell: Cell| (cell.value - ratio * scattered[cell.index]).abs() <= PROPORTIONAL * cell.value.abs();
+            (cells(line).count() == len && cells(line).all(agrees)).then_some((line, ratio))
+        };
+        let set: Vec<_> = group.iter().filter_map(with_ratio).collect();
+        first.for_each(|cell| scattered[cell.index] = 0.0);
+        set
+    };
+    lines.chunk_by(|a, b| a.0 == b.0).filter(|group| group.len() > 1).map(confirm).filter(|set| set.len() > 1).collect()
+}
+
 impl Reducer {
     pub fn merge_parallel_rows(&mut self) -> Reduction {
-        let mut rows: Vec<(u64, usize)> = self.rows.living().into_iter().map(|i| (self.signature(i), i)).collect();
-        rows.sort_unstable();
-        let mut scattered = vec![0.0; self.cost.len()];
-        for group in rows.chunk_by(|a, b| a.0 == b.0).filter(|group| group.len() > 1) {
-            let kept = group[0].1;
-            self.grid.row(kept).for_each(|cell| scattered[cell.index] = cell.value);
-            for &(_, row) in &group[1..] {
-                if let Some(ratio) = self.ratio_to(row, kept, &scattered) {
-                    let (bounds, sides) = tightened(self.rows.bounds[kept], self.rows.bounds[row].over(ratio))?;
-                    self.postsolve.push(Step::ParallelRow { row, kept, ratio, sides });
-                    self.rows.bounds[kept] = bounds;
-                    self.rows.touch(kept);
-                    self.remove_row(row);
-                }
+        for set in parallel_sets(self.rows.living(), self.cost.len(), |row| self.grid.row(row)) {
+            let kept = set[0].0;
+            for &(row, ratio) in &set[1..] {
+                let (bounds, sides) = tightened(self.rows.bounds[kept], self.rows.bounds[row].over(ratio))?;
+                self.postsolve.push(Step::ParallelRow { row, kept, ratio, sides });
+                self.rows.bounds[kept] = bounds;
+                self.rows.touch(kept);
+                self.remove_row(row);
             }
-            self.grid.row(kept).for_each(|cell| scattered[cell.index] = 0.0);
         }
         Ok(())
     }
 
-    /// A hash that ignores the row's scale and the order of its entries.
-    fn signature(&self, row: usize) -> u64 {
-        let lead = self.grid.row(row).min_by_key(|cell| cell.index).map_or(1.0, |cell| cell.value);
-        self.grid.row(row).fold(0, |sum: u64, cell| {
-            let word = (cell.index as u64) << 32 | u64::from(((cell.value / lead) as f32).to_bits());
-            let mixed = word.wrapping_mul(0x9e37_79b9_7f4a_7c15);
-            sum.wrapping_add((mixed ^ (mixed >> 31)).wrapping_mul(0xbf58_476d_1ce4_e5b9))
-        })
+    /// These steps restore a point but no duals, so they are for integer problems alone.
+    pub fn reduce_parallel_columns(&mut self) -> Reduction {
+        let columns = if self.integer.contains(&true) { self.columns.living() } else { Vec::new() };
+        for mut set in parallel_sets(columns, self.activity.len(), |column| self.grid.column(column)) {
+            set.sort_by(|a, b| (self.cost[a.0] / a.1).total_cmp(&(self.cost[b.0] / b.1)));
+            let mut kept = set[0];
+            for &other in &set[1..] {
+                kept = if self.absorb_column(kept, other) { kept } else { other };
+            }
+        }
+        Ok(())
     }
 
-    fn ratio_to(&self, row: usize, kept: usize, scattered: &[f64]) -> Option<f64> {
-        let first = self.grid.row(row).next()?;
-        let ratio = first.value / scattered[first.index];
-        let agrees = |index: usize, value: f64| (value - ratio * scattered[index]).abs() <= PROPORTIONAL * value.abs();
-        let parallel = self.grid.row_len(row) == self.grid.row_len(kept)
-            && self.grid.row(row).all(|cell| agrees(cell.index, cell.value));
-        parallel.then_some(ratio)
+    /// Lets `kept`, which costs no more per unit of their common direction, do the work of `other`.
+    fn absorb_column(&mut self, (kept, kept_size): (usize, f64), (column, size): (usize, f64)) -> bool {
+        let (ratio, own, bounds) = (size / kept_size, self.columns.bounds[column], self.columns.bounds[kept]);
+        let keeps_whole = !self.integer[kept] || (self.integer[column] && ratio.fract() == 0.0);
+        let implied = self.implied_bounds(kept);
+        let implied = if self.integer[kept] { implied.whole() } else { implied };
+        if keeps_whole
+            && own.cheapest(size).is_finite()
+            && implied.times(kept_size).upper <= bounds.times(kept_size).upper
+        {
+            self.fix_column(column, own.cheapest(size), None);
+            return true;
+        }
+        let is_alike = self.integer[kept] == self.integer[column] && (!self.integer[kept] || ratio.abs() == 1.0);
+        if !(is_alike && self.cost[column] == ratio * self.cost[kept]) {
+            return false;
+        }
+        self.postsolve.push(Step::MergedColumn { column, kept, ratio, bounds: [own, bounds] });
+        self.remove_column(column, 0.0);
+        let added = own.times(ratio);
+        self.set_column_bounds(kept, Bounds::new(bounds.lower + added.lower, bounds.upper + added.upper));
+        true
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::grid::Cell;
-use crate::problem::{Basis, Conclusion, LinearOutcome, LinearProblem, Place};
+use crate::problem::{Basis, Bounds, Conclusion, LinearOutcome, LinearProblem, Place};
 
 /// Which ends of an interval a reduction supplied.
 #[derive(Clone, Copy)]
@@ -66,6 +66,13 @@ pub(super) enum Step {
         kept: usize,
         ratio: f64,
         sides: Sides,
+    },
+    /// `kept` stands for itself plus `ratio` times `column`. The bounds are those of `column` and of `kept`.
+    MergedColumn {
+        column: usize,
+        kept: usize,
+        ratio: f64,
+        bounds: [Bounds; 2],
     },
 }
 
@@ -136,6 +143,11 @@ impl Postsolve {
             match step {
                 Step::FixedColumn { column, value, .. } => point[*column] = *value,
                 Step::Substitution { equation, .. } | Step::SlackColumn(equation) => self.solve(equation, &mut point),
+                &Step::MergedColumn { column, kept, ratio, bounds: [own, bounds] } => {
+                    let total = point[kept];
+                    point[kept] = bounds.nearest(total - ratio * own.nearest(0.0));
+                    point[column] = (total - point[kept]) / ratio;
+                }
                 _ => {}
             }
         }
@@ -190,7 +202,10 @@ impl Postsolve {
                 duals[row] = std::mem::take(&mut duals[kept]) / ratio;
                 basis.rows[row] = std::mem::replace(&mut basis.rows[kept], Place::Basic).times(ratio);
             }
-            Step::ImposedBounds { .. } | Step::PinnedRow { .. } | Step::ParallelRow { .. } => {}
+            Step::ImposedBounds { .. }
+            | Step::PinnedRow { .. }
+            | Step::ParallelRow { .. }
+            | Step::MergedColumn { .. } => {}
         }
     }
 }

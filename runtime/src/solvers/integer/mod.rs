@@ -9,6 +9,8 @@ mod heuristics;
 mod jump;
 mod root;
 mod search;
+#[cfg(test)]
+mod tests;
 mod tree;
 
 pub use classic::{Balas, BranchAndBound, GomoryCuts, Knapsack, NodeOrder};

@@ -30,6 +30,12 @@ pub(crate) struct Budget {
     pub restarts: usize,
 }
 
+impl Budget {
+    pub fn new(gap: f64, nodes: u64) -> Self {
+        Self { gap, nodes, best: f64::INFINITY, depth: 0, restarts: 0 }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct SearchOutcome {
     pub best: f64,
@@ -42,8 +48,7 @@ pub(crate) struct SearchOutcome {
 /// Minimizes. Solutions leave through `offer`.
 pub(crate) fn solve(problem: &LinearProblem, budget: Budget, hooks: Hooks, monitor: &mut Monitor) -> SearchOutcome {
     let mut problem = problem.clone();
-    let integers = problem.columns.iter_mut().zip(&problem.domains).filter(|(_, domain)| **domain == Domain::Integer);
-    integers.for_each(|(bounds, _)| *bounds = bounds.whole());
+    problem.round_integer_bounds();
     let hopeless = SearchOutcome { best: budget.best, bound: budget.best, nodes: 0, is_unbounded: false };
     if problem.columns.iter().any(|bounds| bounds.is_empty()) {
         return hopeless;
@@ -53,6 +58,9 @@ pub(crate) fn solve(problem: &LinearProblem, budget: Budget, hooks: Hooks, monit
         return Search::new(problem, budget, hooks).run(monitor);
     }
     let Some((reduced, postsolve)) = presolve_integer(&problem, monitor) else { return hopeless };
+    if monitor.out_of_time() {
+        return SearchOutcome { bound: f64::NEG_INFINITY, ..hopeless };
+    }
     let offer =
         &mut |x: &[f64], monitor: &mut Monitor| (hooks.offer)(&postsolve.point(problem.columns.len(), x), monitor);
     Search::new(reduced, budget, Hooks { offer, separate: None }).run(monitor)
@@ -89,7 +97,7 @@ fn granularity(problem: &LinearProblem) -> f64 {
 }
 
 impl<'a, 'b> Search<'a, 'b> {
-    fn new(problem: LinearProblem, budget: Budget, hooks: Hooks<'a, 'b>) -> Self {
+    pub fn new(problem: LinearProblem, budget: Budget, hooks: Hooks<'a, 'b>) -> Self {
         Self {
             model_rows: problem.rows.len(),
             integers: (0..problem.columns.len()).filter(|&j| problem.domains[j] == Domain::Integer).collect(),

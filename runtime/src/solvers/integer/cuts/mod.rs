@@ -7,7 +7,7 @@ mod rounding;
 use std::collections::HashMap;
 
 use super::search::Search;
-use crate::linalg::SparseMatrix;
+use crate::linalg::{SparseMatrix, merged};
 use crate::problem::{Bounds, LinearProblem, Monitor, Place};
 use implications::Implications;
 
@@ -65,10 +65,8 @@ impl View<'_> {
 
 impl Cut {
     /// Merges repeated columns, removes tiny and fixed ones, and scales to unit length.
-    fn tidied(mut self, bounds: &[Bounds]) -> Option<Self> {
-        self.terms.sort_by_key(|term| term.0);
-        let mut terms: Vec<(usize, f64)> =
-            self.terms.chunk_by(|a, b| a.0 == b.0).map(|run| (run[0].0, run.iter().map(|t| t.1).sum())).collect();
+    fn tidied(self, bounds: &[Bounds]) -> Option<Self> {
+        let mut terms = merged(self.terms, 0.0);
         let largest = terms.iter().fold(0.0, |most: f64, term| most.max(term.1.abs()));
         let mut most = self.most + 1e-10 * (largest + self.most.abs());
         terms.retain(|&(j, a)| {
@@ -126,33 +124,27 @@ impl Separator {
             .take(if round < 20 { 100 } else { 0 })
             .map(|&(place, _)| search.lp.inverse_row(place))
             .collect();
-        let mut cuts = self.implications.cuts(&mut search.domains, &x, monitor);
+        let implied = self.implications.cuts(&mut search.domains, &x, monitor);
 
         let (problem, activities) = (&search.problem, search.problem.matrix.times(&x));
         let view =
             View { problem, integer: &search.domains.integer, x, activities, variable_bounds: &self.variable_bounds };
-        cuts.extend(
-            tableau
-                .iter()
-                .take_while(|_| !monitor.out_of_time())
-                .filter_map(|multipliers| rounding::gomory(&view, multipliers)),
-        );
-        for row in (0..search.model_rows).take_while(|_| !monitor.out_of_time()) {
-            cuts.extend(rounding::aggregated(&view, &search.domains.columns, row));
-            cuts.extend(
-                view.sides(row)
-                    .flat_map(|side| [covers::lifted_cover(&view, &side), covers::flow_cover(&view, &side)])
-                    .flatten(),
-            );
-        }
-        let longest = 100 + problem.columns.len() / 7;
-        let tidy = cuts.into_iter().filter_map(|cut| cut.tidied(&problem.columns));
+        let (view, longest) = (&view, 100 + problem.columns.len() / 7);
+        let gomory = tableau.iter().map(|multipliers| rounding::gomory(view, multipliers));
+        let by_row = (0..search.model_rows).flat_map(|row| {
+            let covers = |side: Cut| [covers::lifted_cover(view, &side), covers::flow_cover(view, &side)];
+            [rounding::aggregated(view, &search.domains.columns, row)]
+                .into_iter()
+                .chain(view.sides(row).flat_map(covers))
+        });
+        let found = implied.into_iter().map(Some).chain(gomory).chain(by_row).take_while(|_| !monitor.out_of_time());
+        let tidy = found.filter_map(|cut| cut?.tidied(&problem.columns));
         self.pool.extend(
             tidy.filter(|cut| cut.terms.len() <= longest && cut.efficacy(&view.x) > LEAST_EFFICACY).map(|cut| (cut, 0)),
         );
         let chosen =
             self.choose(&view.x, 50 + search.model_rows / 2, 5000 + problem.matrix.starts[search.model_rows] / 4);
-        if chosen.is_empty() {
+        if chosen.is_empty() || monitor.out_of_time() {
             return false;
         }
         let mut basis = self.remove_slack(search, 2);

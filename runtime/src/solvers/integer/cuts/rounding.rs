@@ -2,10 +2,13 @@
 //! cut, and a path of rows the cut of Marchand and Wolsey (2001).
 
 use super::{Cut, VariableBound, View};
-use crate::linalg::SparseMatrix;
+use crate::linalg::{SparseMatrix, merged};
 use crate::problem::Bounds;
 
 const MOST_AGGREGATED: usize = 6;
+
+/// A sum this small, beside its terms, is rounding.
+const CANCELLED: f64 = 1e-12;
 
 /// A right-hand side nearer than this to a whole number gives an unstable cut.
 const LEAST_FRACTION: f64 = 0.01;
@@ -27,26 +30,13 @@ struct Base {
     rhs: f64,
 }
 
-fn merged(mut terms: Vec<(usize, f64)>) -> Vec<(usize, f64)> {
-    terms.sort_unstable_by_key(|term| term.0);
-    let sum = |run: &[(usize, f64)]| {
-        (run[0].0, run.iter().map(|t| t.1).sum::<f64>(), run.iter().map(|t| t.1.abs()).sum::<f64>())
-    };
-    terms
-        .chunk_by(|a, b| a.0 == b.0)
-        .map(sum)
-        .filter(|&(_, sum, size)| sum.abs() > 1e-12 * size)
-        .map(|(j, sum, _)| (j, sum))
-        .collect()
-}
-
 impl View<'_> {
     /// The equation `sum of y * (row - its activity) = 0`.
     fn combine(&self, multipliers: &[(usize, f64)]) -> Vec<(usize, f64)> {
         let terms = |&(i, y): &(usize, f64)| {
             self.problem.matrix.row(i).map(move |(j, a)| (j, y * a)).chain([(self.x.len() + i, -y)])
         };
-        merged(multipliers.iter().flat_map(terms).collect())
+        merged(multipliers.iter().flat_map(terms).collect(), CANCELLED)
     }
 
     fn nearest_bound(&self, variable: usize, coefficient: f64, with_variable_bounds: bool) -> Option<Shifted> {
@@ -90,7 +80,7 @@ impl View<'_> {
         for term in reals {
             integers.extend(Some(shift(term)?).filter(|link| link.1 != 0.0));
         }
-        merged(integers).into_iter().try_for_each(|term| shift(term).map(drop))?;
+        merged(integers, CANCELLED).into_iter().try_for_each(|term| shift(term).map(drop))?;
         Some(base)
     }
 

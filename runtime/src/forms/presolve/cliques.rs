@@ -1,0 +1,108 @@
+//! Clique merging: grows a row that allows at most one of some binaries, until it covers other such rows.
+
+use super::Reduction;
+use super::reducer::Reducer;
+use crate::problem::Bounds;
+
+/// Twice a binary's column, plus one for its complement.
+type Literal = usize;
+
+struct Clique {
+    row: usize,
+    literals: Vec<Literal>,
+    /// Whether the row says nothing more than the clique does.
+    is_plain: bool,
+}
+
+struct Cliques {
+    list: Vec<Clique>,
+    containing: Vec<Vec<usize>>,
+    marks: Vec<usize>,
+    /// How many entries have been read. Each value also serves once as a mark.
+    work: usize,
+}
+
+impl Cliques {
+    /// Marks every literal that shares a clique with this one, and returns the mark.
+    fn mark_neighbours(&mut self, literal: Literal) -> usize {
+        let cliques = self.containing[literal].iter().map(|&k| &self.list[k].literals);
+        self.work += 1 + cliques.clone().map(Vec::len).sum::<usize>();
+        cliques.flatten().for_each(|&other| self.marks[other] = self.work);
+        self.work
+    }
+
+    fn grown(&mut self, clique: usize) -> Vec<Literal> {
+        let mut members = self.list[clique].literals.clone();
+        let around = self.containing[members[0]].iter().filter(|&&k| k != clique);
+        let mut candidates: Vec<Literal> = around.flat_map(|&k| self.list[k].literals.iter().copied()).collect();
+        self.work += candidates.len();
+        candidates.sort_unstable_by(|a, b| b.cmp(a));
+        candidates.dedup();
+        let mut next = 0;
+        while !candidates.is_empty() {
+            members.extend((next == members.len()).then(|| candidates.pop()).flatten());
+            let mark = self.mark_neighbours(members[next]);
+            candidates.retain(|&other| self.marks[other] == mark && other / 2 != members[next] / 2);
+            next += 1;
+        }
+        members
+    }
+
+    /// The plain cliques that lie within these literals.
+    fn covered_by(&mut self, members: &[Literal]) -> Vec<usize> {
+        let mut touching: Vec<usize> = members.iter().flat_map(|&literal| self.containing[literal].clone()).collect();
+        self.work += touching.len();
+        touching.sort_unstable();
+        let is_inside = |run: &&[usize]| self.list[run[0]].is_plain && run.len() == self.list[run[0]].literals.len();
+        touching.chunk_by(|a, b| a == b).filter(is_inside).map(|run| run[0]).collect()
+    }
+}
+
+impl Reducer {
+    fn as_clique(&self, row: usize, sign: f64) -> Option<Clique> {
+        let size = self.grid.row(row).next()?.value.abs();
+        let is_binary = |j: usize| self.integer[j] && self.columns.bounds[j] == Bounds::new(0.0, 1.0);
+        self.grid.row(row).all(|cell| cell.value.abs() == size && is_binary(cell.index)).then_some(())?;
+        let literals: Vec<Literal> =
+            self.grid.row(row).map(|cell| 2 * cell.index + usize::from(sign * cell.value < 0.0)).collect();
+        let limits = self.rows.bounds[row].over(sign * size).plus(complements(&literals));
+        (limits.upper == 1.0 && literals.len() > 1).then_some(Clique { row, literals, is_plain: limits.lower <= 0.0 })
+    }
+
+    pub fn merge_cliques(&mut self) -> Reduction {
+        let rows = if self.integer.contains(&true) { self.rows.living() } else { Vec::new() };
+        let list: Vec<Clique> =
+            rows.into_iter().filter_map(|row| self.as_clique(row, 1.0).or_else(|| self.as_clique(row, -1.0))).collect();
+        let mut containing = vec![Vec::new(); if list.is_empty() { 0 } else { 2 * self.cost.len() }];
+        list.iter().enumerate().for_each(|(k, clique)| clique.literals.iter().for_each(|&l| containing[l].push(k)));
+        let allowance = 200_000 + 20 * list.iter().map(|clique| clique.literals.len()).sum::<usize>();
+        let mut cliques = Cliques { marks: vec![0; containing.len()], list, containing, work: 0 };
+        for k in 0..cliques.list.len() {
+            if cliques.work > allowance || !cliques.list[k].is_plain {
+                continue;
+            }
+            let members = cliques.grown(k);
+            let covered = cliques.covered_by(&members);
+            if covered.len() > 1 {
+                covered.iter().for_each(|&other| cliques.list[other].is_plain = false);
+                covered.iter().filter(|&&other| other != k).for_each(|&other| self.remove_row(cliques.list[other].row));
+                self.write_clique(cliques.list[k].row, &members);
+            }
+        }
+        Ok(())
+    }
+
+    fn write_clique(&mut self, row: usize, literals: &[Literal]) {
+        while let Some(cell) = { self.grid.row(row).next() } {
+            self.grid.remove(cell.id);
+        }
+        literals.iter().for_each(|&literal| self.grid.insert(row, literal / 2, [1.0, -1.0][literal % 2]));
+        self.rows.bounds[row] = Bounds::new(f64::NEG_INFINITY, 1.0 - complements(literals));
+        self.rows.touch(row);
+        self.refresh_activity(row);
+    }
+}
+
+fn complements(literals: &[Literal]) -> f64 {
+    literals.iter().map(|literal| literal % 2).sum::<usize>() as f64
+}

@@ -1,0 +1,122 @@
+//! Joins the textbook integer methods to models.
+
+use super::integer_solve::solve_integer;
+use super::solver::{Job, Method, Watch};
+use super::tableau_solve::grid;
+use super::{Error, Summary};
+use crate::forms::textbook::{Form, Shape};
+use crate::linalg::exact::{Arithmetic, Rational};
+use crate::problem::{Bounds, Domain, LinearProblem, Monitor, Progress};
+use crate::solvers::integer::SearchOutcome;
+use crate::solvers::integer::classic::{self, Estimate};
+use crate::solvers::tableau::{Stop, Variant};
+use crate::solvers::{Balas, BranchAndBound, GomoryCuts, Knapsack, NodeOrder};
+
+impl Method for BranchAndBound {
+    fn solve(&self, job: &Job, Watch(monitor): Watch) -> Result<Summary, Error> {
+        job.content.refuse_lazy("`BranchAndBound`")?;
+        let name = |j: usize| job.names.column(j);
+        solve_integer(
+            job,
+            "`BranchAndBound`",
+            &|problem, _, offer, _, monitor| {
+                Ok(classic::branch(problem, self.order, &mut classic::by_relaxation(problem), &name, offer, monitor))
+            },
+            monitor,
+        )
+    }
+}
+
+fn solve_binary(
+    job: &Job,
+    user: &str,
+    estimate: fn(&LinearProblem, &[Bounds]) -> Estimate,
+    monitor: &mut Monitor,
+) -> Result<Summary, Error> {
+    let problem = job.content.linear(user)?;
+    let is_binary = |j: usize| {
+        problem.domains[j] == Domain::Integer && problem.columns[j].lower >= 0.0 && problem.columns[j].upper <= 1.0
+    };
+    if let Some(j) = (0..problem.columns.len()).find(|&j| !is_binary(j)) {
+        return Err(Error::unsupported(format!(
+            "{user} takes binary variables only, but {} is not one",
+            job.names.column(j)
+        )));
+    }
+    solve_integer(
+        job,
+        user,
+        &|problem, _, offer, _, monitor| {
+            let estimate = &mut |bounds: &[Bounds], monitor: &mut Monitor| {
+                monitor.record(Progress::default);
+                estimate(problem, bounds)
+            };
+            Ok(classic::branch(problem, NodeOrder::DepthFirst, estimate, &|j| job.names.column(j), offer, monitor))
+        },
+        monitor,
+    )
+}
+
+impl Method for Balas {
+    fn solve(&self, job: &Job, Watch(monitor): Watch) -> Result<Summary, Error> {
+        solve_binary(job, "`Balas`", classic::additive, monitor)
+    }
+}
+
+impl Method for Knapsack {
+    fn solve(&self, job: &Job, Watch(monitor): Watch) -> Result<Summary, Error> {
+        let problem = job.content.linear("`Knapsack`")?;
+        if !(problem.rows.len() == 1
+            && problem.rows[0].lower == f64::NEG_INFINITY
+            && problem.matrix.values.iter().all(|&a| a > 0.0))
+        {
+            return Err(Error::unsupported("`Knapsack` takes one `<=` constraint with positive weights"));
+        }
+        solve_binary(job, "`Knapsack`", classic::greedy, monitor)
+    }
+}
+
+impl Method for GomoryCuts {
+    fn solve(&self, job: &Job, Watch(monitor): Watch) -> Result<Summary, Error> {
+        job.content.refuse_lazy("`GomoryCuts`")?;
+        solve_integer(
+            job,
+            "`GomoryCuts`",
+            &|problem, _, offer, _, monitor| {
+                let form = Form::new(problem, job.names, Shape::Equational);
+                if problem.domains.contains(&Domain::Real)
+                    || form.a().values.iter().chain(form.b()).any(|value| value.fract() != 0.0)
+                {
+                    return Err(Error::unsupported(
+                        "`GomoryCuts` takes integer variables, with whole coefficients and right-hand sides",
+                    ));
+                }
+                let name = |j: usize| {
+                    form.column_names()
+                        .get(j)
+                        .cloned()
+                        .unwrap_or_else(|| format!("cut{}_surplus", j + 1 - form.c().len()))
+                };
+                let show = |coefficients: &[Rational], rhs: &Rational| {
+                    let terms = coefficients
+                        .iter()
+                        .enumerate()
+                        .filter(|(_, a)| !a.is_zero())
+                        .map(|(j, a)| format!("{a} {}", name(j)));
+                    format!(
+                        "{} >= {rhs}",
+                        terms.reduce(|sum, term| format!("{sum} + {term}")).unwrap_or("0".to_owned())
+                    )
+                };
+                let mut grid = grid::<Rational>(&form, Variant::Primal)?;
+                let stop = classic::gomory(&mut grid, &show, monitor);
+                let point: Vec<f64> = grid.point().iter().take(form.c().len()).map(Rational::real).collect();
+                let best = form.model_point(&point).filter(|_| stop == Stop::Optimal).and_then(|x| offer(&x, monitor));
+                let bound =
+                    if let Stop::Infeasible(_) = stop { f64::INFINITY } else { best.unwrap_or(f64::NEG_INFINITY) };
+                Ok(SearchOutcome { best: best.unwrap_or(f64::INFINITY), bound, nodes: 0, is_unbounded: false })
+            },
+            monitor,
+        )
+    }
+}
