@@ -11,11 +11,16 @@ pub fn time<T>(run: impl FnOnce() -> T) -> Duration {
     started.elapsed()
 }
 
-/// Runs the two in turn, and prints the best time of each and their ratio.
+/// Prints a line that `benches/compare` reads.
+pub fn emit(label: &str, numbers: &[f64]) {
+    println!("{label}{}", numbers.iter().map(|number| format!("\t{number:e}")).collect::<String>());
+}
+
+/// Runs the two in turn, and prints the best time of each.
 pub fn compare<A, B>(label: &str, rounds: usize, mut ours: impl FnMut() -> A, mut theirs: impl FnMut() -> B) {
     let times: Vec<_> = (0..rounds).map(|_| [time(&mut ours), time(&mut theirs)]).collect();
     let [ours, theirs] = [0, 1].map(|side| times.iter().map(|round| round[side]).min().unwrap());
-    println!("{label}: {ours:.2?} against {theirs:.2?}, {:.2}x", ours.div_duration_f64(theirs));
+    emit(label, &[ours.as_secs_f64(), theirs.as_secs_f64()]);
 }
 
 optiform::model! {

@@ -41,7 +41,7 @@ pub use forms::textbook::Form;
 pub use linalg::SparseMatrix;
 pub use linalg::exact::elimination::Elimination;
 pub use linalg::exact::{Rational, Scalar};
-pub use model::explain::{Certified, Conflict, DualityCheck, Relaxation, Sensitivity};
+pub use model::explain::{Certified, Conflict, DualityCheck, KktAnalysis, Relaxation, SecondOrder, Sensitivity};
 #[doc(hidden)]
 pub use model::generated as __private;
 pub use model::steps::{BasicSolution, Run, RunEnd, Step};

@@ -1,9 +1,9 @@
-//! The public collections of linear programs.
+//! The public collections of linear and quadratic programs.
 
-use optiform::solvers::{Pricing, Simplex};
+use optiform::solvers::{InteriorPoint, Pricing, Simplex};
 use optiform::{Error, LinearProgram, Status};
 
-use crate::support::{Reference, references};
+use crate::support::{Reference, assert_close, references};
 
 #[track_caller]
 fn assert_optimum(result: Result<optiform::Solution, Error>, reference: &Reference) {
@@ -39,5 +39,30 @@ fn the_infeasible_collection_is_proved_infeasible() {
         assert_eq!(status, "infeasible");
         let result = LinearProgram::read(&path).unwrap().solve();
         assert!(matches!(result, Err(Error::Infeasible(_))), "{path:?}: {:?}", result.map(|s| s.objective()));
+    }
+}
+
+#[test]
+#[ignore = "needs OPTIFORM_DATA"]
+fn the_interior_point_method_solves_netlib_and_no_infeasible_problem() {
+    let solve =
+        |reference: &Reference| LinearProgram::read(&reference.path).unwrap().solve_with(InteriorPoint::default());
+    references("netlib").iter().for_each(|reference| assert_optimum(solve(reference), reference));
+    for reference in references("infeasible") {
+        assert!(
+            matches!(solve(&reference), Err(Error::Infeasible(_) | Error::NotConverged(_))),
+            "{:?}",
+            reference.path
+        );
+    }
+}
+
+/// The published values have eight digits.
+#[test]
+#[ignore = "needs OPTIFORM_DATA"]
+fn maros_meszaros_matches_its_reference() {
+    for Reference { path, objective, .. } in references("maros") {
+        let best = LinearProgram::read(&path).unwrap().solve().unwrap_or_else(|error| panic!("{path:?}: {error}"));
+        assert_close!([best.objective()], [objective.unwrap()], 1e-6);
     }
 }

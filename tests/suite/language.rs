@@ -268,20 +268,3 @@ fn mistakes_in_data_name_their_place() {
         "cap: `max` is taken over an empty set"
     );
 }
-
-#[test]
-fn logic_in_a_nonlinear_model_is_refused_by_name() {
-    let subtours = |_: &f64| [vec![0_usize]];
-    let model = model! {
-        var n: int >= 0, <= 10;
-        var open: bool;
-        var a, b >= 0, start = 1.5;
-        let act(t) = tanh(t);
-        minimize -a^2 + act(b) + norm(a, b) + prod(a + i for i in 0..2);
-        a + 3 <= b || b + 5 <= a;
-        open => a >= 5;
-        !open => a == n;
-        lazy subtour[s in subtours(&a)]: a <= s.len();
-    };
-    assert!(matches!(model.solve(), Err(Error::Unsupported(why)) if why.to_string().starts_with("c1")));
-}

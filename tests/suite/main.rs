@@ -2,6 +2,8 @@
 
 mod answers;
 mod collections;
+mod constrained_bad_cases;
+mod constrained_textbook;
 mod explanations;
 mod forms;
 mod integer;
@@ -13,6 +15,7 @@ mod nist;
 mod nist_problems;
 mod oracle;
 mod program;
+mod quadratic_oracle;
 mod random_program;
 mod smooth_bad_cases;
 mod smooth_methods;

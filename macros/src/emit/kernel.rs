@@ -1,11 +1,15 @@
 //! A formula and its derivatives, as the straight-line code of a `Kernel`.
 
 use proc_macro2::{Ident, Span, TokenStream};
-use quote::quote;
+use quote::{ToTokens, quote};
 
 use super::constant::literal;
 use super::names::{local, private};
 use crate::derive::{Graph, Id, Op};
+
+/// Each `let` opens a scope, and thousands of nested scopes overflow the stack of the compiler.
+/// Longer formulas keep their steps in an array.
+const MOST_LOCALS: usize = 200;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Source {
@@ -66,21 +70,25 @@ fn function(graph: &Graph, outputs: &[Id], inputs: usize, parameters: usize) -> 
         return quote!(|_| {});
     }
     let (block, x, p) = (local("block"), local("x"), local("p"));
-    let steps = graph.needed_for(outputs).into_iter().map(|id| {
-        let (name, value) = (name(id), operation(graph.op(id)));
-        quote!(let #name: f64 = #value;)
+    let (needed, t) = (graph.needed_for(outputs), local("t"));
+    let (count, is_long) = (needed.len(), needed.len() > MOST_LOCALS);
+    let name = |id: Id| match needed.partition_point(|&earlier| earlier < id) {
+        k if is_long => quote!(#t[#k]),
+        k => local(&format!("t{k}")).into_token_stream(),
+    };
+    let (array, keyword) = (is_long.then(|| quote!(let mut #t = [0.0_f64; #count];)), (!is_long).then(|| quote!(let)));
+    let kind = (!is_long).then(|| quote!(: f64));
+    let steps = needed.iter().map(|&id| {
+        let (place, value) = (name(id), operation(graph.op(id), name));
+        quote!(#keyword #place #kind = #value;)
     });
     let outputs = outputs.iter().map(|&id| name(id));
-    quote!(|#block| #block.map(|#x: [f64; #inputs], #p: [f64; #parameters]| { #(#steps)* [#(#outputs),*] }))
+    quote!(|#block| #block.map(|#x: [f64; #inputs], #p: [f64; #parameters]| { #array #(#steps)* [#(#outputs),*] }))
 }
 
-fn name(id: Id) -> Ident {
-    local(&format!("t{}", id.0))
-}
-
-fn operation(op: Op) -> TokenStream {
+fn operation(op: Op, name: impl Fn(Id) -> TokenStream) -> TokenStream {
     let (private, x, p) = (private(), local("x"), local("p"));
-    let operands: Vec<Ident> = op.operands().into_iter().map(name).collect();
+    let operands: Vec<TokenStream> = op.operands().into_iter().map(name).collect();
     let call = |function: TokenStream| quote!(#function(#(#operands),*));
     let method = |method: &str| {
         let method = Ident::new(method, Span::call_site());

@@ -5,7 +5,7 @@
 //! problem whose solutions are merely large.
 
 use super::verify::{ROUNDING, Sum, combine_rows, row_sum};
-use crate::linalg::max_abs;
+use crate::linalg::{SparseMatrix, max_abs};
 use crate::problem::{Bounds, LinearProblem};
 
 /// A solver's vector is tried with its entries below each of these shares of the
@@ -73,6 +73,14 @@ pub(crate) fn prove_unbounded(problem: &LinearProblem, direction: &[f64]) -> Opt
         };
         gain.value > CANCELLED * gain.size && problem.rows.iter().enumerate().all(holds)
     })
+}
+
+/// Whether the objective with this lower triangle as its Hessian is straight along the ray.
+pub(crate) fn is_flat(hessian: &SparseMatrix, ray: &[f64]) -> bool {
+    let full = hessian.mirrored();
+    (0..full.nrows())
+        .map(|i| Sum::of(full.row(i).map(|(j, h)| h * ray[j])))
+        .all(|sum| sum.value.abs() <= CANCELLED * sum.size)
 }
 
 #[cfg(test)]

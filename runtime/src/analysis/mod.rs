@@ -3,6 +3,7 @@
 pub(crate) mod certificate;
 mod convergence;
 pub(crate) mod fit;
+pub(crate) mod kkt;
 pub(crate) mod point;
 pub(crate) mod ranging;
 pub(crate) mod saddle;

@@ -1,7 +1,7 @@
 //! Checks a claimed optimum on the original, unscaled problem.
 
 use crate::linalg::max_abs;
-use crate::problem::LinearProblem;
+use crate::problem::{Bounds, LinearProblem};
 
 /// The default for [`Model::tolerance`](crate::Model::tolerance).
 pub(crate) const DEFAULT_TOLERANCE: f64 = 1e-7;
@@ -68,18 +68,29 @@ pub(super) fn row_sum(problem: &LinearProblem, row: usize, x: &[f64]) -> Sum {
 
 /// Bounds must hold exactly, and rows to `tolerance` relative to their bound.
 pub(crate) fn feasible(problem: &LinearProblem, x: &[f64], tolerance: f64) -> Result<(), Flaw> {
-    let inside = |j: usize| x[j].is_finite() && problem.columns[j].violation(x[j]) == 0.0;
-    if let Some(column) = (0..x.len()).find(|&j| !inside(j)) {
-        return Err(Flaw::Bound { column });
-    }
+    within_bounds(problem, x)?;
     (0..problem.rows.len()).try_for_each(|row| row_holds(problem, row, x, tolerance))
 }
 
+pub(super) fn within_bounds(problem: &LinearProblem, x: &[f64]) -> Result<(), Flaw> {
+    let inside = |j: usize| x[j].is_finite() && problem.columns[j].violation(x[j]) == 0.0;
+    (0..x.len()).find(|&j| !inside(j)).map_or(Ok(()), |column| Err(Flaw::Bound { column }))
+}
+
 pub(crate) fn row_holds(problem: &LinearProblem, row: usize, x: &[f64], tolerance: f64) -> Result<(), Flaw> {
-    let (bounds, activity) = (problem.rows[row], row_sum(problem, row, x));
+    activity_holds(row, problem.rows[row], row_sum(problem, row, x), problem.matrix.row_slices(row).1, tolerance)
+}
+
+pub(super) fn activity_holds(
+    row: usize,
+    bounds: Bounds,
+    activity: Sum,
+    slopes: &[f64],
+    tolerance: f64,
+) -> Result<(), Flaw> {
     let by = bounds.violation(activity.value);
     // A row of small coefficients is held to a tolerance as small.
-    let unit = || max_abs(problem.matrix.row_slices(row).1).min(1.0);
+    let unit = || max_abs(slopes).min(1.0);
     let allowed = || tolerance * bounds.nearest(activity.value).abs().max(unit()) + ROUNDING * activity.size;
     if activity.size.is_finite() && (by == 0.0 || by <= allowed()) { Ok(()) } else { Err(Flaw::Row { row, by }) }
 }
@@ -132,7 +143,7 @@ pub(crate) fn tidy(problem: &LinearProblem, x: &mut [f64], duals: &mut [f64]) {
 #[cfg(test)]
 pub(super) mod tests {
     use super::*;
-    use crate::problem::{Bounds, Domain, Sense};
+    use crate::problem::{Domain, Sense};
 
     /// max 4x + 2y; 3x + 2y <= 600; 4x + y <= 400; x, y >= 0.
     pub fn workshop() -> LinearProblem {

@@ -1,11 +1,12 @@
 //! Geometric scaling and equilibration by powers of two, which lose no digits.
 
 use crate::linalg::{SparseMatrix, max_abs};
-use crate::problem::{Conclusion, LinearOutcome, LinearProblem, Sense};
+use crate::problem::{Conclusion, LinearOutcome, LinearProblem, PrimalDual, Sense};
 
 /// A matrix whose entries all lie within this factor of one is left alone.
 const WELL_SCALED: f64 = 5.0;
 const GEOMETRIC_PASSES: usize = 6;
+const EQUILIBRATION_PASSES: usize = 3;
 
 /// The scaled matrix is `diag(rows) A diag(columns)`.
 pub(crate) struct Scaling {
@@ -27,6 +28,35 @@ impl Scaling {
             scaling.balance(matrix);
         }
         scaling.cost *= scaling.cost_factor(&problem.cost);
+        scaling
+    }
+
+    /// With a largest entry near one in each line of `[H, A'; A, 0]` (Ruiz 2001).
+    pub fn equilibrated(problem: &LinearProblem, hessian: &SparseMatrix) -> Self {
+        let mut scaling = Self::none(problem);
+        let curvatures = |scaling: &Self| -> Vec<f64> {
+            scaling.columns.iter().enumerate().map(|(j, s)| (hessian.last_in_row(j) * s * s).abs()).collect()
+        };
+        let cost_factor = |scaling: &Self| {
+            let size = |(j, cost): (usize, &f64)| (hessian.last_in_row(j) * scaling.columns[j]).abs().max(cost.abs());
+            problem.sign() * scaling.cost_factor(&problem.cost.iter().enumerate().map(size).collect::<Vec<_>>())
+        };
+        scaling.cost = cost_factor(&scaling);
+        let shrink = |factor: &mut f64, largest: f64| {
+            *factor *= if largest > 0.0 { power_of_two(largest.sqrt().recip()) } else { 1.0 }
+        };
+        for _ in 0..EQUILIBRATION_PASSES {
+            let mut largest = curvatures(&scaling);
+            largest.iter_mut().for_each(|size| *size *= scaling.cost.abs());
+            for (i, factor) in scaling.rows.iter_mut().enumerate() {
+                let sizes = problem.matrix.row(i).map(|(j, a)| (j, (a * *factor * scaling.columns[j]).abs()));
+                let most = sizes
+                    .inspect(|&(j, size)| largest[j] = largest[j].max(size))
+                    .fold(0.0, |most, (_, size)| size.max(most));
+                shrink(factor, most);
+            }
+            scaling.columns.iter_mut().zip(largest).for_each(|(factor, most)| shrink(factor, most));
+        }
         scaling
     }
 
@@ -67,13 +97,8 @@ impl Scaling {
         let mut scaled = problem.clone();
         scaled.sense = Some(Sense::Minimize);
         scaled.offset *= self.cost;
-        let matrix = &mut scaled.matrix;
-        for (i, &factor) in self.rows.iter().enumerate() {
-            scaled.rows[i] = scaled.rows[i].times(factor);
-            for k in matrix.starts[i]..matrix.starts[i + 1] {
-                matrix.values[k] *= factor * self.columns[matrix.indices[k] as usize];
-            }
-        }
+        scaled.matrix.scale(|i| self.rows[i], &self.columns);
+        scaled.rows.iter_mut().zip(&self.rows).for_each(|(bounds, &factor)| *bounds = bounds.times(factor));
         for (j, &factor) in self.columns.iter().enumerate() {
             scaled.columns[j] = scaled.columns[j].over(factor);
             scaled.cost[j] *= factor * self.cost;
@@ -81,10 +106,25 @@ impl Scaling {
         scaled
     }
 
+    pub fn apply_to_hessian(&self, hessian: &SparseMatrix) -> SparseMatrix {
+        let mut scaled = hessian.clone();
+        scaled.scale(|j| self.columns[j] * self.cost, &self.columns);
+        scaled
+    }
+
+    pub fn scaled(&self, mut point: PrimalDual) -> PrimalDual {
+        point.x.iter_mut().zip(&self.columns).for_each(|(x, factor)| *x /= factor);
+        point.duals.iter_mut().zip(&self.rows).for_each(|(dual, factor)| *dual *= self.cost / factor);
+        point
+    }
+
+    pub fn unscaled(&self, mut point: PrimalDual) -> PrimalDual {
+        multiply(&mut point.x, &self.columns, 1.0);
+        multiply(&mut point.duals, &self.rows, 1.0 / self.cost);
+        point
+    }
+
     pub fn undo(&self, outcome: &mut LinearOutcome) {
-        let multiply = |values: &mut [f64], factors: &[f64], common: f64| {
-            values.iter_mut().zip(factors).for_each(|(v, factor)| *v *= factor * common);
-        };
         multiply(&mut outcome.point, &self.columns, 1.0);
         multiply(&mut outcome.duals, &self.rows, 1.0 / self.cost);
         match &mut outcome.conclusion {
@@ -93,6 +133,10 @@ impl Scaling {
             _ => {}
         }
     }
+}
+
+fn multiply(values: &mut [f64], factors: &[f64], common: f64) {
+    values.iter_mut().zip(factors).for_each(|(v, factor)| *v *= factor * common);
 }
 
 #[derive(Clone, Copy)]

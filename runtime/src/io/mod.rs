@@ -6,6 +6,7 @@ mod mps;
 use std::path::Path;
 
 use crate::model::{Error, FileError, LinearProgram, Model, Solved};
+use crate::problem::{LinearProblem, ListedNames};
 
 /// What is wrong with a text, and on which line.
 #[derive(Debug)]
@@ -14,14 +15,28 @@ struct Mistake {
     message: String,
 }
 
+/// What a file holds.
+#[derive(Default)]
+struct Contents {
+    problem: LinearProblem,
+    names: ListedNames,
+    /// The objective's terms `value * x[i] * x[j]`.
+    products: Vec<(usize, usize, f64)>,
+}
+
 fn file_error(path: Option<&Path>, line: Option<usize>, message: impl ToString) -> Error {
     Error::File(FileError { path: path.map(Path::to_owned), line, message: message.to_string() })
 }
 
 fn parse(path: Option<&Path>, text: &str) -> Result<LinearProgram, Error> {
-    let (problem, names) =
+    let Contents { problem, names, products } =
         mps::read(text).map_err(|Mistake { line, message }| file_error(path, Some(line), message))?;
-    Ok(LinearProgram::named(problem, names))
+    let mut program = LinearProgram::named(problem, names);
+    products
+        .into_iter()
+        .filter(|term| term.2 != 0.0)
+        .for_each(|(i, j, value)| program.content.graph.add_product(i, j, value));
+    Ok(program)
 }
 
 /// Files.
@@ -50,7 +65,8 @@ impl<S: Solved, H> Model<S, H> {
     /// # Errors
     /// If the model is invalid, or has something that the format cannot hold.
     pub fn to_mps(&self) -> Result<String, Error> {
-        mps::write(&*self.content.linear("the MPS format")?, &*S::__names(&self.catalog)).map_err(Error::unsupported)
+        let (problem, hessian) = self.content.quadratic("the MPS format")?;
+        mps::write(&problem, &hessian, &*S::__names(&self.catalog)).map_err(Error::unsupported)
     }
 
     /// Writes the model to a file whose name ends in `.mps` or `.mps.gz`. An existing
@@ -61,7 +77,7 @@ impl<S: Solved, H> Model<S, H> {
     pub fn write(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         let path = path.as_ref();
         let name = path.to_string_lossy().to_ascii_lowercase();
-        if !name.trim_end_matches(".gz").ends_with(".mps") {
+        if ![".mps", ".qps"].iter().any(|ending| name.trim_end_matches(".gz").ends_with(ending)) {
             return Err(file_error(Some(path), None, "the name must end in .mps or .mps.gz, to choose the format"));
         }
         file::write_text(path, &self.to_mps()?).map_err(|error| file_error(Some(path), None, error))

@@ -1,6 +1,7 @@
 //! Sparse matrices, factorizations and vector kernels.
 
 pub(crate) mod exact;
+pub(crate) mod kkt;
 pub(crate) mod ldl;
 pub(crate) mod lu;
 pub(crate) mod qr;
@@ -12,5 +13,5 @@ mod work_vector;
 
 pub(crate) use simd::{prefetch, vectorized};
 pub use sparse::SparseMatrix;
-pub(crate) use vector::{all_finite, axpy, axpy_then_dot, dot, jitter, max_abs, merged, norm, sum};
+pub(crate) use vector::{all_finite, axpy, axpy_then_dot, dot, jitter, max_abs, max_of_pairs, merged, norm, sum};
 pub(crate) use work_vector::{NEGLIGIBLE, WorkVector};

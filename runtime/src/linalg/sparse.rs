@@ -23,6 +23,25 @@ impl SparseMatrix {
         Self { starts: vec![0], indices: Vec::new(), values: Vec::new(), columns }
     }
 
+    /// A square matrix that stores zeros on its diagonal.
+    pub(crate) fn zero_diagonal(size: usize) -> Self {
+        Self {
+            starts: (0..=size).collect(),
+            indices: (0..size as u32).collect(),
+            values: vec![0.0; size],
+            columns: size,
+        }
+    }
+
+    /// Multiplies each entry by the factors of its row and its column.
+    pub(crate) fn scale(&mut self, rows: impl Fn(usize) -> f64, columns: &[f64]) {
+        for i in 0..self.nrows() {
+            let (span, factor) = (self.starts[i]..self.starts[i + 1], rows(i));
+            let entries = self.values[span.clone()].iter_mut().zip(&self.indices[span]);
+            entries.for_each(|(value, &j)| *value *= factor * columns[j as usize]);
+        }
+    }
+
     /// From `(row, column, value)` entries in row order. Repeated ones add up.
     pub(crate) fn from_sorted(rows: usize, columns: usize, entries: impl Iterator<Item = (usize, usize, f64)>) -> Self {
         let (mut matrix, mut entries, mut slots) = (Self::with_columns(columns), entries.peekable(), Vec::new());
@@ -34,6 +53,12 @@ impl SparseMatrix {
             matrix.end_row();
         }
         matrix
+    }
+
+    /// As `from_sorted`, in any order.
+    pub(crate) fn from_entries(rows: usize, columns: usize, mut entries: Vec<(usize, usize, f64)>) -> Self {
+        entries.sort_by_key(|entry| entry.0);
+        Self::from_sorted(rows, columns, entries.into_iter())
     }
 
     /// Zeros at the given `(row, column)` places, with each row's columns in rising order.
@@ -207,10 +232,8 @@ impl SparseMatrix {
 
     /// The symmetric matrix of which this is one triangle.
     pub(crate) fn mirrored(&self) -> Self {
-        let mut entries: Vec<_> =
-            self.triplets().chain(self.triplets().filter(|e| e.0 != e.1).map(|(i, j, v)| (j, i, v))).collect();
-        entries.sort_by_key(|entry| entry.0);
-        Self::from_sorted(self.nrows(), self.columns, entries.into_iter())
+        let upper = self.triplets().filter(|e| e.0 != e.1).map(|(i, j, v)| (j, i, v));
+        Self::from_entries(self.nrows(), self.columns, self.triplets().chain(upper).collect())
     }
 
     /// The last entry of a row, which in a full-diagonal lower triangle is the diagonal.

@@ -11,6 +11,23 @@ pub(crate) fn max_abs(values: &[f64]) -> f64 {
     lanes.iter().chain(rest).fold(0.0, larger)
 }
 
+/// The largest of zero and `f` of each pair. NaNs are passed over.
+#[inline]
+pub(crate) fn max_of_pairs(a: &[f64], b: &[f64], f: impl Fn(f64, f64) -> f64) -> f64 {
+    let larger = |most: f64, value: f64| if value > most { value } else { most };
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
+    let lanes = widened(
+        a.len() * LANES,
+        #[inline(always)]
+        || {
+            let mut most = [0.0; LANES];
+            a.iter().zip(b).for_each(|(a, b)| (0..LANES).for_each(|k| most[k] = larger(most[k], f(a[k], b[k]))));
+            most
+        },
+    );
+    a_rest.iter().zip(b_rest).map(|(&a, &b)| f(a, b)).chain(lanes).fold(0.0, larger)
+}
+
 #[inline]
 fn total(lanes: [f64; LANES]) -> f64 {
     ((lanes[0] + lanes[4]) + (lanes[2] + lanes[6])) + ((lanes[1] + lanes[5]) + (lanes[3] + lanes[7]))

@@ -31,13 +31,6 @@ enum Start {
     Scratch,
 }
 
-const RETRIES: [(Care, Start); 4] = [
-    (Care::Tight, Start::LastBasis),
-    (Care::Unscaled, Start::LastBasis),
-    (Care::Tight, Start::Scratch),
-    (Care::Unscaled, Start::Scratch),
-];
-
 #[derive(Clone, Copy)]
 pub(crate) struct Checker<'a> {
     pub tolerance: f64,
@@ -76,8 +69,31 @@ impl Checker<'_> {
             basis.columns.resize(problem.columns.len(), Place::Lower);
             basis.rows.resize(problem.rows.len(), Place::Basic);
         }
-        let mut checked = self.check(problem, simplex.run(problem, start.as_ref(), Care::Normal, monitor));
-        for (care, start) in RETRIES {
+        let checked = self.check(problem, simplex.run(problem, start.as_ref(), Care::Normal, monitor));
+        let checked = self.polish(simplex, problem, checked, monitor);
+        self.retry(simplex, problem, checked, Start::Scratch, monitor)
+    }
+
+    /// Goes on from the basis of a result that failed its check, with more care.
+    pub fn polish(
+        self,
+        simplex: &Simplex,
+        problem: &LinearProblem,
+        checked: Checked,
+        monitor: &mut Monitor,
+    ) -> Checked {
+        self.retry(simplex, problem, checked, Start::LastBasis, monitor)
+    }
+
+    fn retry(
+        self,
+        simplex: &Simplex,
+        problem: &LinearProblem,
+        mut checked: Checked,
+        start: Start,
+        monitor: &mut Monitor,
+    ) -> Checked {
+        for care in [Care::Tight, Care::Unscaled] {
             if matches!(checked.proof, Proof::Failed(_)) {
                 let basis = (start == Start::LastBasis).then_some(&checked.outcome.basis);
                 checked = self.check(problem, simplex.run(problem, basis, care, monitor));

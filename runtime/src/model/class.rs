@@ -5,8 +5,9 @@ use super::Solver;
 use super::solver::Method;
 use crate::solvers::{
     AcceleratedGradient, Balas, BarzilaiBorwein, Bfgs, Bisection, BranchAndBound, BranchAndCut, Broyden, Chord,
-    ConjugateGradient, Dfp, Ellipsoid, GaussNewton, GomoryCuts, GradientDescent, Knapsack, Lbfgs, LevenbergMarquardt,
-    LinearRegression, Newton, NewtonRaphson, ProximalGradient, Secant, Simplex, Sr1, Tableau, VertexEnumeration,
+    ConjugateGradient, Dfp, Ellipsoid, GaussNewton, GomoryCuts, GradientDescent, InteriorPoint, Knapsack, Lbfgs,
+    LevenbergMarquardt, LinearRegression, Newton, NewtonRaphson, ProjectedGradient, ProximalGradient, ReducedGradient,
+    Secant, Simplex, Sr1, Tableau, VertexEnumeration,
 };
 
 macro_rules! classes {
@@ -64,6 +65,15 @@ takes!(
     [LinearObjective, Quadratic, LinearLeastSquares, LeastSquares, Smooth, Dynamic]
 );
 takes!(BranchAndCut, BranchAndBound: [Linear, LinearObjective, LinearSystem, Integer, Dynamic]);
+takes!(BranchAndBound: [NonlinearInteger]);
+takes!(
+    InteriorPoint:
+    [Linear, LinearObjective, LinearSystem, Quadratic, LinearLeastSquares, LeastSquares, Smooth, System, Constrained, Dynamic]
+);
+takes!(
+    ProjectedGradient, ReducedGradient:
+    [Linear, LinearObjective, Quadratic, LinearLeastSquares, LeastSquares, Smooth, Constrained, Dynamic]
+);
 takes!(GomoryCuts, Balas, Knapsack: [Integer, Dynamic]);
 takes!(LinearRegression: [LinearLeastSquares]);
 takes!(GaussNewton: [LinearLeastSquares, LeastSquares, Dynamic]);

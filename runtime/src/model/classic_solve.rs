@@ -1,5 +1,6 @@
 //! Joins the textbook integer methods to models.
 
+use super::constrained::{self, Integers};
 use super::integer_solve::solve_integer;
 use super::solver::{Job, Method, Watch};
 use super::tableau_solve::grid;
@@ -10,10 +11,13 @@ use crate::problem::{Bounds, Domain, LinearProblem, Monitor, Progress};
 use crate::solvers::integer::SearchOutcome;
 use crate::solvers::integer::classic::{self, Estimate};
 use crate::solvers::tableau::{Stop, Variant};
-use crate::solvers::{Balas, BranchAndBound, GomoryCuts, Knapsack, NodeOrder};
+use crate::solvers::{Balas, BranchAndBound, GomoryCuts, InteriorPoint, Knapsack, NodeOrder};
 
 impl Method for BranchAndBound {
     fn solve(&self, job: &Job, Watch(monitor): Watch) -> Result<Summary, Error> {
+        if !job.content.is_linear() {
+            return constrained::solve(&InteriorPoint::default(), Integers::Branch(Some(self.order)), job, monitor);
+        }
         job.content.refuse_lazy("`BranchAndBound`")?;
         let name = |j: usize| job.names.column(j);
         solve_integer(

@@ -7,7 +7,7 @@ use super::explain::Subsystem;
 use super::piecewise::Pieces;
 use super::{Error, Infeasibility};
 use crate::linalg::SparseMatrix;
-use crate::problem::graph::Graph;
+use crate::problem::graph::{Evaluation, Graph, Target};
 use crate::problem::{Domain, LinearProblem, Names};
 
 /// What is known of the objective.
@@ -20,12 +20,20 @@ pub(crate) enum Curve {
     Closure,
 }
 
-#[derive(Clone, Default)]
+/// A nonlinear row that holds only when a binary has this value.
+#[derive(Clone, Copy)]
+pub(crate) struct Guard {
+    pub row: usize,
+    pub binary: usize,
+    pub value: bool,
+}
 
+#[derive(Clone, Default)]
 pub(crate) struct Content {
     pub problem: LinearProblem,
     pub pieces: Pieces,
     pub graph: Graph,
+    pub guards: Vec<Guard>,
     pub objective: Curve,
     /// Whether some rows are known only to a solve.
     pub is_lazy: bool,
@@ -47,6 +55,23 @@ impl Content {
     /// The problem, if it is linear. `user` is what needs it to be.
     pub fn linear(&self, user: &str) -> Result<Cow<'_, LinearProblem>, Error> {
         self.listed_rows(user).and_then(|problem| self.refuse_lazy(user).map(|()| problem))
+    }
+
+    /// The linear part and the lower triangle of the Hessian, if the rows are linear and the objective at most quadratic.
+    pub fn quadratic(&self, user: &str) -> Result<(Cow<'_, LinearProblem>, SparseMatrix), Error> {
+        let problem = self.linear_part().and_then(|problem| self.refuse_lazy(user).map(|()| problem))?;
+        let row =
+            self.graph.aimed_at(Target::Row).next().map(|(_, group)| format!("{} is not linear", group.statement));
+        if let Some(fault) =
+            row.or((self.objective != Curve::Quadratic).then(|| "the objective is not quadratic".to_owned()))
+        {
+            return Err(Error::unsupported(format!("{user} takes linear and quadratic programs only, but {fault}")));
+        }
+        if self.is_linear() {
+            return Ok((problem, SparseMatrix::default()));
+        }
+        let (linear, hessian) = Evaluation::new(&problem, &self.graph).quadratic_form();
+        Ok((Cow::Owned(linear), hessian))
     }
 
     pub fn refuse_lazy(&self, user: &str) -> Result<(), Error> {
@@ -92,10 +117,8 @@ impl Content {
         if self.late_entries.is_empty() {
             return Ok(Cow::Borrowed(&self.problem));
         }
-        let mut entries: Vec<_> = self.problem.matrix.triplets().chain(self.late_entries.iter().copied()).collect();
-        entries.sort_by_key(|entry| entry.0);
-        let matrix =
-            SparseMatrix::from_sorted(self.problem.rows.len(), self.problem.columns.len(), entries.into_iter());
+        let entries = self.problem.matrix.triplets().chain(self.late_entries.iter().copied()).collect();
+        let matrix = SparseMatrix::from_entries(self.problem.rows.len(), self.problem.columns.len(), entries);
         Ok(Cow::Owned(LinearProblem { matrix, ..self.problem.clone() }))
     }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::explain::Subsystem;
-use crate::problem::{Limit, Monitor, Trace};
+use crate::problem::{Limit, Monitor, Names, Trace};
 
 /// Why there is no solution.
 #[derive(Clone, thiserror::Error)]
@@ -141,7 +141,8 @@ impl Infeasibility {
 /// The evidence that a model is unbounded.
 ///
 /// For a linear model this is a checked proof. For a nonlinear one, the solver reached a
-/// feasible point whose objective is 1e40 times beyond that of the start, and the ray leads there.
+/// feasible point whose objective is 1e40 times beyond that of the start (or, under constraints,
+/// one with a variable beyond 1e20 and an objective beyond 1e15), and the ray leads there.
 #[derive(Clone, Debug)]
 pub struct Unboundedness {
     pub(crate) ray: Named,
@@ -150,12 +151,20 @@ pub struct Unboundedness {
 }
 
 impl Unboundedness {
+    pub(crate) fn towards(names: &dyn Names, start: &[f64], far: &[f64], monitor: &Monitor) -> Error {
+        let moves: Vec<f64> = far.iter().zip(start).map(|(far, start)| far - start).collect();
+        let longest = crate::linalg::max_abs(&moves);
+        let moving = moves.iter().enumerate().filter(|(_, moved)| moved.abs() > 1e-9 * longest);
+        let ray = moving.map(|(j, moved)| (names.column(j), moved / longest)).collect();
+        Error::Unbounded(Self { ray, point: start.into(), effort: Effort::of(monitor) })
+    }
+
     /// The variables that run away, with their rates. The others stay put.
     pub fn ray(&self) -> impl ExactSizeIterator<Item = (&str, f64)> {
         borrowed(&self.ray)
     }
 
-    /// The feasible point that the ray starts from, in declaration order.
+    /// The point that the ray starts from, in declaration order. In a linear or quadratic program it is feasible.
     pub fn point(&self) -> &[f64] {
         &self.point
     }
@@ -174,25 +183,34 @@ impl Display for Unboundedness {
 pub struct NonConvergence {
     pub(crate) message: String,
     pub(crate) limit: Option<Limit>,
-    pub(crate) trace: Trace,
+    pub(crate) trace: Box<Trace>,
+    pub(crate) violated: Named,
     pub(crate) point: Box<[f64]>,
     pub(crate) effort: Effort,
 }
 
 impl NonConvergence {
+    pub(crate) fn new(message: String, limit: Option<Limit>, point: impl Into<Box<[f64]>>, monitor: &Monitor) -> Self {
+        let (trace, violated) = Default::default();
+        Self { message, limit, trace, violated, point: point.into(), effort: Effort::of(monitor) }
+    }
+
     pub(crate) fn error(
         message: String,
         limit: Option<Limit>,
         point: impl Into<Box<[f64]>>,
         monitor: &Monitor,
     ) -> Error {
-        Error::NotConverged(Self {
-            message,
-            limit,
-            trace: Trace::default(),
-            point: point.into(),
-            effort: Effort::of(monitor),
-        })
+        Error::NotConverged(Self::new(message, limit, point, monitor))
+    }
+
+    pub(crate) fn before_feasible(limit: Limit, point: impl Into<Box<[f64]>>, monitor: &Monitor) -> Error {
+        Self::error(format!("{limit} stopped the solver before it had a feasible point"), Some(limit), point, monitor)
+    }
+
+    /// In a locally infeasible model, the constraints that the last point violates, and by how much.
+    pub fn violated(&self) -> impl ExactSizeIterator<Item = (&str, f64)> {
+        borrowed(&self.violated)
     }
 
     /// Every iterate, if the model asked for a [`trace`](crate::Model::trace).

@@ -10,8 +10,6 @@ use crate::problem::graph::{Evaluation, Weights};
 /// The dense eigenvalue problem beyond this takes minutes.
 const MOST_ANALYZED: usize = 3000;
 
-const OBJECTIVE: Weights = Weights { objective: 1.0, rows: &[] };
-
 /// Exact derivatives of a model. Points list the variables in declaration order.
 ///
 /// Nothing is allocated, except on the first call for a Jacobian or a Hessian. Each call
@@ -84,13 +82,13 @@ impl Evaluator<'_> {
     /// The objective's gradient.
     pub fn gradient(&mut self, x: &[f64]) -> Result<&[f64], Error> {
         self.check(x)?;
-        self.evaluation.gradient(x, OBJECTIVE, &mut self.per_variable);
+        self.evaluation.gradient(x, Weights::OBJECTIVE, &mut self.per_variable);
         Ok(&self.per_variable)
     }
 
     /// The objective's Hessian.
     pub fn hessian(&mut self, x: &[f64]) -> Result<Hessian<'_>, Error> {
-        self.check(x).map(|()| Hessian(self.evaluation.hessian(x, OBJECTIVE)))
+        self.check(x).map(|()| Hessian(self.evaluation.hessian(x, Weights::OBJECTIVE)))
     }
 
     /// The Hessian of the objective times `weight`, plus each constraint times its multiplier.
@@ -102,7 +100,7 @@ impl Evaluator<'_> {
     /// The objective's Hessian times `v`, at the cost of a few gradients.
     pub fn hessian_product(&mut self, x: &[f64], v: &[f64]) -> Result<&[f64], Error> {
         self.check(x).and(self.check(v))?;
-        self.evaluation.hessian_product(x, OBJECTIVE, v, &mut self.per_variable);
+        self.evaluation.hessian_product(x, Weights::OBJECTIVE, v, &mut self.per_variable);
         Ok(&self.per_variable)
     }
 

@@ -2,10 +2,11 @@
 
 use std::fmt;
 
+use super::automatic::Automatic;
 use super::content::Content;
 use super::hooks::Hooks;
 use super::options::Options;
-use super::solver::{Automatic, Job, Method};
+use super::solver::{Job, Method};
 use super::{Error, Solved, Solver};
 use crate::forms::textbook::{Form, Shape};
 use crate::problem::{Bounds, Progress};
@@ -84,14 +85,19 @@ impl<S: Solved, H> Model<S, H> {
     /// and in order, since the typed fields of integers could not hold them.
     ///
     /// # Errors
-    /// If the model is invalid or not linear.
+    /// If the model is invalid, or is not a linear or quadratic program.
     pub fn relax(&self) -> Result<super::LinearProgram, Error> {
-        let (mut problem, names) = (self.content.linear("a relaxation")?.into_owned(), S::__names(&self.catalog));
+        let ((problem, hessian), names) = (self.content.quadratic("a relaxation")?, S::__names(&self.catalog));
+        let mut problem = problem.into_owned();
         problem.domains.fill(crate::problem::Domain::Real);
         let columns = (0..problem.columns.len()).map(|j| names.column(j)).collect();
         let listed =
             crate::problem::ListedNames { columns, rows: (0..problem.rows.len()).map(|i| names.row(i)).collect() };
-        Ok(Model { options: self.options.clone(), ..super::LinearProgram::named(problem, listed) })
+        let mut relaxed = Model { options: self.options.clone(), ..super::LinearProgram::named(problem, listed) };
+        for (i, j, value) in hessian.triplets().filter(|entry| entry.2 != 0.0) {
+            relaxed.content.graph.add_product(i, j, if i == j { 0.5 * value } else { value });
+        }
+        Ok(relaxed)
     }
 
     fn form(&self, shape: Shape) -> Result<Form, Error> {

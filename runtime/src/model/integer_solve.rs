@@ -4,19 +4,15 @@ use std::borrow::Cow;
 use std::cell::RefCell;
 
 use super::checked::{Checker, Proof};
-use super::error::Effort;
-use super::explain::Subsystem;
 use super::lazy::Separator;
 use super::linear_result::{conclude, declared};
+use super::search_end::{SearchEnd, no_solution};
 use super::solver::{Job, Method, Watch};
-use super::{Error, Infeasibility, NonConvergence, Status, Summary};
+use super::{Error, Status, Summary};
 use crate::analysis::verify::feasible;
-use crate::problem::{Bounds, Domain, LinearProblem, Monitor, Names, Progress, relative_gap};
+use crate::problem::{Bounds, Domain, LinearProblem, Monitor, Progress};
 use crate::solvers::integer::{self, Budget, Hooks, Offer, SearchOutcome, Separate};
 use crate::solvers::{BranchAndCut, Simplex};
-
-/// A gap this small is rounding, whatever gap was asked for.
-const CLOSED: f64 = 1e-7;
 
 /// A point that is feasible to this tolerance is worth repairing. The repair is checked in full.
 const NEARLY_FEASIBLE: f64 = 1e-3;
@@ -111,63 +107,24 @@ pub(super) fn solve_integer(job: &Job, user: &str, search: Search, monitor: &mut
     let (gap, nodes) = (job.options.gap()?, job.options.node_limit.unwrap_or(u64::MAX));
     let budget = Budget { best: start.unwrap_or(f64::INFINITY), ..Budget::new(gap, nodes) };
     let outcome = search(&minimized, budget, offer, job.lazy.map(|_| separate as _), monitor)?;
-    monitor.nodes = outcome.nodes;
     let (mut separator, known) = lazy.into_inner();
     separator.fault.take().map_or(Ok(()), Err)?;
 
-    let limit = monitor.limit().or((outcome.nodes >= nodes).then_some(crate::problem::Limit::Nodes));
-    let unfinished = |point: &[f64], what: &str| {
-        let cause = limit.map_or("rounding errors or the size of the tree".to_owned(), |limit| limit.to_string());
-        NonConvergence::error(
-            format!("{cause} stopped the search before it had {what}"),
-            limit,
-            declared(job.names, point),
-            monitor,
-        )
-    };
+    let end = SearchEnd::new(&outcome, budget, &problem, job.names, monitor);
     match (best, ray) {
         (None, _) if outcome.bound == f64::INFINITY && !outcome.is_unbounded => {
-            Err(infeasible(job, &separator, &known, checker, monitor))
+            Err(no_solution(job, &separator, &known, checker, monitor))
         }
-        (None, _) => Err(unfinished(&[], "a feasible point")),
+        (None, _) => Err(end.found_nothing(monitor)),
         (Some((_, point)), Some(mut ray)) => {
             ray.outcome.point = point;
             conclude(job, job.names, &problem, ray, monitor)
         }
         (Some((value, point)), None) => {
-            // Near an objective of zero no relative gap closes, so the floor is that of the linear check.
-            let noise = CLOSED * value.abs().max(crate::linalg::max_abs(&problem.cost).min(1.0));
-            let bound = if value - outcome.bound <= noise { value } else { outcome.bound };
-            let status = match problem.sense {
-                None => Status::Satisfied,
-                _ if relative_gap(value, bound) <= gap + CLOSED => Status::Optimal,
-                _ if limit.is_some() => Status::Stopped,
-                _ => return Err(unfinished(&point, "a proof")),
-            };
             let (activities, objective) = (problem.matrix.times(&point), problem.sense.map(|_| sign * value + 0.0));
-            Ok(Summary {
-                activities,
-                bound: objective.map(|_| sign * bound + 0.0),
-                ..Summary::new(status, objective, point, monitor)
-            })
+            end.conclude(Summary { activities, ..Summary::new(Status::Stopped, objective, point, monitor) }, monitor)
         }
     }
-}
-
-fn infeasible(job: &Job, names: &dyn Names, problem: &LinearProblem, checker: Checker, monitor: &mut Monitor) -> Error {
-    let relaxed = checker.simplex(&Simplex::default(), problem, None, monitor);
-    if let (true, Err(error)) =
-        (matches!(relaxed.proof, Proof::Infeasible(_)), conclude(job, names, problem, relaxed, monitor))
-    {
-        return error;
-    }
-    Error::Infeasible(Infeasibility {
-        message: "no choice of whole values meets every constraint".to_owned(),
-        constraints: Box::default(),
-        bounds: Box::default(),
-        subsystem: Subsystem::new(problem, names, |_| true, |_, _| true).into(),
-        effort: Effort::of(monitor),
-    })
 }
 
 impl Method for BranchAndCut {

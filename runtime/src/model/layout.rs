@@ -77,7 +77,7 @@ impl Names for LayoutNames<'_> {
         }
         let argument = index - self.layout.constraints.last().map_or(0, |block| block.span.end);
         if self.layout.pieces.last().is_none_or(|piece| argument >= piece.arguments.end) {
-            return format!("big_m{index}");
+            return format!("choice_row{index}");
         }
         let number = self.layout.pieces.partition_point(|piece| piece.arguments.start <= argument);
         let piece = &self.layout.pieces[number - 1];

@@ -23,12 +23,7 @@ pub(super) fn conclude(
     match proof {
         Proof::Optimal => Ok(summary(job, problem, Status::Optimal, outcome, monitor)),
         Proof::Stopped { feasible: true, .. } => Ok(summary(job, problem, Status::Stopped, outcome, monitor)),
-        Proof::Stopped { limit, .. } => Err(NonConvergence::error(
-            format!("{limit} stopped the solver before it had a feasible point"),
-            Some(limit),
-            point(),
-            monitor,
-        )),
+        Proof::Stopped { limit, .. } => Err(NonConvergence::before_feasible(limit, point(), monitor)),
         Proof::Infeasible(farkas) => Err(infeasible(names, problem, &farkas, monitor)),
         Proof::Unbounded(ray) => {
             let ray = nonzeros(&ray)
@@ -76,7 +71,10 @@ fn infeasible(names: &dyn Names, problem: &LinearProblem, proof: &Farkas, monito
     })
 }
 
-pub(super) fn cannot_hold(members: Vec<String>) -> String {
+/// Tangents of one row have its name, which is said once.
+pub(super) fn cannot_hold(mut members: Vec<String>) -> String {
+    let mut seen = std::collections::HashSet::new();
+    members.retain(|member| seen.insert(member.clone()));
     let verb = if members.len() == 1 { "cannot hold" } else { "cannot all hold" };
     format!("{} {verb}", in_words(members.into_iter()))
 }

@@ -23,12 +23,12 @@ pub(crate) fn range_of(terms: impl Iterator<Item = (usize, f64)>, bounds: &[Boun
     Activity::of(terms.map(|(j, a)| bounds[j].times(a))).range()
 }
 
-/// The variables' bounds, tightened by what the rows imply.
-pub(crate) fn implied_bounds(problem: &LinearProblem) -> Vec<Bounds> {
+/// The variables' bounds, tightened by what the linear rows imply.
+pub(crate) fn implied_bounds(problem: &LinearProblem, is_nonlinear: &[bool]) -> Vec<Bounds> {
     let mut bounds = problem.columns.clone();
     for _ in 0..PROPAGATION_ROUNDS {
         let before = bounds.clone();
-        for (i, &limits) in problem.rows.iter().enumerate() {
+        for (i, &limits) in problem.rows.iter().enumerate().filter(|(i, _)| !is_nonlinear[*i]) {
             let activity = Activity::of(problem.matrix.row(i).map(|(j, a)| bounds[j].times(a)));
             for (j, a) in problem.matrix.row(i) {
                 let tighter = bounds[j].intersect(activity.implied(limits, a, bounds[j]));

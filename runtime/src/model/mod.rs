@@ -1,9 +1,11 @@
 //! Models and solutions in the user's own names.
 
+mod automatic;
 mod checked;
 pub mod class;
 mod classic_solve;
 pub mod closure;
+mod constrained;
 mod content;
 mod error;
 mod evaluator;
@@ -15,6 +17,7 @@ mod handle;
 #[allow(missing_docs, reason = "public only for generated code")]
 mod hooks;
 mod integer_solve;
+mod interior_solve;
 #[allow(missing_docs, reason = "public only for generated code")]
 mod keys;
 #[allow(missing_docs, reason = "public only for generated code")]
@@ -28,6 +31,7 @@ mod options;
 #[allow(missing_docs, reason = "public only for generated code")]
 mod piecewise;
 mod program;
+mod search_end;
 mod smooth;
 mod solution;
 mod solver;

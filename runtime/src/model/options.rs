@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use std::sync::Mutex;
 use std::time::Duration;
 
+use super::summary::Prices;
 use super::{Error, Model, Observed, Solved, Verdict};
 use crate::analysis::verify::DEFAULT_TOLERANCE;
 use crate::problem::{Basis, Limits, Place, Progress};
@@ -21,6 +22,7 @@ pub(crate) struct Options {
     pub rules: Vec<StopRule>,
     pub basis: Option<Basis>,
     pub point: Option<Vec<f64>>,
+    pub duals: Option<Vec<f64>>,
 }
 
 impl Options {
@@ -121,12 +123,12 @@ impl<S: Solved, H> Model<S, H> {
             found.map(|k| summary.point[k]).or(self.content.start.get(j).copied())
         };
         self.options.point = Some(columns.iter().enumerate().map(|entry| start(entry).unwrap_or(0.0)).collect());
-        self.options.basis = summary.basis.as_ref().map(|basis| {
-            let rows = matches(basis.rows.len(), |i| old.row(i), problem.rows.len(), |i| new.row(i));
-            Basis {
-                columns: columns.iter().map(|found| found.map_or(Place::Lower, |k| basis.columns[k])).collect(),
-                rows: rows.iter().map(|found| found.map_or(Place::Basic, |k| basis.rows[k])).collect(),
-            }
+        let rows = matches(summary.activities.len(), |i| old.row(i), problem.rows.len(), |i| new.row(i));
+        let duals = |prices: &Prices| rows.iter().map(|found| found.map_or(0.0, |k| prices.duals[k])).collect();
+        self.options.duals = summary.prices.as_ref().map(duals);
+        self.options.basis = summary.basis.as_ref().map(|basis| Basis {
+            columns: columns.iter().map(|found| found.map_or(Place::Lower, |k| basis.columns[k])).collect(),
+            rows: rows.iter().map(|found| found.map_or(Place::Basic, |k| basis.rows[k])).collect(),
         });
         drop(new);
         self

@@ -8,7 +8,7 @@
 use std::ops::Range;
 
 use crate::linalg::SparseMatrix;
-use crate::problem::{Bounds, Domain, LinearProblem};
+use crate::problem::{Bounds, Domain, LinearProblem, Pressure};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kink {
@@ -47,21 +47,6 @@ pub(crate) struct Pieces {
     constants: Vec<f64>,
 }
 
-/// The ways in which the model gains from moving a column.
-#[derive(Clone, Copy, Default)]
-struct Pressure {
-    down: bool,
-    up: bool,
-}
-
-impl Pressure {
-    fn add(&mut self, on_sum: Self, coefficient: f64) {
-        let (down, up) = if coefficient > 0.0 { (on_sum.down, on_sum.up) } else { (on_sum.up, on_sum.down) };
-        self.down |= down && coefficient != 0.0;
-        self.up |= up && coefficient != 0.0;
-    }
-}
-
 impl Pieces {
     pub fn push_argument(&mut self, terms: impl Iterator<Item = (usize, f64)>, constant: f64) {
         self.arguments.push_row(terms);
@@ -91,13 +76,11 @@ impl Pieces {
         }
         let mut pressures = vec![Pressure::default(); problem.columns.len()];
         for (pressure, cost) in pressures.iter_mut().zip(&problem.cost) {
-            pressure.add(Pressure { down: true, up: false }, problem.sign() * cost);
+            pressure.add(Pressure::DOWN, problem.sign() * cost);
         }
         let more = more_rows.flat_map(|(terms, bounds)| terms.iter().map(move |&(j, a)| (bounds, j, a)));
-        for (Bounds { lower, upper }, j, a) in
-            problem.matrix.triplets().map(|(i, j, a)| (problem.rows[i], j, a)).chain(more)
-        {
-            pressures[j].add(Pressure { down: upper.is_finite(), up: lower.is_finite() }, a);
+        for (bounds, j, a) in problem.matrix.triplets().map(|(i, j, a)| (problem.rows[i], j, a)).chain(more) {
+            pressures[j].add(Pressure::of_row(bounds), a);
         }
         for (index, piece) in self.list.iter().enumerate().rev() {
             let own = pressures[piece.column];

@@ -1,4 +1,4 @@
-//! Linear programs that are built at run time.
+//! Linear and quadratic programs that are built at run time.
 
 use std::ops::{Bound, RangeBounds};
 use std::sync::Arc;
@@ -9,7 +9,8 @@ use crate::forms::textbook::Form;
 use crate::linalg::merged;
 use crate::problem::{Bounds, Domain, LinearProblem, ListedNames, Sense};
 
-/// A linear [`Model`] that is built call by call, or read from a file.
+/// A [`Model`] with linear constraints and a linear or quadratic objective, that
+/// is built call by call, or read from a file.
 ///
 /// ```
 /// use optiform::LinearProgram;
@@ -97,6 +98,7 @@ impl LinearProgram {
     fn set_objective(&mut self, sense: Sense, terms: impl IntoIterator<Item = (Variable, f64)>) {
         self.content.problem.sense = Some(sense);
         self.content.problem.cost.fill(0.0);
+        self.content.graph.groups.clear();
         for term in terms {
             if self.accepts("the objective", term) {
                 self.content.problem.cost[term.0.0] += term.1;
@@ -109,6 +111,15 @@ impl LinearProgram {
         if self.accepts("the objective", (variable, cost)) {
             self.content.problem.sense.get_or_insert_default();
             self.content.problem.cost[variable.0] = cost;
+        }
+    }
+
+    /// Adds `coefficient * a * b` to the objective, which makes this a quadratic program.
+    /// [`minimize`](Self::minimize) and [`maximize`](Self::maximize) remove such terms, so call them first.
+    pub fn add_quadratic_cost(&mut self, a: Variable, b: Variable, coefficient: f64) {
+        if self.accepts("the objective", (a, coefficient)) && self.accepts("the objective", (b, coefficient)) {
+            self.content.problem.sense.get_or_insert_default();
+            self.content.graph.add_product(a.0, b.0, coefficient);
         }
     }
 

@@ -7,10 +7,9 @@ use std::time::Duration;
 use super::content::Content;
 use super::lazy::Lazy;
 use super::options::Options;
-use super::{Error, Summary, smooth};
+use super::{Error, Summary};
 use crate::problem::closures::Functions;
-use crate::problem::{Domain, Monitor, Names, Progress, relative_gap};
-use crate::solvers::{BranchAndCut, Simplex};
+use crate::problem::{Monitor, Names, Progress, relative_gap};
 
 /// The least time between two lines of the log.
 const LOG_INTERVAL: Duration = Duration::from_millis(250);
@@ -21,7 +20,8 @@ const LOG_INTERVAL: Duration = Duration::from_millis(250);
     label = "not a solver for this class",
     note = "call `.solve()`, which picks a solver that fits; `require linear;` shows which term is not linear",
     note = "`Simplex` takes linear models; `BranchAndCut` integer ones; `Newton`, `Bfgs` and `Lbfgs` an objective with bounds alone; \
-            `LevenbergMarquardt` a sum of squares; `NewtonRaphson` equations without an objective"
+            `LevenbergMarquardt` a sum of squares; `NewtonRaphson` equations without an objective; \
+            `InteriorPoint` any model in real variables"
 )]
 pub trait Solver<C> {
     #[doc(hidden)]
@@ -77,7 +77,7 @@ impl Job<'_> {
         let mut result = method.solve(self, Watch(&mut monitor));
         match &mut result {
             Ok(summary) => summary.trace = monitor.take_trace(),
-            Err(Error::NotConverged(failure)) => failure.trace = monitor.take_trace(),
+            Err(Error::NotConverged(failure)) => *failure.trace = monitor.take_trace(),
             Err(_) => {}
         }
         match &result {
@@ -91,23 +91,17 @@ impl Job<'_> {
         self.content.refuse_crossed_bounds(self.names)
     }
 
+    /// The given start, within the bounds.
+    pub(crate) fn start(&self) -> Vec<f64> {
+        let (given, columns) =
+            (self.options.point.as_ref().unwrap_or(&self.content.start), &self.content.problem.columns);
+        columns.iter().enumerate().map(|(j, bounds)| bounds.nearest(given.get(j).copied().unwrap_or(0.0))).collect()
+    }
+
     fn log(&self, line: std::fmt::Arguments) {
         if self.options.log {
             // A closed stderr must not end the solve.
             let _ = writeln!(std::io::stderr(), "{line}");
-        }
-    }
-}
-
-/// What `solve()` runs.
-pub(super) struct Automatic;
-
-impl Method for Automatic {
-    fn solve(&self, job: &Job, watch: Watch) -> Result<Summary, Error> {
-        match (job.content.is_linear(), job.content.problem.domains.contains(&Domain::Integer)) {
-            (true, false) => Method::solve(&Simplex::default(), job, watch),
-            (true, true) => Method::solve(&BranchAndCut::default(), job, watch),
-            (false, _) => smooth::automatically(job, watch.0),
         }
     }
 }

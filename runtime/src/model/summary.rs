@@ -59,6 +59,12 @@ impl Summary {
         }
     }
 
+    /// Forgets the rows that the model does not list.
+    pub(crate) fn keep_rows(&mut self, count: usize) {
+        self.activities.truncate(count);
+        self.prices.iter_mut().for_each(|prices| prices.duals.truncate(count));
+    }
+
     /// The residuals and covariance, if a least-squares solver ran.
     pub fn fit(&self) -> Option<&Fit> {
         self.fit.as_ref()

@@ -156,6 +156,11 @@ impl LinearProblem {
         integers.for_each(|(bounds, _)| *bounds = bounds.whole());
     }
 
+    /// Takes the bounds off the rows that are marked.
+    pub fn free_rows(&mut self, marks: &[bool]) {
+        self.rows.iter_mut().zip(marks).filter(|(_, marked)| **marked).for_each(|(bounds, _)| *bounds = Bounds::FREE);
+    }
+
     /// The same problem as a minimization.
     pub fn minimized(&self) -> Self {
         let mut minimized = Self { sense: Some(Sense::Minimize), offset: self.sign() * self.offset, ..self.clone() };

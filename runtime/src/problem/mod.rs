@@ -7,6 +7,7 @@ mod linear;
 mod monitor;
 mod names;
 mod outcome;
+mod pressure;
 mod progress;
 pub(crate) mod smooth;
 
@@ -16,6 +17,7 @@ pub use monitor::Limit;
 pub(crate) use monitor::{Limits, Monitor};
 pub use names::Names;
 pub(crate) use names::{ListedNames, UniqueNames};
-pub(crate) use outcome::{Basis, Conclusion, LinearOutcome, Place};
+pub(crate) use outcome::{Basis, Conclusion, LinearOutcome, Place, PrimalDual};
+pub(crate) use pressure::Pressure;
 pub(crate) use progress::relative_gap;
 pub use progress::{Progress, Trace};

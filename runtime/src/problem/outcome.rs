@@ -1,6 +1,6 @@
-//! What a linear solver claims, before it is checked.
+//! What a solver claims, before it is checked.
 
-use super::Limit;
+use super::{Limit, LinearProblem};
 
 /// Where a column, or a row's activity, stands in a basic solution.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,6 +32,19 @@ impl Place {
 pub(crate) struct Basis {
     pub columns: Vec<Place>,
     pub rows: Vec<Place>,
+}
+
+impl Basis {
+    pub fn of_slacks(problem: &LinearProblem) -> Self {
+        Self { columns: vec![Place::Lower; problem.columns.len()], rows: vec![Place::Basic; problem.rows.len()] }
+    }
+}
+
+/// A point, and the change in the objective per unit of each row's bound.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct PrimalDual {
+    pub x: Vec<f64>,
+    pub duals: Vec<f64>,
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -18,6 +18,7 @@ pub struct Progress {
     bound: Option<f64>,
     is_incumbent: bool,
     note: String,
+    multipliers: Vec<f64>,
     pub(crate) point: Vec<f64>,
     pub(crate) gradient_norm: Option<f64>,
     pub(crate) step_length: Option<f64>,
@@ -41,6 +42,19 @@ impl Progress {
         Self { note, ..self }
     }
 
+    pub(crate) fn after_step(self, step_length: Option<f64>) -> Self {
+        Self { step_length, ..self }
+    }
+
+    pub(crate) fn with_multipliers(self, multipliers: &[f64]) -> Self {
+        Self { multipliers: multipliers.to_vec(), ..self }
+    }
+
+    /// The estimate of each constraint's dual, in a method of feasible directions.
+    pub fn multipliers(&self) -> &[f64] {
+        &self.multipliers
+    }
+
     /// In a search, the best proved bound. The objective is then that of the best solution, and infinite without one.
     pub fn bound(&self) -> Option<f64> {
         self.bound
@@ -51,7 +65,7 @@ impl Progress {
         self.is_incumbent
     }
 
-    /// A classic integer method's line for this node or cut.
+    /// A textbook method's line for this node, cut or step.
     pub fn note(&self) -> &str {
         &self.note
     }
@@ -120,7 +134,11 @@ pub struct Trace {
 
 impl Trace {
     pub(super) fn push(&mut self, progress: Progress) {
-        self.numbers += 20 + progress.point.len() + progress.inverse_hessian.as_ref().map_or(0, DMatrix::len);
+        self.numbers += 20
+            + progress.note.len() / 8
+            + progress.multipliers.len()
+            + progress.point.len()
+            + progress.inverse_hessian.as_ref().map_or(0, DMatrix::len);
         if self.is_complete() {
             self.steps.push(progress);
         }
@@ -140,7 +158,7 @@ impl Deref for Trace {
     }
 }
 
-/// The notes of the steps, one per line: a search tree, or a list of cuts.
+/// The notes of the steps, one per line: a search tree, a list of cuts, or the active sets.
 impl std::fmt::Display for Trace {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         self.iter().filter(|step| !step.note.is_empty()).try_for_each(|step| writeln!(f, "{}", step.note))

@@ -1,6 +1,7 @@
 //! Models and solutions as text for people.
 
 mod algebra;
+mod kkt;
 mod sensitivity;
 mod sheet;
 mod solution;

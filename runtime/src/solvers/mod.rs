@@ -13,22 +13,26 @@ macro_rules! option {
     };
 }
 
+pub(crate) mod constrained;
 pub(crate) mod descent;
 pub(crate) mod ellipsoid;
 pub(crate) mod exact;
 pub(crate) mod integer;
+pub(crate) mod interior;
 pub(crate) mod least_squares;
 pub(crate) mod roots;
 pub(crate) mod simplex;
 pub(crate) mod stopping;
 pub(crate) mod tableau;
 
+pub use constrained::{ProjectedGradient, ReducedGradient};
 pub use descent::{
     AcceleratedGradient, BarzilaiBorwein, Bfgs, Broyden, CgFormula, ConjugateGradient, Dfp, GradientDescent,
     HessianRule, Lbfgs, LineSearch, Newton, ProximalGradient, SecantStep, Sr1,
 };
 pub use ellipsoid::Ellipsoid;
 pub use integer::{Balas, BranchAndBound, BranchAndCut, GomoryCuts, Knapsack, NodeOrder};
+pub use interior::InteriorPoint;
 pub use least_squares::{GaussNewton, LevenbergMarquardt, LinearRegression};
 pub use roots::{Bisection, Chord, NewtonRaphson, Secant};
 pub use simplex::{Pricing, Simplex};

@@ -55,6 +55,7 @@ pub struct Solve {
 #[derive(Clone, Copy, ValueEnum)]
 pub enum SolverName {
     Simplex,
+    InteriorPoint,
     BranchAndCut,
 }
 

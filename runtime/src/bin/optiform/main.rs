@@ -8,7 +8,7 @@ use std::process::ExitCode;
 
 use arguments::{Arguments, Command, Solve, SolverName};
 use clap::Parser;
-use optiform::solvers::{BranchAndCut, Simplex};
+use optiform::solvers::{BranchAndCut, InteriorPoint, Simplex};
 use optiform::{Error, LinearProgram, Status};
 
 #[derive(Clone, Copy)]
@@ -51,6 +51,7 @@ fn solve(options: &Solve) -> Result<Exit, Error> {
     let result = match options.solver {
         None => program.solve(),
         Some(SolverName::BranchAndCut) => program.solve_with(BranchAndCut::default()),
+        Some(SolverName::InteriorPoint) => program.solve_with(InteriorPoint::default()),
         Some(SolverName::Simplex) => program.solve_with(Simplex::default()),
     };
     let (status, exit) = match &result {

@@ -13,6 +13,9 @@ impl Reducer {
             self.fix_column(column, bounds.lower, None);
             return Ok(());
         }
+        if self.curved[column] {
+            return Ok(());
+        }
         let (mut may_fall, mut may_rise) = (cost >= 0.0, cost <= 0.0);
         for cell in self.grid.column(column) {
             let limits = self.rows.bounds[cell.index].times(cell.value);

@@ -22,7 +22,8 @@ fn forced_place(dual: Bounds, size: f64) -> Option<Place> {
 
 impl Reducer {
     pub fn fix_dominated_columns(&mut self) -> Reduction {
-        let columns = self.columns.living();
+        let mut columns = self.columns.living();
+        columns.retain(|&column| !self.curved[column]);
         let duals = self.dual_bounds(&columns)?;
         for column in columns {
             let cost = self.cost[column];

@@ -21,7 +21,8 @@ impl Reducer {
     pub fn may_eliminate(&self, row: usize, column: usize, pivot: f64) -> bool {
         let Bounds { lower, upper } = self.rows.bounds[row];
         let divides = |cell: Cell| self.integer[cell.index] && is_whole(cell.value / pivot);
-        !self.integer[column] || (is_whole(lower / pivot) && is_whole(upper / pivot) && self.grid.row(row).all(divides))
+        let stays_whole = || is_whole(lower / pivot) && is_whole(upper / pivot) && self.grid.row(row).all(divides);
+        !self.curved[column] && (!self.integer[column] || stays_whole())
     }
 
     pub fn tighten_integers(&mut self) -> Reduction {

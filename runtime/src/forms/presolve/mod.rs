@@ -9,6 +9,7 @@ mod grid;
 mod integer;
 mod parallel;
 mod postsolve;
+mod quadratic;
 mod reducer;
 mod rows;
 mod substitution;
@@ -17,6 +18,7 @@ use crate::problem::{LinearProblem, Monitor};
 pub(crate) use activity::Activity;
 pub(crate) use integer::gcd;
 pub(crate) use postsolve::Postsolve;
+pub(crate) use quadratic::presolve_quadratic;
 use reducer::Reducer;
 
 /// Bounds this close, relative to their size, count as equal.

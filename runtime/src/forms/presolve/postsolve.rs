@@ -107,16 +107,32 @@ impl Postsolve {
         (self.rows, self.columns) = (rows, columns);
     }
 
+    /// The columns and the rows that the reduced problem has.
+    pub(super) fn kept(&self) -> (&[usize], &[usize]) {
+        (&self.columns, &self.rows)
+    }
+
     /// Certificates are not mapped back: they become [`Conclusion::Stalled`].
     pub fn undo(&self, original: &LinearProblem, reduced: &LinearProblem, outcome: LinearOutcome) -> LinearOutcome {
+        let reduced_costs = reduced.reduced_costs(&outcome.duals);
+        self.undo_with(original, outcome, &reduced_costs, &[])
+    }
+
+    /// `slopes`, if there are any, add to the original costs.
+    pub(super) fn undo_with(
+        &self,
+        original: &LinearProblem,
+        outcome: LinearOutcome,
+        reduced_costs: &[f64],
+        slopes: &[f64],
+    ) -> LinearOutcome {
         let (m, n, sign) = (original.rows.len(), original.columns.len(), original.sign());
         let mut full = Restored {
             point: vec![0.0; n],
             duals: vec![0.0; m],
-            reduced_costs: vec![0.0; n],
-            basis: Basis { columns: vec![Place::Lower; n], rows: vec![Place::Basic; m] },
+            reduced_costs: (0..n).map(|j| slopes.get(j).map_or(0.0, |slope| sign * slope)).collect(),
+            basis: Basis::of_slacks(original),
         };
-        let reduced_costs = reduced.reduced_costs(&outcome.duals);
         for (k, &j) in self.columns.iter().enumerate() {
             full.point[j] = outcome.point[k];
             full.reduced_costs[j] = sign * reduced_costs[k];
@@ -167,7 +183,7 @@ impl Postsolve {
         match *step {
             Step::FixedColumn { column, value, cost, place, ref entries } => {
                 point[column] = value;
-                reduced_costs[column] = cost - self.dot(entries, duals);
+                reduced_costs[column] += cost - self.dot(entries, duals);
                 basis.columns[column] = place.unwrap_or(Place::held_by(reduced_costs[column]));
             }
             Step::ImposedBounds { row, column, entry, sides, partner } if sides.holds(basis.columns[column]) => {

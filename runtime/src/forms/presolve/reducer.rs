@@ -58,6 +58,8 @@ pub(super) struct Reducer {
     pub columns: Lines,
     pub cost: Vec<f64>,
     pub integer: Vec<bool>,
+    /// Whether the objective bends in each column, whose cost then says nothing.
+    pub curved: Vec<bool>,
     pub offset: f64,
     /// Kept up to date by each edit, and summed afresh at each look at the row.
     pub activity: Vec<Activity>,
@@ -72,6 +74,7 @@ impl Reducer {
             columns: Lines::new(&problem.columns),
             cost: problem.cost.iter().map(|c| c * problem.sign()).collect(),
             integer: vec![false; problem.columns.len()],
+            curved: vec![false; problem.columns.len()],
             offset: problem.offset * problem.sign(),
             activity: vec![Activity::default(); problem.rows.len()],
             postsolve: Postsolve::default(),

@@ -3,20 +3,20 @@
 use std::collections::HashMap;
 
 use super::fields::{Layout, bound, coefficient, quoted};
-use crate::io::Mistake;
+use crate::io::{Contents, Mistake};
 use crate::linalg::SparseMatrix;
 use crate::problem::{Bounds, Domain, LinearProblem, ListedNames, Sense};
 
 type Parsed<T = ()> = Result<T, String>;
 
 /// Tries the free layout and then the fixed one. If both fail, the one that got further is reported.
-pub(in crate::io) fn read(text: &str) -> Result<(LinearProblem, ListedNames), Mistake> {
+pub(in crate::io) fn read(text: &str) -> Result<Contents, Mistake> {
     let text = text.trim_start_matches('\u{feff}');
     read_as(text, Layout::Free)
         .or_else(|free| read_as(text, Layout::Fixed).map_err(|fixed| if fixed.line > free.line { fixed } else { free }))
 }
 
-fn read_as(text: &str, layout: Layout) -> Result<(LinearProblem, ListedNames), Mistake> {
+fn read_as(text: &str, layout: Layout) -> Result<Contents, Mistake> {
     let mut reader = Reader::default();
     let mut fields = Vec::new();
     let mut number = 0;
@@ -43,6 +43,9 @@ enum Section {
     Rhs,
     Ranges,
     Bounds,
+    /// One triangle of the Hessian, and the whole of it.
+    Triangle,
+    Matrix,
     End,
 }
 
@@ -97,6 +100,7 @@ struct Reader<'a> {
     given: Vec<Given>,
     /// `(row, column, value)`.
     entries: Vec<(u32, u32, f64)>,
+    products: Vec<(usize, usize, f64)>,
     sense: Sense,
     objective_name: Option<&'a str>,
     has_objective: bool,
@@ -130,6 +134,7 @@ impl<'a> Reader<'a> {
             Section::Columns => self.column(fields),
             Section::Rhs | Section::Ranges => self.right_hand_side(fields),
             Section::Bounds => self.bound(fields),
+            Section::Triangle | Section::Matrix => self.product(fields),
             _ => Ok(()),
         }
     }
@@ -162,7 +167,12 @@ impl<'a> Reader<'a> {
                 Some(name) => return Err(format!("OBJNAME gives {}, which is not an N row", quoted(name))),
                 None => Section::End,
             },
-            ("QUADOBJ" | "QMATRIX" | "QSECTION" | "QCMATRIX", _) => return refuse("quadratic terms"),
+            ("QUADOBJ", None) => Section::Triangle,
+            ("QMATRIX", None) => Section::Matrix,
+            ("QSECTION", row) if row.is_none_or(|row| matches!(self.target(row), Ok(Target::Objective))) => {
+                Section::Triangle
+            }
+            ("QSECTION" | "QCMATRIX", _) => return refuse("quadratic constraints"),
             ("CSECTION", _) => return refuse("conic constraints"),
             ("SOS" | "SETS", _) => return refuse("special ordered sets"),
             ("INDICATORS", _) => return refuse("indicator constraints"),
@@ -242,6 +252,22 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
+    fn find_column(&self, name: &str) -> Parsed<usize> {
+        self.columns.get(name).copied().ok_or_else(|| format!("the column {} is not in COLUMNS", quoted(name)))
+    }
+
+    fn product(&mut self, fields: &[&'a str]) -> Parsed {
+        let (3 | 5, Some((&name, pairs))) = (fields.len(), fields.split_first()) else {
+            return Err("a quadratic term needs two columns and a value".to_owned());
+        };
+        for &[other, value] in pairs.as_chunks().0 {
+            let (i, j) = (self.find_column(name)?, self.find_column(other)?);
+            let share = if i == j || self.section == Section::Matrix { 0.5 } else { 1.0 };
+            self.products.push((i, j, share * coefficient(value)?));
+        }
+        Ok(())
+    }
+
     fn is_first_set(&mut self, set: Option<&'a str>) -> bool {
         set.is_none_or(|set| *self.set.get_or_insert(set) == set)
     }
@@ -277,7 +303,7 @@ impl<'a> Reader<'a> {
             _ => return Err("a bound needs a type, a column and a value".to_owned()),
         };
         let value = bound(value)?;
-        let &column = self.columns.get(name).ok_or_else(|| format!("the column {} is not in COLUMNS", quoted(name)))?;
+        let column = self.find_column(name)?;
         let (lower, upper) = match kind.as_str() {
             "LO" | "LI" => (Some(value), None),
             "UP" | "UI" if value < 0.0 && !self.given[column].lower => (Some(f64::NEG_INFINITY), Some(value)),
@@ -301,9 +327,9 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn finish(mut self) -> (LinearProblem, ListedNames) {
+    fn finish(mut self) -> Contents {
         let mut problem = self.problem;
-        problem.sense = self.has_objective.then_some(self.sense);
+        problem.sense = (self.has_objective || !self.products.is_empty()).then_some(self.sense);
         problem.rows = self.rows.iter().map(Row::bounds).collect();
         for (j, given) in self.given.iter().enumerate() {
             if problem.domains[j] == Domain::Integer && !given.any {
@@ -313,6 +339,6 @@ impl<'a> Reader<'a> {
         self.entries.sort_by_key(|entry| entry.0);
         let entries = self.entries.iter().map(|&(i, j, value)| (i as usize, j as usize, value));
         problem.matrix = SparseMatrix::from_sorted(self.rows.len(), problem.columns.len(), entries);
-        (problem, self.names)
+        Contents { problem, names: self.names, products: self.products }
     }
 }

@@ -1,6 +1,7 @@
 //! Writes free MPS text, with every number exact.
 
 use super::INFINITE;
+use crate::linalg::SparseMatrix;
 use crate::problem::{Bounds, Domain, LinearProblem, Names, Sense, UniqueNames};
 
 /// Other solvers cut longer names short.
@@ -41,7 +42,11 @@ fn check(bounds: Bounds, name: impl Fn() -> String) -> Result<(), String> {
     }
 }
 
-pub(in crate::io) fn write(problem: &LinearProblem, names: &dyn Names) -> Result<String, String> {
+pub(in crate::io) fn write(
+    problem: &LinearProblem,
+    hessian: &SparseMatrix,
+    names: &dyn Names,
+) -> Result<String, String> {
     for (j, &bounds) in problem.columns.iter().enumerate() {
         check(bounds, || names.column(j))?;
     }
@@ -61,6 +66,7 @@ pub(in crate::io) fn write(problem: &LinearProblem, names: &dyn Names) -> Result
     writer.entries();
     writer.right_hand_sides();
     writer.bounds();
+    writer.products(hessian);
     Ok(writer.text + "ENDATA\n")
 }
 
@@ -120,6 +126,13 @@ impl Writer<'_> {
         }
         if !ranges.is_empty() {
             self.text += &format!("RANGES\n{ranges}");
+        }
+    }
+
+    fn products(&mut self, hessian: &SparseMatrix) {
+        for (k, (j, i, value)) in hessian.transpose().triplets().filter(|entry| entry.2 != 0.0).enumerate() {
+            self.text += if k == 0 { "QUADOBJ\n" } else { "" };
+            self.text += &format!("    {} {} {value:?}\n", self.columns[j], self.columns[i]);
         }
     }
 

@@ -11,6 +11,7 @@ use super::SparseMatrix;
 use simplicial::Simplicial;
 use supernodal::Supernodal;
 use symbolic::Symbolic;
+pub(crate) use symbolic::fill_reducing_order;
 
 /// With more operations than this per entry of `L`, dense blocks pay for their bookkeeping.
 const SUPERNODAL_DENSITY: f64 = 30.0;
@@ -31,8 +32,12 @@ pub(crate) struct Ldl {
 impl Ldl {
     /// Plans for matrices with the pattern of this lower triangle, which has a full diagonal.
     pub fn analyze(lower: &SparseMatrix) -> Self {
+        Self::in_order(lower, fill_reducing_order(lower))
+    }
+
+    pub fn in_order(lower: &SparseMatrix, order: Vec<u32>) -> Self {
         let n = lower.nrows();
-        Self { symbolic: Symbolic::new(lower), numeric: None, diagonal: vec![0.0; n], work: vec![0.0; n] }
+        Self { symbolic: Symbolic::new(lower, order), numeric: None, diagonal: vec![0.0; n], work: vec![0.0; n] }
     }
 
     /// About how many multiplications a factorization takes.
@@ -40,10 +45,15 @@ impl Ldl {
         self.symbolic.counts.iter().map(|&count| (count as f64).powi(2)).sum::<f64>() / 2.0
     }
 
+    /// How many entries `L` has below its diagonal.
+    pub fn entries(&self) -> usize {
+        self.symbolic.counts.iter().sum()
+    }
+
     /// Factors the matrix with these values. `accept(row, pivot)` gives the pivot to use,
     /// or `None` to give up, in which case the row is returned.
     pub fn factor(&mut self, values: &[f64], mut accept: impl FnMut(usize, f64) -> Option<f64>) -> Result<(), usize> {
-        let dense = 2.0 * self.operations() > SUPERNODAL_DENSITY * self.symbolic.counts.iter().sum::<usize>() as f64;
+        let dense = 2.0 * self.operations() > SUPERNODAL_DENSITY * self.entries() as f64;
         let Self { symbolic, numeric, diagonal, work } = self;
         let numeric = numeric.get_or_insert_with(|| {
             if dense {
@@ -76,6 +86,27 @@ impl Ldl {
         }
         work.iter().zip(&symbolic.order).for_each(|(&w, &i)| x[i as usize] = w);
     }
+}
+
+/// Whether `sign` times the matrix with this lower triangle is positive semidefinite, up to
+/// rounding in its entries. Each row must end in the diagonal.
+pub(crate) fn is_semidefinite(lower: &SparseMatrix, sign: f64) -> bool {
+    /// The share by which the diagonal is raised, so that a singular matrix passes.
+    const ALLOWANCE: f64 = 1e-9;
+    let diagonal: Vec<f64> = (0..lower.nrows()).map(|i| sign * lower.last_in_row(i)).collect();
+    let mut others = vec![0.0; diagonal.len()];
+    for (i, j, value) in lower.triplets().filter(|entry| entry.0 != entry.1) {
+        others[i] += value.abs();
+        others[j] += value.abs();
+    }
+    if diagonal.iter().zip(&others).all(|(own, others)| own >= others) {
+        return true;
+    }
+    let accept = |i: usize, pivot: f64| match others[i] == 0.0 {
+        true => (diagonal[i] >= 0.0).then_some(sign),
+        false => Some(pivot + sign * ALLOWANCE * diagonal[i]).filter(|pivot| sign * pivot > 0.0),
+    };
+    Ldl::analyze(lower).factor(&lower.values, accept).is_ok()
 }
 
 #[cfg(test)]

@@ -21,9 +21,9 @@ pub(super) struct Symbolic {
 }
 
 impl Symbolic {
-    pub fn new(lower: &SparseMatrix) -> Self {
+    pub fn new(lower: &SparseMatrix, order: Vec<u32>) -> Self {
         let n = lower.nrows();
-        let mut symbolic = Self::in_order(lower, fill_reducing_order(lower));
+        let mut symbolic = Self::in_order(lower, order);
         if n > NOT_WORTH_ORDERING {
             let order = postorder(&symbolic.parents).into_iter().map(|k| symbolic.order[k as usize]).collect();
             symbolic = Self::in_order(lower, order);
@@ -82,13 +82,14 @@ impl Symbolic {
     }
 }
 
-fn fill_reducing_order(lower: &SparseMatrix) -> Vec<u32> {
+pub(crate) fn fill_reducing_order(lower: &SparseMatrix) -> Vec<u32> {
     let n = lower.nrows();
     let natural = || (0..n as u32).collect();
     if n <= NOT_WORTH_ORDERING {
         return natural();
     }
-    let indices: Vec<usize> = lower.indices.iter().map(|&j| j as usize).collect();
+    let mut indices: Vec<usize> = lower.indices.iter().map(|&j| j as usize).collect();
+    lower.starts.windows(2).for_each(|row| indices[row[0]..row[1]].sort_unstable());
     let ordered = amd::order(n, &lower.starts, &indices, &amd::Control::default());
     ordered.map_or_else(|_| natural(), |(order, ..)| order.into_iter().map(|i| i as u32).collect())
 }

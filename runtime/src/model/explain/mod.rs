@@ -3,6 +3,7 @@
 mod certify;
 mod conflict;
 mod duality;
+mod kkt;
 mod relaxation;
 mod sensitivity;
 mod subsystem;
@@ -10,6 +11,7 @@ mod subsystem;
 pub use certify::Certified;
 pub use conflict::Conflict;
 pub use duality::DualityCheck;
+pub use kkt::{KktAnalysis, SecondOrder};
 pub use relaxation::Relaxation;
 pub use sensitivity::Sensitivity;
 pub(crate) use subsystem::Subsystem;

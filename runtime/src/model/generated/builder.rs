@@ -53,6 +53,8 @@ pub struct Builder {
     pub(super) piece_sites: Vec<Site>,
     pub(super) scratch: Vec<u32>,
     pub(super) conditionals: Vec<crate::model::logic::Conditional<Site>>,
+    /// The place of each alternative among all the rows that were written.
+    pub(super) alternatives: Vec<usize>,
     pub(super) kernels: Kernels,
     pub(super) start: Vec<f64>,
     pub(super) fault: Option<Fault>,
@@ -170,7 +172,10 @@ impl Builder {
 
     pub fn finish<S: Solved<Catalog = Catalog<T>>, T>(mut self, keys: T, source: &'static str) -> Model<S> {
         self.close_statement();
-        let missing = self.reformulate().err();
+        let kernels = std::mem::take(&mut self.kernels);
+        let (objective, mut graph) = (kernels.objective, kernels.finish(self.problem.columns.len()));
+        let guards = self.guard_nonlinear_alternatives(&mut graph);
+        let missing = self.reformulate(&graph).err();
         self.layout.pieces.clone_from(&self.pieces.list);
         let catalog = Catalog { layout: Arc::new(self.layout), keys };
         let describe =
@@ -184,16 +189,15 @@ impl Builder {
             }
         });
         let fault = self.fault.or(missing).map(describe);
-        let Self { mut problem, pieces, mut start, kernels, .. } = self;
+        let Self { mut problem, pieces, mut start, .. } = self;
         if !start.is_empty() {
             start.resize(problem.columns.len(), 0.0);
         }
         start.shrink_to_fit();
         problem.columns.shrink_to_fit();
         problem.domains.shrink_to_fit();
-        let (objective, graph) = (kernels.objective, kernels.finish(problem.columns.len()));
         Model::from_parts(
-            Content { problem, pieces, graph, objective, start, source, fault, ..Content::default() },
+            Content { problem, pieces, graph, guards, objective, start, source, fault, ..Content::default() },
             catalog,
         )
     }

@@ -2,14 +2,16 @@
 
 use super::Builder;
 use super::faults::Site;
-use crate::model::Error;
+use crate::model::content::Guard;
 use crate::model::logic::{Conditional, add_binary, implied_bounds};
 use crate::model::piecewise::Kink;
 use crate::problem::Bounds;
+use crate::problem::graph::Graph;
 
 impl Builder {
     /// Takes back the row just written, and makes it hold only when a new binary is one. Returns that binary.
     pub fn alternative(&mut self) -> usize {
+        self.alternatives.push(self.rows_written() - 1);
         let (row, matrix) = (self.problem.rows.len() - 1, &mut self.problem.matrix);
         let (terms, bounds) = (matrix.row(row).collect(), self.problem.rows.remove(row));
         matrix.truncate_entries(matrix.starts[row]);
@@ -27,23 +29,42 @@ impl Builder {
         self.range(f64::from(!holds_when), f64::from(!holds_when));
     }
 
+    /// Counts the rows that were taken back too. Kernels know their rows by this number.
+    pub(super) fn rows_written(&self) -> usize {
+        self.problem.rows.len() + self.alternatives.len()
+    }
+
+    /// No big-M is known for a nonlinear alternative. It becomes a row that the search switches on.
+    pub(super) fn guard_nonlinear_alternatives(&mut self, graph: &mut Graph) -> Vec<Guard> {
+        let mut guards = Vec::new();
+        if self.alternatives.is_empty() || graph.groups.is_empty() {
+            return guards;
+        }
+        let is_nonlinear = graph.nonlinear_rows(self.rows_written());
+        let mut rows: Vec<usize> =
+            (0..is_nonlinear.len()).map(|k| k - self.alternatives.partition_point(|&taken| taken < k)).collect();
+        for (conditional, &written) in std::mem::take(&mut self.conditionals).into_iter().zip(&self.alternatives) {
+            if is_nonlinear[written] {
+                rows[written] = self.problem.add_row(conditional.terms, conditional.bounds);
+                guards.push(Guard { row: rows[written], binary: conditional.when.0, value: conditional.when.1 });
+            } else {
+                self.conditionals.push(conditional);
+            }
+        }
+        graph.renumber_rows(&rows);
+        guards
+    }
+
     /// Adds the rows of the pieces and of the conditionals, once every statement is known.
     /// Fails with the place, and the variable and side of a bound that is missing.
-    pub(super) fn reformulate(&mut self) -> Result<(), (Site, usize, bool)> {
+    pub(super) fn reformulate(&mut self, graph: &Graph) -> Result<(), (Site, usize, bool)> {
         let rows = self.conditionals.iter().map(|conditional| (&*conditional.terms, conditional.bounds));
         let exact = self.pieces.needing_binaries(&self.problem, rows);
         self.pieces.add_rows(&mut self.problem);
         if exact.is_empty() && self.conditionals.is_empty() {
             return Ok(());
         }
-        if !self.kernels.is_empty() {
-            self.fail(
-                self.conditionals[0].site,
-                "`||` and `=>` are for linear models only".to_owned(),
-                Error::unsupported,
-            );
-        }
-        let mut bounds = implied_bounds(&self.problem);
+        let mut bounds = implied_bounds(&self.problem, &graph.nonlinear_rows(self.problem.rows.len()));
         self.pieces.bound_values(&mut bounds);
         for index in exact {
             let (piece, site, problem) = (&self.pieces.list[index], self.piece_sites[index], &mut self.problem);

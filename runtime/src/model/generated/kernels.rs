@@ -45,10 +45,6 @@ impl Kernels {
         levels[level].get_or_insert_with(new)
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.groups.is_empty()
-    }
-
     fn new_slot(&mut self) -> usize {
         self.slot_count += 1;
         self.slot_count - 1
@@ -135,7 +131,7 @@ impl Builder {
         }
         let (target, index) = match (self.kernels.open.last(), self.section) {
             (Some(&slot), _) => (Target::Slot, slot),
-            (None, Section::Constraints) => (Target::Row, self.problem.rows.len()),
+            (None, Section::Constraints) => (Target::Row, self.rows_written()),
             (None, _) => (Target::Objective, 0),
         };
         let statement = self.statement;

@@ -4,7 +4,6 @@ use super::setup::{Goal, Setup};
 use crate::analysis::fit::Fit;
 use crate::analysis::saddle::{Neighbourhood, Survey};
 use crate::analysis::stationary::{root, stationary};
-use crate::linalg::max_abs;
 use crate::model::error::Effort;
 use crate::model::summary::Prices;
 use crate::model::{Error, NonConvergence, Status, Summary, Unboundedness};
@@ -63,7 +62,10 @@ impl Setup<'_> {
                         && !(0..x.len()).any(|j| task.region.holds(j, x[j], gradient[j]))
                 }
             };
-        let is_global = objective.is_quadratic() && (is_convex || self.goal == Goal::LeastSquares);
+        let is_global = objective.is_quadratic()
+            && (is_convex
+                || self.goal == Goal::LeastSquares
+                || (x.len() <= ALWAYS_SURVEYED || scrutiny == Scrutiny::Full) && self.evaluation().is_convex(x));
         for (j, g) in gradient.iter_mut().enumerate() {
             *g = if task.region.holds(j, x[j], *g) { self.problem.sign() * *g } else { 0.0 };
         }
@@ -130,7 +132,7 @@ impl Setup<'_> {
     fn failure(&self, SmoothOutcome { ending, point }: SmoothOutcome, evidence: &str, monitor: &Monitor) -> Error {
         let cause = match ending {
             Ending::Refused(reason) => return Error::unsupported(reason),
-            Ending::Unbounded => return self.unbounded(point, monitor),
+            Ending::Unbounded => return Unboundedness::towards(self.job.names, &self.start(), &point, monitor),
             Ending::Stopped(limit) => format!("{limit} stopped the solver"),
             Ending::Rule => "a stopping rule ended the solve".to_owned(),
             Ending::Exhausted => {
@@ -143,14 +145,5 @@ impl Setup<'_> {
         };
         let limit = if let Ending::Stopped(limit) = ending { Some(limit) } else { None };
         NonConvergence::error(format!("{cause}; at the last point, {evidence}"), limit, point, monitor)
-    }
-
-    fn unbounded(&self, mut point: Vec<f64>, monitor: &Monitor) -> Error {
-        let start = self.start();
-        point.iter_mut().zip(&start).for_each(|(x, start)| *x -= start);
-        let longest = max_abs(&point);
-        let moving = point.iter().enumerate().filter(|(_, moved)| moved.abs() > 1e-9 * longest);
-        let ray = moving.map(|(j, moved)| (self.job.names.column(j), moved / longest)).collect();
-        Error::Unbounded(Unboundedness { ray, point: start.into(), effort: Effort::of(monitor) })
     }
 }

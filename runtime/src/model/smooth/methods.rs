@@ -13,7 +13,12 @@ use crate::solvers::{
 
 const MINIMA: &[Goal] = &[Goal::Minimum, Goal::LeastSquares];
 
-fn minimize(solver: &dyn Minimizer, name: &str, job: &Job, monitor: &mut Monitor) -> Result<Summary, Error> {
+pub(in crate::model) fn minimize(
+    solver: &dyn Minimizer,
+    name: &str,
+    job: &Job,
+    monitor: &mut Monitor,
+) -> Result<Summary, Error> {
     let setup = Setup::new(job, name, MINIMA, monitor)?;
     let outcome = solver.minimize(&mut *setup.objective(), setup.start(), setup.task(), monitor);
     setup.accept(outcome, monitor)

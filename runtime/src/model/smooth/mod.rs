@@ -6,3 +6,5 @@ mod methods;
 mod setup;
 
 pub(super) use automatic::automatically;
+pub(super) use methods::minimize;
+pub(super) use setup::{Goal, undefined_start};

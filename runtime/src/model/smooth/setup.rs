@@ -9,7 +9,7 @@ use crate::model::solver::Job;
 use crate::problem::closures::{ClosureProblem, Functions};
 use crate::problem::graph::{Equations, Evaluation, Graph, Minimized, Squares, Target};
 use crate::problem::smooth::{Objective, Penalty, Region, Residuals, weighted_slope};
-use crate::problem::{LinearProblem, Monitor, Sense};
+use crate::problem::{LinearProblem, Monitor, Names, Sense};
 use crate::solvers::stopping::Task;
 
 /// What a model asks for.
@@ -90,10 +90,7 @@ impl<'a> Setup<'a> {
     }
 
     pub fn start(&self) -> Vec<f64> {
-        let mut start = self.job.options.point.as_ref().unwrap_or(&self.job.content.start).clone();
-        start.resize(self.problem.columns.len(), 0.0);
-        self.region().project(&mut start);
-        start
+        self.job.start()
     }
 
     pub fn evaluation(&self) -> Evaluation<'_> {
@@ -136,7 +133,7 @@ impl<'a> Setup<'a> {
             (self.first_value, self.unit) = (first_value, if steepest > 0.0 { steepest.min(1.0) } else { 1.0 });
         }
         if !(all_finite(&values) && self.first_value.is_finite()) {
-            return Err(undefined_start(self.job, self.evaluation(), &start));
+            return Err(undefined_start(self.job, self.job.names, self.evaluation(), &start));
         }
         if self.goal == Goal::LeastSquares && self.job.functions.is_none() {
             // A weight that is negative has no root, and the objective is then not a sum of squares.
@@ -148,9 +145,9 @@ impl<'a> Setup<'a> {
     }
 }
 
-pub(crate) fn undefined_start(job: &Job, mut evaluation: Evaluation, start: &[f64]) -> Error {
+pub(crate) fn undefined_start(job: &Job, names: &dyn Names, mut evaluation: Evaluation, start: &[f64]) -> Error {
     let place = match evaluation.first_undefined(start) {
-        Some((group, row)) if group.target == Target::Row => job.names.describe_row(row),
+        Some((group, row)) if group.target == Target::Row => names.describe_row(row),
         Some((group, _)) => group.statement.to_owned(),
         None => "the function".to_owned(),
     };

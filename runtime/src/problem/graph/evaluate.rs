@@ -19,6 +19,8 @@ pub(crate) struct Weights<'a> {
 }
 
 impl Weights<'_> {
+    pub const OBJECTIVE: Weights<'static> = Weights { objective: 1.0, rows: &[] };
+
     pub(super) fn reach(self, group: &Group) -> bool {
         match group.target {
             Target::Objective => self.objective != 0.0,

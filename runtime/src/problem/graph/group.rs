@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::kernel::{BLOCK, Block, Kernel, Lane, Values};
+use super::Builtin;
+use super::kernel::{BLOCK, Block, Kernel, Lane, Shape, Values};
 use super::track::{Series, Track};
 
 /// What a group's values are added to.
@@ -39,6 +40,24 @@ impl Group {
         self.inputs.iter_mut().zip(inputs).for_each(|(track, &index)| track.push(self.len, index));
         self.parameters.iter_mut().zip(parameters).for_each(|(series, &value)| series.push(self.len, value));
         self.len += 1;
+    }
+
+    /// Adds a tuple of another group of the same kernel, with a new target.
+    pub(super) fn push_from(&mut self, other: &Self, tuple: usize, target: usize) {
+        self.targets.push(self.len, target);
+        self.inputs.iter_mut().zip(&other.inputs).for_each(|(track, from)| track.push(self.len, from.get(tuple)));
+        self.parameters
+            .iter_mut()
+            .zip(&other.parameters)
+            .for_each(|(series, from)| series.push(self.len, from.get(tuple)));
+        self.len += 1;
+    }
+
+    pub(super) fn is_kink(&self) -> bool {
+        !matches!(
+            self.kernel.shape,
+            Shape::Quadratic | Shape::Smooth | Shape::Builtin(Builtin::Identity | Builtin::Product)
+        )
     }
 
     pub fn shrink(&mut self) {

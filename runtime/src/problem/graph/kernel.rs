@@ -89,12 +89,15 @@ impl<'a> Block<'a> {
         self.group.parameters[k].listed(self.first).unwrap_or(&self.gathered[self.group.inputs.len() + k])
     }
 
+    fn lanes<const K: usize, const P: usize>(&self) -> ([&'a [f64]; K], [&'a [f64]; P]) {
+        (std::array::from_fn(|k| self.input(k)), std::array::from_fn(|k| self.parameter(k)))
+    }
+
     /// Applies `formula` to each tuple.
     #[inline(always)]
     pub fn map<const K: usize, const P: usize, const O: usize>(self, formula: impl Fn([f64; K], [f64; P]) -> [f64; O]) {
-        let (inputs, parameters) = (std::array::from_fn(|k| self.input(k)), std::array::from_fn(|k| self.parameter(k)));
+        let ((inputs, parameters), len) = (self.lanes(), self.len);
         if let Some(outputs) = self.outputs.first_chunk_mut() {
-            let len = self.len;
             vectorized(
                 #[inline(always)]
                 move || map_lanes(len, inputs, parameters, outputs, formula),
@@ -104,6 +107,7 @@ impl<'a> Block<'a> {
 }
 
 /// A function of its own, so that the compiler knows that the outputs overlap nothing.
+/// Each formula gets a copy, so it calls nothing that would have to be copied too.
 #[inline(always)]
 #[allow(clippy::needless_range_loop, reason = "plain indices are what vectorizes")]
 fn map_lanes<const K: usize, const P: usize, const O: usize>(
@@ -114,18 +118,24 @@ fn map_lanes<const K: usize, const P: usize, const O: usize>(
     formula: impl Fn([f64; K], [f64; P]) -> [f64; O],
 ) {
     let len = len.min(BLOCK);
-    for k in 0..K {
-        inputs[k] = &inputs[k][..len];
-    }
-    for k in 0..P {
-        parameters[k] = &parameters[k][..len];
-    }
+    cut_to(len, &mut inputs);
+    cut_to(len, &mut parameters);
     for i in 0..len {
-        let results = formula(std::array::from_fn(|k| inputs[k][i]), std::array::from_fn(|k| parameters[k][i]));
+        let results = formula(across(&inputs, i), across(&parameters, i));
         for o in 0..O {
             outputs[o][i] = results[o];
         }
     }
+}
+
+#[inline]
+fn cut_to<const K: usize>(len: usize, lanes: &mut [&[f64]; K]) {
+    lanes.iter_mut().for_each(|lane| *lane = &lane[..len]);
+}
+
+#[inline]
+fn across<const K: usize>(lanes: &[&[f64]; K], i: usize) -> [f64; K] {
+    std::array::from_fn(|k| lanes[k][i])
 }
 
 /// `base^exponent`, from the power one higher where that is safe.

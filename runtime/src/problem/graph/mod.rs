@@ -7,12 +7,15 @@
 
 mod assembly;
 mod builtin;
+mod convexity;
 mod evaluate;
 mod first_order;
 mod group;
 mod hessian;
 mod kernel;
+mod lift;
 mod product;
+mod quadratic;
 mod track;
 mod views;
 
@@ -36,10 +39,28 @@ pub(crate) struct Graph {
 
 impl Graph {
     pub fn first_kink(&self) -> Option<&Group> {
-        let smooth = |shape| {
-            matches!(shape, Shape::Quadratic | Shape::Smooth | Shape::Builtin(Builtin::Identity | Builtin::Product))
-        };
-        self.groups.iter().find(|group| !smooth(group.kernel.shape))
+        self.groups.iter().find(|group| group.is_kink())
+    }
+
+    /// Whether anything is added to each slot or row.
+    fn reached(&self, target: Target, count: usize) -> impl Iterator<Item = bool> {
+        let mut reached = vec![false; count];
+        self.aimed_at(target).for_each(|(_, group)| (0..group.len).for_each(|i| reached[group.targets.get(i)] = true));
+        reached.into_iter()
+    }
+
+    fn linear_slots(&self) -> Vec<bool> {
+        self.reached(Target::Slot, self.slot_constants.len()).map(|reached| !reached).collect()
+    }
+
+    pub fn nonlinear_rows(&self, rows: usize) -> Vec<bool> {
+        self.reached(Target::Row, rows).collect()
+    }
+
+    pub fn renumber_rows(&mut self, new: &[usize]) {
+        for group in self.groups.iter_mut().filter(|group| group.target == Target::Row) {
+            group.targets = track::Track::of(group.len, |i| new[group.targets.get(i)]);
+        }
     }
 
     /// The graph without its objective's `abs` terms, and those as one penalty per variable.
@@ -47,9 +68,7 @@ impl Graph {
     pub fn without_penalties(&self, sign: f64, variables: usize) -> Option<(Self, Vec<Penalty>)> {
         let is_abs =
             |group: &Group| group.target == Target::Objective && group.kernel.shape == Shape::Builtin(Builtin::Abs);
-        let mut is_linear = vec![true; self.slot_constants.len()];
-        self.aimed_at(Target::Slot)
-            .for_each(|(_, group)| (0..group.len).for_each(|i| is_linear[group.targets.get(i)] = false));
+        let is_linear = self.linear_slots();
         let mut penalties = vec![Penalty::default(); variables];
         for (group, i) in
             self.groups.iter().filter(|g| is_abs(g)).flat_map(|group| (0..group.len).map(move |i| (group, i)))

@@ -69,7 +69,7 @@ impl PseudoCosts {
     }
 }
 
-fn score(rises: [f64; 2]) -> f64 {
+pub(super) fn score(rises: [f64; 2]) -> f64 {
     rises[0].max(1e-6) * rises[1].max(1e-6)
 }
 

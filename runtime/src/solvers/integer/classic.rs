@@ -24,7 +24,8 @@ pub enum NodeOrder {
     BestFirst,
 }
 
-/// Plain branch and bound on the first fractional variable (Dakin 1965).
+/// Plain branch and bound on the first fractional variable (Dakin 1965). In a nonlinear
+/// model the relaxations are solved by [`InteriorPoint`](crate::solvers::InteriorPoint), and pseudo-costs pick the variable.
 #[derive(Clone, Debug, Default)]
 pub struct BranchAndBound {
     pub(crate) order: NodeOrder,

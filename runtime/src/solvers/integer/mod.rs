@@ -7,6 +7,8 @@ mod cuts;
 mod domains;
 mod heuristics;
 mod jump;
+pub(crate) mod nonlinear;
+mod open;
 mod root;
 mod search;
 #[cfg(test)]

@@ -1,18 +1,18 @@
 //! The tree: take the open node with the best bound, and plunge from it.
 
-use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 use std::rc::Rc;
 
 use super::branching::{Branch, Choice};
 use super::domains::Empty;
+use super::open::Ranked;
 use super::root::Root;
 use super::search::{Search, SearchOutcome};
 use crate::problem::{Basis, Bounds, Monitor};
 use crate::solvers::simplex::Relaxed;
 
 /// The open nodes may take about this much memory. Past it, the search ends without a proof.
-const MOST_BYTES: usize = 4 << 30;
+pub(super) const MOST_BYTES: usize = 4 << 30;
 
 /// A plunge goes on while its bound is within this share of the gap.
 const PLUNGE_SHARE: f64 = 0.5;
@@ -25,28 +25,13 @@ struct Node {
     decisions: Vec<(usize, Bounds)>,
     basis: Rc<Basis>,
     branch: Option<Branch>,
-    serial: u64,
 }
 
-impl Ord for Node {
-    fn cmp(&self, other: &Self) -> Ordering {
-        other.bound.total_cmp(&self.bound).then(self.serial.cmp(&other.serial))
+impl Node {
+    fn ranked(self, serial: u64) -> Ranked<Self> {
+        Ranked { rank: self.bound, serial, item: self }
     }
 }
-
-impl PartialOrd for Node {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl PartialEq for Node {
-    fn eq(&self, other: &Self) -> bool {
-        self.cmp(other).is_eq()
-    }
-}
-
-impl Eq for Node {}
 
 enum Visit {
     /// Nothing better lies below, or nothing that beats this bound.
@@ -56,10 +41,10 @@ enum Visit {
 
 impl Search<'_, '_> {
     pub fn explore(&mut self, root: Root, monitor: &mut Monitor) -> SearchOutcome {
-        let first =
-            Node { bound: root.bound, decisions: Vec::new(), basis: Rc::new(self.lp.basis()), branch: None, serial: 0 };
-        let (mut open, mut closed_bound, mut priced_for) = (BinaryHeap::from([first]), f64::INFINITY, self.budget.best);
-        while let Some(node) = open.pop() {
+        let first = Node { bound: root.bound, decisions: Vec::new(), basis: Rc::new(self.lp.basis()), branch: None };
+        let (mut open, mut closed_bound, mut priced_for) =
+            (BinaryHeap::from([first.ranked(0)]), f64::INFINITY, self.budget.best);
+        while let Some(Ranked { item: node, .. }) = open.pop() {
             let bytes =
                 open.len() * (self.problem.columns.len() + self.problem.rows.len() + 24 * node.decisions.len() + 200);
             if self.is_settled(node.bound) || self.must_stop(monitor) || bytes > MOST_BYTES {
@@ -86,7 +71,7 @@ impl Search<'_, '_> {
     }
 
     /// Returns the bound of the node at which it ended, if that was closed without a proof.
-    fn plunge(&mut self, mut node: Node, open: &mut BinaryHeap<Node>, monitor: &mut Monitor) -> f64 {
+    fn plunge(&mut self, mut node: Node, open: &mut BinaryHeap<Ranked<Node>>, monitor: &mut Monitor) -> f64 {
         if node.decisions.iter().try_for_each(|&(j, bounds)| self.domains.restrict(j, bounds)).is_err() {
             return f64::INFINITY;
         }
@@ -98,19 +83,19 @@ impl Search<'_, '_> {
                 Visit::Split(bound, branches) => (bound, branches),
             };
             let (basis, serial) = (Rc::new(self.lp.basis()), 2 * self.nodes);
-            let child = |branch: Branch, serial| {
+            let child = |branch: Branch| {
                 let decisions = node.decisions.iter().copied().chain([(branch.column, branch.bounds)]).collect();
-                Node { bound, decisions, basis: Rc::clone(&basis), branch: Some(branch), serial }
+                Node { bound, decisions, basis: Rc::clone(&basis), branch: Some(branch) }
             };
-            open.push(child(far, serial));
-            node = child(near, serial + 1);
-            let least = open.peek().map_or(bound, |best| best.bound);
+            open.push(child(far).ranked(serial));
+            node = child(near);
+            let least = open.peek().map_or(bound, |best| best.rank);
             // The cap on depth keeps an unbounded integer from leading the search away for ever.
             if self.must_stop(monitor)
                 || bound - least > PLUNGE_SHARE * (self.cutoff() - least)
                 || depth > 20 + self.integers.len()
             {
-                open.push(node);
+                open.push(node.ranked(serial + 1));
                 break;
             }
             if self.domains.restrict(near.column, near.bounds).is_err() {

@@ -1,6 +1,7 @@
 //! The sparse, bounded, revised simplex method, on `Ax + s = 0` with bounds on
 //! `x` and `s` (Koberstein 2005; Huangfu and Hall 2018).
 
+mod crossover;
 mod dual;
 mod engine;
 mod matrix;
@@ -16,6 +17,7 @@ mod tolerances;
 use crate::forms::presolve::presolve;
 use crate::forms::scaling::Scaling;
 use crate::problem::{Basis, Conclusion, LinearOutcome, LinearProblem, Monitor};
+pub(crate) use crossover::crossover;
 use engine::Engine;
 pub(crate) use relaxation::{Relaxation, Relaxed};
 use tolerances::Tolerances;

@@ -18,10 +18,10 @@ pub(super) struct Primal {
 }
 
 /// The basic variable that first reaches a bound.
-struct Block {
-    row: usize,
-    length: f64,
-    place: Place,
+pub(super) struct Block {
+    pub row: usize,
+    pub length: f64,
+    pub place: Place,
 }
 
 impl Primal {
@@ -50,7 +50,7 @@ impl Primal {
         best
     }
 
-    fn blocking_row(state: &State, direction: f64, least_pivot: f64) -> Option<Block> {
+    pub fn blocking_row(state: &State, direction: f64, least_pivot: f64) -> Option<Block> {
         let moving = state.pivot_column.entries().filter(|(_, entry)| entry.abs() > least_pivot);
         let rooms = moving.map(|(i, entry)| {
             let (bounds, value) = (state.basic_bounds[i], state.basic_value[i]);
@@ -64,7 +64,7 @@ impl Primal {
         Some(Block { row, length: room / size, place: Place::held_by(direction * state.pivot_column.values[row]) })
     }
 
-    fn advance(state: &mut State, step: f64) {
+    pub fn advance(state: &mut State, step: f64) {
         for (i, entry) in state.pivot_column.entries() {
             state.basic_value[i] -= step * entry;
         }

@@ -1,5 +1,5 @@
 //! Writes seeded random formulas twice: in the language of `model!`, and as Rust on dual
-//! numbers. `main.rs` compiles both and compares their derivatives.
+//! numbers. `tests/derivatives` compiles both and compares their derivatives.
 
 use std::fmt::Write;
 
@@ -92,8 +92,7 @@ fn formula(rng: &mut Rng, depth: usize, binders: usize) -> Twin {
     Twin::new(model, rust, &[formula(rng, depth - 1, binders), formula(rng, shallower, binders)])
 }
 
-fn main() -> Result<(), Box<dyn std::error::Error>> {
-    println!("cargo::rerun-if-changed=tests/derivatives/generate.rs");
+pub fn generate() -> Result<String, std::fmt::Error> {
     let (mut rng, mut code) = (Rng::with_seed(2026), String::new());
     for k in 0..MODELS {
         // The last term keeps each formula nonlinear.
@@ -105,5 +104,5 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             (format!("({}), ({}), ({})", f.model, g.model, h.model), [f.rust, g.rust, h.rust].join(", "));
         writeln!(code, "case!(case{k}, x w bent flat wave, {models}, [{rust}]);")?;
     }
-    Ok(std::fs::write(std::path::Path::new(&std::env::var("OUT_DIR")?).join("formulas.rs"), code)?)
+    Ok(code)
 }

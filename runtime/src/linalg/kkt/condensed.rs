@@ -1,0 +1,134 @@
+//! A sparse factorization that first eliminates the variables with a short column and no
+//! neighbour in the Hessian. For a linear program this forms the normal equations, except that
+//! dense and free columns stay out of them.
+
+use super::Kind;
+use super::order::with_equations_delayed;
+use crate::linalg::SparseMatrix;
+use crate::linalg::ldl::{Ldl, fill_reducing_order};
+
+/// Columns up to this length are always short.
+const SHORT: usize = 3;
+
+pub(super) struct Condensed {
+    /// The variable of each leaf, and its column, over the lines that are kept.
+    leaves: Vec<u32>,
+    columns: SparseMatrix,
+    inverse_pivots: Vec<f64>,
+    /// Where each entry of the columns is in the whole matrix.
+    sources: Vec<u32>,
+    kept: Vec<u32>,
+    /// The lower triangle that is left.
+    rest: SparseMatrix,
+    /// Each kept entry's place in the whole matrix, and in the rest.
+    copies: Vec<(u32, u32)>,
+    /// The place in the rest of each product of two entries of a column.
+    products: Vec<u32>,
+    pub ldl: Ldl,
+    work: Vec<f64>,
+}
+
+/// A column is short if its rows are, on average, longer.
+fn find_leaves(lower: &SparseMatrix, has_weight: &[bool]) -> Vec<bool> {
+    let n = has_weight.len();
+    let (mut is_leaf, mut lengths) = (has_weight.to_vec(), vec![(0, 0); n]);
+    for i in 0..lower.nrows() {
+        let (_, others) = lower.row_slices(i).0.split_last().unwrap_or((&0, &[]));
+        for j in others.iter().map(|&j| j as usize) {
+            if i < n {
+                (is_leaf[i], is_leaf[j]) = (false, false);
+            } else {
+                lengths[j] = (lengths[j].0 + 1, lengths[j].1 + others.len());
+            }
+        }
+    }
+    let longest = 20 + 2 * lower.nrows().isqrt();
+    let is_short = |(own, rows): (usize, usize)| own <= SHORT || (own * own <= rows && own <= longest);
+    is_leaf.iter().zip(lengths).map(|(&is_leaf, lengths)| is_leaf && is_short(lengths)).collect()
+}
+
+impl Condensed {
+    pub fn new(lower: &SparseMatrix, variables: usize, has_weight: &[bool], kind: Kind) -> Self {
+        let mut is_leaf = find_leaves(lower, &has_weight[..variables]);
+        is_leaf.resize(lower.nrows(), false);
+        let (leaves, kept): (Vec<u32>, Vec<u32>) = (0..lower.nrows() as u32).partition(|&i| is_leaf[i as usize]);
+        let mut number = vec![0; lower.nrows()];
+        leaves.iter().zip(0..).chain(kept.iter().zip(0..)).for_each(|(&i, new)| number[i as usize] = new);
+
+        // The leaves' entries by kept row, with their places for values, and then by leaf.
+        let mut by_row = SparseMatrix::with_columns(leaves.len());
+        let entries = |i: u32| {
+            (lower.starts[i as usize]..lower.starts[i as usize + 1]).map(|at| (at, lower.indices[at] as usize))
+        };
+        kept.iter()
+            .for_each(|&i| by_row.push_row(entries(i).filter(|e| is_leaf[e.1]).map(|(at, j)| (number[j], at as f64))));
+        let columns = by_row.transpose();
+        let mut firsts: Vec<usize> = vec![0];
+        (0..leaves.len()).for_each(|k| firsts.push(firsts[k] + columns.row(k).len() * (columns.row(k).len() + 1) / 2));
+        let (mut products, mut copies) = (vec![0; firsts[leaves.len()]], Vec::new());
+        let (mut rest, mut places) = (SparseMatrix::with_columns(kept.len()), vec![usize::MAX; kept.len()]);
+        let mut seen = vec![0; leaves.len()];
+        for (i, &old) in kept.iter().enumerate() {
+            let start = rest.indices.len();
+            let mut place_of = |j: usize| {
+                if !(start..rest.indices.len()).contains(&places[j]) {
+                    places[j] = rest.indices.len();
+                    rest.push(j, 0.0);
+                }
+                places[j] as u32
+            };
+            copies.extend(entries(old).filter(|e| !is_leaf[e.1]).map(|(at, j)| (at as u32, place_of(number[j]))));
+            for (k, _) in by_row.row(i) {
+                seen[k] += 1;
+                let targets = &mut products[firsts[k] + seen[k] * (seen[k] - 1) / 2..][..seen[k]];
+                targets.iter_mut().zip(columns.row_slices(k).0).for_each(|(target, &j)| *target = place_of(j as usize));
+            }
+            rest.end_row();
+        }
+        let mut order = fill_reducing_order(&rest);
+        if kind == Kind::Indefinite {
+            let whole = leaves.iter().copied().chain(order.iter().map(|&k| kept[k as usize]));
+            let delayed = with_equations_delayed(lower, |i| i >= variables && !has_weight[i], whole);
+            order = delayed.into_iter().filter(|&i| !is_leaf[i as usize]).map(|i| number[i as usize] as u32).collect();
+        }
+        let (sources, ldl) = (columns.values.iter().map(|&at| at as u32).collect(), Ldl::in_order(&rest, order));
+        let (inverse_pivots, work) = (vec![0.0; leaves.len()], vec![0.0; kept.len()]);
+        Self { leaves, columns, inverse_pivots, sources, kept, rest, copies, products, ldl, work }
+    }
+
+    /// As for `Ldl::factor`. Returns whether every pivot was accepted.
+    pub fn factor(&mut self, lower: &SparseMatrix, mut accept: impl FnMut(usize, f64) -> Option<f64>) -> bool {
+        let (values, mut places) = (&mut self.rest.values, &self.products[..]);
+        values.fill(0.0);
+        self.copies.iter().for_each(|&(from, to)| values[to as usize] = lower.values[from as usize]);
+        self.columns.values.iter_mut().zip(&self.sources).for_each(|(value, &at)| *value = lower.values[at as usize]);
+        for (k, (&j, inverse)) in self.leaves.iter().zip(&mut self.inverse_pivots).enumerate() {
+            let Some(pivot) = accept(j as usize, lower.last_in_row(j as usize)) else { return false };
+            let column = self.columns.row_slices(k).1;
+            *inverse = pivot.recip();
+            for (a, entry) in column.iter().enumerate() {
+                let (multiplier, own);
+                (multiplier, (own, places)) = (entry * *inverse, places.split_at(a + 1));
+                own.iter().zip(column).for_each(|(&place, other)| values[place as usize] -= multiplier * other);
+            }
+        }
+        self.ldl.factor(values, |i, pivot| accept(self.kept[i] as usize, pivot)).is_ok()
+    }
+
+    pub fn solve(&mut self, x: &mut [f64]) {
+        let Self { leaves, columns, inverse_pivots, kept, ldl, work, .. } = self;
+        if leaves.is_empty() {
+            return ldl.solve(x);
+        }
+        work.iter_mut().zip(&*kept).for_each(|(value, &i)| *value = x[i as usize]);
+        for (k, (&j, inverse)) in leaves.iter().zip(&*inverse_pivots).enumerate() {
+            let value = x[j as usize] * inverse;
+            columns.row(k).for_each(|(i, entry)| work[i] -= entry * value);
+        }
+        ldl.solve(work);
+        work.iter().zip(&*kept).for_each(|(&value, &i)| x[i as usize] = value);
+        for (k, (&j, inverse)) in leaves.iter().zip(&*inverse_pivots).enumerate() {
+            x[j as usize] = (x[j as usize] - columns.row_dot(k, work)) * inverse;
+        }
+    }
+}

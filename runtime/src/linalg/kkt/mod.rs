@@ -1,0 +1,193 @@
+//! The symmetric systems `[H + D, J'; J, -E]` of interior-point methods.
+//!
+//! The factors are those of a slightly shifted matrix, which needs no pivoting. They serve
+//! as the preconditioner of a few conjugate-residual steps on the true one.
+
+mod condensed;
+mod dense;
+mod order;
+
+use super::{SparseMatrix, axpy, dot, max_abs};
+use condensed::Condensed;
+use dense::Dense;
+
+/// Up to this size, a dense factorization with pivoting costs no more than a sparse one.
+pub(crate) const LARGEST_DENSE: usize = 48;
+
+const MOST_REFINEMENTS: usize = 8;
+
+/// What is added to the diagonal of the first block, and taken from that of the second.
+#[derive(Clone, Copy)]
+pub(crate) struct Shift {
+    pub primal: f64,
+    pub dual: f64,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Kind {
+    /// The shifts make any order of pivots safe.
+    Convex,
+    /// The signs of the pivots are to be counted, so that the shifts must be tiny.
+    Indefinite,
+}
+
+enum Factors {
+    Dense(Dense),
+    Sparse(Box<Condensed>),
+}
+
+pub(crate) struct Kkt {
+    variables: usize,
+    lower: SparseMatrix,
+    hessian_diagonal: Vec<f64>,
+    factors: Factors,
+    residual: Vec<f64>,
+    /// Corrections, each with its weighted image. The images are orthonormal.
+    corrections: Vec<[Vec<f64>; 2]>,
+}
+
+impl Kkt {
+    /// `hessian` is a lower triangle whose rows end in the diagonal. Later values must fit these patterns.
+    /// `has_weight` says which variables and rows always have a diagonal entry.
+    pub fn new(
+        hessian: &SparseMatrix,
+        jacobian: &SparseMatrix,
+        has_weight: impl Fn(usize) -> bool,
+        kind: Kind,
+    ) -> Self {
+        let (n, size) = (hessian.nrows(), hessian.nrows() + jacobian.nrows());
+        let mut lower = SparseMatrix { columns: size, ..hessian.clone() };
+        (0..jacobian.nrows()).for_each(|i| lower.push_row(jacobian.row(i).chain([(n + i, 0.0)])));
+        let factors = match size {
+            ..=LARGEST_DENSE => Factors::Dense(Dense::new(size)),
+            _ => Factors::Sparse(Box::new(Condensed::new(
+                &lower,
+                n,
+                &(0..size).map(has_weight).collect::<Vec<_>>(),
+                kind,
+            ))),
+        };
+        let hessian_diagonal = (0..n).map(|j| hessian.last_in_row(j)).collect();
+        Self { variables: n, lower, hessian_diagonal, factors, residual: vec![0.0; size], corrections: Vec::new() }
+    }
+
+    pub fn is_dense(&self) -> bool {
+        matches!(self.factors, Factors::Dense(_))
+    }
+
+    /// About how many multiplications a factorization takes, and a solve.
+    pub fn work(&self) -> (f64, f64) {
+        match &self.factors {
+            Factors::Dense(_) => (0.0, 1.0),
+            Factors::Sparse(sparse) => {
+                (sparse.ldl.operations(), (2 * sparse.ldl.entries() + 4 * self.lower.nonzeros()) as f64)
+            }
+        }
+    }
+
+    /// Without a Hessian, that block is zero.
+    pub fn load(&mut self, hessian: Option<&SparseMatrix>, jacobian: &SparseMatrix) {
+        let (n, SparseMatrix { starts, values, .. }) = (self.variables, &mut self.lower);
+        match hessian {
+            Some(hessian) => values[..starts[n]].copy_from_slice(&hessian.values),
+            None => values[..starts[n]].fill(0.0),
+        }
+        self.hessian_diagonal.iter_mut().zip(&starts[1..]).for_each(|(entry, &end)| *entry = values[end - 1]);
+        for i in 0..jacobian.nrows() {
+            values[starts[n + i]..starts[n + i + 1] - 1].copy_from_slice(jacobian.row_slices(i).1);
+        }
+    }
+
+    /// Gives `D`, and then `E`, by the index in the whole matrix.
+    pub fn set_diagonal(&mut self, entry: impl Fn(usize) -> f64) {
+        for (i, &end) in self.lower.starts[1..].iter().enumerate() {
+            self.lower.values[end - 1] = self.hessian_diagonal.get(i).map_or_else(|| -entry(i), |own| own + entry(i));
+        }
+    }
+
+    /// Gives the number of negative eigenvalues, or `None` if the shifted matrix is singular.
+    pub fn factor(&mut self, shift: Shift) -> Option<usize> {
+        let mut negative = 0;
+        let dense = self.factor_with(shift, |_, pivot| {
+            negative += usize::from(pivot < 0.0);
+            (pivot != 0.0 && pivot.is_finite()).then_some(pivot)
+        });
+        dense.map(|count| count + negative)
+    }
+
+    /// For a semidefinite `H`, where a pivot of the wrong sign can only be rounding. Returns whether it went well.
+    pub fn factor_convex(&mut self, shift: Shift) -> bool {
+        let n = self.variables;
+        let has_its_sign = |i: usize, pivot: f64| (if i < n { pivot } else { -pivot }) > 0.0 && pivot.is_finite();
+        self.factor_with(shift, |i, pivot| has_its_sign(i, pivot).then_some(pivot)).is_some()
+    }
+
+    /// Sparse pivots pass through `accept`. Dense ones are chosen freely, and their negative ones counted.
+    fn factor_with(&mut self, shift: Shift, mut accept: impl FnMut(usize, f64) -> Option<f64>) -> Option<usize> {
+        let shift = |i: usize| if i < self.variables { shift.primal } else { -shift.dual };
+        match &mut self.factors {
+            Factors::Dense(dense) => dense.factor(&self.lower, shift),
+            Factors::Sparse(sparse) => sparse.factor(&self.lower, |i, pivot| accept(i, pivot + shift(i))).then_some(0),
+        }
+    }
+
+    /// Solves until each block's residual is within its allowance, if a few refinements
+    /// get there. Returns the largest residual, in allowances.
+    pub fn solve(&mut self, rhs: &[f64], allowed: [f64; 2], x: &mut [f64]) -> f64 {
+        let Self { variables, lower, factors, residual, corrections, .. } = self;
+        let rescale = |vector: &mut [f64], factors: [f64; 2]| {
+            let (first, second) = vector.split_at_mut(*variables);
+            first.iter_mut().for_each(|value| *value *= factors[0]);
+            second.iter_mut().for_each(|value| *value *= factors[1]);
+        };
+        let weights = allowed.map(f64::recip);
+        x.copy_from_slice(rhs);
+        factors.solve(x);
+        if allowed == [f64::INFINITY; 2] {
+            return 0.0;
+        }
+        residual.iter_mut().zip(rhs).for_each(|(r, b)| *r = -b);
+        lower.add_symmetric_times(x, residual);
+        rescale(residual, weights);
+        let mut idle = 0;
+        for k in 0..MOST_REFINEMENTS {
+            if max_abs(residual) <= 1.0 || idle == 2 {
+                break;
+            }
+            corrections.resize_with(corrections.len().max(k + 1), || [x.to_vec(), x.to_vec()]);
+            let Some(([step, image], earlier)) = corrections[..=k].split_last_mut() else { break };
+            step.copy_from_slice(residual);
+            rescale(step, allowed);
+            factors.solve(step);
+            image.fill(0.0);
+            lower.add_symmetric_times(step, image);
+            rescale(image, weights);
+            let whole = dot(image, image);
+            for [old_step, old_image] in earlier {
+                let overlap = dot(image, old_image);
+                axpy(-overlap, old_image, image);
+                axpy(-overlap, old_step, step);
+            }
+            let (squares, before) = (dot(image, image), dot(residual, residual));
+            if !(squares > 1e-20 * whole && squares.is_finite()) {
+                break;
+            }
+            let scale = squares.sqrt().recip();
+            step.iter_mut().chain(image.iter_mut()).for_each(|value| *value *= scale);
+            let length = dot(image, residual);
+            axpy(-length, step, x);
+            axpy(-length, image, residual);
+            idle = if length * length < 0.5 * before { idle + 1 } else { 0 };
+        }
+        if super::all_finite(x) { max_abs(residual) } else { f64::INFINITY }
+    }
+}
+
+impl Factors {
+    fn solve(&mut self, x: &mut [f64]) {
+        match self {
+            Self::Dense(dense) => dense.solve(x),
+            Self::Sparse(sparse) => sparse.solve(x),
+        }
+    }
+}

@@ -1,0 +1,41 @@
+//! Adapts a fill-reducing order, so that no equation is pivoted on while its diagonal is still zero.
+
+use crate::linalg::{SparseMatrix, max_abs};
+
+/// An entry counts if it is at least this share of the largest in its row.
+const SIGNIFICANT: f64 = 0.01;
+
+/// Puts each equation after a variable that it has to itself, or else after all of its variables.
+pub(super) fn with_equations_delayed(
+    lower: &SparseMatrix,
+    is_equation: impl Fn(usize) -> bool,
+    order: impl Iterator<Item = u32>,
+) -> Vec<u32> {
+    let mut variables = SparseMatrix::with_columns(lower.nrows());
+    for i in 0..lower.nrows() {
+        let least = SIGNIFICANT * max_abs(lower.row_slices(i).1);
+        variables.push_row(lower.row(i).filter(|&(j, a)| j != i && is_equation(i) && a.abs() >= least));
+    }
+    let equations = variables.transpose();
+    let mut pending: Vec<usize> = (0..lower.nrows()).map(|i| variables.row(i).len()).collect();
+    let (mut is_spare, mut is_waiting, mut delayed) =
+        (vec![false; pending.len()], vec![false; pending.len()], Vec::new());
+    for line in order.map(|line| line as usize) {
+        if is_equation(line) {
+            let spare = variables.row(line).find(|&(j, _)| is_spare[j]).inspect(|&(j, _)| is_spare[j] = false);
+            is_waiting[line] = spare.is_none() && pending[line] > 0;
+            delayed.extend((!is_waiting[line]).then_some(line as u32));
+            continue;
+        }
+        delayed.push(line as u32);
+        is_spare[line] = true;
+        for (i, _) in equations.row(line) {
+            pending[i] -= 1;
+            if is_waiting[i] && (std::mem::take(&mut is_spare[line]) || pending[i] == 0) {
+                is_waiting[i] = false;
+                delayed.push(i as u32);
+            }
+        }
+    }
+    delayed
+}

@@ -1,0 +1,52 @@
+//! Solves nonlinear models that have constraints, kinks or integers.
+
+mod feasible_directions;
+mod infeasible;
+mod integer;
+mod prepared;
+mod result;
+
+use super::lazy::Separator;
+use super::solver::Job;
+use super::{Error, Status, Summary};
+use crate::problem::{Domain, Monitor};
+use crate::solvers::{InteriorPoint, NodeOrder};
+use prepared::Prepared;
+
+/// What to do about integers.
+#[derive(Clone, Copy)]
+pub(super) enum Integers {
+    Refuse,
+    Branch(Option<NodeOrder>),
+}
+
+/// Solves again for as long as the solution violates `lazy` rows.
+pub(super) fn solve(
+    solver: &InteriorPoint,
+    integers: Integers,
+    job: &Job,
+    monitor: &mut Monitor,
+) -> Result<Summary, Error> {
+    let (mut problem, mut separator) = (job.content.linear_part()?, Separator::new(job));
+    if job.functions.is_some() {
+        return Err(Error::unsupported("`InteriorPoint` and `BranchAndBound` cannot take closures"));
+    }
+    job.refuse_crossed_bounds()?;
+    loop {
+        let prepared = Prepared::new(job, &problem, &separator, solver)?;
+        let mut summary = match integers {
+            Integers::Branch(order) if problem.domains.contains(&Domain::Integer) => prepared.branch(order, monitor),
+            _ => job.content.refuse_integers(job.names, "`InteriorPoint`").and_then(|()| prepared.solve(monitor)),
+        }?;
+        let is_cut =
+            job.lazy.is_some() && separator.separate(&summary.point, job.options.tolerance()?, problem.to_mut());
+        separator.fault.take().map_or(Ok(()), Err)?;
+        if !is_cut {
+            summary.keep_rows(job.content.problem.rows.len());
+            return Ok(summary);
+        }
+        if let Some(limit) = monitor.limit().filter(|_| summary.status == Status::Stopped) {
+            return Err(super::NonConvergence::before_feasible(limit, summary.point, monitor));
+        }
+    }
+}

@@ -1,0 +1,168 @@
+//! Backtracks along the direction until the filter admits a point, with second-order corrections.
+
+use super::filter::Pair;
+use super::newton::TETHER;
+use super::{Run, Trial};
+use crate::linalg::{axpy, max_abs, max_of_pairs};
+use crate::solvers::interior::sides::step_to_boundary;
+
+const ARMIJO: f64 = 1e-8;
+const MOST_CORRECTIONS: usize = 4;
+
+/// A price stays within this factor of the one that the barrier implies.
+const PRICE_RANGE: f64 = 1e10;
+
+/// At a feasible point where rounding hides all progress, this many steps are taken on trust.
+const MOST_BLIND_STEPS: usize = 4;
+const FEASIBLE: f64 = 1e-9;
+
+/// After this many short steps in a row, an infeasible point is handed to restoration.
+const MOST_SHORT_STEPS: usize = 10;
+const SHORT_STEP: f64 = 2e-3;
+
+enum Verdict {
+    Taken,
+    /// Good enough in itself, but not admitted by the filter.
+    Blocked,
+    Refused,
+}
+
+impl Trial {
+    pub(super) fn pair(&self, mu: f64) -> Pair {
+        Pair { violation: self.violation, merit: self.objective + mu * self.barrier }
+    }
+}
+
+impl Run<'_> {
+    /// Returns whether the values are finite.
+    pub(super) fn evaluate_trial(&mut self) -> bool {
+        let Trial { values, residuals, distances, objective, barrier, violation } = &mut self.trial;
+        let mut tethered = 0.0;
+        for (side, distance) in self.sides.iter().zip(&mut *distances) {
+            values[side.at] = if side.slack(values) < 0.0 { side.bound } else { values[side.at] };
+            *distance = side.slack(values).max(f64::EPSILON * side.bound.abs()).max(1e-35);
+            tethered += if self.bounds[side.at].width().is_finite() { 0.0 } else { *distance };
+        }
+        let logarithms = distances.chunks(6).map(|few| few.iter().product::<f64>().ln());
+        *barrier = TETHER * tethered - logarithms.sum::<f64>();
+        *objective = self.program.values(&values[..self.variables], residuals);
+        axpy(-1.0, &values[self.variables..], residuals);
+        *violation = residuals.iter().map(|residual| residual.abs()).sum();
+        (*objective + *barrier + *violation).is_finite()
+    }
+
+    fn try_step(&mut self, length: f64) -> bool {
+        let moved = self.point.values.iter().zip(&self.newton.direction).map(|(value, rate)| value + length * rate);
+        self.trial.values.iter_mut().zip(moved).for_each(|(value, moved)| *value = moved);
+        self.evaluate_trial()
+    }
+
+    fn boundary_share(&self) -> f64 {
+        (1.0 - self.mu).clamp(0.99, 1.0 - 1e-10)
+    }
+
+    fn longest_step(&mut self) -> f64 {
+        let (rates, direction) = (&mut self.newton.by_side, &self.newton.direction);
+        rates.iter_mut().zip(&self.sides).for_each(|(rate, side)| *rate = side.sign * direction[side.at]);
+        (self.boundary_share() * step_to_boundary(&self.point.distances, &self.newton.by_side)).min(1.0)
+    }
+
+    /// Returns whether the point moved.
+    pub(super) fn search_line(&mut self) -> bool {
+        if self.newton.short_steps >= MOST_SHORT_STEPS && !self.filter.is_small(self.point.violation) {
+            self.newton.short_steps = 0;
+            return false;
+        }
+        let (now, slope, longest) = (self.point.pair(self.mu), self.merit_slope(), self.longest_step());
+        let change = max_of_pairs(&self.newton.direction, &self.point.values, |d, v| d.abs() / (1.0 + v.abs()));
+        self.newton.is_tiny = change < 10.0 * f64::EPSILON && now.violation < 1e-4;
+        let (mut length, mut was_blocked) = (longest, false);
+        while !self.newton.is_tiny && (length == longest || length >= (0.05 * now.shortest_step(slope)).max(1e-12)) {
+            let is_defined = self.try_step(length);
+            let verdict = if is_defined { self.judge(length, slope) } else { Verdict::Refused };
+            let taken = match verdict {
+                Verdict::Taken => Some(length),
+                _ if is_defined && length == longest && self.trial.violation > now.violation => {
+                    self.correct(longest, slope)
+                }
+                _ => None,
+            };
+            if let Some(length) = taken {
+                self.filter.note_step(was_blocked);
+                self.newton.blind_steps = 0;
+                self.take_step(length);
+                return true;
+            }
+            (length, was_blocked) = (0.5 * length, matches!(verdict, Verdict::Blocked));
+        }
+        self.newton.blind_steps += 1;
+        let is_feasible = self.newton.is_tiny || max_abs(&self.point.residuals) <= FEASIBLE;
+        let most = if self.newton.is_tiny { 5 * MOST_BLIND_STEPS } else { MOST_BLIND_STEPS };
+        let is_trusted = is_feasible && self.newton.blind_steps <= most && self.try_step(longest);
+        if is_trusted {
+            self.filter.clear();
+            self.take_step(longest);
+        }
+        is_trusted
+    }
+
+    fn judge(&mut self, length: f64, slope: f64) -> Verdict {
+        let (now, new) = (self.point.pair(self.mu), self.trial.pair(self.mu));
+        let aims_at_merit = slope < 0.0 && length * (-slope).powf(2.3) > now.violation.powf(1.1);
+        let falls_enough = new.merit - now.merit <= ARMIJO * length * slope + now.noise();
+        let explodes = new.merit - now.merit > 1e5 * now.merit.abs().max(10.0);
+        let is_better =
+            if aims_at_merit && self.filter.is_small(now.violation) { falls_enough } else { new.improves_on(now) };
+        match (is_better && !explodes, self.filter.admits(new)) {
+            (false, _) => Verdict::Refused,
+            (true, false) => Verdict::Blocked,
+            (true, true) => {
+                if !(aims_at_merit && falls_enough) {
+                    self.filter.add(now);
+                }
+                Verdict::Taken
+            }
+        }
+    }
+
+    /// Bends the full step back towards the constraints. Gives the length of the step that was taken, if any.
+    fn correct(&mut self, longest: f64, slope: f64) -> Option<f64> {
+        let mut length = longest;
+        for _ in 0..MOST_CORRECTIONS {
+            let before = self.trial.violation;
+            self.newton
+                .row_goals
+                .iter_mut()
+                .zip(&self.trial.residuals)
+                .for_each(|(goal, new)| *goal = length * *goal + new);
+            self.solve_for_goals();
+            length = self.longest_step();
+            let is_defined = self.try_step(length);
+            if is_defined && matches!(self.judge(longest, slope), Verdict::Taken) {
+                return Some(length);
+            }
+            if !is_defined || self.trial.violation > 0.99 * before {
+                break;
+            }
+        }
+        self.newton.row_goals.copy_from_slice(&self.point.residuals);
+        self.solve_for_goals();
+        None
+    }
+
+    fn take_step(&mut self, length: f64) {
+        let (mu, share, changes) = (self.mu, self.boundary_share(), &mut self.newton.by_side);
+        for (k, side) in self.sides.iter().enumerate() {
+            let (price, distance) = (self.prices[k], self.point.distances[k]);
+            changes[k] = (mu - price * side.sign * self.newton.direction[side.at]) / distance - price;
+        }
+        axpy((share * step_to_boundary(&self.prices, changes)).min(1.0), changes, &mut self.prices);
+        axpy(length, &self.newton.multiplier_changes, &mut self.multipliers);
+        std::mem::swap(&mut self.point, &mut self.trial);
+        for (price, distance) in self.prices.iter_mut().zip(&self.point.distances) {
+            *price = price.max(mu / (PRICE_RANGE * distance)).min(PRICE_RANGE * mu / distance);
+        }
+        self.newton.step_length = Some(length);
+        self.newton.short_steps = if length < SHORT_STEP { self.newton.short_steps + 1 } else { 0 };
+    }
+}

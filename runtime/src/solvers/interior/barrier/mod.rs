@@ -1,0 +1,242 @@
+//! Nonlinear programs, by the primal-dual barrier method with a filter line search of
+//! Wächter and Biegler (2006). Each row is an equation between its activity and a bounded slack.
+
+mod filter;
+mod line_search;
+mod newton;
+mod program;
+mod restoration;
+mod start;
+
+use super::sides::Side;
+use crate::linalg::kkt::Kkt;
+use crate::linalg::{SparseMatrix, all_finite, dot, max_abs};
+use crate::problem::graph::Evaluation;
+use crate::problem::{Bounds, Limit, Monitor, PrimalDual, Progress};
+use filter::Filter;
+use program::{Program, Scaled};
+pub(crate) use start::Start;
+
+const MOST_ITERATIONS: u64 = 3000;
+
+/// A barrier problem counts as solved once its error is within this many times the barrier's weight.
+const SOLVED_WITHIN: f64 = 10.0;
+const LEAST_BARRIER: f64 = 1e-24;
+
+/// Multipliers above this, on average, scale the errors down.
+const LARGE_MULTIPLIER: f64 = 100.0;
+
+/// A point or an objective beyond this has run away.
+const RUNAWAY: f64 = 1e20;
+
+/// The method gives up after this many points in a row that it thinks solved, and the check refuses.
+const MOST_REFUSALS: usize = 40;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Ending {
+    Accepted,
+    /// No small move lessens the violation of the rows.
+    Infeasible,
+    RanAway,
+    /// A value or a slope is not finite at the start.
+    Undefined,
+    Stopped(Limit),
+    Exhausted,
+    Stalled,
+}
+
+pub(crate) struct Outcome {
+    pub ending: Ending,
+    pub point: PrimalDual,
+    /// Whether the last step met negative curvature along the constraints.
+    pub is_bent: bool,
+}
+
+/// A point with its function values.
+#[derive(Clone)]
+struct Trial {
+    /// The variables, and then each row's slack.
+    values: Vec<f64>,
+    /// Each row's activity less its slack.
+    residuals: Vec<f64>,
+    /// By side.
+    distances: Vec<f64>,
+    objective: f64,
+    /// The barrier terms, at a weight of one.
+    barrier: f64,
+    violation: f64,
+}
+
+/// What a run does beside iterating.
+trait Purpose {
+    /// Whether to end here. `is_solved` says whether the errors are as small as was aimed at.
+    fn is_served(&mut self, run: &Run, is_solved: bool, monitor: &mut Monitor) -> bool;
+}
+
+struct Run<'a> {
+    program: &'a mut dyn Program,
+    variables: usize,
+    bounds: Vec<Bounds>,
+    sides: Vec<Side>,
+    point: Trial,
+    trial: Trial,
+    multipliers: Vec<f64>,
+    prices: Vec<f64>,
+    gradient: Vec<f64>,
+    jacobian: SparseMatrix,
+    hessian: SparseMatrix,
+    kkt: Kkt,
+    newton: newton::Workspace,
+    filter: Filter,
+    /// The barrier's weight.
+    mu: f64,
+    /// The error aimed at, and the size of objective below which the gap is absolute.
+    target: f64,
+    unit: f64,
+    last_iteration: u64,
+}
+
+struct Solving<'a> {
+    unscale: &'a dyn Fn(&Run) -> PrimalDual,
+    objective_unit: f64,
+    accept: &'a mut dyn FnMut(&PrimalDual) -> bool,
+}
+
+impl Purpose for Solving<'_> {
+    fn is_served(&mut self, run: &Run, is_solved: bool, monitor: &mut Monitor) -> bool {
+        let progress = || {
+            let progress = Progress::new(run.point.objective * self.objective_unit, run.point.violation);
+            progress.at(&run.point.values[..run.variables]).after_step(run.newton.step_length)
+        };
+        if run.newton.step_length.is_some() {
+            monitor.record(progress)
+        } else {
+            monitor.begin(progress)
+        }
+        is_solved && (self.accept)(&(self.unscale)(run))
+    }
+}
+
+/// Offers points to `accept` until it takes one.
+pub(crate) fn solve(
+    evaluation: Evaluation,
+    start: Start,
+    tolerance: f64,
+    accept: &mut dyn FnMut(&PrimalDual) -> bool,
+    monitor: &mut Monitor,
+) -> Outcome {
+    let x = start.inside(&evaluation.linear.columns);
+    let Some((mut program, shape)) = Scaled::new(evaluation, &x) else {
+        return Outcome { ending: Ending::Undefined, point: PrimalDual { x, duals: Vec::new() }, is_bent: false };
+    };
+    let (factors, objective_factor) = (program.rows.clone(), program.objective);
+    let unscale = &|run: &Run| {
+        let duals = run.multipliers.iter().zip(&factors).map(|(y, factor)| -y * factor / objective_factor);
+        PrimalDual { x: run.point.values[..run.variables].to_vec(), duals: duals.collect() }
+    };
+    let mut run = Run::new(&mut program, shape, x, super::AIM * tolerance, monitor.iterations() + MOST_ITERATIONS);
+    run.unit = objective_factor.abs();
+    run.last_iteration = if monitor.has_iteration_limit() { u64::MAX } else { run.last_iteration };
+    let scaled = |(dual, factor): (&f64, &f64)| if *factor == 0.0 { 0.0 } else { -dual * objective_factor / factor };
+    run.begin(start.duals().map(|duals| duals.iter().zip(&factors).map(scaled).collect()));
+    let ending = run.iterate(&mut Solving { unscale, objective_unit: objective_factor.recip(), accept }, monitor);
+    let point = unscale(&run);
+    let ending = if ending != Ending::Accepted && ending != Ending::RanAway && accept(&point) {
+        Ending::Accepted
+    } else {
+        ending
+    };
+    Outcome { ending, point, is_bent: run.newton.is_bent }
+}
+
+impl Run<'_> {
+    fn iterate(&mut self, purpose: &mut dyn Purpose, monitor: &mut Monitor) -> Ending {
+        let (mut last_error, mut refusals) = (f64::INFINITY, 0);
+        loop {
+            let residual = self.residual();
+            let error = residual.max(self.off_centre());
+            let is_slow = error > 0.5 * std::mem::replace(&mut last_error, error);
+            let is_solved =
+                self.mu <= 2.0 * self.least_barrier() && error <= self.target * if is_slow { 1e4 } else { 1.0 };
+            if purpose.is_served(self, is_solved, monitor) {
+                return Ending::Accepted;
+            }
+            refusals += usize::from(is_solved);
+            if is_solved && error <= self.target {
+                self.target *= 0.1;
+            }
+            match monitor.limit() {
+                Some(limit) => return Ending::Stopped(limit),
+                None if monitor.iterations() >= self.last_iteration => return Ending::Exhausted,
+                None if max_abs(&self.point.values[..self.variables]) > RUNAWAY => return Ending::RanAway,
+                None if refusals > MOST_REFUSALS || !residual.is_finite() => return Ending::Stalled,
+                None => self.lower_barrier(residual),
+            }
+            if !(self.find_direction() && self.search_line())
+                && let Err(ending) = self.restore(monitor)
+            {
+                return ending;
+            }
+            self.differentiate();
+        }
+    }
+
+    /// The barrier leaves a gap of its weight for each side.
+    fn least_barrier(&self) -> f64 {
+        let per_side = 300.0 * self.point.objective.abs().max(self.unit) / self.sides.len().max(1) as f64;
+        (0.1 * self.target * per_side.min(1.0)).max(LEAST_BARRIER)
+    }
+
+    fn lower_barrier(&mut self, residual: f64) {
+        let least = self.least_barrier();
+        let mut is_stuck = self.newton.is_tiny;
+        while self.mu > 2.0 * least
+            && (std::mem::take(&mut is_stuck) || residual.max(self.off_centre()) <= SOLVED_WITHIN * self.mu)
+        {
+            self.mu = (0.2 * self.mu).min(self.mu * self.mu.sqrt()).max(least);
+            self.filter.clear();
+        }
+    }
+
+    fn differentiate(&mut self) {
+        self.program.slopes(&self.point.values[..self.variables], &mut self.gradient, &mut self.jacobian);
+    }
+
+    fn error_scale(multipliers: &[&[f64]]) -> f64 {
+        let (sum, count) = multipliers.iter().fold((0.0, 0), |(sum, count), list| {
+            (sum + list.iter().map(|value| value.abs()).sum::<f64>(), count + list.len())
+        });
+        (sum / count as f64 / LARGE_MULTIPLIER).max(1.0)
+    }
+
+    /// The largest residual of the dual and the primal equations.
+    fn residual(&mut self) -> f64 {
+        self.find_slopes();
+        let residuals = &mut self.newton.rhs;
+        residuals.copy_from_slice(&self.newton.slopes);
+        self.sides.iter().zip(&self.prices).for_each(|(side, price)| residuals[side.at] -= side.sign * price);
+        self.newton.dual_residual = if all_finite(residuals) { max_abs(residuals) } else { f64::INFINITY };
+        let dual = self.newton.dual_residual / Self::error_scale(&[&self.multipliers, &self.prices]);
+        dual.max(max_abs(&self.point.residuals))
+    }
+
+    /// How far the products of distance and price are from the barrier's weight.
+    fn off_centre(&self) -> f64 {
+        let worst = crate::linalg::max_of_pairs(&self.point.distances, &self.prices, |s, z| (s * z - self.mu).abs());
+        worst / Self::error_scale(&[&self.prices])
+    }
+
+    /// The gradient of the Lagrangian without the bounds, by variable and slack.
+    fn find_slopes(&mut self) {
+        let (n, slopes) = (self.variables, &mut self.newton.slopes);
+        slopes[..n].copy_from_slice(&self.gradient);
+        self.jacobian.add_transposed_times(&self.multipliers, 1.0, slopes);
+        let slacks = slopes[n..].iter_mut().zip(&self.multipliers).zip(&self.bounds[n..]);
+        slacks.for_each(|((slope, y), bounds)| *slope = if bounds.is_fixed() { 0.0 } else { -y });
+    }
+
+    /// The slope of the barrier objective along the direction.
+    fn merit_slope(&self) -> f64 {
+        dot(&self.gradient, &self.newton.direction) + self.mu * dot(&self.newton.barrier_slopes, &self.newton.direction)
+    }
+}

@@ -1,0 +1,162 @@
+//! The search direction, from a Newton matrix that is damped until its inertia is that of a minimum.
+
+use super::Run;
+use crate::linalg::kkt::Shift;
+use crate::linalg::max_abs;
+use crate::problem::graph::Weights;
+
+/// A variable with one bound is drawn towards it by this share of the barrier, so that it cannot drift off.
+pub(super) const TETHER: f64 = 1e-5;
+
+const FIRST_DAMPING: f64 = 1e-4;
+const MOST_DAMPING: f64 = 1e30;
+
+/// The shift that stands in for pivoting in a sparse matrix.
+const SPARSE_SHIFT: f64 = 1e-12;
+
+/// The shift for rows that depend on each other.
+const DEPENDENT_SHIFT: f64 = 1e-8;
+
+/// A solve may add this share of the current residuals. It has failed if it adds as much as they are.
+const SOLVE_SHARE: f64 = 1e-4;
+
+#[derive(Default)]
+pub(super) struct Workspace {
+    /// These are by variable and slack.
+    pub slopes: Vec<f64>,
+    pub barrier_slopes: Vec<f64>,
+    weights: Vec<f64>,
+    pub rhs: Vec<f64>,
+    pub direction: Vec<f64>,
+    pub multiplier_changes: Vec<f64>,
+    /// The change that the rows' residuals are to have, negated.
+    pub row_goals: Vec<f64>,
+    pub by_side: Vec<f64>,
+    pub dual_residual: f64,
+    /// The last damping that was needed.
+    pub damping: f64,
+    pub is_bent: bool,
+    /// Whether the last step was too small to change the point.
+    pub is_tiny: bool,
+    pub step_length: Option<f64>,
+    /// How many steps in a row were taken without a test.
+    pub blind_steps: usize,
+    /// How many steps in a row were very short.
+    pub short_steps: usize,
+}
+
+impl Workspace {
+    pub fn new(size: usize, rows: usize, sides: usize) -> Self {
+        let [slopes, barrier_slopes, weights, rhs, direction] = [0; 5].map(|_| vec![0.0; size]);
+        let (multiplier_changes, row_goals, by_side) = (vec![0.0; rows], vec![0.0; rows], vec![0.0; sides]);
+        Self {
+            slopes,
+            barrier_slopes,
+            weights,
+            rhs,
+            direction,
+            multiplier_changes,
+            row_goals,
+            by_side,
+            ..Self::default()
+        }
+    }
+}
+
+impl Run<'_> {
+    /// Returns whether there is one.
+    pub(super) fn find_direction(&mut self) -> bool {
+        let (n, m) = (self.variables, self.multipliers.len());
+        // A multiplier of the wrong sign would bend a convex row the wrong way. The row's prices have the right one.
+        let rows = &mut self.newton.row_goals;
+        rows.fill(0.0);
+        let of_rows = self.sides.iter().zip(&self.prices).filter(|(side, _)| side.at >= n);
+        of_rows.for_each(|(side, price)| rows[side.at - n] -= side.sign * price);
+        rows.iter_mut()
+            .zip(&self.multipliers)
+            .filter(|(priced, y)| **priced == 0.0 || **priced * **y > 0.0)
+            .for_each(|(priced, y)| *priced = *y);
+        self.program.hessian(&self.point.values[..n], Weights { objective: 1.0, rows }, &mut self.hessian);
+        self.hessian.values.iter_mut().filter(|entry| !entry.is_finite()).for_each(|entry| *entry = 0.0);
+        self.kkt.load(Some(&self.hessian), &self.jacobian);
+        self.weigh_sides();
+        self.newton.row_goals.copy_from_slice(&self.point.residuals);
+
+        let least = if self.kkt.is_dense() { 0.0 } else { SPARSE_SHIFT };
+        let (mut damping, mut dependent) = (0.0, 0.0);
+        self.newton.is_bent = false;
+        while damping < MOST_DAMPING {
+            let (bounds, weights) = (&self.bounds, &self.newton.weights);
+            self.kkt.set_diagonal(|at| match at < n {
+                true => weights[at],
+                false if bounds[at].is_fixed() => dependent,
+                false => weights[at].recip() + dependent,
+            });
+            let negative = self.kkt.factor(Shift { primal: least, dual: 0.0 });
+            if negative == Some(m) && self.solve_for_goals() <= SOLVE_SHARE.recip() {
+                self.newton.damping = if damping > 0.0 { damping } else { self.newton.damping };
+                return true;
+            }
+            if negative.is_none_or(|count| count <= m) && dependent == 0.0 && m > 0 {
+                dependent = DEPENDENT_SHIFT * self.mu.sqrt().sqrt();
+                continue;
+            }
+            self.newton.is_bent |= negative.is_some_and(|count| count > m);
+            let next = match (damping, self.newton.damping) {
+                (0.0, 0.0) => FIRST_DAMPING,
+                (0.0, last) => (last / 3.0).max(1e-20),
+                (now, 0.0) => 100.0 * now,
+                (now, _) => 8.0 * now,
+            };
+            self.newton.weights[..n].iter_mut().for_each(|weight| *weight += next - damping);
+            damping = next;
+        }
+        false
+    }
+
+    fn weigh_sides(&mut self) {
+        let Workspace { weights, barrier_slopes, .. } = &mut self.newton;
+        barrier_slopes.fill(0.0);
+        let (n, flat) = (self.variables, if self.program.is_flat() { self.mu.sqrt() } else { 0.0 });
+        for (at, (weight, value)) in weights.iter_mut().zip(&self.point.values).enumerate() {
+            *weight = if at < n { flat / (value * value).max(1.0) } else { f64::from(self.bounds[at].is_free()) };
+        }
+        for ((side, distance), price) in self.sides.iter().zip(&self.point.distances).zip(&self.prices) {
+            let tether = if self.bounds[side.at].width().is_finite() { 0.0 } else { TETHER };
+            weights[side.at] += price / distance;
+            barrier_slopes[side.at] += side.sign * (tether - distance.recip());
+        }
+    }
+
+    /// Finds the direction that meets the rows' goals. Returns the error of the solve, in allowances.
+    pub(super) fn solve_for_goals(&mut self) -> f64 {
+        let Workspace {
+            slopes,
+            barrier_slopes,
+            weights,
+            rhs,
+            direction,
+            multiplier_changes,
+            row_goals,
+            dual_residual,
+            ..
+        } = &mut self.newton;
+        let (n, pull) = (self.variables, |at: usize| -(slopes[at] + self.mu * barrier_slopes[at]));
+        (0..n).for_each(|j| rhs[j] = pull(j));
+        for (at, goal) in (n..rhs.len()).zip(&*row_goals) {
+            rhs[at] = if self.bounds[at].is_fixed() { 0.0 } else { pull(at) / weights[at] } - goal;
+        }
+        let size = max_abs(&rhs[..n]).max(max_abs(row_goals)).max(self.mu).max(*dual_residual);
+        let floor = 1e-9 * max_abs(&rhs[n..]).max(size);
+        let error = self.kkt.solve(
+            rhs,
+            [SOLVE_SHARE * size, SOLVE_SHARE * max_abs(row_goals).max(self.mu).max(floor)],
+            direction,
+        );
+        for (at, change) in (n..rhs.len()).zip(multiplier_changes) {
+            *change = direction[at];
+            direction[at] = if self.bounds[at].is_fixed() { 0.0 } else { (pull(at) + *change) / weights[at] };
+        }
+        error
+    }
+}

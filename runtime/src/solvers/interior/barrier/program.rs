@@ -1,0 +1,111 @@
+//! The functions that the barrier method works on.
+
+use crate::linalg::{SparseMatrix, all_finite, max_abs};
+use crate::problem::Bounds;
+use crate::problem::graph::{Evaluation, Weights};
+use crate::problem::smooth::isolate_held;
+
+/// Functions with a steeper slope at the start are scaled down to this one.
+const STEEPEST: f64 = 100.0;
+
+pub(super) trait Program {
+    /// Gives the objective, and the rows' activities.
+    fn values(&mut self, x: &[f64], rows: &mut [f64]) -> f64;
+
+    fn slopes(&mut self, x: &[f64], gradient: &mut [f64], jacobian: &mut SparseMatrix);
+
+    /// The lower triangle for the Lagrangian.
+    fn hessian(&mut self, x: &[f64], weights: Weights, lower: &mut SparseMatrix);
+
+    /// Changes the point so that these residuals vanish, if the program has a way to.
+    fn absorb(&self, _residuals: &[f64], _x: &mut [f64]) -> bool {
+        false
+    }
+
+    /// Whether the objective leaves most variables flat, so that steps need damping.
+    fn is_flat(&self) -> bool {
+        false
+    }
+}
+
+/// The bounds of the variables and then of the rows, and the derivatives at the start.
+pub(super) struct Shape {
+    pub bounds: Vec<Bounds>,
+    pub gradient: Vec<f64>,
+    pub jacobian: SparseMatrix,
+    pub hessian: SparseMatrix,
+}
+
+/// A model as a minimization. Fixed variables have no slopes, and rows that cannot matter have the factor zero.
+pub(super) struct Scaled<'a> {
+    evaluation: Evaluation<'a>,
+    pub objective: f64,
+    pub rows: Vec<f64>,
+    /// Empty if no variable is fixed.
+    fixed: Vec<bool>,
+    per_row: Vec<f64>,
+}
+
+impl<'a> Scaled<'a> {
+    /// `None` if a value or a slope at `x` is not finite.
+    pub fn new(evaluation: Evaluation<'a>, x: &[f64]) -> Option<(Self, Shape)> {
+        let problem = evaluation.linear;
+        let is_fixed = |j: usize| problem.columns[j].is_fixed();
+        let fixed = if (0..x.len()).any(is_fixed) { (0..x.len()).map(is_fixed).collect() } else { Vec::new() };
+        let rows: Vec<f64> = problem.rows.iter().map(|bounds| f64::from(!bounds.is_free())).collect();
+        let (mut gradient, mut activities) = (vec![0.0; x.len()], rows.clone());
+        let mut scaled = Self { evaluation, objective: problem.sign(), per_row: rows.clone(), rows, fixed };
+        let (mut jacobian, mut hessian) = Default::default();
+        scaled.slopes(x, &mut gradient, &mut jacobian);
+        let value = scaled.values(x, &mut activities);
+        ([&[value], &activities[..], &gradient, &jacobian.values].into_iter().all(all_finite)).then_some(())?;
+
+        let factor = |slopes: &[f64]| (STEEPEST / max_abs(slopes)).clamp(1e-8, 1.0);
+        scaled.objective *= factor(&gradient);
+        for (i, own) in scaled.rows.iter_mut().enumerate() {
+            let can_move = jacobian.row(i).any(|(j, _)| !is_fixed(j));
+            *own *= if can_move { factor(jacobian.row_slices(i).1) } else { 0.0 };
+        }
+        scaled.slopes(x, &mut gradient, &mut jacobian);
+        scaled.hessian(x, Weights { objective: 0.0, rows: &[] }, &mut hessian);
+        let row_bounds = problem.rows.iter().zip(&scaled.rows);
+        let row_bounds =
+            row_bounds.map(|(bounds, &factor)| if factor == 0.0 { Bounds::FREE } else { bounds.times(factor) });
+        let bounds = problem.columns.iter().copied().chain(row_bounds).collect();
+        Some((scaled, Shape { bounds, gradient, jacobian, hessian }))
+    }
+}
+
+impl Program for Scaled<'_> {
+    fn values(&mut self, x: &[f64], rows: &mut [f64]) -> f64 {
+        self.evaluation.rows(x, rows);
+        rows.iter_mut()
+            .zip(&self.rows)
+            .for_each(|(row, &factor)| *row = if factor == 0.0 { 0.0 } else { *row * factor });
+        self.objective * self.evaluation.objective(x)
+    }
+
+    fn slopes(&mut self, x: &[f64], gradient: &mut [f64], jacobian: &mut SparseMatrix) {
+        self.evaluation.gradient(x, Weights { objective: self.objective, rows: &[] }, gradient);
+        jacobian.copy_from(self.evaluation.jacobian(x, &mut self.per_row));
+        for (span, &factor) in jacobian.starts.windows(2).zip(&self.rows).filter(|(_, factor)| **factor != 1.0) {
+            let slopes = &mut jacobian.values[span[0]..span[1]];
+            slopes.iter_mut().for_each(|slope| *slope = if factor == 0.0 { 0.0 } else { *slope * factor });
+        }
+        if !self.fixed.is_empty() {
+            let slopes = jacobian.indices.iter().map(|&j| j as usize).zip(&mut jacobian.values);
+            slopes
+                .chain(gradient.iter_mut().enumerate())
+                .filter(|(j, _)| self.fixed[*j])
+                .for_each(|(_, slope)| *slope = 0.0);
+        }
+    }
+
+    fn hessian(&mut self, x: &[f64], weights: Weights, lower: &mut SparseMatrix) {
+        self.per_row.iter_mut().zip(weights.rows).zip(&self.rows).for_each(|((own, y), factor)| *own = y * factor);
+        let weights =
+            Weights { objective: weights.objective * self.objective, rows: &self.per_row[..weights.rows.len()] };
+        lower.copy_from(self.evaluation.hessian(x, weights));
+        isolate_held(lower, &self.fixed);
+    }
+}

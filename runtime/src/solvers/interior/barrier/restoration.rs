@@ -1,0 +1,130 @@
+//! Where the line search fails, the same method minimizes the violation for a while.
+
+use super::program::{Program, Shape};
+use super::{Ending, Purpose, Run};
+use crate::linalg::{SparseMatrix, axpy, dot, max_abs};
+use crate::problem::graph::Weights;
+use crate::problem::{Bounds, Monitor, Progress};
+
+/// The first slope of the violation's cost.
+const PENALTY: f64 = 1e3;
+
+/// The violation is to fall to the first share of what it was. The second will do, if it cannot.
+const WANTED: f64 = 0.5;
+const ENOUGH: f64 = 0.9;
+
+/// Each row gets one more variable, its miss, and the sum of their squares is the objective. The sum of
+/// their sizes has minima at its kinks, such as in the example of Wächter and Biegler (2000).
+struct Elastic<'a> {
+    inner: &'a mut dyn Program,
+    variables: usize,
+    weight: f64,
+    jacobian: SparseMatrix,
+}
+
+impl Program for Elastic<'_> {
+    fn values(&mut self, x: &[f64], rows: &mut [f64]) -> f64 {
+        let (x, misses) = x.split_at(self.variables);
+        let objective = self.inner.values(x, rows);
+        axpy(-1.0, misses, rows);
+        // The point must also be one at which the true objective is defined.
+        if objective.is_finite() { 0.5 * self.weight * dot(misses, misses) } else { f64::NAN }
+    }
+
+    fn slopes(&mut self, x: &[f64], gradient: &mut [f64], jacobian: &mut SparseMatrix) {
+        let n = self.variables;
+        self.inner.slopes(&x[..n], &mut gradient[..n], &mut self.jacobian);
+        gradient.fill(0.0);
+        axpy(self.weight, &x[n..], &mut gradient[n..]);
+        jacobian.clear();
+        jacobian.columns = x.len();
+        (0..self.jacobian.nrows()).for_each(|i| jacobian.push_row(self.jacobian.row(i).chain([(n + i, -1.0)])));
+    }
+
+    fn hessian(&mut self, x: &[f64], weights: Weights, lower: &mut SparseMatrix) {
+        self.inner.hessian(&x[..self.variables], Weights { objective: 0.0, ..weights }, lower);
+        lower.columns = x.len();
+        (self.variables..x.len()).for_each(|j| lower.push_row([(j, self.weight)]));
+    }
+
+    fn absorb(&self, residuals: &[f64], x: &mut [f64]) -> bool {
+        axpy(1.0, residuals, &mut x[self.variables..]);
+        true
+    }
+
+    fn is_flat(&self) -> bool {
+        true
+    }
+}
+
+struct Restoring {
+    variables: usize,
+    /// The violation at which to hand back.
+    wanted: f64,
+    is_solved: bool,
+}
+
+impl Purpose for Restoring {
+    fn is_served(&mut self, run: &Run, is_solved: bool, monitor: &mut Monitor) -> bool {
+        let misses = &run.point.values[self.variables..run.variables];
+        let violation: f64 =
+            run.point.residuals.iter().zip(misses).map(|(residual, miss)| (residual + miss).abs()).sum();
+        if run.newton.step_length.is_some() {
+            monitor.record(|| Progress::new(f64::NAN, violation).at(&run.point.values[..self.variables]));
+        }
+        self.is_solved = is_solved && violation > self.wanted;
+        is_solved || violation <= self.wanted
+    }
+}
+
+impl Run<'_> {
+    pub(super) fn restore(&mut self, monitor: &mut Monitor) -> Result<(), Ending> {
+        let (n, now) = (self.variables, self.point.pair(self.mu));
+        if max_abs(&self.point.residuals) <= self.target {
+            return Err(Ending::Stalled);
+        }
+        self.trial.values.clone_from(&self.point.values);
+        let mut ending = Ending::Accepted;
+        if !self.program.absorb(&self.point.residuals, &mut self.trial.values[..n]) {
+            ending = self.lessen_violation(WANTED * now.violation, monitor);
+        }
+        if !self.evaluate_trial() {
+            return Err(Ending::Stalled);
+        }
+        self.point.clone_from(&self.trial);
+        self.newton.step_length = Some(0.0);
+        if ending != Ending::Accepted && (self.point.violation > ENOUGH * now.violation || monitor.limit().is_some()) {
+            return Err(ending);
+        }
+        if !self.filter.admits(self.point.pair(self.mu)) {
+            self.filter.clear();
+        }
+        self.filter.add(now);
+        self.multipliers.fill(0.0);
+        self.prices.iter_mut().zip(&self.point.distances).for_each(|(price, s)| *price = (self.mu / s).min(PENALTY));
+        Ok(())
+    }
+
+    /// Leaves the point that it reaches as the trial.
+    fn lessen_violation(&mut self, wanted: f64, monitor: &mut Monitor) -> Ending {
+        let (n, misses) = (self.variables, &self.point.residuals);
+        let (mu, weight) = (self.mu.max(max_abs(misses)), PENALTY / max_abs(misses));
+        let (size, values) = (n + misses.len(), [&self.point.values[..n], misses, &self.point.values[n..]].concat());
+        let bounds = [&self.bounds[..n], &vec![Bounds::FREE; misses.len()], &self.bounds[n..]].concat();
+        let mut elastic = Elastic { inner: self.program, variables: n, weight, jacobian: SparseMatrix::default() };
+        let (mut gradient, mut jacobian, mut hessian) =
+            (vec![0.0; size], SparseMatrix::default(), SparseMatrix::default());
+        elastic.slopes(&values[..size], &mut gradient, &mut jacobian);
+        elastic.hessian(&values[..size], Weights::OBJECTIVE, &mut hessian);
+
+        let shape = Shape { bounds, gradient, jacobian, hessian };
+        let mut inner = Run::new(&mut elastic, shape, values, self.target.max(1e-8), self.last_iteration);
+        inner.mu = mu;
+        inner.begin_at_trial();
+        inner.prices.iter_mut().zip(&inner.point.distances).for_each(|(price, s)| *price = (mu / s).min(PENALTY));
+        let mut purpose = Restoring { variables: n, wanted, is_solved: false };
+        let ending = inner.iterate(&mut purpose, monitor);
+        self.trial.values = [&inner.point.values[..n], &inner.point.values[size..]].concat();
+        if purpose.is_solved { Ending::Infeasible } else { ending }
+    }
+}

@@ -1,0 +1,130 @@
+//! The first point, and its multipliers.
+
+use super::filter::Filter;
+use super::newton::Workspace;
+use super::program::{Program, Shape};
+use super::{Run, Trial};
+use crate::linalg::kkt::{Kind, Kkt, Shift};
+use crate::linalg::max_abs;
+use crate::problem::{Bounds, PrimalDual};
+use crate::solvers::interior::sides::Side;
+
+/// How far inside its bounds a start is moved, relative to their size, and the first weight of the barrier.
+const COLD: (f64, f64) = (1e-2, 0.1);
+const WARM: (f64, f64) = (1e-4, 1e-4);
+
+/// Larger estimates of the multipliers do more harm than none.
+const LARGEST_ESTIMATE: f64 = 1e3;
+
+#[derive(Clone, Copy)]
+pub(crate) enum Start<'a> {
+    Cold(&'a [f64]),
+    /// From the solution of a like problem.
+    Warm(&'a PrimalDual),
+}
+
+fn pushed(value: f64, bounds: Bounds, push: f64) -> f64 {
+    let margin = |end: f64| if end.is_finite() { push * end.abs().max(1.0).min(bounds.width()) } else { 0.0 };
+    value.max(bounds.lower + margin(bounds.lower)).min(bounds.upper - margin(bounds.upper))
+}
+
+impl<'a> Start<'a> {
+    pub fn x(self) -> &'a [f64] {
+        match self {
+            Self::Cold(x) => x,
+            Self::Warm(point) => &point.x,
+        }
+    }
+
+    pub(super) fn duals(self) -> Option<&'a [f64]> {
+        if let Self::Warm(point) = self { Some(&point.duals) } else { None }
+    }
+
+    pub(super) fn inside(self, bounds: &[Bounds]) -> Vec<f64> {
+        let push = if self.duals().is_some() { WARM.0 } else { COLD.0 };
+        self.x().iter().zip(bounds).map(|(&x, &bounds)| pushed(x, bounds, push)).collect()
+    }
+}
+
+impl<'a> Run<'a> {
+    /// `values` may leave out the slacks.
+    pub(super) fn new(
+        program: &'a mut dyn Program,
+        shape: Shape,
+        mut values: Vec<f64>,
+        target: f64,
+        last_iteration: u64,
+    ) -> Self {
+        let Shape { bounds, gradient, jacobian, hessian } = shape;
+        let (sides, multipliers) = (Side::all(&bounds), vec![0.0; jacobian.nrows()]);
+        let prices = vec![1.0; sides.len()];
+        values.resize(bounds.len(), 0.0);
+        let (residuals, distances) = (multipliers.clone(), prices.clone());
+        let point = Trial { values, residuals, distances, objective: 0.0, barrier: 0.0, violation: 0.0 };
+        Self {
+            program,
+            variables: gradient.len(),
+            kkt: Kkt::new(
+                &hessian,
+                &jacobian,
+                |at| if at < gradient.len() { !bounds[at].is_free() } else { !bounds[at].is_fixed() },
+                Kind::Indefinite,
+            ),
+            newton: Workspace::new(bounds.len(), multipliers.len(), sides.len()),
+            trial: point.clone(),
+            filter: Filter::new(0.0),
+            mu: COLD.1,
+            unit: 1.0,
+            bounds,
+            sides,
+            point,
+            multipliers,
+            prices,
+            gradient,
+            jacobian,
+            hessian,
+            target,
+            last_iteration,
+        }
+    }
+
+    /// Finds the slacks, and the multipliers and prices as far as they are not given.
+    pub(super) fn begin(&mut self, multipliers: Option<Vec<f64>>) {
+        let (push, n);
+        ((push, self.mu), n) = (if multipliers.is_some() { WARM } else { COLD }, self.variables);
+        let (x, slacks) = self.trial.values.split_at_mut(n);
+        self.program.values(x, slacks);
+        slacks.iter_mut().zip(&self.bounds[n..]).for_each(|(slack, &bounds)| *slack = pushed(*slack, bounds, push));
+        self.begin_at_trial();
+        let Some(multipliers) = multipliers else { return self.estimate_multipliers() };
+        self.multipliers = multipliers;
+        self.find_slopes();
+        for ((price, side), distance) in self.prices.iter_mut().zip(&self.sides).zip(&self.point.distances) {
+            *price = (side.sign * self.newton.slopes[side.at]).max(self.mu / distance);
+        }
+    }
+
+    pub(super) fn begin_at_trial(&mut self) {
+        self.evaluate_trial();
+        self.point.clone_from(&self.trial);
+        self.filter = Filter::new(self.point.violation);
+    }
+
+    /// The multipliers that leave the least dual residual.
+    fn estimate_multipliers(&mut self) {
+        if self.multipliers.is_empty() {
+            return;
+        }
+        self.residual();
+        let (n, bounds, Workspace { rhs, direction, .. }) = (self.variables, &self.bounds, &mut self.newton);
+        rhs.iter_mut().for_each(|entry| *entry = -*entry);
+        self.kkt.load(None, &self.jacobian);
+        self.kkt.set_diagonal(|at| f64::from(at < n || !bounds[at].is_fixed()));
+        if self.kkt.factor_convex(Shift { primal: 0.0, dual: 1e-9 }) {
+            self.kkt.solve(rhs, [f64::INFINITY; 2], direction);
+            if max_abs(&direction[n..]) <= LARGEST_ESTIMATE {
+                self.multipliers.copy_from_slice(&direction[n..]);
+            }
+        }
+    }
+}

@@ -1,0 +1,93 @@
+//! Primal-dual interior-point methods.
+
+pub(crate) mod barrier;
+mod certificates;
+mod convex;
+mod sides;
+
+use crate::forms::presolve::{presolve, presolve_quadratic};
+use crate::linalg::SparseMatrix;
+use crate::problem::{Basis, Conclusion, LinearOutcome, LinearProblem, Monitor, PrimalDual};
+use crate::solvers::simplex::crossover;
+use convex::Request;
+
+/// The error at which crossover starts, and the largest from which it is worth a try.
+const CROSSOVER_ERROR: f64 = 1e-9;
+const WORST_CROSSOVER_ERROR: f64 = 1e-3;
+
+/// The method aims at this share of the tolerance, which costs about one more step and gives the point more digits.
+const AIM: f64 = 0.01;
+
+/// The interior-point method for any model in real variables: predictor-corrector for linear
+/// and convex quadratic programs, and a barrier with a filter line search for the rest.
+///
+/// ```
+/// use optiform::{model, solvers::InteriorPoint};
+///
+/// let best = model! { var x, y; maximize x + y; x^2 + y^2 <= 2; }.solve_with(InteriorPoint::default())?;
+/// assert!((best.x - 1.0).abs() < 1e-8);
+/// # Ok::<(), optiform::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct InteriorPoint {
+    presolve: bool,
+    pub(crate) crossover: bool,
+}
+
+impl Default for InteriorPoint {
+    fn default() -> Self {
+        Self { presolve: true, crossover: true }
+    }
+}
+
+impl InteriorPoint {
+    option! {
+        /// Whether to simplify a linear or quadratic program first. The default is yes.
+        presolve: bool
+    }
+    option! {
+        /// Whether to pivot from a linear program's solution to a vertex, with a basis. The default
+        /// is yes. Without it, the result lies amid the optimal points.
+        crossover: bool
+    }
+
+    /// An optimal vertex. Infeasible and unbounded problems mostly come back as stalled.
+    pub(crate) fn find_vertex(&self, problem: &LinearProblem, monitor: &mut Monitor) -> LinearOutcome {
+        match self.presolve.then(|| presolve(problem, monitor)).flatten() {
+            Some((reduced, postsolve)) => postsolve.undo(problem, &reduced, solve_and_cross(&reduced, monitor)),
+            None => solve_and_cross(problem, monitor),
+        }
+    }
+
+    /// Offers points to `accept` until it takes one. Otherwise gives the best.
+    pub(crate) fn run_quadratic(
+        &self,
+        problem: &LinearProblem,
+        hessian: &SparseMatrix,
+        start: Option<PrimalDual>,
+        tolerance: f64,
+        accept: &mut dyn FnMut(PrimalDual) -> bool,
+        monitor: &mut Monitor,
+    ) -> PrimalDual {
+        let target = AIM * tolerance;
+        let Some(reduced) = self.presolve.then(|| presolve_quadratic(problem, hessian, monitor)).flatten() else {
+            let request = Request { problem, hessian, start, target };
+            return convex::solve(request, &mut |point| accept(point.clone()), monitor).point;
+        };
+        let start = start.map(|start| reduced.restricted(&start));
+        let request = Request { problem: &reduced.problem, hessian: &reduced.hessian, start, target };
+        let restored = |point: &PrimalDual| reduced.restored(problem, hessian, point);
+        restored(&convex::solve(request, &mut |point| accept(restored(point)), monitor).point)
+    }
+}
+
+fn solve_and_cross(problem: &LinearProblem, monitor: &mut Monitor) -> LinearOutcome {
+    let hessian = &SparseMatrix::zero_diagonal(problem.columns.len());
+    let request = Request { problem, hessian, start: None, target: CROSSOVER_ERROR };
+    let convex::Ending { point, error, limit } = convex::solve(request, &mut |_| true, monitor);
+    if limit.is_none() && error <= WORST_CROSSOVER_ERROR {
+        return crossover(problem, point, monitor);
+    }
+    let conclusion = limit.map_or(Conclusion::Stalled, Conclusion::Stopped);
+    LinearOutcome { conclusion, point: point.x, duals: point.duals, basis: Basis::of_slacks(problem) }
+}
