@@ -23,7 +23,7 @@ fn main() -> Result<(), optiform::Error> {
     let (mut f, mut gradient, mut lower) = (model.evaluator()?, x.clone(), vec![0.0; 2 * x.len() - 1]);
 
     compare(
-        "gradient",
+        "Gradient",
         100,
         || f.gradient(black_box(&x)).is_ok(),
         || rosenbrock_gradient(black_box(&x), black_box(&mut gradient)),

@@ -61,5 +61,5 @@ fn main() {
     let best = ours();
     assert!(is_converged(&best.x.as_slice().to_vec()));
     println!("{} iterations against {}", best.iterations(), by_argmin(&start, tolerance).1);
-    compare("L-BFGS against argmin", 3, ours, || by_argmin(&start, tolerance));
+    compare("L-BFGS, a million variables", 3, ours, || by_argmin(&start, tolerance));
 }

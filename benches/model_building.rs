@@ -1,4 +1,5 @@
-//! Builds a 1000 x 1000 transport model through `model!`, and by filling the same arrays by hand.
+//! Builds a 1000 x 1000 transport model through `model!`, through good_lp, and by filling the same
+//! arrays by hand. Then builds and solves small programs.
 
 mod support;
 
@@ -6,6 +7,7 @@ use std::alloc::System;
 use std::hint::black_box;
 
 use cap::Cap;
+use good_lp::{Expression, ProblemVariables, Solution, SolverModel, microlp, variable};
 use optiform::model;
 use support::{compare, time};
 
@@ -52,6 +54,38 @@ fn by_hand(data: &Data) -> impl Sized + use<> {
     (columns, cost, starts, indices, values, rows)
 }
 
+/// Up to the expressions and constraints, before any solver takes them in.
+fn through_good_lp(data: &Data) -> impl Sized + use<> {
+    let (n, mut variables) = (data.size, ProblemVariables::new());
+    let ship = variables.add_vector(variable().min(0), n * n);
+    let mut objective = Expression::with_capacity(n * n);
+    data.cost.iter().flatten().zip(&ship).for_each(|(&cost, &amount)| objective.add_mul(cost, amount));
+    let capacity = (0..n).map(|i| ship[i * n..][..n].iter().sum::<Expression>().leq(data.supply[i]));
+    let need = (0..n).map(|j| ship[j..].iter().step_by(n).sum::<Expression>().geq(data.demand[j]));
+    let constraints: Vec<_> = capacity.chain(need).collect();
+    (variables.minimise(objective), constraints)
+}
+
+/// Ten rows, and then the profits.
+type Small = [[f64; 10]; 11];
+
+fn solve_small(a: &Small) -> f64 {
+    let model = model! {
+        var x[j in 0..10_usize] >= 0;
+        maximize sum(a[10][j] * x[j] for j in 0..10);
+        sum(a[i][j] * x[j] for j in 0..10) <= 1 for i in 0..10;
+    };
+    model.solve().map_or(f64::NAN, |best| best.objective())
+}
+
+fn solve_small_by_good_lp(a: &Small) -> f64 {
+    let mut variables = ProblemVariables::new();
+    let x = variables.add_vector(variable().min(0), 10);
+    let weighted = |row: &[f64; 10]| row.iter().zip(&x).map(|(&a, &x)| a * x).sum::<Expression>();
+    let (objective, rows) = (weighted(&a[10]), a[..10].iter().map(|row| weighted(row).leq(1)));
+    variables.maximise(&objective).using(microlp).with_all(rows).solve().map_or(f64::NAN, |best| best.eval(&objective))
+}
+
 fn main() {
     let size = black_box(1000);
     let mut rng = fastrand::Rng::with_seed(1);
@@ -63,5 +97,11 @@ fn main() {
     time(|| through_the_macro(&data));
     println!("{:.1} bytes per nonzero at peak", (ALLOCATOR.max_allocated() - before) as f64 / (2 * size * size) as f64);
 
-    compare("model! against a fill by hand", ROUNDS, || through_the_macro(&data), || by_hand(&data));
+    compare("Building the same LP", ROUNDS, || through_the_macro(&data), || by_hand(&data));
+    compare("Building a million-variable LP", 5, || through_the_macro(&data), || through_good_lp(&data));
+
+    let programs: Vec<Small> = (0..100).map(|_| [0; 11].map(|_| [0; 10].map(|_| 0.1 + rng.f64()))).collect();
+    assert!(programs.iter().all(|small| (solve_small(small) - solve_small_by_good_lp(small)).abs() < 1e-9));
+    let total = |solve: fn(&Small) -> f64| programs.iter().map(solve).sum::<f64>();
+    compare("Build and solve of a 10 x 10 LP", 100, || total(solve_small), || total(solve_small_by_good_lp));
 }

@@ -174,5 +174,5 @@ fn main() {
         || runs().filter(|(set, start)| fit(set, start).is_ok_and(|(b, _)| digits(&b, &set.certified) >= 6.0)).count();
     let theirs = || runs().filter(|(set, start)| digits(&by_peer(set, start), &set.certified) >= 6.0).count();
     println!("fits to six digits, of {}: {} against {}", runs().count(), ours(), theirs());
-    support::compare("NIST against levenberg-marquardt", 50, ours, theirs);
+    support::compare("NIST's 27 fits from both starts", 50, ours, theirs);
 }

@@ -13,6 +13,7 @@ pages! {
     language: "language.md",
     solving: "solving.md",
     smooth: "smooth.md",
+    constrained: "constrained.md",
     forms: "forms.md",
     explaining: "explaining.md",
     integer: "integer.md",

@@ -50,8 +50,9 @@ pub fn kernel(graph: &mut Graph, value: Id, roots: &[Id], sources: &[Source], pa
     let [value, gradient, hessian, residuals] = functions;
     let sources =
         sources.iter().map(|source| if *source == Source::Variable { quote!(Variable) } else { quote!(Slot) });
-    quote!(&const {
-        #private::Kernel {
+    // As an item it is type-checked apart from the model's loops, whose open inferences would slow each operator.
+    quote!({
+        const __OPTIFORM_KERNEL: &#private::Kernel = &#private::Kernel {
             inputs: &[#(#private::Source::#sources),*],
             parameters: #parameters,
             shape: #private::Shape::#shape,
@@ -61,7 +62,8 @@ pub fn kernel(graph: &mut Graph, value: Id, roots: &[Id], sources: &[Source], pa
             gradient: #gradient,
             hessian: #hessian,
             residuals: #residuals,
-        }
+        };
+        __OPTIFORM_KERNEL
     })
 }
 

@@ -57,7 +57,7 @@ impl Solver<'_> {
         });
         let (x, duals) = self.point.values.split_at(n);
         // A shift disturbs its equations by its size times the step, so that of the larger side is less.
-        let balance = (max_abs(duals).max(1.0) / max_abs(x).max(1.0));
+        let balance = max_abs(duals).max(1.0) / max_abs(x).max(1.0);
         self.newton.caution = (self.newton.caution * 0.3).max(1.0);
         while self.newton.caution < 1e10 {
             let size = SHIFT * self.newton.caution;

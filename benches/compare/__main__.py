@@ -1,0 +1,45 @@
+"""Runs optiform and its peers side by side, and writes the results into docs/performance.md."""
+
+import argparse
+import os
+
+# The peers' numerical libraries read these when they are loaded.
+os.environ.update({"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"})
+
+
+def main() -> None:
+    """A run on some of a suite's problems only prints its rows."""
+    import linear
+    import native
+    import nonlinear
+    import quadratic
+    import report
+
+    suites = {
+        "netlib": linear.netlib,
+        "large": linear.large,
+        "miplib": linear.miplib,
+        "maros": quadratic.maros,
+        "hs": nonlinear.hock_schittkowski,
+        "control": nonlinear.control,
+        "derivatives": nonlinear.derivatives,
+        "crates": native.crates,
+        "compile": native.compile_time,
+    }
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"any of {', '.join(suites)}; all by default")
+    parser.add_argument("--only", nargs="+", default=[], metavar="PROBLEM", help="the problems to run")
+    arguments = parser.parse_args()
+    for name in set(arguments.suites) - set(suites):
+        parser.error(f"there is no suite {name}")
+    for name in arguments.suites or suites:
+        outcome = suites[name](arguments.only)
+        print(*map(report.line, outcome.rows), sep="", end="", flush=True)
+        if not arguments.only:
+            report.write_rows(outcome.rows)
+            if outcome.race:
+                report.write_profile(outcome.race)
+
+
+if __name__ == "__main__":
+    main()

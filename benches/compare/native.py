@@ -1,0 +1,91 @@
+"""The comparisons with other Rust crates, which the Rust benchmarks make themselves."""
+
+import subprocess
+import tempfile
+import time
+from collections.abc import Collection
+from pathlib import Path
+
+import ours
+from results import Outcome, Row, timed_row
+
+ROWS: list[tuple[str, str, str, float | None]] = [
+    ("lbfgs", "L-BFGS, a million variables", "argmin 0.11", 0.33),
+    ("nist", "NIST's 27 fits from both starts", "levenberg-marquardt 0.15", None),
+    ("model_building", "Building a million-variable LP", "good_lp 1.16", 0.2),
+    ("model_building", "Building the same LP", "Filling its arrays by hand", None),
+    ("model_building", "Build and solve of a 10 x 10 LP", "good_lp 1.16 with microlp", 0.5),
+    ("growth", "Building at ten times the size", "optiform at 300,000 variables", 12),
+    ("growth", "Derivatives at ten times the size", "optiform at 3 million variables", 12),
+]
+
+PEER_PROGRAM = """
+use good_lp::{Solution, SolverModel, constraint, default_solver, variables};
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    variables! { problem: chairs >= 0; tables >= 0; }
+    let plan = problem.maximise(4 * chairs + 2 * tables).using(default_solver)
+        .with(constraint!(3 * chairs + 2 * tables <= 600)).with(constraint!(4 * chairs + tables <= 400)).solve()?;
+    println!("{} chairs", plan.value(chairs));
+    Ok(())
+}
+"""
+PEER_CRATE = 'good_lp = { version = "1.16", default-features = false, features = ["clarabel"] }'
+
+
+def crates(only: Collection[str]) -> Outcome:
+    """A benchmark prints our time and the peer's, and perhaps our memory and the peer's."""
+    wanted = [row for row in ROWS if not only or row[0] in only]
+    output, rows = {name: ours.bench(name) for name in dict.fromkeys(row[0] for row in wanted)}, []
+    for name, work, peer, target in wanted:
+        own, theirs, *memory = output[name][work]
+        rows.append(
+            timed_row(work, peer, target, own, theirs, f"; memory {memory[0] / memory[1]:.1f}x" if memory else "")
+        )
+    return Outcome(rows)
+
+
+def cargo(folder: Path, program: str, *arguments: str) -> float:
+    """The time of a command, on a crate with this program."""
+    (folder / "src" / "main.rs").write_text(program)
+    started = time.perf_counter()
+    subprocess.run(["cargo", *arguments, "--quiet", "--target-dir", "target"], cwd=folder, check=True)
+    return time.perf_counter() - started
+
+
+def new_crate(folder: Path, dependency: str) -> Path:
+    """A crate whose dependencies are already downloaded."""
+    (folder / "src").mkdir(parents=True)
+    (folder / "src" / "main.rs").touch()
+    (folder / "Cargo.toml").write_text(f'[package]\nname = "trial"\nedition = "2024"\n[dependencies]\n{dependency}\n')
+    subprocess.run(["cargo", "fetch", "--quiet"], cwd=folder, check=True)
+    return folder
+
+
+def long_model(statements: int) -> str:
+    """A program whose model has this many statements: scalars, families, and their constraints."""
+    block = """var a{k} >= 0; var x{k}[i in 0..n] >= 0, <= w[i]; cap{k}: 3 * a{k} + 2 * x{k}[0] <= {k};
+        sum(w[i] * x{k}[i] for i in 0..n) >= a{k}; step{k}[i in 1..n]: x{k}[i] - x{k}[i - 1] <= w[i];"""
+    body = "".join(block.format(k=k) for k in range(statements // 5))
+    return f"fn main() {{ let (n, w) = (3_usize, [1.0; 3]); let _ = (n, w, optiform::model! {{ var z; {body} }}.solve()); }}"
+
+
+def compile_time(_: Collection[str]) -> Outcome:
+    """Clean release builds of the README's first example, and the check of a long model."""
+    example = (ours.ROOT / "README.md").read_text().split("```rust\n")[1].split("```")[0]
+    path, peer, rows = f"path = '{ours.ROOT / 'runtime'}'", "good_lp 1.16 with clarabel", []
+    with tempfile.TemporaryDirectory() as name:
+        theirs = cargo(new_crate(Path(name) / "peer", PEER_CRATE), PEER_PROGRAM, "build", "--release")
+        for work, features, target in (("with default features off", "false", 3), ("of the first example", "true", 5)):
+            folder = new_crate(Path(name) / features, f"optiform = {{ {path}, default-features = {features} }}")
+            rows.append(
+                timed_row(
+                    f"Clean release build {work}", peer, target, cargo(folder, example, "build", "--release"), theirs
+                )
+            )
+        cargo(folder, example, "check")
+        short, long = zip(
+            *[[cargo(folder, long_model(size), "check") for size in (5, 200)] for _ in range(3)], strict=True
+        )
+    added = min(long) - min(short)
+    return Outcome([*rows, Row("What 200 statements add to `cargo check`", "One second", added, 1, f"{added:.2f} s")])

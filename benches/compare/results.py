@@ -1,0 +1,87 @@
+"""Timed runs, and the table rows that are made of them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Run:
+    """One solve. Reading the file is not timed."""
+
+    seconds: float
+    objective: float | None
+    """None unless the solver claims an optimum."""
+    has_point: bool = True
+
+    def is_right(self, reference: float, tolerance: float) -> bool:
+        """Whether the objective is that of the reference."""
+        return self.objective is not None and abs(self.objective - reference) <= tolerance * max(1.0, abs(reference))
+
+
+@dataclass(frozen=True)
+class Row:
+    """One line of the table in the manual."""
+
+    work: str
+    peer: str
+    ratio: float
+    target: float | None
+    detail: str
+
+
+def duration(seconds: float) -> str:
+    """A time to three digits."""
+    unit, factor = ("s", 1.0) if seconds >= 1 else ("ms", 1e3) if seconds >= 1e-3 else ("µs", 1e6)
+    return f"{float(f'{seconds * factor:.3g}'):g} {unit}"
+
+
+def timed_row(work: str, peer: str, target: float | None, ours: float, theirs: float, note: str = "") -> Row:
+    """A row for two times."""
+    return Row(work, peer, ours / theirs, target, f"{duration(ours)} against {duration(theirs)}{note}")
+
+
+@dataclass
+class Race:
+    """The times of several solvers on a collection. None stands for a wrong or missing answer."""
+
+    name: str
+    limit: float
+    shift: float
+    times: dict[str, dict[str, float | None]] = field(default_factory=dict)
+
+    def add(self, problem: str, times: dict[str, float | None]) -> None:
+        """Records one problem, and shows it."""
+        self.times[problem] = times
+        cells = (f"{solver} {'failed' if time is None else duration(time):>9}" for solver, time in times.items())
+        print(f"{problem:12}", "   ".join(cells), flush=True)
+
+    def charged(self, solver: str, problems: Sequence[str] | None = None) -> list[float]:
+        """The times, with the limit for each failure."""
+        return [self.times[problem][solver] or self.limit for problem in problems or self.times]
+
+    def mean(self, solver: str, problems: Sequence[str] | None = None) -> float:
+        """The shifted geometric mean."""
+        times = self.charged(solver, problems)
+        return math.exp(sum(math.log(time + self.shift) for time in times) / len(times)) - self.shift
+
+    def row(self, work: str, peer: str, version: str, target: float | None, ours: str = "optiform") -> Row:
+        """Compares the means, and names our worst losses."""
+        solved = [sum(times[solver] is not None for times in self.times.values()) for solver in (ours, peer)]
+        note = f"; solved {solved[0]} against {solved[1]}, of {len(self.times)}"
+        both = [problem for problem, times in self.times.items() if times[ours] and times[peer]]
+        if both and len(both) < len(self.times):
+            note += f"; {self.mean(ours, both) / self.mean(peer, both):.2f}x on those that both solve"
+        pairs = zip(self.charged(ours), self.charged(peer), self.times, strict=True)
+        losses = sorted(((a + self.shift) / (b + self.shift), problem) for a, b, problem in pairs)
+        worst = [f"{problem} {ratio:.1f}x" for ratio, problem in reversed(losses[-3:]) if ratio > 1.05]
+        note += f"; worst losses {', '.join(worst)}" if worst else ""
+        return timed_row(work, f"{peer} {version}".strip(), target, self.mean(ours), self.mean(peer), note)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What one suite gives."""
+
+    rows: list[Row]
+    race: Race | None = None
