@@ -10,6 +10,9 @@ macro_rules! pages {
 
 pages! {
     readme: "../README.md",
+    tutorial: "tutorial.md",
+    debugging: "debugging.md",
+    migrating: "migrating.md",
     language: "language.md",
     solving: "solving.md",
     smooth: "smooth.md",

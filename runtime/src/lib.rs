@@ -17,6 +17,9 @@
 //! [`model!`] gives a [`Model`]. A [`LinearProgram`] is one that is built at run
 //! time or read from a file.
 
+// Without that feature, the nonlinear solvers' parts are unreachable, and so are never turned into code.
+#![cfg_attr(not(feature = "nonlinear"), allow(dead_code, unused_imports))]
+
 // Each module imports only from those above it.
 mod linalg;
 
@@ -33,6 +36,11 @@ mod model;
 mod io;
 
 mod report;
+
+#[cfg(feature = "plot")]
+pub mod plot;
+
+pub mod testing;
 
 pub use analysis::fit::Fit;
 pub use analysis::point::{PointAnalysis, PointKind};
@@ -53,5 +61,7 @@ pub use model::{
 pub use model::{game, structure};
 pub use nalgebra;
 pub use optiform_macros::model;
-pub use problem::{Domain, Limit, Progress, Sense, Trace};
+pub use problem::{Cancel, Domain, Limit, Progress, Sense, Trace};
+pub use report::inspection::Inspection;
+pub use report::page::Report;
 pub use report::steps::Style;

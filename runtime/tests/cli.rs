@@ -66,3 +66,73 @@ fn progress_goes_to_stderr_only_when_asked_for() {
     assert!(quiet.1.starts_with("status: optimal\nobjective: 7.5\n") && quiet.2.is_empty());
     assert!(logged.1 == quiet.1 && logged.2.contains("iteration") && logged.2.lines().count() == 4);
 }
+
+const WORKSHOP_LP: &str = "max\n 3 x\nst\n wood: 2 x <= 5\nend\n";
+
+/// The exit code and stdout of a command in this folder, with this text on stdin.
+fn pipe(folder: &std::path::Path, text: &str, arguments: &[&str]) -> (i32, String) {
+    std::fs::write(folder.join("stdin"), text).unwrap();
+    let mut command = Command::new(env!("CARGO_BIN_EXE_optiform"));
+    let output = command
+        .current_dir(folder)
+        .args(arguments)
+        .stdin(std::fs::File::open(folder.join("stdin")).unwrap())
+        .output()
+        .unwrap();
+    (output.status.code().unwrap(), String::from_utf8(output.stdout).unwrap())
+}
+
+#[test]
+fn each_command_reads_either_format_from_stdin() {
+    let folder = tempfile::tempdir().unwrap();
+    for text in [WORKSHOP, WORKSHOP_LP] {
+        for (arguments, part) in [
+            (&["solve", "-", "--solver", "interior-point"][..], "objective: 7.5"),
+            (&["check", "-"], "coefficients: 2 to 2"),
+            (&["explain", "-"], "The optimum is unique"),
+            (&["form", "-", "equational"], "wood: 2 x + wood_slack = 5"),
+            (&["form", "-", "dual"], "minimize 5 wood"),
+        ] {
+            let (code, stdout) = pipe(folder.path(), text, arguments);
+            assert!(code == 0 && stdout.contains(part), "{arguments:?}: {stdout}");
+        }
+    }
+    assert!(
+        pipe(folder.path(), &WORKSHOP_LP.replace("<= 5", "<= -5"), &["explain", "-"])
+            .1
+            .ends_with("can:\n  wood\n  x >= 0\n")
+    );
+}
+
+#[test]
+fn problems_solutions_and_reports_are_written() {
+    let folder = tempfile::tempdir().unwrap();
+    let run = |arguments: &[&str]| pipe(folder.path(), WORKSHOP, arguments).0;
+    assert_eq!(run(&["convert", "-", "a.lp.gz"]), 0);
+    assert_eq!(run(&["solve", "a.lp.gz", "--solution", "a.sol", "--report", "a.html"]), 0);
+    let read = |name: &str| std::fs::read_to_string(folder.path().join(name)).unwrap();
+    assert_eq!(read("a.sol"), "# Objective value = 7.5\nx 2.5\n");
+    assert!(read("a.html").contains("Binding constraints"));
+    assert_eq!(
+        [
+            run(&["solve", "-", "--start", "a.sol"]),
+            run(&["solve", "-", "--start", "a.html"]),
+            run(&["convert", "-", "a.txt"])
+        ],
+        [0, 2, 2]
+    );
+}
+
+#[test]
+fn a_closed_pipe_is_no_error() {
+    let (folder, (reader, writer)) = (tempfile::tempdir().unwrap(), std::io::pipe().unwrap());
+    std::fs::write(folder.path().join("in.lp"), WORKSHOP_LP).unwrap();
+    drop(reader);
+    let mut command = Command::new(env!("CARGO_BIN_EXE_optiform"));
+    command
+        .current_dir(folder.path())
+        .args(["solve", "in.lp", "--log"])
+        .stdout(writer.try_clone().unwrap())
+        .stderr(writer);
+    assert_eq!(command.status().unwrap().code(), Some(0));
+}

@@ -104,12 +104,14 @@ impl<'a> SolutionTypes<'a> {
         let (read_rows, read_columns) = (read(&emitted.constraints), read(&emitted.variables));
         let read_rows =
             quote!(|#reader: #private::Reader<'_>| #rows { #read_rows __marker: ::core::marker::PhantomData });
+        let serialization = cfg!(feature = "serde").then(|| self.serialization(&rows));
         let sets = (0..key_types.len()).map(syn::Index::from);
         let class = format_ident!("{}", format!("{:?}", self.class));
         let read_numbers =
             quote!(|#reader: #private::Reader<'_>| #columns { #read_columns __marker: ::core::marker::PhantomData });
         quote! {
             #(#structs)*
+            #serialization
 
             #[allow(dead_code)]
             impl #bounded #name #generics {
@@ -188,6 +190,42 @@ impl<'a> SolutionTypes<'a> {
                 }
             }
         }
+    }
+
+    fn serialization(&self, rows: &Ident) -> TokenStream {
+        let Self { name, parameters, bounded, emitted, key_types, .. } = self;
+        let (private, serializer, fields) = (private(), local("serializer"), local("fields"));
+        let (serde, generics) = (quote!(#private::serde), quote!(<#(#parameters),*>));
+        // The unused lifetime defers each bound, so that a key that cannot be serialized is no error until one tries.
+        let bounds = quote!(where #(for<'__any> <#key_types as #private::KeyTuple>::Plain: #serde::Serialize,)*);
+        let implement = |target: TokenStream, body: TokenStream| {
+            quote! {
+                #[automatically_derived]
+                impl<#(#bounded),*> #serde::Serialize for #target #bounds {
+                    fn serialize<__S: #serde::Serializer>(&self, #serializer: __S) -> ::core::result::Result<__S::Ok, __S::Error> {
+                        #body
+                    }
+                }
+            }
+        };
+        let listing = |title: &str, owner: TokenStream, list: &[Field]| {
+            let (count, names, labels) =
+                (list.len(), list.iter().map(|field| &field.name), list.iter().map(|field| text(&field.name)));
+            quote! {
+                #[allow(unused_mut)]
+                let mut #fields = #serde::Serializer::serialize_struct(#serializer, #title, #count)?;
+                #(#serde::ser::SerializeStruct::serialize_field(&mut #fields, #labels, &#owner.#names)?;)*
+                #serde::ser::SerializeStruct::end(#fields)
+            }
+        };
+        let whole =
+            quote!(#private::serialize_solution(#serializer, &self.__summary, &__Values(self), self.__duals.as_ref()));
+        let implementations = [
+            implement(quote!(#rows #generics), listing("Constraints", quote!(self), &emitted.constraints)),
+            implement(quote!(__Values<&#name #generics>), listing("Variables", quote!(self.0), &emitted.variables)),
+            implement(quote!(#name #generics), whole),
+        ];
+        quote!(const _: () = { struct __Values<T>(T); #(#implementations)* };)
     }
 
     fn structure(

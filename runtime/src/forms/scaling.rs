@@ -37,11 +37,8 @@ impl Scaling {
         let curvatures = |scaling: &Self| -> Vec<f64> {
             scaling.columns.iter().enumerate().map(|(j, s)| (hessian.last_in_row(j) * s * s).abs()).collect()
         };
-        let cost_factor = |scaling: &Self| {
-            let size = |(j, cost): (usize, &f64)| (hessian.last_in_row(j) * scaling.columns[j]).abs().max(cost.abs());
-            problem.sign() * scaling.cost_factor(&problem.cost.iter().enumerate().map(size).collect::<Vec<_>>())
-        };
-        scaling.cost = cost_factor(&scaling);
+        let sizes = problem.cost.iter().enumerate().map(|(j, cost)| hessian.last_in_row(j).abs().max(cost.abs()));
+        scaling.cost *= scaling.cost_factor(&sizes.collect::<Vec<_>>());
         let shrink = |factor: &mut f64, largest: f64| {
             *factor *= if largest > 0.0 { power_of_two(largest.sqrt().recip()) } else { 1.0 }
         };

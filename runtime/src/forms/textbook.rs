@@ -134,6 +134,29 @@ impl Form {
         self.images.iter().map(|image| image.terms(1.0).map(|(j, a)| a * direction[j]).sum()).collect()
     }
 
+    /// The last of these `>=` cuts in the model's variables, unless it tells a split variable's parts apart.
+    /// Each is over the equational form's columns, and then the surpluses of the cuts before it.
+    pub(crate) fn model_cut(&self, cuts: &[(Vec<f64>, f64)]) -> Option<(Vec<f64>, f64)> {
+        let ((mut weights, mut least), earlier) = cuts.split_last().map(|(last, earlier)| (last.clone(), earlier))?;
+        for (coefficients, rhs) in earlier.iter().rev() {
+            let weight = weights.pop()?;
+            crate::linalg::axpy(weight, coefficients, &mut weights);
+            least += weight * rhs;
+        }
+        let own = self.images.last().map_or(0, |image| image.column + 1 + usize::from(image.split));
+        for (i, slack, side) in self.a.triplets().filter(|entry| entry.1 >= own) {
+            let weight = weights[slack] / side;
+            self.a.row(i).for_each(|(j, a)| weights[j] -= weight * a);
+            least -= weight * self.b[i];
+        }
+        let coefficient = |image: &Image| {
+            least += weights[image.column] * image.sign * image.shift;
+            (!image.split || (weights[image.column] + weights[image.column + 1]).abs() < 1e-9)
+                .then_some(weights[image.column] * image.sign)
+        };
+        Some((self.images.iter().map(coefficient).collect::<Option<_>>()?, least))
+    }
+
     /// The duals of the model's constraints in order, or `None` unless `duals` has one
     /// value per row.
     pub fn model_duals(&self, duals: &[f64]) -> Option<Vec<f64>> {

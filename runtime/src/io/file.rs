@@ -1,7 +1,7 @@
 //! Text files, plain or gzipped.
 
 use std::fs::{self, File};
-use std::io::{self, BufRead, BufReader, Read, Write};
+use std::io::{self, BufReader, Read, Write};
 use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -14,15 +14,23 @@ const LARGEST_TEXT: u64 = 2 << 30;
 
 const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
 
-pub(super) fn read_text(path: &Path) -> io::Result<String> {
-    let mut file = BufReader::new(File::open(path)?);
-    let source: Box<dyn Read> =
-        if file.fill_buf()?.starts_with(&GZIP_MAGIC) { Box::new(MultiGzDecoder::new(file)) } else { Box::new(file) };
+pub(super) fn read_file(path: &Path) -> io::Result<String> {
+    read_text(&mut File::open(path)?)
+}
+
+/// Without a byte-order mark.
+pub(super) fn read_text(stream: &mut dyn Read) -> io::Result<String> {
+    let mut start = Vec::new();
+    stream.take(2).read_to_end(&mut start)?;
+    let file = BufReader::new(start.as_slice().chain(stream));
+    let source: Box<dyn Read> = if start == GZIP_MAGIC { Box::new(MultiGzDecoder::new(file)) } else { Box::new(file) };
     let mut bytes = Vec::new();
     if source.take(LARGEST_TEXT + 1).read_to_end(&mut bytes)? as u64 > LARGEST_TEXT {
         return Err(io::Error::other("the file holds more than the limit of 2 GiB of text"));
     }
-    decode(bytes)
+    let mut text = decode(bytes)?;
+    text.drain(..text.len() - text.trim_start_matches('\u{feff}').len());
+    Ok(text)
 }
 
 /// Takes UTF-8, or UTF-16 with its byte-order mark. Anything else is read as Latin-1,

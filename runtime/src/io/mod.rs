@@ -1,12 +1,17 @@
 //! Reading and writing files.
 
 mod file;
+mod lp;
 mod mps;
+mod numbers;
+mod solution;
 
+use std::io::Read;
 use std::path::Path;
 
 use crate::model::{Error, FileError, LinearProgram, Model, Solved};
 use crate::problem::{LinearProblem, ListedNames};
+use numbers::{LONGEST_NAME, as_bound, bound, check_bounds, coefficient, number, quoted};
 
 /// What is wrong with a text, and on which line.
 #[derive(Debug)]
@@ -24,13 +29,26 @@ struct Contents {
     products: Vec<(usize, usize, f64)>,
 }
 
+type Parser = fn(&str) -> Result<Contents, Mistake>;
+
 fn file_error(path: Option<&Path>, line: Option<usize>, message: impl ToString) -> Error {
     Error::File(FileError { path: path.map(Path::to_owned), line, message: message.to_string() })
 }
 
-fn parse(path: Option<&Path>, text: &str) -> Result<LinearProgram, Error> {
-    let Contents { problem, names, products } =
-        mps::read(text).map_err(|Mistake { line, message }| file_error(path, Some(line), message))?;
+/// The ending of a file's name in lower case, before any `.gz`.
+fn ending(path: &Path) -> String {
+    let name = path.to_string_lossy().to_ascii_lowercase();
+    name.trim_end_matches(".gz").rsplit_once('.').map(|parts| parts.1.to_owned()).unwrap_or_default()
+}
+
+/// Replaces a file only once the new one is complete.
+pub(crate) fn save(path: &Path, text: &str) -> Result<(), Error> {
+    file::write_text(path, text).map_err(|error| file_error(Some(path), None, error))
+}
+
+fn parse(path: Option<&Path>, text: &str, parser: Parser) -> Result<LinearProgram, Error> {
+    let Contents { problem, names, products } = parser(text.trim_start_matches('\u{feff}'))
+        .map_err(|Mistake { line, message }| file_error(path, Some(line), message))?;
     let mut program = LinearProgram::named(problem, names);
     products
         .into_iter()
@@ -39,23 +57,44 @@ fn parse(path: Option<&Path>, text: &str) -> Result<LinearProgram, Error> {
     Ok(program)
 }
 
+fn parse_any(path: Option<&Path>, text: std::io::Result<String>) -> Result<LinearProgram, Error> {
+    let text = text.map_err(|error| file_error(path, None, error))?;
+    let is_lp = path.is_some_and(|path| ending(path) == "lp") || lp::starts_like_lp(&text);
+    parse(path, &text, if is_lp { lp::read } else { mps::read })
+}
+
 /// Files.
 impl LinearProgram {
-    /// Reads an MPS file, fixed or free, and gzipped or not.
+    /// Reads an MPS, QPS or LP file, gzipped or not.
     ///
     /// # Errors
     /// [`Error::File`], with the line if the file is malformed.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let path = path.as_ref();
-        parse(Some(path), &file::read_text(path).map_err(|error| file_error(Some(path), None, error))?)
+        parse_any(Some(path.as_ref()), file::read_file(path.as_ref()))
     }
 
-    /// Reads the text of an MPS file.
+    /// As [`read`](Self::read), from a stream such as stdin. The text itself shows its format.
+    ///
+    /// # Errors
+    /// [`Error::File`], with the line if the text is malformed.
+    pub fn from_reader(mut reader: impl Read) -> Result<Self, Error> {
+        parse_any(None, file::read_text(&mut reader))
+    }
+
+    /// Reads the text of an MPS or QPS file.
     ///
     /// # Errors
     /// [`Error::File`], with the line at fault.
     pub fn from_mps(text: &str) -> Result<Self, Error> {
-        parse(None, text)
+        parse(None, text, mps::read)
+    }
+
+    /// Reads the text of an LP file.
+    ///
+    /// # Errors
+    /// [`Error::File`], with the line at fault.
+    pub fn from_lp(text: &str) -> Result<Self, Error> {
+        parse(None, text, lp::read)
     }
 }
 
@@ -69,17 +108,26 @@ impl<S: Solved, H> Model<S, H> {
         mps::write(&problem, &hessian, &*S::__names(&self.catalog)).map_err(Error::unsupported)
     }
 
-    /// Writes the model to a file whose name ends in `.mps` or `.mps.gz`. An existing
-    /// file is replaced only once the new one is complete.
+    /// The model as the text of an LP file. A range becomes two constraints.
+    ///
+    /// # Errors
+    /// If the model is invalid, or has something that the format cannot hold.
+    pub fn to_lp(&self) -> Result<String, Error> {
+        let (problem, hessian) = self.content.quadratic("the LP format")?;
+        lp::write(&problem, &hessian, &*S::__names(&self.catalog)).map_err(Error::unsupported)
+    }
+
+    /// Writes the model to a file whose name ends in `.mps`, `.qps` or `.lp`, and perhaps then in `.gz`.
+    /// An existing file is replaced only once the new one is complete.
     ///
     /// # Errors
     /// As for [`to_mps`](Self::to_mps), or [`Error::File`].
     pub fn write(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         let path = path.as_ref();
-        let name = path.to_string_lossy().to_ascii_lowercase();
-        if ![".mps", ".qps"].iter().any(|ending| name.trim_end_matches(".gz").ends_with(ending)) {
-            return Err(file_error(Some(path), None, "the name must end in .mps or .mps.gz, to choose the format"));
+        match ending(path).as_str() {
+            "mps" | "qps" => save(path, &self.to_mps()?),
+            "lp" => save(path, &self.to_lp()?),
+            _ => Err(file_error(Some(path), None, "the name must end in .mps, .qps or .lp, to choose the format")),
         }
-        file::write_text(path, &self.to_mps()?).map_err(|error| file_error(Some(path), None, error))
     }
 }

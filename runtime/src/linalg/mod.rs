@@ -13,5 +13,5 @@ mod work_vector;
 
 pub(crate) use simd::{prefetch, vectorized};
 pub use sparse::SparseMatrix;
-pub(crate) use vector::{all_finite, axpy, axpy_then_dot, dot, jitter, max_abs, max_of_pairs, merged, norm, sum};
+pub(crate) use vector::{all_finite, axpy, dot, jitter, max_abs, max_of_pairs, merged, norm, sum};
 pub(crate) use work_vector::{NEGLIGIBLE, WorkVector};

@@ -87,16 +87,6 @@ pub(crate) fn axpy(a: f64, x: &[f64], y: &mut [f64]) {
     );
 }
 
-/// `y += a * x`, and then `y'z`, while each stretch of `y` is still in the cache.
-pub(crate) fn axpy_then_dot(a: f64, x: &[f64], y: &mut [f64], z: &[f64]) -> f64 {
-    const STRETCH: usize = 256;
-    let stretches = y.chunks_mut(STRETCH).zip(x.chunks(STRETCH).zip(z.chunks(STRETCH)));
-    stretches.fold(0.0, |sum, (y, (x, z))| {
-        axpy(a, x, y);
-        sum + dot(y, z)
-    })
-}
-
 pub(crate) fn all_finite(values: &[f64]) -> bool {
     values.iter().fold(true, |ok, value| ok & value.is_finite())
 }

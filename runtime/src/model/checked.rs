@@ -69,8 +69,17 @@ impl Checker<'_> {
             basis.columns.resize(problem.columns.len(), Place::Lower);
             basis.rows.resize(problem.rows.len(), Place::Basic);
         }
-        let checked = self.check(problem, simplex.run(problem, start.as_ref(), Care::Normal, monitor));
-        let checked = self.polish(simplex, problem, checked, monitor);
+        self.with_retries(simplex, problem, simplex.run(problem, start.as_ref(), Care::Normal, monitor), monitor)
+    }
+
+    pub fn with_retries(
+        self,
+        simplex: &Simplex,
+        problem: &LinearProblem,
+        outcome: LinearOutcome,
+        monitor: &mut Monitor,
+    ) -> Checked {
+        let checked = self.polish(simplex, problem, self.check(problem, outcome), monitor);
         self.retry(simplex, problem, checked, Start::Scratch, monitor)
     }
 

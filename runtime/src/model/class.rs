@@ -3,12 +3,8 @@
 
 use super::Solver;
 use super::solver::Method;
-use crate::solvers::{
-    AcceleratedGradient, Balas, BarzilaiBorwein, Bfgs, Bisection, BranchAndBound, BranchAndCut, Broyden, Chord,
-    ConjugateGradient, Dfp, Ellipsoid, GaussNewton, GomoryCuts, GradientDescent, InteriorPoint, Knapsack, Lbfgs,
-    LevenbergMarquardt, LinearRegression, Newton, NewtonRaphson, ProjectedGradient, ProximalGradient, ReducedGradient,
-    Secant, Simplex, Sr1, Tableau, VertexEnumeration,
-};
+#[allow(clippy::wildcard_imports, reason = "every solver is listed below")]
+use crate::solvers::*;
 
 macro_rules! classes {
     ($($(#[$docs:meta])* $name:ident;)+) => {$(
@@ -60,23 +56,31 @@ macro_rules! takes {
 }
 
 takes!(Simplex, Tableau, VertexEnumeration, Ellipsoid: [Linear, LinearObjective, LinearSystem, Dynamic]);
+#[cfg(feature = "nonlinear")]
 takes!(
     GradientDescent, AcceleratedGradient, BarzilaiBorwein, ProximalGradient, ConjugateGradient, Newton, Sr1, Dfp, Bfgs, Broyden, Lbfgs:
     [LinearObjective, Quadratic, LinearLeastSquares, LeastSquares, Smooth, Dynamic]
 );
 takes!(BranchAndCut, BranchAndBound: [Linear, LinearObjective, LinearSystem, Integer, Dynamic]);
+#[cfg(feature = "nonlinear")]
 takes!(BranchAndBound: [NonlinearInteger]);
 takes!(
     InteriorPoint:
     [Linear, LinearObjective, LinearSystem, Quadratic, LinearLeastSquares, LeastSquares, Smooth, System, Constrained, Dynamic]
 );
+#[cfg(feature = "nonlinear")]
 takes!(
     ProjectedGradient, ReducedGradient:
     [Linear, LinearObjective, Quadratic, LinearLeastSquares, LeastSquares, Smooth, Constrained, Dynamic]
 );
 takes!(GomoryCuts, Balas, Knapsack: [Integer, Dynamic]);
+#[cfg(feature = "nonlinear")]
 takes!(LinearRegression: [LinearLeastSquares]);
+#[cfg(feature = "nonlinear")]
 takes!(GaussNewton: [LinearLeastSquares, LeastSquares, Dynamic]);
+#[cfg(feature = "nonlinear")]
 takes!(LevenbergMarquardt: [LinearLeastSquares, LeastSquares, LinearSystem, System, Dynamic]);
+#[cfg(feature = "nonlinear")]
 takes!(NewtonRaphson, Chord, Secant, Bisection: [LinearSystem, System, Dynamic]);
+#[cfg(feature = "nonlinear")]
 takes!(Broyden: [LinearSystem, System]);

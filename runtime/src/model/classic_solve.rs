@@ -1,22 +1,21 @@
 //! Joins the textbook integer methods to models.
 
-use super::constrained::{self, Integers};
 use super::integer_solve::solve_integer;
 use super::solver::{Job, Method, Watch};
 use super::tableau_solve::grid;
-use super::{Error, Summary};
+use super::{Error, Summary, nonlinear};
 use crate::forms::textbook::{Form, Shape};
 use crate::linalg::exact::{Arithmetic, Rational};
 use crate::problem::{Bounds, Domain, LinearProblem, Monitor, Progress};
 use crate::solvers::integer::SearchOutcome;
 use crate::solvers::integer::classic::{self, Estimate};
 use crate::solvers::tableau::{Stop, Variant};
-use crate::solvers::{Balas, BranchAndBound, GomoryCuts, InteriorPoint, Knapsack, NodeOrder};
+use crate::solvers::{Balas, BranchAndBound, GomoryCuts, Knapsack, NodeOrder};
 
 impl Method for BranchAndBound {
     fn solve(&self, job: &Job, Watch(monitor): Watch) -> Result<Summary, Error> {
         if !job.content.is_linear() {
-            return constrained::solve(&InteriorPoint::default(), Integers::Branch(Some(self.order)), job, monitor);
+            return nonlinear::by_branching(self.order, job, monitor);
         }
         job.content.refuse_lazy("`BranchAndBound`")?;
         let name = |j: usize| job.names.column(j);
@@ -101,19 +100,21 @@ impl Method for GomoryCuts {
                         .cloned()
                         .unwrap_or_else(|| format!("cut{}_surplus", j + 1 - form.c().len()))
                 };
-                let show = |coefficients: &[Rational], rhs: &Rational| {
+                let mut cuts = Vec::new();
+                let show = &mut |coefficients: &[Rational], rhs: &Rational| {
                     let terms = coefficients
                         .iter()
                         .enumerate()
                         .filter(|(_, a)| !a.is_zero())
                         .map(|(j, a)| format!("{a} {}", name(j)));
-                    format!(
-                        "{} >= {rhs}",
-                        terms.reduce(|sum, term| format!("{sum} + {term}")).unwrap_or("0".to_owned())
-                    )
+                    let sum = terms.reduce(|sum, term| format!("{sum} + {term}")).unwrap_or("0".to_owned());
+                    let mut progress = Progress::default().noting(format!("{sum} >= {rhs}"));
+                    cuts.push((coefficients.iter().map(Rational::real).collect(), rhs.real()));
+                    progress.cut = form.model_cut(&cuts);
+                    progress
                 };
                 let mut grid = grid::<Rational>(&form, Variant::Primal)?;
-                let stop = classic::gomory(&mut grid, &show, monitor);
+                let stop = classic::gomory(&mut grid, show, monitor);
                 let point: Vec<f64> = grid.point().iter().take(form.c().len()).map(Rational::real).collect();
                 let best = form.model_point(&point).filter(|_| stop == Stop::Optimal).and_then(|x| offer(&x, monitor));
                 let bound =

@@ -74,6 +74,21 @@ impl Content {
         Ok((Cow::Owned(linear), hessian))
     }
 
+    /// A user's point, with the values of the columns that stand for `abs`, `min` and `max`.
+    pub fn completed(&self, point: &[f64], names: &dyn Names) -> Result<Vec<f64>, Error> {
+        let (n, mut x) = (self.problem.columns.len(), point.to_vec());
+        let declared = (0..n).filter(|&j| names.is_declared_column(j)).count();
+        if x.len() != declared && x.len() != n {
+            return Err(Error::invalid(format!(
+                "expected {declared} numbers, one per variable, but there are {}",
+                x.len()
+            )));
+        }
+        x.resize(n, 0.0);
+        self.pieces.tighten(&mut x);
+        Ok(x)
+    }
+
     pub fn refuse_lazy(&self, user: &str) -> Result<(), Error> {
         if self.is_lazy { Err(Error::unsupported(format!("{user} cannot take `lazy` families"))) } else { Ok(()) }
     }

@@ -9,28 +9,51 @@ use super::explain::Subsystem;
 use crate::problem::{Limit, Monitor, Names, Trace};
 
 /// Why there is no solution.
-#[derive(Clone, thiserror::Error)]
+#[derive(Clone)]
 #[non_exhaustive]
 pub enum Error {
     /// No point meets all the constraints.
-    #[error("the model is infeasible: {0}")]
     Infeasible(Infeasibility),
     /// The objective improves without limit.
-    #[error("the model is unbounded: {0}")]
     Unbounded(Unboundedness),
     /// The model's data or options make no sense.
-    #[error("{0}")]
     InvalidModel(Explanation),
     /// The solver reached no conclusion that passed the check.
-    #[error("no conclusion was reached: {0}")]
     NotConverged(NonConvergence),
     /// The model is sound, but the solver or operation cannot take it.
-    #[error("{0}")]
     Unsupported(Explanation),
     /// A file could not be read or written.
-    #[error("{0}")]
     File(FileError),
 }
+
+impl Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Infeasible(proof) => write!(f, "the model is infeasible: {proof}"),
+            Self::Unbounded(ray) => write!(f, "the model is unbounded: {ray}"),
+            Self::NotConverged(failure) => write!(f, "no conclusion was reached: {failure}"),
+            Self::InvalidModel(explanation) | Self::Unsupported(explanation) => explanation.fmt(f),
+            Self::File(error) => error.fmt(f),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// Written out, because a derive macro would add a second parser of Rust to every user's build.
+macro_rules! show_as {
+    ($($error:ty: $field:tt),+) => {$(
+        impl Display for $error {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.write_str(&self.$field)
+            }
+        }
+
+        impl std::error::Error for $error {}
+    )+};
+}
+
+show_as!(Explanation: 0, Infeasibility: message, NonConvergence: message);
 
 /// Shows the message, since this is what `main` prints when it returns an error.
 impl fmt::Debug for Error {
@@ -87,8 +110,7 @@ impl Effort {
 }
 
 /// A message that names the cause and the place.
-#[derive(Clone, Debug, thiserror::Error)]
-#[error("{0}")]
+#[derive(Clone, Debug)]
 pub struct Explanation(String);
 
 type Named = Box<[(String, f64)]>;
@@ -116,8 +138,7 @@ pub(crate) fn in_words(items: impl Iterator<Item = String>) -> String {
 /// is left says that zero is at least some positive number. Where the two sides of one
 /// constraint or variable cross, it is listed once for each. Where only integrality is at
 /// fault, the search is the proof, and there are no weights.
-#[derive(Clone, Debug, thiserror::Error)]
-#[error("{message}")]
+#[derive(Clone, Debug)]
 pub struct Infeasibility {
     pub(crate) message: String,
     pub(crate) constraints: Named,
@@ -178,8 +199,7 @@ impl Display for Unboundedness {
 }
 
 /// Why a solver gave up, and where.
-#[derive(Clone, Debug, thiserror::Error)]
-#[error("{message}")]
+#[derive(Clone, Debug)]
 pub struct NonConvergence {
     pub(crate) message: String,
     pub(crate) limit: Option<Limit>,

@@ -1,9 +1,12 @@
 //! The values of an indexed variable or constraint.
 
+use std::collections::HashMap;
 use std::fmt::{self, Debug};
 use std::ops::Index;
 
-use super::keys::{FamilyKey, KeyTuple, Keys};
+use nalgebra::{DMatrix, DVector};
+
+use super::keys::{FamilyKey, Key, KeyTuple, Keys};
 
 /// One value per key. `K` is a tuple with one type per binder.
 ///
@@ -49,6 +52,30 @@ impl<K: KeyTuple, V: Copy> Family<K, V> {
     /// Whether there are no members.
     pub fn is_empty(&self) -> bool {
         self.values.is_empty()
+    }
+}
+
+impl<K> Family<K> {
+    /// The values in declaration order, as a nalgebra vector.
+    pub fn to_vector(&self) -> DVector<f64> {
+        DVector::from_column_slice(&self.values)
+    }
+}
+
+impl<A: Key, B: Key> Family<(A, B)> {
+    /// The values as a nalgebra matrix, with a row for each first key and a column for each
+    /// second key, in the order in which they first appear. Pairs that the family lacks are zero.
+    pub fn to_matrix(&self) -> DMatrix<f64> {
+        fn place<T: Key>(places: &mut HashMap<T, usize>, key: T) -> usize {
+            let next = places.len();
+            *places.entry(key).or_insert(next)
+        }
+        let (mut rows, mut columns) = (HashMap::new(), HashMap::new());
+        let entries: Vec<_> =
+            self.iter().map(|((a, b), value)| ((place(&mut rows, a), place(&mut columns, b)), value)).collect();
+        let mut matrix = DMatrix::zeros(rows.len(), columns.len());
+        entries.into_iter().for_each(|(at, value)| matrix[at] = value);
+        matrix
     }
 }
 

@@ -92,7 +92,7 @@ pub(super) fn solve_integer(job: &Job, user: &str, search: Search, monitor: &mut
         };
         let holds = settle(&problem, &mut x, checker) || repair(&problem, &mut x, checker, monitor);
         let value = (holds && !is_cut(&x)).then(|| minimized.objective(&x))?;
-        if best.as_ref().is_none_or(|best| value < best.0) {
+        if !monitor.is_helper() && best.as_ref().is_none_or(|best| value < best.0) {
             monitor.report(|| Progress::of_incumbent(value).at(&declared(job.names, &x)));
             best = Some((value, x));
         }

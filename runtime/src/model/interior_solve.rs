@@ -1,10 +1,9 @@
 //! Joins the interior-point method to models.
 
 use super::checked::{Checked, Checker, Proof};
-use super::constrained::{self, Integers};
 use super::linear_solve::by_rounds;
 use super::solver::{Job, Method, Watch};
-use super::{Error, Summary};
+use super::{Error, Summary, nonlinear};
 use crate::linalg::SparseMatrix;
 use crate::problem::{Conclusion, LinearProblem, Monitor};
 use crate::solvers::{InteriorPoint, Simplex};
@@ -33,7 +32,7 @@ impl Method for InteriorPoint {
                 Ok(checker.interior(self, problem, monitor))
             })
         } else {
-            constrained::solve(self, Integers::Refuse, job, monitor)
+            nonlinear::by_interior_point(self, job, monitor)
         }
     }
 }

@@ -79,7 +79,7 @@ pub(super) fn cannot_hold(mut members: Vec<String>) -> String {
     format!("{} {verb}", in_words(members.into_iter()))
 }
 
-pub(super) fn describe(names: &dyn Names, flaw: Flaw) -> String {
+pub(crate) fn describe(names: &dyn Names, flaw: Flaw) -> String {
     match flaw {
         Flaw::Bound { column } => format!("{} has no usable value", names.column(column)),
         Flaw::Row { row, by } => format!("{} is violated by {by:.1e}", names.describe_row(row)),

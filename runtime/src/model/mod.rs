@@ -5,6 +5,7 @@ mod checked;
 pub mod class;
 mod classic_solve;
 pub mod closure;
+#[cfg(feature = "nonlinear")]
 mod constrained;
 mod content;
 mod error;
@@ -27,11 +28,16 @@ mod lazy;
 mod linear_result;
 mod linear_solve;
 mod logic;
+#[cfg_attr(not(feature = "nonlinear"), path = "nonlinear_absent.rs")]
+mod nonlinear;
 mod options;
 #[allow(missing_docs, reason = "public only for generated code")]
 mod piecewise;
 mod program;
 mod search_end;
+#[cfg(feature = "serde")]
+mod serialize;
+#[cfg(feature = "nonlinear")]
 mod smooth;
 mod solution;
 mod solver;
@@ -46,6 +52,7 @@ pub use family::Family;
 pub use handle::Model;
 pub use hooks::{Observed, Verdict};
 pub use keys::{FamilyKey, Key};
+pub(crate) use linear_result::describe;
 pub use program::{Constraint, LinearProgram, Variable};
 pub use solution::Solution;
 pub use solver::Solver;

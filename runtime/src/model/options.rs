@@ -8,8 +8,16 @@ use std::time::Duration;
 use super::summary::Prices;
 use super::{Error, Model, Observed, Solved, Verdict};
 use crate::analysis::verify::DEFAULT_TOLERANCE;
-use crate::problem::{Basis, Limits, Place, Progress};
+use crate::problem::{Basis, Cancel, Limits, Place, Progress};
 use crate::solvers::StopRule;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Log {
+    #[default]
+    Silent,
+    Lines,
+    OneLine,
+}
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Options {
@@ -17,7 +25,7 @@ pub(crate) struct Options {
     pub tolerance: Option<f64>,
     pub gap: Option<f64>,
     pub node_limit: Option<u64>,
-    pub log: bool,
+    pub log: Log,
     pub trace: bool,
     pub rules: Vec<StopRule>,
     pub basis: Option<Basis>,
@@ -82,14 +90,28 @@ impl<S: Solved, H> Model<S, H> {
         )
     }
 
-    /// The most threads that a solver may use. Every solver now uses one.
-    pub fn threads(self, _most: usize) -> Self {
+    /// The most threads that a solver may use. The default is one per core, up to eight. Small
+    /// models use one. The answer depends on this number, but not on how the threads are scheduled.
+    pub fn threads(mut self, most: usize) -> Self {
+        self.options.limits.threads = Some(most.clamp(1, 256));
+        self
+    }
+
+    /// Stops the solve once the switch is thrown, as a time limit would.
+    pub fn cancel_on(mut self, switch: &Cancel) -> Self {
+        self.options.limits.cancel.push(switch.clone());
         self
     }
 
     /// Prints progress on stderr.
     pub fn log(mut self) -> Self {
-        self.options.log = true;
+        self.options.log = Log::Lines;
+        self
+    }
+
+    /// Shows progress on stderr in one line that rewrites itself, for a terminal.
+    pub fn progress_line(mut self) -> Self {
+        self.options.log = Log::OneLine;
         self
     }
 

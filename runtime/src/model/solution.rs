@@ -11,7 +11,7 @@ use crate::problem::{ListedNames, Names};
 /// A lookup panics if its variable or constraint was not in the program when it was solved.
 #[derive(Clone, Debug)]
 pub struct Solution {
-    names: Arc<ListedNames>,
+    pub(super) names: Arc<ListedNames>,
     summary: Summary,
 }
 

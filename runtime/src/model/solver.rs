@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::content::Content;
 use super::lazy::Lazy;
-use super::options::Options;
+use super::options::{Log, Options};
 use super::{Error, Summary};
 use crate::problem::closures::Functions;
 use crate::problem::{Monitor, Names, Progress, relative_gap};
@@ -56,7 +56,7 @@ impl Job<'_> {
         let mut observe = |progress: &Progress| self.observer.map_or(ControlFlow::Continue(()), |f| f(progress));
         let mut log = |p: &Progress| {
             let last = match p.bound() {
-                Some(bound) => format!("bound {bound:.9e}, gap {:.2}%", 100.0 * relative_gap(p.objective(), bound)),
+                Some(bound) => format!("bound {bound:.7e}, gap {:.2}%", 100.0 * relative_gap(p.objective(), bound)),
                 None if p.is_incumbent() => "a new best solution".to_owned(),
                 None => format!("infeasibility {:.3e}", p.infeasibility()),
             };
@@ -67,8 +67,8 @@ impl Job<'_> {
                 p.objective()
             ));
         };
-        let mut monitor = Monitor::new(self.options.limits, self.observer.is_some().then_some(&mut observe));
-        if self.options.log {
+        let mut monitor = Monitor::new(self.options.limits.clone(), self.observer.is_some().then_some(&mut observe));
+        if self.options.log != Log::Silent {
             monitor.log_every(LOG_INTERVAL, &mut log);
         }
         if self.options.trace {
@@ -81,6 +81,7 @@ impl Job<'_> {
             Err(_) => {}
         }
         match &result {
+            _ if self.options.log == Log::OneLine => self.log(format_args!("")),
             Ok(s) => self.log(format_args!("{:?} after {} iterations: {}", s.status(), s.iterations(), s.objective())),
             Err(error) => self.log(format_args!("{error}")),
         }
@@ -99,9 +100,11 @@ impl Job<'_> {
     }
 
     fn log(&self, line: std::fmt::Arguments) {
-        if self.options.log {
-            // A closed stderr must not end the solve.
-            let _ = writeln!(std::io::stderr(), "{line}");
-        }
+        // A closed stderr must not end the solve.
+        let _ = match self.options.log {
+            Log::Silent => Ok(()),
+            Log::Lines => writeln!(std::io::stderr(), "{line}"),
+            Log::OneLine => write!(std::io::stderr(), "\r\x1b[K{:.79}", line.to_string()),
+        };
     }
 }

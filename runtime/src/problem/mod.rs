@@ -1,5 +1,6 @@
 //! Problems and their results, as plain data and traits.
 
+mod cancel;
 pub(crate) mod closures;
 #[allow(missing_docs, reason = "public only for generated code")]
 pub(crate) mod graph;
@@ -11,13 +12,14 @@ mod pressure;
 mod progress;
 pub(crate) mod smooth;
 
+pub use cancel::Cancel;
 pub(crate) use linear::{Bounds, LinearProblem};
 pub use linear::{Domain, Sense};
 pub use monitor::Limit;
-pub(crate) use monitor::{Limits, Monitor};
+pub(crate) use monitor::{Clock, Limits, Monitor};
 pub use names::Names;
-pub(crate) use names::{ListedNames, UniqueNames};
+pub(crate) use names::{ListedNames, UniqueNames, printable};
 pub(crate) use outcome::{Basis, Conclusion, LinearOutcome, Place, PrimalDual};
 pub(crate) use pressure::Pressure;
-pub(crate) use progress::relative_gap;
+pub(crate) use progress::{Fate, TreeNode, relative_gap};
 pub use progress::{Progress, Trace};

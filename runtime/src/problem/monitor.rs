@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
-use super::{Progress, Trace};
+use super::{Cancel, Progress, Trace};
 
 /// What ended a solve early.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,6 +17,8 @@ pub enum Limit {
     Callback,
     /// The node limit.
     Nodes,
+    /// A [`Cancel`] switch.
+    Cancelled,
 }
 
 impl std::fmt::Display for Limit {
@@ -25,15 +27,28 @@ impl std::fmt::Display for Limit {
             Self::Time => "the time limit",
             Self::Iterations => "the iteration limit",
             Self::Nodes => "the node limit",
+            Self::Cancelled => "a request to cancel",
             Self::Callback => "the callback",
         })
     }
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Limits {
     pub time: Option<Duration>,
     pub iterations: Option<u64>,
+    pub cancel: Vec<Cancel>,
+    pub threads: Option<usize>,
+}
+
+/// More threads than this are used only if they are asked for.
+const MOST_DEFAULT_THREADS: usize = 8;
+
+/// What a monitor on another thread starts from.
+pub(crate) struct Clock {
+    started: Instant,
+    limits: Limits,
+    iterations: u64,
 }
 
 pub(crate) type Observer<'a> = &'a mut dyn FnMut(&Progress) -> ControlFlow<()>;
@@ -51,6 +66,7 @@ pub(crate) struct Monitor<'a> {
     pub is_quiet: bool,
     pub nodes: u64,
     interrupted: bool,
+    is_helper: bool,
 }
 
 struct Log<'a> {
@@ -72,7 +88,42 @@ impl<'a> Monitor<'a> {
             is_quiet: false,
             nodes: 0,
             interrupted: false,
+            is_helper: false,
         }
+    }
+
+    pub fn clock(&self) -> Clock {
+        Clock { started: self.started, limits: self.limits.clone(), iterations: self.iterations }
+    }
+
+    /// Keeps the same limits, reports to nobody, and has one thread.
+    pub fn for_helper(Clock { started, limits, iterations }: Clock) -> Self {
+        Self { started, iterations, is_helper: true, ..Self::new(Limits { threads: Some(1), ..limits }, None) }
+    }
+
+    /// Whether what is found under this monitor counts only once the main one is told.
+    pub fn is_helper(&self) -> bool {
+        self.is_helper
+    }
+
+    /// Asking the system takes a while, so call this only once the work is known to be large.
+    pub fn threads(&mut self) -> usize {
+        let available =
+            || std::thread::available_parallelism().map_or(1, |count| count.get().min(MOST_DEFAULT_THREADS));
+        *self.limits.threads.get_or_insert_with(available)
+    }
+
+    /// Takes in iterations that were made elsewhere.
+    pub fn set_iterations(&mut self, iterations: u64) {
+        self.iterations = iterations;
+    }
+
+    /// Runs `work` with one more switch that can stop it.
+    pub fn unless<T>(&mut self, cancel: &Cancel, work: impl FnOnce(&mut Self) -> T) -> T {
+        self.limits.cancel.push(cancel.clone());
+        let result = work(self);
+        self.limits.cancel.pop();
+        result
     }
 
     /// Shows `write` the first iteration, and then one per `interval`.
@@ -89,7 +140,11 @@ impl<'a> Monitor<'a> {
     }
 
     pub fn out_of_time(&self) -> bool {
-        self.limits.time.is_some_and(|limit| self.elapsed() >= limit)
+        self.is_cancelled() || self.limits.time.is_some_and(|limit| self.elapsed() >= limit)
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.limits.cancel.iter().any(Cancel::is_cancelled)
     }
 
     /// The limit that forbids another iteration, if any.
@@ -99,7 +154,7 @@ impl<'a> Monitor<'a> {
         } else if self.limits.iterations.is_some_and(|limit| self.iterations >= limit) {
             Some(Limit::Iterations)
         } else {
-            self.out_of_time().then_some(Limit::Time)
+            self.out_of_time().then(|| if self.is_cancelled() { Limit::Cancelled } else { Limit::Time })
         }
     }
 

@@ -8,6 +8,33 @@ use nalgebra::DMatrix;
 /// A trace stops growing at this many numbers, which is 512 MiB.
 const TRACE_BUDGET: usize = 64 << 20;
 
+/// What became of a node in a classic search.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Fate {
+    Branched,
+    Infeasible,
+    Solution,
+    Pruned,
+    Undecided,
+}
+
+impl Fate {
+    #[cfg(feature = "plot")]
+    pub const ALL: [Self; 5] = [Self::Branched, Self::Infeasible, Self::Solution, Self::Pruned, Self::Undecided];
+
+    pub fn word(self) -> &'static str {
+        ["branched", "infeasible", "solution", "pruned", "undecided"][self as usize]
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(not(feature = "plot"), allow(dead_code, reason = "only pictures read it"))]
+pub(crate) struct TreeNode {
+    /// Its place among the nodes, in the order of their visits.
+    pub parent: Option<usize>,
+    pub fate: Fate,
+}
+
 /// The state of a solver after one iteration.
 #[derive(Clone, Debug, Default)]
 pub struct Progress {
@@ -19,6 +46,8 @@ pub struct Progress {
     is_incumbent: bool,
     note: String,
     multipliers: Vec<f64>,
+    pub(crate) node: Option<TreeNode>,
+    pub(crate) cut: Option<(Vec<f64>, f64)>,
     pub(crate) point: Vec<f64>,
     pub(crate) gradient_norm: Option<f64>,
     pub(crate) step_length: Option<f64>,
@@ -53,6 +82,15 @@ impl Progress {
     /// The estimate of each constraint's dual, in a method of feasible directions.
     pub fn multipliers(&self) -> &[f64] {
         &self.multipliers
+    }
+
+    pub(crate) fn of_node(best: f64, node: TreeNode) -> Self {
+        Self { node: Some(node), ..Self::new(best, 0.0) }
+    }
+
+    /// A Gomory cut in the model's variables: their coefficients, and the least that the sum may be.
+    pub fn cut(&self) -> Option<(&[f64], f64)> {
+        self.cut.as_ref().map(|(coefficients, least)| (&**coefficients, *least))
     }
 
     /// In a search, the best proved bound. The objective is then that of the best solution, and infinite without one.

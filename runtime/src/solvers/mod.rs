@@ -20,12 +20,16 @@ pub(crate) mod exact;
 pub(crate) mod integer;
 pub(crate) mod interior;
 pub(crate) mod least_squares;
+pub(crate) mod portfolio;
 pub(crate) mod roots;
+mod sifting;
 pub(crate) mod simplex;
 pub(crate) mod stopping;
 pub(crate) mod tableau;
 
+#[cfg(feature = "nonlinear")]
 pub use constrained::{ProjectedGradient, ReducedGradient};
+#[cfg(feature = "nonlinear")]
 pub use descent::{
     AcceleratedGradient, BarzilaiBorwein, Bfgs, Broyden, CgFormula, ConjugateGradient, Dfp, GradientDescent,
     HessianRule, Lbfgs, LineSearch, Newton, ProximalGradient, SecantStep, Sr1,
@@ -33,7 +37,9 @@ pub use descent::{
 pub use ellipsoid::Ellipsoid;
 pub use integer::{Balas, BranchAndBound, BranchAndCut, GomoryCuts, Knapsack, NodeOrder};
 pub use interior::InteriorPoint;
+#[cfg(feature = "nonlinear")]
 pub use least_squares::{GaussNewton, LevenbergMarquardt, LinearRegression};
+#[cfg(feature = "nonlinear")]
 pub use roots::{Bisection, Chord, NewtonRaphson, Secant};
 pub use simplex::{Pricing, Simplex};
 pub use stopping::StopRule;

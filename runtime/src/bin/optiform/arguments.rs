@@ -6,12 +6,21 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
+const EXAMPLES: &str = "Examples:
+  optiform solve plan.lp
+  optiform solve big.mps.gz --time-limit 60 --solution best.sol --report best.html
+  generate | optiform solve - --json
+  optiform check plan.lp
+  optiform explain plan.lp
+  optiform form plan.lp dual
+  optiform convert plan.lp plan.mps
+
+A file is MPS, QPS or LP, gzipped or not, and `-` is stdin. Ctrl-C gives the best point so far.
+The exit code is 0 for a conclusion (infeasible and unbounded too), 1 for none, and 2 for bad input.";
+
 /// Solves optimization problems from files.
 #[derive(Parser)]
-#[command(
-    version,
-    after_help = "The exit code is 0 for a conclusion (infeasible and unbounded too), 1 for none, and 2 for bad input."
-)]
+#[command(version, after_help = EXAMPLES)]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,
@@ -20,14 +29,38 @@ pub struct Arguments {
 #[derive(Subcommand)]
 pub enum Command {
     /// Solve a problem and print its solution
+    #[command(after_help = EXAMPLES)]
     Solve(Solve),
-    /// Rewrite a problem in the format that the output's name gives
-    Convert { input: PathBuf, output: PathBuf },
+    /// Print a problem's size, the ranges of its numbers, and warnings
+    Check {
+        /// The problem, or `-` for stdin
+        file: PathBuf,
+    },
+    /// Print the sensitivity of a solution, or the conflict that prevents one
+    Explain {
+        /// The problem, or `-` for stdin
+        file: PathBuf,
+    },
+    /// Print a linear program in a textbook form
+    Form {
+        /// The problem, or `-` for stdin
+        file: PathBuf,
+        /// Which form
+        #[arg(default_value = "standard")]
+        form: FormName,
+    },
+    /// Rewrite a problem in another format
+    Convert {
+        /// The problem, or `-` for stdin
+        input: PathBuf,
+        /// A name that ends in .mps, .qps or .lp, and perhaps then in .gz
+        output: PathBuf,
+    },
 }
 
 #[derive(Args)]
 pub struct Solve {
-    /// An MPS file, fixed or free, gzipped or not
+    /// The problem, or `-` for stdin
     pub file: PathBuf,
     /// The solver to use, in place of the best one for the problem
     #[arg(long, value_name = "NAME")]
@@ -35,19 +68,31 @@ pub struct Solve {
     /// Stop after this long
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub time_limit: Option<Duration>,
+    /// The relative gap at which an integer solution counts as optimal [default: 0.0001]
+    #[arg(long)]
+    pub gap: Option<f64>,
     /// The most threads to use
     #[arg(long, value_name = "N")]
     pub threads: Option<NonZeroUsize>,
     /// Treat integer variables as real
     #[arg(long)]
     pub relax: bool,
+    /// Start from a solution file
+    #[arg(long, value_name = "FILE")]
+    pub start: Option<PathBuf>,
+    /// Write the solution, as a table if the name ends in .csv
+    #[arg(long, value_name = "FILE")]
+    pub solution: Option<PathBuf>,
+    /// Write a report as one HTML page
+    #[arg(long, value_name = "FILE")]
+    pub report: Option<PathBuf>,
     /// Print one JSON object
     #[arg(long)]
     pub json: bool,
     /// Print every variable and constraint, however many there are
     #[arg(long)]
     pub all: bool,
-    /// Show progress on stderr
+    /// Keep a log of the progress on stderr
     #[arg(long)]
     pub log: bool,
 }
@@ -57,6 +102,16 @@ pub enum SolverName {
     Simplex,
     InteriorPoint,
     BranchAndCut,
+    BranchAndBound,
+    Tableau,
+    Ellipsoid,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum FormName {
+    Standard,
+    Equational,
+    Dual,
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {

@@ -2,14 +2,15 @@
 
 mod arguments;
 mod json;
+mod solve;
 
 use std::io::{self, ErrorKind, Write};
+use std::path::Path;
 use std::process::ExitCode;
 
-use arguments::{Arguments, Command, Solve, SolverName};
+use arguments::{Arguments, Command, FormName};
 use clap::Parser;
-use optiform::solvers::{BranchAndCut, InteriorPoint, Simplex};
-use optiform::{Error, LinearProgram, Status};
+use optiform::{Error, LinearProgram};
 
 #[derive(Clone, Copy)]
 enum Exit {
@@ -20,56 +21,42 @@ enum Exit {
 
 fn main() -> ExitCode {
     let result = match Arguments::parse().command {
-        Command::Solve(options) => solve(&options),
+        Command::Solve(options) => solve::solve(&options),
+        Command::Explain { file } => solve::explain(&file),
+        Command::Check { file } => {
+            read(&file).and_then(|program| program.inspect()).map(|found| print(&found.to_string(), Exit::Conclusion))
+        }
+        Command::Form { file, form } => in_form(&file, form).map(|text| print(&text, Exit::Conclusion)),
         Command::Convert { input, output } => {
-            LinearProgram::read(input).and_then(|program| program.write(output)).map(|()| Exit::Conclusion)
+            read(&input).and_then(|program| program.write(output)).map(|()| Exit::Conclusion)
         }
     };
     ExitCode::from(result.unwrap_or_else(|error| complain(&error)) as u8)
+}
+
+fn read(file: &Path) -> Result<LinearProgram, Error> {
+    if file == Path::new("-") { LinearProgram::from_reader(io::stdin().lock()) } else { LinearProgram::read(file) }
+}
+
+fn in_form(file: &Path, form: FormName) -> Result<String, Error> {
+    let program = read(file)?;
+    Ok(match form {
+        FormName::Standard => program.standard_form()?.to_string(),
+        FormName::Equational => program.equational_form()?.to_string(),
+        FormName::Dual => program.dual()?.to_string(),
+    })
+}
+
+/// A reader that stops early is no error.
+fn print(text: &str, exit: Exit) -> Exit {
+    match io::stdout().write_all(text.as_bytes()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => complain(&error),
+        _ => exit,
+    }
 }
 
 fn complain(error: &dyn std::error::Error) -> Exit {
     // With stderr closed too, the exit code is all that is left.
     let _ = writeln!(io::stderr(), "error: {error}");
     Exit::BadInput
-}
-
-fn solve(options: &Solve) -> Result<Exit, Error> {
-    let mut program = LinearProgram::read(&options.file)?;
-    if options.relax {
-        program = program.relax()?;
-    }
-    if let Some(limit) = options.time_limit {
-        program = program.time_limit(limit);
-    }
-    if let Some(threads) = options.threads {
-        program = program.threads(threads.get());
-    }
-    if options.log {
-        program = program.log();
-    }
-    let result = match options.solver {
-        None => program.solve(),
-        Some(SolverName::BranchAndCut) => program.solve_with(BranchAndCut::default()),
-        Some(SolverName::InteriorPoint) => program.solve_with(InteriorPoint::default()),
-        Some(SolverName::Simplex) => program.solve_with(Simplex::default()),
-    };
-    let (status, exit) = match &result {
-        Ok(solution) if solution.status() == Status::Stopped => ("stopped".to_owned(), Exit::NoConclusion),
-        Ok(solution) => (solution.status().to_string(), Exit::Conclusion),
-        Err(Error::Infeasible(_)) => ("infeasible".to_owned(), Exit::Conclusion),
-        Err(Error::Unbounded(_)) => ("unbounded".to_owned(), Exit::Conclusion),
-        Err(Error::NotConverged(_)) => ("not converged".to_owned(), Exit::NoConclusion),
-        Err(error) => return Err(error.clone()),
-    };
-    let text = match &result {
-        _ if options.json => format!("{}\n", json::describe(&program, &status, &result)),
-        Ok(solution) if options.all => format!("{solution:#}"),
-        Ok(solution) => solution.to_string(),
-        Err(error) => format!("status: {status}\n{error}\n"),
-    };
-    Ok(match io::stdout().write_all(text.as_bytes()) {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => complain(&error),
-        _ => exit,
-    })
 }

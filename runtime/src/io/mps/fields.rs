@@ -1,6 +1,4 @@
-//! Splits a line of an MPS file into fields, and reads its numbers.
-
-use super::INFINITE;
+//! Splits a line of an MPS file into fields.
 
 #[derive(Clone, Copy)]
 pub(super) enum Layout {
@@ -40,24 +38,4 @@ impl Layout {
         }
         Ok(())
     }
-}
-
-/// A field as a message shows it: quoted, escaped and not too long.
-pub(super) fn quoted(field: &str) -> String {
-    let shown: String = field.chars().take(60).collect();
-    format!("{shown:?}{}", if shown.len() < field.len() { "..." } else { "" })
-}
-
-fn number(field: &str) -> Result<f64, String> {
-    let parsed = field.parse().or_else(|_| field.replace(['d', 'D'], "e").parse());
-    parsed.ok().filter(|value: &f64| !value.is_nan()).ok_or_else(|| format!("{} is not a number", quoted(field)))
-}
-
-pub(super) fn coefficient(field: &str) -> Result<f64, String> {
-    number(field)
-        .and_then(|value| if value.is_finite() { Ok(value) } else { Err(format!("{} is not finite", quoted(field))) })
-}
-
-pub(super) fn bound(field: &str) -> Result<f64, String> {
-    number(field).map(|value| if value.abs() >= INFINITE { value * f64::INFINITY } else { value })
 }

@@ -6,6 +6,3 @@ mod writer;
 
 pub(super) use reader::read;
 pub(super) use writer::write;
-
-/// Bounds and right-hand sides of this size or more stand for infinity.
-const INFINITE: f64 = 1e20;

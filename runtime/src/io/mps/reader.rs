@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::fields::{Layout, bound, coefficient, quoted};
-use crate::io::{Contents, Mistake};
+use super::fields::Layout;
+use crate::io::{Contents, Mistake, bound, coefficient, quoted};
 use crate::linalg::SparseMatrix;
 use crate::problem::{Bounds, Domain, LinearProblem, ListedNames, Sense};
 
@@ -11,7 +11,6 @@ type Parsed<T = ()> = Result<T, String>;
 
 /// Tries the free layout and then the fixed one. If both fail, the one that got further is reported.
 pub(in crate::io) fn read(text: &str) -> Result<Contents, Mistake> {
-    let text = text.trim_start_matches('\u{feff}');
     read_as(text, Layout::Free)
         .or_else(|free| read_as(text, Layout::Fixed).map_err(|fixed| if fixed.line > free.line { fixed } else { free }))
 }

@@ -1,11 +1,8 @@
 //! Writes free MPS text, with every number exact.
 
-use super::INFINITE;
+use crate::io::{LONGEST_NAME, check_bounds};
 use crate::linalg::SparseMatrix;
 use crate::problem::{Bounds, Domain, LinearProblem, Names, Sense, UniqueNames};
-
-/// Other solvers cut longer names short.
-const LONGEST_NAME: usize = 240;
 
 /// Drops quotes, and replaces what would end a field or start a comment.
 fn legal(name: &str) -> String {
@@ -34,27 +31,14 @@ fn encode(bounds: Bounds) -> (char, f64, Option<f64>) {
     }
 }
 
-fn check(bounds: Bounds, name: impl Fn() -> String) -> Result<(), String> {
-    match [bounds.lower, bounds.upper, bounds.width()].into_iter().find(|end| end.is_finite() && end.abs() >= INFINITE)
-    {
-        Some(end) => Err(format!("{}: MPS files cannot tell the bound {end:e} from infinity", name())),
-        None => Ok(()),
-    }
-}
-
 pub(in crate::io) fn write(
     problem: &LinearProblem,
     hessian: &SparseMatrix,
     names: &dyn Names,
 ) -> Result<String, String> {
-    for (j, &bounds) in problem.columns.iter().enumerate() {
-        check(bounds, || names.column(j))?;
-    }
-    for (i, &bounds) in problem.rows.iter().enumerate() {
-        check(bounds, || names.describe_row(i))?;
-        if bounds.lower > bounds.upper {
-            return Err(format!("{}: MPS files cannot hold a range whose ends cross", names.describe_row(i)));
-        }
+    check_bounds(problem, names)?;
+    if let Some(i) = problem.rows.iter().position(|bounds| bounds.lower > bounds.upper) {
+        return Err(format!("{}: MPS files cannot hold a range whose ends cross", names.describe_row(i)));
     }
     let (mut row_names, mut column_names) = (UniqueNames::default(), UniqueNames::default());
     let rows: Vec<String> = (0..problem.rows.len()).map(|i| row_names.claim(legal(&names.row(i)))).collect();

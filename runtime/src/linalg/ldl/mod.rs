@@ -3,6 +3,7 @@
 //! It needs no pivoting on positive definite and quasi-definite matrices (Vanderbei 1995),
 //! and on any matrix where it completes, the signs in `D` are the inertia.
 
+mod dense;
 mod simplicial;
 mod supernodal;
 mod symbolic;

@@ -2,16 +2,22 @@
 
 use std::ops::Range;
 
-use nalgebra::{DMatrixView, DMatrixViewMut};
-
+use super::dense::{Block, subtract_product};
 use super::symbolic::{ROOT, Symbolic};
 use crate::linalg::{axpy, dot};
 
 /// Wider supernodes are cut into panels, so that most work is in matrix products.
 const WIDEST: usize = 64;
 
-/// Products with fewer multiplications skip the set-up of the blocked routine.
-const SMALL_PRODUCT: usize = 4000;
+/// Within a panel, this many columns at a time are eliminated without a matrix product.
+const STRIP: usize = 16;
+
+/// How many columns of earlier panels are gathered for one product.
+const GATHERED: usize = 128;
+
+/// About how many nanoseconds it takes to move an entry to its row, and to multiply in a large product.
+const MOVE: f64 = 1.0;
+const MULTIPLY: f64 = 0.07;
 
 struct Panel {
     columns: Range<usize>,
@@ -23,7 +29,6 @@ struct Panel {
 
 pub(super) struct Supernodal {
     panels: Vec<Panel>,
-    panel_of: Vec<u32>,
     rows: Vec<u32>,
     values: Vec<f64>,
     /// Where each entry of the matrix goes.
@@ -33,6 +38,9 @@ pub(super) struct Supernodal {
     local_row: Vec<u32>,
     scaled: Vec<f64>,
     product: Vec<f64>,
+    /// Columns of earlier panels, spread over the rows of the current one, and their pivots.
+    gathered: Vec<f64>,
+    pivots: Vec<f64>,
 }
 
 /// Joins a column to the next if that is its parent and few zeros have to be stored.
@@ -91,8 +99,9 @@ impl Supernodal {
         }
         let tallest = panels.iter().map(|panel| panel.rows.len()).max().unwrap_or(0);
         let (values, local_row) = (vec![0.0; offset], vec![0; n]);
-        let (scaled, product) = (vec![0.0; WIDEST * WIDEST], vec![0.0; tallest * WIDEST]);
-        Self { panels, panel_of, rows, values, destinations, updaters, local_row, scaled, product }
+        let (scaled, product) = (vec![0.0; GATHERED * WIDEST], vec![0.0; tallest * WIDEST]);
+        let (gathered, pivots) = (vec![0.0; tallest * GATHERED], Vec::new());
+        Self { panels, rows, values, destinations, updaters, local_row, scaled, product, gathered, pivots }
     }
 
     pub fn factor(
@@ -110,46 +119,62 @@ impl Supernodal {
                 let (source, first) = self.updaters[p][k];
                 self.update(p, source as usize, first as usize, diagonal);
             }
+            self.subtract_gathered(p);
             self.eliminate(p, diagonal, accept)?;
         }
         Ok(())
     }
 
-    /// Subtracts from panel `p` what the rows of `source` from `first` on contribute.
+    /// Subtracts from panel `p` what the rows of `source` from `first` on contribute, by the cheapest of three ways.
     fn update(&mut self, p: usize, source: usize, first: usize, diagonal: &[f64]) {
+        if self.pivots.len() + self.panels[source].columns.len() > GATHERED {
+            self.subtract_gathered(p);
+        }
         let (target, source) = (&self.panels[p], &self.panels[source]);
-        let rows = &self.rows[source.rows.clone()][first..];
-        let hits = rows.partition_point(|&i| self.panel_of[i as usize] as usize == p);
-        let (height, stride, depth) = (rows.len(), source.rows.len(), source.columns.len());
+        let (rows, pivots) = (&self.rows[source.rows.clone()][first..], &diagonal[source.columns.clone()]);
+        let hits = rows.partition_point(|&i| (i as usize) < target.columns.end);
+        let (height, depth, tall, wide) = (rows.len(), pivots.len(), target.rows.len(), target.columns.len());
         let (earlier, own) = self.values.split_at_mut(target.offset);
-        let block = &earlier[source.offset + first..];
-        let (scaled, product) = (&mut self.scaled[..depth * hits], &mut self.product[..height * hits]);
-        for (c, weights) in scaled.chunks_exact_mut(depth).enumerate() {
-            (0..depth).for_each(|k| weights[k] = block[k * stride + c] * diagonal[source.columns.start + k]);
-        }
-        if height * hits * depth < SMALL_PRODUCT || depth.min(hits) <= 5 {
-            for (c, (column, weights)) in product.chunks_exact_mut(height).zip(scaled.chunks_exact(depth)).enumerate() {
-                column[c..].fill(0.0);
-                (0..depth).for_each(|k| axpy(weights[k], &block[k * stride + c..], &mut column[c..]));
+        let block = Block { values: &earlier[source.offset + first..], height, stride: source.rows.len() };
+        let local = |i: &u32| self.local_row[*i as usize] as usize;
+        let (top, left) = (local(&rows[0]), rows[0] as usize - target.columns.start);
+        let is_contiguous = local(&rows[height - 1]) == top + height - 1;
+
+        let gathering = (depth * tall) as f64 * (0.5 * MOVE + MULTIPLY * wide as f64);
+        let moving = if is_contiguous && depth > 4 { 0.3 * MOVE } else { MOVE };
+        if wide > 5 && gathering < (height * hits) as f64 * (moving + 1.3 * MULTIPLY * depth as f64) {
+            let spread = &mut self.gathered[self.pivots.len() * tall..][..depth * tall];
+            spread.fill(0.0);
+            for (k, column) in spread.chunks_exact_mut(tall).enumerate() {
+                rows.iter().zip(block.column(k)).for_each(|(i, &value)| column[local(i)] = value);
             }
-        } else {
-            let left = DMatrixView::from_slice_with_strides(block, height, depth, 1, stride);
-            let right = DMatrixView::from_slice(scaled, depth, hits);
-            DMatrixViewMut::from_slice(product, height, hits).gemm(1.0, &left, &right, 0.0);
-        }
-        let top = self.local_row[rows[0] as usize] as usize;
-        let contiguous = self.local_row[rows[height - 1] as usize] as usize == top + height - 1;
-        for (c, amounts) in product.chunks_exact(height).enumerate() {
-            let column = &mut own[(rows[c] as usize - target.columns.start) * target.rows.len()..];
-            if contiguous {
-                axpy(-1.0, &amounts[c..], &mut column[top + c..]);
-            } else {
+            self.pivots.extend_from_slice(pivots);
+        } else if is_contiguous {
+            subtract_product(block, pivots, hits, &mut self.scaled, &mut own[left * tall + top..], tall);
+        } else if let [pivot] = pivots {
+            for (c, &value) in block.column(0)[..hits].iter().enumerate() {
+                let column = &mut own[local(&rows[c]) * tall..];
                 rows[c..]
                     .iter()
-                    .zip(&amounts[c..])
-                    .for_each(|(&i, amount)| column[self.local_row[i as usize] as usize] -= amount);
+                    .zip(&block.column(0)[c..])
+                    .for_each(|(i, other)| column[local(i)] -= value * pivot * other);
+            }
+        } else {
+            let product = &mut self.product[..height * hits];
+            product.fill(0.0);
+            subtract_product(block, pivots, hits, &mut self.scaled, product, height);
+            for (c, amounts) in product.chunks_exact(height).enumerate() {
+                let column = &mut own[local(&rows[c]) * tall..];
+                rows[c..].iter().zip(&amounts[c..]).for_each(|(i, amount)| column[local(i)] += amount);
             }
         }
+    }
+
+    fn subtract_gathered(&mut self, p: usize) {
+        let Panel { columns, rows, offset } = &self.panels[p];
+        let block = Block { values: &self.gathered, height: rows.len(), stride: rows.len() };
+        subtract_product(block, &self.pivots, columns.len(), &mut self.scaled, &mut self.values[*offset..], rows.len());
+        self.pivots.clear();
     }
 
     fn eliminate(
@@ -159,16 +184,25 @@ impl Supernodal {
         accept: &mut dyn FnMut(usize, f64) -> Option<f64>,
     ) -> Result<(), usize> {
         let Panel { columns, rows, offset } = &self.panels[p];
-        let (block, height) = (&mut self.values[*offset..], rows.len());
+        let (panel, height) = (&mut self.values[*offset..], rows.len());
         for (c, j) in columns.clone().enumerate() {
-            let (done, rest) = block.split_at_mut(c * height);
-            let column = &mut rest[c..height];
-            for (earlier, pivot) in done.chunks_exact(height).zip(&diagonal[columns.start..]) {
-                axpy(-earlier[c] * pivot, &earlier[c..], column);
+            // A strip's first column brings in all earlier strips, for the whole strip at once.
+            let (from, width) = if c % STRIP == 0 { (0, STRIP.min(columns.len() - c)) } else { (c - c % STRIP, 1) };
+            let (done, rest) = panel.split_at_mut(c * height);
+            if c > 0 {
+                let block = Block { values: &done[from * height + c..], height: height - c, stride: height };
+                subtract_product(
+                    block,
+                    &diagonal[columns.start + from..j],
+                    width,
+                    &mut self.scaled,
+                    &mut rest[c..],
+                    height,
+                );
             }
-            diagonal[j] = accept(j, column[0]).ok_or(j)?;
+            diagonal[j] = accept(j, rest[c]).ok_or(j)?;
             let inverse = 1.0 / diagonal[j];
-            column.iter_mut().for_each(|entry| *entry *= inverse);
+            rest[c..height].iter_mut().for_each(|entry| *entry *= inverse);
         }
         Ok(())
     }

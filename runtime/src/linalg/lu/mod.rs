@@ -85,6 +85,10 @@ impl Lu {
         self.eta_rows.len()
     }
 
+    pub fn entries(&self) -> usize {
+        self.pivots.lower.len() + self.pivots.upper.len()
+    }
+
     /// Roughly how many entries the last factorization touched.
     pub fn factor_work(&self) -> usize {
         self.pivots.work

@@ -56,7 +56,7 @@ impl<S: Solved, H> Model<S, H> {
     /// If the model is not linear in real variables, a limit is reached, or there is no exact optimum.
     /// A model can lack one by less than any tolerance; for the reasons of one that clearly does, use `solve()`.
     pub fn certify(&self) -> Result<Certified, Error> {
-        let (names, monitor) = (S::__names(&self.catalog), &mut Monitor::new(self.options.limits, None));
+        let (names, monitor) = (S::__names(&self.catalog), &mut Monitor::new(self.options.limits.clone(), None));
         let problem = self.content.continuous(&*names, "certification")?;
         self.content.refuse_crossed_bounds(&*names)?;
         let rough = Simplex::default().run(&problem, None, Care::Normal, monitor);

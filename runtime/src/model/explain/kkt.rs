@@ -66,19 +66,10 @@ impl<S: Solved, H> Model<S, H> {
     pub fn kkt_at(&self, point: &[f64]) -> Result<KktAnalysis, Error> {
         let (problem, names, user) = (self.content.linear_part()?, S::__names(&self.catalog), "the KKT analysis");
         self.content.refuse_integers(&*names, user).and(self.content.refuse_lazy(user))?;
-        let (n, mut x) = (problem.columns.len(), point.to_vec());
-        if n > MOST_ANALYZED || self.content.objective == crate::model::content::Curve::Closure {
+        if problem.columns.len() > MOST_ANALYZED || self.content.objective == crate::model::content::Curve::Closure {
             return Err(Error::unsupported(format!("{user} takes no closures, and at most {MOST_ANALYZED} variables")));
         }
-        let declared = (0..n).filter(|&j| names.is_declared_column(j)).count();
-        if x.len() != declared && x.len() != n {
-            return Err(Error::invalid(format!(
-                "expected {declared} numbers, one per variable, but there are {}",
-                x.len()
-            )));
-        }
-        x.resize(n, 0.0);
-        self.content.pieces.tighten(&mut x);
+        let x = self.content.completed(point, &*names)?;
         let (mut first, mut second) =
             (Evaluation::new(&problem, &self.content.graph), Evaluation::new(&problem, &self.content.graph));
         let local = Local::of(&mut first, &x);

@@ -13,5 +13,6 @@ pub use conflict::Conflict;
 pub use duality::DualityCheck;
 pub use kkt::{KktAnalysis, SecondOrder};
 pub use relaxation::Relaxation;
+pub(crate) use sensitivity::Ranged;
 pub use sensitivity::Sensitivity;
 pub(crate) use subsystem::Subsystem;

@@ -46,7 +46,7 @@ impl<S: Solved, H> Model<S, H> {
         }
         listed.columns.resize(n + 2 * m, "a change".to_owned());
         let mut program = LinearProgram::named(elastic, listed);
-        program.options.limits = self.options.limits;
+        program.options.limits = self.options.limits.clone();
         let best = program.solve()?;
         let changes =
             best.values()[n..].chunks(2).map(|pair| pair[0] - pair[1]).enumerate().filter(|change| change.1 != 0.0);

@@ -22,6 +22,8 @@ pub use crate::problem::graph::{
 pub use builder::{Builder, Indexed, Relation};
 pub use data::{ByClone, ByReference, Item, Number, PassThrough, greater, lesser};
 pub use reader::{Catalog, Reader, Report, covariance};
+#[cfg(feature = "serde")]
+pub use {super::serialize::solution as serialize_solution, serde};
 
 /// Imported by glob beside the item form, so that `Model` needs no `use` but may have one.
 pub mod model_type {

@@ -44,22 +44,34 @@ pub(super) enum Choice {
     Nothing,
 }
 
+/// A column, a side, and a rise in the objective per unit that was seen there.
+pub(super) type Lesson = (usize, usize, f64);
+
 /// The mean rise in the objective per unit, down and up. The last entry is over all columns.
+#[derive(Clone)]
 pub(super) struct PseudoCosts {
     means: Vec<[(f64, u32); 2]>,
     strong_iterations: u64,
+    /// What other threads are yet to be told, if there are any.
+    pub news: Option<Vec<Lesson>>,
 }
 
 impl PseudoCosts {
     pub fn new(columns: usize) -> Self {
-        Self { means: vec![[(1.0, 0); 2]; columns + 1], strong_iterations: 0 }
+        Self { means: vec![[(1.0, 0); 2]; columns + 1], strong_iterations: 0, news: None }
     }
 
     pub fn record(&mut self, branch: &Branch, rise: f64) {
-        for k in [branch.column, self.means.len() - 1] {
-            let (mean, count) = &mut self.means[k][branch.side()];
+        let lesson = (branch.column, branch.side(), rise.max(0.0) / branch.distance.abs().max(1e-3));
+        self.news.iter_mut().for_each(|news| news.push(lesson));
+        self.learn(lesson);
+    }
+
+    pub fn learn(&mut self, (column, side, rise): Lesson) {
+        for k in [column, self.means.len() - 1] {
+            let (mean, count) = &mut self.means[k][side];
             *count = count.saturating_add(1);
-            *mean += (rise.max(0.0) / branch.distance.abs().max(1e-3) - *mean) / f64::from(*count);
+            *mean += (rise - *mean) / f64::from(*count);
         }
     }
 

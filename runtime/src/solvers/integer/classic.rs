@@ -2,7 +2,7 @@
 
 use super::{Offer, SearchOutcome, is_fractional};
 use crate::linalg::exact::{Arithmetic, Rational};
-use crate::problem::{Bounds, Domain, LinearProblem, Monitor, Progress};
+use crate::problem::{Bounds, Domain, Fate, LinearProblem, Monitor, Progress, TreeNode};
 use crate::solvers::PivotRule;
 use crate::solvers::simplex::{Relaxation, Relaxed};
 use crate::solvers::tableau::{Grid, Stop, Variant, run};
@@ -70,7 +70,7 @@ pub(crate) fn branch(
     offer: &mut Offer,
     monitor: &mut Monitor,
 ) -> SearchOutcome {
-    let mut open = std::collections::VecDeque::from([(f64::NEG_INFINITY, Vec::<(usize, Bounds)>::new())]);
+    let mut open = std::collections::VecDeque::from([(f64::NEG_INFINITY, Vec::<(usize, Bounds)>::new(), None)]);
     let mut outcome = SearchOutcome { best: f64::INFINITY, bound: f64::INFINITY, nodes: 0, is_unbounded: false };
     while !open.is_empty() && monitor.limit().is_none() && outcome.nodes < MOST_NODES {
         let next = match order {
@@ -78,35 +78,37 @@ pub(crate) fn branch(
             NodeOrder::BreadthFirst => 0,
             NodeOrder::BestFirst => (0..open.len()).min_by(|&a, &b| open[a].0.total_cmp(&open[b].0)).unwrap_or(0),
         };
-        let Some((inherited, path)) = open.remove(next) else { break };
+        let Some((inherited, path, parent)) = open.remove(next) else { break };
         let mut bounds = problem.columns.clone();
         path.iter().for_each(|&(j, range)| bounds[j] = bounds[j].intersect(range));
         outcome.nodes += 1;
         let found =
             if bounds.iter().any(|range| range.is_empty()) { Estimate::Infeasible } else { estimate(&bounds, monitor) };
-        let (value, verdict) = match found {
-            Estimate::Infeasible => (None, "infeasible"),
-            Estimate::Bounded(value, ..) if value >= outcome.best - 1e-9 * value.abs() => (Some(value), "pruned"),
+        let (value, fate) = match found {
+            Estimate::Infeasible => (None, Fate::Infeasible),
+            Estimate::Bounded(value, ..) if value >= outcome.best - 1e-9 * value.abs() => (Some(value), Fate::Pruned),
             Estimate::Bounded(value, _, Some((j, floor))) => {
                 let sides = [Bounds::new(f64::NEG_INFINITY, floor), Bounds::new(floor + 1.0, f64::INFINITY)];
-                open.extend(sides.map(|side| (value, path.iter().copied().chain([(j, side)]).collect())));
-                (Some(value), "branched")
+                open.extend(sides.map(|side| {
+                    (value, path.iter().copied().chain([(j, side)]).collect(), Some(outcome.nodes as usize - 1))
+                }));
+                (Some(value), Fate::Branched)
             }
             Estimate::Bounded(value, x, None) => {
                 match offer(&x, monitor).filter(|found| *found <= value + 1e-7 * value.abs().max(1.0)) {
                     Some(found) => {
                         outcome.best = outcome.best.min(found);
-                        (Some(found), "solution")
+                        (Some(found), Fate::Solution)
                     }
                     None => {
                         outcome.bound = outcome.bound.min(value);
-                        (Some(value), "undecided")
+                        (Some(value), Fate::Undecided)
                     }
                 }
             }
             Estimate::Unknown => {
                 outcome.bound = outcome.bound.min(inherited);
-                (None, "undecided")
+                (None, Fate::Undecided)
             }
         };
         let sign = monitor.objective_sign;
@@ -117,8 +119,11 @@ pub(crate) fn branch(
             });
             let value =
                 value.map(|value| format!("{}, ", (sign * value * 1e6).round() / 1e6 + 0.0)).unwrap_or_default();
-            Progress::new(outcome.best, 0.0)
-                .noting(format!("{}{decision}: {value}{verdict}", "  ".repeat(path.len().min(40))))
+            Progress::of_node(outcome.best, TreeNode { parent, fate }).noting(format!(
+                "{}{decision}: {value}{}",
+                "  ".repeat(path.len().min(40)),
+                fate.word()
+            ))
         });
     }
     SearchOutcome {
@@ -193,7 +198,7 @@ pub(crate) fn greedy(problem: &LinearProblem, bounds: &[Bounds]) -> Estimate {
 /// coefficients and its right-hand side, for `coefficients * x >= rhs`.
 pub(crate) fn gomory(
     grid: &mut Grid<Rational>,
-    show: &dyn Fn(&[Rational], &Rational) -> String,
+    show: &mut dyn FnMut(&[Rational], &Rational) -> Progress,
     monitor: &mut Monitor,
 ) -> Stop {
     let fraction = |value: &Rational| value.clone() - value.floor();
@@ -209,7 +214,9 @@ pub(crate) fn gomory(
         grid.add_cut(&coefficients, &rhs);
         stop = run(grid, Variant::Dual, PivotRule::Bland, |_, _| monitor.limit().is_none());
         monitor.record(Progress::default);
-        monitor.report(|| Progress::new(-grid.objective().real(), 0.0).noting(show(&coefficients, &rhs)));
+        let mut progress = show(&coefficients, &rhs);
+        progress.objective = -grid.objective().real();
+        monitor.report(|| progress);
     }
     Stop::Interrupted
 }

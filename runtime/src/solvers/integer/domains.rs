@@ -11,6 +11,7 @@ const MARGIN: f64 = 1e-6;
 /// The bounds cannot all hold.
 pub(super) struct Empty;
 
+#[derive(Clone)]
 pub(super) struct Domains {
     rows: SparseMatrix,
     limits: Vec<Bounds>,

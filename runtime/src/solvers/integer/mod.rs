@@ -9,6 +9,7 @@ mod heuristics;
 mod jump;
 pub(crate) mod nonlinear;
 mod open;
+mod parallel;
 mod root;
 mod search;
 #[cfg(test)]

@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 
 /// The least rank comes out first, and among equals the latest.
+#[derive(Clone)]
 pub(super) struct Ranked<T> {
     pub rank: f64,
     pub serial: u64,

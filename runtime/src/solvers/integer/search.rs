@@ -83,6 +83,9 @@ pub(super) struct Search<'a, 'b> {
     pub nodes: u64,
     pub heuristic_iterations: u64,
     pub first_iteration: u64,
+    /// The work that other threads have done, and the work at which this one pauses.
+    pub work: u64,
+    pub last_work: u64,
 }
 
 fn granularity(problem: &LinearProblem) -> f64 {
@@ -113,6 +116,20 @@ impl<'a, 'b> Search<'a, 'b> {
             nodes: 0,
             heuristic_iterations: 0,
             first_iteration: 0,
+            work: 0,
+            last_work: u64::MAX,
+        }
+    }
+
+    /// Makes a search in the same state as this one, on another thread.
+    pub fn copier(&self) -> impl for<'c, 'd> FnOnce(Hooks<'c, 'd>) -> Search<'c, 'd> + Send + use<> {
+        let (problem, domains, pseudo_costs) = (self.problem.clone(), self.domains.clone(), self.pseudo_costs.clone());
+        let Self { model_rows, budget, nodes, heuristic_iterations, first_iteration, .. } = *self;
+        let basis = self.lp.basis();
+        move |hooks| {
+            let mut copy = Search::new(problem, budget, hooks);
+            copy.lp.load(&basis);
+            Search { model_rows, domains, pseudo_costs, nodes, heuristic_iterations, first_iteration, ..copy }
         }
     }
 

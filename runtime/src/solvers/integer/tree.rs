@@ -1,7 +1,7 @@
 //! The tree: take the open node with the best bound, and plunge from it.
 
 use std::collections::BinaryHeap;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::branching::{Branch, Choice};
 use super::domains::Empty;
@@ -20,10 +20,11 @@ const PLUNGE_SHARE: f64 = 0.5;
 /// The search may still restart within this many nodes.
 const EARLY_NODES: u64 = 1000;
 
-struct Node {
+#[derive(Clone)]
+pub(super) struct Node {
     bound: f64,
     decisions: Vec<(usize, Bounds)>,
-    basis: Rc<Basis>,
+    basis: Arc<Basis>,
     branch: Option<Branch>,
 }
 
@@ -33,6 +34,28 @@ impl Node {
     }
 }
 
+/// What is left of the tree.
+pub(super) struct Frontier {
+    pub open: BinaryHeap<Ranked<Node>>,
+    /// The least bound of the nodes that were closed without a proof.
+    pub closed_bound: f64,
+    /// The best objective when the root's reduced costs were last applied.
+    priced_for: f64,
+}
+
+impl Frontier {
+    pub fn new(priced_for: f64) -> Self {
+        Self { open: BinaryHeap::new(), closed_bound: f64::INFINITY, priced_for }
+    }
+}
+
+pub(super) enum Turn {
+    Plunge,
+    /// With the bound so far.
+    Restart(f64),
+    End(SearchOutcome),
+}
+
 enum Visit {
     /// Nothing better lies below, or nothing that beats this bound.
     Closed(f64),
@@ -40,38 +63,72 @@ enum Visit {
 }
 
 impl Search<'_, '_> {
+    /// The work of a node beside its simplex iterations, in such iterations.
+    pub const NODE_WORK: u64 = 8;
+
     pub fn explore(&mut self, root: Root, monitor: &mut Monitor) -> SearchOutcome {
-        let first = Node { bound: root.bound, decisions: Vec::new(), basis: Rc::new(self.lp.basis()), branch: None };
-        let (mut open, mut closed_bound, mut priced_for) =
-            (BinaryHeap::from([first.ranked(0)]), f64::INFINITY, self.budget.best);
-        while let Some(Ranked { item: node, .. }) = open.pop() {
-            let bytes =
-                open.len() * (self.problem.columns.len() + self.problem.rows.len() + 24 * node.decisions.len() + 200);
-            if self.is_settled(node.bound) || self.must_stop(monitor) || bytes > MOST_BYTES {
-                return self.outcome(node.bound.min(closed_bound));
+        let (mut frontier, basis) = (Frontier::new(self.budget.best), Arc::new(self.lp.basis()));
+        frontier.open.push(Node { bound: root.bound, decisions: Vec::new(), basis, branch: None }.ranked(0));
+        let (alone_until, may_share) =
+            (self.work_at(monitor) + self.round_work(), self.budget.depth == 0 && self.hooks.separate.is_none());
+        loop {
+            let shares =
+                may_share && self.work_at(monitor) > alone_until && frontier.open.len() > 1 && monitor.threads() > 1;
+            let turn = if shares {
+                self.explore_together(&mut frontier, &root, monitor)
+            } else {
+                self.next_turn(&mut frontier, &root, monitor)
+            };
+            match turn {
+                Turn::Plunge => self.plunge(&mut frontier, monitor),
+                Turn::Restart(bound) => return self.restart(bound, monitor),
+                Turn::End(outcome) => return outcome,
             }
-            self.domains.undo(0);
-            if std::mem::replace(&mut priced_for, self.budget.best) > self.budget.best {
-                if self.fix_by_reduced_costs(&root).is_err() {
-                    break;
-                }
-                self.make_global();
-                if self.nodes < EARLY_NODES && self.is_worth_restarting() {
-                    return self.restart(node.bound.min(closed_bound), monitor);
-                }
-            }
-            self.report(node.bound.min(closed_bound), monitor);
-            closed_bound = closed_bound.min(self.plunge(node, &mut open, monitor));
         }
-        self.outcome(closed_bound)
+    }
+
+    pub fn work_at(&self, monitor: &Monitor) -> u64 {
+        monitor.iterations() + Self::NODE_WORK * self.nodes
+    }
+
+    /// Goes back to the root, and applies there what a better solution allows.
+    pub fn next_turn(&mut self, frontier: &mut Frontier, root: &Root, monitor: &mut Monitor) -> Turn {
+        let Some(Ranked { item: node, .. }) = frontier.open.peek() else {
+            return Turn::End(self.outcome(frontier.closed_bound));
+        };
+        let (size, bound) =
+            (self.problem.columns.len() + self.problem.rows.len(), node.bound.min(frontier.closed_bound));
+        let bytes = frontier.open.len() * (size + 24 * node.decisions.len() + 200);
+        if self.is_settled(node.bound) || self.must_stop(monitor) || bytes > MOST_BYTES {
+            return Turn::End(self.outcome(bound));
+        }
+        self.domains.undo(0);
+        if std::mem::replace(&mut frontier.priced_for, self.budget.best) > self.budget.best {
+            if self.fix_by_reduced_costs(root).is_err() {
+                frontier.open.clear();
+                return Turn::End(self.outcome(frontier.closed_bound));
+            }
+            self.make_global();
+            if self.nodes < EARLY_NODES && self.is_worth_restarting() && !monitor.is_helper() {
+                return Turn::Restart(bound);
+            }
+        }
+        self.report(bound, monitor);
+        Turn::Plunge
     }
 
     fn must_stop(&self, monitor: &Monitor) -> bool {
-        self.nodes >= self.budget.nodes || monitor.limit().is_some()
+        self.nodes >= self.budget.nodes || self.work_at(monitor) >= self.last_work || monitor.limit().is_some()
+    }
+
+    pub fn plunge(&mut self, frontier: &mut Frontier, monitor: &mut Monitor) {
+        if let Some(Ranked { item: node, .. }) = frontier.open.pop() {
+            frontier.closed_bound = frontier.closed_bound.min(self.descend(node, &mut frontier.open, monitor));
+        }
     }
 
     /// Returns the bound of the node at which it ended, if that was closed without a proof.
-    fn plunge(&mut self, mut node: Node, open: &mut BinaryHeap<Ranked<Node>>, monitor: &mut Monitor) -> f64 {
+    fn descend(&mut self, mut node: Node, open: &mut BinaryHeap<Ranked<Node>>, monitor: &mut Monitor) -> f64 {
         if node.decisions.iter().try_for_each(|&(j, bounds)| self.domains.restrict(j, bounds)).is_err() {
             return f64::INFINITY;
         }
@@ -82,10 +139,10 @@ impl Search<'_, '_> {
                 Visit::Closed(bound) => return bound,
                 Visit::Split(bound, branches) => (bound, branches),
             };
-            let (basis, serial) = (Rc::new(self.lp.basis()), 2 * self.nodes);
+            let (basis, serial) = (Arc::new(self.lp.basis()), 2 * self.nodes);
             let child = |branch: Branch| {
                 let decisions = node.decisions.iter().copied().chain([(branch.column, branch.bounds)]).collect();
-                Node { bound, decisions, basis: Rc::clone(&basis), branch: Some(branch) }
+                Node { bound, decisions, basis: Arc::clone(&basis), branch: Some(branch) }
             };
             open.push(child(far).ranked(serial));
             node = child(near);

@@ -7,6 +7,7 @@ mod sides;
 
 use crate::forms::presolve::{presolve, presolve_quadratic};
 use crate::linalg::SparseMatrix;
+use crate::linalg::kkt::{Kind, Kkt};
 use crate::problem::{Basis, Conclusion, LinearOutcome, LinearProblem, Monitor, PrimalDual};
 use crate::solvers::simplex::crossover;
 use convex::Request;
@@ -14,6 +15,8 @@ use convex::Request;
 /// The error at which crossover starts, and the largest from which it is worth a try.
 const CROSSOVER_ERROR: f64 = 1e-9;
 const WORST_CROSSOVER_ERROR: f64 = 1e-3;
+
+const TYPICAL_ITERATIONS: f64 = 22.0;
 
 /// The method aims at this share of the tolerance, which costs about one more step and gives the point more digits.
 const AIM: f64 = 0.01;
@@ -81,7 +84,20 @@ impl InteriorPoint {
     }
 }
 
-fn solve_and_cross(problem: &LinearProblem, monitor: &mut Monitor) -> LinearOutcome {
+/// The work of a typical solve in about nanoseconds, apart from that of the factors.
+pub(crate) fn least_work(problem: &LinearProblem) -> f64 {
+    TYPICAL_ITERATIONS * (25 * problem.matrix.nonzeros() + 200 * (problem.rows.len() + problem.columns.len())) as f64
+}
+
+/// Finding it takes a fill-reducing order.
+pub(crate) fn whole_work(problem: &LinearProblem) -> f64 {
+    let (n, hessian) = (problem.columns.len(), SparseMatrix::zero_diagonal(problem.columns.len()));
+    let (factoring, solving) =
+        Kkt::new(&hessian, &problem.matrix, |at| at >= n || !problem.columns[at].is_free(), Kind::Convex).work();
+    least_work(problem) + TYPICAL_ITERATIONS * (0.2 * factoring + 4.0 * solving)
+}
+
+pub(crate) fn solve_and_cross(problem: &LinearProblem, monitor: &mut Monitor) -> LinearOutcome {
     let hessian = &SparseMatrix::zero_diagonal(problem.columns.len());
     let request = Request { problem, hessian, start: None, target: CROSSOVER_ERROR };
     let convex::Ending { point, error, limit } = convex::solve(request, &mut |_| true, monitor);

@@ -3,7 +3,7 @@
 use super::linearized::{Factorization, Linearized};
 use crate::problem::Monitor;
 use crate::problem::smooth::{Ending, Objective, Residuals, SmoothOutcome};
-use crate::solvers::LineSearch;
+use crate::solvers::descent::LineSearch;
 use crate::solvers::descent::driver::{Direction, FirstTry, Pace, Point, descend};
 use crate::solvers::stopping::Task;
 

@@ -6,8 +6,8 @@ use crate::linalg::{axpy, dot};
 use crate::problem::Monitor;
 use crate::problem::closures::{differences, full_pattern};
 use crate::problem::smooth::{Ending, Region, Residuals, SmoothOutcome};
+use crate::solvers::descent::{Broyden, LineSearch};
 use crate::solvers::stopping::Task;
-use crate::solvers::{Broyden, LineSearch};
 
 /// After this many rank-one updates, Broyden's method starts again from a true Jacobian.
 const MOST_UPDATES: usize = 100;

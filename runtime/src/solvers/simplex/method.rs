@@ -50,6 +50,10 @@ pub(super) fn drive(method: &mut impl Method, state: &mut State, monitor: &mut M
             Step::Moved => {
                 monitor.record(|| state.progress());
                 fresh = false;
+                state.work_left -= state.iteration_work();
+                if state.work_left < 0.0 {
+                    return Exit::Stopped(Limit::Iterations);
+                }
                 if !state.is_due_for_refactoring() {
                     continue;
                 }

@@ -97,26 +97,40 @@ impl Simplex {
             && care == Care::Normal
             && let Some((reduced, postsolve)) = presolve(problem, monitor)
         {
-            let outcome = postsolve.undo(problem, &reduced, self.run_scaled(&reduced, None, care, monitor));
-            // A certificate must speak of the original rows, so it is found again there.
-            return match outcome.conclusion {
-                Conclusion::Optimal | Conclusion::Stopped(_) => outcome,
-                _ => self.run_scaled(problem, Some(&outcome.basis), care, monitor),
-            };
+            let outcome =
+                postsolve.undo(problem, &reduced, self.run_scaled(&reduced, None, care, f64::INFINITY, monitor));
+            return self.certified(problem, outcome, care, monitor);
         }
-        self.run_scaled(problem, start, care, monitor)
+        self.run_scaled(problem, start, care, f64::INFINITY, monitor)
     }
 
-    fn run_scaled(
+    /// A certificate must speak of the original rows, so after presolve it is found again there.
+    pub(crate) fn certified(
+        &self,
+        problem: &LinearProblem,
+        outcome: LinearOutcome,
+        care: Care,
+        monitor: &mut Monitor,
+    ) -> LinearOutcome {
+        match outcome.conclusion {
+            Conclusion::Optimal | Conclusion::Stopped(_) => outcome,
+            _ => self.run_scaled(problem, Some(&outcome.basis), care, f64::INFINITY, monitor),
+        }
+    }
+
+    /// It stops once it has done the given work, in about nanoseconds.
+    pub(crate) fn run_scaled(
         &self,
         problem: &LinearProblem,
         start: Option<&Basis>,
         care: Care,
+        work: f64,
         monitor: &mut Monitor,
     ) -> LinearOutcome {
         let scaling = if care == Care::Unscaled { Scaling::none(problem) } else { Scaling::balanced(problem) };
         let tolerances = if care == Care::Normal { Tolerances::NORMAL } else { Tolerances::TIGHT };
         let mut engine = Engine::new(scaling.apply(problem), scaling.objective_unit(), self.pricing, tolerances);
+        engine.state.work_left = work;
         if let Some(basis) = start {
             engine.load(basis);
         }

@@ -74,6 +74,7 @@ pub(super) struct State {
     pub pivot_column: WorkVector,
     /// How many times the basis was singular or a pivot was refused.
     pub troubles: usize,
+    pub work_left: f64,
     scratch: WorkVector,
     summed_burden: f64,
     offset: f64,
@@ -106,6 +107,7 @@ impl State {
             pivot_row: Vec::new(),
             pivot_column: WorkVector::new(m),
             troubles: 0,
+            work_left: f64::INFINITY,
             scratch: WorkVector::new(m),
             summed_burden: 0.0,
             offset: problem.offset,
@@ -175,6 +177,14 @@ impl State {
         let updates = self.lu.updates();
         let rebuild = self.lu.factor_work() + 3 * self.matrix.columns.nonzeros() + 10 * self.variables() + 2000;
         updates >= MOST_UPDATES || updates as f64 * self.burden() - self.summed_burden > rebuild as f64
+    }
+
+    /// The work of the last iteration in about nanoseconds, with its share of refactoring.
+    pub fn iteration_work(&self) -> f64 {
+        let (rows, entries) = (self.rows().max(1) as f64, self.matrix.columns.nonzeros() as f64);
+        let (across, down) = (self.rho.pattern().len() as f64, self.pivot_column.pattern().len() as f64);
+        let solves = (across + 2.0 * down) * (8.0 + 2.0 * self.lu.entries() as f64 / rows);
+        600.0 + 0.1 * rows + across * entries / rows + 8.0 * self.pivot_row.len() as f64 + solves + 2.0 * self.burden()
     }
 
     fn burden(&self) -> f64 {

@@ -1,0 +1,98 @@
+//! The commands that solve.
+
+use std::io::{self, IsTerminal};
+use std::path::Path;
+
+use optiform::solvers::{BranchAndBound, BranchAndCut, Ellipsoid, InteriorPoint, Simplex, Tableau};
+use optiform::{Cancel, Error, LinearProgram, Solution, Status};
+
+use crate::arguments::{Solve, SolverName};
+use crate::{Exit, json, print, read};
+
+/// The exit code of a program that a second Ctrl-C ends.
+const INTERRUPTED: i32 = 130;
+
+/// Shows progress on a terminal, and lets Ctrl-C end the solve.
+fn attended(program: LinearProgram) -> LinearProgram {
+    let cancel = Cancel::new();
+    let program = program.cancel_on(&cancel);
+    // Without a handler, Ctrl-C still ends the program.
+    let _ = ctrlc::set_handler(
+        move || if cancel.is_cancelled() { std::process::exit(INTERRUPTED) } else { cancel.cancel() },
+    );
+    if io::stderr().is_terminal() { program.progress_line() } else { program }
+}
+
+fn configured(options: &Solve) -> Result<LinearProgram, Error> {
+    let read = read(&options.file)?;
+    let mut program = attended(if options.relax { read.relax()? } else { read });
+    if let Some(limit) = options.time_limit {
+        program = program.time_limit(limit);
+    }
+    if let Some(gap) = options.gap {
+        program = program.gap(gap);
+    }
+    if let Some(threads) = options.threads {
+        program = program.threads(threads.get());
+    }
+    if let Some(start) = &options.start {
+        program = program.start_from(start)?;
+    }
+    program = if options.log { program.log() } else { program };
+    Ok(if options.report.is_some() { program.trace() } else { program })
+}
+
+fn status(result: &Result<Solution, Error>) -> Result<(String, Exit), Error> {
+    Ok(match result {
+        Ok(solution) if solution.status() == Status::Stopped => ("stopped".to_owned(), Exit::NoConclusion),
+        Ok(solution) => (solution.status().to_string(), Exit::Conclusion),
+        Err(Error::Infeasible(_)) => ("infeasible".to_owned(), Exit::Conclusion),
+        Err(Error::Unbounded(_)) => ("unbounded".to_owned(), Exit::Conclusion),
+        Err(Error::NotConverged(_)) => ("not converged".to_owned(), Exit::NoConclusion),
+        Err(error) => return Err(error.clone()),
+    })
+}
+
+pub fn solve(options: &Solve) -> Result<Exit, Error> {
+    let program = configured(options)?;
+    let result = match options.solver {
+        None => program.solve(),
+        Some(SolverName::Simplex) => program.solve_with(Simplex::default()),
+        Some(SolverName::InteriorPoint) => program.solve_with(InteriorPoint::default()),
+        Some(SolverName::BranchAndCut) => program.solve_with(BranchAndCut::default()),
+        Some(SolverName::BranchAndBound) => program.solve_with(BranchAndBound::default()),
+        Some(SolverName::Tableau) => program.solve_with(Tableau::default()),
+        Some(SolverName::Ellipsoid) => program.solve_with(Ellipsoid::default()),
+    };
+    let (status, exit) = status(&result)?;
+    let text = match &result {
+        _ if options.json => format!("{}\n", json::describe(&program, &status, &result)),
+        Ok(solution) if options.all => format!("{solution:#}"),
+        Ok(solution) => solution.to_string(),
+        Err(error) => format!("status: {status}\n{error}\n"),
+    };
+    // The result is printed first, so that a file that cannot be written does not lose it.
+    let exit = print(&text, exit);
+    let written =
+        options.solution.iter().zip(&result).try_for_each(|(path, solution)| program.write_solution(solution, path));
+    options.report.iter().try_for_each(|path| program.report(&result).save(path)).and(written).map(|()| exit)
+}
+
+pub fn explain(file: &Path) -> Result<Exit, Error> {
+    let program = read(file)?;
+    let result = program.solve();
+    let (status, exit) = status(&result)?;
+    let text = match &result {
+        Ok(solution) => match program.sensitivity(solution) {
+            Ok(ranges) => format!("status: {status}\nobjective: {}\n\n{ranges}", solution.objective()),
+            Err(reason) => format!("{solution}\nThere are no ranges: {reason}.\n"),
+        },
+        Err(Error::Infeasible(proof)) => {
+            let members: String =
+                proof.conflict().members().iter().map(|member| format!("  {}\n", member.escape_debug())).collect();
+            format!("status: {status}\nThese cannot all hold, but without any one of them the others can:\n{members}")
+        }
+        Err(error) => format!("status: {status}\n{error}\n"),
+    };
+    Ok(print(&text, exit))
+}

@@ -1,0 +1,146 @@
+//! Cuts LP text into tokens, a few ahead of the parser.
+
+use std::collections::VecDeque;
+
+use super::NAME_MARKS;
+use crate::io::{Mistake, quoted};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Comparison {
+    AtMost,
+    AtLeast,
+    Equal,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Kind {
+    Name,
+    Number,
+    Compare(Comparison),
+    Arrow,
+    /// Any other single character.
+    Mark(char),
+    EndOfText,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Token<'a> {
+    pub kind: Kind,
+    pub text: &'a str,
+    pub line: usize,
+    pub starts_line: bool,
+}
+
+impl Token<'_> {
+    pub fn mistake(&self, message: impl Into<String>) -> Mistake {
+        Mistake { line: self.line, message: message.into() }
+    }
+
+    pub fn instead_of(&self, wanted: &str) -> Mistake {
+        match self.kind {
+            Kind::EndOfText => self.mistake(format!("the file ends where {wanted} is expected")),
+            _ => self.mistake(format!("expected {wanted}, found {}", quoted(self.text))),
+        }
+    }
+}
+
+pub(super) struct Tokens<'a> {
+    rest: &'a str,
+    line: usize,
+    last: Option<Token<'a>>,
+    ahead: VecDeque<Token<'a>>,
+}
+
+fn number_length(text: &str) -> usize {
+    let digits = |from: usize| from + text[from..].bytes().take_while(u8::is_ascii_digit).count();
+    let whole = digits(0);
+    let mantissa = if text[whole..].starts_with('.') { digits(whole + 1) } else { whole };
+    let Some(exponent) = text[mantissa..].strip_prefix(['e', 'E', 'd', 'D']) else { return mantissa };
+    let first = mantissa + 1 + usize::from(exponent.starts_with(['+', '-']));
+    // In `2d1x` the `d1x` is a name, but an `e` and digits always make an exponent.
+    let is_name = text[mantissa..].starts_with(['d', 'D']) && text[digits(first)..].starts_with(is_in_name);
+    if digits(first) > first && !is_name { digits(first) } else { mantissa }
+}
+
+fn is_in_name(c: char) -> bool {
+    c.is_ascii_alphanumeric() || NAME_MARKS.contains(c) || !(c.is_ascii() || c.is_whitespace() || "≤≥−".contains(c))
+}
+
+/// Gurobi writes names such as `x[1,-2]`, so anything but a blank may stand between brackets.
+fn name_length(text: &str) -> usize {
+    let mut depth = 0_usize;
+    let ends = |c: char| match c {
+        '[' => (depth += 1, false).1,
+        ']' if depth > 0 => (depth -= 1, false).1,
+        _ => c.is_whitespace() || (depth == 0 && !is_in_name(c)),
+    };
+    let joined = ["semi-continuous", "multi-objectives"]
+        .into_iter()
+        .find(|word| text.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word)));
+    joined.map_or_else(|| text.find(ends).unwrap_or(text.len()), str::len)
+}
+
+impl<'a> Tokens<'a> {
+    pub fn new(text: &'a str) -> Self {
+        Self { rest: text, line: 1, last: None, ahead: VecDeque::new() }
+    }
+
+    fn skip_blanks(&mut self) {
+        while let Some(c) = self.rest.chars().next().filter(|&c| c.is_whitespace() || c == '\\') {
+            let length = if c == '\\' { self.rest.find(['\n', '\r']).unwrap_or(self.rest.len()) } else { c.len_utf8() };
+            self.line += usize::from(c == '\n' || (c == '\r' && !self.rest.starts_with("\r\n")));
+            self.rest = &self.rest[length..];
+        }
+    }
+
+    fn scan(&mut self) -> Token<'a> {
+        use Comparison::{AtLeast, AtMost, Equal};
+        self.skip_blanks();
+        let mut characters = self.rest.chars();
+        let (kind, length) = match (characters.next(), characters.next()) {
+            (None, _) => (Kind::EndOfText, 0),
+            (Some('<'), Some('=')) | (Some('='), Some('<')) => (Kind::Compare(AtMost), 2),
+            (Some('>'), Some('=')) | (Some('='), Some('>')) => (Kind::Compare(AtLeast), 2),
+            (Some('='), next) => (Kind::Compare(Equal), 1 + usize::from(next == Some('='))),
+            (Some('-'), Some('>')) | (Some('<'), Some('-'))
+                if self.rest.starts_with("->") || self.rest.starts_with("<->") =>
+            {
+                (Kind::Arrow, 2)
+            }
+            (Some(c @ ('<' | '≤')), _) => (Kind::Compare(AtMost), c.len_utf8()),
+            (Some(c @ ('>' | '≥')), _) => (Kind::Compare(AtLeast), c.len_utf8()),
+            (Some('−'), _) => (Kind::Mark('-'), '−'.len_utf8()),
+            (Some('0'..='9'), _) | (Some('.'), Some('0'..='9')) => (Kind::Number, number_length(self.rest)),
+            (Some('/'), _) if self.last.is_some_and(|last| last.kind == Kind::Mark(']')) => (Kind::Mark('/'), 1),
+            (Some(c), _) if is_in_name(c) => (Kind::Name, name_length(self.rest)),
+            (Some(c), _) => (Kind::Mark(c), c.len_utf8()),
+        };
+        let (text, starts_line);
+        ((text, self.rest), starts_line) =
+            (self.rest.split_at(length), self.last.is_none_or(|last| last.line < self.line));
+        let line = if kind == Kind::EndOfText { self.last.map_or(1, |last| last.line) } else { self.line };
+        *self.last.insert(Token { kind, text, line, starts_line })
+    }
+
+    pub fn peek(&mut self, distance: usize) -> Token<'a> {
+        while self.ahead.len() <= distance {
+            let token = self.scan();
+            self.ahead.push_back(token);
+        }
+        self.ahead[distance]
+    }
+
+    pub fn take(&mut self) -> Token<'a> {
+        self.ahead.pop_front().unwrap_or_else(|| self.scan())
+    }
+
+    /// Takes the next token if it is this mark.
+    pub fn skip(&mut self, mark: char) -> bool {
+        (self.peek(0).kind == Kind::Mark(mark)).then(|| self.take()).is_some()
+    }
+
+    pub fn expect(&mut self, kind: Kind, wanted: &str) -> Result<Token<'a>, Mistake> {
+        let token = self.take();
+        if token.kind == kind { Ok(token) } else { Err(token.instead_of(wanted)) }
+    }
+}

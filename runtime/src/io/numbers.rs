@@ -1,0 +1,49 @@
+//! Numbers and names, as both formats have them.
+
+use crate::problem::{Bounds, LinearProblem, Names};
+
+/// Bounds and right-hand sides of this size or more stand for infinity.
+const INFINITE: f64 = 1e20;
+
+/// Other solvers cut longer names short.
+pub(super) const LONGEST_NAME: usize = 240;
+
+/// A field as a message shows it: quoted, escaped and not too long.
+pub(super) fn quoted(field: &str) -> String {
+    let shown: String = field.chars().take(60).collect();
+    format!("{shown:?}{}", if shown.len() < field.len() { "..." } else { "" })
+}
+
+pub(super) fn number(field: &str) -> Result<f64, String> {
+    let parsed = field.parse().or_else(|_| field.replace(['d', 'D'], "e").parse());
+    parsed.ok().filter(|value: &f64| !value.is_nan()).ok_or_else(|| format!("{} is not a number", quoted(field)))
+}
+
+pub(super) fn coefficient(field: &str) -> Result<f64, String> {
+    number(field)
+        .and_then(|value| if value.is_finite() { Ok(value) } else { Err(format!("{} is not finite", quoted(field))) })
+}
+
+pub(super) fn as_bound(value: f64) -> f64 {
+    if value.abs() >= INFINITE { value * f64::INFINITY } else { value }
+}
+
+pub(super) fn bound(field: &str) -> Result<f64, String> {
+    number(field).map(as_bound)
+}
+
+/// Fails on a finite bound that a reader would take for infinite.
+pub(super) fn check_bounds(problem: &LinearProblem, names: &dyn Names) -> Result<(), String> {
+    let huge = |(k, bounds): (usize, &Bounds)| {
+        [bounds.lower, bounds.upper, bounds.width()]
+            .into_iter()
+            .find(|end| end.is_finite() && end.abs() >= INFINITE)
+            .map(|end| (k, end))
+    };
+    let column = problem.columns.iter().enumerate().find_map(huge).map(|(j, end)| (names.column(j), end));
+    match column.or_else(|| problem.rows.iter().enumerate().find_map(huge).map(|(i, end)| (names.describe_row(i), end)))
+    {
+        Some((name, end)) => Err(format!("{name}: files cannot tell the bound {end:e} from infinity")),
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,73 @@
+//! Solution files: a name and a value on each line, as MIPLIB and Gurobi have them, or CSV.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use super::{coefficient, ending, file, file_error, quoted};
+use crate::model::{Error, Model, Solved};
+use crate::problem::printable;
+
+/// A spreadsheet would run a cell that starts as a formula does, so such a name gets an apostrophe.
+fn csv_cell(name: &str) -> String {
+    let guard = if name.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
+    format!("\"{guard}{}\"", printable(name).replace('"', "\"\""))
+}
+
+impl<S: Solved, H> Model<S, H> {
+    /// Writes a solution, with every number exact. A name that ends in `.csv` gives a table
+    /// of variables and constraints with their prices. Any other gives a name and a value per line.
+    ///
+    /// # Errors
+    /// [`Error::File`].
+    pub fn write_solution(&self, solution: &S, path: impl AsRef<Path>) -> Result<(), Error> {
+        let (path, (catalog, summary)) = (path.as_ref(), solution.__parts());
+        let (names, prices) = (S::__names(catalog), summary.prices.as_ref());
+        let columns = (0..summary.point.len()).filter(|&j| names.is_declared_column(j));
+        let text = if ending(path) == "csv" {
+            let line = |kind: &str, name: String, value: f64, price: Option<f64>| {
+                format!(
+                    "{kind},{},{value:?},{}\n",
+                    csv_cell(&name),
+                    price.map(|price| format!("{price:?}")).unwrap_or_default()
+                )
+            };
+            let variables = columns
+                .map(|j| line("variable", names.column(j), summary.point[j], prices.map(|p| p.reduced_costs[j])));
+            let rows = (0..summary.activities.len()).filter(|&i| names.is_declared_row(i));
+            let constraints =
+                rows.map(|i| line("constraint", names.row(i), summary.activities[i], prices.map(|p| p.duals[i])));
+            "kind,name,value,price\n".to_owned() + &variables.chain(constraints).collect::<String>()
+        } else {
+            let lines: String =
+                columns.map(|j| format!("{} {:?}\n", printable(&names.column(j)), summary.point[j])).collect();
+            format!("# Objective value = {:?}\n{lines}", summary.objective())
+        };
+        super::save(path, &text)
+    }
+
+    /// Starts from a file with a name and a value on each line. Variables that it leaves out start at zero.
+    ///
+    /// # Errors
+    /// [`Error::File`], with the line if a name is unknown or a value is not a number.
+    pub fn start_from(mut self, path: impl AsRef<Path>) -> Result<Self, Error> {
+        let (path, mut point) = (path.as_ref(), vec![0.0; self.content.problem.columns.len()]);
+        let text = file::read_file(path).map_err(|error| file_error(Some(path), None, error))?;
+        let names = S::__names(&self.catalog);
+        let columns: HashMap<String, usize> =
+            (0..point.len()).map(|j| (printable(&names.column(j)).trim().to_owned(), j)).collect();
+        drop(names);
+        let (mut given, lines) = (0, text.split(if text.contains('\n') { '\n' } else { '\r' }));
+        for (index, line) in lines.map(str::trim).enumerate() {
+            let (name, value) = line.rsplit_once(char::is_whitespace).unwrap_or((line, ""));
+            let fault = |message| file_error(Some(path), Some(index + 1), message);
+            match columns.get(name.trim_end()) {
+                Some(&j) => (point[j], given) = (coefficient(value).map_err(fault)?, given + 1),
+                None if line.is_empty() || line.starts_with('#') || line.starts_with("=obj=") => {}
+                None => return Err(fault(format!("the model has no variable {}", quoted(name.trim_end())))),
+            }
+        }
+        (given > 0).then_some(()).ok_or_else(|| file_error(Some(path), None, "the file gives no values"))?;
+        self.options.point = Some(point);
+        Ok(self)
+    }
+}

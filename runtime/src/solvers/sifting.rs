@@ -1,0 +1,73 @@
+//! A program with far more columns than rows, solved on a growing few of them (Bixby, Gregory,
+//! Lustig, Marsten and Shanno 1992).
+
+use super::simplex::{Care, Simplex};
+use crate::linalg::{SparseMatrix, max_abs};
+use crate::problem::{Basis, Conclusion, LinearProblem, Monitor};
+
+/// Programs with this many columns per row are sifted.
+const WIDE: usize = 40;
+
+/// Each row brings in this many of its most promising columns in a round.
+const PER_ROW: usize = 5;
+const MOST_ROUNDS: usize = 40;
+
+pub(super) fn suits(problem: &LinearProblem) -> bool {
+    problem.columns.iter().filter(|bounds| bounds.lower == 0.0).count() > WIDE * (problem.rows.len() + 50)
+}
+
+/// Marks the columns with the least scores of each row, among those below `limit`. Returns whether there were any.
+fn bring_in(problem: &LinearProblem, scores: &[f64], limit: f64, is_in: &mut [bool]) -> bool {
+    let (mut any, mut candidates) = (false, Vec::new());
+    for i in 0..problem.rows.len() {
+        candidates.clear();
+        candidates.extend(problem.matrix.row(i).map(|entry| entry.0).filter(|&j| !is_in[j] && scores[j] < limit));
+        if candidates.len() > PER_ROW {
+            candidates.select_nth_unstable_by(PER_ROW, |&a, &b| scores[a].total_cmp(&scores[b]));
+        }
+        candidates.iter().take(PER_ROW).for_each(|&j| (is_in[j], any) = (true, true));
+    }
+    any
+}
+
+fn restricted(problem: &LinearProblem, by_column: &SparseMatrix, kept: &[usize]) -> LinearProblem {
+    let mut columns = SparseMatrix::with_columns(problem.rows.len());
+    kept.iter().for_each(|&j| columns.push_row(by_column.row(j)));
+    LinearProblem {
+        sense: problem.sense,
+        cost: kept.iter().map(|&j| problem.cost[j]).collect(),
+        offset: problem.offset,
+        matrix: columns.transpose(),
+        columns: kept.iter().map(|&j| problem.columns[j]).collect(),
+        rows: problem.rows.clone(),
+        domains: kept.iter().map(|&j| problem.domains[j]).collect(),
+    }
+}
+
+/// A basis to go on from, which is optimal if all went well. Each round may do the given work.
+pub(super) fn basis(problem: &LinearProblem, work: f64, monitor: &mut Monitor) -> Basis {
+    let (by_column, sign, mut basis) = (problem.matrix.transpose(), problem.sign(), Basis::of_slacks(problem));
+    let mut is_in: Vec<bool> = problem.columns.iter().map(|bounds| bounds.lower != 0.0).collect();
+    let mut scores: Vec<f64> = problem.cost.iter().map(|cost| sign * cost).collect();
+    let mut limit = f64::INFINITY;
+    for round in 0..MOST_ROUNDS {
+        if !bring_in(problem, &scores, limit, &mut is_in) {
+            break;
+        }
+        let kept: Vec<usize> = (0..is_in.len()).filter(|&j| is_in[j]).collect();
+        let start = Basis { columns: kept.iter().map(|&j| basis.columns[j]).collect(), rows: basis.rows.clone() };
+        let small = restricted(problem, &by_column, &kept);
+        let outcome = Simplex::default().run_scaled(&small, (round > 0).then_some(&start), Care::Normal, work, monitor);
+        kept.iter().zip(&outcome.basis.columns).for_each(|(&j, &place)| basis.columns[j] = place);
+        basis.rows = outcome.basis.rows;
+        (scores, limit) = (problem.reduced_costs(&outcome.duals), -1e-9 * max_abs(&problem.cost));
+        scores.iter_mut().for_each(|score| *score *= sign);
+        match outcome.conclusion {
+            Conclusion::Optimal => {}
+            // The proof names only a few rows, so every row brings in more of its cheapest columns.
+            Conclusion::Infeasible(_) => limit = f64::INFINITY,
+            _ => break,
+        }
+    }
+    basis
+}

@@ -1,0 +1,134 @@
+//! Assertions for your own tests of a model. Each panics with a message that names the fault.
+//! Points list the variables in declaration order.
+//!
+//! ```
+//! use optiform::solvers::{InteriorPoint, Simplex};
+//! use optiform::{model, testing};
+//!
+//! let model = model! { var x, y >= 0; maximize x + 2 * y; room: x + y <= 4; };
+//! testing::assert_feasible(&model, &[1.0, 1.0]);
+//! testing::assert_optimal(&model, &[0.0, 4.0]);
+//! testing::assert_solvers_agree(&model, Simplex::default(), InteriorPoint::default());
+//! ```
+
+use crate::analysis::kkt::Local;
+use crate::model::generated::Hooks;
+use crate::model::{Error, Model, Solved, Solver, describe};
+use crate::problem::graph::Evaluation;
+use crate::problem::{Bounds, Domain};
+
+/// Two objectives, or a derivative and its estimate, agree to this relative difference.
+const AGREEMENT: f64 = 1e-6;
+const DIFFERENCE_STEP: f64 = 1e-5;
+
+#[track_caller]
+fn unwrap<T>(result: Result<T, Error>) -> T {
+    match result {
+        Ok(value) => value,
+        Err(error) => panic!("{error}"),
+    }
+}
+
+/// The objective at the point, if the point is feasible.
+fn objective_at<S: Solved, H>(model: &Model<S, H>, point: &[f64]) -> Result<f64, Error> {
+    let (mut problem, names, tolerance) =
+        (model.content.linear_part()?.into_owned(), S::__names(&model.catalog), model.options.tolerance()?);
+    model.content.refuse_lazy("this assertion")?;
+    let mut x = model.content.completed(point, &*names)?;
+    if (point.len()..x.len()).any(|j| problem.domains[j] == Domain::Integer) {
+        return Err(Error::unsupported("this assertion cannot take `||`, `=>` or other terms that add binaries"));
+    }
+    for (j, x) in x.iter_mut().enumerate() {
+        let allowed = if problem.domains[j] == Domain::Integer {
+            Bounds::fixed(problem.columns[j].whole().nearest(x.round()))
+        } else {
+            problem.columns[j]
+        };
+        if x.is_nan() || allowed.violation(*x) > tolerance * x.abs().max(1.0) {
+            return Err(Error::invalid(format!("the point is not feasible: {} cannot be {x}", names.column(j))));
+        }
+        (*x, problem.columns[j]) = (allowed.nearest(*x), allowed);
+    }
+    let mut evaluation = Evaluation::new(&problem, &model.content.graph);
+    let local = Local::of(&mut evaluation, &x);
+    local
+        .feasible(tolerance)
+        .map_err(|flaw| Error::invalid(format!("the point is not feasible: {}", describe(&*names, flaw))))?;
+    Ok(local.value)
+}
+
+fn allowance<S: Solved, H>(model: &Model<S, H>, objective: f64) -> f64 {
+    let gap =
+        if model.content.problem.domains.contains(&Domain::Integer) { model.options.gap().unwrap_or(0.0) } else { 0.0 };
+    AGREEMENT * objective.abs().max(1.0) + gap * objective.abs()
+}
+
+/// Asserts that the point meets every bound, domain and constraint, to the model's tolerance.
+#[track_caller]
+pub fn assert_feasible<S: Solved, H>(model: &Model<S, H>, point: &[f64]) {
+    unwrap(objective_at(model, point));
+}
+
+/// Asserts that the point is feasible, and that solving the model finds nothing better, beyond its gap.
+#[track_caller]
+pub fn assert_optimal<S: Solved, H: Hooks>(model: &Model<S, H>, point: &[f64]) {
+    let (given, best) = (unwrap(objective_at(model, point)), unwrap(model.solve()).__parts().1.objective());
+    let loss = model.content.problem.sign() * (given - best);
+    assert!(
+        loss <= allowance(model, best),
+        "the point is not optimal: its objective is {given}, but {best} can be reached"
+    );
+}
+
+/// Asserts that the gradient, the Jacobian and the Lagrangian's Hessian match central differences.
+#[track_caller]
+pub fn assert_derivatives<S: Solved>(model: &Model<S>, point: &[f64]) {
+    let (mut f, names) = (unwrap(model.evaluator()), S::__names(&model.catalog));
+    let (n, m) = (point.len(), unwrap(f.constraints(point)).len());
+    let (ones, mut expected) = (vec![1.0; m], vec![Vec::new(); n]);
+    // The objective, the constraints, and the gradient of their sum.
+    let mut sample = |x: &[f64]| -> Result<Vec<f64>, Error> {
+        let mut slopes = f.gradient(x)?.to_vec();
+        f.jacobian(x)?.add_transposed_times(&ones, 1.0, &mut slopes);
+        Ok([&[f.value(x)?], f.constraints(x)?, &slopes].concat())
+    };
+    for (j, column) in expected.iter_mut().enumerate() {
+        let step = DIFFERENCE_STEP * point[j].abs().max(1.0);
+        let moved =
+            |by: f64| point.iter().enumerate().map(|(k, x)| if k == j { x + by } else { *x }).collect::<Vec<_>>();
+        let (above, below) = (unwrap(sample(&moved(step))), unwrap(sample(&moved(-step))));
+        *column = above.iter().zip(below).map(|(a, b)| ((a - b) / (2.0 * step), 1e-14 * a.abs() / step)).collect();
+    }
+    let (jacobian, hessian) =
+        (unwrap(f.jacobian(point)).to_dense(), unwrap(f.lagrangian_hessian(point, 1.0, &ones)).to_dense());
+    let gradient = unwrap(f.gradient(point));
+    for (j, k, &(estimate, noise)) in expected
+        .iter()
+        .enumerate()
+        .flat_map(|(j, column)| column.iter().enumerate().map(move |(k, entry)| (j, k, entry)))
+    {
+        let (exact, what) = match k {
+            0 => (gradient[j], "the objective".to_owned()),
+            _ if k <= m => (jacobian[(k - 1, j)], names.row(k - 1)),
+            _ => (hessian[(k - 1 - m, j)], format!("the slope in {}", names.column(k - 1 - m))),
+        };
+        let agrees = (exact - estimate).abs() <= 100.0 * AGREEMENT * exact.abs().max(1e-2) + noise;
+        assert!(agrees, "the derivative of {what} by {} is {exact}, but differences give {estimate}", names.column(j));
+    }
+}
+
+/// Asserts that two solvers reach the same objective, or both prove the model infeasible, or both unbounded.
+#[track_caller]
+pub fn assert_solvers_agree<S: Solved, H: Hooks>(
+    model: &Model<S, H>,
+    first: impl Solver<S::Class>,
+    second: impl Solver<S::Class>,
+) {
+    let objective = |solution: S| solution.__parts().1.objective();
+    match (model.solve_with(first).map(objective), model.solve_with(second).map(objective)) {
+        (Ok(a), Ok(b)) if (a - b).abs() <= allowance(model, a) => {}
+        (Err(Error::Infeasible(_)), Err(Error::Infeasible(_)))
+        | (Err(Error::Unbounded(_)), Err(Error::Unbounded(_))) => {}
+        (a, b) => panic!("the solvers disagree: {a:?} against {b:?}"),
+    }
+}

@@ -1,0 +1,134 @@
+//! The LP format, as tools write it and as people type it.
+
+use optiform::{Error, LinearProgram, model};
+
+use crate::support::{assert_close, message, references};
+
+const PLAIN: &str = "Maximize\n profit: 4 x + 2 y\nSubject To\n wood: 3 x + 2 y <= 600\n labour: 4 x + y <= 400\nEnd\n";
+
+fn optimum(text: &str) -> f64 {
+    LinearProgram::from_reader(text.as_bytes())
+        .and_then(|program| program.solve())
+        .unwrap_or_else(|e| panic!("{text}: {e}"))
+        .objective()
+}
+
+#[test]
+fn every_spelling_gives_the_same_optimum() {
+    for text in [
+        PLAIN.to_lowercase(),
+        PLAIN.to_uppercase(),
+        PLAIN.replace('\n', "\r\n"),
+        PLAIN.replace('\n', "\r"),
+        PLAIN.replace(' ', "\t"),
+        PLAIN.replace('\n', " "),
+        format!("\u{feff}\\* Made by hand *\\\n{}", PLAIN.trim_end()),
+        PLAIN.replace('\n', " \\ a comment: x <= 1\n\n"),
+        PLAIN.replace("Subject To", "s.t.").replace("Maximize", "max:"),
+        PLAIN.replace("Subject To", "such that").replace("profit:", ""),
+        PLAIN.replace("<=", "=<"),
+        PLAIN.replace("<=", "<"),
+        PLAIN.replace("<=", "≤"),
+        PLAIN.replace("600", "6D2").replace("3 x", "0.3d+1 x").replace("400", "4.e2"),
+        PLAIN.replace(" x", "x").replace(" + ", "+").replace("3x", "3*x"),
+        PLAIN.replace("3 x + 2 y", "x + y\n + 2 x - - y"),
+        PLAIN.replace("3 x + 2 y <= 600", "3 x + 100 + 2 y <= 700"),
+        PLAIN.replace("3 x + 2 y <= 600", "600 >= 3 x + 2 y"),
+        PLAIN.replace("3 x + 2 y <= 600", "-inf <= 3 x\n + 2 y <= 600"),
+        PLAIN.replace("3 x + 2 y <= 600", "3 x <= 600 - 2 y"),
+        PLAIN.replace("labour: 4 x + y <= 400", "-4 x - y >= -400"),
+        PLAIN.replace(" x", " x[1,-2]").replace(" y", " bin"),
+        PLAIN.replace("End", "Bounds\n x <= +Inf\n -infinity <= y <= 1e30\n 0 <= x\n z Free\nGenerals\n x\nBinaries\nSemi-Continuous\nSOS\nEnd"),
+        PLAIN.replace(" labour", "Lazy Constraints\n labour"),
+    ] {
+        assert_close!([optimum(&text)], [640.0]);
+    }
+}
+
+#[test]
+fn bounds_domains_constants_and_squares_are_read() {
+    let with = |ending: &str| optimum(&PLAIN.replace("End", &format!("{ending}\nEnd")));
+    assert_close!(
+        [with("Bounds\n y = 0"), with("Bounds\n 10 >= x\n -5 <= y <= 0.5\nGeneral\n y"), with("Binary x y")],
+        [400.0, 40.0, 6.0]
+    );
+    assert_close!([optimum("min\n 7 - 3 x + [ 2 x ^ 2 + 2 x * y + 2 y^2 ]/2\nbounds\n y free\nend")], [4.0], 1e-8);
+    assert_close!([optimum("max\n obj: 2 x - [ x * x ]\nst\nend")], [1.0], 1e-8);
+}
+
+#[test]
+fn what_cannot_be_solved_or_understood_is_named_with_its_line() {
+    for (from, to, expected) in [
+        ("End\n", "", "line 5: the file ends before `End`"),
+        ("End", "End\n x <= 1", "line 7: expected nothing after `End`, found \"x\""),
+        ("End", "Semis\n x\nEnd", "line 7: the file has semi-continuous variables, which cannot be solved"),
+        ("End", "SOS\n s: S1:: x:1 y:2\nEnd", "line 7: the file has special ordered sets, which cannot be solved"),
+        ("labour:", "labour: b = 1 ->", "line 5: the file has an indicator constraint, which cannot be solved"),
+        ("4 x + y", "[ x * y ]", "line 5: the file has a quadratic constraint, which cannot be solved"),
+        ("4 x + y", "x * y", "line 5: a product or a square must stand between [ and ]"),
+        ("4 x + y", "4 x y", "line 5: expected a sign or a comparison, found \"y\""),
+        ("4 x + y", "x + 2d1", "line 5: \"2d1\" may be a number or a term; put a blank in it, or use `e`"),
+        ("4 x + y", "1e999 x", "line 5: \"1e999\" is not finite"),
+        ("4 x + y", "1 >= x", "line 5: a range needs a number on each end, and comparisons that point the same way"),
+        ("400", "NaN", "line 5: \"NaN\" cannot be a coefficient or a variable"),
+        ("400", "1,000", "line 5: \",000\" is not a name; write numbers without a comma"),
+    ] {
+        assert_eq!(message(LinearProgram::from_lp(&PLAIN.replace(from, to))), expected);
+    }
+}
+
+#[test]
+fn written_files_keep_every_bit_and_make_names_legal() {
+    let keys = ["a b", "a_b", "", "é:<=", "1e5", "\n\\"];
+    let model = model! {
+        var x[k in keys] >= -0.1, <= 1.0 / 3.0;
+        var end, e1, inf: int >= -2, <= 5;
+        minimize sum((1e-7 + k.len()) / 7 * x[k] for k in keys) + end^2 / 3 + end * e1 / 9 + e1^2 - inf + 0.7;
+        st[k in keys]: -1 / 3 <= x[k] + inf / 11 <= 0.3;
+    };
+    let program = LinearProgram::from_lp(&model.to_lp().unwrap()).unwrap();
+    assert_eq!((program.variables().len(), program.constraints().len()), (9, 12));
+    let point = [0.3, 0.1, -0.7, 1e-3, 5.0, 2.0, 1.0, -2.0, 3.0];
+    assert_eq!(
+        program.evaluator().unwrap().gradient(&[0.0; 9]).unwrap(),
+        model.evaluator().unwrap().gradient(&[0.0; 9]).unwrap()
+    );
+    assert_eq!(
+        program.evaluator().unwrap().hessian(&point).unwrap().to_dense(),
+        model.evaluator().unwrap().hessian(&point).unwrap().to_dense()
+    );
+    assert_close!([program.solve().unwrap().objective()], [model.solve().unwrap().objective()], 1e-8);
+    assert_eq!(LinearProgram::from_lp(&program.to_lp().unwrap()).unwrap().to_mps().unwrap(), program.to_mps().unwrap());
+}
+
+#[test]
+#[ignore = "needs OPTIFORM_DATA"]
+fn the_sample_files_give_their_references() {
+    for reference in references("formats") {
+        match (LinearProgram::read(&reference.path).and_then(|program| program.solve()), reference.status.as_str()) {
+            (Ok(best), "optimal") => assert_close!([best.objective()], [reference.objective.unwrap()], 1e-7),
+            (Err(Error::Infeasible(_)), "infeasible") | (Err(Error::Unbounded(_)), "unbounded") => {}
+            (Err(Error::File(fault)), "refused" | "optimal_or_refused") => assert!(fault.line().is_some()),
+            (other, status) => {
+                panic!("{:?} is {status}, but gives {:?}", reference.path, other.map(|best| best.objective()))
+            }
+        }
+    }
+}
+
+/// Each text lists every number, so a text that comes back unchanged holds the same problem.
+#[test]
+#[ignore = "needs OPTIFORM_DATA"]
+fn every_shared_problem_survives_both_formats() {
+    let sorted = |text: String| {
+        let mut words: Vec<String> = text.split_whitespace().map(str::to_owned).collect();
+        words.sort_unstable();
+        words
+    };
+    for reference in ["netlib", "infeasible", "miplib3", "maros", "formats"].into_iter().flat_map(references) {
+        let Ok(program) = LinearProgram::read(&reference.path) else { continue };
+        let (mps, lp) = (program.to_mps().unwrap(), program.to_lp().unwrap());
+        assert!(LinearProgram::from_mps(&mps).unwrap().to_mps().unwrap() == mps, "{:?}", reference.path);
+        assert!(sorted(LinearProgram::from_lp(&lp).unwrap().to_lp().unwrap()) == sorted(lp), "{:?}", reference.path);
+    }
+}
