@@ -47,7 +47,9 @@ fn summary(job: &Job, problem: &LinearProblem, status: Status, outcome: LinearOu
     let (LinearOutcome { point, mut duals, mut basis, .. }, listed) = (outcome, job.content.problem.rows.len());
     let prices = (status == Status::Optimal && problem.sense.is_some()).then(|| {
         let mut reduced_costs = problem.reduced_costs(&duals);
-        reduced_costs.iter_mut().zip(&basis.columns).filter(|(_, p)| **p == Place::Basic).for_each(|(d, _)| *d = 0.0);
+        let is_inside = |j: usize| problem.columns[j].lower < point[j] && point[j] < problem.columns[j].upper;
+        let is_basic = |j: &usize| basis.columns.get(*j).map_or_else(|| is_inside(*j), |&place| place == Place::Basic);
+        (0..point.len()).filter(is_basic).for_each(|j| reduced_costs[j] = 0.0);
         duals.truncate(listed);
         Prices { duals, reduced_costs }
     });

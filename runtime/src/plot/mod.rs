@@ -44,6 +44,9 @@ impl fmt::Display for Picture {
     }
 }
 
+/// A picture of no more iterations or variables than this shows nothing.
+const FEW: usize = 5;
+
 /// Every picture that applies.
 pub(crate) fn all<S: crate::Solved, H>(
     model: &crate::Model<S, H>,
@@ -51,7 +54,16 @@ pub(crate) fn all<S: crate::Solved, H>(
 ) -> impl Iterator<Item = Picture> + use<S, H> {
     let of_solution = solution.map(|solution| {
         let trace = solution.__parts().1.trace();
-        [region(model, solution), search_progress(trace).or_else(|_| convergence(&[("", trace)])), search_tree(trace)]
+        let is_long = trace.len() > FEW;
+        [
+            region(model, solution),
+            search_progress(trace).or_else(|_| convergence(&[("", trace)][..usize::from(is_long)])),
+            search_tree(trace),
+        ]
     });
-    of_solution.into_iter().flatten().chain([sparsity(model)]).flatten()
+    of_solution
+        .into_iter()
+        .flatten()
+        .chain((model.content.problem.columns.len() > FEW).then(|| sparsity(model)))
+        .flatten()
 }

@@ -118,11 +118,13 @@ impl<'a> Monitor<'a> {
         self.iterations = iterations;
     }
 
-    /// Runs `work` with one more switch that can stop it.
-    pub fn unless<T>(&mut self, cancel: &Cancel, work: impl FnOnce(&mut Self) -> T) -> T {
+    /// Runs `work` beside a rival, which takes one of the threads and can stop it with this switch.
+    pub fn beside_rival<T>(&mut self, cancel: &Cancel, work: impl FnOnce(&mut Self) -> T) -> T {
+        let (limits, others) = (self.limits.clone(), self.threads().saturating_sub(1).max(1));
         self.limits.cancel.push(cancel.clone());
+        self.limits.threads = Some(others);
         let result = work(self);
-        self.limits.cancel.pop();
+        self.limits = limits;
         result
     }
 

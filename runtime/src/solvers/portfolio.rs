@@ -1,5 +1,5 @@
 //! A linear program by whichever method suits it. The simplex method goes first, with a share of
-//! the work that the interior-point method would need for this matrix. On two threads they then race.
+//! the work that the interior-point method would need for this matrix. Given threads, they then race.
 //!
 //! Work is counted and never timed, so that the same method always wins.
 
@@ -18,6 +18,9 @@ const LEAST_SHARE: f64 = 0.1;
 
 /// Less work than this, in about nanoseconds, is not worth a thread.
 const WORTH_RACING: f64 = 2e7;
+
+/// Where the whole work is this many times the least, a second thread gains more in the factors than in a race.
+const FACTORING_RULES: f64 = 10.0;
 const RACING_SHARE: f64 = 0.7;
 
 pub(crate) fn run(problem: &LinearProblem, monitor: &mut Monitor) -> LinearOutcome {
@@ -54,7 +57,7 @@ fn choose(problem: &LinearProblem, monitor: &mut Monitor) -> LinearOutcome {
     let start = sifting::suits(problem).then(|| sifting::basis(problem, 0.1 * share * least, monitor));
     let attempt = simplex_within(problem, start.as_ref(), share * least, monitor).or_else(|basis| {
         let whole = whole_work(problem);
-        if whole > WORTH_RACING && monitor.threads() > 1 {
+        if whole > WORTH_RACING && monitor.threads() > 1 + usize::from(whole > FACTORING_RULES * least) {
             return race(problem, basis, RACING_SHARE * whole, monitor);
         }
         let second = if whole > 2.0 * least {
@@ -82,7 +85,7 @@ fn race(problem: &LinearProblem, start: Basis, work: f64, monitor: &mut Monitor)
     };
     let (interior, simplex) = std::thread::scope(|scope| {
         let handle = std::thread::Builder::new().spawn_scoped(scope, rival);
-        let interior = monitor.unless(&beaten, |monitor| solve_and_cross(problem, monitor));
+        let interior = monitor.beside_rival(&beaten, |monitor| solve_and_cross(problem, monitor));
         (interior, handle.ok().map(|handle| handle.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))))
     });
     match simplex {

@@ -14,6 +14,9 @@ use dense::Dense;
 /// Up to this size, a dense factorization with pivoting costs no more than a sparse one.
 pub(crate) const LARGEST_DENSE: usize = 48;
 
+/// Factors that take fewer multiplications are found on one thread.
+const WORTH_THREADS: f64 = 5e7;
+
 const MOST_REFINEMENTS: usize = 8;
 
 /// What is added to the diagonal of the first block, and taken from that of the second.
@@ -82,6 +85,14 @@ impl Kkt {
             Factors::Sparse(sparse) => {
                 (sparse.ldl.operations(), (2 * sparse.ldl.entries() + 4 * self.lower.nonzeros()) as f64)
             }
+        }
+    }
+
+    /// Asks how many threads there are only if the factors are large.
+    pub fn share_among(&mut self, threads: impl FnOnce() -> usize) {
+        match &mut self.factors {
+            Factors::Sparse(sparse) if sparse.ldl.operations() > WORTH_THREADS => sparse.ldl.threads = threads(),
+            _ => {}
         }
     }
 

@@ -7,6 +7,7 @@ mod dense;
 mod simplicial;
 mod supernodal;
 mod symbolic;
+mod update;
 
 use super::SparseMatrix;
 use simplicial::Simplicial;
@@ -28,6 +29,8 @@ pub(crate) struct Ldl {
     /// `D`, in pivot order.
     diagonal: Vec<f64>,
     work: Vec<f64>,
+    /// Read at the first factorization.
+    pub threads: usize,
 }
 
 impl Ldl {
@@ -38,7 +41,13 @@ impl Ldl {
 
     pub fn in_order(lower: &SparseMatrix, order: Vec<u32>) -> Self {
         let n = lower.nrows();
-        Self { symbolic: Symbolic::new(lower, order), numeric: None, diagonal: vec![0.0; n], work: vec![0.0; n] }
+        Self {
+            symbolic: Symbolic::new(lower, order),
+            numeric: None,
+            diagonal: vec![0.0; n],
+            work: vec![0.0; n],
+            threads: 1,
+        }
     }
 
     /// About how many multiplications a factorization takes.
@@ -55,10 +64,10 @@ impl Ldl {
     /// or `None` to give up, in which case the row is returned.
     pub fn factor(&mut self, values: &[f64], mut accept: impl FnMut(usize, f64) -> Option<f64>) -> Result<(), usize> {
         let dense = 2.0 * self.operations() > SUPERNODAL_DENSITY * self.entries() as f64;
-        let Self { symbolic, numeric, diagonal, work } = self;
+        let Self { symbolic, numeric, diagonal, work, threads } = self;
         let numeric = numeric.get_or_insert_with(|| {
             if dense {
-                Numeric::Supernodal(Supernodal::new(symbolic))
+                Numeric::Supernodal(Supernodal::new(symbolic, *threads))
             } else {
                 Numeric::Simplicial(Simplicial::new(symbolic))
             }
@@ -78,7 +87,7 @@ impl Ldl {
 
     /// Replaces `x` by the solution for the right-hand side `x`.
     pub fn solve(&mut self, x: &mut [f64]) {
-        let Self { symbolic, numeric, diagonal, work } = self;
+        let Self { symbolic, numeric, diagonal, work, .. } = self;
         work.iter_mut().zip(&symbolic.order).for_each(|(w, &i)| *w = x[i as usize]);
         match numeric {
             Some(Numeric::Simplicial(factor)) => factor.solve(diagonal, work),
@@ -117,7 +126,8 @@ mod tests {
     #[test]
     fn quasi_definite_systems_are_solved_and_their_inertia_counted() {
         let mut rng = fastrand::Rng::with_seed(3);
-        for (n, share) in [(0, 0.0), (1, 0.0), (7, 0.5), (60, 0.03), (150, 0.05), (400, 0.012), (300, 0.6)] {
+        for (n, share) in [(0, 0.0), (1, 0.0), (7, 0.5), (60, 0.03), (150, 0.05), (400, 0.012), (300, 0.6), (900, 0.3)]
+        {
             let sign = |i: usize| if i.is_multiple_of(3) { -1.0 } else { 1.0 };
             let mut lower = SparseMatrix::with_columns(n);
             for i in 0..n {
@@ -125,6 +135,7 @@ mod tests {
                 lower.push_row(columns.into_iter().map(|j| (j, rng.f64() - 0.5)).chain([(i, sign(i) * n as f64)]));
             }
             let (mut ldl, mut negative) = (Ldl::analyze(&lower), 0);
+            ldl.threads = 3;
             assert_eq!(ldl.factor_definite(&lower.values), n == 0);
             let count = |_, pivot: f64| Some(pivot).inspect(|&pivot| negative += usize::from(pivot < 0.0));
             assert_eq!(ldl.factor(&lower.values, count), Ok(()));

@@ -4,27 +4,24 @@ use std::ops::Range;
 
 use super::dense::{Block, subtract_product};
 use super::symbolic::{ROOT, Symbolic};
+use super::update::{Earlier, Updater};
 use crate::linalg::{axpy, dot};
 
 /// Wider supernodes are cut into panels, so that most work is in matrix products.
-const WIDEST: usize = 64;
+pub(super) const WIDEST: usize = 64;
 
 /// Within a panel, this many columns at a time are eliminated without a matrix product.
 const STRIP: usize = 16;
 
-/// How many columns of earlier panels are gathered for one product.
-const GATHERED: usize = 128;
+/// A panel whose updates take about this many nanoseconds is worth sharing among threads.
+const WORTH_SHARING: f64 = 5e5;
 
-/// About how many nanoseconds it takes to move an entry to its row, and to multiply in a large product.
-const MOVE: f64 = 1.0;
-const MULTIPLY: f64 = 0.07;
-
-struct Panel {
-    columns: Range<usize>,
+pub(super) struct Panel {
+    pub columns: Range<usize>,
     /// Its places in the list of rows, which starts with its own columns.
-    rows: Range<usize>,
+    pub rows: Range<usize>,
     /// Where its values start. They are stored by columns.
-    offset: usize,
+    pub offset: usize,
 }
 
 pub(super) struct Supernodal {
@@ -36,11 +33,9 @@ pub(super) struct Supernodal {
     /// For each panel, the earlier ones that update it, and their first row that does.
     updaters: Vec<Vec<(u32, u32)>>,
     local_row: Vec<u32>,
-    scaled: Vec<f64>,
-    product: Vec<f64>,
-    /// Columns of earlier panels, spread over the rows of the current one, and their pivots.
-    gathered: Vec<f64>,
-    pivots: Vec<f64>,
+    updater: Updater,
+    /// For each further thread, its room and its share of a panel.
+    helpers: Vec<(Updater, Vec<f64>)>,
 }
 
 /// Joins a column to the next if that is its parent and few zeros have to be stored.
@@ -62,7 +57,7 @@ fn partition(symbolic: &Symbolic) -> Vec<Range<usize>> {
 }
 
 impl Supernodal {
-    pub fn new(symbolic: &Symbolic) -> Self {
+    pub fn new(symbolic: &Symbolic, threads: usize) -> Self {
         let n = symbolic.order.len();
         let (mut panels, mut panel_of, mut rows, mut offset) = (Vec::new(), vec![0; n], Vec::new(), 0);
         for columns in partition(symbolic) {
@@ -99,9 +94,8 @@ impl Supernodal {
         }
         let tallest = panels.iter().map(|panel| panel.rows.len()).max().unwrap_or(0);
         let (values, local_row) = (vec![0.0; offset], vec![0; n]);
-        let (scaled, product) = (vec![0.0; GATHERED * WIDEST], vec![0.0; tallest * WIDEST]);
-        let (gathered, pivots) = (vec![0.0; tallest * GATHERED], Vec::new());
-        Self { panels, rows, values, destinations, updaters, local_row, scaled, product, gathered, pivots }
+        let helpers = (1..threads).map(|_| (Updater::new(tallest), Vec::new())).collect();
+        Self { panels, rows, values, destinations, updaters, local_row, updater: Updater::new(tallest), helpers }
     }
 
     pub fn factor(
@@ -115,66 +109,39 @@ impl Supernodal {
         for p in 0..self.panels.len() {
             let rows = &self.rows[self.panels[p].rows.clone()];
             rows.iter().enumerate().for_each(|(k, &i)| self.local_row[i as usize] = k as u32);
-            for k in 0..self.updaters[p].len() {
-                let (source, first) = self.updaters[p][k];
-                self.update(p, source as usize, first as usize, diagonal);
-            }
-            self.subtract_gathered(p);
+            self.update(p, diagonal);
             self.eliminate(p, diagonal, accept)?;
         }
         Ok(())
     }
 
-    /// Subtracts from panel `p` what the rows of `source` from `first` on contribute, by the cheapest of three ways.
-    fn update(&mut self, p: usize, source: usize, first: usize, diagonal: &[f64]) {
-        if self.pivots.len() + self.panels[source].columns.len() > GATHERED {
-            self.subtract_gathered(p);
+    /// Threads take stretches of the sources with equal work, and their sums are added in order.
+    fn update(&mut self, p: usize, diagonal: &[f64]) {
+        let Self { panels, rows, local_row, updater, helpers, .. } = self;
+        let (target, mut sources) = (&panels[p], &self.updaters[p][..]);
+        let (values, own) = self.values.split_at_mut(target.offset);
+        let (earlier, size) =
+            (Earlier { target, panels, rows, values, diagonal, local_row }, target.rows.len() * target.columns.len());
+        let work = if helpers.is_empty() { 0.0 } else { sources.iter().map(|&source| earlier.work(source)).sum() };
+        if work < WORTH_SHARING {
+            return updater.subtract(earlier, sources, own);
         }
-        let (target, source) = (&self.panels[p], &self.panels[source]);
-        let (rows, pivots) = (&self.rows[source.rows.clone()][first..], &diagonal[source.columns.clone()]);
-        let hits = rows.partition_point(|&i| (i as usize) < target.columns.end);
-        let (height, depth, tall, wide) = (rows.len(), pivots.len(), target.rows.len(), target.columns.len());
-        let (earlier, own) = self.values.split_at_mut(target.offset);
-        let block = Block { values: &earlier[source.offset + first..], height, stride: source.rows.len() };
-        let local = |i: &u32| self.local_row[*i as usize] as usize;
-        let (top, left) = (local(&rows[0]), rows[0] as usize - target.columns.start);
-        let is_contiguous = local(&rows[height - 1]) == top + height - 1;
-
-        let gathering = (depth * tall) as f64 * (0.5 * MOVE + MULTIPLY * wide as f64);
-        let moving = if is_contiguous && depth > 4 { 0.3 * MOVE } else { MOVE };
-        if wide > 5 && gathering < (height * hits) as f64 * (moving + 1.3 * MULTIPLY * depth as f64) {
-            let spread = &mut self.gathered[self.pivots.len() * tall..][..depth * tall];
-            spread.fill(0.0);
-            for (k, column) in spread.chunks_exact_mut(tall).enumerate() {
-                rows.iter().zip(block.column(k)).for_each(|(i, &value)| column[local(i)] = value);
+        let share = work / (helpers.len() + 1) as f64;
+        std::thread::scope(|scope| {
+            for (helper, sum) in helpers.iter_mut() {
+                let mut done = 0.0;
+                let count =
+                    sources.iter().take_while(|&&source| (done += earlier.work(source), done <= share).1).count();
+                let (stretch, rest) = sources.split_at(count);
+                sum.clear();
+                sum.resize(size, 0.0);
+                let started =
+                    std::thread::Builder::new().spawn_scoped(scope, move || helper.subtract(earlier, stretch, sum));
+                sources = if started.is_ok() { rest } else { sources };
             }
-            self.pivots.extend_from_slice(pivots);
-        } else if is_contiguous {
-            subtract_product(block, pivots, hits, &mut self.scaled, &mut own[left * tall + top..], tall);
-        } else if let [pivot] = pivots {
-            for (c, &value) in block.column(0)[..hits].iter().enumerate() {
-                let column = &mut own[local(&rows[c]) * tall..];
-                rows[c..]
-                    .iter()
-                    .zip(&block.column(0)[c..])
-                    .for_each(|(i, other)| column[local(i)] -= value * pivot * other);
-            }
-        } else {
-            let product = &mut self.product[..height * hits];
-            product.fill(0.0);
-            subtract_product(block, pivots, hits, &mut self.scaled, product, height);
-            for (c, amounts) in product.chunks_exact(height).enumerate() {
-                let column = &mut own[local(&rows[c]) * tall..];
-                rows[c..].iter().zip(&amounts[c..]).for_each(|(i, amount)| column[local(i)] += amount);
-            }
-        }
-    }
-
-    fn subtract_gathered(&mut self, p: usize) {
-        let Panel { columns, rows, offset } = &self.panels[p];
-        let block = Block { values: &self.gathered, height: rows.len(), stride: rows.len() };
-        subtract_product(block, &self.pivots, columns.len(), &mut self.scaled, &mut self.values[*offset..], rows.len());
-        self.pivots.clear();
+            updater.subtract(earlier, sources, own);
+        });
+        helpers.iter().for_each(|(_, sum)| axpy(1.0, sum, &mut own[..size]));
     }
 
     fn eliminate(
@@ -195,7 +162,7 @@ impl Supernodal {
                     block,
                     &diagonal[columns.start + from..j],
                     width,
-                    &mut self.scaled,
+                    &mut self.updater.scaled,
                     &mut rest[c..],
                     height,
                 );
@@ -209,7 +176,7 @@ impl Supernodal {
 
     pub fn solve(&mut self, diagonal: &[f64], x: &mut [f64]) {
         for Panel { columns, rows, offset } in &self.panels {
-            let (rows, local) = (&self.rows[rows.clone()], &mut self.product[..rows.len()]);
+            let (rows, local) = (&self.rows[rows.clone()], &mut self.updater.product[..rows.len()]);
             local.iter_mut().zip(rows).for_each(|(value, &i)| *value = x[i as usize]);
             for (c, column) in self.values[*offset..].chunks_exact(rows.len()).take(columns.len()).enumerate() {
                 axpy(-local[c], &column[c + 1..], &mut local[c + 1..]);
@@ -217,7 +184,7 @@ impl Supernodal {
             local.iter().zip(rows).for_each(|(&value, &i)| x[i as usize] = value);
         }
         for Panel { columns, rows, offset } in self.panels.iter().rev() {
-            let (rows, local) = (&self.rows[rows.clone()], &mut self.product[..rows.len()]);
+            let (rows, local) = (&self.rows[rows.clone()], &mut self.updater.product[..rows.len()]);
             local.iter_mut().zip(rows).for_each(|(value, &i)| *value = x[i as usize]);
             for (c, j) in columns.clone().enumerate().rev() {
                 let column = &self.values[offset + c * rows.len()..][..rows.len()];

@@ -135,6 +135,7 @@ pub(crate) fn solve(
         PrimalDual { x: run.point.values[..run.variables].to_vec(), duals: duals.collect() }
     };
     let mut run = Run::new(&mut program, shape, x, super::AIM * tolerance, monitor.iterations() + MOST_ITERATIONS);
+    run.kkt.share_among(|| monitor.threads());
     run.unit = objective_factor.abs();
     run.last_iteration = if monitor.has_iteration_limit() { u64::MAX } else { run.last_iteration };
     let scaled = |(dual, factor): (&f64, &f64)| if *factor == 0.0 { 0.0 } else { -dual * objective_factor / factor };
