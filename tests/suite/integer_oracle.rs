@@ -41,6 +41,14 @@ fn random(seed: u64) -> (RandomProgram, usize) {
     (RandomProgram { cost: bounds.iter().map(|_| f64::from(rng.i32(-9..10))).collect(), bounds, rows }, integers)
 }
 
+pub fn program(seed: u64) -> LinearProgram {
+    let (random, integers) = random(seed);
+    let mut program = random.to_program().gap(0.0);
+    let whole: Vec<_> = program.variables().take(integers).map(|variable| variable.0).collect();
+    whole.into_iter().for_each(|variable| program.set_domain(variable, Domain::Integer));
+    program
+}
+
 /// Tries every value of the integers from `next` on. good_lp solves for the real variables.
 fn enumerate(program: &mut RandomProgram, next: usize, integers: usize) -> Answer {
     if next == program.bounds.len() && next == integers {
@@ -76,10 +84,7 @@ fn enumerate(program: &mut RandomProgram, next: usize, integers: usize) -> Answe
 fn agree_with_enumeration(seeds: std::ops::Range<u64>) {
     let mut kinds = std::collections::HashSet::new();
     for seed in seeds {
-        let (mut random, integers) = random(seed);
-        let mut program: LinearProgram = random.to_program().gap(0.0);
-        let whole: Vec<_> = program.variables().take(integers).map(|variable| variable.0).collect();
-        whole.into_iter().for_each(|variable| program.set_domain(variable, Domain::Integer));
+        let ((mut random, integers), program) = (random(seed), program(seed));
         let expected = enumerate(&mut random, 0, integers);
         println!("seed {seed}");
         assert_eq!(

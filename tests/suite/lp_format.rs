@@ -70,6 +70,11 @@ fn what_cannot_be_solved_or_understood_is_named_with_its_line() {
         ("4 x + y", "x + 2d1", "line 5: \"2d1\" may be a number or a term; put a blank in it, or use `e`"),
         ("4 x + y", "1e999 x", "line 5: \"1e999\" is not finite"),
         ("4 x + y", "1 >= x", "line 5: a range needs a number on each end, and comparisons that point the same way"),
+        (
+            "wood: 3 x + 2 y <= 600\n",
+            "600 >= 3 x + 2 y\n - x >= -50\n",
+            "line 5: this line may go on with the one before or be a constraint of its own; name every constraint",
+        ),
         ("400", "NaN", "line 5: \"NaN\" cannot be a coefficient or a variable"),
         ("400", "1,000", "line 5: \",000\" is not a name; write numbers without a comma"),
     ] {

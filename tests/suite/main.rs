@@ -1,6 +1,7 @@
 //! Tests that use the library as a user does. They share one binary, to link once.
 
 mod answers;
+mod awkward;
 mod collections;
 mod constrained_bad_cases;
 mod constrained_textbook;
@@ -9,6 +10,7 @@ mod forms;
 mod habits;
 mod integer;
 mod integer_oracle;
+mod invariance;
 mod language;
 mod linear_textbook;
 mod lp_format;
@@ -19,6 +21,7 @@ mod oracle;
 mod program;
 mod quadratic_oracle;
 mod random_program;
+mod rewriting;
 mod smooth_bad_cases;
 mod smooth_methods;
 mod smooth_textbook;

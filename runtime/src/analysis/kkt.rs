@@ -77,7 +77,9 @@ impl<'a> Local<'a> {
         }
         let flat = tolerance * max_abs(&self.gradient).max(unit);
         for (column, rate) in rates.iter().enumerate().filter(|(j, _)| !self.problem.columns[*j].is_fixed()) {
-            let (x, excess) = (self.x[column], rate.value.abs() - SLOPE_ROUNDING * (rate.size + slope_sizes[column]));
+            // Huge duals that cancel each other, as those of repeated rows can, must not excuse a slope.
+            let noise = (SLOPE_ROUNDING * rate.size).min(10.0 * flat) + SLOPE_ROUNDING * slope_sizes[column];
+            let (x, excess) = (self.x[column], rate.value.abs() - noise);
             let distance = (x - self.problem.columns[column].cheapest(sign * rate.value)).abs();
             if !excess.is_finite() || (excess > flat && distance.is_infinite()) {
                 return Err(Flaw::ReducedCost { column });
@@ -117,5 +119,14 @@ mod tests {
         assert_eq!(check([40.0, 240.0], [-0.96, 0.08]), Err(Flaw::DualSign { row: 0 }));
         assert_eq!(check([f64::NAN, 240.0], [0.96, 0.08]), Err(Flaw::Bound { column: 0 }));
         assert!(check([40.0, 240.0], [f64::NAN, 0.08]).is_err());
+    }
+
+    #[test]
+    fn duals_that_cancel_prove_nothing() {
+        let mut problem = workshop();
+        problem.rows.fill(crate::problem::Bounds::FREE);
+        (0..2).for_each(|_| _ = problem.add_row([(0, 1.0), (1, 1.0)], crate::problem::Bounds::fixed(2.0)));
+        let local = Local::quadratic(&problem, &SparseMatrix::zero_diagonal(2), &[1.0, 1.0]);
+        assert!(local.stationary(&[0.0, 0.0, 1e15, 2.0 - 1e15], &[0.0; 2], 1.0, 1e-7).is_err());
     }
 }

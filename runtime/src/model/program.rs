@@ -1,6 +1,6 @@
 //! Linear and quadratic programs that are built at run time.
 
-use std::ops::{Bound, RangeBounds};
+use std::ops::{Bound, RangeBounds, RangeInclusive};
 use std::sync::Arc;
 
 use super::content::Content;
@@ -155,6 +155,37 @@ impl LinearProgram {
         if self.accepts("a domain", (variable, 0.0)) {
             self.content.problem.domains[variable.0] = domain;
         }
+    }
+
+    /// Whether the objective is minimized or maximized, if there is one.
+    pub fn sense(&self) -> Option<Sense> {
+        self.content.problem.sense
+    }
+
+    /// The bounds of a variable.
+    ///
+    /// # Panics
+    /// If the variable is not in this program.
+    pub fn bounds(&self, variable: Variable) -> RangeInclusive<f64> {
+        let Bounds { lower, upper } = self.content.problem.columns[variable.0];
+        lower..=upper
+    }
+
+    /// The bounds of a constraint.
+    ///
+    /// # Panics
+    /// If the constraint is not in this program.
+    pub fn constraint_bounds(&self, constraint: Constraint) -> RangeInclusive<f64> {
+        let Bounds { lower, upper } = self.content.problem.rows[constraint.0];
+        lower..=upper
+    }
+
+    /// Whether a variable is real or integer.
+    ///
+    /// # Panics
+    /// If the variable is not in this program.
+    pub fn domain(&self, variable: Variable) -> Domain {
+        self.content.problem.domains[variable.0]
     }
 
     /// Each variable with its name, in order.

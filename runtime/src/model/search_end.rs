@@ -7,12 +7,15 @@ use super::linear_result::{conclude, declared};
 use super::solver::Job;
 use super::{Error, Infeasibility, NonConvergence, Status, Summary};
 use crate::linalg::max_abs;
-use crate::problem::{Limit, LinearProblem, Monitor, Names, relative_gap};
+use crate::problem::{Domain, Limit, LinearProblem, Monitor, Names, relative_gap};
 use crate::solvers::Simplex;
 use crate::solvers::integer::{Budget, SearchOutcome};
 
 /// A gap this small is rounding, whatever gap was asked for.
 const CLOSED: f64 = 1e-7;
+
+/// From here on, floats no longer tell all whole numbers apart.
+const LARGEST_INTEGER: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
 
 pub(super) struct SearchEnd<'a> {
     problem: &'a LinearProblem,
@@ -52,8 +55,20 @@ impl<'a> SearchEnd<'a> {
         NonConvergence::error(message.to_owned(), None, [], monitor)
     }
 
+    fn refuse_inexact_integers(&self, x: &[f64]) -> Result<(), Error> {
+        match (0..x.len()).find(|&j| self.problem.domains[j] == Domain::Integer && x[j].abs() >= LARGEST_INTEGER) {
+            Some(j) => Err(Error::unsupported(format!(
+                "{} would be about {:e}, but integers must stay below 2^53",
+                self.names.column(j),
+                x[j]
+            ))),
+            None => Ok(()),
+        }
+    }
+
     /// Gives the best solution its status and its bound.
     pub fn conclude(&self, best: Summary, monitor: &Monitor) -> Result<Summary, Error> {
+        self.refuse_inexact_integers(&best.point)?;
         let (sign, value) = (self.problem.sign(), self.problem.sign() * best.objective());
         let bound = if value - self.bound <= CLOSED * value.abs().max(self.unit) { value } else { self.bound };
         let status = match self.problem.sense {
@@ -66,10 +81,11 @@ impl<'a> SearchEnd<'a> {
     }
 
     /// As `conclude`, where the relaxations' optima are no bounds.
-    pub fn conclude_locally(&self, best: Summary, monitor: &Monitor) -> Summary {
+    pub fn conclude_locally(&self, best: Summary, monitor: &Monitor) -> Result<Summary, Error> {
+        self.refuse_inexact_integers(&best.point)?;
         let status =
             if self.limit.is_some() || self.problem.sense.is_none() { best.status } else { Status::LocallyOptimal };
-        Summary { status, effort: Effort::of(monitor), ..best }
+        Ok(Summary { status, effort: Effort::of(monitor), ..best })
     }
 }
 

@@ -156,6 +156,22 @@ impl LinearProblem {
         integers.for_each(|(bounds, _)| *bounds = bounds.whole());
     }
 
+    /// Multiplies each row whose coefficients are all tiny, or all huge, by a power of two that brings them near one.
+    pub fn normalize_rows(&mut self) {
+        for (i, bounds) in self.rows.iter_mut().enumerate() {
+            let entries = &mut self.matrix.values[self.matrix.starts[i]..self.matrix.starts[i + 1]];
+            let (least, most) = entries
+                .iter()
+                .fold((f64::INFINITY, 0.0), |(least, most): (f64, f64), a| (least.min(a.abs()), most.max(a.abs())));
+            let size = if most < 1e-2 { most } else { Some(least).filter(|&least| least > 1e5).unwrap_or(1.0) };
+            if size.is_normal() && size != 1.0 {
+                let factor = (-size.log2().floor()).exp2();
+                entries.iter_mut().for_each(|a| *a *= factor);
+                *bounds = bounds.times(factor);
+            }
+        }
+    }
+
     /// Takes the bounds off the rows that are marked.
     pub fn free_rows(&mut self, marks: &[bool]) {
         self.rows.iter_mut().zip(marks).filter(|(_, marked)| **marked).for_each(|(bounds, _)| *bounds = Bounds::FREE);

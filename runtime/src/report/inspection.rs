@@ -18,7 +18,9 @@ const SHOWN_WARNINGS: usize = 20;
 #[derive(Clone, Debug)]
 pub struct Inspection {
     lines: Vec<String>,
+    /// Those about scaling come first.
     warnings: Vec<String>,
+    about_scaling: usize,
 }
 
 /// The least and the greatest size among the numbers that are finite and not zero.
@@ -77,18 +79,23 @@ impl<S: Solved, H> Model<S, H> {
 
         let mut warnings: Vec<String> =
             poor_scale(&problem.cost).map(|fault| format!("the objective {fault}")).into_iter().collect();
+        let poor_row = |i: usize| {
+            poor_scale(problem.matrix.row_slices(i).1).map(|fault| format!("{} {fault}", names.describe_row(i)))
+        };
+        warnings.extend((0..problem.rows.len()).filter_map(poor_row));
+        let about_scaling = warnings.len();
         let mut is_used: Vec<bool> = problem.cost.iter().map(|&cost| cost != 0.0 || !is_linear).collect();
         for (i, &bounds) in problem.rows.iter().enumerate() {
             problem.matrix.row(i).for_each(|(j, _)| is_used[j] = true);
             let empty = (is_linear && problem.matrix.row(i).len() == 0).then(|| "has no variables".to_owned());
-            let faults = [poor_scale(problem.matrix.row_slices(i).1), odd_bounds(bounds), empty];
+            let faults = [odd_bounds(bounds), empty];
             warnings.extend(faults.into_iter().flatten().map(|fault| format!("{} {fault}", names.describe_row(i))));
         }
         for (j, &bounds) in problem.columns.iter().enumerate() {
             let faults = [odd_bounds(bounds), (!is_used[j] && !self.content.is_lazy).then(|| "is not used".to_owned())];
             warnings.extend(faults.into_iter().flatten().map(|fault| format!("{} {fault}", names.column(j))));
         }
-        Ok(Inspection { lines, warnings })
+        Ok(Inspection { lines, warnings, about_scaling })
     }
 }
 
@@ -96,6 +103,11 @@ impl Inspection {
     /// What may trouble a solver, or may be a slip.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// The warnings about coefficients of very different or extreme sizes.
+    pub fn scaling_warnings(&self) -> &[String] {
+        &self.warnings[..self.about_scaling]
     }
 }
 

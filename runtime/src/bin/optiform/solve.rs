@@ -1,6 +1,6 @@
 //! The commands that solve.
 
-use std::io::{self, IsTerminal};
+use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 
 use optiform::solvers::{BranchAndBound, BranchAndCut, Ellipsoid, InteriorPoint, Simplex, Tableau};
@@ -55,6 +55,10 @@ fn status(result: &Result<Solution, Error>) -> Result<(String, Exit), Error> {
 
 pub fn solve(options: &Solve) -> Result<Exit, Error> {
     let program = configured(options)?;
+    if let Some(warning) = program.inspect()?.scaling_warnings().first() {
+        // A closed stderr must not end the solve.
+        let _ = writeln!(io::stderr(), "warning: {}", warning.escape_debug());
+    }
     let result = match options.solver {
         None => program.solve(),
         Some(SolverName::Simplex) => program.solve_with(Simplex::default()),

@@ -9,7 +9,12 @@ use crate::problem::{Bounds, Place};
 impl Reducer {
     pub fn examine_column(&mut self, column: usize) -> Reduction {
         let (bounds, cost) = (self.columns.bounds[column], self.cost[column]);
-        if bounds.width() <= 1e-3 * slack_at(bounds.lower) && bounds.width().is_finite() {
+        let is_negligible = |weight: f64| bounds.width() * weight.abs() <= slack_at(bounds.lower * weight);
+        if bounds.width().is_finite()
+            && bounds.width() <= 1e-3 * slack_at(bounds.lower)
+            && is_negligible(cost)
+            && self.grid.column(column).all(|cell| is_negligible(cell.value))
+        {
             self.fix_column(column, bounds.lower, None);
             return Ok(());
         }

@@ -52,6 +52,8 @@ impl<'a> Reader<'a> {
             if !self.continues(reach) {
                 return Ok(expression);
             }
+            let minus = Some(self.tokens.peek(0)).filter(|next| next.starts_line && next.kind == Kind::Mark('-'));
+            self.continued_with_minus = self.continued_with_minus.or(minus);
         }
     }
 

@@ -13,6 +13,10 @@ pub(super) struct Reader<'a> {
     pub tokens: Tokens<'a>,
     /// Whether this is the section of bounds.
     pub is_bounding: bool,
+    /// The first line of the current sum that goes on with a minus sign.
+    pub continued_with_minus: Option<Token<'a>>,
+    /// Whether every constraint so far has a name.
+    are_labelled: bool,
     contents: Contents,
     columns: HashMap<&'a str, usize>,
     labels: Vec<Option<&'a str>>,
@@ -26,7 +30,16 @@ pub(in crate::io) fn starts_like_lp(text: &str) -> bool {
 
 pub(in crate::io) fn read(text: &str) -> Result<Contents, Mistake> {
     let (contents, columns, labels, binaries) = Default::default();
-    let mut reader = Reader { tokens: Tokens::new(text), is_bounding: false, contents, columns, labels, binaries };
+    let mut reader = Reader {
+        tokens: Tokens::new(text),
+        is_bounding: false,
+        continued_with_minus: None,
+        are_labelled: true,
+        contents,
+        columns,
+        labels,
+        binaries,
+    };
     reader.objective()?;
     let mut section = None;
     loop {
@@ -147,6 +160,7 @@ impl<'a> Reader<'a> {
                 .any(|t| t.kind == Kind::Name && !is_infinity(t.text))
         };
         let is_range = left.is_constant() && names_next(self);
+        self.continued_with_minus = None;
         let right = self.expression(if is_range && !self.is_bounding { Reach::Lines } else { Reach::Line })?;
         let next = self.tokens.peek(0);
         let (mut body, other, comparison) = match comparison {
@@ -159,6 +173,11 @@ impl<'a> Reader<'a> {
         match next.kind {
             Kind::Arrow => return Err(next.mistake("the file has an indicator constraint, which cannot be solved")),
             Kind::Compare(second) if !next.starts_line || is_range => {
+                if let Some(minus) = self.continued_with_minus.filter(|_| !self.are_labelled) {
+                    return Err(minus.mistake(
+                        "this line may go on with the one before or be a constraint of its own; name every constraint",
+                    ));
+                }
                 let end = self.comparison().and_then(|_| self.expression(Reach::Line))?;
                 if !is_range
                     || !end.is_constant()
@@ -183,6 +202,7 @@ impl<'a> Reader<'a> {
 
     fn constraint(&mut self) -> Result<(), Mistake> {
         let (first, label) = (self.tokens.peek(0), self.label());
+        self.are_labelled &= label.is_some();
         let Relation { body, sides } = self.relation()?;
         let bounds = sides
             .into_iter()

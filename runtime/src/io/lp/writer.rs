@@ -22,7 +22,7 @@ fn legal(name: &str) -> String {
         || is_infinity(&lower)
         || ["free", "subject", "such", "lazy", "user"].contains(&&*lower);
     let is_number = ["inf", "nan"].iter().any(|start| lower.starts_with(start))
-        || lower.trim_start_matches('e').starts_with(|c: char| c.is_ascii_digit() || c == '.');
+        || lower.trim_start_matches('e').starts_with(|c: char| c.is_ascii_digit() || c == '.' || c == ',');
     if name.is_empty() || is_word || is_number { format!("_{name}") } else { name }
 }
 

@@ -14,9 +14,6 @@ use dense::Dense;
 /// Up to this size, a dense factorization with pivoting costs no more than a sparse one.
 pub(crate) const LARGEST_DENSE: usize = 48;
 
-/// Factors that take fewer multiplications are found on one thread.
-const WORTH_THREADS: f64 = 5e7;
-
 const MOST_REFINEMENTS: usize = 8;
 
 /// What is added to the diagonal of the first block, and taken from that of the second.
@@ -44,6 +41,7 @@ pub(crate) struct Kkt {
     lower: SparseMatrix,
     hessian_diagonal: Vec<f64>,
     factors: Factors,
+    is_late: Option<Box<dyn Fn() -> bool>>,
     residual: Vec<f64>,
     /// Corrections, each with its weighted image. The images are orthonormal.
     corrections: Vec<[Vec<f64>; 2]>,
@@ -71,7 +69,15 @@ impl Kkt {
             ))),
         };
         let hessian_diagonal = (0..n).map(|j| hessian.last_in_row(j)).collect();
-        Self { variables: n, lower, hessian_diagonal, factors, residual: vec![0.0; size], corrections: Vec::new() }
+        Self {
+            variables: n,
+            lower,
+            hessian_diagonal,
+            factors,
+            is_late: None,
+            residual: vec![0.0; size],
+            corrections: Vec::new(),
+        }
     }
 
     pub fn is_dense(&self) -> bool {
@@ -88,11 +94,11 @@ impl Kkt {
         }
     }
 
-    /// Asks how many threads there are only if the factors are large.
-    pub fn share_among(&mut self, threads: impl FnOnce() -> usize) {
-        match &mut self.factors {
-            Factors::Sparse(sparse) if sparse.ldl.operations() > WORTH_THREADS => sparse.ldl.threads = threads(),
-            _ => {}
+    /// A sparse factorization fails as soon as `is_late` holds.
+    pub fn equip(&mut self, threads: usize, is_late: Box<dyn Fn() -> bool>) {
+        self.is_late = Some(is_late);
+        if let Factors::Sparse(sparse) = &mut self.factors {
+            sparse.ldl.threads = threads;
         }
     }
 
@@ -136,7 +142,10 @@ impl Kkt {
     /// Sparse pivots pass through `accept`. Dense ones are chosen freely, and their negative ones counted.
     fn factor_with(&mut self, shift: Shift, mut accept: impl FnMut(usize, f64) -> Option<f64>) -> Option<usize> {
         let shift = |i: usize| if i < self.variables { shift.primal } else { -shift.dual };
+        let is_late = || self.is_late.as_ref().is_some_and(|is_late| is_late());
+        let mut accept = |i: usize, pivot: f64| accept(i, pivot).filter(|_| !(i.is_multiple_of(16) && is_late()));
         match &mut self.factors {
+            _ if is_late() => None,
             Factors::Dense(dense) => dense.factor(&self.lower, shift),
             Factors::Sparse(sparse) => sparse.factor(&self.lower, |i, pivot| accept(i, pivot + shift(i))).then_some(0),
         }

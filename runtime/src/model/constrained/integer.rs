@@ -1,6 +1,7 @@
 //! A nonlinear model with integers. Each solution is solved for with its integers fixed, and checked.
 
 use super::prepared::{Attempt, Failure, Prepared};
+use crate::analysis::kkt::Local;
 use crate::model::checked::Checker;
 use crate::model::linear_result::declared;
 use crate::model::search_end::{SearchEnd, no_solution};
@@ -22,7 +23,14 @@ struct Nodes<'a> {
     undefined: Option<Vec<f64>>,
 }
 
+/// A least violation within this many times the tolerance may be that of a feasible set without an inside.
+const DOUBT: f64 = 100.0;
+
 impl Nodes<'_> {
+    fn is_nearly_feasible(&self, x: &[f64]) -> bool {
+        Local::of(&mut self.prepared.evaluation(), x).feasible(DOUBT * self.prepared.tolerance).is_ok()
+    }
+
     /// `None` if the linear rows cannot hold.
     fn attempt(&mut self, bounds: &[Bounds], start: &[f64], monitor: &mut Monitor) -> Option<Attempt> {
         let Prepared { problem, quadratic, original, job, .. } = &mut self.prepared;
@@ -46,7 +54,10 @@ impl Relaxations for Nodes<'_> {
     fn solve(&mut self, bounds: &[Bounds], start: &[f64], monitor: &mut Monitor) -> Relaxed {
         match self.attempt(bounds, start, monitor) {
             Some(Ok(found)) => Relaxed::Solved(self.prepared.problem.sign() * found.value, found.point.x),
-            None | Some(Err(Failure { ending: Ending::Infeasible, .. })) => Relaxed::Infeasible,
+            None => Relaxed::Infeasible,
+            Some(Err(Failure { ending: Ending::Infeasible, x, .. })) if !self.is_nearly_feasible(&x) => {
+                Relaxed::Infeasible
+            }
             Some(Err(Failure { ending, x, .. })) => {
                 self.undefined = self.undefined.take().or((ending == Ending::Undefined).then_some(x));
                 Relaxed::Failed
@@ -93,7 +104,7 @@ impl Prepared<'_> {
         search.unit = unit;
         match (best, undefined) {
             (Some((_, summary)), _) if prepared.is_convex => search.conclude(summary, monitor),
-            (Some((_, summary)), _) => Ok(search.conclude_locally(summary, monitor)),
+            (Some((_, summary)), _) => search.conclude_locally(summary, monitor),
             (None, Some(x)) => Err(undefined_start(job, &prepared, prepared.evaluation(), &x)),
             (None, None) if outcome.bound == f64::INFINITY && prepared.is_convex => {
                 Err(no_solution(job, prepared.names, &linear, checker, monitor))

@@ -49,6 +49,7 @@ pub(crate) struct SearchOutcome {
 pub(crate) fn solve(problem: &LinearProblem, budget: Budget, hooks: Hooks, monitor: &mut Monitor) -> SearchOutcome {
     let mut problem = problem.clone();
     problem.round_integer_bounds();
+    problem.normalize_rows();
     let hopeless = SearchOutcome { best: budget.best, bound: budget.best, nodes: 0, is_unbounded: false };
     if problem.columns.iter().any(|bounds| bounds.is_empty()) {
         return hopeless;

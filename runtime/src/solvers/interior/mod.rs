@@ -16,6 +16,9 @@ use convex::Request;
 const CROSSOVER_ERROR: f64 = 1e-9;
 const WORST_CROSSOVER_ERROR: f64 = 1e-3;
 
+/// Factors that take this many multiplications take some milliseconds.
+const LARGE_FACTORS: f64 = 5e7;
+
 const TYPICAL_ITERATIONS: f64 = 22.0;
 
 /// The method aims at this share of the tolerance, which costs about one more step and gives the point more digits.
@@ -81,6 +84,14 @@ impl InteriorPoint {
         let request = Request { problem: &reduced.problem, hessian: &reduced.hessian, start, target };
         let restored = |point: &PrimalDual| reduced.restored(problem, hessian, point);
         restored(&convex::solve(request, &mut |point| accept(restored(point)), monitor).point)
+    }
+}
+
+/// Large factorizations get the threads, and are broken off at the time limit.
+fn equip(kkt: &mut Kkt, monitor: &mut Monitor) {
+    if kkt.work().0 > LARGE_FACTORS {
+        let watch = Monitor::for_helper(monitor.clock());
+        kkt.equip(monitor.threads(), Box::new(move || watch.out_of_time()));
     }
 }
 

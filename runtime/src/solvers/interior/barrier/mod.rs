@@ -126,8 +126,9 @@ pub(crate) fn solve(
     monitor: &mut Monitor,
 ) -> Outcome {
     let x = start.inside(&evaluation.linear.columns);
-    let Some((mut program, shape)) = Scaled::new(evaluation, &x) else {
-        return Outcome { ending: Ending::Undefined, point: PrimalDual { x, duals: Vec::new() }, is_bent: false };
+    let (mut program, shape) = match Scaled::new(evaluation, &x, tolerance) {
+        Ok(scaled) => scaled,
+        Err(ending) => return Outcome { ending, point: PrimalDual { x, duals: Vec::new() }, is_bent: false },
     };
     let (factors, objective_factor) = (program.rows.clone(), program.objective);
     let unscale = &|run: &Run| {
@@ -135,7 +136,7 @@ pub(crate) fn solve(
         PrimalDual { x: run.point.values[..run.variables].to_vec(), duals: duals.collect() }
     };
     let mut run = Run::new(&mut program, shape, x, super::AIM * tolerance, monitor.iterations() + MOST_ITERATIONS);
-    run.kkt.share_among(|| monitor.threads());
+    super::equip(&mut run.kkt, monitor);
     run.unit = objective_factor.abs();
     run.last_iteration = if monitor.has_iteration_limit() { u64::MAX } else { run.last_iteration };
     let scaled = |(dual, factor): (&f64, &f64)| if *factor == 0.0 { 0.0 } else { -dual * objective_factor / factor };

@@ -1,5 +1,6 @@
 //! The functions that the barrier method works on.
 
+use super::Ending;
 use crate::linalg::{SparseMatrix, all_finite, max_abs};
 use crate::problem::Bounds;
 use crate::problem::graph::{Evaluation, Weights};
@@ -47,8 +48,8 @@ pub(super) struct Scaled<'a> {
 }
 
 impl<'a> Scaled<'a> {
-    /// `None` if a value or a slope at `x` is not finite.
-    pub fn new(evaluation: Evaluation<'a>, x: &[f64]) -> Option<(Self, Shape)> {
+    /// Fails if a value or a slope at `x` is not finite, or if a row of fixed variables is violated.
+    pub fn new(evaluation: Evaluation<'a>, x: &[f64], tolerance: f64) -> Result<(Self, Shape), Ending> {
         let problem = evaluation.linear;
         let is_fixed = |j: usize| problem.columns[j].is_fixed();
         let fixed = if (0..x.len()).any(is_fixed) { (0..x.len()).map(is_fixed).collect() } else { Vec::new() };
@@ -58,12 +59,17 @@ impl<'a> Scaled<'a> {
         let (mut jacobian, mut hessian) = Default::default();
         scaled.slopes(x, &mut gradient, &mut jacobian);
         let value = scaled.values(x, &mut activities);
-        ([&[value], &activities[..], &gradient, &jacobian.values].into_iter().all(all_finite)).then_some(())?;
+        ([&[value], &activities[..], &gradient, &jacobian.values].into_iter().all(all_finite))
+            .then_some(())
+            .ok_or(Ending::Undefined)?;
 
         let factor = |slopes: &[f64]| (STEEPEST / max_abs(slopes)).clamp(1e-8, 1.0);
         scaled.objective *= factor(&gradient);
         for (i, own) in scaled.rows.iter_mut().enumerate() {
             let can_move = jacobian.row(i).any(|(j, _)| !is_fixed(j));
+            if !can_move && problem.rows[i].violation(activities[i]) > tolerance * activities[i].abs().max(1.0) {
+                return Err(Ending::Infeasible);
+            }
             *own *= if can_move { factor(jacobian.row_slices(i).1) } else { 0.0 };
         }
         scaled.slopes(x, &mut gradient, &mut jacobian);
@@ -72,7 +78,7 @@ impl<'a> Scaled<'a> {
         let row_bounds =
             row_bounds.map(|(bounds, &factor)| if factor == 0.0 { Bounds::FREE } else { bounds.times(factor) });
         let bounds = problem.columns.iter().copied().chain(row_bounds).collect();
-        Some((scaled, Shape { bounds, gradient, jacobian, hessian }))
+        Ok((scaled, Shape { bounds, gradient, jacobian, hessian }))
     }
 }
 

@@ -86,7 +86,7 @@ pub(super) fn solve(request: Request, accept: &mut dyn FnMut(&PrimalDual) -> boo
     let scaling = Scaling::equilibrated(request.problem, request.hessian);
     let (problem, hessian) = (scaling.apply(request.problem), scaling.apply_to_hessian(request.hessian));
     let mut solver = Solver::new(&problem, &hessian, request.target, scaling.objective_unit().abs().recip().min(1.0));
-    solver.kkt.share_among(|| monitor.threads());
+    super::equip(&mut solver.kkt, monitor);
     match request.start {
         Some(start) => solver.start_near(&scaling.scaled(start)),
         None => solver.start_afresh(),
