@@ -144,6 +144,17 @@ impl SparseMatrix {
         self.row(row).fold(0.0, |sum, (j, v)| sum + v * x[j])
     }
 
+    /// `target` less the row times `x`, as if in twice the precision (Ogita, Rump and Oishi 2005).
+    pub(crate) fn exact_residual(&self, row: usize, x: &[f64], target: f64) -> f64 {
+        let (sum, errors) = self.row(row).fold((target, 0.0), |(sum, errors), (j, a)| {
+            let term = -a * x[j];
+            let (total, lost) = (sum + term, if a.abs() == 1.0 { 0.0 } else { (-a).mul_add(x[j], -term) });
+            let taken = total - sum;
+            (total, errors + lost + (sum - (total - taken)) + (term - taken))
+        });
+        sum + errors
+    }
+
     /// Adds an entry to the row being written.
     #[inline]
     pub(crate) fn push(&mut self, column: usize, value: f64) {

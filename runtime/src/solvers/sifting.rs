@@ -3,7 +3,7 @@
 
 use super::simplex::{Care, Simplex};
 use crate::linalg::{SparseMatrix, max_abs};
-use crate::problem::{Basis, Conclusion, LinearProblem, Monitor};
+use crate::problem::{Basis, Conclusion, LinearProblem, Monitor, Place};
 
 /// Programs with this many columns per row are sifted.
 const WIDE: usize = 40;
@@ -12,8 +12,14 @@ const WIDE: usize = 40;
 const PER_ROW: usize = 5;
 const MOST_ROUNDS: usize = 40;
 
+/// A column that its cost sends to an upper bound is better left to the dual method's bound flips.
+fn may_wait(problem: &LinearProblem, column: usize) -> bool {
+    let bounds = problem.columns[column];
+    bounds.lower == 0.0 && (bounds.upper.is_infinite() || problem.sign() * problem.cost[column] >= 0.0)
+}
+
 pub(super) fn suits(problem: &LinearProblem) -> bool {
-    problem.columns.iter().filter(|bounds| bounds.lower == 0.0).count() > WIDE * (problem.rows.len() + 50)
+    (0..problem.columns.len()).filter(|&j| may_wait(problem, j)).count() > WIDE * (problem.rows.len() + 50)
 }
 
 /// Marks the columns with the least scores of each row, among those below `limit`. Returns whether there were any.
@@ -45,9 +51,10 @@ fn restricted(problem: &LinearProblem, by_column: &SparseMatrix, kept: &[usize])
 }
 
 /// A basis to go on from, which is optimal if all went well. Each round may do the given work.
-pub(super) fn basis(problem: &LinearProblem, work: f64, monitor: &mut Monitor) -> Basis {
+/// `None` if the solution turns out to need many more columns than a basis has.
+pub(super) fn basis(problem: &LinearProblem, work: f64, monitor: &mut Monitor) -> Option<Basis> {
     let (by_column, sign, mut basis) = (problem.matrix.transpose(), problem.sign(), Basis::of_slacks(problem));
-    let mut is_in: Vec<bool> = problem.columns.iter().map(|bounds| bounds.lower != 0.0).collect();
+    let mut is_in: Vec<bool> = (0..problem.columns.len()).map(|j| !may_wait(problem, j)).collect();
     let mut scores: Vec<f64> = problem.cost.iter().map(|cost| sign * cost).collect();
     let mut limit = f64::INFINITY;
     for round in 0..MOST_ROUNDS {
@@ -57,7 +64,12 @@ pub(super) fn basis(problem: &LinearProblem, work: f64, monitor: &mut Monitor) -
         let kept: Vec<usize> = (0..is_in.len()).filter(|&j| is_in[j]).collect();
         let start = Basis { columns: kept.iter().map(|&j| basis.columns[j]).collect(), rows: basis.rows.clone() };
         let small = restricted(problem, &by_column, &kept);
-        let outcome = Simplex::default().run_scaled(&small, (round > 0).then_some(&start), Care::Normal, work, monitor);
+        let outcome =
+            Simplex::default().begin(&small, (round > 0).then_some(&start), Care::Normal).proceed(work, monitor);
+        let is_full = |&(&j, &place): &(&usize, &Place)| place == Place::Upper && may_wait(problem, j);
+        if kept.iter().zip(&outcome.basis.columns).filter(is_full).count() > problem.rows.len() {
+            return None;
+        }
         kept.iter().zip(&outcome.basis.columns).for_each(|(&j, &place)| basis.columns[j] = place);
         basis.rows = outcome.basis.rows;
         (scores, limit) = (problem.reduced_costs(&outcome.duals), -1e-9 * max_abs(&problem.cost));
@@ -69,5 +81,5 @@ pub(super) fn basis(problem: &LinearProblem, work: f64, monitor: &mut Monitor) -
             _ => break,
         }
     }
-    basis
+    Some(basis)
 }

@@ -4,23 +4,20 @@
 //! and on any matrix where it completes, the signs in `D` are the inertia.
 
 mod dense;
+mod fronts;
+mod multifrontal;
 mod simplicial;
-mod supernodal;
 mod symbolic;
-mod update;
 
 use super::SparseMatrix;
+use multifrontal::Multifrontal;
 use simplicial::Simplicial;
-use supernodal::Supernodal;
 use symbolic::Symbolic;
 pub(crate) use symbolic::fill_reducing_order;
 
-/// With more operations than this per entry of `L`, dense blocks pay for their bookkeeping.
-const SUPERNODAL_DENSITY: f64 = 30.0;
-
 enum Numeric {
     Simplicial(Simplicial),
-    Supernodal(Supernodal),
+    Multifrontal(Multifrontal),
 }
 
 pub(crate) struct Ldl {
@@ -52,7 +49,7 @@ impl Ldl {
 
     /// About how many multiplications a factorization takes.
     pub fn operations(&self) -> f64 {
-        self.symbolic.counts.iter().map(|&count| (count as f64).powi(2)).sum::<f64>() / 2.0
+        self.symbolic.operations()
     }
 
     /// How many entries `L` has below its diagonal.
@@ -63,11 +60,10 @@ impl Ldl {
     /// Factors the matrix with these values. `accept(row, pivot)` gives the pivot to use,
     /// or `None` to give up, in which case the row is returned.
     pub fn factor(&mut self, values: &[f64], mut accept: impl FnMut(usize, f64) -> Option<f64>) -> Result<(), usize> {
-        let dense = 2.0 * self.operations() > SUPERNODAL_DENSITY * self.entries() as f64;
         let Self { symbolic, numeric, diagonal, work, threads } = self;
         let numeric = numeric.get_or_insert_with(|| {
-            if dense {
-                Numeric::Supernodal(Supernodal::new(symbolic, *threads))
+            if !symbolic.fronts.is_empty() {
+                Numeric::Multifrontal(Multifrontal::new(symbolic, *threads))
             } else {
                 Numeric::Simplicial(Simplicial::new(symbolic))
             }
@@ -75,7 +71,7 @@ impl Ldl {
         let accept = &mut |k: usize, pivot: f64| accept(symbolic.order[k] as usize, pivot);
         let result = match numeric {
             Numeric::Simplicial(factor) => factor.factor(symbolic, values, diagonal, work, accept),
-            Numeric::Supernodal(factor) => factor.factor(values, diagonal, accept),
+            Numeric::Multifrontal(factor) => factor.factor(values, diagonal, accept),
         };
         result.map_err(|k| symbolic.order[k] as usize)
     }
@@ -91,7 +87,7 @@ impl Ldl {
         work.iter_mut().zip(&symbolic.order).for_each(|(w, &i)| *w = x[i as usize]);
         match numeric {
             Some(Numeric::Simplicial(factor)) => factor.solve(diagonal, work),
-            Some(Numeric::Supernodal(factor)) => factor.solve(diagonal, work),
+            Some(Numeric::Multifrontal(factor)) => factor.solve(diagonal, work),
             None => {}
         }
         work.iter().zip(&symbolic.order).for_each(|(&w, &i)| x[i as usize] = w);

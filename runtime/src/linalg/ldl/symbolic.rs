@@ -1,6 +1,9 @@
 //! The pivot order, by approximate minimum degree, and the shape of the factor
 //! (Davis 2006, ch. 4).
 
+use std::ops::Range;
+
+use super::fronts::amalgamate;
 use crate::linalg::SparseMatrix;
 
 pub(super) const ROOT: u32 = u32::MAX;
@@ -8,8 +11,11 @@ pub(super) const ROOT: u32 = u32::MAX;
 /// No order saves as much time on a matrix this small as finding one takes.
 const NOT_WORTH_ORDERING: usize = 12;
 
+/// With more multiplications than this per entry of `L`, dense fronts pay for their bookkeeping.
+const FRONTAL_DENSITY: f64 = 12.0;
+
 pub(super) struct Symbolic {
-    /// The row that is pivoted on at each step. Each subtree's steps are consecutive.
+    /// The row that is pivoted on at each step. Each follows all of its subtree.
     pub order: Vec<u32>,
     /// The reordered lower triangle, by rows: each entry's column, and its place in the original.
     pub starts: Vec<usize>,
@@ -18,19 +24,29 @@ pub(super) struct Symbolic {
     pub parents: Vec<u32>,
     /// The entries below the diagonal in each column of `L`.
     pub counts: Vec<usize>,
+    /// The steps of each dense front, or none if the factor is too sparse for them.
+    pub fronts: Vec<Range<usize>>,
 }
 
 impl Symbolic {
     pub fn new(lower: &SparseMatrix, order: Vec<u32>) -> Self {
         let n = lower.nrows();
-        let mut symbolic = Self::in_order(lower, order);
-        if n > NOT_WORTH_ORDERING {
-            let order = postorder(&symbolic.parents).into_iter().map(|k| symbolic.order[k as usize]).collect();
-            symbolic = Self::in_order(lower, order);
-        }
+        let first = Self::in_order(lower, order);
         let (mut counts, mut seen) = (vec![0; n], vec![ROOT; n]);
-        (0..n).for_each(|i| symbolic.walk_row(i, &mut seen, |j| counts[j] += 1));
-        Self { counts, ..symbolic }
+        (0..n).for_each(|i| first.walk_row(i, &mut seen, |j| counts[j] += 1));
+        let first = Self { counts, ..first };
+        let (steps, fronts) = match first.operations() > FRONTAL_DENSITY * first.counts.iter().sum::<usize>() as f64 {
+            true => amalgamate(&first.parents, &first.counts),
+            false if n > NOT_WORTH_ORDERING => (postorder(&first.parents), Vec::new()),
+            false => return first,
+        };
+        let (order, counts) = steps.into_iter().map(|k| (first.order[k as usize], first.counts[k as usize])).unzip();
+        Self { counts, fronts, ..Self::in_order(lower, order) }
+    }
+
+    /// About how many multiplications a factorization takes.
+    pub fn operations(&self) -> f64 {
+        self.counts.iter().map(|&count| (count as f64).powi(2)).sum::<f64>() / 2.0
     }
 
     pub fn row(&self, i: usize) -> &[(u32, u32)] {
@@ -78,7 +94,7 @@ impl Symbolic {
                 }
             }
         }
-        Self { order, starts, entries, parents, counts: Vec::new() }
+        Self { order, starts, entries, parents, counts: Vec::new(), fronts: Vec::new() }
     }
 }
 
@@ -94,17 +110,25 @@ pub(crate) fn fill_reducing_order(lower: &SparseMatrix) -> Vec<u32> {
     ordered.map_or_else(|_| natural(), |(order, ..)| order.into_iter().map(|i| i as u32).collect())
 }
 
-/// The nodes, each after all of its subtree.
-fn postorder(parents: &[u32]) -> Vec<u32> {
+/// The nodes, each after all of its subtree. A node's largest subtree comes first, so that few fronts wait at once.
+pub(super) fn postorder(parents: &[u32]) -> Vec<u32> {
     let n = parents.len();
     let parent = |j: usize| (parents[j] as usize).min(n);
-    let mut sizes = vec![1; n + 1];
-    (0..n).for_each(|j| sizes[parent(j)] += sizes[j]);
-    // Each node hands out its subtree's places from the end.
-    let (mut free_end, mut order) = (vec![n; n + 1], vec![0; n]);
+    let (mut sizes, mut largest) = (vec![1; n + 1], vec![n; n + 1]);
+    for j in 0..n {
+        sizes[parent(j)] += sizes[j];
+        if largest[parent(j)] == n || sizes[j] > sizes[largest[parent(j)]] {
+            largest[parent(j)] = j;
+        }
+    }
+    // Each node hands out its subtree's places from the end, and keeps the first for its largest child.
+    let (mut starts, mut free_end, mut order) = (vec![0; n + 1], vec![n; n + 1], vec![0; n]);
     for j in (0..n).rev() {
-        free_end[j] = free_end[parent(j)] - 1;
-        free_end[parent(j)] -= sizes[j];
+        if largest[parent(j)] != j {
+            free_end[parent(j)] -= sizes[j];
+        }
+        starts[j] = if largest[parent(j)] == j { starts[parent(j)] } else { free_end[parent(j)] };
+        free_end[j] = starts[j] + sizes[j] - 1;
         order[free_end[j]] = j as u32;
     }
     order

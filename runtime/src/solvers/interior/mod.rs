@@ -105,7 +105,7 @@ pub(crate) fn whole_work(problem: &LinearProblem) -> f64 {
     let (n, hessian) = (problem.columns.len(), SparseMatrix::zero_diagonal(problem.columns.len()));
     let (factoring, solving) =
         Kkt::new(&hessian, &problem.matrix, |at| at >= n || !problem.columns[at].is_free(), Kind::Convex).work();
-    least_work(problem) + TYPICAL_ITERATIONS * (0.2 * factoring + 4.0 * solving)
+    least_work(problem) + TYPICAL_ITERATIONS * (0.05 * factoring + 4.0 * solving)
 }
 
 pub(crate) fn solve_and_cross(problem: &LinearProblem, monitor: &mut Monitor) -> LinearOutcome {

@@ -44,7 +44,7 @@ impl Engine {
     }
 
     pub fn solve(&mut self, monitor: &mut Monitor) -> LinearOutcome {
-        self.state.refactor();
+        self.dual.pricing.refactor(&mut self.state);
         let exit = self.alternate(monitor);
         self.outcome(exit)
     }
@@ -56,7 +56,10 @@ impl Engine {
             let improving = state.dual_infeasible_variables().next();
             let exit = match (state.is_primal_feasible(), improving) {
                 (true, None) => return Exit::Optimal,
-                (true, Some(_)) if self.warm || round > 0 => Primal::optimize(state, monitor),
+                (true, Some(_)) if self.warm || round > 0 => {
+                    self.dual.pricing.forget();
+                    Primal::optimize(state, monitor)
+                }
                 _ => self.run_dual(round, monitor),
             };
             match exit {
@@ -86,7 +89,7 @@ impl Engine {
 
     fn run_dual(&mut self, round: usize, monitor: &mut Monitor) -> Exit {
         let state = &mut self.state;
-        self.dual.pricing.reset(state);
+        self.dual.pricing.begin(state);
         if round > 0 {
             return self.dual.optimize(state, monitor);
         }

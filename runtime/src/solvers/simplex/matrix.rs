@@ -64,6 +64,22 @@ impl Matrix {
         }
     }
 
+    /// `target` less the column times `y`, without rounding errors that matter.
+    pub fn exact_residual(&self, variable: usize, y: &[f64], target: f64) -> f64 {
+        match variable.checked_sub(self.structurals()) {
+            Some(row) => target - y[row],
+            None => self.columns.exact_residual(variable, y, target),
+        }
+    }
+
+    /// The sum of the magnitudes of the terms in `column_dot`.
+    pub fn column_size(&self, variable: usize, y: &[f64]) -> f64 {
+        match variable.checked_sub(self.structurals()) {
+            Some(row) => y[row].abs(),
+            None => self.columns.row(variable).map(|(i, a)| (a * y[i]).abs()).sum(),
+        }
+    }
+
     /// Says whether pivot rows are to include `variable`.
     #[inline]
     pub fn set_movable(&mut self, variable: usize, movable: bool) {

@@ -97,11 +97,10 @@ impl Simplex {
             && care == Care::Normal
             && let Some((reduced, postsolve)) = presolve(problem, monitor)
         {
-            let outcome =
-                postsolve.undo(problem, &reduced, self.run_scaled(&reduced, None, care, f64::INFINITY, monitor));
+            let outcome = postsolve.undo(problem, &reduced, self.run_scaled(&reduced, None, care, monitor));
             return self.certified(problem, outcome, care, monitor);
         }
-        self.run_scaled(problem, start, care, f64::INFINITY, monitor)
+        self.run_scaled(problem, start, care, monitor)
     }
 
     /// A certificate must speak of the original rows, so after presolve it is found again there.
@@ -114,28 +113,44 @@ impl Simplex {
     ) -> LinearOutcome {
         match outcome.conclusion {
             Conclusion::Optimal | Conclusion::Stopped(_) => outcome,
-            _ => self.run_scaled(problem, Some(&outcome.basis), care, f64::INFINITY, monitor),
+            _ => self.run_scaled(problem, Some(&outcome.basis), care, monitor),
         }
     }
 
-    /// It stops once it has done the given work, in about nanoseconds.
-    pub(crate) fn run_scaled(
+    fn run_scaled(
         &self,
         problem: &LinearProblem,
         start: Option<&Basis>,
         care: Care,
-        work: f64,
         monitor: &mut Monitor,
     ) -> LinearOutcome {
+        self.begin(problem, start, care).proceed(f64::INFINITY, monitor)
+    }
+
+    /// A run on the problem as it is, without presolve.
+    pub(crate) fn begin(&self, problem: &LinearProblem, start: Option<&Basis>, care: Care) -> SimplexRun {
         let scaling = if care == Care::Unscaled { Scaling::none(problem) } else { Scaling::balanced(problem) };
         let tolerances = if care == Care::Normal { Tolerances::NORMAL } else { Tolerances::TIGHT };
         let mut engine = Engine::new(scaling.apply(problem), scaling.objective_unit(), self.pricing, tolerances);
-        engine.state.work_left = work;
         if let Some(basis) = start {
             engine.load(basis);
         }
-        let mut outcome = engine.solve(monitor);
-        scaling.undo(&mut outcome);
+        SimplexRun { scaling, engine }
+    }
+}
+
+/// A run that can pause.
+pub(crate) struct SimplexRun {
+    scaling: Scaling,
+    engine: Engine,
+}
+
+impl SimplexRun {
+    /// Stops, as if at a limit, once it has done this much more work.
+    pub fn proceed(&mut self, work: f64, monitor: &mut Monitor) -> LinearOutcome {
+        self.engine.state.work_left = work;
+        let mut outcome = self.engine.solve(monitor);
+        self.scaling.undo(&mut outcome);
         outcome
     }
 }

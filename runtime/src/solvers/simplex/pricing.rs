@@ -7,6 +7,9 @@ use super::tolerances::LEAST_WEIGHT;
 use crate::linalg::WorkVector;
 use crate::linalg::lu::Purpose;
 
+/// A list of candidates that is many times this long is cut back to it.
+const SHORT_LIST: usize = 100;
+
 #[derive(Clone)]
 pub(super) struct RowPricing {
     rule: Pricing,
@@ -15,8 +18,9 @@ pub(super) struct RowPricing {
     parked: Vec<f64>,
     /// The squared bound violation of each row.
     violations: Vec<f64>,
-    /// Holds every violated row, so that a choice need not scan them all.
+    /// Holds every row whose merit is above the floor, so that a choice need not scan them all.
     candidates: Vec<u32>,
+    floor: f64,
     listed: Vec<bool>,
     tau: WorkVector,
     /// Devex measures edges in these variables only.
@@ -31,16 +35,22 @@ impl RowPricing {
             parked: Vec::new(),
             violations: vec![0.0; rows],
             candidates: Vec::new(),
+            floor: 0.0,
             listed: vec![false; rows],
             tau: WorkVector::new(rows),
             reference: Vec::new(),
         }
     }
 
-    /// Forgets the weights, after the basis changed behind this rule's back.
-    pub fn reset(&mut self, state: &State) {
+    /// Forgets the weights, since the basis is to change behind this rule's back.
+    pub fn forget(&mut self) {
         self.weights.fill(1.0);
+    }
+
+    /// Devex starts to measure in the basic variables. Steepest edge goes on with its weights.
+    pub fn begin(&mut self, state: &State) {
         if self.rule == Pricing::Devex {
+            self.forget();
             self.reference.clear();
             self.reference.extend(state.status.iter().map(|&status| status == Status::Basic));
         }
@@ -75,7 +85,7 @@ impl RowPricing {
         let violation = state.basic_bounds[row].violation(state.basic_value[row]);
         let violated = violation > state.tolerances.primal;
         self.violations[row] = if violated { violation * violation } else { 0.0 };
-        if violated & !self.listed[row] {
+        if (self.violations[row] > self.floor * self.weights[row]) & !self.listed[row] {
             self.listed[row] = true;
             self.candidates.push(row as u32);
         }
@@ -103,13 +113,30 @@ impl RowPricing {
     }
 
     fn best_candidate(&mut self) -> Option<usize> {
-        let (mut best, mut best_merit, mut kept) = (None, 0.0, 0);
+        let mut best = self.best_listed();
+        if best.is_none() && self.floor > 0.0 {
+            self.floor = 0.0;
+            self.candidates
+                .extend((0..self.violations.len() as u32).filter(|&row| self.violations[row as usize] > 0.0));
+            best = self.best_listed();
+        }
+        let kept = SHORT_LIST.max(self.violations.len().isqrt());
+        if self.candidates.len() > 8 * kept {
+            let merit = |row: &u32| self.violations[*row as usize] / self.weights[*row as usize];
+            self.floor =
+                merit(self.candidates.select_nth_unstable_by(2 * kept, |a, b| merit(b).total_cmp(&merit(a))).1);
+        }
+        best
+    }
+
+    fn best_listed(&mut self) -> Option<usize> {
+        let (mut best, mut best_merit, mut kept) = (None, self.floor, 0);
         for k in 0..self.candidates.len() {
             let row = self.candidates[k] as usize;
             let violation = self.violations[row];
             self.candidates[kept] = row as u32;
-            self.listed[row] = violation > 0.0;
-            kept += usize::from(violation > 0.0);
+            self.listed[row] = violation > self.floor * self.weights[row];
+            kept += usize::from(self.listed[row]);
             if violation > best_merit * self.weights[row] {
                 (best, best_merit) = (Some(row), violation / self.weights[row]);
             }
@@ -142,7 +169,7 @@ impl RowPricing {
         let measured = state.pivot_row.iter().filter(|(j, _)| self.reference[*j as usize]);
         let exact = measured.map(|(_, entry)| entry * entry).sum::<f64>().max(1.0);
         if !(1.0 / 9.0..9.0).contains(&(exact / self.weights[row])) {
-            return self.reset(state);
+            return self.begin(state);
         }
         let weight = exact / state.pivot_column.values[row].powi(2);
         for (i, entry) in state.pivot_column.entries() {

@@ -1,7 +1,7 @@
 //! A basis with its primal and dual values, shared by the two simplex methods.
 
 use super::matrix::{Matrix, PivotRow};
-use super::tolerances::{PIVOT_DRIFT, PIVOT_NOISE, Tolerances};
+use super::tolerances::{DUAL_ROUNDING, PIVOT_DRIFT, PIVOT_NOISE, Tolerances};
 use crate::linalg::lu::{Lu, Purpose};
 use crate::linalg::{WorkVector, max_abs};
 use crate::problem::{Bounds, LinearProblem, Place, Progress};
@@ -239,7 +239,7 @@ impl State {
     /// Corrects `y` towards `B'y = target`, where `target` is given by row.
     pub fn refine_prices(&mut self, y: &mut [f64], target: impl Fn(&Self, usize) -> f64) {
         for i in 0..self.rows() {
-            self.scratch.values[i] = target(self, i) - self.matrix.column_dot(self.basic[i] as usize, y);
+            self.scratch.values[i] = self.matrix.exact_residual(self.basic[i] as usize, y, target(self, i));
         }
         let size = self.magnify_scratch();
         self.lu.solve_transposed(&mut self.scratch, Purpose::Plain);
@@ -257,6 +257,19 @@ impl State {
                 Status::Basic => 0.0,
                 _ => self.cost[j] - self.matrix.column_dot(j, &self.scratch.values),
             };
+        }
+        if DUAL_ROUNDING * max_abs(&self.reduced_cost) > self.tolerances.dual {
+            self.clear_dual_noise();
+        }
+    }
+
+    /// Beside huge duals, rounding would pass for reduced costs, and the primal method would chase it for ever.
+    fn clear_dual_noise(&mut self) {
+        let mut y = self.scratch.values.clone();
+        self.refine_prices(&mut y, |state, i| state.cost[state.basic[i] as usize]);
+        for j in (0..self.variables()).filter(|&j| self.status[j] != Status::Basic) {
+            let rate = self.cost[j] - self.matrix.column_dot(j, &y);
+            self.reduced_cost[j] = if rate.abs() > DUAL_ROUNDING * self.matrix.column_size(j, &y) { rate } else { 0.0 };
         }
     }
 

@@ -31,6 +31,9 @@ pub(super) const PIVOT_DRIFT: f64 = 1e-7;
 /// With fresh factors, a larger difference means that the pivot is mostly noise.
 pub(super) const PIVOT_NOISE: f64 = 1e-3;
 
+/// A reduced cost is known only to this share of the terms that it is summed from.
+pub(super) const DUAL_ROUNDING: f64 = 1e-14;
+
 /// The relative size of the random changes that break ties in degenerate problems.
 pub(super) const PERTURBATION: f64 = 5e-7;
 
