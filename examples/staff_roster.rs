@@ -35,8 +35,11 @@ fn read_staff(text: &str) -> anyhow::Result<Vec<Person>> {
     csv::Reader::from_reader(text.as_bytes()).records().map(person).collect()
 }
 
-/// The cost, and who works which shift on which day.
-fn roster(staff: &[Person]) -> anyhow::Result<(f64, Vec<(usize, Shift, String)>)> {
+/// A day, a shift, and who works it.
+type Duty = (usize, Shift, String);
+
+/// The cost, and all duties.
+fn roster(staff: &[Person]) -> anyhow::Result<(f64, Vec<Duty>)> {
     let shifts = [Shift::Early, Shift::Late];
     let plan = model! {
         var works[name in staff.iter().map(|p| p.name.clone()), day in 0..7, shift in shifts]: bool;

@@ -1,6 +1,4 @@
 //! No rewrite and no choice of engine may change an answer. An engine may refuse, but seldom.
-//!
-//! `OPTIFORM_CASES` multiplies the number of random cases, for a long campaign.
 
 use std::collections::BTreeMap;
 
@@ -10,7 +8,7 @@ use optiform::{Error, LinearProgram, Solution, model};
 
 use crate::random_program::{Answer, RandomProgram};
 use crate::rewriting::Rewrite;
-use crate::support::{assert_close, references};
+use crate::support::{assert_close, references, seeds};
 use crate::{integer_oracle, quadratic_oracle};
 
 type Engine = (&'static str, fn(&LinearProgram) -> Result<Solution, Error>);
@@ -54,10 +52,6 @@ fn hold(
     println!("{solves} solves, {} wrong; refused: {refused:?}", wrong.len());
     assert!(wrong.is_empty(), "{:#?}", &wrong[..wrong.len().min(12)]);
     assert!(1000 * refused.values().sum::<usize>() <= refusals_per_thousand * solves);
-}
-
-fn seeds(count: u64) -> std::ops::Range<u64> {
-    0..count * std::env::var("OPTIFORM_CASES").map_or(1, |times| times.parse().unwrap())
 }
 
 fn with_own_answer(seed: u64, program: LinearProgram) -> (String, LinearProgram, Answer) {

@@ -10,6 +10,7 @@ mod forms;
 mod habits;
 mod integer;
 mod integer_oracle;
+mod integer_search;
 mod invariance;
 mod language;
 mod linear_textbook;

@@ -17,6 +17,11 @@ pub fn assert_within(actual: &[f64], expected: &[f64], tolerance: f64) {
     assert!(actual.len() == expected.len() && actual.iter().zip(expected).all(close), "{actual:?} is not {expected:?}");
 }
 
+/// `OPTIFORM_CASES` multiplies the number of random cases, for a long campaign.
+pub fn seeds(count: u64) -> std::ops::Range<u64> {
+    0..count * std::env::var("OPTIFORM_CASES").map_or(1, |times| times.parse().unwrap())
+}
+
 /// A path in the public test sets.
 pub fn data(path: &str) -> PathBuf {
     PathBuf::from(std::env::var_os("OPTIFORM_DATA").expect("OPTIFORM_DATA names the folder of test sets")).join(path)

@@ -13,5 +13,7 @@ mod work_vector;
 
 pub(crate) use simd::{prefetch, vectorized};
 pub use sparse::SparseMatrix;
-pub(crate) use vector::{all_finite, axpy, dot, jitter, max_abs, max_of_pairs, merged, norm, sum};
+pub(crate) use vector::{
+    add_four, all_finite, axpy, cross_products, dot, jitter, max_abs, max_of_pairs, merged, norm, scramble, sum,
+};
 pub(crate) use work_vector::{NEGLIGIBLE, WorkVector};

@@ -73,6 +73,39 @@ pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     a_rest.iter().zip(b_rest).fold(total(lanes), |sum, (a, b)| sum + a * b)
 }
 
+/// The product of each of `a` with each of `b`, in one pass, over the length of `b[0]`.
+pub(crate) fn cross_products(a: [&[f64]; 2], b: [&[f64]; 2]) -> [[f64; 2]; 2] {
+    let (len, whole) = (b[0].len(), b[0].len() / LANES);
+    let [p, q, r, s] = [a[0], a[1], b[0], b[1]].map(|vector| &vector.as_chunks::<LANES>().0[..whole]);
+    let lanes = widened(
+        len,
+        #[inline(always)]
+        || {
+            let mut sums = [[0.0; LANES]; 4];
+            for (((p, q), r), s) in p.iter().zip(q).zip(r).zip(s) {
+                for (sum, (a, b)) in sums.iter_mut().zip([(p, r), (p, s), (q, r), (q, s)]) {
+                    (0..LANES).for_each(|k| sum[k] += a[k] * b[k]);
+                }
+            }
+            sums
+        },
+    );
+    [0, 1].map(|i| [0, 1].map(|j| (whole * LANES..len).fold(total(lanes[2 * i + j]), |sum, k| sum + a[i][k] * b[j][k])))
+}
+
+/// Adds a weighted sum of four vectors. Memory serves several at once faster than one after the other.
+pub(crate) fn add_four(weights: [f64; 4], vectors: [&[f64]; 4], y: &mut [f64]) {
+    let ([p, q, r, s], [a, b, c, d]) = (weights, vectors.map(|vector| &vector[..y.len()]));
+    widened(
+        y.len(),
+        #[inline(always)]
+        move || {
+            let terms = a.iter().zip(b).zip(c.iter().zip(d));
+            y.iter_mut().zip(terms).for_each(|(y, ((a, b), (c, d)))| *y += (p * a + q * b) + (r * c + s * d));
+        },
+    );
+}
+
 pub(crate) fn norm(values: &[f64]) -> f64 {
     dot(values, values).sqrt()
 }
@@ -91,11 +124,17 @@ pub(crate) fn all_finite(values: &[f64]) -> bool {
     values.iter().fold(true, |ok, value| ok & value.is_finite())
 }
 
+/// A hash of 64 bits.
+#[inline]
+pub(crate) fn scramble(word: u64) -> u64 {
+    let mixed = (word ^ (word >> 32)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    let mixed = (mixed ^ (mixed >> 29)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    mixed ^ (mixed >> 32)
+}
+
 /// A fixed pseudo-random number in `[1, 2)` for each seed.
 pub(crate) fn jitter(seed: usize) -> f64 {
-    let mixed = (seed as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    let mixed = (mixed ^ (mixed >> 29)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    f64::from_bits(1f64.to_bits() | (mixed >> 12))
+    f64::from_bits(1f64.to_bits() | (scramble(seed as u64 + 1) >> 12))
 }
 
 /// Sorts `(index, value)` terms and sums those of one index. A sum that cancels to

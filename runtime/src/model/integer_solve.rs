@@ -44,12 +44,17 @@ fn repair(problem: &LinearProblem, x: &mut Vec<f64>, checker: Checker, monitor: 
     if !problem.domains.contains(&Domain::Real) || feasible(problem, x, NEARLY_FEASIBLE).is_err() {
         return false;
     }
+    *x = with_best_reals(problem, x, checker, monitor);
+    settle(problem, x, checker)
+}
+
+/// The point with the same integers, as far as the simplex method gets with the rest.
+fn with_best_reals(problem: &LinearProblem, x: &[f64], checker: Checker, monitor: &mut Monitor) -> Vec<f64> {
     let mut fixed = problem.clone();
     (0..x.len())
         .filter(|&j| problem.domains[j] == Domain::Integer)
         .for_each(|j| fixed.columns[j] = Bounds::fixed(x[j]));
-    *x = checker.simplex(&Simplex::default(), &fixed, None, monitor).outcome.point;
-    settle(problem, x, checker)
+    checker.simplex(&Simplex::default(), &fixed, None, monitor).outcome.point
 }
 
 pub(super) fn solve_integer(job: &Job, user: &str, search: Search, monitor: &mut Monitor) -> Result<Summary, Error> {
@@ -76,7 +81,8 @@ pub(super) fn solve_integer(job: &Job, user: &str, search: Search, monitor: &mut
     }
 
     // The model, with every lazy row that is found.
-    let (lazy, mut best) = (RefCell::new((Separator::new(job), Cow::Borrowed(&*problem))), None::<(f64, Vec<f64>)>);
+    let lazy = RefCell::new((Separator::new(job), Cow::Borrowed(&*problem)));
+    let best = RefCell::new(None::<(f64, Vec<f64>)>);
     let separate = &mut |x: &[f64], relaxation: &mut LinearProblem| {
         let (separator, known) = &mut *lazy.borrow_mut();
         let before = known.rows.len();
@@ -92,9 +98,9 @@ pub(super) fn solve_integer(job: &Job, user: &str, search: Search, monitor: &mut
         };
         let holds = settle(&problem, &mut x, checker) || repair(&problem, &mut x, checker, monitor);
         let value = (holds && !is_cut(&x)).then(|| minimized.objective(&x))?;
-        if !monitor.is_helper() && best.as_ref().is_none_or(|best| value < best.0) {
+        if !monitor.is_helper() && best.borrow().as_ref().is_none_or(|best| value < best.0) {
             monitor.report(|| Progress::of_incumbent(value).at(&declared(job.names, &x)));
-            best = Some((value, x));
+            best.replace(Some((value, x)));
         }
         Some(value)
     };
@@ -106,12 +112,20 @@ pub(super) fn solve_integer(job: &Job, user: &str, search: Search, monitor: &mut
         .and_then(|point| offer(point, monitor));
     let (gap, nodes) = (job.options.gap()?, job.options.node_limit.unwrap_or(u64::MAX));
     let budget = Budget { best: start.unwrap_or(f64::INFINITY), ..Budget::new(gap, nodes) };
-    let outcome = search(&minimized, budget, offer, job.lazy.map(|_| separate as _), monitor)?;
+    let mut outcome = search(&minimized, budget, offer, job.lazy.map(|_| separate as _), monitor)?;
+
+    // A heuristic's point can be within the gap while its real variables are a little off their vertex.
+    let may_gain = outcome.bound < outcome.best && problem.domains.contains(&Domain::Real) && monitor.limit().is_none();
+    if let Some((_, point)) = may_gain.then(|| best.borrow().clone()).flatten() {
+        let polished = with_best_reals(&lazy.borrow().1, &point, checker, monitor);
+        outcome.best = offer(&polished, monitor).map_or(outcome.best, |value| value.min(outcome.best));
+        outcome.bound = outcome.bound.min(outcome.best);
+    }
     let (mut separator, known) = lazy.into_inner();
     separator.fault.take().map_or(Ok(()), Err)?;
 
     let end = SearchEnd::new(&outcome, budget, &problem, job.names, monitor);
-    match (best, ray) {
+    match (best.into_inner(), ray) {
         (None, _) if outcome.bound == f64::INFINITY && !outcome.is_unbounded => {
             Err(no_solution(job, &separator, &known, checker, monitor))
         }

@@ -1,6 +1,6 @@
 //! When a smooth solver stops.
 
-use crate::linalg::max_abs;
+use crate::linalg::{max_abs, max_of_pairs};
 use crate::problem::Monitor;
 use crate::problem::smooth::{Ending, Region, weighted_slope};
 
@@ -88,9 +88,7 @@ impl<'a> Stopping<'a> {
 
     /// The ending for a minimizer that stops on a small gradient.
     pub fn check(&mut self, at: Iterate, previous: Option<Iterate>, monitor: &Monitor) -> Option<Ending> {
-        let larger =
-            |most: f64, (&x, &g): (&f64, &f64)| if weighted_slope(x, g) > most { weighted_slope(x, g) } else { most };
-        let slope = at.x.iter().zip(at.gradient).fold(0.0, larger);
+        let slope = max_of_pairs(at.x, at.gradient, weighted_slope);
         if slope == 0.0 || (!self.has_rules() && slope <= AIM * self.task.tolerance * self.task.unit) {
             return Some(Ending::Converged);
         }

@@ -5,6 +5,7 @@ use super::grid::Cell;
 use super::postsolve::Step;
 use super::reducer::Reducer;
 use super::rows::tightened;
+use crate::linalg::scramble;
 use crate::problem::Bounds;
 
 /// Entries must agree to this relative difference.
@@ -15,8 +16,7 @@ fn signature(line: impl Iterator<Item = Cell> + Clone) -> u64 {
     let lead = line.clone().min_by_key(|cell| cell.index).map_or(1.0, |cell| cell.value);
     line.fold(0, |sum: u64, cell| {
         let word = (cell.index as u64) << 32 | u64::from(((cell.value / lead) as f32).to_bits());
-        let mixed = word.wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        sum.wrapping_add((mixed ^ (mixed >> 31)).wrapping_mul(0xbf58_476d_1ce4_e5b9))
+        sum.wrapping_add(scramble(word))
     })
 }
 

@@ -108,7 +108,7 @@ impl Postsolve {
     }
 
     /// The columns and the rows that the reduced problem has.
-    pub(super) fn kept(&self) -> (&[usize], &[usize]) {
+    pub fn kept(&self) -> (&[usize], &[usize]) {
         (&self.columns, &self.rows)
     }
 

@@ -28,8 +28,11 @@ pub(crate) enum Purpose {
 
 #[derive(Clone, Default)]
 pub(crate) struct Lu {
-    eliminator: Eliminator,
-    pivots: Pivots,
+    room: (Eliminator, Pivots),
+    /// How many pivots are unit columns, how many entries the factors had at first, and the work of finding them.
+    units: usize,
+    entries: usize,
+    work: usize,
     l_order: Order,
     l_columns: Triangle,
     l_rows: Triangle,
@@ -44,6 +47,8 @@ pub(crate) struct Lu {
     partial_row: Vec<(u32, f64)>,
     marks: Vec<u64>,
     spike_entries: usize,
+    /// What the updates have cost their user so far.
+    pub summed_burden: f64,
 }
 
 impl Lu {
@@ -54,8 +59,9 @@ impl Lu {
     /// fill the gaps.
     pub fn factor(&mut self, columns: &SparseMatrix, chosen: &mut Vec<u32>, threshold: f64) {
         let m = columns.ncols();
-        let pivots = &mut self.pivots;
-        self.eliminator.run(columns, chosen, threshold, pivots);
+        let (eliminator, pivots) = &mut self.room;
+        eliminator.run(columns, chosen, threshold, pivots);
+        (self.units, self.entries, self.work) = (pivots.units, pivots.lower.len() + pivots.upper.len(), pivots.work);
 
         let first_unit = columns.nrows() as u32;
         let column_of = |(i, &slot): (usize, &u32)| match slot {
@@ -78,7 +84,19 @@ impl Lu {
         self.etas.clear();
         self.eta_rows.clear();
         self.marks.resize(m / 64 + 1, 0);
-        self.spike_entries = 0;
+        (self.spike_entries, self.summed_burden) = (0, 0.0);
+    }
+
+    /// A copy of the factors, without the room in which they were found.
+    pub fn saved(&mut self) -> Self {
+        let room = std::mem::take(&mut self.room);
+        let copy = self.clone();
+        self.room = room;
+        copy
+    }
+
+    pub fn restore(&mut self, saved: &Self) {
+        *self = Self { room: std::mem::take(&mut self.room), ..saved.clone() };
     }
 
     pub fn updates(&self) -> usize {
@@ -86,12 +104,12 @@ impl Lu {
     }
 
     pub fn entries(&self) -> usize {
-        self.pivots.lower.len() + self.pivots.upper.len()
+        self.entries
     }
 
     /// Roughly how many entries the last factorization touched.
     pub fn factor_work(&self) -> usize {
-        self.pivots.work
+        self.work
     }
 
     /// Roughly how many more entries a solve touches now than before any update.
@@ -132,7 +150,7 @@ impl Lu {
         if sparse {
             self.u_columns.follow(x, &self.u_order, Direction::Backward, Some(diagonal), &mut self.marks);
         } else {
-            let rows = self.u_order.rows()[self.pivots.units..].iter().rev();
+            let rows = self.u_order.rows()[self.units..].iter().rev();
             self.u_columns.sweep(&mut x.values, rows, Some(diagonal));
             x.reindex();
         }

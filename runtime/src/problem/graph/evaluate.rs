@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::Graph;
 use super::assembly::Assembly;
+use super::band::Band;
 use super::group::{Group, Lanes, Target};
 use super::hessian::HessianPlan;
 use super::kernel::{BLOCK, Lane, Source, Values, guarded_product};
@@ -58,6 +59,8 @@ pub(crate) struct Evaluation<'a> {
     pub(super) has_cost: bool,
     /// Whether `gradient` is to find the objective too.
     pub gradient_with_value: bool,
+    /// By group, for the gradient.
+    bands: Vec<Option<Band>>,
     pub(super) lanes: Lanes,
     pub(super) slots: Vec<f64>,
     /// The derivative of the Lagrangian by each slot.
@@ -72,12 +75,18 @@ pub(crate) struct Evaluation<'a> {
 
 impl<'a> Evaluation<'a> {
     pub fn new(linear: &'a LinearProblem, graph: &'a Graph) -> Self {
+        let band = |group: &Group| {
+            let inputs = group.inputs.iter().zip(group.kernel.inputs);
+            let tracks = inputs.map(|(track, &source)| (source == Source::Variable).then_some(track));
+            (group.len > BLOCK).then(|| Band::of(tracks)).flatten()
+        };
         let per_slot = || vec![0.0; graph.slot_constants.len()];
         Self {
             linear,
             graph,
             has_cost: linear.cost.iter().any(|&c| c != 0.0),
             gradient_with_value: true,
+            bands: graph.groups.iter().map(band).collect(),
             lanes: Lanes::new(&graph.groups),
             slots: per_slot(),
             adjoints: per_slot(),
@@ -154,8 +163,8 @@ impl<'a> Evaluation<'a> {
     pub(super) fn backward(&mut self, x: &[f64], weights: Weights, mut gradient: Option<&mut Totals>) -> f64 {
         self.adjoints.fill(0.0);
         let mut total = 0.0;
-        for group in self.graph.groups.iter().rev().filter(|group| weights.reach(group)) {
-            let Self { lanes, slots, adjoints, .. } = self;
+        for (index, group) in self.graph.groups.iter().enumerate().rev().filter(|(_, group)| weights.reach(group)) {
+            let Self { lanes, slots, adjoints, bands, .. } = self;
             if gradient.is_none() && !group.kernel.inputs.contains(&Source::Slot) {
                 continue;
             }
@@ -166,6 +175,11 @@ impl<'a> Evaluation<'a> {
                 }
                 let partials = &mut outputs[1..=group.inputs.len()];
                 weights.apply(group, &tuples, adjoints, partials);
+                if let (Some(band), Some(totals)) = (&bands[index], &mut gradient)
+                    && band.add(&tuples, partials, totals)
+                {
+                    continue;
+                }
                 for ((track, source), lane) in group.inputs.iter().zip(group.kernel.inputs).zip(partials) {
                     match (source, &mut gradient) {
                         (Source::Slot, _) => track.scatter(tuples.start, &lane[..tuples.len()], adjoints),

@@ -4,9 +4,10 @@
 //! outer product of its two inputs' gradients.
 
 use super::assembly::seek;
+use super::band::Band;
 use super::evaluate::{Evaluation, Weights};
 use super::group::Group;
-use super::kernel::{Source, Values};
+use super::kernel::{BLOCK, Source, Values};
 use super::track::{Totals, Track};
 use crate::linalg::SparseMatrix;
 
@@ -21,10 +22,17 @@ enum Route {
     ThroughSlots,
 }
 
+impl Route {
+    fn plain_places(&self) -> Option<&Track> {
+        if let Self::Direct { places, aliased: false } = self { Some(places) } else { None }
+    }
+}
+
 pub(super) struct HessianPlan {
     lower: SparseMatrix,
     /// By group, then by pair.
     routes: Vec<Vec<Route>>,
+    bands: Vec<Option<Band>>,
 }
 
 /// Shows `visit` the gradient of an input.
@@ -110,9 +118,12 @@ impl HessianPlan {
                 aliased,
             }
         };
-        let routes =
+        let routes: Vec<Vec<Route>> =
             groups.iter().map(|group| group.kernel.pairs.iter().map(|&pair| route(group, pair)).collect()).collect();
-        Self { lower, routes }
+        let band = |(group, routes): (&Group, &Vec<Route>)| {
+            (group.len > BLOCK).then(|| Band::of(routes.iter().map(Route::plain_places))).flatten()
+        };
+        Self { lower, bands: groups.iter().zip(&routes).map(band).collect(), routes }
     }
 }
 
@@ -144,17 +155,24 @@ impl Evaluation<'_> {
         self.backward(x, weights, None);
         let Self { linear, graph, lanes, slots, adjoints, slot_gradients, hessian, .. } = self;
         let inner = slot_gradients.as_ref().map_or(&linear.matrix, |gradients| &gradients.matrix);
-        let HessianPlan { lower, routes } =
+        let HessianPlan { lower, routes, bands } =
             hessian.get_or_insert_with(|| HessianPlan::new(&graph.groups, inner, x.len()));
         let mut totals = Totals::from_zero(&mut lower.values);
         let pattern = (&lower.starts[..], &lower.indices[..]);
-        for (group, routes) in
-            graph.groups.iter().zip(&*routes).filter(|(group, routes)| weights.reach(group) && !routes.is_empty())
+        for ((group, routes), band) in graph
+            .groups
+            .iter()
+            .zip(&*routes)
+            .zip(&*bands)
+            .filter(|((group, routes), _)| weights.reach(group) && !routes.is_empty())
         {
             for tuples in group.blocks() {
                 let outputs = &mut lanes.run(group, group.kernel.hessian, &tuples, Values { variables: x, slots })
                     [..routes.len()];
                 weights.apply(group, &tuples, adjoints, outputs);
+                if band.as_ref().is_some_and(|band| band.add(&tuples, outputs, &mut totals)) {
+                    continue;
+                }
                 for ((route, &(a, b)), lane) in routes.iter().zip(group.kernel.pairs).zip(outputs) {
                     let amounts = &mut lane[..tuples.len()];
                     let Route::Direct { places, aliased } = route else {

@@ -6,6 +6,7 @@
 //! they read a variable. The chain rule through slots is applied here, at run time.
 
 mod assembly;
+mod band;
 mod builtin;
 mod convexity;
 mod evaluate;

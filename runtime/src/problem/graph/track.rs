@@ -1,5 +1,7 @@
 //! One index or one number per tuple, stored as a rule for as long as one fits.
 
+use std::ops::Range;
+
 use crate::linalg::{prefetch, vectorized};
 
 #[derive(Clone)]
@@ -161,28 +163,22 @@ impl<'a> Totals<'a> {
         self.up_to(self.values.len())
     }
 
+    /// These totals, if only the first `overlap` of them are in use. The caller is to write all the others.
+    pub fn claim(&mut self, range: Range<usize>, overlap: usize) -> Option<&mut [f64]> {
+        (self.ready <= range.start + overlap && range.end <= self.values.len()).then_some(())?;
+        self.up_to(range.start + overlap);
+        self.ready = range.end;
+        let (window, ahead) = self.values[range.start..].split_at_mut(range.len());
+        prefetch(&ahead[..ahead.len().min(window.len())]);
+        Some(window)
+    }
+
     #[inline]
     pub fn add(&mut self, track: &Track, from: usize, amounts: &[f64]) {
-        let Track::Regular { stride: stride @ (1 | 2), .. } = *track else {
-            return track.scatter(from, amounts, self.all());
+        let end = match *track {
+            Track::Regular { stride: stride @ 1..=8, .. } => track.get(from) + stride * amounts.len(),
+            _ => usize::MAX,
         };
-        let (start, end) = (track.get(from), track.get(from) + stride * amounts.len());
-        if end > self.values.len() {
-            return track.scatter(from, amounts, self.all());
-        }
-        // Totals that are not yet in use are written, which saves clearing them.
-        let (old, new) = amounts.split_at(self.ready.saturating_sub(start).div_ceil(stride).min(amounts.len()));
-        let middle = start + stride * old.len();
-        self.up_to(middle);
-        track.scatter(from, old, self.values);
-        if !new.is_empty() {
-            let (fresh, ahead) = self.values[middle..].split_at_mut(end - middle);
-            match stride {
-                1 => fresh.copy_from_slice(new),
-                _ => fresh.as_chunks_mut().0.iter_mut().zip(new).for_each(|(pair, &amount)| *pair = [amount, 0.0]),
-            }
-            prefetch(&ahead[..ahead.len().min(fresh.len())]);
-            self.ready = end;
-        }
+        track.scatter(from, amounts, self.up_to(end.min(self.values.len())));
     }
 }

@@ -56,12 +56,17 @@ impl Point {
         progress
     }
 
-    /// The step `s` from `old`, and the change `y` in the gradient of the variables that are free.
-    pub fn changes_from(&self, old: &Self, s: &mut [f64], y: &mut [f64]) {
-        s.iter_mut().zip(self.x.iter().zip(&old.x)).for_each(|(s, (new, old))| *s = new - old);
-        y.iter_mut().zip(self.gradient.iter().zip(&old.gradient)).for_each(|(y, (new, old))| *y = new - old);
-        clear_held(&self.held, y);
-        clear_held(&old.held, y);
+    /// The step `s` from `old`, and the change `y` in the gradient of the variables that are free,
+    /// for as many variables from `first` on as the slices hold.
+    pub fn changes_from(&self, old: &Self, first: usize, s: &mut [f64], y: &mut [f64]) {
+        for (changes, new, old) in [(s, &self.x, &old.x), (&mut *y, &self.gradient, &old.gradient)] {
+            changes
+                .iter_mut()
+                .zip(&new[first..])
+                .zip(&old[first..])
+                .for_each(|((change, new), old)| *change = new - old);
+        }
+        [&self.held, &old.held].into_iter().for_each(|held| clear_held(held.get(first..).unwrap_or_default(), y));
     }
 
     pub fn steepest(&self, direction: &mut [f64]) {

@@ -129,7 +129,7 @@ impl Direction for SecantLengths {
 
     fn learn(&mut self, old: &Point, new: &Point) {
         let Self { s, y, .. } = self;
-        new.changes_from(old, s, y);
+        new.changes_from(old, 0, s, y);
         let long = self.formula == SecantStep::Bb1
             || (self.formula == SecantStep::Alternating && self.steps.is_multiple_of(2));
         self.next = Some(if long { dot(s, s) / dot(s, y) } else { dot(s, y) / dot(y, y) });

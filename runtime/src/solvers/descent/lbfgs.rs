@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 
 use super::LineSearch;
 use super::driver::{Direction, FirstTry, Minimizer, Pace, Point, descend};
-use crate::linalg::{axpy, dot};
+use crate::linalg::{add_four, cross_products};
 use crate::problem::Monitor;
 use crate::problem::smooth::{Ending, Objective, SmoothOutcome};
 use crate::solvers::stopping::Task;
@@ -39,55 +39,56 @@ impl Lbfgs {
 struct Pair {
     s: Vec<f64>,
     y: Vec<f64>,
-    sy: f64,
-    /// The products of `y` with the `s` and the `y` of this pair and each older one, once they are known.
+
+    /// The products of `y` with the `s` and the `y` of this pair and each older one.
     products: Vec<[f64; 2]>,
 }
 
 /// Vectors are taken in stretches that stay in the cache.
-const STRETCH: usize = 512;
+const STRETCH: usize = 8192;
 
 struct History {
     memory: usize,
     /// Newest first.
     pairs: VecDeque<Pair>,
     scale: f64,
-    /// The products of the steepest direction with each `s` and `y`, and then their weights in the step.
+    /// The products of the steepest direction with each `s` and `y`, and their weights in the step.
+    slopes: Vec<[f64; 2]>,
     weights: Vec<[f64; 2]>,
 }
 
 impl History {
-    fn find_products(&mut self, steepest: &[f64]) {
-        let count = self.pairs.len();
-        self.weights.clear();
-        self.weights.resize(count, [0.0; 2]);
-        let is_new = self.pairs[0].products.is_empty();
-        let mut newest = std::mem::take(&mut self.pairs[0].products);
-        newest.resize(newest.len().max(count), [0.0; 2]);
-        for (from, stretch) in (0..).step_by(STRETCH).zip(steepest.chunks(STRETCH)) {
-            let y = &self.pairs[0].y[from..][..if is_new { stretch.len() } else { 0 }];
-            for ((pair, weights), products) in self.pairs.iter().zip(&mut self.weights).zip(&mut newest) {
-                for (side, vector) in [&pair.s[from..], &pair.y[from..]].into_iter().enumerate() {
-                    weights[side] += dot(vector, stretch);
-                    products[side] += dot(vector, y);
+    /// Fills the newest pair from this step, and finds all products in the same pass over memory.
+    fn take_in(&mut self, newest: &mut Pair, old: &Point, new: &Point) {
+        newest.products.clear();
+        newest.products.resize(self.pairs.len() + 1, [0.0; 2]);
+        self.slopes.clone_from(&newest.products);
+        for (from, gradient) in (0..).step_by(STRETCH).zip(new.gradient.chunks(STRETCH)) {
+            let (s, y) = (&mut newest.s[from..][..gradient.len()], &mut newest.y[from..][..gradient.len()]);
+            new.changes_from(old, from, s, y);
+            let older = self.pairs.iter().map(|pair| [&pair.s[from..], &pair.y[from..]]);
+            let sums = self.slopes.iter_mut().zip(&mut newest.products);
+            for (pair, (slopes, products)) in [[&*s, &*y]].into_iter().chain(older).zip(sums) {
+                for (side, [slope, product]) in cross_products(pair, [gradient, y]).into_iter().enumerate() {
+                    (slopes[side], products[side]) = (slopes[side] - slope, products[side] + product);
                 }
             }
         }
-        self.pairs[0].products = newest;
     }
 
     fn find_weights(&mut self) {
+        self.weights.clone_from(&self.slopes);
         let (pairs, weights, count) = (&self.pairs, &mut self.weights, self.pairs.len());
         let product = |a: usize, b: usize, side: usize| pairs[a.min(b)].products[a.abs_diff(b)][side];
         for k in 0..count {
             weights[k][0] =
-                (weights[k][0] - (0..k).map(|j| weights[j][0] * product(j, k, 0)).sum::<f64>()) / pairs[k].sy;
+                (weights[k][0] - (0..k).map(|j| weights[j][0] * product(j, k, 0)).sum::<f64>()) / product(k, k, 0);
         }
         (0..count).for_each(|k| weights[k][1] -= (0..count).map(|j| weights[j][0] * product(j, k, 1)).sum::<f64>());
         for k in (0..count).rev() {
             let ([alpha, along], older) =
                 (weights[k], (k + 1..count).map(|j| weights[j][0] * product(k, j, 0)).sum::<f64>());
-            weights[k] = [alpha - (self.scale * along + older) / pairs[k].sy, -self.scale * alpha];
+            weights[k] = [alpha - (self.scale * along + older) / product(k, k, 0), -self.scale * alpha];
         }
     }
 }
@@ -96,17 +97,20 @@ impl Direction for History {
     const PACE: Pace = Pace::FirstOrder;
 
     fn propose(&mut self, _: &mut dyn Objective, at: &Point, direction: &mut [f64]) -> Result<FirstTry, Ending> {
-        at.steepest(direction);
         if self.pairs.is_empty() {
+            at.steepest(direction);
             return Ok(FirstTry::Guess);
         }
-        self.find_products(direction);
+
         self.find_weights();
         for (from, stretch) in (0..).step_by(STRETCH).zip(direction.chunks_mut(STRETCH)) {
-            stretch.iter_mut().for_each(|d| *d *= self.scale);
-            for (pair, &[of_s, of_y]) in self.pairs.iter().zip(&self.weights) {
-                axpy(of_s, &pair.s[from..], stretch);
-                axpy(of_y, &pair.y[from..], stretch);
+            stretch.iter_mut().zip(&at.gradient[from..]).for_each(|(d, g)| *d = -self.scale * g);
+            for k in (0..self.pairs.len()).step_by(2) {
+                // A last pair without a partner comes twice, once with no weight.
+                let ([a, b], [c, d]) =
+                    (self.weights[k], self.weights[..self.pairs.len()].get(k + 1).copied().unwrap_or_default());
+                let (first, second) = (&self.pairs[k], self.pairs.get(k + 1).unwrap_or(&self.pairs[k]));
+                add_four([a, b, c, d], [&first.s, &first.y, &second.s, &second.y].map(|v| &v[from..]), stretch);
             }
         }
         Ok(FirstTry::Length(1.0))
@@ -117,16 +121,16 @@ impl Direction for History {
         let mut pair = spare.unwrap_or_else(|| Pair {
             s: vec![0.0; new.x.len()],
             y: vec![0.0; new.x.len()],
-            sy: 0.0,
+
             products: Vec::new(),
         });
-        new.changes_from(old, &mut pair.s, &mut pair.y);
-        pair.products.clear();
-        pair.sy = dot(&pair.s, &pair.y);
-        let scale = pair.sy / dot(&pair.y, &pair.y);
+        self.take_in(&mut pair, old, new);
+        let scale = pair.products[0][0] / pair.products[0][1];
         if scale > 0.0 && scale.is_finite() {
             self.scale = scale;
             self.pairs.push_front(pair);
+        } else {
+            self.slopes.remove(0);
         }
     }
 
@@ -143,8 +147,13 @@ impl Minimizer for Lbfgs {
         task: Task,
         monitor: &mut Monitor,
     ) -> SmoothOutcome {
-        let mut history =
-            History { memory: self.memory.max(1), pairs: VecDeque::new(), scale: 1.0, weights: Vec::new() };
+        let mut history = History {
+            memory: self.memory.max(1),
+            pairs: VecDeque::new(),
+            scale: 1.0,
+            slopes: Vec::new(),
+            weights: Vec::new(),
+        };
         descend(&mut history, self.line_search, objective, start, task, monitor)
     }
 }

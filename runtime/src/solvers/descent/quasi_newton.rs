@@ -111,7 +111,7 @@ impl<const ACCURATE: bool> Direction for Inverse<ACCURATE> {
 
     fn learn(&mut self, old: &Point, new: &Point) {
         let Self { matrix, s, y, hy, .. } = self;
-        new.changes_from(old, s, y);
+        new.changes_from(old, 0, s, y);
         multiply(matrix, 1.0, y, hy);
         let (sy, yhy) = (dot(s, y), dot(y, hy));
         match self.update {

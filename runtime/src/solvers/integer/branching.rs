@@ -11,6 +11,12 @@ const RELIABLE: u32 = 4;
 const LOOKAHEAD: usize = 8;
 const STRONG_STEPS: u64 = 40;
 
+/// Strong branching may take a fifth of all simplex iterations, and this many more.
+const STRONG_ALLOWANCE: u64 = 5000;
+
+/// Taking part in conflicts breaks ties between candidates.
+const CONFLICT_WEIGHT: f64 = 0.01;
+
 #[derive(Clone, Copy)]
 pub(super) struct Branch {
     pub column: usize,
@@ -61,6 +67,12 @@ impl PseudoCosts {
         Self { means: vec![[(1.0, 0); 2]; columns + 1], strong_iterations: 0, news: None }
     }
 
+    /// Those of some of the columns.
+    pub fn of(&self, columns: &[usize]) -> Self {
+        let means = columns.iter().chain([&(self.means.len() - 1)]).map(|&j| self.means[j]).collect();
+        Self { means, strong_iterations: 0, news: None }
+    }
+
     pub fn record(&mut self, branch: &Branch, rise: f64) {
         let lesson = (branch.column, branch.side(), rise.max(0.0) / branch.distance.abs().max(1e-3));
         self.news.iter_mut().for_each(|news| news.push(lesson));
@@ -92,31 +104,31 @@ impl Search<'_, '_> {
         }
         let rated = |j: usize| {
             let pair = Branch::pair(j, x[j], x[j].floor());
-            (score(pair.map(|branch| self.pseudo_costs.estimate(&branch))), pair)
+            (self.merit(j, pair.map(|branch| self.pseudo_costs.estimate(&branch))), pair)
         };
         let mut candidates: Vec<(f64, [Branch; 2])> = self.fractional(x).map(rated).collect();
         if candidates.is_empty() {
             return self.split_nearly_whole(x);
         }
         candidates.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let (mut best, mut waited, mut basis) = ((-1.0, candidates[0].1), 0, None);
+        let (mut best, mut waited, mut saved) = ((-1.0, candidates[0].1), 0, None);
         for (mut merit, pair) in candidates {
             let spent = monitor.iterations() - self.first_iteration;
-            let affordable =
-                self.pseudo_costs.strong_iterations < spent / 2 + if self.budget.depth == 0 { 20_000 } else { 200 };
+            let affordable = self.pseudo_costs.strong_iterations
+                < spent / 5 + if self.budget.depth == 0 { STRONG_ALLOWANCE } else { 200 };
             if affordable
                 && waited < LOOKAHEAD
                 && self.pseudo_costs.means[pair[0].column].iter().any(|side| side.1 < RELIABLE)
             {
-                let (basis, before) = (basis.get_or_insert_with(|| self.lp.basis()), monitor.iterations());
+                let (saved, before) = (saved.get_or_insert_with(|| self.lp.save()), monitor.iterations());
                 let rises = pair.map(|branch| {
                     let rise = self.try_branch(&branch, bound, monitor);
-                    self.lp.load(basis);
+                    self.lp.restore(saved);
                     rise
                 });
                 self.pseudo_costs.strong_iterations += monitor.iterations() - before + 10;
                 match rises {
-                    [Some(down), Some(up)] => merit = score([down, up]),
+                    [Some(down), Some(up)] => merit = self.merit(pair[0].column, [down, up]),
                     [down, _] => return Choice::Forced(pair[usize::from(down.is_none())]),
                 }
                 waited += 1;
@@ -129,13 +141,21 @@ impl Search<'_, '_> {
         Choice::Branches(if up.distance < 0.7 { [up, down] } else { [down, up] })
     }
 
+    /// Conflicts decide where the bound rises little or alike (Achterberg and Berthold 2009).
+    fn merit(&self, column: usize, rises: [f64; 2]) -> f64 {
+        let share = |value: f64, usual: f64| value / (value + usual);
+        let usual = self.pseudo_costs.means[self.pseudo_costs.means.len() - 1].map(|side| (0.5 * side.0).max(1e-3));
+        share(score(rises), score(usual)) + CONFLICT_WEIGHT * share(self.domains.activity(column), 3.0)
+    }
+
     /// The rise in the bound after a few steps, or `None` if the branch holds nothing better.
     fn try_branch(&mut self, branch: &Branch, bound: f64, monitor: &mut Monitor) -> Option<f64> {
-        let mark = self.domains.trail.len();
-        let relaxed = self
-            .domains
-            .assume(branch.column, branch.bounds)
-            .map_or(Relaxed::Infeasible, |()| self.relax(Some(STRONG_STEPS), monitor));
+        let mark = self.domains.mark();
+        let relaxed = self.assume(branch.column, branch.bounds).map_or(Relaxed::Infeasible, |()| {
+            let relaxed = self.relax(Some(STRONG_STEPS), monitor);
+            self.learn_from(relaxed);
+            relaxed
+        });
         self.domains.undo(mark);
         match relaxed {
             Relaxed::Infeasible | Relaxed::Cutoff => None,

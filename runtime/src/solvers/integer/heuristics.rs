@@ -2,7 +2,7 @@
 //! Rothberg and Le Pape 2005).
 
 use super::branching::Branch;
-use super::search::{Budget, Hooks, Search, solve};
+use super::search::{Budget, Hooks, Legacy, Search, solve_after};
 use crate::linalg::jitter;
 use crate::problem::{Bounds, Monitor};
 use crate::solvers::simplex::Relaxed;
@@ -13,6 +13,7 @@ const EFFORT: f64 = 0.15;
 /// A neighbourhood is searched only if this share of the integers is fixed in it.
 const LEAST_FIXED: f64 = 0.4;
 const NEIGHBOURHOOD_NODES: u64 = 300;
+const NEIGHBOURHOOD_WORK: u64 = 5000;
 
 /// Which variable a dive rounds next, and which way.
 #[derive(Clone, Copy)]
@@ -28,7 +29,7 @@ impl Search<'_, '_> {
     pub fn round(&mut self, x: &[f64], monitor: &mut Monitor) {
         let (mut point, mut activities) = (x.to_vec(), vec![f64::NAN; self.model_rows]);
         for j in self.fractional(x) {
-            let column = self.domains.columns.row(j);
+            let column = self.by_column.row(j);
             column.clone().filter(|&(i, _)| i < self.model_rows).for_each(|(i, _)| {
                 activities[i] = if activities[i].is_nan() { self.problem.matrix.row_dot(i, x) } else { activities[i] };
             });
@@ -49,6 +50,10 @@ impl Search<'_, '_> {
     pub fn root_heuristics(&mut self, monitor: &mut Monitor) {
         let (x, before) = (self.lp.point(), monitor.iterations());
         let bound = self.problem.objective(&x);
+        self.guess(Some(&x), 30, monitor);
+        if self.budget.depth == 0 {
+            self.jump(Some(&x), 100, monitor);
+        }
         for dive in [Dive::Upward, Dive::Nearest].into_iter().take(2 - self.budget.depth.min(1)) {
             self.dive(dive, &x, monitor);
         }
@@ -66,7 +71,11 @@ impl Search<'_, '_> {
         if self.heuristic_iterations as f64 > EFFORT * (before - self.first_iteration) as f64 {
             return;
         }
-        match (jitter(self.nodes as usize).fract() * 6.0) as u8 {
+        match (jitter(self.nodes as usize).fract() * 7.0) as u8 {
+            6 if self.budget.depth == 0 && self.integers.len() == x.len() => {
+                let work = self.jump(Some(self.incumbent.clone().as_deref().unwrap_or(x)), 300, monitor);
+                self.heuristic_iterations += (work / (self.domains.size() / 4 + 500)) as u64;
+            }
             0 | 1 if self.incumbent.is_some() && self.budget.depth == 0 => self.search_agreement(x, monitor),
             0 | 2 if self.incumbent.is_some() => self.dive(Dive::TowardsIncumbent, x, monitor),
             0 | 3 => self.dive(Dive::Nearest, x, monitor),
@@ -93,7 +102,7 @@ impl Search<'_, '_> {
 
     /// Rounds one variable at a time, and takes the other side where that fails.
     fn dive(&mut self, dive: Dive, from: &[f64], monitor: &mut Monitor) {
-        let (mark, basis, mut x) = (self.domains.trail.len(), self.lp.basis(), from.to_vec());
+        let (mark, saved, mut x) = (self.domains.mark(), self.lp.save(), from.to_vec());
         let last = monitor.iterations() + 1000 + (monitor.iterations() - self.first_iteration);
         for _ in 0..2 * self.integers.len() {
             let Some((_, pair)) =
@@ -102,11 +111,14 @@ impl Search<'_, '_> {
                 self.offer_integral(x, monitor);
                 break;
             };
-            let before = self.domains.trail.len();
+            let before = self.domains.mark();
             let mut holds = |branch: Branch| {
                 self.domains.undo(before);
-                self.domains.assume(branch.column, branch.bounds).is_ok()
-                    && matches!(self.relax_fully(monitor), Relaxed::Optimal(_))
+                self.assume(branch.column, branch.bounds).is_ok() && {
+                    let relaxed = self.relax_fully(monitor);
+                    self.learn_from(relaxed);
+                    matches!(relaxed, Relaxed::Optimal(_))
+                }
             };
             if !pair.into_iter().any(&mut holds) || monitor.iterations() > last {
                 break;
@@ -115,7 +127,7 @@ impl Search<'_, '_> {
             self.round(&x, monitor);
         }
         self.domains.undo(mark);
-        self.lp.load(&basis);
+        self.lp.restore(&saved);
     }
 
     fn search_agreement(&mut self, x: &[f64], monitor: &mut Monitor) {
@@ -138,6 +150,8 @@ impl Search<'_, '_> {
         {
             return;
         }
+        let last_work = monitor.iterations() + NEIGHBOURHOOD_WORK + (monitor.iterations() - self.first_iteration) / 4;
+        let legacy = Legacy { pseudo_costs: &self.pseudo_costs, own_rows: self.own_rows, last_work };
         let budget = Budget { nodes: NEIGHBOURHOOD_NODES, depth: 1, restarts: 4, ..self.budget };
         let offer = &mut |x: &[f64], monitor: &mut Monitor| {
             let value = (self.hooks.offer)(x, monitor);
@@ -146,6 +160,7 @@ impl Search<'_, '_> {
             }
             value
         };
-        self.heuristic_iterations += 100 + 3 * solve(&near, budget, Hooks { offer, separate: None }, monitor).nodes;
+        self.heuristic_iterations +=
+            100 + 3 * solve_after(Some(legacy), &near, budget, Hooks { offer, separate: None }, monitor).nodes;
     }
 }

@@ -2,16 +2,20 @@
 
 mod branching;
 pub(crate) mod classic;
-mod conflicts;
+
 mod cuts;
 mod domains;
+mod guessing;
 mod heuristics;
 mod jump;
+mod lattice;
 pub(crate) mod nonlinear;
 mod open;
 mod parallel;
+mod proofs;
 mod root;
 mod search;
+mod symmetry;
 #[cfg(test)]
 mod tests;
 mod tree;

@@ -1,14 +1,23 @@
 //! The root node: probing, rounds of cuts, heuristics, and a restart if many variables were fixed.
 
-use super::cuts::Separator;
-use super::domains::Empty;
-use super::search::{Budget, Hooks, Search, SearchOutcome, solve};
+use std::sync::Arc;
+
+use super::cuts::{Round, Schedule, Separator};
+use super::domains::{Empty, Reason};
+use super::search::{Budget, Hooks, Legacy, Search, SearchOutcome, solve_after};
+use super::symmetry::Symmetry;
 use crate::problem::{Bounds, Monitor};
 use crate::solvers::simplex::Relaxed;
 
 /// The search starts again, with presolve, once this share of its integers is fixed.
 const RESTART_SHARE: f64 = 0.1;
 const MOST_RESTARTS: usize = 6;
+
+/// The most rounds of cuts. They end sooner after three that each add less than `IDLE_SHARE` to their gain.
+const ROUNDS: usize = 50;
+const ROUNDS_AFTER_RESTART: usize = 20;
+const NEIGHBOURHOOD_ROUNDS: usize = 5;
+const IDLE_SHARE: f64 = 0.005;
 
 /// The root's relaxation, whose reduced costs fix more variables with each better solution.
 pub(super) struct Root {
@@ -21,34 +30,55 @@ impl Search<'_, '_> {
     /// `Err` if the search is over.
     pub fn process_root(&mut self, monitor: &mut Monitor) -> Result<Root, SearchOutcome> {
         let done = |search: &Self| search.outcome(f64::INFINITY);
-        self.domains.propagate().and_then(|()| self.probe(monitor)).map_err(|Empty| done(self))?;
-        self.make_global();
-        if self.is_worth_restarting() {
+        if self.budget.depth == 0 && self.hooks.separate.is_none() {
+            self.symmetry = Arc::new(Symmetry::of(&self.problem, monitor));
+        }
+        self.propagate()
+            .and_then(|()| self.probe(monitor))
+            .and_then(|()| self.make_global())
+            .map_err(|Empty| done(self))?;
+        if self.is_worth_restarting(RESTART_SHARE) {
             return Err(self.restart(f64::NEG_INFINITY, monitor));
         }
         if self.budget.best.is_infinite() {
-            self.jump(monitor);
+            self.jump(None, 30, monitor);
+        }
+        if self.budget.best.is_infinite() && self.integers.len() == self.problem.columns.len() {
+            self.guess(None, if self.problem.cost.iter().all(|&cost| cost == 0.0) { 500 } else { 10 }, monitor);
+        }
+        if self.budget.best.is_finite() && self.propagate().and_then(|()| self.make_global()).is_err() {
+            return Err(done(self));
         }
         let mut bound = self.solve_root(f64::NEG_INFINITY, monitor)?;
+
         let (first, mut separator, mut idle) = (bound, Separator::new(&self.problem), 0);
-        for round in 0..if self.budget.depth == 0 { 50 } else { 5 } {
+        let rounds = match () {
+            () if self.budget.depth > 0 => NEIGHBOURHOOD_ROUNDS,
+            () if self.own_rows < self.model_rows => ROUNDS_AFTER_RESTART,
+            () => ROUNDS,
+        };
+        for round in 0..rounds {
             self.round(&self.lp.point(), monitor);
-            if idle >= 3 || monitor.limit().is_some() || !separator.add_cuts(self, round, monitor) {
+            if idle >= 3 || monitor.limit().is_some() || !separator.add_cuts(self, Round::Root(round), monitor) {
                 break;
             }
             let before = bound;
             bound = self.solve_root(bound, monitor)?;
-            idle = if bound - before > 0.005 * (bound - first) + 1e-7 * bound.abs() { 0 } else { idle + 1 };
+            idle = if bound - before > IDLE_SHARE * (bound - first) + 1e-7 * bound.abs() { 0 } else { idle + 1 };
         }
         separator.drop_slack_cuts(self, 0);
+        self.schedule = (self.budget.depth == 0).then(|| Schedule::new(separator));
         bound = self.solve_root(bound, monitor)?;
         let root = self.priced_root(bound);
+
         self.root_heuristics(monitor);
-        self.fix_by_reduced_costs(&root).map_err(|Empty| done(self))?;
-        self.make_global();
+
+        self.tighten_root(&root).map_err(|Empty| done(self))?;
         match () {
             () if self.is_settled(bound) => Err(self.outcome(bound)),
-            () if self.is_worth_restarting() => Err(self.restart(bound, monitor)),
+            () if self.is_worth_restarting(RESTART_SHARE * (1 + self.budget.restarts.min(2)) as f64) => {
+                Err(self.restart(bound, monitor))
+            }
             () => Ok(root),
         }
     }
@@ -75,15 +105,33 @@ impl Search<'_, '_> {
     pub fn fix_by_reduced_costs(&mut self, root: &Root) -> Result<(), Empty> {
         let room = (self.cutoff() - root.bound).max(0.0) + 1e-9 * root.bound.abs() + 1e-7;
         for &(j, value, rate) in root.priced.iter().filter(|_| room.is_finite()) {
-            self.domains.restrict(j, Bounds::new(f64::NEG_INFINITY, room).over(rate).plus(value))?;
+            self.domains.restrict(j, Bounds::new(f64::NEG_INFINITY, room).over(rate).plus(value), &Reason::Unknown)?;
         }
         self.domains.propagate()
     }
 
-    /// Makes the current domains hold at every node.
-    pub fn make_global(&mut self) {
-        self.domains.trail.clear();
-        self.integers.iter().for_each(|&j| self.problem.columns[j] = self.domains.bounds[j]);
+    /// Applies at the root what the best solution and the nogoods allow.
+    pub fn tighten_root(&mut self, root: &Root) -> Result<(), Empty> {
+        self.domains.take_stock()?;
+        self.fix_by_reduced_costs(root)?;
+        self.propagate()?;
+        self.make_global()
+    }
+
+    /// Makes the current domains hold at every node. What holds for a column then holds for its twins.
+    fn make_global(&mut self) -> Result<(), Empty> {
+        let mut mark = 0;
+        while std::mem::replace(&mut mark, self.domains.mark()) < self.domains.mark() {
+            for (j, twin) in self.symmetry.pairs() {
+                self.domains.restrict(twin, self.domains.bounds[j], &Reason::Unknown)?;
+            }
+        }
+        self.domains.propagate()?;
+        if self.domains.mark() > 0 {
+            self.integers.iter().for_each(|&j| self.problem.columns[j] = self.domains.bounds[j]);
+        }
+        self.domains.make_global();
+        Ok(())
     }
 
     /// Tries both values of each binary, and keeps what follows from either.
@@ -115,11 +163,12 @@ impl Search<'_, '_> {
         Ok(())
     }
 
-    pub fn is_worth_restarting(&self) -> bool {
+    /// Whether this share of the integers is fixed.
+    pub fn is_worth_restarting(&self, share: f64) -> bool {
         let fixed = self.integers.iter().filter(|&&j| self.problem.columns[j].is_fixed()).count();
         self.hooks.separate.is_none()
             && self.budget.restarts < MOST_RESTARTS
-            && fixed as f64 > RESTART_SHARE * self.integers.len() as f64
+            && fixed as f64 > share * self.integers.len() as f64
     }
 
     pub fn restart(&mut self, bound: f64, monitor: &mut Monitor) -> SearchOutcome {
@@ -128,7 +177,18 @@ impl Search<'_, '_> {
             nodes: self.budget.nodes.saturating_sub(self.nodes),
             ..self.budget
         };
-        let outcome = solve(&self.problem, budget, Hooks { offer: self.hooks.offer, separate: None }, monitor);
+        // Cuts would hide the symmetry.
+        if 5 * self.symmetry.moved() > self.integers.len() {
+            self.problem.rows[self.model_rows..].fill(Bounds::FREE);
+        }
+        let legacy = Legacy { pseudo_costs: &self.pseudo_costs, own_rows: self.own_rows, last_work: self.last_work };
+        let outcome = solve_after(
+            Some(legacy),
+            &self.problem,
+            budget,
+            Hooks { offer: self.hooks.offer, separate: None },
+            monitor,
+        );
         SearchOutcome {
             nodes: outcome.nodes + self.nodes,
             bound: outcome.bound.max(bound).min(outcome.best),

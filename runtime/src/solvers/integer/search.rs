@@ -1,10 +1,16 @@
 //! The state of one search, and how it takes in solutions.
 
+use std::sync::Arc;
+
 use super::branching::PseudoCosts;
-use super::conflicts::Conflicts;
-use super::domains::Domains;
+use super::cuts::{CutNames, Schedule, name_cuts};
+use super::domains::{Domains, Empty};
 use super::is_fractional;
-use crate::forms::presolve::{gcd, presolve_integer};
+use super::lattice::Lattice;
+use super::proofs::Proofs;
+use super::symmetry::Symmetry;
+use crate::forms::presolve::presolve_integer;
+use crate::linalg::SparseMatrix;
 use crate::problem::{Basis, Bounds, Domain, LinearProblem, Monitor, Progress};
 use crate::solvers::simplex::{Relaxation, Relaxed};
 
@@ -28,11 +34,12 @@ pub(crate) struct Budget {
     /// How many heuristics this search runs inside.
     pub depth: usize,
     pub restarts: usize,
+    pub lattice: Option<Lattice>,
 }
 
 impl Budget {
     pub fn new(gap: f64, nodes: u64) -> Self {
-        Self { gap, nodes, best: f64::INFINITY, depth: 0, restarts: 0 }
+        Self { gap, nodes, best: f64::INFINITY, depth: 0, restarts: 0, lattice: None }
     }
 }
 
@@ -47,8 +54,30 @@ pub(crate) struct SearchOutcome {
 
 /// Minimizes. Solutions leave through `offer`.
 pub(crate) fn solve(problem: &LinearProblem, budget: Budget, hooks: Hooks, monitor: &mut Monitor) -> SearchOutcome {
+    solve_after(None, problem, budget, hooks, monitor)
+}
+
+/// What a search hands on to one of the same problem with narrower bounds.
+#[derive(Clone, Copy)]
+pub(super) struct Legacy<'a> {
+    pub pseudo_costs: &'a PseudoCosts,
+    /// The rows after these were cuts.
+    pub own_rows: usize,
+    /// The work at which the new search is to give up.
+    pub last_work: u64,
+}
+
+pub(super) fn solve_after(
+    legacy: Option<Legacy>,
+    problem: &LinearProblem,
+    budget: Budget,
+    hooks: Hooks,
+    monitor: &mut Monitor,
+) -> SearchOutcome {
     let mut problem = problem.clone();
     problem.round_integer_bounds();
+    let budget =
+        Budget { lattice: budget.lattice.or_else(|| Lattice::of(&problem, hooks.separate.is_none())), ..budget };
     problem.normalize_rows();
     let hopeless = SearchOutcome { best: budget.best, bound: budget.best, nodes: 0, is_unbounded: false };
     if problem.columns.iter().any(|bounds| bounds.is_empty()) {
@@ -64,23 +93,36 @@ pub(crate) fn solve(problem: &LinearProblem, budget: Budget, hooks: Hooks, monit
     }
     let offer =
         &mut |x: &[f64], monitor: &mut Monitor| (hooks.offer)(&postsolve.point(problem.columns.len(), x), monitor);
-    Search::new(reduced, budget, Hooks { offer, separate: None }).run(monitor)
+    let budget = Budget { lattice: budget.lattice.or_else(|| Lattice::of(&reduced, true)), ..budget };
+    let mut search = Search::new(reduced, budget, Hooks { offer, separate: None });
+    if let Some(legacy) = legacy {
+        let (columns, rows) = postsolve.kept();
+        search.pseudo_costs = legacy.pseudo_costs.of(columns);
+        (search.own_rows, search.last_work) = (rows.partition_point(|&i| i < legacy.own_rows), legacy.last_work);
+    }
+    search.run(monitor)
 }
 
 pub(super) struct Search<'a, 'b> {
     /// With the bounds that hold at every node, and with cuts after the model's rows.
     pub problem: LinearProblem,
     pub model_rows: usize,
+    /// How many of the model's rows were not cuts in an earlier search.
+    pub own_rows: usize,
+    /// The model's rows, by column.
+    pub by_column: Arc<SparseMatrix>,
     pub integers: Vec<usize>,
     pub lp: Relaxation,
+    pub cut_names: CutNames,
+    pub schedule: Option<Schedule>,
     pub domains: Domains,
-    pub conflicts: Conflicts,
+    pub proofs: Proofs,
+    pub symmetry: Arc<Symmetry>,
     pub pseudo_costs: PseudoCosts,
     pub hooks: Hooks<'a, 'b>,
     pub budget: Budget,
     pub incumbent: Option<Vec<f64>>,
-    /// All objective values differ by multiples of this, or it is zero.
-    granularity: f64,
+
     pub nodes: u64,
     pub heuristic_iterations: u64,
     pub first_iteration: u64,
@@ -89,27 +131,21 @@ pub(super) struct Search<'a, 'b> {
     pub last_work: u64,
 }
 
-fn granularity(problem: &LinearProblem) -> f64 {
-    let costs = || problem.cost.iter().zip(&problem.domains).filter(|(cost, _)| **cost != 0.0);
-    let is_whole = |scale: &f64| {
-        costs().all(|(c, domain)| *domain == Domain::Integer && (c * scale - (c * scale).round()).abs() < 1e-9)
-    };
-    [1.0, 10.0, 100.0, 6000.0]
-        .into_iter()
-        .find(is_whole)
-        .map_or(0.0, |scale| costs().fold(0.0, |d, (c, _)| gcd((c * scale).round(), d)) / scale)
-}
-
 impl<'a, 'b> Search<'a, 'b> {
     pub fn new(problem: LinearProblem, budget: Budget, hooks: Hooks<'a, 'b>) -> Self {
         Self {
             model_rows: problem.rows.len(),
+            own_rows: problem.rows.len(),
             integers: (0..problem.columns.len()).filter(|&j| problem.domains[j] == Domain::Integer).collect(),
             lp: Relaxation::new(&problem, None),
             domains: Domains::new(&problem),
-            conflicts: Conflicts::default(),
+            proofs: Proofs::default(),
+            cut_names: Arc::default(),
+            schedule: None,
+            symmetry: Arc::default(),
+            by_column: Arc::new(problem.matrix.transpose()),
             pseudo_costs: PseudoCosts::new(problem.columns.len()),
-            granularity: granularity(&problem),
+
             problem,
             hooks,
             budget,
@@ -125,12 +161,26 @@ impl<'a, 'b> Search<'a, 'b> {
     /// Makes a search in the same state as this one, on another thread.
     pub fn copier(&self) -> impl for<'c, 'd> FnOnce(Hooks<'c, 'd>) -> Search<'c, 'd> + Send + use<> {
         let (problem, domains, pseudo_costs) = (self.problem.clone(), self.domains.clone(), self.pseudo_costs.clone());
-        let Self { model_rows, budget, nodes, heuristic_iterations, first_iteration, .. } = *self;
-        let basis = self.lp.basis();
+        let Self { model_rows, own_rows, budget, nodes, heuristic_iterations, first_iteration, .. } = *self;
+        let (basis, by_column, symmetry) = (self.lp.basis(), Arc::clone(&self.by_column), Arc::clone(&self.symmetry));
+        let (cut_names, schedule) = (Arc::clone(&self.cut_names), self.schedule.clone());
         move |hooks| {
             let mut copy = Search::new(problem, budget, hooks);
             copy.lp.load(&basis);
-            Search { model_rows, domains, pseudo_costs, nodes, heuristic_iterations, first_iteration, ..copy }
+            Search {
+                model_rows,
+                own_rows,
+                cut_names,
+                schedule,
+                by_column,
+                symmetry,
+                domains,
+                pseudo_costs,
+                nodes,
+                heuristic_iterations,
+                first_iteration,
+                ..copy
+            }
         }
     }
 
@@ -153,19 +203,17 @@ impl<'a, 'b> Search<'a, 'b> {
 
     /// The least objective value that a solution can have at or above `bound`.
     fn rounded(&self, bound: f64) -> f64 {
-        let steps = (bound - self.problem.offset) / self.granularity;
-        if steps.is_finite() {
-            bound.max(self.problem.offset + self.granularity * (steps - 1e-4 - 1e-9 * steps.abs()).ceil())
-        } else {
-            bound
-        }
+        self.budget.lattice.map_or(bound, |lattice| lattice.raised(bound))
     }
 
     /// A better solution has an objective of at most this.
     pub fn cutoff(&self) -> f64 {
-        let best = self.budget.best;
+        self.cutoff_for(self.budget.best)
+    }
+
+    pub fn cutoff_for(&self, best: f64) -> f64 {
         if best.is_finite() {
-            best - (0.999 * self.granularity - 1e-9 * best.abs()).max(1e-10 * best.abs().max(1e-3))
+            (best - 1e-10 * best.abs().max(1e-3)).min(self.budget.lattice.map_or(best, |lattice| lattice.below(best)))
         } else {
             best
         }
@@ -176,6 +224,26 @@ impl<'a, 'b> Search<'a, 'b> {
         bound > self.cutoff()
             || (self.budget.best.is_finite()
                 && self.budget.best - self.rounded(bound) <= self.budget.gap * self.budget.best.abs())
+    }
+
+    /// Draws what the rows, the best solution and all that was learnt imply. Learns from a contradiction.
+    pub fn propagate(&mut self) -> Result<(), Empty> {
+        self.domains.limit_objective(self.cutoff() - self.problem.offset);
+        let result = self.domains.propagate_objective().and_then(|()| self.proofs.propagate(&mut self.domains));
+        result.inspect_err(|Empty| _ = self.domains.learn())
+    }
+
+    /// Restricts a variable, and draws what the rows imply. Learns from a contradiction.
+    pub fn assume(&mut self, column: usize, to: Bounds) -> Result<(), Empty> {
+        self.domains.assume(column, to).inspect_err(|Empty| _ = self.domains.learn())
+    }
+
+    /// Learns from the relaxation, if it has just ruled out the current domains.
+    pub fn learn_from(&mut self, ending: Relaxed) {
+        if matches!(ending, Relaxed::Infeasible | Relaxed::Cutoff) {
+            let (proof, cutoff) = (self.lp.proof(ending), (ending == Relaxed::Cutoff).then(|| self.cutoff()));
+            self.proofs.learn(&self.problem, &proof, cutoff, &mut self.domains);
+        }
     }
 
     pub fn fractional<'x>(&'x self, x: &'x [f64]) -> impl Iterator<Item = usize> + 'x {
@@ -202,6 +270,7 @@ impl<'a, 'b> Search<'a, 'b> {
 
     pub fn rebuild(&mut self, basis: &Basis) {
         self.lp = Relaxation::new(&self.problem, Some(basis));
+        self.cut_names = name_cuts(&self.problem, self.model_rows);
     }
 
     /// Rounds the integers and offers the point. Returns whether it was feasible.
@@ -218,12 +287,12 @@ impl<'a, 'b> Search<'a, 'b> {
     /// as it does a big-M one, the real variables are solved for again.
     pub fn offer_integral(&mut self, x: Vec<f64>, monitor: &mut Monitor) {
         if !self.offer(x.clone(), monitor) && self.integers.len() < x.len() {
-            let basis = self.lp.basis();
+            let saved = self.lp.save();
             self.integers.iter().for_each(|&j| self.lp.set_bounds(j, Bounds::fixed(x[j].round())));
             if let Relaxed::Optimal(_) = self.lp.solve(self.cutoff(), None, monitor) {
                 self.offer(self.lp.point(), monitor);
             }
-            self.lp.load(&basis);
+            self.lp.restore(&saved);
         }
     }
 

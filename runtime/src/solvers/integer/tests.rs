@@ -2,8 +2,9 @@
 
 use fastrand::Rng;
 
-use super::cuts::Separator;
+use super::cuts::{Round, Separator};
 use super::search::{Budget, Hooks, Search};
+use super::symmetry::Symmetry;
 use crate::forms::presolve::presolve_integer;
 use crate::problem::{Bounds, Conclusion, Domain, Limits, LinearProblem, Monitor, Sense};
 use crate::solvers::simplex::{Care, Relaxed, Simplex};
@@ -74,7 +75,7 @@ fn no_cut_removes_a_solution() {
         let mut search = Search::new(problem, Budget::new(0.0, u64::MAX), Hooks { offer, separate: None });
         for round in 0..6 {
             if matches!(search.relax(None, monitor), Relaxed::Optimal(_))
-                && separator.add_cuts(&mut search, round, monitor)
+                && separator.add_cuts(&mut search, Round::Root(round), monitor)
             {
                 cuts += search.problem.rows.len() - search.model_rows;
                 assert!(points.iter().all(|x| holds(&search.problem, x)), "seed {seed}, round {round}");
@@ -99,4 +100,18 @@ fn presolve_keeps_an_optimum_and_adds_no_solution() {
         removed += problem.cost.len() - reduced.cost.len();
     }
     assert!(removed > 1000, "{removed}");
+}
+
+#[test]
+fn a_ring_is_one_orbit_until_a_decision_leaves_only_its_mirror() {
+    let mut ring = LinearProblem { sense: Some(Sense::Minimize), ..LinearProblem::default() };
+    (0..7).for_each(|_| _ = ring.add_column(Bounds::new(0.0, 1.0), Domain::Integer));
+    (0..7).for_each(|j| _ = ring.add_row([(j, 1.0), ((j + 1) % 7, 1.0)], Bounds::new(1.0, f64::INFINITY)));
+    let symmetry = |ring: &LinearProblem| Symmetry::of(ring, &Monitor::new(Limits::default(), None));
+    assert_eq!(symmetry(&ring).orbit(2, &[]).len(), 7);
+    assert!(symmetry(&ring).orbit(2, &[(0, Bounds::fixed(1.0))]).iter().all(|j| [2, 5].contains(j)));
+    ring.cost[0] = 1.0;
+    assert_eq!(symmetry(&ring).orbit(2, &[]), [2, 5]);
+    ring.cost[1] = 2.0;
+    assert_eq!(symmetry(&ring).orbit(2, &[]), [2]);
 }

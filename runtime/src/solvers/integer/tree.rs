@@ -4,27 +4,30 @@ use std::collections::BinaryHeap;
 use std::sync::Arc;
 
 use super::branching::{Branch, Choice};
+use super::cuts::NodeBasis;
 use super::domains::Empty;
 use super::open::Ranked;
 use super::root::Root;
 use super::search::{Search, SearchOutcome};
-use crate::problem::{Basis, Bounds, Monitor};
+use crate::problem::{Bounds, Monitor};
 use crate::solvers::simplex::Relaxed;
 
 /// The open nodes may take about this much memory. Past it, the search ends without a proof.
 pub(super) const MOST_BYTES: usize = 4 << 30;
 
-/// A plunge goes on while its bound is within this share of the gap.
+/// A plunge goes on while its bound is within this share of the gap, for so many closed nodes.
 const PLUNGE_SHARE: f64 = 0.5;
+const MOST_DEAD_ENDS: usize = 30;
 
-/// The search may still restart within this many nodes.
+/// The search may still restart within this many nodes, if this share of its integers is fixed.
 const EARLY_NODES: u64 = 1000;
+const EARLY_RESTART_SHARE: f64 = 0.4;
 
 #[derive(Clone)]
 pub(super) struct Node {
     bound: f64,
     decisions: Vec<(usize, Bounds)>,
-    basis: Arc<Basis>,
+    basis: Arc<NodeBasis>,
     branch: Option<Branch>,
 }
 
@@ -59,7 +62,7 @@ pub(super) enum Turn {
 enum Visit {
     /// Nothing better lies below, or nothing that beats this bound.
     Closed(f64),
-    Split(f64, [Branch; 2]),
+    Split([Branch; 2]),
 }
 
 impl Search<'_, '_> {
@@ -67,7 +70,7 @@ impl Search<'_, '_> {
     pub const NODE_WORK: u64 = 8;
 
     pub fn explore(&mut self, root: Root, monitor: &mut Monitor) -> SearchOutcome {
-        let (mut frontier, basis) = (Frontier::new(self.budget.best), Arc::new(self.lp.basis()));
+        let (mut frontier, basis) = (Frontier::new(self.budget.best), self.node_basis());
         frontier.open.push(Node { bound: root.bound, decisions: Vec::new(), basis, branch: None }.ranked(0));
         let (alone_until, may_share) =
             (self.work_at(monitor) + self.round_work(), self.budget.depth == 0 && self.hooks.separate.is_none());
@@ -103,13 +106,12 @@ impl Search<'_, '_> {
             return Turn::End(self.outcome(bound));
         }
         self.domains.undo(0);
-        if std::mem::replace(&mut frontier.priced_for, self.budget.best) > self.budget.best {
-            if self.fix_by_reduced_costs(root).is_err() {
+        if std::mem::replace(&mut frontier.priced_for, self.budget.best) > self.budget.best || self.domains.has_news() {
+            if self.tighten_root(root).is_err() {
                 frontier.open.clear();
                 return Turn::End(self.outcome(frontier.closed_bound));
             }
-            self.make_global();
-            if self.nodes < EARLY_NODES && self.is_worth_restarting() && !monitor.is_helper() {
+            if self.nodes < EARLY_NODES && self.is_worth_restarting(EARLY_RESTART_SHARE) && !monitor.is_helper() {
                 return Turn::Restart(bound);
             }
         }
@@ -121,57 +123,82 @@ impl Search<'_, '_> {
         self.nodes >= self.budget.nodes || self.work_at(monitor) >= self.last_work || monitor.limit().is_some()
     }
 
+    /// Goes down from the best open node, and back to the nearest siblings for as long as they look as good.
     pub fn plunge(&mut self, frontier: &mut Frontier, monitor: &mut Monitor) {
-        if let Some(Ranked { item: node, .. }) = frontier.open.pop() {
-            frontier.closed_bound = frontier.closed_bound.min(self.descend(node, &mut frontier.open, monitor));
+        let Some(Ranked { item: first, .. }) = frontier.open.pop() else { return };
+        if first.decisions.iter().try_for_each(|&(j, bounds)| self.assume(j, bounds)).is_err() {
+            return;
+        }
+        let (least, first_node) = (first.bound, self.nodes);
+        // Each node with its parent's mark, and how many of its decisions that had.
+        let mut waiting = vec![(self.domains.mark(), first.decisions.len(), first)];
+        let (mut basis, mut dead_ends) = (None, 0);
+        while let Some((mark, known, mut node)) = waiting.pop() {
+            let least = frontier
+                .open
+                .peek()
+                .map_or(least, |best| best.rank.min(waiting.first().map_or(node.bound, |oldest| oldest.2.bound)));
+            // The cap on nodes keeps an unbounded integer from leading the search away for ever.
+            let is_spent = dead_ends > MOST_DEAD_ENDS || self.nodes - first_node > 100 + self.integers.len() as u64;
+            let is_poor = node.bound - least > PLUNGE_SHARE * (self.cutoff() - least) || self.is_settled(node.bound);
+            if self.nodes > first_node && (is_spent || is_poor || self.must_stop(monitor)) {
+                frontier
+                    .open
+                    .extend((node.bound <= self.cutoff()).then(|| node.ranked(2 * self.nodes + waiting.len() as u64)));
+                continue;
+            }
+            self.domains.undo(mark);
+            if node.decisions[known..].iter().try_for_each(|&(j, bounds)| self.assume(j, bounds)).is_err() {
+                continue;
+            }
+            if !basis.replace(Arc::clone(&node.basis)).is_some_and(|last| Arc::ptr_eq(&last, &node.basis)) {
+                self.load(&node.basis);
+            }
+            self.nodes += 1;
+            match self.visit(&mut node, self.nodes == first_node + 1, monitor) {
+                Visit::Closed(bound) => {
+                    (frontier.closed_bound, dead_ends) = (frontier.closed_bound.min(bound), dead_ends + 1)
+                }
+                Visit::Split([near, far]) => {
+                    node.basis = Arc::clone(basis.insert(self.node_basis()));
+                    waiting.extend(
+                        [far, near]
+                            .map(|branch| (self.domains.mark(), node.decisions.len(), self.child(&node, branch))),
+                    );
+                }
+            }
         }
     }
 
-    /// Returns the bound of the node at which it ended, if that was closed without a proof.
-    fn descend(&mut self, mut node: Node, open: &mut BinaryHeap<Ranked<Node>>, monitor: &mut Monitor) -> f64 {
-        if node.decisions.iter().try_for_each(|&(j, bounds)| self.domains.restrict(j, bounds)).is_err() {
-            return f64::INFINITY;
-        }
-        self.lp.load(&node.basis);
-        for depth in 0.. {
-            self.nodes += 1;
-            let (bound, [near, far]) = match self.visit(&mut node, depth == 0, monitor) {
-                Visit::Closed(bound) => return bound,
-                Visit::Split(bound, branches) => (bound, branches),
-            };
-            let (basis, serial) = (Arc::new(self.lp.basis()), 2 * self.nodes);
-            let child = |branch: Branch| {
-                let decisions = node.decisions.iter().copied().chain([(branch.column, branch.bounds)]).collect();
-                Node { bound, decisions, basis: Arc::clone(&basis), branch: Some(branch) }
-            };
-            open.push(child(far).ranked(serial));
-            node = child(near);
-            let least = open.peek().map_or(bound, |best| best.rank);
-            // The cap on depth keeps an unbounded integer from leading the search away for ever.
-            if self.must_stop(monitor)
-                || bound - least > PLUNGE_SHARE * (self.cutoff() - least)
-                || depth > 20 + self.integers.len()
-            {
-                open.push(node.ranked(serial + 1));
-                break;
-            }
-            if self.domains.restrict(near.column, near.bounds).is_err() {
-                break;
-            }
-        }
-        f64::INFINITY
+    /// If any twin of the variable is up, then so might as well the variable be. So down holds for all of them.
+    fn child(&self, parent: &Node, branch: Branch) -> Node {
+        let columns = if branch.distance < 0.0 {
+            self.symmetry.orbit(branch.column, &parent.decisions)
+        } else {
+            vec![branch.column]
+        };
+        let decisions =
+            parent.decisions.iter().copied().chain(columns.into_iter().map(|j| (j, branch.bounds))).collect();
+        Node { bound: parent.bound, decisions, basis: Arc::clone(&parent.basis), branch: Some(branch) }
+    }
+
+    /// Applies a branch whose other side holds nothing better, to the variable and its twins.
+    fn force(&mut self, node: &mut Node, branch: Branch) -> Result<(), Empty> {
+        self.symmetry.orbit(branch.column, &node.decisions).into_iter().try_for_each(|j| {
+            node.decisions.push((j, branch.bounds));
+            self.assume(j, branch.bounds)
+        })
     }
 
     fn visit(&mut self, node: &mut Node, mut with_heuristics: bool, monitor: &mut Monitor) -> Visit {
         loop {
-            if let Err(Empty) = self.domains.propagate().and_then(|()| self.conflicts.propagate(&mut self.domains)) {
+            let Ok(relaxed) = self.propagate().map(|()| self.relax_fully(monitor)) else {
                 return Visit::Closed(f64::INFINITY);
-            }
-            let bound = match self.relax_fully(monitor) {
+            };
+            let bound = match relaxed {
                 Relaxed::Optimal(value) => value,
                 ending @ (Relaxed::Infeasible | Relaxed::Cutoff) => {
-                    let (proof, cutoff) = (self.lp.proof(ending), (ending == Relaxed::Cutoff).then(|| self.cutoff()));
-                    self.conflicts.learn(&self.problem, &proof, cutoff, &self.problem.columns, self.lp.bounds());
+                    self.learn_from(ending);
                     return Visit::Closed(f64::INFINITY);
                 }
                 _ => return Visit::Closed(node.bound),
@@ -183,6 +210,9 @@ impl Search<'_, '_> {
                 self.offer_integral(x.clone(), monitor);
             } else if !self.is_settled(bound) {
                 self.round(&x, monitor);
+                if with_heuristics && self.nodes > 1 && self.cut_if_due(monitor) {
+                    continue;
+                }
                 if std::mem::take(&mut with_heuristics) {
                     self.node_heuristics(&x, monitor);
                 }
@@ -196,10 +226,8 @@ impl Search<'_, '_> {
                 return Visit::Closed(f64::INFINITY);
             }
             match self.choose_branch(&x, bound, monitor) {
-                Choice::Branches(branches) => return Visit::Split(node.bound, branches),
-                Choice::Forced(branch) if self.domains.restrict(branch.column, branch.bounds).is_ok() => {
-                    node.decisions.push((branch.column, branch.bounds));
-                }
+                Choice::Branches(branches) => return Visit::Split(branches),
+                Choice::Forced(branch) if self.force(node, branch).is_ok() => {}
                 Choice::Forced(_) => return Visit::Closed(f64::INFINITY),
                 Choice::Stale => {}
                 Choice::Nothing => return Visit::Closed(node.bound),

@@ -32,6 +32,22 @@ impl Dual {
         drive(self, state, monitor)
     }
 
+    /// Flips bounds or shifts costs until the reduced costs are feasible, and finds the point.
+    pub fn recompute_primal(&mut self, state: &mut State) {
+        for j in 0..state.variables() {
+            if state.dual_infeasibility(j) <= state.tolerances.dual {
+                continue;
+            }
+            if state.bounds[j].width().is_finite() {
+                state.rest(j, Place::held_by(state.reduced_cost[j]));
+            } else {
+                shift_cost(state, j);
+            }
+        }
+        state.compute_primal();
+        self.pricing.rescan(state);
+    }
+
     fn entering(&mut self, state: &State, excess: f64) -> Option<usize> {
         let fair = self.ratio_test.entering(state, excess, PIVOT);
         if fair.is_some() || state.lu.updates() > 0 {
@@ -91,18 +107,7 @@ impl Method for Dual {
 
     fn recompute(&mut self, state: &mut State) {
         state.compute_duals();
-        for j in 0..state.variables() {
-            if state.dual_infeasibility(j) <= state.tolerances.dual {
-                continue;
-            }
-            if state.bounds[j].width().is_finite() {
-                state.rest(j, Place::held_by(state.reduced_cost[j]));
-            } else {
-                shift_cost(state, j);
-            }
-        }
-        state.compute_primal();
-        self.pricing.rescan(state);
+        self.recompute_primal(state);
     }
 
     fn iterate(&mut self, state: &mut State, monitor: &Monitor) -> Step {

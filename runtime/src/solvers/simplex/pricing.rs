@@ -13,7 +13,7 @@ const SHORT_LIST: usize = 100;
 #[derive(Clone)]
 pub(super) struct RowPricing {
     rule: Pricing,
-    weights: Vec<f64>,
+    pub weights: Vec<f64>,
     /// The weights by variable, while a factorization reorders the rows.
     parked: Vec<f64>,
     /// The squared bound violation of each row.

@@ -6,6 +6,7 @@ use super::method::{Exit, Method, Step};
 use super::state::{State, Status};
 use super::tolerances::Tolerances;
 use crate::forms::scaling::Scaling;
+use crate::linalg::lu::Lu;
 use crate::problem::{Basis, Bounds, LinearProblem, Monitor, Place};
 
 /// Cost shifts beyond this make the dual objective useless as a bound.
@@ -33,8 +34,18 @@ pub(crate) struct Relaxation {
     engine: Engine,
     bounds: Vec<Bounds>,
     is_factored: bool,
+    /// Whether the reduced cost of every variable that can move is up to date.
+    has_duals: bool,
     /// The row, and its side, that proved infeasibility.
     witness: (usize, f64),
+}
+
+/// A basis with its factors, to come back to.
+pub(crate) struct Saved {
+    status: Vec<Status>,
+    basic: Vec<u32>,
+    weights: Vec<f64>,
+    lu: Option<Lu>,
 }
 
 impl Relaxation {
@@ -42,8 +53,14 @@ impl Relaxation {
         let scaling = Scaling::balanced(problem);
         let engine =
             Engine::new(scaling.apply(problem), scaling.objective_unit(), Pricing::SteepestEdge, Tolerances::NORMAL);
-        let mut relaxation =
-            Self { scaling, engine, bounds: problem.columns.clone(), is_factored: false, witness: (0, 0.0) };
+        let mut relaxation = Self {
+            scaling,
+            engine,
+            bounds: problem.columns.clone(),
+            is_factored: false,
+            has_duals: false,
+            witness: (0, 0.0),
+        };
         relaxation.engine.state.use_bounds(|bounds| bounds);
         start.into_iter().for_each(|basis| relaxation.load(basis));
         relaxation
@@ -59,7 +76,9 @@ impl Relaxation {
 
     #[inline]
     pub fn set_bounds(&mut self, column: usize, bounds: Bounds) {
-        if std::mem::replace(&mut self.bounds[column], bounds) != bounds {
+        let old = std::mem::replace(&mut self.bounds[column], bounds);
+        if old != bounds {
+            self.has_duals &= old.intersect(bounds) == bounds;
             let (state, scaled) = (&mut self.engine.state, bounds.over(self.scaling.columns[column]));
             (state.true_bounds[column], state.bounds[column]) = (scaled, scaled);
             if state.status[column] != Status::Basic {
@@ -78,7 +97,34 @@ impl Relaxation {
             self.engine.dual.pricing.park(&self.engine.state);
         }
         self.engine.load(basis);
-        self.is_factored = false;
+        (self.is_factored, self.has_duals) = (false, false);
+    }
+
+    pub fn save(&mut self) -> Saved {
+        let Engine { state, dual, .. } = &mut self.engine;
+        let (status, basic, weights) = (state.status.clone(), state.basic.clone(), dual.pricing.weights.clone());
+        Saved { status, basic, weights, lu: self.is_factored.then(|| state.lu.saved()) }
+    }
+
+    /// Rows that were added since are basic.
+    pub fn restore(&mut self, saved: &Saved) {
+        let Engine { state, dual, .. } = &mut self.engine;
+        for j in 0..state.variables() {
+            match saved.status.get(j).copied().unwrap_or(Status::Basic) {
+                status if status == state.status[j] => {}
+                Status::Basic => state.set_status(j, Status::Basic),
+                Status::Upper => state.rest(j, Place::Upper),
+                _ => state.rest(j, Place::Lower),
+            }
+        }
+        state.basic.clone_from(&saved.basic);
+        state.basic.extend(saved.status.len() as u32..state.variables() as u32);
+        let lu = saved.lu.as_ref().filter(|_| saved.status.len() == state.variables());
+        (self.is_factored, self.has_duals) = (lu.is_some(), false);
+        if let Some(lu) = lu {
+            state.lu.restore(lu);
+            dual.pricing.weights.clone_from(&saved.weights);
+        }
     }
 
     /// With `most_steps`, it gives an estimate instead of going on.
@@ -104,8 +150,11 @@ impl Relaxation {
     /// `None` where the full method is needed.
     fn dual_steps(&mut self, cutoff: f64, most_steps: Option<u64>, monitor: &mut Monitor) -> Option<Relaxed> {
         let Engine { state, dual, .. } = &mut self.engine;
-        state.cost.copy_from_slice(&state.true_cost);
-        dual.recompute(state);
+        if !std::mem::take(&mut self.has_duals) || state.cost != state.true_cost {
+            state.cost.copy_from_slice(&state.true_cost);
+            state.compute_duals_of(Status::can_move);
+        }
+        dual.recompute_primal(state);
         let is_bound =
             |state: &State| state.cost.iter().zip(&state.true_cost).all(|(a, b)| (a - b).abs() <= HARMLESS_SHIFT);
         for step in 0..most_steps.unwrap_or(PLAIN_STEPS) {
@@ -117,7 +166,10 @@ impl Relaxation {
                     monitor.record(|| state.progress());
                     state.is_due_for_refactoring()
                 }
-                Step::End(Exit::Optimal) => return is_bound(state).then(|| self.ending(Exit::Optimal, cutoff)),
+                Step::End(Exit::Optimal) => {
+                    self.has_duals = is_bound(state);
+                    return self.has_duals.then(|| self.ending(Exit::Optimal, cutoff));
+                }
                 Step::End(exit @ Exit::Infeasible { .. })
                     if state.lu.updates() == 0 || state.proves_infeasible(exit) =>
                 {
@@ -129,7 +181,8 @@ impl Relaxation {
             };
             if refactor {
                 dual.refactor(state);
-                dual.recompute(state);
+                state.compute_duals_of(Status::can_move);
+                dual.recompute_primal(state);
             }
         }
         most_steps.map(|_| Relaxed::Unfinished(state.objective()))
@@ -173,12 +226,8 @@ impl Relaxation {
             let (row, sign) = self.witness;
             return self.inverse_row(row).into_iter().map(|(i, y)| (i, sign * y)).collect();
         }
-        self.engine.state.compute_duals();
-        let slacks = self.state().reduced_cost[self.bounds.len()..].iter().zip(&self.scaling.rows).enumerate();
-        slacks
-            .filter(|(_, (d, _))| **d != 0.0)
-            .map(|(i, (d, scale))| (i, -d * scale * self.scaling.objective_unit()))
-            .collect()
+        let (unit, prices) = (self.scaling.objective_unit(), self.engine.state.compute_prices());
+        prices.entries().map(|(i, y)| (i, y * self.scaling.rows[i] * unit)).collect()
     }
 
     /// Each basic column, with its place in the basis.
@@ -200,6 +249,9 @@ impl State {
     fn proves_infeasible(&self, exit: Exit) -> bool {
         let Exit::Infeasible { sign, .. } = exit else { return false };
         let most = |j: usize| {
+            if self.bounds[j] == Bounds::fixed(0.0) {
+                return 0.0;
+            }
             let weight = sign * self.matrix.column_dot(j, &self.rho.values);
             if weight.abs() < 1e-11 { 0.0 } else { weight * self.bounds[j].cheapest(-weight) }
         };

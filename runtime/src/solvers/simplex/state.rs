@@ -31,6 +31,11 @@ impl Status {
         }
     }
 
+    #[inline]
+    pub fn can_move(self) -> bool {
+        !matches!(self, Self::Basic | Self::Fixed)
+    }
+
     /// The way that a variable at a bound can move.
     #[inline]
     pub fn direction(self) -> f64 {
@@ -76,7 +81,7 @@ pub(super) struct State {
     pub troubles: usize,
     pub work_left: f64,
     scratch: WorkVector,
-    summed_burden: f64,
+
     offset: f64,
     objective_unit: f64,
 }
@@ -109,7 +114,7 @@ impl State {
             troubles: 0,
             work_left: f64::INFINITY,
             scratch: WorkVector::new(m),
-            summed_burden: 0.0,
+
             offset: problem.offset,
             objective_unit,
         }
@@ -126,7 +131,7 @@ impl State {
     #[inline]
     pub fn set_status(&mut self, variable: usize, status: Status) {
         self.status[variable] = status;
-        self.matrix.set_movable(variable, !matches!(status, Status::Basic | Status::Fixed));
+        self.matrix.set_movable(variable, status.can_move());
     }
 
     #[inline]
@@ -161,7 +166,7 @@ impl State {
     pub fn refactor(&mut self) {
         let before = self.basic.clone();
         self.lu.factor(&self.matrix.columns, &mut self.basic, self.tolerances.lu_threshold);
-        self.summed_burden = 0.0;
+
         if before.len() == self.rows() && self.basic.iter().all(|&j| self.status[j as usize] == Status::Basic) {
             return;
         }
@@ -176,7 +181,7 @@ impl State {
     pub fn is_due_for_refactoring(&self) -> bool {
         let updates = self.lu.updates();
         let rebuild = self.lu.factor_work() + 3 * self.matrix.columns.nonzeros() + 10 * self.variables() + 2000;
-        updates >= MOST_UPDATES || updates as f64 * self.burden() - self.summed_burden > rebuild as f64
+        updates >= MOST_UPDATES || updates as f64 * self.burden() - self.lu.summed_burden > rebuild as f64
     }
 
     /// The work of the last iteration in about nanoseconds, with its share of refactoring.
@@ -246,18 +251,28 @@ impl State {
         self.scratch.entries().for_each(|(i, change)| y[i] += change * size);
     }
 
-    pub fn compute_duals(&mut self) {
+    /// The rows' duals.
+    pub fn compute_prices(&mut self) -> &WorkVector {
         for (value, &j) in self.scratch.values.iter_mut().zip(&self.basic) {
             *value = self.cost[j as usize];
         }
         self.scratch.reindex();
         self.lu.solve_transposed(&mut self.scratch, Purpose::Plain);
+        &self.scratch
+    }
+
+    /// Finds the reduced costs of the variables with these statuses, and clears the others.
+    pub fn compute_duals_of(&mut self, is_wanted: impl Fn(Status) -> bool) {
+        self.compute_prices();
         for j in 0..self.variables() {
-            self.reduced_cost[j] = match self.status[j] {
-                Status::Basic => 0.0,
-                _ => self.cost[j] - self.matrix.column_dot(j, &self.scratch.values),
-            };
+            let is_wanted = is_wanted(self.status[j]);
+            self.reduced_cost[j] =
+                if is_wanted { self.cost[j] - self.matrix.column_dot(j, &self.scratch.values) } else { 0.0 };
         }
+    }
+
+    pub fn compute_duals(&mut self) {
+        self.compute_duals_of(|status| status != Status::Basic);
         if DUAL_ROUNDING * max_abs(&self.reduced_cost) > self.tolerances.dual {
             self.clear_dual_noise();
         }
@@ -312,7 +327,7 @@ impl State {
         self.set_status(entering, Status::Basic);
         self.rest(leaving, leaves_at);
         self.lu.update(row, self.pivot_column.values[row]);
-        self.summed_burden += self.burden();
+        self.lu.summed_burden += self.burden();
     }
 
     /// How far the reduced cost has the wrong sign. Negative if it has the right one.

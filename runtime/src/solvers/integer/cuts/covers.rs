@@ -83,10 +83,10 @@ pub(super) fn flow_cover(view: &View, row: &Cut) -> Option<Cut> {
         outflows.iter().partition(|f| -f.coefficient * view.x[f.column] >= f.capacity - 1e-9);
     let mut cut = Cut { terms: Vec::new(), most: row.most + full.iter().map(|flow| flow.capacity).sum::<f64>() };
     let mut excess = -cut.most;
-    let size = 1 + inflows.iter().position(|flow| {
-        excess += flow.capacity;
-        excess > 1e-6
-    })?;
+    let mut size = 0;
+    while excess <= 1e-6 {
+        (excess, size) = (excess + inflows.get(size)?.capacity, size + 1);
+    }
     for flow in &inflows[..size] {
         cut.terms.push((flow.column, flow.coefficient));
         if let Some(z) = flow.switch.filter(|_| flow.capacity > excess) {

@@ -11,7 +11,7 @@ use crate::solvers::integer::is_fractional;
 type Literal = (usize, bool);
 
 /// What each literal that was probed implies, in column order.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Implications(HashMap<Literal, Vec<(usize, Bounds)>>);
 
 /// Adds `weight` times a literal.
@@ -21,14 +21,14 @@ fn add(cut: &mut Cut, (column, value): Literal, weight: f64) {
 }
 
 impl Implications {
-    pub fn cuts(&mut self, domains: &mut Domains, x: &[f64], monitor: &Monitor) -> Vec<Cut> {
+    pub fn cuts(&mut self, domains: &mut Domains, x: &[f64], round: usize, monitor: &Monitor) -> Vec<Cut> {
         let truth = |(j, value): Literal| if value { x[j] } else { 1.0 - x[j] };
         let mut literals: Vec<Literal> = (0..x.len())
             .filter(|&j| domains.is_binary(j) && is_fractional(x[j]))
             .flat_map(|j| [(j, true), (j, false)])
             .collect();
         literals.sort_by(|&a, &b| truth(b).total_cmp(&truth(a)));
-        let (last, mut cuts) = (domains.work + 100_000 + 30 * domains.columns.nonzeros(), Vec::new());
+        let (last, mut cuts) = (domains.work + 100_000 + 40 * domains.size() / (1 + round), Vec::new());
         for &literal in &literals {
             if !self.0.contains_key(&literal) && domains.work < last && !monitor.out_of_time() {
                 let impossible = vec![(literal.0, Bounds::fixed(f64::from(!literal.1)))];

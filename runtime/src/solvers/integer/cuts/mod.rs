@@ -3,13 +3,16 @@
 mod covers;
 mod implications;
 mod rounding;
+mod schedule;
 
+use std::cell::Cell;
 use std::collections::HashMap;
 
 use super::search::Search;
 use crate::linalg::{SparseMatrix, merged};
 use crate::problem::{Bounds, LinearProblem, Monitor, Place};
 use implications::Implications;
+pub(super) use schedule::{CutNames, NodeBasis, Schedule, name_cuts};
 
 /// The least distance by which a cut must cut off the point.
 const LEAST_EFFICACY: f64 = 1e-4;
@@ -18,10 +21,23 @@ const LEAST_EFFICACY: f64 = 1e-4;
 const LEAST_COEFFICIENT: f64 = 1e-6;
 
 /// Of two cuts at a larger cosine than this, only the better is taken.
-const MOST_PARALLEL: f64 = 0.7;
+const MOST_PARALLEL: f64 = 0.5;
 
 /// A cut leaves the pool after this many rounds without being violated.
 const POOL_AGE: usize = 10;
+
+/// Gomory cuts come from this many rows of the tableau in each of the first rounds, unless so many in a row fail.
+const GOMORY_ROWS: usize = 100;
+const GOMORY_ROUNDS: usize = 20;
+const GOMORY_FAILURES: usize = 20;
+const GOMORY_ROWS_AT_NODE: usize = 10;
+
+/// Aggregation may pass over the matrix this often in a round.
+const AGGREGATION_PASSES: usize = 20;
+
+/// A cut leaves the relaxation after being slack for more rounds than this.
+const ROOT_PATIENCE: usize = 2;
+const TREE_PATIENCE: usize = 6;
 
 /// `terms <= most`.
 #[derive(Clone)]
@@ -46,6 +62,10 @@ struct View<'a> {
     activities: Vec<f64>,
     /// By column: its variable lower bounds, and its variable upper bounds.
     variable_bounds: &'a [[Vec<VariableBound>; 2]],
+    shifts: Vec<[Option<rounding::Shifted>; 4]>,
+    own_rows: usize,
+    /// How many entries of rows have been combined.
+    work: Cell<usize>,
 }
 
 impl View<'_> {
@@ -84,12 +104,23 @@ impl Cut {
     }
 }
 
+#[derive(Clone, Copy)]
+pub(super) enum Round {
+    /// With the number of rounds before it.
+    Root(usize),
+    /// The cuts still hold at every node, since they rest on the root's bounds.
+    Node,
+}
+
+#[derive(Clone)]
 pub(super) struct Separator {
     pool: Vec<(Cut, usize)>,
     /// For how many rounds each cut in the relaxation has been slack.
     slack_rounds: HashMap<usize, usize>,
     variable_bounds: Vec<[Vec<VariableBound>; 2]>,
     implications: Implications,
+    /// The row at which the last round's work ran out.
+    next_row: usize,
 }
 
 impl Separator {
@@ -107,47 +138,79 @@ impl Separator {
                 }
             }
         }
-        Self { pool: Vec::new(), slack_rounds: HashMap::new(), variable_bounds, implications: Implications::default() }
+        Self {
+            pool: Vec::new(),
+            slack_rounds: HashMap::new(),
+            variable_bounds,
+            implications: Implications::default(),
+            next_row: 0,
+        }
     }
 
     /// One round. Returns whether the relaxation got new rows.
-    pub fn add_cuts(&mut self, search: &mut Search, round: usize, monitor: &Monitor) -> bool {
+    pub fn add_cuts(&mut self, search: &mut Search, round: Round, monitor: &Monitor) -> bool {
         let x = search.lp.point();
-        let mut places: Vec<_> = search
-            .lp
-            .basic_columns()
-            .filter(|&(_, j)| search.domains.integer[j] && (x[j] - x[j].round()).abs() > 0.01)
-            .collect();
-        places.sort_by(|a, b| (x[b.1] - x[b.1].round()).abs().total_cmp(&(x[a.1] - x[a.1].round()).abs()));
-        let tableau: Vec<_> = places
-            .iter()
-            .take(if round < 20 { 100 } else { 0 })
-            .map(|&(place, _)| search.lp.inverse_row(place))
-            .collect();
-        let implied = self.implications.cuts(&mut search.domains, &x, monitor);
+        let (implied, tableau_rows) = match round {
+            Round::Root(k) => (
+                self.implications.cuts(&mut search.domains, &x, k, monitor),
+                if k < GOMORY_ROUNDS { GOMORY_ROWS } else { 0 },
+            ),
+            Round::Node => (Vec::new(), GOMORY_ROWS_AT_NODE),
+        };
+        let Search { problem, lp, domains, by_column, own_rows, .. } = search;
+        let (activities, variable_bounds) = (problem.matrix.times(&x), &self.variable_bounds);
+        let (shifts, work) = Default::default();
+        let mut view = View {
+            problem,
+            integer: &domains.integer,
+            x,
+            activities,
+            variable_bounds,
+            shifts,
+            own_rows: *own_rows,
+            work,
+        };
+        view.shifts = view.all_shifts();
+        let (longest, pool) = (100 + problem.columns.len() / 7, &mut self.pool);
+        let mut keep = |cut: Option<Cut>| {
+            let tidy = cut.filter(|cut| cut.efficacy(&view.x) > 0.0).and_then(|cut| cut.tidied(&problem.columns));
+            let good = tidy.filter(|cut| cut.terms.len() <= longest && cut.efficacy(&view.x) > LEAST_EFFICACY);
+            good.map(|cut| pool.push((cut, 0))).is_some()
+        };
+        implied.into_iter().for_each(|cut| _ = keep(Some(cut)));
 
-        let (problem, activities) = (&search.problem, search.problem.matrix.times(&x));
-        let view =
-            View { problem, integer: &search.domains.integer, x, activities, variable_bounds: &self.variable_bounds };
-        let (view, longest) = (&view, 100 + problem.columns.len() / 7);
-        let gomory = tableau.iter().map(|multipliers| rounding::gomory(view, multipliers));
-        let by_row = (0..search.model_rows).flat_map(|row| {
-            let covers = |side: Cut| [covers::lifted_cover(view, &side), covers::flow_cover(view, &side)];
-            [rounding::aggregated(view, &search.domains.columns, row)]
+        let fraction = |j: usize| (view.x[j] - view.x[j].round()).abs();
+        let mut places: Vec<_> = lp.basic_columns().filter(|&(_, j)| view.integer[j] && fraction(j) > 0.01).collect();
+        places.sort_by(|a, b| fraction(b.1).total_cmp(&fraction(a.1)));
+        let mut failures = 0;
+        for (place, _) in places.into_iter().take(tableau_rows) {
+            failures = if keep(rounding::gomory(&view, &lp.inverse_row(place))) { 0 } else { failures + 1 };
+            if failures > GOMORY_FAILURES || monitor.out_of_time() {
+                break;
+            }
+        }
+
+        let last_work = view.work.get() + 10_000 + AGGREGATION_PASSES * problem.matrix.starts[*own_rows];
+        for _ in (0..*own_rows).take_while(|_| view.work.get() < last_work && !monitor.out_of_time()) {
+            self.next_row = (self.next_row + 1) % *own_rows;
+            let mut found = Vec::new();
+            [1.0, -1.0]
                 .into_iter()
-                .chain(view.sides(row).flat_map(covers))
-        });
-        let found = implied.into_iter().map(Some).chain(gomory).chain(by_row).take_while(|_| !monitor.out_of_time());
-        let tidy = found.filter_map(|cut| cut?.tidied(&problem.columns));
-        self.pool.extend(
-            tidy.filter(|cut| cut.terms.len() <= longest && cut.efficacy(&view.x) > LEAST_EFFICACY).map(|cut| (cut, 0)),
+                .for_each(|sign| _ = rounding::aggregated(&view, by_column, self.next_row, sign, &mut found));
+            let covers = |side: Cut| [covers::lifted_cover(&view, &side), covers::flow_cover(&view, &side)];
+            found.into_iter().map(Some).chain(view.sides(self.next_row).flat_map(covers)).for_each(|cut| _ = keep(cut));
+        }
+        let x = view.x;
+        let is_root = matches!(round, Round::Root(_));
+        let chosen = self.choose(
+            &x,
+            if is_root { 50 + search.model_rows / 2 } else { 5 + search.model_rows / 20 },
+            5000 + search.problem.matrix.starts[search.model_rows] / 4,
         );
-        let chosen =
-            self.choose(&view.x, 50 + search.model_rows / 2, 5000 + problem.matrix.starts[search.model_rows] / 4);
         if chosen.is_empty() || monitor.out_of_time() {
             return false;
         }
-        let mut basis = self.remove_slack(search, 2);
+        let mut basis = self.remove_slack(search, if is_root { ROOT_PATIENCE } else { TREE_PATIENCE });
         for cut in chosen {
             search.problem.add_row(cut.terms, Bounds::new(f64::NEG_INFINITY, cut.most));
             basis.rows.push(Place::Basic);

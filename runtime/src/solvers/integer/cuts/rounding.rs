@@ -1,6 +1,7 @@
 //! Mixed-integer rounding of a combination of rows: a tableau row gives Gomory's mixed-integer
 //! cut, and a path of rows the cut of Marchand and Wolsey (2001).
 
+use super::covers::flow_cover;
 use super::{Cut, VariableBound, View};
 use crate::linalg::{SparseMatrix, merged};
 use crate::problem::Bounds;
@@ -15,7 +16,7 @@ const LEAST_FRACTION: f64 = 0.01;
 
 /// A variable as its distance from a bound: `sign * (x - bound)`. Variables past the columns are rows' activities.
 #[derive(Clone, Copy)]
-struct Shifted {
+pub(super) struct Shifted {
     variable: usize,
     coefficient: f64,
     distance: f64,
@@ -36,7 +37,23 @@ impl View<'_> {
         let terms = |&(i, y): &(usize, f64)| {
             self.problem.matrix.row(i).map(move |(j, a)| (j, y * a)).chain([(self.x.len() + i, -y)])
         };
-        merged(multipliers.iter().flat_map(terms).collect(), CANCELLED)
+        let mut all = Vec::with_capacity(multipliers.iter().map(|&(i, _)| 1 + self.problem.matrix.row(i).len()).sum());
+        multipliers.iter().for_each(|multiplier| all.extend(terms(multiplier)));
+        self.work.set(self.work.get() + 30 + all.len());
+        merged(all, CANCELLED)
+    }
+
+    /// For each variable: its shift for a positive and for a negative coefficient, without and with variable bounds.
+    pub(super) fn all_shifts(&self) -> Vec<[Option<Shifted>; 4]> {
+        let shifts = |variable: usize| {
+            let plain = [1.0, -1.0].map(|sign| self.nearest_bound(variable, sign, false));
+            let is_linked =
+                self.variable_bounds.get(variable).is_some_and(|sides| sides.iter().any(|list| !list.is_empty()));
+            let linked =
+                if is_linked { [1.0, -1.0].map(|sign| self.nearest_bound(variable, sign, true)) } else { plain };
+            [plain[0], plain[1], linked[0], linked[1]]
+        };
+        (0..self.x.len() + self.activities.len()).map(shifts).collect()
     }
 
     fn nearest_bound(&self, variable: usize, coefficient: f64, with_variable_bounds: bool) -> Option<Shifted> {
@@ -62,15 +79,20 @@ impl View<'_> {
         linked
             .chain(constant)
             .filter(|option| option.distance.is_finite())
-            .reduce(|best, next| if next.distance < best.distance - 1e-9 { next } else { best })
+            // Of two bounds that are as near, one that leaves a real variable a positive coefficient drops it from the cut.
+            .reduce(|best, next| {
+                let is_better = !is_integer && next.coefficient > 0.0 && best.coefficient < 0.0;
+                if next.distance < best.distance + if is_better { 1e-9 } else { -1e-9 } { next } else { best }
+            })
     }
 
     fn base(&self, equation: &[(usize, f64)], with_variable_bounds: bool) -> Option<Base> {
         let (mut integers, reals): (Vec<_>, Vec<_>) =
             equation.iter().partition(|term| self.integer.get(term.0) == Some(&true));
-        let mut base = Base { terms: Vec::new(), rhs: 0.0 };
+        let mut base = Base { terms: Vec::with_capacity(2 * equation.len()), rhs: 0.0 };
         let mut shift = |(variable, a): (usize, f64)| {
-            let term = self.nearest_bound(variable, a, with_variable_bounds)?;
+            let unit = self.shifts[variable][2 * usize::from(with_variable_bounds) + usize::from(a < 0.0)]?;
+            let term = Shifted { coefficient: unit.sign * a, ..unit };
             base.rhs -= a * term.bound.constant;
             let bounds =
                 self.problem.columns.get(variable).unwrap_or_else(|| &self.problem.rows[variable - self.x.len()]);
@@ -80,15 +102,17 @@ impl View<'_> {
         for term in reals {
             integers.extend(Some(shift(term)?).filter(|link| link.1 != 0.0));
         }
-        merged(integers, CANCELLED).into_iter().try_for_each(|term| shift(term).map(drop))?;
+        if with_variable_bounds { merged(integers, CANCELLED) } else { integers }
+            .into_iter()
+            .try_for_each(|term| shift(term).map(drop))?;
         Some(base)
     }
 
     /// The rounding of the base times `factor`, in the problem's columns.
     fn cut(&self, base: &Base, factor: f64) -> Cut {
-        let mut cut = Cut { terms: Vec::new(), most: (base.rhs * factor).floor() };
+        let (mut cut, fraction) = (Cut { terms: Vec::new(), most: (base.rhs * factor).floor() }, base.fraction(factor));
         for term in &base.terms {
-            let weight = term.sign * base.rounded(term, factor);
+            let weight = term.sign * Base::rounded(term, factor, fraction);
             cut.most += weight * term.bound.constant;
             cut.terms.extend((term.bound.slope != 0.0).then_some((term.bound.binary, -weight * term.bound.slope)));
             match term.variable.checked_sub(self.x.len()) {
@@ -107,21 +131,24 @@ impl Base {
     }
 
     #[inline]
-    fn rounded(&self, term: &Shifted, factor: f64) -> f64 {
-        let (a, fraction) = (term.coefficient * factor, self.fraction(factor));
+    fn rounded(term: &Shifted, factor: f64, fraction: f64) -> f64 {
+        let a = term.coefficient * factor;
         if term.is_integer {
-            a.floor() + (a - a.floor() - fraction).max(0.0) / (1.0 - fraction)
+            // Without SSE 4.1, `floor` is a call.
+            let whole = if a.abs() < 1e15 { (a as i64 - i64::from(a < a as i64 as f64)) as f64 } else { a };
+            whole + (a - whole - fraction).max(0.0) / (1.0 - fraction)
         } else {
             a.min(0.0) / (1.0 - fraction)
         }
     }
 
     fn efficacy(&self, factor: f64) -> f64 {
-        if !(LEAST_FRACTION..1.0 - LEAST_FRACTION).contains(&self.fraction(factor)) || (self.rhs * factor).abs() > 1e7 {
+        let fraction = self.fraction(factor);
+        if !(LEAST_FRACTION..1.0 - LEAST_FRACTION).contains(&fraction) || (self.rhs * factor).abs() > 1e7 {
             return 0.0;
         }
         let add = |(value, squares): (f64, f64), term: &Shifted| {
-            let a = self.rounded(term, factor);
+            let a = Self::rounded(term, factor, fraction);
             (value + a * term.distance, squares + a * a)
         };
         let (excess, squares) = self.terms.iter().fold((-(self.rhs * factor).floor(), 1e-12), add);
@@ -143,24 +170,39 @@ pub(super) fn gomory(view: &View, multipliers: &[(usize, f64)]) -> Option<Cut> {
 }
 
 /// Starts from one row, and adds others that remove the real variable furthest from its bounds.
-pub(super) fn aggregated(view: &View, columns: &SparseMatrix, row: usize) -> Option<Cut> {
+pub(super) fn aggregated(
+    view: &View,
+    columns: &SparseMatrix,
+    row: usize,
+    sign: f64,
+    cuts: &mut Vec<Cut>,
+) -> Option<()> {
     let slack = |i: usize| {
         (view.activities[i] - view.problem.rows[i].lower).min(view.problem.rows[i].upper - view.activities[i])
     };
-    let mut multipliers = vec![(row, 1.0)];
+    let mut multipliers = vec![(row, sign)];
     while multipliers.len() <= MOST_AGGREGATED && slack(row) < 0.1 {
-        let base = view.base(&view.combine(&multipliers), true)?;
+        let equation = view.combine(&multipliers);
+        let base = view.base(&equation, true)?;
+        if multipliers.len() > 1 {
+            let (terms, activities) = equation.split_at(equation.partition_point(|term| term.0 < view.x.len()));
+            let most: f64 = activities.iter().map(|&(k, y)| -y * view.problem.rows[k - view.x.len()].cheapest(y)).sum();
+            cuts.extend(most.is_finite().then(|| flow_cover(view, &Cut { terms: terms.to_vec(), most })).flatten());
+        }
         let inner = base.terms.iter().filter(|term| term.is_integer && term.distance > 1e-6).take(8);
-        if let Some(factor) = base.best_factor(inner.flat_map(|term| [1.0, -1.0].map(|sign| sign / term.coefficient))) {
-            return base
-                .best_factor([8.0, 4.0, 2.0, 1.0].into_iter().map(|k| k * factor))
-                .map(|factor| view.cut(&base, factor));
+        let mut factors: Vec<f64> = inner.map(|term| term.coefficient.abs().recip()).collect();
+        factors.sort_unstable_by(f64::total_cmp);
+        factors.dedup();
+        if let Some(factor) = base.best_factor(factors.into_iter()) {
+            let factor = base.best_factor([8.0, 4.0, 2.0, 1.0].into_iter().map(|k| k * factor))?;
+            cuts.push(view.cut(&base, factor));
         }
         let partner = |term: &Shifted| {
             let unused = columns
                 .row(term.variable)
                 .filter(|(i, _)| multipliers.iter().all(|used| used.0 != *i) && slack(*i) < 1e-6);
             unused
+                .filter(|&(i, _)| i < view.own_rows)
                 .min_by_key(|&(i, _)| view.problem.matrix.row(i).len())
                 .map(|(i, a)| (term.distance, i, -term.sign * term.coefficient / a))
         };

@@ -1,0 +1,233 @@
+//! The variables' bounds at a node: tightened by propagation, each with its reason, and undone through a trail.
+
+mod analysis;
+mod nogoods;
+mod propagation;
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use crate::linalg::SparseMatrix;
+use crate::problem::{Bounds, Domain, LinearProblem};
+use analysis::Activities;
+use nogoods::Nogoods;
+use propagation::Side;
+
+/// Propagation only concludes what holds by this margin, relative to the numbers involved.
+const MARGIN: f64 = 1e-6;
+
+const NONE: u32 = u32::MAX;
+
+/// The bounds cannot all hold.
+pub(super) struct Empty;
+
+/// `x >= level` for the end `2 * column`, and `-x >= level` for the end after it.
+#[derive(Clone, Copy)]
+struct Literal {
+    end: usize,
+    level: f64,
+}
+
+impl Literal {
+    /// For an integer.
+    fn negated(self) -> Self {
+        Self { end: self.end ^ 1, level: 1.0 - self.level }
+    }
+}
+
+/// The end at which a term is least.
+#[inline]
+fn least_end(column: usize, coefficient: f64) -> usize {
+    2 * column + usize::from(coefficient < 0.0)
+}
+
+/// `terms <= most`, for every solution that is worth finding.
+pub(super) struct Inequality {
+    pub terms: Vec<(usize, f64)>,
+    pub most: f64,
+}
+
+#[derive(Clone)]
+pub(super) enum Reason {
+    /// A branch, or a guess.
+    Choice,
+    /// It follows from the choices so far, but no record says how.
+    Unknown,
+    Side(u32),
+    Proof(Arc<Inequality>),
+    Nogood(u32),
+}
+
+#[derive(Clone)]
+struct Change {
+    literal: Literal,
+    /// The change before it at the same end, and the last choice up to it.
+    previous: u32,
+    choice: u32,
+    reason: Reason,
+}
+
+#[derive(Clone)]
+pub(super) struct Domains {
+    /// Each finite side of a row, as `terms <= most`. The objective is the first.
+    terms: Arc<SparseMatrix>,
+    sides: Vec<Side>,
+    /// By end: the sides whose least activity it raises, and how fast.
+    raised: Arc<SparseMatrix>,
+    pub integer: Vec<bool>,
+    pub bounds: Vec<Bounds>,
+    /// By end: its level at the root, and its latest change.
+    global: Vec<f64>,
+    latest: Vec<u32>,
+    trail: Vec<Change>,
+    /// How much of the trail the nogoods have seen.
+    watched: usize,
+    queue: VecDeque<u32>,
+    nogoods: Nogoods,
+    /// What the last `Empty` broke, if that is known.
+    broken: Option<Reason>,
+    activities: Activities,
+    /// How many entries have been read.
+    pub work: usize,
+}
+
+impl Domains {
+    pub fn new(problem: &LinearProblem) -> Self {
+        let n = problem.columns.len();
+        let (mut terms, mut sides) = (SparseMatrix::with_columns(n), vec![Side::new(f64::INFINITY)]);
+        terms.push_row(problem.cost.iter().copied().enumerate().filter(|term| term.1 != 0.0));
+        for (i, limits) in problem.rows.iter().enumerate() {
+            for sign in [1.0, -1.0].into_iter().filter(|&sign| limits.times(sign).upper.is_finite()) {
+                terms.push_row(problem.matrix.row(i).map(|(j, a)| (j, sign * a)));
+                sides.push(Side::new(limits.times(sign).upper));
+            }
+        }
+        let mut by_end = SparseMatrix::with_columns(2 * n);
+        (0..sides.len()).for_each(|s| by_end.push_row(terms.row(s).map(|(j, a)| (least_end(j, a), a.abs()))));
+        let mut domains = Self {
+            terms: Arc::new(terms),
+            queue: (0..sides.len() as u32).collect(),
+            sides,
+            raised: Arc::new(by_end.transpose()),
+            integer: problem.domains.iter().map(|&domain| domain == Domain::Integer).collect(),
+            bounds: problem.columns.clone(),
+            global: vec![0.0; 2 * n],
+            latest: vec![NONE; 2 * n],
+            trail: Vec::new(),
+            watched: 0,
+            nogoods: Nogoods::new(2 * n),
+            broken: None,
+            activities: Activities::new(n),
+            work: 0,
+        };
+        domains.forget_trail();
+        domains
+    }
+
+    pub fn is_binary(&self, column: usize) -> bool {
+        self.integer[column] && self.bounds[column] == Bounds::new(0.0, 1.0)
+    }
+
+    /// About how many entries a look at every row reads.
+    pub fn size(&self) -> usize {
+        self.terms.nonzeros()
+    }
+
+    #[inline]
+    fn level(&self, end: usize) -> f64 {
+        let Bounds { lower, upper } = self.bounds[end / 2];
+        [lower, -upper][end % 2]
+    }
+
+    #[inline]
+    fn holds(&self, literal: Literal) -> bool {
+        self.level(literal.end) >= literal.level
+    }
+
+    /// A place in the trail to come back to.
+    pub fn mark(&self) -> usize {
+        self.trail.len()
+    }
+
+    /// Makes the current bounds those of the root.
+    pub fn make_global(&mut self) {
+        if !self.trail.is_empty() {
+            self.forget_trail();
+        }
+    }
+
+    fn forget_trail(&mut self) {
+        self.trail.drain(..).for_each(|change| self.latest[change.literal.end] = NONE);
+        self.watched = 0;
+        (0..self.global.len()).for_each(|end| self.global[end] = self.level(end));
+        (0..self.sides.len()).for_each(|s| self.sum_afresh(s));
+    }
+
+    #[inline]
+    fn set_level(&mut self, end: usize, level: f64) {
+        let bounds = &mut self.bounds[end / 2];
+        if end.is_multiple_of(2) { bounds.lower = level + 0.0 } else { bounds.upper = 0.0 - level }
+    }
+
+    /// The literal must be new, and must not cross the other end.
+    fn push(&mut self, literal: Literal, reason: Reason) {
+        let (at, old) = (self.trail.len() as u32, self.level(literal.end));
+        let choice =
+            if matches!(reason, Reason::Choice) { at } else { self.trail.last().map_or(0, |last| last.choice) };
+        let previous = std::mem::replace(&mut self.latest[literal.end], at);
+        self.trail.push(Change { literal, previous, choice, reason });
+        self.set_level(literal.end, literal.level);
+        self.raise_sides(literal.end, old, literal.level);
+    }
+
+    pub fn undo(&mut self, mark: usize) {
+        while self.trail.len() > mark {
+            let Some(Change { literal: Literal { end, level }, previous, .. }) = self.trail.pop() else { break };
+            let old = self.level_after(previous, end);
+            self.latest[end] = previous;
+            self.set_level(end, old);
+            self.lower_sides(end, level, old);
+        }
+        self.watched = self.watched.min(mark);
+        self.queue.drain(..).for_each(|s| self.sides[s as usize].is_queued = false);
+    }
+
+    /// The level of an end after one of its changes, or before any.
+    #[inline]
+    fn level_after(&self, change: u32, end: usize) -> f64 {
+        self.trail.get(change as usize).map_or(self.global[end], |change| change.literal.level)
+    }
+
+    pub fn restrict(&mut self, column: usize, to: Bounds, reason: &Reason) -> Result<(), Empty> {
+        let old = self.bounds[column];
+        let new = old.intersect(if self.integer[column] { to.whole() } else { to });
+        if new.lower > new.upper + MARGIN * (1.0 + new.upper.abs()) * f64::from(!self.integer[column]) {
+            self.broken = None;
+            return Err(Empty);
+        }
+        for (end, level) in [(2 * column, new.lower), (2 * column + 1, -new.upper)] {
+            if level > self.level(end) && !new.is_empty() {
+                self.push(Literal { end, level }, reason.clone());
+            }
+        }
+        Ok(())
+    }
+
+    /// Chooses bounds for a variable, and draws the consequences.
+    pub fn assume(&mut self, column: usize, to: Bounds) -> Result<(), Empty> {
+        self.restrict(column, to, &Reason::Choice).and_then(|()| self.propagate())
+    }
+
+    /// What fixing a variable implies, in column order, or `None` if it is impossible.
+    pub fn probe(&mut self, column: usize, value: f64) -> Option<Vec<(usize, Bounds)>> {
+        let mark = self.mark();
+        let implied = self.assume(column, Bounds::fixed(value)).ok().map(|()| {
+            let mut changed: Vec<usize> = self.trail[mark..].iter().map(|change| change.literal.end / 2).collect();
+            changed.sort_unstable();
+            changed.dedup();
+            changed.into_iter().map(|j| (j, self.bounds[j])).collect()
+        });
+        self.undo(mark);
+        implied
+    }
+}

@@ -1,0 +1,146 @@
+//! Sets of bounds that cannot all hold, each watched at two that do not hold yet (Moskewicz et al. 2001).
+
+use super::{Domains, Empty, Literal, Reason};
+
+/// Once the nogoods have this many literals, and this many more per end, the less useful half is dropped.
+const ROOM: usize = 30_000;
+const ROOM_PER_END: usize = 20;
+
+#[derive(Clone)]
+struct Nogood {
+    /// The first two are watched.
+    literals: Vec<Literal>,
+    /// The count of nogoods learnt when this one was last of use.
+    used_at: u64,
+}
+
+#[derive(Clone)]
+pub(super) struct Nogoods {
+    list: Vec<Nogood>,
+    /// By end: each nogood that watches it, and from which level.
+    watchers: Vec<Vec<(u32, f64)>>,
+    /// Those that propagation has yet to see, and those with one literal.
+    fresh: Vec<u32>,
+    facts: Vec<Literal>,
+    literals: usize,
+    learnt: u64,
+}
+
+impl Nogoods {
+    pub fn new(ends: usize) -> Self {
+        let (list, fresh, facts) = Default::default();
+        Self { list, watchers: vec![Vec::new(); ends], fresh, facts, literals: 0, learnt: 0 }
+    }
+
+    /// The latest literals must come first.
+    pub fn add(&mut self, literals: Vec<Literal>) {
+        self.learnt += 1;
+        if let [only] = literals[..] {
+            self.facts.push(only.negated());
+        }
+        self.fresh.push(self.list.len() as u32);
+        self.store(Nogood { literals, used_at: self.learnt });
+    }
+
+    fn store(&mut self, nogood: Nogood) {
+        let watched = nogood.literals.iter().take(if nogood.literals.len() > 1 { 2 } else { 0 });
+        watched.for_each(|literal| self.watchers[literal.end].push((self.list.len() as u32, literal.level)));
+        self.literals += nogood.literals.len();
+        self.list.push(nogood);
+    }
+
+    /// Notes that a nogood has served, and gives its literals.
+    pub fn used(&mut self, nogood: u32) -> &[Literal] {
+        let nogood = &mut self.list[nogood as usize];
+        nogood.used_at = self.learnt;
+        &nogood.literals
+    }
+}
+
+impl Domains {
+    fn is_crowded(&self) -> bool {
+        self.nogoods.literals > ROOM + ROOM_PER_END * self.latest.len()
+    }
+
+    /// Whether `take_stock` has work to do.
+    pub fn has_news(&self) -> bool {
+        self.is_crowded() || !self.nogoods.facts.is_empty()
+    }
+
+    /// Applies what was learnt for every node, and thins out the nogoods. The trail must be empty.
+    pub fn take_stock(&mut self) -> Result<(), Empty> {
+        if self.is_crowded() {
+            let mut list = std::mem::take(&mut self.nogoods.list);
+            list.retain(|nogood| !nogood.literals.iter().any(|literal| self.holds(literal.negated())));
+            list.sort_by_key(|nogood| (1 + self.nogoods.learnt - nogood.used_at) * nogood.literals.len() as u64);
+            list.truncate(list.len() / 2);
+            self.nogoods.watchers.iter_mut().for_each(Vec::clear);
+            (self.nogoods.literals, self.nogoods.fresh) = (0, Vec::new());
+            list.into_iter().for_each(|nogood| self.nogoods.store(nogood));
+        }
+        while let Some(fact) = self.nogoods.facts.pop() {
+            if self.holds(fact.negated()) {
+                return Err(Empty);
+            } else if !self.holds(fact) {
+                self.push(fact, Reason::Unknown);
+            }
+        }
+        Ok(())
+    }
+
+    /// A new nogood may already leave just one literal open, and then no watch would fire.
+    pub(super) fn examine_fresh_nogoods(&mut self) -> Result<(), Empty> {
+        while let Some(k) = self.nogoods.fresh.pop() {
+            let mut open = self.nogoods.list[k as usize].literals.iter().filter(|&&literal| !self.holds(literal));
+            if let (first, None) = (open.next().copied(), open.next()) {
+                self.refute(k, first)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Every literal of the nogood holds but perhaps this one.
+    fn refute(&mut self, nogood: u32, last: Option<Literal>) -> Result<(), Empty> {
+        let Some(last) = last.filter(|&last| !self.holds(last)) else {
+            self.broken = Some(Reason::Nogood(nogood));
+            return Err(Empty);
+        };
+        if !self.holds(last.negated()) {
+            self.push(last.negated(), Reason::Nogood(nogood));
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub(super) fn watch_nogoods(&mut self) -> Result<(), Empty> {
+        while let Some(end) = self.trail.get(self.watched).map(|change| change.literal.end) {
+            self.watched += 1;
+            let mut at = 0;
+            while let Some(&(k, level)) = self.nogoods.watchers[end].get(at) {
+                if self.level(end) >= level && self.move_watch(k, end)? {
+                    self.nogoods.watchers[end].swap_remove(at);
+                } else {
+                    at += 1;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Returns whether another literal is now watched in place of that at `end`.
+    fn move_watch(&mut self, nogood: u32, end: usize) -> Result<bool, Empty> {
+        let literals = &self.nogoods.list[nogood as usize].literals;
+        let own = usize::from(literals[1].end == end);
+        let other = literals[1 - own];
+        self.work += 2;
+        if self.holds(other.negated()) {
+            return Ok(false);
+        }
+        let Some(open) = (2..literals.len()).find(|&k| !self.holds(literals[k])) else {
+            return self.refute(nogood, Some(other)).map(|()| false);
+        };
+        self.nogoods.watchers[literals[open].end].push((nogood, literals[open].level));
+        self.nogoods.list[nogood as usize].literals.swap(own, open);
+        Ok(true)
+    }
+}

@@ -1,0 +1,154 @@
+//! Draws bounds from rows. Running sums only say which rows are worth a look, so their rounding does no harm.
+
+use std::sync::Arc;
+
+use super::{Domains, Empty, Inequality, Literal, MARGIN, Reason, least_end};
+
+/// A real variable's bound moves only by at least this share of its range, or propagation could creep for ever.
+const LEAST_GAIN: f64 = 0.05;
+
+/// Larger bounds would drown the other terms of their rows.
+const LARGEST_BOUND: f64 = 1e9;
+
+const OBJECTIVE: u32 = 0;
+
+/// One side of a row.
+#[derive(Clone, Copy)]
+pub(super) struct Side {
+    pub most: f64,
+    /// The finite terms at their least, and how many are infinite.
+    least: f64,
+    open: u32,
+    /// No term can rise by more than this.
+    reach: f64,
+    pub is_queued: bool,
+}
+
+impl Side {
+    pub fn new(most: f64) -> Self {
+        Self { most, least: 0.0, open: 0, reach: 0.0, is_queued: true }
+    }
+
+    #[inline]
+    fn may_tighten(&self) -> bool {
+        (self.open == 0 && self.most - self.least + MARGIN < self.reach) || (self.open == 1 && self.most.is_finite())
+    }
+}
+
+impl Domains {
+    /// Only points with at most this linear objective are wanted from here on.
+    pub fn limit_objective(&mut self, most: f64) {
+        self.sides[OBJECTIVE as usize].most = most;
+    }
+
+    pub(super) fn sum_afresh(&mut self, s: usize) {
+        let (mut least, mut open, mut reach) = (0.0, 0, 0.0);
+        for (j, a) in self.terms.row(s) {
+            let term = a.abs() * self.level(least_end(j, a));
+            if term.is_finite() {
+                least += term
+            } else {
+                open += 1
+            }
+            reach = f64::max(reach, a.abs() * self.bounds[j].width());
+        }
+        self.sides[s] = Side { least, open, reach, ..self.sides[s] };
+    }
+
+    #[inline]
+    pub(super) fn raise_sides(&mut self, end: usize, old: f64, new: f64) {
+        let (rise, closed) = if old.is_finite() { (new - old, 0) } else { (new, 1) };
+        self.work += 1 + self.raised.row(end).len();
+        for (s, rate) in self.raised.row(end) {
+            let side = &mut self.sides[s];
+            (side.least, side.open) = (side.least + rate * rise, side.open.saturating_sub(closed));
+            if side.may_tighten() && !std::mem::replace(&mut side.is_queued, true) {
+                self.queue.push_back(s as u32);
+            }
+        }
+    }
+
+    #[inline]
+    pub(super) fn lower_sides(&mut self, end: usize, new: f64, old: f64) {
+        let (rise, closed) = if old.is_finite() { (new - old, 0) } else { (new, 1) };
+        for (s, rate) in self.raised.row(end) {
+            let side = &mut self.sides[s];
+            (side.least, side.open) = (side.least - rate * rise, side.open + closed);
+        }
+    }
+
+    pub fn propagate(&mut self) -> Result<(), Empty> {
+        let (terms, last) = (Arc::clone(&self.terms), self.work + 1000 + 10 * self.size());
+        self.examine_fresh_nogoods()?;
+        while self.work < last {
+            self.watch_nogoods()?;
+            let Some(s) = self.queue.pop_front() else { break };
+            self.sides[s as usize].is_queued = false;
+            self.enforce(terms.row(s as usize), self.sides[s as usize].most, &Reason::Side(s))?;
+        }
+        Ok(())
+    }
+
+    /// As `propagate`, after the limit on the objective has fallen.
+    pub fn propagate_objective(&mut self) -> Result<(), Empty> {
+        let side = &mut self.sides[OBJECTIVE as usize];
+        if side.may_tighten() && !std::mem::replace(&mut side.is_queued, true) {
+            self.queue.push_back(OBJECTIVE);
+        }
+        self.propagate()
+    }
+
+    pub fn enforce_proof(&mut self, proof: &Arc<Inequality>) -> Result<(), Empty> {
+        self.enforce(proof.terms.iter().copied(), proof.most, &Reason::Proof(Arc::clone(proof)))
+    }
+
+    /// Tightens what `terms <= most` implies.
+    #[inline]
+    fn enforce(
+        &mut self,
+        terms: impl ExactSizeIterator<Item = (usize, f64)> + Clone,
+        most: f64,
+        reason: &Reason,
+    ) -> Result<(), Empty> {
+        self.work += terms.len();
+        let (mut room, mut size, mut widest, mut open) = (most, most.abs(), 0.0, 0);
+        for (j, a) in terms.clone() {
+            let (least, reach) = (a * self.bounds[j].cheapest(a), a.abs() * self.bounds[j].width());
+            if least.is_finite() {
+                (room, size) = (room - least, size + least.abs());
+            } else {
+                open += 1;
+            }
+            widest = if reach > widest { reach } else { widest };
+        }
+        room += margin(size);
+        if open == 0 && room < 0.0 {
+            self.broken = Some(reason.clone());
+            return Err(Empty);
+        }
+        if open > 1 || !(widest > room || open == 1) {
+            return Ok(());
+        }
+        let is_alone = terms.len() == 1;
+        for (j, a) in terms {
+            let (end, width) = (least_end(j, a), self.bounds[j].width());
+            let reached = match (open, self.level(end)) {
+                (0, own) if a.abs() * width > room => own + room / a.abs(),
+                (1, f64::NEG_INFINITY) => room / a.abs(),
+                _ => continue,
+            };
+            let level = if self.integer[j] { -(reached + 1e-8 + 1e-14 * reached.abs()).floor() } else { -reached };
+            let is_cheap = is_alone || (self.integer[j] && width < 1e3);
+            let least_gain = if is_cheap { 0.0 } else { LEAST_GAIN * width.min(1.0 + reached.abs()) + 1e-3 };
+            if level - self.level(end ^ 1) > least_gain && reached.abs() < LARGEST_BOUND {
+                self.push(Literal { end: end ^ 1, level }, reason.clone());
+            }
+        }
+        Ok(())
+    }
+}
+
+/// By how much a sum with terms of this size must pass its limit to be known to break it.
+pub(super) fn margin(size: f64) -> f64 {
+    MARGIN + 1e-10 * size
+}
