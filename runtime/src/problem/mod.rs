@@ -16,7 +16,7 @@ pub use cancel::Cancel;
 pub(crate) use linear::{Bounds, LinearProblem};
 pub use linear::{Domain, Sense};
 pub use monitor::Limit;
-pub(crate) use monitor::{Clock, Limits, Monitor};
+pub(crate) use monitor::{Limits, Monitor};
 pub use names::Names;
 pub(crate) use names::{ListedNames, UniqueNames, printable};
 pub(crate) use outcome::{Basis, Conclusion, LinearOutcome, Place, PrimalDual};

@@ -1,6 +1,8 @@
 //! The one channel from a running solver to its caller: progress out, limits in.
 
 use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use super::{Cancel, Progress, Trace};
@@ -65,6 +67,8 @@ pub(crate) struct Monitor<'a> {
     /// Whether iterations are only counted, because a search reports in their place.
     pub is_quiet: bool,
     pub nodes: u64,
+    /// Counts the work for another thread to see.
+    pub odometer: Option<Arc<AtomicU64>>,
     interrupted: bool,
     is_helper: bool,
 }
@@ -87,6 +91,7 @@ impl<'a> Monitor<'a> {
             objective_sign: 1.0,
             is_quiet: false,
             nodes: 0,
+            odometer: None,
             interrupted: false,
             is_helper: false,
         }
@@ -182,8 +187,15 @@ impl<'a> Monitor<'a> {
     /// Counts an iteration. `measure` runs only if someone is watching.
     pub fn record(&mut self, measure: impl FnOnce() -> Progress) {
         self.iterations += 1;
+        self.count_work(1);
         if !self.is_quiet {
             self.report(measure);
+        }
+    }
+
+    pub fn count_work(&self, work: u64) {
+        if let Some(odometer) = &self.odometer {
+            odometer.store(odometer.load(Ordering::Relaxed) + work, Ordering::Relaxed);
         }
     }
 

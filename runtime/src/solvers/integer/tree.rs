@@ -42,18 +42,22 @@ pub(super) struct Frontier {
     pub open: BinaryHeap<Ranked<Node>>,
     /// The least bound of the nodes that were closed without a proof.
     pub closed_bound: f64,
+    /// The least bound of the nodes that other threads hold.
+    pub lent_bound: f64,
     /// The best objective when the root's reduced costs were last applied.
     priced_for: f64,
 }
 
 impl Frontier {
     pub fn new(priced_for: f64) -> Self {
-        Self { open: BinaryHeap::new(), closed_bound: f64::INFINITY, priced_for }
+        Self { open: BinaryHeap::new(), closed_bound: f64::INFINITY, lent_bound: f64::INFINITY, priced_for }
     }
 }
 
 pub(super) enum Turn {
     Plunge,
+    /// Other threads hold all that is worth a visit.
+    Wait,
     /// With the bound so far.
     Restart(f64),
     End(SearchOutcome),
@@ -83,7 +87,12 @@ impl Search<'_, '_> {
                 self.next_turn(&mut frontier, &root, monitor)
             };
             match turn {
-                Turn::Plunge => self.plunge(&mut frontier, monitor),
+                Turn::Plunge | Turn::Wait => {
+                    // The plunge pauses where other threads could join.
+                    let pause =
+                        if may_share && self.work_at(monitor) <= alone_until { alone_until + 1 } else { u64::MAX };
+                    self.plunge(&mut frontier, pause, monitor);
+                }
                 Turn::Restart(bound) => return self.restart(bound, monitor),
                 Turn::End(outcome) => return outcome,
             }
@@ -96,14 +105,19 @@ impl Search<'_, '_> {
 
     /// Goes back to the root, and applies there what a better solution allows.
     pub fn next_turn(&mut self, frontier: &mut Frontier, root: &Root, monitor: &mut Monitor) -> Turn {
-        let Some(Ranked { item: node, .. }) = frontier.open.peek() else {
-            return Turn::End(self.outcome(frontier.closed_bound));
-        };
-        let (size, bound) =
-            (self.problem.columns.len() + self.problem.rows.len(), node.bound.min(frontier.closed_bound));
-        let bytes = frontier.open.len() * (size + 24 * node.decisions.len() + 200);
-        if self.is_settled(node.bound) || self.must_stop(monitor) || bytes > MOST_BYTES {
+        let elsewhere = frontier.closed_bound.min(frontier.lent_bound);
+        let best = frontier.open.peek().map(|best| &best.item);
+        let bound = best.map_or(elsewhere, |node| node.bound.min(elsewhere));
+        let node_bytes = self.problem.columns.len()
+            + self.problem.rows.len()
+            + 24 * best.map_or(0, |node| node.decisions.len())
+            + 200;
+        if self.must_stop(monitor) || frontier.open.len() * node_bytes > MOST_BYTES {
             return Turn::End(self.outcome(bound));
+        }
+        if best.is_none_or(|node| self.is_settled(node.bound)) {
+            let is_over = frontier.lent_bound == f64::INFINITY || self.is_settled(frontier.lent_bound);
+            return if is_over { Turn::End(self.outcome(bound)) } else { Turn::Wait };
         }
         self.domains.undo(0);
         if std::mem::replace(&mut frontier.priced_for, self.budget.best) > self.budget.best || self.domains.has_news() {
@@ -124,7 +138,7 @@ impl Search<'_, '_> {
     }
 
     /// Goes down from the best open node, and back to the nearest siblings for as long as they look as good.
-    pub fn plunge(&mut self, frontier: &mut Frontier, monitor: &mut Monitor) {
+    pub fn plunge(&mut self, frontier: &mut Frontier, pause: u64, monitor: &mut Monitor) {
         let Some(Ranked { item: first, .. }) = frontier.open.pop() else { return };
         if first.decisions.iter().try_for_each(|&(j, bounds)| self.assume(j, bounds)).is_err() {
             return;
@@ -141,7 +155,9 @@ impl Search<'_, '_> {
             // The cap on nodes keeps an unbounded integer from leading the search away for ever.
             let is_spent = dead_ends > MOST_DEAD_ENDS || self.nodes - first_node > 100 + self.integers.len() as u64;
             let is_poor = node.bound - least > PLUNGE_SHARE * (self.cutoff() - least) || self.is_settled(node.bound);
-            if self.nodes > first_node && (is_spent || is_poor || self.must_stop(monitor)) {
+            if self.nodes > first_node
+                && (is_spent || is_poor || self.work_at(monitor) >= pause || self.must_stop(monitor))
+            {
                 frontier
                     .open
                     .extend((node.bound <= self.cutoff()).then(|| node.ranked(2 * self.nodes + waiting.len() as u64)));
@@ -155,6 +171,7 @@ impl Search<'_, '_> {
                 self.load(&node.basis);
             }
             self.nodes += 1;
+            monitor.count_work(Self::NODE_WORK);
             match self.visit(&mut node, self.nodes == first_node + 1, monitor) {
                 Visit::Closed(bound) => {
                     (frontier.closed_bound, dead_ends) = (frontier.closed_bound.min(bound), dead_ends + 1)
