@@ -3,10 +3,10 @@
 mod check;
 mod derive;
 mod emit;
+mod expand;
 mod syntax;
 
-use proc_macro2::TokenStream;
-use syntax::Input;
+use expand::{Errors, expand};
 
 /// Builds an optimization model from its statements.
 ///
@@ -28,38 +28,4 @@ use syntax::Input;
 #[proc_macro]
 pub fn model(tokens: proc_macro::TokenStream) -> proc_macro::TokenStream {
     expand(tokens.into()).into()
-}
-
-fn expand(tokens: TokenStream) -> TokenStream {
-    let checked = |body: TokenStream| syntax::statements(body.clone()).and_then(|written| check::model(written, &body));
-    match syntax::input(tokens) {
-        Err(error) => error.into_compile_error(),
-        Ok(Input::Expression(body)) => {
-            checked(body).map_or_else(emit::failed_expression, |model| emit::expression(&model))
-        }
-        Ok(Input::Items(items)) => items
-            .iter()
-            .map(|item| match checked(item.body.clone()) {
-                Ok(model) => emit::item(item, &model),
-                Err(error) => emit::failed_item(item, error),
-            })
-            .collect(),
-    }
-}
-
-/// Gathers errors, so that all the mistakes of a model are reported at once.
-#[derive(Default)]
-struct Errors(Option<syn::Error>);
-
-impl Errors {
-    fn push(&mut self, error: syn::Error) {
-        match &mut self.0 {
-            Some(earlier) => earlier.combine(error),
-            None => self.0 = Some(error),
-        }
-    }
-
-    fn or_ok<T>(self, value: T) -> syn::Result<T> {
-        self.0.map_or(Ok(value), Err)
-    }
 }

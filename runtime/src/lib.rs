@@ -54,9 +54,9 @@ pub use model::explain::{Certified, Conflict, DualityCheck, KktAnalysis, Relaxat
 pub use model::generated as __private;
 pub use model::steps::{BasicSolution, Run, RunEnd, Step};
 pub use model::{
-    Constraint, Error, Evaluator, Explanation, Family, FamilyKey, FileError, Hessian, Infeasibility, Key,
-    LinearProgram, Model, NonConvergence, Observed, Solution, Solved, Solver, Status, Summary, Unboundedness, Variable,
-    Verdict, class, closure,
+    Constraint, Error, Evaluator, Explanation, Family, FamilyIter, FamilyKey, FileError, Hessian, Hooks, Infeasibility,
+    Key, LinearProgram, Model, NonConvergence, Observed, Solution, Solved, Solver, Status, Summary, Unboundedness,
+    Variable, Verdict, class, closure,
 };
 pub use model::{game, structure};
 pub use nalgebra;

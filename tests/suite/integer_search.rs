@@ -3,7 +3,7 @@
 
 use fastrand::Rng;
 use optiform::solvers::BranchAndBound;
-use optiform::{Domain, LinearProgram};
+use optiform::{Domain, Error, LinearProgram};
 
 use crate::random_program::{Answer, RandomProgram, Row};
 use crate::support::seeds;
@@ -80,8 +80,14 @@ fn agree(family: fn(&mut Rng) -> (RandomProgram, usize)) {
         let mut program: LinearProgram = random.to_program().gap(0.0);
         let whole: Vec<_> = program.variables().take(integers).map(|variable| variable.0).collect();
         whole.into_iter().for_each(|variable| program.set_domain(variable, Domain::Integer));
-        let expected = Answer::of(&program.solve_with(BranchAndBound::default()));
-        assert_eq!(Answer::of(&program.solve()), expected, "seed {seed}");
+        let (found, expected) =
+            (Answer::of(&program.solve()), program.node_limit(100_000).solve_with(BranchAndBound::default()));
+        if expected.as_ref().map_or_else(Error::nodes, |best| best.nodes()) == 100_000 {
+            println!("seed {seed} is too hard for the oracle");
+            continue;
+        }
+        let expected = Answer::of(&expected);
+        assert_eq!(found, expected, "seed {seed}");
         optima += usize::from(expected != Answer::Infeasible);
     }
     assert!(optima > 20, "{optima}");

@@ -9,7 +9,7 @@ macro_rules! for_each_minimizer {
     ($solver:ident => $body:expr) => {
         $crate::smooth_methods::for_each_minimizer!(@ $solver $body;
             GradientDescent::default(), AcceleratedGradient::default(), ProximalGradient::default(),
-            BarzilaiBorwein::default(), BarzilaiBorwein::default().step(SecantStep::Alternating),
+            BarzilaiBorwein::default(), BarzilaiBorwein::default().formula(SecantStep::Alternating),
             ConjugateGradient::default(), ConjugateGradient::default().formula(CgFormula::FletcherReeves),
             ConjugateGradient::default().formula(CgFormula::HestenesStiefel),
             Newton::default(), Newton::default().hessian(HessianRule::Frozen), Newton::default().hessian(HessianRule::Diagonal),

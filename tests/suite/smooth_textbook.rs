@@ -41,7 +41,7 @@ fn b2_has_no_stationary_point_for_any_solver() {
 fn b3_barzilai_borwein_steps() {
     let model = model! { var x, start = 0.5; var y, start = 2; minimize 3 * x^2 + 4 * x * y + 3 * y^2; }.trace();
     for (step, expected) in [(SecantStep::Bb1, 317.0 / 3134.0), (SecantStep::Bb2, 1567.0 / 15634.0)] {
-        let best = model.solve_with(BarzilaiBorwein::default().step(step).first_step(0.1)).unwrap();
+        let best = model.solve_with(BarzilaiBorwein::default().formula(step).first_step(0.1)).unwrap();
         assert_close!(best.trace()[1].point(), [-0.6, 0.6]);
         assert_close!([best.trace()[2].step_length().unwrap()], [expected]);
     }

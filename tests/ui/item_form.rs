@@ -9,6 +9,10 @@ optiform::model! {
     fn other() -> Other {}
 }
 
+optiform::model! {
+    fn reserved() -> Model<crate> {}
+}
+
 fn main() {
     let best: Plan = plan(1.0).solve().unwrap();
     println!("{}", best.x);

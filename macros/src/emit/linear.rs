@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::constant::{literal, negated, scaled, value};
-use super::loops::{locate, nested};
+use super::loops::{in_sequence, locate, nested};
 use super::names::{builder, local, private, symbol};
 use crate::check::model::{Key, Leaf, Reference, Term};
 use crate::syntax::tree::{Binder, Factor, Fold, Node, Sign};
@@ -59,11 +59,11 @@ pub fn add(term: &Term, scale: &Scale, sink: Sink) -> TokenStream {
         (Node::Leaf(Leaf::Variable(reference, _)), Sink::Row) => member(reference, &quote!(term), &factor),
         (Node::Leaf(Leaf::Variable(reference, _)), Sink::Objective) => member(reference, &quote!(cost), &factor),
         (Node::Leaf(Leaf::Named(reference, _)), _) => member(reference, &quote!(named), &factor),
-        (Node::Sum(terms), _) => terms.iter().map(|(sign, term)| add(term, &scale.signed(*sign), sink)).collect(),
+        (Node::Sum(terms), _) => in_sequence(terms.iter().map(|(sign, term)| add(term, &scale.signed(*sign), sink))),
         (Node::Product(factors), _) => product(factors, scale, |inner, scale| add(inner, scale, sink)),
         (Node::Power(base, _), _) => add(base, scale, sink),
         (Node::Fold(Fold::Sum, items, binders), _) => {
-            nested(binders, items.iter().map(|item| add(item, scale, sink)).collect())
+            nested(binders, in_sequence(items.iter().map(|item| add(item, scale, sink))))
         }
         (Node::Fold(Fold::Min, items, binders), _) => kink(&quote!(Min), items, binders, &factor),
         (Node::Fold(_, items, binders), _) => kink(&quote!(Max), items, binders, &factor),
@@ -114,6 +114,6 @@ pub fn inner(term: &Term, close: &TokenStream) -> TokenStream {
 
 fn kink(kind: &TokenStream, items: &[Term], binders: &[Binder], factor: &TokenStream) -> TokenStream {
     let (private, builder, first) = (private(), builder(), local("first"));
-    let arguments = nested(binders, items.iter().map(|item| inner(item, &quote!(close_argument))).collect());
+    let arguments = nested(binders, in_sequence(items.iter().map(|item| inner(item, &quote!(close_argument)))));
     quote!({ let #first = #builder.arguments(); #arguments #builder.kink(#private::Kink::#kind, #first, #factor); })
 }

@@ -30,6 +30,17 @@ fn one_loop(binder: &Binder, body: &TokenStream) -> TokenStream {
     quote!(for #item in #items { let #pattern = #value; #body })
 }
 
+/// The statements of a sum's terms. Optimizing a function takes time in the square of its length, so those of a very
+/// long sum go into many small ones.
+pub fn in_sequence(statements: impl IntoIterator<Item = TokenStream>) -> TokenStream {
+    const LONGEST_IN_PLACE: usize = 100;
+    let (statements, private) = (Vec::from_iter(statements), private());
+    if statements.len() <= LONGEST_IN_PLACE {
+        return statements.into_iter().collect();
+    }
+    statements.chunks(16).map(|chunk| quote!(#private::apart(&mut || { #(#chunk)* });)).collect()
+}
+
 pub fn nested(binders: &[Binder], body: TokenStream) -> TokenStream {
     binders.iter().rev().fold(body, |body, binder| one_loop(binder, &body))
 }

@@ -33,7 +33,7 @@ pub fn item(item: &Item, model: &Model) -> TokenStream {
     let (declarations, body) = (types.declarations(), body(&emitted, &TokenStream::new(), &types.inferred()));
     let (private, solution, mut signature) = (private(), types.inferred(), signature.clone());
     if emitted.has_lazy {
-        signature.output = syn::parse_quote!(-> Model<#solution, impl #private::Hooks>);
+        signature.output = returning(quote!(Model<#solution, impl #private::Hooks>));
     }
     quote! {
         #[allow(unused_imports, clippy::wildcard_imports)]
@@ -72,6 +72,10 @@ fn body(emitted: &Emitted, declarations: &TokenStream, solution: &TokenStream) -
     }}
 }
 
+fn returning(output: TokenStream) -> syn::ReturnType {
+    syn::ReturnType::Type(Default::default(), Box::new(syn::Type::Verbatim(output)))
+}
+
 /// The errors, as an expression whose type causes no further ones.
 pub fn failed_expression(error: syn::Error) -> TokenStream {
     let mut errors: Vec<TokenStream> = error.into_iter().map(syn::Error::into_compile_error).collect();
@@ -84,7 +88,7 @@ pub fn failed_item(item: &Item, error: syn::Error) -> TokenStream {
     let Item { visibility, signature, solution, parameters, .. } = item;
     let mut errors = error.into_iter().map(syn::Error::into_compile_error);
     let first = errors.next();
-    let signature = syn::Signature { output: syn::parse_quote!(-> #solution<#(#parameters),*>), ..signature.clone() };
+    let signature = syn::Signature { output: returning(quote!(#solution<#(#parameters),*>)), ..signature.clone() };
     let private = private();
     quote! {
         #(#errors)*

@@ -5,7 +5,7 @@ use quote::quote;
 
 use super::capture::Capture;
 use super::linear::{self, Scale, Sink};
-use super::loops::nested;
+use super::loops::{in_sequence, nested};
 use super::names::{builder, local, private};
 use crate::check::model::Term;
 use crate::syntax::tree::{Binder, Fold, Function, Node, Sign};
@@ -64,16 +64,16 @@ impl Nonlinear {
 
     fn sum<'a>(&mut self, terms: impl IntoIterator<Item = (Sign, &'a Term)>, scale: &Scale, sink: Sink) -> TokenStream {
         let (formulas, others): (Vec<_>, Vec<_>) = terms.into_iter().partition(|term| is_formula(term.1));
-        let mut code: TokenStream =
+        let mut code: Vec<TokenStream> =
             others.into_iter().map(|(sign, term)| self.add(term, &scale.signed(sign), sink)).collect();
         let (mut capture, last) = (Capture::default(), formulas.len().wrapping_sub(1));
         for (k, (sign, term)) in formulas.into_iter().enumerate() {
             capture.add(sign, term, self.squares, self);
             if k == last || capture.inputs() >= SHARED_INPUTS || k % 32 == 31 {
-                code.extend(std::mem::take(&mut capture).finish(scale, self.next_site()));
+                code.push(std::mem::take(&mut capture).finish(scale, self.next_site()));
             }
         }
-        code
+        in_sequence(code)
     }
 
     /// Builds a slot, and ends it with the builder's method `close`, whose result is the block's.
@@ -86,7 +86,7 @@ impl Nonlinear {
 
     fn builtin(&mut self, function: &TokenStream, items: &[Term], binders: &[Binder], scale: &Scale) -> TokenStream {
         let (private, builder, first, factor) = (private(), builder(), local("first"), scale.tokens());
-        let operands = nested(binders, items.iter().map(|item| self.slot(item, &quote!(close_operand))).collect());
+        let operands = nested(binders, in_sequence(items.iter().map(|item| self.slot(item, &quote!(close_operand)))));
         let site = self.next_site();
         quote!({ let #first = #builder.operands(); #operands #builder.fold(#site, #private::Builtin::#function, #first, #factor); })
     }

@@ -57,11 +57,16 @@ fn item(input: ParseStream) -> syn::Result<Item> {
 fn solution_type(output: &Type) -> Option<(Ident, Vec<GenericArgument>)> {
     match last_segment(output)? {
         (model, arguments) if model == "Model" => match &*arguments {
-            [GenericArgument::Type(solution)] => last_segment(solution),
+            [GenericArgument::Type(solution)] => last_segment(solution).filter(|(name, _)| is_new(name)),
             _ => None,
         },
         _ => None,
     }
+}
+
+/// A path may end in `crate` or `Self`, which no type can be called.
+fn is_new(name: &Ident) -> bool {
+    syn::parse2::<Ident>(quote::quote!(#name)).is_ok()
 }
 
 fn last_segment(path: &Type) -> Option<(Ident, Vec<GenericArgument>)> {

@@ -3,7 +3,7 @@
 use super::integer_solve::solve_integer;
 use super::solver::{Job, Method, Watch};
 use super::tableau_solve::grid;
-use super::{Error, Summary, nonlinear};
+use super::{Error, NonConvergence, Summary, nonlinear};
 use crate::forms::textbook::{Form, Shape};
 use crate::linalg::exact::{Arithmetic, Rational};
 use crate::problem::{Bounds, Domain, LinearProblem, Monitor, Progress};
@@ -22,8 +22,15 @@ impl Method for BranchAndBound {
         solve_integer(
             job,
             "`BranchAndBound`",
-            &|problem, _, offer, _, monitor| {
-                Ok(classic::branch(problem, self.order, &mut classic::by_relaxation(problem), &name, offer, monitor))
+            &|problem, budget, offer, _, monitor| {
+                Ok(classic::branch(
+                    problem,
+                    (self.order, budget),
+                    &mut classic::by_relaxation(problem),
+                    &name,
+                    offer,
+                    monitor,
+                ))
             },
             monitor,
         )
@@ -49,12 +56,19 @@ fn solve_binary(
     solve_integer(
         job,
         user,
-        &|problem, _, offer, _, monitor| {
+        &|problem, budget, offer, _, monitor| {
             let estimate = &mut |bounds: &[Bounds], monitor: &mut Monitor| {
                 monitor.record(Progress::default);
                 estimate(problem, bounds)
             };
-            Ok(classic::branch(problem, NodeOrder::DepthFirst, estimate, &|j| job.names.column(j), offer, monitor))
+            Ok(classic::branch(
+                problem,
+                (NodeOrder::DepthFirst, budget),
+                estimate,
+                &|j| job.names.column(j),
+                offer,
+                monitor,
+            ))
         },
         monitor,
     )
@@ -115,6 +129,10 @@ impl Method for GomoryCuts {
                 };
                 let mut grid = grid::<Rational>(&form, Variant::Primal)?;
                 let stop = classic::gomory(&mut grid, show, monitor);
+                if stop == Stop::Interrupted && monitor.limit().is_none() {
+                    let message = format!("{} cuts were not enough; `BranchAndCut` also branches", classic::MOST_CUTS);
+                    return Err(NonConvergence::error(message, None, [], monitor));
+                }
                 let point: Vec<f64> = grid.point().iter().take(form.c().len()).map(Rational::real).collect();
                 let best = form.model_point(&point).filter(|_| stop == Stop::Optimal).and_then(|x| offer(&x, monitor));
                 let bound =

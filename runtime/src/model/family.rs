@@ -35,8 +35,8 @@ impl<K: KeyTuple, V: Copy> Family<K, V> {
     }
 
     /// Each key with its value, in declaration order.
-    pub fn iter(&self) -> Iter<'_, K, V> {
-        Iter { family: self, positions: 0..self.len() }
+    pub fn iter(&self) -> FamilyIter<'_, K, V> {
+        FamilyIter { family: self, positions: 0..self.len() }
     }
 
     /// The values in declaration order.
@@ -98,12 +98,13 @@ impl<K: KeyTuple, V: Copy + Debug> Debug for Family<K, V> {
     }
 }
 
-pub struct Iter<'a, K, V> {
+/// The keys and values of a [`Family`], in declaration order.
+pub struct FamilyIter<'a, K, V> {
     family: &'a Family<K, V>,
     positions: std::ops::Range<usize>,
 }
 
-impl<K: KeyTuple, V: Copy> Iterator for Iter<'_, K, V> {
+impl<K: KeyTuple, V: Copy> Iterator for FamilyIter<'_, K, V> {
     type Item = (K::Plain, V);
 
     fn next(&mut self) -> Option<Self::Item> {
@@ -115,11 +116,11 @@ impl<K: KeyTuple, V: Copy> Iterator for Iter<'_, K, V> {
     }
 }
 
-impl<K: KeyTuple, V: Copy> ExactSizeIterator for Iter<'_, K, V> {}
+impl<K: KeyTuple, V: Copy> ExactSizeIterator for FamilyIter<'_, K, V> {}
 
 impl<'a, K: KeyTuple, V: Copy> IntoIterator for &'a Family<K, V> {
     type Item = (K::Plain, V);
-    type IntoIter = Iter<'a, K, V>;
+    type IntoIter = FamilyIter<'a, K, V>;
 
     fn into_iter(self) -> Self::IntoIter {
         self.iter()

@@ -26,15 +26,30 @@ impl Verdict for ControlFlow<()> {
     }
 }
 
+/// The second parameter of a [`Model`](crate::Model): the callbacks, closures and `lazy` rows that it holds.
+/// Use it as a bound, to take any model. It is not for other crates to implement.
+///
+/// ```
+/// use optiform::{Hooks, Model, Solved};
+///
+/// fn is_solvable<S: Solved, H: Hooks>(model: &Model<S, H>) -> bool {
+///     model.solve().is_ok()
+/// }
+/// assert!(is_solvable(&optiform::model! { var x >= 1; minimize x; }.on_iteration(|_| ())));
+/// ```
 pub trait Hooks {
+    #[doc(hidden)]
     const OBSERVES: bool;
 
+    #[doc(hidden)]
     fn observe(&self, progress: &Progress) -> ControlFlow<()>;
 
+    #[doc(hidden)]
     fn closures(&self) -> Option<&Closures<'_>> {
         None
     }
 
+    #[doc(hidden)]
     fn lazy(&self) -> Option<&Lazy<'_>> {
         None
     }

@@ -17,6 +17,9 @@ use crate::solvers::{BranchAndCut, Simplex};
 /// A point that is feasible to this tolerance is worth repairing. The repair is checked in full.
 const NEARLY_FEASIBLE: f64 = 1e-3;
 
+/// A point that needs more than this share of the tolerance may owe part of its objective to that.
+const LEANING: f64 = 0.01;
+
 /// Minimizes the problem, whose integer bounds are whole.
 type Search<'a> = &'a dyn for<'b> Fn(
     &LinearProblem,
@@ -39,13 +42,22 @@ pub(super) fn settle(problem: &LinearProblem, x: &mut [f64], checker: Checker) -
     }
 }
 
-/// Solves again for the real variables of a point that only just fails, as the search's scaling allows.
+/// Rounds the integers. If the point then only just fails or only just holds, solves again for its real variables.
+/// Says whether it is feasible.
 fn repair(problem: &LinearProblem, x: &mut Vec<f64>, checker: Checker, monitor: &mut Monitor) -> bool {
-    if !problem.domains.contains(&Domain::Real) || feasible(problem, x, NEARLY_FEASIBLE).is_err() {
-        return false;
+    let holds = settle(problem, x, checker);
+    let is_doubtful = || {
+        if holds {
+            feasible(problem, x, LEANING * checker.tolerance).is_err()
+        } else {
+            feasible(problem, x, NEARLY_FEASIBLE).is_ok()
+        }
+    };
+    if !problem.domains.contains(&Domain::Real) || !is_doubtful() {
+        return holds;
     }
-    *x = with_best_reals(problem, x, checker, monitor);
-    settle(problem, x, checker)
+    let mut repaired = with_best_reals(problem, x, checker, monitor);
+    settle(problem, &mut repaired, checker).then(|| *x = repaired).is_some() || holds
 }
 
 /// The point with the same integers, as far as the simplex method gets with the rest.
@@ -96,7 +108,7 @@ pub(super) fn solve_integer(job: &Job, user: &str, search: Search, monitor: &mut
             let (separator, known) = &mut *lazy.borrow_mut();
             job.lazy.is_some() && separator.separate(x, checker.tolerance, known.to_mut())
         };
-        let holds = settle(&problem, &mut x, checker) || repair(&problem, &mut x, checker, monitor);
+        let holds = repair(&problem, &mut x, checker, monitor);
         let value = (holds && !is_cut(&x)).then(|| minimized.objective(&x))?;
         if !monitor.is_helper() && best.borrow().as_ref().is_none_or(|best| value < best.0) {
             monitor.report(|| Progress::of_incumbent(value).at(&declared(job.names, &x)));

@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use super::keys::Labels;
 use super::piecewise::{Kink, Piece};
-use crate::problem::Names;
+use crate::problem::{Names, hash_of};
 
 /// How the members of a statement are told apart.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Hash)]
 pub enum Indexing {
     Single,
     /// By the key set at this place in the model's catalog.
@@ -15,7 +15,7 @@ pub enum Indexing {
     Numbered,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash)]
 pub(crate) struct Block {
     pub name: &'static str,
     /// The text of a constraint without a name of its own.
@@ -59,6 +59,11 @@ impl LayoutNames<'_> {
 }
 
 impl Names for LayoutNames<'_> {
+    fn fingerprint(&self) -> Option<u64> {
+        let keys: Vec<u64> = self.key_sets.iter().map(|set| set.fingerprint()).collect();
+        Some(hash_of((&self.layout.variables, &self.layout.constraints, self.layout.pieces.len(), keys)))
+    }
+
     fn column(&self, index: usize) -> String {
         if let Some(block) = block_of(&self.layout.variables, index) {
             return self.member(block, index);

@@ -15,7 +15,6 @@ mod family;
 pub mod game;
 pub mod generated;
 mod handle;
-#[allow(missing_docs, reason = "public only for generated code")]
 mod hooks;
 mod integer_solve;
 mod interior_solve;
@@ -48,9 +47,9 @@ mod tableau_solve;
 
 pub use error::{Error, Explanation, FileError, Infeasibility, NonConvergence, Unboundedness};
 pub use evaluator::{Evaluator, Hessian};
-pub use family::Family;
+pub use family::{Family, FamilyIter};
 pub use handle::Model;
-pub use hooks::{Observed, Verdict};
+pub use hooks::{Hooks, Observed, Verdict};
 pub use keys::{FamilyKey, Key};
 pub(crate) use linear_result::describe;
 pub use program::{Constraint, LinearProgram, Variable};

@@ -140,12 +140,15 @@ impl<S: Solved, H> Model<S, H> {
         let (catalog, summary) = earlier.__parts();
         let (old, new) = (E::__names(catalog), S::__names(&self.catalog));
         let problem = &self.content.problem;
-        let columns = matches(summary.point.len(), |j| old.column(j), problem.columns.len(), |j| new.column(j));
+        // Should two hashes agree by chance, the start is only a poor one.
+        let is_alike = old.fingerprint().is_some_and(|hash| new.fingerprint() == Some(hash));
+        let columns =
+            matches(is_alike, summary.point.len(), |j| old.column(j), problem.columns.len(), |j| new.column(j));
         let start = |(j, found): (usize, &Option<usize>)| {
             found.map(|k| summary.point[k]).or(self.content.start.get(j).copied())
         };
         self.options.point = Some(columns.iter().enumerate().map(|entry| start(entry).unwrap_or(0.0)).collect());
-        let rows = matches(summary.activities.len(), |i| old.row(i), problem.rows.len(), |i| new.row(i));
+        let rows = matches(is_alike, summary.activities.len(), |i| old.row(i), problem.rows.len(), |i| new.row(i));
         let duals = |prices: &Prices| rows.iter().map(|found| found.map_or(0.0, |k| prices.duals[k])).collect();
         self.options.duals = summary.prices.as_ref().map(duals);
         self.options.basis = summary.basis.as_ref().map(|basis| Basis {
@@ -159,12 +162,13 @@ impl<S: Solved, H> Model<S, H> {
 
 /// The place that each new name had among the old ones.
 fn matches(
+    is_alike: bool,
     old: usize,
     old_name: impl Fn(usize) -> String,
     new: usize,
     new_name: impl Fn(usize) -> String,
 ) -> Vec<Option<usize>> {
-    let unmoved = (0..old.min(new)).take_while(|&k| old_name(k) == new_name(k)).count();
+    let unmoved = (0..old.min(new)).take_while(|&k| is_alike || old_name(k) == new_name(k)).count();
     let moved: HashMap<String, usize> = (unmoved..old).map(|k| (old_name(k), k)).collect();
     (0..new).map(|k| if k < unmoved { Some(k) } else { moved.get(&new_name(k)).copied() }).collect()
 }

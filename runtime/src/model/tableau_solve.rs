@@ -122,9 +122,12 @@ impl Method for VertexEnumeration {
             let form = Form::new(problem, names, Shape::Equational);
             let (mut start, mut found) = (grid(&form, Variant::Dual)?, None);
             let visited = enumerate(&mut start, &mut |grid| {
+                if monitor.limit().is_some() {
+                    return false;
+                }
                 monitor.record(|| progress(&form, grid));
                 found = found.take().or_else(|| proof(grid).map(|stop| (grid.clone(), stop)));
-                monitor.limit().is_none()
+                true
             });
             let (grid, stop) = match visited {
                 Bases::TooMany(count) => return Err(too_many_bases(count)),

@@ -18,7 +18,7 @@ pub use linear::{Domain, Sense};
 pub use monitor::Limit;
 pub(crate) use monitor::{Limits, Monitor};
 pub use names::Names;
-pub(crate) use names::{ListedNames, UniqueNames, printable};
+pub(crate) use names::{ListedNames, UniqueNames, hash_of, printable};
 pub(crate) use outcome::{Basis, Conclusion, LinearOutcome, Place, PrimalDual};
 pub(crate) use pressure::Pressure;
 pub(crate) use progress::{Fate, TreeNode, relative_gap};

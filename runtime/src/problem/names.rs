@@ -1,6 +1,7 @@
 //! The user's names for the columns and rows of a problem.
 
 use std::collections::{HashMap, HashSet};
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
 
 /// Renders names on demand, so that large models store none.
 pub trait Names {
@@ -24,6 +25,11 @@ pub trait Names {
     fn is_declared_row(&self, _index: usize) -> bool {
         true
     }
+
+    /// A hash of all names, if that is much cheaper than rendering them.
+    fn fingerprint(&self) -> Option<u64> {
+        None
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -40,6 +46,14 @@ impl Names for &ListedNames {
     fn row(&self, index: usize) -> String {
         self.rows[index].clone()
     }
+
+    fn fingerprint(&self) -> Option<u64> {
+        Some(hash_of((&self.columns, &self.rows)))
+    }
+}
+
+pub(crate) fn hash_of(value: impl Hash) -> u64 {
+    BuildHasherDefault::<DefaultHasher>::default().hash_one(value)
 }
 
 /// Hands out names, adding `_2`, `_3`... to any that is taken.

@@ -25,6 +25,12 @@ pub use reader::{Catalog, Reader, Report, covariance};
 #[cfg(feature = "serde")]
 pub use {super::serialize::solution as serialize_solution, serde};
 
+/// Keeps a closure's code out of its caller.
+#[inline(never)]
+pub fn apart(statements: &mut dyn FnMut()) {
+    statements();
+}
+
 /// Imported by glob beside the item form, so that `Model` needs no `use` but may have one.
 pub mod model_type {
     pub use crate::model::Model;

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use super::locator::Locator;
 use super::{KeyTuple, Probe};
+use crate::linalg::scramble;
 
 /// Collects keys while a family's loops run.
 pub struct KeyList<K> {
@@ -130,9 +131,16 @@ impl<K: KeyTuple> Keys<K> {
 /// Keys as text, whatever their type.
 pub trait Labels {
     fn label(&self, position: usize) -> String;
+    fn fingerprint(&self) -> u64;
 }
 
 impl<K: KeyTuple> Labels for Keys<K> {
+    fn fingerprint(&self) -> u64 {
+        let mix =
+            |hash: u64, key: &K| (0..K::PARTS).fold(hash, |hash, part| scramble(hash ^ key.fingerprint(part)) ^ 1);
+        self.axes.iter().fold(0, |hash, axis| axis.keys.iter().fold(hash ^ axis.keys.len() as u64, mix))
+    }
+
     fn label(&self, position: usize) -> String {
         if position < self.len() {
             joined(K::PARTS, |part| self.source(position, part).show(part))

@@ -85,21 +85,21 @@ pub enum SecantStep {
 /// The gradient method of Barzilai and Borwein (1988). The default line search is non-monotone.
 #[derive(Clone, Debug)]
 pub struct BarzilaiBorwein {
-    step: SecantStep,
+    formula: SecantStep,
     first_step: Option<f64>,
     line_search: LineSearch,
 }
 
 impl Default for BarzilaiBorwein {
     fn default() -> Self {
-        Self { step: SecantStep::default(), first_step: None, line_search: LineSearch::NonMonotone }
+        Self { formula: SecantStep::default(), first_step: None, line_search: LineSearch::NonMonotone }
     }
 }
 
 impl BarzilaiBorwein {
     option!(
         /// Chooses the formula for the step length.
-        step: SecantStep
+        formula: SecantStep
     );
     option!(
         /// The length of the first step, which the formula cannot give.
@@ -145,8 +145,13 @@ impl Minimizer for BarzilaiBorwein {
         task: Task,
         monitor: &mut Monitor,
     ) -> SmoothOutcome {
-        let mut lengths =
-            SecantLengths { formula: self.step, next: self.first_step, steps: 0, s: start.clone(), y: start.clone() };
+        let mut lengths = SecantLengths {
+            formula: self.formula,
+            next: self.first_step,
+            steps: 0,
+            s: start.clone(),
+            y: start.clone(),
+        };
         descend(&mut lengths, self.line_search, objective, start, task, monitor)
     }
 }

@@ -1,15 +1,19 @@
 //! The integer methods of the textbooks. Each step of a trace carries a line of the tree, or a cut.
 
-use super::{Offer, SearchOutcome, is_fractional};
+use std::collections::BinaryHeap;
+
+use super::open::Ranked;
+
+use super::{Budget, Offer, SearchOutcome, is_fractional};
 use crate::linalg::exact::{Arithmetic, Rational};
 use crate::problem::{Bounds, Domain, Fate, LinearProblem, Monitor, Progress, TreeNode};
 use crate::solvers::PivotRule;
 use crate::solvers::simplex::{Relaxation, Relaxed};
 use crate::solvers::tableau::{Grid, Stop, Variant, run};
 
-/// Without a limit from the user, a classic method gives up after this many nodes.
+/// A classic method gives up after this many nodes.
 const MOST_NODES: u64 = 2_000_000;
-const MOST_CUTS: u64 = 300;
+pub(crate) const MOST_CUTS: u64 = 300;
 
 /// Which open node [`BranchAndBound`] takes next.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -61,26 +65,32 @@ pub(crate) enum Estimate {
     Unknown,
 }
 
+struct Node {
+    bound: f64,
+    /// Each column at most once.
+    narrowed: Vec<(usize, Bounds)>,
+    depth: usize,
+    decision: Option<(usize, Bounds)>,
+    parent: Option<usize>,
+}
+
 /// The tree that the three branching methods share. `name` gives a column's name.
 pub(crate) fn branch(
     problem: &LinearProblem,
-    order: NodeOrder,
+    (order, budget): (NodeOrder, Budget),
     estimate: &mut dyn FnMut(&[Bounds], &mut Monitor) -> Estimate,
     name: &dyn Fn(usize) -> String,
     offer: &mut Offer,
     monitor: &mut Monitor,
 ) -> SearchOutcome {
-    let mut open = std::collections::VecDeque::from([(f64::NEG_INFINITY, Vec::<(usize, Bounds)>::new(), None)]);
+    let root = Node { bound: f64::NEG_INFINITY, narrowed: Vec::new(), depth: 0, decision: None, parent: None };
+    let (mut open, mut bytes) = (BinaryHeap::from([Ranked { rank: 0.0, serial: 0, item: root }]), 0);
     let mut outcome = SearchOutcome { best: f64::INFINITY, bound: f64::INFINITY, nodes: 0, is_unbounded: false };
-    while !open.is_empty() && monitor.limit().is_none() && outcome.nodes < MOST_NODES {
-        let next = match order {
-            NodeOrder::DepthFirst => open.len() - 1,
-            NodeOrder::BreadthFirst => 0,
-            NodeOrder::BestFirst => (0..open.len()).min_by(|&a, &b| open[a].0.total_cmp(&open[b].0)).unwrap_or(0),
-        };
-        let Some((inherited, path, parent)) = open.remove(next) else { break };
+    while monitor.limit().is_none() && outcome.nodes < budget.nodes.min(MOST_NODES) && (bytes as u64) < budget.bytes {
+        let Some(Ranked { item: node, .. }) = open.pop() else { break };
+        bytes -= size_of_val(&*node.narrowed);
         let mut bounds = problem.columns.clone();
-        path.iter().for_each(|&(j, range)| bounds[j] = bounds[j].intersect(range));
+        node.narrowed.iter().for_each(|&(j, range)| bounds[j] = bounds[j].intersect(range));
         outcome.nodes += 1;
         let found =
             if bounds.iter().any(|range| range.is_empty()) { Estimate::Infeasible } else { estimate(&bounds, monitor) };
@@ -89,9 +99,19 @@ pub(crate) fn branch(
             Estimate::Bounded(value, ..) if value >= outcome.best - 1e-9 * value.abs() => (Some(value), Fate::Pruned),
             Estimate::Bounded(value, _, Some((j, floor))) => {
                 let sides = [Bounds::new(f64::NEG_INFINITY, floor), Bounds::new(floor + 1.0, f64::INFINITY)];
-                open.extend(sides.map(|side| {
-                    (value, path.iter().copied().chain([(j, side)]).collect(), Some(outcome.nodes as usize - 1))
-                }));
+                for (serial, side) in (2 * outcome.nodes..).zip(sides) {
+                    let others = node.narrowed.iter().copied().filter(|other| other.0 != j);
+                    let narrowed: Vec<_> = others.chain([(j, bounds[j].intersect(side))]).collect();
+                    bytes += size_of_val(&*narrowed);
+                    let parent = Some(outcome.nodes as usize - 1);
+                    let item =
+                        Node { bound: value, narrowed, depth: node.depth + 1, decision: Some((j, side)), parent };
+                    open.push(match order {
+                        NodeOrder::DepthFirst => Ranked { rank: 0.0, serial, item },
+                        NodeOrder::BreadthFirst => Ranked { rank: 0.0, serial: !serial, item },
+                        NodeOrder::BestFirst => Ranked { rank: value, serial: !serial, item },
+                    });
+                }
                 (Some(value), Fate::Branched)
             }
             Estimate::Bounded(value, x, None) => {
@@ -107,27 +127,27 @@ pub(crate) fn branch(
                 }
             }
             Estimate::Unknown => {
-                outcome.bound = outcome.bound.min(inherited);
+                outcome.bound = outcome.bound.min(node.bound);
                 (None, Fate::Undecided)
             }
         };
         let sign = monitor.objective_sign;
         monitor.report(|| {
-            let decision = path.last().map_or("root".to_owned(), |&(j, range)| match range.upper.is_finite() {
+            let decision = node.decision.map_or("root".to_owned(), |(j, range)| match range.upper.is_finite() {
                 true => format!("{} <= {}", name(j), range.upper),
                 false => format!("{} >= {}", name(j), range.lower),
             });
             let value =
                 value.map(|value| format!("{}, ", (sign * value * 1e6).round() / 1e6 + 0.0)).unwrap_or_default();
-            Progress::of_node(outcome.best, TreeNode { parent, fate }).noting(format!(
+            Progress::of_node(outcome.best, TreeNode { parent: node.parent, fate }).noting(format!(
                 "{}{decision}: {value}{}",
-                "  ".repeat(path.len().min(40)),
+                "  ".repeat(node.depth.min(40)),
                 fate.word()
             ))
         });
     }
     SearchOutcome {
-        bound: open.iter().fold(outcome.bound.min(outcome.best), |least, node| least.min(node.0)),
+        bound: open.iter().fold(outcome.bound.min(outcome.best), |least, node| least.min(node.item.bound)),
         ..outcome
     }
 }

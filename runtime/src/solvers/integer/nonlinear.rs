@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::branching::{Branch, PseudoCosts, score};
 use super::open::Ranked;
-use super::tree::MOST_BYTES;
+
 use super::{Budget, NodeOrder, SearchOutcome, is_fractional};
 use crate::problem::{Bounds, Monitor, Progress};
 
@@ -50,7 +50,10 @@ impl Tree<'_> {
         let mut next = Some(Node { bound: f64::NEG_INFINITY, bounds, start: Rc::new(start), branch: None });
         let (mut nodes, mut closed_bound) = (0, f64::INFINITY);
         while let Some(node) = next.take().or_else(|| open.pop().map(|ranked| ranked.item)) {
-            if nodes >= self.budget.nodes || monitor.limit().is_some() || open.len() * node_bytes > MOST_BYTES {
+            if nodes >= self.budget.nodes
+                || monitor.limit().is_some()
+                || (open.len() * node_bytes) as u64 > self.budget.bytes
+            {
                 closed_bound =
                     open.iter().fold(closed_bound.min(node.bound), |least, other| least.min(other.item.bound));
                 break;

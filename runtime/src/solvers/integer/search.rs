@@ -29,6 +29,8 @@ pub(crate) struct Hooks<'a, 'b> {
 pub(crate) struct Budget {
     pub gap: f64,
     pub nodes: u64,
+    /// The open nodes may take about this much memory. Past it, the search ends without a proof.
+    pub bytes: u64,
     /// The objective of the best solution known.
     pub best: f64,
     /// How many heuristics this search runs inside.
@@ -39,7 +41,7 @@ pub(crate) struct Budget {
 
 impl Budget {
     pub fn new(gap: f64, nodes: u64) -> Self {
-        Self { gap, nodes, best: f64::INFINITY, depth: 0, restarts: 0, lattice: None }
+        Self { gap, nodes, bytes: 4 << 30, best: f64::INFINITY, depth: 0, restarts: 0, lattice: None }
     }
 }
 

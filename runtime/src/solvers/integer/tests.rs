@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::cuts::{Round, Separator};
-use super::search::{Budget, Hooks, Search};
+use super::search::{Budget, Hooks, Search, solve};
 use super::symmetry::Symmetry;
 use crate::forms::presolve::presolve_integer;
 use crate::problem::{Bounds, Conclusion, Domain, Limits, LinearProblem, Monitor, Sense};
@@ -100,6 +100,17 @@ fn presolve_keeps_an_optimum_and_adds_no_solution() {
         removed += problem.cost.len() - reduced.cost.len();
     }
     assert!(removed > 1000, "{removed}");
+}
+
+#[test]
+fn a_search_that_outgrows_its_memory_ends_without_a_proof() {
+    let (rng, mut split) = (&mut Rng::with_seed(1), LinearProblem::default());
+    (0..50).for_each(|_| _ = split.add_column(Bounds::new(0.0, 1.0), Domain::Integer));
+    (0..6).for_each(|_| _ = split.add_row((0..50).map(|j| (j, f64::from(rng.u8(1..100)))), Bounds::fixed(1250.0)));
+    let budget = Budget { bytes: 20_000, ..Budget::new(0.0, 100_000) };
+    let (offer, monitor) = (&mut |_: &[f64], _: &mut Monitor| None, &mut Monitor::new(Limits::default(), None));
+    let outcome = solve(&split, budget, Hooks { offer, separate: None }, monitor);
+    assert!(outcome.bound < f64::INFINITY && (1..10_000).contains(&outcome.nodes), "{}", outcome.nodes);
 }
 
 #[test]

@@ -12,9 +12,6 @@ use super::search::{Search, SearchOutcome};
 use crate::problem::{Bounds, Monitor};
 use crate::solvers::simplex::Relaxed;
 
-/// The open nodes may take about this much memory. Past it, the search ends without a proof.
-pub(super) const MOST_BYTES: usize = 4 << 30;
-
 /// A plunge goes on while its bound is within this share of the gap, for so many closed nodes.
 const PLUNGE_SHARE: f64 = 0.5;
 const MOST_DEAD_ENDS: usize = 30;
@@ -112,7 +109,7 @@ impl Search<'_, '_> {
             + self.problem.rows.len()
             + 24 * best.map_or(0, |node| node.decisions.len())
             + 200;
-        if self.must_stop(monitor) || frontier.open.len() * node_bytes > MOST_BYTES {
+        if self.must_stop(monitor) || (frontier.open.len() * node_bytes) as u64 > self.budget.bytes {
             return Turn::End(self.outcome(bound));
         }
         if best.is_none_or(|node| self.is_settled(node.bound)) {

@@ -1,0 +1,19 @@
+//! `model!` must not panic on any tokens.
+#![no_main]
+
+#[path = "../macros/src/check/mod.rs"]
+mod check;
+#[path = "../macros/src/derive/mod.rs"]
+mod derive;
+#[path = "../macros/src/emit/mod.rs"]
+mod emit;
+#[path = "../macros/src/syntax/mod.rs"]
+mod syntax;
+#[path = "../macros/src/expand.rs"]
+mod expand;
+
+use expand::{Errors, expand};
+
+libfuzzer_sys::fuzz_target!(|text: &str| {
+    text.parse().into_iter().for_each(|tokens| drop(expand(tokens)));
+});
