@@ -7,10 +7,10 @@ mod check;
 mod derive;
 #[path = "../macros/src/emit/mod.rs"]
 mod emit;
-#[path = "../macros/src/syntax/mod.rs"]
-mod syntax;
 #[path = "../macros/src/expand.rs"]
 mod expand;
+#[path = "../macros/src/syntax/mod.rs"]
+mod syntax;
 
 use expand::{Errors, expand};
 

@@ -15,6 +15,7 @@ ROWS: list[tuple[str, str, str, float | None]] = [
     ("model_building", "Building a million-variable LP", "good_lp 1.16", 0.2),
     ("model_building", "Building the same LP", "Filling its arrays by hand", None),
     ("model_building", "Build and solve of a 10 x 10 LP", "good_lp 1.16 with microlp", 0.5),
+    ("solving_again", "Solving again with changed data", "optiform from scratch", None),
     ("growth", "Building at ten times the size", "optiform at 300,000 variables", 12),
     ("growth", "Derivatives at ten times the size", "optiform at 3 million variables", 12),
 ]

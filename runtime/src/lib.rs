@@ -35,10 +35,10 @@ mod model;
 
 mod io;
 
-mod report;
-
 #[cfg(feature = "plot")]
 pub mod plot;
+
+mod report;
 
 pub mod testing;
 

@@ -1,6 +1,6 @@
 //! Holds the public API against its snapshot. A release may add lines to the snapshot, but not take any away.
 //!
-//! `.ci/run` makes the JSON that this reads. `UPDATE_SNAPSHOTS=yes` rewrites the snapshot.
+//! `.ci/api` makes the JSON that this reads. `UPDATE_SNAPSHOTS=yes` rewrites the snapshot.
 
 #[test]
 fn the_public_api_is_as_pinned() {

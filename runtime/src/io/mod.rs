@@ -11,6 +11,7 @@ use std::path::Path;
 
 use crate::model::{Error, FileError, LinearProgram, Model, Solved};
 use crate::problem::{LinearProblem, ListedNames};
+pub(crate) use numbers::rounded;
 use numbers::{LONGEST_NAME, as_bound, bound, check_bounds, coefficient, number, quoted};
 
 /// What is wrong with a text, and on which line.

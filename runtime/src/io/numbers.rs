@@ -47,3 +47,9 @@ pub(super) fn check_bounds(problem: &LinearProblem, names: &dyn Names) -> Result
         None => Ok(()),
     }
 }
+
+/// A number to nine significant digits, which hides a solver's rounding.
+pub(crate) fn rounded(value: f64) -> String {
+    let rounded: f64 = format!("{value:.8e}").parse().unwrap_or(value) + 0.0;
+    if rounded == 0.0 || (1e-4..1e12).contains(&rounded.abs()) { rounded.to_string() } else { format!("{rounded:e}") }
+}
