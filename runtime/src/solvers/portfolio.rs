@@ -52,7 +52,8 @@ fn choose(problem: &LinearProblem, monitor: &mut Monitor) -> LinearOutcome {
         if whole > WORTH_RACING && monitor.threads() > 1 + usize::from(whole > FACTORING_RULES * least) {
             return race(problem, simplex, RACING_SHARE * whole, monitor);
         }
-        within(share * (whole - least), simplex, monitor).or_else(|| concluded(solve_and_cross(problem, monitor)))
+        within(share * (whole - least) + simplex.unspent(), simplex, monitor)
+            .or_else(|| concluded(solve_and_cross(problem, monitor)))
     });
     outcome.unwrap_or_else(|| simplex.proceed(f64::INFINITY, monitor))
 }

@@ -57,6 +57,9 @@ pub(super) fn drive(method: &mut impl Method, state: &mut State, monitor: &mut M
                 if !state.is_due_for_refactoring() {
                     continue;
                 }
+                if state.is_hopeless() {
+                    return Exit::Stopped(Limit::Iterations);
+                }
                 true
             }
             Step::Refused => {

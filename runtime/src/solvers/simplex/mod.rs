@@ -146,7 +146,11 @@ pub(crate) struct SimplexRun {
 }
 
 impl SimplexRun {
-    /// Stops, as if at a limit, once it has done this much more work.
+    pub fn unspent(&self) -> f64 {
+        self.engine.state.work_left.max(0.0)
+    }
+
+    /// Stops, as if at a limit, once this much more work is done or is plainly not enough.
     pub fn proceed(&mut self, work: f64, monitor: &mut Monitor) -> LinearOutcome {
         self.engine.state.work_left = work;
         let mut outcome = self.engine.solve(monitor);

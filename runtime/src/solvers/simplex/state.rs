@@ -344,6 +344,12 @@ impl State {
         self.basic_bounds.iter().zip(&self.basic_value).map(|(bounds, &x)| bounds.violation(x))
     }
 
+    /// Whether the work that is left falls short of one iteration per violated bound.
+    pub fn is_hopeless(&self) -> bool {
+        let violated = || self.violations().filter(|&violation| violation > self.tolerances.primal).count();
+        self.work_left.is_finite() && violated() as f64 * self.iteration_work() > self.work_left
+    }
+
     pub fn is_primal_feasible(&self) -> bool {
         self.violations().all(|violation| violation <= self.tolerances.primal)
     }
