@@ -108,6 +108,32 @@ fn a_long_chain_has_a_banded_hessian() {
     assert_eq!(lower.row(500).collect::<Vec<_>>(), [(499, 499.0 * 6.0), (500, 499.0 * 6.0)]);
 }
 
+/// Terms in order are summed a block at a time, and shuffled ones one by one.
+#[test]
+fn stencils_have_the_same_derivatives_in_any_order() {
+    let x: Vec<f64> = (0..3000).map(|j| f64::from(j).sin()).collect();
+    for (stride, near, far) in [(1, 1, 2), (1, 3, 8), (1, 1, 9), (2, 1, 2), (2, 2, 4), (3, 1, 5), (4, 1, 2)] {
+        let derivatives = |starts: &[usize]| {
+            let model = model! {
+                var x[j in 0..3000];
+                minimize sum(exp(x[j]) * x[j + near]^2 * sin(j * x[j + far]) for j in starts);
+                sum(x[j]^3 * x[j + near]^2 for j in starts) <= 1;
+            };
+            let mut f = model.evaluator().unwrap();
+            let mut numbers = f.gradient(&x).unwrap().to_vec();
+            for weight in [1.0, 0.0] {
+                numbers
+                    .extend(f.lagrangian_hessian(&x, weight, &[2.0]).unwrap().lower().triplets().map(|entry| entry.2));
+            }
+            numbers
+        };
+        let mut starts: Vec<usize> = (5..2900).step_by(stride).collect();
+        let in_order = derivatives(&starts);
+        fastrand::Rng::with_seed(1).shuffle(&mut starts);
+        assert_close!(in_order, derivatives(&starts), 1e-8);
+    }
+}
+
 /// Its Hessian would have 2e10 entries.
 #[test]
 fn a_long_norm_has_a_cheap_gradient_and_product() {

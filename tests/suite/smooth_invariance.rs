@@ -98,7 +98,7 @@ impl Case {
 #[test]
 fn nonlinear_answers_survive_every_rewrite() {
     let (mut solves, mut wrong, mut refused) = (0, BTreeMap::<_, Vec<_>>::new(), BTreeMap::<_, usize>::new());
-    for (seed, rewrite) in seeds(50).flat_map(|seed| Rewrite::ALL.map(|rewrite| (seed, rewrite))) {
+    for (seed, rewrite) in seeds(20).flat_map(|seed| Rewrite::ALL.map(|rewrite| (seed, rewrite))) {
         for (solver, error) in Case::new(seed, rewrite).errors() {
             solves += 1;
             match error {

@@ -11,7 +11,7 @@ pub(crate) mod square;
 mod vector;
 mod work_vector;
 
-pub(crate) use simd::{prefetch, vectorized};
+pub(crate) use simd::vectorized;
 pub use sparse::SparseMatrix;
 pub(crate) use vector::{
     add_four, all_finite, axpy, cross_products, dot, jitter, max_abs, max_of_pairs, merged, norm, scramble, sum,

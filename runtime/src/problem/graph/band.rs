@@ -3,15 +3,12 @@
 
 use std::ops::Range;
 
-use super::kernel::Lane;
+use super::kernel::{BLOCK, LANE, Lane, PADDING};
 use super::track::{Totals, Track};
 use crate::linalg::vectorized;
 
 /// The most outputs that may land on each of the places in a stride.
 const MOST_TERMS: usize = 4;
-
-/// The steps at which blocks overlap are summed one by one, so there must be few.
-const LONGEST_LAG: usize = 8;
 
 /// An output, and by how many tuples it trails the first.
 type Term = (usize, usize);
@@ -20,7 +17,8 @@ pub(super) struct Band {
     first: usize,
     /// By place in the stride.
     terms: Vec<Vec<Term>>,
-    longest_lag: usize,
+    /// Whether no place has more than two terms.
+    is_narrow: bool,
 }
 
 impl Band {
@@ -38,62 +36,60 @@ impl Band {
             terms[(start - first) % stride].push((output, (start - first) / stride));
             longest_lag = longest_lag.max((start - first) / stride);
         }
-        let fits = longest_lag <= LONGEST_LAG && terms.iter().all(|terms| terms.len() <= MOST_TERMS);
-        fits.then_some(Self { first, terms, longest_lag })
+        let fits = longest_lag <= PADDING && terms.iter().all(|terms| terms.len() <= MOST_TERMS);
+        fits.then_some(Self { first, is_narrow: terms.iter().all(|terms| terms.len() <= 2), terms })
     }
 
-    /// Adds a block, unless it lies at an edge of the totals or among those in use. Returns whether it did.
+    /// Adds a block, unless it is short, or lies at an edge of the totals or among those in use. Returns whether it
+    /// did. `lanes` start with the one before the first output.
     pub fn add(&self, tuples: &Range<usize>, lanes: &[Lane], totals: &mut Totals) -> bool {
-        let (stride, len, lag) = (self.terms.len(), tuples.len(), self.longest_lag);
+        let (stride, lanes) = (self.terms.len(), lanes.as_flattened());
         let start = self.first + stride * tuples.start;
-        let Some(window) = totals.claim(start..start + stride * (len + lag), stride * lag).filter(|_| len > lag) else {
-            return false;
-        };
-        // The first steps overlap the block before, and the last ones the block after.
-        for (place, terms) in self.terms.iter().enumerate() {
-            let sum = |step: usize| {
-                terms.iter().filter_map(|&(k, lag)| lanes[k][..len].get(step.checked_sub(lag)?)).sum::<f64>()
-            };
-            (0..lag).for_each(|step| window[stride * step + place] += sum(step));
-            (len..len + lag).for_each(|step| window[stride * step + place] = sum(step));
-        }
-        let middle = &mut window[stride * lag..stride * len];
-        match (stride, self.terms.iter().all(|terms| terms.len() <= 2)) {
-            (1, true) => self.write::<1, 2>(lanes, middle),
-            (1, false) => self.write::<1, MOST_TERMS>(lanes, middle),
-            (2, true) => self.write::<2, 2>(lanes, middle),
-            (2, false) => self.write::<2, MOST_TERMS>(lanes, middle),
-            _ => self.write::<3, MOST_TERMS>(lanes, middle),
+        let window = (tuples.len() == BLOCK).then(|| totals.claim(start..start + stride * LANE, stride * PADDING));
+        let Some(window) = window.flatten() else { return false };
+        match (stride, self.is_narrow) {
+            (1, true) => self.write::<1, 2>(lanes, window),
+            (1, false) => self.write::<1, MOST_TERMS>(lanes, window),
+            (2, true) => self.write::<2, 2>(lanes, window),
+            (2, false) => self.write::<2, MOST_TERMS>(lanes, window),
+            _ => self.write::<3, MOST_TERMS>(lanes, window),
         }
         true
     }
 
-    fn write<const STRIDE: usize, const TERMS: usize>(&self, lanes: &[Lane], totals: &mut [f64]) {
-        const NOTHING: &Lane = &[0.0; size_of::<Lane>() / 8];
-        let totals = totals.as_chunks_mut::<STRIDE>().0;
-        let lane = |place: usize, k: usize| match self.terms[place].get(k) {
-            Some(&(output, lag)) => &lanes[output][self.longest_lag - lag..],
-            None => &NOTHING[..],
+    /// A trailing output is read from the zeros before its lane on, so that all sums have one length.
+    fn write<const STRIDE: usize, const TERMS: usize>(&self, lanes: &[f64], totals: &mut [f64]) {
+        static NOTHING: Lane = [0.0; LANE];
+        let lane = |place: usize, k: usize| {
+            let shifted = |&(output, lag): &Term| lanes[LANE * (output + 1) - lag..].first_chunk();
+            self.terms[place].get(k).and_then(shifted).unwrap_or(&NOTHING)
         };
-        let terms: [[&[f64]; TERMS]; STRIDE] = std::array::from_fn(|place| std::array::from_fn(|k| lane(place, k)));
-        vectorized(
-            #[inline(always)]
-            move || sum_into(terms, totals),
-        );
+        let terms: [[&Lane; TERMS]; STRIDE] = std::array::from_fn(|place| std::array::from_fn(|k| lane(place, k)));
+        if let Some(totals) = totals.as_chunks_mut().0.first_chunk_mut() {
+            vectorized(
+                #[inline(always)]
+                move || sum_into(terms, totals),
+            );
+        }
     }
 }
 
+/// The first steps overlap the block before.
 #[inline(always)]
 #[allow(clippy::needless_range_loop, reason = "plain indices are what vectorizes")]
 fn sum_into<const STRIDE: usize, const TERMS: usize>(
-    mut terms: [[&[f64]; TERMS]; STRIDE],
-    totals: &mut [[f64; STRIDE]],
+    terms: [[&Lane; TERMS]; STRIDE],
+    totals: &mut [[f64; STRIDE]; LANE],
 ) {
-    let len = totals.len();
-    terms.iter_mut().flatten().for_each(|lane| *lane = &lane[..len]);
-    for step in 0..len {
+    let sum = |step: usize, place: usize| (1..TERMS).fold(terms[place][0][step], |sum, k| sum + terms[place][k][step]);
+    for step in 0..PADDING {
         for place in 0..STRIDE {
-            totals[step][place] = (1..TERMS).fold(terms[place][0][step], |sum, k| sum + terms[place][k][step]);
+            totals[step][place] += sum(step, place);
+        }
+    }
+    for step in PADDING..LANE {
+        for place in 0..STRIDE {
+            totals[step][place] = sum(step, place);
         }
     }
 }

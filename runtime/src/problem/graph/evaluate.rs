@@ -173,14 +173,14 @@ impl<'a> Evaluation<'a> {
                 if group.target == Target::Objective && self.gradient_with_value {
                     total += sum(&outputs[0][..tuples.len()]);
                 }
-                let partials = &mut outputs[1..=group.inputs.len()];
-                weights.apply(group, &tuples, adjoints, partials);
+                weights.apply(group, &tuples, adjoints, &mut outputs[1..=group.inputs.len()]);
+                let outputs = lanes.before(1);
                 if let (Some(band), Some(totals)) = (&bands[index], &mut gradient)
-                    && band.add(&tuples, partials, totals)
+                    && band.add(&tuples, outputs, totals)
                 {
                     continue;
                 }
-                for ((track, source), lane) in group.inputs.iter().zip(group.kernel.inputs).zip(partials) {
+                for ((track, source), lane) in group.inputs.iter().zip(group.kernel.inputs).zip(&outputs[1..]) {
                     match (source, &mut gradient) {
                         (Source::Slot, _) => track.scatter(tuples.start, &lane[..tuples.len()], adjoints),
                         (Source::Variable, Some(totals)) => totals.add(track, tuples.start, &lane[..tuples.len()]),

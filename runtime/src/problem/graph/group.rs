@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Builtin;
-use super::kernel::{BLOCK, Block, Kernel, Lane, Shape, Values};
+use super::kernel::{BLOCK, Block, Kernel, LANE, Lane, Shape, Values};
 use super::track::{Series, Track};
 
 /// What a group's values are added to.
@@ -80,15 +80,18 @@ pub(super) struct Lanes {
 impl Lanes {
     pub fn new(groups: &[Group]) -> Self {
         let most = |count: fn(&Kernel) -> usize| {
-            vec![0.0; (BLOCK + 8) * groups.iter().map(|g| count(g.kernel)).max().unwrap_or(0) + 8]
+            vec![0.0; LANE * groups.iter().map(|g| count(g.kernel)).max().unwrap_or(0) + 8]
         };
-        Self { gathered: most(|kernel| kernel.inputs.len() + kernel.parameters), outputs: most(Kernel::most_outputs) }
+        Self {
+            gathered: most(|kernel| kernel.inputs.len() + kernel.parameters),
+            outputs: most(|kernel| 1 + kernel.most_outputs()),
+        }
     }
 
     /// Runs one of the kernel's functions on a block. A group's blocks must come in order.
     pub fn run(&mut self, group: &Group, function: fn(Block), tuples: &Range<usize>, values: Values) -> &mut [Lane] {
         let (first, len) = (tuples.start, tuples.len());
-        let (gathered, outputs) = (aligned(&mut self.gathered), aligned(&mut self.outputs));
+        let (gathered, outputs) = (aligned(&mut self.gathered), &mut aligned(&mut self.outputs)[1..]);
         let (for_inputs, for_parameters) = gathered.split_at_mut(group.inputs.len());
         for ((track, &source), lane) in group.inputs.iter().zip(group.kernel.inputs).zip(for_inputs) {
             if track.run(first).is_none() {
@@ -102,6 +105,11 @@ impl Lanes {
         }
         function(Block { group, first, len, values, gathered, outputs });
         outputs
+    }
+
+    /// The last outputs, from the lane before `first` on.
+    pub fn before(&mut self, first: usize) -> &mut [Lane] {
+        &mut aligned(&mut self.outputs)[first..]
     }
 }
 

@@ -170,10 +170,10 @@ impl Evaluation<'_> {
                 let outputs = &mut lanes.run(group, group.kernel.hessian, &tuples, Values { variables: x, slots })
                     [..routes.len()];
                 weights.apply(group, &tuples, adjoints, outputs);
-                if band.as_ref().is_some_and(|band| band.add(&tuples, outputs, &mut totals)) {
+                if band.as_ref().is_some_and(|band| band.add(&tuples, lanes.before(0), &mut totals)) {
                     continue;
                 }
-                for ((route, &(a, b)), lane) in routes.iter().zip(group.kernel.pairs).zip(outputs) {
+                for ((route, &(a, b)), lane) in routes.iter().zip(group.kernel.pairs).zip(&mut lanes.before(0)[1..]) {
                     let amounts = &mut lane[..tuples.len()];
                     let Route::Direct { places, aliased } = route else {
                         for (tuple, &amount) in tuples.clone().zip(&*amounts).filter(|(_, amount)| **amount != 0.0) {
