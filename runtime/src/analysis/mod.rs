@@ -6,6 +6,7 @@ pub(crate) mod fit;
 pub(crate) mod kkt;
 pub(crate) mod point;
 pub(crate) mod ranging;
+#[cfg(feature = "nonlinear")]
 pub(crate) mod saddle;
 pub(crate) mod stationary;
 pub(crate) mod verify;

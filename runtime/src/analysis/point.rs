@@ -2,7 +2,7 @@
 
 use nalgebra::DMatrix;
 
-use crate::linalg::max_abs;
+use crate::linalg::{max_abs, sort_by_number};
 use crate::problem::smooth::weighted_slope;
 
 /// An eigenvalue below this share of the largest has no certain sign.
@@ -36,7 +36,7 @@ impl PointAnalysis {
     pub(crate) fn new(x: &[f64], gradient: &[f64], hessian: &DMatrix<f64>, tolerance: f64) -> Self {
         let mut eigenvalues =
             if x.is_empty() { Vec::new() } else { hessian.symmetric_eigenvalues().as_slice().to_vec() };
-        eigenvalues.sort_by(f64::total_cmp);
+        sort_by_number(&mut eigenvalues, |&value| value);
         let largest = max_abs(&eigenvalues);
         let count = |sign: f64| eigenvalues.iter().filter(|&&value| sign * value > ZERO_EIGENVALUE * largest).count();
         let kind = match (count(1.0), count(-1.0)) {

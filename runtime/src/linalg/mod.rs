@@ -6,12 +6,14 @@ pub(crate) mod ldl;
 pub(crate) mod lu;
 pub(crate) mod qr;
 mod simd;
+mod sorting;
 mod sparse;
 pub(crate) mod square;
 mod vector;
 mod work_vector;
 
 pub(crate) use simd::vectorized;
+pub(crate) use sorting::sort_by_number;
 pub use sparse::SparseMatrix;
 pub(crate) use vector::{
     add_four, all_finite, axpy, cross_products, dot, jitter, max_abs, max_of_pairs, merged, norm, scramble, sum,

@@ -46,6 +46,7 @@ pub struct Progress {
     is_incumbent: bool,
     note: String,
     multipliers: Vec<f64>,
+    #[cfg_attr(not(feature = "plot"), allow(dead_code, reason = "only pictures read it"))]
     pub(crate) node: Option<TreeNode>,
     pub(crate) cut: Option<(Vec<f64>, f64)>,
     pub(crate) point: Vec<f64>,

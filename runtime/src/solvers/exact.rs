@@ -7,6 +7,7 @@ use dashu_ratio::RBig;
 
 use crate::linalg::exact::lifting::{Fractions, solve};
 use crate::linalg::exact::{Arithmetic, Rational};
+use crate::linalg::sort_by_number;
 use crate::problem::{Basis, Limit, LinearProblem, Monitor, Place, Progress};
 
 pub(crate) struct ExactOptimum {
@@ -197,7 +198,7 @@ impl Program {
         own.entries.iter().for_each(|(i, a)| rhs[*i] = if rises { -a } else { a.clone() });
         let rates = self.solve(&rhs)?;
         let mut rows: Vec<usize> = (0..self.basic.len()).filter(|&row| rates.numerators[row] != IBig::ZERO).collect();
-        rows.sort_by_key(|&row| self.basic[row]);
+        sort_by_number(&mut rows, |&row| self.basic[row] as f64);
         let blocks = rows.into_iter().filter_map(|row| {
             let place = if rates.numerators[row] < IBig::ZERO { Place::Lower } else { Place::Upper };
             Some((Ratio(self.distance(x, row, place)?, rates.numerators[row].clone().abs().into()), Some((row, place))))

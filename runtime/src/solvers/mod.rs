@@ -13,14 +13,18 @@ macro_rules! option {
     };
 }
 
+#[cfg(feature = "nonlinear")]
 pub(crate) mod constrained;
+#[cfg(feature = "nonlinear")]
 pub(crate) mod descent;
 pub(crate) mod ellipsoid;
 pub(crate) mod exact;
 pub(crate) mod integer;
 pub(crate) mod interior;
+#[cfg(feature = "nonlinear")]
 pub(crate) mod least_squares;
 pub(crate) mod portfolio;
+#[cfg(feature = "nonlinear")]
 pub(crate) mod roots;
 mod sifting;
 pub(crate) mod simplex;

@@ -5,7 +5,7 @@ use super::grid::Cell;
 use super::postsolve::Step;
 use super::reducer::Reducer;
 use super::rows::tightened;
-use crate::linalg::scramble;
+use crate::linalg::{scramble, sort_by_number};
 use crate::problem::Bounds;
 
 /// Entries must agree to this relative difference.
@@ -64,7 +64,7 @@ impl Reducer {
     pub fn reduce_parallel_columns(&mut self) -> Reduction {
         let columns = if self.integer.contains(&true) { self.columns.living() } else { Vec::new() };
         for mut set in parallel_sets(columns, self.activity.len(), |column| self.grid.column(column)) {
-            set.sort_by(|a, b| (self.cost[a.0] / a.1).total_cmp(&(self.cost[b.0] / b.1)));
+            sort_by_number(&mut set, |&(j, ratio)| self.cost[j] / ratio);
             let mut kept = set[0];
             for &other in &set[1..] {
                 kept = if self.absorb_column(kept, other) { kept } else { other };

@@ -5,6 +5,7 @@ use super::grid::Cell;
 use super::postsolve::{Equation, Step};
 use super::reducer::Reducer;
 use super::{PIVOT_SHARE, Reduction};
+use crate::linalg::sort_by_number;
 use crate::problem::{Bounds, Place};
 
 /// How many more nonzeros a substitution may add than it removes.
@@ -19,7 +20,7 @@ const CANCELLED: f64 = 1e-12;
 impl Reducer {
     pub fn substitute_free_columns(&mut self) -> Reduction {
         let mut columns = self.columns.living();
-        columns.sort_by_key(|&column| self.grid.column_len(column));
+        sort_by_number(&mut columns, |&column| self.grid.column_len(column) as f64);
         let mut marked = vec![false; self.activity.len()];
         for column in columns {
             if let Some(pivot) = self.shortest_equation(column)

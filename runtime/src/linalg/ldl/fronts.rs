@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::symbolic::{ROOT, postorder};
+use crate::linalg::sort_by_number;
 
 /// About how many nanoseconds each of these takes, over one factorization and its solves.
 const MULTIPLICATION: f64 = 0.06;
@@ -14,7 +15,7 @@ const FRONT: f64 = 150.0;
 pub(super) fn amalgamate(parents: &[u32], counts: &[usize]) -> (Vec<u32>, Vec<Range<usize>>) {
     let n = parents.len();
     let mut children: Vec<usize> = (0..n).filter(|&j| parents[j] != ROOT).collect();
-    children.sort_by_key(|&j| (parents[j], std::cmp::Reverse(counts[j])));
+    sort_by_number(&mut children, |&j| f64::from(parents[j]) - counts[j] as f64 / (n + 1) as f64);
     let (mut widths, mut tops) = (vec![1; n], (0..n).collect::<Vec<_>>());
     for child in children {
         let parent = parents[child] as usize;
@@ -28,7 +29,7 @@ pub(super) fn amalgamate(parents: &[u32], counts: &[usize]) -> (Vec<u32>, Vec<Ra
     }
     (0..n).rev().for_each(|j| tops[j] = tops[tops[j]]);
     let mut members: Vec<u32> = (0..n as u32).collect();
-    members.sort_by_key(|&j| tops[j as usize]);
+    sort_by_number(&mut members, |&j| tops[j as usize] as f64);
     let groups: Vec<&[u32]> = members.chunk_by(|&a, &b| tops[a as usize] == tops[b as usize]).collect();
     let mut group_of = vec![0; n];
     groups.iter().zip(0..).for_each(|(group, g)| group.iter().for_each(|&j| group_of[j as usize] = g));

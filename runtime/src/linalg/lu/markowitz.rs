@@ -4,7 +4,7 @@ use super::NONE;
 use super::buckets::Buckets;
 use super::dense::DenseBlock;
 use super::eliminate::{Pivots, SMALLEST_PIVOT};
-use crate::linalg::NEGLIGIBLE;
+use crate::linalg::{NEGLIGIBLE, sort_by_number};
 
 /// How many rows and columns are searched once a pivot is in hand.
 const SEARCH_LENGTH: usize = 4;
@@ -205,7 +205,7 @@ impl Kernel {
             rows.push(id);
         }
         let mut open: Vec<usize> = (0..self.slots.len()).filter(|&j| !self.columns[j].is_empty()).collect();
-        open.sort_by_key(|&j| self.columns[j].len());
+        sort_by_number(&mut open, |&j| self.columns[j].len() as f64);
         self.dense.reset(rows);
         for j in open {
             let entries = self.columns[j].iter().map(|&(i, v)| (self.visited[i as usize] as usize, v));

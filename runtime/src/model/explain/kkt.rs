@@ -3,7 +3,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use crate::analysis::kkt::Local;
-use crate::linalg::{all_finite, max_abs};
+use crate::linalg::{all_finite, max_abs, sort_by_number};
 use crate::model::{Error, LinearProgram, Model, Solved};
 use crate::problem::graph::{Evaluation, Weights};
 use crate::problem::{Bounds, Names};
@@ -169,7 +169,7 @@ impl KktAnalysis {
                 Some(matrix) if all_finite(matrix.as_slice()) => matrix.symmetric_eigenvalues().data.into(),
                 _ => vec![f64::NAN; basis.len()],
             };
-            values.sort_by(f64::total_cmp);
+            sort_by_number(&mut values, |&value| value);
             values
         };
         let (eigenvalues, clear, sign) =

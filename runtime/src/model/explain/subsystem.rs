@@ -1,7 +1,5 @@
 //! Some of a model's constraints and bounds, as a small problem of their own.
 
-use std::collections::BTreeMap;
-
 use crate::problem::{Bounds, LinearProblem, ListedNames, Names};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -31,20 +29,25 @@ impl Subsystem {
         let crossed = (0..whole.columns.len())
             .filter(|&j| has_bound(j, 1.0) && has_bound(j, -1.0) && whole.columns[j].is_empty());
         let used = rows.iter().flat_map(|&i| whole.matrix.row(i).map(|entry| entry.0)).chain(crossed);
-        let (mut columns, mut part): (BTreeMap<usize, usize>, _) = (used.map(|j| (j, 0)).collect(), Self::default());
+        let (mut columns, mut part): (Vec<usize>, _) = (used.collect(), Self::default());
+        columns.sort_unstable();
+        columns.dedup();
         part.members = (0..rows.len()).filter(|&k| names.is_declared_row(rows[k])).map(Member::Row).collect();
-        for (&j, new) in &mut columns {
+        for &j in &columns {
             let (Bounds { lower, upper }, declared) = (whole.columns[j], names.is_declared_column(j));
             let kept =
                 |bound: f64, side: f64| if !declared || has_bound(j, side) { bound } else { -side * f64::INFINITY };
             let bounds = Bounds::new(kept(lower, 1.0), kept(upper, -1.0));
-            *new = part.problem.add_column(bounds, whole.domains[j]);
+            let new = part.problem.add_column(bounds, whole.domains[j]);
             part.names.columns.push(names.column(j));
-            part.members.extend((declared && bounds.lower > f64::NEG_INFINITY).then_some(Member::Lower(*new)));
-            part.members.extend((declared && bounds.upper < f64::INFINITY).then_some(Member::Upper(*new)));
+            part.members.extend((declared && bounds.lower > f64::NEG_INFINITY).then_some(Member::Lower(new)));
+            part.members.extend((declared && bounds.upper < f64::INFINITY).then_some(Member::Upper(new)));
         }
         for i in rows {
-            part.problem.add_row(whole.matrix.row(i).map(|(j, a)| (columns[&j], a)), whole.rows[i]);
+            part.problem.add_row(
+                whole.matrix.row(i).map(|(j, a)| (columns.partition_point(|&other| other < j), a)),
+                whole.rows[i],
+            );
             part.names.rows.push(names.describe_row(i));
         }
         part

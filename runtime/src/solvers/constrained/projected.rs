@@ -3,6 +3,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::{Directions, FeasibleDirections, Heading, bounds_at, is_at, listed};
+use crate::linalg::sort_by_number;
 use crate::problem::LinearProblem;
 
 /// A normal with a smaller share outside the span of the others depends on them.
@@ -29,7 +30,7 @@ impl FeasibleDirections for ProjectedGradient {
             }
         };
         let mut active: Vec<(usize, f64)> = (0..values.len()).filter_map(side).collect();
-        active.sort_by_key(|member| member.1 != 0.0);
+        sort_by_number(&mut active, |member| f64::from(member.1 != 0.0));
         let (mut set, mut span) = (ActiveSet { problem, members: Vec::new() }, Vec::<DVector<f64>>::new());
         for member in active {
             let normal = set.normal(member.0);

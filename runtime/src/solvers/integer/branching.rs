@@ -1,6 +1,7 @@
 //! Reliability branching (Achterberg, Koch and Martin 2005).
 
 use super::search::Search;
+use crate::linalg::sort_by_number;
 use crate::problem::{Bounds, Monitor};
 use crate::solvers::simplex::Relaxed;
 
@@ -110,7 +111,7 @@ impl Search<'_, '_> {
         if candidates.is_empty() {
             return self.split_nearly_whole(x);
         }
-        candidates.sort_by(|a, b| b.0.total_cmp(&a.0));
+        sort_by_number(&mut candidates, |candidate| -candidate.0);
         let (mut best, mut waited, mut saved) = ((-1.0, candidates[0].1), 0, None);
         for (mut merit, pair) in candidates {
             let spent = monitor.iterations() - self.first_iteration;

@@ -3,6 +3,7 @@
 use std::collections::BinaryHeap;
 
 use super::open::Ranked;
+use crate::linalg::sort_by_number;
 
 use super::{Budget, Offer, SearchOutcome, is_fractional};
 use crate::linalg::exact::{Arithmetic, Rational};
@@ -203,7 +204,7 @@ pub(crate) fn greedy(problem: &LinearProblem, bounds: &[Bounds]) -> Estimate {
         return Estimate::Infeasible;
     }
     let mut items: Vec<usize> = (0..x.len()).filter(|&j| !bounds[j].is_fixed() && problem.cost[j] < 0.0).collect();
-    items.sort_by(|&a, &b| (problem.cost[a] / weights[a]).total_cmp(&(problem.cost[b] / weights[b])));
+    sort_by_number(&mut items, |&j| problem.cost[j] / weights[j]);
     for j in items {
         x[j] = if weights[j] <= room + 1e-9 { 1.0 } else { room.max(0.0) / weights[j] };
         room -= weights[j];

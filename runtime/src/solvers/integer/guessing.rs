@@ -1,7 +1,7 @@
 //! Looks for a solution by fixing and propagating alone, and learns from each dead end.
 
 use super::search::Search;
-use crate::linalg::jitter;
+use crate::linalg::{jitter, sort_by_number};
 use crate::problem::{Bounds, Monitor};
 
 /// After this many dead ends, it starts over with the variables that took part in most.
@@ -17,7 +17,7 @@ impl Search<'_, '_> {
                 Some(x) => self.domains.activity(j) + (x[j] - self.domains.bounds[j].lower).min(1.0),
                 None => self.domains.activity(j) + 1e-3 * jitter(j),
             };
-            order.sort_by(|&a, &b| rank(b).total_cmp(&rank(a)));
+            sort_by_number(&mut order, |&j| -rank(j));
             self.domains.work += 10 * order.len();
             match self.fix_in_order(&order, guide, root, last_work) {
                 Some(true) => {

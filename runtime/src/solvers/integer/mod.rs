@@ -9,6 +9,7 @@ mod guessing;
 mod heuristics;
 mod jump;
 mod lattice;
+#[cfg(feature = "nonlinear")]
 pub(crate) mod nonlinear;
 mod open;
 mod parallel;

@@ -1,5 +1,6 @@
 //! Primal-dual interior-point methods.
 
+#[cfg(feature = "nonlinear")]
 pub(crate) mod barrier;
 mod certificates;
 mod convex;

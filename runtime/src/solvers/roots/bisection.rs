@@ -1,6 +1,7 @@
 //! Halves an interval in which the residual changes sign.
 
 use super::iteration::{Guess, RootFinder};
+use crate::linalg::sort_by_number;
 use crate::problem::Monitor;
 use crate::problem::smooth::{Ending, Residuals, SmoothOutcome};
 use crate::solvers::stopping::{Stopping, Task};
@@ -26,7 +27,7 @@ impl RootFinder for Bisection {
             return refuse("bisection takes one equation, in one variable with two bounds");
         }
         let mut ends = [task.region.of(0).lower, task.region.of(0).upper].map(|x| Guess::new(equations, vec![x]));
-        ends.sort_by(|a, b| a.residuals[0].total_cmp(&b.residuals[0]));
+        sort_by_number(&mut ends, |end| end.residuals[0]);
         if !(ends[0].residuals[0] <= 0.0 && ends[1].residuals[0] >= 0.0) {
             return refuse("bisection needs the residual to change sign between the variable's bounds");
         }

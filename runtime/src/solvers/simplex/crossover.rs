@@ -6,6 +6,7 @@ use super::primal::Primal;
 use super::state::{State, Status};
 use super::tolerances::Tolerances;
 use crate::forms::scaling::Scaling;
+use crate::linalg::sort_by_number;
 use crate::problem::{Basis, Bounds, LinearOutcome, LinearProblem, Monitor, Place, PrimalDual};
 
 /// Pushes have many pivots to choose from, so they can pass over small ones.
@@ -73,7 +74,7 @@ impl State {
         let room = |j: usize| {
             (self.bounds[j].lower - self.true_bounds[j].lower).min(self.true_bounds[j].upper - self.bounds[j].lower)
         };
-        loose.sort_by(|&a, &b| room(b).total_cmp(&room(a)));
+        sort_by_number(&mut loose, |&j| -room(j));
         for j in loose.into_iter().take_while(|_| !monitor.out_of_time()) {
             let (value, bounds) = (self.bounds[j].lower, self.true_bounds[j]);
             let nearer = Place::held_by((bounds.upper - value) - (value - bounds.lower));

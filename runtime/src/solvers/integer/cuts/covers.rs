@@ -1,6 +1,7 @@
 //! Lifted covers of a knapsack (Balas 1975), and flow covers (Van Roy and Wolsey 1987).
 
 use super::{Cut, View};
+use crate::linalg::sort_by_number;
 
 /// A binary with a positive weight, or its complement.
 struct Item {
@@ -20,20 +21,20 @@ pub(super) fn lifted_cover(view: &View, row: &Cut) -> Option<Cut> {
     (room.is_finite() && room > 0.0 && items.iter().any(|item| item.value > 1e-6 && item.value < 1.0 - 1e-6))
         .then_some(())?;
     room += 1e-7 * (1.0 + room);
-    items.sort_by(|a, b| ((1.0 - a.value) / a.weight).total_cmp(&((1.0 - b.value) / b.weight)));
+    sort_by_number(&mut items, |item| (1.0 - item.value) / item.weight);
     let mut total = 0.0;
     let size = 1 + items.iter().position(|item| {
         total += item.weight;
         total > room
     })?;
     let mut cover: Vec<usize> = (0..size).collect();
-    cover.sort_by(|&a, &b| items[a].value.total_cmp(&items[b].value));
+    sort_by_number(&mut cover, |&k| items[k].value);
     cover.retain(|&k| {
         let spare = total - items[k].weight > room;
         total -= if spare { items[k].weight } else { 0.0 };
         !spare
     });
-    cover.sort_by(|&a, &b| items[b].weight.total_cmp(&items[a].weight));
+    sort_by_number(&mut cover, |&k| -items[k].weight);
     let sums: Vec<f64> = cover
         .iter()
         .scan(0.0, |sum, &k| {
@@ -78,7 +79,7 @@ pub(super) fn flow_cover(view: &View, row: &Cut) -> Option<Cut> {
     let (mut inflows, outflows): (Vec<_>, Vec<_>) =
         row.terms.iter().map(flow).collect::<Option<Vec<_>>>()?.into_iter().partition(|f| f.coefficient > 0.0);
     inflows.retain(|flow| flow.capacity.is_finite() && open(flow) > 1e-6);
-    inflows.sort_by(|a, b| open(b).total_cmp(&open(a)));
+    sort_by_number(&mut inflows, |flow| -open(flow));
     let (full, others): (Vec<_>, Vec<_>) =
         outflows.iter().partition(|f| -f.coefficient * view.x[f.column] >= f.capacity - 1e-9);
     let mut cut = Cut { terms: Vec::new(), most: row.most + full.iter().map(|flow| flow.capacity).sum::<f64>() };

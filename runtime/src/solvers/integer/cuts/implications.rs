@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use super::Cut;
+use crate::linalg::sort_by_number;
 use crate::problem::{Bounds, Monitor};
 use crate::solvers::integer::domains::Domains;
 use crate::solvers::integer::is_fractional;
@@ -27,7 +28,7 @@ impl Implications {
             .filter(|&j| domains.is_binary(j) && is_fractional(x[j]))
             .flat_map(|j| [(j, true), (j, false)])
             .collect();
-        literals.sort_by(|&a, &b| truth(b).total_cmp(&truth(a)));
+        sort_by_number(&mut literals, |&literal| -truth(literal));
         let (last, mut cuts) = (domains.work + 100_000 + 40 * domains.size() / (1 + round), Vec::new());
         for &literal in &literals {
             if !self.0.contains_key(&literal) && domains.work < last && !monitor.out_of_time() {

@@ -9,7 +9,7 @@ use std::cell::Cell;
 use std::collections::HashMap;
 
 use super::search::Search;
-use crate::linalg::{SparseMatrix, merged};
+use crate::linalg::{SparseMatrix, merged, sort_by_number};
 use crate::problem::{Bounds, LinearProblem, Monitor, Place};
 use implications::Implications;
 pub(super) use schedule::{CutNames, NodeBasis, Schedule, name_cuts};
@@ -181,7 +181,7 @@ impl Separator {
 
         let fraction = |j: usize| (view.x[j] - view.x[j].round()).abs();
         let mut places: Vec<_> = lp.basic_columns().filter(|&(_, j)| view.integer[j] && fraction(j) > 0.01).collect();
-        places.sort_by(|a, b| fraction(b.1).total_cmp(&fraction(a.1)));
+        sort_by_number(&mut places, |place| -fraction(place.1));
         let mut failures = 0;
         for (place, _) in places.into_iter().take(tableau_rows) {
             failures = if keep(rounding::gomory(&view, &lp.inverse_row(place))) { 0 } else { failures + 1 };
@@ -225,7 +225,7 @@ impl Separator {
         let merit = |cut: &Cut| cut.efficacy(x) / (1.0 + cut.terms.len() as f64).powf(0.2);
         let mut ranked: Vec<(f64, &Cut)> =
             self.pool.iter().filter(|entry| entry.1 == 0).map(|(cut, _)| (merit(cut), cut)).collect();
-        ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+        sort_by_number(&mut ranked, |entry| -entry.0);
         let (mut chosen, mut by_column): (Vec<Cut>, _) = (Vec::new(), vec![Vec::<(usize, f64)>::new(); x.len()]);
         for (_, cut) in ranked {
             let mut cosines = vec![0.0; chosen.len()];

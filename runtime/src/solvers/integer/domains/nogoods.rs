@@ -1,6 +1,7 @@
 //! Sets of bounds that cannot all hold, each watched at two that do not hold yet (Moskewicz et al. 2001).
 
 use super::{Domains, Empty, Literal, Reason};
+use crate::linalg::sort_by_number;
 
 /// Once the nogoods have this many literals, and this many more per end, the less useful half is dropped.
 const ROOM: usize = 30_000;
@@ -72,7 +73,9 @@ impl Domains {
         if self.is_crowded() {
             let mut list = std::mem::take(&mut self.nogoods.list);
             list.retain(|nogood| !nogood.literals.iter().any(|literal| self.holds(literal.negated())));
-            list.sort_by_key(|nogood| (1 + self.nogoods.learnt - nogood.used_at) * nogood.literals.len() as u64);
+            sort_by_number(&mut list, |nogood| {
+                ((1 + self.nogoods.learnt - nogood.used_at) * nogood.literals.len() as u64) as f64
+            });
             list.truncate(list.len() / 2);
             self.nogoods.watchers.iter_mut().for_each(Vec::clear);
             (self.nogoods.literals, self.nogoods.fresh) = (0, Vec::new());
