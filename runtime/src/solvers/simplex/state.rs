@@ -9,6 +9,9 @@ use crate::problem::{Bounds, LinearProblem, Place, Progress};
 /// Rounding errors build up in the updated factors, however cheap they stay.
 const MOST_UPDATES: usize = 1000;
 
+/// Mending a bound tends to break others.
+const ITERATIONS_PER_VIOLATION: f64 = 3.0;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Status {
     Lower,
@@ -344,10 +347,11 @@ impl State {
         self.basic_bounds.iter().zip(&self.basic_value).map(|(bounds, &x)| bounds.violation(x))
     }
 
-    /// Whether the work that is left falls short of one iteration per violated bound.
+    /// Whether the work that is left is too little for the bounds that are still violated.
     pub fn is_hopeless(&self) -> bool {
         let violated = || self.violations().filter(|&violation| violation > self.tolerances.primal).count();
-        self.work_left.is_finite() && violated() as f64 * self.iteration_work() > self.work_left
+        self.work_left.is_finite()
+            && ITERATIONS_PER_VIOLATION * violated() as f64 * self.iteration_work() > self.work_left
     }
 
     pub fn is_primal_feasible(&self) -> bool {
