@@ -68,6 +68,14 @@ fn no_saddle_maximum_or_shoulder_is_reported_as_a_minimum() {
 }
 
 #[test]
+fn a_flat_corner_is_left() {
+    let volume = model! { var 0 <= x[i in 1..=5] <= i; maximize prod(x[i] for i in 1..=5); };
+    assert_close!([volume.solve().unwrap().objective()], [120.0]);
+    let small = model! { var -2 <= x[i in 0..4] <= 0; minimize 2 - prod(x[i] for i in 0..4) / 100; };
+    assert_close!([small.solve().unwrap().objective()], [1.84]);
+}
+
+#[test]
 fn the_scale_of_the_objective_does_not_matter() {
     for scale in [1e-12, 1.0, 1e12] {
         let model = model! { var x, y; minimize scale * (cosh(x - 0.3) + (y - x * x)^2); };

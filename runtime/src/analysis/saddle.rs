@@ -56,7 +56,10 @@ impl Survey<'_> {
         };
         let axes =
             (0..if definite { 0 } else { n.min(30) }).map(|j| (0..n).map(|k| f64::from(k == j && !held[j])).collect());
-        let mut directions = (0..if definite { 1 } else { 6 }).map(flattest).chain(axes);
+        // In a corner, nearly every direction is cut short by some bound. This one leaves them all.
+        let inward = |j: usize| f64::from(!held[j]) * if self.x[j] < self.region.of(j).upper { 1.0 } else { -1.0 };
+        let inward = (!definite).then(|| (0..n).map(inward).collect());
+        let mut directions = (0..if definite { 1 } else { 6 }).map(flattest).chain(axes).chain(inward);
         // A quadratic is what its Hessian says. Anything else may bend down further out, as `x^3` does.
         let lower =
             if definite && objective.is_quadratic() { None } else { directions.find_map(|d| self.probe(objective, d)) };
