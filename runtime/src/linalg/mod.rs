@@ -12,7 +12,7 @@ pub(crate) mod square;
 mod vector;
 mod work_vector;
 
-pub(crate) use simd::vectorized;
+pub(crate) use simd::{prefetch, vectorized};
 pub(crate) use sorting::sort_by_number;
 pub use sparse::SparseMatrix;
 pub(crate) use vector::{

@@ -55,3 +55,17 @@ pub(super) fn fused(work: impl Work) {
     }
     work.run::<Fusing<{ cfg!(target_arch = "aarch64") }>>();
 }
+
+/// Asks for memory that is about to be used, so that fetching it overlaps other work.
+#[inline]
+#[allow(unsafe_code, reason = "`benches/growth.rs` shows the gain")]
+pub(crate) fn prefetch(values: &[f64]) {
+    #[cfg(target_arch = "x86_64")]
+    for line in values.chunks(8) {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        // SAFETY: the instruction is part of SSE, which every x86-64 processor has, and it reads nothing.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(line.as_ptr().cast()) };
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = values;
+}

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::linalg::vectorized;
+use crate::linalg::{prefetch, vectorized};
 
 #[derive(Clone)]
 pub(crate) enum Track {
@@ -168,7 +168,9 @@ impl<'a> Totals<'a> {
         (self.ready <= range.start + overlap && range.end <= self.values.len()).then_some(())?;
         self.up_to(range.start + overlap);
         self.ready = range.end;
-        Some(&mut self.values[range])
+        let (window, ahead) = self.values[range.start..].split_at_mut(range.len());
+        prefetch(&ahead[..ahead.len().min(window.len())]);
+        Some(window)
     }
 
     #[inline]
