@@ -84,7 +84,7 @@ impl Search<'_, '_> {
     }
 
     fn solve_root(&mut self, bound: f64, monitor: &mut Monitor) -> Result<f64, SearchOutcome> {
-        match self.relax_fully(monitor) {
+        match self.relax_surely(monitor) {
             Relaxed::Optimal(value) => {
                 self.report(value, monitor);
                 if self.is_settled(value) { Err(self.outcome(value)) } else { Ok(value) }

@@ -270,6 +270,16 @@ impl<'a, 'b> Search<'a, 'b> {
         }
     }
 
+    /// As `relax_fully`. Should the simplex method stall on the basis that it inherited, it starts again from the slacks.
+    pub fn relax_surely(&mut self, monitor: &mut Monitor) -> Relaxed {
+        let relaxed = self.relax_fully(monitor);
+        if relaxed != Relaxed::Failed || monitor.limit().is_some() {
+            return relaxed;
+        }
+        self.lp = Relaxation::new(&self.problem, None);
+        self.relax_fully(monitor)
+    }
+
     pub fn rebuild(&mut self, basis: &Basis) {
         self.lp = Relaxation::new(&self.problem, Some(basis));
         self.cut_names = name_cuts(&self.problem, self.model_rows);

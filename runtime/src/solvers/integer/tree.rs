@@ -206,7 +206,7 @@ impl Search<'_, '_> {
 
     fn visit(&mut self, node: &mut Node, mut with_heuristics: bool, monitor: &mut Monitor) -> Visit {
         loop {
-            let Ok(relaxed) = self.propagate().map(|()| self.relax_fully(monitor)) else {
+            let Ok(relaxed) = self.propagate().map(|()| self.relax_surely(monitor)) else {
                 return Visit::Closed(f64::INFINITY);
             };
             let bound = match relaxed {
