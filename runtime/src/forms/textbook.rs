@@ -179,6 +179,7 @@ impl Form {
             columns: vec![Bounds::NONNEGATIVE; self.c.len()],
             rows: self.b.iter().map(row).collect(),
             domains: vec![Domain::Real; self.c.len()],
+            ..LinearProblem::default()
         }
     }
 }

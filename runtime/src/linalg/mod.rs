@@ -1,5 +1,6 @@
 //! Sparse matrices, factorizations and vector kernels.
 
+mod estimate;
 pub(crate) mod exact;
 pub(crate) mod kkt;
 pub(crate) mod ldl;
@@ -12,6 +13,7 @@ pub(crate) mod square;
 mod vector;
 mod work_vector;
 
+pub(crate) use estimate::{CompensatedSum, DATA_ERROR, Estimate, is_exactly_whole};
 pub(crate) use simd::{prefetch, vectorized};
 pub(crate) use sorting::sort_by_number;
 pub use sparse::SparseMatrix;

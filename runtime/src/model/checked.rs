@@ -7,6 +7,9 @@ use crate::solvers::simplex::{Care, Simplex};
 
 use super::piecewise::Pieces;
 
+/// The room for rounding is set at the last point, which may have been far from the solution. So it is set again.
+const WIDENINGS: usize = 2;
+
 pub(crate) enum Proof {
     Optimal,
     Infeasible(Farkas),
@@ -80,7 +83,40 @@ impl Checker<'_> {
         monitor: &mut Monitor,
     ) -> Checked {
         let checked = self.polish(simplex, problem, self.check(problem, outcome), monitor);
-        self.retry(simplex, problem, checked, Start::Scratch, monitor)
+        let checked = self.retry(simplex, problem, checked, Start::Scratch, monitor);
+        self.retry_relaxed(simplex, problem, checked, monitor)
+    }
+
+    /// Where values are huge, rounding exceeds the simplex method's tolerances. So it solves without the far bounds,
+    /// and with room for that rounding in each row. The result is checked on the problem itself.
+    fn retry_relaxed(
+        self,
+        simplex: &Simplex,
+        problem: &LinearProblem,
+        mut checked: Checked,
+        monitor: &mut Monitor,
+    ) -> Checked {
+        if !matches!(checked.proof, Proof::Failed(_)) {
+            return checked;
+        }
+        for base in problem.without_far_ends().iter().chain([problem]) {
+            let mut outcome = simplex.run(base, None, Care::Normal, monitor);
+            for _ in 0..WIDENINGS {
+                if let Conclusion::Infeasible(_) | Conclusion::Stalled = outcome.conclusion {
+                    let widened = base.widened_for_rounding(&outcome.point);
+                    outcome = simplex.run(&widened, Some(&outcome.basis), Care::Normal, monitor);
+                }
+            }
+            if !std::ptr::eq(base, problem) {
+                // A variable without its bounds may rest at zero, which no basis of the problem can say.
+                outcome.basis = Basis::default();
+            }
+            checked = self.check(problem, outcome);
+            if !matches!(checked.proof, Proof::Failed(_)) {
+                break;
+            }
+        }
+        checked
     }
 
     /// Goes on from the basis of a result that failed its check, with more care.

@@ -1,13 +1,13 @@
 //! Joins the textbook integer methods to models.
 
-use super::integer_solve::solve_integer;
+use super::integer::{Engine, solve_integer};
 use super::solver::{Job, Method, Watch};
 use super::tableau_solve::grid;
 use super::{Error, NonConvergence, Summary, nonlinear};
 use crate::forms::textbook::{Form, Shape};
 use crate::linalg::exact::{Arithmetic, Rational};
 use crate::problem::{Bounds, Domain, LinearProblem, Monitor, Progress};
-use crate::solvers::integer::SearchOutcome;
+use crate::solvers::integer::{Reals, SearchOutcome};
 use crate::solvers::integer::classic::{self, Estimate};
 use crate::solvers::tableau::{Stop, Variant};
 use crate::solvers::{Balas, BranchAndBound, GomoryCuts, Knapsack, NodeOrder};
@@ -22,7 +22,7 @@ impl Method for BranchAndBound {
         solve_integer(
             job,
             "`BranchAndBound`",
-            &|problem, budget, offer, _, monitor| {
+            Engine::Textbook(&|problem, budget, offer, monitor| {
                 Ok(classic::branch(
                     problem,
                     (self.order, budget),
@@ -31,7 +31,7 @@ impl Method for BranchAndBound {
                     offer,
                     monitor,
                 ))
-            },
+            }),
             monitor,
         )
     }
@@ -56,7 +56,7 @@ fn solve_binary(
     solve_integer(
         job,
         user,
-        &|problem, budget, offer, _, monitor| {
+        Engine::Textbook(&|problem, budget, offer, monitor| {
             let estimate = &mut |bounds: &[Bounds], monitor: &mut Monitor| {
                 monitor.record(Progress::default);
                 estimate(problem, bounds)
@@ -69,7 +69,7 @@ fn solve_binary(
                 offer,
                 monitor,
             ))
-        },
+        }),
         monitor,
     )
 }
@@ -99,7 +99,7 @@ impl Method for GomoryCuts {
         solve_integer(
             job,
             "`GomoryCuts`",
-            &|problem, _, offer, _, monitor| {
+            Engine::Textbook(&|problem, _, offer, monitor| {
                 let form = Form::new(problem, job.names, Shape::Equational);
                 if problem.domains.contains(&Domain::Real)
                     || form.a().values.iter().chain(form.b()).any(|value| value.fract() != 0.0)
@@ -134,11 +134,11 @@ impl Method for GomoryCuts {
                     return Err(NonConvergence::error(message, None, [], monitor));
                 }
                 let point: Vec<f64> = grid.point().iter().take(form.c().len()).map(Rational::real).collect();
-                let best = form.model_point(&point).filter(|_| stop == Stop::Optimal).and_then(|x| offer(&x, monitor));
+                let best = form.model_point(&point).filter(|_| stop == Stop::Optimal).and_then(|x| offer(&x, Reals::AsGiven, monitor));
                 let bound =
                     if let Stop::Infeasible(_) = stop { f64::INFINITY } else { best.unwrap_or(f64::NEG_INFINITY) };
-                Ok(SearchOutcome { best: best.unwrap_or(f64::INFINITY), bound, nodes: 0, is_unbounded: false })
-            },
+                Ok(SearchOutcome { best: best.unwrap_or(f64::INFINITY), bound, nodes: 0 })
+            }),
             monitor,
         )
     }

@@ -37,7 +37,7 @@ pub(crate) struct Separator<'a> {
     /// The family of each row that was added.
     added: Vec<&'static str>,
     /// The first mistake in a family's data.
-    pub fault: Option<Error>,
+    fault: Option<Error>,
 }
 
 impl<'a> Separator<'a> {
@@ -62,6 +62,11 @@ impl<'a> Separator<'a> {
             }
         }
         problem.rows.len() > before
+    }
+
+    /// Fails with the first mistake in a family's data.
+    pub fn take_fault(&mut self) -> Result<(), Error> {
+        self.fault.take().map_or(Ok(()), Err)
     }
 
     fn lazy_row(&self, index: usize) -> Option<String> {

@@ -46,9 +46,7 @@ pub(super) fn by_rounds(job: &Job, user: &str, monitor: &mut Monitor, round: Rou
             }
             _ => false,
         };
-        if let Some(fault) = separator.fault.take() {
-            return Err(fault);
-        }
+        separator.take_fault()?;
         if !again {
             return conclude(job, &separator, &problem, checked, monitor);
         }

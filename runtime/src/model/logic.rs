@@ -1,10 +1,14 @@
 //! Rows that hold only when a binary has some value, written with a big-M that the bounds prove.
 
-use crate::forms::presolve::Activity;
+use crate::forms::presolve::{Activity, Interval};
+use crate::linalg::Estimate;
 use crate::problem::{Bounds, Domain, LinearProblem};
 
 /// Bounds are passed along rows this many times at most.
 const PROPAGATION_ROUNDS: usize = 20;
+
+/// A bound with less than this relative error is used as it was computed, so that a big-M stays a round number.
+const HARMLESS_ERROR: f64 = 1e-12;
 
 #[derive(Clone)]
 pub(crate) struct Conditional<Site> {
@@ -19,8 +23,16 @@ pub(crate) fn add_binary(problem: &mut LinearProblem) -> usize {
     problem.add_column(Bounds::new(0.0, 1.0), Domain::Integer)
 }
 
+fn activity_of(terms: impl Iterator<Item = (usize, f64)>, bounds: &[Bounds]) -> Activity {
+    Activity::of(terms.map(|(j, a)| Interval::given(bounds[j]).times(Estimate::given(a))))
+}
+
+fn safe(interval: Interval) -> Bounds {
+    interval.outer_beyond(|end| HARMLESS_ERROR * end.abs().max(1.0))
+}
+
 pub(crate) fn range_of(terms: impl Iterator<Item = (usize, f64)>, bounds: &[Bounds]) -> Bounds {
-    Activity::of(terms.map(|(j, a)| bounds[j].times(a))).range()
+    safe(activity_of(terms, bounds).range())
 }
 
 /// The variables' bounds, tightened by what the linear rows imply.
@@ -29,9 +41,10 @@ pub(crate) fn implied_bounds(problem: &LinearProblem, is_nonlinear: &[bool]) -> 
     for _ in 0..PROPAGATION_ROUNDS {
         let before = bounds.clone();
         for (i, &limits) in problem.rows.iter().enumerate().filter(|(i, _)| !is_nonlinear[*i]) {
-            let activity = Activity::of(problem.matrix.row(i).map(|(j, a)| bounds[j].times(a)));
+            let activity = activity_of(problem.matrix.row(i), &bounds);
             for (j, a) in problem.matrix.row(i) {
-                let tighter = bounds[j].intersect(activity.implied(limits, a, bounds[j]));
+                let implied = activity.implied(Interval::given(limits), Estimate::given(a), Interval::given(bounds[j]));
+                let tighter = bounds[j].intersect(safe(implied));
                 bounds[j] = if tighter.is_empty() { bounds[j] } else { tighter };
             }
         }

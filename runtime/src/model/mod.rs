@@ -16,7 +16,7 @@ pub mod game;
 pub mod generated;
 mod handle;
 mod hooks;
-mod integer_solve;
+mod integer;
 mod interior_solve;
 #[allow(missing_docs, reason = "public only for generated code")]
 mod keys;
@@ -33,7 +33,6 @@ mod options;
 #[allow(missing_docs, reason = "public only for generated code")]
 mod piecewise;
 mod program;
-mod search_end;
 #[cfg(feature = "serde")]
 mod serialize;
 #[cfg(feature = "nonlinear")]

@@ -1,6 +1,10 @@
 //! A linear program: optimize `c'x + offset` with bounds on `Ax` and on `x`.
 
-use crate::linalg::{SparseMatrix, dot};
+use crate::linalg::{CompensatedSum, DATA_ERROR, Estimate, SparseMatrix, dot};
+
+/// A lower bound below the negative of this, or an upper bound above it, is *far*: it most likely means "no limit",
+/// and at such a value floats no longer resolve the solvers' tolerances.
+pub(crate) const FAR: f64 = 1e7;
 
 /// Whether the objective is to be made small or large.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -70,6 +74,11 @@ impl Bounds {
         self.upper - self.lower
     }
 
+    /// The size of the larger finite end, or zero if there is none.
+    pub fn magnitude(self) -> f64 {
+        [self.lower, self.upper].into_iter().filter(|end| end.is_finite()).fold(0.0, |most, end| end.abs().max(most))
+    }
+
     /// The image under multiplication by a nonzero factor.
     pub fn times(self, factor: f64) -> Self {
         let (a, b) = (self.lower * factor, self.upper * factor);
@@ -101,6 +110,14 @@ impl Bounds {
         Self::new((self.lower - allowance(self.lower)).ceil() + 0.0, (self.upper + allowance(self.upper)).floor())
     }
 
+    /// The same, with each far end at infinity.
+    pub fn without_far_ends(self) -> Self {
+        Self::new(
+            if self.lower <= -FAR { f64::NEG_INFINITY } else { self.lower },
+            if self.upper >= FAR { f64::INFINITY } else { self.upper },
+        )
+    }
+
     pub fn nearest(self, value: f64) -> f64 {
         value.max(self.lower).min(self.upper)
     }
@@ -129,9 +146,16 @@ pub(crate) struct LinearProblem {
     pub columns: Vec<Bounds>,
     pub rows: Vec<Bounds>,
     pub domains: Vec<Domain>,
+    /// The largest relative error that presolve has left in a coefficient or a cost.
+    pub derived_error: f64,
 }
 
 impl LinearProblem {
+    /// Each of the problem's numbers, and each product of two, is known to this share of its size.
+    pub fn relative_error(&self) -> f64 {
+        4.0 * DATA_ERROR + self.derived_error
+    }
+
     /// The factor that turns the objective into one to minimize.
     pub fn sign(&self) -> f64 {
         self.sense.unwrap_or_default().sign()
@@ -186,6 +210,42 @@ impl LinearProblem {
 
     pub fn objective(&self, x: &[f64]) -> f64 {
         dot(&self.cost, x) + self.offset
+    }
+
+    /// As `objective`, with the error that the rounding of the costs and of the point leaves.
+    pub fn accurate_objective(&self, x: &[f64]) -> Estimate {
+        let terms = self.cost.iter().zip(x).map(|(&c, &x)| Estimate::given(c) * Estimate::given(x));
+        CompensatedSum::of(terms.chain([Estimate::given(self.offset)])).total()
+    }
+
+    /// The problem with each far bound and limit at infinity, if it has any.
+    pub fn without_far_ends(&self) -> Option<Self> {
+        let is_far = |bounds: &Bounds| bounds.without_far_ends() != *bounds;
+        self.columns.iter().chain(&self.rows).any(is_far).then(|| self.with_ends(Bounds::without_far_ends))
+    }
+
+    /// The problem with room in each row for the rounding of its terms at points like `x`.
+    pub fn widened_for_rounding(&self, x: &[f64]) -> Self {
+        let mut widened = self.clone();
+        for (i, limits) in widened.rows.iter_mut().enumerate() {
+            let room = self.relative_error() * self.matrix.row(i).map(|(j, a)| (a * x[j]).abs()).sum::<f64>();
+            *limits = Bounds::new(limits.lower - room, limits.upper + room);
+        }
+        widened
+    }
+
+    /// The directions along which a feasible point stays feasible, with the same costs.
+    pub fn recession_cone(&self) -> Self {
+        let end = |end: f64| if end.is_finite() { 0.0 } else { end };
+        Self { offset: 0.0, ..self.with_ends(|bounds| Bounds::new(end(bounds.lower), end(bounds.upper))) }
+    }
+
+    fn with_ends(&self, moved: impl Fn(Bounds) -> Bounds) -> Self {
+        let mut problem = self.clone();
+        for bounds in problem.columns.iter_mut().chain(&mut problem.rows) {
+            *bounds = moved(*bounds);
+        }
+        problem
     }
 
     /// `c - A'y`.

@@ -10,10 +10,11 @@ mod names;
 mod outcome;
 mod pressure;
 mod progress;
+pub(crate) mod referee;
 pub(crate) mod smooth;
 
 pub use cancel::Cancel;
-pub(crate) use linear::{Bounds, LinearProblem};
+pub(crate) use linear::{Bounds, FAR, LinearProblem};
 pub use linear::{Domain, Sense};
 pub use monitor::Limit;
 pub(crate) use monitor::{Limits, Monitor};

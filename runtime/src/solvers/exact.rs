@@ -2,22 +2,25 @@
 //! basis of a floating-point solve, and so takes few steps (Applegate, Cook, Dash and Espinoza 2007).
 
 use dashu_int::IBig;
-use dashu_int::ops::Abs;
+use dashu_int::ops::{Abs, UnsignedAbs};
 use dashu_ratio::RBig;
 
 use crate::linalg::exact::lifting::{Fractions, solve};
 use crate::linalg::exact::{Arithmetic, Rational};
 use crate::linalg::sort_by_number;
-use crate::problem::{Basis, Limit, LinearProblem, Monitor, Place, Progress};
+use crate::problem::referee::Multipliers;
+use crate::problem::{Basis, Bounds, Limit, LinearProblem, Monitor, Place, Progress};
 
 pub(crate) struct ExactOptimum {
-    pub objective: Rational,
-    pub point: Vec<Rational>,
-    pub duals: Vec<Rational>,
+    /// Of the minimization, as the duals are.
+    pub objective: RBig,
+    pub point: Vec<RBig>,
+    pub duals: Multipliers,
 }
 
 pub(crate) enum ExactFailure {
-    Infeasible,
+    /// With a Farkas ray.
+    Infeasible(Multipliers),
     Unbounded,
     Singular,
     Stopped(Limit),
@@ -56,54 +59,125 @@ impl Column {
     }
 }
 
-struct Program {
+/// A linear program in fractions, which can be solved again with narrower bounds.
+pub(crate) struct ExactProgram {
     columns: Vec<Column>,
     basic: Vec<usize>,
+    /// The problem's own columns come first.
+    structurals: usize,
+    /// Those of the minimization, without shifts.
+    costs: Vec<RBig>,
+    offset: RBig,
+    /// Each column that was narrowed, with its lower and its upper bound before that.
+    narrowed: Vec<(usize, [Option<RBig>; 2])>,
 }
 
-pub(crate) fn certify(problem: &LinearProblem, basis: &Basis, monitor: &mut Monitor) -> Exact<ExactOptimum> {
-    let exact = |value: f64| Rational::of(value).0;
-    let (n, by_column) = (problem.columns.len(), problem.matrix.transpose());
-    let column = |(j, (bounds, &place)): (usize, (&crate::problem::Bounds, &Place))| Column {
-        entries: if j < n { by_column.row(j).map(|(i, a)| (i, exact(a))).collect() } else { vec![(j - n, -RBig::ONE)] },
-        cost: exact(problem.cost.get(j).map_or(0.0, |c| problem.sign() * c)),
-        lower: Rational::from_f64(bounds.lower).map(|bound| bound.0),
-        upper: Rational::from_f64(bounds.upper).map(|bound| bound.0),
-        place,
-    };
-    let all = problem.columns.iter().chain(&problem.rows).zip(basis.columns.iter().chain(&basis.rows));
-    let columns: Vec<Column> = all.enumerate().map(column).collect();
-    let mut program =
-        Program { basic: (0..columns.len()).filter(|&j| columns[j].place == Place::Basic).collect(), columns };
-    (program.basic.len() == problem.rows.len()).then_some(()).ok_or(ExactFailure::Singular)?;
-
-    let (x, y) = program.optimize(monitor)?;
-    let mut point: Vec<RBig> = program.columns.iter().map(Column::value).collect();
-    program.basic.iter().enumerate().filter(|(_, j)| **j < n).for_each(|(k, &j)| point[j] = x.reduced(k));
-    point.truncate(n);
-    let cost = |j: usize| &program.columns[j].cost;
-    let basic_cost =
-        program.basic.iter().zip(&x.numerators).fold(RBig::ZERO, |sum, (&j, x)| sum + cost(j) * x) / &x.denominator;
-    let total = (0..n)
-        .filter(|&j| program.columns[j].place != Place::Basic)
-        .fold(basic_cost, |sum, j| sum + cost(j) * &point[j]);
-    let sign = exact(problem.sign());
-    Ok(ExactOptimum {
-        objective: Rational(&sign * total + exact(problem.offset)),
-        point: point.into_iter().map(Rational).collect(),
-        duals: (0..problem.rows.len()).map(|i| Rational(&sign * y.reduced(i))).collect(),
-    })
+fn multipliers(y: Fractions) -> Multipliers {
+    Multipliers { numerators: y.numerators.into_iter().enumerate().collect(), denominator: y.denominator.unsigned_abs() }
 }
 
-impl Program {
+impl ExactProgram {
+    pub fn new(problem: &LinearProblem) -> Self {
+        let exact = |value: f64| Rational::of(value).0;
+        let n = problem.columns.len();
+        let by_column = problem.matrix.transpose();
+        let column = |(j, bounds): (usize, &Bounds)| Column {
+            entries: match j.checked_sub(n) {
+                None => by_column.row(j).map(|(i, a)| (i, exact(a))).collect(),
+                Some(row) => vec![(row, -RBig::ONE)],
+            },
+            cost: exact(problem.cost.get(j).map_or(0.0, |c| problem.sign() * c)),
+            lower: Rational::from_f64(bounds.lower).map(|bound| bound.0),
+            upper: Rational::from_f64(bounds.upper).map(|bound| bound.0),
+            place: Place::Lower,
+        };
+        let columns: Vec<Column> = problem.columns.iter().chain(&problem.rows).enumerate().map(column).collect();
+        Self {
+            costs: columns.iter().map(|column| column.cost.clone()).collect(),
+            columns,
+            basic: Vec::new(),
+            structurals: n,
+            offset: exact(problem.sign() * problem.offset),
+            narrowed: Vec::new(),
+        }
+    }
+
+    pub fn set_lower(&mut self, column: usize, bound: RBig) {
+        self.narrow(column).lower = Some(bound);
+    }
+
+    pub fn set_upper(&mut self, column: usize, bound: RBig) {
+        self.narrow(column).upper = Some(bound);
+    }
+
+    fn narrow(&mut self, index: usize) -> &mut Column {
+        let column = &mut self.columns[index];
+        self.narrowed.push((index, [column.lower.clone(), column.upper.clone()]));
+        column
+    }
+
+    /// Goes back to the problem's own bounds.
+    pub fn reset_bounds(&mut self) {
+        while let Some((index, [lower, upper])) = self.narrowed.pop() {
+            self.columns[index].lower = lower;
+            self.columns[index].upper = upper;
+        }
+    }
+
+    pub fn basis(&self) -> Basis {
+        let (columns, rows) = self.columns.split_at(self.structurals);
+        let places = |columns: &[Column]| columns.iter().map(|column| column.place).collect();
+        Basis { columns: places(columns), rows: places(rows) }
+    }
+
+    pub fn solve(&mut self, start: &Basis, monitor: &mut Monitor) -> Exact<ExactOptimum> {
+        for (column, &place) in self.columns.iter_mut().zip(start.columns.iter().chain(&start.rows)) {
+            column.place = place;
+        }
+        self.basic = (0..self.columns.len()).filter(|&j| self.columns[j].place == Place::Basic).collect();
+        if self.basic.len() != self.columns.len() - self.structurals {
+            return Err(ExactFailure::Singular);
+        }
+        self.restore_costs();
+        let (x, y) = self.optimize(monitor)?;
+
+        let mut point: Vec<RBig> = self.columns[..self.structurals].iter().map(Column::value).collect();
+        for (k, &j) in self.basic.iter().enumerate().filter(|(_, j)| **j < self.structurals) {
+            point[j] = x.reduced(k);
+        }
+        // The basic values share a denominator, and summing them over it saves reducing each partial sum.
+        let basic = self.basic.iter().zip(&x.numerators).fold(RBig::ZERO, |sum, (&j, x)| sum + &self.costs[j] * x);
+        let resting = (0..self.structurals).filter(|&j| self.columns[j].place != Place::Basic);
+        let objective = resting.fold(basic / &x.denominator + &self.offset, |sum, j| sum + &self.costs[j] * &point[j]);
+        Ok(ExactOptimum { objective, point, duals: multipliers(y) })
+    }
+
+    /// As `solve`, from the slacks if the start is singular.
+    pub fn solve_or_restart(&mut self, start: &Basis, monitor: &mut Monitor) -> Exact<ExactOptimum> {
+        match self.solve(start, monitor) {
+            Err(ExactFailure::Singular) => {
+                let slacks = Basis { columns: vec![Place::Lower; self.structurals], rows: vec![Place::Basic; start.rows.len()] };
+                self.solve(&slacks, monitor)
+            }
+            result => result,
+        }
+    }
+
+    fn restore_costs(&mut self) {
+        for (column, cost) in self.columns.iter_mut().zip(&self.costs) {
+            column.cost.clone_from(cost);
+        }
+    }
+}
+
+impl ExactProgram {
     /// Dual steps until the basis is feasible, with costs shifted to allow them; then primal steps.
     fn optimize(&mut self, monitor: &mut Monitor) -> Exact<(Fractions, Fractions)> {
-        let true_costs: Vec<RBig> = self.columns.iter().map(|column| column.cost.clone()).collect();
         loop {
             let x = self.basic_values()?;
             let leaving = self.first_infeasible(&x);
             if leaving.is_none() {
-                self.columns.iter_mut().zip(&true_costs).for_each(|(column, cost)| column.cost = cost.clone());
+                self.restore_costs();
             }
             let y =
                 self.solve_transposed(&self.basic.iter().map(|&j| self.columns[j].cost.clone()).collect::<Vec<_>>())?;
@@ -131,7 +205,7 @@ impl Program {
         }
     }
 
-    fn solve(&self, rhs: &[RBig]) -> Exact<Fractions> {
+    fn solve_basis(&self, rhs: &[RBig]) -> Exact<Fractions> {
         let mut rows = vec![Vec::new(); self.basic.len()];
         for (k, &j) in self.basic.iter().enumerate() {
             self.columns[j].entries.iter().for_each(|(i, a)| rows[*i].push((k, a.clone())));
@@ -151,7 +225,7 @@ impl Program {
         {
             column.entries.iter().for_each(|(i, a)| rhs[*i] -= a * &value);
         }
-        self.solve(&rhs)
+        self.solve_basis(&rhs)
     }
 
     /// The distance from a basic variable to a bound, times the denominator of `x`.
@@ -186,7 +260,7 @@ impl Program {
             .map(|(j, entry)| (Ratio(gains[j].clone().abs(), entry.abs()), j));
         let entering = ratios
             .reduce(|best, next| if next.0.is_below(&best.0) { next } else { best })
-            .ok_or(ExactFailure::Infeasible)?
+            .ok_or_else(|| ExactFailure::Infeasible(multipliers(rho)))?
             .1;
         self.exchange(row, entering, place);
         Ok(())
@@ -196,7 +270,7 @@ impl Program {
         let (own, rises) = (&self.columns[entering], *gain > RBig::ZERO);
         let mut rhs = vec![RBig::ZERO; self.basic.len()];
         own.entries.iter().for_each(|(i, a)| rhs[*i] = if rises { -a } else { a.clone() });
-        let rates = self.solve(&rhs)?;
+        let rates = self.solve_basis(&rhs)?;
         let mut rows: Vec<usize> = (0..self.basic.len()).filter(|&row| rates.numerators[row] != IBig::ZERO).collect();
         sort_by_number(&mut rows, |&row| self.basic[row] as f64);
         let blocks = rows.into_iter().filter_map(|row| {

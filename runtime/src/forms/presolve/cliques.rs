@@ -1,7 +1,8 @@
 //! Clique merging: grows a row that allows at most one of some binaries, until it covers other such rows.
 
-use super::Reduction;
 use super::reducer::Reducer;
+use super::{Interval, Reduction};
+use crate::linalg::Estimate;
 use crate::problem::Bounds;
 
 /// Twice a binary's column, plus one for its complement.
@@ -65,12 +66,12 @@ impl Reducer {
         self.grid.row(row).all(|cell| cell.value.abs() == size && is_binary(cell.index)).then_some(())?;
         let literals: Vec<Literal> =
             self.grid.row(row).map(|cell| 2 * cell.index + usize::from(sign * cell.value < 0.0)).collect();
-        let limits = self.rows.bounds[row].over(sign * size).plus(complements(&literals));
+        let limits = self.rows.interval(row).over(Estimate::given(sign * size)).whole(size).nominal().plus(complements(&literals));
         (limits.upper == 1.0 && literals.len() > 1).then_some(Clique { row, literals, is_plain: limits.lower <= 0.0 })
     }
 
     pub fn merge_cliques(&mut self) -> Reduction {
-        let rows = if self.integer.contains(&true) { self.rows.living() } else { Vec::new() };
+        let rows = if self.has_integers { self.rows.living() } else { Vec::new() };
         let list: Vec<Clique> =
             rows.into_iter().filter_map(|row| self.as_clique(row, 1.0).or_else(|| self.as_clique(row, -1.0))).collect();
         let mut containing = vec![Vec::new(); if list.is_empty() { 0 } else { 2 * self.cost.len() }];
@@ -96,8 +97,10 @@ impl Reducer {
         while let Some(cell) = { self.grid.row(row).next() } {
             self.grid.remove(cell.id);
         }
-        literals.iter().for_each(|&literal| self.grid.insert(row, literal / 2, [1.0, -1.0][literal % 2]));
-        self.rows.bounds[row] = Bounds::new(f64::NEG_INFINITY, 1.0 - complements(literals));
+        for &literal in literals {
+ self.grid.insert(row, literal / 2, Estimate::exact([1.0, -1.0][literal % 2]));
+}
+        self.rows.set(row, Interval::given(Bounds::new(f64::NEG_INFINITY, 1.0 - complements(literals))));
         self.rows.touch(row);
         self.refresh_activity(row);
     }

@@ -3,19 +3,24 @@
 use super::grid::Cell;
 use super::postsolve::Step;
 use super::reducer::Reducer;
-use super::{Hopeless, Reduction, slack_at};
-use crate::problem::{Bounds, Place};
+use super::{Hopeless, Interval, Reduction, lies_within, slack_at};
+use crate::linalg::Estimate;
+use crate::problem::Place;
+
+/// A column counts as fixed if its width is this share of what counts as nothing in its rows.
+const FIXED_SHARE: f64 = 1e-3;
 
 impl Reducer {
     pub fn examine_column(&mut self, column: usize) -> Reduction {
-        let (bounds, cost) = (self.columns.bounds[column], self.cost[column]);
+        let bounds = self.columns.bounds[column];
+        let cost = self.cost[column].value;
         let is_negligible = |weight: f64| bounds.width() * weight.abs() <= slack_at(bounds.lower * weight);
         if bounds.width().is_finite()
-            && bounds.width() <= 1e-3 * slack_at(bounds.lower)
+            && bounds.width() <= FIXED_SHARE * slack_at(bounds.lower)
             && is_negligible(cost)
             && self.grid.column(column).all(|cell| is_negligible(cell.value))
         {
-            self.fix_column(column, bounds.lower, None);
+            self.fix_column(column, self.columns.value(column), None);
             return Ok(());
         }
         if self.curved[column] {
@@ -30,12 +35,14 @@ impl Reducer {
                 break;
             }
         }
-        if may_fall && bounds.lower.is_finite() {
-            self.fix_column(column, bounds.lower, Some(Place::Lower));
-        } else if may_rise && bounds.upper.is_finite() {
-            self.fix_column(column, bounds.upper, Some(Place::Upper));
+        // A far bound would drown the other terms of the column's rows, so only a cost takes the column there.
+        let wanted = if cost == 0.0 && self.is_for_search { bounds.without_far_ends() } else { bounds };
+        if may_fall && wanted.lower.is_finite() {
+            self.fix_column(column, self.columns.end(column, Place::Lower), Some(Place::Lower));
+        } else if may_rise && wanted.upper.is_finite() {
+            self.fix_column(column, self.columns.end(column, Place::Upper), Some(Place::Upper));
         } else if may_fall && may_rise {
-            self.fix_column(column, 0.0, Some(Place::Lower));
+            self.fix_column(column, Estimate::default(), Some(Place::Lower));
         } else if (may_fall || may_rise) && cost != 0.0 {
             return Err(Hopeless);
         } else if let Some(cell) = self.only_cell(column) {
@@ -50,23 +57,31 @@ impl Reducer {
 
     fn examine_singleton(&mut self, column: usize, cell: Cell) {
         let row = cell.index;
-        let (bounds, limits) = (self.columns.bounds[column], self.rows.bounds[row]);
-        if !self.may_eliminate(row, column, cell.value) {
+        let pivot = cell.coefficient();
+        let limits = self.rows.bounds[row];
+        if !self.may_eliminate(row, column, pivot) {
             return;
         }
-        if self.cost[column] == 0.0 && limits.is_fixed() {
+        if self.cost[column].value == 0.0 && limits.is_fixed() {
             return self.absorb_slack(column, cell);
         }
         // A free singleton sets its row's dual, whose sign says which bound binds.
-        let place = match self.cost[column] / cell.value {
+        let place = match self.cost[column].value / cell.value {
             0.0 if limits.lower.is_infinite() => Place::Upper,
             dual => Place::held_by(dual),
         };
-        let binding = if place == Place::Lower { limits.lower } else { limits.upper };
-        let implied = self.activity[row].implied(Bounds::fixed(binding), cell.value, bounds);
-        if binding.is_finite() && lies_within(implied, bounds) && self.is_stable_pivot(row, column, cell.value) {
-            self.rows.bounds[row] = Bounds::fixed(binding);
-            self.substitute(row, column, cell.value, (!limits.is_fixed()).then_some(place));
+        let binding = if limits.is_fixed() { self.rows.value(row) } else { self.rows.end(row, place) };
+        // As for a column, only a cost takes a row to a far bound.
+        let is_wanted = self.cost[column].value != 0.0 || limits.without_far_ends() == limits;
+        let implied = self.activity[row].implied(Interval::fixed(binding), pivot, self.columns.interval(column));
+        if binding.value.is_finite()
+            && is_wanted
+            && lies_within(implied, self.columns.bounds[column])
+            && self.is_stable_pivot(row, column, cell.value)
+            && self.stays_accurate(row, column, pivot)
+        {
+            self.rows.set(row, Interval::fixed(binding));
+            self.substitute(row, column, pivot, (!limits.is_fixed()).then_some(place));
         }
     }
 
@@ -76,8 +91,9 @@ impl Reducer {
         for column in self.columns.living() {
             if let Some(cell) = self.only_cell(column)
                 && self.rows.bounds[cell.index].is_fixed()
-                && self.may_eliminate(cell.index, column, cell.value)
+                && self.may_eliminate(cell.index, column, cell.coefficient())
                 && self.is_stable_pivot(cell.index, column, cell.value)
+                && self.stays_accurate(cell.index, column, cell.coefficient())
             {
                 self.absorb_slack(column, cell);
             }
@@ -87,16 +103,13 @@ impl Reducer {
     fn absorb_slack(&mut self, column: usize, cell: Cell) {
         let row = cell.index;
         let equation = self.record_equation(row, column, cell.value);
-        let range = self.columns.bounds[column].times(-cell.value).plus(equation.rhs);
+        let range = self.columns.interval(column).times(-cell.coefficient()).plus(self.rows.value(row));
         self.postsolve.push(Step::SlackColumn(equation));
-        self.move_cost_onto_row(row, column, cell.value);
-        self.remove_column(column, 0.0);
-        self.rows.bounds[row] = range;
-        self.grid.row(row).for_each(|other| self.columns.touch(other.index));
+        self.move_cost_onto_row(row, column, cell.coefficient());
+        self.remove_column(column, Estimate::default());
+        self.rows.set(row, range);
+        for other in self.grid.row(row) {
+            self.columns.touch(other.index);
+        }
     }
-}
-
-pub(super) fn lies_within(implied: Bounds, bounds: Bounds) -> bool {
-    (bounds.lower.is_infinite() || implied.lower >= bounds.lower - slack_at(bounds.lower))
-        && (bounds.upper.is_infinite() || implied.upper <= bounds.upper + slack_at(bounds.upper))
 }

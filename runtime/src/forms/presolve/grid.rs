@@ -1,6 +1,6 @@
 //! A sparse matrix linked both ways, so that entries come and go in constant time.
 
-use crate::linalg::SparseMatrix;
+use crate::linalg::{DATA_ERROR, Estimate, SparseMatrix};
 
 const END: u32 = u32::MAX;
 const ROW: usize = 0;
@@ -8,7 +8,7 @@ const COLUMN: usize = 1;
 
 #[derive(Clone, Copy)]
 struct Entry {
-    value: f64,
+    value: Estimate,
     /// Each of these holds the row's part, then the column's.
     line: [u32; 2],
     next: [u32; 2],
@@ -33,15 +33,26 @@ pub(super) struct Cell {
     /// The column when walking a row, and the row when walking a column.
     pub index: usize,
     pub value: f64,
+    error: f64,
+}
+
+impl Cell {
+    #[inline]
+    pub fn coefficient(self) -> Estimate {
+        Estimate { value: self.value, error: self.error }
+    }
 }
 
 impl Grid {
-    pub fn new(matrix: &SparseMatrix) -> Self {
+    /// `derived_error` is the relative error that the entries have beyond that of a model's data.
+    pub fn new(matrix: &SparseMatrix, derived_error: f64) -> Self {
         let lines = [matrix.nrows(), matrix.ncols()].map(|count| vec![Line { first: END, len: 0 }; count]);
         let mut grid = Self { entries: Vec::with_capacity(matrix.nonzeros() * 9 / 8), lines };
         for i in (0..matrix.nrows()).rev() {
             let (columns, values) = matrix.row_slices(i);
-            columns.iter().zip(values).rev().for_each(|(&j, &value)| grid.insert(i, j as usize, value));
+            for (&j, &value) in columns.iter().zip(values).rev() {
+                grid.insert(i, j as usize, Estimate::within(value, DATA_ERROR + derived_error));
+            }
         }
         grid
     }
@@ -51,7 +62,8 @@ impl Grid {
         let mut id = self.lines[way][line].first;
         std::iter::from_fn(move || {
             let entry = self.entries.get(id as usize)?;
-            let cell = Cell { id, index: entry.line[1 - way] as usize, value: entry.value };
+            let Estimate { value, error } = entry.value;
+            let cell = Cell { id, index: entry.line[1 - way] as usize, value, error };
             id = entry.next[way];
             Some(cell)
         })
@@ -84,7 +96,7 @@ impl Grid {
     }
 
     #[inline]
-    pub fn insert(&mut self, row: usize, column: usize, value: f64) {
+    pub fn insert(&mut self, row: usize, column: usize, value: Estimate) {
         let id = self.entries.len() as u32;
         let mut entry = Entry { value, line: [row as u32, column as u32], next: [END; 2], previous: [END; 2] };
         for way in [ROW, COLUMN] {
@@ -98,7 +110,7 @@ impl Grid {
         self.entries.push(entry);
     }
 
-    pub fn set(&mut self, id: u32, value: f64) {
+    pub fn set(&mut self, id: u32, value: Estimate) {
         self.entries[id as usize].value = value;
     }
 

@@ -1,5 +1,9 @@
 //! Shrinks a linear program, and maps a basic solution back (Andersen and
 //! Andersen 1995; Achterberg, Bixby, Gu, Rothberg and Weninger 2020).
+//!
+//! Every bound, coefficient and cost carries its error, and a rule applies only if it holds for all that the errors
+//! allow. The solution of a continuous problem is checked afterwards. An integer search has no such check, so there
+//! a substitution must also keep the coefficients accurate, and the reduced bounds are widened by their errors.
 
 mod activity;
 mod cliques;
@@ -7,6 +11,7 @@ mod columns;
 mod dominated;
 mod grid;
 mod integer;
+mod interval;
 mod parallel;
 mod postsolve;
 mod quadratic;
@@ -14,14 +19,16 @@ mod reducer;
 mod rows;
 mod substitution;
 
-use crate::problem::{LinearProblem, Monitor};
+use crate::linalg::{DATA_ERROR, Estimate};
+use crate::problem::{Bounds, Domain, LinearProblem, Monitor};
 pub(crate) use activity::Activity;
 pub(crate) use integer::gcd;
+pub(crate) use interval::Interval;
 pub(crate) use postsolve::Postsolve;
 pub(crate) use quadratic::presolve_quadratic;
 use reducer::Reducer;
 
-/// Bounds this close, relative to their size, count as equal.
+/// Bounds this close count as equal. It is far below the tolerance of the final check.
 const SAME: f64 = 1e-10;
 
 /// A reduced cost must clear zero by this much to have a known sign.
@@ -38,8 +45,24 @@ struct Hopeless;
 
 type Reduction = Result<(), Hopeless>;
 
+/// The room of `SAME` grows with a bound only up to this size, so that it never comes near a whole unit.
+const LARGEST_SCALE: f64 = 100.0;
+
+/// How far from this bound a value still counts as on it.
 fn slack_at(value: f64) -> f64 {
-    SAME * (1.0 + value.abs().min(1e300))
+    let size = value.abs().min(f64::MAX);
+    SAME * (1.0 + size.min(LARGEST_SCALE)) + 4.0 * DATA_ERROR * size
+}
+
+/// Whether `a` is larger than `b`, whatever their errors.
+fn exceeds(a: Estimate, b: Estimate) -> bool {
+    a.value > b.value && a.least() > b.most() + slack_at(b.value)
+}
+
+/// Whether `inner` lies within the bounds, whatever its errors.
+fn lies_within(inner: Interval, bounds: Bounds) -> bool {
+    (bounds.lower.is_infinite() || inner.lower.least() >= bounds.lower - slack_at(bounds.lower))
+        && (bounds.upper.is_infinite() || inner.upper.most() <= bounds.upper + slack_at(bounds.upper))
 }
 
 /// The smaller problem and the way back, or `None` if the original is to be solved.
@@ -53,7 +76,9 @@ pub(crate) fn presolve(problem: &LinearProblem, monitor: &Monitor) -> Option<(Li
 /// `None` if there is no solution.
 pub(crate) fn presolve_integer(problem: &LinearProblem, monitor: &Monitor) -> Option<(LinearProblem, Postsolve)> {
     let mut reducer = Reducer::new(problem);
-    reducer.integer = problem.domains.iter().map(|&domain| domain == crate::problem::Domain::Integer).collect();
+    reducer.integer = problem.domains.iter().map(|&domain| domain == Domain::Integer).collect();
+    reducer.has_integers = reducer.integer.contains(&true);
+    reducer.is_for_search = true;
     reducer.tighten_integers().and_then(|()| reduce(&mut reducer, monitor)).ok()?;
     Some(reducer.finish(problem))
 }

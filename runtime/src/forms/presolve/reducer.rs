@@ -2,16 +2,21 @@
 
 use std::collections::VecDeque;
 
-use super::Reduction;
 use super::activity::Activity;
 use super::grid::Grid;
 use super::postsolve::{Postsolve, Step};
-use crate::linalg::SparseMatrix;
+use super::{Interval, Reduction};
+use crate::linalg::{DATA_ERROR, Estimate, SparseMatrix};
 use crate::problem::{Bounds, LinearProblem, Place};
+
+/// An error that moves no variable by more than this is left to the margins of the search.
+const HARMLESS_MOVE: f64 = 1e-11;
 
 /// The rows or the columns: which are left, and which changed since their last look.
 pub(super) struct Lines {
+    /// Changed only through `set`, so that the errors follow.
     pub bounds: Vec<Bounds>,
+    errors: Vec<[f64; 2]>,
     pub alive: Vec<bool>,
     count: usize,
     queue: VecDeque<u32>,
@@ -22,7 +27,31 @@ impl Lines {
     fn new(bounds: &[Bounds]) -> Self {
         let count = bounds.len();
         let queue = (0..count as u32).collect();
-        Self { bounds: bounds.to_vec(), alive: vec![true; count], count, queue, queued: vec![true; count] }
+        let errors = bounds.iter().map(|b| [b.lower, b.upper].map(|end| Estimate::given(end).error)).collect();
+        Self { bounds: bounds.to_vec(), errors, alive: vec![true; count], count, queue, queued: vec![true; count] }
+    }
+
+    #[inline]
+    pub fn interval(&self, line: usize) -> Interval {
+        let Bounds { lower, upper } = self.bounds[line];
+        let [below, above] = self.errors[line];
+        Interval { lower: Estimate { value: lower, error: below }, upper: Estimate { value: upper, error: above } }
+    }
+
+    #[inline]
+    pub fn set(&mut self, line: usize, interval: Interval) {
+        self.bounds[line] = interval.nominal();
+        self.errors[line] = [interval.lower.error, interval.upper.error];
+    }
+
+    pub fn end(&self, line: usize, place: Place) -> Estimate {
+        self.interval(line).cheapest(if place == Place::Lower { 1.0 } else { -1.0 })
+    }
+
+    /// The value of a line whose ends are equal, or as good as.
+    pub fn value(&self, line: usize) -> Estimate {
+        let Interval { lower, upper } = self.interval(line);
+        Estimate::new(lower.value, lower.error.max(upper.moved_to(lower.value).error))
     }
 
     #[inline]
@@ -56,11 +85,14 @@ pub(super) struct Reducer {
     pub grid: Grid,
     pub rows: Lines,
     pub columns: Lines,
-    pub cost: Vec<f64>,
+    pub cost: Vec<Estimate>,
     pub integer: Vec<bool>,
+    pub has_integers: bool,
+    /// Whether the result goes to an integer search, which takes it on trust.
+    pub is_for_search: bool,
     /// Whether the objective bends in each column, whose cost then says nothing.
     pub curved: Vec<bool>,
-    pub offset: f64,
+    pub offset: Estimate,
     /// Kept up to date by each edit, and summed afresh at each look at the row.
     pub activity: Vec<Activity>,
     pub postsolve: Postsolve,
@@ -69,13 +101,15 @@ pub(super) struct Reducer {
 impl Reducer {
     pub fn new(problem: &LinearProblem) -> Self {
         Self {
-            grid: Grid::new(&problem.matrix),
+            grid: Grid::new(&problem.matrix, problem.derived_error),
             rows: Lines::new(&problem.rows),
             columns: Lines::new(&problem.columns),
-            cost: problem.cost.iter().map(|c| c * problem.sign()).collect(),
+            cost: problem.cost.iter().map(|c| Estimate::within(c * problem.sign(), DATA_ERROR + problem.derived_error)).collect(),
+ has_integers: false,
+ is_for_search: false,
             integer: vec![false; problem.columns.len()],
             curved: vec![false; problem.columns.len()],
-            offset: problem.offset * problem.sign(),
+            offset: Estimate::exact(problem.offset * problem.sign()),
             activity: vec![Activity::default(); problem.rows.len()],
             postsolve: Postsolve::default(),
         }
@@ -99,20 +133,21 @@ impl Reducer {
     }
 
     pub fn refresh_activity(&mut self, row: usize) {
-        let terms = self.grid.row(row).map(|cell| self.columns.bounds[cell.index].times(cell.value));
+        let terms = self.grid.row(row).map(|cell| self.columns.interval(cell.index).times(cell.coefficient()));
         self.activity[row] = Activity::of(terms);
     }
 
-    pub fn set_column_bounds(&mut self, column: usize, new: Bounds) {
-        let old = std::mem::replace(&mut self.columns.bounds[column], new);
+    pub fn set_column_bounds(&mut self, column: usize, new: Interval) {
+        let old = self.columns.interval(column);
         if old == new {
             return;
         }
+        self.columns.set(column, new);
         self.columns.touch(column);
         for cell in self.grid.column(column) {
             let activity = &mut self.activity[cell.index];
-            *activity = activity.without(old.times(cell.value));
-            activity.add(new.times(cell.value));
+            activity.remove(old.times(cell.coefficient()));
+            activity.add(new.times(cell.coefficient()));
             self.rows.touch(cell.index);
         }
     }
@@ -126,43 +161,73 @@ impl Reducer {
     }
 
     /// Takes a column out of every row, as if it stood at `value`.
-    pub fn remove_column(&mut self, column: usize, value: f64) {
+    pub fn remove_column(&mut self, column: usize, value: Estimate) {
         while let Some(cell) = { self.grid.column(column).next() } {
             let row = cell.index;
             self.grid.remove(cell.id);
-            self.activity[row] = self.activity[row].without(self.columns.bounds[column].times(cell.value));
-            self.rows.bounds[row] = self.rows.bounds[row].plus(-cell.value * value);
+            self.activity[row].remove(self.columns.interval(column).times(cell.coefficient()));
+            if value != Estimate::default() {
+                self.rows.set(row, self.rows.interval(row).plus(-cell.coefficient() * value));
+            }
             self.rows.touch(row);
         }
-        self.offset += self.cost[column] * value;
+        self.offset = self.offset + self.cost[column] * value;
         self.columns.kill(column);
     }
 
     /// `place` is `None` where the sign of the reduced cost is to decide it.
-    pub fn fix_column(&mut self, column: usize, value: f64, place: Option<Place>) {
+    pub fn fix_column(&mut self, column: usize, value: Estimate, place: Option<Place>) {
         let entries = self.postsolve.store(self.grid.column(column));
-        self.postsolve.push(Step::FixedColumn { column, value, cost: self.cost[column], place, entries });
+        let cost = self.cost[column].value;
+        self.postsolve.push(Step::FixedColumn { column, value: value.value, cost, place, entries });
         self.remove_column(column, value);
     }
 
     pub fn finish(mut self, original: &LinearProblem) -> (LinearProblem, Postsolve) {
-        let (rows, columns) = (self.rows.living(), self.columns.living());
+        let rows = self.rows.living();
+        let columns = self.columns.living();
         let mut renumbered = vec![0; self.cost.len()];
-        columns.iter().enumerate().for_each(|(new, &old)| renumbered[old] = new);
+        for (new, &old) in columns.iter().enumerate() {
+            renumbered[old] = new;
+        }
         let mut matrix = SparseMatrix::with_columns(columns.len());
         for &row in &rows {
             matrix.push_row(self.grid.row(row).map(|cell| (renumbered[cell.index], cell.value)));
         }
-        let reduced = LinearProblem {
+        let mut reduced = LinearProblem {
             sense: original.sense,
-            cost: columns.iter().map(|&j| self.cost[j] * original.sign()).collect(),
-            offset: self.offset * original.sign(),
+            cost: columns.iter().map(|&j| self.cost[j].value * original.sign()).collect(),
+            offset: self.offset.value * original.sign(),
             matrix,
             columns: columns.iter().map(|&j| self.columns.bounds[j]).collect(),
             rows: rows.iter().map(|&i| self.rows.bounds[i]).collect(),
             domains: columns.iter().map(|&j| original.domains[j]).collect(),
+            derived_error: original.derived_error,
         };
+        if self.is_for_search {
+            self.pass_errors_on(&mut reduced, &rows, &columns);
+        }
         self.postsolve.keep(rows, columns);
         (reduced, self.postsolve)
+    }
+
+    /// Makes the reduced problem a relaxation of what exact arithmetic would have given. Errors that the search's own
+    /// margins cover are left to it, so that equations stay equations.
+    fn pass_errors_on(&self, reduced: &mut LinearProblem, rows: &[usize], columns: &[usize]) {
+        let coefficients = rows.iter().flat_map(|&i| self.grid.row(i)).map(|cell| cell.coefficient());
+        for number in coefficients.chain(columns.iter().map(|&j| self.cost[j])).filter(|number| number.value != 0.0) {
+            reduced.derived_error = reduced.derived_error.max(number.error / number.value.abs() - DATA_ERROR);
+        }
+        let share = reduced.relative_error();
+        for (limits, &i) in reduced.rows.iter_mut().zip(rows) {
+            let least = self.grid.row(i).map(|cell| cell.value.abs()).fold(1.0, f64::min);
+            *limits = self.rows.interval(i).outer_beyond(|end| share * end.abs() + HARMLESS_MOVE * least);
+        }
+        for (bounds, &j) in reduced.columns.iter_mut().zip(columns) {
+            let most = self.grid.column(j).map(|cell| cell.value.abs()).fold(1.0, f64::max);
+            *bounds = self.columns.interval(j).outer_beyond(|end| share * end.abs() + HARMLESS_MOVE / most);
+        }
+        let offset = Interval::fixed(self.offset).outer_beyond(|end| share * end.abs() + HARMLESS_MOVE);
+        reduced.offset = offset.lower * reduced.sign();
     }
 }

@@ -3,18 +3,21 @@
 use super::grid::Cell;
 use super::postsolve::{Sides, Step};
 use super::reducer::Reducer;
-use super::{Hopeless, PIVOT_SHARE, Reduction, slack_at};
-use crate::problem::{Bounds, Place};
+use super::{Hopeless, Interval, PIVOT_SHARE, Reduction, SAME, exceeds, lies_within};
+use crate::linalg::Estimate;
+use crate::problem::Place;
 
 /// Intersects two intervals, and says which ends came from `extra`.
-pub(super) fn tightened(own: Bounds, extra: Bounds) -> Result<(Bounds, Sides), Hopeless> {
+pub(super) fn tightened(own: Interval, extra: Interval) -> Result<(Interval, Sides), Hopeless> {
     let mut both = own.intersect(extra);
-    if both.lower > both.upper + slack_at(both.upper) {
+    if exceeds(both.lower, both.upper) {
         return Err(Hopeless);
     }
-    let sides = Sides { lower: extra.lower > own.lower, upper: extra.upper < own.upper };
-    if both.lower > both.upper {
-        both = Bounds::fixed(own.nearest(both.lower));
+    let sides = Sides { lower: extra.lower.value > own.lower.value, upper: extra.upper.value < own.upper.value };
+    if both.lower.value > both.upper.value {
+        // They cross by rounding alone, and meet at the end that `own` had.
+        let value = own.nominal().nearest(both.lower.value);
+        both = Interval { lower: both.lower.moved_to(value), upper: both.upper.moved_to(value) };
     }
     Ok((both, sides))
 }
@@ -22,22 +25,28 @@ pub(super) fn tightened(own: Bounds, extra: Bounds) -> Result<(Bounds, Sides), H
 impl Reducer {
     pub fn examine_row(&mut self, row: usize) -> Reduction {
         self.refresh_activity(row);
-        let (bounds, range) = (self.rows.bounds[row], self.activity[row].range());
-        let (below, above) = (slack_at(bounds.lower), slack_at(bounds.upper));
-        if range.lower > bounds.upper + above || range.upper < bounds.lower - below {
+        let limits = self.rows.interval(row);
+        let range = self.activity[row].range();
+        if exceeds(range.lower, limits.upper) || exceeds(limits.lower, range.upper) {
             return Err(Hopeless);
         }
+        let is_redundant =
+            limits.nominal().intersect(range.nominal()) == range.nominal() && lies_within(range, limits.nominal());
         let first_two = {
             let mut cells = self.grid.row(row);
             (cells.next(), cells.next())
         };
         match first_two {
             (None, _) => self.remove_row(row),
-            _ if range.lower >= bounds.lower && range.upper <= bounds.upper => self.remove_row(row),
+            _ if is_redundant => self.remove_row(row),
             (Some(only), None) => self.turn_into_bounds(row, only)?,
-            _ if self.leaves_no_room(row, bounds.upper - range.lower) => self.force(row, Place::Upper),
-            _ if self.leaves_no_room(row, range.upper - bounds.lower) => self.force(row, Place::Lower),
-            (Some(a), Some(b)) if bounds.is_fixed() && self.grid.row_len(row) == 2 => {
+            _ if self.leaves_no_room(row, limits.upper - range.lower) => {
+                self.force(row, Place::Upper, limits.upper - range.lower)
+            }
+            _ if self.leaves_no_room(row, range.upper - limits.lower) => {
+                self.force(row, Place::Lower, range.upper - limits.lower)
+            }
+            (Some(a), Some(b)) if limits.nominal().is_fixed() && self.grid.row_len(row) == 2 => {
                 self.solve_doubleton(row, a, b)?
             }
             _ => {}
@@ -46,14 +55,14 @@ impl Reducer {
     }
 
     /// Whether `room` in the row lets no column move by more than rounding.
-    fn leaves_no_room(&self, row: usize, room: f64) -> bool {
-        self.grid.row(row).all(|cell| room <= super::SAME * cell.value.abs())
+    fn leaves_no_room(&self, row: usize, room: Estimate) -> bool {
+        self.grid.row(row).all(|cell| room.most() <= SAME * cell.value.abs())
     }
 
     /// Puts `implied` on a column, whose reduced cost then belongs to `row` at those ends.
-    fn impose(&mut self, row: usize, on: Cell, implied: Bounds, partner: Option<Cell>) -> Reduction {
-        let implied = if self.integer[on.index] { implied.whole_in_row(on.value) } else { implied };
-        let (bounds, sides) = tightened(self.columns.bounds[on.index], implied)?;
+    fn impose(&mut self, row: usize, on: Cell, implied: Interval, partner: Option<Cell>) -> Reduction {
+        let implied = if self.integer[on.index] { implied.whole(on.value) } else { implied };
+        let (bounds, sides) = tightened(self.columns.interval(on.index), implied)?;
         let partner = partner.map(|cell| (cell.index, cell.value));
         self.postsolve.push(Step::ImposedBounds { row, column: on.index, entry: on.value, sides, partner });
         self.set_column_bounds(on.index, bounds);
@@ -61,21 +70,24 @@ impl Reducer {
     }
 
     fn turn_into_bounds(&mut self, row: usize, only: Cell) -> Reduction {
-        self.impose(row, only, self.rows.bounds[row].over(only.value), None)?;
+        self.impose(row, only, self.rows.interval(row).over(only.coefficient()), None)?;
         self.remove_row(row);
         Ok(())
     }
 
     /// The row can only just reach its bound at `place`, which fixes all its columns.
-    fn force(&mut self, row: usize, place: Place) {
+    fn force(&mut self, row: usize, place: Place, room: Estimate) {
         let cells: Vec<Cell> = self.grid.row(row).collect();
         let entries = self.postsolve.store(cells.iter().copied());
         self.postsolve.push(Step::ForcingRow { row, place, entries });
         self.remove_row(row);
         for cell in cells {
-            let bounds = self.columns.bounds[cell.index];
             let side = place.times(-cell.value);
-            self.fix_column(cell.index, if side == Place::Lower { bounds.lower } else { bounds.upper }, Some(side));
+            let mut value = self.columns.end(cell.index, side);
+            if !self.integer[cell.index] {
+                value.error += room.most().max(0.0) / cell.value.abs();
+            }
+            self.fix_column(cell.index, value, Some(side));
         }
     }
 
@@ -83,17 +95,16 @@ impl Reducer {
     fn solve_doubleton(&mut self, row: usize, a: Cell, b: Cell) -> Reduction {
         let stable = |gone: Cell, kept: Cell| gone.value.abs() >= PIVOT_SHARE * kept.value.abs();
         let shorter = self.grid.column_len(a.index) <= self.grid.column_len(b.index);
-        let (gone, kept) = if stable(a, b) && (shorter || !stable(b, a)) { (a, b) } else { (b, a) };
-        let (gone, kept) = match [(gone, kept), (kept, gone)]
-            .into_iter()
-            .find(|&(a, b)| stable(a, b) && self.may_eliminate(row, a.index, a.value))
-        {
-            Some(pair) => pair,
-            None => return Ok(()),
+        let choices = if shorter { [(a, b), (b, a)] } else { [(b, a), (a, b)] };
+        let is_possible = |&(gone, kept): &(Cell, Cell)| {
+            stable(gone, kept)
+                && self.may_eliminate(row, gone.index, gone.coefficient())
+                && self.stays_accurate(row, gone.index, gone.coefficient())
         };
-        let rest = self.columns.bounds[gone.index].times(-gone.value).plus(self.rows.bounds[row].lower);
-        self.impose(row, kept, rest.over(kept.value), Some(gone))?;
-        self.substitute(row, gone.index, gone.value, None);
+        let Some((gone, kept)) = choices.into_iter().find(is_possible) else { return Ok(()) };
+        let rest = self.columns.interval(gone.index).times(-gone.coefficient()).plus(self.rows.value(row));
+        self.impose(row, kept, rest.over(kept.coefficient()), Some(gone))?;
+        self.substitute(row, gone.index, gone.coefficient(), None);
         Ok(())
     }
 }

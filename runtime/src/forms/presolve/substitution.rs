@@ -1,11 +1,10 @@
 //! Solves an equation for a column whose bounds cannot bind, and substitutes it.
 
-use super::columns::lies_within;
 use super::grid::Cell;
 use super::postsolve::{Equation, Step};
 use super::reducer::Reducer;
-use super::{PIVOT_SHARE, Reduction};
-use crate::linalg::sort_by_number;
+use super::{Interval, PIVOT_SHARE, Reduction, lies_within};
+use crate::linalg::{Estimate, sort_by_number};
 use crate::problem::{Bounds, Place};
 
 /// How many more nonzeros a substitution may add than it removes.
@@ -17,6 +16,9 @@ const MOST_PRODUCTS: usize = 400;
 /// A sum this small, relative to its terms, has cancelled.
 const CANCELLED: f64 = 1e-12;
 
+/// No coefficient that goes to an integer search has a larger relative error than this.
+const MOST_ERROR: f64 = 1e-13;
+
 impl Reducer {
     pub fn substitute_free_columns(&mut self) -> Reduction {
         let mut columns = self.columns.living();
@@ -25,12 +27,13 @@ impl Reducer {
         for column in columns {
             if let Some(pivot) = self.shortest_equation(column)
                 && (self.grid.row_len(pivot.index) - 1) * (self.grid.column_len(column) - 1) <= MOST_PRODUCTS
-                && self.may_eliminate(pivot.index, column, pivot.value)
+                && self.may_eliminate(pivot.index, column, pivot.coefficient())
                 && self.is_implied_free(column)
                 && self.is_stable_pivot(pivot.index, column, pivot.value)
                 && self.net_fill(pivot.index, column, &mut marked) <= MOST_FILL
+                && self.stays_accurate(pivot.index, column, pivot.coefficient())
             {
-                self.substitute(pivot.index, column, pivot.value, None);
+                self.substitute(pivot.index, column, pivot.coefficient(), None);
             }
         }
         Ok(())
@@ -42,10 +45,11 @@ impl Reducer {
     }
 
     /// What the rows, and the other columns' bounds, leave to a column.
-    pub fn implied_bounds(&self, column: usize) -> Bounds {
-        let own = self.columns.bounds[column];
-        let by_row = |cell: Cell| self.activity[cell.index].implied(self.rows.bounds[cell.index], cell.value, own);
-        self.grid.column(column).map(by_row).fold(Bounds::FREE, Bounds::intersect)
+    pub fn implied_bounds(&self, column: usize) -> Interval {
+        let own = self.columns.interval(column);
+        let by_row =
+            |cell: Cell| self.activity[cell.index].implied(self.rows.interval(cell.index), cell.coefficient(), own);
+        self.grid.column(column).map(by_row).fold(Interval::given(Bounds::FREE), Interval::intersect)
     }
 
     fn is_implied_free(&self, column: usize) -> bool {
@@ -75,56 +79,77 @@ impl Reducer {
 
     pub fn record_equation(&mut self, row: usize, column: usize, pivot: f64) -> Equation {
         let others = self.postsolve.store(self.grid.row(row).filter(|cell| cell.index != column));
-        Equation { row, column, pivot, rhs: self.rows.bounds[row].lower, cost: self.cost[column], others }
+        Equation { row, column, pivot, rhs: self.rows.bounds[row].lower, cost: self.cost[column].value, others }
+    }
+
+    /// Whether substituting for the column leaves each coefficient and cost either zero or accurate enough.
+    pub fn stays_accurate(&self, row: usize, column: usize, pivot: Estimate) -> bool {
+        if !self.is_for_search {
+            return true;
+        }
+        let is_accurate = |new: Estimate| new.may_be_zero() || new.error <= MOST_ERROR * new.value.abs();
+        let mut terms = self.grid.row(row).filter(|term| term.index != column);
+        terms.all(|term| {
+            let rate = term.coefficient() / pivot;
+            let mut targets = self.grid.column(column).filter(|target| target.index != row);
+            is_accurate(self.cost[term.index] - self.cost[column] * rate)
+                && targets.all(|target| {
+                    let old = self.grid.find(target.index, term.index).map(Cell::coefficient).unwrap_or_default();
+                    is_accurate(old - target.coefficient() * rate)
+                })
+        })
     }
 
     /// Subtracts the multiple of an equation that clears the cost of `column`.
-    pub fn move_cost_onto_row(&mut self, row: usize, column: usize, pivot: f64) {
+    pub fn move_cost_onto_row(&mut self, row: usize, column: usize, pivot: Estimate) {
         let dual = self.cost[column] / pivot;
-        if dual != 0.0 {
-            self.grid
-                .row(row)
-                .for_each(|cell| self.cost[cell.index] = difference(self.cost[cell.index], dual * cell.value));
-            self.offset += dual * self.rows.bounds[row].lower;
+        if dual.value != 0.0 {
+            for cell in self.grid.row(row) {
+                self.cost[cell.index] = difference(self.cost[cell.index], dual * cell.coefficient());
+            }
+            self.offset = self.offset + dual * self.rows.value(row);
         }
     }
 
     /// `place` is the bound at which an inequality was pinned to make the equation.
-    pub fn substitute(&mut self, row: usize, column: usize, pivot: f64, place: Option<Place>) {
-        let equation = self.record_equation(row, column, pivot);
-        let rhs = equation.rhs;
+    pub fn substitute(&mut self, row: usize, column: usize, pivot: Estimate, place: Option<Place>) {
+        let equation = self.record_equation(row, column, pivot.value);
+        let rhs = self.rows.value(row);
         let terms: Vec<Cell> = self.grid.row(row).filter(|cell| cell.index != column).collect();
         let targets: Vec<Cell> = self.grid.column(column).filter(|cell| cell.index != row).collect();
         let entries = self.postsolve.store(targets.iter().copied());
         self.postsolve.push(Step::Substitution { equation, entries, place });
         self.move_cost_onto_row(row, column, pivot);
         self.remove_row(row);
-        self.remove_column(column, 0.0);
+        self.remove_column(column, Estimate::default());
         for target in targets {
-            let multiple = target.value / pivot;
-            let Bounds { lower, upper } = self.rows.bounds[target.index];
-            self.rows.bounds[target.index] =
-                Bounds::new(difference(lower, multiple * rhs), difference(upper, multiple * rhs));
-            terms.iter().for_each(|term| self.subtract(target.index, term.index, multiple * term.value));
+            let multiple = target.coefficient() / pivot;
+            self.rows.set(target.index, self.rows.interval(target.index).plus(-multiple * rhs));
+            for term in &terms {
+                self.subtract(target.index, term.index, multiple * term.coefficient());
+            }
         }
     }
 
-    fn subtract(&mut self, row: usize, column: usize, amount: f64) {
-        let bounds = self.columns.bounds[column];
-        let mut value = -amount;
+    fn subtract(&mut self, row: usize, column: usize, amount: Estimate) {
+        let bounds = self.columns.interval(column);
+        let mut new = -amount;
         if let Some(cell) = self.grid.find(row, column) {
-            self.activity[row] = self.activity[row].without(bounds.times(cell.value));
-            value = difference(cell.value, amount);
-            if value == 0.0 { self.grid.remove(cell.id) } else { self.grid.set(cell.id, value) }
-        } else if value != 0.0 {
-            self.grid.insert(row, column, value);
+            self.activity[row].remove(bounds.times(cell.coefficient()));
+            new = difference(cell.coefficient(), amount);
+            if new.value == 0.0 { self.grid.remove(cell.id) } else { self.grid.set(cell.id, new) }
+        } else if new.value != 0.0 {
+            self.grid.insert(row, column, new);
         }
-        if value != 0.0 {
-            self.activity[row].add(bounds.times(value));
+        if new.value != 0.0 {
+            self.activity[row].add(bounds.times(new));
         }
     }
 }
 
-fn difference(a: f64, b: f64) -> f64 {
-    if (a - b).abs() <= CANCELLED * b.abs() { 0.0 } else { a - b }
+/// Of two coefficients. If they cancel, they are taken to have been equal.
+fn difference(a: Estimate, b: Estimate) -> Estimate {
+    let difference = a - b;
+    let has_cancelled = difference.may_be_zero() || difference.value.abs() <= CANCELLED * b.value.abs();
+    if has_cancelled { Estimate::default() } else { difference }
 }

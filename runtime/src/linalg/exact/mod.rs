@@ -1,5 +1,6 @@
 //! Arithmetic without rounding.
 
+pub(crate) mod basis_reduction;
 pub(crate) mod elimination;
 pub(crate) mod lifting;
 mod modular;

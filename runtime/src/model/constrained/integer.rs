@@ -4,12 +4,11 @@ use super::prepared::{Attempt, Failure, Prepared};
 use crate::analysis::kkt::Local;
 use crate::model::checked::Checker;
 use crate::model::linear_result::declared;
-use crate::model::search_end::{SearchEnd, no_solution};
+use crate::model::integer::search_end::{Closure, SearchEnd, infeasible_relaxation, no_whole_values};
 use crate::model::smooth::undefined_start;
 use crate::model::{Error, Status, Summary};
 use crate::problem::{Bounds, Domain, Monitor, Progress};
 use crate::solvers::NodeOrder;
-use crate::solvers::integer::Budget;
 use crate::solvers::integer::nonlinear::{Relaxations, Relaxed, Tree};
 use crate::solvers::interior::barrier::{Ending, Start};
 use crate::solvers::simplex::{self, Relaxation};
@@ -85,10 +84,11 @@ impl Prepared<'_> {
         let bounds: Vec<Bounds> = integers.iter().map(|&j| linear.columns[j].whole()).collect();
         let checker = Checker { tolerance: self.tolerance, pieces: None };
         if bounds.iter().any(|bounds| bounds.is_empty()) {
-            return Err(no_solution(job, self.names, &linear, checker, monitor));
+            return Err(no_whole_values(job, self.names, &linear, None, monitor));
         }
         (monitor.objective_sign, monitor.is_quiet) = (self.problem.sign(), true);
-        let mut budget = Budget::new(job.options.gap()?, job.options.node_limit.unwrap_or(u64::MAX));
+        let closure = Closure::new(job.options.gap()?, unit);
+        let mut budget = closure.budget(job.options.node_limit);
         let linear_rows = Relaxation::new(&linear, None);
         let mut nodes = Nodes { prepared: self, integers: &integers, linear: linear_rows, best: None, undefined: None };
         if job.options.point.is_some() {
@@ -100,14 +100,14 @@ impl Prepared<'_> {
             Tree { relaxations: &mut nodes, integers: &integers, budget, order, unit }.search(bounds, start, monitor);
 
         let Nodes { prepared, best, undefined, .. } = nodes;
-        let mut search = SearchEnd::new(&outcome, budget, prepared.original, prepared.names, monitor);
-        search.unit = unit;
+        let search = SearchEnd::new(&outcome, budget, closure, prepared.original, prepared.names, monitor);
         match (best, undefined) {
             (Some((_, summary)), _) if prepared.is_convex => search.conclude(summary, monitor),
             (Some((_, summary)), _) => search.conclude_locally(summary, monitor),
             (None, Some(x)) => Err(undefined_start(job, &prepared, prepared.evaluation(), &x)),
             (None, None) if outcome.bound == f64::INFINITY && prepared.is_convex => {
-                Err(no_solution(job, prepared.names, &linear, checker, monitor))
+                infeasible_relaxation(job, prepared.names, &linear, checker, monitor)?;
+ Err(no_whole_values(job, prepared.names, &linear, None, monitor))
             }
             (None, None) => Err(prepared
                 .prove_infeasible(&prepared.start, monitor)

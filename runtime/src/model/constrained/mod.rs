@@ -40,7 +40,7 @@ pub(super) fn solve(
         }?;
         let is_cut =
             job.lazy.is_some() && separator.separate(&summary.point, job.options.tolerance()?, problem.to_mut());
-        separator.fault.take().map_or(Ok(()), Err)?;
+        separator.take_fault()?;
         if !is_cut {
             summary.keep_rows(job.content.problem.rows.len());
             return Ok(summary);

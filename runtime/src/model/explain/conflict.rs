@@ -9,7 +9,7 @@ use crate::model::linear_result::cannot_hold;
 use crate::model::{Infeasibility, LinearProgram};
 use crate::problem::{Basis, Limits, LinearProblem, Monitor};
 use crate::solvers::Simplex;
-use crate::solvers::exact::{ExactFailure, certify};
+use crate::solvers::exact::{ExactFailure, ExactProgram};
 
 /// Tighter than the default, since a conflict can be infeasible by very little.
 const TOLERANCE: f64 = 1e-9;
@@ -52,9 +52,10 @@ fn is_exactly_infeasible(problem: &LinearProblem, basis: &Basis) -> Option<bool>
     if problem.rows.len() > MOST_EXACT_ROWS {
         return Some(true);
     }
-    match certify(problem, basis, &mut Monitor::new(Limits { iterations: Some(200), ..Limits::default() }, None)) {
+    let monitor = &mut Monitor::new(Limits { iterations: Some(200), ..Limits::default() }, None);
+    match ExactProgram::new(problem).solve(basis, monitor) {
         Ok(_) => Some(false),
-        Err(ExactFailure::Infeasible) => Some(true),
+        Err(ExactFailure::Infeasible(_)) => Some(true),
         Err(_) => None,
     }
 }
@@ -69,7 +70,7 @@ impl Conflict {
             (Checker { tolerance: TOLERANCE, pieces: None }, &mut Monitor::new(Limits::default(), None));
         let checked = checker.simplex(&Simplex::default(), &trial, basis.take(), monitor);
         if needs_integers && !matches!(checked.proof, Proof::Infeasible(_)) {
-            let feasible = crate::model::integer_solve::has_solution(&trial, checker, monitor);
+            let feasible = crate::model::integer::has_solution(&trial, checker, monitor);
             self.undecided.extend(feasible.is_none().then_some(members[index]));
             if feasible == Some(false) {
                 members.remove(index);

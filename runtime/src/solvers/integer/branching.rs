@@ -1,5 +1,6 @@
 //! Reliability branching (Achterberg, Koch and Martin 2005).
 
+use super::domains::Empty;
 use super::search::Search;
 use crate::linalg::sort_by_number;
 use crate::problem::{Bounds, Monitor};
@@ -9,8 +10,8 @@ use crate::solvers::simplex::Relaxed;
 const RELIABLE: u32 = 4;
 
 /// Strong branching ends after this many candidates that do not beat the best.
-const LOOKAHEAD: usize = 8;
-const STRONG_STEPS: u64 = 40;
+pub(super) const LOOKAHEAD: usize = 8;
+pub(super) const STRONG_STEPS: u64 = 40;
 
 /// Strong branching may take a fifth of all simplex iterations, and this many more.
 const STRONG_ALLOWANCE: u64 = 5000;
@@ -48,7 +49,7 @@ pub(super) enum Choice {
     Forced(Branch),
     /// The domains have moved away from the point.
     Stale,
-    Nothing,
+    AllFixed,
 }
 
 /// A column, a side, and a rise in the objective per unit that was seen there.
@@ -88,6 +89,10 @@ impl PseudoCosts {
         }
     }
 
+    pub fn is_reliable(&self, column: usize) -> bool {
+        self.means[column].iter().all(|side| side.1 >= RELIABLE)
+    }
+
     pub fn estimate(&self, branch: &Branch) -> f64 {
         let own = self.means[branch.column][branch.side()];
         branch.distance.abs() * if own.1 > 0 { own.0 } else { self.means[self.means.len() - 1][branch.side()].0 }
@@ -119,7 +124,7 @@ impl Search<'_, '_> {
                 < spent / 5 + if self.budget.depth == 0 { STRONG_ALLOWANCE } else { 200 };
             if affordable
                 && waited < LOOKAHEAD
-                && self.pseudo_costs.means[pair[0].column].iter().any(|side| side.1 < RELIABLE)
+                && !self.pseudo_costs.is_reliable(pair[0].column)
             {
                 let (saved, before) = (saved.get_or_insert_with(|| self.lp.save()), monitor.iterations());
                 let rises = pair.map(|branch| {
@@ -152,11 +157,10 @@ impl Search<'_, '_> {
     /// The rise in the bound after a few steps, or `None` if the branch holds nothing better.
     fn try_branch(&mut self, branch: &Branch, bound: f64, monitor: &mut Monitor) -> Option<f64> {
         let mark = self.domains.mark();
-        let relaxed = self.assume(branch.column, branch.bounds).map_or(Relaxed::Infeasible, |()| {
-            let relaxed = self.relax(Some(STRONG_STEPS), monitor);
-            self.learn_from(relaxed);
-            relaxed
-        });
+        let relaxed = match self.assume(branch.column, branch.bounds) {
+            Ok(()) => self.relax(Some(STRONG_STEPS), monitor),
+            Err(Empty) => Relaxed::Infeasible,
+        };
         self.domains.undo(mark);
         match relaxed {
             Relaxed::Infeasible | Relaxed::Cutoff => None,
@@ -173,7 +177,7 @@ impl Search<'_, '_> {
         let open = self.integers.iter().copied().filter(|&j| !self.domains.bounds[j].is_fixed());
         let Some(j) = open.max_by(|&a, &b| (x[a] - x[a].round()).abs().total_cmp(&(x[b] - x[b].round()).abs())) else {
             let moved = self.integers.iter().any(|&j| self.lp.bounds()[j] != self.domains.bounds[j]);
-            return if moved { Choice::Stale } else { Choice::Nothing };
+            return if moved { Choice::Stale } else { Choice::AllFixed };
         };
         let Bounds { lower, upper } = self.domains.bounds[j];
         Choice::Branches(Branch::pair(j, x[j], x[j].floor().min(upper - 1.0).max(lower)))

@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 use super::open::Ranked;
 use crate::linalg::sort_by_number;
 
-use super::{Budget, Offer, SearchOutcome, is_fractional};
+use super::{Budget, Offer, Reals, SearchOutcome, is_fractional};
 use crate::linalg::exact::{Arithmetic, Rational};
 use crate::problem::{Bounds, Domain, Fate, LinearProblem, Monitor, Progress, TreeNode};
 use crate::solvers::PivotRule;
@@ -86,7 +86,7 @@ pub(crate) fn branch(
 ) -> SearchOutcome {
     let root = Node { bound: f64::NEG_INFINITY, narrowed: Vec::new(), depth: 0, decision: None, parent: None };
     let (mut open, mut bytes) = (BinaryHeap::from([Ranked { rank: 0.0, serial: 0, item: root }]), 0);
-    let mut outcome = SearchOutcome { best: f64::INFINITY, bound: f64::INFINITY, nodes: 0, is_unbounded: false };
+    let mut outcome = SearchOutcome { best: f64::INFINITY, bound: f64::INFINITY, nodes: 0 };
     while monitor.limit().is_none() && outcome.nodes < budget.nodes.min(MOST_NODES) && (bytes as u64) < budget.bytes {
         let Some(Ranked { item: node, .. }) = open.pop() else { break };
         bytes -= size_of_val(&*node.narrowed);
@@ -116,7 +116,7 @@ pub(crate) fn branch(
                 (Some(value), Fate::Branched)
             }
             Estimate::Bounded(value, x, None) => {
-                match offer(&x, monitor).filter(|found| *found <= value + 1e-7 * value.abs().max(1.0)) {
+                match offer(&x, Reals::AsGiven, monitor).filter(|found| *found <= value + 1e-7 * value.abs().max(1.0)) {
                     Some(found) => {
                         outcome.best = outcome.best.min(found);
                         (Some(found), Fate::Solution)
@@ -157,7 +157,7 @@ pub(crate) fn by_relaxation(problem: &LinearProblem) -> impl FnMut(&[Bounds], &m
     let mut lp = Relaxation::new(problem, None);
     move |bounds, monitor| {
         bounds.iter().enumerate().for_each(|(j, &range)| lp.set_bounds(j, range));
-        match lp.solve(f64::INFINITY, None, monitor) {
+        match lp.solve_with_proof(problem, f64::INFINITY, monitor) {
             Relaxed::Optimal(value) => {
                 let x = lp.point();
                 let column = (0..x.len()).find(|&j| problem.domains[j] == Domain::Integer && is_fractional(x[j]));

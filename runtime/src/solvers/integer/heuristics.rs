@@ -2,7 +2,7 @@
 //! Rothberg and Le Pape 2005).
 
 use super::branching::Branch;
-use super::search::{Budget, Hooks, Legacy, Search, solve_after};
+use super::search::{Budget, Hooks, Legacy, Presolve, Reals, Search, solve_after};
 use crate::linalg::jitter;
 use crate::problem::{Bounds, Monitor};
 use crate::solvers::simplex::Relaxed;
@@ -43,7 +43,7 @@ impl Search<'_, '_> {
             point[j] = to;
         }
         if self.problem.objective(&point) <= self.cutoff() {
-            self.offer(point, monitor);
+            self.offer(point, Reals::AsGiven, monitor);
         }
     }
 
@@ -114,11 +114,7 @@ impl Search<'_, '_> {
             let before = self.domains.mark();
             let mut holds = |branch: Branch| {
                 self.domains.undo(before);
-                self.assume(branch.column, branch.bounds).is_ok() && {
-                    let relaxed = self.relax_fully(monitor);
-                    self.learn_from(relaxed);
-                    matches!(relaxed, Relaxed::Optimal(_))
-                }
+                self.assume(branch.column, branch.bounds).is_ok() && matches!(self.relax_fully(monitor), Relaxed::Optimal(_))
             };
             if !pair.into_iter().any(&mut holds) || monitor.iterations() > last {
                 break;
@@ -152,9 +148,9 @@ impl Search<'_, '_> {
         }
         let last_work = monitor.iterations() + NEIGHBOURHOOD_WORK + (monitor.iterations() - self.first_iteration) / 4;
         let legacy = Legacy { pseudo_costs: &self.pseudo_costs, own_rows: self.own_rows, last_work };
-        let budget = Budget { nodes: NEIGHBOURHOOD_NODES, depth: 1, restarts: 4, ..self.budget };
-        let offer = &mut |x: &[f64], monitor: &mut Monitor| {
-            let value = (self.hooks.offer)(x, monitor);
+        let budget = Budget { presolve: Presolve::On, nodes: NEIGHBOURHOOD_NODES, depth: 1, restarts: 4, ..self.budget };
+        let offer = &mut |x: &[f64], reals: Reals, monitor: &mut Monitor| {
+            let value = (self.hooks.offer)(x, reals, monitor);
             if let Some(value) = value.filter(|&value| value < self.budget.best) {
                 (self.budget.best, self.incumbent) = (value, Some(x.to_vec()));
             }

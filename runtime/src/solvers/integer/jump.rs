@@ -1,7 +1,7 @@
 //! Feasibility jump (Luteberget and Sartor 2023): local search on weighted violations, with no relaxation.
 //! Once there is a solution, beating it is one more row (Lin, Zou and Cai 2024).
 
-use super::search::Search;
+use super::search::{Reals, Search};
 use crate::linalg::{SparseMatrix, scramble};
 use crate::problem::{Bounds, Monitor};
 
@@ -160,7 +160,7 @@ impl Search<'_, '_> {
             };
         }
         let work = walk.work;
-        best.into_iter().for_each(|x| _ = self.offer(x, monitor));
+        best.into_iter().for_each(|x| _ = self.offer(x, Reals::AsGiven, monitor));
         work
     }
 }

@@ -1,6 +1,7 @@
 //! The values that an optimal objective can have.
 
 use crate::forms::presolve::gcd;
+use crate::linalg::DATA_ERROR;
 use crate::problem::{Domain, LinearProblem};
 
 /// An optimum is `origin` plus a whole number of steps.
@@ -11,7 +12,7 @@ pub(crate) struct Lattice {
 }
 
 fn is_whole(value: f64) -> bool {
-    value.is_infinite() || (value - value.round()).abs() <= 1e-13 * value.abs()
+    value.is_infinite() || (value - value.round()).abs() <= 4.0 * DATA_ERROR * value.abs()
 }
 
 /// Whether the real variables are whole at every vertex, once the integers are. That is so if their rows have

@@ -5,6 +5,7 @@ pub(crate) mod classic;
 
 mod cuts;
 mod domains;
+pub(crate) mod exact;
 mod guessing;
 mod heuristics;
 mod jump;
@@ -22,7 +23,7 @@ mod tests;
 mod tree;
 
 pub use classic::{Balas, BranchAndBound, GomoryCuts, Knapsack, NodeOrder};
-pub(crate) use search::{Budget, Hooks, Offer, SearchOutcome, Separate, solve};
+pub(crate) use search::{Budget, Hooks, Offer, Presolve, Reals, SearchOutcome, solve};
 
 /// A value this near to a whole number counts as one.
 const INTEGRALITY: f64 = 1e-6;

@@ -79,7 +79,7 @@ impl Tree<'_> {
             let least = || open.iter().fold(closed_bound.min(bound), |least, other| least.min(other.item.bound));
             monitor.report(|| Progress::of_search(self.budget.best, least().min(self.budget.best)));
         }
-        SearchOutcome { best: self.budget.best, bound: closed_bound.min(self.budget.best), nodes, is_unbounded: false }
+        SearchOutcome { best: self.budget.best, bound: closed_bound.min(self.budget.best), nodes }
     }
 
     fn is_settled(&self, bound: f64) -> bool {

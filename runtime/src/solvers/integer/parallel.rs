@@ -12,7 +12,7 @@ use std::time::Duration;
 use super::branching::Lesson;
 use super::open::Ranked;
 use super::root::Root;
-use super::search::{Hooks, Search};
+use super::search::{Hooks, Reals, Search};
 use super::tree::{Frontier, Node, Turn};
 use crate::problem::Monitor;
 
@@ -41,7 +41,7 @@ struct Parcel {
 
 enum Message {
     /// Only the caller's thread can check a point.
-    Check(Vec<f64>),
+    Check(Vec<f64>, Reals),
     Done(Parcel),
     Panicked,
 }
@@ -98,8 +98,8 @@ impl Search<'_, '_> {
                 let own_odometer = Some(Arc::clone(&odometer));
                 let post = move |message| outbox.send((worker, message)).is_ok();
                 let run = move || {
-                    let offer = &mut |x: &[f64], _: &mut Monitor| {
-                        post(Message::Check(x.to_vec())).then(|| own_verdicts.recv().ok()).flatten().flatten()
+                    let offer = &mut |x: &[f64], reals: Reals, _: &mut Monitor| {
+                        post(Message::Check(x.to_vec(), reals)).then(|| own_verdicts.recv().ok()).flatten().flatten()
                     };
                     let monitor = &mut Monitor::for_helper(clock);
                     monitor.odometer = own_odometer;
@@ -178,8 +178,8 @@ impl Search<'_, '_> {
             let patience = if crew.loans().any(|loan| loan.returned.is_some()) { GLANCE } else { Duration::MAX };
             match crew.inbox.recv_timeout(patience) {
                 Ok((k, Message::Done(parcel))) => crew.workers[k].loan.as_mut()?.returned = Some(parcel),
-                Ok((k, Message::Check(x))) => {
-                    let verdict = (self.hooks.offer)(&x, &mut Monitor::for_helper(monitor.clock()));
+                Ok((k, Message::Check(x, reals))) => {
+                    let verdict = (self.hooks.offer)(&x, reals, &mut Monitor::for_helper(monitor.clock()));
                     crew.workers[k].verdicts.send(verdict).ok()?;
                 }
                 Err(RecvTimeoutError::Timeout) => {}
@@ -190,7 +190,11 @@ impl Search<'_, '_> {
 
     fn take_back(&mut self, parcel: Parcel, frontier: &mut Frontier, monitor: &mut Monitor) {
         if let Some(x) = parcel.incumbent.filter(|_| parcel.best < self.budget.best) {
-            self.offer(x, monitor);
+            // The check that the thread got may have improved the real variables.
+            self.offer(x.clone(), Reals::AsGiven, monitor);
+            if parcel.best < self.budget.best {
+                self.offer(x, Reals::Optimal, monitor);
+            }
         }
         // Whatever the thread pruned is no better than its own best, even if the clock has since spoilt that one's check.
         frontier.closed_bound = frontier.closed_bound.min(parcel.closed_bound).min(parcel.best);

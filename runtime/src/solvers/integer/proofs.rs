@@ -4,7 +4,10 @@
 use std::sync::Arc;
 
 use super::domains::{Domains, Empty, Inequality};
-use crate::problem::{Bounds, LinearProblem};
+use crate::linalg::{CompensatedSum, Estimate};
+use crate::problem::LinearProblem;
+use crate::problem::referee::Claim;
+use crate::solvers::simplex::DualProof;
 
 const MOST_KEPT: usize = 200;
 
@@ -16,35 +19,29 @@ const LIFETIME: usize = 60;
 pub(super) struct Proofs(Vec<(Arc<Inequality>, usize)>);
 
 impl Proofs {
-    /// With a `cutoff`, the multipliers are duals, and the objective is part of the proof.
-    pub fn learn(
-        &mut self,
-        problem: &LinearProblem,
-        multipliers: &[(usize, f64)],
-        cutoff: Option<f64>,
-        domains: &mut Domains,
-    ) {
-        let mut weights = if cutoff.is_some() { problem.cost.clone() } else { vec![0.0; problem.cost.len()] };
-        let mut most = cutoff.map_or(0.0, |cutoff| cutoff - problem.offset);
-        for &(i, y) in multipliers.iter().filter(|&&(i, y)| problem.rows[i].cheapest(y).is_finite()) {
-            most -= y * problem.rows[i].cheapest(y);
-            problem.matrix.row(i).for_each(|(j, a)| weights[j] -= y * a);
-        }
+    /// Turns what has just ruled out the domains into an inequality in the integers that have left their global bounds.
+    pub fn learn(&mut self, problem: &LinearProblem, proof: &DualProof, cutoff: f64, domains: &mut Domains) {
+        let limit = if proof.claim() == Claim::Bound { cutoff } else { 0.0 };
+        let mut most = CompensatedSum::of([Estimate::given(limit), -proof.constant()]);
         let mut terms = Vec::new();
-        for (j, &weight) in weights.iter().enumerate().filter(|(_, weight)| weight.abs() > 1e-12) {
-            let end = |bounds: &[Bounds]| bounds[j].cheapest(weight);
-            if domains.integer[j] && end(&problem.columns) != end(&domains.bounds) {
-                terms.push((j, weight));
-            } else {
-                most -= weight * end(&problem.columns);
+        for (j, &global) in problem.columns.iter().enumerate() {
+            let local = domains.bounds[j];
+            match proof.weight(j) {
+                Some(weight) if domains.integer[j] && global.cheapest(weight.value) != local.cheapest(weight.value) => {
+                    terms.push((j, weight.value));
+                    let reach = global.without_far_ends().magnitude().max(local.cheapest(weight.value).abs());
+                    most.add(Estimate::new(0.0, weight.error * reach));
+                }
+                _ => most.add(-proof.least_term(j, global)),
             }
         }
+        let most = most.total().most();
         if most.is_finite() {
             let proof = Arc::new(Inequality { terms, most });
             if domains.enforce_proof(&proof).is_err() {
                 domains.learn();
             }
-            if proof.terms.len() <= 20 + weights.len() / 10 && self.0.len() < MOST_KEPT {
+            if proof.terms.len() <= 20 + problem.columns.len() / 10 && self.0.len() < MOST_KEPT {
                 self.0.push((proof, 0));
             }
         }

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use super::cuts::{Round, Schedule, Separator};
 use super::domains::{Empty, Reason};
-use super::search::{Budget, Hooks, Legacy, Search, SearchOutcome, solve_after};
+use super::search::{Budget, Hooks, Legacy, Presolve, Search, SearchOutcome, solve_after};
 use super::symmetry::Symmetry;
+use crate::linalg::Estimate;
 use crate::problem::{Bounds, Monitor};
 use crate::solvers::simplex::Relaxed;
 
@@ -19,18 +20,27 @@ const ROUNDS_AFTER_RESTART: usize = 20;
 const NEIGHBOURHOOD_ROUNDS: usize = 5;
 const IDLE_SHARE: f64 = 0.005;
 
+/// A smaller reduced cost would hardly ever fix its variable.
+const LEAST_RATE: f64 = 1e-7;
+
 /// The root's relaxation, whose reduced costs fix more variables with each better solution.
 pub(super) struct Root {
     pub bound: f64,
-    /// `(column, value, reduced cost)`.
-    priced: Vec<(usize, f64, f64)>,
+    priced: Vec<Priced>,
+}
+
+/// The objective is at least the bound, plus `rate` times the distance of this column from `end`.
+struct Priced {
+    column: usize,
+    end: f64,
+    rate: f64,
 }
 
 impl Search<'_, '_> {
     /// `Err` if the search is over.
     pub fn process_root(&mut self, monitor: &mut Monitor) -> Result<Root, SearchOutcome> {
         let done = |search: &Self| search.outcome(f64::INFINITY);
-        if self.budget.depth == 0 && self.hooks.separate.is_none() {
+        if self.budget.depth == 0 && self.budget.presolve == Presolve::On {
             self.symmetry = Arc::new(Symmetry::of(&self.problem, monitor));
         }
         self.propagate()
@@ -84,28 +94,36 @@ impl Search<'_, '_> {
     }
 
     fn solve_root(&mut self, bound: f64, monitor: &mut Monitor) -> Result<f64, SearchOutcome> {
-        match self.relax_surely(monitor) {
+        match self.relax_with_proof(monitor) {
             Relaxed::Optimal(value) => {
                 self.report(value, monitor);
                 if self.is_settled(value) { Err(self.outcome(value)) } else { Ok(value) }
             }
             Relaxed::Cutoff | Relaxed::Infeasible => Err(self.outcome(f64::INFINITY)),
-            Relaxed::Unbounded => Err(SearchOutcome { is_unbounded: true, ..self.outcome(bound) }),
-            Relaxed::Unfinished(_) | Relaxed::Failed => Err(self.outcome(bound)),
+            Relaxed::Unbounded | Relaxed::Unfinished(_) | Relaxed::Failed => Err(self.outcome(bound)),
         }
     }
 
-    /// The relaxation must be solved, with this objective.
+    /// The relaxation must just have proved this bound.
     pub fn priced_root(&self, bound: f64) -> Root {
-        let priced = self.integers.iter().map(|&j| (j, self.lp.reduced_cost(j))).filter(|entry| entry.1.abs() > 1e-7);
-        Root { bound, priced: priced.map(|(j, rate)| (j, self.lp.bounds()[j].cheapest(rate), rate)).collect() }
+        let priced = |&column: &usize| {
+            let bounds = self.lp.bounds()[column];
+            let weight = self.lp.proof().weight(column).filter(|_| !bounds.is_fixed())?;
+            let least_rate = weight.value.abs() - weight.error;
+            let rate = least_rate.copysign(weight.value);
+            (least_rate > LEAST_RATE).then_some(Priced { column, end: bounds.cheapest(rate), rate })
+        };
+        Root { bound, priced: self.integers.iter().filter_map(priced).collect() }
     }
 
     /// A variable cannot move further than its reduced cost lets the objective rise.
     pub fn fix_by_reduced_costs(&mut self, root: &Root) -> Result<(), Empty> {
-        let room = (self.cutoff() - root.bound).max(0.0) + 1e-9 * root.bound.abs() + 1e-7;
-        for &(j, value, rate) in root.priced.iter().filter(|_| room.is_finite()) {
-            self.domains.restrict(j, Bounds::new(f64::NEG_INFINITY, room).over(rate).plus(value), &Reason::Unknown)?;
+        let room = (Estimate::given(self.cutoff()) - Estimate::given(root.bound)).most().max(0.0);
+        for &Priced { column, end, rate } in root.priced.iter().filter(|_| room.is_finite()) {
+            if room < rate.abs() * self.problem.columns[column].width() {
+                let steps = Bounds::new(f64::NEG_INFINITY, room).over(rate).whole();
+                self.domains.restrict(column, steps.plus(end), &Reason::Unknown)?;
+            }
         }
         self.domains.propagate()
     }
@@ -166,7 +184,7 @@ impl Search<'_, '_> {
     /// Whether this share of the integers is fixed.
     pub fn is_worth_restarting(&self, share: f64) -> bool {
         let fixed = self.integers.iter().filter(|&&j| self.problem.columns[j].is_fixed()).count();
-        self.hooks.separate.is_none()
+        self.budget.presolve == Presolve::On
             && self.budget.restarts < MOST_RESTARTS
             && fixed as f64 > share * self.integers.len() as f64
     }
@@ -189,10 +207,6 @@ impl Search<'_, '_> {
             Hooks { offer: self.hooks.offer, separate: None },
             monitor,
         );
-        SearchOutcome {
-            nodes: outcome.nodes + self.nodes,
-            bound: outcome.bound.max(bound).min(outcome.best),
-            ..outcome
-        }
+        SearchOutcome { bound, ..self.outcome(bound) }.followed_by(outcome)
     }
 }

@@ -14,8 +14,17 @@ use crate::linalg::SparseMatrix;
 use crate::problem::{Basis, Bounds, Domain, LinearProblem, Monitor, Progress};
 use crate::solvers::simplex::{Relaxation, Relaxed};
 
+/// What is to become of the real variables of a point that is offered.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Reals {
+    /// They may stay as they are, if the point then passes its check.
+    AsGiven,
+    /// They are solved for again, so that no point with the same integers is better.
+    Optimal,
+}
+
 /// Has a point checked on the original model. Gives its objective if it passes.
-pub(crate) type Offer<'a> = dyn FnMut(&[f64], &mut Monitor) -> Option<f64> + 'a;
+pub(crate) type Offer<'a> = dyn FnMut(&[f64], Reals, &mut Monitor) -> Option<f64> + 'a;
 
 /// Adds the lazy rows that a point violates, and says whether there were any.
 pub(crate) type Separate<'a> = dyn FnMut(&[f64], &mut LinearProblem) -> bool + 'a;
@@ -25,9 +34,19 @@ pub(crate) struct Hooks<'a, 'b> {
     pub separate: Option<&'a mut Separate<'b>>,
 }
 
+/// Whether the search may reduce the problem, restart on what is left of it, and use its symmetry.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Presolve {
+    On,
+    Off,
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Budget {
+    pub presolve: Presolve,
     pub gap: f64,
+    /// Objectives that differ by no more than this count as equal, since near zero no relative gap closes.
+    pub resolution: f64,
     pub nodes: u64,
     /// The open nodes may take about this much memory. Past it, the search ends without a proof.
     pub bytes: u64,
@@ -41,7 +60,7 @@ pub(crate) struct Budget {
 
 impl Budget {
     pub fn new(gap: f64, nodes: u64) -> Self {
-        Self { gap, nodes, bytes: 4 << 30, best: f64::INFINITY, depth: 0, restarts: 0, lattice: None }
+        Self { presolve: Presolve::On, gap, resolution: 0.0, nodes, bytes: 4 << 30, best: f64::INFINITY, depth: 0, restarts: 0, lattice: None }
     }
 }
 
@@ -51,11 +70,21 @@ pub(crate) struct SearchOutcome {
     /// No solution is better than this. Infinite if there is none at all.
     pub bound: f64,
     pub nodes: u64,
-    pub is_unbounded: bool,
+}
+
+impl SearchOutcome {
+    /// The outcome of both searches, where the later one started from this one's best solution.
+    pub fn followed_by(self, later: Self) -> Self {
+        Self { bound: self.bound.max(later.bound).min(later.best), nodes: self.nodes + later.nodes, ..later }
+    }
 }
 
 /// Minimizes. Solutions leave through `offer`.
-pub(crate) fn solve(problem: &LinearProblem, budget: Budget, hooks: Hooks, monitor: &mut Monitor) -> SearchOutcome {
+pub(crate) fn solve(problem: &LinearProblem, mut budget: Budget, hooks: Hooks, monitor: &mut Monitor) -> SearchOutcome {
+    // Presolve argues from the rows that it sees, which lazy ones would contradict.
+    if hooks.separate.is_some() {
+        budget.presolve = Presolve::Off;
+    }
     solve_after(None, problem, budget, hooks, monitor)
 }
 
@@ -81,20 +110,20 @@ pub(super) fn solve_after(
     let budget =
         Budget { lattice: budget.lattice.or_else(|| Lattice::of(&problem, hooks.separate.is_none())), ..budget };
     problem.normalize_rows();
-    let hopeless = SearchOutcome { best: budget.best, bound: budget.best, nodes: 0, is_unbounded: false };
+    let hopeless = SearchOutcome { best: budget.best, bound: budget.best, nodes: 0 };
     if problem.columns.iter().any(|bounds| bounds.is_empty()) {
         return hopeless;
     }
-    // Presolve argues from the rows that it sees, which lazy ones would contradict.
-    if hooks.separate.is_some() {
+    if budget.presolve == Presolve::Off {
         return Search::new(problem, budget, hooks).run(monitor);
     }
     let Some((reduced, postsolve)) = presolve_integer(&problem, monitor) else { return hopeless };
     if monitor.out_of_time() {
         return SearchOutcome { bound: f64::NEG_INFINITY, ..hopeless };
     }
-    let offer =
-        &mut |x: &[f64], monitor: &mut Monitor| (hooks.offer)(&postsolve.point(problem.columns.len(), x), monitor);
+    let offer = &mut |x: &[f64], reals: Reals, monitor: &mut Monitor| {
+        (hooks.offer)(&postsolve.point(problem.columns.len(), x), reals, monitor)
+    };
     let budget = Budget { lattice: budget.lattice.or_else(|| Lattice::of(&reduced, true)), ..budget };
     let mut search = Search::new(reduced, budget, Hooks { offer, separate: None });
     if let Some(legacy) = legacy {
@@ -199,7 +228,6 @@ impl<'a, 'b> Search<'a, 'b> {
             best: self.budget.best,
             bound: self.rounded(bound).min(self.budget.best),
             nodes: self.nodes,
-            is_unbounded: false,
         }
     }
 
@@ -225,7 +253,7 @@ impl<'a, 'b> Search<'a, 'b> {
     pub fn is_settled(&self, bound: f64) -> bool {
         bound > self.cutoff()
             || (self.budget.best.is_finite()
-                && self.budget.best - self.rounded(bound) <= self.budget.gap * self.budget.best.abs())
+                && self.budget.best - self.rounded(bound) <= (self.budget.gap * self.budget.best.abs()).max(self.budget.resolution))
     }
 
     /// Draws what the rows, the best solution and all that was learnt imply. Learns from a contradiction.
@@ -243,8 +271,7 @@ impl<'a, 'b> Search<'a, 'b> {
     /// Learns from the relaxation, if it has just ruled out the current domains.
     pub fn learn_from(&mut self, ending: Relaxed) {
         if matches!(ending, Relaxed::Infeasible | Relaxed::Cutoff) {
-            let (proof, cutoff) = (self.lp.proof(ending), (ending == Relaxed::Cutoff).then(|| self.cutoff()));
-            self.proofs.learn(&self.problem, &proof, cutoff, &mut self.domains);
+            self.proofs.learn(&self.problem, self.lp.proof(), self.cutoff(), &mut self.domains);
         }
     }
 
@@ -252,32 +279,49 @@ impl<'a, 'b> Search<'a, 'b> {
         self.integers.iter().copied().filter(|&j| is_fractional(x[j]))
     }
 
-    /// Solves the relaxation within the current domains.
+    /// Solves the relaxation within the current domains. Only `Infeasible` and `Cutoff` are proved.
     pub fn relax(&mut self, most_steps: Option<u64>, monitor: &mut Monitor) -> Relaxed {
-        self.integers.iter().for_each(|&j| self.lp.set_bounds(j, self.domains.bounds[j]));
-        self.lp.solve(self.cutoff(), most_steps, monitor)
+        self.hand_domains_to_relaxation();
+        let relaxed = self.lp.estimate(&self.problem, self.cutoff(), most_steps, monitor);
+        self.learn_from(relaxed);
+        relaxed
     }
 
     /// As `relax`, adding lazy rows until none is violated.
     pub fn relax_fully(&mut self, monitor: &mut Monitor) -> Relaxed {
         loop {
             let relaxed = self.relax(None, monitor);
-            let (Relaxed::Optimal(_), Some(separate)) = (relaxed, &mut self.hooks.separate) else { return relaxed };
-            if !separate(&self.lp.point(), &mut self.problem) {
+            if !self.add_lazy_rows(relaxed) {
                 return relaxed;
             }
-            self.rebuild(&self.lp.basis());
         }
     }
 
-    /// As `relax_fully`. Should the simplex method stall on the basis that it inherited, it starts again from the slacks.
-    pub fn relax_surely(&mut self, monitor: &mut Monitor) -> Relaxed {
-        let relaxed = self.relax_fully(monitor);
-        if relaxed != Relaxed::Failed || monitor.limit().is_some() {
-            return relaxed;
+    /// As `relax_fully`, and `Optimal` holds a proved bound.
+    pub fn relax_with_proof(&mut self, monitor: &mut Monitor) -> Relaxed {
+        loop {
+            self.hand_domains_to_relaxation();
+            let relaxed = self.lp.solve_with_proof(&self.problem, self.cutoff(), monitor);
+            if !self.add_lazy_rows(relaxed) {
+                return relaxed;
+            }
         }
-        self.lp = Relaxation::new(&self.problem, None);
-        self.relax_fully(monitor)
+    }
+
+    fn hand_domains_to_relaxation(&mut self) {
+        for &j in &self.integers {
+            self.lp.set_bounds(j, self.domains.bounds[j]);
+        }
+    }
+
+    /// Returns whether the relaxation has an optimum that violates any.
+    fn add_lazy_rows(&mut self, relaxed: Relaxed) -> bool {
+        let (Relaxed::Optimal(_), Some(separate)) = (relaxed, &mut self.hooks.separate) else { return false };
+        let is_violated = separate(&self.lp.point(), &mut self.problem);
+        if is_violated {
+            self.rebuild(&self.lp.basis());
+        }
+        is_violated
     }
 
     pub fn rebuild(&mut self, basis: &Basis) {
@@ -286,9 +330,9 @@ impl<'a, 'b> Search<'a, 'b> {
     }
 
     /// Rounds the integers and offers the point. Returns whether it was feasible.
-    pub fn offer(&mut self, mut x: Vec<f64>, monitor: &mut Monitor) -> bool {
+    pub fn offer(&mut self, mut x: Vec<f64>, reals: Reals, monitor: &mut Monitor) -> bool {
         self.integers.iter().for_each(|&j| x[j] = x[j].round());
-        let value = (self.hooks.offer)(&x, monitor);
+        let value = (self.hooks.offer)(&x, reals, monitor);
         if let Some(value) = value.filter(|&value| value < self.budget.best) {
             (self.budget.best, self.incumbent) = (value, Some(x));
         }
@@ -298,11 +342,11 @@ impl<'a, 'b> Search<'a, 'b> {
     /// Offers a point whose integers are whole to the tolerance. If rounding them breaks a row,
     /// as it does a big-M one, the real variables are solved for again.
     pub fn offer_integral(&mut self, x: Vec<f64>, monitor: &mut Monitor) {
-        if !self.offer(x.clone(), monitor) && self.integers.len() < x.len() {
+        if !self.offer(x.clone(), Reals::AsGiven, monitor) && self.integers.len() < x.len() {
             let saved = self.lp.save();
             self.integers.iter().for_each(|&j| self.lp.set_bounds(j, Bounds::fixed(x[j].round())));
             if let Relaxed::Optimal(_) = self.lp.solve(self.cutoff(), None, monitor) {
-                self.offer(self.lp.point(), monitor);
+                self.offer(self.lp.point(), Reals::AsGiven, monitor);
             }
             self.lp.restore(&saved);
         }

@@ -8,13 +8,16 @@ use super::cuts::NodeBasis;
 use super::domains::Empty;
 use super::open::Ranked;
 use super::root::Root;
-use super::search::{Search, SearchOutcome};
+use super::search::{Reals, Search, SearchOutcome};
 use crate::problem::{Bounds, Monitor};
 use crate::solvers::simplex::Relaxed;
 
 /// A plunge goes on while its bound is within this share of the gap, for so many closed nodes.
 const PLUNGE_SHARE: f64 = 0.5;
 const MOST_DEAD_ENDS: usize = 30;
+
+/// A node whose relaxation is whole needs no branching once the best solution is within this share of its bound.
+const ATTAINED: f64 = 5e-8;
 
 /// The search may still restart within this many nodes, if this share of its integers is fixed.
 const EARLY_NODES: u64 = 1000;
@@ -206,7 +209,7 @@ impl Search<'_, '_> {
 
     fn visit(&mut self, node: &mut Node, mut with_heuristics: bool, monitor: &mut Monitor) -> Visit {
         loop {
-            let Ok(relaxed) = self.propagate().map(|()| self.relax_surely(monitor)) else {
+            let Ok(relaxed) = self.propagate().map(|()| self.relax_with_proof(monitor)) else {
                 return Visit::Closed(f64::INFINITY);
             };
             let bound = match relaxed {
@@ -220,6 +223,7 @@ impl Search<'_, '_> {
             node.branch.take().into_iter().for_each(|branch| self.pseudo_costs.record(&branch, bound - node.bound));
             node.bound = node.bound.max(bound);
             let (x, priced) = (self.lp.point(), self.priced_root(bound));
+            let bound = node.bound;
             if self.fractional(&x).next().is_none() {
                 self.offer_integral(x.clone(), monitor);
             } else if !self.is_settled(bound) {
@@ -232,7 +236,7 @@ impl Search<'_, '_> {
                 }
             }
             if self.is_settled(bound)
-                || (self.fractional(&x).next().is_none() && self.budget.best <= bound + 1e-7 * bound.abs().max(1e-2))
+                || (self.fractional(&x).next().is_none() && self.budget.best <= bound + ATTAINED * bound.abs())
             {
                 return Visit::Closed(if bound > self.cutoff() { f64::INFINITY } else { bound });
             }
@@ -244,7 +248,9 @@ impl Search<'_, '_> {
                 Choice::Forced(branch) if self.force(node, branch).is_ok() => {}
                 Choice::Forced(_) => return Visit::Closed(f64::INFINITY),
                 Choice::Stale => {}
-                Choice::Nothing => return Visit::Closed(node.bound),
+                // The original model has the last word on the real variables.
+                Choice::AllFixed if self.offer(x, Reals::Optimal, monitor) => return Visit::Closed(f64::INFINITY),
+                Choice::AllFixed => return Visit::Closed(node.bound),
             }
         }
     }

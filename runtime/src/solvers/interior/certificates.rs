@@ -19,13 +19,10 @@ fn elastic(problem: &LinearProblem) -> LinearProblem {
 
 /// The best direction in a box along which the constraints go on holding and the objective does not bend.
 fn directions(problem: &LinearProblem, hessian: &SparseMatrix) -> LinearProblem {
-    let cone = |bounds: &Bounds| {
-        let end = |end: f64| if end.is_finite() { 0.0 } else { end };
-        Bounds::new(end(bounds.lower), end(bounds.upper))
-    };
-    let columns = problem.columns.iter().map(|bounds| cone(bounds).intersect(Bounds::new(-1.0, 1.0))).collect();
-    let mut rays =
-        LinearProblem { columns, rows: problem.rows.iter().map(cone).collect(), offset: 0.0, ..problem.clone() };
+    let mut rays = problem.recession_cone();
+    for bounds in &mut rays.columns {
+        *bounds = bounds.intersect(Bounds::new(-1.0, 1.0));
+    }
     let full = hessian.mirrored();
     (0..full.nrows())
         .filter(|&j| full.row(j).len() > 0)

@@ -3,6 +3,7 @@
 
 mod crossover;
 mod dual;
+mod dual_proof;
 mod engine;
 mod matrix;
 mod method;
@@ -18,6 +19,7 @@ use crate::forms::presolve::presolve;
 use crate::forms::scaling::Scaling;
 use crate::problem::{Basis, Conclusion, LinearOutcome, LinearProblem, Monitor};
 pub(crate) use crossover::crossover;
+pub(crate) use dual_proof::DualProof;
 use engine::Engine;
 pub(crate) use relaxation::{Relaxation, Relaxed};
 use tolerances::Tolerances;

@@ -1,7 +1,10 @@
 //! Lifted covers of a knapsack (Balas 1975), and flow covers (Van Roy and Wolsey 1987).
 
-use super::{Cut, View};
-use crate::linalg::sort_by_number;
+use super::{RawCut, View};
+use crate::linalg::{CompensatedSum, Estimate, sort_by_number};
+
+/// A cover exceeds the room by at least this share, so that no point within the tolerance holds all of it.
+const COVER_MARGIN: f64 = 1e-7;
 
 /// A binary with a positive weight, or its complement.
 struct Item {
@@ -11,16 +14,18 @@ struct Item {
     complemented: bool,
 }
 
-pub(super) fn lifted_cover(view: &View, row: &Cut) -> Option<Cut> {
-    let (mut items, mut room) = (Vec::new(), row.most);
+pub(super) fn lifted_cover(view: &View, row: &RawCut) -> Option<RawCut> {
+    let mut items = Vec::new();
+    let mut room = CompensatedSum::of([row.most]);
     for &(j, a) in &row.terms {
-        room -= a * view.problem.columns[j].cheapest(a);
+        room.add(view.number(-a * view.problem.columns[j].cheapest(a)));
         let value = if a < 0.0 { 1.0 - view.x[j] } else { view.x[j] };
         items.extend(view.is_binary(j).then_some(Item { column: j, weight: a.abs(), value, complemented: a < 0.0 }));
     }
+    let mut room = room.total().most();
     (room.is_finite() && room > 0.0 && items.iter().any(|item| item.value > 1e-6 && item.value < 1.0 - 1e-6))
         .then_some(())?;
-    room += 1e-7 * (1.0 + room);
+    room += COVER_MARGIN * (1.0 + room) + view.number(items.iter().map(|item| item.weight).sum()).error;
     sort_by_number(&mut items, |item| (1.0 - item.value) / item.weight);
     let mut total = 0.0;
     let size = 1 + items.iter().position(|item| {
@@ -42,12 +47,12 @@ pub(super) fn lifted_cover(view: &View, row: &Cut) -> Option<Cut> {
             Some(*sum)
         })
         .collect();
-    let mut cut = Cut { terms: Vec::new(), most: cover.len() as f64 - 1.0 };
+    let mut cut = RawCut { terms: Vec::new(), most: Estimate::exact(cover.len() as f64 - 1.0) };
     for (k, item) in items.iter().enumerate() {
         // An item as heavy as the h heaviest of the cover counts for h of them.
         let count =
             if k < size && cover.contains(&k) { 1.0 } else { sums.partition_point(|&sum| sum <= item.weight) as f64 };
-        cut.most -= if item.complemented { count } else { 0.0 };
+        cut.most.value -= if item.complemented { count } else { 0.0 };
         cut.terms.push((item.column, if item.complemented { -count } else { count }));
     }
     Some(cut)
@@ -61,7 +66,7 @@ struct Flow {
     switch: Option<usize>,
 }
 
-pub(super) fn flow_cover(view: &View, row: &Cut) -> Option<Cut> {
+pub(super) fn flow_cover(view: &View, row: &RawCut) -> Option<RawCut> {
     let flow = |&(j, a): &(usize, f64)| {
         let link = view.variable_bounds[j][1].iter().find(|bound| bound.constant == 0.0 && bound.slope > 0.0);
         let (most, switch) = link.map_or((view.problem.columns[j].upper, view.is_binary(j).then_some(j)), |link| {
@@ -82,17 +87,22 @@ pub(super) fn flow_cover(view: &View, row: &Cut) -> Option<Cut> {
     sort_by_number(&mut inflows, |flow| -open(flow));
     let (full, others): (Vec<_>, Vec<_>) =
         outflows.iter().partition(|f| -f.coefficient * view.x[f.column] >= f.capacity - 1e-9);
-    let mut cut = Cut { terms: Vec::new(), most: row.most + full.iter().map(|flow| flow.capacity).sum::<f64>() };
-    let mut excess = -cut.most;
+    let most = full.iter().fold(row.most, |most, flow| most + view.number(flow.capacity));
+    let mut cut = RawCut { terms: Vec::new(), most };
+    let mut excess = -most;
     let mut size = 0;
-    while excess <= 1e-6 {
-        (excess, size) = (excess + inflows.get(size)?.capacity, size + 1);
+    while excess.least() <= 1e-6 {
+        excess = excess + view.number(inflows.get(size)?.capacity);
+        size += 1;
     }
+    // The cut is that of a row whose limit is larger by the error, and whose excess is thus exact.
+    cut.most.error += excess.error;
+    let excess = excess.value;
     for flow in &inflows[..size] {
         cut.terms.push((flow.column, flow.coefficient));
         if let Some(z) = flow.switch.filter(|_| flow.capacity > excess) {
             cut.terms.push((z, excess - flow.capacity));
-            cut.most += excess - flow.capacity;
+            cut.most = cut.most + Estimate::exact(excess) - view.number(flow.capacity);
         }
     }
     for flow in others {

@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::Cut;
-use crate::linalg::sort_by_number;
+use super::RawCut;
+use crate::linalg::{Estimate, sort_by_number};
 use crate::problem::{Bounds, Monitor};
 use crate::solvers::integer::domains::Domains;
 use crate::solvers::integer::is_fractional;
@@ -16,13 +16,13 @@ type Literal = (usize, bool);
 pub(super) struct Implications(HashMap<Literal, Vec<(usize, Bounds)>>);
 
 /// Adds `weight` times a literal.
-fn add(cut: &mut Cut, (column, value): Literal, weight: f64) {
-    cut.terms.push((column, if value { weight } else { -weight }));
-    cut.most -= if value { 0.0 } else { weight };
+fn add(cut: &mut RawCut, (column, value): Literal, weight: Estimate) {
+    cut.terms.push((column, if value { weight.value } else { -weight.value }));
+    cut.most = cut.most - if value { Estimate::new(0.0, weight.error) } else { weight };
 }
 
 impl Implications {
-    pub fn cuts(&mut self, domains: &mut Domains, x: &[f64], round: usize, monitor: &Monitor) -> Vec<Cut> {
+    pub fn cuts(&mut self, domains: &mut Domains, x: &[f64], round: usize, monitor: &Monitor) -> Vec<RawCut> {
         let truth = |(j, value): Literal| if value { x[j] } else { 1.0 - x[j] };
         let mut literals: Vec<Literal> = (0..x.len())
             .filter(|&j| domains.is_binary(j) && is_fractional(x[j]))
@@ -39,8 +39,9 @@ impl Implications {
                 for sign in [1.0, -1.0] {
                     let (always, then) = (domains.bounds[j].times(sign).upper, implied.times(sign).upper);
                     if always.is_finite() && sign * x[j] + (always - then) * truth(literal) > always + 1e-3 {
-                        cuts.push(Cut { terms: vec![(j, sign)], most: always });
-                        cuts.last_mut().into_iter().for_each(|cut| add(cut, literal, always - then));
+                        let mut cut = RawCut { terms: vec![(j, sign)], most: Estimate::exact(always) };
+                        add(&mut cut, literal, Estimate::exact(always) - Estimate::exact(then));
+                        cuts.push(cut);
                     }
                 }
             }
@@ -53,8 +54,8 @@ impl Implications {
                 );
             }
             if clique.iter().map(|&member| truth(member)).sum::<f64>() > 1.01 {
-                let mut cut = Cut { terms: Vec::new(), most: 1.0 };
-                clique.into_iter().for_each(|member| add(&mut cut, member, 1.0));
+                let mut cut = RawCut { terms: Vec::new(), most: Estimate::exact(1.0) };
+                clique.into_iter().for_each(|member| add(&mut cut, member, Estimate::exact(1.0)));
                 cuts.push(cut);
             }
         }

@@ -9,7 +9,7 @@ use std::cell::Cell;
 use std::collections::HashMap;
 
 use super::search::Search;
-use crate::linalg::{SparseMatrix, merged, sort_by_number};
+use crate::linalg::{Estimate, SparseMatrix, max_abs, merged, sort_by_number};
 use crate::problem::{Bounds, LinearProblem, Monitor, Place};
 use implications::Implications;
 pub(super) use schedule::{CutNames, NodeBasis, Schedule, name_cuts};
@@ -20,8 +20,20 @@ const LEAST_EFFICACY: f64 = 1e-4;
 /// Smaller coefficients, beside the largest, are moved into the right-hand side.
 const LEAST_COEFFICIENT: f64 = 1e-6;
 
+/// A coefficient that has cancelled to this share of its terms is zero, but for rounding.
+const CANCELLED: f64 = 1e-12;
+
+/// Each cut is moved outward by this share of its numbers, for the rounding in its coefficients.
+const SAFETY: f64 = 1e-10;
+
+/// A cut whose coefficients are all smaller than this is made of rounding.
+const LEAST_LENGTH: f64 = 1e-9;
+
 /// Of two cuts at a larger cosine than this, only the better is taken.
 const MOST_PARALLEL: f64 = 0.5;
+
+/// No cuts are derived at a point with a larger value than this.
+const TOO_LARGE_TO_CUT: f64 = 1e9;
 
 /// A cut leaves the pool after this many rounds without being violated.
 const POOL_AGE: usize = 10;
@@ -46,6 +58,12 @@ struct Cut {
     most: f64,
 }
 
+/// A cut as a separator derived it: a column may be repeated, and the limit carries the errors of the derivation.
+struct RawCut {
+    terms: Vec<(usize, f64)>,
+    most: Estimate,
+}
+
 /// `x <= slope * z + constant`, or `>=`, for a binary `z`.
 #[derive(Clone, Copy)]
 struct VariableBound {
@@ -60,6 +78,8 @@ struct View<'a> {
     integer: &'a [bool],
     x: Vec<f64>,
     activities: Vec<f64>,
+    /// By row: how far the errors of its numbers can move it, at points of about the size of `x`.
+    row_errors: Vec<f64>,
     /// By column: its variable lower bounds, and its variable upper bounds.
     variable_bounds: &'a [[Vec<VariableBound>; 2]],
     shifts: Vec<[Option<rounding::Shifted>; 4]>,
@@ -73,32 +93,49 @@ impl View<'_> {
         self.integer[j] && self.problem.columns[j] == Bounds::new(0.0, 1.0)
     }
 
+    /// A number of the problem, or a product of two, with its error.
+    #[inline]
+    fn number(&self, value: f64) -> Estimate {
+        Estimate::new(value, self.problem.relative_error() * value.abs())
+    }
+
     /// Each finite side of a row, as a cut.
-    fn sides(&self, row: usize) -> impl Iterator<Item = Cut> + '_ {
-        let side = move |sign: f64| Cut {
+    fn sides(&self, row: usize) -> impl Iterator<Item = RawCut> + '_ {
+        let side = move |sign: f64| RawCut {
             terms: self.problem.matrix.row(row).map(|(j, a)| (j, sign * a)).collect(),
-            most: self.problem.rows[row].times(sign).upper,
+            most: Estimate::new(self.problem.rows[row].times(sign).upper, self.row_errors[row]),
         };
-        [1.0, -1.0].into_iter().map(side).filter(|cut| cut.most.is_finite())
+        [1.0, -1.0].into_iter().map(side).filter(|cut| cut.most.value.is_finite())
+    }
+}
+
+impl RawCut {
+    fn is_violated(&self, x: &[f64]) -> bool {
+        self.terms.iter().map(|&(j, a)| a * x[j]).sum::<f64>() > self.most.value
+    }
+
+    /// Merges repeated columns, removes tiny and fixed ones, takes the safe end of the limit, and scales to unit
+    /// length. Every cut passes through here.
+    fn tidied(self, bounds: &[Bounds]) -> Option<Cut> {
+        let mut terms = merged(self.terms, CANCELLED);
+        let largest = terms.iter().fold(0.0, |most: f64, term| most.max(term.1.abs()));
+        let mut most = self.most + Estimate::new(0.0, SAFETY * (largest + self.most.value.abs()));
+        terms.retain(|&(j, a)| {
+            let is_kept = a.abs() >= LEAST_COEFFICIENT * largest && !bounds[j].is_fixed();
+            if !is_kept {
+                most = most - Estimate::within(a, CANCELLED) * Estimate::given(bounds[j].cheapest(a));
+            }
+            is_kept
+        });
+        let length = terms.iter().map(|term| term.1 * term.1).sum::<f64>().sqrt();
+        for term in &mut terms {
+            term.1 /= length;
+        }
+        (most.value.is_finite() && length > LEAST_LENGTH).then(|| Cut { terms, most: most.most() / length })
     }
 }
 
 impl Cut {
-    /// Merges repeated columns, removes tiny and fixed ones, and scales to unit length.
-    fn tidied(self, bounds: &[Bounds]) -> Option<Self> {
-        let mut terms = merged(self.terms, 0.0);
-        let largest = terms.iter().fold(0.0, |most: f64, term| most.max(term.1.abs()));
-        let mut most = self.most + 1e-10 * (largest + self.most.abs());
-        terms.retain(|&(j, a)| {
-            let kept = a.abs() >= LEAST_COEFFICIENT * largest && !bounds[j].is_fixed();
-            most -= if kept || a.abs() < 1e-13 * largest || a == 0.0 { 0.0 } else { a * bounds[j].cheapest(a) };
-            kept
-        });
-        let length = terms.iter().map(|term| term.1 * term.1).sum::<f64>().sqrt();
-        terms.iter_mut().for_each(|term| term.1 /= length);
-        (most.is_finite() && length > 1e-9).then_some(Self { terms, most: most / length })
-    }
-
     fn efficacy(&self, x: &[f64]) -> f64 {
         self.terms.iter().map(|&(j, a)| a * x[j]).sum::<f64>() - self.most
     }
@@ -150,6 +187,10 @@ impl Separator {
     /// One round. Returns whether the relaxation got new rows.
     pub fn add_cuts(&mut self, search: &mut Search, round: Round, monitor: &Monitor) -> bool {
         let x = search.lp.point();
+        // At such a point, the rounding in a cut's coefficients would outweigh what it cuts off.
+        if max_abs(&x) > TOO_LARGE_TO_CUT {
+            return false;
+        }
         let (implied, tableau_rows) = match round {
             Round::Root(k) => (
                 self.implications.cuts(&mut search.domains, &x, k, monitor),
@@ -159,12 +200,15 @@ impl Separator {
         };
         let Search { problem, lp, domains, by_column, own_rows, .. } = search;
         let (activities, variable_bounds) = (problem.matrix.times(&x), &self.variable_bounds);
+        let row_size = |i: usize| problem.matrix.row(i).map(|(j, a)| a.abs() * (1.0 + x[j].abs())).sum::<f64>();
+        let row_errors = (0..problem.rows.len()).map(|i| problem.relative_error() * row_size(i)).collect();
         let (shifts, work) = Default::default();
         let mut view = View {
             problem,
             integer: &domains.integer,
             x,
             activities,
+            row_errors,
             variable_bounds,
             shifts,
             own_rows: *own_rows,
@@ -172,8 +216,8 @@ impl Separator {
         };
         view.shifts = view.all_shifts();
         let (longest, pool) = (100 + problem.columns.len() / 7, &mut self.pool);
-        let mut keep = |cut: Option<Cut>| {
-            let tidy = cut.filter(|cut| cut.efficacy(&view.x) > 0.0).and_then(|cut| cut.tidied(&problem.columns));
+        let mut keep = |cut: Option<RawCut>| {
+            let tidy = cut.filter(|cut| cut.is_violated(&view.x)).and_then(|cut| cut.tidied(&problem.columns));
             let good = tidy.filter(|cut| cut.terms.len() <= longest && cut.efficacy(&view.x) > LEAST_EFFICACY);
             good.map(|cut| pool.push((cut, 0))).is_some()
         };
@@ -197,7 +241,7 @@ impl Separator {
             [1.0, -1.0]
                 .into_iter()
                 .for_each(|sign| _ = rounding::aggregated(&view, by_column, self.next_row, sign, &mut found));
-            let covers = |side: Cut| [covers::lifted_cover(&view, &side), covers::flow_cover(&view, &side)];
+            let covers = |side: RawCut| [covers::lifted_cover(&view, &side), covers::flow_cover(&view, &side)];
             found.into_iter().map(Some).chain(view.sides(self.next_row).flat_map(covers)).for_each(|cut| _ = keep(cut));
         }
         let x = view.x;

@@ -2,14 +2,14 @@
 //! cut, and a path of rows the cut of Marchand and Wolsey (2001).
 
 use super::covers::flow_cover;
-use super::{Cut, VariableBound, View};
-use crate::linalg::{SparseMatrix, merged};
+use super::{CANCELLED, RawCut, VariableBound, View};
+use crate::linalg::{CompensatedSum, Estimate, SparseMatrix, merged};
 use crate::problem::Bounds;
 
 const MOST_AGGREGATED: usize = 6;
 
-/// A sum this small, beside its terms, is rounding.
-const CANCELLED: f64 = 1e-12;
+/// A right-hand side with a larger error than this is not rounded.
+const MOST_ERROR: f64 = 1e-6;
 
 /// A right-hand side nearer than this to a whole number gives an unstable cut.
 const LEAST_FRACTION: f64 = 0.01;
@@ -28,19 +28,26 @@ pub(super) struct Shifted {
 /// The terms sum to `rhs`.
 struct Base {
     terms: Vec<Shifted>,
-    rhs: f64,
+    rhs: Estimate,
+}
+
+/// `terms = 0`, to within `error`. Variables past the columns are rows' activities.
+struct Equation {
+    terms: Vec<(usize, f64)>,
+    error: f64,
 }
 
 impl View<'_> {
     /// The equation `sum of y * (row - its activity) = 0`.
-    fn combine(&self, multipliers: &[(usize, f64)]) -> Vec<(usize, f64)> {
+    fn combine(&self, multipliers: &[(usize, f64)]) -> Equation {
         let terms = |&(i, y): &(usize, f64)| {
             self.problem.matrix.row(i).map(move |(j, a)| (j, y * a)).chain([(self.x.len() + i, -y)])
         };
         let mut all = Vec::with_capacity(multipliers.iter().map(|&(i, _)| 1 + self.problem.matrix.row(i).len()).sum());
         multipliers.iter().for_each(|multiplier| all.extend(terms(multiplier)));
         self.work.set(self.work.get() + 30 + all.len());
-        merged(all, CANCELLED)
+        let error = multipliers.iter().map(|&(i, y)| y.abs() * self.row_errors[i]).sum();
+        Equation { terms: merged(all, CANCELLED), error }
     }
 
     /// For each variable: its shift for a positive and for a negative coefficient, without and with variable bounds.
@@ -86,17 +93,19 @@ impl View<'_> {
             })
     }
 
-    fn base(&self, equation: &[(usize, f64)], with_variable_bounds: bool) -> Option<Base> {
+    fn base(&self, equation: &Equation, with_variable_bounds: bool) -> Option<Base> {
         let (mut integers, reals): (Vec<_>, Vec<_>) =
-            equation.iter().partition(|term| self.integer.get(term.0) == Some(&true));
-        let mut base = Base { terms: Vec::with_capacity(2 * equation.len()), rhs: 0.0 };
+            equation.terms.iter().partition(|term| self.integer.get(term.0) == Some(&true));
+        let mut terms = Vec::with_capacity(2 * equation.terms.len());
+        let mut rhs = CompensatedSum::of([Estimate::new(0.0, equation.error)]);
         let mut shift = |(variable, a): (usize, f64)| {
             let unit = self.shifts[variable][2 * usize::from(with_variable_bounds) + usize::from(a < 0.0)]?;
             let term = Shifted { coefficient: unit.sign * a, ..unit };
-            base.rhs -= a * term.bound.constant;
+            rhs.add(self.number(-a * term.bound.constant));
+            rhs.add(Estimate::new(0.0, self.number(a * term.bound.slope).error));
             let bounds =
                 self.problem.columns.get(variable).unwrap_or_else(|| &self.problem.rows[variable - self.x.len()]);
-            base.terms.extend((!bounds.is_fixed() || term.bound.slope != 0.0).then_some(term));
+            terms.extend((!bounds.is_fixed() || term.bound.slope != 0.0).then_some(term));
             Some((term.bound.binary, a * term.bound.slope))
         };
         for term in reals {
@@ -105,29 +114,41 @@ impl View<'_> {
         if with_variable_bounds { merged(integers, CANCELLED) } else { integers }
             .into_iter()
             .try_for_each(|term| shift(term).map(drop))?;
-        Some(base)
+        Some(Base { terms, rhs: rhs.total() })
     }
 
     /// The rounding of the base times `factor`, in the problem's columns.
-    fn cut(&self, base: &Base, factor: f64) -> Cut {
-        let (mut cut, fraction) = (Cut { terms: Vec::new(), most: (base.rhs * factor).floor() }, base.fraction(factor));
+    fn cut(&self, base: &Base, factor: f64) -> RawCut {
+        let (floor, fraction) = base.split_rhs(factor);
+        let mut terms = Vec::new();
+        let mut most = CompensatedSum::of([Estimate::exact(floor)]);
         for term in &base.terms {
             let weight = term.sign * Base::rounded(term, factor, fraction);
-            cut.most += weight * term.bound.constant;
-            cut.terms.extend((term.bound.slope != 0.0).then_some((term.bound.binary, -weight * term.bound.slope)));
+            if weight == 0.0 {
+                continue;
+            }
+            most.add(self.number(weight * term.bound.constant));
+            if term.bound.slope != 0.0 {
+                terms.push((term.bound.binary, -weight * term.bound.slope));
+                most.add(Estimate::new(0.0, self.number(weight * term.bound.slope).error));
+            }
             match term.variable.checked_sub(self.x.len()) {
-                _ if weight == 0.0 => {}
-                Some(i) => cut.terms.extend(self.problem.matrix.row(i).map(|(j, a)| (j, weight * a))),
-                None => cut.terms.push((term.variable, weight)),
+                Some(i) => {
+                    terms.extend(self.problem.matrix.row(i).map(|(j, a)| (j, weight * a)));
+                    most.add(Estimate::new(0.0, weight.abs() * self.row_errors[i]));
+                }
+                None => terms.push((term.variable, weight)),
             }
         }
-        cut
+        RawCut { terms, most: most.total() }
     }
 }
 
 impl Base {
-    fn fraction(&self, factor: f64) -> f64 {
-        self.rhs * factor - (self.rhs * factor).floor()
+    /// The whole part and the fraction of the most that the right-hand side times `factor` can be.
+    fn split_rhs(&self, factor: f64) -> (f64, f64) {
+        let rhs = (self.rhs * Estimate::exact(factor)).most();
+        (rhs.floor(), rhs - rhs.floor())
     }
 
     #[inline]
@@ -143,15 +164,15 @@ impl Base {
     }
 
     fn efficacy(&self, factor: f64) -> f64 {
-        let fraction = self.fraction(factor);
-        if !(LEAST_FRACTION..1.0 - LEAST_FRACTION).contains(&fraction) || (self.rhs * factor).abs() > 1e7 {
+        let (floor, fraction) = self.split_rhs(factor);
+        if !(LEAST_FRACTION..1.0 - LEAST_FRACTION).contains(&fraction) || self.rhs.error * factor.abs() > MOST_ERROR {
             return 0.0;
         }
         let add = |(value, squares): (f64, f64), term: &Shifted| {
             let a = Self::rounded(term, factor, fraction);
             (value + a * term.distance, squares + a * a)
         };
-        let (excess, squares) = self.terms.iter().fold((-(self.rhs * factor).floor(), 1e-12), add);
+        let (excess, squares) = self.terms.iter().fold((-floor, 1e-12), add);
         excess / squares.sqrt()
     }
 
@@ -164,7 +185,7 @@ impl Base {
     }
 }
 
-pub(super) fn gomory(view: &View, multipliers: &[(usize, f64)]) -> Option<Cut> {
+pub(super) fn gomory(view: &View, multipliers: &[(usize, f64)]) -> Option<RawCut> {
     let base = view.base(&view.combine(multipliers), false)?;
     base.best_factor([1.0, -1.0, 2.0, 3.0].into_iter()).map(|factor| view.cut(&base, factor))
 }
@@ -175,7 +196,7 @@ pub(super) fn aggregated(
     columns: &SparseMatrix,
     row: usize,
     sign: f64,
-    cuts: &mut Vec<Cut>,
+    cuts: &mut Vec<RawCut>,
 ) -> Option<()> {
     let slack = |i: usize| {
         (view.activities[i] - view.problem.rows[i].lower).min(view.problem.rows[i].upper - view.activities[i])
@@ -185,9 +206,12 @@ pub(super) fn aggregated(
         let equation = view.combine(&multipliers);
         let base = view.base(&equation, true)?;
         if multipliers.len() > 1 {
-            let (terms, activities) = equation.split_at(equation.partition_point(|term| term.0 < view.x.len()));
-            let most: f64 = activities.iter().map(|&(k, y)| -y * view.problem.rows[k - view.x.len()].cheapest(y)).sum();
-            cuts.extend(most.is_finite().then(|| flow_cover(view, &Cut { terms: terms.to_vec(), most })).flatten());
+            let (terms, activities) = equation.terms.split_at(equation.terms.partition_point(|term| term.0 < view.x.len()));
+            let limit = |&(k, y): &(usize, f64)| view.number(-y * view.problem.rows[k - view.x.len()].cheapest(y));
+            let most = CompensatedSum::of(activities.iter().map(limit)).total() + Estimate::new(0.0, equation.error);
+            if most.value.is_finite() {
+                cuts.extend(flow_cover(view, &RawCut { terms: terms.to_vec(), most }));
+            }
         }
         let inner = base.terms.iter().filter(|term| term.is_integer && term.distance > 1e-6).take(8);
         let mut factors: Vec<f64> = inner.map(|term| term.coefficient.abs().recip()).collect();

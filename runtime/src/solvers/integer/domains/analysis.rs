@@ -4,8 +4,9 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::propagation::margin;
+use super::propagation::with_margin;
 use super::{Domains, Literal, NONE, Reason, least_end};
+use crate::linalg::CompensatedSum;
 
 /// A nogood may have this many literals, and one more for each so many variables.
 const LONGEST: usize = 20;
@@ -113,7 +114,8 @@ impl Domains {
     ) {
         self.work += terms.len();
         let implied = self.trail.get(at as usize).map(|change| change.literal);
-        let (mut excess, mut size, mut candidates) = (-most, most.abs(), Vec::new());
+        let mut room = CompensatedSum::of([self.term(most)]);
+        let mut candidates = Vec::new();
         for (j, a) in terms {
             let end = least_end(j, a);
             let mut change = self.latest[end];
@@ -129,13 +131,13 @@ impl Domains {
                     level
                 }
             };
-            (excess, size) = (excess + a.abs() * level, size + (a * level).abs());
+            room.add(self.term(-a.abs() * level));
         }
-        excess -= margin(size);
+        let mut excess = -with_margin(room.total());
         candidates.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(&a.1)));
         for (_, mut change, rate) in candidates {
             while let Some(own) = self.trail.get(change as usize) {
-                let loss = rate * (own.literal.level - self.level_after(own.previous, own.literal.end));
+                let loss = self.term(rate * (own.literal.level - self.level_after(own.previous, own.literal.end))).most();
                 if loss > excess || loss.is_nan() || excess.is_nan() {
                     causes.insert(change);
                     break;

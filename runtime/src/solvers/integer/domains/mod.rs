@@ -13,7 +13,7 @@ use analysis::Activities;
 use nogoods::Nogoods;
 use propagation::Side;
 
-/// Propagation only concludes what holds by this margin, relative to the numbers involved.
+/// Propagation only concludes what holds by this margin, beside the errors of the numbers involved.
 const MARGIN: f64 = 1e-6;
 
 const NONE: u32 = u32::MAX;
@@ -74,6 +74,8 @@ pub(super) struct Domains {
     sides: Vec<Side>,
     /// By end: the sides whose least activity it raises, and how fast.
     raised: Arc<SparseMatrix>,
+    /// That of the problem's numbers.
+    relative_error: f64,
     pub integer: Vec<bool>,
     pub bounds: Vec<Bounds>,
     /// By end: its level at the root, and its latest change.
@@ -109,6 +111,7 @@ impl Domains {
             queue: (0..sides.len() as u32).collect(),
             sides,
             raised: Arc::new(by_end.transpose()),
+            relative_error: problem.relative_error(),
             integer: problem.domains.iter().map(|&domain| domain == Domain::Integer).collect(),
             bounds: problem.columns.clone(),
             global: vec![0.0; 2 * n],

@@ -3,12 +3,16 @@
 use std::sync::Arc;
 
 use super::{Domains, Empty, Inequality, Literal, MARGIN, Reason, least_end};
+use crate::linalg::{CompensatedSum, Estimate};
 
 /// A real variable's bound moves only by at least this share of its range, or propagation could creep for ever.
 const LEAST_GAIN: f64 = 0.05;
 
 /// Larger bounds would drown the other terms of their rows.
 const LARGEST_BOUND: f64 = 1e9;
+
+/// An integer's bound that falls short of a whole number by no more than this still reaches it.
+const NEARLY_WHOLE: f64 = 1e-8;
 
 const OBJECTIVE: u32 = 0;
 
@@ -102,6 +106,12 @@ impl Domains {
         self.enforce(proof.terms.iter().copied(), proof.most, &Reason::Proof(Arc::clone(proof)))
     }
 
+    /// A term of a row, or its limit, with the error that the problem's numbers have.
+    #[inline]
+    pub(super) fn term(&self, value: f64) -> Estimate {
+        Estimate { value, error: self.relative_error * value.abs() }
+    }
+
     /// Tightens what `terms <= most` implies.
     #[inline]
     fn enforce(
@@ -111,17 +121,19 @@ impl Domains {
         reason: &Reason,
     ) -> Result<(), Empty> {
         self.work += terms.len();
-        let (mut room, mut size, mut widest, mut open) = (most, most.abs(), 0.0, 0);
+        let mut room = CompensatedSum::of([self.term(most)]);
+        let mut widest = 0.0;
+        let mut open = 0;
         for (j, a) in terms.clone() {
             let (least, reach) = (a * self.bounds[j].cheapest(a), a.abs() * self.bounds[j].width());
             if least.is_finite() {
-                (room, size) = (room - least, size + least.abs());
+                room.add(self.term(-least));
             } else {
                 open += 1;
             }
             widest = if reach > widest { reach } else { widest };
         }
-        room += margin(size);
+        let room = with_margin(room.total());
         if open == 0 && room < 0.0 {
             self.broken = Some(reason.clone());
             return Err(Empty);
@@ -137,7 +149,8 @@ impl Domains {
                 (1, f64::NEG_INFINITY) => room / a.abs(),
                 _ => continue,
             };
-            let level = if self.integer[j] { -(reached + 1e-8 + 1e-14 * reached.abs()).floor() } else { -reached };
+            let reached = self.term(reached).most();
+            let level = if self.integer[j] { -(reached + NEARLY_WHOLE).floor() } else { -reached };
             let is_cheap = is_alone || (self.integer[j] && width < 1e3);
             let least_gain = if is_cheap { 0.0 } else { LEAST_GAIN * width.min(1.0 + reached.abs()) + 1e-3 };
             if level - self.level(end ^ 1) > least_gain && reached.abs() < LARGEST_BOUND {
@@ -148,7 +161,8 @@ impl Domains {
     }
 }
 
-/// By how much a sum with terms of this size must pass its limit to be known to break it.
-pub(super) fn margin(size: f64) -> f64 {
-    MARGIN + 1e-10 * size
+/// The most that the room in a row can be, for a point that holds to the tolerance.
+#[inline]
+pub(super) fn with_margin(room: Estimate) -> f64 {
+    room.value + room.error + MARGIN
 }

@@ -1,12 +1,12 @@
 //! Turns the end of an integer search into a status or an error.
 
-use super::checked::{Checker, Proof};
-use super::error::Effort;
-use super::explain::Subsystem;
-use super::linear_result::{conclude, declared};
-use super::solver::Job;
-use super::{Error, Infeasibility, NonConvergence, Status, Summary};
-use crate::linalg::max_abs;
+use crate::linalg::Estimate;
+use crate::model::checked::{Checker, Proof};
+use crate::model::error::Effort;
+use crate::model::explain::Subsystem;
+use crate::model::linear_result::{conclude, declared};
+use crate::model::solver::Job;
+use crate::model::{Error, Infeasibility, NonConvergence, Status, Summary};
 use crate::problem::{Domain, Limit, LinearProblem, Monitor, Names, relative_gap};
 use crate::solvers::Simplex;
 use crate::solvers::integer::{Budget, SearchOutcome};
@@ -14,31 +14,64 @@ use crate::solvers::integer::{Budget, SearchOutcome};
 /// A gap this small is rounding, whatever gap was asked for.
 const CLOSED: f64 = 1e-7;
 
+/// A search aims at this share of `CLOSED`.
+const AIM: f64 = 0.5;
+
+/// A bound is good to this many times the error of the objective itself.
+const BOUND_ERRORS: f64 = 16.0;
+
 /// From here on, floats no longer tell all whole numbers apart.
 const LARGEST_INTEGER: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
 
-pub(super) struct SearchEnd<'a> {
+/// When a bound is near enough to a solution for that to be optimal.
+#[derive(Clone, Copy)]
+pub(crate) struct Closure {
+    gap: f64,
+    /// The size of objective below which `CLOSED` is absolute, since near zero no relative gap closes.
+    unit: f64,
+}
+
+impl Closure {
+    pub fn new(gap: f64, unit: f64) -> Self {
+        Self { gap, unit }
+    }
+
+    pub fn budget(self, node_limit: Option<u64>) -> Budget {
+        Budget { resolution: AIM * CLOSED * self.unit, ..Budget::new(self.gap, node_limit.unwrap_or(u64::MAX)) }
+    }
+
+    /// The bound, or the objective itself if only rounding lies between them.
+    fn tidied(self, objective: Estimate, bound: f64) -> f64 {
+        let rounding = CLOSED * objective.value.abs().max(self.unit) + BOUND_ERRORS * objective.error;
+        if objective.value - bound <= rounding { objective.value } else { bound }
+    }
+
+    pub fn is_closed(self, objective: Estimate, bound: f64) -> bool {
+        relative_gap(objective.value, self.tidied(objective, bound)) <= self.gap + CLOSED
+    }
+}
+
+pub(crate) struct SearchEnd<'a> {
     problem: &'a LinearProblem,
     names: &'a dyn Names,
     /// Of the minimization.
     bound: f64,
-    gap: f64,
+    closure: Closure,
     limit: Option<Limit>,
-    /// The size of objective below which `CLOSED` is absolute, since near zero no relative gap closes.
-    pub unit: f64,
 }
 
 impl<'a> SearchEnd<'a> {
     pub fn new(
         outcome: &SearchOutcome,
         budget: Budget,
+        closure: Closure,
         problem: &'a LinearProblem,
         names: &'a dyn Names,
         monitor: &mut Monitor,
     ) -> Self {
         monitor.nodes += outcome.nodes;
         let limit = monitor.limit().or((outcome.nodes >= budget.nodes).then_some(Limit::Nodes));
-        Self { problem, names, bound: outcome.bound, gap: budget.gap, limit, unit: max_abs(&problem.cost).min(1.0) }
+        Self { problem, names, bound: outcome.bound, closure, limit }
     }
 
     fn unfinished(&self, point: &[f64], what: &str, monitor: &Monitor) -> Error {
@@ -69,11 +102,12 @@ impl<'a> SearchEnd<'a> {
     /// Gives the best solution its status and its bound.
     pub fn conclude(&self, best: Summary, monitor: &Monitor) -> Result<Summary, Error> {
         self.refuse_inexact_integers(&best.point)?;
-        let (sign, value) = (self.problem.sign(), self.problem.sign() * best.objective());
-        let bound = if value - self.bound <= CLOSED * value.abs().max(self.unit) { value } else { self.bound };
+        let sign = self.problem.sign();
+        let value = Estimate::new(sign * best.objective(), self.problem.accurate_objective(&best.point).error);
+        let bound = self.closure.tidied(value, self.bound);
         let status = match self.problem.sense {
             None => Status::Satisfied,
-            _ if relative_gap(value, bound) <= self.gap + CLOSED => Status::Optimal,
+            _ if self.closure.is_closed(value, bound) => Status::Optimal,
             _ if self.limit.is_some() => Status::Stopped,
             _ => return Err(self.unfinished(&best.point, "a proof", monitor)),
         };
@@ -89,23 +123,33 @@ impl<'a> SearchEnd<'a> {
     }
 }
 
-/// The error for a search that has shown that there is no solution.
-pub(super) fn no_solution(
+/// Fails with a checked proof, if the problem is infeasible even without its integers.
+pub(crate) fn infeasible_relaxation(
     job: &Job,
     names: &dyn Names,
     problem: &LinearProblem,
     checker: Checker,
     monitor: &mut Monitor,
-) -> Error {
+) -> Result<(), Error> {
     let relaxed = checker.simplex(&Simplex::default(), problem, None, monitor);
-    if let (true, Err(error)) =
-        (matches!(relaxed.proof, Proof::Infeasible(_)), conclude(job, names, problem, relaxed, monitor))
-    {
-        return error;
+    match relaxed.proof {
+        Proof::Infeasible(_) => conclude(job, names, problem, relaxed, monitor).map(drop),
+        _ => Ok(()),
     }
+}
+
+/// The error for a search that has shown that there is no solution. `doubt` is what a user should know of that.
+pub(crate) fn no_whole_values(
+    job: &Job,
+    names: &dyn Names,
+    problem: &LinearProblem,
+    doubt: Option<&str>,
+    monitor: &Monitor,
+) -> Error {
     let whole = job.content.is_linear().then(|| Subsystem::new(problem, names, |_| true, |_, _| true));
+    let doubt = doubt.map(|doubt| format!(" ({doubt})")).unwrap_or_default();
     Error::Infeasible(Infeasibility {
-        message: "no choice of whole values meets every constraint".to_owned(),
+        message: format!("no choice of whole values meets every constraint{doubt}"),
         constraints: Box::default(),
         bounds: Box::default(),
         subsystem: whole.unwrap_or_default().into(),

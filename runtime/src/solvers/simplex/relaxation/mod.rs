@@ -1,6 +1,10 @@
 //! A linear relaxation that is solved again and again as its bounds change.
 
+mod far_bounds;
+mod proving;
+
 use super::Pricing;
+use super::dual_proof::DualProof;
 use super::engine::Engine;
 use super::method::{Exit, Method, Step};
 use super::state::{State, Status};
@@ -8,9 +12,10 @@ use super::tolerances::Tolerances;
 use crate::forms::scaling::Scaling;
 use crate::linalg::lu::Lu;
 use crate::problem::{Basis, Bounds, LinearProblem, Monitor, Place};
+use far_bounds::FarBounds;
 
-/// Cost shifts beyond this make the dual objective useless as a bound.
-const HARMLESS_SHIFT: f64 = 1e-7;
+/// Cost shifts beyond this many times the dual tolerance make the dual objective useless as a bound.
+const HARMLESS_SHIFT: f64 = 10.0;
 
 /// After this many plain dual steps, the full method takes over, with its perturbation.
 const PLAIN_STEPS: u64 = 300;
@@ -38,6 +43,8 @@ pub(crate) struct Relaxation {
     has_duals: bool,
     /// The row, and its side, that proved infeasibility.
     witness: (usize, f64),
+    far: FarBounds,
+    proof: DualProof,
 }
 
 /// A basis with its factors, to come back to.
@@ -60,8 +67,11 @@ impl Relaxation {
             is_factored: false,
             has_duals: false,
             witness: (0, 0.0),
+            far: FarBounds::default(),
+            proof: DualProof::default(),
         };
         relaxation.engine.state.use_bounds(|bounds| bounds);
+        relaxation.withhold_far_bounds(&problem.rows);
         start.into_iter().for_each(|basis| relaxation.load(basis));
         relaxation
     }
@@ -79,11 +89,27 @@ impl Relaxation {
         let old = std::mem::replace(&mut self.bounds[column], bounds);
         if old != bounds {
             self.has_duals &= old.intersect(bounds) == bounds;
-            let (state, scaled) = (&mut self.engine.state, bounds.over(self.scaling.columns[column]));
-            (state.true_bounds[column], state.bounds[column]) = (scaled, scaled);
-            if state.status[column] != Status::Basic {
-                state.rest(column, if state.status[column] == Status::Upper { Place::Upper } else { Place::Lower });
-            }
+            self.hand_bounds(column, bounds);
+        }
+    }
+
+    /// How many of the problem's units one of the engine's is, for a column or a slack.
+    #[inline]
+    fn unit(&self, variable: usize) -> f64 {
+        let column = self.scaling.columns.get(variable).copied();
+        column.unwrap_or_else(|| self.scaling.rows[variable - self.bounds.len()].recip())
+    }
+
+    #[inline]
+    fn hand_bounds(&mut self, variable: usize, bounds: Bounds) {
+        let scaled = self.visible(variable, bounds).over(self.unit(variable));
+        let state = &mut self.engine.state;
+        state.true_bounds[variable] = scaled;
+        state.bounds[variable] = scaled;
+        match state.status[variable] {
+            Status::Basic => {}
+            Status::Upper => state.rest(variable, Place::Upper),
+            Status::Lower | Status::Free | Status::Fixed => state.rest(variable, Place::Lower),
         }
     }
 
@@ -127,39 +153,59 @@ impl Relaxation {
         }
     }
 
-    /// With `most_steps`, it gives an estimate instead of going on.
+    /// With `most_steps`, it gives an estimate instead of going on. Its conclusions hold only to the tolerances of the
+    /// simplex method, so nothing may be ruled out by them.
     pub fn solve(&mut self, cutoff: f64, most_steps: Option<u64>, monitor: &mut Monitor) -> Relaxed {
+        loop {
+            let exit = match self.run(cutoff, most_steps, monitor) {
+                Ok(exit) => exit,
+                Err(relaxed) => return relaxed,
+            };
+            if !self.enforce_far_bounds(exit) {
+                return self.ending(exit, cutoff);
+            }
+            self.has_duals = false;
+        }
+    }
+
+    /// `Err` if the method was broken off.
+    fn run(&mut self, cutoff: f64, most_steps: Option<u64>, monitor: &mut Monitor) -> Result<Exit, Relaxed> {
         let Engine { state, dual, warm } = &mut self.engine;
         state.troubles = 0;
         if !std::mem::replace(&mut self.is_factored, true) {
             state.refactor();
             dual.pricing.unpark(state);
         }
-        let plain = if *warm { self.dual_steps(cutoff, most_steps, monitor) } else { None };
-        plain.unwrap_or_else(|| {
-            let exit = self.engine.alternate(monitor);
-            self.engine.warm = true;
-            let state = &mut self.engine.state;
-            if state.bounds != state.true_bounds {
-                state.use_bounds(|bounds| bounds);
-            }
-            self.ending(exit, cutoff)
-        })
+        if *warm && let Some(result) = self.dual_steps(cutoff, most_steps, monitor) {
+            return result;
+        }
+        let exit = self.engine.alternate(monitor);
+        self.engine.warm = true;
+        let state = &mut self.engine.state;
+        if state.bounds != state.true_bounds {
+            state.use_bounds(|bounds| bounds);
+        }
+        Ok(exit)
     }
 
     /// `None` where the full method is needed.
-    fn dual_steps(&mut self, cutoff: f64, most_steps: Option<u64>, monitor: &mut Monitor) -> Option<Relaxed> {
+    fn dual_steps(
+        &mut self,
+        cutoff: f64,
+        most_steps: Option<u64>,
+        monitor: &mut Monitor,
+    ) -> Option<Result<Exit, Relaxed>> {
         let Engine { state, dual, .. } = &mut self.engine;
         if !std::mem::take(&mut self.has_duals) || state.cost != state.true_cost {
             state.cost.copy_from_slice(&state.true_cost);
             state.compute_duals_of(Status::can_move);
         }
         dual.recompute_primal(state);
-        let is_bound =
-            |state: &State| state.cost.iter().zip(&state.true_cost).all(|(a, b)| (a - b).abs() <= HARMLESS_SHIFT);
+        let harmless = HARMLESS_SHIFT * state.tolerances.dual;
+        let is_bound = |state: &State| state.cost.iter().zip(&state.true_cost).all(|(a, b)| (a - b).abs() <= harmless);
         for step in 0..most_steps.unwrap_or(PLAIN_STEPS) {
             if step % 4 == 1 && cutoff.is_finite() && state.objective() > cutoff {
-                return is_bound(state).then_some(Relaxed::Cutoff);
+                return is_bound(state).then_some(Err(Relaxed::Cutoff));
             }
             let refactor = match dual.iterate(state, monitor) {
                 Step::Moved => {
@@ -168,14 +214,14 @@ impl Relaxation {
                 }
                 Step::End(Exit::Optimal) => {
                     self.has_duals = is_bound(state);
-                    return self.has_duals.then(|| self.ending(Exit::Optimal, cutoff));
+                    return self.has_duals.then_some(Ok(Exit::Optimal));
                 }
                 Step::End(exit @ Exit::Infeasible { .. })
                     if state.lu.updates() == 0 || state.proves_infeasible(exit) =>
                 {
-                    return Some(self.ending(exit, cutoff));
+                    return Some(Ok(exit));
                 }
-                Step::End(Exit::Stopped(_)) => return Some(Relaxed::Failed),
+                Step::End(Exit::Stopped(_)) => return Some(Err(Relaxed::Failed)),
                 Step::Refused => return None,
                 Step::End(_) | Step::Refactor => true,
             };
@@ -185,7 +231,7 @@ impl Relaxation {
                 dual.recompute_primal(state);
             }
         }
-        most_steps.map(|_| Relaxed::Unfinished(state.objective()))
+        most_steps.map(|_| Err(Relaxed::Unfinished(state.objective())))
     }
 
     fn ending(&mut self, exit: Exit, cutoff: f64) -> Relaxed {
@@ -211,23 +257,6 @@ impl Relaxation {
             .zip(&self.bounds)
             .for_each(|((x, scale), bounds)| *x = bounds.nearest(*x * scale));
         values
-    }
-
-    /// Zero for a variable that is basic or fixed.
-    pub fn reduced_cost(&self, column: usize) -> f64 {
-        let state = self.state();
-        let rate = state.reduced_cost[column] * self.scaling.objective_unit() / self.scaling.columns[column];
-        if state.status[column].direction() * rate > 0.0 { rate } else { 0.0 }
-    }
-
-    /// The row multipliers behind the last `Infeasible` or `Cutoff`, positive on lower bounds.
-    pub fn proof(&mut self, ending: Relaxed) -> Vec<(usize, f64)> {
-        if ending == Relaxed::Infeasible {
-            let (row, sign) = self.witness;
-            return self.inverse_row(row).into_iter().map(|(i, y)| (i, sign * y)).collect();
-        }
-        let (unit, prices) = (self.scaling.objective_unit(), self.engine.state.compute_prices());
-        prices.entries().map(|(i, y)| (i, y * self.scaling.rows[i] * unit)).collect()
     }
 
     /// Each basic column, with its place in the basis.

@@ -1,0 +1,64 @@
+//! Decides whether a point from a search is a solution of the original model, and mends it if it nearly is.
+
+use crate::analysis::verify;
+use crate::analysis::whole::{self, Limits};
+use crate::model::checked::{Checker, Proof};
+use crate::problem::{Domain, LinearProblem, Monitor};
+use crate::solvers::Simplex;
+use crate::solvers::integer::Reals;
+
+/// A point that is feasible to this tolerance is worth repairing. The repair is checked in full.
+const NEARLY_FEASIBLE: f64 = 1e-3;
+
+/// A point that needs more than this share of the tolerance may owe part of its objective to that.
+const LEANING: f64 = 0.01;
+
+impl Checker<'_> {
+    /// The solution that `x` stands for, if there is one.
+    pub(super) fn admit(
+        self,
+        problem: &LinearProblem,
+        x: &[f64],
+        reals: Reals,
+        monitor: &mut Monitor,
+    ) -> Option<Vec<f64>> {
+        let mut x = x.to_vec();
+        whole::round(problem, &mut x);
+        if !problem.domains.contains(&Domain::Real) {
+            return self.settled(problem, &x, self.tolerance);
+        }
+        if reals == Reals::Optimal {
+            return self.completed(problem, &x, monitor);
+        }
+        if let Some(sound) = self.settled(problem, &x, LEANING * self.tolerance) {
+            return Some(sound);
+        }
+        verify::feasible(problem, &x, NEARLY_FEASIBLE.max(self.tolerance)).ok()?;
+        self.completed(problem, &x, monitor).or_else(|| self.settled(problem, &x, self.tolerance))
+    }
+
+    /// The point if it is feasible, with the true values of `abs`, `min` and `max` if it then still is.
+    fn settled(self, problem: &LinearProblem, x: &[f64], tolerance: f64) -> Option<Vec<f64>> {
+        let holds = |x: &Vec<f64>| whole::feasible(problem, x, tolerance).is_ok();
+        let tightened = self.pieces.filter(|pieces| !pieces.list.is_empty()).map(|pieces| {
+            let mut tightened = x.to_vec();
+            pieces.tighten(&mut tightened);
+            tightened
+        });
+        tightened.filter(holds).or_else(|| Some(x.to_vec()).filter(holds))
+    }
+
+    /// The best point with the integers of `x`.
+    fn completed(self, problem: &LinearProblem, x: &[f64], monitor: &mut Monitor) -> Option<Vec<f64>> {
+        [Limits::AsStated, Limits::Widened].into_iter().find_map(|limits| {
+            let part = whole::real_part(problem, x, limits, self.tolerance).ok()?;
+            // Without its far bounds, the simplex method rests no variable on one for nothing.
+            let near = part.without_far_ends();
+            near.iter().chain([&part]).find_map(|part| {
+                let checked = Checker { pieces: None, ..self }.simplex(&Simplex::default(), part, None, monitor);
+                let is_optimal = matches!(checked.proof, Proof::Optimal);
+                self.settled(problem, &checked.outcome.point, self.tolerance).filter(|_| is_optimal)
+            })
+        })
+    }
+}

@@ -1,0 +1,83 @@
+//! The best solution so far, and the lazy rows that were found on the way.
+
+use std::borrow::Cow;
+
+use crate::model::checked::Checker;
+use crate::model::lazy::Separator;
+use crate::model::linear_result::declared;
+use crate::model::solver::Job;
+use crate::problem::{LinearProblem, Monitor, Progress};
+use crate::solvers::integer::Reals;
+
+pub(super) struct Incumbent {
+    /// Of the minimization.
+    pub value: f64,
+    pub point: Vec<f64>,
+}
+
+pub(super) struct Incumbents<'a> {
+    job: &'a Job<'a>,
+    checker: Checker<'a>,
+    /// The model as a minimization, with every lazy row that has been found.
+    pub known: Cow<'a, LinearProblem>,
+    pub separator: Separator<'a>,
+    pub best: Option<Incumbent>,
+}
+
+impl<'a> Incumbents<'a> {
+    pub fn new(job: &'a Job<'a>, minimized: &'a LinearProblem, checker: Checker<'a>) -> Self {
+        Self { job, checker, known: Cow::Borrowed(minimized), separator: Separator::new(job), best: None }
+    }
+
+    pub fn best_value(&self) -> f64 {
+        self.best.as_ref().map_or(f64::INFINITY, |best| best.value)
+    }
+
+    /// Adds to `relaxation` the lazy rows that `x` violates, and says whether there were any.
+    pub fn separate(&mut self, x: &[f64], relaxation: &mut LinearProblem) -> bool {
+        let before = self.known.rows.len();
+        self.is_cut_off(x);
+        for i in before..self.known.rows.len() {
+            relaxation.add_row(self.known.matrix.row(i), self.known.rows[i]);
+        }
+        self.known.rows.len() > before
+    }
+
+    fn is_cut_off(&mut self, x: &[f64]) -> bool {
+        self.job.lazy.is_some() && self.separator.separate(x, self.checker.tolerance, self.known.to_mut())
+    }
+
+    fn checked(&mut self, x: &[f64], reals: Reals, monitor: &mut Monitor) -> Option<Incumbent> {
+        loop {
+            let point = self.checker.admit(&self.known, x, reals, monitor)?;
+            if !self.is_cut_off(&point) {
+                return Some(Incumbent { value: self.known.accurate_objective(&point).value, point });
+            }
+            if reals == Reals::AsGiven {
+                return None;
+            }
+        }
+    }
+
+    /// Gives the objective of the solution that the point stands for, and keeps that solution if it is the best.
+    pub fn offer(&mut self, x: &[f64], reals: Reals, monitor: &mut Monitor) -> Option<f64> {
+        let found = self.checked(x, reals, monitor)?;
+        let value = found.value;
+        if !monitor.is_helper() && value < self.best_value() {
+            monitor.report(|| Progress::of_incumbent(value).at(&declared(self.job.names, &found.point)));
+            self.best = Some(found);
+        }
+        Some(value)
+    }
+
+    /// Solves for the real variables of the best solution, at their own scale. They then lie at a vertex, free of what
+    /// the search's rounding left in them. The result is kept unless `is_good_enough` refuses its objective.
+    pub fn polish(&mut self, is_good_enough: impl Fn(f64) -> bool, monitor: &mut Monitor) {
+        let Some(point) = self.best.as_ref().map(|best| best.point.clone()) else { return };
+        if let Some(polished) = self.checked(&point, Reals::Optimal, monitor)
+            && (polished.value <= self.best_value() || is_good_enough(polished.value))
+        {
+            self.best = Some(polished);
+        }
+    }
+}

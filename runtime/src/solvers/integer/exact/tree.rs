@@ -1,0 +1,256 @@
+//! One tree of the exact search: take the open leaf with the best bound, and plunge from it.
+
+use std::collections::BinaryHeap;
+use std::rc::Rc;
+
+use dashu_int::IBig;
+use dashu_ratio::RBig;
+
+use super::guide::Guide;
+use super::{Ending, Form, MOST_BYTES, Prover, whole, with_forms};
+use crate::problem::referee::{Claim, Multipliers, NodeId, Rejected};
+use crate::problem::{Basis, Domain, LinearProblem, Monitor};
+use crate::solvers::exact::{ExactFailure, ExactProgram};
+use crate::solvers::integer::branching::Branch;
+use crate::solvers::integer::open::Ranked;
+use crate::solvers::simplex::Relaxed;
+
+/// A plunge ends after this many nodes, and one more per column, so that a wide integer cannot lead it away for ever.
+const PLUNGE_NODES: usize = 20;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Side {
+    AtMost,
+    AtLeast,
+}
+
+/// `column <= bound` or `column >= bound`, below the decision with the index `parent`.
+struct Decision {
+    parent: Option<usize>,
+    column: usize,
+    side: Side,
+    bound: IBig,
+}
+
+struct Leaf {
+    id: NodeId,
+    /// Its parent's, in floats.
+    bound: f64,
+    decision: Option<usize>,
+    basis: Rc<Basis>,
+    branch: Option<Branch>,
+}
+
+/// How a leaf is to be split.
+struct Split {
+    column: usize,
+    floor: IBig,
+    first: Side,
+    bound: f64,
+    basis: Basis,
+    /// Down and up, if the guide chose them.
+    branches: Option<[Branch; 2]>,
+}
+
+enum Visit {
+    Closed,
+    Split(Split),
+}
+
+pub(super) struct Tree<'a, 'b> {
+    prover: &'a mut Prover<'b>,
+    /// With a column and a row for each form.
+    problem: LinearProblem,
+    /// The integers that are branched on before the forms, and the forms' columns.
+    narrow: Vec<usize>,
+    forms: Vec<usize>,
+    /// Absent where there are forms, whose coefficients are too large for floats.
+    guide: Option<Guide>,
+    /// The basis that the guide has.
+    loaded: Option<Rc<Basis>>,
+    exact: ExactProgram,
+    decisions: Vec<Decision>,
+}
+
+impl<'a, 'b> Tree<'a, 'b> {
+    pub fn new(prover: &'a mut Prover<'b>, forms: &[Form]) -> Result<Self, Rejected> {
+        prover.referee.restart();
+        for form in forms {
+            prover.referee.define(form)?;
+        }
+        let problem = with_forms(&prover.problem, forms);
+        let own = prover.problem.columns.len();
+        let is_in_a_form = |j: usize| forms.iter().flatten().any(|term| term.0 == j);
+        Ok(Self {
+            narrow: (0..own).filter(|&j| problem.domains[j] == Domain::Integer && !is_in_a_form(j)).collect(),
+            forms: (own..problem.columns.len()).collect(),
+            guide: forms.is_empty().then(|| Guide::new(&problem)),
+            loaded: None,
+            exact: ExactProgram::new(&problem),
+            decisions: Vec::new(),
+            problem,
+            prover,
+        })
+    }
+
+    pub fn explore(mut self, last_node: u64, monitor: &mut Monitor) -> Ending {
+        let basis = Rc::new(Basis::of_slacks(&self.problem));
+        let mut next = Some(Leaf { id: NodeId::ROOT, bound: f64::NEG_INFINITY, decision: None, basis, branch: None });
+        let mut open = BinaryHeap::<Ranked<Leaf>>::new();
+        let mut plunged = 0;
+        let basis_bytes = self.problem.columns.len() + self.problem.rows.len();
+        while let Some(leaf) = next.take().or_else(|| open.pop().map(|ranked| ranked.item)) {
+            let least = open.peek().map_or(leaf.bound, |best| best.rank.min(leaf.bound));
+            let bytes = open.len() * basis_bytes + self.decisions.len() * 3 * size_of::<Decision>();
+            if self.prover.nodes >= last_node || bytes > MOST_BYTES || monitor.limit().is_some() {
+                return Ending::Unfinished(least);
+            }
+            self.prover.nodes += 1;
+            let children = self.visit(&leaf, monitor).and_then(|visit| match visit {
+                Visit::Closed => Ok(None),
+                Visit::Split(split) => self.split(&leaf, split).map(Some),
+            });
+            match children {
+                Ok(None) => plunged = 0,
+                Ok(Some([first, second])) => {
+                    // Among equal bounds the oldest comes first, which reaches every leaf in the end.
+                    let ranked = |leaf: Leaf| Ranked { rank: leaf.bound, serial: !(leaf.id.0 as u64), item: leaf };
+                    open.push(ranked(second));
+                    plunged += 1;
+                    if plunged < PLUNGE_NODES + self.problem.columns.len() {
+                        next = Some(first);
+                    } else {
+                        open.push(ranked(first));
+                        plunged = 0;
+                    }
+                }
+                Err(Rejected) if monitor.limit().is_some() => return Ending::Unfinished(least),
+                Err(Rejected) => return Ending::Failed,
+            }
+        }
+        Ending::Complete
+    }
+
+    /// The decisions above a leaf, from the root down. Each is tighter than those before it.
+    fn path(&self, leaf: &Leaf) -> Vec<&Decision> {
+        let upward = std::iter::successors(leaf.decision, |&k| self.decisions[k].parent);
+        let mut path: Vec<&Decision> = upward.map(|k| &self.decisions[k]).collect();
+        path.reverse();
+        path
+    }
+
+    fn visit(&mut self, leaf: &Leaf, monitor: &mut Monitor) -> Result<Visit, Rejected> {
+        if leaf.id == NodeId::ROOT && self.problem.columns.iter().any(|bounds| bounds.is_empty()) {
+            return self.close(leaf, Claim::Infeasible, &Multipliers::default());
+        }
+        match self.visit_in_floats(leaf, monitor) {
+            Some(visit) => Ok(visit),
+            None => self.visit_in_fractions(leaf, monitor),
+        }
+    }
+
+    fn close(&mut self, leaf: &Leaf, claim: Claim, multipliers: &Multipliers) -> Result<Visit, Rejected> {
+        self.prover.referee.close(leaf.id, claim, multipliers).map(|()| Visit::Closed)
+    }
+
+    /// `None` where floats neither close the leaf nor show what to branch on.
+    fn visit_in_floats(&mut self, leaf: &Leaf, monitor: &mut Monitor) -> Option<Visit> {
+        let mut bounds = self.problem.columns.clone();
+        for Decision { column, side, bound, .. } in self.path(leaf) {
+            let end = if *side == Side::AtMost { &mut bounds[*column].upper } else { &mut bounds[*column].lower };
+            *end = bound.to_f64().value();
+        }
+        let guide = self.guide.as_mut()?;
+        guide.set_bounds(&bounds);
+        if !self.loaded.take().is_some_and(|loaded| Rc::ptr_eq(&loaded, &leaf.basis)) && leaf.id != NodeId::ROOT {
+            guide.load(&leaf.basis);
+        }
+        let cutoff = self.prover.cutoff();
+        // The duals at which the simplex method first passes the cutoff may fall short where the optimal ones do not.
+        for limit in [cutoff, f64::INFINITY] {
+            let relaxed = guide.solve(limit, monitor);
+            let claim = match relaxed {
+                Relaxed::Optimal(value) if value <= cutoff => {
+                    if let Some(branch) = &leaf.branch {
+                        guide.record(branch, value - leaf.bound);
+                    }
+                    let [down, up] = guide.choose(value, cutoff, monitor)?;
+                    return Some(Visit::Split(Split {
+                        column: down.column,
+                        floor: whole(down.bounds.upper),
+                        first: if up.distance < 0.5 { Side::AtLeast } else { Side::AtMost },
+                        bound: value,
+                        basis: guide.basis(),
+                        branches: Some([down, up]),
+                    }));
+                }
+                Relaxed::Optimal(_) | Relaxed::Cutoff => Claim::Bound,
+                Relaxed::Infeasible => Claim::Infeasible,
+                Relaxed::Unbounded | Relaxed::Unfinished(_) | Relaxed::Failed => return None,
+            };
+            if self.prover.referee.close(leaf.id, claim, &guide.multipliers(claim)).is_ok() {
+                return Some(Visit::Closed);
+            }
+            if relaxed != Relaxed::Cutoff {
+                break;
+            }
+        }
+        None
+    }
+
+    fn visit_in_fractions(&mut self, leaf: &Leaf, monitor: &mut Monitor) -> Result<Visit, Rejected> {
+        let narrowings: Vec<_> = self.path(leaf).into_iter().map(|d| (d.column, d.side, d.bound.clone())).collect();
+        self.exact.reset_bounds();
+        for (column, side, bound) in narrowings {
+            match side {
+                Side::AtMost => self.exact.set_upper(column, bound.into()),
+                Side::AtLeast => self.exact.set_lower(column, bound.into()),
+            }
+        }
+        let start = self.guide.as_ref().map_or_else(|| Basis::clone(&leaf.basis), Guide::basis);
+        let optimum = match self.exact.solve_or_restart(&start, monitor) {
+            Ok(optimum) => optimum,
+            Err(ExactFailure::Infeasible(ray)) => return self.close(leaf, Claim::Infeasible, &ray),
+            Err(ExactFailure::Unbounded | ExactFailure::Singular | ExactFailure::Stopped(_)) => return Err(Rejected),
+        };
+        let fractional = self.fractional(&optimum.point);
+        if fractional.is_none() {
+            self.prover.take_solution(&optimum.point, &optimum.objective, monitor);
+        }
+        self.close(leaf, Claim::Bound, &optimum.duals).or_else(|Rejected| {
+            let column = fractional.ok_or(Rejected)?;
+            let value = &optimum.point[column];
+            Ok(Visit::Split(Split {
+                column,
+                floor: value.floor(),
+                first: if value.round() == value.floor() { Side::AtMost } else { Side::AtLeast },
+                bound: optimum.objective.to_f64().value(),
+                basis: self.exact.basis(),
+                branches: None,
+            }))
+        })
+    }
+
+    /// The most fractional of the narrow integers, or else the first fractional form, or else any fractional integer.
+    fn fractional(&self, point: &[RBig]) -> Option<usize> {
+        let is_fractional = |j: &usize| self.problem.domains[*j] == Domain::Integer && !point[*j].is_int();
+        let distance = |j: &usize| (&point[*j] - point[*j].round()).sqr();
+        let narrow = self.narrow.iter().copied().filter(is_fractional).max_by_key(distance);
+        narrow.or_else(|| self.forms.iter().copied().chain(0..point.len()).find(is_fractional))
+    }
+
+    /// The children, in the order in which to visit them.
+    fn split(&mut self, leaf: &Leaf, split: Split) -> Result<[Leaf; 2], Rejected> {
+        let Split { column, floor, first, bound, basis, branches } = split;
+        let ids = self.prover.referee.split(leaf.id, column, &floor)?;
+        let basis = Rc::new(basis);
+        self.loaded = branches.map(|_| Rc::clone(&basis));
+        let sides = [(0, Side::AtMost, floor.clone()), (1, Side::AtLeast, floor + 1)];
+        let [down, up] = sides.map(|(k, side, end)| {
+            self.decisions.push(Decision { parent: leaf.decision, column, side, bound: end });
+            let decision = Some(self.decisions.len() - 1);
+            Leaf { id: ids[k], bound, decision, basis: Rc::clone(&basis), branch: branches.map(|pair| pair[k]) }
+        });
+        Ok(if first == Side::AtMost { [down, up] } else { [up, down] })
+    }
+}
