@@ -7,7 +7,12 @@ use crate::recipe::{self, Cents, Costs, End, Kind, Limits, Recipe, Shape};
 /// A model that is not solved within this many nodes counts as one without a conclusion.
 const NODE_LIMIT: u64 = 200_000;
 
-/// Rounding may make a limit miss the planted point by this share of the row's least coefficient.
+/// The lower and the upper side, each with its outward sign.
+const SIDES: [(usize, i64); 2] = [(0, -1), (1, 1)];
+
+/// A limit may miss the planted point by its own last digits and by the first share of the row's least coefficient,
+/// or of one. It never misses by more than the second share.
+const NEGLIGIBLE: f64 = 1e-11;
 const MOST_ROUNDING: f64 = 1e-5;
 
 pub fn exact(value: f64) -> Rational {
@@ -47,9 +52,9 @@ pub struct Row {
     pub coefficients: Vec<f64>,
     pub lower: f64,
     pub upper: f64,
-    /// How far the planted activity lies above the lower and below the upper limit, before they were rounded.
-    pub slacks: [f64; 2],
-    /// Whether the floats are read as the very numbers that the point was planted in.
+    /// How far the planted activity lies above the lower and below the upper limit.
+    pub slacks: [Option<Rational>; 2],
+    /// Whether the planted point holds even in fractions, and not only up to the rounding of the limits.
     pub is_exact: bool,
 }
 
@@ -157,35 +162,42 @@ impl ExactRow {
         let coefficients: Vec<Rational> = self.coefficients.iter().map(|a| a.clone() * unit.clone()).collect();
         let activity = dot(&coefficients, point);
         let summed: f64 = floats(&coefficients).iter().zip(floats(point)).map(|(a, x)| a * x).sum();
-        let mut is_exact = coefficients.iter().all(|a| exact(a.to_f64()) == *a);
         let sizes = floats(&coefficients).into_iter().map(f64::abs);
-        let least_coefficient = sizes.filter(|&size| size > 0.0).fold(f64::INFINITY, f64::min);
-        let mut slacks = [f64::INFINITY; 2];
+        let least_coefficient = sizes.filter(|&size| size > 0.0).fold(1.0, f64::min);
         let mut limits = [f64::NEG_INFINITY, f64::INFINITY];
-        for (side, sign) in [-1, 1].into_iter().enumerate() {
+        for (side, sign) in SIDES {
             let Some(slack) = self.slacks[side].clone().map(|slack| slack * unit.clone()) else { continue };
             let limit = activity.clone() + Rational::from(sign) * slack.clone();
-            slacks[side] = slack.to_f64();
-            limits[side] =
-                if recipe.hazards.computed_limits { summed + sign as f64 * slacks[side] } else { limit.to_f64() };
+            let written = &mut limits[side];
+            *written = if recipe.hazards.computed_limits { summed + sign as f64 * slack.to_f64() } else { limit.to_f64() };
             // Where floats are too coarse to write a limit, it moves outward until the planted point is inside.
             let miss = |written: f64| (Rational::from(sign) * (limit.clone() - exact(written))).to_f64();
-            if miss(limits[side]) > MOST_ROUNDING * least_coefficient {
-                limits[side] = limit.to_f64();
-                while miss(limits[side]) > 0.0 {
-                    limits[side] = if sign > 0 { limits[side].next_up() } else { limits[side].next_down() };
+            let rounding = NEGLIGIBLE * least_coefficient + f64::EPSILON * written.abs();
+            if miss(*written) > rounding.min(MOST_ROUNDING * least_coefficient) {
+                *written = limit.to_f64();
+                while miss(*written) > 0.0 {
+                    *written = if sign > 0 { written.next_up() } else { written.next_down() };
                 }
             }
-            is_exact &= exact(limits[side]) == limit;
         }
+        limits.sort_by(f64::total_cmp);
         if let Limits::OpenRange(_, limit) = row.limits
             && limits[1].is_infinite()
             && limit as f64 > summed + 1.0
         {
             limits[1] = limit as f64;
-            slacks[1] = (Rational::from(limit) - activity).to_f64();
         }
-        Row { coefficients: floats(&coefficients), lower: limits[0], upper: limits[1], slacks, is_exact }
+        let slacks = SIDES.map(|(side, sign)| {
+            Rational::from_f64(limits[side]).map(|limit| Rational::from(sign) * (limit - activity.clone()))
+        });
+        Row {
+            is_exact: coefficients.iter().all(|a| exact(a.to_f64()) == *a)
+                && slacks.iter().flatten().all(|slack| *slack >= Rational::default()),
+            coefficients: floats(&coefficients),
+            lower: limits[0],
+            upper: limits[1],
+            slacks: slacks.map(|slack| slack.map(|slack| slack.max(Rational::default()))),
+        }
     }
 }
 
@@ -215,7 +227,7 @@ impl Square {
     fn new(square: &recipe::Square, columns: &[Planted]) -> Self {
         let [first, second] = [square.first, square.second].map(|j| j % columns.len());
         let step = columns[first].step.clone();
-        let slope = cents(square.slope) * step.clone() / columns[second].step.clone();
+        let slope = cents(if first == second { 0 } else { square.slope }) * step.clone() / columns[second].step.clone();
         let planted = columns[first].value.clone() + slope.clone() * columns[second].value.clone();
         Self {
             weight: (cents(square.weight) / step.clone() / step.clone()).to_f64(),

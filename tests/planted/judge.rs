@@ -1,6 +1,6 @@
 //! Holds a result against the planted point and its surroundings, in fractions where floats would blur it.
 
-use optiform::{Error, LinearProgram, Rational, Status};
+use optiform::{Certified, Error, LinearProgram, Rational, Solution, Status};
 
 use crate::case::{Case, Found, Row, Square, dot, exact};
 
@@ -37,6 +37,23 @@ pub fn judge(case: &Case, result: &Result<Found, Error>) -> Verdict {
     fault.map_or(Verdict::Right, Verdict::Wrong)
 }
 
+/// A proved optimum is no worse than the planted point, and within the gap of what the search found.
+pub fn agreement(case: &Case, found: &Solution, proved: &Certified) -> Verdict {
+    let point: Vec<Rational> = proved.values().map(|(_, value)| value.clone()).collect();
+    let costs: Vec<Rational> = case.columns.iter().map(|column| exact(column.cost)).collect();
+    let optimum = proved.objective();
+    if *optimum != dot(&costs, &point) || *optimum > dot(&costs, &case.planted()) {
+        return Verdict::Wrong(format!("{optimum} is proved, at {point:?}"));
+    }
+    let allowed = GAP * found.objective().abs() + TOLERANCE + 2.0 * objective_blur(case, &point);
+    let excess = found.objective() - optimum.to_f64();
+    match found.status() {
+        Status::Optimal if excess.abs() <= allowed => Verdict::Right,
+        Status::Optimal => Verdict::Wrong(format!("{} is found, and {} is proved", found.objective(), optimum.to_f64())),
+        status => Verdict::NoConclusion(format!("it ends as {status}")),
+    }
+}
+
 /// The first bound, domain or row that the point breaks.
 fn broken(case: &Case, x: &[f64]) -> Option<String> {
     for (j, (column, &value)) in case.columns.iter().zip(x).enumerate() {
@@ -63,8 +80,9 @@ fn allowance(case: &Case, row: &Row, x: &[f64]) -> f64 {
         let own = (0..x.len()).filter(|&j| case.columns[j].is_integer == is_integer);
         own.map(|j| (row.coefficients[j] * x[j]).abs()).sum()
     };
-    let is_short = |value: &f64| value.fract() == 0.0 || format!("{value:.12e}").parse() == Ok(*value);
-    let is_typed = row.coefficients.iter().chain([&row.lower, &row.upper]).filter(|v| v.is_finite()).all(is_short);
+    let numbers = || row.coefficients.iter().chain([&row.lower, &row.upper]).filter(|number| number.is_finite());
+    let is_typed = numbers().all(|number| number.fract() == 0.0 && number.abs() < 1e15)
+        || numbers().all(|number| format!("{number:.12e}").parse() == Ok(*number));
     let blur = if is_typed { 0.0 } else { RESOLUTION * size(true) };
     TOLERANCE * size(false).clamp(1.0, 1e3) + RESOLUTION * size(false) + blur
 }
@@ -127,7 +145,8 @@ fn better_in_box(case: &Case, to_beat: f64, fixed: &mut Vec<[f64; 2]>) -> Option
     let can_hold = |row: &Row| {
         let size = -least(&row.coefficients, 1.0) - least(&row.coefficients, -1.0);
         let blur = 1e-12 * (1.0 + size.abs());
-        least(&row.coefficients, 1.0) <= row.slacks[1] + blur && least(&row.coefficients, -1.0) <= row.slacks[0] + blur
+        let [below, above] = row.slacks.each_ref().map(|slack| slack.as_ref().map_or(f64::INFINITY, Rational::to_f64));
+        least(&row.coefficients, 1.0) <= above + blur && least(&row.coefficients, -1.0) <= below + blur
     };
     // The objective is convex, so its tangent bounds it from below.
     if least(&slopes(case), 1.0) >= to_beat || !case.rows.iter().all(can_hold) {
@@ -178,8 +197,9 @@ fn best_reals(case: &Case, ranges: &[[f64; 2]], to_beat: f64) -> Option<Vec<f64>
         let (integers, reals): (Vec<usize>, Vec<usize>) = (0..steps.len()).partition(|&j| case.columns[j].is_integer);
         let term = |j: &usize| exact(row.coefficients[*j]) * exact(ranges[*j][0]);
         let moved = integers.iter().map(term).fold(Rational::default(), |sum, term| sum + term);
-        let rest = |limit: f64| Rational::from_f64(limit).map_or(limit, |limit| (limit - moved.clone()).to_f64());
-        let limits = rest(-row.slacks[0])..=rest(row.slacks[1]);
+        let [below, above] = row.slacks.clone();
+        let lower = below.map_or(f64::NEG_INFINITY, |below| (-below - moved.clone()).to_f64());
+        let limits = lower..=above.map_or(f64::INFINITY, |above| (above - moved).to_f64());
         let terms: Vec<_> = reals.iter().map(|&j| (variables[j], row.coefficients[j] * steps[j])).collect();
         if terms.iter().all(|term| term.1 == 0.0) && !limits.contains(&0.0) {
             return None;

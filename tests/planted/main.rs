@@ -9,6 +9,7 @@ use std::ops::Range;
 
 use case::Case;
 use judge::{Verdict, judge};
+use optiform::Error;
 use proptest::strategy::{Strategy, ValueTree};
 use proptest::test_runner::{Config, RngSeed, TestCaseError, TestRunner};
 use recipe::Recipe;
@@ -82,6 +83,27 @@ fn campaign(strategy: impl Strategy<Value = Recipe>, seeds: Range<u64>, check: f
 
 fn solved(case: &Case) -> Verdict {
     judge(case, &case.solve())
+}
+
+/// Proves the optimum of an integer model whose planted point holds in fractions, and compares it with `solve()`'s.
+fn certified(case: &Case) -> Verdict {
+    let program = case.program();
+    match (program.solve(), program.certify()) {
+        (Ok(found), Ok(proved)) => judge::agreement(case, &found, &proved),
+        (Err(Error::Unbounded(_)), Err(Error::NotConverged(_))) => Verdict::Right,
+        (Err(error @ Error::Infeasible(_)), _) | (_, Err(error @ Error::Infeasible(_))) => Verdict::Wrong(error.to_string()),
+        (Err(Error::Unbounded(_)), Ok(_)) => Verdict::Wrong("an unbounded model has a proved optimum".to_owned()),
+        (Err(error), _) | (_, Err(error)) => Verdict::NoConclusion(error.to_string()),
+    }
+}
+
+#[test]
+fn certification_agrees_with_the_search() {
+    let is_provable = |recipe: &Recipe| {
+        let case = Case::new(recipe);
+        case.columns.iter().any(|column| column.is_integer) && case.rows.iter().all(|row| row.is_exact)
+    };
+    campaign(recipe::linear().prop_filter("the planted point must hold in fractions", is_provable), seeds(500), certified);
 }
 
 #[test]

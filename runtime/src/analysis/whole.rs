@@ -5,7 +5,7 @@
 
 use super::verify::{Flaw, within_bounds};
 use crate::linalg::exact::Rational;
-use crate::linalg::{CompensatedSum, Estimate};
+use crate::linalg::{CompensatedSum, DATA_ERROR, Estimate};
 use crate::problem::{Bounds, Domain, LinearProblem};
 
 /// The tolerance is relative to what is left of a limit, but only up to this many times the row's unit.
@@ -16,6 +16,9 @@ const SHARE_OF_A_STEP: f64 = 0.01;
 
 /// The real terms are known to this share of their magnitudes, since the solver's values are floats too.
 const REAL_ROUNDING: f64 = 1e-14;
+
+/// A limit that was not typed is known to this share of the integer terms.
+const COMPUTED_ROUNDING: f64 = 4.0 * DATA_ERROR;
 
 /// One row at a point.
 struct Row<'a> {
@@ -43,16 +46,19 @@ impl Row<'_> {
         Remainder { lower: Estimate::given(lower) - fixed, upper: Estimate::given(upper) - fixed }
     }
 
-    /// In fractions, if the row's numbers were typed: 999999989.7 less 1e9 is then -10.3, and not a little more.
-    /// Numbers that came out of arithmetic keep the error of their rounding.
+    /// In fractions, if the row's numbers were typed: 999999989.7 less 1e9 is then -10.3, and not a little more. If
+    /// they came out of arithmetic, the limits may have been summed from terms like these, and carry their rounding.
     fn remainder(&self) -> Remainder {
         let estimated = self.estimated_remainder();
         let limits = self.problem.rows[self.index];
-        let has_cancelled = |end: Estimate| end.error > REAL_ROUNDING * end.value.abs();
-        let coefficients = self.problem.matrix.row_slices(self.index).1;
-        let is_typed = || coefficients.iter().chain([&limits.lower, &limits.upper]).all(|&v| Rational::is_typed(v));
-        if !((has_cancelled(estimated.lower) || has_cancelled(estimated.upper)) && is_typed()) {
-            return Remainder { lower: estimated.lower.or_zero(), upper: estimated.upper.or_zero() };
+        let size: f64 = self.terms(Domain::Integer).map(|(j, a)| (a * self.x[j]).abs()).sum();
+        let has_cancelled = |end: Estimate| COMPUTED_ROUNDING * size > REAL_ROUNDING * end.value.abs();
+        if !(has_cancelled(estimated.lower) || has_cancelled(estimated.upper)) {
+            return estimated;
+        }
+        if !self.problem.is_typed(self.index) {
+            let blurred = |end: Estimate| end.or_zero() + Estimate::new(0.0, COMPUTED_ROUNDING * size);
+            return Remainder { lower: blurred(estimated.lower), upper: blurred(estimated.upper) };
         }
         let exact = |value: f64| Rational::from_f64(value).unwrap_or_default();
         let terms = self.terms(Domain::Integer).filter(|&(j, _)| self.x[j] != 0.0);

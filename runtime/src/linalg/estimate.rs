@@ -167,6 +167,12 @@ impl CompensatedSum {
         self.error += term.error;
     }
 
+    /// Adds the product of two floats, with the part that rounding takes from it.
+    pub fn add_product(&mut self, a: f64, b: f64) {
+        self.add(Estimate::exact(a * b));
+        self.compensation += a.mul_add(b, -(a * b));
+    }
+
     /// Takes out a term that was added.
     #[inline]
     pub fn remove(&mut self, term: Estimate) {

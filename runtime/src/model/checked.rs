@@ -108,6 +108,9 @@ impl Checker<'_> {
                 }
             }
             if !std::ptr::eq(base, problem) {
+                if !problem.is_within_far_ends(&outcome.point) {
+                    continue;
+                }
                 // A variable without its bounds may rest at zero, which no basis of the problem can say.
                 outcome.basis = Basis::default();
             }

@@ -1,10 +1,13 @@
 //! A linear program: optimize `c'x + offset` with bounds on `Ax` and on `x`.
 
-use crate::linalg::{CompensatedSum, DATA_ERROR, Estimate, SparseMatrix, dot};
+use crate::linalg::{CompensatedSum, DATA_ERROR, Estimate, SparseMatrix, dot, is_exactly_whole};
 
 /// A lower bound below the negative of this, or an upper bound above it, is *far*: it most likely means "no limit",
 /// and at such a value floats no longer resolve the solvers' tolerances.
 pub(crate) const FAR: f64 = 1e7;
+
+/// In fractions, a row whose numbers came out of arithmetic may be missed by this much, beside their rounding.
+const COMPUTED_ROOM: f64 = 1e-10;
 
 /// Whether the objective is to be made small or large.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -220,8 +223,26 @@ impl LinearProblem {
 
     /// The problem with each far bound and limit at infinity, if it has any.
     pub fn without_far_ends(&self) -> Option<Self> {
-        let is_far = |bounds: &Bounds| bounds.without_far_ends() != *bounds;
-        self.columns.iter().chain(&self.rows).any(is_far).then(|| self.with_ends(Bounds::without_far_ends))
+        self.has_far_ends().then(|| self.with_ends(Bounds::without_far_ends))
+    }
+
+    pub fn has_far_ends(&self) -> bool {
+        self.columns.iter().chain(&self.rows).any(|bounds| bounds.without_far_ends() != *bounds)
+    }
+
+    /// Whether the point breaks none of the ends that `without_far_ends` takes away.
+    pub fn is_within_far_ends(&self, x: &[f64]) -> bool {
+        let values = x.iter().copied().chain(self.matrix.times(x));
+        let mut lines = self.columns.iter().chain(&self.rows).zip(values);
+        lines.all(|(bounds, value)| bounds.nearest(value) == bounds.without_far_ends().nearest(value))
+    }
+
+    /// Whether a row's numbers surely are the very ones that were meant: all are whole, or all are short decimals. A
+    /// float that came out of arithmetic has 15 digits now and then, by chance, but hardly ever 13.
+    pub fn is_typed(&self, row: usize) -> bool {
+        let Bounds { lower, upper } = self.rows[row];
+        let mut numbers = self.matrix.row(row).map(|term| term.1).chain([lower, upper]).filter(|end| end.is_finite());
+        numbers.clone().all(is_exactly_whole) || numbers.all(|number| format!("{number:.12e}").parse() == Ok(number))
     }
 
     /// The problem with room in each row for the rounding of its terms at points like `x`.
@@ -230,6 +251,19 @@ impl LinearProblem {
         for (i, limits) in widened.rows.iter_mut().enumerate() {
             let room = self.relative_error() * self.matrix.row(i).map(|(j, a)| (a * x[j]).abs()).sum::<f64>();
             *limits = Bounds::new(limits.lower - room, limits.upper + room);
+        }
+        widened
+    }
+
+    /// The problem with room for the rounding, at points like `x`, in each row that was not typed. In fractions, two
+    /// equations whose limits were summed in floats would otherwise conflict.
+    pub fn with_room_in_computed_rows(&self, x: &[f64]) -> Self {
+        let mut widened = self.clone();
+        for (i, limits) in widened.rows.iter_mut().enumerate().filter(|(i, _)| !self.is_typed(*i)) {
+            let size: f64 = self.matrix.row(i).map(|(j, a)| (a * x[j]).abs()).sum();
+            let unit = self.matrix.row(i).fold(1.0, |least: f64, (_, a)| least.min(a.abs()));
+            let room = |end: f64| COMPUTED_ROOM * unit + DATA_ERROR * (size + end.abs());
+            *limits = Bounds::new(limits.lower - room(limits.lower), limits.upper + room(limits.upper));
         }
         widened
     }

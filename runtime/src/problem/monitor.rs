@@ -106,6 +106,15 @@ impl<'a> Monitor<'a> {
         Self { started, iterations, is_helper: true, ..Self::new(Limits { threads: Some(1), ..limits }, None) }
     }
 
+    /// Runs `work` under the same limits, without showing anyone its progress.
+    pub fn unobserved<T>(&mut self, work: impl FnOnce(&mut Monitor) -> T) -> T {
+        let Self { started, iterations, interrupted, .. } = *self;
+        let mut inner = Monitor { started, iterations, interrupted, ..Monitor::new(self.limits.clone(), None) };
+        let result = work(&mut inner);
+        self.iterations = inner.iterations;
+        result
+    }
+
     /// Whether what is found under this monitor counts only once the main one is told.
     pub fn is_helper(&self) -> bool {
         self.is_helper

@@ -53,6 +53,18 @@ impl Column {
         self.place != Place::Basic && *sign != RBig::ZERO && ahead.as_ref() != Some(&self.value())
     }
 
+    /// Changes the cost so that no move gains anything, where an increase now gains this much per unit.
+    fn shift_cost(&mut self, gain: RBig) {
+        if self.can_move(&-&gain) {
+            self.cost += gain;
+            return;
+        }
+        // A coarse shift keeps the costs short, and leaves no tie.
+        let needed = gain.to_f64().value().abs();
+        let shift = Rational::of(10f64.powf((4.0 * needed.max(1e-30)).log10().ceil())).0;
+        self.cost += if gain > RBig::ZERO { shift } else { -shift };
+    }
+
     /// Times the denominator of `y`.
     fn dot(&self, y: &Fractions) -> RBig {
         self.entries.iter().fold(RBig::ZERO, |sum, (i, a)| sum + a * &y.numerators[*i])
@@ -192,11 +204,8 @@ impl ExactProgram {
                 None => self.primal_step(improving[0], &gains[improving[0]], &x)?,
                 Some((row, place)) if improving.is_empty() => self.dual_step(row, place, &gains)?,
                 Some(_) => {
-                    // A coarse shift keeps the costs short, and leaves no tie.
                     for j in improving {
-                        let needed = (&gains[j] / &y.denominator).to_f64().value().abs();
-                        let shift = Rational::of(10f64.powf((4.0 * needed.max(1e-30)).log10().ceil())).0;
-                        self.columns[j].cost += if gains[j] > RBig::ZERO { shift } else { -shift };
+                        self.columns[j].shift_cost(&gains[j] / &y.denominator);
                     }
                     continue;
                 }

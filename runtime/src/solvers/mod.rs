@@ -14,6 +14,8 @@ macro_rules! option {
 }
 
 #[cfg(feature = "nonlinear")]
+pub(crate) mod beale;
+#[cfg(feature = "nonlinear")]
 pub(crate) mod constrained;
 #[cfg(feature = "nonlinear")]
 pub(crate) mod descent;

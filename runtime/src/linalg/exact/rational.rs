@@ -46,12 +46,6 @@ impl Rational {
         Self::from_scientific(&shortest)
     }
 
-    /// Whether the float is so short that it surely is the very number that was meant. A float that came out of
-    /// arithmetic has 15 digits now and then, by chance, but hardly ever 13.
-    pub(crate) fn is_typed(value: f64) -> bool {
-        value.fract() == 0.0 || format!("{value:.12e}").parse() == Ok(value)
-    }
-
     fn from_scientific(text: &str) -> Option<Self> {
         let (mantissa, exponent) = text.split_once('e')?;
         let exponent = exponent.parse::<i64>().ok()? - mantissa.split_once('.').map_or(0, |parts| parts.1.len()) as i64;

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::prepared::{Failure, Prepared};
+use super::prepared::{Choice, Failure, Prepared};
 use crate::analysis::verify::{Flaw, feasible};
 use crate::linalg::all_finite;
 use crate::model::checked::{Checker, Proof};
@@ -20,7 +20,7 @@ use crate::solvers::{GradientDescent, InteriorPoint, ProjectedGradient, ReducedG
 fn walk(method: &dyn FeasibleDirections, user: &str, job: &Job, monitor: &mut Monitor) -> Result<Summary, Error> {
     let (problem, unused) = (job.content.linear_part()?, InteriorPoint::default());
     job.content.refuse_integers(job.names, user).and(job.content.refuse_lazy(user)).and(job.refuse_crossed_bounds())?;
-    let mut prepared = Prepared::new(job, &problem, job.names, &unused)?;
+    let mut prepared = Prepared::new(job, &problem, job.names, &unused, Choice::Named)?;
     if let Some((_, group)) = prepared.graph.aimed_at(Target::Row).next() {
         return Err(Error::unsupported(format!(
             "{user} takes linear constraints only, but {} is not linear",
@@ -54,7 +54,7 @@ fn walk(method: &dyn FeasibleDirections, user: &str, job: &Job, monitor: &mut Mo
         return Err(undefined_start(job, &prepared, prepared.evaluation(), &prepared.start));
     }
     monitor.objective_sign = problem.sign();
-    let (mut check, mut last) = (prepared.checker(), Err(Flaw::Certificate));
+    let (mut check, mut last) = (prepared.checker(1.0), Err(Flaw::Certificate));
     let accept = &mut |point| {
         last = check(point);
         last.is_ok()

@@ -47,6 +47,7 @@ impl Prepared<'_> {
     pub fn linear_part(&self) -> LinearProblem {
         let mut linear = LinearProblem { sense: None, ..self.original.clone() };
         linear.cost.fill(0.0);
+        linear.round_integer_bounds();
         linear.free_rows(&self.job.content.graph.nonlinear_rows(linear.rows.len()));
         linear
     }

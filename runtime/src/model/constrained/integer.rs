@@ -1,63 +1,122 @@
 //! A nonlinear model with integers. Each solution is solved for with its integers fixed, and checked.
 
-use super::prepared::{Attempt, Failure, Prepared};
+use super::prepared::{Attempt, Choice, Failure, Prepared};
 use crate::analysis::kkt::Local;
+use crate::analysis::whole::{self, Limits};
 use crate::model::checked::Checker;
-use crate::model::linear_result::declared;
+use crate::model::integer::any_solution;
 use crate::model::integer::search_end::{Closure, SearchEnd, infeasible_relaxation, no_whole_values};
+use crate::model::linear_result::declared;
 use crate::model::smooth::undefined_start;
 use crate::model::{Error, Status, Summary};
-use crate::problem::{Bounds, Domain, Monitor, Progress};
+use crate::problem::{Bounds, Domain, LinearProblem, Monitor, Progress};
 use crate::solvers::NodeOrder;
+use crate::solvers::integer::exact::may_have_directions;
 use crate::solvers::integer::nonlinear::{Relaxations, Relaxed, Tree};
+use crate::solvers::integer::{Budget, SearchOutcome};
 use crate::solvers::interior::barrier::{Ending, Start};
 use crate::solvers::simplex::{self, Relaxation};
+
+/// A least violation within this many times the tolerance may be that of a feasible set without an inside.
+const DOUBT: f64 = 100.0;
+
+/// Where the tree in fractions has better directions to branch in, it takes over after this many nodes.
+const NODES_IN_FLOATS: u64 = 200;
+
+/// The best solution so far, with its objective in the minimization.
+#[derive(Default)]
+pub(super) struct Incumbent(Option<(f64, Summary)>);
+
+impl Incumbent {
+    fn value(&self) -> f64 {
+        self.0.as_ref().map_or(f64::INFINITY, |best| best.0)
+    }
+
+    /// Gives the point's objective if it passes the check, and keeps the point if it is the best.
+    pub fn offer(&mut self, prepared: &Prepared, x: &[f64], monitor: &mut Monitor) -> Option<f64> {
+        let summary = prepared.summary(Status::Stopped, x, monitor).ok()?;
+        let value = prepared.problem.sign() * summary.objective();
+        if value < self.value() {
+            monitor.report(|| Progress::of_incumbent(value).at(&declared(prepared.names, &summary.point)));
+            self.0 = Some((value, summary));
+        }
+        Some(value)
+    }
+}
 
 struct Nodes<'a> {
     prepared: Prepared<'a>,
     integers: &'a [usize],
     /// The linear rows, which settle most infeasible nodes at little cost.
-    linear: Relaxation,
-    best: Option<(f64, Summary)>,
+    linear: &'a LinearProblem,
+    linear_relaxation: Relaxation,
+    best: Incumbent,
     undefined: Option<Vec<f64>>,
 }
-
-/// A least violation within this many times the tolerance may be that of a feasible set without an inside.
-const DOUBT: f64 = 100.0;
 
 impl Nodes<'_> {
     fn is_nearly_feasible(&self, x: &[f64]) -> bool {
         Local::of(&mut self.prepared.evaluation(), x).feasible(DOUBT * self.prepared.tolerance).is_ok()
     }
 
-    /// `None` if the linear rows cannot hold.
-    fn attempt(&mut self, bounds: &[Bounds], start: &[f64], monitor: &mut Monitor) -> Option<Attempt> {
+    fn set_bounds(&mut self, bounds: &[Bounds]) {
         let Prepared { problem, quadratic, original, job, .. } = &mut self.prepared;
         let problem = problem.to_mut();
         for (&j, &bounds) in self.integers.iter().zip(bounds) {
             problem.columns[j] = bounds;
-            self.linear.set_bounds(j, bounds);
+            self.linear_relaxation.set_bounds(j, bounds);
             quadratic.iter_mut().for_each(|(linear, _)| linear.columns[j] = bounds);
         }
         for guard in &job.content.guards {
             let holds = problem.columns[guard.binary] == Bounds::fixed(f64::from(guard.value));
             problem.rows[guard.row] = if holds { original.rows[guard.row] } else { Bounds::FREE };
         }
-        (self.linear.solve(f64::INFINITY, None, monitor) != simplex::Relaxed::Infeasible).then_some(())?;
-        let quadratic = self.prepared.attempt_quadratic(None, monitor).filter(Result::is_ok);
-        Some(quadratic.unwrap_or_else(|| self.prepared.attempt_barrier(Start::Cold(start), monitor)))
+    }
+
+    fn breaks_linear_rows(&mut self, monitor: &mut Monitor) -> bool {
+        self.linear_relaxation.solve_with_proof(self.linear, f64::INFINITY, monitor) == simplex::Relaxed::Infeasible
+    }
+
+    fn attempt(&self, start: &[f64], monitor: &mut Monitor) -> Attempt {
+        let quadratic = self.prepared.attempt_quadratic(start, None, monitor).filter(Result::is_ok);
+        quadratic.unwrap_or_else(|| self.prepared.attempt_barrier(Start::Cold(start), monitor))
+    }
+
+    /// Solves with the fixed integers' terms moved into the limits of the linear rows, where they widen no tolerance.
+    fn attempt_real_part(&mut self, x: &[f64], limits: Limits, monitor: &mut Monitor) -> Option<Attempt> {
+        let stated = LinearProblem::clone(&self.prepared.problem);
+        let is_nonlinear = self.prepared.graph.nonlinear_rows(stated.rows.len());
+        let mut linear = stated.clone();
+        linear.free_rows(&is_nonlinear);
+        let part = whole::real_part(&linear, x, limits, self.prepared.tolerance).ok()?;
+        let mut moved = LinearProblem { matrix: Default::default(), rows: Vec::new(), ..stated.clone() };
+        moved.matrix.columns = stated.columns.len();
+        for (i, &is_nonlinear) in is_nonlinear.iter().enumerate() {
+            let source = if is_nonlinear { &stated } else { &part };
+            moved.add_row(source.matrix.row(i), source.rows[i]);
+        }
+        self.prepared.set_rows(moved);
+        let attempt = self.attempt(x, monitor);
+        self.prepared.set_rows(stated);
+        Some(attempt)
     }
 }
 
 impl Relaxations for Nodes<'_> {
     fn solve(&mut self, bounds: &[Bounds], start: &[f64], monitor: &mut Monitor) -> Relaxed {
-        match self.attempt(bounds, start, monitor) {
-            Some(Ok(found)) => Relaxed::Solved(self.prepared.problem.sign() * found.value, found.point.x),
-            None => Relaxed::Infeasible,
-            Some(Err(Failure { ending: Ending::Infeasible, x, .. })) if !self.is_nearly_feasible(&x) => {
+        self.set_bounds(bounds);
+        if self.breaks_linear_rows(monitor) {
+            return Relaxed::Infeasible;
+        }
+        match self.attempt(start, monitor) {
+            Ok(found) => Relaxed::Solved(self.prepared.problem.sign() * found.value, found.point.x),
+            // In a quadratic program, only a proof from the linear rows counts.
+            Err(Failure { ending: Ending::Infeasible, x, .. })
+                if self.prepared.quadratic.is_none() && !self.is_nearly_feasible(&x) =>
+            {
                 Relaxed::Infeasible
             }
-            Some(Err(Failure { ending, x, .. })) => {
+            Err(Failure { ending, x, .. }) => {
                 self.undefined = self.undefined.take().or((ending == Ending::Undefined).then_some(x));
                 Relaxed::Failed
             }
@@ -65,53 +124,120 @@ impl Relaxations for Nodes<'_> {
     }
 
     fn complete(&mut self, bounds: &[Bounds], start: &[f64], monitor: &mut Monitor) -> Option<f64> {
-        let found = self.attempt(bounds, start, monitor)?.ok()?;
-        let summary = self.prepared.summary(Status::Stopped, &found.point.x, monitor).ok()?;
-        let value = self.prepared.problem.sign() * summary.objective();
-        if self.best.as_ref().is_none_or(|best| value < best.0) {
-            monitor.report(|| Progress::of_incumbent(value).at(&declared(self.prepared.names, &summary.point)));
-            self.best = Some((value, summary));
+        self.set_bounds(bounds);
+        if self.breaks_linear_rows(monitor) {
+            return None;
         }
-        Some(value)
+        let mut x = start.to_vec();
+        for (&j, bounds) in self.integers.iter().zip(bounds) {
+            x[j] = bounds.lower;
+        }
+        let found = self.attempt_real_part(&x, Limits::AsStated, monitor)?.ok()?;
+        self.best.offer(&self.prepared, &found.point.x, monitor)
+    }
+}
+
+impl Nodes<'_> {
+    /// The tree in floats. A small quadratic program goes on in fractions if that leaves it without a conclusion.
+    fn search(
+        &mut self,
+        order: Option<NodeOrder>,
+        closure: Closure,
+        budget: Budget,
+        monitor: &mut Monitor,
+    ) -> Result<SearchOutcome, Error> {
+        let bounds: Vec<Bounds> = self.integers.iter().map(|&j| self.linear.columns[j]).collect();
+        let start = self.prepared.start.clone();
+        let unit = self.prepared.quadratic_unit();
+        let needs_fractions = self.prepared.needs_fractions();
+        if let Some(ray) = self.prepared.ray(monitor).filter(|_| !needs_fractions) {
+            return Err(self.prepared.unbounded(ray, monitor));
+        }
+        if self.prepared.job.options.point.is_some() {
+            let given = self.integers.iter().zip(&bounds).map(|(&j, b)| Bounds::fixed(b.nearest(start[j].round())));
+            self.complete(&given.collect::<Vec<_>>(), &start, monitor);
+        }
+        let has_fractions = self.prepared.fits_in_fractions();
+        let mut outcome = SearchOutcome { best: self.best.value(), bound: f64::NEG_INFINITY, nodes: 0 };
+        if !needs_fractions {
+            let turn = if has_fractions && may_have_directions(self.linear) { NODES_IN_FLOATS } else { u64::MAX };
+            let budget = Budget { best: outcome.best, nodes: budget.nodes.min(turn), ..budget };
+            let integers = self.integers;
+            outcome = Tree { relaxations: self, integers, budget, order, unit }.search(bounds.clone(), start, monitor);
+        }
+        self.set_bounds(&bounds);
+        let is_proved = outcome.best.is_finite() && closure.is_closed(crate::linalg::Estimate::exact(outcome.best), outcome.bound);
+        if has_fractions && !is_proved && outcome.bound < f64::INFINITY && outcome.nodes < budget.nodes && monitor.limit().is_none() {
+            let budget = Budget { best: outcome.best, nodes: budget.nodes - outcome.nodes, ..budget };
+            outcome = outcome.followed_by(self.prepared.search_in_fractions(budget, &mut self.best, monitor)?);
+        }
+        Ok(outcome)
     }
 }
 
 impl Prepared<'_> {
+    /// Puts other rows in place of those of the problem. The columns stay as they are.
+    fn set_rows(&mut self, problem: LinearProblem) {
+        if let Some((linear, _)) = &mut self.quadratic {
+            linear.matrix.copy_from(&problem.matrix);
+            linear.rows.clone_from(&problem.rows);
+        }
+        self.problem = std::borrow::Cow::Owned(problem);
+    }
+
     pub fn branch(self, order: Option<NodeOrder>, monitor: &mut Monitor) -> Result<Summary, Error> {
-        let (job, linear, start, unit) = (self.job, self.linear_part(), self.start.clone(), self.quadratic_unit());
+        let job = self.job;
+        let linear = &self.linear_part();
         let integers: Vec<usize> =
             (0..linear.columns.len()).filter(|&j| linear.domains[j] == Domain::Integer).collect();
-        let bounds: Vec<Bounds> = integers.iter().map(|&j| linear.columns[j].whole()).collect();
-        let checker = Checker { tolerance: self.tolerance, pieces: None };
-        if bounds.iter().any(|bounds| bounds.is_empty()) {
-            return Err(no_whole_values(job, self.names, &linear, None, monitor));
+        if linear.columns.iter().any(|bounds| bounds.is_empty()) {
+            return Err(no_whole_values(job, self.names, linear, None, monitor));
         }
-        (monitor.objective_sign, monitor.is_quiet) = (self.problem.sign(), true);
-        let closure = Closure::new(job.options.gap()?, unit);
-        let mut budget = closure.budget(job.options.node_limit);
-        let linear_rows = Relaxation::new(&linear, None);
-        let mut nodes = Nodes { prepared: self, integers: &integers, linear: linear_rows, best: None, undefined: None };
-        if job.options.point.is_some() {
-            let given =
-                integers.iter().zip(&bounds).map(|(&j, bounds)| Bounds::fixed(bounds.nearest(start[j].round())));
-            budget.best = nodes.complete(&given.collect::<Vec<_>>(), &start, monitor).unwrap_or(f64::INFINITY);
-        }
-        let outcome =
-            Tree { relaxations: &mut nodes, integers: &integers, budget, order, unit }.search(bounds, start, monitor);
+        monitor.objective_sign = self.problem.sign();
+        monitor.is_quiet = true;
+        let closure = Closure::new(job.options.gap()?, self.quadratic_unit());
+        let budget = closure.budget(job.options.node_limit);
+        let mut nodes = Nodes {
+            prepared: self,
+            integers: &integers,
+            linear,
+            linear_relaxation: Relaxation::new(linear, None),
+            best: Incumbent::default(),
+            undefined: None,
+        };
+        let outcome = nodes.search(order, closure, budget, monitor)?;
 
         let Nodes { prepared, best, undefined, .. } = nodes;
         let search = SearchEnd::new(&outcome, budget, closure, prepared.original, prepared.names, monitor);
-        match (best, undefined) {
+        match (best.0, undefined) {
             (Some((_, summary)), _) if prepared.is_convex => search.conclude(summary, monitor),
             (Some((_, summary)), _) => search.conclude_locally(summary, monitor),
             (None, Some(x)) => Err(undefined_start(job, &prepared, prepared.evaluation(), &x)),
             (None, None) if outcome.bound == f64::INFINITY && prepared.is_convex => {
-                infeasible_relaxation(job, prepared.names, &linear, checker, monitor)?;
- Err(no_whole_values(job, prepared.names, &linear, None, monitor))
+                Err(prepared.without_solution(linear, monitor))
             }
             (None, None) => Err(prepared
                 .prove_infeasible(&prepared.start, monitor)
                 .unwrap_or_else(|| search.found_nothing(monitor))),
         }
+    }
+
+    /// The error for a convex model in which the search has ruled out every choice of whole values.
+    fn without_solution(&self, linear: &LinearProblem, monitor: &mut Monitor) -> Error {
+        let checker = Checker { tolerance: self.tolerance, pieces: None };
+        if let Err(proof) = infeasible_relaxation(self.job, self.names, linear, checker, monitor) {
+            return proof;
+        }
+        // Where all rows are linear, the linear search gives a second opinion.
+        if self.choice == Choice::Automatic && self.job.content.graph.aimed_at(crate::problem::graph::Target::Row).next().is_none() {
+            return match any_solution(self.job, self.names, linear.clone(), monitor) {
+                Err(error) => error,
+                Ok(point) => {
+                    let message = "rounding errors stopped the search, although the constraints can hold".to_owned();
+                    crate::model::NonConvergence::error(message, None, declared(self.names, &point), monitor)
+                }
+            };
+        }
+        no_whole_values(self.job, self.names, linear, None, monitor)
     }
 }

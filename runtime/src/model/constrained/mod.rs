@@ -1,9 +1,13 @@
 //! Solves nonlinear models that have constraints, kinks or integers.
 
 mod feasible_directions;
+mod fractions;
 mod infeasible;
 mod integer;
+mod integer_quadratic;
+mod own_scale;
 mod prepared;
+mod quadratic;
 mod result;
 
 use super::lazy::Separator;
@@ -11,7 +15,7 @@ use super::solver::Job;
 use super::{Error, Status, Summary};
 use crate::problem::{Domain, Monitor};
 use crate::solvers::{InteriorPoint, NodeOrder};
-use prepared::Prepared;
+use prepared::{Choice, Prepared};
 
 /// What to do about integers.
 #[derive(Clone, Copy)]
@@ -32,8 +36,9 @@ pub(super) fn solve(
         return Err(Error::unsupported("`InteriorPoint` and `BranchAndBound` cannot take closures"));
     }
     job.refuse_crossed_bounds()?;
+    let choice = if matches!(integers, Integers::Branch(None)) { Choice::Automatic } else { Choice::Named };
     loop {
-        let prepared = Prepared::new(job, &problem, &separator, solver)?;
+        let prepared = Prepared::new(job, &problem, &separator, solver, choice)?;
         let mut summary = match integers {
             Integers::Branch(order) if problem.domains.contains(&Domain::Integer) => prepared.branch(order, monitor),
             _ => job.content.refuse_integers(job.names, "`InteriorPoint`").and_then(|()| prepared.solve(monitor)),

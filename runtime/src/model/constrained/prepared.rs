@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::own_scale::OwnScale;
 use crate::analysis::kkt::{Local, slope_sizes};
 use crate::analysis::verify::{Flaw, tidy};
 use crate::linalg::ldl::is_semidefinite;
@@ -17,12 +18,21 @@ use crate::solvers::interior::barrier::{self, Ending, Start};
 /// How far from the first start the later ones are, relative to its size.
 const RESTART_RADII: [f64; 3] = [0.1, -1.0, 3.0];
 
+/// Who picked the solver.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Choice {
+    /// `solve()` did, and may turn to another.
+    Automatic,
+    Named,
+}
+
 pub(super) struct Prepared<'a> {
     pub job: &'a Job<'a>,
     /// The model's own rows and names, with its `lazy` rows so far.
     pub original: &'a LinearProblem,
     pub names: &'a dyn Names,
     pub solver: &'a InteriorPoint,
+    pub choice: Choice,
     pub problem: Cow<'a, LinearProblem>,
     pub graph: Cow<'a, Graph>,
     pub origins: Vec<&'static str>,
@@ -55,6 +65,7 @@ impl<'a> Prepared<'a> {
         original: &'a LinearProblem,
         names: &'a dyn Names,
         solver: &'a InteriorPoint,
+        choice: Choice,
     ) -> Result<Self, Error> {
         let (start, graph) = (job.start(), &job.content.graph);
         let (problem, graph, start, origins) = match Evaluation::new(original, graph).lifted(&start) {
@@ -71,7 +82,7 @@ impl<'a> Prepared<'a> {
                 all_finite(&linear.cost) && (is_convex || is_semidefinite(hessian, linear.sign()))
             });
         let (is_convex, tolerance) = (is_convex || quadratic.is_some(), job.options.tolerance()?);
-        Ok(Self { job, original, names, solver, problem, graph, origins, quadratic, is_convex, start, tolerance })
+        Ok(Self { job, original, names, solver, choice, problem, graph, origins, quadratic, is_convex, start, tolerance })
     }
 
     pub fn evaluation(&self) -> Evaluation<'_> {
@@ -84,28 +95,9 @@ impl<'a> Prepared<'a> {
             .map_or(1.0, |(linear, hessian)| unit(max_abs(&linear.cost).max(max_abs(&hessian.values))))
     }
 
-    /// `None` unless this is a convex quadratic program.
-    pub fn attempt_quadratic(&self, start: Option<PrimalDual>, monitor: &mut Monitor) -> Option<Attempt> {
-        let (problem, hessian) = self.quadratic.as_ref()?;
-        let unit = self.quadratic_unit();
-        let check = |mut point: PrimalDual| {
-            tidy(problem, &mut point.x, &mut point.duals);
-            let local = Local::quadratic(problem, hessian, &point.x);
-            let value = local.value;
-            match local.stationary(&point.duals, &slope_sizes(hessian, &point.x), unit, self.tolerance) {
-                Ok(reduced_costs) => Ok(Stationary { point, value, reduced_costs }),
-                Err(flaw) => Err((point.x, flaw)),
-            }
-        };
-        let mut passed = None;
-        let accept = &mut |point| check(point).map(|found| passed = Some(found)).is_ok();
-        let last = self.solver.run_quadratic(problem, hessian, start, self.tolerance, accept, monitor);
-        let ending = monitor.limit().map_or(Ending::Stalled, Ending::Stopped);
-        Some(passed.map_or_else(|| check(last), Ok).map_err(|(x, flaw)| Failure { ending, x, flaw }))
-    }
-
-    /// Checks points, in a model whose slope at the start shows the scale of its objective.
-    pub fn checker(&self) -> impl FnMut(PrimalDual) -> Result<Stationary, Flaw> {
+    /// Checks points, in a model whose slope at the start shows the scale of its objective. That scale is at most
+    /// `largest_unit`.
+    pub fn checker(&self, largest_unit: f64) -> impl FnMut(PrimalDual) -> Result<Stationary, Flaw> {
         let (mut evaluation, mut slopes) = (self.evaluation(), vec![0.0; self.start.len()]);
         evaluation.gradient(&self.start, Weights::OBJECTIVE, &mut slopes);
         let first_slope = max_abs(&slopes);
@@ -120,27 +112,37 @@ impl<'a> Prepared<'a> {
             let (sizes, curvature) = (slope_sizes(hessian, &point.x), max_abs(&hessian.values));
             let local = Local::of(&mut evaluation, &point.x);
             let (value, unit) = (local.value, unit(first_slope.max(curvature).max(max_abs(&local.gradient))));
-            let reduced_costs = local.stationary(&point.duals, &sizes, unit, self.tolerance)?;
+            let reduced_costs = local.stationary(&point.duals, &sizes, unit.min(largest_unit), self.tolerance)?;
             Ok(Stationary { point, value, reduced_costs })
         }
     }
 
     /// Also says whether the point may be a saddle.
-    fn attempt_once(&self, start: Start, monitor: &mut Monitor) -> (Attempt, bool) {
-        let (mut check, mut last) = (self.checker(), Err(Flaw::Certificate));
+    fn attempt_once(&self, start: Start, scale: Option<&OwnScale>, monitor: &mut Monitor) -> (Attempt, bool) {
+        let mut check = self.checker(scale.map_or(1.0, |scale| scale.objective));
+        let mut last = Err(Flaw::Certificate);
+        let magnification = scale.map(|scale| &scale.magnification);
         let accept = &mut |point: &PrimalDual| {
             last = check(point.clone());
             last.is_ok()
         };
         let barrier::Outcome { ending, point, is_bent } =
-            barrier::solve(self.evaluation(), start, self.tolerance, accept, monitor);
+            barrier::solve(self.evaluation(), start, magnification, self.tolerance, accept, monitor);
         (last.map_err(|flaw| Failure { ending, x: point.x, flaw }), is_bent && !self.is_convex)
+    }
+
+    pub fn attempt_barrier(&self, start: Start, monitor: &mut Monitor) -> Attempt {
+        let found = self.attempt_with_restarts(start, None, monitor)?;
+        let Some(scale) = self.own_scale(&found.point.x, found.value) else { return Ok(found) };
+        self.attempt_with_restarts(Start::Cold(&found.point.x), Some(&scale), monitor)
+            .or_else(|failure| self.checker(scale.objective)(found.point).map_err(|_| failure))
     }
 
     /// A symmetric start can lead to a saddle, or to a point where the violation has no slope.
     /// Then starts around it are tried, and the best result is kept.
-    pub fn attempt_barrier(&self, start: Start, monitor: &mut Monitor) -> Attempt {
-        let (mut best, mut is_bent) = self.attempt_once(start, monitor);
+    fn attempt_with_restarts(&self, start: Start, scale: Option<&OwnScale>, monitor: &mut Monitor) -> Attempt {
+        let (mut best, mut is_bent) = self.attempt_once(start, scale, monitor);
+        let length = |j: usize| scale.map_or(1.0, |scale| scale.lengths[j]);
         for (round, radius) in RESTART_RADII.into_iter().enumerate() {
             let is_final = match &best {
                 Ok(_) => !is_bent,
@@ -152,8 +154,8 @@ impl<'a> Prepared<'a> {
             }
             let centre = best.as_ref().map_or(start.x(), |found| &found.point.x).iter().enumerate();
             let moved: Vec<f64> =
-                centre.map(|(j, x)| x + radius * x.abs().max(1.0) * (jitter(j + 7919 * round) - 1.25)).collect();
-            let (next, bent) = self.attempt_once(Start::Cold(&moved), monitor);
+                centre.map(|(j, x)| x + radius * x.abs().max(length(j)) * (jitter(j + 7919 * round) - 1.25)).collect();
+            let (next, bent) = self.attempt_once(Start::Cold(&moved), scale, monitor);
             match (&best, &next) {
                 (Ok(old), Ok(new))
                     if self.problem.sign() * (old.value - new.value) <= self.tolerance * old.value.abs() =>

@@ -1,16 +1,18 @@
 //! Solves a prepared model in real variables, and puts the result in the user's terms.
 
+use super::fractions::InFractions;
 use super::prepared::{Attempt, Failure, Prepared, Stationary};
 use crate::analysis::certificate::is_flat;
 use crate::analysis::kkt::Local;
 use crate::analysis::verify::Flaw;
+use crate::analysis::whole;
 use crate::model::checked::{Checker, Proof};
 use crate::model::linear_result::{conclude, declared, describe};
 use crate::model::smooth::undefined_start;
 use crate::model::summary::Prices;
 use crate::model::{Error, NonConvergence, Status, Summary, Unboundedness};
 use crate::problem::graph::Evaluation;
-use crate::problem::{Monitor, PrimalDual};
+use crate::problem::{Domain, Monitor, PrimalDual};
 use crate::solvers::interior::barrier::{Ending, Start};
 
 impl Prepared<'_> {
@@ -19,9 +21,17 @@ impl Prepared<'_> {
             duals.resize(self.problem.rows.len(), 0.0);
             PrimalDual { x: self.start.clone(), duals }
         });
-        let from_warm =
-            warm.as_ref().and_then(|warm| self.attempt_quadratic(Some(warm.clone()), monitor)).filter(Result::is_ok);
-        let attempt = match from_warm.or_else(|| self.attempt_quadratic(None, monitor)) {
+        let from_warm = warm.as_ref().and_then(|warm| self.attempt_quadratic(&self.start, Some(warm.clone()), monitor));
+        let mut attempt = from_warm.filter(Result::is_ok).or_else(|| self.attempt_quadratic(&self.start, None, monitor));
+        let has_stalled = matches!(attempt, Some(Err(Failure { ending: Ending::Stalled, .. })));
+        if self.needs_fractions() || (has_stalled && self.fits_in_fractions()) {
+            match self.relax_in_fractions(monitor) {
+                InFractions::Optimal(point) => attempt = self.checked_optimum(point).map(Ok).or(attempt),
+                InFractions::Unbounded(ray) => return Err(self.unbounded(ray, monitor)),
+                InFractions::Infeasible | InFractions::Unknown => {}
+            }
+        }
+        let attempt = match attempt {
             Some(Err(Failure { ending: Ending::Stalled, .. })) | None => {
                 self.diagnose_quadratic(monitor)?;
                 self.attempt_barrier(warm.as_ref().map_or(Start::Cold(&self.start), Start::Warm), monitor)
@@ -53,13 +63,14 @@ impl Prepared<'_> {
             problem.to_mut().rows[guard.row] = crate::problem::Bounds::FREE;
         }
         let mut evaluation = Evaluation::new(&problem, &self.job.content.graph);
-        let local = match self.quadratic.as_ref().filter(|_| self.origins.is_empty()) {
-            Some((problem, hessian)) => Local::quadratic(problem, hessian, x),
-            None => Local::of(&mut evaluation, x),
-        };
+        let value = evaluation.accurate_gradient(x).0;
+        let local = Local::of(&mut evaluation, x);
         local.feasible(self.tolerance)?;
+        if problem.domains.contains(&Domain::Integer) {
+            whole::feasible(&self.linear_part(), x, self.tolerance)?;
+        }
         let (status, objective) =
-            if problem.sense.is_some() { (status, Some(local.value + 0.0)) } else { (Status::Satisfied, None) };
+            if problem.sense.is_some() { (status, Some(value + 0.0)) } else { (Status::Satisfied, None) };
         Ok(Summary { activities: local.activities, ..Summary::new(status, objective, x.to_vec(), monitor) })
     }
 

@@ -33,6 +33,12 @@ impl<'a> Incumbents<'a> {
         self.best.as_ref().map_or(f64::INFINITY, |best| best.value)
     }
 
+    /// The known rows as fractions are to read them, at points like the best one.
+    pub fn with_room_in_computed_rows(&self) -> LinearProblem {
+        let least = || self.known.columns.iter().map(|bounds| bounds.nearest(0.0)).collect();
+        self.known.with_room_in_computed_rows(&self.best.as_ref().map_or_else(least, |best| best.point.clone()))
+    }
+
     /// Adds to `relaxation` the lazy rows that `x` violates, and says whether there were any.
     pub fn separate(&mut self, x: &[f64], relaxation: &mut LinearProblem) -> bool {
         let before = self.known.rows.len();

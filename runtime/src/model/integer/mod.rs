@@ -8,11 +8,12 @@ pub(super) mod search_end;
 use std::cell::RefCell;
 
 use super::checked::{Checked, Checker, Proof};
+use super::content::Content;
 use super::linear_result::conclude;
 use super::solver::{Job, Method, Watch};
 use super::{Error, Status, Summary};
 use crate::linalg::max_abs;
-use crate::problem::{Domain, LinearProblem, Monitor};
+use crate::problem::{Domain, LinearProblem, Monitor, Names};
 use crate::solvers::integer::{self, Budget, Hooks, Offer, Reals, SearchOutcome};
 use crate::solvers::{BranchAndCut, Simplex};
 use incumbents::{Incumbent, Incumbents};
@@ -113,6 +114,19 @@ fn unbounded_relaxation(problem: &LinearProblem, checker: Checker, monitor: &mut
     // Whether there is a ray does not depend on where the finite limits lie, so they are all moved to zero.
     let checked = checker.simplex(&Simplex::default(), &problem.recession_cone(), None, monitor);
     matches!(checked.proof, Proof::Unbounded(_)).then_some(checked)
+}
+
+/// Any solution of a problem whose rows and columns have these names, or why there is none.
+pub(super) fn any_solution(
+    job: &Job,
+    names: &dyn Names,
+    problem: LinearProblem,
+    monitor: &mut Monitor,
+) -> Result<Vec<f64>, Error> {
+    let content = &Content { problem, ..Content::default() };
+    let job = Job { content, names, functions: None, lazy: None, observer: None, ..*job };
+    let found = monitor.unobserved(|monitor| solve_integer(&job, "`solve()`", Engine::BranchAndCut, monitor))?;
+    Ok(found.point)
 }
 
 /// Whether a problem without an objective has an integer solution, if a short search can tell.

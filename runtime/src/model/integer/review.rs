@@ -11,9 +11,7 @@ use dashu_ratio::RBig;
 use super::incumbents::Incumbents;
 use super::search_end::Closure;
 use crate::analysis::proof::{ProofChecker, Theorem};
-use crate::linalg::DATA_ERROR;
-use crate::linalg::exact::Rational;
-use crate::problem::{Bounds, LinearProblem, Monitor};
+use crate::problem::{LinearProblem, Monitor};
 use crate::solvers::integer::exact::{Ending, Prover, may_have_directions};
 use crate::solvers::integer::{self, Budget, Hooks, Presolve, Reals, SearchOutcome};
 
@@ -27,9 +25,6 @@ const LEAST_ENTRIES: u64 = 1000;
 
 /// Beyond this many rows, one relaxation in fractions can take longer than the whole search.
 const MOST_EXACT_ROWS: usize = 500;
-
-/// In the exact tree, a row whose numbers came out of arithmetic may be missed by this much, beside their rounding.
-const COMPUTED_ROOM: f64 = 1e-9;
 
 /// The exact tree aims at this share of the gap, so that rounding cannot leave its result just outside.
 const GAP_SHARE: f64 = 0.99;
@@ -127,7 +122,7 @@ impl Review<'_, '_> {
     }
 
     fn exact_tree(&self, nodes: u64, monitor: &mut Monitor) -> SearchOutcome {
-        let problem = widened(&self.incumbents.borrow());
+        let problem = self.incumbents.borrow().with_room_in_computed_rows();
         let target = |value: f64| value - GAP_SHARE * (self.budget.gap * value.abs()).max(self.budget.resolution);
         let on_solution = &mut |point: &[RBig], monitor: &mut Monitor| {
             let x: Vec<f64> = point.iter().map(|value| value.to_f64().value()).collect();
@@ -145,25 +140,4 @@ impl Review<'_, '_> {
         };
         SearchOutcome { best: self.incumbents.borrow().best_value(), bound, nodes }
     }
-}
-
-/// The model with room for the rounding in each row that was not typed. In fractions, two equations whose limits were
-/// summed in floats would otherwise conflict.
-fn widened(incumbents: &Incumbents) -> LinearProblem {
-    let mut problem = LinearProblem::clone(&incumbents.known);
-    let typical = |j: usize| match &incumbents.best {
-        Some(best) => best.point[j],
-        None => problem.columns[j].nearest(0.0),
-    };
-    for (i, limits) in problem.rows.iter_mut().enumerate() {
-        let coefficients = problem.matrix.row_slices(i).1;
-        if coefficients.iter().chain([&limits.lower, &limits.upper]).all(|&number| Rational::is_typed(number)) {
-            continue;
-        }
-        let size: f64 = problem.matrix.row(i).map(|(j, a)| (a * typical(j)).abs()).sum();
-        let unit = coefficients.iter().fold(1.0, |least: f64, a| least.min(a.abs()));
-        let room = |end: f64| COMPUTED_ROOM * unit + DATA_ERROR * (size + end.abs());
-        *limits = Bounds::new(limits.lower - room(limits.lower), limits.upper + room(limits.upper));
-    }
-    problem
 }

@@ -120,6 +120,11 @@ impl<'a> Evaluation<'a> {
     }
 
     pub fn objective(&mut self, x: &[f64]) -> f64 {
+        self.nonlinear_objective(x) + self.linear_objective(x)
+    }
+
+    /// The kernels' share of the objective.
+    pub fn nonlinear_objective(&mut self, x: &[f64]) -> f64 {
         self.forward(x);
         let mut total = 0.0;
         for (_, group) in self.graph.aimed_at(Target::Objective) {
@@ -129,7 +134,7 @@ impl<'a> Evaluation<'a> {
                 total += sum(&outputs[0][..tuples.len()]);
             }
         }
-        total + self.linear_objective(x)
+        total
     }
 
     pub fn rows(&mut self, x: &[f64], rows: &mut [f64]) {

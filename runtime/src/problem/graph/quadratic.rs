@@ -4,10 +4,10 @@ use super::Graph;
 use super::evaluate::{Evaluation, Weights};
 use super::group::{Group, Target};
 use super::kernel::{Kernel, Shape, Source};
-use crate::linalg::SparseMatrix;
+use crate::linalg::{CompensatedSum, SparseMatrix};
 use crate::problem::LinearProblem;
 
-const PAIR: Kernel = Kernel {
+static PAIR: Kernel = Kernel {
     inputs: &[Source::Variable; 2],
     parameters: 1,
     shape: Shape::Quadratic,
@@ -30,6 +30,35 @@ impl Graph {
 }
 
 impl Evaluation<'_> {
+    /// The objective and its gradient. An objective that was given multiplied out, as in a file, has no squares to
+    /// evaluate, and its terms cancel near a solution that is far from zero. So they are summed in twice the precision.
+    pub fn accurate_gradient(&mut self, x: &[f64]) -> (f64, Vec<f64>) {
+        let group = match &self.graph.groups[..] {
+            [group] if std::ptr::eq(group.kernel, &PAIR) => group,
+            _ => {
+                let mut gradient = vec![0.0; x.len()];
+                return (self.gradient(x, Weights::OBJECTIVE, &mut gradient), gradient);
+            }
+        };
+        let mut value = CompensatedSum::default();
+        let mut gradient = vec![CompensatedSum::default(); x.len()];
+        value.add_product(self.linear.offset, 1.0);
+        for (j, &cost) in self.linear.cost.iter().enumerate() {
+            value.add_product(cost, x[j]);
+            gradient[j].add_product(cost, 1.0);
+        }
+        for tuple in 0..group.len {
+            let [i, j] = [0, 1].map(|input| group.inputs[input].get(tuple));
+            let coefficient = group.parameters[0].get(tuple);
+            gradient[i].add_product(coefficient, x[j]);
+            gradient[j].add_product(coefficient, x[i]);
+            let rounded = coefficient * x[i];
+            value.add_product(rounded, x[j]);
+            value.add_product(coefficient.mul_add(x[i], -rounded), x[j]);
+        }
+        (value.total().value, gradient.into_iter().map(|slope| slope.total().value).collect())
+    }
+
     /// The linear program at zero, and the lower triangle of the objective's Hessian there.
     pub fn quadratic_form(&mut self) -> (LinearProblem, SparseMatrix) {
         let (zero, mut linear) = (vec![0.0; self.linear.columns.len()], self.linear.clone());

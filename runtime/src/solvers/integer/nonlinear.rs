@@ -9,6 +9,9 @@ use super::open::Ranked;
 use super::{Budget, NodeOrder, SearchOutcome, is_fractional};
 use crate::problem::{Bounds, Monitor, Progress};
 
+/// A plunge ends after this many nodes, and two more per integer.
+const PLUNGE_NODES: u64 = 100;
+
 pub(crate) enum Relaxed {
     /// The least objective, and its point.
     Solved(f64, Vec<f64>),
@@ -49,7 +52,14 @@ impl Tree<'_> {
         let node_bytes = 16 * bounds.len() + 4 * start.len() + 200;
         let mut next = Some(Node { bound: f64::NEG_INFINITY, bounds, start: Rc::new(start), branch: None });
         let (mut nodes, mut closed_bound) = (0, f64::INFINITY);
-        while let Some(node) = next.take().or_else(|| open.pop().map(|ranked| ranked.item)) {
+        // The cap keeps an unbounded integer from leading a plunge away for ever.
+        let longest_plunge = PLUNGE_NODES + 2 * self.integers.len() as u64;
+        let mut plunge_start = 0;
+        loop {
+            if next.is_none() {
+                plunge_start = nodes;
+            }
+            let Some(node) = next.take().or_else(|| open.pop().map(|ranked| ranked.item)) else { break };
             if nodes >= self.budget.nodes
                 || monitor.limit().is_some()
                 || (open.len() * node_bytes) as u64 > self.budget.bytes
@@ -70,7 +80,7 @@ impl Tree<'_> {
             for (k, child) in (0..).zip(children) {
                 let serial = 2 * nodes + k;
                 match self.order {
-                    None if k == 1 => next = Some(child),
+                    None if k == 1 && nodes - plunge_start < longest_plunge => next = Some(child),
                     None | Some(NodeOrder::BestFirst) => open.push(Ranked { rank: bound, serial, item: child }),
                     Some(NodeOrder::DepthFirst) => open.push(Ranked { rank: 0.0, serial, item: child }),
                     Some(NodeOrder::BreadthFirst) => open.push(Ranked { rank: nodes as f64, serial, item: child }),

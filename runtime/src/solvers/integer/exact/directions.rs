@@ -31,8 +31,17 @@ const RESOLUTION: f64 = 1e30;
 /// Forms with larger coefficients are not exact as floats.
 const LARGEST_COEFFICIENT: i64 = 1_000_000_000_000_000;
 
+/// Where there are directions to branch in, the first tree has this many nodes. Each later one has `GROWTH` times as
+/// many, and directions for a region that reaches `REACH` times as far above the root as the last tree's bound.
+pub(super) const FIRST_NODES: u64 = 100;
+pub(super) const GROWTH: u64 = 4;
+pub(super) const REACH: f64 = 4.0;
+
+/// On one path, a form is branched on this often before the others get their turn.
+const BRANCHES_PER_TURN: usize = 3;
+
 /// A whole combination of integer columns.
-pub(crate) type Form = Vec<(usize, i64)>;
+pub(super) type Form = Vec<(usize, i64)>;
 
 /// Whether the problem is small, and has an integer that may be wide.
 pub(crate) fn may_have_directions(problem: &LinearProblem) -> bool {
@@ -41,7 +50,7 @@ pub(crate) fn may_have_directions(problem: &LinearProblem) -> bool {
 }
 
 /// Forms that are whole just if the wide integers are. The first is the one to branch on first.
-pub(crate) fn directions(region: &LinearProblem, monitor: &mut Monitor) -> Vec<Form> {
+pub(super) fn directions(region: &LinearProblem, monitor: &mut Monitor) -> Vec<Form> {
     let n = region.columns.len();
     let lines: Vec<(Vec<(usize, f64)>, Bounds)> = (0..n)
         .map(|j| (vec![(j, 1.0)], region.columns[j]))
@@ -70,6 +79,33 @@ pub(crate) fn directions(region: &LinearProblem, monitor: &mut Monitor) -> Vec<F
         terms.map(|(&j, a)| Some((j, small(a)?))).collect::<Option<Form>>()
     };
     forms.into_iter().rev().filter_map(as_form).collect()
+}
+
+/// The variables to branch on.
+pub(super) struct BranchingOrder {
+    /// The integers that are in no form.
+    narrow: Vec<usize>,
+    /// The forms, and then the integers in them.
+    wide: Vec<usize>,
+}
+
+impl BranchingOrder {
+    /// The forms are the variables from `first_form` on.
+    pub fn new(problem: &LinearProblem, forms: &[Form], first_form: usize) -> Self {
+        let integers = (0..problem.columns.len()).filter(|&j| problem.domains[j] == Domain::Integer);
+        let (wide, narrow): (Vec<_>, _) = integers.partition(|&j| forms.iter().flatten().any(|term| term.0 == j));
+        Self { narrow, wide: (first_form..first_form + forms.len()).chain(wide).collect() }
+    }
+
+    /// The most fractional of the narrow integers, or else the first other variable that is fractional. A region can
+    /// turn out thin in another direction further down, so a variable that is often on the `path` lets the others by.
+    pub fn fractional<'a>(&self, value: impl Fn(usize) -> &'a RBig, path: &[usize]) -> Option<usize> {
+        let is_fractional = |j: &usize| !value(*j).is_int();
+        let distance = |j: &usize| (value(*j) - value(*j).round()).sqr();
+        let turns = |j: &usize| path.iter().filter(|&earlier| earlier == j).count() / BRANCHES_PER_TURN;
+        let narrow = self.narrow.iter().copied().filter(is_fractional).max_by_key(distance);
+        narrow.or_else(|| self.wide.iter().copied().filter(is_fractional).min_by_key(turns))
+    }
 }
 
 /// The range of a sum over the region's relaxation. A rough value will do.

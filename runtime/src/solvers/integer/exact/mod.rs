@@ -4,7 +4,10 @@
 //! a valid bound (Neumaier and Shcherbina 2004). Where they do not, the leaf's relaxation is solved in fractions.
 
 mod directions;
+mod frontier;
 mod guide;
+#[cfg(feature = "nonlinear")]
+pub(crate) mod quadratic;
 mod tree;
 
 use dashu_int::IBig;
@@ -16,12 +19,9 @@ use crate::problem::referee::Referee;
 use crate::problem::{Basis, Bounds, Domain, LinearProblem, Monitor};
 use crate::solvers::exact::ExactProgram;
 use crate::solvers::simplex::{Relaxation, Relaxed};
-pub(crate) use directions::{Form, directions, may_have_directions};
+pub(crate) use directions::may_have_directions;
+use directions::{FIRST_NODES, Form, GROWTH, REACH, directions};
 use tree::Tree;
-
-/// Where there are directions to branch in, the first tree has this many nodes. Each later one has four times as
-/// many, and directions that suit what is known by then.
-const FIRST_NODES: u64 = 100;
 
 /// The open nodes may take about this much memory.
 const MOST_BYTES: usize = 4 << 30;
@@ -116,12 +116,13 @@ impl<'a> Prover<'a> {
         let mut bound = f64::NEG_INFINITY;
         loop {
             let forms = if has_directions { directions(&self.region(bound, monitor), monitor) } else { Vec::new() };
+            if std::env::var("DBG").is_ok() { eprintln!("forms {forms:?} bound {bound} target {}", self.target); }
             let last = last_node.min(self.nodes.saturating_add(allowed));
             match Tree::new(self, &forms).map_or(Ending::Failed, |tree| tree.explore(last, monitor)) {
                 Ending::Unfinished(reached) if self.nodes >= last && last < last_node => bound = bound.max(reached),
                 ending => return ending,
             }
-            allowed = allowed.saturating_mul(4);
+            allowed = allowed.saturating_mul(GROWTH);
         }
     }
 
@@ -131,7 +132,7 @@ impl<'a> Prover<'a> {
         if let Relaxed::Optimal(root) = Relaxation::new(&region, None).solve(f64::INFINITY, None, monitor) {
             let integers = region.cost.iter().zip(&region.domains).filter(|(_, domain)| **domain == Domain::Integer);
             let rounding: f64 = integers.map(|(cost, _)| cost.abs()).sum();
-            let most = self.target.min(root + rounding.max(4.0 * (reached - root))).max(root);
+            let most = self.target.min(root + rounding.max(REACH * (reached - root))).max(root);
             let terms: Vec<_> = region.cost.iter().copied().enumerate().filter(|term| term.1 != 0.0).collect();
             region.add_row(terms, Bounds::new(root, most).plus(-region.offset));
         }
@@ -140,7 +141,7 @@ impl<'a> Prover<'a> {
 }
 
 /// The problem with an integer column for each form, and a row that defines it.
-pub(crate) fn with_forms(problem: &LinearProblem, forms: &[Form]) -> LinearProblem {
+fn with_forms(problem: &LinearProblem, forms: &[Form]) -> LinearProblem {
     let mut extended = problem.clone();
     for form in forms {
         let column = extended.add_column(Bounds::FREE, Domain::Integer);

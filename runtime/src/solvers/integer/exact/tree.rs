@@ -1,25 +1,21 @@
-//! One tree of the exact search: take the open leaf with the best bound, and plunge from it.
+//! One tree of the exact search for a linear program.
 
-use std::collections::BinaryHeap;
 use std::rc::Rc;
 
 use dashu_int::IBig;
-use dashu_ratio::RBig;
 
+use super::directions::BranchingOrder;
+use super::frontier::Frontier;
 use super::guide::Guide;
 use super::{Ending, Form, MOST_BYTES, Prover, whole, with_forms};
 use crate::problem::referee::{Claim, Multipliers, NodeId, Rejected};
-use crate::problem::{Basis, Domain, LinearProblem, Monitor};
+use crate::problem::{Basis, LinearProblem, Monitor};
 use crate::solvers::exact::{ExactFailure, ExactProgram};
 use crate::solvers::integer::branching::Branch;
-use crate::solvers::integer::open::Ranked;
 use crate::solvers::simplex::Relaxed;
 
-/// A plunge ends after this many nodes, and one more per column, so that a wide integer cannot lead it away for ever.
-const PLUNGE_NODES: usize = 20;
-
 #[derive(Clone, Copy, PartialEq)]
-enum Side {
+pub(super) enum Side {
     AtMost,
     AtLeast,
 }
@@ -61,9 +57,7 @@ pub(super) struct Tree<'a, 'b> {
     prover: &'a mut Prover<'b>,
     /// With a column and a row for each form.
     problem: LinearProblem,
-    /// The integers that are branched on before the forms, and the forms' columns.
-    narrow: Vec<usize>,
-    forms: Vec<usize>,
+    order: BranchingOrder,
     /// Absent where there are forms, whose coefficients are too large for floats.
     guide: Option<Guide>,
     /// The basis that the guide has.
@@ -79,11 +73,8 @@ impl<'a, 'b> Tree<'a, 'b> {
             prover.referee.define(form)?;
         }
         let problem = with_forms(&prover.problem, forms);
-        let own = prover.problem.columns.len();
-        let is_in_a_form = |j: usize| forms.iter().flatten().any(|term| term.0 == j);
         Ok(Self {
-            narrow: (0..own).filter(|&j| problem.domains[j] == Domain::Integer && !is_in_a_form(j)).collect(),
-            forms: (own..problem.columns.len()).collect(),
+            order: BranchingOrder::new(&prover.problem, forms, prover.problem.columns.len()),
             guide: forms.is_empty().then(|| Guide::new(&problem)),
             loaded: None,
             exact: ExactProgram::new(&problem),
@@ -95,13 +86,14 @@ impl<'a, 'b> Tree<'a, 'b> {
 
     pub fn explore(mut self, last_node: u64, monitor: &mut Monitor) -> Ending {
         let basis = Rc::new(Basis::of_slacks(&self.problem));
-        let mut next = Some(Leaf { id: NodeId::ROOT, bound: f64::NEG_INFINITY, decision: None, basis, branch: None });
-        let mut open = BinaryHeap::<Ranked<Leaf>>::new();
-        let mut plunged = 0;
+        let root = Leaf { id: NodeId::ROOT, bound: f64::NEG_INFINITY, decision: None, basis, branch: None };
+        let mut frontier = Frontier::new(root, self.problem.columns.len());
         let basis_bytes = self.problem.columns.len() + self.problem.rows.len();
-        while let Some(leaf) = next.take().or_else(|| open.pop().map(|ranked| ranked.item)) {
-            let least = open.peek().map_or(leaf.bound, |best| best.rank.min(leaf.bound));
-            let bytes = open.len() * basis_bytes + self.decisions.len() * 3 * size_of::<Decision>();
+        loop {
+            let least = frontier.bound();
+            let Some((leaf, _)) = frontier.pop() else { return Ending::Complete };
+            // The referee keeps about twice as much per node as this tree does.
+            let bytes = frontier.len() * basis_bytes + self.decisions.len() * 3 * size_of::<Decision>();
             if self.prover.nodes >= last_node || bytes > MOST_BYTES || monitor.limit().is_some() {
                 return Ending::Unfinished(least);
             }
@@ -111,24 +103,15 @@ impl<'a, 'b> Tree<'a, 'b> {
                 Visit::Split(split) => self.split(&leaf, split).map(Some),
             });
             match children {
-                Ok(None) => plunged = 0,
-                Ok(Some([first, second])) => {
-                    // Among equal bounds the oldest comes first, which reaches every leaf in the end.
-                    let ranked = |leaf: Leaf| Ranked { rank: leaf.bound, serial: !(leaf.id.0 as u64), item: leaf };
-                    open.push(ranked(second));
-                    plunged += 1;
-                    if plunged < PLUNGE_NODES + self.problem.columns.len() {
-                        next = Some(first);
-                    } else {
-                        open.push(ranked(first));
-                        plunged = 0;
-                    }
+                Ok(None) => {}
+                Ok(Some(children)) => {
+                    let bound = children[0].bound;
+                    frontier.push(children, bound);
                 }
                 Err(Rejected) if monitor.limit().is_some() => return Ending::Unfinished(least),
                 Err(Rejected) => return Ending::Failed,
             }
         }
-        Ending::Complete
     }
 
     /// The decisions above a leaf, from the root down. Each is tighter than those before it.
@@ -200,6 +183,7 @@ impl<'a, 'b> Tree<'a, 'b> {
 
     fn visit_in_fractions(&mut self, leaf: &Leaf, monitor: &mut Monitor) -> Result<Visit, Rejected> {
         let narrowings: Vec<_> = self.path(leaf).into_iter().map(|d| (d.column, d.side, d.bound.clone())).collect();
+        let path: Vec<usize> = narrowings.iter().map(|narrowing| narrowing.0).collect();
         self.exact.reset_bounds();
         for (column, side, bound) in narrowings {
             match side {
@@ -213,7 +197,7 @@ impl<'a, 'b> Tree<'a, 'b> {
             Err(ExactFailure::Infeasible(ray)) => return self.close(leaf, Claim::Infeasible, &ray),
             Err(ExactFailure::Unbounded | ExactFailure::Singular | ExactFailure::Stopped(_)) => return Err(Rejected),
         };
-        let fractional = self.fractional(&optimum.point);
+        let fractional = self.order.fractional(|column| &optimum.point[column], &path);
         if fractional.is_none() {
             self.prover.take_solution(&optimum.point, &optimum.objective, monitor);
         }
@@ -231,17 +215,10 @@ impl<'a, 'b> Tree<'a, 'b> {
         })
     }
 
-    /// The most fractional of the narrow integers, or else the first fractional form, or else any fractional integer.
-    fn fractional(&self, point: &[RBig]) -> Option<usize> {
-        let is_fractional = |j: &usize| self.problem.domains[*j] == Domain::Integer && !point[*j].is_int();
-        let distance = |j: &usize| (&point[*j] - point[*j].round()).sqr();
-        let narrow = self.narrow.iter().copied().filter(is_fractional).max_by_key(distance);
-        narrow.or_else(|| self.forms.iter().copied().chain(0..point.len()).find(is_fractional))
-    }
-
     /// The children, in the order in which to visit them.
     fn split(&mut self, leaf: &Leaf, split: Split) -> Result<[Leaf; 2], Rejected> {
         let Split { column, floor, first, bound, basis, branches } = split;
+        if std::env::var("DBG").is_ok() { eprintln!("split {:?} col {column} at {floor} bound {bound}", leaf.id); }
         let ids = self.prover.referee.split(leaf.id, column, &floor)?;
         let basis = Rc::new(basis);
         self.loaded = branches.map(|_| Rc::clone(&basis));
