@@ -136,3 +136,24 @@ fn a_closed_pipe_is_no_error() {
         .stderr(writer);
     assert_eq!(command.status().unwrap().code(), Some(0));
 }
+
+#[test]
+fn exact_gives_fractions() {
+    const THIRDS: &str = "Maximize\n gain: 0.1 n + x\nSubject To\n room: 0.2 n + 3 x <= 1.5\nGenerals\n n\nEnd\n";
+    let (code, output) = solve_to_json(THIRDS, &["--exact"]);
+    assert_eq!((code, &output["status"], &output["variables"]["n"]), (0, &json!("optimal"), &json!(7.0)));
+    assert_eq!(output["exact"], json!({"objective": "11/15", "variables": {"n": "7", "x": "1/30"}}));
+    assert!(solve(THIRDS, &["--exact"]).1.starts_with("status: optimal, proved in fractions\nobjective: 11/15\n"));
+    assert_eq!(solve_to_json(WORKSHOP, &["--exact"]).1["duals"], json!({"wood": 1.5}));
+
+    for (text, flags, code, status) in [
+        (THIRDS.replace("+ 3 x <=", "="), &["--exact"][..], 0, "infeasible"),
+        (WORKSHOP.replace("wood 5", "wood -5"), &["--exact"], 0, "infeasible"),
+        (THIRDS.replace("<=", ">="), &["--exact"], 0, "unbounded"),
+        (THIRDS.to_owned(), &["--exact", "--time-limit", "0"], 1, "not_converged"),
+    ] {
+        let (exit, output) = solve_to_json(&text, flags);
+        assert_eq!((exit, &output["status"]), (code, &json!(status)), "{text}");
+    }
+    assert_eq!(solve(THIRDS, &["--exact", "--gap", "0.1"]).0, 2);
+}

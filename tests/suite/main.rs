@@ -2,6 +2,7 @@
 
 mod answers;
 mod awkward;
+mod certify;
 mod collections;
 mod constrained_bad_cases;
 mod constrained_textbook;
@@ -27,6 +28,7 @@ mod smooth_bad_cases;
 mod smooth_invariance;
 mod smooth_methods;
 mod smooth_textbook;
+mod soundness;
 mod stopping;
 mod support;
 mod tableau;

@@ -76,9 +76,8 @@ impl Row<'_> {
     /// How far the real terms may miss a limit that leaves this much to them.
     fn allowance(&self, remainder: f64, tolerance: f64) -> f64 {
         let sizes = |domain: Domain| self.terms(domain).map(|(_, a)| a.abs());
-        let largest = sizes(Domain::Real).reduce(f64::max).or_else(|| sizes(Domain::Integer).reduce(f64::max));
-        let unit = largest.unwrap_or(0.0).min(1.0);
         let least_step = sizes(Domain::Integer).fold(f64::INFINITY, f64::min);
+        let unit = sizes(Domain::Real).reduce(f64::max).unwrap_or(least_step).min(1.0);
         (tolerance * remainder.abs().clamp(unit, LARGEST_SCALE * unit)).min(SHARE_OF_A_STEP * least_step)
     }
 

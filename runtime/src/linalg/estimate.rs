@@ -15,12 +15,18 @@ const ALL_WHOLE: f64 = (1_u64 << (f64::MANTISSA_DIGITS - 1)) as f64;
 /// What a compensated sum can lose of a term, and what is left behind when the term is taken out again.
 const SECOND_ORDER: f64 = 16.0 * f64::EPSILON * f64::EPSILON;
 
+/// The distance from the nearest whole number.
+#[inline]
+pub(crate) fn distance_from_whole(value: f64) -> f64 {
+    // The sum has no bits for a fraction. This is faster than `round`, which is a call without SSE 4.1.
+    let size = value.abs();
+    if size < ALL_WHOLE { ((size + ALL_WHOLE) - ALL_WHOLE - size).abs() } else { 0.0 }
+}
+
 /// Whether this is a whole number, and small enough for that to mean something.
 #[inline]
 pub(crate) fn is_exactly_whole(value: f64) -> bool {
-    // The sum has no bits for a fraction. This is faster than `round`, which is a call without SSE 4.1.
-    let size = value.abs();
-    size < ALL_WHOLE && (size + ALL_WHOLE) - ALL_WHOLE == size
+    value.abs() < ALL_WHOLE && distance_from_whole(value) == 0.0
 }
 
 /// The rounded sum, and exactly what rounding took from it (Knuth's two-sum).

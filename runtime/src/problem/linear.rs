@@ -151,9 +151,19 @@ pub(crate) struct LinearProblem {
     pub domains: Vec<Domain>,
     /// The largest relative error that presolve has left in a coefficient or a cost.
     pub derived_error: f64,
+    #[cfg(test)]
+    pub debug_solution: Option<super::DebugSolution>,
 }
 
 impl LinearProblem {
+    /// Whether every optimum must survive, and not just one. Only a test's debug solution asks for that.
+    pub fn keeps_every_optimum(&self) -> bool {
+        #[cfg(test)]
+        return self.debug_solution.is_some();
+        #[cfg(not(test))]
+        false
+    }
+
     /// Each of the problem's numbers, and each product of two, is known to this share of its size.
     pub fn relative_error(&self) -> f64 {
         4.0 * DATA_ERROR + self.derived_error

@@ -2,6 +2,8 @@
 
 mod cancel;
 pub(crate) mod closures;
+#[cfg(test)]
+mod debug_solution;
 #[allow(missing_docs, reason = "public only for generated code")]
 pub(crate) mod graph;
 mod linear;
@@ -14,6 +16,8 @@ pub(crate) mod referee;
 pub(crate) mod smooth;
 
 pub use cancel::Cancel;
+#[cfg(test)]
+pub(crate) use debug_solution::DebugSolution;
 pub(crate) use linear::{Bounds, FAR, LinearProblem};
 pub use linear::{Domain, Sense};
 pub use monitor::Limit;

@@ -1,6 +1,7 @@
 //! Models and solutions as text for people.
 
 mod algebra;
+mod certified;
 pub(crate) mod inspection;
 mod kkt;
 pub(crate) mod page;

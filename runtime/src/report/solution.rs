@@ -9,7 +9,7 @@ use crate::model::{Solution, Solved, Status, Summary};
 use crate::problem::Names;
 
 /// Longer tables are cut short, unless the report is printed with `{:#}`.
-const SHOWN_ROWS: usize = 40;
+pub(super) const SHOWN_ROWS: usize = 40;
 
 impl Display for Status {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {

@@ -47,7 +47,7 @@ fn restricted(problem: &LinearProblem, by_column: &SparseMatrix, kept: &[usize])
         columns: kept.iter().map(|&j| problem.columns[j]).collect(),
         rows: problem.rows.clone(),
         domains: kept.iter().map(|&j| problem.domains[j]).collect(),
-        derived_error: problem.derived_error,
+        ..LinearProblem::default()
     }
 }
 

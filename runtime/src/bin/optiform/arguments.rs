@@ -9,6 +9,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 const EXAMPLES: &str = "Examples:
   optiform solve plan.lp
   optiform solve big.mps.gz --time-limit 60 --solution best.sol --report best.html
+  optiform solve plan.lp --exact
   generate | optiform solve - --json
   optiform check plan.lp
   optiform explain plan.lp
@@ -77,6 +78,9 @@ pub struct Solve {
     /// Treat integer variables as real
     #[arg(long)]
     pub relax: bool,
+    /// Prove the optimum of a linear problem in fractions, with no tolerance and no gap
+    #[arg(long, conflicts_with_all = ["solver", "gap"])]
+    pub exact: bool,
     /// Start from a solution file
     #[arg(long, value_name = "FILE")]
     pub start: Option<PathBuf>,

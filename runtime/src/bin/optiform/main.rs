@@ -1,6 +1,7 @@
 //! The `optiform` command line.
 
 mod arguments;
+mod exact;
 mod json;
 mod solve;
 
@@ -21,6 +22,7 @@ enum Exit {
 
 fn main() -> ExitCode {
     let result = match Arguments::parse().command {
+        Command::Solve(options) if options.exact => exact::solve(&options),
         Command::Solve(options) => solve::solve(&options),
         Command::Explain { file } => solve::explain(&file),
         Command::Check { file } => {

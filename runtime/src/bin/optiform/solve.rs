@@ -23,7 +23,7 @@ fn attended(program: LinearProgram) -> LinearProgram {
     if io::stderr().is_terminal() { program.progress_line() } else { program }
 }
 
-fn configured(options: &Solve) -> Result<LinearProgram, Error> {
+pub fn configured(options: &Solve) -> Result<LinearProgram, Error> {
     let read = read(&options.file)?;
     let mut program = attended(if options.relax { read.relax()? } else { read });
     if let Some(limit) = options.time_limit {
@@ -68,18 +68,27 @@ pub fn solve(options: &Solve) -> Result<Exit, Error> {
         Some(SolverName::Tableau) => program.solve_with(Tableau::default()),
         Some(SolverName::Ellipsoid) => program.solve_with(Ellipsoid::default()),
     };
-    let (status, exit) = status(&result)?;
-    let text = match &result {
-        _ if options.json => format!("{}\n", json::describe(&program, &status, &result)),
+    conclude(&program, &result, options)
+}
+
+/// Prints the result, and writes the files that were asked for.
+pub fn conclude(program: &LinearProgram, result: &Result<Solution, Error>, options: &Solve) -> Result<Exit, Error> {
+    let (status, exit) = status(result)?;
+    let text = match result {
+        _ if options.json => format!("{}\n", json::describe(program, &status, result)),
         Ok(solution) if options.all => format!("{solution:#}"),
         Ok(solution) => solution.to_string(),
         Err(error) => format!("status: {status}\n{error}\n"),
     };
     // The result is printed first, so that a file that cannot be written does not lose it.
     let exit = print(&text, exit);
+    write_files(program, result, options).map(|()| exit)
+}
+
+pub fn write_files(program: &LinearProgram, result: &Result<Solution, Error>, options: &Solve) -> Result<(), Error> {
     let written =
-        options.solution.iter().zip(&result).try_for_each(|(path, solution)| program.write_solution(solution, path));
-    options.report.iter().try_for_each(|path| program.report(&result).save(path)).and(written).map(|()| exit)
+        options.solution.iter().zip(result).try_for_each(|(path, solution)| program.write_solution(solution, path));
+    options.report.iter().try_for_each(|path| program.report(result).save(path)).and(written)
 }
 
 pub fn explain(file: &Path) -> Result<Exit, Error> {

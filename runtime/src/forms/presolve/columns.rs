@@ -23,7 +23,7 @@ impl Reducer {
             self.fix_column(column, self.columns.value(column), None);
             return Ok(());
         }
-        if self.curved[column] {
+        if self.curved[column] || (cost == 0.0 && !self.may_break_ties) {
             return Ok(());
         }
         let (mut may_fall, mut may_rise) = (cost >= 0.0, cost <= 0.0);
@@ -87,7 +87,7 @@ impl Reducer {
 
     /// Turns each equation with a singleton column into a range without it. This comes
     /// last, since an equation allows more reductions than a range does.
-    pub fn absorb_slack_columns(&mut self) {
+    pub fn absorb_slack_columns(&mut self) -> Reduction {
         for column in self.columns.living() {
             if let Some(cell) = self.only_cell(column)
                 && self.rows.bounds[cell.index].is_fixed()
@@ -98,6 +98,7 @@ impl Reducer {
                 self.absorb_slack(column, cell);
             }
         }
+        Ok(())
     }
 
     fn absorb_slack(&mut self, column: usize, cell: Cell) {

@@ -6,6 +6,8 @@
 //! a substitution must also keep the coefficients accurate, and the reduced bounds are widened by their errors.
 
 mod activity;
+#[cfg(test)]
+mod audit;
 mod cliques;
 mod columns;
 mod dominated;
@@ -79,31 +81,35 @@ pub(crate) fn presolve_integer(problem: &LinearProblem, monitor: &Monitor) -> Op
     reducer.integer = problem.domains.iter().map(|&domain| domain == Domain::Integer).collect();
     reducer.has_integers = reducer.integer.contains(&true);
     reducer.is_for_search = true;
-    reducer.tighten_integers().and_then(|()| reduce(&mut reducer, monitor)).ok()?;
+    reducer.apply("integers", Reducer::tighten_integers).and_then(|()| reduce(&mut reducer, monitor)).ok()?;
     Some(reducer.finish(problem))
 }
 
+type Pass = fn(&mut Reducer) -> Reduction;
+
+/// The passes of a round, each with what it reduces.
+const PASSES: [(&str, Pass); 6] = [
+    ("integers", Reducer::tighten_integers),
+    ("free columns", Reducer::substitute_free_columns),
+    ("dominated columns", Reducer::fix_dominated_columns),
+    ("parallel rows", Reducer::merge_parallel_rows),
+    ("parallel columns", Reducer::reduce_parallel_columns),
+    ("cliques", Reducer::merge_cliques),
+];
+
 fn reduce(reducer: &mut Reducer, monitor: &Monitor) -> Reduction {
-    let passes: [fn(&mut Reducer) -> Reduction; 6] = [
-        Reducer::tighten_integers,
-        Reducer::substitute_free_columns,
-        Reducer::fix_dominated_columns,
-        Reducer::merge_parallel_rows,
-        Reducer::reduce_parallel_columns,
-        Reducer::merge_cliques,
-    ];
     reducer.settle()?;
     loop {
         let before = reducer.size();
-        for pass in passes {
+        for (name, pass) in PASSES {
             if monitor.out_of_time() {
                 return Ok(());
             }
-            pass(reducer)?;
+            reducer.apply(name, pass)?;
             reducer.settle()?;
         }
         if (before - reducer.size()) as f64 <= WORTHWHILE_SHARE * before as f64 {
-            reducer.absorb_slack_columns();
+            reducer.apply("slack columns", Reducer::absorb_slack_columns)?;
             return reducer.settle();
         }
     }

@@ -57,7 +57,7 @@ impl Reducer {
 
     /// These steps restore a point but no duals, so they are for integer problems alone.
     pub fn reduce_parallel_columns(&mut self) -> Reduction {
-        let columns = if self.has_integers { self.columns.living() } else { Vec::new() };
+        let columns = if self.has_integers && self.may_break_ties { self.columns.living() } else { Vec::new() };
         for mut set in parallel_sets(columns, self.activity.len(), |column| self.grid.column(column)) {
             sort_by_number(&mut set, |&(j, ratio)| self.cost[j].value / ratio.value);
             let mut kept = set[0];

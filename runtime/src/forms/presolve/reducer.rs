@@ -7,6 +7,8 @@ use super::grid::Grid;
 use super::postsolve::{Postsolve, Step};
 use super::{Interval, Reduction};
 use crate::linalg::{DATA_ERROR, Estimate, SparseMatrix};
+#[cfg(test)]
+use crate::problem::DebugSolution;
 use crate::problem::{Bounds, LinearProblem, Place};
 
 /// An error that moves no variable by more than this is left to the margins of the search.
@@ -96,6 +98,10 @@ pub(super) struct Reducer {
     /// Kept up to date by each edit, and summed afresh at each look at the row.
     pub activity: Vec<Activity>,
     pub postsolve: Postsolve,
+    /// Whether a rule may drop an optimum, as long as it keeps another.
+    pub may_break_ties: bool,
+    #[cfg(test)]
+    pub debug_solution: Option<DebugSolution>,
 }
 
 impl Reducer {
@@ -112,6 +118,9 @@ impl Reducer {
             offset: Estimate::exact(problem.offset * problem.sign()),
             activity: vec![Activity::default(); problem.rows.len()],
             postsolve: Postsolve::default(),
+            may_break_ties: !problem.keeps_every_optimum(),
+            #[cfg(test)]
+            debug_solution: problem.debug_solution.clone(),
         }
     }
 
@@ -119,14 +128,24 @@ impl Reducer {
         self.rows.count + self.columns.count
     }
 
+    /// Runs a rule. In tests, its name is given if it cuts off the debug solution.
+    #[inline]
+    #[cfg_attr(not(test), allow(unused_variables, clippy::let_and_return))]
+    pub fn apply(&mut self, name: &str, rule: impl FnOnce(&mut Self) -> Reduction) -> Reduction {
+        let result = rule(self);
+        #[cfg(test)]
+        self.audit(name, &result);
+        result
+    }
+
     /// Applies the cheap rules until nothing changes.
     pub fn settle(&mut self) -> Reduction {
         while !(self.rows.queue.is_empty() && self.columns.queue.is_empty()) {
             while let Some(row) = self.rows.next_touched() {
-                self.examine_row(row)?;
+                self.apply("single rows", |reducer| reducer.examine_row(row))?;
             }
             while let Some(column) = self.columns.next_touched() {
-                self.examine_column(column)?;
+                self.apply("single columns", |reducer| reducer.examine_column(column))?;
             }
         }
         Ok(())
@@ -203,6 +222,11 @@ impl Reducer {
             rows: rows.iter().map(|&i| self.rows.bounds[i]).collect(),
             domains: columns.iter().map(|&j| original.domains[j]).collect(),
             derived_error: original.derived_error,
+            #[cfg(test)]
+            debug_solution: self.debug_solution.as_ref().map(|solution| DebugSolution {
+                point: columns.iter().map(|&j| solution.point[j]).collect(),
+                objective: solution.objective,
+            }),
         };
         if self.is_for_search {
             self.pass_errors_on(&mut reduced, &rows, &columns);

@@ -1,14 +1,18 @@
 //! A nonlinear model with integers. Each solution is solved for with its integers fixed, and checked.
 
+use std::borrow::Cow;
+
 use super::prepared::{Attempt, Choice, Failure, Prepared};
 use crate::analysis::kkt::Local;
 use crate::analysis::whole::{self, Limits};
+use crate::linalg::Estimate;
 use crate::model::checked::Checker;
 use crate::model::integer::any_solution;
-use crate::model::integer::search_end::{Closure, SearchEnd, infeasible_relaxation, no_whole_values};
+use crate::model::integer::search_end::{Closure, SearchEnd, no_whole_values, refuse_infeasible_relaxation};
 use crate::model::linear_result::declared;
 use crate::model::smooth::undefined_start;
-use crate::model::{Error, Status, Summary};
+use crate::model::{Error, NonConvergence, Status, Summary};
+use crate::problem::graph::Target;
 use crate::problem::{Bounds, Domain, LinearProblem, Monitor, Progress};
 use crate::solvers::NodeOrder;
 use crate::solvers::integer::exact::may_have_directions;
@@ -166,7 +170,7 @@ impl Nodes<'_> {
             outcome = Tree { relaxations: self, integers, budget, order, unit }.search(bounds.clone(), start, monitor);
         }
         self.set_bounds(&bounds);
-        let is_proved = outcome.best.is_finite() && closure.is_closed(crate::linalg::Estimate::exact(outcome.best), outcome.bound);
+        let is_proved = outcome.best.is_finite() && closure.is_closed(Estimate::exact(outcome.best), outcome.bound);
         if has_fractions && !is_proved && outcome.bound < f64::INFINITY && outcome.nodes < budget.nodes && monitor.limit().is_none() {
             let budget = Budget { best: outcome.best, nodes: budget.nodes - outcome.nodes, ..budget };
             outcome = outcome.followed_by(self.prepared.search_in_fractions(budget, &mut self.best, monitor)?);
@@ -182,7 +186,7 @@ impl Prepared<'_> {
             linear.matrix.copy_from(&problem.matrix);
             linear.rows.clone_from(&problem.rows);
         }
-        self.problem = std::borrow::Cow::Owned(problem);
+        self.problem = Cow::Owned(problem);
     }
 
     pub fn branch(self, order: Option<NodeOrder>, monitor: &mut Monitor) -> Result<Summary, Error> {
@@ -207,6 +211,7 @@ impl Prepared<'_> {
         };
         let outcome = nodes.search(order, closure, budget, monitor)?;
 
+        monitor.nodes += outcome.nodes;
         let Nodes { prepared, best, undefined, .. } = nodes;
         let search = SearchEnd::new(&outcome, budget, closure, prepared.original, prepared.names, monitor);
         match (best.0, undefined) {
@@ -225,16 +230,16 @@ impl Prepared<'_> {
     /// The error for a convex model in which the search has ruled out every choice of whole values.
     fn without_solution(&self, linear: &LinearProblem, monitor: &mut Monitor) -> Error {
         let checker = Checker { tolerance: self.tolerance, pieces: None };
-        if let Err(proof) = infeasible_relaxation(self.job, self.names, linear, checker, monitor) {
+        if let Err(proof) = refuse_infeasible_relaxation(self.job, self.names, linear, checker, monitor) {
             return proof;
         }
         // Where all rows are linear, the linear search gives a second opinion.
-        if self.choice == Choice::Automatic && self.job.content.graph.aimed_at(crate::problem::graph::Target::Row).next().is_none() {
+        if self.choice == Choice::Automatic && self.job.content.graph.aimed_at(Target::Row).next().is_none() {
             return match any_solution(self.job, self.names, linear.clone(), monitor) {
                 Err(error) => error,
                 Ok(point) => {
                     let message = "rounding errors stopped the search, although the constraints can hold".to_owned();
-                    crate::model::NonConvergence::error(message, None, declared(self.names, &point), monitor)
+                    NonConvergence::error(message, None, declared(self.names, &point), monitor)
                 }
             };
         }

@@ -42,10 +42,10 @@ impl Prepared<'_> {
             Ok(point) => point,
             Err(error) => return error,
         };
-        // Along a flat direction the slope is the same everywhere. Where the squares are least, it has the least rounding.
-        let centres = [&point, &self.start, &vec![0.0; point.len()]].map(|centre| self.objective_at(centre).1);
-        let mut slopes = centres.into_iter().chain([self.problem.cost.clone()].into_iter().take(0));
-        let ray = slopes.find_map(|cost| prove_unbounded(&LinearProblem { cost, ..LinearProblem::clone(&self.problem) }, &direction));
+        // Along a flat direction the slope is the same everywhere, but not its rounding.
+        let with_slopes_at = |x: &Vec<f64>| LinearProblem { cost: self.objective_at(x).1, ..LinearProblem::clone(&self.problem) };
+        let centres = [&point, &self.start, &vec![0.0; point.len()]];
+        let ray = centres.into_iter().find_map(|centre| prove_unbounded(&with_slopes_at(centre), &direction));
         match ray.filter(|ray| self.quadratic.as_ref().is_some_and(|(_, hessian)| is_flat(hessian, ray))) {
             Some(ray) => {
                 let moving = ray.into_iter().enumerate().filter(|&(j, rate)| rate != 0.0 && self.is_declared_column(j));

@@ -13,28 +13,36 @@ const NEARLY_FEASIBLE: f64 = 1e-3;
 /// A point that needs more than this share of the tolerance may owe part of its objective to that.
 const LEANING: f64 = 0.01;
 
+/// Why a point stands for no solution.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Refusal {
+    /// No solution has its integers.
+    Proved,
+    Unproved,
+}
+
 impl Checker<'_> {
-    /// The solution that `x` stands for, if there is one.
+    /// The solution that `x` stands for.
     pub(super) fn admit(
         self,
         problem: &LinearProblem,
         x: &[f64],
         reals: Reals,
         monitor: &mut Monitor,
-    ) -> Option<Vec<f64>> {
+    ) -> Result<Vec<f64>, Refusal> {
         let mut x = x.to_vec();
         whole::round(problem, &mut x);
         if !problem.domains.contains(&Domain::Real) {
-            return self.settled(problem, &x, self.tolerance);
+            return self.settled(problem, &x, self.tolerance).ok_or(Refusal::Proved);
         }
         if reals == Reals::Optimal {
             return self.completed(problem, &x, monitor);
         }
         if let Some(sound) = self.settled(problem, &x, LEANING * self.tolerance) {
-            return Some(sound);
+            return Ok(sound);
         }
-        verify::feasible(problem, &x, NEARLY_FEASIBLE.max(self.tolerance)).ok()?;
-        self.completed(problem, &x, monitor).or_else(|| self.settled(problem, &x, self.tolerance))
+        verify::feasible(problem, &x, NEARLY_FEASIBLE.max(self.tolerance)).map_err(|_| Refusal::Unproved)?;
+        self.completed(problem, &x, monitor).or_else(|refusal| self.settled(problem, &x, self.tolerance).ok_or(refusal))
     }
 
     /// The point if it is feasible, with the true values of `abs`, `min` and `max` if it then still is.
@@ -49,16 +57,20 @@ impl Checker<'_> {
     }
 
     /// The best point with the integers of `x`.
-    fn completed(self, problem: &LinearProblem, x: &[f64], monitor: &mut Monitor) -> Option<Vec<f64>> {
-        [Limits::AsStated, Limits::Widened].into_iter().find_map(|limits| {
-            let part = whole::real_part(problem, x, limits, self.tolerance).ok()?;
+    fn completed(self, problem: &LinearProblem, x: &[f64], monitor: &mut Monitor) -> Result<Vec<f64>, Refusal> {
+        let mut solve = |limits: Limits| {
+            let part = whole::real_part(problem, x, limits, self.tolerance).map_err(|_| Refusal::Proved)?;
             // Without its far bounds, the simplex method rests no variable on one for nothing.
-            let near = part.without_far_ends();
-            near.iter().chain([&part]).find_map(|part| {
+            for part in part.without_far_ends().iter().chain([&part]) {
                 let checked = Checker { pieces: None, ..self }.simplex(&Simplex::default(), part, None, monitor);
-                let is_optimal = matches!(checked.proof, Proof::Optimal);
-                self.settled(problem, &checked.outcome.point, self.tolerance).filter(|_| is_optimal)
-            })
-        })
+                match (checked.proof, self.settled(problem, &checked.outcome.point, self.tolerance)) {
+                    (Proof::Optimal, Some(point)) => return Ok(point),
+                    (Proof::Infeasible(_), _) => return Err(Refusal::Proved),
+                    _ => {}
+                }
+            }
+            Err(Refusal::Unproved)
+        };
+        solve(Limits::AsStated).or_else(|_| solve(Limits::Widened))
     }
 }

@@ -2,6 +2,9 @@
 
 use std::borrow::Cow;
 
+use super::admission::Refusal;
+use super::search_end::refuse_infeasible_relaxation;
+use crate::model::Error;
 use crate::model::checked::Checker;
 use crate::model::lazy::Separator;
 use crate::model::linear_result::declared;
@@ -33,6 +36,11 @@ impl<'a> Incumbents<'a> {
         self.best.as_ref().map_or(f64::INFINITY, |best| best.value)
     }
 
+    /// Fails with a checked proof, if the known rows cannot hold even without the integers.
+    pub fn refuse_infeasible_relaxation(&self, monitor: &mut Monitor) -> Result<(), Error> {
+        refuse_infeasible_relaxation(self.job, &self.separator, &self.known, self.checker, monitor)
+    }
+
     /// The known rows as fractions are to read them, at points like the best one.
     pub fn with_room_in_computed_rows(&self) -> LinearProblem {
         let least = || self.known.columns.iter().map(|bounds| bounds.nearest(0.0)).collect();
@@ -53,21 +61,25 @@ impl<'a> Incumbents<'a> {
         self.job.lazy.is_some() && self.separator.separate(x, self.checker.tolerance, self.known.to_mut())
     }
 
-    fn checked(&mut self, x: &[f64], reals: Reals, monitor: &mut Monitor) -> Option<Incumbent> {
+    fn checked(&mut self, x: &[f64], reals: Reals, monitor: &mut Monitor) -> Result<Incumbent, Refusal> {
         loop {
             let point = self.checker.admit(&self.known, x, reals, monitor)?;
             if !self.is_cut_off(&point) {
-                return Some(Incumbent { value: self.known.accurate_objective(&point).value, point });
+                return Ok(Incumbent { value: self.known.accurate_objective(&point).value, point });
             }
             if reals == Reals::AsGiven {
-                return None;
+                return Err(Refusal::Unproved);
             }
         }
     }
 
     /// Gives the objective of the solution that the point stands for, and keeps that solution if it is the best.
     pub fn offer(&mut self, x: &[f64], reals: Reals, monitor: &mut Monitor) -> Option<f64> {
-        let found = self.checked(x, reals, monitor)?;
+        let found = match self.checked(x, reals, monitor) {
+            Ok(found) => found,
+            Err(Refusal::Proved) if reals == Reals::Optimal => return Some(f64::INFINITY),
+            Err(_) => return None,
+        };
         let value = found.value;
         if !monitor.is_helper() && value < self.best_value() {
             monitor.report(|| Progress::of_incumbent(value).at(&declared(self.job.names, &found.point)));
@@ -80,7 +92,7 @@ impl<'a> Incumbents<'a> {
     /// the search's rounding left in them. The result is kept unless `is_good_enough` refuses its objective.
     pub fn polish(&mut self, is_good_enough: impl Fn(f64) -> bool, monitor: &mut Monitor) {
         let Some(point) = self.best.as_ref().map(|best| best.point.clone()) else { return };
-        if let Some(polished) = self.checked(&point, Reals::Optimal, monitor)
+        if let Ok(polished) = self.checked(&point, Reals::Optimal, monitor)
             && (polished.value <= self.best_value() || is_good_enough(polished.value))
         {
             self.best = Some(polished);

@@ -12,13 +12,13 @@ use super::content::Content;
 use super::linear_result::conclude;
 use super::solver::{Job, Method, Watch};
 use super::{Error, Status, Summary};
-use crate::linalg::max_abs;
+use crate::linalg::{Estimate, max_abs};
 use crate::problem::{Domain, LinearProblem, Monitor, Names};
 use crate::solvers::integer::{self, Budget, Hooks, Offer, Reals, SearchOutcome};
 use crate::solvers::{BranchAndCut, Simplex};
 use incumbents::{Incumbent, Incumbents};
-use review::{Confirmation, Review};
-use search_end::{Closure, SearchEnd, infeasible_relaxation, no_whole_values};
+use review::Review;
+use search_end::{Closure, SearchEnd, no_whole_values};
 
 /// `has_solution` gives up after this many nodes.
 const SHORT_SEARCH: u64 = 10_000;
@@ -68,28 +68,17 @@ pub(super) fn solve_integer(job: &Job, user: &str, engine: Engine, monitor: &mut
     };
     incumbents.borrow_mut().separator.take_fault()?;
 
-    if outcome.bound == f64::INFINITY && incumbents.borrow().best.is_none() {
-        let found = incumbents.borrow();
-        monitor.nodes += outcome.nodes;
-        infeasible_relaxation(job, &found.separator, &found.known, checker, monitor)?;
-        drop(found);
-        let confirmation = match engine {
-            Engine::BranchAndCut => review.second_opinion(&mut outcome, monitor),
-            Engine::Textbook(_) => Confirmation::Confirmed,
-        };
-        let found = incumbents.borrow();
-        if found.best.is_none() {
-            let doubt = (confirmation == Confirmation::RanOut).then_some("a second search ended before it confirmed this");
-            return Err(no_whole_values(job, &found.separator, &found.known, doubt, monitor));
-        }
-        monitor.nodes = 0;
+    monitor.nodes = outcome.nodes;
+    if outcome.bound == f64::INFINITY {
+        outcome = after_infeasibility_claim(job, &review, engine, outcome, monitor)?;
     }
 
     let mut incumbents = incumbents.into_inner();
     if problem.domains.contains(&Domain::Real) && monitor.limit().is_none() {
-        incumbents.polish(|value| closure.is_closed(crate::linalg::Estimate::exact(value), outcome.bound), monitor);
+        incumbents.polish(|value| closure.is_closed(Estimate::exact(value), outcome.bound), monitor);
     }
     incumbents.separator.take_fault()?;
+    monitor.nodes = outcome.nodes;
     let end = SearchEnd::new(&outcome, budget, closure, &problem, job.names, monitor);
     match (incumbents.best, ray) {
         (None, _) => Err(end.found_nothing(monitor)),
@@ -102,6 +91,26 @@ pub(super) fn solve_integer(job: &Job, user: &str, engine: Engine, monitor: &mut
             let objective = problem.sense.map(|_| problem.sign() * value + 0.0);
             end.conclude(Summary { activities, ..Summary::new(Status::Stopped, objective, point, monitor) }, monitor)
         }
+    }
+}
+
+/// Fails with the model's infeasibility, unless a second opinion finds a solution. Then gives its outcome.
+fn after_infeasibility_claim(
+    job: &Job,
+    review: &Review,
+    engine: Engine,
+    mut claim: SearchOutcome,
+    monitor: &mut Monitor,
+) -> Result<SearchOutcome, Error> {
+    review.incumbents.borrow().refuse_infeasible_relaxation(monitor)?;
+    let doubt = match engine {
+        Engine::BranchAndCut => review.second_opinion(&mut claim, monitor),
+        Engine::Textbook(_) => None,
+    };
+    let found = review.incumbents.borrow();
+    match found.best {
+        Some(_) => Ok(claim),
+        None => Err(no_whole_values(job, &found.separator, &found.known, doubt, monitor)),
     }
 }
 
@@ -131,7 +140,7 @@ pub(super) fn any_solution(
 
 /// Whether a problem without an objective has an integer solution, if a short search can tell.
 pub(super) fn has_solution(problem: &LinearProblem, checker: Checker, monitor: &mut Monitor) -> Option<bool> {
-    let offer = &mut |x: &[f64], reals, monitor: &mut Monitor| checker.admit(problem, x, reals, monitor).map(|_| 0.0);
+    let offer = &mut |x: &[f64], reals, monitor: &mut Monitor| checker.admit(problem, x, reals, monitor).ok().map(|_| 0.0);
     let outcome = integer::solve(problem, Budget::new(0.0, SHORT_SEARCH), Hooks { offer, separate: None }, monitor);
     (outcome.best.is_finite() || outcome.bound == f64::INFINITY).then_some(outcome.best.is_finite())
 }

@@ -9,7 +9,7 @@ use std::cell::RefCell;
 use dashu_ratio::RBig;
 
 use super::incumbents::Incumbents;
-use super::search_end::Closure;
+use super::search_end::{Closure, Unconfirmed};
 use crate::analysis::proof::{ProofChecker, Theorem};
 use crate::problem::{LinearProblem, Monitor};
 use crate::solvers::integer::exact::{Ending, Prover, may_have_directions};
@@ -28,13 +28,6 @@ const MOST_EXACT_ROWS: usize = 500;
 
 /// The exact tree aims at this share of the gap, so that rounding cannot leave its result just outside.
 const GAP_SHARE: f64 = 0.99;
-
-/// Whether a second opinion agrees with a search that found no solution.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Confirmation {
-    Confirmed,
-    RanOut,
-}
 
 pub(super) struct Review<'a, 'b> {
     pub incumbents: &'a RefCell<Incumbents<'b>>,
@@ -67,7 +60,7 @@ impl Review<'_, '_> {
     }
 
     /// Replays a search that found no solution. If the replay finds one, its outcome takes the search's place.
-    pub fn second_opinion(&self, claim: &mut SearchOutcome, monitor: &mut Monitor) -> Confirmation {
+    pub fn second_opinion(&self, claim: &mut SearchOutcome, monitor: &mut Monitor) -> Option<Unconfirmed> {
         let replayed = self.replay(SearchOutcome { bound: f64::NEG_INFINITY, ..*claim }, u64::MAX, monitor);
         if replayed.best.is_finite() {
             *claim = replayed;
@@ -76,7 +69,7 @@ impl Review<'_, '_> {
                 *claim = claim.followed_by(self.branch_and_cut(&known, self.nodes_left(claim), Presolve::Off, monitor));
             }
         }
-        if replayed.bound == f64::INFINITY { Confirmation::Confirmed } else { Confirmation::RanOut }
+        (replayed.bound < f64::INFINITY).then_some(Unconfirmed)
     }
 
     fn nodes_left(&self, outcome: &SearchOutcome) -> u64 {

@@ -67,9 +67,8 @@ impl<'a> SearchEnd<'a> {
         closure: Closure,
         problem: &'a LinearProblem,
         names: &'a dyn Names,
-        monitor: &mut Monitor,
+        monitor: &Monitor,
     ) -> Self {
-        monitor.nodes += outcome.nodes;
         let limit = monitor.limit().or((outcome.nodes >= budget.nodes).then_some(Limit::Nodes));
         Self { problem, names, bound: outcome.bound, closure, limit }
     }
@@ -124,7 +123,7 @@ impl<'a> SearchEnd<'a> {
 }
 
 /// Fails with a checked proof, if the problem is infeasible even without its integers.
-pub(crate) fn infeasible_relaxation(
+pub(crate) fn refuse_infeasible_relaxation(
     job: &Job,
     names: &dyn Names,
     problem: &LinearProblem,
@@ -138,16 +137,19 @@ pub(crate) fn infeasible_relaxation(
     }
 }
 
-/// The error for a search that has shown that there is no solution. `doubt` is what a user should know of that.
+/// A second opinion on a claim of infeasibility ended without one.
+pub(crate) struct Unconfirmed;
+
+/// The error for a search that has shown that there is no solution.
 pub(crate) fn no_whole_values(
     job: &Job,
     names: &dyn Names,
     problem: &LinearProblem,
-    doubt: Option<&str>,
+    doubt: Option<Unconfirmed>,
     monitor: &Monitor,
 ) -> Error {
     let whole = job.content.is_linear().then(|| Subsystem::new(problem, names, |_| true, |_, _| true));
-    let doubt = doubt.map(|doubt| format!(" ({doubt})")).unwrap_or_default();
+    let doubt = doubt.map_or("", |Unconfirmed| " (a second search, on the original model, was too short to confirm this)");
     Error::Infeasible(Infeasibility {
         message: format!("no choice of whole values meets every constraint{doubt}"),
         constraints: Box::default(),

@@ -138,6 +138,8 @@ impl Search<'_, '_> {
             return;
         }
         let mut near = self.problem.clone();
+        #[cfg(test)]
+        near.debug_solution.take();
         self.integers
             .iter()
             .for_each(|&j| near.columns[j] = near.columns[j].intersect(narrowed(j).unwrap_or(Bounds::FREE)));
@@ -149,14 +151,18 @@ impl Search<'_, '_> {
         let last_work = monitor.iterations() + NEIGHBOURHOOD_WORK + (monitor.iterations() - self.first_iteration) / 4;
         let legacy = Legacy { pseudo_costs: &self.pseudo_costs, own_rows: self.own_rows, last_work };
         let budget = Budget { presolve: Presolve::On, nodes: NEIGHBOURHOOD_NODES, depth: 1, restarts: 4, ..self.budget };
+        let mut found: Option<(f64, Vec<f64>)> = None;
         let offer = &mut |x: &[f64], reals: Reals, monitor: &mut Monitor| {
             let value = (self.hooks.offer)(x, reals, monitor);
-            if let Some(value) = value.filter(|&value| value < self.budget.best) {
-                (self.budget.best, self.incumbent) = (value, Some(x.to_vec()));
+            if let Some(value) = value.filter(|&value| value < found.as_ref().map_or(budget.best, |found| found.0)) {
+                found = Some((value, x.to_vec()));
             }
             value
         };
-        self.heuristic_iterations +=
-            100 + 3 * solve_after(Some(legacy), &near, budget, Hooks { offer, separate: None }, monitor).nodes;
+        let outcome = solve_after(Some(legacy), &near, budget, Hooks { offer, separate: None }, monitor);
+        self.heuristic_iterations += 100 + 3 * outcome.nodes;
+        if let Some((value, x)) = found {
+            self.improve(value, x);
+        }
     }
 }

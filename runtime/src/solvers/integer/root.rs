@@ -40,7 +40,7 @@ impl Search<'_, '_> {
     /// `Err` if the search is over.
     pub fn process_root(&mut self, monitor: &mut Monitor) -> Result<Root, SearchOutcome> {
         let done = |search: &Self| search.outcome(f64::INFINITY);
-        if self.budget.depth == 0 && self.budget.presolve == Presolve::On {
+        if self.budget.depth == 0 && self.budget.presolve == Presolve::On && !self.problem.keeps_every_optimum() {
             self.symmetry = Arc::new(Symmetry::of(&self.problem, monitor));
         }
         self.propagate()
@@ -177,6 +177,8 @@ impl Search<'_, '_> {
                     self.domains.assume(j, Bounds::fixed(f64::from(down.is_none())))?;
                 }
             }
+            #[cfg(test)]
+            self.domains.audit_root("probing");
         }
         Ok(())
     }
@@ -207,6 +209,6 @@ impl Search<'_, '_> {
             Hooks { offer: self.hooks.offer, separate: None },
             monitor,
         );
-        SearchOutcome { bound, ..self.outcome(bound) }.followed_by(outcome)
+        self.outcome(bound).followed_by(outcome)
     }
 }

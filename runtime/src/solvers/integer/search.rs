@@ -23,7 +23,8 @@ pub(crate) enum Reals {
     Optimal,
 }
 
-/// Has a point checked on the original model. Gives its objective if it passes.
+/// Has a point checked on the original model. Gives its objective if it passes. With `Reals::Optimal`, that
+/// is infinite if no point has these integers.
 pub(crate) type Offer<'a> = dyn FnMut(&[f64], Reals, &mut Monitor) -> Option<f64> + 'a;
 
 /// Adds the lazy rows that a point violates, and says whether there were any.
@@ -217,6 +218,8 @@ impl<'a, 'b> Search<'a, 'b> {
 
     fn run(mut self, monitor: &mut Monitor) -> SearchOutcome {
         self.first_iteration = monitor.iterations();
+        #[cfg(test)]
+        self.audit_cutoff();
         match self.process_root(monitor) {
             Ok(root) => self.explore(root, monitor),
             Err(outcome) => outcome,
@@ -283,6 +286,10 @@ impl<'a, 'b> Search<'a, 'b> {
     pub fn relax(&mut self, most_steps: Option<u64>, monitor: &mut Monitor) -> Relaxed {
         self.hand_domains_to_relaxation();
         let relaxed = self.lp.estimate(&self.problem, self.cutoff(), most_steps, monitor);
+        #[cfg(test)]
+        if !matches!(relaxed, Relaxed::Optimal(_)) {
+            self.audit_relaxation(relaxed);
+        }
         self.learn_from(relaxed);
         relaxed
     }
@@ -302,6 +309,8 @@ impl<'a, 'b> Search<'a, 'b> {
         loop {
             self.hand_domains_to_relaxation();
             let relaxed = self.lp.solve_with_proof(&self.problem, self.cutoff(), monitor);
+            #[cfg(test)]
+            self.audit_relaxation(relaxed);
             if !self.add_lazy_rows(relaxed) {
                 return relaxed;
             }
@@ -325,18 +334,28 @@ impl<'a, 'b> Search<'a, 'b> {
     }
 
     pub fn rebuild(&mut self, basis: &Basis) {
+        #[cfg(test)]
+        self.audit_cuts();
         self.lp = Relaxation::new(&self.problem, Some(basis));
         self.cut_names = name_cuts(&self.problem, self.model_rows);
     }
 
-    /// Rounds the integers and offers the point. Returns whether it was feasible.
+    /// Rounds the integers and offers the point. Returns whether that gave an objective.
     pub fn offer(&mut self, mut x: Vec<f64>, reals: Reals, monitor: &mut Monitor) -> bool {
         self.integers.iter().for_each(|&j| x[j] = x[j].round());
         let value = (self.hooks.offer)(&x, reals, monitor);
         if let Some(value) = value.filter(|&value| value < self.budget.best) {
-            (self.budget.best, self.incumbent) = (value, Some(x));
+            self.improve(value, x);
         }
         value.is_some()
+    }
+
+    /// Takes a better solution.
+    pub fn improve(&mut self, value: f64, x: Vec<f64>) {
+        self.budget.best = value;
+        self.incumbent = Some(x);
+        #[cfg(test)]
+        self.audit_cutoff();
     }
 
     /// Offers a point whose integers are whole to the tolerance. If rounding them breaks a row,

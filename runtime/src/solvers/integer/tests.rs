@@ -71,7 +71,7 @@ fn no_cut_removes_a_solution() {
     for seed in 0..300 {
         let (mut problem, monitor) = (random(seed), &mut Monitor::new(Limits::default(), None));
         let (points, mut separator) = (solutions(&mut problem), Separator::new(&problem));
-        let offer = &mut |_: &[f64], _: &mut Monitor| None;
+        let offer = &mut |_: &[f64], _, _: &mut Monitor| None;
         let mut search = Search::new(problem, Budget::new(0.0, u64::MAX), Hooks { offer, separate: None });
         for round in 0..6 {
             if matches!(search.relax(None, monitor), Relaxed::Optimal(_))
@@ -108,7 +108,7 @@ fn a_search_that_outgrows_its_memory_ends_without_a_proof() {
     (0..50).for_each(|_| _ = split.add_column(Bounds::new(0.0, 1.0), Domain::Integer));
     (0..6).for_each(|_| _ = split.add_row((0..50).map(|j| (j, f64::from(rng.u8(1..100)))), Bounds::fixed(1250.0)));
     let budget = Budget { bytes: 20_000, ..Budget::new(0.0, 100_000) };
-    let (offer, monitor) = (&mut |_: &[f64], _: &mut Monitor| None, &mut Monitor::new(Limits::default(), None));
+    let (offer, monitor) = (&mut |_: &[f64], _, _: &mut Monitor| None, &mut Monitor::new(Limits::default(), None));
     let outcome = solve(&split, budget, Hooks { offer, separate: None }, monitor);
     assert!(outcome.bound < f64::INFINITY && (1..10_000).contains(&outcome.nodes), "{}", outcome.nodes);
 }

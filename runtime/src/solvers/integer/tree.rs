@@ -32,6 +32,17 @@ pub(super) struct Node {
 }
 
 impl Node {
+    /// Leaves one decision per column. A wide integer is branched on again and again, and each decision is replayed.
+    fn merge_decisions(&mut self) {
+        self.decisions.sort_by_key(|decision| decision.0);
+        self.decisions.dedup_by(|(column, bounds), (kept_column, kept)| {
+            if column == kept_column {
+                *kept = kept.intersect(*bounds);
+            }
+            column == kept_column
+        });
+    }
+
     fn ranked(self, serial: u64) -> Ranked<Self> {
         Ranked { rank: self.bound, serial, item: self }
     }
@@ -139,7 +150,10 @@ impl Search<'_, '_> {
 
     /// Goes down from the best open node, and back to the nearest siblings for as long as they look as good.
     pub fn plunge(&mut self, frontier: &mut Frontier, pause: u64, monitor: &mut Monitor) {
-        let Some(Ranked { item: first, .. }) = frontier.open.pop() else { return };
+        let Some(Ranked { item: mut first, .. }) = frontier.open.pop() else { return };
+        if first.decisions.len() > 2 * self.integers.len() {
+            first.merge_decisions();
+        }
         if first.decisions.iter().try_for_each(|&(j, bounds)| self.assume(j, bounds)).is_err() {
             return;
         }

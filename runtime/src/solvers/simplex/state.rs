@@ -145,11 +145,9 @@ impl State {
     /// The value of a nonbasic variable, and zero for a basic one.
     #[inline]
     pub fn resting_value(&self, variable: usize) -> f64 {
-        match self.status[variable] {
-            Status::Lower | Status::Fixed => self.bounds[variable].lower,
-            Status::Upper => self.bounds[variable].upper,
-            Status::Free | Status::Basic => 0.0,
-        }
+        // A table in the order of `Status`, since a branch here is hard to predict.
+        let Bounds { lower, upper } = self.bounds[variable];
+        [lower, upper, 0.0, lower, 0.0][self.status[variable] as usize]
     }
 
     /// Puts new bounds in use. Nonbasic variables keep their side where they can.

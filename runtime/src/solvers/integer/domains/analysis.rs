@@ -72,7 +72,9 @@ impl Domains {
         self.activities.age();
         let change = |at: &u32| &self.trail[*at as usize];
         let mark = change(kept.first()?).choice as usize;
-        let literals = kept.iter().map(|at| change(at).literal).collect();
+        let literals: Vec<Literal> = kept.iter().map(|at| change(at).literal).collect();
+        #[cfg(test)]
+        self.audit_nogood(&literals);
         self.nogoods.add(literals);
         Some(mark)
     }

@@ -1,6 +1,8 @@
 //! The variables' bounds at a node: tightened by propagation, each with its reason, and undone through a trail.
 
 mod analysis;
+#[cfg(test)]
+mod audit;
 mod nogoods;
 mod propagation;
 
@@ -91,6 +93,11 @@ pub(super) struct Domains {
     activities: Activities,
     /// How many entries have been read.
     pub work: usize,
+    #[cfg(test)]
+    debug_solution: Option<crate::problem::DebugSolution>,
+    /// The search's cutoff.
+    #[cfg(test)]
+    pub debug_cutoff: f64,
 }
 
 impl Domains {
@@ -122,6 +129,10 @@ impl Domains {
             broken: None,
             activities: Activities::new(n),
             work: 0,
+            #[cfg(test)]
+            debug_solution: problem.debug_solution.clone(),
+            #[cfg(test)]
+            debug_cutoff: f64::INFINITY,
         };
         domains.forget_trail();
         domains
@@ -174,6 +185,8 @@ impl Domains {
 
     /// The literal must be new, and must not cross the other end.
     fn push(&mut self, literal: Literal, reason: Reason) {
+        #[cfg(test)]
+        self.audit_change(literal, &reason);
         let (at, old) = (self.trail.len() as u32, self.level(literal.end));
         let choice =
             if matches!(reason, Reason::Choice) { at } else { self.trail.last().map_or(0, |last| last.choice) };
@@ -205,6 +218,8 @@ impl Domains {
         let old = self.bounds[column];
         let new = old.intersect(if self.integer[column] { to.whole() } else { to });
         if new.lower > new.upper + MARGIN * (1.0 + new.upper.abs()) * f64::from(!self.integer[column]) {
+            #[cfg(test)]
+            self.audit_contradiction(reason);
             self.broken = None;
             return Err(Empty);
         }

@@ -105,6 +105,8 @@ impl Domains {
     /// Every literal of the nogood holds but perhaps this one.
     fn refute(&mut self, nogood: u32, last: Option<Literal>) -> Result<(), Empty> {
         let Some(last) = last.filter(|&last| !self.holds(last)) else {
+            #[cfg(test)]
+            self.audit_contradiction(&Reason::Nogood(nogood));
             self.broken = Some(Reason::Nogood(nogood));
             return Err(Empty);
         };

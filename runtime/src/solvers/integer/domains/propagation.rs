@@ -135,6 +135,8 @@ impl Domains {
         }
         let room = with_margin(room.total());
         if open == 0 && room < 0.0 {
+            #[cfg(test)]
+            self.audit_contradiction(reason);
             self.broken = Some(reason.clone());
             return Err(Empty);
         }

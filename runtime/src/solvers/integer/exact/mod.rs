@@ -116,7 +116,6 @@ impl<'a> Prover<'a> {
         let mut bound = f64::NEG_INFINITY;
         loop {
             let forms = if has_directions { directions(&self.region(bound, monitor), monitor) } else { Vec::new() };
-            if std::env::var("DBG").is_ok() { eprintln!("forms {forms:?} bound {bound} target {}", self.target); }
             let last = last_node.min(self.nodes.saturating_add(allowed));
             match Tree::new(self, &forms).map_or(Ending::Failed, |tree| tree.explore(last, monitor)) {
                 Ending::Unfinished(reached) if self.nodes >= last && last < last_node => bound = bound.max(reached),

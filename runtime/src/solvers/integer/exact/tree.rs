@@ -218,7 +218,6 @@ impl<'a, 'b> Tree<'a, 'b> {
     /// The children, in the order in which to visit them.
     fn split(&mut self, leaf: &Leaf, split: Split) -> Result<[Leaf; 2], Rejected> {
         let Split { column, floor, first, bound, basis, branches } = split;
-        if std::env::var("DBG").is_ok() { eprintln!("split {:?} col {column} at {floor} bound {bound}", leaf.id); }
         let ids = self.prover.referee.split(leaf.id, column, &floor)?;
         let basis = Rc::new(basis);
         self.loaded = branches.map(|_| Rc::clone(&basis));
