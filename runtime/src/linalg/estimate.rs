@@ -9,8 +9,11 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 /// The relative error of a number in a model: it was rounded to a float, perhaps after a little arithmetic.
 pub(crate) const DATA_ERROR: f64 = 2.0 * f64::EPSILON;
 
-/// From here on, every float is whole, so being whole no longer shows that a number is exact.
-const ALL_WHOLE: f64 = (1_u64 << (f64::MANTISSA_DIGITS - 1)) as f64;
+/// From here on, floats no longer tell all whole numbers apart.
+pub(crate) const LARGEST_INTEGER: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
+
+/// From here on, every float is whole.
+const ALL_WHOLE: f64 = LARGEST_INTEGER / 2.0;
 
 /// What a compensated sum can lose of a term, and what is left behind when the term is taken out again.
 const SECOND_ORDER: f64 = 16.0 * f64::EPSILON * f64::EPSILON;
@@ -26,7 +29,7 @@ pub(crate) fn distance_from_whole(value: f64) -> f64 {
 /// Whether this is a whole number, and small enough for that to mean something.
 #[inline]
 pub(crate) fn is_exactly_whole(value: f64) -> bool {
-    value.abs() < ALL_WHOLE && distance_from_whole(value) == 0.0
+    value.abs() < LARGEST_INTEGER && distance_from_whole(value) == 0.0
 }
 
 /// The rounded sum, and exactly what rounding took from it (Knuth's two-sum).
@@ -127,7 +130,7 @@ impl Mul for Estimate {
     #[inline]
     fn mul(self, other: Self) -> Self {
         let product = self.value * other.value;
-        let is_exact = is_exactly_whole(self.value) & is_exactly_whole(other.value) & (product.abs() < ALL_WHOLE);
+        let is_exact = is_exactly_whole(self.value) & is_exactly_whole(other.value) & (product.abs() < LARGEST_INTEGER);
         let rounding = if is_exact { 0.0 } else { 0.5 * f64::EPSILON * product.abs() };
         Self::new(product, self.error * (other.value.abs() + other.error) + other.error * self.value.abs() + rounding)
     }
@@ -140,7 +143,8 @@ impl Div for Estimate {
     #[inline]
     fn div(self, divisor: Self) -> Self {
         let quotient = self.value / divisor.value;
-        let is_exact = [self.value, divisor.value, quotient].into_iter().all(is_exactly_whole);
+        let is_exact = [self.value, divisor.value, quotient].into_iter().all(is_exactly_whole)
+            && quotient * divisor.value == self.value;
         let rounding = if is_exact { 0.0 } else { 0.5 * f64::EPSILON * quotient.abs() };
         let inherited = (self.error + quotient.abs() * divisor.error) / (divisor.value.abs() - divisor.error);
         Self::new(quotient, inherited + rounding)

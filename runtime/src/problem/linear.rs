@@ -252,7 +252,10 @@ impl LinearProblem {
     pub fn is_typed(&self, row: usize) -> bool {
         let Bounds { lower, upper } = self.rows[row];
         let mut numbers = self.matrix.row(row).map(|term| term.1).chain([lower, upper]).filter(|end| end.is_finite());
-        numbers.clone().all(is_exactly_whole) || numbers.all(|number| format!("{number:.12e}").parse() == Ok(number))
+        // Beside a real variable, a float past 2^53 is whole only because it has no digits left for a fraction.
+        let has_real = self.matrix.row(row).any(|(j, _)| self.domains[j] == Domain::Real);
+        let is_whole = |number: f64| if has_real { is_exactly_whole(number) } else { number.fract() == 0.0 };
+        numbers.clone().all(is_whole) || numbers.all(|number| format!("{number:.12e}").parse() == Ok(number))
     }
 
     /// The problem with room in each row for the rounding of its terms at points like `x`.

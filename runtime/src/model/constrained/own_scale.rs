@@ -6,19 +6,13 @@
 
 use super::prepared::Prepared;
 use crate::analysis::kkt::Local;
+use crate::linalg::SparseMatrix;
+use crate::problem::Bounds;
 use crate::problem::graph::Weights;
-use crate::solvers::interior::barrier::Magnification;
+use crate::solvers::interior::barrier::OwnScale;
 
 /// A model is solved again at its own scale if its objective varies by less than this share of the floor's unit.
 const SMALL: f64 = 1e-2;
-
-pub(super) struct OwnScale {
-    /// How far each variable can move, or one if that is less.
-    pub lengths: Vec<f64>,
-    /// What the objective changes by over such moves.
-    pub objective: f64,
-    pub magnification: Magnification,
-}
 
 impl Prepared<'_> {
     /// The scale around `x`, where the objective is `value`, if it is small.
@@ -31,7 +25,7 @@ impl Prepared<'_> {
 
         // A row with the limit `b` allows a move of `b / slope`, and of `sqrt(2 b / curvature)`.
         let local = Local::of(&mut evaluation, x);
-        let per_row = |(limits, activity): (&crate::problem::Bounds, &f64)| {
+        let per_row = |(limits, activity): (&Bounds, &f64)| {
             if limits.magnitude() > 0.0 { limits.magnitude().max(activity.abs()).recip() } else { 0.0 }
         };
         let weights: Vec<f64> = self.problem.rows.iter().zip(&local.activities).map(per_row).collect();
@@ -45,7 +39,7 @@ impl Prepared<'_> {
             *length = if self.problem.columns[j].is_fixed() { 0.0 } else { allowed.max(x[j].abs().min(1.0)) };
         }
 
-        let change = |lengths: &[f64], hessian: &crate::linalg::SparseMatrix| {
+        let change = |lengths: &[f64], hessian: &SparseMatrix| {
             let linear = gradient.iter().zip(lengths).map(|(slope, length)| slope * length);
             let quadratic = hessian.triplets().map(|(i, j, entry)| entry * lengths[i] * lengths[j]);
             linear.chain(quadratic).filter(|change| change.is_finite()).fold(0.0, |most, change| change.abs().max(most))
@@ -54,7 +48,7 @@ impl Prepared<'_> {
         let unit_moves: Vec<f64> = lengths.iter().map(|&length| f64::from(length > 0.0)).collect();
         let objective = change(&lengths, hessian).max(value.abs());
         let is_small = objective.is_normal() && objective < SMALL * change(&unit_moves, hessian).min(1.0);
-        let rows = weights.into_iter().map(|weight| weight.max(1.0)).collect();
-        is_small.then_some(OwnScale { lengths, objective, magnification: Magnification { objective: objective.recip(), rows } })
+        let rows = weights.into_iter().map(|weight| weight.max(1.0).recip()).collect();
+        is_small.then_some(OwnScale { lengths, objective, rows })
     }
 }

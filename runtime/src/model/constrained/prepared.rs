@@ -2,7 +2,6 @@
 
 use std::borrow::Cow;
 
-use super::own_scale::OwnScale;
 use crate::analysis::kkt::{Local, slope_sizes};
 use crate::analysis::verify::{Flaw, tidy};
 use crate::linalg::ldl::is_semidefinite;
@@ -13,7 +12,7 @@ use crate::model::solver::Job;
 use crate::problem::graph::{Evaluation, Graph, Target, Weights};
 use crate::problem::{LinearProblem, Monitor, Names, PrimalDual};
 use crate::solvers::InteriorPoint;
-use crate::solvers::interior::barrier::{self, Ending, Start};
+use crate::solvers::interior::barrier::{self, Ending, OwnScale, Start};
 
 /// How far from the first start the later ones are, relative to its size.
 const RESTART_RADII: [f64; 3] = [0.1, -1.0, 3.0];
@@ -121,13 +120,12 @@ impl<'a> Prepared<'a> {
     fn attempt_once(&self, start: Start, scale: Option<&OwnScale>, monitor: &mut Monitor) -> (Attempt, bool) {
         let mut check = self.checker(scale.map_or(1.0, |scale| scale.objective));
         let mut last = Err(Flaw::Certificate);
-        let magnification = scale.map(|scale| &scale.magnification);
         let accept = &mut |point: &PrimalDual| {
             last = check(point.clone());
             last.is_ok()
         };
         let barrier::Outcome { ending, point, is_bent } =
-            barrier::solve(self.evaluation(), start, magnification, self.tolerance, accept, monitor);
+            barrier::solve(self.evaluation(), start, scale, self.tolerance, accept, monitor);
         (last.map_err(|flaw| Failure { ending, x: point.x, flaw }), is_bent && !self.is_convex)
     }
 
@@ -155,13 +153,19 @@ impl<'a> Prepared<'a> {
             let centre = best.as_ref().map_or(start.x(), |found| &found.point.x).iter().enumerate();
             let moved: Vec<f64> =
                 centre.map(|(j, x)| x + radius * x.abs().max(length(j)) * (jitter(j + 7919 * round) - 1.25)).collect();
-            let (next, bent) = self.attempt_once(Start::Cold(&moved), scale, monitor);
+            let is_better = |old: &Stationary, new: &Stationary| {
+                self.problem.sign() * (old.value - new.value) > self.tolerance * old.value.abs()
+            };
+            let (mut next, mut bent) = self.attempt_once(Start::Cold(&moved), scale, monitor);
+            // The heavy barrier of a cold start can lead back to the middle, and from there to the same saddle.
+            if let (Ok(old), Ok(new), true) = (&best, &next, bent)
+                && !is_better(old, new)
+            {
+                let warm = PrimalDual { x: moved, duals: old.point.duals.clone() };
+                (next, bent) = self.attempt_once(Start::Warm(&warm), scale, monitor);
+            }
             match (&best, &next) {
-                (Ok(old), Ok(new))
-                    if self.problem.sign() * (old.value - new.value) <= self.tolerance * old.value.abs() =>
-                {
-                    break;
-                }
+                (Ok(old), Ok(new)) if !is_better(old, new) => break,
                 (_, Ok(_) | Err(Failure { ending: Ending::RanAway, .. })) => (best, is_bent) = (next, bent),
                 (Err(old), Err(new)) if new.ending == Ending::Infeasible && old.ending != new.ending => best = next,
                 (_, Err(_)) => {}

@@ -23,6 +23,9 @@ const NEAR: f64 = 1e3;
 /// An objective whose terms are this many times its own size has lost too many digits.
 const MOST_CANCELLATION: f64 = 1e4;
 
+/// A limit whose error is at most this share of the tolerance stays as it is.
+const SHARP: f64 = 1e-3;
+
 /// Whether the interior-point method gets to see the bounds that mean "no limit".
 #[derive(Clone, Copy, PartialEq)]
 enum FarBounds {
@@ -121,8 +124,12 @@ impl Prepared<'_> {
             *bounds = bounds.plus(-centre);
         }
         for (i, limits) in moved.rows.iter_mut().enumerate() {
-            let terms = moved.matrix.row(i).map(|(j, a)| Estimate::given(a) * Estimate::given(centre[j]));
-            let activity = CompensatedSum::of(terms).total();
+            let mut activity = CompensatedSum::default();
+            for (j, a) in moved.matrix.row(i) {
+                activity.add_product(a, centre[j]);
+                activity.add(Estimate::new(0.0, Estimate::given(a).error * centre[j].abs()));
+            }
+            let activity = activity.total();
             // What rounding leaves open stays open, or two equations in the same variables could conflict.
             let [lower, upper] = [limits.lower, limits.upper].map(|end| Estimate::given(end) - activity);
             let is_sharp = lower.error.max(upper.error) <= SHARP * self.tolerance;
@@ -131,9 +138,6 @@ impl Prepared<'_> {
         Cow::Owned(moved)
     }
 }
-
-/// A limit whose error is at most this share of the tolerance stays as it is.
-const SHARP: f64 = 1e-3;
 
 fn point_of(attempt: &Attempt) -> &[f64] {
     match attempt {

@@ -1,6 +1,6 @@
 //! Turns the end of an integer search into a status or an error.
 
-use crate::linalg::Estimate;
+use crate::linalg::{Estimate, LARGEST_INTEGER};
 use crate::model::checked::{Checker, Proof};
 use crate::model::error::Effort;
 use crate::model::explain::Subsystem;
@@ -19,9 +19,6 @@ const AIM: f64 = 0.5;
 
 /// A bound is good to this many times the error of the objective itself.
 const BOUND_ERRORS: f64 = 16.0;
-
-/// From here on, floats no longer tell all whole numbers apart.
-const LARGEST_INTEGER: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
 
 /// When a bound is near enough to a solution for that to be optimal.
 #[derive(Clone, Copy)]

@@ -13,12 +13,13 @@ fn is_below(value: f64, limit: f64) -> bool {
 
 impl Search<'_, '_> {
     pub fn audit_cutoff(&mut self) {
-        self.domains.debug_cutoff = self.cutoff();
         let Some(solution) = &self.problem.debug_solution else { return };
+        self.domains.debug_cutoff = self.cutoff();
         if is_below(solution.objective, self.budget.best) {
             DebugSolution::require(solution.objective <= self.cutoff(), "the rounding of the objective");
         } else {
             self.domains.debug_cutoff = f64::NEG_INFINITY;
+            self.problem.debug_solution = None;
         }
     }
 

@@ -75,12 +75,12 @@ fn no_step_cuts_off_a_proved_optimum() {
     assert!(2 * searched > cases, "{searched}");
 }
 
-/// Searches max x + y; 2x + 2y <= 7; x - y <= 1; y - x <= 1 in integers, and claims that this point is its optimum.
+/// Searches max pi (x + y); 2x + 2y <= 7; x - y <= 1; y - x <= 1 in integers, and claims that this point is its optimum.
 fn search_with_false_optimum(point: [f64; 2], presolve: Presolve) {
     let mut problem = LinearProblem { sense: Some(Sense::Minimize), ..LinearProblem::default() };
     for j in 0..2 {
         problem.add_column(Bounds::new(0.0, 9.0), Domain::Integer);
-        problem.cost[j] = -1.0;
+        problem.cost[j] = -std::f64::consts::PI;
     }
     for (coefficients, most) in [([2.0, 2.0], 7.0), ([1.0, -1.0], 1.0), ([-1.0, 1.0], 1.0)] {
         problem.add_row(coefficients.into_iter().enumerate(), Bounds::new(f64::NEG_INFINITY, most));

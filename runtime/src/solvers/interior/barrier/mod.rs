@@ -14,7 +14,7 @@ use crate::linalg::{SparseMatrix, all_finite, dot, max_abs};
 use crate::problem::graph::Evaluation;
 use crate::problem::{Bounds, Limit, Monitor, PrimalDual, Progress};
 use filter::Filter;
-pub(crate) use program::Magnification;
+pub(crate) use program::OwnScale;
 use program::{Program, Scaled};
 pub(crate) use start::Start;
 
@@ -122,13 +122,13 @@ impl Purpose for Solving<'_> {
 pub(crate) fn solve(
     evaluation: Evaluation,
     start: Start,
-    magnification: Option<&Magnification>,
+    scale: Option<&OwnScale>,
     tolerance: f64,
     accept: &mut dyn FnMut(&PrimalDual) -> bool,
     monitor: &mut Monitor,
 ) -> Outcome {
-    let x = start.inside(&evaluation.linear.columns);
-    let (mut program, shape) = match Scaled::new(evaluation, &x, magnification, tolerance) {
+    let x = start.inside(&evaluation.linear.columns, scale);
+    let (mut program, shape) = match Scaled::new(evaluation, &x, scale, tolerance) {
         Ok(scaled) => scaled,
         Err(ending) => return Outcome { ending, point: PrimalDual { x, duals: Vec::new() }, is_bent: false },
     };
@@ -139,7 +139,7 @@ pub(crate) fn solve(
     };
     let mut run = Run::new(&mut program, shape, x, super::AIM * tolerance, monitor.iterations() + MOST_ITERATIONS);
     super::equip(&mut run.kkt, monitor);
-    run.unit = objective_factor.abs() / magnification.map_or(1.0, |by| by.objective);
+    run.unit = objective_factor.abs() * scale.map_or(1.0, |scale| scale.objective);
     run.last_iteration = if monitor.has_iteration_limit() { u64::MAX } else { run.last_iteration };
     let scaled = |(dual, factor): (&f64, &f64)| if *factor == 0.0 { 0.0 } else { -dual * objective_factor / factor };
     run.begin(start.duals().map(|duals| duals.iter().zip(&factors).map(scaled).collect()));

@@ -37,9 +37,13 @@ pub(super) struct Shape {
     pub hessian: SparseMatrix,
 }
 
-/// Factors that bring the objective and the rows of a small model up to about one.
-pub(crate) struct Magnification {
+/// The sizes in a model that is far smaller than one. The method measures it in these.
+pub(crate) struct OwnScale {
+    /// How far each variable can move, or one if that is less.
+    pub lengths: Vec<f64>,
+    /// What the objective changes by over such moves.
     pub objective: f64,
+    /// The size of each row's limit, or one if that is less.
     pub rows: Vec<f64>,
 }
 
@@ -55,7 +59,7 @@ pub(super) struct Scaled<'a> {
 
 impl<'a> Scaled<'a> {
     /// Fails if a value or a slope at `x` is not finite, or if a row of fixed variables is violated.
-    pub fn new(evaluation: Evaluation<'a>, x: &[f64], magnification: Option<&Magnification>, tolerance: f64) -> Result<(Self, Shape), Ending> {
+    pub fn new(evaluation: Evaluation<'a>, x: &[f64], scale: Option<&OwnScale>, tolerance: f64) -> Result<(Self, Shape), Ending> {
         let problem = evaluation.linear;
         let is_fixed = |j: usize| problem.columns[j].is_fixed();
         let fixed = if (0..x.len()).any(is_fixed) { (0..x.len()).map(is_fixed).collect() } else { Vec::new() };
@@ -70,13 +74,13 @@ impl<'a> Scaled<'a> {
             .ok_or(Ending::Undefined)?;
 
         let factor = |slopes: &[f64]| (STEEPEST / max_abs(slopes)).clamp(1e-8, 1.0);
-        scaled.objective *= magnification.map_or_else(|| factor(&gradient), |by| by.objective);
+        scaled.objective *= scale.map_or_else(|| factor(&gradient), |scale| scale.objective.recip());
         for (i, own) in scaled.rows.iter_mut().enumerate() {
             let can_move = jacobian.row(i).any(|(j, _)| !is_fixed(j));
             if !can_move && problem.rows[i].violation(activities[i]) > tolerance * activities[i].abs().max(1.0) {
                 return Err(Ending::Infeasible);
             }
-            *own *= if can_move { factor(jacobian.row_slices(i).1) * magnification.map_or(1.0, |by| by.rows[i]) } else { 0.0 };
+            *own *= if can_move { factor(jacobian.row_slices(i).1) / scale.map_or(1.0, |scale| scale.rows[i]) } else { 0.0 };
         }
         scaled.slopes(x, &mut gradient, &mut jacobian);
         scaled.hessian(x, Weights { objective: 0.0, rows: &[] }, &mut hessian);

@@ -2,7 +2,7 @@
 
 use super::filter::Filter;
 use super::newton::Workspace;
-use super::program::{Program, Shape};
+use super::program::{OwnScale, Program, Shape};
 use super::{Run, Trial};
 use crate::linalg::kkt::{Kind, Kkt, Shift};
 use crate::linalg::max_abs;
@@ -23,8 +23,8 @@ pub(crate) enum Start<'a> {
     Warm(&'a PrimalDual),
 }
 
-fn pushed(value: f64, bounds: Bounds, push: f64) -> f64 {
-    let margin = |end: f64| if end.is_finite() { push * end.abs().max(1.0).min(bounds.width()) } else { 0.0 };
+fn pushed(value: f64, bounds: Bounds, push: f64, length: f64) -> f64 {
+    let margin = |end: f64| if end.is_finite() { push * end.abs().max(length).min(bounds.width()) } else { 0.0 };
     value.max(bounds.lower + margin(bounds.lower)).min(bounds.upper - margin(bounds.upper))
 }
 
@@ -40,9 +40,10 @@ impl<'a> Start<'a> {
         if let Self::Warm(point) = self { Some(&point.duals) } else { None }
     }
 
-    pub(super) fn inside(self, bounds: &[Bounds]) -> Vec<f64> {
+    pub(super) fn inside(self, bounds: &[Bounds], scale: Option<&OwnScale>) -> Vec<f64> {
         let push = if self.duals().is_some() { WARM.0 } else { COLD.0 };
-        self.x().iter().zip(bounds).map(|(&x, &bounds)| pushed(x, bounds, push)).collect()
+        let length = |j: usize| scale.map_or(1.0, |scale| scale.lengths[j]);
+        (0..bounds.len()).map(|j| pushed(self.x()[j], bounds[j], push, length(j))).collect()
     }
 }
 
@@ -94,7 +95,7 @@ impl<'a> Run<'a> {
         ((push, self.mu), n) = (if multipliers.is_some() { WARM } else { COLD }, self.variables);
         let (x, slacks) = self.trial.values.split_at_mut(n);
         self.program.values(x, slacks);
-        slacks.iter_mut().zip(&self.bounds[n..]).for_each(|(slack, &bounds)| *slack = pushed(*slack, bounds, push));
+        slacks.iter_mut().zip(&self.bounds[n..]).for_each(|(slack, &bounds)| *slack = pushed(*slack, bounds, push, 1.0));
         self.begin_at_trial();
         let Some(multipliers) = multipliers else { return self.estimate_multipliers() };
         self.multipliers = multipliers;
