@@ -10,7 +10,7 @@ use std::collections::HashMap;
 
 use super::search::Search;
 use crate::linalg::{Estimate, SparseMatrix, max_abs, merged, sort_by_number};
-use crate::problem::{Bounds, LinearProblem, Monitor, Place};
+use crate::problem::{Bounds, FAR, LinearProblem, Monitor, Place};
 use implications::Implications;
 pub(super) use schedule::{CutNames, NodeBasis, Schedule, name_cuts};
 
@@ -22,6 +22,10 @@ const LEAST_COEFFICIENT: f64 = 1e-6;
 
 /// A coefficient that has cancelled to this share of its terms is zero, but for rounding.
 const CANCELLED: f64 = 1e-12;
+
+/// A coefficient of this share of the largest is the rounding in a row of the tableau. In a column that has no bound to
+/// charge it to, it is charged to a far value.
+const NOISE: f64 = 1e-14;
 
 /// Each cut is moved outward by this share of its numbers, for the rounding in its coefficients.
 const SAFETY: f64 = 1e-10;
@@ -123,7 +127,10 @@ impl RawCut {
         terms.retain(|&(j, a)| {
             let is_kept = a.abs() >= LEAST_COEFFICIENT * largest && !bounds[j].is_fixed();
             if !is_kept {
-                most = most - Estimate::within(a, CANCELLED) * Estimate::given(bounds[j].cheapest(a));
+                let end = bounds[j].cheapest(a);
+                let is_noise = end.is_infinite() && a.abs() < NOISE * largest;
+                let end = if is_noise { bounds[j].nearest(0.0) + FAR.copysign(end) } else { end };
+                most = most - Estimate::within(a, CANCELLED) * Estimate::given(end);
             }
             is_kept
         });

@@ -93,6 +93,13 @@ impl View<'_> {
             })
     }
 
+    /// What a variable with this coefficient adds to a right-hand side when it is shifted by its bound.
+    #[inline]
+    fn moved_term(&self, coefficient: f64, bound: VariableBound) -> Estimate {
+        let size = coefficient.abs() * (bound.constant.abs() + bound.slope.abs());
+        Estimate { value: coefficient * bound.constant, error: self.problem.relative_error() * size }
+    }
+
     fn base(&self, equation: &Equation, with_variable_bounds: bool) -> Option<Base> {
         let (mut integers, reals): (Vec<_>, Vec<_>) =
             equation.terms.iter().partition(|term| self.integer.get(term.0) == Some(&true));
@@ -101,8 +108,9 @@ impl View<'_> {
         let mut shift = |(variable, a): (usize, f64)| {
             let unit = self.shifts[variable][2 * usize::from(with_variable_bounds) + usize::from(a < 0.0)]?;
             let term = Shifted { coefficient: unit.sign * a, ..unit };
-            rhs.add(self.number(-a * term.bound.constant));
-            rhs.add(Estimate::new(0.0, self.number(a * term.bound.slope).error));
+            if term.bound.constant != 0.0 || term.bound.slope != 0.0 {
+                rhs.add(self.moved_term(-a, term.bound));
+            }
             let bounds =
                 self.problem.columns.get(variable).unwrap_or_else(|| &self.problem.rows[variable - self.x.len()]);
             terms.extend((!bounds.is_fixed() || term.bound.slope != 0.0).then_some(term));
@@ -127,10 +135,9 @@ impl View<'_> {
             if weight == 0.0 {
                 continue;
             }
-            most.add(self.number(weight * term.bound.constant));
+            most.add(self.moved_term(weight, term.bound));
             if term.bound.slope != 0.0 {
                 terms.push((term.bound.binary, -weight * term.bound.slope));
-                most.add(Estimate::new(0.0, self.number(weight * term.bound.slope).error));
             }
             match term.variable.checked_sub(self.x.len()) {
                 Some(i) => {

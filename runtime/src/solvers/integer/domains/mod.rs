@@ -5,8 +5,8 @@ mod analysis;
 mod audit;
 mod nogoods;
 mod propagation;
+mod queue;
 
-use std::collections::VecDeque;
 use std::sync::Arc;
 
 use crate::linalg::SparseMatrix;
@@ -14,6 +14,7 @@ use crate::problem::{Bounds, Domain, LinearProblem};
 use analysis::Activities;
 use nogoods::Nogoods;
 use propagation::Side;
+use queue::Queue;
 
 /// Propagation only concludes what holds by this margin, beside the errors of the numbers involved.
 const MARGIN: f64 = 1e-6;
@@ -86,7 +87,7 @@ pub(super) struct Domains {
     trail: Vec<Change>,
     /// How much of the trail the nogoods have seen.
     watched: usize,
-    queue: VecDeque<u32>,
+    queue: Queue,
     nogoods: Nogoods,
     /// What the last `Empty` broke, if that is known.
     broken: Option<Reason>,
@@ -113,9 +114,13 @@ impl Domains {
         }
         let mut by_end = SparseMatrix::with_columns(2 * n);
         (0..sides.len()).for_each(|s| by_end.push_row(terms.row(s).map(|(j, a)| (least_end(j, a), a.abs()))));
+        let mut queue = Queue::default();
+        for s in 0..sides.len() {
+            queue.push(s, terms.row(s).len());
+        }
         let mut domains = Self {
             terms: Arc::new(terms),
-            queue: (0..sides.len() as u32).collect(),
+            queue,
             sides,
             raised: Arc::new(by_end.transpose()),
             relative_error: problem.relative_error(),
@@ -205,7 +210,9 @@ impl Domains {
             self.lower_sides(end, level, old);
         }
         self.watched = self.watched.min(mark);
-        self.queue.drain(..).for_each(|s| self.sides[s as usize].is_queued = false);
+        while let Some(s) = self.queue.pop() {
+            self.sides[s as usize].is_queued = false;
+        }
     }
 
     /// The level of an end after one of its changes, or before any.

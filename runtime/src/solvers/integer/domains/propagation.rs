@@ -14,7 +14,7 @@ const LARGEST_BOUND: f64 = 1e9;
 /// An integer's bound that falls short of a whole number by no more than this still reaches it.
 const NEARLY_WHOLE: f64 = 1e-8;
 
-const OBJECTIVE: u32 = 0;
+const OBJECTIVE: usize = 0;
 
 /// One side of a row.
 #[derive(Clone, Copy)]
@@ -42,7 +42,7 @@ impl Side {
 impl Domains {
     /// Only points with at most this linear objective are wanted from here on.
     pub fn limit_objective(&mut self, most: f64) {
-        self.sides[OBJECTIVE as usize].most = most;
+        self.sides[OBJECTIVE].most = most;
     }
 
     pub(super) fn sum_afresh(&mut self, s: usize) {
@@ -67,7 +67,7 @@ impl Domains {
             let side = &mut self.sides[s];
             (side.least, side.open) = (side.least + rate * rise, side.open.saturating_sub(closed));
             if side.may_tighten() && !std::mem::replace(&mut side.is_queued, true) {
-                self.queue.push_back(s as u32);
+                self.queue.push(s, self.terms.row(s).len());
             }
         }
     }
@@ -86,7 +86,7 @@ impl Domains {
         self.examine_fresh_nogoods()?;
         while self.work < last {
             self.watch_nogoods()?;
-            let Some(s) = self.queue.pop_front() else { break };
+            let Some(s) = self.queue.pop() else { break };
             self.sides[s as usize].is_queued = false;
             self.enforce(terms.row(s as usize), self.sides[s as usize].most, &Reason::Side(s))?;
         }
@@ -95,9 +95,9 @@ impl Domains {
 
     /// As `propagate`, after the limit on the objective has fallen.
     pub fn propagate_objective(&mut self) -> Result<(), Empty> {
-        let side = &mut self.sides[OBJECTIVE as usize];
+        let side = &mut self.sides[OBJECTIVE];
         if side.may_tighten() && !std::mem::replace(&mut side.is_queued, true) {
-            self.queue.push_back(OBJECTIVE);
+            self.queue.push(OBJECTIVE, self.terms.row(OBJECTIVE).len());
         }
         self.propagate()
     }

@@ -40,7 +40,6 @@ impl Relaxation {
     /// `problem` is the one that this relaxation was made from.
     pub fn solve_with_proof(&mut self, problem: &LinearProblem, cutoff: f64, monitor: &mut Monitor) -> Relaxed {
         for attempt in [Attempt::Usual, Attempt::Tight, Attempt::Lenient, Attempt::FromSlacks] {
-            if attempt != Attempt::Usual && std::env::var("DBG").is_ok() { eprintln!("attempt {}", attempt as u8); }
             let claimed = match attempt {
                 Attempt::Usual => self.solve(cutoff, None, monitor),
                 _ => self.solve_carefully(problem, attempt, monitor),
@@ -68,8 +67,8 @@ impl Relaxation {
         monitor: &mut Monitor,
     ) -> Relaxed {
         match self.solve(cutoff, most_steps, monitor) {
-            Relaxed::Infeasible if self.prove(problem, Claim::Infeasible, Attempt::Usual) <= 0.0 => { if std::env::var("DBG").is_ok() { eprintln!("est inf"); } Relaxed::Failed }
-            Relaxed::Cutoff if self.prove(problem, Claim::Bound, Attempt::Usual) <= cutoff => { if std::env::var("DBG").is_ok() { eprintln!("est cut"); } Relaxed::Failed }
+            Relaxed::Infeasible if self.prove(problem, Claim::Infeasible, Attempt::Usual) <= 0.0 => Relaxed::Failed,
+            Relaxed::Cutoff if self.prove(problem, Claim::Bound, Attempt::Usual) <= cutoff => Relaxed::Failed,
             relaxed => relaxed,
         }
     }
