@@ -5,7 +5,8 @@ use optiform::{Domain, Error, LinearProgram, Rational, Summary, model};
 use crate::recipe::{self, Cents, Costs, End, Kind, Limits, Recipe, Shape};
 
 /// A model that is not solved within this many nodes counts as one without a conclusion.
-const NODE_LIMIT: u64 = 200_000;
+const NODE_LIMIT: u64 = 10_000;
+const NODE_LIMIT_WITH_PADDING: u64 = 200;
 
 /// The lower and the upper side, each with its outward sign.
 const SIDES: [(usize, i64); 2] = [(0, -1), (1, 1)];
@@ -74,6 +75,8 @@ pub struct Case {
     pub columns: Vec<Column>,
     pub rows: Vec<Row>,
     pub squares: Vec<Square>,
+    /// How many more variables the model has, which are in no row. They make it too large to be solved in fractions.
+    pub padding: usize,
 }
 
 /// A column while the rows are drawn up.
@@ -169,7 +172,8 @@ impl ExactRow {
             let Some(slack) = self.slacks[side].clone().map(|slack| slack * unit.clone()) else { continue };
             let limit = activity.clone() + Rational::from(sign) * slack.clone();
             let written = &mut limits[side];
-            *written = if recipe.hazards.computed_limits { summed + sign as f64 * slack.to_f64() } else { limit.to_f64() };
+            *written =
+                if recipe.hazards.computed_limits { summed + sign as f64 * slack.to_f64() } else { limit.to_f64() };
             // Where floats are too coarse to write a limit, it moves outward until the planted point is inside.
             let miss = |written: f64| (Rational::from(sign) * (limit.clone() - exact(written))).to_f64();
             let rounding = NEGLIGIBLE * least_coefficient + f64::EPSILON * written.abs();
@@ -265,6 +269,7 @@ impl Case {
             columns: planted.iter().enumerate().map(column).collect(),
             rows: rows.iter().zip(&recipe.rows).map(|(row, drawn)| row.rounded(drawn, &point, recipe)).collect(),
             squares: recipe.squares.iter().map(|square| Square::new(square, &planted)).collect(),
+            padding: 0,
         }
     }
 
@@ -272,9 +277,13 @@ impl Case {
         self.columns.iter().map(|column| column.planted.clone()).collect()
     }
 
+    fn node_limit(&self) -> u64 {
+        if self.padding > 0 { NODE_LIMIT_WITH_PADDING } else { NODE_LIMIT }
+    }
+
     /// The model without its squares.
     pub fn program(&self) -> LinearProgram {
-        let mut program = LinearProgram::new().time_limit(std::time::Duration::from_secs(2)).threads(1).node_limit(NODE_LIMIT);
+        let mut program = LinearProgram::new().threads(1).node_limit(self.node_limit());
         let mut variables = Vec::new();
         for (j, column) in self.columns.iter().enumerate() {
             let variable = program.add_variable(format!("x{j}"), column.lower..=column.upper);
@@ -286,6 +295,9 @@ impl Case {
             let terms = variables.iter().copied().zip(row.coefficients.iter().copied());
             program.add_constraint(format!("r{i}"), terms, row.lower..=row.upper);
         }
+        for k in 0..self.padding {
+            program.add_variable(format!("idle{k}"), 0.0..=1.0);
+        }
         program
     }
 
@@ -294,23 +306,23 @@ impl Case {
             return self.solve_with_squares();
         }
         let solution = self.program().solve()?;
-        Ok(Found { point: solution.values().to_vec(), summary: Summary::clone(&solution) })
+        Ok(Found { point: solution.values()[..self.columns.len()].to_vec(), summary: Summary::clone(&solution) })
     }
 
     fn solve_with_squares(&self) -> Result<Found, Error> {
-        let Self { columns, rows, squares } = self;
+        let Self { columns, rows, squares, padding } = self;
         let n = columns.len();
         let solution = model! {
             var whole[j in 0..n if columns[j].is_integer]: int >= columns[j].lower, <= columns[j].upper;
             var real[j in 0..n if !columns[j].is_integer] >= columns[j].lower, <= columns[j].upper;
+            var idle[k in 0..*padding] >= 0, <= 1;
             let x[j in 0..n] = if columns[j].is_integer { whole[j] } else { real[j] };
             minimize sum(columns[j].cost * x[j] for j in 0..n)
                 + sum(s.weight * (x[s.first] + s.slope * x[s.second] - s.target)^2 for s in squares);
             row.lower <= sum(row.coefficients[j] * x[j] for j in 0..n) <= row.upper for row in rows;
         }
-        .time_limit(std::time::Duration::from_secs(1))
         .threads(1)
-        .node_limit(NODE_LIMIT / 10)
+        .node_limit(self.node_limit())
         .solve()?;
         let value = |j: usize| if columns[j].is_integer { solution.whole[j] as f64 } else { solution.real[j] };
         Ok(Found { point: (0..n).map(value).collect(), summary: Summary::clone(&solution) })

@@ -49,7 +49,9 @@ pub fn agreement(case: &Case, found: &Solution, proved: &Certified) -> Verdict {
     let excess = found.objective() - optimum.to_f64();
     match found.status() {
         Status::Optimal if excess.abs() <= allowed => Verdict::Right,
-        Status::Optimal => Verdict::Wrong(format!("{} is found, and {} is proved", found.objective(), optimum.to_f64())),
+        Status::Optimal => {
+            Verdict::Wrong(format!("{} is found, and {} is proved", found.objective(), optimum.to_f64()))
+        }
         status => Verdict::NoConclusion(format!("it ends as {status}")),
     }
 }
@@ -222,11 +224,15 @@ fn false_ray<'a>(case: &Case, ray: impl Iterator<Item = (&'a str, f64)>) -> Opti
         if sum.abs() <= 1e-10 * terms.iter().map(|term| term.abs()).sum::<f64>() { 0.0 } else { sum }
     };
     let along = |weights: &[f64]| rate_of(&weights.iter().zip(&rates).map(|(a, r)| a * r).collect::<Vec<_>>());
-    let is_open = |rate: f64, lower: f64, upper: f64| rate == 0.0 || if rate > 0.0 { upper } else { lower }.is_infinite();
+    let is_open =
+        |rate: f64, lower: f64, upper: f64| rate == 0.0 || if rate > 0.0 { upper } else { lower }.is_infinite();
     let costs: Vec<f64> = case.columns.iter().map(|column| column.cost).collect();
     let is_ray = along(&costs) < 0.0
         && case.columns.iter().zip(&rates).all(|(column, &rate)| is_open(rate, column.lower, column.upper))
         && case.rows.iter().all(|row| is_open(along(&row.coefficients), row.lower, row.upper))
-        && case.squares.iter().all(|square| rate_of(&[rates[square.first], square.slope * rates[square.second]]) == 0.0);
+        && case
+            .squares
+            .iter()
+            .all(|square| rate_of(&[rates[square.first], square.slope * rates[square.second]]) == 0.0);
     (!is_ray).then(|| format!("{rates:?} is no ray"))
 }

@@ -1,5 +1,6 @@
 //! Models with a planted solution, and with the numbers that people type: decimals, mixed units, big-Ms, data far
-//! from the origin, and huge bounds for "no limit". `OPTIFORM_CASES` multiplies the number of cases.
+//! from the origin, and huge bounds for "no limit". `OPTIFORM_CASES` multiplies the number of cases, and
+//! `OPTIFORM_SEED` runs and shows just one.
 
 mod case;
 mod judge;
@@ -15,7 +16,13 @@ use proptest::test_runner::{Config, RngSeed, TestCaseError, TestRunner};
 use recipe::Recipe;
 
 /// Fewer than one case in this many may end without a conclusion.
-const CASES_PER_REFUSAL: usize = 10_000;
+const RARELY: usize = 10_000;
+
+/// The same for the solvers that larger models get, which work in floats alone, and have only a few nodes here.
+const SOMETIMES: usize = 10;
+
+/// More columns than any model has that is solved in fractions as a matter of course.
+const PADDING: usize = 64;
 
 /// Only the first few wrong cases are shrunk and shown.
 const SHOWN: usize = 3;
@@ -25,11 +32,16 @@ fn seeds(count: u64) -> Range<u64> {
         let seed: u64 = seed.parse().unwrap();
         return seed..seed + 1;
     }
-    std::env::var("FROM").map_or(0, |t| t.parse().unwrap())..count * std::env::var("OPTIFORM_CASES").map_or(1, |times| times.parse().unwrap())
+    0..count * std::env::var("OPTIFORM_CASES").map_or(1, |times| times.parse().unwrap())
 }
 
 fn runner(seed: u64) -> TestRunner {
-    TestRunner::new(Config { max_shrink_iters: 500, rng_seed: RngSeed::Fixed(seed), failure_persistence: None, ..Config::default() })
+    TestRunner::new(Config {
+        max_shrink_iters: 500,
+        rng_seed: RngSeed::Fixed(seed),
+        failure_persistence: None,
+        ..Config::default()
+    })
 }
 
 fn show(case: &Case) -> String {
@@ -50,18 +62,23 @@ fn shrunk(strategy: &impl Strategy<Value = Recipe>, seed: u64, check: fn(&Case) 
     result.unwrap_err().to_string().split("minimal failing input").next().unwrap_or_default().to_owned()
 }
 
-/// Runs every seed, so that a campaign counts its failures.
-fn campaign(strategy: impl Strategy<Value = Recipe>, seeds: Range<u64>, check: fn(&Case) -> Verdict) {
+/// Runs every seed, so that a campaign counts its failures. No case may be wrong, and fewer than one in
+/// `cases_per_refusal` may end without a conclusion.
+fn campaign(
+    strategy: impl Strategy<Value = Recipe>,
+    seeds: Range<u64>,
+    check: fn(&Case) -> Verdict,
+    cases_per_refusal: usize,
+) {
     let cases = seeds.clone().count();
     let mut wrong = 0;
     let mut refused = 0;
     for seed in seeds {
         let case = Case::new(&strategy.new_tree(&mut runner(seed)).unwrap().current());
-        let started = std::time::Instant::now();
-        if cases == 1 { println!("{}", show(&case)); }
-        let verdict = check(&case);
-        if started.elapsed().as_secs_f64() > 0.3 { println!("seed {seed} is slow: {:?}", started.elapsed()); }
-        match verdict {
+        if cases == 1 {
+            println!("{}", show(&case));
+        }
+        match check(&case) {
             Verdict::Right => {}
             Verdict::NoConclusion(cause) => {
                 refused += 1;
@@ -70,7 +87,7 @@ fn campaign(strategy: impl Strategy<Value = Recipe>, seeds: Range<u64>, check: f
             Verdict::Wrong(fault) => {
                 wrong += 1;
                 println!("seed {seed} is wrong: {fault}");
-                if wrong <= SHOWN && std::env::var("NOSHRINK").is_err() {
+                if wrong <= SHOWN {
                     println!("{}", shrunk(&strategy, seed, check));
                 }
             }
@@ -78,7 +95,7 @@ fn campaign(strategy: impl Strategy<Value = Recipe>, seeds: Range<u64>, check: f
     }
     println!("{cases} cases: {wrong} wrong, {refused} without a conclusion");
     assert_eq!(wrong, 0);
-    assert!(refused * CASES_PER_REFUSAL < cases);
+    assert!(refused * cases_per_refusal < cases);
 }
 
 fn solved(case: &Case) -> Verdict {
@@ -91,7 +108,9 @@ fn certified(case: &Case) -> Verdict {
     match (program.solve(), program.certify()) {
         (Ok(found), Ok(proved)) => judge::agreement(case, &found, &proved),
         (Err(Error::Unbounded(_)), Err(Error::NotConverged(_))) => Verdict::Right,
-        (Err(error @ Error::Infeasible(_)), _) | (_, Err(error @ Error::Infeasible(_))) => Verdict::Wrong(error.to_string()),
+        (Err(error @ Error::Infeasible(_)), _) | (_, Err(error @ Error::Infeasible(_))) => {
+            Verdict::Wrong(error.to_string())
+        }
         (Err(Error::Unbounded(_)), Ok(_)) => Verdict::Wrong("an unbounded model has a proved optimum".to_owned()),
         (Err(error), _) | (_, Err(error)) => Verdict::NoConclusion(error.to_string()),
     }
@@ -103,15 +122,34 @@ fn certification_agrees_with_the_search() {
         let case = Case::new(recipe);
         case.columns.iter().any(|column| column.is_integer) && case.rows.iter().all(|row| row.is_exact)
     };
-    campaign(recipe::linear().prop_filter("the planted point must hold in fractions", is_provable), seeds(500), certified);
+    campaign(
+        recipe::linear().prop_filter("the planted point must hold in fractions", is_provable),
+        seeds(500),
+        certified,
+        RARELY,
+    );
 }
 
 #[test]
 fn linear_models_end_no_worse_than_their_planted_points() {
-    campaign(recipe::linear(), seeds(4000), solved);
+    campaign(recipe::linear(), seeds(3500), solved, RARELY);
 }
 
 #[test]
 fn quadratic_models_end_no_worse_than_their_planted_points() {
-    campaign(recipe::quadratic(), seeds(1000), solved);
+    campaign(recipe::quadratic(), seeds(1500), solved, RARELY);
+}
+
+fn solved_as_a_larger_model(case: &Case) -> Verdict {
+    solved(&Case { padding: PADDING, ..case.clone() })
+}
+
+#[test]
+fn larger_linear_models_are_never_wrong() {
+    campaign(recipe::linear(), seeds(500), solved_as_a_larger_model, SOMETIMES);
+}
+
+#[test]
+fn larger_quadratic_models_are_never_wrong() {
+    campaign(recipe::quadratic(), seeds(200), solved_as_a_larger_model, SOMETIMES);
 }

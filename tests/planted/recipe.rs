@@ -60,7 +60,12 @@ pub enum Shape {
     Dependent([i64; 2]),
     /// Holds only when a binary has one value, by a big-M. If that is not its planted value, the planted point may
     /// miss the row by the given amount.
-    BigM { binary: usize, holds_at_one: bool, size: i64, miss: Cents },
+    BigM {
+        binary: usize,
+        holds_at_one: bool,
+        size: i64,
+        miss: Cents,
+    },
 }
 
 #[derive(Clone, Debug)]

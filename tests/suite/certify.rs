@@ -16,7 +16,10 @@ fn an_integer_optimum_is_proved_in_fractions() {
     };
     let proved = model.certify().unwrap();
     let values: Vec<_> = proved.values().map(|(name, value)| format!("{name} = {value}")).collect();
-    assert_eq!((proved.objective().to_string(), values), ("41/15".to_owned(), vec!["n = 7".to_owned(), "x = 1/30".to_owned()]));
+    assert_eq!(
+        (proved.objective().to_string(), values),
+        ("41/15".to_owned(), vec!["n = 7".to_owned(), "x = 1/30".to_owned()])
+    );
     assert!(proved.nodes() > 1 && proved.dual("room").is_none());
 }
 
@@ -41,7 +44,9 @@ fn a_proof_obeys_its_limits() {
             sum(weight(i, j) * take[j] for j in 0..50) == 1201 for i in 0..6;
         }
     };
-    for (model, limit) in [(split().node_limit(50), Limit::Nodes), (split().time_limit(Duration::from_millis(50)), Limit::Time)] {
+    for (model, limit) in
+        [(split().node_limit(50), Limit::Nodes), (split().time_limit(Duration::from_millis(50)), Limit::Time)]
+    {
         assert!(matches!(model.certify(), Err(Error::NotConverged(why)) if why.limit() == Some(limit)));
     }
 }

@@ -73,7 +73,8 @@ fn a_larger_fit_far_from_the_origin_keeps_its_digits() {
 
 #[test]
 fn an_objective_that_is_multiplied_out_loses_no_more_than_its_data() {
-    let text = "Minimize\n - 200000001 x + [ 2 x^2 ] / 2 + 10000000100000000\nSubject To\nBounds\n x free\nGenerals\n x\nEnd";
+    let text =
+        "Minimize\n - 200000001 x + [ 2 x^2 ] / 2 + 10000000100000000\nSubject To\nBounds\n x free\nGenerals\n x\nEnd";
     let best = LinearProgram::from_lp(text).unwrap().solve().unwrap();
     assert_eq!((best.status(), best.objective()), (Status::Optimal, 0.0));
 }
@@ -99,7 +100,11 @@ fn a_number_that_means_no_limit_works_in_every_class() {
         let linear = model! { var x, y >= -most, <= most; minimize x + y; x - y == 0.3; -most <= x + 2 * y; y >= 0.1; };
         let quadratic = model! { var x, y >= -most, <= most; minimize (x - 1)^2 + y^2; 2 <= x + y <= most; };
         let whole = model! { var x, y: int >= -most, <= most; minimize (x - 1.2)^2 + y^2; 3 <= x + y <= most; };
-        let found = [linear.solve().unwrap().objective(), quadratic.solve().unwrap().objective(), whole.solve().unwrap().objective()];
+        let found = [
+            linear.solve().unwrap().objective(),
+            quadratic.solve().unwrap().objective(),
+            whole.solve().unwrap().objective(),
+        ];
         assert_close!(found, [0.5, 0.5, 1.64], 1e-7);
         assert_close!([quadratic.solve_with(InteriorPoint::default()).unwrap().objective()], [0.5], 1e-7);
     }
@@ -107,7 +112,8 @@ fn a_number_that_means_no_limit_works_in_every_class() {
 
 #[test]
 fn a_huge_bound_still_binds() {
-    let best = model! { var n: int >= 0, <= 1e12; var x >= 0, <= 1e30; maximize n + x; n + 2 * x >= 1; }.solve().unwrap();
+    let best =
+        model! { var n: int >= 0, <= 1e12; var x >= 0, <= 1e30; maximize n + x; n + 2 * x >= 1; }.solve().unwrap();
     assert_eq!(best.x, 1e30);
     assert_eq!(model! { var n: int >= 0, <= 1e12; maximize n; 3 * n >= 1; }.solve().unwrap().n, 1_000_000_000_000);
 }

@@ -13,7 +13,9 @@ pub(crate) mod square;
 mod vector;
 mod work_vector;
 
-pub(crate) use estimate::{CompensatedSum, DATA_ERROR, Estimate, LARGEST_INTEGER, distance_from_whole, is_exactly_whole};
+pub(crate) use estimate::{
+    CompensatedSum, DATA_ERROR, Estimate, LARGEST_INTEGER, distance_from_whole, is_exactly_whole,
+};
 pub(crate) use simd::{prefetch, vectorized};
 pub(crate) use sorting::sort_by_number;
 pub use sparse::SparseMatrix;

@@ -7,8 +7,8 @@ use super::{Error, NonConvergence, Summary, nonlinear};
 use crate::forms::textbook::{Form, Shape};
 use crate::linalg::exact::{Arithmetic, Rational};
 use crate::problem::{Bounds, Domain, LinearProblem, Monitor, Progress};
-use crate::solvers::integer::{Reals, SearchOutcome};
 use crate::solvers::integer::classic::{self, Estimate};
+use crate::solvers::integer::{Reals, SearchOutcome};
 use crate::solvers::tableau::{Stop, Variant};
 use crate::solvers::{Balas, BranchAndBound, GomoryCuts, Knapsack, NodeOrder};
 
@@ -134,7 +134,10 @@ impl Method for GomoryCuts {
                     return Err(NonConvergence::error(message, None, [], monitor));
                 }
                 let point: Vec<f64> = grid.point().iter().take(form.c().len()).map(Rational::real).collect();
-                let best = form.model_point(&point).filter(|_| stop == Stop::Optimal).and_then(|x| offer(&x, Reals::AsGiven, monitor));
+                let best = form
+                    .model_point(&point)
+                    .filter(|_| stop == Stop::Optimal)
+                    .and_then(|x| offer(&x, Reals::AsGiven, monitor));
                 let bound =
                     if let Stop::Infeasible(_) = stop { f64::INFINITY } else { best.unwrap_or(f64::NEG_INFINITY) };
                 Ok(SearchOutcome { best: best.unwrap_or(f64::INFINITY), bound, nodes: 0 })

@@ -85,7 +85,10 @@ pub(crate) struct ExactProgram {
 }
 
 fn multipliers(y: Fractions) -> Multipliers {
-    Multipliers { numerators: y.numerators.into_iter().enumerate().collect(), denominator: y.denominator.unsigned_abs() }
+    Multipliers {
+        numerators: y.numerators.into_iter().enumerate().collect(),
+        denominator: y.denominator.unsigned_abs(),
+    }
 }
 
 impl ExactProgram {
@@ -168,7 +171,8 @@ impl ExactProgram {
     pub fn solve_or_restart(&mut self, start: &Basis, monitor: &mut Monitor) -> Exact<ExactOptimum> {
         match self.solve(start, monitor) {
             Err(ExactFailure::Singular) => {
-                let slacks = Basis { columns: vec![Place::Lower; self.structurals], rows: vec![Place::Basic; start.rows.len()] };
+                let slacks =
+                    Basis { columns: vec![Place::Lower; self.structurals], rows: vec![Place::Basic; start.rows.len()] };
                 self.solve(&slacks, monitor)
             }
             result => result,

@@ -50,7 +50,10 @@ pub(crate) enum Theorem {
     Infeasible,
     /// No solution has a lower objective.
     Bound(RBig),
-    Optimum { objective: RBig, point: Vec<RBig> },
+    Optimum {
+        objective: RBig,
+        point: Vec<RBig>,
+    },
 }
 
 pub(crate) struct ProofChecker {
@@ -74,7 +77,8 @@ impl ProofChecker {
         let read = |value: f64| Rational::from_f64(value).map(|number| number.0);
         let ends = problem.columns.iter().chain(&problem.rows).flat_map(|bounds| [bounds.lower, bounds.upper]);
         let numbers = ends.chain(problem.cost.iter().chain(&problem.matrix.values).copied()).filter_map(read);
-        let scale = numbers.fold(UBig::ONE, |lcm, number| &lcm / (&lcm).gcd(number.denominator()) * number.denominator());
+        let scale =
+            numbers.fold(UBig::ONE, |lcm, number| &lcm / (&lcm).gcd(number.denominator()) * number.denominator());
         let scale = IBig::from(scale);
         let scaled = |value: f64| read(value).map(|number| (number * &scale).floor());
         let column = |j: usize| {

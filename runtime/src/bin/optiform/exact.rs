@@ -4,7 +4,7 @@ use optiform::{Certified, Domain, Error, LinearProgram, Solution};
 use serde_json::{Map, json};
 
 use crate::arguments::Solve;
-use crate::solve::{configured, conclude, write_files};
+use crate::solve::{conclude, configured, write_files};
 use crate::{Exit, print};
 
 pub fn solve(options: &Solve) -> Result<Exit, Error> {
@@ -14,7 +14,8 @@ pub fn solve(options: &Solve) -> Result<Exit, Error> {
         Ok(proved) => proved,
         // There is no optimum to prove. `solve()` says why, with a checked certificate.
         Err(Error::NotConverged(failure)) if failure.limit().is_none() => {
-            let certificate = program.solve().err().filter(|it| matches!(it, Error::Infeasible(_) | Error::Unbounded(_)));
+            let certificate =
+                program.solve().err().filter(|it| matches!(it, Error::Infeasible(_) | Error::Unbounded(_)));
             return conclude(&program, &Err(certificate.unwrap_or(Error::NotConverged(failure))), options);
         }
         Err(error) => return conclude(&program, &Err(error), options),
@@ -34,8 +35,10 @@ pub fn solve(options: &Solve) -> Result<Exit, Error> {
 /// The fields of any other solve, and `exact` with the same numbers as fractions.
 fn describe(program: &LinearProgram, proved: &Certified, seconds: f64) -> serde_json::Value {
     let floats: Map<_, _> = proved.values().map(|(name, value)| (name.to_owned(), value.to_f64().into())).collect();
-    let fractions: Map<_, _> = proved.values().map(|(name, value)| (name.to_owned(), value.to_string().into())).collect();
-    let duals = program.constraints().filter_map(|(_, name)| Some((name.to_owned(), proved.dual(name)?.to_f64().into())));
+    let fractions: Map<_, _> =
+        proved.values().map(|(name, value)| (name.to_owned(), value.to_string().into())).collect();
+    let duals =
+        program.constraints().filter_map(|(_, name)| Some((name.to_owned(), proved.dual(name)?.to_f64().into())));
     json!({
         "status": "optimal",
         "objective": proved.objective().to_f64(),

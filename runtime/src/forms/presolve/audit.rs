@@ -14,7 +14,8 @@ impl Reducer {
         let meets_row = |i: usize| {
             solution.meets(self.grid.row(i).map(|cell| (cell.index, cell.value)), self.rows.interval(i).outer())
         };
-        let objective = self.offset.value + columns.iter().map(|&j| self.cost[j].value * solution.point[j]).sum::<f64>();
+        let objective =
+            self.offset.value + columns.iter().map(|&j| self.cost[j].value * solution.point[j]).sum::<f64>();
         let is_kept = result.is_ok()
             && columns.iter().all(|&j| solution.is_within(j, self.columns.interval(j).outer()))
             && self.rows.living().into_iter().all(meets_row)

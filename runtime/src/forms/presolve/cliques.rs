@@ -66,7 +66,13 @@ impl Reducer {
         self.grid.row(row).all(|cell| cell.value.abs() == size && is_binary(cell.index)).then_some(())?;
         let literals: Vec<Literal> =
             self.grid.row(row).map(|cell| 2 * cell.index + usize::from(sign * cell.value < 0.0)).collect();
-        let limits = self.rows.interval(row).over(Estimate::given(sign * size)).whole(size).nominal().plus(complements(&literals));
+        let limits = self
+            .rows
+            .interval(row)
+            .over(Estimate::given(sign * size))
+            .whole(size)
+            .nominal()
+            .plus(complements(&literals));
         (limits.upper == 1.0 && literals.len() > 1).then_some(Clique { row, literals, is_plain: limits.lower <= 0.0 })
     }
 
@@ -98,8 +104,8 @@ impl Reducer {
             self.grid.remove(cell.id);
         }
         for &literal in literals {
- self.grid.insert(row, literal / 2, Estimate::exact([1.0, -1.0][literal % 2]));
-}
+            self.grid.insert(row, literal / 2, Estimate::exact([1.0, -1.0][literal % 2]));
+        }
         self.rows.set(row, Interval::given(Bounds::new(f64::NEG_INFINITY, 1.0 - complements(literals))));
         self.rows.touch(row);
         self.refresh_activity(row);

@@ -2,8 +2,8 @@
 
 use super::activity::Activity;
 use super::postsolve::Step;
-use super::reducer::Reducer;
 use super::reducer::Lines;
+use super::reducer::Reducer;
 use super::{CLEAR_SIGN, Hopeless, Interval, Reduction};
 use crate::linalg::Estimate;
 use crate::problem::{Bounds, FAR, Place};
@@ -53,7 +53,8 @@ impl Reducer {
     /// Bounds that hold for every dual feasible point. A column that lacks a bound
     /// has a reduced cost of known sign, which is a constraint on the duals.
     fn dual_bounds(&self, columns: &[usize]) -> Result<Vec<Interval>, Hopeless> {
-        let mut duals: Vec<Interval> = self.rows.bounds.iter().map(|&bounds| Interval::given(dual_signs(bounds))).collect();
+        let mut duals: Vec<Interval> =
+            self.rows.bounds.iter().map(|&bounds| Interval::given(dual_signs(bounds))).collect();
         let open =
             columns.iter().copied().filter(|&j| !self.integer[j] && self.columns.bounds[j].width().is_infinite());
         let singletons = open.clone().filter(|&j| self.grid.column_len(j) == 1);

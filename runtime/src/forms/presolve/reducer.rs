@@ -110,9 +110,13 @@ impl Reducer {
             grid: Grid::new(&problem.matrix, problem.derived_error),
             rows: Lines::new(&problem.rows),
             columns: Lines::new(&problem.columns),
-            cost: problem.cost.iter().map(|c| Estimate::within(c * problem.sign(), DATA_ERROR + problem.derived_error)).collect(),
- has_integers: false,
- is_for_search: false,
+            cost: problem
+                .cost
+                .iter()
+                .map(|c| Estimate::within(c * problem.sign(), DATA_ERROR + problem.derived_error))
+                .collect(),
+            has_integers: false,
+            is_for_search: false,
             integer: vec![false; problem.columns.len()],
             curved: vec![false; problem.columns.len()],
             offset: Estimate::exact(problem.offset * problem.sign()),

@@ -105,7 +105,9 @@ mod tests {
 
     /// Each variable as a unit vector, with its coefficient in one heavily weighted equation.
     fn vectors(coefficients: &[i64], all: usize, first: usize) -> Vec<Vec<IBig>> {
-        let vector = |(k, a): (usize, &i64)| (0..all).map(|j| i64::from(j == first + k)).chain([1_000_000 * a]).map(IBig::from).collect();
+        let vector = |(k, a): (usize, &i64)| {
+            (0..all).map(|j| i64::from(j == first + k)).chain([1_000_000 * a]).map(IBig::from).collect()
+        };
         coefficients.iter().enumerate().map(vector).collect()
     }
 

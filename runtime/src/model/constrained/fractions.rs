@@ -31,19 +31,25 @@ pub(super) enum InFractions {
 
 impl Prepared<'_> {
     pub fn fits_in_fractions(&self) -> bool {
-        self.choice == Choice::Automatic && self.quadratic.is_some() && self.problem.columns.len() <= MOST_COLUMNS && self.problem.rows.len() <= MOST_ROWS
+        self.choice == Choice::Automatic
+            && self.quadratic.is_some()
+            && self.problem.columns.len() <= MOST_COLUMNS
+            && self.problem.rows.len() <= MOST_ROWS
     }
 
     /// Whether the program is tiny, and has numbers for which one tolerance cannot suit every variable.
     pub fn needs_fractions(&self) -> bool {
-        let Some((problem, hessian)) = self.quadratic.as_ref().filter(|_| self.fits_in_fractions()) else { return false };
+        let Some((problem, hessian)) = self.quadratic.as_ref().filter(|_| self.fits_in_fractions()) else {
+            return false;
+        };
         let is_spread = |values: &[f64]| {
             let least = values.iter().filter(|value| **value != 0.0).fold(f64::INFINITY, |least, v| v.abs().min(least));
             max_abs(values).max(1.0) > WIDEST_TAME_SPREAD * least.min(1.0)
         };
         let has_large_bound = problem.columns.iter().chain(&problem.rows).any(|b| b.magnitude() > LARGEST_TAME_BOUND);
         problem.columns.len() <= TINY
-            && (has_large_bound || [&problem.matrix.values, &hessian.values, &problem.cost].into_iter().any(|v| is_spread(v)))
+            && (has_large_bound
+                || [&problem.matrix.values, &hessian.values, &problem.cost].into_iter().any(|v| is_spread(v)))
     }
 
     /// The rows and bounds as fractions are to read them, at points like `x`.
@@ -114,7 +120,8 @@ impl Prepared<'_> {
         let PrimalDual { x, duals } = &point;
         let activities = self.problem.matrix.times(x);
         let local = Local { problem: &self.problem, x, value, gradient, activities, jacobian: &self.problem.matrix };
-        let reduced_costs = local.stationary(duals, &slope_sizes(hessian, x), self.quadratic_unit(), self.tolerance).ok()?;
+        let reduced_costs =
+            local.stationary(duals, &slope_sizes(hessian, x), self.quadratic_unit(), self.tolerance).ok()?;
         Some(Stationary { point, value, reduced_costs })
     }
 }

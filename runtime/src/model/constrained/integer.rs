@@ -171,7 +171,12 @@ impl Nodes<'_> {
         }
         self.set_bounds(&bounds);
         let is_proved = outcome.best.is_finite() && closure.is_closed(Estimate::exact(outcome.best), outcome.bound);
-        if has_fractions && !is_proved && outcome.bound < f64::INFINITY && outcome.nodes < budget.nodes && monitor.limit().is_none() {
+        if has_fractions
+            && !is_proved
+            && outcome.bound < f64::INFINITY
+            && outcome.nodes < budget.nodes
+            && monitor.limit().is_none()
+        {
             let budget = Budget { best: outcome.best, nodes: budget.nodes - outcome.nodes, ..budget };
             outcome = outcome.followed_by(self.prepared.search_in_fractions(budget, &mut self.best, monitor)?);
         }

@@ -37,13 +37,15 @@ impl Prepared<'_> {
         if let Err(refusal) = self.job.content.refuse_lazy("a model that is unbounded without them") {
             return refusal;
         }
-        let rows = LinearProblem { sense: None, cost: vec![0.0; direction.len()], ..LinearProblem::clone(&self.problem) };
+        let rows =
+            LinearProblem { sense: None, cost: vec![0.0; direction.len()], ..LinearProblem::clone(&self.problem) };
         let point = match any_solution(self.job, self, rows, monitor) {
             Ok(point) => point,
             Err(error) => return error,
         };
         // Along a flat direction the slope is the same everywhere, but not its rounding.
-        let with_slopes_at = |x: &Vec<f64>| LinearProblem { cost: self.objective_at(x).1, ..LinearProblem::clone(&self.problem) };
+        let with_slopes_at =
+            |x: &Vec<f64>| LinearProblem { cost: self.objective_at(x).1, ..LinearProblem::clone(&self.problem) };
         let centres = [&point, &self.start, &vec![0.0; point.len()]];
         let ray = centres.into_iter().find_map(|centre| prove_unbounded(&with_slopes_at(centre), &direction));
         match ray.filter(|ray| self.quadratic.as_ref().is_some_and(|(_, hessian)| is_flat(hessian, ray))) {

@@ -81,7 +81,20 @@ impl<'a> Prepared<'a> {
                 all_finite(&linear.cost) && (is_convex || is_semidefinite(hessian, linear.sign()))
             });
         let (is_convex, tolerance) = (is_convex || quadratic.is_some(), job.options.tolerance()?);
-        Ok(Self { job, original, names, solver, choice, problem, graph, origins, quadratic, is_convex, start, tolerance })
+        Ok(Self {
+            job,
+            original,
+            names,
+            solver,
+            choice,
+            problem,
+            graph,
+            origins,
+            quadratic,
+            is_convex,
+            start,
+            tolerance,
+        })
     }
 
     pub fn evaluation(&self) -> Evaluation<'_> {

@@ -133,7 +133,8 @@ impl Prepared<'_> {
             // What rounding leaves open stays open, or two equations in the same variables could conflict.
             let [lower, upper] = [limits.lower, limits.upper].map(|end| Estimate::given(end) - activity);
             let is_sharp = lower.error.max(upper.error) <= SHARP * self.tolerance;
-            *limits = if is_sharp { Bounds::new(lower.value, upper.value) } else { Bounds::new(lower.least(), upper.most()) };
+            *limits =
+                if is_sharp { Bounds::new(lower.value, upper.value) } else { Bounds::new(lower.least(), upper.most()) };
         }
         Cow::Owned(moved)
     }

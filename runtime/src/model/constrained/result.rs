@@ -22,7 +22,8 @@ impl Prepared<'_> {
             PrimalDual { x: self.start.clone(), duals }
         });
         let from_warm = warm.as_ref().and_then(|warm| self.attempt_quadratic(&self.start, Some(warm.clone()), monitor));
-        let mut attempt = from_warm.filter(Result::is_ok).or_else(|| self.attempt_quadratic(&self.start, None, monitor));
+        let mut attempt =
+            from_warm.filter(Result::is_ok).or_else(|| self.attempt_quadratic(&self.start, None, monitor));
         let has_stalled = matches!(attempt, Some(Err(Failure { ending: Ending::Stalled, .. })));
         if self.needs_fractions() || (has_stalled && self.fits_in_fractions()) {
             match self.relax_in_fractions(monitor) {

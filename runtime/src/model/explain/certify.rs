@@ -170,7 +170,12 @@ fn certify_integer(job: &Job, problem: &LinearProblem, monitor: &mut Monitor) ->
         Some(Theorem::Bound(_)) | None => {
             let limit = monitor.limit().or((monitor.nodes >= node_limit).then_some(Limit::Nodes));
             let cause = limit.map_or("an unbounded relaxation or the size of the tree".to_owned(), |it| it.to_string());
-            Err(NonConvergence::error(format!("{cause} stopped the proof"), limit, declared(job.names, &start), monitor))
+            Err(NonConvergence::error(
+                format!("{cause} stopped the proof"),
+                limit,
+                declared(job.names, &start),
+                monitor,
+            ))
         }
     }
 }

@@ -140,7 +140,8 @@ pub(super) fn any_solution(
 
 /// Whether a problem without an objective has an integer solution, if a short search can tell.
 pub(super) fn has_solution(problem: &LinearProblem, checker: Checker, monitor: &mut Monitor) -> Option<bool> {
-    let offer = &mut |x: &[f64], reals, monitor: &mut Monitor| checker.admit(problem, x, reals, monitor).ok().map(|_| 0.0);
+    let offer =
+        &mut |x: &[f64], reals, monitor: &mut Monitor| checker.admit(problem, x, reals, monitor).ok().map(|_| 0.0);
     let outcome = integer::solve(problem, Budget::new(0.0, SHORT_SEARCH), Hooks { offer, separate: None }, monitor);
     (outcome.best.is_finite() || outcome.bound == f64::INFINITY).then_some(outcome.best.is_finite())
 }

@@ -109,7 +109,8 @@ impl Review<'_, '_> {
         monitor: &mut Monitor,
     ) -> SearchOutcome {
         let budget = Budget { nodes, presolve, best: self.incumbents.borrow().best_value(), ..self.budget };
-        let offer = &mut |x: &[f64], reals, monitor: &mut Monitor| self.incumbents.borrow_mut().offer(x, reals, monitor);
+        let offer =
+            &mut |x: &[f64], reals, monitor: &mut Monitor| self.incumbents.borrow_mut().offer(x, reals, monitor);
         let separate = &mut |x: &[f64], rows: &mut LinearProblem| self.incumbents.borrow_mut().separate(x, rows);
         integer::solve(problem, budget, Hooks { offer, separate: self.has_lazy_rows.then_some(separate as _) }, monitor)
     }

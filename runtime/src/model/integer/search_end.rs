@@ -146,7 +146,8 @@ pub(crate) fn no_whole_values(
     monitor: &Monitor,
 ) -> Error {
     let whole = job.content.is_linear().then(|| Subsystem::new(problem, names, |_| true, |_, _| true));
-    let doubt = doubt.map_or("", |Unconfirmed| " (a second search, on the original model, was too short to confirm this)");
+    let doubt =
+        doubt.map_or("", |Unconfirmed| " (a second search, on the original model, was too short to confirm this)");
     Error::Infeasible(Infeasibility {
         message: format!("no choice of whole values meets every constraint{doubt}"),
         constraints: Box::default(),

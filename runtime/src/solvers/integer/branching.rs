@@ -122,10 +122,7 @@ impl Search<'_, '_> {
             let spent = monitor.iterations() - self.first_iteration;
             let affordable = self.pseudo_costs.strong_iterations
                 < spent / 5 + if self.budget.depth == 0 { STRONG_ALLOWANCE } else { 200 };
-            if affordable
-                && waited < LOOKAHEAD
-                && !self.pseudo_costs.is_reliable(pair[0].column)
-            {
+            if affordable && waited < LOOKAHEAD && !self.pseudo_costs.is_reliable(pair[0].column) {
                 let (saved, before) = (saved.get_or_insert_with(|| self.lp.save()), monitor.iterations());
                 let rises = pair.map(|branch| {
                     let rise = self.try_branch(&branch, bound, monitor);

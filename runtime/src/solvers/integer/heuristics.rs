@@ -114,7 +114,8 @@ impl Search<'_, '_> {
             let before = self.domains.mark();
             let mut holds = |branch: Branch| {
                 self.domains.undo(before);
-                self.assume(branch.column, branch.bounds).is_ok() && matches!(self.relax_fully(monitor), Relaxed::Optimal(_))
+                self.assume(branch.column, branch.bounds).is_ok()
+                    && matches!(self.relax_fully(monitor), Relaxed::Optimal(_))
             };
             if !pair.into_iter().any(&mut holds) || monitor.iterations() > last {
                 break;
@@ -150,7 +151,8 @@ impl Search<'_, '_> {
         }
         let last_work = monitor.iterations() + NEIGHBOURHOOD_WORK + (monitor.iterations() - self.first_iteration) / 4;
         let legacy = Legacy { pseudo_costs: &self.pseudo_costs, own_rows: self.own_rows, last_work };
-        let budget = Budget { presolve: Presolve::On, nodes: NEIGHBOURHOOD_NODES, depth: 1, restarts: 4, ..self.budget };
+        let budget =
+            Budget { presolve: Presolve::On, nodes: NEIGHBOURHOOD_NODES, depth: 1, restarts: 4, ..self.budget };
         let mut found: Option<(f64, Vec<f64>)> = None;
         let offer = &mut |x: &[f64], reals: Reals, monitor: &mut Monitor| {
             let value = (self.hooks.offer)(x, reals, monitor);

@@ -61,7 +61,17 @@ pub(crate) struct Budget {
 
 impl Budget {
     pub fn new(gap: f64, nodes: u64) -> Self {
-        Self { presolve: Presolve::On, gap, resolution: 0.0, nodes, bytes: 4 << 30, best: f64::INFINITY, depth: 0, restarts: 0, lattice: None }
+        Self {
+            presolve: Presolve::On,
+            gap,
+            resolution: 0.0,
+            nodes,
+            bytes: 4 << 30,
+            best: f64::INFINITY,
+            depth: 0,
+            restarts: 0,
+            lattice: None,
+        }
     }
 }
 
@@ -227,11 +237,7 @@ impl<'a, 'b> Search<'a, 'b> {
     }
 
     pub fn outcome(&self, bound: f64) -> SearchOutcome {
-        SearchOutcome {
-            best: self.budget.best,
-            bound: self.rounded(bound).min(self.budget.best),
-            nodes: self.nodes,
-        }
+        SearchOutcome { best: self.budget.best, bound: self.rounded(bound).min(self.budget.best), nodes: self.nodes }
     }
 
     /// The least objective value that a solution can have at or above `bound`.
@@ -256,7 +262,8 @@ impl<'a, 'b> Search<'a, 'b> {
     pub fn is_settled(&self, bound: f64) -> bool {
         bound > self.cutoff()
             || (self.budget.best.is_finite()
-                && self.budget.best - self.rounded(bound) <= (self.budget.gap * self.budget.best.abs()).max(self.budget.resolution))
+                && self.budget.best - self.rounded(bound)
+                    <= (self.budget.gap * self.budget.best.abs()).max(self.budget.resolution))
     }
 
     /// Draws what the rows, the best solution and all that was learnt imply. Learns from a contradiction.

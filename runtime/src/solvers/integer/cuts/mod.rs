@@ -25,7 +25,7 @@ const CANCELLED: f64 = 1e-12;
 
 /// A coefficient of this share of the largest is the rounding in a row of the tableau. In a column that has no bound to
 /// charge it to, it is charged to a far value.
-const NOISE: f64 = 1e-14;
+const NOISE: f64 = 1e-13;
 
 /// Each cut is moved outward by this share of its numbers, for the rounding in its coefficients.
 const SAFETY: f64 = 1e-10;

@@ -213,7 +213,8 @@ pub(super) fn aggregated(
         let equation = view.combine(&multipliers);
         let base = view.base(&equation, true)?;
         if multipliers.len() > 1 {
-            let (terms, activities) = equation.terms.split_at(equation.terms.partition_point(|term| term.0 < view.x.len()));
+            let (terms, activities) =
+                equation.terms.split_at(equation.terms.partition_point(|term| term.0 < view.x.len()));
             let limit = |&(k, y): &(usize, f64)| view.number(-y * view.problem.rows[k - view.x.len()].cheapest(y));
             let most = CompensatedSum::of(activities.iter().map(limit)).total() + Estimate::new(0.0, equation.error);
             if most.value.is_finite() {

@@ -139,7 +139,8 @@ impl Domains {
         candidates.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(&a.1)));
         for (_, mut change, rate) in candidates {
             while let Some(own) = self.trail.get(change as usize) {
-                let loss = self.term(rate * (own.literal.level - self.level_after(own.previous, own.literal.end))).most();
+                let loss =
+                    self.term(rate * (own.literal.level - self.level_after(own.previous, own.literal.end))).most();
                 if loss > excess || loss.is_nan() || excess.is_nan() {
                     causes.insert(change);
                     break;

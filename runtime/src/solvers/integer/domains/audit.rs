@@ -30,7 +30,8 @@ impl Domains {
 
     /// As `wanted_solution`, if it lies within the current bounds.
     pub fn solution_inside(&self) -> Option<&DebugSolution> {
-        let is_inside = |solution: &&DebugSolution| (0..self.bounds.len()).all(|j| solution.is_within(j, self.bounds[j]));
+        let is_inside =
+            |solution: &&DebugSolution| (0..self.bounds.len()).all(|j| solution.is_within(j, self.bounds[j]));
         self.wanted_solution().filter(is_inside)
     }
 

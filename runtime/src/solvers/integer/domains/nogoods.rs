@@ -15,11 +15,27 @@ struct Nogood {
     used_at: u64,
 }
 
+/// A nogood that is to be looked at once an end reaches `level`.
+#[derive(Clone, Copy)]
+struct Watcher {
+    nogood: u32,
+    level: f64,
+    /// While this holds, another of its literals cannot, and the nogood itself need not be read (Chu, Harwood and
+    /// Stuckey 2009).
+    blocker: Literal,
+}
+
+impl Watcher {
+    fn new(nogood: u32, watched: Literal, other: Literal) -> Self {
+        Self { nogood, level: watched.level, blocker: other.negated() }
+    }
+}
+
 #[derive(Clone)]
 pub(super) struct Nogoods {
     list: Vec<Nogood>,
-    /// By end: each nogood that watches it, and from which level.
-    watchers: Vec<Vec<(u32, f64)>>,
+    /// By end.
+    watchers: Vec<Vec<Watcher>>,
     /// Those that propagation has yet to see, and those with one literal.
     fresh: Vec<u32>,
     facts: Vec<Literal>,
@@ -44,8 +60,11 @@ impl Nogoods {
     }
 
     fn store(&mut self, nogood: Nogood) {
-        let watched = nogood.literals.iter().take(if nogood.literals.len() > 1 { 2 } else { 0 });
-        watched.for_each(|literal| self.watchers[literal.end].push((self.list.len() as u32, literal.level)));
+        if let [first, second, ..] = nogood.literals[..] {
+            let index = self.list.len() as u32;
+            self.watchers[first.end].push(Watcher::new(index, first, second));
+            self.watchers[second.end].push(Watcher::new(index, second, first));
+        }
         self.literals += nogood.literals.len();
         self.list.push(nogood);
     }
@@ -121,8 +140,10 @@ impl Domains {
         while let Some(end) = self.trail.get(self.watched).map(|change| change.literal.end) {
             self.watched += 1;
             let mut at = 0;
-            while let Some(&(k, level)) = self.nogoods.watchers[end].get(at) {
-                if self.level(end) >= level && self.move_watch(k, end)? {
+            while let Some(&Watcher { nogood, level, blocker }) = self.nogoods.watchers[end].get(at) {
+                let has_fired = self.level(end) >= level;
+                self.work += 2 * usize::from(has_fired);
+                if has_fired && !self.holds(blocker) && self.move_watch(nogood, end)? {
                     self.nogoods.watchers[end].swap_remove(at);
                 } else {
                     at += 1;
@@ -137,14 +158,13 @@ impl Domains {
         let literals = &self.nogoods.list[nogood as usize].literals;
         let own = usize::from(literals[1].end == end);
         let other = literals[1 - own];
-        self.work += 2;
         if self.holds(other.negated()) {
             return Ok(false);
         }
         let Some(open) = (2..literals.len()).find(|&k| !self.holds(literals[k])) else {
             return self.refute(nogood, Some(other)).map(|()| false);
         };
-        self.nogoods.watchers[literals[open].end].push((nogood, literals[open].level));
+        self.nogoods.watchers[literals[open].end].push(Watcher::new(nogood, literals[open], other));
         self.nogoods.list[nogood as usize].literals.swap(own, open);
         Ok(true)
     }

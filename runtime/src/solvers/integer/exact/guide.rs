@@ -61,7 +61,10 @@ impl Guide {
         let largest = multipliers.iter().fold(f64::EPSILON, |most, (_, y)| y.abs().max(most));
         let bits = (MULTIPLIER_BITS - largest.log2().ceil() as i32).max(0);
         let whole = |(i, y): (usize, f64)| (i, IBig::from((y * 2f64.powi(bits)) as i128));
-        Multipliers { numerators: multipliers.into_iter().map(whole).collect(), denominator: UBig::ONE << bits as usize }
+        Multipliers {
+            numerators: multipliers.into_iter().map(whole).collect(),
+            denominator: UBig::ONE << bits as usize,
+        }
     }
 
     /// Reliability branching at the relaxation's optimum, which is `value`. `None` if no integer is plainly fractional.

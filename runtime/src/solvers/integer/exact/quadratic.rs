@@ -89,10 +89,16 @@ impl QuadraticTree<'_, '_> {
         }
         let n = problem.columns.len();
         let leaf_bytes = BYTES_PER_ENTRY * n * (2 * n + problem.rows.len());
-        let mut frontier = Frontier::new(Leaf { parent: Rc::new(Beale::new(&problem, self.objective)), path: Vec::new(), decision: None }, n);
+        let mut frontier = Frontier::new(
+            Leaf { parent: Rc::new(Beale::new(&problem, self.objective)), path: Vec::new(), decision: None },
+            n,
+        );
         let mut closed_bound = f64::INFINITY;
         let mut nodes = 0;
-        while nodes < most_nodes && monitor.limit().is_none() && ((frontier.len() * leaf_bytes) as u64) < self.budget.bytes {
+        while nodes < most_nodes
+            && monitor.limit().is_none()
+            && ((frontier.len() * leaf_bytes) as u64) < self.budget.bytes
+        {
             let Some((leaf, parent_bound)) = frontier.pop() else { break };
             if self.is_settled(parent_bound) {
                 closed_bound = closed_bound.min(parent_bound);
@@ -141,8 +147,11 @@ impl QuadraticTree<'_, '_> {
         let is_down_nearer = relaxation.value(variable).round() == floor;
         let parent = Rc::new(relaxation);
         let path = [&leaf.path[..], &[variable]].concat();
-        let [down, up] = [(Side::AtMost, floor.clone()), (Side::AtLeast, floor + 1)]
-            .map(|(side, end)| Leaf { parent: Rc::clone(&parent), path: path.clone(), decision: Some((variable, side, end)) });
+        let [down, up] = [(Side::AtMost, floor.clone()), (Side::AtLeast, floor + 1)].map(|(side, end)| Leaf {
+            parent: Rc::clone(&parent),
+            path: path.clone(),
+            decision: Some((variable, side, end)),
+        });
         (bound, Some(if is_down_nearer { [down, up] } else { [up, down] }))
     }
 }

@@ -59,7 +59,12 @@ pub(super) struct Scaled<'a> {
 
 impl<'a> Scaled<'a> {
     /// Fails if a value or a slope at `x` is not finite, or if a row of fixed variables is violated.
-    pub fn new(evaluation: Evaluation<'a>, x: &[f64], scale: Option<&OwnScale>, tolerance: f64) -> Result<(Self, Shape), Ending> {
+    pub fn new(
+        evaluation: Evaluation<'a>,
+        x: &[f64],
+        scale: Option<&OwnScale>,
+        tolerance: f64,
+    ) -> Result<(Self, Shape), Ending> {
         let problem = evaluation.linear;
         let is_fixed = |j: usize| problem.columns[j].is_fixed();
         let fixed = if (0..x.len()).any(is_fixed) { (0..x.len()).map(is_fixed).collect() } else { Vec::new() };
@@ -80,7 +85,11 @@ impl<'a> Scaled<'a> {
             if !can_move && problem.rows[i].violation(activities[i]) > tolerance * activities[i].abs().max(1.0) {
                 return Err(Ending::Infeasible);
             }
-            *own *= if can_move { factor(jacobian.row_slices(i).1) / scale.map_or(1.0, |scale| scale.rows[i]) } else { 0.0 };
+            *own *= if can_move {
+                factor(jacobian.row_slices(i).1) / scale.map_or(1.0, |scale| scale.rows[i])
+            } else {
+                0.0
+            };
         }
         scaled.slopes(x, &mut gradient, &mut jacobian);
         scaled.hessian(x, Weights { objective: 0.0, rows: &[] }, &mut hessian);

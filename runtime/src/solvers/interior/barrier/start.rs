@@ -95,7 +95,10 @@ impl<'a> Run<'a> {
         ((push, self.mu), n) = (if multipliers.is_some() { WARM } else { COLD }, self.variables);
         let (x, slacks) = self.trial.values.split_at_mut(n);
         self.program.values(x, slacks);
-        slacks.iter_mut().zip(&self.bounds[n..]).for_each(|(slack, &bounds)| *slack = pushed(*slack, bounds, push, 1.0));
+        slacks
+            .iter_mut()
+            .zip(&self.bounds[n..])
+            .for_each(|(slack, &bounds)| *slack = pushed(*slack, bounds, push, 1.0));
         self.begin_at_trial();
         let Some(multipliers) = multipliers else { return self.estimate_multipliers() };
         self.multipliers = multipliers;
