@@ -178,9 +178,13 @@ impl CompensatedSum {
     }
 
     /// Adds the product of two floats, with the part that rounding takes from it.
+    #[inline]
     pub fn add_product(&mut self, a: f64, b: f64) {
         self.add(Estimate::exact(a * b));
-        self.compensation += a.mul_add(b, -(a * b));
+        // Without FMA in the target, `mul_add` is a call, and most coefficients are one.
+        if a.abs() != 1.0 {
+            self.compensation += a.mul_add(b, -(a * b));
+        }
     }
 
     /// Takes out a term that was added.

@@ -2,6 +2,8 @@
 
 use nalgebra::DMatrix;
 
+use super::{CompensatedSum, Estimate};
+
 /// A sparse matrix, stored row by row.
 #[derive(Clone, Debug, PartialEq)]
 pub struct SparseMatrix {
@@ -144,15 +146,13 @@ impl SparseMatrix {
         self.row(row).fold(0.0, |sum, (j, v)| sum + v * x[j])
     }
 
-    /// `target` less the row times `x`, as if in twice the precision (Ogita, Rump and Oishi 2005).
+    /// `target` less the row times `x`, as if in twice the precision.
     pub(crate) fn exact_residual(&self, row: usize, x: &[f64], target: f64) -> f64 {
-        let (sum, errors) = self.row(row).fold((target, 0.0), |(sum, errors), (j, a)| {
-            let term = -a * x[j];
-            let (total, lost) = (sum + term, if a.abs() == 1.0 { 0.0 } else { (-a).mul_add(x[j], -term) });
-            let taken = total - sum;
-            (total, errors + lost + (sum - (total - taken)) + (term - taken))
-        });
-        sum + errors
+        let mut residual = CompensatedSum::of([Estimate::exact(target)]);
+        for (j, a) in self.row(row) {
+            residual.add_product(-a, x[j]);
+        }
+        residual.total().value
     }
 
     /// Adds an entry to the row being written.

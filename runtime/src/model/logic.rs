@@ -23,16 +23,12 @@ pub(crate) fn add_binary(problem: &mut LinearProblem) -> usize {
     problem.add_column(Bounds::new(0.0, 1.0), Domain::Integer)
 }
 
-fn activity_of(terms: impl Iterator<Item = (usize, f64)>, bounds: &[Bounds]) -> Activity {
-    Activity::of(terms.map(|(j, a)| Interval::given(bounds[j]).times(Estimate::given(a))))
-}
-
 fn safe(interval: Interval) -> Bounds {
     interval.outer_beyond(|end| HARMLESS_ERROR * end.abs().max(1.0))
 }
 
 pub(crate) fn range_of(terms: impl Iterator<Item = (usize, f64)>, bounds: &[Bounds]) -> Bounds {
-    safe(activity_of(terms, bounds).range())
+    safe(Activity::of_row(terms, bounds).range())
 }
 
 /// The variables' bounds, tightened by what the linear rows imply.
@@ -41,7 +37,7 @@ pub(crate) fn implied_bounds(problem: &LinearProblem, is_nonlinear: &[bool]) -> 
     for _ in 0..PROPAGATION_ROUNDS {
         let before = bounds.clone();
         for (i, &limits) in problem.rows.iter().enumerate().filter(|(i, _)| !is_nonlinear[*i]) {
-            let activity = activity_of(problem.matrix.row(i), &bounds);
+            let activity = Activity::of_row(problem.matrix.row(i), &bounds);
             for (j, a) in problem.matrix.row(i) {
                 let implied = activity.implied(Interval::given(limits), Estimate::given(a), Interval::given(bounds[j]));
                 let tighter = bounds[j].intersect(safe(implied));

@@ -13,12 +13,13 @@ mod outcome;
 mod pressure;
 mod progress;
 pub(crate) mod referee;
+mod rounding;
 pub(crate) mod smooth;
 
 pub use cancel::Cancel;
 #[cfg(test)]
 pub(crate) use debug_solution::DebugSolution;
-pub(crate) use linear::{Bounds, FAR, LinearProblem};
+pub(crate) use linear::{Bounds, LinearProblem};
 pub use linear::{Domain, Sense};
 pub use monitor::Limit;
 pub(crate) use monitor::{Limits, Monitor};
@@ -28,3 +29,4 @@ pub(crate) use outcome::{Basis, Conclusion, LinearOutcome, Place, PrimalDual};
 pub(crate) use pressure::Pressure;
 pub(crate) use progress::{Fate, TreeNode, relative_gap};
 pub use progress::{Progress, Trace};
+pub(crate) use rounding::FAR;

@@ -2,6 +2,7 @@
 
 use super::Interval;
 use crate::linalg::{CompensatedSum, Estimate};
+use crate::problem::Bounds;
 
 /// One end of the range: its finite terms summed, and its infinite terms counted.
 #[derive(Clone, Copy, Default)]
@@ -50,6 +51,11 @@ impl Activity {
         activity
     }
 
+    /// Of a row of the model, within bounds of the model.
+    pub fn of_row(terms: impl Iterator<Item = (usize, f64)>, bounds: &[Bounds]) -> Self {
+        Self::of(terms.map(|(j, a)| Interval::given(bounds[j]).times(Estimate::given(a))))
+    }
+
     #[inline]
     pub fn add(&mut self, term: Interval) {
         self.least.add(term.lower);
@@ -80,7 +86,6 @@ impl Activity {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::problem::Bounds;
 
     /// What `3.02 x + 1.51 y = rhs` leaves to an integer `x` in `[0, 1e9]`.
     fn implied_for_x(rhs: f64, y: Bounds) -> Bounds {

@@ -2,6 +2,7 @@
 
 use super::prepared::{Choice, Prepared, Stationary};
 use crate::analysis::kkt::{Local, slope_sizes};
+use crate::analysis::verify::tidy;
 use crate::linalg::{SparseMatrix, max_abs};
 use crate::problem::{LinearProblem, Monitor, PrimalDual};
 use crate::solvers::beale::{Beale, Ending, Expansion};
@@ -47,9 +48,9 @@ impl Prepared<'_> {
             max_abs(values).max(1.0) > WIDEST_TAME_SPREAD * least.min(1.0)
         };
         let has_large_bound = problem.columns.iter().chain(&problem.rows).any(|b| b.magnitude() > LARGEST_TAME_BOUND);
-        problem.columns.len() <= TINY
-            && (has_large_bound
-                || [&problem.matrix.values, &hessian.values, &problem.cost].into_iter().any(|v| is_spread(v)))
+        let curvatures: Vec<f64> = (0..hessian.nrows()).map(|j| hessian.last_in_row(j)).collect();
+        let numbers = [&problem.matrix.values, &curvatures, &problem.cost];
+        problem.columns.len() <= TINY && (has_large_bound || numbers.into_iter().any(|values| is_spread(values)))
     }
 
     /// The rows and bounds as fractions are to read them, at points like `x`.
@@ -115,7 +116,7 @@ impl Prepared<'_> {
     /// The optimum in fractions, once it is rounded to floats and has passed the check.
     pub fn checked_optimum(&self, mut point: PrimalDual) -> Option<Stationary> {
         let (_, hessian) = self.quadratic.as_ref()?;
-        crate::analysis::verify::tidy(&self.problem, &mut point.x, &mut point.duals);
+        tidy(&self.problem, &mut point.x, &mut point.duals);
         let (value, gradient) = self.objective_at(&point.x);
         let PrimalDual { x, duals } = &point;
         let activities = self.problem.matrix.times(x);

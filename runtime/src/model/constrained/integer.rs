@@ -8,7 +8,7 @@ use crate::analysis::whole::{self, Limits};
 use crate::linalg::Estimate;
 use crate::model::checked::Checker;
 use crate::model::integer::any_solution;
-use crate::model::integer::search_end::{Closure, SearchEnd, no_whole_values, refuse_infeasible_relaxation};
+use crate::model::integer::search_end::{Closure, Evidence, SearchEnd, no_whole_values, refuse_infeasible_relaxation};
 use crate::model::linear_result::declared;
 use crate::model::smooth::undefined_start;
 use crate::model::{Error, NonConvergence, Status, Summary};
@@ -24,8 +24,9 @@ use crate::solvers::simplex::{self, Relaxation};
 /// A least violation within this many times the tolerance may be that of a feasible set without an inside.
 const DOUBT: f64 = 100.0;
 
-/// Where the tree in fractions has better directions to branch in, it takes over after this many nodes.
-const NODES_IN_FLOATS: u64 = 200;
+/// Where the trees in floats and in fractions take turns, the first is this many nodes, and they grow by this factor.
+const FIRST_TURN: u64 = 300;
+const TURN_GROWTH: u64 = 4;
 
 /// The best solution so far, with its objective in the minimization.
 #[derive(Default)]
@@ -136,13 +137,22 @@ impl Relaxations for Nodes<'_> {
         for (&j, bounds) in self.integers.iter().zip(bounds) {
             x[j] = bounds.lower;
         }
-        let found = self.attempt_real_part(&x, Limits::AsStated, monitor)?.ok()?;
-        self.best.offer(&self.prepared, &found.point.x, monitor)
+        // The linear rows can hold, so a quadratic program fails only by rounding, which a little room may cure.
+        let tries = if self.prepared.quadratic.is_some() {
+            &[Limits::AsStated, Limits::Widened][..]
+        } else {
+            &[Limits::AsStated]
+        };
+        tries.iter().find_map(|&limits| {
+            let found = self.attempt_real_part(&x, limits, monitor)?.ok()?;
+            self.best.offer(&self.prepared, &found.point.x, monitor)
+        })
     }
 }
 
 impl Nodes<'_> {
-    /// The tree in floats. A small quadratic program goes on in fractions if that leaves it without a conclusion.
+    /// The tree in floats. For a small quadratic program, the tree in fractions goes first where the numbers are
+    /// awkward, takes turns with a search that seems lost, and finishes one that rounding has left open.
     fn search(
         &mut self,
         order: Option<NodeOrder>,
@@ -150,37 +160,66 @@ impl Nodes<'_> {
         budget: Budget,
         monitor: &mut Monitor,
     ) -> Result<SearchOutcome, Error> {
-        let bounds: Vec<Bounds> = self.integers.iter().map(|&j| self.linear.columns[j]).collect();
-        let start = self.prepared.start.clone();
-        let unit = self.prepared.quadratic_unit();
-        let needs_fractions = self.prepared.needs_fractions();
-        if let Some(ray) = self.prepared.ray(monitor).filter(|_| !needs_fractions) {
+        let is_over = |outcome: &SearchOutcome, monitor: &Monitor| {
+            let is_proved = outcome.best.is_finite() && closure.is_closed(Estimate::exact(outcome.best), outcome.bound);
+            is_proved || outcome.bound == f64::INFINITY || outcome.nodes >= budget.nodes || monitor.limit().is_some()
+        };
+        let next = |outcome: &SearchOutcome, most_nodes: u64| Budget {
+            best: outcome.best,
+            nodes: most_nodes.min(budget.nodes - outcome.nodes),
+            ..budget
+        };
+        self.take_warm_start(monitor);
+        let mut outcome = SearchOutcome { best: self.best.value(), bound: f64::NEG_INFINITY, nodes: 0 };
+        if self.prepared.needs_fractions() {
+            outcome = self.prepared.search_in_fractions(next(&outcome, FIRST_TURN), &mut self.best, monitor)?;
+            if is_over(&outcome, monitor) {
+                return Ok(outcome);
+            }
+        }
+        if let Some(ray) = self.prepared.ray(monitor) {
             return Err(self.prepared.unbounded(ray, monitor));
         }
-        if self.prepared.job.options.point.is_some() {
-            let given = self.integers.iter().zip(&bounds).map(|(&j, b)| Bounds::fixed(b.nearest(start[j].round())));
-            self.complete(&given.collect::<Vec<_>>(), &start, monitor);
-        }
         let has_fractions = self.prepared.fits_in_fractions();
-        let mut outcome = SearchOutcome { best: self.best.value(), bound: f64::NEG_INFINITY, nodes: 0 };
-        if !needs_fractions {
-            let turn = if has_fractions && may_have_directions(self.linear) { NODES_IN_FLOATS } else { u64::MAX };
-            let budget = Budget { best: outcome.best, nodes: budget.nodes.min(turn), ..budget };
-            let integers = self.integers;
-            outcome = Tree { relaxations: self, integers, budget, order, unit }.search(bounds.clone(), start, monitor);
-        }
-        self.set_bounds(&bounds);
-        let is_proved = outcome.best.is_finite() && closure.is_closed(Estimate::exact(outcome.best), outcome.bound);
-        if has_fractions
-            && !is_proved
-            && outcome.bound < f64::INFINITY
-            && outcome.nodes < budget.nodes
-            && monitor.limit().is_none()
-        {
-            let budget = Budget { best: outcome.best, nodes: budget.nodes - outcome.nodes, ..budget };
+        let mut turn = if has_fractions && may_have_directions(self.linear) { FIRST_TURN } else { u64::MAX };
+        loop {
+            let in_floats =
+                self.search_in_floats(Budget { patience: turn, ..next(&outcome, u64::MAX) }, order, monitor);
+            outcome = outcome.followed_by(in_floats);
+            if !has_fractions || is_over(&outcome, monitor) {
+                return Ok(outcome);
+            }
+            let was_lost = in_floats.nodes >= turn;
+            let budget = next(&outcome, if was_lost { turn } else { u64::MAX });
             outcome = outcome.followed_by(self.prepared.search_in_fractions(budget, &mut self.best, monitor)?);
+            if !was_lost || is_over(&outcome, monitor) {
+                return Ok(outcome);
+            }
+            turn = turn.saturating_mul(TURN_GROWTH);
         }
-        Ok(outcome)
+    }
+
+    fn root_bounds(&self) -> Vec<Bounds> {
+        self.integers.iter().map(|&j| self.linear.columns[j]).collect()
+    }
+
+    fn take_warm_start(&mut self, monitor: &mut Monitor) {
+        if self.prepared.job.options.point.is_some() {
+            let start = self.prepared.start.clone();
+            let given = |&j: &usize| Bounds::fixed(self.linear.columns[j].nearest(start[j].round()));
+            self.complete(&self.integers.iter().map(given).collect::<Vec<_>>(), &start, monitor);
+            self.set_bounds(&self.root_bounds());
+        }
+    }
+
+    fn search_in_floats(&mut self, budget: Budget, order: Option<NodeOrder>, monitor: &mut Monitor) -> SearchOutcome {
+        let bounds = self.root_bounds();
+        let start = self.prepared.start.clone();
+        let unit = self.prepared.quadratic_unit();
+        let integers = self.integers;
+        let outcome = Tree { relaxations: self, integers, budget, order, unit }.search(bounds, start, monitor);
+        self.set_bounds(&self.root_bounds());
+        outcome
     }
 }
 
@@ -200,7 +239,7 @@ impl Prepared<'_> {
         let integers: Vec<usize> =
             (0..linear.columns.len()).filter(|&j| linear.domains[j] == Domain::Integer).collect();
         if linear.columns.iter().any(|bounds| bounds.is_empty()) {
-            return Err(no_whole_values(job, self.names, linear, None, monitor));
+            return Err(no_whole_values(job, self.names, linear, Evidence::Complete, monitor));
         }
         monitor.objective_sign = self.problem.sign();
         monitor.is_quiet = true;
@@ -248,6 +287,6 @@ impl Prepared<'_> {
                 }
             };
         }
-        no_whole_values(self.job, self.names, linear, None, monitor)
+        no_whole_values(self.job, self.names, linear, Evidence::Complete, monitor)
     }
 }

@@ -4,7 +4,7 @@ use dashu_ratio::RBig;
 
 use crate::analysis::proof::{ProofChecker, Theorem};
 use crate::linalg::exact::{Arithmetic, Rational};
-use crate::model::integer::search_end::no_whole_values;
+use crate::model::integer::search_end::{Evidence, no_whole_values};
 use crate::model::integer::{Engine, solve_integer};
 use crate::model::linear_result::declared;
 use crate::model::options::Options;
@@ -159,7 +159,7 @@ fn certify_integer(job: &Job, problem: &LinearProblem, monitor: &mut Monitor) ->
     prover.run(node_limit, monitor);
     monitor.nodes = prover.nodes();
     match checker.theorem() {
-        Some(Theorem::Infeasible) => Err(no_whole_values(job, job.names, problem, None, monitor)),
+        Some(Theorem::Infeasible) => Err(no_whole_values(job, job.names, problem, Evidence::Complete, monitor)),
         Some(Theorem::Optimum { objective, point }) => Ok(Certified {
             objective: Rational(Rational::of(problem.sign()).0 * objective),
             values: named_values(job.names, point),

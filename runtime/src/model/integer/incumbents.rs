@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::admission::Refusal;
-use super::search_end::refuse_infeasible_relaxation;
+use super::search_end::{Evidence, no_whole_values, refuse_infeasible_relaxation};
 use crate::model::Error;
 use crate::model::checked::Checker;
 use crate::model::lazy::Separator;
@@ -32,6 +32,10 @@ impl<'a> Incumbents<'a> {
         Self { job, checker, known: Cow::Borrowed(minimized), separator: Separator::new(job), best: None }
     }
 
+    pub fn has_lazy_rows(&self) -> bool {
+        self.job.lazy.is_some()
+    }
+
     pub fn best_value(&self) -> f64 {
         self.best.as_ref().map_or(f64::INFINITY, |best| best.value)
     }
@@ -39,6 +43,10 @@ impl<'a> Incumbents<'a> {
     /// Fails with a checked proof, if the known rows cannot hold even without the integers.
     pub fn refuse_infeasible_relaxation(&self, monitor: &mut Monitor) -> Result<(), Error> {
         refuse_infeasible_relaxation(self.job, &self.separator, &self.known, self.checker, monitor)
+    }
+
+    pub fn no_whole_values(&self, evidence: Evidence, monitor: &Monitor) -> Error {
+        no_whole_values(self.job, &self.separator, &self.known, evidence, monitor)
     }
 
     /// The known rows as fractions are to read them, at points like the best one.
@@ -58,7 +66,7 @@ impl<'a> Incumbents<'a> {
     }
 
     fn is_cut_off(&mut self, x: &[f64]) -> bool {
-        self.job.lazy.is_some() && self.separator.separate(x, self.checker.tolerance, self.known.to_mut())
+        self.has_lazy_rows() && self.separator.separate(x, self.checker.tolerance, self.known.to_mut())
     }
 
     fn checked(&mut self, x: &[f64], reals: Reals, monitor: &mut Monitor) -> Result<Incumbent, Refusal> {

@@ -17,8 +17,8 @@ use crate::problem::{Domain, LinearProblem, Monitor, Names};
 use crate::solvers::integer::{self, Budget, Hooks, Offer, Reals, SearchOutcome};
 use crate::solvers::{BranchAndCut, Simplex};
 use incumbents::{Incumbent, Incumbents};
-use review::Review;
-use search_end::{Closure, SearchEnd, no_whole_values};
+use review::{Opinion, Review};
+use search_end::{Closure, Evidence, SearchEnd};
 
 /// `has_solution` gives up after this many nodes.
 const SHORT_SEARCH: u64 = 10_000;
@@ -61,7 +61,7 @@ pub(super) fn solve_integer(job: &Job, user: &str, engine: Engine, monitor: &mut
     let best = start.and_then(|point| offer(point, Reals::AsGiven, monitor)).unwrap_or(f64::INFINITY);
     let closure = Closure::new(job.options.gap()?, max_abs(&problem.cost).min(1.0));
     let budget = Budget { best, ..closure.budget(job.options.node_limit) };
-    let review = Review { incumbents: &incumbents, has_lazy_rows: job.lazy.is_some(), budget, closure };
+    let review = Review::new(&incumbents, budget, closure);
     let mut outcome = match engine {
         Engine::BranchAndCut => review.search(&minimized, monitor),
         Engine::Textbook(search) => search(&minimized, budget, offer, monitor)?,
@@ -69,8 +69,17 @@ pub(super) fn solve_integer(job: &Job, user: &str, engine: Engine, monitor: &mut
     incumbents.borrow_mut().separator.take_fault()?;
 
     monitor.nodes = outcome.nodes;
-    if outcome.bound == f64::INFINITY {
-        outcome = after_infeasibility_claim(job, &review, engine, outcome, monitor)?;
+    if outcome.bound == f64::INFINITY && incumbents.borrow().best.is_none() {
+        incumbents.borrow().refuse_infeasible_relaxation(monitor)?;
+        let opinion = match engine {
+            Engine::BranchAndCut => review.second_opinion(outcome, monitor),
+            Engine::Textbook(_) => Opinion::Infeasible,
+        };
+        outcome = match opinion {
+            Opinion::Infeasible => return Err(incumbents.borrow().no_whole_values(Evidence::Complete, monitor)),
+            Opinion::Unconfirmed => return Err(incumbents.borrow().no_whole_values(Evidence::Unconfirmed, monitor)),
+            Opinion::Refuted(outcome) => outcome,
+        };
     }
 
     let mut incumbents = incumbents.into_inner();
@@ -91,26 +100,6 @@ pub(super) fn solve_integer(job: &Job, user: &str, engine: Engine, monitor: &mut
             let objective = problem.sense.map(|_| problem.sign() * value + 0.0);
             end.conclude(Summary { activities, ..Summary::new(Status::Stopped, objective, point, monitor) }, monitor)
         }
-    }
-}
-
-/// Fails with the model's infeasibility, unless a second opinion finds a solution. Then gives its outcome.
-fn after_infeasibility_claim(
-    job: &Job,
-    review: &Review,
-    engine: Engine,
-    mut claim: SearchOutcome,
-    monitor: &mut Monitor,
-) -> Result<SearchOutcome, Error> {
-    review.incumbents.borrow().refuse_infeasible_relaxation(monitor)?;
-    let doubt = match engine {
-        Engine::BranchAndCut => review.second_opinion(&mut claim, monitor),
-        Engine::Textbook(_) => None,
-    };
-    let found = review.incumbents.borrow();
-    match found.best {
-        Some(_) => Ok(claim),
-        None => Err(no_whole_values(job, &found.separator, &found.known, doubt, monitor)),
     }
 }
 

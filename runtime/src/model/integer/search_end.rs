@@ -134,20 +134,27 @@ pub(crate) fn refuse_infeasible_relaxation(
     }
 }
 
-/// A second opinion on a claim of infeasibility ended without one.
-pub(crate) struct Unconfirmed;
+/// What a claim of infeasibility rests on.
+#[derive(Clone, Copy)]
+pub(crate) enum Evidence {
+    Complete,
+    /// A search with presolve, whose replay ended too soon.
+    Unconfirmed,
+}
 
 /// The error for a search that has shown that there is no solution.
 pub(crate) fn no_whole_values(
     job: &Job,
     names: &dyn Names,
     problem: &LinearProblem,
-    doubt: Option<Unconfirmed>,
+    evidence: Evidence,
     monitor: &Monitor,
 ) -> Error {
     let whole = job.content.is_linear().then(|| Subsystem::new(problem, names, |_| true, |_, _| true));
-    let doubt =
-        doubt.map_or("", |Unconfirmed| " (a second search, on the original model, was too short to confirm this)");
+    let doubt = match evidence {
+        Evidence::Complete => "",
+        Evidence::Unconfirmed => " (a second search, on the original model, was too short to confirm this)",
+    };
     Error::Infeasible(Infeasibility {
         message: format!("no choice of whole values meets every constraint{doubt}"),
         constraints: Box::default(),

@@ -6,6 +6,7 @@ use super::open::Ranked;
 use crate::linalg::sort_by_number;
 
 use super::{Budget, Offer, Reals, SearchOutcome, is_fractional};
+use crate::forms::presolve::{Activity, Interval};
 use crate::linalg::exact::{Arithmetic, Rational};
 use crate::problem::{Bounds, Domain, Fate, LinearProblem, Monitor, Progress, TreeNode};
 use crate::solvers::PivotRule;
@@ -15,6 +16,9 @@ use crate::solvers::tableau::{Grid, Stop, Variant, run};
 /// A classic method gives up after this many nodes.
 const MOST_NODES: u64 = 2_000_000;
 pub(crate) const MOST_CUTS: u64 = 300;
+
+/// A row is broken only by more than this.
+const MARGIN: f64 = 1e-9;
 
 /// Which open node [`BranchAndBound`] takes next.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -169,17 +173,18 @@ pub(crate) fn by_relaxation(problem: &LinearProblem) -> impl FnMut(&[Bounds], &m
     }
 }
 
+/// Whether the bounds keep a row from its limits, by more than the errors of its numbers.
+fn cannot_hold(problem: &LinearProblem, row: usize, bounds: &[Bounds]) -> bool {
+    let range = Activity::of_row(problem.matrix.row(row), bounds).range().outer();
+    let limits = Interval::given(problem.rows[row]).outer();
+    range.lower > limits.upper + MARGIN || range.upper < limits.lower - MARGIN
+}
+
 /// Completes a node at no cost, tests whether each row can still hold, and branches on the
 /// variable whose change leaves the least violation.
 pub(crate) fn additive(problem: &LinearProblem, bounds: &[Bounds]) -> Estimate {
     let x: Vec<f64> = bounds.iter().zip(&problem.cost).map(|(range, &cost)| range.cheapest(cost)).collect();
-    let reach = |i: usize, sign: f64| problem.matrix.row(i).map(|(j, a)| a * bounds[j].cheapest(sign * a)).sum::<f64>();
-    if problem
-        .rows
-        .iter()
-        .enumerate()
-        .any(|(i, row)| reach(i, 1.0) > row.upper + 1e-9 || reach(i, -1.0) < row.lower - 1e-9)
-    {
+    if (0..problem.rows.len()).any(|i| cannot_hold(problem, i, bounds)) {
         return Estimate::Infeasible;
     }
     let violation = |x: &[f64]| {
@@ -200,7 +205,7 @@ pub(crate) fn greedy(problem: &LinearProblem, bounds: &[Bounds]) -> Estimate {
     problem.matrix.row(0).for_each(|(j, a)| weights[j] = a);
     let mut x: Vec<f64> = bounds.iter().map(|range| range.lower).collect();
     let mut room = problem.rows[0].upper - problem.matrix.row_dot(0, &x);
-    if room < -1e-9 {
+    if cannot_hold(problem, 0, bounds) {
         return Estimate::Infeasible;
     }
     let mut items: Vec<usize> = (0..x.len()).filter(|&j| !bounds[j].is_fixed() && problem.cost[j] < 0.0).collect();

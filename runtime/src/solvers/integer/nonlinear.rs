@@ -29,6 +29,7 @@ pub(crate) trait Relaxations {
 
 struct Node {
     bound: f64,
+    depth: usize,
     /// By integer.
     bounds: Vec<Bounds>,
     start: Rc<Vec<f64>>,
@@ -50,7 +51,7 @@ impl Tree<'_> {
     pub fn search(mut self, bounds: Vec<Bounds>, start: Vec<f64>, monitor: &mut Monitor) -> SearchOutcome {
         let (mut costs, mut open) = (PseudoCosts::new(bounds.len()), BinaryHeap::<Ranked<Node>>::new());
         let node_bytes = 16 * bounds.len() + 4 * start.len() + 200;
-        let mut next = Some(Node { bound: f64::NEG_INFINITY, bounds, start: Rc::new(start), branch: None });
+        let mut next = Some(Node { bound: f64::NEG_INFINITY, depth: 0, bounds, start: Rc::new(start), branch: None });
         let (mut nodes, mut closed_bound) = (0, f64::INFINITY);
         // The cap keeps an unbounded integer from leading a plunge away for ever.
         let longest_plunge = PLUNGE_NODES + 2 * self.integers.len() as u64;
@@ -61,6 +62,7 @@ impl Tree<'_> {
             }
             let Some(node) = next.take().or_else(|| open.pop().map(|ranked| ranked.item)) else { break };
             if nodes >= self.budget.nodes
+                || self.budget.is_lost(nodes, node.depth, self.integers.len())
                 || monitor.limit().is_some()
                 || (open.len() * node_bytes) as u64 > self.budget.bytes
             {
@@ -132,7 +134,7 @@ impl Tree<'_> {
         Ok(if up.distance < 0.5 { [down, up] } else { [up, down] }.map(|branch| {
             let mut bounds = node.bounds.clone();
             bounds[branch.column] = bounds[branch.column].intersect(branch.bounds);
-            Node { bound, bounds, start: Rc::clone(&point), branch: Some(branch) }
+            Node { bound, depth: node.depth + 1, bounds, start: Rc::clone(&point), branch: Some(branch) }
         }))
     }
 }

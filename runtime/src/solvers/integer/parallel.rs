@@ -205,6 +205,7 @@ impl Search<'_, '_> {
 
     fn serve(mut self, root: &Root, monitor: &mut Monitor, parcels: &Receiver<Parcel>, post: &dyn Fn(Message) -> bool) {
         let mut frontier = Frontier::new(f64::INFINITY);
+        self.budget.patience = u64::MAX;
         for parcel in parcels {
             parcel.lessons.into_iter().for_each(|lesson| self.pseudo_costs.learn(lesson));
             self.pseudo_costs.news = Some(Vec::new());

@@ -195,6 +195,7 @@ impl Search<'_, '_> {
         let budget = Budget {
             restarts: self.budget.restarts + 1,
             nodes: self.budget.nodes.saturating_sub(self.nodes),
+            patience: self.budget.patience.saturating_sub(self.nodes),
             ..self.budget
         };
         // Cuts would hide the symmetry.

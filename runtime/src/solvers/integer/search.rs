@@ -14,6 +14,9 @@ use crate::linalg::SparseMatrix;
 use crate::problem::{Basis, Bounds, Domain, LinearProblem, Monitor, Progress};
 use crate::solvers::simplex::{Relaxation, Relaxed};
 
+/// A search seems lost at this many branches per integer.
+const LOST_DEPTH: usize = 4;
+
 /// What is to become of the real variables of a point that is offered.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Reals {
@@ -49,6 +52,8 @@ pub(crate) struct Budget {
     /// Objectives that differ by no more than this count as equal, since near zero no relative gap closes.
     pub resolution: f64,
     pub nodes: u64,
+    /// After this many nodes, a search that seems lost gives up.
+    pub patience: u64,
     /// The open nodes may take about this much memory. Past it, the search ends without a proof.
     pub bytes: u64,
     /// The objective of the best solution known.
@@ -66,12 +71,19 @@ impl Budget {
             gap,
             resolution: 0.0,
             nodes,
+            patience: u64::MAX,
             bytes: 4 << 30,
             best: f64::INFINITY,
             depth: 0,
             restarts: 0,
             lattice: None,
         }
+    }
+
+    /// Whether to give up, where the best open node has this depth. Without a solution, or at many branches per
+    /// integer, a search is most likely moving along a thin region.
+    pub fn is_lost(&self, nodes: u64, depth: usize, integers: usize) -> bool {
+        nodes >= self.patience && (self.best.is_infinite() || depth > LOST_DEPTH * (integers + 1))
     }
 }
 

@@ -26,6 +26,7 @@ const EARLY_RESTART_SHARE: f64 = 0.4;
 #[derive(Clone)]
 pub(super) struct Node {
     bound: f64,
+    depth: usize,
     decisions: Vec<(usize, Bounds)>,
     basis: Arc<NodeBasis>,
     branch: Option<Branch>,
@@ -86,7 +87,7 @@ impl Search<'_, '_> {
 
     pub fn explore(&mut self, root: Root, monitor: &mut Monitor) -> SearchOutcome {
         let (mut frontier, basis) = (Frontier::new(self.budget.best), self.node_basis());
-        frontier.open.push(Node { bound: root.bound, decisions: Vec::new(), basis, branch: None }.ranked(0));
+        frontier.open.push(Node { bound: root.bound, depth: 0, decisions: Vec::new(), basis, branch: None }.ranked(0));
         let (alone_until, may_share) =
             (self.work_at(monitor) + self.round_work(), self.budget.depth == 0 && self.hooks.separate.is_none());
         loop {
@@ -123,7 +124,8 @@ impl Search<'_, '_> {
             + self.problem.rows.len()
             + 24 * best.map_or(0, |node| node.decisions.len())
             + 200;
-        if self.must_stop(monitor) || (frontier.open.len() * node_bytes) as u64 > self.budget.bytes {
+        let is_lost = best.is_some_and(|node| self.budget.is_lost(self.nodes, node.depth, self.integers.len()));
+        if is_lost || self.must_stop(monitor) || (frontier.open.len() * node_bytes) as u64 > self.budget.bytes {
             return Turn::End(self.outcome(bound));
         }
         if best.is_none_or(|node| self.is_settled(node.bound)) {
@@ -210,7 +212,13 @@ impl Search<'_, '_> {
         };
         let decisions =
             parent.decisions.iter().copied().chain(columns.into_iter().map(|j| (j, branch.bounds))).collect();
-        Node { bound: parent.bound, decisions, basis: Arc::clone(&parent.basis), branch: Some(branch) }
+        Node {
+            bound: parent.bound,
+            depth: parent.depth + 1,
+            decisions,
+            basis: Arc::clone(&parent.basis),
+            branch: Some(branch),
+        }
     }
 
     /// Applies a branch whose other side holds nothing better, to the variable and its twins.
