@@ -13,12 +13,15 @@ def main() -> None:
     import native
     import nonlinear
     import quadratic
+    import released
     import report
 
     suites = {
         "netlib": linear.netlib,
         "large": linear.large,
         "miplib": linear.miplib,
+        "released": released.miplib,
+        "proofs": released.proofs,
         "maros": quadratic.maros,
         "hs": nonlinear.hock_schittkowski,
         "control": nonlinear.control,

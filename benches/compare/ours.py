@@ -5,7 +5,7 @@ import functools
 import json
 import os
 import subprocess
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from results import Run
@@ -29,10 +29,10 @@ def references(folder: str, only: Collection[str]) -> list[tuple[str, Path, floa
     return [row for row in rows if not only or row[0] in only]
 
 
-def build(*arguments: str) -> str:
+def build(*arguments: str, folder: Path = ROOT) -> str:
     """Builds one executable and returns its path."""
     command = ["cargo", *arguments, "--quiet", "--message-format", "json"]
-    output = subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE, text=True).stdout
+    output = subprocess.run(command, cwd=folder, check=True, stdout=subprocess.PIPE, text=True).stdout
     return str([m["executable"] for m in map(json.loads, output.splitlines()) if m.get("executable")][-1])
 
 
@@ -42,9 +42,10 @@ def command_line() -> str:
     return build("build", "--release", "-p", "optiform", "--features", "cli")
 
 
-def solve(problem: Path, limit: float, threads: int = 1) -> Run:
+def solve(problem: Path, limit: float, threads: int = 1, program: str | None = None, flags: Sequence[str] = ()) -> Run:
     """The time includes the check of the answer."""
-    command = [command_line(), "solve", str(problem), "--json", f"--threads={threads}", f"--time-limit={limit}"]
+    options = ["--json", f"--threads={threads}", f"--time-limit={limit}", *flags]
+    command = [program or command_line(), "solve", str(problem), *options]
     result = json.loads(subprocess.run(command, check=False, stdout=subprocess.PIPE).stdout)
     objective = result["objective"] if result["status"].endswith("optimal") else None
     return Run(result["seconds"], objective, result["objective"] is not None)

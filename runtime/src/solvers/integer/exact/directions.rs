@@ -31,10 +31,14 @@ const RESOLUTION: f64 = 1e30;
 /// Forms with larger coefficients are not exact as floats.
 const LARGEST_COEFFICIENT: i64 = 1_000_000_000_000_000;
 
-/// Where there are directions to branch in, the first tree has this many nodes. Each later one has `GROWTH` times as
-/// many, and directions for a region that reaches `REACH` times as far above the root as the last tree's bound.
-pub(super) const FIRST_NODES: u64 = 100;
-pub(super) const GROWTH: u64 = 4;
+/// Which integers are combined is a guess, so trees take turns to combine those with a larger range than these. The
+/// others are branched on first, as they are.
+const LEAST_COMBINED_RANGES: [f64; 3] = [1.0, WIDE, 0.0];
+
+/// Where there are directions to branch in, the first tree has this many nodes, and each later one twice as many.
+const FIRST_NODES: u64 = 60;
+
+/// A tree is likely to reach this many times as far above the root as the last one's bound.
 pub(super) const REACH: f64 = 4.0;
 
 /// On one path, a form is branched on this often before the others get their turn.
@@ -49,8 +53,22 @@ pub(crate) fn may_have_directions(problem: &LinearProblem) -> bool {
     problem.columns.len() <= MOST_COLUMNS && problem.rows.len() <= MOST_ROWS && (0..problem.columns.len()).any(is_wide)
 }
 
-/// Forms that are whole just if the wide integers are. The first is the one to branch on first.
-pub(super) fn directions(region: &LinearProblem, monitor: &mut Monitor) -> Vec<Form> {
+/// One of a series of trees, each with directions that suit what is known by then.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Attempt(u32);
+
+impl Attempt {
+    pub fn next(self) -> Self {
+        Self(self.0 + 1)
+    }
+
+    pub fn nodes(self) -> u64 {
+        FIRST_NODES.saturating_mul(2_u64.saturating_pow(self.0))
+    }
+}
+
+/// Forms that are whole just if the integers in them are. The first is the one to branch on first.
+pub(super) fn directions(region: &LinearProblem, attempt: Attempt, monitor: &mut Monitor) -> Vec<Form> {
     let n = region.columns.len();
     let lines: Vec<(Vec<(usize, f64)>, Bounds)> = (0..n)
         .map(|j| (vec![(j, 1.0)], region.columns[j]))
@@ -58,11 +76,12 @@ pub(super) fn directions(region: &LinearProblem, monitor: &mut Monitor) -> Vec<F
         .collect();
     let widths: Vec<f64> = lines.iter().map(|(terms, limits)| width(region, terms, *limits, monitor)).collect();
     let is_real = |j: &usize| region.domains[*j] == Domain::Real;
-    // A wide integer is often narrow in the region just because an equation ties it down.
-    let wide: Vec<usize> = (0..n).filter(|j| !is_real(j) && region.columns[*j].width() > WIDE).collect();
-    if wide.is_empty() || wide.len() > MOST_WIDE {
+    let wider_than = |range: f64| (0..n).filter(|j| !is_real(j) && region.columns[*j].width() > range).collect();
+    let least_range = LEAST_COMBINED_RANGES[attempt.0 as usize % LEAST_COMBINED_RANGES.len()];
+    let Some(wide) = [least_range, WIDE].map(wider_than).into_iter().find(|wide: &Vec<usize>| wide.len() <= MOST_WIDE)
+    else {
         return Vec::new();
-    }
+    };
     let mut vectors = vec![vec![IBig::ZERO; lines.len()]; n];
     for (k, (terms, _)) in lines.iter().enumerate().filter(|(_, (terms, _))| !terms.is_empty()) {
         let largest = max_abs(&terms.iter().map(|term| term.1).collect::<Vec<_>>());

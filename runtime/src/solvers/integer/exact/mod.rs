@@ -20,7 +20,7 @@ use crate::problem::{Basis, Bounds, Domain, LinearProblem, Monitor};
 use crate::solvers::exact::ExactProgram;
 use crate::solvers::simplex::{Relaxation, Relaxed};
 pub(crate) use directions::may_have_directions;
-use directions::{FIRST_NODES, Form, GROWTH, REACH, directions};
+use directions::{Attempt, Form, REACH, directions};
 use tree::Tree;
 
 /// The open nodes may take about this much memory.
@@ -112,16 +112,18 @@ impl<'a> Prover<'a> {
     /// Searches from the root, until the count of all nodes so far reaches `last_node`.
     pub fn run(&mut self, last_node: u64, monitor: &mut Monitor) -> Ending {
         let has_directions = may_have_directions(&self.problem);
-        let mut allowed = if has_directions { FIRST_NODES } else { u64::MAX };
+        let mut attempt = Attempt::default();
         let mut bound = f64::NEG_INFINITY;
         loop {
-            let forms = if has_directions { directions(&self.region(bound, monitor), monitor) } else { Vec::new() };
+            let forms =
+                if has_directions { directions(&self.region(bound, monitor), attempt, monitor) } else { Vec::new() };
+            let allowed = if forms.is_empty() { u64::MAX } else { attempt.nodes() };
             let last = last_node.min(self.nodes.saturating_add(allowed));
             match Tree::new(self, &forms).map_or(Ending::Failed, |tree| tree.explore(last, monitor)) {
                 Ending::Unfinished(reached) if self.nodes >= last && last < last_node => bound = bound.max(reached),
                 ending => return ending,
             }
-            allowed = allowed.saturating_mul(GROWTH);
+            attempt = attempt.next();
         }
     }
 

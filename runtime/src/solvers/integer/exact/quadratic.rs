@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use dashu_int::IBig;
 
-use super::directions::{BranchingOrder, FIRST_NODES, Form, GROWTH, REACH, directions, may_have_directions};
+use super::directions::{Attempt, BranchingOrder, Form, REACH, directions, may_have_directions};
 use super::frontier::Frontier;
 use super::tree::Side;
 use crate::linalg::SparseMatrix;
@@ -40,16 +40,18 @@ impl QuadraticTree<'_, '_> {
     /// Where there are directions to branch in, it starts again now and then, with directions that suit what is known.
     pub fn search(mut self, monitor: &mut Monitor) -> SearchOutcome {
         let has_directions = may_have_directions(self.problem);
-        let mut allowed = if has_directions { FIRST_NODES } else { u64::MAX };
+        let mut attempt = Attempt::default();
         let mut outcome = SearchOutcome { best: self.budget.best, bound: f64::NEG_INFINITY, nodes: 0 };
         loop {
-            let forms = if has_directions { directions(&self.region(outcome.bound), monitor) } else { Vec::new() };
+            let forms =
+                if has_directions { directions(&self.region(outcome.bound), attempt, monitor) } else { Vec::new() };
+            let allowed = if forms.is_empty() { u64::MAX } else { attempt.nodes() };
             let part = self.explore(&forms, allowed.min(self.budget.nodes - outcome.nodes), monitor);
             outcome = outcome.followed_by(part);
             if part.nodes < allowed || self.is_settled(outcome.bound) {
                 return outcome;
             }
-            allowed = allowed.saturating_mul(GROWTH);
+            attempt = attempt.next();
         }
     }
 
