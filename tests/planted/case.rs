@@ -200,9 +200,16 @@ impl ExactRow {
             coefficients: floats(&coefficients),
             lower: limits[0],
             upper: limits[1],
-            slacks: slacks.map(|slack| slack.map(|slack| slack.max(Rational::default()))),
+            slacks: SIDES.map(|(side, sign)| Some(certain_slack(slacks[side].clone()?, limits[side], sign))),
         }
     }
+}
+
+/// A float of 16 digits can be read as the round number next to it. Where that loosens a limit, the limit as it is
+/// written counts.
+fn certain_slack(slack: Rational, limit: f64, sign: i64) -> Rational {
+    let loosening = sign as f64 * (exact(limit).to_f64() - limit);
+    (slack - exact(loosening.max(0.0))).max(Rational::default())
 }
 
 /// The part of a price that a near limit on its side can bear.

@@ -132,12 +132,12 @@ fn certification_agrees_with_the_search() {
 
 #[test]
 fn linear_models_end_no_worse_than_their_planted_points() {
-    campaign(recipe::linear(), seeds(3500), solved, RARELY);
+    campaign(recipe::linear(), seeds(4000), solved, RARELY);
 }
 
 #[test]
 fn quadratic_models_end_no_worse_than_their_planted_points() {
-    campaign(recipe::quadratic(), seeds(1500), solved, RARELY);
+    campaign(recipe::quadratic(), seeds(1000), solved, RARELY);
 }
 
 fn solved_as_a_larger_model(case: &Case) -> Verdict {

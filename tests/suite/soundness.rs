@@ -111,6 +111,18 @@ fn a_number_that_means_no_limit_works_in_every_class() {
 }
 
 #[test]
+fn a_row_of_huge_terms_keeps_its_rounding_to_itself() {
+    let model = model! {
+        var x >= 0.393;
+        var y >= 1e8, <= 1e8;
+        minimize -59.1 * x - 1.72 * y;
+        5910 * x + 172 * y == 17200002322.63;
+        602000 * x == 236586;
+    };
+    assert_close!([model.solve().unwrap().x], [0.393], 1e-14);
+}
+
+#[test]
 fn a_huge_bound_still_binds() {
     let best =
         model! { var n: int >= 0, <= 1e12; var x >= 0, <= 1e30; maximize n + x; n + 2 * x >= 1; }.solve().unwrap();

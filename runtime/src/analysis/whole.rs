@@ -9,7 +9,7 @@ use crate::linalg::{CompensatedSum, DATA_ERROR, Estimate};
 use crate::problem::{Bounds, Domain, LinearProblem};
 
 /// The tolerance is relative to what is left of a limit, but only up to this many times the row's unit.
-const LARGEST_SCALE: f64 = 1e3;
+pub(crate) const LARGEST_SCALE: f64 = 1e3;
 
 /// The tolerance never excuses more than this share of one step in an integer.
 const SHARE_OF_A_STEP: f64 = 0.01;

@@ -2,6 +2,7 @@
 
 use crate::analysis::certificate::{Farkas, prove_infeasible, prove_unbounded};
 use crate::analysis::verify::{self, Flaw};
+use crate::analysis::whole;
 use crate::problem::{Basis, Conclusion, Limit, LinearOutcome, LinearProblem, Monitor, Place};
 use crate::solvers::simplex::{Care, Simplex};
 
@@ -84,7 +85,24 @@ impl Checker<'_> {
     ) -> Checked {
         let checked = self.polish(simplex, problem, self.check(problem, outcome), monitor);
         let checked = self.retry(simplex, problem, checked, Start::Scratch, monitor);
-        self.retry_relaxed(simplex, problem, checked, monitor)
+        let checked = self.retry_relaxed(simplex, problem, checked, monitor);
+        self.sharpen(simplex, problem, checked, monitor)
+    }
+
+    /// A large limit excuses a large violation, which a vertex has only where a row of huge terms has passed its
+    /// rounding on. With room for that rounding in its own row, the other rows may then hold as their user reads them.
+    fn sharpen(self, simplex: &Simplex, problem: &LinearProblem, checked: Checked, monitor: &mut Monitor) -> Checked {
+        let is_optimal = |checked: &Checked| matches!(checked.proof, Proof::Optimal);
+        let is_sharp = |checked: &Checked| whole::feasible(problem, &checked.outcome.point, self.tolerance).is_ok();
+        let may_be_blunt = is_optimal(&checked)
+            && !checked.outcome.basis.columns.is_empty()
+            && problem.rows.iter().any(|limits| limits.magnitude() > whole::LARGEST_SCALE);
+        if !may_be_blunt || is_sharp(&checked) {
+            return checked;
+        }
+        let widened = problem.widened_for_rounding(&checked.outcome.point);
+        let next = self.check(problem, simplex.run(&widened, Some(&checked.outcome.basis), Care::Tight, monitor));
+        if is_optimal(&next) && is_sharp(&next) { next } else { checked }
     }
 
     /// Where values are huge, rounding exceeds the simplex method's tolerances. So it solves without the far bounds,
