@@ -44,8 +44,7 @@ impl Setup<'_> {
                 return Finding::Unfinished(outcome, evidence);
             }
         };
-        let noise =
-            1e-11 * value.abs() + 1e-14 * if self.first_value == 0.0 { 1.0 } else { self.first_value.abs().min(1.0) };
+        let noise = 1e-11 * value.abs() + 1e-14 * self.usual_value().min(1.0);
         let survey = Survey {
             region: task.region,
             x,
@@ -75,6 +74,14 @@ impl Setup<'_> {
             prices: Some(Prices { duals: Vec::new(), reduced_costs: gradient }),
             ..summary
         }))
+    }
+
+    /// The size of the objective at the start. If that is zero, it is what a curvature of one adds across the bounds.
+    fn usual_value(&self) -> f64 {
+        if self.first_value != 0.0 {
+            return self.first_value.abs();
+        }
+        self.problem.columns.iter().map(|bounds| bounds.width().powi(2)).fold(0.0, f64::max)
     }
 
     pub fn conclude(&self, finding: Finding, monitor: &Monitor) -> Result<Summary, Error> {
