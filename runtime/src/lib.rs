@@ -23,15 +23,32 @@
 // Each module imports only from those above it.
 mod linalg;
 
+mod monitor;
+
 mod problem;
 
-mod forms;
+#[allow(missing_docs, reason = "public only for generated code")]
+mod eval;
+
+mod stated;
+
+mod reformulate;
 
 pub mod solvers;
 
-mod analysis;
+mod verify;
+
+mod outcome;
+
+mod solve;
 
 mod model;
+
+mod generated;
+
+mod explain;
+
+mod teach;
 
 mod io;
 
@@ -42,26 +59,33 @@ mod report;
 
 pub mod testing;
 
-pub use analysis::fit::Fit;
-pub use analysis::point::{PointAnalysis, PointKind};
-pub use analysis::ranging::OtherOptima;
-pub use forms::textbook::Form;
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::generated::*;
+}
+
+pub use explain::point::{PointAnalysis, PointKind};
+pub use explain::ranging::OtherOptima;
+pub use explain::{
+    Certified, Conflict, DualityCheck, Evaluator, Hessian, KktAnalysis, Relaxation, SecondOrder, Sensitivity,
+};
 pub use linalg::SparseMatrix;
 pub use linalg::exact::elimination::Elimination;
 pub use linalg::exact::{Rational, Scalar};
-pub use model::explain::{Certified, Conflict, DualityCheck, KktAnalysis, Relaxation, SecondOrder, Sensitivity};
-#[doc(hidden)]
-pub use model::generated as __private;
-pub use model::steps::{BasicSolution, Run, RunEnd, Step};
 pub use model::{
-    Constraint, Error, Evaluator, Explanation, Family, FamilyIter, FamilyKey, FileError, Hessian, Hooks, Infeasibility,
-    Key, LinearProgram, Model, NonConvergence, Observed, Solution, Solved, Solver, Status, Summary, Unboundedness,
-    Variable, Verdict, class, closure,
+    Constraint, Family, FamilyIter, FamilyKey, Hooks, Key, LinearProgram, Model, Observed, Solution, Solved, Variable,
+    Verdict, closure,
 };
-pub use model::{game, structure};
+pub use monitor::{Cancel, Limit, Progress, Trace};
 pub use nalgebra;
 pub use optiform_macros::model;
-pub use problem::{Cancel, Domain, Limit, Progress, Sense, Trace};
+pub use outcome::fit::Fit;
+pub use outcome::{Error, Explanation, FileError, Infeasibility, NonConvergence, Status, Summary, Unboundedness};
+pub use problem::{Domain, Sense};
+pub use reformulate::textbook::Form;
 pub use report::inspection::Inspection;
 pub use report::page::Report;
 pub use report::steps::Style;
+pub use solve::{Solver, class};
+pub use teach::steps::{BasicSolution, Run, RunEnd, Step};
+pub use teach::{game, structure};

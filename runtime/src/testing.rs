@@ -11,11 +11,13 @@
 //! testing::assert_solvers_agree(&model, Simplex::default(), InteriorPoint::default());
 //! ```
 
-use crate::analysis::kkt::Local;
-use crate::model::generated::Hooks;
-use crate::model::{Error, Model, Solved, Solver, describe};
-use crate::problem::graph::Evaluation;
+use crate::eval::Evaluation;
+use crate::generated::Hooks;
+use crate::model::{Model, Solved};
+use crate::outcome::Error;
 use crate::problem::{Bounds, Domain};
+use crate::solve::{Solver, describe};
+use crate::verify::kkt::Local;
 
 /// Two objectives, or a derivative and its estimate, agree to this relative difference.
 const AGREEMENT: f64 = 1e-6;

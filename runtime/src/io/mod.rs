@@ -9,7 +9,8 @@ mod solution;
 use std::io::Read;
 use std::path::Path;
 
-use crate::model::{Error, FileError, LinearProgram, Model, Solved};
+use crate::model::{LinearProgram, Model, Solved};
+use crate::outcome::{Error, FileError};
 use crate::problem::{LinearProblem, ListedNames};
 pub(crate) use numbers::rounded;
 use numbers::{LONGEST_NAME, as_bound, bound, check_bounds, coefficient, number, quoted};

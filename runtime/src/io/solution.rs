@@ -4,7 +4,8 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use super::{coefficient, ending, file, file_error, quoted};
-use crate::model::{Error, Model, Solved};
+use crate::model::{Model, Solved};
+use crate::outcome::Error;
 use crate::problem::printable;
 
 /// A spreadsheet would run a cell that starts as a formula does, so such a name gets an apostrophe.

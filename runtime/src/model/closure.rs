@@ -11,12 +11,14 @@
 
 use std::ops::{ControlFlow, RangeBounds};
 
-use super::content::Curve;
 use super::hooks::Hooks;
 use super::program::closed;
-use super::{Error, LinearProgram, Model, Solution};
-use crate::problem::closures::Functions;
-use crate::problem::{Progress, Sense};
+use super::{LinearProgram, Model, Solution};
+use crate::eval::closures::Functions;
+use crate::monitor::Progress;
+use crate::outcome::Error;
+use crate::problem::Sense;
+use crate::stated::Curve;
 
 /// Marks a [`Model`] that is made of closures.
 pub struct Closures<'a>(pub(crate) Functions<'a>);

@@ -24,8 +24,8 @@ use super::keys::{FamilyKey, Key, KeyTuple, Keys};
 /// ```
 #[derive(Clone)]
 pub struct Family<K, V = f64> {
-    pub(super) keys: Keys<K>,
-    pub(super) values: Vec<V>,
+    pub(crate) keys: Keys<K>,
+    pub(crate) values: Vec<V>,
 }
 
 impl<K: KeyTuple, V: Copy> Family<K, V> {

@@ -2,14 +2,16 @@
 
 use std::fmt;
 
-use super::automatic::Automatic;
-use super::content::Content;
+use super::Solved;
 use super::hooks::Hooks;
-use super::options::Options;
-use super::solver::{Job, Method};
-use super::{Error, Solved, Solver};
-use crate::forms::textbook::{Form, Shape};
-use crate::problem::{Bounds, Progress};
+use crate::monitor::Progress;
+use crate::outcome::Error;
+use crate::problem::Bounds;
+use crate::reformulate::textbook::{Form, Shape};
+use crate::solve::automatic::Automatic;
+use crate::solve::job::{Job, Method};
+use crate::solve::{Options, Solver};
+use crate::stated::Content;
 
 /// An optimization model whose solution has the type `S`.
 ///

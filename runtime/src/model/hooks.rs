@@ -4,8 +4,8 @@ use std::ops::ControlFlow;
 use std::sync::{Mutex, PoisonError};
 
 use super::closure::Closures;
-use super::lazy::Lazy;
-use crate::problem::Progress;
+use crate::monitor::Progress;
+use crate::solve::lazy::Lazy;
 
 /// What an [`on_iteration`](crate::Model::on_iteration) callback may return: nothing,
 /// or a [`ControlFlow`] whose `Break` stops the solve.

@@ -1,50 +1,16 @@
-//! The options that every solver shares.
+//! The methods that set a model's options.
 
 use std::collections::HashMap;
 use std::ops::ControlFlow;
 use std::sync::Mutex;
 use std::time::Duration;
 
-use super::summary::Prices;
-use super::{Error, Model, Observed, Solved, Verdict};
-use crate::analysis::verify::DEFAULT_TOLERANCE;
-use crate::problem::{Basis, Cancel, Limits, Place, Progress};
+use super::{Model, Observed, Solved, Verdict};
+use crate::monitor::{Cancel, Progress};
+use crate::outcome::Prices;
+use crate::problem::{Basis, Place};
+use crate::solve::Log;
 use crate::solvers::StopRule;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) enum Log {
-    #[default]
-    Silent,
-    Lines,
-    OneLine,
-}
-
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Options {
-    pub limits: Limits,
-    pub tolerance: Option<f64>,
-    pub gap: Option<f64>,
-    pub node_limit: Option<u64>,
-    pub log: Log,
-    pub trace: bool,
-    pub rules: Vec<StopRule>,
-    pub basis: Option<Basis>,
-    pub point: Option<Vec<f64>>,
-    pub duals: Option<Vec<f64>>,
-}
-
-impl Options {
-    pub fn gap(&self) -> Result<f64, Error> {
-        Some(self.gap.unwrap_or(1e-4)).filter(|gap| *gap >= 0.0).ok_or(Error::invalid("the gap must be zero or more"))
-    }
-
-    pub fn tolerance(&self) -> Result<f64, Error> {
-        match self.tolerance.unwrap_or(DEFAULT_TOLERANCE) {
-            tolerance if tolerance > 0.0 && tolerance < 1.0 => Ok(tolerance),
-            other => Err(Error::invalid(format!("the tolerance must lie between 0 and 1, but it is {other}"))),
-        }
-    }
-}
 
 /// Options, chained before `solve`.
 impl<S: Solved, H> Model<S, H> {

@@ -3,11 +3,12 @@
 use std::ops::{Bound, RangeBounds, RangeInclusive};
 use std::sync::Arc;
 
-use super::content::Content;
-use super::{Error, Model, Solution};
-use crate::forms::textbook::Form;
+use super::{Model, Solution};
 use crate::linalg::merged;
+use crate::outcome::Error;
 use crate::problem::{Bounds, Domain, LinearProblem, ListedNames, Sense};
+use crate::reformulate::textbook::Form;
+use crate::stated::Content;
 
 /// A [`Model`] with linear constraints and a linear or quadratic objective, that
 /// is built call by call, or read from a file.

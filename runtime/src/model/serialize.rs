@@ -3,7 +3,8 @@
 use serde::ser::{Serialize, SerializeStruct, Serializer};
 
 use super::keys::KeyTuple;
-use super::{Family, Solution, Status, Summary};
+use super::{Family, Solution};
+use crate::outcome::{Status, Summary};
 
 /// In snake case.
 impl Serialize for Status {

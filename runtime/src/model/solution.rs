@@ -3,8 +3,10 @@
 use std::ops::Deref;
 use std::sync::Arc;
 
-use super::{Constraint, Solved, Summary, Variable, class};
+use super::{Constraint, Solved, Variable};
+use crate::outcome::Summary;
 use crate::problem::{ListedNames, Names};
+use crate::solve::class;
 
 /// The solution of a [`LinearProgram`](crate::LinearProgram).
 ///

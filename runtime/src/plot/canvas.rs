@@ -6,7 +6,7 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::Picture;
-use crate::model::Error;
+use crate::outcome::Error;
 use crate::problem::printable;
 
 pub(super) type Point = (f64, f64);

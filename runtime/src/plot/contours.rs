@@ -4,8 +4,9 @@ use std::ops::RangeInclusive;
 
 use super::Picture;
 use super::canvas::{Axis, Canvas, GREY, PALETTE, Point, Shape};
-use crate::model::{Error, Model, Solved};
-use crate::problem::Trace;
+use crate::model::{Model, Solved};
+use crate::monitor::Trace;
+use crate::outcome::Error;
 
 const CELLS: usize = 70;
 const LEVELS: usize = 12;

@@ -4,8 +4,9 @@ use std::collections::BTreeSet;
 
 use super::Picture;
 use super::canvas::{Axis, Canvas, GREY, PALETTE, Point, Shape, Ticks};
-use crate::model::{Error, Model, Solved};
-use crate::problem::graph::Evaluation;
+use crate::eval::Evaluation;
+use crate::model::{Model, Solved};
+use crate::outcome::Error;
 
 /// Larger matrices are shown in blocks, this many along each side.
 const MOST_CELLS: usize = 120;

@@ -18,7 +18,7 @@ mod region;
 use std::fmt;
 use std::path::Path;
 
-use crate::model::Error;
+use crate::outcome::Error;
 pub use contours::contours;
 pub use data::{fit, sparsity};
 pub use progress::{convergence, search_progress, search_tree};

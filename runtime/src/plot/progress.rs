@@ -2,8 +2,8 @@
 
 use super::Picture;
 use super::canvas::{Axis, Canvas, GREY, PALETTE, Point, Shape, Ticks};
-use crate::model::Error;
-use crate::problem::{Fate, Progress, Trace};
+use crate::monitor::{Fate, Progress, Trace};
+use crate::outcome::Error;
 
 const MOST_NODES: usize = 2000;
 const MOST_LABELLED_LEAVES: usize = 8;

@@ -2,7 +2,8 @@
 
 use super::Picture;
 use super::canvas::{Axis, Canvas, GREY, PALETTE, Point, Shape};
-use crate::model::{Error, Model, Solved};
+use crate::model::{Model, Solved};
+use crate::outcome::Error;
 use crate::problem::{Bounds, Domain, LinearProblem};
 
 const MOST_INTEGER_POINTS: f64 = 2500.0;

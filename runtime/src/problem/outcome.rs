@@ -1,6 +1,7 @@
 //! What a solver claims, before it is checked.
 
-use super::{Limit, LinearProblem};
+use super::LinearProblem;
+use crate::monitor::Limit;
 
 /// Where a column, or a row's activity, stands in a basic solution.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

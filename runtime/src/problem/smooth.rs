@@ -1,7 +1,8 @@
 //! Smooth problems, as solvers see them.
 
-use super::{Bounds, Limit};
+use super::Bounds;
 use crate::linalg::SparseMatrix;
+use crate::monitor::Limit;
 
 /// A function to minimize. Where it is undefined it gives NaN.
 pub(crate) trait Objective {

@@ -4,9 +4,10 @@ use std::fmt::{self, Display, Formatter};
 
 use super::sheet::{Cell, Sheet};
 use super::{number, printable};
-use crate::forms::textbook::Form;
-use crate::model::{Error, Model, Solved};
+use crate::model::{Model, Solved};
+use crate::outcome::Error;
 use crate::problem::{Bounds, Domain, LinearProblem, Names, Sense};
+use crate::reformulate::textbook::Form;
 
 impl<S: Solved, H> Display for Model<S, H> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {

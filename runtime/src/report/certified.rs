@@ -5,8 +5,8 @@ use std::fmt::{self, Display, Formatter};
 use super::number;
 use super::solution::SHOWN_ROWS;
 use super::table::Table;
+use crate::explain::Certified;
 use crate::linalg::exact::Rational;
-use crate::model::explain::Certified;
 
 /// A report with each value as a fraction. `{:#}` shows every variable, and not only the first that are not zero.
 impl Display for Certified {

@@ -3,7 +3,8 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::{number, printable};
-use crate::model::{Error, Model, Solved};
+use crate::model::{Model, Solved};
+use crate::outcome::Error;
 use crate::problem::{Bounds, Domain};
 
 /// Sizes in one row, or in the objective, that differ by more than this lose digits against each other.

@@ -3,7 +3,7 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::{number, printable};
-use crate::model::explain::{KktAnalysis, SecondOrder};
+use crate::explain::{KktAnalysis, SecondOrder};
 
 fn listed(entries: &[(String, f64)], word: &str) -> String {
     let entries: Vec<String> =

@@ -4,8 +4,9 @@ use std::fmt::{self, Write};
 use std::path::Path;
 
 use super::{number, printable};
-use crate::model::explain::Ranged;
-use crate::model::{Error, Model, Solved, Summary};
+use crate::explain::Ranged;
+use crate::model::{Model, Solved};
+use crate::outcome::{Error, Summary};
 use crate::problem::{Bounds, Names};
 
 /// Tables and texts are cut short after this many lines.

@@ -4,8 +4,8 @@ use std::fmt::{self, Display, Formatter};
 
 use super::number;
 use super::table::Table;
-use crate::analysis::ranging::OtherOptima;
-use crate::model::explain::Sensitivity;
+use crate::explain::Sensitivity;
+use crate::explain::ranging::OtherOptima;
 
 impl Display for Sensitivity {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {

@@ -4,8 +4,9 @@ use std::fmt::{self, Display, Formatter};
 
 use super::number;
 use super::table::Table;
-use crate::model::generated::Report;
-use crate::model::{Solution, Solved, Status, Summary};
+use crate::generated::Report;
+use crate::model::{Solution, Solved};
+use crate::outcome::{Status, Summary};
 use crate::problem::Names;
 
 /// Longer tables are cut short, unless the report is printed with `{:#}`.

@@ -5,8 +5,8 @@ use std::fmt::{self, Display, Formatter};
 use super::sheet::{Cell, Sheet};
 use crate::linalg::exact::elimination::Elimination;
 use crate::linalg::exact::{Rational, Scalar};
-use crate::model::steps::{Run, RunEnd, Step};
-use crate::solvers::tableau::Move;
+use crate::solvers::textbook::tableau::Move;
+use crate::teach::steps::{Run, RunEnd, Step};
 
 /// How a [`Step`] is laid out.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

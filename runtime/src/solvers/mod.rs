@@ -13,40 +13,30 @@ macro_rules! option {
     };
 }
 
-#[cfg(feature = "nonlinear")]
-pub(crate) mod beale;
-#[cfg(feature = "nonlinear")]
-pub(crate) mod constrained;
-#[cfg(feature = "nonlinear")]
-pub(crate) mod descent;
-pub(crate) mod ellipsoid;
 pub(crate) mod exact;
-pub(crate) mod integer;
 pub(crate) mod interior;
-#[cfg(feature = "nonlinear")]
-pub(crate) mod least_squares;
 pub(crate) mod portfolio;
-#[cfg(feature = "nonlinear")]
-pub(crate) mod roots;
+pub(crate) mod search;
 mod sifting;
 pub(crate) mod simplex;
-pub(crate) mod stopping;
-pub(crate) mod tableau;
+pub(crate) mod smooth;
+pub(crate) mod textbook;
 
+pub use interior::InteriorPoint;
+pub use search::BranchAndCut;
+pub use simplex::{Pricing, Simplex};
 #[cfg(feature = "nonlinear")]
-pub use constrained::{ProjectedGradient, ReducedGradient};
-#[cfg(feature = "nonlinear")]
-pub use descent::{
+pub use smooth::descent::{
     AcceleratedGradient, BarzilaiBorwein, Bfgs, Broyden, CgFormula, ConjugateGradient, Dfp, GradientDescent,
     HessianRule, Lbfgs, LineSearch, Newton, ProximalGradient, SecantStep, Sr1,
 };
-pub use ellipsoid::Ellipsoid;
-pub use integer::{Balas, BranchAndBound, BranchAndCut, GomoryCuts, Knapsack, NodeOrder};
-pub use interior::InteriorPoint;
 #[cfg(feature = "nonlinear")]
-pub use least_squares::{GaussNewton, LevenbergMarquardt, LinearRegression};
+pub use smooth::least_squares::{GaussNewton, LevenbergMarquardt, LinearRegression};
 #[cfg(feature = "nonlinear")]
-pub use roots::{Bisection, Chord, NewtonRaphson, Secant};
-pub use simplex::{Pricing, Simplex};
-pub use stopping::StopRule;
-pub use tableau::{PivotRule, Tableau, VertexEnumeration};
+pub use smooth::roots::{Bisection, Chord, NewtonRaphson, Secant};
+pub use smooth::stopping::StopRule;
+pub use textbook::ellipsoid::Ellipsoid;
+#[cfg(feature = "nonlinear")]
+pub use textbook::feasible_directions::{ProjectedGradient, ReducedGradient};
+pub use textbook::integer::{Balas, BranchAndBound, GomoryCuts, Knapsack, NodeOrder};
+pub use textbook::tableau::{PivotRule, Tableau, VertexEnumeration};

@@ -6,8 +6,9 @@
 use super::interior::{least_work, solve_and_cross, whole_work};
 use super::sifting;
 use super::simplex::{Care, Simplex, SimplexRun};
-use crate::forms::presolve::presolve;
-use crate::problem::{Cancel, Conclusion, LinearOutcome, LinearProblem, Monitor};
+use crate::monitor::{Cancel, Monitor};
+use crate::problem::{Conclusion, LinearOutcome, LinearProblem};
+use crate::reformulate::presolve::presolve;
 
 /// With fewer rows, the simplex method always finishes.
 const FEWEST_ROWS: usize = 200;

@@ -3,7 +3,8 @@
 
 use super::simplex::{Care, Simplex};
 use crate::linalg::{SparseMatrix, max_abs};
-use crate::problem::{Basis, Conclusion, LinearProblem, Monitor, Place};
+use crate::monitor::Monitor;
+use crate::problem::{Basis, Conclusion, LinearProblem, Place};
 
 /// Programs with this many columns per row are sifted.
 const WIDE: usize = 40;

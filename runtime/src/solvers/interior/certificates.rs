@@ -2,7 +2,8 @@
 
 use super::InteriorPoint;
 use crate::linalg::SparseMatrix;
-use crate::problem::{Basis, Bounds, Conclusion, Domain, LinearOutcome, LinearProblem, Monitor, Sense};
+use crate::monitor::Monitor;
+use crate::problem::{Basis, Bounds, Conclusion, Domain, LinearOutcome, LinearProblem, Sense};
 
 /// The least total violation of the rows. If that is not zero, its duals are a proof of infeasibility.
 fn elastic(problem: &LinearProblem) -> LinearProblem {

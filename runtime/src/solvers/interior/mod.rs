@@ -6,11 +6,12 @@ mod certificates;
 mod convex;
 mod sides;
 
-use crate::forms::presolve::{presolve, presolve_quadratic};
+use super::simplex::crossover;
 use crate::linalg::SparseMatrix;
 use crate::linalg::kkt::{Kind, Kkt};
-use crate::problem::{Basis, Conclusion, LinearOutcome, LinearProblem, Monitor, PrimalDual};
-use crate::solvers::simplex::crossover;
+use crate::monitor::Monitor;
+use crate::problem::{Basis, Conclusion, LinearOutcome, LinearProblem, PrimalDual};
+use crate::reformulate::presolve::{presolve, presolve_quadratic};
 use convex::Request;
 
 /// The error at which crossover starts, and the largest from which it is worth a try.

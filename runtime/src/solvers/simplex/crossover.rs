@@ -5,9 +5,10 @@ use super::engine::Engine;
 use super::primal::Primal;
 use super::state::{State, Status};
 use super::tolerances::Tolerances;
-use crate::forms::scaling::Scaling;
 use crate::linalg::sort_by_number;
-use crate::problem::{Basis, Bounds, LinearOutcome, LinearProblem, Monitor, Place, PrimalDual};
+use crate::monitor::Monitor;
+use crate::problem::{Basis, Bounds, LinearOutcome, LinearProblem, Place, PrimalDual};
+use crate::reformulate::scaling::Scaling;
 
 /// Pushes have many pivots to choose from, so they can pass over small ones.
 const PUSH_PIVOT: f64 = 1e-5;

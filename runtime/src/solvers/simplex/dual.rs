@@ -9,7 +9,8 @@ use super::state::{PivotQuality, State, Status};
 use super::tolerances::{LAST_RESORT_PIVOT, PIVOT};
 use crate::linalg::WorkVector;
 use crate::linalg::lu::Purpose;
-use crate::problem::{Monitor, Place};
+use crate::monitor::Monitor;
+use crate::problem::Place;
 
 #[derive(Clone)]
 pub(super) struct Dual {

@@ -7,7 +7,8 @@ use super::perturbation::perturb_costs;
 use super::primal::Primal;
 use super::state::{State, Status};
 use super::tolerances::Tolerances;
-use crate::problem::{Basis, Bounds, Conclusion, LinearOutcome, LinearProblem, Monitor, Place};
+use crate::monitor::Monitor;
+use crate::problem::{Basis, Bounds, Conclusion, LinearOutcome, LinearProblem, Place};
 
 /// Each method leaves small shifts for the other to clean up. Two rounds are usual.
 const MOST_ROUNDS: usize = 12;

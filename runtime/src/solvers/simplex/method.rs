@@ -2,7 +2,7 @@
 //! pays, and trust an ending only if it holds for freshly computed values.
 
 use super::state::State;
-use crate::problem::{Limit, Monitor};
+use crate::monitor::{Limit, Monitor};
 
 /// Refused pivots and repaired bases beyond this count mean that no progress is being made.
 const MOST_TROUBLES: usize = 200;

@@ -15,9 +15,10 @@ mod relaxation;
 mod state;
 mod tolerances;
 
-use crate::forms::presolve::presolve;
-use crate::forms::scaling::Scaling;
-use crate::problem::{Basis, Conclusion, LinearOutcome, LinearProblem, Monitor};
+use crate::monitor::Monitor;
+use crate::problem::{Basis, Conclusion, LinearOutcome, LinearProblem};
+use crate::reformulate::presolve::presolve;
+use crate::reformulate::scaling::Scaling;
 pub(crate) use crossover::crossover;
 pub(crate) use dual_proof::DualProof;
 use engine::Engine;

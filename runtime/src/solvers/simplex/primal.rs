@@ -5,7 +5,8 @@ use super::method::{Exit, Method, Step, drive};
 use super::perturbation::widen_basic_bounds;
 use super::state::{PivotQuality, State, Status};
 use super::tolerances::{LAST_RESORT_PIVOT, PIVOT};
-use crate::problem::{Bounds, Monitor, Place};
+use crate::monitor::Monitor;
+use crate::problem::{Bounds, Place};
 
 /// After this many steps of no length in a row, the bounds are perturbed.
 const STALLED_STEPS: usize = 30;

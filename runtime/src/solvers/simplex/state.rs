@@ -4,7 +4,8 @@ use super::matrix::{Matrix, PivotRow};
 use super::tolerances::{DUAL_ROUNDING, PIVOT_DRIFT, PIVOT_NOISE, Tolerances};
 use crate::linalg::lu::{Lu, Purpose};
 use crate::linalg::{WorkVector, max_abs};
-use crate::problem::{Bounds, LinearProblem, Place, Progress};
+use crate::monitor::Progress;
+use crate::problem::{Bounds, LinearProblem, Place};
 
 /// Rounding errors build up in the updated factors, however cheap they stay.
 const MOST_UPDATES: usize = 1000;

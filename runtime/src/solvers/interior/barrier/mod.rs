@@ -9,10 +9,11 @@ mod restoration;
 mod start;
 
 use super::sides::Side;
+use crate::eval::Evaluation;
 use crate::linalg::kkt::Kkt;
 use crate::linalg::{SparseMatrix, all_finite, dot, max_abs};
-use crate::problem::graph::Evaluation;
-use crate::problem::{Bounds, Limit, Monitor, PrimalDual, Progress};
+use crate::monitor::{Limit, Monitor, Progress};
+use crate::problem::{Bounds, PrimalDual};
 use filter::Filter;
 pub(crate) use program::OwnScale;
 use program::{Program, Scaled};

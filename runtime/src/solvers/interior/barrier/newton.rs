@@ -1,9 +1,9 @@
 //! The search direction, from a Newton matrix that is damped until its inertia is that of a minimum.
 
 use super::Run;
+use crate::eval::Weights;
 use crate::linalg::kkt::Shift;
 use crate::linalg::max_abs;
-use crate::problem::graph::Weights;
 
 /// A variable with one bound is drawn towards it by this share of the barrier, so that it cannot drift off.
 pub(super) const TETHER: f64 = 1e-5;

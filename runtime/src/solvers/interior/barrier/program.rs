@@ -1,9 +1,9 @@
 //! The functions that the barrier method works on.
 
 use super::Ending;
+use crate::eval::{Evaluation, Weights};
 use crate::linalg::{SparseMatrix, all_finite, max_abs};
 use crate::problem::Bounds;
-use crate::problem::graph::{Evaluation, Weights};
 use crate::problem::smooth::isolate_held;
 
 /// Functions with a steeper slope at the start are scaled down to this one.

@@ -2,9 +2,10 @@
 
 use super::program::{Program, Shape};
 use super::{Ending, Purpose, Run};
+use crate::eval::Weights;
 use crate::linalg::{SparseMatrix, axpy, dot, max_abs};
-use crate::problem::graph::Weights;
-use crate::problem::{Bounds, Monitor, Progress};
+use crate::monitor::{Monitor, Progress};
+use crate::problem::Bounds;
 
 /// The first slope of the violation's cost.
 const PENALTY: f64 = 1e3;

@@ -8,10 +8,11 @@ mod newton;
 mod start;
 
 use super::sides::Side;
-use crate::forms::scaling::Scaling;
 use crate::linalg::kkt::{Kind, Kkt};
 use crate::linalg::{SparseMatrix, dot, max_abs};
-use crate::problem::{Bounds, Limit, LinearProblem, Monitor, PrimalDual, Progress};
+use crate::monitor::{Limit, Monitor, Progress};
+use crate::problem::{Bounds, LinearProblem, PrimalDual};
+use crate::reformulate::scaling::Scaling;
 
 const MOST_ITERATIONS: usize = 300;
 

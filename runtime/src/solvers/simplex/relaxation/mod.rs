@@ -9,9 +9,10 @@ use super::engine::Engine;
 use super::method::{Exit, Method, Step};
 use super::state::{State, Status};
 use super::tolerances::Tolerances;
-use crate::forms::scaling::Scaling;
 use crate::linalg::lu::Lu;
-use crate::problem::{Basis, Bounds, LinearProblem, Monitor, Place};
+use crate::monitor::Monitor;
+use crate::problem::{Basis, Bounds, LinearProblem, Place};
+use crate::reformulate::scaling::Scaling;
 use far_bounds::FarBounds;
 
 /// Cost shifts beyond this many times the dual tolerance make the dual objective useless as a bound.

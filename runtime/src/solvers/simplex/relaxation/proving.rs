@@ -2,8 +2,9 @@
 
 use super::{Relaxation, Relaxed};
 use crate::linalg::max_abs;
+use crate::monitor::Monitor;
 use crate::problem::referee::Claim;
-use crate::problem::{Basis, LinearProblem, Monitor};
+use crate::problem::{Basis, LinearProblem};
 use crate::solvers::simplex::dual_proof::DualProof;
 use crate::solvers::simplex::state::Status;
 use crate::solvers::simplex::tolerances::Tolerances;

@@ -1,0 +1,92 @@
+//! The nonlinear part of a model: compiled kernels, each applied to many index tuples
+//! (after Shin, Pacaud and Anitescu 2023).
+//!
+//! The objective, each row and each *slot* is a linear part plus a sum of kernel values.
+//! A slot is an inner value, such as a sum inside a function, that later kernels read as
+//! they read a variable. The chain rule through slots is applied here, at run time.
+
+mod assembly;
+mod band;
+mod builtin;
+pub(crate) mod closures;
+mod convexity;
+mod evaluate;
+mod first_order;
+mod group;
+mod hessian;
+mod kernel;
+mod lift;
+mod product;
+mod quadratic;
+mod track;
+mod views;
+
+pub use builtin::Builtin;
+pub(crate) use evaluate::{Evaluation, Weights};
+pub(crate) use group::{Group, Target};
+pub use kernel::{Block, Kernel, Shape, Source, guarded_product, lower_power, reciprocal_or_zero, sign};
+pub(crate) use views::{Equations, Minimized, Squares};
+
+use crate::linalg::SparseMatrix;
+use crate::problem::smooth::Penalty;
+
+#[derive(Clone, Default)]
+pub(crate) struct Graph {
+    /// A group reads only slots that earlier groups have finished.
+    pub groups: Vec<Group>,
+    /// The linear part of each slot, over the variables.
+    pub slot_terms: SparseMatrix,
+    pub slot_constants: Vec<f64>,
+}
+
+impl Graph {
+    pub fn first_kink(&self) -> Option<&Group> {
+        self.groups.iter().find(|group| group.is_kink())
+    }
+
+    /// Whether anything is added to each slot or row.
+    fn reached(&self, target: Target, count: usize) -> impl Iterator<Item = bool> {
+        let mut reached = vec![false; count];
+        self.aimed_at(target).for_each(|(_, group)| (0..group.len).for_each(|i| reached[group.targets.get(i)] = true));
+        reached.into_iter()
+    }
+
+    fn linear_slots(&self) -> Vec<bool> {
+        self.reached(Target::Slot, self.slot_constants.len()).map(|reached| !reached).collect()
+    }
+
+    pub fn nonlinear_rows(&self, rows: usize) -> Vec<bool> {
+        self.reached(Target::Row, rows).collect()
+    }
+
+    pub fn renumber_rows(&mut self, new: &[usize]) {
+        for group in self.groups.iter_mut().filter(|group| group.target == Target::Row) {
+            group.targets = track::Track::of(group.len, |i| new[group.targets.get(i)]);
+        }
+    }
+
+    /// The graph without its objective's `abs` terms, and those as one penalty per variable.
+    /// `None` unless each is convex and in one variable, with one centre per variable.
+    pub fn without_penalties(&self, sign: f64, variables: usize) -> Option<(Self, Vec<Penalty>)> {
+        let is_abs =
+            |group: &Group| group.target == Target::Objective && group.kernel.shape == Shape::Builtin(Builtin::Abs);
+        let is_linear = self.linear_slots();
+        let mut penalties = vec![Penalty::default(); variables];
+        for (group, i) in
+            self.groups.iter().filter(|g| is_abs(g)).flat_map(|group| (0..group.len).map(move |i| (group, i)))
+        {
+            let (slot, weight) = (group.inputs[0].get(i), sign * group.parameters[0].get(i));
+            let (&[j], &[a]) = self.slot_terms.row_slices(slot) else { return None };
+            let (penalty, centre) = (&mut penalties[j as usize], -self.slot_constants[slot] / a + 0.0);
+            (is_linear[slot] && weight >= 0.0 && (penalty.weight == 0.0 || penalty.centre == centre)).then_some(())?;
+            *penalty = Penalty { weight: penalty.weight + weight * a.abs(), centre };
+        }
+        let mut smooth = self.clone();
+        smooth.groups.retain(|group| !is_abs(group));
+        Some((smooth, penalties))
+    }
+
+    pub fn aimed_at(&self, target: Target) -> impl DoubleEndedIterator<Item = (usize, &Group)> + Clone {
+        self.groups.iter().enumerate().filter(move |(_, group)| group.target == target)
+    }
+}

@@ -1,0 +1,20 @@
+//! Answers to "why?" and "what if?" about a model.
+
+mod certify;
+mod conflict;
+mod duality;
+mod evaluator;
+mod kkt;
+pub(crate) mod point;
+pub(crate) mod ranging;
+mod relaxation;
+mod sensitivity;
+
+pub use certify::Certified;
+pub use conflict::Conflict;
+pub use duality::DualityCheck;
+pub use evaluator::{Evaluator, Hessian};
+pub use kkt::{KktAnalysis, SecondOrder};
+pub use relaxation::Relaxation;
+pub(crate) use sensitivity::Ranged;
+pub use sensitivity::Sensitivity;

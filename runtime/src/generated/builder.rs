@@ -1,0 +1,205 @@
+//! Receives a model statement by statement.
+
+use std::sync::Arc;
+
+use super::Catalog;
+use super::expressions::Expressions;
+use super::faults::{Fault, Site, first_fault};
+use super::kernels::Kernels;
+use super::layout::{Block, Indexing, Layout};
+use crate::model::keys::{KeyList, KeyTuple, Keys};
+use crate::model::{Model, Solved};
+use crate::outcome::Error;
+use crate::problem::{Bounds, Domain, LinearProblem, Sense};
+use crate::stated::Content;
+use crate::stated::kinks::Pieces;
+
+#[derive(Clone, Copy)]
+pub enum Relation {
+    AtMost,
+    AtLeast,
+    Equal,
+}
+
+/// A family of columns or of named expressions, whose members are numbered from `first`.
+#[derive(Clone)]
+pub struct Indexed<K> {
+    pub(super) name: &'static str,
+    pub(super) first: usize,
+    pub keys: Keys<K>,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) enum Section {
+    Variables,
+    Constraints,
+    #[default]
+    Other,
+}
+
+#[derive(Clone, Default)]
+pub struct Builder {
+    pub(super) problem: LinearProblem,
+    pub(super) layout: Layout,
+    pub(super) section: Section,
+    pub(super) statement: &'static str,
+    /// The first column, row or named expression of the current statement.
+    pub(super) first: usize,
+    /// The constant of the expression being built.
+    pub(super) constant: f64,
+    /// Finished inner expressions: `let` values, and arguments that await their function.
+    pub(super) named: Expressions,
+    pub(super) arguments: Expressions,
+    pub(super) pieces: Pieces,
+    pub(super) piece_sites: Vec<Site>,
+    pub(super) scratch: Vec<u32>,
+    pub(super) conditionals: Vec<crate::stated::logic::Conditional<Site>>,
+    /// The place of each alternative among all the rows that were written.
+    pub(super) alternatives: Vec<usize>,
+    pub(super) kernels: Kernels,
+    pub(super) start: Vec<f64>,
+    pub(super) fault: Option<Fault>,
+}
+
+impl Builder {
+    pub fn begin_variables(&mut self, name: &'static str, indexing: Indexing) -> usize {
+        self.begin(Section::Variables, name, self.problem.columns.len());
+        self.layout.variables.push(Block { name, source: None, indexing, span: self.first..self.first });
+        self.first
+    }
+
+    pub fn begin_constraints(&mut self, name: &'static str, source: Option<&'static str>, indexing: Indexing) {
+        self.begin(Section::Constraints, name, self.problem.rows.len());
+        if self.problem.rows.is_empty() {
+            // Most variables are in two rows or more, and room that stays unused is never paged in.
+            let entries = 2 * self.problem.columns.len();
+            self.problem.matrix.indices.reserve(entries);
+            self.problem.matrix.values.reserve(entries);
+        }
+        self.layout.constraints.push(Block { name, source, indexing, span: self.first..self.first });
+    }
+
+    pub fn begin_let(&mut self, name: &'static str) -> usize {
+        self.begin(Section::Other, name, self.named.constants.len());
+        self.first
+    }
+
+    pub fn begin_objective(&mut self, sense: Sense) {
+        self.begin(Section::Other, "the objective", 0);
+        self.problem.sense = Some(sense);
+    }
+
+    fn begin(&mut self, section: Section, name: &'static str, first: usize) {
+        self.close_statement();
+        (self.section, self.statement, self.first) = (section, name, first);
+    }
+
+    fn close_statement(&mut self) {
+        let (blocks, end) = match self.section {
+            Section::Variables => (&mut self.layout.variables, self.problem.columns.len()),
+            Section::Constraints => (&mut self.layout.constraints, self.problem.rows.len()),
+            Section::Other => return,
+        };
+        if let Some(block) = blocks.last_mut() {
+            block.span.end = end;
+        }
+        self.problem.matrix.columns = self.problem.columns.len();
+        self.problem.cost.resize(self.problem.columns.len(), 0.0);
+    }
+
+    #[inline]
+    pub fn variable(&mut self, lower: f64, upper: f64, start: Option<f64>, domain: Domain) {
+        if lower.is_nan() || upper.is_nan() {
+            self.reject("a bound is NaN");
+        }
+        if start.is_some_and(|start| !start.is_finite()) {
+            self.reject("the start is not a finite number");
+        }
+        if let Some(start) = start {
+            self.start.resize(self.problem.columns.len(), 0.0);
+            self.start.push(start);
+        }
+        self.problem.columns.push(Bounds::new(lower, upper));
+        self.problem.domains.push(domain);
+    }
+
+    /// Ends a family, once its loops have run.
+    pub fn family<K: KeyTuple>(&mut self, list: KeyList<K>) -> Indexed<K> {
+        let (keys, fault) = list.finish();
+        if let Some(message) = fault {
+            self.fail(Site::Statement(self.statement), message, Error::invalid);
+        }
+        Indexed { name: self.statement, first: self.first, keys }
+    }
+
+    /// Ends a row that says `expression relation rhs`.
+    #[inline]
+    pub fn relate(&mut self, relation: Relation, rhs: f64) {
+        match relation {
+            Relation::AtMost => self.range(f64::NEG_INFINITY, rhs),
+            Relation::AtLeast => self.range(rhs, f64::INFINITY),
+            Relation::Equal => self.range(rhs, rhs),
+        }
+    }
+
+    pub fn range(&mut self, lower: f64, upper: f64) {
+        let start = self.problem.matrix.starts[self.problem.rows.len()];
+        self.settle_terms(start);
+        let constant = std::mem::take(&mut self.constant);
+        // An absent bound stays absent, even beside an infinite constant.
+        let lower = if lower == f64::NEG_INFINITY { lower } else { lower - constant };
+        let upper = if upper == f64::INFINITY { upper } else { upper - constant };
+        if lower.is_nan() || upper.is_nan() || constant.is_nan() {
+            self.reject("a constant is NaN");
+        }
+        self.problem.matrix.end_row();
+        self.problem.rows.push(Bounds::new(lower, upper));
+    }
+
+    pub fn end_objective(&mut self) {
+        let matrix = &mut self.problem.matrix;
+        let start = matrix.starts[self.problem.rows.len()];
+        for (&j, &value) in matrix.indices[start..].iter().zip(&matrix.values[start..]) {
+            self.problem.cost[j as usize] += value;
+        }
+        matrix.truncate_entries(start);
+        self.problem.offset = std::mem::take(&mut self.constant);
+        if let Some(fault) = first_fault(&self.problem.cost) {
+            self.reject(&format!("a coefficient is {fault}"));
+        } else if let Some(fault) = first_fault(&[self.problem.offset]) {
+            self.reject(&format!("a constant is {fault}"));
+        }
+    }
+
+    pub fn finish<S: Solved<Catalog = Catalog<T>>, T>(mut self, keys: T, source: &'static str) -> Model<S> {
+        self.close_statement();
+        let kernels = std::mem::take(&mut self.kernels);
+        let (objective, mut graph) = (kernels.objective, kernels.finish(self.problem.columns.len()));
+        let guards = self.guard_nonlinear_alternatives(&mut graph);
+        let missing = self.reformulate(&graph).err();
+        self.layout.pieces.clone_from(&self.pieces.list);
+        let catalog = Catalog { layout: Arc::new(self.layout), keys };
+        let describe =
+            |Fault { site, message, error }| error(format!("{}: {message}", site.describe(&*S::__names(&catalog))));
+        let missing = missing.map(|(site, column, upper)| {
+            let (name, side) = (S::__names(&catalog).column(column), if upper { "an upper" } else { "a lower" });
+            Fault {
+                site,
+                message: format!("this needs a binary and a big-M, for which {name} needs {side} bound"),
+                error: Error::invalid,
+            }
+        });
+        let fault = self.fault.or(missing).map(describe);
+        let Self { mut problem, pieces, mut start, .. } = self;
+        if !start.is_empty() {
+            start.resize(problem.columns.len(), 0.0);
+        }
+        start.shrink_to_fit();
+        problem.columns.shrink_to_fit();
+        problem.domains.shrink_to_fit();
+        Model::from_parts(
+            Content { problem, pieces, graph, guards, objective, start, source, fault, ..Content::default() },
+            catalog,
+        )
+    }
+}

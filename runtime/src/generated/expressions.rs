@@ -1,0 +1,129 @@
+//! Linear terms, written straight into sparse rows.
+//!
+//! The terms of the expression being built are the tail of the problem's matrix. An
+//! inner expression opens a further stretch of that tail, and takes it away when done.
+
+use std::ops::Range;
+
+use super::faults::first_fault;
+use super::{Builder, Indexed};
+use crate::linalg::SparseMatrix;
+use crate::model::keys::{KeyTuple, Keys, Probe};
+use crate::stated::kinks::Kink;
+
+/// The state of an outer expression, while an inner one is built.
+pub struct Outer {
+    pub(super) start: usize,
+    pub(super) constant: f64,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Expressions {
+    pub(super) terms: SparseMatrix,
+    pub(super) constants: Vec<f64>,
+}
+
+impl Expressions {
+    /// Moves the inner expression here, and goes back to the outer one.
+    pub(super) fn take(&mut self, matrix: &mut SparseMatrix, constant: &mut f64, outer: Outer) {
+        let columns = matrix.indices.drain(outer.start..).map(|j| j as usize);
+        self.terms.push_row(columns.zip(matrix.values.drain(outer.start..)));
+        self.constants.push(std::mem::replace(constant, outer.constant));
+    }
+}
+
+impl Builder {
+    #[inline(always)]
+    pub fn locate<K: KeyTuple>(&mut self, family: &Indexed<K>, probe: impl Probe<K>) -> Option<usize> {
+        match family.keys.find(probe) {
+            Some(position) => Some(family.first + position),
+            None => self.missing(family.name, probe),
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn missing<K: KeyTuple>(&mut self, name: &str, probe: impl Probe<K>) -> Option<usize> {
+        if self.fault.is_none() {
+            self.reject(&format!("{name} has no key {}", Keys::describe_missing(probe)));
+        }
+        None
+    }
+
+    #[inline(always)]
+    pub fn term(&mut self, column: usize, coefficient: f64) {
+        self.problem.matrix.push(column, coefficient);
+    }
+
+    /// A term of the objective, outside any function. It skips the row.
+    #[inline(always)]
+    pub fn cost(&mut self, column: usize, coefficient: f64) {
+        self.problem.cost[column] += coefficient;
+    }
+
+    #[inline(always)]
+    pub fn constant(&mut self, value: f64) {
+        self.constant += value;
+    }
+
+    /// Adds a multiple of a `let` value.
+    pub fn named(&mut self, index: usize, factor: f64) {
+        self.named.terms.row(index).for_each(|(j, a)| self.problem.matrix.push(j, factor * a));
+        self.constant += factor * self.named.constants[index];
+    }
+
+    /// The value of a `let` without variables.
+    pub fn named_constant(&self, index: Option<usize>) -> f64 {
+        index.map_or(0.0, |index| self.named.constants[index])
+    }
+
+    pub fn open(&mut self) -> Outer {
+        Outer { start: self.problem.matrix.nonzeros(), constant: std::mem::take(&mut self.constant) }
+    }
+
+    pub fn close_named(&mut self, outer: Outer) {
+        self.settle_terms(outer.start);
+        self.named.take(&mut self.problem.matrix, &mut self.constant, outer);
+    }
+
+    pub fn close_argument(&mut self, outer: Outer) {
+        self.settle_terms(outer.start);
+        if let Some(fault) = first_fault(&[self.constant]) {
+            self.reject(&format!("a constant is {fault}"));
+        }
+        self.arguments.take(&mut self.problem.matrix, &mut self.constant, outer);
+    }
+
+    /// How many arguments await their functions.
+    pub fn arguments(&self) -> usize {
+        self.arguments.constants.len()
+    }
+
+    /// Adds a multiple of a function of the arguments from `first` on.
+    pub fn kink(&mut self, kink: Kink, first: usize, factor: f64) {
+        let arguments: Range<usize> = first..self.arguments();
+        if arguments.is_empty() {
+            self.empty_extremum(kink);
+            return;
+        }
+        let Expressions { terms, constants } = &mut self.arguments;
+        arguments.clone().for_each(|k| self.pieces.push_argument(terms.row(k), constants[k]));
+        terms.truncate_entries(terms.starts[first]);
+        terms.starts.truncate(first + 1);
+        constants.truncate(first);
+        self.piece_sites.push(self.site());
+        self.pieces.close(kink, arguments.len(), &mut self.problem).for_each(|column| self.term(column, factor));
+    }
+
+    pub fn empty_extremum(&mut self, kink: Kink) -> f64 {
+        self.reject(&format!("`{}` is taken over an empty set", kink.name()));
+        0.0
+    }
+
+    pub(super) fn settle_terms(&mut self, start: usize) {
+        self.problem.matrix.merge_tail(start, &mut self.scratch);
+        if let Some(fault) = first_fault(&self.problem.matrix.values[start..]) {
+            self.reject(&format!("a coefficient is {fault}"));
+        }
+    }
+}

@@ -1,0 +1,36 @@
+//! What the code from `model!` calls. None of it is part of the public interface.
+#![allow(missing_docs)]
+
+mod builder;
+mod choices;
+mod data;
+mod expressions;
+mod faults;
+mod kernels;
+mod layout;
+mod reader;
+mod separation;
+
+pub use crate::eval::{Block, Builtin, Kernel, Shape, Source, guarded_product, lower_power, reciprocal_or_zero, sign};
+pub use crate::model::hooks::Hooks;
+pub use crate::model::keys::{KeyList, KeyTuple, Keys, Labels};
+pub use crate::problem::Names;
+pub use crate::solve::lazy::Lazy;
+pub use crate::stated::kinks::Kink;
+pub use builder::{Builder, Indexed, Relation};
+pub use data::{ByClone, ByReference, Item, Number, PassThrough, greater, lesser};
+pub use layout::{Indexing, Layout};
+pub use reader::{Catalog, Reader, Report, covariance};
+#[cfg(feature = "serde")]
+pub use {crate::model::serialize::solution as serialize_solution, serde};
+
+/// Keeps a closure's code out of its caller.
+#[inline(never)]
+pub fn apart(statements: &mut dyn FnMut()) {
+    statements();
+}
+
+/// Imported by glob beside the item form, so that `Model` needs no `use` but may have one.
+pub mod model_type {
+    pub use crate::model::Model;
+}

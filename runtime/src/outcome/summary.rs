@@ -1,0 +1,116 @@
+//! What every solution has, whatever its variables.
+
+use std::time::Duration;
+
+use super::Effort;
+use super::fit::Fit;
+use crate::monitor::{Monitor, Trace};
+use crate::problem::Basis;
+
+/// What is known of a solution.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Status {
+    /// Proved to be a global optimum.
+    Optimal,
+    /// Meets the conditions for a local optimum.
+    LocallyOptimal,
+    /// Feasible, in a model without an objective.
+    Satisfied,
+    /// Feasible, and reached when a limit ended the solve.
+    Stopped,
+}
+
+/// The part of a solution that does not depend on the model's names. Every solution
+/// dereferences to it.
+#[derive(Clone, Debug)]
+pub struct Summary {
+    pub(crate) status: Status,
+    pub(crate) objective: Option<f64>,
+    pub(crate) bound: Option<f64>,
+    pub(crate) effort: Effort,
+    pub(crate) point: Vec<f64>,
+    pub(crate) activities: Vec<f64>,
+    pub(crate) prices: Option<Prices>,
+    pub(crate) basis: Option<Basis>,
+    pub(crate) fit: Option<Fit>,
+    pub(crate) trace: Trace,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Prices {
+    pub duals: Vec<f64>,
+    pub reduced_costs: Vec<f64>,
+}
+
+impl Summary {
+    pub(crate) fn new(status: Status, objective: Option<f64>, point: Vec<f64>, monitor: &Monitor) -> Self {
+        let (activities, prices, basis, fit, trace) = Default::default();
+        Self {
+            status,
+            objective,
+            bound: objective.filter(|_| status == Status::Optimal),
+            effort: Effort::of(monitor),
+            point,
+            activities,
+            prices,
+            basis,
+            fit,
+            trace,
+        }
+    }
+
+    /// Forgets the rows that the model does not list.
+    pub(crate) fn keep_rows(&mut self, count: usize) {
+        self.activities.truncate(count);
+        self.prices.iter_mut().for_each(|prices| prices.duals.truncate(count));
+    }
+
+    /// The residuals and covariance, if a least-squares solver ran.
+    pub fn fit(&self) -> Option<&Fit> {
+        self.fit.as_ref()
+    }
+
+    /// Every iterate, if the model asked for a [`trace`](crate::Model::trace), and otherwise none.
+    pub fn trace(&self) -> &Trace {
+        &self.trace
+    }
+
+    /// The value of the objective, or zero if the model has none.
+    pub fn objective(&self) -> f64 {
+        self.objective.unwrap_or(0.0)
+    }
+
+    /// What is known of the solution.
+    pub fn status(&self) -> Status {
+        self.status
+    }
+
+    /// How many iterations the solver made.
+    pub fn iterations(&self) -> u64 {
+        self.effort.iterations
+    }
+
+    /// How long solving and checking took.
+    pub fn elapsed(&self) -> Duration {
+        self.effort.elapsed
+    }
+
+    /// The relative distance to the best proved bound: within the gap asked for at an optimum, and
+    /// infinite where no bound is known.
+    pub fn gap(&self) -> f64 {
+        self.objective.map_or(0.0, |objective| {
+            self.bound.map_or(f64::INFINITY, |bound| crate::monitor::relative_gap(objective, bound))
+        })
+    }
+
+    /// The best objective that any solution could have, if that is known.
+    pub fn bound(&self) -> Option<f64> {
+        self.bound.filter(|bound| bound.is_finite())
+    }
+
+    /// How many nodes the search visited after its root.
+    pub fn nodes(&self) -> u64 {
+        self.effort.nodes
+    }
+}

@@ -1,0 +1,219 @@
+//! A model in the smooth form that the interior-point methods take, and one checked solve of it.
+
+use std::borrow::Cow;
+
+use crate::eval::{Evaluation, Graph, Target, Weights};
+use crate::linalg::ldl::is_semidefinite;
+use crate::linalg::{SparseMatrix, all_finite, jitter, max_abs};
+use crate::monitor::Monitor;
+use crate::outcome::Error;
+use crate::problem::{LinearProblem, Names, PrimalDual};
+use crate::solve::job::Job;
+use crate::solvers::InteriorPoint;
+use crate::solvers::interior::barrier::{self, Ending, OwnScale, Start};
+use crate::stated::Curve;
+use crate::verify::kkt::{Local, slope_sizes};
+use crate::verify::linear::{Flaw, tidy};
+
+/// How far from the first start the later ones are, relative to its size.
+const RESTART_RADII: [f64; 3] = [0.1, -1.0, 3.0];
+
+/// Who picked the solver.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Choice {
+    /// `solve()` did, and may turn to another.
+    Automatic,
+    Named,
+}
+
+pub(super) struct Prepared<'a> {
+    pub job: &'a Job<'a>,
+    /// The model's own rows and names, with its `lazy` rows so far.
+    pub original: &'a LinearProblem,
+    pub names: &'a dyn Names,
+    pub solver: &'a InteriorPoint,
+    pub choice: Choice,
+    pub problem: Cow<'a, LinearProblem>,
+    pub graph: Cow<'a, Graph>,
+    pub origins: Vec<&'static str>,
+    /// For a convex quadratic program: its linear part, and its Hessian.
+    pub quadratic: Option<(LinearProblem, SparseMatrix)>,
+    pub is_convex: bool,
+    pub start: Vec<f64>,
+    pub tolerance: f64,
+}
+
+/// A point that has passed the check.
+pub(super) struct Stationary {
+    pub point: PrimalDual,
+    /// In the user's sense.
+    pub value: f64,
+    pub reduced_costs: Vec<f64>,
+}
+
+pub(super) struct Failure {
+    pub ending: Ending,
+    pub x: Vec<f64>,
+    pub flaw: Flaw,
+}
+
+pub(super) type Attempt = Result<Stationary, Failure>;
+
+impl<'a> Prepared<'a> {
+    pub fn new(
+        job: &'a Job,
+        original: &'a LinearProblem,
+        names: &'a dyn Names,
+        solver: &'a InteriorPoint,
+        choice: Choice,
+    ) -> Result<Self, Error> {
+        let (start, graph) = (job.start(), &job.content.graph);
+        let (problem, graph, start, origins) = match Evaluation::new(original, graph).lifted(&start) {
+            Some(lifted) => (Cow::Owned(lifted.problem), Cow::Owned(lifted.graph), lifted.start, lifted.origins),
+            None => (Cow::Borrowed(original), Cow::Borrowed(graph), start, Vec::new()),
+        };
+        let has_linear_rows = graph.aimed_at(Target::Row).next().is_none();
+        let is_polynomial = has_linear_rows && job.content.objective == Curve::Quadratic;
+        let is_convex =
+            !is_polynomial && Evaluation::new(original, &job.content.graph).is_convex(&start[..original.columns.len()]);
+        let quadratic = (is_polynomial || (has_linear_rows && is_convex))
+            .then(|| Evaluation::new(&problem, &graph).quadratic_form())
+            .filter(|(linear, hessian)| {
+                all_finite(&linear.cost) && (is_convex || is_semidefinite(hessian, linear.sign()))
+            });
+        let (is_convex, tolerance) = (is_convex || quadratic.is_some(), job.options.tolerance()?);
+        Ok(Self {
+            job,
+            original,
+            names,
+            solver,
+            choice,
+            problem,
+            graph,
+            origins,
+            quadratic,
+            is_convex,
+            start,
+            tolerance,
+        })
+    }
+
+    pub fn evaluation(&self) -> Evaluation<'_> {
+        Evaluation::new(&self.problem, &self.graph)
+    }
+
+    pub fn quadratic_unit(&self) -> f64 {
+        self.quadratic
+            .as_ref()
+            .map_or(1.0, |(linear, hessian)| unit(max_abs(&linear.cost).max(max_abs(&hessian.values))))
+    }
+
+    /// Checks points, in a model whose slope at the start shows the scale of its objective. That scale is at most
+    /// `largest_unit`.
+    pub fn checker(&self, largest_unit: f64) -> impl FnMut(PrimalDual) -> Result<Stationary, Flaw> {
+        let (mut evaluation, mut slopes) = (self.evaluation(), vec![0.0; self.start.len()]);
+        evaluation.gradient(&self.start, Weights::OBJECTIVE, &mut slopes);
+        let first_slope = max_abs(&slopes);
+        let is_constant = first_slope == 0.0 && self.graph.aimed_at(Target::Objective).next().is_none();
+        move |mut point: PrimalDual| {
+            tidy(&self.problem, &mut point.x, &mut point.duals);
+            if is_constant {
+                point.duals.fill(0.0);
+            }
+            let negated: Vec<f64> = point.duals.iter().map(|dual| -dual).collect();
+            let hessian = evaluation.hessian(&point.x, Weights { objective: 1.0, rows: &negated });
+            let (sizes, curvature) = (slope_sizes(hessian, &point.x), max_abs(&hessian.values));
+            let local = Local::of(&mut evaluation, &point.x);
+            let (value, unit) = (local.value, unit(first_slope.max(curvature).max(max_abs(&local.gradient))));
+            let reduced_costs = local.stationary(&point.duals, &sizes, unit.min(largest_unit), self.tolerance)?;
+            Ok(Stationary { point, value, reduced_costs })
+        }
+    }
+
+    /// Also says whether the point may be a saddle.
+    fn attempt_once(&self, start: Start, scale: Option<&OwnScale>, monitor: &mut Monitor) -> (Attempt, bool) {
+        let mut check = self.checker(scale.map_or(1.0, |scale| scale.objective));
+        let mut last = Err(Flaw::Certificate);
+        let accept = &mut |point: &PrimalDual| {
+            last = check(point.clone());
+            last.is_ok()
+        };
+        let barrier::Outcome { ending, point, is_bent } =
+            barrier::solve(self.evaluation(), start, scale, self.tolerance, accept, monitor);
+        (last.map_err(|flaw| Failure { ending, x: point.x, flaw }), is_bent && !self.is_convex)
+    }
+
+    pub fn attempt_barrier(&self, start: Start, monitor: &mut Monitor) -> Attempt {
+        let found = self.attempt_with_restarts(start, None, monitor)?;
+        let Some(scale) = self.own_scale(&found.point.x, found.value) else { return Ok(found) };
+        self.attempt_with_restarts(Start::Cold(&found.point.x), Some(&scale), monitor)
+            .or_else(|failure| self.checker(scale.objective)(found.point).map_err(|_| failure))
+    }
+
+    /// A symmetric start can lead to a saddle, or to a point where the violation has no slope.
+    /// Then starts around it are tried, and the best result is kept.
+    fn attempt_with_restarts(&self, start: Start, scale: Option<&OwnScale>, monitor: &mut Monitor) -> Attempt {
+        let (mut best, mut is_bent) = self.attempt_once(start, scale, monitor);
+        let length = |j: usize| scale.map_or(1.0, |scale| scale.lengths[j]);
+        for (round, radius) in RESTART_RADII.into_iter().enumerate() {
+            let is_final = match &best {
+                Ok(_) => !is_bent,
+                Err(failure) if failure.ending == Ending::Infeasible => self.is_convex,
+                Err(failure) => !matches!(failure.ending, Ending::Stalled | Ending::Exhausted),
+            };
+            if is_final || monitor.limit().is_some() {
+                break;
+            }
+            let centre = best.as_ref().map_or(start.x(), |found| &found.point.x).iter().enumerate();
+            let moved: Vec<f64> =
+                centre.map(|(j, x)| x + radius * x.abs().max(length(j)) * (jitter(j + 7919 * round) - 1.25)).collect();
+            let is_better = |old: &Stationary, new: &Stationary| {
+                self.problem.sign() * (old.value - new.value) > self.tolerance * old.value.abs()
+            };
+            let (mut next, mut bent) = self.attempt_once(Start::Cold(&moved), scale, monitor);
+            // The heavy barrier of a cold start can lead back to the middle, and from there to the same saddle.
+            if let (Ok(old), Ok(new), true) = (&best, &next, bent)
+                && !is_better(old, new)
+            {
+                let warm = PrimalDual { x: moved, duals: old.point.duals.clone() };
+                (next, bent) = self.attempt_once(Start::Warm(&warm), scale, monitor);
+            }
+            match (&best, &next) {
+                (Ok(old), Ok(new)) if !is_better(old, new) => break,
+                (_, Ok(_) | Err(Failure { ending: Ending::RanAway, .. })) => (best, is_bent) = (next, bent),
+                (Err(old), Err(new)) if new.ending == Ending::Infeasible && old.ending != new.ending => best = next,
+                (_, Err(_)) => {}
+            }
+        }
+        best
+    }
+}
+
+/// The size of objective below which tolerances are absolute, for derivatives of this size.
+fn unit(size: f64) -> f64 {
+    if size > 0.0 { size.min(1.0) } else { 1.0 }
+}
+
+/// The rows that lifting adds are named after their statements.
+impl Names for Prepared<'_> {
+    fn column(&self, index: usize) -> String {
+        if index < self.original.columns.len() { self.names.column(index) } else { "an inner value".to_owned() }
+    }
+
+    fn row(&self, index: usize) -> String {
+        let added = index.checked_sub(self.original.rows.len());
+        added.map_or_else(|| self.names.row(index), |k| format!("an inner value of {}", self.origins[k]))
+    }
+
+    fn describe_row(&self, index: usize) -> String {
+        if index < self.original.rows.len() { self.names.describe_row(index) } else { self.row(index) }
+    }
+
+    fn is_declared_column(&self, index: usize) -> bool {
+        index < self.original.columns.len() && self.names.is_declared_column(index)
+    }
+
+    fn is_declared_row(&self, index: usize) -> bool {
+        index < self.original.rows.len() && self.names.is_declared_row(index)
+    }
+}

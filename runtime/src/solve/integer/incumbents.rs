@@ -1,0 +1,110 @@
+//! The best solution so far, and the lazy rows that were found on the way.
+
+use std::borrow::Cow;
+
+use super::admission::Refusal;
+use super::search_end::{Evidence, no_whole_values, refuse_infeasible_relaxation};
+use crate::monitor::{Monitor, Progress};
+use crate::outcome::Error;
+use crate::problem::LinearProblem;
+use crate::solve::checked::Checker;
+use crate::solve::job::Job;
+use crate::solve::lazy::Separator;
+use crate::solve::linear_result::declared;
+use crate::solvers::search::Reals;
+
+pub(super) struct Incumbent {
+    /// Of the minimization.
+    pub value: f64,
+    pub point: Vec<f64>,
+}
+
+pub(super) struct Incumbents<'a> {
+    job: &'a Job<'a>,
+    checker: Checker<'a>,
+    /// The model as a minimization, with every lazy row that has been found.
+    pub known: Cow<'a, LinearProblem>,
+    pub separator: Separator<'a>,
+    pub best: Option<Incumbent>,
+}
+
+impl<'a> Incumbents<'a> {
+    pub fn new(job: &'a Job<'a>, minimized: &'a LinearProblem, checker: Checker<'a>) -> Self {
+        Self { job, checker, known: Cow::Borrowed(minimized), separator: Separator::new(job), best: None }
+    }
+
+    pub fn has_lazy_rows(&self) -> bool {
+        self.job.lazy.is_some()
+    }
+
+    pub fn best_value(&self) -> f64 {
+        self.best.as_ref().map_or(f64::INFINITY, |best| best.value)
+    }
+
+    /// Fails with a checked proof, if the known rows cannot hold even without the integers.
+    pub fn refuse_infeasible_relaxation(&self, monitor: &mut Monitor) -> Result<(), Error> {
+        refuse_infeasible_relaxation(self.job, &self.separator, &self.known, self.checker, monitor)
+    }
+
+    pub fn no_whole_values(&self, evidence: Evidence, monitor: &Monitor) -> Error {
+        no_whole_values(self.job, &self.separator, &self.known, evidence, monitor)
+    }
+
+    /// The known rows as fractions are to read them, at points like the best one.
+    pub fn with_room_in_computed_rows(&self) -> LinearProblem {
+        let least = || self.known.columns.iter().map(|bounds| bounds.nearest(0.0)).collect();
+        self.known.with_room_in_computed_rows(&self.best.as_ref().map_or_else(least, |best| best.point.clone()))
+    }
+
+    /// Adds to `relaxation` the lazy rows that `x` violates, and says whether there were any.
+    pub fn separate(&mut self, x: &[f64], relaxation: &mut LinearProblem) -> bool {
+        let before = self.known.rows.len();
+        self.is_cut_off(x);
+        for i in before..self.known.rows.len() {
+            relaxation.add_row(self.known.matrix.row(i), self.known.rows[i]);
+        }
+        self.known.rows.len() > before
+    }
+
+    fn is_cut_off(&mut self, x: &[f64]) -> bool {
+        self.has_lazy_rows() && self.separator.separate(x, self.checker.tolerance, self.known.to_mut())
+    }
+
+    fn checked(&mut self, x: &[f64], reals: Reals, monitor: &mut Monitor) -> Result<Incumbent, Refusal> {
+        loop {
+            let point = self.checker.admit(&self.known, x, reals, monitor)?;
+            if !self.is_cut_off(&point) {
+                return Ok(Incumbent { value: self.known.accurate_objective(&point).value, point });
+            }
+            if reals == Reals::AsGiven {
+                return Err(Refusal::Unproved);
+            }
+        }
+    }
+
+    /// Gives the objective of the solution that the point stands for, and keeps that solution if it is the best.
+    pub fn offer(&mut self, x: &[f64], reals: Reals, monitor: &mut Monitor) -> Option<f64> {
+        let found = match self.checked(x, reals, monitor) {
+            Ok(found) => found,
+            Err(Refusal::Proved) if reals == Reals::Optimal => return Some(f64::INFINITY),
+            Err(_) => return None,
+        };
+        let value = found.value;
+        if !monitor.is_helper() && value < self.best_value() {
+            monitor.report(|| Progress::of_incumbent(value).at(&declared(self.job.names, &found.point)));
+            self.best = Some(found);
+        }
+        Some(value)
+    }
+
+    /// Solves for the real variables of the best solution, at their own scale. They then lie at a vertex, free of what
+    /// the search's rounding left in them. The result is kept unless `is_good_enough` refuses its objective.
+    pub fn polish(&mut self, is_good_enough: impl Fn(f64) -> bool, monitor: &mut Monitor) {
+        let Some(point) = self.best.as_ref().map(|best| best.point.clone()) else { return };
+        if let Ok(polished) = self.checked(&point, Reals::Optimal, monitor)
+            && (polished.value <= self.best_value() || is_good_enough(polished.value))
+        {
+            self.best = Some(polished);
+        }
+    }
+}

@@ -1,0 +1,159 @@
+//! Limited-memory BFGS by the two-loop recursion (Nocedal and Wright 2006, sec. 7.2).
+//!
+//! The recursion runs on the vectors' inner products (Chen, Wang and Zhou 2014), so that each
+//! stored vector is read from memory twice per step.
+
+use std::collections::VecDeque;
+
+use super::LineSearch;
+use super::driver::{Direction, FirstTry, Minimizer, Pace, Point, descend};
+use crate::linalg::{add_four, cross_products};
+use crate::monitor::Monitor;
+use crate::problem::smooth::{Ending, Objective, SmoothOutcome};
+use crate::solvers::smooth::stopping::Task;
+
+/// Limited-memory BFGS, for large models. The default line search is strong Wolfe.
+#[derive(Clone, Debug)]
+pub struct Lbfgs {
+    memory: usize,
+    line_search: LineSearch,
+}
+
+impl Default for Lbfgs {
+    fn default() -> Self {
+        Self { memory: 7, line_search: LineSearch::StrongWolfe }
+    }
+}
+
+impl Lbfgs {
+    option!(
+        /// How many past steps to keep, each in two vectors. The default is 7.
+        memory: usize
+    );
+    option!(
+        /// Chooses the line search.
+        line_search: LineSearch
+    );
+}
+
+struct Pair {
+    s: Vec<f64>,
+    y: Vec<f64>,
+
+    /// The products of `y` with the `s` and the `y` of this pair and each older one.
+    products: Vec<[f64; 2]>,
+}
+
+/// Vectors are taken in stretches that stay in the cache.
+const STRETCH: usize = 8192;
+
+struct History {
+    memory: usize,
+    /// Newest first.
+    pairs: VecDeque<Pair>,
+    scale: f64,
+    /// The products of the steepest direction with each `s` and `y`, and their weights in the step.
+    slopes: Vec<[f64; 2]>,
+    weights: Vec<[f64; 2]>,
+}
+
+impl History {
+    /// Fills the newest pair from this step, and finds all products in the same pass over memory.
+    fn take_in(&mut self, newest: &mut Pair, old: &Point, new: &Point) {
+        newest.products.clear();
+        newest.products.resize(self.pairs.len() + 1, [0.0; 2]);
+        self.slopes.clone_from(&newest.products);
+        for (from, gradient) in (0..).step_by(STRETCH).zip(new.gradient.chunks(STRETCH)) {
+            let (s, y) = (&mut newest.s[from..][..gradient.len()], &mut newest.y[from..][..gradient.len()]);
+            new.changes_from(old, from, s, y);
+            let older = self.pairs.iter().map(|pair| [&pair.s[from..], &pair.y[from..]]);
+            let sums = self.slopes.iter_mut().zip(&mut newest.products);
+            for (pair, (slopes, products)) in [[&*s, &*y]].into_iter().chain(older).zip(sums) {
+                for (side, [slope, product]) in cross_products(pair, [gradient, y]).into_iter().enumerate() {
+                    (slopes[side], products[side]) = (slopes[side] - slope, products[side] + product);
+                }
+            }
+        }
+    }
+
+    fn find_weights(&mut self) {
+        self.weights.clone_from(&self.slopes);
+        let (pairs, weights, count) = (&self.pairs, &mut self.weights, self.pairs.len());
+        let product = |a: usize, b: usize, side: usize| pairs[a.min(b)].products[a.abs_diff(b)][side];
+        for k in 0..count {
+            weights[k][0] =
+                (weights[k][0] - (0..k).map(|j| weights[j][0] * product(j, k, 0)).sum::<f64>()) / product(k, k, 0);
+        }
+        (0..count).for_each(|k| weights[k][1] -= (0..count).map(|j| weights[j][0] * product(j, k, 1)).sum::<f64>());
+        for k in (0..count).rev() {
+            let ([alpha, along], older) =
+                (weights[k], (k + 1..count).map(|j| weights[j][0] * product(k, j, 0)).sum::<f64>());
+            weights[k] = [alpha - (self.scale * along + older) / product(k, k, 0), -self.scale * alpha];
+        }
+    }
+}
+
+impl Direction for History {
+    const PACE: Pace = Pace::FirstOrder;
+
+    fn propose(&mut self, _: &mut dyn Objective, at: &Point, direction: &mut [f64]) -> Result<FirstTry, Ending> {
+        if self.pairs.is_empty() {
+            at.steepest(direction);
+            return Ok(FirstTry::Guess);
+        }
+
+        self.find_weights();
+        for (from, stretch) in (0..).step_by(STRETCH).zip(direction.chunks_mut(STRETCH)) {
+            stretch.iter_mut().zip(&at.gradient[from..]).for_each(|(d, g)| *d = -self.scale * g);
+            for k in (0..self.pairs.len()).step_by(2) {
+                // A last pair without a partner comes twice, once with no weight.
+                let ([a, b], [c, d]) =
+                    (self.weights[k], self.weights[..self.pairs.len()].get(k + 1).copied().unwrap_or_default());
+                let (first, second) = (&self.pairs[k], self.pairs.get(k + 1).unwrap_or(&self.pairs[k]));
+                add_four([a, b, c, d], [&first.s, &first.y, &second.s, &second.y].map(|v| &v[from..]), stretch);
+            }
+        }
+        Ok(FirstTry::Length(1.0))
+    }
+
+    fn learn(&mut self, old: &Point, new: &Point) {
+        let spare = if self.pairs.len() >= self.memory { self.pairs.pop_back() } else { None };
+        let mut pair = spare.unwrap_or_else(|| Pair {
+            s: vec![0.0; new.x.len()],
+            y: vec![0.0; new.x.len()],
+
+            products: Vec::new(),
+        });
+        self.take_in(&mut pair, old, new);
+        let scale = pair.products[0][0] / pair.products[0][1];
+        if scale > 0.0 && scale.is_finite() {
+            self.scale = scale;
+            self.pairs.push_front(pair);
+        } else {
+            self.slopes.remove(0);
+        }
+    }
+
+    fn restart(&mut self) -> bool {
+        self.pairs.drain(..).count() > 0
+    }
+}
+
+impl Minimizer for Lbfgs {
+    fn minimize(
+        &self,
+        objective: &mut dyn Objective,
+        start: Vec<f64>,
+        task: Task,
+        monitor: &mut Monitor,
+    ) -> SmoothOutcome {
+        let mut history = History {
+            memory: self.memory.max(1),
+            pairs: VecDeque::new(),
+            scale: 1.0,
+            slopes: Vec::new(),
+            weights: Vec::new(),
+        };
+        descend(&mut history, self.line_search, objective, start, task, monitor)
+    }
+}

@@ -1,0 +1,150 @@
+//! Proximal gradient steps, with or without momentum (Beck and Teboulle 2009), and
+//! restarts when the momentum points uphill (O'Donoghue and Candès 2015).
+
+use super::driver::{Minimizer, Pace, Point};
+use crate::linalg::{all_finite, max_abs};
+use crate::monitor::Monitor;
+use crate::problem::smooth::{Ending, Objective, Penalty, Region, SmoothOutcome};
+use crate::solvers::smooth::stopping::Task;
+
+/// Nesterov's accelerated gradient method. Its step length is found by backtracking.
+#[derive(Clone, Debug, Default)]
+pub struct AcceleratedGradient {
+    step: Option<f64>,
+}
+
+impl AcceleratedGradient {
+    option!(
+        /// A fixed step length, which should be at most one over the largest curvature.
+        step: f64
+    );
+}
+
+impl Minimizer for AcceleratedGradient {
+    fn minimize(
+        &self,
+        objective: &mut dyn Objective,
+        start: Vec<f64>,
+        task: Task,
+        monitor: &mut Monitor,
+    ) -> SmoothOutcome {
+        ProximalGradient { step: self.step, accelerated: true }.minimize_with(objective, &[], start, task, monitor)
+    }
+}
+
+/// The proximal gradient method, for a smooth objective plus `abs` of single variables, as
+/// in the lasso, within bounds. Its step length is found by backtracking.
+#[derive(Clone, Debug, Default)]
+pub struct ProximalGradient {
+    step: Option<f64>,
+    accelerated: bool,
+}
+
+impl ProximalGradient {
+    option!(
+        /// A fixed step length, which should be at most one over the largest curvature.
+        step: f64
+    );
+    option!(
+        /// Whether to add momentum, which gives FISTA.
+        accelerated: bool
+    );
+
+    /// `penalties` is empty, or has one entry per variable.
+    pub(crate) fn minimize_with(
+        &self,
+        smooth: &mut dyn Objective,
+        penalties: &[Penalty],
+        start: Vec<f64>,
+        task: Task,
+        monitor: &mut Monitor,
+    ) -> SmoothOutcome {
+        if self.step.is_some_and(|step| !(step > 0.0 && step.is_finite())) {
+            return SmoothOutcome { ending: Ending::Refused("a fixed step must be positive"), point: start };
+        }
+        let mut problem = Composite { smooth, penalties, region: task.region };
+        let [mut at, mut old, mut base, mut shown] = [(); 4].map(|()| Point::unevaluated(start.clone()));
+        problem.evaluate(&mut at);
+        problem.show(&at, &mut shown);
+        let mut stopping = Pace::FirstOrder.stopping(task, shown.iterate(), monitor);
+        let (mut length, mut momentum) = (self.step.unwrap_or(1.0 / max_abs(&shown.gradient)), 1.0_f64);
+        monitor.begin(|| shown.progress(None));
+        let mut ending = stopping.check(shown.iterate(), None, monitor);
+        while ending.is_none() {
+            let next_momentum = if self.accelerated { 0.5 + (0.25 + momentum * momentum).sqrt() } else { 1.0 };
+            problem.extrapolate(&at, &old, (momentum - 1.0) / next_momentum, &mut base);
+            std::mem::swap(&mut at, &mut old);
+            let Some(taken) = problem.step(&base, length, self.step.is_some(), &mut at) else {
+                return SmoothOutcome { ending: Ending::Stalled, point: old.x };
+            };
+            length = self.step.unwrap_or(1.1 * taken);
+            let uphill: f64 = (0..start.len()).map(|j| (base.x[j] - at.x[j]) * (at.x[j] - old.x[j])).sum();
+            momentum = if uphill > 0.0 { 1.0 } else { next_momentum };
+            old.value = shown.value;
+            problem.show(&at, &mut shown);
+            monitor.record(|| shown.progress(Some(taken)));
+            ending = stopping.check(shown.iterate(), Some(old.iterate()), monitor);
+        }
+        SmoothOutcome { ending: ending.unwrap_or(Ending::Stalled), point: at.x }
+    }
+}
+
+struct Composite<'a> {
+    smooth: &'a mut dyn Objective,
+    penalties: &'a [Penalty],
+    region: Region<'a>,
+}
+
+impl Composite<'_> {
+    /// Finds the smooth part's value and gradient. Returns whether they are defined.
+    fn evaluate(&mut self, point: &mut Point) -> bool {
+        point.value = self.smooth.gradient(&point.x, &mut point.gradient);
+        point.value < f64::INFINITY && all_finite(&point.gradient)
+    }
+
+    /// The point with the whole objective, and its subgradient of least size.
+    fn show(&self, point: &Point, shown: &mut Point) {
+        copy(point, shown);
+        shown.value += Penalty::add_all(self.penalties, &shown.x, &mut shown.gradient);
+        shown.find_held(self.region);
+    }
+
+    fn extrapolate(&mut self, at: &Point, old: &Point, weight: f64, base: &mut Point) {
+        base.x.iter_mut().zip(at.x.iter().zip(&old.x)).for_each(|(y, (x, old))| *y = x + weight * (x - old));
+        self.region.project(&mut base.x);
+        if weight == 0.0 || !self.evaluate(base) {
+            copy(at, base);
+        }
+    }
+
+    /// Shortens the step until the quadratic model at `base` lies above the smooth part.
+    fn step(&mut self, base: &Point, first: f64, fixed: bool, to: &mut Point) -> Option<f64> {
+        (0..200).map(|k| first * 0.5f64.powi(k)).find(|&length| {
+            for (j, x) in to.x.iter_mut().enumerate() {
+                let moved = base.x[j] - length * base.gradient[j];
+                *x = self
+                    .region
+                    .of(j)
+                    .nearest(self.penalties.get(j).map_or(moved, |penalty| penalty.shrink(moved, length)));
+            }
+            if !self.evaluate(to) {
+                return false;
+            }
+            let (mut linear, mut squared, mut bend) = (0.0, 0.0, 0.0);
+            for (j, d) in to.x.iter().zip(&base.x).map(|(new, old)| new - old).enumerate() {
+                (linear, squared) = (linear + base.gradient[j] * d, squared + d * d);
+                bend += (to.gradient[j] - base.gradient[j]) * d;
+            }
+            // Where values differ only by rounding, the gradients tell the curvature.
+            let rise = to.value - base.value;
+            let excess = if rise.abs() <= 1e-10 * base.value.abs() { 0.5 * bend } else { rise - linear };
+            fixed || excess <= 0.5 * squared / length
+        })
+    }
+}
+
+fn copy(from: &Point, to: &mut Point) {
+    to.x.copy_from_slice(&from.x);
+    to.gradient.copy_from_slice(&from.gradient);
+    to.value = from.value;
+}

@@ -1,0 +1,152 @@
+//! Dense estimates of the inverse Hessian, starting from the identity (Nocedal and Wright 2006, ch. 6).
+
+use nalgebra::DMatrix;
+
+use super::LineSearch;
+use super::driver::{Direction, FirstTry, Minimizer, Pace, Point, descend};
+use crate::linalg::{axpy, dot, norm};
+use crate::monitor::{Monitor, Progress};
+use crate::problem::smooth::{Ending, Objective, SmoothOutcome};
+use crate::solvers::smooth::stopping::Task;
+
+/// The matrix for this many variables takes 800 MB.
+const MOST_VARIABLES: usize = 10_000;
+
+/// An update is skipped if its denominator is this small beside the vectors that make it.
+const DEGENERATE: f64 = 1e-10;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Update {
+    Sr1,
+    Dfp,
+    Bfgs,
+    Broyden,
+}
+
+macro_rules! quasi_newton {
+    ($($(#[$docs:meta])* $name:ident, $curvature:literal;)+) => {$(
+        $(#[$docs])*
+        ///
+        /// It stores a dense matrix, for at most 10,000 variables. The default line search is strong Wolfe.
+        #[derive(Clone, Debug, Default)]
+        pub struct $name {
+            pub(crate) line_search: Option<LineSearch>,
+        }
+
+        impl $name {
+            option!(
+                /// Chooses the line search.
+                line_search: LineSearch
+            );
+        }
+
+        impl Minimizer for $name {
+            fn minimize(&self, objective: &mut dyn Objective, start: Vec<f64>, task: Task, monitor: &mut Monitor) -> SmoothOutcome {
+                let search = self.line_search.unwrap_or(LineSearch::StrongWolfe);
+                match Inverse::<$curvature>::new(Update::$name, start.len()) {
+                    Ok(mut inverse) => descend(&mut inverse, search, objective, start, task, monitor),
+                    Err(ending) => SmoothOutcome { ending, point: start },
+                }
+            }
+        }
+    )+};
+}
+
+quasi_newton! {
+    /// The symmetric rank-one method.
+    Sr1, false;
+    /// The method of Davidon, Fletcher and Powell.
+    Dfp, true;
+    /// The method of Broyden, Fletcher, Goldfarb and Shanno.
+    Bfgs, false;
+    /// Broyden's rank-one method: on the equations of a system, or on the gradient of an objective.
+    /// For equations, the steps are damped unless the line search is [`LineSearch::None`].
+    Broyden, true;
+}
+
+/// `ACCURATE` is for the updates that correct themselves only under a nearly exact search.
+struct Inverse<const ACCURATE: bool> {
+    update: Update,
+    matrix: DMatrix<f64>,
+    learnt: bool,
+    s: Vec<f64>,
+    y: Vec<f64>,
+    hy: Vec<f64>,
+}
+
+impl<const ACCURATE: bool> Inverse<ACCURATE> {
+    fn new(update: Update, n: usize) -> Result<Self, Ending> {
+        if n > MOST_VARIABLES {
+            return Err(Ending::Refused("a dense quasi-Newton method takes at most 10,000 variables; use `Lbfgs`"));
+        }
+        Ok(Self {
+            update,
+            matrix: DMatrix::identity(n, n),
+            learnt: false,
+            s: vec![0.0; n],
+            y: vec![0.0; n],
+            hy: vec![0.0; n],
+        })
+    }
+}
+
+fn multiply(matrix: &DMatrix<f64>, factor: f64, v: &[f64], into: &mut [f64]) {
+    into.fill(0.0);
+    matrix.as_slice().chunks_exact(v.len()).zip(v).for_each(|(column, v)| axpy(factor * v, column, into));
+}
+
+/// Adds `factor * u * v'`.
+fn add_outer(matrix: &mut DMatrix<f64>, factor: f64, u: &[f64], v: &[f64]) {
+    matrix.as_mut_slice().chunks_exact_mut(v.len()).zip(v).for_each(|(column, v)| axpy(factor * v, u, column));
+}
+
+impl<const ACCURATE: bool> Direction for Inverse<ACCURATE> {
+    const PACE: Pace = Pace::Superlinear;
+    const CURVATURE: f64 = if ACCURATE { 0.1 } else { 0.9 };
+
+    fn propose(&mut self, _: &mut dyn Objective, at: &Point, direction: &mut [f64]) -> Result<FirstTry, Ending> {
+        multiply(&self.matrix, -1.0, &at.gradient, direction);
+        Ok(if self.learnt { FirstTry::Length(1.0) } else { FirstTry::Guess })
+    }
+
+    fn learn(&mut self, old: &Point, new: &Point) {
+        let Self { matrix, s, y, hy, .. } = self;
+        new.changes_from(old, 0, s, y);
+        multiply(matrix, 1.0, y, hy);
+        let (sy, yhy) = (dot(s, y), dot(y, hy));
+        match self.update {
+            Update::Bfgs | Update::Dfp if sy <= DEGENERATE * norm(s) * norm(y) => return,
+            Update::Dfp => {
+                add_outer(matrix, 1.0 / sy, s, s);
+                add_outer(matrix, -1.0 / yhy, hy, hy);
+            }
+            Update::Bfgs => {
+                add_outer(matrix, (1.0 + yhy / sy) / sy, s, s);
+                add_outer(matrix, -1.0 / sy, s, hy);
+                add_outer(matrix, -1.0 / sy, hy, s);
+            }
+            Update::Sr1 | Update::Broyden => {
+                let miss = hy;
+                miss.iter_mut().zip(&*s).for_each(|(miss, s)| *miss = s - *miss);
+                let right: Vec<f64> = match self.update {
+                    Update::Sr1 => miss.clone(),
+                    _ => matrix.as_slice().chunks_exact(s.len()).map(|column| dot(column, s)).collect(),
+                };
+                if dot(&right, y).abs() <= DEGENERATE * norm(&right) * norm(y) {
+                    return;
+                }
+                add_outer(matrix, 1.0 / dot(&right, y), miss, &right);
+            }
+        }
+        self.learnt = true;
+    }
+
+    fn restart(&mut self) -> bool {
+        self.matrix.fill_with_identity();
+        std::mem::take(&mut self.learnt)
+    }
+
+    fn annotate(&self, progress: &mut Progress) {
+        progress.inverse_hessian = Some(self.matrix.clone());
+    }
+}

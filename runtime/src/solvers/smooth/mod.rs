@@ -1,0 +1,9 @@
+//! Methods for smooth functions under bounds alone: minima, least squares and roots.
+
+#[cfg(feature = "nonlinear")]
+pub(crate) mod descent;
+#[cfg(feature = "nonlinear")]
+pub(crate) mod least_squares;
+#[cfg(feature = "nonlinear")]
+pub(crate) mod roots;
+pub(crate) mod stopping;

@@ -1,0 +1,149 @@
+//! The ellipsoid method (Bland, Goldfarb and Todd 1981).
+//!
+//! The ellipsoid is kept as `{centre + Ju : |u| <= 1}`. Updating the factor `J`, rather than
+//! `JJ'`, keeps it an ellipsoid whatever the rounding.
+
+mod certificate;
+
+use crate::linalg::{axpy, dot, max_abs, norm};
+use crate::monitor::{Monitor, Progress};
+use crate::problem::{Basis, Conclusion, LinearOutcome, LinearProblem};
+
+/// Each iteration costs the square of this, and their number grows with its square too.
+pub(crate) const MOST_VARIABLES: usize = 100;
+
+/// Every constraint is loosened by this share of the first radius, so that even a
+/// single feasible point has some volume around it.
+const THICKNESS: f64 = 1e-12;
+
+/// The ellipsoid method, for linear models of up to 100 variables, with or without `lazy` families.
+#[derive(Clone, Debug)]
+pub struct Ellipsoid {
+    deep_cuts: bool,
+}
+
+impl Default for Ellipsoid {
+    fn default() -> Self {
+        Self { deep_cuts: true }
+    }
+}
+
+/// `normal'x <= limit`, with a normal of length one.
+struct Halfspace {
+    normal: Vec<f64>,
+    limit: f64,
+    /// The row that it is a side of, and its factor there.
+    row: Option<(usize, f64)>,
+}
+
+fn halfspaces(problem: &LinearProblem) -> Vec<Halfspace> {
+    let (n, dense) = (problem.columns.len(), problem.matrix.to_dense());
+    let rows =
+        problem.rows.iter().enumerate().map(|(i, b)| (Some(i), b, (0..n).map(|j| dense[(i, j)]).collect::<Vec<_>>()));
+    let columns =
+        problem.columns.iter().enumerate().map(|(j, b)| (None, b, (0..n).map(|k| f64::from(k == j)).collect()));
+    let mut all = Vec::new();
+    for (row, bounds, entries) in rows.chain(columns) {
+        let length = Some(norm(&entries)).filter(|&length| length > 0.0).unwrap_or(1.0);
+        for (sign, limit) in [(1.0, bounds.upper), (-1.0, bounds.lower)].into_iter().filter(|side| side.1.is_finite()) {
+            let factor = sign / length;
+            all.push(Halfspace {
+                normal: entries.iter().map(|a| a * factor).collect(),
+                limit: limit * factor,
+                row: row.map(|i| (i, factor)),
+            });
+        }
+    }
+    all
+}
+
+struct Body {
+    centre: Vec<f64>,
+    /// The columns of `J`.
+    axes: Vec<Vec<f64>>,
+}
+
+impl Body {
+    /// Half the width along a direction.
+    fn reach(&self, direction: &[f64]) -> f64 {
+        self.axes.iter().map(|axis| dot(axis, direction).powi(2)).sum::<f64>().sqrt()
+    }
+
+    /// Becomes the least ellipsoid around the part that lies `depth` reaches or more against `normal`.
+    fn cut(&mut self, normal: &[f64], depth: f64) {
+        let (n, reach) = (self.centre.len() as f64, self.reach(normal));
+        let unit: Vec<f64> = self.axes.iter().map(|axis| dot(axis, normal) / reach).collect();
+        let mut towards = vec![0.0; unit.len()];
+        self.axes.iter().zip(&unit).for_each(|(axis, &u)| axpy(u, axis, &mut towards));
+        axpy(-(1.0 + n * depth) / (n + 1.0), &towards, &mut self.centre);
+        let along = n * (1.0 - depth) / (n + 1.0);
+        let across = if n > 1.0 { n * ((1.0 - depth * depth) / (n * n - 1.0)).sqrt() } else { along };
+        for (axis, u) in self.axes.iter_mut().zip(unit) {
+            axis.iter_mut().zip(&towards).for_each(|(entry, t)| *entry = across * *entry + (along - across) * u * t);
+        }
+    }
+}
+
+impl Ellipsoid {
+    option!(
+        /// Whether to cut at the violated constraint, instead of through the centre. The default is yes.
+        deep_cuts: bool
+    );
+
+    /// Searches within `widening` times the size of the data. `separate` may add rows that a
+    /// point violates, and says whether it did.
+    pub(crate) fn run(
+        &self,
+        problem: &mut LinearProblem,
+        widening: f64,
+        separate: &mut dyn FnMut(&[f64], &mut LinearProblem) -> bool,
+        monitor: &mut Monitor,
+    ) -> LinearOutcome {
+        let (n, mut walls) = (problem.columns.len(), halfspaces(problem));
+        let radius = widening * walls.iter().fold(1.0, |most: f64, wall| most.max(wall.limit.abs()));
+        let cost: Vec<f64> = problem.cost.iter().map(|c| problem.sign() * c).collect();
+        let axis = |j: usize, length: f64| (0..n).map(|k| length * f64::from(k == j)).collect::<Vec<_>>();
+        let mut body =
+            Body { centre: vec![0.0; n], axes: (0..n).map(|j| axis(j, radius * (n as f64 + 1.0).sqrt())).collect() };
+        let (slack, mut best): (f64, Option<Vec<f64>>) = (THICKNESS * radius, None);
+        for _ in 0..100 * (n + 1) * (n + 1) {
+            let excess = |wall: &Halfspace| dot(&wall.normal, &body.centre) - wall.limit - slack;
+            let worst = walls.iter().max_by(|a, b| excess(a).total_cmp(&excess(b))).filter(|wall| excess(wall) > 0.0);
+            let outside = (0..n).find(|&j| body.centre[j].abs() > radius);
+            let (normal, beyond) = match (worst, outside) {
+                (Some(wall), _) => (wall.normal.clone(), excess(wall)),
+                (_, Some(j)) => (axis(j, body.centre[j].signum()), body.centre[j].abs() - radius),
+                _ if separate(&body.centre, problem) => {
+                    walls = halfspaces(problem);
+                    continue;
+                }
+                _ => {
+                    let beyond = best.as_ref().map_or(0.0, |best| dot(&cost, &body.centre) - dot(&cost, best));
+                    if beyond <= 0.0 {
+                        best = Some(body.centre.clone());
+                    }
+                    (cost.clone(), beyond.max(0.0))
+                }
+            };
+            let reach = body.reach(&normal);
+            if beyond >= reach || reach <= 0.01 * slack * norm(&normal) {
+                break;
+            }
+            if let Some(limit) = monitor.limit() {
+                let point = best.unwrap_or(body.centre);
+                return LinearOutcome {
+                    conclusion: Conclusion::Stopped(limit),
+                    point,
+                    duals: Vec::new(),
+                    basis: Basis::default(),
+                };
+            }
+            body.cut(&normal, if self.deep_cuts { beyond / reach } else { 0.0 });
+            monitor.record(|| {
+                Progress::new(problem.objective(&body.centre), worst.map_or(0.0, |_| beyond)).at(&body.centre)
+            });
+        }
+        let near = 1e5 * slack + 1e-9 * best.as_deref().map_or(0.0, max_abs);
+        certificate::conclude(problem, &walls, &cost, best, near)
+    }
+}

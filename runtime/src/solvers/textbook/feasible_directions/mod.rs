@@ -1,0 +1,142 @@
+//! Textbook methods of feasible directions, for a smooth objective under linear constraints.
+
+mod projected;
+mod reduced;
+
+use crate::linalg::{axpy, dot};
+use crate::monitor::{Monitor, Progress};
+use crate::problem::smooth::{Ending, Objective};
+use crate::problem::{Bounds, LinearProblem, Names, PrimalDual};
+pub use projected::ProjectedGradient;
+pub use reduced::ReducedGradient;
+
+/// The most variables plus rows, since both methods keep dense matrices.
+pub(crate) const MOST_LINES: usize = 1000;
+
+const MOST_ITERATIONS: u64 = 50_000;
+
+/// A value this near to its bound, relative to its size, is at it.
+const AT_BOUND: f64 = 1e-10;
+
+/// Points are offered once the direction is below this share of the gradient, or of one.
+const FLAT: f64 = 1e-9;
+
+/// A method's view of one iterate, for the minimization.
+pub(crate) struct Heading {
+    direction: Vec<f64>,
+    duals: Vec<f64>,
+    note: String,
+}
+
+pub(crate) trait Directions {
+    /// `values` are the variables, and then the rows' activities.
+    fn heading(&mut self, values: &[f64], gradient: &[f64], name: &dyn Fn(usize) -> String) -> Heading;
+
+    /// The step ended where this variable or row reached the bound that it was moving towards.
+    fn blocked(&mut self, at: usize, rate: f64, direction: &[f64]);
+}
+
+pub(crate) trait FeasibleDirections {
+    fn begin<'a>(&self, problem: &'a LinearProblem, values: &[f64]) -> Box<dyn Directions + 'a>;
+}
+
+fn bounds_at(problem: &LinearProblem, at: usize) -> Bounds {
+    *problem.columns.get(at).unwrap_or_else(|| &problem.rows[at - problem.columns.len()])
+}
+
+fn is_at(value: f64, bound: f64) -> bool {
+    bound.is_finite() && (value - bound).abs() <= AT_BOUND * bound.abs().max(1.0)
+}
+
+pub(crate) struct Walk<'a> {
+    pub problem: &'a LinearProblem,
+    pub names: &'a dyn Names,
+    pub objective: &'a mut dyn Objective,
+    pub accept: &'a mut dyn FnMut(PrimalDual) -> bool,
+}
+
+impl Walk<'_> {
+    /// Goes from a feasible point until one is accepted.
+    pub fn run(self, method: &dyn FeasibleDirections, mut x: Vec<f64>, monitor: &mut Monitor) -> (Ending, Vec<f64>) {
+        let Self { problem, names, objective, accept } = self;
+        let extended = |x: &[f64]| [x, &problem.matrix.times(x)].concat();
+        let (n, mut method) = (x.len(), method.begin(problem, &extended(&x)));
+        let name = |at: usize| if at < n { names.column(at) } else { names.row(at - n) };
+        let (mut gradient, mut step_length, mut idle) = (vec![0.0; n], None, 0);
+        loop {
+            let (value, values) = (objective.gradient(&x, &mut gradient), extended(&x));
+            let Heading { direction, mut duals, note } = method.heading(&values, &gradient, &name);
+            duals.iter_mut().for_each(|dual| *dual *= problem.sign());
+            let progress = || {
+                let note = format!("objective {:.6}: {note}", problem.sign() * value);
+                Progress::new(value, 0.0).at(&x).noting(note).after_step(step_length).with_multipliers(&duals)
+            };
+            if step_length.is_some() {
+                monitor.record(progress)
+            } else {
+                monitor.begin(progress)
+            }
+            let size = |vector: &[f64]| crate::linalg::max_abs(vector);
+            let ending = match monitor.limit() {
+                Some(limit) => Some(Ending::Stopped(limit)),
+                None if monitor.iterations() >= MOST_ITERATIONS && !monitor.has_iteration_limit() => {
+                    Some(Ending::Exhausted)
+                }
+                None if size(&x) > 1e20 => Some(Ending::Unbounded),
+                None => (idle > 10 + 2 * values.len()).then_some(Ending::Stalled),
+            };
+            let is_flat = size(&direction) <= FLAT * size(&gradient).max(1.0);
+            let is_accepted = (is_flat || idle > 0 || ending.is_some()) && accept(PrimalDual { x: x.clone(), duals });
+            if let Some(ending) = is_accepted.then_some(Ending::Converged).or(ending) {
+                return (ending, x);
+            }
+            let rates = extended(&direction);
+            let moving = rates.iter().enumerate().filter(|(_, rate)| rate.abs() > 1e-11 * size(&rates));
+            let rooms =
+                moving.map(|(at, &rate)| (at, ((bounds_at(problem, at).cheapest(-rate) - values[at]) / rate).max(0.0)));
+            let (blocker, longest) = rooms.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((0, f64::INFINITY));
+            let length = least_along(objective, &x, &direction, (value, dot(&gradient, &direction)), longest);
+            axpy(length, &direction, &mut x);
+            x.iter_mut().zip(&problem.columns).for_each(|(x, bounds)| *x = bounds.nearest(*x));
+            if length == longest {
+                method.blocked(blocker, rates[blocker], &rates);
+            }
+            (step_length, idle) = (Some(length), if x == values[..n] { idle + 1 } else { 0 });
+        }
+    }
+}
+
+/// The step of at most `longest` at which the slope turns, by secants kept inside a bracket.
+fn least_along(
+    objective: &mut dyn Objective,
+    x: &[f64],
+    direction: &[f64],
+    (value, slope): (f64, f64),
+    longest: f64,
+) -> f64 {
+    let (mut low, mut high) = ((0.0, slope), (f64::INFINITY, f64::NAN));
+    let (mut length, mut gradient) = (longest.min(1.0), x.to_vec());
+    for round in 0..if slope < 0.0 { 100 } else { 0 } {
+        let point: Vec<f64> = x.iter().zip(direction).map(|(x, d)| x + length * d).collect();
+        let is_lower = objective.gradient(&point, &mut gradient) <= value + 1e-12 * value.abs();
+        let here = dot(&gradient, direction);
+        if is_lower && (here.abs() <= 1e-8 * -slope || (here < 0.0 && length == longest)) {
+            return length;
+        }
+        *(if is_lower && here < 0.0 { &mut low } else { &mut high }) = (length, here);
+        let secant = low.0 + (high.0 - low.0) * low.1 / (low.1 - high.1);
+        length = match high.0 {
+            f64::INFINITY => longest.min(4.0 * length),
+            end if secant > low.0 && secant < end && round % 4 < 3 => secant,
+            end => 0.5 * (low.0 + end),
+        };
+    }
+    low.0
+}
+
+/// `name value` pairs, for a trace.
+fn listed(entries: impl Iterator<Item = (String, f64)>) -> String {
+    let entries: Vec<String> =
+        entries.map(|(name, value)| format!("{name} {}", (value * 1e6).round() / 1e6 + 0.0)).collect();
+    if entries.is_empty() { "none".to_owned() } else { entries.join(", ") }
+}

@@ -1,0 +1,147 @@
+//! The numbers of a tableau.
+
+use crate::linalg::exact::Scalar;
+use crate::linalg::exact::elimination::{clear, pivot};
+use crate::reformulate::textbook::Form;
+
+/// Each row holds the form's columns, then one artificial column per original row, then the
+/// right-hand side. The artificial columns stay to the end, since they show the basis inverse.
+#[derive(Clone, Debug)]
+pub(crate) struct Grid<T> {
+    pub rows: Vec<Vec<T>>,
+    pub basis: Vec<usize>,
+    /// What a unit of each column adds to the objective, and last the objective, negated.
+    pub gains: Vec<T>,
+    pub columns: usize,
+    /// The true objective, laid out as `gains` is.
+    costs: Vec<T>,
+    /// Whether each original row was negated.
+    flipped: Vec<bool>,
+    pub in_phase_one: bool,
+}
+
+impl<T: Scalar> Grid<T> {
+    /// Starts from unit columns, slacks first, and from artificial ones in rows that have none.
+    /// If `feasible`, rows are signed so that the start is feasible; otherwise so that slacks are units.
+    pub fn new(form: &Form, feasible: bool) -> Self {
+        let (m, n) = (form.a().nrows(), form.a().ncols());
+        let mut counts = vec![0; n];
+        form.a().triplets().for_each(|(_, j, _)| counts[j] += 1);
+        let (mut rows, mut basis, mut flipped) = (Vec::new(), Vec::new(), Vec::new());
+        for (i, &b) in form.b().iter().enumerate() {
+            let lone = form.a().row(i).filter(|&(j, a)| counts[j] == 1 && a.abs() == 1.0);
+            let unit = lone.filter(|&(_, a)| !feasible || a * b >= 0.0).max_by_key(|entry| entry.0);
+            let sign = unit.map_or(if b < 0.0 { -1.0 } else { 1.0 }, |entry| entry.1);
+            let mut row = vec![T::default(); n + m + 1];
+            form.a().row(i).chain([(n + i, sign), (n + m, b)]).for_each(|(j, a)| row[j] = T::of(sign * a));
+            rows.push(row);
+            basis.push(unit.map_or(n + i, |entry| entry.0));
+            flipped.push(sign < 0.0);
+        }
+        let costs = form.c().iter().copied().chain(vec![0.0; m]).chain([-form.constant()]).map(T::of).collect();
+        let mut grid = Self { rows, basis, gains: Vec::new(), columns: n, costs, flipped, in_phase_one: false };
+        grid.set_phase(grid.artificial_row().is_some());
+        grid
+    }
+
+    pub fn artificial_row(&self) -> Option<usize> {
+        self.basis.iter().position(|&j| j >= self.columns)
+    }
+
+    /// Phase one maximizes the negated sum of the artificial variables.
+    pub fn set_phase(&mut self, one: bool) {
+        let artificial = |j: usize| T::of(if (self.columns..self.costs.len() - 1).contains(&j) { -1.0 } else { 0.0 });
+        self.gains = if one { (0..self.costs.len()).map(artificial).collect() } else { self.costs.clone() };
+        self.rows.iter().zip(&self.basis).for_each(|(row, &j)| clear(&mut self.gains, row, j));
+        self.in_phase_one = one;
+    }
+
+    pub fn pivot(&mut self, row: usize, column: usize) {
+        pivot(&mut self.rows, row, column);
+        clear(&mut self.gains, &self.rows[row], column);
+        self.basis[row] = column;
+    }
+
+    /// Adds `coefficients * x >= rhs` in nonbasic columns, with a new basic column for its surplus.
+    pub fn add_cut(&mut self, coefficients: &[T], rhs: &T) {
+        let n = self.columns;
+        self.rows.iter_mut().chain([&mut self.gains, &mut self.costs]).for_each(|row| row.insert(n, T::default()));
+        let mut row: Vec<T> = coefficients.iter().map(|a| -a.clone()).chain([T::of(1.0)]).collect();
+        row.resize(self.gains.len() - 1, T::default());
+        row.push(-rhs.clone());
+        self.rows.push(row);
+        self.basis.push(n);
+        self.columns += 1;
+    }
+
+    pub fn drop_row(&mut self, row: usize) {
+        self.rows.remove(row);
+        self.basis.remove(row);
+    }
+
+    pub fn rhs(&self, row: usize) -> &T {
+        &self.rows[row][self.gains.len() - 1]
+    }
+
+    pub fn objective(&self) -> T {
+        T::default() - self.gains[self.gains.len() - 1].clone()
+    }
+
+    pub fn is_feasible(&self) -> bool {
+        (0..self.rows.len()).all(|i| self.rhs(i).sign().is_ge())
+    }
+
+    pub fn improving(&self) -> impl Iterator<Item = usize> + '_ {
+        (0..self.columns).filter(|&j| self.gains[j].sign().is_gt())
+    }
+
+    /// The column of the form at which a row first has an entry.
+    pub fn leading(&self, row: usize) -> Option<usize> {
+        (0..self.columns).find(|&j| !self.rows[row][j].is_zero())
+    }
+
+    /// A vector over the form's columns, from one value per row.
+    fn by_column(&self, value: impl Fn(usize) -> T) -> Vec<T> {
+        let mut values = vec![T::default(); self.columns];
+        self.basis.iter().enumerate().filter(|(_, j)| **j < self.columns).for_each(|(i, &j)| values[j] = value(i));
+        values
+    }
+
+    pub fn point(&self) -> Vec<T> {
+        self.by_column(|i| self.rhs(i).clone())
+    }
+
+    /// The edge along which `column` rises.
+    pub fn edge(&self, column: usize) -> Vec<T> {
+        let mut edge = self.by_column(|i| -self.rows[i][column].clone());
+        edge[column] = T::of(1.0);
+        edge
+    }
+
+    fn by_original_row(&self, value: impl Fn(usize) -> T) -> Vec<T> {
+        let signed =
+            |(i, &flipped): (usize, &bool)| if flipped { -value(self.columns + i) } else { value(self.columns + i) };
+        self.flipped.iter().enumerate().map(signed).collect()
+    }
+
+    /// The combination of the form's rows that gives this row.
+    pub fn inverse_row(&self, row: usize) -> Vec<T> {
+        self.by_original_row(|j| self.rows[row][j].clone())
+    }
+
+    pub fn prices(&self) -> Vec<T> {
+        self.by_original_row(|j| T::of(if self.in_phase_one { -1.0 } else { 0.0 }) - self.gains[j].clone())
+    }
+
+    /// For each row that limits `column`, how far the column can rise.
+    pub fn ratios(&self, column: usize) -> Vec<(usize, T)> {
+        let limiting = (0..self.rows.len()).filter(|&i| self.rows[i][column].sign().is_gt());
+        limiting.map(|i| (i, self.rhs(i).clone() / self.rows[i][column].clone())).collect()
+    }
+
+    /// For each column that can raise `row`, what it loses per unit.
+    pub fn dual_ratios(&self, row: usize) -> Vec<(usize, T)> {
+        let raising = (0..self.columns).filter(|&j| self.rows[row][j].sign().is_lt());
+        raising.map(|j| (j, self.gains[j].clone() / self.rows[row][j].clone())).collect()
+    }
+}

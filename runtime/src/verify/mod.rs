@@ -1,0 +1,10 @@
+//! Checks of results and certificates. Nothing here shares code with a solver.
+
+pub(crate) mod certificate;
+pub(crate) mod kkt;
+pub(crate) mod linear;
+pub(crate) mod proof;
+#[cfg(feature = "nonlinear")]
+pub(crate) mod saddle;
+pub(crate) mod stationary;
+pub(crate) mod whole;
