@@ -16,7 +16,15 @@ fn main() -> Result<(), optiform::Error> {
     for steps in std::env::args().filter_map(|argument| argument.parse::<usize>().ok()) {
         let flight = example::rocket(steps).threads(1).solve()?;
         let (iterations, bytes) = (flight.iterations() as f64, ALLOCATOR.max_allocated() as f64);
-        support::emit(&steps.to_string(), &[flight.elapsed().as_secs_f64(), flight.objective(), iterations, bytes]);
+        support::emit(
+            &steps.to_string(),
+            &[
+                flight.elapsed().as_secs_f64(),
+                flight.objective(),
+                iterations,
+                bytes,
+            ],
+        );
     }
     Ok(())
 }

@@ -10,7 +10,10 @@ use support::{compare, rosenbrock, rosenbrock_gradient};
 fn hessian_by_hand(x: &[f64], lower: &mut [f64]) {
     let mut carried = 0.0;
     for (pair, entries) in x.windows(2).zip(lower.as_chunks_mut().0) {
-        *entries = [carried + 1200.0 * pair[0] * pair[0] - 400.0 * pair[1] + 2.0, -400.0 * pair[0]];
+        *entries = [
+            carried + 1200.0 * pair[0] * pair[0] - 400.0 * pair[1] + 2.0,
+            -400.0 * pair[0],
+        ];
         carried = 200.0;
     }
     lower[2 * x.len() - 2] = carried;
@@ -20,7 +23,8 @@ fn main() -> Result<(), optiform::Error> {
     let mut rng = fastrand::Rng::with_seed(1);
     let x: Vec<f64> = (0..1_000_000).map(|_| 2.0 * rng.f64() - 1.0).collect();
     let model = rosenbrock(&x);
-    let (mut f, mut gradient, mut lower) = (model.evaluator()?, x.clone(), vec![0.0; 2 * x.len() - 1]);
+    let (mut f, mut gradient, mut lower) =
+        (model.evaluator()?, x.clone(), vec![0.0; 2 * x.len() - 1]);
 
     compare(
         "Gradient",
@@ -35,7 +39,18 @@ fn main() -> Result<(), optiform::Error> {
         || hessian_by_hand(black_box(&x), black_box(&mut lower)),
     );
 
-    assert!(f.gradient(&x)?.iter().zip(&gradient).all(|(a, b)| (a - b).abs() < 1e-9));
-    assert!(f.hessian(&x)?.lower().triplets().zip(&lower).all(|((.., a), b)| (a - b).abs() < 1e-9));
+    assert!(
+        f.gradient(&x)?
+            .iter()
+            .zip(&gradient)
+            .all(|(a, b)| (a - b).abs() < 1e-9)
+    );
+    assert!(
+        f.hessian(&x)?
+            .lower()
+            .triplets()
+            .zip(&lower)
+            .all(|((.., a), b)| (a - b).abs() < 1e-9)
+    );
     Ok(())
 }

@@ -21,7 +21,14 @@ fn build(n: usize) -> impl Sized {
 
 /// The best time, and the most memory so far.
 fn measure<T>(mut run: impl FnMut() -> T) -> [f64; 2] {
-    [(0..7).map(|_| time(&mut run)).min().unwrap_or_default().as_secs_f64(), ALLOCATOR.max_allocated() as f64]
+    [
+        (0..7)
+            .map(|_| time(&mut run))
+            .min()
+            .unwrap_or_default()
+            .as_secs_f64(),
+        ALLOCATOR.max_allocated() as f64,
+    ]
 }
 
 fn evaluate(n: usize) -> Result<[f64; 2], optiform::Error> {
@@ -32,10 +39,18 @@ fn evaluate(n: usize) -> Result<[f64; 2], optiform::Error> {
 }
 
 fn main() -> Result<(), optiform::Error> {
-    let show = |label, [small, large]: [[f64; 2]; 2]| emit(label, &[large[0], small[0], large[1], small[1]]);
+    let show = |label, [small, large]: [[f64; 2]; 2]| {
+        emit(label, &[large[0], small[0], large[1], small[1]])
+    };
     // Each of these four takes more memory than those before it.
     let (small_build, small_evaluation) = (measure(|| build(300_000)), evaluate(3_000_000)?);
-    show("Building at ten times the size", [small_build, measure(|| build(3_000_000))]);
-    show("Derivatives at ten times the size", [small_evaluation, evaluate(30_000_000)?]);
+    show(
+        "Building at ten times the size",
+        [small_build, measure(|| build(3_000_000))],
+    );
+    show(
+        "Derivatives at ten times the size",
+        [small_evaluation, evaluate(30_000_000)?],
+    );
     Ok(())
 }

@@ -35,7 +35,11 @@ impl Gradient for ByHand {
 }
 
 fn is_converged(x: &Vec<f64>) -> bool {
-    ByHand.gradient(x).unwrap().iter().all(|g| g.abs() <= TOLERANCE)
+    ByHand
+        .gradient(x)
+        .unwrap()
+        .iter()
+        .all(|g| g.abs() <= TOLERANCE)
 }
 
 fn by_argmin(start: &[f64], tolerance: f64) -> (Vec<f64>, u64) {
@@ -44,8 +48,14 @@ fn by_argmin(start: &[f64], tolerance: f64) -> (Vec<f64>, u64) {
         .unwrap()
         .with_tolerance_cost(0.0)
         .unwrap();
-    let mut result = Executor::new(ByHand, solver).configure(|state| state.param(start.to_vec())).run().unwrap();
-    (result.state.take_best_param().unwrap(), result.state.get_iter())
+    let mut result = Executor::new(ByHand, solver)
+        .configure(|state| state.param(start.to_vec()))
+        .run()
+        .unwrap();
+    (
+        result.state.take_best_param().unwrap(),
+        result.state.get_iter(),
+    )
 }
 
 fn main() {
@@ -57,9 +67,20 @@ fn main() {
         .into_iter()
         .find(|&t| is_converged(&by_argmin(&start, t).0))
         .unwrap();
-    let ours = || rosenbrock(&start).stop_when(StopRule::Gradient(TOLERANCE)).solve_with(Lbfgs::default()).unwrap();
+    let ours = || {
+        rosenbrock(&start)
+            .stop_when(StopRule::Gradient(TOLERANCE))
+            .solve_with(Lbfgs::default())
+            .unwrap()
+    };
     let best = ours();
     assert!(is_converged(&best.x.as_slice().to_vec()));
-    println!("{} iterations against {}", best.iterations(), by_argmin(&start, tolerance).1);
-    compare("L-BFGS, a million variables", 3, ours, || by_argmin(&start, tolerance));
+    println!(
+        "{} iterations against {}",
+        best.iterations(),
+        by_argmin(&start, tolerance).1
+    );
+    compare("L-BFGS, a million variables", 3, ours, || {
+        by_argmin(&start, tolerance)
+    });
 }

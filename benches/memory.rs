@@ -17,6 +17,10 @@ fn main() -> Result<(), optiform::Error> {
     }
     .solve_with(ConjugateGradient::default())?;
     let bytes = ALLOCATOR.max_allocated() as f64 / n as f64;
-    println!("{} after {} iterations; {bytes:.1} bytes per variable at peak", best.status(), best.iterations());
+    println!(
+        "{} after {} iterations; {bytes:.1} bytes per variable at peak",
+        best.status(),
+        best.iterations()
+    );
     Ok(())
 }

@@ -24,7 +24,12 @@ struct Data {
 }
 
 fn through_the_macro(data: &Data) -> impl Sized + use<> {
-    let Data { size: n, cost, supply, demand } = data;
+    let Data {
+        size: n,
+        cost,
+        supply,
+        demand,
+    } = data;
     let n = *n;
     model! {
         var ship[i in 0..n, j in 0..n] >= 0;
@@ -59,9 +64,24 @@ fn through_good_lp(data: &Data) -> impl Sized + use<> {
     let (n, mut variables) = (data.size, ProblemVariables::new());
     let ship = variables.add_vector(variable().min(0), n * n);
     let mut objective = Expression::with_capacity(n * n);
-    data.cost.iter().flatten().zip(&ship).for_each(|(&cost, &amount)| objective.add_mul(cost, amount));
-    let capacity = (0..n).map(|i| ship[i * n..][..n].iter().sum::<Expression>().leq(data.supply[i]));
-    let need = (0..n).map(|j| ship[j..].iter().step_by(n).sum::<Expression>().geq(data.demand[j]));
+    data.cost
+        .iter()
+        .flatten()
+        .zip(&ship)
+        .for_each(|(&cost, &amount)| objective.add_mul(cost, amount));
+    let capacity = (0..n).map(|i| {
+        ship[i * n..][..n]
+            .iter()
+            .sum::<Expression>()
+            .leq(data.supply[i])
+    });
+    let need = (0..n).map(|j| {
+        ship[j..]
+            .iter()
+            .step_by(n)
+            .sum::<Expression>()
+            .geq(data.demand[j])
+    });
     let constraints: Vec<_> = capacity.chain(need).collect();
     (variables.minimise(objective), constraints)
 }
@@ -82,26 +102,62 @@ fn solve_small_by_good_lp(a: &Small) -> f64 {
     let mut variables = ProblemVariables::new();
     let x = variables.add_vector(variable().min(0), 10);
     let weighted = |row: &[f64; 10]| row.iter().zip(&x).map(|(&a, &x)| a * x).sum::<Expression>();
-    let (objective, rows) = (weighted(&a[10]), a[..10].iter().map(|row| weighted(row).leq(1)));
-    variables.maximise(&objective).using(microlp).with_all(rows).solve().map_or(f64::NAN, |best| best.eval(&objective))
+    let (objective, rows) = (
+        weighted(&a[10]),
+        a[..10].iter().map(|row| weighted(row).leq(1)),
+    );
+    variables
+        .maximise(&objective)
+        .using(microlp)
+        .with_all(rows)
+        .solve()
+        .map_or(f64::NAN, |best| best.eval(&objective))
 }
 
 fn main() {
     let size = black_box(1000);
     let mut rng = fastrand::Rng::with_seed(1);
     let mut numbers = |least: f64| (0..size).map(|_| least + rng.f64()).collect::<Vec<_>>();
-    let data =
-        Data { size, cost: (0..size).map(|_| numbers(1.0)).collect(), supply: numbers(2.0), demand: numbers(1.0) };
+    let data = Data {
+        size,
+        cost: (0..size).map(|_| numbers(1.0)).collect(),
+        supply: numbers(2.0),
+        demand: numbers(1.0),
+    };
 
     let before = ALLOCATOR.allocated();
     time(|| through_the_macro(&data));
-    println!("{:.1} bytes per nonzero at peak", (ALLOCATOR.max_allocated() - before) as f64 / (2 * size * size) as f64);
+    println!(
+        "{:.1} bytes per nonzero at peak",
+        (ALLOCATOR.max_allocated() - before) as f64 / (2 * size * size) as f64
+    );
 
-    compare("Building the same LP", ROUNDS, || through_the_macro(&data), || by_hand(&data));
-    compare("Building a million-variable LP", 5, || through_the_macro(&data), || through_good_lp(&data));
+    compare(
+        "Building the same LP",
+        ROUNDS,
+        || through_the_macro(&data),
+        || by_hand(&data),
+    );
+    compare(
+        "Building a million-variable LP",
+        5,
+        || through_the_macro(&data),
+        || through_good_lp(&data),
+    );
 
-    let programs: Vec<Small> = (0..100).map(|_| [0; 11].map(|_| [0; 10].map(|_| 0.1 + rng.f64()))).collect();
-    assert!(programs.iter().all(|small| (solve_small(small) - solve_small_by_good_lp(small)).abs() < 1e-9));
+    let programs: Vec<Small> = (0..100)
+        .map(|_| [0; 11].map(|_| [0; 10].map(|_| 0.1 + rng.f64())))
+        .collect();
+    assert!(
+        programs
+            .iter()
+            .all(|small| (solve_small(small) - solve_small_by_good_lp(small)).abs() < 1e-9)
+    );
     let total = |solve: fn(&Small) -> f64| programs.iter().map(solve).sum::<f64>();
-    compare("Build and solve of a 10 x 10 LP", 100, || total(solve_small), || total(solve_small_by_good_lp));
+    compare(
+        "Build and solve of a 10 x 10 LP",
+        100,
+        || total(solve_small),
+        || total(solve_small_by_good_lp),
+    );
 }

@@ -12,6 +12,9 @@ fn main() -> Result<(), optiform::Error> {
         seconds.push(best.elapsed().as_secs_f64());
     }
     seconds.sort_by(f64::total_cmp);
-    println!("9 tours of 100 cities: median {:.3} s, slowest {:.3} s", seconds[4], seconds[8]);
+    println!(
+        "9 tours of 100 cities: median {:.3} s, slowest {:.3} s",
+        seconds[4], seconds[8]
+    );
     Ok(())
 }

@@ -11,7 +11,10 @@ fn main() -> Result<(), Error> {
         sum(does[w, j] for w in 0..3) == 1 for j in 0..3;
     }
     .solve()?;
-    plan.does.iter().filter(|entry| entry.1).for_each(|((w, j), _)| println!("worker {w} does job {j}"));
+    plan.does
+        .iter()
+        .filter(|entry| entry.1)
+        .for_each(|((w, j), _)| println!("worker {w} does job {j}"));
     assert_eq!(plan.objective(), 5.0);
     Ok(())
 }

@@ -14,7 +14,12 @@ model! {
 /// The largest distance from the exact solution, `4 / (1 + t)²`.
 fn error(steps: usize) -> Result<f64, Error> {
     let exact = |k: usize| 4.0 / (1.0 + k as f64 / steps as f64).powi(2);
-    Ok(profile(steps).solve()?.u.iter().map(|(k, u)| (u - exact(k)).abs()).fold(0.0, f64::max))
+    Ok(profile(steps)
+        .solve()?
+        .u
+        .iter()
+        .map(|(k, u)| (u - exact(k)).abs())
+        .fold(0.0, f64::max))
 }
 
 fn main() -> Result<(), Error> {

@@ -13,13 +13,18 @@ model! {
 /// Pairs of readings, one above and one below the curve of level 240 and rate 0.005.
 fn readings(noise: f64) -> Vec<(f64, f64)> {
     let times = (1..=8).map(|k| 100.0 * f64::from(k));
-    times.flat_map(|t| [noise, -noise].map(|error| (t, 240.0 * (1.0 - (-0.005 * t).exp()) + error))).collect()
+    times
+        .flat_map(|t| [noise, -noise].map(|error| (t, 240.0 * (1.0 - (-0.005 * t).exp()) + error)))
+        .collect()
 }
 
 fn main() -> Result<(), Error> {
     let curve = saturation(&readings(2.0)).solve()?;
     if let Some(errors) = curve.standard_errors() {
-        println!("level {:.1} ± {:.1}, rate {:.5} ± {:.5}", curve.level, errors.level, curve.rate, errors.rate);
+        println!(
+            "level {:.1} ± {:.1}, rate {:.5} ± {:.5}",
+            curve.level, errors.level, curve.rate, errors.rate
+        );
     }
     println!("{curve}");
     Ok(())
@@ -29,5 +34,8 @@ fn main() -> Result<(), Error> {
 fn the_curve_is_recovered_and_its_error_bars_grow_with_the_noise() {
     let [quiet, noisy] = [1.0, 3.0].map(|noise| saturation(&readings(noise)).solve().unwrap());
     assert!((noisy.level - 240.0).abs() < 1e-6 && (noisy.rate - 0.005).abs() < 1e-10);
-    assert!((noisy.standard_errors().unwrap().rate / quiet.standard_errors().unwrap().rate - 3.0).abs() < 1e-6);
+    assert!(
+        (noisy.standard_errors().unwrap().rate / quiet.standard_errors().unwrap().rate - 3.0).abs()
+            < 1e-6
+    );
 }

@@ -8,14 +8,18 @@ const ORDERS: [(u32, u32); 3] = [(45, 4), (30, 4), (25, 4)];
 
 fn main() -> Result<(), Error> {
     let mut master = LinearProgram::new();
-    let needs = ORDERS.map(|(width, count)| master.add_constraint(width.to_string(), [], f64::from(count)..));
+    let needs = ORDERS
+        .map(|(width, count)| master.add_constraint(width.to_string(), [], f64::from(count)..));
     let mut patterns = vec![vec![1, 0, 0], vec![0, 1, 0], vec![0, 0, 1]];
     while !patterns.is_empty() {
         for pattern in patterns.drain(..) {
             let rolls = master.add_variable(format!("{pattern:?}"), 0.0..);
             master.set_cost(rolls, 1.0);
             master.set_domain(rolls, Domain::Integer);
-            needs.iter().zip(pattern).for_each(|(&need, count)| master.add_term(need, rolls, count as f64));
+            needs
+                .iter()
+                .zip(pattern)
+                .for_each(|(&need, count)| master.add_term(need, rolls, count as f64));
         }
         let relaxed = master.relax()?.solve()?;
         let prices = relaxed.duals().unwrap_or_default();

@@ -21,12 +21,28 @@ model! {
 
 /// The root-mean-square error of the blurred copy, and of the recovered signal.
 fn errors(n: usize) -> Result<(f64, f64), Error> {
-    let truth: Vec<f64> = (0..n).map(|i| (std::f64::consts::TAU * i as f64 / 20.0).sin()).collect();
+    let truth: Vec<f64> = (0..n)
+        .map(|i| (std::f64::consts::TAU * i as f64 / 20.0).sin())
+        .collect();
     let mut rng = fastrand::Rng::with_seed(1);
-    let blurred = |i: usize| (0..=2 * REACH).map(|d| blur(d) * truth[(i + n + d - REACH) % n]).sum::<f64>();
-    let seen: Vec<f64> = (0..n).map(|i| blurred(i) + 0.01 * (rng.f64() - 0.5)).collect();
-    let signal = deblur(&seen, 0.01).solve_with(Newton::default().hessian(HessianRule::MatrixFree))?;
-    let error = |x: &[f64]| (x.iter().zip(&truth).map(|(x, t)| (x - t).powi(2)).sum::<f64>() / n as f64).sqrt();
+    let blurred = |i: usize| {
+        (0..=2 * REACH)
+            .map(|d| blur(d) * truth[(i + n + d - REACH) % n])
+            .sum::<f64>()
+    };
+    let seen: Vec<f64> = (0..n)
+        .map(|i| blurred(i) + 0.01 * (rng.f64() - 0.5))
+        .collect();
+    let signal =
+        deblur(&seen, 0.01).solve_with(Newton::default().hessian(HessianRule::MatrixFree))?;
+    let error = |x: &[f64]| {
+        (x.iter()
+            .zip(&truth)
+            .map(|(x, t)| (x - t).powi(2))
+            .sum::<f64>()
+            / n as f64)
+            .sqrt()
+    };
     Ok((error(&seen), error(signal.x.as_slice())))
 }
 

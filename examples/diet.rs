@@ -9,11 +9,28 @@ struct Feed {
 }
 
 const FEEDS: [Feed; 3] = [
-    Feed { name: "barley", price: 5.5, content: [10.0, 50.0, 9.0, 1000.0] },
-    Feed { name: "oats", price: 4.7, content: [9.0, 45.0, 8.0, 800.0] },
-    Feed { name: "maize", price: 4.5, content: [11.0, 58.0, 7.0, 850.0] },
+    Feed {
+        name: "barley",
+        price: 5.5,
+        content: [10.0, 50.0, 9.0, 1000.0],
+    },
+    Feed {
+        name: "oats",
+        price: 4.7,
+        content: [9.0, 45.0, 8.0, 800.0],
+    },
+    Feed {
+        name: "maize",
+        price: 4.5,
+        content: [11.0, 58.0, 7.0, 850.0],
+    },
 ];
-const NUTRIENTS: [(&str, f64); 4] = [("fat", 20.0), ("protein", 70.0), ("fibre", 12.0), ("energy", 4000.0)];
+const NUTRIENTS: [(&str, f64); 4] = [
+    ("fat", 20.0),
+    ("protein", 70.0),
+    ("fibre", 12.0),
+    ("energy", 4000.0),
+];
 
 model! {
     fn diet(feeds: &[Feed], needs: &[f64]) -> Model<Ration> {

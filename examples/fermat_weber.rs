@@ -9,11 +9,21 @@ model! {
     }
 }
 
-const CUSTOMERS: [(f64, f64, f64); 4] = [(0.0, 0.0, 2.0), (8.0, 4.0, 2.0), (0.0, 6.0, 1.0), (6.0, 0.0, 1.0)];
+const CUSTOMERS: [(f64, f64, f64); 4] = [
+    (0.0, 0.0, 2.0),
+    (8.0, 4.0, 2.0),
+    (0.0, 6.0, 1.0),
+    (6.0, 0.0, 1.0),
+];
 
 fn main() -> Result<(), Error> {
     let site = depot(&CUSTOMERS).solve()?;
-    println!("build at ({:.3}, {:.3}), for a distance of {:.3}", site.x, site.y, site.objective());
+    println!(
+        "build at ({:.3}, {:.3}), for a distance of {:.3}",
+        site.x,
+        site.y,
+        site.objective()
+    );
     Ok(())
 }
 

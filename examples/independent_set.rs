@@ -3,8 +3,9 @@
 use optiform::{Error, model, structure};
 
 fn main() -> Result<(), Error> {
-    let edges: Vec<(usize, usize)> =
-        (0..5).flat_map(|i| [(i, (i + 1) % 5), (i, i + 5), (i + 5, (i + 2) % 5 + 5)]).collect();
+    let edges: Vec<(usize, usize)> = (0..5)
+        .flat_map(|i| [(i, (i + 1) % 5), (i, i + 5), (i + 5, (i + 2) % 5 + 5)])
+        .collect();
     let set = model! {
         var chosen[v in 0..10]: bool;
         maximize sum(chosen[v] for v in 0..10);
@@ -12,7 +13,11 @@ fn main() -> Result<(), Error> {
     }
     .solve()?;
     let rounded = structure::vertex_cover(&edges)?;
-    println!("the best cover has {} vertices; rounding gives {}", 10.0 - set.objective(), rounded.vertices().len());
+    println!(
+        "the best cover has {} vertices; rounding gives {}",
+        10.0 - set.objective(),
+        rounded.vertices().len()
+    );
     assert_eq!((set.objective(), rounded.bound()), (4.0, 5.0));
     Ok(())
 }

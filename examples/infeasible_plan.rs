@@ -15,7 +15,10 @@ fn diagnose() -> Result<(String, f64), Error> {
         capacity[p in plants]: sum(ship[p, m] for m in markets if open(p, m)) <= supply[p];
     };
     match model.solve() {
-        Err(Error::Infeasible(proof)) => Ok((proof.conflict().to_string(), model.least_relaxation()?.total())),
+        Err(Error::Infeasible(proof)) => Ok((
+            proof.conflict().to_string(),
+            model.least_relaxation()?.total(),
+        )),
         other => other.map(|_| ("the plan can be met".to_owned(), 0.0)),
     }
 }

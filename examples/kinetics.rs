@@ -32,13 +32,19 @@ model! {
 fn samples(noise: f64) -> Vec<Sample> {
     let mut rng = fastrand::Rng::with_seed(2);
     let sample = |k: u32| {
-        let (kelvin, minutes) = (310.0 + 15.0 * f64::from(k / 12), 2.0 * f64::from(k % 12 + 1));
-        let rate = |k: f64, energy: f64| k * (-energy / GAS_CONSTANT * (1.0 / kelvin - 1.0 / REFERENCE_KELVIN)).exp();
+        let (kelvin, minutes) = (
+            310.0 + 15.0 * f64::from(k / 12),
+            2.0 * f64::from(k % 12 + 1),
+        );
+        let rate = |k: f64, energy: f64| {
+            k * (-energy / GAS_CONSTANT * (1.0 / kelvin - 1.0 / REFERENCE_KELVIN)).exp()
+        };
         let (k1, k2) = (rate(0.3, 55e3), rate(0.08, 70e3));
         Sample {
             kelvin,
             minutes,
-            measured: k1 / (k2 - k1) * ((-k1 * minutes).exp() - (-k2 * minutes).exp()) + noise * (rng.f64() - 0.5),
+            measured: k1 / (k2 - k1) * ((-k1 * minutes).exp() - (-k2 * minutes).exp())
+                + noise * (rng.f64() - 0.5),
         }
     };
     (0..36).map(sample).collect()
@@ -54,5 +60,7 @@ fn the_rates_behind_the_samples_come_back() {
     let exact = kinetics(&samples(0.0)).solve().unwrap();
     assert!((exact.first - 0.3).abs() < 1e-8 && (exact.second_energy - 70e3).abs() < 1e-2);
     let noisy = kinetics(&samples(0.02)).solve().unwrap();
-    assert!((noisy.first_energy - 55e3).abs() < 3.0 * noisy.standard_errors().unwrap().first_energy);
+    assert!(
+        (noisy.first_energy - 55e3).abs() < 3.0 * noisy.standard_errors().unwrap().first_energy
+    );
 }

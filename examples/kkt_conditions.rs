@@ -27,7 +27,9 @@ fn main() -> Result<(), Error> {
 fn the_corner_has_a_multiplier_of_the_wrong_sign() {
     let corner = nearest().kkt_at(&[5.0, 0.0, 5.0]).unwrap();
     assert!(
-        corner.is_regular() && !corner.is_kkt_point() && (corner.multiplier("second").unwrap() + 10.0).abs() < 1e-12
+        corner.is_regular()
+            && !corner.is_kkt_point()
+            && (corner.multiplier("second").unwrap() + 10.0).abs() < 1e-12
     );
     let optimum = nearest().kkt(&nearest().solve().unwrap()).unwrap();
     assert_eq!(optimum.second_order(), optiform::SecondOrder::Sufficient);

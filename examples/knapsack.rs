@@ -11,7 +11,8 @@ model! {
 }
 
 fn main() -> Result<(), Error> {
-    let packing: Packing = knapsack(&[60.0, 100.0, 120.0, 5.0], &[10.0, 20.0, 30.0, 25.0], 50.0).solve()?;
+    let packing: Packing =
+        knapsack(&[60.0, 100.0, 120.0, 5.0], &[10.0, 20.0, 30.0, 25.0], 50.0).solve()?;
     println!("{packing}");
     assert_eq!(packing.take.as_slice(), [false, true, true, false]);
     Ok(())

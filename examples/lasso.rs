@@ -10,7 +10,8 @@ const FEATURES: usize = 10;
 
 /// Cosines, scaled to be orthonormal over the samples.
 fn feature(sample: usize, j: usize) -> f64 {
-    (PI * (sample as f64 + 0.5) * (j + 1) as f64 / SAMPLES as f64).cos() * (2.0 / SAMPLES as f64).sqrt()
+    (PI * (sample as f64 + 0.5) * (j + 1) as f64 / SAMPLES as f64).cos()
+        * (2.0 / SAMPLES as f64).sqrt()
 }
 
 model! {
@@ -22,7 +23,9 @@ model! {
 }
 
 fn sparse_weights() -> Result<Weights, Error> {
-    let y: Vec<f64> = (0..SAMPLES).map(|i| 3.0 * feature(i, 1) - 2.0 * feature(i, 4) + 0.3 * feature(i, 7)).collect();
+    let y: Vec<f64> = (0..SAMPLES)
+        .map(|i| 3.0 * feature(i, 1) - 2.0 * feature(i, 4) + 0.3 * feature(i, 7))
+        .collect();
     lasso(&y, 0.5).solve_with(ProximalGradient::default().accelerated(true))
 }
 

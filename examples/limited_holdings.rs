@@ -17,7 +17,12 @@ model! {
 
 fn main() -> Result<(), Error> {
     let best = portfolio(3).solve()?;
-    println!("{}: variance {:.5} with {:.3?}", best.status(), best.objective(), best.share.as_slice());
+    println!(
+        "{}: variance {:.5} with {:.3?}",
+        best.status(),
+        best.objective(),
+        best.share.as_slice()
+    );
     Ok(())
 }
 
@@ -26,6 +31,13 @@ fn main() -> Result<(), Error> {
 fn the_three_calmest_assets_are_held() {
     let best = portfolio(3).solve().unwrap();
     assert_eq!(best.status(), optiform::Status::Optimal);
-    assert_eq!(best.held.iter().filter(|entry| entry.1).map(|entry| entry.0).collect::<Vec<_>>(), [1, 3, 6]);
+    assert_eq!(
+        best.held
+            .iter()
+            .filter(|entry| entry.1)
+            .map(|entry| entry.0)
+            .collect::<Vec<_>>(),
+        [1, 3, 6]
+    );
     assert!((best.objective() - 1.0 / 175.0).abs() < 1e-9);
 }

@@ -23,5 +23,7 @@ fn main() -> Result<(), Error> {
 #[test]
 fn two_hours_triple_the_odds() {
     let odds = logistic(&GROUPS).solve().unwrap();
-    assert!((odds.intercept + 9f64.ln()).abs() < 1e-7 && (2.0 * odds.slope - 3f64.ln()).abs() < 1e-7);
+    assert!(
+        (odds.intercept + 9f64.ln()).abs() < 1e-7 && (2.0 * odds.slope - 3f64.ln()).abs() < 1e-7
+    );
 }

@@ -2,8 +2,15 @@
 
 use optiform::{Error, model};
 
-const PIPES: [(char, char, u32); 7] =
-    [('s', 'a', 10), ('s', 'b', 5), ('a', 'b', 15), ('a', 'c', 4), ('b', 'c', 3), ('b', 't', 6), ('c', 't', 10)];
+const PIPES: [(char, char, u32); 7] = [
+    ('s', 'a', 10),
+    ('s', 'b', 5),
+    ('a', 'b', 15),
+    ('a', 'c', 4),
+    ('b', 'c', 3),
+    ('b', 't', 6),
+    ('c', 't', 10),
+];
 
 fn most_flow() -> Result<f64, Error> {
     let best = model! {
@@ -22,7 +29,11 @@ fn most_flow() -> Result<f64, Error> {
 }
 
 fn capacity(from: char, to: char) -> u32 {
-    PIPES.iter().filter(|pipe| (pipe.0, pipe.1) == (from, to)).map(|pipe| pipe.2).sum()
+    PIPES
+        .iter()
+        .filter(|pipe| (pipe.0, pipe.1) == (from, to))
+        .map(|pipe| pipe.2)
+        .sum()
 }
 
 fn main() -> Result<(), Error> {
@@ -32,5 +43,8 @@ fn main() -> Result<(), Error> {
 
 #[test]
 fn the_flow_fills_the_narrowest_cut() {
-    assert_eq!(most_flow().unwrap(), f64::from(capacity('a', 'c') + capacity('b', 'c') + capacity('b', 't')));
+    assert_eq!(
+        most_flow().unwrap(),
+        f64::from(capacity('a', 'c') + capacity('b', 'c') + capacity('b', 't'))
+    );
 }

@@ -2,8 +2,14 @@
 
 use optiform::{Error, model};
 
-const PIPES: [(char, char, u32); 6] =
-    [('s', 'a', 3), ('s', 'b', 9), ('b', 'a', 2), ('a', 't', 8), ('b', 'c', 7), ('c', 't', 4)];
+const PIPES: [(char, char, u32); 6] = [
+    ('s', 'a', 3),
+    ('s', 'b', 9),
+    ('b', 'a', 2),
+    ('a', 't', 8),
+    ('b', 'c', 7),
+    ('c', 't', 4),
+];
 
 fn narrowest() -> Result<(f64, Vec<(char, char)>), Error> {
     let best = model! {
@@ -15,7 +21,13 @@ fn narrowest() -> Result<(f64, Vec<(char, char)>), Error> {
     }
     .solve()?;
     let prices = best.duals().into_iter().flat_map(|duals| &duals.pipe);
-    Ok((best.objective(), prices.filter(|(_, price)| *price > 0.5).map(|((u, v, _), _)| (u, v)).collect()))
+    Ok((
+        best.objective(),
+        prices
+            .filter(|(_, price)| *price > 0.5)
+            .map(|((u, v, _), _)| (u, v))
+            .collect(),
+    ))
 }
 
 fn main() -> Result<(), Error> {
@@ -26,5 +38,8 @@ fn main() -> Result<(), Error> {
 
 #[test]
 fn the_cut_is_as_wide_as_the_flow() {
-    assert_eq!(narrowest().unwrap(), (9.0, vec![('s', 'a'), ('b', 'a'), ('c', 't')]));
+    assert_eq!(
+        narrowest().unwrap(),
+        (9.0, vec![('s', 'a'), ('b', 'a'), ('c', 't')])
+    );
 }

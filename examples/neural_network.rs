@@ -20,12 +20,23 @@ model! {
 fn train_and_test() -> Result<f64, Error> {
     let inputs: Vec<f64> = (-15..=15).map(|k| 0.2 * f64::from(k)).collect();
     let net = network(&inputs, 1e-4).solve_with(GaussNewton::default().damping(1e-4))?;
-    let predict = |t: f64| (0..HIDDEN).map(|h| net.output[h] * (net.gain[h] * t + net.bias[h]).tanh()).sum::<f64>();
-    Ok(inputs[1..].iter().map(|t| t - 0.1).map(|t| (predict(t) - t.sin()).abs()).fold(0.0, f64::max))
+    let predict = |t: f64| {
+        (0..HIDDEN)
+            .map(|h| net.output[h] * (net.gain[h] * t + net.bias[h]).tanh())
+            .sum::<f64>()
+    };
+    Ok(inputs[1..]
+        .iter()
+        .map(|t| t - 0.1)
+        .map(|t| (predict(t) - t.sin()).abs())
+        .fold(0.0, f64::max))
 }
 
 fn main() -> Result<(), Error> {
-    println!("the largest error on unseen inputs is {:.1e}", train_and_test()?);
+    println!(
+        "the largest error on unseen inputs is {:.1e}",
+        train_and_test()?
+    );
     Ok(())
 }
 

@@ -19,8 +19,10 @@ fn draw(folder: &Path) -> Result<(), Error> {
 
     let whole =
         model! { var x, y: int >= 0; maximize 5 * x + 8 * y; room: x + y <= 6; budget: 5 * x + 9 * y <= 45; }.trace();
-    plot::region(&whole, &whole.solve_with(GomoryCuts::default())?)?.save(folder.join("cuts.svg"))?;
-    plot::search_tree(whole.solve_with(BranchAndBound::default())?.trace())?.save(folder.join("tree.svg"))?;
+    plot::region(&whole, &whole.solve_with(GomoryCuts::default())?)?
+        .save(folder.join("cuts.svg"))?;
+    plot::search_tree(whole.solve_with(BranchAndBound::default())?.trace())?
+        .save(folder.join("tree.svg"))?;
 
     let size = |i: usize, j: usize| (i * i * 7 + j * j * 13 + i * j * 29) % 23;
     let packing = model! {
@@ -32,19 +34,32 @@ fn draw(folder: &Path) -> Result<(), Error> {
     plot::search_progress(packing.solve()?.trace())?.save(folder.join("search.svg"))?;
     plot::sparsity(&packing)?.save(folder.join("sparsity.svg"))?;
 
-    let valley = model! { var x, start = -1.2; var y, start = 1; minimize 10 * (y - x^2)^2 + (1 - x)^2; }
-        .trace()
-        .iteration_limit(80);
+    let valley =
+        model! { var x, start = -1.2; var y, start = 1; minimize 10 * (y - x^2)^2 + (1 - x)^2; }
+            .trace()
+            .iteration_limit(80);
     let runs = [
         valley.solve_with(GradientDescent::default())?,
         valley.solve_with(Bfgs::default())?,
         valley.solve_with(Newton::default())?,
     ];
-    let paths = [("gradient descent", runs[0].trace()), ("BFGS", runs[1].trace()), ("Newton", runs[2].trace())];
+    let paths = [
+        ("gradient descent", runs[0].trace()),
+        ("BFGS", runs[1].trace()),
+        ("Newton", runs[2].trace()),
+    ];
     plot::contours(&valley, [-1.6..=1.6, -0.6..=1.8], &paths)?.save(folder.join("contours.svg"))?;
     plot::convergence(&paths)?.save(folder.join("convergence.svg"))?;
 
-    let readings = [(0.5, 2.9), (1.0, 3.6), (2.0, 6.9), (3.0, 7.2), (4.0, 9.0), (6.0, 9.1), (8.0, 10.2)];
+    let readings = [
+        (0.5, 2.9),
+        (1.0, 3.6),
+        (2.0, 6.9),
+        (3.0, 7.2),
+        (4.0, 9.0),
+        (6.0, 9.1),
+        (8.0, 10.2),
+    ];
     let fit =
         model! { var top, rate, start = 1; minimize sum((y - top * (1 - exp(-rate * t)))^2 for (t, y) in readings); }
             .solve()?;
@@ -52,7 +67,9 @@ fn draw(folder: &Path) -> Result<(), Error> {
 }
 
 fn main() -> Result<(), Error> {
-    draw(Path::new(&std::env::args().nth(1).unwrap_or(".".to_owned())))
+    draw(Path::new(
+        &std::env::args().nth(1).unwrap_or(".".to_owned()),
+    ))
 }
 
 #[test]
@@ -70,6 +87,11 @@ fn each_picture_has_its_parts() {
         ("fit.svg", "residuals"),
         ("report.html", "Feasible region"),
     ] {
-        assert!(std::fs::read_to_string(folder.path().join(file)).unwrap().contains(part), "{file}");
+        assert!(
+            std::fs::read_to_string(folder.path().join(file))
+                .unwrap()
+                .contains(part),
+            "{file}"
+        );
     }
 }

@@ -17,7 +17,11 @@ model! {
 fn frontier() -> Result<Vec<Holdings>, Error> {
     let mut points = vec![portfolio(0.04).solve()?];
     for percent in 5..=11 {
-        points.push(portfolio(f64::from(percent) / 100.0).warm_start(&points[points.len() - 1]).solve()?);
+        points.push(
+            portfolio(f64::from(percent) / 100.0)
+                .warm_start(&points[points.len() - 1])
+                .solve()?,
+        );
     }
     Ok(points)
 }
@@ -40,6 +44,13 @@ fn the_frontier_runs_from_least_variance_to_the_best_assets() {
     let points = frontier().unwrap();
     assert!((points[0].objective() - 1.0 / 128.125).abs() < 1e-9);
     assert!((points[7].objective() - (0.04 + 6.0 * 0.02 + 9.0 * 0.09) / 16.0).abs() < 1e-9);
-    let cold: u64 = (4..=11).map(|percent| portfolio(f64::from(percent) / 100.0).solve().unwrap().iterations()).sum();
+    let cold: u64 = (4..=11)
+        .map(|percent| {
+            portfolio(f64::from(percent) / 100.0)
+                .solve()
+                .unwrap()
+                .iterations()
+        })
+        .sum();
     assert!(points.iter().map(|point| point.iterations()).sum::<u64>() < cold);
 }

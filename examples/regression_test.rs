@@ -24,11 +24,23 @@ fn the_old_models_answers_are_optimal_in_the_new_one() {
 
     let mut rng = fastrand::Rng::with_seed(7);
     for _ in 0..20 {
-        let (price, mut variables) = (PROTEIN.map(|share| share + rng.f64()), ProblemVariables::new());
+        let (price, mut variables) = (
+            PROTEIN.map(|share| share + rng.f64()),
+            ProblemVariables::new(),
+        );
         let kilos = variables.add_vector(variable().min(0).max(60), 4);
-        let total = |per_kilo: [f64; 4]| per_kilo.iter().zip(&kilos).map(|(&a, &x)| a * x).sum::<Expression>();
-        let old =
-            variables.minimise(total(price)).using(microlp).with(total([1.0; 4]).eq(100)).with(total(PROTEIN).geq(20));
+        let total = |per_kilo: [f64; 4]| {
+            per_kilo
+                .iter()
+                .zip(&kilos)
+                .map(|(&a, &x)| a * x)
+                .sum::<Expression>()
+        };
+        let old = variables
+            .minimise(total(price))
+            .using(microlp)
+            .with(total([1.0; 4]).eq(100))
+            .with(total(PROTEIN).geq(20));
         let old = old.solve().unwrap();
         optiform::testing::assert_optimal(
             &blend(&price, &PROTEIN),

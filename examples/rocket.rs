@@ -31,9 +31,18 @@ model! {
 
 fn main() -> Result<(), Error> {
     let flight = rocket(1000).solve()?;
-    println!("height {:.5} after {} iterations, in {:.1?}", flight.objective(), flight.iterations(), flight.elapsed());
+    println!(
+        "height {:.5} after {} iterations, in {:.1?}",
+        flight.objective(),
+        flight.iterations(),
+        flight.elapsed()
+    );
     for t in (0..=1000).step_by(100) {
-        println!("time {:.3}: thrust {:.2}", t as f64 * flight.dt, flight.thrust[t]);
+        println!(
+            "time {:.3}: thrust {:.2}",
+            t as f64 * flight.dt,
+            flight.thrust[t]
+        );
     }
     Ok(())
 }
@@ -43,5 +52,9 @@ fn main() -> Result<(), Error> {
 fn the_rocket_reaches_the_published_height() {
     let flight = rocket(1000).solve().unwrap();
     assert!((flight.objective() - 1.01283).abs() < 1e-5);
-    assert!(flight.thrust[50] > 3.49 && (1.0..3.0).contains(&flight.thrust[250]) && flight.thrust[700] < 0.01);
+    assert!(
+        flight.thrust[50] > 3.49
+            && (1.0..3.0).contains(&flight.thrust[250])
+            && flight.thrust[700] < 0.01
+    );
 }

@@ -15,10 +15,22 @@ fn race() -> Result<Vec<(&'static str, Bottom)>, Error> {
     let model = rosenbrock();
     let conjugate = |formula| model.solve_with(ConjugateGradient::default().formula(formula));
     Ok(vec![
-        ("gradient descent", model.solve_with(GradientDescent::default())?),
-        ("proximal gradient", model.solve_with(ProximalGradient::default())?),
-        ("accelerated gradient", model.solve_with(AcceleratedGradient::default())?),
-        ("Barzilai-Borwein", model.solve_with(BarzilaiBorwein::default())?),
+        (
+            "gradient descent",
+            model.solve_with(GradientDescent::default())?,
+        ),
+        (
+            "proximal gradient",
+            model.solve_with(ProximalGradient::default())?,
+        ),
+        (
+            "accelerated gradient",
+            model.solve_with(AcceleratedGradient::default())?,
+        ),
+        (
+            "Barzilai-Borwein",
+            model.solve_with(BarzilaiBorwein::default())?,
+        ),
         ("Fletcher-Reeves", conjugate(CgFormula::FletcherReeves)?),
         ("Polak-Ribière", conjugate(CgFormula::PolakRibiere)?),
         ("Hestenes-Stiefel", conjugate(CgFormula::HestenesStiefel)?),
@@ -27,18 +39,28 @@ fn race() -> Result<Vec<(&'static str, Bottom)>, Error> {
         ("BFGS", model.solve_with(Bfgs::default())?),
         ("Broyden", model.solve_with(Broyden::default())?),
         ("L-BFGS", model.solve_with(Lbfgs::default())?),
-        ("Newton-CG", model.solve_with(Newton::default().hessian(HessianRule::MatrixFree))?),
+        (
+            "Newton-CG",
+            model.solve_with(Newton::default().hessian(HessianRule::MatrixFree))?,
+        ),
         ("Newton", model.solve_with(Newton::default())?),
         ("pure Newton", model.solve_with(Newton::pure())?),
         ("Gauss-Newton", model.solve_with(GaussNewton::default())?),
-        ("Levenberg-Marquardt", model.solve_with(LevenbergMarquardt::default())?),
+        (
+            "Levenberg-Marquardt",
+            model.solve_with(LevenbergMarquardt::default())?,
+        ),
     ])
 }
 
 fn main() -> Result<(), Error> {
     println!("{:22}{:>10}{:>10}", "method", "iterations", "distance");
     for (method, bottom) in race()? {
-        println!("{method:22}{:>10}{:>10.0e}", bottom.iterations(), (bottom.x - 1.0).hypot(bottom.y - 1.0));
+        println!(
+            "{method:22}{:>10}{:>10.0e}",
+            bottom.iterations(),
+            (bottom.x - 1.0).hypot(bottom.y - 1.0)
+        );
     }
     Ok(())
 }

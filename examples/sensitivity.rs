@@ -21,5 +21,12 @@ fn main() -> Result<(), Error> {
 #[test]
 fn chairs_may_earn_from_three_to_eight() {
     let report = ranges().unwrap().to_string();
-    assert!(report.lines().nth(1).unwrap().split_whitespace().eq(["chairs", "40", "4", "3", "8"]));
+    assert!(
+        report
+            .lines()
+            .nth(1)
+            .unwrap()
+            .split_whitespace()
+            .eq(["chairs", "40", "4", "3", "8"])
+    );
 }

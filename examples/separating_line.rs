@@ -17,7 +17,10 @@ const BELOW: [[f64; 2]; 3] = [[0.0, 0.0], [2.0, 3.0], [5.0, 4.0]];
 
 fn main() -> Result<(), Error> {
     let best = separate(&ABOVE, &BELOW).solve()?;
-    println!("y = {} x + {} clears every point by {}", best.slope, best.intercept, best.margin);
+    println!(
+        "y = {} x + {} clears every point by {}",
+        best.slope, best.intercept, best.margin
+    );
     Ok(())
 }
 
@@ -25,5 +28,7 @@ fn main() -> Result<(), Error> {
 #[test]
 fn the_line_halves_the_narrowest_gap() {
     let best = separate(&ABOVE, &BELOW).solve().unwrap();
-    assert!((best.slope - 1.0).abs() + (best.intercept - 2.0).abs() + (best.margin - 1.0).abs() < 1e-9);
+    assert!(
+        (best.slope - 1.0).abs() + (best.intercept - 2.0).abs() + (best.margin - 1.0).abs() < 1e-9
+    );
 }

@@ -30,9 +30,18 @@ fn read_staff(text: &str) -> anyhow::Result<Vec<Person>> {
     let person = |row: csv::Result<csv::StringRecord>| {
         let row = row?;
         let (name, days_off) = (row[0].to_owned(), row[4].to_owned());
-        Ok(Person { name, wage: row[1].parse()?, most_shifts: row[2].parse()?, is_senior: &row[3] == "yes", days_off })
+        Ok(Person {
+            name,
+            wage: row[1].parse()?,
+            most_shifts: row[2].parse()?,
+            is_senior: &row[3] == "yes",
+            days_off,
+        })
     };
-    csv::Reader::from_reader(text.as_bytes()).records().map(person).collect()
+    csv::Reader::from_reader(text.as_bytes())
+        .records()
+        .map(person)
+        .collect()
 }
 
 /// A day, a shift, and who works it.
@@ -52,15 +61,21 @@ fn roster(staff: &[Person]) -> anyhow::Result<(f64, Vec<Duty>)> {
         works[p.name, day, Shift::Late] => works[p.name, day + 1, Shift::Early] == 0 for p in staff, day in 0..6;
     }
     .solve()?;
-    let mut duties: Vec<_> =
-        plan.works.iter().filter(|(_, works)| *works).map(|((name, day, shift), _)| (day, shift, name)).collect();
+    let mut duties: Vec<_> = plan
+        .works
+        .iter()
+        .filter(|(_, works)| *works)
+        .map(|((name, day, shift), _)| (day, shift, name))
+        .collect();
     duties.sort_by_key(|duty| (duty.0, duty.1 == Shift::Late));
     Ok((plan.objective(), duties))
 }
 
 fn main() -> anyhow::Result<()> {
     let (cost, duties) = roster(&read_staff(STAFF)?)?;
-    duties.iter().for_each(|(day, shift, name)| println!("{} {shift:?}: {name}", DAYS[*day]));
+    duties
+        .iter()
+        .for_each(|(day, shift, name)| println!("{} {shift:?}: {name}", DAYS[*day]));
     println!("wages: {cost}");
     Ok(())
 }
@@ -69,5 +84,8 @@ fn main() -> anyhow::Result<()> {
 #[test]
 fn the_cheapest_staff_cover_the_week() {
     let (cost, duties) = roster(&read_staff(STAFF).unwrap()).unwrap();
-    assert_eq!((cost, duties.len()), (4.0 * 90.0 + 5.0 * (95.0 + 100.0 + 120.0) + 2.0 * 125.0, 21));
+    assert_eq!(
+        (cost, duties.len()),
+        (4.0 * 90.0 + 5.0 * (95.0 + 100.0 + 120.0) + 2.0 * 125.0, 21)
+    );
 }

@@ -6,19 +6,26 @@ use optiform::{Error, Family, model};
 /// The cuts of the phases of Stoer and Wagner's method that less than two units cross.
 fn light_cuts(edge: &Family<(usize, usize)>, n: usize) -> Vec<Vec<usize>> {
     let between = |a: &[usize], b: &[usize]| {
-        a.iter().flat_map(|&i| b.iter().map(move |&j| edge[(i.max(j), i.min(j))])).sum::<f64>()
+        a.iter()
+            .flat_map(|&i| b.iter().map(move |&j| edge[(i.max(j), i.min(j))]))
+            .sum::<f64>()
     };
-    let (mut groups, mut cuts): (Vec<Vec<usize>>, _) = ((0..n).map(|i| vec![i]).collect(), Vec::new());
+    let (mut groups, mut cuts): (Vec<Vec<usize>>, _) =
+        ((0..n).map(|i| vec![i]).collect(), Vec::new());
     while groups.len() > 1 {
         for k in 1..groups.len() {
             let chosen = groups[..k].concat();
-            let next = (k..groups.len())
-                .max_by(|&a, &b| between(&chosen, &groups[a]).total_cmp(&between(&chosen, &groups[b])));
+            let next = (k..groups.len()).max_by(|&a, &b| {
+                between(&chosen, &groups[a]).total_cmp(&between(&chosen, &groups[b]))
+            });
             groups.swap(k, next.unwrap_or(k));
         }
         let last = groups.pop().unwrap_or_default();
         cuts.extend((between(&last, &groups.concat()) < 2.0 - 1e-6).then(|| last.clone()));
-        groups.last_mut().into_iter().for_each(|previous| previous.extend(&last));
+        groups
+            .last_mut()
+            .into_iter()
+            .for_each(|previous| previous.extend(&last));
     }
     cuts
 }
@@ -34,10 +41,22 @@ model! {
 }
 
 /// Two unit squares, nine apart.
-const CITIES: [(f64, f64); 8] = [(0., 0.), (0., 1.), (1., 0.), (1., 1.), (10., 0.), (10., 1.), (11., 0.), (11., 1.)];
+const CITIES: [(f64, f64); 8] = [
+    (0., 0.),
+    (0., 1.),
+    (1., 0.),
+    (1., 1.),
+    (10., 0.),
+    (10., 1.),
+    (11., 0.),
+    (11., 1.),
+];
 
 fn main() -> Result<(), Error> {
-    println!("no tour is shorter than {}", held_karp(&CITIES).solve()?.objective());
+    println!(
+        "no tour is shorter than {}",
+        held_karp(&CITIES).solve()?.objective()
+    );
     Ok(())
 }
 

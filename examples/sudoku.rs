@@ -17,7 +17,12 @@ fn main() -> Result<(), Error> {
         has[r, c, digit(r, c)] == 1 for r in 0..9, c in 0..9 if (r * r + c * c + r * c / 2) % 3 != 0;
     }
     .solve()?;
-    let digits: Vec<usize> = grid.has.iter().filter(|entry| entry.1).map(|((.., d), _)| d).collect();
+    let digits: Vec<usize> = grid
+        .has
+        .iter()
+        .filter(|entry| entry.1)
+        .map(|((.., d), _)| d)
+        .collect();
     digits.chunks(9).for_each(|row| println!("{row:?}"));
     assert!(digits.into_iter().eq((0..81).map(|k| digit(k / 9, k % 9))));
     Ok(())

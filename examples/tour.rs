@@ -7,10 +7,18 @@ fn subtours(edge: &Family<(usize, usize)>, n: usize) -> Vec<Vec<usize>> {
     let mut part: Vec<usize> = (0..n).collect();
     for ((i, j), _) in edge.iter().filter(|entry| entry.1 > 0.6) {
         let (old, new) = (part[i], part[j]);
-        part.iter_mut().filter(|label| **label == old).for_each(|label| *label = new);
+        part.iter_mut()
+            .filter(|label| **label == old)
+            .for_each(|label| *label = new);
     }
-    let members = (0..n).map(|label| (0..n).filter(|&city| part[city] == label).collect::<Vec<_>>());
-    members.filter(|cities| (3..n).contains(&cities.len())).collect()
+    let members = (0..n).map(|label| {
+        (0..n)
+            .filter(|&city| part[city] == label)
+            .collect::<Vec<_>>()
+    });
+    members
+        .filter(|cities| (3..n).contains(&cities.len()))
+        .collect()
 }
 
 model! {
@@ -44,6 +52,15 @@ fn main() -> Result<(), Error> {
 
 #[test]
 fn two_distant_squares_are_joined() {
-    let cities = [(0., 0.), (0., 1.), (1., 0.), (1., 1.), (10., 0.), (10., 1.), (11., 0.), (11., 1.)];
+    let cities = [
+        (0., 0.),
+        (0., 1.),
+        (1., 0.),
+        (1., 1.),
+        (10., 0.),
+        (10., 1.),
+        (11., 0.),
+        (11., 1.),
+    ];
     assert!((tour(&cities).solve().unwrap().objective() - 24.0).abs() < 1e-9);
 }

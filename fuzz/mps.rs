@@ -5,7 +5,13 @@ use optiform::LinearProgram;
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     if let Ok(program) = LinearProgram::from_mps(text) {
-        program.to_mps().into_iter().for_each(|written| drop(LinearProgram::from_mps(&written).unwrap()));
-        program.to_lp().into_iter().for_each(|written| drop(LinearProgram::from_lp(&written).unwrap()));
+        program
+            .to_mps()
+            .into_iter()
+            .for_each(|written| drop(LinearProgram::from_mps(&written).unwrap()));
+        program
+            .to_lp()
+            .into_iter()
+            .for_each(|written| drop(LinearProgram::from_lp(&written).unwrap()));
     }
 });

@@ -13,12 +13,25 @@ pub fn time<T>(run: impl FnOnce() -> T) -> Duration {
 
 /// Prints a line that `benches/compare` reads.
 pub fn emit(label: &str, numbers: &[f64]) {
-    println!("{label}{}", numbers.iter().map(|number| format!("\t{number:e}")).collect::<String>());
+    println!(
+        "{label}{}",
+        numbers
+            .iter()
+            .map(|number| format!("\t{number:e}"))
+            .collect::<String>()
+    );
 }
 
 /// Runs the two in turn, and prints the best time of each.
-pub fn compare<A, B>(label: &str, rounds: usize, mut ours: impl FnMut() -> A, mut theirs: impl FnMut() -> B) {
-    let times: Vec<_> = (0..rounds).map(|_| [time(&mut ours), time(&mut theirs)]).collect();
+pub fn compare<A, B>(
+    label: &str,
+    rounds: usize,
+    mut ours: impl FnMut() -> A,
+    mut theirs: impl FnMut() -> B,
+) {
+    let times: Vec<_> = (0..rounds)
+        .map(|_| [time(&mut ours), time(&mut theirs)])
+        .collect();
     let [ours, theirs] = [0, 1].map(|side| times.iter().map(|round| round[side]).min().unwrap());
     emit(label, &[ours.as_secs_f64(), theirs.as_secs_f64()]);
 }
@@ -31,7 +44,9 @@ optiform::model! {
 }
 
 pub fn rosenbrock_value(x: &[f64]) -> f64 {
-    x.windows(2).map(|pair| 100.0 * (pair[1] - pair[0] * pair[0]).powi(2) + (1.0 - pair[0]).powi(2)).sum()
+    x.windows(2)
+        .map(|pair| 100.0 * (pair[1] - pair[0] * pair[0]).powi(2) + (1.0 - pair[0]).powi(2))
+        .sum()
 }
 
 /// One pass, which writes each entry once.

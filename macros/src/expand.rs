@@ -6,7 +6,9 @@ use crate::syntax::{self, Input};
 use crate::{check, emit};
 
 pub fn expand(tokens: TokenStream) -> TokenStream {
-    let checked = |body: TokenStream| syntax::statements(body.clone()).and_then(|written| check::model(written, &body));
+    let checked = |body: TokenStream| {
+        syntax::statements(body.clone()).and_then(|written| check::model(written, &body))
+    };
     match syntax::input(tokens) {
         Err(error) => error.into_compile_error(),
         Ok(Input::Expression(body)) => {

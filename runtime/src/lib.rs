@@ -67,20 +67,23 @@ pub mod __private {
 pub use explain::point::{PointAnalysis, PointKind};
 pub use explain::ranging::OtherOptima;
 pub use explain::{
-    Certified, Conflict, DualityCheck, Evaluator, Hessian, KktAnalysis, Relaxation, SecondOrder, Sensitivity,
+    Certified, Conflict, DualityCheck, Evaluator, Hessian, KktAnalysis, Relaxation, SecondOrder,
+    Sensitivity,
 };
 pub use linalg::SparseMatrix;
 pub use linalg::exact::elimination::Elimination;
 pub use linalg::exact::{Rational, Scalar};
 pub use model::{
-    Constraint, Family, FamilyIter, FamilyKey, Hooks, Key, LinearProgram, Model, Observed, Solution, Solved, Variable,
-    Verdict, closure,
+    Constraint, Family, FamilyIter, FamilyKey, Hooks, Key, LinearProgram, Model, Observed,
+    Solution, Solved, Variable, Verdict, closure,
 };
 pub use monitor::{Cancel, Limit, Progress, Trace};
 pub use nalgebra;
 pub use optiform_macros::model;
 pub use outcome::fit::Fit;
-pub use outcome::{Error, Explanation, FileError, Infeasibility, NonConvergence, Status, Summary, Unboundedness};
+pub use outcome::{
+    Error, Explanation, FileError, Infeasibility, NonConvergence, Status, Summary, Unboundedness,
+};
 pub use problem::{Domain, Sense};
 pub use reformulate::textbook::Form;
 pub use report::inspection::Inspection;

@@ -33,12 +33,17 @@ fn unwrap<T>(result: Result<T, Error>) -> T {
 
 /// The objective at the point, if the point is feasible.
 fn objective_at<S: Solved, H>(model: &Model<S, H>, point: &[f64]) -> Result<f64, Error> {
-    let (mut problem, names, tolerance) =
-        (model.content.linear_part()?.into_owned(), S::__names(&model.catalog), model.options.tolerance()?);
+    let (mut problem, names, tolerance) = (
+        model.content.linear_part()?.into_owned(),
+        S::__names(&model.catalog),
+        model.options.tolerance()?,
+    );
     model.content.refuse_lazy("this assertion")?;
     let mut x = model.content.completed(point, &*names)?;
     if (point.len()..x.len()).any(|j| problem.domains[j] == Domain::Integer) {
-        return Err(Error::unsupported("this assertion cannot take `||`, `=>` or other terms that add binaries"));
+        return Err(Error::unsupported(
+            "this assertion cannot take `||`, `=>` or other terms that add binaries",
+        ));
     }
     for (j, x) in x.iter_mut().enumerate() {
         let allowed = if problem.domains[j] == Domain::Integer {
@@ -47,21 +52,30 @@ fn objective_at<S: Solved, H>(model: &Model<S, H>, point: &[f64]) -> Result<f64,
             problem.columns[j]
         };
         if x.is_nan() || allowed.violation(*x) > tolerance * x.abs().max(1.0) {
-            return Err(Error::invalid(format!("the point is not feasible: {} cannot be {x}", names.column(j))));
+            return Err(Error::invalid(format!(
+                "the point is not feasible: {} cannot be {x}",
+                names.column(j)
+            )));
         }
         (*x, problem.columns[j]) = (allowed.nearest(*x), allowed);
     }
     let mut evaluation = Evaluation::new(&problem, &model.content.graph);
     let local = Local::of(&mut evaluation, &x);
-    local
-        .feasible(tolerance)
-        .map_err(|flaw| Error::invalid(format!("the point is not feasible: {}", describe(&*names, flaw))))?;
+    local.feasible(tolerance).map_err(|flaw| {
+        Error::invalid(format!(
+            "the point is not feasible: {}",
+            describe(&*names, flaw)
+        ))
+    })?;
     Ok(local.value)
 }
 
 fn allowance<S: Solved, H>(model: &Model<S, H>, objective: f64) -> f64 {
-    let gap =
-        if model.content.problem.domains.contains(&Domain::Integer) { model.options.gap().unwrap_or(0.0) } else { 0.0 };
+    let gap = if model.content.problem.domains.contains(&Domain::Integer) {
+        model.options.gap().unwrap_or(0.0)
+    } else {
+        0.0
+    };
     AGREEMENT * objective.abs().max(1.0) + gap * objective.abs()
 }
 
@@ -74,7 +88,10 @@ pub fn assert_feasible<S: Solved, H>(model: &Model<S, H>, point: &[f64]) {
 /// Asserts that the point is feasible, and that solving the model finds nothing better, beyond its gap.
 #[track_caller]
 pub fn assert_optimal<S: Solved, H: Hooks>(model: &Model<S, H>, point: &[f64]) {
-    let (given, best) = (unwrap(objective_at(model, point)), unwrap(model.solve()).__parts().1.objective());
+    let (given, best) = (
+        unwrap(objective_at(model, point)),
+        unwrap(model.solve()).__parts().1.objective(),
+    );
     let loss = model.content.problem.sign() * (given - best);
     assert!(
         loss <= allowance(model, best),
@@ -96,26 +113,45 @@ pub fn assert_derivatives<S: Solved>(model: &Model<S>, point: &[f64]) {
     };
     for (j, column) in expected.iter_mut().enumerate() {
         let step = DIFFERENCE_STEP * point[j].abs().max(1.0);
-        let moved =
-            |by: f64| point.iter().enumerate().map(|(k, x)| if k == j { x + by } else { *x }).collect::<Vec<_>>();
+        let moved = |by: f64| {
+            point
+                .iter()
+                .enumerate()
+                .map(|(k, x)| if k == j { x + by } else { *x })
+                .collect::<Vec<_>>()
+        };
         let (above, below) = (unwrap(sample(&moved(step))), unwrap(sample(&moved(-step))));
-        *column = above.iter().zip(below).map(|(a, b)| ((a - b) / (2.0 * step), 1e-14 * a.abs() / step)).collect();
+        *column = above
+            .iter()
+            .zip(below)
+            .map(|(a, b)| ((a - b) / (2.0 * step), 1e-14 * a.abs() / step))
+            .collect();
     }
-    let (jacobian, hessian) =
-        (unwrap(f.jacobian(point)).to_dense(), unwrap(f.lagrangian_hessian(point, 1.0, &ones)).to_dense());
+    let (jacobian, hessian) = (
+        unwrap(f.jacobian(point)).to_dense(),
+        unwrap(f.lagrangian_hessian(point, 1.0, &ones)).to_dense(),
+    );
     let gradient = unwrap(f.gradient(point));
-    for (j, k, &(estimate, noise)) in expected
-        .iter()
-        .enumerate()
-        .flat_map(|(j, column)| column.iter().enumerate().map(move |(k, entry)| (j, k, entry)))
-    {
+    for (j, k, &(estimate, noise)) in expected.iter().enumerate().flat_map(|(j, column)| {
+        column
+            .iter()
+            .enumerate()
+            .map(move |(k, entry)| (j, k, entry))
+    }) {
         let (exact, what) = match k {
             0 => (gradient[j], "the objective".to_owned()),
             _ if k <= m => (jacobian[(k - 1, j)], names.row(k - 1)),
-            _ => (hessian[(k - 1 - m, j)], format!("the slope in {}", names.column(k - 1 - m))),
+            _ => (
+                hessian[(k - 1 - m, j)],
+                format!("the slope in {}", names.column(k - 1 - m)),
+            ),
         };
         let agrees = (exact - estimate).abs() <= 100.0 * AGREEMENT * exact.abs().max(1e-2) + noise;
-        assert!(agrees, "the derivative of {what} by {} is {exact}, but differences give {estimate}", names.column(j));
+        assert!(
+            agrees,
+            "the derivative of {what} by {} is {exact}, but differences give {estimate}",
+            names.column(j)
+        );
     }
 }
 
@@ -127,7 +163,10 @@ pub fn assert_solvers_agree<S: Solved, H: Hooks>(
     second: impl Solver<S::Class>,
 ) {
     let objective = |solution: S| solution.__parts().1.objective();
-    match (model.solve_with(first).map(objective), model.solve_with(second).map(objective)) {
+    match (
+        model.solve_with(first).map(objective),
+        model.solve_with(second).map(objective),
+    ) {
         (Ok(a), Ok(b)) if (a - b).abs() <= allowance(model, a) => {}
         (Err(Error::Infeasible(_)), Err(Error::Infeasible(_)))
         | (Err(Error::Unbounded(_)), Err(Error::Unbounded(_))) => {}

@@ -4,14 +4,20 @@ use std::process::Command;
 
 use serde_json::{Value, json};
 
-const WORKSHOP: &str = "NAME\nOBJSENSE MAX\nROWS\n N p\n L wood\nCOLUMNS\n x p 3 wood 2\nRHS\n rhs wood 5\nENDATA\n";
+const WORKSHOP: &str =
+    "NAME\nOBJSENSE MAX\nROWS\n N p\n L wood\nCOLUMNS\n x p 3 wood 2\nRHS\n rhs wood 5\nENDATA\n";
 
 /// The exit code, stdout and stderr of `optiform solve` on this text.
 fn solve(text: &str, flags: &[&str]) -> (i32, String, String) {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("in.mps"), text).unwrap();
     let mut command = Command::new(env!("CARGO_BIN_EXE_optiform"));
-    let output = command.current_dir(folder.path()).args(["solve", "in.mps"]).args(flags).output().unwrap();
+    let output = command
+        .current_dir(folder.path())
+        .args(["solve", "in.mps"])
+        .args(flags)
+        .output()
+        .unwrap();
     (
         output.status.code().unwrap(),
         String::from_utf8(output.stdout).unwrap(),
@@ -38,19 +44,35 @@ fn json_has_every_field() {
 #[test]
 fn the_exit_code_tells_a_conclusion_from_none() {
     for (text, flags, code, status) in [
-        (WORKSHOP.replace("wood 5", "wood -5"), &[][..], 0, "infeasible"),
+        (
+            WORKSHOP.replace("wood 5", "wood -5"),
+            &[][..],
+            0,
+            "infeasible",
+        ),
         (WORKSHOP.replace(" L ", " G "), &[], 0, "unbounded"),
-        (WORKSHOP.replace(" L ", " E "), &["--time-limit", "0"], 1, "not_converged"),
+        (
+            WORKSHOP.replace(" L ", " E "),
+            &["--time-limit", "0"],
+            1,
+            "not_converged",
+        ),
     ] {
         let (exit, output) = solve_to_json(&text, flags);
-        assert_eq!((exit, &output["status"], &output["objective"]), (code, &json!(status), &Value::Null));
+        assert_eq!(
+            (exit, &output["status"], &output["objective"]),
+            (code, &json!(status), &Value::Null)
+        );
     }
 }
 
 #[test]
 fn bad_input_exits_with_2_and_names_the_line() {
     let (code, stdout, stderr) = solve(&WORKSHOP.replace("p 3", "p three"), &[]);
-    assert_eq!((code, &*stdout, &*stderr), (2, "", "error: in.mps: line 7: \"three\" is not a number\n"));
+    assert_eq!(
+        (code, &*stdout, &*stderr),
+        (2, "", "error: in.mps: line 7: \"three\" is not a number\n")
+    );
     assert_eq!(solve(WORKSHOP, &["--time-limit=-1"]).0, 2);
 }
 
@@ -79,7 +101,10 @@ fn pipe(folder: &std::path::Path, text: &str, arguments: &[&str]) -> (i32, Strin
         .stdin(std::fs::File::open(folder.join("stdin")).unwrap())
         .output()
         .unwrap();
-    (output.status.code().unwrap(), String::from_utf8(output.stdout).unwrap())
+    (
+        output.status.code().unwrap(),
+        String::from_utf8(output.stdout).unwrap(),
+    )
 }
 
 #[test]
@@ -87,20 +112,30 @@ fn each_command_reads_either_format_from_stdin() {
     let folder = tempfile::tempdir().unwrap();
     for text in [WORKSHOP, WORKSHOP_LP] {
         for (arguments, part) in [
-            (&["solve", "-", "--solver", "interior-point"][..], "objective: 7.5"),
+            (
+                &["solve", "-", "--solver", "interior-point"][..],
+                "objective: 7.5",
+            ),
             (&["check", "-"], "coefficients: 2 to 2"),
             (&["explain", "-"], "The optimum is unique"),
             (&["form", "-", "equational"], "wood: 2 x + wood_slack = 5"),
             (&["form", "-", "dual"], "minimize 5 wood"),
         ] {
             let (code, stdout) = pipe(folder.path(), text, arguments);
-            assert!(code == 0 && stdout.contains(part), "{arguments:?}: {stdout}");
+            assert!(
+                code == 0 && stdout.contains(part),
+                "{arguments:?}: {stdout}"
+            );
         }
     }
     assert!(
-        pipe(folder.path(), &WORKSHOP_LP.replace("<= 5", "<= -5"), &["explain", "-"])
-            .1
-            .ends_with("can:\n  wood\n  x >= 0\n")
+        pipe(
+            folder.path(),
+            &WORKSHOP_LP.replace("<= 5", "<= -5"),
+            &["explain", "-"]
+        )
+        .1
+        .ends_with("can:\n  wood\n  x >= 0\n")
     );
 }
 
@@ -109,7 +144,17 @@ fn problems_solutions_and_reports_are_written() {
     let folder = tempfile::tempdir().unwrap();
     let run = |arguments: &[&str]| pipe(folder.path(), WORKSHOP, arguments).0;
     assert_eq!(run(&["convert", "-", "a.lp.gz"]), 0);
-    assert_eq!(run(&["solve", "a.lp.gz", "--solution", "a.sol", "--report", "a.html"]), 0);
+    assert_eq!(
+        run(&[
+            "solve",
+            "a.lp.gz",
+            "--solution",
+            "a.sol",
+            "--report",
+            "a.html"
+        ]),
+        0
+    );
     let read = |name: &str| std::fs::read_to_string(folder.path().join(name)).unwrap();
     assert_eq!(read("a.sol"), "# Objective value = 7.5\nx 2.5\n");
     assert!(read("a.html").contains("Binding constraints"));
@@ -139,18 +184,47 @@ fn a_closed_pipe_is_no_error() {
 
 #[test]
 fn exact_gives_fractions() {
-    const THIRDS: &str = "Maximize\n gain: 0.1 n + x\nSubject To\n room: 0.2 n + 3 x <= 1.5\nGenerals\n n\nEnd\n";
+    const THIRDS: &str =
+        "Maximize\n gain: 0.1 n + x\nSubject To\n room: 0.2 n + 3 x <= 1.5\nGenerals\n n\nEnd\n";
     let (code, output) = solve_to_json(THIRDS, &["--exact"]);
-    assert_eq!((code, &output["status"], &output["variables"]["n"]), (0, &json!("optimal"), &json!(7.0)));
-    assert_eq!(output["exact"], json!({"objective": "11/15", "variables": {"n": "7", "x": "1/30"}}));
-    assert!(solve(THIRDS, &["--exact"]).1.starts_with("status: optimal, proved in fractions\nobjective: 11/15\n"));
-    assert_eq!(solve_to_json(WORKSHOP, &["--exact"]).1["duals"], json!({"wood": 1.5}));
+    assert_eq!(
+        (code, &output["status"], &output["variables"]["n"]),
+        (0, &json!("optimal"), &json!(7.0))
+    );
+    assert_eq!(
+        output["exact"],
+        json!({"objective": "11/15", "variables": {"n": "7", "x": "1/30"}})
+    );
+    assert!(
+        solve(THIRDS, &["--exact"])
+            .1
+            .starts_with("status: optimal, proved in fractions\nobjective: 11/15\n")
+    );
+    assert_eq!(
+        solve_to_json(WORKSHOP, &["--exact"]).1["duals"],
+        json!({"wood": 1.5})
+    );
 
     for (text, flags, code, status) in [
-        (THIRDS.replace("+ 3 x <=", "="), &["--exact"][..], 0, "infeasible"),
-        (WORKSHOP.replace("wood 5", "wood -5"), &["--exact"], 0, "infeasible"),
+        (
+            THIRDS.replace("+ 3 x <=", "="),
+            &["--exact"][..],
+            0,
+            "infeasible",
+        ),
+        (
+            WORKSHOP.replace("wood 5", "wood -5"),
+            &["--exact"],
+            0,
+            "infeasible",
+        ),
         (THIRDS.replace("<=", ">="), &["--exact"], 0, "unbounded"),
-        (THIRDS.to_owned(), &["--exact", "--time-limit", "0"], 1, "not_converged"),
+        (
+            THIRDS.to_owned(),
+            &["--exact", "--time-limit", "0"],
+            1,
+            "not_converged",
+        ),
     ] {
         let (exit, output) = solve_to_json(&text, flags);
         assert_eq!((exit, &output["status"]), (code, &json!(status)), "{text}");

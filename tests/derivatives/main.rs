@@ -17,7 +17,10 @@ fn c(value: f64) -> Dual {
 }
 
 fn greatest<const N: usize>(values: [Dual; N]) -> Dual {
-    values.into_iter().max_by(|a, b| a.re.total_cmp(&b.re)).unwrap()
+    values
+        .into_iter()
+        .max_by(|a, b| a.re.total_cmp(&b.re))
+        .unwrap()
 }
 
 /// `oracle` gives the objective and two constraints.
@@ -30,21 +33,46 @@ fn compare(evaluator: &mut Evaluator, oracle: impl Fn([Dual; 4]) -> [Dual; 3]) {
         };
         let table: Vec<[Dual; 3]> = (0..16).map(|k| along(k / 4, k % 4)).collect();
         let gradient = |f: usize| (0..4).map(|j| table[j][f].eps2).collect::<Vec<_>>();
-        let hessian =
-            |w: [f64; 3]| table.iter().map(|e| (0..3).map(|f| w[f] * e[f].eps1eps2).sum()).collect::<Vec<f64>>();
+        let hessian = |w: [f64; 3]| {
+            table
+                .iter()
+                .map(|e| (0..3).map(|f| w[f] * e[f].eps1eps2).sum())
+                .collect::<Vec<f64>>()
+        };
         let own = hessian([1.0, 0.0, 0.0]);
-        let product: Vec<f64> = own.chunks(4).map(|row| row.iter().zip(v).map(|(h, v)| h * v).sum()).collect();
+        let product: Vec<f64> = own
+            .chunks(4)
+            .map(|row| row.iter().zip(v).map(|(h, v)| h * v).sum())
+            .collect();
 
         assert_close!([evaluator.value(&x).unwrap()], [table[0][0].re], 1e-10);
         assert_close!(evaluator.gradient(&x).unwrap(), gradient(0), 1e-10);
-        assert_close!(evaluator.hessian(&x).unwrap().to_dense().data.as_vec(), own, 1e-10);
+        assert_close!(
+            evaluator.hessian(&x).unwrap().to_dense().data.as_vec(),
+            own,
+            1e-10
+        );
         assert_close!(evaluator.hessian_product(&x, &v).unwrap(), product, 1e-10);
         let jacobian = evaluator.jacobian(&x).unwrap().to_dense().transpose();
-        assert_close!(jacobian.as_slice(), [gradient(1), gradient(2)].concat(), 1e-10);
-        let lagrangian = evaluator.lagrangian_hessian(&x, 2.0, &multipliers).unwrap().to_dense();
-        assert_close!(lagrangian.as_slice(), hessian([2.0, multipliers[0], multipliers[1]]), 1e-10);
+        assert_close!(
+            jacobian.as_slice(),
+            [gradient(1), gradient(2)].concat(),
+            1e-10
+        );
+        let lagrangian = evaluator
+            .lagrangian_hessian(&x, 2.0, &multipliers)
+            .unwrap()
+            .to_dense();
+        assert_close!(
+            lagrangian.as_slice(),
+            hessian([2.0, multipliers[0], multipliers[1]]),
+            1e-10
+        );
         let activities = evaluator.constraints(&x).unwrap();
-        constants.push([table[0][1].re - activities[0], table[0][2].re - activities[1]]);
+        constants.push([
+            table[0][1].re - activities[0],
+            table[0][2].re - activities[1],
+        ]);
     }
     // An activity leaves out the constraint's constant, which is the same at every point.
     assert_close!(constants[0], constants[1], 1e-10);
@@ -83,36 +111,58 @@ mod random {
 
 #[test]
 fn powers_hold_at_zero_and_at_negative_bases() {
-    for (exponent, x, expected) in
-        [(2, 0.0, [0.0, 0.0, 2.0]), (2, -3.0, [9.0, -6.0, 2.0]), (1, 0.0, [0.0, 1.0, 0.0]), (0, 0.0, [1.0, 0.0, 0.0])]
-    {
+    for (exponent, x, expected) in [
+        (2, 0.0, [0.0, 0.0, 2.0]),
+        (2, -3.0, [9.0, -6.0, 2.0]),
+        (1, 0.0, [0.0, 1.0, 0.0]),
+        (0, 0.0, [1.0, 0.0, 0.0]),
+    ] {
         let model = model! { var x; minimize x^exponent; };
         let mut f = model.evaluator().unwrap();
         assert_eq!(
-            [f.value(&[x]).unwrap(), f.gradient(&[x]).unwrap()[0], f.curvature(&[x], &[1.0]).unwrap()],
+            [
+                f.value(&[x]).unwrap(),
+                f.gradient(&[x]).unwrap()[0],
+                f.curvature(&[x], &[1.0]).unwrap()
+            ],
             expected
         );
     }
     let model = model! { var x, y; minimize x^2 + x^y; };
-    assert_eq!(model.evaluator().unwrap().gradient(&[0.0, 3.0]).unwrap(), [0.0, 0.0]);
+    assert_eq!(
+        model.evaluator().unwrap().gradient(&[0.0, 3.0]).unwrap(),
+        [0.0, 0.0]
+    );
 }
 
 #[test]
 fn a_long_chain_has_a_banded_hessian() {
     let n = 1000;
-    let model = model! { var x[i in 0..n]; minimize sum(i * x[i] * x[i + 1]^2 for i in (0..n - 1).rev()); };
+    let model =
+        model! { var x[i in 0..n]; minimize sum(i * x[i] * x[i + 1]^2 for i in (0..n - 1).rev()); };
     let (mut f, x) = (model.evaluator().unwrap(), vec![3.0; n]);
     assert_eq!(f.gradient(&x).unwrap()[500], 500.0 * 9.0 + 499.0 * 18.0);
     let lower = f.hessian(&x).unwrap().lower();
     assert_eq!(lower.nonzeros(), 2 * n - 1);
-    assert_eq!(lower.row(500).collect::<Vec<_>>(), [(499, 499.0 * 6.0), (500, 499.0 * 6.0)]);
+    assert_eq!(
+        lower.row(500).collect::<Vec<_>>(),
+        [(499, 499.0 * 6.0), (500, 499.0 * 6.0)]
+    );
 }
 
 /// Terms in order are summed a block at a time, and shuffled ones one by one.
 #[test]
 fn stencils_have_the_same_derivatives_in_any_order() {
     let x: Vec<f64> = (0..3000).map(|j| f64::from(j).sin()).collect();
-    for (stride, near, far) in [(1, 1, 2), (1, 3, 8), (1, 1, 9), (2, 1, 2), (2, 2, 4), (3, 1, 5), (4, 1, 2)] {
+    for (stride, near, far) in [
+        (1, 1, 2),
+        (1, 3, 8),
+        (1, 1, 9),
+        (2, 1, 2),
+        (2, 2, 4),
+        (3, 1, 5),
+        (4, 1, 2),
+    ] {
         let derivatives = |starts: &[usize]| {
             let model = model! {
                 var x[j in 0..3000];
@@ -122,8 +172,13 @@ fn stencils_have_the_same_derivatives_in_any_order() {
             let mut f = model.evaluator().unwrap();
             let mut numbers = f.gradient(&x).unwrap().to_vec();
             for weight in [1.0, 0.0] {
-                numbers
-                    .extend(f.lagrangian_hessian(&x, weight, &[2.0]).unwrap().lower().triplets().map(|entry| entry.2));
+                numbers.extend(
+                    f.lagrangian_hessian(&x, weight, &[2.0])
+                        .unwrap()
+                        .lower()
+                        .triplets()
+                        .map(|entry| entry.2),
+                );
             }
             numbers
         };
@@ -142,6 +197,9 @@ fn a_long_norm_has_a_cheap_gradient_and_product() {
     let (mut f, mut x, mut v) = (model.evaluator().unwrap(), vec![0.0; n], vec![0.0; n]);
     (x[0], x[1], v[0]) = (3.0, 4.0, 1.0);
     assert_close!(f.gradient(&x).unwrap()[..3], [0.6, 0.8, 0.0]);
-    assert_close!(f.hessian_product(&x, &v).unwrap()[..3], [16.0 / 125.0, -12.0 / 125.0, 0.0]);
+    assert_close!(
+        f.hessian_product(&x, &v).unwrap()[..3],
+        [16.0 / 125.0, -12.0 / 125.0, 0.0]
+    );
     assert!(f.value(&x[1..]).is_err());
 }

@@ -37,7 +37,11 @@ macro_rules! case {
     };
 }
 
-#[allow(clippy::approx_constant, clippy::excessive_precision, reason = "the numbers are the collection's")]
+#[allow(
+    clippy::approx_constant,
+    clippy::excessive_precision,
+    reason = "the numbers are the collection's"
+)]
 pub fn cases() -> Vec<Case> {
     include!(concat!(env!("OUT_DIR"), "/hock_schittkowski.rs"))
 }

@@ -26,11 +26,17 @@ fn cents(value: Cents) -> Rational {
 
 fn power_of_ten(power: i32) -> Rational {
     let size = Rational::from(10_i64.pow(power.unsigned_abs()));
-    if power < 0 { Rational::from(1) / size } else { size }
+    if power < 0 {
+        Rational::from(1) / size
+    } else {
+        size
+    }
 }
 
 pub fn dot(a: &[Rational], b: &[Rational]) -> Rational {
-    a.iter().zip(b).fold(Rational::default(), |sum, (a, b)| sum + a.clone() * b.clone())
+    a.iter().zip(b).fold(Rational::default(), |sum, (a, b)| {
+        sum + a.clone() * b.clone()
+    })
 }
 
 fn floats(values: &[Rational]) -> Vec<f64> {
@@ -90,17 +96,38 @@ struct Planted {
 
 impl Planted {
     fn new(column: &recipe::Column, recipe: &Recipe) -> Self {
-        let unit = power_of_ten(if recipe.hazards.mixed_units { column.unit } else { 0 });
-        let origin = Rational::from(if recipe.hazards.far_origin { column.origin } else { 0 });
+        let unit = power_of_ten(if recipe.hazards.mixed_units {
+            column.unit
+        } else {
+            0
+        });
+        let origin = Rational::from(if recipe.hazards.far_origin {
+            column.origin
+        } else {
+            0
+        });
         let one = Rational::from(1);
         match column.kind {
-            Kind::Binary => Self { kind: column.kind, value: (column.value & 1).into(), step: one, rate: unit },
-            Kind::Integer => {
-                Self { kind: column.kind, value: origin + cents(column.value).floor(), step: one, rate: unit }
-            }
+            Kind::Binary => Self {
+                kind: column.kind,
+                value: (column.value & 1).into(),
+                step: one,
+                rate: unit,
+            },
+            Kind::Integer => Self {
+                kind: column.kind,
+                value: origin + cents(column.value).floor(),
+                step: one,
+                rate: unit,
+            },
             Kind::Real => {
                 let step = one / unit.clone();
-                Self { kind: column.kind, value: (origin + cents(column.value)) * step.clone(), step, rate: unit }
+                Self {
+                    kind: column.kind,
+                    value: (origin + cents(column.value)) * step.clone(),
+                    step,
+                    rate: unit,
+                }
             }
         }
     }
@@ -109,11 +136,19 @@ impl Planted {
     fn bound(&self, end: End, sign: i64) -> f64 {
         let outermost = |bound: i64| {
             let ends = [Rational::from(sign * bound), self.value.clone()];
-            if sign > 0 { ends.into_iter().max() } else { ends.into_iter().min() }.unwrap().to_f64()
+            if sign > 0 {
+                ends.into_iter().max()
+            } else {
+                ends.into_iter().min()
+            }
+            .unwrap()
+            .to_f64()
         };
         match end {
             _ if self.kind == Kind::Binary => f64::from(sign > 0),
-            End::Near(steps) => (self.value.clone() + Rational::from(sign * steps) * self.step.clone()).to_f64(),
+            End::Near(steps) => {
+                (self.value.clone() + Rational::from(sign * steps) * self.step.clone()).to_f64()
+            }
             End::Zero => outermost(0),
             End::Round(size) => outermost(size),
             End::Absent => sign as f64 * f64::INFINITY,
@@ -130,29 +165,65 @@ struct ExactRow {
 
 impl ExactRow {
     fn new(row: &recipe::Row, columns: &[Planted], earlier: &[ExactRow]) -> Self {
-        let drawn = columns.iter().zip(&row.coefficients).map(|(column, &a)| cents(a) * column.rate.clone());
+        let drawn = columns
+            .iter()
+            .zip(&row.coefficients)
+            .map(|(column, &a)| cents(a) * column.rate.clone());
         let slacks = match row.limits {
             Limits::Equation => [Some(0), Some(0)],
             Limits::AtMost(above) => [None, Some(above)],
             Limits::AtLeast(below) | Limits::OpenRange(below, _) => [Some(below), None],
             Limits::Range(below, above) => [Some(below), Some(above)],
         };
-        let mut exact = Self { coefficients: drawn.collect(), slacks: slacks.map(|slack| slack.map(cents)) };
+        let mut exact = Self {
+            coefficients: drawn.collect(),
+            slacks: slacks.map(|slack| slack.map(cents)),
+        };
         match (&row.shape, earlier) {
             (Shape::Dependent(weights), [.., first, second]) => {
                 let combined = |j: usize| {
-                    dot(&weights.map(Rational::from), &[first.coefficients[j].clone(), second.coefficients[j].clone()])
+                    dot(
+                        &weights.map(Rational::from),
+                        &[
+                            first.coefficients[j].clone(),
+                            second.coefficients[j].clone(),
+                        ],
+                    )
                 };
                 exact.coefficients = (0..columns.len()).map(combined).collect();
             }
-            (&Shape::BigM { binary, holds_at_one, size, miss }, _) => {
-                let binaries: Vec<usize> = (0..columns.len()).filter(|&j| columns[j].kind == Kind::Binary).collect();
+            (
+                &Shape::BigM {
+                    binary,
+                    holds_at_one,
+                    size,
+                    miss,
+                },
+                _,
+            ) => {
+                let binaries: Vec<usize> = (0..columns.len())
+                    .filter(|&j| columns[j].kind == Kind::Binary)
+                    .collect();
                 if !binaries.is_empty() {
                     let binary = binaries[binary % binaries.len()];
                     let is_on = (columns[binary].value == Rational::from(1)) == holds_at_one;
-                    let slack = exact.slacks.iter().flatten().next().cloned().unwrap_or_default();
-                    exact.coefficients[binary] = Rational::from(if holds_at_one { size } else { -size });
-                    exact.slacks = [None, Some(if is_on { slack } else { Rational::from(size) - cents(miss) })];
+                    let slack = exact
+                        .slacks
+                        .iter()
+                        .flatten()
+                        .next()
+                        .cloned()
+                        .unwrap_or_default();
+                    exact.coefficients[binary] =
+                        Rational::from(if holds_at_one { size } else { -size });
+                    exact.slacks = [
+                        None,
+                        Some(if is_on {
+                            slack
+                        } else {
+                            Rational::from(size) - cents(miss)
+                        }),
+                    ];
                 }
             }
             _ => {}
@@ -161,26 +232,48 @@ impl ExactRow {
     }
 
     fn rounded(&self, row: &recipe::Row, point: &[Rational], recipe: &Recipe) -> Row {
-        let unit = power_of_ten(if recipe.hazards.mixed_units { row.unit } else { 0 });
-        let coefficients: Vec<Rational> = self.coefficients.iter().map(|a| a.clone() * unit.clone()).collect();
+        let unit = power_of_ten(if recipe.hazards.mixed_units {
+            row.unit
+        } else {
+            0
+        });
+        let coefficients: Vec<Rational> = self
+            .coefficients
+            .iter()
+            .map(|a| a.clone() * unit.clone())
+            .collect();
         let activity = dot(&coefficients, point);
-        let summed: f64 = floats(&coefficients).iter().zip(floats(point)).map(|(a, x)| a * x).sum();
+        let summed: f64 = floats(&coefficients)
+            .iter()
+            .zip(floats(point))
+            .map(|(a, x)| a * x)
+            .sum();
         let sizes = floats(&coefficients).into_iter().map(f64::abs);
         let least_coefficient = sizes.filter(|&size| size > 0.0).fold(1.0, f64::min);
         let mut limits = [f64::NEG_INFINITY, f64::INFINITY];
         for (side, sign) in SIDES {
-            let Some(slack) = self.slacks[side].clone().map(|slack| slack * unit.clone()) else { continue };
+            let Some(slack) = self.slacks[side].clone().map(|slack| slack * unit.clone()) else {
+                continue;
+            };
             let limit = activity.clone() + Rational::from(sign) * slack.clone();
             let written = &mut limits[side];
-            *written =
-                if recipe.hazards.computed_limits { summed + sign as f64 * slack.to_f64() } else { limit.to_f64() };
+            *written = if recipe.hazards.computed_limits {
+                summed + sign as f64 * slack.to_f64()
+            } else {
+                limit.to_f64()
+            };
             // Where floats are too coarse to write a limit, it moves outward until the planted point is inside.
-            let miss = |written: f64| (Rational::from(sign) * (limit.clone() - exact(written))).to_f64();
+            let miss =
+                |written: f64| (Rational::from(sign) * (limit.clone() - exact(written))).to_f64();
             let rounding = NEGLIGIBLE * least_coefficient + f64::EPSILON * written.abs();
             if miss(*written) > rounding.min(MOST_ROUNDING * least_coefficient) {
                 *written = limit.to_f64();
                 while miss(*written) > 0.0 {
-                    *written = if sign > 0 { written.next_up() } else { written.next_down() };
+                    *written = if sign > 0 {
+                        written.next_up()
+                    } else {
+                        written.next_down()
+                    };
                 }
             }
         }
@@ -192,15 +285,20 @@ impl ExactRow {
             limits[1] = limit as f64;
         }
         let slacks = SIDES.map(|(side, sign)| {
-            Rational::from_f64(limits[side]).map(|limit| Rational::from(sign) * (limit - activity.clone()))
+            Rational::from_f64(limits[side])
+                .map(|limit| Rational::from(sign) * (limit - activity.clone()))
         });
         Row {
             is_exact: coefficients.iter().all(|a| exact(a.to_f64()) == *a)
-                && slacks.iter().flatten().all(|slack| *slack >= Rational::default()),
+                && slacks
+                    .iter()
+                    .flatten()
+                    .all(|slack| *slack >= Rational::default()),
             coefficients: floats(&coefficients),
             lower: limits[0],
             upper: limits[1],
-            slacks: SIDES.map(|(side, sign)| Some(certain_slack(slacks[side].clone()?, limits[side], sign))),
+            slacks: SIDES
+                .map(|(side, sign)| Some(certain_slack(slacks[side].clone()?, limits[side], sign))),
         }
     }
 }
@@ -214,7 +312,11 @@ fn certain_slack(slack: Rational, limit: f64, sign: i64) -> Rational {
 
 /// The part of a price that a near limit on its side can bear.
 fn borne(price: Cents, is_near: [bool; 2]) -> Rational {
-    cents(if is_near[usize::from(price < 0)] { price } else { 0 })
+    cents(if is_near[usize::from(price < 0)] {
+        price
+    } else {
+        0
+    })
 }
 
 fn cost(j: usize, recipe: &Recipe, column: &Planted, rows: &[ExactRow]) -> Rational {
@@ -223,13 +325,20 @@ fn cost(j: usize, recipe: &Recipe, column: &Planted, rows: &[ExactRow]) -> Ratio
         Costs::Zero => Rational::default(),
         Costs::Free => cents(drawn.cost) * column.rate.clone(),
         Costs::Priced => {
-            let is_near = |end: End| column.kind == Kind::Binary || matches!(end, End::Near(_) | End::Zero);
-            let own = borne(drawn.cost, [drawn.lower, drawn.upper].map(is_near)) * column.rate.clone();
-            rows.iter().zip(&recipe.rows).fold(own, |cost, (row, drawn)| {
-                let is_big_m = matches!(drawn.shape, Shape::BigM { .. });
-                let price = borne(drawn.price, [0, 1].map(|side| row.slacks[side].is_some() && !is_big_m));
-                cost + price * row.coefficients[j].clone()
-            })
+            let is_near =
+                |end: End| column.kind == Kind::Binary || matches!(end, End::Near(_) | End::Zero);
+            let own =
+                borne(drawn.cost, [drawn.lower, drawn.upper].map(is_near)) * column.rate.clone();
+            rows.iter()
+                .zip(&recipe.rows)
+                .fold(own, |cost, (row, drawn)| {
+                    let is_big_m = matches!(drawn.shape, Shape::BigM { .. });
+                    let price = borne(
+                        drawn.price,
+                        [0, 1].map(|side| row.slacks[side].is_some() && !is_big_m),
+                    );
+                    cost + price * row.coefficients[j].clone()
+                })
         }
     }
 }
@@ -238,7 +347,8 @@ impl Square {
     fn new(square: &recipe::Square, columns: &[Planted]) -> Self {
         let [first, second] = [square.first, square.second].map(|j| j % columns.len());
         let step = columns[first].step.clone();
-        let slope = cents(if first == second { 0 } else { square.slope }) * step.clone() / columns[second].step.clone();
+        let slope = cents(if first == second { 0 } else { square.slope }) * step.clone()
+            / columns[second].step.clone();
         let planted = columns[first].value.clone() + slope.clone() * columns[second].value.clone();
         Self {
             weight: (cents(square.weight) / step.clone() / step.clone()).to_f64(),
@@ -258,7 +368,11 @@ pub struct Found {
 
 impl Case {
     pub fn new(recipe: &Recipe) -> Self {
-        let planted: Vec<Planted> = recipe.columns.iter().map(|column| Planted::new(column, recipe)).collect();
+        let planted: Vec<Planted> = recipe
+            .columns
+            .iter()
+            .map(|column| Planted::new(column, recipe))
+            .collect();
         let point: Vec<Rational> = planted.iter().map(|column| column.value.clone()).collect();
         let mut rows: Vec<ExactRow> = Vec::new();
         for row in &recipe.rows {
@@ -274,32 +388,59 @@ impl Case {
         };
         Self {
             columns: planted.iter().enumerate().map(column).collect(),
-            rows: rows.iter().zip(&recipe.rows).map(|(row, drawn)| row.rounded(drawn, &point, recipe)).collect(),
-            squares: recipe.squares.iter().map(|square| Square::new(square, &planted)).collect(),
+            rows: rows
+                .iter()
+                .zip(&recipe.rows)
+                .map(|(row, drawn)| row.rounded(drawn, &point, recipe))
+                .collect(),
+            squares: recipe
+                .squares
+                .iter()
+                .map(|square| Square::new(square, &planted))
+                .collect(),
             padding: 0,
         }
     }
 
     pub fn planted(&self) -> Vec<Rational> {
-        self.columns.iter().map(|column| column.planted.clone()).collect()
+        self.columns
+            .iter()
+            .map(|column| column.planted.clone())
+            .collect()
     }
 
     fn node_limit(&self) -> u64 {
-        if self.padding > 0 { NODE_LIMIT_WITH_PADDING } else { NODE_LIMIT }
+        if self.padding > 0 {
+            NODE_LIMIT_WITH_PADDING
+        } else {
+            NODE_LIMIT
+        }
     }
 
     /// The model without its squares.
     pub fn program(&self) -> LinearProgram {
-        let mut program = LinearProgram::new().threads(1).node_limit(self.node_limit());
+        let mut program = LinearProgram::new()
+            .threads(1)
+            .node_limit(self.node_limit());
         let mut variables = Vec::new();
         for (j, column) in self.columns.iter().enumerate() {
             let variable = program.add_variable(format!("x{j}"), column.lower..=column.upper);
             program.set_cost(variable, column.cost);
-            program.set_domain(variable, if column.is_integer { Domain::Integer } else { Domain::Real });
+            program.set_domain(
+                variable,
+                if column.is_integer {
+                    Domain::Integer
+                } else {
+                    Domain::Real
+                },
+            );
             variables.push(variable);
         }
         for (i, row) in self.rows.iter().enumerate() {
-            let terms = variables.iter().copied().zip(row.coefficients.iter().copied());
+            let terms = variables
+                .iter()
+                .copied()
+                .zip(row.coefficients.iter().copied());
             program.add_constraint(format!("r{i}"), terms, row.lower..=row.upper);
         }
         for k in 0..self.padding {
@@ -313,11 +454,19 @@ impl Case {
             return self.solve_with_squares();
         }
         let solution = self.program().solve()?;
-        Ok(Found { point: solution.values()[..self.columns.len()].to_vec(), summary: Summary::clone(&solution) })
+        Ok(Found {
+            point: solution.values()[..self.columns.len()].to_vec(),
+            summary: Summary::clone(&solution),
+        })
     }
 
     fn solve_with_squares(&self) -> Result<Found, Error> {
-        let Self { columns, rows, squares, padding } = self;
+        let Self {
+            columns,
+            rows,
+            squares,
+            padding,
+        } = self;
         let n = columns.len();
         let solution = model! {
             var whole[j in 0..n if columns[j].is_integer]: int >= columns[j].lower, <= columns[j].upper;
@@ -331,7 +480,16 @@ impl Case {
         .threads(1)
         .node_limit(self.node_limit())
         .solve()?;
-        let value = |j: usize| if columns[j].is_integer { solution.whole[j] as f64 } else { solution.real[j] };
-        Ok(Found { point: (0..n).map(value).collect(), summary: Summary::clone(&solution) })
+        let value = |j: usize| {
+            if columns[j].is_integer {
+                solution.whole[j] as f64
+            } else {
+                solution.real[j]
+            }
+        };
+        Ok(Found {
+            point: (0..n).map(value).collect(),
+            summary: Summary::clone(&solution),
+        })
     }
 }

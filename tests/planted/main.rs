@@ -45,11 +45,20 @@ fn runner(seed: u64) -> TestRunner {
 }
 
 fn show(case: &Case) -> String {
-    format!("{}planted: {:?}\nsquares: {:?}", case.program().to_lp().unwrap(), case.planted(), case.squares)
+    format!(
+        "{}planted: {:?}\nsquares: {:?}",
+        case.program().to_lp().unwrap(),
+        case.planted(),
+        case.squares
+    )
 }
 
 /// The simplest case that proptest can reach from this seed's, and that is still wrong.
-fn shrunk(strategy: &impl Strategy<Value = Recipe>, seed: u64, check: fn(&Case) -> Verdict) -> String {
+fn shrunk(
+    strategy: &impl Strategy<Value = Recipe>,
+    seed: u64,
+    check: fn(&Case) -> Verdict,
+) -> String {
     let mut runner = runner(seed);
     let tree = strategy.new_tree(&mut runner).unwrap();
     let result = runner.run_one(tree, |recipe| {
@@ -59,7 +68,13 @@ fn shrunk(strategy: &impl Strategy<Value = Recipe>, seed: u64, check: fn(&Case) 
             _ => Ok(()),
         }
     });
-    result.unwrap_err().to_string().split("minimal failing input").next().unwrap_or_default().to_owned()
+    result
+        .unwrap_err()
+        .to_string()
+        .split("minimal failing input")
+        .next()
+        .unwrap_or_default()
+        .to_owned()
 }
 
 /// Runs every seed, so that a campaign counts its failures. No case may be wrong, and fewer than one in
@@ -111,7 +126,9 @@ fn certified(case: &Case) -> Verdict {
         (Err(error @ Error::Infeasible(_)), _) | (_, Err(error @ Error::Infeasible(_))) => {
             Verdict::Wrong(error.to_string())
         }
-        (Err(Error::Unbounded(_)), Ok(_)) => Verdict::Wrong("an unbounded model has a proved optimum".to_owned()),
+        (Err(Error::Unbounded(_)), Ok(_)) => {
+            Verdict::Wrong("an unbounded model has a proved optimum".to_owned())
+        }
         (Err(error), _) | (_, Err(error)) => Verdict::NoConclusion(error.to_string()),
     }
 }
@@ -120,7 +137,8 @@ fn certified(case: &Case) -> Verdict {
 fn certification_agrees_with_the_search() {
     let is_provable = |recipe: &Recipe| {
         let case = Case::new(recipe);
-        case.columns.iter().any(|column| column.is_integer) && case.rows.iter().all(|row| row.is_exact)
+        case.columns.iter().any(|column| column.is_integer)
+            && case.rows.iter().all(|row| row.is_exact)
     };
     campaign(
         recipe::linear().prop_filter("the planted point must hold in fractions", is_provable),
@@ -141,15 +159,28 @@ fn quadratic_models_end_no_worse_than_their_planted_points() {
 }
 
 fn solved_as_a_larger_model(case: &Case) -> Verdict {
-    solved(&Case { padding: PADDING, ..case.clone() })
+    solved(&Case {
+        padding: PADDING,
+        ..case.clone()
+    })
 }
 
 #[test]
 fn larger_linear_models_are_never_wrong() {
-    campaign(recipe::linear(), seeds(500), solved_as_a_larger_model, SOMETIMES);
+    campaign(
+        recipe::linear(),
+        seeds(500),
+        solved_as_a_larger_model,
+        SOMETIMES,
+    );
 }
 
 #[test]
 fn larger_quadratic_models_are_never_wrong() {
-    campaign(recipe::quadratic(), seeds(200), solved_as_a_larger_model, SOMETIMES);
+    campaign(
+        recipe::quadratic(),
+        seeds(200),
+        solved_as_a_larger_model,
+        SOMETIMES,
+    );
 }

@@ -141,11 +141,25 @@ fn end() -> impl Strategy<Value = End> {
 }
 
 fn column() -> impl Strategy<Value = Column> {
-    let kind = select(vec![Kind::Binary, Kind::Integer, Kind::Integer, Kind::Real, Kind::Real]);
+    let kind = select(vec![
+        Kind::Binary,
+        Kind::Integer,
+        Kind::Integer,
+        Kind::Real,
+        Kind::Real,
+    ]);
     let value = prop_oneof![1 => Just(0), 4 => -500_i64..2000];
     let origin = select(vec![0, 1000, 1_000_000, 100_000_000, 1_700_000_000]);
     (kind, value, origin, -3..=4, end(), end(), coefficient()).prop_map(
-        |(kind, value, origin, unit, lower, upper, cost)| Column { kind, value, origin, unit, lower, upper, cost },
+        |(kind, value, origin, unit, lower, upper, cost)| Column {
+            kind,
+            value,
+            origin,
+            unit,
+            lower,
+            upper,
+            cost,
+        },
     )
 }
 
@@ -157,38 +171,89 @@ fn row() -> impl Strategy<Value = Row> {
         2 => (slack(), slack()).prop_map(|(below, above)| Limits::Range(below, above)),
         1 => (slack(), round_number()).prop_map(|(below, limit)| Limits::OpenRange(below, limit)),
     ];
-    let big_m = (0..MOST_COLUMNS, any::<bool>(), 2_u32..=9, slack()).prop_map(|(binary, holds_at_one, power, miss)| {
-        Shape::BigM { binary, holds_at_one, size: 10_i64.pow(power), miss }
-    });
+    let big_m = (0..MOST_COLUMNS, any::<bool>(), 2_u32..=9, slack()).prop_map(
+        |(binary, holds_at_one, power, miss)| Shape::BigM {
+            binary,
+            holds_at_one,
+            size: 10_i64.pow(power),
+            miss,
+        },
+    );
     let shape = prop_oneof![
         5 => Just(Shape::Plain),
         1 => [-3_i64..=3, -3_i64..=3].prop_map(Shape::Dependent),
         3 => big_m,
     ];
-    (vec(coefficient(), MOST_COLUMNS), limits, shape, -3..=4, coefficient())
-        .prop_map(|(coefficients, limits, shape, unit, price)| Row { coefficients, limits, shape, unit, price })
+    (
+        vec(coefficient(), MOST_COLUMNS),
+        limits,
+        shape,
+        -3..=4,
+        coefficient(),
+    )
+        .prop_map(|(coefficients, limits, shape, unit, price)| Row {
+            coefficients,
+            limits,
+            shape,
+            unit,
+            price,
+        })
 }
 
 fn square() -> impl Strategy<Value = Square> {
     let slope = prop_oneof![2 => Just(0), 1 => coefficient()];
-    (1_i64..1000, 0..MOST_COLUMNS, 0..MOST_COLUMNS, slope, -500_i64..500)
-        .prop_map(|(weight, first, second, slope, miss)| Square { weight, first, second, slope, miss })
+    (
+        1_i64..1000,
+        0..MOST_COLUMNS,
+        0..MOST_COLUMNS,
+        slope,
+        -500_i64..500,
+    )
+        .prop_map(|(weight, first, second, slope, miss)| Square {
+            weight,
+            first,
+            second,
+            slope,
+            miss,
+        })
 }
 
 /// Linear models, with any of the hazards.
 pub fn linear() -> impl Strategy<Value = Recipe> {
     let often = || prop::bool::weighted(0.3);
-    let hazards = (often(), often(), often()).prop_map(|(mixed_units, far_origin, computed_limits)| Hazards {
-        mixed_units,
-        far_origin,
-        computed_limits,
-    });
-    let costs = select(vec![Costs::Zero, Costs::Free, Costs::Free, Costs::Priced, Costs::Priced, Costs::Priced]);
-    (vec(column(), 1..=MOST_COLUMNS), vec(row(), 1..=MOST_ROWS), costs, hazards)
-        .prop_map(|(columns, rows, costs, hazards)| Recipe { columns, rows, costs, squares: Vec::new(), hazards })
+    let hazards =
+        (often(), often(), often()).prop_map(|(mixed_units, far_origin, computed_limits)| {
+            Hazards {
+                mixed_units,
+                far_origin,
+                computed_limits,
+            }
+        });
+    let costs = select(vec![
+        Costs::Zero,
+        Costs::Free,
+        Costs::Free,
+        Costs::Priced,
+        Costs::Priced,
+        Costs::Priced,
+    ]);
+    (
+        vec(column(), 1..=MOST_COLUMNS),
+        vec(row(), 1..=MOST_ROWS),
+        costs,
+        hazards,
+    )
+        .prop_map(|(columns, rows, costs, hazards)| Recipe {
+            columns,
+            rows,
+            costs,
+            squares: Vec::new(),
+            hazards,
+        })
 }
 
 /// As `linear`, with squares added to the objective.
 pub fn quadratic() -> impl Strategy<Value = Recipe> {
-    (linear(), vec(square(), 1..=MOST_COLUMNS)).prop_map(|(recipe, squares)| Recipe { squares, ..recipe })
+    (linear(), vec(square(), 1..=MOST_COLUMNS))
+        .prop_map(|(recipe, squares)| Recipe { squares, ..recipe })
 }

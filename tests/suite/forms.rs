@@ -32,9 +32,15 @@ subject to
   x_plus, x_minus, y_shifted, z_mirrored >= 0
 ";
     assert_eq!(form.to_string(), expected);
-    assert_eq!(form.a().to_dense().rows(0, 2), DMatrix::from_row_slice(2, 4, &[-1., 1., -1., 0., -1., 1., 0., -1.]));
+    assert_eq!(
+        form.a().to_dense().rows(0, 2),
+        DMatrix::from_row_slice(2, 4, &[-1., 1., -1., 0., -1., 1., 0., -1.])
+    );
     assert_eq!(form.b().as_slice(), [-2.0, -3.0, 3.0, 3.0, 5.0, 3.0]);
-    assert_eq!((form.c().as_slice(), form.constant()), (&[-1.0, 1.0, -2.0, -1.0][..], -5.0));
+    assert_eq!(
+        (form.c().as_slice(), form.constant()),
+        (&[-1.0, 1.0, -2.0, -1.0][..], -5.0)
+    );
 }
 
 #[test]
@@ -55,10 +61,16 @@ subject to
 #[test]
 fn points_and_duals_map_back() {
     let model = model! { var x; var y <= 1; minimize 2 * x + 3 * y + 1; x + y >= -4; -9 <= x - y <= 2; y - x <= 6; };
-    for form in [model.standard_form().unwrap(), model.equational_form().unwrap()] {
+    for form in [
+        model.standard_form().unwrap(),
+        model.equational_form().unwrap(),
+    ] {
         let solution = form.to_program().solve().unwrap();
         assert_close!(form.model_point(solution.values()).unwrap(), [-1.0, -3.0]);
-        assert_close!(form.model_duals(solution.duals().unwrap()).unwrap(), [2.5, -0.5, 0.0]);
+        assert_close!(
+            form.model_duals(solution.duals().unwrap()).unwrap(),
+            [2.5, -0.5, 0.0]
+        );
         assert_close!([form.model_objective(solution.objective())], [-10.0]);
         assert_eq!((form.model_point(&[]), form.model_duals(&[])), (None, None));
     }
@@ -66,6 +78,11 @@ fn points_and_duals_map_back() {
 
 #[test]
 fn an_invented_name_gives_way_to_the_users() {
-    let form = model! { var x[i in 0..1]; var cap_slack >= 0; cap: x[0] <= cap_slack; }.equational_form().unwrap();
-    assert_eq!(form.column_names(), ["x_plus[0]", "x_minus[0]", "cap_slack", "cap_slack_2"]);
+    let form = model! { var x[i in 0..1]; var cap_slack >= 0; cap: x[0] <= cap_slack; }
+        .equational_form()
+        .unwrap();
+    assert_eq!(
+        form.column_names(),
+        ["x_plus[0]", "x_minus[0]", "cap_slack", "cap_slack_2"]
+    );
 }

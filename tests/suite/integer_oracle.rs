@@ -9,8 +9,11 @@ use crate::random_program::{Answer, RandomProgram, Row};
 /// Its first variables are integers in small ranges, and the rest real. Rows pass near a whole point.
 fn random(seed: u64) -> (RandomProgram, usize) {
     let rng = &mut Rng::with_seed(seed);
-    let (integers, reals) =
-        if seed.is_multiple_of(2) { (rng.usize(2..11), 0) } else { (rng.usize(1..6), rng.usize(1..5)) };
+    let (integers, reals) = if seed.is_multiple_of(2) {
+        (rng.usize(2..11), 0)
+    } else {
+        (rng.usize(1..6), rng.usize(1..5))
+    };
     let mut bounds = Vec::new();
     for j in 0..integers + reals {
         let lower = f64::from(rng.i32(-3..2));
@@ -20,16 +23,24 @@ fn random(seed: u64) -> (RandomProgram, usize) {
             () => (lower, lower + f64::from(rng.i32(1..4))),
         });
     }
-    let point: Vec<f64> = bounds.iter().map(|bounds| bounds.0 + f64::from(rng.bool())).collect();
+    let point: Vec<f64> = bounds
+        .iter()
+        .map(|bounds| bounds.0 + f64::from(rng.bool()))
+        .collect();
     let mut rows = Vec::new();
     for _ in 0..rng.usize(1..7) {
-        let terms: Vec<_> =
-            (0..rng.usize(2..8)).map(|_| (rng.usize(..bounds.len()), f64::from(rng.i32(-9..10)))).collect();
+        let terms: Vec<_> = (0..rng.usize(2..8))
+            .map(|_| (rng.usize(..bounds.len()), f64::from(rng.i32(-9..10))))
+            .collect();
         let at = terms.iter().map(|&(j, a)| a * point[j]).sum::<f64>()
             + f64::from(rng.i32(-1..6).max(-i32::from(rng.bool()))) / 2.0;
         rows.push(Row {
             terms,
-            bounds: [(at - 2.0, at), (at.floor(), at.floor()), (-f64::INFINITY, at)][rng.usize(..8).min(2)],
+            bounds: [
+                (at - 2.0, at),
+                (at.floor(), at.floor()),
+                (-f64::INFINITY, at),
+            ][rng.usize(..8).min(2)],
         });
     }
     for j in (integers..integers + reals).filter(|j| (j + seed as usize / 2).is_multiple_of(2)) {
@@ -38,26 +49,39 @@ fn random(seed: u64) -> (RandomProgram, usize) {
             bounds: (-f64::INFINITY, 0.0),
         });
     }
-    (RandomProgram { cost: bounds.iter().map(|_| f64::from(rng.i32(-9..10))).collect(), bounds, rows }, integers)
+    (
+        RandomProgram {
+            cost: bounds.iter().map(|_| f64::from(rng.i32(-9..10))).collect(),
+            bounds,
+            rows,
+        },
+        integers,
+    )
 }
 
 pub fn program(seed: u64) -> LinearProgram {
     let (random, integers) = random(seed);
     let mut program = random.to_program().gap(0.0);
-    let whole: Vec<_> = program.variables().take(integers).map(|variable| variable.0).collect();
-    whole.into_iter().for_each(|variable| program.set_domain(variable, Domain::Integer));
+    let whole: Vec<_> = program
+        .variables()
+        .take(integers)
+        .map(|variable| variable.0)
+        .collect();
+    whole
+        .into_iter()
+        .for_each(|variable| program.set_domain(variable, Domain::Integer));
     program
 }
 
 /// Tries every value of the integers from `next` on. good_lp solves for the real variables.
 fn enumerate(program: &mut RandomProgram, next: usize, integers: usize) -> Answer {
     if next == program.bounds.len() && next == integers {
-        let value =
-            |terms: &mut dyn Iterator<Item = (usize, f64)>| terms.map(|(j, a)| a * program.bounds[j].0).sum::<f64>();
-        let holds = program
-            .rows
-            .iter()
-            .all(|row| (row.bounds.0..=row.bounds.1).contains(&value(&mut row.terms.iter().copied())));
+        let value = |terms: &mut dyn Iterator<Item = (usize, f64)>| {
+            terms.map(|(j, a)| a * program.bounds[j].0).sum::<f64>()
+        };
+        let holds = program.rows.iter().all(|row| {
+            (row.bounds.0..=row.bounds.1).contains(&value(&mut row.terms.iter().copied()))
+        });
         return if holds {
             Answer::Optimal(value(&mut program.cost.iter().copied().enumerate()))
         } else {
@@ -88,7 +112,10 @@ fn agree_with_enumeration(seeds: std::ops::Range<u64>) {
         let expected = enumerate(&mut random, 0, integers);
         println!("seed {seed}");
         assert_eq!(
-            [Answer::of(&program.solve()), Answer::of(&program.solve_with(BranchAndBound::default()))],
+            [
+                Answer::of(&program.solve()),
+                Answer::of(&program.solve_with(BranchAndBound::default()))
+            ],
             [expected; 2]
         );
         kinds.insert(std::mem::discriminant(&expected));

@@ -14,11 +14,18 @@ use crate::{integer_oracle, quadratic_oracle};
 type Engine = (&'static str, fn(&LinearProgram) -> Result<Solution, Error>);
 
 const AUTOMATIC: Engine = ("solve", |program| program.solve());
-const SIMPLEX: Engine = ("simplex without presolve", |program| program.solve_with(Simplex::default().presolve(false)));
-const INTERIOR: Engine = ("interior point", |program| program.solve_with(InteriorPoint::default()));
-const BARE_INTERIOR: Engine =
-    ("interior point without presolve", |program| program.solve_with(InteriorPoint::default().presolve(false)));
-const CLASSIC: Engine = ("branch and bound", |program| program.solve_with(BranchAndBound::default()));
+const SIMPLEX: Engine = ("simplex without presolve", |program| {
+    program.solve_with(Simplex::default().presolve(false))
+});
+const INTERIOR: Engine = ("interior point", |program| {
+    program.solve_with(InteriorPoint::default())
+});
+const BARE_INTERIOR: Engine = ("interior point without presolve", |program| {
+    program.solve_with(InteriorPoint::default().presolve(false))
+});
+const CLASSIC: Engine = ("branch and bound", |program| {
+    program.solve_with(BranchAndBound::default())
+});
 
 /// Each case is a label, a program and its answer.
 fn hold(
@@ -41,15 +48,17 @@ fn hold(
                 match (Answer::of(&result).map(|value| sign * value), expected) {
                     (Answer::Optimal(found), Answer::Optimal(best))
                         if (found - best).abs() <= 1e-6 * best.abs().max(1.0) => {}
-                    (found, _) => wrong.extend(
-                        (found != expected)
-                            .then(|| format!("{label}, {rewrite:?}, {engine}: {found:?} is not {expected:?}")),
-                    ),
+                    (found, _) => wrong.extend((found != expected).then(|| {
+                        format!("{label}, {rewrite:?}, {engine}: {found:?} is not {expected:?}")
+                    })),
                 }
             }
         }
     }
-    println!("{solves} solves, {} wrong; refused: {refused:?}", wrong.len());
+    println!(
+        "{solves} solves, {} wrong; refused: {refused:?}",
+        wrong.len()
+    );
     assert!(wrong.is_empty(), "{:#?}", &wrong[..wrong.len().min(12)]);
     assert!(1000 * refused.values().sum::<usize>() <= refusals_per_thousand * solves);
 }
@@ -78,24 +87,37 @@ fn integer_answers_survive_every_rewrite() {
 #[test]
 fn quadratic_answers_survive_every_rewrite() {
     let case = |seed: u64| {
-        let (program, optimum) = quadratic_oracle::planted(seed, if seed.is_multiple_of(10) { 60 } else { 10 });
+        let (program, optimum) =
+            quadratic_oracle::planted(seed, if seed.is_multiple_of(10) { 60 } else { 10 });
         (format!("case {seed}"), program, Answer::Optimal(optimum))
     };
-    hold(seeds(100).map(case), &Rewrite::ALL, &[AUTOMATIC, BARE_INTERIOR], 10);
+    hold(
+        seeds(100).map(case),
+        &Rewrite::ALL,
+        &[AUTOMATIC, BARE_INTERIOR],
+        10,
+    );
 }
 
 /// A shift rounds the right-hand sides of real data, which changes the problem.
 #[test]
 #[ignore = "needs OPTIFORM_DATA"]
 fn the_smaller_shared_problems_survive_every_exact_rewrite() {
-    let cases = ["netlib", "infeasible", "maros"].into_iter().flat_map(references).filter_map(|reference| {
-        let program = LinearProgram::read(&reference.path).ok().filter(|program| program.variables().len() <= 1000)?;
-        Some((
-            reference.path.file_name()?.display().to_string(),
-            program,
-            reference.objective.map_or(Answer::Infeasible, Answer::Optimal),
-        ))
-    });
+    let cases = ["netlib", "infeasible", "maros"]
+        .into_iter()
+        .flat_map(references)
+        .filter_map(|reference| {
+            let program = LinearProgram::read(&reference.path)
+                .ok()
+                .filter(|program| program.variables().len() <= 1000)?;
+            Some((
+                reference.path.file_name()?.display().to_string(),
+                program,
+                reference
+                    .objective
+                    .map_or(Answer::Infeasible, Answer::Optimal),
+            ))
+        });
     hold(cases, &Rewrite::ALL[1..6], &[AUTOMATIC], 30);
 }
 
@@ -107,10 +129,18 @@ fn models_solved_at_once_give_what_they_give_alone() {
             1 => integer_oracle::program(seed),
             _ => quadratic_oracle::planted(seed, 60).0,
         };
-        program.solve().map(|best| (best.values().to_vec(), best.iterations())).map_err(|error| error.to_string())
+        program
+            .solve()
+            .map(|best| (best.values().to_vec(), best.iterations()))
+            .map_err(|error| error.to_string())
     };
-    let handles: Vec<_> = (0..64).map(|seed| std::thread::spawn(move || run(seed))).collect();
-    let together: Vec<_> = handles.into_iter().map(|handle| handle.join().unwrap()).collect();
+    let handles: Vec<_> = (0..64)
+        .map(|seed| std::thread::spawn(move || run(seed)))
+        .collect();
+    let together: Vec<_> = handles
+        .into_iter()
+        .map(|handle| handle.join().unwrap())
+        .collect();
     assert_eq!(together, (0..64).map(run).collect::<Vec<_>>());
 }
 
@@ -134,11 +164,20 @@ model! {
 #[test]
 fn each_route_of_a_large_linear_program_reaches_the_simplex_optimum() {
     let wide = shipping(110, 120);
-    assert_close!([wide.solve().unwrap().objective()], [wide.solve_with(Simplex::default()).unwrap().objective()]);
-    let by_simplex = least_deviations(1200).solve_with(Simplex::default()).unwrap();
+    assert_close!(
+        [wide.solve().unwrap().objective()],
+        [wide.solve_with(Simplex::default()).unwrap().objective()]
+    );
+    let by_simplex = least_deviations(1200)
+        .solve_with(Simplex::default())
+        .unwrap();
     for threads in [1, 2] {
-        let [first, second] = [0; 2].map(|_| least_deviations(1200).threads(threads).solve().unwrap());
+        let [first, second] =
+            [0; 2].map(|_| least_deviations(1200).threads(threads).solve().unwrap());
         assert_close!([first.objective()], [by_simplex.objective()]);
-        assert!(first.iterations() < by_simplex.iterations() && first.w.as_slice() == second.w.as_slice());
+        assert!(
+            first.iterations() < by_simplex.iterations()
+                && first.w.as_slice() == second.w.as_slice()
+        );
     }
 }

@@ -25,7 +25,10 @@ fn bounds_can_be_written_every_way() {
     }
     .solve()
     .unwrap();
-    assert_eq!([s.a, s.b, s.c, s.d, s.e, s.f[0], s.f[1], s.g, s.h, s.k], [3., 1., 10., 2., -2., 4., 5., 4., 6., 2.]);
+    assert_eq!(
+        [s.a, s.b, s.c, s.d, s.e, s.f[0], s.f[1], s.g, s.h, s.k],
+        [3., 1., 10., 2., -2., 4., 5., 4., 6., 2.]
+    );
 }
 
 #[test]
@@ -41,7 +44,10 @@ fn arithmetic_is_real_and_power_binds_tightest() {
     }
     .solve()
     .unwrap();
-    assert_close!([s.a, s.b, s.c, s.d, s.e, s.f], [0.5, -4.0, 512.0, 3.5, 31.0, 32.0]);
+    assert_close!(
+        [s.a, s.b, s.c, s.d, s.e, s.f],
+        [0.5, -4.0, 512.0, 3.5, 31.0, 32.0]
+    );
     assert_eq!(s.status(), Status::Satisfied);
     assert!(s.duals().is_none());
 }
@@ -52,7 +58,10 @@ fn data_is_any_rust_number_and_is_only_borrowed() {
         weight: f32,
         size: (u64, i8),
     }
-    let items = vec![Item { weight: 1.5, size: (2, -3) }];
+    let items = vec![Item {
+        weight: 1.5,
+        size: (2, -3),
+    }];
     let table = HashMap::from([(("a", 1), 7_i64)]);
     let distance = |i: usize, j: usize| i.abs_diff(j);
     let reference = &&4.0;
@@ -90,9 +99,21 @@ fn keys_are_of_any_type() {
     .unwrap();
     drop(names);
     assert_eq!(s.work.as_slice(), [1.0, 3.0, 2.0, 2.0]);
-    assert_eq!([s.work[("bo", Shift::Day)], s.work[&("ann".to_owned(), Shift::Day)]], [2.0, 3.0]);
-    assert_eq!(s.level.iter().collect::<Vec<_>>(), [(-5, -1.0), (1 << 40, 1.0)]);
-    assert_eq!((s.rest.get((2, "ann")), s.rest.get((2, "bo")), s.rest.len()), (Some(2.0), None, 2));
+    assert_eq!(
+        [
+            s.work[("bo", Shift::Day)],
+            s.work[&("ann".to_owned(), Shift::Day)]
+        ],
+        [2.0, 3.0]
+    );
+    assert_eq!(
+        s.level.iter().collect::<Vec<_>>(),
+        [(-5, -1.0), (1 << 40, 1.0)]
+    );
+    assert_eq!(
+        (s.rest.get((2, "ann")), s.rest.get((2, "bo")), s.rest.len()),
+        (Some(2.0), None, 2)
+    );
 }
 
 #[test]
@@ -117,13 +138,19 @@ fn filters_patterns_and_dependent_sets_shape_a_family() {
     .solve()
     .unwrap();
     assert_eq!(s.off.as_slice(), [1.0, 2.0, 10.0, 12.0, 20.0, 21.0]);
-    assert_eq!((s.off.get((1, 1)), s.off.get((3, 0)), s.off[(2, 0)]), (None, None, 20.0));
-    assert_eq!(s.below.iter().collect::<Vec<_>>(), [((1, 0), 1.0), ((2, 0), 2.0), ((2, 1), 1.0)]);
+    assert_eq!(
+        (s.off.get((1, 1)), s.off.get((3, 0)), s.off[(2, 0)]),
+        (None, None, 20.0)
+    );
+    assert_eq!(
+        s.below.iter().collect::<Vec<_>>(),
+        [((1, 0), 1.0), ((2, 0), 2.0), ((2, 1), 1.0)]
+    );
     assert_eq!((s.flow[(0, 2)], s.objective()), (2.0, 10.0));
     assert_eq!(s.cube.iter().len(), 12);
-    assert!(
-        s.cube.iter().all(|((i, j, k), value)| value == f64::from(100 * i + 10 * j + k) && s.cube[(i, j, k)] == value)
-    );
+    assert!(s.cube.iter().all(
+        |((i, j, k), value)| value == f64::from(100 * i + 10 * j + k) && s.cube[(i, j, k)] == value
+    ));
 }
 
 #[test]
@@ -176,7 +203,10 @@ fn variables_stand_on_either_side_and_repeat() {
     let (duals, activities) = (s.duals().unwrap(), s.activities());
     assert_close!([s.x, s.y, s.objective()], [2.5, 4.0, 15.75]);
     assert_close!([duals.left, duals.both, duals.band], [0.625, 0.5, 0.0]);
-    assert_close!([activities.left, activities.both, activities.band], [10.0, -1.0, 6.5]);
+    assert_close!(
+        [activities.left, activities.both, activities.band],
+        [10.0, -1.0, 6.5]
+    );
 }
 
 #[test]
@@ -192,12 +222,19 @@ fn kinks_in_convex_positions_stay_linear() {
     }
     .solve()
     .unwrap();
-    assert_close!([s.x, s.y, s.z, s.objective(), s.activities().loose], [5.0, 2.0, 3.0, 3.5, 7.0]);
+    assert_close!(
+        [s.x, s.y, s.z, s.objective(), s.activities().loose],
+        [5.0, 2.0, 3.0, 3.5, 7.0]
+    );
 }
 
 #[test]
 fn the_sign_of_data_decides_whether_a_kink_is_convex() {
-    let solve = |weight: f64| model! { var -1 <= x <= 2; minimize weight * abs(x); }.solve().map(|s| s.x);
+    let solve = |weight: f64| {
+        model! { var -1 <= x <= 2; minimize weight * abs(x); }
+            .solve()
+            .map(|s| s.x)
+    };
     assert_eq!(solve(1.0).unwrap(), 0.0);
     assert_eq!(solve(-1.0).unwrap(), 2.0);
 }
@@ -225,8 +262,14 @@ fn the_item_form_names_a_solution_that_outlives_its_data() {
     }
     let model: Model<Shares> = storable(share(&["a".to_owned(), "b".to_owned()], 10.0));
     let shares: Shares = storable(model.solve().unwrap());
-    assert_eq!((shares.amount["b"], shares.duals().unwrap().total), (5.0, 0.5));
-    assert_eq!(format!("{shares:?}"), r#"Shares { amount: {"a": 5.0, "b": 5.0}, least: 5.0, .. }"#);
+    assert_eq!(
+        (shares.amount["b"], shares.duals().unwrap().total),
+        (5.0, 0.5)
+    );
+    assert_eq!(
+        format!("{shares:?}"),
+        r#"Shares { amount: {"a": 5.0, "b": 5.0}, least: 5.0, .. }"#
+    );
     assert_eq!(pick(&['k']).solve().unwrap().x['k'], 1.0);
 }
 
@@ -235,7 +278,10 @@ fn a_model_works_in_generics_closures_and_other_macros() {
     struct Solution(f64);
     fn largest<T: Copy + Into<f64>>(values: &[T]) -> f64 {
         let cap = |v: T| Solution(v.into());
-        model! { var x; minimize x; x >= cap(v).0 for v in values; }.solve().unwrap().x
+        model! { var x; minimize x; x >= cap(v).0 for v in values; }
+            .solve()
+            .unwrap()
+            .x
     }
     macro_rules! twice {
         ($name:ident, $limit:expr, $set:expr) => {
@@ -244,7 +290,13 @@ fn a_model_works_in_generics_closures_and_other_macros() {
     }
     let (builder, scale, item) = (1.0, 2.0, 3.0);
     assert_eq!(largest(&[1_u8, 7, 3]), 7.0);
-    assert_eq!(twice!(r#type, builder + scale * item, 0..2).solve().unwrap().r#type[1], 14.0);
+    assert_eq!(
+        twice!(r#type, builder + scale * item, 0..2)
+            .solve()
+            .unwrap()
+            .r#type[1],
+        14.0
+    );
 }
 
 #[test]
@@ -255,14 +307,35 @@ fn mistakes_in_data_name_their_place() {
         supply[a in cities]: ship[a, "nice"] <= 1;
     };
     assert!(matches!(missing.solve(), Err(Error::InvalidModel(_))));
-    assert_eq!(message(missing.standard_form()), r#"supply["nice"]: ship has no key ("nice", "nice")"#);
+    assert_eq!(
+        message(missing.standard_form()),
+        r#"supply["nice"]: ship has no key ("nice", "nice")"#
+    );
     let unnamed = model! { var x[i in 0..3]; x[i] <= x[i + 1] for i in 0..3; };
-    assert_eq!(message(unnamed.solve()), "c1[2] (`x[i] <= x[i + 1]`): x has no key 3");
-    assert_eq!(message(model! { var x[i in [1, 2, 1]]; }.solve()), "x: the key 1 is repeated");
-    assert_eq!(message(model! { var x[i in 0..2] >= [0.0, nan][i]; }.solve()), "x[1]: a bound is NaN");
-    assert_eq!(message(model! { var x; minimize nan * x; }.solve()), "the objective: a coefficient is NaN");
-    assert_eq!(message(model! { var x; cap: x <= max(1, nan); }.solve()), "cap: a constant is NaN");
-    assert_eq!(message(model! { var x; cap: x / { 0 } <= 1; }.solve()), "cap: a coefficient is infinite");
+    assert_eq!(
+        message(unnamed.solve()),
+        "c1[2] (`x[i] <= x[i + 1]`): x has no key 3"
+    );
+    assert_eq!(
+        message(model! { var x[i in [1, 2, 1]]; }.solve()),
+        "x: the key 1 is repeated"
+    );
+    assert_eq!(
+        message(model! { var x[i in 0..2] >= [0.0, nan][i]; }.solve()),
+        "x[1]: a bound is NaN"
+    );
+    assert_eq!(
+        message(model! { var x; minimize nan * x; }.solve()),
+        "the objective: a coefficient is NaN"
+    );
+    assert_eq!(
+        message(model! { var x; cap: x <= max(1, nan); }.solve()),
+        "cap: a constant is NaN"
+    );
+    assert_eq!(
+        message(model! { var x; cap: x / { 0 } <= 1; }.solve()),
+        "cap: a coefficient is infinite"
+    );
     assert_eq!(
         message(model! { var x; cap: max(x for _ in 0..0) <= 1; }.solve()),
         "cap: `max` is taken over an empty set"

@@ -10,7 +10,10 @@ fn a1_workshop() {
         .solve()
         .unwrap();
     let duals = s.duals().unwrap();
-    assert_close!([s.x, s.y, s.objective(), duals.a, duals.b], [40.0, 240.0, 640.0, 0.8, 0.4]);
+    assert_close!(
+        [s.x, s.y, s.objective(), duals.a, duals.b],
+        [40.0, 240.0, 640.0, 0.8, 0.4]
+    );
 }
 
 #[test]
@@ -19,7 +22,10 @@ fn a2_two_resources() {
         .solve()
         .unwrap();
     let duals = s.duals().unwrap();
-    assert_close!([s.x, s.y, s.objective(), duals.a, duals.b], [10.0, 110.0, 1900.0, 5.0, 5.0]);
+    assert_close!(
+        [s.x, s.y, s.objective(), duals.a, duals.b],
+        [10.0, 110.0, 1900.0, 5.0, 5.0]
+    );
 }
 
 #[test]
@@ -34,12 +40,19 @@ fn a3_feed() {
     .solve()
     .unwrap();
     assert_close!(s.x.as_slice(), [0.0, 0.0, 80.0 / 17.0]);
-    assert_close!([s.objective(), s.duals().unwrap().row[3]], [360.0 / 17.0, 9.0 / 1700.0]);
+    assert_close!(
+        [s.objective(), s.duals().unwrap().row[3]],
+        [360.0 / 17.0, 9.0 / 1700.0]
+    );
 }
 
 #[test]
 fn a4_transport() {
-    let (supply, demand, cost) = ([200, 150, 300], [150, 200, 200], [[10, 7, 8], [15, 12, 9], [7, 8, 12]]);
+    let (supply, demand, cost) = (
+        [200, 150, 300],
+        [150, 200, 200],
+        [[10, 7, 8], [15, 12, 9], [7, 8, 12]],
+    );
     let s = model! {
         var x[i in 0..3, j in 0..3] >= 0;
         minimize sum(cost[i][j] * x[i, j] for i in 0..3, j in 0..3);
@@ -63,8 +76,14 @@ fn a5_minimization_has_negative_duals() {
     .solve()
     .unwrap();
     let duals = s.duals().unwrap();
-    assert_close!([s.a, s.b, s.c, s.d, s.objective()], [13.0 / 7.0, 24.0 / 7.0, 0.0, 0.0, -46.0 / 7.0]);
-    assert_close!([duals.p, duals.q, duals.r], [0.0, -11.0 / 14.0, -9.0 / 14.0]);
+    assert_close!(
+        [s.a, s.b, s.c, s.d, s.objective()],
+        [13.0 / 7.0, 24.0 / 7.0, 0.0, 0.0, -46.0 / 7.0]
+    );
+    assert_close!(
+        [duals.p, duals.q, duals.r],
+        [0.0, -11.0 / 14.0, -9.0 / 14.0]
+    );
 }
 
 #[test]
@@ -72,25 +91,50 @@ fn a6_free_and_mirrored_variables() {
     let model = model! { var x; var y <= 1; minimize 2 * x + 3 * y; p: x + y >= -4; q: x - y <= 2; r: y - x <= 6; };
     let s = model.solve().unwrap();
     let duals = s.duals().unwrap();
-    assert_close!([s.x, s.y, s.objective(), duals.p, duals.q, duals.r], [-1.0, -3.0, -11.0, 2.5, -0.5, 0.0]);
-    let columns = ["x_plus", "x_minus", "y_mirrored", "p_surplus", "q_slack", "r_slack"];
+    assert_close!(
+        [s.x, s.y, s.objective(), duals.p, duals.q, duals.r],
+        [-1.0, -3.0, -11.0, 2.5, -0.5, 0.0]
+    );
+    let columns = [
+        "x_plus",
+        "x_minus",
+        "y_mirrored",
+        "p_surplus",
+        "q_slack",
+        "r_slack",
+    ];
     assert_eq!(model.equational_form().unwrap().column_names(), columns);
 }
 
 #[test]
 fn a7_is_infeasible() {
-    let result = model! { var x, y >= 0; maximize x + 2 * y; p: 3 * x + 2 * y <= 40; q: x - y >= 30; }.solve();
-    let Err(Error::Infeasible(proof)) = result else { panic!("{result:?}") };
+    let result =
+        model! { var x, y >= 0; maximize x + 2 * y; p: 3 * x + 2 * y <= 40; q: x - y >= 30; }
+            .solve();
+    let Err(Error::Infeasible(proof)) = result else {
+        panic!("{result:?}")
+    };
     assert_eq!(proof.to_string(), "p, q and y >= 0 cannot all hold");
-    let weights: Vec<f64> = proof.constraints().chain(proof.bounds()).map(|member| member.1).collect();
+    let weights: Vec<f64> = proof
+        .constraints()
+        .chain(proof.bounds())
+        .map(|member| member.1)
+        .collect();
     assert_close!(weights, [-1.0 / 3.0, 1.0, 5.0 / 3.0]);
 }
 
 #[test]
 fn a8_is_unbounded() {
     let result = model! { var x, y >= 0; maximize x + y; x - y <= 1; }.solve();
-    let Err(Error::Unbounded(proof)) = result else { panic!("{result:?}") };
-    let rate = |name: &str| proof.ray().find(|entry| entry.0 == name).map_or(0.0, |entry| entry.1);
+    let Err(Error::Unbounded(proof)) = result else {
+        panic!("{result:?}")
+    };
+    let rate = |name: &str| {
+        proof
+            .ray()
+            .find(|entry| entry.0 == name)
+            .map_or(0.0, |entry| entry.1)
+    };
     assert!(rate("y") > 0.0 && (0.0..=rate("y")).contains(&rate("x")));
     assert!(proof.point()[0] - proof.point()[1] <= 1.0);
 }
@@ -98,6 +142,8 @@ fn a8_is_unbounded() {
 #[test]
 fn a9_least_absolute_deviation() {
     let y = [1, 3, 5, 7, 30];
-    let s = model! { var a, b; minimize sum(abs(a + b * t - y[t]) for t in 0..5); }.solve().unwrap();
+    let s = model! { var a, b; minimize sum(abs(a + b * t - y[t]) for t in 0..5); }
+        .solve()
+        .unwrap();
     assert_close!([s.a, s.b, s.objective()], [1.0, 2.0, 21.0]);
 }

@@ -49,36 +49,97 @@ fn every_spelling_gives_the_same_optimum() {
 fn bounds_domains_constants_and_squares_are_read() {
     let with = |ending: &str| optimum(&PLAIN.replace("End", &format!("{ending}\nEnd")));
     assert_close!(
-        [with("Bounds\n y = 0"), with("Bounds\n 10 >= x\n -5 <= y <= 0.5\nGeneral\n y"), with("Binary x y")],
+        [
+            with("Bounds\n y = 0"),
+            with("Bounds\n 10 >= x\n -5 <= y <= 0.5\nGeneral\n y"),
+            with("Binary x y")
+        ],
         [400.0, 40.0, 6.0]
     );
-    assert_close!([optimum("min\n 7 - 3 x + [ 2 x ^ 2 + 2 x * y + 2 y^2 ]/2\nbounds\n y free\nend")], [4.0], 1e-8);
-    assert_close!([optimum("max\n obj: 2 x - [ x * x ]\nst\nend")], [1.0], 1e-8);
+    assert_close!(
+        [optimum(
+            "min\n 7 - 3 x + [ 2 x ^ 2 + 2 x * y + 2 y^2 ]/2\nbounds\n y free\nend"
+        )],
+        [4.0],
+        1e-8
+    );
+    assert_close!(
+        [optimum("max\n obj: 2 x - [ x * x ]\nst\nend")],
+        [1.0],
+        1e-8
+    );
 }
 
 #[test]
 fn what_cannot_be_solved_or_understood_is_named_with_its_line() {
     for (from, to, expected) in [
         ("End\n", "", "line 5: the file ends before `End`"),
-        ("End", "End\n x <= 1", "line 7: expected nothing after `End`, found \"x\""),
-        ("End", "Semis\n x\nEnd", "line 7: the file has semi-continuous variables, which cannot be solved"),
-        ("End", "SOS\n s: S1:: x:1 y:2\nEnd", "line 7: the file has special ordered sets, which cannot be solved"),
-        ("labour:", "labour: b = 1 ->", "line 5: the file has an indicator constraint, which cannot be solved"),
-        ("4 x + y", "[ x * y ]", "line 5: the file has a quadratic constraint, which cannot be solved"),
-        ("4 x + y", "x * y", "line 5: a product or a square must stand between [ and ]"),
-        ("4 x + y", "4 x y", "line 5: expected a sign or a comparison, found \"y\""),
-        ("4 x + y", "x + 2d1", "line 5: \"2d1\" may be a number or a term; put a blank in it, or use `e`"),
+        (
+            "End",
+            "End\n x <= 1",
+            "line 7: expected nothing after `End`, found \"x\"",
+        ),
+        (
+            "End",
+            "Semis\n x\nEnd",
+            "line 7: the file has semi-continuous variables, which cannot be solved",
+        ),
+        (
+            "End",
+            "SOS\n s: S1:: x:1 y:2\nEnd",
+            "line 7: the file has special ordered sets, which cannot be solved",
+        ),
+        (
+            "labour:",
+            "labour: b = 1 ->",
+            "line 5: the file has an indicator constraint, which cannot be solved",
+        ),
+        (
+            "4 x + y",
+            "[ x * y ]",
+            "line 5: the file has a quadratic constraint, which cannot be solved",
+        ),
+        (
+            "4 x + y",
+            "x * y",
+            "line 5: a product or a square must stand between [ and ]",
+        ),
+        (
+            "4 x + y",
+            "4 x y",
+            "line 5: expected a sign or a comparison, found \"y\"",
+        ),
+        (
+            "4 x + y",
+            "x + 2d1",
+            "line 5: \"2d1\" may be a number or a term; put a blank in it, or use `e`",
+        ),
         ("4 x + y", "1e999 x", "line 5: \"1e999\" is not finite"),
-        ("4 x + y", "1 >= x", "line 5: a range needs a number on each end, and comparisons that point the same way"),
+        (
+            "4 x + y",
+            "1 >= x",
+            "line 5: a range needs a number on each end, and comparisons that point the same way",
+        ),
         (
             "wood: 3 x + 2 y <= 600\n",
             "600 >= 3 x + 2 y\n - x >= -50\n",
             "line 5: this line may go on with the one before or be a constraint of its own; name every constraint",
         ),
-        ("400", "NaN", "line 5: \"NaN\" cannot be a coefficient or a variable"),
-        ("400", "1,000", "line 5: \",000\" is not a name; write numbers without a comma"),
+        (
+            "400",
+            "NaN",
+            "line 5: \"NaN\" cannot be a coefficient or a variable",
+        ),
+        (
+            "400",
+            "1,000",
+            "line 5: \",000\" is not a name; write numbers without a comma",
+        ),
     ] {
-        assert_eq!(message(LinearProgram::from_lp(&PLAIN.replace(from, to))), expected);
+        assert_eq!(
+            message(LinearProgram::from_lp(&PLAIN.replace(from, to))),
+            expected
+        );
     }
 }
 
@@ -92,30 +153,65 @@ fn written_files_keep_every_bit_and_make_names_legal() {
         st[k in keys]: -1 / 3 <= x[k] + inf / 11 <= 0.3;
     };
     let program = LinearProgram::from_lp(&model.to_lp().unwrap()).unwrap();
-    assert_eq!((program.variables().len(), program.constraints().len()), (9, 12));
+    assert_eq!(
+        (program.variables().len(), program.constraints().len()),
+        (9, 12)
+    );
     let point = [0.3, 0.1, -0.7, 1e-3, 5.0, 2.0, 1.0, -2.0, 3.0];
     assert_eq!(
         program.evaluator().unwrap().gradient(&[0.0; 9]).unwrap(),
         model.evaluator().unwrap().gradient(&[0.0; 9]).unwrap()
     );
     assert_eq!(
-        program.evaluator().unwrap().hessian(&point).unwrap().to_dense(),
-        model.evaluator().unwrap().hessian(&point).unwrap().to_dense()
+        program
+            .evaluator()
+            .unwrap()
+            .hessian(&point)
+            .unwrap()
+            .to_dense(),
+        model
+            .evaluator()
+            .unwrap()
+            .hessian(&point)
+            .unwrap()
+            .to_dense()
     );
-    assert_close!([program.solve().unwrap().objective()], [model.solve().unwrap().objective()], 1e-8);
-    assert_eq!(LinearProgram::from_lp(&program.to_lp().unwrap()).unwrap().to_mps().unwrap(), program.to_mps().unwrap());
+    assert_close!(
+        [program.solve().unwrap().objective()],
+        [model.solve().unwrap().objective()],
+        1e-8
+    );
+    assert_eq!(
+        LinearProgram::from_lp(&program.to_lp().unwrap())
+            .unwrap()
+            .to_mps()
+            .unwrap(),
+        program.to_mps().unwrap()
+    );
 }
 
 #[test]
 #[ignore = "needs OPTIFORM_DATA"]
 fn the_sample_files_give_their_references() {
     for reference in references("formats") {
-        match (LinearProgram::read(&reference.path).and_then(|program| program.solve()), reference.status.as_str()) {
-            (Ok(best), "optimal") => assert_close!([best.objective()], [reference.objective.unwrap()], 1e-7),
-            (Err(Error::Infeasible(_)), "infeasible") | (Err(Error::Unbounded(_)), "unbounded") => {}
-            (Err(Error::File(fault)), "refused" | "optimal_or_refused") => assert!(fault.line().is_some()),
+        match (
+            LinearProgram::read(&reference.path).and_then(|program| program.solve()),
+            reference.status.as_str(),
+        ) {
+            (Ok(best), "optimal") => {
+                assert_close!([best.objective()], [reference.objective.unwrap()], 1e-7)
+            }
+            (Err(Error::Infeasible(_)), "infeasible") | (Err(Error::Unbounded(_)), "unbounded") => {
+            }
+            (Err(Error::File(fault)), "refused" | "optimal_or_refused") => {
+                assert!(fault.line().is_some())
+            }
             (other, status) => {
-                panic!("{:?} is {status}, but gives {:?}", reference.path, other.map(|best| best.objective()))
+                panic!(
+                    "{:?} is {status}, but gives {:?}",
+                    reference.path,
+                    other.map(|best| best.objective())
+                )
             }
         }
     }
@@ -130,10 +226,23 @@ fn every_shared_problem_survives_both_formats() {
         words.sort_unstable();
         words
     };
-    for reference in ["netlib", "infeasible", "miplib3", "maros", "formats"].into_iter().flat_map(references) {
-        let Ok(program) = LinearProgram::read(&reference.path) else { continue };
+    for reference in ["netlib", "infeasible", "miplib3", "maros", "formats"]
+        .into_iter()
+        .flat_map(references)
+    {
+        let Ok(program) = LinearProgram::read(&reference.path) else {
+            continue;
+        };
         let (mps, lp) = (program.to_mps().unwrap(), program.to_lp().unwrap());
-        assert!(LinearProgram::from_mps(&mps).unwrap().to_mps().unwrap() == mps, "{:?}", reference.path);
-        assert!(sorted(LinearProgram::from_lp(&lp).unwrap().to_lp().unwrap()) == sorted(lp), "{:?}", reference.path);
+        assert!(
+            LinearProgram::from_mps(&mps).unwrap().to_mps().unwrap() == mps,
+            "{:?}",
+            reference.path
+        );
+        assert!(
+            sorted(LinearProgram::from_lp(&lp).unwrap().to_lp().unwrap()) == sorted(lp),
+            "{:?}",
+            reference.path
+        );
     }
 }

@@ -75,7 +75,12 @@ subject to
 fn every_section_and_bound_is_read_and_written_back() {
     let program = LinearProgram::from_mps(EVERYTHING).unwrap();
     assert_eq!(program.to_string(), EVERYTHING_READ);
-    assert_eq!(LinearProgram::from_mps(&program.to_mps().unwrap()).unwrap().to_string(), EVERYTHING_READ);
+    assert_eq!(
+        LinearProgram::from_mps(&program.to_mps().unwrap())
+            .unwrap()
+            .to_string(),
+        EVERYTHING_READ
+    );
 }
 
 #[test]
@@ -87,7 +92,10 @@ fn line_ends_tabs_and_a_byte_order_mark_change_nothing() {
         format!("\u{feff}{}", EVERYTHING.trim_end()),
     ];
     for text in saved {
-        assert_eq!(LinearProgram::from_mps(&text).unwrap().to_string(), EVERYTHING_READ);
+        assert_eq!(
+            LinearProgram::from_mps(&text).unwrap().to_string(),
+            EVERYTHING_READ
+        );
     }
 }
 
@@ -112,19 +120,62 @@ ENDATA
 #[test]
 fn a_malformed_file_gives_the_line_and_the_cause() {
     for (old, new, expected) in [
-        (" G  least", " X  least", r#"line 8: the row type must be N, L, G or E, not "X""#),
-        (" E  down", " E  up", r#"line 10: the row "up" is declared twice"#),
-        ("tally   2", "tolly   2", r#"line 14: the row "tolly" is not in ROWS"#),
-        ("tally   2", "tally   nan", r#"line 14: "nan" is not a number"#),
-        ("tally   2", "tally   1e999", r#"line 14: "1e999" is not finite"#),
-        ("tally   2", "tally", "line 14: a column line needs a name and one or two pairs of a row and a value"),
-        ("RANGES", "RANGERS", r#"line 31: "RANGERS" is not a known section"#),
-        ("RANGES", "SOS", "line 31: the section SOS holds special ordered sets, which cannot be solved"),
-        (" FX b  c", " SC b  c", r#"line 39: "c" is semi-continuous, which cannot be solved"#),
-        (" FR b  d", " FR b  z", r#"line 40: the column "z" is not in COLUMNS"#),
+        (
+            " G  least",
+            " X  least",
+            r#"line 8: the row type must be N, L, G or E, not "X""#,
+        ),
+        (
+            " E  down",
+            " E  up",
+            r#"line 10: the row "up" is declared twice"#,
+        ),
+        (
+            "tally   2",
+            "tolly   2",
+            r#"line 14: the row "tolly" is not in ROWS"#,
+        ),
+        (
+            "tally   2",
+            "tally   nan",
+            r#"line 14: "nan" is not a number"#,
+        ),
+        (
+            "tally   2",
+            "tally   1e999",
+            r#"line 14: "1e999" is not finite"#,
+        ),
+        (
+            "tally   2",
+            "tally",
+            "line 14: a column line needs a name and one or two pairs of a row and a value",
+        ),
+        (
+            "RANGES",
+            "RANGERS",
+            r#"line 31: "RANGERS" is not a known section"#,
+        ),
+        (
+            "RANGES",
+            "SOS",
+            "line 31: the section SOS holds special ordered sets, which cannot be solved",
+        ),
+        (
+            " FX b  c",
+            " SC b  c",
+            r#"line 39: "c" is semi-continuous, which cannot be solved"#,
+        ),
+        (
+            " FR b  d",
+            " FR b  z",
+            r#"line 40: the column "z" is not in COLUMNS"#,
+        ),
         ("ENDATA\n", "", "line 44: the file ends before ENDATA"),
     ] {
-        assert_eq!(message(LinearProgram::from_mps(&EVERYTHING.replace(old, new))), expected);
+        assert_eq!(
+            message(LinearProgram::from_mps(&EVERYTHING.replace(old, new))),
+            expected
+        );
     }
 }
 
@@ -140,10 +191,24 @@ fn a_written_model_keeps_its_numbers_and_gets_legal_names() {
     for name in ["plan.mps", "plan.mps.gz"] {
         model.write(folder.path().join(name)).unwrap();
         let program = LinearProgram::read(folder.path().join(name)).unwrap();
-        assert!(program.variables().map(|variable| variable.1).eq(["x[a_b]", "x[a_b]_2", "x[]"]));
-        assert_eq!(program.solve().unwrap().objective(), model.solve().unwrap().objective());
+        assert!(
+            program
+                .variables()
+                .map(|variable| variable.1)
+                .eq(["x[a_b]", "x[a_b]_2", "x[]"])
+        );
+        assert_eq!(
+            program.solve().unwrap().objective(),
+            model.solve().unwrap().objective()
+        );
     }
-    assert!(matches!(model.write(folder.path().join("plan.txt")), Err(Error::File(_))));
-    assert!(matches!(model! { var x <= 1e25; }.to_mps(), Err(Error::Unsupported(_))));
+    assert!(matches!(
+        model.write(folder.path().join("plan.txt")),
+        Err(Error::File(_))
+    ));
+    assert!(matches!(
+        model! { var x <= 1e25; }.to_mps(),
+        Err(Error::Unsupported(_))
+    ));
     assert_eq!(folder.path().read_dir().unwrap().count(), 2);
 }

@@ -15,7 +15,11 @@ pub struct Dataset {
 }
 
 pub fn datasets(folder: &Path) -> Vec<Dataset> {
-    let mut paths: Vec<_> = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    let mut paths: Vec<_> = folder
+        .read_dir()
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .collect();
     paths.retain(|path| path.extension().is_some_and(|extension| extension == "dat"));
     paths.sort();
     assert_eq!(paths.len(), 27);
@@ -24,9 +28,16 @@ pub fn datasets(folder: &Path) -> Vec<Dataset> {
 
 fn read(path: &Path) -> Dataset {
     let text = std::fs::read_to_string(path).unwrap();
-    let numbers = |line: &str| line.split_whitespace().map(|word| word.parse().ok()).collect::<Option<Vec<f64>>>();
-    let parameters: Vec<_> =
-        text.lines().filter_map(|line| numbers(line.split_once('=')?.1)).filter(|row| row.len() == 4).collect();
+    let numbers = |line: &str| {
+        line.split_whitespace()
+            .map(|word| word.parse().ok())
+            .collect::<Option<Vec<f64>>>()
+    };
+    let parameters: Vec<_> = text
+        .lines()
+        .filter_map(|line| numbers(line.split_once('=')?.1))
+        .filter(|row| row.len() == 4)
+        .collect();
     let column = |k: usize| parameters.iter().map(|row| row[k]).collect();
     Dataset {
         name: path.file_stem().unwrap().to_string_lossy().into_owned(),
@@ -82,7 +93,13 @@ pub fn fit(data: &Dataset, start: &[f64]) -> Result<(Vec<f64>, Vec<f64>), Error>
         "Misra1b" => curve!(b, x: b[1] * (1 - (1 + b[2] * x / 2)^-2)),
         "Misra1c" => curve!(b, x: b[1] * (1 - (1 + 2 * b[2] * x)^-0.5)),
         "Misra1d" => curve!(b, x: b[1] * b[2] * x / (1 + b[2] * x)),
-        "Nelson" => curve!(b, row, x, (ln(row[0])), (b[1] - b[2] * x * exp(-b[3] * row[2]))),
+        "Nelson" => curve!(
+            b,
+            row,
+            x,
+            (ln(row[0])),
+            (b[1] - b[2] * x * exp(-b[3] * row[2]))
+        ),
         "Rat42" => curve!(b, x: b[1] / (1 + exp(b[2] - b[3] * x))),
         "Rat43" => curve!(b, x: b[1] / (1 + exp(b[2] - b[3] * x))^(1 / b[4])),
         "Roszman1" => curve!(b, x: b[1] - b[2] * x - atan(b[3] / (x - b[4])) / PI),
@@ -97,5 +114,9 @@ pub fn digits(found: &[f64], certified: &[f64]) -> f64 {
         .zip(certified)
         .map(|(a, b)| -((a - b) / b).abs().log10())
         .map(|d| if d.is_nan() { 0.0 } else { d });
-    if found.len() == certified.len() { correct.fold(11.0, f64::min) } else { 0.0 }
+    if found.len() == certified.len() {
+        correct.fold(11.0, f64::min)
+    } else {
+        0.0
+    }
 }

@@ -7,12 +7,22 @@ use crate::support::{assert_close, message};
 #[test]
 fn a_program_is_solved_again_after_each_kind_of_change() {
     let mut program = LinearProgram::new();
-    let (x, y) = (program.add_variable("x", 0.0..), program.add_variable("y", 0.0..));
+    let (x, y) = (
+        program.add_variable("x", 0.0..),
+        program.add_variable("y", 0.0..),
+    );
     program.maximize([(x, 4.0), (y, 2.0)]);
     let wood = program.add_constraint("wood", [(x, 1.0), (y, 2.0), (x, 2.0)], ..=600.0);
     let labour = program.add_constraint("labour", [(x, 4.0), (y, 1.0)], ..=400.0);
     let mut last = program.solve().unwrap();
-    assert_close!([last.value(x), last.activity(wood), last.dual(labour).unwrap()], [40.0, 600.0, 0.4]);
+    assert_close!(
+        [
+            last.value(x),
+            last.activity(wood),
+            last.dual(labour).unwrap()
+        ],
+        [40.0, 600.0, 0.4]
+    );
 
     let mut resolve = |program: &LinearProgram| {
         last = program.clone().warm_start(&last).solve().unwrap();
@@ -37,11 +47,19 @@ fn bad_input_is_reported_by_name() {
         change(&mut program, x);
         program.solve()
     };
-    assert_eq!(message(with(|p, x| p.set_bounds(x, f64::NAN..))), "x: a bound is NaN");
     assert_eq!(
-        message(with(|p, x| _ = p.add_constraint("c", [(x, f64::INFINITY)], ..))),
+        message(with(|p, x| p.set_bounds(x, f64::NAN..))),
+        "x: a bound is NaN"
+    );
+    assert_eq!(
+        message(with(
+            |p, x| _ = p.add_constraint("c", [(x, f64::INFINITY)], ..)
+        )),
         "c: the coefficient of x is inf"
     );
     let foreign = with(|p, _| p.set_cost(p.clone().add_variable("y", ..), 1.0));
-    assert_eq!(message(foreign), "the objective: Variable(1) belongs to another program");
+    assert_eq!(
+        message(foreign),
+        "the objective: Variable(1) belongs to another program"
+    );
 }

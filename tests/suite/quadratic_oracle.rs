@@ -21,9 +21,14 @@ pub fn planted(seed: u64, size: usize) -> (LinearProgram, f64) {
     };
     let x: Vec<f64> = (0..rng.usize(1..size)).map(|_| whole(rng, 5)).collect();
     let (bounds, mut cost): (Vec<_>, Vec<f64>) = x.iter().map(|&value| around(rng, value)).unzip();
-    let variables: Vec<Variable> = bounds.into_iter().map(|bounds| program.add_variable("x", bounds)).collect();
+    let variables: Vec<Variable> = bounds
+        .into_iter()
+        .map(|bounds| program.add_variable("x", bounds))
+        .collect();
     let line = |rng: &mut Rng| {
-        let terms: Vec<(usize, f64)> = (0..rng.usize(1..5)).map(|_| (rng.usize(..x.len()), whole(rng, 4))).collect();
+        let terms: Vec<(usize, f64)> = (0..rng.usize(1..5))
+            .map(|_| (rng.usize(..x.len()), whole(rng, 4)))
+            .collect();
         (terms.iter().map(|&(j, a)| a * x[j]).sum::<f64>(), terms)
     };
     for _ in 0..rng.usize(1..size) {
@@ -41,13 +46,21 @@ pub fn planted(seed: u64, size: usize) -> (LinearProgram, f64) {
     for _ in 0..rng.usize(1..size) {
         let (value, terms) = line(rng);
         for &(i, a) in &terms {
-            terms.iter().for_each(|&(j, b)| program.add_quadratic_cost(variables[i], variables[j], sign * a * b));
+            terms.iter().for_each(|&(j, b)| {
+                program.add_quadratic_cost(variables[i], variables[j], sign * a * b)
+            });
             cost[i] -= 2.0 * a * value;
         }
         squares += value * value;
     }
-    variables.iter().zip(&cost).for_each(|(&variable, cost)| program.set_cost(variable, sign * cost));
-    (program, sign * (squares + cost.iter().zip(&x).map(|(c, x)| c * x).sum::<f64>()))
+    variables
+        .iter()
+        .zip(&cost)
+        .for_each(|(&variable, cost)| program.set_cost(variable, sign * cost));
+    (
+        program,
+        sign * (squares + cost.iter().zip(&x).map(|(c, x)| c * x).sum::<f64>()),
+    )
 }
 
 #[test]
@@ -55,7 +68,10 @@ fn planted_optima_are_found_with_and_without_presolve() {
     for seed in 0..600 {
         let (program, optimum) = planted(seed, if seed % 10 == 0 { 120 } else { 10 });
         let reread = LinearProgram::from_mps(&program.to_mps().unwrap()).unwrap();
-        for result in [reread.solve(), program.solve_with(InteriorPoint::default().presolve(false))] {
+        for result in [
+            reread.solve(),
+            program.solve_with(InteriorPoint::default().presolve(false)),
+        ] {
             let best = result.unwrap_or_else(|error| panic!("seed {seed}: {error}"));
             assert_eq!(best.status(), Status::Optimal, "seed {seed}");
             assert_close!([best.objective()], [optimum], 1e-7);
@@ -69,8 +85,10 @@ fn feasible_directions_find_planted_optima() {
     let mut unfinished = 0;
     for seed in 0..150 {
         let (program, optimum) = planted(seed, 6);
-        for result in [program.solve_with(ProjectedGradient::default()), program.solve_with(ReducedGradient::default())]
-        {
+        for result in [
+            program.solve_with(ProjectedGradient::default()),
+            program.solve_with(ReducedGradient::default()),
+        ] {
             match result {
                 Err(optiform::Error::NotConverged(_)) => unfinished += 1,
                 other => assert_close!([other.unwrap().objective()], [optimum], 1e-7),
@@ -85,19 +103,23 @@ fn integer_least_squares_agree_with_enumeration() {
     for seed in 0..60 {
         let (rng, mut program) = (&mut Rng::with_seed(seed), LinearProgram::new().gap(0.0));
         let x = [0; 3].map(|_| program.add_variable("x", -3.0..=3.0));
-        let [first, second, cost, row] = [0; 4].map(|_| [0; 3].map(|_| f64::from(rng.i32(-9..10)) / 2.0));
+        let [first, second, cost, row] =
+            [0; 4].map(|_| [0; 3].map(|_| f64::from(rng.i32(-9..10)) / 2.0));
         for i in 0..3 {
             program.set_domain(x[i], Domain::Integer);
             program.set_cost(x[i], 5.0 * cost[i]);
-            (0..3).for_each(|j| program.add_quadratic_cost(x[i], x[j], first[i] * first[j] + second[i] * second[j]));
+            (0..3).for_each(|j| {
+                program.add_quadratic_cost(x[i], x[j], first[i] * first[j] + second[i] * second[j])
+            });
         }
         program.add_constraint("row", x.into_iter().zip(row), ..=1.0);
         let dot = |a: [f64; 3], point: [f64; 3]| (0..3).map(|j| a[j] * point[j]).sum::<f64>();
         let points = (0..343)
             .map(|k| [k % 7, k / 7 % 7, k / 49].map(|digit| f64::from(digit - 3)))
             .filter(|&p| dot(row, p) <= 1.0);
-        let least =
-            points.map(|p| dot(first, p).powi(2) + dot(second, p).powi(2) + 5.0 * dot(cost, p)).fold(0.0, f64::min);
+        let least = points
+            .map(|p| dot(first, p).powi(2) + dot(second, p).powi(2) + 5.0 * dot(cost, p))
+            .fold(0.0, f64::min);
         let best = program.solve().unwrap();
         assert_eq!(best.status(), Status::Optimal);
         assert_close!([best.objective()], [least]);

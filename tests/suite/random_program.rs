@@ -1,7 +1,9 @@
 //! Seeded random linear programs, with small whole coefficients so that ties abound.
 
 use fastrand::Rng;
-use good_lp::{Expression, ProblemVariables, ResolutionError, Solution as _, SolverModel, variable};
+use good_lp::{
+    Expression, ProblemVariables, ResolutionError, Solution as _, SolverModel, variable,
+};
 use optiform::{Error, LinearProgram, Summary};
 
 const INFINITY: f64 = f64::INFINITY;
@@ -24,7 +26,11 @@ impl Answer {
     }
 
     pub fn map(self, convert: impl Fn(f64) -> f64) -> Self {
-        if let Self::Optimal(value) = self { Self::Optimal(convert(value)) } else { self }
+        if let Self::Optimal(value) = self {
+            Self::Optimal(convert(value))
+        } else {
+            self
+        }
     }
 }
 
@@ -53,7 +59,10 @@ pub struct RandomProgram {
 
 /// Free, fixed, one-sided or ranged, and often with `centre` on an end.
 fn around(rng: &mut Rng, centre: f64) -> (f64, f64) {
-    let (lower, upper) = (centre - f64::from(rng.i32(-2..4).max(0)), centre + f64::from(rng.i32(-2..4).max(0)));
+    let (lower, upper) = (
+        centre - f64::from(rng.i32(-2..4).max(0)),
+        centre + f64::from(rng.i32(-2..4).max(0)),
+    );
     match rng.u8(..12) {
         0 => (-INFINITY, INFINITY),
         1 | 2 => (centre, centre),
@@ -75,15 +84,26 @@ impl RandomProgram {
         for _ in 0..m {
             let terms: Vec<_> = match rng.choice(&rows).filter(|_| rng.u8(..10) == 0) {
                 Some(parallel) => parallel.terms.iter().map(|&(j, a)| (j, -2.0 * a)).collect(),
-                None => (0..rng.usize(..8)).map(|_| (rng.usize(..n), f64::from(rng.i32(-4..5)))).collect(),
+                None => (0..rng.usize(..8))
+                    .map(|_| (rng.usize(..n), f64::from(rng.i32(-4..5))))
+                    .collect(),
             };
-            let miss = if rng.usize(..2 * m) == 0 { f64::from(rng.i32(-9..10)) } else { 0.0 };
-            let bounds = around(rng, terms.iter().map(|&(j, a)| a * point[j]).sum::<f64>() + miss);
+            let miss = if rng.usize(..2 * m) == 0 {
+                f64::from(rng.i32(-9..10))
+            } else {
+                0.0
+            };
+            let bounds = around(
+                rng,
+                terms.iter().map(|&(j, a)| a * point[j]).sum::<f64>() + miss,
+            );
             rows.push(Row { terms, bounds });
         }
         // Costs built from duals of the right signs keep a program bounded. A few get noise.
         let mut dual = |(lower, upper): (f64, f64)| {
-            f64::from(rng.i32(if lower.is_finite() { -2 } else { 0 }..=if upper.is_finite() { 2 } else { 0 }))
+            f64::from(rng.i32(
+                if lower.is_finite() { -2 } else { 0 }..=if upper.is_finite() { 2 } else { 0 },
+            ))
         };
         let mut cost: Vec<f64> = bounds.iter().map(|&bounds| dual(bounds)).collect();
         for row in &rows {
@@ -96,11 +116,19 @@ impl RandomProgram {
 
     pub fn to_program(&self) -> LinearProgram {
         let mut program = LinearProgram::new();
-        let x: Vec<_> =
-            self.bounds.iter().enumerate().map(|(j, b)| program.add_variable(format!("x{j}"), b.0..=b.1)).collect();
+        let x: Vec<_> = self
+            .bounds
+            .iter()
+            .enumerate()
+            .map(|(j, b)| program.add_variable(format!("x{j}"), b.0..=b.1))
+            .collect();
         program.maximize(x.iter().copied().zip(self.cost.iter().copied()));
         for (i, Row { terms, bounds }) in self.rows.iter().enumerate() {
-            program.add_constraint(format!("r{i}"), terms.iter().map(|&(j, a)| (x[j], a)), bounds.0..=bounds.1);
+            program.add_constraint(
+                format!("r{i}"),
+                terms.iter().map(|&(j, a)| (x[j], a)),
+                bounds.0..=bounds.1,
+            );
         }
         program
     }
@@ -108,10 +136,20 @@ impl RandomProgram {
     /// good_lp's answer, or `None` if it gives up.
     pub fn oracle(&self) -> Option<Answer> {
         let mut variables = ProblemVariables::new();
-        let x: Vec<_> = self.bounds.iter().map(|b| variables.add(variable().min(b.0).max(b.1))).collect();
+        let x: Vec<_> = self
+            .bounds
+            .iter()
+            .map(|b| variables.add(variable().min(b.0).max(b.1)))
+            .collect();
         let objective: Expression = x.iter().zip(&self.cost).map(|(&x, &c)| c * x).sum();
-        let mut problem = variables.maximise(objective.clone()).using(good_lp::microlp);
-        for Row { terms, bounds: (lower, upper) } in &self.rows {
+        let mut problem = variables
+            .maximise(objective.clone())
+            .using(good_lp::microlp);
+        for Row {
+            terms,
+            bounds: (lower, upper),
+        } in &self.rows
+        {
             let sum: Expression = terms.iter().map(|&(j, a)| a * x[j]).sum();
             if lower.is_finite() {
                 problem.add_constraint(sum.clone().geq(*lower));

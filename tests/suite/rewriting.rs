@@ -30,15 +30,36 @@ impl Rewrite {
     /// The new program, and the sign that turns its objective into the old one. Each old variable is
     /// `unit * new + shift`. Scales are powers of two from 1e-6 to 1e6, so that no digit is lost.
     pub fn apply(self, old: &LinearProgram, rng: &mut Rng) -> (LinearProgram, f64) {
-        let (mut columns, mut rows): (Vec<_>, Vec<_>) =
-            (old.variables().enumerate().collect(), old.constraints().enumerate().collect());
-        let scale = |rng: &mut Rng, applies: bool| if applies { 2f64.powi(rng.i32(-20..=20)) } else { 1.0 };
+        let (mut columns, mut rows): (Vec<_>, Vec<_>) = (
+            old.variables().enumerate().collect(),
+            old.constraints().enumerate().collect(),
+        );
+        let scale = |rng: &mut Rng, applies: bool| {
+            if applies {
+                2f64.powi(rng.i32(-20..=20))
+            } else {
+                1.0
+            }
+        };
         let units: Vec<f64> = old
             .variables()
-            .map(|(x, _)| scale(rng, self == Self::ScaleColumns && old.domain(x) == Domain::Real))
+            .map(|(x, _)| {
+                scale(
+                    rng,
+                    self == Self::ScaleColumns && old.domain(x) == Domain::Real,
+                )
+            })
             .collect();
-        let shifts: Vec<f64> =
-            units.iter().map(|_| if self == Self::Shift { f64::from(rng.i32(-9..10)) } else { 0.0 }).collect();
+        let shifts: Vec<f64> = units
+            .iter()
+            .map(|_| {
+                if self == Self::Shift {
+                    f64::from(rng.i32(-9..10))
+                } else {
+                    0.0
+                }
+            })
+            .collect();
         match self {
             Self::Permute => (rng.shuffle(&mut columns), rng.shuffle(&mut rows)).0,
             Self::RepeatRow => rows.extend(rng.choice(&rows).copied()),
@@ -47,14 +68,24 @@ impl Rewrite {
         let moved = |range: RangeInclusive<f64>, shift: f64, factor: f64| {
             (range.start() - shift) * factor..=(range.end() - shift) * factor
         };
-        let (mut new, mut f, sign) =
-            (LinearProgram::new().gap(0.0), old.evaluator().unwrap(), if self == Self::FlipSense { -1.0 } else { 1.0 });
+        let (mut new, mut f, sign) = (
+            LinearProgram::new().gap(0.0),
+            old.evaluator().unwrap(),
+            if self == Self::FlipSense { -1.0 } else { 1.0 },
+        );
         let mut x: Vec<_> = columns
             .iter()
-            .map(|&(j, (x, name))| (j, new.add_variable(name, moved(old.bounds(x), shifts[j], 1.0 / units[j])), x))
+            .map(|&(j, (x, name))| {
+                (
+                    j,
+                    new.add_variable(name, moved(old.bounds(x), shifts[j], 1.0 / units[j])),
+                    x,
+                )
+            })
             .collect();
         x.sort_by_key(|entry| entry.0);
-        x.iter().for_each(|&(_, own, old_own)| new.set_domain(own, old.domain(old_own)));
+        x.iter()
+            .for_each(|&(_, own, old_own)| new.set_domain(own, old.domain(old_own)));
 
         let costs: Vec<_> = f
             .gradient(&shifts)
@@ -69,14 +100,31 @@ impl Rewrite {
             new.minimize(costs)
         }
         new.set_objective_constant(sign * f.value(&shifts).unwrap());
-        for (i, j, value) in f.hessian(&shifts).unwrap().lower().triplets().filter(|entry| entry.2 != 0.0) {
-            new.add_quadratic_cost(x[i].1, x[j].1, sign * value * units[i] * units[j] * if i == j { 0.5 } else { 1.0 });
+        for (i, j, value) in f
+            .hessian(&shifts)
+            .unwrap()
+            .lower()
+            .triplets()
+            .filter(|entry| entry.2 != 0.0)
+        {
+            new.add_quadratic_cost(
+                x[i].1,
+                x[j].1,
+                sign * value * units[i] * units[j] * if i == j { 0.5 } else { 1.0 },
+            );
         }
-        let (at_shift, matrix) = (f.constraints(&shifts).unwrap().to_vec(), f.jacobian(&shifts).unwrap());
+        let (at_shift, matrix) = (
+            f.constraints(&shifts).unwrap().to_vec(),
+            f.jacobian(&shifts).unwrap(),
+        );
         for (i, (row, name)) in rows {
             let factor = scale(rng, self == Self::ScaleRows);
             let terms = matrix.row(i).map(|(j, a)| (x[j].1, a * units[j] * factor));
-            new.add_constraint(name, terms, moved(old.constraint_bounds(row), at_shift[i], factor));
+            new.add_constraint(
+                name,
+                terms,
+                moved(old.constraint_bounds(row), at_shift[i], factor),
+            );
         }
         (new, sign)
     }

@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 
 use fastrand::Rng;
-use optiform::solvers::{Bfgs, ConjugateGradient, GaussNewton, InteriorPoint, Lbfgs, LevenbergMarquardt};
+use optiform::solvers::{
+    Bfgs, ConjugateGradient, GaussNewton, InteriorPoint, Lbfgs, LevenbergMarquardt,
+};
 use optiform::{Error, Family, model};
 
 use crate::rewriting::Rewrite;
@@ -27,17 +29,33 @@ impl Case {
     fn new(seed: u64, rewrite: Rewrite) -> Self {
         let rng = &mut Rng::with_seed(seed);
         let n = rng.usize(2..9);
-        let mut draw = |size: f64| (0..n).map(|_| size * (2.0 * rng.f64() - 1.0)).collect::<Vec<_>>();
-        let (mut a, from, moves): (Vec<_>, _, _) =
-            ((0..n).map(|_| draw(1.0 / n as f64)).collect(), draw(1.0), draw(9.0));
+        let mut draw = |size: f64| {
+            (0..n)
+                .map(|_| size * (2.0 * rng.f64() - 1.0))
+                .collect::<Vec<_>>()
+        };
+        let (mut a, from, moves): (Vec<_>, _, _) = (
+            (0..n).map(|_| draw(1.0 / n as f64)).collect(),
+            draw(1.0),
+            draw(9.0),
+        );
         (0..n).for_each(|i| a[i][i] = 1.5);
         let [unit, scale] = [Rewrite::ScaleColumns, Rewrite::ScaleRows].map(|kind| {
-            draw(if rewrite == kind { 6.0 } else { 0.0 }).iter().map(|&power| 10f64.powf(power)).collect::<Vec<_>>()
+            draw(if rewrite == kind { 6.0 } else { 0.0 })
+                .iter()
+                .map(|&power| 10f64.powf(power))
+                .collect::<Vec<_>>()
         });
-        let shift = if rewrite == Rewrite::Shift { moves } else { vec![0.0; n] };
+        let shift = if rewrite == Rewrite::Shift {
+            moves
+        } else {
+            vec![0.0; n]
+        };
         let (mut order, mut rows): (Vec<_>, Vec<_>) = (0..n).zip(0..n).unzip();
         match rewrite {
-            Rewrite::Permute => [&mut order, &mut rows].into_iter().for_each(|list| rng.shuffle(list)),
+            Rewrite::Permute => [&mut order, &mut rows]
+                .into_iter()
+                .for_each(|list| rng.shuffle(list)),
             Rewrite::RepeatRow => rows.push(rng.usize(..n)),
             _ => {}
         }
@@ -52,17 +70,33 @@ impl Case {
             a,
             rows,
             scale,
-            sign: if rewrite == Rewrite::FlipSense { -1.0 } else { 1.0 },
+            sign: if rewrite == Rewrite::FlipSense {
+                -1.0
+            } else {
+                1.0
+            },
         }
     }
 
     fn distance(&self, x: &Family<(usize,)>) -> f64 {
-        (0..self.n).map(|j| (self.unit[j] * x[self.order[j]] + self.shift[j]).abs()).fold(0.0, f64::max)
+        (0..self.n)
+            .map(|j| (self.unit[j] * x[self.order[j]] + self.shift[j]).abs())
+            .fold(0.0, f64::max)
     }
 
     /// How far each solver ends from the solution.
     fn errors(&self) -> Vec<(&'static str, Result<f64, Error>)> {
-        let Self { n, order, unit, shift, start, a, rows, scale, sign } = self;
+        let Self {
+            n,
+            order,
+            unit,
+            shift,
+            start,
+            a,
+            rows,
+            scale,
+            sign,
+        } = self;
         macro_rules! planted {
             ($x:ident, $u:ident, $v:ident: $($statements:tt)*) => {
                 model! {
@@ -82,14 +116,47 @@ impl Case {
         );
         vec![
             ("smooth", smooth.solve().map(|best| self.distance(&best.x))),
-            ("Bfgs", smooth.solve_with(Bfgs::default()).map(|best| self.distance(&best.x))),
-            ("Lbfgs", smooth.solve_with(Lbfgs::default()).map(|best| self.distance(&best.x))),
-            ("ConjugateGradient", smooth.solve_with(ConjugateGradient::default()).map(|best| self.distance(&best.x))),
-            ("InteriorPoint", smooth.solve_with(InteriorPoint::default()).map(|best| self.distance(&best.x))),
-            ("squares", squares.solve().map(|best| self.distance(&best.x))),
-            ("GaussNewton", squares.solve_with(GaussNewton::default()).map(|best| self.distance(&best.x))),
+            (
+                "Bfgs",
+                smooth
+                    .solve_with(Bfgs::default())
+                    .map(|best| self.distance(&best.x)),
+            ),
+            (
+                "Lbfgs",
+                smooth
+                    .solve_with(Lbfgs::default())
+                    .map(|best| self.distance(&best.x)),
+            ),
+            (
+                "ConjugateGradient",
+                smooth
+                    .solve_with(ConjugateGradient::default())
+                    .map(|best| self.distance(&best.x)),
+            ),
+            (
+                "InteriorPoint",
+                smooth
+                    .solve_with(InteriorPoint::default())
+                    .map(|best| self.distance(&best.x)),
+            ),
+            (
+                "squares",
+                squares.solve().map(|best| self.distance(&best.x)),
+            ),
+            (
+                "GaussNewton",
+                squares
+                    .solve_with(GaussNewton::default())
+                    .map(|best| self.distance(&best.x)),
+            ),
             ("system", system.solve().map(|best| self.distance(&best.x))),
-            ("LevenbergMarquardt", system.solve_with(LevenbergMarquardt::default()).map(|best| self.distance(&best.x))),
+            (
+                "LevenbergMarquardt",
+                system
+                    .solve_with(LevenbergMarquardt::default())
+                    .map(|best| self.distance(&best.x)),
+            ),
             ("convex", convex.solve().map(|best| self.distance(&best.x))),
         ]
     }
@@ -97,20 +164,26 @@ impl Case {
 
 #[test]
 fn nonlinear_answers_survive_every_rewrite() {
-    let (mut solves, mut wrong, mut refused) = (0, BTreeMap::<_, Vec<_>>::new(), BTreeMap::<_, usize>::new());
+    let (mut solves, mut wrong, mut refused) =
+        (0, BTreeMap::<_, Vec<_>>::new(), BTreeMap::<_, usize>::new());
     for (seed, rewrite) in seeds(20).flat_map(|seed| Rewrite::ALL.map(|rewrite| (seed, rewrite))) {
         for (solver, error) in Case::new(seed, rewrite).errors() {
             solves += 1;
             match error {
                 Ok(distance) if distance < 1e-3 => {}
                 Err(Error::NotConverged(_)) => *refused.entry((solver, rewrite)).or_default() += 1,
-                other => wrong.entry((solver, rewrite)).or_default().push((seed, other)),
+                other => wrong
+                    .entry((solver, rewrite))
+                    .or_default()
+                    .push((seed, other)),
             }
         }
     }
     println!("{solves} solves; refused: {refused:?}");
-    let firsts: Vec<_> =
-        wrong.iter().map(|(kind, cases)| format!("{kind:?}: {} like {:?}", cases.len(), cases[0])).collect();
+    let firsts: Vec<_> = wrong
+        .iter()
+        .map(|(kind, cases)| format!("{kind:?}: {} like {:?}", cases.len(), cases[0]))
+        .collect();
     assert!(wrong.is_empty(), "{firsts:#?}");
     assert!(20 * refused.values().sum::<usize>() <= solves);
 }

@@ -16,19 +16,36 @@ fn a_huge_bound_does_not_blur_an_equation() {
             3.02 * x + 1.51 * y == 15.1;
         };
         let best = best.solve().unwrap();
-        assert_eq!((best.status(), best.x, best.y), (Status::Optimal, 0, 10), "{most}");
+        assert_eq!(
+            (best.status(), best.x, best.y),
+            (Status::Optimal, 0, 10),
+            "{most}"
+        );
     }
 }
 
 #[test]
 fn a_local_optimum_is_tested_at_the_scale_of_its_model() {
     for area in [1e-4, 1e-8, 1e-12, 1e-16] {
-        let free = model! { var u, v; maximize u^2; u^2 + v^2 <= area; }.solve().unwrap();
-        let boxed = model! { var u, v >= -10, <= 10; maximize u^2; u^2 + v^2 <= area; }.solve().unwrap();
+        let free = model! { var u, v; maximize u^2; u^2 + v^2 <= area; }
+            .solve()
+            .unwrap();
+        let boxed = model! { var u, v >= -10, <= 10; maximize u^2; u^2 + v^2 <= area; }
+            .solve()
+            .unwrap();
         let side = f64::sqrt(area);
-        let corner = model! { var u, v >= 0; maximize u^2 + v^2; u + v <= side; }.solve().unwrap();
-        let bounded = model! { var u >= -side, <= side; maximize u^2; }.solve().unwrap();
-        let found = [free.objective(), boxed.objective(), corner.objective(), bounded.objective()];
+        let corner = model! { var u, v >= 0; maximize u^2 + v^2; u + v <= side; }
+            .solve()
+            .unwrap();
+        let bounded = model! { var u >= -side, <= side; maximize u^2; }
+            .solve()
+            .unwrap();
+        let found = [
+            free.objective(),
+            boxed.objective(),
+            corner.objective(),
+            bounded.objective(),
+        ];
         assert_close!(found.map(|objective| objective / area), [1.0; 4], 1e-6);
     }
 }
@@ -36,9 +53,15 @@ fn a_local_optimum_is_tested_at_the_scale_of_its_model() {
 #[test]
 fn a_square_far_from_the_origin_is_evaluated_as_written() {
     let model = model! { var x: int; minimize (x - 1000000000.8)^2; };
-    for best in [model.solve().unwrap(), model.solve_with(BranchAndBound::default()).unwrap()] {
+    for best in [
+        model.solve().unwrap(),
+        model.solve_with(BranchAndBound::default()).unwrap(),
+    ] {
         assert_eq!((best.status(), best.x), (Status::Optimal, 1_000_000_001));
-        assert_eq!(best.objective(), (1_000_000_001.0 - 1_000_000_000.8_f64).powi(2));
+        assert_eq!(
+            best.objective(),
+            (1_000_000_001.0 - 1_000_000_000.8_f64).powi(2)
+        );
         assert_close!([best.objective()], [0.04], 1e-7);
     }
 }
@@ -51,8 +74,14 @@ fn squares_far_from_the_origin_keep_their_optimum() {
         minimize (x - b - 0.2)^2 + (y - b - 1.11)^2;
         2 * y - x >= b + 5;
     };
-    for best in [model.solve().unwrap(), model.solve_with(BranchAndBound::default()).unwrap()] {
-        assert_eq!((best.status(), best.x, best.y), (Status::Optimal, b - 1, b + 2));
+    for best in [
+        model.solve().unwrap(),
+        model.solve_with(BranchAndBound::default()).unwrap(),
+    ] {
+        assert_eq!(
+            (best.status(), best.x, best.y),
+            (Status::Optimal, b - 1, b + 2)
+        );
         assert_close!([best.objective()], [2.2321], 1e-7);
     }
 }
@@ -66,22 +95,34 @@ fn a_larger_fit_far_from_the_origin_keeps_its_digits() {
         minimize sum((x[i] - target(i))^2 for i in 0..60);
         x[i + 1] >= x[i] for i in 0..59;
     };
-    for best in [model.solve().unwrap(), model.solve_with(InteriorPoint::default()).unwrap()] {
-        assert_close!([best.objective(), best.x[7] - 1e9], [0.25 * 60.0 * 3599.0 / 12.0, -14.75], 1e-6);
+    for best in [
+        model.solve().unwrap(),
+        model.solve_with(InteriorPoint::default()).unwrap(),
+    ] {
+        assert_close!(
+            [best.objective(), best.x[7] - 1e9],
+            [0.25 * 60.0 * 3599.0 / 12.0, -14.75],
+            1e-6
+        );
     }
 }
 
 #[test]
 fn an_objective_that_is_multiplied_out_loses_no_more_than_its_data() {
-    let text =
-        "Minimize\n - 200000001 x + [ 2 x^2 ] / 2 + 10000000100000000\nSubject To\nBounds\n x free\nGenerals\n x\nEnd";
+    let text = "Minimize\n - 200000001 x + [ 2 x^2 ] / 2 + 10000000100000000\nSubject To\nBounds\n x free\nGenerals\n x\nEnd";
     let best = LinearProgram::from_lp(text).unwrap().solve().unwrap();
     assert_eq!((best.status(), best.objective()), (Status::Optimal, 0.0));
 }
 
 #[test]
 fn a_number_that_means_no_limit_leaves_a_zero_as_zero() {
-    for (limit, most) in [(1e9, f64::INFINITY), (1e9, 1e9), (1e19, 1e19), (1e30, 1e30), (f64::MAX, f64::MAX)] {
+    for (limit, most) in [
+        (1e9, f64::INFINITY),
+        (1e9, 1e9),
+        (1e19, 1e19),
+        (1e30, 1e30),
+        (f64::MAX, f64::MAX),
+    ] {
         let model = model! {
             var take, skip: bool;
             var short >= 0, <= most;
@@ -89,8 +130,16 @@ fn a_number_that_means_no_limit_leaves_a_zero_as_zero() {
             4 <= 10 * take - 10 * skip + short <= limit;
         };
         let best = model.solve().unwrap();
-        assert_eq!((best.status(), best.objective(), best.short), (Status::Optimal, 0.0, 0.0), "{limit}");
-        assert_eq!(model.relax().unwrap().solve().unwrap().objective(), 0.0, "{limit}");
+        assert_eq!(
+            (best.status(), best.objective(), best.short),
+            (Status::Optimal, 0.0, 0.0),
+            "{limit}"
+        );
+        assert_eq!(
+            model.relax().unwrap().solve().unwrap().objective(),
+            0.0,
+            "{limit}"
+        );
     }
 }
 
@@ -98,7 +147,8 @@ fn a_number_that_means_no_limit_leaves_a_zero_as_zero() {
 fn a_number_that_means_no_limit_works_in_every_class() {
     for most in [1e9, 1e20, 1e30] {
         let linear = model! { var x, y >= -most, <= most; minimize x + y; x - y == 0.3; -most <= x + 2 * y; y >= 0.1; };
-        let quadratic = model! { var x, y >= -most, <= most; minimize (x - 1)^2 + y^2; 2 <= x + y <= most; };
+        let quadratic =
+            model! { var x, y >= -most, <= most; minimize (x - 1)^2 + y^2; 2 <= x + y <= most; };
         let whole = model! { var x, y: int >= -most, <= most; minimize (x - 1.2)^2 + y^2; 3 <= x + y <= most; };
         let found = [
             linear.solve().unwrap().objective(),
@@ -106,7 +156,14 @@ fn a_number_that_means_no_limit_works_in_every_class() {
             whole.solve().unwrap().objective(),
         ];
         assert_close!(found, [0.5, 0.5, 1.64], 1e-7);
-        assert_close!([quadratic.solve_with(InteriorPoint::default()).unwrap().objective()], [0.5], 1e-7);
+        assert_close!(
+            [quadratic
+                .solve_with(InteriorPoint::default())
+                .unwrap()
+                .objective()],
+            [0.5],
+            1e-7
+        );
     }
 }
 
@@ -125,15 +182,26 @@ fn a_row_of_huge_terms_keeps_its_rounding_to_itself() {
 #[test]
 fn a_huge_bound_still_binds() {
     let best =
-        model! { var n: int >= 0, <= 1e12; var x >= 0, <= 1e30; maximize n + x; n + 2 * x >= 1; }.solve().unwrap();
+        model! { var n: int >= 0, <= 1e12; var x >= 0, <= 1e30; maximize n + x; n + 2 * x >= 1; }
+            .solve()
+            .unwrap();
     assert_eq!(best.x, 1e30);
-    assert_eq!(model! { var n: int >= 0, <= 1e12; maximize n; 3 * n >= 1; }.solve().unwrap().n, 1_000_000_000_000);
+    assert_eq!(
+        model! { var n: int >= 0, <= 1e12; maximize n; 3 * n >= 1; }
+            .solve()
+            .unwrap()
+            .n,
+        1_000_000_000_000
+    );
 }
 
 #[test]
 fn an_unbounded_integer_or_quadratic_model_gives_its_ray() {
     let ray = |error: Error| match error {
-        Error::Unbounded(evidence) => evidence.ray().map(|(name, rate)| (name.to_owned(), rate)).collect::<Vec<_>>(),
+        Error::Unbounded(evidence) => evidence
+            .ray()
+            .map(|(name, rate)| (name.to_owned(), rate))
+            .collect::<Vec<_>>(),
         other => panic!("{other}"),
     };
     let expected = [("x".to_owned(), 1.0), ("y".to_owned(), 0.5)];
@@ -181,7 +249,10 @@ fn jobs_do_not_overlap_however_long_the_horizon() {
         };
         let plan = plan.gap(0.0).solve().unwrap();
         let overlap = |i: usize, j: usize| plan.start[i] + jobs[i].1 - plan.start[j];
-        assert!((0..4).all(|i| (0..i).all(|j| overlap(i, j).min(overlap(j, i)) < 1e-6)), "seed {seed}");
+        assert!(
+            (0..4).all(|i| (0..i).all(|j| overlap(i, j).min(overlap(j, i)) < 1e-6)),
+            "seed {seed}"
+        );
         assert_close!([plan.objective()], [least_total_end(&jobs, 0.0)], 1e-7);
     }
 }
@@ -190,16 +261,33 @@ fn jobs_do_not_overlap_however_long_the_horizon() {
 #[ignore = "needs OPTIFORM_DATA"]
 fn the_everyday_files_about_soundness_give_their_references() {
     let mut reader = csv::Reader::from_path(data("everyday/reference.csv")).unwrap();
-    let rows: Vec<_> = reader.records().map(Result::unwrap).filter(|row| &row[4] == "sound").collect();
+    let rows: Vec<_> = reader
+        .records()
+        .map(Result::unwrap)
+        .filter(|row| &row[4] == "sound")
+        .collect();
     assert!(rows.len() >= 13);
     for row in rows {
         let file = &row[0];
-        match (&row[1], LinearProgram::read(data("everyday").join(file)).unwrap().solve()) {
-            ("infeasible", Err(Error::Infeasible(_))) | ("unbounded", Err(Error::Unbounded(_))) => {}
+        match (
+            &row[1],
+            LinearProgram::read(data("everyday").join(file))
+                .unwrap()
+                .solve(),
+        ) {
+            ("infeasible", Err(Error::Infeasible(_))) | ("unbounded", Err(Error::Unbounded(_))) => {
+            }
             ("optimal", Ok(best)) => {
                 let expected: f64 = row[2].parse().unwrap();
-                assert!((best.objective() - expected).abs() <= 1e-7 * expected.abs(), "{file}: {}", best.objective());
-                assert!(best.status() == Status::Optimal || file == "lopsided_small.lp", "{file}");
+                assert!(
+                    (best.objective() - expected).abs() <= 1e-7 * expected.abs(),
+                    "{file}: {}",
+                    best.objective()
+                );
+                assert!(
+                    best.status() == Status::Optimal || file == "lopsided_small.lp",
+                    "{file}"
+                );
             }
             (_, result) => panic!("{file}: {:?}", result.map(|best| best.objective())),
         }

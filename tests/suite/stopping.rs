@@ -10,8 +10,13 @@ use optiform::{Cancel, Error, Limit, Status, Summary, model};
 #[track_caller]
 fn assert_stopped(result: Result<impl Deref<Target = Summary>, Error>, limit: Limit, solver: &str) {
     match result {
-        Ok(best) => assert!(best.status() == Status::Stopped && best.iterations() == 0, "{solver}"),
-        Err(Error::NotConverged(stop)) => assert_eq!(stop.limit(), Some(limit), "{solver}: {stop:?}"),
+        Ok(best) => assert!(
+            best.status() == Status::Stopped && best.iterations() == 0,
+            "{solver}"
+        ),
+        Err(Error::NotConverged(stop)) => {
+            assert_eq!(stop.limit(), Some(limit), "{solver}: {stop:?}")
+        }
         Err(other) => panic!("{solver}: {other}"),
     }
 }

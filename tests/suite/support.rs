@@ -14,7 +14,10 @@ pub(crate) use assert_close;
 #[track_caller]
 pub fn assert_within(actual: &[f64], expected: &[f64], tolerance: f64) {
     let close = |(a, e): (&f64, &f64)| (a - e).abs() <= tolerance * e.abs().max(1.0);
-    assert!(actual.len() == expected.len() && actual.iter().zip(expected).all(close), "{actual:?} is not {expected:?}");
+    assert!(
+        actual.len() == expected.len() && actual.iter().zip(expected).all(close),
+        "{actual:?} is not {expected:?}"
+    );
 }
 
 /// `OPTIFORM_CASES` multiplies the number of random cases, for a long campaign.
@@ -24,7 +27,10 @@ pub fn seeds(count: u64) -> std::ops::Range<u64> {
 
 /// A path in the public test sets.
 pub fn data(path: &str) -> PathBuf {
-    PathBuf::from(std::env::var_os("OPTIFORM_DATA").expect("OPTIFORM_DATA names the folder of test sets")).join(path)
+    PathBuf::from(
+        std::env::var_os("OPTIFORM_DATA").expect("OPTIFORM_DATA names the folder of test sets"),
+    )
+    .join(path)
 }
 
 pub struct Reference {

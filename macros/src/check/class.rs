@@ -8,9 +8,11 @@ use crate::syntax::tree::{Comparison, Domain, Factor, Node, Requirement, Sense};
 fn terms(statement: &Statement) -> Vec<&Term> {
     match statement {
         Statement::Objective(_, term) | Statement::Let(_, _, term) => vec![term],
-        Statement::Constraint(constraint) => {
-            constraint.alternatives.iter().flat_map(|relation| relation.sides()).collect()
-        }
+        Statement::Constraint(constraint) => constraint
+            .alternatives
+            .iter()
+            .flat_map(|relation| relation.sides())
+            .collect(),
         Statement::Variable(..) | Statement::Local(..) => Vec::new(),
     }
 }
@@ -18,11 +20,17 @@ fn terms(statement: &Statement) -> Vec<&Term> {
 /// Where a statement needs integers, and for what.
 fn discrete_part(statement: &Statement) -> Option<(Extent, String)> {
     match statement {
-        Statement::Variable(_, variable) if variable.domain != Domain::Real => {
-            Some((variable.head.name.span().into(), format!("`{}` takes whole values only, and", variable.head.name)))
-        }
-        Statement::Constraint(constraint) if constraint.alternatives.len() > 1 || constraint.trigger.is_some() => {
-            Some((Extent::of(&constraint.source), "this choice needs a binary variable, which".to_owned()))
+        Statement::Variable(_, variable) if variable.domain != Domain::Real => Some((
+            variable.head.name.span().into(),
+            format!("`{}` takes whole values only, and", variable.head.name),
+        )),
+        Statement::Constraint(constraint)
+            if constraint.alternatives.len() > 1 || constraint.trigger.is_some() =>
+        {
+            Some((
+                Extent::of(&constraint.source),
+                "this choice needs a binary variable, which".to_owned(),
+            ))
         }
         _ => None,
     }
@@ -32,15 +40,34 @@ pub fn classify(statements: &[Statement]) -> Class {
     let all_terms = || statements.iter().flat_map(terms);
     let linear = all_terms().all(|term| term.degree() <= Degree::Linear);
     let affine = linear && all_terms().all(Term::is_affine);
-    let objective = statements
+    let objective = statements.iter().find_map(|s| {
+        if let Statement::Objective(sense, term) = s {
+            Some((*sense, term))
+        } else {
+            None
+        }
+    });
+    let constraints: Vec<_> = statements
         .iter()
-        .find_map(|s| if let Statement::Objective(sense, term) = s { Some((*sense, term)) } else { None });
-    let constraints: Vec<_> =
-        statements.iter().filter_map(|s| if let Statement::Constraint(c) = s { Some(c) } else { None }).collect();
-    let is_equation =
-        |c: &&Constraint| !c.lazy && matches!(*c.alternatives, [Relation::Compare(_, Comparison::Equal, _)]);
+        .filter_map(|s| {
+            if let Statement::Constraint(c) = s {
+                Some(c)
+            } else {
+                None
+            }
+        })
+        .collect();
+    let is_equation = |c: &&Constraint| {
+        !c.lazy
+            && matches!(
+                *c.alternatives,
+                [Relation::Compare(_, Comparison::Equal, _)]
+            )
+    };
     let is_system = objective.is_none() && constraints.iter().all(is_equation);
-    let discrete = statements.iter().any(|statement| discrete_part(statement).is_some());
+    let discrete = statements
+        .iter()
+        .any(|statement| discrete_part(statement).is_some());
     match objective.filter(|_| constraints.is_empty()) {
         _ if discrete && linear => Class::Integer,
         _ if discrete => Class::NonlinearInteger,
@@ -49,7 +76,10 @@ pub fn classify(statements: &[Statement]) -> Class {
         _ if linear => Class::Linear,
         None if is_system => Class::System,
         None => Class::Constrained,
-        Some((sense, term)) => match (sense == Sense::Minimize && term.is_sum_of_squares(), term.is_quadratic()) {
+        Some((sense, term)) => match (
+            sense == Sense::Minimize && term.is_sum_of_squares(),
+            term.is_quadratic(),
+        ) {
             (true, true) => Class::LinearLeastSquares,
             (true, false) => Class::LeastSquares,
             (false, true) => Class::Quadratic,
@@ -60,7 +90,12 @@ pub fn classify(statements: &[Statement]) -> Class {
 
 /// The error on the first thing that leaves the required class.
 pub fn breach(requirement: Requirement, statements: &[Statement]) -> Option<syn::Error> {
-    let above = |most| statements.iter().flat_map(terms).find_map(|term| term.first_above(most));
+    let above = |most| {
+        statements
+            .iter()
+            .flat_map(terms)
+            .find_map(|term| term.first_above(most))
+    };
     let described = |term: &Term| (term.extent, describe(term));
     let (extent, what) = match requirement {
         Requirement::Linear => above(Degree::Linear).map(described),
@@ -72,10 +107,16 @@ pub fn breach(requirement: Requirement, statements: &[Statement]) -> Option<syn:
 
 fn describe(term: &Term) -> String {
     match &term.node {
-        Node::Product(factors) if factors.iter().any(|(factor, by)| *factor == Factor::Over && !by.is_constant()) => {
+        Node::Product(factors)
+            if factors
+                .iter()
+                .any(|(factor, by)| *factor == Factor::Over && !by.is_constant()) =>
+        {
             "this division by a variable".to_owned()
         }
-        Node::Product(_) if term.degree() == Degree::Quadratic => "this product of two variables".to_owned(),
+        Node::Product(_) if term.degree() == Degree::Quadratic => {
+            "this product of two variables".to_owned()
+        }
         Node::Product(_) => "this product of variables".to_owned(),
         Node::Power(..) => "this power".to_owned(),
         Node::Function(function, _) => format!("`{}` of this", function.name()),

@@ -36,17 +36,27 @@ impl Degree {
 
 impl Term {
     pub fn degree(&self) -> Degree {
-        let highest = || self.children().into_iter().map(Self::degree).max().unwrap_or(Degree::Constant);
+        let highest = || {
+            self.children()
+                .into_iter()
+                .map(Self::degree)
+                .max()
+                .unwrap_or(Degree::Constant)
+        };
         match &self.node {
             Node::Literal(_) | Node::Leaf(Leaf::Data(_)) => Degree::Constant,
             Node::Leaf(Leaf::Variable(..)) => Degree::Linear,
             Node::Leaf(Leaf::Named(_, profile)) => profile.degree,
             Node::Sum(_) | Node::If(..) | Node::Fold(Fold::Sum, ..) => highest(),
             Node::Product(_) if self.switched().is_some() => Degree::Linear,
-            Node::Product(factors) => factors.iter().fold(Degree::Constant, |degree, (factor, operand)| match factor {
-                Factor::Times => degree.times(operand.degree()),
-                Factor::Over => degree.times(operand.degree().through(Degree::Constant)),
-            }),
+            Node::Product(factors) => {
+                factors
+                    .iter()
+                    .fold(Degree::Constant, |degree, (factor, operand)| match factor {
+                        Factor::Times => degree.times(operand.degree()),
+                        Factor::Over => degree.times(operand.degree().through(Degree::Constant)),
+                    })
+            }
             Node::Power(base, exponent) => match exponent.literal() {
                 Some(1.0) => base.degree(),
                 Some(2.0) => {
@@ -58,7 +68,9 @@ impl Term {
             Node::Function(Function::Abs, _) | Node::Fold(Fold::Min | Fold::Max, ..) => {
                 highest().through(Degree::Linear)
             }
-            Node::Function(..) | Node::Fold(Fold::Prod | Fold::Norm, ..) => highest().through(Degree::Constant),
+            Node::Function(..) | Node::Fold(Fold::Prod | Fold::Norm, ..) => {
+                highest().through(Degree::Constant)
+            }
         }
     }
 
@@ -71,16 +83,18 @@ impl Term {
     }
 
     pub fn profile(&self) -> Profile {
-        Profile { degree: self.degree(), kinked: self.has_kink() }
+        Profile {
+            degree: self.degree(),
+            kinked: self.has_kink(),
+        }
     }
 
     pub fn has_kink(&self) -> bool {
         match &self.node {
             Node::Leaf(Leaf::Named(_, profile)) => profile.kinked,
             Node::Product(_) if self.switched().is_some() => true,
-            Node::Function(Function::Abs, _) | Node::Fold(Fold::Min | Fold::Max | Fold::Norm, ..) => {
-                !self.is_constant()
-            }
+            Node::Function(Function::Abs, _)
+            | Node::Fold(Fold::Min | Fold::Max | Fold::Norm, ..) => !self.is_constant(),
             _ => self.children().into_iter().any(Self::has_kink),
         }
     }
@@ -95,21 +109,47 @@ impl Term {
 
     /// For a product of a `bool` variable and something linear, those two.
     pub fn switched(&self) -> Option<(&Reference, Self)> {
-        let Node::Product(factors) = &self.node else { return None };
-        let (place, binary) = factors.iter().enumerate().find_map(|(k, (factor, operand))| match &operand.node {
-            Node::Leaf(Leaf::Variable(reference, Domain::Bool)) if *factor == Factor::Times => Some((k, reference)),
-            _ => None,
-        })?;
-        let others = factors.iter().enumerate().filter(|(k, _)| *k != place).map(|(_, factor)| factor.clone());
-        let one = (Factor::Times, Self { node: Node::Literal(1.0), extent: self.extent });
-        let rest = Self { node: Node::Product([one].into_iter().chain(others).collect()), extent: self.extent };
+        let Node::Product(factors) = &self.node else {
+            return None;
+        };
+        let (place, binary) = factors
+            .iter()
+            .enumerate()
+            .find_map(|(k, (factor, operand))| match &operand.node {
+                Node::Leaf(Leaf::Variable(reference, Domain::Bool)) if *factor == Factor::Times => {
+                    Some((k, reference))
+                }
+                _ => None,
+            })?;
+        let others = factors
+            .iter()
+            .enumerate()
+            .filter(|(k, _)| *k != place)
+            .map(|(_, factor)| factor.clone());
+        let one = (
+            Factor::Times,
+            Self {
+                node: Node::Literal(1.0),
+                extent: self.extent,
+            },
+        );
+        let rest = Self {
+            node: Node::Product([one].into_iter().chain(others).collect()),
+            extent: self.extent,
+        };
         (rest.degree() == Degree::Linear).then_some((binary, rest))
     }
 
     /// For a product of constants and one other factor, that factor.
     pub fn scaled_part(&self) -> Option<&Self> {
-        let Node::Product(factors) = &self.node else { return None };
-        match *factors.iter().filter(|factor| !factor.1.is_constant()).collect::<Vec<_>>() {
+        let Node::Product(factors) = &self.node else {
+            return None;
+        };
+        match *factors
+            .iter()
+            .filter(|factor| !factor.1.is_constant())
+            .collect::<Vec<_>>()
+        {
             [(Factor::Times, part)] => Some(part),
             _ => None,
         }
@@ -119,30 +159,50 @@ impl Term {
     pub fn is_sum_of_squares(&self) -> bool {
         match &self.node {
             _ if self.is_constant() => true,
-            Node::Sum(terms) => {
-                terms.iter().all(|(sign, term)| term.is_constant() || (*sign == Sign::Plus && term.is_sum_of_squares()))
-            }
+            Node::Sum(terms) => terms.iter().all(|(sign, term)| {
+                term.is_constant() || (*sign == Sign::Plus && term.is_sum_of_squares())
+            }),
             Node::Product(factors) => {
-                factors.iter().filter_map(|factor| factor.1.literal()).product::<f64>() > 0.0
+                factors
+                    .iter()
+                    .filter_map(|factor| factor.1.literal())
+                    .product::<f64>()
+                    > 0.0
                     && self.scaled_part().is_some_and(Self::is_sum_of_squares)
             }
             Node::Power(_, exponent) => exponent.literal() == Some(2.0),
-            Node::Fold(Fold::Sum, ..) | Node::If(..) => self.children().into_iter().all(Self::is_sum_of_squares),
+            Node::Fold(Fold::Sum, ..) | Node::If(..) => {
+                self.children().into_iter().all(Self::is_sum_of_squares)
+            }
             _ => false,
         }
     }
 
     /// For a norm, the sum of its items' squares. Anything else is returned as it is.
     pub fn squared_norm(&self) -> Self {
-        let Node::Fold(Fold::Norm, items, binders) = &self.node else { return self.clone() };
-        let at = |node| Self { node, extent: self.extent };
-        let squares = items.iter().map(|item| at(Node::Power(item.clone().into(), at(Node::Literal(2.0)).into())));
+        let Node::Fold(Fold::Norm, items, binders) = &self.node else {
+            return self.clone();
+        };
+        let at = |node| Self {
+            node,
+            extent: self.extent,
+        };
+        let squares = items.iter().map(|item| {
+            at(Node::Power(
+                item.clone().into(),
+                at(Node::Literal(2.0)).into(),
+            ))
+        });
         at(Node::Fold(Fold::Sum, squares.collect(), binders.clone()))
     }
 
     /// The first and innermost part whose degree is above `most`.
     pub fn first_above(&self, most: Degree) -> Option<&Self> {
-        let inner = || self.children().into_iter().find_map(|child| child.first_above(most));
+        let inner = || {
+            self.children()
+                .into_iter()
+                .find_map(|child| child.first_above(most))
+        };
         (self.degree() > most).then(|| inner().unwrap_or(self))
     }
 }

@@ -16,9 +16,16 @@ pub struct Template {
 
 fn collect_binders(expr: &Expr<Atom>, into: &mut Vec<Ident>) {
     if let Node::Fold(_, _, binders) = &expr.node {
-        into.extend(binders.iter().flat_map(|binder| &binder.names).map(|name| name.0.clone()));
+        into.extend(
+            binders
+                .iter()
+                .flat_map(|binder| &binder.names)
+                .map(|name| name.0.clone()),
+        );
     }
-    expr.children().into_iter().for_each(|child| collect_binders(child, into));
+    expr.children()
+        .into_iter()
+        .for_each(|child| collect_binders(child, into));
 }
 
 impl Template {
@@ -26,10 +33,16 @@ impl Template {
         let mut binders = Vec::new();
         collect_binders(body, &mut binders);
         let parameters = &definition.parameters;
-        let repeated =
-            parameters.iter().enumerate().find(|(k, name)| parameters[..*k].contains(name)).map(|found| found.1);
+        let repeated = parameters
+            .iter()
+            .enumerate()
+            .find(|(k, name)| parameters[..*k].contains(name))
+            .map(|found| found.1);
         if let Some(name) = repeated.or(binders.iter().find(|name| parameters.contains(name))) {
-            return Err(syn::Error::new(name.span(), format!("`{name}` is already a parameter of this function")));
+            return Err(syn::Error::new(
+                name.span(),
+                format!("`{name}` is already a parameter of this function"),
+            ));
         }
         let mut data_names = Vec::new();
         replace_names(definition.body.clone(), &mut |name| {
@@ -38,23 +51,47 @@ impl Template {
             }
             name.into()
         });
-        Ok(Self { definition, binders, data_names })
+        Ok(Self {
+            definition,
+            binders,
+            data_names,
+        })
     }
 
     /// The body with the arguments put in. Its binders get names of their own, made from
     /// `serial`, so that they cannot capture a name in an argument.
     pub fn expand(&self, arguments: &Group, serial: usize) -> syn::Result<TokenStream> {
-        let Definition { name, parameters, body } = &self.definition;
+        let Definition {
+            name,
+            parameters,
+            body,
+        } = &self.definition;
         let tokens: Vec<TokenTree> = arguments.stream().into_iter().collect();
-        let is_comma = |token: &TokenTree| matches!(token, TokenTree::Punct(punct) if punct.as_char() == ',');
-        let values: Vec<TokenTree> = tokens.split(is_comma).filter(|run| !run.is_empty()).map(as_one_token).collect();
+        let is_comma =
+            |token: &TokenTree| matches!(token, TokenTree::Punct(punct) if punct.as_char() == ',');
+        let values: Vec<TokenTree> = tokens
+            .split(is_comma)
+            .filter(|run| !run.is_empty())
+            .map(as_one_token)
+            .collect();
         if values.len() != parameters.len() {
-            let (wanted, given) = (counted(parameters.len(), "argument", "arguments"), values.len());
-            return Err(syn::Error::new(arguments.span(), format!("`{name}` takes {wanted}, but has {given} here")));
+            let (wanted, given) = (
+                counted(parameters.len(), "argument", "arguments"),
+                values.len(),
+            );
+            return Err(syn::Error::new(
+                arguments.span(),
+                format!("`{name}` takes {wanted}, but has {given} here"),
+            ));
         }
-        Ok(replace_names(body.clone(), &mut |word| match parameters.iter().position(|parameter| *parameter == word) {
+        Ok(replace_names(body.clone(), &mut |word| match parameters
+            .iter()
+            .position(|parameter| *parameter == word)
+        {
             Some(k) => values[k].clone(),
-            None if self.binders.contains(&word) => format_ident!("{word}__{serial}", span = word.span()).into(),
+            None if self.binders.contains(&word) => {
+                format_ident!("{word}__{serial}", span = word.span()).into()
+            }
             None => word.into(),
         }))
     }

@@ -40,7 +40,10 @@ impl Visit<'_> for Finder {
     }
 
     fn visit_local(&mut self, local: &syn::Local) {
-        local.init.iter().for_each(|init| self.visit_local_init(init));
+        local
+            .init
+            .iter()
+            .for_each(|init| self.visit_local_init(init));
         self.visit_pat(&local.pat);
     }
 
@@ -49,25 +52,38 @@ impl Visit<'_> for Finder {
     }
 
     fn visit_macro(&mut self, call: &syn::Macro) {
-        let list = call.parse_body_with(syn::punctuated::Punctuated::<syn::Expr, syn::Token![,]>::parse_terminated);
-        list.iter().flatten().for_each(|argument| self.visit_expr(argument));
+        let list = call.parse_body_with(
+            syn::punctuated::Punctuated::<syn::Expr, syn::Token![,]>::parse_terminated,
+        );
+        list.iter()
+            .flatten()
+            .for_each(|argument| self.visit_expr(argument));
     }
 }
 
 /// Replaces each name that is not a field, a method or part of a path.
-pub fn replace_names(tokens: TokenStream, replace: &mut impl FnMut(Ident) -> TokenTree) -> TokenStream {
+pub fn replace_names(
+    tokens: TokenStream,
+    replace: &mut impl FnMut(Ident) -> TokenTree,
+) -> TokenStream {
     let tokens: Vec<TokenTree> = tokens.into_iter().collect();
     let punct = |at: Option<usize>, wanted: char| match at.and_then(|at| tokens.get(at)) {
         Some(TokenTree::Punct(punct)) if punct.as_char() == wanted => Some(punct.spacing()),
         _ => None,
     };
     let convert = |(k, token): (usize, &TokenTree)| {
-        let member = punct(k.checked_sub(1), '.').is_some() && punct(k.checked_sub(2), '.').is_none();
-        let in_path = [k.checked_sub(2), Some(k + 1)].iter().any(|&at| punct(at, ':') == Some(Spacing::Joint));
+        let member =
+            punct(k.checked_sub(1), '.').is_some() && punct(k.checked_sub(2), '.').is_none();
+        let in_path = [k.checked_sub(2), Some(k + 1)]
+            .iter()
+            .any(|&at| punct(at, ':') == Some(Spacing::Joint));
         match token {
             TokenTree::Ident(name) if !member && !in_path => replace(name.clone()),
             TokenTree::Group(group) => {
-                let mut replaced = proc_macro2::Group::new(group.delimiter(), replace_names(group.stream(), replace));
+                let mut replaced = proc_macro2::Group::new(
+                    group.delimiter(),
+                    replace_names(group.stream(), replace),
+                );
                 replaced.set_span(group.span());
                 replaced.into()
             }

@@ -70,7 +70,10 @@ pub enum Class {
 
 impl Class {
     pub fn is_linear(self) -> bool {
-        matches!(self, Self::Linear | Self::LinearObjective | Self::LinearSystem | Self::Integer)
+        matches!(
+            self,
+            Self::Linear | Self::LinearObjective | Self::LinearSystem | Self::Integer
+        )
     }
 
     pub fn is_least_squares(self) -> bool {

@@ -25,27 +25,49 @@ impl Scope {
                 self.report(error);
                 MISTAKEN
             }),
-            Node::Sum(terms) => Node::Sum(terms.iter().map(|(sign, term)| (*sign, self.resolve(term))).collect()),
-            Node::Product(factors) => {
-                Node::Product(factors.iter().map(|(factor, by)| (*factor, self.factor(*factor, by))).collect())
-            }
+            Node::Sum(terms) => Node::Sum(
+                terms
+                    .iter()
+                    .map(|(sign, term)| (*sign, self.resolve(term)))
+                    .collect(),
+            ),
+            Node::Product(factors) => Node::Product(
+                factors
+                    .iter()
+                    .map(|(factor, by)| (*factor, self.factor(*factor, by)))
+                    .collect(),
+            ),
             Node::Power(base, exponent) => match (self.resolve(base), self.resolve(exponent)) {
                 // The square of a norm is smooth, though the norm is not.
-                (base, two) if matches!(base.node, Node::Fold(Fold::Norm, ..)) && two.literal() == Some(2.0) => {
+                (base, two)
+                    if matches!(base.node, Node::Fold(Fold::Norm, ..))
+                        && two.literal() == Some(2.0) =>
+                {
                     base.squared_norm().node
                 }
                 (base, exponent) => Node::Power(base.into(), exponent.into()),
             },
-            Node::Function(function, arguments) => Node::Function(*function, self.resolve_all(arguments)),
-            Node::Fold(fold, items, binders) => {
-                Node::Fold(*fold, self.within(binders, |scope| scope.resolve_all(items)), binders.clone())
+            Node::Function(function, arguments) => {
+                Node::Function(*function, self.resolve_all(arguments))
             }
+            Node::Fold(fold, items, binders) => Node::Fold(
+                *fold,
+                self.within(binders, |scope| scope.resolve_all(items)),
+                binders.clone(),
+            ),
             Node::If(condition, then, otherwise) => {
                 self.check_rust(condition, "a condition");
-                Node::If(condition.clone(), self.resolve(then).into(), self.resolve(otherwise).into())
+                Node::If(
+                    condition.clone(),
+                    self.resolve(then).into(),
+                    self.resolve(otherwise).into(),
+                )
             }
         };
-        Term { node, extent: expr.extent }
+        Term {
+            node,
+            extent: expr.extent,
+        }
     }
 
     fn resolve_all(&mut self, items: &[Expr<Atom>]) -> Vec<Term> {
@@ -65,24 +87,36 @@ impl Scope {
             Atom::Name(name) => (name, None),
             Atom::Index(name, group) | Atom::Call(name, group) => (name, Some(group)),
         };
-        let Some(symbol) = self.get(name).filter(|symbol| !matches!(symbol.meaning, Meaning::Local)).cloned() else {
+        let Some(symbol) = self
+            .get(name)
+            .filter(|symbol| !matches!(symbol.meaning, Meaning::Local))
+            .cloned()
+        else {
             self.refuse_unknown(atom)?;
             return self.data(quote!(#name #group));
         };
         let error = |message: String| Err(Extent::of(&quote!(#name #group)).error(message));
         match (&symbol.meaning, atom) {
-            (Meaning::Function(template), Atom::Call(_, arguments)) => self.call(name, symbol.id, template, arguments),
-            (Meaning::Function(_), _) => error(format!("`{name}` is a function; call it as `{name}(...)`")),
-            (_, Atom::Call(..)) if symbol.parts > 0 => {
-                error(format!("`{name}` takes its indices in brackets: `{name}[...]`"))
+            (Meaning::Function(template), Atom::Call(_, arguments)) => {
+                self.call(name, symbol.id, template, arguments)
             }
-            (_, Atom::Call(..)) => error(format!("`{name}` is not a function; for a product, write `{name} * (...)`")),
-            (&Meaning::Named(profile), _) => {
-                Ok(Node::Leaf(Leaf::Named(self.reference(name, &symbol, group)?, profile)))
+            (Meaning::Function(_), _) => {
+                error(format!("`{name}` is a function; call it as `{name}(...)`"))
             }
-            (&Meaning::Variable(domain), _) => {
-                Ok(Node::Leaf(Leaf::Variable(self.reference(name, &symbol, group)?, domain)))
-            }
+            (_, Atom::Call(..)) if symbol.parts > 0 => error(format!(
+                "`{name}` takes its indices in brackets: `{name}[...]`"
+            )),
+            (_, Atom::Call(..)) => error(format!(
+                "`{name}` is not a function; for a product, write `{name} * (...)`"
+            )),
+            (&Meaning::Named(profile), _) => Ok(Node::Leaf(Leaf::Named(
+                self.reference(name, &symbol, group)?,
+                profile,
+            ))),
+            (&Meaning::Variable(domain), _) => Ok(Node::Leaf(Leaf::Variable(
+                self.reference(name, &symbol, group)?,
+                domain,
+            ))),
             (Meaning::Local, _) => self.data(quote!(#name #group)),
         }
     }
@@ -91,17 +125,29 @@ impl Scope {
     fn refuse_unknown(&self, atom: &Atom) -> syn::Result<()> {
         match atom {
             Atom::Index(name, group) if indices(group).is_ok_and(|list| list.len() > 1) => {
-                let help =
-                    self.suggestion(name).unwrap_or_else(|| format!("; data is indexed as in Rust: `{name}[i][j]`"));
-                Err(syn::Error::new(name.span(), format!("`{name}` is not a family of this model{help}")))
+                let help = self
+                    .suggestion(name)
+                    .unwrap_or_else(|| format!("; data is indexed as in Rust: `{name}[i][j]`"));
+                Err(syn::Error::new(
+                    name.span(),
+                    format!("`{name}` is not a family of this model{help}"),
+                ))
             }
             Atom::Call(name, group) if indices(group).is_err() || self.has_variable(group) => {
                 let known = Function::NAMES.iter().chain(Fold::NAMES).copied();
-                let near = if name == "log" { Some("ln") } else { closest(&name.to_string(), known) };
-                match near.map(|near| format!("; did you mean `{near}`?")).or_else(|| self.suggestion(name)) {
-                    Some(help) => {
-                        Err(syn::Error::new(name.span(), format!("`{name}` is not a function of models{help}")))
-                    }
+                let near = if name == "log" {
+                    Some("ln")
+                } else {
+                    closest(&name.to_string(), known)
+                };
+                match near
+                    .map(|near| format!("; did you mean `{near}`?"))
+                    .or_else(|| self.suggestion(name))
+                {
+                    Some(help) => Err(syn::Error::new(
+                        name.span(),
+                        format!("`{name}` is not a function of models{help}"),
+                    )),
                     None => Ok(()),
                 }
             }
@@ -110,22 +156,35 @@ impl Scope {
     }
 
     fn has_variable(&self, arguments: &Group) -> bool {
-        let names = indices(arguments).into_iter().flatten().flat_map(|argument| super::mentioned_names(&argument));
-        names
+        let names = indices(arguments)
             .into_iter()
-            .any(|name| self.get(&name).is_some_and(|symbol| matches!(symbol.meaning, Meaning::Variable(_))))
+            .flatten()
+            .flat_map(|argument| super::mentioned_names(&argument));
+        names.into_iter().any(|name| {
+            self.get(&name)
+                .is_some_and(|symbol| matches!(symbol.meaning, Meaning::Variable(_)))
+        })
     }
 
     fn data(&mut self, tokens: TokenStream) -> syn::Result<Node<Leaf>> {
         let parts: Vec<TokenTree> = tokens.clone().into_iter().collect();
-        if let [TokenTree::Ident(name), TokenTree::Group(_), TokenTree::Group(_), ..] = &*parts
+        if let [
+            TokenTree::Ident(name),
+            TokenTree::Group(_),
+            TokenTree::Group(_),
+            ..,
+        ] = &*parts
             && self.get(name).is_some_and(|symbol| symbol.parts > 1)
         {
-            return Err(Extent::of(&tokens).error(format!("a family takes all its indices at once: `{name}[i, j]`")));
+            return Err(Extent::of(&tokens).error(format!(
+                "a family takes all its indices at once: `{name}[i, j]`"
+            )));
         }
         let expression = syn::parse2(tokens.clone())?;
         let role = match expression {
-            syn::Expr::Call(_) | syn::Expr::MethodCall(_) | syn::Expr::Macro(_) => "what a Rust call takes",
+            syn::Expr::Call(_) | syn::Expr::MethodCall(_) | syn::Expr::Macro(_) => {
+                "what a Rust call takes"
+            }
             syn::Expr::Index(_) => "an index",
             _ => "Rust code",
         };
@@ -133,9 +192,16 @@ impl Scope {
         Ok(Node::Leaf(Leaf::Data(tokens)))
     }
 
-    fn reference(&mut self, name: &Ident, symbol: &Symbol, group: Option<&Group>) -> syn::Result<Reference> {
+    fn reference(
+        &mut self,
+        name: &Ident,
+        symbol: &Symbol,
+        group: Option<&Group>,
+    ) -> syn::Result<Reference> {
         let mut given = group.map_or(Ok(Vec::new()), indices)?;
-        given.iter().for_each(|index| self.check_rust(index, "an index"));
+        given
+            .iter()
+            .for_each(|index| self.check_rust(index, "an index"));
         if let ([syn::Expr::Tuple(tuple)], 2..) = (&*given, symbol.parts) {
             given = tuple.elems.iter().cloned().collect();
         }
@@ -144,31 +210,46 @@ impl Scope {
             (count @ 1.., parts) if count == parts => Key::Parts(given),
             (1, parts) if symbol.binders == 1 => Key::Whole(given.remove(0).into(), parts),
             (_, 0) => {
-                return Err(
-                    Extent::of(&quote!(#name #group)).error(format!("`{name}` is not a family, so it takes no index"))
-                );
+                return Err(Extent::of(&quote!(#name #group))
+                    .error(format!("`{name}` is not a family, so it takes no index")));
             }
             (count, parts) => {
-                let message = format!("`{name}` takes {}, but has {count} here", counted(parts, "index", "indices"));
+                let message = format!(
+                    "`{name}` takes {}, but has {count} here",
+                    counted(parts, "index", "indices")
+                );
                 return Err(Extent::of(&quote!(#name #group)).error(message));
             }
         };
-        Ok(Reference { symbol: symbol.id, key })
+        Ok(Reference {
+            symbol: symbol.id,
+            key,
+        })
     }
 
-    fn call(&mut self, name: &Ident, id: SymbolId, template: &Template, arguments: &Group) -> syn::Result<Node<Leaf>> {
+    fn call(
+        &mut self,
+        name: &Ident,
+        id: SymbolId,
+        template: &Template,
+        arguments: &Group,
+    ) -> syn::Result<Node<Leaf>> {
         let is_later = |symbol: &Symbol| symbol.id.0 >= id.0;
-        let shadowed = |data: &&Ident| self.bound.contains(data) || self.get(data).is_some_and(is_later);
+        let shadowed =
+            |data: &&Ident| self.bound.contains(data) || self.get(data).is_some_and(is_later);
         if let Some(hidden) = template.data_names.iter().find(shadowed) {
-            let message =
-                format!("`{name}` uses the data `{hidden}`, which has another meaning here; rename one of them");
+            let message = format!(
+                "`{name}` uses the data `{hidden}`, which has another meaning here; rename one of them"
+            );
             return Err(syn::Error::new(name.span(), message));
         }
         self.expansions += 1;
         match self.expansions.cmp(&MOST_EXPANSIONS) {
-            std::cmp::Ordering::Less => {
-                Ok(self.resolve(&syntax::expression(template.expand(arguments, self.expansions)?)?).node)
-            }
+            std::cmp::Ordering::Less => Ok(self
+                .resolve(&syntax::expression(
+                    template.expand(arguments, self.expansions)?,
+                )?)
+                .node),
             std::cmp::Ordering::Equal => Err(syn::Error::new(
                 name.span(),
                 format!("`let` functions expand to more than {MOST_EXPANSIONS} calls"),
@@ -179,5 +260,8 @@ impl Scope {
 }
 
 fn indices(group: &Group) -> syn::Result<Vec<syn::Expr>> {
-    Ok(Punctuated::<syn::Expr, syn::Token![,]>::parse_terminated.parse2(group.stream())?.into_iter().collect())
+    Ok(Punctuated::<syn::Expr, syn::Token![,]>::parse_terminated
+        .parse2(group.stream())?
+        .into_iter()
+        .collect())
 }

@@ -64,7 +64,12 @@ impl Scope {
         if self.get(&head.name).is_some() {
             self.reject(&head.name, format!("`{}` is declared twice", head.name));
         } else {
-            let symbol = Symbol { id, meaning, parts: head.key().count(), binders: head.binders.len() };
+            let symbol = Symbol {
+                id,
+                meaning,
+                parts: head.key().count(),
+                binders: head.binders.len(),
+            };
             self.symbols.insert(head.name.to_string(), symbol);
         }
         self.upcoming.remove(&head.name.to_string());
@@ -75,18 +80,23 @@ impl Scope {
     pub fn suggestion(&self, name: &Ident) -> Option<String> {
         let mut names: Vec<&str> = self.symbols.keys().map(String::as_str).collect();
         names.sort_unstable();
-        closest(&name.to_string(), names.into_iter()).map(|near| format!("; did you mean `{near}`?"))
+        closest(&name.to_string(), names.into_iter())
+            .map(|near| format!("; did you mean `{near}`?"))
     }
 
     /// Checks plain Rust, which runs before any variable has a value. `role` is what it is for.
     pub fn check_rust(&mut self, expression: &syn::Expr, role: &str) {
         for name in mentioned_names(expression) {
             let message = match self.get(&name).map(|symbol| &symbol.meaning) {
-                Some(Meaning::Variable(_)) => format!("`{name}` is a variable, but {role} must be data"),
+                Some(Meaning::Variable(_)) => {
+                    format!("`{name}` is a variable, but {role} must be data")
+                }
                 Some(Meaning::Named(_) | Meaning::Function(_)) => {
                     format!("`{name}` is part of the model's formulas, but {role} is plain Rust")
                 }
-                None if self.upcoming.contains(&name.to_string()) && !self.bound.contains(&name) => {
+                None if self.upcoming.contains(&name.to_string())
+                    && !self.bound.contains(&name) =>
+                {
                     format!("`{name}` is used before it is declared")
                 }
                 Some(Meaning::Local) | None => continue,
@@ -110,14 +120,25 @@ impl Scope {
         for binder in binders {
             check(self, &binder.set, "a set");
             for (name, _) in &binder.names {
-                if self.get(name).is_some_and(|symbol| !matches!(symbol.meaning, Meaning::Local)) {
-                    self.reject(name, format!("`{name}` is already declared in this model, so it cannot be a binder"));
+                if self
+                    .get(name)
+                    .is_some_and(|symbol| !matches!(symbol.meaning, Meaning::Local))
+                {
+                    self.reject(
+                        name,
+                        format!(
+                            "`{name}` is already declared in this model, so it cannot be a binder"
+                        ),
+                    );
                 } else if self.bound[outer..].contains(name) {
                     self.reject(name, format!("`{name}` is bound twice"));
                 }
                 self.bound.push(name.clone());
             }
-            binder.filters.iter().for_each(|filter| check(self, filter, "a filter"));
+            binder
+                .filters
+                .iter()
+                .for_each(|filter| check(self, filter, "a filter"));
         }
         let result = body(self);
         self.bound.truncate(outer);
@@ -132,8 +153,16 @@ impl Scope {
                 format!("this needs a name, to be a key of `{name}`"),
             ));
         }
-        if binders.iter().map(|binder| binder.names.len()).sum::<usize>() > LONGEST_KEY {
-            self.reject(name, format!("a family has at most {LONGEST_KEY} indices; bind a tuple to one name"));
+        if binders
+            .iter()
+            .map(|binder| binder.names.len())
+            .sum::<usize>()
+            > LONGEST_KEY
+        {
+            self.reject(
+                name,
+                format!("a family has at most {LONGEST_KEY} indices; bind a tuple to one name"),
+            );
         }
     }
 }

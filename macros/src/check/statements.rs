@@ -6,12 +6,18 @@ use super::class::{breach, classify};
 use super::function::Template;
 use super::model::{Constraint, Leaf, Local, Model, Relation, Statement, Term, Variable};
 use super::scope::{Meaning, Scope};
-use crate::syntax::tree::{self, Atom, Definition, Domain, Expr, Head, Node, Statement as Written, Trigger};
+use crate::syntax::tree::{
+    self, Atom, Definition, Domain, Expr, Head, Node, Statement as Written, Trigger,
+};
 use crate::syntax::{Extent, listing};
 
 pub fn model(written: Vec<Written>, tokens: &TokenStream) -> syn::Result<Model> {
     let mut scope = Scope::default();
-    scope.upcoming = written.iter().flat_map(variable_names).map(Ident::to_string).collect();
+    scope.upcoming = written
+        .iter()
+        .flat_map(variable_names)
+        .map(Ident::to_string)
+        .collect();
     let (mut statements, mut requirements, mut labels) = (Vec::new(), Vec::new(), Vec::new());
     for statement in written {
         match statement {
@@ -20,10 +26,14 @@ pub fn model(written: Vec<Written>, tokens: &TokenStream) -> syn::Result<Model> 
             Written::Function(definition, body) => scope.function(definition, &body),
             Written::Require(requirement) => requirements.push(requirement),
             Written::Objective(keyword, sense, value) => {
-                if statements.iter().any(|earlier| matches!(earlier, Statement::Objective(..))) {
+                if statements
+                    .iter()
+                    .any(|earlier| matches!(earlier, Statement::Objective(..)))
+                {
                     scope.reject(
                         &keyword,
-                        "a model has one objective; add the two with weights, or constrain one".to_owned(),
+                        "a model has one objective; add the two with weights, or constrain one"
+                            .to_owned(),
                     );
                 }
                 statements.push(Statement::Objective(sense, scope.resolve(&value)));
@@ -31,7 +41,10 @@ pub fn model(written: Vec<Written>, tokens: &TokenStream) -> syn::Result<Model> 
             Written::Constraint(constraint) => {
                 if let Some(name) = &constraint.name {
                     if labels.contains(name) {
-                        scope.reject(name, format!("there is already a constraint named `{name}`"));
+                        scope.reject(
+                            name,
+                            format!("there is already a constraint named `{name}`"),
+                        );
                     }
                     labels.push(name.clone());
                 }
@@ -43,12 +56,19 @@ pub fn model(written: Vec<Written>, tokens: &TokenStream) -> syn::Result<Model> 
         .into_iter()
         .filter_map(|requirement| breach(requirement, &statements))
         .for_each(|error| scope.report(error));
-    scope.errors.or_ok(Model { class: classify(&statements), statements, source: listing(tokens) })
+    scope.errors.or_ok(Model {
+        class: classify(&statements),
+        statements,
+        source: listing(tokens),
+    })
 }
 
 fn variable_names(statement: &Written) -> Vec<&Ident> {
     match statement {
-        Written::Variables(variables) => variables.iter().map(|variable| &variable.head.name).collect(),
+        Written::Variables(variables) => variables
+            .iter()
+            .map(|variable| &variable.head.name)
+            .collect(),
         _ => Vec::new(),
     }
 }
@@ -65,12 +85,17 @@ fn data_names<'a>(expr: &'a Expr<Atom>, into: &mut Vec<&'a Ident>) {
     if let Node::Leaf(Atom::Name(name) | Atom::Index(name, _)) = &expr.node {
         into.push(name);
     }
-    expr.children().into_iter().for_each(|child| data_names(child, into));
+    expr.children()
+        .into_iter()
+        .for_each(|child| data_names(child, into));
 }
 
 impl Scope {
     fn variables(&mut self, variables: &[tree::Variable<Atom>]) -> Vec<Statement> {
-        let ids: Vec<_> = variables.iter().map(|v| self.declare(&v.head, Meaning::Variable(v.domain))).collect();
+        let ids: Vec<_> = variables
+            .iter()
+            .map(|v| self.declare(&v.head, Meaning::Variable(v.domain)))
+            .collect();
         // The variables share their bounds, whose mistakes are to be reported once.
         let before = self.mistakes;
         let checked = variables.iter().zip(ids).map_while(|(variable, id)| {
@@ -80,17 +105,34 @@ impl Scope {
     }
 
     fn variable(&mut self, variable: &tree::Variable<Atom>) -> Variable {
-        let tree::Variable { head, domain, lower, upper, start } = variable;
+        let tree::Variable {
+            head,
+            domain,
+            lower,
+            upper,
+            start,
+        } = variable;
         self.check_key(&head.name, &head.binders);
         let bound = "a bound must be data; write a constraint instead";
         let (lower, upper, start) = self.within(&head.binders, |scope| {
-            let mut constant = |value: &Option<_>, rule| value.as_ref().map(|value| scope.constant(value, rule));
-            (constant(lower, bound), constant(upper, bound), constant(start, "a start must be data"))
+            let mut constant =
+                |value: &Option<_>, rule| value.as_ref().map(|value| scope.constant(value, rule));
+            (
+                constant(lower, bound),
+                constant(upper, bound),
+                constant(start, "a start must be data"),
+            )
         });
         if let (Some(lower), Some(upper)) = (&lower, &upper) {
             self.refuse_crossing(lower, upper);
         }
-        Variable { head: head.clone(), domain: *domain, lower, upper, start }
+        Variable {
+            head: head.clone(),
+            domain: *domain,
+            lower,
+            upper,
+            start,
+        }
     }
 
     fn constant(&mut self, value: &Expr<Atom>, rule: &str) -> Term {
@@ -105,7 +147,9 @@ impl Scope {
         if let (Some(least), Some(most)) = (lower.literal(), upper.literal())
             && least > most
         {
-            self.report(upper.extent.error(format!("the upper bound {most} is below the lower bound {least}")));
+            self.report(upper.extent.error(format!(
+                "the upper bound {most} is below the lower bound {least}"
+            )));
         }
     }
 
@@ -113,7 +157,11 @@ impl Scope {
         self.check_key(&head.name, &head.binders);
         let term = self.within(&head.binders, |scope| scope.resolve(value));
         if !(head.binders.is_empty() && term.is_constant()) {
-            return Statement::Let(self.declare(&head, Meaning::Named(term.profile())), head, term);
+            return Statement::Let(
+                self.declare(&head, Meaning::Named(term.profile())),
+                head,
+                term,
+            );
         }
         self.declare(&head, Meaning::Local);
         let local = match (&value.node, term.node.clone()) {
@@ -125,9 +173,19 @@ impl Scope {
     }
 
     fn function(&mut self, definition: Definition, body: &Expr<Atom>) {
-        let head = Head { docs: Vec::new(), name: definition.name.clone(), binders: Vec::new() };
+        let head = Head {
+            docs: Vec::new(),
+            name: definition.name.clone(),
+            binders: Vec::new(),
+        };
         if tree::Function::named(&head.name).is_some() || tree::Fold::named(&head.name).is_some() {
-            self.reject(&head.name, format!("`{}` is built in, so this function needs another name", head.name));
+            self.reject(
+                &head.name,
+                format!(
+                    "`{}` is built in, so this function needs another name",
+                    head.name
+                ),
+            );
         }
         match Template::new(definition, body) {
             Ok(template) => drop(self.declare(&head, Meaning::Function(template))),
@@ -136,23 +194,41 @@ impl Scope {
     }
 
     fn constraint(&mut self, constraint: tree::Constraint<Atom>) -> Constraint {
-        let tree::Constraint { docs, name, binders, lazy, trigger, alternatives, source } = constraint;
+        let tree::Constraint {
+            docs,
+            name,
+            binders,
+            lazy,
+            trigger,
+            alternatives,
+            source,
+        } = constraint;
         if let Some(name) = &name {
             self.check_key(name, &binders);
         }
         // The sets of a lazy family see the variables' current values.
-        let check: fn(&mut Self, &syn::Expr, &str) = if lazy { |_, _, _| {} } else { Self::check_rust };
+        let check: fn(&mut Self, &syn::Expr, &str) =
+            if lazy { |_, _, _| {} } else { Self::check_rust };
         let (trigger, alternatives) = self.within_checked(&binders, check, |scope| {
-            (trigger.map(|trigger| scope.trigger(&trigger)), alternatives.iter().map(|r| scope.relation(r)).collect())
+            (
+                trigger.map(|trigger| scope.trigger(&trigger)),
+                alternatives.iter().map(|r| scope.relation(r)).collect(),
+            )
         });
-        let constraint = Constraint { docs, name, binders, lazy, trigger, alternatives, source };
-        let is_plain =
-            matches!(&*constraint.alternatives, [relation] if relation.sides().into_iter().all(Term::is_affine));
+        let constraint = Constraint {
+            docs,
+            name,
+            binders,
+            lazy,
+            trigger,
+            alternatives,
+            source,
+        };
+        let is_plain = matches!(&*constraint.alternatives, [relation] if relation.sides().into_iter().all(Term::is_affine));
         if lazy && !(is_plain && constraint.trigger.is_none()) {
-            self.report(
-                Extent::of(&constraint.source)
-                    .error("a `lazy` constraint is one linear relation, without `abs`, `min` or `max`"),
-            );
+            self.report(Extent::of(&constraint.source).error(
+                "a `lazy` constraint is one linear relation, without `abs`, `min` or `max`",
+            ));
         }
         constraint
     }
@@ -160,9 +236,15 @@ impl Scope {
     fn trigger(&mut self, trigger: &Trigger<Atom>) -> Trigger<Leaf> {
         let flag = self.resolve(&trigger.flag);
         if !matches!(flag.node, Node::Leaf(Leaf::Variable(_, Domain::Bool))) {
-            self.report(flag.extent.error("`=>` follows a `bool` variable; for \"at least\", write `>=`"));
+            self.report(
+                flag.extent
+                    .error("`=>` follows a `bool` variable; for \"at least\", write `>=`"),
+            );
         }
-        Trigger { flag, holds_when: trigger.holds_when }
+        Trigger {
+            flag,
+            holds_when: trigger.holds_when,
+        }
     }
 
     fn relation(&mut self, written: &tree::Relation<Atom>) -> Relation {
@@ -182,10 +264,19 @@ impl Scope {
             let sides = written.sides();
             let mut names = Vec::new();
             sides.iter().for_each(|side| data_names(side, &mut names));
-            match names.into_iter().find_map(|name| Some((name, self.suggestion(name)?))) {
-                Some((name, help)) => self.reject(name, format!("this constraint has no variable{help}")),
-                None => self
-                    .report(sides[0].extent.to(sides[sides.len() - 1].extent).error("this constraint has no variable")),
+            match names
+                .into_iter()
+                .find_map(|name| Some((name, self.suggestion(name)?)))
+            {
+                Some((name, help)) => {
+                    self.reject(name, format!("this constraint has no variable{help}"))
+                }
+                None => self.report(
+                    sides[0]
+                        .extent
+                        .to(sides[sides.len() - 1].extent)
+                        .error("this constraint has no variable"),
+                ),
             }
         }
         relation

@@ -21,7 +21,9 @@ impl Graph {
             for (place, operand) in self.op(id).operands().into_iter().enumerate() {
                 if self.varies(operand) {
                     let share = self.pull_back(id, place, adjoint);
-                    let total = adjoints.get(&operand).map_or(share, |&earlier| self.add(earlier, share));
+                    let total = adjoints
+                        .get(&operand)
+                        .map_or(share, |&earlier| self.add(earlier, share));
                     adjoints.insert(operand, total);
                 }
             }
@@ -35,7 +37,9 @@ impl Graph {
         let partial = match (self.op(id), place) {
             (Op::Subtract(..), 1) | (Op::Negate(_), _) => self.constant(-1.0),
             (Op::Add(..) | Op::Subtract(..), _) => one,
-            (Op::Multiply(_, other) | Op::Guarded(_, other), 0) | (Op::Multiply(other, _), _) => other,
+            (Op::Multiply(_, other) | Op::Guarded(_, other), 0) | (Op::Multiply(other, _), _) => {
+                other
+            }
             (Op::Guarded(guard, _), _) => return self.guarded(guard, adjoint),
             (Op::Divide(_, divisor), 0) => self.reciprocal(divisor),
             (Op::Divide(_, divisor), _) => {
@@ -62,13 +66,19 @@ impl Graph {
             (Op::Atan2(y, x), _) => {
                 let (yy, xx) = (self.raise(y, 2.0), self.raise(x, 2.0));
                 let radius_squared = self.add(yy, xx);
-                let (top, reciprocal) =
-                    (if place == 0 { x } else { self.scale(-1.0, y) }, self.reciprocal(radius_squared));
+                let (top, reciprocal) = (
+                    if place == 0 { x } else { self.scale(-1.0, y) },
+                    self.reciprocal(radius_squared),
+                );
                 self.multiply(top, reciprocal)
             }
             (Op::Max(a, b) | Op::Min(b, a), _) => {
                 let first_wins = self.node(Op::AtLeast(a, b));
-                if place == 0 { first_wins } else { self.subtract(one, first_wins) }
+                if place == 0 {
+                    first_wins
+                } else {
+                    self.subtract(one, first_wins)
+                }
             }
             (Op::Root(_), _) => {
                 let reciprocal = self.node(Op::ReciprocalOrZero(id));
@@ -78,9 +88,10 @@ impl Graph {
                 let square = self.raise(id, 2.0);
                 self.scale(-1.0, square)
             }
-            (Op::Constant(_) | Op::Input(_) | Op::Parameter(_) | Op::Sign(_) | Op::AtLeast(..), _) => {
-                self.constant(0.0)
-            }
+            (
+                Op::Constant(_) | Op::Input(_) | Op::Parameter(_) | Op::Sign(_) | Op::AtLeast(..),
+                _,
+            ) => self.constant(0.0),
         };
         self.multiply(adjoint, partial)
     }
@@ -116,7 +127,14 @@ impl Graph {
             Function::Log2 => (LOG2_E, a),
             Function::Asin | Function::Acos => {
                 let rest = self.one_plus_square(-1.0, a);
-                (if function == Function::Asin { 1.0 } else { -1.0 }, self.apply(Function::Sqrt, rest))
+                (
+                    if function == Function::Asin {
+                        1.0
+                    } else {
+                        -1.0
+                    },
+                    self.apply(Function::Sqrt, rest),
+                )
             }
             Function::Atan | Function::Atan2 => (1.0, self.one_plus_square(1.0, a)),
         };

@@ -48,11 +48,19 @@ impl Op {
             | Self::Sign(a)
             | Self::Root(a)
             | Self::ReciprocalOrZero(a) => vec![a],
-            Self::Add(a, b) | Self::Subtract(a, b) | Self::Multiply(a, b) | Self::Divide(a, b) | Self::Power(a, b) => {
+            Self::Add(a, b)
+            | Self::Subtract(a, b)
+            | Self::Multiply(a, b)
+            | Self::Divide(a, b)
+            | Self::Power(a, b) => {
                 vec![a, b]
             }
             Self::LowerPower(a, b, c) => vec![a, b, c],
-            Self::Atan2(a, b) | Self::Max(a, b) | Self::Min(a, b) | Self::AtLeast(a, b) | Self::Guarded(a, b) => {
+            Self::Atan2(a, b)
+            | Self::Max(a, b)
+            | Self::Min(a, b)
+            | Self::AtLeast(a, b)
+            | Self::Guarded(a, b) => {
                 vec![a, b]
             }
         }
@@ -77,7 +85,12 @@ impl Graph {
     }
 
     pub fn has_kink(&self) -> bool {
-        self.ops.iter().any(|op| matches!(op, Op::Apply(Function::Abs, _) | Op::Max(..) | Op::Min(..) | Op::Root(_)))
+        self.ops.iter().any(|op| {
+            matches!(
+                op,
+                Op::Apply(Function::Abs, _) | Op::Max(..) | Op::Min(..) | Op::Root(_)
+            )
+        })
     }
 
     /// The nodes that `outputs` need, in order.
@@ -86,7 +99,10 @@ impl Graph {
         outputs.iter().for_each(|id| needed[id.0] = true);
         for k in (0..needed.len()).rev() {
             if needed[k] {
-                self.ops[k].operands().into_iter().for_each(|operand| needed[operand.0] = true);
+                self.ops[k]
+                    .operands()
+                    .into_iter()
+                    .for_each(|operand| needed[operand.0] = true);
             }
         }
         (0..needed.len()).filter(|&k| needed[k]).map(Id).collect()
@@ -96,7 +112,8 @@ impl Graph {
         *self.known.entry(op).or_insert_with(|| {
             let flat = matches!(op, Op::Sign(_) | Op::AtLeast(..));
             self.varies.push(
-                matches!(op, Op::Input(_)) || (!flat && op.operands().iter().any(|operand| self.varies[operand.0])),
+                matches!(op, Op::Input(_))
+                    || (!flat && op.operands().iter().any(|operand| self.varies[operand.0])),
             );
             self.ops.push(op);
             Id(self.ops.len() - 1)
@@ -108,7 +125,11 @@ impl Graph {
     }
 
     pub fn value(&self, id: Id) -> Option<f64> {
-        if let Op::Constant(bits) = self.op(id) { Some(f64::from_bits(bits)) } else { None }
+        if let Op::Constant(bits) = self.op(id) {
+            Some(f64::from_bits(bits))
+        } else {
+            None
+        }
     }
 
     /// The node as a constant times something else, if there is anything else.
@@ -116,7 +137,9 @@ impl Graph {
         match self.op(id) {
             Op::Constant(bits) => (f64::from_bits(bits), None),
             Op::Negate(a) => (-1.0, Some(a)),
-            Op::Multiply(a, b) => self.value(a).map_or((1.0, Some(id)), |factor| (factor, Some(b))),
+            Op::Multiply(a, b) => self
+                .value(a)
+                .map_or((1.0, Some(id)), |factor| (factor, Some(b))),
             _ => (1.0, Some(id)),
         }
     }
@@ -158,7 +181,9 @@ impl Graph {
     pub fn multiply(&mut self, a: Id, b: Id) -> Id {
         let ((p, left), (q, right)) = (self.split(a), self.split(b));
         let rest = match (left, right) {
-            (Some(left), Some(right)) => Some(self.node(Op::Multiply(left.min(right), left.max(right)))),
+            (Some(left), Some(right)) => {
+                Some(self.node(Op::Multiply(left.min(right), left.max(right))))
+            }
             _ => left.or(right),
         };
         self.join(p * q, rest)
@@ -177,7 +202,11 @@ impl Graph {
     }
 
     pub fn guarded(&mut self, a: Id, b: Id) -> Id {
-        if self.value(a).or(self.value(b)).is_some() { self.multiply(a, b) } else { self.node(Op::Guarded(a, b)) }
+        if self.value(a).or(self.value(b)).is_some() {
+            self.multiply(a, b)
+        } else {
+            self.node(Op::Guarded(a, b))
+        }
     }
 
     /// A whole exponent gives repeated products, which are defined for a negative base.
@@ -186,7 +215,9 @@ impl Graph {
             Some(0.0) => self.constant(1.0),
             Some(1.0) => base,
             Some(0.5) => self.node(Op::Apply(Function::Sqrt, base)),
-            Some(whole) if whole.fract() == 0.0 && whole.abs() <= 64.0 => self.node(Op::WholePower(base, whole as i32)),
+            Some(whole) if whole.fract() == 0.0 && whole.abs() <= 64.0 => {
+                self.node(Op::WholePower(base, whole as i32))
+            }
             _ => self.node(Op::Power(base, exponent)),
         }
     }

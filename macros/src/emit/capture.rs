@@ -28,8 +28,7 @@ pub struct Capture {
 
 /// Whether data is a plain place, which gives the same value each time that it is read.
 fn is_place(term: &Term) -> bool {
-    let plain =
-        |token| !matches!(token, TokenTree::Group(group) if group.delimiter() != proc_macro2::Delimiter::Bracket);
+    let plain = |token| !matches!(token, TokenTree::Group(group) if group.delimiter() != proc_macro2::Delimiter::Bracket);
     match &term.node {
         Node::Leaf(Leaf::Data(tokens)) => tokens.clone().into_iter().all(plain),
         _ => term.children().into_iter().all(is_place),
@@ -86,13 +85,25 @@ impl Capture {
             Scale::Computed(tokens) => self.parameter(tokens.clone(), false),
         };
         let root_of_scale = self.square_root(scale);
-        let Self { mut graph, inputs, parameters, terms, roots } = self;
-        let sum = terms.into_iter().fold(graph.constant(0.0), |sum, term| graph.add(sum, term));
+        let Self {
+            mut graph,
+            inputs,
+            parameters,
+            terms,
+            roots,
+        } = self;
+        let sum = terms
+            .into_iter()
+            .fold(graph.constant(0.0), |sum, term| graph.add(sum, term));
         let total = graph.multiply(scale, sum);
-        let roots: Vec<Id> = roots.into_iter().map(|root| graph.multiply(root_of_scale, root)).collect();
+        let roots: Vec<Id> = roots
+            .into_iter()
+            .map(|root| graph.multiply(root_of_scale, root))
+            .collect();
         let (sources, indices): (Vec<_>, Vec<_>) = inputs.into_iter().unzip();
         let kernel = kernel(&mut graph, total, &roots, &sources, parameters.len());
-        let (builder, found, data): (_, Ident, Ident) = (builder(), local("inputs"), local("parameters"));
+        let (builder, found, data): (_, Ident, Ident) =
+            (builder(), local("inputs"), local("parameters"));
         quote!({
             let (#found, #data) = ([#(#indices),*], [#(#parameters),*]);
             #builder.apply(#site, #kernel, #found, &#data);
@@ -101,7 +112,11 @@ impl Capture {
 
     fn input(&mut self, source: Source, index: TokenStream) -> Id {
         let text = index.to_string();
-        let k = self.inputs.iter().position(|known| known.1.to_string() == text).unwrap_or(self.inputs.len());
+        let k = self
+            .inputs
+            .iter()
+            .position(|known| known.1.to_string() == text)
+            .unwrap_or(self.inputs.len());
         if k == self.inputs.len() {
             self.inputs.push((source, index));
         }
@@ -121,7 +136,13 @@ impl Capture {
         self.graph.node(Op::Parameter(k))
     }
 
-    fn combine(&mut self, product: Id, factor: Factor, operand: &Term, emitter: &mut Nonlinear) -> Id {
+    fn combine(
+        &mut self,
+        product: Id,
+        factor: Factor,
+        operand: &Term,
+        emitter: &mut Nonlinear,
+    ) -> Id {
         let operand = self.formula(operand, emitter);
         if factor == Factor::Times {
             self.graph.multiply(product, operand)
@@ -136,32 +157,55 @@ impl Capture {
         }
         match &term.node {
             _ if term.is_constant() => self.parameter(value(term), is_place(term)),
-            Node::Leaf(Leaf::Variable(reference, _)) => self.input(Source::Variable, locate(reference)),
+            Node::Leaf(Leaf::Variable(reference, _)) => {
+                self.input(Source::Variable, locate(reference))
+            }
             Node::Leaf(Leaf::Named(reference, _)) => {
                 let (builder, index, found) = (builder(), local("index"), locate(reference));
-                self.input(Source::Slot, quote!({ let #index = #found; #builder.let_slot(#index) }))
+                self.input(
+                    Source::Slot,
+                    quote!({ let #index = #found; #builder.let_slot(#index) }),
+                )
             }
             Node::Sum(terms) if terms.len() <= LONGEST_INNER_SUM => {
-                terms.iter().fold(self.graph.constant(0.0), |sum, (sign, term)| {
-                    let term = self.formula(term, emitter);
-                    if *sign == Sign::Plus { self.graph.add(sum, term) } else { self.graph.subtract(sum, term) }
-                })
+                terms
+                    .iter()
+                    .fold(self.graph.constant(0.0), |sum, (sign, term)| {
+                        let term = self.formula(term, emitter);
+                        if *sign == Sign::Plus {
+                            self.graph.add(sum, term)
+                        } else {
+                            self.graph.subtract(sum, term)
+                        }
+                    })
             }
             Node::Product(factors) => factors
                 .iter()
-                .fold(self.graph.constant(1.0), |product, (factor, by)| self.combine(product, *factor, by, emitter)),
+                .fold(self.graph.constant(1.0), |product, (factor, by)| {
+                    self.combine(product, *factor, by, emitter)
+                }),
             Node::Power(base, exponent) => {
-                let (base, exponent) = (self.formula(base, emitter), self.formula(exponent, emitter));
+                let (base, exponent) =
+                    (self.formula(base, emitter), self.formula(exponent, emitter));
                 self.graph.power(base, exponent)
             }
             Node::Function(function, arguments) => {
-                match *arguments.iter().map(|a| self.formula(a, emitter)).collect::<Vec<_>>() {
+                match *arguments
+                    .iter()
+                    .map(|a| self.formula(a, emitter))
+                    .collect::<Vec<_>>()
+                {
                     [y, x] => self.graph.node(Op::Atan2(y, x)),
                     ref one => self.graph.apply(*function, one[0]),
                 }
             }
-            Node::Fold(fold, items, binders) if binders.is_empty() && items.len() <= LONGEST_INNER_SUM => {
-                let items: Vec<Id> = items.iter().map(|item| self.formula(item, emitter)).collect();
+            Node::Fold(fold, items, binders)
+                if binders.is_empty() && items.len() <= LONGEST_INNER_SUM =>
+            {
+                let items: Vec<Id> = items
+                    .iter()
+                    .map(|item| self.formula(item, emitter))
+                    .collect();
                 self.fold(*fold, items)
             }
             _ => self.input(Source::Slot, emitter.slot(term, &quote!(close_slot))),
@@ -171,7 +215,9 @@ impl Capture {
     fn fold(&mut self, fold: Fold, mut items: Vec<Id>) -> Id {
         let graph = &mut self.graph;
         if fold == Fold::Norm {
-            items.iter_mut().for_each(|item| *item = graph.raise(*item, 2.0));
+            items
+                .iter_mut()
+                .for_each(|item| *item = graph.raise(*item, 2.0));
         }
         let total = items[1..].iter().fold(items[0], |total, &item| match fold {
             Fold::Sum | Fold::Norm => graph.add(total, item),
@@ -179,6 +225,10 @@ impl Capture {
             Fold::Min => graph.node(Op::Min(total, item)),
             Fold::Max => graph.node(Op::Max(total, item)),
         });
-        if fold == Fold::Norm { graph.node(Op::Root(total)) } else { total }
+        if fold == Fold::Norm {
+            graph.node(Op::Root(total))
+        } else {
+            total
+        }
     }
 }

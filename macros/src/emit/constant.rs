@@ -45,14 +45,33 @@ pub fn value(term: &Term) -> TokenStream {
             quote!(({ let #index = #found; #builder.named_constant(#index) }))
         }
         Node::Sum(terms) => {
-            let operator = |sign: Sign| if sign == Sign::Plus { quote!(+) } else { quote!(-) };
-            let start = if terms[0].0 == Sign::Plus { value(&terms[0].1) } else { negated(&value(&terms[0].1)) };
-            chain(&start, terms[1..].iter().map(|(sign, term)| (operator(*sign), value(term))).collect())
+            let operator = |sign: Sign| {
+                if sign == Sign::Plus {
+                    quote!(+)
+                } else {
+                    quote!(-)
+                }
+            };
+            let start = if terms[0].0 == Sign::Plus {
+                value(&terms[0].1)
+            } else {
+                negated(&value(&terms[0].1))
+            };
+            chain(
+                &start,
+                terms[1..]
+                    .iter()
+                    .map(|(sign, term)| (operator(*sign), value(term)))
+                    .collect(),
+            )
         }
         Node::Product(factors) => scaled(&value(&factors[0].1), &factors[1..]),
         Node::Power(base, exponent) => power(&value(base), exponent),
         Node::Function(function, arguments) => {
-            let (name, arguments) = (Ident::new(function.name(), Span::call_site()), arguments.iter().map(value));
+            let (name, arguments) = (
+                Ident::new(function.name(), Span::call_site()),
+                arguments.iter().map(value),
+            );
             quote!(::core::primitive::f64::#name(#(#arguments),*))
         }
         Node::Fold(kind, items, binders) => fold(*kind, items, binders),
@@ -68,9 +87,24 @@ pub fn negated(value: &TokenStream) -> TokenStream {
 }
 
 /// `start` times or over each factor, from left to right.
-pub fn scaled<'a>(start: &TokenStream, factors: impl IntoIterator<Item = &'a (Factor, Term)>) -> TokenStream {
-    let operator = |factor: Factor| if factor == Factor::Times { quote!(*) } else { quote!(/) };
-    chain(start, factors.into_iter().map(|(factor, operand)| (operator(*factor), value(operand))).collect())
+pub fn scaled<'a>(
+    start: &TokenStream,
+    factors: impl IntoIterator<Item = &'a (Factor, Term)>,
+) -> TokenStream {
+    let operator = |factor: Factor| {
+        if factor == Factor::Times {
+            quote!(*)
+        } else {
+            quote!(/)
+        }
+    };
+    chain(
+        start,
+        factors
+            .into_iter()
+            .map(|(factor, operand)| (operator(*factor), value(operand)))
+            .collect(),
+    )
 }
 
 fn chain(start: &TokenStream, links: Vec<(TokenStream, TokenStream)>) -> TokenStream {
@@ -91,16 +125,34 @@ fn power(base: &TokenStream, exponent: &Term) -> TokenStream {
 }
 
 fn fold(kind: Fold, items: &[Term], binders: &[Binder]) -> TokenStream {
-    let (private, builder, total, next, any) = (private(), builder(), local("total"), local("next"), local("any"));
-    let extremum = |kink| quote!(if #any { #total } else { #builder.empty_extremum(#private::Kink::#kink) });
+    let (private, builder, total, next, any) = (
+        private(),
+        builder(),
+        local("total"),
+        local("next"),
+        local("any"),
+    );
+    let extremum =
+        |kink| quote!(if #any { #total } else { #builder.empty_extremum(#private::Kink::#kink) });
     let (start, step, end) = match kind {
         Fold::Sum => (0.0, quote!(#total + #next), quote!(#total)),
         Fold::Prod => (1.0, quote!(#total * #next), quote!(#total)),
         Fold::Norm => (0.0, quote!(#total.hypot(#next)), quote!(#total)),
-        Fold::Min => (f64::INFINITY, quote!(#private::lesser(#total, #next)), extremum(quote!(Min))),
-        Fold::Max => (f64::NEG_INFINITY, quote!(#private::greater(#total, #next)), extremum(quote!(Max))),
+        Fold::Min => (
+            f64::INFINITY,
+            quote!(#private::lesser(#total, #next)),
+            extremum(quote!(Min)),
+        ),
+        Fold::Max => (
+            f64::NEG_INFINITY,
+            quote!(#private::greater(#total, #next)),
+            extremum(quote!(Max)),
+        ),
     };
     let (start, items) = (literal(start), items.iter().map(value));
-    let loops = nested(binders, quote!(#(let #next: f64 = #items; (#total, #any) = (#step, true);)*));
+    let loops = nested(
+        binders,
+        quote!(#(let #next: f64 = #items; (#total, #any) = (#step, true);)*),
+    );
     quote!(({ let (mut #total, mut #any) = (#start, false); #loops #end }))
 }

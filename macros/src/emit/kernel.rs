@@ -18,12 +18,20 @@ pub enum Source {
 }
 
 /// An expression of type `&'static Kernel`. `roots` are what `value` sums the squares of, if anything.
-pub fn kernel(graph: &mut Graph, value: Id, roots: &[Id], sources: &[Source], parameters: usize) -> TokenStream {
+pub fn kernel(
+    graph: &mut Graph,
+    value: Id,
+    roots: &[Id],
+    sources: &[Source],
+    parameters: usize,
+) -> TokenStream {
     let private = private();
     let kinked = graph.has_kink();
     let (first, zero) = (graph.gradient(value), graph.constant(0.0));
-    let gradient: Vec<Id> =
-        [value].into_iter().chain((0..sources.len()).map(|k| *first.get(&k).unwrap_or(&zero))).collect();
+    let gradient: Vec<Id> = [value]
+        .into_iter()
+        .chain((0..sources.len()).map(|k| *first.get(&k).unwrap_or(&zero)))
+        .collect();
 
     let (mut pairs, mut hessian) = (Vec::new(), Vec::new());
     for (&a, &partial) in &first {
@@ -48,8 +56,13 @@ pub fn kernel(graph: &mut Graph, value: Id, roots: &[Id], sources: &[Source], pa
     let functions = [&[value][..], &gradient, &hessian, &residuals]
         .map(|outputs| function(graph, outputs, sources.len(), parameters));
     let [value, gradient, hessian, residuals] = functions;
-    let sources =
-        sources.iter().map(|source| if *source == Source::Variable { quote!(Variable) } else { quote!(Slot) });
+    let sources = sources.iter().map(|source| {
+        if *source == Source::Variable {
+            quote!(Variable)
+        } else {
+            quote!(Slot)
+        }
+    });
     // As an item it is type-checked apart from the model's loops, whose open inferences would slow each operator.
     quote!({
         const __OPTIFORM_KERNEL: &#private::Kernel = &#private::Kernel {
@@ -78,7 +91,10 @@ fn function(graph: &Graph, outputs: &[Id], inputs: usize, parameters: usize) -> 
         k if is_long => quote!(#t[#k]),
         k => local(&format!("t{k}")).into_token_stream(),
     };
-    let (array, keyword) = (is_long.then(|| quote!(let mut #t = [0.0_f64; #count];)), (!is_long).then(|| quote!(let)));
+    let (array, keyword) = (
+        is_long.then(|| quote!(let mut #t = [0.0_f64; #count];)),
+        (!is_long).then(|| quote!(let)),
+    );
     let kind = (!is_long).then(|| quote!(: f64));
     let steps = needed.iter().map(|&id| {
         let (place, value) = (name(id), operation(graph.op(id), name));

@@ -56,15 +56,26 @@ pub fn add(term: &Term, scale: &Scale, sink: Sink) -> TokenStream {
         return quote!(if let ::core::option::Option::Some(#index) = #found #product);
     }
     match (&term.node, sink) {
-        (Node::Leaf(Leaf::Variable(reference, _)), Sink::Row) => member(reference, &quote!(term), &factor),
-        (Node::Leaf(Leaf::Variable(reference, _)), Sink::Objective) => member(reference, &quote!(cost), &factor),
-        (Node::Leaf(Leaf::Named(reference, _)), _) => member(reference, &quote!(named), &factor),
-        (Node::Sum(terms), _) => in_sequence(terms.iter().map(|(sign, term)| add(term, &scale.signed(*sign), sink))),
-        (Node::Product(factors), _) => product(factors, scale, |inner, scale| add(inner, scale, sink)),
-        (Node::Power(base, _), _) => add(base, scale, sink),
-        (Node::Fold(Fold::Sum, items, binders), _) => {
-            nested(binders, in_sequence(items.iter().map(|item| add(item, scale, sink))))
+        (Node::Leaf(Leaf::Variable(reference, _)), Sink::Row) => {
+            member(reference, &quote!(term), &factor)
         }
+        (Node::Leaf(Leaf::Variable(reference, _)), Sink::Objective) => {
+            member(reference, &quote!(cost), &factor)
+        }
+        (Node::Leaf(Leaf::Named(reference, _)), _) => member(reference, &quote!(named), &factor),
+        (Node::Sum(terms), _) => in_sequence(
+            terms
+                .iter()
+                .map(|(sign, term)| add(term, &scale.signed(*sign), sink)),
+        ),
+        (Node::Product(factors), _) => {
+            product(factors, scale, |inner, scale| add(inner, scale, sink))
+        }
+        (Node::Power(base, _), _) => add(base, scale, sink),
+        (Node::Fold(Fold::Sum, items, binders), _) => nested(
+            binders,
+            in_sequence(items.iter().map(|item| add(item, scale, sink))),
+        ),
         (Node::Fold(Fold::Min, items, binders), _) => kink(&quote!(Min), items, binders, &factor),
         (Node::Fold(_, items, binders), _) => kink(&quote!(Max), items, binders, &factor),
         (Node::Function(_, items), _) => kink(&quote!(Abs), items, &[], &factor),
@@ -92,9 +103,16 @@ pub fn product(
     scale: &Scale,
     add: impl FnOnce(&Term, &Scale) -> TokenStream,
 ) -> TokenStream {
-    let (constants, rest): (Vec<_>, Vec<_>) = factors.iter().partition(|factor| factor.1.is_constant());
+    let (constants, rest): (Vec<_>, Vec<_>) =
+        factors.iter().partition(|factor| factor.1.is_constant());
     let apply = |product: f64, (factor, operand): &&(Factor, Term)| {
-        operand.literal().map(|value| if *factor == Factor::Times { product * value } else { product / value })
+        operand.literal().map(|value| {
+            if *factor == Factor::Times {
+                product * value
+            } else {
+                product / value
+            }
+        })
     };
     if let Scale::Known(known) = scale
         && let Some(known) = constants.iter().try_fold(*known, apply)
@@ -112,8 +130,20 @@ pub fn inner(term: &Term, close: &TokenStream) -> TokenStream {
     quote!({ let #outer = #builder.open(); #terms #builder.#close(#outer); })
 }
 
-fn kink(kind: &TokenStream, items: &[Term], binders: &[Binder], factor: &TokenStream) -> TokenStream {
+fn kink(
+    kind: &TokenStream,
+    items: &[Term],
+    binders: &[Binder],
+    factor: &TokenStream,
+) -> TokenStream {
     let (private, builder, first) = (private(), builder(), local("first"));
-    let arguments = nested(binders, in_sequence(items.iter().map(|item| inner(item, &quote!(close_argument)))));
+    let arguments = nested(
+        binders,
+        in_sequence(
+            items
+                .iter()
+                .map(|item| inner(item, &quote!(close_argument))),
+        ),
+    );
     quote!({ let #first = #builder.arguments(); #arguments #builder.kink(#private::Kink::#kind, #first, #factor); })
 }

@@ -17,16 +17,27 @@ fn is_bare_name(set: &syn::Expr) -> bool {
 }
 
 fn one_loop(binder: &Binder, body: &TokenStream) -> TokenStream {
-    let Binder { pattern, set, filters, .. } = binder;
-    let body = filters.iter().rev().fold(body.clone(), |body, filter| quote!(if #filter { #body }));
+    let Binder {
+        pattern,
+        set,
+        filters,
+        ..
+    } = binder;
+    let body = filters
+        .iter()
+        .rev()
+        .fold(body.clone(), |body, filter| quote!(if #filter { #body }));
     if !is_bare_name(set) {
         return quote!(for #pattern in #set { #body });
     }
     let (private, item) = (private(), local("item"));
     let items = quote_spanned!(set.span()=> (&#set).items_of_set());
     // A pattern that starts with `&` has taken the item by value itself.
-    let value =
-        if matches!(pattern, syn::Pat::Reference(_)) { quote!(#item) } else { quote!(#private::Item(#item).take()) };
+    let value = if matches!(pattern, syn::Pat::Reference(_)) {
+        quote!(#item)
+    } else {
+        quote!(#private::Item(#item).take())
+    };
     quote!(for #item in #items { let #pattern = #value; #body })
 }
 
@@ -38,28 +49,48 @@ pub fn in_sequence(statements: impl IntoIterator<Item = TokenStream>) -> TokenSt
     if statements.len() <= LONGEST_IN_PLACE {
         return statements.into_iter().collect();
     }
-    statements.chunks(16).map(|chunk| quote!(#private::apart(&mut || { #(#chunk)* });)).collect()
+    statements
+        .chunks(16)
+        .map(|chunk| quote!(#private::apart(&mut || { #(#chunk)* });))
+        .collect()
 }
 
 pub fn nested(binders: &[Binder], body: TokenStream) -> TokenStream {
-    binders.iter().rev().fold(body, |body, binder| one_loop(binder, &body))
+    binders
+        .iter()
+        .rev()
+        .fold(body, |body, binder| one_loop(binder, &body))
 }
 
 /// Whether the keys are surely a full product, so that each set can be stored apart.
 fn is_product(binders: &[Binder]) -> bool {
-    let is_bound = |name: &Ident| binders.iter().flat_map(|binder| &binder.names).any(|bound| bound.0 == *name);
+    let is_bound = |name: &Ident| {
+        binders
+            .iter()
+            .flat_map(|binder| &binder.names)
+            .any(|bound| bound.0 == *name)
+    };
     let repeats_itself = |set: &syn::Expr| {
-        (is_bare_name(set) || matches!(set, syn::Expr::Range(_))) && !mentioned_names(set).iter().any(is_bound)
+        (is_bare_name(set) || matches!(set, syn::Expr::Range(_)))
+            && !mentioned_names(set).iter().any(is_bound)
     };
     binders.len() > 1
-        && binders.iter().all(|binder| binder.names.len() == 1 && binder.filters.is_empty())
-        && binders[1..].iter().all(|binder| repeats_itself(&binder.set))
+        && binders
+            .iter()
+            .all(|binder| binder.names.len() == 1 && binder.filters.is_empty())
+        && binders[1..]
+            .iter()
+            .all(|binder| repeats_itself(&binder.set))
 }
 
 /// The tuple type of a family's key. `untyped` stands for each part without a given type.
 pub fn key_type(binders: &[Binder], untyped: &TokenStream) -> TokenStream {
     let parts = binders.iter().flat_map(|binder| &binder.names);
-    let types = parts.map(|(_, given)| given.as_ref().map_or_else(|| untyped.clone(), |given| quote!(#given)));
+    let types = parts.map(|(_, given)| {
+        given
+            .as_ref()
+            .map_or_else(|| untyped.clone(), |given| quote!(#given))
+    });
     quote!((#(#types,)*))
 }
 
@@ -79,13 +110,18 @@ pub fn keyed(binders: &[Binder], key_type: &TokenStream, body: &TokenStream) -> 
     let parts = binders.iter().flat_map(|binder| &binder.names).map(part);
     let key = quote_spanned!(span=> (#(#parts,)*));
     let (axes, loops) = if is_product(binders) {
-        let places: Vec<Ident> = (0..binders.len()).map(|d| local(&format!("place{d}"))).collect();
+        let places: Vec<Ident> = (0..binders.len())
+            .map(|d| local(&format!("place{d}")))
+            .collect();
         let innermost = quote!(#list.push_at([#(#places),*], || #key); #body);
         let counted = |body: TokenStream, (binder, place): (&Binder, &Ident)| {
             let each = one_loop(binder, &quote!({ #body } #place += 1;));
             quote!(let mut #place = 0usize; #each)
         };
-        (binders.len(), binders.iter().zip(&places).rev().fold(innermost, counted))
+        (
+            binders.len(),
+            binders.iter().zip(&places).rev().fold(innermost, counted),
+        )
     } else {
         (1, nested(binders, quote!(#list.push(#key); #body)))
     };
@@ -102,7 +138,9 @@ pub fn locate(reference: &Reference) -> TokenStream {
     match &reference.key {
         Key::None => quote!(::core::option::Option::Some(#symbol)),
         Key::Parts(parts) => {
-            let borrowed = parts.iter().map(|part| quote_spanned!(part.span()=> &(#part)));
+            let borrowed = parts
+                .iter()
+                .map(|part| quote_spanned!(part.span()=> &(#part)));
             let probe = quote_spanned!(parts[0].span()=> (#(#borrowed,)*));
             quote!(#builder.locate(&#symbol, #probe))
         }

@@ -27,10 +27,18 @@ pub fn expression(model: &Model) -> TokenStream {
 }
 
 pub fn item(item: &Item, model: &Model) -> TokenStream {
-    let Item { attributes, visibility, signature, .. } = item;
+    let Item {
+        attributes,
+        visibility,
+        signature,
+        ..
+    } = item;
     let emitted = statements::emit(model, Some(&quote!(usize)));
     let types = SolutionTypes::named(item, &emitted, model.class);
-    let (declarations, body) = (types.declarations(), body(&emitted, &TokenStream::new(), &types.inferred()));
+    let (declarations, body) = (
+        types.declarations(),
+        body(&emitted, &TokenStream::new(), &types.inferred()),
+    );
     let (private, solution, mut signature) = (private(), types.inferred(), signature.clone());
     if emitted.has_lazy {
         signature.output = returning(quote!(Model<#solution, impl #private::Hooks>));
@@ -45,13 +53,17 @@ pub fn item(item: &Item, model: &Model) -> TokenStream {
 }
 
 fn body(emitted: &Emitted, declarations: &TokenStream, solution: &TokenStream) -> TokenStream {
-    let (private, builder, code, key_sets) = (private(), builder(), &emitted.code, &emitted.key_sets);
+    let (private, builder, code, key_sets) =
+        (private(), builder(), &emitted.code, &emitted.key_sets);
     let families = key_sets.iter().map(|set| &set.family);
     let (model, source) = (names::local("model"), &emitted.source);
-    let (lazy, mut finished) =
-        (names::local("lazy"), quote!(#builder.finish::<#solution, _>((#(#families.keys,)*), #source)));
-    let start_lazy =
-        emitted.has_lazy.then(|| quote!(let mut #lazy = <#private::Lazy<'_> as ::core::default::Default>::default();));
+    let (lazy, mut finished) = (
+        names::local("lazy"),
+        quote!(#builder.finish::<#solution, _>((#(#families.keys,)*), #source)),
+    );
+    let start_lazy = emitted.has_lazy.then(
+        || quote!(let mut #lazy = <#private::Lazy<'_> as ::core::default::Default>::default();),
+    );
     if emitted.has_lazy {
         finished = quote!(#lazy.attach(#finished));
     }
@@ -78,17 +90,29 @@ fn returning(output: TokenStream) -> syn::ReturnType {
 
 /// The errors, as an expression whose type causes no further ones.
 pub fn failed_expression(error: syn::Error) -> TokenStream {
-    let mut errors: Vec<TokenStream> = error.into_iter().map(syn::Error::into_compile_error).collect();
+    let mut errors: Vec<TokenStream> = error
+        .into_iter()
+        .map(syn::Error::into_compile_error)
+        .collect();
     let last = errors.pop();
     quote!({ #(#errors)* (#last) })
 }
 
 /// The errors, with a function and a type that keep their users from failing too.
 pub fn failed_item(item: &Item, error: syn::Error) -> TokenStream {
-    let Item { visibility, signature, solution, parameters, .. } = item;
+    let Item {
+        visibility,
+        signature,
+        solution,
+        parameters,
+        ..
+    } = item;
     let mut errors = error.into_iter().map(syn::Error::into_compile_error);
     let first = errors.next();
-    let signature = syn::Signature { output: returning(quote!(#solution<#(#parameters),*>)), ..signature.clone() };
+    let signature = syn::Signature {
+        output: returning(quote!(#solution<#(#parameters),*>)),
+        ..signature.clone()
+    };
     let private = private();
     quote! {
         #(#errors)*

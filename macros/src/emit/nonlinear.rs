@@ -26,7 +26,9 @@ fn is_formula(term: &Term) -> bool {
         _ if term.is_affine() => false,
         Node::Product(_) => term.scaled_part().is_none_or(is_formula),
         Node::Power(_, exponent) => exponent.literal() != Some(1.0),
-        Node::Fold(Fold::Prod, items, binders) => binders.is_empty() && items.len() <= SHARED_INPUTS,
+        Node::Fold(Fold::Prod, items, binders) => {
+            binders.is_empty() && items.len() <= SHARED_INPUTS
+        }
         Node::Sum(_) | Node::If(..) | Node::Fold(..) | Node::Function(Function::Abs, _) => false,
         _ => true,
     }
@@ -44,28 +46,52 @@ impl Nonlinear {
         match &term.node {
             _ if term.is_affine() => linear::add(term, scale, sink),
             _ if is_formula(term) => self.sum([(Sign::Plus, term)], scale, sink),
-            Node::Sum(terms) => self.sum(terms.iter().map(|(sign, term)| (*sign, term)), scale, sink),
-            Node::Product(factors) => linear::product(factors, scale, |inner, scale| self.add(inner, scale, sink)),
-            Node::Fold(Fold::Sum, items, binders) => {
-                nested(binders, self.sum(items.iter().map(|item| (Sign::Plus, item)), scale, sink))
+            Node::Sum(terms) => {
+                self.sum(terms.iter().map(|(sign, term)| (*sign, term)), scale, sink)
             }
-            Node::Fold(Fold::Norm, ..) => self.builtin(&quote!(Root), &[term.squared_norm()], &[], scale),
-            Node::Fold(Fold::Prod, items, binders) => self.builtin(&quote!(Product), items, binders, scale),
-            Node::Fold(Fold::Min, items, binders) => self.builtin(&quote!(Min), items, binders, scale),
-            Node::Fold(Fold::Max, items, binders) => self.builtin(&quote!(Max), items, binders, scale),
+            Node::Product(factors) => {
+                linear::product(factors, scale, |inner, scale| self.add(inner, scale, sink))
+            }
+            Node::Fold(Fold::Sum, items, binders) => nested(
+                binders,
+                self.sum(items.iter().map(|item| (Sign::Plus, item)), scale, sink),
+            ),
+            Node::Fold(Fold::Norm, ..) => {
+                self.builtin(&quote!(Root), &[term.squared_norm()], &[], scale)
+            }
+            Node::Fold(Fold::Prod, items, binders) => {
+                self.builtin(&quote!(Product), items, binders, scale)
+            }
+            Node::Fold(Fold::Min, items, binders) => {
+                self.builtin(&quote!(Min), items, binders, scale)
+            }
+            Node::Fold(Fold::Max, items, binders) => {
+                self.builtin(&quote!(Max), items, binders, scale)
+            }
             Node::Function(_, items) => self.builtin(&quote!(Abs), items, &[], scale),
             Node::If(condition, then, otherwise) => {
-                let (then, otherwise) = (self.add(then, scale, sink), self.add(otherwise, scale, sink));
+                let (then, otherwise) = (
+                    self.add(then, scale, sink),
+                    self.add(otherwise, scale, sink),
+                );
                 quote!(if #condition { #then } else { #otherwise })
             }
             _ => self.add(term.children()[0], scale, sink),
         }
     }
 
-    fn sum<'a>(&mut self, terms: impl IntoIterator<Item = (Sign, &'a Term)>, scale: &Scale, sink: Sink) -> TokenStream {
-        let (formulas, others): (Vec<_>, Vec<_>) = terms.into_iter().partition(|term| is_formula(term.1));
-        let mut code: Vec<TokenStream> =
-            others.into_iter().map(|(sign, term)| self.add(term, &scale.signed(sign), sink)).collect();
+    fn sum<'a>(
+        &mut self,
+        terms: impl IntoIterator<Item = (Sign, &'a Term)>,
+        scale: &Scale,
+        sink: Sink,
+    ) -> TokenStream {
+        let (formulas, others): (Vec<_>, Vec<_>) =
+            terms.into_iter().partition(|term| is_formula(term.1));
+        let mut code: Vec<TokenStream> = others
+            .into_iter()
+            .map(|(sign, term)| self.add(term, &scale.signed(sign), sink))
+            .collect();
         let (mut capture, last) = (Capture::default(), formulas.len().wrapping_sub(1));
         for (k, (sign, term)) in formulas.into_iter().enumerate() {
             capture.add(sign, term, self.squares, self);
@@ -78,15 +104,30 @@ impl Nonlinear {
 
     /// Builds a slot, and ends it with the builder's method `close`, whose result is the block's.
     pub fn slot(&mut self, term: &Term, close: &TokenStream) -> TokenStream {
-        let (builder, outer, squares) = (builder(), local("outer"), std::mem::take(&mut self.squares));
+        let (builder, outer, squares) =
+            (builder(), local("outer"), std::mem::take(&mut self.squares));
         let terms = self.add(term, &Scale::ONE, Sink::Row);
         self.squares = squares;
         quote!({ let #outer = #builder.open_slot(); #terms #builder.#close(#outer) })
     }
 
-    fn builtin(&mut self, function: &TokenStream, items: &[Term], binders: &[Binder], scale: &Scale) -> TokenStream {
-        let (private, builder, first, factor) = (private(), builder(), local("first"), scale.tokens());
-        let operands = nested(binders, in_sequence(items.iter().map(|item| self.slot(item, &quote!(close_operand)))));
+    fn builtin(
+        &mut self,
+        function: &TokenStream,
+        items: &[Term],
+        binders: &[Binder],
+        scale: &Scale,
+    ) -> TokenStream {
+        let (private, builder, first, factor) =
+            (private(), builder(), local("first"), scale.tokens());
+        let operands = nested(
+            binders,
+            in_sequence(
+                items
+                    .iter()
+                    .map(|item| self.slot(item, &quote!(close_operand))),
+            ),
+        );
         let site = self.next_site();
         quote!({ let #first = #builder.operands(); #operands #builder.fold(#site, #private::Builtin::#function, #first, #factor); })
     }

@@ -37,15 +37,19 @@ impl<'a> SolutionTypes<'a> {
     /// Types that are generic over their keys, which the compiler infers.
     pub fn anonymous(emitted: &'a Emitted, class: Class) -> Self {
         let private = private();
-        let parameters: Vec<_> =
-            (0..emitted.key_sets.len()).map(|k| format_ident!("K{k}").into_token_stream()).collect();
+        let parameters: Vec<_> = (0..emitted.key_sets.len())
+            .map(|k| format_ident!("K{k}").into_token_stream())
+            .collect();
         Self {
             emitted,
             class,
             name: Ident::new("Solution", Span::call_site()),
             docs: "A solution of this model.".to_owned(),
             visibility: quote!(pub),
-            bounded: parameters.iter().map(|key| quote!(#key: #private::KeyTuple)).collect(),
+            bounded: parameters
+                .iter()
+                .map(|key| quote!(#key: #private::KeyTuple))
+                .collect(),
             arguments: vec![quote!(_); parameters.len()],
             markers: parameters.clone(),
             key_types: parameters.clone(),
@@ -54,8 +58,15 @@ impl<'a> SolutionTypes<'a> {
     }
 
     pub fn named(item: &Item, emitted: &'a Emitted, class: Class) -> Self {
-        let by_kind = |lifetime: fn(&GenericArgument) -> TokenStream, other: fn(&GenericArgument) -> TokenStream| {
-            let convert = |p| if matches!(p, &GenericArgument::Lifetime(_)) { lifetime(p) } else { other(p) };
+        let by_kind = |lifetime: fn(&GenericArgument) -> TokenStream,
+                       other: fn(&GenericArgument) -> TokenStream| {
+            let convert = |p| {
+                if matches!(p, &GenericArgument::Lifetime(_)) {
+                    lifetime(p)
+                } else {
+                    other(p)
+                }
+            };
             item.parameters.iter().map(convert).collect::<Vec<_>>()
         };
         let parameters = by_kind(|p| quote!(#p), |p| quote!(#p));
@@ -63,29 +74,59 @@ impl<'a> SolutionTypes<'a> {
             emitted,
             class,
             name: item.solution.clone(),
-            docs: format!("A solution of the model that `{}` builds.", item.signature.ident),
+            docs: format!(
+                "A solution of the model that `{}` builds.",
+                item.signature.ident
+            ),
             visibility: item.visibility.to_token_stream(),
             bounded: by_kind(|p| quote!(#p), |p| quote!(#p: ::optiform::Key)),
             markers: by_kind(|p| quote!(&#p ()), |p| quote!(#p)),
             arguments: parameters.clone(),
             parameters,
-            key_types: emitted.key_sets.iter().map(|set| set.key_type.clone()).collect(),
+            key_types: emitted
+                .key_sets
+                .iter()
+                .map(|set| set.key_type.clone())
+                .collect(),
         }
     }
 
     pub fn inferred(&self) -> TokenStream {
-        let Self { name, arguments, .. } = self;
+        let Self {
+            name, arguments, ..
+        } = self;
         quote!(#name<#(#arguments),*>)
     }
 
     pub fn declarations(&self) -> TokenStream {
-        let Self { name, visibility, parameters, bounded, key_types, markers, emitted, .. } = self;
-        let (private, catalog, summary, reader, f) =
-            (private(), local("catalog"), local("summary"), local("reader"), local("f"));
-        let (rows, columns) = (format_ident!("{name}Constraints"), format_ident!("{name}Variables"));
+        let Self {
+            name,
+            visibility,
+            parameters,
+            bounded,
+            key_types,
+            markers,
+            emitted,
+            ..
+        } = self;
+        let (private, catalog, summary, reader, f) = (
+            private(),
+            local("catalog"),
+            local("summary"),
+            local("reader"),
+            local("f"),
+        );
+        let (rows, columns) = (
+            format_ident!("{name}Constraints"),
+            format_ident!("{name}Variables"),
+        );
         let (generics, bounded) = (quote!(<#(#parameters),*>), quote!(<#(#bounded),*>));
         let catalog_type = quote!(#private::Catalog<(#(#private::Keys<#key_types>,)*)>);
-        let (option, first, second) = (quote!(::core::option::Option), local("first"), local("second"));
+        let (option, first, second) = (
+            quote!(::core::option::Option),
+            local("first"),
+            local("second"),
+        );
 
         let marker = quote!(__marker: ::core::marker::PhantomData<fn() -> (#(#markers,)*)>);
         let details = quote! {
@@ -97,18 +138,34 @@ impl<'a> SolutionTypes<'a> {
             __standard_errors: #option<#columns #generics>,
         };
         let structs = [
-            self.structure(name, &self.docs, &emitted.variables, Values::Typed, &details),
-            self.structure(&rows, "A number for each named constraint.", &emitted.constraints, Values::Real, &marker),
-            self.structure(&columns, "A number for each variable.", &emitted.variables, Values::Real, &marker),
+            self.structure(
+                name,
+                &self.docs,
+                &emitted.variables,
+                Values::Typed,
+                &details,
+            ),
+            self.structure(
+                &rows,
+                "A number for each named constraint.",
+                &emitted.constraints,
+                Values::Real,
+                &marker,
+            ),
+            self.structure(
+                &columns,
+                "A number for each variable.",
+                &emitted.variables,
+                Values::Real,
+                &marker,
+            ),
         ];
         let (read_rows, read_columns) = (read(&emitted.constraints), read(&emitted.variables));
-        let read_rows =
-            quote!(|#reader: #private::Reader<'_>| #rows { #read_rows __marker: ::core::marker::PhantomData });
+        let read_rows = quote!(|#reader: #private::Reader<'_>| #rows { #read_rows __marker: ::core::marker::PhantomData });
         let serialization = cfg!(feature = "serde").then(|| self.serialization(&rows));
         let sets = (0..key_types.len()).map(syn::Index::from);
         let class = format_ident!("{}", format!("{:?}", self.class));
-        let read_numbers =
-            quote!(|#reader: #private::Reader<'_>| #columns { #read_columns __marker: ::core::marker::PhantomData });
+        let read_numbers = quote!(|#reader: #private::Reader<'_>| #columns { #read_columns __marker: ::core::marker::PhantomData });
         quote! {
             #(#structs)*
             #serialization
@@ -193,7 +250,14 @@ impl<'a> SolutionTypes<'a> {
     }
 
     fn serialization(&self, rows: &Ident) -> TokenStream {
-        let Self { name, parameters, bounded, emitted, key_types, .. } = self;
+        let Self {
+            name,
+            parameters,
+            bounded,
+            emitted,
+            key_types,
+            ..
+        } = self;
         let (private, serializer, fields) = (private(), local("serializer"), local("fields"));
         let (serde, generics) = (quote!(#private::serde), quote!(<#(#parameters),*>));
         // The unused lifetime defers each bound, so that a key that cannot be serialized is no error until one tries.
@@ -209,8 +273,11 @@ impl<'a> SolutionTypes<'a> {
             }
         };
         let listing = |title: &str, owner: TokenStream, list: &[Field]| {
-            let (count, names, labels) =
-                (list.len(), list.iter().map(|field| &field.name), list.iter().map(|field| text(&field.name)));
+            let (count, names, labels) = (
+                list.len(),
+                list.iter().map(|field| &field.name),
+                list.iter().map(|field| text(&field.name)),
+            );
             quote! {
                 #[allow(unused_mut)]
                 let mut #fields = #serde::Serializer::serialize_struct(#serializer, #title, #count)?;
@@ -218,11 +285,16 @@ impl<'a> SolutionTypes<'a> {
                 #serde::ser::SerializeStruct::end(#fields)
             }
         };
-        let whole =
-            quote!(#private::serialize_solution(#serializer, &self.__summary, &__Values(self), self.__duals.as_ref()));
+        let whole = quote!(#private::serialize_solution(#serializer, &self.__summary, &__Values(self), self.__duals.as_ref()));
         let implementations = [
-            implement(quote!(#rows #generics), listing("Constraints", quote!(self), &emitted.constraints)),
-            implement(quote!(__Values<&#name #generics>), listing("Variables", quote!(self.0), &emitted.variables)),
+            implement(
+                quote!(#rows #generics),
+                listing("Constraints", quote!(self), &emitted.constraints),
+            ),
+            implement(
+                quote!(__Values<&#name #generics>),
+                listing("Variables", quote!(self.0), &emitted.variables),
+            ),
             implement(quote!(#name #generics), whole),
         ];
         quote!(const _: () = { struct __Values<T>(T); #(#implementations)* };)
@@ -236,9 +308,17 @@ impl<'a> SolutionTypes<'a> {
         values: Values,
         hidden: &TokenStream,
     ) -> TokenStream {
-        let Self { visibility, parameters, bounded, .. } = self;
+        let Self {
+            visibility,
+            parameters,
+            bounded,
+            ..
+        } = self;
         let declared = fields.iter().map(|field| self.field(field, values));
-        let (names, labels) = (fields.iter().map(|field| &field.name), fields.iter().map(|field| text(&field.name)));
+        let (names, labels) = (
+            fields.iter().map(|field| &field.name),
+            fields.iter().map(|field| text(&field.name)),
+        );
         let (title, f) = (name.to_string(), local("f"));
         quote! {
             #[doc = #docs]
@@ -265,8 +345,14 @@ impl<'a> SolutionTypes<'a> {
             _ => quote!(f64),
         };
         let keys = field.key_set.map(|set| &self.key_types[set]);
-        let value = keys.map_or_else(|| value.clone(), |keys| quote!(::optiform::Family<#keys, #value>));
-        let fallback = docs.is_empty().then(|| format!("For `{}`.", text(name))).into_iter();
+        let value = keys.map_or_else(
+            || value.clone(),
+            |keys| quote!(::optiform::Family<#keys, #value>),
+        );
+        let fallback = docs
+            .is_empty()
+            .then(|| format!("For `{}`.", text(name)))
+            .into_iter();
         quote!(#(#docs)* #(#[doc = #fallback])* pub #name: #value)
     }
 }
@@ -274,7 +360,12 @@ impl<'a> SolutionTypes<'a> {
 /// Field initializers that read from the reader in scope.
 fn read(fields: &[Field]) -> TokenStream {
     let (reader, catalog) = (local("reader"), local("catalog"));
-    let initializer = |Field { name, block, key_set, .. }: &Field| match key_set.map(syn::Index::from) {
+    let initializer = |Field {
+                           name,
+                           block,
+                           key_set,
+                           ..
+                       }: &Field| match key_set.map(syn::Index::from) {
         None => quote!(#name: #reader.single(#block),),
         Some(set) => quote!(#name: #reader.family(#block, &#catalog.keys.#set),),
     };

@@ -8,7 +8,9 @@ use super::linear::{Scale, Sink, add, inner};
 use super::loops::{key_type, keyed, locate, nested};
 use super::names::{builder, local, private, symbol, text};
 use super::nonlinear::Nonlinear;
-use crate::check::model::{Class, Constraint, Leaf, Local, Model, Relation, Statement, SymbolId, Term, Variable};
+use crate::check::model::{
+    Class, Constraint, Leaf, Local, Model, Relation, Statement, SymbolId, Term, Variable,
+};
 use crate::syntax::source_text;
 use crate::syntax::tree::{Binder, Comparison, Domain, Head, Node, Sense, Trigger};
 
@@ -60,7 +62,11 @@ pub fn emit(model: &Model, untyped: Option<&TokenStream>) -> Emitted {
     };
     let labels = model.statements.iter().filter_map(label).collect();
     let emitted = Emitted {
-        source: if model.class.is_linear() { String::new() } else { model.source.clone() },
+        source: if model.class.is_linear() {
+            String::new()
+        } else {
+            model.source.clone()
+        },
         ..Emitted::default()
     };
     let mut emitter = Emitter {
@@ -99,13 +105,19 @@ pub fn emit(model: &Model, untyped: Option<&TokenStream>) -> Emitted {
 /// A local with a variable's name, for the compiler to suggest when that name is misspelt.
 /// The `mut` marks the pattern as generated, so that it draws no lint on the user's choice of names.
 fn decoy(name: &Ident) -> Option<TokenStream> {
-    text(name).starts_with(char::is_lowercase).then(|| quote!(let mut #name = ();))
+    text(name)
+        .starts_with(char::is_lowercase)
+        .then(|| quote!(let mut #name = ();))
 }
 
 impl Emitter<'_> {
     fn add(&mut self, term: &Term, factor: f64, sink: Sink) -> TokenStream {
         let scale = Scale::Known(factor);
-        if self.class.is_linear() { add(term, &scale, sink) } else { self.nonlinear.add(term, &scale, sink) }
+        if self.class.is_linear() {
+            add(term, &scale, sink)
+        } else {
+            self.nonlinear.add(term, &scale, sink)
+        }
     }
 
     fn named(&mut self, id: SymbolId, head: &Head, term: &Term) -> TokenStream {
@@ -124,7 +136,11 @@ impl Emitter<'_> {
 
     fn objective(&mut self, sense: Sense, term: &Term) -> TokenStream {
         let builder = builder();
-        let sense = if sense == Sense::Minimize { quote!(Minimize) } else { quote!(Maximize) };
+        let sense = if sense == Sense::Minimize {
+            quote!(Minimize)
+        } else {
+            quote!(Maximize)
+        };
         self.nonlinear.squares = self.class.is_least_squares();
         let mut terms = self.add(term, 1.0, Sink::Objective);
         self.nonlinear.squares = false;
@@ -133,7 +149,8 @@ impl Emitter<'_> {
     }
 
     fn row(&mut self, relation: &Relation) -> TokenStream {
-        let (private, builder, lower, upper) = (private(), builder(), local("lower"), local("upper"));
+        let (private, builder, lower, upper) =
+            (private(), builder(), local("lower"), local("upper"));
         let mut terms = |side: &Term, sign: f64| self.add(side, sign, Sink::Row);
         let (left, comparison, right) = match relation {
             Relation::Range(least, middle, most) => {
@@ -147,7 +164,9 @@ impl Emitter<'_> {
             Relation::Compare(left, Comparison::AtLeast, right) if left.is_constant() => {
                 (right, Comparison::AtMost, left)
             }
-            Relation::Compare(left, Comparison::Equal, right) if left.is_constant() => (right, Comparison::Equal, left),
+            Relation::Compare(left, Comparison::Equal, right) if left.is_constant() => {
+                (right, Comparison::Equal, left)
+            }
             Relation::Compare(left, comparison, right) => (left, *comparison, right),
         };
         let relation = match comparison {
@@ -155,8 +174,11 @@ impl Emitter<'_> {
             Comparison::AtLeast => quote!(AtLeast),
             Comparison::Equal => quote!(Equal),
         };
-        let (moved, rhs) =
-            if right.is_constant() { (None, value(right)) } else { (Some(terms(right, -1.0)), literal(0.0)) };
+        let (moved, rhs) = if right.is_constant() {
+            (None, value(right))
+        } else {
+            (Some(terms(right, -1.0)), literal(0.0))
+        };
         let left = terms(left, 1.0);
         quote!({ #left #moved let #upper = #rhs; #builder.relate(#private::Relation::#relation, #upper); })
     }
@@ -172,23 +194,47 @@ impl Emitter<'_> {
         if binders.is_empty() {
             return (None, quote!(#private::Indexing::Single), each);
         }
-        let (set, key_type) = (self.emitted.key_sets.len(), key_type(binders, self.untyped.unwrap_or(&quote!(_))));
+        let (set, key_type) = (
+            self.emitted.key_sets.len(),
+            key_type(binders, self.untyped.unwrap_or(&quote!(_))),
+        );
         let loops = keyed(binders, &key_type, &each);
-        self.emitted.key_sets.push(KeySet { family: family.clone(), key_type });
-        (Some(set), quote!(#private::Indexing::Keyed(#set)), quote!(let #family = #loops;))
+        self.emitted.key_sets.push(KeySet {
+            family: family.clone(),
+            key_type,
+        });
+        (
+            Some(set),
+            quote!(#private::Indexing::Keyed(#set)),
+            quote!(let #family = #loops;),
+        )
     }
 
     fn variable(&mut self, id: SymbolId, variable: &Variable) -> TokenStream {
         let Variable { head, domain, .. } = variable;
-        let (private, builder, symbol, values) = (private(), builder(), symbol(id), local("values"));
-        let mut lower = variable.lower.as_ref().map_or_else(|| literal(f64::NEG_INFINITY), value);
-        let mut upper = variable.upper.as_ref().map_or_else(|| literal(f64::INFINITY), value);
+        let (private, builder, symbol, values) =
+            (private(), builder(), symbol(id), local("values"));
+        let mut lower = variable
+            .lower
+            .as_ref()
+            .map_or_else(|| literal(f64::NEG_INFINITY), value);
+        let mut upper = variable
+            .upper
+            .as_ref()
+            .map_or_else(|| literal(f64::INFINITY), value);
         if *domain == Domain::Bool {
-            (lower, upper) = (quote!(#private::greater(#lower, 0.0)), quote!(#private::lesser(#upper, 1.0)));
+            (lower, upper) = (
+                quote!(#private::greater(#lower, 0.0)),
+                quote!(#private::lesser(#upper, 1.0)),
+            );
         }
         let start = variable.start.as_ref().map(value);
         let start = start.map_or_else(|| quote!(None), |start| quote!(Some(#start)));
-        let kind = if *domain == Domain::Real { quote!(Real) } else { quote!(Integer) };
+        let kind = if *domain == Domain::Real {
+            quote!(Real)
+        } else {
+            quote!(Integer)
+        };
         let each = quote!({
             let #values = (#lower, #upper, ::core::option::Option::#start);
             #builder.variable(#values.0, #values.1, #values.2, ::optiform::Domain::#kind);
@@ -214,31 +260,53 @@ impl Emitter<'_> {
             ([relation], None) => self.row(relation),
             (alternatives, trigger) => self.choice(alternatives, trigger.as_ref()),
         };
-        let name = constraint.name.as_ref().map_or_else(|| self.invented_name(), text);
+        let name = constraint
+            .name
+            .as_ref()
+            .map_or_else(|| self.invented_name(), text);
         if constraint.lazy {
             self.constraint_blocks -= 1;
             return self.lazy(&name, &constraint.binders, each);
         }
         let source = source_text(&constraint.source);
-        let source = if constraint.name.is_some() { quote!(None) } else { quote!(Some(#source)) };
+        let source = if constraint.name.is_some() {
+            quote!(None)
+        } else {
+            quote!(Some(#source))
+        };
         let (indexing, loops) = match &constraint.name {
             Some(name) => {
                 let (key_set, indexing, loops) =
                     self.family(&local(&format!("rows{block}")), &constraint.binders, each);
-                let field =
-                    Field { docs: constraint.docs.clone(), name: name.clone(), domain: Domain::Real, block, key_set };
+                let field = Field {
+                    docs: constraint.docs.clone(),
+                    name: name.clone(),
+                    domain: Domain::Real,
+                    block,
+                    key_set,
+                };
                 self.emitted.constraints.push(field);
                 (indexing, loops)
             }
             None if constraint.binders.is_empty() => (quote!(#private::Indexing::Single), each),
-            None => (quote!(#private::Indexing::Numbered), nested(&constraint.binders, each)),
+            None => (
+                quote!(#private::Indexing::Numbered),
+                nested(&constraint.binders, each),
+            ),
         };
         quote!(#builder.begin_constraints(#name, ::core::option::Option::#source, #indexing); #loops)
     }
 
-    fn choice(&mut self, alternatives: &[Relation], trigger: Option<&Trigger<Leaf>>) -> TokenStream {
+    fn choice(
+        &mut self,
+        alternatives: &[Relation],
+        trigger: Option<&Trigger<Leaf>>,
+    ) -> TokenStream {
         let (builder, binaries, flag) = (builder(), local("binaries"), local("flag"));
-        let rows: Vec<TokenStream> = alternatives.iter().map(|relation| self.row(relation)).collect();
+        let rows: Vec<TokenStream> = alternatives
+            .iter()
+            .map(|relation| self.row(relation))
+            .collect();
         let trigger = match trigger.map(|trigger| (&trigger.flag.node, trigger.holds_when)) {
             Some((Node::Leaf(Leaf::Variable(reference, _)), holds_when)) => {
                 let found = locate(reference);
@@ -254,9 +322,16 @@ impl Emitter<'_> {
 
     /// A closure that writes the family's rows for a point, in which the variables stand for their values.
     fn lazy(&mut self, name: &str, binders: &[Binder], each: TokenStream) -> TokenStream {
-        let (builder, lazy, state, point, locals) =
-            (builder(), local("lazy"), local("state"), local("point"), &self.locals);
-        let rust = binders.iter().flat_map(|binder| binder.filters.iter().chain([&binder.set]));
+        let (builder, lazy, state, point, locals) = (
+            builder(),
+            local("lazy"),
+            local("state"),
+            local("point"),
+            &self.locals,
+        );
+        let rust = binders
+            .iter()
+            .flat_map(|binder| binder.filters.iter().chain([&binder.set]));
         let mentioned: Vec<Ident> = rust.flat_map(crate::check::mentioned_names).collect();
         let variables = self
             .emitted

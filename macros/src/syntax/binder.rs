@@ -11,7 +11,9 @@ use super::tree::{Binder, Head};
 /// Parses binders up to the end of the input.
 pub fn binders(input: ParseStream) -> syn::Result<Vec<Binder>> {
     let mut list = vec![binder(input)?];
-    while input.parse::<Option<Token![,]>>()?.is_some() | input.parse::<Option<Token![for]>>()?.is_some() {
+    while input.parse::<Option<Token![,]>>()?.is_some()
+        | input.parse::<Option<Token![for]>>()?.is_some()
+    {
         if !input.is_empty() {
             list.push(binder(input)?);
         }
@@ -22,14 +24,28 @@ pub fn binders(input: ParseStream) -> syn::Result<Vec<Binder>> {
 /// A name, and its binders in brackets if it has any.
 pub fn head(input: ParseStream, docs: &[Attribute]) -> syn::Result<Head> {
     let name = input.parse()?;
-    let binders = if input.peek(syn::token::Bracket) { inside(&input.parse::<Group>()?, binders)? } else { Vec::new() };
-    Ok(Head { docs: docs.to_vec(), name, binders })
+    let binders = if input.peek(syn::token::Bracket) {
+        inside(&input.parse::<Group>()?, binders)?
+    } else {
+        Vec::new()
+    };
+    Ok(Head {
+        docs: docs.to_vec(),
+        name,
+        binders,
+    })
 }
 
 fn binder(input: ParseStream) -> syn::Result<Binder> {
-    let expected = syn::Error::new(input.span(), "expected a name and its set, as in `i in 0..n`");
+    let expected = syn::Error::new(
+        input.span(),
+        "expected a name and its set, as in `i in 0..n`",
+    );
     let pattern = Pat::parse_single(input).map_err(|_| expected.clone())?;
-    let given: Option<Type> = input.parse::<Option<Token![:]>>()?.map(|_| input.parse()).transpose()?;
+    let given: Option<Type> = input
+        .parse::<Option<Token![:]>>()?
+        .map(|_| input.parse())
+        .transpose()?;
     input.parse::<Token![in]>().map_err(|_| expected)?;
     let set = input.parse()?;
     let mut filters = Vec::new();
@@ -38,19 +54,35 @@ fn binder(input: ParseStream) -> syn::Result<Binder> {
     }
     let mut names = Vec::new();
     bind(&pattern, given.as_ref(), &mut names)?;
-    Ok(Binder { pattern, names, set, filters })
+    Ok(Binder {
+        pattern,
+        names,
+        set,
+        filters,
+    })
 }
 
-fn bind(pattern: &Pat, given: Option<&Type>, names: &mut Vec<(Ident, Option<Type>)>) -> syn::Result<()> {
+fn bind(
+    pattern: &Pat,
+    given: Option<&Type>,
+    names: &mut Vec<(Ident, Option<Type>)>,
+) -> syn::Result<()> {
     match (pattern, given) {
         (Pat::Ident(name), _) => names.push((name.ident.clone(), given.cloned())),
         (Pat::Wild(_), _) => {}
         (Pat::Reference(inner), _) => bind(&inner.pat, given, names)?,
         (Pat::Tuple(parts), Some(Type::Tuple(types))) if parts.elems.len() == types.elems.len() => {
-            parts.elems.iter().zip(&types.elems).try_for_each(|(part, given)| bind(part, Some(given), names))?;
+            parts
+                .elems
+                .iter()
+                .zip(&types.elems)
+                .try_for_each(|(part, given)| bind(part, Some(given), names))?;
         }
         (_, Some(given)) => {
-            return Err(syn::Error::new_spanned(given, "this type does not have the shape of its pattern"));
+            return Err(syn::Error::new_spanned(
+                given,
+                "this type does not have the shape of its pattern",
+            ));
         }
         (_, None) => Collector(names).visit_pat(pattern),
     }

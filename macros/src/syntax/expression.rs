@@ -18,7 +18,11 @@ pub fn parse_all(tokens: TokenStream) -> Parsed {
 /// An expression that fills the rest of the input.
 pub fn whole(input: ParseStream) -> Parsed {
     let parsed = sum(input)?;
-    if input.is_empty() { Ok(parsed) } else { Err(unexpected(input)) }
+    if input.is_empty() {
+        Ok(parsed)
+    } else {
+        Err(unexpected(input))
+    }
 }
 
 /// The error for a token that cannot follow an expression.
@@ -47,7 +51,10 @@ pub fn sum(input: ParseStream) -> Parsed {
 fn product(input: ParseStream) -> Parsed {
     let mut factors = vec![(Factor::Times, signed_power(input, 0)?)];
     loop {
-        let after_star = input.cursor().punct().filter(|(star, _)| star.spacing() == proc_macro2::Spacing::Joint);
+        let after_star = input
+            .cursor()
+            .punct()
+            .filter(|(star, _)| star.spacing() == proc_macro2::Spacing::Joint);
         if input.peek(Token![*]) && after_star.is_some() && input.peek2(Token![*]) {
             return Err(input.error("a power is written with `^`, as in `x^2`"));
         }
@@ -67,7 +74,10 @@ fn chain<O>(mut links: Links<O>, node: fn(Links<O>) -> Node<Atom>) -> Expr<Atom>
     if links.len() == 1 {
         return links.remove(0).1;
     }
-    Expr { extent: links[0].1.extent.to(links[links.len() - 1].1.extent), node: node(links) }
+    Expr {
+        extent: links[0].1.extent.to(links[links.len() - 1].1.extent),
+        node: node(links),
+    }
 }
 
 /// `^` groups to the right, and binds more tightly than a sign on its left.
@@ -81,12 +91,18 @@ fn signed_power(input: ParseStream, depth: usize) -> Parsed {
     }
     if !input.peek(syn::token::Group) && input.parse::<Option<Token![-]>>()?.is_some() {
         let inner = signed_power(input, depth + 1)?;
-        return Ok(Expr { extent: start.to(inner.extent), node: Node::Sum(vec![(Sign::Minus, inner)]) });
+        return Ok(Expr {
+            extent: start.to(inner.extent),
+            node: Node::Sum(vec![(Sign::Minus, inner)]),
+        });
     }
     let base = operand(input)?;
     if input.parse::<Option<Token![^]>>()?.is_none() {
         return Ok(base);
     }
     let exponent = signed_power(input, depth + 1)?;
-    Ok(Expr { extent: base.extent.to(exponent.extent), node: Node::Power(base.into(), exponent.into()) })
+    Ok(Expr {
+        extent: base.extent.to(exponent.extent),
+        node: Node::Power(base.into(), exponent.into()),
+    })
 }

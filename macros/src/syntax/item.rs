@@ -2,7 +2,9 @@
 
 use proc_macro2::{Ident, TokenStream};
 use syn::parse::{ParseStream, Parser};
-use syn::{Attribute, GenericArgument, PathArguments, ReturnType, Signature, Token, Type, Visibility};
+use syn::{
+    Attribute, GenericArgument, PathArguments, ReturnType, Signature, Token, Type, Visibility,
+};
 
 use super::tokens::refuse_deep_nesting;
 
@@ -49,15 +51,26 @@ fn item(input: ParseStream) -> syn::Result<Item> {
     let message = "a model's function returns `Model<Name>`, where `Name` is a new name for its solution type";
     let (solution, parameters) = match &signature.output {
         ReturnType::Default => return Err(syn::Error::new(signature.ident.span(), message)),
-        ReturnType::Type(_, output) => solution_type(output).ok_or_else(|| syn::Error::new_spanned(output, message))?,
+        ReturnType::Type(_, output) => {
+            solution_type(output).ok_or_else(|| syn::Error::new_spanned(output, message))?
+        }
     };
-    Ok(Item { attributes, visibility, signature, solution, parameters, body })
+    Ok(Item {
+        attributes,
+        visibility,
+        signature,
+        solution,
+        parameters,
+        body,
+    })
 }
 
 fn solution_type(output: &Type) -> Option<(Ident, Vec<GenericArgument>)> {
     match last_segment(output)? {
         (model, arguments) if model == "Model" => match &*arguments {
-            [GenericArgument::Type(solution)] => last_segment(solution).filter(|(name, _)| is_new(name)),
+            [GenericArgument::Type(solution)] => {
+                last_segment(solution).filter(|(name, _)| is_new(name))
+            }
             _ => None,
         },
         _ => None,
@@ -77,7 +90,9 @@ fn last_segment(path: &Type) -> Option<(Ident, Vec<GenericArgument>)> {
     };
     match &segment.arguments {
         PathArguments::None => Some((segment.ident.clone(), Vec::new())),
-        PathArguments::AngleBracketed(list) => Some((segment.ident.clone(), list.args.iter().cloned().collect())),
+        PathArguments::AngleBracketed(list) => {
+            Some((segment.ident.clone(), list.args.iter().cloned().collect()))
+        }
         PathArguments::Parenthesized(_) => None,
     }
 }

@@ -23,7 +23,9 @@ impl ToTokens for Suffix {
     fn to_tokens(&self, tokens: &mut TokenStream) {
         match self {
             Self::Bracketed(group) => group.to_tokens(tokens),
-            Self::Math(name, _, group) => tokens.extend(quote::quote_spanned!(name.span()=> .#name #group)),
+            Self::Math(name, _, group) => {
+                tokens.extend(quote::quote_spanned!(name.span()=> .#name #group))
+            }
             Self::Other(other) => other.to_tokens(tokens),
         }
     }
@@ -38,12 +40,17 @@ pub fn operand(input: ParseStream) -> Parsed {
     while let Some(suffix) = suffix(input)? {
         suffixes.push(suffix);
     }
-    let plain = suffixes.iter().rposition(|suffix| !matches!(suffix, Suffix::Math(..))).map_or(0, |last| last + 1);
+    let plain = suffixes
+        .iter()
+        .rposition(|suffix| !matches!(suffix, Suffix::Math(..)))
+        .map_or(0, |last| last + 1);
     let methods = suffixes.split_off(plain);
     if methods.len() > DEEPEST_NESTING {
         return Err(too_deep(Extent::of(&start).first));
     }
-    Ok(methods.into_iter().fold(receiver(&start, &suffixes)?, apply_method))
+    Ok(methods
+        .into_iter()
+        .fold(receiver(&start, &suffixes)?, apply_method))
 }
 
 /// The tokens that an operand opens with.
@@ -53,7 +60,9 @@ fn start(input: ParseStream) -> syn::Result<TokenStream> {
         input.parse::<Token![*]>()?.to_tokens(&mut tokens);
     }
     match input.cursor().token_tree() {
-        Some((TokenTree::Group(_) | TokenTree::Literal(_), _)) => input.parse::<TokenTree>()?.to_tokens(&mut tokens),
+        Some((TokenTree::Group(_) | TokenTree::Literal(_), _)) => {
+            input.parse::<TokenTree>()?.to_tokens(&mut tokens)
+        }
         _ => match input.fork().parse::<syn::ExprPath>() {
             Ok(_) => input.parse::<syn::ExprPath>()?.to_tokens(&mut tokens),
             Err(_) => return Err(input.error("expected a number, a name or `(`")),
@@ -98,12 +107,18 @@ fn suffix(input: ParseStream) -> syn::Result<Option<Suffix>> {
 }
 
 fn method_arity(name: &Ident) -> Option<usize> {
-    let binary = ["powi", "powf", "min", "max"].iter().any(|method| name == method);
-    Function::named(name).map(|function| function.arity() - 1).or(binary.then_some(1))
+    let binary = ["powi", "powf", "min", "max"]
+        .iter()
+        .any(|method| name == method);
+    Function::named(name)
+        .map(|function| function.arity() - 1)
+        .or(binary.then_some(1))
 }
 
 fn apply_method(receiver: Expr<Atom>, method: Suffix) -> Expr<Atom> {
-    let Suffix::Math(name, mut arguments, group) = method else { return receiver };
+    let Suffix::Math(name, mut arguments, group) = method else {
+        return receiver;
+    };
     let extent = receiver.extent.to(group.span().into());
     arguments.insert(0, receiver);
     let node = match (Function::named(&name), Fold::named(&name)) {
@@ -121,15 +136,22 @@ fn receiver(start: &TokenStream, suffixes: &[Suffix]) -> Parsed {
     let node = match (&*start, suffixes) {
         ([TokenTree::Literal(literal)], []) => Node::Literal(number(literal)?),
         ([TokenTree::Literal(_)], [Suffix::Bracketed(group), ..]) => {
-            return Err(syn::Error::new(group.span_open(), "expected `*` before this"));
+            return Err(syn::Error::new(
+                group.span_open(),
+                "expected `*` before this",
+            ));
         }
-        ([TokenTree::Group(group)], []) if group.delimiter() == Delimiter::Parenthesis => inside(group, whole)?.node,
+        ([TokenTree::Group(group)], []) if group.delimiter() == Delimiter::Parenthesis => {
+            inside(group, whole)?.node
+        }
         // A fragment from another macro is a formula if it can be, and Rust otherwise.
         ([TokenTree::Group(group)], []) if group.delimiter() == Delimiter::None => {
             inside(group, whole).map_or(Node::Leaf(Atom::Rust(tokens)), |parsed| parsed.node)
         }
         ([TokenTree::Ident(name)], []) => Node::Leaf(Atom::Name(name.clone())),
-        ([TokenTree::Ident(name)], [Suffix::Bracketed(group)]) if group.delimiter() == Delimiter::Bracket => {
+        ([TokenTree::Ident(name)], [Suffix::Bracketed(group)])
+            if group.delimiter() == Delimiter::Bracket =>
+        {
             Node::Leaf(Atom::Index(name.clone(), group.clone()))
         }
         ([TokenTree::Ident(name)], [Suffix::Bracketed(group)]) => call(name, group)?,
@@ -157,7 +179,9 @@ fn number(literal: &proc_macro2::Literal) -> syn::Result<f64> {
 
 fn list(input: ParseStream) -> syn::Result<Vec<Expr<Atom>>> {
     let mut items = Vec::new();
-    while !input.is_empty() && (items.is_empty() || input.parse::<Option<Token![,]>>()?.is_some()) && !input.is_empty()
+    while !input.is_empty()
+        && (items.is_empty() || input.parse::<Option<Token![,]>>()?.is_some())
+        && !input.is_empty()
     {
         items.push(sum(input)?);
     }
@@ -169,17 +193,25 @@ fn call(name: &Ident, group: &Group) -> syn::Result<Node<Atom>> {
         let arguments = inside(group, list)?;
         if arguments.len() != function.arity() {
             let expected = ["one argument", "two arguments"][function.arity() - 1];
-            return Err(syn::Error::new(group.span(), format!("`{name}` takes {expected}")));
+            return Err(syn::Error::new(
+                group.span(),
+                format!("`{name}` takes {expected}"),
+            ));
         }
         return Ok(Node::Function(function, arguments));
     }
-    let Some(fold) = Fold::named(name) else { return Ok(Node::Leaf(Atom::Call(name.clone(), group.clone()))) };
+    let Some(fold) = Fold::named(name) else {
+        return Ok(Node::Leaf(Atom::Call(name.clone(), group.clone())));
+    };
     inside(group, |input| {
         let items = list(input)?;
         match (items.len(), input.parse::<Option<Token![for]>>()?) {
             (1, Some(_)) => Ok(Node::Fold(fold, items, binders(input)?)),
             (1.., None) => Ok(Node::Fold(fold, items, Vec::new())),
-            _ => Err(syn::Error::new(group.span(), format!("write `{name}(e for i in set)` or `{name}(a, b)`"))),
+            _ => Err(syn::Error::new(
+                group.span(),
+                format!("write `{name}(e for i in set)` or `{name}(a, b)`"),
+            )),
         }
     })
 }
@@ -195,13 +227,26 @@ fn conditional(input: ParseStream, depth: usize) -> Parsed {
             return Err(input.error("expected a value in braces"));
         }
         let group: Group = input.parse()?;
-        inside(&group, whole).map(|value| Expr { extent: group.span().into(), ..value })
+        inside(&group, whole).map(|value| Expr {
+            extent: group.span().into(),
+            ..value
+        })
     };
     let then = branch()?;
     if input.parse::<Option<Token![else]>>()?.is_none() {
-        return Err(syn::Error::new(keyword.span, "this `if` needs a value for the other case, such as `else { 0 }`"));
+        return Err(syn::Error::new(
+            keyword.span,
+            "this `if` needs a value for the other case, such as `else { 0 }`",
+        ));
     }
-    let otherwise = if input.peek(Token![if]) { conditional(input, depth + 1)? } else { branch()? };
+    let otherwise = if input.peek(Token![if]) {
+        conditional(input, depth + 1)?
+    } else {
+        branch()?
+    };
     let extent = Extent::from(keyword.span).to(otherwise.extent);
-    Ok(Expr { node: Node::If(condition.into(), then.into(), otherwise.into()), extent })
+    Ok(Expr {
+        node: Node::If(condition.into(), then.into(), otherwise.into()),
+        extent,
+    })
 }

@@ -8,7 +8,9 @@ use syn::{Attribute, Token};
 use super::binder::{binders, head};
 use super::expression::{sum, unexpected, whole};
 use super::tokens::{Extent, closest, ends_statement, inside};
-use super::tree::{Atom, Comparison, Constraint, Definition, Relation, Requirement, Sense, Statement, Trigger};
+use super::tree::{
+    Atom, Comparison, Constraint, Definition, Relation, Requirement, Sense, Statement, Trigger,
+};
 use super::variable::variables;
 use crate::Errors;
 
@@ -17,9 +19,17 @@ const KEYWORDS: [&str; 5] = ["var", "minimize", "maximize", "lazy", "require"];
 pub fn statements(tokens: TokenStream) -> syn::Result<Vec<Statement>> {
     let tokens: Vec<TokenTree> = tokens.into_iter().collect();
     let (mut parsed, mut errors) = (Vec::new(), Errors::default());
-    for run in tokens.split_inclusive(ends_statement).filter(|run| !ends_statement(&run[0])) {
-        let mut group =
-            Group::new(Delimiter::None, run.iter().filter(|token| !ends_statement(token)).cloned().collect());
+    for run in tokens
+        .split_inclusive(ends_statement)
+        .filter(|run| !ends_statement(&run[0]))
+    {
+        let mut group = Group::new(
+            Delimiter::None,
+            run.iter()
+                .filter(|token| !ends_statement(token))
+                .cloned()
+                .collect(),
+        );
         group.set_span(run[run.len() - 1].span());
         match inside(&group, statement) {
             Ok(statement) => parsed.push(statement),
@@ -31,21 +41,36 @@ pub fn statements(tokens: TokenStream) -> syn::Result<Vec<Statement>> {
 
 fn statement(input: ParseStream) -> syn::Result<Statement> {
     let docs = input.call(Attribute::parse_outer)?;
-    if let Some(other) = docs.iter().find(|attribute| !attribute.path().is_ident("doc")) {
-        return Err(syn::Error::new_spanned(other, "a statement can have doc comments, but no other attribute"));
+    if let Some(other) = docs
+        .iter()
+        .find(|attribute| !attribute.path().is_ident("doc"))
+    {
+        return Err(syn::Error::new_spanned(
+            other,
+            "a statement can have doc comments, but no other attribute",
+        ));
     }
     if input.parse::<Option<Token![let]>>()?.is_some() {
         return definition(input, &docs);
     }
-    let Some(word) = input.fork().parse::<Ident>().ok().filter(|_| !input.peek2(Token![:])) else {
+    let Some(word) = input
+        .fork()
+        .parse::<Ident>()
+        .ok()
+        .filter(|_| !input.peek2(Token![:]))
+    else {
         return constraint(input, docs, false);
     };
     let text = word.to_string();
     if !KEYWORDS.contains(&text.as_str()) {
         if input.peek2(syn::Ident) || input.peek2(syn::Lit) {
-            let abbreviated = KEYWORDS.into_iter().find(|keyword| text.len() >= 3 && keyword.starts_with(&text));
+            let abbreviated = KEYWORDS
+                .into_iter()
+                .find(|keyword| text.len() >= 3 && keyword.starts_with(&text));
             if let Some(keyword) = abbreviated.or(closest(&text, KEYWORDS.into_iter())) {
-                return Err(input.error(format!("`{word}` does not start a statement; did you mean `{keyword}`?")));
+                return Err(input.error(format!(
+                    "`{word}` does not start a statement; did you mean `{keyword}`?"
+                )));
             }
         }
         return constraint(input, docs, false);
@@ -58,9 +83,15 @@ fn statement(input: ParseStream) -> syn::Result<Statement> {
         "lazy" => constraint(input, docs, true),
         _ => {
             let name: Ident = input.parse()?;
-            let unknown =
-                || syn::Error::new(name.span(), format!("expected one of: {}", Requirement::NAMES.join(", ")));
-            Requirement::named(&name).map(Statement::Require).ok_or_else(unknown)
+            let unknown = || {
+                syn::Error::new(
+                    name.span(),
+                    format!("expected one of: {}", Requirement::NAMES.join(", ")),
+                )
+            };
+            Requirement::named(&name)
+                .map(Statement::Require)
+                .ok_or_else(unknown)
         }
     }
 }
@@ -68,21 +99,36 @@ fn statement(input: ParseStream) -> syn::Result<Statement> {
 fn definition(input: ParseStream, docs: &[Attribute]) -> syn::Result<Statement> {
     let head = head(input, docs)?;
     let parameters = if head.binders.is_empty() && input.peek(syn::token::Paren) {
-        Some(inside(&input.parse()?, Punctuated::<Ident, Token![,]>::parse_terminated)?.into_iter().collect())
+        Some(
+            inside(
+                &input.parse()?,
+                Punctuated::<Ident, Token![,]>::parse_terminated,
+            )?
+            .into_iter()
+            .collect(),
+        )
     } else {
         None
     };
     input.parse::<Token![=]>()?;
     let body = input.fork().parse()?;
     Ok(match parameters {
-        Some(parameters) => Statement::Function(Definition { name: head.name, parameters, body }, whole(input)?),
+        Some(parameters) => Statement::Function(
+            Definition {
+                name: head.name,
+                parameters,
+                body,
+            },
+            whole(input)?,
+        ),
         None => Statement::Let(head, whole(input)?, body),
     })
 }
 
 fn has_label(input: ParseStream) -> bool {
     let ahead = input.fork();
-    let named = ahead.parse::<Ident>().is_ok() && (!ahead.peek(syn::token::Bracket) || ahead.parse::<Group>().is_ok());
+    let named = ahead.parse::<Ident>().is_ok()
+        && (!ahead.peek(syn::token::Bracket) || ahead.parse::<Group>().is_ok());
     named && ahead.peek(Token![:]) && !ahead.peek(Token![::])
 }
 
@@ -94,8 +140,10 @@ fn constraint(input: ParseStream, docs: Vec<Attribute>, lazy: bool) -> syn::Resu
         (name, family) = (Some(head.name), head.binders);
     }
     let rest: TokenStream = input.fork().parse()?;
-    let source =
-        rest.into_iter().take_while(|token| !matches!(token, TokenTree::Ident(word) if word == "for")).collect();
+    let source = rest
+        .into_iter()
+        .take_while(|token| !matches!(token, TokenTree::Ident(word) if word == "for"))
+        .collect();
     let trigger = trigger(input)?;
     let mut alternatives = vec![relation(input)?];
     while input.parse::<Option<Token![||]>>()?.is_some() {
@@ -103,16 +151,29 @@ fn constraint(input: ParseStream, docs: Vec<Attribute>, lazy: bool) -> syn::Resu
     }
     if let Some(keyword) = input.parse::<Option<Token![for]>>()? {
         if !family.is_empty() {
-            return Err(syn::Error::new(keyword.span, "this family has binders after its name; put these there too"));
+            return Err(syn::Error::new(
+                keyword.span,
+                "this family has binders after its name; put these there too",
+            ));
         }
         family = binders(input)?;
     }
-    Ok(Statement::Constraint(Constraint { docs, name, binders: family, lazy, trigger, alternatives, source }))
+    Ok(Statement::Constraint(Constraint {
+        docs,
+        name,
+        binders: family,
+        lazy,
+        trigger,
+        alternatives,
+        source,
+    }))
 }
 
 fn trigger(input: ParseStream) -> syn::Result<Option<Trigger<Atom>>> {
     let ahead = input.fork();
-    if ahead.parse::<Option<Token![!]>>()?.is_none() && !(sum(&ahead).is_ok() && ahead.peek(Token![=>])) {
+    if ahead.parse::<Option<Token![!]>>()?.is_none()
+        && !(sum(&ahead).is_ok() && ahead.peek(Token![=>]))
+    {
         return Ok(None);
     }
     let holds_when = input.parse::<Option<Token![!]>>()?.is_none();
@@ -125,16 +186,25 @@ fn relation(input: ParseStream) -> syn::Result<Relation<Atom>> {
     let left = sum(input)?;
     let first = match comparison(input)? {
         Some(comparison) => comparison,
-        None if input.is_empty() => return Err(left.extent.error("a constraint needs `<=`, `>=` or `==`")),
+        None if input.is_empty() => {
+            return Err(left.extent.error("a constraint needs `<=`, `>=` or `==`"));
+        }
         None => return Err(unexpected(input)),
     };
     let middle = sum(input)?;
     let span = input.span();
     match (first, comparison(input)?) {
         (_, None) => Ok(Relation::Compare(left, first, middle)),
-        (Comparison::AtMost, Some(Comparison::AtMost)) => Ok(Relation::Range(left, middle, sum(input)?)),
-        (Comparison::AtLeast, Some(Comparison::AtLeast)) => Ok(Relation::Range(sum(input)?, middle, left)),
-        _ => Err(syn::Error::new(span, "a range has `<=` twice or `>=` twice; otherwise write two constraints")),
+        (Comparison::AtMost, Some(Comparison::AtMost)) => {
+            Ok(Relation::Range(left, middle, sum(input)?))
+        }
+        (Comparison::AtLeast, Some(Comparison::AtLeast)) => {
+            Ok(Relation::Range(sum(input)?, middle, left))
+        }
+        _ => Err(syn::Error::new(
+            span,
+            "a range has `<=` twice or `>=` twice; otherwise write two constraints",
+        )),
     }
 }
 

@@ -18,13 +18,22 @@ pub struct Extent {
 
 impl Extent {
     pub fn of(tokens: &impl ToTokens) -> Self {
-        let mut spans = tokens.to_token_stream().into_iter().map(|token| token.span());
+        let mut spans = tokens
+            .to_token_stream()
+            .into_iter()
+            .map(|token| token.span());
         let first = spans.next().unwrap_or_else(Span::call_site);
-        Self { first, last: spans.last().unwrap_or(first) }
+        Self {
+            first,
+            last: spans.last().unwrap_or(first),
+        }
     }
 
     pub fn to(self, end: Self) -> Self {
-        Self { first: self.first, last: end.last }
+        Self {
+            first: self.first,
+            last: end.last,
+        }
     }
 
     pub fn error(self, message: impl Display) -> syn::Error {
@@ -33,25 +42,42 @@ impl Extent {
             punct.set_span(span);
             TokenTree::from(punct)
         };
-        syn::Error::new_spanned(TokenStream::from_iter([marker(self.first), marker(self.last)]), message)
+        syn::Error::new_spanned(
+            TokenStream::from_iter([marker(self.first), marker(self.last)]),
+            message,
+        )
     }
 }
 
 impl From<Span> for Extent {
     fn from(span: Span) -> Self {
-        Self { first: span, last: span }
+        Self {
+            first: span,
+            last: span,
+        }
     }
 }
 
 /// Parses the inside of a group. An error at its end points at the closing delimiter.
-pub fn inside<T>(group: &Group, parse: impl FnOnce(ParseStream) -> syn::Result<T>) -> syn::Result<T> {
+pub fn inside<T>(
+    group: &Group,
+    parse: impl FnOnce(ParseStream) -> syn::Result<T>,
+) -> syn::Result<T> {
     let mut wrapper = Group::new(Delimiter::Parenthesis, group.stream());
-    wrapper.set_span(if group.delimiter() == Delimiter::None { group.span() } else { group.span_close() });
+    wrapper.set_span(if group.delimiter() == Delimiter::None {
+        group.span()
+    } else {
+        group.span_close()
+    });
     let parse_wrapper = |input: ParseStream| {
         let content;
         syn::parenthesized!(content in input);
         let parsed = parse(&content)?;
-        if content.is_empty() { Ok(parsed) } else { Err(super::expression::unexpected(&content)) }
+        if content.is_empty() {
+            Ok(parsed)
+        } else {
+            Err(super::expression::unexpected(&content))
+        }
     };
     parse_wrapper.parse2(wrapper.into_token_stream())
 }
@@ -61,7 +87,9 @@ pub fn refuse_deep_nesting(tokens: &TokenStream) -> syn::Result<()> {
     while let Some(innermost) = open.last_mut() {
         match innermost.next() {
             None => drop(open.pop()),
-            Some(TokenTree::Group(group)) if open.len() > DEEPEST_NESTING => return Err(too_deep(group.span_open())),
+            Some(TokenTree::Group(group)) if open.len() > DEEPEST_NESTING => {
+                return Err(too_deep(group.span_open()));
+            }
             Some(TokenTree::Group(group)) => open.push(group.stream().into_iter()),
             Some(_) => {}
         }
@@ -70,12 +98,16 @@ pub fn refuse_deep_nesting(tokens: &TokenStream) -> syn::Result<()> {
 }
 
 pub fn too_deep(span: Span) -> syn::Error {
-    syn::Error::new(span, format!("this is nested more than {DEEPEST_NESTING} deep; name an inner part with `let`"))
+    syn::Error::new(
+        span,
+        format!("this is nested more than {DEEPEST_NESTING} deep; name an inner part with `let`"),
+    )
 }
 
 /// The candidate that `word` is most likely a misspelling of.
 pub fn closest<'a>(word: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
-    let distance = |candidate: &str| strsim::osa_distance(&word.to_lowercase(), &candidate.to_lowercase());
+    let distance =
+        |candidate: &str| strsim::osa_distance(&word.to_lowercase(), &candidate.to_lowercase());
     candidates
         .filter(|&other| other != word && 3 * distance(other) <= word.len().max(other.len()))
         .min_by_key(|other| distance(other))
@@ -86,14 +118,21 @@ pub fn source_text(tokens: &TokenStream) -> String {
     const LONGEST: usize = 60;
     let mut text = String::new();
     write_tokens(tokens, &mut text);
-    if text.chars().count() > LONGEST { text.chars().take(LONGEST).chain("...".chars()).collect() } else { text }
+    if text.chars().count() > LONGEST {
+        text.chars().take(LONGEST).chain("...".chars()).collect()
+    } else {
+        text
+    }
 }
 
 /// Statements as they would be typed, one per line.
 pub fn listing(tokens: &TokenStream) -> String {
     let tokens: Vec<TokenTree> = tokens.clone().into_iter().collect();
     let mut text = String::new();
-    for statement in tokens.split(ends_statement).filter(|statement| !statement.is_empty()) {
+    for statement in tokens
+        .split(ends_statement)
+        .filter(|statement| !statement.is_empty())
+    {
         write_tokens(&statement.iter().cloned().collect(), &mut text);
         text.push('\n');
     }
@@ -119,8 +158,7 @@ fn write_tokens(tokens: &TokenStream, text: &mut String) {
             || ".^".contains(punct.as_char())
             || (punct.as_char() == ':' && text.ends_with(':'))
             || (!after_operand && "-&*!".contains(punct.as_char())));
-        let is_keyword =
-            matches!(&token, TokenTree::Ident(word) if ["in", "if", "minimize", "maximize"].iter().any(|k| word == k));
+        let is_keyword = matches!(&token, TokenTree::Ident(word) if ["in", "if", "minimize", "maximize"].iter().any(|k| word == k));
         after_operand = !(is_keyword || matches!(token, TokenTree::Punct(_)));
         match token {
             TokenTree::Group(group) => {

@@ -39,11 +39,18 @@ impl<L> Expr<L> {
     pub fn literal(&self) -> Option<f64> {
         match &self.node {
             Node::Literal(value) => Some(*value),
-            Node::Sum(terms) => terms.iter().map(|(sign, term)| Some(sign.value() * term.literal()?)).sum(),
-            Node::Product(factors) => factors.iter().try_fold(1.0, |product, (factor, operand)| match factor {
-                Factor::Times => Some(product * operand.literal()?),
-                Factor::Over => Some(product / operand.literal()?),
-            }),
+            Node::Sum(terms) => terms
+                .iter()
+                .map(|(sign, term)| Some(sign.value() * term.literal()?))
+                .sum(),
+            Node::Product(factors) => {
+                factors
+                    .iter()
+                    .try_fold(1.0, |product, (factor, operand)| match factor {
+                        Factor::Times => Some(product * operand.literal()?),
+                        Factor::Over => Some(product / operand.literal()?),
+                    })
+            }
             Node::Power(base, exponent) => Some(base.literal()?.powf(exponent.literal()?)),
             _ => None,
         }

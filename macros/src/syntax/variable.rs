@@ -33,7 +33,9 @@ impl Attributes {
 
 fn set_once(slot: &mut Option<Expr<Atom>>, value: Expr<Atom>, what: &str) -> syn::Result<()> {
     let extent = value.extent;
-    slot.replace(value).map_or(Ok(()), |_| Err(extent.error(format!("this variable already has {what}"))))
+    slot.replace(value).map_or(Ok(()), |_| {
+        Err(extent.error(format!("this variable already has {what}")))
+    })
 }
 
 pub fn variables(input: ParseStream, docs: &[Attribute]) -> syn::Result<Vec<Variable<Atom>>> {
@@ -43,7 +45,11 @@ pub fn variables(input: ParseStream, docs: &[Attribute]) -> syn::Result<Vec<Vari
         match comparison(input)? {
             Some(Comparison::AtMost) => attributes.bound(Comparison::AtLeast, &value)?,
             Some(Comparison::AtLeast) => attributes.bound(Comparison::AtMost, &value)?,
-            _ => return Err(value.extent.error("expected the name of a variable, or a bound as in `0 <= x <= 10`")),
+            _ => {
+                return Err(value
+                    .extent
+                    .error("expected the name of a variable, or a bound as in `0 <= x <= 10`"));
+            }
         }
     }
     let mut heads = vec![head(input, docs)?];
@@ -55,9 +61,20 @@ pub fn variables(input: ParseStream, docs: &[Attribute]) -> syn::Result<Vec<Vari
     while !input.is_empty() {
         attribute(input, &mut attributes)?;
     }
-    let Attributes { domain, lower, upper, start } = attributes;
+    let Attributes {
+        domain,
+        lower,
+        upper,
+        start,
+    } = attributes;
     let domain = domain.unwrap_or(Domain::Real);
-    let variable = |head| Variable { head, domain, lower: lower.clone(), upper: upper.clone(), start: start.clone() };
+    let variable = |head| Variable {
+        head,
+        domain,
+        lower: lower.clone(),
+        upper: upper.clone(),
+        start: start.clone(),
+    };
     Ok(heads.into_iter().map(variable).collect())
 }
 
@@ -68,8 +85,10 @@ fn opens_with_bound(input: ParseStream) -> bool {
         return !input.is_empty();
     }
     if let Some((TokenTree::Group(group), _)) = ahead.cursor().token_tree() {
-        let has_binder =
-            group.stream().into_iter().any(|token| matches!(token, TokenTree::Ident(word) if word == "in"));
+        let has_binder = group
+            .stream()
+            .into_iter()
+            .any(|token| matches!(token, TokenTree::Ident(word) if word == "in"));
         let rest = input.fork();
         return !has_binder
             && sum(&rest).is_ok()
@@ -81,7 +100,11 @@ fn opens_with_bound(input: ParseStream) -> bool {
     let is_name = matches!(first.node, super::tree::Node::Leaf(Atom::Name(_)));
     let compared = |stream| comparison(stream).is_ok_and(|found| found.is_some());
     let chained = || match head(&ahead, &[]) {
-        Ok(head) => !head.binders.is_empty() || compared(&ahead) || (ahead.peek(Token![:]) && !ahead.peek(Token![::])),
+        Ok(head) => {
+            !head.binders.is_empty()
+                || compared(&ahead)
+                || (ahead.peek(Token![:]) && !ahead.peek(Token![::]))
+        }
         Err(_) => false,
     };
     compared(&ahead) && (!is_name || chained())
@@ -93,12 +116,16 @@ fn attribute(input: ParseStream, attributes: &mut Attributes) -> syn::Result<()>
         let domain = match name.to_string().as_str() {
             "int" => Domain::Int,
             "bool" => Domain::Bool,
-            _ => return Err(syn::Error::new(name.span(), "a variable is `int` or `bool`, or real if it has no type")),
+            _ => {
+                return Err(syn::Error::new(
+                    name.span(),
+                    "a variable is `int` or `bool`, or real if it has no type",
+                ));
+            }
         };
-        return attributes
-            .domain
-            .replace(domain)
-            .map_or(Ok(()), |_| Err(syn::Error::new(name.span(), "a second type")));
+        return attributes.domain.replace(domain).map_or(Ok(()), |_| {
+            Err(syn::Error::new(name.span(), "a second type"))
+        });
     }
     let after_comma = input.parse::<Option<Token![,]>>()?.is_some();
     if let Some(comparison) = comparison(input)? {

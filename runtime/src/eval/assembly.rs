@@ -42,29 +42,65 @@ fn tidy(pattern: &mut Vec<u32>) {
 
 impl Assembly {
     /// `linear` holds the linear parts of the first rows.
-    pub fn new(groups: &[Group], rows: usize, linear: &SparseMatrix, mut streams: Vec<Stream>, slots: Slots) -> Self {
-        let reads_variable = |stream: &Stream| groups[stream.group].kernel.inputs[stream.input] == Source::Variable;
-        let direct = streams.iter().filter(|stream| reads_variable(stream)).flat_map(|stream| {
-            let group = &groups[stream.group];
-            (0..group.len).map(move |i| (stream.rows.get(i), group.inputs[stream.input].get(i)))
-        });
-        let mut matrix =
-            SparseMatrix::pattern(rows, linear.ncols(), direct.chain(linear.triplets().map(|(i, j, _)| (i, j))));
+    pub fn new(
+        groups: &[Group],
+        rows: usize,
+        linear: &SparseMatrix,
+        mut streams: Vec<Stream>,
+        slots: Slots,
+    ) -> Self {
+        let reads_variable =
+            |stream: &Stream| groups[stream.group].kernel.inputs[stream.input] == Source::Variable;
+        let direct = streams
+            .iter()
+            .filter(|stream| reads_variable(stream))
+            .flat_map(|stream| {
+                let group = &groups[stream.group];
+                (0..group.len).map(move |i| (stream.rows.get(i), group.inputs[stream.input].get(i)))
+            });
+        let mut matrix = SparseMatrix::pattern(
+            rows,
+            linear.ncols(),
+            direct.chain(linear.triplets().map(|(i, j, _)| (i, j))),
+        );
         if !streams.iter().all(reads_variable) {
-            matrix =
-                with_slot_patterns(&matrix, groups, streams.iter().filter(|stream| !reads_variable(stream)), slots);
+            matrix = with_slot_patterns(
+                &matrix,
+                groups,
+                streams.iter().filter(|stream| !reads_variable(stream)),
+                slots,
+            );
         }
-        let mut base = vec![0.0; if linear.nonzeros() == 0 { 0 } else { matrix.nonzeros() }];
-        linear.triplets().for_each(|(i, j, value)| base[matrix.place(i, j)] += value);
+        let mut base = vec![
+            0.0;
+            if linear.nonzeros() == 0 {
+                0
+            } else {
+                matrix.nonzeros()
+            }
+        ];
+        linear
+            .triplets()
+            .for_each(|(i, j, value)| base[matrix.place(i, j)] += value);
         for stream in streams.iter_mut().filter(|stream| reads_variable(stream)) {
             let group = &groups[stream.group];
-            stream.rows = Track::of(group.len, |i| matrix.place(stream.rows.get(i), group.inputs[stream.input].get(i)));
+            stream.rows = Track::of(group.len, |i| {
+                matrix.place(stream.rows.get(i), group.inputs[stream.input].get(i))
+            });
         }
-        Self { matrix, base, streams }
+        Self {
+            matrix,
+            base,
+            streams,
+        }
     }
 
     pub fn reset(&mut self) {
-        if self.base.is_empty() { self.matrix.values.fill(0.0) } else { self.matrix.values.copy_from_slice(&self.base) }
+        if self.base.is_empty() {
+            self.matrix.values.fill(0.0)
+        } else {
+            self.matrix.values.copy_from_slice(&self.base)
+        }
     }
 
     /// Adds a block of the outputs of the group with this index.
@@ -77,14 +113,25 @@ impl Assembly {
         slots: Slots,
     ) {
         let first = self.streams.partition_point(|stream| stream.group < index);
-        for stream in self.streams[first..].iter().take_while(|stream| stream.group == index) {
+        for stream in self.streams[first..]
+            .iter()
+            .take_while(|stream| stream.group == index)
+        {
             let partials = &outputs[stream.output][..tuples.len()];
             if group.kernel.inputs[stream.input] == Source::Variable {
-                stream.rows.scatter(tuples.start, partials, &mut self.matrix.values);
+                stream
+                    .rows
+                    .scatter(tuples.start, partials, &mut self.matrix.values);
                 continue;
             }
             for (i, &partial) in tuples.clone().zip(partials) {
-                add_slot(&mut self.matrix, stream.rows.get(i), partial, group.inputs[stream.input].get(i), slots);
+                add_slot(
+                    &mut self.matrix,
+                    stream.rows.get(i),
+                    partial,
+                    group.inputs[stream.input].get(i),
+                    slots,
+                );
             }
         }
     }
@@ -96,10 +143,14 @@ fn with_slot_patterns<'a>(
     streams: impl Iterator<Item = &'a Stream>,
     slots: Slots,
 ) -> SparseMatrix {
-    let mut patterns: Vec<Vec<u32>> = (0..direct.nrows()).map(|i| direct.row_slices(i).0.to_vec()).collect();
+    let mut patterns: Vec<Vec<u32>> = (0..direct.nrows())
+        .map(|i| direct.row_slices(i).0.to_vec())
+        .collect();
     for stream in streams {
         let group = &groups[stream.group];
-        for (row, slot) in (0..group.len).map(|i| (stream.rows.get(i), group.inputs[stream.input].get(i))) {
+        for (row, slot) in
+            (0..group.len).map(|i| (stream.rows.get(i), group.inputs[stream.input].get(i)))
+        {
             let mut pattern = std::mem::take(&mut patterns[row]);
             if pattern.len() == pattern.capacity() {
                 tidy(&mut pattern);
@@ -126,9 +177,17 @@ fn with_slot_patterns<'a>(
 /// Adds a multiple of a slot's gradient to a row whose pattern covers it.
 fn add_slot(matrix: &mut SparseMatrix, row: usize, factor: f64, slot: usize, slots: Slots) {
     let (mut at, end) = (matrix.starts[row], matrix.starts[row + 1]);
-    let source = if let Slots::In(gradients) = slots { gradients } else { &*matrix };
+    let source = if let Slots::In(gradients) = slots {
+        gradients
+    } else {
+        &*matrix
+    };
     for k in source.starts[slot]..source.starts[slot + 1] {
-        let source = if let Slots::In(gradients) = slots { gradients } else { &*matrix };
+        let source = if let Slots::In(gradients) = slots {
+            gradients
+        } else {
+            &*matrix
+        };
         let (column, value) = (source.indices[k], source.values[k]);
         at = seek(&matrix.indices[..end], at, column);
         matrix.values[at] += guarded_product(factor, value);
@@ -139,5 +198,9 @@ fn add_slot(matrix: &mut SparseMatrix, row: usize, factor: f64, slot: usize, slo
 /// The place of `column` in a sorted list, at or after `from`, where it usually is.
 #[inline]
 pub(super) fn seek(columns: &[u32], from: usize, column: u32) -> usize {
-    if columns[from] == column { from } else { from + columns[from..].partition_point(|&j| j < column) }
+    if columns[from] == column {
+        from
+    } else {
+        from + columns[from..].partition_point(|&j| j < column)
+    }
 }

@@ -29,7 +29,10 @@ impl Band {
             Track::Listed(_) => None,
         };
         let rules: Vec<(usize, usize)> = tracks.map(rule).collect::<Option<_>>()?;
-        let (first, stride) = *rules.iter().min().filter(|least| (1..=3).contains(&least.1))?;
+        let (first, stride) = *rules
+            .iter()
+            .min()
+            .filter(|least| (1..=3).contains(&least.1))?;
         let (mut terms, mut longest_lag) = (vec![Vec::new(); stride], 0);
         for (output, &(start, own_stride)) in rules.iter().enumerate() {
             (own_stride == stride).then_some(())?;
@@ -37,7 +40,11 @@ impl Band {
             longest_lag = longest_lag.max((start - first) / stride);
         }
         let fits = longest_lag <= PADDING && terms.iter().all(|terms| terms.len() <= MOST_TERMS);
-        fits.then_some(Self { first, is_narrow: terms.iter().all(|terms| terms.len() <= 2), terms })
+        fits.then_some(Self {
+            first,
+            is_narrow: terms.iter().all(|terms| terms.len() <= 2),
+            terms,
+        })
     }
 
     /// Adds a block, unless it is short, or lies at an edge of the totals or among those in use. Returns whether it
@@ -45,8 +52,11 @@ impl Band {
     pub fn add(&self, tuples: &Range<usize>, lanes: &[Lane], totals: &mut Totals) -> bool {
         let (stride, lanes) = (self.terms.len(), lanes.as_flattened());
         let start = self.first + stride * tuples.start;
-        let window = (tuples.len() == BLOCK).then(|| totals.claim(start..start + stride * LANE, stride * PADDING));
-        let Some(window) = window.flatten() else { return false };
+        let window = (tuples.len() == BLOCK)
+            .then(|| totals.claim(start..start + stride * LANE, stride * PADDING));
+        let Some(window) = window.flatten() else {
+            return false;
+        };
         match (stride, self.is_narrow) {
             (1, true) => self.write::<1, 2>(lanes, window),
             (1, false) => self.write::<1, MOST_TERMS>(lanes, window),
@@ -62,9 +72,13 @@ impl Band {
         static NOTHING: Lane = [0.0; LANE];
         let lane = |place: usize, k: usize| {
             let shifted = |&(output, lag): &Term| lanes[LANE * (output + 1) - lag..].first_chunk();
-            self.terms[place].get(k).and_then(shifted).unwrap_or(&NOTHING)
+            self.terms[place]
+                .get(k)
+                .and_then(shifted)
+                .unwrap_or(&NOTHING)
         };
-        let terms: [[&Lane; TERMS]; STRIDE] = std::array::from_fn(|place| std::array::from_fn(|k| lane(place, k)));
+        let terms: [[&Lane; TERMS]; STRIDE] =
+            std::array::from_fn(|place| std::array::from_fn(|k| lane(place, k)));
         if let Some(totals) = totals.as_chunks_mut().0.first_chunk_mut() {
             vectorized(
                 #[inline(always)]
@@ -76,12 +90,17 @@ impl Band {
 
 /// The first steps overlap the block before.
 #[inline(always)]
-#[allow(clippy::needless_range_loop, reason = "plain indices are what vectorizes")]
+#[allow(
+    clippy::needless_range_loop,
+    reason = "plain indices are what vectorizes"
+)]
 fn sum_into<const STRIDE: usize, const TERMS: usize>(
     terms: [[&Lane; TERMS]; STRIDE],
     totals: &mut [[f64; STRIDE]; LANE],
 ) {
-    let sum = |step: usize, place: usize| (1..TERMS).fold(terms[place][0][step], |sum, k| sum + terms[place][k][step]);
+    let sum = |step: usize, place: usize| {
+        (1..TERMS).fold(terms[place][0][step], |sum, k| sum + terms[place][k][step])
+    };
     for step in 0..PADDING {
         for place in 0..STRIDE {
             totals[step][place] += sum(step, place);

@@ -44,7 +44,11 @@ const ROOT: Kernel = Kernel {
 
 /// The value and gradient of `scale` times the first or the second. A NaN is always picked.
 fn pick(first: bool, a: f64, b: f64, scale: f64) -> [f64; 3] {
-    if first || a.is_nan() { [scale * a, scale, 0.0] } else { [scale * b, 0.0, scale] }
+    if first || a.is_nan() {
+        [scale * a, scale, 0.0]
+    } else {
+        [scale * b, 0.0, scale]
+    }
 }
 
 const MAX: Kernel = Kernel {

@@ -21,30 +21,65 @@ pub(crate) fn differences(
 ) {
     let (mut moved, mut near, mut far) = (x.to_vec(), at.to_vec(), at.to_vec());
     for j in 0..x.len() {
-        let (size, bounds) = (STEP * if x[j].abs() > 1e-3 { x[j].abs() } else { 1e-3 + x[j].abs() }, region.of(j));
+        let (size, bounds) = (
+            STEP * if x[j].abs() > 1e-3 {
+                x[j].abs()
+            } else {
+                1e-3 + x[j].abs()
+            },
+            region.of(j),
+        );
         let central = bounds.lower <= x[j] - size && x[j] + size <= bounds.upper;
-        let step = if central { size } else { 0.5 * region.room(j, x[j], 2.0 * size) };
-        for (multiple, values) in [(1.0, &mut near), (if central { -1.0 } else { 2.0 }, &mut far)] {
+        let step = if central {
+            size
+        } else {
+            0.5 * region.room(j, x[j], 2.0 * size)
+        };
+        for (multiple, values) in [
+            (1.0, &mut near),
+            (if central { -1.0 } else { 2.0 }, &mut far),
+        ] {
             moved[j] = bounds.nearest(x[j] + multiple * step);
             function(&moved, values);
         }
         moved[j] = x[j];
         for i in 0..at.len() {
-            let change = if central { near[i] - far[i] } else { 4.0 * near[i] - far[i] - 3.0 * at[i] };
-            store(i, j, if step == 0.0 { 0.0 } else { change / (2.0 * step) });
+            let change = if central {
+                near[i] - far[i]
+            } else {
+                4.0 * near[i] - far[i] - 3.0 * at[i]
+            };
+            store(
+                i,
+                j,
+                if step == 0.0 {
+                    0.0
+                } else {
+                    change / (2.0 * step)
+                },
+            );
         }
     }
 }
 
 /// A matrix that stores the first `width(i)` entries of each row.
-pub(crate) fn full_pattern(rows: usize, columns: usize, width: impl Fn(usize) -> usize) -> SparseMatrix {
+pub(crate) fn full_pattern(
+    rows: usize,
+    columns: usize,
+    width: impl Fn(usize) -> usize,
+) -> SparseMatrix {
     let mut matrix = SparseMatrix::with_columns(columns);
     (0..rows).for_each(|i| matrix.push_row((0..width(i)).map(|j| (j, 0.0))));
     matrix
 }
 
 /// Fills a full lower triangle from differences of the gradient.
-pub(crate) fn difference_hessian(objective: &mut dyn Objective, region: Region, x: &[f64], lower: &mut SparseMatrix) {
+pub(crate) fn difference_hessian(
+    objective: &mut dyn Objective,
+    region: Region,
+    x: &[f64],
+    lower: &mut SparseMatrix,
+) {
     if lower.nrows() != x.len() {
         *lower = full_pattern(x.len(), x.len(), |i| i + 1);
     }
@@ -54,13 +89,28 @@ pub(crate) fn difference_hessian(objective: &mut dyn Objective, region: Region, 
     let store = |i: usize, j: usize, value: f64| {
         lower.values[lower.starts[i.max(j)] + i.min(j)] += if i == j { value } else { 0.5 * value };
     };
-    differences(region, x, &gradient, |x, into| _ = objective.gradient(x, into), store);
+    differences(
+        region,
+        x,
+        &gradient,
+        |x, into| _ = objective.gradient(x, into),
+        store,
+    );
 }
 
 /// What the user gave.
 pub(crate) enum Functions<'a> {
-    Objective { value: Scalar<'a>, gradient: Option<Filler<'a>>, hessian: Option<Filler<'a>> },
-    Residuals { count: usize, values: Filler<'a>, jacobian: Option<Filler<'a>>, are_equations: bool },
+    Objective {
+        value: Scalar<'a>,
+        gradient: Option<Filler<'a>>,
+        hessian: Option<Filler<'a>>,
+    },
+    Residuals {
+        count: usize,
+        values: Filler<'a>,
+        jacobian: Option<Filler<'a>>,
+        are_equations: bool,
+    },
 }
 
 /// Residuals count as the objective that sums their squares, and an objective as the
@@ -75,7 +125,13 @@ pub(crate) struct ClosureProblem<'a> {
 
 impl<'a> ClosureProblem<'a> {
     pub fn new(functions: &'a Functions<'a>, region: Region<'a>, dimension: usize) -> Self {
-        Self { functions, region, dimension, hessian: SparseMatrix::default(), jacobian: SparseMatrix::default() }
+        Self {
+            functions,
+            region,
+            dimension,
+            hessian: SparseMatrix::default(),
+            jacobian: SparseMatrix::default(),
+        }
     }
 }
 
@@ -92,14 +148,22 @@ impl Objective for ClosureProblem<'_> {
     fn gradient(&mut self, x: &[f64], into: &mut [f64]) -> f64 {
         let at = self.value(x);
         match self.functions {
-            Functions::Objective { gradient: Some(gradient), .. } => gradient(x, into),
-            Functions::Objective { value, .. } => {
-                differences(self.region, x, &[at], |x, f| f[0] = value(x), |_, j, d| into[j] = d)
-            }
+            Functions::Objective {
+                gradient: Some(gradient),
+                ..
+            } => gradient(x, into),
+            Functions::Objective { value, .. } => differences(
+                self.region,
+                x,
+                &[at],
+                |x, f| f[0] = value(x),
+                |_, j, d| into[j] = d,
+            ),
             Functions::Residuals { count, .. } => {
                 let mut residuals = vec![0.0; *count];
                 into.fill(0.0);
-                self.jacobian(x, &mut residuals).add_transposed_times(&residuals, 2.0, into);
+                self.jacobian(x, &mut residuals)
+                    .add_transposed_times(&residuals, 2.0, into);
             }
         }
         at
@@ -107,11 +171,18 @@ impl Objective for ClosureProblem<'_> {
 
     fn hessian(&mut self, x: &[f64]) -> &SparseMatrix {
         let n = self.dimension;
-        if let Functions::Objective { hessian: Some(hessian), .. } = self.functions {
+        if let Functions::Objective {
+            hessian: Some(hessian),
+            ..
+        } = self.functions
+        {
             let mut full = vec![0.0; n * n];
             hessian(x, &mut full);
             self.hessian = SparseMatrix::with_columns(n);
-            (0..n).for_each(|i| self.hessian.push_row(full[i * n..=i * n + i].iter().copied().enumerate()));
+            (0..n).for_each(|i| {
+                self.hessian
+                    .push_row(full[i * n..=i * n + i].iter().copied().enumerate())
+            });
         } else {
             let (mut lower, region) = (std::mem::take(&mut self.hessian), self.region);
             difference_hessian(self, region, x, &mut lower);
@@ -122,10 +193,17 @@ impl Objective for ClosureProblem<'_> {
 
     fn hessian_product(&mut self, x: &[f64], v: &[f64], product: &mut [f64]) {
         product.fill(0.0);
-        if let Functions::Objective { hessian: Some(_), .. } = self.functions {
+        if let Functions::Objective {
+            hessian: Some(_), ..
+        } = self.functions
+        {
             return self.hessian(x).add_symmetric_times(v, product);
         }
-        let relative: Vec<f64> = x.iter().zip(v).map(|(x, v)| v / x.abs().max(1e-2)).collect();
+        let relative: Vec<f64> = x
+            .iter()
+            .zip(v)
+            .map(|(x, v)| v / x.abs().max(1e-2))
+            .collect();
         let step = 10.0 * STEP / max_abs(&relative);
         if !step.is_finite() {
             return;
@@ -137,7 +215,10 @@ impl Objective for ClosureProblem<'_> {
         self.region.advance(&behind, step, v, &mut ahead);
         self.gradient(&ahead, product);
         self.gradient(&behind, &mut gradient);
-        product.iter_mut().zip(&gradient).for_each(|(p, g)| *p = (*p - g) / step);
+        product
+            .iter_mut()
+            .zip(&gradient)
+            .for_each(|(p, g)| *p = (*p - g) / step);
     }
 
     fn hessian_size(&mut self) -> usize {
@@ -146,9 +227,8 @@ impl Objective for ClosureProblem<'_> {
 
     fn gradient_error(&self, value: f64) -> f64 {
         match self.functions {
-            Functions::Objective { gradient: None, .. } | Functions::Residuals { jacobian: None, .. } => {
-                1e-7 * value.abs()
-            }
+            Functions::Objective { gradient: None, .. }
+            | Functions::Residuals { jacobian: None, .. } => 1e-7 * value.abs(),
             _ => 0.0,
         }
     }
@@ -156,7 +236,11 @@ impl Objective for ClosureProblem<'_> {
 
 impl Residuals for ClosureProblem<'_> {
     fn count(&self) -> usize {
-        if let Functions::Residuals { count, .. } = self.functions { *count } else { self.dimension }
+        if let Functions::Residuals { count, .. } = self.functions {
+            *count
+        } else {
+            self.dimension
+        }
     }
 
     fn values(&mut self, x: &[f64], residuals: &mut [f64]) {
@@ -173,11 +257,21 @@ impl Residuals for ClosureProblem<'_> {
             matrix = full_pattern(self.count(), n, |_| n);
         }
         self.values(x, residuals);
-        if let Functions::Residuals { jacobian: Some(jacobian), .. } = self.functions {
+        if let Functions::Residuals {
+            jacobian: Some(jacobian),
+            ..
+        } = self.functions
+        {
             matrix.values.fill(0.0);
             jacobian(x, &mut matrix.values);
         } else {
-            differences(region, x, residuals, |x, into| self.values(x, into), |i, j, d| matrix.values[i * n + j] = d);
+            differences(
+                region,
+                x,
+                residuals,
+                |x, into| self.values(x, into),
+                |i, j, d| matrix.values[i * n + j] = d,
+            );
         }
         self.jacobian = matrix;
         &self.jacobian

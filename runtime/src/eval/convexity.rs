@@ -12,7 +12,10 @@ use crate::problem::Pressure;
 
 impl Group {
     fn is_bent_in(&self, input: usize) -> bool {
-        self.kernel.pairs.iter().any(|&(a, b)| a == input || b == input)
+        self.kernel
+            .pairs
+            .iter()
+            .any(|&(a, b)| a == input || b == input)
     }
 
     /// Whether this is a kink whose tuple, under this pressure, can be replaced by a bound on it.
@@ -40,13 +43,30 @@ impl Evaluation<'_> {
     pub(super) fn pressures(&mut self, x: &[f64]) -> Vec<Pressure> {
         self.forward(x);
         let mut pressures = vec![Pressure::default(); self.slots.len()];
-        for group in self.graph.groups.iter().rev().filter(|group| group.kernel.inputs.contains(&Source::Slot)) {
+        for group in self
+            .graph
+            .groups
+            .iter()
+            .rev()
+            .filter(|group| group.kernel.inputs.contains(&Source::Slot))
+        {
             for tuples in group.blocks() {
-                let own: Vec<Pressure> =
-                    tuples.clone().map(|tuple| self.pressure_on(group, tuple, &pressures)).collect();
-                let outputs =
-                    self.lanes.run(group, group.kernel.gradient, &tuples, Values { variables: x, slots: &self.slots });
-                for input in (0..group.inputs.len()).filter(|&input| group.kernel.inputs[input] == Source::Slot) {
+                let own: Vec<Pressure> = tuples
+                    .clone()
+                    .map(|tuple| self.pressure_on(group, tuple, &pressures))
+                    .collect();
+                let outputs = self.lanes.run(
+                    group,
+                    group.kernel.gradient,
+                    &tuples,
+                    Values {
+                        variables: x,
+                        slots: &self.slots,
+                    },
+                );
+                for input in (0..group.inputs.len())
+                    .filter(|&input| group.kernel.inputs[input] == Source::Slot)
+                {
                     for (k, tuple) in tuples.clone().enumerate() {
                         let slope = match group.kernel.shape {
                             Shape::Builtin(Builtin::Max | Builtin::Min | Builtin::Root) => {
@@ -67,18 +87,35 @@ impl Evaluation<'_> {
     /// False means only that there is no proof. The quadratic terms of each target make one block
     /// of a matrix that must be semidefinite, in which a slot counts as a variable of its own.
     pub fn is_convex(&mut self, x: &[f64]) -> bool {
-        if self.graph.groups.iter().any(|group| matches!(group.kernel.shape, Shape::Smooth | Shape::Kinked)) {
+        if self
+            .graph
+            .groups
+            .iter()
+            .any(|group| matches!(group.kernel.shape, Shape::Smooth | Shape::Kinked))
+        {
             return false;
         }
         let (pressures, is_linear) = (self.pressures(x), self.graph.linear_slots());
         let (mut nodes, mut entries) = (HashMap::new(), Vec::new());
         for group in &self.graph.groups {
             for tuples in group.blocks() {
-                let own: Vec<Pressure> =
-                    tuples.clone().map(|tuple| self.pressure_on(group, tuple, &pressures)).collect();
-                let outputs =
-                    self.lanes.run(group, group.kernel.hessian, &tuples, Values { variables: x, slots: &self.slots });
-                for (k, tuple) in tuples.enumerate().filter(|&(k, _)| own[k] != Pressure::default()) {
+                let own: Vec<Pressure> = tuples
+                    .clone()
+                    .map(|tuple| self.pressure_on(group, tuple, &pressures))
+                    .collect();
+                let outputs = self.lanes.run(
+                    group,
+                    group.kernel.hessian,
+                    &tuples,
+                    Values {
+                        variables: x,
+                        slots: &self.slots,
+                    },
+                );
+                for (k, tuple) in tuples
+                    .enumerate()
+                    .filter(|&(k, _)| own[k] != Pressure::default())
+                {
                     if group.is_kink() {
                         if group.is_convex_kink(tuple, own[k]) {
                             continue;
@@ -86,22 +123,36 @@ impl Evaluation<'_> {
                         return false;
                     }
                     let mut node = |input: usize| {
-                        let (is_slot, index) =
-                            (group.kernel.inputs[input] == Source::Slot, group.inputs[input].get(tuple));
-                        let (key, next) = ((group.target as u8, group.targets.get(tuple), is_slot, index), nodes.len());
+                        let (is_slot, index) = (
+                            group.kernel.inputs[input] == Source::Slot,
+                            group.inputs[input].get(tuple),
+                        );
+                        let (key, next) = (
+                            (group.target as u8, group.targets.get(tuple), is_slot, index),
+                            nodes.len(),
+                        );
                         (!is_slot || is_linear[index]).then(|| *nodes.entry(key).or_insert(next))
                     };
                     for (&(a, b), lane) in group.kernel.pairs.iter().zip(&*outputs) {
-                        let (Some(i), Some(j), false) = (node(a), node(b), own[k] == Pressure::BOTH) else {
+                        let (Some(i), Some(j), false) =
+                            (node(a), node(b), own[k] == Pressure::BOTH)
+                        else {
                             return false;
                         };
                         let value = if own[k].down { lane[k] } else { -lane[k] };
-                        entries.push((i.max(j), i.min(j), if i == j && a != b { 2.0 * value } else { value }));
+                        entries.push((
+                            i.max(j),
+                            i.min(j),
+                            if i == j && a != b { 2.0 * value } else { value },
+                        ));
                     }
                 }
             }
         }
-        let places = entries.iter().map(|&(i, j, _)| (i, j)).chain((0..nodes.len()).map(|i| (i, i)));
+        let places = entries
+            .iter()
+            .map(|&(i, j, _)| (i, j))
+            .chain((0..nodes.len()).map(|i| (i, i)));
         let mut lower = SparseMatrix::pattern(nodes.len(), nodes.len(), places);
         for (i, j, value) in entries {
             let place = lower.place(i, j);

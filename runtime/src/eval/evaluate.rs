@@ -20,7 +20,10 @@ pub(crate) struct Weights<'a> {
 }
 
 impl Weights<'_> {
-    pub const OBJECTIVE: Weights<'static> = Weights { objective: 1.0, rows: &[] };
+    pub const OBJECTIVE: Weights<'static> = Weights {
+        objective: 1.0,
+        rows: &[],
+    };
 
     pub(super) fn reach(self, group: &Group) -> bool {
         match group.target {
@@ -31,23 +34,43 @@ impl Weights<'_> {
     }
 
     /// Multiplies each tuple's outputs by the weight of its target.
-    pub(super) fn apply(self, group: &Group, tuples: &Range<usize>, slots: &[f64], outputs: &mut [Lane]) {
+    pub(super) fn apply(
+        self,
+        group: &Group,
+        tuples: &Range<usize>,
+        slots: &[f64],
+        outputs: &mut [Lane],
+    ) {
         let len = tuples.len();
         if group.target == Target::Objective {
             if self.objective != 1.0 {
-                outputs.iter_mut().flat_map(|lane| &mut lane[..len]).for_each(|value| *value *= self.objective);
+                outputs
+                    .iter_mut()
+                    .flat_map(|lane| &mut lane[..len])
+                    .for_each(|value| *value *= self.objective);
             }
             return;
         }
-        let source = if group.target == Target::Row { self.rows } else { slots };
+        let source = if group.target == Target::Row {
+            self.rows
+        } else {
+            slots
+        };
         if len == 1 {
             let weight = source[group.targets.get(tuples.start)];
-            return outputs.iter_mut().for_each(|lane| lane[0] = guarded_product(weight, lane[0]));
+            return outputs
+                .iter_mut()
+                .for_each(|lane| lane[0] = guarded_product(weight, lane[0]));
         }
         let mut weights = [0.0; BLOCK];
-        group.targets.gather(tuples.start, source, &mut weights[..len]);
+        group
+            .targets
+            .gather(tuples.start, source, &mut weights[..len]);
         for lane in outputs {
-            lane[..len].iter_mut().zip(&weights).for_each(|(value, &weight)| *value = guarded_product(weight, *value));
+            lane[..len]
+                .iter_mut()
+                .zip(&weights)
+                .for_each(|(value, &weight)| *value = guarded_product(weight, *value));
         }
     }
 }
@@ -77,7 +100,8 @@ impl<'a> Evaluation<'a> {
     pub fn new(linear: &'a LinearProblem, graph: &'a Graph) -> Self {
         let band = |group: &Group| {
             let inputs = group.inputs.iter().zip(group.kernel.inputs);
-            let tracks = inputs.map(|(track, &source)| (source == Source::Variable).then_some(track));
+            let tracks =
+                inputs.map(|(track, &source)| (source == Source::Variable).then_some(track));
             (group.len > BLOCK).then(|| Band::of(tracks)).flatten()
         };
         let per_slot = || vec![0.0; graph.slot_constants.len()];
@@ -108,15 +132,29 @@ impl<'a> Evaluation<'a> {
         self.start_slots(x);
         for (_, group) in self.graph.aimed_at(Target::Slot) {
             for tuples in group.blocks() {
-                let outputs =
-                    self.lanes.run(group, group.kernel.value, &tuples, Values { variables: x, slots: &self.slots });
-                group.targets.scatter(tuples.start, &outputs[0][..tuples.len()], &mut self.slots);
+                let outputs = self.lanes.run(
+                    group,
+                    group.kernel.value,
+                    &tuples,
+                    Values {
+                        variables: x,
+                        slots: &self.slots,
+                    },
+                );
+                group
+                    .targets
+                    .scatter(tuples.start, &outputs[0][..tuples.len()], &mut self.slots);
             }
         }
     }
 
     fn linear_objective(&self, x: &[f64]) -> f64 {
-        self.linear.offset + if self.has_cost { dot(&self.linear.cost, x) } else { 0.0 }
+        self.linear.offset
+            + if self.has_cost {
+                dot(&self.linear.cost, x)
+            } else {
+                0.0
+            }
     }
 
     pub fn objective(&mut self, x: &[f64]) -> f64 {
@@ -129,8 +167,15 @@ impl<'a> Evaluation<'a> {
         let mut total = 0.0;
         for (_, group) in self.graph.aimed_at(Target::Objective) {
             for tuples in group.blocks() {
-                let outputs =
-                    self.lanes.run(group, group.kernel.value, &tuples, Values { variables: x, slots: &self.slots });
+                let outputs = self.lanes.run(
+                    group,
+                    group.kernel.value,
+                    &tuples,
+                    Values {
+                        variables: x,
+                        slots: &self.slots,
+                    },
+                );
                 total += sum(&outputs[0][..tuples.len()]);
             }
         }
@@ -139,12 +184,23 @@ impl<'a> Evaluation<'a> {
 
     pub fn rows(&mut self, x: &[f64], rows: &mut [f64]) {
         self.forward(x);
-        rows.iter_mut().enumerate().for_each(|(i, row)| *row = self.linear.matrix.row_dot(i, x));
+        rows.iter_mut()
+            .enumerate()
+            .for_each(|(i, row)| *row = self.linear.matrix.row_dot(i, x));
         for (_, group) in self.graph.aimed_at(Target::Row) {
             for tuples in group.blocks() {
-                let outputs =
-                    self.lanes.run(group, group.kernel.value, &tuples, Values { variables: x, slots: &self.slots });
-                group.targets.scatter(tuples.start, &outputs[0][..tuples.len()], rows);
+                let outputs = self.lanes.run(
+                    group,
+                    group.kernel.value,
+                    &tuples,
+                    Values {
+                        variables: x,
+                        slots: &self.slots,
+                    },
+                );
+                group
+                    .targets
+                    .scatter(tuples.start, &outputs[0][..tuples.len()], rows);
             }
         }
     }
@@ -153,42 +209,89 @@ impl<'a> Evaluation<'a> {
     pub fn gradient(&mut self, x: &[f64], weights: Weights, gradient: &mut [f64]) -> f64 {
         self.forward(x);
         let mut totals = if self.has_cost {
-            gradient.iter_mut().zip(&self.linear.cost).for_each(|(g, c)| *g = weights.objective * c);
+            gradient
+                .iter_mut()
+                .zip(&self.linear.cost)
+                .for_each(|(g, c)| *g = weights.objective * c);
             Totals::continuing(gradient)
         } else {
             Totals::from_zero(gradient)
         };
         let total = self.backward(x, weights, Some(&mut totals));
-        self.linear.matrix.add_transposed_times(weights.rows, 1.0, totals.all());
-        self.graph.slot_terms.add_transposed_times(&self.adjoints, 1.0, totals.all());
+        self.linear
+            .matrix
+            .add_transposed_times(weights.rows, 1.0, totals.all());
+        self.graph
+            .slot_terms
+            .add_transposed_times(&self.adjoints, 1.0, totals.all());
         total + self.linear_objective(x)
     }
 
     /// Finds the adjoints, and adds the kernels' share to `gradient`. Returns their share of the objective.
-    pub(super) fn backward(&mut self, x: &[f64], weights: Weights, mut gradient: Option<&mut Totals>) -> f64 {
+    pub(super) fn backward(
+        &mut self,
+        x: &[f64],
+        weights: Weights,
+        mut gradient: Option<&mut Totals>,
+    ) -> f64 {
         self.adjoints.fill(0.0);
         let mut total = 0.0;
-        for (index, group) in self.graph.groups.iter().enumerate().rev().filter(|(_, group)| weights.reach(group)) {
-            let Self { lanes, slots, adjoints, bands, .. } = self;
+        for (index, group) in self
+            .graph
+            .groups
+            .iter()
+            .enumerate()
+            .rev()
+            .filter(|(_, group)| weights.reach(group))
+        {
+            let Self {
+                lanes,
+                slots,
+                adjoints,
+                bands,
+                ..
+            } = self;
             if gradient.is_none() && !group.kernel.inputs.contains(&Source::Slot) {
                 continue;
             }
             for tuples in group.blocks() {
-                let outputs = lanes.run(group, group.kernel.gradient, &tuples, Values { variables: x, slots });
+                let outputs = lanes.run(
+                    group,
+                    group.kernel.gradient,
+                    &tuples,
+                    Values {
+                        variables: x,
+                        slots,
+                    },
+                );
                 if group.target == Target::Objective && self.gradient_with_value {
                     total += sum(&outputs[0][..tuples.len()]);
                 }
-                weights.apply(group, &tuples, adjoints, &mut outputs[1..=group.inputs.len()]);
+                weights.apply(
+                    group,
+                    &tuples,
+                    adjoints,
+                    &mut outputs[1..=group.inputs.len()],
+                );
                 let outputs = lanes.before(1);
                 if let (Some(band), Some(totals)) = (&bands[index], &mut gradient)
                     && band.add(&tuples, outputs, totals)
                 {
                     continue;
                 }
-                for ((track, source), lane) in group.inputs.iter().zip(group.kernel.inputs).zip(&outputs[1..]) {
+                for ((track, source), lane) in group
+                    .inputs
+                    .iter()
+                    .zip(group.kernel.inputs)
+                    .zip(&outputs[1..])
+                {
                     match (source, &mut gradient) {
-                        (Source::Slot, _) => track.scatter(tuples.start, &lane[..tuples.len()], adjoints),
-                        (Source::Variable, Some(totals)) => totals.add(track, tuples.start, &lane[..tuples.len()]),
+                        (Source::Slot, _) => {
+                            track.scatter(tuples.start, &lane[..tuples.len()], adjoints)
+                        }
+                        (Source::Variable, Some(totals)) => {
+                            totals.add(track, tuples.start, &lane[..tuples.len()])
+                        }
                         (Source::Variable, None) => {}
                     }
                 }
@@ -202,11 +305,20 @@ impl<'a> Evaluation<'a> {
         self.forward(x);
         self.graph.groups.iter().find_map(|group| {
             let tuple = group.blocks().find_map(|tuples| {
-                let outputs =
-                    self.lanes.run(group, group.kernel.gradient, &tuples, Values { variables: x, slots: &self.slots });
-                tuples
-                    .clone()
-                    .find(|i| outputs[..=group.inputs.len()].iter().any(|lane| !lane[i - tuples.start].is_finite()))
+                let outputs = self.lanes.run(
+                    group,
+                    group.kernel.gradient,
+                    &tuples,
+                    Values {
+                        variables: x,
+                        slots: &self.slots,
+                    },
+                );
+                tuples.clone().find(|i| {
+                    outputs[..=group.inputs.len()]
+                        .iter()
+                        .any(|lane| !lane[i - tuples.start].is_finite())
+                })
             })?;
             Some((group, group.targets.get(tuple)))
         })

@@ -31,7 +31,14 @@ struct Root {
 fn roots(first_row: usize, all: &'static [&'static [usize]]) -> impl Iterator<Item = Root> {
     all.iter().enumerate().scan(0, move |next, (k, &inputs)| {
         let output = std::mem::replace(next, *next + 1 + inputs.len());
-        Some(Root { output, inputs, rows: Track::Regular { first: first_row + k, stride: all.len() } })
+        Some(Root {
+            output,
+            inputs,
+            rows: Track::Regular {
+                first: first_row + k,
+                stride: all.len(),
+            },
+        })
     })
 }
 
@@ -40,7 +47,13 @@ impl Evaluation<'_> {
         let graph = self.graph;
         self.slot_gradients.get_or_insert_with(|| {
             let streams = gradient_streams(graph, Target::Slot);
-            Assembly::new(&graph.groups, graph.slot_constants.len(), &graph.slot_terms, streams, Slots::Own)
+            Assembly::new(
+                &graph.groups,
+                graph.slot_constants.len(),
+                &graph.slot_terms,
+                streams,
+                Slots::Own,
+            )
         })
     }
 
@@ -48,11 +61,30 @@ impl Evaluation<'_> {
     pub(super) fn forward_with_gradients(&mut self, x: &[f64]) {
         self.start_slots(x);
         self.slot_patterns().reset();
-        let Self { graph, lanes, slots, slot_gradients: Some(gradients), .. } = self else { return };
+        let Self {
+            graph,
+            lanes,
+            slots,
+            slot_gradients: Some(gradients),
+            ..
+        } = self
+        else {
+            return;
+        };
         for (index, group) in graph.aimed_at(Target::Slot) {
             for tuples in group.blocks() {
-                let outputs = lanes.run(group, group.kernel.gradient, &tuples, Values { variables: x, slots });
-                group.targets.scatter(tuples.start, &outputs[0][..tuples.len()], slots);
+                let outputs = lanes.run(
+                    group,
+                    group.kernel.gradient,
+                    &tuples,
+                    Values {
+                        variables: x,
+                        slots,
+                    },
+                );
+                group
+                    .targets
+                    .scatter(tuples.start, &outputs[0][..tuples.len()], slots);
                 gradients.add(index, group, &tuples, outputs, Slots::Own);
             }
         }
@@ -61,17 +93,45 @@ impl Evaluation<'_> {
     /// Also gives the rows' values.
     pub fn jacobian(&mut self, x: &[f64], rows: &mut [f64]) -> &SparseMatrix {
         self.forward_with_gradients(x);
-        let Self { linear, graph, lanes, slots, slot_gradients, row_gradients, .. } = self;
-        let inner = slot_gradients.as_ref().map_or(Slots::Own, |gradients| Slots::In(&gradients.matrix));
+        let Self {
+            linear,
+            graph,
+            lanes,
+            slots,
+            slot_gradients,
+            row_gradients,
+            ..
+        } = self;
+        let inner = slot_gradients
+            .as_ref()
+            .map_or(Slots::Own, |gradients| Slots::In(&gradients.matrix));
         let jacobian = row_gradients.get_or_insert_with(|| {
-            Assembly::new(&graph.groups, rows.len(), &linear.matrix, gradient_streams(graph, Target::Row), inner)
+            Assembly::new(
+                &graph.groups,
+                rows.len(),
+                &linear.matrix,
+                gradient_streams(graph, Target::Row),
+                inner,
+            )
         });
         jacobian.reset();
-        rows.iter_mut().enumerate().for_each(|(i, row)| *row = linear.matrix.row_dot(i, x));
+        rows.iter_mut()
+            .enumerate()
+            .for_each(|(i, row)| *row = linear.matrix.row_dot(i, x));
         for (index, group) in graph.aimed_at(Target::Row) {
             for tuples in group.blocks() {
-                let outputs = lanes.run(group, group.kernel.gradient, &tuples, Values { variables: x, slots });
-                group.targets.scatter(tuples.start, &outputs[0][..tuples.len()], rows);
+                let outputs = lanes.run(
+                    group,
+                    group.kernel.gradient,
+                    &tuples,
+                    Values {
+                        variables: x,
+                        slots,
+                    },
+                );
+                group
+                    .targets
+                    .scatter(tuples.start, &outputs[0][..tuples.len()], rows);
                 jacobian.add(index, group, &tuples, outputs, inner);
             }
         }
@@ -80,7 +140,10 @@ impl Evaluation<'_> {
 
     /// How many squares the objective sums.
     pub fn root_count(&self) -> usize {
-        self.graph.aimed_at(Target::Objective).map(|(_, group)| group.len * group.kernel.roots.len()).sum()
+        self.graph
+            .aimed_at(Target::Objective)
+            .map(|(_, group)| group.len * group.kernel.roots.len())
+            .sum()
     }
 
     /// The roots of the objective's squares, without their Jacobian.
@@ -91,7 +154,10 @@ impl Evaluation<'_> {
 
     pub fn root_jacobian(&mut self, x: &[f64], residuals: &mut [f64]) -> &SparseMatrix {
         self.forward_with_gradients(x);
-        let mut jacobian = self.root_gradients.take().unwrap_or_else(|| self.plan_roots(x.len()));
+        let mut jacobian = self
+            .root_gradients
+            .take()
+            .unwrap_or_else(|| self.plan_roots(x.len()));
         jacobian.reset();
         self.sweep_roots(x, residuals, Some(&mut jacobian));
         &self.root_gradients.insert(jacobian).matrix
@@ -100,28 +166,65 @@ impl Evaluation<'_> {
     fn plan_roots(&mut self, columns: usize) -> Assembly {
         let (graph, mut streams, mut first_row) = (self.graph, Vec::new(), 0);
         for (index, group) in graph.aimed_at(Target::Objective) {
-            for Root { output, inputs, rows } in roots(first_row, group.kernel.roots) {
-                let stream = |(k, &input)| Stream { group: index, output: output + 1 + k, input, rows: rows.clone() };
+            for Root {
+                output,
+                inputs,
+                rows,
+            } in roots(first_row, group.kernel.roots)
+            {
+                let stream = |(k, &input)| Stream {
+                    group: index,
+                    output: output + 1 + k,
+                    input,
+                    rows: rows.clone(),
+                };
                 streams.extend(inputs.iter().enumerate().map(stream));
             }
             first_row += group.len * group.kernel.roots.len();
         }
         let inner = Slots::In(&self.slot_patterns().matrix);
-        Assembly::new(&graph.groups, first_row, &SparseMatrix::with_columns(columns), streams, inner)
+        Assembly::new(
+            &graph.groups,
+            first_row,
+            &SparseMatrix::with_columns(columns),
+            streams,
+            inner,
+        )
     }
 
-    fn sweep_roots(&mut self, x: &[f64], residuals: &mut [f64], mut jacobian: Option<&mut Assembly>) {
-        let inner = self.slot_gradients.as_ref().map_or(Slots::Own, |gradients| Slots::In(&gradients.matrix));
+    fn sweep_roots(
+        &mut self,
+        x: &[f64],
+        residuals: &mut [f64],
+        mut jacobian: Option<&mut Assembly>,
+    ) {
+        let inner = self
+            .slot_gradients
+            .as_ref()
+            .map_or(Slots::Own, |gradients| Slots::In(&gradients.matrix));
         residuals.fill(0.0);
         let mut first_row = 0;
         for (index, group) in self.graph.aimed_at(Target::Objective) {
             for tuples in group.blocks() {
-                let outputs =
-                    self.lanes.run(group, group.kernel.residuals, &tuples, Values { variables: x, slots: &self.slots });
+                let outputs = self.lanes.run(
+                    group,
+                    group.kernel.residuals,
+                    &tuples,
+                    Values {
+                        variables: x,
+                        slots: &self.slots,
+                    },
+                );
                 for root in roots(first_row, group.kernel.roots) {
-                    root.rows.scatter(tuples.start, &outputs[root.output][..tuples.len()], residuals);
+                    root.rows.scatter(
+                        tuples.start,
+                        &outputs[root.output][..tuples.len()],
+                        residuals,
+                    );
                 }
-                jacobian.iter_mut().for_each(|jacobian| jacobian.add(index, group, &tuples, outputs, inner));
+                jacobian
+                    .iter_mut()
+                    .for_each(|jacobian| jacobian.add(index, group, &tuples, outputs, inner));
             }
             first_row += group.len * group.kernel.roots.len();
         }

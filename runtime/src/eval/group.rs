@@ -29,23 +29,42 @@ pub(crate) struct Group {
 
 impl Group {
     pub fn new(kernel: &'static Kernel, statement: &'static str, target: Target) -> Self {
-        let (inputs, parameters) =
-            (vec![Track::EMPTY; kernel.inputs.len()], vec![Series::Same(0.0); kernel.parameters]);
-        Self { kernel, statement, target, len: 0, targets: Track::EMPTY, inputs, parameters }
+        let (inputs, parameters) = (
+            vec![Track::EMPTY; kernel.inputs.len()],
+            vec![Series::Same(0.0); kernel.parameters],
+        );
+        Self {
+            kernel,
+            statement,
+            target,
+            len: 0,
+            targets: Track::EMPTY,
+            inputs,
+            parameters,
+        }
     }
 
     #[inline]
     pub fn push(&mut self, target: usize, inputs: &[usize], parameters: &[f64]) {
         self.targets.push(self.len, target);
-        self.inputs.iter_mut().zip(inputs).for_each(|(track, &index)| track.push(self.len, index));
-        self.parameters.iter_mut().zip(parameters).for_each(|(series, &value)| series.push(self.len, value));
+        self.inputs
+            .iter_mut()
+            .zip(inputs)
+            .for_each(|(track, &index)| track.push(self.len, index));
+        self.parameters
+            .iter_mut()
+            .zip(parameters)
+            .for_each(|(series, &value)| series.push(self.len, value));
         self.len += 1;
     }
 
     /// Adds a tuple of another group of the same kernel, with a new target.
     pub(super) fn push_from(&mut self, other: &Self, tuple: usize, target: usize) {
         self.targets.push(self.len, target);
-        self.inputs.iter_mut().zip(&other.inputs).for_each(|(track, from)| track.push(self.len, from.get(tuple)));
+        self.inputs
+            .iter_mut()
+            .zip(&other.inputs)
+            .for_each(|(track, from)| track.push(self.len, from.get(tuple)));
         self.parameters
             .iter_mut()
             .zip(&other.parameters)
@@ -61,7 +80,10 @@ impl Group {
     }
 
     pub fn shrink(&mut self) {
-        self.inputs.iter_mut().chain([&mut self.targets]).for_each(Track::shrink);
+        self.inputs
+            .iter_mut()
+            .chain([&mut self.targets])
+            .for_each(Track::shrink);
         self.parameters.iter_mut().for_each(Series::shrink);
     }
 
@@ -89,11 +111,21 @@ impl Lanes {
     }
 
     /// Runs one of the kernel's functions on a block. A group's blocks must come in order.
-    pub fn run(&mut self, group: &Group, function: fn(Block), tuples: &Range<usize>, values: Values) -> &mut [Lane] {
+    pub fn run(
+        &mut self,
+        group: &Group,
+        function: fn(Block),
+        tuples: &Range<usize>,
+        values: Values,
+    ) -> &mut [Lane] {
         let (first, len) = (tuples.start, tuples.len());
-        let (gathered, outputs) = (aligned(&mut self.gathered), &mut aligned(&mut self.outputs)[1..]);
+        let (gathered, outputs) = (
+            aligned(&mut self.gathered),
+            &mut aligned(&mut self.outputs)[1..],
+        );
         let (for_inputs, for_parameters) = gathered.split_at_mut(group.inputs.len());
-        for ((track, &source), lane) in group.inputs.iter().zip(group.kernel.inputs).zip(for_inputs) {
+        for ((track, &source), lane) in group.inputs.iter().zip(group.kernel.inputs).zip(for_inputs)
+        {
             if track.run(first).is_none() {
                 track.gather(first, values.of(source), &mut lane[..len]);
             }
@@ -103,7 +135,14 @@ impl Lanes {
                 lane[..len].fill(value);
             }
         }
-        function(Block { group, first, len, values, gathered, outputs });
+        function(Block {
+            group,
+            first,
+            len,
+            values,
+            gathered,
+            outputs,
+        });
         outputs
     }
 

@@ -24,7 +24,15 @@ enum Route {
 
 impl Route {
     fn plain_places(&self) -> Option<&Track> {
-        if let Self::Direct { places, aliased: false } = self { Some(places) } else { None }
+        if let Self::Direct {
+            places,
+            aliased: false,
+        } = self
+        {
+            Some(places)
+        } else {
+            None
+        }
     }
 }
 
@@ -63,11 +71,17 @@ fn entry(group: &Group, (a, b): (usize, usize), tuple: usize) -> (usize, usize) 
 /// How many tuples can differ in this pair of inputs. In a fit, all share the same variables.
 fn distinct_tuples(group: &Group, (a, b): (usize, usize)) -> usize {
     let is_still = |input: usize| matches!(group.inputs[input], Track::Regular { stride: 0, .. });
-    if is_still(a) && is_still(b) { group.len.min(2) } else { group.len }
+    if is_still(a) && is_still(b) {
+        group.len.min(2)
+    } else {
+        group.len
+    }
 }
 
 fn all_pairs(groups: &[Group]) -> impl Iterator<Item = (&Group, (usize, usize))> + Clone {
-    groups.iter().flat_map(|group| group.kernel.pairs.iter().map(move |&pair| (group, pair)))
+    groups
+        .iter()
+        .flat_map(|group| group.kernel.pairs.iter().map(move |&pair| (group, pair)))
 }
 
 /// The entries that pairs with a slot make, by row.
@@ -75,13 +89,18 @@ fn outer_patterns(groups: &[Group], slots: &SparseMatrix, n: usize) -> Vec<Vec<u
     let mut rows: Vec<Vec<u32>> = Vec::new();
     for (group, (a, b)) in all_pairs(groups).filter(|&(group, pair)| !is_direct(group, pair)) {
         rows.resize(n, Vec::new());
-        for (tuple, (a, b)) in (0..group.len)
-            .flat_map(|tuple| [(tuple, (a, b)), (tuple, (b, a))].into_iter().take(1 + usize::from(a != b)))
-        {
+        for (tuple, (a, b)) in (0..group.len).flat_map(|tuple| {
+            [(tuple, (a, b)), (tuple, (b, a))]
+                .into_iter()
+                .take(1 + usize::from(a != b))
+        }) {
             with_gradient(group, a, tuple, slots, |left, _| {
                 with_gradient(group, b, tuple, slots, |right, _| {
                     for &i in left {
-                        let (row, new) = (&mut rows[i as usize], &right[..right.partition_point(|&j| j <= i)]);
+                        let (row, new) = (
+                            &mut rows[i as usize],
+                            &right[..right.partition_point(|&j| j <= i)],
+                        );
                         if row.ends_with(new) {
                             continue;
                         }
@@ -102,28 +121,52 @@ fn outer_patterns(groups: &[Group], slots: &SparseMatrix, n: usize) -> Vec<Vec<u
 impl HessianPlan {
     fn new(groups: &[Group], slots: &SparseMatrix, n: usize) -> Self {
         let outer = outer_patterns(groups, slots, n);
-        let outer = outer.iter().enumerate().flat_map(|(i, row)| row.iter().map(move |&j| (i, j as usize)));
+        let outer = outer
+            .iter()
+            .enumerate()
+            .flat_map(|(i, row)| row.iter().map(move |&j| (i, j as usize)));
         let direct = all_pairs(groups).filter(|&(group, pair)| is_direct(group, pair));
-        let direct = direct
-            .flat_map(|(group, pair)| (0..distinct_tuples(group, pair)).map(move |tuple| entry(group, pair, tuple)));
+        let direct = direct.flat_map(|(group, pair)| {
+            (0..distinct_tuples(group, pair)).map(move |tuple| entry(group, pair, tuple))
+        });
         let lower = SparseMatrix::pattern(n, n, direct.chain(outer).chain((0..n).map(|i| (i, i))));
         let route = |group: &Group, pair: (usize, usize)| {
             if !is_direct(group, pair) {
                 return Route::ThroughSlots;
             }
             let entry = |tuple| entry(group, pair, tuple);
-            let aliased = pair.0 != pair.1 && (0..distinct_tuples(group, pair)).map(entry).any(|(i, j)| i == j);
+            let aliased = pair.0 != pair.1
+                && (0..distinct_tuples(group, pair))
+                    .map(entry)
+                    .any(|(i, j)| i == j);
             Route::Direct {
-                places: Track::of(distinct_tuples(group, pair), |tuple| lower.place(entry(tuple).0, entry(tuple).1)),
+                places: Track::of(distinct_tuples(group, pair), |tuple| {
+                    lower.place(entry(tuple).0, entry(tuple).1)
+                }),
                 aliased,
             }
         };
-        let routes: Vec<Vec<Route>> =
-            groups.iter().map(|group| group.kernel.pairs.iter().map(|&pair| route(group, pair)).collect()).collect();
+        let routes: Vec<Vec<Route>> = groups
+            .iter()
+            .map(|group| {
+                group
+                    .kernel
+                    .pairs
+                    .iter()
+                    .map(|&pair| route(group, pair))
+                    .collect()
+            })
+            .collect();
         let band = |(group, routes): (&Group, &Vec<Route>)| {
-            (group.len > BLOCK).then(|| Band::of(routes.iter().map(Route::plain_places))).flatten()
+            (group.len > BLOCK)
+                .then(|| Band::of(routes.iter().map(Route::plain_places)))
+                .flatten()
         };
-        Self { lower, bands: groups.iter().zip(&routes).map(band).collect(), routes }
+        Self {
+            lower,
+            bands: groups.iter().zip(&routes).map(band).collect(),
+            routes,
+        }
     }
 }
 
@@ -153,10 +196,24 @@ impl Evaluation<'_> {
     pub fn hessian(&mut self, x: &[f64], weights: Weights) -> &SparseMatrix {
         self.forward_with_gradients(x);
         self.backward(x, weights, None);
-        let Self { linear, graph, lanes, slots, adjoints, slot_gradients, hessian, .. } = self;
-        let inner = slot_gradients.as_ref().map_or(&linear.matrix, |gradients| &gradients.matrix);
-        let HessianPlan { lower, routes, bands } =
-            hessian.get_or_insert_with(|| HessianPlan::new(&graph.groups, inner, x.len()));
+        let Self {
+            linear,
+            graph,
+            lanes,
+            slots,
+            adjoints,
+            slot_gradients,
+            hessian,
+            ..
+        } = self;
+        let inner = slot_gradients
+            .as_ref()
+            .map_or(&linear.matrix, |gradients| &gradients.matrix);
+        let HessianPlan {
+            lower,
+            routes,
+            bands,
+        } = hessian.get_or_insert_with(|| HessianPlan::new(&graph.groups, inner, x.len()));
         let mut totals = Totals::from_zero(&mut lower.values);
         let pattern = (&lower.starts[..], &lower.indices[..]);
         for ((group, routes), band) in graph
@@ -167,22 +224,49 @@ impl Evaluation<'_> {
             .filter(|((group, routes), _)| weights.reach(group) && !routes.is_empty())
         {
             for tuples in group.blocks() {
-                let outputs = &mut lanes.run(group, group.kernel.hessian, &tuples, Values { variables: x, slots })
-                    [..routes.len()];
+                let outputs = &mut lanes.run(
+                    group,
+                    group.kernel.hessian,
+                    &tuples,
+                    Values {
+                        variables: x,
+                        slots,
+                    },
+                )[..routes.len()];
                 weights.apply(group, &tuples, adjoints, outputs);
-                if band.as_ref().is_some_and(|band| band.add(&tuples, lanes.before(0), &mut totals)) {
+                if band
+                    .as_ref()
+                    .is_some_and(|band| band.add(&tuples, lanes.before(0), &mut totals))
+                {
                     continue;
                 }
-                for ((route, &(a, b)), lane) in routes.iter().zip(group.kernel.pairs).zip(&mut lanes.before(0)[1..]) {
+                for ((route, &(a, b)), lane) in routes
+                    .iter()
+                    .zip(group.kernel.pairs)
+                    .zip(&mut lanes.before(0)[1..])
+                {
                     let amounts = &mut lane[..tuples.len()];
                     let Route::Direct { places, aliased } = route else {
-                        for (tuple, &amount) in tuples.clone().zip(&*amounts).filter(|(_, amount)| **amount != 0.0) {
-                            add_through_slots(pattern, totals.all(), group, (a, b), tuple, amount, inner);
+                        for (tuple, &amount) in tuples
+                            .clone()
+                            .zip(&*amounts)
+                            .filter(|(_, amount)| **amount != 0.0)
+                        {
+                            add_through_slots(
+                                pattern,
+                                totals.all(),
+                                group,
+                                (a, b),
+                                tuple,
+                                amount,
+                                inner,
+                            );
                         }
                         continue;
                     };
                     if *aliased {
-                        let same = |tuple: usize| group.inputs[a].get(tuple) == group.inputs[b].get(tuple);
+                        let same =
+                            |tuple: usize| group.inputs[a].get(tuple) == group.inputs[b].get(tuple);
                         tuples
                             .clone()
                             .zip(&mut *amounts)
@@ -202,11 +286,15 @@ impl Evaluation<'_> {
         let (groups, n) = (&self.graph.groups, self.linear.columns.len());
         let slots = &self.slot_patterns().matrix;
         let size = |(group, (a, b)): (&Group, (usize, usize))| {
-            let len = |input, tuple| with_gradient(group, input, tuple, slots, |columns, _| columns.len());
+            let len = |input, tuple| {
+                with_gradient(group, input, tuple, slots, |columns, _| columns.len())
+            };
             if is_direct(group, (a, b)) {
                 group.len
             } else {
-                (0..group.len).map(|tuple| len(a, tuple) * len(b, tuple)).sum()
+                (0..group.len)
+                    .map(|tuple| len(a, tuple) * len(b, tuple))
+                    .sum()
             }
         };
         all_pairs(groups).map(size).fold(n, usize::saturating_add)

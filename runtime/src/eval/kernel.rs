@@ -48,7 +48,9 @@ pub struct Kernel {
 
 impl Kernel {
     pub(super) fn most_outputs(&self) -> usize {
-        (1 + self.inputs.len()).max(self.pairs.len()).max(self.roots.iter().map(|root| 1 + root.len()).sum())
+        (1 + self.inputs.len())
+            .max(self.pairs.len())
+            .max(self.roots.iter().map(|root| 1 + root.len()).sum())
     }
 }
 
@@ -62,7 +64,11 @@ pub(super) struct Values<'a> {
 impl<'a> Values<'a> {
     #[inline]
     pub fn of(self, source: Source) -> &'a [f64] {
-        if source == Source::Variable { self.variables } else { self.slots }
+        if source == Source::Variable {
+            self.variables
+        } else {
+            self.slots
+        }
     }
 }
 
@@ -88,16 +94,24 @@ impl<'a> Block<'a> {
 
     #[inline]
     fn parameter(&self, k: usize) -> &'a [f64] {
-        self.group.parameters[k].listed(self.first).unwrap_or(&self.gathered[self.group.inputs.len() + k])
+        self.group.parameters[k]
+            .listed(self.first)
+            .unwrap_or(&self.gathered[self.group.inputs.len() + k])
     }
 
     fn lanes<const K: usize, const P: usize>(&self) -> ([&'a [f64]; K], [&'a [f64]; P]) {
-        (std::array::from_fn(|k| self.input(k)), std::array::from_fn(|k| self.parameter(k)))
+        (
+            std::array::from_fn(|k| self.input(k)),
+            std::array::from_fn(|k| self.parameter(k)),
+        )
     }
 
     /// Applies `formula` to each tuple.
     #[inline(always)]
-    pub fn map<const K: usize, const P: usize, const O: usize>(self, formula: impl Fn([f64; K], [f64; P]) -> [f64; O]) {
+    pub fn map<const K: usize, const P: usize, const O: usize>(
+        self,
+        formula: impl Fn([f64; K], [f64; P]) -> [f64; O],
+    ) {
         let ((inputs, parameters), len) = (self.lanes(), self.len);
         if let Some(outputs) = self.outputs.first_chunk_mut() {
             vectorized(
@@ -111,7 +125,10 @@ impl<'a> Block<'a> {
 /// A function of its own, so that the compiler knows that the outputs overlap nothing.
 /// Each formula gets a copy, so it calls nothing that would have to be copied too.
 #[inline(always)]
-#[allow(clippy::needless_range_loop, reason = "plain indices are what vectorizes")]
+#[allow(
+    clippy::needless_range_loop,
+    reason = "plain indices are what vectorizes"
+)]
 fn map_lanes<const K: usize, const P: usize, const O: usize>(
     len: usize,
     mut inputs: [&[f64]; K],
@@ -143,7 +160,11 @@ fn across<const K: usize>(lanes: &[&[f64]; K], i: usize) -> [f64; K] {
 /// `base^exponent`, from the power one higher where that is safe.
 #[inline(always)]
 pub fn lower_power(base: f64, exponent: f64, higher: f64) -> f64 {
-    if higher.is_normal() && base.is_normal() { higher / base } else { base.powf(exponent) }
+    if higher.is_normal() && base.is_normal() {
+        higher / base
+    } else {
+        base.powf(exponent)
+    }
 }
 
 /// The slope of `abs`, taken as zero at its kink.

@@ -58,8 +58,16 @@ impl Evaluation<'_> {
     pub fn lifted(&mut self, x: &[f64]) -> Option<Lifted> {
         (!self.slots.is_empty()).then_some(())?;
         let (pressures, graph) = (self.pressures(x), self.graph);
-        let lengths: Vec<usize> = self.slot_patterns().matrix.starts.windows(2).map(|row| row[1] - row[0]).collect();
-        let is_lifted = |group: &Group, tuple| group.is_convex_kink(tuple, self.pressure_on(group, tuple, &pressures));
+        let lengths: Vec<usize> = self
+            .slot_patterns()
+            .matrix
+            .starts
+            .windows(2)
+            .map(|row| row[1] - row[0])
+            .collect();
+        let is_lifted = |group: &Group, tuple| {
+            group.is_convex_kink(tuple, self.pressure_on(group, tuple, &pressures))
+        };
         let mut lifter = Lifter::new(self.linear, graph, x);
         for group in &graph.groups {
             let among_slots = group
@@ -68,10 +76,15 @@ impl Evaluation<'_> {
                 .iter()
                 .filter(|&&(a, b)| [a, b].map(|k| group.kernel.inputs[k]) == [Source::Slot; 2]);
             for &input in among_slots.flat_map(|(a, b)| [a, b]) {
-                for slot in
-                    (0..group.len).filter(|&tuple| !is_lifted(group, tuple)).map(|tuple| group.inputs[input].get(tuple))
+                for slot in (0..group.len)
+                    .filter(|&tuple| !is_lifted(group, tuple))
+                    .map(|tuple| group.inputs[input].get(tuple))
                 {
-                    let long = if lifter.is_linear[slot] { LONG_LINEAR } else { LONG_NONLINEAR };
+                    let long = if lifter.is_linear[slot] {
+                        LONG_LINEAR
+                    } else {
+                        LONG_NONLINEAR
+                    };
                     if lengths[slot] > long && lifter.slot_rows[slot].is_none() {
                         lifter.lift_slot(slot, self.slots[slot], group.statement);
                     }
@@ -79,18 +92,28 @@ impl Evaluation<'_> {
             }
         }
         for group in &graph.groups {
-            let mut parts = [group.target, Target::Row].map(|target| Group::new(group.kernel, group.statement, target));
+            let mut parts = [group.target, Target::Row]
+                .map(|target| Group::new(group.kernel, group.statement, target));
             for tuple in 0..group.len {
                 let own = group.targets.get(tuple);
-                let moved = (group.target == Target::Slot).then(|| lifter.slot_rows[own]).flatten();
-                let (part, index) = (&mut parts[usize::from(moved.is_some())], moved.unwrap_or(own));
+                let moved = (group.target == Target::Slot)
+                    .then(|| lifter.slot_rows[own])
+                    .flatten();
+                let (part, index) = (
+                    &mut parts[usize::from(moved.is_some())],
+                    moved.unwrap_or(own),
+                );
                 if is_lifted(group, tuple) {
                     lifter.lift_kink(group, tuple, (part.target, index), &self.slots);
                 } else {
                     part.push_from(group, tuple, index);
                 }
             }
-            lifter.new.graph.groups.extend(parts.into_iter().filter(|part| part.len > 0));
+            lifter
+                .new
+                .graph
+                .groups
+                .extend(parts.into_iter().filter(|part| part.len > 0));
         }
         (!lifter.new.origins.is_empty()).then(|| lifter.finish())
     }
@@ -98,15 +121,27 @@ impl Evaluation<'_> {
 
 impl<'a> Lifter<'a> {
     fn new(problem: &LinearProblem, old: &'a Graph, x: &[f64]) -> Self {
-        let graph = Graph { slot_constants: old.slot_constants.clone(), ..Graph::default() };
+        let graph = Graph {
+            slot_constants: old.slot_constants.clone(),
+            ..Graph::default()
+        };
         Self {
             old,
-            new: Lifted { problem: problem.clone(), graph, start: x.to_vec(), origins: Vec::new() },
+            new: Lifted {
+                problem: problem.clone(),
+                graph,
+                start: x.to_vec(),
+                origins: Vec::new(),
+            },
             is_linear: old.linear_slots(),
             slot_rows: vec![None; old.slot_constants.len()],
             row_entries: Vec::new(),
             slot_entries: Vec::new(),
-            readings: Group::new(Builtin::Identity.kernel(), "`abs`, `min` or `max`", Target::Row),
+            readings: Group::new(
+                Builtin::Identity.kernel(),
+                "`abs`, `min` or `max`",
+                Target::Row,
+            ),
             quotients: Group::new(&QUOTIENT, "`norm`", Target::Row),
         }
     }
@@ -124,21 +159,42 @@ impl<'a> Lifter<'a> {
         bounds: Bounds,
         origin: &'static str,
     ) -> usize {
-        let terms = self.old.slot_terms.row(slot).map(|(j, a)| (j, factor * a)).filter(|term| term.1 != 0.0);
-        let constant = if factor == 0.0 { 0.0 } else { factor * self.old.slot_constants[slot] };
+        let terms = self
+            .old
+            .slot_terms
+            .row(slot)
+            .map(|(j, a)| (j, factor * a))
+            .filter(|term| term.1 != 0.0);
+        let constant = if factor == 0.0 {
+            0.0
+        } else {
+            factor * self.old.slot_constants[slot]
+        };
         self.new.origins.push(origin);
-        self.new.problem.add_row(terms.chain([(column, -sign)]), bounds.plus(-constant))
+        self.new
+            .problem
+            .add_row(terms.chain([(column, -sign)]), bounds.plus(-constant))
     }
 
     fn lift_slot(&mut self, slot: usize, value: f64, origin: &'static str) {
         let column = self.add_variable(Bounds::FREE, value);
-        self.slot_rows[slot] = Some(self.add_row((column, 1.0), (slot, 1.0), Bounds::fixed(0.0), origin));
+        self.slot_rows[slot] =
+            Some(self.add_row((column, 1.0), (slot, 1.0), Bounds::fixed(0.0), origin));
         self.slot_entries.push((slot, column, 1.0));
         self.new.graph.slot_constants[slot] = 0.0;
     }
 
-    fn lift_kink(&mut self, group: &Group, tuple: usize, (target, index): (Target, usize), slots: &[f64]) {
-        let (first, last) = (group.inputs[0].get(tuple), group.inputs[group.inputs.len() - 1].get(tuple));
+    fn lift_kink(
+        &mut self,
+        group: &Group,
+        tuple: usize,
+        (target, index): (Target, usize),
+        slots: &[f64],
+    ) {
+        let (first, last) = (
+            group.inputs[0].get(tuple),
+            group.inputs[group.inputs.len() - 1].get(tuple),
+        );
         let at_most_zero = Bounds::NONNEGATIVE.times(-1.0);
         let above = |value: f64| value + HEADROOM * value.abs().max(1.0);
         let column = if group.kernel.shape == Shape::Builtin(Builtin::Root) {
@@ -147,13 +203,25 @@ impl<'a> Lifter<'a> {
             self.quotients.push(row, &[first, column], &[]);
             column
         } else {
-            let sign = if group.kernel.shape == Shape::Builtin(Builtin::Min) { -1.0 } else { 1.0 };
-            let arguments = [(first, sign), (last, if group.inputs.len() == 1 { -sign } else { sign })];
+            let sign = if group.kernel.shape == Shape::Builtin(Builtin::Min) {
+                -1.0
+            } else {
+                1.0
+            };
+            let arguments = [
+                (first, sign),
+                (last, if group.inputs.len() == 1 { -sign } else { sign }),
+            ];
             let [a, b] = arguments.map(|(slot, factor)| factor * slots[slot]);
             let column = self.add_variable(Bounds::FREE, sign * above(a.max(b)));
             for (slot, factor) in arguments {
                 let direct = if self.is_linear[slot] { factor } else { 0.0 };
-                let row = self.add_row((column, sign), (slot, direct), at_most_zero, group.statement);
+                let row = self.add_row(
+                    (column, sign),
+                    (slot, direct),
+                    at_most_zero,
+                    group.statement,
+                );
                 if !self.is_linear[slot] {
                     self.readings.push(row, &[slot], &[factor]);
                 }
@@ -173,9 +241,18 @@ impl<'a> Lifter<'a> {
         let (rows, columns) = (problem.rows.len(), problem.columns.len());
         self.row_entries.extend(problem.matrix.triplets());
         problem.matrix = SparseMatrix::from_entries(rows, columns, self.row_entries);
-        self.slot_entries.extend(self.old.slot_terms.triplets().filter(|entry| slot_rows[entry.0].is_none()));
+        self.slot_entries.extend(
+            self.old
+                .slot_terms
+                .triplets()
+                .filter(|entry| slot_rows[entry.0].is_none()),
+        );
         graph.slot_terms = SparseMatrix::from_entries(slot_rows.len(), columns, self.slot_entries);
-        graph.groups.extend([self.readings, self.quotients].into_iter().filter(|group| group.len > 0));
+        graph.groups.extend(
+            [self.readings, self.quotients]
+                .into_iter()
+                .filter(|group| group.len > 0),
+        );
         self.new
     }
 }

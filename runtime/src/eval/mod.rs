@@ -24,7 +24,9 @@ mod views;
 pub use builtin::Builtin;
 pub(crate) use evaluate::{Evaluation, Weights};
 pub(crate) use group::{Group, Target};
-pub use kernel::{Block, Kernel, Shape, Source, guarded_product, lower_power, reciprocal_or_zero, sign};
+pub use kernel::{
+    Block, Kernel, Shape, Source, guarded_product, lower_power, reciprocal_or_zero, sign,
+};
 pub(crate) use views::{Equations, Minimized, Squares};
 
 use crate::linalg::SparseMatrix;
@@ -47,12 +49,16 @@ impl Graph {
     /// Whether anything is added to each slot or row.
     fn reached(&self, target: Target, count: usize) -> impl Iterator<Item = bool> {
         let mut reached = vec![false; count];
-        self.aimed_at(target).for_each(|(_, group)| (0..group.len).for_each(|i| reached[group.targets.get(i)] = true));
+        self.aimed_at(target).for_each(|(_, group)| {
+            (0..group.len).for_each(|i| reached[group.targets.get(i)] = true)
+        });
         reached.into_iter()
     }
 
     fn linear_slots(&self) -> Vec<bool> {
-        self.reached(Target::Slot, self.slot_constants.len()).map(|reached| !reached).collect()
+        self.reached(Target::Slot, self.slot_constants.len())
+            .map(|reached| !reached)
+            .collect()
     }
 
     pub fn nonlinear_rows(&self, rows: usize) -> Vec<bool> {
@@ -60,7 +66,11 @@ impl Graph {
     }
 
     pub fn renumber_rows(&mut self, new: &[usize]) {
-        for group in self.groups.iter_mut().filter(|group| group.target == Target::Row) {
+        for group in self
+            .groups
+            .iter_mut()
+            .filter(|group| group.target == Target::Row)
+        {
             group.targets = track::Track::of(group.len, |i| new[group.targets.get(i)]);
         }
     }
@@ -68,25 +78,46 @@ impl Graph {
     /// The graph without its objective's `abs` terms, and those as one penalty per variable.
     /// `None` unless each is convex and in one variable, with one centre per variable.
     pub fn without_penalties(&self, sign: f64, variables: usize) -> Option<(Self, Vec<Penalty>)> {
-        let is_abs =
-            |group: &Group| group.target == Target::Objective && group.kernel.shape == Shape::Builtin(Builtin::Abs);
+        let is_abs = |group: &Group| {
+            group.target == Target::Objective && group.kernel.shape == Shape::Builtin(Builtin::Abs)
+        };
         let is_linear = self.linear_slots();
         let mut penalties = vec![Penalty::default(); variables];
-        for (group, i) in
-            self.groups.iter().filter(|g| is_abs(g)).flat_map(|group| (0..group.len).map(move |i| (group, i)))
+        for (group, i) in self
+            .groups
+            .iter()
+            .filter(|g| is_abs(g))
+            .flat_map(|group| (0..group.len).map(move |i| (group, i)))
         {
             let (slot, weight) = (group.inputs[0].get(i), sign * group.parameters[0].get(i));
-            let (&[j], &[a]) = self.slot_terms.row_slices(slot) else { return None };
-            let (penalty, centre) = (&mut penalties[j as usize], -self.slot_constants[slot] / a + 0.0);
-            (is_linear[slot] && weight >= 0.0 && (penalty.weight == 0.0 || penalty.centre == centre)).then_some(())?;
-            *penalty = Penalty { weight: penalty.weight + weight * a.abs(), centre };
+            let (&[j], &[a]) = self.slot_terms.row_slices(slot) else {
+                return None;
+            };
+            let (penalty, centre) = (
+                &mut penalties[j as usize],
+                -self.slot_constants[slot] / a + 0.0,
+            );
+            (is_linear[slot]
+                && weight >= 0.0
+                && (penalty.weight == 0.0 || penalty.centre == centre))
+                .then_some(())?;
+            *penalty = Penalty {
+                weight: penalty.weight + weight * a.abs(),
+                centre,
+            };
         }
         let mut smooth = self.clone();
         smooth.groups.retain(|group| !is_abs(group));
         Some((smooth, penalties))
     }
 
-    pub fn aimed_at(&self, target: Target) -> impl DoubleEndedIterator<Item = (usize, &Group)> + Clone {
-        self.groups.iter().enumerate().filter(move |(_, group)| group.target == target)
+    pub fn aimed_at(
+        &self,
+        target: Target,
+    ) -> impl DoubleEndedIterator<Item = (usize, &Group)> + Clone {
+        self.groups
+            .iter()
+            .enumerate()
+            .filter(move |(_, group)| group.target == target)
     }
 }

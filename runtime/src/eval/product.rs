@@ -8,28 +8,64 @@ use super::group::{Group, Target};
 use super::kernel::{BLOCK, Source, Values, guarded_product};
 
 /// `lane` times the direction's entry for one input of each tuple.
-fn along(group: &Group, input: usize, tuples: &Range<usize>, direction: Values, lane: &[f64], into: &mut [f64]) {
+fn along(
+    group: &Group,
+    input: usize,
+    tuples: &Range<usize>,
+    direction: Values,
+    lane: &[f64],
+    into: &mut [f64],
+) {
     group.inputs[input].gather(tuples.start, direction.of(group.kernel.inputs[input]), into);
-    into.iter_mut().zip(lane).for_each(|(rate, &factor)| *rate = guarded_product(*rate, factor));
+    into.iter_mut()
+        .zip(lane)
+        .for_each(|(rate, &factor)| *rate = guarded_product(*rate, factor));
 }
 
 impl Evaluation<'_> {
     pub fn hessian_product(&mut self, x: &[f64], weights: Weights, v: &[f64], product: &mut [f64]) {
         self.forward_along(x, v);
         self.backward(x, weights, None);
-        let Self { graph, lanes, slots, adjoints, tangents: [slot_rates, adjoint_rates], .. } = self;
-        let (values, direction) = (Values { variables: x, slots }, Values { variables: v, slots: slot_rates });
+        let Self {
+            graph,
+            lanes,
+            slots,
+            adjoints,
+            tangents: [slot_rates, adjoint_rates],
+            ..
+        } = self;
+        let (values, direction) = (
+            Values {
+                variables: x,
+                slots,
+            },
+            Values {
+                variables: v,
+                slots: slot_rates,
+            },
+        );
         product.fill(0.0);
         adjoint_rates.fill(0.0);
         let mut amounts = [0.0; BLOCK];
-        for group in graph.groups.iter().rev().filter(|group| weights.reach(group)) {
-            let mut add = |input: usize, first: usize, amounts: &[f64], adjoint_rates: &mut [f64]| {
-                let into = if group.kernel.inputs[input] == Source::Slot { adjoint_rates } else { &mut *product };
-                group.inputs[input].scatter(first, amounts, into);
-            };
+        for group in graph
+            .groups
+            .iter()
+            .rev()
+            .filter(|group| weights.reach(group))
+        {
+            let mut add =
+                |input: usize, first: usize, amounts: &[f64], adjoint_rates: &mut [f64]| {
+                    let into = if group.kernel.inputs[input] == Source::Slot {
+                        adjoint_rates
+                    } else {
+                        &mut *product
+                    };
+                    group.inputs[input].scatter(first, amounts, into);
+                };
             for tuples in group.blocks() {
                 let amounts = &mut amounts[..tuples.len()];
-                let outputs = &mut lanes.run(group, group.kernel.hessian, &tuples, values)[..group.kernel.pairs.len()];
+                let outputs = &mut lanes.run(group, group.kernel.hessian, &tuples, values)
+                    [..group.kernel.pairs.len()];
                 weights.apply(group, &tuples, adjoints, outputs);
                 for (&(a, b), lane) in group.kernel.pairs.iter().zip(outputs) {
                     for (to, from) in [(a, b), (b, a)].into_iter().take(1 + usize::from(a != b)) {
@@ -38,8 +74,8 @@ impl Evaluation<'_> {
                     }
                 }
                 if group.target == Target::Slot {
-                    let partials =
-                        &mut lanes.run(group, group.kernel.gradient, &tuples, values)[1..=group.inputs.len()];
+                    let partials = &mut lanes.run(group, group.kernel.gradient, &tuples, values)
+                        [1..=group.inputs.len()];
                     weights.apply(group, &tuples, adjoint_rates, partials);
                     for (input, lane) in partials.iter().enumerate() {
                         add(input, tuples.start, &lane[..tuples.len()], adjoint_rates);
@@ -47,22 +83,53 @@ impl Evaluation<'_> {
                 }
             }
         }
-        graph.slot_terms.add_transposed_times(adjoint_rates, 1.0, product);
+        graph
+            .slot_terms
+            .add_transposed_times(adjoint_rates, 1.0, product);
     }
 
     /// Finds the slots' values, and their rates of change along `v`.
     fn forward_along(&mut self, x: &[f64], v: &[f64]) {
         self.start_slots(x);
-        let Self { graph, lanes, slots, tangents: [rates, _], .. } = self;
-        rates.iter_mut().enumerate().for_each(|(k, rate)| *rate = graph.slot_terms.row_dot(k, v));
+        let Self {
+            graph,
+            lanes,
+            slots,
+            tangents: [rates, _],
+            ..
+        } = self;
+        rates
+            .iter_mut()
+            .enumerate()
+            .for_each(|(k, rate)| *rate = graph.slot_terms.row_dot(k, v));
         let mut amounts = [0.0; BLOCK];
         for (_, group) in graph.aimed_at(Target::Slot) {
             for tuples in group.blocks() {
                 let amounts = &mut amounts[..tuples.len()];
-                let outputs = lanes.run(group, group.kernel.gradient, &tuples, Values { variables: x, slots });
-                group.targets.scatter(tuples.start, &outputs[0][..tuples.len()], slots);
+                let outputs = lanes.run(
+                    group,
+                    group.kernel.gradient,
+                    &tuples,
+                    Values {
+                        variables: x,
+                        slots,
+                    },
+                );
+                group
+                    .targets
+                    .scatter(tuples.start, &outputs[0][..tuples.len()], slots);
                 for (input, lane) in outputs[1..=group.inputs.len()].iter().enumerate() {
-                    along(group, input, &tuples, Values { variables: v, slots: rates }, lane, amounts);
+                    along(
+                        group,
+                        input,
+                        &tuples,
+                        Values {
+                            variables: v,
+                            slots: rates,
+                        },
+                        lane,
+                        amounts,
+                    );
                     group.targets.scatter(tuples.start, amounts, rates);
                 }
             }

@@ -23,7 +23,8 @@ impl Graph {
     /// Adds `coefficient * x[i] * x[j]` to the objective, in a graph that has only such terms.
     pub fn add_product(&mut self, i: usize, j: usize, coefficient: f64) {
         if self.groups.is_empty() {
-            self.groups.push(Group::new(&PAIR, "the objective", Target::Objective));
+            self.groups
+                .push(Group::new(&PAIR, "the objective", Target::Objective));
         }
         self.groups[0].push(0, &[i, j], &[coefficient]);
     }
@@ -37,7 +38,10 @@ impl Evaluation<'_> {
             [group] if std::ptr::eq(group.kernel, &PAIR) => group,
             _ => {
                 let mut gradient = vec![0.0; x.len()];
-                return (self.gradient(x, Weights::OBJECTIVE, &mut gradient), gradient);
+                return (
+                    self.gradient(x, Weights::OBJECTIVE, &mut gradient),
+                    gradient,
+                );
             }
         };
         let mut value = CompensatedSum::default();
@@ -56,7 +60,13 @@ impl Evaluation<'_> {
             value.add_product(rounded, x[j]);
             value.add_product(coefficient.mul_add(x[i], -rounded), x[j]);
         }
-        (value.total().value, gradient.into_iter().map(|slope| slope.total().value).collect())
+        (
+            value.total().value,
+            gradient
+                .into_iter()
+                .map(|slope| slope.total().value)
+                .collect(),
+        )
     }
 
     /// The linear program at zero, and the lower triangle of the objective's Hessian there.

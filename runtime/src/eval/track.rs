@@ -15,7 +15,10 @@ pub(crate) enum Track {
 }
 
 impl Track {
-    pub const EMPTY: Self = Self::Regular { first: 0, stride: 1 };
+    pub const EMPTY: Self = Self::Regular {
+        first: 0,
+        stride: 1,
+    };
 
     pub fn of(len: usize, index: impl Fn(usize) -> usize) -> Self {
         let mut track = Self::EMPTY;
@@ -32,7 +35,13 @@ impl Track {
             Self::Regular { first, stride } if len == 1 => *stride = index.wrapping_sub(*first),
             Self::Regular { .. } => {
                 if self.get(len) != index {
-                    *self = Self::Listed((0..len).map(|i| self.get(i)).chain([index]).map(|i| i as u32).collect());
+                    *self = Self::Listed(
+                        (0..len)
+                            .map(|i| self.get(i))
+                            .chain([index])
+                            .map(|i| i as u32)
+                            .collect(),
+                    );
                 }
             }
         }
@@ -49,18 +58,24 @@ impl Track {
     /// The index of tuple `from`, if the indices count up by one.
     #[inline]
     pub(super) fn run(&self, from: usize) -> Option<usize> {
-        if let Self::Regular { first, stride: 1 } = self { Some(first + from) } else { None }
+        if let Self::Regular { first, stride: 1 } = self {
+            Some(first + from)
+        } else {
+            None
+        }
     }
 
     pub(super) fn gather(&self, from: usize, source: &[f64], into: &mut [f64]) {
         match *self {
             Self::Regular { first, stride: 0 } => into.fill(source[first]),
-            Self::Regular { .. } => {
-                into.iter_mut().enumerate().for_each(|(i, value)| *value = source[self.get(from + i)])
-            }
-            Self::Listed(ref list) => {
-                into.iter_mut().zip(&list[from..]).for_each(|(value, &k)| *value = source[k as usize])
-            }
+            Self::Regular { .. } => into
+                .iter_mut()
+                .enumerate()
+                .for_each(|(i, value)| *value = source[self.get(from + i)]),
+            Self::Listed(ref list) => into
+                .iter_mut()
+                .zip(&list[from..])
+                .for_each(|(value, &k)| *value = source[k as usize]),
         }
     }
 
@@ -72,11 +87,22 @@ impl Track {
                 let totals = &mut into[first + from..][..amounts.len()];
                 vectorized(
                     #[inline(always)]
-                    || totals.iter_mut().zip(amounts).for_each(|(total, amount)| *total += amount),
+                    || {
+                        totals
+                            .iter_mut()
+                            .zip(amounts)
+                            .for_each(|(total, amount)| *total += amount)
+                    },
                 );
             }
-            Self::Regular { first, stride: 2 } if first + 2 * (from + amounts.len()) <= into.len() => {
-                let pairs = into[first + 2 * from..].as_chunks_mut().0.iter_mut().zip(amounts);
+            Self::Regular { first, stride: 2 }
+                if first + 2 * (from + amounts.len()) <= into.len() =>
+            {
+                let pairs = into[first + 2 * from..]
+                    .as_chunks_mut()
+                    .0
+                    .iter_mut()
+                    .zip(amounts);
                 pairs.for_each(|([own, _], amount)| *own += amount);
             }
             Self::Regular { stride, .. } => {
@@ -86,9 +112,10 @@ impl Track {
                     at = at.wrapping_add(stride);
                 }
             }
-            Self::Listed(ref list) => {
-                list[from..].iter().zip(amounts).for_each(|(&k, amount)| into[k as usize] += amount)
-            }
+            Self::Listed(ref list) => list[from..]
+                .iter()
+                .zip(amounts)
+                .for_each(|(&k, amount)| into[k as usize] += amount),
         }
     }
 
@@ -112,7 +139,9 @@ impl Series {
             Self::Listed(list) => list.push(value),
             Self::Same(same) if len == 0 => *same = value,
             Self::Same(same) if same.to_bits() == value.to_bits() => {}
-            Self::Same(same) => *self = Self::Listed(std::iter::repeat_n(*same, len).chain([value]).collect()),
+            Self::Same(same) => {
+                *self = Self::Listed(std::iter::repeat_n(*same, len).chain([value]).collect())
+            }
         }
     }
 
@@ -125,7 +154,11 @@ impl Series {
 
     #[inline]
     pub(super) fn listed(&self, from: usize) -> Option<&[f64]> {
-        if let Self::Listed(list) = self { Some(&list[from..]) } else { None }
+        if let Self::Listed(list) = self {
+            Some(&list[from..])
+        } else {
+            None
+        }
     }
 
     pub fn shrink(&mut self) {
@@ -147,7 +180,10 @@ impl<'a> Totals<'a> {
     }
 
     pub fn continuing(values: &'a mut [f64]) -> Self {
-        Self { ready: values.len(), values }
+        Self {
+            ready: values.len(),
+            values,
+        }
     }
 
     #[inline]
@@ -176,7 +212,10 @@ impl<'a> Totals<'a> {
     #[inline]
     pub fn add(&mut self, track: &Track, from: usize, amounts: &[f64]) {
         let end = match *track {
-            Track::Regular { stride: stride @ 1..=8, .. } => track.get(from) + stride * amounts.len(),
+            Track::Regular {
+                stride: stride @ 1..=8,
+                ..
+            } => track.get(from) + stride * amounts.len(),
             _ => usize::MAX,
         };
         track.scatter(from, amounts, self.up_to(end.min(self.values.len())));

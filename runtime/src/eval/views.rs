@@ -14,18 +14,26 @@ pub(crate) struct Minimized<'a> {
 
 impl Minimized<'_> {
     fn weights(&self) -> Weights<'static> {
-        Weights { objective: self.evaluation.linear.sign(), rows: &[] }
+        Weights {
+            objective: self.evaluation.linear.sign(),
+            rows: &[],
+        }
     }
 }
 
 impl Objective for Minimized<'_> {
     fn value(&mut self, x: &[f64]) -> f64 {
-        let penalties = self.penalties.iter().zip(x).map(|(penalty, x)| penalty.weight * (x - penalty.centre).abs());
+        let penalties = self
+            .penalties
+            .iter()
+            .zip(x)
+            .map(|(penalty, x)| penalty.weight * (x - penalty.centre).abs());
         self.weights().objective * self.evaluation.objective(x) + penalties.sum::<f64>()
     }
 
     fn gradient(&mut self, x: &[f64], gradient: &mut [f64]) -> f64 {
-        let smooth = self.weights().objective * self.evaluation.gradient(x, self.weights(), gradient);
+        let smooth =
+            self.weights().objective * self.evaluation.gradient(x, self.weights(), gradient);
         smooth + Penalty::add_all(self.penalties, x, gradient)
     }
 
@@ -34,7 +42,8 @@ impl Objective for Minimized<'_> {
     }
 
     fn hessian_product(&mut self, x: &[f64], v: &[f64], product: &mut [f64]) {
-        self.evaluation.hessian_product(x, self.weights(), v, product);
+        self.evaluation
+            .hessian_product(x, self.weights(), v, product);
     }
 
     fn hessian_size(&mut self) -> usize {
@@ -73,13 +82,19 @@ impl Residuals for Equations<'_> {
 
     fn values(&mut self, x: &[f64], residuals: &mut [f64]) {
         self.0.rows(x, residuals);
-        residuals.iter_mut().zip(&self.0.linear.rows).for_each(|(r, row)| *r -= row.lower);
+        residuals
+            .iter_mut()
+            .zip(&self.0.linear.rows)
+            .for_each(|(r, row)| *r -= row.lower);
     }
 
     fn jacobian(&mut self, x: &[f64], residuals: &mut [f64]) -> &SparseMatrix {
         let rows = &self.0.linear.rows;
         let jacobian = self.0.jacobian(x, residuals);
-        residuals.iter_mut().zip(rows).for_each(|(r, row)| *r -= row.lower);
+        residuals
+            .iter_mut()
+            .zip(rows)
+            .for_each(|(r, row)| *r -= row.lower);
         jacobian
     }
 }

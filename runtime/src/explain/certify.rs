@@ -29,7 +29,9 @@ pub struct Certified {
 }
 
 fn find<'a>(list: &'a [(String, Rational)], name: &str) -> Option<&'a Rational> {
-    list.iter().find(|entry| entry.0 == name).map(|entry| &entry.1)
+    list.iter()
+        .find(|entry| entry.0 == name)
+        .map(|entry| &entry.1)
 }
 
 impl Certified {
@@ -50,7 +52,9 @@ impl Certified {
 
     /// Each variable with its value, in order.
     pub fn values(&self) -> impl ExactSizeIterator<Item = (&str, &Rational)> {
-        self.values.iter().map(|(name, value)| (name.as_str(), value))
+        self.values
+            .iter()
+            .map(|(name, value)| (name.as_str(), value))
     }
 
     /// How many exact pivots followed the floating-point solve. For a model with integers, these are the pivots of
@@ -90,8 +94,18 @@ impl<S: Solved, H> Model<S, H> {
     /// that clearly is, use `solve()`.
     pub fn certify(&self) -> Result<Certified, Error> {
         let names = S::__names(&self.catalog);
-        let options = &Options { gap: Some(0.0), ..self.options.clone() };
-        let job = Job { content: &self.content, functions: None, lazy: None, names: &*names, options, observer: None };
+        let options = &Options {
+            gap: Some(0.0),
+            ..self.options.clone()
+        };
+        let job = Job {
+            content: &self.content,
+            functions: None,
+            lazy: None,
+            names: &*names,
+            options,
+            observer: None,
+        };
         certify(&job, &mut Monitor::new(options.limits.clone(), None))
     }
 }
@@ -107,29 +121,68 @@ fn certify(job: &Job, monitor: &mut Monitor) -> Result<Certified, Error> {
 }
 
 fn named_values(names: &dyn Names, point: Vec<RBig>) -> Vec<(String, Rational)> {
-    let values = point.into_iter().enumerate().filter(|(j, _)| names.is_declared_column(*j));
-    values.map(|(j, value)| (names.column(j), Rational(value))).collect()
+    let values = point
+        .into_iter()
+        .enumerate()
+        .filter(|(j, _)| names.is_declared_column(*j));
+    values
+        .map(|(j, value)| (names.column(j), Rational(value)))
+        .collect()
 }
 
-fn certify_continuous(job: &Job, problem: &LinearProblem, monitor: &mut Monitor) -> Result<Certified, Error> {
+fn certify_continuous(
+    job: &Job,
+    problem: &LinearProblem,
+    monitor: &mut Monitor,
+) -> Result<Certified, Error> {
     let rough = Simplex::default().run(problem, None, Care::Normal, monitor);
     let fine = Simplex::default().run(problem, Some(&rough.basis), Care::Tight, monitor);
-    let outcome = if fine.conclusion == Conclusion::Optimal { fine } else { rough };
+    let outcome = if fine.conclusion == Conclusion::Optimal {
+        fine
+    } else {
+        rough
+    };
     let before = monitor.iterations();
-    let optimum = ExactProgram::new(problem).solve(&outcome.basis, monitor).map_err(|failure| {
-        let failed = |message: &str, limit| {
-            NonConvergence::error(message.to_owned(), limit, declared(job.names, &outcome.point), monitor)
-        };
-        match failure {
-            ExactFailure::Infeasible(_) => failed("in exact arithmetic the model is infeasible", None),
-            ExactFailure::Unbounded => failed("in exact arithmetic the model is unbounded", None),
-            ExactFailure::Singular => failed("in exact arithmetic the final basis is singular", None),
-            ExactFailure::Stopped(limit) => failed(&format!("{limit} stopped the exact pivots"), Some(limit)),
-        }
-    })?;
+    let optimum = ExactProgram::new(problem)
+        .solve(&outcome.basis, monitor)
+        .map_err(|failure| {
+            let failed = |message: &str, limit| {
+                NonConvergence::error(
+                    message.to_owned(),
+                    limit,
+                    declared(job.names, &outcome.point),
+                    monitor,
+                )
+            };
+            match failure {
+                ExactFailure::Infeasible(_) => {
+                    failed("in exact arithmetic the model is infeasible", None)
+                }
+                ExactFailure::Unbounded => {
+                    failed("in exact arithmetic the model is unbounded", None)
+                }
+                ExactFailure::Singular => {
+                    failed("in exact arithmetic the final basis is singular", None)
+                }
+                ExactFailure::Stopped(limit) => {
+                    failed(&format!("{limit} stopped the exact pivots"), Some(limit))
+                }
+            }
+        })?;
     let sign = Rational::of(problem.sign()).0;
-    let dual = |(i, y)| (job.names.row(i), Rational(&sign * RBig::from_parts(y, optimum.duals.denominator.clone())));
-    let duals = optimum.duals.numerators.iter().filter(|(i, _)| job.names.is_declared_row(*i)).cloned().map(dual);
+    let dual = |(i, y)| {
+        (
+            job.names.row(i),
+            Rational(&sign * RBig::from_parts(y, optimum.duals.denominator.clone())),
+        )
+    };
+    let duals = optimum
+        .duals
+        .numerators
+        .iter()
+        .filter(|(i, _)| job.names.is_declared_row(*i))
+        .cloned()
+        .map(dual);
     Ok(Certified {
         duals: duals.collect(),
         objective: Rational(&sign * optimum.objective),
@@ -139,7 +192,11 @@ fn certify_continuous(job: &Job, problem: &LinearProblem, monitor: &mut Monitor)
     })
 }
 
-fn certify_integer(job: &Job, problem: &LinearProblem, monitor: &mut Monitor) -> Result<Certified, Error> {
+fn certify_integer(
+    job: &Job,
+    problem: &LinearProblem,
+    monitor: &mut Monitor,
+) -> Result<Certified, Error> {
     // The search in floats only supplies a start, which spares the proof every leaf that is no better.
     let start = match solve_integer(job, "certification", Engine::BranchAndCut, monitor) {
         Err(Error::Unbounded(ray)) => {
@@ -161,7 +218,13 @@ fn certify_integer(job: &Job, problem: &LinearProblem, monitor: &mut Monitor) ->
     prover.run(node_limit, monitor);
     monitor.nodes = prover.nodes();
     match checker.theorem() {
-        Some(Theorem::Infeasible) => Err(no_whole_values(job, job.names, problem, Evidence::Complete, monitor)),
+        Some(Theorem::Infeasible) => Err(no_whole_values(
+            job,
+            job.names,
+            problem,
+            Evidence::Complete,
+            monitor,
+        )),
         Some(Theorem::Optimum { objective, point }) => Ok(Certified {
             objective: Rational(Rational::of(problem.sign()).0 * objective),
             values: named_values(job.names, point),
@@ -170,8 +233,13 @@ fn certify_integer(job: &Job, problem: &LinearProblem, monitor: &mut Monitor) ->
             nodes: monitor.nodes,
         }),
         Some(Theorem::Bound(_)) | None => {
-            let limit = monitor.limit().or((monitor.nodes >= node_limit).then_some(Limit::Nodes));
-            let cause = limit.map_or("an unbounded relaxation or the size of the tree".to_owned(), |it| it.to_string());
+            let limit = monitor
+                .limit()
+                .or((monitor.nodes >= node_limit).then_some(Limit::Nodes));
+            let cause = limit.map_or(
+                "an unbounded relaxation or the size of the tree".to_owned(),
+                |it| it.to_string(),
+            );
             Err(NonConvergence::error(
                 format!("{cause} stopped the proof"),
                 limit,

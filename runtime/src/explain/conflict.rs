@@ -28,7 +28,10 @@ pub struct Conflict {
 impl Infeasibility {
     /// Narrows the proof down to a conflict. This takes one solve per member, of the members alone.
     pub fn conflict(&self) -> Conflict {
-        let mut conflict = Conflict { subsystem: (*self.subsystem).clone(), undecided: Vec::new() };
+        let mut conflict = Conflict {
+            subsystem: (*self.subsystem).clone(),
+            undecided: Vec::new(),
+        };
         if conflict
             .subsystem
             .problem
@@ -53,7 +56,13 @@ fn is_exactly_infeasible(problem: &LinearProblem, basis: &Basis) -> Option<bool>
     if problem.rows.len() > MOST_EXACT_ROWS {
         return Some(true);
     }
-    let monitor = &mut Monitor::new(Limits { iterations: Some(200), ..Limits::default() }, None);
+    let monitor = &mut Monitor::new(
+        Limits {
+            iterations: Some(200),
+            ..Limits::default()
+        },
+        None,
+    );
     match ExactProgram::new(problem).solve(basis, monitor) {
         Ok(_) => Some(false),
         Err(ExactFailure::Infeasible(_)) => Some(true),
@@ -64,15 +73,26 @@ fn is_exactly_infeasible(problem: &LinearProblem, basis: &Basis) -> Option<bool>
 impl Conflict {
     /// Drops a member if the others still conflict, and with it those that the new proof does not use.
     fn try_without(&mut self, index: usize, basis: &mut Option<Basis>) -> bool {
-        let Subsystem { problem, members, .. } = &mut self.subsystem;
-        let (mut trial, needs_integers) = (problem.clone(), problem.domains.contains(&crate::problem::Domain::Integer));
+        let Subsystem {
+            problem, members, ..
+        } = &mut self.subsystem;
+        let (mut trial, needs_integers) = (
+            problem.clone(),
+            problem.domains.contains(&crate::problem::Domain::Integer),
+        );
         members[index].lift(&mut trial);
-        let (checker, monitor) =
-            (Checker { tolerance: TOLERANCE, pieces: None }, &mut Monitor::new(Limits::default(), None));
+        let (checker, monitor) = (
+            Checker {
+                tolerance: TOLERANCE,
+                pieces: None,
+            },
+            &mut Monitor::new(Limits::default(), None),
+        );
         let checked = checker.simplex(&Simplex::default(), &trial, basis.take(), monitor);
         if needs_integers && !matches!(checked.proof, Proof::Infeasible(_)) {
             let feasible = crate::solve::integer::has_solution(&trial, checker, monitor);
-            self.undecided.extend(feasible.is_none().then_some(members[index]));
+            self.undecided
+                .extend(feasible.is_none().then_some(members[index]));
             if feasible == Some(false) {
                 members.remove(index);
                 *problem = trial;
@@ -81,7 +101,8 @@ impl Conflict {
         }
         let basis = basis.insert(checked.outcome.basis);
         let Proof::Infeasible(proof) = checked.proof else {
-            self.undecided.extend((!matches!(checked.proof, Proof::Optimal)).then_some(members[index]));
+            self.undecided
+                .extend((!matches!(checked.proof, Proof::Optimal)).then_some(members[index]));
             return false;
         };
         let is_used = |member: &Member| match *member {
@@ -89,7 +110,8 @@ impl Conflict {
             Member::Lower(j) => proof.columns[j] > 0.0,
             Member::Upper(j) => proof.columns[j] < 0.0,
         };
-        let (used, unused): (Vec<Member>, Vec<Member>) = members[index + 1..].iter().copied().partition(is_used);
+        let (used, unused): (Vec<Member>, Vec<Member>) =
+            members[index + 1..].iter().copied().partition(is_used);
         let mut lean = trial.clone();
         unused.into_iter().for_each(|member| member.lift(&mut lean));
         if is_exactly_infeasible(&lean, basis) == Some(true) {
@@ -98,7 +120,8 @@ impl Conflict {
             return true;
         }
         let infeasible = is_exactly_infeasible(&trial, basis);
-        self.undecided.extend(infeasible.is_none().then_some(members[index]));
+        self.undecided
+            .extend(infeasible.is_none().then_some(members[index]));
         if infeasible == Some(true) {
             members.remove(index);
             *problem = trial;
@@ -113,7 +136,10 @@ impl Conflict {
 
     /// The members that were kept only because rounding errors left it open whether they are needed.
     pub fn undecided(&self) -> Vec<String> {
-        self.undecided.iter().map(|&member| self.subsystem.describe(member)).collect()
+        self.undecided
+            .iter()
+            .map(|&member| self.subsystem.describe(member))
+            .collect()
     }
 
     /// The conflict as a program, without the member at the index `without` if one is given.

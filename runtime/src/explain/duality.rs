@@ -33,12 +33,14 @@ impl DualityCheck {
 
     /// Both are feasible, and the objective is no better than the bound.
     pub fn weak_duality(&self) -> bool {
-        self.relative_gap().is_some_and(|gap| gap >= -self.tolerance)
+        self.relative_gap()
+            .is_some_and(|gap| gap >= -self.tolerance)
     }
 
     /// Both are feasible, and the objective meets the bound. So both are optimal.
     pub fn strong_duality(&self) -> bool {
-        self.relative_gap().is_some_and(|gap| gap.abs() <= self.tolerance)
+        self.relative_gap()
+            .is_some_and(|gap| gap.abs() <= self.tolerance)
     }
 
     /// No constraint or variable has both a price and room to move.
@@ -72,21 +74,44 @@ impl<S: Solved, H> Model<S, H> {
         let (names, tolerance) = (S::__names(&self.catalog), self.options.tolerance()?);
         let problem = self.content.continuous(&*names, "duality")?;
         let (m, n, sign) = (problem.rows.len(), problem.columns.len(), problem.sign());
-        if (point.len(), duals.len()) != (n, m) || !point.iter().chain(duals).all(|value| value.is_finite()) {
-            return Err(Error::invalid(format!("expected {n} finite values and {m} finite duals")));
+        if (point.len(), duals.len()) != (n, m)
+            || !point.iter().chain(duals).all(|value| value.is_finite())
+        {
+            return Err(Error::invalid(format!(
+                "expected {n} finite values and {m} finite duals"
+            )));
         }
-        let (prices, values) =
-            ([duals, &problem.reduced_costs(duals)].concat(), [&problem.matrix.times(point), point].concat());
-        let priced = problem.rows.iter().chain(&problem.columns).zip(&prices).enumerate();
-        let priced = priced.filter(|(_, (_, price))| price.abs() > tolerance * max_abs(&problem.cost).min(1.0));
-        let resting: Vec<(usize, f64)> =
-            priced.map(|(k, (bounds, price))| (k, bounds.cheapest(sign * price))).collect();
-        let bound = resting.iter().fold(problem.offset, |sum, &(k, bound)| sum + prices[k] * bound);
-        let has_room = |&&(k, bound): &&(usize, f64)| (values[k] - bound).abs() > tolerance * values[k].abs().max(1.0);
-        let within: Vec<f64> = point.iter().zip(&problem.columns).map(|(&x, bounds)| bounds.nearest(x)).collect();
-        let is_feasible =
-            point.iter().zip(&within).all(|(x, inside)| (x - inside).abs() <= tolerance * x.abs().max(1.0))
-                && feasible(&problem, &within, tolerance).is_ok();
+        let (prices, values) = (
+            [duals, &problem.reduced_costs(duals)].concat(),
+            [&problem.matrix.times(point), point].concat(),
+        );
+        let priced = problem
+            .rows
+            .iter()
+            .chain(&problem.columns)
+            .zip(&prices)
+            .enumerate();
+        let priced = priced
+            .filter(|(_, (_, price))| price.abs() > tolerance * max_abs(&problem.cost).min(1.0));
+        let resting: Vec<(usize, f64)> = priced
+            .map(|(k, (bounds, price))| (k, bounds.cheapest(sign * price)))
+            .collect();
+        let bound = resting
+            .iter()
+            .fold(problem.offset, |sum, &(k, bound)| sum + prices[k] * bound);
+        let has_room = |&&(k, bound): &&(usize, f64)| {
+            (values[k] - bound).abs() > tolerance * values[k].abs().max(1.0)
+        };
+        let within: Vec<f64> = point
+            .iter()
+            .zip(&problem.columns)
+            .map(|(&x, bounds)| bounds.nearest(x))
+            .collect();
+        let is_feasible = point
+            .iter()
+            .zip(&within)
+            .all(|(x, inside)| (x - inside).abs() <= tolerance * x.abs().max(1.0))
+            && feasible(&problem, &within, tolerance).is_ok();
         Ok(DualityCheck {
             primal: is_feasible.then(|| problem.objective(point)),
             dual: bound.is_finite().then_some(bound),
@@ -95,7 +120,13 @@ impl<S: Solved, H> Model<S, H> {
             uncomplementary: resting
                 .iter()
                 .filter(has_room)
-                .map(|&(k, _)| if k < m { names.row(k) } else { names.column(k - m) })
+                .map(|&(k, _)| {
+                    if k < m {
+                        names.row(k)
+                    } else {
+                        names.column(k - m)
+                    }
+                })
                 .collect(),
         })
     }

@@ -56,18 +56,38 @@ impl<S: Solved> Model<S> {
     /// If the model is invalid.
     pub fn evaluator(&self) -> Result<Evaluator<'_>, Error> {
         let std::borrow::Cow::Borrowed(problem) = self.content.linear_part()? else {
-            return Err(Error::unsupported("a program that was changed by `add_term` has no evaluator"));
+            return Err(Error::unsupported(
+                "a program that was changed by `add_term` has no evaluator",
+            ));
         };
-        let (per_variable, per_row) = (vec![0.0; problem.columns.len()], vec![0.0; problem.rows.len()]);
+        let (per_variable, per_row) = (
+            vec![0.0; problem.columns.len()],
+            vec![0.0; problem.rows.len()],
+        );
         let mut evaluation = Evaluation::new(problem, &self.content.graph);
         evaluation.gradient_with_value = false;
-        Ok(Evaluator { evaluation, tolerance: self.options.tolerance()?, per_variable, per_row })
+        Ok(Evaluator {
+            evaluation,
+            tolerance: self.options.tolerance()?,
+            per_variable,
+            per_row,
+        })
     }
 }
 
 fn check(given: &[f64], wanted: &[f64], each: &str) -> Result<(), Error> {
-    let message = || format!("expected {} numbers, one per {each}, but there are {}", wanted.len(), given.len());
-    if given.len() == wanted.len() { Ok(()) } else { Err(Error::invalid(message())) }
+    let message = || {
+        format!(
+            "expected {} numbers, one per {each}, but there are {}",
+            wanted.len(),
+            given.len()
+        )
+    };
+    if given.len() == wanted.len() {
+        Ok(())
+    } else {
+        Err(Error::invalid(message()))
+    }
 }
 
 impl Evaluator<'_> {
@@ -83,25 +103,40 @@ impl Evaluator<'_> {
     /// The objective's gradient.
     pub fn gradient(&mut self, x: &[f64]) -> Result<&[f64], Error> {
         self.check(x)?;
-        self.evaluation.gradient(x, Weights::OBJECTIVE, &mut self.per_variable);
+        self.evaluation
+            .gradient(x, Weights::OBJECTIVE, &mut self.per_variable);
         Ok(&self.per_variable)
     }
 
     /// The objective's Hessian.
     pub fn hessian(&mut self, x: &[f64]) -> Result<Hessian<'_>, Error> {
-        self.check(x).map(|()| Hessian(self.evaluation.hessian(x, Weights::OBJECTIVE)))
+        self.check(x)
+            .map(|()| Hessian(self.evaluation.hessian(x, Weights::OBJECTIVE)))
     }
 
     /// The Hessian of the objective times `weight`, plus each constraint times its multiplier.
-    pub fn lagrangian_hessian(&mut self, x: &[f64], weight: f64, multipliers: &[f64]) -> Result<Hessian<'_>, Error> {
-        self.check(x).and(check(multipliers, &self.per_row, "constraint"))?;
-        Ok(Hessian(self.evaluation.hessian(x, Weights { objective: weight, rows: multipliers })))
+    pub fn lagrangian_hessian(
+        &mut self,
+        x: &[f64],
+        weight: f64,
+        multipliers: &[f64],
+    ) -> Result<Hessian<'_>, Error> {
+        self.check(x)
+            .and(check(multipliers, &self.per_row, "constraint"))?;
+        Ok(Hessian(self.evaluation.hessian(
+            x,
+            Weights {
+                objective: weight,
+                rows: multipliers,
+            },
+        )))
     }
 
     /// The objective's Hessian times `v`, at the cost of a few gradients.
     pub fn hessian_product(&mut self, x: &[f64], v: &[f64]) -> Result<&[f64], Error> {
         self.check(x).and(self.check(v))?;
-        self.evaluation.hessian_product(x, Weights::OBJECTIVE, v, &mut self.per_variable);
+        self.evaluation
+            .hessian_product(x, Weights::OBJECTIVE, v, &mut self.per_variable);
         Ok(&self.per_variable)
     }
 
@@ -114,7 +149,8 @@ impl Evaluator<'_> {
 
     /// The constraints' gradients, one per row.
     pub fn jacobian(&mut self, x: &[f64]) -> Result<&SparseMatrix, Error> {
-        self.check(x).map(|()| self.evaluation.jacobian(x, &mut self.per_row))
+        self.check(x)
+            .map(|()| self.evaluation.jacobian(x, &mut self.per_row))
     }
 
     /// The first derivative of the objective at `x + t * direction`, by `t` at zero.
@@ -125,20 +161,25 @@ impl Evaluator<'_> {
 
     /// The second derivative of the objective at `x + t * direction`, by `t` at zero.
     pub fn curvature(&mut self, x: &[f64], direction: &[f64]) -> Result<f64, Error> {
-        self.hessian_product(x, direction).map(|product| dot(product, direction))
+        self.hessian_product(x, direction)
+            .map(|product| dot(product, direction))
     }
 
     /// The second-derivative test, for at most 3,000 variables.
     pub fn analyze(&mut self, x: &[f64]) -> Result<PointAnalysis, Error> {
         if x.len() > MOST_ANALYZED {
-            return Err(Error::unsupported(format!("eigenvalues are found for at most {MOST_ANALYZED} variables")));
+            return Err(Error::unsupported(format!(
+                "eigenvalues are found for at most {MOST_ANALYZED} variables"
+            )));
         }
         let (hessian, tolerance) = (self.hessian(x)?.to_dense(), self.tolerance);
         match self.gradient(x)? {
             gradient if all_finite(gradient) && all_finite(hessian.as_slice()) => {
                 Ok(PointAnalysis::new(x, gradient, &hessian, tolerance))
             }
-            _ => Err(Error::invalid("the objective's derivatives are not finite at this point")),
+            _ => Err(Error::invalid(
+                "the objective's derivatives are not finite at this point",
+            )),
         }
     }
 }

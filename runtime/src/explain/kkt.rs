@@ -65,35 +65,79 @@ impl<S: Solved, H> Model<S, H> {
     /// # Errors
     /// If the model has integers, `lazy` rows or over 1,000 variables, or is not defined at the point.
     pub fn kkt_at(&self, point: &[f64]) -> Result<KktAnalysis, Error> {
-        let (problem, names, user) = (self.content.linear_part()?, S::__names(&self.catalog), "the KKT analysis");
-        self.content.refuse_integers(&*names, user).and(self.content.refuse_lazy(user))?;
-        if problem.columns.len() > MOST_ANALYZED || self.content.objective == crate::stated::Curve::Closure {
-            return Err(Error::unsupported(format!("{user} takes no closures, and at most {MOST_ANALYZED} variables")));
+        let (problem, names, user) = (
+            self.content.linear_part()?,
+            S::__names(&self.catalog),
+            "the KKT analysis",
+        );
+        self.content
+            .refuse_integers(&*names, user)
+            .and(self.content.refuse_lazy(user))?;
+        if problem.columns.len() > MOST_ANALYZED
+            || self.content.objective == crate::stated::Curve::Closure
+        {
+            return Err(Error::unsupported(format!(
+                "{user} takes no closures, and at most {MOST_ANALYZED} variables"
+            )));
         }
         let x = self.content.completed(point, &*names)?;
-        let (mut first, mut second) =
-            (Evaluation::new(&problem, &self.content.graph), Evaluation::new(&problem, &self.content.graph));
+        let (mut first, mut second) = (
+            Evaluation::new(&problem, &self.content.graph),
+            Evaluation::new(&problem, &self.content.graph),
+        );
         let local = Local::of(&mut first, &x);
-        if ![&x, &local.gradient, &local.activities, &local.jacobian.values]
-            .into_iter()
-            .all(|values| all_finite(values))
+        if ![
+            &x,
+            &local.gradient,
+            &local.activities,
+            &local.jacobian.values,
+        ]
+        .into_iter()
+        .all(|values| all_finite(values))
         {
-            return Err(Error::invalid("the model's values or slopes are not finite at this point"));
+            return Err(Error::invalid(
+                "the model's values or slopes are not finite at this point",
+            ));
         }
-        KktAnalysis::new(&local, &mut second, &*names, LENIENCE * self.options.tolerance()?)
+        KktAnalysis::new(
+            &local,
+            &mut second,
+            &*names,
+            LENIENCE * self.options.tolerance()?,
+        )
     }
 }
 
 /// The active constraints and bounds, and the violated ones.
 fn classify(local: &Local, names: &dyn Names, tolerance: f64) -> (Vec<Active>, Vec<(String, f64)>) {
-    let (problem, n, mut active, mut violated) = (local.problem, local.x.len(), Vec::new(), Vec::new());
-    let rows = local.activities.iter().zip(&problem.rows).enumerate().map(|(i, line)| (Ok(i), line));
-    for (line, (&value, &bounds)) in
-        rows.chain(local.x.iter().zip(&problem.columns).enumerate().map(|(j, line)| (Err(j), line)))
-    {
-        let side = if (value - bounds.lower).abs() <= (value - bounds.upper).abs() { 1.0 } else { -1.0 };
+    let (problem, n, mut active, mut violated) =
+        (local.problem, local.x.len(), Vec::new(), Vec::new());
+    let rows = local
+        .activities
+        .iter()
+        .zip(&problem.rows)
+        .enumerate()
+        .map(|(i, line)| (Ok(i), line));
+    for (line, (&value, &bounds)) in rows.chain(
+        local
+            .x
+            .iter()
+            .zip(&problem.columns)
+            .enumerate()
+            .map(|(j, line)| (Err(j), line)),
+    ) {
+        let side = if (value - bounds.lower).abs() <= (value - bounds.upper).abs() {
+            1.0
+        } else {
+            -1.0
+        };
         let (bound, relation) = (bounds.cheapest(side), if side > 0.0 { ">=" } else { "<=" });
-        let name = || line.map_or_else(|j| format!("{} {relation} {bound}", names.column(j)), |i| names.row(i));
+        let name = || {
+            line.map_or_else(
+                |j| format!("{} {relation} {bound}", names.column(j)),
+                |i| names.row(i),
+            )
+        };
         let distance = (value - bound).abs();
         if bound.is_finite() && distance <= tolerance * bound.abs().max(1.0) {
             let mut normal = DVector::zeros(n);
@@ -101,8 +145,18 @@ fn classify(local: &Local, names: &dyn Names, tolerance: f64) -> (Vec<Active>, V
                 Ok(i) => local.jacobian.row(i).for_each(|(j, a)| normal[j] = a),
                 Err(j) => normal[j] = 1.0,
             }
-            let sign = if bounds.is_fixed() { 0.0 } else { side * problem.sign() };
-            active.push(Active { name: name(), row: line.ok(), normal, sign, distance });
+            let sign = if bounds.is_fixed() {
+                0.0
+            } else {
+                side * problem.sign()
+            };
+            active.push(Active {
+                name: name(),
+                row: line.ok(),
+                normal,
+                sign,
+                distance,
+            });
         } else if bounds.violation(value) > 0.0 {
             violated.push((name(), distance));
         }
@@ -111,74 +165,146 @@ fn classify(local: &Local, names: &dyn Names, tolerance: f64) -> (Vec<Active>, V
 }
 
 /// An orthonormal basis of the directions along which these constraints do not change.
-fn tangents<'a>(constraints: impl Iterator<Item = &'a Active>, n: usize, tolerance: f64) -> Vec<DVector<f64>> {
+fn tangents<'a>(
+    constraints: impl Iterator<Item = &'a Active>,
+    n: usize,
+    tolerance: f64,
+) -> Vec<DVector<f64>> {
     let mut span: Vec<DVector<f64>> = Vec::new();
     let mut extend = |vector: DVector<f64>, least: f64| {
-        let rest = span.iter().chain(&span).fold(vector, |rest, unit| &rest - unit * unit.dot(&rest));
+        let rest = span
+            .iter()
+            .chain(&span)
+            .fold(vector, |rest, unit| &rest - unit * unit.dot(&rest));
         let unit = rest.try_normalize(least).filter(|_| span.len() < n);
         span.extend(unit.clone());
         unit
     };
-    constraints.for_each(|active| _ = extend(active.normal.clone(), tolerance * active.normal.norm().max(1e-2)));
-    (0..n).filter_map(|j| extend(DVector::from_fn(n, |i, _| f64::from(i == j)), 0.5 / (n as f64).sqrt())).collect()
+    constraints.for_each(|active| {
+        _ = extend(
+            active.normal.clone(),
+            tolerance * active.normal.norm().max(1e-2),
+        )
+    });
+    (0..n)
+        .filter_map(|j| {
+            extend(
+                DVector::from_fn(n, |i, _| f64::from(i == j)),
+                0.5 / (n as f64).sqrt(),
+            )
+        })
+        .collect()
 }
 
 /// The multipliers that leave the least of the gradient. Where they are not unique, they get the right signs.
 fn multipliers(active: &[Active], gradient: &[f64], is_regular: bool) -> Result<Vec<f64>, Error> {
     if is_regular && !active.is_empty() {
-        let (q, r) =
-            DMatrix::from_columns(&active.iter().map(|active| active.normal.clone()).collect::<Vec<_>>()).qr().unpack();
+        let (q, r) = DMatrix::from_columns(
+            &active
+                .iter()
+                .map(|active| active.normal.clone())
+                .collect::<Vec<_>>(),
+        )
+        .qr()
+        .unpack();
         let along = q.tr_mul(&DVector::from_column_slice(gradient));
-        return Ok(r.solve_upper_triangular(&along).unwrap_or(along).data.into());
+        return Ok(r
+            .solve_upper_triangular(&along)
+            .unwrap_or(along)
+            .data
+            .into());
     }
     let mut fit = LinearProgram::new();
-    let signs = |sign: f64| if sign == 0.0 { Bounds::FREE } else { Bounds::NONNEGATIVE.times(sign) };
-    let unknowns: Vec<_> =
-        active.iter().map(|active| fit.add_variable("", signs(active.sign).lower..=signs(active.sign).upper)).collect();
+    let signs = |sign: f64| {
+        if sign == 0.0 {
+            Bounds::FREE
+        } else {
+            Bounds::NONNEGATIVE.times(sign)
+        }
+    };
+    let unknowns: Vec<_> = active
+        .iter()
+        .map(|active| fit.add_variable("", signs(active.sign).lower..=signs(active.sign).upper))
+        .collect();
     for (j, &slope) in gradient.iter().enumerate() {
         let misses = [1.0, -1.0].map(|sign| (fit.add_variable("", 0.0..), sign));
         misses.iter().for_each(|miss| fit.set_cost(miss.0, 1.0));
-        let terms =
-            unknowns.iter().zip(active).map(|(&y, active)| (y, active.normal[j])).filter(|term| term.1.abs() > 1e-9);
+        let terms = unknowns
+            .iter()
+            .zip(active)
+            .map(|(&y, active)| (y, active.normal[j]))
+            .filter(|term| term.1.abs() > 1e-9);
         fit.add_constraint("", terms.chain(misses), slope..=slope);
     }
     Ok(fit.solve()?.values()[..active.len()].to_vec())
 }
 
 impl KktAnalysis {
-    fn new(local: &Local, evaluation: &mut Evaluation, names: &dyn Names, tolerance: f64) -> Result<Self, Error> {
+    fn new(
+        local: &Local,
+        evaluation: &mut Evaluation,
+        names: &dyn Names,
+        tolerance: f64,
+    ) -> Result<Self, Error> {
         let (n, (active, violated)) = (local.x.len(), classify(local, names, tolerance));
         let tangent = tangents(active.iter(), n, tolerance);
         let is_regular = tangent.len() + active.len() == n;
         let found = multipliers(&active, &local.gradient, is_regular)?;
         let priced = || active.iter().zip(found.iter().copied());
-        let largest =
-            |size: fn(&Active, f64) -> f64| priced().map(|(active, y)| size(active, y)).fold(0.0, f64::max) + 0.0;
-        let rest =
-            priced().fold(DVector::from_column_slice(&local.gradient), |rest, (active, y)| rest - &active.normal * y);
-        let (stationarity, flat) = (max_abs(rest.as_slice()), tolerance * max_abs(&local.gradient).max(1.0));
-        let has_multipliers = stationarity.max(largest(|active, y| -active.sign * y * active.normal.norm())) <= flat;
+        let largest = |size: fn(&Active, f64) -> f64| {
+            priced()
+                .map(|(active, y)| size(active, y))
+                .fold(0.0, f64::max)
+                + 0.0
+        };
+        let rest = priced().fold(
+            DVector::from_column_slice(&local.gradient),
+            |rest, (active, y)| rest - &active.normal * y,
+        );
+        let (stationarity, flat) = (
+            max_abs(rest.as_slice()),
+            tolerance * max_abs(&local.gradient).max(1.0),
+        );
+        let has_multipliers =
+            stationarity.max(largest(|active, y| -active.sign * y * active.normal.norm())) <= flat;
 
         let mut weights = vec![0.0; local.activities.len()];
         priced().for_each(|(active, y)| active.row.into_iter().for_each(|i| weights[i] = -y));
-        let hessian = evaluation.hessian(local.x, Weights { objective: 1.0, rows: &weights }).mirrored().to_dense();
+        let hessian = evaluation
+            .hessian(
+                local.x,
+                Weights {
+                    objective: 1.0,
+                    rows: &weights,
+                },
+            )
+            .mirrored()
+            .to_dense();
         let spectrum = |basis: &[DVector<f64>]| {
             let along = (!basis.is_empty())
                 .then(|| DMatrix::from_columns(basis))
                 .map(|basis| basis.tr_mul(&(&hessian * &basis)));
             let mut values: Vec<f64> = match along {
-                Some(matrix) if all_finite(matrix.as_slice()) => matrix.symmetric_eigenvalues().data.into(),
+                Some(matrix) if all_finite(matrix.as_slice()) => {
+                    matrix.symmetric_eigenvalues().data.into()
+                }
                 _ => vec![f64::NAN; basis.len()],
             };
             sort_by_number(&mut values, |&value| value);
             values
         };
-        let (eigenvalues, clear, sign) =
-            (spectrum(&tangent), tolerance * max_abs(hessian.as_slice()), local.problem.sign());
-        let binding = priced().filter(|(active, y)| active.sign == 0.0 || y.abs() * active.normal.norm() > flat);
+        let (eigenvalues, clear, sign) = (
+            spectrum(&tangent),
+            tolerance * max_abs(hessian.as_slice()),
+            local.problem.sign(),
+        );
+        let binding = priced()
+            .filter(|(active, y)| active.sign == 0.0 || y.abs() * active.normal.norm() > flat);
         let second_order = match () {
             () if !(has_multipliers && violated.is_empty()) => SecondOrder::Undecided,
-            () if is_regular && eigenvalues.iter().any(|value| sign * value < -clear) => SecondOrder::Violated,
+            () if is_regular && eigenvalues.iter().any(|value| sign * value < -clear) => {
+                SecondOrder::Violated
+            }
             () if spectrum(&tangents(binding.map(|pair| pair.0), n, tolerance))
                 .iter()
                 .all(|value| sign * value > clear) =>
@@ -190,7 +316,9 @@ impl KktAnalysis {
         Ok(Self {
             complementarity: largest(|active, y| active.distance * y.abs()),
             wrong_sign: largest(|active, y| -active.sign * y),
-            active: priced().map(|(active, y)| (active.name.clone(), y + 0.0)).collect(),
+            active: priced()
+                .map(|(active, y)| (active.name.clone(), y + 0.0))
+                .collect(),
             violated,
             is_regular,
             has_multipliers,
@@ -223,17 +351,24 @@ impl KktAnalysis {
     /// The active constraints, and then the active bounds, as in `x >= 0`. Each comes with the
     /// multiplier that fits best, which has the sign of a dual.
     pub fn active(&self) -> impl ExactSizeIterator<Item = (&str, f64)> {
-        self.active.iter().map(|(name, multiplier)| (name.as_str(), *multiplier))
+        self.active
+            .iter()
+            .map(|(name, multiplier)| (name.as_str(), *multiplier))
     }
 
     /// The multiplier of a constraint or bound, if it is active.
     pub fn multiplier(&self, name: &str) -> Option<f64> {
-        self.active().find(|active| active.0 == name).map(|active| active.1)
+        self.active()
+            .find(|active| active.0 == name)
+            .map(|active| active.1)
     }
 
     /// The largest violation of a constraint or bound that is not active.
     pub fn feasibility_residual(&self) -> f64 {
-        self.violated.iter().map(|violated| violated.1).fold(0.0, f64::max)
+        self.violated
+            .iter()
+            .map(|violated| violated.1)
+            .fold(0.0, f64::max)
     }
 
     /// The largest entry of the Lagrangian's gradient.

@@ -34,13 +34,25 @@ pub struct PointAnalysis {
 impl PointAnalysis {
     /// The gradient and the Hessian must be finite.
     pub(crate) fn new(x: &[f64], gradient: &[f64], hessian: &DMatrix<f64>, tolerance: f64) -> Self {
-        let mut eigenvalues =
-            if x.is_empty() { Vec::new() } else { hessian.symmetric_eigenvalues().as_slice().to_vec() };
+        let mut eigenvalues = if x.is_empty() {
+            Vec::new()
+        } else {
+            hessian.symmetric_eigenvalues().as_slice().to_vec()
+        };
         sort_by_number(&mut eigenvalues, |&value| value);
         let largest = max_abs(&eigenvalues);
-        let count = |sign: f64| eigenvalues.iter().filter(|&&value| sign * value > ZERO_EIGENVALUE * largest).count();
+        let count = |sign: f64| {
+            eigenvalues
+                .iter()
+                .filter(|&&value| sign * value > ZERO_EIGENVALUE * largest)
+                .count()
+        };
         let kind = match (count(1.0), count(-1.0)) {
-            _ if x.iter().zip(gradient).any(|(&x, &g)| weighted_slope(x, g) > tolerance * largest.max(1.0)) => {
+            _ if x
+                .iter()
+                .zip(gradient)
+                .any(|(&x, &g)| weighted_slope(x, g) > tolerance * largest.max(1.0)) =>
+            {
                 PointKind::NotStationary
             }
             (1.., 1..) => PointKind::Saddle,
@@ -58,8 +70,15 @@ impl PointAnalysis {
 
     /// The largest eigenvalue over the smallest, in magnitude. Infinite for a singular Hessian.
     pub fn condition_number(&self) -> f64 {
-        let smallest = self.eigenvalues.iter().fold(f64::INFINITY, |least, value| least.min(value.abs()));
-        if smallest == 0.0 { f64::INFINITY } else { max_abs(&self.eigenvalues) / smallest }
+        let smallest = self
+            .eigenvalues
+            .iter()
+            .fold(f64::INFINITY, |least, value| least.min(value.abs()));
+        if smallest == 0.0 {
+            f64::INFINITY
+        } else {
+            max_abs(&self.eigenvalues) / smallest
+        }
     }
 
     /// What kind of point it is.

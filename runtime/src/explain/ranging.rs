@@ -44,12 +44,18 @@ fn room(bounds: Bounds, value: f64, rate: f64) -> Bounds {
     bounds.plus(-bounds.nearest(value)).over(rate)
 }
 
-fn denoised(solver: &mut SquareSolver, rhs: impl Iterator<Item = (usize, f64)>, len: usize) -> Vec<f64> {
+fn denoised(
+    solver: &mut SquareSolver,
+    rhs: impl Iterator<Item = (usize, f64)>,
+    len: usize,
+) -> Vec<f64> {
     let (mut b, mut x) = (vec![0.0; len], vec![0.0; len]);
     rhs.for_each(|(i, value)| b[i] = value);
     solver.solve_negated(&b, &mut x);
     let floor = NOISE * max_abs(&x);
-    x.into_iter().map(|value| if value.abs() > floor { value } else { 0.0 }).collect()
+    x.into_iter()
+        .map(|value| if value.abs() > floor { value } else { 0.0 })
+        .collect()
 }
 
 impl Vertex {
@@ -59,7 +65,9 @@ impl Vertex {
         match () {
             () if lower == upper => Bounds::FREE,
             () if self.bounds[j].is_free() => Bounds::fixed(0.0),
-            () if upper.is_infinite() || (lower.is_finite() && self.places[j] == Place::Lower) => Bounds::NONNEGATIVE,
+            () if upper.is_infinite() || (lower.is_finite() && self.places[j] == Place::Lower) => {
+                Bounds::NONNEGATIVE
+            }
             () => Bounds::NONNEGATIVE.times(-1.0),
         }
     }
@@ -71,13 +79,24 @@ impl Vertex {
     /// How far a nonbasic variable can move before a basic one meets a bound.
     fn reach(&self, solver: &mut SquareSolver, j: usize) -> Bounds {
         let rates = denoised(solver, self.columns.row(j), self.basic.len());
-        let moving = self.basic.iter().zip(rates).filter(|(_, rate)| *rate != 0.0);
-        moving.fold(Bounds::FREE, |range, (&k, rate)| range.intersect(room(self.bounds[k], self.values[k], rate)))
+        let moving = self
+            .basic
+            .iter()
+            .zip(rates)
+            .filter(|(_, rate)| *rate != 0.0);
+        moving.fold(Bounds::FREE, |range, (&k, rate)| {
+            range.intersect(room(self.bounds[k], self.values[k], rate))
+        })
     }
 
     fn basic_cost_room(&self, transposed: &mut SquareSolver, position: usize) -> Bounds {
         let rho = denoised(transposed, [(position, 1.0)].into_iter(), self.basic.len());
-        let size = |j: usize| self.columns.row(j).map(|(i, a)| (a * rho[i]).abs()).sum::<f64>();
+        let size = |j: usize| {
+            self.columns
+                .row(j)
+                .map(|(i, a)| (a * rho[i]).abs())
+                .sum::<f64>()
+        };
         let rates = self
             .nonbasic()
             .map(|j| (j, self.columns.row_dot(j, &rho)))
@@ -90,9 +109,18 @@ impl Vertex {
     fn rhs_range(&self, solver: &mut SquareSolver, j: usize) -> Bounds {
         let (bounds, value) = (self.bounds[j], self.values[j]);
         let at_upper = bounds.upper - value <= value - bounds.lower;
-        let (own, other) = if at_upper { (bounds.upper, bounds.lower) } else { (bounds.lower, bounds.upper) };
-        let beyond =
-            |end: f64| if at_upper { Bounds::new(end, f64::INFINITY) } else { Bounds::new(f64::NEG_INFINITY, end) };
+        let (own, other) = if at_upper {
+            (bounds.upper, bounds.lower)
+        } else {
+            (bounds.lower, bounds.upper)
+        };
+        let beyond = |end: f64| {
+            if at_upper {
+                Bounds::new(end, f64::INFINITY)
+            } else {
+                Bounds::new(f64::NEG_INFINITY, end)
+            }
+        };
         match (self.places[j] == Place::Basic, bounds.is_fixed()) {
             _ if bounds.is_free() => bounds,
             (true, true) => bounds,
@@ -104,7 +132,12 @@ impl Vertex {
 }
 
 /// `None` if the basis is not one of this problem.
-pub(crate) fn ranges(problem: &LinearProblem, basis: &Basis, point: &[f64], duals: &[f64]) -> Option<Ranges> {
+pub(crate) fn ranges(
+    problem: &LinearProblem,
+    basis: &Basis,
+    point: &[f64],
+    duals: &[f64],
+) -> Option<Ranges> {
     let (m, n, sign) = (problem.rows.len(), problem.columns.len(), problem.sign());
     let mut columns = problem.matrix.transpose();
     (0..m).for_each(|i| columns.push_row([(i, -1.0)]));
@@ -112,39 +145,70 @@ pub(crate) fn ranges(problem: &LinearProblem, basis: &Basis, point: &[f64], dual
     let vertex = Vertex {
         bounds: [&problem.columns[..], &problem.rows].concat(),
         values: [point, &problem.matrix.times(point)].concat(),
-        reduced_costs: problem.reduced_costs(duals).iter().chain(duals).map(|d| sign * d).collect(),
-        basic: (0..places.len()).filter(|&j| places[j] == Place::Basic).collect(),
+        reduced_costs: problem
+            .reduced_costs(duals)
+            .iter()
+            .chain(duals)
+            .map(|d| sign * d)
+            .collect(),
+        basic: (0..places.len())
+            .filter(|&j| places[j] == Place::Basic)
+            .collect(),
         columns,
         places,
     };
     (vertex.basic.len() == m && vertex.places.len() == n + m).then_some(())?;
     let mut by_column = SparseMatrix::with_columns(m);
-    vertex.basic.iter().for_each(|&j| by_column.push_row(vertex.columns.row(j)));
-    let (mut solver, mut transposed) = (SquareSolver::new(&by_column.transpose())?, SquareSolver::new(&by_column)?);
+    vertex
+        .basic
+        .iter()
+        .for_each(|&j| by_column.push_row(vertex.columns.row(j)));
+    let (mut solver, mut transposed) = (
+        SquareSolver::new(&by_column.transpose())?,
+        SquareSolver::new(&by_column)?,
+    );
 
     let cost_room = |j: usize| match vertex.basic.binary_search(&j) {
         Ok(position) => vertex.basic_cost_room(&mut transposed, position),
         Err(_) => room(vertex.optimal_signs(j), vertex.reduced_costs[j], 1.0),
     };
-    let costs = (0..n).map(cost_room).zip(&problem.cost).map(|(room, &cost)| room.times(sign).plus(cost)).collect();
-    let right_hand_sides = (n..n + m).map(|j| vertex.rhs_range(&mut solver, j)).collect();
-    let touches = |j: usize, bound: f64| (vertex.values[j] - bound).abs() <= TIE * vertex.values[j].abs().max(1.0);
-    let degenerate =
-        vertex.basic.iter().any(|&j| touches(j, vertex.bounds[j].lower) || touches(j, vertex.bounds[j].upper));
-    let is_tied = |&j: &usize| {
-        !vertex.bounds[j].is_fixed() && vertex.reduced_costs[j].abs() <= TIE * max_abs(&problem.cost).min(1.0)
+    let costs = (0..n)
+        .map(cost_room)
+        .zip(&problem.cost)
+        .map(|(room, &cost)| room.times(sign).plus(cost))
+        .collect();
+    let right_hand_sides = (n..n + m)
+        .map(|j| vertex.rhs_range(&mut solver, j))
+        .collect();
+    let touches = |j: usize, bound: f64| {
+        (vertex.values[j] - bound).abs() <= TIE * vertex.values[j].abs().max(1.0)
     };
-    let edge =
-        |j: usize| match vertex.reach(&mut solver, j).intersect(room(vertex.bounds[j], vertex.values[j], 1.0)).width()
-            > TIE
-        {
-            true => OtherOptima::Exist,
-            false => OtherOptima::Possible,
-        };
+    let degenerate = vertex
+        .basic
+        .iter()
+        .any(|&j| touches(j, vertex.bounds[j].lower) || touches(j, vertex.bounds[j].upper));
+    let is_tied = |&j: &usize| {
+        !vertex.bounds[j].is_fixed()
+            && vertex.reduced_costs[j].abs() <= TIE * max_abs(&problem.cost).min(1.0)
+    };
+    let edge = |j: usize| match vertex
+        .reach(&mut solver, j)
+        .intersect(room(vertex.bounds[j], vertex.values[j], 1.0))
+        .width()
+        > TIE
+    {
+        true => OtherOptima::Exist,
+        false => OtherOptima::Possible,
+    };
     Some(Ranges {
         costs,
         right_hand_sides,
         degenerate,
-        other_optima: vertex.nonbasic().filter(is_tied).map(edge).max().unwrap_or(OtherOptima::None),
+        other_optima: vertex
+            .nonbasic()
+            .filter(is_tied)
+            .map(edge)
+            .max()
+            .unwrap_or(OtherOptima::None),
     })
 }

@@ -14,12 +14,16 @@ pub struct Relaxation {
 impl Relaxation {
     /// The sum of the changes' sizes. It is zero for a feasible model.
     pub fn total(&self) -> f64 {
-        self.changes.iter().fold(0.0, |sum, change| sum + change.1.abs())
+        self.changes
+            .iter()
+            .fold(0.0, |sum, change| sum + change.1.abs())
     }
 
     /// Each constraint that changes, with what to add to its right-hand side.
     pub fn changes(&self) -> impl ExactSizeIterator<Item = (&str, f64)> {
-        self.changes.iter().map(|(name, change)| (name.as_str(), *change))
+        self.changes
+            .iter()
+            .map(|(name, change)| (name.as_str(), *change))
     }
 }
 
@@ -30,27 +34,48 @@ impl<S: Solved, H> Model<S, H> {
     /// # Errors
     /// If the model is invalid or not linear, or if its bounds cross.
     pub fn least_relaxation(&self) -> Result<Relaxation, Error> {
-        let (problem, names) = (self.content.linear("a relaxation")?, S::__names(&self.catalog));
+        let (problem, names) = (
+            self.content.linear("a relaxation")?,
+            S::__names(&self.catalog),
+        );
         let (m, n) = (problem.rows.len(), problem.columns.len());
-        let blank =
-            LinearProblem { sense: Some(Sense::Minimize), cost: vec![0.0; n], offset: 0.0, ..problem.as_ref().clone() };
-        let mut elastic = LinearProblem { matrix: SparseMatrix::with_columns(n), ..blank };
+        let blank = LinearProblem {
+            sense: Some(Sense::Minimize),
+            cost: vec![0.0; n],
+            offset: 0.0,
+            ..problem.as_ref().clone()
+        };
+        let mut elastic = LinearProblem {
+            matrix: SparseMatrix::with_columns(n),
+            ..blank
+        };
         let mut listed = ListedNames {
             columns: (0..n).map(|j| names.column(j)).collect(),
             rows: (0..m).map(|i| names.describe_row(i)).collect(),
         };
         for i in 0..m {
-            let give = if names.is_declared_row(i) { Bounds::NONNEGATIVE } else { Bounds::fixed(0.0) };
+            let give = if names.is_declared_row(i) {
+                Bounds::NONNEGATIVE
+            } else {
+                Bounds::fixed(0.0)
+            };
             let [up, down] = [(); 2].map(|()| elastic.add_column(give, Domain::Real));
             elastic.cost[up..].fill(1.0);
-            elastic.matrix.push_row(problem.matrix.row(i).chain([(up, -1.0), (down, 1.0)]));
+            elastic
+                .matrix
+                .push_row(problem.matrix.row(i).chain([(up, -1.0), (down, 1.0)]));
         }
         listed.columns.resize(n + 2 * m, "a change".to_owned());
         let mut program = LinearProgram::named(elastic, listed);
         program.options.limits = self.options.limits.clone();
         let best = program.solve()?;
-        let changes =
-            best.values()[n..].chunks(2).map(|pair| pair[0] - pair[1]).enumerate().filter(|change| change.1 != 0.0);
-        Ok(Relaxation { changes: changes.map(|(i, change)| (names.row(i), change)).collect() })
+        let changes = best.values()[n..]
+            .chunks(2)
+            .map(|pair| pair[0] - pair[1])
+            .enumerate()
+            .filter(|change| change.1 != 0.0);
+        Ok(Relaxation {
+            changes: changes.map(|(i, change)| (names.row(i), change)).collect(),
+        })
     }
 }

@@ -30,7 +30,12 @@ pub(crate) struct Ranged {
 }
 
 fn listed(all: &[Ranged]) -> impl ExactSizeIterator<Item = (&str, RangeInclusive<f64>)> {
-    all.iter().map(|ranged| (ranged.name.as_str(), ranged.range.lower..=ranged.range.upper))
+    all.iter().map(|ranged| {
+        (
+            ranged.name.as_str(),
+            ranged.range.lower..=ranged.range.upper,
+        )
+    })
 }
 
 impl Sensitivity {
@@ -46,12 +51,16 @@ impl Sensitivity {
 
     /// The range of one variable's cost.
     pub fn cost(&self, name: &str) -> Option<RangeInclusive<f64>> {
-        self.costs().find(|entry| entry.0 == name).map(|entry| entry.1)
+        self.costs()
+            .find(|entry| entry.0 == name)
+            .map(|entry| entry.1)
     }
 
     /// The range of one constraint's right-hand side.
     pub fn right_hand_side(&self, name: &str) -> Option<RangeInclusive<f64>> {
-        self.right_hand_sides().find(|entry| entry.0 == name).map(|entry| entry.1)
+        self.right_hand_sides()
+            .find(|entry| entry.0 == name)
+            .map(|entry| entry.1)
     }
 
     /// Whether a basic variable sits on a bound. The duals may then be one choice among several.
@@ -71,27 +80,49 @@ impl<S: Solved, H> Model<S, H> {
     /// # Errors
     /// Unless the model is linear in real variables, and the solution is its optimum with a basis.
     pub fn sensitivity(&self, solution: &S) -> Result<Sensitivity, Error> {
-        let (names, summary, tolerance) = (S::__names(&self.catalog), solution.__parts().1, self.options.tolerance()?);
+        let (names, summary, tolerance) = (
+            S::__names(&self.catalog),
+            solution.__parts().1,
+            self.options.tolerance()?,
+        );
         let problem = self.content.continuous(&*names, "sensitivity analysis")?;
-        let (point, duals) = (&summary.point, summary.prices.as_ref().map(|prices| &prices.duals));
+        let (point, duals) = (
+            &summary.point,
+            summary.prices.as_ref().map(|prices| &prices.duals),
+        );
         let fits = |duals: &&Vec<f64>| {
             (point.len(), duals.len()) == (problem.columns.len(), problem.rows.len())
                 && optimal(&problem, point, duals, tolerance).is_ok()
         };
-        let duals =
-            duals.filter(fits).ok_or(Error::invalid("sensitivity analysis needs an optimum of this very model"))?;
-        let found = summary.basis.as_ref().and_then(|basis| ranges(&problem, basis, point, duals));
-        let found = found.ok_or(Error::unsupported("sensitivity analysis needs a basis, which `Simplex` gives"))?;
-        let cost =
-            |j: usize| Ranged { name: names.column(j), numbers: [point[j], problem.cost[j]], range: found.costs[j] };
+        let duals = duals.filter(fits).ok_or(Error::invalid(
+            "sensitivity analysis needs an optimum of this very model",
+        ))?;
+        let found = summary
+            .basis
+            .as_ref()
+            .and_then(|basis| ranges(&problem, basis, point, duals));
+        let found = found.ok_or(Error::unsupported(
+            "sensitivity analysis needs a basis, which `Simplex` gives",
+        ))?;
+        let cost = |j: usize| Ranged {
+            name: names.column(j),
+            numbers: [point[j], problem.cost[j]],
+            range: found.costs[j],
+        };
         let rhs = |i: usize| Ranged {
             name: names.row(i),
             numbers: [summary.activities[i], duals[i]],
             range: found.right_hand_sides[i],
         };
         Ok(Sensitivity {
-            costs: (0..point.len()).filter(|&j| names.is_declared_column(j)).map(cost).collect(),
-            right_hand_sides: (0..duals.len()).filter(|&i| names.is_declared_row(i)).map(rhs).collect(),
+            costs: (0..point.len())
+                .filter(|&j| names.is_declared_column(j))
+                .map(cost)
+                .collect(),
+            right_hand_sides: (0..duals.len())
+                .filter(|&i| names.is_declared_row(i))
+                .map(rhs)
+                .collect(),
             degenerate: found.degenerate,
             other_optima: found.other_optima,
         })

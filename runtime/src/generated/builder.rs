@@ -64,11 +64,21 @@ pub struct Builder {
 impl Builder {
     pub fn begin_variables(&mut self, name: &'static str, indexing: Indexing) -> usize {
         self.begin(Section::Variables, name, self.problem.columns.len());
-        self.layout.variables.push(Block { name, source: None, indexing, span: self.first..self.first });
+        self.layout.variables.push(Block {
+            name,
+            source: None,
+            indexing,
+            span: self.first..self.first,
+        });
         self.first
     }
 
-    pub fn begin_constraints(&mut self, name: &'static str, source: Option<&'static str>, indexing: Indexing) {
+    pub fn begin_constraints(
+        &mut self,
+        name: &'static str,
+        source: Option<&'static str>,
+        indexing: Indexing,
+    ) {
         self.begin(Section::Constraints, name, self.problem.rows.len());
         if self.problem.rows.is_empty() {
             // Most variables are in two rows or more, and room that stays unused is never paged in.
@@ -76,7 +86,12 @@ impl Builder {
             self.problem.matrix.indices.reserve(entries);
             self.problem.matrix.values.reserve(entries);
         }
-        self.layout.constraints.push(Block { name, source, indexing, span: self.first..self.first });
+        self.layout.constraints.push(Block {
+            name,
+            source,
+            indexing,
+            span: self.first..self.first,
+        });
     }
 
     pub fn begin_let(&mut self, name: &'static str) -> usize {
@@ -129,7 +144,11 @@ impl Builder {
         if let Some(message) = fault {
             self.fail(Site::Statement(self.statement), message, Error::invalid);
         }
-        Indexed { name: self.statement, first: self.first, keys }
+        Indexed {
+            name: self.statement,
+            first: self.first,
+            keys,
+        }
     }
 
     /// Ends a row that says `expression relation rhs`.
@@ -147,8 +166,16 @@ impl Builder {
         self.settle_terms(start);
         let constant = std::mem::take(&mut self.constant);
         // An absent bound stays absent, even beside an infinite constant.
-        let lower = if lower == f64::NEG_INFINITY { lower } else { lower - constant };
-        let upper = if upper == f64::INFINITY { upper } else { upper - constant };
+        let lower = if lower == f64::NEG_INFINITY {
+            lower
+        } else {
+            lower - constant
+        };
+        let upper = if upper == f64::INFINITY {
+            upper
+        } else {
+            upper - constant
+        };
         if lower.is_nan() || upper.is_nan() || constant.is_nan() {
             self.reject("a constant is NaN");
         }
@@ -171,26 +198,54 @@ impl Builder {
         }
     }
 
-    pub fn finish<S: Solved<Catalog = Catalog<T>>, T>(mut self, keys: T, source: &'static str) -> Model<S> {
+    pub fn finish<S: Solved<Catalog = Catalog<T>>, T>(
+        mut self,
+        keys: T,
+        source: &'static str,
+    ) -> Model<S> {
         self.close_statement();
         let kernels = std::mem::take(&mut self.kernels);
-        let (objective, mut graph) = (kernels.objective, kernels.finish(self.problem.columns.len()));
+        let (objective, mut graph) = (
+            kernels.objective,
+            kernels.finish(self.problem.columns.len()),
+        );
         let guards = self.guard_nonlinear_alternatives(&mut graph);
         let missing = self.reformulate(&graph).err();
         self.layout.pieces.clone_from(&self.pieces.list);
-        let catalog = Catalog { layout: Arc::new(self.layout), keys };
-        let describe =
-            |Fault { site, message, error }| error(format!("{}: {message}", site.describe(&*S::__names(&catalog))));
+        let catalog = Catalog {
+            layout: Arc::new(self.layout),
+            keys,
+        };
+        let describe = |Fault {
+                            site,
+                            message,
+                            error,
+                        }| {
+            error(format!(
+                "{}: {message}",
+                site.describe(&*S::__names(&catalog))
+            ))
+        };
         let missing = missing.map(|(site, column, upper)| {
-            let (name, side) = (S::__names(&catalog).column(column), if upper { "an upper" } else { "a lower" });
+            let (name, side) = (
+                S::__names(&catalog).column(column),
+                if upper { "an upper" } else { "a lower" },
+            );
             Fault {
                 site,
-                message: format!("this needs a binary and a big-M, for which {name} needs {side} bound"),
+                message: format!(
+                    "this needs a binary and a big-M, for which {name} needs {side} bound"
+                ),
                 error: Error::invalid,
             }
         });
         let fault = self.fault.or(missing).map(describe);
-        let Self { mut problem, pieces, mut start, .. } = self;
+        let Self {
+            mut problem,
+            pieces,
+            mut start,
+            ..
+        } = self;
         if !start.is_empty() {
             start.resize(problem.columns.len(), 0.0);
         }
@@ -198,7 +253,17 @@ impl Builder {
         problem.columns.shrink_to_fit();
         problem.domains.shrink_to_fit();
         Model::from_parts(
-            Content { problem, pieces, graph, guards, objective, start, source, fault, ..Content::default() },
+            Content {
+                problem,
+                pieces,
+                graph,
+                guards,
+                objective,
+                start,
+                source,
+                fault,
+                ..Content::default()
+            },
             catalog,
         )
     }

@@ -17,15 +17,23 @@ impl Builder {
         matrix.truncate_entries(matrix.starts[row]);
         matrix.starts.pop();
         let binary = add_binary(&mut self.problem);
-        self.conditionals.push(Conditional { terms, bounds, when: (binary, true), site: self.site() });
+        self.conditionals.push(Conditional {
+            terms,
+            bounds,
+            when: (binary, true),
+            site: self.site(),
+        });
         binary
     }
 
     /// Ends a row that picks one of the alternatives, or one just when `trigger` has its value.
     pub fn choose(&mut self, alternatives: &[usize], trigger: Option<(Option<usize>, bool)>) {
-        alternatives.iter().for_each(|&binary| self.term(binary, 1.0));
+        alternatives
+            .iter()
+            .for_each(|&binary| self.term(binary, 1.0));
         let (flag, holds_when) = trigger.unwrap_or((None, false));
-        flag.into_iter().for_each(|flag| self.term(flag, if holds_when { -1.0 } else { 1.0 }));
+        flag.into_iter()
+            .for_each(|flag| self.term(flag, if holds_when { -1.0 } else { 1.0 }));
         self.range(f64::from(!holds_when), f64::from(!holds_when));
     }
 
@@ -41,12 +49,20 @@ impl Builder {
             return guards;
         }
         let is_nonlinear = graph.nonlinear_rows(self.rows_written());
-        let mut rows: Vec<usize> =
-            (0..is_nonlinear.len()).map(|k| k - self.alternatives.partition_point(|&taken| taken < k)).collect();
-        for (conditional, &written) in std::mem::take(&mut self.conditionals).into_iter().zip(&self.alternatives) {
+        let mut rows: Vec<usize> = (0..is_nonlinear.len())
+            .map(|k| k - self.alternatives.partition_point(|&taken| taken < k))
+            .collect();
+        for (conditional, &written) in std::mem::take(&mut self.conditionals)
+            .into_iter()
+            .zip(&self.alternatives)
+        {
             if is_nonlinear[written] {
                 rows[written] = self.problem.add_row(conditional.terms, conditional.bounds);
-                guards.push(Guard { row: rows[written], binary: conditional.when.0, value: conditional.when.1 });
+                guards.push(Guard {
+                    row: rows[written],
+                    binary: conditional.when.0,
+                    value: conditional.when.1,
+                });
             } else {
                 self.conditionals.push(conditional);
             }
@@ -58,20 +74,41 @@ impl Builder {
     /// Adds the rows of the pieces and of the conditionals, once every statement is known.
     /// Fails with the place, and the variable and side of a bound that is missing.
     pub(super) fn reformulate(&mut self, graph: &Graph) -> Result<(), (Site, usize, bool)> {
-        let rows = self.conditionals.iter().map(|conditional| (&*conditional.terms, conditional.bounds));
+        let rows = self
+            .conditionals
+            .iter()
+            .map(|conditional| (&*conditional.terms, conditional.bounds));
         let exact = self.pieces.needing_binaries(&self.problem, rows);
         self.pieces.add_rows(&mut self.problem);
         if exact.is_empty() && self.conditionals.is_empty() {
             return Ok(());
         }
-        let mut bounds = implied_bounds(&self.problem, &graph.nonlinear_rows(self.problem.rows.len()));
+        let mut bounds = implied_bounds(
+            &self.problem,
+            &graph.nonlinear_rows(self.problem.rows.len()),
+        );
         self.pieces.bound_values(&mut bounds);
         for index in exact {
-            let (piece, site, problem) = (&self.pieces.list[index], self.piece_sites[index], &mut self.problem);
+            let (piece, site, problem) = (
+                &self.pieces.list[index],
+                self.piece_sites[index],
+                &mut self.problem,
+            );
             let mut require = |terms: Vec<(usize, f64)>, bounds: Bounds, when| {
-                self.conditionals.push(Conditional { terms, bounds, when, site })
+                self.conditionals.push(Conditional {
+                    terms,
+                    bounds,
+                    when,
+                    site,
+                })
             };
-            let difference = |k: usize| self.pieces.argument(k).0.chain([(piece.column, -1.0)]).collect();
+            let difference = |k: usize| {
+                self.pieces
+                    .argument(k)
+                    .0
+                    .chain([(piece.column, -1.0)])
+                    .collect()
+            };
             let offset = |k: usize| -self.pieces.argument(k).1;
             let at_most_zero = Bounds::NONNEGATIVE.times(-1.0);
             match piece.kink {
@@ -81,28 +118,51 @@ impl Builder {
                         Bounds::fixed(offset(piece.arguments.start)),
                         (binary, true),
                     );
-                    require(vec![(piece.column, 1.0)], Bounds::fixed(0.0), (binary, false));
+                    require(
+                        vec![(piece.column, 1.0)],
+                        Bounds::fixed(0.0),
+                        (binary, false),
+                    );
                 }
                 Kink::Abs => {
                     let binary = add_binary(problem);
                     [false, true].into_iter().for_each(|side| {
-                        require(vec![(piece.column + usize::from(side), 1.0)], at_most_zero, (binary, side))
+                        require(
+                            vec![(piece.column + usize::from(side), 1.0)],
+                            at_most_zero,
+                            (binary, side),
+                        )
                     });
                 }
                 Kink::Max | Kink::Min => {
-                    let side = if piece.kink == Kink::Max { Bounds::NONNEGATIVE } else { at_most_zero };
-                    let binaries: Vec<usize> = piece.arguments.clone().map(|_| add_binary(problem)).collect();
+                    let side = if piece.kink == Kink::Max {
+                        Bounds::NONNEGATIVE
+                    } else {
+                        at_most_zero
+                    };
+                    let binaries: Vec<usize> = piece
+                        .arguments
+                        .clone()
+                        .map(|_| add_binary(problem))
+                        .collect();
                     piece
                         .arguments
                         .clone()
                         .zip(&binaries)
-                        .for_each(|(k, &binary)| require(difference(k), side.plus(offset(k)), (binary, true)));
-                    problem.add_row(binaries.into_iter().map(|binary| (binary, 1.0)), Bounds::fixed(1.0));
+                        .for_each(|(k, &binary)| {
+                            require(difference(k), side.plus(offset(k)), (binary, true))
+                        });
+                    problem.add_row(
+                        binaries.into_iter().map(|binary| (binary, 1.0)),
+                        Bounds::fixed(1.0),
+                    );
                 }
             }
         }
         // The big-M of a piece's column rests on the bounds of its true value, so those must hold.
-        self.pieces.columns().for_each(|j| self.problem.columns[j] = bounds[j]);
+        self.pieces
+            .columns()
+            .for_each(|j| self.problem.columns[j] = bounds[j]);
         self.conditionals.iter().try_for_each(|conditional| {
             let blame = |(j, upper)| self.pieces.unbounded_source(j, upper, &bounds);
             conditional

@@ -27,14 +27,20 @@ impl Expressions {
     /// Moves the inner expression here, and goes back to the outer one.
     pub(super) fn take(&mut self, matrix: &mut SparseMatrix, constant: &mut f64, outer: Outer) {
         let columns = matrix.indices.drain(outer.start..).map(|j| j as usize);
-        self.terms.push_row(columns.zip(matrix.values.drain(outer.start..)));
-        self.constants.push(std::mem::replace(constant, outer.constant));
+        self.terms
+            .push_row(columns.zip(matrix.values.drain(outer.start..)));
+        self.constants
+            .push(std::mem::replace(constant, outer.constant));
     }
 }
 
 impl Builder {
     #[inline(always)]
-    pub fn locate<K: KeyTuple>(&mut self, family: &Indexed<K>, probe: impl Probe<K>) -> Option<usize> {
+    pub fn locate<K: KeyTuple>(
+        &mut self,
+        family: &Indexed<K>,
+        probe: impl Probe<K>,
+    ) -> Option<usize> {
         match family.keys.find(probe) {
             Some(position) => Some(family.first + position),
             None => self.missing(family.name, probe),
@@ -45,7 +51,10 @@ impl Builder {
     #[inline(never)]
     fn missing<K: KeyTuple>(&mut self, name: &str, probe: impl Probe<K>) -> Option<usize> {
         if self.fault.is_none() {
-            self.reject(&format!("{name} has no key {}", Keys::describe_missing(probe)));
+            self.reject(&format!(
+                "{name} has no key {}",
+                Keys::describe_missing(probe)
+            ));
         }
         None
     }
@@ -68,7 +77,10 @@ impl Builder {
 
     /// Adds a multiple of a `let` value.
     pub fn named(&mut self, index: usize, factor: f64) {
-        self.named.terms.row(index).for_each(|(j, a)| self.problem.matrix.push(j, factor * a));
+        self.named
+            .terms
+            .row(index)
+            .for_each(|(j, a)| self.problem.matrix.push(j, factor * a));
         self.constant += factor * self.named.constants[index];
     }
 
@@ -78,12 +90,16 @@ impl Builder {
     }
 
     pub fn open(&mut self) -> Outer {
-        Outer { start: self.problem.matrix.nonzeros(), constant: std::mem::take(&mut self.constant) }
+        Outer {
+            start: self.problem.matrix.nonzeros(),
+            constant: std::mem::take(&mut self.constant),
+        }
     }
 
     pub fn close_named(&mut self, outer: Outer) {
         self.settle_terms(outer.start);
-        self.named.take(&mut self.problem.matrix, &mut self.constant, outer);
+        self.named
+            .take(&mut self.problem.matrix, &mut self.constant, outer);
     }
 
     pub fn close_argument(&mut self, outer: Outer) {
@@ -91,7 +107,8 @@ impl Builder {
         if let Some(fault) = first_fault(&[self.constant]) {
             self.reject(&format!("a constant is {fault}"));
         }
-        self.arguments.take(&mut self.problem.matrix, &mut self.constant, outer);
+        self.arguments
+            .take(&mut self.problem.matrix, &mut self.constant, outer);
     }
 
     /// How many arguments await their functions.
@@ -107,12 +124,16 @@ impl Builder {
             return;
         }
         let Expressions { terms, constants } = &mut self.arguments;
-        arguments.clone().for_each(|k| self.pieces.push_argument(terms.row(k), constants[k]));
+        arguments
+            .clone()
+            .for_each(|k| self.pieces.push_argument(terms.row(k), constants[k]));
         terms.truncate_entries(terms.starts[first]);
         terms.starts.truncate(first + 1);
         constants.truncate(first);
         self.piece_sites.push(self.site());
-        self.pieces.close(kink, arguments.len(), &mut self.problem).for_each(|column| self.term(column, factor));
+        self.pieces
+            .close(kink, arguments.len(), &mut self.problem)
+            .for_each(|column| self.term(column, factor));
     }
 
     pub fn empty_extremum(&mut self, kink: Kink) -> f64 {

@@ -46,7 +46,11 @@ impl Builder {
     }
 
     pub(super) fn fail(&mut self, site: Site, message: String, error: fn(String) -> Error) {
-        self.fault.get_or_insert(Fault { site, message, error });
+        self.fault.get_or_insert(Fault {
+            site,
+            message,
+            error,
+        });
     }
 }
 
@@ -54,5 +58,9 @@ pub(super) fn first_fault(values: &[f64]) -> Option<&'static str> {
     if all_finite(values) {
         return None;
     }
-    Some(if values.iter().any(|value| value.is_nan()) { "NaN" } else { "infinite" })
+    Some(if values.iter().any(|value| value.is_nan()) {
+        "NaN"
+    } else {
+        "infinite"
+    })
 }

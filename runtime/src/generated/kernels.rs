@@ -54,14 +54,22 @@ impl Kernels {
         let mut groups: Vec<Group> = self.groups.into_iter().flatten().flatten().collect();
         groups.iter_mut().for_each(Group::shrink);
         let mut parts = vec![None; self.slot_count];
-        self.owners.iter().enumerate().for_each(|(part, &slot)| parts[slot] = Some(part));
+        self.owners
+            .iter()
+            .enumerate()
+            .for_each(|(part, &slot)| parts[slot] = Some(part));
         let Expressions { terms, constants } = &self.linear_parts;
         let mut slot_terms = SparseMatrix::with_columns(columns);
-        parts.iter().for_each(|part| slot_terms.push_row(part.iter().flat_map(|&part| terms.row(part))));
+        parts
+            .iter()
+            .for_each(|part| slot_terms.push_row(part.iter().flat_map(|&part| terms.row(part))));
         Graph {
             groups,
             slot_terms,
-            slot_constants: parts.iter().map(|part| part.map_or(0.0, |part| constants[part])).collect(),
+            slot_constants: parts
+                .iter()
+                .map(|part| part.map_or(0.0, |part| constants[part]))
+                .collect(),
         }
     }
 }
@@ -83,8 +91,13 @@ impl Builder {
         if let Some(fault) = first_fault(&[self.constant]) {
             self.reject(&format!("a constant is {fault}"));
         }
-        self.kernels.linear_parts.take(&mut self.problem.matrix, &mut self.constant, outer);
-        self.kernels.open.pop().inspect(|&slot| self.kernels.owners.push(slot))
+        self.kernels
+            .linear_parts
+            .take(&mut self.problem.matrix, &mut self.constant, outer);
+        self.kernels
+            .open
+            .pop()
+            .inspect(|&slot| self.kernels.owners.push(slot))
     }
 
     /// Ends a `let` value that kernels can read, as well as linear terms.
@@ -120,12 +133,25 @@ impl Builder {
         parameters: &[f64],
     ) {
         if inputs.iter().all(Option::is_some) {
-            self.apply_at(site, 0, kernel, &inputs.map(Option::unwrap_or_default), parameters);
+            self.apply_at(
+                site,
+                0,
+                kernel,
+                &inputs.map(Option::unwrap_or_default),
+                parameters,
+            );
         }
     }
 
     #[inline]
-    fn apply_at(&mut self, site: usize, level: usize, kernel: &'static Kernel, inputs: &[usize], parameters: &[f64]) {
+    fn apply_at(
+        &mut self,
+        site: usize,
+        level: usize,
+        kernel: &'static Kernel,
+        inputs: &[usize],
+        parameters: &[f64],
+    ) {
         if parameters.iter().any(|value| value.is_nan()) {
             self.reject("a constant is NaN");
         }
@@ -135,7 +161,9 @@ impl Builder {
             (None, _) => (Target::Objective, 0),
         };
         let statement = self.statement;
-        self.kernels.group(site, level, || Group::new(kernel, statement, target)).push(index, inputs, parameters);
+        self.kernels
+            .group(site, level, || Group::new(kernel, statement, target))
+            .push(index, inputs, parameters);
     }
 
     /// Adds a multiple of a function of the operands from `first` on.
@@ -150,20 +178,32 @@ impl Builder {
                     return lone;
                 }
                 let (slot, statement) = (self.kernels.new_slot(), self.statement);
-                self.kernels.group(site, level, || Group::new(kernel, statement, Target::Slot)).push(
-                    slot,
-                    pair,
-                    &[1.0],
-                );
+                self.kernels
+                    .group(site, level, || Group::new(kernel, statement, Target::Slot))
+                    .push(slot, pair, &[1.0]);
                 slot
             };
             operands = operands.chunks(2).map(join).collect();
         }
         match (operands.len(), function) {
             (0, Builtin::Product) => self.constant(factor),
-            (0, _) => _ = self.empty_extremum(if function == Builtin::Min { Kink::Min } else { Kink::Max }),
-            (count, _) if count == kernel.inputs.len() => self.apply_at(site, TOP_LEVEL, kernel, &operands, &[factor]),
-            _ => self.apply_at(site, LONE_LEVEL, Builtin::Identity.kernel(), &operands, &[factor]),
+            (0, _) => {
+                _ = self.empty_extremum(if function == Builtin::Min {
+                    Kink::Min
+                } else {
+                    Kink::Max
+                })
+            }
+            (count, _) if count == kernel.inputs.len() => {
+                self.apply_at(site, TOP_LEVEL, kernel, &operands, &[factor])
+            }
+            _ => self.apply_at(
+                site,
+                LONE_LEVEL,
+                Builtin::Identity.kernel(),
+                &operands,
+                &[factor],
+            ),
         }
     }
 }

@@ -39,12 +39,17 @@ pub struct LayoutNames<'a> {
 
 impl Layout {
     pub fn names<'a>(&'a self, key_sets: &[&'a dyn Labels]) -> Box<dyn Names + 'a> {
-        Box::new(LayoutNames { layout: self, key_sets: key_sets.to_vec() })
+        Box::new(LayoutNames {
+            layout: self,
+            key_sets: key_sets.to_vec(),
+        })
     }
 }
 
 fn block_of(blocks: &[Block], index: usize) -> Option<&Block> {
-    blocks.get(blocks.partition_point(|block| block.span.end <= index)).filter(|block| block.span.contains(&index))
+    blocks
+        .get(blocks.partition_point(|block| block.span.end <= index))
+        .filter(|block| block.span.contains(&index))
 }
 
 impl LayoutNames<'_> {
@@ -61,15 +66,27 @@ impl LayoutNames<'_> {
 impl Names for LayoutNames<'_> {
     fn fingerprint(&self) -> Option<u64> {
         let keys: Vec<u64> = self.key_sets.iter().map(|set| set.fingerprint()).collect();
-        Some(hash_of((&self.layout.variables, &self.layout.constraints, self.layout.pieces.len(), keys)))
+        Some(hash_of((
+            &self.layout.variables,
+            &self.layout.constraints,
+            self.layout.pieces.len(),
+            keys,
+        )))
     }
 
     fn column(&self, index: usize) -> String {
         if let Some(block) = block_of(&self.layout.variables, index) {
             return self.member(block, index);
         }
-        let number = self.layout.pieces.partition_point(|piece| piece.column <= index);
-        match number.checked_sub(1).map(|k| &self.layout.pieces[k]).map(|piece| (piece.kink, index - piece.column)) {
+        let number = self
+            .layout
+            .pieces
+            .partition_point(|piece| piece.column <= index);
+        match number
+            .checked_sub(1)
+            .map(|k| &self.layout.pieces[k])
+            .map(|piece| (piece.kink, index - piece.column))
+        {
             Some((Kink::Abs, part @ (0 | 1))) => format!("abs{number}_{}", ["plus", "minus"][part]),
             Some((kink, 0)) => format!("{}{number}", kink.name()),
             _ => format!("choice{index}"),
@@ -80,13 +97,30 @@ impl Names for LayoutNames<'_> {
         if let Some(block) = block_of(&self.layout.constraints, index) {
             return self.member(block, index);
         }
-        let argument = index - self.layout.constraints.last().map_or(0, |block| block.span.end);
-        if self.layout.pieces.last().is_none_or(|piece| argument >= piece.arguments.end) {
+        let argument = index
+            - self
+                .layout
+                .constraints
+                .last()
+                .map_or(0, |block| block.span.end);
+        if self
+            .layout
+            .pieces
+            .last()
+            .is_none_or(|piece| argument >= piece.arguments.end)
+        {
             return format!("choice_row{index}");
         }
-        let number = self.layout.pieces.partition_point(|piece| piece.arguments.start <= argument);
+        let number = self
+            .layout
+            .pieces
+            .partition_point(|piece| piece.arguments.start <= argument);
         let piece = &self.layout.pieces[number - 1];
-        format!("{}{number}_argument[{}]", piece.kink.name(), argument - piece.arguments.start)
+        format!(
+            "{}{number}_argument[{}]",
+            piece.kink.name(),
+            argument - piece.arguments.start
+        )
     }
 
     fn describe_row(&self, index: usize) -> String {

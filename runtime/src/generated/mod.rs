@@ -11,7 +11,9 @@ mod layout;
 mod reader;
 mod separation;
 
-pub use crate::eval::{Block, Builtin, Kernel, Shape, Source, guarded_product, lower_power, reciprocal_or_zero, sign};
+pub use crate::eval::{
+    Block, Builtin, Kernel, Shape, Source, guarded_product, lower_power, reciprocal_or_zero, sign,
+};
 pub use crate::model::hooks::Hooks;
 pub use crate::model::keys::{KeyList, KeyTuple, Keys, Labels};
 pub use crate::problem::Names;

@@ -44,23 +44,38 @@ pub struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     pub fn point(layout: &'a Layout, summary: &'a Summary) -> Self {
-        Self { blocks: &layout.variables, values: &summary.point }
+        Self {
+            blocks: &layout.variables,
+            values: &summary.point,
+        }
     }
 
     pub fn activities(layout: &'a Layout, summary: &'a Summary) -> Self {
-        Self { blocks: &layout.constraints, values: &summary.activities }
+        Self {
+            blocks: &layout.constraints,
+            values: &summary.activities,
+        }
     }
 
     pub fn duals(layout: &'a Layout, summary: &'a Summary) -> Option<Self> {
-        summary.prices.as_ref().map(|prices| Self { blocks: &layout.constraints, values: &prices.duals })
+        summary.prices.as_ref().map(|prices| Self {
+            blocks: &layout.constraints,
+            values: &prices.duals,
+        })
     }
 
     pub fn reduced_costs(layout: &'a Layout, summary: &'a Summary) -> Option<Self> {
-        summary.prices.as_ref().map(|prices| Self { blocks: &layout.variables, values: &prices.reduced_costs })
+        summary.prices.as_ref().map(|prices| Self {
+            blocks: &layout.variables,
+            values: &prices.reduced_costs,
+        })
     }
 
     pub fn standard_errors(layout: &'a Layout, summary: &'a Summary) -> Option<Self> {
-        Some(Self { blocks: &layout.variables, values: summary.fit()?.standard_errors()? })
+        Some(Self {
+            blocks: &layout.variables,
+            values: summary.fit()?.standard_errors()?,
+        })
     }
 
     pub fn single<V: Value>(self, block: usize) -> V {
@@ -68,8 +83,13 @@ impl<'a> Reader<'a> {
     }
 
     pub fn family<K, V: Value>(self, block: usize, keys: &Keys<K>) -> Family<K, V> {
-        let values = self.values[self.blocks[block].span.clone()].iter().map(|&value| V::from_real(value));
-        Family { keys: keys.clone(), values: values.collect() }
+        let values = self.values[self.blocks[block].span.clone()]
+            .iter()
+            .map(|&value| V::from_real(value));
+        Family {
+            keys: keys.clone(),
+            values: values.collect(),
+        }
     }
 }
 

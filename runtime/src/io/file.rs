@@ -23,10 +23,16 @@ pub(super) fn read_text(stream: &mut dyn Read) -> io::Result<String> {
     let mut start = Vec::new();
     stream.take(2).read_to_end(&mut start)?;
     let file = BufReader::new(start.as_slice().chain(stream));
-    let source: Box<dyn Read> = if start == GZIP_MAGIC { Box::new(MultiGzDecoder::new(file)) } else { Box::new(file) };
+    let source: Box<dyn Read> = if start == GZIP_MAGIC {
+        Box::new(MultiGzDecoder::new(file))
+    } else {
+        Box::new(file)
+    };
     let mut bytes = Vec::new();
     if source.take(LARGEST_TEXT + 1).read_to_end(&mut bytes)? as u64 > LARGEST_TEXT {
-        return Err(io::Error::other("the file holds more than the limit of 2 GiB of text"));
+        return Err(io::Error::other(
+            "the file holds more than the limit of 2 GiB of text",
+        ));
     }
     let mut text = decode(bytes)?;
     text.drain(..text.len() - text.trim_start_matches('\u{feff}').len());
@@ -40,30 +46,42 @@ fn decode(bytes: Vec<u8>) -> io::Result<String> {
         Some([0xff, 0xfe]) => u16::from_le_bytes,
         Some([0xfe, 0xff]) => u16::from_be_bytes,
         _ => {
-            return Ok(
-                String::from_utf8(bytes).unwrap_or_else(|e| e.as_bytes().iter().map(|&b| char::from(b)).collect())
-            );
+            return Ok(String::from_utf8(bytes)
+                .unwrap_or_else(|e| e.as_bytes().iter().map(|&b| char::from(b)).collect()));
         }
     };
     let units = bytes.as_chunks().0.iter().map(|&pair| unit(pair));
-    char::decode_utf16(units).collect::<Result<_, _>>().map_err(io::Error::other)
+    char::decode_utf16(units)
+        .collect::<Result<_, _>>()
+        .map_err(io::Error::other)
 }
 
 /// Writes beside the target and then renames, so that a failure leaves the old file whole.
 pub(super) fn write_text(path: &Path, text: &str) -> io::Result<()> {
     static DRAFTS: AtomicU64 = AtomicU64::new(0);
-    let draft = format!(".optiform-{}-{}.tmp", std::process::id(), DRAFTS.fetch_add(1, Ordering::Relaxed));
+    let draft = format!(
+        ".optiform-{}-{}.tmp",
+        std::process::id(),
+        DRAFTS.fetch_add(1, Ordering::Relaxed)
+    );
     let draft = path.with_file_name(draft);
     let mut file = File::create_new(&draft)?;
-    let written = if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz")) {
+    let written = if path
+        .extension()
+        .is_some_and(|extension| extension.eq_ignore_ascii_case("gz"))
+    {
         let mut encoder = GzEncoder::new(&mut file, Compression::default());
-        encoder.write_all(text.as_bytes()).and_then(|()| encoder.try_finish())
+        encoder
+            .write_all(text.as_bytes())
+            .and_then(|()| encoder.try_finish())
     } else {
         file.write_all(text.as_bytes())
     };
     drop(file);
-    written.and_then(|()| fs::rename(&draft, path)).inspect_err(|_| {
-        // The first error is the one to report.
-        let _ = fs::remove_file(&draft);
-    })
+    written
+        .and_then(|()| fs::rename(&draft, path))
+        .inspect_err(|_| {
+            // The first error is the one to report.
+            let _ = fs::remove_file(&draft);
+        })
 }

@@ -34,13 +34,20 @@ struct Contents {
 type Parser = fn(&str) -> Result<Contents, Mistake>;
 
 fn file_error(path: Option<&Path>, line: Option<usize>, message: impl ToString) -> Error {
-    Error::File(FileError { path: path.map(Path::to_owned), line, message: message.to_string() })
+    Error::File(FileError {
+        path: path.map(Path::to_owned),
+        line,
+        message: message.to_string(),
+    })
 }
 
 /// The ending of a file's name in lower case, before any `.gz`.
 fn ending(path: &Path) -> String {
     let name = path.to_string_lossy().to_ascii_lowercase();
-    name.trim_end_matches(".gz").rsplit_once('.').map(|parts| parts.1.to_owned()).unwrap_or_default()
+    name.trim_end_matches(".gz")
+        .rsplit_once('.')
+        .map(|parts| parts.1.to_owned())
+        .unwrap_or_default()
 }
 
 /// Replaces a file only once the new one is complete.
@@ -49,7 +56,11 @@ pub(crate) fn save(path: &Path, text: &str) -> Result<(), Error> {
 }
 
 fn parse(path: Option<&Path>, text: &str, parser: Parser) -> Result<LinearProgram, Error> {
-    let Contents { problem, names, products } = parser(text.trim_start_matches('\u{feff}'))
+    let Contents {
+        problem,
+        names,
+        products,
+    } = parser(text.trim_start_matches('\u{feff}'))
         .map_err(|Mistake { line, message }| file_error(path, Some(line), message))?;
     let mut program = LinearProgram::named(problem, names);
     products
@@ -129,7 +140,11 @@ impl<S: Solved, H> Model<S, H> {
         match ending(path).as_str() {
             "mps" | "qps" => save(path, &self.to_mps()?),
             "lp" => save(path, &self.to_lp()?),
-            _ => Err(file_error(Some(path), None, "the name must end in .mps, .qps or .lp, to choose the format")),
+            _ => Err(file_error(
+                Some(path),
+                None,
+                "the name must end in .mps, .qps or .lp, to choose the format",
+            )),
         }
     }
 }

@@ -11,21 +11,38 @@ pub(super) const LONGEST_NAME: usize = 240;
 /// A field as a message shows it: quoted, escaped and not too long.
 pub(super) fn quoted(field: &str) -> String {
     let shown: String = field.chars().take(60).collect();
-    format!("{shown:?}{}", if shown.len() < field.len() { "..." } else { "" })
+    format!(
+        "{shown:?}{}",
+        if shown.len() < field.len() { "..." } else { "" }
+    )
 }
 
 pub(super) fn number(field: &str) -> Result<f64, String> {
-    let parsed = field.parse().or_else(|_| field.replace(['d', 'D'], "e").parse());
-    parsed.ok().filter(|value: &f64| !value.is_nan()).ok_or_else(|| format!("{} is not a number", quoted(field)))
+    let parsed = field
+        .parse()
+        .or_else(|_| field.replace(['d', 'D'], "e").parse());
+    parsed
+        .ok()
+        .filter(|value: &f64| !value.is_nan())
+        .ok_or_else(|| format!("{} is not a number", quoted(field)))
 }
 
 pub(super) fn coefficient(field: &str) -> Result<f64, String> {
-    number(field)
-        .and_then(|value| if value.is_finite() { Ok(value) } else { Err(format!("{} is not finite", quoted(field))) })
+    number(field).and_then(|value| {
+        if value.is_finite() {
+            Ok(value)
+        } else {
+            Err(format!("{} is not finite", quoted(field)))
+        }
+    })
 }
 
 pub(super) fn as_bound(value: f64) -> f64 {
-    if value.abs() >= INFINITE { value * f64::INFINITY } else { value }
+    if value.abs() >= INFINITE {
+        value * f64::INFINITY
+    } else {
+        value
+    }
 }
 
 pub(super) fn bound(field: &str) -> Result<f64, String> {
@@ -40,10 +57,23 @@ pub(super) fn check_bounds(problem: &LinearProblem, names: &dyn Names) -> Result
             .find(|end| end.is_finite() && end.abs() >= INFINITE)
             .map(|end| (k, end))
     };
-    let column = problem.columns.iter().enumerate().find_map(huge).map(|(j, end)| (names.column(j), end));
-    match column.or_else(|| problem.rows.iter().enumerate().find_map(huge).map(|(i, end)| (names.describe_row(i), end)))
-    {
-        Some((name, end)) => Err(format!("{name}: files cannot tell the bound {end:e} from infinity")),
+    let column = problem
+        .columns
+        .iter()
+        .enumerate()
+        .find_map(huge)
+        .map(|(j, end)| (names.column(j), end));
+    match column.or_else(|| {
+        problem
+            .rows
+            .iter()
+            .enumerate()
+            .find_map(huge)
+            .map(|(i, end)| (names.describe_row(i), end))
+    }) {
+        Some((name, end)) => Err(format!(
+            "{name}: files cannot tell the bound {end:e} from infinity"
+        )),
         None => Ok(()),
     }
 }
@@ -51,5 +81,9 @@ pub(super) fn check_bounds(problem: &LinearProblem, names: &dyn Names) -> Result
 /// A number to nine significant digits, which hides a solver's rounding.
 pub(crate) fn rounded(value: f64) -> String {
     let rounded: f64 = format!("{value:.8e}").parse().unwrap_or(value) + 0.0;
-    if rounded == 0.0 || (1e-4..1e12).contains(&rounded.abs()) { rounded.to_string() } else { format!("{rounded:e}") }
+    if rounded == 0.0 || (1e-4..1e12).contains(&rounded.abs()) {
+        rounded.to_string()
+    } else {
+        format!("{rounded:e}")
+    }
 }

@@ -10,7 +10,11 @@ use crate::problem::printable;
 
 /// A spreadsheet would run a cell that starts as a formula does, so such a name gets an apostrophe.
 fn csv_cell(name: &str) -> String {
-    let guard = if name.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
+    let guard = if name.trim_start().starts_with(['=', '+', '-', '@']) {
+        "'"
+    } else {
+        ""
+    };
     format!("\"{guard}{}\"", printable(name).replace('"', "\"\""))
 }
 
@@ -32,15 +36,28 @@ impl<S: Solved, H> Model<S, H> {
                     price.map(|price| format!("{price:?}")).unwrap_or_default()
                 )
             };
-            let variables = columns
-                .map(|j| line("variable", names.column(j), summary.point[j], prices.map(|p| p.reduced_costs[j])));
+            let variables = columns.map(|j| {
+                line(
+                    "variable",
+                    names.column(j),
+                    summary.point[j],
+                    prices.map(|p| p.reduced_costs[j]),
+                )
+            });
             let rows = (0..summary.activities.len()).filter(|&i| names.is_declared_row(i));
-            let constraints =
-                rows.map(|i| line("constraint", names.row(i), summary.activities[i], prices.map(|p| p.duals[i])));
+            let constraints = rows.map(|i| {
+                line(
+                    "constraint",
+                    names.row(i),
+                    summary.activities[i],
+                    prices.map(|p| p.duals[i]),
+                )
+            });
             "kind,name,value,price\n".to_owned() + &variables.chain(constraints).collect::<String>()
         } else {
-            let lines: String =
-                columns.map(|j| format!("{} {:?}\n", printable(&names.column(j)), summary.point[j])).collect();
+            let lines: String = columns
+                .map(|j| format!("{} {:?}\n", printable(&names.column(j)), summary.point[j]))
+                .collect();
             format!("# Objective value = {:?}\n{lines}", summary.objective())
         };
         super::save(path, &text)
@@ -54,8 +71,9 @@ impl<S: Solved, H> Model<S, H> {
         let (path, mut point) = (path.as_ref(), vec![0.0; self.content.problem.columns.len()]);
         let text = file::read_file(path).map_err(|error| file_error(Some(path), None, error))?;
         let names = S::__names(&self.catalog);
-        let columns: HashMap<String, usize> =
-            (0..point.len()).map(|j| (printable(&names.column(j)).trim().to_owned(), j)).collect();
+        let columns: HashMap<String, usize> = (0..point.len())
+            .map(|j| (printable(&names.column(j)).trim().to_owned(), j))
+            .collect();
         drop(names);
         let (mut given, lines) = (0, text.split(if text.contains('\n') { '\n' } else { '\r' }));
         for (index, line) in lines.map(str::trim).enumerate() {
@@ -64,10 +82,17 @@ impl<S: Solved, H> Model<S, H> {
             match columns.get(name.trim_end()) {
                 Some(&j) => (point[j], given) = (coefficient(value).map_err(fault)?, given + 1),
                 None if line.is_empty() || line.starts_with('#') || line.starts_with("=obj=") => {}
-                None => return Err(fault(format!("the model has no variable {}", quoted(name.trim_end())))),
+                None => {
+                    return Err(fault(format!(
+                        "the model has no variable {}",
+                        quoted(name.trim_end())
+                    )));
+                }
             }
         }
-        (given > 0).then_some(()).ok_or_else(|| file_error(Some(path), None, "the file gives no values"))?;
+        (given > 0)
+            .then_some(())
+            .ok_or_else(|| file_error(Some(path), None, "the file gives no values"))?;
         self.options.point = Some(point);
         Ok(self)
     }

@@ -23,7 +23,11 @@ const SECOND_ORDER: f64 = 16.0 * f64::EPSILON * f64::EPSILON;
 pub(crate) fn distance_from_whole(value: f64) -> f64 {
     // The sum has no bits for a fraction. This is faster than `round`, which is a call without SSE 4.1.
     let size = value.abs();
-    if size < ALL_WHOLE { ((size + ALL_WHOLE) - ALL_WHOLE - size).abs() } else { 0.0 }
+    if size < ALL_WHOLE {
+        ((size + ALL_WHOLE) - ALL_WHOLE - size).abs()
+    } else {
+        0.0
+    }
 }
 
 /// Whether this is a whole number, and small enough for that to mean something.
@@ -61,12 +65,22 @@ impl Estimate {
     /// A number with this relative error, unless it is whole.
     #[inline]
     pub fn within(value: f64, relative_error: f64) -> Self {
-        Self::new(value, if is_exactly_whole(value) { 0.0 } else { relative_error * value.abs() })
+        Self::new(
+            value,
+            if is_exactly_whole(value) {
+                0.0
+            } else {
+                relative_error * value.abs()
+            },
+        )
     }
 
     #[inline]
     pub fn new(value: f64, error: f64) -> Self {
-        Self { value, error: if value.is_finite() { error } else { 0.0 } }
+        Self {
+            value,
+            error: if value.is_finite() { error } else { 0.0 },
+        }
     }
 
     /// The least that the true number can be.
@@ -78,7 +92,11 @@ impl Estimate {
     /// The most that the true number can be.
     #[inline]
     pub fn most(self) -> f64 {
-        if self.error == 0.0 { self.value } else { (self.value + self.error).next_up() }
+        if self.error == 0.0 {
+            self.value
+        } else {
+            (self.value + self.error).next_up()
+        }
     }
 
     pub fn may_be_zero(self) -> bool {
@@ -87,12 +105,24 @@ impl Estimate {
 
     /// Zero, if that is what may have been left by cancellation.
     pub fn or_zero(self) -> Self {
-        if self.may_be_zero() { Self::new(0.0, self.error + self.value.abs()) } else { self }
+        if self.may_be_zero() {
+            Self::new(0.0, self.error + self.value.abs())
+        } else {
+            self
+        }
     }
 
     /// A stand-in for this number.
     pub fn moved_to(self, value: f64) -> Self {
-        Self::new(value, self.error + if value == self.value { 0.0 } else { (value - self.value).abs() })
+        Self::new(
+            value,
+            self.error
+                + if value == self.value {
+                    0.0
+                } else {
+                    (value - self.value).abs()
+                },
+        )
     }
 }
 
@@ -101,7 +131,10 @@ impl Neg for Estimate {
 
     #[inline]
     fn neg(self) -> Self {
-        Self { value: -self.value, ..self }
+        Self {
+            value: -self.value,
+            ..self
+        }
     }
 }
 
@@ -130,9 +163,20 @@ impl Mul for Estimate {
     #[inline]
     fn mul(self, other: Self) -> Self {
         let product = self.value * other.value;
-        let is_exact = is_exactly_whole(self.value) & is_exactly_whole(other.value) & (product.abs() < LARGEST_INTEGER);
-        let rounding = if is_exact { 0.0 } else { 0.5 * f64::EPSILON * product.abs() };
-        Self::new(product, self.error * (other.value.abs() + other.error) + other.error * self.value.abs() + rounding)
+        let is_exact = is_exactly_whole(self.value)
+            & is_exactly_whole(other.value)
+            & (product.abs() < LARGEST_INTEGER);
+        let rounding = if is_exact {
+            0.0
+        } else {
+            0.5 * f64::EPSILON * product.abs()
+        };
+        Self::new(
+            product,
+            self.error * (other.value.abs() + other.error)
+                + other.error * self.value.abs()
+                + rounding,
+        )
     }
 }
 
@@ -143,10 +187,17 @@ impl Div for Estimate {
     #[inline]
     fn div(self, divisor: Self) -> Self {
         let quotient = self.value / divisor.value;
-        let is_exact = [self.value, divisor.value, quotient].into_iter().all(is_exactly_whole)
+        let is_exact = [self.value, divisor.value, quotient]
+            .into_iter()
+            .all(is_exactly_whole)
             && quotient * divisor.value == self.value;
-        let rounding = if is_exact { 0.0 } else { 0.5 * f64::EPSILON * quotient.abs() };
-        let inherited = (self.error + quotient.abs() * divisor.error) / (divisor.value.abs() - divisor.error);
+        let rounding = if is_exact {
+            0.0
+        } else {
+            0.5 * f64::EPSILON * quotient.abs()
+        };
+        let inherited =
+            (self.error + quotient.abs() * divisor.error) / (divisor.value.abs() - divisor.error);
         Self::new(quotient, inherited + rounding)
     }
 }
@@ -190,7 +241,11 @@ impl CompensatedSum {
     /// Takes out a term that was added.
     #[inline]
     pub fn remove(&mut self, term: Estimate) {
-        let residue = if term.error == 0.0 && self.compensation == 0.0 { 0.0 } else { SECOND_ORDER * term.value.abs() };
+        let residue = if term.error == 0.0 && self.compensation == 0.0 {
+            0.0
+        } else {
+            SECOND_ORDER * term.value.abs()
+        };
         self.add(Estimate::exact(-term.value));
         self.error = (self.error * (1.0 + f64::EPSILON) - term.error).max(0.0) + residue;
     }
@@ -209,14 +264,19 @@ mod tests {
     /// A decimal of any size from 0.01 to 1e12, as an estimate and as a fraction.
     fn decimal(rng: &mut fastrand::Rng) -> (Estimate, Rational) {
         let digits = rng.i64(1..1000) * 10_i64.pow(rng.u32(..12)) * if rng.bool() { 1 } else { -1 };
-        let exact = Rational::from(digits + rng.i64(-1..=1) * i64::from(digits.abs() > 1)) / Rational::from(100);
+        let exact = Rational::from(digits + rng.i64(-1..=1) * i64::from(digits.abs() > 1))
+            / Rational::from(100);
         (Estimate::given(exact.to_f64()), exact)
     }
 
     #[track_caller]
     fn assert_encloses(estimate: Estimate, exact: &Rational) {
-        let [least, most] = [estimate.least(), estimate.most()].map(|end| Rational(end.try_into().unwrap()));
-        assert!(least <= *exact && *exact <= most, "{estimate:?} misses {exact}");
+        let [least, most] =
+            [estimate.least(), estimate.most()].map(|end| Rational(end.try_into().unwrap()));
+        assert!(
+            least <= *exact && *exact <= most,
+            "{estimate:?} misses {exact}"
+        );
     }
 
     #[test]
@@ -247,7 +307,9 @@ mod tests {
             };
             let terms: Vec<_> = (0..8).map(&mut product).collect();
             let mut sum = CompensatedSum::of(terms.iter().map(|term| term.0));
-            let mut exact = terms.iter().fold(Rational::default(), |sum, term| sum + term.1.clone());
+            let mut exact = terms
+                .iter()
+                .fold(Rational::default(), |sum, term| sum + term.1.clone());
             for (term, exact_term) in terms {
                 assert_encloses(sum.total(), &exact);
                 sum.remove(term);

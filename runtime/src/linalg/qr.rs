@@ -74,7 +74,9 @@ impl Qr {
     /// whose scale is zero becomes a unit one of its own, so that its solution is zero.
     pub fn factor(&mut self, matrix: &SparseMatrix, scales: &[f64], rhs: &[f64]) {
         let n = matrix.ncols();
-        let m = n.max(rhs.len() + scales.iter().filter(|&&scale| scale == 0.0).count()).max(1);
+        let m = n
+            .max(rhs.len() + scales.iter().filter(|&&scale| scale == 0.0).count())
+            .max(1);
         self.columns.clear();
         self.columns.resize(m * (n + 1), 0.0);
         for i in 0..rhs.len() {
@@ -83,7 +85,10 @@ impl Qr {
                 .filter(|&(j, _)| scales[j] != 0.0)
                 .for_each(|(j, value)| self.columns[j * m + i] = value * scales[j]);
         }
-        (0..n).filter(|&j| scales[j] == 0.0).enumerate().for_each(|(k, j)| self.columns[j * m + rhs.len() + k] = 1.0);
+        (0..n)
+            .filter(|&j| scales[j] == 0.0)
+            .enumerate()
+            .for_each(|(k, j)| self.columns[j * m + rhs.len() + k] = 1.0);
         self.columns[n * m..][..rhs.len()].copy_from_slice(rhs);
 
         self.triangle.n = n;
@@ -97,7 +102,11 @@ impl Qr {
             let divisor = row[k] * reflector[0];
             for (column, entry) in rest.chunks_exact_mut(m).zip(&mut row[k + 1..]) {
                 if divisor != 0.0 {
-                    axpy(dot(reflector, &column[k..]) / divisor, reflector, &mut column[k..]);
+                    axpy(
+                        dot(reflector, &column[k..]) / divisor,
+                        reflector,
+                        &mut column[k..],
+                    );
                 }
                 *entry = column[k];
             }

@@ -40,7 +40,10 @@ pub(super) trait Work {
 }
 
 /// As `vectorized`, with multiplies fused with adds where the processor can.
-#[allow(unsafe_code, reason = "it doubles the speed of dense factors, as the large programs of `benches/compare` show")]
+#[allow(
+    unsafe_code,
+    reason = "it doubles the speed of dense factors, as the large programs of `benches/compare` show"
+)]
 pub(super) fn fused(work: impl Work) {
     #[cfg(target_arch = "x86_64")]
     {
@@ -48,7 +51,8 @@ pub(super) fn fused(work: impl Work) {
         fn with_fma(work: impl Work) {
             work.run::<Fusing<true>>();
         }
-        if std::arch::is_x86_feature_detected!("avx2") && std::arch::is_x86_feature_detected!("fma") {
+        if std::arch::is_x86_feature_detected!("avx2") && std::arch::is_x86_feature_detected!("fma")
+        {
             // SAFETY: the function's requirements are AVX2 and FMA, which the processor has just reported.
             return unsafe { with_fma(work) };
         }

@@ -22,7 +22,12 @@ impl Default for SparseMatrix {
 
 impl SparseMatrix {
     pub(crate) fn with_columns(columns: usize) -> Self {
-        Self { starts: vec![0], indices: Vec::new(), values: Vec::new(), columns }
+        Self {
+            starts: vec![0],
+            indices: Vec::new(),
+            values: Vec::new(),
+            columns,
+        }
     }
 
     /// A square matrix that stores zeros on its diagonal.
@@ -39,14 +44,21 @@ impl SparseMatrix {
     pub(crate) fn scale(&mut self, rows: impl Fn(usize) -> f64, columns: &[f64]) {
         for i in 0..self.nrows() {
             let (span, factor) = (self.starts[i]..self.starts[i + 1], rows(i));
-            let entries = self.values[span.clone()].iter_mut().zip(&self.indices[span]);
+            let entries = self.values[span.clone()]
+                .iter_mut()
+                .zip(&self.indices[span]);
             entries.for_each(|(value, &j)| *value *= factor * columns[j as usize]);
         }
     }
 
     /// From `(row, column, value)` entries in row order. Repeated ones add up.
-    pub(crate) fn from_sorted(rows: usize, columns: usize, entries: impl Iterator<Item = (usize, usize, f64)>) -> Self {
-        let (mut matrix, mut entries, mut slots) = (Self::with_columns(columns), entries.peekable(), Vec::new());
+    pub(crate) fn from_sorted(
+        rows: usize,
+        columns: usize,
+        entries: impl Iterator<Item = (usize, usize, f64)>,
+    ) -> Self {
+        let (mut matrix, mut entries, mut slots) =
+            (Self::with_columns(columns), entries.peekable(), Vec::new());
         for i in 0..rows {
             while let Some((_, j, value)) = entries.next_if(|entry| entry.0 == i) {
                 matrix.push(j, value);
@@ -58,13 +70,21 @@ impl SparseMatrix {
     }
 
     /// As `from_sorted`, in any order.
-    pub(crate) fn from_entries(rows: usize, columns: usize, mut entries: Vec<(usize, usize, f64)>) -> Self {
+    pub(crate) fn from_entries(
+        rows: usize,
+        columns: usize,
+        mut entries: Vec<(usize, usize, f64)>,
+    ) -> Self {
         entries.sort_by_key(|entry| entry.0);
         Self::from_sorted(rows, columns, entries.into_iter())
     }
 
     /// Zeros at the given `(row, column)` places, with each row's columns in rising order.
-    pub(crate) fn pattern(rows: usize, columns: usize, places: impl Iterator<Item = (usize, usize)> + Clone) -> Self {
+    pub(crate) fn pattern(
+        rows: usize,
+        columns: usize,
+        places: impl Iterator<Item = (usize, usize)> + Clone,
+    ) -> Self {
         let mut ends = vec![0; rows + 1];
         places.clone().for_each(|(i, _)| ends[i + 1] += 1);
         (1..=rows).for_each(|i| ends[i] += ends[i - 1]);
@@ -87,13 +107,22 @@ impl SparseMatrix {
         starts.push(kept);
         indices.truncate(kept);
         indices.shrink_to_fit();
-        Self { starts, indices, values: vec![0.0; kept], columns }
+        Self {
+            starts,
+            indices,
+            values: vec![0.0; kept],
+            columns,
+        }
     }
 
     /// Where an entry is stored, in a matrix whose rows are sorted.
     #[inline]
     pub(crate) fn place(&self, row: usize, column: usize) -> usize {
-        self.starts[row] + self.row_slices(row).0.partition_point(|&j| (j as usize) < column)
+        self.starts[row]
+            + self
+                .row_slices(row)
+                .0
+                .partition_point(|&j| (j as usize) < column)
     }
 
     /// The number of rows.
@@ -190,8 +219,14 @@ impl SparseMatrix {
     /// column order, the usual case, never touch it.
     pub(crate) fn merge_tail(&mut self, start: usize, slots: &mut Vec<u32>) {
         let tail = &self.indices[start..];
-        let rising = tail.windows(2).fold(true, |ok, pair| ok & (pair[0] < pair[1]));
-        if rising && self.values[start..].iter().fold(true, |ok, &v| ok & (v != 0.0)) {
+        let rising = tail
+            .windows(2)
+            .fold(true, |ok, pair| ok & (pair[0] < pair[1]));
+        if rising
+            && self.values[start..]
+                .iter()
+                .fold(true, |ok, &v| ok & (v != 0.0))
+        {
             return;
         }
         if slots.len() < self.columns {
@@ -225,7 +260,8 @@ impl SparseMatrix {
     /// Adds `factor * A'y`, over as many rows as `y` has entries.
     pub(crate) fn add_transposed_times(&self, y: &[f64], factor: f64, into: &mut [f64]) {
         for (i, &weight) in y.iter().enumerate().filter(|(_, y)| **y != 0.0) {
-            self.row(i).for_each(|(j, a)| into[j] += a * (factor * weight));
+            self.row(i)
+                .for_each(|(j, a)| into[j] += a * (factor * weight));
         }
     }
 
@@ -243,8 +279,15 @@ impl SparseMatrix {
 
     /// The symmetric matrix of which this is one triangle.
     pub(crate) fn mirrored(&self) -> Self {
-        let upper = self.triplets().filter(|e| e.0 != e.1).map(|(i, j, v)| (j, i, v));
-        Self::from_entries(self.nrows(), self.columns, self.triplets().chain(upper).collect())
+        let upper = self
+            .triplets()
+            .filter(|e| e.0 != e.1)
+            .map(|(i, j, v)| (j, i, v));
+        Self::from_entries(
+            self.nrows(),
+            self.columns,
+            self.triplets().chain(upper).collect(),
+        )
     }
 
     /// The last entry of a row, which in a full-diagonal lower triangle is the diagonal.
@@ -262,7 +305,10 @@ impl SparseMatrix {
 
     pub(crate) fn column_norms(&self, norms: &mut [f64]) {
         norms.fill(0.0);
-        self.indices.iter().zip(&self.values).for_each(|(&j, value)| norms[j as usize] += value * value);
+        self.indices
+            .iter()
+            .zip(&self.values)
+            .for_each(|(&j, value)| norms[j as usize] += value * value);
         norms.iter_mut().for_each(|norm| *norm = norm.sqrt());
     }
 
@@ -284,7 +330,12 @@ impl SparseMatrix {
             }
         }
         starts.pop();
-        Self { starts, indices, values, columns: self.nrows() }
+        Self {
+            starts,
+            indices,
+            values,
+            columns: self.nrows(),
+        }
     }
 }
 

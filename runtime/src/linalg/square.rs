@@ -14,33 +14,60 @@ pub(crate) struct SquareSolver {
 
 fn reciprocal_scale(values: &[f64]) -> f64 {
     let largest = max_abs(values);
-    if largest > 1e-300 { (-largest.log2().round()).exp2() } else { 1.0 }
+    if largest > 1e-300 {
+        (-largest.log2().round()).exp2()
+    } else {
+        1.0
+    }
 }
 
 impl SquareSolver {
     /// `None` if the matrix is singular to working accuracy, or not finite.
     pub fn new(matrix: &SparseMatrix) -> Option<Self> {
         let n = matrix.nrows();
-        let row_scales: Vec<f64> = (0..n).map(|i| reciprocal_scale(matrix.row_slices(i).1)).collect();
-        let scaled = matrix.triplets().map(|(i, j, value)| (i, j, value * row_scales[i]));
+        let row_scales: Vec<f64> = (0..n)
+            .map(|i| reciprocal_scale(matrix.row_slices(i).1))
+            .collect();
+        let scaled = matrix
+            .triplets()
+            .map(|(i, j, value)| (i, j, value * row_scales[i]));
         let mut by_column = SparseMatrix::from_sorted(n, n, scaled).transpose();
-        let column_scales: Vec<f64> = (0..n).map(|j| reciprocal_scale(by_column.row_slices(j).1)).collect();
+        let column_scales: Vec<f64> = (0..n)
+            .map(|j| reciprocal_scale(by_column.row_slices(j).1))
+            .collect();
         for (span, scale) in by_column.starts.windows(2).zip(&column_scales) {
-            by_column.values[span[0]..span[1]].iter_mut().for_each(|value| *value *= scale);
+            by_column.values[span[0]..span[1]]
+                .iter_mut()
+                .for_each(|value| *value *= scale);
         }
         all_finite(&by_column.values).then_some(())?;
         let (mut lu, mut columns) = (Lu::default(), (0..n as u32).collect::<Vec<_>>());
         lu.factor(&by_column, &mut columns, 0.5);
         let regular = columns.iter().all(|&j| (j as usize) < n);
-        regular.then(|| Self { lu, row_scales, column_scales, columns, work: WorkVector::new(n) })
+        regular.then(|| Self {
+            lu,
+            row_scales,
+            column_scales,
+            columns,
+            work: WorkVector::new(n),
+        })
     }
 
     /// Sets `x` to `-A⁻¹b`.
     pub fn solve_negated(&mut self, b: &[f64], x: &mut [f64]) {
-        self.work.values.iter_mut().zip(b).zip(&self.row_scales).for_each(|((w, b), scale)| *w = b * scale);
+        self.work
+            .values
+            .iter_mut()
+            .zip(b)
+            .zip(&self.row_scales)
+            .for_each(|((w, b), scale)| *w = b * scale);
         // The factors drop entries that are tiny in absolute terms, so the right-hand side is made large.
         let size = reciprocal_scale(&self.work.values) * 2f64.powi(60);
-        let size = if size.is_finite() { size } else { 2f64.powi(1000) };
+        let size = if size.is_finite() {
+            size
+        } else {
+            2f64.powi(1000)
+        };
         self.work.values.iter_mut().for_each(|w| *w *= size);
         self.work.reindex();
         self.lu.solve(&mut self.work, Purpose::Plain);

@@ -5,9 +5,17 @@ const LANES: usize = 8;
 
 /// The largest absolute value, or zero for none. NaNs are passed over.
 pub(crate) fn max_abs(values: &[f64]) -> f64 {
-    let larger = |most: f64, value: &f64| if value.abs() > most { value.abs() } else { most };
+    let larger = |most: f64, value: &f64| {
+        if value.abs() > most {
+            value.abs()
+        } else {
+            most
+        }
+    };
     let (chunks, rest) = values.as_chunks::<LANES>();
-    let lanes = chunks.iter().fold([0.0; LANES], |most, chunk| std::array::from_fn(|k| larger(most[k], &chunk[k])));
+    let lanes = chunks.iter().fold([0.0; LANES], |most, chunk| {
+        std::array::from_fn(|k| larger(most[k], &chunk[k]))
+    });
     lanes.iter().chain(rest).fold(0.0, larger)
 }
 
@@ -21,16 +29,24 @@ pub(crate) fn max_of_pairs(a: &[f64], b: &[f64], f: impl Fn(f64, f64) -> f64) ->
         #[inline(always)]
         || {
             let mut most = [0.0; LANES];
-            a.iter().zip(b).for_each(|(a, b)| (0..LANES).for_each(|k| most[k] = larger(most[k], f(a[k], b[k]))));
+            a.iter().zip(b).for_each(|(a, b)| {
+                (0..LANES).for_each(|k| most[k] = larger(most[k], f(a[k], b[k])))
+            });
             most
         },
     );
-    a_rest.iter().zip(b_rest).map(|(&a, &b)| f(a, b)).chain(lanes).fold(0.0, larger)
+    a_rest
+        .iter()
+        .zip(b_rest)
+        .map(|(&a, &b)| f(a, b))
+        .chain(lanes)
+        .fold(0.0, larger)
 }
 
 #[inline]
 fn total(lanes: [f64; LANES]) -> f64 {
-    ((lanes[0] + lanes[4]) + (lanes[2] + lanes[6])) + ((lanes[1] + lanes[5]) + (lanes[3] + lanes[7]))
+    ((lanes[0] + lanes[4]) + (lanes[2] + lanes[6]))
+        + ((lanes[1] + lanes[5]) + (lanes[3] + lanes[7]))
 }
 
 /// Shorter vectors are not worth the choice of instructions.
@@ -38,7 +54,11 @@ const SHORT: usize = 32;
 
 #[inline(always)]
 fn widened<T>(len: usize, work: impl FnOnce() -> T) -> T {
-    if len < SHORT { work() } else { super::vectorized(work) }
+    if len < SHORT {
+        work()
+    } else {
+        super::vectorized(work)
+    }
 }
 
 #[inline]
@@ -49,7 +69,9 @@ pub(crate) fn sum(values: &[f64]) -> f64 {
         #[inline(always)]
         || {
             let mut sums = [0.0; LANES];
-            chunks.iter().for_each(|chunk| (0..LANES).for_each(|k| sums[k] += chunk[k]));
+            chunks
+                .iter()
+                .for_each(|chunk| (0..LANES).for_each(|k| sums[k] += chunk[k]));
             sums
         },
     );
@@ -66,17 +88,23 @@ pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
         #[inline(always)]
         || {
             let mut sums = [0.0; LANES];
-            a.iter().zip(b).for_each(|(a, b)| (0..LANES).for_each(|k| sums[k] += a[k] * b[k]));
+            a.iter()
+                .zip(b)
+                .for_each(|(a, b)| (0..LANES).for_each(|k| sums[k] += a[k] * b[k]));
             sums
         },
     );
-    a_rest.iter().zip(b_rest).fold(total(lanes), |sum, (a, b)| sum + a * b)
+    a_rest
+        .iter()
+        .zip(b_rest)
+        .fold(total(lanes), |sum, (a, b)| sum + a * b)
 }
 
 /// The product of each of `a` with each of `b`, in one pass, over the length of `b[0]`.
 pub(crate) fn cross_products(a: [&[f64]; 2], b: [&[f64]; 2]) -> [[f64; 2]; 2] {
     let (len, whole) = (b[0].len(), b[0].len() / LANES);
-    let [p, q, r, s] = [a[0], a[1], b[0], b[1]].map(|vector| &vector.as_chunks::<LANES>().0[..whole]);
+    let [p, q, r, s] =
+        [a[0], a[1], b[0], b[1]].map(|vector| &vector.as_chunks::<LANES>().0[..whole]);
     let lanes = widened(
         len,
         #[inline(always)]
@@ -90,7 +118,11 @@ pub(crate) fn cross_products(a: [&[f64]; 2], b: [&[f64]; 2]) -> [[f64; 2]; 2] {
             sums
         },
     );
-    [0, 1].map(|i| [0, 1].map(|j| (whole * LANES..len).fold(total(lanes[2 * i + j]), |sum, k| sum + a[i][k] * b[j][k])))
+    [0, 1].map(|i| {
+        [0, 1].map(|j| {
+            (whole * LANES..len).fold(total(lanes[2 * i + j]), |sum, k| sum + a[i][k] * b[j][k])
+        })
+    })
 }
 
 /// Adds a weighted sum of four vectors. Memory serves several at once faster than one after the other.
@@ -101,7 +133,9 @@ pub(crate) fn add_four(weights: [f64; 4], vectors: [&[f64]; 4], y: &mut [f64]) {
         #[inline(always)]
         move || {
             let terms = a.iter().zip(b).zip(c.iter().zip(d));
-            y.iter_mut().zip(terms).for_each(|(y, ((a, b), (c, d)))| *y += (p * a + q * b) + (r * c + s * d));
+            y.iter_mut()
+                .zip(terms)
+                .for_each(|(y, ((a, b), (c, d)))| *y += (p * a + q * b) + (r * c + s * d));
         },
     );
 }
@@ -147,9 +181,14 @@ pub(crate) fn merged(mut terms: Vec<(usize, f64)>, cancelled: f64) -> Vec<(usize
     let add = |(sum, size): (f64, f64), term: &(usize, f64)| (sum + term.1, size + term.1.abs());
     if width <= 8 * terms.len() {
         let mut sums = vec![(0.0, 0.0); width];
-        terms.iter().for_each(|term| sums[term.0] = add(sums[term.0], term));
+        terms
+            .iter()
+            .for_each(|term| sums[term.0] = add(sums[term.0], term));
         return sums.into_iter().enumerate().filter_map(kept).collect();
     }
     terms.sort_by_key(|term| term.0);
-    terms.chunk_by(|a, b| a.0 == b.0).filter_map(|run| kept((run[0].0, run.iter().fold((0.0, 0.0), add)))).collect()
+    terms
+        .chunk_by(|a, b| a.0 == b.0)
+        .filter_map(|run| kept((run[0].0, run.iter().fold((0.0, 0.0), add))))
+        .collect()
 }

@@ -18,7 +18,12 @@ pub(crate) struct WorkVector {
 
 impl WorkVector {
     pub fn new(dimension: usize) -> Self {
-        Self { values: vec![0.0; dimension + 1], index: vec![0; dimension + 1], count: 0, density: 0.0 }
+        Self {
+            values: vec![0.0; dimension + 1],
+            index: vec![0; dimension + 1],
+            count: 0,
+            density: 0.0,
+        }
     }
 
     pub fn dimension(&self) -> usize {
@@ -32,7 +37,9 @@ impl WorkVector {
 
     #[inline]
     pub fn entries(&self) -> impl Iterator<Item = (usize, f64)> + Clone + '_ {
-        self.pattern().iter().map(|&i| (i as usize, self.values[i as usize]))
+        self.pattern()
+            .iter()
+            .map(|&i| (i as usize, self.values[i as usize]))
     }
 
     pub fn clear(&mut self) {

@@ -36,8 +36,18 @@ impl Hooks for Closures<'_> {
 }
 
 /// Minimizes a function, starting at `start`.
-pub fn minimize<'a>(value: impl Fn(&[f64]) -> f64 + 'a, start: impl Into<Vec<f64>>) -> Model<Solution, Closures<'a>> {
-    model(Functions::Objective { value: Box::new(value), gradient: None, hessian: None }, start.into())
+pub fn minimize<'a>(
+    value: impl Fn(&[f64]) -> f64 + 'a,
+    start: impl Into<Vec<f64>>,
+) -> Model<Solution, Closures<'a>> {
+    model(
+        Functions::Objective {
+            value: Box::new(value),
+            gradient: None,
+            hessian: None,
+        },
+        start.into(),
+    )
 }
 
 /// Minimizes the sum of squares of `count` residuals, which `residuals(x, into)` fills in.
@@ -47,7 +57,12 @@ pub fn least_squares<'a>(
     start: impl Into<Vec<f64>>,
 ) -> Model<Solution, Closures<'a>> {
     model(
-        Functions::Residuals { count, values: Box::new(residuals), jacobian: None, are_equations: false },
+        Functions::Residuals {
+            count,
+            values: Box::new(residuals),
+            jacobian: None,
+            are_equations: false,
+        },
         start.into(),
     )
 }
@@ -59,7 +74,12 @@ pub fn equations<'a>(
 ) -> Model<Solution, Closures<'a>> {
     let start = start.into();
     model(
-        Functions::Residuals { count: start.len(), values: Box::new(residuals), jacobian: None, are_equations: true },
+        Functions::Residuals {
+            count: start.len(),
+            values: Box::new(residuals),
+            jacobian: None,
+            are_equations: true,
+        },
         start,
     )
 }
@@ -67,15 +87,32 @@ pub fn equations<'a>(
 fn model(functions: Functions<'_>, start: Vec<f64>) -> Model<Solution, Closures<'_>> {
     let mut program = LinearProgram::new();
     (0..start.len()).for_each(|j| _ = program.add_variable(format!("x[{j}]"), ..));
-    let Model { mut content, catalog, options, .. } = program;
-    content.problem.sense =
-        (!matches!(functions, Functions::Residuals { are_equations: true, .. })).then_some(Sense::Minimize);
+    let Model {
+        mut content,
+        catalog,
+        options,
+        ..
+    } = program;
+    content.problem.sense = (!matches!(
+        functions,
+        Functions::Residuals {
+            are_equations: true,
+            ..
+        }
+    ))
+    .then_some(Sense::Minimize);
     content.fault = start
         .iter()
         .position(|x| !x.is_finite())
         .map(|j| Error::invalid(format!("x[{j}]: the start is not a finite number")));
-    (content.objective, content.start, content.source) = (Curve::Closure, start, "a model made of closures\n");
-    Model { content, catalog, options, hooks: Closures(functions) }
+    (content.objective, content.start, content.source) =
+        (Curve::Closure, start, "a model made of closures\n");
+    Model {
+        content,
+        catalog,
+        options,
+        hooks: Closures(functions),
+    }
 }
 
 /// Derivatives and bounds for closures. These come before the other options.
@@ -109,7 +146,10 @@ impl<'a> Model<Solution, Closures<'a>> {
 
     /// Keeps the variable with this index within `bounds`. No closure is called outside them.
     pub fn bounds(mut self, variable: usize, bounds: impl RangeBounds<f64>) -> Self {
-        match (self.content.problem.columns.get_mut(variable), closed(bounds)) {
+        match (
+            self.content.problem.columns.get_mut(variable),
+            closed(bounds),
+        ) {
             (Some(column), Some(bounds)) => *column = bounds,
             (Some(_), None) => return self.reject(&format!("x[{variable}]: a bound is NaN")),
             (None, _) => return self.reject(&format!("there is no x[{variable}] to bound")),

@@ -31,12 +31,16 @@ pub struct Family<K, V = f64> {
 impl<K: KeyTuple, V: Copy> Family<K, V> {
     /// The value for a key, if the family has that key.
     pub fn get(&self, key: impl FamilyKey<K>) -> Option<V> {
-        key.position(&self.keys).map(|position| self.values[position])
+        key.position(&self.keys)
+            .map(|position| self.values[position])
     }
 
     /// Each key with its value, in declaration order.
     pub fn iter(&self) -> FamilyIter<'_, K, V> {
-        FamilyIter { family: self, positions: 0..self.len() }
+        FamilyIter {
+            family: self,
+            positions: 0..self.len(),
+        }
     }
 
     /// The values in declaration order.
@@ -71,10 +75,14 @@ impl<A: Key, B: Key> Family<(A, B)> {
             *places.entry(key).or_insert(next)
         }
         let (mut rows, mut columns) = (HashMap::new(), HashMap::new());
-        let entries: Vec<_> =
-            self.iter().map(|((a, b), value)| ((place(&mut rows, a), place(&mut columns, b)), value)).collect();
+        let entries: Vec<_> = self
+            .iter()
+            .map(|((a, b), value)| ((place(&mut rows, a), place(&mut columns, b)), value))
+            .collect();
         let mut matrix = DMatrix::zeros(rows.len(), columns.len());
-        entries.into_iter().for_each(|(at, value)| matrix[at] = value);
+        entries
+            .into_iter()
+            .for_each(|(at, value)| matrix[at] = value);
         matrix
     }
 }
@@ -108,7 +116,9 @@ impl<K: KeyTuple, V: Copy> Iterator for FamilyIter<'_, K, V> {
     type Item = (K::Plain, V);
 
     fn next(&mut self) -> Option<Self::Item> {
-        self.positions.next().map(|position| (self.family.keys.key(position), self.family.values[position]))
+        self.positions
+            .next()
+            .map(|position| (self.family.keys.key(position), self.family.values[position]))
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {

@@ -27,7 +27,12 @@ pub struct Model<S: Solved, H = ()> {
 
 impl<S: Solved> Model<S> {
     pub(crate) fn from_parts(content: Content, catalog: S::Catalog) -> Self {
-        Self { content, catalog, options: Options::default(), hooks: () }
+        Self {
+            content,
+            catalog,
+            options: Options::default(),
+            hooks: (),
+        }
     }
 }
 
@@ -89,15 +94,28 @@ impl<S: Solved, H> Model<S, H> {
     /// # Errors
     /// If the model is invalid, or is not a linear or quadratic program.
     pub fn relax(&self) -> Result<super::LinearProgram, Error> {
-        let ((problem, hessian), names) = (self.content.quadratic("a relaxation")?, S::__names(&self.catalog));
+        let ((problem, hessian), names) = (
+            self.content.quadratic("a relaxation")?,
+            S::__names(&self.catalog),
+        );
         let mut problem = problem.into_owned();
         problem.domains.fill(crate::problem::Domain::Real);
-        let columns = (0..problem.columns.len()).map(|j| names.column(j)).collect();
-        let listed =
-            crate::problem::ListedNames { columns, rows: (0..problem.rows.len()).map(|i| names.row(i)).collect() };
-        let mut relaxed = Model { options: self.options.clone(), ..super::LinearProgram::named(problem, listed) };
+        let columns = (0..problem.columns.len())
+            .map(|j| names.column(j))
+            .collect();
+        let listed = crate::problem::ListedNames {
+            columns,
+            rows: (0..problem.rows.len()).map(|i| names.row(i)).collect(),
+        };
+        let mut relaxed = Model {
+            options: self.options.clone(),
+            ..super::LinearProgram::named(problem, listed)
+        };
         for (i, j, value) in hessian.triplets().filter(|entry| entry.2 != 0.0) {
-            relaxed.content.graph.add_product(i, j, if i == j { 0.5 * value } else { value });
+            relaxed
+                .content
+                .graph
+                .add_product(i, j, if i == j { 0.5 * value } else { value });
         }
         Ok(relaxed)
     }
@@ -106,9 +124,21 @@ impl<S: Solved, H> Model<S, H> {
         let names = S::__names(&self.catalog);
         let problem = self.content.continuous(&*names, "a textbook form")?;
         let unreachable = |b: &Bounds| b.lower == f64::INFINITY || b.upper == f64::NEG_INFINITY;
-        let column = problem.columns.iter().position(unreachable).map(|j| names.column(j));
-        match column.or_else(|| problem.rows.iter().position(unreachable).map(|i| names.describe_row(i))) {
-            Some(name) => Err(Error::invalid(format!("{name} must be infinite, which no form can express"))),
+        let column = problem
+            .columns
+            .iter()
+            .position(unreachable)
+            .map(|j| names.column(j));
+        match column.or_else(|| {
+            problem
+                .rows
+                .iter()
+                .position(unreachable)
+                .map(|i| names.describe_row(i))
+        }) {
+            Some(name) => Err(Error::invalid(format!(
+                "{name} must be infinite, which no form can express"
+            ))),
             None => Ok(Form::new(&problem, &*names, shape)),
         }
     }
@@ -116,7 +146,12 @@ impl<S: Solved, H> Model<S, H> {
 
 impl<S: Solved> Clone for Model<S> {
     fn clone(&self) -> Self {
-        Self { content: self.content.clone(), catalog: self.catalog.clone(), options: self.options.clone(), hooks: () }
+        Self {
+            content: self.content.clone(),
+            catalog: self.catalog.clone(),
+            options: self.options.clone(),
+            hooks: (),
+        }
     }
 }
 

@@ -49,11 +49,13 @@ impl<S: Solved, H> Model<S, H> {
         self,
         mut callback: impl FnMut(&Progress) -> V,
     ) -> Model<S, Observed<impl FnMut(&Progress) -> ControlFlow<()>, H>> {
-        self.on_iteration(
-            move |progress: &Progress| {
-                if progress.is_incumbent() { callback(progress).flow() } else { ControlFlow::Continue(()) }
-            },
-        )
+        self.on_iteration(move |progress: &Progress| {
+            if progress.is_incumbent() {
+                callback(progress).flow()
+            } else {
+                ControlFlow::Continue(())
+            }
+        })
     }
 
     /// The most threads that a solver may use. The default is one per core, up to eight. Small
@@ -95,9 +97,25 @@ impl<S: Solved, H> Model<S, H> {
     }
 
     /// Calls `callback` after each iteration. It may return `ControlFlow::Break(())` to stop.
-    pub fn on_iteration<F: FnMut(&Progress) -> V, V: Verdict>(self, callback: F) -> Model<S, Observed<F, H>> {
-        let Self { content, catalog, options, hooks } = self;
-        Model { content, catalog, options, hooks: Observed { callback: Mutex::new(callback), earlier: hooks } }
+    pub fn on_iteration<F: FnMut(&Progress) -> V, V: Verdict>(
+        self,
+        callback: F,
+    ) -> Model<S, Observed<F, H>> {
+        let Self {
+            content,
+            catalog,
+            options,
+            hooks,
+        } = self;
+        Model {
+            content,
+            catalog,
+            options,
+            hooks: Observed {
+                callback: Mutex::new(callback),
+                earlier: hooks,
+            },
+        }
     }
 
     /// Starts from an earlier solution, of this model or of one like it. Variables and
@@ -107,19 +125,50 @@ impl<S: Solved, H> Model<S, H> {
         let (old, new) = (E::__names(catalog), S::__names(&self.catalog));
         let problem = &self.content.problem;
         // Should two hashes agree by chance, the start is only a poor one.
-        let is_alike = old.fingerprint().is_some_and(|hash| new.fingerprint() == Some(hash));
-        let columns =
-            matches(is_alike, summary.point.len(), |j| old.column(j), problem.columns.len(), |j| new.column(j));
+        let is_alike = old
+            .fingerprint()
+            .is_some_and(|hash| new.fingerprint() == Some(hash));
+        let columns = matches(
+            is_alike,
+            summary.point.len(),
+            |j| old.column(j),
+            problem.columns.len(),
+            |j| new.column(j),
+        );
         let start = |(j, found): (usize, &Option<usize>)| {
-            found.map(|k| summary.point[k]).or(self.content.start.get(j).copied())
+            found
+                .map(|k| summary.point[k])
+                .or(self.content.start.get(j).copied())
         };
-        self.options.point = Some(columns.iter().enumerate().map(|entry| start(entry).unwrap_or(0.0)).collect());
-        let rows = matches(is_alike, summary.activities.len(), |i| old.row(i), problem.rows.len(), |i| new.row(i));
-        let duals = |prices: &Prices| rows.iter().map(|found| found.map_or(0.0, |k| prices.duals[k])).collect();
+        self.options.point = Some(
+            columns
+                .iter()
+                .enumerate()
+                .map(|entry| start(entry).unwrap_or(0.0))
+                .collect(),
+        );
+        let rows = matches(
+            is_alike,
+            summary.activities.len(),
+            |i| old.row(i),
+            problem.rows.len(),
+            |i| new.row(i),
+        );
+        let duals = |prices: &Prices| {
+            rows.iter()
+                .map(|found| found.map_or(0.0, |k| prices.duals[k]))
+                .collect()
+        };
         self.options.duals = summary.prices.as_ref().map(duals);
         self.options.basis = summary.basis.as_ref().map(|basis| Basis {
-            columns: columns.iter().map(|found| found.map_or(Place::Lower, |k| basis.columns[k])).collect(),
-            rows: rows.iter().map(|found| found.map_or(Place::Basic, |k| basis.rows[k])).collect(),
+            columns: columns
+                .iter()
+                .map(|found| found.map_or(Place::Lower, |k| basis.columns[k]))
+                .collect(),
+            rows: rows
+                .iter()
+                .map(|found| found.map_or(Place::Basic, |k| basis.rows[k]))
+                .collect(),
         });
         drop(new);
         self
@@ -134,7 +183,17 @@ fn matches(
     new: usize,
     new_name: impl Fn(usize) -> String,
 ) -> Vec<Option<usize>> {
-    let unmoved = (0..old.min(new)).take_while(|&k| is_alike || old_name(k) == new_name(k)).count();
+    let unmoved = (0..old.min(new))
+        .take_while(|&k| is_alike || old_name(k) == new_name(k))
+        .count();
     let moved: HashMap<String, usize> = (unmoved..old).map(|k| (old_name(k), k)).collect();
-    (0..new).map(|k| if k < unmoved { Some(k) } else { moved.get(&new_name(k)).copied() }).collect()
+    (0..new)
+        .map(|k| {
+            if k < unmoved {
+                Some(k)
+            } else {
+                moved.get(&new_name(k)).copied()
+            }
+        })
+        .collect()
 }

@@ -51,11 +51,21 @@ impl LinearProgram {
     }
 
     pub(crate) fn named(problem: LinearProblem, names: ListedNames) -> Self {
-        Self::from_parts(Content { problem, ..Content::default() }, Arc::new(names))
+        Self::from_parts(
+            Content {
+                problem,
+                ..Content::default()
+            },
+            Arc::new(names),
+        )
     }
 
     /// Adds a real variable.
-    pub fn add_variable(&mut self, name: impl Into<String>, bounds: impl RangeBounds<f64>) -> Variable {
+    pub fn add_variable(
+        &mut self,
+        name: impl Into<String>,
+        bounds: impl RangeBounds<f64>,
+    ) -> Variable {
         Arc::make_mut(&mut self.catalog).columns.push(name.into());
         let variable = Variable(self.content.problem.add_column(Bounds::FREE, Domain::Real));
         self.set_bounds(variable, bounds);
@@ -70,8 +80,16 @@ impl LinearProgram {
         bounds: impl RangeBounds<f64>,
     ) -> Constraint {
         let name = name.into();
-        let terms = terms.into_iter().filter(|&term| self.accepts(&name, term)).map(|(x, a)| (x.0, a)).collect();
-        let constraint = Constraint(self.content.problem.add_row(merged(terms, 0.0), Bounds::FREE));
+        let terms = terms
+            .into_iter()
+            .filter(|&term| self.accepts(&name, term))
+            .map(|(x, a)| (x.0, a))
+            .collect();
+        let constraint = Constraint(
+            self.content
+                .problem
+                .add_row(merged(terms, 0.0), Bounds::FREE),
+        );
         Arc::make_mut(&mut self.catalog).rows.push(name);
         self.set_constraint_bounds(constraint, bounds);
         constraint
@@ -82,7 +100,9 @@ impl LinearProgram {
         if let Some(name) = self.row_name(constraint)
             && self.accepts(&name, (variable, coefficient))
         {
-            self.content.late_entries.push((constraint.0, variable.0, coefficient));
+            self.content
+                .late_entries
+                .push((constraint.0, variable.0, coefficient));
         }
     }
 
@@ -118,7 +138,9 @@ impl LinearProgram {
     /// Adds `coefficient * a * b` to the objective, which makes this a quadratic program.
     /// [`minimize`](Self::minimize) and [`maximize`](Self::maximize) remove such terms, so call them first.
     pub fn add_quadratic_cost(&mut self, a: Variable, b: Variable, coefficient: f64) {
-        if self.accepts("the objective", (a, coefficient)) && self.accepts("the objective", (b, coefficient)) {
+        if self.accepts("the objective", (a, coefficient))
+            && self.accepts("the objective", (b, coefficient))
+        {
             self.content.problem.sense.get_or_insert_default();
             self.content.graph.add_product(a.0, b.0, coefficient);
         }
@@ -137,7 +159,10 @@ impl LinearProgram {
         if self.accepts("a bound", (variable, 0.0)) {
             match closed(bounds) {
                 Some(bounds) => self.content.problem.columns[variable.0] = bounds,
-                None => self.reject(format!("{}: a bound is NaN", self.catalog.columns[variable.0])),
+                None => self.reject(format!(
+                    "{}: a bound is NaN",
+                    self.catalog.columns[variable.0]
+                )),
             }
         }
     }
@@ -191,12 +216,20 @@ impl LinearProgram {
 
     /// Each variable with its name, in order.
     pub fn variables(&self) -> impl ExactSizeIterator<Item = (Variable, &str)> {
-        self.catalog.columns.iter().enumerate().map(|(j, name)| (Variable(j), name.as_str()))
+        self.catalog
+            .columns
+            .iter()
+            .enumerate()
+            .map(|(j, name)| (Variable(j), name.as_str()))
     }
 
     /// Each constraint with its name, in order.
     pub fn constraints(&self) -> impl ExactSizeIterator<Item = (Constraint, &str)> {
-        self.catalog.rows.iter().enumerate().map(|(i, name)| (Constraint(i), name.as_str()))
+        self.catalog
+            .rows
+            .iter()
+            .enumerate()
+            .map(|(i, name)| (Constraint(i), name.as_str()))
     }
 
     fn row_name(&mut self, constraint: Constraint) -> Option<String> {
@@ -210,7 +243,9 @@ impl LinearProgram {
     fn accepts(&mut self, site: &str, (variable, coefficient): (Variable, f64)) -> bool {
         match self.catalog.columns.get(variable.0) {
             Some(_) if coefficient.is_finite() => return true,
-            Some(name) => self.reject(format!("{site}: the coefficient of {name} is {coefficient}")),
+            Some(name) => self.reject(format!(
+                "{site}: the coefficient of {name} is {coefficient}"
+            )),
             None => self.reject(format!("{site}: {variable:?} belongs to another program")),
         }
         false
@@ -223,10 +258,15 @@ impl LinearProgram {
 
 pub(super) fn closed(range: impl RangeBounds<f64>) -> Option<Bounds> {
     let end = |bound: Bound<&f64>, absent: f64| match bound {
-        Bound::Included(&value) | Bound::Excluded(&value) => Some(value).filter(|value| !value.is_nan()),
+        Bound::Included(&value) | Bound::Excluded(&value) => {
+            Some(value).filter(|value| !value.is_nan())
+        }
         Bound::Unbounded => Some(absent),
     };
-    Some(Bounds::new(end(range.start_bound(), f64::NEG_INFINITY)?, end(range.end_bound(), f64::INFINITY)?))
+    Some(Bounds::new(
+        end(range.start_bound(), f64::NEG_INFINITY)?,
+        end(range.end_bound(), f64::INFINITY)?,
+    ))
 }
 
 impl Form {

@@ -45,7 +45,8 @@ impl Serialize for Solution {
             serializer,
             self,
             &variables,
-            self.duals().map(|duals| self.names.rows.iter().zip(duals).collect::<Vec<_>>()),
+            self.duals()
+                .map(|duals| self.names.rows.iter().zip(duals).collect::<Vec<_>>()),
         )
     }
 }

@@ -45,7 +45,10 @@ impl Solution {
 
     /// Every variable's reduced cost, in order.
     pub fn reduced_costs(&self) -> Option<&[f64]> {
-        self.summary.prices.as_ref().map(|prices| &*prices.reduced_costs)
+        self.summary
+            .prices
+            .as_ref()
+            .map(|prices| &*prices.reduced_costs)
     }
 
     /// Every constraint's activity, in order.

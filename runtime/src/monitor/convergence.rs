@@ -7,7 +7,13 @@ impl Trace {
     /// The lengths of the steps, up to the first that is mostly rounding noise.
     fn step_sizes(&self) -> Vec<f64> {
         let size = |pair: &[crate::monitor::Progress]| {
-            let step = pair[0].point().iter().zip(pair[1].point()).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt();
+            let step = pair[0]
+                .point()
+                .iter()
+                .zip(pair[1].point())
+                .map(|(a, b)| (a - b).powi(2))
+                .sum::<f64>()
+                .sqrt();
             (step > 1e3 * f64::EPSILON * max_abs(pair[1].point())).then_some(step)
         };
         self.windows(2).map_while(size).collect()

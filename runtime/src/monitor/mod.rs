@@ -104,18 +104,49 @@ impl<'a> Monitor<'a> {
     }
 
     pub fn clock(&self) -> Clock {
-        Clock { started: self.started, limits: self.limits.clone(), iterations: self.iterations }
+        Clock {
+            started: self.started,
+            limits: self.limits.clone(),
+            iterations: self.iterations,
+        }
     }
 
     /// Keeps the same limits, reports to nobody, and has one thread.
-    pub fn for_helper(Clock { started, limits, iterations }: Clock) -> Self {
-        Self { started, iterations, is_helper: true, ..Self::new(Limits { threads: Some(1), ..limits }, None) }
+    pub fn for_helper(
+        Clock {
+            started,
+            limits,
+            iterations,
+        }: Clock,
+    ) -> Self {
+        Self {
+            started,
+            iterations,
+            is_helper: true,
+            ..Self::new(
+                Limits {
+                    threads: Some(1),
+                    ..limits
+                },
+                None,
+            )
+        }
     }
 
     /// Runs `work` under the same limits, without showing anyone its progress.
     pub fn unobserved<T>(&mut self, work: impl FnOnce(&mut Monitor) -> T) -> T {
-        let Self { started, iterations, interrupted, .. } = *self;
-        let mut inner = Monitor { started, iterations, interrupted, ..Monitor::new(self.limits.clone(), None) };
+        let Self {
+            started,
+            iterations,
+            interrupted,
+            ..
+        } = *self;
+        let mut inner = Monitor {
+            started,
+            iterations,
+            interrupted,
+            ..Monitor::new(self.limits.clone(), None)
+        };
         let result = work(&mut inner);
         self.iterations = inner.iterations;
         result
@@ -128,8 +159,10 @@ impl<'a> Monitor<'a> {
 
     /// Asking the system takes a while, so call this only once the work is known to be large.
     pub fn threads(&mut self) -> usize {
-        let available =
-            || std::thread::available_parallelism().map_or(1, |count| count.get().min(MOST_DEFAULT_THREADS));
+        let available = || {
+            std::thread::available_parallelism()
+                .map_or(1, |count| count.get().min(MOST_DEFAULT_THREADS))
+        };
         *self.limits.threads.get_or_insert_with(available)
     }
 
@@ -150,7 +183,11 @@ impl<'a> Monitor<'a> {
 
     /// Shows `write` the first iteration, and then one per `interval`.
     pub fn log_every(&mut self, interval: Duration, write: &'a mut dyn FnMut(&Progress)) {
-        self.log = Some(Log { write, interval, due: Duration::ZERO });
+        self.log = Some(Log {
+            write,
+            interval,
+            due: Duration::ZERO,
+        });
     }
 
     pub fn iterations(&self) -> u64 {
@@ -162,7 +199,11 @@ impl<'a> Monitor<'a> {
     }
 
     pub fn out_of_time(&self) -> bool {
-        self.is_cancelled() || self.limits.time.is_some_and(|limit| self.elapsed() >= limit)
+        self.is_cancelled()
+            || self
+                .limits
+                .time
+                .is_some_and(|limit| self.elapsed() >= limit)
     }
 
     fn is_cancelled(&self) -> bool {
@@ -173,10 +214,20 @@ impl<'a> Monitor<'a> {
     pub fn limit(&self) -> Option<Limit> {
         if self.interrupted {
             Some(Limit::Callback)
-        } else if self.limits.iterations.is_some_and(|limit| self.iterations >= limit) {
+        } else if self
+            .limits
+            .iterations
+            .is_some_and(|limit| self.iterations >= limit)
+        {
             Some(Limit::Iterations)
         } else {
-            self.out_of_time().then(|| if self.is_cancelled() { Limit::Cancelled } else { Limit::Time })
+            self.out_of_time().then(|| {
+                if self.is_cancelled() {
+                    Limit::Cancelled
+                } else {
+                    Limit::Time
+                }
+            })
         }
     }
 
@@ -215,11 +266,15 @@ impl<'a> Monitor<'a> {
     }
 
     pub fn report(&mut self, measure: impl FnOnce() -> Progress) {
-        let log = self.log.as_mut().filter(|log| self.started.elapsed() >= log.due);
+        let log = self
+            .log
+            .as_mut()
+            .filter(|log| self.started.elapsed() >= log.due);
         if log.is_none() && self.observer.is_none() && self.trace.is_none() {
             return;
         }
-        let progress = measure().stamped(self.iterations, self.started.elapsed(), self.objective_sign);
+        let progress =
+            measure().stamped(self.iterations, self.started.elapsed(), self.objective_sign);
         if let Some(log) = log {
             (log.write)(&progress);
             log.due = progress.elapsed() + log.interval;

@@ -20,7 +20,13 @@ pub(crate) enum Fate {
 
 impl Fate {
     #[cfg(feature = "plot")]
-    pub const ALL: [Self; 5] = [Self::Branched, Self::Infeasible, Self::Solution, Self::Pruned, Self::Undecided];
+    pub const ALL: [Self; 5] = [
+        Self::Branched,
+        Self::Infeasible,
+        Self::Solution,
+        Self::Pruned,
+        Self::Undecided,
+    ];
 
     pub fn word(self) -> &'static str {
         ["branched", "infeasible", "solution", "pruned", "undecided"][self as usize]
@@ -28,7 +34,10 @@ impl Fate {
 }
 
 #[derive(Clone, Copy, Debug)]
-#[cfg_attr(not(feature = "plot"), allow(dead_code, reason = "only pictures read it"))]
+#[cfg_attr(
+    not(feature = "plot"),
+    allow(dead_code, reason = "only pictures read it")
+)]
 pub(crate) struct TreeNode {
     /// Its place among the nodes, in the order of their visits.
     pub parent: Option<usize>,
@@ -46,7 +55,10 @@ pub struct Progress {
     is_incumbent: bool,
     note: String,
     multipliers: Vec<f64>,
-    #[cfg_attr(not(feature = "plot"), allow(dead_code, reason = "only pictures read it"))]
+    #[cfg_attr(
+        not(feature = "plot"),
+        allow(dead_code, reason = "only pictures read it")
+    )]
     pub(crate) node: Option<TreeNode>,
     pub(crate) cut: Option<(Vec<f64>, f64)>,
     pub(crate) point: Vec<f64>,
@@ -57,15 +69,25 @@ pub struct Progress {
 
 impl Progress {
     pub(crate) fn new(objective: f64, infeasibility: f64) -> Self {
-        Self { objective, infeasibility, ..Self::default() }
+        Self {
+            objective,
+            infeasibility,
+            ..Self::default()
+        }
     }
 
     pub(crate) fn of_search(best: f64, bound: f64) -> Self {
-        Self { bound: Some(bound), ..Self::new(best, 0.0) }
+        Self {
+            bound: Some(bound),
+            ..Self::new(best, 0.0)
+        }
     }
 
     pub(crate) fn of_incumbent(objective: f64) -> Self {
-        Self { is_incumbent: true, ..Self::new(objective, 0.0) }
+        Self {
+            is_incumbent: true,
+            ..Self::new(objective, 0.0)
+        }
     }
 
     pub(crate) fn noting(self, note: String) -> Self {
@@ -73,11 +95,17 @@ impl Progress {
     }
 
     pub(crate) fn after_step(self, step_length: Option<f64>) -> Self {
-        Self { step_length, ..self }
+        Self {
+            step_length,
+            ..self
+        }
     }
 
     pub(crate) fn with_multipliers(self, multipliers: &[f64]) -> Self {
-        Self { multipliers: multipliers.to_vec(), ..self }
+        Self {
+            multipliers: multipliers.to_vec(),
+            ..self
+        }
     }
 
     /// The estimate of each constraint's dual, in a method of feasible directions.
@@ -86,12 +114,17 @@ impl Progress {
     }
 
     pub(crate) fn of_node(best: f64, node: TreeNode) -> Self {
-        Self { node: Some(node), ..Self::new(best, 0.0) }
+        Self {
+            node: Some(node),
+            ..Self::new(best, 0.0)
+        }
     }
 
     /// A Gomory cut in the model's variables: their coefficients, and the least that the sum may be.
     pub fn cut(&self) -> Option<(&[f64], f64)> {
-        self.cut.as_ref().map(|(coefficients, least)| (&**coefficients, *least))
+        self.cut
+            .as_ref()
+            .map(|(coefficients, least)| (&**coefficients, *least))
     }
 
     /// In a search, the best proved bound. The objective is then that of the best solution, and infinite without one.
@@ -110,7 +143,10 @@ impl Progress {
     }
 
     pub(crate) fn at(self, point: &[f64]) -> Self {
-        Self { point: point.to_vec(), ..self }
+        Self {
+            point: point.to_vec(),
+            ..self
+        }
     }
 
     pub(crate) fn stamped(self, iteration: u64, elapsed: Duration, sign: f64) -> Self {
@@ -200,11 +236,17 @@ impl Deref for Trace {
 /// The notes of the steps, one per line: a search tree, a list of cuts, or the active sets.
 impl std::fmt::Display for Trace {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        self.iter().filter(|step| !step.note.is_empty()).try_for_each(|step| writeln!(f, "{}", step.note))
+        self.iter()
+            .filter(|step| !step.note.is_empty())
+            .try_for_each(|step| writeln!(f, "{}", step.note))
     }
 }
 
 pub(crate) fn relative_gap(objective: f64, bound: f64) -> f64 {
-    let gap = if objective == bound { 0.0 } else { ((objective - bound) / objective).abs() };
+    let gap = if objective == bound {
+        0.0
+    } else {
+        ((objective - bound) / objective).abs()
+    };
     if gap.is_nan() { f64::INFINITY } else { gap }
 }

@@ -106,7 +106,11 @@ pub(crate) struct Effort {
 
 impl Effort {
     pub fn of(monitor: &Monitor) -> Self {
-        Self { iterations: monitor.iterations(), nodes: monitor.nodes, elapsed: monitor.elapsed() }
+        Self {
+            iterations: monitor.iterations(),
+            nodes: monitor.nodes,
+            elapsed: monitor.elapsed(),
+        }
     }
 }
 
@@ -129,7 +133,11 @@ pub(crate) fn in_words(items: impl Iterator<Item = String>) -> String {
         0 => shown.pop().unwrap_or_default(),
         more => format!("{more} more"),
     };
-    if shown.is_empty() { last } else { format!("{} and {last}", shown.join(", ")) }
+    if shown.is_empty() {
+        last
+    } else {
+        format!("{} and {last}", shown.join(", "))
+    }
 }
 
 /// A checked proof that a model is infeasible.
@@ -173,12 +181,30 @@ pub struct Unboundedness {
 }
 
 impl Unboundedness {
-    pub(crate) fn towards(names: &dyn Names, start: &[f64], far: &[f64], monitor: &Monitor) -> Error {
-        let moves: Vec<f64> = far.iter().zip(start).map(|(far, start)| far - start).collect();
+    pub(crate) fn towards(
+        names: &dyn Names,
+        start: &[f64],
+        far: &[f64],
+        monitor: &Monitor,
+    ) -> Error {
+        let moves: Vec<f64> = far
+            .iter()
+            .zip(start)
+            .map(|(far, start)| far - start)
+            .collect();
         let longest = crate::linalg::max_abs(&moves);
-        let moving = moves.iter().enumerate().filter(|(_, moved)| moved.abs() > 1e-9 * longest);
-        let ray = moving.map(|(j, moved)| (names.column(j), moved / longest)).collect();
-        Error::Unbounded(Self { ray, point: start.into(), effort: Effort::of(monitor) })
+        let moving = moves
+            .iter()
+            .enumerate()
+            .filter(|(_, moved)| moved.abs() > 1e-9 * longest);
+        let ray = moving
+            .map(|(j, moved)| (names.column(j), moved / longest))
+            .collect();
+        Error::Unbounded(Self {
+            ray,
+            point: start.into(),
+            effort: Effort::of(monitor),
+        })
     }
 
     /// The variables that run away, with their rates. The others stay put.
@@ -194,8 +220,14 @@ impl Unboundedness {
 
 impl Display for Unboundedness {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let moves = self.ray().map(|(name, rate)| format!("{name} {}", if rate > 0.0 { "rises" } else { "falls" }));
-        write!(f, "the objective improves without limit as {}", in_words(moves))
+        let moves = self
+            .ray()
+            .map(|(name, rate)| format!("{name} {}", if rate > 0.0 { "rises" } else { "falls" }));
+        write!(
+            f,
+            "the objective improves without limit as {}",
+            in_words(moves)
+        )
     }
 }
 
@@ -211,9 +243,21 @@ pub struct NonConvergence {
 }
 
 impl NonConvergence {
-    pub(crate) fn new(message: String, limit: Option<Limit>, point: impl Into<Box<[f64]>>, monitor: &Monitor) -> Self {
+    pub(crate) fn new(
+        message: String,
+        limit: Option<Limit>,
+        point: impl Into<Box<[f64]>>,
+        monitor: &Monitor,
+    ) -> Self {
         let (trace, violated) = Default::default();
-        Self { message, limit, trace, violated, point: point.into(), effort: Effort::of(monitor) }
+        Self {
+            message,
+            limit,
+            trace,
+            violated,
+            point: point.into(),
+            effort: Effort::of(monitor),
+        }
     }
 
     pub(crate) fn error(
@@ -225,8 +269,17 @@ impl NonConvergence {
         Error::NotConverged(Self::new(message, limit, point, monitor))
     }
 
-    pub(crate) fn before_feasible(limit: Limit, point: impl Into<Box<[f64]>>, monitor: &Monitor) -> Error {
-        Self::error(format!("{limit} stopped the solver before it had a feasible point"), Some(limit), point, monitor)
+    pub(crate) fn before_feasible(
+        limit: Limit,
+        point: impl Into<Box<[f64]>>,
+        monitor: &Monitor,
+    ) -> Error {
+        Self::error(
+            format!("{limit} stopped the solver before it had a feasible point"),
+            Some(limit),
+            point,
+            monitor,
+        )
     }
 
     /// In a locally infeasible model, the constraints that the last point violates, and by how much.

@@ -19,28 +19,55 @@ pub struct Fit {
 
 impl Fit {
     /// Variables that are `fixed` count as data.
-    pub(crate) fn new(function: &mut dyn Residuals, x: &[f64], fixed: impl Fn(usize) -> bool) -> Self {
+    pub(crate) fn new(
+        function: &mut dyn Residuals,
+        x: &[f64],
+        fixed: impl Fn(usize) -> bool,
+    ) -> Self {
         let (m, n) = (function.count(), x.len());
         let mut residuals = vec![0.0; m];
         let free = (0..n).filter(|&j| !fixed(j)).count();
         if m <= free || m as f64 * (n * n) as f64 > MOST_OPERATIONS {
             function.values(x, &mut residuals);
-            return Self { residuals, covariance: None, standard_errors: None };
+            return Self {
+                residuals,
+                covariance: None,
+                standard_errors: None,
+            };
         }
-        let (jacobian, mut scales, mut qr) = (function.jacobian(x, &mut residuals), vec![0.0; n], Qr::default());
+        let (jacobian, mut scales, mut qr) = (
+            function.jacobian(x, &mut residuals),
+            vec![0.0; n],
+            Qr::default(),
+        );
         jacobian.column_norms(&mut scales);
-        scales.iter_mut().enumerate().for_each(|(j, scale)| *scale = if fixed(j) { 0.0 } else { 1.0 / *scale });
+        scales
+            .iter_mut()
+            .enumerate()
+            .for_each(|(j, scale)| *scale = if fixed(j) { 0.0 } else { 1.0 / *scale });
         qr.factor(jacobian, &scales, &residuals);
-        let determined = (0..n).all(|j| scales[j].is_finite() && qr.triangle.diagonal(j).abs() > 1e-12);
+        let determined =
+            (0..n).all(|j| scales[j].is_finite() && qr.triangle.diagonal(j).abs() > 1e-12);
         let covariance = determined.then(|| {
             let mut inverse = DMatrix::from_fn(n, n, |i, j| if i == j { scales[j] } else { 0.0 });
-            inverse.as_mut_slice().chunks_exact_mut(n.max(1)).for_each(|column| qr.triangle.solve_transposed(column));
-            let (variance, column) =
-                (dot(&residuals, &residuals) / (m - free) as f64, |j: usize| &inverse.as_slice()[j * n..][..n]);
+            inverse
+                .as_mut_slice()
+                .chunks_exact_mut(n.max(1))
+                .for_each(|column| qr.triangle.solve_transposed(column));
+            let (variance, column) = (
+                dot(&residuals, &residuals) / (m - free) as f64,
+                |j: usize| &inverse.as_slice()[j * n..][..n],
+            );
             DMatrix::from_fn(n, n, |i, j| variance * dot(column(i), column(j)))
         });
-        let standard_errors = covariance.as_ref().map(|matrix| (0..n).map(|j| matrix[(j, j)].sqrt()).collect());
-        Self { residuals, covariance, standard_errors }
+        let standard_errors = covariance
+            .as_ref()
+            .map(|matrix| (0..n).map(|j| matrix[(j, j)].sqrt()).collect());
+        Self {
+            residuals,
+            covariance,
+            standard_errors,
+        }
     }
 
     /// What is squared in each term of the objective, times the root of the term's weight.

@@ -25,27 +25,47 @@ impl Subsystem {
         has_row: impl Fn(usize) -> bool,
         has_bound: impl Fn(usize, f64) -> bool,
     ) -> Self {
-        let rows: Vec<usize> = (0..whole.rows.len()).filter(|&i| has_row(i) || !names.is_declared_row(i)).collect();
+        let rows: Vec<usize> = (0..whole.rows.len())
+            .filter(|&i| has_row(i) || !names.is_declared_row(i))
+            .collect();
         let crossed = (0..whole.columns.len())
             .filter(|&j| has_bound(j, 1.0) && has_bound(j, -1.0) && whole.columns[j].is_empty());
-        let used = rows.iter().flat_map(|&i| whole.matrix.row(i).map(|entry| entry.0)).chain(crossed);
+        let used = rows
+            .iter()
+            .flat_map(|&i| whole.matrix.row(i).map(|entry| entry.0))
+            .chain(crossed);
         let (mut columns, mut part): (Vec<usize>, _) = (used.collect(), Self::default());
         columns.sort_unstable();
         columns.dedup();
-        part.members = (0..rows.len()).filter(|&k| names.is_declared_row(rows[k])).map(Member::Row).collect();
+        part.members = (0..rows.len())
+            .filter(|&k| names.is_declared_row(rows[k]))
+            .map(Member::Row)
+            .collect();
         for &j in &columns {
-            let (Bounds { lower, upper }, declared) = (whole.columns[j], names.is_declared_column(j));
-            let kept =
-                |bound: f64, side: f64| if !declared || has_bound(j, side) { bound } else { -side * f64::INFINITY };
+            let (Bounds { lower, upper }, declared) =
+                (whole.columns[j], names.is_declared_column(j));
+            let kept = |bound: f64, side: f64| {
+                if !declared || has_bound(j, side) {
+                    bound
+                } else {
+                    -side * f64::INFINITY
+                }
+            };
             let bounds = Bounds::new(kept(lower, 1.0), kept(upper, -1.0));
             let new = part.problem.add_column(bounds, whole.domains[j]);
             part.names.columns.push(names.column(j));
-            part.members.extend((declared && bounds.lower > f64::NEG_INFINITY).then_some(Member::Lower(new)));
-            part.members.extend((declared && bounds.upper < f64::INFINITY).then_some(Member::Upper(new)));
+            part.members.extend(
+                (declared && bounds.lower > f64::NEG_INFINITY).then_some(Member::Lower(new)),
+            );
+            part.members
+                .extend((declared && bounds.upper < f64::INFINITY).then_some(Member::Upper(new)));
         }
         for i in rows {
             part.problem.add_row(
-                whole.matrix.row(i).map(|(j, a)| (columns.partition_point(|&other| other < j), a)),
+                whole
+                    .matrix
+                    .row(i)
+                    .map(|(j, a)| (columns.partition_point(|&other| other < j), a)),
                 whole.rows[i],
             );
             part.names.rows.push(names.describe_row(i));
@@ -56,8 +76,14 @@ impl Subsystem {
     pub fn describe(&self, member: Member) -> String {
         match member {
             Member::Row(i) => self.names.rows[i].clone(),
-            Member::Lower(j) => format!("{} >= {}", self.names.columns[j], self.problem.columns[j].lower),
-            Member::Upper(j) => format!("{} <= {}", self.names.columns[j], self.problem.columns[j].upper),
+            Member::Lower(j) => format!(
+                "{} >= {}",
+                self.names.columns[j], self.problem.columns[j].lower
+            ),
+            Member::Upper(j) => format!(
+                "{} <= {}",
+                self.names.columns[j], self.problem.columns[j].upper
+            ),
         }
     }
 

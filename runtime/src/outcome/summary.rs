@@ -44,7 +44,12 @@ pub(crate) struct Prices {
 }
 
 impl Summary {
-    pub(crate) fn new(status: Status, objective: Option<f64>, point: Vec<f64>, monitor: &Monitor) -> Self {
+    pub(crate) fn new(
+        status: Status,
+        objective: Option<f64>,
+        point: Vec<f64>,
+        monitor: &Monitor,
+    ) -> Self {
         let (activities, prices, basis, fit, trace) = Default::default();
         Self {
             status,
@@ -63,7 +68,9 @@ impl Summary {
     /// Forgets the rows that the model does not list.
     pub(crate) fn keep_rows(&mut self, count: usize) {
         self.activities.truncate(count);
-        self.prices.iter_mut().for_each(|prices| prices.duals.truncate(count));
+        self.prices
+            .iter_mut()
+            .for_each(|prices| prices.duals.truncate(count));
     }
 
     /// The residuals and covariance, if a least-squares solver ran.
@@ -100,7 +107,9 @@ impl Summary {
     /// infinite where no bound is known.
     pub fn gap(&self) -> f64 {
         self.objective.map_or(0.0, |objective| {
-            self.bound.map_or(f64::INFINITY, |bound| crate::monitor::relative_gap(objective, bound))
+            self.bound.map_or(f64::INFINITY, |bound| {
+                crate::monitor::relative_gap(objective, bound)
+            })
         })
     }
 

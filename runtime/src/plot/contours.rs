@@ -22,9 +22,13 @@ pub fn contours<S: Solved>(
 ) -> Result<Picture, Error> {
     let (mut objective, names) = (model.evaluator()?, S::__names(&model.catalog));
     if model.content.problem.columns.len() != 2
-        || !window.iter().all(|range| range.start() < range.end() && (range.end() - range.start()).is_finite())
+        || !window
+            .iter()
+            .all(|range| range.start() < range.end() && (range.end() - range.start()).is_finite())
     {
-        return Err(Error::unsupported("contours take two variables, and a finite range for each"));
+        return Err(Error::unsupported(
+            "contours take two variables, and a finite range for each",
+        ));
     }
     let along = |axis: usize, k: usize| {
         window[axis].start() + (window[axis].end() - window[axis].start()) * k as f64 / CELLS as f64
@@ -36,29 +40,53 @@ pub fn contours<S: Solved>(
 
     // The levels are ranks, and closer together near the best values.
     let sign = model.content.problem.sign();
-    let mut sorted: Vec<f64> = values.iter().copied().filter(|value| value.is_finite()).collect();
+    let mut sorted: Vec<f64> = values
+        .iter()
+        .copied()
+        .filter(|value| value.is_finite())
+        .collect();
     sorted.sort_by(|a, b| (sign * a).total_cmp(&(sign * b)));
     let mut pieces = Vec::new();
-    for level in (1..=LEVELS).filter_map(|k| sorted.get(sorted.len() * k * k / (LEVELS * LEVELS + 8))) {
+    for level in
+        (1..=LEVELS).filter_map(|k| sorted.get(sorted.len() * k * k / (LEVELS * LEVELS + 8)))
+    {
         for corner in (0..CELLS).flat_map(|i| (0..CELLS).map(move |j| i * (CELLS + 1) + j)) {
-            let ring = [corner, corner + 1, corner + CELLS + 2, corner + CELLS + 1, corner];
+            let ring = [
+                corner,
+                corner + 1,
+                corner + CELLS + 2,
+                corner + CELLS + 1,
+                corner,
+            ];
             let crossing = |edge: &[usize]| {
-                let ((p, q), share) =
-                    ((place(edge[0]), place(edge[1])), (level - values[edge[0]]) / (values[edge[1]] - values[edge[0]]));
+                let ((p, q), share) = (
+                    (place(edge[0]), place(edge[1])),
+                    (level - values[edge[0]]) / (values[edge[1]] - values[edge[0]]),
+                );
                 ((values[edge[0]] < *level) != (values[edge[1]] < *level) && share.is_finite())
                     .then_some((p.0 + share * (q.0 - p.0), p.1 + share * (q.1 - p.1)))
             };
             pieces.extend(
-                ring.windows(2).filter_map(crossing).collect::<Vec<Point>>().chunks_exact(2).map(<[Point]>::to_vec),
+                ring.windows(2)
+                    .filter_map(crossing)
+                    .collect::<Vec<Point>>()
+                    .chunks_exact(2)
+                    .map(<[Point]>::to_vec),
             );
         }
     }
-    let axis = |j: usize| Axis { range: *window[j].start()..*window[j].end(), ..Axis::around(&names.column(j), []) };
+    let axis = |j: usize| Axis {
+        range: *window[j].start()..*window[j].end(),
+        ..Axis::around(&names.column(j), [])
+    };
     let mut canvas = Canvas::new("Contours", axis(0), axis(1));
     canvas.add(Shape::Lines(pieces), GREY, "");
     for ((name, trace), colour) in paths.iter().zip(PALETTE.into_iter().cycle()) {
         canvas.add_path(
-            trace.iter().filter_map(|step| step.point().first_chunk().map(|&[x, y]| (x, y))).collect(),
+            trace
+                .iter()
+                .filter_map(|step| step.point().first_chunk().map(|&[x, y]| (x, y)))
+                .collect(),
             colour,
             name,
         );

@@ -19,7 +19,8 @@ pub(crate) struct DebugSolution {
 impl DebugSolution {
     pub fn meets(&self, terms: impl Iterator<Item = (usize, f64)> + Clone, limits: Bounds) -> bool {
         let products = terms.map(|(j, a)| a * self.point[j]);
-        limits.violation(products.clone().sum()) <= TOLERANCE + ROUNDING * products.map(f64::abs).sum::<f64>()
+        limits.violation(products.clone().sum())
+            <= TOLERANCE + ROUNDING * products.map(f64::abs).sum::<f64>()
     }
 
     pub fn is_within(&self, column: usize, bounds: Bounds) -> bool {

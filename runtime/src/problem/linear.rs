@@ -72,19 +72,30 @@ impl Bounds {
 
     /// The size of the larger finite end, or zero if there is none.
     pub fn magnitude(self) -> f64 {
-        [self.lower, self.upper].into_iter().filter(|end| end.is_finite()).fold(0.0, |most, end| end.abs().max(most))
+        [self.lower, self.upper]
+            .into_iter()
+            .filter(|end| end.is_finite())
+            .fold(0.0, |most, end| end.abs().max(most))
     }
 
     /// The image under multiplication by a nonzero factor.
     pub fn times(self, factor: f64) -> Self {
         let (a, b) = (self.lower * factor, self.upper * factor);
-        if factor > 0.0 { Self::new(a, b) } else { Self::new(b, a) }
+        if factor > 0.0 {
+            Self::new(a, b)
+        } else {
+            Self::new(b, a)
+        }
     }
 
     /// The image under division by a nonzero divisor.
     pub fn over(self, divisor: f64) -> Self {
         let (a, b) = (self.lower / divisor, self.upper / divisor);
-        if divisor > 0.0 { Self::new(a, b) } else { Self::new(b, a) }
+        if divisor > 0.0 {
+            Self::new(a, b)
+        } else {
+            Self::new(b, a)
+        }
     }
 
     pub fn plus(self, shift: f64) -> Self {
@@ -103,7 +114,10 @@ impl Bounds {
     /// As `whole`, for a variable with this coefficient, so that the allowance stays small in its row.
     pub fn whole_in_row(self, coefficient: f64) -> Self {
         let allowance = |end: f64| 1e-8 / coefficient.abs().max(1.0) + (1e-14 * end.abs()).min(0.1);
-        Self::new((self.lower - allowance(self.lower)).ceil() + 0.0, (self.upper + allowance(self.upper)).floor())
+        Self::new(
+            (self.lower - allowance(self.lower)).ceil() + 0.0,
+            (self.upper + allowance(self.upper)).floor(),
+        )
     }
 
     pub fn nearest(self, value: f64) -> f64 {
@@ -162,14 +176,22 @@ impl LinearProblem {
         self.columns.len() - 1
     }
 
-    pub fn add_row(&mut self, entries: impl IntoIterator<Item = (usize, f64)>, bounds: Bounds) -> usize {
+    pub fn add_row(
+        &mut self,
+        entries: impl IntoIterator<Item = (usize, f64)>,
+        bounds: Bounds,
+    ) -> usize {
         self.matrix.push_row(entries);
         self.rows.push(bounds);
         self.rows.len() - 1
     }
 
     pub fn round_integer_bounds(&mut self) {
-        let integers = self.columns.iter_mut().zip(&self.domains).filter(|(_, domain)| **domain == Domain::Integer);
+        let integers = self
+            .columns
+            .iter_mut()
+            .zip(&self.domains)
+            .filter(|(_, domain)| **domain == Domain::Integer);
         integers.for_each(|(bounds, _)| *bounds = bounds.whole());
     }
 
@@ -179,8 +201,14 @@ impl LinearProblem {
             let entries = &mut self.matrix.values[self.matrix.starts[i]..self.matrix.starts[i + 1]];
             let (least, most) = entries
                 .iter()
-                .fold((f64::INFINITY, 0.0), |(least, most): (f64, f64), a| (least.min(a.abs()), most.max(a.abs())));
-            let size = if most < 1e-2 { most } else { Some(least).filter(|&least| least > 1e5).unwrap_or(1.0) };
+                .fold((f64::INFINITY, 0.0), |(least, most): (f64, f64), a| {
+                    (least.min(a.abs()), most.max(a.abs()))
+                });
+            let size = if most < 1e-2 {
+                most
+            } else {
+                Some(least).filter(|&least| least > 1e5).unwrap_or(1.0)
+            };
             if size.is_normal() && size != 1.0 {
                 let factor = (-size.log2().floor()).exp2();
                 entries.iter_mut().for_each(|a| *a *= factor);
@@ -191,13 +219,24 @@ impl LinearProblem {
 
     /// Takes the bounds off the rows that are marked.
     pub fn free_rows(&mut self, marks: &[bool]) {
-        self.rows.iter_mut().zip(marks).filter(|(_, marked)| **marked).for_each(|(bounds, _)| *bounds = Bounds::FREE);
+        self.rows
+            .iter_mut()
+            .zip(marks)
+            .filter(|(_, marked)| **marked)
+            .for_each(|(bounds, _)| *bounds = Bounds::FREE);
     }
 
     /// The same problem as a minimization.
     pub fn minimized(&self) -> Self {
-        let mut minimized = Self { sense: Some(Sense::Minimize), offset: self.sign() * self.offset, ..self.clone() };
-        minimized.cost.iter_mut().for_each(|cost| *cost *= self.sign());
+        let mut minimized = Self {
+            sense: Some(Sense::Minimize),
+            offset: self.sign() * self.offset,
+            ..self.clone()
+        };
+        minimized
+            .cost
+            .iter_mut()
+            .for_each(|cost| *cost *= self.sign());
         minimized
     }
 
@@ -208,7 +247,10 @@ impl LinearProblem {
     /// The directions along which a feasible point stays feasible, with the same costs.
     pub fn recession_cone(&self) -> Self {
         let end = |end: f64| if end.is_finite() { 0.0 } else { end };
-        Self { offset: 0.0, ..self.with_ends(|bounds| Bounds::new(end(bounds.lower), end(bounds.upper))) }
+        Self {
+            offset: 0.0,
+            ..self.with_ends(|bounds| Bounds::new(end(bounds.lower), end(bounds.upper)))
+        }
     }
 
     pub(super) fn with_ends(&self, moved: impl Fn(Bounds) -> Bounds) -> Self {

@@ -77,5 +77,13 @@ impl UniqueNames {
 
 /// A name with its control characters escaped, so that it stays text on a terminal.
 pub(crate) fn printable(name: &str) -> String {
-    name.chars().map(|c| if c.is_control() { c.escape_default().to_string() } else { c.to_string() }).collect()
+    name.chars()
+        .map(|c| {
+            if c.is_control() {
+                c.escape_default().to_string()
+            } else {
+                c.to_string()
+            }
+        })
+        .collect()
 }

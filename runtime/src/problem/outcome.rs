@@ -23,7 +23,11 @@ impl Place {
 
     /// The bound that a reduced cost or dual of this sign rests on, when minimizing.
     pub fn held_by(dual: f64) -> Self {
-        if dual >= 0.0 { Self::Lower } else { Self::Upper }
+        if dual >= 0.0 {
+            Self::Lower
+        } else {
+            Self::Upper
+        }
     }
 }
 
@@ -37,7 +41,10 @@ pub(crate) struct Basis {
 
 impl Basis {
     pub fn of_slacks(problem: &LinearProblem) -> Self {
-        Self { columns: vec![Place::Lower; problem.columns.len()], rows: vec![Place::Basic; problem.rows.len()] }
+        Self {
+            columns: vec![Place::Lower; problem.columns.len()],
+            rows: vec![Place::Basic; problem.rows.len()],
+        }
     }
 }
 

@@ -10,17 +10,32 @@ pub(crate) struct Pressure {
 }
 
 impl Pressure {
-    pub const DOWN: Self = Self { down: true, up: false };
-    pub const BOTH: Self = Self { down: true, up: true };
+    pub const DOWN: Self = Self {
+        down: true,
+        up: false,
+    };
+    pub const BOTH: Self = Self {
+        down: true,
+        up: true,
+    };
 
     pub fn of_row(bounds: Bounds) -> Self {
-        Self { down: bounds.upper.is_finite(), up: bounds.lower.is_finite() }
+        Self {
+            down: bounds.upper.is_finite(),
+            up: bounds.lower.is_finite(),
+        }
     }
 
     /// The pressure on a term's value, if this is the pressure on its sum. A NaN passes on both.
     pub fn times(self, coefficient: f64) -> Self {
-        let (rises, falls) = (coefficient > 0.0 || coefficient.is_nan(), coefficient < 0.0 || coefficient.is_nan());
-        Self { down: (self.down && rises) || (self.up && falls), up: (self.up && rises) || (self.down && falls) }
+        let (rises, falls) = (
+            coefficient > 0.0 || coefficient.is_nan(),
+            coefficient < 0.0 || coefficient.is_nan(),
+        );
+        Self {
+            down: (self.down && rises) || (self.up && falls),
+            up: (self.up && rises) || (self.down && falls),
+        }
     }
 
     pub fn add(&mut self, on_sum: Self, coefficient: f64) {

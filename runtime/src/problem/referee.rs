@@ -45,9 +45,15 @@ pub(crate) trait Referee {
     fn define(&mut self, form: &[(usize, i64)]) -> Result<(), Rejected>;
 
     /// Splits an open leaf into `column <= floor` and `column >= floor + 1`.
-    fn split(&mut self, leaf: NodeId, column: usize, floor: &IBig) -> Result<[NodeId; 2], Rejected>;
+    fn split(&mut self, leaf: NodeId, column: usize, floor: &IBig)
+    -> Result<[NodeId; 2], Rejected>;
 
-    fn close(&mut self, leaf: NodeId, claim: Claim, multipliers: &Multipliers) -> Result<(), Rejected>;
+    fn close(
+        &mut self,
+        leaf: NodeId,
+        claim: Claim,
+        multipliers: &Multipliers,
+    ) -> Result<(), Rejected>;
 
     /// Takes a solution, in the problem's own columns, and lowers the target to its objective.
     fn accept(&mut self, point: &[RBig]) -> Result<(), Rejected>;

@@ -57,12 +57,17 @@ impl<'a> Region<'a> {
     }
 
     pub fn project(self, x: &mut [f64]) {
-        x.iter_mut().zip(self.0.unwrap_or_default()).for_each(|(value, bounds)| *value = bounds.nearest(*value));
+        x.iter_mut()
+            .zip(self.0.unwrap_or_default())
+            .for_each(|(value, bounds)| *value = bounds.nearest(*value));
     }
 
     /// `x + step * direction`, projected.
     pub fn advance(self, x: &[f64], step: f64, direction: &[f64], to: &mut [f64]) {
-        to.iter_mut().zip(x).zip(direction).for_each(|((to, x), d)| *to = x + step * d);
+        to.iter_mut()
+            .zip(x)
+            .zip(direction)
+            .for_each(|((to, x), d)| *to = x + step * d);
         self.project(to);
     }
 
@@ -70,13 +75,18 @@ impl<'a> Region<'a> {
     #[inline]
     pub fn holds(self, variable: usize, value: f64, gradient: f64) -> bool {
         let bounds = self.of(variable);
-        bounds.is_fixed() || (gradient > 0.0 && value <= bounds.lower) || (gradient < 0.0 && value >= bounds.upper)
+        bounds.is_fixed()
+            || (gradient > 0.0 && value <= bounds.lower)
+            || (gradient < 0.0 && value >= bounds.upper)
     }
 
     /// A signed step of up to `size` from `value` that stays inside.
     pub fn room(self, variable: usize, value: f64, size: f64) -> f64 {
         let bounds = self.of(variable);
-        let (up, down) = ((bounds.upper - value).min(size), (value - bounds.lower).min(size));
+        let (up, down) = (
+            (bounds.upper - value).min(size),
+            (value - bounds.lower).min(size),
+        );
         if up >= down { up } else { -down }
     }
 }
@@ -104,7 +114,11 @@ impl Penalty {
     /// The proximal step: moves `x` towards the centre by `length * weight`, but not past it.
     pub fn shrink(self, x: f64, length: f64) -> f64 {
         let (offset, pull) = (x - self.centre, length * self.weight);
-        if offset.abs() <= pull { self.centre } else { x - pull.copysign(offset) }
+        if offset.abs() <= pull {
+            self.centre
+        } else {
+            x - pull.copysign(offset)
+        }
     }
 
     /// Turns a smooth part's gradient into the subgradient of least size. Returns the penalties' sum.

@@ -18,13 +18,21 @@ pub(crate) struct Scaling {
 
 impl Scaling {
     pub fn none(problem: &LinearProblem) -> Self {
-        Self { rows: vec![1.0; problem.rows.len()], columns: vec![1.0; problem.columns.len()], cost: problem.sign() }
+        Self {
+            rows: vec![1.0; problem.rows.len()],
+            columns: vec![1.0; problem.columns.len()],
+            cost: problem.sign(),
+        }
     }
 
     pub fn balanced(problem: &LinearProblem) -> Self {
         let mut scaling = Self::none(problem);
         let matrix = &problem.matrix;
-        if matrix.values.iter().any(|v| !(1.0 / WELL_SCALED..=WELL_SCALED).contains(&v.abs())) {
+        if matrix
+            .values
+            .iter()
+            .any(|v| !(1.0 / WELL_SCALED..=WELL_SCALED).contains(&v.abs()))
+        {
             scaling.balance(matrix);
         }
         scaling.cost *= scaling.cost_factor(&problem.cost);
@@ -35,24 +43,46 @@ impl Scaling {
     pub fn equilibrated(problem: &LinearProblem, hessian: &SparseMatrix) -> Self {
         let mut scaling = Self::none(problem);
         let curvatures = |scaling: &Self| -> Vec<f64> {
-            scaling.columns.iter().enumerate().map(|(j, s)| (hessian.last_in_row(j) * s * s).abs()).collect()
+            scaling
+                .columns
+                .iter()
+                .enumerate()
+                .map(|(j, s)| (hessian.last_in_row(j) * s * s).abs())
+                .collect()
         };
-        let sizes = problem.cost.iter().enumerate().map(|(j, cost)| hessian.last_in_row(j).abs().max(cost.abs()));
+        let sizes = problem
+            .cost
+            .iter()
+            .enumerate()
+            .map(|(j, cost)| hessian.last_in_row(j).abs().max(cost.abs()));
         scaling.cost *= scaling.cost_factor(&sizes.collect::<Vec<_>>());
         let shrink = |factor: &mut f64, largest: f64| {
-            *factor *= if largest > 0.0 { power_of_two(largest.sqrt().recip()) } else { 1.0 }
+            *factor *= if largest > 0.0 {
+                power_of_two(largest.sqrt().recip())
+            } else {
+                1.0
+            }
         };
         for _ in 0..EQUILIBRATION_PASSES {
             let mut largest = curvatures(&scaling);
-            largest.iter_mut().for_each(|size| *size *= scaling.cost.abs());
+            largest
+                .iter_mut()
+                .for_each(|size| *size *= scaling.cost.abs());
             for (i, factor) in scaling.rows.iter_mut().enumerate() {
-                let sizes = problem.matrix.row(i).map(|(j, a)| (j, (a * *factor * scaling.columns[j]).abs()));
+                let sizes = problem
+                    .matrix
+                    .row(i)
+                    .map(|(j, a)| (j, (a * *factor * scaling.columns[j]).abs()));
                 let most = sizes
                     .inspect(|&(j, size)| largest[j] = largest[j].max(size))
                     .fold(0.0, |most, (_, size)| size.max(most));
                 shrink(factor, most);
             }
-            scaling.columns.iter_mut().zip(largest).for_each(|(factor, most)| shrink(factor, most));
+            scaling
+                .columns
+                .iter_mut()
+                .zip(largest)
+                .for_each(|(factor, most)| shrink(factor, most));
         }
         scaling
     }
@@ -62,9 +92,13 @@ impl Scaling {
         for _ in 0..GEOMETRIC_PASSES {
             extremes.fill(Extremes::EMPTY);
             for (i, factor) in self.rows.iter_mut().enumerate() {
-                let row = matrix.row(i).fold(Extremes::EMPTY, |seen, (j, v)| seen.with(v * self.columns[j]));
+                let row = matrix.row(i).fold(Extremes::EMPTY, |seen, (j, v)| {
+                    seen.with(v * self.columns[j])
+                });
                 *factor = row.centring_factor();
-                matrix.row(i).for_each(|(j, v)| extremes[j] = extremes[j].with(v * *factor));
+                matrix
+                    .row(i)
+                    .for_each(|(j, v)| extremes[j] = extremes[j].with(v * *factor));
             }
             for (factor, column) in self.columns.iter_mut().zip(&extremes) {
                 *factor = column.centring_factor();
@@ -77,11 +111,17 @@ impl Scaling {
 
     /// Brings a typical cost near one, where the dual tolerance is meant to act.
     fn cost_factor(&self, cost: &[f64]) -> f64 {
-        let scaled: Vec<f64> = cost.iter().zip(&self.columns).map(|(c, s)| c * s).filter(|&c| c != 0.0).collect();
+        let scaled: Vec<f64> = cost
+            .iter()
+            .zip(&self.columns)
+            .map(|(c, s)| c * s)
+            .filter(|&c| c != 0.0)
+            .collect();
         if scaled.is_empty() {
             return 1.0;
         }
-        let typical = (scaled.iter().map(|c| c.abs().ln()).sum::<f64>() / scaled.len() as f64).exp();
+        let typical =
+            (scaled.iter().map(|c| c.abs().ln()).sum::<f64>() / scaled.len() as f64).exp();
         power_of_two(1.0 / typical.max(1e-6 * max_abs(&scaled)))
     }
 
@@ -95,7 +135,11 @@ impl Scaling {
         scaled.sense = Some(Sense::Minimize);
         scaled.offset *= self.cost;
         scaled.matrix.scale(|i| self.rows[i], &self.columns);
-        scaled.rows.iter_mut().zip(&self.rows).for_each(|(bounds, &factor)| *bounds = bounds.times(factor));
+        scaled
+            .rows
+            .iter_mut()
+            .zip(&self.rows)
+            .for_each(|(bounds, &factor)| *bounds = bounds.times(factor));
         for (j, &factor) in self.columns.iter().enumerate() {
             scaled.columns[j] = scaled.columns[j].over(factor);
             scaled.cost[j] *= factor * self.cost;
@@ -110,8 +154,16 @@ impl Scaling {
     }
 
     pub fn scaled(&self, mut point: PrimalDual) -> PrimalDual {
-        point.x.iter_mut().zip(&self.columns).for_each(|(x, factor)| *x /= factor);
-        point.duals.iter_mut().zip(&self.rows).for_each(|(dual, factor)| *dual *= self.cost / factor);
+        point
+            .x
+            .iter_mut()
+            .zip(&self.columns)
+            .for_each(|(x, factor)| *x /= factor);
+        point
+            .duals
+            .iter_mut()
+            .zip(&self.rows)
+            .for_each(|(dual, factor)| *dual *= self.cost / factor);
         point
     }
 
@@ -133,7 +185,10 @@ impl Scaling {
 }
 
 fn multiply(values: &mut [f64], factors: &[f64], common: f64) {
-    values.iter_mut().zip(factors).for_each(|(v, factor)| *v *= factor * common);
+    values
+        .iter_mut()
+        .zip(factors)
+        .for_each(|(v, factor)| *v *= factor * common);
 }
 
 #[derive(Clone, Copy)]
@@ -143,7 +198,10 @@ struct Extremes {
 }
 
 impl Extremes {
-    const EMPTY: Self = Self { least: f64::INFINITY, most: 0.0 };
+    const EMPTY: Self = Self {
+        least: f64::INFINITY,
+        most: 0.0,
+    };
 
     #[inline]
     fn with(self, value: f64) -> Self {
@@ -157,7 +215,11 @@ impl Extremes {
     fn centring_factor(self) -> f64 {
         // One stray tiny entry must not blow up the rest of its line.
         let least = self.least.max(1e-8 * self.most);
-        if self.most > 0.0 { 1.0 / (least.sqrt() * self.most.sqrt()) } else { 1.0 }
+        if self.most > 0.0 {
+            1.0 / (least.sqrt() * self.most.sqrt())
+        } else {
+            1.0
+        }
     }
 }
 

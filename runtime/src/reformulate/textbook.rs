@@ -24,7 +24,12 @@ struct Image {
 
 impl Image {
     fn terms(self, factor: f64) -> impl Iterator<Item = (usize, f64)> {
-        [(self.column, self.sign * factor), (self.column + 1, -factor)].into_iter().take(1 + usize::from(self.split))
+        [
+            (self.column, self.sign * factor),
+            (self.column + 1, -factor),
+        ]
+        .into_iter()
+        .take(1 + usize::from(self.split))
     }
 }
 
@@ -58,14 +63,29 @@ impl Form {
     pub(crate) fn new(problem: &LinearProblem, names: &dyn Names, shape: Shape) -> Self {
         let mut draft = Draft::new(shape);
         // The user's names are claimed first, so that no invented name displaces one.
-        let column_names: Vec<_> =
-            (0..problem.columns.len()).map(|j| draft.column_names.claim(names.column(j))).collect();
-        let row_names: Vec<_> = (0..problem.rows.len()).map(|i| draft.row_names.claim(names.row(i))).collect();
-        let images: Vec<Image> =
-            problem.columns.iter().zip(&column_names).map(|(&b, name)| draft.variable(name, b)).collect();
+        let column_names: Vec<_> = (0..problem.columns.len())
+            .map(|j| draft.column_names.claim(names.column(j)))
+            .collect();
+        let row_names: Vec<_> = (0..problem.rows.len())
+            .map(|i| draft.row_names.claim(names.row(i)))
+            .collect();
+        let images: Vec<Image> = problem
+            .columns
+            .iter()
+            .zip(&column_names)
+            .map(|(&b, name)| draft.variable(name, b))
+            .collect();
         for (i, name) in row_names.into_iter().enumerate() {
-            let shift: f64 = problem.matrix.row(i).map(|(j, a)| a * images[j].shift).sum();
-            let terms: Vec<_> = problem.matrix.row(i).flat_map(|(j, a)| images[j].terms(a)).collect();
+            let shift: f64 = problem
+                .matrix
+                .row(i)
+                .map(|(j, a)| a * images[j].shift)
+                .sum();
+            let terms: Vec<_> = problem
+                .matrix
+                .row(i)
+                .flat_map(|(j, a)| images[j].terms(a))
+                .collect();
             draft.constraint(i, name, &terms, problem.rows[i].plus(-shift));
         }
         for ((bounds, image), name) in problem.columns.iter().zip(&images).zip(&column_names) {
@@ -80,12 +100,31 @@ impl Form {
         let mut constant = problem.offset;
         for (&cost, image) in problem.cost.iter().zip(&images) {
             constant += cost * image.shift;
-            image.terms(objective_sign * cost).for_each(|(j, value)| c[j] += value);
+            image
+                .terms(objective_sign * cost)
+                .for_each(|(j, value)| c[j] += value);
         }
-        let Draft { names, mut a, b, origins, .. } = draft;
+        let Draft {
+            names,
+            mut a,
+            b,
+            origins,
+            ..
+        } = draft;
         a.columns = c.len();
         let (b, constant) = (DVector::from_vec(b), objective_sign * constant + 0.0);
-        Self { shape, names, a, b, c, constant, objective_sign, images, origins, model_rows: problem.rows.len() }
+        Self {
+            shape,
+            names,
+            a,
+            b,
+            c,
+            constant,
+            objective_sign,
+            images,
+            origins,
+            model_rows: problem.rows.len(),
+        }
     }
 
     /// The matrix. [`SparseMatrix::to_dense`] gives it as a nalgebra matrix.
@@ -126,24 +165,33 @@ impl Form {
     /// The model's variables in declaration order, or `None` unless `point` has one
     /// value per column.
     pub fn model_point(&self, point: &[f64]) -> Option<Vec<f64>> {
-        let value = |image: &Image| image.shift + image.terms(1.0).map(|(j, a)| a * point[j]).sum::<f64>();
+        let value =
+            |image: &Image| image.shift + image.terms(1.0).map(|(j, a)| a * point[j]).sum::<f64>();
         (point.len() == self.c.len()).then(|| self.images.iter().map(value).collect())
     }
 
     pub(crate) fn model_direction(&self, direction: &[f64]) -> Vec<f64> {
-        self.images.iter().map(|image| image.terms(1.0).map(|(j, a)| a * direction[j]).sum()).collect()
+        self.images
+            .iter()
+            .map(|image| image.terms(1.0).map(|(j, a)| a * direction[j]).sum())
+            .collect()
     }
 
     /// The last of these `>=` cuts in the model's variables, unless it tells a split variable's parts apart.
     /// Each is over the equational form's columns, and then the surpluses of the cuts before it.
     pub(crate) fn model_cut(&self, cuts: &[(Vec<f64>, f64)]) -> Option<(Vec<f64>, f64)> {
-        let ((mut weights, mut least), earlier) = cuts.split_last().map(|(last, earlier)| (last.clone(), earlier))?;
+        let ((mut weights, mut least), earlier) = cuts
+            .split_last()
+            .map(|(last, earlier)| (last.clone(), earlier))?;
         for (coefficients, rhs) in earlier.iter().rev() {
             let weight = weights.pop()?;
             crate::linalg::axpy(weight, coefficients, &mut weights);
             least += weight * rhs;
         }
-        let own = self.images.last().map_or(0, |image| image.column + 1 + usize::from(image.split));
+        let own = self
+            .images
+            .last()
+            .map_or(0, |image| image.column + 1 + usize::from(image.split));
         for (i, slack, side) in self.a.triplets().filter(|entry| entry.1 >= own) {
             let weight = weights[slack] / side;
             self.a.row(i).for_each(|(j, a)| weights[j] -= weight * a);
@@ -154,7 +202,10 @@ impl Form {
             (!image.split || (weights[image.column] + weights[image.column + 1]).abs() < 1e-9)
                 .then_some(weights[image.column] * image.sign)
         };
-        Some((self.images.iter().map(coefficient).collect::<Option<_>>()?, least))
+        Some((
+            self.images.iter().map(coefficient).collect::<Option<_>>()?,
+            least,
+        ))
     }
 
     /// The duals of the model's constraints in order, or `None` unless `duals` has one
@@ -170,7 +221,16 @@ impl Form {
     }
 
     pub(crate) fn to_problem(&self) -> LinearProblem {
-        let row = |&b: &f64| Bounds::new(if self.shape == Shape::Standard { f64::NEG_INFINITY } else { b }, b);
+        let row = |&b: &f64| {
+            Bounds::new(
+                if self.shape == Shape::Standard {
+                    f64::NEG_INFINITY
+                } else {
+                    b
+                },
+                b,
+            )
+        };
         LinearProblem {
             sense: Some(Sense::Maximize),
             cost: self.c.as_slice().to_vec(),
@@ -203,29 +263,54 @@ struct Draft {
 impl Draft {
     fn new(shape: Shape) -> Self {
         let (names, column_names, row_names, a, b, origins) = Default::default();
-        Self { shape, names, column_names, row_names, a, b, origins }
+        Self {
+            shape,
+            names,
+            column_names,
+            row_names,
+            a,
+            b,
+            origins,
+        }
     }
 
     fn derived_column(&mut self, name: &str, suffix: &str) -> usize {
-        self.names.columns.push(self.column_names.claim(suffixed(name, suffix)));
+        self.names
+            .columns
+            .push(self.column_names.claim(suffixed(name, suffix)));
         self.names.columns.len() - 1
     }
 
     fn variable(&mut self, name: &str, bounds: Bounds) -> Image {
-        let plain = Image { shift: 0.0, sign: 1.0, column: self.names.columns.len(), split: false };
+        let plain = Image {
+            shift: 0.0,
+            sign: 1.0,
+            column: self.names.columns.len(),
+            split: false,
+        };
         if bounds.lower == 0.0 {
             self.names.columns.push(name.to_owned());
             plain
         } else if bounds.lower.is_finite() {
             self.derived_column(name, "shifted");
-            Image { shift: bounds.lower, ..plain }
+            Image {
+                shift: bounds.lower,
+                ..plain
+            }
         } else if bounds.upper.is_finite() {
             self.derived_column(name, "mirrored");
-            Image { shift: bounds.upper, sign: -1.0, ..plain }
+            Image {
+                shift: bounds.upper,
+                sign: -1.0,
+                ..plain
+            }
         } else {
             self.derived_column(name, "plus");
             self.derived_column(name, "minus");
-            Image { split: true, ..plain }
+            Image {
+                split: true,
+                ..plain
+            }
         }
     }
 
@@ -236,7 +321,8 @@ impl Draft {
                 self.row(row, name, terms.iter().copied(), 1.0, bounds.lower);
             }
             (true, true) => {
-                let [lower, upper] = ["lower", "upper"].map(|side| self.row_names.claim(suffixed(&name, side)));
+                let [lower, upper] =
+                    ["lower", "upper"].map(|side| self.row_names.claim(suffixed(&name, side)));
                 self.inequality(row, lower, terms, -1.0, bounds.lower);
                 self.inequality(row, upper, terms, 1.0, bounds.upper);
             }
@@ -247,7 +333,14 @@ impl Draft {
     }
 
     /// `side` is 1 for `terms <= rhs` and -1 for `terms >= rhs`.
-    fn inequality(&mut self, origin: Option<usize>, name: String, terms: &[(usize, f64)], side: f64, rhs: f64) {
+    fn inequality(
+        &mut self,
+        origin: Option<usize>,
+        name: String,
+        terms: &[(usize, f64)],
+        side: f64,
+        rhs: f64,
+    ) {
         let terms = terms.iter().copied();
         match self.shape {
             Shape::Standard => self.row(origin, name, terms, side, rhs),

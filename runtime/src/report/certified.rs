@@ -21,7 +21,11 @@ impl Display for Certified {
         let mut table = Table::default();
         table.push(["variable", "value", "as a decimal"]);
         for (name, value) in &shown {
-            table.push([(*name).to_owned(), value.to_string(), number(value.to_f64())]);
+            table.push([
+                (*name).to_owned(),
+                value.to_string(),
+                number(value.to_f64()),
+            ]);
         }
         write!(f, "\n{table}")?;
         match self.values().len() - shown.len() {

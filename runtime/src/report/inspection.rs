@@ -26,21 +26,37 @@ pub struct Inspection {
 
 /// The least and the greatest size among the numbers that are finite and not zero.
 fn sizes(values: impl IntoIterator<Item = f64>) -> Option<Bounds> {
-    let finite = values.into_iter().map(f64::abs).filter(|size| size.is_finite() && *size > 0.0);
-    finite.map(Bounds::fixed).reduce(|a, b| Bounds::new(a.lower.min(b.lower), a.upper.max(b.upper)))
+    let finite = values
+        .into_iter()
+        .map(f64::abs)
+        .filter(|size| size.is_finite() && *size > 0.0);
+    finite
+        .map(Bounds::fixed)
+        .reduce(|a, b| Bounds::new(a.lower.min(b.lower), a.upper.max(b.upper)))
 }
 
 fn poor_scale(coefficients: &[f64]) -> Option<String> {
-    let is_poor = |range: &Bounds| range.upper > WIDEST_SPREAD * range.lower || USUAL.intersect(*range) != *range;
+    let is_poor = |range: &Bounds| {
+        range.upper > WIDEST_SPREAD * range.lower || USUAL.intersect(*range) != *range
+    };
     let range = sizes(coefficients.iter().copied()).filter(is_poor)?;
-    Some(format!("is poorly scaled: its coefficients run from {:e} to {:e}", range.lower, range.upper))
+    Some(format!(
+        "is poorly scaled: its coefficients run from {:e} to {:e}",
+        range.lower, range.upper
+    ))
 }
 
 fn odd_bounds(bounds: Bounds) -> Option<String> {
     let huge = sizes([bounds.lower, bounds.upper]).filter(|range| range.upper > USUAL.upper);
-    let crossed = bounds.is_empty().then(|| "has bounds that no number meets".to_owned());
-    crossed
-        .or(huge.map(|range| format!("has the huge bound {:e}; leave it out if it stands for infinity", range.upper)))
+    let crossed = bounds
+        .is_empty()
+        .then(|| "has bounds that no number meets".to_owned());
+    crossed.or(huge.map(|range| {
+        format!(
+            "has the huge bound {:e}; leave it out if it stands for infinity",
+            range.upper
+        )
+    }))
 }
 
 impl<S: Solved, H> Model<S, H> {
@@ -49,16 +65,29 @@ impl<S: Solved, H> Model<S, H> {
     /// # Errors
     /// If the model is invalid.
     pub fn inspect(&self) -> Result<Inspection, Error> {
-        let (problem, names, is_linear) =
-            (self.content.linear_part()?, S::__names(&self.catalog), self.content.is_linear());
-        let ends = |bounds: &[Bounds]| sizes(bounds.iter().flat_map(|bounds| [bounds.lower, bounds.upper]));
+        let (problem, names, is_linear) = (
+            self.content.linear_part()?,
+            S::__names(&self.catalog),
+            self.content.is_linear(),
+        );
+        let ends = |bounds: &[Bounds]| {
+            sizes(
+                bounds
+                    .iter()
+                    .flat_map(|bounds| [bounds.lower, bounds.upper]),
+            )
+        };
         let ranges = [
             ("coefficients", sizes(problem.matrix.values.iter().copied())),
             ("costs", sizes(problem.cost.iter().copied())),
             ("right-hand sides", ends(&problem.rows)),
             ("bounds", ends(&problem.columns)),
         ];
-        let integers = problem.domains.iter().filter(|&&domain| domain == Domain::Integer).count();
+        let integers = problem
+            .domains
+            .iter()
+            .filter(|&&domain| domain == Domain::Integer)
+            .count();
         let mut lines = vec![
             format!("variables: {} ({integers} integer)", problem.columns.len()),
             format!(
@@ -69,34 +98,65 @@ impl<S: Solved, H> Model<S, H> {
             format!(
                 "nonzeros: {}{}",
                 problem.matrix.nonzeros(),
-                if is_linear { "" } else { ", beside nonlinear terms" }
+                if is_linear {
+                    ""
+                } else {
+                    ", beside nonlinear terms"
+                }
             ),
         ];
-        lines.extend(
-            ranges.into_iter().filter_map(|(what, range)| {
-                Some(format!("{what}: {} to {}", number(range?.lower), number(range?.upper)))
-            }),
-        );
+        lines.extend(ranges.into_iter().filter_map(|(what, range)| {
+            Some(format!(
+                "{what}: {} to {}",
+                number(range?.lower),
+                number(range?.upper)
+            ))
+        }));
 
-        let mut warnings: Vec<String> =
-            poor_scale(&problem.cost).map(|fault| format!("the objective {fault}")).into_iter().collect();
+        let mut warnings: Vec<String> = poor_scale(&problem.cost)
+            .map(|fault| format!("the objective {fault}"))
+            .into_iter()
+            .collect();
         let poor_row = |i: usize| {
-            poor_scale(problem.matrix.row_slices(i).1).map(|fault| format!("{} {fault}", names.describe_row(i)))
+            poor_scale(problem.matrix.row_slices(i).1)
+                .map(|fault| format!("{} {fault}", names.describe_row(i)))
         };
         warnings.extend((0..problem.rows.len()).filter_map(poor_row));
         let about_scaling = warnings.len();
-        let mut is_used: Vec<bool> = problem.cost.iter().map(|&cost| cost != 0.0 || !is_linear).collect();
+        let mut is_used: Vec<bool> = problem
+            .cost
+            .iter()
+            .map(|&cost| cost != 0.0 || !is_linear)
+            .collect();
         for (i, &bounds) in problem.rows.iter().enumerate() {
             problem.matrix.row(i).for_each(|(j, _)| is_used[j] = true);
-            let empty = (is_linear && problem.matrix.row(i).len() == 0).then(|| "has no variables".to_owned());
+            let empty = (is_linear && problem.matrix.row(i).len() == 0)
+                .then(|| "has no variables".to_owned());
             let faults = [odd_bounds(bounds), empty];
-            warnings.extend(faults.into_iter().flatten().map(|fault| format!("{} {fault}", names.describe_row(i))));
+            warnings.extend(
+                faults
+                    .into_iter()
+                    .flatten()
+                    .map(|fault| format!("{} {fault}", names.describe_row(i))),
+            );
         }
         for (j, &bounds) in problem.columns.iter().enumerate() {
-            let faults = [odd_bounds(bounds), (!is_used[j] && !self.content.is_lazy).then(|| "is not used".to_owned())];
-            warnings.extend(faults.into_iter().flatten().map(|fault| format!("{} {fault}", names.column(j))));
+            let faults = [
+                odd_bounds(bounds),
+                (!is_used[j] && !self.content.is_lazy).then(|| "is not used".to_owned()),
+            ];
+            warnings.extend(
+                faults
+                    .into_iter()
+                    .flatten()
+                    .map(|fault| format!("{} {fault}", names.column(j))),
+            );
         }
-        Ok(Inspection { lines, warnings, about_scaling })
+        Ok(Inspection {
+            lines,
+            warnings,
+            about_scaling,
+        })
     }
 }
 
@@ -114,7 +174,9 @@ impl Inspection {
 
 impl Display for Inspection {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        self.lines.iter().try_for_each(|line| writeln!(f, "{line}"))?;
+        self.lines
+            .iter()
+            .try_for_each(|line| writeln!(f, "{line}"))?;
         self.warnings
             .iter()
             .take(SHOWN_WARNINGS)

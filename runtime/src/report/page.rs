@@ -37,7 +37,11 @@ svg { max-width: 100%; height: auto }
 pub struct Report(String);
 
 fn escaped(text: &str) -> String {
-    printable(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+    printable(text)
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
 }
 
 impl Report {
@@ -78,22 +82,45 @@ impl Report {
         impl Write for Short {
             fn write_str(&mut self, piece: &str) -> fmt::Result {
                 self.0.extend(piece.chars().take(MOST_TEXT));
-                if self.0.len() < MOST_TEXT { Ok(()) } else { Err(fmt::Error) }
+                if self.0.len() < MOST_TEXT {
+                    Ok(())
+                } else {
+                    Err(fmt::Error)
+                }
             }
         }
         let mut short = Short(String::new());
-        let ending = if write!(short, "{text}").is_ok() { "" } else { "\n..." };
+        let ending = if write!(short, "{text}").is_ok() {
+            ""
+        } else {
+            "\n..."
+        };
         self.element("h2", title);
-        self.0 += &format!("<pre>{}{ending}</pre>\n", short.0.lines().map(escaped).collect::<Vec<_>>().join("\n"));
+        self.0 += &format!(
+            "<pre>{}{ending}</pre>\n",
+            short.0.lines().map(escaped).collect::<Vec<_>>().join("\n")
+        );
     }
 
     fn solution(&mut self, summary: &Summary, rows: &[Bounds], names: &dyn Names, tolerance: f64) {
-        let objective = summary.objective.map(|value| format!(": {}", number(value))).unwrap_or_default();
-        self.element("h1", &format!("The solution is {}{objective}", summary.status()));
+        let objective = summary
+            .objective
+            .map(|value| format!(": {}", number(value)))
+            .unwrap_or_default();
+        self.element(
+            "h1",
+            &format!("The solution is {}{objective}", summary.status()),
+        );
         let search = summary
             .bound()
             .filter(|_| summary.nodes() > 0)
-            .map(|bound| format!(" and {} nodes, with a bound of {}", summary.nodes(), number(bound)));
+            .map(|bound| {
+                format!(
+                    " and {} nodes, with a bound of {}",
+                    summary.nodes(),
+                    number(bound)
+                )
+            });
         self.element(
             "p",
             &format!(
@@ -105,40 +132,68 @@ impl Report {
         );
         let prices = summary.prices.as_ref();
         let line = |name: String, value: f64, price: Option<f64>| {
-            [name, number(value)].into_iter().chain(price.map(number)).collect::<Vec<_>>()
+            [name, number(value)]
+                .into_iter()
+                .chain(price.map(number))
+                .collect::<Vec<_>>()
         };
         let (mut columns, width) = (
-            (0..summary.point.len()).filter(|&j| names.is_declared_column(j)).collect::<Vec<_>>(),
+            (0..summary.point.len())
+                .filter(|&j| names.is_declared_column(j))
+                .collect::<Vec<_>>(),
             2 + usize::from(prices.is_some()),
         );
         let is_long = columns.len() > MOST_LINES;
         columns.retain(|&j| !is_long || summary.point[j] != 0.0);
-        let variables =
-            columns.into_iter().map(|j| line(names.column(j), summary.point[j], prices.map(|p| p.reduced_costs[j])));
+        let variables = columns.into_iter().map(|j| {
+            line(
+                names.column(j),
+                summary.point[j],
+                prices.map(|p| p.reduced_costs[j]),
+            )
+        });
         self.table(
-            if is_long { "Variables that are not zero" } else { "Variables" },
+            if is_long {
+                "Variables that are not zero"
+            } else {
+                "Variables"
+            },
             &["variable", "value", "reduced cost"][..width],
             variables,
         );
         let binds = |&i: &usize| {
-            [rows[i].lower, rows[i].upper]
-                .iter()
-                .any(|end| (summary.activities[i] - end).abs() / end.abs().max(1.0) <= 10.0 * tolerance)
+            [rows[i].lower, rows[i].upper].iter().any(|end| {
+                (summary.activities[i] - end).abs() / end.abs().max(1.0) <= 10.0 * tolerance
+            })
         };
-        let (binding, others): (Vec<_>, Vec<_>) =
-            (0..rows.len().min(summary.activities.len())).filter(|&i| names.is_declared_row(i)).partition(binds);
-        for (title, members) in [("Binding constraints", binding), ("Constraints with room", others)] {
-            let lines = members
-                .into_iter()
-                .map(|i| line(names.describe_row(i), summary.activities[i], prices.map(|p| p.duals[i])));
+        let (binding, others): (Vec<_>, Vec<_>) = (0..rows.len().min(summary.activities.len()))
+            .filter(|&i| names.is_declared_row(i))
+            .partition(binds);
+        for (title, members) in [
+            ("Binding constraints", binding),
+            ("Constraints with room", others),
+        ] {
+            let lines = members.into_iter().map(|i| {
+                line(
+                    names.describe_row(i),
+                    summary.activities[i],
+                    prices.map(|p| p.duals[i]),
+                )
+            });
             self.table(title, &["constraint", "activity", "dual"][..width], lines);
         }
     }
 
     fn ranges(&mut self, title: &str, header: [&str; 5], members: &[Ranged]) {
         let line = |member: &Ranged| {
-            let numbers = member.numbers.into_iter().chain([member.range.lower, member.range.upper]);
-            [member.name.clone()].into_iter().chain(numbers.map(number)).collect()
+            let numbers = member
+                .numbers
+                .into_iter()
+                .chain([member.range.lower, member.range.upper]);
+            [member.name.clone()]
+                .into_iter()
+                .chain(numbers.map(number))
+                .collect()
         };
         self.table(title, &header, members.iter().map(line));
     }
@@ -158,8 +213,15 @@ impl<S: Solved, H> Model<S, H> {
         match result {
             Ok(solution) => {
                 let (catalog, summary) = solution.__parts();
-                page.solution(summary, rows, &*S::__names(catalog), self.options.tolerance().unwrap_or(0.0));
-                if let Some(Ok(ranges)) = (rows.len() <= MOST_EXPLAINED_ROWS).then(|| self.sensitivity(solution)) {
+                page.solution(
+                    summary,
+                    rows,
+                    &*S::__names(catalog),
+                    self.options.tolerance().unwrap_or(0.0),
+                );
+                if let Some(Ok(ranges)) =
+                    (rows.len() <= MOST_EXPLAINED_ROWS).then(|| self.sensitivity(solution))
+                {
                     page.ranges(
                         "Costs that keep this solution",
                         ["variable", "value", "cost", "from", "to"],
@@ -175,18 +237,33 @@ impl<S: Solved, H> Model<S, H> {
             Err(error) => {
                 page.element("h1", "There is no solution to show");
                 page.element("p", &error.to_string());
-                if let (Error::Infeasible(proof), true) = (error, rows.len() <= MOST_EXPLAINED_ROWS) {
-                    let members = proof.conflict().members().into_iter().map(|member| vec![member]);
-                    page.table("The conflict", &["Without any one of these, the others can hold"], members);
+                if let (Error::Infeasible(proof), true) = (error, rows.len() <= MOST_EXPLAINED_ROWS)
+                {
+                    let members = proof
+                        .conflict()
+                        .members()
+                        .into_iter()
+                        .map(|member| vec![member]);
+                    page.table(
+                        "The conflict",
+                        &["Without any one of these, the others can hold"],
+                        members,
+                    );
                 }
             }
         }
-        page.text("Size and scale", &self.inspect().map_or_else(|error| error.to_string(), |found| found.to_string()));
+        page.text(
+            "Size and scale",
+            &self
+                .inspect()
+                .map_or_else(|error| error.to_string(), |found| found.to_string()),
+        );
         page.text("The model", self);
         #[cfg(feature = "plot")]
         {
             page.element("h2", "Pictures");
-            crate::plot::all(self, result.as_ref().ok()).for_each(|picture| page.0 += &picture.to_string());
+            crate::plot::all(self, result.as_ref().ok())
+                .for_each(|picture| page.0 += &picture.to_string());
         }
         page.0 += "</html>\n";
         page

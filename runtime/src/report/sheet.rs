@@ -21,20 +21,33 @@ pub(super) fn latex_text(name: &str) -> String {
         '{' | '}' | '$' | '&' | '#' | '%' | '_' => format!("\\{c}"),
         _ => c.to_string(),
     };
-    format!("\\text{{{}}}", printable(name).chars().map(escape).collect::<String>())
+    format!(
+        "\\text{{{}}}",
+        printable(name).chars().map(escape).collect::<String>()
+    )
 }
 
 impl Cell {
     pub fn name(name: &str) -> Self {
-        Self { text: name.to_owned(), latex: latex_text(name) }
+        Self {
+            text: name.to_owned(),
+            latex: latex_text(name),
+        }
     }
 
     pub fn symbol(symbol: &str) -> Self {
-        Self { text: symbol.to_owned(), latex: symbol.to_owned() }
+        Self {
+            text: symbol.to_owned(),
+            latex: symbol.to_owned(),
+        }
     }
 
     pub fn number<T: Scalar>(value: &T) -> Self {
-        let text = if T::EXACT { value.to_string() } else { number(value.real()) };
+        let text = if T::EXACT {
+            value.to_string()
+        } else {
+            number(value.real())
+        };
         let (sign, size) = text.split_at(usize::from(text.starts_with('-')));
         let latex = match (size.split_once('/'), size.split_once('e')) {
             (Some((top, bottom)), _) => format!("{sign}\\frac{{{top}}}{{{bottom}}}"),
@@ -46,13 +59,17 @@ impl Cell {
 
     /// `- 2 x`, or nothing for a coefficient of zero.
     pub fn term<T: Scalar>(coefficient: &T, name: &str) -> Self {
-        let (sign, size) =
-            if coefficient.sign().is_lt() { ('-', -coefficient.clone()) } else { ('+', coefficient.clone()) };
+        let (sign, size) = if coefficient.sign().is_lt() {
+            ('-', -coefficient.clone())
+        } else {
+            ('+', coefficient.clone())
+        };
         match Self::number(&size) {
             _ if size.is_zero() => Self::default(),
-            size if size.text == "1" => {
-                Self { text: format!("{sign} {name}"), latex: format!("{sign} {}", latex_text(name)) }
-            }
+            size if size.text == "1" => Self {
+                text: format!("{sign} {name}"),
+                latex: format!("{sign} {}", latex_text(name)),
+            },
             size => Self {
                 text: format!("{sign} {} {name}", size.text),
                 latex: format!("{sign} {}\\,{}", size.latex, latex_text(name)),
@@ -62,7 +79,10 @@ impl Cell {
 
     pub fn marked(self, marked: bool) -> Self {
         if marked {
-            Self { text: format!("[{}]", self.text), latex: format!("\\boxed{{{}}}", self.latex) }
+            Self {
+                text: format!("[{}]", self.text),
+                latex: format!("\\boxed{{{}}}", self.latex),
+            }
         } else {
             self
         }
@@ -91,14 +111,24 @@ impl Sheet {
 
     pub fn text(&self) -> String {
         let mut table = Table::default();
-        self.rows.iter().for_each(|row| table.push(row.iter().map(Cell::text)));
-        self.notes.iter().fold(table.to_string(), |text, note| text + &printable(note) + "\n")
+        self.rows
+            .iter()
+            .for_each(|row| table.push(row.iter().map(Cell::text)));
+        self.notes.iter().fold(table.to_string(), |text, note| {
+            text + &printable(note) + "\n"
+        })
     }
 
     pub fn latex(&self) -> String {
         let width = self.rows.iter().map(Vec::len).max().unwrap_or(1);
-        let rows = self.rows.iter().map(|row| row.iter().map(Cell::latex).collect::<Vec<_>>().join(" & "));
-        let notes = self.notes.iter().map(|note| format!("\\multicolumn{{{width}}}{{l}}{{{}}}", latex_text(note)));
+        let rows = self
+            .rows
+            .iter()
+            .map(|row| row.iter().map(Cell::latex).collect::<Vec<_>>().join(" & "));
+        let notes = self
+            .notes
+            .iter()
+            .map(|note| format!("\\multicolumn{{{width}}}{{l}}{{{}}}", latex_text(note)));
         format!(
             "\\begin{{array}}{{l{}}}\n{}\n\\end{{array}}\n",
             "r".repeat(width - 1),

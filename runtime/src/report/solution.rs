@@ -46,19 +46,35 @@ fn report(summary: &Summary, names: &dyn Names, f: &mut Formatter<'_>) -> fmt::R
     let prices = summary.prices.as_ref();
     let errors = summary.fit().and_then(|fit| fit.standard_errors());
     let variables = Listing {
-        header: ["variable", "value", if errors.is_some() { "standard error" } else { "reduced cost" }],
-        members: (0..summary.point.len()).filter(|&j| names.is_declared_column(j)).collect(),
+        header: [
+            "variable",
+            "value",
+            if errors.is_some() {
+                "standard error"
+            } else {
+                "reduced cost"
+            },
+        ],
+        members: (0..summary.point.len())
+            .filter(|&j| names.is_declared_column(j))
+            .collect(),
         values: &summary.point,
         prices: errors.or(prices.map(|prices| &*prices.reduced_costs)),
     };
     variables.write(f, |j| names.column(j), variables.values)?;
     let constraints = Listing {
         header: ["constraint", "activity", "dual"],
-        members: (0..summary.activities.len()).filter(|&i| names.is_declared_row(i)).collect(),
+        members: (0..summary.activities.len())
+            .filter(|&i| names.is_declared_row(i))
+            .collect(),
         values: &summary.activities,
         prices: prices.map(|prices| &*prices.duals),
     };
-    constraints.write(f, |i| names.row(i), constraints.prices.unwrap_or(constraints.values))
+    constraints.write(
+        f,
+        |i| names.row(i),
+        constraints.prices.unwrap_or(constraints.values),
+    )
 }
 
 struct Listing<'a> {
@@ -70,7 +86,12 @@ struct Listing<'a> {
 
 impl Listing<'_> {
     /// A long listing keeps the members whose `interest` is not zero.
-    fn write(&self, f: &mut Formatter<'_>, name: impl Fn(usize) -> String, interest: &[f64]) -> fmt::Result {
+    fn write(
+        &self,
+        f: &mut Formatter<'_>,
+        name: impl Fn(usize) -> String,
+        interest: &[f64],
+    ) -> fmt::Result {
         if self.members.is_empty() {
             return Ok(());
         }
@@ -82,8 +103,11 @@ impl Listing<'_> {
         let mut table = Table::default();
         table.push(&self.header[..2 + usize::from(self.prices.is_some())]);
         for &k in &shown {
-            table
-                .push([name(k), number(self.values[k])].into_iter().chain(self.prices.map(|prices| number(prices[k]))));
+            table.push(
+                [name(k), number(self.values[k])]
+                    .into_iter()
+                    .chain(self.prices.map(|prices| number(prices[k]))),
+            );
         }
         write!(f, "\n{table}")?;
         match self.members.len() - shown.len() {

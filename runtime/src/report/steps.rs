@@ -33,12 +33,24 @@ impl<T: Scalar> Step<T> {
     }
 
     fn pivot_place(&self) -> Option<(usize, usize)> {
-        if let Move::Primal(i, j) | Move::Dual(i, j) | Move::DriveOut(i, j) = self.next? { Some((i, j)) } else { None }
+        if let Move::Primal(i, j) | Move::Dual(i, j) | Move::DriveOut(i, j) = self.next? {
+            Some((i, j))
+        } else {
+            None
+        }
     }
 
     /// The form's columns, and the artificial ones that are still basic.
     fn columns(&self) -> Vec<usize> {
-        (0..self.grid.columns).chain(self.grid.basis.iter().copied().filter(|&j| j >= self.grid.columns)).collect()
+        (0..self.grid.columns)
+            .chain(
+                self.grid
+                    .basis
+                    .iter()
+                    .copied()
+                    .filter(|&j| j >= self.grid.columns),
+            )
+            .collect()
     }
 
     fn entry(&self, i: usize, j: usize, value: &T) -> Cell {
@@ -52,19 +64,33 @@ impl<T: Scalar> Step<T> {
             Style::Revised => self.revised(),
         };
         let grid = &self.grid;
-        let exchange = |i: usize, j: usize| format!("{} enters, {} leaves", self.name(j), self.name(grid.basis[i]));
+        let exchange = |i: usize, j: usize| {
+            format!(
+                "{} enters, {} leaves",
+                self.name(j),
+                self.name(grid.basis[i])
+            )
+        };
         let test = |ratios: Vec<(usize, T)>, column: &dyn Fn(usize) -> usize| {
-            let each =
-                ratios.iter().map(|(k, ratio)| format!("{} {}", self.name(column(*k)), Cell::number(ratio).text()));
+            let each = ratios.iter().map(|(k, ratio)| {
+                format!("{} {}", self.name(column(*k)), Cell::number(ratio).text())
+            });
             format!("ratios: {}", each.collect::<Vec<_>>().join(", "))
         };
         sheet.notes = match self.next {
             None => Vec::new(),
-            Some(Move::Primal(i, j)) => vec![test(grid.ratios(j), &|row| grid.basis[row]), exchange(i, j)],
-            Some(Move::Dual(i, j)) => vec![test(grid.dual_ratios(i), &|column| column), exchange(i, j)],
+            Some(Move::Primal(i, j)) => {
+                vec![test(grid.ratios(j), &|row| grid.basis[row]), exchange(i, j)]
+            }
+            Some(Move::Dual(i, j)) => {
+                vec![test(grid.dual_ratios(i), &|column| column), exchange(i, j)]
+            }
             Some(Move::DriveOut(i, j)) => vec![exchange(i, j)],
             Some(Move::DropRow(i)) => {
-                vec![format!("the row of {} is redundant, and is dropped", self.name(grid.basis[i]))]
+                vec![format!(
+                    "the row of {} is redundant, and is dropped",
+                    self.name(grid.basis[i])
+                )]
             }
             Some(Move::StartPhaseTwo) => vec!["phase one is over".to_owned()],
         };
@@ -72,48 +98,86 @@ impl<T: Scalar> Step<T> {
     }
 
     fn objective_name(&self) -> Cell {
-        Cell::name(if self.grid.in_phase_one { "phase one" } else { "objective" })
+        Cell::name(if self.grid.in_phase_one {
+            "phase one"
+        } else {
+            "objective"
+        })
     }
 
     fn tableau(&self) -> Sheet {
         let (grid, columns, mut sheet) = (&self.grid, self.columns(), Sheet::default());
-        sheet
-            .push(Cell::name("basis"), columns.iter().map(|&j| Cell::name(&self.name(j))).chain([Cell::name("value")]));
+        sheet.push(
+            Cell::name("basis"),
+            columns
+                .iter()
+                .map(|&j| Cell::name(&self.name(j)))
+                .chain([Cell::name("value")]),
+        );
         for (i, row) in grid.rows.iter().enumerate() {
             sheet.push(
                 Cell::name(&self.name(grid.basis[i])),
-                columns.iter().map(|&j| self.entry(i, j, &row[j])).chain([Cell::number(grid.rhs(i))]),
+                columns
+                    .iter()
+                    .map(|&j| self.entry(i, j, &row[j]))
+                    .chain([Cell::number(grid.rhs(i))]),
             );
         }
         sheet.push(
             self.objective_name(),
-            columns.iter().map(|&j| &grid.gains[j]).chain([&grid.objective()]).map(Cell::number).collect::<Vec<_>>(),
+            columns
+                .iter()
+                .map(|&j| &grid.gains[j])
+                .chain([&grid.objective()])
+                .map(Cell::number)
+                .collect::<Vec<_>>(),
         );
         sheet
     }
 
     fn dictionary(&self) -> Sheet {
         let (grid, mut sheet) = (&self.grid, Sheet::default());
-        let free: Vec<usize> = (0..grid.columns).filter(|j| !grid.basis.contains(j)).collect();
+        let free: Vec<usize> = (0..grid.columns)
+            .filter(|j| !grid.basis.contains(j))
+            .collect();
         for (i, row) in grid.rows.iter().enumerate() {
-            let terms = free
-                .iter()
-                .map(|&j| Cell::term(&-row[j].clone(), &self.name(j)).marked(self.pivot_place() == Some((i, j))));
+            let terms = free.iter().map(|&j| {
+                Cell::term(&-row[j].clone(), &self.name(j))
+                    .marked(self.pivot_place() == Some((i, j)))
+            });
             sheet.push(
                 Cell::name(&self.name(grid.basis[i])),
-                [Cell::symbol("="), Cell::number(grid.rhs(i))].into_iter().chain(terms),
+                [Cell::symbol("="), Cell::number(grid.rhs(i))]
+                    .into_iter()
+                    .chain(terms),
             );
         }
-        let terms = free.iter().map(|&j| Cell::term(&grid.gains[j], &self.name(j)));
-        sheet
-            .push(self.objective_name(), [Cell::symbol("="), Cell::number(&grid.objective())].into_iter().chain(terms));
+        let terms = free
+            .iter()
+            .map(|&j| Cell::term(&grid.gains[j], &self.name(j)));
+        sheet.push(
+            self.objective_name(),
+            [Cell::symbol("="), Cell::number(&grid.objective())]
+                .into_iter()
+                .chain(terms),
+        );
         sheet
     }
 
     fn revised(&self) -> Sheet {
-        let (grid, entering, mut sheet) = (&self.grid, self.pivot_place().map(|place| place.1), Sheet::default());
-        let heads =
-            self.form.names.rows.iter().cloned().chain(["value".to_owned()]).chain(entering.map(|j| self.name(j)));
+        let (grid, entering, mut sheet) = (
+            &self.grid,
+            self.pivot_place().map(|place| place.1),
+            Sheet::default(),
+        );
+        let heads = self
+            .form
+            .names
+            .rows
+            .iter()
+            .cloned()
+            .chain(["value".to_owned()])
+            .chain(entering.map(|j| self.name(j)));
         sheet.push(Cell::name("inverse"), heads.map(|head| Cell::name(&head)));
         for (i, row) in self.inverse().iter().enumerate() {
             let cells = row
@@ -123,7 +187,11 @@ impl<T: Scalar> Step<T> {
                 .chain(entering.map(|j| self.entry(i, j, &grid.rows[i][j])));
             sheet.push(Cell::name(&self.name(grid.basis[i])), cells);
         }
-        let last = self.prices().into_iter().chain([grid.objective()]).chain(entering.map(|j| grid.gains[j].clone()));
+        let last = self
+            .prices()
+            .into_iter()
+            .chain([grid.objective()])
+            .chain(entering.map(|j| grid.gains[j].clone()));
         sheet.push(Cell::name("prices"), last.map(|value| Cell::number(&value)));
         sheet
     }
@@ -138,12 +206,22 @@ impl<T: Scalar> Run<T> {
             RunEnd::Unbounded => "unbounded",
             RunEnd::Cycling => "cycling: this tableau came before",
         };
-        format!("{}{end}\n", self.steps.iter().map(|step| step.show(style)).collect::<Vec<_>>().join("\n"))
+        format!(
+            "{}{end}\n",
+            self.steps
+                .iter()
+                .map(|step| step.show(style))
+                .collect::<Vec<_>>()
+                .join("\n")
+        )
     }
 
     /// Every step as a displayed LaTeX array.
     pub fn to_latex(&self, style: Style) -> String {
-        self.steps.iter().map(|step| format!("\\[\n{}\\]\n", step.to_latex(style))).collect()
+        self.steps
+            .iter()
+            .map(|step| format!("\\[\n{}\\]\n", step.to_latex(style)))
+            .collect()
     }
 }
 
@@ -163,32 +241,54 @@ impl Display for Elimination {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         for (k, matrix) in self.matrices().enumerate() {
             let (step, mut sheet) = (self.steps.get(k), Sheet::default());
-            sheet.push(Cell::name("row"), self.names.iter().map(String::as_str).chain(["value"]).map(Cell::name));
+            sheet.push(
+                Cell::name("row"),
+                self.names
+                    .iter()
+                    .map(String::as_str)
+                    .chain(["value"])
+                    .map(Cell::name),
+            );
             for (i, row) in matrix.iter().enumerate() {
-                let is_pivot = |j: usize| step.is_some_and(|step| (step.taken, step.column) == (i, j));
+                let is_pivot =
+                    |j: usize| step.is_some_and(|step| (step.taken, step.column) == (i, j));
                 sheet.push(
                     Cell::name(&(i + 1).to_string()),
-                    row.iter().enumerate().map(|(j, entry)| Cell::number(entry).marked(is_pivot(j))),
+                    row.iter()
+                        .enumerate()
+                        .map(|(j, entry)| Cell::number(entry).marked(is_pivot(j))),
                 );
             }
             if let Some(step) = step {
                 sheet.notes.extend(
-                    (step.taken != step.row).then(|| format!("swap rows {} and {}", step.row + 1, step.taken + 1)),
+                    (step.taken != step.row)
+                        .then(|| format!("swap rows {} and {}", step.row + 1, step.taken + 1)),
                 );
                 let (pivot, name) = (&matrix[step.taken][step.column], &self.names[step.column]);
-                sheet.notes.push(format!("divide row {} by {pivot}, and clear {name} from the others", step.row + 1));
+                sheet.notes.push(format!(
+                    "divide row {} by {pivot}, and clear {name} from the others",
+                    step.row + 1
+                ));
             }
             writeln!(f, "{}", sheet.text())?;
         }
         writeln!(f, "rank {}", self.rank())?;
-        let Some(solution) = self.solution() else { return writeln!(f, "no solution") };
-        let (free, mut sheet): (Vec<(usize, Vec<Rational>)>, _) =
-            (self.free_columns().zip(self.directions()).collect(), Sheet::default());
+        let Some(solution) = self.solution() else {
+            return writeln!(f, "no solution");
+        };
+        let (free, mut sheet): (Vec<(usize, Vec<Rational>)>, _) = (
+            self.free_columns().zip(self.directions()).collect(),
+            Sheet::default(),
+        );
         for step in &self.steps {
-            let terms = free.iter().map(|(j, direction)| Cell::term(&direction[step.column], &self.names[*j]));
+            let terms = free
+                .iter()
+                .map(|(j, direction)| Cell::term(&direction[step.column], &self.names[*j]));
             sheet.push(
                 Cell::name(&self.names[step.column]),
-                [Cell::symbol("="), Cell::number(&solution[step.column])].into_iter().chain(terms),
+                [Cell::symbol("="), Cell::number(&solution[step.column])]
+                    .into_iter()
+                    .chain(terms),
             );
         }
         f.write_str(&sheet.text())

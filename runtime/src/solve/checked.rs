@@ -44,21 +44,33 @@ pub(crate) struct Checker<'a> {
 impl Checker<'_> {
     pub fn check(self, problem: &LinearProblem, mut outcome: LinearOutcome) -> Checked {
         linear::tidy(problem, &mut outcome.point, &mut outcome.duals);
-        self.pieces.iter().for_each(|pieces| pieces.tighten(&mut outcome.point));
+        self.pieces
+            .iter()
+            .for_each(|pieces| pieces.tighten(&mut outcome.point));
         let feasible = || linear::feasible(problem, &outcome.point, self.tolerance);
         let proof = match &outcome.conclusion {
             Conclusion::Optimal => {
-                linear::optimal(problem, &outcome.point, &outcome.duals, self.tolerance).map(|()| Proof::Optimal)
+                linear::optimal(problem, &outcome.point, &outcome.duals, self.tolerance)
+                    .map(|()| Proof::Optimal)
             }
-            Conclusion::Infeasible(multipliers) => {
-                prove_infeasible(problem, multipliers).map(Proof::Infeasible).ok_or(Flaw::Certificate)
-            }
-            Conclusion::Unbounded(direction) => feasible()
-                .and_then(|()| prove_unbounded(problem, direction).map(Proof::Unbounded).ok_or(Flaw::Certificate)),
-            &Conclusion::Stopped(limit) => Ok(Proof::Stopped { limit, feasible: feasible().is_ok() }),
+            Conclusion::Infeasible(multipliers) => prove_infeasible(problem, multipliers)
+                .map(Proof::Infeasible)
+                .ok_or(Flaw::Certificate),
+            Conclusion::Unbounded(direction) => feasible().and_then(|()| {
+                prove_unbounded(problem, direction)
+                    .map(Proof::Unbounded)
+                    .ok_or(Flaw::Certificate)
+            }),
+            &Conclusion::Stopped(limit) => Ok(Proof::Stopped {
+                limit,
+                feasible: feasible().is_ok(),
+            }),
             Conclusion::Stalled => feasible().and(Err(Flaw::Certificate)),
         };
-        Checked { proof: proof.unwrap_or_else(Proof::Failed), outcome }
+        Checked {
+            proof: proof.unwrap_or_else(Proof::Failed),
+            outcome,
+        }
     }
 
     /// The start may be of a smaller problem, whose columns and rows come first in this one.
@@ -73,7 +85,12 @@ impl Checker<'_> {
             basis.columns.resize(problem.columns.len(), Place::Lower);
             basis.rows.resize(problem.rows.len(), Place::Basic);
         }
-        self.with_retries(simplex, problem, simplex.run(problem, start.as_ref(), Care::Normal, monitor), monitor)
+        self.with_retries(
+            simplex,
+            problem,
+            simplex.run(problem, start.as_ref(), Care::Normal, monitor),
+            monitor,
+        )
     }
 
     pub fn with_retries(
@@ -91,18 +108,36 @@ impl Checker<'_> {
 
     /// A large limit excuses a large violation, which a vertex has only where a row of huge terms has passed its
     /// rounding on. With room for that rounding in its own row, the other rows may then hold as their user reads them.
-    fn sharpen(self, simplex: &Simplex, problem: &LinearProblem, checked: Checked, monitor: &mut Monitor) -> Checked {
+    fn sharpen(
+        self,
+        simplex: &Simplex,
+        problem: &LinearProblem,
+        checked: Checked,
+        monitor: &mut Monitor,
+    ) -> Checked {
         let is_optimal = |checked: &Checked| matches!(checked.proof, Proof::Optimal);
-        let is_sharp = |checked: &Checked| whole::feasible(problem, &checked.outcome.point, self.tolerance).is_ok();
+        let is_sharp = |checked: &Checked| {
+            whole::feasible(problem, &checked.outcome.point, self.tolerance).is_ok()
+        };
         let may_be_blunt = is_optimal(&checked)
             && !checked.outcome.basis.columns.is_empty()
-            && problem.rows.iter().any(|limits| limits.magnitude() > whole::LARGEST_SCALE);
+            && problem
+                .rows
+                .iter()
+                .any(|limits| limits.magnitude() > whole::LARGEST_SCALE);
         if !may_be_blunt || is_sharp(&checked) {
             return checked;
         }
         let widened = problem.widened_for_rounding(&checked.outcome.point);
-        let next = self.check(problem, simplex.run(&widened, Some(&checked.outcome.basis), Care::Tight, monitor));
-        if is_optimal(&next) && is_sharp(&next) { next } else { checked }
+        let next = self.check(
+            problem,
+            simplex.run(&widened, Some(&checked.outcome.basis), Care::Tight, monitor),
+        );
+        if is_optimal(&next) && is_sharp(&next) {
+            next
+        } else {
+            checked
+        }
     }
 
     /// Where values are huge, rounding exceeds the simplex method's tolerances. So it solves without the far bounds,

@@ -11,17 +11,27 @@ use crate::problem::{Conclusion, LinearProblem};
 use crate::solvers::{InteriorPoint, Simplex};
 
 impl Checker<'_> {
-    pub fn interior(self, solver: &InteriorPoint, problem: &LinearProblem, monitor: &mut Monitor) -> Checked {
+    pub fn interior(
+        self,
+        solver: &InteriorPoint,
+        problem: &LinearProblem,
+        monitor: &mut Monitor,
+    ) -> Checked {
         let outcome = solver.find_vertex(problem, monitor);
         let has_vertex = outcome.conclusion == Conclusion::Optimal;
         match self.check(problem, outcome) {
             // Crossover ends in simplex pivots, and these take a few more with tighter tolerances.
-            checked @ Checked { proof: Proof::Failed(_), .. } if has_vertex => {
-                self.polish(&Simplex::default(), problem, checked, monitor)
-            }
-            Checked { proof: Proof::Failed(_), .. } => {
-                self.check(problem, solver.diagnose(problem, &SparseMatrix::default(), monitor))
-            }
+            checked @ Checked {
+                proof: Proof::Failed(_),
+                ..
+            } if has_vertex => self.polish(&Simplex::default(), problem, checked, monitor),
+            Checked {
+                proof: Proof::Failed(_),
+                ..
+            } => self.check(
+                problem,
+                solver.diagnose(problem, &SparseMatrix::default(), monitor),
+            ),
             checked => checked,
         }
     }
@@ -30,9 +40,12 @@ impl Checker<'_> {
 impl Method for InteriorPoint {
     fn solve(&self, job: &Job, Watch(monitor): Watch) -> Result<Summary, Error> {
         if job.content.is_linear() && self.crossover {
-            by_rounds(job, "`InteriorPoint`", monitor, &mut |problem, _, checker, monitor| {
-                Ok(checker.interior(self, problem, monitor))
-            })
+            by_rounds(
+                job,
+                "`InteriorPoint`",
+                monitor,
+                &mut |problem, _, checker, monitor| Ok(checker.interior(self, problem, monitor)),
+            )
         } else {
             nonlinear::by_interior_point(self, job, monitor)
         }

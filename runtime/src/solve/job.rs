@@ -51,13 +51,25 @@ impl Job<'_> {
     pub(crate) fn run(&self, method: &dyn Method) -> Result<Summary, Error> {
         let problem = &self.content.problem;
         let (n, m) = (problem.columns.len(), problem.rows.len());
-        self.log(format_args!("{n} columns, {m} rows, {} nonzeros", problem.matrix.nonzeros()));
-        self.log(format_args!("{:>10} {:>9} {:>18}", "iteration", "seconds", "objective"));
+        self.log(format_args!(
+            "{n} columns, {m} rows, {} nonzeros",
+            problem.matrix.nonzeros()
+        ));
+        self.log(format_args!(
+            "{:>10} {:>9} {:>18}",
+            "iteration", "seconds", "objective"
+        ));
 
-        let mut observe = |progress: &Progress| self.observer.map_or(ControlFlow::Continue(()), |f| f(progress));
+        let mut observe = |progress: &Progress| {
+            self.observer
+                .map_or(ControlFlow::Continue(()), |f| f(progress))
+        };
         let mut log = |p: &Progress| {
             let last = match p.bound() {
-                Some(bound) => format!("bound {bound:.7e}, gap {:.2}%", 100.0 * relative_gap(p.objective(), bound)),
+                Some(bound) => format!(
+                    "bound {bound:.7e}, gap {:.2}%",
+                    100.0 * relative_gap(p.objective(), bound)
+                ),
                 None if p.is_incumbent() => "a new best solution".to_owned(),
                 None => format!("infeasibility {:.3e}", p.infeasibility()),
             };
@@ -68,7 +80,10 @@ impl Job<'_> {
                 p.objective()
             ));
         };
-        let mut monitor = Monitor::new(self.options.limits.clone(), self.observer.is_some().then_some(&mut observe));
+        let mut monitor = Monitor::new(
+            self.options.limits.clone(),
+            self.observer.is_some().then_some(&mut observe),
+        );
         if self.options.log != Log::Silent {
             monitor.log_every(LOG_INTERVAL, &mut log);
         }
@@ -83,7 +98,12 @@ impl Job<'_> {
         }
         match &result {
             _ if self.options.log == Log::OneLine => self.log(format_args!("")),
-            Ok(s) => self.log(format_args!("{:?} after {} iterations: {}", s.status(), s.iterations(), s.objective())),
+            Ok(s) => self.log(format_args!(
+                "{:?} after {} iterations: {}",
+                s.status(),
+                s.iterations(),
+                s.objective()
+            )),
             Err(error) => self.log(format_args!("{error}")),
         }
         result
@@ -95,9 +115,15 @@ impl Job<'_> {
 
     /// The given start, within the bounds.
     pub(crate) fn start(&self) -> Vec<f64> {
-        let (given, columns) =
-            (self.options.point.as_ref().unwrap_or(&self.content.start), &self.content.problem.columns);
-        columns.iter().enumerate().map(|(j, bounds)| bounds.nearest(given.get(j).copied().unwrap_or(0.0))).collect()
+        let (given, columns) = (
+            self.options.point.as_ref().unwrap_or(&self.content.start),
+            &self.content.problem.columns,
+        );
+        columns
+            .iter()
+            .enumerate()
+            .map(|(j, bounds)| bounds.nearest(given.get(j).copied().unwrap_or(0.0)))
+            .collect()
     }
 
     fn log(&self, line: std::fmt::Arguments) {

@@ -43,7 +43,11 @@ pub(crate) struct Separator<'a> {
 
 impl<'a> Separator<'a> {
     pub fn new(job: &'a Job<'a>) -> Self {
-        Self { job, added: Vec::new(), fault: None }
+        Self {
+            job,
+            added: Vec::new(),
+            fault: None,
+        }
     }
 
     /// Returns whether any row was violated.
@@ -55,7 +59,9 @@ impl<'a> Separator<'a> {
             match builder.into_rows(name) {
                 Err(fault) => _ = self.fault.get_or_insert(fault),
                 Ok(rows) => {
-                    for i in (0..rows.rows.len()).filter(|&i| row_holds(&rows, i, point, tolerance).is_err()) {
+                    for i in (0..rows.rows.len())
+                        .filter(|&i| row_holds(&rows, i, point, tolerance).is_err())
+                    {
                         problem.add_row(rows.matrix.row(i), rows.rows[i]);
                         self.added.push(name);
                     }
@@ -82,11 +88,13 @@ impl Names for Separator<'_> {
     }
 
     fn row(&self, index: usize) -> String {
-        self.lazy_row(index).unwrap_or_else(|| self.job.names.row(index))
+        self.lazy_row(index)
+            .unwrap_or_else(|| self.job.names.row(index))
     }
 
     fn describe_row(&self, index: usize) -> String {
-        self.lazy_row(index).unwrap_or_else(|| self.job.names.describe_row(index))
+        self.lazy_row(index)
+            .unwrap_or_else(|| self.job.names.describe_row(index))
     }
 
     fn is_declared_column(&self, index: usize) -> bool {

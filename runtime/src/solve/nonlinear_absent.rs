@@ -10,5 +10,7 @@ pub(crate) fn automatically(job: &Job, monitor: &mut Monitor) -> Result<Summary,
 }
 
 pub(crate) fn refuse<T>(_: T, _: &Job, _: &mut Monitor) -> Result<Summary, Error> {
-    Err(Error::unsupported("this needs optiform's feature `nonlinear`, which is among its default features"))
+    Err(Error::unsupported(
+        "this needs optiform's feature `nonlinear`, which is among its default features",
+    ))
 }

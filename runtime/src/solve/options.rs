@@ -30,13 +30,17 @@ pub(crate) struct Options {
 
 impl Options {
     pub fn gap(&self) -> Result<f64, Error> {
-        Some(self.gap.unwrap_or(1e-4)).filter(|gap| *gap >= 0.0).ok_or(Error::invalid("the gap must be zero or more"))
+        Some(self.gap.unwrap_or(1e-4))
+            .filter(|gap| *gap >= 0.0)
+            .ok_or(Error::invalid("the gap must be zero or more"))
     }
 
     pub fn tolerance(&self) -> Result<f64, Error> {
         match self.tolerance.unwrap_or(DEFAULT_TOLERANCE) {
             tolerance if tolerance > 0.0 && tolerance < 1.0 => Ok(tolerance),
-            other => Err(Error::invalid(format!("the tolerance must lie between 0 and 1, but it is {other}"))),
+            other => Err(Error::invalid(format!(
+                "the tolerance must lie between 0 and 1, but it is {other}"
+            ))),
         }
     }
 }

@@ -7,7 +7,9 @@ use crate::monitor::{Monitor, Progress};
 use crate::outcome::{Error, NonConvergence, Summary};
 use crate::problem::{Basis, Conclusion, LinearOutcome};
 use crate::reformulate::textbook::{Form, Shape};
-use crate::solvers::textbook::tableau::{Bases, Grid, MOST_BASES, Move, Stop, Variant, enumerate, run};
+use crate::solvers::textbook::tableau::{
+    Bases, Grid, MOST_BASES, Move, Stop, Variant, enumerate, run,
+};
 use crate::solvers::{Tableau, VertexEnumeration};
 
 /// The most entries that a tableau may have.
@@ -16,7 +18,9 @@ const LARGEST_TABLEAU: usize = 1_000_000;
 pub(crate) fn grid<T: Scalar>(form: &Form, variant: Variant) -> Result<Grid<T>, Error> {
     let (m, n) = (form.a().nrows(), form.a().ncols());
     if form.shape != Shape::Equational {
-        return Err(Error::unsupported("a tableau starts from `equational_form()`"));
+        return Err(Error::unsupported(
+            "a tableau starts from `equational_form()`",
+        ));
     }
     if (m + 1).saturating_mul(n + m) > LARGEST_TABLEAU {
         return Err(Error::unsupported(format!(
@@ -28,7 +32,9 @@ pub(crate) fn grid<T: Scalar>(form: &Form, variant: Variant) -> Result<Grid<T>, 
 }
 
 pub(crate) fn too_many_bases(count: f64) -> Error {
-    Error::unsupported(format!("at most {MOST_BASES} bases are enumerated, but this model has up to {count:.3e}"))
+    Error::unsupported(format!(
+        "at most {MOST_BASES} bases are enumerated, but this model has up to {count:.3e}"
+    ))
 }
 
 fn reals<T: Scalar>(values: &[T]) -> Vec<f64> {
@@ -37,25 +43,44 @@ fn reals<T: Scalar>(values: &[T]) -> Vec<f64> {
 
 fn progress<T: Scalar>(form: &Form, grid: &Grid<T>) -> Progress {
     let point = reals(&grid.point());
-    let objective = form.model_objective(form.constant() + crate::linalg::dot(form.c().as_slice(), &point));
-    let shortfall =
-        if grid.in_phase_one { -grid.objective().real() } else { point.iter().map(|x| (-x).max(0.0)).sum() };
+    let objective =
+        form.model_objective(form.constant() + crate::linalg::dot(form.c().as_slice(), &point));
+    let shortfall = if grid.in_phase_one {
+        -grid.objective().real()
+    } else {
+        point.iter().map(|x| (-x).max(0.0)).sum()
+    };
     Progress::new(objective, shortfall).at(&form.model_point(&point).unwrap_or_default())
 }
 
-pub(crate) fn outcome<T: Scalar>(form: &Form, grid: &Grid<T>, stop: Stop, monitor: &Monitor) -> LinearOutcome {
+pub(crate) fn outcome<T: Scalar>(
+    form: &Form,
+    grid: &Grid<T>,
+    stop: Stop,
+    monitor: &Monitor,
+) -> LinearOutcome {
     let to_model = |point: &[T]| form.model_point(&reals(point)).unwrap_or_default();
-    let by_model_row =
-        |y: &[T], sign: f64| form.model_duals(&reals(y)).into_iter().flatten().map(|y| sign * y).collect::<Vec<_>>();
+    let by_model_row = |y: &[T], sign: f64| {
+        form.model_duals(&reals(y))
+            .into_iter()
+            .flatten()
+            .map(|y| sign * y)
+            .collect::<Vec<_>>()
+    };
     let proof_sign = -form.model_objective(1.0);
     let conclusion = match stop {
         Stop::Optimal => Conclusion::Optimal,
         Stop::Infeasible(None) => Conclusion::Infeasible(by_model_row(&grid.prices(), proof_sign)),
-        Stop::Infeasible(Some(row)) => {
-            Conclusion::Infeasible(by_model_row(&grid.inverse_row(row), -proof_sign * grid.rhs(row).real().signum()))
+        Stop::Infeasible(Some(row)) => Conclusion::Infeasible(by_model_row(
+            &grid.inverse_row(row),
+            -proof_sign * grid.rhs(row).real().signum(),
+        )),
+        Stop::Unbounded(column) => {
+            Conclusion::Unbounded(form.model_direction(&reals(&grid.edge(column))))
         }
-        Stop::Unbounded(column) => Conclusion::Unbounded(form.model_direction(&reals(&grid.edge(column)))),
-        _ => monitor.limit().map_or(Conclusion::Stalled, Conclusion::Stopped),
+        _ => monitor
+            .limit()
+            .map_or(Conclusion::Stalled, Conclusion::Stopped),
     };
     LinearOutcome {
         conclusion,
@@ -67,7 +92,11 @@ pub(crate) fn outcome<T: Scalar>(form: &Form, grid: &Grid<T>, stop: Stop, monito
 
 impl Tableau {
     fn run<T: Scalar>(&self, form: &Form, monitor: &mut Monitor) -> Result<LinearOutcome, Error> {
-        let variant = if self.dual { Variant::Dual } else { Variant::Primal };
+        let variant = if self.dual {
+            Variant::Dual
+        } else {
+            Variant::Primal
+        };
         let (mut grid, mut pivoted) = (grid::<T>(form, variant)?, false);
         monitor.begin(|| progress(form, &grid));
         let stop = run(&mut grid, variant, self.rule, |grid, next| {
@@ -86,9 +115,16 @@ impl Tableau {
                 "the dual method needs a first tableau in which no column improves the objective",
             )),
             Stop::Cycling => {
-                let message =
-                    format!("the tableau cycles after {} pivots; Bland's rule never does", monitor.iterations());
-                Err(NonConvergence::error(message, None, progress(form, &grid).point, monitor))
+                let message = format!(
+                    "the tableau cycles after {} pivots; Bland's rule never does",
+                    monitor.iterations()
+                );
+                Err(NonConvergence::error(
+                    message,
+                    None,
+                    progress(form, &grid).point,
+                    monitor,
+                ))
             }
             stop => Ok(outcome(form, &grid, stop, monitor)),
         }
@@ -97,12 +133,20 @@ impl Tableau {
 
 impl Method for Tableau {
     fn solve(&self, job: &Job, Watch(monitor): Watch) -> Result<Summary, Error> {
-        by_rounds(job, "`Tableau`", monitor, &mut |problem, names, checker, monitor| {
-            let form = Form::new(problem, names, Shape::Equational);
-            let outcome =
-                if self.exact { self.run::<Rational>(&form, monitor) } else { self.run::<f64>(&form, monitor) };
-            Ok(checker.check(problem, outcome?))
-        })
+        by_rounds(
+            job,
+            "`Tableau`",
+            monitor,
+            &mut |problem, names, checker, monitor| {
+                let form = Form::new(problem, names, Shape::Equational);
+                let outcome = if self.exact {
+                    self.run::<Rational>(&form, monitor)
+                } else {
+                    self.run::<f64>(&form, monitor)
+                };
+                Ok(checker.check(problem, outcome?))
+            },
+        )
     }
 }
 
@@ -113,29 +157,39 @@ fn proof(grid: &Grid<Rational>) -> Option<Stop> {
             .find(|&i| grid.rhs(i).sign().is_lt() && grid.dual_ratios(i).is_empty())
             .map(|i| Stop::Infeasible(Some(i)));
     }
-    let unbounded = grid.improving().find(|&j| grid.ratios(j).is_empty()).map(Stop::Unbounded);
+    let unbounded = grid
+        .improving()
+        .find(|&j| grid.ratios(j).is_empty())
+        .map(Stop::Unbounded);
     unbounded.or(grid.improving().next().is_none().then_some(Stop::Optimal))
 }
 
 impl Method for VertexEnumeration {
     fn solve(&self, job: &Job, Watch(monitor): Watch) -> Result<Summary, Error> {
-        by_rounds(job, "`VertexEnumeration`", monitor, &mut |problem, names, checker, monitor| {
-            let form = Form::new(problem, names, Shape::Equational);
-            let (mut start, mut found) = (grid(&form, Variant::Dual)?, None);
-            let visited = enumerate(&mut start, &mut |grid| {
-                if monitor.limit().is_some() {
-                    return false;
-                }
-                monitor.record(|| progress(&form, grid));
-                found = found.take().or_else(|| proof(grid).map(|stop| (grid.clone(), stop)));
-                true
-            });
-            let (grid, stop) = match visited {
-                Bases::TooMany(count) => return Err(too_many_bases(count)),
-                Bases::Contradictory(row) => (start, Stop::Infeasible(Some(row))),
-                Bases::Visited => found.unwrap_or((start, Stop::Interrupted)),
-            };
-            Ok(checker.check(problem, outcome(&form, &grid, stop, monitor)))
-        })
+        by_rounds(
+            job,
+            "`VertexEnumeration`",
+            monitor,
+            &mut |problem, names, checker, monitor| {
+                let form = Form::new(problem, names, Shape::Equational);
+                let (mut start, mut found) = (grid(&form, Variant::Dual)?, None);
+                let visited = enumerate(&mut start, &mut |grid| {
+                    if monitor.limit().is_some() {
+                        return false;
+                    }
+                    monitor.record(|| progress(&form, grid));
+                    found = found
+                        .take()
+                        .or_else(|| proof(grid).map(|stop| (grid.clone(), stop)));
+                    true
+                });
+                let (grid, stop) = match visited {
+                    Bases::TooMany(count) => return Err(too_many_bases(count)),
+                    Bases::Contradictory(row) => (start, Stop::Infeasible(Some(row))),
+                    Bases::Visited => found.unwrap_or((start, Stop::Interrupted)),
+                };
+                Ok(checker.check(problem, outcome(&form, &grid, stop, monitor)))
+            },
+        )
     }
 }

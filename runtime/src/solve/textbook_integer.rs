@@ -48,7 +48,9 @@ fn solve_binary(
 ) -> Result<Summary, Error> {
     let problem = job.content.linear(user)?;
     let is_binary = |j: usize| {
-        problem.domains[j] == Domain::Integer && problem.columns[j].lower >= 0.0 && problem.columns[j].upper <= 1.0
+        problem.domains[j] == Domain::Integer
+            && problem.columns[j].lower >= 0.0
+            && problem.columns[j].upper <= 1.0
     };
     if let Some(j) = (0..problem.columns.len()).find(|&j| !is_binary(j)) {
         return Err(Error::unsupported(format!(
@@ -90,7 +92,9 @@ impl Method for Knapsack {
             && problem.rows[0].lower == f64::NEG_INFINITY
             && problem.matrix.values.iter().all(|&a| a > 0.0))
         {
-            return Err(Error::unsupported("`Knapsack` takes one `<=` constraint with positive weights"));
+            return Err(Error::unsupported(
+                "`Knapsack` takes one `<=` constraint with positive weights",
+            ));
         }
         solve_binary(job, "`Knapsack`", classic::greedy, monitor)
     }
@@ -105,7 +109,12 @@ impl Method for GomoryCuts {
             Engine::Textbook(&|problem, _, offer, monitor| {
                 let form = Form::new(problem, job.names, Shape::Equational);
                 if problem.domains.contains(&Domain::Real)
-                    || form.a().values.iter().chain(form.b()).any(|value| value.fract() != 0.0)
+                    || form
+                        .a()
+                        .values
+                        .iter()
+                        .chain(form.b())
+                        .any(|value| value.fract() != 0.0)
                 {
                     return Err(Error::unsupported(
                         "`GomoryCuts` takes integer variables, with whole coefficients and right-hand sides",
@@ -124,26 +133,46 @@ impl Method for GomoryCuts {
                         .enumerate()
                         .filter(|(_, a)| !a.is_zero())
                         .map(|(j, a)| format!("{a} {}", name(j)));
-                    let sum = terms.reduce(|sum, term| format!("{sum} + {term}")).unwrap_or("0".to_owned());
+                    let sum = terms
+                        .reduce(|sum, term| format!("{sum} + {term}"))
+                        .unwrap_or("0".to_owned());
                     let mut progress = Progress::default().noting(format!("{sum} >= {rhs}"));
-                    cuts.push((coefficients.iter().map(Rational::real).collect(), rhs.real()));
+                    cuts.push((
+                        coefficients.iter().map(Rational::real).collect(),
+                        rhs.real(),
+                    ));
                     progress.cut = form.model_cut(&cuts);
                     progress
                 };
                 let mut grid = grid::<Rational>(&form, Variant::Primal)?;
                 let stop = classic::gomory(&mut grid, show, monitor);
                 if stop == Stop::Interrupted && monitor.limit().is_none() {
-                    let message = format!("{} cuts were not enough; `BranchAndCut` also branches", classic::MOST_CUTS);
+                    let message = format!(
+                        "{} cuts were not enough; `BranchAndCut` also branches",
+                        classic::MOST_CUTS
+                    );
                     return Err(NonConvergence::error(message, None, [], monitor));
                 }
-                let point: Vec<f64> = grid.point().iter().take(form.c().len()).map(Rational::real).collect();
+                let point: Vec<f64> = grid
+                    .point()
+                    .iter()
+                    .take(form.c().len())
+                    .map(Rational::real)
+                    .collect();
                 let best = form
                     .model_point(&point)
                     .filter(|_| stop == Stop::Optimal)
                     .and_then(|x| offer(&x, Reals::AsGiven, monitor));
-                let bound =
-                    if let Stop::Infeasible(_) = stop { f64::INFINITY } else { best.unwrap_or(f64::NEG_INFINITY) };
-                Ok(SearchOutcome { best: best.unwrap_or(f64::INFINITY), bound, nodes: 0 })
+                let bound = if let Stop::Infeasible(_) = stop {
+                    f64::INFINITY
+                } else {
+                    best.unwrap_or(f64::NEG_INFINITY)
+                };
+                Ok(SearchOutcome {
+                    best: best.unwrap_or(f64::INFINITY),
+                    bound,
+                    nodes: 0,
+                })
             }),
             monitor,
         )

@@ -27,8 +27,8 @@ pub use search::BranchAndCut;
 pub use simplex::{Pricing, Simplex};
 #[cfg(feature = "nonlinear")]
 pub use smooth::descent::{
-    AcceleratedGradient, BarzilaiBorwein, Bfgs, Broyden, CgFormula, ConjugateGradient, Dfp, GradientDescent,
-    HessianRule, Lbfgs, LineSearch, Newton, ProximalGradient, SecantStep, Sr1,
+    AcceleratedGradient, BarzilaiBorwein, Bfgs, Broyden, CgFormula, ConjugateGradient, Dfp,
+    GradientDescent, HessianRule, Lbfgs, LineSearch, Newton, ProximalGradient, SecantStep, Sr1,
 };
 #[cfg(feature = "nonlinear")]
 pub use smooth::least_squares::{GaussNewton, LevenbergMarquardt, LinearRegression};

@@ -28,7 +28,9 @@ pub(crate) fn run(problem: &LinearProblem, monitor: &mut Monitor) -> LinearOutco
     if problem.rows.len() < FEWEST_ROWS && !sifting::suits(problem) {
         return Simplex::default().run(problem, None, Care::Normal, monitor);
     }
-    let Some((reduced, postsolve)) = presolve(problem, monitor) else { return choose(problem, monitor) };
+    let Some((reduced, postsolve)) = presolve(problem, monitor) else {
+        return choose(problem, monitor);
+    };
     Simplex::default().certified(
         problem,
         postsolve.undo(problem, &reduced, choose(&reduced, monitor)),
@@ -40,21 +42,34 @@ pub(crate) fn run(problem: &LinearProblem, monitor: &mut Monitor) -> LinearOutco
 /// `None` if the work runs out.
 fn within(work: f64, simplex: &mut SimplexRun, monitor: &mut Monitor) -> Option<LinearOutcome> {
     let outcome = simplex.proceed(work, monitor);
-    (!matches!(outcome.conclusion, Conclusion::Stopped(_)) || monitor.limit().is_some()).then_some(outcome)
+    (!matches!(outcome.conclusion, Conclusion::Stopped(_)) || monitor.limit().is_some())
+        .then_some(outcome)
 }
 
 fn choose(problem: &LinearProblem, monitor: &mut Monitor) -> LinearOutcome {
     let (rows, least) = (problem.rows.len(), least_work(problem));
-    let share = if rows < FEWEST_ROWS { f64::INFINITY } else { (EVEN_ROWS / rows as f64).sqrt().max(LEAST_SHARE) };
-    let start = sifting::suits(problem).then(|| sifting::basis(problem, 0.1 * share * least, monitor)).flatten();
+    let share = if rows < FEWEST_ROWS {
+        f64::INFINITY
+    } else {
+        (EVEN_ROWS / rows as f64).sqrt().max(LEAST_SHARE)
+    };
+    let start = sifting::suits(problem)
+        .then(|| sifting::basis(problem, 0.1 * share * least, monitor))
+        .flatten();
     let simplex = &mut Simplex::default().begin(problem, start.as_ref(), Care::Normal);
     let outcome = within(share * least, simplex, monitor).or_else(|| {
         let whole = whole_work(problem);
-        if whole > WORTH_RACING && monitor.threads() > 1 + usize::from(whole > FACTORING_RULES * least) {
+        if whole > WORTH_RACING
+            && monitor.threads() > 1 + usize::from(whole > FACTORING_RULES * least)
+        {
             return race(problem, simplex, RACING_SHARE * whole, monitor);
         }
-        within(share * (whole - least) + simplex.unspent(), simplex, monitor)
-            .or_else(|| concluded(solve_and_cross(problem, monitor)))
+        within(
+            share * (whole - least) + simplex.unspent(),
+            simplex,
+            monitor,
+        )
+        .or_else(|| concluded(solve_and_cross(problem, monitor)))
     });
     outcome.unwrap_or_else(|| simplex.proceed(f64::INFINITY, monitor))
 }
@@ -64,19 +79,36 @@ fn concluded(outcome: LinearOutcome) -> Option<LinearOutcome> {
 }
 
 /// The simplex method wins if it finishes within its work, however late.
-fn race(problem: &LinearProblem, simplex: &mut SimplexRun, work: f64, monitor: &mut Monitor) -> Option<LinearOutcome> {
+fn race(
+    problem: &LinearProblem,
+    simplex: &mut SimplexRun,
+    work: f64,
+    monitor: &mut Monitor,
+) -> Option<LinearOutcome> {
     let (clock, before, beaten) = (monitor.clock(), monitor.iterations(), Cancel::new());
     let rival = || {
         let own = &mut Monitor::for_helper(clock);
-        (within(work, simplex, own).inspect(|_| beaten.cancel()), own.iterations())
+        (
+            within(work, simplex, own).inspect(|_| beaten.cancel()),
+            own.iterations(),
+        )
     };
     let (interior, simplex) = std::thread::scope(|scope| {
         let handle = std::thread::Builder::new().spawn_scoped(scope, rival);
         let interior = monitor.beside_rival(&beaten, |monitor| solve_and_cross(problem, monitor));
-        (interior, handle.ok().map(|handle| handle.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))))
+        (
+            interior,
+            handle.ok().map(|handle| {
+                handle
+                    .join()
+                    .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            }),
+        )
     });
     match simplex {
-        Some((Some(outcome), iterations)) if !matches!(outcome.conclusion, Conclusion::Stopped(_)) => {
+        Some((Some(outcome), iterations))
+            if !matches!(outcome.conclusion, Conclusion::Stopped(_)) =>
+        {
             monitor.set_iterations(iterations.max(before));
             Some(outcome)
         }

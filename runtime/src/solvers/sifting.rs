@@ -16,11 +16,15 @@ const MOST_ROUNDS: usize = 40;
 /// A column that its cost sends to an upper bound is better left to the dual method's bound flips.
 fn may_wait(problem: &LinearProblem, column: usize) -> bool {
     let bounds = problem.columns[column];
-    bounds.lower == 0.0 && (bounds.upper.is_infinite() || problem.sign() * problem.cost[column] >= 0.0)
+    bounds.lower == 0.0
+        && (bounds.upper.is_infinite() || problem.sign() * problem.cost[column] >= 0.0)
 }
 
 pub(super) fn suits(problem: &LinearProblem) -> bool {
-    (0..problem.columns.len()).filter(|&j| may_wait(problem, j)).count() > WIDE * (problem.rows.len() + 50)
+    (0..problem.columns.len())
+        .filter(|&j| may_wait(problem, j))
+        .count()
+        > WIDE * (problem.rows.len() + 50)
 }
 
 /// Marks the columns with the least scores of each row, among those below `limit`. Returns whether there were any.
@@ -28,18 +32,28 @@ fn bring_in(problem: &LinearProblem, scores: &[f64], limit: f64, is_in: &mut [bo
     let (mut any, mut candidates) = (false, Vec::new());
     for i in 0..problem.rows.len() {
         candidates.clear();
-        candidates.extend(problem.matrix.row(i).map(|entry| entry.0).filter(|&j| !is_in[j] && scores[j] < limit));
+        candidates.extend(
+            problem
+                .matrix
+                .row(i)
+                .map(|entry| entry.0)
+                .filter(|&j| !is_in[j] && scores[j] < limit),
+        );
         if candidates.len() > PER_ROW {
             candidates.select_nth_unstable_by(PER_ROW, |&a, &b| scores[a].total_cmp(&scores[b]));
         }
-        candidates.iter().take(PER_ROW).for_each(|&j| (is_in[j], any) = (true, true));
+        candidates
+            .iter()
+            .take(PER_ROW)
+            .for_each(|&j| (is_in[j], any) = (true, true));
     }
     any
 }
 
 fn restricted(problem: &LinearProblem, by_column: &SparseMatrix, kept: &[usize]) -> LinearProblem {
     let mut columns = SparseMatrix::with_columns(problem.rows.len());
-    kept.iter().for_each(|&j| columns.push_row(by_column.row(j)));
+    kept.iter()
+        .for_each(|&j| columns.push_row(by_column.row(j)));
     LinearProblem {
         sense: problem.sense,
         cost: kept.iter().map(|&j| problem.cost[j]).collect(),
@@ -55,8 +69,14 @@ fn restricted(problem: &LinearProblem, by_column: &SparseMatrix, kept: &[usize])
 /// A basis to go on from, which is optimal if all went well. Each round may do the given work.
 /// `None` if the solution turns out to need many more columns than a basis has.
 pub(super) fn basis(problem: &LinearProblem, work: f64, monitor: &mut Monitor) -> Option<Basis> {
-    let (by_column, sign, mut basis) = (problem.matrix.transpose(), problem.sign(), Basis::of_slacks(problem));
-    let mut is_in: Vec<bool> = (0..problem.columns.len()).map(|j| !may_wait(problem, j)).collect();
+    let (by_column, sign, mut basis) = (
+        problem.matrix.transpose(),
+        problem.sign(),
+        Basis::of_slacks(problem),
+    );
+    let mut is_in: Vec<bool> = (0..problem.columns.len())
+        .map(|j| !may_wait(problem, j))
+        .collect();
     let mut scores: Vec<f64> = problem.cost.iter().map(|cost| sign * cost).collect();
     let mut limit = f64::INFINITY;
     for round in 0..MOST_ROUNDS {
@@ -64,17 +84,33 @@ pub(super) fn basis(problem: &LinearProblem, work: f64, monitor: &mut Monitor) -
             break;
         }
         let kept: Vec<usize> = (0..is_in.len()).filter(|&j| is_in[j]).collect();
-        let start = Basis { columns: kept.iter().map(|&j| basis.columns[j]).collect(), rows: basis.rows.clone() };
+        let start = Basis {
+            columns: kept.iter().map(|&j| basis.columns[j]).collect(),
+            rows: basis.rows.clone(),
+        };
         let small = restricted(problem, &by_column, &kept);
-        let outcome =
-            Simplex::default().begin(&small, (round > 0).then_some(&start), Care::Normal).proceed(work, monitor);
-        let is_full = |&(&j, &place): &(&usize, &Place)| place == Place::Upper && may_wait(problem, j);
-        if kept.iter().zip(&outcome.basis.columns).filter(is_full).count() > problem.rows.len() {
+        let outcome = Simplex::default()
+            .begin(&small, (round > 0).then_some(&start), Care::Normal)
+            .proceed(work, monitor);
+        let is_full =
+            |&(&j, &place): &(&usize, &Place)| place == Place::Upper && may_wait(problem, j);
+        if kept
+            .iter()
+            .zip(&outcome.basis.columns)
+            .filter(is_full)
+            .count()
+            > problem.rows.len()
+        {
             return None;
         }
-        kept.iter().zip(&outcome.basis.columns).for_each(|(&j, &place)| basis.columns[j] = place);
+        kept.iter()
+            .zip(&outcome.basis.columns)
+            .for_each(|(&j, &place)| basis.columns[j] = place);
         basis.rows = outcome.basis.rows;
-        (scores, limit) = (problem.reduced_costs(&outcome.duals), -1e-9 * max_abs(&problem.cost));
+        (scores, limit) = (
+            problem.reduced_costs(&outcome.duals),
+            -1e-9 * max_abs(&problem.cost),
+        );
         scores.iter_mut().for_each(|score| *score *= sign);
         match outcome.conclusion {
             Conclusion::Optimal => {}

@@ -56,11 +56,19 @@ impl Pieces {
     /// Makes a piece of the last `count` arguments. Returns the columns that sum to its value.
     pub fn close(&mut self, kink: Kink, count: usize, problem: &mut LinearProblem) -> Range<usize> {
         let column = problem.columns.len();
-        let bounds: &[Bounds] = if kink == Kink::Abs { &[Bounds::NONNEGATIVE; 2] } else { &[Bounds::FREE] };
+        let bounds: &[Bounds] = if kink == Kink::Abs {
+            &[Bounds::NONNEGATIVE; 2]
+        } else {
+            &[Bounds::FREE]
+        };
         for &bounds in bounds {
             problem.add_column(bounds, Domain::Real);
         }
-        self.list.push(Piece { kink, column, arguments: self.constants.len() - count..self.constants.len() });
+        self.list.push(Piece {
+            kink,
+            column,
+            arguments: self.constants.len() - count..self.constants.len(),
+        });
         column..problem.columns.len()
     }
 
@@ -78,18 +86,35 @@ impl Pieces {
         for (pressure, cost) in pressures.iter_mut().zip(&problem.cost) {
             pressure.add(Pressure::DOWN, problem.sign() * cost);
         }
-        let more = more_rows.flat_map(|(terms, bounds)| terms.iter().map(move |&(j, a)| (bounds, j, a)));
-        for (bounds, j, a) in problem.matrix.triplets().map(|(i, j, a)| (problem.rows[i], j, a)).chain(more) {
+        let more =
+            more_rows.flat_map(|(terms, bounds)| terms.iter().map(move |&(j, a)| (bounds, j, a)));
+        for (bounds, j, a) in problem
+            .matrix
+            .triplets()
+            .map(|(i, j, a)| (problem.rows[i], j, a))
+            .chain(more)
+        {
             pressures[j].add(Pressure::of_row(bounds), a);
         }
         for (index, piece) in self.list.iter().enumerate().rev() {
             let own = pressures[piece.column];
-            let is_exact =
-                matches!(piece.kink, Kink::Switch(_)) || if piece.kink == Kink::Min { own.down } else { own.up };
+            let is_exact = matches!(piece.kink, Kink::Switch(_))
+                || if piece.kink == Kink::Min {
+                    own.down
+                } else {
+                    own.up
+                };
             found.extend(is_exact.then_some(index));
             let both = is_exact || (own.down && piece.kink == Kink::Abs);
-            let passed = Pressure { up: own.up || both, down: own.down || both };
-            piece.arguments.clone().flat_map(|k| self.arguments.row(k)).for_each(|(j, a)| pressures[j].add(passed, a));
+            let passed = Pressure {
+                up: own.up || both,
+                down: own.down || both,
+            };
+            piece
+                .arguments
+                .clone()
+                .flat_map(|k| self.arguments.row(k))
+                .for_each(|(j, a)| pressures[j].add(passed, a));
         }
         found
     }
@@ -99,17 +124,22 @@ impl Pieces {
     }
 
     pub fn columns(&self) -> impl Iterator<Item = usize> + '_ {
-        self.list.iter().flat_map(|piece| piece.column..=piece.column + usize::from(piece.kink == Kink::Abs))
+        self.list
+            .iter()
+            .flat_map(|piece| piece.column..=piece.column + usize::from(piece.kink == Kink::Abs))
     }
 
     /// Gives the extra columns the bounds that their true values have.
     pub fn bound_values(&self, bounds: &mut [Bounds]) {
         for piece in &self.list {
-            let ranges = piece
-                .arguments
-                .clone()
-                .map(|k| super::logic::range_of(self.arguments.row(k), bounds).plus(self.constants[k]));
-            let pick = if piece.kink == Kink::Min { f64::min } else { f64::max };
+            let ranges = piece.arguments.clone().map(|k| {
+                super::logic::range_of(self.arguments.row(k), bounds).plus(self.constants[k])
+            });
+            let pick = if piece.kink == Kink::Min {
+                f64::min
+            } else {
+                f64::max
+            };
             let range = ranges
                 .reduce(|a, b| Bounds::new(pick(a.lower, b.lower), pick(a.upper, b.upper)))
                 .unwrap_or(Bounds::FREE);
@@ -125,7 +155,12 @@ impl Pieces {
     }
 
     /// Follows a missing bound of an extra column back to the variable and side that cause it.
-    pub fn unbounded_source(&self, mut column: usize, mut upper: bool, bounds: &[Bounds]) -> (usize, bool) {
+    pub fn unbounded_source(
+        &self,
+        mut column: usize,
+        mut upper: bool,
+        bounds: &[Bounds],
+    ) -> (usize, bool) {
         for piece in self.list.iter().rev() {
             let is_minus = piece.kink == Kink::Abs && column == piece.column + 1;
             let sign = if upper != is_minus { 1.0 } else { -1.0 };
@@ -151,7 +186,10 @@ impl Pieces {
                 Kink::Switch(_) => (&own[..1], Bounds::FREE),
             };
             for k in piece.arguments.clone() {
-                problem.add_row(self.arguments.row(k).chain(own.iter().copied()), bounds.plus(-self.constants[k]));
+                problem.add_row(
+                    self.arguments.row(k).chain(own.iter().copied()),
+                    bounds.plus(-self.constants[k]),
+                );
             }
         }
     }
@@ -160,12 +198,26 @@ impl Pieces {
     /// them slack where that costs nothing.
     pub fn tighten(&self, point: &mut [f64]) {
         for piece in &self.list {
-            let values = piece.arguments.clone().map(|k| self.arguments.row_dot(k, point) + self.constants[k]);
-            let value = values.reduce(if piece.kink == Kink::Min { f64::min } else { f64::max }).unwrap_or(0.0);
+            let values = piece
+                .arguments
+                .clone()
+                .map(|k| self.arguments.row_dot(k, point) + self.constants[k]);
+            let value = values
+                .reduce(if piece.kink == Kink::Min {
+                    f64::min
+                } else {
+                    f64::max
+                })
+                .unwrap_or(0.0);
             if piece.kink == Kink::Abs {
-                (point[piece.column], point[piece.column + 1]) = (value.max(0.0), (-value).max(0.0));
+                (point[piece.column], point[piece.column + 1]) =
+                    (value.max(0.0), (-value).max(0.0));
             } else {
-                point[piece.column] = if let Kink::Switch(binary) = piece.kink { point[binary] * value } else { value };
+                point[piece.column] = if let Kink::Switch(binary) = piece.kink {
+                    point[binary] * value
+                } else {
+                    value
+                };
             }
         }
     }

@@ -36,12 +36,25 @@ pub(crate) fn implied_bounds(problem: &LinearProblem, is_nonlinear: &[bool]) -> 
     let mut bounds = problem.columns.clone();
     for _ in 0..PROPAGATION_ROUNDS {
         let before = bounds.clone();
-        for (i, &limits) in problem.rows.iter().enumerate().filter(|(i, _)| !is_nonlinear[*i]) {
+        for (i, &limits) in problem
+            .rows
+            .iter()
+            .enumerate()
+            .filter(|(i, _)| !is_nonlinear[*i])
+        {
             let activity = Activity::of_row(problem.matrix.row(i), &bounds);
             for (j, a) in problem.matrix.row(i) {
-                let implied = activity.implied(Interval::given(limits), Estimate::given(a), Interval::given(bounds[j]));
+                let implied = activity.implied(
+                    Interval::given(limits),
+                    Estimate::given(a),
+                    Interval::given(bounds[j]),
+                );
                 let tighter = bounds[j].intersect(safe(implied));
-                bounds[j] = if tighter.is_empty() { bounds[j] } else { tighter };
+                bounds[j] = if tighter.is_empty() {
+                    bounds[j]
+                } else {
+                    tighter
+                };
             }
         }
         if bounds == before {
@@ -53,22 +66,44 @@ pub(crate) fn implied_bounds(problem: &LinearProblem, is_nonlinear: &[bool]) -> 
 
 impl<Site> Conditional<Site> {
     /// Adds one row per finite side. Fails with a column, and whether it is its upper bound that is missing.
-    pub fn write(&self, bounds: &[Bounds], problem: &mut LinearProblem) -> Result<(), (usize, bool)> {
+    pub fn write(
+        &self,
+        bounds: &[Bounds],
+        problem: &mut LinearProblem,
+    ) -> Result<(), (usize, bool)> {
         for sign in [1.0, -1.0] {
-            let (terms, most) = (self.terms.iter().map(|&(j, a)| (j, sign * a)), self.bounds.times(sign).upper);
+            let (terms, most) = (
+                self.terms.iter().map(|&(j, a)| (j, sign * a)),
+                self.bounds.times(sign).upper,
+            );
             let (binary, value) = self.when;
             if most.is_infinite() {
                 // A side that no number meets rules the binary's value out.
-                (most < 0.0).then(|| problem.add_row([(binary, 1.0)], Bounds::fixed(f64::from(!value))));
+                (most < 0.0)
+                    .then(|| problem.add_row([(binary, 1.0)], Bounds::fixed(f64::from(!value))));
                 continue;
             }
-            if let Some((j, a)) = terms.clone().find(|&(j, a)| bounds[j].cheapest(-a).is_infinite()) {
+            if let Some((j, a)) = terms
+                .clone()
+                .find(|&(j, a)| bounds[j].cheapest(-a).is_infinite())
+            {
                 return Err((j, a > 0.0));
             }
             let big = (range_of(terms.clone(), bounds).upper - most).max(0.0);
-            let (slope, most) = if value { (big, most + big) } else { (-big, most) };
-            let own = slope + terms.clone().filter(|term| term.0 == binary).map(|term| term.1).sum::<f64>();
-            let row = terms.filter(|term| term.0 != binary).chain((own != 0.0).then_some((binary, own)));
+            let (slope, most) = if value {
+                (big, most + big)
+            } else {
+                (-big, most)
+            };
+            let own = slope
+                + terms
+                    .clone()
+                    .filter(|term| term.0 == binary)
+                    .map(|term| term.1)
+                    .sum::<f64>();
+            let row = terms
+                .filter(|term| term.0 != binary)
+                .chain((own != 0.0).then_some((binary, own)));
             problem.add_row(row, Bounds::new(f64::NEG_INFINITY, most));
         }
         Ok(())

@@ -56,18 +56,26 @@ impl Content {
 
     /// The problem, if it is linear. `user` is what needs it to be.
     pub fn linear(&self, user: &str) -> Result<Cow<'_, LinearProblem>, Error> {
-        self.listed_rows(user).and_then(|problem| self.refuse_lazy(user).map(|()| problem))
+        self.listed_rows(user)
+            .and_then(|problem| self.refuse_lazy(user).map(|()| problem))
     }
 
     /// The linear part and the lower triangle of the Hessian, if the rows are linear and the objective at most quadratic.
     pub fn quadratic(&self, user: &str) -> Result<(Cow<'_, LinearProblem>, SparseMatrix), Error> {
-        let problem = self.linear_part().and_then(|problem| self.refuse_lazy(user).map(|()| problem))?;
-        let row =
-            self.graph.aimed_at(Target::Row).next().map(|(_, group)| format!("{} is not linear", group.statement));
-        if let Some(fault) =
-            row.or((self.objective != Curve::Quadratic).then(|| "the objective is not quadratic".to_owned()))
+        let problem = self
+            .linear_part()
+            .and_then(|problem| self.refuse_lazy(user).map(|()| problem))?;
+        let row = self
+            .graph
+            .aimed_at(Target::Row)
+            .next()
+            .map(|(_, group)| format!("{} is not linear", group.statement));
+        if let Some(fault) = row.or((self.objective != Curve::Quadratic)
+            .then(|| "the objective is not quadratic".to_owned()))
         {
-            return Err(Error::unsupported(format!("{user} takes linear and quadratic programs only, but {fault}")));
+            return Err(Error::unsupported(format!(
+                "{user} takes linear and quadratic programs only, but {fault}"
+            )));
         }
         if self.is_linear() {
             return Ok((problem, SparseMatrix::default()));
@@ -92,26 +100,43 @@ impl Content {
     }
 
     pub fn refuse_lazy(&self, user: &str) -> Result<(), Error> {
-        if self.is_lazy { Err(Error::unsupported(format!("{user} cannot take `lazy` families"))) } else { Ok(()) }
+        if self.is_lazy {
+            Err(Error::unsupported(format!(
+                "{user} cannot take `lazy` families"
+            )))
+        } else {
+            Ok(())
+        }
     }
 
     pub fn refuse_crossed_bounds(&self, names: &dyn Names) -> Result<(), Error> {
         let problem = &self.problem;
         let column = problem.columns.iter().position(|bounds| bounds.is_empty());
-        let row = problem.rows.iter().position(|bounds| bounds.is_empty()).filter(|_| column.is_none());
+        let row = problem
+            .rows
+            .iter()
+            .position(|bounds| bounds.is_empty())
+            .filter(|_| column.is_none());
         let Some((name, range)) = column
             .map(|j| (names.column(j), problem.columns[j]))
             .or(row.map(|i| (names.describe_row(i), problem.rows[i])))
         else {
             return Ok(());
         };
-        let both_sides =
-            |name: Option<String>| name.into_iter().flat_map(|name| [(name.clone(), 1.0), (name, -1.0)]).collect();
+        let both_sides = |name: Option<String>| {
+            name.into_iter()
+                .flat_map(|name| [(name.clone(), 1.0), (name, -1.0)])
+                .collect()
+        };
         Err(Error::Infeasible(Infeasibility {
-            message: format!("{name} must be at least {} and at most {}", range.lower, range.upper),
+            message: format!(
+                "{name} must be at least {} and at most {}",
+                range.lower, range.upper
+            ),
             constraints: both_sides(row.map(|i| names.row(i))),
             bounds: both_sides(column.map(|j| names.column(j))),
-            subsystem: Subsystem::new(problem, names, |i| Some(i) == row, |j, _| Some(j) == column).into(),
+            subsystem: Subsystem::new(problem, names, |i| Some(i) == row, |j, _| Some(j) == column)
+                .into(),
             effort: Effort::default(),
         }))
     }
@@ -119,11 +144,17 @@ impl Content {
     /// As `linear`, without the rows of `lazy` families.
     pub fn listed_rows(&self, user: &str) -> Result<Cow<'_, LinearProblem>, Error> {
         let problem = self.linear_part()?;
-        let culprit = self.graph.groups.first().map_or("a closure", |group| group.statement);
+        let culprit = self
+            .graph
+            .groups
+            .first()
+            .map_or("a closure", |group| group.statement);
         if self.is_linear() {
             Ok(problem)
         } else {
-            Err(Error::unsupported(format!("{user} takes linear models only, but {culprit} is not linear")))
+            Err(Error::unsupported(format!(
+                "{user} takes linear models only, but {culprit} is not linear"
+            )))
         }
     }
 
@@ -134,18 +165,40 @@ impl Content {
         if self.late_entries.is_empty() {
             return Ok(Cow::Borrowed(&self.problem));
         }
-        let entries = self.problem.matrix.triplets().chain(self.late_entries.iter().copied()).collect();
-        let matrix = SparseMatrix::from_entries(self.problem.rows.len(), self.problem.columns.len(), entries);
-        Ok(Cow::Owned(LinearProblem { matrix, ..self.problem.clone() }))
+        let entries = self
+            .problem
+            .matrix
+            .triplets()
+            .chain(self.late_entries.iter().copied())
+            .collect();
+        let matrix = SparseMatrix::from_entries(
+            self.problem.rows.len(),
+            self.problem.columns.len(),
+            entries,
+        );
+        Ok(Cow::Owned(LinearProblem {
+            matrix,
+            ..self.problem.clone()
+        }))
     }
 
     /// The problem, if it is linear and all its variables are real.
-    pub fn continuous(&self, names: &dyn Names, user: &str) -> Result<Cow<'_, LinearProblem>, Error> {
-        self.linear(user).and_then(|problem| self.refuse_integers(names, user).map(|()| problem))
+    pub fn continuous(
+        &self,
+        names: &dyn Names,
+        user: &str,
+    ) -> Result<Cow<'_, LinearProblem>, Error> {
+        self.linear(user)
+            .and_then(|problem| self.refuse_integers(names, user).map(|()| problem))
     }
 
     pub fn refuse_integers(&self, names: &dyn Names, user: &str) -> Result<(), Error> {
-        match self.problem.domains.iter().position(|&domain| domain != Domain::Real) {
+        match self
+            .problem
+            .domains
+            .iter()
+            .position(|&domain| domain != Domain::Real)
+        {
             None => Ok(()),
             Some(j) => Err(Error::unsupported(format!(
                 "{user} takes real variables only, but {} is an integer",

@@ -68,7 +68,12 @@ impl<T> Run<T> {
     pub fn pivots(&self) -> usize {
         self.steps
             .iter()
-            .filter(|step| matches!(step.next, Some(Move::Primal(..) | Move::Dual(..) | Move::DriveOut(..))))
+            .filter(|step| {
+                matches!(
+                    step.next,
+                    Some(Move::Primal(..) | Move::Dual(..) | Move::DriveOut(..))
+                )
+            })
             .count()
     }
 
@@ -81,7 +86,11 @@ impl<T> Run<T> {
 /// Step by step.
 impl Form {
     fn step<T: Scalar>(&self, variant: Variant) -> Result<Step<T>, Error> {
-        Ok(Step { grid: grid(self, variant)?, form: Arc::new(self.clone()), next: None })
+        Ok(Step {
+            grid: grid(self, variant)?,
+            form: Arc::new(self.clone()),
+            next: None,
+        })
     }
 
     /// The first tableau of an equational form, with an artificial variable in each row that needs one.
@@ -111,14 +120,30 @@ impl Form {
             if feasible && grid.improving().next().is_none() {
                 best = Some(objective.clone());
             }
-            let basis = grid.basis.iter().map(|&j| self.names.columns[j].clone()).collect();
+            let basis = grid
+                .basis
+                .iter()
+                .map(|&j| self.names.columns[j].clone())
+                .collect();
             let degenerate = (0..grid.rows.len()).any(|i| grid.rhs(i).is_zero());
-            all.push(BasicSolution { basis, point: grid.point(), objective, feasible, degenerate, optimal: false });
+            all.push(BasicSolution {
+                basis,
+                point: grid.point(),
+                objective,
+                feasible,
+                degenerate,
+                optimal: false,
+            });
             true
         });
-        all.iter_mut()
-            .for_each(|solution| solution.optimal = solution.feasible && Some(&solution.objective) == best.as_ref());
-        if let Bases::TooMany(count) = visited { Err(too_many_bases(count)) } else { Ok(all) }
+        all.iter_mut().for_each(|solution| {
+            solution.optimal = solution.feasible && Some(&solution.objective) == best.as_ref()
+        });
+        if let Bases::TooMany(count) = visited {
+            Err(too_many_bases(count))
+        } else {
+            Ok(all)
+        }
     }
 }
 
@@ -126,12 +151,17 @@ impl<T: Scalar> Step<T> {
     pub(crate) fn name(&self, column: usize) -> String {
         let names = &self.form.names;
         names.columns.get(column).cloned().unwrap_or_else(|| {
-            crate::reformulate::textbook::suffixed(&names.rows[column - self.grid.columns], "artificial")
+            crate::reformulate::textbook::suffixed(
+                &names.rows[column - self.grid.columns],
+                "artificial",
+            )
         })
     }
 
     fn column(&self, name: &str) -> Result<usize, Error> {
-        let found = (0..self.grid.columns).chain(self.grid.basis.iter().copied()).find(|&j| self.name(j) == name);
+        let found = (0..self.grid.columns)
+            .chain(self.grid.basis.iter().copied())
+            .find(|&j| self.name(j) == name);
         found.ok_or_else(|| Error::invalid(format!("the tableau has no column {name:?}")))
     }
 
@@ -139,7 +169,11 @@ impl<T: Scalar> Step<T> {
         if grid.in_phase_one && grid.artificial_row().is_none() {
             grid.set_phase(false);
         }
-        Self { grid, form: Arc::clone(&self.form), next: None }
+        Self {
+            grid,
+            form: Arc::clone(&self.form),
+            next: None,
+        }
     }
 
     /// The basic variable of each row.
@@ -169,7 +203,9 @@ impl<T: Scalar> Step<T> {
 
     /// The rows of the basis inverse.
     pub fn inverse(&self) -> Vec<Vec<T>> {
-        (0..self.grid.rows.len()).map(|i| self.grid.inverse_row(i)).collect()
+        (0..self.grid.rows.len())
+            .map(|i| self.grid.inverse_row(i))
+            .collect()
     }
 
     /// The tableau after a pivot of your choice, which need not keep it feasible.
@@ -177,14 +213,20 @@ impl<T: Scalar> Step<T> {
     /// # Errors
     /// If a name is unknown, `leaving` is not basic, or the pivot is zero.
     pub fn pivot(&self, entering: &str, leaving: &str) -> Result<Self, Error> {
-        let (column, old, mut grid) = (self.column(entering)?, self.column(leaving)?, self.grid.clone());
+        let (column, old, mut grid) = (
+            self.column(entering)?,
+            self.column(leaving)?,
+            self.grid.clone(),
+        );
         let row = grid
             .basis
             .iter()
             .position(|&j| j == old)
             .ok_or_else(|| Error::invalid(format!("{leaving} is not basic")))?;
         if grid.rows[row][column].is_zero() {
-            return Err(Error::invalid(format!("{entering} has a zero in the row of {leaving}")));
+            return Err(Error::invalid(format!(
+                "{entering} has a zero in the row of {leaving}"
+            )));
         }
         grid.pivot(row, column);
         Ok(self.with(grid))
@@ -200,7 +242,9 @@ impl<T: Scalar> Step<T> {
             let column = self.column(name)?;
             let row = (k..grid.rows.len()).find(|&i| !grid.rows[i][column].is_zero());
             let row = row.ok_or_else(|| {
-                Error::invalid(format!("{name} depends on the columns before it, so this is no basis"))
+                Error::invalid(format!(
+                    "{name} depends on the columns before it, so this is no basis"
+                ))
             })?;
             grid.rows.swap(k, row);
             grid.basis.swap(k, row);
@@ -208,7 +252,10 @@ impl<T: Scalar> Step<T> {
         }
         while grid.rows.len() > basis.len() {
             if grid.leading(basis.len()).is_some() || !grid.rhs(basis.len()).is_zero() {
-                return Err(Error::invalid(format!("{} columns are too few for a basis", basis.len())));
+                return Err(Error::invalid(format!(
+                    "{} columns are too few for a basis",
+                    basis.len()
+                )));
             }
             grid.drop_row(basis.len());
         }
@@ -233,7 +280,11 @@ impl<T: Scalar> Step<T> {
 
     fn run_as(&self, variant: Variant, rule: PivotRule) -> Result<Run<T>, Error> {
         let (mut grid, mut steps) = (self.grid.clone(), Vec::new());
-        let step = |grid: Grid<T>, next| Self { grid, form: Arc::clone(&self.form), next };
+        let step = |grid: Grid<T>, next| Self {
+            grid,
+            form: Arc::clone(&self.form),
+            next,
+        };
         let stop = run(&mut grid, variant, rule, |grid, next| {
             steps.push(step(grid.clone(), Some(next)));
             steps.len() * (grid.rows.len() + 1) * grid.gains.len() <= MOST_KEPT
@@ -252,7 +303,9 @@ impl<T: Scalar> Step<T> {
                 ));
             }
             Stop::Interrupted => {
-                return Err(Error::unsupported("the run has too many steps to keep; `solve_with(Tableau)` keeps none"));
+                return Err(Error::unsupported(
+                    "the run has too many steps to keep; `solve_with(Tableau)` keeps none",
+                ));
             }
         };
         steps.push(step(grid, None));
@@ -309,9 +362,16 @@ impl<S: Solved, H> Model<S, H> {
     /// # Errors
     /// If a constraint is not a linear equation, or the steps would hold over five million numbers.
     pub fn eliminate(&self) -> Result<Elimination, Error> {
-        let (problem, names) = (self.content.linear("elimination")?, S::__names(&self.catalog));
+        let (problem, names) = (
+            self.content.linear("elimination")?,
+            S::__names(&self.catalog),
+        );
         let (m, n) = (problem.rows.len(), problem.columns.len());
-        if let Some(i) = problem.rows.iter().position(|row| !(row.is_fixed() && row.lower.is_finite())) {
+        if let Some(i) = problem
+            .rows
+            .iter()
+            .position(|row| !(row.is_fixed() && row.lower.is_finite()))
+        {
             return Err(Error::unsupported(format!(
                 "elimination takes equations only, but {} is not one",
                 names.describe_row(i)
@@ -323,7 +383,16 @@ impl<S: Solved, H> Model<S, H> {
             )));
         }
         let dense = problem.matrix.to_dense();
-        let row = |i: usize| (0..n).map(|j| dense[(i, j)]).chain([problem.rows[i].lower]).map(Rational::of).collect();
-        Ok(Elimination::new((0..m).map(row).collect(), (0..n).map(|j| names.column(j)).collect()))
+        let row = |i: usize| {
+            (0..n)
+                .map(|j| dense[(i, j)])
+                .chain([problem.rows[i].lower])
+                .map(Rational::of)
+                .collect()
+        };
+        Ok(Elimination::new(
+            (0..m).map(row).collect(),
+            (0..n).map(|j| names.column(j)).collect(),
+        ))
     }
 }

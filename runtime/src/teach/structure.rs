@@ -28,16 +28,34 @@ pub enum Unimodularity {
 
 /// Tests a matrix for total unimodularity. Missing entries of short rows are zero.
 pub fn unimodularity(matrix: &[impl AsRef<[i64]>]) -> Unimodularity {
-    let width = matrix.iter().map(|row| row.as_ref().len()).max().unwrap_or(0);
-    let padded = |row: &[i64]| row.iter().copied().chain(std::iter::repeat(0)).take(width).collect();
-    let (matrix, mut budget): (Vec<Vec<i64>>, _) =
-        (matrix.iter().map(|row| padded(row.as_ref())).collect(), MOST_SUBMATRICES);
-    extend(&matrix, &mut Vec::new(), &mut budget).err().unwrap_or(Unimodularity::Total)
+    let width = matrix
+        .iter()
+        .map(|row| row.as_ref().len())
+        .max()
+        .unwrap_or(0);
+    let padded = |row: &[i64]| {
+        row.iter()
+            .copied()
+            .chain(std::iter::repeat(0))
+            .take(width)
+            .collect()
+    };
+    let (matrix, mut budget): (Vec<Vec<i64>>, _) = (
+        matrix.iter().map(|row| padded(row.as_ref())).collect(),
+        MOST_SUBMATRICES,
+    );
+    extend(&matrix, &mut Vec::new(), &mut budget)
+        .err()
+        .unwrap_or(Unimodularity::Total)
 }
 
 /// After pivots of one or minus one, each remaining entry is the determinant of the pivots' rows
 /// and columns with its own, up to sign. Every regular submatrix is reached by taking its rows in order.
-fn extend(matrix: &[Vec<i64>], pivots: &mut Vec<(usize, usize)>, budget: &mut usize) -> Result<(), Unimodularity> {
+fn extend(
+    matrix: &[Vec<i64>],
+    pivots: &mut Vec<(usize, usize)>,
+    budget: &mut usize,
+) -> Result<(), Unimodularity> {
     let first = pivots.last().map_or(0, |pivot| pivot.0 + 1);
     let entries = || {
         (first..matrix.len())
@@ -50,12 +68,21 @@ fn extend(matrix: &[Vec<i64>], pivots: &mut Vec<(usize, usize)>, budget: &mut us
         return Err(Unimodularity::Violated { rows, columns });
     }
     for (i, j) in entries() {
-        *budget = budget.checked_sub(1 + matrix.len() * matrix[i].len() / 100).ok_or(Unimodularity::TooLarge)?;
+        *budget = budget
+            .checked_sub(1 + matrix.len() * matrix[i].len() / 100)
+            .ok_or(Unimodularity::TooLarge)?;
         let reduce = |row: &Vec<i64>| {
-            row.iter().zip(&matrix[i]).map(|(a, b)| a.saturating_sub(row[j].saturating_mul(matrix[i][j] * b))).collect()
+            row.iter()
+                .zip(&matrix[i])
+                .map(|(a, b)| a.saturating_sub(row[j].saturating_mul(matrix[i][j] * b)))
+                .collect()
         };
         pivots.push((i, j));
-        extend(&matrix.iter().map(reduce).collect::<Vec<_>>(), pivots, budget)?;
+        extend(
+            &matrix.iter().map(reduce).collect::<Vec<_>>(),
+            pivots,
+            budget,
+        )?;
         pivots.pop();
     }
     Ok(())
@@ -70,18 +97,37 @@ fn extend(matrix: &[Vec<i64>], pivots: &mut Vec<(usize, usize)>, budget: &mut us
 pub fn round_matching(edges: &[(usize, usize, f64, f64)]) -> Result<Vec<usize>, Error> {
     let ends = |e: usize| [(false, edges[e].0), (true, edges[e].1)];
     let mut values: Vec<f64> = edges.iter().map(|edge| edge.3).collect();
-    let load = |vertex| (0..edges.len()).filter(|&e| ends(e).contains(&vertex)).map(|e| edges[e].3).sum::<f64>();
+    let load = |vertex| {
+        (0..edges.len())
+            .filter(|&e| ends(e).contains(&vertex))
+            .map(|e| edges[e].3)
+            .sum::<f64>()
+    };
     if let Some(e) = (0..edges.len()).find(|&e| {
-        !(values[e] >= -WHOLE && edges[e].2.is_finite()) || ends(e).into_iter().any(|v| load(v) > 1.0 + 1e-7)
+        !(values[e] >= -WHOLE && edges[e].2.is_finite())
+            || ends(e).into_iter().any(|v| load(v) > 1.0 + 1e-7)
     }) {
-        return Err(Error::invalid(format!("edge {e} is not part of a fractional matching")));
+        return Err(Error::invalid(format!(
+            "edge {e} is not part of a fractional matching"
+        )));
     }
     loop {
-        let open: Vec<usize> = (0..edges.len()).filter(|&e| values[e] > WHOLE && values[e] < 1.0 - WHOLE).collect();
+        let open: Vec<usize> = (0..edges.len())
+            .filter(|&e| values[e] > WHOLE && values[e] < 1.0 - WHOLE)
+            .collect();
         let degree = |vertex| open.iter().filter(|&&e| ends(e).contains(&vertex)).count();
-        let Some(start) = open.iter().flat_map(|&e| ends(e)).min_by_key(|&vertex| degree(vertex)) else { break };
+        let Some(start) = open
+            .iter()
+            .flat_map(|&e| ends(e))
+            .min_by_key(|&vertex| degree(vertex))
+        else {
+            break;
+        };
         let (mut vertices, mut walk) = (vec![start], Vec::new());
-        while let Some(&e) = open.iter().find(|&&e| ends(e).contains(&vertices[walk.len()]) && !walk.contains(&e)) {
+        while let Some(&e) = open
+            .iter()
+            .find(|&&e| ends(e).contains(&vertices[walk.len()]) && !walk.contains(&e))
+        {
             let next = ends(e)[usize::from(!vertices[walk.len()].0)];
             walk.push(e);
             if let Some(first) = vertices.iter().position(|&seen| seen == next) {
@@ -91,13 +137,26 @@ pub fn round_matching(edges: &[(usize, usize, f64, f64)]) -> Result<Vec<usize>, 
             vertices.push(next);
         }
         let alternating = |k: usize| if k.is_multiple_of(2) { 1.0 } else { -1.0 };
-        let way = walk.iter().enumerate().map(|(k, &e)| alternating(k) * edges[e].2).sum::<f64>().signum();
+        let way = walk
+            .iter()
+            .enumerate()
+            .map(|(k, &e)| alternating(k) * edges[e].2)
+            .sum::<f64>()
+            .signum();
         let step = walk
             .iter()
             .enumerate()
-            .map(|(k, &e)| if way * alternating(k) > 0.0 { 1.0 - values[e] } else { values[e] })
+            .map(|(k, &e)| {
+                if way * alternating(k) > 0.0 {
+                    1.0 - values[e]
+                } else {
+                    values[e]
+                }
+            })
             .fold(1.0, f64::min);
-        walk.iter().enumerate().for_each(|(k, &e)| values[e] += way * alternating(k) * step);
+        walk.iter()
+            .enumerate()
+            .for_each(|(k, &e)| values[e] += way * alternating(k) * step);
     }
     Ok((0..edges.len()).filter(|&e| values[e] > 0.5).collect())
 }
@@ -127,18 +186,33 @@ impl Cover {
 /// # Errors
 /// If the matching's linear program cannot be solved.
 pub fn vertex_cover(edges: &[(usize, usize)]) -> Result<Cover, Error> {
-    let (mut program, mut stars) = (LinearProgram::new(), std::collections::BTreeMap::<usize, Vec<_>>::new());
+    let (mut program, mut stars) = (
+        LinearProgram::new(),
+        std::collections::BTreeMap::<usize, Vec<_>>::new(),
+    );
     program.maximize([]);
     for &(u, v) in edges {
         let edge = program.add_variable(format!("{u}-{v}"), 0.0..);
         program.set_cost(edge, 1.0);
-        [u, v].into_iter().for_each(|end| stars.entry(end).or_default().push((edge, 1.0)));
+        [u, v]
+            .into_iter()
+            .for_each(|end| stars.entry(end).or_default().push((edge, 1.0)));
     }
     let rows: Vec<_> = stars
         .into_iter()
-        .map(|(vertex, star)| (vertex, program.add_constraint(vertex.to_string(), star, ..=1.0)))
+        .map(|(vertex, star)| {
+            (
+                vertex,
+                program.add_constraint(vertex.to_string(), star, ..=1.0),
+            )
+        })
         .collect();
     let matching = program.solve()?;
-    let chosen = rows.into_iter().filter(|&(_, row)| matching.dual(row) >= Some(0.5 - WHOLE));
-    Ok(Cover { vertices: chosen.map(|entry| entry.0).collect(), bound: matching.objective() })
+    let chosen = rows
+        .into_iter()
+        .filter(|&(_, row)| matching.dual(row) >= Some(0.5 - WHOLE));
+    Ok(Cover {
+        vertices: chosen.map(|entry| entry.0).collect(),
+        bound: matching.objective(),
+    })
 }

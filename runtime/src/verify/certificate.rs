@@ -33,20 +33,30 @@ fn cleaned<'a>(
 ) -> impl Iterator<Item = Vec<f64>> + 'a {
     let largest = max_abs(vector);
     NOISE_LEVELS.into_iter().map(move |level| {
-        let keep = |(k, &v): (usize, &f64)| if v.abs() > level * largest && allowed(k, v) { v / largest } else { 0.0 };
+        let keep = |(k, &v): (usize, &f64)| {
+            if v.abs() > level * largest && allowed(k, v) {
+                v / largest
+            } else {
+                0.0
+            }
+        };
         vector.iter().enumerate().map(keep).collect()
     })
 }
 
 pub(crate) fn prove_infeasible(problem: &LinearProblem, multipliers: &[f64]) -> Option<Farkas> {
-    cleaned(multipliers, |i, y| problem.rows[i].cheapest(y).is_finite()).find_map(|rows| contradiction(problem, rows))
+    cleaned(multipliers, |i, y| problem.rows[i].cheapest(y).is_finite())
+        .find_map(|rows| contradiction(problem, rows))
 }
 
 fn contradiction(problem: &LinearProblem, rows: Vec<f64>) -> Option<Farkas> {
     let weighted = rows.iter().zip(&problem.rows).filter(|(y, _)| **y != 0.0);
     let mut margin = Sum::of(weighted.map(|(&y, bounds)| y * bounds.cheapest(y)));
     let mut columns = Vec::with_capacity(problem.columns.len());
-    for (sum, bounds) in combine_rows(problem, &rows).into_iter().zip(&problem.columns) {
+    for (sum, bounds) in combine_rows(problem, &rows)
+        .into_iter()
+        .zip(&problem.columns)
+    {
         let (weight, bound) = (-sum.value, bounds.cheapest(-sum.value));
         let cancelled = weight.abs() <= CANCELLED * sum.size;
         if !cancelled || (bound.abs() < 1e9) {
@@ -55,7 +65,8 @@ fn contradiction(problem: &LinearProblem, rows: Vec<f64>) -> Option<Farkas> {
         }
         columns.push(if cancelled { 0.0 } else { weight });
     }
-    (margin.value > MARGIN * margin.size && margin.size.is_finite()).then_some(Farkas { rows, columns })
+    (margin.value > MARGIN * margin.size && margin.size.is_finite())
+        .then_some(Farkas { rows, columns })
 }
 
 /// Whether moving at this rate never reaches a bound.
@@ -66,7 +77,13 @@ fn is_open(bounds: Bounds, rate: f64) -> bool {
 /// A ray along which every constraint keeps holding and the objective improves.
 pub(crate) fn prove_unbounded(problem: &LinearProblem, direction: &[f64]) -> Option<Vec<f64>> {
     cleaned(direction, |j, rate| is_open(problem.columns[j], rate)).find(|ray| {
-        let gain = Sum::of(problem.cost.iter().zip(ray).map(|(c, r)| -problem.sign() * c * r));
+        let gain = Sum::of(
+            problem
+                .cost
+                .iter()
+                .zip(ray)
+                .map(|(c, r)| -problem.sign() * c * r),
+        );
         let holds = |(row, &bounds): (usize, &Bounds)| {
             let rate = row_sum(problem, row, ray);
             rate.value.abs() <= CANCELLED * rate.size || is_open(bounds, rate.value)
@@ -92,9 +109,16 @@ mod tests {
     fn multipliers_must_add_up_to_a_contradiction() {
         let mut problem = workshop();
         problem.add_row([(0, 1.0)], Bounds::new(101.0, f64::INFINITY));
-        let proof = prove_infeasible(&problem, &[0.0, -1.0, 4.0]).expect("4x + y <= 400 and x >= 101 conflict");
+        let proof = prove_infeasible(&problem, &[0.0, -1.0, 4.0])
+            .expect("4x + y <= 400 and x >= 101 conflict");
         assert_eq!(proof.columns, [0.0, 0.25]);
-        for wrong in [[0.0, -1.0, 3.0], [0.0, -1.0, 4.001], [0.0, 1.0, -4.0], [0.0; 3], [f64::NAN; 3]] {
+        for wrong in [
+            [0.0, -1.0, 3.0],
+            [0.0, -1.0, 4.001],
+            [0.0, 1.0, -4.0],
+            [0.0; 3],
+            [f64::NAN; 3],
+        ] {
             assert!(prove_infeasible(&problem, &wrong).is_none(), "{wrong:?}");
         }
     }

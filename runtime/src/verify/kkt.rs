@@ -35,25 +35,53 @@ impl<'a> Local<'a> {
         let (mut gradient, mut activities) = (vec![0.0; x.len()], vec![0.0; problem.rows.len()]);
         let value = evaluation.gradient(x, Weights::OBJECTIVE, &mut gradient);
         let jacobian = evaluation.jacobian(x, &mut activities);
-        Self { problem, x, value, gradient, activities, jacobian }
+        Self {
+            problem,
+            x,
+            value,
+            gradient,
+            activities,
+            jacobian,
+        }
     }
 
     pub fn quadratic(problem: &'a LinearProblem, hessian: &SparseMatrix, x: &'a [f64]) -> Self {
         let mut gradient = vec![0.0; x.len()];
         hessian.add_symmetric_times(x, &mut gradient);
         let value = problem.objective(x) + 0.5 * crate::linalg::dot(&gradient, x);
-        gradient.iter_mut().zip(&problem.cost).for_each(|(slope, cost)| *slope += cost);
-        Self { problem, x, value, gradient, activities: problem.matrix.times(x), jacobian: &problem.matrix }
+        gradient
+            .iter_mut()
+            .zip(&problem.cost)
+            .for_each(|(slope, cost)| *slope += cost);
+        Self {
+            problem,
+            x,
+            value,
+            gradient,
+            activities: problem.matrix.times(x),
+            jacobian: &problem.matrix,
+        }
     }
 
     fn activity(&self, row: usize) -> Sum {
-        let terms = self.jacobian.row(row).map(|(j, a)| (a * self.x[j]).abs()).filter(|term| term.is_finite());
-        Sum { value: self.activities[row], size: self.activities[row].abs() + terms.sum::<f64>() }
+        let terms = self
+            .jacobian
+            .row(row)
+            .map(|(j, a)| (a * self.x[j]).abs())
+            .filter(|term| term.is_finite());
+        Sum {
+            value: self.activities[row],
+            size: self.activities[row].abs() + terms.sum::<f64>(),
+        }
     }
 
     pub fn row_holds(&self, row: usize, tolerance: f64) -> Result<(), Flaw> {
         let (bounds, slopes) = (self.problem.rows[row], self.jacobian.row_slices(row).1);
-        if bounds.is_free() { Ok(()) } else { activity_holds(row, bounds, self.activity(row), slopes, tolerance) }
+        if bounds.is_free() {
+            Ok(())
+        } else {
+            activity_holds(row, bounds, self.activity(row), slopes, tolerance)
+        }
     }
 
     pub fn feasible(&self, tolerance: f64) -> Result<(), Flaw> {
@@ -63,32 +91,65 @@ impl<'a> Local<'a> {
 
     /// The point is feasible, and to first order no feasible move gains more than `tolerance`
     /// of the objective, or of `unit` if that is more. Gives the reduced costs.
-    pub fn stationary(&self, duals: &[f64], slope_sizes: &[f64], unit: f64, tolerance: f64) -> Result<Vec<f64>, Flaw> {
+    pub fn stationary(
+        &self,
+        duals: &[f64],
+        slope_sizes: &[f64],
+        unit: f64,
+        tolerance: f64,
+    ) -> Result<Vec<f64>, Flaw> {
         self.feasible(tolerance)?;
         let (sign, mut gap) = (self.problem.sign(), 0.0);
-        let mut rates: Vec<Sum> = self.gradient.iter().map(|&slope| Sum::of([slope].into_iter())).collect();
+        let mut rates: Vec<Sum> = self
+            .gradient
+            .iter()
+            .map(|&slope| Sum::of([slope].into_iter()))
+            .collect();
         for (row, &dual) in duals.iter().enumerate().filter(|(_, y)| **y != 0.0) {
-            let (bound, activity) = (self.problem.rows[row].cheapest(sign * dual), self.activity(row));
+            let (bound, activity) = (
+                self.problem.rows[row].cheapest(sign * dual),
+                self.activity(row),
+            );
             if !(bound.is_finite() && dual.is_finite()) {
                 return Err(Flaw::DualSign { row });
             }
-            gap += dual.abs() * ((activity.value - bound).abs() - SLOPE_ROUNDING * activity.size).max(0.0);
-            self.jacobian.row(row).for_each(|(j, a)| rates[j].add(-a * dual));
+            gap += dual.abs()
+                * ((activity.value - bound).abs() - SLOPE_ROUNDING * activity.size).max(0.0);
+            self.jacobian
+                .row(row)
+                .for_each(|(j, a)| rates[j].add(-a * dual));
         }
         let flat = tolerance * max_abs(&self.gradient).max(unit);
-        for (column, rate) in rates.iter().enumerate().filter(|(j, _)| !self.problem.columns[*j].is_fixed()) {
+        for (column, rate) in rates
+            .iter()
+            .enumerate()
+            .filter(|(j, _)| !self.problem.columns[*j].is_fixed())
+        {
             // Huge duals that cancel each other, as those of repeated rows can, must not excuse a slope.
-            let noise = (SLOPE_ROUNDING * rate.size).min(10.0 * flat) + SLOPE_ROUNDING * slope_sizes[column];
+            let noise = (SLOPE_ROUNDING * rate.size).min(10.0 * flat)
+                + SLOPE_ROUNDING * slope_sizes[column];
             let (x, excess) = (self.x[column], rate.value.abs() - noise);
             let distance = (x - self.problem.columns[column].cheapest(sign * rate.value)).abs();
             if !excess.is_finite() || (excess > flat && distance.is_infinite()) {
                 return Err(Flaw::ReducedCost { column });
             }
             if excess > 0.0 {
-                gap += excess * if excess <= flat { distance.min(x.abs().max(1.0)) } else { distance };
+                gap += excess
+                    * if excess <= flat {
+                        distance.min(x.abs().max(1.0))
+                    } else {
+                        distance
+                    };
             }
         }
-        let size = Sum::of(self.gradient.iter().zip(self.x).map(|(g, x)| g * x).filter(|term| term.is_finite())).size;
+        let size = Sum::of(
+            self.gradient
+                .iter()
+                .zip(self.x)
+                .map(|(g, x)| g * x)
+                .filter(|term| term.is_finite()),
+        )
+        .size;
         let allowed = tolerance * self.value.abs().max(unit) + ROUNDING * size;
         if gap <= allowed && self.value.is_finite() {
             Ok(rates.into_iter().map(|rate| rate.value).collect())
@@ -109,15 +170,35 @@ mod tests {
         let (problem, mut hessian) = (workshop(), SparseMatrix::zero_diagonal(2));
         hessian.values[0] = -0.02;
         let check = |x: [f64; 2], duals: [f64; 2]| {
-            Local::quadratic(&problem, &hessian, &x).stationary(&duals, &slope_sizes(&hessian, &x), 1.0, 1e-7).map(drop)
+            Local::quadratic(&problem, &hessian, &x)
+                .stationary(&duals, &slope_sizes(&hessian, &x), 1.0, 1e-7)
+                .map(drop)
         };
         assert_eq!(check([40.0, 240.0], [0.96, 0.08]), Ok(()));
-        assert!(matches!(check([50.0, 225.0], [1.0, 0.0]), Err(Flaw::Row { row: 1, .. })));
-        assert!(matches!(check([39.99, 240.0], [0.97, 0.08]), Err(Flaw::Gap(_))));
-        assert_eq!(check([40.0, 240.0], [0.8, 0.4]).map_err(|flaw| matches!(flaw, Flaw::Gap(_))), Err(true));
-        assert_eq!(check([40.0, 240.0], [0.9, 0.08]), Err(Flaw::ReducedCost { column: 0 }));
-        assert_eq!(check([40.0, 240.0], [-0.96, 0.08]), Err(Flaw::DualSign { row: 0 }));
-        assert_eq!(check([f64::NAN, 240.0], [0.96, 0.08]), Err(Flaw::Bound { column: 0 }));
+        assert!(matches!(
+            check([50.0, 225.0], [1.0, 0.0]),
+            Err(Flaw::Row { row: 1, .. })
+        ));
+        assert!(matches!(
+            check([39.99, 240.0], [0.97, 0.08]),
+            Err(Flaw::Gap(_))
+        ));
+        assert_eq!(
+            check([40.0, 240.0], [0.8, 0.4]).map_err(|flaw| matches!(flaw, Flaw::Gap(_))),
+            Err(true)
+        );
+        assert_eq!(
+            check([40.0, 240.0], [0.9, 0.08]),
+            Err(Flaw::ReducedCost { column: 0 })
+        );
+        assert_eq!(
+            check([40.0, 240.0], [-0.96, 0.08]),
+            Err(Flaw::DualSign { row: 0 })
+        );
+        assert_eq!(
+            check([f64::NAN, 240.0], [0.96, 0.08]),
+            Err(Flaw::Bound { column: 0 })
+        );
         assert!(check([40.0, 240.0], [f64::NAN, 0.08]).is_err());
     }
 
@@ -125,8 +206,14 @@ mod tests {
     fn duals_that_cancel_prove_nothing() {
         let mut problem = workshop();
         problem.rows.fill(crate::problem::Bounds::FREE);
-        (0..2).for_each(|_| _ = problem.add_row([(0, 1.0), (1, 1.0)], crate::problem::Bounds::fixed(2.0)));
+        (0..2).for_each(|_| {
+            _ = problem.add_row([(0, 1.0), (1, 1.0)], crate::problem::Bounds::fixed(2.0))
+        });
         let local = Local::quadratic(&problem, &SparseMatrix::zero_diagonal(2), &[1.0, 1.0]);
-        assert!(local.stationary(&[0.0, 0.0, 1e15, 2.0 - 1e15], &[0.0; 2], 1.0, 1e-7).is_err());
+        assert!(
+            local
+                .stationary(&[0.0, 0.0, 1e15, 2.0 - 1e15], &[0.0; 2], 1.0, 1e-7)
+                .is_err()
+        );
     }
 }

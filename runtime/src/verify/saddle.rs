@@ -33,14 +33,29 @@ pub(crate) struct Survey<'a> {
 impl Survey<'_> {
     pub fn run(&self, objective: &mut dyn Objective) -> Neighbourhood {
         let n = self.x.len();
-        let holds =
-            |j: usize| self.region.holds(j, self.x[j], self.gradient[j]) && self.gradient[j].abs() > self.flat_slope;
-        let held: Vec<bool> = (0..n).map(|j| holds(j) || self.region.of(j).is_fixed()).collect();
-        let random =
-            |round: usize| (0..n).map(|j| if held[j] { 0.0 } else { jitter(j + round * n) - 1.5 }).collect::<Vec<_>>();
+        let holds = |j: usize| {
+            self.region.holds(j, self.x[j], self.gradient[j])
+                && self.gradient[j].abs() > self.flat_slope
+        };
+        let held: Vec<bool> = (0..n)
+            .map(|j| holds(j) || self.region.of(j).is_fixed())
+            .collect();
+        let random = |round: usize| {
+            (0..n)
+                .map(|j| {
+                    if held[j] {
+                        0.0
+                    } else {
+                        jitter(j + round * n) - 1.5
+                    }
+                })
+                .collect::<Vec<_>>()
+        };
         if objective.hessian_size() > LARGEST_FACTORED {
             let direction = self.least_curved(objective, &held, random(0));
-            return self.probe(objective, direction).map_or(Neighbourhood::Level, Neighbourhood::Lower);
+            return self
+                .probe(objective, direction)
+                .map_or(Neighbourhood::Level, Neighbourhood::Lower);
         }
         let mut hessian = objective.hessian(self.x).clone();
         isolate_held(&mut hessian, &held);
@@ -54,47 +69,90 @@ impl Survey<'_> {
             }
             v
         };
-        let axes =
-            (0..if definite { 0 } else { n.min(30) }).map(|j| (0..n).map(|k| f64::from(k == j && !held[j])).collect());
+        let axes = (0..if definite { 0 } else { n.min(30) })
+            .map(|j| (0..n).map(|k| f64::from(k == j && !held[j])).collect());
         // In a corner, nearly every direction is cut short by some bound. This one leaves them all.
-        let inward = |j: usize| f64::from(!held[j]) * if self.x[j] < self.region.of(j).upper { 1.0 } else { -1.0 };
+        let inward = |j: usize| {
+            f64::from(!held[j])
+                * if self.x[j] < self.region.of(j).upper {
+                    1.0
+                } else {
+                    -1.0
+                }
+        };
         let inward = (!definite).then(|| (0..n).map(inward).collect());
-        let mut directions = (0..if definite { 1 } else { 6 }).map(flattest).chain(axes).chain(inward);
+        let mut directions = (0..if definite { 1 } else { 6 })
+            .map(flattest)
+            .chain(axes)
+            .chain(inward);
         // A quadratic is what its Hessian says. Anything else may bend down further out, as `x^3` does.
-        let lower =
-            if definite && objective.is_quadratic() { None } else { directions.find_map(|d| self.probe(objective, d)) };
-        lower.map_or(if definite { Neighbourhood::Convex } else { Neighbourhood::Level }, Neighbourhood::Lower)
+        let lower = if definite && objective.is_quadratic() {
+            None
+        } else {
+            directions.find_map(|d| self.probe(objective, d))
+        };
+        lower.map_or(
+            if definite {
+                Neighbourhood::Convex
+            } else {
+                Neighbourhood::Level
+            },
+            Neighbourhood::Lower,
+        )
     }
 
     /// Conjugate gradients meet a direction of negative curvature, if there is a marked one.
-    fn least_curved(&self, objective: &mut dyn Objective, held: &[bool], mut residual: Vec<f64>) -> Vec<f64> {
+    fn least_curved(
+        &self,
+        objective: &mut dyn Objective,
+        held: &[bool],
+        mut residual: Vec<f64>,
+    ) -> Vec<f64> {
         let (mut search, mut product) = (residual.clone(), residual.clone());
         let mut norm = dot(&residual, &residual);
         for _ in 0..50 {
             objective.hessian_product(self.x, &search, &mut product);
-            product.iter_mut().zip(held).filter(|(_, held)| **held).for_each(|(entry, _)| *entry = 0.0);
+            product
+                .iter_mut()
+                .zip(held)
+                .filter(|(_, held)| **held)
+                .for_each(|(entry, _)| *entry = 0.0);
             let length = norm / dot(&search, &product);
             if !(length > 0.0 && length.is_finite()) || norm < 1e-20 {
                 break;
             }
             axpy(-length, &product, &mut residual);
             let old = std::mem::replace(&mut norm, dot(&residual, &residual));
-            search.iter_mut().zip(&residual).for_each(|(p, r)| *p = r + norm / old * *p);
+            search
+                .iter_mut()
+                .zip(&residual)
+                .for_each(|(p, r)| *p = r + norm / old * *p);
         }
         search
     }
 
     /// A point along the direction that is lower than the slope can explain. No convex function has one.
     fn probe(&self, objective: &mut dyn Objective, direction: Vec<f64>) -> Option<Vec<f64>> {
-        let reach = direction.iter().zip(self.x).map(|(d, x)| d.abs() / x.abs().max(1.0)).fold(0.0, f64::max);
+        let reach = direction
+            .iter()
+            .zip(self.x)
+            .map(|(d, x)| d.abs() / x.abs().max(1.0))
+            .fold(0.0, f64::max);
         let mut trial = self.x.to_vec();
         let lengths = [0.03, -0.03, 1e-3, -1e-3, 1e-5, -1e-5].map(|radius| radius / reach);
-        lengths.into_iter().filter(|length| length.is_finite()).find(|&length| {
-            self.region.advance(self.x, length, &direction, &mut trial);
-            let linear: f64 =
-                trial.iter().zip(self.x).zip(self.gradient).map(|((new, old), g)| ((new - old) * g).abs()).sum();
-            objective.value(&trial) < self.value - 2.0 * linear - self.noise
-        })?;
+        lengths
+            .into_iter()
+            .filter(|length| length.is_finite())
+            .find(|&length| {
+                self.region.advance(self.x, length, &direction, &mut trial);
+                let linear: f64 = trial
+                    .iter()
+                    .zip(self.x)
+                    .zip(self.gradient)
+                    .map(|((new, old), g)| ((new - old) * g).abs())
+                    .sum();
+                objective.value(&trial) < self.value - 2.0 * linear - self.noise
+            })?;
         Some(trial)
     }
 }
@@ -102,7 +160,11 @@ impl Survey<'_> {
 /// The factors of the Hessian with about the least shift that makes it definite, and
 /// whether it needed none.
 fn nearest_definite(hessian: &mut SparseMatrix) -> (Ldl, bool) {
-    hessian.values.iter_mut().filter(|value| !value.is_finite()).for_each(|value| *value = 0.0);
+    hessian
+        .values
+        .iter_mut()
+        .filter(|value| !value.is_finite())
+        .for_each(|value| *value = 0.0);
     let (mut ldl, mut values) = (Ldl::analyze(hessian), hessian.values.clone());
     let diagonal = || hessian.starts[1..].iter().map(|end| end - 1);
     diagonal().for_each(|place| values[place] *= 1.0 - CLEARLY_DEFINITE);

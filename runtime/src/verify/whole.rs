@@ -36,14 +36,24 @@ struct Remainder {
 
 impl Row<'_> {
     fn terms(&self, domain: Domain) -> impl Iterator<Item = (usize, f64)> + Clone {
-        self.problem.matrix.row(self.index).filter(move |&(j, _)| self.problem.domains[j] == domain)
+        self.problem
+            .matrix
+            .row(self.index)
+            .filter(move |&(j, _)| self.problem.domains[j] == domain)
     }
 
     fn estimated_remainder(&self) -> Remainder {
-        let terms = self.terms(Domain::Integer).filter(|&(j, _)| self.x[j] != 0.0);
-        let fixed = CompensatedSum::of(terms.map(|(j, a)| Estimate::given(a) * Estimate::exact(self.x[j]))).total();
+        let terms = self
+            .terms(Domain::Integer)
+            .filter(|&(j, _)| self.x[j] != 0.0);
+        let fixed =
+            CompensatedSum::of(terms.map(|(j, a)| Estimate::given(a) * Estimate::exact(self.x[j])))
+                .total();
         let Bounds { lower, upper } = self.problem.rows[self.index];
-        Remainder { lower: Estimate::given(lower) - fixed, upper: Estimate::given(upper) - fixed }
+        Remainder {
+            lower: Estimate::given(lower) - fixed,
+            upper: Estimate::given(upper) - fixed,
+        }
     }
 
     /// In fractions, if the row's numbers were typed: 999999989.7 less 1e9 is then -10.3, and not a little more. If
@@ -51,41 +61,67 @@ impl Row<'_> {
     fn remainder(&self) -> Remainder {
         let estimated = self.estimated_remainder();
         let limits = self.problem.rows[self.index];
-        let size: f64 = self.terms(Domain::Integer).map(|(j, a)| (a * self.x[j]).abs()).sum();
-        let has_cancelled = |end: Estimate| COMPUTED_ROUNDING * size > REAL_ROUNDING * end.value.abs();
+        let size: f64 = self
+            .terms(Domain::Integer)
+            .map(|(j, a)| (a * self.x[j]).abs())
+            .sum();
+        let has_cancelled =
+            |end: Estimate| COMPUTED_ROUNDING * size > REAL_ROUNDING * end.value.abs();
         if !(has_cancelled(estimated.lower) || has_cancelled(estimated.upper)) {
             return estimated;
         }
         if !self.problem.is_typed(self.index) {
-            let blurred = |end: Estimate| end.or_zero() + Estimate::new(0.0, COMPUTED_ROUNDING * size);
-            return Remainder { lower: blurred(estimated.lower), upper: blurred(estimated.upper) };
+            let blurred =
+                |end: Estimate| end.or_zero() + Estimate::new(0.0, COMPUTED_ROUNDING * size);
+            return Remainder {
+                lower: blurred(estimated.lower),
+                upper: blurred(estimated.upper),
+            };
         }
         let exact = |value: f64| Rational::from_f64(value).unwrap_or_default();
-        let terms = self.terms(Domain::Integer).filter(|&(j, _)| self.x[j] != 0.0);
-        let fixed = terms.fold(Rational::default(), |sum, (j, a)| sum + exact(a) * exact(self.x[j]));
-        let less_fixed = |limit: f64| Rational::from_f64(limit).map_or(limit, |limit| (limit - fixed.clone()).to_f64());
-        Remainder { lower: Estimate::given(less_fixed(limits.lower)), upper: Estimate::given(less_fixed(limits.upper)) }
+        let terms = self
+            .terms(Domain::Integer)
+            .filter(|&(j, _)| self.x[j] != 0.0);
+        let fixed = terms.fold(Rational::default(), |sum, (j, a)| {
+            sum + exact(a) * exact(self.x[j])
+        });
+        let less_fixed = |limit: f64| {
+            Rational::from_f64(limit).map_or(limit, |limit| (limit - fixed.clone()).to_f64())
+        };
+        Remainder {
+            lower: Estimate::given(less_fixed(limits.lower)),
+            upper: Estimate::given(less_fixed(limits.upper)),
+        }
     }
 
     /// The sum of the real terms, with the error that their rounding allows.
     fn real_activity(&self) -> Estimate {
         let terms = self.terms(Domain::Real).map(|(j, a)| a * self.x[j]);
-        CompensatedSum::of(terms.map(|term| Estimate::new(term, REAL_ROUNDING * term.abs()))).total()
+        CompensatedSum::of(terms.map(|term| Estimate::new(term, REAL_ROUNDING * term.abs())))
+            .total()
     }
 
     /// How far the real terms may miss a limit that leaves this much to them.
     fn allowance(&self, remainder: f64, tolerance: f64) -> f64 {
         let sizes = |domain: Domain| self.terms(domain).map(|(_, a)| a.abs());
         let least_step = sizes(Domain::Integer).fold(f64::INFINITY, f64::min);
-        let unit = sizes(Domain::Real).reduce(f64::max).unwrap_or(least_step).min(1.0);
-        (tolerance * remainder.abs().clamp(unit, LARGEST_SCALE * unit)).min(SHARE_OF_A_STEP * least_step)
+        let unit = sizes(Domain::Real)
+            .reduce(f64::max)
+            .unwrap_or(least_step)
+            .min(1.0);
+        (tolerance * remainder.abs().clamp(unit, LARGEST_SCALE * unit))
+            .min(SHARE_OF_A_STEP * least_step)
     }
 
     fn holds(&self, tolerance: f64) -> Result<(), Flaw> {
         let activity = self.real_activity();
         let nearest_limit = |Remainder { lower, upper }: Remainder| {
             let (below, above) = (lower - activity, activity - upper);
-            if below.value > above.value { (lower.value, below) } else { (upper.value, above) }
+            if below.value > above.value {
+                (lower.value, below)
+            } else {
+                (upper.value, above)
+            }
         };
         // Fractions are slow, and are needed only where the rounding of the integer terms could decide.
         let (limit, excess) = nearest_limit(self.estimated_remainder());
@@ -96,7 +132,10 @@ impl Row<'_> {
         if excess.least() <= self.allowance(limit, tolerance) && activity.value.is_finite() {
             Ok(())
         } else {
-            Err(Flaw::Row { row: self.index, by: excess.value })
+            Err(Flaw::Row {
+                row: self.index,
+                by: excess.value,
+            })
         }
     }
 }
@@ -108,13 +147,21 @@ fn rows<'a>(problem: &'a LinearProblem, x: &'a [f64]) -> impl Iterator<Item = Ro
 /// Rounds the integers, and moves the real variables into their bounds.
 pub(crate) fn round(problem: &LinearProblem, x: &mut [f64]) {
     for ((value, bounds), domain) in x.iter_mut().zip(&problem.columns).zip(&problem.domains) {
-        *value = if *domain == Domain::Integer { value.round() + 0.0 } else { bounds.nearest(*value) + 0.0 };
+        *value = if *domain == Domain::Integer {
+            value.round() + 0.0
+        } else {
+            bounds.nearest(*value) + 0.0
+        };
     }
 }
 
 fn within_integer_bounds(problem: &LinearProblem, x: &[f64]) -> Result<(), Flaw> {
-    let is_outside = |&j: &usize| problem.domains[j] == Domain::Integer && problem.columns[j].nearest(x[j]) != x[j];
-    (0..x.len()).find(is_outside).map_or(Ok(()), |column| Err(Flaw::Bound { column }))
+    let is_outside = |&j: &usize| {
+        problem.domains[j] == Domain::Integer && problem.columns[j].nearest(x[j]) != x[j]
+    };
+    (0..x.len())
+        .find(is_outside)
+        .map_or(Ok(()), |column| Err(Flaw::Bound { column }))
 }
 
 /// The integers must be whole. Bounds must hold exactly.
@@ -140,10 +187,16 @@ pub(crate) fn real_part(
     tolerance: f64,
 ) -> Result<LinearProblem, Flaw> {
     within_integer_bounds(problem, x)?;
-    let mut part = LinearProblem { sense: problem.sense, ..LinearProblem::default() };
+    let mut part = LinearProblem {
+        sense: problem.sense,
+        ..LinearProblem::default()
+    };
     for (j, &bounds) in problem.columns.iter().enumerate() {
         let is_real = problem.domains[j] == Domain::Real;
-        part.add_column(if is_real { bounds } else { Bounds::fixed(x[j]) }, Domain::Real);
+        part.add_column(
+            if is_real { bounds } else { Bounds::fixed(x[j]) },
+            Domain::Real,
+        );
         part.cost[j] = if is_real { problem.cost[j] } else { 0.0 };
     }
     for row in rows(problem, x) {
@@ -155,9 +208,14 @@ pub(crate) fn real_part(
         let Remainder { lower, upper } = row.remainder();
         let room = |end: Estimate| match limits {
             Limits::AsStated => 0.0,
-            Limits::Widened => 0.5 * (end.error + row.real_activity().error + row.allowance(end.value, tolerance)),
+            Limits::Widened => {
+                0.5 * (end.error + row.real_activity().error + row.allowance(end.value, tolerance))
+            }
         };
-        part.add_row(row.terms(Domain::Real), Bounds::new(lower.value - room(lower), upper.value + room(upper)));
+        part.add_row(
+            row.terms(Domain::Real),
+            Bounds::new(lower.value - room(lower), upper.value + room(upper)),
+        );
     }
     Ok(part)
 }

@@ -14,14 +14,23 @@ pub fn solve(options: &Solve) -> Result<Exit, Error> {
         Ok(proved) => proved,
         // There is no optimum to prove. `solve()` says why, with a checked certificate.
         Err(Error::NotConverged(failure)) if failure.limit().is_none() => {
-            let certificate =
-                program.solve().err().filter(|it| matches!(it, Error::Infeasible(_) | Error::Unbounded(_)));
-            return conclude(&program, &Err(certificate.unwrap_or(Error::NotConverged(failure))), options);
+            let certificate = program
+                .solve()
+                .err()
+                .filter(|it| matches!(it, Error::Infeasible(_) | Error::Unbounded(_)));
+            return conclude(
+                &program,
+                &Err(certificate.unwrap_or(Error::NotConverged(failure))),
+                options,
+            );
         }
         Err(error) => return conclude(&program, &Err(error), options),
     };
     let text = match () {
-        () if options.json => format!("{}\n", describe(&program, &proved, started.elapsed().as_secs_f64())),
+        () if options.json => format!(
+            "{}\n",
+            describe(&program, &proved, started.elapsed().as_secs_f64())
+        ),
         () if options.all => format!("{proved:#}"),
         () => proved.to_string(),
     };
@@ -34,11 +43,17 @@ pub fn solve(options: &Solve) -> Result<Exit, Error> {
 
 /// The fields of any other solve, and `exact` with the same numbers as fractions.
 fn describe(program: &LinearProgram, proved: &Certified, seconds: f64) -> serde_json::Value {
-    let floats: Map<_, _> = proved.values().map(|(name, value)| (name.to_owned(), value.to_f64().into())).collect();
-    let fractions: Map<_, _> =
-        proved.values().map(|(name, value)| (name.to_owned(), value.to_string().into())).collect();
-    let duals =
-        program.constraints().filter_map(|(_, name)| Some((name.to_owned(), proved.dual(name)?.to_f64().into())));
+    let floats: Map<_, _> = proved
+        .values()
+        .map(|(name, value)| (name.to_owned(), value.to_f64().into()))
+        .collect();
+    let fractions: Map<_, _> = proved
+        .values()
+        .map(|(name, value)| (name.to_owned(), value.to_string().into()))
+        .collect();
+    let duals = program
+        .constraints()
+        .filter_map(|(_, name)| Some((name.to_owned(), proved.dual(name)?.to_f64().into())));
     json!({
         "status": "optimal",
         "objective": proved.objective().to_f64(),

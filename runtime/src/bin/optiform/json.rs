@@ -9,9 +9,12 @@ pub fn describe(program: &LinearProgram, status: &str, result: &Result<Solution,
         Err(error) => (error.elapsed(), error.iterations()),
     };
     let solution = result.as_ref().ok();
-    let variables =
-        program.variables().filter_map(|(variable, name)| Some((name.to_owned(), solution?.value(variable).into())));
-    let duals = program.constraints().filter_map(|(row, name)| Some((name.to_owned(), solution?.dual(row)?.into())));
+    let variables = program
+        .variables()
+        .filter_map(|(variable, name)| Some((name.to_owned(), solution?.value(variable).into())));
+    let duals = program
+        .constraints()
+        .filter_map(|(row, name)| Some((name.to_owned(), solution?.dual(row)?.into())));
     json!({
         "status": status.replace(' ', "_"),
         "objective": solution.map(|solution| solution.objective()),

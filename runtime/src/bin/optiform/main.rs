@@ -25,19 +25,25 @@ fn main() -> ExitCode {
         Command::Solve(options) if options.exact => exact::solve(&options),
         Command::Solve(options) => solve::solve(&options),
         Command::Explain { file } => solve::explain(&file),
-        Command::Check { file } => {
-            read(&file).and_then(|program| program.inspect()).map(|found| print(&found.to_string(), Exit::Conclusion))
+        Command::Check { file } => read(&file)
+            .and_then(|program| program.inspect())
+            .map(|found| print(&found.to_string(), Exit::Conclusion)),
+        Command::Form { file, form } => {
+            in_form(&file, form).map(|text| print(&text, Exit::Conclusion))
         }
-        Command::Form { file, form } => in_form(&file, form).map(|text| print(&text, Exit::Conclusion)),
-        Command::Convert { input, output } => {
-            read(&input).and_then(|program| program.write(output)).map(|()| Exit::Conclusion)
-        }
+        Command::Convert { input, output } => read(&input)
+            .and_then(|program| program.write(output))
+            .map(|()| Exit::Conclusion),
     };
     ExitCode::from(result.unwrap_or_else(|error| complain(&error)) as u8)
 }
 
 fn read(file: &Path) -> Result<LinearProgram, Error> {
-    if file == Path::new("-") { LinearProgram::from_reader(io::stdin().lock()) } else { LinearProgram::read(file) }
+    if file == Path::new("-") {
+        LinearProgram::from_reader(io::stdin().lock())
+    } else {
+        LinearProgram::read(file)
+    }
 }
 
 fn in_form(file: &Path, form: FormName) -> Result<String, Error> {

@@ -17,10 +17,18 @@ fn attended(program: LinearProgram) -> LinearProgram {
     let cancel = Cancel::new();
     let program = program.cancel_on(&cancel);
     // Without a handler, Ctrl-C still ends the program.
-    let _ = ctrlc::set_handler(
-        move || if cancel.is_cancelled() { std::process::exit(INTERRUPTED) } else { cancel.cancel() },
-    );
-    if io::stderr().is_terminal() { program.progress_line() } else { program }
+    let _ = ctrlc::set_handler(move || {
+        if cancel.is_cancelled() {
+            std::process::exit(INTERRUPTED)
+        } else {
+            cancel.cancel()
+        }
+    });
+    if io::stderr().is_terminal() {
+        program.progress_line()
+    } else {
+        program
+    }
 }
 
 pub fn configured(options: &Solve) -> Result<LinearProgram, Error> {
@@ -39,12 +47,18 @@ pub fn configured(options: &Solve) -> Result<LinearProgram, Error> {
         program = program.start_from(start)?;
     }
     program = if options.log { program.log() } else { program };
-    Ok(if options.report.is_some() { program.trace() } else { program })
+    Ok(if options.report.is_some() {
+        program.trace()
+    } else {
+        program
+    })
 }
 
 fn status(result: &Result<Solution, Error>) -> Result<(String, Exit), Error> {
     Ok(match result {
-        Ok(solution) if solution.status() == Status::Stopped => ("stopped".to_owned(), Exit::NoConclusion),
+        Ok(solution) if solution.status() == Status::Stopped => {
+            ("stopped".to_owned(), Exit::NoConclusion)
+        }
         Ok(solution) => (solution.status().to_string(), Exit::Conclusion),
         Err(Error::Infeasible(_)) => ("infeasible".to_owned(), Exit::Conclusion),
         Err(Error::Unbounded(_)) => ("unbounded".to_owned(), Exit::Conclusion),
@@ -72,7 +86,11 @@ pub fn solve(options: &Solve) -> Result<Exit, Error> {
 }
 
 /// Prints the result, and writes the files that were asked for.
-pub fn conclude(program: &LinearProgram, result: &Result<Solution, Error>, options: &Solve) -> Result<Exit, Error> {
+pub fn conclude(
+    program: &LinearProgram,
+    result: &Result<Solution, Error>,
+    options: &Solve,
+) -> Result<Exit, Error> {
     let (status, exit) = status(result)?;
     let text = match result {
         _ if options.json => format!("{}\n", json::describe(program, &status, result)),
@@ -85,10 +103,21 @@ pub fn conclude(program: &LinearProgram, result: &Result<Solution, Error>, optio
     write_files(program, result, options).map(|()| exit)
 }
 
-pub fn write_files(program: &LinearProgram, result: &Result<Solution, Error>, options: &Solve) -> Result<(), Error> {
-    let written =
-        options.solution.iter().zip(result).try_for_each(|(path, solution)| program.write_solution(solution, path));
-    options.report.iter().try_for_each(|path| program.report(result).save(path)).and(written)
+pub fn write_files(
+    program: &LinearProgram,
+    result: &Result<Solution, Error>,
+    options: &Solve,
+) -> Result<(), Error> {
+    let written = options
+        .solution
+        .iter()
+        .zip(result)
+        .try_for_each(|(path, solution)| program.write_solution(solution, path));
+    options
+        .report
+        .iter()
+        .try_for_each(|path| program.report(result).save(path))
+        .and(written)
 }
 
 pub fn explain(file: &Path) -> Result<Exit, Error> {
@@ -97,13 +126,22 @@ pub fn explain(file: &Path) -> Result<Exit, Error> {
     let (status, exit) = status(&result)?;
     let text = match &result {
         Ok(solution) => match program.sensitivity(solution) {
-            Ok(ranges) => format!("status: {status}\nobjective: {}\n\n{ranges}", solution.objective()),
+            Ok(ranges) => format!(
+                "status: {status}\nobjective: {}\n\n{ranges}",
+                solution.objective()
+            ),
             Err(reason) => format!("{solution}\nThere are no ranges: {reason}.\n"),
         },
         Err(Error::Infeasible(proof)) => {
-            let members: String =
-                proof.conflict().members().iter().map(|member| format!("  {}\n", member.escape_debug())).collect();
-            format!("status: {status}\nThese cannot all hold, but without any one of them the others can:\n{members}")
+            let members: String = proof
+                .conflict()
+                .members()
+                .iter()
+                .map(|member| format!("  {}\n", member.escape_debug()))
+                .collect();
+            format!(
+                "status: {status}\nThese cannot all hold, but without any one of them the others can:\n{members}"
+            )
         }
         Err(error) => format!("status: {status}\n{error}\n"),
     };

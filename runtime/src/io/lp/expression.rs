@@ -52,7 +52,8 @@ impl<'a> Reader<'a> {
             if !self.continues(reach) {
                 return Ok(expression);
             }
-            let minus = Some(self.tokens.peek(0)).filter(|next| next.starts_line && next.kind == Kind::Mark('-'));
+            let minus = Some(self.tokens.peek(0))
+                .filter(|next| next.starts_line && next.kind == Kind::Mark('-'));
             self.continued_with_minus = self.continued_with_minus.or(minus);
         }
     }
@@ -73,9 +74,16 @@ impl<'a> Reader<'a> {
             Kind::Name => into.terms.push((self.column(token)?, sign)),
             Kind::Number if self.tokens.skip('*') || self.is_at_variable(reach) => {
                 let name = self.tokens.expect(Kind::Name, "a variable")?;
-                into.terms.push((self.column(name)?, sign * coefficient(token.text).map_err(fault)?));
+                into.terms.push((
+                    self.column(name)?,
+                    sign * coefficient(token.text).map_err(fault)?,
+                ));
             }
-            Kind::Number if token.text.contains(['d', 'D']) && reach == Reach::Lines && !self.is_bounding => {
+            Kind::Number
+                if token.text.contains(['d', 'D'])
+                    && reach == Reach::Lines
+                    && !self.is_bounding =>
+            {
                 return Err(fault(format!(
                     "{} may be a number or a term; put a blank in it, or use `e`",
                     quoted(token.text)
@@ -85,10 +93,13 @@ impl<'a> Reader<'a> {
             _ => return Err(token.instead_of("a number or a variable")),
         }
         match self.tokens.peek(0) {
-            next @ Token { kind: Kind::Mark('*' | '^'), .. } => {
-                Err(next.mistake("a product or a square must stand between [ and ]"))
+            next @ Token {
+                kind: Kind::Mark('*' | '^'),
+                ..
+            } => Err(next.mistake("a product or a square must stand between [ and ]")),
+            _ if into.constant.is_nan() => {
+                Err(fault("infinities of both signs are added".to_owned()))
             }
-            _ if into.constant.is_nan() => Err(fault("infinities of both signs are added".to_owned())),
             _ => Ok(()),
         }
     }
@@ -99,7 +110,9 @@ impl<'a> Reader<'a> {
     }
 
     fn variable(&mut self) -> Result<usize, Mistake> {
-        self.tokens.expect(Kind::Name, "a variable").and_then(|name| self.column(name))
+        self.tokens
+            .expect(Kind::Name, "a variable")
+            .and_then(|name| self.column(name))
     }
 
     /// Quadratic terms, after their opening bracket.
@@ -110,7 +123,11 @@ impl<'a> Reader<'a> {
                 return Err(self.tokens.peek(0).instead_of("a sign or ]"));
             }
             let sign = sign * self.signs();
-            let factor = if self.tokens.peek(0).kind == Kind::Number { self.factor()? } else { 1.0 };
+            let factor = if self.tokens.peek(0).kind == Kind::Number {
+                self.factor()?
+            } else {
+                1.0
+            };
             self.tokens.skip('*');
             let (left, operator) = (self.variable()?, self.tokens.take());
             let right = match operator.kind {
@@ -122,8 +139,12 @@ impl<'a> Reader<'a> {
         }
         if self.tokens.skip('/') {
             let divisor = self.tokens.peek(0);
-            (self.factor()? == 2.0).then_some(()).ok_or_else(|| divisor.instead_of("2"))?;
-            into.products[first..].iter_mut().for_each(|product| product.2 /= 2.0);
+            (self.factor()? == 2.0)
+                .then_some(())
+                .ok_or_else(|| divisor.instead_of("2"))?;
+            into.products[first..]
+                .iter_mut()
+                .for_each(|product| product.2 /= 2.0);
         }
         Ok(())
     }

@@ -27,27 +27,39 @@ impl Section {
     /// The section that these words open, and how many of them it takes.
     fn of(first: &str, second: Option<&str>) -> Option<(Self, usize)> {
         use crate::problem::Sense::{Maximize, Minimize};
-        let lower = |word: &str| if word.len() <= 16 { word.to_ascii_lowercase() } else { String::new() };
-        Some(match (lower(first).as_str(), second.map(lower).as_deref()) {
-            ("subject", Some("to"))
-            | ("such", Some("that"))
-            | ("lazy", Some("constraints"))
-            | ("user", Some("cuts")) => (Self::Constraints, 2),
-            ("general", Some("constraints" | "constraint" | "constrs" | "constr")) => {
-                (Self::Refused("general constraints"), 2)
+        let lower = |word: &str| {
+            if word.len() <= 16 {
+                word.to_ascii_lowercase()
+            } else {
+                String::new()
             }
-            ("min" | "minimize" | "minimise" | "minimum", _) => (Self::Objective(Minimize), 1),
-            ("max" | "maximize" | "maximise" | "maximum", _) => (Self::Objective(Maximize), 1),
-            ("st" | "st." | "s.t." | "s.t", _) => (Self::Constraints, 1),
-            ("bounds" | "bound", _) => (Self::Bounds, 1),
-            ("gen" | "general" | "generals" | "int" | "integer" | "integers", _) => (Self::Integers, 1),
-            ("bin" | "binary" | "binaries", _) => (Self::Binaries, 1),
-            ("semi" | "semis" | "semi-continuous", _) => (Self::Refused("semi-continuous variables"), 1),
-            ("sos" | "sos1" | "sos2", _) => (Self::Refused("special ordered sets"), 1),
-            ("pwl" | "pwlobj", _) => (Self::Refused("piecewise-linear terms"), 1),
-            ("end", _) => (Self::End, 1),
-            _ => return None,
-        })
+        };
+        Some(
+            match (lower(first).as_str(), second.map(lower).as_deref()) {
+                ("subject", Some("to"))
+                | ("such", Some("that"))
+                | ("lazy", Some("constraints"))
+                | ("user", Some("cuts")) => (Self::Constraints, 2),
+                ("general", Some("constraints" | "constraint" | "constrs" | "constr")) => {
+                    (Self::Refused("general constraints"), 2)
+                }
+                ("min" | "minimize" | "minimise" | "minimum", _) => (Self::Objective(Minimize), 1),
+                ("max" | "maximize" | "maximise" | "maximum", _) => (Self::Objective(Maximize), 1),
+                ("st" | "st." | "s.t." | "s.t", _) => (Self::Constraints, 1),
+                ("bounds" | "bound", _) => (Self::Bounds, 1),
+                ("gen" | "general" | "generals" | "int" | "integer" | "integers", _) => {
+                    (Self::Integers, 1)
+                }
+                ("bin" | "binary" | "binaries", _) => (Self::Binaries, 1),
+                ("semi" | "semis" | "semi-continuous", _) => {
+                    (Self::Refused("semi-continuous variables"), 1)
+                }
+                ("sos" | "sos1" | "sos2", _) => (Self::Refused("special ordered sets"), 1),
+                ("pwl" | "pwlobj", _) => (Self::Refused("piecewise-linear terms"), 1),
+                ("end", _) => (Self::End, 1),
+                _ => return None,
+            },
+        )
     }
 }
 

@@ -25,7 +25,10 @@ pub(super) struct Reader<'a> {
 
 pub(in crate::io) fn starts_like_lp(text: &str) -> bool {
     text.trim_start().starts_with('\\')
-        || matches!(Section::of(Tokens::new(text).take().text, None), Some((Section::Objective(_), _)))
+        || matches!(
+            Section::of(Tokens::new(text).take().text, None),
+            Some((Section::Objective(_), _))
+        )
 }
 
 pub(in crate::io) fn read(text: &str) -> Result<Contents, Mistake> {
@@ -51,10 +54,14 @@ pub(in crate::io) fn read(text: &str) -> Result<Contents, Mistake> {
                 (section, reader.is_bounding) = (Some(new), new == Section::Bounds);
                 reader.tokens.skip(':');
             }
-            _ if next.kind == Kind::EndOfText => return Err(next.mistake("the file ends before `End`")),
+            _ if next.kind == Kind::EndOfText => {
+                return Err(next.mistake("the file ends before `End`"));
+            }
             (None, Some(Section::Constraints)) => reader.constraint()?,
             (None, Some(Section::Bounds)) => reader.bound()?,
-            (None, Some(section @ (Section::Integers | Section::Binaries))) => reader.integer(section)?,
+            (None, Some(section @ (Section::Integers | Section::Binaries))) => {
+                reader.integer(section)?
+            }
             (None, Some(Section::Refused(what))) => {
                 return Err(next.mistake(format!("the file has {what}, which cannot be solved")));
             }
@@ -84,39 +91,52 @@ impl<'a> Reader<'a> {
         let first = Some(self.tokens.peek(0)).filter(|first| first.kind == Kind::Name)?;
         let second = Some(self.tokens.peek(1)).filter(|second| !second.starts_line);
         let (section, words) = Section::of(first.text, second.map(|second| second.text))?;
-        let is_name = second.filter(|_| words == 1).is_some_and(|second| match second.kind {
-            Kind::Mark(':') => !self.tokens.peek(2).starts_line,
-            Kind::Mark('+' | '-') => section != Section::Constraints || !self.labels.is_empty(),
-            Kind::Compare(_) | Kind::Mark(_) => true,
-            _ => second.text.eq_ignore_ascii_case("free"),
-        });
+        let is_name = second
+            .filter(|_| words == 1)
+            .is_some_and(|second| match second.kind {
+                Kind::Mark(':') => !self.tokens.peek(2).starts_line,
+                Kind::Mark('+' | '-') => section != Section::Constraints || !self.labels.is_empty(),
+                Kind::Compare(_) | Kind::Mark(_) => true,
+                _ => second.text.eq_ignore_ascii_case("free"),
+            });
         let is_known_name = words == 1
             && section != Section::End
             && self.columns.contains_key(first.text)
             && !(first.starts_line && second.is_none());
-        let is_inside_line = !first.starts_line && !matches!(section, Section::Constraints | Section::End);
+        let is_inside_line =
+            !first.starts_line && !matches!(section, Section::Constraints | Section::End);
         (!(is_name || is_known_name || is_inside_line || matches!(section, Section::Objective(_))))
             .then_some((section, words))
     }
 
     pub fn is_at_label(&mut self) -> bool {
-        matches!(self.tokens.peek(0).kind, Kind::Name | Kind::Number) && self.tokens.peek(1).kind == Kind::Mark(':')
+        matches!(self.tokens.peek(0).kind, Kind::Name | Kind::Number)
+            && self.tokens.peek(1).kind == Kind::Mark(':')
     }
 
     fn label(&mut self) -> Option<&'a str> {
-        self.is_at_label().then(|| [self.tokens.take(), self.tokens.take()][0].text)
+        self.is_at_label()
+            .then(|| [self.tokens.take(), self.tokens.take()][0].text)
     }
 
     pub fn column(&mut self, name: Token<'a>) -> Result<usize, Mistake> {
         if is_infinity(name.text) || name.text.eq_ignore_ascii_case("nan") {
-            return Err(name.mistake(format!("{} cannot be a coefficient or a variable", quoted(name.text))));
+            return Err(name.mistake(format!(
+                "{} cannot be a coefficient or a variable",
+                quoted(name.text)
+            )));
         }
         if name.text.starts_with([',', ';']) {
-            return Err(name.mistake(format!("{} is not a name; write numbers without a comma", quoted(name.text))));
+            return Err(name.mistake(format!(
+                "{} is not a name; write numbers without a comma",
+                quoted(name.text)
+            )));
         }
         Ok(*self.columns.entry(name.text).or_insert_with(|| {
             self.contents.names.columns.push(name.text.to_owned());
-            self.contents.problem.add_column(Bounds::NONNEGATIVE, Domain::Real)
+            self.contents
+                .problem
+                .add_column(Bounds::NONNEGATIVE, Domain::Real)
         }))
     }
 
@@ -125,18 +145,35 @@ impl<'a> Reader<'a> {
         let Some((Section::Objective(sense), _)) = Section::of(first.text, None) else {
             return Err(first.instead_of("`Minimize` or `Maximize`"));
         };
-        if self.tokens.peek(0).text.eq_ignore_ascii_case("multi-objectives") {
+        if self
+            .tokens
+            .peek(0)
+            .text
+            .eq_ignore_ascii_case("multi-objectives")
+        {
             return Err(first.mistake("the file has several objectives, which cannot be solved"));
         }
         self.contents.problem.sense = Some(sense);
-        _ = (self.tokens.skip(':'), self.section_ahead().is_none() && self.label().is_some());
+        _ = (
+            self.tokens.skip(':'),
+            self.section_ahead().is_none() && self.label().is_some(),
+        );
         if self.section_ahead().is_none() {
-            let Expression { terms, products, constant } = self.expression(Reach::Lines)?;
-            terms.into_iter().for_each(|(j, cost)| self.contents.problem.cost[j] += cost);
+            let Expression {
+                terms,
+                products,
+                constant,
+            } = self.expression(Reach::Lines)?;
+            terms
+                .into_iter()
+                .for_each(|(j, cost)| self.contents.problem.cost[j] += cost);
             (self.contents.products, self.contents.problem.offset) = (products, constant);
         }
-        let is_finite = self.contents.problem.offset.is_finite() && all_finite(&self.contents.problem.cost);
-        is_finite.then_some(()).ok_or_else(|| first.mistake("the objective is not finite"))
+        let is_finite =
+            self.contents.problem.offset.is_finite() && all_finite(&self.contents.problem.cost);
+        is_finite
+            .then_some(())
+            .ok_or_else(|| first.mistake("the objective is not finite"))
     }
 
     fn comparison(&mut self) -> Result<Comparison, Mistake> {
@@ -150,8 +187,11 @@ impl<'a> Reader<'a> {
 
     fn relation(&mut self) -> Result<Relation, Mistake> {
         let first = self.tokens.peek(0);
-        let left =
-            if let Kind::Compare(_) = first.kind { Expression::default() } else { self.expression(Reach::Lines)? };
+        let left = if let Kind::Compare(_) = first.kind {
+            Expression::default()
+        } else {
+            self.expression(Reach::Lines)?
+        };
         let comparison = self.comparison()?;
         let names_next = |reader: &mut Self| {
             (0..3)
@@ -161,7 +201,11 @@ impl<'a> Reader<'a> {
         };
         let is_range = left.is_constant() && names_next(self);
         self.continued_with_minus = None;
-        let right = self.expression(if is_range && !self.is_bounding { Reach::Lines } else { Reach::Line })?;
+        let right = self.expression(if is_range && !self.is_bounding {
+            Reach::Lines
+        } else {
+            Reach::Line
+        })?;
         let next = self.tokens.peek(0);
         let (mut body, other, comparison) = match comparison {
             Comparison::AtMost if is_range => (right, left, Comparison::AtLeast),
@@ -171,14 +215,20 @@ impl<'a> Reader<'a> {
         };
         let mut sides = vec![(comparison, as_bound(other.constant) - body.constant)];
         match next.kind {
-            Kind::Arrow => return Err(next.mistake("the file has an indicator constraint, which cannot be solved")),
+            Kind::Arrow => {
+                return Err(
+                    next.mistake("the file has an indicator constraint, which cannot be solved")
+                );
+            }
             Kind::Compare(second) if !next.starts_line || is_range => {
                 if let Some(minus) = self.continued_with_minus.filter(|_| !self.are_labelled) {
                     return Err(minus.mistake(
                         "this line may go on with the one before or be a constraint of its own; name every constraint",
                     ));
                 }
-                let end = self.comparison().and_then(|_| self.expression(Reach::Line))?;
+                let end = self
+                    .comparison()
+                    .and_then(|_| self.expression(Reach::Line))?;
                 if !is_range
                     || !end.is_constant()
                     || second == comparison
@@ -192,10 +242,15 @@ impl<'a> Reader<'a> {
             }
             _ => {}
         }
-        body.terms.extend(other.terms.into_iter().map(|(j, a)| (j, -a)));
+        body.terms
+            .extend(other.terms.into_iter().map(|(j, a)| (j, -a)));
         match body.products.is_empty() && other.products.is_empty() {
-            false => Err(first.mistake("the file has a quadratic constraint, which cannot be solved")),
-            true if sides.iter().any(|side| side.1.is_nan()) => Err(first.mistake("both sides are infinite")),
+            false => {
+                Err(first.mistake("the file has a quadratic constraint, which cannot be solved"))
+            }
+            true if sides.iter().any(|side| side.1.is_nan()) => {
+                Err(first.mistake("both sides are infinite"))
+            }
             true => Ok(Relation { body, sides }),
         }
     }
@@ -206,7 +261,9 @@ impl<'a> Reader<'a> {
         let Relation { body, sides } = self.relation()?;
         let bounds = sides
             .into_iter()
-            .fold(Bounds::FREE, |bounds, (comparison, end)| bounds.intersect(allowed(comparison, end)));
+            .fold(Bounds::FREE, |bounds, (comparison, end)| {
+                bounds.intersect(allowed(comparison, end))
+            });
         let terms = merged(body.terms, 0.0);
         terms
             .iter()
@@ -222,7 +279,9 @@ impl<'a> Reader<'a> {
         let first = self.tokens.peek(0);
         if first.kind == Kind::Name && self.tokens.peek(1).text.eq_ignore_ascii_case("free") {
             _ = (self.tokens.take(), self.tokens.take());
-            return self.column(first).map(|j| self.contents.problem.columns[j] = Bounds::FREE);
+            return self
+                .column(first)
+                .map(|j| self.contents.problem.columns[j] = Bounds::FREE);
         }
         let Relation { body, sides } = self.relation()?;
         let [(j, 1.0)] = *body.terms else {
@@ -230,27 +289,49 @@ impl<'a> Reader<'a> {
         };
         for (comparison, end) in sides {
             let bounds = &mut self.contents.problem.columns[j];
-            bounds.lower = if comparison == Comparison::AtMost { bounds.lower } else { end };
-            bounds.upper = if comparison == Comparison::AtLeast { bounds.upper } else { end };
+            bounds.lower = if comparison == Comparison::AtMost {
+                bounds.lower
+            } else {
+                end
+            };
+            bounds.upper = if comparison == Comparison::AtLeast {
+                bounds.upper
+            } else {
+                end
+            };
         }
         Ok(())
     }
 
     fn integer(&mut self, section: Section) -> Result<(), Mistake> {
-        let j = self.tokens.expect(Kind::Name, "a variable").and_then(|name| self.column(name))?;
+        let j = self
+            .tokens
+            .expect(Kind::Name, "a variable")
+            .and_then(|name| self.column(name))?;
         self.contents.problem.domains[j] = Domain::Integer;
-        self.binaries.extend((section == Section::Binaries).then_some(j));
+        self.binaries
+            .extend((section == Section::Binaries).then_some(j));
         Ok(())
     }
 
     fn finish(mut self) -> Result<Contents, Mistake> {
         let [_, after] = [self.tokens.take(), self.tokens.take()];
-        (after.kind == Kind::EndOfText).then_some(()).ok_or_else(|| after.instead_of("nothing after `End`"))?;
+        (after.kind == Kind::EndOfText)
+            .then_some(())
+            .ok_or_else(|| after.instead_of("nothing after `End`"))?;
         let columns = &mut self.contents.problem.columns;
-        self.binaries.iter().for_each(|&j| columns[j] = columns[j].intersect(Bounds::new(0.0, 1.0)));
+        self.binaries
+            .iter()
+            .for_each(|&j| columns[j] = columns[j].intersect(Bounds::new(0.0, 1.0)));
         let mut unique = UniqueNames::default();
-        let given: Vec<_> = self.labels.iter().map(|label| label.map(|label| unique.claim(label.to_owned()))).collect();
-        let named = |(i, name): (usize, Option<String>)| name.unwrap_or_else(|| unique.claim(format!("c{}", i + 1)));
+        let given: Vec<_> = self
+            .labels
+            .iter()
+            .map(|label| label.map(|label| unique.claim(label.to_owned())))
+            .collect();
+        let named = |(i, name): (usize, Option<String>)| {
+            name.unwrap_or_else(|| unique.claim(format!("c{}", i + 1)))
+        };
         self.contents.names.rows = given.into_iter().enumerate().map(named).collect();
         Ok(self.contents)
     }

@@ -33,7 +33,10 @@ pub(super) struct Token<'a> {
 
 impl Token<'_> {
     pub fn mistake(&self, message: impl Into<String>) -> Mistake {
-        Mistake { line: self.line, message: message.into() }
+        Mistake {
+            line: self.line,
+            message: message.into(),
+        }
     }
 
     pub fn instead_of(&self, wanted: &str) -> Mistake {
@@ -54,16 +57,29 @@ pub(super) struct Tokens<'a> {
 fn number_length(text: &str) -> usize {
     let digits = |from: usize| from + text[from..].bytes().take_while(u8::is_ascii_digit).count();
     let whole = digits(0);
-    let mantissa = if text[whole..].starts_with('.') { digits(whole + 1) } else { whole };
-    let Some(exponent) = text[mantissa..].strip_prefix(['e', 'E', 'd', 'D']) else { return mantissa };
+    let mantissa = if text[whole..].starts_with('.') {
+        digits(whole + 1)
+    } else {
+        whole
+    };
+    let Some(exponent) = text[mantissa..].strip_prefix(['e', 'E', 'd', 'D']) else {
+        return mantissa;
+    };
     let first = mantissa + 1 + usize::from(exponent.starts_with(['+', '-']));
     // In `2d1x` the `d1x` is a name, but an `e` and digits always make an exponent.
-    let is_name = text[mantissa..].starts_with(['d', 'D']) && text[digits(first)..].starts_with(is_in_name);
-    if digits(first) > first && !is_name { digits(first) } else { mantissa }
+    let is_name =
+        text[mantissa..].starts_with(['d', 'D']) && text[digits(first)..].starts_with(is_in_name);
+    if digits(first) > first && !is_name {
+        digits(first)
+    } else {
+        mantissa
+    }
 }
 
 fn is_in_name(c: char) -> bool {
-    c.is_ascii_alphanumeric() || NAME_MARKS.contains(c) || !(c.is_ascii() || c.is_whitespace() || "≤≥−".contains(c))
+    c.is_ascii_alphanumeric()
+        || NAME_MARKS.contains(c)
+        || !(c.is_ascii() || c.is_whitespace() || "≤≥−".contains(c))
 }
 
 /// Gurobi writes names such as `x[1,-2]`, so anything but a blank may stand between brackets.
@@ -76,18 +92,35 @@ fn name_length(text: &str) -> usize {
     };
     let joined = ["semi-continuous", "multi-objectives"]
         .into_iter()
-        .find(|word| text.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word)));
+        .find(|word| {
+            text.get(..word.len())
+                .is_some_and(|start| start.eq_ignore_ascii_case(word))
+        });
     joined.map_or_else(|| text.find(ends).unwrap_or(text.len()), str::len)
 }
 
 impl<'a> Tokens<'a> {
     pub fn new(text: &'a str) -> Self {
-        Self { rest: text, line: 1, last: None, ahead: VecDeque::new() }
+        Self {
+            rest: text,
+            line: 1,
+            last: None,
+            ahead: VecDeque::new(),
+        }
     }
 
     fn skip_blanks(&mut self) {
-        while let Some(c) = self.rest.chars().next().filter(|&c| c.is_whitespace() || c == '\\') {
-            let length = if c == '\\' { self.rest.find(['\n', '\r']).unwrap_or(self.rest.len()) } else { c.len_utf8() };
+        while let Some(c) = self
+            .rest
+            .chars()
+            .next()
+            .filter(|&c| c.is_whitespace() || c == '\\')
+        {
+            let length = if c == '\\' {
+                self.rest.find(['\n', '\r']).unwrap_or(self.rest.len())
+            } else {
+                c.len_utf8()
+            };
             self.line += usize::from(c == '\n' || (c == '\r' && !self.rest.starts_with("\r\n")));
             self.rest = &self.rest[length..];
         }
@@ -110,16 +143,31 @@ impl<'a> Tokens<'a> {
             (Some(c @ ('<' | '≤')), _) => (Kind::Compare(AtMost), c.len_utf8()),
             (Some(c @ ('>' | '≥')), _) => (Kind::Compare(AtLeast), c.len_utf8()),
             (Some('−'), _) => (Kind::Mark('-'), '−'.len_utf8()),
-            (Some('0'..='9'), _) | (Some('.'), Some('0'..='9')) => (Kind::Number, number_length(self.rest)),
-            (Some('/'), _) if self.last.is_some_and(|last| last.kind == Kind::Mark(']')) => (Kind::Mark('/'), 1),
+            (Some('0'..='9'), _) | (Some('.'), Some('0'..='9')) => {
+                (Kind::Number, number_length(self.rest))
+            }
+            (Some('/'), _) if self.last.is_some_and(|last| last.kind == Kind::Mark(']')) => {
+                (Kind::Mark('/'), 1)
+            }
             (Some(c), _) if is_in_name(c) => (Kind::Name, name_length(self.rest)),
             (Some(c), _) => (Kind::Mark(c), c.len_utf8()),
         };
         let (text, starts_line);
-        ((text, self.rest), starts_line) =
-            (self.rest.split_at(length), self.last.is_none_or(|last| last.line < self.line));
-        let line = if kind == Kind::EndOfText { self.last.map_or(1, |last| last.line) } else { self.line };
-        *self.last.insert(Token { kind, text, line, starts_line })
+        ((text, self.rest), starts_line) = (
+            self.rest.split_at(length),
+            self.last.is_none_or(|last| last.line < self.line),
+        );
+        let line = if kind == Kind::EndOfText {
+            self.last.map_or(1, |last| last.line)
+        } else {
+            self.line
+        };
+        *self.last.insert(Token {
+            kind,
+            text,
+            line,
+            starts_line,
+        })
     }
 
     pub fn peek(&mut self, distance: usize) -> Token<'a> {
@@ -136,11 +184,17 @@ impl<'a> Tokens<'a> {
 
     /// Takes the next token if it is this mark.
     pub fn skip(&mut self, mark: char) -> bool {
-        (self.peek(0).kind == Kind::Mark(mark)).then(|| self.take()).is_some()
+        (self.peek(0).kind == Kind::Mark(mark))
+            .then(|| self.take())
+            .is_some()
     }
 
     pub fn expect(&mut self, kind: Kind, wanted: &str) -> Result<Token<'a>, Mistake> {
         let token = self.take();
-        if token.kind == kind { Ok(token) } else { Err(token.instead_of(wanted)) }
+        if token.kind == kind {
+            Ok(token)
+        } else {
+            Err(token.instead_of(wanted))
+        }
     }
 }

@@ -16,14 +16,26 @@ fn legal(name: &str) -> String {
         _ if c.is_ascii_alphanumeric() || "!#$%&(),.?@_{}~".contains(c) => c,
         _ => '_',
     };
-    let name: String = name.replace(", ", ",").replace('"', "").chars().map(plain).take(LONGEST_NAME).collect();
+    let name: String = name
+        .replace(", ", ",")
+        .replace('"', "")
+        .chars()
+        .map(plain)
+        .take(LONGEST_NAME)
+        .collect();
     let lower = name.to_ascii_lowercase();
     let is_word = Section::of(&lower, None).is_some()
         || is_infinity(&lower)
         || ["free", "subject", "such", "lazy", "user"].contains(&&*lower);
     let is_number = ["inf", "nan"].iter().any(|start| lower.starts_with(start))
-        || lower.trim_start_matches('e').starts_with(|c: char| c.is_ascii_digit() || c == '.' || c == ',');
-    if name.is_empty() || is_word || is_number { format!("_{name}") } else { name }
+        || lower
+            .trim_start_matches('e')
+            .starts_with(|c: char| c.is_ascii_digit() || c == '.' || c == ',');
+    if name.is_empty() || is_word || is_number {
+        format!("_{name}")
+    } else {
+        name
+    }
 }
 
 #[derive(Default)]
@@ -47,13 +59,27 @@ impl Text {
     }
 
     fn term(&mut self, value: f64, name: &str) {
-        self.word(format!("{} {:?} {name}", if value < 0.0 { '-' } else { '+' }, value.abs()).trim_end());
+        self.word(
+            format!(
+                "{} {:?} {name}",
+                if value < 0.0 { '-' } else { '+' },
+                value.abs()
+            )
+            .trim_end(),
+        );
     }
 }
 
 /// Not every reader knows `inf` in a constraint.
 fn end(value: f64) -> String {
-    format!("{:?}", if value.is_finite() { value } else { 1e30_f64.copysign(value) })
+    format!(
+        "{:?}",
+        if value.is_finite() {
+            value
+        } else {
+            1e30_f64.copysign(value)
+        }
+    )
 }
 
 pub(in crate::io) fn write(
@@ -62,17 +88,34 @@ pub(in crate::io) fn write(
     names: &dyn Names,
 ) -> Result<String, String> {
     check_bounds(problem, names)?;
-    let (mut text, mut column_names, mut row_names) = (Text::default(), UniqueNames::default(), UniqueNames::default());
-    let columns: Vec<String> =
-        (0..problem.columns.len()).map(|j| column_names.claim(legal(&names.column(j)))).collect();
-    text.line(if problem.sense == Some(Sense::Maximize) { "Maximize" } else { "Minimize" });
+    let (mut text, mut column_names, mut row_names) = (
+        Text::default(),
+        UniqueNames::default(),
+        UniqueNames::default(),
+    );
+    let columns: Vec<String> = (0..problem.columns.len())
+        .map(|j| column_names.claim(legal(&names.column(j))))
+        .collect();
+    text.line(if problem.sense == Some(Sense::Maximize) {
+        "Maximize"
+    } else {
+        "Minimize"
+    });
     text.line(&format!(" {}:", row_names.claim("objective".to_owned())));
     // Every variable is listed, which fixes their order.
-    problem.cost.iter().zip(&columns).for_each(|(&cost, name)| text.term(cost, name));
+    problem
+        .cost
+        .iter()
+        .zip(&columns)
+        .for_each(|(&cost, name)| text.term(cost, name));
     if hessian.values.iter().any(|&value| value != 0.0) {
         text.word("+ [");
         for (i, j, value) in hessian.triplets().filter(|entry| entry.2 != 0.0) {
-            let (factor, other) = if i == j { (1.0, "^ 2".to_owned()) } else { (2.0, format!("* {}", columns[i])) };
+            let (factor, other) = if i == j {
+                (1.0, "^ 2".to_owned())
+            } else {
+                (2.0, format!("* {}", columns[i]))
+            };
             text.term(factor * value, &columns[j]);
             text.word(&other);
         }
@@ -90,21 +133,44 @@ pub(in crate::io) fn write(
             (_, false) => &[("", ">=", lower)],
         };
         for (suffix, comparison, value) in sides {
-            text.line(&format!(" {}:", row_names.claim(legal(&names.row(i)) + suffix)));
-            problem.matrix.row(i).for_each(|(j, a)| text.term(a, &columns[j]));
-            columns.iter().take(usize::from(problem.matrix.row(i).len() == 0)).for_each(|name| text.term(0.0, name));
+            text.line(&format!(
+                " {}:",
+                row_names.claim(legal(&names.row(i)) + suffix)
+            ));
+            problem
+                .matrix
+                .row(i)
+                .for_each(|(j, a)| text.term(a, &columns[j]));
+            columns
+                .iter()
+                .take(usize::from(problem.matrix.row(i).len() == 0))
+                .for_each(|name| text.term(0.0, name));
             text.word(&format!("{comparison} {}", end(*value)));
         }
     }
     text.line("Bounds");
-    for (name, bounds) in columns.iter().zip(&problem.columns).filter(|(_, bounds)| **bounds != Bounds::NONNEGATIVE) {
-        let [lower, upper] = [bounds.lower, bounds.upper].map(|end| format!("{end:?}"));
-        text.line(&if bounds.is_free() { format!(" {name} free") } else { format!(" {lower} <= {name} <= {upper}") });
-    }
-    for (k, (name, _)) in
-        columns.iter().zip(&problem.domains).filter(|(_, domain)| **domain == Domain::Integer).enumerate()
+    for (name, bounds) in columns
+        .iter()
+        .zip(&problem.columns)
+        .filter(|(_, bounds)| **bounds != Bounds::NONNEGATIVE)
     {
-        ["Generals", ""].into_iter().filter(|_| k == 0).for_each(|start| text.line(start));
+        let [lower, upper] = [bounds.lower, bounds.upper].map(|end| format!("{end:?}"));
+        text.line(&if bounds.is_free() {
+            format!(" {name} free")
+        } else {
+            format!(" {lower} <= {name} <= {upper}")
+        });
+    }
+    for (k, (name, _)) in columns
+        .iter()
+        .zip(&problem.domains)
+        .filter(|(_, domain)| **domain == Domain::Integer)
+        .enumerate()
+    {
+        ["Generals", ""]
+            .into_iter()
+            .filter(|_| k == 0)
+            .for_each(|start| text.line(start));
         text.word(name);
     }
     text.line("End\n");

@@ -18,7 +18,10 @@ impl Layout {
         match self {
             Self::Free => fields.extend(line.split_ascii_whitespace()),
             Self::Fixed => {
-                let part = |from: usize, to: usize| line.get(from.min(line.len())..to.min(line.len())).map(str::trim);
+                let part = |from: usize, to: usize| {
+                    line.get(from.min(line.len())..to.min(line.len()))
+                        .map(str::trim)
+                };
                 let mut previous_end = 0;
                 for (start, end) in FIXED_FIELDS {
                     // Text between fields would cut a name or a number short.

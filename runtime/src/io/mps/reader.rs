@@ -11,24 +11,37 @@ type Parsed<T = ()> = Result<T, String>;
 
 /// Tries the free layout and then the fixed one. If both fail, the one that got further is reported.
 pub(in crate::io) fn read(text: &str) -> Result<Contents, Mistake> {
-    read_as(text, Layout::Free)
-        .or_else(|free| read_as(text, Layout::Fixed).map_err(|fixed| if fixed.line > free.line { fixed } else { free }))
+    read_as(text, Layout::Free).or_else(|free| {
+        read_as(text, Layout::Fixed)
+            .map_err(|fixed| if fixed.line > free.line { fixed } else { free })
+    })
 }
 
 fn read_as(text: &str, layout: Layout) -> Result<Contents, Mistake> {
     let mut reader = Reader::default();
     let mut fields = Vec::new();
     let mut number = 0;
-    let lines: Box<dyn Iterator<Item = &str>> =
-        if text.contains('\n') { Box::new(text.lines()) } else { Box::new(text.split('\r')) };
+    let lines: Box<dyn Iterator<Item = &str>> = if text.contains('\n') {
+        Box::new(text.lines())
+    } else {
+        Box::new(text.split('\r'))
+    };
     for line in lines {
         number += 1;
-        reader.line(line, layout, &mut fields).map_err(|message| Mistake { line: number, message })?;
+        reader
+            .line(line, layout, &mut fields)
+            .map_err(|message| Mistake {
+                line: number,
+                message,
+            })?;
         if reader.section == Section::End {
             return Ok(reader.finish());
         }
     }
-    Err(Mistake { line: number.max(1), message: "the file ends before ENDATA".to_owned() })
+    Err(Mistake {
+        line: number.max(1),
+        message: "the file ends before ENDATA".to_owned(),
+    })
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -65,7 +78,13 @@ struct Row {
 impl Row {
     fn bounds(&self) -> Bounds {
         let (rhs, width) = (self.rhs, self.range.map_or(f64::INFINITY, f64::abs));
-        let reach = |sign: f64| if width.is_finite() { rhs + sign * width } else { sign * f64::INFINITY };
+        let reach = |sign: f64| {
+            if width.is_finite() {
+                rhs + sign * width
+            } else {
+                sign * f64::INFINITY
+            }
+        };
         match (self.kind, self.range) {
             (RowKind::Free, _) => Bounds::FREE,
             (RowKind::Equal, None) => Bounds::fixed(rhs),
@@ -124,7 +143,10 @@ impl<'a> Reader<'a> {
             Section::ObjectiveSense => return self.set_sense(line.trim()),
             Section::ObjectiveName => self.objective_name = Some(line.trim()),
             Section::Name | Section::End => {
-                return Err(format!("expected a section such as ROWS, found {}", quoted(line.trim())));
+                return Err(format!(
+                    "expected a section such as ROWS, found {}",
+                    quoted(line.trim())
+                ));
             }
             _ => layout.split(line, fields)?,
         }
@@ -146,7 +168,11 @@ impl<'a> Reader<'a> {
         if indented && (argument.is_some() || self.section == Section::ObjectiveName) {
             return Ok(false);
         }
-        let refuse = |what: &str| Err(format!("the section {word} holds {what}, which cannot be solved"));
+        let refuse = |what: &str| {
+            Err(format!(
+                "the section {word} holds {what}, which cannot be solved"
+            ))
+        };
         self.section = match (word.to_ascii_uppercase().as_str(), argument) {
             ("NAME", _) if self.section == Section::Name => Section::Name,
             ("OBJSENSE" | "OBJSENS", _) => {
@@ -163,12 +189,19 @@ impl<'a> Reader<'a> {
             ("RANGES", None) => Section::Ranges,
             ("BOUNDS", None) => Section::Bounds,
             ("ENDATA", _) => match self.objective_name.filter(|_| !self.has_objective) {
-                Some(name) => return Err(format!("OBJNAME gives {}, which is not an N row", quoted(name))),
+                Some(name) => {
+                    return Err(format!(
+                        "OBJNAME gives {}, which is not an N row",
+                        quoted(name)
+                    ));
+                }
                 None => Section::End,
             },
             ("QUADOBJ", None) => Section::Triangle,
             ("QMATRIX", None) => Section::Matrix,
-            ("QSECTION", row) if row.is_none_or(|row| matches!(self.target(row), Ok(Target::Objective))) => {
+            ("QSECTION", row)
+                if row.is_none_or(|row| matches!(self.target(row), Ok(Target::Objective))) =>
+            {
                 Section::Triangle
             }
             ("QSECTION" | "QCMATRIX", _) => return refuse("quadratic constraints"),
@@ -188,26 +221,45 @@ impl<'a> Reader<'a> {
         self.sense = match word.to_ascii_uppercase().as_str() {
             "MAX" | "MAXIMIZE" | "MAXIMISE" => Sense::Maximize,
             "MIN" | "MINIMIZE" | "MINIMISE" => Sense::Minimize,
-            _ => return Err(format!("the sense must be MIN or MAX, not {}", quoted(word))),
+            _ => {
+                return Err(format!(
+                    "the sense must be MIN or MAX, not {}",
+                    quoted(word)
+                ));
+            }
         };
         Ok(())
     }
 
     fn row(&mut self, fields: &[&'a str]) -> Parsed {
-        let &[kind, name] = fields else { return Err("a row needs a type and a name".to_owned()) };
+        let &[kind, name] = fields else {
+            return Err("a row needs a type and a name".to_owned());
+        };
         let kind = match kind {
             "N" | "n" => RowKind::Free,
             "L" | "l" => RowKind::AtMost,
             "G" | "g" => RowKind::AtLeast,
             "E" | "e" => RowKind::Equal,
-            _ => return Err(format!("the row type must be N, L, G or E, not {}", quoted(kind))),
+            _ => {
+                return Err(format!(
+                    "the row type must be N, L, G or E, not {}",
+                    quoted(kind)
+                ));
+            }
         };
-        let wanted = !self.has_objective && self.objective_name.is_none_or(|objective| objective == name);
+        let wanted = !self.has_objective
+            && self
+                .objective_name
+                .is_none_or(|objective| objective == name);
         let target = if matches!(kind, RowKind::Free) && wanted {
             self.has_objective = true;
             Target::Objective
         } else {
-            self.rows.push(Row { kind, rhs: 0.0, range: None });
+            self.rows.push(Row {
+                kind,
+                rhs: 0.0,
+                range: None,
+            });
             self.names.rows.push(name.to_owned());
             Target::Row(self.rows.len() - 1)
         };
@@ -218,11 +270,15 @@ impl<'a> Reader<'a> {
     }
 
     fn target(&self, name: &str) -> Parsed<Target> {
-        self.targets.get(name).copied().ok_or_else(|| format!("the row {} is not in ROWS", quoted(name)))
+        self.targets
+            .get(name)
+            .copied()
+            .ok_or_else(|| format!("the row {} is not in ROWS", quoted(name)))
     }
 
     fn column(&mut self, fields: &[&'a str]) -> Parsed {
-        let is = |field: &str, word: &str| field.trim_matches(['\'', '"']).eq_ignore_ascii_case(word);
+        let is =
+            |field: &str, word: &str| field.trim_matches(['\'', '"']).eq_ignore_ascii_case(word);
         if let [.., marker, kind] = *fields
             && is(marker, "MARKER")
             && !self.targets.contains_key(marker)
@@ -230,12 +286,19 @@ impl<'a> Reader<'a> {
             self.domain = match kind {
                 _ if is(kind, "INTORG") => Domain::Integer,
                 _ if is(kind, "INTEND") => Domain::Real,
-                _ => return Err(format!("the marker {} is not INTORG or INTEND", quoted(kind))),
+                _ => {
+                    return Err(format!(
+                        "the marker {} is not INTORG or INTEND",
+                        quoted(kind)
+                    ));
+                }
             };
             return Ok(());
         }
         let (3 | 5, Some((&name, pairs))) = (fields.len(), fields.split_first()) else {
-            return Err("a column line needs a name and one or two pairs of a row and a value".to_owned());
+            return Err(
+                "a column line needs a name and one or two pairs of a row and a value".to_owned(),
+            );
         };
         let column = *self.columns.entry(name).or_insert_with(|| {
             self.names.columns.push(name.to_owned());
@@ -252,7 +315,10 @@ impl<'a> Reader<'a> {
     }
 
     fn find_column(&self, name: &str) -> Parsed<usize> {
-        self.columns.get(name).copied().ok_or_else(|| format!("the column {} is not in COLUMNS", quoted(name)))
+        self.columns
+            .get(name)
+            .copied()
+            .ok_or_else(|| format!("the column {} is not in COLUMNS", quoted(name)))
     }
 
     fn product(&mut self, fields: &[&'a str]) -> Parsed {
@@ -261,7 +327,11 @@ impl<'a> Reader<'a> {
         };
         for &[other, value] in pairs.as_chunks().0 {
             let (i, j) = (self.find_column(name)?, self.find_column(other)?);
-            let share = if i == j || self.section == Section::Matrix { 0.5 } else { 1.0 };
+            let share = if i == j || self.section == Section::Matrix {
+                0.5
+            } else {
+                1.0
+            };
             self.products.push((i, j, share * coefficient(value)?));
         }
         Ok(())
@@ -281,7 +351,9 @@ impl<'a> Reader<'a> {
             match (self.target(row)?, self.section, bound(value)?) {
                 _ if !in_use => {}
                 (Target::Objective, Section::Rhs, _) => self.problem.offset = -coefficient(value)?,
-                (Target::Objective, ..) => return Err("the objective cannot have a range".to_owned()),
+                (Target::Objective, ..) => {
+                    return Err("the objective cannot have a range".to_owned());
+                }
                 (Target::Row(row), Section::Rhs, value) => self.rows[row].rhs = value,
                 (Target::Row(row), _, value) => self.rows[row].range = Some(value),
             }
@@ -290,11 +362,16 @@ impl<'a> Reader<'a> {
     }
 
     fn bound(&mut self, fields: &[&'a str]) -> Parsed {
-        let kind = fields.first().map(|kind| kind.to_ascii_uppercase()).unwrap_or_default();
+        let kind = fields
+            .first()
+            .map(|kind| kind.to_ascii_uppercase())
+            .unwrap_or_default();
         let needs_value = !matches!(kind.as_str(), "FR" | "MI" | "PL" | "BV");
         let (set, name, value) = match *fields {
             [_, name] if !needs_value => (None, name, "0"),
-            [_, set, name] if !needs_value && (self.columns.contains_key(name) || bound(name).is_err()) => {
+            [_, set, name]
+                if !needs_value && (self.columns.contains_key(name) || bound(name).is_err()) =>
+            {
                 (Some(set), name, "0")
             }
             [_, name, value] => (None, name, value),
@@ -305,20 +382,30 @@ impl<'a> Reader<'a> {
         let column = self.find_column(name)?;
         let (lower, upper) = match kind.as_str() {
             "LO" | "LI" => (Some(value), None),
-            "UP" | "UI" if value < 0.0 && !self.given[column].lower => (Some(f64::NEG_INFINITY), Some(value)),
+            "UP" | "UI" if value < 0.0 && !self.given[column].lower => {
+                (Some(f64::NEG_INFINITY), Some(value))
+            }
             "UP" | "UI" => (None, Some(value)),
             "FX" => (Some(value), Some(value)),
             "FR" => (Some(f64::NEG_INFINITY), Some(f64::INFINITY)),
             "MI" => (Some(f64::NEG_INFINITY), None),
             "PL" => (None, Some(f64::INFINITY)),
             "BV" => (Some(0.0), Some(1.0)),
-            "SC" | "SI" => return Err(format!("{} is semi-continuous, which cannot be solved", quoted(name))),
+            "SC" | "SI" => {
+                return Err(format!(
+                    "{} is semi-continuous, which cannot be solved",
+                    quoted(name)
+                ));
+            }
             _ => return Err(format!("{} is not a type of bound", quoted(&kind))),
         };
         if self.is_first_set(set) {
             let bounds = &mut self.problem.columns[column];
             *bounds = Bounds::new(lower.unwrap_or(bounds.lower), upper.unwrap_or(bounds.upper));
-            self.given[column] = Given { lower: self.given[column].lower || lower.is_some(), any: true };
+            self.given[column] = Given {
+                lower: self.given[column].lower || lower.is_some(),
+                any: true,
+            };
             if matches!(kind.as_str(), "LI" | "UI" | "BV") {
                 self.problem.domains[column] = Domain::Integer;
             }
@@ -336,8 +423,15 @@ impl<'a> Reader<'a> {
             }
         }
         self.entries.sort_by_key(|entry| entry.0);
-        let entries = self.entries.iter().map(|&(i, j, value)| (i as usize, j as usize, value));
+        let entries = self
+            .entries
+            .iter()
+            .map(|&(i, j, value)| (i as usize, j as usize, value));
         problem.matrix = SparseMatrix::from_sorted(self.rows.len(), problem.columns.len(), entries);
-        Contents { problem, names: self.names, products: self.products }
+        Contents {
+            problem,
+            names: self.names,
+            products: self.products,
+        }
     }
 }

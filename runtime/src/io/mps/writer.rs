@@ -7,9 +7,19 @@ use crate::problem::{Bounds, Domain, LinearProblem, Names, Sense, UniqueNames};
 /// Drops quotes, and replaces what would end a field or start a comment.
 fn legal(name: &str) -> String {
     let name = name.replace(", ", ",").replace(['"', '\''], "");
-    let plain = name.chars().map(|c| if c.is_whitespace() || c.is_control() { '_' } else { c });
+    let plain = name.chars().map(|c| {
+        if c.is_whitespace() || c.is_control() {
+            '_'
+        } else {
+            c
+        }
+    });
     let name: String = plain.take(LONGEST_NAME).collect();
-    if name.is_empty() || name.starts_with(['$', '*']) { format!("_{name}") } else { name }
+    if name.is_empty() || name.starts_with(['$', '*']) {
+        format!("_{name}")
+    } else {
+        name
+    }
 }
 
 /// A row's type, right-hand side and range.
@@ -21,10 +31,23 @@ fn encode(bounds: Bounds) -> (char, f64, Option<f64>) {
         (true, true) => {
             // A reader adds the range to one end. From the smaller end, some width gives the other exactly.
             let from_lower = lower.abs() <= upper.abs();
-            let exact = |width: &f64| if from_lower { lower + width == upper } else { upper - width == lower };
+            let exact = |width: &f64| {
+                if from_lower {
+                    lower + width == upper
+                } else {
+                    upper - width == lower
+                }
+            };
             let width = bounds.width();
-            let width = [width, width.next_up(), width.next_down()].into_iter().find(exact).unwrap_or(width);
-            if from_lower { ('G', lower, Some(width)) } else { ('L', upper, Some(width)) }
+            let width = [width, width.next_up(), width.next_down()]
+                .into_iter()
+                .find(exact)
+                .unwrap_or(width);
+            if from_lower {
+                ('G', lower, Some(width))
+            } else {
+                ('L', upper, Some(width))
+            }
         }
         (true, false) => ('G', lower, None),
         (false, _) => ('L', upper, None),
@@ -37,15 +60,30 @@ pub(in crate::io) fn write(
     names: &dyn Names,
 ) -> Result<String, String> {
     check_bounds(problem, names)?;
-    if let Some(i) = problem.rows.iter().position(|bounds| bounds.lower > bounds.upper) {
-        return Err(format!("{}: MPS files cannot hold a range whose ends cross", names.describe_row(i)));
+    if let Some(i) = problem
+        .rows
+        .iter()
+        .position(|bounds| bounds.lower > bounds.upper)
+    {
+        return Err(format!(
+            "{}: MPS files cannot hold a range whose ends cross",
+            names.describe_row(i)
+        ));
     }
     let (mut row_names, mut column_names) = (UniqueNames::default(), UniqueNames::default());
-    let rows: Vec<String> = (0..problem.rows.len()).map(|i| row_names.claim(legal(&names.row(i)))).collect();
-    let columns: Vec<String> =
-        (0..problem.columns.len()).map(|j| column_names.claim(legal(&names.column(j)))).collect();
-    let mut writer =
-        Writer { problem, rows, columns, objective: row_names.claim("objective".to_owned()), text: String::new() };
+    let rows: Vec<String> = (0..problem.rows.len())
+        .map(|i| row_names.claim(legal(&names.row(i))))
+        .collect();
+    let columns: Vec<String> = (0..problem.columns.len())
+        .map(|j| column_names.claim(legal(&names.column(j))))
+        .collect();
+    let mut writer = Writer {
+        problem,
+        rows,
+        columns,
+        objective: row_names.claim("objective".to_owned()),
+        text: String::new(),
+    };
     writer.head();
     writer.entries();
     writer.right_hand_sides();
@@ -77,8 +115,16 @@ impl Writer<'_> {
     fn entries(&mut self) {
         self.text += "COLUMNS\n";
         let by_column = self.problem.matrix.transpose();
-        let marker =
-            |domain| format!("    MARKER 'MARKER' '{}'\n", if domain == Domain::Real { "INTEND" } else { "INTORG" });
+        let marker = |domain| {
+            format!(
+                "    MARKER 'MARKER' '{}'\n",
+                if domain == Domain::Real {
+                    "INTEND"
+                } else {
+                    "INTORG"
+                }
+            )
+        };
         let mut domain = Domain::Real;
         for (j, name) in self.columns.iter().enumerate() {
             if std::mem::replace(&mut domain, self.problem.domains[j]) != domain {
@@ -88,7 +134,9 @@ impl Writer<'_> {
             if cost != 0.0 || by_column.row(j).len() == 0 {
                 self.text += &format!("    {name} {} {cost:?}\n", self.objective);
             }
-            by_column.row(j).for_each(|(i, value)| self.text += &format!("    {name} {} {value:?}\n", self.rows[i]));
+            by_column.row(j).for_each(|(i, value)| {
+                self.text += &format!("    {name} {} {value:?}\n", self.rows[i])
+            });
         }
         if domain != Domain::Real {
             self.text += &marker(Domain::Real);
@@ -114,7 +162,12 @@ impl Writer<'_> {
     }
 
     fn products(&mut self, hessian: &SparseMatrix) {
-        for (k, (j, i, value)) in hessian.transpose().triplets().filter(|entry| entry.2 != 0.0).enumerate() {
+        for (k, (j, i, value)) in hessian
+            .transpose()
+            .triplets()
+            .filter(|entry| entry.2 != 0.0)
+            .enumerate()
+        {
             self.text += if k == 0 { "QUADOBJ\n" } else { "" };
             self.text += &format!("    {} {} {value:?}\n", self.columns[j], self.columns[i]);
         }
@@ -124,7 +177,12 @@ impl Writer<'_> {
     /// bound beside a negative upper one.
     fn bounds(&mut self) {
         self.text += "BOUNDS\n";
-        for ((name, bounds), &domain) in self.columns.iter().zip(&self.problem.columns).zip(&self.problem.domains) {
+        for ((name, bounds), &domain) in self
+            .columns
+            .iter()
+            .zip(&self.problem.columns)
+            .zip(&self.problem.domains)
+        {
             let mut line = |kind: &str, value: Option<f64>| {
                 let value = value.map(|value| format!(" {value:?}")).unwrap_or_default();
                 self.text += &format!(" {kind} BOUND {name}{value}\n");

@@ -33,7 +33,12 @@ pub(crate) fn reduced_forms(real: Vec<Vec<IBig>>, whole: Vec<Vec<IBig>>) -> Vec<
             k += 1;
         }
     }
-    reduction.forms.into_iter().skip(first).map(|form| form[first..].to_vec()).collect()
+    reduction
+        .forms
+        .into_iter()
+        .skip(first)
+        .map(|form| form[first..].to_vec())
+        .collect()
 }
 
 impl Reduction {
@@ -54,7 +59,11 @@ impl Reduction {
             coefficients.push(own);
         }
         let unit = |k: usize| (0..vectors.len()).map(|j| IBig::from(j == k)).collect();
-        Self { determinants, coefficients, forms: (0..vectors.len()).map(unit).collect() }
+        Self {
+            determinants,
+            coefficients,
+            forms: (0..vectors.len()).map(unit).collect(),
+        }
     }
 
     /// Takes from `b[k]` the nearest multiple of `b[j]`.
@@ -63,7 +72,8 @@ impl Reduction {
         if IBig::from(2) * self.coefficients[k][j].clone().abs() <= *determinant {
             return;
         }
-        let multiple = (IBig::from(2) * &self.coefficients[k][j] + determinant).div_euclid(IBig::from(2) * determinant);
+        let multiple = (IBig::from(2) * &self.coefficients[k][j] + determinant)
+            .div_euclid(IBig::from(2) * determinant);
         self.coefficients[k][j] -= &multiple * determinant;
         for i in 0..j {
             let change = &multiple * &self.coefficients[j][i];
@@ -106,7 +116,11 @@ mod tests {
     /// Each variable as a unit vector, with its coefficient in one heavily weighted equation.
     fn vectors(coefficients: &[i64], all: usize, first: usize) -> Vec<Vec<IBig>> {
         let vector = |(k, a): (usize, &i64)| {
-            (0..all).map(|j| i64::from(j == first + k)).chain([1_000_000 * a]).map(IBig::from).collect()
+            (0..all)
+                .map(|j| i64::from(j == first + k))
+                .chain([1_000_000 * a])
+                .map(IBig::from)
+                .collect()
         };
         coefficients.iter().enumerate().map(vector).collect()
     }
@@ -115,7 +129,10 @@ mod tests {
     fn the_last_form_is_the_equation_over_its_common_divisor() {
         let forms = reduced_forms(Vec::new(), vectors(&[604, -302, 1554], 3, 0));
         let sign = forms[2][0].signum();
-        assert_eq!(forms[2].iter().map(|a| a * &sign).collect::<Vec<_>>(), [302, -151, 777].map(IBig::from));
+        assert_eq!(
+            forms[2].iter().map(|a| a * &sign).collect::<Vec<_>>(),
+            [302, -151, 777].map(IBig::from)
+        );
     }
 
     #[test]

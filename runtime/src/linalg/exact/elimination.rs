@@ -6,8 +6,12 @@ use super::{Arithmetic, Rational, Scalar};
 pub(crate) fn pivot<T: Scalar>(rows: &mut [Vec<T>], row: usize, column: usize) {
     let mut own = std::mem::take(&mut rows[row]);
     let divisor = own[column].clone();
-    own.iter_mut().filter(|entry| !entry.is_zero()).for_each(|entry| *entry = entry.clone() / divisor.clone());
-    rows.iter_mut().filter(|other| !other.is_empty()).for_each(|other| clear(other, &own, column));
+    own.iter_mut()
+        .filter(|entry| !entry.is_zero())
+        .for_each(|entry| *entry = entry.clone() / divisor.clone());
+    rows.iter_mut()
+        .filter(|other| !other.is_empty())
+        .for_each(|other| clear(other, &own, column));
     rows[row] = own;
 }
 
@@ -15,7 +19,10 @@ pub(crate) fn pivot<T: Scalar>(rows: &mut [Vec<T>], row: usize, column: usize) {
 pub(crate) fn clear<T: Scalar>(row: &mut [T], unit: &[T], column: usize) {
     let factor = row[column].clone();
     if !factor.is_zero() {
-        row.iter_mut().zip(unit).filter(|(_, u)| !u.is_zero()).for_each(|(entry, u)| *entry = entry.less(&factor, u));
+        row.iter_mut()
+            .zip(unit)
+            .filter(|(_, u)| !u.is_zero())
+            .for_each(|(entry, u)| *entry = entry.less(&factor, u));
     }
 }
 
@@ -46,10 +53,19 @@ impl Elimination {
             if let Some(taken) = (row..matrix.len()).find(|&i| !matrix[i][column].is_zero()) {
                 matrix.swap(row, taken);
                 pivot(&mut matrix, row, column);
-                steps.push(Step { taken, row, column, matrix: matrix.clone() });
+                steps.push(Step {
+                    taken,
+                    row,
+                    column,
+                    matrix: matrix.clone(),
+                });
             }
         }
-        Self { names, start, steps }
+        Self {
+            names,
+            start,
+            steps,
+        }
     }
 
     /// The matrix with its right-hand side: at the start, and after each pivot.
@@ -69,13 +85,20 @@ impl Elimination {
     /// The solution whose free variables are zero, or `None` if the equations contradict each other.
     pub fn solution(&self) -> Option<Vec<Rational>> {
         let n = self.names.len();
-        self.reduced()[self.rank()..].iter().all(|row| row[n].is_zero()).then(|| self.column_by_variable(n))
+        self.reduced()[self.rank()..]
+            .iter()
+            .all(|row| row[n].is_zero())
+            .then(|| self.column_by_variable(n))
     }
 
     /// One direction per free variable. Every solution is [`solution`](Self::solution) plus a combination of them.
     pub fn directions(&self) -> Vec<Vec<Rational>> {
         let direction = |free: usize| {
-            let mut direction: Vec<Rational> = self.column_by_variable(free).into_iter().map(|entry| -entry).collect();
+            let mut direction: Vec<Rational> = self
+                .column_by_variable(free)
+                .into_iter()
+                .map(|entry| -entry)
+                .collect();
             direction[free] = 1.into();
             direction
         };
@@ -88,7 +111,9 @@ impl Elimination {
 
     fn column_by_variable(&self, column: usize) -> Vec<Rational> {
         let mut values = vec![Rational::default(); self.names.len()];
-        self.steps.iter().for_each(|step| values[step.column] = self.reduced()[step.row][column].clone());
+        self.steps
+            .iter()
+            .for_each(|step| values[step.column] = self.reduced()[step.row][column].clone());
         values
     }
 }

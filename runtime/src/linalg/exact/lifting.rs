@@ -22,7 +22,9 @@ impl Fractions {
 
 fn common_denominator<'a>(values: impl Iterator<Item = &'a RBig>) -> IBig {
     values
-        .fold(UBig::ONE, |multiple, value| &multiple / (&multiple).gcd(value.denominator()) * value.denominator())
+        .fold(UBig::ONE, |multiple, value| {
+            &multiple / (&multiple).gcd(value.denominator()) * value.denominator()
+        })
         .into()
 }
 
@@ -39,25 +41,47 @@ pub(crate) fn solve(rows: &[Vec<(usize, RBig)>], rhs: &[RBig]) -> Option<Fractio
     let (mut matrix, mut b): (Vec<Vec<(usize, IBig)>>, Vec<IBig>) = Default::default();
     for (row, rhs) in rows.iter().zip(rhs) {
         let multiple = common_denominator(row.iter().map(|entry| &entry.1).chain([rhs]));
-        matrix.push(row.iter().map(|(j, value)| (*j, whole(value, &multiple))).collect());
+        matrix.push(
+            row.iter()
+                .map(|(j, value)| (*j, whole(value, &multiple)))
+                .collect(),
+        );
         b.push(whole(rhs, &multiple));
     }
-    let modular =
-        |row: &Vec<(usize, IBig)>| row.iter().map(|(j, a)| (*j, residue(a))).filter(|entry| entry.1 != 0).collect();
+    let modular = |row: &Vec<(usize, IBig)>| {
+        row.iter()
+            .map(|(j, a)| (*j, residue(a)))
+            .filter(|entry| entry.1 != 0)
+            .collect()
+    };
     let lu = ModularLu::new(matrix.iter().map(modular).collect())?;
-    let times = |row: &[(usize, IBig)], x: &[IBig]| row.iter().map(|(j, a)| a * &x[*j]).sum::<IBig>();
+    let times =
+        |row: &[(usize, IBig)], x: &[IBig]| row.iter().map(|(j, a)| a * &x[*j]).sum::<IBig>();
 
     let (mut residual, mut x, mut modulus) = (b.clone(), vec![IBig::ZERO; b.len()], IBig::ONE);
     let mut next_try = 1;
     for step in 1_usize.. {
-        let digits: Vec<IBig> = lu.solve(residual.iter().map(residue).collect()).into_iter().map(IBig::from).collect();
-        residual.iter_mut().zip(&matrix).for_each(|(r, row)| *r = (&*r - times(row, &digits)) / PRIME);
-        x.iter_mut().zip(&digits).for_each(|(x, digit)| *x += digit * &modulus);
+        let digits: Vec<IBig> = lu
+            .solve(residual.iter().map(residue).collect())
+            .into_iter()
+            .map(IBig::from)
+            .collect();
+        residual
+            .iter_mut()
+            .zip(&matrix)
+            .for_each(|(r, row)| *r = (&*r - times(row, &digits)) / PRIME);
+        x.iter_mut()
+            .zip(&digits)
+            .for_each(|(x, digit)| *x += digit * &modulus);
         modulus *= PRIME;
         if step == next_try {
             next_try += step.div_ceil(2);
-            let solves =
-                |x: &Fractions| matrix.iter().zip(&b).all(|(row, b)| times(row, &x.numerators) == b * &x.denominator);
+            let solves = |x: &Fractions| {
+                matrix
+                    .iter()
+                    .zip(&b)
+                    .all(|(row, b)| times(row, &x.numerators) == b * &x.denominator)
+            };
             if let Some(solution) = reconstruct(&x, &modulus).filter(solves) {
                 return Some(solution);
             }
@@ -71,19 +95,36 @@ fn reconstruct(residues: &[IBig], modulus: &IBig) -> Option<Fractions> {
     let bits = (modulus.bit_len() - 2) / 2;
     let balanced = |value: IBig| {
         let value = value % modulus;
-        if &value * 2 > *modulus { value - modulus } else { value }
+        if &value * 2 > *modulus {
+            value - modulus
+        } else {
+            value
+        }
     };
-    let mut found = Fractions { numerators: Vec::new(), denominator: IBig::ONE };
+    let mut found = Fractions {
+        numerators: Vec::new(),
+        denominator: IBig::ONE,
+    };
     for residue in residues {
         let mut numerator = balanced(residue * &found.denominator);
         if numerator.clone().abs().bit_len() > bits {
-            let (mut r, mut t) = ((modulus.clone(), (numerator + modulus) % modulus), (IBig::ZERO, IBig::ONE));
+            let (mut r, mut t) = (
+                (modulus.clone(), (numerator + modulus) % modulus),
+                (IBig::ZERO, IBig::ONE),
+            );
             while r.1.bit_len() > bits {
                 let quotient = &r.0 / &r.1;
-                (r, t) = ((r.1.clone(), r.0 - &quotient * r.1), (t.1.clone(), t.0 - quotient * t.1));
+                (r, t) = (
+                    (r.1.clone(), r.0 - &quotient * r.1),
+                    (t.1.clone(), t.0 - quotient * t.1),
+                );
             }
             let extra = t.1.abs();
-            found.numerators.iter_mut().chain([&mut found.denominator]).for_each(|value| *value *= &extra);
+            found
+                .numerators
+                .iter_mut()
+                .chain([&mut found.denominator])
+                .for_each(|value| *value *= &extra);
             (found.denominator.bit_len() <= bits).then_some(())?;
             numerator = balanced(residue * &found.denominator);
         }

@@ -17,7 +17,12 @@ fn less(a: u64, b: u64, c: u64) -> u64 {
 
 /// By Fermat's little theorem.
 fn inverse(a: u64) -> u64 {
-    (0..61).rev().fold(1, |power, bit| product(product(power, power), if (PRIME - 2) >> bit & 1 == 1 { a } else { 1 }))
+    (0..61).rev().fold(1, |power, bit| {
+        product(
+            product(power, power),
+            if (PRIME - 2) >> bit & 1 == 1 { a } else { 1 },
+        )
+    })
 }
 
 struct Pivot {
@@ -35,12 +40,21 @@ impl ModularLu {
     /// `None` if the square matrix is singular modulo the prime.
     pub fn new(mut rows: Vec<BTreeMap<usize, u64>>) -> Option<Self> {
         let mut columns = vec![BTreeSet::new(); rows.len()];
-        rows.iter().enumerate().for_each(|(i, row)| row.keys().for_each(|&j| _ = columns[j].insert(i)));
+        rows.iter()
+            .enumerate()
+            .for_each(|(i, row)| row.keys().for_each(|&j| _ = columns[j].insert(i)));
         let (mut open, mut pivots): (Vec<usize>, _) = ((0..rows.len()).collect(), Vec::new());
         while let Some(k) = (0..open.len()).min_by_key(|&k| columns[open[k]].len()) {
-            let lone_row =
-                || rows.iter().find(|row| row.len() == 1).and_then(|row| open.iter().position(|j| row.contains_key(j)));
-            let k = if columns[open[k]].len() > 1 { lone_row().unwrap_or(k) } else { k };
+            let lone_row = || {
+                rows.iter()
+                    .find(|row| row.len() == 1)
+                    .and_then(|row| open.iter().position(|j| row.contains_key(j)))
+            };
+            let k = if columns[open[k]].len() > 1 {
+                lone_row().unwrap_or(k)
+            } else {
+                k
+            };
             let column = open.swap_remove(k);
             let mut others = std::mem::take(&mut columns[column]);
             let row = others.iter().copied().min_by_key(|&i| rows[i].len())?;
@@ -59,19 +73,33 @@ impl ModularLu {
                     }
                 }
             }
-            pivots.push(Pivot { row, column, inverse, rest: own.into_iter().collect(), multiples });
+            pivots.push(Pivot {
+                row,
+                column,
+                inverse,
+                rest: own.into_iter().collect(),
+                multiples,
+            });
         }
         Some(Self(pivots))
     }
 
     pub fn solve(&self, mut b: Vec<u64>) -> Vec<u64> {
         for pivot in &self.0 {
-            pivot.multiples.iter().for_each(|&(i, multiple)| b[i] = less(b[i], multiple, b[pivot.row]));
+            pivot
+                .multiples
+                .iter()
+                .for_each(|&(i, multiple)| b[i] = less(b[i], multiple, b[pivot.row]));
         }
         let mut x = vec![0; b.len()];
         for pivot in self.0.iter().rev() {
-            x[pivot.column] =
-                product(pivot.rest.iter().fold(b[pivot.row], |sum, &(j, a)| less(sum, a, x[j])), pivot.inverse);
+            x[pivot.column] = product(
+                pivot
+                    .rest
+                    .iter()
+                    .fold(b[pivot.row], |sum, &(j, a)| less(sum, a, x[j])),
+                pivot.inverse,
+            );
         }
         x
     }

@@ -24,7 +24,12 @@ impl Rational {
     /// fraction with a denominator up to a million, it is taken as that.
     pub fn from_f64(value: f64) -> Option<Self> {
         let shortest = format!("{:e}", value.is_finite().then_some(value)?);
-        if shortest.bytes().take_while(|&c| c != b'e').filter(u8::is_ascii_digit).count() <= TYPED_DIGITS
+        if shortest
+            .bytes()
+            .take_while(|&c| c != b'e')
+            .filter(u8::is_ascii_digit)
+            .count()
+            <= TYPED_DIGITS
             || value.fract() == 0.0
         {
             return Self::from_scientific(&shortest);
@@ -40,7 +45,13 @@ impl Rational {
                 return Some(Self::from(fraction.0 as i64) / Self::from(fraction.1 as i64));
             }
             let whole = rest.floor();
-            (earlier, fraction) = (fraction, (whole * fraction.0 + earlier.0, whole * fraction.1 + earlier.1));
+            (earlier, fraction) = (
+                fraction,
+                (
+                    whole * fraction.0 + earlier.0,
+                    whole * fraction.1 + earlier.1,
+                ),
+            );
             rest = 1.0 / (rest - whole);
         }
         Self::from_scientific(&shortest)
@@ -48,10 +59,15 @@ impl Rational {
 
     fn from_scientific(text: &str) -> Option<Self> {
         let (mantissa, exponent) = text.split_once('e')?;
-        let exponent = exponent.parse::<i64>().ok()? - mantissa.split_once('.').map_or(0, |parts| parts.1.len()) as i64;
+        let exponent = exponent.parse::<i64>().ok()?
+            - mantissa.split_once('.').map_or(0, |parts| parts.1.len()) as i64;
         let digits = RBig::from(mantissa.replace('.', "").parse::<i64>().ok()?);
         let power = RBig::from(IBig::from(10).pow(exponent.unsigned_abs() as usize));
-        Some(Self(if exponent < 0 { digits / power } else { digits * power }))
+        Some(Self(if exponent < 0 {
+            digits / power
+        } else {
+            digits * power
+        }))
     }
 
     /// The nearest float.
@@ -121,9 +137,14 @@ mod tests {
             (-1.0 / 3.0, "-1/3"),
             (80.0 / 17.0, "80/17"),
         ];
-        cases.into_iter().for_each(|(value, expected)| assert_eq!(read(value), expected));
+        cases
+            .into_iter()
+            .for_each(|(value, expected)| assert_eq!(read(value), expected));
         assert_eq!(read(0.333333333333333), "333333333333333/1000000000000000");
-        assert_eq!(Rational::from_f64(std::f64::consts::PI).unwrap().to_f64(), std::f64::consts::PI);
+        assert_eq!(
+            Rational::from_f64(std::f64::consts::PI).unwrap().to_f64(),
+            std::f64::consts::PI
+        );
         assert_eq!(Rational::from_f64(f64::NAN), None);
     }
 }

@@ -69,7 +69,11 @@ impl sealed::Sealed for f64 {
 
     fn less(&self, a: &Self, b: &Self) -> Self {
         let difference = self - a * b;
-        if difference.abs() <= CANCELLED * self.abs() { 0.0 } else { difference }
+        if difference.abs() <= CANCELLED * self.abs() {
+            0.0
+        } else {
+            difference
+        }
     }
 }
 

@@ -43,30 +43,51 @@ fn find_leaves(lower: &SparseMatrix, has_weight: &[bool]) -> Vec<bool> {
         }
     }
     let longest = 20 + 2 * lower.nrows().isqrt();
-    let is_short = |(own, rows): (usize, usize)| own <= SHORT || (own * own <= rows && own <= longest);
-    is_leaf.iter().zip(lengths).map(|(&is_leaf, lengths)| is_leaf && is_short(lengths)).collect()
+    let is_short =
+        |(own, rows): (usize, usize)| own <= SHORT || (own * own <= rows && own <= longest);
+    is_leaf
+        .iter()
+        .zip(lengths)
+        .map(|(&is_leaf, lengths)| is_leaf && is_short(lengths))
+        .collect()
 }
 
 impl Condensed {
     pub fn new(lower: &SparseMatrix, variables: usize, has_weight: &[bool], kind: Kind) -> Self {
         let mut is_leaf = find_leaves(lower, &has_weight[..variables]);
         is_leaf.resize(lower.nrows(), false);
-        let (leaves, kept): (Vec<u32>, Vec<u32>) = (0..lower.nrows() as u32).partition(|&i| is_leaf[i as usize]);
+        let (leaves, kept): (Vec<u32>, Vec<u32>) =
+            (0..lower.nrows() as u32).partition(|&i| is_leaf[i as usize]);
         let mut number = vec![0; lower.nrows()];
-        leaves.iter().zip(0..).chain(kept.iter().zip(0..)).for_each(|(&i, new)| number[i as usize] = new);
+        leaves
+            .iter()
+            .zip(0..)
+            .chain(kept.iter().zip(0..))
+            .for_each(|(&i, new)| number[i as usize] = new);
 
         // The leaves' entries by kept row, with their places for values, and then by leaf.
         let mut by_row = SparseMatrix::with_columns(leaves.len());
         let entries = |i: u32| {
-            (lower.starts[i as usize]..lower.starts[i as usize + 1]).map(|at| (at, lower.indices[at] as usize))
+            (lower.starts[i as usize]..lower.starts[i as usize + 1])
+                .map(|at| (at, lower.indices[at] as usize))
         };
-        kept.iter()
-            .for_each(|&i| by_row.push_row(entries(i).filter(|e| is_leaf[e.1]).map(|(at, j)| (number[j], at as f64))));
+        kept.iter().for_each(|&i| {
+            by_row.push_row(
+                entries(i)
+                    .filter(|e| is_leaf[e.1])
+                    .map(|(at, j)| (number[j], at as f64)),
+            )
+        });
         let columns = by_row.transpose();
         let mut firsts: Vec<usize> = vec![0];
-        (0..leaves.len()).for_each(|k| firsts.push(firsts[k] + columns.row(k).len() * (columns.row(k).len() + 1) / 2));
+        (0..leaves.len()).for_each(|k| {
+            firsts.push(firsts[k] + columns.row(k).len() * (columns.row(k).len() + 1) / 2)
+        });
         let (mut products, mut copies) = (vec![0; firsts[leaves.len()]], Vec::new());
-        let (mut rest, mut places) = (SparseMatrix::with_columns(kept.len()), vec![usize::MAX; kept.len()]);
+        let (mut rest, mut places) = (
+            SparseMatrix::with_columns(kept.len()),
+            vec![usize::MAX; kept.len()],
+        );
         let mut seen = vec![0; leaves.len()];
         for (i, &old) in kept.iter().enumerate() {
             let start = rest.indices.len();
@@ -77,56 +98,115 @@ impl Condensed {
                 }
                 places[j] as u32
             };
-            copies.extend(entries(old).filter(|e| !is_leaf[e.1]).map(|(at, j)| (at as u32, place_of(number[j]))));
+            copies.extend(
+                entries(old)
+                    .filter(|e| !is_leaf[e.1])
+                    .map(|(at, j)| (at as u32, place_of(number[j]))),
+            );
             for (k, _) in by_row.row(i) {
                 seen[k] += 1;
                 let targets = &mut products[firsts[k] + seen[k] * (seen[k] - 1) / 2..][..seen[k]];
-                targets.iter_mut().zip(columns.row_slices(k).0).for_each(|(target, &j)| *target = place_of(j as usize));
+                targets
+                    .iter_mut()
+                    .zip(columns.row_slices(k).0)
+                    .for_each(|(target, &j)| *target = place_of(j as usize));
             }
             rest.end_row();
         }
         let mut order = fill_reducing_order(&rest);
         if kind == Kind::Indefinite {
-            let whole = leaves.iter().copied().chain(order.iter().map(|&k| kept[k as usize]));
-            let delayed = with_equations_delayed(lower, |i| i >= variables && !has_weight[i], whole);
-            order = delayed.into_iter().filter(|&i| !is_leaf[i as usize]).map(|i| number[i as usize] as u32).collect();
+            let whole = leaves
+                .iter()
+                .copied()
+                .chain(order.iter().map(|&k| kept[k as usize]));
+            let delayed =
+                with_equations_delayed(lower, |i| i >= variables && !has_weight[i], whole);
+            order = delayed
+                .into_iter()
+                .filter(|&i| !is_leaf[i as usize])
+                .map(|i| number[i as usize] as u32)
+                .collect();
         }
-        let (sources, ldl) = (columns.values.iter().map(|&at| at as u32).collect(), Ldl::in_order(&rest, order));
+        let (sources, ldl) = (
+            columns.values.iter().map(|&at| at as u32).collect(),
+            Ldl::in_order(&rest, order),
+        );
         let (inverse_pivots, work) = (vec![0.0; leaves.len()], vec![0.0; kept.len()]);
-        Self { leaves, columns, inverse_pivots, sources, kept, rest, copies, products, ldl, work }
+        Self {
+            leaves,
+            columns,
+            inverse_pivots,
+            sources,
+            kept,
+            rest,
+            copies,
+            products,
+            ldl,
+            work,
+        }
     }
 
     /// As for `Ldl::factor`. Returns whether every pivot was accepted.
-    pub fn factor(&mut self, lower: &SparseMatrix, mut accept: impl FnMut(usize, f64) -> Option<f64>) -> bool {
+    pub fn factor(
+        &mut self,
+        lower: &SparseMatrix,
+        mut accept: impl FnMut(usize, f64) -> Option<f64>,
+    ) -> bool {
         let (values, mut places) = (&mut self.rest.values, &self.products[..]);
         values.fill(0.0);
-        self.copies.iter().for_each(|&(from, to)| values[to as usize] = lower.values[from as usize]);
-        self.columns.values.iter_mut().zip(&self.sources).for_each(|(value, &at)| *value = lower.values[at as usize]);
+        self.copies
+            .iter()
+            .for_each(|&(from, to)| values[to as usize] = lower.values[from as usize]);
+        self.columns
+            .values
+            .iter_mut()
+            .zip(&self.sources)
+            .for_each(|(value, &at)| *value = lower.values[at as usize]);
         for (k, (&j, inverse)) in self.leaves.iter().zip(&mut self.inverse_pivots).enumerate() {
-            let Some(pivot) = accept(j as usize, lower.last_in_row(j as usize)) else { return false };
+            let Some(pivot) = accept(j as usize, lower.last_in_row(j as usize)) else {
+                return false;
+            };
             let column = self.columns.row_slices(k).1;
             *inverse = pivot.recip();
             for (a, entry) in column.iter().enumerate() {
                 let (multiplier, own);
                 (multiplier, (own, places)) = (entry * *inverse, places.split_at(a + 1));
-                own.iter().zip(column).for_each(|(&place, other)| values[place as usize] -= multiplier * other);
+                own.iter()
+                    .zip(column)
+                    .for_each(|(&place, other)| values[place as usize] -= multiplier * other);
             }
         }
-        self.ldl.factor(values, |i, pivot| accept(self.kept[i] as usize, pivot)).is_ok()
+        self.ldl
+            .factor(values, |i, pivot| accept(self.kept[i] as usize, pivot))
+            .is_ok()
     }
 
     pub fn solve(&mut self, x: &mut [f64]) {
-        let Self { leaves, columns, inverse_pivots, kept, ldl, work, .. } = self;
+        let Self {
+            leaves,
+            columns,
+            inverse_pivots,
+            kept,
+            ldl,
+            work,
+            ..
+        } = self;
         if leaves.is_empty() {
             return ldl.solve(x);
         }
-        work.iter_mut().zip(&*kept).for_each(|(value, &i)| *value = x[i as usize]);
+        work.iter_mut()
+            .zip(&*kept)
+            .for_each(|(value, &i)| *value = x[i as usize]);
         for (k, (&j, inverse)) in leaves.iter().zip(&*inverse_pivots).enumerate() {
             let value = x[j as usize] * inverse;
-            columns.row(k).for_each(|(i, entry)| work[i] -= entry * value);
+            columns
+                .row(k)
+                .for_each(|(i, entry)| work[i] -= entry * value);
         }
         ldl.solve(work);
-        work.iter().zip(&*kept).for_each(|(&value, &i)| x[i as usize] = value);
+        work.iter()
+            .zip(&*kept)
+            .for_each(|(&value, &i)| x[i as usize] = value);
         for (k, (&j, inverse)) in leaves.iter().zip(&*inverse_pivots).enumerate() {
             x[j as usize] = (x[j as usize] - columns.row_dot(k, work)) * inverse;
         }

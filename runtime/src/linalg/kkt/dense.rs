@@ -16,7 +16,12 @@ pub(super) struct Dense {
 
 impl Dense {
     pub fn new(size: usize) -> Self {
-        Self { size, entries: vec![0.0; size * size], coupling: vec![0.0; size], swaps: vec![0; size] }
+        Self {
+            size,
+            entries: vec![0.0; size * size],
+            coupling: vec![0.0; size],
+            swaps: vec![0; size],
+        }
     }
 
     fn at(&self, i: usize, j: usize) -> f64 {
@@ -29,13 +34,19 @@ impl Dense {
         self.entries.fill(0.0);
         self.coupling.fill(0.0);
         for i in 0..n {
-            lower.row(i).for_each(|(j, value)| self.entries[j * n + i] = value);
+            lower
+                .row(i)
+                .for_each(|(j, value)| self.entries[j * n + i] = value);
             self.entries[i * n + i] += shift(i);
             self.swaps[i] = i;
         }
         while k < n {
             let width = self.choose_pivot(k);
-            let pivot = if width == 1 { self.eliminate_one(k) } else { self.eliminate_two(k) };
+            let pivot = if width == 1 {
+                self.eliminate_one(k)
+            } else {
+                self.eliminate_two(k)
+            };
             (pivot != 0.0 && pivot.is_finite()).then_some(())?;
             // A 2 x 2 pivot has a negative determinant, and so one eigenvalue of each sign.
             negative += usize::from(pivot < 0.0);
@@ -47,8 +58,13 @@ impl Dense {
     /// Moves the pivot into place, and returns its width.
     fn choose_pivot(&mut self, k: usize) -> usize {
         let largest_off_diagonal = |j: usize| {
-            let sizes = (k..self.size).filter(|&i| i != j).map(|i| (i, self.at(i, j).abs()));
-            sizes.fold((j, 0.0), |best, next| if next.1 > best.1 { next } else { best })
+            let sizes = (k..self.size)
+                .filter(|&i| i != j)
+                .map(|i| (i, self.at(i, j).abs()));
+            sizes.fold(
+                (j, 0.0),
+                |best, next| if next.1 > best.1 { next } else { best },
+            )
         };
         let ((rival, largest), own) = (largest_off_diagonal(k), self.at(k, k).abs());
         if own >= GROWTH * largest || rival == k {
@@ -58,7 +74,11 @@ impl Dense {
         if own * beside_rival >= GROWTH * largest * largest {
             return 1;
         }
-        let width = if self.at(rival, rival).abs() >= GROWTH * beside_rival { 1 } else { 2 };
+        let width = if self.at(rival, rival).abs() >= GROWTH * beside_rival {
+            1
+        } else {
+            2
+        };
         self.swap(k + width - 1, rival);
         width
     }
@@ -66,7 +86,9 @@ impl Dense {
     fn swap(&mut self, a: usize, b: usize) {
         let n = self.size;
         let place = |i: usize, j: usize| i.min(j) * n + i.max(j);
-        (0..n).filter(|&i| i != a && i != b).for_each(|i| self.entries.swap(place(i, a), place(i, b)));
+        (0..n)
+            .filter(|&i| i != a && i != b)
+            .for_each(|i| self.entries.swap(place(i, a), place(i, b)));
         self.entries.swap(place(a, a), place(b, b));
         self.swaps[a] = b;
     }
@@ -86,7 +108,12 @@ impl Dense {
 
     /// Returns the pivot's determinant.
     fn eliminate_two(&mut self, k: usize) -> f64 {
-        let (n, a, b, c) = (self.size, self.at(k, k), self.at(k + 1, k), self.at(k + 1, k + 1));
+        let (n, a, b, c) = (
+            self.size,
+            self.at(k, k),
+            self.at(k + 1, k),
+            self.at(k + 1, k + 1),
+        );
         let (pair, rest) = self.entries[k * n..].split_at_mut(2 * n);
         let (first, second) = pair.split_at_mut(n);
         for (j, target) in (k + 2..n).zip(rest.chunks_exact_mut(n)) {
@@ -108,11 +135,17 @@ impl Dense {
             if self.coupling[k] == 0.0 {
                 x[k] /= self.at(k, k);
             } else {
-                [x[k], x[k + 1]] = solve_two([self.at(k, k), self.coupling[k], self.at(k + 1, k + 1)], x[k], x[k + 1]);
+                [x[k], x[k + 1]] = solve_two(
+                    [self.at(k, k), self.coupling[k], self.at(k + 1, k + 1)],
+                    x[k],
+                    x[k + 1],
+                );
             }
             k += 1 + usize::from(self.coupling[k] != 0.0);
         }
-        (0..n).rev().for_each(|j| x[j] -= dot(below(j), &x[j + 1..]));
+        (0..n)
+            .rev()
+            .for_each(|j| x[j] -= dot(below(j), &x[j + 1..]));
         (0..n).rev().for_each(|i| x.swap(i, self.swaps[i]));
     }
 }
@@ -132,15 +165,32 @@ mod tests {
         for n in 2..30 {
             let mut lower = SparseMatrix::with_columns(n);
             for i in 0..n {
-                lower.push_row((0..=i).map(|j| (j, if i == j && i % 3 > 0 { 0.0 } else { rng.f64() - 0.5 })));
+                lower.push_row((0..=i).map(|j| {
+                    (
+                        j,
+                        if i == j && i % 3 > 0 {
+                            0.0
+                        } else {
+                            rng.f64() - 0.5
+                        },
+                    )
+                }));
             }
             let (full, mut dense) = (lower.mirrored(), Dense::new(n));
-            let negative = full.to_dense().symmetric_eigenvalues().iter().filter(|&&value| value < 0.0).count();
+            let negative = full
+                .to_dense()
+                .symmetric_eigenvalues()
+                .iter()
+                .filter(|&&value| value < 0.0)
+                .count();
             assert_eq!(dense.factor(&lower, |_| 0.0), Some(negative));
             let expected: Vec<f64> = (0..n).map(|_| rng.f64()).collect();
             let mut x = full.times(&expected);
             dense.solve(&mut x);
-            assert!(x.iter().zip(&expected).all(|(x, e)| (x - e).abs() < 1e-9), "{n}");
+            assert!(
+                x.iter().zip(&expected).all(|(x, e)| (x - e).abs() < 1e-9),
+                "{n}"
+            );
         }
     }
 }

@@ -57,7 +57,10 @@ impl Kkt {
         kind: Kind,
     ) -> Self {
         let (n, size) = (hessian.nrows(), hessian.nrows() + jacobian.nrows());
-        let mut lower = SparseMatrix { columns: size, ..hessian.clone() };
+        let mut lower = SparseMatrix {
+            columns: size,
+            ..hessian.clone()
+        };
         (0..jacobian.nrows()).for_each(|i| lower.push_row(jacobian.row(i).chain([(n + i, 0.0)])));
         let factors = match size {
             ..=LARGEST_DENSE => Factors::Dense(Dense::new(size)),
@@ -88,9 +91,10 @@ impl Kkt {
     pub fn work(&self) -> (f64, f64) {
         match &self.factors {
             Factors::Dense(_) => (0.0, 1.0),
-            Factors::Sparse(sparse) => {
-                (sparse.ldl.operations(), (2 * sparse.ldl.entries() + 4 * self.lower.nonzeros()) as f64)
-            }
+            Factors::Sparse(sparse) => (
+                sparse.ldl.operations(),
+                (2 * sparse.ldl.entries() + 4 * self.lower.nonzeros()) as f64,
+            ),
         }
     }
 
@@ -109,7 +113,10 @@ impl Kkt {
             Some(hessian) => values[..starts[n]].copy_from_slice(&hessian.values),
             None => values[..starts[n]].fill(0.0),
         }
-        self.hessian_diagonal.iter_mut().zip(&starts[1..]).for_each(|(entry, &end)| *entry = values[end - 1]);
+        self.hessian_diagonal
+            .iter_mut()
+            .zip(&starts[1..])
+            .for_each(|(entry, &end)| *entry = values[end - 1]);
         for i in 0..jacobian.nrows() {
             values[starts[n + i]..starts[n + i + 1] - 1].copy_from_slice(jacobian.row_slices(i).1);
         }
@@ -118,7 +125,10 @@ impl Kkt {
     /// Gives `D`, and then `E`, by the index in the whole matrix.
     pub fn set_diagonal(&mut self, entry: impl Fn(usize) -> f64) {
         for (i, &end) in self.lower.starts[1..].iter().enumerate() {
-            self.lower.values[end - 1] = self.hessian_diagonal.get(i).map_or_else(|| -entry(i), |own| own + entry(i));
+            self.lower.values[end - 1] = self
+                .hessian_diagonal
+                .get(i)
+                .map_or_else(|| -entry(i), |own| own + entry(i));
         }
     }
 
@@ -135,26 +145,49 @@ impl Kkt {
     /// For a semidefinite `H`, where a pivot of the wrong sign can only be rounding. Returns whether it went well.
     pub fn factor_convex(&mut self, shift: Shift) -> bool {
         let n = self.variables;
-        let has_its_sign = |i: usize, pivot: f64| (if i < n { pivot } else { -pivot }) > 0.0 && pivot.is_finite();
-        self.factor_with(shift, |i, pivot| has_its_sign(i, pivot).then_some(pivot)).is_some()
+        let has_its_sign =
+            |i: usize, pivot: f64| (if i < n { pivot } else { -pivot }) > 0.0 && pivot.is_finite();
+        self.factor_with(shift, |i, pivot| has_its_sign(i, pivot).then_some(pivot))
+            .is_some()
     }
 
     /// Sparse pivots pass through `accept`. Dense ones are chosen freely, and their negative ones counted.
-    fn factor_with(&mut self, shift: Shift, mut accept: impl FnMut(usize, f64) -> Option<f64>) -> Option<usize> {
-        let shift = |i: usize| if i < self.variables { shift.primal } else { -shift.dual };
+    fn factor_with(
+        &mut self,
+        shift: Shift,
+        mut accept: impl FnMut(usize, f64) -> Option<f64>,
+    ) -> Option<usize> {
+        let shift = |i: usize| {
+            if i < self.variables {
+                shift.primal
+            } else {
+                -shift.dual
+            }
+        };
         let is_late = || self.is_late.as_ref().is_some_and(|is_late| is_late());
-        let mut accept = |i: usize, pivot: f64| accept(i, pivot).filter(|_| !(i.is_multiple_of(16) && is_late()));
+        let mut accept = |i: usize, pivot: f64| {
+            accept(i, pivot).filter(|_| !(i.is_multiple_of(16) && is_late()))
+        };
         match &mut self.factors {
             _ if is_late() => None,
             Factors::Dense(dense) => dense.factor(&self.lower, shift),
-            Factors::Sparse(sparse) => sparse.factor(&self.lower, |i, pivot| accept(i, pivot + shift(i))).then_some(0),
+            Factors::Sparse(sparse) => sparse
+                .factor(&self.lower, |i, pivot| accept(i, pivot + shift(i)))
+                .then_some(0),
         }
     }
 
     /// Solves until each block's residual is within its allowance, if a few refinements
     /// get there. Returns the largest residual, in allowances.
     pub fn solve(&mut self, rhs: &[f64], allowed: [f64; 2], x: &mut [f64]) -> f64 {
-        let Self { variables, lower, factors, residual, corrections, .. } = self;
+        let Self {
+            variables,
+            lower,
+            factors,
+            residual,
+            corrections,
+            ..
+        } = self;
         let rescale = |vector: &mut [f64], factors: [f64; 2]| {
             let (first, second) = vector.split_at_mut(*variables);
             first.iter_mut().for_each(|value| *value *= factors[0]);
@@ -175,7 +208,9 @@ impl Kkt {
                 break;
             }
             corrections.resize_with(corrections.len().max(k + 1), || [x.to_vec(), x.to_vec()]);
-            let Some(([step, image], earlier)) = corrections[..=k].split_last_mut() else { break };
+            let Some(([step, image], earlier)) = corrections[..=k].split_last_mut() else {
+                break;
+            };
             step.copy_from_slice(residual);
             rescale(step, allowed);
             factors.solve(step);
@@ -193,13 +228,23 @@ impl Kkt {
                 break;
             }
             let scale = squares.sqrt().recip();
-            step.iter_mut().chain(image.iter_mut()).for_each(|value| *value *= scale);
+            step.iter_mut()
+                .chain(image.iter_mut())
+                .for_each(|value| *value *= scale);
             let length = dot(image, residual);
             axpy(-length, step, x);
             axpy(-length, image, residual);
-            idle = if length * length < 0.5 * before { idle + 1 } else { 0 };
+            idle = if length * length < 0.5 * before {
+                idle + 1
+            } else {
+                0
+            };
         }
-        if super::all_finite(x) { max_abs(residual) } else { f64::INFINITY }
+        if super::all_finite(x) {
+            max_abs(residual)
+        } else {
+            f64::INFINITY
+        }
     }
 }
 

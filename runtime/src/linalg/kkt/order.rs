@@ -14,15 +14,25 @@ pub(super) fn with_equations_delayed(
     let mut variables = SparseMatrix::with_columns(lower.nrows());
     for i in 0..lower.nrows() {
         let least = SIGNIFICANT * max_abs(lower.row_slices(i).1);
-        variables.push_row(lower.row(i).filter(|&(j, a)| j != i && is_equation(i) && a.abs() >= least));
+        variables.push_row(
+            lower
+                .row(i)
+                .filter(|&(j, a)| j != i && is_equation(i) && a.abs() >= least),
+        );
     }
     let equations = variables.transpose();
     let mut pending: Vec<usize> = (0..lower.nrows()).map(|i| variables.row(i).len()).collect();
-    let (mut is_spare, mut is_waiting, mut delayed) =
-        (vec![false; pending.len()], vec![false; pending.len()], Vec::new());
+    let (mut is_spare, mut is_waiting, mut delayed) = (
+        vec![false; pending.len()],
+        vec![false; pending.len()],
+        Vec::new(),
+    );
     for line in order.map(|line| line as usize) {
         if is_equation(line) {
-            let spare = variables.row(line).find(|&(j, _)| is_spare[j]).inspect(|&(j, _)| is_spare[j] = false);
+            let spare = variables
+                .row(line)
+                .find(|&(j, _)| is_spare[j])
+                .inspect(|&(j, _)| is_spare[j] = false);
             is_waiting[line] = spare.is_none() && pending[line] > 0;
             delayed.extend((!is_waiting[line]).then_some(line as u32));
             continue;

@@ -32,7 +32,11 @@ impl<'a> Block<'a> {
     }
 
     fn without_top(self, rows: usize) -> Self {
-        Self { values: &self.values[rows..], height: self.height - rows, ..self }
+        Self {
+            values: &self.values[rows..],
+            height: self.height - rows,
+            ..self
+        }
     }
 }
 
@@ -62,21 +66,44 @@ impl Product<'_> {
         let threads = rooms.len().min(self.multiplications() / WORTH_A_THREAD);
         let [packs, others @ ..] = rooms else { return };
         if threads < 2 || self.width < 2 {
-            return fused(Update { product: self, target, stride, packs });
+            return fused(Update {
+                product: self,
+                target,
+                stride,
+                packs,
+            });
         }
         let share = self.multiplications() / threads;
-        let width = (1..self.width).find(|&width| Self { width, ..self }.multiplications() >= share).unwrap_or(1);
+        let width = (1..self.width)
+            .find(|&width| Self { width, ..self }.multiplications() >= share)
+            .unwrap_or(1);
         let (first, rest) = target.split_at_mut(width * stride);
         let product = Self { width, ..self };
         let started = std::thread::scope(|scope| {
-            let job = || fused(Update { product, target: &mut *first, stride, packs: &mut *packs });
+            let job = || {
+                fused(Update {
+                    product,
+                    target: &mut *first,
+                    stride,
+                    packs: &mut *packs,
+                })
+            };
             let started = std::thread::Builder::new().spawn_scoped(scope, job).is_ok();
-            let later = Self { block: self.block.without_top(width), width: self.width - width, ..self };
+            let later = Self {
+                block: self.block.without_top(width),
+                width: self.width - width,
+                ..self
+            };
             later.subtract_from(&mut rest[width..], stride, &mut others[..threads - 1]);
             started
         });
         if !started {
-            fused(Update { product, target: first, stride, packs });
+            fused(Update {
+                product,
+                target: first,
+                stride,
+                packs,
+            });
         }
     }
 }
@@ -91,18 +118,41 @@ struct Update<'a> {
 impl Work for Update<'_> {
     #[inline(always)]
     fn run<A: Arithmetic>(mut self) {
-        let Product { block, pivots, width } = self.product;
+        let Product {
+            block,
+            pivots,
+            width,
+        } = self.product;
         if self.product.multiplications() < SMALL_PRODUCT || pivots.len().min(width) <= THIN {
             for c in 0..width {
-                subtract_from_column::<A>(block, pivots, c, &mut self.target[c * self.stride..][c..block.height]);
+                subtract_from_column::<A>(
+                    block,
+                    pivots,
+                    c,
+                    &mut self.target[c * self.stride..][c..block.height],
+                );
             }
             return;
         }
         for (k, pivots) in pivots.chunks(PACKED_DEPTH).enumerate() {
-            let block = Block { values: &block.values[k * PACKED_DEPTH * block.stride..], ..block };
-            pack(Block { height: width, ..block }, pivots.len(), |k| pivots[k], &mut self.packs.right);
+            let block = Block {
+                values: &block.values[k * PACKED_DEPTH * block.stride..],
+                ..block
+            };
+            pack(
+                Block {
+                    height: width,
+                    ..block
+                },
+                pivots.len(),
+                |k| pivots[k],
+                &mut self.packs.right,
+            );
             for top in (0..block.height).step_by(PACKED_ROWS) {
-                let rows = Block { height: PACKED_ROWS.min(block.height - top), ..block.without_top(top) };
+                let rows = Block {
+                    height: PACKED_ROWS.min(block.height - top),
+                    ..block.without_top(top)
+                };
                 pack(rows, pivots.len(), |_| 1.0, &mut self.packs.left);
                 self.subtract_packed::<A>(top, top + rows.height, pivots.len());
             }
@@ -114,8 +164,14 @@ impl Update<'_> {
     #[inline(always)]
     fn subtract_packed<A: Arithmetic>(&mut self, top: usize, bottom: usize, depth: usize) {
         let width = self.product.width.min(bottom);
-        for (j, right) in (0..width).step_by(WIDE).zip(self.packs.right.chunks_exact(depth)) {
-            for (i, left) in (top..bottom).step_by(TALL).zip(self.packs.left.chunks_exact(depth)) {
+        for (j, right) in (0..width)
+            .step_by(WIDE)
+            .zip(self.packs.right.chunks_exact(depth))
+        {
+            for (i, left) in (top..bottom)
+                .step_by(TALL)
+                .zip(self.packs.left.chunks_exact(depth))
+            {
                 if i + TALL <= j {
                     continue;
                 }
@@ -123,9 +179,13 @@ impl Update<'_> {
                 for (c, sums) in (j..width).zip(&tile) {
                     let column = &mut self.target[c * self.stride..];
                     if i >= c && i + TALL <= bottom {
-                        column[i..i + TALL].iter_mut().zip(sums).for_each(|(entry, sum)| *entry -= sum);
+                        column[i..i + TALL]
+                            .iter_mut()
+                            .zip(sums)
+                            .for_each(|(entry, sum)| *entry -= sum);
                     } else {
-                        (i.max(c)..bottom.min(i + TALL)).for_each(|row| column[row] -= sums[row - i]);
+                        (i.max(c)..bottom.min(i + TALL))
+                            .for_each(|row| column[row] -= sums[row - i]);
                     }
                 }
             }
@@ -135,7 +195,12 @@ impl Update<'_> {
 
 /// Copies the block in strips of `N` rows, each column by column and times its factor.
 #[inline(always)]
-fn pack<const N: usize>(block: Block, depth: usize, factor: impl Fn(usize) -> f64, into: &mut Vec<[f64; N]>) {
+fn pack<const N: usize>(
+    block: Block,
+    depth: usize,
+    factor: impl Fn(usize) -> f64,
+    into: &mut Vec<[f64; N]>,
+) {
     into.resize(into.len().max(block.height.div_ceil(N) * depth), [0.0; N]);
     for k in 0..depth {
         let ((strips, rest), factor) = (block.column(k).as_chunks::<N>(), factor(k));
@@ -143,13 +208,17 @@ fn pack<const N: usize>(block: Block, depth: usize, factor: impl Fn(usize) -> f6
             into[s * depth + k] = std::array::from_fn(|i| strip[i] * factor);
         }
         if !rest.is_empty() {
-            into[strips.len() * depth + k] = std::array::from_fn(|i| rest.get(i).map_or(0.0, |value| value * factor));
+            into[strips.len() * depth + k] =
+                std::array::from_fn(|i| rest.get(i).map_or(0.0, |value| value * factor));
         }
     }
 }
 
 #[inline(always)]
-#[allow(clippy::needless_range_loop, reason = "plain indices are what vectorizes")]
+#[allow(
+    clippy::needless_range_loop,
+    reason = "plain indices are what vectorizes"
+)]
 fn tile<A: Arithmetic>(left: &[[f64; TALL]], right: &[[f64; WIDE]]) -> [[f64; TALL]; WIDE] {
     let mut sums = [[0.0; TALL]; WIDE];
     for (a, b) in left.iter().zip(right) {
@@ -166,12 +235,18 @@ fn tile<A: Arithmetic>(left: &[[f64; TALL]], right: &[[f64; WIDE]]) -> [[f64; TA
 #[inline(always)]
 fn subtract_from_column<A: Arithmetic>(block: Block, pivots: &[f64], c: usize, target: &mut [f64]) {
     let len = target.len();
-    let scaled = |k: usize| (-block.column(k)[c] * pivots[k], &block.column(k)[c..][..len]);
+    let scaled = |k: usize| {
+        (
+            -block.column(k)[c] * pivots[k],
+            &block.column(k)[c..][..len],
+        )
+    };
     for k in (0..pivots.len() / 4).map(|k| 4 * k) {
-        let [(p, a), (q, b), (r, d), (s, e)] = [scaled(k), scaled(k + 1), scaled(k + 2), scaled(k + 3)];
+        let [(p, a), (q, b), (r, d), (s, e)] =
+            [scaled(k), scaled(k + 1), scaled(k + 2), scaled(k + 3)];
         for i in 0..len {
-            target[i] =
-                A::multiply_add(p, a[i], A::multiply_add(q, b[i], target[i])) + A::multiply_add(r, d[i], s * e[i]);
+            target[i] = A::multiply_add(p, a[i], A::multiply_add(q, b[i], target[i]))
+                + A::multiply_add(r, d[i], s * e[i]);
         }
     }
     for k in pivots.len() / 4 * 4..pivots.len() {

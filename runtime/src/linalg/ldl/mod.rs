@@ -59,8 +59,18 @@ impl Ldl {
 
     /// Factors the matrix with these values. `accept(row, pivot)` gives the pivot to use,
     /// or `None` to give up, in which case the row is returned.
-    pub fn factor(&mut self, values: &[f64], mut accept: impl FnMut(usize, f64) -> Option<f64>) -> Result<(), usize> {
-        let Self { symbolic, numeric, diagonal, work, threads } = self;
+    pub fn factor(
+        &mut self,
+        values: &[f64],
+        mut accept: impl FnMut(usize, f64) -> Option<f64>,
+    ) -> Result<(), usize> {
+        let Self {
+            symbolic,
+            numeric,
+            diagonal,
+            work,
+            threads,
+        } = self;
         let numeric = numeric.get_or_insert_with(|| {
             if !symbolic.fronts.is_empty() {
                 Numeric::Multifrontal(Multifrontal::new(symbolic, *threads))
@@ -78,19 +88,32 @@ impl Ldl {
 
     /// Factors a matrix, if it is positive definite.
     pub fn factor_definite(&mut self, values: &[f64]) -> bool {
-        self.factor(values, |_, pivot| (pivot > 0.0 && pivot.is_finite()).then_some(pivot)).is_ok()
+        self.factor(values, |_, pivot| {
+            (pivot > 0.0 && pivot.is_finite()).then_some(pivot)
+        })
+        .is_ok()
     }
 
     /// Replaces `x` by the solution for the right-hand side `x`.
     pub fn solve(&mut self, x: &mut [f64]) {
-        let Self { symbolic, numeric, diagonal, work, .. } = self;
-        work.iter_mut().zip(&symbolic.order).for_each(|(w, &i)| *w = x[i as usize]);
+        let Self {
+            symbolic,
+            numeric,
+            diagonal,
+            work,
+            ..
+        } = self;
+        work.iter_mut()
+            .zip(&symbolic.order)
+            .for_each(|(w, &i)| *w = x[i as usize]);
         match numeric {
             Some(Numeric::Simplicial(factor)) => factor.solve(diagonal, work),
             Some(Numeric::Multifrontal(factor)) => factor.solve(diagonal, work),
             None => {}
         }
-        work.iter().zip(&symbolic.order).for_each(|(&w, &i)| x[i as usize] = w);
+        work.iter()
+            .zip(&symbolic.order)
+            .for_each(|(&w, &i)| x[i as usize] = w);
     }
 }
 
@@ -99,13 +122,19 @@ impl Ldl {
 pub(crate) fn is_semidefinite(lower: &SparseMatrix, sign: f64) -> bool {
     /// The share by which the diagonal is raised, so that a singular matrix passes.
     const ALLOWANCE: f64 = 1e-9;
-    let diagonal: Vec<f64> = (0..lower.nrows()).map(|i| sign * lower.last_in_row(i)).collect();
+    let diagonal: Vec<f64> = (0..lower.nrows())
+        .map(|i| sign * lower.last_in_row(i))
+        .collect();
     let mut others = vec![0.0; diagonal.len()];
     for (i, j, value) in lower.triplets().filter(|entry| entry.0 != entry.1) {
         others[i] += value.abs();
         others[j] += value.abs();
     }
-    if diagonal.iter().zip(&others).all(|(own, others)| own >= others) {
+    if diagonal
+        .iter()
+        .zip(&others)
+        .all(|(own, others)| own >= others)
+    {
         return true;
     }
     let accept = |i: usize, pivot: f64| match others[i] == 0.0 {
@@ -122,18 +151,32 @@ mod tests {
     #[test]
     fn quasi_definite_systems_are_solved_and_their_inertia_counted() {
         let mut rng = fastrand::Rng::with_seed(3);
-        for (n, share) in [(0, 0.0), (1, 0.0), (7, 0.5), (60, 0.03), (150, 0.05), (400, 0.012), (300, 0.6), (900, 0.3)]
-        {
+        for (n, share) in [
+            (0, 0.0),
+            (1, 0.0),
+            (7, 0.5),
+            (60, 0.03),
+            (150, 0.05),
+            (400, 0.012),
+            (300, 0.6),
+            (900, 0.3),
+        ] {
             let sign = |i: usize| if i.is_multiple_of(3) { -1.0 } else { 1.0 };
             let mut lower = SparseMatrix::with_columns(n);
             for i in 0..n {
                 let columns: Vec<usize> = (0..i).filter(|_| rng.f64() < share).collect();
-                lower.push_row(columns.into_iter().map(|j| (j, rng.f64() - 0.5)).chain([(i, sign(i) * n as f64)]));
+                lower.push_row(
+                    columns
+                        .into_iter()
+                        .map(|j| (j, rng.f64() - 0.5))
+                        .chain([(i, sign(i) * n as f64)]),
+                );
             }
             let (mut ldl, mut negative) = (Ldl::analyze(&lower), 0);
             ldl.threads = 3;
             assert_eq!(ldl.factor_definite(&lower.values), n == 0);
-            let count = |_, pivot: f64| Some(pivot).inspect(|&pivot| negative += usize::from(pivot < 0.0));
+            let count =
+                |_, pivot: f64| Some(pivot).inspect(|&pivot| negative += usize::from(pivot < 0.0));
             assert_eq!(ldl.factor(&lower.values, count), Ok(()));
             assert_eq!(negative, n.div_ceil(3));
 
@@ -141,7 +184,10 @@ mod tests {
             let mut x = vec![0.0; n];
             lower.add_symmetric_times(&expected, &mut x);
             ldl.solve(&mut x);
-            assert!(x.iter().zip(&expected).all(|(x, e)| (x - e).abs() < 1e-12), "{n}");
+            assert!(
+                x.iter().zip(&expected).all(|(x, e)| (x - e).abs() < 1e-12),
+                "{n}"
+            );
         }
     }
 }

@@ -49,18 +49,34 @@ pub(super) struct Multifrontal {
 impl Multifrontal {
     pub fn new(symbolic: &Symbolic, threads: usize) -> Self {
         let mut front_of = vec![0; symbolic.order.len()];
-        symbolic.fronts.iter().zip(0..).for_each(|(columns, f)| front_of[columns.clone()].fill(f));
+        symbolic
+            .fronts
+            .iter()
+            .zip(0..)
+            .for_each(|(columns, f)| front_of[columns.clone()].fill(f));
         let (mut fronts, mut rows, mut offset) = (Vec::new(), Vec::new(), 0);
         for columns in symbolic.fronts.iter().cloned() {
             let (start, width, last) = (rows.len(), columns.len(), columns.end - 1);
-            let parent = front_of.get(symbolic.parents[last] as usize).copied().unwrap_or(ROOT);
+            let parent = front_of
+                .get(symbolic.parents[last] as usize)
+                .copied()
+                .unwrap_or(ROOT);
             rows.extend(columns.clone().map(|j| j as u32));
             rows.resize(start + width + symbolic.counts[last], 0);
-            fronts.push(Front { columns, rows: start..rows.len(), offset, parent });
+            fronts.push(Front {
+                columns,
+                rows: start..rows.len(),
+                offset,
+                parent,
+            });
             offset += (rows.len() - start) * width;
         }
-        let mut next: Vec<usize> = fronts.iter().map(|front| front.rows.start + front.columns.len()).collect();
-        let (mut seen, mut destinations) = (vec![ROOT; fronts.len()], vec![0; symbolic.entries.len()]);
+        let mut next: Vec<usize> = fronts
+            .iter()
+            .map(|front| front.rows.start + front.columns.len())
+            .collect();
+        let (mut seen, mut destinations) =
+            (vec![ROOT; fronts.len()], vec![0; symbolic.entries.len()]);
         let mut in_parent = vec![0; rows.len()];
         for (i, own) in front_of.iter().map(|&f| f as usize).enumerate() {
             seen[own] = i as u32;
@@ -71,39 +87,89 @@ impl Multifrontal {
             };
             for &(j, entry) in symbolic.row(i) {
                 let mut f = front_of[j as usize] as usize;
-                let column = fronts[f].offset + (j as usize - fronts[f].columns.start) * fronts[f].rows.len();
+                let column = fronts[f].offset
+                    + (j as usize - fronts[f].columns.start) * fronts[f].rows.len();
                 destinations[entry as usize] = column + place(f, &next, &seen);
                 while seen[f] != i as u32 {
                     let parent = fronts[f].parent as usize;
-                    (rows[next[f]], in_parent[next[f]]) = (i as u32, place(parent, &next, &seen) as u32);
+                    (rows[next[f]], in_parent[next[f]]) =
+                        (i as u32, place(parent, &next, &seen) as u32);
                     (seen[f], next[f]) = (i as u32, next[f] + 1);
                     f = parent;
                 }
             }
         }
 
-        let local = vec![0.0; fronts.iter().map(|front| front.rows.len()).max().unwrap_or(0)];
+        let local = vec![
+            0.0;
+            fronts
+                .iter()
+                .map(|front| front.rows.len())
+                .max()
+                .unwrap_or(0)
+        ];
         let (values, rooms) = (vec![0.0; offset], vec![Packs::default(); threads.max(1)]);
         let (open, spare, runs) = Default::default();
-        Self { fronts, rows, in_parent, values, destinations, open, spare, runs, local, rooms }
+        Self {
+            fronts,
+            rows,
+            in_parent,
+            values,
+            destinations,
+            open,
+            spare,
+            runs,
+            local,
+            rooms,
+        }
     }
 
-    pub fn factor(&mut self, values: &[f64], diagonal: &mut [f64], accept: &mut Accept) -> Result<(), usize> {
+    pub fn factor(
+        &mut self,
+        values: &[f64],
+        diagonal: &mut [f64],
+        accept: &mut Accept,
+    ) -> Result<(), usize> {
         for front in &self.fronts {
-            clear_lower(&mut self.values[front.offset..], front.rows.len(), front.columns.len());
+            clear_lower(
+                &mut self.values[front.offset..],
+                front.rows.len(),
+                front.columns.len(),
+            );
         }
-        self.destinations.iter().zip(values).for_each(|(&place, &value)| self.values[place] = value);
+        self.destinations
+            .iter()
+            .zip(values)
+            .for_each(|(&place, &value)| self.values[place] = value);
         self.spare.extend(self.open.drain(..).map(|open| open.1));
         for f in 0..self.fronts.len() {
             let mut square = self.square_of(f as u32);
             let front = &self.fronts[f];
             let (width, height, left) = (front.columns.len(), front.rows.len(), front.left());
-            let (values, pivots) = (&mut self.values[front.offset..], &mut diagonal[front.columns.clone()]);
-            Panel { values, pivots, height, first: front.columns.start, rooms: &mut self.rooms }
-                .eliminate(0..width, accept)?;
+            let (values, pivots) = (
+                &mut self.values[front.offset..],
+                &mut diagonal[front.columns.clone()],
+            );
+            Panel {
+                values,
+                pivots,
+                height,
+                first: front.columns.start,
+                rooms: &mut self.rooms,
+            }
+            .eliminate(0..width, accept)?;
             if left > 0 {
-                let block = Block { values: &values[width..], height: left, stride: height };
-                Product { block, pivots, width: left }.subtract_from(&mut square, left, &mut self.rooms);
+                let block = Block {
+                    values: &values[width..],
+                    height: left,
+                    stride: height,
+                };
+                Product {
+                    block,
+                    pivots,
+                    width: left,
+                }
+                .subtract_from(&mut square, left, &mut self.rooms);
                 self.hand_on(f, &square);
             }
             self.spare.push(square);
@@ -113,29 +179,48 @@ impl Multifrontal {
 
     /// What the front's children have left for it, or zeros.
     fn square_of(&mut self, f: u32) -> Vec<f64> {
-        self.open.pop_if(|open| open.0 == f).map(|open| open.1).unwrap_or_else(|| {
-            let (mut square, size) = (self.spare.pop().unwrap_or_default(), self.fronts[f as usize].left());
-            square.resize(square.len().max(size * size), 0.0);
-            clear_lower(&mut square, size, size);
-            square
-        })
+        self.open
+            .pop_if(|open| open.0 == f)
+            .map(|open| open.1)
+            .unwrap_or_else(|| {
+                let (mut square, size) = (
+                    self.spare.pop().unwrap_or_default(),
+                    self.fronts[f as usize].left(),
+                );
+                square.resize(square.len().max(size * size), 0.0);
+                clear_lower(&mut square, size, size);
+                square
+            })
     }
 
     /// Adds a finished front's square to its parent.
     fn hand_on(&mut self, f: usize, square: &[f64]) {
         let mut parents_square = self.square_of(self.fronts[f].parent);
-        let (front, parent) = (&self.fronts[f], &self.fronts[self.fronts[f].parent as usize]);
+        let (front, parent) = (
+            &self.fronts[f],
+            &self.fronts[self.fronts[f].parent as usize],
+        );
         let places = &self.in_parent[front.rows.clone()][front.columns.len()..];
         self.runs.clear();
         for run in places.chunk_by(|a, b| a + 1 == *b) {
             let start = self.runs.last().map_or(0, |before| before.end);
             self.runs.push(start..start + run.len());
         }
-        let (has_runs, width) = (LONG_RUN * self.runs.len() <= places.len(), parent.columns.len());
+        let (has_runs, width) = (
+            LONG_RUN * self.runs.len() <= places.len(),
+            parent.columns.len(),
+        );
         let mut runs = &self.runs[..];
-        for (c, (&j, amounts)) in places.iter().zip(square.chunks_exact(places.len())).enumerate() {
+        for (c, (&j, amounts)) in places
+            .iter()
+            .zip(square.chunks_exact(places.len()))
+            .enumerate()
+        {
             let (column, skipped) = match (j as usize).checked_sub(width) {
-                None => (&mut self.values[parent.offset + j as usize * parent.rows.len()..], 0),
+                None => (
+                    &mut self.values[parent.offset + j as usize * parent.rows.len()..],
+                    0,
+                ),
                 Some(j) => (&mut parents_square[j * parent.left()..], width),
             };
             if has_runs {
@@ -145,24 +230,52 @@ impl Multifrontal {
                     axpy(1.0, &amounts[rows], sums);
                 }
             } else {
-                places[c..].iter().zip(&amounts[c..]).for_each(|(&i, amount)| column[i as usize - skipped] += amount);
+                places[c..]
+                    .iter()
+                    .zip(&amounts[c..])
+                    .for_each(|(&i, amount)| column[i as usize - skipped] += amount);
             }
         }
         self.open.push((front.parent, parents_square));
     }
 
     pub fn solve(&mut self, diagonal: &[f64], x: &mut [f64]) {
-        for Front { columns, rows, offset, .. } in &self.fronts {
+        for Front {
+            columns,
+            rows,
+            offset,
+            ..
+        } in &self.fronts
+        {
             let (rows, local) = (&self.rows[rows.clone()], &mut self.local[..rows.len()]);
-            local.iter_mut().zip(rows).for_each(|(value, &i)| *value = x[i as usize]);
-            for (c, column) in self.values[*offset..].chunks_exact(rows.len()).take(columns.len()).enumerate() {
+            local
+                .iter_mut()
+                .zip(rows)
+                .for_each(|(value, &i)| *value = x[i as usize]);
+            for (c, column) in self.values[*offset..]
+                .chunks_exact(rows.len())
+                .take(columns.len())
+                .enumerate()
+            {
                 axpy(-local[c], &column[c + 1..], &mut local[c + 1..]);
             }
-            local.iter().zip(rows).for_each(|(&value, &i)| x[i as usize] = value);
+            local
+                .iter()
+                .zip(rows)
+                .for_each(|(&value, &i)| x[i as usize] = value);
         }
-        for Front { columns, rows, offset, .. } in self.fronts.iter().rev() {
+        for Front {
+            columns,
+            rows,
+            offset,
+            ..
+        } in self.fronts.iter().rev()
+        {
             let (rows, local) = (&self.rows[rows.clone()], &mut self.local[..rows.len()]);
-            local.iter_mut().zip(rows).for_each(|(value, &i)| *value = x[i as usize]);
+            local
+                .iter_mut()
+                .zip(rows)
+                .for_each(|(value, &i)| *value = x[i as usize]);
             for (c, j) in columns.clone().enumerate().rev() {
                 let column = &self.values[offset + c * rows.len()..][..rows.len()];
                 local[c] = local[c] / diagonal[j] - dot(&column[c + 1..], &local[c + 1..]);
@@ -177,7 +290,11 @@ fn clear_lower(values: &mut [f64], height: usize, width: usize) {
     if width < 32 {
         return values[..height * width].fill(0.0);
     }
-    values.chunks_exact_mut(height).take(width).enumerate().for_each(|(c, column)| column[c..].fill(0.0));
+    values
+        .chunks_exact_mut(height)
+        .take(width)
+        .enumerate()
+        .for_each(|(c, column)| column[c..].fill(0.0));
 }
 
 /// A front's own columns.
@@ -215,8 +332,16 @@ impl Panel<'_> {
     fn update(&mut self, from: usize, columns: Range<usize>) {
         let (c, height) = (columns.start, self.height);
         let (done, rest) = self.values.split_at_mut(c * height);
-        let block = Block { values: &done[from * height + c..], height: height - c, stride: height };
-        let product = Product { block, pivots: &self.pivots[from..c], width: columns.len() };
+        let block = Block {
+            values: &done[from * height + c..],
+            height: height - c,
+            stride: height,
+        };
+        let product = Product {
+            block,
+            pivots: &self.pivots[from..c],
+            width: columns.len(),
+        };
         product.subtract_from(&mut rest[c..], height, self.rooms);
     }
 }

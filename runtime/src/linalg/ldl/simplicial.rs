@@ -15,7 +15,10 @@ impl Simplicial {
     pub fn new(symbolic: &Symbolic) -> Self {
         let n = symbolic.order.len();
         let mut columns = SparseMatrix::with_columns(n);
-        symbolic.counts.iter().for_each(|&count| columns.push_row(std::iter::repeat_n((0, 0.0), count)));
+        symbolic
+            .counts
+            .iter()
+            .for_each(|&count| columns.push_row(std::iter::repeat_n((0, 0.0), count)));
         let (mut next, mut seen) = (columns.starts.clone(), vec![ROOT; n]);
         let (mut row_starts, mut row_entries) = (vec![0], Vec::with_capacity(columns.nonzeros()));
         for i in 0..n {
@@ -27,7 +30,11 @@ impl Simplicial {
             row_entries[row_starts[i]..].sort_unstable();
             row_starts.push(row_entries.len());
         }
-        Self { columns, row_starts, row_entries }
+        Self {
+            columns,
+            row_starts,
+            row_entries,
+        }
     }
 
     pub fn factor(
@@ -39,14 +46,25 @@ impl Simplicial {
         accept: &mut dyn FnMut(usize, f64) -> Option<f64>,
     ) -> Result<(), usize> {
         work.fill(0.0);
-        let SparseMatrix { starts, indices, values: entries, .. } = &mut self.columns;
+        let SparseMatrix {
+            starts,
+            indices,
+            values: entries,
+            ..
+        } = &mut self.columns;
         for i in 0..diagonal.len() {
-            symbolic.row(i).iter().for_each(|&(j, place)| work[j as usize] = values[place as usize]);
+            symbolic
+                .row(i)
+                .iter()
+                .for_each(|&(j, place)| work[j as usize] = values[place as usize]);
             let mut pivot = std::mem::take(&mut work[i]);
             for &(j, place) in &self.row_entries[self.row_starts[i]..self.row_starts[i + 1]] {
                 let (j, place) = (j as usize, place as usize);
                 let value = std::mem::take(&mut work[j]);
-                for (&row, entry) in indices[starts[j]..place].iter().zip(&entries[starts[j]..place]) {
+                for (&row, entry) in indices[starts[j]..place]
+                    .iter()
+                    .zip(&entries[starts[j]..place])
+                {
                     work[row as usize] -= entry * value;
                 }
                 entries[place] = value / diagonal[j];
@@ -60,7 +78,9 @@ impl Simplicial {
     pub fn solve(&self, diagonal: &[f64], x: &mut [f64]) {
         for j in 0..x.len() {
             let value = x[j];
-            self.columns.row(j).for_each(|(i, entry)| x[i] -= entry * value);
+            self.columns
+                .row(j)
+                .for_each(|(i, entry)| x[i] -= entry * value);
         }
         for j in (0..x.len()).rev() {
             x[j] = x[j] / diagonal[j] - self.columns.row_dot(j, x);

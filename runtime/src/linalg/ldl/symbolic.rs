@@ -35,18 +35,31 @@ impl Symbolic {
         let (mut counts, mut seen) = (vec![0; n], vec![ROOT; n]);
         (0..n).for_each(|i| first.walk_row(i, &mut seen, |j| counts[j] += 1));
         let first = Self { counts, ..first };
-        let (steps, fronts) = match first.operations() > FRONTAL_DENSITY * first.counts.iter().sum::<usize>() as f64 {
+        let (steps, fronts) = match first.operations()
+            > FRONTAL_DENSITY * first.counts.iter().sum::<usize>() as f64
+        {
             true => amalgamate(&first.parents, &first.counts),
             false if n > NOT_WORTH_ORDERING => (postorder(&first.parents), Vec::new()),
             false => return first,
         };
-        let (order, counts) = steps.into_iter().map(|k| (first.order[k as usize], first.counts[k as usize])).unzip();
-        Self { counts, fronts, ..Self::in_order(lower, order) }
+        let (order, counts) = steps
+            .into_iter()
+            .map(|k| (first.order[k as usize], first.counts[k as usize]))
+            .unzip();
+        Self {
+            counts,
+            fronts,
+            ..Self::in_order(lower, order)
+        }
     }
 
     /// About how many multiplications a factorization takes.
     pub fn operations(&self) -> f64 {
-        self.counts.iter().map(|&count| (count as f64).powi(2)).sum::<f64>() / 2.0
+        self.counts
+            .iter()
+            .map(|&count| (count as f64).powi(2))
+            .sum::<f64>()
+            / 2.0
     }
 
     pub fn row(&self, i: usize) -> &[(u32, u32)] {
@@ -70,8 +83,13 @@ impl Symbolic {
     fn in_order(lower: &SparseMatrix, order: Vec<u32>) -> Self {
         let n = order.len();
         let mut step = vec![0; n];
-        order.iter().enumerate().for_each(|(k, &i)| step[i as usize] = k);
-        let moved = lower.triplets().map(|(i, j, _)| (step[i].max(step[j]), step[i].min(step[j])));
+        order
+            .iter()
+            .enumerate()
+            .for_each(|(k, &i)| step[i as usize] = k);
+        let moved = lower
+            .triplets()
+            .map(|(i, j, _)| (step[i].max(step[j]), step[i].min(step[j])));
         let mut starts = vec![0; n + 2];
         moved.clone().for_each(|(i, _)| starts[i + 2] += 1);
         (2..n + 2).for_each(|i| starts[i] += starts[i - 1]);
@@ -94,7 +112,14 @@ impl Symbolic {
                 }
             }
         }
-        Self { order, starts, entries, parents, counts: Vec::new(), fronts: Vec::new() }
+        Self {
+            order,
+            starts,
+            entries,
+            parents,
+            counts: Vec::new(),
+            fronts: Vec::new(),
+        }
     }
 }
 
@@ -105,9 +130,15 @@ pub(crate) fn fill_reducing_order(lower: &SparseMatrix) -> Vec<u32> {
         return natural();
     }
     let mut indices: Vec<usize> = lower.indices.iter().map(|&j| j as usize).collect();
-    lower.starts.windows(2).for_each(|row| indices[row[0]..row[1]].sort_unstable());
+    lower
+        .starts
+        .windows(2)
+        .for_each(|row| indices[row[0]..row[1]].sort_unstable());
     let ordered = amd::order(n, &lower.starts, &indices, &amd::Control::default());
-    ordered.map_or_else(|_| natural(), |(order, ..)| order.into_iter().map(|i| i as u32).collect())
+    ordered.map_or_else(
+        |_| natural(),
+        |(order, ..)| order.into_iter().map(|i| i as u32).collect(),
+    )
 }
 
 /// The nodes, each after all of its subtree. A node's largest subtree comes first, so that few fronts wait at once.
@@ -127,7 +158,11 @@ pub(super) fn postorder(parents: &[u32]) -> Vec<u32> {
         if largest[parent(j)] != j {
             free_end[parent(j)] -= sizes[j];
         }
-        starts[j] = if largest[parent(j)] == j { starts[parent(j)] } else { free_end[parent(j)] };
+        starts[j] = if largest[parent(j)] == j {
+            starts[parent(j)]
+        } else {
+            free_end[parent(j)]
+        };
         free_end[j] = starts[j] + sizes[j] - 1;
         order[free_end[j]] = j as u32;
     }

@@ -25,7 +25,12 @@ impl DenseBlock {
         self.rows = rows;
     }
 
-    pub fn eliminate_column(&mut self, slot: u32, entries: impl Iterator<Item = (usize, f64)>, pivots: &mut Pivots) {
+    pub fn eliminate_column(
+        &mut self,
+        slot: u32,
+        entries: impl Iterator<Item = (usize, f64)>,
+        pivots: &mut Pivots,
+    ) {
         let height = self.rows.len();
         let done = self.multipliers.len() / height;
         self.column.fill(0.0);
@@ -37,18 +42,27 @@ impl DenseBlock {
             if value.abs() > NEGLIGIBLE {
                 pivots.upper.push((self.rows[k], slot, value));
                 pivots.work += (height - k) / 3;
-                for (entry, multiplier) in self.column[k + 1..].iter_mut().zip(&multipliers[k + 1..]) {
+                for (entry, multiplier) in
+                    self.column[k + 1..].iter_mut().zip(&multipliers[k + 1..])
+                {
                     *entry -= multiplier * value;
                 }
             }
         }
-        let largest = (done..height).max_by(|&a, &b| self.column[a].abs().total_cmp(&self.column[b].abs()));
-        let Some(best) = largest.filter(|&i| self.column[i].abs() >= SMALLEST_PIVOT) else { return };
+        let largest =
+            (done..height).max_by(|&a, &b| self.column[a].abs().total_cmp(&self.column[b].abs()));
+        let Some(best) = largest.filter(|&i| self.column[i].abs() >= SMALLEST_PIVOT) else {
+            return;
+        };
         self.swap(done, best);
         let pivot = self.column[done];
         pivots.record(self.rows[done] as usize, slot as usize, pivot);
         for (entry, &row) in self.column.iter_mut().zip(&self.rows).skip(done + 1) {
-            *entry = if entry.abs() > NEGLIGIBLE { *entry / pivot } else { 0.0 };
+            *entry = if entry.abs() > NEGLIGIBLE {
+                *entry / pivot
+            } else {
+                0.0
+            };
             if *entry != 0.0 {
                 pivots.lower.push((row, self.rows[done], *entry));
             }

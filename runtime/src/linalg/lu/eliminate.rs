@@ -52,7 +52,8 @@ impl Pivots {
     fn finish(&mut self) {
         let rows = self.slot_of_row.len();
         if self.order.len() < rows {
-            self.order.extend((0..rows as u32).filter(|&i| self.slot_of_row[i as usize] == NONE));
+            self.order
+                .extend((0..rows as u32).filter(|&i| self.slot_of_row[i as usize] == NONE));
         }
         self.upper.retain_mut(|(_, slot, _)| {
             *slot = self.row_of_slot[*slot as usize];
@@ -80,7 +81,13 @@ pub(super) struct Eliminator {
 }
 
 impl Eliminator {
-    pub fn run(&mut self, columns: &SparseMatrix, chosen: &[u32], threshold: f64, pivots: &mut Pivots) {
+    pub fn run(
+        &mut self,
+        columns: &SparseMatrix,
+        chosen: &[u32],
+        threshold: f64,
+        pivots: &mut Pivots,
+    ) {
         let (m, n) = (columns.ncols(), columns.nrows());
         pivots.reset(m, chosen.len());
         self.structural.clear();
@@ -98,7 +105,8 @@ impl Eliminator {
         self.take_column_singletons(column, pivots);
         self.take_row_singletons(column, pivots);
 
-        self.structural.retain(|&slot| pivots.row_of_slot[slot as usize] == NONE);
+        self.structural
+            .retain(|&slot| pivots.row_of_slot[slot as usize] == NONE);
         if !self.structural.is_empty() {
             self.kernel.load(&self.structural, column, pivots);
             self.kernel.eliminate(threshold, pivots);
@@ -107,8 +115,13 @@ impl Eliminator {
     }
 
     /// Counts the entries in open rows, and lists each open row's slots.
-    fn index_rows<C>(&mut self, m: usize, slots: usize, column: impl Fn(usize) -> C, pivots: &Pivots)
-    where
+    fn index_rows<C>(
+        &mut self,
+        m: usize,
+        slots: usize,
+        column: impl Fn(usize) -> C,
+        pivots: &Pivots,
+    ) where
         C: Iterator<Item = (usize, f64)>,
     {
         refill(&mut self.row_counts, m, 0);
@@ -147,13 +160,21 @@ impl Eliminator {
         C: Iterator<Item = (usize, f64)>,
     {
         self.queue.clear();
-        self.queue.extend(self.structural.iter().filter(|&&slot| self.column_counts[slot as usize] == 1));
+        self.queue.extend(
+            self.structural
+                .iter()
+                .filter(|&&slot| self.column_counts[slot as usize] == 1),
+        );
         while let Some(slot) = self.queue.pop() {
             let open = column(slot as usize).find(|&(i, _)| pivots.row_is_open(i));
-            let Some((row, value)) = open.filter(|(_, v)| v.abs() >= SMALLEST_PIVOT) else { continue };
+            let Some((row, value)) = open.filter(|(_, v)| v.abs() >= SMALLEST_PIVOT) else {
+                continue;
+            };
             pivots.record(row, slot as usize, value);
             let others = column(slot as usize).filter(|&(i, _)| i != row);
-            pivots.upper.extend(others.map(|(i, v)| (i as u32, slot, v)));
+            pivots
+                .upper
+                .extend(others.map(|(i, v)| (i as u32, slot, v)));
             for &other in &self.row_slots[self.row_span(row)] {
                 self.column_counts[other as usize] -= 1;
                 if self.column_counts[other as usize] == 1 {
@@ -168,12 +189,18 @@ impl Eliminator {
         C: Iterator<Item = (usize, f64)>,
     {
         let rows = 0..self.row_counts.len() as u32;
-        self.queue.extend(rows.filter(|&i| self.row_counts[i as usize] == 1 && pivots.row_is_open(i as usize)));
+        self.queue.extend(
+            rows.filter(|&i| self.row_counts[i as usize] == 1 && pivots.row_is_open(i as usize)),
+        );
         while let Some(row) = self.queue.pop() {
             let mut slots = self.row_slots[self.row_span(row as usize)].iter();
-            let Some(&slot) = slots.find(|&&slot| pivots.row_of_slot[slot as usize] == NONE) else { continue };
+            let Some(&slot) = slots.find(|&&slot| pivots.row_of_slot[slot as usize] == NONE) else {
+                continue;
+            };
             let entry = column(slot as usize).find(|&(i, _)| i == row as usize);
-            let Some((_, pivot)) = entry.filter(|(_, v)| v.abs() >= SMALLEST_PIVOT) else { continue };
+            let Some((_, pivot)) = entry.filter(|(_, v)| v.abs() >= SMALLEST_PIVOT) else {
+                continue;
+            };
             for (i, value) in column(slot as usize).filter(|&(i, _)| i != row as usize) {
                 if !pivots.row_is_open(i) {
                     pivots.upper.push((i as u32, slot, value));

@@ -51,7 +51,8 @@ impl Kernel {
         }
         let (height, width) = (self.row_ids.len(), slots.len());
         self.rows.resize_with(height.max(self.rows.len()), Vec::new);
-        self.columns.resize_with(width.max(self.columns.len()), Vec::new);
+        self.columns
+            .resize_with(width.max(self.columns.len()), Vec::new);
         self.rows[..height].iter_mut().for_each(Vec::clear);
         self.column_buckets.reset(width, height);
         self.row_buckets.reset(height, width);
@@ -88,7 +89,9 @@ impl Kernel {
             if height > 8 && self.entries as f64 > DENSE_SHARE * (height * width) as f64 {
                 return self.finish_dense(pivots);
             }
-            let Some((row, column)) = self.search(threshold, height.max(width)) else { return };
+            let Some((row, column)) = self.search(threshold, height.max(width)) else {
+                return;
+            };
             self.pivot(row, column, pivots);
             (height, width) = (height - 1, width - 1);
         }
@@ -104,12 +107,17 @@ impl Kernel {
             for j in self.column_buckets.with_count(count) {
                 for &(i, value) in self.columns[j].iter().filter(|(_, v)| v.abs() >= floor(j)) {
                     let fill = (count - 1) * (self.rows[i as usize].len() - 1);
-                    if fill < best_fill || (fill == best_fill && value.abs() > best_share * self.largest[j]) {
-                        (best, best_fill, best_share) = (Some((i as usize, j)), fill, value.abs() / self.largest[j]);
+                    if fill < best_fill
+                        || (fill == best_fill && value.abs() > best_share * self.largest[j])
+                    {
+                        (best, best_fill, best_share) =
+                            (Some((i as usize, j)), fill, value.abs() / self.largest[j]);
                     }
                 }
                 searched += 1;
-                if best.is_some() && (searched >= SEARCH_LENGTH || best_fill <= (count - 1) * (count - 1)) {
+                if best.is_some()
+                    && (searched >= SEARCH_LENGTH || best_fill <= (count - 1) * (count - 1))
+                {
                     return best;
                 }
             }
@@ -121,11 +129,13 @@ impl Kernel {
                     }
                     let entry = self.columns[j].iter().find(|entry| entry.0 as usize == i);
                     if let Some((_, value)) = entry.filter(|(_, v)| v.abs() >= floor(j)) {
-                        (best, best_fill, best_share) = (Some((i, j)), fill, value.abs() / self.largest[j]);
+                        (best, best_fill, best_share) =
+                            (Some((i, j)), fill, value.abs() / self.largest[j]);
                     }
                 }
                 searched += 1;
-                if best.is_some() && (searched >= SEARCH_LENGTH || best_fill <= count * (count - 1)) {
+                if best.is_some() && (searched >= SEARCH_LENGTH || best_fill <= count * (count - 1))
+                {
                     return best;
                 }
             }
@@ -146,11 +156,17 @@ impl Kernel {
             let multiplier = value / pivot;
             self.multipliers.push((i, multiplier));
             self.scattered[i as usize] = multiplier;
-            pivots.lower.push((self.row_ids[i as usize], row_id, multiplier));
+            pivots
+                .lower
+                .push((self.row_ids[i as usize], row_id, multiplier));
             unlist(&mut self.rows[i as usize], column);
         }
         let mut pattern = std::mem::take(&mut self.rows[row]);
-        for j in pattern.drain(..).map(|j| j as usize).filter(|&j| j != column) {
+        for j in pattern
+            .drain(..)
+            .map(|j| j as usize)
+            .filter(|&j| j != column)
+        {
             let value = take_entry(&mut self.columns[j], row);
             pivots.upper.push((row_id, self.slots[j], value));
             pivots.work += 10 + 3 * self.columns[j].len() + 2 * self.multipliers.len();
@@ -160,7 +176,8 @@ impl Kernel {
         self.rows[row] = pattern;
         for &(i, _) in &self.multipliers {
             self.scattered[i as usize] = 0.0;
-            self.row_buckets.recount(i as usize, self.rows[i as usize].len());
+            self.row_buckets
+                .recount(i as usize, self.rows[i as usize].len());
         }
     }
 
@@ -173,7 +190,11 @@ impl Kernel {
         for (i, entry) in entries.iter_mut() {
             *entry -= self.scattered[*i as usize] * value;
             self.visited[*i as usize] = self.visit;
-            largest = if entry.abs() > largest { entry.abs() } else { largest };
+            largest = if entry.abs() > largest {
+                entry.abs()
+            } else {
+                largest
+            };
             cancelled |= entry.abs() < NEGLIGIBLE;
         }
         if cancelled {
@@ -182,7 +203,8 @@ impl Kernel {
                     return true;
                 }
                 unlist(&mut self.rows[i as usize], j);
-                self.row_buckets.recount(i as usize, self.rows[i as usize].len());
+                self.row_buckets
+                    .recount(i as usize, self.rows[i as usize].len());
                 false
             });
         }
@@ -191,7 +213,11 @@ impl Kernel {
             if self.visited[i as usize] != self.visit && fill.abs() >= NEGLIGIBLE {
                 entries.push((i, fill));
                 self.rows[i as usize].push(j as u32);
-                largest = if fill.abs() > largest { fill.abs() } else { largest };
+                largest = if fill.abs() > largest {
+                    fill.abs()
+                } else {
+                    largest
+                };
             }
         }
         self.largest[j] = largest;
@@ -200,15 +226,24 @@ impl Kernel {
 
     fn finish_dense(&mut self, pivots: &mut Pivots) {
         let mut rows = Vec::new();
-        for (i, &id) in self.row_ids.iter().enumerate().filter(|&(i, _)| !self.rows[i].is_empty()) {
+        for (i, &id) in self
+            .row_ids
+            .iter()
+            .enumerate()
+            .filter(|&(i, _)| !self.rows[i].is_empty())
+        {
             self.visited[i] = rows.len() as u32;
             rows.push(id);
         }
-        let mut open: Vec<usize> = (0..self.slots.len()).filter(|&j| !self.columns[j].is_empty()).collect();
+        let mut open: Vec<usize> = (0..self.slots.len())
+            .filter(|&j| !self.columns[j].is_empty())
+            .collect();
         sort_by_number(&mut open, |&j| self.columns[j].len() as f64);
         self.dense.reset(rows);
         for j in open {
-            let entries = self.columns[j].iter().map(|&(i, v)| (self.visited[i as usize] as usize, v));
+            let entries = self.columns[j]
+                .iter()
+                .map(|&(i, v)| (self.visited[i as usize] as usize, v));
             self.dense.eliminate_column(self.slots[j], entries, pivots);
         }
     }

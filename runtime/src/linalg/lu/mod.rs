@@ -61,26 +61,38 @@ impl Lu {
         let m = columns.ncols();
         let (eliminator, pivots) = &mut self.room;
         eliminator.run(columns, chosen, threshold, pivots);
-        (self.units, self.entries, self.work) = (pivots.units, pivots.lower.len() + pivots.upper.len(), pivots.work);
+        (self.units, self.entries, self.work) = (
+            pivots.units,
+            pivots.lower.len() + pivots.upper.len(),
+            pivots.work,
+        );
 
         let first_unit = columns.nrows() as u32;
         let column_of = |(i, &slot): (usize, &u32)| match slot {
             NONE => first_unit + i as u32,
             slot => chosen[slot as usize],
         };
-        let by_row: Vec<u32> = pivots.slot_of_row.iter().enumerate().map(column_of).collect();
+        let by_row: Vec<u32> = pivots
+            .slot_of_row
+            .iter()
+            .enumerate()
+            .map(column_of)
+            .collect();
         *chosen = by_row;
 
         self.l_order.reset(&pivots.order);
         self.u_order.reset(&pivots.order);
-        self.l_columns.fill(m, 0, pivots.lower.iter().map(|&(i, k, v)| (k, i, v)));
+        self.l_columns
+            .fill(m, 0, pivots.lower.iter().map(|&(i, k, v)| (k, i, v)));
         self.l_rows.fill(m, 0, pivots.lower.iter().copied());
         self.l_columns.list_busy(&pivots.order);
         self.l_rows.list_busy(&pivots.order);
-        self.u_columns.fill(m, 0, pivots.upper.iter().map(|&(i, k, v)| (k, i, v)));
+        self.u_columns
+            .fill(m, 0, pivots.upper.iter().map(|&(i, k, v)| (k, i, v)));
         self.u_rows.fill(m, 4, pivots.upper.iter().copied());
         self.inverse_diagonal.clear();
-        self.inverse_diagonal.extend(pivots.diagonal.iter().map(|d| 1.0 / d));
+        self.inverse_diagonal
+            .extend(pivots.diagonal.iter().map(|d| 1.0 / d));
         self.etas.clear();
         self.eta_rows.clear();
         self.marks.resize(m / 64 + 1, 0);
@@ -96,7 +108,10 @@ impl Lu {
     }
 
     pub fn restore(&mut self, saved: &Self) {
-        *self = Self { room: std::mem::take(&mut self.room), ..saved.clone() };
+        *self = Self {
+            room: std::mem::take(&mut self.room),
+            ..saved.clone()
+        };
     }
 
     pub fn updates(&self) -> usize {
@@ -128,7 +143,8 @@ impl Lu {
     pub fn solve(&mut self, x: &mut WorkVector, purpose: Purpose) {
         let sparse = Self::stays_sparse(x);
         if sparse {
-            self.l_columns.follow(x, &self.l_order, Direction::Forward, None, &mut self.marks);
+            self.l_columns
+                .follow(x, &self.l_order, Direction::Forward, None, &mut self.marks);
         } else {
             self.l_columns.sweep_busy(&mut x.values, Direction::Forward);
         }
@@ -148,7 +164,13 @@ impl Lu {
         }
         let diagonal = &self.inverse_diagonal;
         if sparse {
-            self.u_columns.follow(x, &self.u_order, Direction::Backward, Some(diagonal), &mut self.marks);
+            self.u_columns.follow(
+                x,
+                &self.u_order,
+                Direction::Backward,
+                Some(diagonal),
+                &mut self.marks,
+            );
         } else {
             let rows = self.u_order.rows()[self.units..].iter().rev();
             self.u_columns.sweep(&mut x.values, rows, Some(diagonal));
@@ -161,9 +183,16 @@ impl Lu {
     pub fn solve_transposed(&mut self, x: &mut WorkVector, purpose: Purpose) {
         let diagonal = &self.inverse_diagonal;
         if x.count < 8 || Self::stays_sparse(x) {
-            self.u_rows.follow(x, &self.u_order, Direction::Forward, Some(diagonal), &mut self.marks);
+            self.u_rows.follow(
+                x,
+                &self.u_order,
+                Direction::Forward,
+                Some(diagonal),
+                &mut self.marks,
+            );
         } else {
-            self.u_rows.sweep(&mut x.values, self.u_order.rows().iter(), Some(diagonal));
+            self.u_rows
+                .sweep(&mut x.values, self.u_order.rows().iter(), Some(diagonal));
             x.reindex();
         }
         if purpose == Purpose::Update {
@@ -178,11 +207,14 @@ impl Lu {
             if sparse {
                 self.etas.row(k).for_each(|(i, eta)| x.add(i, eta * value));
             } else {
-                self.etas.row(k).for_each(|(i, eta)| x.values[i] += eta * value);
+                self.etas
+                    .row(k)
+                    .for_each(|(i, eta)| x.values[i] += eta * value);
             }
         }
         if sparse {
-            self.l_rows.follow(x, &self.l_order, Direction::Backward, None, &mut self.marks);
+            self.l_rows
+                .follow(x, &self.l_order, Direction::Backward, None, &mut self.marks);
         } else {
             self.l_rows.sweep_busy(&mut x.values, Direction::Backward);
             x.reindex();
@@ -211,7 +243,8 @@ impl Lu {
 
         let old_diagonal = 1.0 / self.inverse_diagonal[row];
         let others = self.partial_row.iter().filter(|&&(i, _)| i != p);
-        self.etas.push_row(others.map(|&(i, v)| (i as usize, v * old_diagonal)));
+        self.etas
+            .push_row(others.map(|&(i, v)| (i as usize, v * old_diagonal)));
         self.eta_rows.push(p);
         self.inverse_diagonal[row] /= pivot;
         self.u_order.move_to_end(row);
@@ -221,7 +254,11 @@ impl Lu {
 
 fn save(x: &WorkVector, into: &mut Vec<(u32, f64)>) {
     into.clear();
-    into.extend(x.entries().filter(|(_, v)| v.abs() > super::NEGLIGIBLE).map(|(i, v)| (i as u32, v)));
+    into.extend(
+        x.entries()
+            .filter(|(_, v)| v.abs() > super::NEGLIGIBLE)
+            .map(|(i, v)| (i as u32, v)),
+    );
 }
 
 #[cfg(test)]

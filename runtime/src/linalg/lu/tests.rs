@@ -6,7 +6,10 @@ fn random_columns(rng: &mut fastrand::Rng, m: usize, n: usize, share: f64) -> Sp
     let mut columns = SparseMatrix::with_columns(m);
     for _ in 0..n {
         let rows: Vec<usize> = (0..m).filter(|_| rng.f64() < share).collect();
-        columns.push_row(rows.into_iter().map(|i| (i, f64::from(rng.i32(1..5)) * [1.0, -1.0][rng.usize(..2)])));
+        columns.push_row(
+            rows.into_iter()
+                .map(|i| (i, f64::from(rng.i32(1..5)) * [1.0, -1.0][rng.usize(..2)])),
+        );
     }
     columns
 }
@@ -23,7 +26,10 @@ fn column_of(columns: &SparseMatrix, j: usize) -> WorkVector {
 /// Both solves, along both the sparse and the dense path, leave a small residual.
 fn assert_solves(lu: &mut Lu, columns: &SparseMatrix, chosen: &[u32], rng: &mut fastrand::Rng) {
     let m = columns.ncols();
-    let dense: Vec<_> = chosen.iter().map(|&j| column_of(columns, j as usize).values).collect();
+    let dense: Vec<_> = chosen
+        .iter()
+        .map(|&j| column_of(columns, j as usize).values)
+        .collect();
     let basis = DMatrix::from_fn(m, m, |i, k| dense[k][i]);
     let vector = |x: &WorkVector| DVector::from_column_slice(&x.values[..m]);
     for density in [0.0, 1.0] {
@@ -34,8 +40,13 @@ fn assert_solves(lu: &mut Lu, columns: &SparseMatrix, chosen: &[u32], rng: &mut 
         lu.solve(&mut x, Purpose::Plain);
         lu.solve_transposed(&mut y, Purpose::Plain);
         assert!((&basis * vector(&x) - vector(&b)).amax() < 1e-8 * (1.0 + vector(&x).amax()));
-        assert!((basis.transpose() * vector(&y) - vector(&b)).amax() < 1e-8 * (1.0 + vector(&y).amax()));
-        assert_eq!(x.pattern().len(), x.values.iter().filter(|&&v| v != 0.0).count());
+        assert!(
+            (basis.transpose() * vector(&y) - vector(&b)).amax() < 1e-8 * (1.0 + vector(&y).amax())
+        );
+        assert_eq!(
+            x.pattern().len(),
+            x.values.iter().filter(|&&v| v != 0.0).count()
+        );
     }
 }
 
@@ -46,7 +57,9 @@ fn solves_hold_through_repairs_and_updates() {
     for _ in 0..120 {
         let (m, share) = (rng.usize(1..50), [0.04, 0.1, 0.6][rng.usize(..3)]);
         let columns = random_columns(&mut rng, m, 2 * m, share);
-        let mut chosen: Vec<u32> = (0..rng.usize(..2 * m)).map(|_| rng.u32(..3 * m as u32)).collect();
+        let mut chosen: Vec<u32> = (0..rng.usize(..2 * m))
+            .map(|_| rng.u32(..3 * m as u32))
+            .collect();
         lu.factor(&columns, &mut chosen, 0.1);
         assert_eq!(chosen.len(), m);
         assert_solves(&mut lu, &columns, &chosen, &mut rng);
@@ -54,8 +67,12 @@ fn solves_hold_through_repairs_and_updates() {
             let entering = rng.usize(..3 * m);
             let mut column = column_of(&columns, entering);
             lu.solve(&mut column, Purpose::Update);
-            let largest = column.entries().max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
-            let Some((row, pivot)) = largest.filter(|(_, v)| v.abs() > 0.01) else { continue };
+            let largest = column
+                .entries()
+                .max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
+            let Some((row, pivot)) = largest.filter(|(_, v)| v.abs() > 0.01) else {
+                continue;
+            };
             lu.solve_transposed(&mut column_of(&columns, 2 * m + row), Purpose::Update);
             lu.update(row, pivot);
             chosen[row] = entering as u32;

@@ -61,7 +61,12 @@ pub(super) struct Triangle {
 
 impl Triangle {
     /// Stores `(line, index, value)` entries, with `room` to spare in each line.
-    pub fn fill(&mut self, lines: usize, room: u32, entries: impl Iterator<Item = (u32, u32, f64)> + Clone) {
+    pub fn fill(
+        &mut self,
+        lines: usize,
+        room: u32,
+        entries: impl Iterator<Item = (u32, u32, f64)> + Clone,
+    ) {
         self.limits.clear();
         self.limits.resize(lines, room);
         for (line, ..) in entries.clone() {
@@ -84,7 +89,11 @@ impl Triangle {
     pub fn list_busy(&mut self, order: &[u32]) {
         self.busy.clear();
         let spans = &self.spans;
-        self.busy.extend(order.iter().filter(|&&i| spans[i as usize].start < spans[i as usize].end));
+        self.busy.extend(
+            order
+                .iter()
+                .filter(|&&i| spans[i as usize].start < spans[i as usize].end),
+        );
     }
 
     fn resize(&mut self, entries: usize) {
@@ -114,7 +123,10 @@ impl Triangle {
     #[inline]
     fn line(&self, line: usize) -> impl Iterator<Item = (usize, f64)> + '_ {
         let range = self.range(line);
-        self.indices[range.clone()].iter().zip(&self.values[range]).map(|(&i, &v)| (i as usize, v))
+        self.indices[range.clone()]
+            .iter()
+            .zip(&self.values[range])
+            .map(|(&i, &v)| (i as usize, v))
     }
 
     pub fn remove(&mut self, line: usize, index: u32) {
@@ -135,7 +147,10 @@ impl Triangle {
         self.indices.extend(entries.iter().map(|entry| entry.0));
         self.values.extend(entries.iter().map(|entry| entry.1));
         self.limits[line] = self.indices.len() as u32;
-        self.spans[line] = Span { start, end: self.limits[line] };
+        self.spans[line] = Span {
+            start,
+            end: self.limits[line],
+        };
     }
 
     #[inline]
@@ -145,7 +160,10 @@ impl Triangle {
             self.indices.extend_from_within(range.clone());
             self.values.extend_from_within(range.clone());
             self.resize(start + 2 * range.len() + 4);
-            self.spans[line] = Span { start: start as u32, end: (start + range.len()) as u32 };
+            self.spans[line] = Span {
+                start: start as u32,
+                end: (start + range.len()) as u32,
+            };
             self.limits[line] = self.indices.len() as u32;
         }
         self.put(line, index, value);
@@ -153,7 +171,12 @@ impl Triangle {
 
     /// Substitutes through the given lines. The list of nonzeros is not kept.
     #[inline]
-    pub fn sweep<'a>(&self, x: &mut [f64], lines: impl Iterator<Item = &'a u32>, inverse_diagonal: Option<&[f64]>) {
+    pub fn sweep<'a>(
+        &self,
+        x: &mut [f64],
+        lines: impl Iterator<Item = &'a u32>,
+        inverse_diagonal: Option<&[f64]>,
+    ) {
         for &line in lines {
             let line = line as usize;
             let mut value = x[line];
@@ -197,7 +220,11 @@ impl Triangle {
         let mut count = 0;
         let words = marks.len();
         for step in 0..words {
-            let word = if direction == Direction::Forward { step } else { words - 1 - step };
+            let word = if direction == Direction::Forward {
+                step
+            } else {
+                words - 1 - step
+            };
             while marks[word] != 0 {
                 let bit = match direction {
                     Direction::Forward => marks[word].trailing_zeros(),

@@ -37,8 +37,13 @@ impl Hasher for Fingerprint {
     #[inline]
     fn write(&mut self, bytes: &[u8]) {
         let (words, rest) = bytes.as_chunks();
-        words.iter().for_each(|word| self.write_u64(u64::from_le_bytes(*word)));
-        self.write_u64(rest.iter().fold(1, |word, &byte| word << 8 | u64::from(byte)));
+        words
+            .iter()
+            .for_each(|word| self.write_u64(u64::from_le_bytes(*word)));
+        self.write_u64(
+            rest.iter()
+                .fold(1, |word, &byte| word << 8 | u64::from(byte)),
+        );
     }
 
     #[inline]
@@ -82,9 +87,16 @@ impl Grid {
             Some((least as u64, most.abs_diff(least).checked_add(1)?))
         };
         let extents: Vec<(u64, u64)> = (0..parts).map(extent).collect::<Option<_>>()?;
-        let size = extents.iter().try_fold(1u64, |size, extent| size.checked_mul(extent.1))?;
-        let size = usize::try_from(size).ok().filter(|&size| size <= CELLS_PER_KEY * (count + 16))?;
-        let mut grid = Self { extents, cells: vec![u32::MAX; size] };
+        let size = extents
+            .iter()
+            .try_fold(1u64, |size, extent| size.checked_mul(extent.1))?;
+        let size = usize::try_from(size)
+            .ok()
+            .filter(|&size| size <= CELLS_PER_KEY * (count + 16))?;
+        let mut grid = Self {
+            extents,
+            cells: vec![u32::MAX; size],
+        };
         for k in 0..count {
             let cell = grid.cell(|d| part(k, d))?;
             (std::mem::replace(&mut grid.cells[cell], k as u32) == u32::MAX).then_some(())?;
@@ -94,10 +106,13 @@ impl Grid {
 
     #[inline]
     fn cell(&self, part: impl Fn(usize) -> u64) -> Option<usize> {
-        self.extents.iter().enumerate().try_fold(0, |cell, (d, &(least, len))| {
-            let offset = part(d).wrapping_sub(least);
-            (offset < len).then(|| cell * len as usize + offset as usize)
-        })
+        self.extents
+            .iter()
+            .enumerate()
+            .try_fold(0, |cell, (d, &(least, len))| {
+                let offset = part(d).wrapping_sub(least);
+                (offset < len).then(|| cell * len as usize + offset as usize)
+            })
     }
 }
 
@@ -119,7 +134,10 @@ impl Locator {
         let hash = |k: usize| combine(parts, |d| part(k, d));
         let (mut table, mut repeated) = (HashTable::with_capacity(count), None);
         for k in 0..count {
-            if table.find(hash(k), |&other| same(k, other as usize)).is_some() {
+            if table
+                .find(hash(k), |&other| same(k, other as usize))
+                .is_some()
+            {
                 repeated = repeated.or(Some(k));
             } else {
                 table.insert_unique(hash(k), k as u32, |&other| hash(other as usize));
@@ -130,7 +148,12 @@ impl Locator {
 
     /// `is_at` says whether the wanted key is at a position, which may be out of range.
     #[inline(always)]
-    pub fn find(&self, parts: usize, part: impl Fn(usize) -> u64, is_at: impl Fn(usize) -> bool) -> Option<usize> {
+    pub fn find(
+        &self,
+        parts: usize,
+        part: impl Fn(usize) -> u64,
+        is_at: impl Fn(usize) -> bool,
+    ) -> Option<usize> {
         let position = match self {
             Self::Run(first) => part(0).wrapping_sub(*first) as usize,
             _ => return self.search(parts, part, is_at),
@@ -138,11 +161,18 @@ impl Locator {
         is_at(position).then_some(position)
     }
 
-    fn search(&self, parts: usize, part: impl Fn(usize) -> u64, is_at: impl Fn(usize) -> bool) -> Option<usize> {
+    fn search(
+        &self,
+        parts: usize,
+        part: impl Fn(usize) -> u64,
+        is_at: impl Fn(usize) -> bool,
+    ) -> Option<usize> {
         match self {
             Self::Run(_) => None,
             Self::Grid(grid) => Some(grid.cells[grid.cell(part)?] as usize).filter(|&k| is_at(k)),
-            Self::Hashed(table) => table.find(combine(parts, part), |&k| is_at(k as usize)).map(|&k| k as usize),
+            Self::Hashed(table) => table
+                .find(combine(parts, part), |&k| is_at(k as usize))
+                .map(|&k| k as usize),
         }
     }
 }
@@ -152,7 +182,9 @@ mod tests {
     use super::*;
 
     fn locate<K: Hash + Eq>(keys: &[K]) -> (Locator, Option<usize>) {
-        Locator::new(keys.len(), 1, &|k, _| fingerprint(&keys[k]), &|a, b| keys[a] == keys[b])
+        Locator::new(keys.len(), 1, &|k, _| fingerprint(&keys[k]), &|a, b| {
+            keys[a] == keys[b]
+        })
     }
 
     #[test]

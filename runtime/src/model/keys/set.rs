@@ -17,7 +17,10 @@ pub struct KeyList<K> {
 
 impl<K> KeyList<K> {
     pub fn with_axes(axes: usize) -> Self {
-        Self { axes: (0..axes).map(|_| Vec::new()).collect(), count: 0 }
+        Self {
+            axes: (0..axes).map(|_| Vec::new()).collect(),
+            count: 0,
+        }
     }
 
     #[inline]
@@ -37,7 +40,11 @@ impl<K> KeyList<K> {
         let moved = places.iter().filter(|&&place| place != 0).count();
         if moved <= 1 {
             let key = key();
-            let edges = self.axes.iter_mut().zip(places).filter(|(_, place)| moved == 0 || *place != 0);
+            let edges = self
+                .axes
+                .iter_mut()
+                .zip(places)
+                .filter(|(_, place)| moved == 0 || *place != 0);
             edges.for_each(|(axis, _)| axis.push(key.clone()));
         }
     }
@@ -53,14 +60,23 @@ impl<K> KeyList<K> {
             keys.shrink_to_fit();
             let parts = if listed { 0..K::PARTS } else { d..d + 1 };
             let same = |a: usize, b: usize| parts.clone().all(|part| keys[a].same(&keys[b], part));
-            let (locator, repeated) =
-                Locator::new(keys.len(), parts.len(), &|k, part| keys[k].fingerprint(d + part), &same);
+            let (locator, repeated) = Locator::new(
+                keys.len(),
+                parts.len(),
+                &|k, part| keys[k].fingerprint(d + part),
+                &same,
+            );
             if let Some(k) = repeated {
-                fault = Some(format!("the key {} is repeated", in_brackets(K::PARTS, |part| keys[k].show(part))));
+                fault = Some(format!(
+                    "the key {} is repeated",
+                    in_brackets(K::PARTS, |part| keys[k].show(part))
+                ));
             }
             Axis { keys, locator }
         };
-        let keys = Keys { axes: self.axes.into_iter().enumerate().map(index).collect() };
+        let keys = Keys {
+            axes: self.axes.into_iter().enumerate().map(index).collect(),
+        };
         if keys.len() != self.count {
             fault = Some("a set changed while the family was being built".to_owned());
         }
@@ -74,7 +90,11 @@ fn joined(parts: usize, show: impl Fn(usize) -> String) -> String {
 
 /// A key as a Rust value: `3` or `("a", 3)`.
 pub(crate) fn in_brackets(parts: usize, show: impl Fn(usize) -> String) -> String {
-    if parts == 1 { show(0) } else { format!("({})", joined(parts, show)) }
+    if parts == 1 {
+        show(0)
+    } else {
+        format!("({})", joined(parts, show))
+    }
 }
 
 struct Axis<K> {
@@ -88,7 +108,9 @@ pub struct Keys<K> {
 
 impl<K> Clone for Keys<K> {
     fn clone(&self) -> Self {
-        Self { axes: Arc::clone(&self.axes) }
+        Self {
+            axes: Arc::clone(&self.axes),
+        }
     }
 }
 
@@ -100,14 +122,19 @@ impl<K: KeyTuple> Keys<K> {
     #[inline(always)]
     pub(crate) fn find(&self, probe: impl Probe<K>) -> Option<usize> {
         if let [axis] = &*self.axes {
-            let is_at = |k: usize| axis.keys.get(k).is_some_and(|key| (0..K::PARTS).all(|d| probe.matches(key, d)));
+            let is_at = |k: usize| {
+                axis.keys
+                    .get(k)
+                    .is_some_and(|key| (0..K::PARTS).all(|d| probe.matches(key, d)))
+            };
             return axis.locator.find(K::PARTS, |d| probe.fingerprint(d), is_at);
         }
         let mut position = 0;
         for d in 0..K::PARTS {
             let axis = &self.axes[d];
             let is_at = |k: usize| axis.keys.get(k).is_some_and(|key| probe.matches(key, d));
-            position = position * axis.keys.len() + axis.locator.find(1, |_| probe.fingerprint(d), is_at)?;
+            position = position * axis.keys.len()
+                + axis.locator.find(1, |_| probe.fingerprint(d), is_at)?;
         }
         Some(position)
     }
@@ -119,7 +146,10 @@ impl<K: KeyTuple> Keys<K> {
     /// A stored key that has the given part of the key at `position`.
     fn source(&self, position: usize, part: usize) -> &K {
         let d = part.min(self.axes.len() - 1);
-        let stride: usize = self.axes[d + 1..].iter().map(|axis| axis.keys.len()).product();
+        let stride: usize = self.axes[d + 1..]
+            .iter()
+            .map(|axis| axis.keys.len())
+            .product();
         &self.axes[d].keys[position / stride % self.axes[d].keys.len()]
     }
 
@@ -136,9 +166,14 @@ pub trait Labels {
 
 impl<K: KeyTuple> Labels for Keys<K> {
     fn fingerprint(&self) -> u64 {
-        let mix =
-            |hash: u64, key: &K| (0..K::PARTS).fold(hash, |hash, part| scramble(hash ^ key.fingerprint(part)) ^ 1);
-        self.axes.iter().fold(0, |hash, axis| axis.keys.iter().fold(hash ^ axis.keys.len() as u64, mix))
+        let mix = |hash: u64, key: &K| {
+            (0..K::PARTS).fold(hash, |hash, part| {
+                scramble(hash ^ key.fingerprint(part)) ^ 1
+            })
+        };
+        self.axes.iter().fold(0, |hash, axis| {
+            axis.keys.iter().fold(hash ^ axis.keys.len() as u64, mix)
+        })
     }
 
     fn label(&self, position: usize) -> String {

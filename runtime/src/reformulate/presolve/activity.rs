@@ -32,7 +32,11 @@ impl End {
 
     #[inline]
     fn total_or(self, infinity: f64) -> Estimate {
-        if self.infinite > 0 { Estimate::exact(infinity) } else { self.sum.total() }
+        if self.infinite > 0 {
+            Estimate::exact(infinity)
+        } else {
+            self.sum.total()
+        }
     }
 }
 
@@ -71,7 +75,10 @@ impl Activity {
 
     #[inline]
     pub fn range(self) -> Interval {
-        Interval { lower: self.least.total_or(f64::NEG_INFINITY), upper: self.most.total_or(f64::INFINITY) }
+        Interval {
+            lower: self.least.total_or(f64::NEG_INFINITY),
+            upper: self.most.total_or(f64::INFINITY),
+        }
     }
 
     /// The values that `limits` on the whole sum leave to one variable in it, whose bounds are `own`.
@@ -79,7 +86,11 @@ impl Activity {
     pub fn implied(mut self, limits: Interval, coefficient: Estimate, own: Interval) -> Interval {
         self.remove(own.times(coefficient));
         let others = self.range();
-        Interval { lower: limits.lower - others.upper, upper: limits.upper - others.lower }.over(coefficient)
+        Interval {
+            lower: limits.lower - others.upper,
+            upper: limits.upper - others.lower,
+        }
+        .over(coefficient)
     }
 }
 
@@ -92,19 +103,29 @@ mod tests {
         let x = Interval::given(Bounds::new(0.0, 1e9));
         let [a, b] = [3.02, 1.51].map(Estimate::given);
         let activity = Activity::of([x.times(a), Interval::given(y).times(b)].into_iter());
-        activity.implied(Interval::given(Bounds::fixed(rhs)), a, x).whole(a.value).nominal()
+        activity
+            .implied(Interval::given(Bounds::fixed(rhs)), a, x)
+            .whole(a.value)
+            .nominal()
     }
 
     #[test]
     fn a_variables_own_huge_bound_does_not_blur_what_is_implied_for_it() {
-        assert_eq!(implied_for_x(15.1, Bounds::new(0.0, 10.0)), Bounds::new(0.0, 5.0));
+        assert_eq!(
+            implied_for_x(15.1, Bounds::new(0.0, 10.0)),
+            Bounds::new(0.0, 5.0)
+        );
     }
 
     #[test]
     fn a_bound_from_cancelling_terms_keeps_the_true_value() {
         for y in (1..2000).map(|k| 1_000_000_000 + 7 * k) {
             let rhs = (302 * 3 + 151 * y as i64) as f64 / 100.0;
-            assert_eq!(implied_for_x(rhs, Bounds::fixed(y.into())), Bounds::fixed(3.0), "{y}");
+            assert_eq!(
+                implied_for_x(rhs, Bounds::fixed(y.into())),
+                Bounds::fixed(3.0),
+                "{y}"
+            );
         }
     }
 }

@@ -26,16 +26,22 @@ struct Cliques {
 impl Cliques {
     /// Marks every literal that shares a clique with this one, and returns the mark.
     fn mark_neighbours(&mut self, literal: Literal) -> usize {
-        let cliques = self.containing[literal].iter().map(|&k| &self.list[k].literals);
+        let cliques = self.containing[literal]
+            .iter()
+            .map(|&k| &self.list[k].literals);
         self.work += 1 + cliques.clone().map(Vec::len).sum::<usize>();
-        cliques.flatten().for_each(|&other| self.marks[other] = self.work);
+        cliques
+            .flatten()
+            .for_each(|&other| self.marks[other] = self.work);
         self.work
     }
 
     fn grown(&mut self, clique: usize) -> Vec<Literal> {
         let mut members = self.list[clique].literals.clone();
         let around = self.containing[members[0]].iter().filter(|&&k| k != clique);
-        let mut candidates: Vec<Literal> = around.flat_map(|&k| self.list[k].literals.iter().copied()).collect();
+        let mut candidates: Vec<Literal> = around
+            .flat_map(|&k| self.list[k].literals.iter().copied())
+            .collect();
         self.work += candidates.len();
         candidates.sort_unstable_by(|a, b| b.cmp(a));
         candidates.dedup();
@@ -51,21 +57,37 @@ impl Cliques {
 
     /// The plain cliques that lie within these literals.
     fn covered_by(&mut self, members: &[Literal]) -> Vec<usize> {
-        let mut touching: Vec<usize> = members.iter().flat_map(|&literal| self.containing[literal].clone()).collect();
+        let mut touching: Vec<usize> = members
+            .iter()
+            .flat_map(|&literal| self.containing[literal].clone())
+            .collect();
         self.work += touching.len();
         touching.sort_unstable();
-        let is_inside = |run: &&[usize]| self.list[run[0]].is_plain && run.len() == self.list[run[0]].literals.len();
-        touching.chunk_by(|a, b| a == b).filter(is_inside).map(|run| run[0]).collect()
+        let is_inside = |run: &&[usize]| {
+            self.list[run[0]].is_plain && run.len() == self.list[run[0]].literals.len()
+        };
+        touching
+            .chunk_by(|a, b| a == b)
+            .filter(is_inside)
+            .map(|run| run[0])
+            .collect()
     }
 }
 
 impl Reducer {
     fn as_clique(&self, row: usize, sign: f64) -> Option<Clique> {
         let size = self.grid.row(row).next()?.value.abs();
-        let is_binary = |j: usize| self.integer[j] && self.columns.bounds[j] == Bounds::new(0.0, 1.0);
-        self.grid.row(row).all(|cell| cell.value.abs() == size && is_binary(cell.index)).then_some(())?;
-        let literals: Vec<Literal> =
-            self.grid.row(row).map(|cell| 2 * cell.index + usize::from(sign * cell.value < 0.0)).collect();
+        let is_binary =
+            |j: usize| self.integer[j] && self.columns.bounds[j] == Bounds::new(0.0, 1.0);
+        self.grid
+            .row(row)
+            .all(|cell| cell.value.abs() == size && is_binary(cell.index))
+            .then_some(())?;
+        let literals: Vec<Literal> = self
+            .grid
+            .row(row)
+            .map(|cell| 2 * cell.index + usize::from(sign * cell.value < 0.0))
+            .collect();
         let limits = self
             .rows
             .interval(row)
@@ -73,17 +95,48 @@ impl Reducer {
             .whole(size)
             .nominal()
             .plus(complements(&literals));
-        (limits.upper == 1.0 && literals.len() > 1).then_some(Clique { row, literals, is_plain: limits.lower <= 0.0 })
+        (limits.upper == 1.0 && literals.len() > 1).then_some(Clique {
+            row,
+            literals,
+            is_plain: limits.lower <= 0.0,
+        })
     }
 
     pub fn merge_cliques(&mut self) -> Reduction {
-        let rows = if self.has_integers { self.rows.living() } else { Vec::new() };
-        let list: Vec<Clique> =
-            rows.into_iter().filter_map(|row| self.as_clique(row, 1.0).or_else(|| self.as_clique(row, -1.0))).collect();
-        let mut containing = vec![Vec::new(); if list.is_empty() { 0 } else { 2 * self.cost.len() }];
-        list.iter().enumerate().for_each(|(k, clique)| clique.literals.iter().for_each(|&l| containing[l].push(k)));
-        let allowance = 200_000 + 20 * list.iter().map(|clique| clique.literals.len()).sum::<usize>();
-        let mut cliques = Cliques { marks: vec![0; containing.len()], list, containing, work: 0 };
+        let rows = if self.has_integers {
+            self.rows.living()
+        } else {
+            Vec::new()
+        };
+        let list: Vec<Clique> = rows
+            .into_iter()
+            .filter_map(|row| {
+                self.as_clique(row, 1.0)
+                    .or_else(|| self.as_clique(row, -1.0))
+            })
+            .collect();
+        let mut containing = vec![
+            Vec::new();
+            if list.is_empty() {
+                0
+            } else {
+                2 * self.cost.len()
+            }
+        ];
+        list.iter()
+            .enumerate()
+            .for_each(|(k, clique)| clique.literals.iter().for_each(|&l| containing[l].push(k)));
+        let allowance = 200_000
+            + 20 * list
+                .iter()
+                .map(|clique| clique.literals.len())
+                .sum::<usize>();
+        let mut cliques = Cliques {
+            marks: vec![0; containing.len()],
+            list,
+            containing,
+            work: 0,
+        };
         for k in 0..cliques.list.len() {
             if cliques.work > allowance || !cliques.list[k].is_plain {
                 continue;
@@ -91,8 +144,13 @@ impl Reducer {
             let members = cliques.grown(k);
             let covered = cliques.covered_by(&members);
             if covered.len() > 1 {
-                covered.iter().for_each(|&other| cliques.list[other].is_plain = false);
-                covered.iter().filter(|&&other| other != k).for_each(|&other| self.remove_row(cliques.list[other].row));
+                covered
+                    .iter()
+                    .for_each(|&other| cliques.list[other].is_plain = false);
+                covered
+                    .iter()
+                    .filter(|&&other| other != k)
+                    .for_each(|&other| self.remove_row(cliques.list[other].row));
                 self.write_clique(cliques.list[k].row, &members);
             }
         }
@@ -104,9 +162,13 @@ impl Reducer {
             self.grid.remove(cell.id);
         }
         for &literal in literals {
-            self.grid.insert(row, literal / 2, Estimate::exact([1.0, -1.0][literal % 2]));
+            self.grid
+                .insert(row, literal / 2, Estimate::exact([1.0, -1.0][literal % 2]));
         }
-        self.rows.set(row, Interval::given(Bounds::new(f64::NEG_INFINITY, 1.0 - complements(literals))));
+        self.rows.set(
+            row,
+            Interval::given(Bounds::new(f64::NEG_INFINITY, 1.0 - complements(literals))),
+        );
         self.rows.touch(row);
         self.refresh_activity(row);
     }

@@ -14,11 +14,15 @@ impl Reducer {
     pub fn examine_column(&mut self, column: usize) -> Reduction {
         let bounds = self.columns.bounds[column];
         let cost = self.cost[column].value;
-        let is_negligible = |weight: f64| bounds.width() * weight.abs() <= slack_at(bounds.lower * weight);
+        let is_negligible =
+            |weight: f64| bounds.width() * weight.abs() <= slack_at(bounds.lower * weight);
         if bounds.width().is_finite()
             && bounds.width() <= FIXED_SHARE * slack_at(bounds.lower)
             && is_negligible(cost)
-            && self.grid.column(column).all(|cell| is_negligible(cell.value))
+            && self
+                .grid
+                .column(column)
+                .all(|cell| is_negligible(cell.value))
         {
             self.fix_column(column, self.columns.value(column), None);
             return Ok(());
@@ -36,11 +40,23 @@ impl Reducer {
             }
         }
         // A far bound would drown the other terms of the column's rows, so only a cost takes the column there.
-        let wanted = if cost == 0.0 && self.is_for_search { bounds.without_far_ends() } else { bounds };
+        let wanted = if cost == 0.0 && self.is_for_search {
+            bounds.without_far_ends()
+        } else {
+            bounds
+        };
         if may_fall && wanted.lower.is_finite() {
-            self.fix_column(column, self.columns.end(column, Place::Lower), Some(Place::Lower));
+            self.fix_column(
+                column,
+                self.columns.end(column, Place::Lower),
+                Some(Place::Lower),
+            );
         } else if may_rise && wanted.upper.is_finite() {
-            self.fix_column(column, self.columns.end(column, Place::Upper), Some(Place::Upper));
+            self.fix_column(
+                column,
+                self.columns.end(column, Place::Upper),
+                Some(Place::Upper),
+            );
         } else if may_fall && may_rise {
             self.fix_column(column, Estimate::default(), Some(Place::Lower));
         } else if (may_fall || may_rise) && cost != 0.0 {
@@ -52,7 +68,10 @@ impl Reducer {
     }
 
     fn only_cell(&self, column: usize) -> Option<Cell> {
-        self.grid.column(column).next().filter(|_| self.grid.column_len(column) == 1)
+        self.grid
+            .column(column)
+            .next()
+            .filter(|_| self.grid.column_len(column) == 1)
     }
 
     fn examine_singleton(&mut self, column: usize, cell: Cell) {
@@ -70,10 +89,18 @@ impl Reducer {
             0.0 if limits.lower.is_infinite() => Place::Upper,
             dual => Place::held_by(dual),
         };
-        let binding = if limits.is_fixed() { self.rows.value(row) } else { self.rows.end(row, place) };
+        let binding = if limits.is_fixed() {
+            self.rows.value(row)
+        } else {
+            self.rows.end(row, place)
+        };
         // As for a column, only a cost takes a row to a far bound.
         let is_wanted = self.cost[column].value != 0.0 || limits.without_far_ends() == limits;
-        let implied = self.activity[row].implied(Interval::fixed(binding), pivot, self.columns.interval(column));
+        let implied = self.activity[row].implied(
+            Interval::fixed(binding),
+            pivot,
+            self.columns.interval(column),
+        );
         if binding.value.is_finite()
             && is_wanted
             && lies_within(implied, self.columns.bounds[column])
@@ -104,7 +131,11 @@ impl Reducer {
     fn absorb_slack(&mut self, column: usize, cell: Cell) {
         let row = cell.index;
         let equation = self.record_equation(row, column, cell.value);
-        let range = self.columns.interval(column).times(-cell.coefficient()).plus(self.rows.value(row));
+        let range = self
+            .columns
+            .interval(column)
+            .times(-cell.coefficient())
+            .plus(self.rows.value(row));
         self.postsolve.push(Step::SlackColumn(equation));
         self.move_cost_onto_row(row, column, cell.coefficient());
         self.remove_column(column, Estimate::default());

@@ -10,15 +10,25 @@ use crate::problem::{Bounds, FAR, Place};
 /// The signs open to the dual of something with these bounds.
 fn dual_signs(bounds: Bounds) -> Bounds {
     Bounds::new(
-        if bounds.upper.is_finite() { f64::NEG_INFINITY } else { 0.0 },
-        if bounds.lower.is_finite() { f64::INFINITY } else { 0.0 },
+        if bounds.upper.is_finite() {
+            f64::NEG_INFINITY
+        } else {
+            0.0
+        },
+        if bounds.lower.is_finite() {
+            f64::INFINITY
+        } else {
+            0.0
+        },
     )
 }
 
 /// The place that a dual in this range forces, if its sign is known.
 fn forced_place(dual: Bounds, size: f64) -> Option<Place> {
     let margin = CLEAR_SIGN * (1.0 + size.abs());
-    (dual.lower > margin).then_some(Place::Lower).or((dual.upper < -margin).then_some(Place::Upper))
+    (dual.lower > margin)
+        .then_some(Place::Lower)
+        .or((dual.upper < -margin).then_some(Place::Upper))
 }
 
 impl Reducer {
@@ -28,37 +38,61 @@ impl Reducer {
         let duals = self.dual_bounds(&columns)?;
         for column in columns {
             let cost = self.cost[column];
-            let reduced_cost = self.priced(column, &duals).range().times(Estimate::exact(-1.0)).plus(cost);
+            let reduced_cost = self
+                .priced(column, &duals)
+                .range()
+                .times(Estimate::exact(-1.0))
+                .plus(cost);
             if let Some(place) = forced_place(reduced_cost.outer(), cost.value) {
-                self.fix_column(column, finite_end(&self.columns, column, place)?, Some(place));
+                self.fix_column(
+                    column,
+                    finite_end(&self.columns, column, place)?,
+                    Some(place),
+                );
             }
         }
         for row in self.rows.living() {
             let bounds = self.rows.bounds[row];
-            if let Some(place) = forced_place(duals[row].outer(), 0.0).filter(|_| !bounds.is_fixed()) {
-                self.rows.set(row, Interval::fixed(finite_end(&self.rows, row, place)?));
+            if let Some(place) =
+                forced_place(duals[row].outer(), 0.0).filter(|_| !bounds.is_fixed())
+            {
+                self.rows
+                    .set(row, Interval::fixed(finite_end(&self.rows, row, place)?));
                 self.postsolve.push(Step::PinnedRow { row, place });
                 self.rows.touch(row);
-                self.grid.row(row).for_each(|cell| self.columns.touch(cell.index));
+                self.grid
+                    .row(row)
+                    .for_each(|cell| self.columns.touch(cell.index));
             }
         }
         Ok(())
     }
 
     fn priced(&self, column: usize, duals: &[Interval]) -> Activity {
-        Activity::of(self.grid.column(column).map(|cell| duals[cell.index].times(cell.coefficient())))
+        Activity::of(
+            self.grid
+                .column(column)
+                .map(|cell| duals[cell.index].times(cell.coefficient())),
+        )
     }
 
     /// Bounds that hold for every dual feasible point. A column that lacks a bound
     /// has a reduced cost of known sign, which is a constraint on the duals.
     fn dual_bounds(&self, columns: &[usize]) -> Result<Vec<Interval>, Hopeless> {
-        let mut duals: Vec<Interval> =
-            self.rows.bounds.iter().map(|&bounds| Interval::given(dual_signs(bounds))).collect();
-        let open =
-            columns.iter().copied().filter(|&j| !self.integer[j] && self.columns.bounds[j].width().is_infinite());
+        let mut duals: Vec<Interval> = self
+            .rows
+            .bounds
+            .iter()
+            .map(|&bounds| Interval::given(dual_signs(bounds)))
+            .collect();
+        let open = columns
+            .iter()
+            .copied()
+            .filter(|&j| !self.integer[j] && self.columns.bounds[j].width().is_infinite());
         let singletons = open.clone().filter(|&j| self.grid.column_len(j) == 1);
         for column in singletons.chain(open) {
-            let limits = Interval::given(dual_signs(self.columns.bounds[column]).times(-1.0)).plus(self.cost[column]);
+            let limits = Interval::given(dual_signs(self.columns.bounds[column]).times(-1.0))
+                .plus(self.cost[column]);
             let priced = self.priced(column, &duals);
             for cell in self.grid.column(column) {
                 let own = duals[cell.index];
@@ -79,5 +113,7 @@ impl Reducer {
 }
 
 fn finite_end(lines: &Lines, line: usize, place: Place) -> Result<Estimate, Hopeless> {
-    Some(lines.end(line, place)).filter(|end| end.value.is_finite()).ok_or(Hopeless)
+    Some(lines.end(line, place))
+        .filter(|end| end.value.is_finite())
+        .ok_or(Hopeless)
 }

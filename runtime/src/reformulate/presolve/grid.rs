@@ -39,19 +39,30 @@ pub(super) struct Cell {
 impl Cell {
     #[inline]
     pub fn coefficient(self) -> Estimate {
-        Estimate { value: self.value, error: self.error }
+        Estimate {
+            value: self.value,
+            error: self.error,
+        }
     }
 }
 
 impl Grid {
     /// `derived_error` is the relative error that the entries have beyond that of a model's data.
     pub fn new(matrix: &SparseMatrix, derived_error: f64) -> Self {
-        let lines = [matrix.nrows(), matrix.ncols()].map(|count| vec![Line { first: END, len: 0 }; count]);
-        let mut grid = Self { entries: Vec::with_capacity(matrix.nonzeros() * 9 / 8), lines };
+        let lines =
+            [matrix.nrows(), matrix.ncols()].map(|count| vec![Line { first: END, len: 0 }; count]);
+        let mut grid = Self {
+            entries: Vec::with_capacity(matrix.nonzeros() * 9 / 8),
+            lines,
+        };
         for i in (0..matrix.nrows()).rev() {
             let (columns, values) = matrix.row_slices(i);
             for (&j, &value) in columns.iter().zip(values).rev() {
-                grid.insert(i, j as usize, Estimate::within(value, DATA_ERROR + derived_error));
+                grid.insert(
+                    i,
+                    j as usize,
+                    Estimate::within(value, DATA_ERROR + derived_error),
+                );
             }
         }
         grid
@@ -63,7 +74,12 @@ impl Grid {
         std::iter::from_fn(move || {
             let entry = self.entries.get(id as usize)?;
             let Estimate { value, error } = entry.value;
-            let cell = Cell { id, index: entry.line[1 - way] as usize, value, error };
+            let cell = Cell {
+                id,
+                index: entry.line[1 - way] as usize,
+                value,
+                error,
+            };
             id = entry.next[way];
             Some(cell)
         })
@@ -98,7 +114,12 @@ impl Grid {
     #[inline]
     pub fn insert(&mut self, row: usize, column: usize, value: Estimate) {
         let id = self.entries.len() as u32;
-        let mut entry = Entry { value, line: [row as u32, column as u32], next: [END; 2], previous: [END; 2] };
+        let mut entry = Entry {
+            value,
+            line: [row as u32, column as u32],
+            next: [END; 2],
+            previous: [END; 2],
+        };
         for way in [ROW, COLUMN] {
             let line = &mut self.lines[way][entry.line[way] as usize];
             entry.next[way] = std::mem::replace(&mut line.first, id);

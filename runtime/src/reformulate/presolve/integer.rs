@@ -17,7 +17,8 @@ const LEAST_TIGHTENING: f64 = 1e-6;
 
 fn is_whole(number: Estimate) -> bool {
     number.value.is_infinite()
-        || (number.error <= TELLING_ERROR && (number.value - number.value.round()).abs() <= number.error)
+        || (number.error <= TELLING_ERROR
+            && (number.value - number.value.round()).abs() <= number.error)
 }
 
 pub(crate) fn gcd(a: f64, b: f64) -> f64 {
@@ -29,7 +30,9 @@ impl Reducer {
     pub fn may_eliminate(&self, row: usize, column: usize, pivot: Estimate) -> bool {
         let Interval { lower, upper } = self.rows.interval(row);
         let divides = |cell: Cell| self.integer[cell.index] && is_whole(cell.coefficient() / pivot);
-        let stays_whole = || is_whole(lower / pivot) && is_whole(upper / pivot) && self.grid.row(row).all(divides);
+        let stays_whole = || {
+            is_whole(lower / pivot) && is_whole(upper / pivot) && self.grid.row(row).all(divides)
+        };
         !self.curved[column] && (!self.integer[column] || stays_whole())
     }
 
@@ -38,7 +41,11 @@ impl Reducer {
             return Ok(());
         }
         for row in self.rows.living() {
-            let cells: Vec<Cell> = self.grid.row(row).filter(|cell| self.integer[cell.index]).collect();
+            let cells: Vec<Cell> = self
+                .grid
+                .row(row)
+                .filter(|cell| self.integer[cell.index])
+                .collect();
             if cells.is_empty() {
                 continue;
             }
@@ -54,7 +61,9 @@ impl Reducer {
 
     fn tighten_bounds(&mut self, row: usize, cell: Cell) -> Reduction {
         let own = self.columns.interval(cell.index);
-        let implied = self.activity[row].implied(self.rows.interval(row), cell.coefficient(), own).outer();
+        let implied = self.activity[row]
+            .implied(self.rows.interval(row), cell.coefficient(), own)
+            .outer();
         let old = own.nominal();
         if old.intersect(implied) == old {
             return Ok(());
@@ -71,10 +80,16 @@ impl Reducer {
 
     /// A sum of whole multiples of integers is a multiple of their greatest common divisor.
     fn round_sides(&mut self, row: usize, cells: &[Cell]) -> Reduction {
-        if cells.len() < self.grid.row_len(row) || !cells.iter().all(|cell| is_exactly_whole(cell.value)) {
+        if cells.len() < self.grid.row_len(row)
+            || !cells.iter().all(|cell| is_exactly_whole(cell.value))
+        {
             return Ok(());
         }
-        let divisor = Estimate::exact(cells.iter().fold(0.0, |divisor, cell| gcd(cell.value, divisor)));
+        let divisor = Estimate::exact(
+            cells
+                .iter()
+                .fold(0.0, |divisor, cell| gcd(cell.value, divisor)),
+        );
         let limits = self.rows.interval(row);
         let rounded = limits.over(divisor).whole(divisor.value).times(divisor);
         if rounded.nominal().is_empty() {
@@ -89,17 +104,28 @@ impl Reducer {
 
     /// In a one-sided row, no coefficient need exceed the amount by which the row can be violated.
     fn tighten_coefficients(&mut self, row: usize, cells: &[Cell]) {
-        let sign = Estimate::exact(if self.rows.bounds[row].upper.is_finite() { 1.0 } else { -1.0 });
+        let sign = Estimate::exact(if self.rows.bounds[row].upper.is_finite() {
+            1.0
+        } else {
+            -1.0
+        });
         let mut limits = self.rows.interval(row).times(sign);
         // Any larger number than the true excess would do as well.
         let excess = (self.activity[row].range().times(sign).upper - limits.upper).most();
         if limits.lower.value.is_finite() || !(excess > LEAST_TIGHTENING && excess.is_finite()) {
             return;
         }
-        for cell in cells.iter().filter(|cell| cell.value.abs() > excess * (1.0 + LEAST_TIGHTENING)) {
+        for cell in cells
+            .iter()
+            .filter(|cell| cell.value.abs() > excess * (1.0 + LEAST_TIGHTENING))
+        {
             let new = Estimate::exact(excess.copysign(cell.value));
-            let tight_end = self.columns.interval(cell.index).cheapest(-sign.value * cell.value);
-            limits.upper = limits.upper - sign * cell.coefficient() * tight_end + sign * new * tight_end;
+            let tight_end = self
+                .columns
+                .interval(cell.index)
+                .cheapest(-sign.value * cell.value);
+            limits.upper =
+                limits.upper - sign * cell.coefficient() * tight_end + sign * new * tight_end;
             self.grid.set(cell.id, new);
             self.rows.touch(row);
         }

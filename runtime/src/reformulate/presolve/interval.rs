@@ -13,11 +13,17 @@ impl Interval {
     /// Bounds of the model.
     #[inline]
     pub fn given(bounds: Bounds) -> Self {
-        Self { lower: Estimate::given(bounds.lower), upper: Estimate::given(bounds.upper) }
+        Self {
+            lower: Estimate::given(bounds.lower),
+            upper: Estimate::given(bounds.upper),
+        }
     }
 
     pub fn fixed(value: Estimate) -> Self {
-        Self { lower: value, upper: value }
+        Self {
+            lower: value,
+            upper: value,
+        }
     }
 
     /// The ends as they were computed.
@@ -36,8 +42,16 @@ impl Interval {
     pub fn outer_beyond(self, harmless: impl Fn(f64) -> f64) -> Bounds {
         let is_kept = |end: Estimate| end.error <= harmless(end.value);
         Bounds::new(
-            if is_kept(self.lower) { self.lower.value } else { self.lower.least() },
-            if is_kept(self.upper) { self.upper.value } else { self.upper.most() },
+            if is_kept(self.lower) {
+                self.lower.value
+            } else {
+                self.lower.least()
+            },
+            if is_kept(self.upper) {
+                self.upper.value
+            } else {
+                self.upper.most()
+            },
         )
     }
 
@@ -61,15 +75,24 @@ impl Interval {
     #[inline]
     fn ordered(from_lower: Estimate, from_upper: Estimate, factor: Estimate) -> Self {
         if factor.value > 0.0 {
-            Self { lower: from_lower, upper: from_upper }
+            Self {
+                lower: from_lower,
+                upper: from_upper,
+            }
         } else {
-            Self { lower: from_upper, upper: from_lower }
+            Self {
+                lower: from_upper,
+                upper: from_lower,
+            }
         }
     }
 
     #[inline]
     pub fn plus(self, shift: Estimate) -> Self {
-        Self { lower: (self.lower + shift).or_zero(), upper: (self.upper + shift).or_zero() }
+        Self {
+            lower: (self.lower + shift).or_zero(),
+            upper: (self.upper + shift).or_zero(),
+        }
     }
 
     /// The end at which `weight * x` is least.
@@ -81,8 +104,14 @@ impl Interval {
     pub fn intersect(self, other: Self) -> Self {
         let larger = |a: Estimate, b: Estimate| {
             let (high, low) = if b.value > a.value { (b, a) } else { (a, b) };
-            Estimate::new(high.value, high.error.max(low.error - (high.value - low.value)))
+            Estimate::new(
+                high.value,
+                high.error.max(low.error - (high.value - low.value)),
+            )
         };
-        Self { lower: larger(self.lower, other.lower), upper: -larger(-self.upper, -other.upper) }
+        Self {
+            lower: larger(self.lower, other.lower),
+            upper: -larger(-self.upper, -other.upper),
+        }
     }
 }

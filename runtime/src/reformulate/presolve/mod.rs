@@ -65,11 +65,15 @@ fn exceeds(a: Estimate, b: Estimate) -> bool {
 /// Whether `inner` lies within the bounds, whatever its errors.
 fn lies_within(inner: Interval, bounds: Bounds) -> bool {
     (bounds.lower.is_infinite() || inner.lower.least() >= bounds.lower - slack_at(bounds.lower))
-        && (bounds.upper.is_infinite() || inner.upper.most() <= bounds.upper + slack_at(bounds.upper))
+        && (bounds.upper.is_infinite()
+            || inner.upper.most() <= bounds.upper + slack_at(bounds.upper))
 }
 
 /// The smaller problem and the way back, or `None` if the original is to be solved.
-pub(crate) fn presolve(problem: &LinearProblem, monitor: &Monitor) -> Option<(LinearProblem, Postsolve)> {
+pub(crate) fn presolve(
+    problem: &LinearProblem,
+    monitor: &Monitor,
+) -> Option<(LinearProblem, Postsolve)> {
     let mut reducer = Reducer::new(problem);
     reduce(&mut reducer, monitor).ok()?;
     (reducer.size() < problem.rows.len() + problem.columns.len()).then(|| reducer.finish(problem))
@@ -77,12 +81,22 @@ pub(crate) fn presolve(problem: &LinearProblem, monitor: &Monitor) -> Option<(Li
 
 /// As `presolve`, keeping integers whole. Their bounds must be whole, and the relaxation bounded.
 /// `None` if there is no solution.
-pub(crate) fn presolve_integer(problem: &LinearProblem, monitor: &Monitor) -> Option<(LinearProblem, Postsolve)> {
+pub(crate) fn presolve_integer(
+    problem: &LinearProblem,
+    monitor: &Monitor,
+) -> Option<(LinearProblem, Postsolve)> {
     let mut reducer = Reducer::new(problem);
-    reducer.integer = problem.domains.iter().map(|&domain| domain == Domain::Integer).collect();
+    reducer.integer = problem
+        .domains
+        .iter()
+        .map(|&domain| domain == Domain::Integer)
+        .collect();
     reducer.has_integers = reducer.integer.contains(&true);
     reducer.is_for_search = true;
-    reducer.apply("integers", Reducer::tighten_integers).and_then(|()| reduce(&mut reducer, monitor)).ok()?;
+    reducer
+        .apply("integers", Reducer::tighten_integers)
+        .and_then(|()| reduce(&mut reducer, monitor))
+        .ok()?;
     Some(reducer.finish(problem))
 }
 

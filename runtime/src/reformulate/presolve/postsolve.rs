@@ -95,7 +95,8 @@ struct Restored {
 impl Postsolve {
     pub(super) fn store(&mut self, cells: impl Iterator<Item = Cell>) -> Range<usize> {
         let start = self.entries.len();
-        self.entries.extend(cells.map(|cell| (cell.index, cell.value)));
+        self.entries
+            .extend(cells.map(|cell| (cell.index, cell.value)));
         start..self.entries.len()
     }
 
@@ -113,7 +114,12 @@ impl Postsolve {
     }
 
     /// Certificates are not mapped back: they become [`Conclusion::Stalled`].
-    pub fn undo(&self, original: &LinearProblem, reduced: &LinearProblem, outcome: LinearOutcome) -> LinearOutcome {
+    pub fn undo(
+        &self,
+        original: &LinearProblem,
+        reduced: &LinearProblem,
+        outcome: LinearOutcome,
+    ) -> LinearOutcome {
         let reduced_costs = reduced.reduced_costs(&outcome.duals);
         self.undo_with(original, outcome, &reduced_costs, &[])
     }
@@ -130,7 +136,9 @@ impl Postsolve {
         let mut full = Restored {
             point: vec![0.0; n],
             duals: vec![0.0; m],
-            reduced_costs: (0..n).map(|j| slopes.get(j).map_or(0.0, |slope| sign * slope)).collect(),
+            reduced_costs: (0..n)
+                .map(|j| slopes.get(j).map_or(0.0, |slope| sign * slope))
+                .collect(),
             basis: Basis::of_slacks(original),
         };
         for (k, &j) in self.columns.iter().enumerate() {
@@ -142,24 +150,42 @@ impl Postsolve {
             full.duals[i] = sign * outcome.duals[k];
             full.basis.rows[i] = outcome.basis.rows[k];
         }
-        self.steps.iter().rev().for_each(|step| self.undo_step(step, &mut full));
+        self.steps
+            .iter()
+            .rev()
+            .for_each(|step| self.undo_step(step, &mut full));
         full.duals.iter_mut().for_each(|dual| *dual *= sign);
         let conclusion = match outcome.conclusion {
             Conclusion::Infeasible(_) | Conclusion::Unbounded(_) => Conclusion::Stalled,
             other => other,
         };
-        LinearOutcome { conclusion, point: full.point, duals: full.duals, basis: full.basis }
+        LinearOutcome {
+            conclusion,
+            point: full.point,
+            duals: full.duals,
+            basis: full.basis,
+        }
     }
 
     /// The original point for a point of the reduced problem.
     pub fn point(&self, columns: usize, reduced: &[f64]) -> Vec<f64> {
         let mut point = vec![0.0; columns];
-        self.columns.iter().zip(reduced).for_each(|(&j, &value)| point[j] = value);
+        self.columns
+            .iter()
+            .zip(reduced)
+            .for_each(|(&j, &value)| point[j] = value);
         for step in self.steps.iter().rev() {
             match step {
                 Step::FixedColumn { column, value, .. } => point[*column] = *value,
-                Step::Substitution { equation, .. } | Step::SlackColumn(equation) => self.solve(equation, &mut point),
-                &Step::MergedColumn { column, kept, ratio, bounds: [own, bounds] } => {
+                Step::Substitution { equation, .. } | Step::SlackColumn(equation) => {
+                    self.solve(equation, &mut point)
+                }
+                &Step::MergedColumn {
+                    column,
+                    kept,
+                    ratio,
+                    bounds: [own, bounds],
+                } => {
                     let total = point[kept];
                     point[kept] = bounds.nearest(total - ratio * own.nearest(0.0));
                     point[column] = (total - point[kept]) / ratio;
@@ -171,24 +197,46 @@ impl Postsolve {
     }
 
     fn dot(&self, entries: &Range<usize>, values: &[f64]) -> f64 {
-        self.entries[entries.clone()].iter().map(|&(k, a)| a * values[k]).sum()
+        self.entries[entries.clone()]
+            .iter()
+            .map(|&(k, a)| a * values[k])
+            .sum()
     }
 
     fn solve(&self, equation: &Equation, point: &mut [f64]) {
-        point[equation.column] = (equation.rhs - self.dot(&equation.others, point)) / equation.pivot;
+        point[equation.column] =
+            (equation.rhs - self.dot(&equation.others, point)) / equation.pivot;
     }
 
     fn undo_step(&self, step: &Step, full: &mut Restored) {
-        let Restored { point, duals, reduced_costs, basis } = full;
+        let Restored {
+            point,
+            duals,
+            reduced_costs,
+            basis,
+        } = full;
         match *step {
-            Step::FixedColumn { column, value, cost, place, ref entries } => {
+            Step::FixedColumn {
+                column,
+                value,
+                cost,
+                place,
+                ref entries,
+            } => {
                 point[column] = value;
                 reduced_costs[column] += cost - self.dot(entries, duals);
                 basis.columns[column] = place.unwrap_or(Place::held_by(reduced_costs[column]));
             }
-            Step::ImposedBounds { row, column, entry, sides, partner } if sides.holds(basis.columns[column]) => {
+            Step::ImposedBounds {
+                row,
+                column,
+                entry,
+                sides,
+                partner,
+            } if sides.holds(basis.columns[column]) => {
                 let change = std::mem::take(&mut reduced_costs[column]) / entry;
-                let place = std::mem::replace(&mut basis.columns[column], Place::Basic).times(entry);
+                let place =
+                    std::mem::replace(&mut basis.columns[column], Place::Basic).times(entry);
                 duals[row] += change;
                 basis.rows[row] = place;
                 if let Some((other, other_entry)) = partner {
@@ -197,26 +245,48 @@ impl Postsolve {
                     basis.rows[row] = Place::held_by(duals[row]);
                 }
             }
-            Step::ForcingRow { row, place, ref entries } => {
-                full.price_forcing_row(row, place, &self.entries[entries.clone()])
-            }
-            Step::Substitution { ref equation, ref entries, place } => {
+            Step::ForcingRow {
+                row,
+                place,
+                ref entries,
+            } => full.price_forcing_row(row, place, &self.entries[entries.clone()]),
+            Step::Substitution {
+                ref equation,
+                ref entries,
+                place,
+            } => {
                 self.solve(equation, point);
                 duals[equation.row] = (equation.cost - self.dot(entries, duals)) / equation.pivot;
                 basis.columns[equation.column] = Place::Basic;
                 basis.rows[equation.row] = place.unwrap_or(Place::held_by(duals[equation.row]));
             }
-            Step::SlackColumn(ref equation @ Equation { row, column, pivot, cost, .. }) => {
+            Step::SlackColumn(
+                ref equation @ Equation {
+                    row,
+                    column,
+                    pivot,
+                    cost,
+                    ..
+                },
+            ) => {
                 self.solve(equation, point);
                 reduced_costs[column] = -pivot * duals[row];
                 duals[row] += cost / pivot;
                 basis.columns[column] = basis.rows[row].times(-pivot);
                 basis.rows[row] = Place::held_by(duals[row]);
             }
-            Step::PinnedRow { row, place } if basis.rows[row] != Place::Basic => basis.rows[row] = place,
-            Step::ParallelRow { row, kept, ratio, sides } if sides.holds(basis.rows[kept]) => {
+            Step::PinnedRow { row, place } if basis.rows[row] != Place::Basic => {
+                basis.rows[row] = place
+            }
+            Step::ParallelRow {
+                row,
+                kept,
+                ratio,
+                sides,
+            } if sides.holds(basis.rows[kept]) => {
                 duals[row] = std::mem::take(&mut duals[kept]) / ratio;
-                basis.rows[row] = std::mem::replace(&mut basis.rows[kept], Place::Basic).times(ratio);
+                basis.rows[row] =
+                    std::mem::replace(&mut basis.rows[kept], Place::Basic).times(ratio);
             }
             Step::ImposedBounds { .. }
             | Step::PinnedRow { .. }
@@ -230,10 +300,19 @@ impl Restored {
     /// Gives the row the least dual that puts all its columns' reduced costs right.
     fn price_forcing_row(&mut self, row: usize, place: Place, entries: &[(usize, f64)]) {
         let sign = if place == Place::Lower { 1.0 } else { -1.0 };
-        let needs = entries.iter().map(|&(j, a)| (j, sign * self.reduced_costs[j] / a));
-        let Some((column, need)) = needs.max_by(|a, b| a.1.total_cmp(&b.1)).filter(|most| most.1 > 0.0) else { return };
+        let needs = entries
+            .iter()
+            .map(|&(j, a)| (j, sign * self.reduced_costs[j] / a));
+        let Some((column, need)) = needs
+            .max_by(|a, b| a.1.total_cmp(&b.1))
+            .filter(|most| most.1 > 0.0)
+        else {
+            return;
+        };
         self.duals[row] = sign * need;
-        entries.iter().for_each(|&(j, a)| self.reduced_costs[j] -= a * sign * need);
+        entries
+            .iter()
+            .for_each(|&(j, a)| self.reduced_costs[j] -= a * sign * need);
         self.basis.columns[column] = Place::Basic;
         self.basis.rows[row] = place;
     }

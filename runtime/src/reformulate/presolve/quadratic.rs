@@ -27,7 +27,10 @@ pub(crate) fn presolve_quadratic(
     (reducer.size() < problem.rows.len() + n).then_some(())?;
     let (mut reduced, postsolve) = reducer.finish(problem);
 
-    let (kept, fixed) = (postsolve.kept().0, postsolve.point(n, &vec![0.0; reduced.columns.len()]));
+    let (kept, fixed) = (
+        postsolve.kept().0,
+        postsolve.point(n, &vec![0.0; reduced.columns.len()]),
+    );
     let (mut slopes, mut renumbered) = (vec![0.0; n], vec![None; n]);
     hessian.add_symmetric_times(&fixed, &mut slopes);
     reduced.offset += 0.5 * dot(&slopes, &fixed);
@@ -35,33 +38,59 @@ pub(crate) fn presolve_quadratic(
     for (new, &old) in kept.iter().enumerate() {
         renumbered[old] = Some(new);
         reduced.cost[new] += slopes[old];
-        smaller.push_row(hessian.row(old).filter_map(|(j, value)| Some((renumbered[j]?, value))));
+        smaller.push_row(
+            hessian
+                .row(old)
+                .filter_map(|(j, value)| Some((renumbered[j]?, value))),
+        );
     }
-    Some(ReducedQuadratic { problem: reduced, hessian: smaller, postsolve })
+    Some(ReducedQuadratic {
+        problem: reduced,
+        hessian: smaller,
+        postsolve,
+    })
 }
 
 impl ReducedQuadratic {
     pub fn restricted(&self, point: &PrimalDual) -> PrimalDual {
         let pick = |kept: &[usize], values: &[f64]| kept.iter().map(|&k| values[k]).collect();
         let (columns, rows) = self.postsolve.kept();
-        PrimalDual { x: pick(columns, &point.x), duals: pick(rows, &point.duals) }
+        PrimalDual {
+            x: pick(columns, &point.x),
+            duals: pick(rows, &point.duals),
+        }
     }
 
     /// The point is a solution of the linear program whose costs are the gradient there, and is undone as one.
-    pub fn restored(&self, original: &LinearProblem, hessian: &SparseMatrix, point: &PrimalDual) -> PrimalDual {
+    pub fn restored(
+        &self,
+        original: &LinearProblem,
+        hessian: &SparseMatrix,
+        point: &PrimalDual,
+    ) -> PrimalDual {
         let (n, sign) = (original.columns.len(), original.sign());
         let (mut rates, mut slopes) = (self.problem.reduced_costs(&point.duals), vec![0.0; n]);
         self.hessian.add_symmetric_times(&point.x, &mut rates);
         hessian.add_symmetric_times(&self.postsolve.point(n, &point.x), &mut slopes);
-        let places = |rates: &[f64]| rates.iter().map(|rate| Place::held_by(sign * rate)).collect();
-        let basis = Basis { columns: places(&rates), rows: places(&point.duals) };
+        let places = |rates: &[f64]| {
+            rates
+                .iter()
+                .map(|rate| Place::held_by(sign * rate))
+                .collect()
+        };
+        let basis = Basis {
+            columns: places(&rates),
+            rows: places(&point.duals),
+        };
         let outcome = LinearOutcome {
             conclusion: Conclusion::Optimal,
             point: point.x.clone(),
             duals: point.duals.clone(),
             basis,
         };
-        let LinearOutcome { point: x, duals, .. } = self.postsolve.undo_with(original, outcome, &rates, &slopes);
+        let LinearOutcome {
+            point: x, duals, ..
+        } = self.postsolve.undo_with(original, outcome, &rates, &slopes);
         PrimalDual { x, duals }
     }
 }

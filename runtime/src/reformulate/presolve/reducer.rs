@@ -29,15 +29,34 @@ impl Lines {
     fn new(bounds: &[Bounds]) -> Self {
         let count = bounds.len();
         let queue = (0..count as u32).collect();
-        let errors = bounds.iter().map(|b| [b.lower, b.upper].map(|end| Estimate::given(end).error)).collect();
-        Self { bounds: bounds.to_vec(), errors, alive: vec![true; count], count, queue, queued: vec![true; count] }
+        let errors = bounds
+            .iter()
+            .map(|b| [b.lower, b.upper].map(|end| Estimate::given(end).error))
+            .collect();
+        Self {
+            bounds: bounds.to_vec(),
+            errors,
+            alive: vec![true; count],
+            count,
+            queue,
+            queued: vec![true; count],
+        }
     }
 
     #[inline]
     pub fn interval(&self, line: usize) -> Interval {
         let Bounds { lower, upper } = self.bounds[line];
         let [below, above] = self.errors[line];
-        Interval { lower: Estimate { value: lower, error: below }, upper: Estimate { value: upper, error: above } }
+        Interval {
+            lower: Estimate {
+                value: lower,
+                error: below,
+            },
+            upper: Estimate {
+                value: upper,
+                error: above,
+            },
+        }
     }
 
     #[inline]
@@ -47,13 +66,17 @@ impl Lines {
     }
 
     pub fn end(&self, line: usize, place: Place) -> Estimate {
-        self.interval(line).cheapest(if place == Place::Lower { 1.0 } else { -1.0 })
+        self.interval(line)
+            .cheapest(if place == Place::Lower { 1.0 } else { -1.0 })
     }
 
     /// The value of a line whose ends are equal, or as good as.
     pub fn value(&self, line: usize) -> Estimate {
         let Interval { lower, upper } = self.interval(line);
-        Estimate::new(lower.value, lower.error.max(upper.moved_to(lower.value).error))
+        Estimate::new(
+            lower.value,
+            lower.error.max(upper.moved_to(lower.value).error),
+        )
     }
 
     #[inline]
@@ -79,7 +102,9 @@ impl Lines {
     }
 
     pub fn living(&self) -> Vec<usize> {
-        (0..self.alive.len()).filter(|&line| self.alive[line]).collect()
+        (0..self.alive.len())
+            .filter(|&line| self.alive[line])
+            .collect()
     }
 }
 
@@ -156,7 +181,10 @@ impl Reducer {
     }
 
     pub fn refresh_activity(&mut self, row: usize) {
-        let terms = self.grid.row(row).map(|cell| self.columns.interval(cell.index).times(cell.coefficient()));
+        let terms = self
+            .grid
+            .row(row)
+            .map(|cell| self.columns.interval(cell.index).times(cell.coefficient()));
         self.activity[row] = Activity::of(terms);
     }
 
@@ -190,7 +218,10 @@ impl Reducer {
             self.grid.remove(cell.id);
             self.activity[row].remove(self.columns.interval(column).times(cell.coefficient()));
             if value != Estimate::default() {
-                self.rows.set(row, self.rows.interval(row).plus(-cell.coefficient() * value));
+                self.rows.set(
+                    row,
+                    self.rows.interval(row).plus(-cell.coefficient() * value),
+                );
             }
             self.rows.touch(row);
         }
@@ -202,7 +233,13 @@ impl Reducer {
     pub fn fix_column(&mut self, column: usize, value: Estimate, place: Option<Place>) {
         let entries = self.postsolve.store(self.grid.column(column));
         let cost = self.cost[column].value;
-        self.postsolve.push(Step::FixedColumn { column, value: value.value, cost, place, entries });
+        self.postsolve.push(Step::FixedColumn {
+            column,
+            value: value.value,
+            cost,
+            place,
+            entries,
+        });
         self.remove_column(column, value);
     }
 
@@ -215,11 +252,18 @@ impl Reducer {
         }
         let mut matrix = SparseMatrix::with_columns(columns.len());
         for &row in &rows {
-            matrix.push_row(self.grid.row(row).map(|cell| (renumbered[cell.index], cell.value)));
+            matrix.push_row(
+                self.grid
+                    .row(row)
+                    .map(|cell| (renumbered[cell.index], cell.value)),
+            );
         }
         let mut reduced = LinearProblem {
             sense: original.sense,
-            cost: columns.iter().map(|&j| self.cost[j].value * original.sign()).collect(),
+            cost: columns
+                .iter()
+                .map(|&j| self.cost[j].value * original.sign())
+                .collect(),
             offset: self.offset.value * original.sign(),
             matrix,
             columns: columns.iter().map(|&j| self.columns.bounds[j]).collect(),
@@ -242,20 +286,43 @@ impl Reducer {
     /// Makes the reduced problem a relaxation of what exact arithmetic would have given. Errors that the search's own
     /// margins cover are left to it, so that equations stay equations.
     fn pass_errors_on(&self, reduced: &mut LinearProblem, rows: &[usize], columns: &[usize]) {
-        let coefficients = rows.iter().flat_map(|&i| self.grid.row(i)).map(|cell| cell.coefficient());
-        for number in coefficients.chain(columns.iter().map(|&j| self.cost[j])).filter(|number| number.value != 0.0) {
-            reduced.derived_error = reduced.derived_error.max(number.error / number.value.abs() - DATA_ERROR);
+        let coefficients = rows
+            .iter()
+            .flat_map(|&i| self.grid.row(i))
+            .map(|cell| cell.coefficient());
+        for number in coefficients
+            .chain(columns.iter().map(|&j| self.cost[j]))
+            .filter(|number| number.value != 0.0)
+        {
+            reduced.derived_error = reduced
+                .derived_error
+                .max(number.error / number.value.abs() - DATA_ERROR);
         }
         let share = reduced.relative_error();
         for (limits, &i) in reduced.rows.iter_mut().zip(rows) {
-            let least = self.grid.row(i).map(|cell| cell.value.abs()).fold(1.0, f64::min);
-            *limits = self.rows.interval(i).outer_beyond(|end| share * end.abs() + HARMLESS_MOVE * least);
+            let least = self
+                .grid
+                .row(i)
+                .map(|cell| cell.value.abs())
+                .fold(1.0, f64::min);
+            *limits = self
+                .rows
+                .interval(i)
+                .outer_beyond(|end| share * end.abs() + HARMLESS_MOVE * least);
         }
         for (bounds, &j) in reduced.columns.iter_mut().zip(columns) {
-            let most = self.grid.column(j).map(|cell| cell.value.abs()).fold(1.0, f64::max);
-            *bounds = self.columns.interval(j).outer_beyond(|end| share * end.abs() + HARMLESS_MOVE / most);
+            let most = self
+                .grid
+                .column(j)
+                .map(|cell| cell.value.abs())
+                .fold(1.0, f64::max);
+            *bounds = self
+                .columns
+                .interval(j)
+                .outer_beyond(|end| share * end.abs() + HARMLESS_MOVE / most);
         }
-        let offset = Interval::fixed(self.offset).outer_beyond(|end| share * end.abs() + HARMLESS_MOVE);
+        let offset =
+            Interval::fixed(self.offset).outer_beyond(|end| share * end.abs() + HARMLESS_MOVE);
         reduced.offset = offset.lower * reduced.sign();
     }
 }

@@ -13,11 +13,17 @@ pub(super) fn tightened(own: Interval, extra: Interval) -> Result<(Interval, Sid
     if exceeds(both.lower, both.upper) {
         return Err(Hopeless);
     }
-    let sides = Sides { lower: extra.lower.value > own.lower.value, upper: extra.upper.value < own.upper.value };
+    let sides = Sides {
+        lower: extra.lower.value > own.lower.value,
+        upper: extra.upper.value < own.upper.value,
+    };
     if both.lower.value > both.upper.value {
         // They cross by rounding alone, and meet at the end that `own` had.
         let value = own.nominal().nearest(both.lower.value);
-        both = Interval { lower: both.lower.moved_to(value), upper: both.upper.moved_to(value) };
+        both = Interval {
+            lower: both.lower.moved_to(value),
+            upper: both.upper.moved_to(value),
+        };
     }
     Ok((both, sides))
 }
@@ -30,8 +36,8 @@ impl Reducer {
         if exceeds(range.lower, limits.upper) || exceeds(limits.lower, range.upper) {
             return Err(Hopeless);
         }
-        let is_redundant =
-            limits.nominal().intersect(range.nominal()) == range.nominal() && lies_within(range, limits.nominal());
+        let is_redundant = limits.nominal().intersect(range.nominal()) == range.nominal()
+            && lies_within(range, limits.nominal());
         let first_two = {
             let mut cells = self.grid.row(row);
             (cells.next(), cells.next())
@@ -56,21 +62,44 @@ impl Reducer {
 
     /// Whether `room` in the row lets no column move by more than rounding.
     fn leaves_no_room(&self, row: usize, room: Estimate) -> bool {
-        self.grid.row(row).all(|cell| room.most() <= SAME * cell.value.abs())
+        self.grid
+            .row(row)
+            .all(|cell| room.most() <= SAME * cell.value.abs())
     }
 
     /// Puts `implied` on a column, whose reduced cost then belongs to `row` at those ends.
-    fn impose(&mut self, row: usize, on: Cell, implied: Interval, partner: Option<Cell>) -> Reduction {
-        let implied = if self.integer[on.index] { implied.whole(on.value) } else { implied };
+    fn impose(
+        &mut self,
+        row: usize,
+        on: Cell,
+        implied: Interval,
+        partner: Option<Cell>,
+    ) -> Reduction {
+        let implied = if self.integer[on.index] {
+            implied.whole(on.value)
+        } else {
+            implied
+        };
         let (bounds, sides) = tightened(self.columns.interval(on.index), implied)?;
         let partner = partner.map(|cell| (cell.index, cell.value));
-        self.postsolve.push(Step::ImposedBounds { row, column: on.index, entry: on.value, sides, partner });
+        self.postsolve.push(Step::ImposedBounds {
+            row,
+            column: on.index,
+            entry: on.value,
+            sides,
+            partner,
+        });
         self.set_column_bounds(on.index, bounds);
         Ok(())
     }
 
     fn turn_into_bounds(&mut self, row: usize, only: Cell) -> Reduction {
-        self.impose(row, only, self.rows.interval(row).over(only.coefficient()), None)?;
+        self.impose(
+            row,
+            only,
+            self.rows.interval(row).over(only.coefficient()),
+            None,
+        )?;
         self.remove_row(row);
         Ok(())
     }
@@ -79,7 +108,11 @@ impl Reducer {
     fn force(&mut self, row: usize, place: Place, room: Estimate) {
         let cells: Vec<Cell> = self.grid.row(row).collect();
         let entries = self.postsolve.store(cells.iter().copied());
-        self.postsolve.push(Step::ForcingRow { row, place, entries });
+        self.postsolve.push(Step::ForcingRow {
+            row,
+            place,
+            entries,
+        });
         self.remove_row(row);
         for cell in cells {
             let side = place.times(-cell.value);
@@ -95,14 +128,24 @@ impl Reducer {
     fn solve_doubleton(&mut self, row: usize, a: Cell, b: Cell) -> Reduction {
         let stable = |gone: Cell, kept: Cell| gone.value.abs() >= PIVOT_SHARE * kept.value.abs();
         let shorter = self.grid.column_len(a.index) <= self.grid.column_len(b.index);
-        let choices = if shorter { [(a, b), (b, a)] } else { [(b, a), (a, b)] };
+        let choices = if shorter {
+            [(a, b), (b, a)]
+        } else {
+            [(b, a), (a, b)]
+        };
         let is_possible = |&(gone, kept): &(Cell, Cell)| {
             stable(gone, kept)
                 && self.may_eliminate(row, gone.index, gone.coefficient())
                 && self.stays_accurate(row, gone.index, gone.coefficient())
         };
-        let Some((gone, kept)) = choices.into_iter().find(is_possible) else { return Ok(()) };
-        let rest = self.columns.interval(gone.index).times(-gone.coefficient()).plus(self.rows.value(row));
+        let Some((gone, kept)) = choices.into_iter().find(is_possible) else {
+            return Ok(());
+        };
+        let rest = self
+            .columns
+            .interval(gone.index)
+            .times(-gone.coefficient())
+            .plus(self.rows.value(row));
         self.impose(row, kept, rest.over(kept.coefficient()), Some(gone))?;
         self.substitute(row, gone.index, gone.coefficient(), None);
         Ok(())

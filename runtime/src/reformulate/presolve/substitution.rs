@@ -26,7 +26,8 @@ impl Reducer {
         let mut marked = vec![false; self.activity.len()];
         for column in columns {
             if let Some(pivot) = self.shortest_equation(column)
-                && (self.grid.row_len(pivot.index) - 1) * (self.grid.column_len(column) - 1) <= MOST_PRODUCTS
+                && (self.grid.row_len(pivot.index) - 1) * (self.grid.column_len(column) - 1)
+                    <= MOST_PRODUCTS
                 && self.may_eliminate(pivot.index, column, pivot.coefficient())
                 && self.is_implied_free(column)
                 && self.is_stable_pivot(pivot.index, column, pivot.value)
@@ -40,16 +41,27 @@ impl Reducer {
     }
 
     fn shortest_equation(&self, column: usize) -> Option<Cell> {
-        let equations = self.grid.column(column).filter(|cell| self.rows.bounds[cell.index].is_fixed());
+        let equations = self
+            .grid
+            .column(column)
+            .filter(|cell| self.rows.bounds[cell.index].is_fixed());
         equations.min_by_key(|cell| self.grid.row_len(cell.index))
     }
 
     /// What the rows, and the other columns' bounds, leave to a column.
     pub fn implied_bounds(&self, column: usize) -> Interval {
         let own = self.columns.interval(column);
-        let by_row =
-            |cell: Cell| self.activity[cell.index].implied(self.rows.interval(cell.index), cell.coefficient(), own);
-        self.grid.column(column).map(by_row).fold(Interval::given(Bounds::FREE), Interval::intersect)
+        let by_row = |cell: Cell| {
+            self.activity[cell.index].implied(
+                self.rows.interval(cell.index),
+                cell.coefficient(),
+                own,
+            )
+        };
+        self.grid
+            .column(column)
+            .map(by_row)
+            .fold(Interval::given(Bounds::FREE), Interval::intersect)
     }
 
     fn is_implied_free(&self, column: usize) -> bool {
@@ -70,16 +82,32 @@ impl Reducer {
         if worst <= MOST_FILL {
             return worst;
         }
-        self.grid.column(column).for_each(|cell| marked[cell.index] = cell.index != row);
+        self.grid
+            .column(column)
+            .for_each(|cell| marked[cell.index] = cell.index != row);
         let others = self.grid.row(row).filter(|cell| cell.index != column);
-        let shared = others.flat_map(|other| self.grid.column(other.index)).filter(|cell| marked[cell.index]).count();
-        self.grid.column(column).for_each(|cell| marked[cell.index] = false);
+        let shared = others
+            .flat_map(|other| self.grid.column(other.index))
+            .filter(|cell| marked[cell.index])
+            .count();
+        self.grid
+            .column(column)
+            .for_each(|cell| marked[cell.index] = false);
         worst - shared as isize
     }
 
     pub fn record_equation(&mut self, row: usize, column: usize, pivot: f64) -> Equation {
-        let others = self.postsolve.store(self.grid.row(row).filter(|cell| cell.index != column));
-        Equation { row, column, pivot, rhs: self.rows.bounds[row].lower, cost: self.cost[column].value, others }
+        let others = self
+            .postsolve
+            .store(self.grid.row(row).filter(|cell| cell.index != column));
+        Equation {
+            row,
+            column,
+            pivot,
+            rhs: self.rows.bounds[row].lower,
+            cost: self.cost[column].value,
+            others,
+        }
     }
 
     /// Whether substituting for the column leaves each coefficient and cost either zero or accurate enough.
@@ -87,14 +115,22 @@ impl Reducer {
         if !self.is_for_search {
             return true;
         }
-        let is_accurate = |new: Estimate| new.may_be_zero() || new.error <= MOST_ERROR * new.value.abs();
+        let is_accurate =
+            |new: Estimate| new.may_be_zero() || new.error <= MOST_ERROR * new.value.abs();
         let mut terms = self.grid.row(row).filter(|term| term.index != column);
         terms.all(|term| {
             let rate = term.coefficient() / pivot;
-            let mut targets = self.grid.column(column).filter(|target| target.index != row);
+            let mut targets = self
+                .grid
+                .column(column)
+                .filter(|target| target.index != row);
             is_accurate(self.cost[term.index] - self.cost[column] * rate)
                 && targets.all(|target| {
-                    let old = self.grid.find(target.index, term.index).map(Cell::coefficient).unwrap_or_default();
+                    let old = self
+                        .grid
+                        .find(target.index, term.index)
+                        .map(Cell::coefficient)
+                        .unwrap_or_default();
                     is_accurate(old - target.coefficient() * rate)
                 })
         })
@@ -105,7 +141,8 @@ impl Reducer {
         let dual = self.cost[column] / pivot;
         if dual.value != 0.0 {
             for cell in self.grid.row(row) {
-                self.cost[cell.index] = difference(self.cost[cell.index], dual * cell.coefficient());
+                self.cost[cell.index] =
+                    difference(self.cost[cell.index], dual * cell.coefficient());
             }
             self.offset = self.offset + dual * self.rows.value(row);
         }
@@ -115,16 +152,31 @@ impl Reducer {
     pub fn substitute(&mut self, row: usize, column: usize, pivot: Estimate, place: Option<Place>) {
         let equation = self.record_equation(row, column, pivot.value);
         let rhs = self.rows.value(row);
-        let terms: Vec<Cell> = self.grid.row(row).filter(|cell| cell.index != column).collect();
-        let targets: Vec<Cell> = self.grid.column(column).filter(|cell| cell.index != row).collect();
+        let terms: Vec<Cell> = self
+            .grid
+            .row(row)
+            .filter(|cell| cell.index != column)
+            .collect();
+        let targets: Vec<Cell> = self
+            .grid
+            .column(column)
+            .filter(|cell| cell.index != row)
+            .collect();
         let entries = self.postsolve.store(targets.iter().copied());
-        self.postsolve.push(Step::Substitution { equation, entries, place });
+        self.postsolve.push(Step::Substitution {
+            equation,
+            entries,
+            place,
+        });
         self.move_cost_onto_row(row, column, pivot);
         self.remove_row(row);
         self.remove_column(column, Estimate::default());
         for target in targets {
             let multiple = target.coefficient() / pivot;
-            self.rows.set(target.index, self.rows.interval(target.index).plus(-multiple * rhs));
+            self.rows.set(
+                target.index,
+                self.rows.interval(target.index).plus(-multiple * rhs),
+            );
             for term in &terms {
                 self.subtract(target.index, term.index, multiple * term.coefficient());
             }
@@ -137,7 +189,11 @@ impl Reducer {
         if let Some(cell) = self.grid.find(row, column) {
             self.activity[row].remove(bounds.times(cell.coefficient()));
             new = difference(cell.coefficient(), amount);
-            if new.value == 0.0 { self.grid.remove(cell.id) } else { self.grid.set(cell.id, new) }
+            if new.value == 0.0 {
+                self.grid.remove(cell.id)
+            } else {
+                self.grid.set(cell.id, new)
+            }
         } else if new.value != 0.0 {
             self.grid.insert(row, column, new);
         }
@@ -150,6 +206,11 @@ impl Reducer {
 /// Of two coefficients. If they cancel, they are taken to have been equal.
 fn difference(a: Estimate, b: Estimate) -> Estimate {
     let difference = a - b;
-    let has_cancelled = difference.may_be_zero() || difference.value.abs() <= CANCELLED * b.value.abs();
-    if has_cancelled { Estimate::default() } else { difference }
+    let has_cancelled =
+        difference.may_be_zero() || difference.value.abs() <= CANCELLED * b.value.abs();
+    if has_cancelled {
+        Estimate::default()
+    } else {
+        difference
+    }
 }

@@ -17,9 +17,17 @@ use crate::solvers::textbook::feasible_directions::{FeasibleDirections, MOST_LIN
 use crate::solvers::{GradientDescent, InteriorPoint, ProjectedGradient, ReducedGradient, Simplex};
 use crate::verify::linear::{Flaw, feasible};
 
-fn walk(method: &dyn FeasibleDirections, user: &str, job: &Job, monitor: &mut Monitor) -> Result<Summary, Error> {
+fn walk(
+    method: &dyn FeasibleDirections,
+    user: &str,
+    job: &Job,
+    monitor: &mut Monitor,
+) -> Result<Summary, Error> {
     let (problem, unused) = (job.content.linear_part()?, InteriorPoint::default());
-    job.content.refuse_integers(job.names, user).and(job.content.refuse_lazy(user)).and(job.refuse_crossed_bounds())?;
+    job.content
+        .refuse_integers(job.names, user)
+        .and(job.content.refuse_lazy(user))
+        .and(job.refuse_crossed_bounds())?;
     let mut prepared = Prepared::new(job, &problem, job.names, &unused, Choice::Named)?;
     if let Some((_, group)) = prepared.graph.aimed_at(Target::Row).next() {
         return Err(Error::unsupported(format!(
@@ -27,7 +35,9 @@ fn walk(method: &dyn FeasibleDirections, user: &str, job: &Job, monitor: &mut Mo
             group.statement
         )));
     }
-    if job.functions.is_some() || prepared.problem.columns.len() + prepared.problem.rows.len() > MOST_LINES {
+    if job.functions.is_some()
+        || prepared.problem.columns.len() + prepared.problem.rows.len() > MOST_LINES
+    {
         return Err(Error::unsupported(format!(
             "{user} takes no closures, and at most {MOST_LINES} variables and constraints"
         )));
@@ -36,22 +46,32 @@ fn walk(method: &dyn FeasibleDirections, user: &str, job: &Job, monitor: &mut Mo
         let mut aimless = Cow::into_owned(prepared.problem.clone());
         aimless.cost.fill(0.0);
         let was_quiet = std::mem::replace(&mut monitor.is_quiet, true);
-        let checked = Checker { tolerance: prepared.tolerance, pieces: None }.simplex(
-            &Simplex::default(),
-            &aimless,
-            None,
-            monitor,
-        );
+        let checked = Checker {
+            tolerance: prepared.tolerance,
+            pieces: None,
+        }
+        .simplex(&Simplex::default(), &aimless, None, monitor);
         monitor.is_quiet = was_quiet;
         match checked.proof {
-            Proof::Optimal | Proof::Stopped { feasible: true, .. } => prepared.start = checked.outcome.point,
+            Proof::Optimal | Proof::Stopped { feasible: true, .. } => {
+                prepared.start = checked.outcome.point
+            }
             _ => return conclude(job, &prepared, &aimless, checked, monitor),
         }
     }
-    let objective = &mut Minimized { evaluation: prepared.evaluation(), quadratic: false, penalties: &[] };
+    let objective = &mut Minimized {
+        evaluation: prepared.evaluation(),
+        quadratic: false,
+        penalties: &[],
+    };
     let mut slopes = prepared.start.clone();
     if !(objective.gradient(&prepared.start, &mut slopes).is_finite() && all_finite(&slopes)) {
-        return Err(undefined_start(job, &prepared, prepared.evaluation(), &prepared.start));
+        return Err(undefined_start(
+            job,
+            &prepared,
+            prepared.evaluation(),
+            &prepared.start,
+        ));
     }
     monitor.objective_sign = problem.sign();
     let (mut check, mut last) = (prepared.checker(1.0), Err(Flaw::Certificate));
@@ -59,11 +79,13 @@ fn walk(method: &dyn FeasibleDirections, user: &str, job: &Job, monitor: &mut Mo
         last = check(point);
         last.is_ok()
     };
-    let (ending, x) = Walk { problem: &prepared.problem, names: &prepared, objective, accept }.run(
-        method,
-        prepared.start.clone(),
-        monitor,
-    );
+    let (ending, x) = Walk {
+        problem: &prepared.problem,
+        names: &prepared,
+        objective,
+        accept,
+    }
+    .run(method, prepared.start.clone(), monitor);
     let ending = match ending {
         smooth::Ending::Stopped(limit) => Ending::Stopped(limit),
         smooth::Ending::Exhausted => Ending::Exhausted,
@@ -76,7 +98,12 @@ fn walk(method: &dyn FeasibleDirections, user: &str, job: &Job, monitor: &mut Mo
 impl Method for ProjectedGradient {
     fn solve(&self, job: &Job, Watch(monitor): Watch) -> Result<Summary, Error> {
         match job.content.problem.rows.is_empty() {
-            true => minimize(&GradientDescent::default(), "`ProjectedGradient`", job, monitor),
+            true => minimize(
+                &GradientDescent::default(),
+                "`ProjectedGradient`",
+                job,
+                monitor,
+            ),
             false => walk(self, "`ProjectedGradient`", job, monitor),
         }
     }

@@ -41,17 +41,28 @@ impl Prepared<'_> {
 
     /// Whether the program is tiny, and has numbers for which one tolerance cannot suit every variable.
     pub fn needs_fractions(&self) -> bool {
-        let Some((problem, hessian)) = self.quadratic.as_ref().filter(|_| self.fits_in_fractions()) else {
+        let Some((problem, hessian)) = self.quadratic.as_ref().filter(|_| self.fits_in_fractions())
+        else {
             return false;
         };
         let is_spread = |values: &[f64]| {
-            let least = values.iter().filter(|value| **value != 0.0).fold(f64::INFINITY, |least, v| v.abs().min(least));
+            let least = values
+                .iter()
+                .filter(|value| **value != 0.0)
+                .fold(f64::INFINITY, |least, v| v.abs().min(least));
             max_abs(values).max(1.0) > WIDEST_TAME_SPREAD * least.min(1.0)
         };
-        let has_large_bound = problem.columns.iter().chain(&problem.rows).any(|b| b.magnitude() > LARGEST_TAME_BOUND);
-        let curvatures: Vec<f64> = (0..hessian.nrows()).map(|j| hessian.last_in_row(j)).collect();
+        let has_large_bound = problem
+            .columns
+            .iter()
+            .chain(&problem.rows)
+            .any(|b| b.magnitude() > LARGEST_TAME_BOUND);
+        let curvatures: Vec<f64> = (0..hessian.nrows())
+            .map(|j| hessian.last_in_row(j))
+            .collect();
         let numbers = [&problem.matrix.values, &curvatures, &problem.cost];
-        problem.columns.len() <= TINY && (has_large_bound || numbers.into_iter().any(|values| is_spread(values)))
+        problem.columns.len() <= TINY
+            && (has_large_bound || numbers.into_iter().any(|values| is_spread(values)))
     }
 
     /// The rows and bounds as fractions are to read them, at points like `x`.
@@ -65,16 +76,29 @@ impl Prepared<'_> {
     pub fn expansion<'x>(&self, centre: &'x [f64]) -> (f64, Expansion<'x>) {
         let sign = self.problem.sign();
         let (value, gradient) = self.objective_at(centre);
-        let mut hessian = self.quadratic.as_ref().map_or_else(SparseMatrix::default, |form| form.1.clone());
+        let mut hessian = self
+            .quadratic
+            .as_ref()
+            .map_or_else(SparseMatrix::default, |form| form.1.clone());
         hessian.values.iter_mut().for_each(|entry| *entry *= sign);
         // Squares that sum to `q` pull at a column with at most `sqrt(2 q H_jj)` in all, even where their pulls cancel.
         let squares = self.evaluation().nonlinear_objective(centre).abs();
         let size = |j: usize| {
-            self.problem.cost[j].abs() + gradient[j].abs() + (2.0 * squares * hessian.last_in_row(j).abs()).sqrt()
+            self.problem.cost[j].abs()
+                + gradient[j].abs()
+                + (2.0 * squares * hessian.last_in_row(j).abs()).sqrt()
         };
         let slope_sizes = (0..centre.len()).map(size).collect();
         let slopes = gradient.iter().map(|slope| sign * slope).collect();
-        (sign * value, Expansion { centre, slopes, slope_sizes, hessian })
+        (
+            sign * value,
+            Expansion {
+                centre,
+                slopes,
+                slope_sizes,
+                hessian,
+            },
+        )
     }
 
     /// Solves the program with every variable real.
@@ -85,9 +109,16 @@ impl Prepared<'_> {
             for _ in 0..MOST_CENTRES {
                 let (_, objective) = self.expansion(&centre);
                 result = self.relax_about(&objective, monitor);
-                let InFractions::Optimal(optimum) = &result else { break };
+                let InFractions::Optimal(optimum) = &result else {
+                    break;
+                };
                 let sizes_there = self.expansion(&optimum.x).1.slope_sizes;
-                if objective.slope_sizes.iter().zip(sizes_there).all(|(here, there)| *here <= MOST_SHRINKING * there) {
+                if objective
+                    .slope_sizes
+                    .iter()
+                    .zip(sizes_there)
+                    .all(|(here, there)| *here <= MOST_SHRINKING * there)
+                {
                     break;
                 }
                 centre = optimum.x.clone();
@@ -105,8 +136,15 @@ impl Prepared<'_> {
         }
         match ending {
             Ending::Optimal => {
-                let duals = program.duals().into_iter().map(|dual| self.problem.sign() * dual + 0.0).collect();
-                InFractions::Optimal(PrimalDual { x: program.point(), duals })
+                let duals = program
+                    .duals()
+                    .into_iter()
+                    .map(|dual| self.problem.sign() * dual + 0.0)
+                    .collect();
+                InFractions::Optimal(PrimalDual {
+                    x: program.point(),
+                    duals,
+                })
             }
             Ending::Infeasible => InFractions::Infeasible,
             Ending::Unbounded(ray) => InFractions::Unbounded(ray),
@@ -121,9 +159,26 @@ impl Prepared<'_> {
         let (value, gradient) = self.objective_at(&point.x);
         let PrimalDual { x, duals } = &point;
         let activities = self.problem.matrix.times(x);
-        let local = Local { problem: &self.problem, x, value, gradient, activities, jacobian: &self.problem.matrix };
-        let reduced_costs =
-            local.stationary(duals, &slope_sizes(hessian, x), self.quadratic_unit(), self.tolerance).ok()?;
-        Some(Stationary { point, value, reduced_costs })
+        let local = Local {
+            problem: &self.problem,
+            x,
+            value,
+            gradient,
+            activities,
+            jacobian: &self.problem.matrix,
+        };
+        let reduced_costs = local
+            .stationary(
+                duals,
+                &slope_sizes(hessian, x),
+                self.quadratic_unit(),
+                self.tolerance,
+            )
+            .ok()?;
+        Some(Stationary {
+            point,
+            value,
+            reduced_costs,
+        })
     }
 }

@@ -45,7 +45,10 @@ impl Names for Tangents<'_> {
 impl Prepared<'_> {
     /// The bounds and the linear rows, without an objective. Nonlinear rows are left without bounds.
     pub fn linear_part(&self) -> LinearProblem {
-        let mut linear = LinearProblem { sense: None, ..self.original.clone() };
+        let mut linear = LinearProblem {
+            sense: None,
+            ..self.original.clone()
+        };
         linear.cost.fill(0.0);
         linear.round_integer_bounds();
         linear.free_rows(&self.job.content.graph.nonlinear_rows(linear.rows.len()));
@@ -54,14 +57,27 @@ impl Prepared<'_> {
 
     /// A proof from the linear rows, and in a convex model also from tangents, which no feasible point violates (Kelley 1960).
     pub fn prove_infeasible(&self, near: &[f64], monitor: &mut Monitor) -> Option<Error> {
-        let (mut linear, checker) = (self.linear_part(), Checker { tolerance: self.tolerance, pieces: None });
+        let (mut linear, checker) = (
+            self.linear_part(),
+            Checker {
+                tolerance: self.tolerance,
+                pieces: None,
+            },
+        );
         let (m, near) = (linear.rows.len(), &near[..linear.columns.len()]);
-        let mut names = Tangents { names: self.names, rows: (0..m).collect() };
+        let mut names = Tangents {
+            names: self.names,
+            rows: (0..m).collect(),
+        };
         let mut evaluation = Evaluation::new(self.original, &self.job.content.graph);
         let (mut basis, was_quiet) = (None, std::mem::replace(&mut monitor.is_quiet, true));
         let mut points = vec![near.to_vec()];
         let mut proof = None;
-        for round in 0..if self.is_convex && self.job.content.guards.is_empty() { MOST_ROUNDS } else { 1 } {
+        for round in 0..if self.is_convex && self.job.content.guards.is_empty() {
+            MOST_ROUNDS
+        } else {
+            1
+        } {
             let checked = checker.simplex(&Simplex::default(), &linear, basis.take(), monitor);
             let Proof::Optimal = checked.proof else {
                 proof = matches!(checked.proof, Proof::Infeasible(_)).then_some(checked);
@@ -69,8 +85,12 @@ impl Prepared<'_> {
             };
             // Tangents from between the two points close in from the side on which they are missing.
             let share = 0.5f64.powf(12.0 * (jitter(round) - 1.0));
-            let towards =
-                |share: f64| near.iter().zip(&checked.outcome.point).map(|(a, b)| a + share * (b - a)).collect();
+            let towards = |share: f64| {
+                near.iter()
+                    .zip(&checked.outcome.point)
+                    .map(|(a, b)| a + share * (b - a))
+                    .collect()
+            };
             points.extend([towards(1.0), towards(share)]);
             for x in points.drain(..) {
                 let local = Local::of(&mut evaluation, &x);

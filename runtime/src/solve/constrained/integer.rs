@@ -10,7 +10,9 @@ use crate::outcome::{Error, NonConvergence, Status, Summary};
 use crate::problem::{Bounds, Domain, LinearProblem};
 use crate::solve::checked::Checker;
 use crate::solve::integer::any_solution;
-use crate::solve::integer::search_end::{Closure, Evidence, SearchEnd, no_whole_values, refuse_infeasible_relaxation};
+use crate::solve::integer::search_end::{
+    Closure, Evidence, SearchEnd, no_whole_values, refuse_infeasible_relaxation,
+};
 use crate::solve::linear_result::declared;
 use crate::solve::smooth::undefined_start;
 use crate::solvers::NodeOrder;
@@ -43,7 +45,9 @@ impl Incumbent {
         let summary = prepared.summary(Status::Stopped, x, monitor).ok()?;
         let value = prepared.problem.sign() * summary.objective();
         if value < self.value() {
-            monitor.report(|| Progress::of_incumbent(value).at(&declared(prepared.names, &summary.point)));
+            monitor.report(|| {
+                Progress::of_incumbent(value).at(&declared(prepared.names, &summary.point))
+            });
             self.0 = Some((value, summary));
         }
         Some(value)
@@ -62,40 +66,68 @@ struct Nodes<'a> {
 
 impl Nodes<'_> {
     fn is_nearly_feasible(&self, x: &[f64]) -> bool {
-        Local::of(&mut self.prepared.evaluation(), x).feasible(DOUBT * self.prepared.tolerance).is_ok()
+        Local::of(&mut self.prepared.evaluation(), x)
+            .feasible(DOUBT * self.prepared.tolerance)
+            .is_ok()
     }
 
     fn set_bounds(&mut self, bounds: &[Bounds]) {
-        let Prepared { problem, quadratic, original, job, .. } = &mut self.prepared;
+        let Prepared {
+            problem,
+            quadratic,
+            original,
+            job,
+            ..
+        } = &mut self.prepared;
         let problem = problem.to_mut();
         for (&j, &bounds) in self.integers.iter().zip(bounds) {
             problem.columns[j] = bounds;
             self.linear_relaxation.set_bounds(j, bounds);
-            quadratic.iter_mut().for_each(|(linear, _)| linear.columns[j] = bounds);
+            quadratic
+                .iter_mut()
+                .for_each(|(linear, _)| linear.columns[j] = bounds);
         }
         for guard in &job.content.guards {
             let holds = problem.columns[guard.binary] == Bounds::fixed(f64::from(guard.value));
-            problem.rows[guard.row] = if holds { original.rows[guard.row] } else { Bounds::FREE };
+            problem.rows[guard.row] = if holds {
+                original.rows[guard.row]
+            } else {
+                Bounds::FREE
+            };
         }
     }
 
     fn breaks_linear_rows(&mut self, monitor: &mut Monitor) -> bool {
-        self.linear_relaxation.solve_with_proof(self.linear, f64::INFINITY, monitor) == simplex::Relaxed::Infeasible
+        self.linear_relaxation
+            .solve_with_proof(self.linear, f64::INFINITY, monitor)
+            == simplex::Relaxed::Infeasible
     }
 
     fn attempt(&self, start: &[f64], monitor: &mut Monitor) -> Attempt {
-        let quadratic = self.prepared.attempt_quadratic(start, None, monitor).filter(Result::is_ok);
+        let quadratic = self
+            .prepared
+            .attempt_quadratic(start, None, monitor)
+            .filter(Result::is_ok);
         quadratic.unwrap_or_else(|| self.prepared.attempt_barrier(Start::Cold(start), monitor))
     }
 
     /// Solves with the fixed integers' terms moved into the limits of the linear rows, where they widen no tolerance.
-    fn attempt_real_part(&mut self, x: &[f64], limits: Limits, monitor: &mut Monitor) -> Option<Attempt> {
+    fn attempt_real_part(
+        &mut self,
+        x: &[f64],
+        limits: Limits,
+        monitor: &mut Monitor,
+    ) -> Option<Attempt> {
         let stated = LinearProblem::clone(&self.prepared.problem);
         let is_nonlinear = self.prepared.graph.nonlinear_rows(stated.rows.len());
         let mut linear = stated.clone();
         linear.free_rows(&is_nonlinear);
         let part = whole::real_part(&linear, x, limits, self.prepared.tolerance).ok()?;
-        let mut moved = LinearProblem { matrix: Default::default(), rows: Vec::new(), ..stated.clone() };
+        let mut moved = LinearProblem {
+            matrix: Default::default(),
+            rows: Vec::new(),
+            ..stated.clone()
+        };
         moved.matrix.columns = stated.columns.len();
         for (i, &is_nonlinear) in is_nonlinear.iter().enumerate() {
             let source = if is_nonlinear { &stated } else { &part };
@@ -117,13 +149,18 @@ impl Relaxations for Nodes<'_> {
         match self.attempt(start, monitor) {
             Ok(found) => Relaxed::Solved(self.prepared.problem.sign() * found.value, found.point.x),
             // In a quadratic program, only a proof from the linear rows counts.
-            Err(Failure { ending: Ending::Infeasible, x, .. })
-                if self.prepared.quadratic.is_none() && !self.is_nearly_feasible(&x) =>
-            {
+            Err(Failure {
+                ending: Ending::Infeasible,
+                x,
+                ..
+            }) if self.prepared.quadratic.is_none() && !self.is_nearly_feasible(&x) => {
                 Relaxed::Infeasible
             }
             Err(Failure { ending, x, .. }) => {
-                self.undefined = self.undefined.take().or((ending == Ending::Undefined).then_some(x));
+                self.undefined = self
+                    .undefined
+                    .take()
+                    .or((ending == Ending::Undefined).then_some(x));
                 Relaxed::Failed
             }
         }
@@ -162,8 +199,12 @@ impl Nodes<'_> {
         monitor: &mut Monitor,
     ) -> Result<SearchOutcome, Error> {
         let is_over = |outcome: &SearchOutcome, monitor: &Monitor| {
-            let is_proved = outcome.best.is_finite() && closure.is_closed(Estimate::exact(outcome.best), outcome.bound);
-            is_proved || outcome.bound == f64::INFINITY || outcome.nodes >= budget.nodes || monitor.limit().is_some()
+            let is_proved = outcome.best.is_finite()
+                && closure.is_closed(Estimate::exact(outcome.best), outcome.bound);
+            is_proved
+                || outcome.bound == f64::INFINITY
+                || outcome.nodes >= budget.nodes
+                || monitor.limit().is_some()
         };
         let next = |outcome: &SearchOutcome, most_nodes: u64| Budget {
             best: outcome.best,
@@ -171,9 +212,17 @@ impl Nodes<'_> {
             ..budget
         };
         self.take_warm_start(monitor);
-        let mut outcome = SearchOutcome { best: self.best.value(), bound: f64::NEG_INFINITY, nodes: 0 };
+        let mut outcome = SearchOutcome {
+            best: self.best.value(),
+            bound: f64::NEG_INFINITY,
+            nodes: 0,
+        };
         if self.prepared.needs_fractions() {
-            outcome = self.prepared.search_in_fractions(next(&outcome, FIRST_TURN), &mut self.best, monitor)?;
+            outcome = self.prepared.search_in_fractions(
+                next(&outcome, FIRST_TURN),
+                &mut self.best,
+                monitor,
+            )?;
             if is_over(&outcome, monitor) {
                 return Ok(outcome);
             }
@@ -182,17 +231,31 @@ impl Nodes<'_> {
             return Err(self.prepared.unbounded(ray, monitor));
         }
         let has_fractions = self.prepared.fits_in_fractions();
-        let mut turn = if has_fractions && may_have_directions(self.linear) { FIRST_TURN } else { u64::MAX };
+        let mut turn = if has_fractions && may_have_directions(self.linear) {
+            FIRST_TURN
+        } else {
+            u64::MAX
+        };
         loop {
-            let in_floats =
-                self.search_in_floats(Budget { patience: turn, ..next(&outcome, u64::MAX) }, order, monitor);
+            let in_floats = self.search_in_floats(
+                Budget {
+                    patience: turn,
+                    ..next(&outcome, u64::MAX)
+                },
+                order,
+                monitor,
+            );
             outcome = outcome.followed_by(in_floats);
             if !has_fractions || is_over(&outcome, monitor) {
                 return Ok(outcome);
             }
             let was_lost = in_floats.nodes >= turn;
             let budget = next(&outcome, if was_lost { turn } else { u64::MAX });
-            outcome = outcome.followed_by(self.prepared.search_in_fractions(budget, &mut self.best, monitor)?);
+            outcome = outcome.followed_by(self.prepared.search_in_fractions(
+                budget,
+                &mut self.best,
+                monitor,
+            )?);
             if !was_lost || is_over(&outcome, monitor) {
                 return Ok(outcome);
             }
@@ -201,24 +264,44 @@ impl Nodes<'_> {
     }
 
     fn root_bounds(&self) -> Vec<Bounds> {
-        self.integers.iter().map(|&j| self.linear.columns[j]).collect()
+        self.integers
+            .iter()
+            .map(|&j| self.linear.columns[j])
+            .collect()
     }
 
     fn take_warm_start(&mut self, monitor: &mut Monitor) {
         if self.prepared.job.options.point.is_some() {
             let start = self.prepared.start.clone();
-            let given = |&j: &usize| Bounds::fixed(self.linear.columns[j].nearest(start[j].round()));
-            self.complete(&self.integers.iter().map(given).collect::<Vec<_>>(), &start, monitor);
+            let given =
+                |&j: &usize| Bounds::fixed(self.linear.columns[j].nearest(start[j].round()));
+            self.complete(
+                &self.integers.iter().map(given).collect::<Vec<_>>(),
+                &start,
+                monitor,
+            );
             self.set_bounds(&self.root_bounds());
         }
     }
 
-    fn search_in_floats(&mut self, budget: Budget, order: Option<NodeOrder>, monitor: &mut Monitor) -> SearchOutcome {
+    fn search_in_floats(
+        &mut self,
+        budget: Budget,
+        order: Option<NodeOrder>,
+        monitor: &mut Monitor,
+    ) -> SearchOutcome {
         let bounds = self.root_bounds();
         let start = self.prepared.start.clone();
         let unit = self.prepared.quadratic_unit();
         let integers = self.integers;
-        let outcome = Tree { relaxations: self, integers, budget, order, unit }.search(bounds, start, monitor);
+        let outcome = Tree {
+            relaxations: self,
+            integers,
+            budget,
+            order,
+            unit,
+        }
+        .search(bounds, start, monitor);
         self.set_bounds(&self.root_bounds());
         outcome
     }
@@ -237,10 +320,17 @@ impl Prepared<'_> {
     pub fn branch(self, order: Option<NodeOrder>, monitor: &mut Monitor) -> Result<Summary, Error> {
         let job = self.job;
         let linear = &self.linear_part();
-        let integers: Vec<usize> =
-            (0..linear.columns.len()).filter(|&j| linear.domains[j] == Domain::Integer).collect();
+        let integers: Vec<usize> = (0..linear.columns.len())
+            .filter(|&j| linear.domains[j] == Domain::Integer)
+            .collect();
         if linear.columns.iter().any(|bounds| bounds.is_empty()) {
-            return Err(no_whole_values(job, self.names, linear, Evidence::Complete, monitor));
+            return Err(no_whole_values(
+                job,
+                self.names,
+                linear,
+                Evidence::Complete,
+                monitor,
+            ));
         }
         monitor.objective_sign = self.problem.sign();
         monitor.is_quiet = true;
@@ -257,8 +347,20 @@ impl Prepared<'_> {
         let outcome = nodes.search(order, closure, budget, monitor)?;
 
         monitor.nodes += outcome.nodes;
-        let Nodes { prepared, best, undefined, .. } = nodes;
-        let search = SearchEnd::new(&outcome, budget, closure, prepared.original, prepared.names, monitor);
+        let Nodes {
+            prepared,
+            best,
+            undefined,
+            ..
+        } = nodes;
+        let search = SearchEnd::new(
+            &outcome,
+            budget,
+            closure,
+            prepared.original,
+            prepared.names,
+            monitor,
+        );
         match (best.0, undefined) {
             (Some((_, summary)), _) if prepared.is_convex => search.conclude(summary, monitor),
             (Some((_, summary)), _) => search.conclude_locally(summary, monitor),
@@ -274,16 +376,31 @@ impl Prepared<'_> {
 
     /// The error for a convex model in which the search has ruled out every choice of whole values.
     fn without_solution(&self, linear: &LinearProblem, monitor: &mut Monitor) -> Error {
-        let checker = Checker { tolerance: self.tolerance, pieces: None };
-        if let Err(proof) = refuse_infeasible_relaxation(self.job, self.names, linear, checker, monitor) {
+        let checker = Checker {
+            tolerance: self.tolerance,
+            pieces: None,
+        };
+        if let Err(proof) =
+            refuse_infeasible_relaxation(self.job, self.names, linear, checker, monitor)
+        {
             return proof;
         }
         // Where all rows are linear, the linear search gives a second opinion.
-        if self.choice == Choice::Automatic && self.job.content.graph.aimed_at(Target::Row).next().is_none() {
+        if self.choice == Choice::Automatic
+            && self
+                .job
+                .content
+                .graph
+                .aimed_at(Target::Row)
+                .next()
+                .is_none()
+        {
             return match any_solution(self.job, self.names, linear.clone(), monitor) {
                 Err(error) => error,
                 Ok(point) => {
-                    let message = "rounding errors stopped the search, although the constraints can hold".to_owned();
+                    let message =
+                        "rounding errors stopped the search, although the constraints can hold"
+                            .to_owned();
                     NonConvergence::error(message, None, declared(self.names, &point), monitor)
                 }
             };

@@ -34,25 +34,43 @@ pub(crate) fn solve(
 ) -> Result<Summary, Error> {
     let (mut problem, mut separator) = (job.content.linear_part()?, Separator::new(job));
     if job.functions.is_some() {
-        return Err(Error::unsupported("`InteriorPoint` and `BranchAndBound` cannot take closures"));
+        return Err(Error::unsupported(
+            "`InteriorPoint` and `BranchAndBound` cannot take closures",
+        ));
     }
     job.refuse_crossed_bounds()?;
-    let choice = if matches!(integers, Integers::Branch(None)) { Choice::Automatic } else { Choice::Named };
+    let choice = if matches!(integers, Integers::Branch(None)) {
+        Choice::Automatic
+    } else {
+        Choice::Named
+    };
     loop {
         let prepared = Prepared::new(job, &problem, &separator, solver, choice)?;
         let mut summary = match integers {
-            Integers::Branch(order) if problem.domains.contains(&Domain::Integer) => prepared.branch(order, monitor),
-            _ => job.content.refuse_integers(job.names, "`InteriorPoint`").and_then(|()| prepared.solve(monitor)),
+            Integers::Branch(order) if problem.domains.contains(&Domain::Integer) => {
+                prepared.branch(order, monitor)
+            }
+            _ => job
+                .content
+                .refuse_integers(job.names, "`InteriorPoint`")
+                .and_then(|()| prepared.solve(monitor)),
         }?;
-        let is_cut =
-            job.lazy.is_some() && separator.separate(&summary.point, job.options.tolerance()?, problem.to_mut());
+        let is_cut = job.lazy.is_some()
+            && separator.separate(&summary.point, job.options.tolerance()?, problem.to_mut());
         separator.take_fault()?;
         if !is_cut {
             summary.keep_rows(job.content.problem.rows.len());
             return Ok(summary);
         }
-        if let Some(limit) = monitor.limit().filter(|_| summary.status == Status::Stopped) {
-            return Err(crate::outcome::NonConvergence::before_feasible(limit, summary.point, monitor));
+        if let Some(limit) = monitor
+            .limit()
+            .filter(|_| summary.status == Status::Stopped)
+        {
+            return Err(crate::outcome::NonConvergence::before_feasible(
+                limit,
+                summary.point,
+                monitor,
+            ));
         }
     }
 }

@@ -68,14 +68,26 @@ impl<'a> Prepared<'a> {
         choice: Choice,
     ) -> Result<Self, Error> {
         let (start, graph) = (job.start(), &job.content.graph);
-        let (problem, graph, start, origins) = match Evaluation::new(original, graph).lifted(&start) {
-            Some(lifted) => (Cow::Owned(lifted.problem), Cow::Owned(lifted.graph), lifted.start, lifted.origins),
-            None => (Cow::Borrowed(original), Cow::Borrowed(graph), start, Vec::new()),
+        let (problem, graph, start, origins) = match Evaluation::new(original, graph).lifted(&start)
+        {
+            Some(lifted) => (
+                Cow::Owned(lifted.problem),
+                Cow::Owned(lifted.graph),
+                lifted.start,
+                lifted.origins,
+            ),
+            None => (
+                Cow::Borrowed(original),
+                Cow::Borrowed(graph),
+                start,
+                Vec::new(),
+            ),
         };
         let has_linear_rows = graph.aimed_at(Target::Row).next().is_none();
         let is_polynomial = has_linear_rows && job.content.objective == Curve::Quadratic;
-        let is_convex =
-            !is_polynomial && Evaluation::new(original, &job.content.graph).is_convex(&start[..original.columns.len()]);
+        let is_convex = !is_polynomial
+            && Evaluation::new(original, &job.content.graph)
+                .is_convex(&start[..original.columns.len()]);
         let quadratic = (is_polynomial || (has_linear_rows && is_convex))
             .then(|| Evaluation::new(&problem, &graph).quadratic_form())
             .filter(|(linear, hessian)| {
@@ -103,9 +115,9 @@ impl<'a> Prepared<'a> {
     }
 
     pub fn quadratic_unit(&self) -> f64 {
-        self.quadratic
-            .as_ref()
-            .map_or(1.0, |(linear, hessian)| unit(max_abs(&linear.cost).max(max_abs(&hessian.values))))
+        self.quadratic.as_ref().map_or(1.0, |(linear, hessian)| {
+            unit(max_abs(&linear.cost).max(max_abs(&hessian.values)))
+        })
     }
 
     /// Checks points, in a model whose slope at the start shows the scale of its objective. That scale is at most
@@ -114,45 +126,89 @@ impl<'a> Prepared<'a> {
         let (mut evaluation, mut slopes) = (self.evaluation(), vec![0.0; self.start.len()]);
         evaluation.gradient(&self.start, Weights::OBJECTIVE, &mut slopes);
         let first_slope = max_abs(&slopes);
-        let is_constant = first_slope == 0.0 && self.graph.aimed_at(Target::Objective).next().is_none();
+        let is_constant =
+            first_slope == 0.0 && self.graph.aimed_at(Target::Objective).next().is_none();
         move |mut point: PrimalDual| {
             tidy(&self.problem, &mut point.x, &mut point.duals);
             if is_constant {
                 point.duals.fill(0.0);
             }
             let negated: Vec<f64> = point.duals.iter().map(|dual| -dual).collect();
-            let hessian = evaluation.hessian(&point.x, Weights { objective: 1.0, rows: &negated });
+            let hessian = evaluation.hessian(
+                &point.x,
+                Weights {
+                    objective: 1.0,
+                    rows: &negated,
+                },
+            );
             let (sizes, curvature) = (slope_sizes(hessian, &point.x), max_abs(&hessian.values));
             let local = Local::of(&mut evaluation, &point.x);
-            let (value, unit) = (local.value, unit(first_slope.max(curvature).max(max_abs(&local.gradient))));
-            let reduced_costs = local.stationary(&point.duals, &sizes, unit.min(largest_unit), self.tolerance)?;
-            Ok(Stationary { point, value, reduced_costs })
+            let (value, unit) = (
+                local.value,
+                unit(first_slope.max(curvature).max(max_abs(&local.gradient))),
+            );
+            let reduced_costs =
+                local.stationary(&point.duals, &sizes, unit.min(largest_unit), self.tolerance)?;
+            Ok(Stationary {
+                point,
+                value,
+                reduced_costs,
+            })
         }
     }
 
     /// Also says whether the point may be a saddle.
-    fn attempt_once(&self, start: Start, scale: Option<&OwnScale>, monitor: &mut Monitor) -> (Attempt, bool) {
+    fn attempt_once(
+        &self,
+        start: Start,
+        scale: Option<&OwnScale>,
+        monitor: &mut Monitor,
+    ) -> (Attempt, bool) {
         let mut check = self.checker(scale.map_or(1.0, |scale| scale.objective));
         let mut last = Err(Flaw::Certificate);
         let accept = &mut |point: &PrimalDual| {
             last = check(point.clone());
             last.is_ok()
         };
-        let barrier::Outcome { ending, point, is_bent } =
-            barrier::solve(self.evaluation(), start, scale, self.tolerance, accept, monitor);
-        (last.map_err(|flaw| Failure { ending, x: point.x, flaw }), is_bent && !self.is_convex)
+        let barrier::Outcome {
+            ending,
+            point,
+            is_bent,
+        } = barrier::solve(
+            self.evaluation(),
+            start,
+            scale,
+            self.tolerance,
+            accept,
+            monitor,
+        );
+        (
+            last.map_err(|flaw| Failure {
+                ending,
+                x: point.x,
+                flaw,
+            }),
+            is_bent && !self.is_convex,
+        )
     }
 
     pub fn attempt_barrier(&self, start: Start, monitor: &mut Monitor) -> Attempt {
         let found = self.attempt_with_restarts(start, None, monitor)?;
-        let Some(scale) = self.own_scale(&found.point.x, found.value) else { return Ok(found) };
+        let Some(scale) = self.own_scale(&found.point.x, found.value) else {
+            return Ok(found);
+        };
         self.attempt_with_restarts(Start::Cold(&found.point.x), Some(&scale), monitor)
             .or_else(|failure| self.checker(scale.objective)(found.point).map_err(|_| failure))
     }
 
     /// A symmetric start can lead to a saddle, or to a point where the violation has no slope.
     /// Then starts around it are tried, and the best result is kept.
-    fn attempt_with_restarts(&self, start: Start, scale: Option<&OwnScale>, monitor: &mut Monitor) -> Attempt {
+    fn attempt_with_restarts(
+        &self,
+        start: Start,
+        scale: Option<&OwnScale>,
+        monitor: &mut Monitor,
+    ) -> Attempt {
         let (mut best, mut is_bent) = self.attempt_once(start, scale, monitor);
         let length = |j: usize| scale.map_or(1.0, |scale| scale.lengths[j]);
         for (round, radius) in RESTART_RADII.into_iter().enumerate() {
@@ -164,9 +220,16 @@ impl<'a> Prepared<'a> {
             if is_final || monitor.limit().is_some() {
                 break;
             }
-            let centre = best.as_ref().map_or(start.x(), |found| &found.point.x).iter().enumerate();
-            let moved: Vec<f64> =
-                centre.map(|(j, x)| x + radius * x.abs().max(length(j)) * (jitter(j + 7919 * round) - 1.25)).collect();
+            let centre = best
+                .as_ref()
+                .map_or(start.x(), |found| &found.point.x)
+                .iter()
+                .enumerate();
+            let moved: Vec<f64> = centre
+                .map(|(j, x)| {
+                    x + radius * x.abs().max(length(j)) * (jitter(j + 7919 * round) - 1.25)
+                })
+                .collect();
             let is_better = |old: &Stationary, new: &Stationary| {
                 self.problem.sign() * (old.value - new.value) > self.tolerance * old.value.abs()
             };
@@ -175,13 +238,27 @@ impl<'a> Prepared<'a> {
             if let (Ok(old), Ok(new), true) = (&best, &next, bent)
                 && !is_better(old, new)
             {
-                let warm = PrimalDual { x: moved, duals: old.point.duals.clone() };
+                let warm = PrimalDual {
+                    x: moved,
+                    duals: old.point.duals.clone(),
+                };
                 (next, bent) = self.attempt_once(Start::Warm(&warm), scale, monitor);
             }
             match (&best, &next) {
                 (Ok(old), Ok(new)) if !is_better(old, new) => break,
-                (_, Ok(_) | Err(Failure { ending: Ending::RanAway, .. })) => (best, is_bent) = (next, bent),
-                (Err(old), Err(new)) if new.ending == Ending::Infeasible && old.ending != new.ending => best = next,
+                (
+                    _,
+                    Ok(_)
+                    | Err(Failure {
+                        ending: Ending::RanAway,
+                        ..
+                    }),
+                ) => (best, is_bent) = (next, bent),
+                (Err(old), Err(new))
+                    if new.ending == Ending::Infeasible && old.ending != new.ending =>
+                {
+                    best = next
+                }
                 (_, Err(_)) => {}
             }
         }
@@ -197,16 +274,27 @@ fn unit(size: f64) -> f64 {
 /// The rows that lifting adds are named after their statements.
 impl Names for Prepared<'_> {
     fn column(&self, index: usize) -> String {
-        if index < self.original.columns.len() { self.names.column(index) } else { "an inner value".to_owned() }
+        if index < self.original.columns.len() {
+            self.names.column(index)
+        } else {
+            "an inner value".to_owned()
+        }
     }
 
     fn row(&self, index: usize) -> String {
         let added = index.checked_sub(self.original.rows.len());
-        added.map_or_else(|| self.names.row(index), |k| format!("an inner value of {}", self.origins[k]))
+        added.map_or_else(
+            || self.names.row(index),
+            |k| format!("an inner value of {}", self.origins[k]),
+        )
     }
 
     fn describe_row(&self, index: usize) -> String {
-        if index < self.original.rows.len() { self.names.describe_row(index) } else { self.row(index) }
+        if index < self.original.rows.len() {
+            self.names.describe_row(index)
+        } else {
+            self.row(index)
+        }
     }
 
     fn is_declared_column(&self, index: usize) -> bool {

@@ -41,15 +41,28 @@ impl Prepared<'_> {
     }
 
     /// `None` unless this is a convex quadratic program.
-    pub fn attempt_quadratic(&self, near: &[f64], start: Option<PrimalDual>, monitor: &mut Monitor) -> Option<Attempt> {
+    pub fn attempt_quadratic(
+        &self,
+        near: &[f64],
+        start: Option<PrimalDual>,
+        monitor: &mut Monitor,
+    ) -> Option<Attempt> {
         let (problem, hessian) = self.quadratic.as_ref()?;
-        let mut centre = if max_abs(near) > NEAR { near.to_vec() } else { vec![0.0; near.len()] };
+        let mut centre = if max_abs(near) > NEAR {
+            near.to_vec()
+        } else {
+            vec![0.0; near.len()]
+        };
         let mut far = FarBounds::Kept;
         let mut best = self.attempt_about(&centre, far, start, hessian, monitor);
         let mut latest = point_of(&best).to_vec();
         let mut has_failed = best.is_err();
         for _ in 1..MOST_ROUNDS {
-            let moves: Vec<f64> = latest.iter().zip(&centre).map(|(x, centre)| x - centre).collect();
+            let moves: Vec<f64> = latest
+                .iter()
+                .zip(&centre)
+                .map(|(x, centre)| x - centre)
+                .collect();
             let is_blurred = match &best {
                 Ok(found) if !has_failed => self.is_blurred(found, &moves, hessian),
                 _ => all_finite(&moves) && max_abs(&moves) > NEAR,
@@ -73,9 +86,13 @@ impl Prepared<'_> {
 
     /// Whether a solution this far from its centre has lost digits that a nearer centre would keep.
     fn is_blurred(&self, found: &Stationary, moves: &[f64], hessian: &SparseMatrix) -> bool {
-        let terms: f64 = hessian.triplets().map(|(i, j, entry)| (entry * moves[i] * moves[j]).abs()).sum();
+        let terms: f64 = hessian
+            .triplets()
+            .map(|(i, j, entry)| (entry * moves[i] * moves[j]).abs())
+            .sum();
         terms > MOST_CANCELLATION * found.value.abs().max(self.quadratic_unit())
-            || (max_abs(moves) > NEAR && whole::feasible(&self.problem, &found.point.x, self.tolerance).is_err())
+            || (max_abs(moves) > NEAR
+                && whole::feasible(&self.problem, &found.point.x, self.tolerance).is_err())
     }
 
     fn attempt_about(
@@ -87,31 +104,50 @@ impl Prepared<'_> {
         monitor: &mut Monitor,
     ) -> Attempt {
         let problem = self.about(centre);
-        let near = problem.without_far_ends().filter(|_| far == FarBounds::Dropped);
+        let near = problem
+            .without_far_ends()
+            .filter(|_| far == FarBounds::Dropped);
         let unit = self.quadratic_unit();
         let check = |mut point: PrimalDual| {
             tidy(&problem, &mut point.x, &mut point.duals);
             let local = Local::quadratic(&problem, hessian, &point.x);
-            let verdict = local.stationary(&point.duals, &slope_sizes(hessian, &point.x), unit, self.tolerance);
+            let verdict = local.stationary(
+                &point.duals,
+                &slope_sizes(hessian, &point.x),
+                unit,
+                self.tolerance,
+            );
             let value = local.value;
             for ((x, centre), bounds) in point.x.iter_mut().zip(centre).zip(&self.problem.columns) {
                 *x = bounds.nearest(*x + centre);
             }
             match verdict {
-                Ok(reduced_costs) => Ok(Stationary { point, value, reduced_costs }),
+                Ok(reduced_costs) => Ok(Stationary {
+                    point,
+                    value,
+                    reduced_costs,
+                }),
                 Err(flaw) => Err((point.x, flaw)),
             }
         };
         let start = start.map(|mut start| {
-            start.x.iter_mut().zip(centre).for_each(|(x, centre)| *x -= centre);
+            start
+                .x
+                .iter_mut()
+                .zip(centre)
+                .for_each(|(x, centre)| *x -= centre);
             start
         });
         let mut passed = None;
         let accept = &mut |point| check(point).map(|found| passed = Some(found)).is_ok();
         let solved = near.as_ref().unwrap_or(&problem);
-        let last = self.solver.run_quadratic(solved, hessian, start, self.tolerance, accept, monitor);
+        let last =
+            self.solver
+                .run_quadratic(solved, hessian, start, self.tolerance, accept, monitor);
         let ending = monitor.limit().map_or(Ending::Stalled, Ending::Stopped);
-        passed.map_or_else(|| check(last), Ok).map_err(|(x, flaw)| Failure { ending, x, flaw })
+        passed
+            .map_or_else(|| check(last), Ok)
+            .map_err(|(x, flaw)| Failure { ending, x, flaw })
     }
 
     /// The linear part of the program in the move from `centre`.
@@ -120,7 +156,11 @@ impl Prepared<'_> {
             return Cow::Borrowed(at_zero);
         }
         let (offset, cost) = self.objective_at(centre);
-        let mut moved = LinearProblem { cost, offset, ..LinearProblem::clone(&self.problem) };
+        let mut moved = LinearProblem {
+            cost,
+            offset,
+            ..LinearProblem::clone(&self.problem)
+        };
         for (bounds, centre) in moved.columns.iter_mut().zip(centre) {
             *bounds = bounds.plus(-centre);
         }
@@ -128,14 +168,21 @@ impl Prepared<'_> {
             let mut activity = CompensatedSum::default();
             for (j, a) in moved.matrix.row(i) {
                 activity.add_product(a, centre[j]);
-                activity.add(Estimate::new(0.0, Estimate::given(a).error * centre[j].abs()));
+                activity.add(Estimate::new(
+                    0.0,
+                    Estimate::given(a).error * centre[j].abs(),
+                ));
             }
             let activity = activity.total();
             // What rounding leaves open stays open, or two equations in the same variables could conflict.
-            let [lower, upper] = [limits.lower, limits.upper].map(|end| Estimate::given(end) - activity);
+            let [lower, upper] =
+                [limits.lower, limits.upper].map(|end| Estimate::given(end) - activity);
             let is_sharp = lower.error.max(upper.error) <= SHARP * self.tolerance;
-            *limits =
-                if is_sharp { Bounds::new(lower.value, upper.value) } else { Bounds::new(lower.least(), upper.most()) };
+            *limits = if is_sharp {
+                Bounds::new(lower.value, upper.value)
+            } else {
+                Bounds::new(lower.least(), upper.most())
+            };
         }
         Cow::Owned(moved)
     }

@@ -17,25 +17,52 @@ use crate::verify::whole;
 
 impl Prepared<'_> {
     pub fn solve(&self, monitor: &mut Monitor) -> Result<Summary, Error> {
-        let warm = self.job.options.duals.clone().filter(|_| self.origins.is_empty()).map(|mut duals| {
-            duals.resize(self.problem.rows.len(), 0.0);
-            PrimalDual { x: self.start.clone(), duals }
-        });
-        let from_warm = warm.as_ref().and_then(|warm| self.attempt_quadratic(&self.start, Some(warm.clone()), monitor));
-        let mut attempt =
-            from_warm.filter(Result::is_ok).or_else(|| self.attempt_quadratic(&self.start, None, monitor));
-        let has_stalled = matches!(attempt, Some(Err(Failure { ending: Ending::Stalled, .. })));
+        let warm = self
+            .job
+            .options
+            .duals
+            .clone()
+            .filter(|_| self.origins.is_empty())
+            .map(|mut duals| {
+                duals.resize(self.problem.rows.len(), 0.0);
+                PrimalDual {
+                    x: self.start.clone(),
+                    duals,
+                }
+            });
+        let from_warm = warm
+            .as_ref()
+            .and_then(|warm| self.attempt_quadratic(&self.start, Some(warm.clone()), monitor));
+        let mut attempt = from_warm
+            .filter(Result::is_ok)
+            .or_else(|| self.attempt_quadratic(&self.start, None, monitor));
+        let has_stalled = matches!(
+            attempt,
+            Some(Err(Failure {
+                ending: Ending::Stalled,
+                ..
+            }))
+        );
         if self.needs_fractions() || (has_stalled && self.fits_in_fractions()) {
             match self.relax_in_fractions(monitor) {
-                InFractions::Optimal(point) => attempt = self.checked_optimum(point).map(Ok).or(attempt),
+                InFractions::Optimal(point) => {
+                    attempt = self.checked_optimum(point).map(Ok).or(attempt)
+                }
                 InFractions::Unbounded(ray) => return Err(self.unbounded(ray, monitor)),
                 InFractions::Infeasible | InFractions::Unknown => {}
             }
         }
         let attempt = match attempt {
-            Some(Err(Failure { ending: Ending::Stalled, .. })) | None => {
+            Some(Err(Failure {
+                ending: Ending::Stalled,
+                ..
+            }))
+            | None => {
                 self.diagnose_quadratic(monitor)?;
-                self.attempt_barrier(warm.as_ref().map_or(Start::Cold(&self.start), Start::Warm), monitor)
+                self.attempt_barrier(
+                    warm.as_ref().map_or(Start::Cold(&self.start), Start::Warm),
+                    monitor,
+                )
             }
             Some(attempt) => attempt,
         };
@@ -44,23 +71,41 @@ impl Prepared<'_> {
 
     /// Fails if this is a quadratic program that is proved infeasible or unbounded.
     fn diagnose_quadratic(&self, monitor: &mut Monitor) -> Result<(), Error> {
-        let Some((problem, hessian)) = &self.quadratic else { return Ok(()) };
+        let Some((problem, hessian)) = &self.quadratic else {
+            return Ok(());
+        };
         let outcome = self.solver.diagnose(problem, hessian, monitor);
-        let checked = Checker { tolerance: self.tolerance, pieces: None }.check(problem, outcome);
+        let checked = Checker {
+            tolerance: self.tolerance,
+            pieces: None,
+        }
+        .check(problem, outcome);
         match &checked.proof {
             Proof::Unbounded(ray) if !is_flat(hessian, ray) => Ok(()),
-            Proof::Unbounded(_) if self.job.lazy.is_some() => {
-                self.job.content.refuse_lazy("a model that is unbounded without them")
+            Proof::Unbounded(_) if self.job.lazy.is_some() => self
+                .job
+                .content
+                .refuse_lazy("a model that is unbounded without them"),
+            Proof::Infeasible(_) | Proof::Unbounded(_) => {
+                conclude(self.job, self, problem, checked, monitor).map(drop)
             }
-            Proof::Infeasible(_) | Proof::Unbounded(_) => conclude(self.job, self, problem, checked, monitor).map(drop),
             _ => Ok(()),
         }
     }
 
     /// The point's values in the model as it was written, if it is feasible there.
     pub fn summary(&self, status: Status, x: &[f64], monitor: &Monitor) -> Result<Summary, Flaw> {
-        let (x, mut problem) = (&x[..self.original.columns.len()], std::borrow::Cow::Borrowed(self.original));
-        for guard in self.job.content.guards.iter().filter(|guard| x[guard.binary] != f64::from(guard.value)) {
+        let (x, mut problem) = (
+            &x[..self.original.columns.len()],
+            std::borrow::Cow::Borrowed(self.original),
+        );
+        for guard in self
+            .job
+            .content
+            .guards
+            .iter()
+            .filter(|guard| x[guard.binary] != f64::from(guard.value))
+        {
             problem.to_mut().rows[guard.row] = crate::problem::Bounds::FREE;
         }
         let mut evaluation = Evaluation::new(&problem, &self.job.content.graph);
@@ -70,48 +115,111 @@ impl Prepared<'_> {
         if problem.domains.contains(&Domain::Integer) {
             whole::feasible(&self.linear_part(), x, self.tolerance)?;
         }
-        let (status, objective) =
-            if problem.sense.is_some() { (status, Some(value + 0.0)) } else { (Status::Satisfied, None) };
-        Ok(Summary { activities: local.activities, ..Summary::new(status, objective, x.to_vec(), monitor) })
+        let (status, objective) = if problem.sense.is_some() {
+            (status, Some(value + 0.0))
+        } else {
+            (Status::Satisfied, None)
+        };
+        Ok(Summary {
+            activities: local.activities,
+            ..Summary::new(status, objective, x.to_vec(), monitor)
+        })
     }
 
     pub fn conclude(&self, attempt: Attempt, monitor: &mut Monitor) -> Result<Summary, Error> {
-        let Stationary { point: PrimalDual { x, duals }, mut reduced_costs, .. } = match attempt {
+        let Stationary {
+            point: PrimalDual { x, duals },
+            mut reduced_costs,
+            ..
+        } = match attempt {
             Ok(found) => found,
             Err(failure) => return self.explain(failure, monitor),
         };
-        match self.summary(if self.is_convex { Status::Optimal } else { Status::LocallyOptimal }, &x, monitor) {
+        match self.summary(
+            if self.is_convex {
+                Status::Optimal
+            } else {
+                Status::LocallyOptimal
+            },
+            &x,
+            monitor,
+        ) {
             Ok(summary) => {
                 reduced_costs.truncate(summary.point.len());
-                Ok(Summary { prices: summary.objective.map(|_| Prices { duals, reduced_costs }), ..summary })
+                Ok(Summary {
+                    prices: summary.objective.map(|_| Prices {
+                        duals,
+                        reduced_costs,
+                    }),
+                    ..summary
+                })
             }
-            Err(flaw) => self.explain(Failure { ending: Ending::Stalled, x, flaw }, monitor),
+            Err(flaw) => self.explain(
+                Failure {
+                    ending: Ending::Stalled,
+                    x,
+                    flaw,
+                },
+                monitor,
+            ),
         }
     }
 
-    fn explain(&self, Failure { ending, x, flaw }: Failure, monitor: &mut Monitor) -> Result<Summary, Error> {
+    fn explain(
+        &self,
+        Failure { ending, x, flaw }: Failure,
+        monitor: &mut Monitor,
+    ) -> Result<Summary, Error> {
         let feasible = self.summary(Status::Stopped, &x, monitor);
         let cause = match (ending, feasible) {
-            (Ending::Undefined, _) => return Err(undefined_start(self.job, self, self.evaluation(), &x)),
-            (Ending::Stopped(_), Ok(summary)) | (_, Ok(summary @ Summary { status: Status::Satisfied, .. })) => {
+            (Ending::Undefined, _) => {
+                return Err(undefined_start(self.job, self, self.evaluation(), &x));
+            }
+            (Ending::Stopped(_), Ok(summary))
+            | (
+                _,
+                Ok(
+                    summary @ Summary {
+                        status: Status::Satisfied,
+                        ..
+                    },
+                ),
+            ) => {
                 return Ok(summary);
             }
             (Ending::Stopped(limit), Err(_)) => {
-                return Err(NonConvergence::before_feasible(limit, declared(self, &x), monitor));
+                return Err(NonConvergence::before_feasible(
+                    limit,
+                    declared(self, &x),
+                    monitor,
+                ));
             }
             (Ending::RanAway, Ok(summary)) if self.problem.sign() * summary.objective() < -1e15 => {
                 let start = declared(self, &self.start);
-                return Err(Unboundedness::towards(self.names, &start, &declared(self, &x), monitor));
+                return Err(Unboundedness::towards(
+                    self.names,
+                    &start,
+                    &declared(self, &x),
+                    monitor,
+                ));
             }
             (Ending::Infeasible, Err(_)) => return Err(self.infeasible(&x, monitor)),
             (Ending::RanAway, _) => "the iterates diverged".to_owned(),
             (Ending::Exhausted, _) => {
-                format!("{} iterations were not enough; `iteration_limit` allows more", monitor.iterations())
+                format!(
+                    "{} iterations were not enough; `iteration_limit` allows more",
+                    monitor.iterations()
+                )
             }
             _ => "the solver stalled".to_owned(),
         };
         self.prove_infeasible(&x, monitor).map_or(Ok(()), Err)?;
         let message = format!("{cause}; at the last point, {}", describe(self, flaw));
-        Err(NonConvergence::error(message, None, declared(self, &x), monitor))
+        Err(NonConvergence::error(
+            message,
+            None,
+            declared(self, &x),
+            monitor,
+        ))
     }
 }

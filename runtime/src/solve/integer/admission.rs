@@ -34,7 +34,9 @@ impl Checker<'_> {
         let mut x = x.to_vec();
         whole::round(problem, &mut x);
         if !problem.domains.contains(&Domain::Real) {
-            return self.settled(problem, &x, self.tolerance).ok_or(Refusal::Proved);
+            return self
+                .settled(problem, &x, self.tolerance)
+                .ok_or(Refusal::Proved);
         }
         if reals == Reals::Optimal {
             return self.completed(problem, &x, monitor);
@@ -42,29 +44,49 @@ impl Checker<'_> {
         if let Some(sound) = self.settled(problem, &x, LEANING * self.tolerance) {
             return Ok(sound);
         }
-        linear::feasible(problem, &x, NEARLY_FEASIBLE.max(self.tolerance)).map_err(|_| Refusal::Unproved)?;
-        self.completed(problem, &x, monitor).or_else(|refusal| self.settled(problem, &x, self.tolerance).ok_or(refusal))
+        linear::feasible(problem, &x, NEARLY_FEASIBLE.max(self.tolerance))
+            .map_err(|_| Refusal::Unproved)?;
+        self.completed(problem, &x, monitor)
+            .or_else(|refusal| self.settled(problem, &x, self.tolerance).ok_or(refusal))
     }
 
     /// The point if it is feasible, with the true values of `abs`, `min` and `max` if it then still is.
     fn settled(self, problem: &LinearProblem, x: &[f64], tolerance: f64) -> Option<Vec<f64>> {
         let holds = |x: &Vec<f64>| whole::feasible(problem, x, tolerance).is_ok();
-        let tightened = self.pieces.filter(|pieces| !pieces.list.is_empty()).map(|pieces| {
-            let mut tightened = x.to_vec();
-            pieces.tighten(&mut tightened);
-            tightened
-        });
-        tightened.filter(holds).or_else(|| Some(x.to_vec()).filter(holds))
+        let tightened = self
+            .pieces
+            .filter(|pieces| !pieces.list.is_empty())
+            .map(|pieces| {
+                let mut tightened = x.to_vec();
+                pieces.tighten(&mut tightened);
+                tightened
+            });
+        tightened
+            .filter(holds)
+            .or_else(|| Some(x.to_vec()).filter(holds))
     }
 
     /// The best point with the integers of `x`.
-    fn completed(self, problem: &LinearProblem, x: &[f64], monitor: &mut Monitor) -> Result<Vec<f64>, Refusal> {
+    fn completed(
+        self,
+        problem: &LinearProblem,
+        x: &[f64],
+        monitor: &mut Monitor,
+    ) -> Result<Vec<f64>, Refusal> {
         let mut solve = |limits: Limits| {
-            let part = whole::real_part(problem, x, limits, self.tolerance).map_err(|_| Refusal::Proved)?;
+            let part = whole::real_part(problem, x, limits, self.tolerance)
+                .map_err(|_| Refusal::Proved)?;
             // Without its far bounds, the simplex method rests no variable on one for nothing.
             for part in part.without_far_ends().iter().chain([&part]) {
-                let checked = Checker { pieces: None, ..self }.simplex(&Simplex::default(), part, None, monitor);
-                match (checked.proof, self.settled(problem, &checked.outcome.point, self.tolerance)) {
+                let checked = Checker {
+                    pieces: None,
+                    ..self
+                }
+                .simplex(&Simplex::default(), part, None, monitor);
+                match (
+                    checked.proof,
+                    self.settled(problem, &checked.outcome.point, self.tolerance),
+                ) {
                     (Proof::Optimal, Some(point)) => return Ok(point),
                     (Proof::Infeasible(_), _) => return Err(Refusal::Proved),
                     _ => {}

@@ -30,7 +30,13 @@ pub(super) struct Incumbents<'a> {
 
 impl<'a> Incumbents<'a> {
     pub fn new(job: &'a Job<'a>, minimized: &'a LinearProblem, checker: Checker<'a>) -> Self {
-        Self { job, checker, known: Cow::Borrowed(minimized), separator: Separator::new(job), best: None }
+        Self {
+            job,
+            checker,
+            known: Cow::Borrowed(minimized),
+            separator: Separator::new(job),
+            best: None,
+        }
     }
 
     pub fn has_lazy_rows(&self) -> bool {
@@ -43,7 +49,13 @@ impl<'a> Incumbents<'a> {
 
     /// Fails with a checked proof, if the known rows cannot hold even without the integers.
     pub fn refuse_infeasible_relaxation(&self, monitor: &mut Monitor) -> Result<(), Error> {
-        refuse_infeasible_relaxation(self.job, &self.separator, &self.known, self.checker, monitor)
+        refuse_infeasible_relaxation(
+            self.job,
+            &self.separator,
+            &self.known,
+            self.checker,
+            monitor,
+        )
     }
 
     pub fn no_whole_values(&self, evidence: Evidence, monitor: &Monitor) -> Error {
@@ -52,8 +64,19 @@ impl<'a> Incumbents<'a> {
 
     /// The known rows as fractions are to read them, at points like the best one.
     pub fn with_room_in_computed_rows(&self) -> LinearProblem {
-        let least = || self.known.columns.iter().map(|bounds| bounds.nearest(0.0)).collect();
-        self.known.with_room_in_computed_rows(&self.best.as_ref().map_or_else(least, |best| best.point.clone()))
+        let least = || {
+            self.known
+                .columns
+                .iter()
+                .map(|bounds| bounds.nearest(0.0))
+                .collect()
+        };
+        self.known.with_room_in_computed_rows(
+            &self
+                .best
+                .as_ref()
+                .map_or_else(least, |best| best.point.clone()),
+        )
     }
 
     /// Adds to `relaxation` the lazy rows that `x` violates, and says whether there were any.
@@ -67,14 +90,25 @@ impl<'a> Incumbents<'a> {
     }
 
     fn is_cut_off(&mut self, x: &[f64]) -> bool {
-        self.has_lazy_rows() && self.separator.separate(x, self.checker.tolerance, self.known.to_mut())
+        self.has_lazy_rows()
+            && self
+                .separator
+                .separate(x, self.checker.tolerance, self.known.to_mut())
     }
 
-    fn checked(&mut self, x: &[f64], reals: Reals, monitor: &mut Monitor) -> Result<Incumbent, Refusal> {
+    fn checked(
+        &mut self,
+        x: &[f64],
+        reals: Reals,
+        monitor: &mut Monitor,
+    ) -> Result<Incumbent, Refusal> {
         loop {
             let point = self.checker.admit(&self.known, x, reals, monitor)?;
             if !self.is_cut_off(&point) {
-                return Ok(Incumbent { value: self.known.accurate_objective(&point).value, point });
+                return Ok(Incumbent {
+                    value: self.known.accurate_objective(&point).value,
+                    point,
+                });
             }
             if reals == Reals::AsGiven {
                 return Err(Refusal::Unproved);
@@ -91,7 +125,9 @@ impl<'a> Incumbents<'a> {
         };
         let value = found.value;
         if !monitor.is_helper() && value < self.best_value() {
-            monitor.report(|| Progress::of_incumbent(value).at(&declared(self.job.names, &found.point)));
+            monitor.report(|| {
+                Progress::of_incumbent(value).at(&declared(self.job.names, &found.point))
+            });
             self.best = Some(found);
         }
         Some(value)
@@ -100,7 +136,9 @@ impl<'a> Incumbents<'a> {
     /// Solves for the real variables of the best solution, at their own scale. They then lie at a vertex, free of what
     /// the search's rounding left in them. The result is kept unless `is_good_enough` refuses its objective.
     pub fn polish(&mut self, is_good_enough: impl Fn(f64) -> bool, monitor: &mut Monitor) {
-        let Some(point) = self.best.as_ref().map(|best| best.point.clone()) else { return };
+        let Some(point) = self.best.as_ref().map(|best| best.point.clone()) else {
+            return;
+        };
         if let Ok(polished) = self.checked(&point, Reals::Optimal, monitor)
             && (polished.value <= self.best_value() || is_good_enough(polished.value))
         {

@@ -25,7 +25,8 @@ use search_end::{Closure, Evidence, SearchEnd};
 const SHORT_SEARCH: u64 = 10_000;
 
 /// Minimizes the problem, whose integer bounds are whole.
-type Textbook<'a> = &'a dyn Fn(&LinearProblem, Budget, &mut Offer, &mut Monitor) -> Result<SearchOutcome, Error>;
+type Textbook<'a> =
+    &'a dyn Fn(&LinearProblem, Budget, &mut Offer, &mut Monitor) -> Result<SearchOutcome, Error>;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Engine<'a> {
@@ -40,10 +41,18 @@ impl Method for BranchAndCut {
     }
 }
 
-pub(crate) fn solve_integer(job: &Job, user: &str, engine: Engine, monitor: &mut Monitor) -> Result<Summary, Error> {
+pub(crate) fn solve_integer(
+    job: &Job,
+    user: &str,
+    engine: Engine,
+    monitor: &mut Monitor,
+) -> Result<Summary, Error> {
     let problem = job.content.listed_rows(user)?;
     job.refuse_crossed_bounds()?;
-    let checker = Checker { tolerance: job.options.tolerance()?, pieces: Some(&job.content.pieces) };
+    let checker = Checker {
+        tolerance: job.options.tolerance()?,
+        pieces: Some(&job.content.pieces),
+    };
     let mut minimized = problem.minimized();
     minimized.round_integer_bounds();
     monitor.objective_sign = problem.sign();
@@ -52,16 +61,28 @@ pub(crate) fn solve_integer(job: &Job, user: &str, engine: Engine, monitor: &mut
     // The search takes a relaxation to be bounded. If it is not, any solution at all makes the model unbounded.
     let ray = unbounded_relaxation(&problem, checker, monitor);
     if ray.is_some() {
-        job.content.refuse_lazy("an integer model with an unbounded relaxation")?;
+        job.content
+            .refuse_lazy("an integer model with an unbounded relaxation")?;
         minimized.cost.fill(0.0);
     }
 
     let incumbents = RefCell::new(Incumbents::new(job, &minimized, checker));
-    let offer = &mut |x: &[f64], reals, monitor: &mut Monitor| incumbents.borrow_mut().offer(x, reals, monitor);
-    let start = job.options.point.as_ref().filter(|point| point.len() == problem.columns.len());
-    let best = start.and_then(|point| offer(point, Reals::AsGiven, monitor)).unwrap_or(f64::INFINITY);
+    let offer = &mut |x: &[f64], reals, monitor: &mut Monitor| {
+        incumbents.borrow_mut().offer(x, reals, monitor)
+    };
+    let start = job
+        .options
+        .point
+        .as_ref()
+        .filter(|point| point.len() == problem.columns.len());
+    let best = start
+        .and_then(|point| offer(point, Reals::AsGiven, monitor))
+        .unwrap_or(f64::INFINITY);
     let closure = Closure::new(job.options.gap()?, max_abs(&problem.cost).min(1.0));
-    let budget = Budget { best, ..closure.budget(job.options.node_limit) };
+    let budget = Budget {
+        best,
+        ..closure.budget(job.options.node_limit)
+    };
     let review = Review::new(&incumbents, budget, closure);
     let mut outcome = match engine {
         Engine::BranchAndCut => review.search(&minimized, monitor),
@@ -77,15 +98,26 @@ pub(crate) fn solve_integer(job: &Job, user: &str, engine: Engine, monitor: &mut
             Engine::Textbook(_) => Opinion::Infeasible,
         };
         outcome = match opinion {
-            Opinion::Infeasible => return Err(incumbents.borrow().no_whole_values(Evidence::Complete, monitor)),
-            Opinion::Unconfirmed => return Err(incumbents.borrow().no_whole_values(Evidence::Unconfirmed, monitor)),
+            Opinion::Infeasible => {
+                return Err(incumbents
+                    .borrow()
+                    .no_whole_values(Evidence::Complete, monitor));
+            }
+            Opinion::Unconfirmed => {
+                return Err(incumbents
+                    .borrow()
+                    .no_whole_values(Evidence::Unconfirmed, monitor));
+            }
             Opinion::Refuted(outcome) => outcome,
         };
     }
 
     let mut incumbents = incumbents.into_inner();
     if problem.domains.contains(&Domain::Real) && monitor.limit().is_none() {
-        incumbents.polish(|value| closure.is_closed(Estimate::exact(value), outcome.bound), monitor);
+        incumbents.polish(
+            |value| closure.is_closed(Estimate::exact(value), outcome.bound),
+            monitor,
+        );
     }
     incumbents.separator.take_fault()?;
     monitor.nodes = outcome.nodes;
@@ -99,19 +131,38 @@ pub(crate) fn solve_integer(job: &Job, user: &str, engine: Engine, monitor: &mut
         (Some(Incumbent { value, point }), None) => {
             let activities = problem.matrix.times(&point);
             let objective = problem.sense.map(|_| problem.sign() * value + 0.0);
-            end.conclude(Summary { activities, ..Summary::new(Status::Stopped, objective, point, monitor) }, monitor)
+            end.conclude(
+                Summary {
+                    activities,
+                    ..Summary::new(Status::Stopped, objective, point, monitor)
+                },
+                monitor,
+            )
         }
     }
 }
 
 /// A checked ray of the relaxation, if it has one.
-fn unbounded_relaxation(problem: &LinearProblem, checker: Checker, monitor: &mut Monitor) -> Option<Checked> {
-    let is_open = |j: usize| problem.columns[j].cheapest(problem.sign() * problem.cost[j]).is_infinite();
+fn unbounded_relaxation(
+    problem: &LinearProblem,
+    checker: Checker,
+    monitor: &mut Monitor,
+) -> Option<Checked> {
+    let is_open = |j: usize| {
+        problem.columns[j]
+            .cheapest(problem.sign() * problem.cost[j])
+            .is_infinite()
+    };
     if !(0..problem.columns.len()).any(|j| problem.cost[j] != 0.0 && is_open(j)) {
         return None;
     }
     // Whether there is a ray does not depend on where the finite limits lie, so they are all moved to zero.
-    let checked = checker.simplex(&Simplex::default(), &problem.recession_cone(), None, monitor);
+    let checked = checker.simplex(
+        &Simplex::default(),
+        &problem.recession_cone(),
+        None,
+        monitor,
+    );
     matches!(checked.proof, Proof::Unbounded(_)).then_some(checked)
 }
 
@@ -122,16 +173,40 @@ pub(crate) fn any_solution(
     problem: LinearProblem,
     monitor: &mut Monitor,
 ) -> Result<Vec<f64>, Error> {
-    let content = &Content { problem, ..Content::default() };
-    let job = Job { content, names, functions: None, lazy: None, observer: None, ..*job };
-    let found = monitor.unobserved(|monitor| solve_integer(&job, "`solve()`", Engine::BranchAndCut, monitor))?;
+    let content = &Content {
+        problem,
+        ..Content::default()
+    };
+    let job = Job {
+        content,
+        names,
+        functions: None,
+        lazy: None,
+        observer: None,
+        ..*job
+    };
+    let found = monitor
+        .unobserved(|monitor| solve_integer(&job, "`solve()`", Engine::BranchAndCut, monitor))?;
     Ok(found.point)
 }
 
 /// Whether a problem without an objective has an integer solution, if a short search can tell.
-pub(crate) fn has_solution(problem: &LinearProblem, checker: Checker, monitor: &mut Monitor) -> Option<bool> {
-    let offer =
-        &mut |x: &[f64], reals, monitor: &mut Monitor| checker.admit(problem, x, reals, monitor).ok().map(|_| 0.0);
-    let outcome = search::solve(problem, Budget::new(0.0, SHORT_SEARCH), Hooks { offer, separate: None }, monitor);
+pub(crate) fn has_solution(
+    problem: &LinearProblem,
+    checker: Checker,
+    monitor: &mut Monitor,
+) -> Option<bool> {
+    let offer = &mut |x: &[f64], reals, monitor: &mut Monitor| {
+        checker.admit(problem, x, reals, monitor).ok().map(|_| 0.0)
+    };
+    let outcome = search::solve(
+        problem,
+        Budget::new(0.0, SHORT_SEARCH),
+        Hooks {
+            offer,
+            separate: None,
+        },
+        monitor,
+    );
     (outcome.best.is_finite() || outcome.bound == f64::INFINITY).then_some(outcome.best.is_finite())
 }

@@ -56,16 +56,34 @@ pub(super) struct Review<'a, 'b> {
 impl<'a, 'b> Review<'a, 'b> {
     pub fn new(incumbents: &'a RefCell<Incumbents<'b>>, budget: Budget, closure: Closure) -> Self {
         let has_lazy_rows = incumbents.borrow().has_lazy_rows();
-        Self { incumbents, has_lazy_rows, budget, closure, has_seen_exact_solution: Cell::new(false) }
+        Self {
+            incumbents,
+            has_lazy_rows,
+            budget,
+            closure,
+            has_seen_exact_solution: Cell::new(false),
+        }
     }
 
     /// Searches until there is a conclusion, a limit, or nothing left to try.
     pub fn search(&self, problem: &LinearProblem, monitor: &mut Monitor) -> SearchOutcome {
-        let mut outcome = SearchOutcome { best: self.budget.best, bound: f64::NEG_INFINITY, nodes: 0 };
-        let mut patience = if may_have_directions(problem) && !self.has_lazy_rows { FIRST_PATIENCE } else { u64::MAX };
+        let mut outcome = SearchOutcome {
+            best: self.budget.best,
+            bound: f64::NEG_INFINITY,
+            nodes: 0,
+        };
+        let mut patience = if may_have_directions(problem) && !self.has_lazy_rows {
+            FIRST_PATIENCE
+        } else {
+            u64::MAX
+        };
         let mut exact_turn = FIRST_EXACT_TURN;
         loop {
-            let budget = Budget { nodes: self.nodes_left(&outcome), patience, ..self.budget };
+            let budget = Budget {
+                nodes: self.nodes_left(&outcome),
+                patience,
+                ..self.budget
+            };
             let part = self.branch_and_cut(problem, budget, monitor);
             outcome = outcome.followed_by(part);
             if self.is_over(&outcome, monitor) {
@@ -74,7 +92,8 @@ impl<'a, 'b> Review<'a, 'b> {
             if part.nodes < patience {
                 return self.replay(outcome, self.nodes_left(&outcome), monitor);
             }
-            outcome = outcome.followed_by(self.exact_tree(exact_turn.min(self.nodes_left(&outcome)), monitor));
+            outcome = outcome
+                .followed_by(self.exact_tree(exact_turn.min(self.nodes_left(&outcome)), monitor));
             if self.is_over(&outcome, monitor) {
                 return outcome;
             }
@@ -85,7 +104,14 @@ impl<'a, 'b> Review<'a, 'b> {
 
     /// Replays a search that has claimed that there is no solution.
     pub fn second_opinion(&self, claim: SearchOutcome, monitor: &mut Monitor) -> Opinion {
-        let replayed = self.replay(SearchOutcome { bound: f64::NEG_INFINITY, ..claim }, u64::MAX, monitor);
+        let replayed = self.replay(
+            SearchOutcome {
+                bound: f64::NEG_INFINITY,
+                ..claim
+            },
+            u64::MAX,
+            monitor,
+        );
         if replayed.bound == f64::INFINITY {
             return Opinion::Infeasible;
         }
@@ -95,7 +121,9 @@ impl<'a, 'b> Review<'a, 'b> {
         if self.is_over(&replayed, monitor) || replayed.best.is_infinite() {
             return Opinion::Refuted(replayed);
         }
-        Opinion::Refuted(replayed.followed_by(self.without_presolve(self.nodes_left(&replayed), monitor)))
+        Opinion::Refuted(
+            replayed.followed_by(self.without_presolve(self.nodes_left(&replayed), monitor)),
+        )
     }
 
     fn nodes_left(&self, outcome: &SearchOutcome) -> u64 {
@@ -106,7 +134,10 @@ impl<'a, 'b> Review<'a, 'b> {
         let incumbents = self.incumbents.borrow();
         match &incumbents.best {
             None => outcome.bound == f64::INFINITY,
-            Some(best) => self.closure.is_closed(incumbents.known.accurate_objective(&best.point), outcome.bound),
+            Some(best) => self.closure.is_closed(
+                incumbents.known.accurate_objective(&best.point),
+                outcome.bound,
+            ),
         }
     }
 
@@ -114,12 +145,18 @@ impl<'a, 'b> Review<'a, 'b> {
         self.is_concluded(outcome) || self.nodes_left(outcome) == 0 || monitor.limit().is_some()
     }
 
-    fn replay(&self, mut outcome: SearchOutcome, most_nodes: u64, monitor: &mut Monitor) -> SearchOutcome {
+    fn replay(
+        &self,
+        mut outcome: SearchOutcome,
+        most_nodes: u64,
+        monitor: &mut Monitor,
+    ) -> SearchOutcome {
         let (rows, entries) = {
             let matrix = &self.incumbents.borrow().known.matrix;
             (matrix.nrows(), LEAST_ENTRIES.max(matrix.nonzeros() as u64))
         };
-        let nodes = (1 + REPLAY_WORK / entries + outcome.nodes / NODES_PER_REPLAYED_NODE).min(most_nodes / 2);
+        let nodes = (1 + REPLAY_WORK / entries + outcome.nodes / NODES_PER_REPLAYED_NODE)
+            .min(most_nodes / 2);
         if rows <= MOST_EXACT_ROWS {
             outcome = outcome.followed_by(self.exact_tree(nodes, monitor));
         }
@@ -133,24 +170,56 @@ impl<'a, 'b> Review<'a, 'b> {
 
     fn without_presolve(&self, nodes: u64, monitor: &mut Monitor) -> SearchOutcome {
         let known = self.incumbents.borrow().known.clone();
-        self.branch_and_cut(&known, Budget { nodes, presolve: Presolve::Off, ..self.budget }, monitor)
+        self.branch_and_cut(
+            &known,
+            Budget {
+                nodes,
+                presolve: Presolve::Off,
+                ..self.budget
+            },
+            monitor,
+        )
     }
 
-    fn branch_and_cut(&self, problem: &LinearProblem, budget: Budget, monitor: &mut Monitor) -> SearchOutcome {
-        let budget = Budget { best: self.incumbents.borrow().best_value(), ..budget };
-        let offer =
-            &mut |x: &[f64], reals, monitor: &mut Monitor| self.incumbents.borrow_mut().offer(x, reals, monitor);
-        let separate = &mut |x: &[f64], rows: &mut LinearProblem| self.incumbents.borrow_mut().separate(x, rows);
-        search::solve(problem, budget, Hooks { offer, separate: self.has_lazy_rows.then_some(separate as _) }, monitor)
+    fn branch_and_cut(
+        &self,
+        problem: &LinearProblem,
+        budget: Budget,
+        monitor: &mut Monitor,
+    ) -> SearchOutcome {
+        let budget = Budget {
+            best: self.incumbents.borrow().best_value(),
+            ..budget
+        };
+        let offer = &mut |x: &[f64], reals, monitor: &mut Monitor| {
+            self.incumbents.borrow_mut().offer(x, reals, monitor)
+        };
+        let separate = &mut |x: &[f64], rows: &mut LinearProblem| {
+            self.incumbents.borrow_mut().separate(x, rows)
+        };
+        search::solve(
+            problem,
+            budget,
+            Hooks {
+                offer,
+                separate: self.has_lazy_rows.then_some(separate as _),
+            },
+            monitor,
+        )
     }
 
     fn exact_tree(&self, nodes: u64, monitor: &mut Monitor) -> SearchOutcome {
         let problem = self.incumbents.borrow().with_room_in_computed_rows();
-        let target = |value: f64| value - GAP_SHARE * (self.budget.gap * value.abs()).max(self.budget.resolution);
+        let target = |value: f64| {
+            value - GAP_SHARE * (self.budget.gap * value.abs()).max(self.budget.resolution)
+        };
         let on_solution = &mut |point: &[RBig], monitor: &mut Monitor| {
             self.has_seen_exact_solution.set(!self.has_lazy_rows);
             let x: Vec<f64> = point.iter().map(|value| value.to_f64().value()).collect();
-            self.incumbents.borrow_mut().offer(&x, Reals::AsGiven, monitor).map(target)
+            self.incumbents
+                .borrow_mut()
+                .offer(&x, Reals::AsGiven, monitor)
+                .map(target)
         };
         let mut checker = ProofChecker::new(&problem);
         let mut prover = Prover::new(&problem, &mut checker, on_solution);
@@ -159,9 +228,15 @@ impl<'a, 'b> Review<'a, 'b> {
         let nodes = prover.nodes();
         let bound = match checker.theorem().filter(|_| ending == Ending::Complete) {
             Some(Theorem::Infeasible) => f64::INFINITY,
-            Some(Theorem::Bound(objective) | Theorem::Optimum { objective, .. }) => objective.to_f64().value(),
+            Some(Theorem::Bound(objective) | Theorem::Optimum { objective, .. }) => {
+                objective.to_f64().value()
+            }
             None => f64::NEG_INFINITY,
         };
-        SearchOutcome { best: self.incumbents.borrow().best_value(), bound, nodes }
+        SearchOutcome {
+            best: self.incumbents.borrow().best_value(),
+            bound,
+            nodes,
+        }
     }
 }

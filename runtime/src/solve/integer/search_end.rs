@@ -33,13 +33,21 @@ impl Closure {
     }
 
     pub fn budget(self, node_limit: Option<u64>) -> Budget {
-        Budget { resolution: AIM * CLOSED * self.unit, ..Budget::new(self.gap, node_limit.unwrap_or(u64::MAX)) }
+        Budget {
+            resolution: AIM * CLOSED * self.unit,
+            ..Budget::new(self.gap, node_limit.unwrap_or(u64::MAX))
+        }
     }
 
     /// The bound, or the objective itself if only rounding lies between them.
     fn tidied(self, objective: Estimate, bound: f64) -> f64 {
-        let rounding = CLOSED * objective.value.abs().max(self.unit) + BOUND_ERRORS * objective.error;
-        if objective.value - bound <= rounding { objective.value } else { bound }
+        let rounding =
+            CLOSED * objective.value.abs().max(self.unit) + BOUND_ERRORS * objective.error;
+        if objective.value - bound <= rounding {
+            objective.value
+        } else {
+            bound
+        }
     }
 
     pub fn is_closed(self, objective: Estimate, bound: f64) -> bool {
@@ -65,12 +73,23 @@ impl<'a> SearchEnd<'a> {
         names: &'a dyn Names,
         monitor: &Monitor,
     ) -> Self {
-        let limit = monitor.limit().or((outcome.nodes >= budget.nodes).then_some(Limit::Nodes));
-        Self { problem, names, bound: outcome.bound, closure, limit }
+        let limit = monitor
+            .limit()
+            .or((outcome.nodes >= budget.nodes).then_some(Limit::Nodes));
+        Self {
+            problem,
+            names,
+            bound: outcome.bound,
+            closure,
+            limit,
+        }
     }
 
     fn unfinished(&self, point: &[f64], what: &str, monitor: &Monitor) -> Error {
-        let cause = self.limit.map_or("rounding errors or the size of the tree".to_owned(), |limit| limit.to_string());
+        let cause = self.limit.map_or(
+            "rounding errors or the size of the tree".to_owned(),
+            |limit| limit.to_string(),
+        );
         let message = format!("{cause} stopped the search before it had {what}");
         NonConvergence::error(message, self.limit, declared(self.names, point), monitor)
     }
@@ -84,7 +103,9 @@ impl<'a> SearchEnd<'a> {
     }
 
     fn refuse_inexact_integers(&self, x: &[f64]) -> Result<(), Error> {
-        match (0..x.len()).find(|&j| self.problem.domains[j] == Domain::Integer && x[j].abs() >= LARGEST_INTEGER) {
+        match (0..x.len())
+            .find(|&j| self.problem.domains[j] == Domain::Integer && x[j].abs() >= LARGEST_INTEGER)
+        {
             Some(j) => Err(Error::unsupported(format!(
                 "{} would be about {:e}, but integers must stay below 2^53",
                 self.names.column(j),
@@ -98,7 +119,10 @@ impl<'a> SearchEnd<'a> {
     pub fn conclude(&self, best: Summary, monitor: &Monitor) -> Result<Summary, Error> {
         self.refuse_inexact_integers(&best.point)?;
         let sign = self.problem.sign();
-        let value = Estimate::new(sign * best.objective(), self.problem.accurate_objective(&best.point).error);
+        let value = Estimate::new(
+            sign * best.objective(),
+            self.problem.accurate_objective(&best.point).error,
+        );
         let bound = self.closure.tidied(value, self.bound);
         let status = match self.problem.sense {
             None => Status::Satisfied,
@@ -106,15 +130,27 @@ impl<'a> SearchEnd<'a> {
             _ if self.limit.is_some() => Status::Stopped,
             _ => return Err(self.unfinished(&best.point, "a proof", monitor)),
         };
-        Ok(Summary { status, bound: best.objective.map(|_| sign * bound + 0.0), effort: Effort::of(monitor), ..best })
+        Ok(Summary {
+            status,
+            bound: best.objective.map(|_| sign * bound + 0.0),
+            effort: Effort::of(monitor),
+            ..best
+        })
     }
 
     /// As `conclude`, where the relaxations' optima are no bounds.
     pub fn conclude_locally(&self, best: Summary, monitor: &Monitor) -> Result<Summary, Error> {
         self.refuse_inexact_integers(&best.point)?;
-        let status =
-            if self.limit.is_some() || self.problem.sense.is_none() { best.status } else { Status::LocallyOptimal };
-        Ok(Summary { status, effort: Effort::of(monitor), ..best })
+        let status = if self.limit.is_some() || self.problem.sense.is_none() {
+            best.status
+        } else {
+            Status::LocallyOptimal
+        };
+        Ok(Summary {
+            status,
+            effort: Effort::of(monitor),
+            ..best
+        })
     }
 }
 
@@ -149,10 +185,15 @@ pub(crate) fn no_whole_values(
     evidence: Evidence,
     monitor: &Monitor,
 ) -> Error {
-    let whole = job.content.is_linear().then(|| Subsystem::new(problem, names, |_| true, |_, _| true));
+    let whole = job
+        .content
+        .is_linear()
+        .then(|| Subsystem::new(problem, names, |_| true, |_, _| true));
     let doubt = match evidence {
         Evidence::Complete => "",
-        Evidence::Unconfirmed => " (a second search, on the original model, was too short to confirm this)",
+        Evidence::Unconfirmed => {
+            " (a second search, on the original model, was too short to confirm this)"
+        }
     };
     Error::Infeasible(Infeasibility {
         message: format!("no choice of whole values meets every constraint{doubt}"),

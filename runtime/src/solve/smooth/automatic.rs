@@ -11,7 +11,9 @@ use crate::problem::smooth::{Ending, SmoothOutcome};
 use crate::solve::job::Job;
 use crate::solvers::smooth::descent::Minimizer;
 use crate::solvers::smooth::roots::RootFinder;
-use crate::solvers::{Bfgs, HessianRule, Lbfgs, LevenbergMarquardt, Newton, NewtonRaphson, ProximalGradient};
+use crate::solvers::{
+    Bfgs, HessianRule, Lbfgs, LevenbergMarquardt, Newton, NewtonRaphson, ProximalGradient,
+};
 use crate::verify::saddle::LARGEST_FACTORED;
 
 /// A Hessian whose factors take more multiplications than this is not factored.
@@ -35,7 +37,12 @@ enum Plan {
 }
 
 pub(crate) fn automatically(job: &Job, monitor: &mut Monitor) -> Result<Summary, Error> {
-    let setup = Setup::new(job, "`solve()`", &[Goal::Minimum, Goal::LeastSquares, Goal::Root], monitor)?;
+    let setup = Setup::new(
+        job,
+        "`solve()`",
+        &[Goal::Minimum, Goal::LeastSquares, Goal::Root],
+        monitor,
+    )?;
     if setup.goal == Goal::Root {
         return root(&setup, monitor);
     }
@@ -48,7 +55,9 @@ pub(crate) fn automatically(job: &Job, monitor: &mut Monitor) -> Result<Summary,
                 escapes += 1;
                 lower
             }
-            Finding::Unfinished(SmoothOutcome { ending, point }, _) if is_stuck(ending) && plan + 1 < plans.len() => {
+            Finding::Unfinished(SmoothOutcome { ending, point }, _)
+                if is_stuck(ending) && plan + 1 < plans.len() =>
+            {
                 plan += 1;
                 point
             }
@@ -58,17 +67,32 @@ pub(crate) fn automatically(job: &Job, monitor: &mut Monitor) -> Result<Summary,
 }
 
 fn is_stuck(ending: Ending) -> bool {
-    !matches!(ending, Ending::Unbounded | Ending::Stopped(_) | Ending::Rule)
+    !matches!(
+        ending,
+        Ending::Unbounded | Ending::Stopped(_) | Ending::Rule
+    )
 }
 
 /// The method of choice, and then the ones to go on with if it gets stuck.
 fn plans(setup: &Setup) -> Vec<Plan> {
     let mut objective = setup.objective();
-    let has_hessian = matches!(setup.job.functions, None | Some(Functions::Objective { hessian: Some(_), .. }));
+    let has_hessian = matches!(
+        setup.job.functions,
+        None | Some(Functions::Objective {
+            hessian: Some(_),
+            ..
+        })
+    );
     let factorable = setup.problem.columns.len() <= SMALL
         || (objective.hessian_size() <= LARGEST_FACTORED
-            && (!has_hessian || Ldl::analyze(objective.hessian(&setup.start())).operations() <= MOST_OPERATIONS));
-    let newton = Plan::Newton(if factorable { HessianRule::Exact } else { HessianRule::MatrixFree });
+            && (!has_hessian
+                || Ldl::analyze(objective.hessian(&setup.start())).operations()
+                    <= MOST_OPERATIONS));
+    let newton = Plan::Newton(if factorable {
+        HessianRule::Exact
+    } else {
+        HessianRule::MatrixFree
+    });
     match setup.goal {
         _ if !setup.penalties.is_empty() => vec![Plan::Proximal],
         Goal::LeastSquares if factorable => vec![Plan::Squares, newton],
@@ -82,14 +106,28 @@ fn run(plan: Plan, setup: &Setup, start: Vec<f64>, monitor: &mut Monitor) -> Smo
     match plan {
         Plan::Proximal => {
             let solver = ProximalGradient::default().accelerated(true);
-            solver.minimize_with(&mut *setup.objective_with(&[]), &setup.penalties, start, task, monitor)
+            solver.minimize_with(
+                &mut *setup.objective_with(&[]),
+                &setup.penalties,
+                start,
+                task,
+                monitor,
+            )
         }
-        Plan::Squares => LevenbergMarquardt::default().fit(&mut *setup.residuals(), start, task, monitor),
-        Plan::Newton(rule) => Newton::default().hessian(rule).minimize(&mut *setup.objective(), start, task, monitor),
+        Plan::Squares => {
+            LevenbergMarquardt::default().fit(&mut *setup.residuals(), start, task, monitor)
+        }
+        Plan::Newton(rule) => {
+            Newton::default()
+                .hessian(rule)
+                .minimize(&mut *setup.objective(), start, task, monitor)
+        }
         Plan::QuasiNewton if start.len() <= SMALL => {
             Bfgs::default().minimize(&mut *setup.objective(), start, task, monitor)
         }
-        Plan::QuasiNewton => Lbfgs::default().minimize(&mut *setup.objective(), start, task, monitor),
+        Plan::QuasiNewton => {
+            Lbfgs::default().minimize(&mut *setup.objective(), start, task, monitor)
+        }
     }
 }
 
@@ -101,15 +139,24 @@ fn root(setup: &Setup, monitor: &mut Monitor) -> Result<Summary, Error> {
     for round in 0..ROOT_STARTS {
         let mut start = setup.start();
         let radius = [0.0, 0.1, 1.0, -1.0, 10.0, -10.0][round];
-        start
-            .iter_mut()
-            .enumerate()
-            .for_each(|(j, x)| *x += radius * x.abs().max(1.0) * (jitter(j + round / 2 * 7919) - 0.5));
+        start.iter_mut().enumerate().for_each(|(j, x)| {
+            *x += radius * x.abs().max(1.0) * (jitter(j + round / 2 * 7919) - 0.5)
+        });
         task.region.project(&mut start);
-        for by_newton in [true, false].into_iter().skip(usize::from(equations.count() != start.len())) {
+        for by_newton in [true, false]
+            .into_iter()
+            .skip(usize::from(equations.count() != start.len()))
+        {
             let outcome = match by_newton {
-                true => NewtonRaphson::default().find_root(&mut *equations, start.clone(), task, monitor),
-                false => LevenbergMarquardt::default().fit(&mut *equations, start.clone(), task, monitor),
+                true => NewtonRaphson::default().find_root(
+                    &mut *equations,
+                    start.clone(),
+                    task,
+                    monitor,
+                ),
+                false => {
+                    LevenbergMarquardt::default().fit(&mut *equations, start.clone(), task, monitor)
+                }
             };
             let stuck = is_stuck(outcome.ending);
             match setup.accept_root(outcome, monitor) {

@@ -26,22 +26,28 @@ pub(super) enum Scrutiny {
 }
 
 impl Setup<'_> {
-    pub fn examine(&self, outcome: SmoothOutcome, scrutiny: Scrutiny, monitor: &Monitor) -> Finding {
+    pub fn examine(
+        &self,
+        outcome: SmoothOutcome,
+        scrutiny: Scrutiny,
+        monitor: &Monitor,
+    ) -> Finding {
         let (task, x, mut objective) = (self.task(), &outcome.point, self.objective());
-        let (value, mut gradient) = match stationary(&mut *objective, task.region, x, task.tolerance, task.unit) {
-            Ok(_) if matches!(outcome.ending, Ending::Unbounded | Ending::Refused(_)) => {
-                return Finding::Unfinished(outcome, String::new());
-            }
-            Ok(found) => found,
-            Err(worst) => {
-                let evidence = format!(
-                    "the slope in {} is {:.1e}",
-                    self.job.names.column(worst.index),
-                    self.problem.sign() * worst.value
-                );
-                return Finding::Unfinished(outcome, evidence);
-            }
-        };
+        let (value, mut gradient) =
+            match stationary(&mut *objective, task.region, x, task.tolerance, task.unit) {
+                Ok(_) if matches!(outcome.ending, Ending::Unbounded | Ending::Refused(_)) => {
+                    return Finding::Unfinished(outcome, String::new());
+                }
+                Ok(found) => found,
+                Err(worst) => {
+                    let evidence = format!(
+                        "the slope in {} is {:.1e}",
+                        self.job.names.column(worst.index),
+                        self.problem.sign() * worst.value
+                    );
+                    return Finding::Unfinished(outcome, evidence);
+                }
+            };
         let noise = 1e-11 * value.abs() + 1e-14 * self.usual_value().min(1.0);
         let survey = Survey {
             region: task.region,
@@ -51,25 +57,43 @@ impl Setup<'_> {
             flat_slope: task.tolerance * task.unit,
             noise,
         };
-        let is_convex =
-            match (scrutiny == Scrutiny::Full || x.len() <= ALWAYS_SURVEYED).then(|| survey.run(&mut *objective)) {
-                Some(Neighbourhood::Lower(lower)) => return Finding::Saddle(outcome.point, lower),
-                found => {
-                    matches!(found, Some(Neighbourhood::Convex))
-                        && !(0..x.len()).any(|j| task.region.holds(j, x[j], gradient[j]))
-                }
-            };
+        let is_convex = match (scrutiny == Scrutiny::Full || x.len() <= ALWAYS_SURVEYED)
+            .then(|| survey.run(&mut *objective))
+        {
+            Some(Neighbourhood::Lower(lower)) => return Finding::Saddle(outcome.point, lower),
+            found => {
+                matches!(found, Some(Neighbourhood::Convex))
+                    && !(0..x.len()).any(|j| task.region.holds(j, x[j], gradient[j]))
+            }
+        };
         let is_global = objective.is_quadratic()
             && (is_convex
                 || self.goal == Goal::LeastSquares
-                || (x.len() <= ALWAYS_SURVEYED || scrutiny == Scrutiny::Full) && self.evaluation().is_convex(x));
+                || (x.len() <= ALWAYS_SURVEYED || scrutiny == Scrutiny::Full)
+                    && self.evaluation().is_convex(x));
         for (j, g) in gradient.iter_mut().enumerate() {
-            *g = if task.region.holds(j, x[j], *g) { self.problem.sign() * *g } else { 0.0 };
+            *g = if task.region.holds(j, x[j], *g) {
+                self.problem.sign() * *g
+            } else {
+                0.0
+            };
         }
-        let status = if is_global { Status::Optimal } else { Status::LocallyOptimal };
-        let summary = Summary::new(status, Some(self.problem.sign() * value + 0.0), outcome.point, monitor);
+        let status = if is_global {
+            Status::Optimal
+        } else {
+            Status::LocallyOptimal
+        };
+        let summary = Summary::new(
+            status,
+            Some(self.problem.sign() * value + 0.0),
+            outcome.point,
+            monitor,
+        );
         Finding::Minimum(Box::new(Summary {
-            prices: Some(Prices { duals: Vec::new(), reduced_costs: gradient }),
+            prices: Some(Prices {
+                duals: Vec::new(),
+                reduced_costs: gradient,
+            }),
             ..summary
         }))
     }
@@ -79,7 +103,11 @@ impl Setup<'_> {
         if self.first_value != 0.0 {
             return self.first_value.abs();
         }
-        self.problem.columns.iter().map(|bounds| bounds.width().powi(2)).fold(0.0, f64::max)
+        self.problem
+            .columns
+            .iter()
+            .map(|bounds| bounds.width().powi(2))
+            .fold(0.0, f64::max)
     }
 
     pub fn conclude(&self, finding: Finding, monitor: &Monitor) -> Result<Summary, Error> {
@@ -87,13 +115,26 @@ impl Setup<'_> {
             Finding::Minimum(summary) => Ok(*summary),
             Finding::Saddle(point, _) => {
                 let message = "the solver ended at a stationary point that is not an optimum, such as a saddle; try another start";
-                Err(NonConvergence::error(message.to_owned(), None, point, monitor))
+                Err(NonConvergence::error(
+                    message.to_owned(),
+                    None,
+                    point,
+                    monitor,
+                ))
             }
-            Finding::Unfinished(SmoothOutcome { ending: Ending::Rule | Ending::Stopped(_), point }, _) => {
+            Finding::Unfinished(
+                SmoothOutcome {
+                    ending: Ending::Rule | Ending::Stopped(_),
+                    point,
+                },
+                _,
+            ) => {
                 let value = self.problem.sign() * self.objective().value(&point);
                 Ok(Summary::new(Status::Stopped, Some(value), point, monitor))
             }
-            Finding::Unfinished(outcome, evidence) => Err(self.failure(outcome, &evidence, monitor)),
+            Finding::Unfinished(outcome, evidence) => {
+                Err(self.failure(outcome, &evidence, monitor))
+            }
         }
     }
 
@@ -107,23 +148,36 @@ impl Setup<'_> {
 
     pub fn with_fit(&self, mut summary: Summary, monitor: &Monitor) -> Summary {
         if self.goal == Goal::LeastSquares {
-            summary.fit =
-                Some(Fit::new(&mut *self.residuals(), &summary.point, |j| self.problem.columns[j].is_fixed()));
+            summary.fit = Some(Fit::new(&mut *self.residuals(), &summary.point, |j| {
+                self.problem.columns[j].is_fixed()
+            }));
             summary.effort = Effort::of(monitor);
         }
         summary
     }
 
     pub fn accept_root(&self, outcome: SmoothOutcome, monitor: &Monitor) -> Result<Summary, Error> {
-        match root(&mut *self.residuals(), self.region(), &outcome.point, self.task().tolerance) {
+        match root(
+            &mut *self.residuals(),
+            self.region(),
+            &outcome.point,
+            self.task().tolerance,
+        ) {
             Ok(()) if !matches!(outcome.ending, Ending::Refused(_) | Ending::Diverged) => {
                 let mut activities = vec![0.0; self.problem.rows.len()];
                 self.evaluation().rows(&outcome.point, &mut activities);
-                Ok(Summary { activities, ..Summary::new(Status::Satisfied, None, outcome.point, monitor) })
+                Ok(Summary {
+                    activities,
+                    ..Summary::new(Status::Satisfied, None, outcome.point, monitor)
+                })
             }
             Ok(()) => Err(self.failure(outcome, "the point is far from the start", monitor)),
             Err(worst) => {
-                let named = self.job.functions.is_none().then(|| self.job.names.describe_row(worst.index));
+                let named = self
+                    .job
+                    .functions
+                    .is_none()
+                    .then(|| self.job.names.describe_row(worst.index));
                 let evidence = format!(
                     "{} is off by {:.1e}",
                     named.unwrap_or(format!("equation {}", worst.index)),
@@ -134,21 +188,40 @@ impl Setup<'_> {
         }
     }
 
-    fn failure(&self, SmoothOutcome { ending, point }: SmoothOutcome, evidence: &str, monitor: &Monitor) -> Error {
+    fn failure(
+        &self,
+        SmoothOutcome { ending, point }: SmoothOutcome,
+        evidence: &str,
+        monitor: &Monitor,
+    ) -> Error {
         let cause = match ending {
             Ending::Refused(reason) => return Error::unsupported(reason),
-            Ending::Unbounded => return Unboundedness::towards(self.job.names, &self.start(), &point, monitor),
+            Ending::Unbounded => {
+                return Unboundedness::towards(self.job.names, &self.start(), &point, monitor);
+            }
             Ending::Stopped(limit) => format!("{limit} stopped the solver"),
             Ending::Rule => "a stopping rule ended the solve".to_owned(),
             Ending::Exhausted => {
-                format!("{} iterations were not enough; `iteration_limit` allows more", monitor.iterations())
+                format!(
+                    "{} iterations were not enough; `iteration_limit` allows more",
+                    monitor.iterations()
+                )
             }
             Ending::Converged | Ending::Stalled => "the solver stalled".to_owned(),
             Ending::Diverged => "the iterates diverged".to_owned(),
             Ending::SingularJacobian => "the Jacobian is singular".to_owned(),
             Ending::SingularHessian => "the Hessian is singular".to_owned(),
         };
-        let limit = if let Ending::Stopped(limit) = ending { Some(limit) } else { None };
-        NonConvergence::error(format!("{cause}; at the last point, {evidence}"), limit, point, monitor)
+        let limit = if let Ending::Stopped(limit) = ending {
+            Some(limit)
+        } else {
+            None
+        };
+        NonConvergence::error(
+            format!("{cause}; at the last point, {evidence}"),
+            limit,
+            point,
+            monitor,
+        )
     }
 }

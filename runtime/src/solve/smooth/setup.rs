@@ -26,12 +26,21 @@ impl Goal {
     pub fn of(job: &Job) -> Self {
         let (problem, graph) = (&job.content.problem, &job.content.graph);
         let mut terms = graph.aimed_at(Target::Objective).peekable();
-        let has_squares = terms.peek().is_some() && terms.all(|(_, group)| !group.kernel.roots.is_empty());
+        let has_squares =
+            terms.peek().is_some() && terms.all(|(_, group)| !group.kernel.roots.is_empty());
         match job.functions {
             Some(Functions::Objective { .. }) => Self::Minimum,
-            Some(Functions::Residuals { are_equations: false, .. }) => Self::LeastSquares,
-            Some(Functions::Residuals { are_equations: true, .. }) => Self::Root,
-            None if problem.sense.is_none() && problem.rows.iter().all(|row| row.is_fixed()) => Self::Root,
+            Some(Functions::Residuals {
+                are_equations: false,
+                ..
+            }) => Self::LeastSquares,
+            Some(Functions::Residuals {
+                are_equations: true,
+                ..
+            }) => Self::Root,
+            None if problem.sense.is_none() && problem.rows.iter().all(|row| row.is_fixed()) => {
+                Self::Root
+            }
             None if !problem.rows.is_empty() => Self::Constrained,
             None if has_squares && problem.sense == Some(Sense::Minimize) => Self::LeastSquares,
             None => Self::Minimum,
@@ -53,7 +62,12 @@ pub(super) struct Setup<'a> {
 
 impl<'a> Setup<'a> {
     /// `user` is the solver, and `goals` are what it can do.
-    pub fn new(job: &'a Job<'a>, user: &str, goals: &[Goal], monitor: &mut Monitor) -> Result<Self, Error> {
+    pub fn new(
+        job: &'a Job<'a>,
+        user: &str,
+        goals: &[Goal],
+        monitor: &mut Monitor,
+    ) -> Result<Self, Error> {
         let (problem, goal) = (job.content.linear_part()?, Goal::of(job));
         job.content.refuse_integers(job.names, user)?;
         job.content.refuse_lazy(user)?;
@@ -64,17 +78,28 @@ impl<'a> Setup<'a> {
                 Goal::Root => "equations and no objective",
                 Goal::Constrained => "constraints",
             };
-            return Err(Error::unsupported(format!("{user} cannot take this model, which has {model}")));
+            return Err(Error::unsupported(format!(
+                "{user} cannot take this model, which has {model}"
+            )));
         }
         job.refuse_crossed_bounds()?;
         monitor.objective_sign = problem.sign();
         let (graph, tolerance) = (Cow::Borrowed(&job.content.graph), job.options.tolerance()?);
-        let mut setup =
-            Self { job, goal, problem, graph, penalties: Vec::new(), tolerance, unit: 1.0, first_value: 0.0 };
+        let mut setup = Self {
+            job,
+            goal,
+            problem,
+            graph,
+            penalties: Vec::new(),
+            tolerance,
+            unit: 1.0,
+            first_value: 0.0,
+        };
         if goal == Goal::Minimum
             && setup.graph.first_kink().is_some()
-            && let Some((graph, penalties)) =
-                setup.graph.without_penalties(setup.problem.sign(), setup.problem.columns.len())
+            && let Some((graph, penalties)) = setup
+                .graph
+                .without_penalties(setup.problem.sign(), setup.problem.columns.len())
         {
             (setup.graph, setup.penalties) = (Cow::Owned(graph), penalties);
         }
@@ -87,7 +112,12 @@ impl<'a> Setup<'a> {
     }
 
     pub fn task(&self) -> Task<'_> {
-        Task { region: self.region(), tolerance: self.tolerance, unit: self.unit, rules: &self.job.options.rules }
+        Task {
+            region: self.region(),
+            tolerance: self.tolerance,
+            unit: self.unit,
+            rules: &self.job.options.rules,
+        }
     }
 
     pub fn start(&self) -> Vec<f64> {
@@ -99,7 +129,11 @@ impl<'a> Setup<'a> {
     }
 
     fn closures(&self) -> Option<Box<ClosureProblem<'_>>> {
-        Some(Box::new(ClosureProblem::new(self.job.functions?, self.region(), self.problem.columns.len())))
+        Some(Box::new(ClosureProblem::new(
+            self.job.functions?,
+            self.region(),
+            self.problem.columns.len(),
+        )))
     }
 
     /// The whole objective, to be minimized.
@@ -111,7 +145,11 @@ impl<'a> Setup<'a> {
         let quadratic = self.job.content.objective == Curve::Quadratic;
         match self.closures() {
             Some(closures) => closures,
-            None => Box::new(Minimized { evaluation: self.evaluation(), quadratic, penalties }),
+            None => Box::new(Minimized {
+                evaluation: self.evaluation(),
+                quadratic,
+                penalties,
+            }),
         }
     }
 
@@ -125,28 +163,60 @@ impl<'a> Setup<'a> {
 
     fn check_start(&mut self) -> Result<(), Error> {
         let start = self.start();
-        let mut values = vec![0.0; if self.goal == Goal::Root { self.residuals().count() } else { start.len() }];
+        let mut values = vec![
+            0.0;
+            if self.goal == Goal::Root {
+                self.residuals().count()
+            } else {
+                start.len()
+            }
+        ];
         if self.goal == Goal::Root {
             self.residuals().values(&start, &mut values);
         } else {
             let first_value = self.objective().gradient(&start, &mut values);
-            let steepest = start.iter().zip(&values).map(|(&x, &g)| weighted_slope(x, g)).fold(0.0, f64::max);
-            (self.first_value, self.unit) = (first_value, if steepest > 0.0 { steepest.min(1.0) } else { 1.0 });
+            let steepest = start
+                .iter()
+                .zip(&values)
+                .map(|(&x, &g)| weighted_slope(x, g))
+                .fold(0.0, f64::max);
+            (self.first_value, self.unit) = (
+                first_value,
+                if steepest > 0.0 {
+                    steepest.min(1.0)
+                } else {
+                    1.0
+                },
+            );
         }
         if !(all_finite(&values) && self.first_value.is_finite()) {
-            return Err(undefined_start(self.job, self.job.names, self.evaluation(), &start));
+            return Err(undefined_start(
+                self.job,
+                self.job.names,
+                self.evaluation(),
+                &start,
+            ));
         }
         if self.goal == Goal::LeastSquares && self.job.functions.is_none() {
             // A weight that is negative has no root, and the objective is then not a sum of squares.
             let mut roots = vec![0.0; self.residuals().count()];
             self.residuals().values(&start, &mut roots);
-            self.goal = if all_finite(&roots) { Goal::LeastSquares } else { Goal::Minimum };
+            self.goal = if all_finite(&roots) {
+                Goal::LeastSquares
+            } else {
+                Goal::Minimum
+            };
         }
         Ok(())
     }
 }
 
-pub(crate) fn undefined_start(job: &Job, names: &dyn Names, mut evaluation: Evaluation, start: &[f64]) -> Error {
+pub(crate) fn undefined_start(
+    job: &Job,
+    names: &dyn Names,
+    mut evaluation: Evaluation,
+    start: &[f64],
+) -> Error {
     let place = match evaluation.first_undefined(start) {
         Some((group, row)) if group.target == Target::Row => names.describe_row(row),
         Some((group, _)) => group.statement.to_owned(),
@@ -157,5 +227,7 @@ pub(crate) fn undefined_start(job: &Job, names: &dyn Names, mut evaluation: Eval
     } else {
         "give its variables a `start`, as in `var x, start = 1;`"
     };
-    Error::invalid(format!("{place}: the value or the slope is not a finite number at the start; {advice}"))
+    Error::invalid(format!(
+        "{place}: the value or the slope is not a finite number at the start; {advice}"
+    ))
 }

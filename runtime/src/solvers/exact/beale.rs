@@ -50,7 +50,11 @@ struct Variable {
 impl Variable {
     /// The bound that lies the way of this sign.
     fn bound_ahead(&self, sign: &RBig) -> Option<&RBig> {
-        if *sign > RBig::ZERO { self.upper.as_ref() } else { self.lower.as_ref() }
+        if *sign > RBig::ZERO {
+            self.upper.as_ref()
+        } else {
+            self.lower.as_ref()
+        }
     }
 
     /// The bound that the value breaks.
@@ -97,11 +101,16 @@ fn semidefinite(hessian: &SparseMatrix, size: usize) -> Vec<Vec<RBig>> {
     }
     let mut rest = full.clone();
     let share = |rest: &[Vec<RBig>], j: usize| float(&rest[j][j]) / float(&full[j][j]);
-    while let Some(pivot) =
-        (0..size).filter(|&j| share(&rest, j) > ROUNDING).max_by(|&a, &b| share(&rest, a).total_cmp(&share(&rest, b)))
+    while let Some(pivot) = (0..size)
+        .filter(|&j| share(&rest, j) > ROUNDING)
+        .max_by(|&a, &b| share(&rest, a).total_cmp(&share(&rest, b)))
     {
         let row = rest[pivot].clone();
-        for (line, entry) in rest.iter_mut().zip(&row).filter(|(_, entry)| !entry.is_zero()) {
+        for (line, entry) in rest
+            .iter_mut()
+            .zip(&row)
+            .filter(|(_, entry)| !entry.is_zero())
+        {
             let multiple = entry / &row[pivot];
             for (target, source) in line.iter_mut().zip(&row) {
                 *target -= &multiple * source;
@@ -126,14 +135,23 @@ impl Beale {
                 Some(i) => problem.matrix.row(i).for_each(|(j, a)| rates[j] = exact(a)),
             }
             Variable {
-                value: rates.iter().zip(&centre).fold(RBig::ZERO, |sum, (a, x)| sum + a * x),
+                value: rates
+                    .iter()
+                    .zip(&centre)
+                    .fold(RBig::ZERO, |sum, (a, x)| sum + a * x),
                 lower: Rational::from_f64(bounds.lower).map(|end| end.0),
                 upper: Rational::from_f64(bounds.upper).map(|end| end.0),
                 rates,
             }
         };
         Self {
-            variables: problem.columns.iter().chain(&problem.rows).enumerate().map(variable).collect(),
+            variables: problem
+                .columns
+                .iter()
+                .chain(&problem.rows)
+                .enumerate()
+                .map(variable)
+                .collect(),
             holders: (0..n).map(Some).collect(),
             objective: RBig::ZERO,
             slopes: objective.slopes.iter().map(|&slope| exact(slope)).collect(),
@@ -156,7 +174,10 @@ impl Beale {
     }
 
     pub fn point(&self) -> Vec<f64> {
-        self.variables[..self.slopes.len()].iter().map(|variable| variable.value.to_f64().value()).collect()
+        self.variables[..self.slopes.len()]
+            .iter()
+            .map(|variable| variable.value.to_f64().value())
+            .collect()
     }
 
     /// The change in the objective since the centre.
@@ -168,7 +189,12 @@ impl Beale {
     pub fn duals(&self) -> Vec<f64> {
         let n = self.slopes.len();
         let mut duals = vec![0.0; self.variables.len() - n];
-        for (k, holder) in self.holders.iter().enumerate().filter(|&(k, _)| self.has_clear_slope(k)) {
+        for (k, holder) in self
+            .holders
+            .iter()
+            .enumerate()
+            .filter(|&(k, _)| self.has_clear_slope(k))
+        {
             if let Some(row) = holder.and_then(|variable| variable.checked_sub(n)) {
                 duals[row] = self.slopes[k].to_f64().value();
             }
@@ -179,19 +205,38 @@ impl Beale {
     /// Goes on from the current point. Broken bounds are mended one by one, while those that hold go on holding.
     pub fn solve(&mut self, monitor: &mut Monitor) -> Ending {
         for _ in 0..MOST_STEPS * (1 + self.variables.len()) {
-            let broken = self.variables.iter().position(|variable| variable.broken_bound().is_some());
+            let broken = self
+                .variables
+                .iter()
+                .position(|variable| variable.broken_bound().is_some());
             let gains: Vec<RBig> = match broken.map(|k| &self.variables[k]) {
                 Some(variable) => {
-                    let shortfall = variable.broken_bound().map_or(RBig::ZERO, |bound| bound - &variable.value);
-                    variable.rates.iter().map(|rate| rate * shortfall.signum()).collect()
+                    let shortfall = variable
+                        .broken_bound()
+                        .map_or(RBig::ZERO, |bound| bound - &variable.value);
+                    variable
+                        .rates
+                        .iter()
+                        .map(|rate| rate * shortfall.signum())
+                        .collect()
                 }
                 None => {
-                    let gain = |k: usize| if self.has_clear_slope(k) { -&self.slopes[k] } else { RBig::ZERO };
+                    let gain = |k: usize| {
+                        if self.has_clear_slope(k) {
+                            -&self.slopes[k]
+                        } else {
+                            RBig::ZERO
+                        }
+                    };
                     (0..self.slopes.len()).map(gain).collect()
                 }
             };
             let Some(parameter) = self.entering(&gains) else {
-                return if broken.is_some() { Ending::Infeasible } else { Ending::Optimal };
+                return if broken.is_some() {
+                    Ending::Infeasible
+                } else {
+                    Ending::Optimal
+                };
             };
             if monitor.limit().is_some() {
                 return Ending::Unfinished;
@@ -199,7 +244,12 @@ impl Beale {
             let direction = gains[parameter].signum();
             let Some((length, stop)) = self.ratio_test(parameter, &direction, broken) else {
                 let columns = &self.variables[..self.slopes.len()];
-                return Ending::Unbounded(columns.iter().map(|x| float(&(&x.rates[parameter] * &direction))).collect());
+                return Ending::Unbounded(
+                    columns
+                        .iter()
+                        .map(|x| float(&(&x.rates[parameter] * &direction)))
+                        .collect(),
+                );
             };
             self.advance(parameter, &(length * direction));
             self.exchange(parameter, stop);
@@ -211,7 +261,9 @@ impl Beale {
     /// Along a flat direction, the rounding in a slope would otherwise lead to the farthest bound.
     fn has_clear_slope(&self, parameter: usize) -> bool {
         let terms = self.variables.iter().zip(&self.slope_sizes);
-        let size: f64 = terms.map(|(column, size)| float(&column.rates[parameter]).abs() * size).sum();
+        let size: f64 = terms
+            .map(|(column, size)| float(&column.rates[parameter]).abs() * size)
+            .sum();
         float(&self.slopes[parameter]).abs() > ROUNDING * size
     }
 
@@ -219,36 +271,65 @@ impl Beale {
     /// then Bland's rule applies.
     fn entering(&self, gains: &[RBig]) -> Option<usize> {
         let rank = |k: usize| {
-            let Some(holder) = self.holders[k] else { return Some(None) };
-            let Variable { value, lower, upper, .. } = &self.variables[holder];
+            let Some(holder) = self.holders[k] else {
+                return Some(None);
+            };
+            let Variable {
+                value,
+                lower,
+                upper,
+                ..
+            } = &self.variables[holder];
             let is_blocked = self.variables[holder].bound_ahead(&gains[k]) == Some(value);
             let rests = lower.as_ref() == Some(value) || upper.as_ref() == Some(value);
             (!is_blocked).then_some(rests.then_some(holder))
         };
-        let ranked = (0..gains.len()).filter(|&k| !gains[k].is_zero()).filter_map(|k| Some((rank(k)?, k)));
+        let ranked = (0..gains.len())
+            .filter(|&k| !gains[k].is_zero())
+            .filter_map(|k| Some((rank(k)?, k)));
         ranked.min().map(|(_, parameter)| parameter)
     }
 
     /// How far the parameter can move, and what ends the move. `mended` is the variable that is to reach its bound.
-    fn ratio_test(&self, parameter: usize, direction: &RBig, mended: Option<usize>) -> Option<(RBig, Stop)> {
-        let blocks = self.variables.iter().enumerate().filter_map(|(k, variable)| {
-            let rate = &variable.rates[parameter] * direction;
-            let bound = match variable.broken_bound() {
-                _ if rate.is_zero() => None,
-                Some(bound) => (mended == Some(k)).then_some(bound),
-                None => variable.bound_ahead(&rate),
-            }?;
-            Some(((bound - &variable.value) / rate, Stop::Bound { variable: k }))
-        });
+    fn ratio_test(
+        &self,
+        parameter: usize,
+        direction: &RBig,
+        mended: Option<usize>,
+    ) -> Option<(RBig, Stop)> {
+        let blocks = self
+            .variables
+            .iter()
+            .enumerate()
+            .filter_map(|(k, variable)| {
+                let rate = &variable.rates[parameter] * direction;
+                let bound = match variable.broken_bound() {
+                    _ if rate.is_zero() => None,
+                    Some(bound) => (mended == Some(k)).then_some(bound),
+                    None => variable.bound_ahead(&rate),
+                }?;
+                Some((
+                    (bound - &variable.value) / rate,
+                    Stop::Bound { variable: k },
+                ))
+            });
         let curvature = &self.curvature[parameter][parameter];
-        let bottom = (mended.is_none() && !curvature.is_zero())
-            .then(|| (self.slopes[parameter].clone().abs() / curvature, Stop::ZeroSlope));
-        bottom.into_iter().chain(blocks).min_by(|a, b| a.0.cmp(&b.0))
+        let bottom = (mended.is_none() && !curvature.is_zero()).then(|| {
+            (
+                self.slopes[parameter].clone().abs() / curvature,
+                Stop::ZeroSlope,
+            )
+        });
+        bottom
+            .into_iter()
+            .chain(blocks)
+            .min_by(|a, b| a.0.cmp(&b.0))
     }
 
     fn advance(&mut self, parameter: usize, step: &RBig) {
         let curvature = &self.curvature[parameter];
-        self.objective += step * (&self.slopes[parameter] + step * &curvature[parameter] / RBig::from(2));
+        self.objective +=
+            step * (&self.slopes[parameter] + step * &curvature[parameter] / RBig::from(2));
         for (slope, rate) in self.slopes.iter_mut().zip(curvature) {
             *slope += step * rate;
         }
@@ -269,7 +350,11 @@ impl Beale {
                 return;
             }
             let own = &rates[parameter] / &definition[parameter];
-            for (rate, entry) in rates.iter_mut().zip(&definition).filter(|(_, entry)| !entry.is_zero()) {
+            for (rate, entry) in rates
+                .iter_mut()
+                .zip(&definition)
+                .filter(|(_, entry)| !entry.is_zero())
+            {
                 *rate -= &own * entry;
             }
             rates[parameter] = own;
@@ -281,7 +366,9 @@ impl Beale {
         // The curvature changes on both sides: by rows, and after a transposition by rows again.
         let n = self.slopes.len();
         self.curvature.iter_mut().for_each(|row| substitute(row));
-        self.curvature = (0..n).map(|i| self.curvature.iter().map(|row| row[i].clone()).collect()).collect();
+        self.curvature = (0..n)
+            .map(|i| self.curvature.iter().map(|row| row[i].clone()).collect())
+            .collect();
         self.curvature.iter_mut().for_each(|row| substitute(row));
     }
 }
@@ -301,9 +388,20 @@ mod tests {
             problem.add_column(Bounds::NONNEGATIVE, Domain::Real);
         }
         for columns in [&[0, 1][..], &[1, 2], &[2]] {
-            problem.add_row(columns.iter().map(|&j| (j, 1.0)), Bounds::new(5.0, f64::INFINITY));
+            problem.add_row(
+                columns.iter().map(|&j| (j, 1.0)),
+                Bounds::new(5.0, f64::INFINITY),
+            );
         }
-        Beale::new(&problem, &Expansion { centre: &[0.0; 3], slopes: vec![0.0; 3], slope_sizes: vec![0.0; 3], hessian })
+        Beale::new(
+            &problem,
+            &Expansion {
+                centre: &[0.0; 3],
+                slopes: vec![0.0; 3],
+                slope_sizes: vec![0.0; 3],
+                hessian,
+            },
+        )
     }
 
     #[test]
@@ -311,7 +409,10 @@ mod tests {
         let monitor = &mut Monitor::new(Limits::default(), None);
         let mut program = program();
         assert!(matches!(program.solve(monitor), Ending::Optimal));
-        assert_eq!((program.point(), program.objective()), (vec![2.5, 2.5, 5.0], 37.5));
+        assert_eq!(
+            (program.point(), program.objective()),
+            (vec![2.5, 2.5, 5.0], 37.5)
+        );
         assert_eq!(program.duals(), [5.0, 0.0, 10.0]);
 
         program.set_upper(0, RBig::from(2));

@@ -50,7 +50,11 @@ impl Column {
 
     /// Whether a nonbasic variable can move the way of `sign`.
     fn can_move(&self, sign: &RBig) -> bool {
-        let ahead = if *sign > RBig::ZERO { &self.upper } else { &self.lower };
+        let ahead = if *sign > RBig::ZERO {
+            &self.upper
+        } else {
+            &self.lower
+        };
         self.place != Place::Basic && *sign != RBig::ZERO && ahead.as_ref() != Some(&self.value())
     }
 
@@ -68,7 +72,9 @@ impl Column {
 
     /// Times the denominator of `y`.
     fn dot(&self, y: &Fractions) -> RBig {
-        self.entries.iter().fold(RBig::ZERO, |sum, (i, a)| sum + a * &y.numerators[*i])
+        self.entries
+            .iter()
+            .fold(RBig::ZERO, |sum, (i, a)| sum + a * &y.numerators[*i])
     }
 }
 
@@ -107,7 +113,13 @@ impl ExactProgram {
             upper: Rational::from_f64(bounds.upper).map(|bound| bound.0),
             place: Place::Lower,
         };
-        let columns: Vec<Column> = problem.columns.iter().chain(&problem.rows).enumerate().map(column).collect();
+        let columns: Vec<Column> = problem
+            .columns
+            .iter()
+            .chain(&problem.rows)
+            .enumerate()
+            .map(column)
+            .collect();
         Self {
             costs: columns.iter().map(|column| column.cost.clone()).collect(),
             columns,
@@ -128,7 +140,8 @@ impl ExactProgram {
 
     fn narrow(&mut self, index: usize) -> &mut Column {
         let column = &mut self.columns[index];
-        self.narrowed.push((index, [column.lower.clone(), column.upper.clone()]));
+        self.narrowed
+            .push((index, [column.lower.clone(), column.upper.clone()]));
         column
     }
 
@@ -143,37 +156,70 @@ impl ExactProgram {
     pub fn basis(&self) -> Basis {
         let (columns, rows) = self.columns.split_at(self.structurals);
         let places = |columns: &[Column]| columns.iter().map(|column| column.place).collect();
-        Basis { columns: places(columns), rows: places(rows) }
+        Basis {
+            columns: places(columns),
+            rows: places(rows),
+        }
     }
 
     pub fn solve(&mut self, start: &Basis, monitor: &mut Monitor) -> Exact<ExactOptimum> {
-        for (column, &place) in self.columns.iter_mut().zip(start.columns.iter().chain(&start.rows)) {
+        for (column, &place) in self
+            .columns
+            .iter_mut()
+            .zip(start.columns.iter().chain(&start.rows))
+        {
             column.place = place;
         }
-        self.basic = (0..self.columns.len()).filter(|&j| self.columns[j].place == Place::Basic).collect();
+        self.basic = (0..self.columns.len())
+            .filter(|&j| self.columns[j].place == Place::Basic)
+            .collect();
         if self.basic.len() != self.columns.len() - self.structurals {
             return Err(ExactFailure::Singular);
         }
         self.restore_costs();
         let (x, y) = self.optimize(monitor)?;
 
-        let mut point: Vec<RBig> = self.columns[..self.structurals].iter().map(Column::value).collect();
-        for (k, &j) in self.basic.iter().enumerate().filter(|(_, j)| **j < self.structurals) {
+        let mut point: Vec<RBig> = self.columns[..self.structurals]
+            .iter()
+            .map(Column::value)
+            .collect();
+        for (k, &j) in self
+            .basic
+            .iter()
+            .enumerate()
+            .filter(|(_, j)| **j < self.structurals)
+        {
             point[j] = x.reduced(k);
         }
         // The basic values share a denominator, and summing them over it saves reducing each partial sum.
-        let basic = self.basic.iter().zip(&x.numerators).fold(RBig::ZERO, |sum, (&j, x)| sum + &self.costs[j] * x);
+        let basic = self
+            .basic
+            .iter()
+            .zip(&x.numerators)
+            .fold(RBig::ZERO, |sum, (&j, x)| sum + &self.costs[j] * x);
         let resting = (0..self.structurals).filter(|&j| self.columns[j].place != Place::Basic);
-        let objective = resting.fold(basic / &x.denominator + &self.offset, |sum, j| sum + &self.costs[j] * &point[j]);
-        Ok(ExactOptimum { objective, point, duals: multipliers(y) })
+        let objective = resting.fold(basic / &x.denominator + &self.offset, |sum, j| {
+            sum + &self.costs[j] * &point[j]
+        });
+        Ok(ExactOptimum {
+            objective,
+            point,
+            duals: multipliers(y),
+        })
     }
 
     /// As `solve`, from the slacks if the start is singular.
-    pub fn solve_or_restart(&mut self, start: &Basis, monitor: &mut Monitor) -> Exact<ExactOptimum> {
+    pub fn solve_or_restart(
+        &mut self,
+        start: &Basis,
+        monitor: &mut Monitor,
+    ) -> Exact<ExactOptimum> {
         match self.solve(start, monitor) {
             Err(ExactFailure::Singular) => {
-                let slacks =
-                    Basis { columns: vec![Place::Lower; self.structurals], rows: vec![Place::Basic; start.rows.len()] };
+                let slacks = Basis {
+                    columns: vec![Place::Lower; self.structurals],
+                    rows: vec![Place::Basic; start.rows.len()],
+                };
                 self.solve(&slacks, monitor)
             }
             result => result,
@@ -196,15 +242,27 @@ impl ExactProgram {
             if leaving.is_none() {
                 self.restore_costs();
             }
-            let y =
-                self.solve_transposed(&self.basic.iter().map(|&j| self.columns[j].cost.clone()).collect::<Vec<_>>())?;
-            let gains: Vec<RBig> =
-                self.columns.iter().map(|column| column.dot(&y) - &column.cost * &y.denominator).collect();
-            let improving: Vec<usize> = (0..gains.len()).filter(|&j| self.columns[j].can_move(&gains[j])).collect();
+            let y = self.solve_transposed(
+                &self
+                    .basic
+                    .iter()
+                    .map(|&j| self.columns[j].cost.clone())
+                    .collect::<Vec<_>>(),
+            )?;
+            let gains: Vec<RBig> = self
+                .columns
+                .iter()
+                .map(|column| column.dot(&y) - &column.cost * &y.denominator)
+                .collect();
+            let improving: Vec<usize> = (0..gains.len())
+                .filter(|&j| self.columns[j].can_move(&gains[j]))
+                .collect();
             if leaving.is_none() && improving.is_empty() {
                 return Ok((x, y));
             }
-            monitor.limit().map_or(Ok(()), |limit| Err(ExactFailure::Stopped(limit)))?;
+            monitor
+                .limit()
+                .map_or(Ok(()), |limit| Err(ExactFailure::Stopped(limit)))?;
             match leaving {
                 None => self.primal_step(improving[0], &gains[improving[0]], &x)?,
                 Some((row, place)) if improving.is_empty() => self.dual_step(row, place, &gains)?,
@@ -222,22 +280,38 @@ impl ExactProgram {
     fn solve_basis(&self, rhs: &[RBig]) -> Exact<Fractions> {
         let mut rows = vec![Vec::new(); self.basic.len()];
         for (k, &j) in self.basic.iter().enumerate() {
-            self.columns[j].entries.iter().for_each(|(i, a)| rows[*i].push((k, a.clone())));
+            self.columns[j]
+                .entries
+                .iter()
+                .for_each(|(i, a)| rows[*i].push((k, a.clone())));
         }
         solve(&rows, rhs).ok_or(ExactFailure::Singular)
     }
 
     fn solve_transposed(&self, rhs: &[RBig]) -> Exact<Fractions> {
-        solve(&self.basic.iter().map(|&j| self.columns[j].entries.clone()).collect::<Vec<_>>(), rhs)
-            .ok_or(ExactFailure::Singular)
+        solve(
+            &self
+                .basic
+                .iter()
+                .map(|&j| self.columns[j].entries.clone())
+                .collect::<Vec<_>>(),
+            rhs,
+        )
+        .ok_or(ExactFailure::Singular)
     }
 
     fn basic_values(&self) -> Exact<Fractions> {
         let mut rhs = vec![RBig::ZERO; self.basic.len()];
-        for (column, value) in
-            self.columns.iter().filter(|column| column.place != Place::Basic).map(|column| (column, column.value()))
+        for (column, value) in self
+            .columns
+            .iter()
+            .filter(|column| column.place != Place::Basic)
+            .map(|column| (column, column.value()))
         {
-            column.entries.iter().for_each(|(i, a)| rhs[*i] -= a * &value);
+            column
+                .entries
+                .iter()
+                .for_each(|(i, a)| rhs[*i] -= a * &value);
         }
         self.solve_basis(&rhs)
     }
@@ -246,13 +320,20 @@ impl ExactProgram {
     fn distance(&self, x: &Fractions, row: usize, place: Place) -> Option<RBig> {
         let column = &self.columns[self.basic[row]];
         match place {
-            Place::Lower => column.lower.as_ref().map(|lower| &x.numerators[row] - lower * &x.denominator),
-            _ => column.upper.as_ref().map(|upper| upper * &x.denominator - &x.numerators[row]),
+            Place::Lower => column
+                .lower
+                .as_ref()
+                .map(|lower| &x.numerators[row] - lower * &x.denominator),
+            _ => column
+                .upper
+                .as_ref()
+                .map(|upper| upper * &x.denominator - &x.numerators[row]),
         }
     }
 
     fn first_infeasible(&self, x: &Fractions) -> Option<(usize, Place)> {
-        let sides = (0..self.basic.len()).flat_map(|row| [(row, Place::Lower), (row, Place::Upper)]);
+        let sides =
+            (0..self.basic.len()).flat_map(|row| [(row, Place::Lower), (row, Place::Upper)]);
         sides
             .filter(|&(row, place)| self.distance(x, row, place).is_some_and(|d| d < RBig::ZERO))
             .min_by_key(|side| self.basic[side.0])
@@ -266,9 +347,15 @@ impl ExactProgram {
     fn dual_step(&mut self, row: usize, place: Place, gains: &[RBig]) -> Exact<()> {
         let sign = if place == Place::Lower { -1 } else { 1 };
         let rho = self.solve_transposed(
-            &(0..self.basic.len()).map(|k| RBig::from(sign * i32::from(k == row))).collect::<Vec<_>>(),
+            &(0..self.basic.len())
+                .map(|k| RBig::from(sign * i32::from(k == row)))
+                .collect::<Vec<_>>(),
         )?;
-        let entries = self.columns.iter().enumerate().map(|(j, column)| (j, column.dot(&rho)));
+        let entries = self
+            .columns
+            .iter()
+            .enumerate()
+            .map(|(j, column)| (j, column.dot(&rho)));
         let ratios = entries
             .filter(|(j, entry)| self.columns[*j].can_move(entry))
             .map(|(j, entry)| (Ratio(gains[j].clone().abs(), entry.abs()), j));
@@ -283,19 +370,43 @@ impl ExactProgram {
     fn primal_step(&mut self, entering: usize, gain: &RBig, x: &Fractions) -> Exact<()> {
         let (own, rises) = (&self.columns[entering], *gain > RBig::ZERO);
         let mut rhs = vec![RBig::ZERO; self.basic.len()];
-        own.entries.iter().for_each(|(i, a)| rhs[*i] = if rises { -a } else { a.clone() });
+        own.entries
+            .iter()
+            .for_each(|(i, a)| rhs[*i] = if rises { -a } else { a.clone() });
         let rates = self.solve_basis(&rhs)?;
-        let mut rows: Vec<usize> = (0..self.basic.len()).filter(|&row| rates.numerators[row] != IBig::ZERO).collect();
+        let mut rows: Vec<usize> = (0..self.basic.len())
+            .filter(|&row| rates.numerators[row] != IBig::ZERO)
+            .collect();
         sort_by_number(&mut rows, |&row| self.basic[row] as f64);
         let blocks = rows.into_iter().filter_map(|row| {
-            let place = if rates.numerators[row] < IBig::ZERO { Place::Lower } else { Place::Upper };
-            Some((Ratio(self.distance(x, row, place)?, rates.numerators[row].clone().abs().into()), Some((row, place))))
+            let place = if rates.numerators[row] < IBig::ZERO {
+                Place::Lower
+            } else {
+                Place::Upper
+            };
+            Some((
+                Ratio(
+                    self.distance(x, row, place)?,
+                    rates.numerators[row].clone().abs().into(),
+                ),
+                Some((row, place)),
+            ))
         });
-        let width = own.lower.as_ref().zip(own.upper.as_ref()).map(|(lower, upper)| (upper - lower) * &x.denominator);
+        let width = own
+            .lower
+            .as_ref()
+            .zip(own.upper.as_ref())
+            .map(|(lower, upper)| (upper - lower) * &x.denominator);
         let flip = width.map(|width| (Ratio(width, rates.denominator.clone().into()), None));
-        match flip.into_iter().chain(blocks).reduce(|best, next| if next.0.is_below(&best.0) { next } else { best }) {
+        match flip
+            .into_iter()
+            .chain(blocks)
+            .reduce(|best, next| if next.0.is_below(&best.0) { next } else { best })
+        {
             None => return Err(ExactFailure::Unbounded),
-            Some((_, None)) => self.columns[entering].place = if rises { Place::Upper } else { Place::Lower },
+            Some((_, None)) => {
+                self.columns[entering].place = if rises { Place::Upper } else { Place::Lower }
+            }
             Some((_, Some((row, place)))) => self.exchange(row, entering, place),
         }
         Ok(())

@@ -7,11 +7,21 @@ use crate::problem::{Basis, Bounds, Conclusion, Domain, LinearOutcome, LinearPro
 
 /// The least total violation of the rows. If that is not zero, its duals are a proof of infeasibility.
 fn elastic(problem: &LinearProblem) -> LinearProblem {
-    let mut elastic = LinearProblem { sense: Some(Sense::Minimize), ..LinearProblem::default() };
-    problem.columns.iter().for_each(|&bounds| _ = elastic.add_column(bounds, Domain::Real));
+    let mut elastic = LinearProblem {
+        sense: Some(Sense::Minimize),
+        ..LinearProblem::default()
+    };
+    problem
+        .columns
+        .iter()
+        .for_each(|&bounds| _ = elastic.add_column(bounds, Domain::Real));
     for (i, &bounds) in problem.rows.iter().enumerate() {
-        let ways = [1.0, -1.0].into_iter().filter(|&way| bounds.cheapest(way).is_finite());
-        let stretch: Vec<_> = ways.map(|way| (elastic.add_column(Bounds::NONNEGATIVE, Domain::Real), way)).collect();
+        let ways = [1.0, -1.0]
+            .into_iter()
+            .filter(|&way| bounds.cheapest(way).is_finite());
+        let stretch: Vec<_> = ways
+            .map(|way| (elastic.add_column(Bounds::NONNEGATIVE, Domain::Real), way))
+            .collect();
         elastic.add_row(problem.matrix.row(i).chain(stretch), bounds);
     }
     elastic.cost[problem.columns.len()..].fill(1.0);
@@ -47,13 +57,25 @@ impl InteriorPoint {
                 Conclusion::Infeasible(least.duals.clone())
             }
             Conclusion::Optimal => match self.find_vertex(&directions(problem, hessian), monitor) {
-                LinearOutcome { conclusion: Conclusion::Optimal, point, .. } => Conclusion::Unbounded(point),
-                _ => monitor.limit().map_or(Conclusion::Stalled, Conclusion::Stopped),
+                LinearOutcome {
+                    conclusion: Conclusion::Optimal,
+                    point,
+                    ..
+                } => Conclusion::Unbounded(point),
+                _ => monitor
+                    .limit()
+                    .map_or(Conclusion::Stalled, Conclusion::Stopped),
             },
-            _ => monitor.limit().map_or(Conclusion::Stalled, Conclusion::Stopped),
+            _ => monitor
+                .limit()
+                .map_or(Conclusion::Stalled, Conclusion::Stopped),
         };
         monitor.is_quiet = was_quiet;
         least.point.truncate(n);
-        LinearOutcome { conclusion, basis: Basis::default(), ..least }
+        LinearOutcome {
+            conclusion,
+            basis: Basis::default(),
+            ..least
+        }
     }
 }

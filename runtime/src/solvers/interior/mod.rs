@@ -44,7 +44,10 @@ pub struct InteriorPoint {
 
 impl Default for InteriorPoint {
     fn default() -> Self {
-        Self { presolve: true, crossover: true }
+        Self {
+            presolve: true,
+            crossover: true,
+        }
     }
 }
 
@@ -60,9 +63,15 @@ impl InteriorPoint {
     }
 
     /// An optimal vertex. Infeasible and unbounded problems mostly come back as stalled.
-    pub(crate) fn find_vertex(&self, problem: &LinearProblem, monitor: &mut Monitor) -> LinearOutcome {
+    pub(crate) fn find_vertex(
+        &self,
+        problem: &LinearProblem,
+        monitor: &mut Monitor,
+    ) -> LinearOutcome {
         match self.presolve.then(|| presolve(problem, monitor)).flatten() {
-            Some((reduced, postsolve)) => postsolve.undo(problem, &reduced, solve_and_cross(&reduced, monitor)),
+            Some((reduced, postsolve)) => {
+                postsolve.undo(problem, &reduced, solve_and_cross(&reduced, monitor))
+            }
             None => solve_and_cross(problem, monitor),
         }
     }
@@ -78,12 +87,26 @@ impl InteriorPoint {
         monitor: &mut Monitor,
     ) -> PrimalDual {
         let target = AIM * tolerance;
-        let Some(reduced) = self.presolve.then(|| presolve_quadratic(problem, hessian, monitor)).flatten() else {
-            let request = Request { problem, hessian, start, target };
+        let Some(reduced) = self
+            .presolve
+            .then(|| presolve_quadratic(problem, hessian, monitor))
+            .flatten()
+        else {
+            let request = Request {
+                problem,
+                hessian,
+                start,
+                target,
+            };
             return convex::solve(request, &mut |point| accept(point.clone()), monitor).point;
         };
         let start = start.map(|start| reduced.restricted(&start));
-        let request = Request { problem: &reduced.problem, hessian: &reduced.hessian, start, target };
+        let request = Request {
+            problem: &reduced.problem,
+            hessian: &reduced.hessian,
+            start,
+            target,
+        };
         let restored = |point: &PrimalDual| reduced.restored(problem, hessian, point);
         restored(&convex::solve(request, &mut |point| accept(restored(point)), monitor).point)
     }
@@ -99,24 +122,48 @@ fn equip(kkt: &mut Kkt, monitor: &mut Monitor) {
 
 /// The work of a typical solve in about nanoseconds, apart from that of the factors.
 pub(crate) fn least_work(problem: &LinearProblem) -> f64 {
-    TYPICAL_ITERATIONS * (25 * problem.matrix.nonzeros() + 200 * (problem.rows.len() + problem.columns.len())) as f64
+    TYPICAL_ITERATIONS
+        * (25 * problem.matrix.nonzeros() + 200 * (problem.rows.len() + problem.columns.len()))
+            as f64
 }
 
 /// Finding it takes a fill-reducing order.
 pub(crate) fn whole_work(problem: &LinearProblem) -> f64 {
-    let (n, hessian) = (problem.columns.len(), SparseMatrix::zero_diagonal(problem.columns.len()));
-    let (factoring, solving) =
-        Kkt::new(&hessian, &problem.matrix, |at| at >= n || !problem.columns[at].is_free(), Kind::Convex).work();
+    let (n, hessian) = (
+        problem.columns.len(),
+        SparseMatrix::zero_diagonal(problem.columns.len()),
+    );
+    let (factoring, solving) = Kkt::new(
+        &hessian,
+        &problem.matrix,
+        |at| at >= n || !problem.columns[at].is_free(),
+        Kind::Convex,
+    )
+    .work();
     least_work(problem) + TYPICAL_ITERATIONS * (0.05 * factoring + 4.0 * solving)
 }
 
 pub(crate) fn solve_and_cross(problem: &LinearProblem, monitor: &mut Monitor) -> LinearOutcome {
     let hessian = &SparseMatrix::zero_diagonal(problem.columns.len());
-    let request = Request { problem, hessian, start: None, target: CROSSOVER_ERROR };
-    let convex::Ending { point, error, limit } = convex::solve(request, &mut |_| true, monitor);
+    let request = Request {
+        problem,
+        hessian,
+        start: None,
+        target: CROSSOVER_ERROR,
+    };
+    let convex::Ending {
+        point,
+        error,
+        limit,
+    } = convex::solve(request, &mut |_| true, monitor);
     if limit.is_none() && error <= WORST_CROSSOVER_ERROR {
         return crossover(problem, point, monitor);
     }
     let conclusion = limit.map_or(Conclusion::Stalled, Conclusion::Stopped);
-    LinearOutcome { conclusion, point: point.x, duals: point.duals, basis: Basis::of_slacks(problem) }
+    LinearOutcome {
+        conclusion,
+        point: point.x,
+        duals: point.duals,
+        basis: Basis::of_slacks(problem),
+    }
 }

@@ -13,10 +13,16 @@ pub(super) struct Side {
 
 impl Side {
     pub fn all(bounds: &[Bounds]) -> Vec<Self> {
-        let both =
-            |(at, b): (usize, &Bounds)| [(1.0, b.lower), (-1.0, b.upper)].map(|(sign, bound)| Self { at, sign, bound });
-        let open = bounds.iter().enumerate().filter(|(_, bounds)| !bounds.is_fixed());
-        open.flat_map(both).filter(|side| side.bound.is_finite()).collect()
+        let both = |(at, b): (usize, &Bounds)| {
+            [(1.0, b.lower), (-1.0, b.upper)].map(|(sign, bound)| Self { at, sign, bound })
+        };
+        let open = bounds
+            .iter()
+            .enumerate()
+            .filter(|(_, bounds)| !bounds.is_fixed());
+        open.flat_map(both)
+            .filter(|side| side.bound.is_finite())
+            .collect()
     }
 
     #[inline]

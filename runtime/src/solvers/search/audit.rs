@@ -13,10 +13,15 @@ fn is_below(value: f64, limit: f64) -> bool {
 
 impl Search<'_, '_> {
     pub fn audit_cutoff(&mut self) {
-        let Some(solution) = &self.problem.debug_solution else { return };
+        let Some(solution) = &self.problem.debug_solution else {
+            return;
+        };
         self.domains.debug_cutoff = self.cutoff();
         if is_below(solution.objective, self.budget.best) {
-            DebugSolution::require(solution.objective <= self.cutoff(), "the rounding of the objective");
+            DebugSolution::require(
+                solution.objective <= self.cutoff(),
+                "the rounding of the objective",
+            );
         } else {
             self.domains.debug_cutoff = f64::NEG_INFINITY;
             self.problem.debug_solution = None;
@@ -24,7 +29,9 @@ impl Search<'_, '_> {
     }
 
     pub fn audit_relaxation(&self, relaxed: Relaxed) {
-        let Some(solution) = self.domains.solution_inside() else { return };
+        let Some(solution) = self.domains.solution_inside() else {
+            return;
+        };
         let is_kept = match relaxed {
             Relaxed::Optimal(bound) => !is_below(solution.objective, bound),
             Relaxed::Infeasible | Relaxed::Cutoff => false,
@@ -34,9 +41,14 @@ impl Search<'_, '_> {
     }
 
     pub fn audit_cuts(&self) {
-        let Some(solution) = self.domains.wanted_solution() else { return };
+        let Some(solution) = self.domains.wanted_solution() else {
+            return;
+        };
         for i in self.model_rows..self.problem.rows.len() {
-            DebugSolution::require(solution.meets(self.problem.matrix.row(i), self.problem.rows[i]), "a cut");
+            DebugSolution::require(
+                solution.meets(self.problem.matrix.row(i), self.problem.rows[i]),
+                "a cut",
+            );
         }
     }
 }

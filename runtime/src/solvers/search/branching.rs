@@ -31,10 +31,18 @@ pub(crate) struct Branch {
 impl Branch {
     /// Down to `floor`, and up to the next whole number.
     pub fn pair(column: usize, value: f64, floor: f64) -> [Self; 2] {
-        let down = Self { column, bounds: Bounds::new(f64::NEG_INFINITY, floor), distance: (floor - value).min(-1e-6) };
+        let down = Self {
+            column,
+            bounds: Bounds::new(f64::NEG_INFINITY, floor),
+            distance: (floor - value).min(-1e-6),
+        };
         [
             down,
-            Self { column, bounds: Bounds::new(floor + 1.0, f64::INFINITY), distance: (floor + 1.0 - value).max(1e-6) },
+            Self {
+                column,
+                bounds: Bounds::new(floor + 1.0, f64::INFINITY),
+                distance: (floor + 1.0 - value).max(1e-6),
+            },
         ]
     }
 
@@ -67,17 +75,33 @@ pub(crate) struct PseudoCosts {
 
 impl PseudoCosts {
     pub fn new(columns: usize) -> Self {
-        Self { means: vec![[(1.0, 0); 2]; columns + 1], strong_iterations: 0, news: None }
+        Self {
+            means: vec![[(1.0, 0); 2]; columns + 1],
+            strong_iterations: 0,
+            news: None,
+        }
     }
 
     /// Those of some of the columns.
     pub fn of(&self, columns: &[usize]) -> Self {
-        let means = columns.iter().chain([&(self.means.len() - 1)]).map(|&j| self.means[j]).collect();
-        Self { means, strong_iterations: 0, news: None }
+        let means = columns
+            .iter()
+            .chain([&(self.means.len() - 1)])
+            .map(|&j| self.means[j])
+            .collect();
+        Self {
+            means,
+            strong_iterations: 0,
+            news: None,
+        }
     }
 
     pub fn record(&mut self, branch: &Branch, rise: f64) {
-        let lesson = (branch.column, branch.side(), rise.max(0.0) / branch.distance.abs().max(1e-3));
+        let lesson = (
+            branch.column,
+            branch.side(),
+            rise.max(0.0) / branch.distance.abs().max(1e-3),
+        );
         self.news.iter_mut().for_each(|news| news.push(lesson));
         self.learn(lesson);
     }
@@ -96,7 +120,12 @@ impl PseudoCosts {
 
     pub fn estimate(&self, branch: &Branch) -> f64 {
         let own = self.means[branch.column][branch.side()];
-        branch.distance.abs() * if own.1 > 0 { own.0 } else { self.means[self.means.len() - 1][branch.side()].0 }
+        branch.distance.abs()
+            * if own.1 > 0 {
+                own.0
+            } else {
+                self.means[self.means.len() - 1][branch.side()].0
+            }
     }
 }
 
@@ -106,12 +135,19 @@ pub(crate) fn score(rises: [f64; 2]) -> f64 {
 
 impl Search<'_, '_> {
     pub fn choose_branch(&mut self, x: &[f64], bound: f64, monitor: &mut Monitor) -> Choice {
-        if self.integers.iter().any(|&j| self.domains.bounds[j].violation(x[j]) > super::INTEGRALITY) {
+        if self
+            .integers
+            .iter()
+            .any(|&j| self.domains.bounds[j].violation(x[j]) > super::INTEGRALITY)
+        {
             return Choice::Stale;
         }
         let rated = |j: usize| {
             let pair = Branch::pair(j, x[j], x[j].floor());
-            (self.merit(j, pair.map(|branch| self.pseudo_costs.estimate(&branch))), pair)
+            (
+                self.merit(j, pair.map(|branch| self.pseudo_costs.estimate(&branch))),
+                pair,
+            )
         };
         let mut candidates: Vec<(f64, [Branch; 2])> = self.fractional(x).map(rated).collect();
         if candidates.is_empty() {
@@ -122,9 +158,17 @@ impl Search<'_, '_> {
         for (mut merit, pair) in candidates {
             let spent = monitor.iterations() - self.first_iteration;
             let affordable = self.pseudo_costs.strong_iterations
-                < spent / 5 + if self.budget.depth == 0 { STRONG_ALLOWANCE } else { 200 };
+                < spent / 5
+                    + if self.budget.depth == 0 {
+                        STRONG_ALLOWANCE
+                    } else {
+                        200
+                    };
             if affordable && waited < LOOKAHEAD && !self.pseudo_costs.is_reliable(pair[0].column) {
-                let (saved, before) = (saved.get_or_insert_with(|| self.lp.save()), monitor.iterations());
+                let (saved, before) = (
+                    saved.get_or_insert_with(|| self.lp.save()),
+                    monitor.iterations(),
+                );
                 let rises = pair.map(|branch| {
                     let rise = self.try_branch(&branch, bound, monitor);
                     self.lp.restore(saved);
@@ -142,14 +186,20 @@ impl Search<'_, '_> {
             }
         }
         let [down, up] = best.1;
-        Choice::Branches(if up.distance < 0.7 { [up, down] } else { [down, up] })
+        Choice::Branches(if up.distance < 0.7 {
+            [up, down]
+        } else {
+            [down, up]
+        })
     }
 
     /// Conflicts decide where the bound rises little or alike (Achterberg and Berthold 2009).
     fn merit(&self, column: usize, rises: [f64; 2]) -> f64 {
         let share = |value: f64, usual: f64| value / (value + usual);
-        let usual = self.pseudo_costs.means[self.pseudo_costs.means.len() - 1].map(|side| (0.5 * side.0).max(1e-3));
-        share(score(rises), score(usual)) + CONFLICT_WEIGHT * share(self.domains.activity(column), 3.0)
+        let usual = self.pseudo_costs.means[self.pseudo_costs.means.len() - 1]
+            .map(|side| (0.5 * side.0).max(1e-3));
+        share(score(rises), score(usual))
+            + CONFLICT_WEIGHT * share(self.domains.activity(column), 3.0)
     }
 
     /// The rise in the bound after a few steps, or `None` if the branch holds nothing better.
@@ -172,12 +222,31 @@ impl Search<'_, '_> {
 
     /// The point is whole to the tolerance, yet not a solution. Fixing its integers settles which it is.
     fn split_nearly_whole(&self, x: &[f64]) -> Choice {
-        let open = self.integers.iter().copied().filter(|&j| !self.domains.bounds[j].is_fixed());
-        let Some(j) = open.max_by(|&a, &b| (x[a] - x[a].round()).abs().total_cmp(&(x[b] - x[b].round()).abs())) else {
-            let moved = self.integers.iter().any(|&j| self.lp.bounds()[j] != self.domains.bounds[j]);
-            return if moved { Choice::Stale } else { Choice::AllFixed };
+        let open = self
+            .integers
+            .iter()
+            .copied()
+            .filter(|&j| !self.domains.bounds[j].is_fixed());
+        let Some(j) = open.max_by(|&a, &b| {
+            (x[a] - x[a].round())
+                .abs()
+                .total_cmp(&(x[b] - x[b].round()).abs())
+        }) else {
+            let moved = self
+                .integers
+                .iter()
+                .any(|&j| self.lp.bounds()[j] != self.domains.bounds[j]);
+            return if moved {
+                Choice::Stale
+            } else {
+                Choice::AllFixed
+            };
         };
         let Bounds { lower, upper } = self.domains.bounds[j];
-        Choice::Branches(Branch::pair(j, x[j], x[j].floor().min(upper - 1.0).max(lower)))
+        Choice::Branches(Branch::pair(
+            j,
+            x[j],
+            x[j].floor().min(upper - 1.0).max(lower),
+        ))
     }
 }

@@ -15,17 +15,41 @@ const NO_LIMIT: [f64; 4] = [1e7, 1e9, i32::MAX as f64, 1e12];
 /// Rows with two decimals around a planted point, with some huge bounds and some big-Ms. All in hundredths.
 fn planted(seed: u64) -> LinearProblem {
     let rng = &mut Rng::with_seed(seed);
-    let mut problem = LinearProblem { sense: Some(Sense::Minimize), ..LinearProblem::default() };
+    let mut problem = LinearProblem {
+        sense: Some(Sense::Minimize),
+        ..LinearProblem::default()
+    };
     let (binaries, count) = (rng.usize(2..7), rng.usize(7..12));
-    let point: Vec<i64> = (0..count).map(|j| rng.i64(0..if j < binaries { 2 } else { 9 })).collect();
+    let point: Vec<i64> = (0..count)
+        .map(|j| rng.i64(0..if j < binaries { 2 } else { 9 }))
+        .collect();
     for j in 0..count {
-        let upper = if rng.bool() { NO_LIMIT[rng.usize(..4)] } else { 10.0 };
-        let domain = if j < binaries || rng.usize(..4) > 0 { Domain::Integer } else { Domain::Real };
-        problem.add_column(Bounds::new(0.0, if j < binaries { 1.0 } else { upper }), domain);
-        problem.cost[j] = f64::from(rng.i32(if problem.columns[j].upper > 10.0 { 1 } else { -999 }..1000)) / 100.0;
+        let upper = if rng.bool() {
+            NO_LIMIT[rng.usize(..4)]
+        } else {
+            10.0
+        };
+        let domain = if j < binaries || rng.usize(..4) > 0 {
+            Domain::Integer
+        } else {
+            Domain::Real
+        };
+        problem.add_column(
+            Bounds::new(0.0, if j < binaries { 1.0 } else { upper }),
+            domain,
+        );
+        problem.cost[j] = f64::from(rng.i32(
+            if problem.columns[j].upper > 10.0 {
+                1
+            } else {
+                -999
+            }..1000,
+        )) / 100.0;
     }
     for _ in 0..rng.usize(2..6) {
-        let mut row: Vec<i64> = (0..count).map(|_| rng.i64(-999..1000) * i64::from(rng.bool())).collect();
+        let mut row: Vec<i64> = (0..count)
+            .map(|_| rng.i64(-999..1000) * i64::from(rng.bool()))
+            .collect();
         let switch = rng.usize(..binaries);
         let kind = rng.usize(..4);
         if kind == 0 {
@@ -33,8 +57,15 @@ fn planted(seed: u64) -> LinearProblem {
         }
         let activity: i64 = row.iter().zip(&point).map(|(a, x)| a * x).sum();
         let upper = (activity + rng.i64(0..500) * i64::from(kind != 1)) as f64 / 100.0;
-        let terms = row.iter().enumerate().filter(|(_, a)| **a != 0).map(|(j, &a)| (j, a as f64 / 100.0));
-        problem.add_row(terms, Bounds::new(if kind == 1 { upper } else { f64::NEG_INFINITY }, upper));
+        let terms = row
+            .iter()
+            .enumerate()
+            .filter(|(_, a)| **a != 0)
+            .map(|(j, &a)| (j, a as f64 / 100.0));
+        problem.add_row(
+            terms,
+            Bounds::new(if kind == 1 { upper } else { f64::NEG_INFINITY }, upper),
+        );
     }
     problem
 }
@@ -42,10 +73,16 @@ fn planted(seed: u64) -> LinearProblem {
 fn proved_optimum(problem: &LinearProblem) -> Option<DebugSolution> {
     let mut checker = ProofChecker::new(problem);
     let on_solution = &mut |_: &[RBig], _: &mut Monitor| None;
-    Prover::new(problem, &mut checker, on_solution).run(300, &mut Monitor::new(Limits::default(), None));
-    let Theorem::Optimum { objective, point } = checker.theorem()? else { return None };
+    Prover::new(problem, &mut checker, on_solution)
+        .run(300, &mut Monitor::new(Limits::default(), None));
+    let Theorem::Optimum { objective, point } = checker.theorem()? else {
+        return None;
+    };
     let point = point.iter().map(|value| value.to_f64().value()).collect();
-    Some(DebugSolution { point, objective: objective.to_f64().value() })
+    Some(DebugSolution {
+        point,
+        objective: objective.to_f64().value(),
+    })
 }
 
 fn search(mut problem: LinearProblem, solution: DebugSolution, presolve: Presolve) {
@@ -54,10 +91,23 @@ fn search(mut problem: LinearProblem, solution: DebugSolution, presolve: Presolv
     let offer = &mut |x: &[f64], _: Reals, _: &mut Monitor| {
         let mut x = x.to_vec();
         whole::round(&original, &mut x);
-        whole::feasible(&original, &x, 1e-9).ok().map(|()| original.objective(&x))
+        whole::feasible(&original, &x, 1e-9)
+            .ok()
+            .map(|()| original.objective(&x))
     };
-    let budget = Budget { presolve, ..Budget::new(0.0, 500) };
-    solve(&problem, budget, Hooks { offer, separate: None }, &mut Monitor::new(Limits::default(), None));
+    let budget = Budget {
+        presolve,
+        ..Budget::new(0.0, 500)
+    };
+    solve(
+        &problem,
+        budget,
+        Hooks {
+            offer,
+            separate: None,
+        },
+        &mut Monitor::new(Limits::default(), None),
+    );
 }
 
 #[test]
@@ -78,16 +128,29 @@ fn no_step_cuts_off_a_proved_optimum() {
 
 /// Searches max pi (x + y); 2x + 2y <= 7; x - y <= 1; y - x <= 1 in integers, and claims that this point is its optimum.
 fn search_with_false_optimum(point: [f64; 2], presolve: Presolve) {
-    let mut problem = LinearProblem { sense: Some(Sense::Minimize), ..LinearProblem::default() };
+    let mut problem = LinearProblem {
+        sense: Some(Sense::Minimize),
+        ..LinearProblem::default()
+    };
     for j in 0..2 {
         problem.add_column(Bounds::new(0.0, 9.0), Domain::Integer);
         problem.cost[j] = -std::f64::consts::PI;
     }
     for (coefficients, most) in [([2.0, 2.0], 7.0), ([1.0, -1.0], 1.0), ([-1.0, 1.0], 1.0)] {
-        problem.add_row(coefficients.into_iter().enumerate(), Bounds::new(f64::NEG_INFINITY, most));
+        problem.add_row(
+            coefficients.into_iter().enumerate(),
+            Bounds::new(f64::NEG_INFINITY, most),
+        );
     }
     let objective = problem.objective(&point);
-    search(problem, DebugSolution { point: point.into(), objective }, presolve);
+    search(
+        problem,
+        DebugSolution {
+            point: point.into(),
+            objective,
+        },
+        presolve,
+    );
 }
 
 #[test]

@@ -11,19 +11,25 @@ const RESTART: usize = 20;
 impl Search<'_, '_> {
     /// Stays near `guide` if there is one, and may read about this many times the matrix.
     pub fn guess(&mut self, guide: Option<&[f64]>, passes: usize, monitor: &mut Monitor) {
-        let (root, last_work) = (self.domains.mark(), self.domains.work + 20_000 + passes * self.domains.size());
+        let (root, last_work) = (
+            self.domains.mark(),
+            self.domains.work + 20_000 + passes * self.domains.size(),
+        );
         let mut order = self.integers.clone();
         while self.domains.work < last_work && monitor.limit().is_none() {
             let rank = |j: usize| match guide {
-                Some(x) => self.domains.activity(j) + (x[j] - self.domains.bounds[j].lower).min(1.0),
+                Some(x) => {
+                    self.domains.activity(j) + (x[j] - self.domains.bounds[j].lower).min(1.0)
+                }
                 None => self.domains.activity(j) + 1e-3 * jitter(j),
             };
             sort_by_number(&mut order, |&j| -rank(j));
             self.domains.work += 10 * order.len();
             match self.fix_in_order(&order, guide, root, last_work) {
-                Some(true) => {
-                    self.offer_integral(self.domains.bounds.iter().map(|b| b.nearest(0.0)).collect(), monitor)
-                }
+                Some(true) => self.offer_integral(
+                    self.domains.bounds.iter().map(|b| b.nearest(0.0)).collect(),
+                    monitor,
+                ),
                 Some(false) => {
                     self.domains.undo(root);
                     continue;
@@ -36,7 +42,13 @@ impl Search<'_, '_> {
     }
 
     /// Whether every integer got a value, or `None` if it is no use to go on.
-    fn fix_in_order(&mut self, order: &[usize], guide: Option<&[f64]>, root: usize, last_work: usize) -> Option<bool> {
+    fn fix_in_order(
+        &mut self,
+        order: &[usize],
+        guide: Option<&[f64]>,
+        root: usize,
+        last_work: usize,
+    ) -> Option<bool> {
         // Each guess's mark, and its place in the order.
         let (mut guesses, mut next, mut dead_ends) = (Vec::new(), 0, 0);
         while let Some(&j) = order.get(next) {
@@ -45,10 +57,16 @@ impl Search<'_, '_> {
             if bounds.is_fixed() {
                 continue;
             }
-            let blind = if self.problem.cost[j] > 0.0 || bounds.width() > 1.0 { 0.0 } else { bounds.upper };
+            let blind = if self.problem.cost[j] > 0.0 || bounds.width() > 1.0 {
+                0.0
+            } else {
+                bounds.upper
+            };
             guesses.push((self.domains.mark(), next - 1));
-            let mut result =
-                self.domains.assume(j, Bounds::fixed(bounds.nearest(guide.map_or(blind, |x| x[j].round()))));
+            let mut result = self.domains.assume(
+                j,
+                Bounds::fixed(bounds.nearest(guide.map_or(blind, |x| x[j].round()))),
+            );
             while result.is_err() {
                 let mark = self.domains.learn().filter(|&mark| mark >= root)?;
                 let back = guesses.iter().rposition(|guess| guess.0 <= mark)?;

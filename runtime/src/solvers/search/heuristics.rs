@@ -31,15 +31,29 @@ impl Search<'_, '_> {
         let (mut point, mut activities) = (x.to_vec(), vec![f64::NAN; self.model_rows]);
         for j in self.fractional(x) {
             let column = self.by_column.row(j);
-            column.clone().filter(|&(i, _)| i < self.model_rows).for_each(|(i, _)| {
-                activities[i] = if activities[i].is_nan() { self.problem.matrix.row_dot(i, x) } else { activities[i] };
-            });
+            column
+                .clone()
+                .filter(|&(i, _)| i < self.model_rows)
+                .for_each(|(i, _)| {
+                    activities[i] = if activities[i].is_nan() {
+                        self.problem.matrix.row_dot(i, x)
+                    } else {
+                        activities[i]
+                    };
+                });
             let fits = |to: &f64| {
-                column.clone().all(|(i, a)| self.problem.rows[i].violation(activities[i] + a * (to - x[j])) <= 1e-7)
+                column.clone().all(|(i, a)| {
+                    self.problem.rows[i].violation(activities[i] + a * (to - x[j])) <= 1e-7
+                })
             };
-            let ends =
-                if self.problem.cost[j] > 0.0 { [x[j].floor(), x[j].ceil()] } else { [x[j].ceil(), x[j].floor()] };
-            let Some(to) = ends.into_iter().find(fits) else { return };
+            let ends = if self.problem.cost[j] > 0.0 {
+                [x[j].floor(), x[j].ceil()]
+            } else {
+                [x[j].ceil(), x[j].floor()]
+            };
+            let Some(to) = ends.into_iter().find(fits) else {
+                return;
+            };
             column.for_each(|(i, a)| activities[i] += a * (to - x[j]));
             point[j] = to;
         }
@@ -55,11 +69,17 @@ impl Search<'_, '_> {
         if self.budget.depth == 0 {
             self.jump(Some(&x), 100, monitor);
         }
-        for dive in [Dive::Upward, Dive::Nearest].into_iter().take(2 - self.budget.depth.min(1)) {
+        for dive in [Dive::Upward, Dive::Nearest]
+            .into_iter()
+            .take(2 - self.budget.depth.min(1))
+        {
             self.dive(dive, &x, monitor);
         }
         if !self.is_settled(bound) {
-            self.search_near(|j| Some(Bounds::new((x[j] + 1e-6).floor(), (x[j] - 1e-6).ceil())), monitor);
+            self.search_near(
+                |j| Some(Bounds::new((x[j] + 1e-6).floor(), (x[j] - 1e-6).ceil())),
+                monitor,
+            );
         }
         if !self.is_settled(bound) {
             self.search_agreement(&x, monitor);
@@ -74,10 +94,16 @@ impl Search<'_, '_> {
         }
         match (jitter(self.nodes as usize).fract() * 7.0) as u8 {
             6 if self.budget.depth == 0 && self.integers.len() == x.len() => {
-                let work = self.jump(Some(self.incumbent.clone().as_deref().unwrap_or(x)), 300, monitor);
+                let work = self.jump(
+                    Some(self.incumbent.clone().as_deref().unwrap_or(x)),
+                    300,
+                    monitor,
+                );
                 self.heuristic_iterations += (work / (self.domains.size() / 4 + 500)) as u64;
             }
-            0 | 1 if self.incumbent.is_some() && self.budget.depth == 0 => self.search_agreement(x, monitor),
+            0 | 1 if self.incumbent.is_some() && self.budget.depth == 0 => {
+                self.search_agreement(x, monitor)
+            }
             0 | 2 if self.incumbent.is_some() => self.dive(Dive::TowardsIncumbent, x, monitor),
             0 | 3 => self.dive(Dive::Nearest, x, monitor),
             1 | 4 => self.dive(Dive::Upward, x, monitor),
@@ -98,7 +124,11 @@ impl Search<'_, '_> {
             (Dive::TowardsIncumbent, Some(_)) => (1.0, up.distance),
             _ => (-down.distance, up.distance),
         };
-        if to_down < to_up { (to_down, [down, up]) } else { (to_up, [up, down]) }
+        if to_down < to_up {
+            (to_down, [down, up])
+        } else {
+            (to_up, [up, down])
+        }
     }
 
     /// Rounds one variable at a time, and takes the other side where that fails.
@@ -106,8 +136,10 @@ impl Search<'_, '_> {
         let (mark, saved, mut x) = (self.domains.mark(), self.lp.save(), from.to_vec());
         let last = monitor.iterations() + 1000 + (monitor.iterations() - self.first_iteration);
         for _ in 0..2 * self.integers.len() {
-            let Some((_, pair)) =
-                self.fractional(&x).map(|j| self.rate(dive, j, x[j])).min_by(|a, b| a.0.total_cmp(&b.0))
+            let Some((_, pair)) = self
+                .fractional(&x)
+                .map(|j| self.rate(dive, j, x[j]))
+                .min_by(|a, b| a.0.total_cmp(&b.0))
             else {
                 self.offer_integral(x, monitor);
                 break;
@@ -130,7 +162,10 @@ impl Search<'_, '_> {
 
     fn search_agreement(&mut self, x: &[f64], monitor: &mut Monitor) {
         if let Some(best) = self.incumbent.clone() {
-            self.search_near(|j| ((best[j] - x[j]).abs() < 0.01).then_some(Bounds::fixed(best[j])), monitor);
+            self.search_near(
+                |j| ((best[j] - x[j]).abs() < 0.01).then_some(Bounds::fixed(best[j])),
+                monitor,
+            );
         }
     }
 
@@ -142,27 +177,53 @@ impl Search<'_, '_> {
         let mut near = self.problem.clone();
         #[cfg(test)]
         near.debug_solution.take();
-        self.integers
+        self.integers.iter().for_each(|&j| {
+            near.columns[j] = near.columns[j].intersect(narrowed(j).unwrap_or(Bounds::FREE))
+        });
+        if (self
+            .integers
             .iter()
-            .for_each(|&j| near.columns[j] = near.columns[j].intersect(narrowed(j).unwrap_or(Bounds::FREE)));
-        if (self.integers.iter().filter(|&&j| near.columns[j].is_fixed()).count() as f64)
+            .filter(|&&j| near.columns[j].is_fixed())
+            .count() as f64)
             < LEAST_FIXED * self.integers.len() as f64
         {
             return;
         }
-        let last_work = monitor.iterations() + NEIGHBOURHOOD_WORK + (monitor.iterations() - self.first_iteration) / 4;
-        let legacy = Legacy { pseudo_costs: &self.pseudo_costs, own_rows: self.own_rows, last_work };
-        let budget =
-            Budget { presolve: Presolve::On, nodes: NEIGHBOURHOOD_NODES, depth: 1, restarts: 4, ..self.budget };
+        let last_work = monitor.iterations()
+            + NEIGHBOURHOOD_WORK
+            + (monitor.iterations() - self.first_iteration) / 4;
+        let legacy = Legacy {
+            pseudo_costs: &self.pseudo_costs,
+            own_rows: self.own_rows,
+            last_work,
+        };
+        let budget = Budget {
+            presolve: Presolve::On,
+            nodes: NEIGHBOURHOOD_NODES,
+            depth: 1,
+            restarts: 4,
+            ..self.budget
+        };
         let mut found: Option<(f64, Vec<f64>)> = None;
         let offer = &mut |x: &[f64], reals: Reals, monitor: &mut Monitor| {
             let value = (self.hooks.offer)(x, reals, monitor);
-            if let Some(value) = value.filter(|&value| value < found.as_ref().map_or(budget.best, |found| found.0)) {
+            if let Some(value) =
+                value.filter(|&value| value < found.as_ref().map_or(budget.best, |found| found.0))
+            {
                 found = Some((value, x.to_vec()));
             }
             value
         };
-        let outcome = solve_after(Some(legacy), &near, budget, Hooks { offer, separate: None }, monitor);
+        let outcome = solve_after(
+            Some(legacy),
+            &near,
+            budget,
+            Hooks {
+                offer,
+                separate: None,
+            },
+            monitor,
+        );
         self.heuristic_iterations += 100 + 3 * outcome.nodes;
         if let Some((value, x)) = found {
             self.improve(value, x);

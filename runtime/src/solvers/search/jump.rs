@@ -63,10 +63,20 @@ impl Walk<'_> {
     /// The fall in weighted violation. No row counts for more than its weight, except the objective.
     fn gain(&self, column: usize, change: f64) -> f64 {
         let relief = |(i, a): (usize, f64)| {
-            let [before, after] = [0.0, a * change].map(|moved| self.limits[i].violation(self.activities[i] + moved));
-            let share =
-                |violation: f64| if i + 1 == self.limits.len() { violation } else { violation / (violation + a.abs()) };
-            if before == after { 0.0 } else { self.weights[i] * (share(before) - share(after)) }
+            let [before, after] =
+                [0.0, a * change].map(|moved| self.limits[i].violation(self.activities[i] + moved));
+            let share = |violation: f64| {
+                if i + 1 == self.limits.len() {
+                    violation
+                } else {
+                    violation / (violation + a.abs())
+                }
+            };
+            if before == after {
+                0.0
+            } else {
+                self.weights[i] * (share(before) - share(after))
+            }
         };
         self.columns.row(column).map(relief).sum()
     }
@@ -74,17 +84,25 @@ impl Walk<'_> {
     /// Makes the best of some moves that help this row. If none is a gain, the row first gets more weight.
     fn step(&mut self, row: usize) {
         let first = self.draw(self.rows.row_slices(row).0.len());
-        let ((columns, entries), short) =
-            (self.rows.row_slices(row), self.limits[row].nearest(self.activities[row]) - self.activities[row]);
+        let ((columns, entries), short) = (
+            self.rows.row_slices(row),
+            self.limits[row].nearest(self.activities[row]) - self.activities[row],
+        );
         let (mut best, mut tried) = (None::<(f64, usize, f64)>, 0);
         for k in (first..columns.len()).chain(0..first) {
             let (j, wanted) = (columns[k] as usize, short / entries[k]);
-            let wanted = if self.integer[j] { (wanted.abs() - 1e-9).ceil().copysign(wanted) } else { wanted };
+            let wanted = if self.integer[j] {
+                (wanted.abs() - 1e-9).ceil().copysign(wanted)
+            } else {
+                wanted
+            };
             let change = self.bounds[j].nearest(self.x[j] + wanted) - self.x[j];
             self.work += 1;
             if change != 0.0 && self.free_from[j][usize::from(change > 0.0)] <= self.moves {
                 let gain = self.gain(j, change);
-                best = best.filter(|best| best.0 >= gain).or(Some((gain, j, change)));
+                best = best
+                    .filter(|best| best.0 >= gain)
+                    .or(Some((gain, j, change)));
                 (tried, self.work) = (tried + 1, self.work + self.columns.row(j).len());
             }
             if tried == SAMPLE {
@@ -114,23 +132,42 @@ impl Search<'_, '_> {
     /// May read about this many times the matrix without finding anything better. Returns how much it read.
     pub fn jump(&mut self, from: Option<&[f64]>, passes: usize, monitor: &mut Monitor) -> usize {
         let (problem, objective) = (&self.problem, self.model_rows);
-        let costs = problem.cost.iter().copied().enumerate().filter(|term| term.1 != 0.0);
-        let unit = (costs.clone().map(|term| term.1.abs()).sum::<f64>() / costs.clone().count() as f64).max(1e-300);
+        let costs = problem
+            .cost
+            .iter()
+            .copied()
+            .enumerate()
+            .filter(|term| term.1 != 0.0);
+        let unit = (costs.clone().map(|term| term.1.abs()).sum::<f64>()
+            / costs.clone().count() as f64)
+            .max(1e-300);
         let mut rows = SparseMatrix::with_columns(problem.columns.len());
         (0..objective).for_each(|i| rows.push_row(problem.matrix.row(i)));
         rows.push_row(costs.map(|(j, cost)| (j, cost / unit)));
         let start = |(j, bounds): (usize, &Bounds)| {
-            bounds.nearest(from.map_or(0.0, |x| if self.domains.integer[j] { x[j].round() } else { x[j] }))
+            bounds.nearest(from.map_or(0.0, |x| {
+                if self.domains.integer[j] {
+                    x[j].round()
+                } else {
+                    x[j]
+                }
+            }))
         };
         let x: Vec<f64> = problem.columns.iter().enumerate().map(start).collect();
         let beating = |best: f64| {
-            let most = self.cutoff_for(best).min(best - self.budget.gap.max(1e-6) * best.abs().min(1e300));
+            let most = self
+                .cutoff_for(best)
+                .min(best - self.budget.gap.max(1e-6) * best.abs().min(1e300));
             Bounds::new(f64::NEG_INFINITY, (most - problem.offset) / unit - 1e-7)
         };
         let mut walk = Walk {
             columns: rows.transpose(),
             activities: rows.times(&x),
-            limits: problem.rows[..objective].iter().copied().chain([beating(self.budget.best)]).collect(),
+            limits: problem.rows[..objective]
+                .iter()
+                .copied()
+                .chain([beating(self.budget.best)])
+                .collect(),
             bounds: &problem.columns,
             integer: &self.domains.integer,
             weights: vec![1.0; objective + 1],
@@ -161,7 +198,8 @@ impl Search<'_, '_> {
             };
         }
         let work = walk.work;
-        best.into_iter().for_each(|x| _ = self.offer(x, Reals::AsGiven, monitor));
+        best.into_iter()
+            .for_each(|x| _ = self.offer(x, Reals::AsGiven, monitor));
         work
     }
 }

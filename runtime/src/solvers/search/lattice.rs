@@ -22,30 +22,59 @@ fn reals_are_whole(problem: &LinearProblem) -> bool {
     let (mut by_column, mut rows_are_arcs) = (vec![[0; 2]; problem.columns.len()], true);
     for (i, limits) in problem.rows.iter().enumerate() {
         let reals = problem.matrix.row(i).filter(|term| is_real(term.0));
-        let Some((_, unit)) = reals.clone().next() else { continue };
-        let fits = |(j, a): (usize, f64)| if is_real(j) { a.abs() == unit.abs() } else { is_whole(a / unit) };
-        if !(is_whole(limits.lower / unit) && is_whole(limits.upper / unit) && problem.matrix.row(i).all(fits)) {
+        let Some((_, unit)) = reals.clone().next() else {
+            continue;
+        };
+        let fits = |(j, a): (usize, f64)| {
+            if is_real(j) {
+                a.abs() == unit.abs()
+            } else {
+                is_whole(a / unit)
+            }
+        };
+        if !(is_whole(limits.lower / unit)
+            && is_whole(limits.upper / unit)
+            && problem.matrix.row(i).all(fits))
+        {
             return false;
         }
         let mut signs = [0; 2];
-        reals.clone().for_each(|(_, a)| signs[usize::from(a < 0.0)] += 1);
+        reals
+            .clone()
+            .for_each(|(_, a)| signs[usize::from(a < 0.0)] += 1);
         rows_are_arcs &= signs[0] <= 1 && signs[1] <= 1;
-        reals.filter(|_| signs[0] + signs[1] > 1).for_each(|(j, a)| by_column[j][usize::from(a < 0.0)] += 1);
+        reals
+            .filter(|_| signs[0] + signs[1] > 1)
+            .for_each(|(j, a)| by_column[j][usize::from(a < 0.0)] += 1);
     }
-    let has_whole_bounds = problem.columns.iter().all(|bounds| is_whole(bounds.lower) && is_whole(bounds.upper));
-    has_whole_bounds && (rows_are_arcs || by_column.iter().all(|signs| signs[0] <= 1 && signs[1] <= 1))
+    let has_whole_bounds = problem
+        .columns
+        .iter()
+        .all(|bounds| is_whole(bounds.lower) && is_whole(bounds.upper));
+    has_whole_bounds
+        && (rows_are_arcs || by_column.iter().all(|signs| signs[0] <= 1 && signs[1] <= 1))
 }
 
 impl Lattice {
     /// `has_all_rows` says that no lazy ones are to come.
     pub fn of(problem: &LinearProblem, has_all_rows: bool) -> Option<Self> {
-        let costs = || problem.cost.iter().zip(&problem.domains).filter(|(cost, _)| **cost != 0.0);
-        let fits = |scale: &f64| costs().all(|(c, _)| is_whole(c * scale) && (c * scale).abs() < 1e12);
+        let costs = || {
+            problem
+                .cost
+                .iter()
+                .zip(&problem.domains)
+                .filter(|(cost, _)| **cost != 0.0)
+        };
+        let fits =
+            |scale: &f64| costs().all(|(c, _)| is_whole(c * scale) && (c * scale).abs() < 1e12);
         let scale = [1.0, 10.0, 100.0, 6000.0].into_iter().find(fits)?;
         let step = costs().fold(0.0, |divisor, (c, _)| gcd((c * scale).round(), divisor)) / scale;
-        let is_discrete =
-            costs().all(|(_, domain)| *domain == Domain::Integer) || (has_all_rows && reals_are_whole(problem));
-        (is_discrete && step > 0.0).then_some(Self { origin: problem.offset, step })
+        let is_discrete = costs().all(|(_, domain)| *domain == Domain::Integer)
+            || (has_all_rows && reals_are_whole(problem));
+        (is_discrete && step > 0.0).then_some(Self {
+            origin: problem.offset,
+            step,
+        })
     }
 
     /// The least of its values that `value`, give or take this share of a step, does not exceed.
@@ -56,7 +85,11 @@ impl Lattice {
 
     /// The bound that a relaxation's bound implies.
     pub fn raised(self, bound: f64) -> f64 {
-        if bound.is_finite() { bound.max(self.up_from(bound, 1e-4)) } else { bound }
+        if bound.is_finite() {
+            bound.max(self.up_from(bound, 1e-4))
+        } else {
+            bound
+        }
     }
 
     /// A little above the next value below that of a solution.

@@ -12,7 +12,10 @@ pub(crate) struct Ranked<T> {
 
 impl<T> Ord for Ranked<T> {
     fn cmp(&self, other: &Self) -> Ordering {
-        other.rank.total_cmp(&self.rank).then(self.serial.cmp(&other.serial))
+        other
+            .rank
+            .total_cmp(&self.rank)
+            .then(self.serial.cmp(&other.serial))
     }
 }
 

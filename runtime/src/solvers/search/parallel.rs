@@ -71,58 +71,110 @@ struct Crew {
 
 impl Crew {
     fn loans(&self) -> impl Iterator<Item = &Loan> {
-        self.workers.iter().filter_map(|worker| worker.loan.as_ref())
+        self.workers
+            .iter()
+            .filter_map(|worker| worker.loan.as_ref())
     }
 
     /// The odometer and the number of the busy thread that has done the least.
     fn hindmost(&self) -> Option<(u64, usize)> {
-        let busy = self.workers.iter().zip(0..).filter(|(worker, _)| worker.loan.is_some());
-        busy.map(|(worker, k)| (worker.odometer.load(Ordering::Relaxed), k)).min()
+        let busy = self
+            .workers
+            .iter()
+            .zip(0..)
+            .filter(|(worker, _)| worker.loan.is_some());
+        busy.map(|(worker, k)| (worker.odometer.load(Ordering::Relaxed), k))
+            .min()
     }
 }
 
 impl Search<'_, '_> {
     /// The work of a round, in simplex iterations.
     pub fn round_work(&self) -> u64 {
-        let size = self.problem.matrix.nonzeros() + 10 * (self.problem.rows.len() + self.problem.columns.len()) + 3000;
+        let size = self.problem.matrix.nonzeros()
+            + 10 * (self.problem.rows.len() + self.problem.columns.len())
+            + 3000;
         (ROUND_ENTRIES / size).max(SHORTEST_ROUND) as u64
     }
 
-    pub fn explore_together(&mut self, frontier: &mut Frontier, root: &Root, monitor: &mut Monitor) -> Turn {
+    pub fn explore_together(
+        &mut self,
+        frontier: &mut Frontier,
+        root: &Root,
+        monitor: &mut Monitor,
+    ) -> Turn {
         let threads = monitor.threads();
         std::thread::scope(|scope| {
             let (outbox, inbox) = channel();
             let start = |worker: usize| {
-                let ((parcels, own_parcels), (verdicts, own_verdicts), outbox) = (channel(), channel(), outbox.clone());
-                let (copy, clock, odometer) = (self.copier(), monitor.clock(), Arc::<AtomicU64>::default());
+                let ((parcels, own_parcels), (verdicts, own_verdicts), outbox) =
+                    (channel(), channel(), outbox.clone());
+                let (copy, clock, odometer) =
+                    (self.copier(), monitor.clock(), Arc::<AtomicU64>::default());
                 let own_odometer = Some(Arc::clone(&odometer));
                 let post = move |message| outbox.send((worker, message)).is_ok();
                 let run = move || {
                     let offer = &mut |x: &[f64], reals: Reals, _: &mut Monitor| {
-                        post(Message::Check(x.to_vec(), reals)).then(|| own_verdicts.recv().ok()).flatten().flatten()
+                        post(Message::Check(x.to_vec(), reals))
+                            .then(|| own_verdicts.recv().ok())
+                            .flatten()
+                            .flatten()
                     };
                     let monitor = &mut Monitor::for_helper(clock);
                     monitor.odometer = own_odometer;
-                    let serve = || copy(Hooks { offer, separate: None }).serve(root, monitor, &own_parcels, &post);
+                    let serve = || {
+                        copy(Hooks {
+                            offer,
+                            separate: None,
+                        })
+                        .serve(root, monitor, &own_parcels, &post)
+                    };
                     if let Err(panic) = catch_unwind(AssertUnwindSafe(serve)) {
                         post(Message::Panicked);
                         resume_unwind(panic);
                     }
                 };
-                let worker = Worker { parcels, verdicts, odometer, lessons: Vec::new(), loan: None };
-                std::thread::Builder::new().spawn_scoped(scope, run).ok().map(|_| worker)
+                let worker = Worker {
+                    parcels,
+                    verdicts,
+                    odometer,
+                    lessons: Vec::new(),
+                    loan: None,
+                };
+                std::thread::Builder::new()
+                    .spawn_scoped(scope, run)
+                    .ok()
+                    .map(|_| worker)
             };
             let workers = (0..threads).map_while(start).collect();
             drop(outbox);
-            self.lead(Crew { workers, inbox, now: 0 }, frontier, root, monitor)
-                .unwrap_or_else(|| Turn::End(self.outcome(root.bound)))
+            self.lead(
+                Crew {
+                    workers,
+                    inbox,
+                    now: 0,
+                },
+                frontier,
+                root,
+                monitor,
+            )
+            .unwrap_or_else(|| Turn::End(self.outcome(root.bound)))
         })
     }
 
     /// `None` if a thread has panicked.
-    fn lead(&mut self, mut crew: Crew, frontier: &mut Frontier, root: &Root, monitor: &mut Monitor) -> Option<Turn> {
+    fn lead(
+        &mut self,
+        mut crew: Crew,
+        frontier: &mut Frontier,
+        root: &Root,
+        monitor: &mut Monitor,
+    ) -> Option<Turn> {
         let last = loop {
-            frontier.lent_bound = crew.loans().map(|loan| loan.bound).fold(f64::INFINITY, f64::min);
+            frontier.lent_bound = crew
+                .loans()
+                .map(|loan| loan.bound)
+                .fold(f64::INFINITY, f64::min);
             match self.next_turn(frontier, root, monitor) {
                 Turn::Plunge if crew.workers.is_empty() => break Turn::Plunge,
                 Turn::Plunge if self.deal(frontier, &mut crew) => {}
@@ -133,14 +185,29 @@ impl Search<'_, '_> {
         while crew.loans().next().is_some() {
             self.take_next(&mut crew, frontier, monitor)?;
         }
-        Some(if let Turn::End(outcome) = last { Turn::End(self.outcome(outcome.bound)) } else { last })
+        Some(if let Turn::End(outcome) = last {
+            Turn::End(self.outcome(outcome.bound))
+        } else {
+            last
+        })
     }
 
     /// Returns whether a thread was free to take nodes.
     fn deal(&self, frontier: &mut Frontier, crew: &mut Crew) -> bool {
-        let (threads, idle) = (crew.workers.len(), crew.workers.len() - crew.loans().count());
-        let visits = crew.loans().fold(self.budget.nodes - self.nodes, |left, loan| left - loan.most_visits);
-        let Some(worker) = crew.workers.iter_mut().find(|worker| worker.loan.is_none() && visits > 0) else {
+        let (threads, idle) = (
+            crew.workers.len(),
+            crew.workers.len() - crew.loans().count(),
+        );
+        let visits = crew
+            .loans()
+            .fold(self.budget.nodes - self.nodes, |left, loan| {
+                left - loan.most_visits
+            });
+        let Some(worker) = crew
+            .workers
+            .iter_mut()
+            .find(|worker| worker.loan.is_none() && visits > 0)
+        else {
             return false;
         };
         // While nodes are scarce they must come back soon. Long searches take longer rounds.
@@ -149,37 +216,75 @@ impl Search<'_, '_> {
             usual => (self.work / 50).clamp(usual, 8 * usual),
         };
         let (mut nodes, mut passed) = (Vec::new(), Vec::new());
-        for (k, node) in std::iter::from_fn(|| frontier.open.pop()).take(HAND * threads).enumerate() {
-            if k % threads == 0 { &mut nodes } else { &mut passed }.push(node);
+        for (k, node) in std::iter::from_fn(|| frontier.open.pop())
+            .take(HAND * threads)
+            .enumerate()
+        {
+            if k % threads == 0 {
+                &mut nodes
+            } else {
+                &mut passed
+            }
+            .push(node);
         }
         frontier.open.extend(passed);
         let visited = visits.div_ceil(idle as u64);
-        worker.loan = Some(Loan { bound: nodes[0].rank, most_visits: visited, returned: None });
+        worker.loan = Some(Loan {
+            bound: nodes[0].rank,
+            most_visits: visited,
+            returned: None,
+        });
         worker.odometer.store(crew.now, Ordering::Relaxed);
-        let (best, incumbent, lessons) =
-            (self.budget.best, self.incumbent.clone(), std::mem::take(&mut worker.lessons));
+        let (best, incumbent, lessons) = (
+            self.budget.best,
+            self.incumbent.clone(),
+            std::mem::take(&mut worker.lessons),
+        );
         // A thread that has gone is noticed while waiting.
-        let _ =
-            worker.parcels.send(Parcel { nodes, best, incumbent, lessons, work, visited, closed_bound: f64::INFINITY });
+        let _ = worker.parcels.send(Parcel {
+            nodes,
+            best,
+            incumbent,
+            lessons,
+            work,
+            visited,
+            closed_bound: f64::INFINITY,
+        });
         true
     }
 
     /// Waits until the thread that has done the least is done, and takes in its parcel.
-    fn take_next(&mut self, crew: &mut Crew, frontier: &mut Frontier, monitor: &mut Monitor) -> Option<()> {
+    fn take_next(
+        &mut self,
+        crew: &mut Crew,
+        frontier: &mut Frontier,
+        monitor: &mut Monitor,
+    ) -> Option<()> {
         loop {
             let (now, next) = crew.hindmost()?;
             if let Some(parcel) = crew.workers[next].loan.as_mut()?.returned.take() {
                 (crew.now, crew.workers[next].loan) = (now, None);
-                let others = crew.workers.iter_mut().enumerate().filter(|(k, _)| *k != next);
+                let others = crew
+                    .workers
+                    .iter_mut()
+                    .enumerate()
+                    .filter(|(k, _)| *k != next);
                 others.for_each(|(_, other)| other.lessons.extend_from_slice(&parcel.lessons));
                 self.take_back(parcel, frontier, monitor);
                 return Some(());
             }
-            let patience = if crew.loans().any(|loan| loan.returned.is_some()) { GLANCE } else { Duration::MAX };
+            let patience = if crew.loans().any(|loan| loan.returned.is_some()) {
+                GLANCE
+            } else {
+                Duration::MAX
+            };
             match crew.inbox.recv_timeout(patience) {
-                Ok((k, Message::Done(parcel))) => crew.workers[k].loan.as_mut()?.returned = Some(parcel),
+                Ok((k, Message::Done(parcel))) => {
+                    crew.workers[k].loan.as_mut()?.returned = Some(parcel)
+                }
                 Ok((k, Message::Check(x, reals))) => {
-                    let verdict = (self.hooks.offer)(&x, reals, &mut Monitor::for_helper(monitor.clock()));
+                    let verdict =
+                        (self.hooks.offer)(&x, reals, &mut Monitor::for_helper(monitor.clock()));
                     crew.workers[k].verdicts.send(verdict).ok()?;
                 }
                 Err(RecvTimeoutError::Timeout) => {}
@@ -197,22 +302,39 @@ impl Search<'_, '_> {
             }
         }
         // Whatever the thread pruned is no better than its own best, even if the clock has since spoilt that one's check.
-        frontier.closed_bound = frontier.closed_bound.min(parcel.closed_bound).min(parcel.best);
+        frontier.closed_bound = frontier
+            .closed_bound
+            .min(parcel.closed_bound)
+            .min(parcel.best);
         frontier.open.extend(parcel.nodes);
         (self.nodes, self.work) = (self.nodes + parcel.visited, self.work + parcel.work);
-        monitor.set_iterations(monitor.iterations() + parcel.work - Self::NODE_WORK * parcel.visited);
+        monitor
+            .set_iterations(monitor.iterations() + parcel.work - Self::NODE_WORK * parcel.visited);
     }
 
-    fn serve(mut self, root: &Root, monitor: &mut Monitor, parcels: &Receiver<Parcel>, post: &dyn Fn(Message) -> bool) {
+    fn serve(
+        mut self,
+        root: &Root,
+        monitor: &mut Monitor,
+        parcels: &Receiver<Parcel>,
+        post: &dyn Fn(Message) -> bool,
+    ) {
         let mut frontier = Frontier::new(f64::INFINITY);
         self.budget.patience = u64::MAX;
         for parcel in parcels {
-            parcel.lessons.into_iter().for_each(|lesson| self.pseudo_costs.learn(lesson));
+            parcel
+                .lessons
+                .into_iter()
+                .for_each(|lesson| self.pseudo_costs.learn(lesson));
             self.pseudo_costs.news = Some(Vec::new());
             (self.budget.best, self.incumbent) = (parcel.best, parcel.incumbent);
-            (frontier.open, frontier.closed_bound) = (BinaryHeap::from(parcel.nodes), f64::INFINITY);
+            (frontier.open, frontier.closed_bound) =
+                (BinaryHeap::from(parcel.nodes), f64::INFINITY);
             let (first_node, first_work) = (self.nodes, self.work_at(monitor));
-            (self.budget.nodes, self.last_work) = (first_node.saturating_add(parcel.visited), first_work + parcel.work);
+            (self.budget.nodes, self.last_work) = (
+                first_node.saturating_add(parcel.visited),
+                first_work + parcel.work,
+            );
             while let Turn::Plunge = self.next_turn(&mut frontier, root, monitor) {
                 self.plunge(&mut frontier, u64::MAX, monitor);
             }

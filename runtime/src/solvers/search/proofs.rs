@@ -20,16 +20,32 @@ pub(super) struct Proofs(Vec<(Arc<Inequality>, usize)>);
 
 impl Proofs {
     /// Turns what has just ruled out the domains into an inequality in the integers that have left their global bounds.
-    pub fn learn(&mut self, problem: &LinearProblem, proof: &DualProof, cutoff: f64, domains: &mut Domains) {
-        let limit = if proof.claim() == Claim::Bound { cutoff } else { 0.0 };
+    pub fn learn(
+        &mut self,
+        problem: &LinearProblem,
+        proof: &DualProof,
+        cutoff: f64,
+        domains: &mut Domains,
+    ) {
+        let limit = if proof.claim() == Claim::Bound {
+            cutoff
+        } else {
+            0.0
+        };
         let mut most = CompensatedSum::of([Estimate::given(limit), -proof.constant()]);
         let mut terms = Vec::new();
         for (j, &global) in problem.columns.iter().enumerate() {
             let local = domains.bounds[j];
             match proof.weight(j) {
-                Some(weight) if domains.integer[j] && global.cheapest(weight.value) != local.cheapest(weight.value) => {
+                Some(weight)
+                    if domains.integer[j]
+                        && global.cheapest(weight.value) != local.cheapest(weight.value) =>
+                {
                     terms.push((j, weight.value));
-                    let reach = global.without_far_ends().magnitude().max(local.cheapest(weight.value).abs());
+                    let reach = global
+                        .without_far_ends()
+                        .magnitude()
+                        .max(local.cheapest(weight.value).abs());
                     most.add(Estimate::new(0.0, weight.error * reach));
                 }
                 _ => most.add(-proof.least_term(j, global)),
@@ -52,7 +68,11 @@ impl Proofs {
         for (proof, idle) in &mut self.0 {
             let before = domains.mark();
             let result = domains.enforce_proof(proof);
-            *idle = if result.is_err() || domains.mark() > before { 0 } else { *idle + 1 };
+            *idle = if result.is_err() || domains.mark() > before {
+                0
+            } else {
+                *idle + 1
+            };
             result?;
         }
         domains.propagate()

@@ -41,7 +41,10 @@ impl Search<'_, '_> {
     /// `Err` if the search is over.
     pub fn process_root(&mut self, monitor: &mut Monitor) -> Result<Root, SearchOutcome> {
         let done = |search: &Self| search.outcome(f64::INFINITY);
-        if self.budget.depth == 0 && self.budget.presolve == Presolve::On && !self.problem.keeps_every_optimum() {
+        if self.budget.depth == 0
+            && self.budget.presolve == Presolve::On
+            && !self.problem.keeps_every_optimum()
+        {
             self.symmetry = Arc::new(Symmetry::of(&self.problem, monitor));
         }
         self.propagate()
@@ -55,9 +58,19 @@ impl Search<'_, '_> {
             self.jump(None, 30, monitor);
         }
         if self.budget.best.is_infinite() && self.integers.len() == self.problem.columns.len() {
-            self.guess(None, if self.problem.cost.iter().all(|&cost| cost == 0.0) { 500 } else { 10 }, monitor);
+            self.guess(
+                None,
+                if self.problem.cost.iter().all(|&cost| cost == 0.0) {
+                    500
+                } else {
+                    10
+                },
+                monitor,
+            );
         }
-        if self.budget.best.is_finite() && self.propagate().and_then(|()| self.make_global()).is_err() {
+        if self.budget.best.is_finite()
+            && self.propagate().and_then(|()| self.make_global()).is_err()
+        {
             return Err(done(self));
         }
         let mut bound = self.solve_root(f64::NEG_INFINITY, monitor)?;
@@ -70,12 +83,19 @@ impl Search<'_, '_> {
         };
         for round in 0..rounds {
             self.round(&self.lp.point(), monitor);
-            if idle >= 3 || monitor.limit().is_some() || !separator.add_cuts(self, Round::Root(round), monitor) {
+            if idle >= 3
+                || monitor.limit().is_some()
+                || !separator.add_cuts(self, Round::Root(round), monitor)
+            {
                 break;
             }
             let before = bound;
             bound = self.solve_root(bound, monitor)?;
-            idle = if bound - before > IDLE_SHARE * (bound - first) + 1e-7 * bound.abs() { 0 } else { idle + 1 };
+            idle = if bound - before > IDLE_SHARE * (bound - first) + 1e-7 * bound.abs() {
+                0
+            } else {
+                idle + 1
+            };
         }
         separator.drop_slack_cuts(self, 0);
         self.schedule = (self.budget.depth == 0).then(|| Schedule::new(separator));
@@ -87,7 +107,9 @@ impl Search<'_, '_> {
         self.tighten_root(&root).map_err(|Empty| done(self))?;
         match () {
             () if self.is_settled(bound) => Err(self.outcome(bound)),
-            () if self.is_worth_restarting(RESTART_SHARE * (1 + self.budget.restarts.min(2)) as f64) => {
+            () if self
+                .is_worth_restarting(RESTART_SHARE * (1 + self.budget.restarts.min(2)) as f64) =>
+            {
                 Err(self.restart(bound, monitor))
             }
             () => Ok(root),
@@ -98,10 +120,16 @@ impl Search<'_, '_> {
         match self.relax_with_proof(monitor) {
             Relaxed::Optimal(value) => {
                 self.report(value, monitor);
-                if self.is_settled(value) { Err(self.outcome(value)) } else { Ok(value) }
+                if self.is_settled(value) {
+                    Err(self.outcome(value))
+                } else {
+                    Ok(value)
+                }
             }
             Relaxed::Cutoff | Relaxed::Infeasible => Err(self.outcome(f64::INFINITY)),
-            Relaxed::Unbounded | Relaxed::Unfinished(_) | Relaxed::Failed => Err(self.outcome(bound)),
+            Relaxed::Unbounded | Relaxed::Unfinished(_) | Relaxed::Failed => {
+                Err(self.outcome(bound))
+            }
         }
     }
 
@@ -109,21 +137,35 @@ impl Search<'_, '_> {
     pub fn priced_root(&self, bound: f64) -> Root {
         let priced = |&column: &usize| {
             let bounds = self.lp.bounds()[column];
-            let weight = self.lp.proof().weight(column).filter(|_| !bounds.is_fixed())?;
+            let weight = self
+                .lp
+                .proof()
+                .weight(column)
+                .filter(|_| !bounds.is_fixed())?;
             let least_rate = weight.value.abs() - weight.error;
             let rate = least_rate.copysign(weight.value);
-            (least_rate > LEAST_RATE).then_some(Priced { column, end: bounds.cheapest(rate), rate })
+            (least_rate > LEAST_RATE).then_some(Priced {
+                column,
+                end: bounds.cheapest(rate),
+                rate,
+            })
         };
-        Root { bound, priced: self.integers.iter().filter_map(priced).collect() }
+        Root {
+            bound,
+            priced: self.integers.iter().filter_map(priced).collect(),
+        }
     }
 
     /// A variable cannot move further than its reduced cost lets the objective rise.
     pub fn fix_by_reduced_costs(&mut self, root: &Root) -> Result<(), Empty> {
-        let room = (Estimate::given(self.cutoff()) - Estimate::given(root.bound)).most().max(0.0);
+        let room = (Estimate::given(self.cutoff()) - Estimate::given(root.bound))
+            .most()
+            .max(0.0);
         for &Priced { column, end, rate } in root.priced.iter().filter(|_| room.is_finite()) {
             if room < rate.abs() * self.problem.columns[column].width() {
                 let steps = Bounds::new(f64::NEG_INFINITY, room).over(rate).whole();
-                self.domains.restrict(column, steps.plus(end), &Reason::Unknown)?;
+                self.domains
+                    .restrict(column, steps.plus(end), &Reason::Unknown)?;
             }
         }
         self.domains.propagate()
@@ -142,12 +184,15 @@ impl Search<'_, '_> {
         let mut mark = 0;
         while std::mem::replace(&mut mark, self.domains.mark()) < self.domains.mark() {
             for (j, twin) in self.symmetry.pairs() {
-                self.domains.restrict(twin, self.domains.bounds[j], &Reason::Unknown)?;
+                self.domains
+                    .restrict(twin, self.domains.bounds[j], &Reason::Unknown)?;
             }
         }
         self.domains.propagate()?;
         if self.domains.mark() > 0 {
-            self.integers.iter().for_each(|&j| self.problem.columns[j] = self.domains.bounds[j]);
+            self.integers
+                .iter()
+                .for_each(|&j| self.problem.columns[j] = self.domains.bounds[j]);
         }
         self.domains.make_global();
         Ok(())
@@ -155,7 +200,11 @@ impl Search<'_, '_> {
 
     /// Tries both values of each binary, and keeps what follows from either.
     fn probe(&mut self, monitor: &Monitor) -> Result<(), Empty> {
-        let allowance = if self.budget.depth == 0 { 200_000 + 20 * self.problem.matrix.nonzeros() } else { 0 };
+        let allowance = if self.budget.depth == 0 {
+            200_000 + 20 * self.problem.matrix.nonzeros()
+        } else {
+            0
+        };
         let mut last = self.domains.work + allowance;
         for k in 0..self.integers.len() {
             let j = self.integers[k];
@@ -168,14 +217,18 @@ impl Search<'_, '_> {
                         if let Ok(at) = up.binary_search_by_key(&column, |change| change.0) {
                             self.domains.assume(
                                 column,
-                                Bounds::new(a.lower.min(up[at].1.lower), a.upper.max(up[at].1.upper)),
+                                Bounds::new(
+                                    a.lower.min(up[at].1.lower),
+                                    a.upper.max(up[at].1.upper),
+                                ),
                             )?;
                         }
                     }
                 }
                 [down, _] => {
                     last += allowance / 20;
-                    self.domains.assume(j, Bounds::fixed(f64::from(down.is_none())))?;
+                    self.domains
+                        .assume(j, Bounds::fixed(f64::from(down.is_none())))?;
                 }
             }
             #[cfg(test)]
@@ -186,7 +239,11 @@ impl Search<'_, '_> {
 
     /// Whether this share of the integers is fixed.
     pub fn is_worth_restarting(&self, share: f64) -> bool {
-        let fixed = self.integers.iter().filter(|&&j| self.problem.columns[j].is_fixed()).count();
+        let fixed = self
+            .integers
+            .iter()
+            .filter(|&&j| self.problem.columns[j].is_fixed())
+            .count();
         self.budget.presolve == Presolve::On
             && self.budget.restarts < MOST_RESTARTS
             && fixed as f64 > share * self.integers.len() as f64
@@ -203,12 +260,19 @@ impl Search<'_, '_> {
         if 5 * self.symmetry.moved() > self.integers.len() {
             self.problem.rows[self.model_rows..].fill(Bounds::FREE);
         }
-        let legacy = Legacy { pseudo_costs: &self.pseudo_costs, own_rows: self.own_rows, last_work: self.last_work };
+        let legacy = Legacy {
+            pseudo_costs: &self.pseudo_costs,
+            own_rows: self.own_rows,
+            last_work: self.last_work,
+        };
         let outcome = solve_after(
             Some(legacy),
             &self.problem,
             budget,
-            Hooks { offer: self.hooks.offer, separate: None },
+            Hooks {
+                offer: self.hooks.offer,
+                separate: None,
+            },
             monitor,
         );
         self.outcome(bound).followed_by(outcome)

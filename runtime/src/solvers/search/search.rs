@@ -99,12 +99,21 @@ pub(crate) struct SearchOutcome {
 impl SearchOutcome {
     /// The outcome of both searches, where the later one started from this one's best solution.
     pub fn followed_by(self, later: Self) -> Self {
-        Self { bound: self.bound.max(later.bound).min(later.best), nodes: self.nodes + later.nodes, ..later }
+        Self {
+            bound: self.bound.max(later.bound).min(later.best),
+            nodes: self.nodes + later.nodes,
+            ..later
+        }
     }
 }
 
 /// Minimizes. Solutions leave through `offer`.
-pub(crate) fn solve(problem: &LinearProblem, mut budget: Budget, hooks: Hooks, monitor: &mut Monitor) -> SearchOutcome {
+pub(crate) fn solve(
+    problem: &LinearProblem,
+    mut budget: Budget,
+    hooks: Hooks,
+    monitor: &mut Monitor,
+) -> SearchOutcome {
     // Presolve argues from the rows that it sees, which lazy ones would contradict.
     if hooks.separate.is_some() {
         budget.presolve = Presolve::Off;
@@ -131,29 +140,55 @@ pub(super) fn solve_after(
 ) -> SearchOutcome {
     let mut problem = problem.clone();
     problem.round_integer_bounds();
-    let budget =
-        Budget { lattice: budget.lattice.or_else(|| Lattice::of(&problem, hooks.separate.is_none())), ..budget };
+    let budget = Budget {
+        lattice: budget
+            .lattice
+            .or_else(|| Lattice::of(&problem, hooks.separate.is_none())),
+        ..budget
+    };
     problem.normalize_rows();
-    let hopeless = SearchOutcome { best: budget.best, bound: budget.best, nodes: 0 };
+    let hopeless = SearchOutcome {
+        best: budget.best,
+        bound: budget.best,
+        nodes: 0,
+    };
     if problem.columns.iter().any(|bounds| bounds.is_empty()) {
         return hopeless;
     }
     if budget.presolve == Presolve::Off {
         return Search::new(problem, budget, hooks).run(monitor);
     }
-    let Some((reduced, postsolve)) = presolve_integer(&problem, monitor) else { return hopeless };
+    let Some((reduced, postsolve)) = presolve_integer(&problem, monitor) else {
+        return hopeless;
+    };
     if monitor.out_of_time() {
-        return SearchOutcome { bound: f64::NEG_INFINITY, ..hopeless };
+        return SearchOutcome {
+            bound: f64::NEG_INFINITY,
+            ..hopeless
+        };
     }
     let offer = &mut |x: &[f64], reals: Reals, monitor: &mut Monitor| {
         (hooks.offer)(&postsolve.point(problem.columns.len(), x), reals, monitor)
     };
-    let budget = Budget { lattice: budget.lattice.or_else(|| Lattice::of(&reduced, true)), ..budget };
-    let mut search = Search::new(reduced, budget, Hooks { offer, separate: None });
+    let budget = Budget {
+        lattice: budget.lattice.or_else(|| Lattice::of(&reduced, true)),
+        ..budget
+    };
+    let mut search = Search::new(
+        reduced,
+        budget,
+        Hooks {
+            offer,
+            separate: None,
+        },
+    );
     if let Some(legacy) = legacy {
         let (columns, rows) = postsolve.kept();
         search.pseudo_costs = legacy.pseudo_costs.of(columns);
-        (search.own_rows, search.last_work) = (rows.partition_point(|&i| i < legacy.own_rows), legacy.last_work);
+        (search.own_rows, search.last_work) = (
+            rows.partition_point(|&i| i < legacy.own_rows),
+            legacy.last_work,
+        );
     }
     search.run(monitor)
 }
@@ -191,7 +226,9 @@ impl<'a, 'b> Search<'a, 'b> {
         Self {
             model_rows: problem.rows.len(),
             own_rows: problem.rows.len(),
-            integers: (0..problem.columns.len()).filter(|&j| problem.domains[j] == Domain::Integer).collect(),
+            integers: (0..problem.columns.len())
+                .filter(|&j| problem.domains[j] == Domain::Integer)
+                .collect(),
             lp: Relaxation::new(&problem, None),
             domains: Domains::new(&problem),
             proofs: Proofs::default(),
@@ -214,10 +251,28 @@ impl<'a, 'b> Search<'a, 'b> {
     }
 
     /// Makes a search in the same state as this one, on another thread.
-    pub fn copier(&self) -> impl for<'c, 'd> FnOnce(Hooks<'c, 'd>) -> Search<'c, 'd> + Send + use<> {
-        let (problem, domains, pseudo_costs) = (self.problem.clone(), self.domains.clone(), self.pseudo_costs.clone());
-        let Self { model_rows, own_rows, budget, nodes, heuristic_iterations, first_iteration, .. } = *self;
-        let (basis, by_column, symmetry) = (self.lp.basis(), Arc::clone(&self.by_column), Arc::clone(&self.symmetry));
+    pub fn copier(
+        &self,
+    ) -> impl for<'c, 'd> FnOnce(Hooks<'c, 'd>) -> Search<'c, 'd> + Send + use<> {
+        let (problem, domains, pseudo_costs) = (
+            self.problem.clone(),
+            self.domains.clone(),
+            self.pseudo_costs.clone(),
+        );
+        let Self {
+            model_rows,
+            own_rows,
+            budget,
+            nodes,
+            heuristic_iterations,
+            first_iteration,
+            ..
+        } = *self;
+        let (basis, by_column, symmetry) = (
+            self.lp.basis(),
+            Arc::clone(&self.by_column),
+            Arc::clone(&self.symmetry),
+        );
         let (cut_names, schedule) = (Arc::clone(&self.cut_names), self.schedule.clone());
         move |hooks| {
             let mut copy = Search::new(problem, budget, hooks);
@@ -250,12 +305,18 @@ impl<'a, 'b> Search<'a, 'b> {
     }
 
     pub fn outcome(&self, bound: f64) -> SearchOutcome {
-        SearchOutcome { best: self.budget.best, bound: self.rounded(bound).min(self.budget.best), nodes: self.nodes }
+        SearchOutcome {
+            best: self.budget.best,
+            bound: self.rounded(bound).min(self.budget.best),
+            nodes: self.nodes,
+        }
     }
 
     /// The least objective value that a solution can have at or above `bound`.
     fn rounded(&self, bound: f64) -> f64 {
-        self.budget.lattice.map_or(bound, |lattice| lattice.raised(bound))
+        self.budget
+            .lattice
+            .map_or(bound, |lattice| lattice.raised(bound))
     }
 
     /// A better solution has an objective of at most this.
@@ -265,7 +326,11 @@ impl<'a, 'b> Search<'a, 'b> {
 
     pub fn cutoff_for(&self, best: f64) -> f64 {
         if best.is_finite() {
-            (best - 1e-10 * best.abs().max(1e-3)).min(self.budget.lattice.map_or(best, |lattice| lattice.below(best)))
+            (best - 1e-10 * best.abs().max(1e-3)).min(
+                self.budget
+                    .lattice
+                    .map_or(best, |lattice| lattice.below(best)),
+            )
         } else {
             best
         }
@@ -281,31 +346,47 @@ impl<'a, 'b> Search<'a, 'b> {
 
     /// Draws what the rows, the best solution and all that was learnt imply. Learns from a contradiction.
     pub fn propagate(&mut self) -> Result<(), Empty> {
-        self.domains.limit_objective(self.cutoff() - self.problem.offset);
-        let result = self.domains.propagate_objective().and_then(|()| self.proofs.propagate(&mut self.domains));
+        self.domains
+            .limit_objective(self.cutoff() - self.problem.offset);
+        let result = self
+            .domains
+            .propagate_objective()
+            .and_then(|()| self.proofs.propagate(&mut self.domains));
         result.inspect_err(|Empty| _ = self.domains.learn())
     }
 
     /// Restricts a variable, and draws what the rows imply. Learns from a contradiction.
     pub fn assume(&mut self, column: usize, to: Bounds) -> Result<(), Empty> {
-        self.domains.assume(column, to).inspect_err(|Empty| _ = self.domains.learn())
+        self.domains
+            .assume(column, to)
+            .inspect_err(|Empty| _ = self.domains.learn())
     }
 
     /// Learns from the relaxation, if it has just ruled out the current domains.
     pub fn learn_from(&mut self, ending: Relaxed) {
         if matches!(ending, Relaxed::Infeasible | Relaxed::Cutoff) {
-            self.proofs.learn(&self.problem, self.lp.proof(), self.cutoff(), &mut self.domains);
+            self.proofs.learn(
+                &self.problem,
+                self.lp.proof(),
+                self.cutoff(),
+                &mut self.domains,
+            );
         }
     }
 
     pub fn fractional<'x>(&'x self, x: &'x [f64]) -> impl Iterator<Item = usize> + 'x {
-        self.integers.iter().copied().filter(|&j| is_fractional(x[j]))
+        self.integers
+            .iter()
+            .copied()
+            .filter(|&j| is_fractional(x[j]))
     }
 
     /// Solves the relaxation within the current domains. Only `Infeasible` and `Cutoff` are proved.
     pub fn relax(&mut self, most_steps: Option<u64>, monitor: &mut Monitor) -> Relaxed {
         self.hand_domains_to_relaxation();
-        let relaxed = self.lp.estimate(&self.problem, self.cutoff(), most_steps, monitor);
+        let relaxed = self
+            .lp
+            .estimate(&self.problem, self.cutoff(), most_steps, monitor);
         #[cfg(test)]
         if !matches!(relaxed, Relaxed::Optimal(_)) {
             self.audit_relaxation(relaxed);
@@ -328,7 +409,9 @@ impl<'a, 'b> Search<'a, 'b> {
     pub fn relax_with_proof(&mut self, monitor: &mut Monitor) -> Relaxed {
         loop {
             self.hand_domains_to_relaxation();
-            let relaxed = self.lp.solve_with_proof(&self.problem, self.cutoff(), monitor);
+            let relaxed = self
+                .lp
+                .solve_with_proof(&self.problem, self.cutoff(), monitor);
             #[cfg(test)]
             self.audit_relaxation(relaxed);
             if !self.add_lazy_rows(relaxed) {
@@ -345,7 +428,9 @@ impl<'a, 'b> Search<'a, 'b> {
 
     /// Returns whether the relaxation has an optimum that violates any.
     fn add_lazy_rows(&mut self, relaxed: Relaxed) -> bool {
-        let (Relaxed::Optimal(_), Some(separate)) = (relaxed, &mut self.hooks.separate) else { return false };
+        let (Relaxed::Optimal(_), Some(separate)) = (relaxed, &mut self.hooks.separate) else {
+            return false;
+        };
         let is_violated = separate(&self.lp.point(), &mut self.problem);
         if is_violated {
             self.rebuild(&self.lp.basis());
@@ -383,7 +468,9 @@ impl<'a, 'b> Search<'a, 'b> {
     pub fn offer_integral(&mut self, x: Vec<f64>, monitor: &mut Monitor) {
         if !self.offer(x.clone(), Reals::AsGiven, monitor) && self.integers.len() < x.len() {
             let saved = self.lp.save();
-            self.integers.iter().for_each(|&j| self.lp.set_bounds(j, Bounds::fixed(x[j].round())));
+            self.integers
+                .iter()
+                .for_each(|&j| self.lp.set_bounds(j, Bounds::fixed(x[j].round())));
             if let Relaxed::Optimal(_) = self.lp.solve(self.cutoff(), None, monitor) {
                 self.offer(self.lp.point(), Reals::AsGiven, monitor);
             }

@@ -13,7 +13,10 @@ use crate::solvers::simplex::{Care, Relaxed, Simplex};
 /// Knapsacks, cliques and fixed charges, with some columns repeated.
 fn random(seed: u64) -> LinearProblem {
     let rng = &mut Rng::with_seed(seed);
-    let mut problem = LinearProblem { sense: Some(Sense::Minimize), ..LinearProblem::default() };
+    let mut problem = LinearProblem {
+        sense: Some(Sense::Minimize),
+        ..LinearProblem::default()
+    };
     let (integers, reals) = (rng.usize(4..7), rng.usize(..4));
     for j in 0..integers + reals {
         let (bounds, domain) = match j {
@@ -26,31 +29,56 @@ fn random(seed: u64) -> LinearProblem {
     }
     let mut rows: Vec<(Vec<(usize, f64)>, f64)> = Vec::new();
     for _ in 0..rng.usize(1..4) {
-        let terms = (0..integers + reals).map(|j| (j, f64::from(rng.i32(-3..9)))).filter(|term| term.1 != 0.0);
+        let terms = (0..integers + reals)
+            .map(|j| (j, f64::from(rng.i32(-3..9))))
+            .filter(|term| term.1 != 0.0);
         rows.push((terms.collect(), f64::from(rng.i32(3..15))));
     }
     for _ in 0..rng.usize(..7) {
-        let (first, sign) = (rng.usize(..integers - 1), if rng.usize(..5) == 0 { -1.0 } else { 1.0 });
-        rows.push((vec![(first, 1.0), (rng.usize(first + 1..integers), sign)], f64::max(sign, 0.0)));
+        let (first, sign) = (
+            rng.usize(..integers - 1),
+            if rng.usize(..5) == 0 { -1.0 } else { 1.0 },
+        );
+        rows.push((
+            vec![(first, 1.0), (rng.usize(first + 1..integers), sign)],
+            f64::max(sign, 0.0),
+        ));
     }
-    rows.extend((integers..integers + reals).map(|j| (vec![(j, 1.0), (rng.usize(1..integers), -5.0)], 0.0)));
-    let (original, ratio) = (rng.usize(..integers + reals), [1.0, -1.0, 2.0][rng.usize(..3)]);
+    rows.extend(
+        (integers..integers + reals).map(|j| (vec![(j, 1.0), (rng.usize(1..integers), -5.0)], 0.0)),
+    );
+    let (original, ratio) = (
+        rng.usize(..integers + reals),
+        [1.0, -1.0, 2.0][rng.usize(..3)],
+    );
     let copy = problem.add_column(problem.columns[original], problem.domains[original]);
     problem.cost[copy] = ratio * problem.cost[original] + f64::from(rng.i32(-1..2));
     for (terms, most) in rows {
-        let copied = terms.iter().find(|term| term.0 == original).map(|term| (copy, ratio * term.1));
-        problem.add_row(terms.into_iter().chain(copied), Bounds::new(f64::NEG_INFINITY, most));
+        let copied = terms
+            .iter()
+            .find(|term| term.0 == original)
+            .map(|term| (copy, ratio * term.1));
+        problem.add_row(
+            terms.into_iter().chain(copied),
+            Bounds::new(f64::NEG_INFINITY, most),
+        );
     }
     problem
 }
 
 /// The best point for each choice of the integers that has one.
 fn solutions(problem: &mut LinearProblem) -> Vec<Vec<f64>> {
-    let is_open = |&j: &usize| problem.domains[j] == Domain::Integer && !problem.columns[j].is_fixed();
+    let is_open =
+        |&j: &usize| problem.domains[j] == Domain::Integer && !problem.columns[j].is_fixed();
     let Some(j) = (0..problem.columns.len()).find(is_open) else {
         let monitor = &mut Monitor::new(Limits::default(), None);
-        let outcome = Simplex::default().presolve(false).run(problem, None, Care::Normal, monitor);
-        return (outcome.conclusion == Conclusion::Optimal).then_some(outcome.point).into_iter().collect();
+        let outcome = Simplex::default()
+            .presolve(false)
+            .run(problem, None, Care::Normal, monitor);
+        return (outcome.conclusion == Conclusion::Optimal)
+            .then_some(outcome.point)
+            .into_iter()
+            .collect();
     };
     let (own, mut found) = (problem.columns[j], Vec::new());
     for value in own.lower as i32..=own.upper as i32 {
@@ -62,7 +90,12 @@ fn solutions(problem: &mut LinearProblem) -> Vec<Vec<f64>> {
 }
 
 fn holds(problem: &LinearProblem, x: &[f64]) -> bool {
-    let within = |bounds: &[Bounds], values: &[f64]| bounds.iter().zip(values).all(|(b, &v)| b.violation(v) < 1e-7);
+    let within = |bounds: &[Bounds], values: &[f64]| {
+        bounds
+            .iter()
+            .zip(values)
+            .all(|(b, &v)| b.violation(v) < 1e-7)
+    };
     within(&problem.rows, &problem.matrix.times(x)) && within(&problem.columns, x)
 }
 
@@ -73,13 +106,23 @@ fn no_cut_removes_a_solution() {
         let (mut problem, monitor) = (random(seed), &mut Monitor::new(Limits::default(), None));
         let (points, mut separator) = (solutions(&mut problem), Separator::new(&problem));
         let offer = &mut |_: &[f64], _, _: &mut Monitor| None;
-        let mut search = Search::new(problem, Budget::new(0.0, u64::MAX), Hooks { offer, separate: None });
+        let mut search = Search::new(
+            problem,
+            Budget::new(0.0, u64::MAX),
+            Hooks {
+                offer,
+                separate: None,
+            },
+        );
         for round in 0..6 {
             if matches!(search.relax(None, monitor), Relaxed::Optimal(_))
                 && separator.add_cuts(&mut search, Round::Root(round), monitor)
             {
                 cuts += search.problem.rows.len() - search.model_rows;
-                assert!(points.iter().all(|x| holds(&search.problem, x)), "seed {seed}, round {round}");
+                assert!(
+                    points.iter().all(|x| holds(&search.problem, x)),
+                    "seed {seed}, round {round}"
+                );
             }
         }
     }
@@ -92,12 +135,29 @@ fn presolve_keeps_an_optimum_and_adds_no_solution() {
     for seed in 0..1000 {
         let mut problem = random(seed);
         let points = solutions(&mut problem);
-        let (mut reduced, postsolve) = presolve_integer(&problem, &Monitor::new(Limits::default(), None)).unwrap();
-        let restored: Vec<_> = solutions(&mut reduced).iter().map(|x| postsolve.point(problem.cost.len(), x)).collect();
-        let best = |points: &[Vec<f64>]| points.iter().map(|x| problem.objective(x)).fold(f64::INFINITY, f64::min);
-        assert!((best(&points) - best(&restored)).abs() < 1e-7, "seed {seed}");
-        let is_whole = |x: &[f64]| (0..x.len()).all(|j| problem.domains[j] == Domain::Real || x[j].fract() == 0.0);
-        assert!(restored.iter().all(|x| holds(&problem, x) && is_whole(x)), "seed {seed}");
+        let (mut reduced, postsolve) =
+            presolve_integer(&problem, &Monitor::new(Limits::default(), None)).unwrap();
+        let restored: Vec<_> = solutions(&mut reduced)
+            .iter()
+            .map(|x| postsolve.point(problem.cost.len(), x))
+            .collect();
+        let best = |points: &[Vec<f64>]| {
+            points
+                .iter()
+                .map(|x| problem.objective(x))
+                .fold(f64::INFINITY, f64::min)
+        };
+        assert!(
+            (best(&points) - best(&restored)).abs() < 1e-7,
+            "seed {seed}"
+        );
+        let is_whole = |x: &[f64]| {
+            (0..x.len()).all(|j| problem.domains[j] == Domain::Real || x[j].fract() == 0.0)
+        };
+        assert!(
+            restored.iter().all(|x| holds(&problem, x) && is_whole(x)),
+            "seed {seed}"
+        );
         removed += problem.cost.len() - reduced.cost.len();
     }
     assert!(removed > 1000, "{removed}");
@@ -107,21 +167,58 @@ fn presolve_keeps_an_optimum_and_adds_no_solution() {
 fn a_search_that_outgrows_its_memory_ends_without_a_proof() {
     let (rng, mut split) = (&mut Rng::with_seed(1), LinearProblem::default());
     (0..50).for_each(|_| _ = split.add_column(Bounds::new(0.0, 1.0), Domain::Integer));
-    (0..6).for_each(|_| _ = split.add_row((0..50).map(|j| (j, f64::from(rng.u8(1..100)))), Bounds::fixed(1250.0)));
-    let budget = Budget { bytes: 20_000, ..Budget::new(0.0, 100_000) };
-    let (offer, monitor) = (&mut |_: &[f64], _, _: &mut Monitor| None, &mut Monitor::new(Limits::default(), None));
-    let outcome = solve(&split, budget, Hooks { offer, separate: None }, monitor);
-    assert!(outcome.bound < f64::INFINITY && (1..10_000).contains(&outcome.nodes), "{}", outcome.nodes);
+    (0..6).for_each(|_| {
+        _ = split.add_row(
+            (0..50).map(|j| (j, f64::from(rng.u8(1..100)))),
+            Bounds::fixed(1250.0),
+        )
+    });
+    let budget = Budget {
+        bytes: 20_000,
+        ..Budget::new(0.0, 100_000)
+    };
+    let (offer, monitor) = (
+        &mut |_: &[f64], _, _: &mut Monitor| None,
+        &mut Monitor::new(Limits::default(), None),
+    );
+    let outcome = solve(
+        &split,
+        budget,
+        Hooks {
+            offer,
+            separate: None,
+        },
+        monitor,
+    );
+    assert!(
+        outcome.bound < f64::INFINITY && (1..10_000).contains(&outcome.nodes),
+        "{}",
+        outcome.nodes
+    );
 }
 
 #[test]
 fn a_ring_is_one_orbit_until_a_decision_leaves_only_its_mirror() {
-    let mut ring = LinearProblem { sense: Some(Sense::Minimize), ..LinearProblem::default() };
+    let mut ring = LinearProblem {
+        sense: Some(Sense::Minimize),
+        ..LinearProblem::default()
+    };
     (0..7).for_each(|_| _ = ring.add_column(Bounds::new(0.0, 1.0), Domain::Integer));
-    (0..7).for_each(|j| _ = ring.add_row([(j, 1.0), ((j + 1) % 7, 1.0)], Bounds::new(1.0, f64::INFINITY)));
-    let symmetry = |ring: &LinearProblem| Symmetry::of(ring, &Monitor::new(Limits::default(), None));
+    (0..7).for_each(|j| {
+        _ = ring.add_row(
+            [(j, 1.0), ((j + 1) % 7, 1.0)],
+            Bounds::new(1.0, f64::INFINITY),
+        )
+    });
+    let symmetry =
+        |ring: &LinearProblem| Symmetry::of(ring, &Monitor::new(Limits::default(), None));
     assert_eq!(symmetry(&ring).orbit(2, &[]).len(), 7);
-    assert!(symmetry(&ring).orbit(2, &[(0, Bounds::fixed(1.0))]).iter().all(|j| [2, 5].contains(j)));
+    assert!(
+        symmetry(&ring)
+            .orbit(2, &[(0, Bounds::fixed(1.0))])
+            .iter()
+            .all(|j| [2, 5].contains(j))
+    );
     ring.cost[0] = 1.0;
     assert_eq!(symmetry(&ring).orbit(2, &[]), [2, 5]);
     ring.cost[1] = 2.0;

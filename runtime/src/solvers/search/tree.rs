@@ -37,16 +37,21 @@ impl Node {
     /// Leaves one decision per column. A wide integer is branched on again and again, and each decision is replayed.
     fn merge_decisions(&mut self) {
         self.decisions.sort_by_key(|decision| decision.0);
-        self.decisions.dedup_by(|(column, bounds), (kept_column, kept)| {
-            if column == kept_column {
-                *kept = kept.intersect(*bounds);
-            }
-            column == kept_column
-        });
+        self.decisions
+            .dedup_by(|(column, bounds), (kept_column, kept)| {
+                if column == kept_column {
+                    *kept = kept.intersect(*bounds);
+                }
+                column == kept_column
+            });
     }
 
     fn ranked(self, serial: u64) -> Ranked<Self> {
-        Ranked { rank: self.bound, serial, item: self }
+        Ranked {
+            rank: self.bound,
+            serial,
+            item: self,
+        }
     }
 }
 
@@ -63,7 +68,12 @@ pub(super) struct Frontier {
 
 impl Frontier {
     pub fn new(priced_for: f64) -> Self {
-        Self { open: BinaryHeap::new(), closed_bound: f64::INFINITY, lent_bound: f64::INFINITY, priced_for }
+        Self {
+            open: BinaryHeap::new(),
+            closed_bound: f64::INFINITY,
+            lent_bound: f64::INFINITY,
+            priced_for,
+        }
     }
 }
 
@@ -88,12 +98,25 @@ impl Search<'_, '_> {
 
     pub fn explore(&mut self, root: Root, monitor: &mut Monitor) -> SearchOutcome {
         let (mut frontier, basis) = (Frontier::new(self.budget.best), self.node_basis());
-        frontier.open.push(Node { bound: root.bound, depth: 0, decisions: Vec::new(), basis, branch: None }.ranked(0));
-        let (alone_until, may_share) =
-            (self.work_at(monitor) + self.round_work(), self.budget.depth == 0 && self.hooks.separate.is_none());
+        frontier.open.push(
+            Node {
+                bound: root.bound,
+                depth: 0,
+                decisions: Vec::new(),
+                basis,
+                branch: None,
+            }
+            .ranked(0),
+        );
+        let (alone_until, may_share) = (
+            self.work_at(monitor) + self.round_work(),
+            self.budget.depth == 0 && self.hooks.separate.is_none(),
+        );
         loop {
-            let shares =
-                may_share && self.work_at(monitor) > alone_until && frontier.open.len() > 1 && monitor.threads() > 1;
+            let shares = may_share
+                && self.work_at(monitor) > alone_until
+                && frontier.open.len() > 1
+                && monitor.threads() > 1;
             let turn = if shares {
                 self.explore_together(&mut frontier, &root, monitor)
             } else {
@@ -102,8 +125,11 @@ impl Search<'_, '_> {
             match turn {
                 Turn::Plunge | Turn::Wait => {
                     // The plunge pauses where other threads could join.
-                    let pause =
-                        if may_share && self.work_at(monitor) <= alone_until { alone_until + 1 } else { u64::MAX };
+                    let pause = if may_share && self.work_at(monitor) <= alone_until {
+                        alone_until + 1
+                    } else {
+                        u64::MAX
+                    };
                     self.plunge(&mut frontier, pause, monitor);
                 }
                 Turn::Restart(bound) => return self.restart(bound, monitor),
@@ -117,7 +143,12 @@ impl Search<'_, '_> {
     }
 
     /// Goes back to the root, and applies there what a better solution allows.
-    pub fn next_turn(&mut self, frontier: &mut Frontier, root: &Root, monitor: &mut Monitor) -> Turn {
+    pub fn next_turn(
+        &mut self,
+        frontier: &mut Frontier,
+        root: &Root,
+        monitor: &mut Monitor,
+    ) -> Turn {
         let elsewhere = frontier.closed_bound.min(frontier.lent_bound);
         let best = frontier.open.peek().map(|best| &best.item);
         let bound = best.map_or(elsewhere, |node| node.bound.min(elsewhere));
@@ -125,21 +156,37 @@ impl Search<'_, '_> {
             + self.problem.rows.len()
             + 24 * best.map_or(0, |node| node.decisions.len())
             + 200;
-        let is_lost = best.is_some_and(|node| self.budget.is_lost(self.nodes, node.depth, self.integers.len()));
-        if is_lost || self.must_stop(monitor) || (frontier.open.len() * node_bytes) as u64 > self.budget.bytes {
+        let is_lost = best.is_some_and(|node| {
+            self.budget
+                .is_lost(self.nodes, node.depth, self.integers.len())
+        });
+        if is_lost
+            || self.must_stop(monitor)
+            || (frontier.open.len() * node_bytes) as u64 > self.budget.bytes
+        {
             return Turn::End(self.outcome(bound));
         }
         if best.is_none_or(|node| self.is_settled(node.bound)) {
-            let is_over = frontier.lent_bound == f64::INFINITY || self.is_settled(frontier.lent_bound);
-            return if is_over { Turn::End(self.outcome(bound)) } else { Turn::Wait };
+            let is_over =
+                frontier.lent_bound == f64::INFINITY || self.is_settled(frontier.lent_bound);
+            return if is_over {
+                Turn::End(self.outcome(bound))
+            } else {
+                Turn::Wait
+            };
         }
         self.domains.undo(0);
-        if std::mem::replace(&mut frontier.priced_for, self.budget.best) > self.budget.best || self.domains.has_news() {
+        if std::mem::replace(&mut frontier.priced_for, self.budget.best) > self.budget.best
+            || self.domains.has_news()
+        {
             if self.tighten_root(root).is_err() {
                 frontier.open.clear();
                 return Turn::End(self.outcome(frontier.closed_bound));
             }
-            if self.nodes < EARLY_NODES && self.is_worth_restarting(EARLY_RESTART_SHARE) && !monitor.is_helper() {
+            if self.nodes < EARLY_NODES
+                && self.is_worth_restarting(EARLY_RESTART_SHARE)
+                && !monitor.is_helper()
+            {
                 return Turn::Restart(bound);
             }
         }
@@ -148,16 +195,28 @@ impl Search<'_, '_> {
     }
 
     fn must_stop(&self, monitor: &Monitor) -> bool {
-        self.nodes >= self.budget.nodes || self.work_at(monitor) >= self.last_work || monitor.limit().is_some()
+        self.nodes >= self.budget.nodes
+            || self.work_at(monitor) >= self.last_work
+            || monitor.limit().is_some()
     }
 
     /// Goes down from the best open node, and back to the nearest siblings for as long as they look as good.
     pub fn plunge(&mut self, frontier: &mut Frontier, pause: u64, monitor: &mut Monitor) {
-        let Some(Ranked { item: mut first, .. }) = frontier.open.pop() else { return };
+        let Some(Ranked {
+            item: mut first, ..
+        }) = frontier.open.pop()
+        else {
+            return;
+        };
         if first.decisions.len() > 2 * self.integers.len() {
             first.merge_decisions();
         }
-        if first.decisions.iter().try_for_each(|&(j, bounds)| self.assume(j, bounds)).is_err() {
+        if first
+            .decisions
+            .iter()
+            .try_for_each(|&(j, bounds)| self.assume(j, bounds))
+            .is_err()
+        {
             return;
         }
         let (least, first_node) = (first.bound, self.nodes);
@@ -165,40 +224,57 @@ impl Search<'_, '_> {
         let mut waiting = vec![(self.domains.mark(), first.decisions.len(), first)];
         let (mut basis, mut dead_ends) = (None, 0);
         while let Some((mark, known, mut node)) = waiting.pop() {
-            let least = frontier
-                .open
-                .peek()
-                .map_or(least, |best| best.rank.min(waiting.first().map_or(node.bound, |oldest| oldest.2.bound)));
+            let least = frontier.open.peek().map_or(least, |best| {
+                best.rank
+                    .min(waiting.first().map_or(node.bound, |oldest| oldest.2.bound))
+            });
             // The cap on nodes keeps an unbounded integer from leading the search away for ever.
-            let is_spent = dead_ends > MOST_DEAD_ENDS || self.nodes - first_node > 100 + self.integers.len() as u64;
-            let is_poor = node.bound - least > PLUNGE_SHARE * (self.cutoff() - least) || self.is_settled(node.bound);
+            let is_spent = dead_ends > MOST_DEAD_ENDS
+                || self.nodes - first_node > 100 + self.integers.len() as u64;
+            let is_poor = node.bound - least > PLUNGE_SHARE * (self.cutoff() - least)
+                || self.is_settled(node.bound);
             if self.nodes > first_node
-                && (is_spent || is_poor || self.work_at(monitor) >= pause || self.must_stop(monitor))
+                && (is_spent
+                    || is_poor
+                    || self.work_at(monitor) >= pause
+                    || self.must_stop(monitor))
             {
-                frontier
-                    .open
-                    .extend((node.bound <= self.cutoff()).then(|| node.ranked(2 * self.nodes + waiting.len() as u64)));
+                frontier.open.extend(
+                    (node.bound <= self.cutoff())
+                        .then(|| node.ranked(2 * self.nodes + waiting.len() as u64)),
+                );
                 continue;
             }
             self.domains.undo(mark);
-            if node.decisions[known..].iter().try_for_each(|&(j, bounds)| self.assume(j, bounds)).is_err() {
+            if node.decisions[known..]
+                .iter()
+                .try_for_each(|&(j, bounds)| self.assume(j, bounds))
+                .is_err()
+            {
                 continue;
             }
-            if !basis.replace(Arc::clone(&node.basis)).is_some_and(|last| Arc::ptr_eq(&last, &node.basis)) {
+            if !basis
+                .replace(Arc::clone(&node.basis))
+                .is_some_and(|last| Arc::ptr_eq(&last, &node.basis))
+            {
                 self.load(&node.basis);
             }
             self.nodes += 1;
             monitor.count_work(Self::NODE_WORK);
             match self.visit(&mut node, self.nodes == first_node + 1, monitor) {
                 Visit::Closed(bound) => {
-                    (frontier.closed_bound, dead_ends) = (frontier.closed_bound.min(bound), dead_ends + 1)
+                    (frontier.closed_bound, dead_ends) =
+                        (frontier.closed_bound.min(bound), dead_ends + 1)
                 }
                 Visit::Split([near, far]) => {
                     node.basis = Arc::clone(basis.insert(self.node_basis()));
-                    waiting.extend(
-                        [far, near]
-                            .map(|branch| (self.domains.mark(), node.decisions.len(), self.child(&node, branch))),
-                    );
+                    waiting.extend([far, near].map(|branch| {
+                        (
+                            self.domains.mark(),
+                            node.decisions.len(),
+                            self.child(&node, branch),
+                        )
+                    }));
                 }
             }
         }
@@ -211,8 +287,12 @@ impl Search<'_, '_> {
         } else {
             vec![branch.column]
         };
-        let decisions =
-            parent.decisions.iter().copied().chain(columns.into_iter().map(|j| (j, branch.bounds))).collect();
+        let decisions = parent
+            .decisions
+            .iter()
+            .copied()
+            .chain(columns.into_iter().map(|j| (j, branch.bounds)))
+            .collect();
         Node {
             bound: parent.bound,
             depth: parent.depth + 1,
@@ -224,13 +304,21 @@ impl Search<'_, '_> {
 
     /// Applies a branch whose other side holds nothing better, to the variable and its twins.
     fn force(&mut self, node: &mut Node, branch: Branch) -> Result<(), Empty> {
-        self.symmetry.orbit(branch.column, &node.decisions).into_iter().try_for_each(|j| {
-            node.decisions.push((j, branch.bounds));
-            self.assume(j, branch.bounds)
-        })
+        self.symmetry
+            .orbit(branch.column, &node.decisions)
+            .into_iter()
+            .try_for_each(|j| {
+                node.decisions.push((j, branch.bounds));
+                self.assume(j, branch.bounds)
+            })
     }
 
-    fn visit(&mut self, node: &mut Node, mut with_heuristics: bool, monitor: &mut Monitor) -> Visit {
+    fn visit(
+        &mut self,
+        node: &mut Node,
+        mut with_heuristics: bool,
+        monitor: &mut Monitor,
+    ) -> Visit {
         loop {
             let Ok(relaxed) = self.propagate().map(|()| self.relax_with_proof(monitor)) else {
                 return Visit::Closed(f64::INFINITY);
@@ -243,7 +331,10 @@ impl Search<'_, '_> {
                 }
                 _ => return Visit::Closed(node.bound),
             };
-            node.branch.take().into_iter().for_each(|branch| self.pseudo_costs.record(&branch, bound - node.bound));
+            node.branch
+                .take()
+                .into_iter()
+                .for_each(|branch| self.pseudo_costs.record(&branch, bound - node.bound));
             node.bound = node.bound.max(bound);
             let (x, priced) = (self.lp.point(), self.priced_root(bound));
             let bound = node.bound;
@@ -259,9 +350,14 @@ impl Search<'_, '_> {
                 }
             }
             if self.is_settled(bound)
-                || (self.fractional(&x).next().is_none() && self.budget.best <= bound + ATTAINED * bound.abs())
+                || (self.fractional(&x).next().is_none()
+                    && self.budget.best <= bound + ATTAINED * bound.abs())
             {
-                return Visit::Closed(if bound > self.cutoff() { f64::INFINITY } else { bound });
+                return Visit::Closed(if bound > self.cutoff() {
+                    f64::INFINITY
+                } else {
+                    bound
+                });
             }
             if self.fix_by_reduced_costs(&priced).is_err() {
                 return Visit::Closed(f64::INFINITY);
@@ -272,7 +368,9 @@ impl Search<'_, '_> {
                 Choice::Forced(_) => return Visit::Closed(f64::INFINITY),
                 Choice::Stale => {}
                 // The original model has the last word on the real variables.
-                Choice::AllFixed if self.offer(x, Reals::Optimal, monitor) => return Visit::Closed(f64::INFINITY),
+                Choice::AllFixed if self.offer(x, Reals::Optimal, monitor) => {
+                    return Visit::Closed(f64::INFINITY);
+                }
                 Choice::AllFixed => return Visit::Closed(node.bound),
             }
         }

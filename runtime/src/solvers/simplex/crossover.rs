@@ -16,14 +16,26 @@ const PUSH_PIVOT: f64 = 1e-5;
 /// A well-conditioned basis gives the point back to this accuracy.
 const REPRODUCED: f64 = 1e-8;
 
-pub(crate) fn crossover(problem: &LinearProblem, solution: PrimalDual, monitor: &mut Monitor) -> LinearOutcome {
+pub(crate) fn crossover(
+    problem: &LinearProblem,
+    solution: PrimalDual,
+    monitor: &mut Monitor,
+) -> LinearOutcome {
     let scaling = Scaling::balanced(problem);
     let (scaled, PrimalDual { x, duals }) = (scaling.apply(problem), scaling.scaled(solution));
     let negated = |values: &[f64]| values.iter().map(|value| -value).collect::<Vec<_>>();
     let slacks = negated(&scaled.matrix.times(&x));
-    let (values, mut rates) = ([x, slacks].concat(), [scaled.reduced_costs(&duals), negated(&duals)].concat());
+    let (values, mut rates) = (
+        [x, slacks].concat(),
+        [scaled.reduced_costs(&duals), negated(&duals)].concat(),
+    );
     let n = scaled.columns.len();
-    let mut engine = Engine::new(scaled, scaling.objective_unit(), Pricing::SteepestEdge, Tolerances::NORMAL);
+    let mut engine = Engine::new(
+        scaled,
+        scaling.objective_unit(),
+        Pricing::SteepestEdge,
+        Tolerances::NORMAL,
+    );
 
     // Of a variable's distance to its bound and its reduced cost, the smaller is taken for zero.
     let place = |((&value, rate), bounds): ((&f64, &mut f64), &Bounds)| {
@@ -33,9 +45,17 @@ pub(crate) fn crossover(problem: &LinearProblem, solution: PrimalDual, monitor: 
         *rate = 0.0;
         Place::Basic
     };
-    let places: Vec<Place> = values.iter().zip(&mut rates).zip(&engine.state.true_bounds).map(place).collect();
+    let places: Vec<Place> = values
+        .iter()
+        .zip(&mut rates)
+        .zip(&engine.state.true_bounds)
+        .map(place)
+        .collect();
     let rows = places[n..].iter().map(|place| place.times(-1.0)).collect();
-    engine.load(&Basis { columns: places[..n].to_vec(), rows });
+    engine.load(&Basis {
+        columns: places[..n].to_vec(),
+        rows,
+    });
     if !engine.state.hold(&values, &places) {
         // The factorization chose nearly dependent columns. Pivoting them in one by one is slower, but safe.
         engine.load(&Basis::of_slacks(problem));
@@ -59,21 +79,37 @@ impl State {
         self.refactor();
         for (j, &value) in values.iter().enumerate() {
             let is_basic = self.status[j] == Status::Basic;
-            self.bounds[j] =
-                if is_basic && places[j] == Place::Basic { self.true_bounds[j] } else { Bounds::fixed(value) };
-            self.set_status(j, if is_basic { Status::Basic } else { Status::Fixed });
+            self.bounds[j] = if is_basic && places[j] == Place::Basic {
+                self.true_bounds[j]
+            } else {
+                Bounds::fixed(value)
+            };
+            self.set_status(
+                j,
+                if is_basic {
+                    Status::Basic
+                } else {
+                    Status::Fixed
+                },
+            );
         }
         self.compute_primal();
-        let mut basics = self.basic.iter().map(|&j| values[j as usize]).zip(&self.basic_value);
+        let mut basics = self
+            .basic
+            .iter()
+            .map(|&j| values[j as usize])
+            .zip(&self.basic_value);
         basics.all(|(given, found)| (given - found).abs() <= REPRODUCED * (1.0 + given.abs()))
     }
 
     /// Moves each nonbasic variable that lies between its bounds to one of them, or into the basis.
     fn push_primal(&mut self, places: &[Place], monitor: &Monitor) {
-        let mut loose: Vec<usize> =
-            (0..places.len()).filter(|&j| places[j] == Place::Basic && self.status[j] != Status::Basic).collect();
+        let mut loose: Vec<usize> = (0..places.len())
+            .filter(|&j| places[j] == Place::Basic && self.status[j] != Status::Basic)
+            .collect();
         let room = |j: usize| {
-            (self.bounds[j].lower - self.true_bounds[j].lower).min(self.true_bounds[j].upper - self.bounds[j].lower)
+            (self.bounds[j].lower - self.true_bounds[j].lower)
+                .min(self.true_bounds[j].upper - self.bounds[j].lower)
         };
         sort_by_number(&mut loose, |&j| -room(j));
         for j in loose.into_iter().take_while(|_| !monitor.out_of_time()) {
@@ -119,19 +155,32 @@ impl State {
         let losses = self.pivot_row.iter().map(|&(j, entry)| {
             let status = self.status[j as usize];
             let room = status.direction() * self.reduced_cost[j as usize];
-            (j as usize, status.gain(rate.signum() * entry), room.max(0.0))
+            (
+                j as usize,
+                status.gain(rate.signum() * entry),
+                room.max(0.0),
+            )
         });
         let losing = losses.filter(|&(_, speed, _)| speed > PUSH_PIVOT);
         let reach = |(_, speed, room): (usize, f64, f64)| (room + self.tolerances.dual) / speed;
         let longest = losing.clone().map(reach).fold(f64::INFINITY, f64::min);
-        let within = losing.filter(|&(_, speed, room)| longest < rate.abs() && room / speed <= longest);
+        let within =
+            losing.filter(|&(_, speed, room)| longest < rate.abs() && room / speed <= longest);
         let Some((entering, speed, room)) = within.max_by(|a, b| a.1.total_cmp(&b.1)) else {
-            self.pivot_row.iter().for_each(|&(j, entry)| self.reduced_cost[j as usize] -= rate * entry);
+            self.pivot_row
+                .iter()
+                .for_each(|&(j, entry)| self.reduced_cost[j as usize] -= rate * entry);
             return false;
         };
         let leaving = self.basic[row] as usize;
         self.compute_pivot_column(entering);
-        self.exchange(row, entering, self.resting_value(entering), (room / speed).copysign(rate), Place::held_by(rate));
+        self.exchange(
+            row,
+            entering,
+            self.resting_value(entering),
+            (room / speed).copysign(rate),
+            Place::held_by(rate),
+        );
         self.reduced_cost[leaving] += rate;
         true
     }

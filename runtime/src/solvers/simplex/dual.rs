@@ -55,7 +55,9 @@ impl Dual {
             return fair;
         }
         let entering = self.ratio_test.entering(state, excess, LAST_RESORT_PIVOT)?;
-        let reach = |&(j, entry): &(u32, f64)| match state.status[j as usize].gain(excess.signum() * entry) {
+        let reach = |&(j, entry): &(u32, f64)| match state.status[j as usize]
+            .gain(excess.signum() * entry)
+        {
             gain if gain > LAST_RESORT_PIVOT => gain * state.bounds[j as usize].width(),
             _ => 0.0,
         };
@@ -70,7 +72,11 @@ impl Dual {
         for j in self.ratio_test.flips() {
             let change = state.status[j].direction() * state.bounds[j].width();
             state.matrix.add_column(j, change, &mut self.flip_column);
-            state.status[j] = if change > 0.0 { Status::Upper } else { Status::Lower };
+            state.status[j] = if change > 0.0 {
+                Status::Upper
+            } else {
+                Status::Lower
+            };
         }
         state.lu.solve(&mut self.flip_column, Purpose::Plain);
         for (i, change) in self.flip_column.entries() {
@@ -88,7 +94,11 @@ impl Dual {
         self.pricing.update(state, row);
 
         let bounds = state.basic_bounds[row];
-        let target = if place == Place::Lower { bounds.lower } else { bounds.upper };
+        let target = if place == Place::Lower {
+            bounds.lower
+        } else {
+            bounds.upper
+        };
         let step = (state.basic_value[row] - target) / state.pivot_column.values[row];
         for k in 0..state.pivot_column.pattern().len() {
             let i = state.pivot_column.pattern()[k] as usize;
@@ -96,7 +106,13 @@ impl Dual {
             self.pricing.observe(state, i);
         }
         let value = state.resting_value(entering) + step;
-        state.exchange(row, entering, value, state.reduced_cost[entering] / by_row, place);
+        state.exchange(
+            row,
+            entering,
+            value,
+            state.reduced_cost[entering] / by_row,
+            place,
+        );
         self.pricing.observe(state, row);
     }
 }
@@ -112,12 +128,17 @@ impl Method for Dual {
     }
 
     fn iterate(&mut self, state: &mut State, monitor: &Monitor) -> Step {
-        let Some(row) = self.pricing.choose(state) else { return Step::End(Exit::Optimal) };
+        let Some(row) = self.pricing.choose(state) else {
+            return Step::End(Exit::Optimal);
+        };
         let value = state.basic_value[row];
         let excess = value - state.basic_bounds[row].nearest(value);
         state.compute_pivot_row();
         let Some(entering) = self.entering(state, excess) else {
-            return Step::End(Exit::Infeasible { row, sign: excess.signum() });
+            return Step::End(Exit::Infeasible {
+                row,
+                sign: excess.signum(),
+            });
         };
         if let Some(limit) = monitor.limit() {
             return Step::End(Exit::Stopped(limit));

@@ -47,7 +47,11 @@ impl DualProof {
         let mut constant = CompensatedSum::default();
         let row_error = match claim {
             Claim::Bound => {
-                self.weights.extend(problem.cost.iter().map(|&value| Weight { value, size: value.abs() }));
+                self.weights
+                    .extend(problem.cost.iter().map(|&value| Weight {
+                        value,
+                        size: value.abs(),
+                    }));
                 constant.add(Estimate::exact(problem.offset));
                 0.0
             }
@@ -58,7 +62,10 @@ impl DualProof {
         };
         for (i, y) in multipliers {
             let term = y * problem.rows[i].cheapest(y);
-            constant.add(Estimate::new(term, self.relative_error * term.abs() + row_error * y.abs()));
+            constant.add(Estimate::new(
+                term,
+                self.relative_error * term.abs() + row_error * y.abs(),
+            ));
             for (j, a) in problem.matrix.row(i) {
                 let weight = &mut self.weights[j];
                 weight.value -= y * a;
@@ -84,7 +91,10 @@ impl DualProof {
     #[inline]
     pub fn weight(&self, column: usize) -> Option<Estimate> {
         let Weight { value, size } = self.weights[column];
-        (value.abs() > self.cancelled * size).then_some(Estimate { value, error: self.relative_error * size })
+        (value.abs() > self.cancelled * size).then_some(Estimate {
+            value,
+            error: self.relative_error * size,
+        })
     }
 
     /// The least that a column's term can be within these bounds.
@@ -100,7 +110,10 @@ impl DualProof {
             let reach = x.abs().max(1.0);
             at = Bounds::new(x - reach, x + reach).nearest(at);
         }
-        Estimate { value: value * at, error: self.relative_error * size * at.abs() }
+        Estimate {
+            value: value * at,
+            error: self.relative_error * size * at.abs(),
+        }
     }
 
     /// The least of `constant + weights'x` within the bounds.
@@ -111,7 +124,9 @@ impl DualProof {
                 sum.add(self.least_term(column, bounds));
             }
         }
-        Some(sum.total()).filter(|least| least.value.is_finite()).unwrap_or(Estimate::exact(f64::NEG_INFINITY))
+        Some(sum.total())
+            .filter(|least| least.value.is_finite())
+            .unwrap_or(Estimate::exact(f64::NEG_INFINITY))
     }
 }
 

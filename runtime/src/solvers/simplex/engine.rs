@@ -24,16 +24,36 @@ pub(super) struct Engine {
 }
 
 impl Engine {
-    pub fn new(problem: LinearProblem, objective_unit: f64, pricing: Pricing, tolerances: Tolerances) -> Self {
+    pub fn new(
+        problem: LinearProblem,
+        objective_unit: f64,
+        pricing: Pricing,
+        tolerances: Tolerances,
+    ) -> Self {
         let state = State::new(problem, objective_unit, tolerances);
-        Self { dual: Dual::new(pricing, state.rows()), state, warm: false }
+        Self {
+            dual: Dual::new(pricing, state.rows()),
+            state,
+            warm: false,
+        }
     }
 
     pub fn load(&mut self, basis: &Basis) {
         let state = &mut self.state;
         state.basic.clear();
-        let slacks = basis.rows.iter().map(|place| place.times(-1.0)).chain(std::iter::repeat(Place::Basic));
-        for (j, place) in basis.columns.iter().copied().chain(slacks).take(state.variables()).enumerate() {
+        let slacks = basis
+            .rows
+            .iter()
+            .map(|place| place.times(-1.0))
+            .chain(std::iter::repeat(Place::Basic));
+        for (j, place) in basis
+            .columns
+            .iter()
+            .copied()
+            .chain(slacks)
+            .take(state.variables())
+            .enumerate()
+        {
             if place == Place::Basic {
                 state.basic.push(j as u32);
                 state.set_status(j, Status::Basic);
@@ -94,7 +114,9 @@ impl Engine {
         if round > 0 {
             return self.dual.optimize(state, monitor);
         }
-        let needs_phase_one = state.dual_infeasible_variables().any(|j| state.bounds[j].width().is_infinite());
+        let needs_phase_one = state
+            .dual_infeasible_variables()
+            .any(|j| state.bounds[j].width().is_infinite());
         if state.rows() >= WORTH_PERTURBING {
             perturb_costs(state);
         }
@@ -120,7 +142,10 @@ impl Engine {
             Status::Upper => Place::Upper,
             Status::Fixed => Place::held_by(state.reduced_cost[j]),
         };
-        Basis { columns: (0..n).map(place).collect(), rows: (n..n + m).map(|j| place(j).times(-1.0)).collect() }
+        Basis {
+            columns: (0..n).map(place).collect(),
+            rows: (n..n + m).map(|j| place(j).times(-1.0)).collect(),
+        }
     }
 
     fn outcome(&mut self, exit: Exit) -> LinearOutcome {
@@ -142,7 +167,10 @@ impl Engine {
                 }
                 Conclusion::Infeasible(multipliers)
             }
-            Exit::Unbounded { variable, direction } => {
+            Exit::Unbounded {
+                variable,
+                direction,
+            } => {
                 let mut ray = vec![0.0; n + m];
                 ray[variable] = direction;
                 (0..3).for_each(|_| state.complete_direction(&mut ray));
@@ -153,8 +181,17 @@ impl Engine {
             Exit::Stalled => Conclusion::Stalled,
         };
         let basis = self.basis();
-        duals.iter_mut().zip(&basis.rows).filter(|(_, place)| **place == Place::Basic).for_each(|(y, _)| *y = 0.0);
-        LinearOutcome { conclusion, point, duals, basis }
+        duals
+            .iter_mut()
+            .zip(&basis.rows)
+            .filter(|(_, place)| **place == Place::Basic)
+            .for_each(|(y, _)| *y = 0.0);
+        LinearOutcome {
+            conclusion,
+            point,
+            duals,
+            basis,
+        }
     }
 }
 

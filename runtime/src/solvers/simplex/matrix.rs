@@ -52,7 +52,10 @@ impl Matrix {
     pub fn add_column(&self, variable: usize, factor: f64, to: &mut WorkVector) {
         match variable.checked_sub(self.structurals()) {
             Some(row) => to.add(row, factor),
-            None => self.columns.row(variable).for_each(|(i, a)| to.add(i, a * factor)),
+            None => self
+                .columns
+                .row(variable)
+                .for_each(|(i, a)| to.add(i, a * factor)),
         }
     }
 
@@ -76,14 +79,20 @@ impl Matrix {
     pub fn column_size(&self, variable: usize, y: &[f64]) -> f64 {
         match variable.checked_sub(self.structurals()) {
             Some(row) => y[row].abs(),
-            None => self.columns.row(variable).map(|(i, a)| (a * y[i]).abs()).sum(),
+            None => self
+                .columns
+                .row(variable)
+                .map(|(i, a)| (a * y[i]).abs())
+                .sum(),
         }
     }
 
     /// Says whether pivot rows are to include `variable`.
     #[inline]
     pub fn set_movable(&mut self, variable: usize, movable: bool) {
-        if std::mem::replace(&mut self.movable[variable], movable) == movable || variable >= self.structurals() {
+        if std::mem::replace(&mut self.movable[variable], movable) == movable
+            || variable >= self.structurals()
+        {
             return;
         }
         for k in self.columns.starts[variable]..self.columns.starts[variable + 1] {
@@ -103,7 +112,11 @@ impl Matrix {
     pub fn pivot_row(&mut self, rho: &WorkVector, row: &mut PivotRow) {
         let n = self.structurals();
         let span = |i: usize| self.rows.starts[i]..self.movable_ends[i];
-        let entries = |i: usize| self.rows.indices[span(i)].iter().zip(&self.rows.values[span(i)]);
+        let entries = |i: usize| {
+            self.rows.indices[span(i)]
+                .iter()
+                .zip(&self.rows.values[span(i)])
+        };
         let work: usize = rho.pattern().iter().map(|&i| span(i as usize).len()).sum();
         row.resize(work.min(n) + rho.pattern().len() + 1, (0, 0.0));
         let mut count = 0;
@@ -115,7 +128,8 @@ impl Matrix {
             for (i, factor) in rho.entries() {
                 entries(i).for_each(|(&j, a)| self.sums.add(j as usize, a * factor));
             }
-            self.sums.drain(|j, sum| keep_if(sum.abs() > NEGLIGIBLE, j, sum));
+            self.sums
+                .drain(|j, sum| keep_if(sum.abs() > NEGLIGIBLE, j, sum));
         } else {
             let sums = &mut self.sums.values[..n];
             for (i, factor) in rho.entries() {

@@ -57,7 +57,10 @@ pub struct Simplex {
 
 impl Default for Simplex {
     fn default() -> Self {
-        Self { pricing: Pricing::default(), presolve: true }
+        Self {
+            pricing: Pricing::default(),
+            presolve: true,
+        }
     }
 }
 
@@ -100,7 +103,11 @@ impl Simplex {
             && care == Care::Normal
             && let Some((reduced, postsolve)) = presolve(problem, monitor)
         {
-            let outcome = postsolve.undo(problem, &reduced, self.run_scaled(&reduced, None, care, monitor));
+            let outcome = postsolve.undo(
+                problem,
+                &reduced,
+                self.run_scaled(&reduced, None, care, monitor),
+            );
             return self.certified(problem, outcome, care, monitor);
         }
         self.run_scaled(problem, start, care, monitor)
@@ -127,14 +134,33 @@ impl Simplex {
         care: Care,
         monitor: &mut Monitor,
     ) -> LinearOutcome {
-        self.begin(problem, start, care).proceed(f64::INFINITY, monitor)
+        self.begin(problem, start, care)
+            .proceed(f64::INFINITY, monitor)
     }
 
     /// A run on the problem as it is, without presolve.
-    pub(crate) fn begin(&self, problem: &LinearProblem, start: Option<&Basis>, care: Care) -> SimplexRun {
-        let scaling = if care == Care::Unscaled { Scaling::none(problem) } else { Scaling::balanced(problem) };
-        let tolerances = if care == Care::Normal { Tolerances::NORMAL } else { Tolerances::TIGHT };
-        let mut engine = Engine::new(scaling.apply(problem), scaling.objective_unit(), self.pricing, tolerances);
+    pub(crate) fn begin(
+        &self,
+        problem: &LinearProblem,
+        start: Option<&Basis>,
+        care: Care,
+    ) -> SimplexRun {
+        let scaling = if care == Care::Unscaled {
+            Scaling::none(problem)
+        } else {
+            Scaling::balanced(problem)
+        };
+        let tolerances = if care == Care::Normal {
+            Tolerances::NORMAL
+        } else {
+            Tolerances::TIGHT
+        };
+        let mut engine = Engine::new(
+            scaling.apply(problem),
+            scaling.objective_unit(),
+            self.pricing,
+            tolerances,
+        );
         if let Some(basis) = start {
             engine.load(basis);
         }

@@ -10,7 +10,11 @@ pub(super) fn perturb_costs(state: &mut State) {
     let base = PERTURBATION * max_abs(&state.true_cost).clamp(1.0, 1e4).sqrt().sqrt();
     for j in 0..n {
         let bounds = state.true_bounds[j];
-        let direction = match (state.status[j], bounds.lower.is_finite(), bounds.upper.is_finite()) {
+        let direction = match (
+            state.status[j],
+            bounds.lower.is_finite(),
+            bounds.upper.is_finite(),
+        ) {
             (Status::Fixed, ..) | (_, false, false) => 0.0,
             (Status::Upper, ..) | (_, false, true) => -1.0,
             _ => 1.0,

@@ -52,7 +52,8 @@ impl RowPricing {
         if self.rule == Pricing::Devex {
             self.forget();
             self.reference.clear();
-            self.reference.extend(state.status.iter().map(|&status| status == Status::Basic));
+            self.reference
+                .extend(state.status.iter().map(|&status| status == Status::Basic));
         }
     }
 
@@ -64,7 +65,11 @@ impl RowPricing {
 
     pub fn park(&mut self, state: &State) {
         self.parked.resize(state.variables(), 1.0);
-        state.basic.iter().zip(&self.weights).for_each(|(&j, &weight)| self.parked[j as usize] = weight);
+        state
+            .basic
+            .iter()
+            .zip(&self.weights)
+            .for_each(|(&j, &weight)| self.parked[j as usize] = weight);
     }
 
     pub fn unpark(&mut self, state: &State) {
@@ -106,7 +111,9 @@ impl RowPricing {
             }
             // A row that won through a weight that had drifted low must compete again.
             let exact = state.rho.norm_squared();
-            if std::mem::replace(&mut self.weights[row], exact) >= 0.25 * exact || !exact.is_finite() {
+            if std::mem::replace(&mut self.weights[row], exact) >= 0.25 * exact
+                || !exact.is_finite()
+            {
                 return Some(row);
             }
         }
@@ -116,15 +123,20 @@ impl RowPricing {
         let mut best = self.best_listed();
         if best.is_none() && self.floor > 0.0 {
             self.floor = 0.0;
-            self.candidates
-                .extend((0..self.violations.len() as u32).filter(|&row| self.violations[row as usize] > 0.0));
+            self.candidates.extend(
+                (0..self.violations.len() as u32)
+                    .filter(|&row| self.violations[row as usize] > 0.0),
+            );
             best = self.best_listed();
         }
         let kept = SHORT_LIST.max(self.violations.len().isqrt());
         if self.candidates.len() > 8 * kept {
             let merit = |row: &u32| self.violations[*row as usize] / self.weights[*row as usize];
-            self.floor =
-                merit(self.candidates.select_nth_unstable_by(2 * kept, |a, b| merit(b).total_cmp(&merit(a))).1);
+            self.floor = merit(
+                self.candidates
+                    .select_nth_unstable_by(2 * kept, |a, b| merit(b).total_cmp(&merit(a)))
+                    .1,
+            );
         }
         best
     }
@@ -160,14 +172,24 @@ impl RowPricing {
         let (weight, cross) = (self.weights[row] / (pivot * pivot), -2.0 / pivot);
         for (i, entry) in state.pivot_column.entries() {
             let updated = self.weights[i] + entry * (weight * entry + cross * self.tau.values[i]);
-            self.weights[i] = if updated > LEAST_WEIGHT { updated } else { LEAST_WEIGHT };
+            self.weights[i] = if updated > LEAST_WEIGHT {
+                updated
+            } else {
+                LEAST_WEIGHT
+            };
         }
         self.weights[row] = weight.max(LEAST_WEIGHT);
     }
 
     fn update_devex(&mut self, state: &State, row: usize) {
-        let measured = state.pivot_row.iter().filter(|(j, _)| self.reference[*j as usize]);
-        let exact = measured.map(|(_, entry)| entry * entry).sum::<f64>().max(1.0);
+        let measured = state
+            .pivot_row
+            .iter()
+            .filter(|(j, _)| self.reference[*j as usize]);
+        let exact = measured
+            .map(|(_, entry)| entry * entry)
+            .sum::<f64>()
+            .max(1.0);
         if !(1.0 / 9.0..9.0).contains(&(exact / self.weights[row])) {
             return self.begin(state);
         }

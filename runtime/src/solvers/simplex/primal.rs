@@ -28,7 +28,11 @@ pub(super) struct Block {
 impl Primal {
     /// Reaches dual feasibility. Bounds are shifted wherever primal feasibility needs it.
     pub fn optimize(state: &mut State, monitor: &mut Monitor) -> Exit {
-        let mut primal = Self { weights: Vec::new(), reference: Vec::new(), stalled_steps: 0 };
+        let mut primal = Self {
+            weights: Vec::new(),
+            reference: Vec::new(),
+            stalled_steps: 0,
+        };
         primal.reset_weights(state);
         drive(&mut primal, state, monitor)
     }
@@ -37,7 +41,8 @@ impl Primal {
         self.weights.clear();
         self.weights.resize(state.variables(), 1.0);
         self.reference.clear();
-        self.reference.extend(state.status.iter().map(|&status| status != Status::Basic));
+        self.reference
+            .extend(state.status.iter().map(|&status| status != Status::Basic));
     }
 
     fn entering(&self, state: &State) -> Option<usize> {
@@ -52,17 +57,29 @@ impl Primal {
     }
 
     pub fn blocking_row(state: &State, direction: f64, least_pivot: f64) -> Option<Block> {
-        let moving = state.pivot_column.entries().filter(|(_, entry)| entry.abs() > least_pivot);
+        let moving = state
+            .pivot_column
+            .entries()
+            .filter(|(_, entry)| entry.abs() > least_pivot);
         let rooms = moving.map(|(i, entry)| {
             let (bounds, value) = (state.basic_bounds[i], state.basic_value[i]);
-            let room = if direction * entry > 0.0 { value - bounds.lower } else { bounds.upper - value };
+            let room = if direction * entry > 0.0 {
+                value - bounds.lower
+            } else {
+                bounds.upper - value
+            };
             (i, entry.abs(), room)
         });
-        let reach = |(_, size, room): (usize, f64, f64)| (room + state.tolerances.primal).max(0.0) / size;
+        let reach =
+            |(_, size, room): (usize, f64, f64)| (room + state.tolerances.primal).max(0.0) / size;
         let longest = rooms.clone().map(reach).fold(f64::INFINITY, f64::min);
         let within = rooms.filter(|&(_, size, room)| room.is_finite() && room / size <= longest);
         let (row, size, room) = within.max_by(|a, b| a.1.total_cmp(&b.1))?;
-        Some(Block { row, length: room / size, place: Place::held_by(direction * state.pivot_column.values[row]) })
+        Some(Block {
+            row,
+            length: room / size,
+            place: Place::held_by(direction * state.pivot_column.values[row]),
+        })
     }
 
     pub fn advance(state: &mut State, step: f64) {
@@ -87,9 +104,19 @@ impl Primal {
         Self::advance(state, step);
         self.update_weights(state, entering, leaving, pivot);
         let value = state.resting_value(entering) + step;
-        state.exchange(row, entering, value, state.reduced_cost[entering] / pivot, place);
+        state.exchange(
+            row,
+            entering,
+            value,
+            state.reduced_cost[entering] / pivot,
+            place,
+        );
 
-        self.stalled_steps = if length > state.tolerances.primal { 0 } else { self.stalled_steps + 1 };
+        self.stalled_steps = if length > state.tolerances.primal {
+            0
+        } else {
+            self.stalled_steps + 1
+        };
         if self.stalled_steps >= STALLED_STEPS {
             widen_basic_bounds(state);
             self.stalled_steps = 0;
@@ -97,7 +124,10 @@ impl Primal {
     }
 
     fn update_weights(&mut self, state: &State, entering: usize, leaving: usize, pivot: f64) {
-        let measured = state.pivot_column.entries().filter(|&(i, _)| self.reference[state.basic[i] as usize]);
+        let measured = state
+            .pivot_column
+            .entries()
+            .filter(|&(i, _)| self.reference[state.basic[i] as usize]);
         let own = f64::from(u8::from(self.reference[entering]));
         let exact = (own + measured.map(|(_, entry)| entry * entry).sum::<f64>()).max(1.0);
         if self.weights[entering] > 9.0 * exact {
@@ -122,7 +152,9 @@ impl Method for Primal {
     }
 
     fn iterate(&mut self, state: &mut State, monitor: &Monitor) -> Step {
-        let Some(entering) = self.entering(state) else { return Step::End(Exit::Optimal) };
+        let Some(entering) = self.entering(state) else {
+            return Step::End(Exit::Optimal);
+        };
         let direction = -state.reduced_cost[entering].signum();
         let width = state.bounds[entering].width();
         state.compute_pivot_column(entering);
@@ -131,7 +163,10 @@ impl Method for Primal {
             block = Self::blocking_row(state, direction, LAST_RESORT_PIVOT);
         }
         if block.is_none() && width.is_infinite() {
-            return Step::End(Exit::Unbounded { variable: entering, direction });
+            return Step::End(Exit::Unbounded {
+                variable: entering,
+                direction,
+            });
         }
         if let Some(limit) = monitor.limit() {
             return Step::End(Exit::Stopped(limit));

@@ -33,12 +33,15 @@ impl RatioTest {
 
     /// The variables that the last step passes, which move to their other bound.
     pub fn flips(&self) -> impl ExactSizeIterator<Item = usize> + '_ {
-        self.breakpoints[..self.flipped].iter().map(|point| point.variable as usize)
+        self.breakpoints[..self.flipped]
+            .iter()
+            .map(|point| point.variable as usize)
     }
 
     fn collect(&mut self, state: &State, sign: f64, least_pivot: f64) -> (usize, f64) {
         if self.breakpoints.len() <= state.pivot_row.len() {
-            self.breakpoints.resize(state.pivot_row.len() + 1, Breakpoint::default());
+            self.breakpoints
+                .resize(state.pivot_row.len() + 1, Breakpoint::default());
         }
         let mut count = 0;
         for &(variable, entry) in &state.pivot_row {
@@ -51,7 +54,11 @@ impl RatioTest {
         for point in &mut self.breakpoints[..count] {
             let j = point.variable as usize;
             let status = state.status[j];
-            point.room = if status == Status::Free { 0.0 } else { status.direction() * state.reduced_cost[j] };
+            point.room = if status == Status::Free {
+                0.0
+            } else {
+                status.direction() * state.reduced_cost[j]
+            };
             let reach = point.room + state.tolerances.dual;
             if reach < step * point.size {
                 step = reach / point.size;
@@ -77,7 +84,10 @@ impl RatioTest {
                 count = self.drop_unreachable(state, passed, count, step, slope);
             }
             let reach = |point: &Breakpoint| (point.room + state.tolerances.dual) / point.size;
-            step = self.breakpoints[passed..count].iter().map(reach).fold(f64::INFINITY, f64::min);
+            step = self.breakpoints[passed..count]
+                .iter()
+                .map(reach)
+                .fold(f64::INFINITY, f64::min);
         }
     }
 
@@ -114,12 +124,22 @@ impl RatioTest {
     /// The largest pivot of the last group that has one of fair size.
     fn pick_stable_pivot(&mut self) -> usize {
         let passed = &self.breakpoints[..self.group_ends.last().copied().unwrap_or(1)];
-        let fair = (0.1 * passed.iter().fold(0.0, |most: f64, point| most.max(point.size))).min(1.0);
+        let fair = (0.1
+            * passed
+                .iter()
+                .fold(0.0, |most: f64, point| most.max(point.size)))
+        .min(1.0);
         let mut best = passed[0];
         for (group, &end) in self.group_ends.iter().enumerate().rev() {
-            self.flipped = if group == 0 { 0 } else { self.group_ends[group - 1] };
+            self.flipped = if group == 0 {
+                0
+            } else {
+                self.group_ends[group - 1]
+            };
             let members = passed[self.flipped..end].iter();
-            best = members.fold(passed[self.flipped], |best, &point| if point.size > best.size { point } else { best });
+            best = members.fold(passed[self.flipped], |best, &point| {
+                if point.size > best.size { point } else { best }
+            });
             if best.size >= fair {
                 break;
             }

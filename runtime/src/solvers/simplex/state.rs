@@ -49,7 +49,11 @@ impl Status {
     /// The best rate of gain from moving, if `rate` is the gain per unit increase.
     #[inline]
     pub fn gain(self, rate: f64) -> f64 {
-        if self == Self::Free { rate.abs() } else { self.direction() * rate }
+        if self == Self::Free {
+            rate.abs()
+        } else {
+            self.direction() * rate
+        }
     }
 }
 
@@ -94,8 +98,17 @@ impl State {
     pub fn new(problem: LinearProblem, objective_unit: f64, tolerances: Tolerances) -> Self {
         let (m, n) = (problem.rows.len(), problem.columns.len());
         let (mut cost, mut bounds) = (problem.cost, problem.columns);
-        let nearest_zero = |b: &Bounds| if b.upper.abs() < b.lower.abs() { Place::Upper } else { Place::Lower };
-        let mut status: Vec<Status> = bounds.iter().map(|b| Status::resting(*b, nearest_zero(b))).collect();
+        let nearest_zero = |b: &Bounds| {
+            if b.upper.abs() < b.lower.abs() {
+                Place::Upper
+            } else {
+                Place::Lower
+            }
+        };
+        let mut status: Vec<Status> = bounds
+            .iter()
+            .map(|b| Status::resting(*b, nearest_zero(b)))
+            .collect();
         status.resize(n + m, Status::Basic);
         cost.resize(n + m, 0.0);
         bounds.extend(problem.rows.iter().map(|row| row.times(-1.0)));
@@ -167,13 +180,24 @@ impl State {
     /// Factors the basis, which may reorder it. Slacks replace dependent columns.
     pub fn refactor(&mut self) {
         let before = self.basic.clone();
-        self.lu.factor(&self.matrix.columns, &mut self.basic, self.tolerances.lu_threshold);
+        self.lu.factor(
+            &self.matrix.columns,
+            &mut self.basic,
+            self.tolerances.lu_threshold,
+        );
 
-        if before.len() == self.rows() && self.basic.iter().all(|&j| self.status[j as usize] == Status::Basic) {
+        if before.len() == self.rows()
+            && self
+                .basic
+                .iter()
+                .all(|&j| self.status[j as usize] == Status::Basic)
+        {
             return;
         }
         self.troubles += 1;
-        before.iter().for_each(|&j| self.rest(j as usize, Place::Lower));
+        before
+            .iter()
+            .for_each(|&j| self.rest(j as usize, Place::Lower));
         for i in 0..self.rows() {
             self.set_status(self.basic[i] as usize, Status::Basic);
         }
@@ -182,20 +206,37 @@ impl State {
     /// Whether new factors would lower the mean cost of an iteration.
     pub fn is_due_for_refactoring(&self) -> bool {
         let updates = self.lu.updates();
-        let rebuild = self.lu.factor_work() + 3 * self.matrix.columns.nonzeros() + 10 * self.variables() + 2000;
-        updates >= MOST_UPDATES || updates as f64 * self.burden() - self.lu.summed_burden > rebuild as f64
+        let rebuild = self.lu.factor_work()
+            + 3 * self.matrix.columns.nonzeros()
+            + 10 * self.variables()
+            + 2000;
+        updates >= MOST_UPDATES
+            || updates as f64 * self.burden() - self.lu.summed_burden > rebuild as f64
     }
 
     /// The work of the last iteration in about nanoseconds, with its share of refactoring.
     pub fn iteration_work(&self) -> f64 {
-        let (rows, entries) = (self.rows().max(1) as f64, self.matrix.columns.nonzeros() as f64);
-        let (across, down) = (self.rho.pattern().len() as f64, self.pivot_column.pattern().len() as f64);
+        let (rows, entries) = (
+            self.rows().max(1) as f64,
+            self.matrix.columns.nonzeros() as f64,
+        );
+        let (across, down) = (
+            self.rho.pattern().len() as f64,
+            self.pivot_column.pattern().len() as f64,
+        );
         let solves = (across + 2.0 * down) * (8.0 + 2.0 * self.lu.entries() as f64 / rows);
-        600.0 + 0.1 * rows + across * entries / rows + 8.0 * self.pivot_row.len() as f64 + solves + 2.0 * self.burden()
+        600.0
+            + 0.1 * rows
+            + across * entries / rows
+            + 8.0 * self.pivot_row.len() as f64
+            + solves
+            + 2.0 * self.burden()
     }
 
     fn burden(&self) -> f64 {
-        3.0 * self.lu.update_burden(self.rho.density.max(self.pivot_column.density))
+        3.0 * self
+            .lu
+            .update_burden(self.rho.density.max(self.pivot_column.density))
     }
 
     pub fn compute_primal(&mut self) {
@@ -210,22 +251,32 @@ impl State {
     pub fn refine_primal(&mut self) {
         let values = self.values();
         let size = self.solve_for_residual(&values);
-        self.scratch.entries().for_each(|(i, change)| self.basic_value[i] += change * size);
+        self.scratch
+            .entries()
+            .for_each(|(i, change)| self.basic_value[i] += change * size);
     }
 
     /// Corrects the basic part of a direction, so that it keeps `Ax + s = 0`.
     pub fn complete_direction(&mut self, direction: &mut [f64]) {
         let size = self.solve_for_residual(direction);
-        self.scratch.entries().for_each(|(i, change)| direction[self.basic[i] as usize] += change * size);
+        self.scratch
+            .entries()
+            .for_each(|(i, change)| direction[self.basic[i] as usize] += change * size);
     }
 
     /// Leaves `-B⁻¹(Ax + s)` in the scratch vector, in units of the result.
     fn solve_for_residual(&mut self, values: &[f64]) -> f64 {
         let n = self.matrix.structurals();
         let residual = &mut self.scratch.values;
-        residual.iter_mut().zip(&values[n..]).for_each(|(r, s)| *r = -s);
+        residual
+            .iter_mut()
+            .zip(&values[n..])
+            .for_each(|(r, s)| *r = -s);
         for (j, &value) in values[..n].iter().enumerate().filter(|(_, x)| **x != 0.0) {
-            self.matrix.columns.row(j).for_each(|(i, a)| residual[i] -= a * value);
+            self.matrix
+                .columns
+                .row(j)
+                .for_each(|(i, a)| residual[i] -= a * value);
         }
         let size = self.magnify_scratch();
         self.lu.solve(&mut self.scratch, Purpose::Plain);
@@ -235,7 +286,11 @@ impl State {
     /// Scales a small right-hand side up, or a solve would drop it as noise.
     fn magnify_scratch(&mut self) -> f64 {
         let largest = max_abs(&self.scratch.values);
-        let size = if largest > 1e-200 && largest < 1.0 { largest.log2().floor().exp2() } else { 1.0 };
+        let size = if largest > 1e-200 && largest < 1.0 {
+            largest.log2().floor().exp2()
+        } else {
+            1.0
+        };
         if size != 1.0 {
             self.scratch.values.iter_mut().for_each(|v| *v /= size);
         }
@@ -246,11 +301,15 @@ impl State {
     /// Corrects `y` towards `B'y = target`, where `target` is given by row.
     pub fn refine_prices(&mut self, y: &mut [f64], target: impl Fn(&Self, usize) -> f64) {
         for i in 0..self.rows() {
-            self.scratch.values[i] = self.matrix.exact_residual(self.basic[i] as usize, y, target(self, i));
+            self.scratch.values[i] =
+                self.matrix
+                    .exact_residual(self.basic[i] as usize, y, target(self, i));
         }
         let size = self.magnify_scratch();
         self.lu.solve_transposed(&mut self.scratch, Purpose::Plain);
-        self.scratch.entries().for_each(|(i, change)| y[i] += change * size);
+        self.scratch
+            .entries()
+            .for_each(|(i, change)| y[i] += change * size);
     }
 
     /// The rows' duals.
@@ -268,8 +327,11 @@ impl State {
         self.compute_prices();
         for j in 0..self.variables() {
             let is_wanted = is_wanted(self.status[j]);
-            self.reduced_cost[j] =
-                if is_wanted { self.cost[j] - self.matrix.column_dot(j, &self.scratch.values) } else { 0.0 };
+            self.reduced_cost[j] = if is_wanted {
+                self.cost[j] - self.matrix.column_dot(j, &self.scratch.values)
+            } else {
+                0.0
+            };
         }
     }
 
@@ -286,7 +348,11 @@ impl State {
         self.refine_prices(&mut y, |state, i| state.cost[state.basic[i] as usize]);
         for j in (0..self.variables()).filter(|&j| self.status[j] != Status::Basic) {
             let rate = self.cost[j] - self.matrix.column_dot(j, &y);
-            self.reduced_cost[j] = if rate.abs() > DUAL_ROUNDING * self.matrix.column_size(j, &y) { rate } else { 0.0 };
+            self.reduced_cost[j] = if rate.abs() > DUAL_ROUNDING * self.matrix.column_size(j, &y) {
+                rate
+            } else {
+                0.0
+            };
         }
     }
 
@@ -303,12 +369,14 @@ impl State {
 
     pub fn compute_pivot_column(&mut self, entering: usize) {
         self.pivot_column.clear();
-        self.matrix.add_column(entering, 1.0, &mut self.pivot_column);
+        self.matrix
+            .add_column(entering, 1.0, &mut self.pivot_column);
         self.lu.solve(&mut self.pivot_column, Purpose::Update);
     }
 
     pub fn judge_pivot(&self, by_row: f64, by_column: f64) -> PivotQuality {
-        let differs = |share: f64| (by_row - by_column).abs() >= share * by_row.abs().min(by_column.abs());
+        let differs =
+            |share: f64| (by_row - by_column).abs() >= share * by_row.abs().min(by_column.abs());
         match self.lu.updates() {
             0 if differs(PIVOT_NOISE) => PivotQuality::Noise,
             1.. if differs(PIVOT_DRIFT) => PivotQuality::NeedsFreshFactors,
@@ -317,7 +385,14 @@ impl State {
     }
 
     /// Swaps `entering` into `row` with the given value, and moves the duals by `dual_step`.
-    pub fn exchange(&mut self, row: usize, entering: usize, value: f64, dual_step: f64, leaves_at: Place) {
+    pub fn exchange(
+        &mut self,
+        row: usize,
+        entering: usize,
+        value: f64,
+        dual_step: f64,
+        leaves_at: Place,
+    ) {
         if dual_step != 0.0 {
             for &(j, entry) in &self.pivot_row {
                 self.reduced_cost[j as usize] -= dual_step * entry;
@@ -343,31 +418,57 @@ impl State {
     }
 
     fn violations(&self) -> impl Iterator<Item = f64> + '_ {
-        self.basic_bounds.iter().zip(&self.basic_value).map(|(bounds, &x)| bounds.violation(x))
+        self.basic_bounds
+            .iter()
+            .zip(&self.basic_value)
+            .map(|(bounds, &x)| bounds.violation(x))
     }
 
     /// Whether the work that is left is too little for the bounds that are still violated.
     pub fn is_hopeless(&self) -> bool {
-        let violated = || self.violations().filter(|&violation| violation > self.tolerances.primal).count();
+        let violated = || {
+            self.violations()
+                .filter(|&violation| violation > self.tolerances.primal)
+                .count()
+        };
         self.work_left.is_finite()
             && ITERATIONS_PER_VIOLATION * violated() as f64 * self.iteration_work() > self.work_left
     }
 
     pub fn is_primal_feasible(&self) -> bool {
-        self.violations().all(|violation| violation <= self.tolerances.primal)
+        self.violations()
+            .all(|violation| violation <= self.tolerances.primal)
     }
 
     pub fn values(&self) -> Vec<f64> {
-        let mut values: Vec<f64> = (0..self.variables()).map(|j| self.resting_value(j)).collect();
-        self.basic.iter().zip(&self.basic_value).for_each(|(&j, &x)| values[j as usize] = x);
+        let mut values: Vec<f64> = (0..self.variables())
+            .map(|j| self.resting_value(j))
+            .collect();
+        self.basic
+            .iter()
+            .zip(&self.basic_value)
+            .for_each(|(&j, &x)| values[j as usize] = x);
         values
     }
 
     /// In the user's units.
     pub fn objective(&self) -> f64 {
-        let basic: f64 = self.basic.iter().zip(&self.basic_value).map(|(&j, x)| self.true_cost[j as usize] * x).sum();
-        let resting = self.true_cost[..self.matrix.structurals()].iter().enumerate().filter(|(_, cost)| **cost != 0.0);
-        (basic + resting.map(|(j, cost)| cost * self.resting_value(j)).sum::<f64>() + self.offset) * self.objective_unit
+        let basic: f64 = self
+            .basic
+            .iter()
+            .zip(&self.basic_value)
+            .map(|(&j, x)| self.true_cost[j as usize] * x)
+            .sum();
+        let resting = self.true_cost[..self.matrix.structurals()]
+            .iter()
+            .enumerate()
+            .filter(|(_, cost)| **cost != 0.0);
+        (basic
+            + resting
+                .map(|(j, cost)| cost * self.resting_value(j))
+                .sum::<f64>()
+            + self.offset)
+            * self.objective_unit
     }
 
     pub fn progress(&self) -> Progress {

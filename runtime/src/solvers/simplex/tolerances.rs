@@ -12,9 +12,17 @@ pub(super) struct Tolerances {
 
 impl Tolerances {
     /// A tenth of what the check on the original model allows, to leave room for scaling.
-    pub const NORMAL: Self = Self { primal: 1e-8, dual: 1e-8, lu_threshold: 0.1 };
+    pub const NORMAL: Self = Self {
+        primal: 1e-8,
+        dual: 1e-8,
+        lu_threshold: 0.1,
+    };
     /// Near the rounding error of a solve with a fair basis.
-    pub const TIGHT: Self = Self { primal: 1e-11, dual: 1e-11, lu_threshold: 0.5 };
+    pub const TIGHT: Self = Self {
+        primal: 1e-11,
+        dual: 1e-11,
+        lu_threshold: 0.5,
+    };
 }
 
 /// Smaller entries are not pivoted on, since they may be rounding noise.

@@ -61,7 +61,13 @@ pub(crate) struct Stopping<'a> {
 
 impl<'a> Stopping<'a> {
     /// `most_iterations` applies unless the user set a limit.
-    pub fn new(task: Task<'a>, start: Iterate, most_iterations: u64, patience: usize, monitor: &Monitor) -> Self {
+    pub fn new(
+        task: Task<'a>,
+        start: Iterate,
+        most_iterations: u64,
+        patience: usize,
+        monitor: &Monitor,
+    ) -> Self {
         Self {
             task,
             first_value: start.value,
@@ -87,9 +93,16 @@ impl<'a> Stopping<'a> {
     }
 
     /// The ending for a minimizer that stops on a small gradient.
-    pub fn check(&mut self, at: Iterate, previous: Option<Iterate>, monitor: &Monitor) -> Option<Ending> {
+    pub fn check(
+        &mut self,
+        at: Iterate,
+        previous: Option<Iterate>,
+        monitor: &Monitor,
+    ) -> Option<Ending> {
         let slope = max_of_pairs(at.x, at.gradient, weighted_slope);
-        if slope == 0.0 || (!self.has_rules() && slope <= AIM * self.task.tolerance * self.task.unit) {
+        if slope == 0.0
+            || (!self.has_rules() && slope <= AIM * self.task.tolerance * self.task.unit)
+        {
             return Some(Ending::Converged);
         }
         self.check_progress(at, previous, slope, monitor)
@@ -103,35 +116,56 @@ impl<'a> Stopping<'a> {
         slope: f64,
         monitor: &Monitor,
     ) -> Option<Ending> {
-        let is_record = at.value < self.records.0 - 1e-15 * at.value.abs() || slope < self.records.1;
+        let is_record =
+            at.value < self.records.0 - 1e-15 * at.value.abs() || slope < self.records.1;
         self.waited = if is_record { 0 } else { self.waited + 1 };
         self.records = (self.records.0.min(at.value), self.records.1.min(slope));
         let is_worse = at.value > self.first_value;
         let has_grown = |factor: f64| max_abs(at.x) > factor * self.first_size;
-        let has_moved =
-            |old: Iterate| at.x.iter().zip(old.x).any(|(new, old)| (new - old).abs() > 4.0 * f64::EPSILON * new.abs());
+        let has_moved = |old: Iterate| {
+            at.x.iter()
+                .zip(old.x)
+                .any(|(new, old)| (new - old).abs() > 4.0 * f64::EPSILON * new.abs())
+        };
         if at.value <= self.floor() {
             Some(Ending::Unbounded)
-        } else if self.task.rules.iter().any(|&rule| self.holds(rule, at, previous)) {
+        } else if self
+            .task
+            .rules
+            .iter()
+            .any(|&rule| self.holds(rule, at, previous))
+        {
             Some(Ending::Rule)
         } else if let Some(limit) = monitor.limit() {
             Some(Ending::Stopped(limit))
         } else if is_worse && has_grown(1e10) {
             Some(Ending::Diverged)
         } else if self.waited > self.patience || previous.is_some_and(|old| !has_moved(old)) {
-            Some(if is_worse && has_grown(10.0) { Ending::Diverged } else { Ending::Stalled })
+            Some(if is_worse && has_grown(10.0) {
+                Ending::Diverged
+            } else {
+                Ending::Stalled
+            })
         } else {
             (monitor.iterations() >= self.last_iteration).then_some(Ending::Exhausted)
         }
     }
 
     fn holds(&self, rule: StopRule, at: Iterate, previous: Option<Iterate>) -> bool {
-        let step =
-            || previous.map_or(f64::NAN, |old| at.x.iter().zip(old.x).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max));
+        let step = || {
+            previous.map_or(f64::NAN, |old| {
+                at.x.iter()
+                    .zip(old.x)
+                    .map(|(a, b)| (a - b).abs())
+                    .fold(0.0, f64::max)
+            })
+        };
         let change = previous.map_or(f64::NAN, |old| (at.value - old.value).abs());
         match rule {
             StopRule::Gradient(most) => max_abs(at.gradient) <= most,
-            StopRule::RelativeGradient(share) => max_abs(at.gradient) <= share * self.first_gradient,
+            StopRule::RelativeGradient(share) => {
+                max_abs(at.gradient) <= share * self.first_gradient
+            }
             StopRule::Step(most) => step() <= most,
             StopRule::RelativeStep(share) => step() <= share * max_abs(at.x),
             StopRule::Value(most) => change <= most,

@@ -88,39 +88,90 @@ pub(crate) fn branch(
     offer: &mut Offer,
     monitor: &mut Monitor,
 ) -> SearchOutcome {
-    let root = Node { bound: f64::NEG_INFINITY, narrowed: Vec::new(), depth: 0, decision: None, parent: None };
-    let (mut open, mut bytes) = (BinaryHeap::from([Ranked { rank: 0.0, serial: 0, item: root }]), 0);
-    let mut outcome = SearchOutcome { best: f64::INFINITY, bound: f64::INFINITY, nodes: 0 };
-    while monitor.limit().is_none() && outcome.nodes < budget.nodes.min(MOST_NODES) && (bytes as u64) < budget.bytes {
-        let Some(Ranked { item: node, .. }) = open.pop() else { break };
+    let root = Node {
+        bound: f64::NEG_INFINITY,
+        narrowed: Vec::new(),
+        depth: 0,
+        decision: None,
+        parent: None,
+    };
+    let (mut open, mut bytes) = (
+        BinaryHeap::from([Ranked {
+            rank: 0.0,
+            serial: 0,
+            item: root,
+        }]),
+        0,
+    );
+    let mut outcome = SearchOutcome {
+        best: f64::INFINITY,
+        bound: f64::INFINITY,
+        nodes: 0,
+    };
+    while monitor.limit().is_none()
+        && outcome.nodes < budget.nodes.min(MOST_NODES)
+        && (bytes as u64) < budget.bytes
+    {
+        let Some(Ranked { item: node, .. }) = open.pop() else {
+            break;
+        };
         bytes -= size_of_val(&*node.narrowed);
         let mut bounds = problem.columns.clone();
-        node.narrowed.iter().for_each(|&(j, range)| bounds[j] = bounds[j].intersect(range));
+        node.narrowed
+            .iter()
+            .for_each(|&(j, range)| bounds[j] = bounds[j].intersect(range));
         outcome.nodes += 1;
-        let found =
-            if bounds.iter().any(|range| range.is_empty()) { Estimate::Infeasible } else { estimate(&bounds, monitor) };
+        let found = if bounds.iter().any(|range| range.is_empty()) {
+            Estimate::Infeasible
+        } else {
+            estimate(&bounds, monitor)
+        };
         let (value, fate) = match found {
             Estimate::Infeasible => (None, Fate::Infeasible),
-            Estimate::Bounded(value, ..) if value >= outcome.best - 1e-9 * value.abs() => (Some(value), Fate::Pruned),
+            Estimate::Bounded(value, ..) if value >= outcome.best - 1e-9 * value.abs() => {
+                (Some(value), Fate::Pruned)
+            }
             Estimate::Bounded(value, _, Some((j, floor))) => {
-                let sides = [Bounds::new(f64::NEG_INFINITY, floor), Bounds::new(floor + 1.0, f64::INFINITY)];
+                let sides = [
+                    Bounds::new(f64::NEG_INFINITY, floor),
+                    Bounds::new(floor + 1.0, f64::INFINITY),
+                ];
                 for (serial, side) in (2 * outcome.nodes..).zip(sides) {
                     let others = node.narrowed.iter().copied().filter(|other| other.0 != j);
                     let narrowed: Vec<_> = others.chain([(j, bounds[j].intersect(side))]).collect();
                     bytes += size_of_val(&*narrowed);
                     let parent = Some(outcome.nodes as usize - 1);
-                    let item =
-                        Node { bound: value, narrowed, depth: node.depth + 1, decision: Some((j, side)), parent };
+                    let item = Node {
+                        bound: value,
+                        narrowed,
+                        depth: node.depth + 1,
+                        decision: Some((j, side)),
+                        parent,
+                    };
                     open.push(match order {
-                        NodeOrder::DepthFirst => Ranked { rank: 0.0, serial, item },
-                        NodeOrder::BreadthFirst => Ranked { rank: 0.0, serial: !serial, item },
-                        NodeOrder::BestFirst => Ranked { rank: value, serial: !serial, item },
+                        NodeOrder::DepthFirst => Ranked {
+                            rank: 0.0,
+                            serial,
+                            item,
+                        },
+                        NodeOrder::BreadthFirst => Ranked {
+                            rank: 0.0,
+                            serial: !serial,
+                            item,
+                        },
+                        NodeOrder::BestFirst => Ranked {
+                            rank: value,
+                            serial: !serial,
+                            item,
+                        },
                     });
                 }
                 (Some(value), Fate::Branched)
             }
             Estimate::Bounded(value, x, None) => {
-                match offer(&x, Reals::AsGiven, monitor).filter(|found| *found <= value + 1e-7 * value.abs().max(1.0)) {
+                match offer(&x, Reals::AsGiven, monitor)
+                    .filter(|found| *found <= value + 1e-7 * value.abs().max(1.0))
+                {
                     Some(found) => {
                         outcome.best = outcome.best.min(found);
                         (Some(found), Fate::Solution)
@@ -138,13 +189,23 @@ pub(crate) fn branch(
         };
         let sign = monitor.objective_sign;
         monitor.report(|| {
-            let decision = node.decision.map_or("root".to_owned(), |(j, range)| match range.upper.is_finite() {
-                true => format!("{} <= {}", name(j), range.upper),
-                false => format!("{} >= {}", name(j), range.lower),
+            let decision = node.decision.map_or("root".to_owned(), |(j, range)| {
+                match range.upper.is_finite() {
+                    true => format!("{} <= {}", name(j), range.upper),
+                    false => format!("{} >= {}", name(j), range.lower),
+                }
             });
-            let value =
-                value.map(|value| format!("{}, ", (sign * value * 1e6).round() / 1e6 + 0.0)).unwrap_or_default();
-            Progress::of_node(outcome.best, TreeNode { parent: node.parent, fate }).noting(format!(
+            let value = value
+                .map(|value| format!("{}, ", (sign * value * 1e6).round() / 1e6 + 0.0))
+                .unwrap_or_default();
+            Progress::of_node(
+                outcome.best,
+                TreeNode {
+                    parent: node.parent,
+                    fate,
+                },
+            )
+            .noting(format!(
                 "{}{decision}: {value}{}",
                 "  ".repeat(node.depth.min(40)),
                 fate.word()
@@ -152,19 +213,29 @@ pub(crate) fn branch(
         });
     }
     SearchOutcome {
-        bound: open.iter().fold(outcome.bound.min(outcome.best), |least, node| least.min(node.item.bound)),
+        bound: open
+            .iter()
+            .fold(outcome.bound.min(outcome.best), |least, node| {
+                least.min(node.item.bound)
+            }),
         ..outcome
     }
 }
 
-pub(crate) fn by_relaxation(problem: &LinearProblem) -> impl FnMut(&[Bounds], &mut Monitor) -> Estimate {
+pub(crate) fn by_relaxation(
+    problem: &LinearProblem,
+) -> impl FnMut(&[Bounds], &mut Monitor) -> Estimate {
     let mut lp = Relaxation::new(problem, None);
     move |bounds, monitor| {
-        bounds.iter().enumerate().for_each(|(j, &range)| lp.set_bounds(j, range));
+        bounds
+            .iter()
+            .enumerate()
+            .for_each(|(j, &range)| lp.set_bounds(j, range));
         match lp.solve_with_proof(problem, f64::INFINITY, monitor) {
             Relaxed::Optimal(value) => {
                 let x = lp.point();
-                let column = (0..x.len()).find(|&j| problem.domains[j] == Domain::Integer && is_fractional(x[j]));
+                let column = (0..x.len())
+                    .find(|&j| problem.domains[j] == Domain::Integer && is_fractional(x[j]));
                 Estimate::Bounded(value, x.clone(), column.map(|j| (j, x[j].floor())))
             }
             Relaxed::Infeasible => Estimate::Infeasible,
@@ -175,7 +246,9 @@ pub(crate) fn by_relaxation(problem: &LinearProblem) -> impl FnMut(&[Bounds], &m
 
 /// Whether the bounds keep a row from its limits, by more than the errors of its numbers.
 fn cannot_hold(problem: &LinearProblem, row: usize, bounds: &[Bounds]) -> bool {
-    let range = Activity::of_row(problem.matrix.row(row), bounds).range().outer();
+    let range = Activity::of_row(problem.matrix.row(row), bounds)
+        .range()
+        .outer();
     let limits = Interval::given(problem.rows[row]).outer();
     range.lower > limits.upper + MARGIN || range.upper < limits.lower - MARGIN
 }
@@ -183,19 +256,40 @@ fn cannot_hold(problem: &LinearProblem, row: usize, bounds: &[Bounds]) -> bool {
 /// Completes a node at no cost, tests whether each row can still hold, and branches on the
 /// variable whose change leaves the least violation.
 pub(crate) fn additive(problem: &LinearProblem, bounds: &[Bounds]) -> Estimate {
-    let x: Vec<f64> = bounds.iter().zip(&problem.cost).map(|(range, &cost)| range.cheapest(cost)).collect();
+    let x: Vec<f64> = bounds
+        .iter()
+        .zip(&problem.cost)
+        .map(|(range, &cost)| range.cheapest(cost))
+        .collect();
     if (0..problem.rows.len()).any(|i| cannot_hold(problem, i, bounds)) {
         return Estimate::Infeasible;
     }
     let violation = |x: &[f64]| {
-        problem.matrix.times(x).into_iter().zip(&problem.rows).map(|(value, row)| row.violation(value)).sum::<f64>()
+        problem
+            .matrix
+            .times(x)
+            .into_iter()
+            .zip(&problem.rows)
+            .map(|(value, row)| row.violation(value))
+            .sum::<f64>()
     };
     let flipped = |j: usize| {
-        violation(&x.iter().enumerate().map(|(k, &value)| if k == j { 1.0 - value } else { value }).collect::<Vec<_>>())
+        violation(
+            &x.iter()
+                .enumerate()
+                .map(|(k, &value)| if k == j { 1.0 - value } else { value })
+                .collect::<Vec<_>>(),
+        )
     };
-    let free = (0..x.len()).filter(|&j| !bounds[j].is_fixed()).map(|j| (j, flipped(j)));
-    let column =
-        if violation(&x) > 1e-9 { free.min_by(|a, b| a.1.total_cmp(&b.1)).map(|best| (best.0, 0.0)) } else { None };
+    let free = (0..x.len())
+        .filter(|&j| !bounds[j].is_fixed())
+        .map(|j| (j, flipped(j)));
+    let column = if violation(&x) > 1e-9 {
+        free.min_by(|a, b| a.1.total_cmp(&b.1))
+            .map(|best| (best.0, 0.0))
+    } else {
+        None
+    };
     Estimate::Bounded(problem.objective(&x), x, column)
 }
 
@@ -208,10 +302,16 @@ pub(crate) fn greedy(problem: &LinearProblem, bounds: &[Bounds]) -> Estimate {
     if cannot_hold(problem, 0, bounds) {
         return Estimate::Infeasible;
     }
-    let mut items: Vec<usize> = (0..x.len()).filter(|&j| !bounds[j].is_fixed() && problem.cost[j] < 0.0).collect();
+    let mut items: Vec<usize> = (0..x.len())
+        .filter(|&j| !bounds[j].is_fixed() && problem.cost[j] < 0.0)
+        .collect();
     sort_by_number(&mut items, |&j| problem.cost[j] / weights[j]);
     for j in items {
-        x[j] = if weights[j] <= room + 1e-9 { 1.0 } else { room.max(0.0) / weights[j] };
+        x[j] = if weights[j] <= room + 1e-9 {
+            1.0
+        } else {
+            room.max(0.0) / weights[j]
+        };
         room -= weights[j];
         if x[j] < 1.0 {
             return Estimate::Bounded(problem.objective(&x), x, Some((j, 0.0)));
@@ -228,17 +328,29 @@ pub(crate) fn gomory(
     monitor: &mut Monitor,
 ) -> Stop {
     let fraction = |value: &Rational| value.clone() - value.floor();
-    let mut stop = run(grid, Variant::Primal, PivotRule::Bland, |_, _| monitor.limit().is_none());
+    let mut stop = run(grid, Variant::Primal, PivotRule::Bland, |_, _| {
+        monitor.limit().is_none()
+    });
     for _ in 0..MOST_CUTS {
         let fractional = (0..grid.rows.len()).filter(|&i| !fraction(grid.rhs(i)).is_zero());
-        let Some(row) = fractional.rev().max_by_key(|&i| fraction(grid.rhs(i))).filter(|_| stop == Stop::Optimal)
+        let Some(row) = fractional
+            .rev()
+            .max_by_key(|&i| fraction(grid.rhs(i)))
+            .filter(|_| stop == Stop::Optimal)
         else {
             return stop;
         };
-        let (coefficients, rhs): (Vec<Rational>, _) =
-            (grid.rows[row][..grid.columns].iter().map(fraction).collect(), fraction(grid.rhs(row)));
+        let (coefficients, rhs): (Vec<Rational>, _) = (
+            grid.rows[row][..grid.columns]
+                .iter()
+                .map(fraction)
+                .collect(),
+            fraction(grid.rhs(row)),
+        );
         grid.add_cut(&coefficients, &rhs);
-        stop = run(grid, Variant::Dual, PivotRule::Bland, |_, _| monitor.limit().is_none());
+        stop = run(grid, Variant::Dual, PivotRule::Bland, |_, _| {
+            monitor.limit().is_none()
+        });
         monitor.record(Progress::default);
         let mut progress = show(&coefficients, &rhs);
         progress.objective = -grid.objective().real();

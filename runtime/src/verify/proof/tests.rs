@@ -8,7 +8,10 @@ use crate::problem::Sense;
 /// The optimum is -1.6, at (0, 1, 0.1). Where y = 0, the bounds alone give -1.1. Where y = 1, the first row rules out
 /// x = 1, and the bounds give -1.6 for x = 0.
 fn problem() -> LinearProblem {
-    let mut problem = LinearProblem { sense: Some(Sense::Minimize), ..LinearProblem::default() };
+    let mut problem = LinearProblem {
+        sense: Some(Sense::Minimize),
+        ..LinearProblem::default()
+    };
     problem.add_column(Bounds::new(0.0, 1.0), Domain::Integer);
     problem.add_column(Bounds::new(0.0, 1.0), Domain::Integer);
     problem.add_column(Bounds::new(0.0, 0.1), Domain::Real);
@@ -22,18 +25,46 @@ fn problem() -> LinearProblem {
 enum Step {
     Accept([f64; 3]),
     Define(Vec<(usize, i64)>),
-    Split { leaf: usize, column: usize, floor: i64 },
-    Close { leaf: usize, claim: Claim, multipliers: Vec<(usize, i64)> },
+    Split {
+        leaf: usize,
+        column: usize,
+        floor: i64,
+    },
+    Close {
+        leaf: usize,
+        claim: Claim,
+        multipliers: Vec<(usize, i64)>,
+    },
 }
 
 fn proof() -> Vec<Step> {
     vec![
         Step::Accept([0.0, 1.0, 0.1]),
-        Step::Split { leaf: 0, column: 1, floor: 0 },
-        Step::Close { leaf: 1, claim: Claim::Bound, multipliers: vec![] },
-        Step::Split { leaf: 2, column: 0, floor: 0 },
-        Step::Close { leaf: 3, claim: Claim::Bound, multipliers: vec![] },
-        Step::Close { leaf: 4, claim: Claim::Infeasible, multipliers: vec![(0, -1)] },
+        Step::Split {
+            leaf: 0,
+            column: 1,
+            floor: 0,
+        },
+        Step::Close {
+            leaf: 1,
+            claim: Claim::Bound,
+            multipliers: vec![],
+        },
+        Step::Split {
+            leaf: 2,
+            column: 0,
+            floor: 0,
+        },
+        Step::Close {
+            leaf: 3,
+            claim: Claim::Bound,
+            multipliers: vec![],
+        },
+        Step::Close {
+            leaf: 4,
+            claim: Claim::Infeasible,
+            multipliers: vec![(0, -1)],
+        },
     ]
 }
 
@@ -47,10 +78,25 @@ fn check(problem: &LinearProblem, steps: &[Step]) -> Option<Theorem> {
         let result = match step {
             Step::Accept(point) => checker.accept(&point.map(exact)),
             Step::Define(form) => checker.define(form),
-            &Step::Split { leaf, column, floor } => checker.split(NodeId(leaf), column, &floor.into()).map(drop),
-            Step::Close { leaf, claim, multipliers } => {
+            &Step::Split {
+                leaf,
+                column,
+                floor,
+            } => checker.split(NodeId(leaf), column, &floor.into()).map(drop),
+            Step::Close {
+                leaf,
+                claim,
+                multipliers,
+            } => {
                 let numerators = multipliers.iter().map(|&(i, y)| (i, y.into())).collect();
-                checker.close(NodeId(*leaf), *claim, &Multipliers { numerators, denominator: UBig::ONE })
+                checker.close(
+                    NodeId(*leaf),
+                    *claim,
+                    &Multipliers {
+                        numerators,
+                        denominator: UBig::ONE,
+                    },
+                )
             }
         };
         result.ok()?;
@@ -60,7 +106,10 @@ fn check(problem: &LinearProblem, steps: &[Step]) -> Option<Theorem> {
 
 #[test]
 fn the_honest_proof_shows_the_optimum() {
-    let optimum = Theorem::Optimum { objective: exact(-1.6), point: [0.0, 1.0, 0.1].map(exact).into() };
+    let optimum = Theorem::Optimum {
+        objective: exact(-1.6),
+        point: [0.0, 1.0, 0.1].map(exact).into(),
+    };
     assert_eq!(check(&problem(), &proof()), Some(optimum));
 }
 
@@ -75,20 +124,80 @@ fn no_step_can_be_left_out() {
 
 #[test]
 fn a_tampered_step_is_rejected() {
-    let close = |leaf, claim, multipliers: &[_]| Step::Close { leaf, claim, multipliers: multipliers.to_vec() };
+    let close = |leaf, claim, multipliers: &[_]| Step::Close {
+        leaf,
+        claim,
+        multipliers: multipliers.to_vec(),
+    };
     let tamperings = [
-        ("a solution that is not the best", 0, Step::Accept([0.0, 1.0, 0.09999999999])),
-        ("a solution past a bound", 0, Step::Accept([0.0, 1.0, 0.10000000001])),
+        (
+            "a solution that is not the best",
+            0,
+            Step::Accept([0.0, 1.0, 0.09999999999]),
+        ),
+        (
+            "a solution past a bound",
+            0,
+            Step::Accept([0.0, 1.0, 0.10000000001]),
+        ),
         ("a solution past a row", 0, Step::Accept([1.0, 1.0, 0.1])),
         ("a fractional solution", 0, Step::Accept([0.5, 1.0, 0.1])),
-        ("a split of a real column", 1, Step::Split { leaf: 0, column: 2, floor: 0 }),
-        ("a split of no column", 1, Step::Split { leaf: 0, column: 9, floor: 0 }),
-        ("a split elsewhere", 3, Step::Split { leaf: 2, column: 0, floor: 1 }),
-        ("a split of a closed leaf", 3, Step::Split { leaf: 1, column: 0, floor: 0 }),
-        ("a feasible leaf called infeasible", 4, close(3, Claim::Infeasible, &[(0, -1)])),
-        ("a multiplier on an absent limit", 4, close(3, Claim::Infeasible, &[(0, 1)])),
-        ("a multiplier of no row", 5, close(4, Claim::Infeasible, &[(7, -1)])),
-        ("the ray of another row", 5, close(4, Claim::Infeasible, &[(1, -1)])),
+        (
+            "a split of a real column",
+            1,
+            Step::Split {
+                leaf: 0,
+                column: 2,
+                floor: 0,
+            },
+        ),
+        (
+            "a split of no column",
+            1,
+            Step::Split {
+                leaf: 0,
+                column: 9,
+                floor: 0,
+            },
+        ),
+        (
+            "a split elsewhere",
+            3,
+            Step::Split {
+                leaf: 2,
+                column: 0,
+                floor: 1,
+            },
+        ),
+        (
+            "a split of a closed leaf",
+            3,
+            Step::Split {
+                leaf: 1,
+                column: 0,
+                floor: 0,
+            },
+        ),
+        (
+            "a feasible leaf called infeasible",
+            4,
+            close(3, Claim::Infeasible, &[(0, -1)]),
+        ),
+        (
+            "a multiplier on an absent limit",
+            4,
+            close(3, Claim::Infeasible, &[(0, 1)]),
+        ),
+        (
+            "a multiplier of no row",
+            5,
+            close(4, Claim::Infeasible, &[(7, -1)]),
+        ),
+        (
+            "the ray of another row",
+            5,
+            close(4, Claim::Infeasible, &[(1, -1)]),
+        ),
         ("no ray", 5, close(4, Claim::Infeasible, &[])),
         ("a bound that is too low", 5, close(4, Claim::Bound, &[])),
         ("one leaf closed twice", 5, close(3, Claim::Bound, &[])),
@@ -114,11 +223,29 @@ fn only_a_form_in_integers_is_an_integer() {
         vec![
             Step::Accept([0.0, 1.0, 0.1]),
             Step::Define(form.to_vec()),
-            Step::Split { leaf: 0, column: 3, floor: 1 },
-            Step::Close { leaf: 1, claim: Claim::Bound, multipliers: vec![(2, -1)] },
-            Step::Close { leaf: 2, claim: Claim::Infeasible, multipliers: vec![(0, -1), (2, 2)] },
+            Step::Split {
+                leaf: 0,
+                column: 3,
+                floor: 1,
+            },
+            Step::Close {
+                leaf: 1,
+                claim: Claim::Bound,
+                multipliers: vec![(2, -1)],
+            },
+            Step::Close {
+                leaf: 2,
+                claim: Claim::Infeasible,
+                multipliers: vec![(0, -1), (2, 2)],
+            },
         ]
     };
-    assert!(matches!(check(&problem(), &steps(&[(0, 1), (1, 1)])), Some(Theorem::Optimum { .. })));
-    assert_eq!(ProofChecker::new(&problem()).define(&[(0, 1), (2, 1)]), Err(Rejected));
+    assert!(matches!(
+        check(&problem(), &steps(&[(0, 1), (1, 1)])),
+        Some(Theorem::Optimum { .. })
+    ));
+    assert_eq!(
+        ProofChecker::new(&problem()).define(&[(0, 1), (2, 1)]),
+        Err(Rejected)
+    );
 }

@@ -50,8 +50,11 @@ pub(super) type Form = Vec<(usize, i64)>;
 
 /// Whether the problem is small, and has an integer that may be wide.
 pub(crate) fn may_have_directions(problem: &LinearProblem) -> bool {
-    let is_wide = |j: usize| problem.domains[j] == Domain::Integer && problem.columns[j].width() > WIDE;
-    problem.columns.len() <= MOST_COLUMNS && problem.rows.len() <= MOST_ROWS && (0..problem.columns.len()).any(is_wide)
+    let is_wide =
+        |j: usize| problem.domains[j] == Domain::Integer && problem.columns[j].width() > WIDE;
+    problem.columns.len() <= MOST_COLUMNS
+        && problem.rows.len() <= MOST_ROWS
+        && (0..problem.columns.len()).any(is_wide)
 }
 
 /// One of a series of trees, each with directions that suit what is known by then.
@@ -69,34 +72,65 @@ impl Attempt {
 }
 
 /// Forms that are whole just if the integers in them are. The first is the one to branch on first.
-pub(super) fn directions(region: &LinearProblem, attempt: Attempt, monitor: &mut Monitor) -> Vec<Form> {
+pub(super) fn directions(
+    region: &LinearProblem,
+    attempt: Attempt,
+    monitor: &mut Monitor,
+) -> Vec<Form> {
     let n = region.columns.len();
     let lines: Vec<(Vec<(usize, f64)>, Bounds)> = (0..n)
         .map(|j| (vec![(j, 1.0)], region.columns[j]))
         .chain((0..region.rows.len()).map(|i| (region.matrix.row(i).collect(), region.rows[i])))
         .collect();
-    let widths: Vec<f64> = lines.iter().map(|(terms, limits)| width(region, terms, *limits, monitor)).collect();
+    let widths: Vec<f64> = lines
+        .iter()
+        .map(|(terms, limits)| width(region, terms, *limits, monitor))
+        .collect();
     let is_real = |j: &usize| region.domains[*j] == Domain::Real;
-    let wider_than = |range: f64| (0..n).filter(|j| !is_real(j) && region.columns[*j].width() > range).collect();
+    let wider_than = |range: f64| {
+        (0..n)
+            .filter(|j| !is_real(j) && region.columns[*j].width() > range)
+            .collect()
+    };
     let least_range = LEAST_COMBINED_RANGES[attempt.0 as usize % LEAST_COMBINED_RANGES.len()];
-    let Some(wide) = [least_range, WIDE].map(wider_than).into_iter().find(|wide: &Vec<usize>| wide.len() <= MOST_WIDE)
+    let Some(wide) = [least_range, WIDE]
+        .map(wider_than)
+        .into_iter()
+        .find(|wide: &Vec<usize>| wide.len() <= MOST_WIDE)
     else {
         return Vec::new();
     };
     let mut vectors = vec![vec![IBig::ZERO; lines.len()]; n];
-    for (k, (terms, _)) in lines.iter().enumerate().filter(|(_, (terms, _))| !terms.is_empty()) {
+    for (k, (terms, _)) in lines
+        .iter()
+        .enumerate()
+        .filter(|(_, (terms, _))| !terms.is_empty())
+    {
         let largest = max_abs(&terms.iter().map(|term| term.1).collect::<Vec<_>>());
         let weight = RESOLUTION / widths[k].clamp(NARROWEST * largest, WIDEST * largest);
         for &(j, a) in terms {
-            vectors[j][k] = (Rational::of(a).0 * RBig::try_from(weight).unwrap_or(RBig::ONE)).round();
+            vectors[j][k] =
+                (Rational::of(a).0 * RBig::try_from(weight).unwrap_or(RBig::ONE)).round();
         }
     }
     let pick = |j: usize| vectors[j].clone();
-    let forms = reduced_forms((0..n).filter(is_real).map(pick).collect(), wide.iter().copied().map(pick).collect());
+    let forms = reduced_forms(
+        (0..n).filter(is_real).map(pick).collect(),
+        wide.iter().copied().map(pick).collect(),
+    );
     let as_form = |coefficients: Vec<IBig>| {
-        let small = |a: IBig| i64::try_from(a).ok().filter(|a| a.unsigned_abs() < LARGEST_COEFFICIENT.unsigned_abs());
-        let terms = wide.iter().zip(coefficients).filter(|(_, a)| *a != IBig::ZERO);
-        terms.map(|(&j, a)| Some((j, small(a)?))).collect::<Option<Form>>()
+        let small = |a: IBig| {
+            i64::try_from(a)
+                .ok()
+                .filter(|a| a.unsigned_abs() < LARGEST_COEFFICIENT.unsigned_abs())
+        };
+        let terms = wide
+            .iter()
+            .zip(coefficients)
+            .filter(|(_, a)| *a != IBig::ZERO);
+        terms
+            .map(|(&j, a)| Some((j, small(a)?)))
+            .collect::<Option<Form>>()
     };
     forms.into_iter().rev().filter_map(as_form).collect()
 }
@@ -112,28 +146,57 @@ pub(super) struct BranchingOrder {
 impl BranchingOrder {
     /// The forms are the variables from `first_form` on.
     pub fn new(problem: &LinearProblem, forms: &[Form], first_form: usize) -> Self {
-        let integers = (0..problem.columns.len()).filter(|&j| problem.domains[j] == Domain::Integer);
-        let (wide, narrow): (Vec<_>, _) = integers.partition(|&j| forms.iter().flatten().any(|term| term.0 == j));
-        Self { narrow, wide: (first_form..first_form + forms.len()).chain(wide).collect() }
+        let integers =
+            (0..problem.columns.len()).filter(|&j| problem.domains[j] == Domain::Integer);
+        let (wide, narrow): (Vec<_>, _) =
+            integers.partition(|&j| forms.iter().flatten().any(|term| term.0 == j));
+        Self {
+            narrow,
+            wide: (first_form..first_form + forms.len()).chain(wide).collect(),
+        }
     }
 
     /// The most fractional of the narrow integers, or else the first other variable that is fractional. A region can
     /// turn out thin in another direction further down, so a variable that is often on the `path` lets the others by.
-    pub fn fractional<'a>(&self, value: impl Fn(usize) -> &'a RBig, path: &[usize]) -> Option<usize> {
+    pub fn fractional<'a>(
+        &self,
+        value: impl Fn(usize) -> &'a RBig,
+        path: &[usize],
+    ) -> Option<usize> {
         let is_fractional = |j: &usize| !value(*j).is_int();
         let distance = |j: &usize| (value(*j) - value(*j).round()).sqr();
-        let turns = |j: &usize| path.iter().filter(|&earlier| earlier == j).count() / BRANCHES_PER_TURN;
-        let narrow = self.narrow.iter().copied().filter(is_fractional).max_by_key(distance);
-        narrow.or_else(|| self.wide.iter().copied().filter(is_fractional).min_by_key(turns))
+        let turns =
+            |j: &usize| path.iter().filter(|&earlier| earlier == j).count() / BRANCHES_PER_TURN;
+        let narrow = self
+            .narrow
+            .iter()
+            .copied()
+            .filter(is_fractional)
+            .max_by_key(distance);
+        narrow.or_else(|| {
+            self.wide
+                .iter()
+                .copied()
+                .filter(is_fractional)
+                .min_by_key(turns)
+        })
     }
 }
 
 /// The range of a sum over the region's relaxation. A rough value will do.
-fn width(region: &LinearProblem, terms: &[(usize, f64)], limits: Bounds, monitor: &mut Monitor) -> f64 {
+fn width(
+    region: &LinearProblem,
+    terms: &[(usize, f64)],
+    limits: Bounds,
+    monitor: &mut Monitor,
+) -> f64 {
     if limits.is_fixed() {
         return 0.0;
     }
-    let mut problem = LinearProblem { offset: 0.0, ..region.clone() };
+    let mut problem = LinearProblem {
+        offset: 0.0,
+        ..region.clone()
+    };
     let [least, negated_most] = [1.0, -1.0].map(|sign| {
         problem.cost.fill(0.0);
         for &(j, a) in terms {

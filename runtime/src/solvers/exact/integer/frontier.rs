@@ -18,8 +18,18 @@ pub(super) struct Frontier<Leaf> {
 
 impl<Leaf> Frontier<Leaf> {
     pub fn new(root: Leaf, columns: usize) -> Self {
-        let next = Some(Ranked { rank: f64::NEG_INFINITY, serial: u64::MAX, item: root });
-        Self { open: BinaryHeap::new(), next, plunged: 0, longest_plunge: PLUNGE_NODES + columns, added: 0 }
+        let next = Some(Ranked {
+            rank: f64::NEG_INFINITY,
+            serial: u64::MAX,
+            item: root,
+        });
+        Self {
+            open: BinaryHeap::new(),
+            next,
+            plunged: 0,
+            longest_plunge: PLUNGE_NODES + columns,
+            added: 0,
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -28,7 +38,11 @@ impl<Leaf> Frontier<Leaf> {
 
     /// The least bound of a leaf. Infinite if there is none.
     pub fn bound(&self) -> f64 {
-        self.open.peek().into_iter().chain(&self.next).fold(f64::INFINITY, |least, leaf| least.min(leaf.rank))
+        self.open
+            .peek()
+            .into_iter()
+            .chain(&self.next)
+            .fold(f64::INFINITY, |least, leaf| least.min(leaf.rank))
     }
 
     /// The next leaf, with its bound.
@@ -36,7 +50,10 @@ impl<Leaf> Frontier<Leaf> {
         if self.next.is_none() {
             self.plunged = 0;
         }
-        self.next.take().or_else(|| self.open.pop()).map(|leaf| (leaf.item, leaf.rank))
+        self.next
+            .take()
+            .or_else(|| self.open.pop())
+            .map(|leaf| (leaf.item, leaf.rank))
     }
 
     /// Adds the children of the last leaf, in the order in which to visit them.
@@ -44,7 +61,11 @@ impl<Leaf> Frontier<Leaf> {
         // Among equal bounds the oldest comes first, which reaches every leaf in the end.
         let [first, second] = children.map(|item| {
             self.added += 1;
-            Ranked { rank: bound, serial: !self.added, item }
+            Ranked {
+                rank: bound,
+                serial: !self.added,
+                item,
+            }
         });
         self.open.push(second);
         self.plunged += 1;

@@ -29,7 +29,9 @@ impl Guide {
     pub fn new(problem: &LinearProblem) -> Self {
         Self {
             lp: Relaxation::new(problem, None),
-            integers: (0..problem.columns.len()).filter(|&j| problem.domains[j] == Domain::Integer).collect(),
+            integers: (0..problem.columns.len())
+                .filter(|&j| problem.domains[j] == Domain::Integer)
+                .collect(),
             pseudo_costs: PseudoCosts::new(problem.columns.len()),
         }
     }
@@ -59,7 +61,9 @@ impl Guide {
     /// The current multipliers, over a power of two.
     pub fn multipliers(&mut self, claim: Claim) -> Multipliers {
         let multipliers = self.lp.multipliers(claim, false);
-        let largest = multipliers.iter().fold(f64::EPSILON, |most, (_, y)| y.abs().max(most));
+        let largest = multipliers
+            .iter()
+            .fold(f64::EPSILON, |most, (_, y)| y.abs().max(most));
         let bits = (MULTIPLIER_BITS - largest.log2().ceil() as i32).max(0);
         let whole = |(i, y): (usize, f64)| (i, IBig::from((y * 2f64.powi(bits)) as i128));
         Multipliers {
@@ -69,13 +73,28 @@ impl Guide {
     }
 
     /// Reliability branching at the relaxation's optimum, which is `value`. `None` if no integer is plainly fractional.
-    pub fn choose(&mut self, value: f64, cutoff: f64, monitor: &mut Monitor) -> Option<[Branch; 2]> {
+    pub fn choose(
+        &mut self,
+        value: f64,
+        cutoff: f64,
+        monitor: &mut Monitor,
+    ) -> Option<[Branch; 2]> {
         let x = self.lp.point();
         let blur = INTEGRALITY + BLUR * max_abs(&x);
-        let fractional = self.integers.iter().copied().filter(|&j| (x[j] - x[j].round()).abs() > blur);
-        let estimated = |pair: &[Branch; 2]| score(pair.each_ref().map(|branch| self.pseudo_costs.estimate(branch)));
+        let fractional = self
+            .integers
+            .iter()
+            .copied()
+            .filter(|&j| (x[j] - x[j].round()).abs() > blur);
+        let estimated = |pair: &[Branch; 2]| {
+            score(
+                pair.each_ref()
+                    .map(|branch| self.pseudo_costs.estimate(branch)),
+            )
+        };
         let pairs = fractional.map(|j| Branch::pair(j, x[j], x[j].floor()));
-        let mut candidates: Vec<(f64, [Branch; 2])> = pairs.map(|pair| (estimated(&pair), pair)).collect();
+        let mut candidates: Vec<(f64, [Branch; 2])> =
+            pairs.map(|pair| (estimated(&pair), pair)).collect();
         sort_by_number(&mut candidates, |candidate| -candidate.0);
         let mut best = (f64::NEG_INFINITY, candidates.first()?.1);
         let mut waited = 0;
@@ -93,10 +112,17 @@ impl Guide {
     }
 
     /// The rise of the bound after a few steps.
-    fn try_branch(&mut self, branch: &Branch, value: f64, cutoff: f64, monitor: &mut Monitor) -> f64 {
+    fn try_branch(
+        &mut self,
+        branch: &Branch,
+        value: f64,
+        cutoff: f64,
+        monitor: &mut Monitor,
+    ) -> f64 {
         let saved = self.lp.save();
         let bounds = self.lp.bounds()[branch.column];
-        self.lp.set_bounds(branch.column, bounds.intersect(branch.bounds));
+        self.lp
+            .set_bounds(branch.column, bounds.intersect(branch.bounds));
         let relaxed = self.lp.solve(cutoff, Some(STRONG_STEPS), monitor);
         self.lp.set_bounds(branch.column, bounds);
         self.lp.restore(&saved);

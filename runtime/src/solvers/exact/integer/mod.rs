@@ -56,14 +56,30 @@ pub(crate) struct Prover<'a> {
 
 impl<'a> Prover<'a> {
     /// The referee must have the same problem, which is a minimization.
-    pub fn new(problem: &LinearProblem, referee: &'a mut dyn Referee, on_solution: &'a mut OnSolution<'a>) -> Self {
+    pub fn new(
+        problem: &LinearProblem,
+        referee: &'a mut dyn Referee,
+        on_solution: &'a mut OnSolution<'a>,
+    ) -> Self {
         let mut problem = problem.clone();
-        for (bounds, _) in problem.columns.iter_mut().zip(&problem.domains).filter(|(_, d)| **d == Domain::Integer) {
+        for (bounds, _) in problem
+            .columns
+            .iter_mut()
+            .zip(&problem.domains)
+            .filter(|(_, d)| **d == Domain::Integer)
+        {
             let floor = |end: f64| Rational::from_f64(end).map_or(end, |end| end.floor().to_f64());
             *bounds = Bounds::new(0.0 - floor(-bounds.lower), floor(bounds.upper));
         }
         let lattice = Lattice::of(&problem, false);
-        Self { problem, referee, on_solution, lattice, target: f64::INFINITY, nodes: 0 }
+        Self {
+            problem,
+            referee,
+            on_solution,
+            lattice,
+            target: f64::INFINITY,
+            nodes: 0,
+        }
     }
 
     pub fn nodes(&self) -> u64 {
@@ -116,12 +132,22 @@ impl<'a> Prover<'a> {
         let mut attempt = Attempt::default();
         let mut bound = f64::NEG_INFINITY;
         loop {
-            let forms =
-                if has_directions { directions(&self.region(bound, monitor), attempt, monitor) } else { Vec::new() };
-            let allowed = if forms.is_empty() { u64::MAX } else { attempt.nodes() };
+            let forms = if has_directions {
+                directions(&self.region(bound, monitor), attempt, monitor)
+            } else {
+                Vec::new()
+            };
+            let allowed = if forms.is_empty() {
+                u64::MAX
+            } else {
+                attempt.nodes()
+            };
             let last = last_node.min(self.nodes.saturating_add(allowed));
-            match Tree::new(self, &forms).map_or(Ending::Failed, |tree| tree.explore(last, monitor)) {
-                Ending::Unfinished(reached) if self.nodes >= last && last < last_node => bound = bound.max(reached),
+            match Tree::new(self, &forms).map_or(Ending::Failed, |tree| tree.explore(last, monitor))
+            {
+                Ending::Unfinished(reached) if self.nodes >= last && last < last_node => {
+                    bound = bound.max(reached)
+                }
                 ending => return ending,
             }
             attempt = attempt.next();
@@ -131,11 +157,26 @@ impl<'a> Prover<'a> {
     /// The part of the relaxation that a tree is likely to visit, if the last one got to this bound.
     fn region(&self, reached: f64, monitor: &mut Monitor) -> LinearProblem {
         let mut region = self.problem.clone();
-        if let Relaxed::Optimal(root) = Relaxation::new(&region, None).solve(f64::INFINITY, None, monitor) {
-            let integers = region.cost.iter().zip(&region.domains).filter(|(_, domain)| **domain == Domain::Integer);
+        if let Relaxed::Optimal(root) =
+            Relaxation::new(&region, None).solve(f64::INFINITY, None, monitor)
+        {
+            let integers = region
+                .cost
+                .iter()
+                .zip(&region.domains)
+                .filter(|(_, domain)| **domain == Domain::Integer);
             let rounding: f64 = integers.map(|(cost, _)| cost.abs()).sum();
-            let most = self.target.min(root + rounding.max(REACH * (reached - root))).max(root);
-            let terms: Vec<_> = region.cost.iter().copied().enumerate().filter(|term| term.1 != 0.0).collect();
+            let most = self
+                .target
+                .min(root + rounding.max(REACH * (reached - root)))
+                .max(root);
+            let terms: Vec<_> = region
+                .cost
+                .iter()
+                .copied()
+                .enumerate()
+                .filter(|term| term.1 != 0.0)
+                .collect();
             region.add_row(terms, Bounds::new(root, most).plus(-region.offset));
         }
         region
@@ -147,7 +188,12 @@ fn with_forms(problem: &LinearProblem, forms: &[Form]) -> LinearProblem {
     let mut extended = problem.clone();
     for form in forms {
         let column = extended.add_column(Bounds::FREE, Domain::Integer);
-        extended.add_row(form.iter().map(|&(j, a)| (j, a as f64)).chain([(column, -1.0)]), Bounds::fixed(0.0));
+        extended.add_row(
+            form.iter()
+                .map(|&(j, a)| (j, a as f64))
+                .chain([(column, -1.0)]),
+            Bounds::fixed(0.0),
+        );
     }
     extended
 }

@@ -87,14 +87,23 @@ impl<'a, 'b> Tree<'a, 'b> {
 
     pub fn explore(mut self, last_node: u64, monitor: &mut Monitor) -> Ending {
         let basis = Rc::new(Basis::of_slacks(&self.problem));
-        let root = Leaf { id: NodeId::ROOT, bound: f64::NEG_INFINITY, decision: None, basis, branch: None };
+        let root = Leaf {
+            id: NodeId::ROOT,
+            bound: f64::NEG_INFINITY,
+            decision: None,
+            basis,
+            branch: None,
+        };
         let mut frontier = Frontier::new(root, self.problem.columns.len());
         let basis_bytes = self.problem.columns.len() + self.problem.rows.len();
         loop {
             let least = frontier.bound();
-            let Some((leaf, _)) = frontier.pop() else { return Ending::Complete };
+            let Some((leaf, _)) = frontier.pop() else {
+                return Ending::Complete;
+            };
             // The referee keeps about twice as much per node as this tree does.
-            let bytes = frontier.len() * basis_bytes + self.decisions.len() * 3 * size_of::<Decision>();
+            let bytes =
+                frontier.len() * basis_bytes + self.decisions.len() * 3 * size_of::<Decision>();
             if self.prover.nodes >= last_node || bytes > MOST_BYTES || monitor.limit().is_some() {
                 return Ending::Unfinished(least);
             }
@@ -133,20 +142,43 @@ impl<'a, 'b> Tree<'a, 'b> {
         }
     }
 
-    fn close(&mut self, leaf: &Leaf, claim: Claim, multipliers: &Multipliers) -> Result<Visit, Rejected> {
-        self.prover.referee.close(leaf.id, claim, multipliers).map(|()| Visit::Closed)
+    fn close(
+        &mut self,
+        leaf: &Leaf,
+        claim: Claim,
+        multipliers: &Multipliers,
+    ) -> Result<Visit, Rejected> {
+        self.prover
+            .referee
+            .close(leaf.id, claim, multipliers)
+            .map(|()| Visit::Closed)
     }
 
     /// `None` where floats neither close the leaf nor show what to branch on.
     fn visit_in_floats(&mut self, leaf: &Leaf, monitor: &mut Monitor) -> Option<Visit> {
         let mut bounds = self.problem.columns.clone();
-        for Decision { column, side, bound, .. } in self.path(leaf) {
-            let end = if *side == Side::AtMost { &mut bounds[*column].upper } else { &mut bounds[*column].lower };
+        for Decision {
+            column,
+            side,
+            bound,
+            ..
+        } in self.path(leaf)
+        {
+            let end = if *side == Side::AtMost {
+                &mut bounds[*column].upper
+            } else {
+                &mut bounds[*column].lower
+            };
             *end = bound.to_f64().value();
         }
         let guide = self.guide.as_mut()?;
         guide.set_bounds(&bounds);
-        if !self.loaded.take().is_some_and(|loaded| Rc::ptr_eq(&loaded, &leaf.basis)) && leaf.id != NodeId::ROOT {
+        if !self
+            .loaded
+            .take()
+            .is_some_and(|loaded| Rc::ptr_eq(&loaded, &leaf.basis))
+            && leaf.id != NodeId::ROOT
+        {
             guide.load(&leaf.basis);
         }
         let cutoff = self.prover.cutoff();
@@ -162,7 +194,11 @@ impl<'a, 'b> Tree<'a, 'b> {
                     return Some(Visit::Split(Split {
                         column: down.column,
                         floor: whole(down.bounds.upper),
-                        first: if up.distance < 0.5 { Side::AtLeast } else { Side::AtMost },
+                        first: if up.distance < 0.5 {
+                            Side::AtLeast
+                        } else {
+                            Side::AtMost
+                        },
                         bound: value,
                         basis: guide.basis(),
                         branches: Some([down, up]),
@@ -172,7 +208,12 @@ impl<'a, 'b> Tree<'a, 'b> {
                 Relaxed::Infeasible => Claim::Infeasible,
                 Relaxed::Unbounded | Relaxed::Unfinished(_) | Relaxed::Failed => return None,
             };
-            if self.prover.referee.close(leaf.id, claim, &guide.multipliers(claim)).is_ok() {
+            if self
+                .prover
+                .referee
+                .close(leaf.id, claim, &guide.multipliers(claim))
+                .is_ok()
+            {
                 return Some(Visit::Closed);
             }
             if relaxed != Relaxed::Cutoff {
@@ -182,8 +223,16 @@ impl<'a, 'b> Tree<'a, 'b> {
         None
     }
 
-    fn visit_in_fractions(&mut self, leaf: &Leaf, monitor: &mut Monitor) -> Result<Visit, Rejected> {
-        let narrowings: Vec<_> = self.path(leaf).into_iter().map(|d| (d.column, d.side, d.bound.clone())).collect();
+    fn visit_in_fractions(
+        &mut self,
+        leaf: &Leaf,
+        monitor: &mut Monitor,
+    ) -> Result<Visit, Rejected> {
+        let narrowings: Vec<_> = self
+            .path(leaf)
+            .into_iter()
+            .map(|d| (d.column, d.side, d.bound.clone()))
+            .collect();
         let path: Vec<usize> = narrowings.iter().map(|narrowing| narrowing.0).collect();
         self.exact.reset_bounds();
         for (column, side, bound) in narrowings {
@@ -192,42 +241,80 @@ impl<'a, 'b> Tree<'a, 'b> {
                 Side::AtLeast => self.exact.set_lower(column, bound.into()),
             }
         }
-        let start = self.guide.as_ref().map_or_else(|| Basis::clone(&leaf.basis), Guide::basis);
+        let start = self
+            .guide
+            .as_ref()
+            .map_or_else(|| Basis::clone(&leaf.basis), Guide::basis);
         let optimum = match self.exact.solve_or_restart(&start, monitor) {
             Ok(optimum) => optimum,
             Err(ExactFailure::Infeasible(ray)) => return self.close(leaf, Claim::Infeasible, &ray),
-            Err(ExactFailure::Unbounded | ExactFailure::Singular | ExactFailure::Stopped(_)) => return Err(Rejected),
+            Err(ExactFailure::Unbounded | ExactFailure::Singular | ExactFailure::Stopped(_)) => {
+                return Err(Rejected);
+            }
         };
-        let fractional = self.order.fractional(|column| &optimum.point[column], &path);
+        let fractional = self
+            .order
+            .fractional(|column| &optimum.point[column], &path);
         if fractional.is_none() {
-            self.prover.take_solution(&optimum.point, &optimum.objective, monitor);
+            self.prover
+                .take_solution(&optimum.point, &optimum.objective, monitor);
         }
-        self.close(leaf, Claim::Bound, &optimum.duals).or_else(|Rejected| {
-            let column = fractional.ok_or(Rejected)?;
-            let value = &optimum.point[column];
-            Ok(Visit::Split(Split {
-                column,
-                floor: value.floor(),
-                first: if value.round() == value.floor() { Side::AtMost } else { Side::AtLeast },
-                bound: optimum.objective.to_f64().value(),
-                basis: self.exact.basis(),
-                branches: None,
-            }))
-        })
+        self.close(leaf, Claim::Bound, &optimum.duals)
+            .or_else(|Rejected| {
+                let column = fractional.ok_or(Rejected)?;
+                let value = &optimum.point[column];
+                Ok(Visit::Split(Split {
+                    column,
+                    floor: value.floor(),
+                    first: if value.round() == value.floor() {
+                        Side::AtMost
+                    } else {
+                        Side::AtLeast
+                    },
+                    bound: optimum.objective.to_f64().value(),
+                    basis: self.exact.basis(),
+                    branches: None,
+                }))
+            })
     }
 
     /// The children, in the order in which to visit them.
     fn split(&mut self, leaf: &Leaf, split: Split) -> Result<[Leaf; 2], Rejected> {
-        let Split { column, floor, first, bound, basis, branches } = split;
+        let Split {
+            column,
+            floor,
+            first,
+            bound,
+            basis,
+            branches,
+        } = split;
         let ids = self.prover.referee.split(leaf.id, column, &floor)?;
         let basis = Rc::new(basis);
         self.loaded = branches.map(|_| Rc::clone(&basis));
-        let sides = [(0, Side::AtMost, floor.clone()), (1, Side::AtLeast, floor + 1)];
+        let sides = [
+            (0, Side::AtMost, floor.clone()),
+            (1, Side::AtLeast, floor + 1),
+        ];
         let [down, up] = sides.map(|(k, side, end)| {
-            self.decisions.push(Decision { parent: leaf.decision, column, side, bound: end });
+            self.decisions.push(Decision {
+                parent: leaf.decision,
+                column,
+                side,
+                bound: end,
+            });
             let decision = Some(self.decisions.len() - 1);
-            Leaf { id: ids[k], bound, decision, basis: Rc::clone(&basis), branch: branches.map(|pair| pair[k]) }
+            Leaf {
+                id: ids[k],
+                bound,
+                decision,
+                basis: Rc::clone(&basis),
+                branch: branches.map(|pair| pair[k]),
+            }
         });
-        Ok(if first == Side::AtMost { [down, up] } else { [up, down] })
+        Ok(if first == Side::AtMost {
+            [down, up]
+        } else {
+            [up, down]
+        })
     }
 }

@@ -27,7 +27,11 @@ impl Pair {
 
     /// The step below which neither kind of progress can be expected, at this slope of the merit.
     pub fn shortest_step(self, slope: f64) -> f64 {
-        if slope < 0.0 { VIOLATION_MARGIN.min(MERIT_MARGIN * self.violation / -slope) } else { VIOLATION_MARGIN }
+        if slope < 0.0 {
+            VIOLATION_MARGIN.min(MERIT_MARGIN * self.violation / -slope)
+        } else {
+            VIOLATION_MARGIN
+        }
     }
 }
 
@@ -40,7 +44,12 @@ pub(super) struct Filter {
 
 impl Filter {
     pub fn new(violation: f64) -> Self {
-        Self { pairs: Vec::new(), first_violation: violation.max(1.0), blocked: 0, resets: 0 }
+        Self {
+            pairs: Vec::new(),
+            first_violation: violation.max(1.0),
+            blocked: 0,
+            resets: 0,
+        }
     }
 
     pub fn clear(&mut self) {
@@ -48,12 +57,14 @@ impl Filter {
     }
 
     pub fn add(&mut self, pair: Pair) {
-        self.pairs.retain(|old| old.violation < pair.violation || old.merit < pair.merit);
+        self.pairs
+            .retain(|old| old.violation < pair.violation || old.merit < pair.merit);
         self.pairs.push(pair);
     }
 
     pub fn admits(&self, pair: Pair) -> bool {
-        pair.violation <= 1e4 * self.first_violation && self.pairs.iter().all(|&old| pair.improves_on(old))
+        pair.violation <= 1e4 * self.first_violation
+            && self.pairs.iter().all(|&old| pair.improves_on(old))
     }
 
     /// Whether a violation is so small that steps are to be judged by the merit.

@@ -29,21 +29,44 @@ enum Verdict {
 
 impl Trial {
     pub(super) fn pair(&self, mu: f64) -> Pair {
-        Pair { violation: self.violation, merit: self.objective + mu * self.barrier }
+        Pair {
+            violation: self.violation,
+            merit: self.objective + mu * self.barrier,
+        }
     }
 }
 
 impl Run<'_> {
     /// Returns whether the values are finite.
     pub(super) fn evaluate_trial(&mut self) -> bool {
-        let Trial { values, residuals, distances, objective, barrier, violation } = &mut self.trial;
+        let Trial {
+            values,
+            residuals,
+            distances,
+            objective,
+            barrier,
+            violation,
+        } = &mut self.trial;
         let mut tethered = 0.0;
         for (side, distance) in self.sides.iter().zip(&mut *distances) {
-            values[side.at] = if side.slack(values) < 0.0 { side.bound } else { values[side.at] };
-            *distance = side.slack(values).max(f64::EPSILON * side.bound.abs()).max(1e-35);
-            tethered += if self.bounds[side.at].width().is_finite() { 0.0 } else { *distance };
+            values[side.at] = if side.slack(values) < 0.0 {
+                side.bound
+            } else {
+                values[side.at]
+            };
+            *distance = side
+                .slack(values)
+                .max(f64::EPSILON * side.bound.abs())
+                .max(1e-35);
+            tethered += if self.bounds[side.at].width().is_finite() {
+                0.0
+            } else {
+                *distance
+            };
         }
-        let logarithms = distances.chunks(6).map(|few| few.iter().product::<f64>().ln());
+        let logarithms = distances
+            .chunks(6)
+            .map(|few| few.iter().product::<f64>().ln());
         *barrier = TETHER * tethered - logarithms.sum::<f64>();
         *objective = self.program.values(&values[..self.variables], residuals);
         axpy(-1.0, &values[self.variables..], residuals);
@@ -52,8 +75,17 @@ impl Run<'_> {
     }
 
     fn try_step(&mut self, length: f64) -> bool {
-        let moved = self.point.values.iter().zip(&self.newton.direction).map(|(value, rate)| value + length * rate);
-        self.trial.values.iter_mut().zip(moved).for_each(|(value, moved)| *value = moved);
+        let moved = self
+            .point
+            .values
+            .iter()
+            .zip(&self.newton.direction)
+            .map(|(value, rate)| value + length * rate);
+        self.trial
+            .values
+            .iter_mut()
+            .zip(moved)
+            .for_each(|(value, moved)| *value = moved);
         self.evaluate_trial()
     }
 
@@ -63,23 +95,41 @@ impl Run<'_> {
 
     fn longest_step(&mut self) -> f64 {
         let (rates, direction) = (&mut self.newton.by_side, &self.newton.direction);
-        rates.iter_mut().zip(&self.sides).for_each(|(rate, side)| *rate = side.sign * direction[side.at]);
-        (self.boundary_share() * step_to_boundary(&self.point.distances, &self.newton.by_side)).min(1.0)
+        rates
+            .iter_mut()
+            .zip(&self.sides)
+            .for_each(|(rate, side)| *rate = side.sign * direction[side.at]);
+        (self.boundary_share() * step_to_boundary(&self.point.distances, &self.newton.by_side))
+            .min(1.0)
     }
 
     /// Returns whether the point moved.
     pub(super) fn search_line(&mut self) -> bool {
-        if self.newton.short_steps >= MOST_SHORT_STEPS && !self.filter.is_small(self.point.violation) {
+        if self.newton.short_steps >= MOST_SHORT_STEPS
+            && !self.filter.is_small(self.point.violation)
+        {
             self.newton.short_steps = 0;
             return false;
         }
-        let (now, slope, longest) = (self.point.pair(self.mu), self.merit_slope(), self.longest_step());
-        let change = max_of_pairs(&self.newton.direction, &self.point.values, |d, v| d.abs() / (1.0 + v.abs()));
+        let (now, slope, longest) = (
+            self.point.pair(self.mu),
+            self.merit_slope(),
+            self.longest_step(),
+        );
+        let change = max_of_pairs(&self.newton.direction, &self.point.values, |d, v| {
+            d.abs() / (1.0 + v.abs())
+        });
         self.newton.is_tiny = change < 10.0 * f64::EPSILON && now.violation < 1e-4;
         let (mut length, mut was_blocked) = (longest, false);
-        while !self.newton.is_tiny && (length == longest || length >= (0.05 * now.shortest_step(slope)).max(1e-12)) {
+        while !self.newton.is_tiny
+            && (length == longest || length >= (0.05 * now.shortest_step(slope)).max(1e-12))
+        {
             let is_defined = self.try_step(length);
-            let verdict = if is_defined { self.judge(length, slope) } else { Verdict::Refused };
+            let verdict = if is_defined {
+                self.judge(length, slope)
+            } else {
+                Verdict::Refused
+            };
             let taken = match verdict {
                 Verdict::Taken => Some(length),
                 _ if is_defined && length == longest && self.trial.violation > now.violation => {
@@ -97,7 +147,11 @@ impl Run<'_> {
         }
         self.newton.blind_steps += 1;
         let is_feasible = self.newton.is_tiny || max_abs(&self.point.residuals) <= FEASIBLE;
-        let most = if self.newton.is_tiny { 5 * MOST_BLIND_STEPS } else { MOST_BLIND_STEPS };
+        let most = if self.newton.is_tiny {
+            5 * MOST_BLIND_STEPS
+        } else {
+            MOST_BLIND_STEPS
+        };
         let is_trusted = is_feasible && self.newton.blind_steps <= most && self.try_step(longest);
         if is_trusted {
             self.filter.clear();
@@ -111,8 +165,11 @@ impl Run<'_> {
         let aims_at_merit = slope < 0.0 && length * (-slope).powf(2.3) > now.violation.powf(1.1);
         let falls_enough = new.merit - now.merit <= ARMIJO * length * slope + now.noise();
         let explodes = new.merit - now.merit > 1e5 * now.merit.abs().max(10.0);
-        let is_better =
-            if aims_at_merit && self.filter.is_small(now.violation) { falls_enough } else { new.improves_on(now) };
+        let is_better = if aims_at_merit && self.filter.is_small(now.violation) {
+            falls_enough
+        } else {
+            new.improves_on(now)
+        };
         match (is_better && !explodes, self.filter.admits(new)) {
             (false, _) => Verdict::Refused,
             (true, false) => Verdict::Blocked,
@@ -154,15 +211,30 @@ impl Run<'_> {
         let (mu, share, changes) = (self.mu, self.boundary_share(), &mut self.newton.by_side);
         for (k, side) in self.sides.iter().enumerate() {
             let (price, distance) = (self.prices[k], self.point.distances[k]);
-            changes[k] = (mu - price * side.sign * self.newton.direction[side.at]) / distance - price;
+            changes[k] =
+                (mu - price * side.sign * self.newton.direction[side.at]) / distance - price;
         }
-        axpy((share * step_to_boundary(&self.prices, changes)).min(1.0), changes, &mut self.prices);
-        axpy(length, &self.newton.multiplier_changes, &mut self.multipliers);
+        axpy(
+            (share * step_to_boundary(&self.prices, changes)).min(1.0),
+            changes,
+            &mut self.prices,
+        );
+        axpy(
+            length,
+            &self.newton.multiplier_changes,
+            &mut self.multipliers,
+        );
         std::mem::swap(&mut self.point, &mut self.trial);
         for (price, distance) in self.prices.iter_mut().zip(&self.point.distances) {
-            *price = price.max(mu / (PRICE_RANGE * distance)).min(PRICE_RANGE * mu / distance);
+            *price = price
+                .max(mu / (PRICE_RANGE * distance))
+                .min(PRICE_RANGE * mu / distance);
         }
         self.newton.step_length = Some(length);
-        self.newton.short_steps = if length < SHORT_STEP { self.newton.short_steps + 1 } else { 0 };
+        self.newton.short_steps = if length < SHORT_STEP {
+            self.newton.short_steps + 1
+        } else {
+            0
+        };
     }
 }

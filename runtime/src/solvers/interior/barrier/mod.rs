@@ -107,8 +107,13 @@ struct Solving<'a> {
 impl Purpose for Solving<'_> {
     fn is_served(&mut self, run: &Run, is_solved: bool, monitor: &mut Monitor) -> bool {
         let progress = || {
-            let progress = Progress::new(run.point.objective * self.objective_unit, run.point.violation);
-            progress.at(&run.point.values[..run.variables]).after_step(run.newton.step_length)
+            let progress = Progress::new(
+                run.point.objective * self.objective_unit,
+                run.point.violation,
+            );
+            progress
+                .at(&run.point.values[..run.variables])
+                .after_step(run.newton.step_length)
         };
         if run.newton.step_length.is_some() {
             monitor.record(progress)
@@ -131,27 +136,74 @@ pub(crate) fn solve(
     let x = start.inside(&evaluation.linear.columns, scale);
     let (mut program, shape) = match Scaled::new(evaluation, &x, scale, tolerance) {
         Ok(scaled) => scaled,
-        Err(ending) => return Outcome { ending, point: PrimalDual { x, duals: Vec::new() }, is_bent: false },
+        Err(ending) => {
+            return Outcome {
+                ending,
+                point: PrimalDual {
+                    x,
+                    duals: Vec::new(),
+                },
+                is_bent: false,
+            };
+        }
     };
     let (factors, objective_factor) = (program.rows.clone(), program.objective);
     let unscale = &|run: &Run| {
-        let duals = run.multipliers.iter().zip(&factors).map(|(y, factor)| -y * factor / objective_factor);
-        PrimalDual { x: run.point.values[..run.variables].to_vec(), duals: duals.collect() }
+        let duals = run
+            .multipliers
+            .iter()
+            .zip(&factors)
+            .map(|(y, factor)| -y * factor / objective_factor);
+        PrimalDual {
+            x: run.point.values[..run.variables].to_vec(),
+            duals: duals.collect(),
+        }
     };
-    let mut run = Run::new(&mut program, shape, x, super::AIM * tolerance, monitor.iterations() + MOST_ITERATIONS);
+    let mut run = Run::new(
+        &mut program,
+        shape,
+        x,
+        super::AIM * tolerance,
+        monitor.iterations() + MOST_ITERATIONS,
+    );
     super::equip(&mut run.kkt, monitor);
     run.unit = objective_factor.abs() * scale.map_or(1.0, |scale| scale.objective);
-    run.last_iteration = if monitor.has_iteration_limit() { u64::MAX } else { run.last_iteration };
-    let scaled = |(dual, factor): (&f64, &f64)| if *factor == 0.0 { 0.0 } else { -dual * objective_factor / factor };
-    run.begin(start.duals().map(|duals| duals.iter().zip(&factors).map(scaled).collect()));
-    let ending = run.iterate(&mut Solving { unscale, objective_unit: objective_factor.recip(), accept }, monitor);
+    run.last_iteration = if monitor.has_iteration_limit() {
+        u64::MAX
+    } else {
+        run.last_iteration
+    };
+    let scaled = |(dual, factor): (&f64, &f64)| {
+        if *factor == 0.0 {
+            0.0
+        } else {
+            -dual * objective_factor / factor
+        }
+    };
+    run.begin(
+        start
+            .duals()
+            .map(|duals| duals.iter().zip(&factors).map(scaled).collect()),
+    );
+    let ending = run.iterate(
+        &mut Solving {
+            unscale,
+            objective_unit: objective_factor.recip(),
+            accept,
+        },
+        monitor,
+    );
     let point = unscale(&run);
     let ending = if ending != Ending::Accepted && ending != Ending::RanAway && accept(&point) {
         Ending::Accepted
     } else {
         ending
     };
-    Outcome { ending, point, is_bent: run.newton.is_bent }
+    Outcome {
+        ending,
+        point,
+        is_bent: run.newton.is_bent,
+    }
 }
 
 impl Run<'_> {
@@ -161,8 +213,8 @@ impl Run<'_> {
             let residual = self.residual();
             let error = residual.max(self.off_centre());
             let is_slow = error > 0.5 * std::mem::replace(&mut last_error, error);
-            let is_solved =
-                self.mu <= 2.0 * self.least_barrier() && error <= self.target * if is_slow { 1e4 } else { 1.0 };
+            let is_solved = self.mu <= 2.0 * self.least_barrier()
+                && error <= self.target * if is_slow { 1e4 } else { 1.0 };
             if purpose.is_served(self, is_solved, monitor) {
                 return Ending::Accepted;
             }
@@ -173,8 +225,12 @@ impl Run<'_> {
             match monitor.limit() {
                 Some(limit) => return Ending::Stopped(limit),
                 None if monitor.iterations() >= self.last_iteration => return Ending::Exhausted,
-                None if max_abs(&self.point.values[..self.variables]) > RUNAWAY => return Ending::RanAway,
-                None if refusals > MOST_REFUSALS || !residual.is_finite() => return Ending::Stalled,
+                None if max_abs(&self.point.values[..self.variables]) > RUNAWAY => {
+                    return Ending::RanAway;
+                }
+                None if refusals > MOST_REFUSALS || !residual.is_finite() => {
+                    return Ending::Stalled;
+                }
                 None => self.lower_barrier(residual),
             }
             if !(self.find_direction() && self.search_line())
@@ -188,7 +244,8 @@ impl Run<'_> {
 
     /// The barrier leaves a gap of its weight for each side.
     fn least_barrier(&self) -> f64 {
-        let per_side = 300.0 * self.point.objective.abs().max(self.unit) / self.sides.len().max(1) as f64;
+        let per_side =
+            300.0 * self.point.objective.abs().max(self.unit) / self.sides.len().max(1) as f64;
         (0.1 * self.target * per_side.min(1.0)).max(LEAST_BARRIER)
     }
 
@@ -196,7 +253,8 @@ impl Run<'_> {
         let least = self.least_barrier();
         let mut is_stuck = self.newton.is_tiny;
         while self.mu > 2.0 * least
-            && (std::mem::take(&mut is_stuck) || residual.max(self.off_centre()) <= SOLVED_WITHIN * self.mu)
+            && (std::mem::take(&mut is_stuck)
+                || residual.max(self.off_centre()) <= SOLVED_WITHIN * self.mu)
         {
             self.mu = (0.2 * self.mu).min(self.mu * self.mu.sqrt()).max(least);
             self.filter.clear();
@@ -204,12 +262,19 @@ impl Run<'_> {
     }
 
     fn differentiate(&mut self) {
-        self.program.slopes(&self.point.values[..self.variables], &mut self.gradient, &mut self.jacobian);
+        self.program.slopes(
+            &self.point.values[..self.variables],
+            &mut self.gradient,
+            &mut self.jacobian,
+        );
     }
 
     fn error_scale(multipliers: &[&[f64]]) -> f64 {
         let (sum, count) = multipliers.iter().fold((0.0, 0), |(sum, count), list| {
-            (sum + list.iter().map(|value| value.abs()).sum::<f64>(), count + list.len())
+            (
+                sum + list.iter().map(|value| value.abs()).sum::<f64>(),
+                count + list.len(),
+            )
         });
         (sum / count as f64 / LARGE_MULTIPLIER).max(1.0)
     }
@@ -219,15 +284,25 @@ impl Run<'_> {
         self.find_slopes();
         let residuals = &mut self.newton.rhs;
         residuals.copy_from_slice(&self.newton.slopes);
-        self.sides.iter().zip(&self.prices).for_each(|(side, price)| residuals[side.at] -= side.sign * price);
-        self.newton.dual_residual = if all_finite(residuals) { max_abs(residuals) } else { f64::INFINITY };
-        let dual = self.newton.dual_residual / Self::error_scale(&[&self.multipliers, &self.prices]);
+        self.sides
+            .iter()
+            .zip(&self.prices)
+            .for_each(|(side, price)| residuals[side.at] -= side.sign * price);
+        self.newton.dual_residual = if all_finite(residuals) {
+            max_abs(residuals)
+        } else {
+            f64::INFINITY
+        };
+        let dual =
+            self.newton.dual_residual / Self::error_scale(&[&self.multipliers, &self.prices]);
         dual.max(max_abs(&self.point.residuals))
     }
 
     /// How far the products of distance and price are from the barrier's weight.
     fn off_centre(&self) -> f64 {
-        let worst = crate::linalg::max_of_pairs(&self.point.distances, &self.prices, |s, z| (s * z - self.mu).abs());
+        let worst = crate::linalg::max_of_pairs(&self.point.distances, &self.prices, |s, z| {
+            (s * z - self.mu).abs()
+        });
         worst / Self::error_scale(&[&self.prices])
     }
 
@@ -235,13 +310,18 @@ impl Run<'_> {
     fn find_slopes(&mut self) {
         let (n, slopes) = (self.variables, &mut self.newton.slopes);
         slopes[..n].copy_from_slice(&self.gradient);
-        self.jacobian.add_transposed_times(&self.multipliers, 1.0, slopes);
-        let slacks = slopes[n..].iter_mut().zip(&self.multipliers).zip(&self.bounds[n..]);
+        self.jacobian
+            .add_transposed_times(&self.multipliers, 1.0, slopes);
+        let slacks = slopes[n..]
+            .iter_mut()
+            .zip(&self.multipliers)
+            .zip(&self.bounds[n..]);
         slacks.for_each(|((slope, y), bounds)| *slope = if bounds.is_fixed() { 0.0 } else { -y });
     }
 
     /// The slope of the barrier objective along the direction.
     fn merit_slope(&self) -> f64 {
-        dot(&self.gradient, &self.newton.direction) + self.mu * dot(&self.newton.barrier_slopes, &self.newton.direction)
+        dot(&self.gradient, &self.newton.direction)
+            + self.mu * dot(&self.newton.barrier_slopes, &self.newton.direction)
     }
 }

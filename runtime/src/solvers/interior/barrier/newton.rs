@@ -48,7 +48,8 @@ pub(super) struct Workspace {
 impl Workspace {
     pub fn new(size: usize, rows: usize, sides: usize) -> Self {
         let [slopes, barrier_slopes, weights, rhs, direction] = [0; 5].map(|_| vec![0.0; size]);
-        let (multiplier_changes, row_goals, by_side) = (vec![0.0; rows], vec![0.0; rows], vec![0.0; sides]);
+        let (multiplier_changes, row_goals, by_side) =
+            (vec![0.0; rows], vec![0.0; rows], vec![0.0; sides]);
         Self {
             slopes,
             barrier_slopes,
@@ -70,19 +71,38 @@ impl Run<'_> {
         // A multiplier of the wrong sign would bend a convex row the wrong way. The row's prices have the right one.
         let rows = &mut self.newton.row_goals;
         rows.fill(0.0);
-        let of_rows = self.sides.iter().zip(&self.prices).filter(|(side, _)| side.at >= n);
+        let of_rows = self
+            .sides
+            .iter()
+            .zip(&self.prices)
+            .filter(|(side, _)| side.at >= n);
         of_rows.for_each(|(side, price)| rows[side.at - n] -= side.sign * price);
         rows.iter_mut()
             .zip(&self.multipliers)
             .filter(|(priced, y)| **priced == 0.0 || **priced * **y > 0.0)
             .for_each(|(priced, y)| *priced = *y);
-        self.program.hessian(&self.point.values[..n], Weights { objective: 1.0, rows }, &mut self.hessian);
-        self.hessian.values.iter_mut().filter(|entry| !entry.is_finite()).for_each(|entry| *entry = 0.0);
+        self.program.hessian(
+            &self.point.values[..n],
+            Weights {
+                objective: 1.0,
+                rows,
+            },
+            &mut self.hessian,
+        );
+        self.hessian
+            .values
+            .iter_mut()
+            .filter(|entry| !entry.is_finite())
+            .for_each(|entry| *entry = 0.0);
         self.kkt.load(Some(&self.hessian), &self.jacobian);
         self.weigh_sides();
         self.newton.row_goals.copy_from_slice(&self.point.residuals);
 
-        let least = if self.kkt.is_dense() { 0.0 } else { SPARSE_SHIFT };
+        let least = if self.kkt.is_dense() {
+            0.0
+        } else {
+            SPARSE_SHIFT
+        };
         let (mut damping, mut dependent) = (0.0, 0.0);
         self.newton.is_bent = false;
         while damping < MOST_DAMPING {
@@ -92,9 +112,16 @@ impl Run<'_> {
                 false if bounds[at].is_fixed() => dependent,
                 false => weights[at].recip() + dependent,
             });
-            let negative = self.kkt.factor(Shift { primal: least, dual: 0.0 });
+            let negative = self.kkt.factor(Shift {
+                primal: least,
+                dual: 0.0,
+            });
             if negative == Some(m) && self.solve_for_goals() <= SOLVE_SHARE.recip() {
-                self.newton.damping = if damping > 0.0 { damping } else { self.newton.damping };
+                self.newton.damping = if damping > 0.0 {
+                    damping
+                } else {
+                    self.newton.damping
+                };
                 return true;
             }
             if negative.is_none_or(|count| count <= m) && dependent == 0.0 && m > 0 {
@@ -108,21 +135,47 @@ impl Run<'_> {
                 (now, 0.0) => 100.0 * now,
                 (now, _) => 8.0 * now,
             };
-            self.newton.weights[..n].iter_mut().for_each(|weight| *weight += next - damping);
+            self.newton.weights[..n]
+                .iter_mut()
+                .for_each(|weight| *weight += next - damping);
             damping = next;
         }
         false
     }
 
     fn weigh_sides(&mut self) {
-        let Workspace { weights, barrier_slopes, .. } = &mut self.newton;
+        let Workspace {
+            weights,
+            barrier_slopes,
+            ..
+        } = &mut self.newton;
         barrier_slopes.fill(0.0);
-        let (n, flat) = (self.variables, if self.program.is_flat() { self.mu.sqrt() } else { 0.0 });
+        let (n, flat) = (
+            self.variables,
+            if self.program.is_flat() {
+                self.mu.sqrt()
+            } else {
+                0.0
+            },
+        );
         for (at, (weight, value)) in weights.iter_mut().zip(&self.point.values).enumerate() {
-            *weight = if at < n { flat / (value * value).max(1.0) } else { f64::from(self.bounds[at].is_free()) };
+            *weight = if at < n {
+                flat / (value * value).max(1.0)
+            } else {
+                f64::from(self.bounds[at].is_free())
+            };
         }
-        for ((side, distance), price) in self.sides.iter().zip(&self.point.distances).zip(&self.prices) {
-            let tether = if self.bounds[side.at].width().is_finite() { 0.0 } else { TETHER };
+        for ((side, distance), price) in self
+            .sides
+            .iter()
+            .zip(&self.point.distances)
+            .zip(&self.prices)
+        {
+            let tether = if self.bounds[side.at].width().is_finite() {
+                0.0
+            } else {
+                TETHER
+            };
             weights[side.at] += price / distance;
             barrier_slopes[side.at] += side.sign * (tether - distance.recip());
         }
@@ -141,21 +194,37 @@ impl Run<'_> {
             dual_residual,
             ..
         } = &mut self.newton;
-        let (n, pull) = (self.variables, |at: usize| -(slopes[at] + self.mu * barrier_slopes[at]));
+        let (n, pull) = (self.variables, |at: usize| {
+            -(slopes[at] + self.mu * barrier_slopes[at])
+        });
         (0..n).for_each(|j| rhs[j] = pull(j));
         for (at, goal) in (n..rhs.len()).zip(&*row_goals) {
-            rhs[at] = if self.bounds[at].is_fixed() { 0.0 } else { pull(at) / weights[at] } - goal;
+            rhs[at] = if self.bounds[at].is_fixed() {
+                0.0
+            } else {
+                pull(at) / weights[at]
+            } - goal;
         }
-        let size = max_abs(&rhs[..n]).max(max_abs(row_goals)).max(self.mu).max(*dual_residual);
+        let size = max_abs(&rhs[..n])
+            .max(max_abs(row_goals))
+            .max(self.mu)
+            .max(*dual_residual);
         let floor = 1e-9 * max_abs(&rhs[n..]).max(size);
         let error = self.kkt.solve(
             rhs,
-            [SOLVE_SHARE * size, SOLVE_SHARE * max_abs(row_goals).max(self.mu).max(floor)],
+            [
+                SOLVE_SHARE * size,
+                SOLVE_SHARE * max_abs(row_goals).max(self.mu).max(floor),
+            ],
             direction,
         );
         for (at, change) in (n..rhs.len()).zip(multiplier_changes) {
             *change = direction[at];
-            direction[at] = if self.bounds[at].is_fixed() { 0.0 } else { (pull(at) + *change) / weights[at] };
+            direction[at] = if self.bounds[at].is_fixed() {
+                0.0
+            } else {
+                (pull(at) + *change) / weights[at]
+            };
         }
         error
     }

@@ -67,22 +67,42 @@ impl<'a> Scaled<'a> {
     ) -> Result<(Self, Shape), Ending> {
         let problem = evaluation.linear;
         let is_fixed = |j: usize| problem.columns[j].is_fixed();
-        let fixed = if (0..x.len()).any(is_fixed) { (0..x.len()).map(is_fixed).collect() } else { Vec::new() };
-        let rows: Vec<f64> = problem.rows.iter().map(|bounds| f64::from(!bounds.is_free())).collect();
+        let fixed = if (0..x.len()).any(is_fixed) {
+            (0..x.len()).map(is_fixed).collect()
+        } else {
+            Vec::new()
+        };
+        let rows: Vec<f64> = problem
+            .rows
+            .iter()
+            .map(|bounds| f64::from(!bounds.is_free()))
+            .collect();
         let (mut gradient, mut activities) = (vec![0.0; x.len()], rows.clone());
-        let mut scaled = Self { evaluation, objective: problem.sign(), per_row: rows.clone(), rows, fixed };
+        let mut scaled = Self {
+            evaluation,
+            objective: problem.sign(),
+            per_row: rows.clone(),
+            rows,
+            fixed,
+        };
         let (mut jacobian, mut hessian) = Default::default();
         scaled.slopes(x, &mut gradient, &mut jacobian);
         let value = scaled.values(x, &mut activities);
-        ([&[value], &activities[..], &gradient, &jacobian.values].into_iter().all(all_finite))
-            .then_some(())
-            .ok_or(Ending::Undefined)?;
+        ([&[value], &activities[..], &gradient, &jacobian.values]
+            .into_iter()
+            .all(all_finite))
+        .then_some(())
+        .ok_or(Ending::Undefined)?;
 
         let factor = |slopes: &[f64]| (STEEPEST / max_abs(slopes)).clamp(1e-8, 1.0);
-        scaled.objective *= scale.map_or_else(|| factor(&gradient), |scale| scale.objective.recip());
+        scaled.objective *=
+            scale.map_or_else(|| factor(&gradient), |scale| scale.objective.recip());
         for (i, own) in scaled.rows.iter_mut().enumerate() {
             let can_move = jacobian.row(i).any(|(j, _)| !is_fixed(j));
-            if !can_move && problem.rows[i].violation(activities[i]) > tolerance * activities[i].abs().max(1.0) {
+            if !can_move
+                && problem.rows[i].violation(activities[i])
+                    > tolerance * activities[i].abs().max(1.0)
+            {
                 return Err(Ending::Infeasible);
             }
             *own *= if can_move {
@@ -92,12 +112,32 @@ impl<'a> Scaled<'a> {
             };
         }
         scaled.slopes(x, &mut gradient, &mut jacobian);
-        scaled.hessian(x, Weights { objective: 0.0, rows: &[] }, &mut hessian);
+        scaled.hessian(
+            x,
+            Weights {
+                objective: 0.0,
+                rows: &[],
+            },
+            &mut hessian,
+        );
         let row_bounds = problem.rows.iter().zip(&scaled.rows);
-        let row_bounds =
-            row_bounds.map(|(bounds, &factor)| if factor == 0.0 { Bounds::FREE } else { bounds.times(factor) });
+        let row_bounds = row_bounds.map(|(bounds, &factor)| {
+            if factor == 0.0 {
+                Bounds::FREE
+            } else {
+                bounds.times(factor)
+            }
+        });
         let bounds = problem.columns.iter().copied().chain(row_bounds).collect();
-        Ok((scaled, Shape { bounds, gradient, jacobian, hessian }))
+        Ok((
+            scaled,
+            Shape {
+                bounds,
+                gradient,
+                jacobian,
+                hessian,
+            },
+        ))
     }
 }
 
@@ -111,14 +151,32 @@ impl Program for Scaled<'_> {
     }
 
     fn slopes(&mut self, x: &[f64], gradient: &mut [f64], jacobian: &mut SparseMatrix) {
-        self.evaluation.gradient(x, Weights { objective: self.objective, rows: &[] }, gradient);
+        self.evaluation.gradient(
+            x,
+            Weights {
+                objective: self.objective,
+                rows: &[],
+            },
+            gradient,
+        );
         jacobian.copy_from(self.evaluation.jacobian(x, &mut self.per_row));
-        for (span, &factor) in jacobian.starts.windows(2).zip(&self.rows).filter(|(_, factor)| **factor != 1.0) {
+        for (span, &factor) in jacobian
+            .starts
+            .windows(2)
+            .zip(&self.rows)
+            .filter(|(_, factor)| **factor != 1.0)
+        {
             let slopes = &mut jacobian.values[span[0]..span[1]];
-            slopes.iter_mut().for_each(|slope| *slope = if factor == 0.0 { 0.0 } else { *slope * factor });
+            slopes
+                .iter_mut()
+                .for_each(|slope| *slope = if factor == 0.0 { 0.0 } else { *slope * factor });
         }
         if !self.fixed.is_empty() {
-            let slopes = jacobian.indices.iter().map(|&j| j as usize).zip(&mut jacobian.values);
+            let slopes = jacobian
+                .indices
+                .iter()
+                .map(|&j| j as usize)
+                .zip(&mut jacobian.values);
             slopes
                 .chain(gradient.iter_mut().enumerate())
                 .filter(|(j, _)| self.fixed[*j])
@@ -127,9 +185,15 @@ impl Program for Scaled<'_> {
     }
 
     fn hessian(&mut self, x: &[f64], weights: Weights, lower: &mut SparseMatrix) {
-        self.per_row.iter_mut().zip(weights.rows).zip(&self.rows).for_each(|((own, y), factor)| *own = y * factor);
-        let weights =
-            Weights { objective: weights.objective * self.objective, rows: &self.per_row[..weights.rows.len()] };
+        self.per_row
+            .iter_mut()
+            .zip(weights.rows)
+            .zip(&self.rows)
+            .for_each(|((own, y), factor)| *own = y * factor);
+        let weights = Weights {
+            objective: weights.objective * self.objective,
+            rows: &self.per_row[..weights.rows.len()],
+        };
         lower.copy_from(self.evaluation.hessian(x, weights));
         isolate_held(lower, &self.fixed);
     }

@@ -29,21 +29,34 @@ impl Program for Elastic<'_> {
         let objective = self.inner.values(x, rows);
         axpy(-1.0, misses, rows);
         // The point must also be one at which the true objective is defined.
-        if objective.is_finite() { 0.5 * self.weight * dot(misses, misses) } else { f64::NAN }
+        if objective.is_finite() {
+            0.5 * self.weight * dot(misses, misses)
+        } else {
+            f64::NAN
+        }
     }
 
     fn slopes(&mut self, x: &[f64], gradient: &mut [f64], jacobian: &mut SparseMatrix) {
         let n = self.variables;
-        self.inner.slopes(&x[..n], &mut gradient[..n], &mut self.jacobian);
+        self.inner
+            .slopes(&x[..n], &mut gradient[..n], &mut self.jacobian);
         gradient.fill(0.0);
         axpy(self.weight, &x[n..], &mut gradient[n..]);
         jacobian.clear();
         jacobian.columns = x.len();
-        (0..self.jacobian.nrows()).for_each(|i| jacobian.push_row(self.jacobian.row(i).chain([(n + i, -1.0)])));
+        (0..self.jacobian.nrows())
+            .for_each(|i| jacobian.push_row(self.jacobian.row(i).chain([(n + i, -1.0)])));
     }
 
     fn hessian(&mut self, x: &[f64], weights: Weights, lower: &mut SparseMatrix) {
-        self.inner.hessian(&x[..self.variables], Weights { objective: 0.0, ..weights }, lower);
+        self.inner.hessian(
+            &x[..self.variables],
+            Weights {
+                objective: 0.0,
+                ..weights
+            },
+            lower,
+        );
         lower.columns = x.len();
         (self.variables..x.len()).for_each(|j| lower.push_row([(j, self.weight)]));
     }
@@ -68,10 +81,17 @@ struct Restoring {
 impl Purpose for Restoring {
     fn is_served(&mut self, run: &Run, is_solved: bool, monitor: &mut Monitor) -> bool {
         let misses = &run.point.values[self.variables..run.variables];
-        let violation: f64 =
-            run.point.residuals.iter().zip(misses).map(|(residual, miss)| (residual + miss).abs()).sum();
+        let violation: f64 = run
+            .point
+            .residuals
+            .iter()
+            .zip(misses)
+            .map(|(residual, miss)| (residual + miss).abs())
+            .sum();
         if run.newton.step_length.is_some() {
-            monitor.record(|| Progress::new(f64::NAN, violation).at(&run.point.values[..self.variables]));
+            monitor.record(|| {
+                Progress::new(f64::NAN, violation).at(&run.point.values[..self.variables])
+            });
         }
         self.is_solved = is_solved && violation > self.wanted;
         is_solved || violation <= self.wanted
@@ -86,7 +106,10 @@ impl Run<'_> {
         }
         self.trial.values.clone_from(&self.point.values);
         let mut ending = Ending::Accepted;
-        if !self.program.absorb(&self.point.residuals, &mut self.trial.values[..n]) {
+        if !self
+            .program
+            .absorb(&self.point.residuals, &mut self.trial.values[..n])
+        {
             ending = self.lessen_violation(WANTED * now.violation, monitor);
         }
         if !self.evaluate_trial() {
@@ -94,7 +117,9 @@ impl Run<'_> {
         }
         self.point.clone_from(&self.trial);
         self.newton.step_length = Some(0.0);
-        if ending != Ending::Accepted && (self.point.violation > ENOUGH * now.violation || monitor.limit().is_some()) {
+        if ending != Ending::Accepted
+            && (self.point.violation > ENOUGH * now.violation || monitor.limit().is_some())
+        {
             return Err(ending);
         }
         if !self.filter.admits(self.point.pair(self.mu)) {
@@ -102,7 +127,10 @@ impl Run<'_> {
         }
         self.filter.add(now);
         self.multipliers.fill(0.0);
-        self.prices.iter_mut().zip(&self.point.distances).for_each(|(price, s)| *price = (self.mu / s).min(PENALTY));
+        self.prices
+            .iter_mut()
+            .zip(&self.point.distances)
+            .for_each(|(price, s)| *price = (self.mu / s).min(PENALTY));
         Ok(())
     }
 
@@ -110,22 +138,61 @@ impl Run<'_> {
     fn lessen_violation(&mut self, wanted: f64, monitor: &mut Monitor) -> Ending {
         let (n, misses) = (self.variables, &self.point.residuals);
         let (mu, weight) = (self.mu.max(max_abs(misses)), PENALTY / max_abs(misses));
-        let (size, values) = (n + misses.len(), [&self.point.values[..n], misses, &self.point.values[n..]].concat());
-        let bounds = [&self.bounds[..n], &vec![Bounds::FREE; misses.len()], &self.bounds[n..]].concat();
-        let mut elastic = Elastic { inner: self.program, variables: n, weight, jacobian: SparseMatrix::default() };
-        let (mut gradient, mut jacobian, mut hessian) =
-            (vec![0.0; size], SparseMatrix::default(), SparseMatrix::default());
+        let (size, values) = (
+            n + misses.len(),
+            [&self.point.values[..n], misses, &self.point.values[n..]].concat(),
+        );
+        let bounds = [
+            &self.bounds[..n],
+            &vec![Bounds::FREE; misses.len()],
+            &self.bounds[n..],
+        ]
+        .concat();
+        let mut elastic = Elastic {
+            inner: self.program,
+            variables: n,
+            weight,
+            jacobian: SparseMatrix::default(),
+        };
+        let (mut gradient, mut jacobian, mut hessian) = (
+            vec![0.0; size],
+            SparseMatrix::default(),
+            SparseMatrix::default(),
+        );
         elastic.slopes(&values[..size], &mut gradient, &mut jacobian);
         elastic.hessian(&values[..size], Weights::OBJECTIVE, &mut hessian);
 
-        let shape = Shape { bounds, gradient, jacobian, hessian };
-        let mut inner = Run::new(&mut elastic, shape, values, self.target.max(1e-8), self.last_iteration);
+        let shape = Shape {
+            bounds,
+            gradient,
+            jacobian,
+            hessian,
+        };
+        let mut inner = Run::new(
+            &mut elastic,
+            shape,
+            values,
+            self.target.max(1e-8),
+            self.last_iteration,
+        );
         inner.mu = mu;
         inner.begin_at_trial();
-        inner.prices.iter_mut().zip(&inner.point.distances).for_each(|(price, s)| *price = (mu / s).min(PENALTY));
-        let mut purpose = Restoring { variables: n, wanted, is_solved: false };
+        inner
+            .prices
+            .iter_mut()
+            .zip(&inner.point.distances)
+            .for_each(|(price, s)| *price = (mu / s).min(PENALTY));
+        let mut purpose = Restoring {
+            variables: n,
+            wanted,
+            is_solved: false,
+        };
         let ending = inner.iterate(&mut purpose, monitor);
         self.trial.values = [&inner.point.values[..n], &inner.point.values[size..]].concat();
-        if purpose.is_solved { Ending::Infeasible } else { ending }
+        if purpose.is_solved {
+            Ending::Infeasible
+        } else {
+            ending
+        }
     }
 }

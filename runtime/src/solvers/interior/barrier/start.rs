@@ -24,8 +24,16 @@ pub(crate) enum Start<'a> {
 }
 
 fn pushed(value: f64, bounds: Bounds, push: f64, length: f64) -> f64 {
-    let margin = |end: f64| if end.is_finite() { push * end.abs().max(length).min(bounds.width()) } else { 0.0 };
-    value.max(bounds.lower + margin(bounds.lower)).min(bounds.upper - margin(bounds.upper))
+    let margin = |end: f64| {
+        if end.is_finite() {
+            push * end.abs().max(length).min(bounds.width())
+        } else {
+            0.0
+        }
+    };
+    value
+        .max(bounds.lower + margin(bounds.lower))
+        .min(bounds.upper - margin(bounds.upper))
 }
 
 impl<'a> Start<'a> {
@@ -37,13 +45,23 @@ impl<'a> Start<'a> {
     }
 
     pub(super) fn duals(self) -> Option<&'a [f64]> {
-        if let Self::Warm(point) = self { Some(&point.duals) } else { None }
+        if let Self::Warm(point) = self {
+            Some(&point.duals)
+        } else {
+            None
+        }
     }
 
     pub(super) fn inside(self, bounds: &[Bounds], scale: Option<&OwnScale>) -> Vec<f64> {
-        let push = if self.duals().is_some() { WARM.0 } else { COLD.0 };
+        let push = if self.duals().is_some() {
+            WARM.0
+        } else {
+            COLD.0
+        };
         let length = |j: usize| scale.map_or(1.0, |scale| scale.lengths[j]);
-        (0..bounds.len()).map(|j| pushed(self.x()[j], bounds[j], push, length(j))).collect()
+        (0..bounds.len())
+            .map(|j| pushed(self.x()[j], bounds[j], push, length(j)))
+            .collect()
     }
 }
 
@@ -56,19 +74,37 @@ impl<'a> Run<'a> {
         target: f64,
         last_iteration: u64,
     ) -> Self {
-        let Shape { bounds, gradient, jacobian, hessian } = shape;
+        let Shape {
+            bounds,
+            gradient,
+            jacobian,
+            hessian,
+        } = shape;
         let (sides, multipliers) = (Side::all(&bounds), vec![0.0; jacobian.nrows()]);
         let prices = vec![1.0; sides.len()];
         values.resize(bounds.len(), 0.0);
         let (residuals, distances) = (multipliers.clone(), prices.clone());
-        let point = Trial { values, residuals, distances, objective: 0.0, barrier: 0.0, violation: 0.0 };
+        let point = Trial {
+            values,
+            residuals,
+            distances,
+            objective: 0.0,
+            barrier: 0.0,
+            violation: 0.0,
+        };
         Self {
             program,
             variables: gradient.len(),
             kkt: Kkt::new(
                 &hessian,
                 &jacobian,
-                |at| if at < gradient.len() { !bounds[at].is_free() } else { !bounds[at].is_fixed() },
+                |at| {
+                    if at < gradient.len() {
+                        !bounds[at].is_free()
+                    } else {
+                        !bounds[at].is_fixed()
+                    }
+                },
                 Kind::Indefinite,
             ),
             newton: Workspace::new(bounds.len(), multipliers.len(), sides.len()),
@@ -92,7 +128,10 @@ impl<'a> Run<'a> {
     /// Finds the slacks, and the multipliers and prices as far as they are not given.
     pub(super) fn begin(&mut self, multipliers: Option<Vec<f64>>) {
         let (push, n);
-        ((push, self.mu), n) = (if multipliers.is_some() { WARM } else { COLD }, self.variables);
+        ((push, self.mu), n) = (
+            if multipliers.is_some() { WARM } else { COLD },
+            self.variables,
+        );
         let (x, slacks) = self.trial.values.split_at_mut(n);
         self.program.values(x, slacks);
         slacks
@@ -100,10 +139,17 @@ impl<'a> Run<'a> {
             .zip(&self.bounds[n..])
             .for_each(|(slack, &bounds)| *slack = pushed(*slack, bounds, push, 1.0));
         self.begin_at_trial();
-        let Some(multipliers) = multipliers else { return self.estimate_multipliers() };
+        let Some(multipliers) = multipliers else {
+            return self.estimate_multipliers();
+        };
         self.multipliers = multipliers;
         self.find_slopes();
-        for ((price, side), distance) in self.prices.iter_mut().zip(&self.sides).zip(&self.point.distances) {
+        for ((price, side), distance) in self
+            .prices
+            .iter_mut()
+            .zip(&self.sides)
+            .zip(&self.point.distances)
+        {
             *price = (side.sign * self.newton.slopes[side.at]).max(self.mu / distance);
         }
     }
@@ -120,11 +166,16 @@ impl<'a> Run<'a> {
             return;
         }
         self.residual();
-        let (n, bounds, Workspace { rhs, direction, .. }) = (self.variables, &self.bounds, &mut self.newton);
+        let (n, bounds, Workspace { rhs, direction, .. }) =
+            (self.variables, &self.bounds, &mut self.newton);
         rhs.iter_mut().for_each(|entry| *entry = -*entry);
         self.kkt.load(None, &self.jacobian);
-        self.kkt.set_diagonal(|at| f64::from(at < n || !bounds[at].is_fixed()));
-        if self.kkt.factor_convex(Shift { primal: 0.0, dual: 1e-9 }) {
+        self.kkt
+            .set_diagonal(|at| f64::from(at < n || !bounds[at].is_fixed()));
+        if self.kkt.factor_convex(Shift {
+            primal: 0.0,
+            dual: 1e-9,
+        }) {
             self.kkt.solve(rhs, [f64::INFINITY; 2], direction);
             if max_abs(&direction[n..]) <= LARGEST_ESTIMATE {
                 self.multipliers.copy_from_slice(&direction[n..]);

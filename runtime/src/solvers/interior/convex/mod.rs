@@ -83,10 +83,22 @@ pub(super) struct Request<'a> {
     pub target: f64,
 }
 
-pub(super) fn solve(request: Request, accept: &mut dyn FnMut(&PrimalDual) -> bool, monitor: &mut Monitor) -> Ending {
+pub(super) fn solve(
+    request: Request,
+    accept: &mut dyn FnMut(&PrimalDual) -> bool,
+    monitor: &mut Monitor,
+) -> Ending {
     let scaling = Scaling::equilibrated(request.problem, request.hessian);
-    let (problem, hessian) = (scaling.apply(request.problem), scaling.apply_to_hessian(request.hessian));
-    let mut solver = Solver::new(&problem, &hessian, request.target, scaling.objective_unit().abs().recip().min(1.0));
+    let (problem, hessian) = (
+        scaling.apply(request.problem),
+        scaling.apply_to_hessian(request.hessian),
+    );
+    let mut solver = Solver::new(
+        &problem,
+        &hessian,
+        request.target,
+        scaling.objective_unit().abs().recip().min(1.0),
+    );
     super::equip(&mut solver.kkt, monitor);
     match request.start {
         Some(start) => solver.start_near(&scaling.scaled(start)),
@@ -94,18 +106,29 @@ pub(super) fn solve(request: Request, accept: &mut dyn FnMut(&PrimalDual) -> boo
     }
     let unscaled = |values: &[f64]| {
         let (x, duals) = values.split_at(problem.columns.len());
-        scaling.unscaled(PrimalDual { x: x.to_vec(), duals: duals.to_vec() })
+        scaling.unscaled(PrimalDual {
+            x: x.to_vec(),
+            duals: duals.to_vec(),
+        })
     };
-    let (mut best, mut best_error, mut last_error) = (solver.point.values.clone(), f64::INFINITY, f64::INFINITY);
+    let (mut best, mut best_error, mut last_error) =
+        (solver.point.values.clone(), f64::INFINITY, f64::INFINITY);
     let (mut records, mut waited) = ([f64::INFINITY; 3], 0);
     for iteration in 0..MOST_ITERATIONS {
-        let Measures { objective, primal, dual, complementarity, error, .. } = solver.measure();
+        let Measures {
+            objective,
+            primal,
+            dual,
+            complementarity,
+            error,
+            ..
+        } = solver.measure();
         if iteration > 0 {
             monitor.record(|| Progress::new(objective * scaling.objective_unit(), primal));
         }
         let is_slow = error > 0.3 * std::mem::replace(&mut last_error, error);
-        let is_accepted =
-            error <= request.target * if is_slow { 100.0 } else { 1.0 } && accept(&unscaled(&solver.point.values));
+        let is_accepted = error <= request.target * if is_slow { 100.0 } else { 1.0 }
+            && accept(&unscaled(&solver.point.values));
         if error < best_error || is_accepted {
             best.clone_from(&solver.point.values);
             best_error = error;
@@ -116,7 +139,8 @@ pub(super) fn solve(request: Request, accept: &mut dyn FnMut(&PrimalDual) -> boo
                 (*record, waited) = (now, 0);
             }
         }
-        let is_lost = waited > PATIENCE || complementarity > DIVERGED * records[2].max(1.0) || error.is_nan();
+        let is_lost =
+            waited > PATIENCE || complementarity > DIVERGED * records[2].max(1.0) || error.is_nan();
         if is_accepted || is_lost || monitor.limit().is_some() || !solver.step() {
             return Ending {
                 point: unscaled(&best),
@@ -125,7 +149,11 @@ pub(super) fn solve(request: Request, accept: &mut dyn FnMut(&PrimalDual) -> boo
             };
         }
     }
-    Ending { point: unscaled(&best), error: best_error, limit: None }
+    Ending {
+        point: unscaled(&best),
+        error: best_error,
+        limit: None,
+    }
 }
 
 impl<'a> Solver<'a> {
@@ -133,7 +161,11 @@ impl<'a> Solver<'a> {
         let bounds = [&problem.columns[..], &problem.rows].concat();
         let sides = Side::all(&bounds);
         let (by_line, by_side) = (vec![0.0; bounds.len()], vec![0.0; sides.len()]);
-        let point = Iterate { values: by_line.clone(), slacks: by_side.clone(), prices: by_side.clone() };
+        let point = Iterate {
+            values: by_line.clone(),
+            slacks: by_side.clone(),
+            prices: by_side.clone(),
+        };
         Self {
             problem,
             hessian,
@@ -141,7 +173,9 @@ impl<'a> Solver<'a> {
             kkt: Kkt::new(
                 hessian,
                 &problem.matrix,
-                |at| !bounds[at].is_free() || (at < hessian.nrows() && hessian.last_in_row(at) > 0.0),
+                |at| {
+                    !bounds[at].is_free() || (at < hessian.nrows() && hessian.last_in_row(at) > 0.0)
+                },
                 Kind::Convex,
             ),
             newton: newton::Workspace::new(&point),
@@ -162,7 +196,10 @@ impl<'a> Solver<'a> {
         let (problem, n) = (self.problem, self.problem.columns.len());
         let (x, gradient) = (&self.point.values[..n], &mut self.residuals[..n]);
         self.activities[..n].copy_from_slice(x);
-        self.activities[n..].iter_mut().enumerate().for_each(|(i, activity)| *activity = problem.matrix.row_dot(i, x));
+        self.activities[n..]
+            .iter_mut()
+            .enumerate()
+            .for_each(|(i, activity)| *activity = problem.matrix.row_dot(i, x));
         gradient.copy_from_slice(&problem.cost);
         if !self.is_linear {
             self.hessian.add_symmetric_times(x, gradient);
@@ -172,10 +209,27 @@ impl<'a> Solver<'a> {
 
     fn measure(&mut self) -> Measures {
         let (n, objective) = (self.problem.columns.len(), self.evaluate());
-        let Self { point: Iterate { values, slacks, prices }, residuals, activities, .. } = self;
-        let (dual_size, primal_size) = (max_abs(&residuals[..n]).max(1.0), max_abs(activities).max(1.0));
-        residuals[..n].iter_mut().for_each(|residual| *residual = -*residual);
-        self.problem.matrix.add_transposed_times(&values[n..], 1.0, residuals);
+        let Self {
+            point:
+                Iterate {
+                    values,
+                    slacks,
+                    prices,
+                },
+            residuals,
+            activities,
+            ..
+        } = self;
+        let (dual_size, primal_size) = (
+            max_abs(&residuals[..n]).max(1.0),
+            max_abs(activities).max(1.0),
+        );
+        residuals[..n]
+            .iter_mut()
+            .for_each(|residual| *residual = -*residual);
+        self.problem
+            .matrix
+            .add_transposed_times(&values[n..], 1.0, residuals);
         // Each residual, times its multiplier, is a part of the gap.
         let (mut primal_gap, mut price_sum) = (0.0, 0.0);
         for (k, side) in self.sides.iter().enumerate() {
@@ -193,15 +247,32 @@ impl<'a> Solver<'a> {
         }
         let weighted = |range: std::ops::Range<usize>| {
             let pairs = residuals[range.clone()].iter().zip(&values[range]);
-            pairs.fold((0.0, 0.0), |(gap, sum): (f64, f64), (r, v)| (gap + (r * v).abs(), sum + v.abs()))
+            pairs.fold((0.0, 0.0), |(gap, sum): (f64, f64), (r, v)| {
+                (gap + (r * v).abs(), sum + v.abs())
+            })
         };
         let ((dual_gap, x_sum), (row_gap, y_sum)) = (weighted(0..n), weighted(n..values.len()));
-        let (primal, dual) = (max_abs(&residuals[n..]).max(max_abs(&self.side_residuals)), max_abs(&residuals[..n]));
+        let (primal, dual) = (
+            max_abs(&residuals[n..]).max(max_abs(&self.side_residuals)),
+            max_abs(&residuals[..n]),
+        );
         let (complementarity, size) = (dot(slacks, prices), objective.abs().max(self.unit));
         let gap = (complementarity + primal_gap + row_gap + dual_gap) / size;
-        let error = if gap.is_nan() { gap } else { gap.max(primal / primal_size).max(dual / dual_size) };
-        let negligible = [size / x_sum, size / (y_sum + price_sum)].map(|scale| self.target * scale.min(1.0));
-        self.measures = Measures { objective, primal, dual, complementarity, error, negligible };
+        let error = if gap.is_nan() {
+            gap
+        } else {
+            gap.max(primal / primal_size).max(dual / dual_size)
+        };
+        let negligible =
+            [size / x_sum, size / (y_sum + price_sum)].map(|scale| self.target * scale.min(1.0));
+        self.measures = Measures {
+            objective,
+            primal,
+            dual,
+            complementarity,
+            error,
+            negligible,
+        };
         self.measures
     }
 }

@@ -41,27 +41,39 @@ impl Workspace {
     pub fn new(shape: &Iterate) -> Self {
         let [weights, pulls, rhs] = [0; 3].map(|_| shape.values.clone());
         let (goals, direction, spare) = (shape.slacks.clone(), shape.clone(), shape.clone());
-        Self { weights, goals, pulls, rhs, direction, spare, caution: 1.0 }
+        Self {
+            weights,
+            goals,
+            pulls,
+            rhs,
+            direction,
+            spare,
+            caution: 1.0,
+        }
     }
 }
 
 impl Solver<'_> {
     pub(super) fn factor(&mut self) -> bool {
         let (n, weights) = (self.problem.columns.len(), &self.newton.weights);
-        self.kkt.set_diagonal(|at| match (at < n, self.bounds[at].is_fixed()) {
-            (true, true) => HUGE,
-            (true, false) => weights[at],
-            (false, true) => 0.0,
-            (false, false) if self.bounds[at].is_free() => HUGE,
-            (false, false) => weights[at].recip(),
-        });
+        self.kkt
+            .set_diagonal(|at| match (at < n, self.bounds[at].is_fixed()) {
+                (true, true) => HUGE,
+                (true, false) => weights[at],
+                (false, true) => 0.0,
+                (false, false) if self.bounds[at].is_free() => HUGE,
+                (false, false) => weights[at].recip(),
+            });
         let (x, duals) = self.point.values.split_at(n);
         // A shift disturbs its equations by its size times the step, so that of the larger side is less.
         let balance = max_abs(duals).max(1.0) / max_abs(x).max(1.0);
         self.newton.caution = (self.newton.caution * 0.3).max(1.0);
         while self.newton.caution < 1e10 {
             let size = SHIFT * self.newton.caution;
-            if self.kkt.factor_convex(Shift { primal: size * balance.min(1.0), dual: size / balance.max(1.0) }) {
+            if self.kkt.factor_convex(Shift {
+                primal: size * balance.min(1.0),
+                dual: size / balance.max(1.0),
+            }) {
                 return true;
             }
             self.newton.caution *= 30.0;
@@ -71,14 +83,28 @@ impl Solver<'_> {
 
     /// Finds the direction for the current goals. Returns the longest primal and dual steps along it.
     fn direct(&mut self, allowed: [f64; 2]) -> [f64; 2] {
-        let Workspace { weights, goals, pulls, rhs, direction, .. } = &mut self.newton;
+        let Workspace {
+            weights,
+            goals,
+            pulls,
+            rhs,
+            direction,
+            ..
+        } = &mut self.newton;
         let (n, Iterate { slacks, prices, .. }) = (self.problem.columns.len(), &self.point);
         pulls.fill(0.0);
         for (k, side) in self.sides.iter().enumerate() {
-            pulls[side.at] += side.sign * (goals[k] - prices[k] * self.side_residuals[k]) / slacks[k];
+            pulls[side.at] +=
+                side.sign * (goals[k] - prices[k] * self.side_residuals[k]) / slacks[k];
         }
         (0..n).for_each(|j| rhs[j] = self.residuals[j] + pulls[j]);
-        (n..rhs.len()).for_each(|i| rhs[i] = if weights[i] > 0.0 { pulls[i] / weights[i] } else { self.residuals[i] });
+        (n..rhs.len()).for_each(|i| {
+            rhs[i] = if weights[i] > 0.0 {
+                pulls[i] / weights[i]
+            } else {
+                self.residuals[i]
+            }
+        });
         self.kkt.solve(rhs, allowed, &mut direction.values);
         // From here on, `rhs` holds the changes of the variables and of the rows' activities.
         for (at, change) in direction.values.iter_mut().enumerate() {
@@ -92,13 +118,25 @@ impl Solver<'_> {
             direction.slacks[k] = side.sign * rhs[side.at] + self.side_residuals[k];
             direction.prices[k] = (goals[k] - prices[k] * direction.slacks[k]) / slacks[k];
         }
-        [step_to_boundary(slacks, &direction.slacks), step_to_boundary(prices, &direction.prices)]
+        [
+            step_to_boundary(slacks, &direction.slacks),
+            step_to_boundary(prices, &direction.prices),
+        ]
     }
 
     /// Each slack times its price, after steps of these lengths.
-    fn products<'b>(point: &'b Iterate, along: &'b Iterate, steps: [f64; 2]) -> impl Iterator<Item = f64> + 'b {
-        let (slacks, prices) = (point.slacks.iter().zip(&along.slacks), point.prices.iter().zip(&along.prices));
-        slacks.zip(prices).map(move |((s, ds), (z, dz))| (s + steps[0].min(1.0) * ds) * (z + steps[1].min(1.0) * dz))
+    fn products<'b>(
+        point: &'b Iterate,
+        along: &'b Iterate,
+        steps: [f64; 2],
+    ) -> impl Iterator<Item = f64> + 'b {
+        let (slacks, prices) = (
+            point.slacks.iter().zip(&along.slacks),
+            point.prices.iter().zip(&along.prices),
+        );
+        slacks.zip(prices).map(move |((s, ds), (z, dz))| {
+            (s + steps[0].min(1.0) * ds) * (z + steps[1].min(1.0) * dz)
+        })
     }
 
     /// Returns whether a step could be taken.
@@ -112,22 +150,36 @@ impl Solver<'_> {
         if !self.factor() {
             return false;
         }
-        let floors =
-            measures.negligible.map(|negligible| negligible * (1.0 + 0.01 * measures.error.min(1.0) / self.target));
-        let allowed = [measures.dual.max(floors[0]), measures.primal.max(floors[1])].map(|size| SOLVE_SHARE * size);
+        let floors = measures
+            .negligible
+            .map(|negligible| negligible * (1.0 + 0.01 * measures.error.min(1.0) / self.target));
+        let allowed = [measures.dual.max(floors[0]), measures.primal.max(floors[1])]
+            .map(|size| SOLVE_SHARE * size);
         let predicted = self.direct(allowed.map(|allowance| allowance * 10.0));
         let reached: f64 = Self::products(&self.point, &self.newton.direction, predicted).sum();
-        let share = (reached / measures.complementarity).clamp(0.0, 1.0).powi(3).max(1e-6);
+        let share = (reached / measures.complementarity)
+            .clamp(0.0, 1.0)
+            .powi(3)
+            .max(1e-6);
         let goal = share * measures.complementarity / self.sides.len() as f64;
-        let Workspace { goals, direction, .. } = &mut self.newton;
+        let Workspace {
+            goals, direction, ..
+        } = &mut self.newton;
         let second_order = direction.slacks.iter().zip(&direction.prices);
-        goals.iter_mut().zip(second_order).for_each(|(change, (ds, dz))| *change += goal - ds * dz);
+        goals
+            .iter_mut()
+            .zip(second_order)
+            .for_each(|(change, (ds, dz))| *change += goal - ds * dz);
         let longest = self.direct(allowed);
         let longest = self.correct_centrality(longest, goal, allowed);
 
         let keep = 1.0 - measures.error.clamp(MARGINS.0, MARGINS.1);
         let steps = longest.map(|step| (keep * step).min(1.0));
-        let (n, point, direction) = (self.problem.columns.len(), &mut self.point, &self.newton.direction);
+        let (n, point, direction) = (
+            self.problem.columns.len(),
+            &mut self.point,
+            &self.newton.direction,
+        );
         axpy(steps[0], &direction.values[..n], &mut point.values[..n]);
         axpy(steps[0], &direction.slacks, &mut point.slacks);
         axpy(steps[1], &direction.values[n..], &mut point.values[n..]);
@@ -136,17 +188,32 @@ impl Solver<'_> {
     }
 
     /// The dearer a factorization is beside a solve, the more correctors are tried.
-    fn correct_centrality(&mut self, mut longest: [f64; 2], goal: f64, allowed: [f64; 2]) -> [f64; 2] {
+    fn correct_centrality(
+        &mut self,
+        mut longest: [f64; 2],
+        goal: f64,
+        allowed: [f64; 2],
+    ) -> [f64; 2] {
         let (factoring, solving) = self.kkt.work();
         let reach = |steps: [f64; 2]| steps[0].min(1.0) + steps[1].min(1.0);
         for _ in 0..(1.0 + (factoring / solving / 10.0).sqrt()).min(4.0) as usize {
             if reach(longest) > LONG_ENOUGH {
                 break;
             }
-            let Workspace { goals, direction, spare, .. } = &mut self.newton;
-            let products = Self::products(&self.point, direction, longest.map(|step| 1.2 * step + STRETCH));
+            let Workspace {
+                goals,
+                direction,
+                spare,
+                ..
+            } = &mut self.newton;
+            let products = Self::products(
+                &self.point,
+                direction,
+                longest.map(|step| 1.2 * step + STRETCH),
+            );
             for (change, product) in goals.iter_mut().zip(products) {
-                *change += (product.max(goal / CENTRAL).min(goal * CENTRAL) - product).max(-goal * CENTRAL);
+                *change += (product.max(goal / CENTRAL).min(goal * CENTRAL) - product)
+                    .max(-goal * CENTRAL);
             }
             std::mem::swap(direction, spare);
             let steps = self.direct(allowed);

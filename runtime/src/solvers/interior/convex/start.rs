@@ -16,52 +16,93 @@ impl Solver<'_> {
         let n = self.problem.columns.len();
         self.newton.weights.fill(1.0);
         self.factor();
-        let mut rhs: Vec<f64> = self.bounds.iter().map(|bounds| bounds.nearest(0.0)).collect();
+        let mut rhs: Vec<f64> = self
+            .bounds
+            .iter()
+            .map(|bounds| bounds.nearest(0.0))
+            .collect();
         self.point.values[..n].copy_from_slice(&rhs[..n]);
         self.evaluate();
-        rhs.iter_mut().zip(&self.activities).for_each(|(wanted, now)| *wanted -= now);
+        rhs.iter_mut()
+            .zip(&self.activities)
+            .for_each(|(wanted, now)| *wanted -= now);
         let mut step = rhs.clone();
         self.kkt.solve(&rhs, [f64::INFINITY; 2], &mut step);
         self.move_variables(&step);
 
         rhs.fill(0.0);
-        rhs.iter_mut().zip(&self.residuals[..n]).for_each(|(entry, slope)| *entry = -slope);
+        rhs.iter_mut()
+            .zip(&self.residuals[..n])
+            .for_each(|(entry, slope)| *entry = -slope);
         self.kkt.solve(&rhs, [f64::INFINITY; 2], &mut step);
-        self.point.values[n..].iter_mut().zip(&step[n..]).for_each(|(dual, entry)| *dual = -entry);
+        self.point.values[n..]
+            .iter_mut()
+            .zip(&step[n..])
+            .for_each(|(dual, entry)| *dual = -entry);
         if !self.is_linear {
             self.move_variables(&step);
         }
         self.read_sides();
 
-        let mut rooms: Vec<f64> = self.point.slacks.iter().copied().filter(|&slack| slack > 1.0).collect();
+        let mut rooms: Vec<f64> = self
+            .point
+            .slacks
+            .iter()
+            .copied()
+            .filter(|&slack| slack > 1.0)
+            .collect();
         let quarter = rooms.len() / 4;
         let usual = if rooms.len() * 10 > self.sides.len() {
             *rooms.select_nth_unstable_by(quarter, f64::total_cmp).1
         } else {
             1.0
         };
-        let (far, point) = (FAR * max_abs(&self.activities).max(usual.min(1e6)), &mut self.point);
-        let near: Vec<usize> = (0..self.sides.len()).filter(|&k| point.slacks[k] < far).collect();
-        let lift = |values: &[f64]| values.iter().fold(1e-2, |most: f64, value| most.max(-1.5 * value));
+        let (far, point) = (
+            FAR * max_abs(&self.activities).max(usual.min(1e6)),
+            &mut self.point,
+        );
+        let near: Vec<usize> = (0..self.sides.len())
+            .filter(|&k| point.slacks[k] < far)
+            .collect();
+        let lift = |values: &[f64]| {
+            values
+                .iter()
+                .fold(1e-2, |most: f64, value| most.max(-1.5 * value))
+        };
         let (primal, dual) = (lift(&point.slacks), lift(&point.prices));
         let sum = |term: &dyn Fn(f64, f64) -> f64| {
-            near.iter().map(|&k| term(point.slacks[k] + primal, point.prices[k] + dual)).sum::<f64>().max(1e-9)
+            near.iter()
+                .map(|&k| term(point.slacks[k] + primal, point.prices[k] + dual))
+                .sum::<f64>()
+                .max(1e-9)
         };
         let product = sum(&|s, z| s * z);
-        let shifts = [primal + 0.5 * product / sum(&|_, z| z), dual + 0.5 * product / sum(&|s, _| s)];
+        let shifts = [
+            primal + 0.5 * product / sum(&|_, z| z),
+            dual + 0.5 * product / sum(&|s, _| s),
+        ];
         for (slack, price) in point.slacks.iter_mut().zip(&mut point.prices) {
-            *price = if *slack < far { *price + shifts[1] } else { shifts[1] * (shifts[0] / *slack).min(1.0) };
+            *price = if *slack < far {
+                *price + shifts[1]
+            } else {
+                shifts[1] * (shifts[0] / *slack).min(1.0)
+            };
             *slack += shifts[0];
         }
         self.price_inequalities();
     }
 
     pub(super) fn start_near(&mut self, earlier: &PrimalDual) {
-        let x = earlier.x.iter().zip(&self.bounds).map(|(&x, bounds)| bounds.nearest(x));
+        let x = earlier
+            .x
+            .iter()
+            .zip(&self.bounds)
+            .map(|(&x, bounds)| bounds.nearest(x));
         self.point.values = x.chain(earlier.duals.iter().copied()).collect();
         self.evaluate();
         self.read_sides();
-        let least = [&self.activities, &self.point.prices].map(|values| WARM_PUSH * max_abs(values).max(1e-2));
+        let least = [&self.activities, &self.point.prices]
+            .map(|values| WARM_PUSH * max_abs(values).max(1e-2));
         for (slack, price) in self.point.slacks.iter_mut().zip(&mut self.point.prices) {
             *slack = slack.max(least[0] * least[1] / price.max(least[1]));
             *price = price.max(least[0] * least[1] / *slack);
@@ -70,7 +111,13 @@ impl Solver<'_> {
     }
 
     fn move_variables(&mut self, step: &[f64]) {
-        let open = self.point.values.iter_mut().zip(step).zip(&self.problem.columns).filter(|(_, b)| !b.is_fixed());
+        let open = self
+            .point
+            .values
+            .iter_mut()
+            .zip(step)
+            .zip(&self.problem.columns)
+            .filter(|(_, b)| !b.is_fixed());
         open.for_each(|((x, step), _)| *x += step);
         self.evaluate();
     }
@@ -78,20 +125,34 @@ impl Solver<'_> {
     /// The slacks and prices that the evaluated point has, whatever their signs.
     fn read_sides(&mut self) {
         let n = self.problem.columns.len();
-        self.problem.matrix.add_transposed_times(&self.point.values[n..], -1.0, &mut self.residuals);
+        self.problem.matrix.add_transposed_times(
+            &self.point.values[n..],
+            -1.0,
+            &mut self.residuals,
+        );
         self.residuals[n..].copy_from_slice(&self.point.values[n..]);
         for (k, side) in self.sides.iter().enumerate() {
             let price = side.sign * self.residuals[side.at];
             self.point.slacks[k] = side.slack(&self.activities);
-            self.point.prices[k] = if self.bounds[side.at].width().is_finite() { price.max(0.0) } else { price };
+            self.point.prices[k] = if self.bounds[side.at].width().is_finite() {
+                price.max(0.0)
+            } else {
+                price
+            };
         }
     }
 
     /// The dual of an inequality is the sum of its sides' prices.
     fn price_inequalities(&mut self) {
         let (n, values) = (self.problem.columns.len(), &mut self.point.values);
-        (n..values.len()).filter(|&at| !self.bounds[at].is_fixed()).for_each(|at| values[at] = 0.0);
-        let of_rows = self.sides.iter().zip(&self.point.prices).filter(|(side, _)| side.at >= n);
+        (n..values.len())
+            .filter(|&at| !self.bounds[at].is_fixed())
+            .for_each(|at| values[at] = 0.0);
+        let of_rows = self
+            .sides
+            .iter()
+            .zip(&self.point.prices)
+            .filter(|(side, _)| side.at >= n);
         of_rows.for_each(|(side, price)| values[side.at] += side.sign * price);
     }
 }

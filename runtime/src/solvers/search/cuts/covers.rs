@@ -20,12 +20,24 @@ pub(super) fn lifted_cover(view: &View, row: &RawCut) -> Option<RawCut> {
     for &(j, a) in &row.terms {
         room.add(view.number(-a * view.problem.columns[j].cheapest(a)));
         let value = if a < 0.0 { 1.0 - view.x[j] } else { view.x[j] };
-        items.extend(view.is_binary(j).then_some(Item { column: j, weight: a.abs(), value, complemented: a < 0.0 }));
+        items.extend(view.is_binary(j).then_some(Item {
+            column: j,
+            weight: a.abs(),
+            value,
+            complemented: a < 0.0,
+        }));
     }
     let mut room = room.total().most();
-    (room.is_finite() && room > 0.0 && items.iter().any(|item| item.value > 1e-6 && item.value < 1.0 - 1e-6))
-        .then_some(())?;
-    room += COVER_MARGIN * (1.0 + room) + view.number(items.iter().map(|item| item.weight).sum()).error;
+    (room.is_finite()
+        && room > 0.0
+        && items
+            .iter()
+            .any(|item| item.value > 1e-6 && item.value < 1.0 - 1e-6))
+    .then_some(())?;
+    room += COVER_MARGIN * (1.0 + room)
+        + view
+            .number(items.iter().map(|item| item.weight).sum())
+            .error;
     sort_by_number(&mut items, |item| (1.0 - item.value) / item.weight);
     let mut total = 0.0;
     let size = 1 + items.iter().position(|item| {
@@ -47,13 +59,20 @@ pub(super) fn lifted_cover(view: &View, row: &RawCut) -> Option<RawCut> {
             Some(*sum)
         })
         .collect();
-    let mut cut = RawCut { terms: Vec::new(), most: Estimate::exact(cover.len() as f64 - 1.0) };
+    let mut cut = RawCut {
+        terms: Vec::new(),
+        most: Estimate::exact(cover.len() as f64 - 1.0),
+    };
     for (k, item) in items.iter().enumerate() {
         // An item as heavy as the h heaviest of the cover counts for h of them.
-        let count =
-            if k < size && cover.contains(&k) { 1.0 } else { sums.partition_point(|&sum| sum <= item.weight) as f64 };
+        let count = if k < size && cover.contains(&k) {
+            1.0
+        } else {
+            sums.partition_point(|&sum| sum <= item.weight) as f64
+        };
         cut.most.value -= if item.complemented { count } else { 0.0 };
-        cut.terms.push((item.column, if item.complemented { -count } else { count }));
+        cut.terms
+            .push((item.column, if item.complemented { -count } else { count }));
     }
     Some(cut)
 }
@@ -68,10 +87,16 @@ struct Flow {
 
 pub(super) fn flow_cover(view: &View, row: &RawCut) -> Option<RawCut> {
     let flow = |&(j, a): &(usize, f64)| {
-        let link = view.variable_bounds[j][1].iter().find(|bound| bound.constant == 0.0 && bound.slope > 0.0);
-        let (most, switch) = link.map_or((view.problem.columns[j].upper, view.is_binary(j).then_some(j)), |link| {
-            (link.slope, Some(link.binary))
-        });
+        let link = view.variable_bounds[j][1]
+            .iter()
+            .find(|bound| bound.constant == 0.0 && bound.slope > 0.0);
+        let (most, switch) = link.map_or(
+            (
+                view.problem.columns[j].upper,
+                view.is_binary(j).then_some(j),
+            ),
+            |link| (link.slope, Some(link.binary)),
+        );
         (view.problem.columns[j].lower == 0.0).then_some(Flow {
             column: j,
             coefficient: a,
@@ -79,16 +104,30 @@ pub(super) fn flow_cover(view: &View, row: &RawCut) -> Option<RawCut> {
             switch,
         })
     };
-    row.terms.iter().any(|term| !view.variable_bounds[term.0][1].is_empty()).then_some(())?;
+    row.terms
+        .iter()
+        .any(|term| !view.variable_bounds[term.0][1].is_empty())
+        .then_some(())?;
     let open = |flow: &Flow| flow.switch.map_or(1.0, |z| view.x[z]);
-    let (mut inflows, outflows): (Vec<_>, Vec<_>) =
-        row.terms.iter().map(flow).collect::<Option<Vec<_>>>()?.into_iter().partition(|f| f.coefficient > 0.0);
+    let (mut inflows, outflows): (Vec<_>, Vec<_>) = row
+        .terms
+        .iter()
+        .map(flow)
+        .collect::<Option<Vec<_>>>()?
+        .into_iter()
+        .partition(|f| f.coefficient > 0.0);
     inflows.retain(|flow| flow.capacity.is_finite() && open(flow) > 1e-6);
     sort_by_number(&mut inflows, |flow| -open(flow));
-    let (full, others): (Vec<_>, Vec<_>) =
-        outflows.iter().partition(|f| -f.coefficient * view.x[f.column] >= f.capacity - 1e-9);
-    let most = full.iter().fold(row.most, |most, flow| most + view.number(flow.capacity));
-    let mut cut = RawCut { terms: Vec::new(), most };
+    let (full, others): (Vec<_>, Vec<_>) = outflows
+        .iter()
+        .partition(|f| -f.coefficient * view.x[f.column] >= f.capacity - 1e-9);
+    let most = full
+        .iter()
+        .fold(row.most, |most, flow| most + view.number(flow.capacity));
+    let mut cut = RawCut {
+        terms: Vec::new(),
+        most,
+    };
     let mut excess = -most;
     let mut size = 0;
     while excess.least() <= 1e-6 {
@@ -106,8 +145,11 @@ pub(super) fn flow_cover(view: &View, row: &RawCut) -> Option<RawCut> {
         }
     }
     for flow in others {
-        let by_switch = flow.switch.filter(|&z| excess * view.x[z] < -flow.coefficient * view.x[flow.column]);
-        cut.terms.push(by_switch.map_or((flow.column, flow.coefficient), |z| (z, -excess)));
+        let by_switch = flow
+            .switch
+            .filter(|&z| excess * view.x[z] < -flow.coefficient * view.x[flow.column]);
+        cut.terms
+            .push(by_switch.map_or((flow.column, flow.coefficient), |z| (z, -excess)));
     }
     Some(cut)
 }

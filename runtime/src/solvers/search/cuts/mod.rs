@@ -107,10 +107,21 @@ impl View<'_> {
     /// Each finite side of a row, as a cut.
     fn sides(&self, row: usize) -> impl Iterator<Item = RawCut> + '_ {
         let side = move |sign: f64| RawCut {
-            terms: self.problem.matrix.row(row).map(|(j, a)| (j, sign * a)).collect(),
-            most: Estimate::new(self.problem.rows[row].times(sign).upper, self.row_errors[row]),
+            terms: self
+                .problem
+                .matrix
+                .row(row)
+                .map(|(j, a)| (j, sign * a))
+                .collect(),
+            most: Estimate::new(
+                self.problem.rows[row].times(sign).upper,
+                self.row_errors[row],
+            ),
         };
-        [1.0, -1.0].into_iter().map(side).filter(|cut| cut.most.value.is_finite())
+        [1.0, -1.0]
+            .into_iter()
+            .map(side)
+            .filter(|cut| cut.most.value.is_finite())
     }
 }
 
@@ -123,14 +134,20 @@ impl RawCut {
     /// length. Every cut passes through here.
     fn tidied(self, bounds: &[Bounds]) -> Option<Cut> {
         let mut terms = merged(self.terms, CANCELLED);
-        let largest = terms.iter().fold(0.0, |most: f64, term| most.max(term.1.abs()));
+        let largest = terms
+            .iter()
+            .fold(0.0, |most: f64, term| most.max(term.1.abs()));
         let mut most = self.most + Estimate::new(0.0, SAFETY * (largest + self.most.value.abs()));
         terms.retain(|&(j, a)| {
             let is_kept = a.abs() >= LEAST_COEFFICIENT * largest && !bounds[j].is_fixed();
             if !is_kept {
                 let end = bounds[j].cheapest(a);
                 let is_noise = end.is_infinite() && a.abs() < NOISE * largest;
-                let end = if is_noise { bounds[j].nearest(0.0) + FAR.copysign(end) } else { end };
+                let end = if is_noise {
+                    bounds[j].nearest(0.0) + FAR.copysign(end)
+                } else {
+                    end
+                };
                 most = most - Estimate::within(a, CANCELLED) * Estimate::given(end);
             }
             is_kept
@@ -139,7 +156,10 @@ impl RawCut {
         for term in &mut terms {
             term.1 /= length;
         }
-        (most.value.is_finite() && length > LEAST_LENGTH).then(|| Cut { terms, most: most.most() / length })
+        (most.value.is_finite() && length > LEAST_LENGTH).then(|| Cut {
+            terms,
+            most: most.most() / length,
+        })
     }
 }
 
@@ -173,12 +193,25 @@ impl Separator {
         let mut variable_bounds = vec![[Vec::new(), Vec::new()]; problem.columns.len()];
         let is_integer = |j: usize| problem.domains[j] != crate::problem::Domain::Real;
         for (i, &limits) in problem.rows.iter().enumerate() {
-            let (&[p, q], &[a, b]) = problem.matrix.row_slices(i) else { continue };
-            for ((x, a), (z, b)) in [((p as usize, a), (q as usize, b)), ((q as usize, b), (p as usize, a))] {
+            let (&[p, q], &[a, b]) = problem.matrix.row_slices(i) else {
+                continue;
+            };
+            for ((x, a), (z, b)) in [
+                ((p as usize, a), (q as usize, b)),
+                ((q as usize, b), (p as usize, a)),
+            ] {
                 if !is_integer(x) && is_integer(z) && problem.columns[z] == Bounds::new(0.0, 1.0) {
                     let Bounds { lower, upper } = limits.over(a);
-                    for (side, constant) in [lower, upper].into_iter().enumerate().filter(|side| side.1.is_finite()) {
-                        variable_bounds[x][side].push(VariableBound { binary: z, slope: -b / a, constant });
+                    for (side, constant) in [lower, upper]
+                        .into_iter()
+                        .enumerate()
+                        .filter(|side| side.1.is_finite())
+                    {
+                        variable_bounds[x][side].push(VariableBound {
+                            binary: z,
+                            slope: -b / a,
+                            constant,
+                        });
                     }
                 }
             }
@@ -206,10 +239,25 @@ impl Separator {
             ),
             Round::Node => (Vec::new(), GOMORY_ROWS_AT_NODE),
         };
-        let Search { problem, lp, domains, by_column, own_rows, .. } = search;
+        let Search {
+            problem,
+            lp,
+            domains,
+            by_column,
+            own_rows,
+            ..
+        } = search;
         let (activities, variable_bounds) = (problem.matrix.times(&x), &self.variable_bounds);
-        let row_size = |i: usize| problem.matrix.row(i).map(|(j, a)| a.abs() * (1.0 + x[j].abs())).sum::<f64>();
-        let row_errors = (0..problem.rows.len()).map(|i| problem.relative_error() * row_size(i)).collect();
+        let row_size = |i: usize| {
+            problem
+                .matrix
+                .row(i)
+                .map(|(j, a)| a.abs() * (1.0 + x[j].abs()))
+                .sum::<f64>()
+        };
+        let row_errors = (0..problem.rows.len())
+            .map(|i| problem.relative_error() * row_size(i))
+            .collect();
         let (shifts, work) = Default::default();
         let mut view = View {
             problem,
@@ -225,46 +273,81 @@ impl Separator {
         view.shifts = view.all_shifts();
         let (longest, pool) = (100 + problem.columns.len() / 7, &mut self.pool);
         let mut keep = |cut: Option<RawCut>| {
-            let tidy = cut.filter(|cut| cut.is_violated(&view.x)).and_then(|cut| cut.tidied(&problem.columns));
-            let good = tidy.filter(|cut| cut.terms.len() <= longest && cut.efficacy(&view.x) > LEAST_EFFICACY);
+            let tidy = cut
+                .filter(|cut| cut.is_violated(&view.x))
+                .and_then(|cut| cut.tidied(&problem.columns));
+            let good = tidy
+                .filter(|cut| cut.terms.len() <= longest && cut.efficacy(&view.x) > LEAST_EFFICACY);
             good.map(|cut| pool.push((cut, 0))).is_some()
         };
         implied.into_iter().for_each(|cut| _ = keep(Some(cut)));
 
         let fraction = |j: usize| (view.x[j] - view.x[j].round()).abs();
-        let mut places: Vec<_> = lp.basic_columns().filter(|&(_, j)| view.integer[j] && fraction(j) > 0.01).collect();
+        let mut places: Vec<_> = lp
+            .basic_columns()
+            .filter(|&(_, j)| view.integer[j] && fraction(j) > 0.01)
+            .collect();
         sort_by_number(&mut places, |place| -fraction(place.1));
         let mut failures = 0;
         for (place, _) in places.into_iter().take(tableau_rows) {
-            failures = if keep(rounding::gomory(&view, &lp.inverse_row(place))) { 0 } else { failures + 1 };
+            failures = if keep(rounding::gomory(&view, &lp.inverse_row(place))) {
+                0
+            } else {
+                failures + 1
+            };
             if failures > GOMORY_FAILURES || monitor.out_of_time() {
                 break;
             }
         }
 
-        let last_work = view.work.get() + 10_000 + AGGREGATION_PASSES * problem.matrix.starts[*own_rows];
-        for _ in (0..*own_rows).take_while(|_| view.work.get() < last_work && !monitor.out_of_time()) {
+        let last_work =
+            view.work.get() + 10_000 + AGGREGATION_PASSES * problem.matrix.starts[*own_rows];
+        for _ in
+            (0..*own_rows).take_while(|_| view.work.get() < last_work && !monitor.out_of_time())
+        {
             self.next_row = (self.next_row + 1) % *own_rows;
             let mut found = Vec::new();
-            [1.0, -1.0]
+            [1.0, -1.0].into_iter().for_each(|sign| {
+                _ = rounding::aggregated(&view, by_column, self.next_row, sign, &mut found)
+            });
+            let covers = |side: RawCut| {
+                [
+                    covers::lifted_cover(&view, &side),
+                    covers::flow_cover(&view, &side),
+                ]
+            };
+            found
                 .into_iter()
-                .for_each(|sign| _ = rounding::aggregated(&view, by_column, self.next_row, sign, &mut found));
-            let covers = |side: RawCut| [covers::lifted_cover(&view, &side), covers::flow_cover(&view, &side)];
-            found.into_iter().map(Some).chain(view.sides(self.next_row).flat_map(covers)).for_each(|cut| _ = keep(cut));
+                .map(Some)
+                .chain(view.sides(self.next_row).flat_map(covers))
+                .for_each(|cut| _ = keep(cut));
         }
         let x = view.x;
         let is_root = matches!(round, Round::Root(_));
         let chosen = self.choose(
             &x,
-            if is_root { 50 + search.model_rows / 2 } else { 5 + search.model_rows / 20 },
+            if is_root {
+                50 + search.model_rows / 2
+            } else {
+                5 + search.model_rows / 20
+            },
             5000 + search.problem.matrix.starts[search.model_rows] / 4,
         );
         if chosen.is_empty() || monitor.out_of_time() {
             return false;
         }
-        let mut basis = self.remove_slack(search, if is_root { ROOT_PATIENCE } else { TREE_PATIENCE });
+        let mut basis = self.remove_slack(
+            search,
+            if is_root {
+                ROOT_PATIENCE
+            } else {
+                TREE_PATIENCE
+            },
+        );
         for cut in chosen {
-            search.problem.add_row(cut.terms, Bounds::new(f64::NEG_INFINITY, cut.most));
+            search
+                .problem
+                .add_row(cut.terms, Bounds::new(f64::NEG_INFINITY, cut.most));
             basis.rows.push(Place::Basic);
         }
         search.rebuild(&basis);
@@ -272,21 +355,36 @@ impl Separator {
     }
 
     fn choose(&mut self, x: &[f64], most_cuts: usize, mut most_entries: usize) -> Vec<Cut> {
-        self.pool.iter_mut().for_each(|(cut, age)| *age = if cut.efficacy(x) > LEAST_EFFICACY { 0 } else { *age + 1 });
+        self.pool.iter_mut().for_each(|(cut, age)| {
+            *age = if cut.efficacy(x) > LEAST_EFFICACY {
+                0
+            } else {
+                *age + 1
+            }
+        });
         self.pool.retain(|entry| entry.1 < POOL_AGE);
         let merit = |cut: &Cut| cut.efficacy(x) / (1.0 + cut.terms.len() as f64).powf(0.2);
-        let mut ranked: Vec<(f64, &Cut)> =
-            self.pool.iter().filter(|entry| entry.1 == 0).map(|(cut, _)| (merit(cut), cut)).collect();
+        let mut ranked: Vec<(f64, &Cut)> = self
+            .pool
+            .iter()
+            .filter(|entry| entry.1 == 0)
+            .map(|(cut, _)| (merit(cut), cut))
+            .collect();
         sort_by_number(&mut ranked, |entry| -entry.0);
-        let (mut chosen, mut by_column): (Vec<Cut>, _) = (Vec::new(), vec![Vec::<(usize, f64)>::new(); x.len()]);
+        let (mut chosen, mut by_column): (Vec<Cut>, _) =
+            (Vec::new(), vec![Vec::<(usize, f64)>::new(); x.len()]);
         for (_, cut) in ranked {
             let mut cosines = vec![0.0; chosen.len()];
-            cut.terms.iter().for_each(|&(j, a)| by_column[j].iter().for_each(|&(k, b)| cosines[k] += a * b));
+            cut.terms
+                .iter()
+                .for_each(|&(j, a)| by_column[j].iter().for_each(|&(k, b)| cosines[k] += a * b));
             if chosen.len() < most_cuts
                 && cut.terms.len() <= most_entries
                 && cosines.iter().all(|&cosine| cosine < MOST_PARALLEL)
             {
-                cut.terms.iter().for_each(|&(j, a)| by_column[j].push((chosen.len(), a)));
+                cut.terms
+                    .iter()
+                    .for_each(|&(j, a)| by_column[j].push((chosen.len(), a)));
                 most_entries -= cut.terms.len();
                 chosen.push(cut.clone());
             }
@@ -303,15 +401,28 @@ impl Separator {
     fn remove_slack(&mut self, search: &mut Search, patience: usize) -> crate::problem::Basis {
         let (mut basis, problem) = (search.lp.basis(), &mut search.problem);
         let (matrix, rows) = (
-            std::mem::replace(&mut problem.matrix, SparseMatrix::with_columns(problem.columns.len())),
+            std::mem::replace(
+                &mut problem.matrix,
+                SparseMatrix::with_columns(problem.columns.len()),
+            ),
             std::mem::take(&mut problem.rows),
         );
-        let (places, ages) = (std::mem::take(&mut basis.rows), std::mem::take(&mut self.slack_rounds));
+        let (places, ages) = (
+            std::mem::take(&mut basis.rows),
+            std::mem::take(&mut self.slack_rounds),
+        );
         for (i, place) in places.into_iter().enumerate() {
-            let age = if place == Place::Basic && i >= search.model_rows { ages.get(&i).unwrap_or(&0) + 1 } else { 0 };
+            let age = if place == Place::Basic && i >= search.model_rows {
+                ages.get(&i).unwrap_or(&0) + 1
+            } else {
+                0
+            };
             if age <= patience {
-                self.slack_rounds
-                    .extend([(problem.add_row(matrix.row(i), rows[i]), age)].into_iter().filter(|entry| entry.1 > 0));
+                self.slack_rounds.extend(
+                    [(problem.add_row(matrix.row(i), rows[i]), age)]
+                        .into_iter()
+                        .filter(|entry| entry.1 > 0),
+                );
                 basis.rows.push(place);
             }
         }

@@ -25,7 +25,11 @@ pub(super) struct Activities {
 
 impl Activities {
     pub fn new(columns: usize) -> Self {
-        Self { counts: vec![0.0; columns], total: 0.0, weight: 1.0 }
+        Self {
+            counts: vec![0.0; columns],
+            total: 0.0,
+            weight: 1.0,
+        }
     }
 
     fn bump(&mut self, column: usize) {
@@ -36,7 +40,10 @@ impl Activities {
     fn age(&mut self) {
         self.weight *= GROWTH;
         if self.weight > 1e100 {
-            self.counts.iter_mut().chain([&mut self.total, &mut self.weight]).for_each(|count| *count *= 1e-100);
+            self.counts
+                .iter_mut()
+                .chain([&mut self.total, &mut self.weight])
+                .for_each(|count| *count *= 1e-100);
         }
     }
 }
@@ -44,7 +51,8 @@ impl Activities {
 impl Domains {
     /// A variable's part in recent conflicts, where one is the mean.
     pub fn activity(&self, column: usize) -> f64 {
-        self.activities.counts[column] * self.bounds.len() as f64 / self.activities.total.max(1e-300)
+        self.activities.counts[column] * self.bounds.len() as f64
+            / self.activities.total.max(1e-300)
     }
 
     /// Learns from the last `Empty`, which must not have been undone. Returns the mark to undo to, so that what was
@@ -52,20 +60,26 @@ impl Domains {
     pub fn learn(&mut self) -> Option<usize> {
         let (broken, mut causes) = (self.broken.take()?, BTreeSet::new());
         self.explain(&broken, self.trail.len() as u32, &mut causes);
-        let (longest, last_work) =
-            (LONGEST + self.bounds.len() / VARIABLES_PER_LITERAL, self.work + 1000 + 2 * self.size());
+        let (longest, last_work) = (
+            LONGEST + self.bounds.len() / VARIABLES_PER_LITERAL,
+            self.work + 1000 + 2 * self.size(),
+        );
         let mut kept: Vec<u32> = Vec::new();
         while let Some(at) = causes.pop_last() {
             let change = self.trail[at as usize].clone();
             let column = change.literal.end / 2;
             self.activities.bump(column);
             let is_alone = causes.last().is_none_or(|&next| next < change.choice);
-            let may_stay = self.integer[column] && (is_alone || !kept.is_empty() || self.work > last_work);
+            let may_stay =
+                self.integer[column] && (is_alone || !kept.is_empty() || self.work > last_work);
             if !may_stay && !matches!(change.reason, Reason::Choice | Reason::Unknown) {
                 self.explain(&change.reason, at, &mut causes);
             } else if !self.integer[column] || kept.len() >= longest {
                 return None;
-            } else if kept.iter().all(|&other| self.trail[other as usize].literal.end != change.literal.end) {
+            } else if kept
+                .iter()
+                .all(|&other| self.trail[other as usize].literal.end != change.literal.end)
+            {
                 kept.push(at);
             }
         }
@@ -83,15 +97,31 @@ impl Domains {
     fn explain(&mut self, reason: &Reason, at: u32, causes: &mut BTreeSet<u32>) {
         match reason {
             Reason::Choice | Reason::Unknown => {}
-            Reason::Proof(proof) => self.explain_sum(proof.terms.iter().copied(), proof.most, at, causes),
+            Reason::Proof(proof) => {
+                self.explain_sum(proof.terms.iter().copied(), proof.most, at, causes)
+            }
             &Reason::Side(s) => {
                 let terms = Arc::clone(&self.terms);
-                self.explain_sum(terms.row(s as usize), self.sides[s as usize].most, at, causes);
+                self.explain_sum(
+                    terms.row(s as usize),
+                    self.sides[s as usize].most,
+                    at,
+                    causes,
+                );
             }
             &Reason::Nogood(k) => {
-                let refuted = self.trail.get(at as usize).map(|change| change.literal.end ^ 1);
-                let others = self.nogoods.used(k).iter().filter(|literal| Some(literal.end) != refuted);
-                for &Literal { end, level } in others.filter(|literal| self.global[literal.end] < literal.level) {
+                let refuted = self
+                    .trail
+                    .get(at as usize)
+                    .map(|change| change.literal.end ^ 1);
+                let others = self
+                    .nogoods
+                    .used(k)
+                    .iter()
+                    .filter(|literal| Some(literal.end) != refuted);
+                for &Literal { end, level } in
+                    others.filter(|literal| self.global[literal.end] < literal.level)
+                {
                     let mut first = self.latest[end];
                     while self
                         .trail
@@ -139,8 +169,12 @@ impl Domains {
         candidates.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(&a.1)));
         for (_, mut change, rate) in candidates {
             while let Some(own) = self.trail.get(change as usize) {
-                let loss =
-                    self.term(rate * (own.literal.level - self.level_after(own.previous, own.literal.end))).most();
+                let loss = self
+                    .term(
+                        rate * (own.literal.level
+                            - self.level_after(own.previous, own.literal.end)),
+                    )
+                    .most();
                 if loss > excess || loss.is_nan() || excess.is_nan() {
                     causes.insert(change);
                     break;

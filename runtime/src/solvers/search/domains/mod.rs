@@ -34,7 +34,10 @@ struct Literal {
 impl Literal {
     /// For an integer.
     fn negated(self) -> Self {
-        Self { end: self.end ^ 1, level: 1.0 - self.level }
+        Self {
+            end: self.end ^ 1,
+            level: 1.0 - self.level,
+        }
     }
 }
 
@@ -104,16 +107,30 @@ pub(super) struct Domains {
 impl Domains {
     pub fn new(problem: &LinearProblem) -> Self {
         let n = problem.columns.len();
-        let (mut terms, mut sides) = (SparseMatrix::with_columns(n), vec![Side::new(f64::INFINITY)]);
-        terms.push_row(problem.cost.iter().copied().enumerate().filter(|term| term.1 != 0.0));
+        let (mut terms, mut sides) = (
+            SparseMatrix::with_columns(n),
+            vec![Side::new(f64::INFINITY)],
+        );
+        terms.push_row(
+            problem
+                .cost
+                .iter()
+                .copied()
+                .enumerate()
+                .filter(|term| term.1 != 0.0),
+        );
         for (i, limits) in problem.rows.iter().enumerate() {
-            for sign in [1.0, -1.0].into_iter().filter(|&sign| limits.times(sign).upper.is_finite()) {
+            for sign in [1.0, -1.0]
+                .into_iter()
+                .filter(|&sign| limits.times(sign).upper.is_finite())
+            {
                 terms.push_row(problem.matrix.row(i).map(|(j, a)| (j, sign * a)));
                 sides.push(Side::new(limits.times(sign).upper));
             }
         }
         let mut by_end = SparseMatrix::with_columns(2 * n);
-        (0..sides.len()).for_each(|s| by_end.push_row(terms.row(s).map(|(j, a)| (least_end(j, a), a.abs()))));
+        (0..sides.len())
+            .for_each(|s| by_end.push_row(terms.row(s).map(|(j, a)| (least_end(j, a), a.abs()))));
         let mut queue = Queue::default();
         for s in 0..sides.len() {
             queue.push(s, terms.row(s).len());
@@ -124,7 +141,11 @@ impl Domains {
             sides,
             raised: Arc::new(by_end.transpose()),
             relative_error: problem.relative_error(),
-            integer: problem.domains.iter().map(|&domain| domain == Domain::Integer).collect(),
+            integer: problem
+                .domains
+                .iter()
+                .map(|&domain| domain == Domain::Integer)
+                .collect(),
             bounds: problem.columns.clone(),
             global: vec![0.0; 2 * n],
             latest: vec![NONE; 2 * n],
@@ -176,7 +197,9 @@ impl Domains {
     }
 
     fn forget_trail(&mut self) {
-        self.trail.drain(..).for_each(|change| self.latest[change.literal.end] = NONE);
+        self.trail
+            .drain(..)
+            .for_each(|change| self.latest[change.literal.end] = NONE);
         self.watched = 0;
         (0..self.global.len()).for_each(|end| self.global[end] = self.level(end));
         (0..self.sides.len()).for_each(|s| self.sum_afresh(s));
@@ -185,7 +208,11 @@ impl Domains {
     #[inline]
     fn set_level(&mut self, end: usize, level: f64) {
         let bounds = &mut self.bounds[end / 2];
-        if end.is_multiple_of(2) { bounds.lower = level + 0.0 } else { bounds.upper = 0.0 - level }
+        if end.is_multiple_of(2) {
+            bounds.lower = level + 0.0
+        } else {
+            bounds.upper = 0.0 - level
+        }
     }
 
     /// The literal must be new, and must not cross the other end.
@@ -193,17 +220,32 @@ impl Domains {
         #[cfg(test)]
         self.audit_change(literal, &reason);
         let (at, old) = (self.trail.len() as u32, self.level(literal.end));
-        let choice =
-            if matches!(reason, Reason::Choice) { at } else { self.trail.last().map_or(0, |last| last.choice) };
+        let choice = if matches!(reason, Reason::Choice) {
+            at
+        } else {
+            self.trail.last().map_or(0, |last| last.choice)
+        };
         let previous = std::mem::replace(&mut self.latest[literal.end], at);
-        self.trail.push(Change { literal, previous, choice, reason });
+        self.trail.push(Change {
+            literal,
+            previous,
+            choice,
+            reason,
+        });
         self.set_level(literal.end, literal.level);
         self.raise_sides(literal.end, old, literal.level);
     }
 
     pub fn undo(&mut self, mark: usize) {
         while self.trail.len() > mark {
-            let Some(Change { literal: Literal { end, level }, previous, .. }) = self.trail.pop() else { break };
+            let Some(Change {
+                literal: Literal { end, level },
+                previous,
+                ..
+            }) = self.trail.pop()
+            else {
+                break;
+            };
             let old = self.level_after(previous, end);
             self.latest[end] = previous;
             self.set_level(end, old);
@@ -218,13 +260,17 @@ impl Domains {
     /// The level of an end after one of its changes, or before any.
     #[inline]
     fn level_after(&self, change: u32, end: usize) -> f64 {
-        self.trail.get(change as usize).map_or(self.global[end], |change| change.literal.level)
+        self.trail
+            .get(change as usize)
+            .map_or(self.global[end], |change| change.literal.level)
     }
 
     pub fn restrict(&mut self, column: usize, to: Bounds, reason: &Reason) -> Result<(), Empty> {
         let old = self.bounds[column];
         let new = old.intersect(if self.integer[column] { to.whole() } else { to });
-        if new.lower > new.upper + MARGIN * (1.0 + new.upper.abs()) * f64::from(!self.integer[column]) {
+        if new.lower
+            > new.upper + MARGIN * (1.0 + new.upper.abs()) * f64::from(!self.integer[column])
+        {
             #[cfg(test)]
             self.audit_contradiction(reason);
             self.broken = None;
@@ -240,14 +286,18 @@ impl Domains {
 
     /// Chooses bounds for a variable, and draws the consequences.
     pub fn assume(&mut self, column: usize, to: Bounds) -> Result<(), Empty> {
-        self.restrict(column, to, &Reason::Choice).and_then(|()| self.propagate())
+        self.restrict(column, to, &Reason::Choice)
+            .and_then(|()| self.propagate())
     }
 
     /// What fixing a variable implies, in column order, or `None` if it is impossible.
     pub fn probe(&mut self, column: usize, value: f64) -> Option<Vec<(usize, Bounds)>> {
         let mark = self.mark();
         let implied = self.assume(column, Bounds::fixed(value)).ok().map(|()| {
-            let mut changed: Vec<usize> = self.trail[mark..].iter().map(|change| change.literal.end / 2).collect();
+            let mut changed: Vec<usize> = self.trail[mark..]
+                .iter()
+                .map(|change| change.literal.end / 2)
+                .collect();
             changed.sort_unstable();
             changed.dedup();
             changed.into_iter().map(|j| (j, self.bounds[j])).collect()

@@ -27,7 +27,11 @@ struct Watcher {
 
 impl Watcher {
     fn new(nogood: u32, watched: Literal, other: Literal) -> Self {
-        Self { nogood, level: watched.level, blocker: other.negated() }
+        Self {
+            nogood,
+            level: watched.level,
+            blocker: other.negated(),
+        }
     }
 }
 
@@ -46,7 +50,14 @@ pub(super) struct Nogoods {
 impl Nogoods {
     pub fn new(ends: usize) -> Self {
         let (list, fresh, facts) = Default::default();
-        Self { list, watchers: vec![Vec::new(); ends], fresh, facts, literals: 0, learnt: 0 }
+        Self {
+            list,
+            watchers: vec![Vec::new(); ends],
+            fresh,
+            facts,
+            literals: 0,
+            learnt: 0,
+        }
     }
 
     /// The latest literals must come first.
@@ -56,7 +67,10 @@ impl Nogoods {
             self.facts.push(only.negated());
         }
         self.fresh.push(self.list.len() as u32);
-        self.store(Nogood { literals, used_at: self.learnt });
+        self.store(Nogood {
+            literals,
+            used_at: self.learnt,
+        });
     }
 
     fn store(&mut self, nogood: Nogood) {
@@ -91,14 +105,20 @@ impl Domains {
     pub fn take_stock(&mut self) -> Result<(), Empty> {
         if self.is_crowded() {
             let mut list = std::mem::take(&mut self.nogoods.list);
-            list.retain(|nogood| !nogood.literals.iter().any(|literal| self.holds(literal.negated())));
+            list.retain(|nogood| {
+                !nogood
+                    .literals
+                    .iter()
+                    .any(|literal| self.holds(literal.negated()))
+            });
             sort_by_number(&mut list, |nogood| {
                 ((1 + self.nogoods.learnt - nogood.used_at) * nogood.literals.len() as u64) as f64
             });
             list.truncate(list.len() / 2);
             self.nogoods.watchers.iter_mut().for_each(Vec::clear);
             (self.nogoods.literals, self.nogoods.fresh) = (0, Vec::new());
-            list.into_iter().for_each(|nogood| self.nogoods.store(nogood));
+            list.into_iter()
+                .for_each(|nogood| self.nogoods.store(nogood));
         }
         while let Some(fact) = self.nogoods.facts.pop() {
             if self.holds(fact.negated()) {
@@ -113,7 +133,10 @@ impl Domains {
     /// A new nogood may already leave just one literal open, and then no watch would fire.
     pub(super) fn examine_fresh_nogoods(&mut self) -> Result<(), Empty> {
         while let Some(k) = self.nogoods.fresh.pop() {
-            let mut open = self.nogoods.list[k as usize].literals.iter().filter(|&&literal| !self.holds(literal));
+            let mut open = self.nogoods.list[k as usize]
+                .literals
+                .iter()
+                .filter(|&&literal| !self.holds(literal));
             if let (first, None) = (open.next().copied(), open.next()) {
                 self.refute(k, first)?;
             }
@@ -137,10 +160,19 @@ impl Domains {
 
     #[inline]
     pub(super) fn watch_nogoods(&mut self) -> Result<(), Empty> {
-        while let Some(end) = self.trail.get(self.watched).map(|change| change.literal.end) {
+        while let Some(end) = self
+            .trail
+            .get(self.watched)
+            .map(|change| change.literal.end)
+        {
             self.watched += 1;
             let mut at = 0;
-            while let Some(&Watcher { nogood, level, blocker }) = self.nogoods.watchers[end].get(at) {
+            while let Some(&Watcher {
+                nogood,
+                level,
+                blocker,
+            }) = self.nogoods.watchers[end].get(at)
+            {
                 let has_fired = self.level(end) >= level;
                 self.work += 2 * usize::from(has_fired);
                 if has_fired && !self.holds(blocker) && self.move_watch(nogood, end)? {

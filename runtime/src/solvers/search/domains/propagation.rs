@@ -30,12 +30,19 @@ pub(super) struct Side {
 
 impl Side {
     pub fn new(most: f64) -> Self {
-        Self { most, least: 0.0, open: 0, reach: 0.0, is_queued: true }
+        Self {
+            most,
+            least: 0.0,
+            open: 0,
+            reach: 0.0,
+            is_queued: true,
+        }
     }
 
     #[inline]
     fn may_tighten(&self) -> bool {
-        (self.open == 0 && self.most - self.least + MARGIN < self.reach) || (self.open == 1 && self.most.is_finite())
+        (self.open == 0 && self.most - self.least + MARGIN < self.reach)
+            || (self.open == 1 && self.most.is_finite())
     }
 }
 
@@ -56,12 +63,21 @@ impl Domains {
             }
             reach = f64::max(reach, a.abs() * self.bounds[j].width());
         }
-        self.sides[s] = Side { least, open, reach, ..self.sides[s] };
+        self.sides[s] = Side {
+            least,
+            open,
+            reach,
+            ..self.sides[s]
+        };
     }
 
     #[inline]
     pub(super) fn raise_sides(&mut self, end: usize, old: f64, new: f64) {
-        let (rise, closed) = if old.is_finite() { (new - old, 0) } else { (new, 1) };
+        let (rise, closed) = if old.is_finite() {
+            (new - old, 0)
+        } else {
+            (new, 1)
+        };
         self.work += 1 + self.raised.row(end).len();
         for (s, rate) in self.raised.row(end) {
             let side = &mut self.sides[s];
@@ -74,7 +90,11 @@ impl Domains {
 
     #[inline]
     pub(super) fn lower_sides(&mut self, end: usize, new: f64, old: f64) {
-        let (rise, closed) = if old.is_finite() { (new - old, 0) } else { (new, 1) };
+        let (rise, closed) = if old.is_finite() {
+            (new - old, 0)
+        } else {
+            (new, 1)
+        };
         for (s, rate) in self.raised.row(end) {
             let side = &mut self.sides[s];
             (side.least, side.open) = (side.least - rate * rise, side.open + closed);
@@ -88,7 +108,11 @@ impl Domains {
             self.watch_nogoods()?;
             let Some(s) = self.queue.pop() else { break };
             self.sides[s as usize].is_queued = false;
-            self.enforce(terms.row(s as usize), self.sides[s as usize].most, &Reason::Side(s))?;
+            self.enforce(
+                terms.row(s as usize),
+                self.sides[s as usize].most,
+                &Reason::Side(s),
+            )?;
         }
         Ok(())
     }
@@ -103,13 +127,20 @@ impl Domains {
     }
 
     pub fn enforce_proof(&mut self, proof: &Arc<Inequality>) -> Result<(), Empty> {
-        self.enforce(proof.terms.iter().copied(), proof.most, &Reason::Proof(Arc::clone(proof)))
+        self.enforce(
+            proof.terms.iter().copied(),
+            proof.most,
+            &Reason::Proof(Arc::clone(proof)),
+        )
     }
 
     /// A term of a row, or its limit, with the error that the problem's numbers have.
     #[inline]
     pub(super) fn term(&self, value: f64) -> Estimate {
-        Estimate { value, error: self.relative_error * value.abs() }
+        Estimate {
+            value,
+            error: self.relative_error * value.abs(),
+        }
     }
 
     /// Tightens what `terms <= most` implies.
@@ -125,7 +156,10 @@ impl Domains {
         let mut widest = 0.0;
         let mut open = 0;
         for (j, a) in terms.clone() {
-            let (least, reach) = (a * self.bounds[j].cheapest(a), a.abs() * self.bounds[j].width());
+            let (least, reach) = (
+                a * self.bounds[j].cheapest(a),
+                a.abs() * self.bounds[j].width(),
+            );
             if least.is_finite() {
                 room.add(self.term(-least));
             } else {
@@ -152,11 +186,25 @@ impl Domains {
                 _ => continue,
             };
             let reached = self.term(reached).most();
-            let level = if self.integer[j] { -(reached + NEARLY_WHOLE).floor() } else { -reached };
+            let level = if self.integer[j] {
+                -(reached + NEARLY_WHOLE).floor()
+            } else {
+                -reached
+            };
             let is_cheap = is_alone || (self.integer[j] && width < 1e3);
-            let least_gain = if is_cheap { 0.0 } else { LEAST_GAIN * width.min(1.0 + reached.abs()) + 1e-3 };
+            let least_gain = if is_cheap {
+                0.0
+            } else {
+                LEAST_GAIN * width.min(1.0 + reached.abs()) + 1e-3
+            };
             if level - self.level(end ^ 1) > least_gain && reached.abs() < LARGEST_BOUND {
-                self.push(Literal { end: end ^ 1, level }, reason.clone());
+                self.push(
+                    Literal {
+                        end: end ^ 1,
+                        level,
+                    },
+                    reason.clone(),
+                );
             }
         }
         Ok(())

@@ -16,7 +16,11 @@ pub(super) struct Queue {
 impl Queue {
     #[inline]
     pub fn push(&mut self, side: usize, terms: usize) {
-        let line = if terms <= LONGEST_SHORT_SIDE { &mut self.short } else { &mut self.long };
+        let line = if terms <= LONGEST_SHORT_SIDE {
+            &mut self.short
+        } else {
+            &mut self.long
+        };
         line.push_back(side as u32);
     }
 

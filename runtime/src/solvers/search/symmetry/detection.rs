@@ -29,7 +29,9 @@ struct Graph<'a> {
 }
 
 fn hash(numbers: &[f64]) -> u64 {
-    numbers.iter().fold(1, |hash, number| scramble(hash ^ (number + 0.0).to_bits()))
+    numbers
+        .iter()
+        .fold(1, |hash, number| scramble(hash ^ (number + 0.0).to_bits()))
 }
 
 /// The vertices by colour.
@@ -41,7 +43,13 @@ fn sorted(colours: impl Iterator<Item = (usize, u64)>) -> Vec<(u64, usize)> {
 
 impl Graph<'_> {
     fn traits(&self, vertex: usize) -> [f64; 4] {
-        let LinearProblem { columns, rows, cost, domains, .. } = self.problem;
+        let LinearProblem {
+            columns,
+            rows,
+            cost,
+            domains,
+            ..
+        } = self.problem;
         match vertex.checked_sub(columns.len()) {
             None => [
                 columns[vertex].lower,
@@ -57,7 +65,9 @@ impl Graph<'_> {
     fn refined(&mut self, mut colours: Colours, last_work: usize) -> Colours {
         let mix = |own: &mut [u64], others: &[u64], matrix: &SparseMatrix| {
             for (k, colour) in own.iter_mut().enumerate() {
-                let edges = matrix.row(k).map(|(other, a)| scramble(others[other] ^ a.to_bits()));
+                let edges = matrix
+                    .row(k)
+                    .map(|(other, a)| scramble(others[other] ^ a.to_bits()));
                 *colour = edges.fold(scramble(*colour), u64::wrapping_add);
             }
         };
@@ -79,22 +89,42 @@ impl Graph<'_> {
 
     fn singled_out(&mut self, colours: &Colours, columns: &[usize], last_work: usize) -> Colours {
         let mut colours = colours.clone();
-        columns.iter().zip(1..).for_each(|(&j, k)| colours[j] = scramble(colours[j].wrapping_add(k)));
+        columns
+            .iter()
+            .zip(1..)
+            .for_each(|(&j, k)| colours[j] = scramble(colours[j].wrapping_add(k)));
         self.refined(colours, last_work)
     }
 
     /// A symmetry that takes the first colouring to the second, and leaves alone all that it can.
-    fn matching(&mut self, mut from: Colours, mut to: Colours, last_work: usize) -> Option<Vec<usize>> {
+    fn matching(
+        &mut self,
+        mut from: Colours,
+        mut to: Colours,
+        last_work: usize,
+    ) -> Option<Vec<usize>> {
         while self.work < last_work {
-            let differing = |own: &Colours| sorted(own.iter().copied().enumerate().filter(|&(v, _)| from[v] != to[v]));
+            let differing = |own: &Colours| {
+                sorted(
+                    own.iter()
+                        .copied()
+                        .enumerate()
+                        .filter(|&(v, _)| from[v] != to[v]),
+                )
+            };
             let (left, right) = (differing(&from), differing(&to));
-            left.iter().zip(&right).all(|(a, b)| a.0 == b.0).then_some(())?;
+            left.iter()
+                .zip(&right)
+                .all(|(a, b)| a.0 == b.0)
+                .then_some(())?;
             let mut image: Vec<usize> = (0..from.len()).collect();
             left.iter().zip(&right).for_each(|(a, b)| image[a.1] = b.1);
             if self.is_symmetry(&image) {
                 return Some(image);
             }
-            let open = left.windows(2).position(|pair| pair[0].0 == pair[1].0 && pair[0].1 < self.by_column.nrows())?;
+            let open = left
+                .windows(2)
+                .position(|pair| pair[0].0 == pair[1].0 && pair[0].1 < self.by_column.nrows())?;
             from = self.singled_out(&from, &[left[open].1], last_work);
             to = self.singled_out(&to, &[right[open].1], last_work);
         }
@@ -106,18 +136,27 @@ impl Graph<'_> {
         self.work += 2 * matrix.nonzeros() + 4 * image.len();
         let mut entries = vec![(usize::MAX, 0.0); n];
         let keeps_row = |i: usize| {
-            matrix.row(image[n + i] - n).for_each(|(j, a)| entries[j] = (i, a));
+            matrix
+                .row(image[n + i] - n)
+                .for_each(|(j, a)| entries[j] = (i, a));
             matrix.row(i).len() == matrix.row(image[n + i] - n).len()
                 && matrix.row(i).all(|(j, a)| entries[image[j]] == (i, a))
         };
-        (0..image.len()).all(|v| self.traits(v) == self.traits(image[v])) && (0..matrix.nrows()).all(keeps_row)
+        (0..image.len()).all(|v| self.traits(v) == self.traits(image[v]))
+            && (0..matrix.nrows()).all(keeps_row)
     }
 }
 
 /// `a`, then `b`, then `a` again. For swaps of one block with two others, it swaps those two.
 fn conjugate(a: &Generator, b: &Generator) -> Generator {
-    let apply = |g: &Generator, j: u32| g.binary_search_by_key(&j, |pair| pair.0).map_or(j, |at| g[at].1);
-    let moves = a.iter().chain(b).map(|pair| (pair.0, apply(a, apply(b, apply(a, pair.0)))));
+    let apply = |g: &Generator, j: u32| {
+        g.binary_search_by_key(&j, |pair| pair.0)
+            .map_or(j, |at| g[at].1)
+    };
+    let moves = a
+        .iter()
+        .chain(b)
+        .map(|pair| (pair.0, apply(a, apply(b, apply(a, pair.0)))));
     let mut moves: Generator = moves.filter(|pair| pair.0 != pair.1).collect();
     moves.sort_unstable();
     moves.dedup();
@@ -125,19 +164,46 @@ fn conjugate(a: &Generator, b: &Generator) -> Generator {
 }
 
 pub(super) fn generators(problem: &LinearProblem, monitor: &Monitor) -> Vec<Generator> {
-    let (n, last_work) = (problem.columns.len(), (WORK + WORK_PER_ENTRY * problem.matrix.nonzeros()).min(MOST_WORK));
-    let mut graph = Graph { problem, by_column: problem.matrix.transpose(), work: 0 };
-    let mut colours = graph.refined((0..n + problem.rows.len()).map(|v| hash(&graph.traits(v))).collect(), last_work);
+    let (n, last_work) = (
+        problem.columns.len(),
+        (WORK + WORK_PER_ENTRY * problem.matrix.nonzeros()).min(MOST_WORK),
+    );
+    let mut graph = Graph {
+        problem,
+        by_column: problem.matrix.transpose(),
+        work: 0,
+    };
+    let mut colours = graph.refined(
+        (0..n + problem.rows.len())
+            .map(|v| hash(&graph.traits(v)))
+            .collect(),
+        last_work,
+    );
     let (mut found, mut moves, mut failures) = (Vec::<Generator>::new(), 0, 0);
-    let goes_on =
-        |graph: &Graph, failures: usize| graph.work < last_work && failures < MOST_FAILURES && !monitor.out_of_time();
+    let goes_on = |graph: &Graph, failures: usize| {
+        graph.work < last_work && failures < MOST_FAILURES && !monitor.out_of_time()
+    };
     while goes_on(&graph, failures) {
-        let is_open = |j: usize| problem.domains[j] == Domain::Integer && !problem.columns[j].is_fixed();
-        let integers = sorted(colours[..n].iter().copied().enumerate().filter(|&(j, _)| is_open(j)));
-        let classes = integers.chunk_by(|a, b| a.0 == b.0).filter(|class| class.len() > 1);
-        let Some(class) = classes.min_by_key(|class| (class.len(), class[0].1)) else { break };
-        let (from, mut twins, first) =
-            (graph.singled_out(&colours, &[class[0].1], last_work), vec![class[0].1], found.len());
+        let is_open =
+            |j: usize| problem.domains[j] == Domain::Integer && !problem.columns[j].is_fixed();
+        let integers = sorted(
+            colours[..n]
+                .iter()
+                .copied()
+                .enumerate()
+                .filter(|&(j, _)| is_open(j)),
+        );
+        let classes = integers
+            .chunk_by(|a, b| a.0 == b.0)
+            .filter(|class| class.len() > 1);
+        let Some(class) = classes.min_by_key(|class| (class.len(), class[0].1)) else {
+            break;
+        };
+        let (from, mut twins, first) = (
+            graph.singled_out(&colours, &[class[0].1], last_work),
+            vec![class[0].1],
+            found.len(),
+        );
         for &(_, other) in &class[1..] {
             if !goes_on(&graph, failures) {
                 break;
@@ -147,11 +213,17 @@ pub(super) fn generators(problem: &LinearProblem, monitor: &Monitor) -> Vec<Gene
                 failures += 1;
                 continue;
             };
-            found.push((0..n).filter(|&j| image[j] != j).map(|j| (j as u32, image[j] as u32)).collect());
+            found.push(
+                (0..n)
+                    .filter(|&j| image[j] != j)
+                    .map(|j| (j as u32, image[j] as u32))
+                    .collect(),
+            );
             twins.push(other);
             failures = 0;
         }
-        for (a, b) in (first..first + twins.len() - 1).flat_map(|a| (first..a).map(move |b| (a, b))) {
+        for (a, b) in (first..first + twins.len() - 1).flat_map(|a| (first..a).map(move |b| (a, b)))
+        {
             if moves < MOST_MOVES {
                 let swap = conjugate(&found[a], &found[b]);
                 moves += 1 + found[a].len();

@@ -16,12 +16,24 @@ pub(super) struct Symmetry {
 impl Symmetry {
     pub fn of(problem: &LinearProblem, monitor: &Monitor) -> Self {
         let generators = detection::generators(problem, monitor);
-        let mut moves = vec![Vec::new(); if generators.is_empty() { 0 } else { problem.columns.len() }];
+        let mut moves = vec![
+            Vec::new();
+            if generators.is_empty() {
+                0
+            } else {
+                problem.columns.len()
+            }
+        ];
         for (generator, g) in generators.iter().zip(0..) {
-            let of_integers = generator.iter().filter(|pair| problem.domains[pair.0 as usize] == Domain::Integer);
+            let of_integers = generator
+                .iter()
+                .filter(|pair| problem.domains[pair.0 as usize] == Domain::Integer);
             of_integers.for_each(|&(from, to)| moves[from as usize].push((g, to)));
         }
-        Self { moves, generators: generators.len() }
+        Self {
+            moves,
+            generators: generators.len(),
+        }
     }
 
     /// How many columns have a twin.
@@ -35,15 +47,25 @@ impl Symmetry {
         if self.moves.get(column).is_none_or(Vec::is_empty) {
             return orbit;
         }
-        let (mut decided, mut is_broken) = (vec![Bounds::FREE; self.moves.len()], vec![false; self.generators]);
-        decisions.iter().for_each(|&(j, bounds)| decided[j] = decided[j].intersect(bounds));
+        let (mut decided, mut is_broken) = (
+            vec![Bounds::FREE; self.moves.len()],
+            vec![false; self.generators],
+        );
+        decisions
+            .iter()
+            .for_each(|&(j, bounds)| decided[j] = decided[j].intersect(bounds));
         for &(j, _) in decisions {
-            self.moves[j].iter().for_each(|&(g, to)| is_broken[g as usize] |= decided[to as usize] != decided[j]);
+            self.moves[j]
+                .iter()
+                .for_each(|&(g, to)| is_broken[g as usize] |= decided[to as usize] != decided[j]);
         }
         let (mut is_in, mut next) = (vec![false; self.moves.len()], 0);
         is_in[column] = true;
         while let Some(&j) = orbit.get(next) {
-            let images = self.moves[j].iter().filter(|pair| !is_broken[pair.0 as usize]).map(|pair| pair.1 as usize);
+            let images = self.moves[j]
+                .iter()
+                .filter(|pair| !is_broken[pair.0 as usize])
+                .map(|pair| pair.1 as usize);
             orbit.extend(images.filter(|&to| !std::mem::replace(&mut is_in[to], true)));
             next += 1;
         }
@@ -52,6 +74,9 @@ impl Symmetry {
 
     /// Each pair of a column and one that it is mapped to.
     pub fn pairs(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
-        self.moves.iter().enumerate().flat_map(|(j, moves)| moves.iter().map(move |pair| (j, pair.1 as usize)))
+        self.moves
+            .iter()
+            .enumerate()
+            .flat_map(|(j, moves)| moves.iter().map(move |pair| (j, pair.1 as usize)))
     }
 }

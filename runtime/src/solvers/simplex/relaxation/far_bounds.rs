@@ -20,11 +20,21 @@ impl Relaxation {
     pub(super) fn withhold_far_bounds(&mut self, rows: &[Bounds]) {
         let slacks = rows.iter().map(|limits| limits.times(-1.0));
         let has_far_end = |(_, bounds): &(usize, Bounds)| bounds.without_far_ends() != *bounds;
-        let far: Vec<_> = self.bounds.iter().copied().chain(slacks).enumerate().filter(has_far_end).collect();
+        let far: Vec<_> = self
+            .bounds
+            .iter()
+            .copied()
+            .chain(slacks)
+            .enumerate()
+            .filter(has_far_end)
+            .collect();
         for &(variable, bounds) in &far {
             self.hand_bounds(variable, bounds);
         }
-        self.far.slacks = far.into_iter().filter(|&(variable, _)| variable >= self.bounds.len()).collect();
+        self.far.slacks = far
+            .into_iter()
+            .filter(|&(variable, _)| variable >= self.bounds.len())
+            .collect();
     }
 
     /// The part of these bounds that the engine is to see.
@@ -34,9 +44,14 @@ impl Relaxation {
         if near == bounds {
             return bounds;
         }
-        self.far.is_enforced.resize(self.engine.state.variables(), [false; 2]);
+        self.far
+            .is_enforced
+            .resize(self.engine.state.variables(), [false; 2]);
         let [lower, upper] = self.far.is_enforced[variable];
-        Bounds::new(if lower { bounds.lower } else { near.lower }, if upper { bounds.upper } else { near.upper })
+        Bounds::new(
+            if lower { bounds.lower } else { near.lower },
+            if upper { bounds.upper } else { near.upper },
+        )
     }
 
     /// Hands the engine each withheld bound that its solution breaks, or that its ray runs into. Says if there was one.
@@ -48,7 +63,10 @@ impl Relaxation {
         let mut values = state.values();
         match exit {
             Exit::Optimal => {}
-            Exit::Unbounded { variable, direction } => {
+            Exit::Unbounded {
+                variable,
+                direction,
+            } => {
                 let mut ray = vec![0.0; values.len()];
                 ray[variable] = direction;
                 state.complete_direction(&mut ray);
@@ -58,7 +76,13 @@ impl Relaxation {
             }
             Exit::Infeasible { .. } | Exit::Stopped(_) | Exit::Stalled => return false,
         }
-        let stated: Vec<_> = self.bounds.iter().copied().enumerate().chain(self.far.slacks.iter().copied()).collect();
+        let stated: Vec<_> = self
+            .bounds
+            .iter()
+            .copied()
+            .enumerate()
+            .chain(self.far.slacks.iter().copied())
+            .collect();
         let mut has_changed = false;
         for (variable, bounds) in stated {
             let value = values[variable] * self.unit(variable);

@@ -59,8 +59,12 @@ pub(crate) struct Saved {
 impl Relaxation {
     pub fn new(problem: &LinearProblem, start: Option<&Basis>) -> Self {
         let scaling = Scaling::balanced(problem);
-        let engine =
-            Engine::new(scaling.apply(problem), scaling.objective_unit(), Pricing::SteepestEdge, Tolerances::NORMAL);
+        let engine = Engine::new(
+            scaling.apply(problem),
+            scaling.objective_unit(),
+            Pricing::SteepestEdge,
+            Tolerances::NORMAL,
+        );
         let mut relaxation = Self {
             scaling,
             engine,
@@ -129,8 +133,17 @@ impl Relaxation {
 
     pub fn save(&mut self) -> Saved {
         let Engine { state, dual, .. } = &mut self.engine;
-        let (status, basic, weights) = (state.status.clone(), state.basic.clone(), dual.pricing.weights.clone());
-        Saved { status, basic, weights, lu: self.is_factored.then(|| state.lu.saved()) }
+        let (status, basic, weights) = (
+            state.status.clone(),
+            state.basic.clone(),
+            dual.pricing.weights.clone(),
+        );
+        Saved {
+            status,
+            basic,
+            weights,
+            lu: self.is_factored.then(|| state.lu.saved()),
+        }
     }
 
     /// Rows that were added since are basic.
@@ -145,8 +158,13 @@ impl Relaxation {
             }
         }
         state.basic.clone_from(&saved.basic);
-        state.basic.extend(saved.status.len() as u32..state.variables() as u32);
-        let lu = saved.lu.as_ref().filter(|_| saved.status.len() == state.variables());
+        state
+            .basic
+            .extend(saved.status.len() as u32..state.variables() as u32);
+        let lu = saved
+            .lu
+            .as_ref()
+            .filter(|_| saved.status.len() == state.variables());
         (self.is_factored, self.has_duals) = (lu.is_some(), false);
         if let Some(lu) = lu {
             state.lu.restore(lu);
@@ -156,7 +174,12 @@ impl Relaxation {
 
     /// With `most_steps`, it gives an estimate instead of going on. Its conclusions hold only to the tolerances of the
     /// simplex method, so nothing may be ruled out by them.
-    pub fn solve(&mut self, cutoff: f64, most_steps: Option<u64>, monitor: &mut Monitor) -> Relaxed {
+    pub fn solve(
+        &mut self,
+        cutoff: f64,
+        most_steps: Option<u64>,
+        monitor: &mut Monitor,
+    ) -> Relaxed {
         loop {
             let exit = match self.run(cutoff, most_steps, monitor) {
                 Ok(exit) => exit,
@@ -170,7 +193,12 @@ impl Relaxation {
     }
 
     /// `Err` if the method was broken off.
-    fn run(&mut self, cutoff: f64, most_steps: Option<u64>, monitor: &mut Monitor) -> Result<Exit, Relaxed> {
+    fn run(
+        &mut self,
+        cutoff: f64,
+        most_steps: Option<u64>,
+        monitor: &mut Monitor,
+    ) -> Result<Exit, Relaxed> {
         let Engine { state, dual, warm } = &mut self.engine;
         state.troubles = 0;
         if !std::mem::replace(&mut self.is_factored, true) {
@@ -203,7 +231,13 @@ impl Relaxation {
         }
         dual.recompute_primal(state);
         let harmless = HARMLESS_SHIFT * state.tolerances.dual;
-        let is_bound = |state: &State| state.cost.iter().zip(&state.true_cost).all(|(a, b)| (a - b).abs() <= harmless);
+        let is_bound = |state: &State| {
+            state
+                .cost
+                .iter()
+                .zip(&state.true_cost)
+                .all(|(a, b)| (a - b).abs() <= harmless)
+        };
         for step in 0..most_steps.unwrap_or(PLAIN_STEPS) {
             if step % 4 == 1 && cutoff.is_finite() && state.objective() > cutoff {
                 return is_bound(state).then_some(Err(Relaxed::Cutoff));
@@ -262,28 +296,47 @@ impl Relaxation {
 
     /// Each basic column, with its place in the basis.
     pub fn basic_columns(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
-        self.state().basic.iter().map(|&j| j as usize).enumerate().filter(|&(_, j)| j < self.bounds.len())
+        self.state()
+            .basic
+            .iter()
+            .map(|&j| j as usize)
+            .enumerate()
+            .filter(|&(_, j)| j < self.bounds.len())
     }
 
     /// The combination of rows in which the basic column at `place` has the coefficient one.
     pub fn inverse_row(&mut self, place: usize) -> Vec<(usize, f64)> {
         let state = &mut self.engine.state;
         state.compute_rho(place);
-        let own = self.scaling.columns.get(state.basic[place] as usize).unwrap_or(&1.0);
-        state.rho.entries().map(|(i, y)| (i, y * self.scaling.rows[i] * own)).collect()
+        let own = self
+            .scaling
+            .columns
+            .get(state.basic[place] as usize)
+            .unwrap_or(&1.0);
+        state
+            .rho
+            .entries()
+            .map(|(i, y)| (i, y * self.scaling.rows[i] * own))
+            .collect()
     }
 }
 
 impl State {
     /// Whether the row in `rho` is a proof on its own, however far the factors have drifted.
     fn proves_infeasible(&self, exit: Exit) -> bool {
-        let Exit::Infeasible { sign, .. } = exit else { return false };
+        let Exit::Infeasible { sign, .. } = exit else {
+            return false;
+        };
         let most = |j: usize| {
             if self.bounds[j] == Bounds::fixed(0.0) {
                 return 0.0;
             }
             let weight = sign * self.matrix.column_dot(j, &self.rho.values);
-            if weight.abs() < 1e-11 { 0.0 } else { weight * self.bounds[j].cheapest(-weight) }
+            if weight.abs() < 1e-11 {
+                0.0
+            } else {
+                weight * self.bounds[j].cheapest(-weight)
+            }
         };
         (0..self.variables()).map(most).sum::<f64>() < -1e-6
     }

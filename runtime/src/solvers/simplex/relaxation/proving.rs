@@ -39,18 +39,34 @@ enum Attempt {
 impl Relaxation {
     /// As `solve`, but a conclusion is one that `proof` shows, and `Optimal` holds the bound that it shows.
     /// `problem` is the one that this relaxation was made from.
-    pub fn solve_with_proof(&mut self, problem: &LinearProblem, cutoff: f64, monitor: &mut Monitor) -> Relaxed {
-        for attempt in [Attempt::Usual, Attempt::Tight, Attempt::Lenient, Attempt::FromSlacks] {
+    pub fn solve_with_proof(
+        &mut self,
+        problem: &LinearProblem,
+        cutoff: f64,
+        monitor: &mut Monitor,
+    ) -> Relaxed {
+        for attempt in [
+            Attempt::Usual,
+            Attempt::Tight,
+            Attempt::Lenient,
+            Attempt::FromSlacks,
+        ] {
             let claimed = match attempt {
                 Attempt::Usual => self.solve(cutoff, None, monitor),
                 _ => self.solve_carefully(problem, attempt, monitor),
             };
             let proved = match claimed {
-                Relaxed::Infeasible => (self.prove(problem, Claim::Infeasible, attempt) > 0.0).then_some(claimed),
-                Relaxed::Cutoff => (self.prove(problem, Claim::Bound, attempt) > cutoff).then_some(claimed),
+                Relaxed::Infeasible => {
+                    (self.prove(problem, Claim::Infeasible, attempt) > 0.0).then_some(claimed)
+                }
+                Relaxed::Cutoff => {
+                    (self.prove(problem, Claim::Bound, attempt) > cutoff).then_some(claimed)
+                }
                 Relaxed::Optimal(value) => self.prove_optimum(problem, value, cutoff, attempt),
                 Relaxed::Unbounded => (attempt != Attempt::Usual).then_some(claimed),
-                Relaxed::Unfinished(_) | Relaxed::Failed => monitor.limit().map(|_| Relaxed::Failed),
+                Relaxed::Unfinished(_) | Relaxed::Failed => {
+                    monitor.limit().map(|_| Relaxed::Failed)
+                }
             };
             if let Some(relaxed) = proved {
                 return relaxed;
@@ -68,8 +84,14 @@ impl Relaxation {
         monitor: &mut Monitor,
     ) -> Relaxed {
         match self.solve(cutoff, most_steps, monitor) {
-            Relaxed::Infeasible if self.prove(problem, Claim::Infeasible, Attempt::Usual) <= 0.0 => Relaxed::Failed,
-            Relaxed::Cutoff if self.prove(problem, Claim::Bound, Attempt::Usual) <= cutoff => Relaxed::Failed,
+            Relaxed::Infeasible
+                if self.prove(problem, Claim::Infeasible, Attempt::Usual) <= 0.0 =>
+            {
+                Relaxed::Failed
+            }
+            Relaxed::Cutoff if self.prove(problem, Claim::Bound, Attempt::Usual) <= cutoff => {
+                Relaxed::Failed
+            }
             relaxed => relaxed,
         }
     }
@@ -79,10 +101,17 @@ impl Relaxation {
         &self.proof
     }
 
-    fn prove_optimum(&mut self, problem: &LinearProblem, value: f64, cutoff: f64, attempt: Attempt) -> Option<Relaxed> {
+    fn prove_optimum(
+        &mut self,
+        problem: &LinearProblem,
+        value: f64,
+        cutoff: f64,
+        attempt: Attempt,
+    ) -> Option<Relaxed> {
         self.write_proof(problem, Claim::Bound, attempt);
         let bound = self.proof.least(&self.bounds);
-        let is_close = value - bound.most() <= SHORTFALL * value.abs().max(self.scaling.objective_unit());
+        let is_close =
+            value - bound.most() <= SHORTFALL * value.abs().max(self.scaling.objective_unit());
         if bound.least() > cutoff {
             Some(Relaxed::Cutoff)
         } else if is_close || (attempt != Attempt::Usual && bound.value.is_finite()) {
@@ -101,8 +130,13 @@ impl Relaxation {
     fn write_proof(&mut self, problem: &LinearProblem, claim: Claim, attempt: Attempt) {
         let is_refined = attempt != Attempt::Usual;
         let multipliers = self.multipliers(claim, is_refined);
-        let cancelled = if is_refined { CANCELLED_AT_BEST } else { CANCELLED };
-        self.proof.combine(problem, claim, multipliers.into_iter(), cancelled);
+        let cancelled = if is_refined {
+            CANCELLED_AT_BEST
+        } else {
+            CANCELLED
+        };
+        self.proof
+            .combine(problem, claim, multipliers.into_iter(), cancelled);
         self.proof.set_point(self.point());
     }
 
@@ -125,7 +159,11 @@ impl Relaxation {
             });
         }
         let noise = NOISE * max_abs(&scaled);
-        let unit = if claim == Claim::Bound { self.scaling.objective_unit() } else { 1.0 };
+        let unit = if claim == Claim::Bound {
+            self.scaling.objective_unit()
+        } else {
+            1.0
+        };
         let counts = |&(i, y): &(usize, f64)| {
             let slack = self.bounds.len() + i;
             let is_witness = claim == Claim::Infeasible && state.basic[place] as usize == slack;
@@ -133,13 +171,25 @@ impl Relaxation {
                 && (state.status[slack] != Status::Basic || is_witness)
                 && state.true_bounds[slack].cheapest(-y).is_finite()
         };
-        scaled.into_iter().enumerate().filter(counts).map(|(i, y)| (i, y * self.scaling.rows[i] * unit)).collect()
+        scaled
+            .into_iter()
+            .enumerate()
+            .filter(counts)
+            .map(|(i, y)| (i, y * self.scaling.rows[i] * unit))
+            .collect()
     }
 
-    fn solve_carefully(&mut self, problem: &LinearProblem, attempt: Attempt, monitor: &mut Monitor) -> Relaxed {
+    fn solve_carefully(
+        &mut self,
+        problem: &LinearProblem,
+        attempt: Attempt,
+        monitor: &mut Monitor,
+    ) -> Relaxed {
         let primal = match attempt {
             Attempt::Usual | Attempt::Tight => Tolerances::NORMAL.primal,
-            Attempt::Lenient | Attempt::FromSlacks => LENIENT.max(LENIENT_SHARE * max_abs(&self.state().values())),
+            Attempt::Lenient | Attempt::FromSlacks => {
+                LENIENT.max(LENIENT_SHARE * max_abs(&self.state().values()))
+            }
         };
         if attempt == Attempt::FromSlacks {
             self.load(&Basis::of_slacks(problem));
@@ -147,7 +197,10 @@ impl Relaxation {
         } else {
             self.load(&self.basis());
         }
-        self.engine.state.tolerances = Tolerances { primal, ..Tolerances::TIGHT };
+        self.engine.state.tolerances = Tolerances {
+            primal,
+            ..Tolerances::TIGHT
+        };
         let relaxed = self.solve(f64::INFINITY, None, monitor);
         self.engine.state.tolerances = Tolerances::NORMAL;
         relaxed

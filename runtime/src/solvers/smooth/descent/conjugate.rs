@@ -31,7 +31,10 @@ pub struct ConjugateGradient {
 
 impl Default for ConjugateGradient {
     fn default() -> Self {
-        Self { formula: CgFormula::default(), line_search: LineSearch::StrongWolfe }
+        Self {
+            formula: CgFormula::default(),
+            line_search: LineSearch::StrongWolfe,
+        }
     }
 }
 
@@ -59,16 +62,30 @@ impl Direction for Conjugate {
     const PACE: Pace = Pace::FirstOrder;
     const CURVATURE: f64 = 0.1;
 
-    fn propose(&mut self, _: &mut dyn Objective, at: &Point, direction: &mut [f64]) -> Result<FirstTry, Ending> {
+    fn propose(
+        &mut self,
+        _: &mut dyn Objective,
+        at: &Point,
+        direction: &mut [f64],
+    ) -> Result<FirstTry, Ending> {
         let norm = dot(&at.gradient, &at.gradient);
         let weight = self.overlap.map_or(0.0, |overlap| match self.formula {
             CgFormula::PolakRibiere => (norm - overlap) / self.old_norm,
-            CgFormula::HestenesStiefel => (norm - overlap) / (dot(&at.gradient, direction) - self.old_slope),
+            CgFormula::HestenesStiefel => {
+                (norm - overlap) / (dot(&at.gradient, direction) - self.old_slope)
+            }
             _ if overlap.abs() >= 0.2 * norm => 0.0,
             _ => norm / self.old_norm,
         });
-        let weight = if weight > 0.0 && weight.is_finite() { weight } else { 0.0 };
-        direction.iter_mut().zip(&at.gradient).for_each(|(d, g)| *d = weight * *d - g);
+        let weight = if weight > 0.0 && weight.is_finite() {
+            weight
+        } else {
+            0.0
+        };
+        direction
+            .iter_mut()
+            .zip(&at.gradient)
+            .for_each(|(d, g)| *d = weight * *d - g);
         (self.old_slope, self.old_norm) = (dot(&at.gradient, direction), norm);
         Ok(FirstTry::Guess)
     }
@@ -91,31 +108,63 @@ impl Minimizer for ConjugateGradient {
         monitor: &mut Monitor,
     ) -> SmoothOutcome {
         if self.formula != CgFormula::Linear {
-            let mut method = Conjugate { formula: self.formula, old_slope: 0.0, old_norm: 0.0, overlap: None };
-            return descend(&mut method, self.line_search, objective, start, task, monitor);
+            let mut method = Conjugate {
+                formula: self.formula,
+                old_slope: 0.0,
+                old_norm: 0.0,
+                overlap: None,
+            };
+            return descend(
+                &mut method,
+                self.line_search,
+                objective,
+                start,
+                task,
+                monitor,
+            );
         }
         if !objective.is_quadratic() || task.region.bounds().is_some() {
-            let ending = Ending::Refused("linear conjugate gradients need a quadratic objective and no bounds");
-            return SmoothOutcome { ending, point: start };
+            let ending = Ending::Refused(
+                "linear conjugate gradients need a quadratic objective and no bounds",
+            );
+            return SmoothOutcome {
+                ending,
+                point: start,
+            };
         }
         let mut at = Point::new(objective, task.region, start);
-        SmoothOutcome { ending: linear(objective, &mut at, task, monitor), point: at.x }
+        SmoothOutcome {
+            ending: linear(objective, &mut at, task, monitor),
+            point: at.x,
+        }
     }
 }
 
-fn linear(objective: &mut dyn Objective, at: &mut Point, task: Task, monitor: &mut Monitor) -> Ending {
+fn linear(
+    objective: &mut dyn Objective,
+    at: &mut Point,
+    task: Task,
+    monitor: &mut Monitor,
+) -> Ending {
     let (mut direction, mut product) = (vec![0.0; at.x.len()], vec![0.0; at.x.len()]);
     let mut stopping = Pace::FirstOrder.stopping(task, at.iterate(), monitor);
     let (mut old_norm, mut old_value) = (f64::INFINITY, None);
     monitor.begin(|| at.progress(None));
     loop {
         // Between iterations, `product` holds the previous point.
-        let previous = old_value.map(|value| Iterate { x: &product, value, gradient: &[] });
+        let previous = old_value.map(|value| Iterate {
+            x: &product,
+            value,
+            gradient: &[],
+        });
         if let Some(ending) = stopping.check(at.iterate(), previous, monitor) {
             return ending;
         }
         let norm = dot(&at.gradient, &at.gradient);
-        direction.iter_mut().zip(&at.gradient).for_each(|(d, g)| *d = norm / old_norm * *d - g);
+        direction
+            .iter_mut()
+            .zip(&at.gradient)
+            .for_each(|(d, g)| *d = norm / old_norm * *d - g);
         objective.hessian_product(&at.x, &direction, &mut product);
         let curvature = dot(&direction, &product);
         if curvature <= 0.0 {

@@ -28,7 +28,12 @@ pub(crate) struct Point {
 
 impl Point {
     pub fn unevaluated(x: Vec<f64>) -> Self {
-        Self { value: f64::NAN, gradient: vec![0.0; x.len()], held: Vec::new(), x }
+        Self {
+            value: f64::NAN,
+            gradient: vec![0.0; x.len()],
+            held: Vec::new(),
+            x,
+        }
     }
 
     pub fn new(objective: &mut dyn Objective, region: Region, x: Vec<f64>) -> Self {
@@ -41,41 +46,59 @@ impl Point {
     pub fn find_held(&mut self, region: Region) {
         if region.bounds().is_some() {
             self.held.clear();
-            self.held.extend((0..self.x.len()).map(|j| region.holds(j, self.x[j], self.gradient[j])));
+            self.held
+                .extend((0..self.x.len()).map(|j| region.holds(j, self.x[j], self.gradient[j])));
             clear_held(&self.held, &mut self.gradient);
         }
     }
 
     pub fn iterate(&self) -> Iterate<'_> {
-        Iterate { x: &self.x, value: self.value, gradient: &self.gradient }
+        Iterate {
+            x: &self.x,
+            value: self.value,
+            gradient: &self.gradient,
+        }
     }
 
     pub fn progress(&self, step_length: Option<f64>) -> Progress {
         let mut progress = Progress::new(self.value, 0.0).at(&self.x);
-        (progress.gradient_norm, progress.step_length) = (Some(max_abs(&self.gradient)), step_length);
+        (progress.gradient_norm, progress.step_length) =
+            (Some(max_abs(&self.gradient)), step_length);
         progress
     }
 
     /// The step `s` from `old`, and the change `y` in the gradient of the variables that are free,
     /// for as many variables from `first` on as the slices hold.
     pub fn changes_from(&self, old: &Self, first: usize, s: &mut [f64], y: &mut [f64]) {
-        for (changes, new, old) in [(s, &self.x, &old.x), (&mut *y, &self.gradient, &old.gradient)] {
+        for (changes, new, old) in [
+            (s, &self.x, &old.x),
+            (&mut *y, &self.gradient, &old.gradient),
+        ] {
             changes
                 .iter_mut()
                 .zip(&new[first..])
                 .zip(&old[first..])
                 .for_each(|((change, new), old)| *change = new - old);
         }
-        [&self.held, &old.held].into_iter().for_each(|held| clear_held(held.get(first..).unwrap_or_default(), y));
+        [&self.held, &old.held]
+            .into_iter()
+            .for_each(|held| clear_held(held.get(first..).unwrap_or_default(), y));
     }
 
     pub fn steepest(&self, direction: &mut [f64]) {
-        direction.iter_mut().zip(&self.gradient).for_each(|(d, g)| *d = -g);
+        direction
+            .iter_mut()
+            .zip(&self.gradient)
+            .for_each(|(d, g)| *d = -g);
     }
 }
 
 pub(crate) fn clear_held(held: &[bool], vector: &mut [f64]) {
-    vector.iter_mut().zip(held).filter(|(_, held)| **held).for_each(|(entry, _)| *entry = 0.0);
+    vector
+        .iter_mut()
+        .zip(held)
+        .filter(|(_, held)| **held)
+        .for_each(|(entry, _)| *entry = 0.0);
 }
 
 /// The step length that a search tries first.
@@ -100,7 +123,13 @@ impl Pace {
             Self::FirstOrder => (500_000, 500),
             Self::Superlinear => (10_000, 20),
         };
-        Stopping::new(task, start, base + 20 * start.x.len() as u64, patience, monitor)
+        Stopping::new(
+            task,
+            start,
+            base + 20 * start.x.len() as u64,
+            patience,
+            monitor,
+        )
     }
 }
 
@@ -110,8 +139,12 @@ pub(crate) trait Direction {
     const CURVATURE: f64 = 0.9;
 
     /// `direction` holds the previous one on entry.
-    fn propose(&mut self, objective: &mut dyn Objective, at: &Point, direction: &mut [f64])
-    -> Result<FirstTry, Ending>;
+    fn propose(
+        &mut self,
+        objective: &mut dyn Objective,
+        at: &Point,
+        direction: &mut [f64],
+    ) -> Result<FirstTry, Ending>;
 
     fn learn(&mut self, _old: &Point, _new: &Point) {}
 
@@ -132,17 +165,27 @@ pub(crate) fn descend<D: Direction>(
     monitor: &mut Monitor,
 ) -> SmoothOutcome {
     let mut at = Point::new(objective, task.region, start);
-    let (mut other, mut direction) = (Point::unevaluated(vec![0.0; at.x.len()]), vec![0.0; at.x.len()]);
+    let (mut other, mut direction) = (
+        Point::unevaluated(vec![0.0; at.x.len()]),
+        vec![0.0; at.x.len()],
+    );
     let mut stopping = D::PACE.stopping(task, at.iterate(), monitor);
     let mut searcher = Searcher::new(search, D::CURVATURE, stopping.floor());
     monitor.begin(|| at.progress(None));
-    let mut ending = searcher.refusal().or_else(|| stopping.check(at.iterate(), None, monitor));
+    let mut ending = searcher
+        .refusal()
+        .or_else(|| stopping.check(at.iterate(), None, monitor));
     while ending.is_none() {
-        let step = method.propose(objective, &at, &mut direction).and_then(|first| {
-            clear_held(&at.held, &mut direction);
-            let slope = dot(&at.gradient, &direction);
-            searcher.search(&mut Ray::new(objective, task.region, &at, &direction, slope, &mut other), first)
-        });
+        let step = method
+            .propose(objective, &at, &mut direction)
+            .and_then(|first| {
+                clear_held(&at.held, &mut direction);
+                let slope = dot(&at.gradient, &direction);
+                searcher.search(
+                    &mut Ray::new(objective, task.region, &at, &direction, slope, &mut other),
+                    first,
+                )
+            });
         ending = match step {
             Ok(length) => {
                 other.find_held(task.region);
@@ -159,5 +202,8 @@ pub(crate) fn descend<D: Direction>(
             Err(ending) => Some(ending),
         };
     }
-    SmoothOutcome { ending: ending.unwrap_or(Ending::Stalled), point: at.x }
+    SmoothOutcome {
+        ending: ending.unwrap_or(Ending::Stalled),
+        point: at.x,
+    }
 }

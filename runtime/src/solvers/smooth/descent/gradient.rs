@@ -18,7 +18,10 @@ pub struct GradientDescent {
 
 impl Default for GradientDescent {
     fn default() -> Self {
-        Self { line_search: LineSearch::Armijo, preconditioner: None }
+        Self {
+            line_search: LineSearch::Armijo,
+            preconditioner: None,
+        }
     }
 }
 
@@ -36,9 +39,16 @@ impl GradientDescent {
 impl Direction for &GradientDescent {
     const PACE: Pace = Pace::FirstOrder;
 
-    fn propose(&mut self, _: &mut dyn Objective, at: &Point, direction: &mut [f64]) -> Result<FirstTry, Ending> {
+    fn propose(
+        &mut self,
+        _: &mut dyn Objective,
+        at: &Point,
+        direction: &mut [f64],
+    ) -> Result<FirstTry, Ending> {
         at.steepest(direction);
-        let Some(factor) = &self.preconditioner else { return Ok(FirstTry::Guess) };
+        let Some(factor) = &self.preconditioner else {
+            return Ok(FirstTry::Guess);
+        };
         let n = direction.len();
         if factor.shape() != (n, n) || (0..n).any(|j| !factor[(j, j)].is_normal()) {
             return Err(Ending::Refused(
@@ -65,7 +75,14 @@ impl Minimizer for GradientDescent {
         task: Task,
         monitor: &mut Monitor,
     ) -> SmoothOutcome {
-        descend(&mut &*self, self.line_search, objective, start, task, monitor)
+        descend(
+            &mut &*self,
+            self.line_search,
+            objective,
+            start,
+            task,
+            monitor,
+        )
     }
 }
 
@@ -92,7 +109,11 @@ pub struct BarzilaiBorwein {
 
 impl Default for BarzilaiBorwein {
     fn default() -> Self {
-        Self { formula: SecantStep::default(), first_step: None, line_search: LineSearch::NonMonotone }
+        Self {
+            formula: SecantStep::default(),
+            first_step: None,
+            line_search: LineSearch::NonMonotone,
+        }
     }
 }
 
@@ -122,9 +143,17 @@ struct SecantLengths {
 impl Direction for SecantLengths {
     const PACE: Pace = Pace::FirstOrder;
 
-    fn propose(&mut self, _: &mut dyn Objective, at: &Point, direction: &mut [f64]) -> Result<FirstTry, Ending> {
+    fn propose(
+        &mut self,
+        _: &mut dyn Objective,
+        at: &Point,
+        direction: &mut [f64],
+    ) -> Result<FirstTry, Ending> {
         at.steepest(direction);
-        Ok(self.next.filter(|length| *length > 0.0 && length.is_finite()).map_or(FirstTry::Guess, FirstTry::Length))
+        Ok(self
+            .next
+            .filter(|length| *length > 0.0 && length.is_finite())
+            .map_or(FirstTry::Guess, FirstTry::Length))
     }
 
     fn learn(&mut self, old: &Point, new: &Point) {
@@ -132,7 +161,11 @@ impl Direction for SecantLengths {
         new.changes_from(old, 0, s, y);
         let long = self.formula == SecantStep::Bb1
             || (self.formula == SecantStep::Alternating && self.steps.is_multiple_of(2));
-        self.next = Some(if long { dot(s, s) / dot(s, y) } else { dot(s, y) / dot(y, y) });
+        self.next = Some(if long {
+            dot(s, s) / dot(s, y)
+        } else {
+            dot(s, y) / dot(y, y)
+        });
         self.steps += 1;
     }
 }
@@ -152,6 +185,13 @@ impl Minimizer for BarzilaiBorwein {
             s: start.clone(),
             y: start.clone(),
         };
-        descend(&mut lengths, self.line_search, objective, start, task, monitor)
+        descend(
+            &mut lengths,
+            self.line_search,
+            objective,
+            start,
+            task,
+            monitor,
+        )
     }
 }

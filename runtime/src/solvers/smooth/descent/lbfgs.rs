@@ -21,7 +21,10 @@ pub struct Lbfgs {
 
 impl Default for Lbfgs {
     fn default() -> Self {
-        Self { memory: 7, line_search: LineSearch::StrongWolfe }
+        Self {
+            memory: 7,
+            line_search: LineSearch::StrongWolfe,
+        }
     }
 }
 
@@ -64,13 +67,22 @@ impl History {
         newest.products.resize(self.pairs.len() + 1, [0.0; 2]);
         self.slopes.clone_from(&newest.products);
         for (from, gradient) in (0..).step_by(STRETCH).zip(new.gradient.chunks(STRETCH)) {
-            let (s, y) = (&mut newest.s[from..][..gradient.len()], &mut newest.y[from..][..gradient.len()]);
+            let (s, y) = (
+                &mut newest.s[from..][..gradient.len()],
+                &mut newest.y[from..][..gradient.len()],
+            );
             new.changes_from(old, from, s, y);
-            let older = self.pairs.iter().map(|pair| [&pair.s[from..], &pair.y[from..]]);
+            let older = self
+                .pairs
+                .iter()
+                .map(|pair| [&pair.s[from..], &pair.y[from..]]);
             let sums = self.slopes.iter_mut().zip(&mut newest.products);
             for (pair, (slopes, products)) in [[&*s, &*y]].into_iter().chain(older).zip(sums) {
-                for (side, [slope, product]) in cross_products(pair, [gradient, y]).into_iter().enumerate() {
-                    (slopes[side], products[side]) = (slopes[side] - slope, products[side] + product);
+                for (side, [slope, product]) in
+                    cross_products(pair, [gradient, y]).into_iter().enumerate()
+                {
+                    (slopes[side], products[side]) =
+                        (slopes[side] - slope, products[side] + product);
                 }
             }
         }
@@ -79,16 +91,31 @@ impl History {
     fn find_weights(&mut self) {
         self.weights.clone_from(&self.slopes);
         let (pairs, weights, count) = (&self.pairs, &mut self.weights, self.pairs.len());
-        let product = |a: usize, b: usize, side: usize| pairs[a.min(b)].products[a.abs_diff(b)][side];
+        let product =
+            |a: usize, b: usize, side: usize| pairs[a.min(b)].products[a.abs_diff(b)][side];
         for k in 0..count {
-            weights[k][0] =
-                (weights[k][0] - (0..k).map(|j| weights[j][0] * product(j, k, 0)).sum::<f64>()) / product(k, k, 0);
+            weights[k][0] = (weights[k][0]
+                - (0..k)
+                    .map(|j| weights[j][0] * product(j, k, 0))
+                    .sum::<f64>())
+                / product(k, k, 0);
         }
-        (0..count).for_each(|k| weights[k][1] -= (0..count).map(|j| weights[j][0] * product(j, k, 1)).sum::<f64>());
+        (0..count).for_each(|k| {
+            weights[k][1] -= (0..count)
+                .map(|j| weights[j][0] * product(j, k, 1))
+                .sum::<f64>()
+        });
         for k in (0..count).rev() {
-            let ([alpha, along], older) =
-                (weights[k], (k + 1..count).map(|j| weights[j][0] * product(k, j, 0)).sum::<f64>());
-            weights[k] = [alpha - (self.scale * along + older) / product(k, k, 0), -self.scale * alpha];
+            let ([alpha, along], older) = (
+                weights[k],
+                (k + 1..count)
+                    .map(|j| weights[j][0] * product(k, j, 0))
+                    .sum::<f64>(),
+            );
+            weights[k] = [
+                alpha - (self.scale * along + older) / product(k, k, 0),
+                -self.scale * alpha,
+            ];
         }
     }
 }
@@ -96,7 +123,12 @@ impl History {
 impl Direction for History {
     const PACE: Pace = Pace::FirstOrder;
 
-    fn propose(&mut self, _: &mut dyn Objective, at: &Point, direction: &mut [f64]) -> Result<FirstTry, Ending> {
+    fn propose(
+        &mut self,
+        _: &mut dyn Objective,
+        at: &Point,
+        direction: &mut [f64],
+    ) -> Result<FirstTry, Ending> {
         if self.pairs.is_empty() {
             at.steepest(direction);
             return Ok(FirstTry::Guess);
@@ -104,20 +136,39 @@ impl Direction for History {
 
         self.find_weights();
         for (from, stretch) in (0..).step_by(STRETCH).zip(direction.chunks_mut(STRETCH)) {
-            stretch.iter_mut().zip(&at.gradient[from..]).for_each(|(d, g)| *d = -self.scale * g);
+            stretch
+                .iter_mut()
+                .zip(&at.gradient[from..])
+                .for_each(|(d, g)| *d = -self.scale * g);
             for k in (0..self.pairs.len()).step_by(2) {
                 // A last pair without a partner comes twice, once with no weight.
-                let ([a, b], [c, d]) =
-                    (self.weights[k], self.weights[..self.pairs.len()].get(k + 1).copied().unwrap_or_default());
-                let (first, second) = (&self.pairs[k], self.pairs.get(k + 1).unwrap_or(&self.pairs[k]));
-                add_four([a, b, c, d], [&first.s, &first.y, &second.s, &second.y].map(|v| &v[from..]), stretch);
+                let ([a, b], [c, d]) = (
+                    self.weights[k],
+                    self.weights[..self.pairs.len()]
+                        .get(k + 1)
+                        .copied()
+                        .unwrap_or_default(),
+                );
+                let (first, second) = (
+                    &self.pairs[k],
+                    self.pairs.get(k + 1).unwrap_or(&self.pairs[k]),
+                );
+                add_four(
+                    [a, b, c, d],
+                    [&first.s, &first.y, &second.s, &second.y].map(|v| &v[from..]),
+                    stretch,
+                );
             }
         }
         Ok(FirstTry::Length(1.0))
     }
 
     fn learn(&mut self, old: &Point, new: &Point) {
-        let spare = if self.pairs.len() >= self.memory { self.pairs.pop_back() } else { None };
+        let spare = if self.pairs.len() >= self.memory {
+            self.pairs.pop_back()
+        } else {
+            None
+        };
         let mut pair = spare.unwrap_or_else(|| Pair {
             s: vec![0.0; new.x.len()],
             y: vec![0.0; new.x.len()],
@@ -154,6 +205,13 @@ impl Minimizer for Lbfgs {
             slopes: Vec::new(),
             weights: Vec::new(),
         };
-        descend(&mut history, self.line_search, objective, start, task, monitor)
+        descend(
+            &mut history,
+            self.line_search,
+            objective,
+            start,
+            task,
+            monitor,
+        )
     }
 }

@@ -62,11 +62,18 @@ fn is_sufficient(sample: Sample, allowance: f64) -> bool {
 
 impl Searcher {
     pub fn new(rule: LineSearch, curvature: f64, floor: f64) -> Self {
-        Self { rule, curvature, floor, recent_values: VecDeque::new(), last_gain: None }
+        Self {
+            rule,
+            curvature,
+            floor,
+            recent_values: VecDeque::new(),
+            last_gain: None,
+        }
     }
 
     pub fn refusal(&self) -> Option<Ending> {
-        let senseless = matches!(self.rule, LineSearch::Fixed(length) if !(length > 0.0 && length.is_finite()));
+        let senseless =
+            matches!(self.rule, LineSearch::Fixed(length) if !(length > 0.0 && length.is_finite()));
         senseless.then_some(Ending::Refused("a fixed step must be positive"))
     }
 
@@ -75,13 +82,19 @@ impl Searcher {
         let slope = ray.origin.slope;
         let blind = matches!(self.rule, LineSearch::None | LineSearch::Fixed(_));
         if !slope.is_finite() || (slope >= 0.0 && !blind) {
-            return Err(if slope.is_infinite() { Ending::Diverged } else { Ending::Stalled });
+            return Err(if slope.is_infinite() {
+                Ending::Diverged
+            } else {
+                Ending::Stalled
+            });
         }
         let first = match (first, self.last_gain.take()) {
             (FirstTry::Length(length), _) => length,
             (FirstTry::Guess, _) if blind => 1.0,
             // A search that only shortens must be allowed to grow.
-            (FirstTry::Guess, Some(gain)) if matches!(self.rule, LineSearch::Armijo | LineSearch::NonMonotone) => {
+            (FirstTry::Guess, Some(gain))
+                if matches!(self.rule, LineSearch::Armijo | LineSearch::NonMonotone) =>
+            {
                 2.0 * gain / slope
             }
             (FirstTry::Guess, Some(gain)) => gain / slope,
@@ -97,7 +110,9 @@ impl Searcher {
                 backtrack(
                     ray,
                     first,
-                    self.recent_values.iter().fold(0.0, |most, value| (value - ray.from.value).max(most)),
+                    self.recent_values
+                        .iter()
+                        .fold(0.0, |most, value| (value - ray.from.value).max(most)),
                 )
             }
             LineSearch::Parabola => self.parabola(ray, first),
@@ -109,7 +124,11 @@ impl Searcher {
         };
         let length = length.ok_or(Ending::Stalled)?;
         self.last_gain = Some(length * slope);
-        if ray.settle(length) { Ok(length) } else { Err(Ending::Diverged) }
+        if ray.settle(length) {
+            Ok(length)
+        } else {
+            Err(Ending::Diverged)
+        }
     }
 
     fn is_flat(&self, sample: Sample, slope: f64) -> bool {
@@ -127,7 +146,9 @@ impl Searcher {
         for _ in 0..MOST_TRIES {
             let sample = ray.sample(length);
             let descends = is_sufficient(sample, 0.0) && sample.rise <= low.rise * (1.0 - 1e-6);
-            if ray.from.value + sample.rise <= self.floor || (descends && self.is_flat(sample, ray.origin.slope)) {
+            if ray.from.value + sample.rise <= self.floor
+                || (descends && self.is_flat(sample, ray.origin.slope))
+            {
                 return Some(length);
             }
             if descends && sample.slope < 0.0 {
@@ -143,7 +164,11 @@ impl Searcher {
             };
             previous = sample;
             let Some(high) = high else {
-                length = if proposal > length { proposal.clamp(1.1 * length, 100.0 * length) } else { 4.0 * length };
+                length = if proposal > length {
+                    proposal.clamp(1.1 * length, 100.0 * length)
+                } else {
+                    4.0 * length
+                };
                 continue;
             };
             let width = high.length - low.length;
@@ -151,10 +176,13 @@ impl Searcher {
                 break;
             }
             // A proposal is trusted while it lies inside and the bracket keeps shrinking.
-            let trusted = low.length < proposal && proposal < high.length && width < 0.7 * widths[0];
+            let trusted =
+                low.length < proposal && proposal < high.length && width < 0.7 * widths[0];
             widths = [widths[1], width];
             length = match () {
-                () if trusted => proposal.max(low.length + if descends { 0.0 } else { 0.01 * width }),
+                () if trusted => {
+                    proposal.max(low.length + if descends { 0.0 } else { 0.01 * width })
+                }
                 () if high.rise.is_infinite() => low.length + 0.1 * width,
                 () => low.length + 0.5 * width,
             };
@@ -170,19 +198,26 @@ impl Searcher {
         while c.rise < b.rise && ray.from.value + c.rise > self.floor {
             (a, b, c) = (b, c, ray.sample(2.0 * c.length));
         }
-        let (left, right) = ((b.rise - a.rise) / (b.length - a.length), (c.rise - b.rise) / (c.length - b.length));
+        let (left, right) = (
+            (b.rise - a.rise) / (b.length - a.length),
+            (c.rise - b.rise) / (c.length - b.length),
+        );
         let vertex = 0.5 * (a.length + b.length - left * (c.length - a.length) / (right - left));
         let best = if c.rise < b.rise { c } else { b };
-        Some(if a.length < vertex && vertex < c.length && ray.sample(vertex).rise <= best.rise {
-            vertex
-        } else {
-            best.length
-        })
+        Some(
+            if a.length < vertex && vertex < c.length && ray.sample(vertex).rise <= best.rise {
+                vertex
+            } else {
+                best.length
+            },
+        )
     }
 }
 
 fn stay_defined(ray: &mut Ray, first: f64) -> Option<f64> {
-    (0..MOST_TRIES as i32).map(|k| first * 0.5f64.powi(k)).find(|&length| ray.sample(length).rise < f64::INFINITY)
+    (0..MOST_TRIES as i32)
+        .map(|k| first * 0.5f64.powi(k))
+        .find(|&length| ray.sample(length).rise < f64::INFINITY)
 }
 
 fn backtrack(ray: &mut Ray, mut length: f64, allowance: f64) -> Option<f64> {
@@ -191,7 +226,11 @@ fn backtrack(ray: &mut Ray, mut length: f64, allowance: f64) -> Option<f64> {
         if is_sufficient(sample, allowance) {
             return Some(length);
         }
-        length *= if sample.rise > -100.0 * sample.predicted { 0.1 } else { 0.5 };
+        length *= if sample.rise > -100.0 * sample.predicted {
+            0.1
+        } else {
+            0.5
+        };
     }
     None
 }

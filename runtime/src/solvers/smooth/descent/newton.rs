@@ -41,7 +41,11 @@ pub struct Newton {
 
 impl Default for Newton {
     fn default() -> Self {
-        Self { hessian: HessianRule::default(), line_search: LineSearch::Wolfe, shift: true }
+        Self {
+            hessian: HessianRule::default(),
+            line_search: LineSearch::Wolfe,
+            shift: true,
+        }
     }
 }
 
@@ -81,18 +85,45 @@ impl Minimizer for Newton {
                     product: start.clone(),
                     first_norm: None,
                 };
-                return descend(&mut method, self.line_search, objective, start, task, monitor);
+                return descend(
+                    &mut method,
+                    self.line_search,
+                    objective,
+                    start,
+                    task,
+                    monitor,
+                );
             }
             HessianRule::FiniteDifference => start.len().saturating_mul(start.len()),
             _ => objective.hessian_size(),
         };
         if size > LARGEST_HESSIAN {
-            let ending = Ending::Refused("the Hessian is too large to form; use `HessianRule::MatrixFree`");
-            return SmoothOutcome { ending, point: start };
+            let ending =
+                Ending::Refused("the Hessian is too large to form; use `HessianRule::MatrixFree`");
+            return SmoothOutcome {
+                ending,
+                point: start,
+            };
         }
         let (hessian, shifted, ldl, lu, held) = Default::default();
-        let mut method = Factored { options: self, region: task.region, hessian, shifted, ldl, lu, held, shift: 0.0 };
-        descend(&mut method, self.line_search, objective, start, task, monitor)
+        let mut method = Factored {
+            options: self,
+            region: task.region,
+            hessian,
+            shifted,
+            ldl,
+            lu,
+            held,
+            shift: 0.0,
+        };
+        descend(
+            &mut method,
+            self.line_search,
+            objective,
+            start,
+            task,
+            monitor,
+        )
     }
 }
 
@@ -112,7 +143,9 @@ impl Factored<'_> {
     fn evaluate(&mut self, objective: &mut dyn Objective, x: &[f64]) {
         match self.options.hessian {
             HessianRule::Frozen if self.held.is_some() => {}
-            HessianRule::FiniteDifference => difference_hessian(objective, self.region, x, &mut self.hessian),
+            HessianRule::FiniteDifference => {
+                difference_hessian(objective, self.region, x, &mut self.hessian)
+            }
             HessianRule::Diagonal => {
                 let full = objective.hessian(x);
                 self.hessian = SparseMatrix::with_columns(x.len());
@@ -131,7 +164,11 @@ impl Factored<'_> {
             return Ok(());
         }
         // Infinite curvature, as of `x^1.5` at zero, gives no guide to the step.
-        matrix.values.iter_mut().filter(|value| !value.is_finite()).for_each(|value| *value = 0.0);
+        matrix
+            .values
+            .iter_mut()
+            .filter(|value| !value.is_finite())
+            .for_each(|value| *value = 0.0);
         let ldl = self.ldl.get_or_insert_with(|| Ldl::analyze(matrix));
         let least = match max_abs(&matrix.values) {
             0.0 => 1.0,
@@ -140,7 +177,11 @@ impl Factored<'_> {
         let diagonal: Vec<f64> = (0..matrix.nrows()).map(|j| matrix.last_in_row(j)).collect();
         let mut shift = 0.0;
         while !ldl.factor_definite(&matrix.values) {
-            shift = if shift == 0.0 { (0.25 * self.shift).max(1e-6) } else { 4.0 * shift };
+            shift = if shift == 0.0 {
+                (0.25 * self.shift).max(1e-6)
+            } else {
+                4.0 * shift
+            };
             if shift > 1e30 {
                 return Err(Ending::SingularHessian);
             }
@@ -176,7 +217,11 @@ impl Direction for Factored<'_> {
             return Err(Ending::SingularHessian);
         }
         // A shifted matrix may be barely definite, which makes its step far too long.
-        let reach = if self.shift > 0.0 { 2.0 * max_abs(&at.x).max(1.0) } else { f64::INFINITY };
+        let reach = if self.shift > 0.0 {
+            2.0 * max_abs(&at.x).max(1.0)
+        } else {
+            f64::INFINITY
+        };
         Ok(FirstTry::Length((reach / max_abs(direction)).min(1.0)))
     }
 }
@@ -198,13 +243,21 @@ impl Direction for Truncated {
         direction: &mut [f64],
     ) -> Result<FirstTry, Ending> {
         const MOST_PRODUCTS: usize = 500;
-        let Self { residual, search, product, first_norm } = self;
+        let Self {
+            residual,
+            search,
+            product,
+            first_norm,
+        } = self;
         at.steepest(residual);
         at.steepest(search);
         direction.fill(0.0);
         let mut norm = dot(residual, residual);
         // A forcing term that falls as the root of the gradient gives superlinear convergence.
-        let target = norm * (norm / *first_norm.get_or_insert(norm)).sqrt().clamp(1e-12, 0.25);
+        let target = norm
+            * (norm / *first_norm.get_or_insert(norm))
+                .sqrt()
+                .clamp(1e-12, 0.25);
         for k in 0..(2 * direction.len() + 10).min(MOST_PRODUCTS) {
             objective.hessian_product(&at.x, search, product);
             clear_held(&at.held, product);
@@ -222,7 +275,10 @@ impl Direction for Truncated {
             if norm <= target {
                 break;
             }
-            search.iter_mut().zip(&*residual).for_each(|(p, r)| *p = r + norm / old_norm * *p);
+            search
+                .iter_mut()
+                .zip(&*residual)
+                .for_each(|(p, r)| *p = r + norm / old_norm * *p);
         }
         Ok(FirstTry::Length(1.0))
     }

@@ -28,7 +28,11 @@ impl Minimizer for AcceleratedGradient {
         task: Task,
         monitor: &mut Monitor,
     ) -> SmoothOutcome {
-        ProximalGradient { step: self.step, accelerated: true }.minimize_with(objective, &[], start, task, monitor)
+        ProximalGradient {
+            step: self.step,
+            accelerated: true,
+        }
+        .minimize_with(objective, &[], start, task, monitor)
     }
 }
 
@@ -59,33 +63,57 @@ impl ProximalGradient {
         task: Task,
         monitor: &mut Monitor,
     ) -> SmoothOutcome {
-        if self.step.is_some_and(|step| !(step > 0.0 && step.is_finite())) {
-            return SmoothOutcome { ending: Ending::Refused("a fixed step must be positive"), point: start };
+        if self
+            .step
+            .is_some_and(|step| !(step > 0.0 && step.is_finite()))
+        {
+            return SmoothOutcome {
+                ending: Ending::Refused("a fixed step must be positive"),
+                point: start,
+            };
         }
-        let mut problem = Composite { smooth, penalties, region: task.region };
-        let [mut at, mut old, mut base, mut shown] = [(); 4].map(|()| Point::unevaluated(start.clone()));
+        let mut problem = Composite {
+            smooth,
+            penalties,
+            region: task.region,
+        };
+        let [mut at, mut old, mut base, mut shown] =
+            [(); 4].map(|()| Point::unevaluated(start.clone()));
         problem.evaluate(&mut at);
         problem.show(&at, &mut shown);
         let mut stopping = Pace::FirstOrder.stopping(task, shown.iterate(), monitor);
-        let (mut length, mut momentum) = (self.step.unwrap_or(1.0 / max_abs(&shown.gradient)), 1.0_f64);
+        let (mut length, mut momentum) =
+            (self.step.unwrap_or(1.0 / max_abs(&shown.gradient)), 1.0_f64);
         monitor.begin(|| shown.progress(None));
         let mut ending = stopping.check(shown.iterate(), None, monitor);
         while ending.is_none() {
-            let next_momentum = if self.accelerated { 0.5 + (0.25 + momentum * momentum).sqrt() } else { 1.0 };
+            let next_momentum = if self.accelerated {
+                0.5 + (0.25 + momentum * momentum).sqrt()
+            } else {
+                1.0
+            };
             problem.extrapolate(&at, &old, (momentum - 1.0) / next_momentum, &mut base);
             std::mem::swap(&mut at, &mut old);
             let Some(taken) = problem.step(&base, length, self.step.is_some(), &mut at) else {
-                return SmoothOutcome { ending: Ending::Stalled, point: old.x };
+                return SmoothOutcome {
+                    ending: Ending::Stalled,
+                    point: old.x,
+                };
             };
             length = self.step.unwrap_or(1.1 * taken);
-            let uphill: f64 = (0..start.len()).map(|j| (base.x[j] - at.x[j]) * (at.x[j] - old.x[j])).sum();
+            let uphill: f64 = (0..start.len())
+                .map(|j| (base.x[j] - at.x[j]) * (at.x[j] - old.x[j]))
+                .sum();
             momentum = if uphill > 0.0 { 1.0 } else { next_momentum };
             old.value = shown.value;
             problem.show(&at, &mut shown);
             monitor.record(|| shown.progress(Some(taken)));
             ending = stopping.check(shown.iterate(), Some(old.iterate()), monitor);
         }
-        SmoothOutcome { ending: ending.unwrap_or(Ending::Stalled), point: at.x }
+        SmoothOutcome {
+            ending: ending.unwrap_or(Ending::Stalled),
+            point: at.x,
+        }
     }
 }
 
@@ -110,7 +138,10 @@ impl Composite<'_> {
     }
 
     fn extrapolate(&mut self, at: &Point, old: &Point, weight: f64, base: &mut Point) {
-        base.x.iter_mut().zip(at.x.iter().zip(&old.x)).for_each(|(y, (x, old))| *y = x + weight * (x - old));
+        base.x
+            .iter_mut()
+            .zip(at.x.iter().zip(&old.x))
+            .for_each(|(y, (x, old))| *y = x + weight * (x - old));
         self.region.project(&mut base.x);
         if weight == 0.0 || !self.evaluate(base) {
             copy(at, base);
@@ -122,22 +153,32 @@ impl Composite<'_> {
         (0..200).map(|k| first * 0.5f64.powi(k)).find(|&length| {
             for (j, x) in to.x.iter_mut().enumerate() {
                 let moved = base.x[j] - length * base.gradient[j];
-                *x = self
-                    .region
-                    .of(j)
-                    .nearest(self.penalties.get(j).map_or(moved, |penalty| penalty.shrink(moved, length)));
+                *x = self.region.of(j).nearest(
+                    self.penalties
+                        .get(j)
+                        .map_or(moved, |penalty| penalty.shrink(moved, length)),
+                );
             }
             if !self.evaluate(to) {
                 return false;
             }
             let (mut linear, mut squared, mut bend) = (0.0, 0.0, 0.0);
-            for (j, d) in to.x.iter().zip(&base.x).map(|(new, old)| new - old).enumerate() {
+            for (j, d) in
+                to.x.iter()
+                    .zip(&base.x)
+                    .map(|(new, old)| new - old)
+                    .enumerate()
+            {
                 (linear, squared) = (linear + base.gradient[j] * d, squared + d * d);
                 bend += (to.gradient[j] - base.gradient[j]) * d;
             }
             // Where values differ only by rounding, the gradients tell the curvature.
             let rise = to.value - base.value;
-            let excess = if rise.abs() <= 1e-10 * base.value.abs() { 0.5 * bend } else { rise - linear };
+            let excess = if rise.abs() <= 1e-10 * base.value.abs() {
+                0.5 * bend
+            } else {
+                rise - linear
+            };
             fixed || excess <= 0.5 * squared / length
         })
     }

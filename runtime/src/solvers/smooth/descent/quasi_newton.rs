@@ -77,7 +77,9 @@ struct Inverse<const ACCURATE: bool> {
 impl<const ACCURATE: bool> Inverse<ACCURATE> {
     fn new(update: Update, n: usize) -> Result<Self, Ending> {
         if n > MOST_VARIABLES {
-            return Err(Ending::Refused("a dense quasi-Newton method takes at most 10,000 variables; use `Lbfgs`"));
+            return Err(Ending::Refused(
+                "a dense quasi-Newton method takes at most 10,000 variables; use `Lbfgs`",
+            ));
         }
         Ok(Self {
             update,
@@ -92,25 +94,44 @@ impl<const ACCURATE: bool> Inverse<ACCURATE> {
 
 fn multiply(matrix: &DMatrix<f64>, factor: f64, v: &[f64], into: &mut [f64]) {
     into.fill(0.0);
-    matrix.as_slice().chunks_exact(v.len()).zip(v).for_each(|(column, v)| axpy(factor * v, column, into));
+    matrix
+        .as_slice()
+        .chunks_exact(v.len())
+        .zip(v)
+        .for_each(|(column, v)| axpy(factor * v, column, into));
 }
 
 /// Adds `factor * u * v'`.
 fn add_outer(matrix: &mut DMatrix<f64>, factor: f64, u: &[f64], v: &[f64]) {
-    matrix.as_mut_slice().chunks_exact_mut(v.len()).zip(v).for_each(|(column, v)| axpy(factor * v, u, column));
+    matrix
+        .as_mut_slice()
+        .chunks_exact_mut(v.len())
+        .zip(v)
+        .for_each(|(column, v)| axpy(factor * v, u, column));
 }
 
 impl<const ACCURATE: bool> Direction for Inverse<ACCURATE> {
     const PACE: Pace = Pace::Superlinear;
     const CURVATURE: f64 = if ACCURATE { 0.1 } else { 0.9 };
 
-    fn propose(&mut self, _: &mut dyn Objective, at: &Point, direction: &mut [f64]) -> Result<FirstTry, Ending> {
+    fn propose(
+        &mut self,
+        _: &mut dyn Objective,
+        at: &Point,
+        direction: &mut [f64],
+    ) -> Result<FirstTry, Ending> {
         multiply(&self.matrix, -1.0, &at.gradient, direction);
-        Ok(if self.learnt { FirstTry::Length(1.0) } else { FirstTry::Guess })
+        Ok(if self.learnt {
+            FirstTry::Length(1.0)
+        } else {
+            FirstTry::Guess
+        })
     }
 
     fn learn(&mut self, old: &Point, new: &Point) {
-        let Self { matrix, s, y, hy, .. } = self;
+        let Self {
+            matrix, s, y, hy, ..
+        } = self;
         new.changes_from(old, 0, s, y);
         multiply(matrix, 1.0, y, hy);
         let (sy, yhy) = (dot(s, y), dot(y, hy));
@@ -127,10 +148,16 @@ impl<const ACCURATE: bool> Direction for Inverse<ACCURATE> {
             }
             Update::Sr1 | Update::Broyden => {
                 let miss = hy;
-                miss.iter_mut().zip(&*s).for_each(|(miss, s)| *miss = s - *miss);
+                miss.iter_mut()
+                    .zip(&*s)
+                    .for_each(|(miss, s)| *miss = s - *miss);
                 let right: Vec<f64> = match self.update {
                     Update::Sr1 => miss.clone(),
-                    _ => matrix.as_slice().chunks_exact(s.len()).map(|column| dot(column, s)).collect(),
+                    _ => matrix
+                        .as_slice()
+                        .chunks_exact(s.len())
+                        .map(|column| dot(column, s))
+                        .collect(),
                 };
                 if dot(&right, y).abs() <= DEGENERATE * norm(&right) * norm(y) {
                     return;

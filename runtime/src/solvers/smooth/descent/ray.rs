@@ -37,8 +37,21 @@ impl<'a> Ray<'a> {
         slope: f64,
         trial: &'a mut Point,
     ) -> Self {
-        let origin = Sample { length: 0.0, rise: 0.0, predicted: 0.0, slope };
-        Self { objective, region, from, direction, origin, trial, trial_length: f64::NAN }
+        let origin = Sample {
+            length: 0.0,
+            rise: 0.0,
+            predicted: 0.0,
+            slope,
+        };
+        Self {
+            objective,
+            region,
+            from,
+            direction,
+            origin,
+            trial,
+            trial_length: f64::NAN,
+        }
     }
 
     /// The step length that moves some variable by one.
@@ -53,7 +66,8 @@ impl<'a> Ray<'a> {
     pub fn sample(&mut self, length: f64) -> Sample {
         let (from, trial) = (self.from, &mut *self.trial);
         self.trial_length = length;
-        self.region.advance(&from.x, length, self.direction, &mut trial.x);
+        self.region
+            .advance(&from.x, length, self.direction, &mut trial.x);
         trial.value = self.objective.gradient(&trial.x, &mut trial.gradient);
         let mut slope = dot(&trial.gradient, self.direction);
         let (mut predicted, mut predicted_back) = (length * self.origin.slope, length * slope);
@@ -63,7 +77,11 @@ impl<'a> Ray<'a> {
                 let moved = trial.x[j] - from.x[j];
                 predicted += from.gradient[j] * moved;
                 predicted_back += trial.gradient[j] * moved;
-                slope += if self.region.holds(j, trial.x[j], -d) { 0.0 } else { trial.gradient[j] * d };
+                slope += if self.region.holds(j, trial.x[j], -d) {
+                    0.0
+                } else {
+                    trial.gradient[j] * d
+                };
             }
         }
         let mut rise = trial.value - from.value;
@@ -73,14 +91,24 @@ impl<'a> Ray<'a> {
             // The trapezoid rule, as in the approximate Wolfe test of Hager and Zhang (2005).
             rise = 0.5 * (predicted + predicted_back);
         }
-        Sample { length, rise, predicted, slope }
+        Sample {
+            length,
+            rise,
+            predicted,
+            slope,
+        }
     }
 
     /// The second derivative along the direction, at the start or at the last sample.
     pub fn curvature(&mut self, length: f64) -> f64 {
         let mut product = vec![0.0; self.direction.len()];
-        let x = if length == 0.0 { &self.from.x } else { &self.trial.x };
-        self.objective.hessian_product(x, self.direction, &mut product);
+        let x = if length == 0.0 {
+            &self.from.x
+        } else {
+            &self.trial.x
+        };
+        self.objective
+            .hessian_product(x, self.direction, &mut product);
         dot(&product, self.direction)
     }
 

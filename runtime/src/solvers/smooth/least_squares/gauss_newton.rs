@@ -17,7 +17,11 @@ pub struct GaussNewton {
 
 impl Default for GaussNewton {
     fn default() -> Self {
-        Self { line_search: LineSearch::Armijo, damping: 0.0, factorization: None }
+        Self {
+            line_search: LineSearch::Armijo,
+            damping: 0.0,
+            factorization: None,
+        }
     }
 }
 
@@ -41,13 +45,31 @@ impl GaussNewton {
     ) -> SmoothOutcome {
         let mut values = vec![0.0; residuals.count()];
         let jacobian = residuals.jacobian(&start, &mut values);
-        let factorization = self.factorization.unwrap_or_else(|| Factorization::suiting(jacobian));
+        let factorization = self
+            .factorization
+            .unwrap_or_else(|| Factorization::suiting(jacobian));
         if factorization == Factorization::Qr && !Factorization::fits_dense(jacobian) {
-            return SmoothOutcome { ending: Ending::Refused("the Jacobian is too large for dense QR"), point: start };
+            return SmoothOutcome {
+                ending: Ending::Refused("the Jacobian is too large for dense QR"),
+                point: start,
+            };
         }
         let linearized = Linearized::new(jacobian, factorization);
-        let mut steps = Steps { residuals, linearized, values, scales: start.clone(), damping: self.damping.max(0.0) };
-        descend(&mut steps, self.line_search, objective, start, task, monitor)
+        let mut steps = Steps {
+            residuals,
+            linearized,
+            values,
+            scales: start.clone(),
+            damping: self.damping.max(0.0),
+        };
+        descend(
+            &mut steps,
+            self.line_search,
+            objective,
+            start,
+            task,
+            monitor,
+        )
     }
 }
 
@@ -65,12 +87,18 @@ impl Default for LinearRegression {
 impl LinearRegression {
     /// By a dense QR factorization, which keeps the most digits.
     pub fn qr() -> Self {
-        Self(GaussNewton { factorization: Some(Factorization::Qr), ..GaussNewton::default() })
+        Self(GaussNewton {
+            factorization: Some(Factorization::Qr),
+            ..GaussNewton::default()
+        })
     }
 
     /// By a sparse Cholesky factorization of the normal equations.
     pub fn normal_equations() -> Self {
-        Self(GaussNewton { factorization: Some(Factorization::NormalEquations), ..GaussNewton::default() })
+        Self(GaussNewton {
+            factorization: Some(Factorization::NormalEquations),
+            ..GaussNewton::default()
+        })
     }
 }
 
@@ -85,17 +113,29 @@ struct Steps<'a> {
 impl Direction for Steps<'_> {
     const PACE: Pace = Pace::Superlinear;
 
-    fn propose(&mut self, _: &mut dyn Objective, at: &Point, direction: &mut [f64]) -> Result<FirstTry, Ending> {
+    fn propose(
+        &mut self,
+        _: &mut dyn Objective,
+        at: &Point,
+        direction: &mut [f64],
+    ) -> Result<FirstTry, Ending> {
         let jacobian = self.residuals.jacobian(&at.x, &mut self.values);
         jacobian.column_norms(&mut self.scales);
         for (j, scale) in self.scales.iter_mut().enumerate() {
-            *scale = if *scale == 0.0 || at.held.get(j) == Some(&true) { 0.0 } else { 1.0 / *scale };
+            *scale = if *scale == 0.0 || at.held.get(j) == Some(&true) {
+                0.0
+            } else {
+                1.0 / *scale
+            };
         }
         self.linearized.load(jacobian, &self.scales, &self.values);
         if !self.linearized.step(self.damping, direction) {
             return Err(Ending::SingularJacobian);
         }
-        direction.iter_mut().zip(&self.scales).for_each(|(d, scale)| *d *= scale);
+        direction
+            .iter_mut()
+            .zip(&self.scales)
+            .for_each(|(d, scale)| *d *= scale);
         Ok(FirstTry::Length(1.0))
     }
 }

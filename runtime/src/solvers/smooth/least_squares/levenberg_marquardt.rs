@@ -42,20 +42,32 @@ impl LevenbergMarquardt {
         monitor: &mut Monitor,
     ) -> SmoothOutcome {
         if !(self.first_radius > 0.0 && self.first_radius.is_finite()) {
-            return SmoothOutcome { ending: Ending::Refused("the first radius must be positive"), point: start };
+            return SmoothOutcome {
+                ending: Ending::Refused("the first radius must be positive"),
+                point: start,
+            };
         }
-        let [mut at, mut trial] = [start.clone(), start].map(|x| Linearization::new(x, residuals.count()));
+        let [mut at, mut trial] =
+            [start.clone(), start].map(|x| Linearization::new(x, residuals.count()));
         at.evaluate(residuals);
         at.point.find_held(task.region);
         let mut region = TrustRegion::new(&at, task.region, self.first_radius);
         let mut stopping = Pace::Superlinear.stopping(task, at.point.iterate(), monitor);
         let vanished = 1e-34 * at.point.value;
-        let least_step = if stopping.has_rules() { f64::EPSILON } else { FINAL_STEP * task.tolerance };
+        let least_step = if stopping.has_rules() {
+            f64::EPSILON
+        } else {
+            FINAL_STEP * task.tolerance
+        };
         monitor.begin(|| at.point.progress(None));
         let mut ending = monitor.limit().map(Ending::Stopped);
         while ending.is_none() {
-            if at.point.value <= vanished || !region.advance(residuals, &at, &mut trial, least_step) {
-                return SmoothOutcome { ending: Ending::Stalled, point: at.point.x };
+            if at.point.value <= vanished || !region.advance(residuals, &at, &mut trial, least_step)
+            {
+                return SmoothOutcome {
+                    ending: Ending::Stalled,
+                    point: at.point.x,
+                };
             }
             trial.point.find_held(task.region);
             std::mem::swap(&mut at, &mut trial);
@@ -67,7 +79,10 @@ impl LevenbergMarquardt {
                 monitor,
             );
         }
-        SmoothOutcome { ending: ending.unwrap_or(Ending::Stalled), point: at.point.x }
+        SmoothOutcome {
+            ending: ending.unwrap_or(Ending::Stalled),
+            point: at.point.x,
+        }
     }
 }
 
@@ -79,15 +94,21 @@ struct Linearization {
 
 impl Linearization {
     fn new(x: Vec<f64>, count: usize) -> Self {
-        Self { point: Point::unevaluated(x), residuals: vec![0.0; count], jacobian: SparseMatrix::default() }
+        Self {
+            point: Point::unevaluated(x),
+            residuals: vec![0.0; count],
+            jacobian: SparseMatrix::default(),
+        }
     }
 
     /// Returns whether everything is defined.
     fn evaluate(&mut self, residuals: &mut dyn Residuals) -> bool {
-        self.jacobian.copy_from(residuals.jacobian(&self.point.x, &mut self.residuals));
+        self.jacobian
+            .copy_from(residuals.jacobian(&self.point.x, &mut self.residuals));
         self.point.value = dot(&self.residuals, &self.residuals);
         self.point.gradient.fill(0.0);
-        self.jacobian.add_transposed_times(&self.residuals, 2.0, &mut self.point.gradient);
+        self.jacobian
+            .add_transposed_times(&self.residuals, 2.0, &mut self.point.gradient);
         self.point.value.is_finite() && all_finite(&self.point.gradient)
     }
 }
@@ -109,14 +130,27 @@ impl<'a> TrustRegion<'a> {
         let [mut units, scales, step, work] = [(); 4].map(|()| vec![0.0; at.point.x.len()]);
         at.jacobian.column_norms(&mut units);
         let linearized = Linearized::new(&at.jacobian, Factorization::suiting(&at.jacobian));
-        let mut region = Self { bounds, linearized, units, scales, radius: 0.0, damping: 0.0, step, work };
+        let mut region = Self {
+            bounds,
+            linearized,
+            units,
+            scales,
+            radius: 0.0,
+            damping: 0.0,
+            step,
+            work,
+        };
         let (size, misfit) = (region.length(&at.point.x), at.point.value.sqrt());
         region.radius = first_radius * if size > 1e-6 * misfit { size } else { misfit };
         region
     }
 
     fn length(&self, v: &[f64]) -> f64 {
-        v.iter().zip(&self.units).map(|(v, unit)| (v * unit).powi(2)).sum::<f64>().sqrt()
+        v.iter()
+            .zip(&self.units)
+            .map(|(v, unit)| (v * unit).powi(2))
+            .sum::<f64>()
+            .sqrt()
     }
 
     /// Tries steps until one is good. Returns false once they are too short to matter.
@@ -131,37 +165,72 @@ impl<'a> TrustRegion<'a> {
         at.jacobian.column_norms(&mut self.work);
         for j in 0..from.x.len() {
             self.units[j] = self.units[j].max(self.work[j]);
-            self.scales[j] =
-                if self.work[j] == 0.0 || from.held.get(j) == Some(&true) { 0.0 } else { 1.0 / self.units[j] };
+            self.scales[j] = if self.work[j] == 0.0 || from.held.get(j) == Some(&true) {
+                0.0
+            } else {
+                1.0 / self.units[j]
+            };
         }
-        self.linearized.load(&at.jacobian, &self.scales, &at.residuals);
-        let slope =
-            0.5 * from.gradient.iter().zip(&self.scales).map(|(g, scale)| (g * scale).powi(2)).sum::<f64>().sqrt();
+        self.linearized
+            .load(&at.jacobian, &self.scales, &at.residuals);
+        let slope = 0.5
+            * from
+                .gradient
+                .iter()
+                .zip(&self.scales)
+                .map(|(g, scale)| (g * scale).powi(2))
+                .sum::<f64>()
+                .sqrt();
         let (size, misfit) = (self.length(&from.x), from.value.sqrt());
         // Residuals are differences of numbers about as large as the scaled point.
         let noise = 100.0 * f64::EPSILON * misfit * (misfit + size);
         while slope > 0.0 && self.radius > 0.0 {
-            let Some(length) = self.fit_damping(slope) else { return false };
-            self.step.iter_mut().zip(&self.scales).for_each(|(p, scale)| *p *= scale);
+            let Some(length) = self.fit_damping(slope) else {
+                return false;
+            };
+            self.step
+                .iter_mut()
+                .zip(&self.scales)
+                .for_each(|(p, scale)| *p *= scale);
             let matters = |j: usize| {
-                self.step[j].abs() > least_step * from.x[j].abs().max(1e-4 * (size + misfit) * self.scales[j])
+                self.step[j].abs()
+                    > least_step * from.x[j].abs().max(1e-4 * (size + misfit) * self.scales[j])
             };
             if !(0..from.x.len()).any(matters) {
                 return false;
             }
-            self.bounds.advance(&from.x, 1.0, &self.step, &mut trial.point.x);
-            self.step.iter_mut().zip(trial.point.x.iter().zip(&from.x)).for_each(|(p, (new, old))| *p = new - old);
+            self.bounds
+                .advance(&from.x, 1.0, &self.step, &mut trial.point.x);
+            self.step
+                .iter_mut()
+                .zip(trial.point.x.iter().zip(&from.x))
+                .for_each(|(p, (new, old))| *p = new - old);
             let linear = dot(&from.gradient, &self.step);
-            let predicted =
-                -linear - (0..at.residuals.len()).map(|i| at.jacobian.row_dot(i, &self.step).powi(2)).sum::<f64>();
-            let mut actual = if trial.evaluate(residuals) { from.value - trial.point.value } else { f64::NEG_INFINITY };
+            let predicted = -linear
+                - (0..at.residuals.len())
+                    .map(|i| at.jacobian.row_dot(i, &self.step).powi(2))
+                    .sum::<f64>();
+            let mut actual = if trial.evaluate(residuals) {
+                from.value - trial.point.value
+            } else {
+                f64::NEG_INFINITY
+            };
             if actual.abs() <= noise {
                 actual = -0.5 * (linear + dot(&trial.point.gradient, &self.step));
             }
-            let ratio = if predicted > 0.0 { actual / predicted } else { 0.0 };
+            let ratio = if predicted > 0.0 {
+                actual / predicted
+            } else {
+                0.0
+            };
             if ratio <= 0.25 {
-                let vertex = if actual < 0.0 { 0.5 * linear / (linear + actual) } else { 0.5 };
-                self.radius = self.radius.min(length) * if vertex > 0.1 { vertex.min(0.5) } else { 0.1 };
+                let vertex = if actual < 0.0 {
+                    0.5 * linear / (linear + actual)
+                } else {
+                    0.5
+                };
+                self.radius =
+                    self.radius.min(length) * if vertex > 0.1 { vertex.min(0.5) } else { 0.1 };
             } else if ratio >= 0.75 || self.damping == 0.0 {
                 self.radius = 2.0 * length;
             }
@@ -179,7 +248,9 @@ impl<'a> TrustRegion<'a> {
         let (mut damping, guess) = (0.0, self.damping);
         let mut found = None;
         for _ in 0..30 {
-            found = Some(damping).filter(|_| self.linearized.step(damping, &mut self.step)).map(|_| norm(&self.step));
+            found = Some(damping)
+                .filter(|_| self.linearized.step(damping, &mut self.step))
+                .map(|_| norm(&self.step));
             self.damping = damping;
             let mut next = guess;
             if let Some(length) = found {
@@ -187,15 +258,25 @@ impl<'a> TrustRegion<'a> {
                 if excess <= RADIUS_SLACK && (excess >= -RADIUS_SLACK || damping <= 1e-24) {
                     break;
                 }
-                next = damping + excess * length * length / self.linearized.sensitivity(&self.step, &mut self.work);
-                if excess > 0.0 { least = damping } else { most = damping }
+                next = damping
+                    + excess * length * length
+                        / self.linearized.sensitivity(&self.step, &mut self.work);
+                if excess > 0.0 {
+                    least = damping
+                } else {
+                    most = damping
+                }
             } else {
                 least = damping;
             }
             if found.is_some() && most <= 1.5 * least {
                 break;
             }
-            damping = if least < next && next < most { next } else { (1e-3 * most).max((least * most).sqrt()) };
+            damping = if least < next && next < most {
+                next
+            } else {
+                (1e-3 * most).max((least * most).sqrt())
+            };
             most = most.max(damping * f64::from(found.is_none()) * 4.0);
         }
         found.filter(|length| length.is_finite())

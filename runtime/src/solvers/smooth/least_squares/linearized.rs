@@ -21,16 +21,28 @@ impl Factorization {
     pub fn suiting(jacobian: &SparseMatrix) -> Self {
         let (m, n) = (jacobian.nrows().max(jacobian.ncols()), jacobian.ncols());
         let is_full = m * n <= 5 * jacobian.nonzeros() && n <= 200;
-        if Self::fits_dense(jacobian) && (m * n * n <= 2_000_000 || is_full) { Self::Qr } else { Self::NormalEquations }
+        if Self::fits_dense(jacobian) && (m * n * n <= 2_000_000 || is_full) {
+            Self::Qr
+        } else {
+            Self::NormalEquations
+        }
     }
 
     pub fn fits_dense(jacobian: &SparseMatrix) -> bool {
-        jacobian.nrows().max(jacobian.ncols()).saturating_mul(jacobian.ncols()) <= LARGEST_DENSE
+        jacobian
+            .nrows()
+            .max(jacobian.ncols())
+            .saturating_mul(jacobian.ncols())
+            <= LARGEST_DENSE
     }
 }
 
 pub(super) enum Linearized {
-    Dense { qr: Qr, damped: Triangle, work: Vec<f64> },
+    Dense {
+        qr: Qr,
+        damped: Triangle,
+        work: Vec<f64>,
+    },
     Sparse(Box<Normal>),
 }
 
@@ -44,34 +56,56 @@ pub(super) struct Normal {
 impl Linearized {
     pub fn new(jacobian: &SparseMatrix, factorization: Factorization) -> Self {
         if factorization == Factorization::Qr {
-            return Self::Dense { qr: Qr::default(), damped: Triangle::default(), work: Vec::new() };
+            return Self::Dense {
+                qr: Qr::default(),
+                damped: Triangle::default(),
+                work: Vec::new(),
+            };
         }
         let (n, columns) = (jacobian.ncols(), jacobian.transpose());
-        let (mut lower, mut seen, mut pattern) = (SparseMatrix::with_columns(n), vec![usize::MAX; n], Vec::new());
+        let (mut lower, mut seen, mut pattern) = (
+            SparseMatrix::with_columns(n),
+            vec![usize::MAX; n],
+            Vec::new(),
+        );
         for j in 0..n {
-            let neighbours = columns.row(j).flat_map(|(i, _)| jacobian.row(i)).map(|(k, _)| k);
-            pattern.extend(neighbours.filter(|&k| k < j && std::mem::replace(&mut seen[k], j) != j));
+            let neighbours = columns
+                .row(j)
+                .flat_map(|(i, _)| jacobian.row(i))
+                .map(|(k, _)| k);
+            pattern
+                .extend(neighbours.filter(|&k| k < j && std::mem::replace(&mut seen[k], j) != j));
             pattern.sort_unstable();
             lower.push_row(pattern.drain(..).chain([j]).map(|k| (k, 0.0)));
         }
-        Self::Sparse(Box::new(Normal { ldl: Ldl::analyze(&lower), lower, damped: Vec::new(), gradient: vec![0.0; n] }))
+        Self::Sparse(Box::new(Normal {
+            ldl: Ldl::analyze(&lower),
+            lower,
+            damped: Vec::new(),
+            gradient: vec![0.0; n],
+        }))
     }
 
     /// Each column is multiplied by its scale. A scale of zero keeps its variable still.
     pub fn load(&mut self, jacobian: &SparseMatrix, scales: &[f64], residuals: &[f64]) {
-        let Normal { lower, gradient, .. } = match self {
+        let Normal {
+            lower, gradient, ..
+        } = match self {
             Self::Dense { qr, .. } => return qr.factor(jacobian, scales, residuals),
             Self::Sparse(normal) => &mut **normal,
         };
         let (columns, mut sums) = (jacobian.transpose(), vec![0.0; scales.len()]);
         for (j, &scale) in scales.iter().enumerate() {
             for (i, a) in columns.row(j) {
-                jacobian.row(i).take_while(|&(k, _)| k <= j).for_each(|(k, b)| sums[k] += a * b);
+                jacobian
+                    .row(i)
+                    .take_while(|&(k, _)| k <= j)
+                    .for_each(|(k, b)| sums[k] += a * b);
             }
             for place in lower.starts[j]..lower.starts[j + 1] {
                 let k = lower.indices[place] as usize;
-                lower.values[place] =
-                    std::mem::take(&mut sums[k]) * scale * scales[k] + f64::from(k == j && scale == 0.0);
+                lower.values[place] = std::mem::take(&mut sums[k]) * scale * scales[k]
+                    + f64::from(k == j && scale == 0.0);
             }
             gradient[j] = scale * columns.row_dot(j, residuals);
         }
@@ -87,11 +121,19 @@ impl Linearized {
                 (0..step.len()).all(|j| damped.diagonal(j).abs() > RANK_TOLERANCE * length(j))
             }
             Self::Sparse(normal) => {
-                let Normal { lower, damped, gradient, ldl } = &mut **normal;
+                let Normal {
+                    lower,
+                    damped,
+                    gradient,
+                    ldl,
+                } = &mut **normal;
                 damped.clone_from(&lower.values);
-                lower.starts[1..].iter().for_each(|&end| damped[end - 1] += damping);
-                let regular = ldl
-                    .factor(damped, |j, pivot| (pivot > 0.1 * RANK_TOLERANCE * lower.last_in_row(j)).then_some(pivot));
+                lower.starts[1..]
+                    .iter()
+                    .for_each(|&end| damped[end - 1] += damping);
+                let regular = ldl.factor(damped, |j, pivot| {
+                    (pivot > 0.1 * RANK_TOLERANCE * lower.last_in_row(j)).then_some(pivot)
+                });
                 step.iter_mut().zip(&*gradient).for_each(|(p, g)| *p = -g);
                 regular.inspect(|()| ldl.solve(step)).is_ok()
             }

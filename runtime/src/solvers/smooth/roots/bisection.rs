@@ -22,26 +22,42 @@ impl RootFinder for Bisection {
         task: Task,
         monitor: &mut Monitor,
     ) -> SmoothOutcome {
-        let refuse = |reason| SmoothOutcome { ending: Ending::Refused(reason), point: start.clone() };
+        let refuse = |reason| SmoothOutcome {
+            ending: Ending::Refused(reason),
+            point: start.clone(),
+        };
         if start.len() != 1 || equations.count() != 1 || !task.region.of(0).width().is_finite() {
             return refuse("bisection takes one equation, in one variable with two bounds");
         }
-        let mut ends = [task.region.of(0).lower, task.region.of(0).upper].map(|x| Guess::new(equations, vec![x]));
+        let mut ends = [task.region.of(0).lower, task.region.of(0).upper]
+            .map(|x| Guess::new(equations, vec![x]));
         sort_by_number(&mut ends, |end| end.residuals[0]);
         if !(ends[0].residuals[0] <= 0.0 && ends[1].residuals[0] >= 0.0) {
-            return refuse("bisection needs the residual to change sign between the variable's bounds");
+            return refuse(
+                "bisection needs the residual to change sign between the variable's bounds",
+            );
         }
         let mut at = ends[usize::from(ends[1].residuals[0] < -ends[0].residuals[0])].clone();
         let mut stopping = Stopping::new(task, at.iterate(), MOST_HALVINGS, usize::MAX, monitor);
         let least_width = f64::EPSILON * f64::EPSILON * task.region.of(0).width().min(1.0);
         monitor.begin(|| at.progress(None));
         let mut ending = monitor.limit().map(Ending::Stopped);
-        while ending.is_none() && at.residuals[0] != 0.0 && (ends[0].x[0] - ends[1].x[0]).abs() > least_width {
-            let old = std::mem::replace(&mut at, Guess::new(equations, vec![ends[0].x[0].midpoint(ends[1].x[0])]));
+        while ending.is_none()
+            && at.residuals[0] != 0.0
+            && (ends[0].x[0] - ends[1].x[0]).abs() > least_width
+        {
+            let old = std::mem::replace(
+                &mut at,
+                Guess::new(equations, vec![ends[0].x[0].midpoint(ends[1].x[0])]),
+            );
             ends[usize::from(at.residuals[0] > 0.0)] = at.clone();
             monitor.record(|| at.progress(None));
-            ending = stopping.check_progress(at.iterate(), Some(old.iterate()), f64::INFINITY, monitor);
+            ending =
+                stopping.check_progress(at.iterate(), Some(old.iterate()), f64::INFINITY, monitor);
         }
-        SmoothOutcome { ending: ending.unwrap_or(Ending::Converged), point: at.x }
+        SmoothOutcome {
+            ending: ending.unwrap_or(Ending::Converged),
+            point: at.x,
+        }
     }
 }

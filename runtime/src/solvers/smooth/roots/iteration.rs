@@ -37,7 +37,11 @@ impl Guess {
     }
 
     pub fn iterate(&self) -> Iterate<'_> {
-        Iterate { x: &self.x, value: norm(&self.residuals), gradient: &self.residuals }
+        Iterate {
+            x: &self.x,
+            value: norm(&self.residuals),
+            gradient: &self.residuals,
+        }
     }
 
     pub fn progress(&self, step_length: Option<f64>) -> Progress {
@@ -55,7 +59,12 @@ pub(super) enum Steps {
 }
 
 pub(super) trait LinearModel {
-    fn step(&mut self, equations: &mut dyn Residuals, at: &Guess, step: &mut [f64]) -> Result<(), Ending>;
+    fn step(
+        &mut self,
+        equations: &mut dyn Residuals,
+        at: &Guess,
+        step: &mut [f64],
+    ) -> Result<(), Ending>;
 
     fn learn(&mut self, _old: &Guess, _new: &Guess) {}
 
@@ -74,8 +83,13 @@ pub(super) fn iterate(
     monitor: &mut Monitor,
 ) -> SmoothOutcome {
     if equations.count() != start.len() {
-        let ending = Ending::Refused("this method needs as many equations as variables; `solve()` takes any number");
-        return SmoothOutcome { ending, point: start };
+        let ending = Ending::Refused(
+            "this method needs as many equations as variables; `solve()` takes any number",
+        );
+        return SmoothOutcome {
+            ending,
+            point: start,
+        };
     }
     let mut at = Guess::new(equations, start);
     let (mut other, mut step) = (at.clone(), at.x.clone());
@@ -91,17 +105,31 @@ pub(super) fn iterate(
                 std::mem::swap(&mut at, &mut other);
                 model.learn(&other, &at);
                 monitor.record(|| at.progress(Some(length)));
-                let least_size = if max_abs(&at.residuals) <= FINAL_STEP * task.tolerance { 1.0 } else { 0.0 };
-                let is_small = |(d, x): (&f64, &f64)| d.abs() <= FINAL_STEP * task.tolerance * x.abs().max(least_size);
+                let least_size = if max_abs(&at.residuals) <= FINAL_STEP * task.tolerance {
+                    1.0
+                } else {
+                    0.0
+                };
+                let is_small = |(d, x): (&f64, &f64)| {
+                    d.abs() <= FINAL_STEP * task.tolerance * x.abs().max(least_size)
+                };
                 let arrived = !stopping.has_rules() && step.iter().zip(&at.x).all(is_small);
-                let other_ending = stopping.check_progress(at.iterate(), Some(other.iterate()), f64::INFINITY, monitor);
+                let other_ending = stopping.check_progress(
+                    at.iterate(),
+                    Some(other.iterate()),
+                    f64::INFINITY,
+                    monitor,
+                );
                 arrived.then_some(Ending::Converged).or(other_ending)
             }
             Err(Ending::Stalled | Ending::SingularJacobian) if model.restart() => None,
             Err(ending) => Some(ending),
         };
     }
-    SmoothOutcome { ending: ending.unwrap_or(Ending::Converged), point: at.x }
+    SmoothOutcome {
+        ending: ending.unwrap_or(Ending::Converged),
+        point: at.x,
+    }
 }
 
 fn shorten(
@@ -119,7 +147,11 @@ fn shorten(
     let is_good = |&length: &f64| {
         task.region.advance(&at.x, length, step, &mut to.x);
         equations.values(&to.x, &mut to.residuals);
-        all_finite(&to.residuals) && (steps == Steps::Full || norm(&to.residuals) <= (1.0 - 1e-4 * length) * before)
+        all_finite(&to.residuals)
+            && (steps == Steps::Full || norm(&to.residuals) <= (1.0 - 1e-4 * length) * before)
     };
-    (0..40).map(|k| 0.5f64.powi(k)).find(is_good).ok_or(Ending::Stalled)
+    (0..40)
+        .map(|k| 0.5f64.powi(k))
+        .find(is_good)
+        .ok_or(Ending::Stalled)
 }

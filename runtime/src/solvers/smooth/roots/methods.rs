@@ -21,14 +21,20 @@ pub struct NewtonRaphson {
 
 impl Default for NewtonRaphson {
     fn default() -> Self {
-        Self { steps: Steps::Damped, finite_differences: false }
+        Self {
+            steps: Steps::Damped,
+            finite_differences: false,
+        }
     }
 }
 
 impl NewtonRaphson {
     /// Full steps, whatever they do to the residual.
     pub fn pure() -> Self {
-        Self { steps: Steps::Full, ..Self::default() }
+        Self {
+            steps: Steps::Full,
+            ..Self::default()
+        }
     }
 
     option!(
@@ -38,19 +44,27 @@ impl NewtonRaphson {
 }
 
 fn factor_jacobian(equations: &mut dyn Residuals, at: &Guess) -> Result<SquareSolver, Ending> {
-    SquareSolver::new(equations.jacobian(&at.x, &mut at.residuals.clone())).ok_or(Ending::SingularJacobian)
+    SquareSolver::new(equations.jacobian(&at.x, &mut at.residuals.clone()))
+        .ok_or(Ending::SingularJacobian)
 }
 
 /// Holds the bounds that differences must keep to, if differences are used.
 struct Tangent<'a>(Option<Region<'a>>);
 
 impl LinearModel for Tangent<'_> {
-    fn step(&mut self, equations: &mut dyn Residuals, at: &Guess, step: &mut [f64]) -> Result<(), Ending> {
+    fn step(
+        &mut self,
+        equations: &mut dyn Residuals,
+        at: &Guess,
+        step: &mut [f64],
+    ) -> Result<(), Ending> {
         let n = step.len();
         let mut solver = match self.0 {
             None => factor_jacobian(equations, at)?,
             Some(_) if n > 10_000 => {
-                return Err(Ending::Refused("a Jacobian by differences takes at most 10,000 variables"));
+                return Err(Ending::Refused(
+                    "a Jacobian by differences takes at most 10,000 variables",
+                ));
             }
             Some(region) => {
                 let mut jacobian = full_pattern(n, n, |_| n);
@@ -94,8 +108,15 @@ impl RootFinder for NewtonRaphson {
 pub struct Chord {}
 
 impl LinearModel for Option<SquareSolver> {
-    fn step(&mut self, equations: &mut dyn Residuals, at: &Guess, step: &mut [f64]) -> Result<(), Ending> {
-        let solver = self.take().map_or_else(|| factor_jacobian(equations, at), Ok)?;
+    fn step(
+        &mut self,
+        equations: &mut dyn Residuals,
+        at: &Guess,
+        step: &mut [f64],
+    ) -> Result<(), Ending> {
+        let solver = self
+            .take()
+            .map_or_else(|| factor_jacobian(equations, at), Ok)?;
         self.insert(solver).solve_negated(&at.residuals, step);
         Ok(())
     }
@@ -160,8 +181,17 @@ impl RootFinder for Secant {
                 point: start,
             };
         };
-        let second = self.second_point.unwrap_or(x + task.region.room(0, x, 1e-3 * x.abs().max(1.0)));
-        iterate(&mut Slope::Unknown(second), Steps::Full, equations, start, task, monitor)
+        let second = self
+            .second_point
+            .unwrap_or(x + task.region.room(0, x, 1e-3 * x.abs().max(1.0)));
+        iterate(
+            &mut Slope::Unknown(second),
+            Steps::Full,
+            equations,
+            start,
+            task,
+            monitor,
+        )
     }
 }
 
@@ -179,7 +209,12 @@ impl RankOneUpdates {
 }
 
 impl LinearModel for RankOneUpdates {
-    fn step(&mut self, equations: &mut dyn Residuals, at: &Guess, step: &mut [f64]) -> Result<(), Ending> {
+    fn step(
+        &mut self,
+        equations: &mut dyn Residuals,
+        at: &Guess,
+        step: &mut [f64],
+    ) -> Result<(), Ending> {
         if self.updates.len() >= MOST_UPDATES {
             self.restart();
         }
@@ -191,10 +226,18 @@ impl LinearModel for RankOneUpdates {
     fn learn(&mut self, old: &Guess, new: &Guess) {
         let less = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a - b).collect::<Vec<_>>();
         let (s, mut hy) = (less(&new.x, &old.x), vec![0.0; new.x.len()]);
-        self.first.iter_mut().for_each(|first| first.solve_negated(&less(&old.residuals, &new.residuals), &mut hy));
+        self.first
+            .iter_mut()
+            .for_each(|first| first.solve_negated(&less(&old.residuals, &new.residuals), &mut hy));
         self.correct(&mut hy);
         let divisor = dot(&s, &hy);
-        self.updates.push((less(&s, &hy).into_iter().map(|miss| miss / divisor).collect(), s));
+        self.updates.push((
+            less(&s, &hy)
+                .into_iter()
+                .map(|miss| miss / divisor)
+                .collect(),
+            s,
+        ));
     }
 
     fn restart(&mut self) -> bool {
@@ -210,7 +253,18 @@ impl RootFinder for Broyden {
         task: Task,
         monitor: &mut Monitor,
     ) -> SmoothOutcome {
-        let steps = if self.line_search == Some(LineSearch::None) { Steps::Full } else { Steps::Damped };
-        iterate(&mut RankOneUpdates::default(), steps, equations, start, task, monitor)
+        let steps = if self.line_search == Some(LineSearch::None) {
+            Steps::Full
+        } else {
+            Steps::Damped
+        };
+        iterate(
+            &mut RankOneUpdates::default(),
+            steps,
+            equations,
+            start,
+            task,
+            monitor,
+        )
     }
 }

@@ -16,40 +16,81 @@ pub(super) fn conclude(
 ) -> LinearOutcome {
     let by_row = |walls: &[&Halfspace], weights: &[f64], sign: f64| {
         let mut rows = vec![0.0; problem.rows.len()];
-        walls
-            .iter()
-            .zip(weights)
-            .for_each(|(wall, weight)| wall.row.iter().for_each(|&(i, factor)| rows[i] -= sign * factor * weight));
+        walls.iter().zip(weights).for_each(|(wall, weight)| {
+            wall.row
+                .iter()
+                .for_each(|&(i, factor)| rows[i] -= sign * factor * weight)
+        });
         rows
     };
     let all: Vec<&Halfspace> = walls.iter().collect();
-    let normals = |walls: &[&Halfspace]| walls.iter().map(|wall| wall.normal.clone()).collect::<Vec<_>>();
-    let outcome = |conclusion, point, duals| LinearOutcome { conclusion, point, duals, basis: Basis::default() };
-    let Some(mut point) = best else {
-        let extended: Vec<Vec<f64>> =
-            walls.iter().map(|wall| wall.normal.iter().copied().chain([wall.limit]).collect()).collect();
-        let weights = nonnegative_fit(&extended, &[vec![0.0; cost.len()], vec![-1.0]].concat()).0;
-        return outcome(Conclusion::Infeasible(by_row(&all, &weights, 1.0)), vec![0.0; cost.len()], Vec::new());
+    let normals = |walls: &[&Halfspace]| {
+        walls
+            .iter()
+            .map(|wall| wall.normal.clone())
+            .collect::<Vec<_>>()
     };
-    let touching: Vec<&Halfspace> =
-        walls.iter().filter(|wall| wall.limit - dot(&wall.normal, &point) <= near).collect();
-    let across: Vec<Vec<f64>> = (0..cost.len()).map(|j| touching.iter().map(|wall| wall.normal[j]).collect()).collect();
-    let gaps: Vec<f64> = touching.iter().map(|wall| wall.limit - dot(&wall.normal, &point)).collect();
-    axpy(1.0, &least_squares(&across.iter().collect::<Vec<_>>(), &gaps).0, &mut point);
+    let outcome = |conclusion, point, duals| LinearOutcome {
+        conclusion,
+        point,
+        duals,
+        basis: Basis::default(),
+    };
+    let Some(mut point) = best else {
+        let extended: Vec<Vec<f64>> = walls
+            .iter()
+            .map(|wall| wall.normal.iter().copied().chain([wall.limit]).collect())
+            .collect();
+        let weights = nonnegative_fit(&extended, &[vec![0.0; cost.len()], vec![-1.0]].concat()).0;
+        return outcome(
+            Conclusion::Infeasible(by_row(&all, &weights, 1.0)),
+            vec![0.0; cost.len()],
+            Vec::new(),
+        );
+    };
+    let touching: Vec<&Halfspace> = walls
+        .iter()
+        .filter(|wall| wall.limit - dot(&wall.normal, &point) <= near)
+        .collect();
+    let across: Vec<Vec<f64>> = (0..cost.len())
+        .map(|j| touching.iter().map(|wall| wall.normal[j]).collect())
+        .collect();
+    let gaps: Vec<f64> = touching
+        .iter()
+        .map(|wall| wall.limit - dot(&wall.normal, &point))
+        .collect();
+    axpy(
+        1.0,
+        &least_squares(&across.iter().collect::<Vec<_>>(), &gaps).0,
+        &mut point,
+    );
 
     let descent: Vec<f64> = cost.iter().map(|c| -c).collect();
     let (weights, rest) = nonnegative_fit(&normals(&touching), &descent);
     if norm(&rest) <= 1e-9 * norm(cost) {
-        return outcome(Conclusion::Optimal, point, by_row(&touching, &weights, problem.sign()));
+        return outcome(
+            Conclusion::Optimal,
+            point,
+            by_row(&touching, &weights, problem.sign()),
+        );
     }
-    outcome(Conclusion::Unbounded(nonnegative_fit(&normals(&all), &descent).1), point, Vec::new())
+    outcome(
+        Conclusion::Unbounded(nonnegative_fit(&normals(&all), &descent).1),
+        point,
+        Vec::new(),
+    )
 }
 
 /// The shortest weights that bring the columns nearest to `target`, and what is left of it.
 fn least_squares(columns: &[&Vec<f64>], target: &[f64]) -> (Vec<f64>, Vec<f64>) {
     let mut matrix = SparseMatrix::with_columns(columns.len());
-    (0..target.len()).for_each(|i| matrix.push_row(columns.iter().map(|column| column[i]).enumerate()));
-    let (mut weights, mut rest, mut step) = (vec![0.0; columns.len()], target.to_vec(), vec![0.0; columns.len()]);
+    (0..target.len())
+        .for_each(|i| matrix.push_row(columns.iter().map(|column| column[i]).enumerate()));
+    let (mut weights, mut rest, mut step) = (
+        vec![0.0; columns.len()],
+        target.to_vec(),
+        vec![0.0; columns.len()],
+    );
     let (mut qr, mut damped) = (Qr::default(), Triangle::default());
     // Slight damping copes with dependent columns, and repeating it removes its bias.
     for _ in 0..4 {
@@ -57,7 +98,10 @@ fn least_squares(columns: &[&Vec<f64>], target: &[f64]) -> (Vec<f64>, Vec<f64>) 
         damped.damp(&qr.triangle, 1e-7, &mut Vec::new());
         damped.minimizer(&mut step);
         axpy(1.0, &step, &mut weights);
-        columns.iter().zip(&step).for_each(|(column, step)| axpy(-step, column, &mut rest));
+        columns
+            .iter()
+            .zip(&step)
+            .for_each(|(column, step)| axpy(-step, column, &mut rest));
     }
     (weights, rest)
 }
@@ -67,21 +111,30 @@ fn nonnegative_fit(columns: &[Vec<f64>], target: &[f64]) -> (Vec<f64>, Vec<f64>)
     let (mut weights, mut rest, mut used) = (vec![0.0; columns.len()], target.to_vec(), Vec::new());
     for _ in 0..3 * columns.len() {
         let pull = |k: usize| dot(&columns[k], &rest);
-        let strongest = (0..columns.len()).filter(|k| !used.contains(k)).max_by(|&a, &b| pull(a).total_cmp(&pull(b)));
-        let Some(next) = strongest.filter(|&k| pull(k) > 1e-14 * max_abs(target)) else { break };
+        let strongest = (0..columns.len())
+            .filter(|k| !used.contains(k))
+            .max_by(|&a, &b| pull(a).total_cmp(&pull(b)));
+        let Some(next) = strongest.filter(|&k| pull(k) > 1e-14 * max_abs(target)) else {
+            break;
+        };
         used.push(next);
         loop {
-            let (fit, left) = least_squares(&used.iter().map(|&k| &columns[k]).collect::<Vec<_>>(), target);
+            let (fit, left) = least_squares(
+                &used.iter().map(|&k| &columns[k]).collect::<Vec<_>>(),
+                target,
+            );
             let crossing = used
                 .iter()
                 .zip(&fit)
                 .filter(|(_, new)| **new < 0.0)
                 .map(|(&k, new)| (k, weights[k] / (weights[k] - new)));
             let first = crossing.min_by(|a, b| a.1.total_cmp(&b.1));
-            used.iter()
-                .zip(fit)
-                .for_each(|(&k, new)| weights[k] += first.map_or(1.0, |first| first.1) * (new - weights[k]));
-            let Some((dropped, _)) = first else { break rest = left };
+            used.iter().zip(fit).for_each(|(&k, new)| {
+                weights[k] += first.map_or(1.0, |first| first.1) * (new - weights[k])
+            });
+            let Some((dropped, _)) = first else {
+                break rest = left;
+            };
             weights[dropped] = 0.0;
             used.retain(|&k| k != dropped);
         }

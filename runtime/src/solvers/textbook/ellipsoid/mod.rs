@@ -38,14 +38,27 @@ struct Halfspace {
 
 fn halfspaces(problem: &LinearProblem) -> Vec<Halfspace> {
     let (n, dense) = (problem.columns.len(), problem.matrix.to_dense());
-    let rows =
-        problem.rows.iter().enumerate().map(|(i, b)| (Some(i), b, (0..n).map(|j| dense[(i, j)]).collect::<Vec<_>>()));
-    let columns =
-        problem.columns.iter().enumerate().map(|(j, b)| (None, b, (0..n).map(|k| f64::from(k == j)).collect()));
+    let rows = problem.rows.iter().enumerate().map(|(i, b)| {
+        (
+            Some(i),
+            b,
+            (0..n).map(|j| dense[(i, j)]).collect::<Vec<_>>(),
+        )
+    });
+    let columns = problem
+        .columns
+        .iter()
+        .enumerate()
+        .map(|(j, b)| (None, b, (0..n).map(|k| f64::from(k == j)).collect()));
     let mut all = Vec::new();
     for (row, bounds, entries) in rows.chain(columns) {
-        let length = Some(norm(&entries)).filter(|&length| length > 0.0).unwrap_or(1.0);
-        for (sign, limit) in [(1.0, bounds.upper), (-1.0, bounds.lower)].into_iter().filter(|side| side.1.is_finite()) {
+        let length = Some(norm(&entries))
+            .filter(|&length| length > 0.0)
+            .unwrap_or(1.0);
+        for (sign, limit) in [(1.0, bounds.upper), (-1.0, bounds.lower)]
+            .into_iter()
+            .filter(|side| side.1.is_finite())
+        {
             let factor = sign / length;
             all.push(Halfspace {
                 normal: entries.iter().map(|a| a * factor).collect(),
@@ -66,20 +79,37 @@ struct Body {
 impl Body {
     /// Half the width along a direction.
     fn reach(&self, direction: &[f64]) -> f64 {
-        self.axes.iter().map(|axis| dot(axis, direction).powi(2)).sum::<f64>().sqrt()
+        self.axes
+            .iter()
+            .map(|axis| dot(axis, direction).powi(2))
+            .sum::<f64>()
+            .sqrt()
     }
 
     /// Becomes the least ellipsoid around the part that lies `depth` reaches or more against `normal`.
     fn cut(&mut self, normal: &[f64], depth: f64) {
         let (n, reach) = (self.centre.len() as f64, self.reach(normal));
-        let unit: Vec<f64> = self.axes.iter().map(|axis| dot(axis, normal) / reach).collect();
+        let unit: Vec<f64> = self
+            .axes
+            .iter()
+            .map(|axis| dot(axis, normal) / reach)
+            .collect();
         let mut towards = vec![0.0; unit.len()];
-        self.axes.iter().zip(&unit).for_each(|(axis, &u)| axpy(u, axis, &mut towards));
+        self.axes
+            .iter()
+            .zip(&unit)
+            .for_each(|(axis, &u)| axpy(u, axis, &mut towards));
         axpy(-(1.0 + n * depth) / (n + 1.0), &towards, &mut self.centre);
         let along = n * (1.0 - depth) / (n + 1.0);
-        let across = if n > 1.0 { n * ((1.0 - depth * depth) / (n * n - 1.0)).sqrt() } else { along };
+        let across = if n > 1.0 {
+            n * ((1.0 - depth * depth) / (n * n - 1.0)).sqrt()
+        } else {
+            along
+        };
         for (axis, u) in self.axes.iter_mut().zip(unit) {
-            axis.iter_mut().zip(&towards).for_each(|(entry, t)| *entry = across * *entry + (along - across) * u * t);
+            axis.iter_mut()
+                .zip(&towards)
+                .for_each(|(entry, t)| *entry = across * *entry + (along - across) * u * t);
         }
     }
 }
@@ -100,25 +130,44 @@ impl Ellipsoid {
         monitor: &mut Monitor,
     ) -> LinearOutcome {
         let (n, mut walls) = (problem.columns.len(), halfspaces(problem));
-        let radius = widening * walls.iter().fold(1.0, |most: f64, wall| most.max(wall.limit.abs()));
+        let radius = widening
+            * walls
+                .iter()
+                .fold(1.0, |most: f64, wall| most.max(wall.limit.abs()));
         let cost: Vec<f64> = problem.cost.iter().map(|c| problem.sign() * c).collect();
-        let axis = |j: usize, length: f64| (0..n).map(|k| length * f64::from(k == j)).collect::<Vec<_>>();
-        let mut body =
-            Body { centre: vec![0.0; n], axes: (0..n).map(|j| axis(j, radius * (n as f64 + 1.0).sqrt())).collect() };
+        let axis = |j: usize, length: f64| {
+            (0..n)
+                .map(|k| length * f64::from(k == j))
+                .collect::<Vec<_>>()
+        };
+        let mut body = Body {
+            centre: vec![0.0; n],
+            axes: (0..n)
+                .map(|j| axis(j, radius * (n as f64 + 1.0).sqrt()))
+                .collect(),
+        };
         let (slack, mut best): (f64, Option<Vec<f64>>) = (THICKNESS * radius, None);
         for _ in 0..100 * (n + 1) * (n + 1) {
             let excess = |wall: &Halfspace| dot(&wall.normal, &body.centre) - wall.limit - slack;
-            let worst = walls.iter().max_by(|a, b| excess(a).total_cmp(&excess(b))).filter(|wall| excess(wall) > 0.0);
+            let worst = walls
+                .iter()
+                .max_by(|a, b| excess(a).total_cmp(&excess(b)))
+                .filter(|wall| excess(wall) > 0.0);
             let outside = (0..n).find(|&j| body.centre[j].abs() > radius);
             let (normal, beyond) = match (worst, outside) {
                 (Some(wall), _) => (wall.normal.clone(), excess(wall)),
-                (_, Some(j)) => (axis(j, body.centre[j].signum()), body.centre[j].abs() - radius),
+                (_, Some(j)) => (
+                    axis(j, body.centre[j].signum()),
+                    body.centre[j].abs() - radius,
+                ),
                 _ if separate(&body.centre, problem) => {
                     walls = halfspaces(problem);
                     continue;
                 }
                 _ => {
-                    let beyond = best.as_ref().map_or(0.0, |best| dot(&cost, &body.centre) - dot(&cost, best));
+                    let beyond = best
+                        .as_ref()
+                        .map_or(0.0, |best| dot(&cost, &body.centre) - dot(&cost, best));
                     if beyond <= 0.0 {
                         best = Some(body.centre.clone());
                     }
@@ -140,7 +189,11 @@ impl Ellipsoid {
             }
             body.cut(&normal, if self.deep_cuts { beyond / reach } else { 0.0 });
             monitor.record(|| {
-                Progress::new(problem.objective(&body.centre), worst.map_or(0.0, |_| beyond)).at(&body.centre)
+                Progress::new(
+                    problem.objective(&body.centre),
+                    worst.map_or(0.0, |_| beyond),
+                )
+                .at(&body.centre)
             });
         }
         let near = 1e5 * slack + 1e-9 * best.as_deref().map_or(0.0, max_abs);

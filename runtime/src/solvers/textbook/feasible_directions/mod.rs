@@ -30,7 +30,12 @@ pub(crate) struct Heading {
 
 pub(crate) trait Directions {
     /// `values` are the variables, and then the rows' activities.
-    fn heading(&mut self, values: &[f64], gradient: &[f64], name: &dyn Fn(usize) -> String) -> Heading;
+    fn heading(
+        &mut self,
+        values: &[f64],
+        gradient: &[f64],
+        name: &dyn Fn(usize) -> String,
+    ) -> Heading;
 
     /// The step ended where this variable or row reached the bound that it was moving towards.
     fn blocked(&mut self, at: usize, rate: f64, direction: &[f64]);
@@ -41,7 +46,10 @@ pub(crate) trait FeasibleDirections {
 }
 
 fn bounds_at(problem: &LinearProblem, at: usize) -> Bounds {
-    *problem.columns.get(at).unwrap_or_else(|| &problem.rows[at - problem.columns.len()])
+    *problem
+        .columns
+        .get(at)
+        .unwrap_or_else(|| &problem.rows[at - problem.columns.len()])
 }
 
 fn is_at(value: f64, bound: f64) -> bool {
@@ -57,19 +65,43 @@ pub(crate) struct Walk<'a> {
 
 impl Walk<'_> {
     /// Goes from a feasible point until one is accepted.
-    pub fn run(self, method: &dyn FeasibleDirections, mut x: Vec<f64>, monitor: &mut Monitor) -> (Ending, Vec<f64>) {
-        let Self { problem, names, objective, accept } = self;
+    pub fn run(
+        self,
+        method: &dyn FeasibleDirections,
+        mut x: Vec<f64>,
+        monitor: &mut Monitor,
+    ) -> (Ending, Vec<f64>) {
+        let Self {
+            problem,
+            names,
+            objective,
+            accept,
+        } = self;
         let extended = |x: &[f64]| [x, &problem.matrix.times(x)].concat();
         let (n, mut method) = (x.len(), method.begin(problem, &extended(&x)));
-        let name = |at: usize| if at < n { names.column(at) } else { names.row(at - n) };
+        let name = |at: usize| {
+            if at < n {
+                names.column(at)
+            } else {
+                names.row(at - n)
+            }
+        };
         let (mut gradient, mut step_length, mut idle) = (vec![0.0; n], None, 0);
         loop {
             let (value, values) = (objective.gradient(&x, &mut gradient), extended(&x));
-            let Heading { direction, mut duals, note } = method.heading(&values, &gradient, &name);
+            let Heading {
+                direction,
+                mut duals,
+                note,
+            } = method.heading(&values, &gradient, &name);
             duals.iter_mut().for_each(|dual| *dual *= problem.sign());
             let progress = || {
                 let note = format!("objective {:.6}: {note}", problem.sign() * value);
-                Progress::new(value, 0.0).at(&x).noting(note).after_step(step_length).with_multipliers(&duals)
+                Progress::new(value, 0.0)
+                    .at(&x)
+                    .noting(note)
+                    .after_step(step_length)
+                    .with_multipliers(&duals)
             };
             if step_length.is_some() {
                 monitor.record(progress)
@@ -79,25 +111,48 @@ impl Walk<'_> {
             let size = |vector: &[f64]| crate::linalg::max_abs(vector);
             let ending = match monitor.limit() {
                 Some(limit) => Some(Ending::Stopped(limit)),
-                None if monitor.iterations() >= MOST_ITERATIONS && !monitor.has_iteration_limit() => {
+                None if monitor.iterations() >= MOST_ITERATIONS
+                    && !monitor.has_iteration_limit() =>
+                {
                     Some(Ending::Exhausted)
                 }
                 None if size(&x) > 1e20 => Some(Ending::Unbounded),
                 None => (idle > 10 + 2 * values.len()).then_some(Ending::Stalled),
             };
             let is_flat = size(&direction) <= FLAT * size(&gradient).max(1.0);
-            let is_accepted = (is_flat || idle > 0 || ending.is_some()) && accept(PrimalDual { x: x.clone(), duals });
+            let is_accepted = (is_flat || idle > 0 || ending.is_some())
+                && accept(PrimalDual {
+                    x: x.clone(),
+                    duals,
+                });
             if let Some(ending) = is_accepted.then_some(Ending::Converged).or(ending) {
                 return (ending, x);
             }
             let rates = extended(&direction);
-            let moving = rates.iter().enumerate().filter(|(_, rate)| rate.abs() > 1e-11 * size(&rates));
-            let rooms =
-                moving.map(|(at, &rate)| (at, ((bounds_at(problem, at).cheapest(-rate) - values[at]) / rate).max(0.0)));
-            let (blocker, longest) = rooms.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((0, f64::INFINITY));
-            let length = least_along(objective, &x, &direction, (value, dot(&gradient, &direction)), longest);
+            let moving = rates
+                .iter()
+                .enumerate()
+                .filter(|(_, rate)| rate.abs() > 1e-11 * size(&rates));
+            let rooms = moving.map(|(at, &rate)| {
+                (
+                    at,
+                    ((bounds_at(problem, at).cheapest(-rate) - values[at]) / rate).max(0.0),
+                )
+            });
+            let (blocker, longest) = rooms
+                .min_by(|a, b| a.1.total_cmp(&b.1))
+                .unwrap_or((0, f64::INFINITY));
+            let length = least_along(
+                objective,
+                &x,
+                &direction,
+                (value, dot(&gradient, &direction)),
+                longest,
+            );
             axpy(length, &direction, &mut x);
-            x.iter_mut().zip(&problem.columns).for_each(|(x, bounds)| *x = bounds.nearest(*x));
+            x.iter_mut()
+                .zip(&problem.columns)
+                .for_each(|(x, bounds)| *x = bounds.nearest(*x));
             if length == longest {
                 method.blocked(blocker, rates[blocker], &rates);
             }
@@ -117,13 +172,21 @@ fn least_along(
     let (mut low, mut high) = ((0.0, slope), (f64::INFINITY, f64::NAN));
     let (mut length, mut gradient) = (longest.min(1.0), x.to_vec());
     for round in 0..if slope < 0.0 { 100 } else { 0 } {
-        let point: Vec<f64> = x.iter().zip(direction).map(|(x, d)| x + length * d).collect();
+        let point: Vec<f64> = x
+            .iter()
+            .zip(direction)
+            .map(|(x, d)| x + length * d)
+            .collect();
         let is_lower = objective.gradient(&point, &mut gradient) <= value + 1e-12 * value.abs();
         let here = dot(&gradient, direction);
         if is_lower && (here.abs() <= 1e-8 * -slope || (here < 0.0 && length == longest)) {
             return length;
         }
-        *(if is_lower && here < 0.0 { &mut low } else { &mut high }) = (length, here);
+        *(if is_lower && here < 0.0 {
+            &mut low
+        } else {
+            &mut high
+        }) = (length, here);
         let secant = low.0 + (high.0 - low.0) * low.1 / (low.1 - high.1);
         length = match high.0 {
             f64::INFINITY => longest.min(4.0 * length),
@@ -136,7 +199,12 @@ fn least_along(
 
 /// `name value` pairs, for a trace.
 fn listed(entries: impl Iterator<Item = (String, f64)>) -> String {
-    let entries: Vec<String> =
-        entries.map(|(name, value)| format!("{name} {}", (value * 1e6).round() / 1e6 + 0.0)).collect();
-    if entries.is_empty() { "none".to_owned() } else { entries.join(", ") }
+    let entries: Vec<String> = entries
+        .map(|(name, value)| format!("{name} {}", (value * 1e6).round() / 1e6 + 0.0))
+        .collect();
+    if entries.is_empty() {
+        "none".to_owned()
+    } else {
+        entries.join(", ")
+    }
 }

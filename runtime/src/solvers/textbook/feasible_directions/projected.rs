@@ -25,16 +25,25 @@ impl FeasibleDirections for ProjectedGradient {
     fn begin<'a>(&self, problem: &'a LinearProblem, values: &[f64]) -> Box<dyn Directions + 'a> {
         let side = |at: usize| match bounds_at(problem, at) {
             bounds if bounds.is_fixed() => Some((at, 0.0)),
-            bounds => {
-                [1.0, -1.0].into_iter().find(|&sign| is_at(values[at], bounds.cheapest(sign))).map(|sign| (at, sign))
-            }
+            bounds => [1.0, -1.0]
+                .into_iter()
+                .find(|&sign| is_at(values[at], bounds.cheapest(sign)))
+                .map(|sign| (at, sign)),
         };
         let mut active: Vec<(usize, f64)> = (0..values.len()).filter_map(side).collect();
         sort_by_number(&mut active, |member| f64::from(member.1 != 0.0));
-        let (mut set, mut span) = (ActiveSet { problem, members: Vec::new() }, Vec::<DVector<f64>>::new());
+        let (mut set, mut span) = (
+            ActiveSet {
+                problem,
+                members: Vec::new(),
+            },
+            Vec::<DVector<f64>>::new(),
+        );
         for member in active {
             let normal = set.normal(member.0);
-            let rest = span.iter().fold(normal.clone(), |rest, unit| &rest - unit * unit.dot(&rest));
+            let rest = span
+                .iter()
+                .fold(normal.clone(), |rest, unit| &rest - unit * unit.dot(&rest));
             if rest.norm() > INDEPENDENT * normal.norm() {
                 span.push(rest.normalize());
                 set.members.push(member);
@@ -48,7 +57,11 @@ impl ActiveSet<'_> {
     fn normal(&self, at: usize) -> DVector<f64> {
         let mut normal = DVector::zeros(self.problem.columns.len());
         match at.checked_sub(normal.len()) {
-            Some(row) => self.problem.matrix.row(row).for_each(|(j, a)| normal[j] = a),
+            Some(row) => self
+                .problem
+                .matrix
+                .row(row)
+                .for_each(|(j, a)| normal[j] = a),
             None => normal[at] = 1.0,
         }
         normal
@@ -60,15 +73,27 @@ impl ActiveSet<'_> {
         if self.members.is_empty() {
             return (Vec::new(), (-gradient).data.into());
         }
-        let (q, r) =
-            DMatrix::from_columns(&self.members.iter().map(|member| self.normal(member.0)).collect::<Vec<_>>())
-                .qr()
-                .unpack();
+        let (q, r) = DMatrix::from_columns(
+            &self
+                .members
+                .iter()
+                .map(|member| self.normal(member.0))
+                .collect::<Vec<_>>(),
+        )
+        .qr()
+        .unpack();
         let along = q.tr_mul(&gradient);
         let rough = &q * &along - &gradient;
         // A second projection leaves rounding of the size of the direction, rather than of the gradient.
-        let direction = (&rough - &q * q.tr_mul(&rough)) * f64::from(self.members.len() < gradient.len());
-        (r.solve_upper_triangular(&along).unwrap_or(along).data.into(), direction.data.into())
+        let direction =
+            (&rough - &q * q.tr_mul(&rough)) * f64::from(self.members.len() < gradient.len());
+        (
+            r.solve_upper_triangular(&along)
+                .unwrap_or(along)
+                .data
+                .into(),
+            direction.data.into(),
+        )
     }
 }
 
@@ -80,21 +105,39 @@ impl Directions for ActiveSet<'_> {
         priced()
             .filter_map(|(member, &y)| Some((member.0.checked_sub(gradient.len())?, y)))
             .for_each(|(i, y)| duals[i] = y);
-        let mut note =
-            format!("multipliers {}", listed(priced().map(|(member, y)| (name(member.0), self.problem.sign() * y))));
-        let wrong = priced().map(|(member, y)| -member.1 * y * self.normal(member.0).norm()).enumerate();
-        if let Some((k, _)) =
-            wrong.max_by(|a, b| a.1.total_cmp(&b.1)).filter(|worst| worst.1 > crate::linalg::norm(&direction))
+        let mut note = format!(
+            "multipliers {}",
+            listed(priced().map(|(member, y)| (name(member.0), self.problem.sign() * y)))
+        );
+        let wrong = priced()
+            .map(|(member, y)| -member.1 * y * self.normal(member.0).norm())
+            .enumerate();
+        if let Some((k, _)) = wrong
+            .max_by(|a, b| a.1.total_cmp(&b.1))
+            .filter(|worst| worst.1 > crate::linalg::norm(&direction))
         {
             note += &format!("; drops {}", name(self.members.remove(k).0));
             direction = self.project(gradient).1;
         }
-        Heading { direction, duals, note }
+        Heading {
+            direction,
+            duals,
+            note,
+        }
     }
 
     fn blocked(&mut self, at: usize, rate: f64, _: &[f64]) {
-        if self.members.len() < self.problem.columns.len() && self.members.iter().all(|member| member.0 != at) {
-            self.members.push((at, if bounds_at(self.problem, at).is_fixed() { 0.0 } else { -rate.signum() }));
+        if self.members.len() < self.problem.columns.len()
+            && self.members.iter().all(|member| member.0 != at)
+        {
+            self.members.push((
+                at,
+                if bounds_at(self.problem, at).is_fixed() {
+                    0.0
+                } else {
+                    -rate.signum()
+                },
+            ));
         }
     }
 }

@@ -25,21 +25,45 @@ struct Reduction<'a> {
 
 impl FeasibleDirections for ReducedGradient {
     fn begin<'a>(&self, problem: &'a LinearProblem, values: &[f64]) -> Box<dyn Directions + 'a> {
-        let (n, mut tableau) = (problem.columns.len(), DMatrix::zeros(problem.rows.len(), values.len()));
-        problem.matrix.triplets().for_each(|(i, j, a)| tableau[(i, j)] = -a);
+        let (n, mut tableau) = (
+            problem.columns.len(),
+            DMatrix::zeros(problem.rows.len(), values.len()),
+        );
+        problem
+            .matrix
+            .triplets()
+            .for_each(|(i, j, a)| tableau[(i, j)] = -a);
         (0..problem.rows.len()).for_each(|i| tableau[(i, n + i)] = 1.0);
-        Box::new(Reduction { problem, tableau, basic: (n..values.len()).collect(), was_blocked: false })
+        Box::new(Reduction {
+            problem,
+            tableau,
+            basic: (n..values.len()).collect(),
+            was_blocked: false,
+        })
     }
 }
 
 impl Reduction<'_> {
     /// Makes the variable with the most merit basic in this row, if it has any.
     fn exchange(&mut self, row: usize, merit: impl Fn(usize, f64) -> f64) {
-        let (entries, least) = (self.tableau.row(row), PIVOT_SHARE * self.tableau.row(row).amax());
-        let usable = entries.iter().enumerate().filter(|&(at, entry)| entry.abs() >= least && at != self.basic[row]);
-        let best = usable.map(|(at, &entry)| (at, merit(at, entry))).max_by(|a, b| a.1.total_cmp(&b.1));
-        let Some((entering, _)) = best.filter(|best| best.1 > 0.0) else { return };
-        let (solved, column) = (entries / entries[entering], self.tableau.column(entering).into_owned());
+        let (entries, least) = (
+            self.tableau.row(row),
+            PIVOT_SHARE * self.tableau.row(row).amax(),
+        );
+        let usable = entries
+            .iter()
+            .enumerate()
+            .filter(|&(at, entry)| entry.abs() >= least && at != self.basic[row]);
+        let best = usable
+            .map(|(at, &entry)| (at, merit(at, entry)))
+            .max_by(|a, b| a.1.total_cmp(&b.1));
+        let Some((entering, _)) = best.filter(|best| best.1 > 0.0) else {
+            return;
+        };
+        let (solved, column) = (
+            entries / entries[entering],
+            self.tableau.column(entering).into_owned(),
+        );
         self.tableau -= column * &solved;
         self.tableau.set_row(row, &solved);
         self.basic[row] = entering;
@@ -47,41 +71,72 @@ impl Reduction<'_> {
 }
 
 impl Directions for Reduction<'_> {
-    fn heading(&mut self, values: &[f64], gradient: &[f64], name: &dyn Fn(usize) -> String) -> Heading {
+    fn heading(
+        &mut self,
+        values: &[f64],
+        gradient: &[f64],
+        name: &dyn Fn(usize) -> String,
+    ) -> Heading {
         let (problem, n) = (self.problem, gradient.len());
         let room = |at: usize| {
             let bounds = bounds_at(problem, at);
-            let room = (values[at] - bounds.lower).min(bounds.upper - values[at]).min(1e30);
-            if is_at(values[at], bounds.lower) || is_at(values[at], bounds.upper) { 0.0 } else { room }
+            let room = (values[at] - bounds.lower)
+                .min(bounds.upper - values[at])
+                .min(1e30);
+            if is_at(values[at], bounds.lower) || is_at(values[at], bounds.upper) {
+                0.0
+            } else {
+                room
+            }
         };
-        for row in 0..if std::mem::take(&mut self.was_blocked) { 0 } else { self.basic.len() } {
+        for row in 0..if std::mem::take(&mut self.was_blocked) {
+            0
+        } else {
+            self.basic.len()
+        } {
             let own = room(self.basic[row]);
             self.exchange(row, |at, _| room(at) - 2.0 * own);
         }
         let mut reduced = gradient.to_vec();
         reduced.resize(values.len(), 0.0);
         for (row, &at) in self.basic.iter().enumerate().filter(|(_, at)| **at < n) {
-            reduced.iter_mut().zip(&self.tableau.row(row)).for_each(|(rate, entry)| *rate -= gradient[at] * entry);
+            reduced
+                .iter_mut()
+                .zip(&self.tableau.row(row))
+                .for_each(|(rate, entry)| *rate -= gradient[at] * entry);
         }
         self.basic.iter().for_each(|&at| reduced[at] = 0.0);
         let is_held = |at: usize| is_at(values[at], bounds_at(problem, at).cheapest(reduced[at]));
-        let mut direction: Vec<f64> =
-            (0..values.len()).map(|at| if is_held(at) { 0.0 } else { -reduced[at] }).collect();
+        let mut direction: Vec<f64> = (0..values.len())
+            .map(|at| if is_held(at) { 0.0 } else { -reduced[at] })
+            .collect();
         for (row, &at) in self.basic.iter().enumerate() {
-            direction[at] =
-                -self.tableau.row(row).iter().zip(&direction).map(|(entry, rate)| entry * rate).sum::<f64>();
+            direction[at] = -self
+                .tableau
+                .row(row)
+                .iter()
+                .zip(&direction)
+                .map(|(entry, rate)| entry * rate)
+                .sum::<f64>();
         }
         direction.truncate(n);
-        let others =
-            (0..values.len()).filter(|at| !self.basic.contains(at)).map(|at| (name(at), problem.sign() * reduced[at]));
+        let others = (0..values.len())
+            .filter(|at| !self.basic.contains(at))
+            .map(|at| (name(at), problem.sign() * reduced[at]));
         let basic = listed(self.basic.iter().map(|&at| (name(at), values[at])));
         let note = format!("basic {basic}; reduced gradient {}", listed(others));
-        Heading { direction, duals: reduced.split_off(n), note }
+        Heading {
+            direction,
+            duals: reduced.split_off(n),
+            note,
+        }
     }
 
     fn blocked(&mut self, at: usize, rate: f64, direction: &[f64]) {
         if let Some(row) = self.basic.iter().position(|&basic| basic == at) {
-            self.exchange(row, |other, entry| -entry * direction[other] * rate.signum());
+            self.exchange(row, |other, entry| {
+                -entry * direction[other] * rate.signum()
+            });
             self.was_blocked = true;
         }
     }

@@ -20,13 +20,21 @@ pub(crate) enum Bases {
 }
 
 /// `visit` returns whether to go on.
-pub(crate) fn enumerate(grid: &mut Grid<Rational>, visit: &mut dyn FnMut(&Grid<Rational>) -> bool) -> Bases {
+pub(crate) fn enumerate(
+    grid: &mut Grid<Rational>,
+    visit: &mut dyn FnMut(&Grid<Rational>) -> bool,
+) -> Bases {
     // The dual method's first moves bring any system to full rank.
-    let stop = run(grid, Variant::Dual, PivotRule::Bland, |grid, _| grid.in_phase_one);
+    let stop = run(grid, Variant::Dual, PivotRule::Bland, |grid, _| {
+        grid.in_phase_one
+    });
     if let (true, Stop::Infeasible(Some(row))) = (grid.in_phase_one, stop) {
         return Bases::Contradictory(row);
     }
-    let count = (0..grid.rows.len()).map(|k| (grid.columns - k) as f64 / (k + 1) as f64).product::<f64>().round();
+    let count = (0..grid.rows.len())
+        .map(|k| (grid.columns - k) as f64 / (k + 1) as f64)
+        .product::<f64>()
+        .round();
     if count > MOST_BASES {
         return Bases::TooMany(count);
     }
@@ -35,13 +43,20 @@ pub(crate) fn enumerate(grid: &mut Grid<Rational>, visit: &mut dyn FnMut(&Grid<R
 }
 
 /// The first `chosen` rows have their columns. The others take columns from `first` on.
-fn extend(grid: &Grid<Rational>, chosen: usize, first: usize, visit: &mut dyn FnMut(&Grid<Rational>) -> bool) -> bool {
+fn extend(
+    grid: &Grid<Rational>,
+    chosen: usize,
+    first: usize,
+    visit: &mut dyn FnMut(&Grid<Rational>) -> bool,
+) -> bool {
     let height = grid.rows.len();
     if chosen == height {
         return visit(grid);
     }
     (first..=grid.columns - (height - chosen)).all(|column| {
-        let Some(row) = (chosen..height).find(|&i| !grid.rows[i][column].is_zero()) else { return true };
+        let Some(row) = (chosen..height).find(|&i| !grid.rows[i][column].is_zero()) else {
+            return true;
+        };
         let mut next = grid.clone();
         next.rows.swap(chosen, row);
         next.basis.swap(chosen, row);

@@ -29,17 +29,40 @@ impl<T: Scalar> Grid<T> {
         form.a().triplets().for_each(|(_, j, _)| counts[j] += 1);
         let (mut rows, mut basis, mut flipped) = (Vec::new(), Vec::new(), Vec::new());
         for (i, &b) in form.b().iter().enumerate() {
-            let lone = form.a().row(i).filter(|&(j, a)| counts[j] == 1 && a.abs() == 1.0);
-            let unit = lone.filter(|&(_, a)| !feasible || a * b >= 0.0).max_by_key(|entry| entry.0);
+            let lone = form
+                .a()
+                .row(i)
+                .filter(|&(j, a)| counts[j] == 1 && a.abs() == 1.0);
+            let unit = lone
+                .filter(|&(_, a)| !feasible || a * b >= 0.0)
+                .max_by_key(|entry| entry.0);
             let sign = unit.map_or(if b < 0.0 { -1.0 } else { 1.0 }, |entry| entry.1);
             let mut row = vec![T::default(); n + m + 1];
-            form.a().row(i).chain([(n + i, sign), (n + m, b)]).for_each(|(j, a)| row[j] = T::of(sign * a));
+            form.a()
+                .row(i)
+                .chain([(n + i, sign), (n + m, b)])
+                .for_each(|(j, a)| row[j] = T::of(sign * a));
             rows.push(row);
             basis.push(unit.map_or(n + i, |entry| entry.0));
             flipped.push(sign < 0.0);
         }
-        let costs = form.c().iter().copied().chain(vec![0.0; m]).chain([-form.constant()]).map(T::of).collect();
-        let mut grid = Self { rows, basis, gains: Vec::new(), columns: n, costs, flipped, in_phase_one: false };
+        let costs = form
+            .c()
+            .iter()
+            .copied()
+            .chain(vec![0.0; m])
+            .chain([-form.constant()])
+            .map(T::of)
+            .collect();
+        let mut grid = Self {
+            rows,
+            basis,
+            gains: Vec::new(),
+            columns: n,
+            costs,
+            flipped,
+            in_phase_one: false,
+        };
         grid.set_phase(grid.artificial_row().is_some());
         grid
     }
@@ -50,9 +73,22 @@ impl<T: Scalar> Grid<T> {
 
     /// Phase one maximizes the negated sum of the artificial variables.
     pub fn set_phase(&mut self, one: bool) {
-        let artificial = |j: usize| T::of(if (self.columns..self.costs.len() - 1).contains(&j) { -1.0 } else { 0.0 });
-        self.gains = if one { (0..self.costs.len()).map(artificial).collect() } else { self.costs.clone() };
-        self.rows.iter().zip(&self.basis).for_each(|(row, &j)| clear(&mut self.gains, row, j));
+        let artificial = |j: usize| {
+            T::of(if (self.columns..self.costs.len() - 1).contains(&j) {
+                -1.0
+            } else {
+                0.0
+            })
+        };
+        self.gains = if one {
+            (0..self.costs.len()).map(artificial).collect()
+        } else {
+            self.costs.clone()
+        };
+        self.rows
+            .iter()
+            .zip(&self.basis)
+            .for_each(|(row, &j)| clear(&mut self.gains, row, j));
         self.in_phase_one = one;
     }
 
@@ -65,8 +101,15 @@ impl<T: Scalar> Grid<T> {
     /// Adds `coefficients * x >= rhs` in nonbasic columns, with a new basic column for its surplus.
     pub fn add_cut(&mut self, coefficients: &[T], rhs: &T) {
         let n = self.columns;
-        self.rows.iter_mut().chain([&mut self.gains, &mut self.costs]).for_each(|row| row.insert(n, T::default()));
-        let mut row: Vec<T> = coefficients.iter().map(|a| -a.clone()).chain([T::of(1.0)]).collect();
+        self.rows
+            .iter_mut()
+            .chain([&mut self.gains, &mut self.costs])
+            .for_each(|row| row.insert(n, T::default()));
+        let mut row: Vec<T> = coefficients
+            .iter()
+            .map(|a| -a.clone())
+            .chain([T::of(1.0)])
+            .collect();
         row.resize(self.gains.len() - 1, T::default());
         row.push(-rhs.clone());
         self.rows.push(row);
@@ -103,7 +146,11 @@ impl<T: Scalar> Grid<T> {
     /// A vector over the form's columns, from one value per row.
     fn by_column(&self, value: impl Fn(usize) -> T) -> Vec<T> {
         let mut values = vec![T::default(); self.columns];
-        self.basis.iter().enumerate().filter(|(_, j)| **j < self.columns).for_each(|(i, &j)| values[j] = value(i));
+        self.basis
+            .iter()
+            .enumerate()
+            .filter(|(_, j)| **j < self.columns)
+            .for_each(|(i, &j)| values[j] = value(i));
         values
     }
 
@@ -119,8 +166,13 @@ impl<T: Scalar> Grid<T> {
     }
 
     fn by_original_row(&self, value: impl Fn(usize) -> T) -> Vec<T> {
-        let signed =
-            |(i, &flipped): (usize, &bool)| if flipped { -value(self.columns + i) } else { value(self.columns + i) };
+        let signed = |(i, &flipped): (usize, &bool)| {
+            if flipped {
+                -value(self.columns + i)
+            } else {
+                value(self.columns + i)
+            }
+        };
         self.flipped.iter().enumerate().map(signed).collect()
     }
 
@@ -130,18 +182,24 @@ impl<T: Scalar> Grid<T> {
     }
 
     pub fn prices(&self) -> Vec<T> {
-        self.by_original_row(|j| T::of(if self.in_phase_one { -1.0 } else { 0.0 }) - self.gains[j].clone())
+        self.by_original_row(|j| {
+            T::of(if self.in_phase_one { -1.0 } else { 0.0 }) - self.gains[j].clone()
+        })
     }
 
     /// For each row that limits `column`, how far the column can rise.
     pub fn ratios(&self, column: usize) -> Vec<(usize, T)> {
         let limiting = (0..self.rows.len()).filter(|&i| self.rows[i][column].sign().is_gt());
-        limiting.map(|i| (i, self.rhs(i).clone() / self.rows[i][column].clone())).collect()
+        limiting
+            .map(|i| (i, self.rhs(i).clone() / self.rows[i][column].clone()))
+            .collect()
     }
 
     /// For each column that can raise `row`, what it loses per unit.
     pub fn dual_ratios(&self, row: usize) -> Vec<(usize, T)> {
         let raising = (0..self.columns).filter(|&j| self.rows[row][j].sign().is_lt());
-        raising.map(|j| (j, self.gains[j].clone() / self.rows[row][j].clone())).collect()
+        raising
+            .map(|j| (j, self.gains[j].clone() / self.rows[row][j].clone()))
+            .collect()
     }
 }

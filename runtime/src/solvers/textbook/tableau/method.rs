@@ -35,14 +35,23 @@ pub(crate) enum Stop {
     Interrupted,
 }
 
-fn next_move<T: Scalar>(grid: &Grid<T>, variant: Variant, rule: PivotRule, reference: &[usize]) -> Result<Move, Stop> {
+fn next_move<T: Scalar>(
+    grid: &Grid<T>,
+    variant: Variant,
+    rule: PivotRule,
+    reference: &[usize],
+) -> Result<Move, Stop> {
     let primal = |column| {
-        rule.leaving(grid, column, reference).map(|row| Move::Primal(row, column)).ok_or(Stop::Unbounded(column))
+        rule.leaving(grid, column, reference)
+            .map(|row| Move::Primal(row, column))
+            .ok_or(Stop::Unbounded(column))
     };
     let is_searching = variant == Variant::Primal && !grid.objective().is_zero();
     match (grid.in_phase_one, grid.artificial_row()) {
         (true, None) => Ok(Move::StartPhaseTwo),
-        (true, Some(_)) if is_searching => rule.entering(grid).map_or(Err(Stop::Infeasible(None)), primal),
+        (true, Some(_)) if is_searching => rule
+            .entering(grid)
+            .map_or(Err(Stop::Infeasible(None)), primal),
         (true, Some(row)) => match grid.leading(row) {
             Some(column) => Ok(Move::DriveOut(row, column)),
             None if grid.rhs(row).is_zero() => Ok(Move::DropRow(row)),
@@ -52,7 +61,9 @@ fn next_move<T: Scalar>(grid: &Grid<T>, variant: Variant, rule: PivotRule, refer
         _ if grid.improving().next().is_some() => Err(Stop::BadStart),
         _ => {
             let row = rule.infeasible_row(grid).ok_or(Stop::Optimal)?;
-            least(grid.dual_ratios(row)).map(|(column, _)| Move::Dual(row, column)).ok_or(Stop::Infeasible(Some(row)))
+            least(grid.dual_ratios(row))
+                .map(|(column, _)| Move::Dual(row, column))
+                .ok_or(Stop::Infeasible(Some(row)))
         }
     }
 }

@@ -29,40 +29,61 @@ pub enum PivotRule {
 
 /// The first of the items with the least key.
 pub(super) fn least<K, T: Scalar>(items: impl IntoIterator<Item = (K, T)>) -> Option<(K, T)> {
-    items.into_iter().reduce(|best, next| if next.1.compare(&best.1).is_lt() { next } else { best })
+    items.into_iter().reduce(|best, next| {
+        if next.1.compare(&best.1).is_lt() {
+            next
+        } else {
+            best
+        }
+    })
 }
 
 impl PivotRule {
     pub(super) fn entering<T: Scalar>(self, grid: &Grid<T>) -> Option<usize> {
         let gain = |j: usize| grid.gains[j].clone();
-        let best = |merit: &dyn Fn(usize) -> T| least(grid.improving().map(|j| (j, -merit(j)))).map(|best| best.0);
+        let best = |merit: &dyn Fn(usize) -> T| {
+            least(grid.improving().map(|j| (j, -merit(j)))).map(|best| best.0)
+        };
         match self {
             Self::FirstImproving | Self::Bland => grid.improving().next(),
             Self::Dantzig | Self::Lexicographic => best(&gain),
             Self::LargestIncrease => {
                 let increase = |j: usize| least(grid.ratios(j)).map(|step| step.1 * gain(j));
-                grid.improving().find(|&j| increase(j).is_none()).or_else(|| best(&|j| increase(j).unwrap_or_default()))
+                grid.improving()
+                    .find(|&j| increase(j).is_none())
+                    .or_else(|| best(&|j| increase(j).unwrap_or_default()))
             }
             Self::SteepestEdge => {
-                let length =
-                    |j: usize| grid.rows.iter().fold(T::of(1.0), |sum, row| sum + row[j].clone() * row[j].clone());
+                let length = |j: usize| {
+                    grid.rows
+                        .iter()
+                        .fold(T::of(1.0), |sum, row| sum + row[j].clone() * row[j].clone())
+                };
                 best(&|j| gain(j) * gain(j) / length(j))
             }
         }
     }
 
     /// `reference` is the basis at the start of the phase, whose columns break lexicographic ties.
-    pub(super) fn leaving<T: Scalar>(self, grid: &Grid<T>, column: usize, reference: &[usize]) -> Option<usize> {
+    pub(super) fn leaving<T: Scalar>(
+        self,
+        grid: &Grid<T>,
+        column: usize,
+        reference: &[usize],
+    ) -> Option<usize> {
         let ratios = grid.ratios(column);
         let step = least(ratios.iter().cloned())?.1;
-        let mut tied = ratios.into_iter().filter(|ratio| ratio.1.compare(&step).is_eq()).map(|ratio| ratio.0);
+        let mut tied = ratios
+            .into_iter()
+            .filter(|ratio| ratio.1.compare(&step).is_eq())
+            .map(|ratio| ratio.0);
         let scaled = |i: usize, j: usize| grid.rows[i][j].clone() / grid.rows[i][column].clone();
         match self {
             Self::FirstImproving => tied.next(),
             Self::Lexicographic => tied.min_by(|&a, &b| {
-                reference
-                    .iter()
-                    .fold(Ordering::Equal, |order, &j| order.then_with(|| scaled(a, j).compare(&scaled(b, j))))
+                reference.iter().fold(Ordering::Equal, |order, &j| {
+                    order.then_with(|| scaled(a, j).compare(&scaled(b, j)))
+                })
             }),
             _ => tied.min_by_key(|&i| grid.basis[i]),
         }
@@ -71,7 +92,9 @@ impl PivotRule {
     pub(super) fn infeasible_row<T: Scalar>(self, grid: &Grid<T>) -> Option<usize> {
         let negative = (0..grid.rows.len()).filter(|&i| grid.rhs(i).sign().is_lt());
         match self {
-            Self::Bland | Self::FirstImproving | Self::Lexicographic => negative.min_by_key(|&i| grid.basis[i]),
+            Self::Bland | Self::FirstImproving | Self::Lexicographic => {
+                negative.min_by_key(|&i| grid.basis[i])
+            }
             _ => least(negative.map(|i| (i, grid.rhs(i).clone()))).map(|row| row.0),
         }
     }
