@@ -15,7 +15,8 @@ static ALLOCATOR: Cap<System> = Cap::new(System, usize::MAX);
 fn main() -> Result<(), optiform::Error> {
     for steps in std::env::args().filter_map(|argument| argument.parse::<usize>().ok()) {
         let flight = example::rocket(steps).threads(1).solve()?;
-        let (iterations, bytes) = (flight.iterations() as f64, ALLOCATOR.max_allocated() as f64);
+        let iterations = flight.iterations() as f64;
+        let bytes = ALLOCATOR.max_allocated() as f64;
         support::emit(
             &steps.to_string(),
             &[

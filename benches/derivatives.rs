@@ -23,8 +23,9 @@ fn main() -> Result<(), optiform::Error> {
     let mut rng = fastrand::Rng::with_seed(1);
     let x: Vec<f64> = (0..1_000_000).map(|_| 2.0 * rng.f64() - 1.0).collect();
     let model = rosenbrock(&x);
-    let (mut f, mut gradient, mut lower) =
-        (model.evaluator()?, x.clone(), vec![0.0; 2 * x.len() - 1]);
+    let mut f = model.evaluator()?;
+    let mut gradient = x.clone();
+    let mut lower = vec![0.0; 2 * x.len() - 1];
 
     compare(
         "Gradient",

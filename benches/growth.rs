@@ -43,7 +43,8 @@ fn main() -> Result<(), optiform::Error> {
         emit(label, &[large[0], small[0], large[1], small[1]])
     };
     // Each of these four takes more memory than those before it.
-    let (small_build, small_evaluation) = (measure(|| build(300_000)), evaluate(3_000_000)?);
+    let small_build = measure(|| build(300_000));
+    let small_evaluation = evaluate(3_000_000)?;
     show(
         "Building at ten times the size",
         [small_build, measure(|| build(3_000_000))],

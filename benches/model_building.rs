@@ -44,8 +44,10 @@ fn by_hand(data: &Data) -> impl Sized + use<> {
     let n = data.size;
     let columns = vec![(0.0, f64::INFINITY); n * n];
     let cost = data.cost.concat();
-    let (mut starts, mut rows) = (vec![0], Vec::with_capacity(2 * n));
-    let (mut indices, mut values) = (Vec::with_capacity(2 * n * n), Vec::with_capacity(2 * n * n));
+    let mut starts = vec![0];
+    let mut rows = Vec::with_capacity(2 * n);
+    let mut indices = Vec::with_capacity(2 * n * n);
+    let mut values = Vec::with_capacity(2 * n * n);
     let mut add_row = |first: usize, stride: usize, bounds: (f64, f64)| {
         for k in 0..n {
             indices.push((first + k * stride) as u32);
@@ -54,21 +56,24 @@ fn by_hand(data: &Data) -> impl Sized + use<> {
         starts.push(indices.len());
         rows.push(bounds);
     };
-    (0..n).for_each(|i| add_row(i * n, 1, (f64::NEG_INFINITY, data.supply[i])));
-    (0..n).for_each(|j| add_row(j, n, (data.demand[j], f64::INFINITY)));
+    for i in 0..n {
+        add_row(i * n, 1, (f64::NEG_INFINITY, data.supply[i]));
+    }
+    for j in 0..n {
+        add_row(j, n, (data.demand[j], f64::INFINITY));
+    }
     (columns, cost, starts, indices, values, rows)
 }
 
 /// Up to the expressions and constraints, before any solver takes them in.
 fn through_good_lp(data: &Data) -> impl Sized + use<> {
-    let (n, mut variables) = (data.size, ProblemVariables::new());
+    let n = data.size;
+    let mut variables = ProblemVariables::new();
     let ship = variables.add_vector(variable().min(0), n * n);
     let mut objective = Expression::with_capacity(n * n);
-    data.cost
-        .iter()
-        .flatten()
-        .zip(&ship)
-        .for_each(|(&cost, &amount)| objective.add_mul(cost, amount));
+    for (&cost, &amount) in data.cost.iter().flatten().zip(&ship) {
+        objective.add_mul(cost, amount);
+    }
     let capacity = (0..n).map(|i| {
         ship[i * n..][..n]
             .iter()
@@ -102,10 +107,8 @@ fn solve_small_by_good_lp(a: &Small) -> f64 {
     let mut variables = ProblemVariables::new();
     let x = variables.add_vector(variable().min(0), 10);
     let weighted = |row: &[f64; 10]| row.iter().zip(&x).map(|(&a, &x)| a * x).sum::<Expression>();
-    let (objective, rows) = (
-        weighted(&a[10]),
-        a[..10].iter().map(|row| weighted(row).leq(1)),
-    );
+    let objective = weighted(&a[10]);
+    let rows = a[..10].iter().map(|row| weighted(row).leq(1));
     variables
         .maximise(&objective)
         .using(microlp)

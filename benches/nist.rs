@@ -48,11 +48,13 @@ impl<const N: usize, F: Fn(&[f64], f64, &[f64]) -> (f64, [f64; N])>
     fn jacobian(&self) -> Option<DMatrix<f64>> {
         let mut jacobian = DMatrix::zeros(self.rows.len(), N);
         for (i, row) in self.rows.iter().enumerate() {
-            (self.curve)(self.b.as_slice(), row[1], row)
+            for (j, slope) in (self.curve)(self.b.as_slice(), row[1], row)
                 .1
                 .into_iter()
                 .enumerate()
-                .for_each(|(j, slope)| jacobian[(i, j)] = slope);
+            {
+                jacobian[(i, j)] = slope;
+            }
         }
         Some(jacobian)
     }
@@ -92,7 +94,8 @@ fn peer<const N: usize>(
 /// A ratio of polynomials, whose denominator starts with 1.
 #[inline(always)]
 fn rational<const N: usize>(b: &[f64], x: f64, _: &[f64]) -> (f64, [f64; N]) {
-    let (powers, top) = ([1.0, x, x * x, x * x * x], N.div_ceil(2));
+    let powers = [1.0, x, x * x, x * x * x];
+    let top = N.div_ceil(2);
     let inverse = 1.0 / (1.0 + (top..N).map(|j| b[j] * powers[j + 1 - top]).sum::<f64>());
     let y = inverse * (0..top).map(|j| b[j] * powers[j]).sum::<f64>();
     (
@@ -164,9 +167,13 @@ fn by_peer(data: &Dataset, start: &[f64]) -> Vec<f64> {
             )
         }),
         "Gauss1" | "Gauss2" | "Gauss3" => peer(data, start, |b, x, _| {
-            let (u, v) = ((x - b[3]) / b[4], (x - b[6]) / b[7]);
-            let (e, f, g) = ((-b[1] * x).exp(), (-u * u).exp(), (-v * v).exp());
-            let (p, q) = (2.0 * b[2] * f * u / b[4], 2.0 * b[5] * g * v / b[7]);
+            let u = (x - b[3]) / b[4];
+            let v = (x - b[6]) / b[7];
+            let e = (-b[1] * x).exp();
+            let f = (-u * u).exp();
+            let g = (-v * v).exp();
+            let p = 2.0 * b[2] * f * u / b[4];
+            let q = 2.0 * b[5] * g * v / b[7];
             (
                 b[0] * e + b[2] * f + b[5] * g,
                 [e, -b[0] * x * e, f, p, p * u, g, q, q * v],
@@ -195,7 +202,8 @@ fn by_peer(data: &Dataset, start: &[f64]) -> Vec<f64> {
             (b[0] * e, [e, b[0] * e * d, -b[0] * b[1] * e * d * d])
         }),
         "MGH17" => peer(data, start, |b, x, _| {
-            let (e, f) = ((-x * b[3]).exp(), (-x * b[4]).exp());
+            let e = (-x * b[3]).exp();
+            let f = (-x * b[4]).exp();
             (
                 b[0] + b[1] * e + b[2] * f,
                 [1.0, e, f, -b[1] * x * e, -b[2] * x * f],
@@ -232,7 +240,8 @@ fn by_peer(data: &Dataset, start: &[f64]) -> Vec<f64> {
             )
         }),
         "Roszman1" => peer(data, start, |b, x, _| {
-            let (u, d) = (x - b[3], 1.0 / (PI * ((x - b[3]).powi(2) + b[2] * b[2])));
+            let u = x - b[3];
+            let d = 1.0 / (PI * ((x - b[3]).powi(2) + b[2] * b[2]));
             (
                 b[0] - b[1] * x - (b[2] / u).atan() / PI,
                 [1.0, -x, -u * d, -b[2] * d],

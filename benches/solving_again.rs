@@ -19,14 +19,15 @@ optiform::model! {
 }
 
 fn main() {
-    let (mut rng, periods) = (fastrand::Rng::with_seed(1), 100);
+    let mut rng = fastrand::Rng::with_seed(1);
+    let periods = 100;
     let mut demand: Vec<Vec<f64>> = (0..500)
         .map(|_| (0..periods).map(|_| 5.0 + 10.0 * rng.f64()).collect())
         .collect();
     let earlier = plan(&demand, periods).threads(1).solve().unwrap();
-    demand
-        .iter_mut()
-        .for_each(|product| product[rng.usize(..periods)] *= 1.1);
+    for product in demand.iter_mut() {
+        product[rng.usize(..periods)] *= 1.1;
+    }
     let warm = || {
         plan(&demand, periods)
             .threads(1)

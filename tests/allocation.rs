@@ -16,7 +16,8 @@ fn evaluation_allocates_nothing_once_the_matrices_exist() -> Result<(), Error> {
         minimize norm(wave[i] for i in 1..300) + prod(x[i] for i in 0..5);
         exp(x[i] + wave[i]) <= 3 for i in 1..300;
     };
-    let (mut f, x) = (model.evaluator()?, [0.5; 300]);
+    let mut f = model.evaluator()?;
+    let x = [0.5; 300];
     let mut evaluate = || -> Result<usize, Error> {
         let before = ALLOCATOR.total_allocated();
         f.value(&x)?;

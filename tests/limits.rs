@@ -23,10 +23,8 @@ const PATIENCE: Duration = Duration::from_secs(300);
 /// Passing the cap aborts the process.
 fn capped(mebibytes: usize, test: fn()) {
     static TURN: Mutex<()> = Mutex::new(());
-    let (_turn, (done, wait)) = (
-        TURN.lock().unwrap_or_else(PoisonError::into_inner),
-        mpsc::channel(),
-    );
+    let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
+    let (done, wait) = mpsc::channel();
     ALLOCATOR
         .set_limit(ALLOCATOR.allocated() + (mebibytes << 20))
         .unwrap();
@@ -91,9 +89,9 @@ fn dense_and_exact_methods_refuse_large_models_before_they_allocate() {
             large.solve_with(Bfgs::default()),
             large.solve_with(Broyden::default()),
         ];
-        dense
-            .into_iter()
-            .for_each(|result| assert_refused(result, "at most 10,000 variables"));
+        for result in dense {
+            assert_refused(result, "at most 10,000 variables");
+        }
         assert_refused(bowl(1001).kkt_at(&[1.0; 1001]), "at most 1000 variables");
         assert_refused(
             bowl(3001).evaluator().unwrap().analyze(&[1.0; 3001]),

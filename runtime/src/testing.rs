@@ -33,11 +33,9 @@ fn unwrap<T>(result: Result<T, Error>) -> T {
 
 /// The objective at the point, if the point is feasible.
 fn objective_at<S: Solved, H>(model: &Model<S, H>, point: &[f64]) -> Result<f64, Error> {
-    let (mut problem, names, tolerance) = (
-        model.content.linear_part()?.into_owned(),
-        S::__names(&model.catalog),
-        model.options.tolerance()?,
-    );
+    let mut problem = model.content.linear_part()?.into_owned();
+    let names = S::__names(&model.catalog);
+    let tolerance = model.options.tolerance()?;
     model.content.refuse_lazy("this assertion")?;
     let mut x = model.content.completed(point, &*names)?;
     if (point.len()..x.len()).any(|j| problem.domains[j] == Domain::Integer) {
@@ -57,7 +55,8 @@ fn objective_at<S: Solved, H>(model: &Model<S, H>, point: &[f64]) -> Result<f64,
                 names.column(j)
             )));
         }
-        (*x, problem.columns[j]) = (allowed.nearest(*x), allowed);
+        *x = allowed.nearest(*x);
+        problem.columns[j] = allowed;
     }
     let mut evaluation = Evaluation::new(&problem, &model.content.graph);
     let local = Local::of(&mut evaluation, &x);
@@ -88,10 +87,8 @@ pub fn assert_feasible<S: Solved, H>(model: &Model<S, H>, point: &[f64]) {
 /// Asserts that the point is feasible, and that solving the model finds nothing better, beyond its gap.
 #[track_caller]
 pub fn assert_optimal<S: Solved, H: Hooks>(model: &Model<S, H>, point: &[f64]) {
-    let (given, best) = (
-        unwrap(objective_at(model, point)),
-        unwrap(model.solve()).__parts().1.objective(),
-    );
+    let given = unwrap(objective_at(model, point));
+    let best = unwrap(model.solve()).__parts().1.objective();
     let loss = model.content.problem.sign() * (given - best);
     assert!(
         loss <= allowance(model, best),
@@ -102,9 +99,12 @@ pub fn assert_optimal<S: Solved, H: Hooks>(model: &Model<S, H>, point: &[f64]) {
 /// Asserts that the gradient, the Jacobian and the Lagrangian's Hessian match central differences.
 #[track_caller]
 pub fn assert_derivatives<S: Solved>(model: &Model<S>, point: &[f64]) {
-    let (mut f, names) = (unwrap(model.evaluator()), S::__names(&model.catalog));
-    let (n, m) = (point.len(), unwrap(f.constraints(point)).len());
-    let (ones, mut expected) = (vec![1.0; m], vec![Vec::new(); n]);
+    let mut f = unwrap(model.evaluator());
+    let names = S::__names(&model.catalog);
+    let n = point.len();
+    let m = unwrap(f.constraints(point)).len();
+    let ones = vec![1.0; m];
+    let mut expected = vec![Vec::new(); n];
     // The objective, the constraints, and the gradient of their sum.
     let mut sample = |x: &[f64]| -> Result<Vec<f64>, Error> {
         let mut slopes = f.gradient(x)?.to_vec();
@@ -120,17 +120,16 @@ pub fn assert_derivatives<S: Solved>(model: &Model<S>, point: &[f64]) {
                 .map(|(k, x)| if k == j { x + by } else { *x })
                 .collect::<Vec<_>>()
         };
-        let (above, below) = (unwrap(sample(&moved(step))), unwrap(sample(&moved(-step))));
+        let above = unwrap(sample(&moved(step)));
+        let below = unwrap(sample(&moved(-step)));
         *column = above
             .iter()
             .zip(below)
             .map(|(a, b)| ((a - b) / (2.0 * step), 1e-14 * a.abs() / step))
             .collect();
     }
-    let (jacobian, hessian) = (
-        unwrap(f.jacobian(point)).to_dense(),
-        unwrap(f.lagrangian_hessian(point, 1.0, &ones)).to_dense(),
-    );
+    let jacobian = unwrap(f.jacobian(point)).to_dense();
+    let hessian = unwrap(f.lagrangian_hessian(point, 1.0, &ones)).to_dense();
     let gradient = unwrap(f.gradient(point));
     for (j, k, &(estimate, noise)) in expected.iter().enumerate().flat_map(|(j, column)| {
         column

@@ -84,7 +84,8 @@ fn relax_drops_integrality() {
 
 #[test]
 fn progress_goes_to_stderr_only_when_asked_for() {
-    let (quiet, logged) = (solve(WORKSHOP, &[]), solve(WORKSHOP, &["--log"]));
+    let quiet = solve(WORKSHOP, &[]);
+    let logged = solve(WORKSHOP, &["--log"]);
     assert!(quiet.1.starts_with("status: optimal\nobjective: 7.5\n") && quiet.2.is_empty());
     assert!(logged.1 == quiet.1 && logged.2.contains("iteration") && logged.2.lines().count() == 4);
 }
@@ -170,7 +171,8 @@ fn problems_solutions_and_reports_are_written() {
 
 #[test]
 fn a_closed_pipe_is_no_error() {
-    let (folder, (reader, writer)) = (tempfile::tempdir().unwrap(), std::io::pipe().unwrap());
+    let folder = tempfile::tempdir().unwrap();
+    let (reader, writer) = std::io::pipe().unwrap();
     std::fs::write(folder.path().join("in.lp"), WORKSHOP_LP).unwrap();
     drop(reader);
     let mut command = Command::new(env!("CARGO_BIN_EXE_optiform"));

@@ -25,7 +25,8 @@ fn greatest<const N: usize>(values: [Dual; N]) -> Dual {
 
 /// `oracle` gives the objective and two constraints.
 fn compare(evaluator: &mut Evaluator, oracle: impl Fn([Dual; 4]) -> [Dual; 3]) {
-    let (multipliers, v) = ([0.6, -1.4], [0.5, -1.0, 0.0, 2.0]);
+    let multipliers = [0.6, -1.4];
+    let v = [0.5, -1.0, 0.0, 2.0];
     let mut constants = Vec::new();
     for x in POINTS {
         let along = |i: usize, j: usize| {
@@ -140,7 +141,8 @@ fn a_long_chain_has_a_banded_hessian() {
     let n = 1000;
     let model =
         model! { var x[i in 0..n]; minimize sum(i * x[i] * x[i + 1]^2 for i in (0..n - 1).rev()); };
-    let (mut f, x) = (model.evaluator().unwrap(), vec![3.0; n]);
+    let mut f = model.evaluator().unwrap();
+    let x = vec![3.0; n];
     assert_eq!(f.gradient(&x).unwrap()[500], 500.0 * 9.0 + 499.0 * 18.0);
     let lower = f.hessian(&x).unwrap().lower();
     assert_eq!(lower.nonzeros(), 2 * n - 1);
@@ -194,8 +196,12 @@ fn stencils_have_the_same_derivatives_in_any_order() {
 fn a_long_norm_has_a_cheap_gradient_and_product() {
     let n = 200_000;
     let model = model! { var x[i in 0..n]; minimize norm(x[i] for i in 0..n); };
-    let (mut f, mut x, mut v) = (model.evaluator().unwrap(), vec![0.0; n], vec![0.0; n]);
-    (x[0], x[1], v[0]) = (3.0, 4.0, 1.0);
+    let mut f = model.evaluator().unwrap();
+    let mut x = vec![0.0; n];
+    let mut v = vec![0.0; n];
+    x[0] = 3.0;
+    x[1] = 4.0;
+    v[0] = 1.0;
     assert_close!(f.gradient(&x).unwrap()[..3], [0.6, 0.8, 0.0]);
     assert_close!(
         f.hessian_product(&x, &v).unwrap()[..3],

@@ -119,14 +119,16 @@ fn formula(rng: &mut Rng, depth: usize, binders: usize) -> Twin {
         };
     }
     if rng.u8(..4) == 0 {
-        let ((model, rust), name) = (FOLDS[rng.usize(..FOLDS.len())], format!("i{binders}"));
+        let (model, rust) = FOLDS[rng.usize(..FOLDS.len())];
+        let name = format!("i{binders}");
         return Twin::new(
             &model.replace('#', &name),
             &rust.replace('#', &name),
             &[formula(rng, depth - 1, binders + 1)],
         );
     }
-    let ((model, rust), shallower) = (TEMPLATES[rng.usize(..TEMPLATES.len())], rng.usize(..depth));
+    let (model, rust) = TEMPLATES[rng.usize(..TEMPLATES.len())];
+    let shallower = rng.usize(..depth);
     Twin::new(
         model,
         rust,
@@ -138,7 +140,8 @@ fn formula(rng: &mut Rng, depth: usize, binders: usize) -> Twin {
 }
 
 pub fn generate() -> Result<String, std::fmt::Error> {
-    let (mut rng, mut code) = (Rng::with_seed(2026), String::new());
+    let mut rng = Rng::with_seed(2026);
+    let mut code = String::new();
     for k in 0..MODELS {
         // The last term keeps each formula nonlinear.
         let [f, g, h] = [0, 1, 2].map(|j| {
@@ -153,10 +156,8 @@ pub fn generate() -> Result<String, std::fmt::Error> {
                 &[formula(&mut rng, 3, 0)],
             )
         });
-        let (models, rust) = (
-            format!("({}), ({}), ({})", f.model, g.model, h.model),
-            [f.rust, g.rust, h.rust].join(", "),
-        );
+        let models = format!("({}), ({}), ({})", f.model, g.model, h.model);
+        let rust = [f.rust, g.rust, h.rust].join(", ");
         writeln!(
             code,
             "case!(case{k}, x w bent flat wave, {models}, [{rust}]);"

@@ -40,10 +40,8 @@ pub fn generate() -> Result<String, Box<dyn std::error::Error>> {
     )?)?;
     let mut code = String::new();
     for problem in problems {
-        let (lower, upper) = (
-            numbers(&problem["lower"], "f64::NEG_INFINITY"),
-            numbers(&problem["upper"], "f64::INFINITY"),
-        );
+        let lower = numbers(&problem["lower"], "f64::NEG_INFINITY");
+        let upper = numbers(&problem["upper"], "f64::INFINITY");
         let constraints: Option<String> = problem["constraints"]
             .as_array()
             .into_iter()

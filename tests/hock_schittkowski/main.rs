@@ -12,7 +12,9 @@ fn nearly_all_reach_a_kkt_point_as_good_as_ipopts() {
         "OPTIFORM_DATA names the folder of test sets"
     );
     for choice in [Choice::InteriorPoint, Choice::Automatic] {
-        let (mut verified, mut as_good, mut iterations) = (0, 0, 0);
+        let mut verified = 0;
+        let mut as_good = 0;
+        let mut iterations = 0;
         for case in cases() {
             let result = (case.solve)(choice)
                 .inspect(|found| iterations += found.iterations())

@@ -7,10 +7,8 @@ use crate::support::{Reference, assert_close, references};
 
 #[track_caller]
 fn assert_optimum(result: Result<optiform::Solution, Error>, reference: &Reference) {
-    let (solution, expected) = (
-        result.unwrap_or_else(|e| panic!("{:?}: {e}", reference.path)),
-        reference.objective.unwrap(),
-    );
+    let solution = result.unwrap_or_else(|e| panic!("{:?}: {e}", reference.path));
+    let expected = reference.objective.unwrap();
     assert_eq!(solution.status(), Status::Optimal);
     let error = (solution.objective() - expected).abs() / expected.abs().max(1.0);
     assert!(
@@ -70,9 +68,9 @@ fn the_interior_point_method_solves_netlib_and_no_infeasible_problem() {
             .unwrap()
             .solve_with(InteriorPoint::default())
     };
-    references("netlib")
-        .iter()
-        .for_each(|reference| assert_optimum(solve(reference), reference));
+    for reference in references("netlib").iter() {
+        assert_optimum(solve(reference), reference);
+    }
     for reference in references("infeasible") {
         assert!(
             matches!(

@@ -218,7 +218,8 @@ fn lazy_rows_join_a_nonlinear_model() {
 #[test]
 fn a_warm_start_saves_iterations() {
     let model = |size: f64| model! { var x, y >= 0; maximize ln(1 + x) + 2 * ln(1 + y); x^2 + y^2 <= size; };
-    let (cold, earlier) = (model(4.1).solve().unwrap(), model(4.0).solve().unwrap());
+    let cold = model(4.1).solve().unwrap();
+    let earlier = model(4.0).solve().unwrap();
     let warm = model(4.1).warm_start(&earlier).solve().unwrap();
     assert!(warm.iterations() < cold.iterations());
     assert_close!([warm.x], [cold.x], 1e-7);

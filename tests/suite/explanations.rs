@@ -237,7 +237,8 @@ fn netlib_under_a_thousand_rows_is_certified() {
     for reference in references("netlib") {
         let program = LinearProgram::read(&reference.path).unwrap();
         if program.constraints().len() < 1000 {
-            let (started, exact) = (std::time::Instant::now(), program.certify().unwrap());
+            let started = std::time::Instant::now();
+            let exact = program.certify().unwrap();
             println!(
                 "{:?}: {} exact pivots, {:.1?}",
                 reference.path.file_name().unwrap(),

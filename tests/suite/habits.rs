@@ -11,10 +11,8 @@ use crate::support::assert_close;
 
 #[test]
 fn matrices_go_in_and_come_out() {
-    let (upper, weight) = (
-        DMatrix::from_row_slice(2, 3, &[1.0, 2.0, 3.0, 4.0, 5.0, 6.0]),
-        ndarray::array![[1, 1, -1], [1, -1, 1]],
-    );
+    let upper = DMatrix::from_row_slice(2, 3, &[1.0, 2.0, 3.0, 4.0, 5.0, 6.0]);
+    let weight = ndarray::array![[1, 1, -1], [1, -1, 1]];
     let best = model! {
         var x[i in 0..upper.nrows(), j in 0..upper.ncols() if i + j > 0] >= 0, <= upper[(i, j)];
         maximize sum(weight[(i, j)] * x[i, j] + weight[[i, j]] for i in 0..2, j in 0..3 if i + j > 0);
@@ -152,21 +150,18 @@ fn the_assertions_name_what_is_wrong() {
 
 #[test]
 fn names_stay_text_in_pages_pictures_and_tables() {
-    let (mut program, folder) = (LinearProgram::new(), tempfile::tempdir().unwrap());
-    let (x, y) = (
-        program.add_variable("</text><script>a</script>", 0.0..),
-        program.add_variable("=cmd|\"x\",\u{1b}", 0.0..),
-    );
+    let mut program = LinearProgram::new();
+    let folder = tempfile::tempdir().unwrap();
+    let x = program.add_variable("</text><script>a</script>", 0.0..);
+    let y = program.add_variable("=cmd|\"x\",\u{1b}", 0.0..);
     program.maximize([(x, 1.0), (y, 2.0)]);
     program.add_constraint("<img src=x> &", [(x, 1.0), (y, 1.0)], ..=4.0);
     let page = program.report(&program.solve()).to_string();
     assert!(page.contains("Feasible region") && page.contains("&lt;img src=x&gt; &amp;"));
     assert!(!(page.contains("<script") || page.contains("<img") || page.contains('\u{1b}')));
 
-    let (best, [table, plain]) = (
-        program.solve().unwrap(),
-        ["a.csv", "a.sol"].map(|name| folder.path().join(name)),
-    );
+    let best = program.solve().unwrap();
+    let [table, plain] = ["a.csv", "a.sol"].map(|name| folder.path().join(name));
     program
         .write_solution(&best, &table)
         .and(program.write_solution(&best, &plain))
@@ -236,7 +231,8 @@ model! {
 
 #[test]
 fn a_solve_is_cancelled_from_another_thread() {
-    let (cancel, (sender, receiver)) = (Cancel::new(), std::sync::mpsc::channel());
+    let cancel = Cancel::new();
+    let (sender, receiver) = std::sync::mpsc::channel();
     let model = market_split(8, 70)
         .cancel_on(&cancel)
         .on_incumbent(move |_| sender.send(()).unwrap_or(()));
@@ -247,7 +243,9 @@ fn a_solve_is_cancelled_from_another_thread() {
 #[test]
 fn threads_share_a_search_and_repeat_their_answer() {
     let run = |threads: usize| market_split(3, 19).threads(threads).solve().unwrap();
-    let (alone, first, second) = (run(1), run(3), run(3));
+    let alone = run(1);
+    let first = run(3);
+    let second = run(3);
     assert_eq!(
         (first.status(), first.objective()),
         (Status::Optimal, alone.objective())

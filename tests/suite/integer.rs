@@ -44,7 +44,8 @@ fn d1_branch_and_bound_in_each_order() {
 
 #[test]
 fn d2_knapsack() {
-    let (value, volume) = ([5, 3, 6, 6, 2], [5, 4, 7, 6, 2]);
+    let value = [5, 3, 6, 6, 2];
+    let volume = [5, 4, 7, 6, 2];
     let model = model! {
         var take[i in 0..5]: bool;
         maximize sum(value[i] * take[i] for i in 0..5);
@@ -78,7 +79,8 @@ fn d3_gomory_cuts_alone() {
 
 #[test]
 fn d4_the_additive_algorithm() {
-    let (cost, least) = ([3, 5, 6, 9, 10, 10], [2, -2, 3]);
+    let cost = [3, 5, 6, 9, 10, 10];
+    let least = [2, -2, 3];
     let rows = [
         [-2, 6, -3, 4, 1, -2],
         [-5, -3, 1, 3, -2, 1],
@@ -269,13 +271,11 @@ fn a_solution_that_only_just_fails_the_check_is_repaired() {
 #[ignore = "needs OPTIFORM_DATA"]
 fn miplib_gives_no_wrong_answer_in_two_seconds_each() {
     for reference in references("miplib3") {
-        let (expected, result) = (
-            reference.objective.unwrap(),
-            LinearProgram::read(&reference.path)
-                .unwrap()
-                .time_limit(Duration::from_secs(2))
-                .solve(),
-        );
+        let expected = reference.objective.unwrap();
+        let result = LinearProgram::read(&reference.path)
+            .unwrap()
+            .time_limit(Duration::from_secs(2))
+            .solve();
         let allowed = 1e-4 * expected.abs().max(1.0);
         let is_right = match &result {
             Ok(found) => {

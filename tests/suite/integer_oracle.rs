@@ -67,9 +67,9 @@ pub fn program(seed: u64) -> LinearProgram {
         .take(integers)
         .map(|variable| variable.0)
         .collect();
-    whole
-        .into_iter()
-        .for_each(|variable| program.set_domain(variable, Domain::Integer));
+    for variable in whole {
+        program.set_domain(variable, Domain::Integer);
+    }
     program
 }
 
@@ -91,7 +91,8 @@ fn enumerate(program: &mut RandomProgram, next: usize, integers: usize) -> Answe
     if next == integers {
         return program.oracle().unwrap();
     }
-    let (own, mut best) = (program.bounds[next], Answer::Infeasible);
+    let own = program.bounds[next];
+    let mut best = Answer::Infeasible;
     for value in own.0 as i32..=own.1 as i32 {
         program.bounds[next] = (value.into(), value.into());
         best = match (best, enumerate(program, next + 1, integers)) {
@@ -108,7 +109,8 @@ fn enumerate(program: &mut RandomProgram, next: usize, integers: usize) -> Answe
 fn agree_with_enumeration(seeds: std::ops::Range<u64>) {
     let mut kinds = std::collections::HashSet::new();
     for seed in seeds {
-        let ((mut random, integers), program) = (random(seed), program(seed));
+        let (mut random, integers) = random(seed);
+        let program = program(seed);
         let expected = enumerate(&mut random, 0, integers);
         println!("seed {seed}");
         assert_eq!(

@@ -12,11 +12,10 @@ const ANY: f64 = f64::INFINITY;
 
 /// Rows repeated under a rotation, and sometimes a reflection, of the columns. One odd cost may break the symmetry.
 fn symmetric(rng: &mut Rng) -> (RandomProgram, usize) {
-    let (period, kinds) = (rng.usize(5..10), rng.usize(1..4));
-    let (most, sign) = (
-        f64::from(rng.i32(1..3)),
-        if rng.bool() { 1.0 } else { -1.0 },
-    );
+    let period = rng.usize(5..10);
+    let kinds = rng.usize(1..4);
+    let most = f64::from(rng.i32(1..3));
+    let sign = if rng.bool() { 1.0 } else { -1.0 };
     let mut rows = Vec::new();
     let steps = if rng.bool() {
         vec![1]
@@ -66,7 +65,8 @@ fn symmetric(rng: &mut Rng) -> (RandomProgram, usize) {
 
 /// Items go into bins that are all alike.
 fn packing(rng: &mut Rng) -> (RandomProgram, usize) {
-    let (items, bins) = (rng.usize(5..8), rng.usize(2..4));
+    let items = rng.usize(5..8);
+    let bins = rng.usize(2..4);
     let sizes: Vec<f64> = (0..items).map(|_| f64::from(rng.i32(5..15))).collect();
     let once = |item: usize| Row {
         terms: (0..bins).map(|bin| (item * bins + bin, 1.0)).collect(),
@@ -122,11 +122,10 @@ fn split(rng: &mut Rng) -> (RandomProgram, usize) {
 
 /// Flow on arcs with fixed charges. Half-units in the data, or a gain on an arc, make the best cost fractional.
 fn network(rng: &mut Rng) -> (RandomProgram, usize) {
-    let (nodes, arcs) = (rng.usize(4..7), rng.usize(12..19));
-    let (unit, gain) = (
-        [1.0, 1.0, 0.5][rng.usize(..3)],
-        [1.0, 1.0, 1.0, 2.0][rng.usize(..4)],
-    );
+    let nodes = rng.usize(4..7);
+    let arcs = rng.usize(12..19);
+    let unit = [1.0, 1.0, 0.5][rng.usize(..3)];
+    let gain = [1.0, 1.0, 1.0, 2.0][rng.usize(..4)];
     let demand = |node: usize| {
         if node == 0 {
             (-ANY, 0.0)
@@ -175,15 +174,13 @@ fn agree(family: fn(&mut Rng) -> (RandomProgram, usize)) {
             .take(integers)
             .map(|variable| variable.0)
             .collect();
-        whole
-            .into_iter()
-            .for_each(|variable| program.set_domain(variable, Domain::Integer));
-        let (found, expected) = (
-            Answer::of(&program.solve()),
-            program
-                .node_limit(100_000)
-                .solve_with(BranchAndBound::default()),
-        );
+        for variable in whole {
+            program.set_domain(variable, Domain::Integer);
+        }
+        let found = Answer::of(&program.solve());
+        let expected = program
+            .node_limit(100_000)
+            .solve_with(BranchAndBound::default());
         if expected
             .as_ref()
             .map_or_else(Error::nodes, |best| best.nodes())

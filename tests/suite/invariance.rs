@@ -34,7 +34,9 @@ fn hold(
     engines: &[Engine],
     refusals_per_thousand: usize,
 ) {
-    let (mut solves, mut wrong, mut refused) = (0, Vec::new(), BTreeMap::<_, usize>::new());
+    let mut solves = 0;
+    let mut wrong = Vec::new();
+    let mut refused = BTreeMap::<_, usize>::new();
     for (seed, (label, program, expected)) in (0..).zip(cases) {
         for &rewrite in rewrites {
             let (program, sign) = rewrite.apply(&program, &mut Rng::with_seed(seed));

@@ -11,7 +11,8 @@ use crate::support::{assert_close, message};
 
 #[test]
 fn bounds_can_be_written_every_way() {
-    let (lo, hi) = (2.0, [4, 5]);
+    let lo = 2.0;
+    let hi = [4, 5];
     let s = model! {
         var a, b >= 1, <= 3;
         var 0 <= c <= 10;
@@ -155,7 +156,8 @@ fn filters_patterns_and_dependent_sets_shape_a_family() {
 
 #[test]
 fn only_the_branch_taken_is_evaluated() {
-    let (initial, demand) = (5, [3, 4, 6]);
+    let initial = 5;
+    let demand = [3, 4, 6];
     let s = model! {
         let periods = demand.len();
         var make[t in 0..periods] >= 0, <= 5;
@@ -200,7 +202,8 @@ fn variables_stand_on_either_side_and_repeat() {
     }
     .solve()
     .unwrap();
-    let (duals, activities) = (s.duals().unwrap(), s.activities());
+    let duals = s.duals().unwrap();
+    let activities = s.activities();
     assert_close!([s.x, s.y, s.objective()], [2.5, 4.0, 15.75]);
     assert_close!([duals.left, duals.both, duals.band], [0.625, 0.5, 0.0]);
     assert_close!(
@@ -288,7 +291,9 @@ fn a_model_works_in_generics_closures_and_other_macros() {
             model! { var $name[i in $set]; maximize sum($name[i] for i in $set); $name[i] <= 2 * $limit for i in $set; }
         };
     }
-    let (builder, scale, item) = (1.0, 2.0, 3.0);
+    let builder = 1.0;
+    let scale = 2.0;
+    let item = 3.0;
     assert_eq!(largest(&[1_u8, 7, 3]), 7.0);
     assert_eq!(
         twice!(r#type, builder + scale * item, 0..2)
@@ -301,7 +306,8 @@ fn a_model_works_in_generics_closures_and_other_macros() {
 
 #[test]
 fn mistakes_in_data_name_their_place() {
-    let (cities, nan) = (["lyon", "nice"], f64::NAN);
+    let cities = ["lyon", "nice"];
+    let nan = f64::NAN;
     let missing = model! {
         var ship[a in cities, b in cities if a < b] >= 0;
         supply[a in cities]: ship[a, "nice"] <= 1;

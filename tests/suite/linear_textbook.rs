@@ -30,7 +30,8 @@ fn a2_two_resources() {
 
 #[test]
 fn a3_feed() {
-    let (cost, need) = ([5.5, 4.7, 4.5], [20, 70, 12, 4000]);
+    let cost = [5.5, 4.7, 4.5];
+    let need = [20, 70, 12, 4000];
     let content = [[10, 9, 11], [50, 45, 58], [9, 8, 7], [1000, 800, 850]];
     let s = model! {
         var x[j in 0..3] >= 0;
@@ -48,11 +49,9 @@ fn a3_feed() {
 
 #[test]
 fn a4_transport() {
-    let (supply, demand, cost) = (
-        [200, 150, 300],
-        [150, 200, 200],
-        [[10, 7, 8], [15, 12, 9], [7, 8, 12]],
-    );
+    let supply = [200, 150, 300];
+    let demand = [150, 200, 200];
+    let cost = [[10, 7, 8], [15, 12, 9], [7, 8, 12]];
     let s = model! {
         var x[i in 0..3, j in 0..3] >= 0;
         minimize sum(cost[i][j] * x[i, j] for i in 0..3, j in 0..3);

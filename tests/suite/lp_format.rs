@@ -233,7 +233,8 @@ fn every_shared_problem_survives_both_formats() {
         let Ok(program) = LinearProgram::read(&reference.path) else {
             continue;
         };
-        let (mps, lp) = (program.to_mps().unwrap(), program.to_lp().unwrap());
+        let mps = program.to_mps().unwrap();
+        let lp = program.to_lp().unwrap();
         assert!(
             LinearProgram::from_mps(&mps).unwrap().to_mps().unwrap() == mps,
             "{:?}",

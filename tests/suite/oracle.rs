@@ -10,7 +10,8 @@ fn agree_with_good_lp(seeds: std::ops::Range<u64>) {
     let mut disagreements = Vec::new();
     for seed in seeds.clone() {
         let random = RandomProgram::new(seed);
-        let (ours, theirs) = (Answer::of(&random.to_program().solve()), random.oracle());
+        let ours = Answer::of(&random.to_program().solve());
+        let theirs = random.oracle();
         if Some(ours) != theirs {
             disagreements.push((seed, ours, theirs));
         }
@@ -109,14 +110,14 @@ fn small_seeds() -> impl Iterator<Item = u64> {
 fn the_textbook_methods_agree_with_good_lp() {
     for seed in small_seeds() {
         let random = RandomProgram::new(seed);
-        let (program, expected) = (random.to_program(), random.oracle().unwrap());
+        let program = random.to_program();
+        let expected = random.oracle().unwrap();
         println!("seed {seed}");
         let tableaux = [PivotRule::Bland, PivotRule::Lexicographic]
             .map(|rule| [true, false].map(|exact| Tableau::default().rule(rule).exact(exact)));
-        tableaux
-            .into_iter()
-            .flatten()
-            .for_each(|solver| assert_eq!(Answer::of(&program.solve_with(solver)), expected));
+        for solver in tableaux.into_iter().flatten() {
+            assert_eq!(Answer::of(&program.solve_with(solver)), expected);
+        }
         for rule in [
             PivotRule::FirstImproving,
             PivotRule::Dantzig,
@@ -151,10 +152,8 @@ fn the_textbook_methods_agree_with_good_lp() {
 fn the_dual_has_the_same_optimum_and_the_model_as_its_dual() {
     for seed in 0..500 {
         let mut random = RandomProgram::new(seed);
-        let (primal, dual) = (
-            Answer::of(&random.to_program().solve()),
-            Answer::of(&random.to_program().dual().unwrap().solve()),
-        );
+        let primal = Answer::of(&random.to_program().solve());
+        let dual = Answer::of(&random.to_program().dual().unwrap().solve());
         let matches = match primal {
             Answer::Optimal(_) => dual == primal,
             Answer::Unbounded => dual == Answer::Infeasible,
@@ -170,10 +169,9 @@ fn the_dual_has_the_same_optimum_and_the_model_as_its_dual() {
                 (lower, if upper.is_finite() { 0.0 } else { upper })
             }
         };
-        random
-            .bounds
-            .iter_mut()
-            .for_each(|bounds| *bounds = sign(*bounds));
+        for bounds in random.bounds.iter_mut() {
+            *bounds = sign(*bounds);
+        }
         random.rows.retain(|row| {
             row.bounds.0 == row.bounds.1 || row.bounds.0.is_finite() != row.bounds.1.is_finite()
         });
@@ -189,10 +187,8 @@ fn the_dual_has_the_same_optimum_and_the_model_as_its_dual() {
 #[test]
 fn the_basis_stays_optimal_just_inside_each_range() {
     for seed in small_seeds() {
-        let (random, program) = (
-            RandomProgram::new(seed),
-            RandomProgram::new(seed).to_program(),
-        );
+        let random = RandomProgram::new(seed);
+        let program = RandomProgram::new(seed).to_program();
         let Ok(best) = program.solve() else { continue };
         let ranges = program.sensitivity(&best).unwrap();
         let inside = |now: f64, range: std::ops::RangeInclusive<f64>| {
@@ -218,17 +214,16 @@ fn the_basis_stays_optimal_just_inside_each_range() {
             .zip(ranges.right_hand_sides())
             .zip(&random.rows)
         {
-            let ((lower, upper), activity) = (row.bounds, best.activity(constraint));
+            let (lower, upper) = row.bounds;
+            let activity = best.activity(constraint);
             let now = if upper - activity <= activity - lower {
                 upper
             } else {
                 lower
             };
             for rhs in inside(now, range).into_iter().filter(|_| now.is_finite()) {
-                let (mut changed, moved) = (
-                    program.clone(),
-                    |end: f64| if end == now { rhs } else { end },
-                );
+                let mut changed = program.clone();
+                let moved = |end: f64| if end == now { rhs } else { end };
                 changed.set_constraint_bounds(constraint, moved(lower)..=moved(upper));
                 keeps_basis(changed);
             }

@@ -7,10 +7,8 @@ use crate::support::{assert_close, message};
 #[test]
 fn a_program_is_solved_again_after_each_kind_of_change() {
     let mut program = LinearProgram::new();
-    let (x, y) = (
-        program.add_variable("x", 0.0..),
-        program.add_variable("y", 0.0..),
-    );
+    let x = program.add_variable("x", 0.0..);
+    let y = program.add_variable("y", 0.0..);
     program.maximize([(x, 4.0), (y, 2.0)]);
     let wood = program.add_constraint("wood", [(x, 1.0), (y, 2.0), (x, 2.0)], ..=600.0);
     let labour = program.add_constraint("labour", [(x, 4.0), (y, 1.0)], ..=400.0);

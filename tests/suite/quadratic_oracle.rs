@@ -9,7 +9,8 @@ use crate::support::assert_close;
 /// A program built around a point and multipliers that meet the conditions, and its optimum.
 /// Some active constraints have no multiplier, and the Hessian is often singular.
 pub fn planted(seed: u64, size: usize) -> (LinearProgram, f64) {
-    let (rng, mut program) = (&mut Rng::with_seed(seed), LinearProgram::new());
+    let rng = &mut Rng::with_seed(seed);
+    let mut program = LinearProgram::new();
     let whole = |rng: &mut Rng, most: i32| f64::from(rng.i32(-most..=most));
     let around = |rng: &mut Rng, value: f64| match (rng.u8(..6), f64::from(rng.u8(..4))) {
         (0, price) => (value..=f64::INFINITY, price),
@@ -35,9 +36,12 @@ pub fn planted(seed: u64, size: usize) -> (LinearProgram, f64) {
         let (value, terms) = line(rng);
         let (bounds, price) = around(rng, value);
         program.add_constraint("row", terms.iter().map(|&(j, a)| (variables[j], a)), bounds);
-        terms.into_iter().for_each(|(j, a)| cost[j] += a * price);
+        for (j, a) in terms {
+            cost[j] += a * price;
+        }
     }
-    let (sign, mut squares) = (if rng.bool() { 1.0 } else { -1.0 }, 0.0);
+    let sign = if rng.bool() { 1.0 } else { -1.0 };
+    let mut squares = 0.0;
     if sign < 0.0 {
         program.maximize([])
     } else {
@@ -46,17 +50,16 @@ pub fn planted(seed: u64, size: usize) -> (LinearProgram, f64) {
     for _ in 0..rng.usize(1..size) {
         let (value, terms) = line(rng);
         for &(i, a) in &terms {
-            terms.iter().for_each(|&(j, b)| {
+            for &(j, b) in terms.iter() {
                 program.add_quadratic_cost(variables[i], variables[j], sign * a * b)
-            });
+            }
             cost[i] -= 2.0 * a * value;
         }
         squares += value * value;
     }
-    variables
-        .iter()
-        .zip(&cost)
-        .for_each(|(&variable, cost)| program.set_cost(variable, sign * cost));
+    for (&variable, cost) in variables.iter().zip(&cost) {
+        program.set_cost(variable, sign * cost);
+    }
     (
         program,
         sign * (squares + cost.iter().zip(&x).map(|(c, x)| c * x).sum::<f64>()),
@@ -101,16 +104,17 @@ fn feasible_directions_find_planted_optima() {
 #[test]
 fn integer_least_squares_agree_with_enumeration() {
     for seed in 0..60 {
-        let (rng, mut program) = (&mut Rng::with_seed(seed), LinearProgram::new().gap(0.0));
+        let rng = &mut Rng::with_seed(seed);
+        let mut program = LinearProgram::new().gap(0.0);
         let x = [0; 3].map(|_| program.add_variable("x", -3.0..=3.0));
         let [first, second, cost, row] =
             [0; 4].map(|_| [0; 3].map(|_| f64::from(rng.i32(-9..10)) / 2.0));
         for i in 0..3 {
             program.set_domain(x[i], Domain::Integer);
             program.set_cost(x[i], 5.0 * cost[i]);
-            (0..3).for_each(|j| {
+            for j in 0..3 {
                 program.add_quadratic_cost(x[i], x[j], first[i] * first[j] + second[i] * second[j])
-            });
+            }
         }
         program.add_constraint("row", x.into_iter().zip(row), ..=1.0);
         let dot = |a: [f64; 3], point: [f64; 3]| (0..3).map(|j| a[j] * point[j]).sum::<f64>();

@@ -59,10 +59,8 @@ pub struct RandomProgram {
 
 /// Free, fixed, one-sided or ranged, and often with `centre` on an end.
 fn around(rng: &mut Rng, centre: f64) -> (f64, f64) {
-    let (lower, upper) = (
-        centre - f64::from(rng.i32(-2..4).max(0)),
-        centre + f64::from(rng.i32(-2..4).max(0)),
-    );
+    let lower = centre - f64::from(rng.i32(-2..4).max(0));
+    let upper = centre + f64::from(rng.i32(-2..4).max(0));
     match rng.u8(..12) {
         0 => (-INFINITY, INFINITY),
         1 | 2 => (centre, centre),
@@ -77,7 +75,8 @@ impl RandomProgram {
     pub fn new(seed: u64) -> Self {
         let rng = &mut Rng::with_seed(seed);
         let sizes = if seed.is_multiple_of(4) { 50..90 } else { 0..9 };
-        let (n, m) = (rng.usize(sizes.clone()).max(1), rng.usize(sizes));
+        let n = rng.usize(sizes.clone()).max(1);
+        let m = rng.usize(sizes);
         let point: Vec<f64> = (0..n).map(|_| f64::from(rng.i32(-3..4))).collect();
         let bounds: Vec<_> = point.iter().map(|&x| around(rng, x)).collect();
         let mut rows: Vec<Row> = Vec::new();
@@ -108,9 +107,13 @@ impl RandomProgram {
         let mut cost: Vec<f64> = bounds.iter().map(|&bounds| dual(bounds)).collect();
         for row in &rows {
             let y = dual(row.bounds);
-            row.terms.iter().for_each(|&(j, a)| cost[j] += a * y);
+            for &(j, a) in row.terms.iter() {
+                cost[j] += a * y;
+            }
         }
-        (0..rng.usize(..4)).for_each(|_| cost[rng.usize(..n)] = f64::from(rng.i32(-5..6)));
+        for _ in 0..rng.usize(..4) {
+            cost[rng.usize(..n)] = f64::from(rng.i32(-5..6));
+        }
         Self { cost, bounds, rows }
     }
 

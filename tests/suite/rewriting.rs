@@ -30,10 +30,8 @@ impl Rewrite {
     /// The new program, and the sign that turns its objective into the old one. Each old variable is
     /// `unit * new + shift`. Scales are powers of two from 1e-6 to 1e6, so that no digit is lost.
     pub fn apply(self, old: &LinearProgram, rng: &mut Rng) -> (LinearProgram, f64) {
-        let (mut columns, mut rows): (Vec<_>, Vec<_>) = (
-            old.variables().enumerate().collect(),
-            old.constraints().enumerate().collect(),
-        );
+        let mut columns: Vec<_> = old.variables().enumerate().collect();
+        let mut rows: Vec<_> = old.constraints().enumerate().collect();
         let scale = |rng: &mut Rng, applies: bool| {
             if applies {
                 2f64.powi(rng.i32(-20..=20))
@@ -68,11 +66,9 @@ impl Rewrite {
         let moved = |range: RangeInclusive<f64>, shift: f64, factor: f64| {
             (range.start() - shift) * factor..=(range.end() - shift) * factor
         };
-        let (mut new, mut f, sign) = (
-            LinearProgram::new().gap(0.0),
-            old.evaluator().unwrap(),
-            if self == Self::FlipSense { -1.0 } else { 1.0 },
-        );
+        let mut new = LinearProgram::new().gap(0.0);
+        let mut f = old.evaluator().unwrap();
+        let sign = if self == Self::FlipSense { -1.0 } else { 1.0 };
         let mut x: Vec<_> = columns
             .iter()
             .map(|&(j, (x, name))| {
@@ -84,8 +80,9 @@ impl Rewrite {
             })
             .collect();
         x.sort_by_key(|entry| entry.0);
-        x.iter()
-            .for_each(|&(_, own, old_own)| new.set_domain(own, old.domain(old_own)));
+        for &(_, own, old_own) in x.iter() {
+            new.set_domain(own, old.domain(old_own));
+        }
 
         let costs: Vec<_> = f
             .gradient(&shifts)
@@ -113,10 +110,8 @@ impl Rewrite {
                 sign * value * units[i] * units[j] * if i == j { 0.5 } else { 1.0 },
             );
         }
-        let (at_shift, matrix) = (
-            f.constraints(&shifts).unwrap().to_vec(),
-            f.jacobian(&shifts).unwrap(),
-        );
+        let at_shift = f.constraints(&shifts).unwrap().to_vec();
+        let matrix = f.jacobian(&shifts).unwrap();
         for (i, (row, name)) in rows {
             let factor = scale(rng, self == Self::ScaleRows);
             let terms = matrix.row(i).map(|(j, a)| (x[j].1, a * units[j] * factor));

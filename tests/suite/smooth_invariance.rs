@@ -34,12 +34,12 @@ impl Case {
                 .map(|_| size * (2.0 * rng.f64() - 1.0))
                 .collect::<Vec<_>>()
         };
-        let (mut a, from, moves): (Vec<_>, _, _) = (
-            (0..n).map(|_| draw(1.0 / n as f64)).collect(),
-            draw(1.0),
-            draw(9.0),
-        );
-        (0..n).for_each(|i| a[i][i] = 1.5);
+        let mut a: Vec<_> = (0..n).map(|_| draw(1.0 / n as f64)).collect();
+        let from = draw(1.0);
+        let moves = draw(9.0);
+        for i in 0..n {
+            a[i][i] = 1.5;
+        }
         let [unit, scale] = [Rewrite::ScaleColumns, Rewrite::ScaleRows].map(|kind| {
             draw(if rewrite == kind { 6.0 } else { 0.0 })
                 .iter()
@@ -53,14 +53,18 @@ impl Case {
         };
         let (mut order, mut rows): (Vec<_>, Vec<_>) = (0..n).zip(0..n).unzip();
         match rewrite {
-            Rewrite::Permute => [&mut order, &mut rows]
-                .into_iter()
-                .for_each(|list| rng.shuffle(list)),
+            Rewrite::Permute => {
+                for list in [&mut order, &mut rows] {
+                    rng.shuffle(list);
+                }
+            }
             Rewrite::RepeatRow => rows.push(rng.usize(..n)),
             _ => {}
         }
         let mut start = vec![0.0; n];
-        (0..n).for_each(|j| start[order[j]] = (from[j] - shift[j]) / unit[j]);
+        for j in 0..n {
+            start[order[j]] = (from[j] - shift[j]) / unit[j];
+        }
         Self {
             n,
             order,
@@ -164,8 +168,9 @@ impl Case {
 
 #[test]
 fn nonlinear_answers_survive_every_rewrite() {
-    let (mut solves, mut wrong, mut refused) =
-        (0, BTreeMap::<_, Vec<_>>::new(), BTreeMap::<_, usize>::new());
+    let mut solves = 0;
+    let mut wrong = BTreeMap::<_, Vec<_>>::new();
+    let mut refused = BTreeMap::<_, usize>::new();
     for (seed, rewrite) in seeds(20).flat_map(|seed| Rewrite::ALL.map(|rewrite| (seed, rewrite))) {
         for (solver, error) in Case::new(seed, rewrite).errors() {
             solves += 1;

@@ -214,10 +214,8 @@ fn a_sparse_fit_with_bounds_takes_the_sparse_path() {
         var x[i in 0..n] <= if i == 0 { 0.5 } else { 9 }, start = 0.9;
         minimize sum((x[i]^3 - 1)^2 for i in 0..n) + sum(4 * (x[i] - x[i - 1])^2 for i in 1..n);
     };
-    let (fit, newton) = (
-        model.solve_with(LevenbergMarquardt::default()).unwrap(),
-        model.solve_with(Newton::default()).unwrap(),
-    );
+    let fit = model.solve_with(LevenbergMarquardt::default()).unwrap();
+    let newton = model.solve_with(Newton::default()).unwrap();
     assert_close!(fit.x.as_slice(), newton.x.as_slice(), 1e-7);
     assert_eq!(
         (fit.x[0], fit.fit().unwrap().residuals().len()),
@@ -285,10 +283,8 @@ fn closures_serve_every_solver_and_stay_within_bounds() {
     }
 
     let residuals = |x: &[f64], r: &mut [f64]| r.copy_from_slice(&[x[0] * x[0] - 2.0, x[1] - x[0]]);
-    let (fit, system) = (
-        closure::least_squares(2, residuals, [1.5, 1.0]),
-        closure::equations(residuals, [1.5, 1.0]),
-    );
+    let fit = closure::least_squares(2, residuals, [1.5, 1.0]);
+    let system = closure::equations(residuals, [1.5, 1.0]);
     let with_jacobian = closure::equations(residuals, [1.5, 1.0])
         .jacobian(|x, j| j.copy_from_slice(&[2.0 * x[0], 0.0, -1.0, 1.0]));
     let results = [
@@ -300,9 +296,9 @@ fn closures_serve_every_solver_and_stay_within_bounds() {
         system.solve_with(Broyden::default()),
         with_jacobian.solve_with(NewtonRaphson::pure()),
     ];
-    results
-        .into_iter()
-        .for_each(|found| assert_close!(found.unwrap().values(), [2f64.sqrt(); 2], 1e-7));
+    for found in results {
+        assert_close!(found.unwrap().values(), [2f64.sqrt(); 2], 1e-7);
+    }
     assert!(matches!(
         system.solve_with(Bfgs::default()),
         Err(optiform::Error::Unsupported(_))

@@ -23,9 +23,9 @@ fn collect_binders(expr: &Expr<Atom>, into: &mut Vec<Ident>) {
                 .map(|name| name.0.clone()),
         );
     }
-    expr.children()
-        .into_iter()
-        .for_each(|child| collect_binders(child, into));
+    for child in expr.children() {
+        collect_binders(child, into);
+    }
 }
 
 impl Template {
@@ -75,10 +75,8 @@ impl Template {
             .map(as_one_token)
             .collect();
         if values.len() != parameters.len() {
-            let (wanted, given) = (
-                counted(parameters.len(), "argument", "arguments"),
-                values.len(),
-            );
+            let wanted = counted(parameters.len(), "argument", "arguments");
+            let given = values.len();
             return Err(syn::Error::new(
                 arguments.span(),
                 format!("`{name}` takes {wanted}, but has {given} here"),

@@ -40,10 +40,9 @@ impl Visit<'_> for Finder {
     }
 
     fn visit_local(&mut self, local: &syn::Local) {
-        local
-            .init
-            .iter()
-            .for_each(|init| self.visit_local_init(init));
+        for init in local.init.iter() {
+            self.visit_local_init(init);
+        }
         self.visit_pat(&local.pat);
     }
 
@@ -55,9 +54,9 @@ impl Visit<'_> for Finder {
         let list = call.parse_body_with(
             syn::punctuated::Punctuated::<syn::Expr, syn::Token![,]>::parse_terminated,
         );
-        list.iter()
-            .flatten()
-            .for_each(|argument| self.visit_expr(argument));
+        for argument in list.iter().flatten() {
+            self.visit_expr(argument);
+        }
     }
 }
 

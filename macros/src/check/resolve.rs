@@ -199,9 +199,9 @@ impl Scope {
         group: Option<&Group>,
     ) -> syn::Result<Reference> {
         let mut given = group.map_or(Ok(Vec::new()), indices)?;
-        given
-            .iter()
-            .for_each(|index| self.check_rust(index, "an index"));
+        for index in given.iter() {
+            self.check_rust(index, "an index");
+        }
         if let ([syn::Expr::Tuple(tuple)], 2..) = (&*given, symbol.parts) {
             given = tuple.elems.iter().cloned().collect();
         }

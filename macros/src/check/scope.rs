@@ -135,10 +135,9 @@ impl Scope {
                 }
                 self.bound.push(name.clone());
             }
-            binder
-                .filters
-                .iter()
-                .for_each(|filter| check(self, filter, "a filter"));
+            for filter in binder.filters.iter() {
+                check(self, filter, "a filter");
+            }
         }
         let result = body(self);
         self.bound.truncate(outer);

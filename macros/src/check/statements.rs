@@ -18,7 +18,9 @@ pub fn model(written: Vec<Written>, tokens: &TokenStream) -> syn::Result<Model> 
         .flat_map(variable_names)
         .map(Ident::to_string)
         .collect();
-    let (mut statements, mut requirements, mut labels) = (Vec::new(), Vec::new(), Vec::new());
+    let mut statements = Vec::new();
+    let mut requirements = Vec::new();
+    let mut labels = Vec::new();
     for statement in written {
         match statement {
             Written::Variables(variables) => statements.extend(scope.variables(&variables)),
@@ -52,10 +54,12 @@ pub fn model(written: Vec<Written>, tokens: &TokenStream) -> syn::Result<Model> 
             }
         }
     }
-    requirements
+    for error in requirements
         .into_iter()
         .filter_map(|requirement| breach(requirement, &statements))
-        .for_each(|error| scope.report(error));
+    {
+        scope.report(error);
+    }
     scope.errors.or_ok(Model {
         class: classify(&statements),
         statements,
@@ -85,9 +89,9 @@ fn data_names<'a>(expr: &'a Expr<Atom>, into: &mut Vec<&'a Ident>) {
     if let Node::Leaf(Atom::Name(name) | Atom::Index(name, _)) = &expr.node {
         into.push(name);
     }
-    expr.children()
-        .into_iter()
-        .for_each(|child| data_names(child, into));
+    for child in expr.children() {
+        data_names(child, into);
+    }
 }
 
 impl Scope {
@@ -255,7 +259,8 @@ impl Scope {
             }
             tree::Relation::Range(lower, middle, upper) => {
                 let rule = "the ends of a range must be data; write two constraints instead";
-                let (lower, upper) = (self.constant(lower, rule), self.constant(upper, rule));
+                let lower = self.constant(lower, rule);
+                let upper = self.constant(upper, rule);
                 self.refuse_crossing(&lower, &upper);
                 Relation::Range(lower, self.resolve(middle), upper)
             }
@@ -263,7 +268,9 @@ impl Scope {
         if self.mistakes == before && relation.sides().into_iter().all(Term::is_constant) {
             let sides = written.sides();
             let mut names = Vec::new();
-            sides.iter().for_each(|side| data_names(side, &mut names));
+            for side in sides.iter() {
+                data_names(side, &mut names);
+            }
             match names
                 .into_iter()
                 .find_map(|name| Some((name, self.suggestion(name)?)))

@@ -43,7 +43,8 @@ impl Graph {
             (Op::Guarded(guard, _), _) => return self.guarded(guard, adjoint),
             (Op::Divide(_, divisor), 0) => self.reciprocal(divisor),
             (Op::Divide(_, divisor), _) => {
-                let (negated, reciprocal) = (self.scale(-1.0, id), self.reciprocal(divisor));
+                let negated = self.scale(-1.0, id);
+                let reciprocal = self.reciprocal(divisor);
                 self.multiply(negated, reciprocal)
             }
             (Op::WholePower(base, exponent), _) => {
@@ -64,12 +65,11 @@ impl Graph {
             }
             (Op::Apply(function, argument), _) => self.slope(function, argument, id),
             (Op::Atan2(y, x), _) => {
-                let (yy, xx) = (self.raise(y, 2.0), self.raise(x, 2.0));
+                let yy = self.raise(y, 2.0);
+                let xx = self.raise(x, 2.0);
                 let radius_squared = self.add(yy, xx);
-                let (top, reciprocal) = (
-                    if place == 0 { x } else { self.scale(-1.0, y) },
-                    self.reciprocal(radius_squared),
-                );
+                let top = if place == 0 { x } else { self.scale(-1.0, y) };
+                let reciprocal = self.reciprocal(radius_squared);
                 self.multiply(top, reciprocal)
             }
             (Op::Max(a, b) | Op::Min(b, a), _) => {
@@ -102,7 +102,8 @@ impl Graph {
 
     /// `1 + sign * a^2`.
     fn one_plus_square(&mut self, sign: f64, a: Id) -> Id {
-        let (one, square) = (self.constant(1.0), self.raise(a, 2.0));
+        let one = self.constant(1.0);
+        let square = self.raise(a, 2.0);
         let signed = self.scale(sign, square);
         self.add(one, signed)
     }

@@ -96,13 +96,14 @@ impl Graph {
     /// The nodes that `outputs` need, in order.
     pub fn needed_for(&self, outputs: &[Id]) -> Vec<Id> {
         let mut needed = vec![false; self.ops.len()];
-        outputs.iter().for_each(|id| needed[id.0] = true);
+        for id in outputs.iter() {
+            needed[id.0] = true;
+        }
         for k in (0..needed.len()).rev() {
             if needed[k] {
-                self.ops[k]
-                    .operands()
-                    .into_iter()
-                    .for_each(|operand| needed[operand.0] = true);
+                for operand in self.ops[k].operands() {
+                    needed[operand.0] = true;
+                }
             }
         }
         (0..needed.len()).filter(|&k| needed[k]).map(Id).collect()
@@ -179,7 +180,8 @@ impl Graph {
 
     /// Constant factors move to the front, where they merge.
     pub fn multiply(&mut self, a: Id, b: Id) -> Id {
-        let ((p, left), (q, right)) = (self.split(a), self.split(b));
+        let (p, left) = self.split(a);
+        let (q, right) = self.split(b);
         let rest = match (left, right) {
             (Some(left), Some(right)) => {
                 Some(self.node(Op::Multiply(left.min(right), left.max(right))))

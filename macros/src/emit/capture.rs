@@ -48,7 +48,8 @@ impl Capture {
         }
         let unit = self.graph.constant(sign.value());
         let (weight, base) = self.square(unit, term, emitter);
-        let (square, root_of_weight) = (self.graph.raise(base, 2.0), self.square_root(weight));
+        let square = self.graph.raise(base, 2.0);
+        let root_of_weight = self.square_root(weight);
         self.terms.push(self.graph.multiply(weight, square));
         self.roots.push(self.graph.multiply(root_of_weight, base));
     }
@@ -102,8 +103,9 @@ impl Capture {
             .collect();
         let (sources, indices): (Vec<_>, Vec<_>) = inputs.into_iter().unzip();
         let kernel = kernel(&mut graph, total, &roots, &sources, parameters.len());
-        let (builder, found, data): (_, Ident, Ident) =
-            (builder(), local("inputs"), local("parameters"));
+        let builder = builder();
+        let found: Ident = local("inputs");
+        let data: Ident = local("parameters");
         quote!({
             let (#found, #data) = ([#(#indices),*], [#(#parameters),*]);
             #builder.apply(#site, #kernel, #found, &#data);
@@ -161,7 +163,9 @@ impl Capture {
                 self.input(Source::Variable, locate(reference))
             }
             Node::Leaf(Leaf::Named(reference, _)) => {
-                let (builder, index, found) = (builder(), local("index"), locate(reference));
+                let builder = builder();
+                let index = local("index");
+                let found = locate(reference);
                 self.input(
                     Source::Slot,
                     quote!({ let #index = #found; #builder.let_slot(#index) }),
@@ -185,8 +189,8 @@ impl Capture {
                     self.combine(product, *factor, by, emitter)
                 }),
             Node::Power(base, exponent) => {
-                let (base, exponent) =
-                    (self.formula(base, emitter), self.formula(exponent, emitter));
+                let base = self.formula(base, emitter);
+                let exponent = self.formula(exponent, emitter);
                 self.graph.power(base, exponent)
             }
             Node::Function(function, arguments) => {
@@ -215,9 +219,9 @@ impl Capture {
     fn fold(&mut self, fold: Fold, mut items: Vec<Id>) -> Id {
         let graph = &mut self.graph;
         if fold == Fold::Norm {
-            items
-                .iter_mut()
-                .for_each(|item| *item = graph.raise(*item, 2.0));
+            for item in items.iter_mut() {
+                *item = graph.raise(*item, 2.0);
+            }
         }
         let total = items[1..].iter().fold(items[0], |total, &item| match fold {
             Fold::Sum | Fold::Norm => graph.add(total, item),

@@ -29,7 +29,8 @@ pub fn data(tokens: &TokenStream) -> TokenStream {
     let Extent { first, last } = Extent::of(tokens);
     let mut value = Group::new(Delimiter::Parenthesis, tokens.clone());
     value.set_span(last);
-    let (private, borrowed) = (private(), quote_spanned!(first=> &#value));
+    let private = private();
+    let borrowed = quote_spanned!(first=> &#value);
     quote!(#private::Number::real(#borrowed))
 }
 
@@ -41,7 +42,9 @@ pub fn value(term: &Term) -> TokenStream {
         Node::Literal(value) => literal(*value),
         Node::Leaf(Leaf::Data(tokens)) => data(tokens),
         Node::Leaf(Leaf::Named(reference, _) | Leaf::Variable(reference, _)) => {
-            let (builder, index, found) = (builder(), local("index"), locate(reference));
+            let builder = builder();
+            let index = local("index");
+            let found = locate(reference);
             quote!(({ let #index = #found; #builder.named_constant(#index) }))
         }
         Node::Sum(terms) => {
@@ -68,15 +71,14 @@ pub fn value(term: &Term) -> TokenStream {
         Node::Product(factors) => scaled(&value(&factors[0].1), &factors[1..]),
         Node::Power(base, exponent) => power(&value(base), exponent),
         Node::Function(function, arguments) => {
-            let (name, arguments) = (
-                Ident::new(function.name(), Span::call_site()),
-                arguments.iter().map(value),
-            );
+            let name = Ident::new(function.name(), Span::call_site());
+            let arguments = arguments.iter().map(value);
             quote!(::core::primitive::f64::#name(#(#arguments),*))
         }
         Node::Fold(kind, items, binders) => fold(*kind, items, binders),
         Node::If(condition, then, otherwise) => {
-            let (then, otherwise) = (value(then), value(otherwise));
+            let then = value(then);
+            let otherwise = value(otherwise);
             quote!((if #condition { #then } else { #otherwise }))
         }
     }
@@ -125,13 +127,11 @@ fn power(base: &TokenStream, exponent: &Term) -> TokenStream {
 }
 
 fn fold(kind: Fold, items: &[Term], binders: &[Binder]) -> TokenStream {
-    let (private, builder, total, next, any) = (
-        private(),
-        builder(),
-        local("total"),
-        local("next"),
-        local("any"),
-    );
+    let private = private();
+    let builder = builder();
+    let total = local("total");
+    let next = local("next");
+    let any = local("any");
     let extremum =
         |kink| quote!(if #any { #total } else { #builder.empty_extremum(#private::Kink::#kink) });
     let (start, step, end) = match kind {
@@ -149,7 +149,8 @@ fn fold(kind: Fold, items: &[Term], binders: &[Binder]) -> TokenStream {
             extremum(quote!(Max)),
         ),
     };
-    let (start, items) = (literal(start), items.iter().map(value));
+    let start = literal(start);
+    let items = items.iter().map(value);
     let loops = nested(
         binders,
         quote!(#(let #next: f64 = #items; (#total, #any) = (#step, true);)*),

@@ -27,20 +27,23 @@ pub fn kernel(
 ) -> TokenStream {
     let private = private();
     let kinked = graph.has_kink();
-    let (first, zero) = (graph.gradient(value), graph.constant(0.0));
+    let first = graph.gradient(value);
+    let zero = graph.constant(0.0);
     let gradient: Vec<Id> = [value]
         .into_iter()
         .chain((0..sources.len()).map(|k| *first.get(&k).unwrap_or(&zero)))
         .collect();
 
-    let (mut pairs, mut hessian) = (Vec::new(), Vec::new());
+    let mut pairs = Vec::new();
+    let mut hessian = Vec::new();
     for (&a, &partial) in &first {
         for (b, second) in graph.gradient(partial).into_iter().filter(|&(b, _)| b <= a) {
             pairs.push(quote!((#a, #b)));
             hessian.push(second);
         }
     }
-    let (mut root_inputs, mut residuals) = (Vec::new(), Vec::new());
+    let mut root_inputs = Vec::new();
+    let mut residuals = Vec::new();
     for &root in roots {
         let partials = graph.gradient(root);
         let inputs = partials.keys();
@@ -84,20 +87,23 @@ fn function(graph: &Graph, outputs: &[Id], inputs: usize, parameters: usize) -> 
     if outputs.is_empty() {
         return quote!(|_| {});
     }
-    let (block, x, p) = (local("block"), local("x"), local("p"));
-    let (needed, t) = (graph.needed_for(outputs), local("t"));
-    let (count, is_long) = (needed.len(), needed.len() > MOST_LOCALS);
+    let block = local("block");
+    let x = local("x");
+    let p = local("p");
+    let needed = graph.needed_for(outputs);
+    let t = local("t");
+    let count = needed.len();
+    let is_long = needed.len() > MOST_LOCALS;
     let name = |id: Id| match needed.partition_point(|&earlier| earlier < id) {
         k if is_long => quote!(#t[#k]),
         k => local(&format!("t{k}")).into_token_stream(),
     };
-    let (array, keyword) = (
-        is_long.then(|| quote!(let mut #t = [0.0_f64; #count];)),
-        (!is_long).then(|| quote!(let)),
-    );
+    let array = is_long.then(|| quote!(let mut #t = [0.0_f64; #count];));
+    let keyword = (!is_long).then(|| quote!(let));
     let kind = (!is_long).then(|| quote!(: f64));
     let steps = needed.iter().map(|&id| {
-        let (place, value) = (name(id), operation(graph.op(id), name));
+        let place = name(id);
+        let value = operation(graph.op(id), name);
         quote!(#keyword #place #kind = #value;)
     });
     let outputs = outputs.iter().map(|&id| name(id));
@@ -105,7 +111,9 @@ fn function(graph: &Graph, outputs: &[Id], inputs: usize, parameters: usize) -> 
 }
 
 fn operation(op: Op, name: impl Fn(Id) -> TokenStream) -> TokenStream {
-    let (private, x, p) = (private(), local("x"), local("p"));
+    let private = private();
+    let x = local("x");
+    let p = local("p");
     let operands: Vec<TokenStream> = op.operands().into_iter().map(name).collect();
     let call = |function: TokenStream| quote!(#function(#(#operands),*));
     let method = |method: &str| {
@@ -119,7 +127,8 @@ fn operation(op: Op, name: impl Fn(Id) -> TokenStream) -> TokenStream {
         Op::Add(..) => quote!(#(#operands)+*),
         Op::Subtract(..) => quote!(#(#operands)-*),
         Op::Multiply(..) => {
-            let (a, b) = (&operands[0], &operands[1]);
+            let a = &operands[0];
+            let b = &operands[1];
             quote!(#a * #b)
         }
         Op::Divide(..) => quote!(#(#operands)/ *),
@@ -133,7 +142,8 @@ fn operation(op: Op, name: impl Fn(Id) -> TokenStream) -> TokenStream {
         Op::Max(..) => call(quote!(#private::greater)),
         Op::Min(..) => call(quote!(#private::lesser)),
         Op::AtLeast(..) => {
-            let (a, b) = (&operands[0], &operands[1]);
+            let a = &operands[0];
+            let b = &operands[1];
             quote!(if #a >= #b { 1.0 } else { 0.0 })
         }
         Op::Sign(_) => call(quote!(#private::sign)),

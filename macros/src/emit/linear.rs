@@ -45,13 +45,16 @@ impl Scale {
 
 /// Adds `scale` times `term`.
 pub fn add(term: &Term, scale: &Scale, sink: Sink) -> TokenStream {
-    let (builder, factor) = (builder(), scale.tokens());
+    let builder = builder();
+    let factor = scale.tokens();
     if term.is_constant() {
-        let (constant, value) = (local("constant"), value(term));
+        let constant = local("constant");
+        let value = value(term);
         return quote!({ let #constant = #factor * #value; #builder.constant(#constant); });
     }
     if let Some((binary, rest)) = term.switched() {
-        let (index, found) = (local("binary"), locate(binary));
+        let index = local("binary");
+        let found = locate(binary);
         let product = kink(&quote!(Switch(#index)), &[rest], &[], &factor);
         return quote!(if let ::core::option::Option::Some(#index) = #found #product);
     }
@@ -80,7 +83,8 @@ pub fn add(term: &Term, scale: &Scale, sink: Sink) -> TokenStream {
         (Node::Fold(_, items, binders), _) => kink(&quote!(Max), items, binders, &factor),
         (Node::Function(_, items), _) => kink(&quote!(Abs), items, &[], &factor),
         (Node::If(condition, then, otherwise), _) => {
-            let (then, otherwise) = (add(then, scale, sink), add(otherwise, scale, sink));
+            let then = add(then, scale, sink);
+            let otherwise = add(otherwise, scale, sink);
             quote!(if #condition { #then } else { #otherwise })
         }
         (Node::Literal(_) | Node::Leaf(Leaf::Data(_)), _) => TokenStream::new(),
@@ -93,7 +97,8 @@ fn member(reference: &Reference, method: &TokenStream, factor: &TokenStream) -> 
         let index = symbol(reference.symbol);
         return quote!(#builder.#method(#index, #factor););
     }
-    let (index, found) = (local("index"), locate(reference));
+    let index = local("index");
+    let found = locate(reference);
     quote!(if let ::core::option::Option::Some(#index) = #found { #builder.#method(#index, #factor); })
 }
 
@@ -119,14 +124,17 @@ pub fn product(
     {
         return add(&rest[0].1, &Scale::Known(known));
     }
-    let (name, value) = (local("scale"), scaled(&scale.tokens(), constants));
+    let name = local("scale");
+    let value = scaled(&scale.tokens(), constants);
     let inner = add(&rest[0].1, &Scale::Computed(quote!(#name)));
     quote!({ let #name: f64 = #value; #inner })
 }
 
 /// Builds an inner expression, and ends it with the builder's method `close`.
 pub fn inner(term: &Term, close: &TokenStream) -> TokenStream {
-    let (builder, outer, terms) = (builder(), local("outer"), add(term, &Scale::ONE, Sink::Row));
+    let builder = builder();
+    let outer = local("outer");
+    let terms = add(term, &Scale::ONE, Sink::Row);
     quote!({ let #outer = #builder.open(); #terms #builder.#close(#outer); })
 }
 
@@ -136,7 +144,9 @@ fn kink(
     binders: &[Binder],
     factor: &TokenStream,
 ) -> TokenStream {
-    let (private, builder, first) = (private(), builder(), local("first"));
+    let private = private();
+    let builder = builder();
+    let first = local("first");
     let arguments = nested(
         binders,
         in_sequence(

@@ -30,7 +30,8 @@ fn one_loop(binder: &Binder, body: &TokenStream) -> TokenStream {
     if !is_bare_name(set) {
         return quote!(for #pattern in #set { #body });
     }
-    let (private, item) = (private(), local("item"));
+    let private = private();
+    let item = local("item");
     let items = quote_spanned!(set.span()=> (&#set).items_of_set());
     // A pattern that starts with `&` has taken the item by value itself.
     let value = if matches!(pattern, syn::Pat::Reference(_)) {
@@ -45,7 +46,8 @@ fn one_loop(binder: &Binder, body: &TokenStream) -> TokenStream {
 /// long sum go into many small ones.
 pub fn in_sequence(statements: impl IntoIterator<Item = TokenStream>) -> TokenStream {
     const LONGEST_IN_PLACE: usize = 100;
-    let (statements, private) = (Vec::from_iter(statements), private());
+    let statements = Vec::from_iter(statements);
+    let private = private();
     if statements.len() <= LONGEST_IN_PLACE {
         return statements.into_iter().collect();
     }
@@ -98,7 +100,9 @@ pub fn key_type(binders: &[Binder], untyped: &TokenStream) -> TokenStream {
 pub fn keyed(binders: &[Binder], key_type: &TokenStream, body: &TokenStream) -> TokenStream {
     // A type that cannot be a key is reported on the first binder.
     let span = binders[0].pattern.span();
-    let (private, builder, mut list) = (private(), builder(), local("keys"));
+    let private = private();
+    let builder = builder();
+    let mut list = local("keys");
     list.set_span(list.span().located_at(span));
     // `clone` also turns a reference into an owned key, so the solution borrows nothing.
     let part = |(name, given): &(Ident, Option<syn::Type>)| match given {
@@ -134,7 +138,8 @@ pub fn keyed(binders: &[Binder], key_type: &TokenStream, body: &TokenStream) -> 
 
 /// An `Option` of the column, or the named expression, that a reference stands for.
 pub fn locate(reference: &Reference) -> TokenStream {
-    let (builder, symbol) = (builder(), super::names::symbol(reference.symbol));
+    let builder = builder();
+    let symbol = super::names::symbol(reference.symbol);
     match &reference.key {
         Key::None => quote!(::core::option::Option::Some(#symbol)),
         Key::Parts(parts) => {

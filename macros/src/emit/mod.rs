@@ -35,11 +35,11 @@ pub fn item(item: &Item, model: &Model) -> TokenStream {
     } = item;
     let emitted = statements::emit(model, Some(&quote!(usize)));
     let types = SolutionTypes::named(item, &emitted, model.class);
-    let (declarations, body) = (
-        types.declarations(),
-        body(&emitted, &TokenStream::new(), &types.inferred()),
-    );
-    let (private, solution, mut signature) = (private(), types.inferred(), signature.clone());
+    let declarations = types.declarations();
+    let body = body(&emitted, &TokenStream::new(), &types.inferred());
+    let private = private();
+    let solution = types.inferred();
+    let mut signature = signature.clone();
     if emitted.has_lazy {
         signature.output = returning(quote!(Model<#solution, impl #private::Hooks>));
     }
@@ -53,14 +53,15 @@ pub fn item(item: &Item, model: &Model) -> TokenStream {
 }
 
 fn body(emitted: &Emitted, declarations: &TokenStream, solution: &TokenStream) -> TokenStream {
-    let (private, builder, code, key_sets) =
-        (private(), builder(), &emitted.code, &emitted.key_sets);
+    let private = private();
+    let builder = builder();
+    let code = &emitted.code;
+    let key_sets = &emitted.key_sets;
     let families = key_sets.iter().map(|set| &set.family);
-    let (model, source) = (names::local("model"), &emitted.source);
-    let (lazy, mut finished) = (
-        names::local("lazy"),
-        quote!(#builder.finish::<#solution, _>((#(#families.keys,)*), #source)),
-    );
+    let model = names::local("model");
+    let source = &emitted.source;
+    let lazy = names::local("lazy");
+    let mut finished = quote!(#builder.finish::<#solution, _>((#(#families.keys,)*), #source));
     let start_lazy = emitted.has_lazy.then(
         || quote!(let mut #lazy = <#private::Lazy<'_> as ::core::default::Default>::default();),
     );

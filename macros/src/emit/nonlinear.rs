@@ -70,10 +70,8 @@ impl Nonlinear {
             }
             Node::Function(_, items) => self.builtin(&quote!(Abs), items, &[], scale),
             Node::If(condition, then, otherwise) => {
-                let (then, otherwise) = (
-                    self.add(then, scale, sink),
-                    self.add(otherwise, scale, sink),
-                );
+                let then = self.add(then, scale, sink);
+                let otherwise = self.add(otherwise, scale, sink);
                 quote!(if #condition { #then } else { #otherwise })
             }
             _ => self.add(term.children()[0], scale, sink),
@@ -92,7 +90,8 @@ impl Nonlinear {
             .into_iter()
             .map(|(sign, term)| self.add(term, &scale.signed(sign), sink))
             .collect();
-        let (mut capture, last) = (Capture::default(), formulas.len().wrapping_sub(1));
+        let mut capture = Capture::default();
+        let last = formulas.len().wrapping_sub(1);
         for (k, (sign, term)) in formulas.into_iter().enumerate() {
             capture.add(sign, term, self.squares, self);
             if k == last || capture.inputs() >= SHARED_INPUTS || k % 32 == 31 {
@@ -104,8 +103,9 @@ impl Nonlinear {
 
     /// Builds a slot, and ends it with the builder's method `close`, whose result is the block's.
     pub fn slot(&mut self, term: &Term, close: &TokenStream) -> TokenStream {
-        let (builder, outer, squares) =
-            (builder(), local("outer"), std::mem::take(&mut self.squares));
+        let builder = builder();
+        let outer = local("outer");
+        let squares = std::mem::take(&mut self.squares);
         let terms = self.add(term, &Scale::ONE, Sink::Row);
         self.squares = squares;
         quote!({ let #outer = #builder.open_slot(); #terms #builder.#close(#outer) })
@@ -118,8 +118,10 @@ impl Nonlinear {
         binders: &[Binder],
         scale: &Scale,
     ) -> TokenStream {
-        let (private, builder, first, factor) =
-            (private(), builder(), local("first"), scale.tokens());
+        let private = private();
+        let builder = builder();
+        let first = local("first");
+        let factor = scale.tokens();
         let operands = nested(
             binders,
             in_sequence(

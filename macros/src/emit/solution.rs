@@ -109,24 +109,19 @@ impl<'a> SolutionTypes<'a> {
             emitted,
             ..
         } = self;
-        let (private, catalog, summary, reader, f) = (
-            private(),
-            local("catalog"),
-            local("summary"),
-            local("reader"),
-            local("f"),
-        );
-        let (rows, columns) = (
-            format_ident!("{name}Constraints"),
-            format_ident!("{name}Variables"),
-        );
-        let (generics, bounded) = (quote!(<#(#parameters),*>), quote!(<#(#bounded),*>));
+        let private = private();
+        let catalog = local("catalog");
+        let summary = local("summary");
+        let reader = local("reader");
+        let f = local("f");
+        let rows = format_ident!("{name}Constraints");
+        let columns = format_ident!("{name}Variables");
+        let generics = quote!(<#(#parameters),*>);
+        let bounded = quote!(<#(#bounded),*>);
         let catalog_type = quote!(#private::Catalog<(#(#private::Keys<#key_types>,)*)>);
-        let (option, first, second) = (
-            quote!(::core::option::Option),
-            local("first"),
-            local("second"),
-        );
+        let option = quote!(::core::option::Option);
+        let first = local("first");
+        let second = local("second");
 
         let marker = quote!(__marker: ::core::marker::PhantomData<fn() -> (#(#markers,)*)>);
         let details = quote! {
@@ -160,7 +155,8 @@ impl<'a> SolutionTypes<'a> {
                 &marker,
             ),
         ];
-        let (read_rows, read_columns) = (read(&emitted.constraints), read(&emitted.variables));
+        let read_rows = read(&emitted.constraints);
+        let read_columns = read(&emitted.variables);
         let read_rows = quote!(|#reader: #private::Reader<'_>| #rows { #read_rows __marker: ::core::marker::PhantomData });
         let serialization = cfg!(feature = "serde").then(|| self.serialization(&rows));
         let sets = (0..key_types.len()).map(syn::Index::from);
@@ -258,8 +254,11 @@ impl<'a> SolutionTypes<'a> {
             key_types,
             ..
         } = self;
-        let (private, serializer, fields) = (private(), local("serializer"), local("fields"));
-        let (serde, generics) = (quote!(#private::serde), quote!(<#(#parameters),*>));
+        let private = private();
+        let serializer = local("serializer");
+        let fields = local("fields");
+        let serde = quote!(#private::serde);
+        let generics = quote!(<#(#parameters),*>);
         // The unused lifetime defers each bound, so that a key that cannot be serialized is no error until one tries.
         let bounds = quote!(where #(for<'__any> <#key_types as #private::KeyTuple>::Plain: #serde::Serialize,)*);
         let implement = |target: TokenStream, body: TokenStream| {
@@ -273,11 +272,9 @@ impl<'a> SolutionTypes<'a> {
             }
         };
         let listing = |title: &str, owner: TokenStream, list: &[Field]| {
-            let (count, names, labels) = (
-                list.len(),
-                list.iter().map(|field| &field.name),
-                list.iter().map(|field| text(&field.name)),
-            );
+            let count = list.len();
+            let names = list.iter().map(|field| &field.name);
+            let labels = list.iter().map(|field| text(&field.name));
             quote! {
                 #[allow(unused_mut)]
                 let mut #fields = #serde::Serializer::serialize_struct(#serializer, #title, #count)?;
@@ -315,11 +312,10 @@ impl<'a> SolutionTypes<'a> {
             ..
         } = self;
         let declared = fields.iter().map(|field| self.field(field, values));
-        let (names, labels) = (
-            fields.iter().map(|field| &field.name),
-            fields.iter().map(|field| text(&field.name)),
-        );
-        let (title, f) = (name.to_string(), local("f"));
+        let names = fields.iter().map(|field| &field.name);
+        let labels = fields.iter().map(|field| text(&field.name));
+        let title = name.to_string();
+        let f = local("f");
         quote! {
             #[doc = #docs]
             #[derive(::core::clone::Clone)]
@@ -359,7 +355,8 @@ impl<'a> SolutionTypes<'a> {
 
 /// Field initializers that read from the reader in scope.
 fn read(fields: &[Field]) -> TokenStream {
-    let (reader, catalog) = (local("reader"), local("catalog"));
+    let reader = local("reader");
+    let catalog = local("catalog");
     let initializer = |Field {
                            name,
                            block,

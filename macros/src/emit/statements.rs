@@ -121,7 +121,9 @@ impl Emitter<'_> {
     }
 
     fn named(&mut self, id: SymbolId, head: &Head, term: &Term) -> TokenStream {
-        let (builder, symbol, name) = (builder(), symbol(id), text(&head.name));
+        let builder = builder();
+        let symbol = symbol(id);
+        let name = text(&head.name);
         let each = if self.class.is_linear() || term.is_constant() {
             inner(term, &quote!(close_named))
         } else {
@@ -144,17 +146,23 @@ impl Emitter<'_> {
         self.nonlinear.squares = self.class.is_least_squares();
         let mut terms = self.add(term, 1.0, Sink::Objective);
         self.nonlinear.squares = false;
-        terms.extend((!term.is_quadratic()).then(|| quote!(#builder.general_objective();)));
+        if !term.is_quadratic() {
+            terms.extend(quote!(#builder.general_objective();));
+        }
         quote!(#builder.begin_objective(::optiform::Sense::#sense); #terms #builder.end_objective();)
     }
 
     fn row(&mut self, relation: &Relation) -> TokenStream {
-        let (private, builder, lower, upper) =
-            (private(), builder(), local("lower"), local("upper"));
+        let private = private();
+        let builder = builder();
+        let lower = local("lower");
+        let upper = local("upper");
         let mut terms = |side: &Term, sign: f64| self.add(side, sign, Sink::Row);
         let (left, comparison, right) = match relation {
             Relation::Range(least, middle, most) => {
-                let (least, middle, most) = (value(least), terms(middle, 1.0), value(most));
+                let least = value(least);
+                let middle = terms(middle, 1.0);
+                let most = value(most);
                 return quote!({ #middle let (#lower, #upper) = (#least, #most); #builder.range(#lower, #upper); });
             }
             // The side without variables is the right-hand side, wherever it is written.
@@ -194,10 +202,8 @@ impl Emitter<'_> {
         if binders.is_empty() {
             return (None, quote!(#private::Indexing::Single), each);
         }
-        let (set, key_type) = (
-            self.emitted.key_sets.len(),
-            key_type(binders, self.untyped.unwrap_or(&quote!(_))),
-        );
+        let set = self.emitted.key_sets.len();
+        let key_type = key_type(binders, self.untyped.unwrap_or(&quote!(_)));
         let loops = keyed(binders, &key_type, &each);
         self.emitted.key_sets.push(KeySet {
             family: family.clone(),
@@ -212,8 +218,10 @@ impl Emitter<'_> {
 
     fn variable(&mut self, id: SymbolId, variable: &Variable) -> TokenStream {
         let Variable { head, domain, .. } = variable;
-        let (private, builder, symbol, values) =
-            (private(), builder(), symbol(id), local("values"));
+        let private = private();
+        let builder = builder();
+        let symbol = symbol(id);
+        let values = local("values");
         let mut lower = variable
             .lower
             .as_ref()
@@ -223,10 +231,8 @@ impl Emitter<'_> {
             .as_ref()
             .map_or_else(|| literal(f64::INFINITY), value);
         if *domain == Domain::Bool {
-            (lower, upper) = (
-                quote!(#private::greater(#lower, 0.0)),
-                quote!(#private::lesser(#upper, 1.0)),
-            );
+            lower = quote!(#private::greater(#lower, 0.0));
+            upper = quote!(#private::lesser(#upper, 1.0));
         }
         let start = variable.start.as_ref().map(value);
         let start = start.map_or_else(|| quote!(None), |start| quote!(Some(#start)));
@@ -249,13 +255,17 @@ impl Emitter<'_> {
             block,
             key_set,
         });
-        let (name, decoy) = (text(&head.name), decoy(&head.name));
+        let name = text(&head.name);
+        let decoy = decoy(&head.name);
         quote!(let #symbol = #builder.begin_variables(#name, #indexing); #loops #decoy)
     }
 
     fn constraint(&mut self, constraint: &Constraint) -> TokenStream {
-        let (private, builder, block) = (private(), builder(), self.constraint_blocks);
-        (self.constraint_count, self.constraint_blocks) = (self.constraint_count + 1, block + 1);
+        let private = private();
+        let builder = builder();
+        let block = self.constraint_blocks;
+        self.constraint_count = self.constraint_count + 1;
+        self.constraint_blocks = block + 1;
         let each = match (&*constraint.alternatives, &constraint.trigger) {
             ([relation], None) => self.row(relation),
             (alternatives, trigger) => self.choice(alternatives, trigger.as_ref()),
@@ -302,7 +312,9 @@ impl Emitter<'_> {
         alternatives: &[Relation],
         trigger: Option<&Trigger<Leaf>>,
     ) -> TokenStream {
-        let (builder, binaries, flag) = (builder(), local("binaries"), local("flag"));
+        let builder = builder();
+        let binaries = local("binaries");
+        let flag = local("flag");
         let rows: Vec<TokenStream> = alternatives
             .iter()
             .map(|relation| self.row(relation))
@@ -322,13 +334,11 @@ impl Emitter<'_> {
 
     /// A closure that writes the family's rows for a point, in which the variables stand for their values.
     fn lazy(&mut self, name: &str, binders: &[Binder], each: TokenStream) -> TokenStream {
-        let (builder, lazy, state, point, locals) = (
-            builder(),
-            local("lazy"),
-            local("state"),
-            local("point"),
-            &self.locals,
-        );
+        let builder = builder();
+        let lazy = local("lazy");
+        let state = local("state");
+        let point = local("point");
+        let locals = &self.locals;
         let rust = binders
             .iter()
             .flat_map(|binder| binder.filters.iter().chain([&binder.set]));
@@ -344,7 +354,8 @@ impl Emitter<'_> {
             None => quote!(let #name = #point[#symbol];),
         });
         // A function's own parameters end with it, so there the closure must own them.
-        let (capture, loops) = (self.untyped.map(|_| quote!(move)), nested(binders, each));
+        let capture = self.untyped.map(|_| quote!(move));
+        let loops = nested(binders, each);
         let code = quote!(#lazy.add(#name, &#builder, (#(#locals.clone(),)*), #capture |#state, #point, #builder| {
             let (#(#locals,)*) = ::core::clone::Clone::clone(#state);
             #(#values)*

@@ -43,7 +43,8 @@ pub fn input(tokens: TokenStream) -> syn::Result<Input> {
 }
 
 fn item(input: ParseStream) -> syn::Result<Item> {
-    let (attributes, visibility) = (input.call(Attribute::parse_outer)?, input.parse()?);
+    let attributes = input.call(Attribute::parse_outer)?;
+    let visibility = input.parse()?;
     let signature: Signature = input.parse()?;
     let body;
     syn::braced!(body in input);

@@ -90,7 +90,8 @@ fn suffix(input: ParseStream) -> syn::Result<Option<Suffix>> {
     if input.peek(Token![..]) || !input.peek(Token![.]) {
         return Ok(None);
     }
-    let (dot, member): (Token![.], TokenTree) = (input.parse()?, input.parse()?);
+    let dot: Token![.] = input.parse()?;
+    let member: TokenTree = input.parse()?;
     if input.peek(Token![::]) {
         let generics = syn::AngleBracketedGenericArguments::parse_turbofish(input)?;
         return other(quote!(#dot #member #generics));

@@ -18,7 +18,8 @@ const KEYWORDS: [&str; 5] = ["var", "minimize", "maximize", "lazy", "require"];
 
 pub fn statements(tokens: TokenStream) -> syn::Result<Vec<Statement>> {
     let tokens: Vec<TokenTree> = tokens.into_iter().collect();
-    let (mut parsed, mut errors) = (Vec::new(), Errors::default());
+    let mut parsed = Vec::new();
+    let mut errors = Errors::default();
     for run in tokens
         .split_inclusive(ends_statement)
         .filter(|run| !ends_statement(&run[0]))
@@ -133,11 +134,13 @@ fn has_label(input: ParseStream) -> bool {
 }
 
 fn constraint(input: ParseStream, docs: Vec<Attribute>, lazy: bool) -> syn::Result<Statement> {
-    let (mut name, mut family) = (None, Vec::new());
+    let mut name = None;
+    let mut family = Vec::new();
     if has_label(input) {
         let head = head(input, &[])?;
         input.parse::<Token![:]>()?;
-        (name, family) = (Some(head.name), head.binders);
+        name = Some(head.name);
+        family = head.binders;
     }
     let rest: TokenStream = input.fork().parse()?;
     let source = rest

@@ -144,7 +144,8 @@ pub fn ends_statement(token: &TokenTree) -> bool {
 }
 
 fn write_tokens(tokens: &TokenStream, text: &mut String) {
-    let (mut glued, mut after_operand) = (true, false);
+    let mut glued = true;
+    let mut after_operand = false;
     for token in tokens.clone() {
         let tight = match &token {
             TokenTree::Group(group) => after_operand && group.delimiter() != Delimiter::Brace,

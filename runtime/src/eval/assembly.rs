@@ -79,9 +79,9 @@ impl Assembly {
                 matrix.nonzeros()
             }
         ];
-        linear
-            .triplets()
-            .for_each(|(i, j, value)| base[matrix.place(i, j)] += value);
+        for (i, j, value) in linear.triplets() {
+            base[matrix.place(i, j)] += value;
+        }
         for stream in streams.iter_mut().filter(|stream| reads_variable(stream)) {
             let group = &groups[stream.group];
             stream.rows = Track::of(group.len, |i| {
@@ -176,7 +176,8 @@ fn with_slot_patterns<'a>(
 
 /// Adds a multiple of a slot's gradient to a row whose pattern covers it.
 fn add_slot(matrix: &mut SparseMatrix, row: usize, factor: f64, slot: usize, slots: Slots) {
-    let (mut at, end) = (matrix.starts[row], matrix.starts[row + 1]);
+    let mut at = matrix.starts[row];
+    let end = matrix.starts[row + 1];
     let source = if let Slots::In(gradients) = slots {
         gradients
     } else {
@@ -188,7 +189,8 @@ fn add_slot(matrix: &mut SparseMatrix, row: usize, factor: f64, slot: usize, slo
         } else {
             &*matrix
         };
-        let (column, value) = (source.indices[k], source.values[k]);
+        let column = source.indices[k];
+        let value = source.values[k];
         at = seek(&matrix.indices[..end], at, column);
         matrix.values[at] += guarded_product(factor, value);
         at += 1;

@@ -33,9 +33,12 @@ impl Band {
             .iter()
             .min()
             .filter(|least| (1..=3).contains(&least.1))?;
-        let (mut terms, mut longest_lag) = (vec![Vec::new(); stride], 0);
+        let mut terms = vec![Vec::new(); stride];
+        let mut longest_lag = 0;
         for (output, &(start, own_stride)) in rules.iter().enumerate() {
-            (own_stride == stride).then_some(())?;
+            if own_stride != stride {
+                return None;
+            }
             terms[(start - first) % stride].push((output, (start - first) / stride));
             longest_lag = longest_lag.max((start - first) / stride);
         }
@@ -50,7 +53,8 @@ impl Band {
     /// Adds a block, unless it is short, or lies at an edge of the totals or among those in use. Returns whether it
     /// did. `lanes` start with the one before the first output.
     pub fn add(&self, tuples: &Range<usize>, lanes: &[Lane], totals: &mut Totals) -> bool {
-        let (stride, lanes) = (self.terms.len(), lanes.as_flattened());
+        let stride = self.terms.len();
+        let lanes = lanes.as_flattened();
         let start = self.first + stride * tuples.start;
         let window = (tuples.len() == BLOCK)
             .then(|| totals.claim(start..start + stride * LANE, stride * PADDING));

@@ -19,16 +19,17 @@ pub(crate) fn differences(
     mut function: impl FnMut(&[f64], &mut [f64]),
     mut store: impl FnMut(usize, usize, f64),
 ) {
-    let (mut moved, mut near, mut far) = (x.to_vec(), at.to_vec(), at.to_vec());
+    let mut moved = x.to_vec();
+    let mut near = at.to_vec();
+    let mut far = at.to_vec();
     for j in 0..x.len() {
-        let (size, bounds) = (
-            STEP * if x[j].abs() > 1e-3 {
+        let size = STEP
+            * if x[j].abs() > 1e-3 {
                 x[j].abs()
             } else {
                 1e-3 + x[j].abs()
-            },
-            region.of(j),
-        );
+            };
+        let bounds = region.of(j);
         let central = bounds.lower <= x[j] - size && x[j] + size <= bounds.upper;
         let step = if central {
             size
@@ -69,7 +70,9 @@ pub(crate) fn full_pattern(
     width: impl Fn(usize) -> usize,
 ) -> SparseMatrix {
     let mut matrix = SparseMatrix::with_columns(columns);
-    (0..rows).for_each(|i| matrix.push_row((0..width(i)).map(|j| (j, 0.0))));
+    for i in 0..rows {
+        matrix.push_row((0..width(i)).map(|j| (j, 0.0)));
+    }
     matrix
 }
 
@@ -179,12 +182,13 @@ impl Objective for ClosureProblem<'_> {
             let mut full = vec![0.0; n * n];
             hessian(x, &mut full);
             self.hessian = SparseMatrix::with_columns(n);
-            (0..n).for_each(|i| {
+            for i in 0..n {
                 self.hessian
                     .push_row(full[i * n..=i * n + i].iter().copied().enumerate())
-            });
+            }
         } else {
-            let (mut lower, region) = (std::mem::take(&mut self.hessian), self.region);
+            let mut lower = std::mem::take(&mut self.hessian);
+            let region = self.region;
             difference_hessian(self, region, x, &mut lower);
             self.hessian = lower;
         }
@@ -209,16 +213,17 @@ impl Objective for ClosureProblem<'_> {
             return;
         }
         // Next to a bound, the two points lie to one side of `x`, a whole step apart.
-        let (mut ahead, mut behind, mut gradient) = (x.to_vec(), x.to_vec(), x.to_vec());
+        let mut ahead = x.to_vec();
+        let mut behind = x.to_vec();
+        let mut gradient = x.to_vec();
         self.region.advance(x, 0.5 * step, v, &mut ahead);
         self.region.advance(&ahead, -step, v, &mut behind);
         self.region.advance(&behind, step, v, &mut ahead);
         self.gradient(&ahead, product);
         self.gradient(&behind, &mut gradient);
-        product
-            .iter_mut()
-            .zip(&gradient)
-            .for_each(|(p, g)| *p = (*p - g) / step);
+        for (p, g) in product.iter_mut().zip(&gradient) {
+            *p = (*p - g) / step;
+        }
     }
 
     fn hessian_size(&mut self) -> usize {
@@ -251,7 +256,8 @@ impl Residuals for ClosureProblem<'_> {
     }
 
     fn jacobian(&mut self, x: &[f64], residuals: &mut [f64]) -> &SparseMatrix {
-        let (n, region) = (self.dimension, self.region);
+        let n = self.dimension;
+        let region = self.region;
         let mut matrix = std::mem::take(&mut self.jacobian);
         if matrix.nrows() != self.count() {
             matrix = full_pattern(self.count(), n, |_| n);

@@ -8,7 +8,7 @@ use super::group::{Group, Target};
 use super::kernel::{Shape, Source, Values};
 use crate::linalg::SparseMatrix;
 use crate::linalg::ldl::is_semidefinite;
-use crate::problem::Pressure;
+use crate::problem::Incentive;
 
 impl Group {
     fn is_bent_in(&self, input: usize) -> bool {
@@ -18,31 +18,36 @@ impl Group {
             .any(|&(a, b)| a == input || b == input)
     }
 
-    /// Whether this is a kink whose tuple, under this pressure, can be replaced by a bound on it.
-    pub(super) fn is_convex_kink(&self, tuple: usize, pressure: Pressure) -> bool {
+    /// Whether this is a kink whose tuple, under this incentive, can be replaced by a bound on it.
+    pub(super) fn is_convex_kink(&self, tuple: usize, incentive: Incentive) -> bool {
         match self.kernel.shape {
             Shape::Builtin(Builtin::Abs | Builtin::Root | Builtin::Max) => {
-                !pressure.times(self.parameters[0].get(tuple)).up
+                !incentive.times(self.parameters[0].get(tuple)).up
             }
-            Shape::Builtin(Builtin::Min) => !pressure.times(self.parameters[0].get(tuple)).down,
+            Shape::Builtin(Builtin::Min) => !incentive.times(self.parameters[0].get(tuple)).down,
             _ => false,
         }
     }
 }
 
 impl Evaluation<'_> {
-    pub(super) fn pressure_on(&self, group: &Group, tuple: usize, slots: &[Pressure]) -> Pressure {
+    pub(super) fn pressure_on(
+        &self,
+        group: &Group,
+        tuple: usize,
+        slots: &[Incentive],
+    ) -> Incentive {
         match group.target {
-            Target::Objective => Pressure::DOWN.times(self.linear.sign()),
-            Target::Row => Pressure::of_row(self.linear.rows[group.targets.get(tuple)]),
+            Target::Objective => Incentive::DOWN.times(self.linear.sign()),
+            Target::Row => Incentive::of_row(self.linear.rows[group.targets.get(tuple)]),
             Target::Slot => slots[group.targets.get(tuple)],
         }
     }
 
-    /// The pressure on each slot. Any point will do, since only constant slopes are read.
-    pub(super) fn pressures(&mut self, x: &[f64]) -> Vec<Pressure> {
+    /// The incentive on each slot. Any point will do, since only constant slopes are read.
+    pub(super) fn incentives(&mut self, x: &[f64]) -> Vec<Incentive> {
         self.forward(x);
-        let mut pressures = vec![Pressure::default(); self.slots.len()];
+        let mut incentives = vec![Incentive::default(); self.slots.len()];
         for group in self
             .graph
             .groups
@@ -51,9 +56,9 @@ impl Evaluation<'_> {
             .filter(|group| group.kernel.inputs.contains(&Source::Slot))
         {
             for tuples in group.blocks() {
-                let own: Vec<Pressure> = tuples
+                let own: Vec<Incentive> = tuples
                     .clone()
-                    .map(|tuple| self.pressure_on(group, tuple, &pressures))
+                    .map(|tuple| self.pressure_on(group, tuple, &incentives))
                     .collect();
                 let outputs = self.lanes.run(
                     group,
@@ -76,12 +81,12 @@ impl Evaluation<'_> {
                             _ if group.is_bent_in(input) => f64::NAN,
                             _ => outputs[1 + input][k],
                         };
-                        pressures[group.inputs[input].get(tuple)].add(own[k], slope);
+                        incentives[group.inputs[input].get(tuple)].add(own[k], slope);
                     }
                 }
             }
         }
-        pressures
+        incentives
     }
 
     /// False means only that there is no proof. The quadratic terms of each target make one block
@@ -95,13 +100,15 @@ impl Evaluation<'_> {
         {
             return false;
         }
-        let (pressures, is_linear) = (self.pressures(x), self.graph.linear_slots());
-        let (mut nodes, mut entries) = (HashMap::new(), Vec::new());
+        let incentives = self.incentives(x);
+        let is_linear = self.graph.linear_slots();
+        let mut nodes = HashMap::new();
+        let mut entries = Vec::new();
         for group in &self.graph.groups {
             for tuples in group.blocks() {
-                let own: Vec<Pressure> = tuples
+                let own: Vec<Incentive> = tuples
                     .clone()
-                    .map(|tuple| self.pressure_on(group, tuple, &pressures))
+                    .map(|tuple| self.pressure_on(group, tuple, &incentives))
                     .collect();
                 let outputs = self.lanes.run(
                     group,
@@ -114,7 +121,7 @@ impl Evaluation<'_> {
                 );
                 for (k, tuple) in tuples
                     .enumerate()
-                    .filter(|&(k, _)| own[k] != Pressure::default())
+                    .filter(|&(k, _)| own[k] != Incentive::default())
                 {
                     if group.is_kink() {
                         if group.is_convex_kink(tuple, own[k]) {
@@ -123,19 +130,15 @@ impl Evaluation<'_> {
                         return false;
                     }
                     let mut node = |input: usize| {
-                        let (is_slot, index) = (
-                            group.kernel.inputs[input] == Source::Slot,
-                            group.inputs[input].get(tuple),
-                        );
-                        let (key, next) = (
-                            (group.target as u8, group.targets.get(tuple), is_slot, index),
-                            nodes.len(),
-                        );
+                        let is_slot = group.kernel.inputs[input] == Source::Slot;
+                        let index = group.inputs[input].get(tuple);
+                        let key = (group.target as u8, group.targets.get(tuple), is_slot, index);
+                        let next = nodes.len();
                         (!is_slot || is_linear[index]).then(|| *nodes.entry(key).or_insert(next))
                     };
                     for (&(a, b), lane) in group.kernel.pairs.iter().zip(&*outputs) {
                         let (Some(i), Some(j), false) =
-                            (node(a), node(b), own[k] == Pressure::BOTH)
+                            (node(a), node(b), own[k] == Incentive::BOTH)
                         else {
                             return false;
                         };

@@ -67,10 +67,9 @@ impl Weights<'_> {
             .targets
             .gather(tuples.start, source, &mut weights[..len]);
         for lane in outputs {
-            lane[..len]
-                .iter_mut()
-                .zip(&weights)
-                .for_each(|(value, &weight)| *value = guarded_product(weight, *value));
+            for (value, &weight) in lane[..len].iter_mut().zip(&weights) {
+                *value = guarded_product(weight, *value);
+            }
         }
     }
 }
@@ -184,9 +183,9 @@ impl<'a> Evaluation<'a> {
 
     pub fn rows(&mut self, x: &[f64], rows: &mut [f64]) {
         self.forward(x);
-        rows.iter_mut()
-            .enumerate()
-            .for_each(|(i, row)| *row = self.linear.matrix.row_dot(i, x));
+        for (i, row) in rows.iter_mut().enumerate() {
+            *row = self.linear.matrix.row_dot(i, x);
+        }
         for (_, group) in self.graph.aimed_at(Target::Row) {
             for tuples in group.blocks() {
                 let outputs = self.lanes.run(
@@ -209,10 +208,9 @@ impl<'a> Evaluation<'a> {
     pub fn gradient(&mut self, x: &[f64], weights: Weights, gradient: &mut [f64]) -> f64 {
         self.forward(x);
         let mut totals = if self.has_cost {
-            gradient
-                .iter_mut()
-                .zip(&self.linear.cost)
-                .for_each(|(g, c)| *g = weights.objective * c);
+            for (g, c) in gradient.iter_mut().zip(&self.linear.cost) {
+                *g = weights.objective * c;
+            }
             Totals::continuing(gradient)
         } else {
             Totals::from_zero(gradient)

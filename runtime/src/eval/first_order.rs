@@ -115,9 +115,9 @@ impl Evaluation<'_> {
             )
         });
         jacobian.reset();
-        rows.iter_mut()
-            .enumerate()
-            .for_each(|(i, row)| *row = linear.matrix.row_dot(i, x));
+        for (i, row) in rows.iter_mut().enumerate() {
+            *row = linear.matrix.row_dot(i, x);
+        }
         for (index, group) in graph.aimed_at(Target::Row) {
             for tuples in group.blocks() {
                 let outputs = lanes.run(
@@ -164,7 +164,9 @@ impl Evaluation<'_> {
     }
 
     fn plan_roots(&mut self, columns: usize) -> Assembly {
-        let (graph, mut streams, mut first_row) = (self.graph, Vec::new(), 0);
+        let graph = self.graph;
+        let mut streams = Vec::new();
+        let mut first_row = 0;
         for (index, group) in graph.aimed_at(Target::Objective) {
             for Root {
                 output,
@@ -222,9 +224,9 @@ impl Evaluation<'_> {
                         residuals,
                     );
                 }
-                jacobian
-                    .iter_mut()
-                    .for_each(|jacobian| jacobian.add(index, group, &tuples, outputs, inner));
+                for jacobian in jacobian.iter_mut() {
+                    jacobian.add(index, group, &tuples, outputs, inner);
+                }
             }
             first_row += group.len * group.kernel.roots.len();
         }

@@ -29,10 +29,8 @@ pub(crate) struct Group {
 
 impl Group {
     pub fn new(kernel: &'static Kernel, statement: &'static str, target: Target) -> Self {
-        let (inputs, parameters) = (
-            vec![Track::EMPTY; kernel.inputs.len()],
-            vec![Series::Same(0.0); kernel.parameters],
-        );
+        let inputs = vec![Track::EMPTY; kernel.inputs.len()];
+        let parameters = vec![Series::Same(0.0); kernel.parameters];
         Self {
             kernel,
             statement,
@@ -47,28 +45,24 @@ impl Group {
     #[inline]
     pub fn push(&mut self, target: usize, inputs: &[usize], parameters: &[f64]) {
         self.targets.push(self.len, target);
-        self.inputs
-            .iter_mut()
-            .zip(inputs)
-            .for_each(|(track, &index)| track.push(self.len, index));
-        self.parameters
-            .iter_mut()
-            .zip(parameters)
-            .for_each(|(series, &value)| series.push(self.len, value));
+        for (track, &index) in self.inputs.iter_mut().zip(inputs) {
+            track.push(self.len, index);
+        }
+        for (series, &value) in self.parameters.iter_mut().zip(parameters) {
+            series.push(self.len, value);
+        }
         self.len += 1;
     }
 
     /// Adds a tuple of another group of the same kernel, with a new target.
     pub(super) fn push_from(&mut self, other: &Self, tuple: usize, target: usize) {
         self.targets.push(self.len, target);
-        self.inputs
-            .iter_mut()
-            .zip(&other.inputs)
-            .for_each(|(track, from)| track.push(self.len, from.get(tuple)));
-        self.parameters
-            .iter_mut()
-            .zip(&other.parameters)
-            .for_each(|(series, from)| series.push(self.len, from.get(tuple)));
+        for (track, from) in self.inputs.iter_mut().zip(&other.inputs) {
+            track.push(self.len, from.get(tuple));
+        }
+        for (series, from) in self.parameters.iter_mut().zip(&other.parameters) {
+            series.push(self.len, from.get(tuple));
+        }
         self.len += 1;
     }
 
@@ -118,11 +112,10 @@ impl Lanes {
         tuples: &Range<usize>,
         values: Values,
     ) -> &mut [Lane] {
-        let (first, len) = (tuples.start, tuples.len());
-        let (gathered, outputs) = (
-            aligned(&mut self.gathered),
-            &mut aligned(&mut self.outputs)[1..],
-        );
+        let first = tuples.start;
+        let len = tuples.len();
+        let gathered = aligned(&mut self.gathered);
+        let outputs = &mut aligned(&mut self.outputs)[1..];
         let (for_inputs, for_parameters) = gathered.split_at_mut(group.inputs.len());
         for ((track, &source), lane) in group.inputs.iter().zip(group.kernel.inputs).zip(for_inputs)
         {

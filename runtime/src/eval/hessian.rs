@@ -64,7 +64,8 @@ fn is_direct(group: &Group, (a, b): (usize, usize)) -> bool {
 }
 
 fn entry(group: &Group, (a, b): (usize, usize), tuple: usize) -> (usize, usize) {
-    let (i, j) = (group.inputs[a].get(tuple), group.inputs[b].get(tuple));
+    let i = group.inputs[a].get(tuple);
+    let j = group.inputs[b].get(tuple);
     (i.max(j), i.min(j))
 }
 
@@ -97,10 +98,8 @@ fn outer_patterns(groups: &[Group], slots: &SparseMatrix, n: usize) -> Vec<Vec<u
             with_gradient(group, a, tuple, slots, |left, _| {
                 with_gradient(group, b, tuple, slots, |right, _| {
                     for &i in left {
-                        let (row, new) = (
-                            &mut rows[i as usize],
-                            &right[..right.partition_point(|&j| j <= i)],
-                        );
+                        let row = &mut rows[i as usize];
+                        let new = &right[..right.partition_point(|&j| j <= i)];
                         if row.ends_with(new) {
                             continue;
                         }
@@ -182,7 +181,8 @@ fn add_outer(
     right: (&[u32], &[f64]),
 ) {
     for (&i, &u) in left.0.iter().zip(left.1) {
-        let (mut at, end) = (starts[i as usize], starts[i as usize + 1]);
+        let mut at = starts[i as usize];
+        let end = starts[i as usize + 1];
         for (&j, &v) in right.0.iter().zip(right.1).take_while(|(j, _)| **j <= i) {
             at = seek(&columns[..end], at, j);
             values[at] += factor * u * v;
@@ -267,11 +267,13 @@ impl Evaluation<'_> {
                     if *aliased {
                         let same =
                             |tuple: usize| group.inputs[a].get(tuple) == group.inputs[b].get(tuple);
-                        tuples
+                        for (_, amount) in tuples
                             .clone()
                             .zip(&mut *amounts)
                             .filter(|(tuple, _)| same(*tuple))
-                            .for_each(|(_, amount)| *amount *= 2.0);
+                        {
+                            *amount *= 2.0;
+                        }
                     }
                     totals.add(places, tuples.start, amounts);
                 }
@@ -283,7 +285,8 @@ impl Evaluation<'_> {
 
     /// A bound on the work of forming the Hessian, and so on its entries.
     pub fn hessian_size(&mut self) -> usize {
-        let (groups, n) = (&self.graph.groups, self.linear.columns.len());
+        let groups = &self.graph.groups;
+        let n = self.linear.columns.len();
         let slots = &self.slot_patterns().matrix;
         let size = |(group, (a, b)): (&Group, (usize, usize))| {
             let len = |input, tuple| {

@@ -112,7 +112,8 @@ impl<'a> Block<'a> {
         self,
         formula: impl Fn([f64; K], [f64; P]) -> [f64; O],
     ) {
-        let ((inputs, parameters), len) = (self.lanes(), self.len);
+        let (inputs, parameters) = self.lanes();
+        let len = self.len;
         if let Some(outputs) = self.outputs.first_chunk_mut() {
             vectorized(
                 #[inline(always)]
@@ -149,7 +150,9 @@ fn map_lanes<const K: usize, const P: usize, const O: usize>(
 
 #[inline]
 fn cut_to<const K: usize>(len: usize, lanes: &mut [&[f64]; K]) {
-    lanes.iter_mut().for_each(|lane| *lane = &lane[..len]);
+    for lane in lanes.iter_mut() {
+        *lane = &lane[..len];
+    }
 }
 
 #[inline]

@@ -56,8 +56,11 @@ struct Lifter<'a> {
 impl Evaluation<'_> {
     /// `None` if there is nothing to rewrite.
     pub fn lifted(&mut self, x: &[f64]) -> Option<Lifted> {
-        (!self.slots.is_empty()).then_some(())?;
-        let (pressures, graph) = (self.pressures(x), self.graph);
+        if self.slots.is_empty() {
+            return None;
+        }
+        let incentives = self.incentives(x);
+        let graph = self.graph;
         let lengths: Vec<usize> = self
             .slot_patterns()
             .matrix
@@ -66,7 +69,7 @@ impl Evaluation<'_> {
             .map(|row| row[1] - row[0])
             .collect();
         let is_lifted = |group: &Group, tuple| {
-            group.is_convex_kink(tuple, self.pressure_on(group, tuple, &pressures))
+            group.is_convex_kink(tuple, self.pressure_on(group, tuple, &incentives))
         };
         let mut lifter = Lifter::new(self.linear, graph, x);
         for group in &graph.groups {
@@ -99,10 +102,8 @@ impl Evaluation<'_> {
                 let moved = (group.target == Target::Slot)
                     .then(|| lifter.slot_rows[own])
                     .flatten();
-                let (part, index) = (
-                    &mut parts[usize::from(moved.is_some())],
-                    moved.unwrap_or(own),
-                );
+                let part = &mut parts[usize::from(moved.is_some())];
+                let index = moved.unwrap_or(own);
                 if is_lifted(group, tuple) {
                     lifter.lift_kink(group, tuple, (part.target, index), &self.slots);
                 } else {
@@ -191,10 +192,8 @@ impl<'a> Lifter<'a> {
         (target, index): (Target, usize),
         slots: &[f64],
     ) {
-        let (first, last) = (
-            group.inputs[0].get(tuple),
-            group.inputs[group.inputs.len() - 1].get(tuple),
-        );
+        let first = group.inputs[0].get(tuple);
+        let last = group.inputs[group.inputs.len() - 1].get(tuple);
         let at_most_zero = Bounds::NONNEGATIVE.times(-1.0);
         let above = |value: f64| value + HEADROOM * value.abs().max(1.0);
         let column = if group.kernel.shape == Shape::Builtin(Builtin::Root) {
@@ -237,8 +236,10 @@ impl<'a> Lifter<'a> {
     }
 
     fn finish(mut self) -> Lifted {
-        let (Lifted { problem, graph, .. }, slot_rows) = (&mut self.new, &self.slot_rows);
-        let (rows, columns) = (problem.rows.len(), problem.columns.len());
+        let Lifted { problem, graph, .. } = &mut self.new;
+        let slot_rows = &self.slot_rows;
+        let rows = problem.rows.len();
+        let columns = problem.columns.len();
         self.row_entries.extend(problem.matrix.triplets());
         problem.matrix = SparseMatrix::from_entries(rows, columns, self.row_entries);
         self.slot_entries.extend(

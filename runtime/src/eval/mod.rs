@@ -49,9 +49,11 @@ impl Graph {
     /// Whether anything is added to each slot or row.
     fn reached(&self, target: Target, count: usize) -> impl Iterator<Item = bool> {
         let mut reached = vec![false; count];
-        self.aimed_at(target).for_each(|(_, group)| {
-            (0..group.len).for_each(|i| reached[group.targets.get(i)] = true)
-        });
+        for (_, group) in self.aimed_at(target) {
+            for i in 0..group.len {
+                reached[group.targets.get(i)] = true;
+            }
+        }
         reached.into_iter()
     }
 
@@ -89,18 +91,19 @@ impl Graph {
             .filter(|g| is_abs(g))
             .flat_map(|group| (0..group.len).map(move |i| (group, i)))
         {
-            let (slot, weight) = (group.inputs[0].get(i), sign * group.parameters[0].get(i));
+            let slot = group.inputs[0].get(i);
+            let weight = sign * group.parameters[0].get(i);
             let (&[j], &[a]) = self.slot_terms.row_slices(slot) else {
                 return None;
             };
-            let (penalty, centre) = (
-                &mut penalties[j as usize],
-                -self.slot_constants[slot] / a + 0.0,
-            );
-            (is_linear[slot]
+            let penalty = &mut penalties[j as usize];
+            let centre = -self.slot_constants[slot] / a + 0.0;
+            if !(is_linear[slot]
                 && weight >= 0.0
                 && (penalty.weight == 0.0 || penalty.centre == centre))
-                .then_some(())?;
+            {
+                return None;
+            }
             *penalty = Penalty {
                 weight: penalty.weight + weight * a.abs(),
                 centre,

@@ -17,9 +17,9 @@ fn along(
     into: &mut [f64],
 ) {
     group.inputs[input].gather(tuples.start, direction.of(group.kernel.inputs[input]), into);
-    into.iter_mut()
-        .zip(lane)
-        .for_each(|(rate, &factor)| *rate = guarded_product(*rate, factor));
+    for (rate, &factor) in into.iter_mut().zip(lane) {
+        *rate = guarded_product(*rate, factor);
+    }
 }
 
 impl Evaluation<'_> {
@@ -34,16 +34,14 @@ impl Evaluation<'_> {
             tangents: [slot_rates, adjoint_rates],
             ..
         } = self;
-        let (values, direction) = (
-            Values {
-                variables: x,
-                slots,
-            },
-            Values {
-                variables: v,
-                slots: slot_rates,
-            },
-        );
+        let values = Values {
+            variables: x,
+            slots,
+        };
+        let direction = Values {
+            variables: v,
+            slots: slot_rates,
+        };
         product.fill(0.0);
         adjoint_rates.fill(0.0);
         let mut amounts = [0.0; BLOCK];
@@ -98,10 +96,9 @@ impl Evaluation<'_> {
             tangents: [rates, _],
             ..
         } = self;
-        rates
-            .iter_mut()
-            .enumerate()
-            .for_each(|(k, rate)| *rate = graph.slot_terms.row_dot(k, v));
+        for (k, rate) in rates.iter_mut().enumerate() {
+            *rate = graph.slot_terms.row_dot(k, v);
+        }
         let mut amounts = [0.0; BLOCK];
         for (_, group) in graph.aimed_at(Target::Slot) {
             for tuples in group.blocks() {

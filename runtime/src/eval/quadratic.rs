@@ -71,7 +71,8 @@ impl Evaluation<'_> {
 
     /// The linear program at zero, and the lower triangle of the objective's Hessian there.
     pub fn quadratic_form(&mut self) -> (LinearProblem, SparseMatrix) {
-        let (zero, mut linear) = (vec![0.0; self.linear.columns.len()], self.linear.clone());
+        let zero = vec![0.0; self.linear.columns.len()];
+        let mut linear = self.linear.clone();
         linear.offset = self.gradient(&zero, Weights::OBJECTIVE, &mut linear.cost);
         (linear, self.hessian(&zero, Weights::OBJECTIVE).clone())
     }

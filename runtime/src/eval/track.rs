@@ -22,7 +22,9 @@ impl Track {
 
     pub fn of(len: usize, index: impl Fn(usize) -> usize) -> Self {
         let mut track = Self::EMPTY;
-        (0..len).for_each(|i| track.push(i, index(i)));
+        for i in 0..len {
+            track.push(i, index(i));
+        }
         track
     }
 
@@ -68,14 +70,16 @@ impl Track {
     pub(super) fn gather(&self, from: usize, source: &[f64], into: &mut [f64]) {
         match *self {
             Self::Regular { first, stride: 0 } => into.fill(source[first]),
-            Self::Regular { .. } => into
-                .iter_mut()
-                .enumerate()
-                .for_each(|(i, value)| *value = source[self.get(from + i)]),
-            Self::Listed(ref list) => into
-                .iter_mut()
-                .zip(&list[from..])
-                .for_each(|(value, &k)| *value = source[k as usize]),
+            Self::Regular { .. } => {
+                for (i, value) in into.iter_mut().enumerate() {
+                    *value = source[self.get(from + i)];
+                }
+            }
+            Self::Listed(ref list) => {
+                for (value, &k) in into.iter_mut().zip(&list[from..]) {
+                    *value = source[k as usize];
+                }
+            }
         }
     }
 
@@ -88,10 +92,9 @@ impl Track {
                 vectorized(
                     #[inline(always)]
                     || {
-                        totals
-                            .iter_mut()
-                            .zip(amounts)
-                            .for_each(|(total, amount)| *total += amount)
+                        for (total, amount) in totals.iter_mut().zip(amounts) {
+                            *total += amount;
+                        }
                     },
                 );
             }
@@ -103,7 +106,9 @@ impl Track {
                     .0
                     .iter_mut()
                     .zip(amounts);
-                pairs.for_each(|([own, _], amount)| *own += amount);
+                for ([own, _], amount) in pairs {
+                    *own += amount;
+                }
             }
             Self::Regular { stride, .. } => {
                 let mut at = self.get(from);
@@ -112,10 +117,11 @@ impl Track {
                     at = at.wrapping_add(stride);
                 }
             }
-            Self::Listed(ref list) => list[from..]
-                .iter()
-                .zip(amounts)
-                .for_each(|(&k, amount)| into[k as usize] += amount),
+            Self::Listed(ref list) => {
+                for (&k, amount) in list[from..].iter().zip(amounts) {
+                    into[k as usize] += amount;
+                }
+            }
         }
     }
 
@@ -201,7 +207,9 @@ impl<'a> Totals<'a> {
 
     /// These totals, if only the first `overlap` of them are in use. The caller is to write all the others.
     pub fn claim(&mut self, range: Range<usize>, overlap: usize) -> Option<&mut [f64]> {
-        (self.ready <= range.start + overlap && range.end <= self.values.len()).then_some(())?;
+        if !(self.ready <= range.start + overlap && range.end <= self.values.len()) {
+            return None;
+        }
         self.up_to(range.start + overlap);
         self.ready = range.end;
         let (window, ahead) = self.values[range.start..].split_at_mut(range.len());

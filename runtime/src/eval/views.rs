@@ -82,19 +82,17 @@ impl Residuals for Equations<'_> {
 
     fn values(&mut self, x: &[f64], residuals: &mut [f64]) {
         self.0.rows(x, residuals);
-        residuals
-            .iter_mut()
-            .zip(&self.0.linear.rows)
-            .for_each(|(r, row)| *r -= row.lower);
+        for (r, row) in residuals.iter_mut().zip(&self.0.linear.rows) {
+            *r -= row.lower;
+        }
     }
 
     fn jacobian(&mut self, x: &[f64], residuals: &mut [f64]) -> &SparseMatrix {
         let rows = &self.0.linear.rows;
         let jacobian = self.0.jacobian(x, residuals);
-        residuals
-            .iter_mut()
-            .zip(rows)
-            .for_each(|(r, row)| *r -= row.lower);
+        for (r, row) in residuals.iter_mut().zip(rows) {
+            *r -= row.lower;
+        }
         jacobian
     }
 }

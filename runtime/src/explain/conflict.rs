@@ -42,7 +42,8 @@ impl Infeasibility {
         {
             return conflict;
         }
-        let (mut basis, mut needed) = (None, 0);
+        let mut basis = None;
+        let mut needed = 0;
         while needed < conflict.subsystem.members.len() {
             needed += usize::from(!conflict.try_without(needed, &mut basis));
         }
@@ -76,23 +77,20 @@ impl Conflict {
         let Subsystem {
             problem, members, ..
         } = &mut self.subsystem;
-        let (mut trial, needs_integers) = (
-            problem.clone(),
-            problem.domains.contains(&crate::problem::Domain::Integer),
-        );
+        let mut trial = problem.clone();
+        let needs_integers = problem.domains.contains(&crate::problem::Domain::Integer);
         members[index].lift(&mut trial);
-        let (checker, monitor) = (
-            Checker {
-                tolerance: TOLERANCE,
-                pieces: None,
-            },
-            &mut Monitor::new(Limits::default(), None),
-        );
+        let checker = Checker {
+            tolerance: TOLERANCE,
+            pieces: None,
+        };
+        let monitor = &mut Monitor::new(Limits::default(), None);
         let checked = checker.simplex(&Simplex::default(), &trial, basis.take(), monitor);
         if needs_integers && !matches!(checked.proof, Proof::Infeasible(_)) {
             let feasible = crate::solve::integer::has_solution(&trial, checker, monitor);
-            self.undecided
-                .extend(feasible.is_none().then_some(members[index]));
+            if feasible.is_none() {
+                self.undecided.push(members[index]);
+            }
             if feasible == Some(false) {
                 members.remove(index);
                 *problem = trial;
@@ -101,8 +99,9 @@ impl Conflict {
         }
         let basis = basis.insert(checked.outcome.basis);
         let Proof::Infeasible(proof) = checked.proof else {
-            self.undecided
-                .extend((!matches!(checked.proof, Proof::Optimal)).then_some(members[index]));
+            if !matches!(checked.proof, Proof::Optimal) {
+                self.undecided.push(members[index]);
+            }
             return false;
         };
         let is_used = |member: &Member| match *member {
@@ -113,15 +112,18 @@ impl Conflict {
         let (used, unused): (Vec<Member>, Vec<Member>) =
             members[index + 1..].iter().copied().partition(is_used);
         let mut lean = trial.clone();
-        unused.into_iter().for_each(|member| member.lift(&mut lean));
+        for member in unused {
+            member.lift(&mut lean);
+        }
         if is_exactly_infeasible(&lean, basis) == Some(true) {
             members.splice(index.., used);
             *problem = lean;
             return true;
         }
         let infeasible = is_exactly_infeasible(&trial, basis);
-        self.undecided
-            .extend(infeasible.is_none().then_some(members[index]));
+        if infeasible.is_none() {
+            self.undecided.push(members[index]);
+        }
         if infeasible == Some(true) {
             members.remove(index);
             *problem = trial;
@@ -145,10 +147,9 @@ impl Conflict {
     /// The conflict as a program, without the member at the index `without` if one is given.
     pub fn to_program(&self, without: Option<usize>) -> LinearProgram {
         let mut problem = self.subsystem.problem.clone();
-        without
-            .and_then(|index| self.subsystem.members.get(index))
-            .into_iter()
-            .for_each(|member| member.lift(&mut problem));
+        if let Some(member) = without.and_then(|index| self.subsystem.members.get(index)) {
+            member.lift(&mut problem);
+        }
         LinearProgram::named(problem, self.subsystem.names.clone())
     }
 }

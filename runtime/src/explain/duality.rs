@@ -71,9 +71,12 @@ impl<S: Solved, H> Model<S, H> {
     /// # Errors
     /// As for [`dual`](Self::dual), or if a list has the wrong length or is not finite.
     pub fn check_duality(&self, point: &[f64], duals: &[f64]) -> Result<DualityCheck, Error> {
-        let (names, tolerance) = (S::__names(&self.catalog), self.options.tolerance()?);
+        let names = S::__names(&self.catalog);
+        let tolerance = self.options.tolerance()?;
         let problem = self.content.continuous(&*names, "duality")?;
-        let (m, n, sign) = (problem.rows.len(), problem.columns.len(), problem.sign());
+        let m = problem.rows.len();
+        let n = problem.columns.len();
+        let sign = problem.sign();
         if (point.len(), duals.len()) != (n, m)
             || !point.iter().chain(duals).all(|value| value.is_finite())
         {
@@ -81,10 +84,8 @@ impl<S: Solved, H> Model<S, H> {
                 "expected {n} finite values and {m} finite duals"
             )));
         }
-        let (prices, values) = (
-            [duals, &problem.reduced_costs(duals)].concat(),
-            [&problem.matrix.times(point), point].concat(),
-        );
+        let prices = [duals, &problem.reduced_costs(duals)].concat();
+        let values = [&problem.matrix.times(point), point].concat();
         let priced = problem
             .rows
             .iter()

@@ -60,10 +60,8 @@ impl<S: Solved> Model<S> {
                 "a program that was changed by `add_term` has no evaluator",
             ));
         };
-        let (per_variable, per_row) = (
-            vec![0.0; problem.columns.len()],
-            vec![0.0; problem.rows.len()],
-        );
+        let per_variable = vec![0.0; problem.columns.len()];
+        let per_row = vec![0.0; problem.rows.len()];
         let mut evaluation = Evaluation::new(problem, &self.content.graph);
         evaluation.gradient_with_value = false;
         Ok(Evaluator {
@@ -172,7 +170,8 @@ impl Evaluator<'_> {
                 "eigenvalues are found for at most {MOST_ANALYZED} variables"
             )));
         }
-        let (hessian, tolerance) = (self.hessian(x)?.to_dense(), self.tolerance);
+        let hessian = self.hessian(x)?.to_dense();
+        let tolerance = self.tolerance;
         match self.gradient(x)? {
             gradient if all_finite(gradient) && all_finite(hessian.as_slice()) => {
                 Ok(PointAnalysis::new(x, gradient, &hessian, tolerance))

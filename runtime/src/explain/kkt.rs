@@ -65,26 +65,22 @@ impl<S: Solved, H> Model<S, H> {
     /// # Errors
     /// If the model has integers, `lazy` rows or over 1,000 variables, or is not defined at the point.
     pub fn kkt_at(&self, point: &[f64]) -> Result<KktAnalysis, Error> {
-        let (problem, names, user) = (
-            self.content.linear_part()?,
-            S::__names(&self.catalog),
-            "the KKT analysis",
-        );
+        let problem = self.content.linear_part()?;
+        let names = S::__names(&self.catalog);
+        let operation = "the KKT analysis";
         self.content
-            .refuse_integers(&*names, user)
-            .and(self.content.refuse_lazy(user))?;
+            .refuse_integers(&*names, operation)
+            .and(self.content.refuse_lazy(operation))?;
         if problem.columns.len() > MOST_ANALYZED
-            || self.content.objective == crate::stated::Curve::Closure
+            || self.content.objective == crate::stated::ObjectiveKind::Closure
         {
             return Err(Error::unsupported(format!(
-                "{user} takes no closures, and at most {MOST_ANALYZED} variables"
+                "{operation} takes no closures, and at most {MOST_ANALYZED} variables"
             )));
         }
         let x = self.content.completed(point, &*names)?;
-        let (mut first, mut second) = (
-            Evaluation::new(&problem, &self.content.graph),
-            Evaluation::new(&problem, &self.content.graph),
-        );
+        let mut first = Evaluation::new(&problem, &self.content.graph);
+        let mut second = Evaluation::new(&problem, &self.content.graph);
         let local = Local::of(&mut first, &x);
         if ![
             &x,
@@ -110,8 +106,10 @@ impl<S: Solved, H> Model<S, H> {
 
 /// The active constraints and bounds, and the violated ones.
 fn classify(local: &Local, names: &dyn Names, tolerance: f64) -> (Vec<Active>, Vec<(String, f64)>) {
-    let (problem, n, mut active, mut violated) =
-        (local.problem, local.x.len(), Vec::new(), Vec::new());
+    let problem = local.problem;
+    let n = local.x.len();
+    let mut active = Vec::new();
+    let mut violated = Vec::new();
     let rows = local
         .activities
         .iter()
@@ -131,7 +129,8 @@ fn classify(local: &Local, names: &dyn Names, tolerance: f64) -> (Vec<Active>, V
         } else {
             -1.0
         };
-        let (bound, relation) = (bounds.cheapest(side), if side > 0.0 { ">=" } else { "<=" });
+        let bound = bounds.cheapest(side);
+        let relation = if side > 0.0 { ">=" } else { "<=" };
         let name = || {
             line.map_or_else(
                 |j| format!("{} {relation} {bound}", names.column(j)),
@@ -142,7 +141,11 @@ fn classify(local: &Local, names: &dyn Names, tolerance: f64) -> (Vec<Active>, V
         if bound.is_finite() && distance <= tolerance * bound.abs().max(1.0) {
             let mut normal = DVector::zeros(n);
             match line {
-                Ok(i) => local.jacobian.row(i).for_each(|(j, a)| normal[j] = a),
+                Ok(i) => {
+                    for (j, a) in local.jacobian.row(i) {
+                        normal[j] = a;
+                    }
+                }
                 Err(j) => normal[j] = 1.0,
             }
             let sign = if bounds.is_fixed() {
@@ -180,12 +183,12 @@ fn tangents<'a>(
         span.extend(unit.clone());
         unit
     };
-    constraints.for_each(|active| {
+    for active in constraints {
         _ = extend(
             active.normal.clone(),
             tolerance * active.normal.norm().max(1e-2),
         )
-    });
+    }
     (0..n)
         .filter_map(|j| {
             extend(
@@ -228,7 +231,9 @@ fn multipliers(active: &[Active], gradient: &[f64], is_regular: bool) -> Result<
         .collect();
     for (j, &slope) in gradient.iter().enumerate() {
         let misses = [1.0, -1.0].map(|sign| (fit.add_variable("", 0.0..), sign));
-        misses.iter().for_each(|miss| fit.set_cost(miss.0, 1.0));
+        for miss in misses.iter() {
+            fit.set_cost(miss.0, 1.0);
+        }
         let terms = unknowns
             .iter()
             .zip(active)
@@ -246,7 +251,8 @@ impl KktAnalysis {
         names: &dyn Names,
         tolerance: f64,
     ) -> Result<Self, Error> {
-        let (n, (active, violated)) = (local.x.len(), classify(local, names, tolerance));
+        let n = local.x.len();
+        let (active, violated) = classify(local, names, tolerance);
         let tangent = tangents(active.iter(), n, tolerance);
         let is_regular = tangent.len() + active.len() == n;
         let found = multipliers(&active, &local.gradient, is_regular)?;
@@ -261,15 +267,17 @@ impl KktAnalysis {
             DVector::from_column_slice(&local.gradient),
             |rest, (active, y)| rest - &active.normal * y,
         );
-        let (stationarity, flat) = (
-            max_abs(rest.as_slice()),
-            tolerance * max_abs(&local.gradient).max(1.0),
-        );
+        let stationarity = max_abs(rest.as_slice());
+        let flat = tolerance * max_abs(&local.gradient).max(1.0);
         let has_multipliers =
             stationarity.max(largest(|active, y| -active.sign * y * active.normal.norm())) <= flat;
 
         let mut weights = vec![0.0; local.activities.len()];
-        priced().for_each(|(active, y)| active.row.into_iter().for_each(|i| weights[i] = -y));
+        for (active, y) in priced() {
+            if let Some(i) = active.row {
+                weights[i] = -y;
+            }
+        }
         let hessian = evaluation
             .hessian(
                 local.x,
@@ -293,11 +301,9 @@ impl KktAnalysis {
             sort_by_number(&mut values, |&value| value);
             values
         };
-        let (eigenvalues, clear, sign) = (
-            spectrum(&tangent),
-            tolerance * max_abs(hessian.as_slice()),
-            local.problem.sign(),
-        );
+        let eigenvalues = spectrum(&tangent);
+        let clear = tolerance * max_abs(hessian.as_slice());
+        let sign = local.problem.sign();
         let binding = priced()
             .filter(|(active, y)| active.sign == 0.0 || y.abs() * active.normal.norm() > flat);
         let second_order = match () {

@@ -49,8 +49,11 @@ fn denoised(
     rhs: impl Iterator<Item = (usize, f64)>,
     len: usize,
 ) -> Vec<f64> {
-    let (mut b, mut x) = (vec![0.0; len], vec![0.0; len]);
-    rhs.for_each(|(i, value)| b[i] = value);
+    let mut b = vec![0.0; len];
+    let mut x = vec![0.0; len];
+    for (i, value) in rhs {
+        b[i] = value;
+    }
     solver.solve_negated(&b, &mut x);
     let floor = NOISE * max_abs(&x);
     x.into_iter()
@@ -107,7 +110,8 @@ impl Vertex {
     }
 
     fn rhs_range(&self, solver: &mut SquareSolver, j: usize) -> Bounds {
-        let (bounds, value) = (self.bounds[j], self.values[j]);
+        let bounds = self.bounds[j];
+        let value = self.values[j];
         let at_upper = bounds.upper - value <= value - bounds.lower;
         let (own, other) = if at_upper {
             (bounds.upper, bounds.lower)
@@ -138,9 +142,13 @@ pub(crate) fn ranges(
     point: &[f64],
     duals: &[f64],
 ) -> Option<Ranges> {
-    let (m, n, sign) = (problem.rows.len(), problem.columns.len(), problem.sign());
+    let m = problem.rows.len();
+    let n = problem.columns.len();
+    let sign = problem.sign();
     let mut columns = problem.matrix.transpose();
-    (0..m).for_each(|i| columns.push_row([(i, -1.0)]));
+    for i in 0..m {
+        columns.push_row([(i, -1.0)]);
+    }
     let places = [&basis.columns[..], &basis.rows].concat();
     let vertex = Vertex {
         bounds: [&problem.columns[..], &problem.rows].concat(),
@@ -157,16 +165,15 @@ pub(crate) fn ranges(
         columns,
         places,
     };
-    (vertex.basic.len() == m && vertex.places.len() == n + m).then_some(())?;
+    if !(vertex.basic.len() == m && vertex.places.len() == n + m) {
+        return None;
+    }
     let mut by_column = SparseMatrix::with_columns(m);
-    vertex
-        .basic
-        .iter()
-        .for_each(|&j| by_column.push_row(vertex.columns.row(j)));
-    let (mut solver, mut transposed) = (
-        SquareSolver::new(&by_column.transpose())?,
-        SquareSolver::new(&by_column)?,
-    );
+    for &j in vertex.basic.iter() {
+        by_column.push_row(vertex.columns.row(j));
+    }
+    let mut solver = SquareSolver::new(&by_column.transpose())?;
+    let mut transposed = SquareSolver::new(&by_column)?;
 
     let cost_room = |j: usize| match vertex.basic.binary_search(&j) {
         Ok(position) => vertex.basic_cost_room(&mut transposed, position),

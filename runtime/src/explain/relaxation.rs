@@ -34,11 +34,10 @@ impl<S: Solved, H> Model<S, H> {
     /// # Errors
     /// If the model is invalid or not linear, or if its bounds cross.
     pub fn least_relaxation(&self) -> Result<Relaxation, Error> {
-        let (problem, names) = (
-            self.content.linear("a relaxation")?,
-            S::__names(&self.catalog),
-        );
-        let (m, n) = (problem.rows.len(), problem.columns.len());
+        let problem = self.content.linear("a relaxation")?;
+        let names = S::__names(&self.catalog);
+        let m = problem.rows.len();
+        let n = problem.columns.len();
         let blank = LinearProblem {
             sense: Some(Sense::Minimize),
             cost: vec![0.0; n],

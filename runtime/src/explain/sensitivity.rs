@@ -80,16 +80,12 @@ impl<S: Solved, H> Model<S, H> {
     /// # Errors
     /// Unless the model is linear in real variables, and the solution is its optimum with a basis.
     pub fn sensitivity(&self, solution: &S) -> Result<Sensitivity, Error> {
-        let (names, summary, tolerance) = (
-            S::__names(&self.catalog),
-            solution.__parts().1,
-            self.options.tolerance()?,
-        );
+        let names = S::__names(&self.catalog);
+        let summary = solution.__parts().1;
+        let tolerance = self.options.tolerance()?;
         let problem = self.content.continuous(&*names, "sensitivity analysis")?;
-        let (point, duals) = (
-            &summary.point,
-            summary.prices.as_ref().map(|prices| &prices.duals),
-        );
+        let point = &summary.point;
+        let duals = summary.prices.as_ref().map(|prices| &prices.duals);
         let fits = |duals: &&Vec<f64>| {
             (point.len(), duals.len()) == (problem.columns.len(), problem.rows.len())
                 && optimal(&problem, point, duals, tolerance).is_ok()

@@ -106,7 +106,9 @@ impl Builder {
 
     fn begin(&mut self, section: Section, name: &'static str, first: usize) {
         self.close_statement();
-        (self.section, self.statement, self.first) = (section, name, first);
+        self.section = section;
+        self.statement = name;
+        self.first = first;
     }
 
     fn close_statement(&mut self) {
@@ -205,10 +207,8 @@ impl Builder {
     ) -> Model<S> {
         self.close_statement();
         let kernels = std::mem::take(&mut self.kernels);
-        let (objective, mut graph) = (
-            kernels.objective,
-            kernels.finish(self.problem.columns.len()),
-        );
+        let objective = kernels.objective;
+        let mut graph = kernels.finish(self.problem.columns.len());
         let guards = self.guard_nonlinear_alternatives(&mut graph);
         let missing = self.reformulate(&graph).err();
         self.layout.pieces.clone_from(&self.pieces.list);
@@ -227,10 +227,8 @@ impl Builder {
             ))
         };
         let missing = missing.map(|(site, column, upper)| {
-            let (name, side) = (
-                S::__names(&catalog).column(column),
-                if upper { "an upper" } else { "a lower" },
-            );
+            let name = S::__names(&catalog).column(column);
+            let side = if upper { "an upper" } else { "a lower" };
             Fault {
                 site,
                 message: format!(

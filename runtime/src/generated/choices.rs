@@ -12,8 +12,10 @@ impl Builder {
     /// Takes back the row just written, and makes it hold only when a new binary is one. Returns that binary.
     pub fn alternative(&mut self) -> usize {
         self.alternatives.push(self.rows_written() - 1);
-        let (row, matrix) = (self.problem.rows.len() - 1, &mut self.problem.matrix);
-        let (terms, bounds) = (matrix.row(row).collect(), self.problem.rows.remove(row));
+        let row = self.problem.rows.len() - 1;
+        let matrix = &mut self.problem.matrix;
+        let terms = matrix.row(row).collect();
+        let bounds = self.problem.rows.remove(row);
         matrix.truncate_entries(matrix.starts[row]);
         matrix.starts.pop();
         let binary = add_binary(&mut self.problem);
@@ -28,12 +30,13 @@ impl Builder {
 
     /// Ends a row that picks one of the alternatives, or one just when `trigger` has its value.
     pub fn choose(&mut self, alternatives: &[usize], trigger: Option<(Option<usize>, bool)>) {
-        alternatives
-            .iter()
-            .for_each(|&binary| self.term(binary, 1.0));
+        for &binary in alternatives.iter() {
+            self.term(binary, 1.0);
+        }
         let (flag, holds_when) = trigger.unwrap_or((None, false));
-        flag.into_iter()
-            .for_each(|flag| self.term(flag, if holds_when { -1.0 } else { 1.0 }));
+        if let Some(flag) = flag {
+            self.term(flag, if holds_when { -1.0 } else { 1.0 });
+        }
         self.range(f64::from(!holds_when), f64::from(!holds_when));
     }
 
@@ -89,11 +92,9 @@ impl Builder {
         );
         self.pieces.bound_values(&mut bounds);
         for index in exact {
-            let (piece, site, problem) = (
-                &self.pieces.list[index],
-                self.piece_sites[index],
-                &mut self.problem,
-            );
+            let piece = &self.pieces.list[index];
+            let site = self.piece_sites[index];
+            let problem = &mut self.problem;
             let mut require = |terms: Vec<(usize, f64)>, bounds: Bounds, when| {
                 self.conditionals.push(Conditional {
                     terms,
@@ -126,13 +127,13 @@ impl Builder {
                 }
                 Kink::Abs => {
                     let binary = add_binary(problem);
-                    [false, true].into_iter().for_each(|side| {
+                    for side in [false, true] {
                         require(
                             vec![(piece.column + usize::from(side), 1.0)],
                             at_most_zero,
                             (binary, side),
                         )
-                    });
+                    }
                 }
                 Kink::Max | Kink::Min => {
                     let side = if piece.kink == Kink::Max {
@@ -145,13 +146,9 @@ impl Builder {
                         .clone()
                         .map(|_| add_binary(problem))
                         .collect();
-                    piece
-                        .arguments
-                        .clone()
-                        .zip(&binaries)
-                        .for_each(|(k, &binary)| {
-                            require(difference(k), side.plus(offset(k)), (binary, true))
-                        });
+                    for (k, &binary) in piece.arguments.clone().zip(&binaries) {
+                        require(difference(k), side.plus(offset(k)), (binary, true))
+                    }
                     problem.add_row(
                         binaries.into_iter().map(|binary| (binary, 1.0)),
                         Bounds::fixed(1.0),
@@ -160,9 +157,9 @@ impl Builder {
             }
         }
         // The big-M of a piece's column rests on the bounds of its true value, so those must hold.
-        self.pieces
-            .columns()
-            .for_each(|j| self.problem.columns[j] = bounds[j]);
+        for j in self.pieces.columns() {
+            self.problem.columns[j] = bounds[j];
+        }
         self.conditionals.iter().try_for_each(|conditional| {
             let blame = |(j, upper)| self.pieces.unbounded_source(j, upper, &bounds);
             conditional

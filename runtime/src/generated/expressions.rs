@@ -77,10 +77,9 @@ impl Builder {
 
     /// Adds a multiple of a `let` value.
     pub fn named(&mut self, index: usize, factor: f64) {
-        self.named
-            .terms
-            .row(index)
-            .for_each(|(j, a)| self.problem.matrix.push(j, factor * a));
+        for (j, a) in self.named.terms.row(index) {
+            self.problem.matrix.push(j, factor * a);
+        }
         self.constant += factor * self.named.constants[index];
     }
 
@@ -124,16 +123,16 @@ impl Builder {
             return;
         }
         let Expressions { terms, constants } = &mut self.arguments;
-        arguments
-            .clone()
-            .for_each(|k| self.pieces.push_argument(terms.row(k), constants[k]));
+        for k in arguments.clone() {
+            self.pieces.push_argument(terms.row(k), constants[k]);
+        }
         terms.truncate_entries(terms.starts[first]);
         terms.starts.truncate(first + 1);
         constants.truncate(first);
         self.piece_sites.push(self.site());
-        self.pieces
-            .close(kink, arguments.len(), &mut self.problem)
-            .for_each(|column| self.term(column, factor));
+        for column in self.pieces.close(kink, arguments.len(), &mut self.problem) {
+            self.term(column, factor);
+        }
     }
 
     pub fn empty_extremum(&mut self, kink: Kink) -> f64 {

@@ -8,7 +8,7 @@ use super::expressions::{Expressions, Outer};
 use super::faults::first_fault;
 use crate::eval::{Builtin, Graph, Group, Kernel, Target};
 use crate::linalg::SparseMatrix;
-use crate::stated::Curve;
+use crate::stated::ObjectiveKind;
 use crate::stated::kinks::Kink;
 
 /// A fold over a set is a balanced tree, with a group per level. These two come after any tree.
@@ -17,7 +17,7 @@ const TOP_LEVEL: usize = 41;
 
 #[derive(Clone, Default)]
 pub(super) struct Kernels {
-    pub objective: Curve,
+    pub objective: ObjectiveKind,
     /// By site, then by level.
     groups: Vec<Vec<Option<Group>>>,
     slot_count: usize,
@@ -54,15 +54,14 @@ impl Kernels {
         let mut groups: Vec<Group> = self.groups.into_iter().flatten().flatten().collect();
         groups.iter_mut().for_each(Group::shrink);
         let mut parts = vec![None; self.slot_count];
-        self.owners
-            .iter()
-            .enumerate()
-            .for_each(|(part, &slot)| parts[slot] = Some(part));
+        for (part, &slot) in self.owners.iter().enumerate() {
+            parts[slot] = Some(part);
+        }
         let Expressions { terms, constants } = &self.linear_parts;
         let mut slot_terms = SparseMatrix::with_columns(columns);
-        parts
-            .iter()
-            .for_each(|part| slot_terms.push_row(part.iter().flat_map(|&part| terms.row(part))));
+        for part in parts.iter() {
+            slot_terms.push_row(part.iter().flat_map(|&part| terms.row(part)));
+        }
         Graph {
             groups,
             slot_terms,
@@ -77,7 +76,7 @@ impl Kernels {
 impl Builder {
     /// Says that the objective is more than quadratic.
     pub fn general_objective(&mut self) {
-        self.kernels.objective = Curve::General;
+        self.kernels.objective = ObjectiveKind::General;
     }
 
     pub fn open_slot(&mut self) -> Outer {
@@ -168,7 +167,8 @@ impl Builder {
 
     /// Adds a multiple of a function of the operands from `first` on.
     pub fn fold(&mut self, site: usize, function: Builtin, first: usize, factor: f64) {
-        let (kernel, mut operands) = (function.kernel(), self.kernels.operands.split_off(first));
+        let kernel = function.kernel();
+        let mut operands = self.kernels.operands.split_off(first);
         for level in 0..LONE_LEVEL {
             if operands.len() <= 2 {
                 break;
@@ -177,7 +177,8 @@ impl Builder {
                 if let [lone] = *pair {
                     return lone;
                 }
-                let (slot, statement) = (self.kernels.new_slot(), self.statement);
+                let slot = self.kernels.new_slot();
+                let statement = self.statement;
                 self.kernels
                     .group(site, level, || Group::new(kernel, statement, Target::Slot))
                     .push(slot, pair, &[1.0]);

@@ -54,7 +54,8 @@ fn block_of(blocks: &[Block], index: usize) -> Option<&Block> {
 
 impl LayoutNames<'_> {
     fn member(&self, block: &Block, index: usize) -> String {
-        let (name, offset) = (block.name, index - block.span.start);
+        let name = block.name;
+        let offset = index - block.span.start;
         match block.indexing {
             Indexing::Single => name.to_owned(),
             Indexing::Keyed(set) => format!("{name}[{}]", self.key_sets[set].label(offset)),

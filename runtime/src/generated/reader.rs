@@ -95,7 +95,8 @@ impl<'a> Reader<'a> {
 
 pub fn covariance<S: Solved>(solution: &S, a: &str, b: &str) -> Option<f64> {
     let (catalog, summary) = solution.__parts();
-    let (matrix, names) = (summary.fit()?.covariance()?, S::__names(catalog));
+    let matrix = summary.fit()?.covariance()?;
+    let names = S::__names(catalog);
     let place = |name: &str| (0..matrix.nrows()).find(|&j| names.column(j) == name);
     Some(matrix[(place(a)?, place(b)?)])
 }

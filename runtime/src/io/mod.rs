@@ -63,10 +63,9 @@ fn parse(path: Option<&Path>, text: &str, parser: Parser) -> Result<LinearProgra
     } = parser(text.trim_start_matches('\u{feff}'))
         .map_err(|Mistake { line, message }| file_error(path, Some(line), message))?;
     let mut program = LinearProgram::named(problem, names);
-    products
-        .into_iter()
-        .filter(|term| term.2 != 0.0)
-        .for_each(|(i, j, value)| program.content.graph.add_product(i, j, value));
+    for (i, j, value) in products.into_iter().filter(|term| term.2 != 0.0) {
+        program.content.graph.add_product(i, j, value);
+    }
     Ok(program)
 }
 

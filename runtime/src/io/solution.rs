@@ -25,8 +25,10 @@ impl<S: Solved, H> Model<S, H> {
     /// # Errors
     /// [`Error::File`].
     pub fn write_solution(&self, solution: &S, path: impl AsRef<Path>) -> Result<(), Error> {
-        let (path, (catalog, summary)) = (path.as_ref(), solution.__parts());
-        let (names, prices) = (S::__names(catalog), summary.prices.as_ref());
+        let path = path.as_ref();
+        let (catalog, summary) = solution.__parts();
+        let names = S::__names(catalog);
+        let prices = summary.prices.as_ref();
         let columns = (0..summary.point.len()).filter(|&j| names.is_declared_column(j));
         let text = if ending(path) == "csv" {
             let line = |kind: &str, name: String, value: f64, price: Option<f64>| {
@@ -68,19 +70,24 @@ impl<S: Solved, H> Model<S, H> {
     /// # Errors
     /// [`Error::File`], with the line if a name is unknown or a value is not a number.
     pub fn start_from(mut self, path: impl AsRef<Path>) -> Result<Self, Error> {
-        let (path, mut point) = (path.as_ref(), vec![0.0; self.content.problem.columns.len()]);
+        let path = path.as_ref();
+        let mut point = vec![0.0; self.content.problem.columns.len()];
         let text = file::read_file(path).map_err(|error| file_error(Some(path), None, error))?;
         let names = S::__names(&self.catalog);
         let columns: HashMap<String, usize> = (0..point.len())
             .map(|j| (printable(&names.column(j)).trim().to_owned(), j))
             .collect();
         drop(names);
-        let (mut given, lines) = (0, text.split(if text.contains('\n') { '\n' } else { '\r' }));
+        let mut given = 0;
+        let lines = text.split(if text.contains('\n') { '\n' } else { '\r' });
         for (index, line) in lines.map(str::trim).enumerate() {
             let (name, value) = line.rsplit_once(char::is_whitespace).unwrap_or((line, ""));
             let fault = |message| file_error(Some(path), Some(index + 1), message);
             match columns.get(name.trim_end()) {
-                Some(&j) => (point[j], given) = (coefficient(value).map_err(fault)?, given + 1),
+                Some(&j) => {
+                    point[j] = coefficient(value).map_err(fault)?;
+                    given = given + 1;
+                }
                 None if line.is_empty() || line.starts_with('#') || line.starts_with("=obj=") => {}
                 None => {
                     return Err(fault(format!(

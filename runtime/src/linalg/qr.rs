@@ -53,7 +53,8 @@ impl Triangle {
                 if length == 0.0 {
                     continue;
                 }
-                let (cos, sin) = (row[i] / length, extra[i] / length);
+                let cos = row[i] / length;
+                let sin = extra[i] / length;
                 for (r, e) in row[i..].iter_mut().zip(&mut extra[i..]) {
                     (*r, *e) = (cos * *r + sin * *e, cos * *e - sin * *r);
                 }
@@ -80,15 +81,13 @@ impl Qr {
         self.columns.clear();
         self.columns.resize(m * (n + 1), 0.0);
         for i in 0..rhs.len() {
-            matrix
-                .row(i)
-                .filter(|&(j, _)| scales[j] != 0.0)
-                .for_each(|(j, value)| self.columns[j * m + i] = value * scales[j]);
+            for (j, value) in matrix.row(i).filter(|&(j, _)| scales[j] != 0.0) {
+                self.columns[j * m + i] = value * scales[j];
+            }
         }
-        (0..n)
-            .filter(|&j| scales[j] == 0.0)
-            .enumerate()
-            .for_each(|(k, j)| self.columns[j * m + rhs.len() + k] = 1.0);
+        for (k, j) in (0..n).filter(|&j| scales[j] == 0.0).enumerate() {
+            self.columns[j * m + rhs.len() + k] = 1.0;
+        }
         self.columns[n * m..][..rhs.len()].copy_from_slice(rhs);
 
         self.triangle.n = n;

@@ -43,11 +43,14 @@ impl SparseMatrix {
     /// Multiplies each entry by the factors of its row and its column.
     pub(crate) fn scale(&mut self, rows: impl Fn(usize) -> f64, columns: &[f64]) {
         for i in 0..self.nrows() {
-            let (span, factor) = (self.starts[i]..self.starts[i + 1], rows(i));
+            let span = self.starts[i]..self.starts[i + 1];
+            let factor = rows(i);
             let entries = self.values[span.clone()]
                 .iter_mut()
                 .zip(&self.indices[span]);
-            entries.for_each(|(value, &j)| *value *= factor * columns[j as usize]);
+            for (value, &j) in entries {
+                *value *= factor * columns[j as usize];
+            }
         }
     }
 
@@ -57,8 +60,9 @@ impl SparseMatrix {
         columns: usize,
         entries: impl Iterator<Item = (usize, usize, f64)>,
     ) -> Self {
-        let (mut matrix, mut entries, mut slots) =
-            (Self::with_columns(columns), entries.peekable(), Vec::new());
+        let mut matrix = Self::with_columns(columns);
+        let mut entries = entries.peekable();
+        let mut slots = Vec::new();
         for i in 0..rows {
             while let Some((_, j, value)) = entries.next_if(|entry| entry.0 == i) {
                 matrix.push(j, value);
@@ -86,14 +90,20 @@ impl SparseMatrix {
         places: impl Iterator<Item = (usize, usize)> + Clone,
     ) -> Self {
         let mut ends = vec![0; rows + 1];
-        places.clone().for_each(|(i, _)| ends[i + 1] += 1);
-        (1..=rows).for_each(|i| ends[i] += ends[i - 1]);
+        for (i, _) in places.clone() {
+            ends[i + 1] += 1;
+        }
+        for i in 1..=rows {
+            ends[i] += ends[i - 1];
+        }
         let mut indices = vec![0; ends[rows]];
-        places.for_each(|(i, j)| {
+        for (i, j) in places {
             indices[ends[i]] = j as u32;
             ends[i] += 1;
-        });
-        let (mut starts, mut start, mut kept) = (Vec::with_capacity(rows + 1), 0, 0);
+        }
+        let mut starts = Vec::with_capacity(rows + 1);
+        let mut start = 0;
+        let mut kept = 0;
         for &end in &ends[..rows] {
             starts.push(kept);
             indices[start..end].sort_unstable();
@@ -234,10 +244,12 @@ impl SparseMatrix {
         }
         let mut end = start;
         for k in start..self.indices.len() {
-            let (column, value) = (self.indices[k], self.values[k]);
+            let column = self.indices[k];
+            let value = self.values[k];
             match slots[column as usize] {
                 0 => {
-                    (self.indices[end], self.values[end]) = (column, value);
+                    self.indices[end] = column;
+                    self.values[end] = value;
                     end += 1;
                     slots[column as usize] = (end - start) as u32;
                 }
@@ -247,7 +259,8 @@ impl SparseMatrix {
         let mut kept = start;
         for k in start..end {
             slots[self.indices[k] as usize] = 0;
-            (self.indices[kept], self.values[kept]) = (self.indices[k], self.values[k]);
+            self.indices[kept] = self.indices[k];
+            self.values[kept] = self.values[k];
             kept += usize::from(self.values[k] != 0.0);
         }
         self.truncate_entries(kept);
@@ -260,8 +273,9 @@ impl SparseMatrix {
     /// Adds `factor * A'y`, over as many rows as `y` has entries.
     pub(crate) fn add_transposed_times(&self, y: &[f64], factor: f64, into: &mut [f64]) {
         for (i, &weight) in y.iter().enumerate().filter(|(_, y)| **y != 0.0) {
-            self.row(i)
-                .for_each(|(j, a)| into[j] += a * (factor * weight));
+            for (j, a) in self.row(i) {
+                into[j] += a * (factor * weight);
+            }
         }
     }
 
@@ -305,11 +319,12 @@ impl SparseMatrix {
 
     pub(crate) fn column_norms(&self, norms: &mut [f64]) {
         norms.fill(0.0);
-        self.indices
-            .iter()
-            .zip(&self.values)
-            .for_each(|(&j, value)| norms[j as usize] += value * value);
-        norms.iter_mut().for_each(|norm| *norm = norm.sqrt());
+        for (&j, value) in self.indices.iter().zip(&self.values) {
+            norms[j as usize] += value * value;
+        }
+        for norm in norms.iter_mut() {
+            *norm = norm.sqrt();
+        }
     }
 
     pub(crate) fn transpose(&self) -> Self {
@@ -325,7 +340,8 @@ impl SparseMatrix {
         for i in 0..self.nrows() {
             for (j, value) in self.row(i) {
                 let at = &mut starts[j + 1];
-                (indices[*at], values[*at]) = (i as u32, value);
+                indices[*at] = i as u32;
+                values[*at] = value;
                 *at += 1;
             }
         }

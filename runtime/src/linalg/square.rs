@@ -36,12 +36,15 @@ impl SquareSolver {
             .map(|j| reciprocal_scale(by_column.row_slices(j).1))
             .collect();
         for (span, scale) in by_column.starts.windows(2).zip(&column_scales) {
-            by_column.values[span[0]..span[1]]
-                .iter_mut()
-                .for_each(|value| *value *= scale);
+            for value in by_column.values[span[0]..span[1]].iter_mut() {
+                *value *= scale;
+            }
         }
-        all_finite(&by_column.values).then_some(())?;
-        let (mut lu, mut columns) = (Lu::default(), (0..n as u32).collect::<Vec<_>>());
+        if !all_finite(&by_column.values) {
+            return None;
+        }
+        let mut lu = Lu::default();
+        let mut columns = (0..n as u32).collect::<Vec<_>>();
         lu.factor(&by_column, &mut columns, 0.5);
         let regular = columns.iter().all(|&j| (j as usize) < n);
         regular.then(|| Self {
@@ -55,12 +58,9 @@ impl SquareSolver {
 
     /// Sets `x` to `-A⁻¹b`.
     pub fn solve_negated(&mut self, b: &[f64], x: &mut [f64]) {
-        self.work
-            .values
-            .iter_mut()
-            .zip(b)
-            .zip(&self.row_scales)
-            .for_each(|((w, b), scale)| *w = b * scale);
+        for ((w, b), scale) in self.work.values.iter_mut().zip(b).zip(&self.row_scales) {
+            *w = b * scale;
+        }
         // The factors drop entries that are tiny in absolute terms, so the right-hand side is made large.
         let size = reciprocal_scale(&self.work.values) * 2f64.powi(60);
         let size = if size.is_finite() {
@@ -68,7 +68,9 @@ impl SquareSolver {
         } else {
             2f64.powi(1000)
         };
-        self.work.values.iter_mut().for_each(|w| *w *= size);
+        for w in self.work.values.iter_mut() {
+            *w *= size;
+        }
         self.work.reindex();
         self.lu.solve(&mut self.work, Purpose::Plain);
         for (&j, value) in self.columns.iter().zip(&self.work.values) {

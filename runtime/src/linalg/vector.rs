@@ -23,15 +23,18 @@ pub(crate) fn max_abs(values: &[f64]) -> f64 {
 #[inline]
 pub(crate) fn max_of_pairs(a: &[f64], b: &[f64], f: impl Fn(f64, f64) -> f64) -> f64 {
     let larger = |most: f64, value: f64| if value > most { value } else { most };
-    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
+    let (a, a_rest) = a.as_chunks::<LANES>();
+    let (b, b_rest) = b.as_chunks::<LANES>();
     let lanes = widened(
         a.len() * LANES,
         #[inline(always)]
         || {
             let mut most = [0.0; LANES];
-            a.iter().zip(b).for_each(|(a, b)| {
-                (0..LANES).for_each(|k| most[k] = larger(most[k], f(a[k], b[k])))
-            });
+            for (a, b) in a.iter().zip(b) {
+                for k in 0..LANES {
+                    most[k] = larger(most[k], f(a[k], b[k]));
+                }
+            }
             most
         },
     );
@@ -69,9 +72,11 @@ pub(crate) fn sum(values: &[f64]) -> f64 {
         #[inline(always)]
         || {
             let mut sums = [0.0; LANES];
-            chunks
-                .iter()
-                .for_each(|chunk| (0..LANES).for_each(|k| sums[k] += chunk[k]));
+            for chunk in chunks.iter() {
+                for k in 0..LANES {
+                    sums[k] += chunk[k];
+                }
+            }
             sums
         },
     );
@@ -82,15 +87,18 @@ pub(crate) fn sum(values: &[f64]) -> f64 {
 #[inline]
 pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     let len = a.len().min(b.len());
-    let ((a, a_rest), (b, b_rest)) = (a[..len].as_chunks::<LANES>(), b[..len].as_chunks::<LANES>());
+    let (a, a_rest) = a[..len].as_chunks::<LANES>();
+    let (b, b_rest) = b[..len].as_chunks::<LANES>();
     let lanes = widened(
         len,
         #[inline(always)]
         || {
             let mut sums = [0.0; LANES];
-            a.iter()
-                .zip(b)
-                .for_each(|(a, b)| (0..LANES).for_each(|k| sums[k] += a[k] * b[k]));
+            for (a, b) in a.iter().zip(b) {
+                for k in 0..LANES {
+                    sums[k] += a[k] * b[k];
+                }
+            }
             sums
         },
     );
@@ -102,7 +110,8 @@ pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
 
 /// The product of each of `a` with each of `b`, in one pass, over the length of `b[0]`.
 pub(crate) fn cross_products(a: [&[f64]; 2], b: [&[f64]; 2]) -> [[f64; 2]; 2] {
-    let (len, whole) = (b[0].len(), b[0].len() / LANES);
+    let len = b[0].len();
+    let whole = b[0].len() / LANES;
     let [p, q, r, s] =
         [a[0], a[1], b[0], b[1]].map(|vector| &vector.as_chunks::<LANES>().0[..whole]);
     let lanes = widened(
@@ -112,7 +121,9 @@ pub(crate) fn cross_products(a: [&[f64]; 2], b: [&[f64]; 2]) -> [[f64; 2]; 2] {
             let mut sums = [[0.0; LANES]; 4];
             for (((p, q), r), s) in p.iter().zip(q).zip(r).zip(s) {
                 for (sum, (a, b)) in sums.iter_mut().zip([(p, r), (p, s), (q, r), (q, s)]) {
-                    (0..LANES).for_each(|k| sum[k] += a[k] * b[k]);
+                    for k in 0..LANES {
+                        sum[k] += a[k] * b[k];
+                    }
                 }
             }
             sums
@@ -127,15 +138,16 @@ pub(crate) fn cross_products(a: [&[f64]; 2], b: [&[f64]; 2]) -> [[f64; 2]; 2] {
 
 /// Adds a weighted sum of four vectors. Memory serves several at once faster than one after the other.
 pub(crate) fn add_four(weights: [f64; 4], vectors: [&[f64]; 4], y: &mut [f64]) {
-    let ([p, q, r, s], [a, b, c, d]) = (weights, vectors.map(|vector| &vector[..y.len()]));
+    let [p, q, r, s] = weights;
+    let [a, b, c, d] = vectors.map(|vector| &vector[..y.len()]);
     widened(
         y.len(),
         #[inline(always)]
         move || {
             let terms = a.iter().zip(b).zip(c.iter().zip(d));
-            y.iter_mut()
-                .zip(terms)
-                .for_each(|(y, ((a, b), (c, d)))| *y += (p * a + q * b) + (r * c + s * d));
+            for (y, ((a, b), (c, d))) in y.iter_mut().zip(terms) {
+                *y += (p * a + q * b) + (r * c + s * d);
+            }
         },
     );
 }
@@ -181,9 +193,9 @@ pub(crate) fn merged(mut terms: Vec<(usize, f64)>, cancelled: f64) -> Vec<(usize
     let add = |(sum, size): (f64, f64), term: &(usize, f64)| (sum + term.1, size + term.1.abs());
     if width <= 8 * terms.len() {
         let mut sums = vec![(0.0, 0.0); width];
-        terms
-            .iter()
-            .for_each(|term| sums[term.0] = add(sums[term.0], term));
+        for term in terms.iter() {
+            sums[term.0] = add(sums[term.0], term);
+        }
         return sums.into_iter().enumerate().filter_map(kept).collect();
     }
     terms.sort_by_key(|term| term.0);

@@ -18,7 +18,7 @@ use crate::eval::closures::Functions;
 use crate::monitor::Progress;
 use crate::outcome::Error;
 use crate::problem::Sense;
-use crate::stated::Curve;
+use crate::stated::ObjectiveKind;
 
 /// Marks a [`Model`] that is made of closures.
 pub struct Closures<'a>(pub(crate) Functions<'a>);
@@ -86,7 +86,9 @@ pub fn equations<'a>(
 
 fn model(functions: Functions<'_>, start: Vec<f64>) -> Model<Solution, Closures<'_>> {
     let mut program = LinearProgram::new();
-    (0..start.len()).for_each(|j| _ = program.add_variable(format!("x[{j}]"), ..));
+    for j in 0..start.len() {
+        program.add_variable(format!("x[{j}]"), ..);
+    }
     let Model {
         mut content,
         catalog,
@@ -105,8 +107,9 @@ fn model(functions: Functions<'_>, start: Vec<f64>) -> Model<Solution, Closures<
         .iter()
         .position(|x| !x.is_finite())
         .map(|j| Error::invalid(format!("x[{j}]: the start is not a finite number")));
-    (content.objective, content.start, content.source) =
-        (Curve::Closure, start, "a model made of closures\n");
+    content.objective = ObjectiveKind::Closure;
+    content.start = start;
+    content.source = "a model made of closures\n";
     Model {
         content,
         catalog,

@@ -74,15 +74,16 @@ impl<A: Key, B: Key> Family<(A, B)> {
             let next = places.len();
             *places.entry(key).or_insert(next)
         }
-        let (mut rows, mut columns) = (HashMap::new(), HashMap::new());
+        let mut rows = HashMap::new();
+        let mut columns = HashMap::new();
         let entries: Vec<_> = self
             .iter()
             .map(|((a, b), value)| ((place(&mut rows, a), place(&mut columns, b)), value))
             .collect();
         let mut matrix = DMatrix::zeros(rows.len(), columns.len());
-        entries
-            .into_iter()
-            .for_each(|(at, value)| matrix[at] = value);
+        for (at, value) in entries {
+            matrix[at] = value;
+        }
         matrix
     }
 }

@@ -94,10 +94,8 @@ impl<S: Solved, H> Model<S, H> {
     /// # Errors
     /// If the model is invalid, or is not a linear or quadratic program.
     pub fn relax(&self) -> Result<super::LinearProgram, Error> {
-        let ((problem, hessian), names) = (
-            self.content.quadratic("a relaxation")?,
-            S::__names(&self.catalog),
-        );
+        let (problem, hessian) = self.content.quadratic("a relaxation")?;
+        let names = S::__names(&self.catalog);
         let mut problem = problem.into_owned();
         problem.domains.fill(crate::problem::Domain::Real);
         let columns = (0..problem.columns.len())

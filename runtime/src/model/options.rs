@@ -122,7 +122,8 @@ impl<S: Solved, H> Model<S, H> {
     /// constraints are matched by name and key, and those without a match start afresh.
     pub fn warm_start<E: Solved>(mut self, earlier: &E) -> Self {
         let (catalog, summary) = earlier.__parts();
-        let (old, new) = (E::__names(catalog), S::__names(&self.catalog));
+        let old = E::__names(catalog);
+        let new = S::__names(&self.catalog);
         let problem = &self.content.problem;
         // Should two hashes agree by chance, the start is only a poor one.
         let is_alike = old

@@ -173,7 +173,8 @@ impl<'a> Monitor<'a> {
 
     /// Runs `work` beside a rival, which takes one of the threads and can stop it with this switch.
     pub fn beside_rival<T>(&mut self, cancel: &Cancel, work: impl FnOnce(&mut Self) -> T) -> T {
-        let (limits, others) = (self.limits.clone(), self.threads().saturating_sub(1).max(1));
+        let limits = self.limits.clone();
+        let others = self.threads().saturating_sub(1).max(1);
         self.limits.cancel.push(cancel.clone());
         self.limits.threads = Some(others);
         let result = work(self);

@@ -24,7 +24,8 @@ impl Fit {
         x: &[f64],
         fixed: impl Fn(usize) -> bool,
     ) -> Self {
-        let (m, n) = (function.count(), x.len());
+        let m = function.count();
+        let n = x.len();
         let mut residuals = vec![0.0; m];
         let free = (0..n).filter(|&j| !fixed(j)).count();
         if m <= free || m as f64 * (n * n) as f64 > MOST_OPERATIONS {
@@ -35,29 +36,23 @@ impl Fit {
                 standard_errors: None,
             };
         }
-        let (jacobian, mut scales, mut qr) = (
-            function.jacobian(x, &mut residuals),
-            vec![0.0; n],
-            Qr::default(),
-        );
+        let jacobian = function.jacobian(x, &mut residuals);
+        let mut scales = vec![0.0; n];
+        let mut qr = Qr::default();
         jacobian.column_norms(&mut scales);
-        scales
-            .iter_mut()
-            .enumerate()
-            .for_each(|(j, scale)| *scale = if fixed(j) { 0.0 } else { 1.0 / *scale });
+        for (j, scale) in scales.iter_mut().enumerate() {
+            *scale = if fixed(j) { 0.0 } else { 1.0 / *scale };
+        }
         qr.factor(jacobian, &scales, &residuals);
         let determined =
             (0..n).all(|j| scales[j].is_finite() && qr.triangle.diagonal(j).abs() > 1e-12);
         let covariance = determined.then(|| {
             let mut inverse = DMatrix::from_fn(n, n, |i, j| if i == j { scales[j] } else { 0.0 });
-            inverse
-                .as_mut_slice()
-                .chunks_exact_mut(n.max(1))
-                .for_each(|column| qr.triangle.solve_transposed(column));
-            let (variance, column) = (
-                dot(&residuals, &residuals) / (m - free) as f64,
-                |j: usize| &inverse.as_slice()[j * n..][..n],
-            );
+            for column in inverse.as_mut_slice().chunks_exact_mut(n.max(1)) {
+                qr.triangle.solve_transposed(column);
+            }
+            let variance = dot(&residuals, &residuals) / (m - free) as f64;
+            let column = |j: usize| &inverse.as_slice()[j * n..][..n];
             DMatrix::from_fn(n, n, |i, j| variance * dot(column(i), column(j)))
         });
         let standard_errors = covariance

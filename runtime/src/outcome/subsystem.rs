@@ -34,7 +34,8 @@ impl Subsystem {
             .iter()
             .flat_map(|&i| whole.matrix.row(i).map(|entry| entry.0))
             .chain(crossed);
-        let (mut columns, mut part): (Vec<usize>, _) = (used.collect(), Self::default());
+        let mut columns: Vec<usize> = used.collect();
+        let mut part = Self::default();
         columns.sort_unstable();
         columns.dedup();
         part.members = (0..rows.len())
@@ -42,8 +43,8 @@ impl Subsystem {
             .map(Member::Row)
             .collect();
         for &j in &columns {
-            let (Bounds { lower, upper }, declared) =
-                (whole.columns[j], names.is_declared_column(j));
+            let Bounds { lower, upper } = whole.columns[j];
+            let declared = names.is_declared_column(j);
             let kept = |bound: f64, side: f64| {
                 if !declared || has_bound(j, side) {
                     bound
@@ -54,11 +55,12 @@ impl Subsystem {
             let bounds = Bounds::new(kept(lower, 1.0), kept(upper, -1.0));
             let new = part.problem.add_column(bounds, whole.domains[j]);
             part.names.columns.push(names.column(j));
-            part.members.extend(
-                (declared && bounds.lower > f64::NEG_INFINITY).then_some(Member::Lower(new)),
-            );
-            part.members
-                .extend((declared && bounds.upper < f64::INFINITY).then_some(Member::Upper(new)));
+            if declared && bounds.lower > f64::NEG_INFINITY {
+                part.members.push(Member::Lower(new));
+            }
+            if declared && bounds.upper < f64::INFINITY {
+                part.members.push(Member::Upper(new));
+            }
         }
         for i in rows {
             part.problem.add_row(

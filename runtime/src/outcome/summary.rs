@@ -68,9 +68,9 @@ impl Summary {
     /// Forgets the rows that the model does not list.
     pub(crate) fn keep_rows(&mut self, count: usize) {
         self.activities.truncate(count);
-        self.prices
-            .iter_mut()
-            .for_each(|prices| prices.duals.truncate(count));
+        for prices in self.prices.iter_mut() {
+            prices.duals.truncate(count);
+        }
     }
 
     /// The residuals and covariance, if a least-squares solver ran.

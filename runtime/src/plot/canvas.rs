@@ -112,8 +112,9 @@ impl Canvas {
     pub fn add(&mut self, shape: Shape, colour: RGBColor, legend: &str) {
         let is_empty = matches!(&shape, Shape::Lines(list) | Shape::Areas(list) if list.iter().all(Vec::is_empty))
             || matches!(&shape, Shape::Dots(list, _) if list.is_empty());
-        self.marks
-            .extend((!is_empty).then(|| (shape, colour, printable(legend))));
+        if !is_empty {
+            self.marks.push((shape, colour, printable(legend)));
+        }
     }
 
     /// A line with a dot at each of its points.
@@ -141,10 +142,8 @@ impl Canvas {
     }
 
     fn draw(&self, svg: &mut String) -> Result<(), Box<dyn std::error::Error>> {
-        let (area, [x, y]) = (
-            SVGBackend::with_string(svg, SIZE).into_drawing_area(),
-            &self.axes,
-        );
+        let area = SVGBackend::with_string(svg, SIZE).into_drawing_area();
+        let [x, y] = &self.axes;
         area.fill(&WHITE)?;
         let entries: Vec<_> = self
             .marks
@@ -154,7 +153,8 @@ impl Canvas {
         let (area, legend) =
             area.split_vertically(SIZE.1 - 6 - 20 * entries.len().div_ceil(4).min(5) as u32);
         for (k, (_, colour, name)) in (0..).zip(entries) {
-            let (left, top) = (30 + 150 * (k % 4), 20 * (k / 4));
+            let left = 30 + 150 * (k % 4);
+            let top = 20 * (k / 4);
             legend.draw(&Rectangle::new(
                 [(left, top + 4), (left + 12, top + 14)],
                 colour.filled(),

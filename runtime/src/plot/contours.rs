@@ -20,7 +20,8 @@ pub fn contours<S: Solved>(
     window: [RangeInclusive<f64>; 2],
     paths: &[(&str, &Trace)],
 ) -> Result<Picture, Error> {
-    let (mut objective, names) = (model.evaluator()?, S::__names(&model.catalog));
+    let mut objective = model.evaluator()?;
+    let names = S::__names(&model.catalog);
     if model.content.problem.columns.len() != 2
         || !window
             .iter()
@@ -59,10 +60,9 @@ pub fn contours<S: Solved>(
                 corner,
             ];
             let crossing = |edge: &[usize]| {
-                let ((p, q), share) = (
-                    (place(edge[0]), place(edge[1])),
-                    (level - values[edge[0]]) / (values[edge[1]] - values[edge[0]]),
-                );
+                let p = place(edge[0]);
+                let q = place(edge[1]);
+                let share = (level - values[edge[0]]) / (values[edge[1]] - values[edge[0]]);
                 ((values[edge[0]] < *level) != (values[edge[1]] < *level) && share.is_finite())
                     .then_some((p.0 + share * (q.0 - p.0), p.1 + share * (q.1 - p.1)))
             };

@@ -17,11 +17,9 @@ const MOST_CELLS: usize = 120;
 /// If the model is invalid.
 pub fn sparsity<S: Solved, H>(model: &Model<S, H>) -> Result<Picture, Error> {
     let problem = model.content.linear_part()?;
-    let (m, n, mut evaluation) = (
-        problem.rows.len(),
-        problem.columns.len(),
-        Evaluation::new(&problem, &model.content.graph),
-    );
+    let m = problem.rows.len();
+    let n = problem.columns.len();
+    let mut evaluation = Evaluation::new(&problem, &model.content.graph);
     let [height, width] = [m, n].map(|count| count.div_ceil(MOST_CELLS).max(1));
     let cells: BTreeSet<_> = evaluation
         .jacobian(&vec![0.0; n], &mut vec![0.0; m])

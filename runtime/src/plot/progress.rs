@@ -80,10 +80,8 @@ pub fn search_progress(trace: &Trace) -> Result<Picture, Error> {
             .flat_map(|(&(from, level), to)| [(from, level), (to, level)])
             .collect()
     };
-    let (bound, best) = (
-        stairs(Progress::bound),
-        stairs(|step| step.is_incumbent().then(|| step.objective())),
-    );
+    let bound = stairs(Progress::bound);
+    let best = stairs(|step| step.is_incumbent().then(|| step.objective()));
     bound
         .first()
         .or(best.first())
@@ -121,16 +119,17 @@ pub fn search_tree(trace: &Trace) -> Result<Picture, Error> {
     let mut widths = vec![0.0_f64; nodes.len()];
     for (k, (node, _)) in nodes.iter().enumerate().rev() {
         widths[k] = widths[k].max(1.0);
-        node.parent
-            .into_iter()
-            .for_each(|parent| widths[parent] += widths[k]);
+        if let Some(parent) = node.parent {
+            widths[parent] += widths[k];
+        }
     }
-    let (mut free, mut places) = (vec![0.0; nodes.len()], Vec::<Point>::new());
+    let mut free = vec![0.0; nodes.len()];
+    let mut places = Vec::<Point>::new();
     for (k, (node, _)) in nodes.iter().enumerate() {
         free[k] = node.parent.map_or(0.0, |parent| free[parent]);
-        node.parent
-            .into_iter()
-            .for_each(|parent| free[parent] += widths[k]);
+        if let Some(parent) = node.parent {
+            free[parent] += widths[k];
+        }
         places.push((
             free[k] + widths[k] / 2.0,
             node.parent.map_or(0.0, |parent| places[parent].1 - 1.0),
@@ -144,9 +143,8 @@ pub fn search_tree(trace: &Trace) -> Result<Picture, Error> {
         ticks: Ticks::Downward,
         ..Axis::around("depth", places.iter().map(|place| place.1).chain([0.2]))
     };
-    let (mut canvas, placed) = (Canvas::new("Search tree", across, down), || {
-        nodes.iter().zip(places.iter().copied())
-    });
+    let mut canvas = Canvas::new("Search tree", across, down);
+    let placed = || nodes.iter().zip(places.iter().copied());
     canvas.add(
         Shape::Lines(
             placed()

@@ -86,11 +86,9 @@ fn halves(problem: &LinearProblem) -> Vec<(Option<usize>, Half)> {
 /// # Errors
 /// Unless the model is linear in two variables, and the solution is one of it.
 pub fn region<S: Solved, H>(model: &Model<S, H>, solution: &S) -> Result<Picture, Error> {
-    let (problem, names, summary) = (
-        model.content.linear("a picture of a region")?,
-        S::__names(&model.catalog),
-        solution.__parts().1,
-    );
+    let problem = model.content.linear("a picture of a region")?;
+    let names = S::__names(&model.catalog);
+    let summary = solution.__parts().1;
     let (&[x, y], 2) = (&*summary.point, problem.columns.len()) else {
         return Err(Error::unsupported(
             "a picture of a region takes two variables, without `abs`, `min`, `max` or logic",
@@ -100,7 +98,8 @@ pub fn region<S: Solved, H>(model: &Model<S, H>, solution: &S) -> Result<Picture
     let path: Vec<Point> = steps
         .filter_map(|step| step.point().first_chunk().map(|&[x, y]| (x, y)))
         .collect();
-    let (halves, far) = (halves(&problem), 100.0 * x.abs().max(y.abs()).max(10.0));
+    let halves = halves(&problem);
+    let far = 100.0 * x.abs().max(y.abs()).max(10.0);
     let within = |frame: Vec<Point>| {
         halves
             .iter()
@@ -133,10 +132,8 @@ pub fn region<S: Solved, H>(model: &Model<S, H>, solution: &S) -> Result<Picture
         range: least..most,
         ..Axis::around(&names.column(j), [])
     };
-    let (mut canvas, frame) = (
-        Canvas::new("Feasible region", axis(0, across), axis(1, up)),
-        rectangle(across, up),
-    );
+    let mut canvas = Canvas::new("Feasible region", axis(0, across), axis(1, up));
+    let frame = rectangle(across, up);
     canvas.add(
         Shape::Areas(vec![within(frame.clone())]),
         PALETTE[5],

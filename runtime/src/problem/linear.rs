@@ -80,7 +80,8 @@ impl Bounds {
 
     /// The image under multiplication by a nonzero factor.
     pub fn times(self, factor: f64) -> Self {
-        let (a, b) = (self.lower * factor, self.upper * factor);
+        let a = self.lower * factor;
+        let b = self.upper * factor;
         if factor > 0.0 {
             Self::new(a, b)
         } else {
@@ -90,7 +91,8 @@ impl Bounds {
 
     /// The image under division by a nonzero divisor.
     pub fn over(self, divisor: f64) -> Self {
-        let (a, b) = (self.lower / divisor, self.upper / divisor);
+        let a = self.lower / divisor;
+        let b = self.upper / divisor;
         if divisor > 0.0 {
             Self::new(a, b)
         } else {
@@ -127,7 +129,8 @@ impl Bounds {
     /// How far `value` lies outside.
     #[inline]
     pub fn violation(self, value: f64) -> f64 {
-        let (below, above) = (self.lower - value, value - self.upper);
+        let below = self.lower - value;
+        let above = value - self.upper;
         let worst = if below > above { below } else { above };
         if worst > 0.0 { worst } else { 0.0 }
     }
@@ -192,7 +195,9 @@ impl LinearProblem {
             .iter_mut()
             .zip(&self.domains)
             .filter(|(_, domain)| **domain == Domain::Integer);
-        integers.for_each(|(bounds, _)| *bounds = bounds.whole());
+        for (bounds, _) in integers {
+            *bounds = bounds.whole();
+        }
     }
 
     /// Multiplies each row whose coefficients are all tiny, or all huge, by a power of two that brings them near one.
@@ -211,7 +216,9 @@ impl LinearProblem {
             };
             if size.is_normal() && size != 1.0 {
                 let factor = (-size.log2().floor()).exp2();
-                entries.iter_mut().for_each(|a| *a *= factor);
+                for a in entries.iter_mut() {
+                    *a *= factor;
+                }
                 *bounds = bounds.times(factor);
             }
         }
@@ -219,11 +226,14 @@ impl LinearProblem {
 
     /// Takes the bounds off the rows that are marked.
     pub fn free_rows(&mut self, marks: &[bool]) {
-        self.rows
+        for (bounds, _) in self
+            .rows
             .iter_mut()
             .zip(marks)
             .filter(|(_, marked)| **marked)
-            .for_each(|(bounds, _)| *bounds = Bounds::FREE);
+        {
+            *bounds = Bounds::FREE;
+        }
     }
 
     /// The same problem as a minimization.
@@ -233,10 +243,9 @@ impl LinearProblem {
             offset: self.sign() * self.offset,
             ..self.clone()
         };
-        minimized
-            .cost
-            .iter_mut()
-            .for_each(|cost| *cost *= self.sign());
+        for cost in minimized.cost.iter_mut() {
+            *cost *= self.sign();
+        }
         minimized
     }
 

@@ -2,20 +2,20 @@
 
 #[cfg(test)]
 mod debug_solution;
+mod incentive;
 mod linear;
 mod names;
 mod outcome;
-mod pressure;
 pub(crate) mod referee;
 mod rounding;
 pub(crate) mod smooth;
 
 #[cfg(test)]
 pub(crate) use debug_solution::DebugSolution;
+pub(crate) use incentive::Incentive;
 pub(crate) use linear::{Bounds, LinearProblem};
 pub use linear::{Domain, Sense};
 pub use names::Names;
 pub(crate) use names::{ListedNames, UniqueNames, hash_of, printable};
 pub(crate) use outcome::{Basis, Conclusion, LinearOutcome, Place, PrimalDual};
-pub(crate) use pressure::Pressure;
 pub(crate) use rounding::FAR;

@@ -57,17 +57,16 @@ impl<'a> Region<'a> {
     }
 
     pub fn project(self, x: &mut [f64]) {
-        x.iter_mut()
-            .zip(self.0.unwrap_or_default())
-            .for_each(|(value, bounds)| *value = bounds.nearest(*value));
+        for (value, bounds) in x.iter_mut().zip(self.0.unwrap_or_default()) {
+            *value = bounds.nearest(*value);
+        }
     }
 
     /// `x + step * direction`, projected.
     pub fn advance(self, x: &[f64], step: f64, direction: &[f64], to: &mut [f64]) {
-        to.iter_mut()
-            .zip(x)
-            .zip(direction)
-            .for_each(|((to, x), d)| *to = x + step * d);
+        for ((to, x), d) in to.iter_mut().zip(x).zip(direction) {
+            *to = x + step * d;
+        }
         self.project(to);
     }
 
@@ -83,10 +82,8 @@ impl<'a> Region<'a> {
     /// A signed step of up to `size` from `value` that stays inside.
     pub fn room(self, variable: usize, value: f64, size: f64) -> f64 {
         let bounds = self.of(variable);
-        let (up, down) = (
-            (bounds.upper - value).min(size),
-            (value - bounds.lower).min(size),
-        );
+        let up = (bounds.upper - value).min(size);
+        let down = (value - bounds.lower).min(size);
         if up >= down { up } else { -down }
     }
 }
@@ -113,7 +110,8 @@ pub(crate) struct Penalty {
 impl Penalty {
     /// The proximal step: moves `x` towards the centre by `length * weight`, but not past it.
     pub fn shrink(self, x: f64, length: f64) -> f64 {
-        let (offset, pull) = (x - self.centre, length * self.weight);
+        let offset = x - self.centre;
+        let pull = length * self.weight;
         if offset.abs() <= pull {
             self.centre
         } else {

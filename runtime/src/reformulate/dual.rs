@@ -9,7 +9,8 @@ const NONPOSITIVE: Bounds = Bounds::new(f64::NEG_INFINITY, 0.0);
 /// One variable per side of a constraint, and per bound that is not just a sign. Its value is
 /// the change in the objective per unit of that side. One constraint per variable.
 pub(crate) fn dual(problem: &LinearProblem, names: &dyn Names) -> (LinearProblem, ListedNames) {
-    let (sign, n) = (problem.sign(), problem.columns.len());
+    let sign = problem.sign();
+    let n = problem.columns.len();
     let sense = if sign > 0.0 {
         Sense::Maximize
     } else {
@@ -20,11 +21,9 @@ pub(crate) fn dual(problem: &LinearProblem, names: &dyn Names) -> (LinearProblem
         offset: problem.offset,
         ..LinearProblem::default()
     };
-    let (mut listed, mut taken, mut transposed) = (
-        ListedNames::default(),
-        UniqueNames::default(),
-        SparseMatrix::with_columns(n),
-    );
+    let mut listed = ListedNames::default();
+    let mut taken = UniqueNames::default();
+    let mut transposed = SparseMatrix::with_columns(n);
     let mut add_sides =
         |name: String, bounds: Bounds, entries: &[(usize, f64)], always_suffixed: bool| {
             let sides = [

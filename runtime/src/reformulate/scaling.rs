@@ -65,9 +65,9 @@ impl Scaling {
         };
         for _ in 0..EQUILIBRATION_PASSES {
             let mut largest = curvatures(&scaling);
-            largest
-                .iter_mut()
-                .for_each(|size| *size *= scaling.cost.abs());
+            for size in largest.iter_mut() {
+                *size *= scaling.cost.abs();
+            }
             for (i, factor) in scaling.rows.iter_mut().enumerate() {
                 let sizes = problem
                     .matrix
@@ -78,11 +78,9 @@ impl Scaling {
                     .fold(0.0, |most, (_, size)| size.max(most));
                 shrink(factor, most);
             }
-            scaling
-                .columns
-                .iter_mut()
-                .zip(largest)
-                .for_each(|(factor, most)| shrink(factor, most));
+            for (factor, most) in scaling.columns.iter_mut().zip(largest) {
+                shrink(factor, most);
+            }
         }
         scaling
     }
@@ -96,9 +94,9 @@ impl Scaling {
                     seen.with(v * self.columns[j])
                 });
                 *factor = row.centring_factor();
-                matrix
-                    .row(i)
-                    .for_each(|(j, v)| extremes[j] = extremes[j].with(v * *factor));
+                for (j, v) in matrix.row(i) {
+                    extremes[j] = extremes[j].with(v * *factor);
+                }
             }
             for (factor, column) in self.columns.iter_mut().zip(&extremes) {
                 *factor = column.centring_factor();
@@ -135,11 +133,9 @@ impl Scaling {
         scaled.sense = Some(Sense::Minimize);
         scaled.offset *= self.cost;
         scaled.matrix.scale(|i| self.rows[i], &self.columns);
-        scaled
-            .rows
-            .iter_mut()
-            .zip(&self.rows)
-            .for_each(|(bounds, &factor)| *bounds = bounds.times(factor));
+        for (bounds, &factor) in scaled.rows.iter_mut().zip(&self.rows) {
+            *bounds = bounds.times(factor);
+        }
         for (j, &factor) in self.columns.iter().enumerate() {
             scaled.columns[j] = scaled.columns[j].over(factor);
             scaled.cost[j] *= factor * self.cost;
@@ -154,16 +150,12 @@ impl Scaling {
     }
 
     pub fn scaled(&self, mut point: PrimalDual) -> PrimalDual {
-        point
-            .x
-            .iter_mut()
-            .zip(&self.columns)
-            .for_each(|(x, factor)| *x /= factor);
-        point
-            .duals
-            .iter_mut()
-            .zip(&self.rows)
-            .for_each(|(dual, factor)| *dual *= self.cost / factor);
+        for (x, factor) in point.x.iter_mut().zip(&self.columns) {
+            *x /= factor;
+        }
+        for (dual, factor) in point.duals.iter_mut().zip(&self.rows) {
+            *dual *= self.cost / factor;
+        }
         point
     }
 
@@ -185,10 +177,9 @@ impl Scaling {
 }
 
 fn multiply(values: &mut [f64], factors: &[f64], common: f64) {
-    values
-        .iter_mut()
-        .zip(factors)
-        .for_each(|(v, factor)| *v *= factor * common);
+    for (v, factor) in values.iter_mut().zip(factors) {
+        *v *= factor * common;
+    }
 }
 
 #[derive(Clone, Copy)]

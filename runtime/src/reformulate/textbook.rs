@@ -100,9 +100,9 @@ impl Form {
         let mut constant = problem.offset;
         for (&cost, image) in problem.cost.iter().zip(&images) {
             constant += cost * image.shift;
-            image
-                .terms(objective_sign * cost)
-                .for_each(|(j, value)| c[j] += value);
+            for (j, value) in image.terms(objective_sign * cost) {
+                c[j] += value;
+            }
         }
         let Draft {
             names,
@@ -112,7 +112,8 @@ impl Form {
             ..
         } = draft;
         a.columns = c.len();
-        let (b, constant) = (DVector::from_vec(b), objective_sign * constant + 0.0);
+        let b = DVector::from_vec(b);
+        let constant = objective_sign * constant + 0.0;
         Self {
             shape,
             names,
@@ -194,7 +195,9 @@ impl Form {
             .map_or(0, |image| image.column + 1 + usize::from(image.split));
         for (i, slack, side) in self.a.triplets().filter(|entry| entry.1 >= own) {
             let weight = weights[slack] / side;
-            self.a.row(i).for_each(|(j, a)| weights[j] -= weight * a);
+            for (j, a) in self.a.row(i) {
+                weights[j] -= weight * a;
+            }
             least -= weight * self.b[i];
         }
         let coefficient = |image: &Image| {

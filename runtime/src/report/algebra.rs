@@ -25,11 +25,9 @@ impl<S: Solved, H> Model<S, H> {
     /// # Errors
     /// If the model is invalid or not linear.
     pub fn to_latex(&self) -> Result<String, Error> {
-        let (problem, names, mut sheet) = (
-            self.content.linear("LaTeX output")?,
-            S::__names(&self.catalog),
-            Sheet::default(),
-        );
+        let problem = self.content.linear("LaTeX output")?;
+        let names = S::__names(&self.catalog);
+        let mut sheet = Sheet::default();
         let sum = |terms: &mut dyn Iterator<Item = (usize, f64)>| {
             let cells: Vec<Cell> = terms
                 .filter(|term| term.1 != 0.0)
@@ -126,7 +124,8 @@ fn expression(
 }
 
 fn within(body: &str, bounds: Bounds) -> String {
-    let (lower, upper) = (number(bounds.lower), number(bounds.upper));
+    let lower = number(bounds.lower);
+    let upper = number(bounds.upper);
     match (
         bounds.lower == f64::NEG_INFINITY,
         bounds.upper == f64::INFINITY,

@@ -65,11 +65,9 @@ impl<S: Solved, H> Model<S, H> {
     /// # Errors
     /// If the model is invalid.
     pub fn inspect(&self) -> Result<Inspection, Error> {
-        let (problem, names, is_linear) = (
-            self.content.linear_part()?,
-            S::__names(&self.catalog),
-            self.content.is_linear(),
-        );
+        let problem = self.content.linear_part()?;
+        let names = S::__names(&self.catalog);
+        let is_linear = self.content.is_linear();
         let ends = |bounds: &[Bounds]| {
             sizes(
                 bounds
@@ -129,7 +127,9 @@ impl<S: Solved, H> Model<S, H> {
             .map(|&cost| cost != 0.0 || !is_linear)
             .collect();
         for (i, &bounds) in problem.rows.iter().enumerate() {
-            problem.matrix.row(i).for_each(|(j, _)| is_used[j] = true);
+            for (j, _) in problem.matrix.row(i) {
+                is_used[j] = true;
+            }
             let empty = (is_linear && problem.matrix.row(i).len() == 0)
                 .then(|| "has no variables".to_owned());
             let faults = [odd_bounds(bounds), empty];

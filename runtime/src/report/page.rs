@@ -64,16 +64,19 @@ impl Report {
         }
         self.element("h2", title);
         self.0 += "\n<div class=\"scroll\"><table><tr>";
-        header.iter().for_each(|name| self.element("th", name));
+        for name in header.iter() {
+            self.element("th", name);
+        }
         for row in rows.by_ref().take(MOST_LINES) {
             self.0 += "\n<tr>";
-            row.iter().for_each(|cell| self.element("td", cell));
+            for cell in row.iter() {
+                self.element("td", cell);
+            }
         }
         self.0 += "</table></div>\n";
-        Some(rows.count())
-            .filter(|&more| more > 0)
-            .into_iter()
-            .for_each(|more| self.element("p", &format!("And {more} more.")));
+        if let Some(more) = Some(rows.count()).filter(|&more| more > 0) {
+            self.element("p", &format!("And {more} more."));
+        }
     }
 
     /// Stops the writing of a long text early.
@@ -137,12 +140,10 @@ impl Report {
                 .chain(price.map(number))
                 .collect::<Vec<_>>()
         };
-        let (mut columns, width) = (
-            (0..summary.point.len())
-                .filter(|&j| names.is_declared_column(j))
-                .collect::<Vec<_>>(),
-            2 + usize::from(prices.is_some()),
-        );
+        let mut columns = (0..summary.point.len())
+            .filter(|&j| names.is_declared_column(j))
+            .collect::<Vec<_>>();
+        let width = 2 + usize::from(prices.is_some());
         let is_long = columns.len() > MOST_LINES;
         columns.retain(|&j| !is_long || summary.point[j] != 0.0);
         let variables = columns.into_iter().map(|j| {
@@ -209,7 +210,8 @@ impl<S: Solved, H> Model<S, H> {
     /// One offline page on a result of this model: the solution with its duals and ranges, or the
     /// conflict, and then the model. With the feature `plot` it has every picture that applies.
     pub fn report(&self, result: &Result<S, Error>) -> Report {
-        let (mut page, rows) = (Report(HEAD.to_owned()), &self.content.problem.rows);
+        let mut page = Report(HEAD.to_owned());
+        let rows = &self.content.problem.rows;
         match result {
             Ok(solution) => {
                 let (catalog, summary) = solution.__parts();
@@ -262,8 +264,9 @@ impl<S: Solved, H> Model<S, H> {
         #[cfg(feature = "plot")]
         {
             page.element("h2", "Pictures");
-            crate::plot::all(self, result.as_ref().ok())
-                .for_each(|picture| page.0 += &picture.to_string());
+            for picture in crate::plot::all(self, result.as_ref().ok()) {
+                page.0 += &picture.to_string();
+            }
         }
         page.0 += "</html>\n";
         page

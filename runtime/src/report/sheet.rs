@@ -111,9 +111,9 @@ impl Sheet {
 
     pub fn text(&self) -> String {
         let mut table = Table::default();
-        self.rows
-            .iter()
-            .for_each(|row| table.push(row.iter().map(Cell::text)));
+        for row in self.rows.iter() {
+            table.push(row.iter().map(Cell::text));
+        }
         self.notes.iter().fold(table.to_string(), |text, note| {
             text + &printable(note) + "\n"
         })

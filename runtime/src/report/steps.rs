@@ -106,7 +106,9 @@ impl<T: Scalar> Step<T> {
     }
 
     fn tableau(&self) -> Sheet {
-        let (grid, columns, mut sheet) = (&self.grid, self.columns(), Sheet::default());
+        let grid = &self.grid;
+        let columns = self.columns();
+        let mut sheet = Sheet::default();
         sheet.push(
             Cell::name("basis"),
             columns
@@ -136,7 +138,8 @@ impl<T: Scalar> Step<T> {
     }
 
     fn dictionary(&self) -> Sheet {
-        let (grid, mut sheet) = (&self.grid, Sheet::default());
+        let grid = &self.grid;
+        let mut sheet = Sheet::default();
         let free: Vec<usize> = (0..grid.columns)
             .filter(|j| !grid.basis.contains(j))
             .collect();
@@ -165,11 +168,9 @@ impl<T: Scalar> Step<T> {
     }
 
     fn revised(&self) -> Sheet {
-        let (grid, entering, mut sheet) = (
-            &self.grid,
-            self.pivot_place().map(|place| place.1),
-            Sheet::default(),
-        );
+        let grid = &self.grid;
+        let entering = self.pivot_place().map(|place| place.1);
+        let mut sheet = Sheet::default();
         let heads = self
             .form
             .names
@@ -240,7 +241,8 @@ impl<T: Scalar> Display for Run<T> {
 impl Display for Elimination {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         for (k, matrix) in self.matrices().enumerate() {
-            let (step, mut sheet) = (self.steps.get(k), Sheet::default());
+            let step = self.steps.get(k);
+            let mut sheet = Sheet::default();
             sheet.push(
                 Cell::name("row"),
                 self.names
@@ -260,11 +262,13 @@ impl Display for Elimination {
                 );
             }
             if let Some(step) = step {
-                sheet.notes.extend(
-                    (step.taken != step.row)
-                        .then(|| format!("swap rows {} and {}", step.row + 1, step.taken + 1)),
-                );
-                let (pivot, name) = (&matrix[step.taken][step.column], &self.names[step.column]);
+                if step.taken != step.row {
+                    sheet
+                        .notes
+                        .push(format!("swap rows {} and {}", step.row + 1, step.taken + 1));
+                }
+                let pivot = &matrix[step.taken][step.column];
+                let name = &self.names[step.column];
                 sheet.notes.push(format!(
                     "divide row {} by {pivot}, and clear {name} from the others",
                     step.row + 1
@@ -276,10 +280,9 @@ impl Display for Elimination {
         let Some(solution) = self.solution() else {
             return writeln!(f, "no solution");
         };
-        let (free, mut sheet): (Vec<(usize, Vec<Rational>)>, _) = (
-            self.free_columns().zip(self.directions()).collect(),
-            Sheet::default(),
-        );
+        let free: Vec<(usize, Vec<Rational>)> =
+            self.free_columns().zip(self.directions()).collect();
+        let mut sheet = Sheet::default();
         for step in &self.steps {
             let terms = free
                 .iter()

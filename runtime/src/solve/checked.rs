@@ -44,9 +44,9 @@ pub(crate) struct Checker<'a> {
 impl Checker<'_> {
     pub fn check(self, problem: &LinearProblem, mut outcome: LinearOutcome) -> Checked {
         linear::tidy(problem, &mut outcome.point, &mut outcome.duals);
-        self.pieces
-            .iter()
-            .for_each(|pieces| pieces.tighten(&mut outcome.point));
+        for pieces in self.pieces.iter() {
+            pieces.tighten(&mut outcome.point);
+        }
         let feasible = || linear::feasible(problem, &outcome.point, self.tolerance);
         let proof = match &outcome.conclusion {
             Conclusion::Optimal => {

@@ -50,7 +50,8 @@ pub struct Job<'a> {
 impl Job<'_> {
     pub(crate) fn run(&self, method: &dyn Method) -> Result<Summary, Error> {
         let problem = &self.content.problem;
-        let (n, m) = (problem.columns.len(), problem.rows.len());
+        let n = problem.columns.len();
+        let m = problem.rows.len();
         self.log(format_args!(
             "{n} columns, {m} rows, {} nonzeros",
             problem.matrix.nonzeros()
@@ -115,10 +116,8 @@ impl Job<'_> {
 
     /// The given start, within the bounds.
     pub(crate) fn start(&self) -> Vec<f64> {
-        let (given, columns) = (
-            self.options.point.as_ref().unwrap_or(&self.content.start),
-            &self.content.problem.columns,
-        );
+        let given = self.options.point.as_ref().unwrap_or(&self.content.start);
+        let columns = &self.content.problem.columns;
         columns
             .iter()
             .enumerate()

@@ -23,12 +23,12 @@ type Round<'a> = &'a mut dyn FnMut(
 
 pub(crate) fn by_rounds(
     job: &Job,
-    user: &str,
+    solver_name: &str,
     monitor: &mut Monitor,
     round: Round,
 ) -> Result<Summary, Error> {
-    let mut problem = job.content.listed_rows(user)?;
-    job.content.refuse_integers(job.names, user)?;
+    let mut problem = job.content.listed_rows(solver_name)?;
+    job.content.refuse_integers(job.names, solver_name)?;
     job.refuse_crossed_bounds()?;
     let checker = Checker {
         tolerance: job.options.tolerance()?,

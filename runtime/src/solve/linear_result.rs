@@ -65,15 +65,13 @@ fn summary(
     outcome: LinearOutcome,
     monitor: &Monitor,
 ) -> Summary {
-    let (
-        LinearOutcome {
-            point,
-            mut duals,
-            mut basis,
-            ..
-        },
-        listed,
-    ) = (outcome, job.content.problem.rows.len());
+    let LinearOutcome {
+        point,
+        mut duals,
+        mut basis,
+        ..
+    } = outcome;
+    let listed = job.content.problem.rows.len();
     let prices = (status == Status::Optimal && problem.sense.is_some()).then(|| {
         let mut reduced_costs = problem.reduced_costs(&duals);
         let is_inside =
@@ -84,9 +82,9 @@ fn summary(
                 .get(*j)
                 .map_or_else(|| is_inside(*j), |&place| place == Place::Basic)
         };
-        (0..point.len())
-            .filter(is_basic)
-            .for_each(|j| reduced_costs[j] = 0.0);
+        for j in (0..point.len()).filter(is_basic) {
+            reduced_costs[j] = 0.0;
+        }
         duals.truncate(listed);
         Prices {
             duals,

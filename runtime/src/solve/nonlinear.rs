@@ -45,7 +45,8 @@ pub(crate) fn by_branching(
 
 /// Whether a method for bounds alone would miss something: rows, or an optimum at a kink.
 fn needs_constraints(job: &Job) -> bool {
-    let (problem, graph) = (&job.content.problem, &job.content.graph);
+    let problem = &job.content.problem;
+    let graph = &job.content.graph;
     let without_penalties = || graph.without_penalties(problem.sign(), problem.columns.len());
     let has_kink = || {
         graph.first_kink().is_some()

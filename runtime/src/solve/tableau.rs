@@ -16,7 +16,8 @@ use crate::solvers::{Tableau, VertexEnumeration};
 const LARGEST_TABLEAU: usize = 1_000_000;
 
 pub(crate) fn grid<T: Scalar>(form: &Form, variant: Variant) -> Result<Grid<T>, Error> {
-    let (m, n) = (form.a().nrows(), form.a().ncols());
+    let m = form.a().nrows();
+    let n = form.a().ncols();
     if form.shape != Shape::Equational {
         return Err(Error::unsupported(
             "a tableau starts from `equational_form()`",
@@ -97,7 +98,8 @@ impl Tableau {
         } else {
             Variant::Primal
         };
-        let (mut grid, mut pivoted) = (grid::<T>(form, variant)?, false);
+        let mut grid = grid::<T>(form, variant)?;
+        let mut pivoted = false;
         monitor.begin(|| progress(form, &grid));
         let stop = run(&mut grid, variant, self.rule, |grid, next| {
             if std::mem::take(&mut pivoted) {
@@ -172,7 +174,8 @@ impl Method for VertexEnumeration {
             monitor,
             &mut |problem, names, checker, monitor| {
                 let form = Form::new(problem, names, Shape::Equational);
-                let (mut start, mut found) = (grid(&form, Variant::Dual)?, None);
+                let mut start = grid(&form, Variant::Dual)?;
+                let mut found = None;
                 let visited = enumerate(&mut start, &mut |grid| {
                     if monitor.limit().is_some() {
                         return false;

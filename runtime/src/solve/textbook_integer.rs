@@ -42,11 +42,11 @@ impl Method for BranchAndBound {
 
 fn solve_binary(
     job: &Job,
-    user: &str,
+    solver_name: &str,
     estimate: fn(&LinearProblem, &[Bounds]) -> Estimate,
     monitor: &mut Monitor,
 ) -> Result<Summary, Error> {
-    let problem = job.content.linear(user)?;
+    let problem = job.content.linear(solver_name)?;
     let is_binary = |j: usize| {
         problem.domains[j] == Domain::Integer
             && problem.columns[j].lower >= 0.0
@@ -54,13 +54,13 @@ fn solve_binary(
     };
     if let Some(j) = (0..problem.columns.len()).find(|&j| !is_binary(j)) {
         return Err(Error::unsupported(format!(
-            "{user} takes binary variables only, but {} is not one",
+            "{solver_name} takes binary variables only, but {} is not one",
             job.names.column(j)
         )));
     }
     solve_integer(
         job,
-        user,
+        solver_name,
         Engine::Textbook(&|problem, budget, offer, monitor| {
             let estimate = &mut |bounds: &[Bounds], monitor: &mut Monitor| {
                 monitor.record(Progress::default);

@@ -47,7 +47,8 @@ fn within(work: f64, simplex: &mut SimplexRun, monitor: &mut Monitor) -> Option<
 }
 
 fn choose(problem: &LinearProblem, monitor: &mut Monitor) -> LinearOutcome {
-    let (rows, least) = (problem.rows.len(), least_work(problem));
+    let rows = problem.rows.len();
+    let least = least_work(problem);
     let share = if rows < FEWEST_ROWS {
         f64::INFINITY
     } else {
@@ -85,7 +86,9 @@ fn race(
     work: f64,
     monitor: &mut Monitor,
 ) -> Option<LinearOutcome> {
-    let (clock, before, beaten) = (monitor.clock(), monitor.iterations(), Cancel::new());
+    let clock = monitor.clock();
+    let before = monitor.iterations();
+    let beaten = Cancel::new();
     let rival = || {
         let own = &mut Monitor::for_helper(clock);
         (

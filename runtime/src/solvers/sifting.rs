@@ -29,7 +29,8 @@ pub(super) fn suits(problem: &LinearProblem) -> bool {
 
 /// Marks the columns with the least scores of each row, among those below `limit`. Returns whether there were any.
 fn bring_in(problem: &LinearProblem, scores: &[f64], limit: f64, is_in: &mut [bool]) -> bool {
-    let (mut any, mut candidates) = (false, Vec::new());
+    let mut any = false;
+    let mut candidates = Vec::new();
     for i in 0..problem.rows.len() {
         candidates.clear();
         candidates.extend(
@@ -42,18 +43,19 @@ fn bring_in(problem: &LinearProblem, scores: &[f64], limit: f64, is_in: &mut [bo
         if candidates.len() > PER_ROW {
             candidates.select_nth_unstable_by(PER_ROW, |&a, &b| scores[a].total_cmp(&scores[b]));
         }
-        candidates
-            .iter()
-            .take(PER_ROW)
-            .for_each(|&j| (is_in[j], any) = (true, true));
+        for &j in candidates.iter().take(PER_ROW) {
+            is_in[j] = true;
+            any = true;
+        }
     }
     any
 }
 
 fn restricted(problem: &LinearProblem, by_column: &SparseMatrix, kept: &[usize]) -> LinearProblem {
     let mut columns = SparseMatrix::with_columns(problem.rows.len());
-    kept.iter()
-        .for_each(|&j| columns.push_row(by_column.row(j)));
+    for &j in kept.iter() {
+        columns.push_row(by_column.row(j));
+    }
     LinearProblem {
         sense: problem.sense,
         cost: kept.iter().map(|&j| problem.cost[j]).collect(),
@@ -69,11 +71,9 @@ fn restricted(problem: &LinearProblem, by_column: &SparseMatrix, kept: &[usize])
 /// A basis to go on from, which is optimal if all went well. Each round may do the given work.
 /// `None` if the solution turns out to need many more columns than a basis has.
 pub(super) fn basis(problem: &LinearProblem, work: f64, monitor: &mut Monitor) -> Option<Basis> {
-    let (by_column, sign, mut basis) = (
-        problem.matrix.transpose(),
-        problem.sign(),
-        Basis::of_slacks(problem),
-    );
+    let by_column = problem.matrix.transpose();
+    let sign = problem.sign();
+    let mut basis = Basis::of_slacks(problem);
     let mut is_in: Vec<bool> = (0..problem.columns.len())
         .map(|j| !may_wait(problem, j))
         .collect();
@@ -103,15 +103,15 @@ pub(super) fn basis(problem: &LinearProblem, work: f64, monitor: &mut Monitor) -
         {
             return None;
         }
-        kept.iter()
-            .zip(&outcome.basis.columns)
-            .for_each(|(&j, &place)| basis.columns[j] = place);
+        for (&j, &place) in kept.iter().zip(&outcome.basis.columns) {
+            basis.columns[j] = place;
+        }
         basis.rows = outcome.basis.rows;
-        (scores, limit) = (
-            problem.reduced_costs(&outcome.duals),
-            -1e-9 * max_abs(&problem.cost),
-        );
-        scores.iter_mut().for_each(|score| *score *= sign);
+        scores = problem.reduced_costs(&outcome.duals);
+        limit = -1e-9 * max_abs(&problem.cost);
+        for score in scores.iter_mut() {
+            *score *= sign;
+        }
         match outcome.conclusion {
             Conclusion::Optimal => {}
             // The proof names only a few rows, so every row brings in more of its cheapest columns.

@@ -8,7 +8,7 @@
 use std::ops::Range;
 
 use crate::linalg::SparseMatrix;
-use crate::problem::{Bounds, Domain, LinearProblem, Pressure};
+use crate::problem::{Bounds, Domain, Incentive, LinearProblem};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kink {
@@ -82,9 +82,9 @@ impl Pieces {
         if self.list.is_empty() {
             return found;
         }
-        let mut pressures = vec![Pressure::default(); problem.columns.len()];
-        for (pressure, cost) in pressures.iter_mut().zip(&problem.cost) {
-            pressure.add(Pressure::DOWN, problem.sign() * cost);
+        let mut incentives = vec![Incentive::default(); problem.columns.len()];
+        for (incentive, cost) in incentives.iter_mut().zip(&problem.cost) {
+            incentive.add(Incentive::DOWN, problem.sign() * cost);
         }
         let more =
             more_rows.flat_map(|(terms, bounds)| terms.iter().map(move |&(j, a)| (bounds, j, a)));
@@ -94,27 +94,27 @@ impl Pieces {
             .map(|(i, j, a)| (problem.rows[i], j, a))
             .chain(more)
         {
-            pressures[j].add(Pressure::of_row(bounds), a);
+            incentives[j].add(Incentive::of_row(bounds), a);
         }
         for (index, piece) in self.list.iter().enumerate().rev() {
-            let own = pressures[piece.column];
+            let own = incentives[piece.column];
             let is_exact = matches!(piece.kink, Kink::Switch(_))
                 || if piece.kink == Kink::Min {
                     own.down
                 } else {
                     own.up
                 };
-            found.extend(is_exact.then_some(index));
+            if is_exact {
+                found.push(index);
+            }
             let both = is_exact || (own.down && piece.kink == Kink::Abs);
-            let passed = Pressure {
+            let passed = Incentive {
                 up: own.up || both,
                 down: own.down || both,
             };
-            piece
-                .arguments
-                .clone()
-                .flat_map(|k| self.arguments.row(k))
-                .for_each(|(j, a)| pressures[j].add(passed, a));
+            for (j, a) in piece.arguments.clone().flat_map(|k| self.arguments.row(k)) {
+                incentives[j].add(passed, a);
+            }
         }
         found
     }
@@ -210,8 +210,8 @@ impl Pieces {
                 })
                 .unwrap_or(0.0);
             if piece.kink == Kink::Abs {
-                (point[piece.column], point[piece.column + 1]) =
-                    (value.max(0.0), (-value).max(0.0));
+                point[piece.column] = value.max(0.0);
+                point[piece.column + 1] = (-value).max(0.0);
             } else {
                 point[piece.column] = if let Kink::Switch(binary) = piece.kink {
                     point[binary] * value

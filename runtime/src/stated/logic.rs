@@ -72,15 +72,14 @@ impl<Site> Conditional<Site> {
         problem: &mut LinearProblem,
     ) -> Result<(), (usize, bool)> {
         for sign in [1.0, -1.0] {
-            let (terms, most) = (
-                self.terms.iter().map(|&(j, a)| (j, sign * a)),
-                self.bounds.times(sign).upper,
-            );
+            let terms = self.terms.iter().map(|&(j, a)| (j, sign * a));
+            let most = self.bounds.times(sign).upper;
             let (binary, value) = self.when;
             if most.is_infinite() {
                 // A side that no number meets rules the binary's value out.
-                (most < 0.0)
-                    .then(|| problem.add_row([(binary, 1.0)], Bounds::fixed(f64::from(!value))));
+                if most < 0.0 {
+                    problem.add_row([(binary, 1.0)], Bounds::fixed(f64::from(!value)));
+                }
                 continue;
             }
             if let Some((j, a)) = terms

@@ -14,7 +14,7 @@ use kinks::Pieces;
 
 /// What is known of the objective.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub(crate) enum Curve {
+pub(crate) enum ObjectiveKind {
     /// Of degree two at most, and without kinks.
     #[default]
     Quadratic,
@@ -36,7 +36,7 @@ pub(crate) struct Content {
     pub pieces: Pieces,
     pub graph: Graph,
     pub guards: Vec<Guard>,
-    pub objective: Curve,
+    pub objective: ObjectiveKind,
     /// Whether some rows are known only to a solve.
     pub is_lazy: bool,
     /// One value per column, or none if all are zero.
@@ -51,30 +51,33 @@ pub(crate) struct Content {
 
 impl Content {
     pub fn is_linear(&self) -> bool {
-        self.graph.groups.is_empty() && self.objective != Curve::Closure
+        self.graph.groups.is_empty() && self.objective != ObjectiveKind::Closure
     }
 
-    /// The problem, if it is linear. `user` is what needs it to be.
-    pub fn linear(&self, user: &str) -> Result<Cow<'_, LinearProblem>, Error> {
-        self.listed_rows(user)
-            .and_then(|problem| self.refuse_lazy(user).map(|()| problem))
+    /// The problem, if it is linear. `operation` is what needs it to be.
+    pub fn linear(&self, operation: &str) -> Result<Cow<'_, LinearProblem>, Error> {
+        self.listed_rows(operation)
+            .and_then(|problem| self.refuse_lazy(operation).map(|()| problem))
     }
 
     /// The linear part and the lower triangle of the Hessian, if the rows are linear and the objective at most quadratic.
-    pub fn quadratic(&self, user: &str) -> Result<(Cow<'_, LinearProblem>, SparseMatrix), Error> {
+    pub fn quadratic(
+        &self,
+        operation: &str,
+    ) -> Result<(Cow<'_, LinearProblem>, SparseMatrix), Error> {
         let problem = self
             .linear_part()
-            .and_then(|problem| self.refuse_lazy(user).map(|()| problem))?;
+            .and_then(|problem| self.refuse_lazy(operation).map(|()| problem))?;
         let row = self
             .graph
             .aimed_at(Target::Row)
             .next()
             .map(|(_, group)| format!("{} is not linear", group.statement));
-        if let Some(fault) = row.or((self.objective != Curve::Quadratic)
+        if let Some(fault) = row.or((self.objective != ObjectiveKind::Quadratic)
             .then(|| "the objective is not quadratic".to_owned()))
         {
             return Err(Error::unsupported(format!(
-                "{user} takes linear and quadratic programs only, but {fault}"
+                "{operation} takes linear and quadratic programs only, but {fault}"
             )));
         }
         if self.is_linear() {
@@ -86,7 +89,8 @@ impl Content {
 
     /// A user's point, with the values of the columns that stand for `abs`, `min` and `max`.
     pub fn completed(&self, point: &[f64], names: &dyn Names) -> Result<Vec<f64>, Error> {
-        let (n, mut x) = (self.problem.columns.len(), point.to_vec());
+        let n = self.problem.columns.len();
+        let mut x = point.to_vec();
         let declared = (0..n).filter(|&j| names.is_declared_column(j)).count();
         if x.len() != declared && x.len() != n {
             return Err(Error::invalid(format!(
@@ -99,10 +103,10 @@ impl Content {
         Ok(x)
     }
 
-    pub fn refuse_lazy(&self, user: &str) -> Result<(), Error> {
+    pub fn refuse_lazy(&self, operation: &str) -> Result<(), Error> {
         if self.is_lazy {
             Err(Error::unsupported(format!(
-                "{user} cannot take `lazy` families"
+                "{operation} cannot take `lazy` families"
             )))
         } else {
             Ok(())
@@ -142,7 +146,7 @@ impl Content {
     }
 
     /// As `linear`, without the rows of `lazy` families.
-    pub fn listed_rows(&self, user: &str) -> Result<Cow<'_, LinearProblem>, Error> {
+    pub fn listed_rows(&self, operation: &str) -> Result<Cow<'_, LinearProblem>, Error> {
         let problem = self.linear_part()?;
         let culprit = self
             .graph
@@ -153,7 +157,7 @@ impl Content {
             Ok(problem)
         } else {
             Err(Error::unsupported(format!(
-                "{user} takes linear models only, but {culprit} is not linear"
+                "{operation} takes linear models only, but {culprit} is not linear"
             )))
         }
     }
@@ -186,13 +190,13 @@ impl Content {
     pub fn continuous(
         &self,
         names: &dyn Names,
-        user: &str,
+        operation: &str,
     ) -> Result<Cow<'_, LinearProblem>, Error> {
-        self.linear(user)
-            .and_then(|problem| self.refuse_integers(names, user).map(|()| problem))
+        self.linear(operation)
+            .and_then(|problem| self.refuse_integers(names, operation).map(|()| problem))
     }
 
-    pub fn refuse_integers(&self, names: &dyn Names, user: &str) -> Result<(), Error> {
+    pub fn refuse_integers(&self, names: &dyn Names, operation: &str) -> Result<(), Error> {
         match self
             .problem
             .domains
@@ -201,7 +205,7 @@ impl Content {
         {
             None => Ok(()),
             Some(j) => Err(Error::unsupported(format!(
-                "{user} takes real variables only, but {} is an integer",
+                "{operation} takes real variables only, but {} is an integer",
                 names.column(j)
             ))),
         }

@@ -114,9 +114,11 @@ impl Form {
     /// # Errors
     /// If there are more than 100,000 ways to choose a basis.
     pub fn basic_solutions(&self) -> Result<Vec<BasicSolution>, Error> {
-        let (mut all, mut best) = (Vec::new(), None);
+        let mut all = Vec::new();
+        let mut best = None;
         let visited = enumerate(&mut grid(self, Variant::Dual)?, &mut |grid| {
-            let (feasible, objective) = (grid.is_feasible(), grid.objective());
+            let feasible = grid.is_feasible();
+            let objective = grid.objective();
             if feasible && grid.improving().next().is_none() {
                 best = Some(objective.clone());
             }
@@ -136,9 +138,9 @@ impl Form {
             });
             true
         });
-        all.iter_mut().for_each(|solution| {
+        for solution in all.iter_mut() {
             solution.optimal = solution.feasible && Some(&solution.objective) == best.as_ref()
-        });
+        }
         if let Bases::TooMany(count) = visited {
             Err(too_many_bases(count))
         } else {
@@ -213,11 +215,9 @@ impl<T: Scalar> Step<T> {
     /// # Errors
     /// If a name is unknown, `leaving` is not basic, or the pivot is zero.
     pub fn pivot(&self, entering: &str, leaving: &str) -> Result<Self, Error> {
-        let (column, old, mut grid) = (
-            self.column(entering)?,
-            self.column(leaving)?,
-            self.grid.clone(),
-        );
+        let column = self.column(entering)?;
+        let old = self.column(leaving)?;
+        let mut grid = self.grid.clone();
         let row = grid
             .basis
             .iter()
@@ -279,7 +279,8 @@ impl<T: Scalar> Step<T> {
     }
 
     fn run_as(&self, variant: Variant, rule: PivotRule) -> Result<Run<T>, Error> {
-        let (mut grid, mut steps) = (self.grid.clone(), Vec::new());
+        let mut grid = self.grid.clone();
+        let mut steps = Vec::new();
         let step = |grid: Grid<T>, next| Self {
             grid,
             form: Arc::clone(&self.form),
@@ -362,11 +363,10 @@ impl<S: Solved, H> Model<S, H> {
     /// # Errors
     /// If a constraint is not a linear equation, or the steps would hold over five million numbers.
     pub fn eliminate(&self) -> Result<Elimination, Error> {
-        let (problem, names) = (
-            self.content.linear("elimination")?,
-            S::__names(&self.catalog),
-        );
-        let (m, n) = (problem.rows.len(), problem.columns.len());
+        let problem = self.content.linear("elimination")?;
+        let names = S::__names(&self.catalog);
+        let m = problem.rows.len();
+        let n = problem.columns.len();
         if let Some(i) = problem
             .rows
             .iter()

@@ -40,10 +40,8 @@ pub fn unimodularity(matrix: &[impl AsRef<[i64]>]) -> Unimodularity {
             .take(width)
             .collect()
     };
-    let (matrix, mut budget): (Vec<Vec<i64>>, _) = (
-        matrix.iter().map(|row| padded(row.as_ref())).collect(),
-        MOST_SUBMATRICES,
-    );
+    let matrix: Vec<Vec<i64>> = matrix.iter().map(|row| padded(row.as_ref())).collect();
+    let mut budget = MOST_SUBMATRICES;
     extend(&matrix, &mut Vec::new(), &mut budget)
         .err()
         .unwrap_or(Unimodularity::Total)
@@ -123,7 +121,8 @@ pub fn round_matching(edges: &[(usize, usize, f64, f64)]) -> Result<Vec<usize>, 
         else {
             break;
         };
-        let (mut vertices, mut walk) = (vec![start], Vec::new());
+        let mut vertices = vec![start];
+        let mut walk = Vec::new();
         while let Some(&e) = open
             .iter()
             .find(|&&e| ends(e).contains(&vertices[walk.len()]) && !walk.contains(&e))
@@ -154,9 +153,9 @@ pub fn round_matching(edges: &[(usize, usize, f64, f64)]) -> Result<Vec<usize>, 
                 }
             })
             .fold(1.0, f64::min);
-        walk.iter()
-            .enumerate()
-            .for_each(|(k, &e)| values[e] += way * alternating(k) * step);
+        for (k, &e) in walk.iter().enumerate() {
+            values[e] += way * alternating(k) * step;
+        }
     }
     Ok((0..edges.len()).filter(|&e| values[e] > 0.5).collect())
 }
@@ -186,17 +185,15 @@ impl Cover {
 /// # Errors
 /// If the matching's linear program cannot be solved.
 pub fn vertex_cover(edges: &[(usize, usize)]) -> Result<Cover, Error> {
-    let (mut program, mut stars) = (
-        LinearProgram::new(),
-        std::collections::BTreeMap::<usize, Vec<_>>::new(),
-    );
+    let mut program = LinearProgram::new();
+    let mut stars = std::collections::BTreeMap::<usize, Vec<_>>::new();
     program.maximize([]);
     for &(u, v) in edges {
         let edge = program.add_variable(format!("{u}-{v}"), 0.0..);
         program.set_cost(edge, 1.0);
-        [u, v]
-            .into_iter()
-            .for_each(|end| stars.entry(end).or_default().push((edge, 1.0)));
+        for end in [u, v] {
+            stars.entry(end).or_default().push((edge, 1.0));
+        }
     }
     let rows: Vec<_> = stars
         .into_iter()

@@ -57,7 +57,8 @@ fn contradiction(problem: &LinearProblem, rows: Vec<f64>) -> Option<Farkas> {
         .into_iter()
         .zip(&problem.columns)
     {
-        let (weight, bound) = (-sum.value, bounds.cheapest(-sum.value));
+        let weight = -sum.value;
+        let bound = bounds.cheapest(-sum.value);
         let cancelled = weight.abs() <= CANCELLED * sum.size;
         if !cancelled || (bound.abs() < 1e9) {
             margin.add(weight * bound);

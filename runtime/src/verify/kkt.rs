@@ -32,7 +32,8 @@ pub(crate) fn slope_sizes(hessian: &SparseMatrix, x: &[f64]) -> Vec<f64> {
 impl<'a> Local<'a> {
     pub fn of(evaluation: &'a mut Evaluation, x: &'a [f64]) -> Self {
         let problem = evaluation.linear;
-        let (mut gradient, mut activities) = (vec![0.0; x.len()], vec![0.0; problem.rows.len()]);
+        let mut gradient = vec![0.0; x.len()];
+        let mut activities = vec![0.0; problem.rows.len()];
         let value = evaluation.gradient(x, Weights::OBJECTIVE, &mut gradient);
         let jacobian = evaluation.jacobian(x, &mut activities);
         Self {
@@ -49,10 +50,9 @@ impl<'a> Local<'a> {
         let mut gradient = vec![0.0; x.len()];
         hessian.add_symmetric_times(x, &mut gradient);
         let value = problem.objective(x) + 0.5 * crate::linalg::dot(&gradient, x);
-        gradient
-            .iter_mut()
-            .zip(&problem.cost)
-            .for_each(|(slope, cost)| *slope += cost);
+        for (slope, cost) in gradient.iter_mut().zip(&problem.cost) {
+            *slope += cost;
+        }
         Self {
             problem,
             x,
@@ -76,7 +76,8 @@ impl<'a> Local<'a> {
     }
 
     pub fn row_holds(&self, row: usize, tolerance: f64) -> Result<(), Flaw> {
-        let (bounds, slopes) = (self.problem.rows[row], self.jacobian.row_slices(row).1);
+        let bounds = self.problem.rows[row];
+        let slopes = self.jacobian.row_slices(row).1;
         if bounds.is_free() {
             Ok(())
         } else {
@@ -99,25 +100,24 @@ impl<'a> Local<'a> {
         tolerance: f64,
     ) -> Result<Vec<f64>, Flaw> {
         self.feasible(tolerance)?;
-        let (sign, mut gap) = (self.problem.sign(), 0.0);
+        let sign = self.problem.sign();
+        let mut gap = 0.0;
         let mut rates: Vec<Sum> = self
             .gradient
             .iter()
             .map(|&slope| Sum::of([slope].into_iter()))
             .collect();
         for (row, &dual) in duals.iter().enumerate().filter(|(_, y)| **y != 0.0) {
-            let (bound, activity) = (
-                self.problem.rows[row].cheapest(sign * dual),
-                self.activity(row),
-            );
+            let bound = self.problem.rows[row].cheapest(sign * dual);
+            let activity = self.activity(row);
             if !(bound.is_finite() && dual.is_finite()) {
                 return Err(Flaw::DualSign { row });
             }
             gap += dual.abs()
                 * ((activity.value - bound).abs() - SLOPE_ROUNDING * activity.size).max(0.0);
-            self.jacobian
-                .row(row)
-                .for_each(|(j, a)| rates[j].add(-a * dual));
+            for (j, a) in self.jacobian.row(row) {
+                rates[j].add(-a * dual);
+            }
         }
         let flat = tolerance * max_abs(&self.gradient).max(unit);
         for (column, rate) in rates
@@ -128,7 +128,8 @@ impl<'a> Local<'a> {
             // Huge duals that cancel each other, as those of repeated rows can, must not excuse a slope.
             let noise = (SLOPE_ROUNDING * rate.size).min(10.0 * flat)
                 + SLOPE_ROUNDING * slope_sizes[column];
-            let (x, excess) = (self.x[column], rate.value.abs() - noise);
+            let x = self.x[column];
+            let excess = rate.value.abs() - noise;
             let distance = (x - self.problem.columns[column].cheapest(sign * rate.value)).abs();
             if !excess.is_finite() || (excess > flat && distance.is_infinite()) {
                 return Err(Flaw::ReducedCost { column });
@@ -167,7 +168,8 @@ mod tests {
     #[test]
     fn only_a_point_with_its_own_duals_passes() {
         // max 4x + 2y - x^2 / 100 in the workshop: wood binds, with 4 - x / 50 = 3 at x = 50, past the labour limit.
-        let (problem, mut hessian) = (workshop(), SparseMatrix::zero_diagonal(2));
+        let problem = workshop();
+        let mut hessian = SparseMatrix::zero_diagonal(2);
         hessian.values[0] = -0.02;
         let check = |x: [f64; 2], duals: [f64; 2]| {
             Local::quadratic(&problem, &hessian, &x)
@@ -206,9 +208,9 @@ mod tests {
     fn duals_that_cancel_prove_nothing() {
         let mut problem = workshop();
         problem.rows.fill(crate::problem::Bounds::FREE);
-        (0..2).for_each(|_| {
+        for _ in 0..2 {
             _ = problem.add_row([(0, 1.0), (1, 1.0)], crate::problem::Bounds::fixed(2.0))
-        });
+        }
         let local = Local::quadratic(&problem, &SparseMatrix::zero_diagonal(2), &[1.0, 1.0]);
         assert!(
             local

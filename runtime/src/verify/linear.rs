@@ -43,7 +43,9 @@ pub(super) struct Sum {
 impl Sum {
     pub fn of(terms: impl Iterator<Item = f64>) -> Self {
         let mut sum = Self::default();
-        terms.for_each(|term| sum.add(term));
+        for term in terms {
+            sum.add(term);
+        }
         sum
     }
 
@@ -57,10 +59,9 @@ impl Sum {
 pub(super) fn combine_rows(problem: &LinearProblem, y: &[f64]) -> Vec<Sum> {
     let mut sums = vec![Sum::default(); problem.columns.len()];
     for (i, &weight) in y.iter().enumerate().filter(|(_, y)| **y != 0.0) {
-        problem
-            .matrix
-            .row(i)
-            .for_each(|(j, a)| sums[j].add(a * weight));
+        for (j, a) in problem.matrix.row(i) {
+            sums[j].add(a * weight);
+        }
     }
     sums
 }
@@ -128,10 +129,8 @@ pub(crate) fn optimal(
     let unit = max_abs(&problem.cost).min(1.0);
     let mut gap = 0.0;
     for (row, &dual) in duals.iter().enumerate().filter(|(_, y)| **y != 0.0) {
-        let (bound, activity) = (
-            problem.rows[row].cheapest(sign * dual),
-            row_sum(problem, row, x),
-        );
+        let bound = problem.rows[row].cheapest(sign * dual);
+        let activity = row_sum(problem, row, x);
         if !(bound.is_finite() && dual.is_finite()) {
             return Err(Flaw::DualSign { row });
         }

@@ -65,7 +65,9 @@ impl Survey<'_> {
             for _ in 0..if definite { 2 } else { 12 } {
                 ldl.solve(&mut v);
                 let size = max_abs(&v);
-                v.iter_mut().for_each(|entry| *entry /= size);
+                for entry in v.iter_mut() {
+                    *entry /= size;
+                }
             }
             v
         };
@@ -108,25 +110,23 @@ impl Survey<'_> {
         held: &[bool],
         mut residual: Vec<f64>,
     ) -> Vec<f64> {
-        let (mut search, mut product) = (residual.clone(), residual.clone());
+        let mut search = residual.clone();
+        let mut product = residual.clone();
         let mut norm = dot(&residual, &residual);
         for _ in 0..50 {
             objective.hessian_product(self.x, &search, &mut product);
-            product
-                .iter_mut()
-                .zip(held)
-                .filter(|(_, held)| **held)
-                .for_each(|(entry, _)| *entry = 0.0);
+            for (entry, _) in product.iter_mut().zip(held).filter(|(_, held)| **held) {
+                *entry = 0.0;
+            }
             let length = norm / dot(&search, &product);
             if !(length > 0.0 && length.is_finite()) || norm < 1e-20 {
                 break;
             }
             axpy(-length, &product, &mut residual);
             let old = std::mem::replace(&mut norm, dot(&residual, &residual));
-            search
-                .iter_mut()
-                .zip(&residual)
-                .for_each(|(p, r)| *p = r + norm / old * *p);
+            for (p, r) in search.iter_mut().zip(&residual) {
+                *p = r + norm / old * *p;
+            }
         }
         search
     }
@@ -160,20 +160,23 @@ impl Survey<'_> {
 /// The factors of the Hessian with about the least shift that makes it definite, and
 /// whether it needed none.
 fn nearest_definite(hessian: &mut SparseMatrix) -> (Ldl, bool) {
-    hessian
-        .values
-        .iter_mut()
-        .filter(|value| !value.is_finite())
-        .for_each(|value| *value = 0.0);
-    let (mut ldl, mut values) = (Ldl::analyze(hessian), hessian.values.clone());
+    for value in hessian.values.iter_mut().filter(|value| !value.is_finite()) {
+        *value = 0.0;
+    }
+    let mut ldl = Ldl::analyze(hessian);
+    let mut values = hessian.values.clone();
     let diagonal = || hessian.starts[1..].iter().map(|end| end - 1);
-    diagonal().for_each(|place| values[place] *= 1.0 - CLEARLY_DEFINITE);
+    for place in diagonal() {
+        values[place] *= 1.0 - CLEARLY_DEFINITE;
+    }
     if ldl.factor_definite(&values) {
         return (ldl, true);
     }
     let mut shift = (1e-12 * max_abs(&values)).max(1e-150);
     loop {
-        diagonal().for_each(|place| values[place] = hessian.values[place] + shift);
+        for place in diagonal() {
+            values[place] = hessian.values[place] + shift;
+        }
         if ldl.factor_definite(&values) || shift.is_infinite() {
             return (ldl, false);
         }

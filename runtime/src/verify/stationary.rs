@@ -40,7 +40,8 @@ pub(crate) fn stationary(
         weighted_slope(x[j], gradient[j]) > allowed && !region.holds(j, x[j], gradient[j])
     };
     let mut steep: Vec<bool> = (0..x.len()).map(is_steep).collect();
-    let (mut change, mut response) = (Vec::new(), Vec::new());
+    let mut change = Vec::new();
+    let mut response = Vec::new();
     for round in 0..4 {
         if !steep.contains(&true) {
             break;
@@ -59,7 +60,9 @@ pub(crate) fn stationary(
         let explains = |j: usize| {
             response[j].is_finite() && gradient[j].abs() <= NEARBY * tolerance * response[j].abs()
         };
-        (0..x.len()).for_each(|j| steep[j] &= !explains(j));
+        for j in 0..x.len() {
+            steep[j] &= !explains(j);
+        }
     }
     let worst = (0..x.len())
         .filter(|&j| steep[j])

@@ -116,7 +116,8 @@ impl Row<'_> {
     fn holds(&self, tolerance: f64) -> Result<(), Flaw> {
         let activity = self.real_activity();
         let nearest_limit = |Remainder { lower, upper }: Remainder| {
-            let (below, above) = (lower - activity, activity - upper);
+            let below = lower - activity;
+            let above = activity - upper;
             if below.value > above.value {
                 (lower.value, below)
             } else {

@@ -129,7 +129,8 @@ impl<'a> Reader<'a> {
                 1.0
             };
             self.tokens.skip('*');
-            let (left, operator) = (self.variable()?, self.tokens.take());
+            let left = self.variable()?;
+            let operator = self.tokens.take();
             let right = match operator.kind {
                 Kind::Mark('*') => self.variable()?,
                 Kind::Mark('^') if self.factor()? == 2.0 => left,
@@ -139,12 +140,12 @@ impl<'a> Reader<'a> {
         }
         if self.tokens.skip('/') {
             let divisor = self.tokens.peek(0);
-            (self.factor()? == 2.0)
-                .then_some(())
-                .ok_or_else(|| divisor.instead_of("2"))?;
-            into.products[first..]
-                .iter_mut()
-                .for_each(|product| product.2 /= 2.0);
+            if self.factor()? != 2.0 {
+                return Err(divisor.instead_of("2"));
+            }
+            for product in into.products[first..].iter_mut() {
+                product.2 /= 2.0;
+            }
         }
         Ok(())
     }

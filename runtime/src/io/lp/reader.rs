@@ -50,8 +50,11 @@ pub(in crate::io) fn read(text: &str) -> Result<Contents, Mistake> {
         match (reader.section_ahead(), section) {
             (Some((Section::End, _)), _) => return reader.finish(),
             (Some((new, words)), _) => {
-                (0..words).for_each(|_| _ = reader.tokens.take());
-                (section, reader.is_bounding) = (Some(new), new == Section::Bounds);
+                for _ in 0..words {
+                    reader.tokens.take();
+                }
+                section = Some(new);
+                reader.is_bounding = new == Section::Bounds;
                 reader.tokens.skip(':');
             }
             _ if next.kind == Kind::EndOfText => {
@@ -164,10 +167,11 @@ impl<'a> Reader<'a> {
                 products,
                 constant,
             } = self.expression(Reach::Lines)?;
-            terms
-                .into_iter()
-                .for_each(|(j, cost)| self.contents.problem.cost[j] += cost);
-            (self.contents.products, self.contents.problem.offset) = (products, constant);
+            for (j, cost) in terms {
+                self.contents.problem.cost[j] += cost;
+            }
+            self.contents.products = products;
+            self.contents.problem.offset = constant;
         }
         let is_finite =
             self.contents.problem.offset.is_finite() && all_finite(&self.contents.problem.cost);
@@ -256,7 +260,8 @@ impl<'a> Reader<'a> {
     }
 
     fn constraint(&mut self) -> Result<(), Mistake> {
-        let (first, label) = (self.tokens.peek(0), self.label());
+        let first = self.tokens.peek(0);
+        let label = self.label();
         self.are_labelled &= label.is_some();
         let Relation { body, sides } = self.relation()?;
         let bounds = sides
@@ -265,11 +270,9 @@ impl<'a> Reader<'a> {
                 bounds.intersect(allowed(comparison, end))
             });
         let terms = merged(body.terms, 0.0);
-        terms
-            .iter()
-            .all(|term| term.1.is_finite())
-            .then_some(())
-            .ok_or_else(|| first.mistake("a coefficient is not finite"))?;
+        if !terms.iter().all(|term| term.1.is_finite()) {
+            return Err(first.mistake("a coefficient is not finite"));
+        }
         self.contents.problem.add_row(terms, bounds);
         self.labels.push(label);
         Ok(())
@@ -309,20 +312,21 @@ impl<'a> Reader<'a> {
             .expect(Kind::Name, "a variable")
             .and_then(|name| self.column(name))?;
         self.contents.problem.domains[j] = Domain::Integer;
-        self.binaries
-            .extend((section == Section::Binaries).then_some(j));
+        if section == Section::Binaries {
+            self.binaries.push(j);
+        }
         Ok(())
     }
 
     fn finish(mut self) -> Result<Contents, Mistake> {
         let [_, after] = [self.tokens.take(), self.tokens.take()];
-        (after.kind == Kind::EndOfText)
-            .then_some(())
-            .ok_or_else(|| after.instead_of("nothing after `End`"))?;
+        if after.kind != Kind::EndOfText {
+            return Err(after.instead_of("nothing after `End`"));
+        }
         let columns = &mut self.contents.problem.columns;
-        self.binaries
-            .iter()
-            .for_each(|&j| columns[j] = columns[j].intersect(Bounds::new(0.0, 1.0)));
+        for &j in self.binaries.iter() {
+            columns[j] = columns[j].intersect(Bounds::new(0.0, 1.0));
+        }
         let mut unique = UniqueNames::default();
         let given: Vec<_> = self
             .labels

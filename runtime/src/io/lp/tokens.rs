@@ -153,10 +153,8 @@ impl<'a> Tokens<'a> {
             (Some(c), _) => (Kind::Mark(c), c.len_utf8()),
         };
         let (text, starts_line);
-        ((text, self.rest), starts_line) = (
-            self.rest.split_at(length),
-            self.last.is_none_or(|last| last.line < self.line),
-        );
+        (text, self.rest) = self.rest.split_at(length);
+        starts_line = self.last.is_none_or(|last| last.line < self.line);
         let line = if kind == Kind::EndOfText {
             self.last.map_or(1, |last| last.line)
         } else {

@@ -88,11 +88,9 @@ pub(in crate::io) fn write(
     names: &dyn Names,
 ) -> Result<String, String> {
     check_bounds(problem, names)?;
-    let (mut text, mut column_names, mut row_names) = (
-        Text::default(),
-        UniqueNames::default(),
-        UniqueNames::default(),
-    );
+    let mut text = Text::default();
+    let mut column_names = UniqueNames::default();
+    let mut row_names = UniqueNames::default();
     let columns: Vec<String> = (0..problem.columns.len())
         .map(|j| column_names.claim(legal(&names.column(j))))
         .collect();
@@ -103,11 +101,9 @@ pub(in crate::io) fn write(
     });
     text.line(&format!(" {}:", row_names.claim("objective".to_owned())));
     // Every variable is listed, which fixes their order.
-    problem
-        .cost
-        .iter()
-        .zip(&columns)
-        .for_each(|(&cost, name)| text.term(cost, name));
+    for (&cost, name) in problem.cost.iter().zip(&columns) {
+        text.term(cost, name);
+    }
     if hessian.values.iter().any(|&value| value != 0.0) {
         text.word("+ [");
         for (i, j, value) in hessian.triplets().filter(|entry| entry.2 != 0.0) {
@@ -137,14 +133,15 @@ pub(in crate::io) fn write(
                 " {}:",
                 row_names.claim(legal(&names.row(i)) + suffix)
             ));
-            problem
-                .matrix
-                .row(i)
-                .for_each(|(j, a)| text.term(a, &columns[j]));
-            columns
+            for (j, a) in problem.matrix.row(i) {
+                text.term(a, &columns[j]);
+            }
+            for name in columns
                 .iter()
                 .take(usize::from(problem.matrix.row(i).len() == 0))
-                .for_each(|name| text.term(0.0, name));
+            {
+                text.term(0.0, name);
+            }
             text.word(&format!("{comparison} {}", end(*value)));
         }
     }
@@ -167,10 +164,9 @@ pub(in crate::io) fn write(
         .filter(|(_, domain)| **domain == Domain::Integer)
         .enumerate()
     {
-        ["Generals", ""]
-            .into_iter()
-            .filter(|_| k == 0)
-            .for_each(|start| text.line(start));
+        for start in ["Generals", ""].into_iter().filter(|_| k == 0) {
+            text.line(start);
+        }
         text.word(name);
     }
     text.line("End\n");

@@ -77,7 +77,8 @@ struct Row {
 
 impl Row {
     fn bounds(&self) -> Bounds {
-        let (rhs, width) = (self.rhs, self.range.map_or(f64::INFINITY, f64::abs));
+        let rhs = self.rhs;
+        let width = self.range.map_or(f64::INFINITY, f64::abs);
         let reach = |sign: f64| {
             if width.is_finite() {
                 rhs + sign * width
@@ -163,7 +164,8 @@ impl<'a> Reader<'a> {
     /// Starts a section, if the line is the header of one.
     fn header(&mut self, line: &'a str) -> Parsed<bool> {
         let mut words = line.split_ascii_whitespace();
-        let (word, argument) = (words.next().unwrap_or(""), words.next());
+        let word = words.next().unwrap_or("");
+        let argument = words.next();
         let indented = line.starts_with([' ', '\t']);
         if indented && (argument.is_some() || self.section == Section::ObjectiveName) {
             return Ok(false);
@@ -326,7 +328,8 @@ impl<'a> Reader<'a> {
             return Err("a quadratic term needs two columns and a value".to_owned());
         };
         for &[other, value] in pairs.as_chunks().0 {
-            let (i, j) = (self.find_column(name)?, self.find_column(other)?);
+            let i = self.find_column(name)?;
+            let j = self.find_column(other)?;
             let share = if i == j || self.section == Section::Matrix {
                 0.5
             } else {

@@ -70,7 +70,8 @@ pub(in crate::io) fn write(
             names.describe_row(i)
         ));
     }
-    let (mut row_names, mut column_names) = (UniqueNames::default(), UniqueNames::default());
+    let mut row_names = UniqueNames::default();
+    let mut column_names = UniqueNames::default();
     let rows: Vec<String> = (0..problem.rows.len())
         .map(|i| row_names.claim(legal(&names.row(i))))
         .collect();
@@ -134,9 +135,9 @@ impl Writer<'_> {
             if cost != 0.0 || by_column.row(j).len() == 0 {
                 self.text += &format!("    {name} {} {cost:?}\n", self.objective);
             }
-            by_column.row(j).for_each(|(i, value)| {
+            for (i, value) in by_column.row(j) {
                 self.text += &format!("    {name} {} {value:?}\n", self.rows[i])
-            });
+            }
         }
         if domain != Domain::Real {
             self.text += &marker(Domain::Real);

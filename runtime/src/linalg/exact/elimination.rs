@@ -6,12 +6,12 @@ use super::{Arithmetic, Rational, Scalar};
 pub(crate) fn pivot<T: Scalar>(rows: &mut [Vec<T>], row: usize, column: usize) {
     let mut own = std::mem::take(&mut rows[row]);
     let divisor = own[column].clone();
-    own.iter_mut()
-        .filter(|entry| !entry.is_zero())
-        .for_each(|entry| *entry = entry.clone() / divisor.clone());
-    rows.iter_mut()
-        .filter(|other| !other.is_empty())
-        .for_each(|other| clear(other, &own, column));
+    for entry in own.iter_mut().filter(|entry| !entry.is_zero()) {
+        *entry = entry.clone() / divisor.clone();
+    }
+    for other in rows.iter_mut().filter(|other| !other.is_empty()) {
+        clear(other, &own, column);
+    }
     rows[row] = own;
 }
 
@@ -19,10 +19,9 @@ pub(crate) fn pivot<T: Scalar>(rows: &mut [Vec<T>], row: usize, column: usize) {
 pub(crate) fn clear<T: Scalar>(row: &mut [T], unit: &[T], column: usize) {
     let factor = row[column].clone();
     if !factor.is_zero() {
-        row.iter_mut()
-            .zip(unit)
-            .filter(|(_, u)| !u.is_zero())
-            .for_each(|(entry, u)| *entry = entry.less(&factor, u));
+        for (entry, u) in row.iter_mut().zip(unit).filter(|(_, u)| !u.is_zero()) {
+            *entry = entry.less(&factor, u);
+        }
     }
 }
 
@@ -47,7 +46,8 @@ pub struct Elimination {
 impl Elimination {
     /// Each row ends with its right-hand side.
     pub(crate) fn new(start: Vec<Vec<Rational>>, names: Vec<String>) -> Self {
-        let (mut matrix, mut steps) = (start.clone(), Vec::new());
+        let mut matrix = start.clone();
+        let mut steps = Vec::new();
         for column in 0..names.len() {
             let row = steps.len();
             if let Some(taken) = (row..matrix.len()).find(|&i| !matrix[i][column].is_zero()) {
@@ -111,9 +111,9 @@ impl Elimination {
 
     fn column_by_variable(&self, column: usize) -> Vec<Rational> {
         let mut values = vec![Rational::default(); self.names.len()];
-        self.steps
-            .iter()
-            .for_each(|step| values[step.column] = self.reduced()[step.row][column].clone());
+        for step in self.steps.iter() {
+            values[step.column] = self.reduced()[step.row][column].clone();
+        }
         values
     }
 }

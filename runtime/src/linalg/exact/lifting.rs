@@ -58,7 +58,9 @@ pub(crate) fn solve(rows: &[Vec<(usize, RBig)>], rhs: &[RBig]) -> Option<Fractio
     let times =
         |row: &[(usize, IBig)], x: &[IBig]| row.iter().map(|(j, a)| a * &x[*j]).sum::<IBig>();
 
-    let (mut residual, mut x, mut modulus) = (b.clone(), vec![IBig::ZERO; b.len()], IBig::ONE);
+    let mut residual = b.clone();
+    let mut x = vec![IBig::ZERO; b.len()];
+    let mut modulus = IBig::ONE;
     let mut next_try = 1;
     for step in 1_usize.. {
         let digits: Vec<IBig> = lu
@@ -66,13 +68,12 @@ pub(crate) fn solve(rows: &[Vec<(usize, RBig)>], rhs: &[RBig]) -> Option<Fractio
             .into_iter()
             .map(IBig::from)
             .collect();
-        residual
-            .iter_mut()
-            .zip(&matrix)
-            .for_each(|(r, row)| *r = (&*r - times(row, &digits)) / PRIME);
-        x.iter_mut()
-            .zip(&digits)
-            .for_each(|(x, digit)| *x += digit * &modulus);
+        for (r, row) in residual.iter_mut().zip(&matrix) {
+            *r = (&*r - times(row, &digits)) / PRIME;
+        }
+        for (x, digit) in x.iter_mut().zip(&digits) {
+            *x += digit * &modulus;
+        }
         modulus *= PRIME;
         if step == next_try {
             next_try += step.div_ceil(2);
@@ -108,16 +109,12 @@ fn reconstruct(residues: &[IBig], modulus: &IBig) -> Option<Fractions> {
     for residue in residues {
         let mut numerator = balanced(residue * &found.denominator);
         if numerator.clone().abs().bit_len() > bits {
-            let (mut r, mut t) = (
-                (modulus.clone(), (numerator + modulus) % modulus),
-                (IBig::ZERO, IBig::ONE),
-            );
+            let mut r = (modulus.clone(), (numerator + modulus) % modulus);
+            let mut t = (IBig::ZERO, IBig::ONE);
             while r.1.bit_len() > bits {
                 let quotient = &r.0 / &r.1;
-                (r, t) = (
-                    (r.1.clone(), r.0 - &quotient * r.1),
-                    (t.1.clone(), t.0 - quotient * t.1),
-                );
+                r = (r.1.clone(), r.0 - &quotient * r.1);
+                t = (t.1.clone(), t.0 - quotient * t.1);
             }
             let extra = t.1.abs();
             found

@@ -40,10 +40,13 @@ impl ModularLu {
     /// `None` if the square matrix is singular modulo the prime.
     pub fn new(mut rows: Vec<BTreeMap<usize, u64>>) -> Option<Self> {
         let mut columns = vec![BTreeSet::new(); rows.len()];
-        rows.iter()
-            .enumerate()
-            .for_each(|(i, row)| row.keys().for_each(|&j| _ = columns[j].insert(i)));
-        let (mut open, mut pivots): (Vec<usize>, _) = ((0..rows.len()).collect(), Vec::new());
+        for (i, row) in rows.iter().enumerate() {
+            for &j in row.keys() {
+                columns[j].insert(i);
+            }
+        }
+        let mut open: Vec<usize> = (0..rows.len()).collect();
+        let mut pivots = Vec::new();
         while let Some(k) = (0..open.len()).min_by_key(|&k| columns[open[k]].len()) {
             let lone_row = || {
                 rows.iter()
@@ -61,7 +64,9 @@ impl ModularLu {
             others.remove(&row);
             let mut own = std::mem::take(&mut rows[row]);
             let inverse = inverse(own.remove(&column)?);
-            own.keys().for_each(|&j| _ = columns[j].remove(&row));
+            for &j in own.keys() {
+                columns[j].remove(&row);
+            }
             let mut multiples = Vec::new();
             for i in others {
                 let multiple = product(rows[i].remove(&column)?, inverse);
@@ -86,10 +91,9 @@ impl ModularLu {
 
     pub fn solve(&self, mut b: Vec<u64>) -> Vec<u64> {
         for pivot in &self.0 {
-            pivot
-                .multiples
-                .iter()
-                .for_each(|&(i, multiple)| b[i] = less(b[i], multiple, b[pivot.row]));
+            for &(i, multiple) in pivot.multiples.iter() {
+                b[i] = less(b[i], multiple, b[pivot.row]);
+            }
         }
         let mut x = vec![0; b.len()];
         for pivot in self.0.iter().rev() {

@@ -39,7 +39,9 @@ impl Rational {
         if rounded.parse().is_ok_and(is_near) {
             return Self::from_scientific(&rounded);
         }
-        let (mut rest, mut fraction, mut earlier) = (value, (1.0, 0.0), (0.0, 1.0));
+        let mut rest = value;
+        let mut fraction = (1.0, 0.0);
+        let mut earlier = (0.0, 1.0);
         while fraction.1 <= SIMPLE_DENOMINATOR && value.abs() < SIMPLE_DENOMINATOR {
             if is_near(fraction.0 / fraction.1) {
                 return Some(Self::from(fraction.0 as i64) / Self::from(fraction.1 as i64));
@@ -137,9 +139,9 @@ mod tests {
             (-1.0 / 3.0, "-1/3"),
             (80.0 / 17.0, "80/17"),
         ];
-        cases
-            .into_iter()
-            .for_each(|(value, expected)| assert_eq!(read(value), expected));
+        for (value, expected) in cases {
+            assert_eq!(read(value), expected);
+        }
         assert_eq!(read(0.333333333333333), "333333333333333/1000000000000000");
         assert_eq!(
             Rational::from_f64(std::f64::consts::PI).unwrap().to_f64(),

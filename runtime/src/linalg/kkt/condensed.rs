@@ -31,12 +31,14 @@ pub(super) struct Condensed {
 /// A column is short if its rows are, on average, longer.
 fn find_leaves(lower: &SparseMatrix, has_weight: &[bool]) -> Vec<bool> {
     let n = has_weight.len();
-    let (mut is_leaf, mut lengths) = (has_weight.to_vec(), vec![(0, 0); n]);
+    let mut is_leaf = has_weight.to_vec();
+    let mut lengths = vec![(0, 0); n];
     for i in 0..lower.nrows() {
         let (_, others) = lower.row_slices(i).0.split_last().unwrap_or((&0, &[]));
         for j in others.iter().map(|&j| j as usize) {
             if i < n {
-                (is_leaf[i], is_leaf[j]) = (false, false);
+                is_leaf[i] = false;
+                is_leaf[j] = false;
             } else {
                 lengths[j] = (lengths[j].0 + 1, lengths[j].1 + others.len());
             }
@@ -71,23 +73,22 @@ impl Condensed {
             (lower.starts[i as usize]..lower.starts[i as usize + 1])
                 .map(|at| (at, lower.indices[at] as usize))
         };
-        kept.iter().for_each(|&i| {
+        for &i in kept.iter() {
             by_row.push_row(
                 entries(i)
                     .filter(|e| is_leaf[e.1])
                     .map(|(at, j)| (number[j], at as f64)),
             )
-        });
+        }
         let columns = by_row.transpose();
         let mut firsts: Vec<usize> = vec![0];
-        (0..leaves.len()).for_each(|k| {
+        for k in 0..leaves.len() {
             firsts.push(firsts[k] + columns.row(k).len() * (columns.row(k).len() + 1) / 2)
-        });
-        let (mut products, mut copies) = (vec![0; firsts[leaves.len()]], Vec::new());
-        let (mut rest, mut places) = (
-            SparseMatrix::with_columns(kept.len()),
-            vec![usize::MAX; kept.len()],
-        );
+        }
+        let mut products = vec![0; firsts[leaves.len()]];
+        let mut copies = Vec::new();
+        let mut rest = SparseMatrix::with_columns(kept.len());
+        let mut places = vec![usize::MAX; kept.len()];
         let mut seen = vec![0; leaves.len()];
         for (i, &old) in kept.iter().enumerate() {
             let start = rest.indices.len();
@@ -106,10 +107,9 @@ impl Condensed {
             for (k, _) in by_row.row(i) {
                 seen[k] += 1;
                 let targets = &mut products[firsts[k] + seen[k] * (seen[k] - 1) / 2..][..seen[k]];
-                targets
-                    .iter_mut()
-                    .zip(columns.row_slices(k).0)
-                    .for_each(|(target, &j)| *target = place_of(j as usize));
+                for (target, &j) in targets.iter_mut().zip(columns.row_slices(k).0) {
+                    *target = place_of(j as usize);
+                }
             }
             rest.end_row();
         }
@@ -127,11 +127,10 @@ impl Condensed {
                 .map(|i| number[i as usize] as u32)
                 .collect();
         }
-        let (sources, ldl) = (
-            columns.values.iter().map(|&at| at as u32).collect(),
-            Ldl::in_order(&rest, order),
-        );
-        let (inverse_pivots, work) = (vec![0.0; leaves.len()], vec![0.0; kept.len()]);
+        let sources = columns.values.iter().map(|&at| at as u32).collect();
+        let ldl = Ldl::in_order(&rest, order);
+        let inverse_pivots = vec![0.0; leaves.len()];
+        let work = vec![0.0; kept.len()];
         Self {
             leaves,
             columns,
@@ -152,16 +151,15 @@ impl Condensed {
         lower: &SparseMatrix,
         mut accept: impl FnMut(usize, f64) -> Option<f64>,
     ) -> bool {
-        let (values, mut places) = (&mut self.rest.values, &self.products[..]);
+        let values = &mut self.rest.values;
+        let mut places = &self.products[..];
         values.fill(0.0);
-        self.copies
-            .iter()
-            .for_each(|&(from, to)| values[to as usize] = lower.values[from as usize]);
-        self.columns
-            .values
-            .iter_mut()
-            .zip(&self.sources)
-            .for_each(|(value, &at)| *value = lower.values[at as usize]);
+        for &(from, to) in self.copies.iter() {
+            values[to as usize] = lower.values[from as usize];
+        }
+        for (value, &at) in self.columns.values.iter_mut().zip(&self.sources) {
+            *value = lower.values[at as usize];
+        }
         for (k, (&j, inverse)) in self.leaves.iter().zip(&mut self.inverse_pivots).enumerate() {
             let Some(pivot) = accept(j as usize, lower.last_in_row(j as usize)) else {
                 return false;
@@ -170,10 +168,11 @@ impl Condensed {
             *inverse = pivot.recip();
             for (a, entry) in column.iter().enumerate() {
                 let (multiplier, own);
-                (multiplier, (own, places)) = (entry * *inverse, places.split_at(a + 1));
-                own.iter()
-                    .zip(column)
-                    .for_each(|(&place, other)| values[place as usize] -= multiplier * other);
+                multiplier = entry * *inverse;
+                (own, places) = places.split_at(a + 1);
+                for (&place, other) in own.iter().zip(column) {
+                    values[place as usize] -= multiplier * other;
+                }
             }
         }
         self.ldl
@@ -194,19 +193,19 @@ impl Condensed {
         if leaves.is_empty() {
             return ldl.solve(x);
         }
-        work.iter_mut()
-            .zip(&*kept)
-            .for_each(|(value, &i)| *value = x[i as usize]);
+        for (value, &i) in work.iter_mut().zip(&*kept) {
+            *value = x[i as usize];
+        }
         for (k, (&j, inverse)) in leaves.iter().zip(&*inverse_pivots).enumerate() {
             let value = x[j as usize] * inverse;
-            columns
-                .row(k)
-                .for_each(|(i, entry)| work[i] -= entry * value);
+            for (i, entry) in columns.row(k) {
+                work[i] -= entry * value;
+            }
         }
         ldl.solve(work);
-        work.iter()
-            .zip(&*kept)
-            .for_each(|(&value, &i)| x[i as usize] = value);
+        for (&value, &i) in work.iter().zip(&*kept) {
+            x[i as usize] = value;
+        }
         for (k, (&j, inverse)) in leaves.iter().zip(&*inverse_pivots).enumerate() {
             x[j as usize] = (x[j as usize] - columns.row_dot(k, work)) * inverse;
         }

@@ -30,13 +30,15 @@ impl Dense {
 
     /// Factors the matrix plus a diagonal. Gives the number of negative eigenvalues, or `None` if it is singular.
     pub fn factor(&mut self, lower: &SparseMatrix, shift: impl Fn(usize) -> f64) -> Option<usize> {
-        let (n, mut k, mut negative) = (self.size, 0, 0);
+        let n = self.size;
+        let mut k = 0;
+        let mut negative = 0;
         self.entries.fill(0.0);
         self.coupling.fill(0.0);
         for i in 0..n {
-            lower
-                .row(i)
-                .for_each(|(j, value)| self.entries[j * n + i] = value);
+            for (j, value) in lower.row(i) {
+                self.entries[j * n + i] = value;
+            }
             self.entries[i * n + i] += shift(i);
             self.swaps[i] = i;
         }
@@ -47,7 +49,9 @@ impl Dense {
             } else {
                 self.eliminate_two(k)
             };
-            (pivot != 0.0 && pivot.is_finite()).then_some(())?;
+            if !(pivot != 0.0 && pivot.is_finite()) {
+                return None;
+            }
             // A 2 x 2 pivot has a negative determinant, and so one eigenvalue of each sign.
             negative += usize::from(pivot < 0.0);
             k += width;
@@ -66,7 +70,8 @@ impl Dense {
                 |best, next| if next.1 > best.1 { next } else { best },
             )
         };
-        let ((rival, largest), own) = (largest_off_diagonal(k), self.at(k, k).abs());
+        let (rival, largest) = largest_off_diagonal(k);
+        let own = self.at(k, k).abs();
         if own >= GROWTH * largest || rival == k {
             return 1;
         }
@@ -86,9 +91,9 @@ impl Dense {
     fn swap(&mut self, a: usize, b: usize) {
         let n = self.size;
         let place = |i: usize, j: usize| i.min(j) * n + i.max(j);
-        (0..n)
-            .filter(|&i| i != a && i != b)
-            .for_each(|i| self.entries.swap(place(i, a), place(i, b)));
+        for i in (0..n).filter(|&i| i != a && i != b) {
+            self.entries.swap(place(i, a), place(i, b));
+        }
         self.entries.swap(place(a, a), place(b, b));
         self.swaps[a] = b;
     }
@@ -108,29 +113,33 @@ impl Dense {
 
     /// Returns the pivot's determinant.
     fn eliminate_two(&mut self, k: usize) -> f64 {
-        let (n, a, b, c) = (
-            self.size,
-            self.at(k, k),
-            self.at(k + 1, k),
-            self.at(k + 1, k + 1),
-        );
+        let n = self.size;
+        let a = self.at(k, k);
+        let b = self.at(k + 1, k);
+        let c = self.at(k + 1, k + 1);
         let (pair, rest) = self.entries[k * n..].split_at_mut(2 * n);
         let (first, second) = pair.split_at_mut(n);
         for (j, target) in (k + 2..n).zip(rest.chunks_exact_mut(n)) {
             let [p, q] = solve_two([a, b, c], first[j], second[j]);
             axpy(-p, &first[j..], &mut target[j..]);
             axpy(-q, &second[j..], &mut target[j..]);
-            (first[j], second[j]) = (p, q);
+            first[j] = p;
+            second[j] = q;
         }
         self.coupling[k] = std::mem::take(&mut first[k + 1]);
         a * c - b * b
     }
 
     pub fn solve(&self, x: &mut [f64]) {
-        let (n, mut k) = (self.size, 0);
+        let n = self.size;
+        let mut k = 0;
         let below = |j: usize| &self.entries[j * n + j + 1..(j + 1) * n];
-        (0..n).for_each(|i| x.swap(i, self.swaps[i]));
-        (0..n).for_each(|j| axpy(-x[j], below(j), &mut x[j + 1..]));
+        for i in 0..n {
+            x.swap(i, self.swaps[i]);
+        }
+        for j in 0..n {
+            axpy(-x[j], below(j), &mut x[j + 1..]);
+        }
         while k < n {
             if self.coupling[k] == 0.0 {
                 x[k] /= self.at(k, k);
@@ -143,10 +152,12 @@ impl Dense {
             }
             k += 1 + usize::from(self.coupling[k] != 0.0);
         }
-        (0..n)
-            .rev()
-            .for_each(|j| x[j] -= dot(below(j), &x[j + 1..]));
-        (0..n).rev().for_each(|i| x.swap(i, self.swaps[i]));
+        for j in (0..n).rev() {
+            x[j] -= dot(below(j), &x[j + 1..]);
+        }
+        for i in (0..n).rev() {
+            x.swap(i, self.swaps[i]);
+        }
     }
 }
 
@@ -176,7 +187,8 @@ mod tests {
                     )
                 }));
             }
-            let (full, mut dense) = (lower.mirrored(), Dense::new(n));
+            let full = lower.mirrored();
+            let mut dense = Dense::new(n);
             let negative = full
                 .to_dense()
                 .symmetric_eigenvalues()

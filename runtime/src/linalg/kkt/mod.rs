@@ -56,12 +56,15 @@ impl Kkt {
         has_weight: impl Fn(usize) -> bool,
         kind: Kind,
     ) -> Self {
-        let (n, size) = (hessian.nrows(), hessian.nrows() + jacobian.nrows());
+        let n = hessian.nrows();
+        let size = hessian.nrows() + jacobian.nrows();
         let mut lower = SparseMatrix {
             columns: size,
             ..hessian.clone()
         };
-        (0..jacobian.nrows()).for_each(|i| lower.push_row(jacobian.row(i).chain([(n + i, 0.0)])));
+        for i in 0..jacobian.nrows() {
+            lower.push_row(jacobian.row(i).chain([(n + i, 0.0)]));
+        }
         let factors = match size {
             ..=LARGEST_DENSE => Factors::Dense(Dense::new(size)),
             _ => Factors::Sparse(Box::new(Condensed::new(
@@ -108,15 +111,15 @@ impl Kkt {
 
     /// Without a Hessian, that block is zero.
     pub fn load(&mut self, hessian: Option<&SparseMatrix>, jacobian: &SparseMatrix) {
-        let (n, SparseMatrix { starts, values, .. }) = (self.variables, &mut self.lower);
+        let n = self.variables;
+        let SparseMatrix { starts, values, .. } = &mut self.lower;
         match hessian {
             Some(hessian) => values[..starts[n]].copy_from_slice(&hessian.values),
             None => values[..starts[n]].fill(0.0),
         }
-        self.hessian_diagonal
-            .iter_mut()
-            .zip(&starts[1..])
-            .for_each(|(entry, &end)| *entry = values[end - 1]);
+        for (entry, &end) in self.hessian_diagonal.iter_mut().zip(&starts[1..]) {
+            *entry = values[end - 1];
+        }
         for i in 0..jacobian.nrows() {
             values[starts[n + i]..starts[n + i + 1] - 1].copy_from_slice(jacobian.row_slices(i).1);
         }
@@ -190,8 +193,12 @@ impl Kkt {
         } = self;
         let rescale = |vector: &mut [f64], factors: [f64; 2]| {
             let (first, second) = vector.split_at_mut(*variables);
-            first.iter_mut().for_each(|value| *value *= factors[0]);
-            second.iter_mut().for_each(|value| *value *= factors[1]);
+            for value in first.iter_mut() {
+                *value *= factors[0];
+            }
+            for value in second.iter_mut() {
+                *value *= factors[1];
+            }
         };
         let weights = allowed.map(f64::recip);
         x.copy_from_slice(rhs);
@@ -199,7 +206,9 @@ impl Kkt {
         if allowed == [f64::INFINITY; 2] {
             return 0.0;
         }
-        residual.iter_mut().zip(rhs).for_each(|(r, b)| *r = -b);
+        for (r, b) in residual.iter_mut().zip(rhs) {
+            *r = -b;
+        }
         lower.add_symmetric_times(x, residual);
         rescale(residual, weights);
         let mut idle = 0;
@@ -223,7 +232,8 @@ impl Kkt {
                 axpy(-overlap, old_image, image);
                 axpy(-overlap, old_step, step);
             }
-            let (squares, before) = (dot(image, image), dot(residual, residual));
+            let squares = dot(image, image);
+            let before = dot(residual, residual);
             if !(squares > 1e-20 * whole && squares.is_finite()) {
                 break;
             }

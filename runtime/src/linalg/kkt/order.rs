@@ -22,11 +22,9 @@ pub(super) fn with_equations_delayed(
     }
     let equations = variables.transpose();
     let mut pending: Vec<usize> = (0..lower.nrows()).map(|i| variables.row(i).len()).collect();
-    let (mut is_spare, mut is_waiting, mut delayed) = (
-        vec![false; pending.len()],
-        vec![false; pending.len()],
-        Vec::new(),
-    );
+    let mut is_spare = vec![false; pending.len()];
+    let mut is_waiting = vec![false; pending.len()];
+    let mut delayed = Vec::new();
     for line in order.map(|line| line as usize) {
         if is_equation(line) {
             let spare = variables
@@ -34,7 +32,9 @@ pub(super) fn with_equations_delayed(
                 .find(|&(j, _)| is_spare[j])
                 .inspect(|&(j, _)| is_spare[j] = false);
             is_waiting[line] = spare.is_none() && pending[line] > 0;
-            delayed.extend((!is_waiting[line]).then_some(line as u32));
+            if !is_waiting[line] {
+                delayed.push(line as u32);
+            }
             continue;
         }
         delayed.push(line as u32);

@@ -179,13 +179,13 @@ impl Update<'_> {
                 for (c, sums) in (j..width).zip(&tile) {
                     let column = &mut self.target[c * self.stride..];
                     if i >= c && i + TALL <= bottom {
-                        column[i..i + TALL]
-                            .iter_mut()
-                            .zip(sums)
-                            .for_each(|(entry, sum)| *entry -= sum);
+                        for (entry, sum) in column[i..i + TALL].iter_mut().zip(sums) {
+                            *entry -= sum;
+                        }
                     } else {
-                        (i.max(c)..bottom.min(i + TALL))
-                            .for_each(|row| column[row] -= sums[row - i]);
+                        for row in i.max(c)..bottom.min(i + TALL) {
+                            column[row] -= sums[row - i];
+                        }
                     }
                 }
             }
@@ -203,7 +203,8 @@ fn pack<const N: usize>(
 ) {
     into.resize(into.len().max(block.height.div_ceil(N) * depth), [0.0; N]);
     for k in 0..depth {
-        let ((strips, rest), factor) = (block.column(k).as_chunks::<N>(), factor(k));
+        let (strips, rest) = block.column(k).as_chunks::<N>();
+        let factor = factor(k);
         for (s, strip) in strips.iter().enumerate() {
             into[s * depth + k] = std::array::from_fn(|i| strip[i] * factor);
         }

@@ -18,13 +18,12 @@ pub(super) fn amalgamate(parents: &[u32], counts: &[usize]) -> (Vec<u32>, Vec<Ra
     sort_by_number(&mut children, |&j| {
         f64::from(parents[j]) - counts[j] as f64 / (n + 1) as f64
     });
-    let (mut widths, mut tops) = (vec![1; n], (0..n).collect::<Vec<_>>());
+    let mut widths = vec![1; n];
+    let mut tops = (0..n).collect::<Vec<_>>();
     for child in children {
         let parent = parents[child] as usize;
-        let (height, own) = (
-            (widths[parent] + counts[parent]) as f64,
-            counts[child] as f64,
-        );
+        let height = (widths[parent] + counts[parent]) as f64;
+        let own = counts[child] as f64;
         let zeros = widths[child] as f64 * (height - own);
         if zeros * (STORED_ZERO + 0.5 * MULTIPLICATION * (height + own))
             < FRONT + 0.5 * HANDING_ON_AN_ENTRY * own * own
@@ -33,24 +32,28 @@ pub(super) fn amalgamate(parents: &[u32], counts: &[usize]) -> (Vec<u32>, Vec<Ra
             tops[child] = parent;
         }
     }
-    (0..n).rev().for_each(|j| tops[j] = tops[tops[j]]);
+    for j in (0..n).rev() {
+        tops[j] = tops[tops[j]];
+    }
     let mut members: Vec<u32> = (0..n as u32).collect();
     sort_by_number(&mut members, |&j| tops[j as usize] as f64);
     let groups: Vec<&[u32]> = members
         .chunk_by(|&a, &b| tops[a as usize] == tops[b as usize])
         .collect();
     let mut group_of = vec![0; n];
-    groups
-        .iter()
-        .zip(0..)
-        .for_each(|(group, g)| group.iter().for_each(|&j| group_of[j as usize] = g));
+    for (group, g) in groups.iter().zip(0..) {
+        for &j in group.iter() {
+            group_of[j as usize] = g;
+        }
+    }
     let above = |group: &&[u32]| {
         group_of
             .get(parents[tops[group[0] as usize]] as usize)
             .copied()
             .unwrap_or(ROOT)
     };
-    let (mut order, mut fronts) = (Vec::with_capacity(n), Vec::with_capacity(groups.len()));
+    let mut order = Vec::with_capacity(n);
+    let mut fronts = Vec::with_capacity(groups.len());
     for group in postorder(&groups.iter().map(above).collect::<Vec<_>>())
         .into_iter()
         .map(|g| groups[g as usize])

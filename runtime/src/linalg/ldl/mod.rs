@@ -103,17 +103,17 @@ impl Ldl {
             work,
             ..
         } = self;
-        work.iter_mut()
-            .zip(&symbolic.order)
-            .for_each(|(w, &i)| *w = x[i as usize]);
+        for (w, &i) in work.iter_mut().zip(&symbolic.order) {
+            *w = x[i as usize];
+        }
         match numeric {
             Some(Numeric::Simplicial(factor)) => factor.solve(diagonal, work),
             Some(Numeric::Multifrontal(factor)) => factor.solve(diagonal, work),
             None => {}
         }
-        work.iter()
-            .zip(&symbolic.order)
-            .for_each(|(&w, &i)| x[i as usize] = w);
+        for (&w, &i) in work.iter().zip(&symbolic.order) {
+            x[i as usize] = w;
+        }
     }
 }
 
@@ -172,7 +172,8 @@ mod tests {
                         .chain([(i, sign(i) * n as f64)]),
                 );
             }
-            let (mut ldl, mut negative) = (Ldl::analyze(&lower), 0);
+            let mut ldl = Ldl::analyze(&lower);
+            let mut negative = 0;
             ldl.threads = 3;
             assert_eq!(ldl.factor_definite(&lower.values), n == 0);
             let count =

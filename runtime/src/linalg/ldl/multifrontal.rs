@@ -49,14 +49,16 @@ pub(super) struct Multifrontal {
 impl Multifrontal {
     pub fn new(symbolic: &Symbolic, threads: usize) -> Self {
         let mut front_of = vec![0; symbolic.order.len()];
-        symbolic
-            .fronts
-            .iter()
-            .zip(0..)
-            .for_each(|(columns, f)| front_of[columns.clone()].fill(f));
-        let (mut fronts, mut rows, mut offset) = (Vec::new(), Vec::new(), 0);
+        for (columns, f) in symbolic.fronts.iter().zip(0..) {
+            front_of[columns.clone()].fill(f);
+        }
+        let mut fronts = Vec::new();
+        let mut rows = Vec::new();
+        let mut offset = 0;
         for columns in symbolic.fronts.iter().cloned() {
-            let (start, width, last) = (rows.len(), columns.len(), columns.end - 1);
+            let start = rows.len();
+            let width = columns.len();
+            let last = columns.end - 1;
             let parent = front_of
                 .get(symbolic.parents[last] as usize)
                 .copied()
@@ -75,8 +77,8 @@ impl Multifrontal {
             .iter()
             .map(|front| front.rows.start + front.columns.len())
             .collect();
-        let (mut seen, mut destinations) =
-            (vec![ROOT; fronts.len()], vec![0; symbolic.entries.len()]);
+        let mut seen = vec![ROOT; fronts.len()];
+        let mut destinations = vec![0; symbolic.entries.len()];
         let mut in_parent = vec![0; rows.len()];
         for (i, own) in front_of.iter().map(|&f| f as usize).enumerate() {
             seen[own] = i as u32;
@@ -92,9 +94,10 @@ impl Multifrontal {
                 destinations[entry as usize] = column + place(f, &next, &seen);
                 while seen[f] != i as u32 {
                     let parent = fronts[f].parent as usize;
-                    (rows[next[f]], in_parent[next[f]]) =
-                        (i as u32, place(parent, &next, &seen) as u32);
-                    (seen[f], next[f]) = (i as u32, next[f] + 1);
+                    rows[next[f]] = i as u32;
+                    in_parent[next[f]] = place(parent, &next, &seen) as u32;
+                    seen[f] = i as u32;
+                    next[f] = next[f] + 1;
                     f = parent;
                 }
             }
@@ -108,7 +111,8 @@ impl Multifrontal {
                 .max()
                 .unwrap_or(0)
         ];
-        let (values, rooms) = (vec![0.0; offset], vec![Packs::default(); threads.max(1)]);
+        let values = vec![0.0; offset];
+        let rooms = vec![Packs::default(); threads.max(1)];
         let (open, spare, runs) = Default::default();
         Self {
             fronts,
@@ -137,19 +141,18 @@ impl Multifrontal {
                 front.columns.len(),
             );
         }
-        self.destinations
-            .iter()
-            .zip(values)
-            .for_each(|(&place, &value)| self.values[place] = value);
+        for (&place, &value) in self.destinations.iter().zip(values) {
+            self.values[place] = value;
+        }
         self.spare.extend(self.open.drain(..).map(|open| open.1));
         for f in 0..self.fronts.len() {
             let mut square = self.square_of(f as u32);
             let front = &self.fronts[f];
-            let (width, height, left) = (front.columns.len(), front.rows.len(), front.left());
-            let (values, pivots) = (
-                &mut self.values[front.offset..],
-                &mut diagonal[front.columns.clone()],
-            );
+            let width = front.columns.len();
+            let height = front.rows.len();
+            let left = front.left();
+            let values = &mut self.values[front.offset..];
+            let pivots = &mut diagonal[front.columns.clone()];
             Panel {
                 values,
                 pivots,
@@ -183,10 +186,8 @@ impl Multifrontal {
             .pop_if(|open| open.0 == f)
             .map(|open| open.1)
             .unwrap_or_else(|| {
-                let (mut square, size) = (
-                    self.spare.pop().unwrap_or_default(),
-                    self.fronts[f as usize].left(),
-                );
+                let mut square = self.spare.pop().unwrap_or_default();
+                let size = self.fronts[f as usize].left();
                 square.resize(square.len().max(size * size), 0.0);
                 clear_lower(&mut square, size, size);
                 square
@@ -196,20 +197,16 @@ impl Multifrontal {
     /// Adds a finished front's square to its parent.
     fn hand_on(&mut self, f: usize, square: &[f64]) {
         let mut parents_square = self.square_of(self.fronts[f].parent);
-        let (front, parent) = (
-            &self.fronts[f],
-            &self.fronts[self.fronts[f].parent as usize],
-        );
+        let front = &self.fronts[f];
+        let parent = &self.fronts[self.fronts[f].parent as usize];
         let places = &self.in_parent[front.rows.clone()][front.columns.len()..];
         self.runs.clear();
         for run in places.chunk_by(|a, b| a + 1 == *b) {
             let start = self.runs.last().map_or(0, |before| before.end);
             self.runs.push(start..start + run.len());
         }
-        let (has_runs, width) = (
-            LONG_RUN * self.runs.len() <= places.len(),
-            parent.columns.len(),
-        );
+        let has_runs = LONG_RUN * self.runs.len() <= places.len();
+        let width = parent.columns.len();
         let mut runs = &self.runs[..];
         for (c, (&j, amounts)) in places
             .iter()
@@ -230,10 +227,9 @@ impl Multifrontal {
                     axpy(1.0, &amounts[rows], sums);
                 }
             } else {
-                places[c..]
-                    .iter()
-                    .zip(&amounts[c..])
-                    .for_each(|(&i, amount)| column[i as usize - skipped] += amount);
+                for (&i, amount) in places[c..].iter().zip(&amounts[c..]) {
+                    column[i as usize - skipped] += amount;
+                }
             }
         }
         self.open.push((front.parent, parents_square));
@@ -248,10 +244,9 @@ impl Multifrontal {
         } in &self.fronts
         {
             let (rows, local) = (&self.rows[rows.clone()], &mut self.local[..rows.len()]);
-            local
-                .iter_mut()
-                .zip(rows)
-                .for_each(|(value, &i)| *value = x[i as usize]);
+            for (value, &i) in local.iter_mut().zip(rows) {
+                *value = x[i as usize];
+            }
             for (c, column) in self.values[*offset..]
                 .chunks_exact(rows.len())
                 .take(columns.len())
@@ -259,10 +254,9 @@ impl Multifrontal {
             {
                 axpy(-local[c], &column[c + 1..], &mut local[c + 1..]);
             }
-            local
-                .iter()
-                .zip(rows)
-                .for_each(|(&value, &i)| x[i as usize] = value);
+            for (&value, &i) in local.iter().zip(rows) {
+                x[i as usize] = value;
+            }
         }
         for Front {
             columns,
@@ -272,10 +266,9 @@ impl Multifrontal {
         } in self.fronts.iter().rev()
         {
             let (rows, local) = (&self.rows[rows.clone()], &mut self.local[..rows.len()]);
-            local
-                .iter_mut()
-                .zip(rows)
-                .for_each(|(value, &i)| *value = x[i as usize]);
+            for (value, &i) in local.iter_mut().zip(rows) {
+                *value = x[i as usize];
+            }
             for (c, j) in columns.clone().enumerate().rev() {
                 let column = &self.values[offset + c * rows.len()..][..rows.len()];
                 local[c] = local[c] / diagonal[j] - dot(&column[c + 1..], &local[c + 1..]);
@@ -290,11 +283,9 @@ fn clear_lower(values: &mut [f64], height: usize, width: usize) {
     if width < 32 {
         return values[..height * width].fill(0.0);
     }
-    values
-        .chunks_exact_mut(height)
-        .take(width)
-        .enumerate()
-        .for_each(|(c, column)| column[c..].fill(0.0));
+    for (c, column) in values.chunks_exact_mut(height).take(width).enumerate() {
+        column[c..].fill(0.0);
+    }
 }
 
 /// A front's own columns.
@@ -323,14 +314,17 @@ impl Panel<'_> {
             let column = &mut self.values[c * self.height..][c..self.height];
             self.pivots[c] = accept(self.first + c, column[0]).ok_or(self.first + c)?;
             let inverse = self.pivots[c].recip();
-            column.iter_mut().for_each(|entry| *entry *= inverse);
+            for entry in column.iter_mut() {
+                *entry *= inverse;
+            }
         }
         Ok(())
     }
 
     /// Brings in the columns from `from` up to these.
     fn update(&mut self, from: usize, columns: Range<usize>) {
-        let (c, height) = (columns.start, self.height);
+        let c = columns.start;
+        let height = self.height;
         let (done, rest) = self.values.split_at_mut(c * height);
         let block = Block {
             values: &done[from * height + c..],

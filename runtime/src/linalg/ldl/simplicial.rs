@@ -15,12 +15,13 @@ impl Simplicial {
     pub fn new(symbolic: &Symbolic) -> Self {
         let n = symbolic.order.len();
         let mut columns = SparseMatrix::with_columns(n);
-        symbolic
-            .counts
-            .iter()
-            .for_each(|&count| columns.push_row(std::iter::repeat_n((0, 0.0), count)));
-        let (mut next, mut seen) = (columns.starts.clone(), vec![ROOT; n]);
-        let (mut row_starts, mut row_entries) = (vec![0], Vec::with_capacity(columns.nonzeros()));
+        for &count in symbolic.counts.iter() {
+            columns.push_row(std::iter::repeat_n((0, 0.0), count));
+        }
+        let mut next = columns.starts.clone();
+        let mut seen = vec![ROOT; n];
+        let mut row_starts = vec![0];
+        let mut row_entries = Vec::with_capacity(columns.nonzeros());
         for i in 0..n {
             symbolic.walk_row(i, &mut seen, |j| {
                 columns.indices[next[j]] = i as u32;
@@ -53,13 +54,13 @@ impl Simplicial {
             ..
         } = &mut self.columns;
         for i in 0..diagonal.len() {
-            symbolic
-                .row(i)
-                .iter()
-                .for_each(|&(j, place)| work[j as usize] = values[place as usize]);
+            for &(j, place) in symbolic.row(i).iter() {
+                work[j as usize] = values[place as usize];
+            }
             let mut pivot = std::mem::take(&mut work[i]);
             for &(j, place) in &self.row_entries[self.row_starts[i]..self.row_starts[i + 1]] {
-                let (j, place) = (j as usize, place as usize);
+                let j = j as usize;
+                let place = place as usize;
                 let value = std::mem::take(&mut work[j]);
                 for (&row, entry) in indices[starts[j]..place]
                     .iter()
@@ -78,9 +79,9 @@ impl Simplicial {
     pub fn solve(&self, diagonal: &[f64], x: &mut [f64]) {
         for j in 0..x.len() {
             let value = x[j];
-            self.columns
-                .row(j)
-                .for_each(|(i, entry)| x[i] -= entry * value);
+            for (i, entry) in self.columns.row(j) {
+                x[i] -= entry * value;
+            }
         }
         for j in (0..x.len()).rev() {
             x[j] = x[j] / diagonal[j] - self.columns.row_dot(j, x);

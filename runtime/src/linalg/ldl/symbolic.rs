@@ -32,8 +32,11 @@ impl Symbolic {
     pub fn new(lower: &SparseMatrix, order: Vec<u32>) -> Self {
         let n = lower.nrows();
         let first = Self::in_order(lower, order);
-        let (mut counts, mut seen) = (vec![0; n], vec![ROOT; n]);
-        (0..n).for_each(|i| first.walk_row(i, &mut seen, |j| counts[j] += 1));
+        let mut counts = vec![0; n];
+        let mut seen = vec![ROOT; n];
+        for i in 0..n {
+            first.walk_row(i, &mut seen, |j| counts[j] += 1);
+        }
         let first = Self { counts, ..first };
         let (steps, fronts) = match first.operations()
             > FRONTAL_DENSITY * first.counts.iter().sum::<usize>() as f64
@@ -83,24 +86,28 @@ impl Symbolic {
     fn in_order(lower: &SparseMatrix, order: Vec<u32>) -> Self {
         let n = order.len();
         let mut step = vec![0; n];
-        order
-            .iter()
-            .enumerate()
-            .for_each(|(k, &i)| step[i as usize] = k);
+        for (k, &i) in order.iter().enumerate() {
+            step[i as usize] = k;
+        }
         let moved = lower
             .triplets()
             .map(|(i, j, _)| (step[i].max(step[j]), step[i].min(step[j])));
         let mut starts = vec![0; n + 2];
-        moved.clone().for_each(|(i, _)| starts[i + 2] += 1);
-        (2..n + 2).for_each(|i| starts[i] += starts[i - 1]);
+        for (i, _) in moved.clone() {
+            starts[i + 2] += 1;
+        }
+        for i in 2..n + 2 {
+            starts[i] += starts[i - 1];
+        }
         let mut entries = vec![(0, 0); lower.nonzeros()];
-        moved.enumerate().for_each(|(place, (i, j))| {
+        for (place, (i, j)) in moved.enumerate() {
             entries[starts[i + 1]] = (j as u32, place as u32);
             starts[i + 1] += 1;
-        });
+        }
         starts.pop();
 
-        let (mut parents, mut ancestors) = (vec![ROOT; n], vec![ROOT; n]);
+        let mut parents = vec![ROOT; n];
+        let mut ancestors = vec![ROOT; n];
         for i in 0..n {
             for &(mut j, _) in &entries[starts[i]..starts[i + 1]] {
                 while (j as usize) < i {
@@ -130,10 +137,9 @@ pub(crate) fn fill_reducing_order(lower: &SparseMatrix) -> Vec<u32> {
         return natural();
     }
     let mut indices: Vec<usize> = lower.indices.iter().map(|&j| j as usize).collect();
-    lower
-        .starts
-        .windows(2)
-        .for_each(|row| indices[row[0]..row[1]].sort_unstable());
+    for row in lower.starts.windows(2) {
+        indices[row[0]..row[1]].sort_unstable();
+    }
     let ordered = amd::order(n, &lower.starts, &indices, &amd::Control::default());
     ordered.map_or_else(
         |_| natural(),
@@ -145,7 +151,8 @@ pub(crate) fn fill_reducing_order(lower: &SparseMatrix) -> Vec<u32> {
 pub(super) fn postorder(parents: &[u32]) -> Vec<u32> {
     let n = parents.len();
     let parent = |j: usize| (parents[j] as usize).min(n);
-    let (mut sizes, mut largest) = (vec![1; n + 1], vec![n; n + 1]);
+    let mut sizes = vec![1; n + 1];
+    let mut largest = vec![n; n + 1];
     for j in 0..n {
         sizes[parent(j)] += sizes[j];
         if largest[parent(j)] == n || sizes[j] > sizes[largest[parent(j)]] {
@@ -153,7 +160,9 @@ pub(super) fn postorder(parents: &[u32]) -> Vec<u32> {
         }
     }
     // Each node hands out its subtree's places from the end, and keeps the first for its largest child.
-    let (mut starts, mut free_end, mut order) = (vec![0; n + 1], vec![n; n + 1], vec![0; n]);
+    let mut starts = vec![0; n + 1];
+    let mut free_end = vec![n; n + 1];
+    let mut order = vec![0; n];
     for j in (0..n).rev() {
         if largest[parent(j)] != j {
             free_end[parent(j)] -= sizes[j];

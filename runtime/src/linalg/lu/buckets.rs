@@ -22,7 +22,9 @@ impl Buckets {
     #[inline]
     pub fn insert(&mut self, item: usize, count: usize) {
         let next = std::mem::replace(&mut self.first[count], item as u32);
-        (self.next[item], self.previous[item], self.count[item]) = (next, NONE, count as u32);
+        self.next[item] = next;
+        self.previous[item] = NONE;
+        self.count[item] = count as u32;
         if next != NONE {
             self.previous[next as usize] = item as u32;
         }
@@ -30,7 +32,8 @@ impl Buckets {
 
     #[inline]
     pub fn remove(&mut self, item: usize) {
-        let (previous, next) = (self.previous[item], self.next[item]);
+        let previous = self.previous[item];
+        let next = self.next[item];
         match previous {
             NONE => self.first[self.count[item] as usize] = next,
             _ => self.next[previous as usize] = next,

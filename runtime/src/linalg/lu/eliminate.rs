@@ -88,7 +88,8 @@ impl Eliminator {
         threshold: f64,
         pivots: &mut Pivots,
     ) {
-        let (m, n) = (columns.ncols(), columns.nrows());
+        let m = columns.ncols();
+        let n = columns.nrows();
         pivots.reset(m, chosen.len());
         self.structural.clear();
         for (slot, &j) in chosen.iter().enumerate() {

@@ -49,7 +49,8 @@ impl Kernel {
             self.local_row[i] = self.row_ids.len() as u32;
             self.row_ids.push(i as u32);
         }
-        let (height, width) = (self.row_ids.len(), slots.len());
+        let height = self.row_ids.len();
+        let width = slots.len();
         self.rows.resize_with(height.max(self.rows.len()), Vec::new);
         self.columns
             .resize_with(width.max(self.columns.len()), Vec::new);
@@ -84,7 +85,8 @@ impl Kernel {
     }
 
     pub fn eliminate(&mut self, threshold: f64, pivots: &mut Pivots) {
-        let (mut height, mut width) = (self.row_ids.len(), self.slots.len());
+        let mut height = self.row_ids.len();
+        let mut width = self.slots.len();
         while height > 0 && width > 0 {
             if height > 8 && self.entries as f64 > DENSE_SHARE * (height * width) as f64 {
                 return self.finish_dense(pivots);
@@ -93,14 +95,16 @@ impl Kernel {
                 return;
             };
             self.pivot(row, column, pivots);
-            (height, width) = (height - 1, width - 1);
+            height = height - 1;
+            width = width - 1;
         }
     }
 
     /// An entry that is large for its column and makes little fill.
     fn search(&self, threshold: f64, longest: usize) -> Option<(usize, usize)> {
         let mut best = None;
-        let (mut best_fill, mut best_share) = (usize::MAX, 0.0);
+        let mut best_fill = usize::MAX;
+        let mut best_share = 0.0;
         let mut searched = 0;
         let floor = |j: usize| (threshold * self.largest[j]).max(SMALLEST_PIVOT);
         for count in 1..=longest {
@@ -110,8 +114,9 @@ impl Kernel {
                     if fill < best_fill
                         || (fill == best_fill && value.abs() > best_share * self.largest[j])
                     {
-                        (best, best_fill, best_share) =
-                            (Some((i as usize, j)), fill, value.abs() / self.largest[j]);
+                        best = Some((i as usize, j));
+                        best_fill = fill;
+                        best_share = value.abs() / self.largest[j];
                     }
                 }
                 searched += 1;
@@ -129,8 +134,9 @@ impl Kernel {
                     }
                     let entry = self.columns[j].iter().find(|entry| entry.0 as usize == i);
                     if let Some((_, value)) = entry.filter(|(_, v)| v.abs() >= floor(j)) {
-                        (best, best_fill, best_share) =
-                            (Some((i, j)), fill, value.abs() / self.largest[j]);
+                        best = Some((i, j));
+                        best_fill = fill;
+                        best_share = value.abs() / self.largest[j];
                     }
                 }
                 searched += 1;
@@ -186,7 +192,8 @@ impl Kernel {
         self.visit += 1;
         let entries = &mut self.columns[j];
         let before = entries.len();
-        let (mut largest, mut cancelled) = (0.0, false);
+        let mut largest = 0.0;
+        let mut cancelled = false;
         for (i, entry) in entries.iter_mut() {
             *entry -= self.scattered[*i as usize] * value;
             self.visited[*i as usize] = self.visit;

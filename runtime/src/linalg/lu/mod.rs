@@ -61,11 +61,9 @@ impl Lu {
         let m = columns.ncols();
         let (eliminator, pivots) = &mut self.room;
         eliminator.run(columns, chosen, threshold, pivots);
-        (self.units, self.entries, self.work) = (
-            pivots.units,
-            pivots.lower.len() + pivots.upper.len(),
-            pivots.work,
-        );
+        self.units = pivots.units;
+        self.entries = pivots.lower.len() + pivots.upper.len();
+        self.work = pivots.work;
 
         let first_unit = columns.nrows() as u32;
         let column_of = |(i, &slot): (usize, &u32)| match slot {
@@ -96,7 +94,8 @@ impl Lu {
         self.etas.clear();
         self.eta_rows.clear();
         self.marks.resize(m / 64 + 1, 0);
-        (self.spike_entries, self.summed_burden) = (0, 0.0);
+        self.spike_entries = 0;
+        self.summed_burden = 0.0;
     }
 
     /// A copy of the factors, without the room in which they were found.
@@ -205,11 +204,13 @@ impl Lu {
                 continue;
             }
             if sparse {
-                self.etas.row(k).for_each(|(i, eta)| x.add(i, eta * value));
+                for (i, eta) in self.etas.row(k) {
+                    x.add(i, eta * value);
+                }
             } else {
-                self.etas
-                    .row(k)
-                    .for_each(|(i, eta)| x.values[i] += eta * value);
+                for (i, eta) in self.etas.row(k) {
+                    x.values[i] += eta * value;
+                }
             }
         }
         if sparse {

@@ -18,7 +18,11 @@ fn column_of(columns: &SparseMatrix, j: usize) -> WorkVector {
     let mut x = WorkVector::new(columns.ncols());
     match j.checked_sub(columns.nrows()) {
         Some(row) => x.add(row, 1.0),
-        None => columns.row(j).for_each(|(i, v)| x.add(i, v)),
+        None => {
+            for (i, v) in columns.row(j) {
+                x.add(i, v);
+            }
+        }
     }
     x
 }
@@ -34,9 +38,12 @@ fn assert_solves(lu: &mut Lu, columns: &SparseMatrix, chosen: &[u32], rng: &mut 
     let vector = |x: &WorkVector| DVector::from_column_slice(&x.values[..m]);
     for density in [0.0, 1.0] {
         let mut b = WorkVector::new(m);
-        (0..=(density as usize * m)).for_each(|_| b.add(rng.usize(..m), 1.0));
+        for _ in 0..=(density as usize * m) {
+            b.add(rng.usize(..m), 1.0);
+        }
         b.density = density;
-        let (mut x, mut y) = (b.clone(), b.clone());
+        let mut x = b.clone();
+        let mut y = b.clone();
         lu.solve(&mut x, Purpose::Plain);
         lu.solve_transposed(&mut y, Purpose::Plain);
         assert!((&basis * vector(&x) - vector(&b)).amax() < 1e-8 * (1.0 + vector(&x).amax()));
@@ -55,7 +62,8 @@ fn solves_hold_through_repairs_and_updates() {
     let mut rng = fastrand::Rng::with_seed(1);
     let mut lu = Lu::default();
     for _ in 0..120 {
-        let (m, share) = (rng.usize(1..50), [0.04, 0.1, 0.6][rng.usize(..3)]);
+        let m = rng.usize(1..50);
+        let share = [0.04, 0.1, 0.6][rng.usize(..3)];
         let columns = random_columns(&mut rng, m, 2 * m, share);
         let mut chosen: Vec<u32> = (0..rng.usize(..2 * m))
             .map(|_| rng.u32(..3 * m as u32))

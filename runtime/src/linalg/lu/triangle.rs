@@ -156,7 +156,8 @@ impl Triangle {
     #[inline]
     pub fn insert(&mut self, line: usize, index: u32, value: f64) {
         if self.spans[line].end == self.limits[line] {
-            let (range, start) = (self.range(line), self.indices.len());
+            let range = self.range(line);
+            let start = self.indices.len();
             self.indices.extend_from_within(range.clone());
             self.values.extend_from_within(range.clone());
             self.resize(start + 2 * range.len() + 4);
@@ -216,7 +217,8 @@ impl Triangle {
         for &row in x.pattern() {
             mark(marks, row as usize);
         }
-        let (values, index) = (&mut x.values[..], &mut x.index[..]);
+        let values = &mut x.values[..];
+        let index = &mut x.index[..];
         let mut count = 0;
         let words = marks.len();
         for step in 0..words {

@@ -37,9 +37,9 @@ impl Hasher for Fingerprint {
     #[inline]
     fn write(&mut self, bytes: &[u8]) {
         let (words, rest) = bytes.as_chunks();
-        words
-            .iter()
-            .for_each(|word| self.write_u64(u64::from_le_bytes(*word)));
+        for word in words.iter() {
+            self.write_u64(u64::from_le_bytes(*word));
+        }
         self.write_u64(
             rest.iter()
                 .fold(1, |word, &byte| word << 8 | u64::from(byte)),
@@ -83,7 +83,8 @@ impl Grid {
     fn new(count: usize, parts: usize, part: &dyn Fn(usize, usize) -> u64) -> Option<Self> {
         let extent = |d: usize| {
             let values = (0..count).map(|k| part(k, d) as i64);
-            let (least, most) = (values.clone().min()?, values.max()?);
+            let least = values.clone().min()?;
+            let most = values.max()?;
             Some((least as u64, most.abs_diff(least).checked_add(1)?))
         };
         let extents: Vec<(u64, u64)> = (0..parts).map(extent).collect::<Option<_>>()?;
@@ -99,7 +100,9 @@ impl Grid {
         };
         for k in 0..count {
             let cell = grid.cell(|d| part(k, d))?;
-            (std::mem::replace(&mut grid.cells[cell], k as u32) == u32::MAX).then_some(())?;
+            if std::mem::replace(&mut grid.cells[cell], k as u32) != u32::MAX {
+                return None;
+            }
         }
         Some(grid)
     }
@@ -132,7 +135,8 @@ impl Locator {
             return (Self::Grid(grid), None);
         }
         let hash = |k: usize| combine(parts, |d| part(k, d));
-        let (mut table, mut repeated) = (HashTable::with_capacity(count), None);
+        let mut table = HashTable::with_capacity(count);
+        let mut repeated = None;
         for k in 0..count {
             if table
                 .find(hash(k), |&other| same(k, other as usize))

@@ -45,7 +45,9 @@ impl<K> KeyList<K> {
                 .iter_mut()
                 .zip(places)
                 .filter(|(_, place)| moved == 0 || *place != 0);
-            edges.for_each(|(axis, _)| axis.push(key.clone()));
+            for (axis, _) in edges {
+                axis.push(key.clone());
+            }
         }
     }
 

@@ -30,9 +30,9 @@ impl Cliques {
             .iter()
             .map(|&k| &self.list[k].literals);
         self.work += 1 + cliques.clone().map(Vec::len).sum::<usize>();
-        cliques
-            .flatten()
-            .for_each(|&other| self.marks[other] = self.work);
+        for &other in cliques.flatten() {
+            self.marks[other] = self.work;
+        }
         self.work
     }
 
@@ -79,10 +79,13 @@ impl Reducer {
         let size = self.grid.row(row).next()?.value.abs();
         let is_binary =
             |j: usize| self.integer[j] && self.columns.bounds[j] == Bounds::new(0.0, 1.0);
-        self.grid
+        if !self
+            .grid
             .row(row)
             .all(|cell| cell.value.abs() == size && is_binary(cell.index))
-            .then_some(())?;
+        {
+            return None;
+        }
         let literals: Vec<Literal> = self
             .grid
             .row(row)
@@ -123,9 +126,11 @@ impl Reducer {
                 2 * self.cost.len()
             }
         ];
-        list.iter()
-            .enumerate()
-            .for_each(|(k, clique)| clique.literals.iter().for_each(|&l| containing[l].push(k)));
+        for (k, clique) in list.iter().enumerate() {
+            for &l in clique.literals.iter() {
+                containing[l].push(k);
+            }
+        }
         let allowance = 200_000
             + 20 * list
                 .iter()
@@ -144,13 +149,12 @@ impl Reducer {
             let members = cliques.grown(k);
             let covered = cliques.covered_by(&members);
             if covered.len() > 1 {
-                covered
-                    .iter()
-                    .for_each(|&other| cliques.list[other].is_plain = false);
-                covered
-                    .iter()
-                    .filter(|&&other| other != k)
-                    .for_each(|&other| self.remove_row(cliques.list[other].row));
+                for &other in covered.iter() {
+                    cliques.list[other].is_plain = false;
+                }
+                for &other in covered.iter().filter(|&&other| other != k) {
+                    self.remove_row(cliques.list[other].row);
+                }
                 self.write_clique(cliques.list[k].row, &members);
             }
         }

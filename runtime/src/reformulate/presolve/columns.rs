@@ -30,7 +30,8 @@ impl Reducer {
         if self.curved[column] || (cost == 0.0 && !self.may_break_ties) {
             return Ok(());
         }
-        let (mut may_fall, mut may_rise) = (cost >= 0.0, cost <= 0.0);
+        let mut may_fall = cost >= 0.0;
+        let mut may_rise = cost <= 0.0;
         for cell in self.grid.column(column) {
             let limits = self.rows.bounds[cell.index].times(cell.value);
             may_fall &= limits.lower.is_infinite();

@@ -60,9 +60,9 @@ impl Reducer {
                     .set(row, Interval::fixed(finite_end(&self.rows, row, place)?));
                 self.postsolve.push(Step::PinnedRow { row, place });
                 self.rows.touch(row);
-                self.grid
-                    .row(row)
-                    .for_each(|cell| self.columns.touch(cell.index));
+                for cell in self.grid.row(row) {
+                    self.columns.touch(cell.index);
+                }
             }
         }
         Ok(())

@@ -46,7 +46,9 @@ fn parallel_sets<L: Iterator<Item = Cell> + Clone>(
             (cells(line).count() == len && cells(line).all(agrees)).then_some((line, ratio))
         };
         let set: Vec<_> = group.iter().filter_map(with_ratio).collect();
-        first.for_each(|cell| scattered[cell.index] = Estimate::default());
+        for cell in first {
+            scattered[cell.index] = Estimate::default();
+        }
         set
     };
     lines

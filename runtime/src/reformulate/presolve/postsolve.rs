@@ -105,7 +105,8 @@ impl Postsolve {
     }
 
     pub(super) fn keep(&mut self, rows: Vec<usize>, columns: Vec<usize>) {
-        (self.rows, self.columns) = (rows, columns);
+        self.rows = rows;
+        self.columns = columns;
     }
 
     /// The columns and the rows that the reduced problem has.
@@ -132,7 +133,9 @@ impl Postsolve {
         reduced_costs: &[f64],
         slopes: &[f64],
     ) -> LinearOutcome {
-        let (m, n, sign) = (original.rows.len(), original.columns.len(), original.sign());
+        let m = original.rows.len();
+        let n = original.columns.len();
+        let sign = original.sign();
         let mut full = Restored {
             point: vec![0.0; n],
             duals: vec![0.0; m],
@@ -150,11 +153,12 @@ impl Postsolve {
             full.duals[i] = sign * outcome.duals[k];
             full.basis.rows[i] = outcome.basis.rows[k];
         }
-        self.steps
-            .iter()
-            .rev()
-            .for_each(|step| self.undo_step(step, &mut full));
-        full.duals.iter_mut().for_each(|dual| *dual *= sign);
+        for step in self.steps.iter().rev() {
+            self.undo_step(step, &mut full);
+        }
+        for dual in full.duals.iter_mut() {
+            *dual *= sign;
+        }
         let conclusion = match outcome.conclusion {
             Conclusion::Infeasible(_) | Conclusion::Unbounded(_) => Conclusion::Stalled,
             other => other,
@@ -170,10 +174,9 @@ impl Postsolve {
     /// The original point for a point of the reduced problem.
     pub fn point(&self, columns: usize, reduced: &[f64]) -> Vec<f64> {
         let mut point = vec![0.0; columns];
-        self.columns
-            .iter()
-            .zip(reduced)
-            .for_each(|(&j, &value)| point[j] = value);
+        for (&j, &value) in self.columns.iter().zip(reduced) {
+            point[j] = value;
+        }
         for step in self.steps.iter().rev() {
             match step {
                 Step::FixedColumn { column, value, .. } => point[*column] = *value,
@@ -310,9 +313,9 @@ impl Restored {
             return;
         };
         self.duals[row] = sign * need;
-        entries
-            .iter()
-            .for_each(|&(j, a)| self.reduced_costs[j] -= a * sign * need);
+        for &(j, a) in entries.iter() {
+            self.reduced_costs[j] -= a * sign * need;
+        }
         self.basis.columns[column] = Place::Basic;
         self.basis.rows[row] = place;
     }

@@ -19,19 +19,20 @@ pub(crate) fn presolve_quadratic(
     hessian: &SparseMatrix,
     monitor: &Monitor,
 ) -> Option<ReducedQuadratic> {
-    let (n, mut reducer) = (problem.columns.len(), Reducer::new(problem));
+    let n = problem.columns.len();
+    let mut reducer = Reducer::new(problem);
     for (i, j, _) in hessian.triplets().filter(|entry| entry.2 != 0.0) {
-        (reducer.curved[i], reducer.curved[j]) = (true, true);
+        reducer.curved[i] = true;
+        reducer.curved[j] = true;
     }
     reduce(&mut reducer, monitor).ok()?;
     (reducer.size() < problem.rows.len() + n).then_some(())?;
     let (mut reduced, postsolve) = reducer.finish(problem);
 
-    let (kept, fixed) = (
-        postsolve.kept().0,
-        postsolve.point(n, &vec![0.0; reduced.columns.len()]),
-    );
-    let (mut slopes, mut renumbered) = (vec![0.0; n], vec![None; n]);
+    let kept = postsolve.kept().0;
+    let fixed = postsolve.point(n, &vec![0.0; reduced.columns.len()]);
+    let mut slopes = vec![0.0; n];
+    let mut renumbered = vec![None; n];
     hessian.add_symmetric_times(&fixed, &mut slopes);
     reduced.offset += 0.5 * dot(&slopes, &fixed);
     let mut smaller = SparseMatrix::with_columns(kept.len());
@@ -68,8 +69,10 @@ impl ReducedQuadratic {
         hessian: &SparseMatrix,
         point: &PrimalDual,
     ) -> PrimalDual {
-        let (n, sign) = (original.columns.len(), original.sign());
-        let (mut rates, mut slopes) = (self.problem.reduced_costs(&point.duals), vec![0.0; n]);
+        let n = original.columns.len();
+        let sign = original.sign();
+        let mut rates = self.problem.reduced_costs(&point.duals);
+        let mut slopes = vec![0.0; n];
         self.hessian.add_symmetric_times(&point.x, &mut rates);
         hessian.add_symmetric_times(&self.postsolve.point(n, &point.x), &mut slopes);
         let places = |rates: &[f64]| {

@@ -76,23 +76,24 @@ impl Reducer {
     }
 
     fn net_fill(&self, row: usize, column: usize, marked: &mut [bool]) -> isize {
-        let (row_len, column_len) = (self.grid.row_len(row), self.grid.column_len(column));
+        let row_len = self.grid.row_len(row);
+        let column_len = self.grid.column_len(column);
         let removed = (row_len + column_len - 1) as isize;
         let worst = ((row_len - 1) * (column_len - 1)) as isize - removed;
         if worst <= MOST_FILL {
             return worst;
         }
-        self.grid
-            .column(column)
-            .for_each(|cell| marked[cell.index] = cell.index != row);
+        for cell in self.grid.column(column) {
+            marked[cell.index] = cell.index != row;
+        }
         let others = self.grid.row(row).filter(|cell| cell.index != column);
         let shared = others
             .flat_map(|other| self.grid.column(other.index))
             .filter(|cell| marked[cell.index])
             .count();
-        self.grid
-            .column(column)
-            .for_each(|cell| marked[cell.index] = false);
+        for cell in self.grid.column(column) {
+            marked[cell.index] = false;
+        }
         worst - shared as isize
     }
 

@@ -19,19 +19,20 @@ use crate::verify::linear::{Flaw, feasible};
 
 fn walk(
     method: &dyn FeasibleDirections,
-    user: &str,
+    solver_name: &str,
     job: &Job,
     monitor: &mut Monitor,
 ) -> Result<Summary, Error> {
-    let (problem, unused) = (job.content.linear_part()?, InteriorPoint::default());
+    let problem = job.content.linear_part()?;
+    let unused = InteriorPoint::default();
     job.content
-        .refuse_integers(job.names, user)
-        .and(job.content.refuse_lazy(user))
+        .refuse_integers(job.names, solver_name)
+        .and(job.content.refuse_lazy(solver_name))
         .and(job.refuse_crossed_bounds())?;
     let mut prepared = Prepared::new(job, &problem, job.names, &unused, Choice::Named)?;
     if let Some((_, group)) = prepared.graph.aimed_at(Target::Row).next() {
         return Err(Error::unsupported(format!(
-            "{user} takes linear constraints only, but {} is not linear",
+            "{solver_name} takes linear constraints only, but {} is not linear",
             group.statement
         )));
     }
@@ -39,7 +40,7 @@ fn walk(
         || prepared.problem.columns.len() + prepared.problem.rows.len() > MOST_LINES
     {
         return Err(Error::unsupported(format!(
-            "{user} takes no closures, and at most {MOST_LINES} variables and constraints"
+            "{solver_name} takes no closures, and at most {MOST_LINES} variables and constraints"
         )));
     }
     if feasible(&prepared.problem, &prepared.start, 1e-11).is_err() {
@@ -74,7 +75,8 @@ fn walk(
         ));
     }
     monitor.objective_sign = problem.sign();
-    let (mut check, mut last) = (prepared.checker(1.0), Err(Flaw::Certificate));
+    let mut check = prepared.checker(1.0);
+    let mut last = Err(Flaw::Certificate);
     let accept = &mut |point| {
         last = check(point);
         last.is_ok()

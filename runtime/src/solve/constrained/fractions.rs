@@ -80,7 +80,9 @@ impl Prepared<'_> {
             .quadratic
             .as_ref()
             .map_or_else(SparseMatrix::default, |form| form.1.clone());
-        hessian.values.iter_mut().for_each(|entry| *entry *= sign);
+        for entry in hessian.values.iter_mut() {
+            *entry *= sign;
+        }
         // Squares that sum to `q` pull at a column with at most `sqrt(2 q H_jj)` in all, even where their pulls cancel.
         let squares = self.evaluation().nonlinear_objective(centre).abs();
         let size = |j: usize| {

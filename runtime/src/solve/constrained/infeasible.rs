@@ -57,20 +57,20 @@ impl Prepared<'_> {
 
     /// A proof from the linear rows, and in a convex model also from tangents, which no feasible point violates (Kelley 1960).
     pub fn prove_infeasible(&self, near: &[f64], monitor: &mut Monitor) -> Option<Error> {
-        let (mut linear, checker) = (
-            self.linear_part(),
-            Checker {
-                tolerance: self.tolerance,
-                pieces: None,
-            },
-        );
-        let (m, near) = (linear.rows.len(), &near[..linear.columns.len()]);
+        let mut linear = self.linear_part();
+        let checker = Checker {
+            tolerance: self.tolerance,
+            pieces: None,
+        };
+        let m = linear.rows.len();
+        let near = &near[..linear.columns.len()];
         let mut names = Tangents {
             names: self.names,
             rows: (0..m).collect(),
         };
         let mut evaluation = Evaluation::new(self.original, &self.job.content.graph);
-        let (mut basis, was_quiet) = (None, std::mem::replace(&mut monitor.is_quiet, true));
+        let mut basis = None;
+        let was_quiet = std::mem::replace(&mut monitor.is_quiet, true);
         let mut points = vec![near.to_vec()];
         let mut proof = None;
         for round in 0..if self.is_convex && self.job.content.guards.is_empty() {

@@ -83,9 +83,9 @@ impl Nodes<'_> {
         for (&j, &bounds) in self.integers.iter().zip(bounds) {
             problem.columns[j] = bounds;
             self.linear_relaxation.set_bounds(j, bounds);
-            quadratic
-                .iter_mut()
-                .for_each(|(linear, _)| linear.columns[j] = bounds);
+            for (linear, _) in quadratic.iter_mut() {
+                linear.columns[j] = bounds;
+            }
         }
         for guard in &job.content.guards {
             let holds = problem.columns[guard.binary] == Bounds::fixed(f64::from(guard.value));

@@ -32,7 +32,8 @@ pub(crate) fn solve(
     job: &Job,
     monitor: &mut Monitor,
 ) -> Result<Summary, Error> {
-    let (mut problem, mut separator) = (job.content.linear_part()?, Separator::new(job));
+    let mut problem = job.content.linear_part()?;
+    let mut separator = Separator::new(job);
     if job.functions.is_some() {
         return Err(Error::unsupported(
             "`InteriorPoint` and `BranchAndBound` cannot take closures",

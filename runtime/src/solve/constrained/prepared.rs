@@ -11,7 +11,7 @@ use crate::problem::{LinearProblem, Names, PrimalDual};
 use crate::solve::job::Job;
 use crate::solvers::InteriorPoint;
 use crate::solvers::interior::barrier::{self, Ending, OwnScale, Start};
-use crate::stated::Curve;
+use crate::stated::ObjectiveKind;
 use crate::verify::kkt::{Local, slope_sizes};
 use crate::verify::linear::{Flaw, tidy};
 
@@ -67,7 +67,8 @@ impl<'a> Prepared<'a> {
         solver: &'a InteriorPoint,
         choice: Choice,
     ) -> Result<Self, Error> {
-        let (start, graph) = (job.start(), &job.content.graph);
+        let start = job.start();
+        let graph = &job.content.graph;
         let (problem, graph, start, origins) = match Evaluation::new(original, graph).lifted(&start)
         {
             Some(lifted) => (
@@ -84,7 +85,7 @@ impl<'a> Prepared<'a> {
             ),
         };
         let has_linear_rows = graph.aimed_at(Target::Row).next().is_none();
-        let is_polynomial = has_linear_rows && job.content.objective == Curve::Quadratic;
+        let is_polynomial = has_linear_rows && job.content.objective == ObjectiveKind::Quadratic;
         let is_convex = !is_polynomial
             && Evaluation::new(original, &job.content.graph)
                 .is_convex(&start[..original.columns.len()]);
@@ -93,7 +94,8 @@ impl<'a> Prepared<'a> {
             .filter(|(linear, hessian)| {
                 all_finite(&linear.cost) && (is_convex || is_semidefinite(hessian, linear.sign()))
             });
-        let (is_convex, tolerance) = (is_convex || quadratic.is_some(), job.options.tolerance()?);
+        let is_convex = is_convex || quadratic.is_some();
+        let tolerance = job.options.tolerance()?;
         Ok(Self {
             job,
             original,
@@ -123,7 +125,8 @@ impl<'a> Prepared<'a> {
     /// Checks points, in a model whose slope at the start shows the scale of its objective. That scale is at most
     /// `largest_unit`.
     pub fn checker(&self, largest_unit: f64) -> impl FnMut(PrimalDual) -> Result<Stationary, Flaw> {
-        let (mut evaluation, mut slopes) = (self.evaluation(), vec![0.0; self.start.len()]);
+        let mut evaluation = self.evaluation();
+        let mut slopes = vec![0.0; self.start.len()];
         evaluation.gradient(&self.start, Weights::OBJECTIVE, &mut slopes);
         let first_slope = max_abs(&slopes);
         let is_constant =
@@ -141,12 +144,11 @@ impl<'a> Prepared<'a> {
                     rows: &negated,
                 },
             );
-            let (sizes, curvature) = (slope_sizes(hessian, &point.x), max_abs(&hessian.values));
+            let sizes = slope_sizes(hessian, &point.x);
+            let curvature = max_abs(&hessian.values);
             let local = Local::of(&mut evaluation, &point.x);
-            let (value, unit) = (
-                local.value,
-                unit(first_slope.max(curvature).max(max_abs(&local.gradient))),
-            );
+            let value = local.value;
+            let unit = unit(first_slope.max(curvature).max(max_abs(&local.gradient)));
             let reduced_costs =
                 local.stationary(&point.duals, &sizes, unit.min(largest_unit), self.tolerance)?;
             Ok(Stationary {
@@ -173,7 +175,7 @@ impl<'a> Prepared<'a> {
         let barrier::Outcome {
             ending,
             point,
-            is_bent,
+            has_negative_curvature,
         } = barrier::solve(
             self.evaluation(),
             start,
@@ -188,7 +190,7 @@ impl<'a> Prepared<'a> {
                 x: point.x,
                 flaw,
             }),
-            is_bent && !self.is_convex,
+            has_negative_curvature && !self.is_convex,
         )
     }
 
@@ -209,11 +211,11 @@ impl<'a> Prepared<'a> {
         scale: Option<&OwnScale>,
         monitor: &mut Monitor,
     ) -> Attempt {
-        let (mut best, mut is_bent) = self.attempt_once(start, scale, monitor);
+        let (mut best, mut has_negative_curvature) = self.attempt_once(start, scale, monitor);
         let length = |j: usize| scale.map_or(1.0, |scale| scale.lengths[j]);
         for (round, radius) in RESTART_RADII.into_iter().enumerate() {
             let is_final = match &best {
-                Ok(_) => !is_bent,
+                Ok(_) => !has_negative_curvature,
                 Err(failure) if failure.ending == Ending::Infeasible => self.is_convex,
                 Err(failure) => !matches!(failure.ending, Ending::Stalled | Ending::Exhausted),
             };
@@ -233,16 +235,17 @@ impl<'a> Prepared<'a> {
             let is_better = |old: &Stationary, new: &Stationary| {
                 self.problem.sign() * (old.value - new.value) > self.tolerance * old.value.abs()
             };
-            let (mut next, mut bent) = self.attempt_once(Start::Cold(&moved), scale, monitor);
+            let (mut next, mut may_be_saddle) =
+                self.attempt_once(Start::Cold(&moved), scale, monitor);
             // The heavy barrier of a cold start can lead back to the middle, and from there to the same saddle.
-            if let (Ok(old), Ok(new), true) = (&best, &next, bent)
+            if let (Ok(old), Ok(new), true) = (&best, &next, may_be_saddle)
                 && !is_better(old, new)
             {
                 let warm = PrimalDual {
                     x: moved,
                     duals: old.point.duals.clone(),
                 };
-                (next, bent) = self.attempt_once(Start::Warm(&warm), scale, monitor);
+                (next, may_be_saddle) = self.attempt_once(Start::Warm(&warm), scale, monitor);
             }
             match (&best, &next) {
                 (Ok(old), Ok(new)) if !is_better(old, new) => break,
@@ -253,7 +256,10 @@ impl<'a> Prepared<'a> {
                         ending: Ending::RanAway,
                         ..
                     }),
-                ) => (best, is_bent) = (next, bent),
+                ) => {
+                    best = next;
+                    has_negative_curvature = may_be_saddle;
+                }
                 (Err(old), Err(new))
                     if new.ending == Ending::Infeasible && old.ending != new.ending =>
                 {

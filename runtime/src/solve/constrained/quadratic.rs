@@ -131,11 +131,9 @@ impl Prepared<'_> {
             }
         };
         let start = start.map(|mut start| {
-            start
-                .x
-                .iter_mut()
-                .zip(centre)
-                .for_each(|(x, centre)| *x -= centre);
+            for (x, centre) in start.x.iter_mut().zip(centre) {
+                *x -= centre;
+            }
             start
         });
         let mut passed = None;

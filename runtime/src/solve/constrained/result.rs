@@ -95,10 +95,8 @@ impl Prepared<'_> {
 
     /// The point's values in the model as it was written, if it is feasible there.
     pub fn summary(&self, status: Status, x: &[f64], monitor: &Monitor) -> Result<Summary, Flaw> {
-        let (x, mut problem) = (
-            &x[..self.original.columns.len()],
-            std::borrow::Cow::Borrowed(self.original),
-        );
+        let x = &x[..self.original.columns.len()];
+        let mut problem = std::borrow::Cow::Borrowed(self.original);
         for guard in self
             .job
             .content

@@ -43,11 +43,11 @@ impl Method for BranchAndCut {
 
 pub(crate) fn solve_integer(
     job: &Job,
-    user: &str,
+    solver_name: &str,
     engine: Engine,
     monitor: &mut Monitor,
 ) -> Result<Summary, Error> {
-    let problem = job.content.listed_rows(user)?;
+    let problem = job.content.listed_rows(solver_name)?;
     job.refuse_crossed_bounds()?;
     let checker = Checker {
         tolerance: job.options.tolerance()?,

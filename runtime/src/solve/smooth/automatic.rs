@@ -46,8 +46,10 @@ pub(crate) fn automatically(job: &Job, monitor: &mut Monitor) -> Result<Summary,
     if setup.goal == Goal::Root {
         return root(&setup, monitor);
     }
-    let (plans, mut start) = (plans(&setup), setup.start());
-    let (mut plan, mut escapes) = (0, 0);
+    let plans = plans(&setup);
+    let mut start = setup.start();
+    let mut plan = 0;
+    let mut escapes = 0;
     loop {
         let outcome = run(plans[plan], &setup, start, monitor);
         start = match setup.examine(outcome, Scrutiny::Full, monitor) {
@@ -134,14 +136,15 @@ fn run(plan: Plan, setup: &Setup, start: Vec<f64>, monitor: &mut Monitor) -> Smo
 /// Damped Newton steps, then a trust region, which copes with a singular Jacobian. Both can
 /// end where the residual is least but not zero, so they are tried again from further out.
 fn root(setup: &Setup, monitor: &mut Monitor) -> Result<Summary, Error> {
-    let (task, mut equations) = (setup.task(), setup.residuals());
+    let task = setup.task();
+    let mut equations = setup.residuals();
     let mut failure = None;
     for round in 0..ROOT_STARTS {
         let mut start = setup.start();
         let radius = [0.0, 0.1, 1.0, -1.0, 10.0, -10.0][round];
-        start.iter_mut().enumerate().for_each(|(j, x)| {
+        for (j, x) in start.iter_mut().enumerate() {
             *x += radius * x.abs().max(1.0) * (jitter(j + round / 2 * 7919) - 0.5)
-        });
+        }
         task.region.project(&mut start);
         for by_newton in [true, false]
             .into_iter()

@@ -32,7 +32,9 @@ impl Setup<'_> {
         scrutiny: Scrutiny,
         monitor: &Monitor,
     ) -> Finding {
-        let (task, x, mut objective) = (self.task(), &outcome.point, self.objective());
+        let task = self.task();
+        let x = &outcome.point;
+        let mut objective = self.objective();
         let (value, mut gradient) =
             match stationary(&mut *objective, task.region, x, task.tolerance, task.unit) {
                 Ok(_) if matches!(outcome.ending, Ending::Unbounded | Ending::Refused(_)) => {

@@ -11,7 +11,7 @@ use crate::problem::smooth::{Objective, Penalty, Region, Residuals, weighted_slo
 use crate::problem::{LinearProblem, Names, Sense};
 use crate::solve::job::Job;
 use crate::solvers::smooth::stopping::Task;
-use crate::stated::Curve;
+use crate::stated::ObjectiveKind;
 
 /// What a model asks for.
 #[derive(Clone, Copy, PartialEq)]
@@ -24,7 +24,8 @@ pub(crate) enum Goal {
 
 impl Goal {
     pub fn of(job: &Job) -> Self {
-        let (problem, graph) = (&job.content.problem, &job.content.graph);
+        let problem = &job.content.problem;
+        let graph = &job.content.graph;
         let mut terms = graph.aimed_at(Target::Objective).peekable();
         let has_squares =
             terms.peek().is_some() && terms.all(|(_, group)| !group.kernel.roots.is_empty());
@@ -61,16 +62,17 @@ pub(super) struct Setup<'a> {
 }
 
 impl<'a> Setup<'a> {
-    /// `user` is the solver, and `goals` are what it can do.
+    /// `solver_name` is the solver, and `goals` are what it can do.
     pub fn new(
         job: &'a Job<'a>,
-        user: &str,
+        solver_name: &str,
         goals: &[Goal],
         monitor: &mut Monitor,
     ) -> Result<Self, Error> {
-        let (problem, goal) = (job.content.linear_part()?, Goal::of(job));
-        job.content.refuse_integers(job.names, user)?;
-        job.content.refuse_lazy(user)?;
+        let problem = job.content.linear_part()?;
+        let goal = Goal::of(job);
+        job.content.refuse_integers(job.names, solver_name)?;
+        job.content.refuse_lazy(solver_name)?;
         if !goals.contains(&goal) {
             let model = match goal {
                 Goal::Minimum => "an objective that is not a sum of squares",
@@ -79,12 +81,13 @@ impl<'a> Setup<'a> {
                 Goal::Constrained => "constraints",
             };
             return Err(Error::unsupported(format!(
-                "{user} cannot take this model, which has {model}"
+                "{solver_name} cannot take this model, which has {model}"
             )));
         }
         job.refuse_crossed_bounds()?;
         monitor.objective_sign = problem.sign();
-        let (graph, tolerance) = (Cow::Borrowed(&job.content.graph), job.options.tolerance()?);
+        let graph = Cow::Borrowed(&job.content.graph);
+        let tolerance = job.options.tolerance()?;
         let mut setup = Self {
             job,
             goal,
@@ -101,7 +104,8 @@ impl<'a> Setup<'a> {
                 .graph
                 .without_penalties(setup.problem.sign(), setup.problem.columns.len())
         {
-            (setup.graph, setup.penalties) = (Cow::Owned(graph), penalties);
+            setup.graph = Cow::Owned(graph);
+            setup.penalties = penalties;
         }
         setup.check_start()?;
         Ok(setup)
@@ -142,7 +146,7 @@ impl<'a> Setup<'a> {
     }
 
     pub fn objective_with<'b>(&'b self, penalties: &'b [Penalty]) -> Box<dyn Objective + 'b> {
-        let quadratic = self.job.content.objective == Curve::Quadratic;
+        let quadratic = self.job.content.objective == ObjectiveKind::Quadratic;
         match self.closures() {
             Some(closures) => closures,
             None => Box::new(Minimized {
@@ -180,14 +184,12 @@ impl<'a> Setup<'a> {
                 .zip(&values)
                 .map(|(&x, &g)| weighted_slope(x, g))
                 .fold(0.0, f64::max);
-            (self.first_value, self.unit) = (
-                first_value,
-                if steepest > 0.0 {
-                    steepest.min(1.0)
-                } else {
-                    1.0
-                },
-            );
+            self.first_value = first_value;
+            self.unit = if steepest > 0.0 {
+                steepest.min(1.0)
+            } else {
+                1.0
+            };
         }
         if !(all_finite(&values) && self.first_value.is_finite()) {
             return Err(undefined_start(

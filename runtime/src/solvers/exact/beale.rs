@@ -132,7 +132,11 @@ impl Beale {
             let mut rates = vec![RBig::ZERO; n];
             match k.checked_sub(n) {
                 None => rates[k] = RBig::ONE,
-                Some(i) => problem.matrix.row(i).for_each(|(j, a)| rates[j] = exact(a)),
+                Some(i) => {
+                    for (j, a) in problem.matrix.row(i) {
+                        rates[j] = exact(a);
+                    }
+                }
             }
             Variable {
                 value: rates
@@ -365,11 +369,15 @@ impl Beale {
         substitute(&mut self.slopes);
         // The curvature changes on both sides: by rows, and after a transposition by rows again.
         let n = self.slopes.len();
-        self.curvature.iter_mut().for_each(|row| substitute(row));
+        for row in self.curvature.iter_mut() {
+            substitute(row);
+        }
         self.curvature = (0..n)
             .map(|i| self.curvature.iter().map(|row| row[i].clone()).collect())
             .collect();
-        self.curvature.iter_mut().for_each(|row| substitute(row));
+        for row in self.curvature.iter_mut() {
+            substitute(row);
+        }
     }
 }
 

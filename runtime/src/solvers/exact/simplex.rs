@@ -280,10 +280,9 @@ impl ExactProgram {
     fn solve_basis(&self, rhs: &[RBig]) -> Exact<Fractions> {
         let mut rows = vec![Vec::new(); self.basic.len()];
         for (k, &j) in self.basic.iter().enumerate() {
-            self.columns[j]
-                .entries
-                .iter()
-                .for_each(|(i, a)| rows[*i].push((k, a.clone())));
+            for (i, a) in self.columns[j].entries.iter() {
+                rows[*i].push((k, a.clone()));
+            }
         }
         solve(&rows, rhs).ok_or(ExactFailure::Singular)
     }
@@ -308,10 +307,9 @@ impl ExactProgram {
             .filter(|column| column.place != Place::Basic)
             .map(|column| (column, column.value()))
         {
-            column
-                .entries
-                .iter()
-                .for_each(|(i, a)| rhs[*i] -= a * &value);
+            for (i, a) in column.entries.iter() {
+                rhs[*i] -= a * &value;
+            }
         }
         self.solve_basis(&rhs)
     }
@@ -368,11 +366,12 @@ impl ExactProgram {
     }
 
     fn primal_step(&mut self, entering: usize, gain: &RBig, x: &Fractions) -> Exact<()> {
-        let (own, rises) = (&self.columns[entering], *gain > RBig::ZERO);
+        let own = &self.columns[entering];
+        let rises = *gain > RBig::ZERO;
         let mut rhs = vec![RBig::ZERO; self.basic.len()];
-        own.entries
-            .iter()
-            .for_each(|(i, a)| rhs[*i] = if rises { -a } else { a.clone() });
+        for (i, a) in own.entries.iter() {
+            rhs[*i] = if rises { -a } else { a.clone() };
+        }
         let rates = self.solve_basis(&rhs)?;
         let mut rows: Vec<usize> = (0..self.basic.len())
             .filter(|&row| rates.numerators[row] != IBig::ZERO)

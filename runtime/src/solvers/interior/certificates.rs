@@ -11,10 +11,9 @@ fn elastic(problem: &LinearProblem) -> LinearProblem {
         sense: Some(Sense::Minimize),
         ..LinearProblem::default()
     };
-    problem
-        .columns
-        .iter()
-        .for_each(|&bounds| _ = elastic.add_column(bounds, Domain::Real));
+    for &bounds in problem.columns.iter() {
+        elastic.add_column(bounds, Domain::Real);
+    }
     for (i, &bounds) in problem.rows.iter().enumerate() {
         let ways = [1.0, -1.0]
             .into_iter()
@@ -35,9 +34,9 @@ fn directions(problem: &LinearProblem, hessian: &SparseMatrix) -> LinearProblem 
         *bounds = bounds.intersect(Bounds::new(-1.0, 1.0));
     }
     let full = hessian.mirrored();
-    (0..full.nrows())
-        .filter(|&j| full.row(j).len() > 0)
-        .for_each(|j| _ = rays.add_row(full.row(j), Bounds::fixed(0.0)));
+    for j in (0..full.nrows()).filter(|&j| full.row(j).len() > 0) {
+        rays.add_row(full.row(j), Bounds::fixed(0.0));
+    }
     rays
 }
 
@@ -50,7 +49,8 @@ impl InteriorPoint {
         monitor: &mut Monitor,
     ) -> LinearOutcome {
         let was_quiet = std::mem::replace(&mut monitor.is_quiet, true);
-        let (n, elastic) = (problem.columns.len(), elastic(problem));
+        let n = problem.columns.len();
+        let elastic = elastic(problem);
         let mut least = self.find_vertex(&elastic, monitor);
         let conclusion = match least.conclusion {
             Conclusion::Optimal if elastic.objective(&least.point) > 1e-9 => {

@@ -129,10 +129,8 @@ pub(crate) fn least_work(problem: &LinearProblem) -> f64 {
 
 /// Finding it takes a fill-reducing order.
 pub(crate) fn whole_work(problem: &LinearProblem) -> f64 {
-    let (n, hessian) = (
-        problem.columns.len(),
-        SparseMatrix::zero_diagonal(problem.columns.len()),
-    );
+    let n = problem.columns.len();
+    let hessian = SparseMatrix::zero_diagonal(problem.columns.len());
     let (factoring, solving) = Kkt::new(
         &hessian,
         &problem.matrix,

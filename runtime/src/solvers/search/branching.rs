@@ -62,7 +62,7 @@ pub(crate) enum Choice {
 }
 
 /// A column, a side, and a rise in the objective per unit that was seen there.
-pub(crate) type Lesson = (usize, usize, f64);
+pub(crate) type Observation = (usize, usize, f64);
 
 /// The mean rise in the objective per unit, down and up. The last entry is over all columns.
 #[derive(Clone)]
@@ -70,7 +70,7 @@ pub(crate) struct PseudoCosts {
     means: Vec<[(f64, u32); 2]>,
     strong_iterations: u64,
     /// What other threads are yet to be told, if there are any.
-    pub news: Option<Vec<Lesson>>,
+    pub news: Option<Vec<Observation>>,
 }
 
 impl PseudoCosts {
@@ -97,16 +97,18 @@ impl PseudoCosts {
     }
 
     pub fn record(&mut self, branch: &Branch, rise: f64) {
-        let lesson = (
+        let observation = (
             branch.column,
             branch.side(),
             rise.max(0.0) / branch.distance.abs().max(1e-3),
         );
-        self.news.iter_mut().for_each(|news| news.push(lesson));
-        self.learn(lesson);
+        for news in self.news.iter_mut() {
+            news.push(observation);
+        }
+        self.learn(observation);
     }
 
-    pub fn learn(&mut self, (column, side, rise): Lesson) {
+    pub fn learn(&mut self, (column, side, rise): Observation) {
         for k in [column, self.means.len() - 1] {
             let (mean, count) = &mut self.means[k][side];
             *count = count.saturating_add(1);
@@ -154,7 +156,9 @@ impl Search<'_, '_> {
             return self.split_nearly_whole(x);
         }
         sort_by_number(&mut candidates, |candidate| -candidate.0);
-        let (mut best, mut waited, mut saved) = ((-1.0, candidates[0].1), 0, None);
+        let mut best = (-1.0, candidates[0].1);
+        let mut waited = 0;
+        let mut saved = None;
         for (mut merit, pair) in candidates {
             let spent = monitor.iterations() - self.first_iteration;
             let affordable = self.pseudo_costs.strong_iterations
@@ -165,10 +169,8 @@ impl Search<'_, '_> {
                         200
                     };
             if affordable && waited < LOOKAHEAD && !self.pseudo_costs.is_reliable(pair[0].column) {
-                let (saved, before) = (
-                    saved.get_or_insert_with(|| self.lp.save()),
-                    monitor.iterations(),
-                );
+                let saved = saved.get_or_insert_with(|| self.lp.save());
+                let before = monitor.iterations();
                 let rises = pair.map(|branch| {
                     let rise = self.try_branch(&branch, bound, monitor);
                     self.lp.restore(saved);
@@ -182,7 +184,8 @@ impl Search<'_, '_> {
                 waited += 1;
             }
             if merit > best.0 {
-                (best, waited) = ((merit, pair), 0);
+                best = (merit, pair);
+                waited = 0;
             }
         }
         let [down, up] = best.1;

@@ -19,7 +19,8 @@ fn planted(seed: u64) -> LinearProblem {
         sense: Some(Sense::Minimize),
         ..LinearProblem::default()
     };
-    let (binaries, count) = (rng.usize(2..7), rng.usize(7..12));
+    let binaries = rng.usize(2..7);
+    let count = rng.usize(7..12);
     let point: Vec<i64> = (0..count)
         .map(|j| rng.i64(0..if j < binaries { 2 } else { 9 }))
         .collect();

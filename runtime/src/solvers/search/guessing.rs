@@ -11,10 +11,8 @@ const RESTART: usize = 20;
 impl Search<'_, '_> {
     /// Stays near `guide` if there is one, and may read about this many times the matrix.
     pub fn guess(&mut self, guide: Option<&[f64]>, passes: usize, monitor: &mut Monitor) {
-        let (root, last_work) = (
-            self.domains.mark(),
-            self.domains.work + 20_000 + passes * self.domains.size(),
-        );
+        let root = self.domains.mark();
+        let last_work = self.domains.work + 20_000 + passes * self.domains.size();
         let mut order = self.integers.clone();
         while self.domains.work < last_work && monitor.limit().is_none() {
             let rank = |j: usize| match guide {
@@ -50,7 +48,9 @@ impl Search<'_, '_> {
         last_work: usize,
     ) -> Option<bool> {
         // Each guess's mark, and its place in the order.
-        let (mut guesses, mut next, mut dead_ends) = (Vec::new(), 0, 0);
+        let mut guesses = Vec::new();
+        let mut next = 0;
+        let mut dead_ends = 0;
         while let Some(&j) = order.get(next) {
             let bounds = self.domains.bounds[j];
             next += 1;

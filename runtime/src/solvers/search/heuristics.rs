@@ -2,7 +2,7 @@
 //! Rothberg and Le Pape 2005).
 
 use super::branching::Branch;
-use super::search::{Budget, Hooks, Legacy, Presolve, Reals, Search, solve_after};
+use super::search::{Budget, Hooks, Presolve, Reals, RestartState, Search, solve_after};
 use crate::linalg::jitter;
 use crate::monitor::Monitor;
 use crate::problem::Bounds;
@@ -28,19 +28,17 @@ enum Dive {
 impl Search<'_, '_> {
     /// Rounds each fractional variable in a direction that its rows have room for.
     pub fn round(&mut self, x: &[f64], monitor: &mut Monitor) {
-        let (mut point, mut activities) = (x.to_vec(), vec![f64::NAN; self.model_rows]);
+        let mut point = x.to_vec();
+        let mut activities = vec![f64::NAN; self.model_rows];
         for j in self.fractional(x) {
             let column = self.by_column.row(j);
-            column
-                .clone()
-                .filter(|&(i, _)| i < self.model_rows)
-                .for_each(|(i, _)| {
-                    activities[i] = if activities[i].is_nan() {
-                        self.problem.matrix.row_dot(i, x)
-                    } else {
-                        activities[i]
-                    };
-                });
+            for (i, _) in column.clone().filter(|&(i, _)| i < self.model_rows) {
+                activities[i] = if activities[i].is_nan() {
+                    self.problem.matrix.row_dot(i, x)
+                } else {
+                    activities[i]
+                };
+            }
             let fits = |to: &f64| {
                 column.clone().all(|(i, a)| {
                     self.problem.rows[i].violation(activities[i] + a * (to - x[j])) <= 1e-7
@@ -54,7 +52,9 @@ impl Search<'_, '_> {
             let Some(to) = ends.into_iter().find(fits) else {
                 return;
             };
-            column.for_each(|(i, a)| activities[i] += a * (to - x[j]));
+            for (i, a) in column {
+                activities[i] += a * (to - x[j]);
+            }
             point[j] = to;
         }
         if self.problem.objective(&point) <= self.cutoff() {
@@ -63,7 +63,8 @@ impl Search<'_, '_> {
     }
 
     pub fn root_heuristics(&mut self, monitor: &mut Monitor) {
-        let (x, before) = (self.lp.point(), monitor.iterations());
+        let x = self.lp.point();
+        let before = monitor.iterations();
         let bound = self.problem.objective(&x);
         self.guess(Some(&x), 30, monitor);
         if self.budget.depth == 0 {
@@ -133,7 +134,9 @@ impl Search<'_, '_> {
 
     /// Rounds one variable at a time, and takes the other side where that fails.
     fn dive(&mut self, dive: Dive, from: &[f64], monitor: &mut Monitor) {
-        let (mark, saved, mut x) = (self.domains.mark(), self.lp.save(), from.to_vec());
+        let mark = self.domains.mark();
+        let saved = self.lp.save();
+        let mut x = from.to_vec();
         let last = monitor.iterations() + 1000 + (monitor.iterations() - self.first_iteration);
         for _ in 0..2 * self.integers.len() {
             let Some((_, pair)) = self
@@ -177,9 +180,9 @@ impl Search<'_, '_> {
         let mut near = self.problem.clone();
         #[cfg(test)]
         near.debug_solution.take();
-        self.integers.iter().for_each(|&j| {
+        for &j in self.integers.iter() {
             near.columns[j] = near.columns[j].intersect(narrowed(j).unwrap_or(Bounds::FREE))
-        });
+        }
         if (self
             .integers
             .iter()
@@ -192,7 +195,7 @@ impl Search<'_, '_> {
         let last_work = monitor.iterations()
             + NEIGHBOURHOOD_WORK
             + (monitor.iterations() - self.first_iteration) / 4;
-        let legacy = Legacy {
+        let inherited = RestartState {
             pseudo_costs: &self.pseudo_costs,
             own_rows: self.own_rows,
             last_work,
@@ -215,7 +218,7 @@ impl Search<'_, '_> {
             value
         };
         let outcome = solve_after(
-            Some(legacy),
+            Some(inherited),
             &near,
             budget,
             Hooks {

@@ -84,13 +84,13 @@ impl Walk<'_> {
     /// Makes the best of some moves that help this row. If none is a gain, the row first gets more weight.
     fn step(&mut self, row: usize) {
         let first = self.draw(self.rows.row_slices(row).0.len());
-        let ((columns, entries), short) = (
-            self.rows.row_slices(row),
-            self.limits[row].nearest(self.activities[row]) - self.activities[row],
-        );
-        let (mut best, mut tried) = (None::<(f64, usize, f64)>, 0);
+        let (columns, entries) = self.rows.row_slices(row);
+        let short = self.limits[row].nearest(self.activities[row]) - self.activities[row];
+        let mut best = None::<(f64, usize, f64)>;
+        let mut tried = 0;
         for k in (first..columns.len()).chain(0..first) {
-            let (j, wanted) = (columns[k] as usize, short / entries[k]);
+            let j = columns[k] as usize;
+            let wanted = short / entries[k];
             let wanted = if self.integer[j] {
                 (wanted.abs() - 1e-9).ceil().copysign(wanted)
             } else {
@@ -103,7 +103,8 @@ impl Walk<'_> {
                 best = best
                     .filter(|best| best.0 >= gain)
                     .or(Some((gain, j, change)));
-                (tried, self.work) = (tried + 1, self.work + self.columns.row(j).len());
+                tried = tried + 1;
+                self.work = self.work + self.columns.row(j).len();
             }
             if tried == SAMPLE {
                 break;
@@ -118,7 +119,8 @@ impl Walk<'_> {
     }
 
     fn shift(&mut self, column: usize, change: f64) {
-        (self.x[column], self.moves) = (self.x[column] + change, self.moves + 1);
+        self.x[column] = self.x[column] + change;
+        self.moves = self.moves + 1;
         self.free_from[column][usize::from(change < 0.0)] = self.moves + TABU + self.draw(7) as u64;
         for k in self.columns.starts[column]..self.columns.starts[column + 1] {
             let row = self.columns.indices[k] as usize;
@@ -131,7 +133,8 @@ impl Walk<'_> {
 impl Search<'_, '_> {
     /// May read about this many times the matrix without finding anything better. Returns how much it read.
     pub fn jump(&mut self, from: Option<&[f64]>, passes: usize, monitor: &mut Monitor) -> usize {
-        let (problem, objective) = (&self.problem, self.model_rows);
+        let problem = &self.problem;
+        let objective = self.model_rows;
         let costs = problem
             .cost
             .iter()
@@ -142,7 +145,9 @@ impl Search<'_, '_> {
             / costs.clone().count() as f64)
             .max(1e-300);
         let mut rows = SparseMatrix::with_columns(problem.columns.len());
-        (0..objective).for_each(|i| rows.push_row(problem.matrix.row(i)));
+        for i in 0..objective {
+            rows.push_row(problem.matrix.row(i));
+        }
         rows.push_row(costs.map(|(j, cost)| (j, cost / unit)));
         let start = |(j, bounds): (usize, &Bounds)| {
             bounds.nearest(from.map_or(0.0, |x| {
@@ -181,7 +186,9 @@ impl Search<'_, '_> {
             x,
         };
         let allowance = 20_000 + passes * walk.rows.nonzeros();
-        let (mut best, mut last_work, mut steps) = (None, allowance, 0_u64);
+        let mut best = None;
+        let mut last_work = allowance;
+        let mut steps = 0_u64;
         while walk.work < last_work && !(steps.is_multiple_of(64) && monitor.out_of_time()) {
             steps += 1;
             if let Some(row) = walk.violated_row() {
@@ -198,8 +205,9 @@ impl Search<'_, '_> {
             };
         }
         let work = walk.work;
-        best.into_iter()
-            .for_each(|x| _ = self.offer(x, Reals::AsGiven, monitor));
+        if let Some(x) = best {
+            self.offer(x, Reals::AsGiven, monitor);
+        }
         work
     }
 }

@@ -19,7 +19,8 @@ fn is_whole(value: f64) -> bool {
 /// whole data, and they form a network or its transpose, which are totally unimodular.
 fn reals_are_whole(problem: &LinearProblem) -> bool {
     let is_real = |j: usize| problem.domains[j] == Domain::Real;
-    let (mut by_column, mut rows_are_arcs) = (vec![[0; 2]; problem.columns.len()], true);
+    let mut by_column = vec![[0; 2]; problem.columns.len()];
+    let mut rows_are_arcs = true;
     for (i, limits) in problem.rows.iter().enumerate() {
         let reals = problem.matrix.row(i).filter(|term| is_real(term.0));
         let Some((_, unit)) = reals.clone().next() else {
@@ -39,13 +40,13 @@ fn reals_are_whole(problem: &LinearProblem) -> bool {
             return false;
         }
         let mut signs = [0; 2];
-        reals
-            .clone()
-            .for_each(|(_, a)| signs[usize::from(a < 0.0)] += 1);
+        for (_, a) in reals.clone() {
+            signs[usize::from(a < 0.0)] += 1;
+        }
         rows_are_arcs &= signs[0] <= 1 && signs[1] <= 1;
-        reals
-            .filter(|_| signs[0] + signs[1] > 1)
-            .for_each(|(j, a)| by_column[j][usize::from(a < 0.0)] += 1);
+        for (j, a) in reals.filter(|_| signs[0] + signs[1] > 1) {
+            by_column[j][usize::from(a < 0.0)] += 1;
+        }
     }
     let has_whole_bounds = problem
         .columns

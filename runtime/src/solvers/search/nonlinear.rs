@@ -55,10 +55,8 @@ impl Tree<'_> {
         start: Vec<f64>,
         monitor: &mut Monitor,
     ) -> SearchOutcome {
-        let (mut costs, mut open) = (
-            PseudoCosts::new(bounds.len()),
-            BinaryHeap::<Ranked<Node>>::new(),
-        );
+        let mut costs = PseudoCosts::new(bounds.len());
+        let mut open = BinaryHeap::<Ranked<Node>>::new();
         let node_bytes = 16 * bounds.len() + 4 * start.len() + 200;
         let mut next = Some(Node {
             bound: f64::NEG_INFINITY,
@@ -67,7 +65,8 @@ impl Tree<'_> {
             start: Rc::new(start),
             branch: None,
         });
-        let (mut nodes, mut closed_bound) = (0, f64::INFINITY);
+        let mut nodes = 0;
+        let mut closed_bound = f64::INFINITY;
         // The cap keeps an unbounded integer from leading a plunge away for ever.
         let longest_plunge = PLUNGE_NODES + 2 * self.integers.len() as u64;
         let mut plunge_start = 0;
@@ -162,10 +161,9 @@ impl Tree<'_> {
             }
             Relaxed::Failed => (node.bound, node.start),
             Relaxed::Solved(value, point) => {
-                node.branch
-                    .iter()
-                    .filter(|_| node.bound.is_finite())
-                    .for_each(|branch| costs.record(branch, value - node.bound));
+                for branch in node.branch.iter().filter(|_| node.bound.is_finite()) {
+                    costs.record(branch, value - node.bound);
+                }
                 (value, Rc::new(point))
             }
         };

@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::time::Duration;
 
-use super::branching::Lesson;
+use super::branching::Observation;
 use super::open::Ranked;
 use super::root::Root;
 use super::search::{Hooks, Reals, Search};
@@ -28,11 +28,11 @@ const GLANCE: Duration = Duration::from_micros(100);
 
 /// What a thread gets at the start of a round, and gives back at its end.
 #[derive(Clone)]
-struct Parcel {
+struct Batch {
     nodes: Vec<Ranked<Node>>,
     best: f64,
     incumbent: Option<Vec<f64>>,
-    lessons: Vec<Lesson>,
+    observations: Vec<Observation>,
     /// Allowed on the way out, and done on the way back.
     work: u64,
     visited: u64,
@@ -42,34 +42,34 @@ struct Parcel {
 enum Message {
     /// Only the caller's thread can check a point.
     Check(Vec<f64>, Reals),
-    Done(Parcel),
+    Done(Batch),
     Panicked,
 }
 
 /// A thread, as the caller's thread sees it.
 struct Worker {
-    parcels: Sender<Parcel>,
+    batches: Sender<Batch>,
     verdicts: Sender<Option<f64>>,
     odometer: Arc<AtomicU64>,
     /// What the others have learnt since its last round.
-    lessons: Vec<Lesson>,
+    observations: Vec<Observation>,
     loan: Option<Loan>,
 }
 
 struct Loan {
     bound: f64,
     most_visits: u64,
-    returned: Option<Parcel>,
+    returned: Option<Batch>,
 }
 
-struct Crew {
+struct WorkerPool {
     workers: Vec<Worker>,
     inbox: Receiver<(usize, Message)>,
     /// The odometer of the last thread that handed in.
     now: u64,
 }
 
-impl Crew {
+impl WorkerPool {
     fn loans(&self) -> impl Iterator<Item = &Loan> {
         self.workers
             .iter()
@@ -107,10 +107,12 @@ impl Search<'_, '_> {
         std::thread::scope(|scope| {
             let (outbox, inbox) = channel();
             let start = |worker: usize| {
-                let ((parcels, own_parcels), (verdicts, own_verdicts), outbox) =
-                    (channel(), channel(), outbox.clone());
-                let (copy, clock, odometer) =
-                    (self.copier(), monitor.clock(), Arc::<AtomicU64>::default());
+                let (batches, own_batches) = channel();
+                let (verdicts, own_verdicts) = channel();
+                let outbox = outbox.clone();
+                let copy = self.copier();
+                let clock = monitor.clock();
+                let odometer = Arc::<AtomicU64>::default();
                 let own_odometer = Some(Arc::clone(&odometer));
                 let post = move |message| outbox.send((worker, message)).is_ok();
                 let run = move || {
@@ -127,7 +129,7 @@ impl Search<'_, '_> {
                             offer,
                             separate: None,
                         })
-                        .serve(root, monitor, &own_parcels, &post)
+                        .serve(root, monitor, &own_batches, &post)
                     };
                     if let Err(panic) = catch_unwind(AssertUnwindSafe(serve)) {
                         post(Message::Panicked);
@@ -135,10 +137,10 @@ impl Search<'_, '_> {
                     }
                 };
                 let worker = Worker {
-                    parcels,
+                    batches,
                     verdicts,
                     odometer,
-                    lessons: Vec::new(),
+                    observations: Vec::new(),
                     loan: None,
                 };
                 std::thread::Builder::new()
@@ -149,7 +151,7 @@ impl Search<'_, '_> {
             let workers = (0..threads).map_while(start).collect();
             drop(outbox);
             self.lead(
-                Crew {
+                WorkerPool {
                     workers,
                     inbox,
                     now: 0,
@@ -165,25 +167,25 @@ impl Search<'_, '_> {
     /// `None` if a thread has panicked.
     fn lead(
         &mut self,
-        mut crew: Crew,
+        mut pool: WorkerPool,
         frontier: &mut Frontier,
         root: &Root,
         monitor: &mut Monitor,
     ) -> Option<Turn> {
         let last = loop {
-            frontier.lent_bound = crew
+            frontier.lent_bound = pool
                 .loans()
                 .map(|loan| loan.bound)
                 .fold(f64::INFINITY, f64::min);
             match self.next_turn(frontier, root, monitor) {
-                Turn::Plunge if crew.workers.is_empty() => break Turn::Plunge,
-                Turn::Plunge if self.deal(frontier, &mut crew) => {}
-                Turn::Plunge | Turn::Wait => self.take_next(&mut crew, frontier, monitor)?,
+                Turn::Plunge if pool.workers.is_empty() => break Turn::Plunge,
+                Turn::Plunge if self.deal(frontier, &mut pool) => {}
+                Turn::Plunge | Turn::Wait => self.take_next(&mut pool, frontier, monitor)?,
                 last => break last,
             }
         };
-        while crew.loans().next().is_some() {
-            self.take_next(&mut crew, frontier, monitor)?;
+        while pool.loans().next().is_some() {
+            self.take_next(&mut pool, frontier, monitor)?;
         }
         Some(if let Turn::End(outcome) = last {
             Turn::End(self.outcome(outcome.bound))
@@ -193,17 +195,15 @@ impl Search<'_, '_> {
     }
 
     /// Returns whether a thread was free to take nodes.
-    fn deal(&self, frontier: &mut Frontier, crew: &mut Crew) -> bool {
-        let (threads, idle) = (
-            crew.workers.len(),
-            crew.workers.len() - crew.loans().count(),
-        );
-        let visits = crew
+    fn deal(&self, frontier: &mut Frontier, pool: &mut WorkerPool) -> bool {
+        let threads = pool.workers.len();
+        let idle = pool.workers.len() - pool.loans().count();
+        let visits = pool
             .loans()
             .fold(self.budget.nodes - self.nodes, |left, loan| {
                 left - loan.most_visits
             });
-        let Some(worker) = crew
+        let Some(worker) = pool
             .workers
             .iter_mut()
             .find(|worker| worker.loan.is_none() && visits > 0)
@@ -215,7 +215,8 @@ impl Search<'_, '_> {
             usual if frontier.open.len() < 2 * threads => usual / 8,
             usual => (self.work / 50).clamp(usual, 8 * usual),
         };
-        let (mut nodes, mut passed) = (Vec::new(), Vec::new());
+        let mut nodes = Vec::new();
+        let mut passed = Vec::new();
         for (k, node) in std::iter::from_fn(|| frontier.open.pop())
             .take(HAND * threads)
             .enumerate()
@@ -234,18 +235,16 @@ impl Search<'_, '_> {
             most_visits: visited,
             returned: None,
         });
-        worker.odometer.store(crew.now, Ordering::Relaxed);
-        let (best, incumbent, lessons) = (
-            self.budget.best,
-            self.incumbent.clone(),
-            std::mem::take(&mut worker.lessons),
-        );
+        worker.odometer.store(pool.now, Ordering::Relaxed);
+        let best = self.budget.best;
+        let incumbent = self.incumbent.clone();
+        let observations = std::mem::take(&mut worker.observations);
         // A thread that has gone is noticed while waiting.
-        let _ = worker.parcels.send(Parcel {
+        let _ = worker.batches.send(Batch {
             nodes,
             best,
             incumbent,
-            lessons,
+            observations,
             work,
             visited,
             closed_bound: f64::INFINITY,
@@ -253,39 +252,42 @@ impl Search<'_, '_> {
         true
     }
 
-    /// Waits until the thread that has done the least is done, and takes in its parcel.
+    /// Waits until the thread that has done the least is done, and takes in its batch.
     fn take_next(
         &mut self,
-        crew: &mut Crew,
+        pool: &mut WorkerPool,
         frontier: &mut Frontier,
         monitor: &mut Monitor,
     ) -> Option<()> {
         loop {
-            let (now, next) = crew.hindmost()?;
-            if let Some(parcel) = crew.workers[next].loan.as_mut()?.returned.take() {
-                (crew.now, crew.workers[next].loan) = (now, None);
-                let others = crew
+            let (now, next) = pool.hindmost()?;
+            if let Some(batch) = pool.workers[next].loan.as_mut()?.returned.take() {
+                pool.now = now;
+                pool.workers[next].loan = None;
+                let others = pool
                     .workers
                     .iter_mut()
                     .enumerate()
                     .filter(|(k, _)| *k != next);
-                others.for_each(|(_, other)| other.lessons.extend_from_slice(&parcel.lessons));
-                self.take_back(parcel, frontier, monitor);
+                for (_, other) in others {
+                    other.observations.extend_from_slice(&batch.observations);
+                }
+                self.take_back(batch, frontier, monitor);
                 return Some(());
             }
-            let patience = if crew.loans().any(|loan| loan.returned.is_some()) {
+            let patience = if pool.loans().any(|loan| loan.returned.is_some()) {
                 GLANCE
             } else {
                 Duration::MAX
             };
-            match crew.inbox.recv_timeout(patience) {
-                Ok((k, Message::Done(parcel))) => {
-                    crew.workers[k].loan.as_mut()?.returned = Some(parcel)
+            match pool.inbox.recv_timeout(patience) {
+                Ok((k, Message::Done(batch))) => {
+                    pool.workers[k].loan.as_mut()?.returned = Some(batch)
                 }
                 Ok((k, Message::Check(x, reals))) => {
                     let verdict =
                         (self.hooks.offer)(&x, reals, &mut Monitor::for_helper(monitor.clock()));
-                    crew.workers[k].verdicts.send(verdict).ok()?;
+                    pool.workers[k].verdicts.send(verdict).ok()?;
                 }
                 Err(RecvTimeoutError::Timeout) => {}
                 Ok((_, Message::Panicked)) | Err(RecvTimeoutError::Disconnected) => return None,
@@ -293,56 +295,55 @@ impl Search<'_, '_> {
         }
     }
 
-    fn take_back(&mut self, parcel: Parcel, frontier: &mut Frontier, monitor: &mut Monitor) {
-        if let Some(x) = parcel.incumbent.filter(|_| parcel.best < self.budget.best) {
+    fn take_back(&mut self, batch: Batch, frontier: &mut Frontier, monitor: &mut Monitor) {
+        if let Some(x) = batch.incumbent.filter(|_| batch.best < self.budget.best) {
             // The check that the thread got may have improved the real variables.
             self.offer(x.clone(), Reals::AsGiven, monitor);
-            if parcel.best < self.budget.best {
+            if batch.best < self.budget.best {
                 self.offer(x, Reals::Optimal, monitor);
             }
         }
         // Whatever the thread pruned is no better than its own best, even if the clock has since spoilt that one's check.
         frontier.closed_bound = frontier
             .closed_bound
-            .min(parcel.closed_bound)
-            .min(parcel.best);
-        frontier.open.extend(parcel.nodes);
-        (self.nodes, self.work) = (self.nodes + parcel.visited, self.work + parcel.work);
-        monitor
-            .set_iterations(monitor.iterations() + parcel.work - Self::NODE_WORK * parcel.visited);
+            .min(batch.closed_bound)
+            .min(batch.best);
+        frontier.open.extend(batch.nodes);
+        self.nodes = self.nodes + batch.visited;
+        self.work = self.work + batch.work;
+        monitor.set_iterations(monitor.iterations() + batch.work - Self::NODE_WORK * batch.visited);
     }
 
     fn serve(
         mut self,
         root: &Root,
         monitor: &mut Monitor,
-        parcels: &Receiver<Parcel>,
+        batches: &Receiver<Batch>,
         post: &dyn Fn(Message) -> bool,
     ) {
         let mut frontier = Frontier::new(f64::INFINITY);
         self.budget.patience = u64::MAX;
-        for parcel in parcels {
-            parcel
-                .lessons
-                .into_iter()
-                .for_each(|lesson| self.pseudo_costs.learn(lesson));
+        for batch in batches {
+            for observation in batch.observations {
+                self.pseudo_costs.learn(observation);
+            }
             self.pseudo_costs.news = Some(Vec::new());
-            (self.budget.best, self.incumbent) = (parcel.best, parcel.incumbent);
-            (frontier.open, frontier.closed_bound) =
-                (BinaryHeap::from(parcel.nodes), f64::INFINITY);
-            let (first_node, first_work) = (self.nodes, self.work_at(monitor));
-            (self.budget.nodes, self.last_work) = (
-                first_node.saturating_add(parcel.visited),
-                first_work + parcel.work,
-            );
+            self.budget.best = batch.best;
+            self.incumbent = batch.incumbent;
+            frontier.open = BinaryHeap::from(batch.nodes);
+            frontier.closed_bound = f64::INFINITY;
+            let first_node = self.nodes;
+            let first_work = self.work_at(monitor);
+            self.budget.nodes = first_node.saturating_add(batch.visited);
+            self.last_work = first_work + batch.work;
             while let Turn::Plunge = self.next_turn(&mut frontier, root, monitor) {
                 self.plunge(&mut frontier, u64::MAX, monitor);
             }
-            post(Message::Done(Parcel {
+            post(Message::Done(Batch {
                 nodes: std::mem::take(&mut frontier.open).into_vec(),
                 best: self.budget.best,
                 incumbent: self.incumbent.clone(),
-                lessons: self.pseudo_costs.news.take().unwrap_or_default(),
+                observations: self.pseudo_costs.news.take().unwrap_or_default(),
                 work: self.work_at(monitor) - first_work,
                 visited: self.nodes - first_node,
                 closed_bound: frontier.closed_bound,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::cuts::{Round, Schedule, Separator};
 use super::domains::{Empty, Reason};
-use super::search::{Budget, Hooks, Legacy, Presolve, Search, SearchOutcome, solve_after};
+use super::search::{Budget, Hooks, Presolve, RestartState, Search, SearchOutcome, solve_after};
 use super::symmetry::Symmetry;
 use crate::linalg::Estimate;
 use crate::monitor::Monitor;
@@ -75,7 +75,9 @@ impl Search<'_, '_> {
         }
         let mut bound = self.solve_root(f64::NEG_INFINITY, monitor)?;
 
-        let (first, mut separator, mut idle) = (bound, Separator::new(&self.problem), 0);
+        let first = bound;
+        let mut separator = Separator::new(&self.problem);
+        let mut idle = 0;
         let rounds = match () {
             () if self.budget.depth > 0 => NEIGHBOURHOOD_ROUNDS,
             () if self.own_rows < self.model_rows => ROUNDS_AFTER_RESTART,
@@ -190,9 +192,9 @@ impl Search<'_, '_> {
         }
         self.domains.propagate()?;
         if self.domains.mark() > 0 {
-            self.integers
-                .iter()
-                .for_each(|&j| self.problem.columns[j] = self.domains.bounds[j]);
+            for &j in self.integers.iter() {
+                self.problem.columns[j] = self.domains.bounds[j];
+            }
         }
         self.domains.make_global();
         Ok(())
@@ -260,13 +262,13 @@ impl Search<'_, '_> {
         if 5 * self.symmetry.moved() > self.integers.len() {
             self.problem.rows[self.model_rows..].fill(Bounds::FREE);
         }
-        let legacy = Legacy {
+        let inherited = RestartState {
             pseudo_costs: &self.pseudo_costs,
             own_rows: self.own_rows,
             last_work: self.last_work,
         };
         let outcome = solve_after(
-            Some(legacy),
+            Some(inherited),
             &self.problem,
             budget,
             Hooks {

@@ -123,7 +123,7 @@ pub(crate) fn solve(
 
 /// What a search hands on to one of the same problem with narrower bounds.
 #[derive(Clone, Copy)]
-pub(super) struct Legacy<'a> {
+pub(super) struct RestartState<'a> {
     pub pseudo_costs: &'a PseudoCosts,
     /// The rows after these were cuts.
     pub own_rows: usize,
@@ -132,7 +132,7 @@ pub(super) struct Legacy<'a> {
 }
 
 pub(super) fn solve_after(
-    legacy: Option<Legacy>,
+    inherited: Option<RestartState>,
     problem: &LinearProblem,
     budget: Budget,
     hooks: Hooks,
@@ -182,13 +182,11 @@ pub(super) fn solve_after(
             separate: None,
         },
     );
-    if let Some(legacy) = legacy {
+    if let Some(inherited) = inherited {
         let (columns, rows) = postsolve.kept();
-        search.pseudo_costs = legacy.pseudo_costs.of(columns);
-        (search.own_rows, search.last_work) = (
-            rows.partition_point(|&i| i < legacy.own_rows),
-            legacy.last_work,
-        );
+        search.pseudo_costs = inherited.pseudo_costs.of(columns);
+        search.own_rows = rows.partition_point(|&i| i < inherited.own_rows);
+        search.last_work = inherited.last_work;
     }
     search.run(monitor)
 }
@@ -254,11 +252,9 @@ impl<'a, 'b> Search<'a, 'b> {
     pub fn copier(
         &self,
     ) -> impl for<'c, 'd> FnOnce(Hooks<'c, 'd>) -> Search<'c, 'd> + Send + use<> {
-        let (problem, domains, pseudo_costs) = (
-            self.problem.clone(),
-            self.domains.clone(),
-            self.pseudo_costs.clone(),
-        );
+        let problem = self.problem.clone();
+        let domains = self.domains.clone();
+        let pseudo_costs = self.pseudo_costs.clone();
         let Self {
             model_rows,
             own_rows,
@@ -268,12 +264,11 @@ impl<'a, 'b> Search<'a, 'b> {
             first_iteration,
             ..
         } = *self;
-        let (basis, by_column, symmetry) = (
-            self.lp.basis(),
-            Arc::clone(&self.by_column),
-            Arc::clone(&self.symmetry),
-        );
-        let (cut_names, schedule) = (Arc::clone(&self.cut_names), self.schedule.clone());
+        let basis = self.lp.basis();
+        let by_column = Arc::clone(&self.by_column);
+        let symmetry = Arc::clone(&self.symmetry);
+        let cut_names = Arc::clone(&self.cut_names);
+        let schedule = self.schedule.clone();
         move |hooks| {
             let mut copy = Search::new(problem, budget, hooks);
             copy.lp.load(&basis);
@@ -447,7 +442,9 @@ impl<'a, 'b> Search<'a, 'b> {
 
     /// Rounds the integers and offers the point. Returns whether that gave an objective.
     pub fn offer(&mut self, mut x: Vec<f64>, reals: Reals, monitor: &mut Monitor) -> bool {
-        self.integers.iter().for_each(|&j| x[j] = x[j].round());
+        for &j in self.integers.iter() {
+            x[j] = x[j].round();
+        }
         let value = (self.hooks.offer)(&x, reals, monitor);
         if let Some(value) = value.filter(|&value| value < self.budget.best) {
             self.improve(value, x);
@@ -468,9 +465,9 @@ impl<'a, 'b> Search<'a, 'b> {
     pub fn offer_integral(&mut self, x: Vec<f64>, monitor: &mut Monitor) {
         if !self.offer(x.clone(), Reals::AsGiven, monitor) && self.integers.len() < x.len() {
             let saved = self.lp.save();
-            self.integers
-                .iter()
-                .for_each(|&j| self.lp.set_bounds(j, Bounds::fixed(x[j].round())));
+            for &j in self.integers.iter() {
+                self.lp.set_bounds(j, Bounds::fixed(x[j].round()));
+            }
             if let Relaxed::Optimal(_) = self.lp.solve(self.cutoff(), None, monitor) {
                 self.offer(self.lp.point(), Reals::AsGiven, monitor);
             }

@@ -17,7 +17,8 @@ fn random(seed: u64) -> LinearProblem {
         sense: Some(Sense::Minimize),
         ..LinearProblem::default()
     };
-    let (integers, reals) = (rng.usize(4..7), rng.usize(..4));
+    let integers = rng.usize(4..7);
+    let reals = rng.usize(..4);
     for j in 0..integers + reals {
         let (bounds, domain) = match j {
             _ if j >= integers => (Bounds::new(0.0, 9.0), Domain::Real),
@@ -35,10 +36,8 @@ fn random(seed: u64) -> LinearProblem {
         rows.push((terms.collect(), f64::from(rng.i32(3..15))));
     }
     for _ in 0..rng.usize(..7) {
-        let (first, sign) = (
-            rng.usize(..integers - 1),
-            if rng.usize(..5) == 0 { -1.0 } else { 1.0 },
-        );
+        let first = rng.usize(..integers - 1);
+        let sign = if rng.usize(..5) == 0 { -1.0 } else { 1.0 };
         rows.push((
             vec![(first, 1.0), (rng.usize(first + 1..integers), sign)],
             f64::max(sign, 0.0),
@@ -47,10 +46,8 @@ fn random(seed: u64) -> LinearProblem {
     rows.extend(
         (integers..integers + reals).map(|j| (vec![(j, 1.0), (rng.usize(1..integers), -5.0)], 0.0)),
     );
-    let (original, ratio) = (
-        rng.usize(..integers + reals),
-        [1.0, -1.0, 2.0][rng.usize(..3)],
-    );
+    let original = rng.usize(..integers + reals);
+    let ratio = [1.0, -1.0, 2.0][rng.usize(..3)];
     let copy = problem.add_column(problem.columns[original], problem.domains[original]);
     problem.cost[copy] = ratio * problem.cost[original] + f64::from(rng.i32(-1..2));
     for (terms, most) in rows {
@@ -80,7 +77,8 @@ fn solutions(problem: &mut LinearProblem) -> Vec<Vec<f64>> {
             .into_iter()
             .collect();
     };
-    let (own, mut found) = (problem.columns[j], Vec::new());
+    let own = problem.columns[j];
+    let mut found = Vec::new();
     for value in own.lower as i32..=own.upper as i32 {
         problem.columns[j] = Bounds::fixed(value.into());
         found.extend(solutions(problem));
@@ -103,8 +101,10 @@ fn holds(problem: &LinearProblem, x: &[f64]) -> bool {
 fn no_cut_removes_a_solution() {
     let mut cuts = 0;
     for seed in 0..300 {
-        let (mut problem, monitor) = (random(seed), &mut Monitor::new(Limits::default(), None));
-        let (points, mut separator) = (solutions(&mut problem), Separator::new(&problem));
+        let mut problem = random(seed);
+        let monitor = &mut Monitor::new(Limits::default(), None);
+        let points = solutions(&mut problem);
+        let mut separator = Separator::new(&problem);
         let offer = &mut |_: &[f64], _, _: &mut Monitor| None;
         let mut search = Search::new(
             problem,
@@ -165,22 +165,23 @@ fn presolve_keeps_an_optimum_and_adds_no_solution() {
 
 #[test]
 fn a_search_that_outgrows_its_memory_ends_without_a_proof() {
-    let (rng, mut split) = (&mut Rng::with_seed(1), LinearProblem::default());
-    (0..50).for_each(|_| _ = split.add_column(Bounds::new(0.0, 1.0), Domain::Integer));
-    (0..6).for_each(|_| {
+    let rng = &mut Rng::with_seed(1);
+    let mut split = LinearProblem::default();
+    for _ in 0..50 {
+        split.add_column(Bounds::new(0.0, 1.0), Domain::Integer);
+    }
+    for _ in 0..6 {
         _ = split.add_row(
             (0..50).map(|j| (j, f64::from(rng.u8(1..100)))),
             Bounds::fixed(1250.0),
         )
-    });
+    }
     let budget = Budget {
         bytes: 20_000,
         ..Budget::new(0.0, 100_000)
     };
-    let (offer, monitor) = (
-        &mut |_: &[f64], _, _: &mut Monitor| None,
-        &mut Monitor::new(Limits::default(), None),
-    );
+    let offer = &mut |_: &[f64], _, _: &mut Monitor| None;
+    let monitor = &mut Monitor::new(Limits::default(), None);
     let outcome = solve(
         &split,
         budget,
@@ -203,13 +204,15 @@ fn a_ring_is_one_orbit_until_a_decision_leaves_only_its_mirror() {
         sense: Some(Sense::Minimize),
         ..LinearProblem::default()
     };
-    (0..7).for_each(|_| _ = ring.add_column(Bounds::new(0.0, 1.0), Domain::Integer));
-    (0..7).for_each(|j| {
+    for _ in 0..7 {
+        ring.add_column(Bounds::new(0.0, 1.0), Domain::Integer);
+    }
+    for j in 0..7 {
         _ = ring.add_row(
             [(j, 1.0), ((j + 1) % 7, 1.0)],
             Bounds::new(1.0, f64::INFINITY),
         )
-    });
+    }
     let symmetry =
         |ring: &LinearProblem| Symmetry::of(ring, &Monitor::new(Limits::default(), None));
     assert_eq!(symmetry(&ring).orbit(2, &[]).len(), 7);

@@ -97,7 +97,8 @@ impl Search<'_, '_> {
     pub const NODE_WORK: u64 = 8;
 
     pub fn explore(&mut self, root: Root, monitor: &mut Monitor) -> SearchOutcome {
-        let (mut frontier, basis) = (Frontier::new(self.budget.best), self.node_basis());
+        let mut frontier = Frontier::new(self.budget.best);
+        let basis = self.node_basis();
         frontier.open.push(
             Node {
                 bound: root.bound,
@@ -108,10 +109,8 @@ impl Search<'_, '_> {
             }
             .ranked(0),
         );
-        let (alone_until, may_share) = (
-            self.work_at(monitor) + self.round_work(),
-            self.budget.depth == 0 && self.hooks.separate.is_none(),
-        );
+        let alone_until = self.work_at(monitor) + self.round_work();
+        let may_share = self.budget.depth == 0 && self.hooks.separate.is_none();
         loop {
             let shares = may_share
                 && self.work_at(monitor) > alone_until
@@ -219,10 +218,12 @@ impl Search<'_, '_> {
         {
             return;
         }
-        let (least, first_node) = (first.bound, self.nodes);
+        let least = first.bound;
+        let first_node = self.nodes;
         // Each node with its parent's mark, and how many of its decisions that had.
         let mut waiting = vec![(self.domains.mark(), first.decisions.len(), first)];
-        let (mut basis, mut dead_ends) = (None, 0);
+        let mut basis = None;
+        let mut dead_ends = 0;
         while let Some((mark, known, mut node)) = waiting.pop() {
             let least = frontier.open.peek().map_or(least, |best| {
                 best.rank
@@ -239,10 +240,11 @@ impl Search<'_, '_> {
                     || self.work_at(monitor) >= pause
                     || self.must_stop(monitor))
             {
-                frontier.open.extend(
-                    (node.bound <= self.cutoff())
-                        .then(|| node.ranked(2 * self.nodes + waiting.len() as u64)),
-                );
+                if node.bound <= self.cutoff() {
+                    frontier
+                        .open
+                        .push(node.ranked(2 * self.nodes + waiting.len() as u64));
+                }
                 continue;
             }
             self.domains.undo(mark);
@@ -263,8 +265,8 @@ impl Search<'_, '_> {
             monitor.count_work(Self::NODE_WORK);
             match self.visit(&mut node, self.nodes == first_node + 1, monitor) {
                 Visit::Closed(bound) => {
-                    (frontier.closed_bound, dead_ends) =
-                        (frontier.closed_bound.min(bound), dead_ends + 1)
+                    frontier.closed_bound = frontier.closed_bound.min(bound);
+                    dead_ends = dead_ends + 1;
                 }
                 Visit::Split([near, far]) => {
                     node.basis = Arc::clone(basis.insert(self.node_basis()));
@@ -331,12 +333,12 @@ impl Search<'_, '_> {
                 }
                 _ => return Visit::Closed(node.bound),
             };
-            node.branch
-                .take()
-                .into_iter()
-                .for_each(|branch| self.pseudo_costs.record(&branch, bound - node.bound));
+            if let Some(branch) = node.branch.take() {
+                self.pseudo_costs.record(&branch, bound - node.bound);
+            }
             node.bound = node.bound.max(bound);
-            let (x, priced) = (self.lp.point(), self.priced_root(bound));
+            let x = self.lp.point();
+            let priced = self.priced_root(bound);
             let bound = node.bound;
             if self.fractional(&x).next().is_none() {
                 self.offer_integral(x.clone(), monitor);

@@ -22,13 +22,12 @@ pub(crate) fn crossover(
     monitor: &mut Monitor,
 ) -> LinearOutcome {
     let scaling = Scaling::balanced(problem);
-    let (scaled, PrimalDual { x, duals }) = (scaling.apply(problem), scaling.scaled(solution));
+    let scaled = scaling.apply(problem);
+    let PrimalDual { x, duals } = scaling.scaled(solution);
     let negated = |values: &[f64]| values.iter().map(|value| -value).collect::<Vec<_>>();
     let slacks = negated(&scaled.matrix.times(&x));
-    let (values, mut rates) = (
-        [x, slacks].concat(),
-        [scaled.reduced_costs(&duals), negated(&duals)].concat(),
-    );
+    let values = [x, slacks].concat();
+    let mut rates = [scaled.reduced_costs(&duals), negated(&duals)].concat();
     let n = scaled.columns.len();
     let mut engine = Engine::new(
         scaled,
@@ -113,7 +112,8 @@ impl State {
         };
         sort_by_number(&mut loose, |&j| -room(j));
         for j in loose.into_iter().take_while(|_| !monitor.out_of_time()) {
-            let (value, bounds) = (self.bounds[j].lower, self.true_bounds[j]);
+            let value = self.bounds[j].lower;
+            let bounds = self.true_bounds[j];
             let nearer = Place::held_by((bounds.upper - value) - (value - bounds.lower));
             self.bounds[j] = bounds;
             self.rest(j, nearer);
@@ -167,9 +167,9 @@ impl State {
         let within =
             losing.filter(|&(_, speed, room)| longest < rate.abs() && room / speed <= longest);
         let Some((entering, speed, room)) = within.max_by(|a, b| a.1.total_cmp(&b.1)) else {
-            self.pivot_row
-                .iter()
-                .for_each(|&(j, entry)| self.reduced_cost[j as usize] -= rate * entry);
+            for &(j, entry) in self.pivot_row.iter() {
+                self.reduced_cost[j as usize] -= rate * entry;
+            }
             return false;
         };
         let leaving = self.basic[row] as usize;

@@ -135,7 +135,8 @@ impl Engine {
 
     pub fn basis(&self) -> Basis {
         let state = &self.state;
-        let (m, n) = (state.rows(), state.matrix.structurals());
+        let m = state.rows();
+        let n = state.matrix.structurals();
         let place = |j: usize| match state.status[j] {
             Status::Basic => Place::Basic,
             Status::Lower | Status::Free => Place::Lower,
@@ -150,7 +151,8 @@ impl Engine {
 
     fn outcome(&mut self, exit: Exit) -> LinearOutcome {
         let state = &mut self.state;
-        let (m, n) = (state.rows(), state.matrix.structurals());
+        let m = state.rows();
+        let n = state.matrix.structurals();
         state.refine_primal();
         let mut point = state.values();
         point.truncate(n);
@@ -173,7 +175,9 @@ impl Engine {
             } => {
                 let mut ray = vec![0.0; n + m];
                 ray[variable] = direction;
-                (0..3).for_each(|_| state.complete_direction(&mut ray));
+                for _ in 0..3 {
+                    state.complete_direction(&mut ray);
+                }
                 ray.truncate(n);
                 Conclusion::Unbounded(ray)
             }
@@ -181,11 +185,13 @@ impl Engine {
             Exit::Stalled => Conclusion::Stalled,
         };
         let basis = self.basis();
-        duals
+        for (y, _) in duals
             .iter_mut()
             .zip(&basis.rows)
             .filter(|(_, place)| **place == Place::Basic)
-            .for_each(|(y, _)| *y = 0.0);
+        {
+            *y = 0.0;
+        }
         LinearOutcome {
             conclusion,
             point,

@@ -52,10 +52,11 @@ impl Matrix {
     pub fn add_column(&self, variable: usize, factor: f64, to: &mut WorkVector) {
         match variable.checked_sub(self.structurals()) {
             Some(row) => to.add(row, factor),
-            None => self
-                .columns
-                .row(variable)
-                .for_each(|(i, a)| to.add(i, a * factor)),
+            None => {
+                for (i, a) in self.columns.row(variable) {
+                    to.add(i, a * factor);
+                }
+            }
         }
     }
 
@@ -126,14 +127,18 @@ impl Matrix {
         };
         if 2 * work < n {
             for (i, factor) in rho.entries() {
-                entries(i).for_each(|(&j, a)| self.sums.add(j as usize, a * factor));
+                for (&j, a) in entries(i) {
+                    self.sums.add(j as usize, a * factor);
+                }
             }
             self.sums
                 .drain(|j, sum| keep_if(sum.abs() > NEGLIGIBLE, j, sum));
         } else {
             let sums = &mut self.sums.values[..n];
             for (i, factor) in rho.entries() {
-                entries(i).for_each(|(&j, a)| sums[j as usize] += a * factor);
+                for (&j, a) in entries(i) {
+                    sums[j as usize] += a * factor;
+                }
             }
             for (j, sum) in sums.iter_mut().enumerate() {
                 keep_if(sum.abs() > NEGLIGIBLE, j, std::mem::take(sum));

@@ -33,7 +33,8 @@ pub(super) fn shift_cost(state: &mut State, variable: usize) {
 /// Widens the bounds of every basic variable that sits on one.
 pub(super) fn widen_basic_bounds(state: &mut State) {
     for row in 0..state.rows() {
-        let (variable, value) = (state.basic[row] as usize, state.basic_value[row]);
+        let variable = state.basic[row] as usize;
+        let value = state.basic_value[row];
         let bounds = &mut state.bounds[variable];
         let margin = PERTURBATION * (1.0 + value.abs()) * jitter(variable);
         if !bounds.is_fixed() {

@@ -65,23 +65,21 @@ impl RowPricing {
 
     pub fn park(&mut self, state: &State) {
         self.parked.resize(state.variables(), 1.0);
-        state
-            .basic
-            .iter()
-            .zip(&self.weights)
-            .for_each(|(&j, &weight)| self.parked[j as usize] = weight);
+        for (&j, &weight) in state.basic.iter().zip(&self.weights) {
+            self.parked[j as usize] = weight;
+        }
     }
 
     pub fn unpark(&mut self, state: &State) {
-        state
-            .basic
-            .iter()
-            .zip(&mut self.weights)
-            .for_each(|(&j, weight)| *weight = self.parked.get(j as usize).copied().unwrap_or(1.0));
+        for (&j, weight) in state.basic.iter().zip(&mut self.weights) {
+            *weight = self.parked.get(j as usize).copied().unwrap_or(1.0);
+        }
     }
 
     pub fn rescan(&mut self, state: &State) {
-        (0..state.rows()).for_each(|row| self.observe(state, row));
+        for row in 0..state.rows() {
+            self.observe(state, row);
+        }
     }
 
     /// Takes note of a row's new value.
@@ -142,7 +140,9 @@ impl RowPricing {
     }
 
     fn best_listed(&mut self) -> Option<usize> {
-        let (mut best, mut best_merit, mut kept) = (None, self.floor, 0);
+        let mut best = None;
+        let mut best_merit = self.floor;
+        let mut kept = 0;
         for k in 0..self.candidates.len() {
             let row = self.candidates[k] as usize;
             let violation = self.violations[row];
@@ -150,7 +150,8 @@ impl RowPricing {
             self.listed[row] = violation > self.floor * self.weights[row];
             kept += usize::from(self.listed[row]);
             if violation > best_merit * self.weights[row] {
-                (best, best_merit) = (Some(row), violation / self.weights[row]);
+                best = Some(row);
+                best_merit = violation / self.weights[row];
             }
         }
         self.candidates.truncate(kept);
@@ -169,7 +170,8 @@ impl RowPricing {
         self.tau.copy_from(&state.rho);
         state.lu.solve(&mut self.tau, Purpose::Plain);
         let pivot = state.pivot_column.values[row];
-        let (weight, cross) = (self.weights[row] / (pivot * pivot), -2.0 / pivot);
+        let weight = self.weights[row] / (pivot * pivot);
+        let cross = -2.0 / pivot;
         for (i, entry) in state.pivot_column.entries() {
             let updated = self.weights[i] + entry * (weight * entry + cross * self.tau.values[i]);
             self.weights[i] = if updated > LEAST_WEIGHT {

@@ -46,11 +46,13 @@ impl Primal {
     }
 
     fn entering(&self, state: &State) -> Option<usize> {
-        let (mut best, mut best_merit) = (None, 0.0);
+        let mut best = None;
+        let mut best_merit = 0.0;
         for (j, weight) in self.weights.iter().enumerate() {
             let gain = state.dual_infeasibility(j);
             if gain > state.tolerances.dual && gain * gain > best_merit * weight {
-                (best, best_merit) = (Some(j), gain * gain / weight);
+                best = Some(j);
+                best_merit = gain * gain / weight;
             }
         }
         best
@@ -62,7 +64,8 @@ impl Primal {
             .entries()
             .filter(|(_, entry)| entry.abs() > least_pivot);
         let rooms = moving.map(|(i, entry)| {
-            let (bounds, value) = (state.basic_bounds[i], state.basic_value[i]);
+            let bounds = state.basic_bounds[i];
+            let value = state.basic_value[i];
             let room = if direction * entry > 0.0 {
                 value - bounds.lower
             } else {
@@ -90,10 +93,12 @@ impl Primal {
 
     fn pivot(&mut self, state: &mut State, entering: usize, direction: f64, block: &Block) {
         let Block { row, length, place } = *block;
-        let (leaving, pivot) = (state.basic[row] as usize, state.pivot_column.values[row]);
+        let leaving = state.basic[row] as usize;
+        let pivot = state.pivot_column.values[row];
         // Harris's tolerance can pick a row that is just outside its bound. The bound moves to it.
         if length < 0.0 {
-            let (bounds, value) = (&mut state.bounds[leaving], state.basic_value[row]);
+            let bounds = &mut state.bounds[leaving];
+            let value = state.basic_value[row];
             *bounds = if bounds.is_fixed() {
                 Bounds::fixed(value)
             } else {

@@ -47,7 +47,8 @@ impl RatioTest {
         for &(variable, entry) in &state.pivot_row {
             let size = state.status[variable as usize].gain(sign * entry);
             let slot = &mut self.breakpoints[count];
-            (slot.variable, slot.size) = (variable, size);
+            slot.variable = variable;
+            slot.size = size;
             count += usize::from(size > least_pivot);
         }
         let mut step = f64::INFINITY;

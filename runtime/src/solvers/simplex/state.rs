@@ -96,8 +96,10 @@ pub(super) struct State {
 
 impl State {
     pub fn new(problem: LinearProblem, objective_unit: f64, tolerances: Tolerances) -> Self {
-        let (m, n) = (problem.rows.len(), problem.columns.len());
-        let (mut cost, mut bounds) = (problem.cost, problem.columns);
+        let m = problem.rows.len();
+        let n = problem.columns.len();
+        let mut cost = problem.cost;
+        let mut bounds = problem.columns;
         let nearest_zero = |b: &Bounds| {
             if b.upper.abs() < b.lower.abs() {
                 Place::Upper
@@ -195,9 +197,9 @@ impl State {
             return;
         }
         self.troubles += 1;
-        before
-            .iter()
-            .for_each(|&j| self.rest(j as usize, Place::Lower));
+        for &j in before.iter() {
+            self.rest(j as usize, Place::Lower);
+        }
         for i in 0..self.rows() {
             self.set_status(self.basic[i] as usize, Status::Basic);
         }
@@ -216,14 +218,10 @@ impl State {
 
     /// The work of the last iteration in about nanoseconds, with its share of refactoring.
     pub fn iteration_work(&self) -> f64 {
-        let (rows, entries) = (
-            self.rows().max(1) as f64,
-            self.matrix.columns.nonzeros() as f64,
-        );
-        let (across, down) = (
-            self.rho.pattern().len() as f64,
-            self.pivot_column.pattern().len() as f64,
-        );
+        let rows = self.rows().max(1) as f64;
+        let entries = self.matrix.columns.nonzeros() as f64;
+        let across = self.rho.pattern().len() as f64;
+        let down = self.pivot_column.pattern().len() as f64;
         let solves = (across + 2.0 * down) * (8.0 + 2.0 * self.lu.entries() as f64 / rows);
         600.0
             + 0.1 * rows
@@ -251,32 +249,30 @@ impl State {
     pub fn refine_primal(&mut self) {
         let values = self.values();
         let size = self.solve_for_residual(&values);
-        self.scratch
-            .entries()
-            .for_each(|(i, change)| self.basic_value[i] += change * size);
+        for (i, change) in self.scratch.entries() {
+            self.basic_value[i] += change * size;
+        }
     }
 
     /// Corrects the basic part of a direction, so that it keeps `Ax + s = 0`.
     pub fn complete_direction(&mut self, direction: &mut [f64]) {
         let size = self.solve_for_residual(direction);
-        self.scratch
-            .entries()
-            .for_each(|(i, change)| direction[self.basic[i] as usize] += change * size);
+        for (i, change) in self.scratch.entries() {
+            direction[self.basic[i] as usize] += change * size;
+        }
     }
 
     /// Leaves `-B⁻¹(Ax + s)` in the scratch vector, in units of the result.
     fn solve_for_residual(&mut self, values: &[f64]) -> f64 {
         let n = self.matrix.structurals();
         let residual = &mut self.scratch.values;
-        residual
-            .iter_mut()
-            .zip(&values[n..])
-            .for_each(|(r, s)| *r = -s);
+        for (r, s) in residual.iter_mut().zip(&values[n..]) {
+            *r = -s;
+        }
         for (j, &value) in values[..n].iter().enumerate().filter(|(_, x)| **x != 0.0) {
-            self.matrix
-                .columns
-                .row(j)
-                .for_each(|(i, a)| residual[i] -= a * value);
+            for (i, a) in self.matrix.columns.row(j) {
+                residual[i] -= a * value;
+            }
         }
         let size = self.magnify_scratch();
         self.lu.solve(&mut self.scratch, Purpose::Plain);
@@ -292,7 +288,9 @@ impl State {
             1.0
         };
         if size != 1.0 {
-            self.scratch.values.iter_mut().for_each(|v| *v /= size);
+            for v in self.scratch.values.iter_mut() {
+                *v /= size;
+            }
         }
         self.scratch.reindex();
         size
@@ -307,9 +305,9 @@ impl State {
         }
         let size = self.magnify_scratch();
         self.lu.solve_transposed(&mut self.scratch, Purpose::Plain);
-        self.scratch
-            .entries()
-            .for_each(|(i, change)| y[i] += change * size);
+        for (i, change) in self.scratch.entries() {
+            y[i] += change * size;
+        }
     }
 
     /// The rows' duals.
@@ -399,8 +397,10 @@ impl State {
             }
         }
         let leaving = std::mem::replace(&mut self.basic[row], entering as u32) as usize;
-        (self.reduced_cost[entering], self.reduced_cost[leaving]) = (0.0, -dual_step);
-        (self.basic_value[row], self.basic_bounds[row]) = (value, self.bounds[entering]);
+        self.reduced_cost[entering] = 0.0;
+        self.reduced_cost[leaving] = -dual_step;
+        self.basic_value[row] = value;
+        self.basic_bounds[row] = self.bounds[entering];
         self.set_status(entering, Status::Basic);
         self.rest(leaving, leaves_at);
         self.lu.update(row, self.pivot_column.values[row]);
@@ -444,10 +444,9 @@ impl State {
         let mut values: Vec<f64> = (0..self.variables())
             .map(|j| self.resting_value(j))
             .collect();
-        self.basic
-            .iter()
-            .zip(&self.basic_value)
-            .for_each(|(&j, &x)| values[j as usize] = x);
+        for (&j, &x) in self.basic.iter().zip(&self.basic_value) {
+            values[j as usize] = x;
+        }
         values
     }
 

@@ -95,14 +95,12 @@ pub(crate) fn branch(
         decision: None,
         parent: None,
     };
-    let (mut open, mut bytes) = (
-        BinaryHeap::from([Ranked {
-            rank: 0.0,
-            serial: 0,
-            item: root,
-        }]),
-        0,
-    );
+    let mut open = BinaryHeap::from([Ranked {
+        rank: 0.0,
+        serial: 0,
+        item: root,
+    }]);
+    let mut bytes = 0;
     let mut outcome = SearchOutcome {
         best: f64::INFINITY,
         bound: f64::INFINITY,
@@ -117,9 +115,9 @@ pub(crate) fn branch(
         };
         bytes -= size_of_val(&*node.narrowed);
         let mut bounds = problem.columns.clone();
-        node.narrowed
-            .iter()
-            .for_each(|&(j, range)| bounds[j] = bounds[j].intersect(range));
+        for &(j, range) in node.narrowed.iter() {
+            bounds[j] = bounds[j].intersect(range);
+        }
         outcome.nodes += 1;
         let found = if bounds.iter().any(|range| range.is_empty()) {
             Estimate::Infeasible
@@ -227,10 +225,9 @@ pub(crate) fn by_relaxation(
 ) -> impl FnMut(&[Bounds], &mut Monitor) -> Estimate {
     let mut lp = Relaxation::new(problem, None);
     move |bounds, monitor| {
-        bounds
-            .iter()
-            .enumerate()
-            .for_each(|(j, &range)| lp.set_bounds(j, range));
+        for (j, &range) in bounds.iter().enumerate() {
+            lp.set_bounds(j, range);
+        }
         match lp.solve_with_proof(problem, f64::INFINITY, monitor) {
             Relaxed::Optimal(value) => {
                 let x = lp.point();
@@ -296,7 +293,9 @@ pub(crate) fn additive(problem: &LinearProblem, bounds: &[Bounds]) -> Estimate {
 /// Fills the room by value per weight, and branches on the item that does not fit.
 pub(crate) fn greedy(problem: &LinearProblem, bounds: &[Bounds]) -> Estimate {
     let mut weights = vec![0.0; bounds.len()];
-    problem.matrix.row(0).for_each(|(j, a)| weights[j] = a);
+    for (j, a) in problem.matrix.row(0) {
+        weights[j] = a;
+    }
     let mut x: Vec<f64> = bounds.iter().map(|range| range.lower).collect();
     let mut room = problem.rows[0].upper - problem.matrix.row_dot(0, &x);
     if cannot_hold(problem, 0, bounds) {
@@ -340,13 +339,11 @@ pub(crate) fn gomory(
         else {
             return stop;
         };
-        let (coefficients, rhs): (Vec<Rational>, _) = (
-            grid.rows[row][..grid.columns]
-                .iter()
-                .map(fraction)
-                .collect(),
-            fraction(grid.rhs(row)),
-        );
+        let coefficients: Vec<Rational> = grid.rows[row][..grid.columns]
+            .iter()
+            .map(fraction)
+            .collect();
+        let rhs = fraction(grid.rhs(row));
         grid.add_cut(&coefficients, &rhs);
         stop = run(grid, Variant::Dual, PivotRule::Bland, |_, _| {
             monitor.limit().is_none()

@@ -75,7 +75,8 @@ impl Filter {
     pub fn note_step(&mut self, was_blocked: bool) {
         self.blocked = if was_blocked { self.blocked + 1 } else { 0 };
         if self.blocked >= BLOCKED_STEPS && self.resets < MOST_RESETS {
-            (self.blocked, self.resets) = (0, self.resets + 1);
+            self.blocked = 0;
+            self.resets = self.resets + 1;
             self.clear();
         }
     }

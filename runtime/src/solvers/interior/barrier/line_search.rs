@@ -81,11 +81,9 @@ impl Run<'_> {
             .iter()
             .zip(&self.newton.direction)
             .map(|(value, rate)| value + length * rate);
-        self.trial
-            .values
-            .iter_mut()
-            .zip(moved)
-            .for_each(|(value, moved)| *value = moved);
+        for (value, moved) in self.trial.values.iter_mut().zip(moved) {
+            *value = moved;
+        }
         self.evaluate_trial()
     }
 
@@ -94,11 +92,11 @@ impl Run<'_> {
     }
 
     fn longest_step(&mut self) -> f64 {
-        let (rates, direction) = (&mut self.newton.by_side, &self.newton.direction);
-        rates
-            .iter_mut()
-            .zip(&self.sides)
-            .for_each(|(rate, side)| *rate = side.sign * direction[side.at]);
+        let rates = &mut self.newton.by_side;
+        let direction = &self.newton.direction;
+        for (rate, side) in rates.iter_mut().zip(&self.sides) {
+            *rate = side.sign * direction[side.at];
+        }
         (self.boundary_share() * step_to_boundary(&self.point.distances, &self.newton.by_side))
             .min(1.0)
     }
@@ -111,16 +109,15 @@ impl Run<'_> {
             self.newton.short_steps = 0;
             return false;
         }
-        let (now, slope, longest) = (
-            self.point.pair(self.mu),
-            self.merit_slope(),
-            self.longest_step(),
-        );
+        let now = self.point.pair(self.mu);
+        let slope = self.merit_slope();
+        let longest = self.longest_step();
         let change = max_of_pairs(&self.newton.direction, &self.point.values, |d, v| {
             d.abs() / (1.0 + v.abs())
         });
         self.newton.is_tiny = change < 10.0 * f64::EPSILON && now.violation < 1e-4;
-        let (mut length, mut was_blocked) = (longest, false);
+        let mut length = longest;
+        let mut was_blocked = false;
         while !self.newton.is_tiny
             && (length == longest || length >= (0.05 * now.shortest_step(slope)).max(1e-12))
         {
@@ -143,7 +140,8 @@ impl Run<'_> {
                 self.take_step(length);
                 return true;
             }
-            (length, was_blocked) = (0.5 * length, matches!(verdict, Verdict::Blocked));
+            length = 0.5 * length;
+            was_blocked = matches!(verdict, Verdict::Blocked);
         }
         self.newton.blind_steps += 1;
         let is_feasible = self.newton.is_tiny || max_abs(&self.point.residuals) <= FEASIBLE;
@@ -161,7 +159,8 @@ impl Run<'_> {
     }
 
     fn judge(&mut self, length: f64, slope: f64) -> Verdict {
-        let (now, new) = (self.point.pair(self.mu), self.trial.pair(self.mu));
+        let now = self.point.pair(self.mu);
+        let new = self.trial.pair(self.mu);
         let aims_at_merit = slope < 0.0 && length * (-slope).powf(2.3) > now.violation.powf(1.1);
         let falls_enough = new.merit - now.merit <= ARMIJO * length * slope + now.noise();
         let explodes = new.merit - now.merit > 1e5 * now.merit.abs().max(10.0);
@@ -187,11 +186,9 @@ impl Run<'_> {
         let mut length = longest;
         for _ in 0..MOST_CORRECTIONS {
             let before = self.trial.violation;
-            self.newton
-                .row_goals
-                .iter_mut()
-                .zip(&self.trial.residuals)
-                .for_each(|(goal, new)| *goal = length * *goal + new);
+            for (goal, new) in self.newton.row_goals.iter_mut().zip(&self.trial.residuals) {
+                *goal = length * *goal + new;
+            }
             self.solve_for_goals();
             length = self.longest_step();
             let is_defined = self.try_step(length);
@@ -208,9 +205,12 @@ impl Run<'_> {
     }
 
     fn take_step(&mut self, length: f64) {
-        let (mu, share, changes) = (self.mu, self.boundary_share(), &mut self.newton.by_side);
+        let mu = self.mu;
+        let share = self.boundary_share();
+        let changes = &mut self.newton.by_side;
         for (k, side) in self.sides.iter().enumerate() {
-            let (price, distance) = (self.prices[k], self.point.distances[k]);
+            let price = self.prices[k];
+            let distance = self.point.distances[k];
             changes[k] =
                 (mu - price * side.sign * self.newton.direction[side.at]) / distance - price;
         }

@@ -51,7 +51,7 @@ pub(crate) struct Outcome {
     pub ending: Ending,
     pub point: PrimalDual,
     /// Whether the last step met negative curvature along the constraints.
-    pub is_bent: bool,
+    pub has_negative_curvature: bool,
 }
 
 /// A point with its function values.
@@ -143,11 +143,12 @@ pub(crate) fn solve(
                     x,
                     duals: Vec::new(),
                 },
-                is_bent: false,
+                has_negative_curvature: false,
             };
         }
     };
-    let (factors, objective_factor) = (program.rows.clone(), program.objective);
+    let factors = program.rows.clone();
+    let objective_factor = program.objective;
     let unscale = &|run: &Run| {
         let duals = run
             .multipliers
@@ -202,13 +203,14 @@ pub(crate) fn solve(
     Outcome {
         ending,
         point,
-        is_bent: run.newton.is_bent,
+        has_negative_curvature: run.newton.has_negative_curvature,
     }
 }
 
 impl Run<'_> {
     fn iterate(&mut self, purpose: &mut dyn Purpose, monitor: &mut Monitor) -> Ending {
-        let (mut last_error, mut refusals) = (f64::INFINITY, 0);
+        let mut last_error = f64::INFINITY;
+        let mut refusals = 0;
         loop {
             let residual = self.residual();
             let error = residual.max(self.off_centre());
@@ -284,10 +286,9 @@ impl Run<'_> {
         self.find_slopes();
         let residuals = &mut self.newton.rhs;
         residuals.copy_from_slice(&self.newton.slopes);
-        self.sides
-            .iter()
-            .zip(&self.prices)
-            .for_each(|(side, price)| residuals[side.at] -= side.sign * price);
+        for (side, price) in self.sides.iter().zip(&self.prices) {
+            residuals[side.at] -= side.sign * price;
+        }
         self.newton.dual_residual = if all_finite(residuals) {
             max_abs(residuals)
         } else {
@@ -308,7 +309,8 @@ impl Run<'_> {
 
     /// The gradient of the Lagrangian without the bounds, by variable and slack.
     fn find_slopes(&mut self) {
-        let (n, slopes) = (self.variables, &mut self.newton.slopes);
+        let n = self.variables;
+        let slopes = &mut self.newton.slopes;
         slopes[..n].copy_from_slice(&self.gradient);
         self.jacobian
             .add_transposed_times(&self.multipliers, 1.0, slopes);
@@ -316,7 +318,9 @@ impl Run<'_> {
             .iter_mut()
             .zip(&self.multipliers)
             .zip(&self.bounds[n..]);
-        slacks.for_each(|((slope, y), bounds)| *slope = if bounds.is_fixed() { 0.0 } else { -y });
+        for ((slope, y), bounds) in slacks {
+            *slope = if bounds.is_fixed() { 0.0 } else { -y };
+        }
     }
 
     /// The slope of the barrier objective along the direction.

@@ -35,7 +35,7 @@ pub(super) struct Workspace {
     pub dual_residual: f64,
     /// The last damping that was needed.
     pub damping: f64,
-    pub is_bent: bool,
+    pub has_negative_curvature: bool,
     /// Whether the last step was too small to change the point.
     pub is_tiny: bool,
     pub step_length: Option<f64>,
@@ -48,8 +48,9 @@ pub(super) struct Workspace {
 impl Workspace {
     pub fn new(size: usize, rows: usize, sides: usize) -> Self {
         let [slopes, barrier_slopes, weights, rhs, direction] = [0; 5].map(|_| vec![0.0; size]);
-        let (multiplier_changes, row_goals, by_side) =
-            (vec![0.0; rows], vec![0.0; rows], vec![0.0; sides]);
+        let multiplier_changes = vec![0.0; rows];
+        let row_goals = vec![0.0; rows];
+        let by_side = vec![0.0; sides];
         Self {
             slopes,
             barrier_slopes,
@@ -67,7 +68,8 @@ impl Workspace {
 impl Run<'_> {
     /// Returns whether there is one.
     pub(super) fn find_direction(&mut self) -> bool {
-        let (n, m) = (self.variables, self.multipliers.len());
+        let n = self.variables;
+        let m = self.multipliers.len();
         // A multiplier of the wrong sign would bend a convex row the wrong way. The row's prices have the right one.
         let rows = &mut self.newton.row_goals;
         rows.fill(0.0);
@@ -76,11 +78,16 @@ impl Run<'_> {
             .iter()
             .zip(&self.prices)
             .filter(|(side, _)| side.at >= n);
-        of_rows.for_each(|(side, price)| rows[side.at - n] -= side.sign * price);
-        rows.iter_mut()
+        for (side, price) in of_rows {
+            rows[side.at - n] -= side.sign * price;
+        }
+        for (priced, y) in rows
+            .iter_mut()
             .zip(&self.multipliers)
             .filter(|(priced, y)| **priced == 0.0 || **priced * **y > 0.0)
-            .for_each(|(priced, y)| *priced = *y);
+        {
+            *priced = *y;
+        }
         self.program.hessian(
             &self.point.values[..n],
             Weights {
@@ -89,11 +96,14 @@ impl Run<'_> {
             },
             &mut self.hessian,
         );
-        self.hessian
+        for entry in self
+            .hessian
             .values
             .iter_mut()
             .filter(|entry| !entry.is_finite())
-            .for_each(|entry| *entry = 0.0);
+        {
+            *entry = 0.0;
+        }
         self.kkt.load(Some(&self.hessian), &self.jacobian);
         self.weigh_sides();
         self.newton.row_goals.copy_from_slice(&self.point.residuals);
@@ -103,10 +113,12 @@ impl Run<'_> {
         } else {
             SPARSE_SHIFT
         };
-        let (mut damping, mut dependent) = (0.0, 0.0);
-        self.newton.is_bent = false;
+        let mut damping = 0.0;
+        let mut dependent = 0.0;
+        self.newton.has_negative_curvature = false;
         while damping < MOST_DAMPING {
-            let (bounds, weights) = (&self.bounds, &self.newton.weights);
+            let bounds = &self.bounds;
+            let weights = &self.newton.weights;
             self.kkt.set_diagonal(|at| match at < n {
                 true => weights[at],
                 false if bounds[at].is_fixed() => dependent,
@@ -128,16 +140,16 @@ impl Run<'_> {
                 dependent = DEPENDENT_SHIFT * self.mu.sqrt().sqrt();
                 continue;
             }
-            self.newton.is_bent |= negative.is_some_and(|count| count > m);
+            self.newton.has_negative_curvature |= negative.is_some_and(|count| count > m);
             let next = match (damping, self.newton.damping) {
                 (0.0, 0.0) => FIRST_DAMPING,
                 (0.0, last) => (last / 3.0).max(1e-20),
                 (now, 0.0) => 100.0 * now,
                 (now, _) => 8.0 * now,
             };
-            self.newton.weights[..n]
-                .iter_mut()
-                .for_each(|weight| *weight += next - damping);
+            for weight in self.newton.weights[..n].iter_mut() {
+                *weight += next - damping;
+            }
             damping = next;
         }
         false
@@ -150,14 +162,12 @@ impl Run<'_> {
             ..
         } = &mut self.newton;
         barrier_slopes.fill(0.0);
-        let (n, flat) = (
-            self.variables,
-            if self.program.is_flat() {
-                self.mu.sqrt()
-            } else {
-                0.0
-            },
-        );
+        let n = self.variables;
+        let flat = if self.program.is_flat() {
+            self.mu.sqrt()
+        } else {
+            0.0
+        };
         for (at, (weight, value)) in weights.iter_mut().zip(&self.point.values).enumerate() {
             *weight = if at < n {
                 flat / (value * value).max(1.0)
@@ -194,10 +204,11 @@ impl Run<'_> {
             dual_residual,
             ..
         } = &mut self.newton;
-        let (n, pull) = (self.variables, |at: usize| {
-            -(slopes[at] + self.mu * barrier_slopes[at])
-        });
-        (0..n).for_each(|j| rhs[j] = pull(j));
+        let n = self.variables;
+        let pull = |at: usize| -(slopes[at] + self.mu * barrier_slopes[at]);
+        for j in 0..n {
+            rhs[j] = pull(j);
+        }
         for (at, goal) in (n..rhs.len()).zip(&*row_goals) {
             rhs[at] = if self.bounds[at].is_fixed() {
                 0.0

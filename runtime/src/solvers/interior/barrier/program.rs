@@ -77,7 +77,8 @@ impl<'a> Scaled<'a> {
             .iter()
             .map(|bounds| f64::from(!bounds.is_free()))
             .collect();
-        let (mut gradient, mut activities) = (vec![0.0; x.len()], rows.clone());
+        let mut gradient = vec![0.0; x.len()];
+        let mut activities = rows.clone();
         let mut scaled = Self {
             evaluation,
             objective: problem.sign(),
@@ -88,11 +89,12 @@ impl<'a> Scaled<'a> {
         let (mut jacobian, mut hessian) = Default::default();
         scaled.slopes(x, &mut gradient, &mut jacobian);
         let value = scaled.values(x, &mut activities);
-        ([&[value], &activities[..], &gradient, &jacobian.values]
+        if ![&[value], &activities[..], &gradient, &jacobian.values]
             .into_iter()
-            .all(all_finite))
-        .then_some(())
-        .ok_or(Ending::Undefined)?;
+            .all(all_finite)
+        {
+            return Err(Ending::Undefined);
+        }
 
         let factor = |slopes: &[f64]| (STEEPEST / max_abs(slopes)).clamp(1e-8, 1.0);
         scaled.objective *=
@@ -144,9 +146,9 @@ impl<'a> Scaled<'a> {
 impl Program for Scaled<'_> {
     fn values(&mut self, x: &[f64], rows: &mut [f64]) -> f64 {
         self.evaluation.rows(x, rows);
-        rows.iter_mut()
-            .zip(&self.rows)
-            .for_each(|(row, &factor)| *row = if factor == 0.0 { 0.0 } else { *row * factor });
+        for (row, &factor) in rows.iter_mut().zip(&self.rows) {
+            *row = if factor == 0.0 { 0.0 } else { *row * factor };
+        }
         self.objective * self.evaluation.objective(x)
     }
 
@@ -167,9 +169,9 @@ impl Program for Scaled<'_> {
             .filter(|(_, factor)| **factor != 1.0)
         {
             let slopes = &mut jacobian.values[span[0]..span[1]];
-            slopes
-                .iter_mut()
-                .for_each(|slope| *slope = if factor == 0.0 { 0.0 } else { *slope * factor });
+            for slope in slopes.iter_mut() {
+                *slope = if factor == 0.0 { 0.0 } else { *slope * factor };
+            }
         }
         if !self.fixed.is_empty() {
             let slopes = jacobian
@@ -177,19 +179,19 @@ impl Program for Scaled<'_> {
                 .iter()
                 .map(|&j| j as usize)
                 .zip(&mut jacobian.values);
-            slopes
+            for (_, slope) in slopes
                 .chain(gradient.iter_mut().enumerate())
                 .filter(|(j, _)| self.fixed[*j])
-                .for_each(|(_, slope)| *slope = 0.0);
+            {
+                *slope = 0.0;
+            }
         }
     }
 
     fn hessian(&mut self, x: &[f64], weights: Weights, lower: &mut SparseMatrix) {
-        self.per_row
-            .iter_mut()
-            .zip(weights.rows)
-            .zip(&self.rows)
-            .for_each(|((own, y), factor)| *own = y * factor);
+        for ((own, y), factor) in self.per_row.iter_mut().zip(weights.rows).zip(&self.rows) {
+            *own = y * factor;
+        }
         let weights = Weights {
             objective: weights.objective * self.objective,
             rows: &self.per_row[..weights.rows.len()],

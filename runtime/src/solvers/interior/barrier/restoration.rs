@@ -44,8 +44,9 @@ impl Program for Elastic<'_> {
         axpy(self.weight, &x[n..], &mut gradient[n..]);
         jacobian.clear();
         jacobian.columns = x.len();
-        (0..self.jacobian.nrows())
-            .for_each(|i| jacobian.push_row(self.jacobian.row(i).chain([(n + i, -1.0)])));
+        for i in 0..self.jacobian.nrows() {
+            jacobian.push_row(self.jacobian.row(i).chain([(n + i, -1.0)]));
+        }
     }
 
     fn hessian(&mut self, x: &[f64], weights: Weights, lower: &mut SparseMatrix) {
@@ -58,7 +59,9 @@ impl Program for Elastic<'_> {
             lower,
         );
         lower.columns = x.len();
-        (self.variables..x.len()).for_each(|j| lower.push_row([(j, self.weight)]));
+        for j in self.variables..x.len() {
+            lower.push_row([(j, self.weight)]);
+        }
     }
 
     fn absorb(&self, residuals: &[f64], x: &mut [f64]) -> bool {
@@ -100,7 +103,8 @@ impl Purpose for Restoring {
 
 impl Run<'_> {
     pub(super) fn restore(&mut self, monitor: &mut Monitor) -> Result<(), Ending> {
-        let (n, now) = (self.variables, self.point.pair(self.mu));
+        let n = self.variables;
+        let now = self.point.pair(self.mu);
         if max_abs(&self.point.residuals) <= self.target {
             return Err(Ending::Stalled);
         }
@@ -127,21 +131,20 @@ impl Run<'_> {
         }
         self.filter.add(now);
         self.multipliers.fill(0.0);
-        self.prices
-            .iter_mut()
-            .zip(&self.point.distances)
-            .for_each(|(price, s)| *price = (self.mu / s).min(PENALTY));
+        for (price, s) in self.prices.iter_mut().zip(&self.point.distances) {
+            *price = (self.mu / s).min(PENALTY);
+        }
         Ok(())
     }
 
     /// Leaves the point that it reaches as the trial.
     fn lessen_violation(&mut self, wanted: f64, monitor: &mut Monitor) -> Ending {
-        let (n, misses) = (self.variables, &self.point.residuals);
-        let (mu, weight) = (self.mu.max(max_abs(misses)), PENALTY / max_abs(misses));
-        let (size, values) = (
-            n + misses.len(),
-            [&self.point.values[..n], misses, &self.point.values[n..]].concat(),
-        );
+        let n = self.variables;
+        let misses = &self.point.residuals;
+        let mu = self.mu.max(max_abs(misses));
+        let weight = PENALTY / max_abs(misses);
+        let size = n + misses.len();
+        let values = [&self.point.values[..n], misses, &self.point.values[n..]].concat();
         let bounds = [
             &self.bounds[..n],
             &vec![Bounds::FREE; misses.len()],
@@ -154,11 +157,9 @@ impl Run<'_> {
             weight,
             jacobian: SparseMatrix::default(),
         };
-        let (mut gradient, mut jacobian, mut hessian) = (
-            vec![0.0; size],
-            SparseMatrix::default(),
-            SparseMatrix::default(),
-        );
+        let mut gradient = vec![0.0; size];
+        let mut jacobian = SparseMatrix::default();
+        let mut hessian = SparseMatrix::default();
         elastic.slopes(&values[..size], &mut gradient, &mut jacobian);
         elastic.hessian(&values[..size], Weights::OBJECTIVE, &mut hessian);
 
@@ -177,11 +178,9 @@ impl Run<'_> {
         );
         inner.mu = mu;
         inner.begin_at_trial();
-        inner
-            .prices
-            .iter_mut()
-            .zip(&inner.point.distances)
-            .for_each(|(price, s)| *price = (mu / s).min(PENALTY));
+        for (price, s) in inner.prices.iter_mut().zip(&inner.point.distances) {
+            *price = (mu / s).min(PENALTY);
+        }
         let mut purpose = Restoring {
             variables: n,
             wanted,

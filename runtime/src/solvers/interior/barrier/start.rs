@@ -80,10 +80,12 @@ impl<'a> Run<'a> {
             jacobian,
             hessian,
         } = shape;
-        let (sides, multipliers) = (Side::all(&bounds), vec![0.0; jacobian.nrows()]);
+        let sides = Side::all(&bounds);
+        let multipliers = vec![0.0; jacobian.nrows()];
         let prices = vec![1.0; sides.len()];
         values.resize(bounds.len(), 0.0);
-        let (residuals, distances) = (multipliers.clone(), prices.clone());
+        let residuals = multipliers.clone();
+        let distances = prices.clone();
         let point = Trial {
             values,
             residuals,
@@ -128,16 +130,13 @@ impl<'a> Run<'a> {
     /// Finds the slacks, and the multipliers and prices as far as they are not given.
     pub(super) fn begin(&mut self, multipliers: Option<Vec<f64>>) {
         let (push, n);
-        ((push, self.mu), n) = (
-            if multipliers.is_some() { WARM } else { COLD },
-            self.variables,
-        );
+        (push, self.mu) = if multipliers.is_some() { WARM } else { COLD };
+        n = self.variables;
         let (x, slacks) = self.trial.values.split_at_mut(n);
         self.program.values(x, slacks);
-        slacks
-            .iter_mut()
-            .zip(&self.bounds[n..])
-            .for_each(|(slack, &bounds)| *slack = pushed(*slack, bounds, push, 1.0));
+        for (slack, &bounds) in slacks.iter_mut().zip(&self.bounds[n..]) {
+            *slack = pushed(*slack, bounds, push, 1.0);
+        }
         self.begin_at_trial();
         let Some(multipliers) = multipliers else {
             return self.estimate_multipliers();
@@ -166,9 +165,12 @@ impl<'a> Run<'a> {
             return;
         }
         self.residual();
-        let (n, bounds, Workspace { rhs, direction, .. }) =
-            (self.variables, &self.bounds, &mut self.newton);
-        rhs.iter_mut().for_each(|entry| *entry = -*entry);
+        let n = self.variables;
+        let bounds = &self.bounds;
+        let Workspace { rhs, direction, .. } = &mut self.newton;
+        for entry in rhs.iter_mut() {
+            *entry = -*entry;
+        }
         self.kkt.load(None, &self.jacobian);
         self.kkt
             .set_diagonal(|at| f64::from(at < n || !bounds[at].is_fixed()));

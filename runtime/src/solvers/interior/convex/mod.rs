@@ -89,10 +89,8 @@ pub(super) fn solve(
     monitor: &mut Monitor,
 ) -> Ending {
     let scaling = Scaling::equilibrated(request.problem, request.hessian);
-    let (problem, hessian) = (
-        scaling.apply(request.problem),
-        scaling.apply_to_hessian(request.hessian),
-    );
+    let problem = scaling.apply(request.problem);
+    let hessian = scaling.apply_to_hessian(request.hessian);
     let mut solver = Solver::new(
         &problem,
         &hessian,
@@ -111,9 +109,11 @@ pub(super) fn solve(
             duals: duals.to_vec(),
         })
     };
-    let (mut best, mut best_error, mut last_error) =
-        (solver.point.values.clone(), f64::INFINITY, f64::INFINITY);
-    let (mut records, mut waited) = ([f64::INFINITY; 3], 0);
+    let mut best = solver.point.values.clone();
+    let mut best_error = f64::INFINITY;
+    let mut last_error = f64::INFINITY;
+    let mut records = [f64::INFINITY; 3];
+    let mut waited = 0;
     for iteration in 0..MOST_ITERATIONS {
         let Measures {
             objective,
@@ -136,7 +136,8 @@ pub(super) fn solve(
         waited += 1;
         for (record, now) in records.iter_mut().zip([primal, dual, complementarity]) {
             if now < 0.9 * *record && now > 1e-20 {
-                (*record, waited) = (now, 0);
+                *record = now;
+                waited = 0;
             }
         }
         let is_lost =
@@ -160,7 +161,8 @@ impl<'a> Solver<'a> {
     fn new(problem: &'a LinearProblem, hessian: &'a SparseMatrix, target: f64, unit: f64) -> Self {
         let bounds = [&problem.columns[..], &problem.rows].concat();
         let sides = Side::all(&bounds);
-        let (by_line, by_side) = (vec![0.0; bounds.len()], vec![0.0; sides.len()]);
+        let by_line = vec![0.0; bounds.len()];
+        let by_side = vec![0.0; sides.len()];
         let point = Iterate {
             values: by_line.clone(),
             slacks: by_side.clone(),
@@ -193,13 +195,14 @@ impl<'a> Solver<'a> {
 
     /// Finds the activities, and leaves the objective's gradient in the first residuals.
     fn evaluate(&mut self) -> f64 {
-        let (problem, n) = (self.problem, self.problem.columns.len());
-        let (x, gradient) = (&self.point.values[..n], &mut self.residuals[..n]);
+        let problem = self.problem;
+        let n = self.problem.columns.len();
+        let x = &self.point.values[..n];
+        let gradient = &mut self.residuals[..n];
         self.activities[..n].copy_from_slice(x);
-        self.activities[n..]
-            .iter_mut()
-            .enumerate()
-            .for_each(|(i, activity)| *activity = problem.matrix.row_dot(i, x));
+        for (i, activity) in self.activities[n..].iter_mut().enumerate() {
+            *activity = problem.matrix.row_dot(i, x);
+        }
         gradient.copy_from_slice(&problem.cost);
         if !self.is_linear {
             self.hessian.add_symmetric_times(x, gradient);
@@ -208,7 +211,8 @@ impl<'a> Solver<'a> {
     }
 
     fn measure(&mut self) -> Measures {
-        let (n, objective) = (self.problem.columns.len(), self.evaluate());
+        let n = self.problem.columns.len();
+        let objective = self.evaluate();
         let Self {
             point:
                 Iterate {
@@ -220,18 +224,17 @@ impl<'a> Solver<'a> {
             activities,
             ..
         } = self;
-        let (dual_size, primal_size) = (
-            max_abs(&residuals[..n]).max(1.0),
-            max_abs(activities).max(1.0),
-        );
-        residuals[..n]
-            .iter_mut()
-            .for_each(|residual| *residual = -*residual);
+        let dual_size = max_abs(&residuals[..n]).max(1.0);
+        let primal_size = max_abs(activities).max(1.0);
+        for residual in residuals[..n].iter_mut() {
+            *residual = -*residual;
+        }
         self.problem
             .matrix
             .add_transposed_times(&values[n..], 1.0, residuals);
         // Each residual, times its multiplier, is a part of the gap.
-        let (mut primal_gap, mut price_sum) = (0.0, 0.0);
+        let mut primal_gap = 0.0;
+        let mut price_sum = 0.0;
         for (k, side) in self.sides.iter().enumerate() {
             self.side_residuals[k] = side.slack(activities) - slacks[k];
             residuals[side.at] += side.sign * prices[k];
@@ -251,12 +254,12 @@ impl<'a> Solver<'a> {
                 (gap + (r * v).abs(), sum + v.abs())
             })
         };
-        let ((dual_gap, x_sum), (row_gap, y_sum)) = (weighted(0..n), weighted(n..values.len()));
-        let (primal, dual) = (
-            max_abs(&residuals[n..]).max(max_abs(&self.side_residuals)),
-            max_abs(&residuals[..n]),
-        );
-        let (complementarity, size) = (dot(slacks, prices), objective.abs().max(self.unit));
+        let (dual_gap, x_sum) = weighted(0..n);
+        let (row_gap, y_sum) = weighted(n..values.len());
+        let primal = max_abs(&residuals[n..]).max(max_abs(&self.side_residuals));
+        let dual = max_abs(&residuals[..n]);
+        let complementarity = dot(slacks, prices);
+        let size = objective.abs().max(self.unit);
         let gap = (complementarity + primal_gap + row_gap + dual_gap) / size;
         let error = if gap.is_nan() {
             gap

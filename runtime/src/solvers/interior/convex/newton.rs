@@ -40,7 +40,9 @@ pub(super) struct Workspace {
 impl Workspace {
     pub fn new(shape: &Iterate) -> Self {
         let [weights, pulls, rhs] = [0; 3].map(|_| shape.values.clone());
-        let (goals, direction, spare) = (shape.slacks.clone(), shape.clone(), shape.clone());
+        let goals = shape.slacks.clone();
+        let direction = shape.clone();
+        let spare = shape.clone();
         Self {
             weights,
             goals,
@@ -55,7 +57,8 @@ impl Workspace {
 
 impl Solver<'_> {
     pub(super) fn factor(&mut self) -> bool {
-        let (n, weights) = (self.problem.columns.len(), &self.newton.weights);
+        let n = self.problem.columns.len();
+        let weights = &self.newton.weights;
         self.kkt
             .set_diagonal(|at| match (at < n, self.bounds[at].is_fixed()) {
                 (true, true) => HUGE,
@@ -91,20 +94,23 @@ impl Solver<'_> {
             direction,
             ..
         } = &mut self.newton;
-        let (n, Iterate { slacks, prices, .. }) = (self.problem.columns.len(), &self.point);
+        let n = self.problem.columns.len();
+        let Iterate { slacks, prices, .. } = &self.point;
         pulls.fill(0.0);
         for (k, side) in self.sides.iter().enumerate() {
             pulls[side.at] +=
                 side.sign * (goals[k] - prices[k] * self.side_residuals[k]) / slacks[k];
         }
-        (0..n).for_each(|j| rhs[j] = self.residuals[j] + pulls[j]);
-        (n..rhs.len()).for_each(|i| {
+        for j in 0..n {
+            rhs[j] = self.residuals[j] + pulls[j];
+        }
+        for i in n..rhs.len() {
             rhs[i] = if weights[i] > 0.0 {
                 pulls[i] / weights[i]
             } else {
                 self.residuals[i]
             }
-        });
+        }
         self.kkt.solve(rhs, allowed, &mut direction.values);
         // From here on, `rhs` holds the changes of the variables and of the rows' activities.
         for (at, change) in direction.values.iter_mut().enumerate() {
@@ -130,10 +136,8 @@ impl Solver<'_> {
         along: &'b Iterate,
         steps: [f64; 2],
     ) -> impl Iterator<Item = f64> + 'b {
-        let (slacks, prices) = (
-            point.slacks.iter().zip(&along.slacks),
-            point.prices.iter().zip(&along.prices),
-        );
+        let slacks = point.slacks.iter().zip(&along.slacks);
+        let prices = point.prices.iter().zip(&along.prices);
         slacks.zip(prices).map(move |((s, ds), (z, dz))| {
             (s + steps[0].min(1.0) * ds) * (z + steps[1].min(1.0) * dz)
         })
@@ -141,7 +145,8 @@ impl Solver<'_> {
 
     /// Returns whether a step could be taken.
     pub(super) fn step(&mut self) -> bool {
-        let (measures, Iterate { slacks, prices, .. }) = (self.measures, &self.point);
+        let measures = self.measures;
+        let Iterate { slacks, prices, .. } = &self.point;
         self.newton.weights.fill(0.0);
         for (k, side) in self.sides.iter().enumerate() {
             self.newton.weights[side.at] += prices[k] / slacks[k];
@@ -166,20 +171,17 @@ impl Solver<'_> {
             goals, direction, ..
         } = &mut self.newton;
         let second_order = direction.slacks.iter().zip(&direction.prices);
-        goals
-            .iter_mut()
-            .zip(second_order)
-            .for_each(|(change, (ds, dz))| *change += goal - ds * dz);
+        for (change, (ds, dz)) in goals.iter_mut().zip(second_order) {
+            *change += goal - ds * dz;
+        }
         let longest = self.direct(allowed);
         let longest = self.correct_centrality(longest, goal, allowed);
 
         let keep = 1.0 - measures.error.clamp(MARGINS.0, MARGINS.1);
         let steps = longest.map(|step| (keep * step).min(1.0));
-        let (n, point, direction) = (
-            self.problem.columns.len(),
-            &mut self.point,
-            &self.newton.direction,
-        );
+        let n = self.problem.columns.len();
+        let point = &mut self.point;
+        let direction = &self.newton.direction;
         axpy(steps[0], &direction.values[..n], &mut point.values[..n]);
         axpy(steps[0], &direction.slacks, &mut point.slacks);
         axpy(steps[1], &direction.values[n..], &mut point.values[n..]);

@@ -23,22 +23,21 @@ impl Solver<'_> {
             .collect();
         self.point.values[..n].copy_from_slice(&rhs[..n]);
         self.evaluate();
-        rhs.iter_mut()
-            .zip(&self.activities)
-            .for_each(|(wanted, now)| *wanted -= now);
+        for (wanted, now) in rhs.iter_mut().zip(&self.activities) {
+            *wanted -= now;
+        }
         let mut step = rhs.clone();
         self.kkt.solve(&rhs, [f64::INFINITY; 2], &mut step);
         self.move_variables(&step);
 
         rhs.fill(0.0);
-        rhs.iter_mut()
-            .zip(&self.residuals[..n])
-            .for_each(|(entry, slope)| *entry = -slope);
+        for (entry, slope) in rhs.iter_mut().zip(&self.residuals[..n]) {
+            *entry = -slope;
+        }
         self.kkt.solve(&rhs, [f64::INFINITY; 2], &mut step);
-        self.point.values[n..]
-            .iter_mut()
-            .zip(&step[n..])
-            .for_each(|(dual, entry)| *dual = -entry);
+        for (dual, entry) in self.point.values[n..].iter_mut().zip(&step[n..]) {
+            *dual = -entry;
+        }
         if !self.is_linear {
             self.move_variables(&step);
         }
@@ -57,10 +56,8 @@ impl Solver<'_> {
         } else {
             1.0
         };
-        let (far, point) = (
-            FAR * max_abs(&self.activities).max(usual.min(1e6)),
-            &mut self.point,
-        );
+        let far = FAR * max_abs(&self.activities).max(usual.min(1e6));
+        let point = &mut self.point;
         let near: Vec<usize> = (0..self.sides.len())
             .filter(|&k| point.slacks[k] < far)
             .collect();
@@ -69,7 +66,8 @@ impl Solver<'_> {
                 .iter()
                 .fold(1e-2, |most: f64, value| most.max(-1.5 * value))
         };
-        let (primal, dual) = (lift(&point.slacks), lift(&point.prices));
+        let primal = lift(&point.slacks);
+        let dual = lift(&point.prices);
         let sum = |term: &dyn Fn(f64, f64) -> f64| {
             near.iter()
                 .map(|&k| term(point.slacks[k] + primal, point.prices[k] + dual))
@@ -118,7 +116,9 @@ impl Solver<'_> {
             .zip(step)
             .zip(&self.problem.columns)
             .filter(|(_, b)| !b.is_fixed());
-        open.for_each(|((x, step), _)| *x += step);
+        for ((x, step), _) in open {
+            *x += step;
+        }
         self.evaluate();
     }
 
@@ -144,15 +144,18 @@ impl Solver<'_> {
 
     /// The dual of an inequality is the sum of its sides' prices.
     fn price_inequalities(&mut self) {
-        let (n, values) = (self.problem.columns.len(), &mut self.point.values);
-        (n..values.len())
-            .filter(|&at| !self.bounds[at].is_fixed())
-            .for_each(|at| values[at] = 0.0);
+        let n = self.problem.columns.len();
+        let values = &mut self.point.values;
+        for at in (n..values.len()).filter(|&at| !self.bounds[at].is_fixed()) {
+            values[at] = 0.0;
+        }
         let of_rows = self
             .sides
             .iter()
             .zip(&self.point.prices)
             .filter(|(side, _)| side.at >= n);
-        of_rows.for_each(|(side, price)| values[side.at] += side.sign * price);
+        for (side, price) in of_rows {
+            values[side.at] += side.sign * price;
+        }
     }
 }

@@ -20,20 +20,24 @@ pub(super) fn lifted_cover(view: &View, row: &RawCut) -> Option<RawCut> {
     for &(j, a) in &row.terms {
         room.add(view.number(-a * view.problem.columns[j].cheapest(a)));
         let value = if a < 0.0 { 1.0 - view.x[j] } else { view.x[j] };
-        items.extend(view.is_binary(j).then_some(Item {
-            column: j,
-            weight: a.abs(),
-            value,
-            complemented: a < 0.0,
-        }));
+        if view.is_binary(j) {
+            items.push(Item {
+                column: j,
+                weight: a.abs(),
+                value,
+                complemented: a < 0.0,
+            });
+        }
     }
     let mut room = room.total().most();
-    (room.is_finite()
+    if !(room.is_finite()
         && room > 0.0
         && items
             .iter()
             .any(|item| item.value > 1e-6 && item.value < 1.0 - 1e-6))
-    .then_some(())?;
+    {
+        return None;
+    }
     room += COVER_MARGIN * (1.0 + room)
         + view
             .number(items.iter().map(|item| item.weight).sum())
@@ -104,10 +108,13 @@ pub(super) fn flow_cover(view: &View, row: &RawCut) -> Option<RawCut> {
             switch,
         })
     };
-    row.terms
+    if !row
+        .terms
         .iter()
         .any(|term| !view.variable_bounds[term.0][1].is_empty())
-        .then_some(())?;
+    {
+        return None;
+    }
     let open = |flow: &Flow| flow.switch.map_or(1.0, |z| view.x[z]);
     let (mut inflows, outflows): (Vec<_>, Vec<_>) = row
         .terms

@@ -42,10 +42,8 @@ impl Implications {
             .flat_map(|j| [(j, true), (j, false)])
             .collect();
         sort_by_number(&mut literals, |&literal| -truth(literal));
-        let (last, mut cuts) = (
-            domains.work + 100_000 + 40 * domains.size() / (1 + round),
-            Vec::new(),
-        );
+        let last = domains.work + 100_000 + 40 * domains.size() / (1 + round);
+        let mut cuts = Vec::new();
         for &literal in &literals {
             if !self.0.contains_key(&literal) && domains.work < last && !monitor.out_of_time() {
                 let impossible = vec![(literal.0, Bounds::fixed(f64::from(!literal.1)))];
@@ -58,10 +56,8 @@ impl Implications {
             }
             for &(j, implied) in self.0.get(&literal).into_iter().flatten() {
                 for sign in [1.0, -1.0] {
-                    let (always, then) = (
-                        domains.bounds[j].times(sign).upper,
-                        implied.times(sign).upper,
-                    );
+                    let always = domains.bounds[j].times(sign).upper;
+                    let then = implied.times(sign).upper;
                     if always.is_finite()
                         && sign * x[j] + (always - then) * truth(literal) > always + 1e-3
                     {
@@ -82,21 +78,21 @@ impl Implications {
         for &seed in literals.iter().take(200) {
             let mut clique = vec![seed];
             for &next in &literals {
-                clique.extend(
-                    clique
-                        .iter()
-                        .all(|&member| member.0 != next.0 && self.exclude(member, next))
-                        .then_some(next),
-                );
+                if clique
+                    .iter()
+                    .all(|&member| member.0 != next.0 && self.exclude(member, next))
+                {
+                    clique.push(next);
+                }
             }
             if clique.iter().map(|&member| truth(member)).sum::<f64>() > 1.01 {
                 let mut cut = RawCut {
                     terms: Vec::new(),
                     most: Estimate::exact(1.0),
                 };
-                clique
-                    .into_iter()
-                    .for_each(|member| add(&mut cut, member, Estimate::exact(1.0)));
+                for member in clique {
+                    add(&mut cut, member, Estimate::exact(1.0));
+                }
                 cuts.push(cut);
             }
         }

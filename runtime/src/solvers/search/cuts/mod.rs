@@ -247,7 +247,8 @@ impl Separator {
             own_rows,
             ..
         } = search;
-        let (activities, variable_bounds) = (problem.matrix.times(&x), &self.variable_bounds);
+        let activities = problem.matrix.times(&x);
+        let variable_bounds = &self.variable_bounds;
         let row_size = |i: usize| {
             problem
                 .matrix
@@ -271,7 +272,8 @@ impl Separator {
             work,
         };
         view.shifts = view.all_shifts();
-        let (longest, pool) = (100 + problem.columns.len() / 7, &mut self.pool);
+        let longest = 100 + problem.columns.len() / 7;
+        let pool = &mut self.pool;
         let mut keep = |cut: Option<RawCut>| {
             let tidy = cut
                 .filter(|cut| cut.is_violated(&view.x))
@@ -280,7 +282,9 @@ impl Separator {
                 .filter(|cut| cut.terms.len() <= longest && cut.efficacy(&view.x) > LEAST_EFFICACY);
             good.map(|cut| pool.push((cut, 0))).is_some()
         };
-        implied.into_iter().for_each(|cut| _ = keep(Some(cut)));
+        for cut in implied {
+            keep(Some(cut));
+        }
 
         let fraction = |j: usize| (view.x[j] - view.x[j].round()).abs();
         let mut places: Vec<_> = lp
@@ -307,20 +311,22 @@ impl Separator {
         {
             self.next_row = (self.next_row + 1) % *own_rows;
             let mut found = Vec::new();
-            [1.0, -1.0].into_iter().for_each(|sign| {
+            for sign in [1.0, -1.0] {
                 _ = rounding::aggregated(&view, by_column, self.next_row, sign, &mut found)
-            });
+            }
             let covers = |side: RawCut| {
                 [
                     covers::lifted_cover(&view, &side),
                     covers::flow_cover(&view, &side),
                 ]
             };
-            found
+            for cut in found
                 .into_iter()
                 .map(Some)
                 .chain(view.sides(self.next_row).flat_map(covers))
-                .for_each(|cut| _ = keep(cut));
+            {
+                keep(cut);
+            }
         }
         let x = view.x;
         let is_root = matches!(round, Round::Root(_));
@@ -355,13 +361,13 @@ impl Separator {
     }
 
     fn choose(&mut self, x: &[f64], most_cuts: usize, mut most_entries: usize) -> Vec<Cut> {
-        self.pool.iter_mut().for_each(|(cut, age)| {
+        for (cut, age) in self.pool.iter_mut() {
             *age = if cut.efficacy(x) > LEAST_EFFICACY {
                 0
             } else {
                 *age + 1
             }
-        });
+        }
         self.pool.retain(|entry| entry.1 < POOL_AGE);
         let merit = |cut: &Cut| cut.efficacy(x) / (1.0 + cut.terms.len() as f64).powf(0.2);
         let mut ranked: Vec<(f64, &Cut)> = self
@@ -371,20 +377,22 @@ impl Separator {
             .map(|(cut, _)| (merit(cut), cut))
             .collect();
         sort_by_number(&mut ranked, |entry| -entry.0);
-        let (mut chosen, mut by_column): (Vec<Cut>, _) =
-            (Vec::new(), vec![Vec::<(usize, f64)>::new(); x.len()]);
+        let mut chosen: Vec<Cut> = Vec::new();
+        let mut by_column = vec![Vec::<(usize, f64)>::new(); x.len()];
         for (_, cut) in ranked {
             let mut cosines = vec![0.0; chosen.len()];
-            cut.terms
-                .iter()
-                .for_each(|&(j, a)| by_column[j].iter().for_each(|&(k, b)| cosines[k] += a * b));
+            for &(j, a) in cut.terms.iter() {
+                for &(k, b) in by_column[j].iter() {
+                    cosines[k] += a * b;
+                }
+            }
             if chosen.len() < most_cuts
                 && cut.terms.len() <= most_entries
                 && cosines.iter().all(|&cosine| cosine < MOST_PARALLEL)
             {
-                cut.terms
-                    .iter()
-                    .for_each(|&(j, a)| by_column[j].push((chosen.len(), a)));
+                for &(j, a) in cut.terms.iter() {
+                    by_column[j].push((chosen.len(), a));
+                }
                 most_entries -= cut.terms.len();
                 chosen.push(cut.clone());
             }
@@ -399,18 +407,15 @@ impl Separator {
 
     /// Takes out the cuts that have been slack for more than `patience` rounds. Returns the basis without them.
     fn remove_slack(&mut self, search: &mut Search, patience: usize) -> crate::problem::Basis {
-        let (mut basis, problem) = (search.lp.basis(), &mut search.problem);
-        let (matrix, rows) = (
-            std::mem::replace(
-                &mut problem.matrix,
-                SparseMatrix::with_columns(problem.columns.len()),
-            ),
-            std::mem::take(&mut problem.rows),
+        let mut basis = search.lp.basis();
+        let problem = &mut search.problem;
+        let matrix = std::mem::replace(
+            &mut problem.matrix,
+            SparseMatrix::with_columns(problem.columns.len()),
         );
-        let (places, ages) = (
-            std::mem::take(&mut basis.rows),
-            std::mem::take(&mut self.slack_rounds),
-        );
+        let rows = std::mem::take(&mut problem.rows);
+        let places = std::mem::take(&mut basis.rows);
+        let ages = std::mem::take(&mut self.slack_rounds);
         for (i, place) in places.into_iter().enumerate() {
             let age = if place == Place::Basic && i >= search.model_rows {
                 ages.get(&i).unwrap_or(&0) + 1

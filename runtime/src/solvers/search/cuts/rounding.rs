@@ -53,9 +53,9 @@ impl View<'_> {
                 .map(|&(i, _)| 1 + self.problem.matrix.row(i).len())
                 .sum(),
         );
-        multipliers
-            .iter()
-            .for_each(|multiplier| all.extend(terms(multiplier)));
+        for multiplier in multipliers.iter() {
+            all.extend(terms(multiplier));
+        }
         self.work.set(self.work.get() + 30 + all.len());
         let error = multipliers
             .iter()
@@ -180,7 +180,9 @@ impl View<'_> {
                 .columns
                 .get(variable)
                 .unwrap_or_else(|| &self.problem.rows[variable - self.x.len()]);
-            terms.extend((!bounds.is_fixed() || term.bound.slope != 0.0).then_some(term));
+            if !bounds.is_fixed() || term.bound.slope != 0.0 {
+                terms.push(term);
+            }
             Some((term.bound.binary, a * term.bound.slope))
         };
         for term in reals {

@@ -86,7 +86,8 @@ impl Search<'_, '_> {
         let has_cut = schedule
             .separator
             .add_cuts(self, super::Round::Node, monitor);
-        (schedule.due, schedule.wait) = (now + schedule.wait, 2 * schedule.wait);
+        schedule.due = now + schedule.wait;
+        schedule.wait = 2 * schedule.wait;
         self.schedule = Some(schedule);
         has_cut
     }

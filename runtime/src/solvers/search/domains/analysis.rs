@@ -40,10 +40,13 @@ impl Activities {
     fn age(&mut self) {
         self.weight *= GROWTH;
         if self.weight > 1e100 {
-            self.counts
+            for count in self
+                .counts
                 .iter_mut()
                 .chain([&mut self.total, &mut self.weight])
-                .for_each(|count| *count *= 1e-100);
+            {
+                *count *= 1e-100;
+            }
         }
     }
 }
@@ -58,12 +61,11 @@ impl Domains {
     /// Learns from the last `Empty`, which must not have been undone. Returns the mark to undo to, so that what was
     /// learnt takes effect.
     pub fn learn(&mut self) -> Option<usize> {
-        let (broken, mut causes) = (self.broken.take()?, BTreeSet::new());
+        let broken = self.broken.take()?;
+        let mut causes = BTreeSet::new();
         self.explain(&broken, self.trail.len() as u32, &mut causes);
-        let (longest, last_work) = (
-            LONGEST + self.bounds.len() / VARIABLES_PER_LITERAL,
-            self.work + 1000 + 2 * self.size(),
-        );
+        let longest = LONGEST + self.bounds.len() / VARIABLES_PER_LITERAL;
+        let last_work = self.work + 1000 + 2 * self.size();
         let mut kept: Vec<u32> = Vec::new();
         while let Some(at) = causes.pop_last() {
             let change = self.trail[at as usize].clone();
@@ -179,7 +181,8 @@ impl Domains {
                     causes.insert(change);
                     break;
                 }
-                (excess, change) = (excess - loss, own.previous);
+                excess = excess - loss;
+                change = own.previous;
             }
         }
     }

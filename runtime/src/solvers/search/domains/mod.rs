@@ -107,10 +107,8 @@ pub(super) struct Domains {
 impl Domains {
     pub fn new(problem: &LinearProblem) -> Self {
         let n = problem.columns.len();
-        let (mut terms, mut sides) = (
-            SparseMatrix::with_columns(n),
-            vec![Side::new(f64::INFINITY)],
-        );
+        let mut terms = SparseMatrix::with_columns(n);
+        let mut sides = vec![Side::new(f64::INFINITY)];
         terms.push_row(
             problem
                 .cost
@@ -129,8 +127,9 @@ impl Domains {
             }
         }
         let mut by_end = SparseMatrix::with_columns(2 * n);
-        (0..sides.len())
-            .for_each(|s| by_end.push_row(terms.row(s).map(|(j, a)| (least_end(j, a), a.abs()))));
+        for s in 0..sides.len() {
+            by_end.push_row(terms.row(s).map(|(j, a)| (least_end(j, a), a.abs())));
+        }
         let mut queue = Queue::default();
         for s in 0..sides.len() {
             queue.push(s, terms.row(s).len());
@@ -197,12 +196,16 @@ impl Domains {
     }
 
     fn forget_trail(&mut self) {
-        self.trail
-            .drain(..)
-            .for_each(|change| self.latest[change.literal.end] = NONE);
+        for change in self.trail.drain(..) {
+            self.latest[change.literal.end] = NONE;
+        }
         self.watched = 0;
-        (0..self.global.len()).for_each(|end| self.global[end] = self.level(end));
-        (0..self.sides.len()).for_each(|s| self.sum_afresh(s));
+        for end in 0..self.global.len() {
+            self.global[end] = self.level(end);
+        }
+        for s in 0..self.sides.len() {
+            self.sum_afresh(s);
+        }
     }
 
     #[inline]
@@ -219,7 +222,8 @@ impl Domains {
     fn push(&mut self, literal: Literal, reason: Reason) {
         #[cfg(test)]
         self.audit_change(literal, &reason);
-        let (at, old) = (self.trail.len() as u32, self.level(literal.end));
+        let at = self.trail.len() as u32;
+        let old = self.level(literal.end);
         let choice = if matches!(reason, Reason::Choice) {
             at
         } else {

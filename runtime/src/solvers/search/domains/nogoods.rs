@@ -116,9 +116,11 @@ impl Domains {
             });
             list.truncate(list.len() / 2);
             self.nogoods.watchers.iter_mut().for_each(Vec::clear);
-            (self.nogoods.literals, self.nogoods.fresh) = (0, Vec::new());
-            list.into_iter()
-                .for_each(|nogood| self.nogoods.store(nogood));
+            self.nogoods.literals = 0;
+            self.nogoods.fresh = Vec::new();
+            for nogood in list {
+                self.nogoods.store(nogood);
+            }
         }
         while let Some(fact) = self.nogoods.facts.pop() {
             if self.holds(fact.negated()) {

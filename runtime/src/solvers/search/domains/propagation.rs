@@ -53,7 +53,9 @@ impl Domains {
     }
 
     pub(super) fn sum_afresh(&mut self, s: usize) {
-        let (mut least, mut open, mut reach) = (0.0, 0, 0.0);
+        let mut least = 0.0;
+        let mut open = 0;
+        let mut reach = 0.0;
         for (j, a) in self.terms.row(s) {
             let term = a.abs() * self.level(least_end(j, a));
             if term.is_finite() {
@@ -81,7 +83,8 @@ impl Domains {
         self.work += 1 + self.raised.row(end).len();
         for (s, rate) in self.raised.row(end) {
             let side = &mut self.sides[s];
-            (side.least, side.open) = (side.least + rate * rise, side.open.saturating_sub(closed));
+            side.least = side.least + rate * rise;
+            side.open = side.open.saturating_sub(closed);
             if side.may_tighten() && !std::mem::replace(&mut side.is_queued, true) {
                 self.queue.push(s, self.terms.row(s).len());
             }
@@ -97,12 +100,14 @@ impl Domains {
         };
         for (s, rate) in self.raised.row(end) {
             let side = &mut self.sides[s];
-            (side.least, side.open) = (side.least - rate * rise, side.open + closed);
+            side.least = side.least - rate * rise;
+            side.open = side.open + closed;
         }
     }
 
     pub fn propagate(&mut self) -> Result<(), Empty> {
-        let (terms, last) = (Arc::clone(&self.terms), self.work + 1000 + 10 * self.size());
+        let terms = Arc::clone(&self.terms);
+        let last = self.work + 1000 + 10 * self.size();
         self.examine_fresh_nogoods()?;
         while self.work < last {
             self.watch_nogoods()?;
@@ -156,10 +161,8 @@ impl Domains {
         let mut widest = 0.0;
         let mut open = 0;
         for (j, a) in terms.clone() {
-            let (least, reach) = (
-                a * self.bounds[j].cheapest(a),
-                a.abs() * self.bounds[j].width(),
-            );
+            let least = a * self.bounds[j].cheapest(a);
+            let reach = a.abs() * self.bounds[j].width();
             if least.is_finite() {
                 room.add(self.term(-least));
             } else {
@@ -179,7 +182,8 @@ impl Domains {
         }
         let is_alone = terms.len() == 1;
         for (j, a) in terms {
-            let (end, width) = (least_end(j, a), self.bounds[j].width());
+            let end = least_end(j, a);
+            let width = self.bounds[j].width();
             let reached = match (open, self.level(end)) {
                 (0, own) if a.abs() * width > room => own + room / a.abs(),
                 (1, f64::NEG_INFINITY) => room / a.abs(),

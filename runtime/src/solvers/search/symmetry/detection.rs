@@ -89,10 +89,9 @@ impl Graph<'_> {
 
     fn singled_out(&mut self, colours: &Colours, columns: &[usize], last_work: usize) -> Colours {
         let mut colours = colours.clone();
-        columns
-            .iter()
-            .zip(1..)
-            .for_each(|(&j, k)| colours[j] = scramble(colours[j].wrapping_add(k)));
+        for (&j, k) in columns.iter().zip(1..) {
+            colours[j] = scramble(colours[j].wrapping_add(k));
+        }
         self.refined(colours, last_work)
     }
 
@@ -112,13 +111,15 @@ impl Graph<'_> {
                         .filter(|&(v, _)| from[v] != to[v]),
                 )
             };
-            let (left, right) = (differing(&from), differing(&to));
-            left.iter()
-                .zip(&right)
-                .all(|(a, b)| a.0 == b.0)
-                .then_some(())?;
+            let left = differing(&from);
+            let right = differing(&to);
+            if !left.iter().zip(&right).all(|(a, b)| a.0 == b.0) {
+                return None;
+            }
             let mut image: Vec<usize> = (0..from.len()).collect();
-            left.iter().zip(&right).for_each(|(a, b)| image[a.1] = b.1);
+            for (a, b) in left.iter().zip(&right) {
+                image[a.1] = b.1;
+            }
             if self.is_symmetry(&image) {
                 return Some(image);
             }
@@ -132,13 +133,14 @@ impl Graph<'_> {
     }
 
     fn is_symmetry(&mut self, image: &[usize]) -> bool {
-        let (n, matrix) = (self.problem.columns.len(), &self.problem.matrix);
+        let n = self.problem.columns.len();
+        let matrix = &self.problem.matrix;
         self.work += 2 * matrix.nonzeros() + 4 * image.len();
         let mut entries = vec![(usize::MAX, 0.0); n];
         let keeps_row = |i: usize| {
-            matrix
-                .row(image[n + i] - n)
-                .for_each(|(j, a)| entries[j] = (i, a));
+            for (j, a) in matrix.row(image[n + i] - n) {
+                entries[j] = (i, a);
+            }
             matrix.row(i).len() == matrix.row(image[n + i] - n).len()
                 && matrix.row(i).all(|(j, a)| entries[image[j]] == (i, a))
         };
@@ -164,10 +166,8 @@ fn conjugate(a: &Generator, b: &Generator) -> Generator {
 }
 
 pub(super) fn generators(problem: &LinearProblem, monitor: &Monitor) -> Vec<Generator> {
-    let (n, last_work) = (
-        problem.columns.len(),
-        (WORK + WORK_PER_ENTRY * problem.matrix.nonzeros()).min(MOST_WORK),
-    );
+    let n = problem.columns.len();
+    let last_work = (WORK + WORK_PER_ENTRY * problem.matrix.nonzeros()).min(MOST_WORK);
     let mut graph = Graph {
         problem,
         by_column: problem.matrix.transpose(),
@@ -179,7 +179,9 @@ pub(super) fn generators(problem: &LinearProblem, monitor: &Monitor) -> Vec<Gene
             .collect(),
         last_work,
     );
-    let (mut found, mut moves, mut failures) = (Vec::<Generator>::new(), 0, 0);
+    let mut found = Vec::<Generator>::new();
+    let mut moves = 0;
+    let mut failures = 0;
     let goes_on = |graph: &Graph, failures: usize| {
         graph.work < last_work && failures < MOST_FAILURES && !monitor.out_of_time()
     };
@@ -199,11 +201,9 @@ pub(super) fn generators(problem: &LinearProblem, monitor: &Monitor) -> Vec<Gene
         let Some(class) = classes.min_by_key(|class| (class.len(), class[0].1)) else {
             break;
         };
-        let (from, mut twins, first) = (
-            graph.singled_out(&colours, &[class[0].1], last_work),
-            vec![class[0].1],
-            found.len(),
-        );
+        let from = graph.singled_out(&colours, &[class[0].1], last_work);
+        let mut twins = vec![class[0].1];
+        let first = found.len();
         for &(_, other) in &class[1..] {
             if !goes_on(&graph, failures) {
                 break;

@@ -28,7 +28,9 @@ impl Symmetry {
             let of_integers = generator
                 .iter()
                 .filter(|pair| problem.domains[pair.0 as usize] == Domain::Integer);
-            of_integers.for_each(|&(from, to)| moves[from as usize].push((g, to)));
+            for &(from, to) in of_integers {
+                moves[from as usize].push((g, to));
+            }
         }
         Self {
             moves,
@@ -47,19 +49,18 @@ impl Symmetry {
         if self.moves.get(column).is_none_or(Vec::is_empty) {
             return orbit;
         }
-        let (mut decided, mut is_broken) = (
-            vec![Bounds::FREE; self.moves.len()],
-            vec![false; self.generators],
-        );
-        decisions
-            .iter()
-            .for_each(|&(j, bounds)| decided[j] = decided[j].intersect(bounds));
-        for &(j, _) in decisions {
-            self.moves[j]
-                .iter()
-                .for_each(|&(g, to)| is_broken[g as usize] |= decided[to as usize] != decided[j]);
+        let mut decided = vec![Bounds::FREE; self.moves.len()];
+        let mut is_broken = vec![false; self.generators];
+        for &(j, bounds) in decisions.iter() {
+            decided[j] = decided[j].intersect(bounds);
         }
-        let (mut is_in, mut next) = (vec![false; self.moves.len()], 0);
+        for &(j, _) in decisions {
+            for &(g, to) in self.moves[j].iter() {
+                is_broken[g as usize] |= decided[to as usize] != decided[j];
+            }
+        }
+        let mut is_in = vec![false; self.moves.len()];
+        let mut next = 0;
         is_in[column] = true;
         while let Some(&j) = orbit.get(next) {
             let images = self.moves[j]

@@ -77,7 +77,9 @@ impl Relaxation {
         };
         relaxation.engine.state.use_bounds(|bounds| bounds);
         relaxation.withhold_far_bounds(&problem.rows);
-        start.into_iter().for_each(|basis| relaxation.load(basis));
+        if let Some(basis) = start {
+            relaxation.load(basis);
+        }
         relaxation
     }
 
@@ -128,16 +130,15 @@ impl Relaxation {
             self.engine.dual.pricing.park(&self.engine.state);
         }
         self.engine.load(basis);
-        (self.is_factored, self.has_duals) = (false, false);
+        self.is_factored = false;
+        self.has_duals = false;
     }
 
     pub fn save(&mut self) -> Saved {
         let Engine { state, dual, .. } = &mut self.engine;
-        let (status, basic, weights) = (
-            state.status.clone(),
-            state.basic.clone(),
-            dual.pricing.weights.clone(),
-        );
+        let status = state.status.clone();
+        let basic = state.basic.clone();
+        let weights = dual.pricing.weights.clone();
         Saved {
             status,
             basic,
@@ -165,7 +166,8 @@ impl Relaxation {
             .lu
             .as_ref()
             .filter(|_| saved.status.len() == state.variables());
-        (self.is_factored, self.has_duals) = (lu.is_some(), false);
+        self.is_factored = lu.is_some();
+        self.has_duals = false;
         if let Some(lu) = lu {
             state.lu.restore(lu);
             dual.pricing.weights.clone_from(&saved.weights);
@@ -286,11 +288,13 @@ impl Relaxation {
     pub fn point(&self) -> Vec<f64> {
         let mut values = self.state().values();
         values.truncate(self.bounds.len());
-        values
+        for ((x, scale), bounds) in values
             .iter_mut()
             .zip(&self.scaling.columns)
             .zip(&self.bounds)
-            .for_each(|((x, scale), bounds)| *x = bounds.nearest(*x * scale));
+        {
+            *x = bounds.nearest(*x * scale);
+        }
         values
     }
 

@@ -82,11 +82,11 @@ impl Direction for Conjugate {
         } else {
             0.0
         };
-        direction
-            .iter_mut()
-            .zip(&at.gradient)
-            .for_each(|(d, g)| *d = weight * *d - g);
-        (self.old_slope, self.old_norm) = (dot(&at.gradient, direction), norm);
+        for (d, g) in direction.iter_mut().zip(&at.gradient) {
+            *d = weight * *d - g;
+        }
+        self.old_slope = dot(&at.gradient, direction);
+        self.old_norm = norm;
         Ok(FirstTry::Guess)
     }
 
@@ -146,9 +146,11 @@ fn linear(
     task: Task,
     monitor: &mut Monitor,
 ) -> Ending {
-    let (mut direction, mut product) = (vec![0.0; at.x.len()], vec![0.0; at.x.len()]);
+    let mut direction = vec![0.0; at.x.len()];
+    let mut product = vec![0.0; at.x.len()];
     let mut stopping = Pace::FirstOrder.stopping(task, at.iterate(), monitor);
-    let (mut old_norm, mut old_value) = (f64::INFINITY, None);
+    let mut old_norm = f64::INFINITY;
+    let mut old_value = None;
     monitor.begin(|| at.progress(None));
     loop {
         // Between iterations, `product` holds the previous point.
@@ -161,10 +163,9 @@ fn linear(
             return ending;
         }
         let norm = dot(&at.gradient, &at.gradient);
-        direction
-            .iter_mut()
-            .zip(&at.gradient)
-            .for_each(|(d, g)| *d = norm / old_norm * *d - g);
+        for (d, g) in direction.iter_mut().zip(&at.gradient) {
+            *d = norm / old_norm * *d - g;
+        }
         objective.hessian_product(&at.x, &direction, &mut product);
         let curvature = dot(&direction, &product);
         if curvature <= 0.0 {
@@ -175,7 +176,8 @@ fn linear(
         axpy(length, &product, &mut at.gradient);
         product.copy_from_slice(&at.x);
         axpy(length, &direction, &mut at.x);
-        (old_norm, old_value) = (norm, Some(at.value));
+        old_norm = norm;
+        old_value = Some(at.value);
         at.value -= 0.5 * length * norm;
         monitor.record(|| at.progress(Some(length)));
     }

@@ -62,8 +62,8 @@ impl Point {
 
     pub fn progress(&self, step_length: Option<f64>) -> Progress {
         let mut progress = Progress::new(self.value, 0.0).at(&self.x);
-        (progress.gradient_norm, progress.step_length) =
-            (Some(max_abs(&self.gradient)), step_length);
+        progress.gradient_norm = Some(max_abs(&self.gradient));
+        progress.step_length = step_length;
         progress
     }
 
@@ -74,31 +74,26 @@ impl Point {
             (s, &self.x, &old.x),
             (&mut *y, &self.gradient, &old.gradient),
         ] {
-            changes
-                .iter_mut()
-                .zip(&new[first..])
-                .zip(&old[first..])
-                .for_each(|((change, new), old)| *change = new - old);
+            for ((change, new), old) in changes.iter_mut().zip(&new[first..]).zip(&old[first..]) {
+                *change = new - old;
+            }
         }
-        [&self.held, &old.held]
-            .into_iter()
-            .for_each(|held| clear_held(held.get(first..).unwrap_or_default(), y));
+        for held in [&self.held, &old.held] {
+            clear_held(held.get(first..).unwrap_or_default(), y);
+        }
     }
 
     pub fn steepest(&self, direction: &mut [f64]) {
-        direction
-            .iter_mut()
-            .zip(&self.gradient)
-            .for_each(|(d, g)| *d = -g);
+        for (d, g) in direction.iter_mut().zip(&self.gradient) {
+            *d = -g;
+        }
     }
 }
 
 pub(crate) fn clear_held(held: &[bool], vector: &mut [f64]) {
-    vector
-        .iter_mut()
-        .zip(held)
-        .filter(|(_, held)| **held)
-        .for_each(|(entry, _)| *entry = 0.0);
+    for (entry, _) in vector.iter_mut().zip(held).filter(|(_, held)| **held) {
+        *entry = 0.0;
+    }
 }
 
 /// The step length that a search tries first.
@@ -165,10 +160,8 @@ pub(crate) fn descend<D: Direction>(
     monitor: &mut Monitor,
 ) -> SmoothOutcome {
     let mut at = Point::new(objective, task.region, start);
-    let (mut other, mut direction) = (
-        Point::unevaluated(vec![0.0; at.x.len()]),
-        vec![0.0; at.x.len()],
-    );
+    let mut other = Point::unevaluated(vec![0.0; at.x.len()]);
+    let mut direction = vec![0.0; at.x.len()];
     let mut stopping = D::PACE.stopping(task, at.iterate(), monitor);
     let mut searcher = Searcher::new(search, D::CURVATURE, stopping.floor());
     monitor.begin(|| at.progress(None));

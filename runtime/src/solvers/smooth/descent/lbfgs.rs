@@ -67,10 +67,8 @@ impl History {
         newest.products.resize(self.pairs.len() + 1, [0.0; 2]);
         self.slopes.clone_from(&newest.products);
         for (from, gradient) in (0..).step_by(STRETCH).zip(new.gradient.chunks(STRETCH)) {
-            let (s, y) = (
-                &mut newest.s[from..][..gradient.len()],
-                &mut newest.y[from..][..gradient.len()],
-            );
+            let s = &mut newest.s[from..][..gradient.len()];
+            let y = &mut newest.y[from..][..gradient.len()];
             new.changes_from(old, from, s, y);
             let older = self
                 .pairs
@@ -81,8 +79,8 @@ impl History {
                 for (side, [slope, product]) in
                     cross_products(pair, [gradient, y]).into_iter().enumerate()
                 {
-                    (slopes[side], products[side]) =
-                        (slopes[side] - slope, products[side] + product);
+                    slopes[side] = slopes[side] - slope;
+                    products[side] = products[side] + product;
                 }
             }
         }
@@ -90,7 +88,9 @@ impl History {
 
     fn find_weights(&mut self) {
         self.weights.clone_from(&self.slopes);
-        let (pairs, weights, count) = (&self.pairs, &mut self.weights, self.pairs.len());
+        let pairs = &self.pairs;
+        let weights = &mut self.weights;
+        let count = self.pairs.len();
         let product =
             |a: usize, b: usize, side: usize| pairs[a.min(b)].products[a.abs_diff(b)][side];
         for k in 0..count {
@@ -100,18 +100,16 @@ impl History {
                     .sum::<f64>())
                 / product(k, k, 0);
         }
-        (0..count).for_each(|k| {
+        for k in 0..count {
             weights[k][1] -= (0..count)
                 .map(|j| weights[j][0] * product(j, k, 1))
                 .sum::<f64>()
-        });
+        }
         for k in (0..count).rev() {
-            let ([alpha, along], older) = (
-                weights[k],
-                (k + 1..count)
-                    .map(|j| weights[j][0] * product(k, j, 0))
-                    .sum::<f64>(),
-            );
+            let [alpha, along] = weights[k];
+            let older = (k + 1..count)
+                .map(|j| weights[j][0] * product(k, j, 0))
+                .sum::<f64>();
             weights[k] = [
                 alpha - (self.scale * along + older) / product(k, k, 0),
                 -self.scale * alpha,
@@ -136,23 +134,18 @@ impl Direction for History {
 
         self.find_weights();
         for (from, stretch) in (0..).step_by(STRETCH).zip(direction.chunks_mut(STRETCH)) {
-            stretch
-                .iter_mut()
-                .zip(&at.gradient[from..])
-                .for_each(|(d, g)| *d = -self.scale * g);
+            for (d, g) in stretch.iter_mut().zip(&at.gradient[from..]) {
+                *d = -self.scale * g;
+            }
             for k in (0..self.pairs.len()).step_by(2) {
                 // A last pair without a partner comes twice, once with no weight.
-                let ([a, b], [c, d]) = (
-                    self.weights[k],
-                    self.weights[..self.pairs.len()]
-                        .get(k + 1)
-                        .copied()
-                        .unwrap_or_default(),
-                );
-                let (first, second) = (
-                    &self.pairs[k],
-                    self.pairs.get(k + 1).unwrap_or(&self.pairs[k]),
-                );
+                let [a, b] = self.weights[k];
+                let [c, d] = self.weights[..self.pairs.len()]
+                    .get(k + 1)
+                    .copied()
+                    .unwrap_or_default();
+                let first = &self.pairs[k];
+                let second = self.pairs.get(k + 1).unwrap_or(&self.pairs[k]);
                 add_four(
                     [a, b, c, d],
                     [&first.s, &first.y, &second.s, &second.y].map(|v| &v[from..]),

@@ -141,7 +141,9 @@ impl Searcher {
 
     /// Grows the step until a minimum lies between `low` and `high`, then closes in on it.
     fn bracket(&self, ray: &mut Ray, mut length: f64) -> Option<f64> {
-        let (mut low, mut high, mut previous) = (ray.origin, None, ray.origin);
+        let mut low = ray.origin;
+        let mut high = None;
+        let mut previous = ray.origin;
         let mut widths = [f64::INFINITY; 2];
         for _ in 0..MOST_TRIES {
             let sample = ray.sample(length);
@@ -194,14 +196,16 @@ impl Searcher {
 
     fn parabola(&self, ray: &mut Ray, first: f64) -> Option<f64> {
         let length = backtrack(ray, first, 0.0)?;
-        let (mut a, mut b, mut c) = (ray.origin, ray.sample(length), ray.sample(2.0 * length));
+        let mut a = ray.origin;
+        let mut b = ray.sample(length);
+        let mut c = ray.sample(2.0 * length);
         while c.rise < b.rise && ray.from.value + c.rise > self.floor {
-            (a, b, c) = (b, c, ray.sample(2.0 * c.length));
+            a = b;
+            b = c;
+            c = ray.sample(2.0 * c.length);
         }
-        let (left, right) = (
-            (b.rise - a.rise) / (b.length - a.length),
-            (c.rise - b.rise) / (c.length - b.length),
-        );
+        let left = (b.rise - a.rise) / (b.length - a.length);
+        let right = (c.rise - b.rise) / (c.length - b.length);
         let vertex = 0.5 * (a.length + b.length - left * (c.length - a.length) / (right - left));
         let best = if c.rise < b.rise { c } else { b };
         Some(

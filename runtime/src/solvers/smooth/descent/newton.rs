@@ -149,7 +149,9 @@ impl Factored<'_> {
             HessianRule::Diagonal => {
                 let full = objective.hessian(x);
                 self.hessian = SparseMatrix::with_columns(x.len());
-                (0..x.len()).for_each(|j| self.hessian.push_row([(j, full.last_in_row(j))]));
+                for j in 0..x.len() {
+                    self.hessian.push_row([(j, full.last_in_row(j))]);
+                }
             }
             _ => self.hessian.copy_from(objective.hessian(x)),
         }
@@ -164,11 +166,9 @@ impl Factored<'_> {
             return Ok(());
         }
         // Infinite curvature, as of `x^1.5` at zero, gives no guide to the step.
-        matrix
-            .values
-            .iter_mut()
-            .filter(|value| !value.is_finite())
-            .for_each(|value| *value = 0.0);
+        for value in matrix.values.iter_mut().filter(|value| !value.is_finite()) {
+            *value = 0.0;
+        }
         let ldl = self.ldl.get_or_insert_with(|| Ldl::analyze(matrix));
         let least = match max_abs(&matrix.values) {
             0.0 => 1.0,
@@ -211,7 +211,11 @@ impl Direction for Factored<'_> {
         at.steepest(direction);
         match (&mut self.lu, &mut self.ldl) {
             (Some(lu), _) => lu.solve_negated(&at.gradient, direction),
-            (_, ldl) => ldl.iter_mut().for_each(|ldl| ldl.solve(direction)),
+            (_, ldl) => {
+                for ldl in ldl.iter_mut() {
+                    ldl.solve(direction);
+                }
+            }
         }
         if !all_finite(direction) {
             return Err(Ending::SingularHessian);
@@ -275,10 +279,9 @@ impl Direction for Truncated {
             if norm <= target {
                 break;
             }
-            search
-                .iter_mut()
-                .zip(&*residual)
-                .for_each(|(p, r)| *p = r + norm / old_norm * *p);
+            for (p, r) in search.iter_mut().zip(&*residual) {
+                *p = r + norm / old_norm * *p;
+            }
         }
         Ok(FirstTry::Length(1.0))
     }

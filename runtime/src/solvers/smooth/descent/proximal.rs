@@ -82,8 +82,8 @@ impl ProximalGradient {
         problem.evaluate(&mut at);
         problem.show(&at, &mut shown);
         let mut stopping = Pace::FirstOrder.stopping(task, shown.iterate(), monitor);
-        let (mut length, mut momentum) =
-            (self.step.unwrap_or(1.0 / max_abs(&shown.gradient)), 1.0_f64);
+        let mut length = self.step.unwrap_or(1.0 / max_abs(&shown.gradient));
+        let mut momentum = 1.0_f64;
         monitor.begin(|| shown.progress(None));
         let mut ending = stopping.check(shown.iterate(), None, monitor);
         while ending.is_none() {
@@ -138,10 +138,9 @@ impl Composite<'_> {
     }
 
     fn extrapolate(&mut self, at: &Point, old: &Point, weight: f64, base: &mut Point) {
-        base.x
-            .iter_mut()
-            .zip(at.x.iter().zip(&old.x))
-            .for_each(|(y, (x, old))| *y = x + weight * (x - old));
+        for (y, (x, old)) in base.x.iter_mut().zip(at.x.iter().zip(&old.x)) {
+            *y = x + weight * (x - old);
+        }
         self.region.project(&mut base.x);
         if weight == 0.0 || !self.evaluate(base) {
             copy(at, base);
@@ -162,14 +161,17 @@ impl Composite<'_> {
             if !self.evaluate(to) {
                 return false;
             }
-            let (mut linear, mut squared, mut bend) = (0.0, 0.0, 0.0);
+            let mut linear = 0.0;
+            let mut squared = 0.0;
+            let mut bend = 0.0;
             for (j, d) in
                 to.x.iter()
                     .zip(&base.x)
                     .map(|(new, old)| new - old)
                     .enumerate()
             {
-                (linear, squared) = (linear + base.gradient[j] * d, squared + d * d);
+                linear = linear + base.gradient[j] * d;
+                squared = squared + d * d;
                 bend += (to.gradient[j] - base.gradient[j]) * d;
             }
             // Where values differ only by rounding, the gradients tell the curvature.

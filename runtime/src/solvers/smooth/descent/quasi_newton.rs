@@ -94,20 +94,16 @@ impl<const ACCURATE: bool> Inverse<ACCURATE> {
 
 fn multiply(matrix: &DMatrix<f64>, factor: f64, v: &[f64], into: &mut [f64]) {
     into.fill(0.0);
-    matrix
-        .as_slice()
-        .chunks_exact(v.len())
-        .zip(v)
-        .for_each(|(column, v)| axpy(factor * v, column, into));
+    for (column, v) in matrix.as_slice().chunks_exact(v.len()).zip(v) {
+        axpy(factor * v, column, into);
+    }
 }
 
 /// Adds `factor * u * v'`.
 fn add_outer(matrix: &mut DMatrix<f64>, factor: f64, u: &[f64], v: &[f64]) {
-    matrix
-        .as_mut_slice()
-        .chunks_exact_mut(v.len())
-        .zip(v)
-        .for_each(|(column, v)| axpy(factor * v, u, column));
+    for (column, v) in matrix.as_mut_slice().chunks_exact_mut(v.len()).zip(v) {
+        axpy(factor * v, u, column);
+    }
 }
 
 impl<const ACCURATE: bool> Direction for Inverse<ACCURATE> {
@@ -134,7 +130,8 @@ impl<const ACCURATE: bool> Direction for Inverse<ACCURATE> {
         } = self;
         new.changes_from(old, 0, s, y);
         multiply(matrix, 1.0, y, hy);
-        let (sy, yhy) = (dot(s, y), dot(y, hy));
+        let sy = dot(s, y);
+        let yhy = dot(y, hy);
         match self.update {
             Update::Bfgs | Update::Dfp if sy <= DEGENERATE * norm(s) * norm(y) => return,
             Update::Dfp => {
@@ -148,9 +145,9 @@ impl<const ACCURATE: bool> Direction for Inverse<ACCURATE> {
             }
             Update::Sr1 | Update::Broyden => {
                 let miss = hy;
-                miss.iter_mut()
-                    .zip(&*s)
-                    .for_each(|(miss, s)| *miss = s - *miss);
+                for (miss, s) in miss.iter_mut().zip(&*s) {
+                    *miss = s - *miss;
+                }
                 let right: Vec<f64> = match self.update {
                     Update::Sr1 => miss.clone(),
                     _ => matrix

@@ -64,15 +64,19 @@ impl<'a> Ray<'a> {
     }
 
     pub fn sample(&mut self, length: f64) -> Sample {
-        let (from, trial) = (self.from, &mut *self.trial);
+        let from = self.from;
+        let trial = &mut *self.trial;
         self.trial_length = length;
         self.region
             .advance(&from.x, length, self.direction, &mut trial.x);
         trial.value = self.objective.gradient(&trial.x, &mut trial.gradient);
         let mut slope = dot(&trial.gradient, self.direction);
-        let (mut predicted, mut predicted_back) = (length * self.origin.slope, length * slope);
+        let mut predicted = length * self.origin.slope;
+        let mut predicted_back = length * slope;
         if self.region.bounds().is_some() && slope.is_finite() {
-            (slope, predicted, predicted_back) = (0.0, 0.0, 0.0);
+            slope = 0.0;
+            predicted = 0.0;
+            predicted_back = 0.0;
             for (j, &d) in self.direction.iter().enumerate() {
                 let moved = trial.x[j] - from.x[j];
                 predicted += from.gradient[j] * moved;

@@ -132,10 +132,9 @@ impl Direction for Steps<'_> {
         if !self.linearized.step(self.damping, direction) {
             return Err(Ending::SingularJacobian);
         }
-        direction
-            .iter_mut()
-            .zip(&self.scales)
-            .for_each(|(d, scale)| *d *= scale);
+        for (d, scale) in direction.iter_mut().zip(&self.scales) {
+            *d *= scale;
+        }
         Ok(FirstTry::Length(1.0))
     }
 }

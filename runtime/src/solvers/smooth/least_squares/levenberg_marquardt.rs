@@ -140,7 +140,8 @@ impl<'a> TrustRegion<'a> {
             step,
             work,
         };
-        let (size, misfit) = (region.length(&at.point.x), at.point.value.sqrt());
+        let size = region.length(&at.point.x);
+        let misfit = at.point.value.sqrt();
         region.radius = first_radius * if size > 1e-6 * misfit { size } else { misfit };
         region
     }
@@ -181,17 +182,17 @@ impl<'a> TrustRegion<'a> {
                 .map(|(g, scale)| (g * scale).powi(2))
                 .sum::<f64>()
                 .sqrt();
-        let (size, misfit) = (self.length(&from.x), from.value.sqrt());
+        let size = self.length(&from.x);
+        let misfit = from.value.sqrt();
         // Residuals are differences of numbers about as large as the scaled point.
         let noise = 100.0 * f64::EPSILON * misfit * (misfit + size);
         while slope > 0.0 && self.radius > 0.0 {
             let Some(length) = self.fit_damping(slope) else {
                 return false;
             };
-            self.step
-                .iter_mut()
-                .zip(&self.scales)
-                .for_each(|(p, scale)| *p *= scale);
+            for (p, scale) in self.step.iter_mut().zip(&self.scales) {
+                *p *= scale;
+            }
             let matters = |j: usize| {
                 self.step[j].abs()
                     > least_step * from.x[j].abs().max(1e-4 * (size + misfit) * self.scales[j])
@@ -201,10 +202,9 @@ impl<'a> TrustRegion<'a> {
             }
             self.bounds
                 .advance(&from.x, 1.0, &self.step, &mut trial.point.x);
-            self.step
-                .iter_mut()
-                .zip(trial.point.x.iter().zip(&from.x))
-                .for_each(|(p, (new, old))| *p = new - old);
+            for (p, (new, old)) in self.step.iter_mut().zip(trial.point.x.iter().zip(&from.x)) {
+                *p = new - old;
+            }
             let linear = dot(&from.gradient, &self.step);
             let predicted = -linear
                 - (0..at.residuals.len())
@@ -244,8 +244,10 @@ impl<'a> TrustRegion<'a> {
     /// Finds the damping at which the step is as long as the radius, by Hebden's iteration.
     /// Returns the step's length.
     fn fit_damping(&mut self, slope: f64) -> Option<f64> {
-        let (mut least, mut most) = (0.0, slope / self.radius);
-        let (mut damping, guess) = (0.0, self.damping);
+        let mut least = 0.0;
+        let mut most = slope / self.radius;
+        let mut damping = 0.0;
+        let guess = self.damping;
         let mut found = None;
         for _ in 0..30 {
             found = Some(damping)

@@ -19,7 +19,8 @@ pub(super) enum Factorization {
 impl Factorization {
     /// QR keeps twice the digits, and is used unless sparsity saves much work.
     pub fn suiting(jacobian: &SparseMatrix) -> Self {
-        let (m, n) = (jacobian.nrows().max(jacobian.ncols()), jacobian.ncols());
+        let m = jacobian.nrows().max(jacobian.ncols());
+        let n = jacobian.ncols();
         let is_full = m * n <= 5 * jacobian.nonzeros() && n <= 200;
         if Self::fits_dense(jacobian) && (m * n * n <= 2_000_000 || is_full) {
             Self::Qr
@@ -62,12 +63,11 @@ impl Linearized {
                 work: Vec::new(),
             };
         }
-        let (n, columns) = (jacobian.ncols(), jacobian.transpose());
-        let (mut lower, mut seen, mut pattern) = (
-            SparseMatrix::with_columns(n),
-            vec![usize::MAX; n],
-            Vec::new(),
-        );
+        let n = jacobian.ncols();
+        let columns = jacobian.transpose();
+        let mut lower = SparseMatrix::with_columns(n);
+        let mut seen = vec![usize::MAX; n];
+        let mut pattern = Vec::new();
         for j in 0..n {
             let neighbours = columns
                 .row(j)
@@ -94,13 +94,13 @@ impl Linearized {
             Self::Dense { qr, .. } => return qr.factor(jacobian, scales, residuals),
             Self::Sparse(normal) => &mut **normal,
         };
-        let (columns, mut sums) = (jacobian.transpose(), vec![0.0; scales.len()]);
+        let columns = jacobian.transpose();
+        let mut sums = vec![0.0; scales.len()];
         for (j, &scale) in scales.iter().enumerate() {
             for (i, a) in columns.row(j) {
-                jacobian
-                    .row(i)
-                    .take_while(|&(k, _)| k <= j)
-                    .for_each(|(k, b)| sums[k] += a * b);
+                for (k, b) in jacobian.row(i).take_while(|&(k, _)| k <= j) {
+                    sums[k] += a * b;
+                }
             }
             for place in lower.starts[j]..lower.starts[j + 1] {
                 let k = lower.indices[place] as usize;
@@ -128,13 +128,15 @@ impl Linearized {
                     ldl,
                 } = &mut **normal;
                 damped.clone_from(&lower.values);
-                lower.starts[1..]
-                    .iter()
-                    .for_each(|&end| damped[end - 1] += damping);
+                for &end in lower.starts[1..].iter() {
+                    damped[end - 1] += damping;
+                }
                 let regular = ldl.factor(damped, |j, pivot| {
                     (pivot > 0.1 * RANK_TOLERANCE * lower.last_in_row(j)).then_some(pivot)
                 });
-                step.iter_mut().zip(&*gradient).for_each(|(p, g)| *p = -g);
+                for (p, g) in step.iter_mut().zip(&*gradient) {
+                    *p = -g;
+                }
                 regular.inspect(|()| ldl.solve(step)).is_ok()
             }
         }

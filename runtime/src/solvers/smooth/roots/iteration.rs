@@ -92,7 +92,8 @@ pub(super) fn iterate(
         };
     }
     let mut at = Guess::new(equations, start);
-    let (mut other, mut step) = (at.clone(), at.x.clone());
+    let mut other = at.clone();
+    let mut step = at.x.clone();
     let mut stopping = Stopping::new(task, at.iterate(), MOST_ITERATIONS, PATIENCE, monitor);
     monitor.begin(|| at.progress(None));
     let mut ending = monitor.limit().map(Ending::Stopped);

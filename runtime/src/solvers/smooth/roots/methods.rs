@@ -204,7 +204,9 @@ struct RankOneUpdates {
 
 impl RankOneUpdates {
     fn correct(&self, v: &mut [f64]) {
-        self.updates.iter().for_each(|(u, s)| axpy(dot(s, v), u, v));
+        for (u, s) in self.updates.iter() {
+            axpy(dot(s, v), u, v);
+        }
     }
 }
 
@@ -225,10 +227,11 @@ impl LinearModel for RankOneUpdates {
 
     fn learn(&mut self, old: &Guess, new: &Guess) {
         let less = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a - b).collect::<Vec<_>>();
-        let (s, mut hy) = (less(&new.x, &old.x), vec![0.0; new.x.len()]);
-        self.first
-            .iter_mut()
-            .for_each(|first| first.solve_negated(&less(&old.residuals, &new.residuals), &mut hy));
+        let s = less(&new.x, &old.x);
+        let mut hy = vec![0.0; new.x.len()];
+        for first in self.first.iter_mut() {
+            first.solve_negated(&less(&old.residuals, &new.residuals), &mut hy);
+        }
         self.correct(&mut hy);
         let divisor = dot(&s, &hy);
         self.updates.push((

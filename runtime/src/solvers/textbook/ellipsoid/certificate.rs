@@ -16,11 +16,11 @@ pub(super) fn conclude(
 ) -> LinearOutcome {
     let by_row = |walls: &[&Halfspace], weights: &[f64], sign: f64| {
         let mut rows = vec![0.0; problem.rows.len()];
-        walls.iter().zip(weights).for_each(|(wall, weight)| {
-            wall.row
-                .iter()
-                .for_each(|&(i, factor)| rows[i] -= sign * factor * weight)
-        });
+        for (wall, weight) in walls.iter().zip(weights) {
+            for &(i, factor) in wall.row.iter() {
+                rows[i] -= sign * factor * weight;
+            }
+        }
         rows
     };
     let all: Vec<&Halfspace> = walls.iter().collect();
@@ -84,31 +84,32 @@ pub(super) fn conclude(
 /// The shortest weights that bring the columns nearest to `target`, and what is left of it.
 fn least_squares(columns: &[&Vec<f64>], target: &[f64]) -> (Vec<f64>, Vec<f64>) {
     let mut matrix = SparseMatrix::with_columns(columns.len());
-    (0..target.len())
-        .for_each(|i| matrix.push_row(columns.iter().map(|column| column[i]).enumerate()));
-    let (mut weights, mut rest, mut step) = (
-        vec![0.0; columns.len()],
-        target.to_vec(),
-        vec![0.0; columns.len()],
-    );
-    let (mut qr, mut damped) = (Qr::default(), Triangle::default());
+    for i in 0..target.len() {
+        matrix.push_row(columns.iter().map(|column| column[i]).enumerate());
+    }
+    let mut weights = vec![0.0; columns.len()];
+    let mut rest = target.to_vec();
+    let mut step = vec![0.0; columns.len()];
+    let mut qr = Qr::default();
+    let mut damped = Triangle::default();
     // Slight damping copes with dependent columns, and repeating it removes its bias.
     for _ in 0..4 {
         qr.factor(&matrix, &vec![-1.0; columns.len()], &rest);
         damped.damp(&qr.triangle, 1e-7, &mut Vec::new());
         damped.minimizer(&mut step);
         axpy(1.0, &step, &mut weights);
-        columns
-            .iter()
-            .zip(&step)
-            .for_each(|(column, step)| axpy(-step, column, &mut rest));
+        for (column, step) in columns.iter().zip(&step) {
+            axpy(-step, column, &mut rest);
+        }
     }
     (weights, rest)
 }
 
 /// As `least_squares`, with weights of at least zero (Lawson and Hanson 1974).
 fn nonnegative_fit(columns: &[Vec<f64>], target: &[f64]) -> (Vec<f64>, Vec<f64>) {
-    let (mut weights, mut rest, mut used) = (vec![0.0; columns.len()], target.to_vec(), Vec::new());
+    let mut weights = vec![0.0; columns.len()];
+    let mut rest = target.to_vec();
+    let mut used = Vec::new();
     for _ in 0..3 * columns.len() {
         let pull = |k: usize| dot(&columns[k], &rest);
         let strongest = (0..columns.len())
@@ -129,9 +130,9 @@ fn nonnegative_fit(columns: &[Vec<f64>], target: &[f64]) -> (Vec<f64>, Vec<f64>)
                 .filter(|(_, new)| **new < 0.0)
                 .map(|(&k, new)| (k, weights[k] / (weights[k] - new)));
             let first = crossing.min_by(|a, b| a.1.total_cmp(&b.1));
-            used.iter().zip(fit).for_each(|(&k, new)| {
+            for (&k, new) in used.iter().zip(fit) {
                 weights[k] += first.map_or(1.0, |first| first.1) * (new - weights[k])
-            });
+            }
             let Some((dropped, _)) = first else {
                 break rest = left;
             };

@@ -37,7 +37,8 @@ struct Halfspace {
 }
 
 fn halfspaces(problem: &LinearProblem) -> Vec<Halfspace> {
-    let (n, dense) = (problem.columns.len(), problem.matrix.to_dense());
+    let n = problem.columns.len();
+    let dense = problem.matrix.to_dense();
     let rows = problem.rows.iter().enumerate().map(|(i, b)| {
         (
             Some(i),
@@ -88,17 +89,17 @@ impl Body {
 
     /// Becomes the least ellipsoid around the part that lies `depth` reaches or more against `normal`.
     fn cut(&mut self, normal: &[f64], depth: f64) {
-        let (n, reach) = (self.centre.len() as f64, self.reach(normal));
+        let n = self.centre.len() as f64;
+        let reach = self.reach(normal);
         let unit: Vec<f64> = self
             .axes
             .iter()
             .map(|axis| dot(axis, normal) / reach)
             .collect();
         let mut towards = vec![0.0; unit.len()];
-        self.axes
-            .iter()
-            .zip(&unit)
-            .for_each(|(axis, &u)| axpy(u, axis, &mut towards));
+        for (axis, &u) in self.axes.iter().zip(&unit) {
+            axpy(u, axis, &mut towards);
+        }
         axpy(-(1.0 + n * depth) / (n + 1.0), &towards, &mut self.centre);
         let along = n * (1.0 - depth) / (n + 1.0);
         let across = if n > 1.0 {
@@ -107,9 +108,9 @@ impl Body {
             along
         };
         for (axis, u) in self.axes.iter_mut().zip(unit) {
-            axis.iter_mut()
-                .zip(&towards)
-                .for_each(|(entry, t)| *entry = across * *entry + (along - across) * u * t);
+            for (entry, t) in axis.iter_mut().zip(&towards) {
+                *entry = across * *entry + (along - across) * u * t;
+            }
         }
     }
 }
@@ -129,7 +130,8 @@ impl Ellipsoid {
         separate: &mut dyn FnMut(&[f64], &mut LinearProblem) -> bool,
         monitor: &mut Monitor,
     ) -> LinearOutcome {
-        let (n, mut walls) = (problem.columns.len(), halfspaces(problem));
+        let n = problem.columns.len();
+        let mut walls = halfspaces(problem);
         let radius = widening
             * walls
                 .iter()
@@ -146,7 +148,8 @@ impl Ellipsoid {
                 .map(|j| axis(j, radius * (n as f64 + 1.0).sqrt()))
                 .collect(),
         };
-        let (slack, mut best): (f64, Option<Vec<f64>>) = (THICKNESS * radius, None);
+        let slack: f64 = THICKNESS * radius;
+        let mut best: Option<Vec<f64>> = None;
         for _ in 0..100 * (n + 1) * (n + 1) {
             let excess = |wall: &Halfspace| dot(&wall.normal, &body.centre) - wall.limit - slack;
             let worst = walls

@@ -78,7 +78,8 @@ impl Walk<'_> {
             accept,
         } = self;
         let extended = |x: &[f64]| [x, &problem.matrix.times(x)].concat();
-        let (n, mut method) = (x.len(), method.begin(problem, &extended(&x)));
+        let n = x.len();
+        let mut method = method.begin(problem, &extended(&x));
         let name = |at: usize| {
             if at < n {
                 names.column(at)
@@ -86,15 +87,20 @@ impl Walk<'_> {
                 names.row(at - n)
             }
         };
-        let (mut gradient, mut step_length, mut idle) = (vec![0.0; n], None, 0);
+        let mut gradient = vec![0.0; n];
+        let mut step_length = None;
+        let mut idle = 0;
         loop {
-            let (value, values) = (objective.gradient(&x, &mut gradient), extended(&x));
+            let value = objective.gradient(&x, &mut gradient);
+            let values = extended(&x);
             let Heading {
                 direction,
                 mut duals,
                 note,
             } = method.heading(&values, &gradient, &name);
-            duals.iter_mut().for_each(|dual| *dual *= problem.sign());
+            for dual in duals.iter_mut() {
+                *dual *= problem.sign();
+            }
             let progress = || {
                 let note = format!("objective {:.6}: {note}", problem.sign() * value);
                 Progress::new(value, 0.0)
@@ -150,13 +156,14 @@ impl Walk<'_> {
                 longest,
             );
             axpy(length, &direction, &mut x);
-            x.iter_mut()
-                .zip(&problem.columns)
-                .for_each(|(x, bounds)| *x = bounds.nearest(*x));
+            for (x, bounds) in x.iter_mut().zip(&problem.columns) {
+                *x = bounds.nearest(*x);
+            }
             if length == longest {
                 method.blocked(blocker, rates[blocker], &rates);
             }
-            (step_length, idle) = (Some(length), if x == values[..n] { idle + 1 } else { 0 });
+            step_length = Some(length);
+            idle = if x == values[..n] { idle + 1 } else { 0 };
         }
     }
 }
@@ -169,8 +176,10 @@ fn least_along(
     (value, slope): (f64, f64),
     longest: f64,
 ) -> f64 {
-    let (mut low, mut high) = ((0.0, slope), (f64::INFINITY, f64::NAN));
-    let (mut length, mut gradient) = (longest.min(1.0), x.to_vec());
+    let mut low = (0.0, slope);
+    let mut high = (f64::INFINITY, f64::NAN);
+    let mut length = longest.min(1.0);
+    let mut gradient = x.to_vec();
     for round in 0..if slope < 0.0 { 100 } else { 0 } {
         let point: Vec<f64> = x
             .iter()

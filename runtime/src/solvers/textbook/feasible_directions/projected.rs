@@ -32,13 +32,11 @@ impl FeasibleDirections for ProjectedGradient {
         };
         let mut active: Vec<(usize, f64)> = (0..values.len()).filter_map(side).collect();
         sort_by_number(&mut active, |member| f64::from(member.1 != 0.0));
-        let (mut set, mut span) = (
-            ActiveSet {
-                problem,
-                members: Vec::new(),
-            },
-            Vec::<DVector<f64>>::new(),
-        );
+        let mut set = ActiveSet {
+            problem,
+            members: Vec::new(),
+        };
+        let mut span = Vec::<DVector<f64>>::new();
         for member in active {
             let normal = set.normal(member.0);
             let rest = span
@@ -57,11 +55,11 @@ impl ActiveSet<'_> {
     fn normal(&self, at: usize) -> DVector<f64> {
         let mut normal = DVector::zeros(self.problem.columns.len());
         match at.checked_sub(normal.len()) {
-            Some(row) => self
-                .problem
-                .matrix
-                .row(row)
-                .for_each(|(j, a)| normal[j] = a),
+            Some(row) => {
+                for (j, a) in self.problem.matrix.row(row) {
+                    normal[j] = a;
+                }
+            }
             None => normal[at] = 1.0,
         }
         normal
@@ -102,9 +100,11 @@ impl Directions for ActiveSet<'_> {
         let (multipliers, mut direction) = self.project(gradient);
         let priced = || self.members.iter().zip(&multipliers);
         let mut duals = vec![0.0; self.problem.rows.len()];
-        priced()
-            .filter_map(|(member, &y)| Some((member.0.checked_sub(gradient.len())?, y)))
-            .for_each(|(i, y)| duals[i] = y);
+        for (i, y) in
+            priced().filter_map(|(member, &y)| Some((member.0.checked_sub(gradient.len())?, y)))
+        {
+            duals[i] = y;
+        }
         let mut note = format!(
             "multipliers {}",
             listed(priced().map(|(member, y)| (name(member.0), self.problem.sign() * y)))

@@ -25,15 +25,14 @@ struct Reduction<'a> {
 
 impl FeasibleDirections for ReducedGradient {
     fn begin<'a>(&self, problem: &'a LinearProblem, values: &[f64]) -> Box<dyn Directions + 'a> {
-        let (n, mut tableau) = (
-            problem.columns.len(),
-            DMatrix::zeros(problem.rows.len(), values.len()),
-        );
-        problem
-            .matrix
-            .triplets()
-            .for_each(|(i, j, a)| tableau[(i, j)] = -a);
-        (0..problem.rows.len()).for_each(|i| tableau[(i, n + i)] = 1.0);
+        let n = problem.columns.len();
+        let mut tableau = DMatrix::zeros(problem.rows.len(), values.len());
+        for (i, j, a) in problem.matrix.triplets() {
+            tableau[(i, j)] = -a;
+        }
+        for i in 0..problem.rows.len() {
+            tableau[(i, n + i)] = 1.0;
+        }
         Box::new(Reduction {
             problem,
             tableau,
@@ -46,10 +45,8 @@ impl FeasibleDirections for ReducedGradient {
 impl Reduction<'_> {
     /// Makes the variable with the most merit basic in this row, if it has any.
     fn exchange(&mut self, row: usize, merit: impl Fn(usize, f64) -> f64) {
-        let (entries, least) = (
-            self.tableau.row(row),
-            PIVOT_SHARE * self.tableau.row(row).amax(),
-        );
+        let entries = self.tableau.row(row);
+        let least = PIVOT_SHARE * self.tableau.row(row).amax();
         let usable = entries
             .iter()
             .enumerate()
@@ -60,10 +57,8 @@ impl Reduction<'_> {
         let Some((entering, _)) = best.filter(|best| best.1 > 0.0) else {
             return;
         };
-        let (solved, column) = (
-            entries / entries[entering],
-            self.tableau.column(entering).into_owned(),
-        );
+        let solved = entries / entries[entering];
+        let column = self.tableau.column(entering).into_owned();
         self.tableau -= column * &solved;
         self.tableau.set_row(row, &solved);
         self.basic[row] = entering;
@@ -77,7 +72,8 @@ impl Directions for Reduction<'_> {
         gradient: &[f64],
         name: &dyn Fn(usize) -> String,
     ) -> Heading {
-        let (problem, n) = (self.problem, gradient.len());
+        let problem = self.problem;
+        let n = gradient.len();
         let room = |at: usize| {
             let bounds = bounds_at(problem, at);
             let room = (values[at] - bounds.lower)
@@ -100,12 +96,13 @@ impl Directions for Reduction<'_> {
         let mut reduced = gradient.to_vec();
         reduced.resize(values.len(), 0.0);
         for (row, &at) in self.basic.iter().enumerate().filter(|(_, at)| **at < n) {
-            reduced
-                .iter_mut()
-                .zip(&self.tableau.row(row))
-                .for_each(|(rate, entry)| *rate -= gradient[at] * entry);
+            for (rate, entry) in reduced.iter_mut().zip(&self.tableau.row(row)) {
+                *rate -= gradient[at] * entry;
+            }
         }
-        self.basic.iter().for_each(|&at| reduced[at] = 0.0);
+        for &at in self.basic.iter() {
+            reduced[at] = 0.0;
+        }
         let is_held = |at: usize| is_at(values[at], bounds_at(problem, at).cheapest(reduced[at]));
         let mut direction: Vec<f64> = (0..values.len())
             .map(|at| if is_held(at) { 0.0 } else { -reduced[at] })

@@ -24,10 +24,15 @@ impl<T: Scalar> Grid<T> {
     /// Starts from unit columns, slacks first, and from artificial ones in rows that have none.
     /// If `feasible`, rows are signed so that the start is feasible; otherwise so that slacks are units.
     pub fn new(form: &Form, feasible: bool) -> Self {
-        let (m, n) = (form.a().nrows(), form.a().ncols());
+        let m = form.a().nrows();
+        let n = form.a().ncols();
         let mut counts = vec![0; n];
-        form.a().triplets().for_each(|(_, j, _)| counts[j] += 1);
-        let (mut rows, mut basis, mut flipped) = (Vec::new(), Vec::new(), Vec::new());
+        for (_, j, _) in form.a().triplets() {
+            counts[j] += 1;
+        }
+        let mut rows = Vec::new();
+        let mut basis = Vec::new();
+        let mut flipped = Vec::new();
         for (i, &b) in form.b().iter().enumerate() {
             let lone = form
                 .a()
@@ -38,10 +43,9 @@ impl<T: Scalar> Grid<T> {
                 .max_by_key(|entry| entry.0);
             let sign = unit.map_or(if b < 0.0 { -1.0 } else { 1.0 }, |entry| entry.1);
             let mut row = vec![T::default(); n + m + 1];
-            form.a()
-                .row(i)
-                .chain([(n + i, sign), (n + m, b)])
-                .for_each(|(j, a)| row[j] = T::of(sign * a));
+            for (j, a) in form.a().row(i).chain([(n + i, sign), (n + m, b)]) {
+                row[j] = T::of(sign * a);
+            }
             rows.push(row);
             basis.push(unit.map_or(n + i, |entry| entry.0));
             flipped.push(sign < 0.0);
@@ -85,10 +89,9 @@ impl<T: Scalar> Grid<T> {
         } else {
             self.costs.clone()
         };
-        self.rows
-            .iter()
-            .zip(&self.basis)
-            .for_each(|(row, &j)| clear(&mut self.gains, row, j));
+        for (row, &j) in self.rows.iter().zip(&self.basis) {
+            clear(&mut self.gains, row, j);
+        }
         self.in_phase_one = one;
     }
 
@@ -101,10 +104,13 @@ impl<T: Scalar> Grid<T> {
     /// Adds `coefficients * x >= rhs` in nonbasic columns, with a new basic column for its surplus.
     pub fn add_cut(&mut self, coefficients: &[T], rhs: &T) {
         let n = self.columns;
-        self.rows
+        for row in self
+            .rows
             .iter_mut()
             .chain([&mut self.gains, &mut self.costs])
-            .for_each(|row| row.insert(n, T::default()));
+        {
+            row.insert(n, T::default());
+        }
         let mut row: Vec<T> = coefficients
             .iter()
             .map(|a| -a.clone())
@@ -146,11 +152,14 @@ impl<T: Scalar> Grid<T> {
     /// A vector over the form's columns, from one value per row.
     fn by_column(&self, value: impl Fn(usize) -> T) -> Vec<T> {
         let mut values = vec![T::default(); self.columns];
-        self.basis
+        for (i, &j) in self
+            .basis
             .iter()
             .enumerate()
             .filter(|(_, j)| **j < self.columns)
-            .for_each(|(i, &j)| values[j] = value(i));
+        {
+            values[j] = value(i);
+        }
         values
     }
 

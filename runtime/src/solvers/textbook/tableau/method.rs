@@ -78,7 +78,8 @@ pub(crate) fn run<T: Scalar>(
     if variant == Variant::Primal && !grid.is_feasible() {
         return Stop::BadStart;
     }
-    let (mut reference, mut seen) = (grid.basis.clone(), HashSet::new());
+    let mut reference = grid.basis.clone();
+    let mut seen = HashSet::new();
     loop {
         let next = match next_move(grid, variant, rule, &reference) {
             Ok(next) => next,
@@ -98,7 +99,8 @@ pub(crate) fn run<T: Scalar>(
             Move::DropRow(row) => grid.drop_row(row),
             Move::StartPhaseTwo => {
                 grid.set_phase(false);
-                (reference, seen) = (grid.basis.clone(), HashSet::new());
+                reference = grid.basis.clone();
+                seen = HashSet::new();
             }
         }
     }

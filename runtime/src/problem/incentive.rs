@@ -4,12 +4,12 @@ use super::Bounds;
 
 /// The ways in which the model gains from moving a value.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub(crate) struct Pressure {
+pub(crate) struct Incentive {
     pub down: bool,
     pub up: bool,
 }
 
-impl Pressure {
+impl Incentive {
     pub const DOWN: Self = Self {
         down: true,
         up: false,
@@ -26,12 +26,10 @@ impl Pressure {
         }
     }
 
-    /// The pressure on a term's value, if this is the pressure on its sum. A NaN passes on both.
+    /// The incentive on a term's value, if this is the incentive on its sum. A NaN passes on both.
     pub fn times(self, coefficient: f64) -> Self {
-        let (rises, falls) = (
-            coefficient > 0.0 || coefficient.is_nan(),
-            coefficient < 0.0 || coefficient.is_nan(),
-        );
+        let rises = coefficient > 0.0 || coefficient.is_nan();
+        let falls = coefficient < 0.0 || coefficient.is_nan();
         Self {
             down: (self.down && rises) || (self.up && falls),
             up: (self.up && rises) || (self.down && falls),
@@ -40,6 +38,7 @@ impl Pressure {
 
     pub fn add(&mut self, on_sum: Self, coefficient: f64) {
         let passed = on_sum.times(coefficient);
-        (self.down, self.up) = (self.down || passed.down, self.up || passed.up);
+        self.down = self.down || passed.down;
+        self.up = self.up || passed.up;
     }
 }
