@@ -83,6 +83,7 @@ pub use optiform_macros::model;
 pub use outcome::fit::Fit;
 pub use outcome::{
     Error, Explanation, FileError, Infeasibility, NonConvergence, Status, Summary, Unboundedness,
+    WarmStart,
 };
 pub use problem::{Domain, Sense};
 pub use reformulate::textbook::Form;

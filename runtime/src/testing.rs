@@ -11,13 +11,15 @@
 //! testing::assert_solvers_agree(&model, Simplex::default(), InteriorPoint::default());
 //! ```
 
-use crate::eval::Evaluation;
 use crate::generated::Hooks;
 use crate::model::{Model, Solved};
 use crate::outcome::Error;
-use crate::problem::{Bounds, Domain};
+use crate::problem::Domain;
+use crate::problem::Names;
+use crate::reformulate::lowering::Formulation;
+use crate::solve::requirements;
 use crate::solve::{Solver, describe};
-use crate::verify::kkt::Local;
+use crate::verify;
 
 /// Two objectives, or a derivative and its estimate, agree to this relative difference.
 const AGREEMENT: f64 = 1e-6;
@@ -33,44 +35,36 @@ fn unwrap<T>(result: Result<T, Error>) -> T {
 
 /// The objective at the point, if the point is feasible.
 fn objective_at<S: Solved, H>(model: &Model<S, H>, point: &[f64]) -> Result<f64, Error> {
-    let mut problem = model.content.linear_part()?.into_owned();
-    let names = S::__names(&model.catalog);
+    let stated = model.valid()?;
+    requirements::no_lazy_rows(stated, "this assertion")?;
+    let names = model.names();
     let tolerance = model.options.tolerance()?;
-    model.content.refuse_lazy("this assertion")?;
-    let mut x = model.content.completed(point, &*names)?;
-    if (point.len()..x.len()).any(|j| problem.domains[j] == Domain::Integer) {
-        return Err(Error::unsupported(
-            "this assertion cannot take `||`, `=>` or other terms that add binaries",
-        ));
-    }
-    for (j, x) in x.iter_mut().enumerate() {
-        let allowed = if problem.domains[j] == Domain::Integer {
-            Bounds::fixed(problem.columns[j].whole().nearest(x.round()))
-        } else {
-            problem.columns[j]
+    let infeasible = |cause: String| Error::invalid(format!("the point is not feasible: {cause}"));
+    let mut x = model.in_columns(point)?;
+    for (j, x) in x
+        .iter_mut()
+        .enumerate()
+        .filter(|(j, _)| names.is_declared_column(*j))
+    {
+        let bounds = stated.linear.columns[j];
+        let nearest = match stated.linear.domains[j] {
+            Domain::Integer => bounds.whole().nearest(x.round()),
+            Domain::Real => bounds.nearest(*x),
         };
-        if x.is_nan() || allowed.violation(*x) > tolerance * x.abs().max(1.0) {
-            return Err(Error::invalid(format!(
-                "the point is not feasible: {} cannot be {x}",
-                names.column(j)
-            )));
+        if x.is_nan() || (nearest - *x).abs() > tolerance * x.abs().max(1.0) {
+            return Err(infeasible(format!("{} cannot be {x}", names.column(j))));
         }
-        *x = allowed.nearest(*x);
-        problem.columns[j] = allowed;
+        *x = nearest;
     }
-    let mut evaluation = Evaluation::new(&problem, &model.content.graph);
-    let local = Local::of(&mut evaluation, &x);
-    local.feasible(tolerance).map_err(|flaw| {
-        Error::invalid(format!(
-            "the point is not feasible: {}",
-            describe(&*names, flaw)
-        ))
-    })?;
-    Ok(local.value)
+    stated.kinks.evaluate(&mut x);
+    let values = verify::stated::check(stated, &x, tolerance)
+        .map_err(|flaw| infeasible(describe(&*names, flaw)))?;
+    Ok(values.objective)
 }
 
 fn allowance<S: Solved, H>(model: &Model<S, H>, objective: f64) -> f64 {
-    let gap = if model.content.problem.domains.contains(&Domain::Integer) {
+    let gap = if model.stated.linear.domains.contains(&Domain::Integer) || !model.stated.is_plain()
+    {
         model.options.gap().unwrap_or(0.0)
     } else {
         0.0
@@ -89,7 +83,7 @@ pub fn assert_feasible<S: Solved, H>(model: &Model<S, H>, point: &[f64]) {
 pub fn assert_optimal<S: Solved, H: Hooks>(model: &Model<S, H>, point: &[f64]) {
     let given = unwrap(objective_at(model, point));
     let best = unwrap(model.solve()).__parts().1.objective();
-    let loss = model.content.problem.sign() * (given - best);
+    let loss = model.stated.linear.sign() * (given - best);
     assert!(
         loss <= allowance(model, best),
         "the point is not optimal: its objective is {given}, but {best} can be reached"
@@ -100,7 +94,7 @@ pub fn assert_optimal<S: Solved, H: Hooks>(model: &Model<S, H>, point: &[f64]) {
 #[track_caller]
 pub fn assert_derivatives<S: Solved>(model: &Model<S>, point: &[f64]) {
     let mut f = unwrap(model.evaluator());
-    let names = S::__names(&model.catalog);
+    let names = unwrap(model.lowered(Formulation::BigM));
     let n = point.len();
     let m = unwrap(f.constraints(point)).len();
     let ones = vec![1.0; m];

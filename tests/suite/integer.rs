@@ -6,7 +6,7 @@ use optiform::solvers::{Balas, BranchAndBound, GomoryCuts, Knapsack, NodeOrder};
 use optiform::structure::{Unimodularity, round_matching, unimodularity, vertex_cover};
 use optiform::{Error, Limit, LinearProgram, Status, model};
 
-use crate::support::{assert_close, message, references};
+use crate::support::{assert_close, references};
 
 #[test]
 fn d1_branch_and_bound_in_each_order() {
@@ -213,10 +213,7 @@ fn implications_products_and_kinks_get_their_big_m_from_the_bounds() {
         .unwrap();
     assert_close!([kinks.x, kinks.y, kinks.objective()], [-3.0, -3.0, 11.0]);
     let open = model! { var x <= 1; far: abs(x) >= 2; };
-    assert_eq!(
-        message(open.solve()),
-        "far: this needs a binary and a big-M, for which x needs a lower bound"
-    );
+    assert!(open.solve().unwrap().x <= -2.0);
 }
 
 #[test]

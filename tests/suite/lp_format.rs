@@ -92,7 +92,7 @@ fn what_cannot_be_solved_or_understood_is_named_with_its_line() {
         (
             "labour:",
             "labour: b = 1 ->",
-            "line 5: the file has an indicator constraint, which cannot be solved",
+            "line 5: \"b\" switches an indicator constraint, so it must be a binary",
         ),
         (
             "4 x + y",

@@ -29,6 +29,7 @@ mod smooth_invariance;
 mod smooth_methods;
 mod smooth_textbook;
 mod soundness;
+mod stated;
 mod stopping;
 mod support;
 mod tableau;

@@ -55,7 +55,7 @@ pub fn add(term: &Term, scale: &Scale, sink: Sink) -> TokenStream {
     if let Some((binary, rest)) = term.switched() {
         let index = local("binary");
         let found = locate(binary);
-        let product = kink(&quote!(Switch(#index)), &[rest], &[], &factor);
+        let product = kink(&quote!(Product(#index)), &[rest], &[], &factor);
         return quote!(if let ::core::option::Option::Some(#index) = #found #product);
     }
     match (&term.node, sink) {

@@ -313,7 +313,7 @@ impl Emitter<'_> {
         trigger: Option<&Trigger<Leaf>>,
     ) -> TokenStream {
         let builder = builder();
-        let binaries = local("binaries");
+        let relations = local("relations");
         let flag = local("flag");
         let rows: Vec<TokenStream> = alternatives
             .iter()
@@ -327,8 +327,8 @@ impl Emitter<'_> {
             _ => quote!(None),
         };
         quote!({
-            let (#flag, #binaries) = (::core::option::Option::#trigger, [#({ #rows #builder.alternative() }),*]);
-            #builder.choose(&#binaries, #flag);
+            let (#flag, #relations) = (::core::option::Option::#trigger, [#({ #rows #builder.alternative() }),*]);
+            #builder.choose(#relations, #flag);
         })
     }
 

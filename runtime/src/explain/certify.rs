@@ -7,11 +7,14 @@ use crate::model::{Model, Solved};
 use crate::monitor::{Limit, Monitor};
 use crate::outcome::{Error, NonConvergence};
 use crate::problem::{Conclusion, Domain, LinearProblem, Names};
+use crate::reformulate::lowering::Formulation;
 use crate::solve::Options;
+use crate::solve::driver::Request;
 use crate::solve::integer::search_end::{Evidence, no_whole_values};
 use crate::solve::integer::{Engine, solve_integer};
 use crate::solve::job::Job;
 use crate::solve::linear_result::declared;
+use crate::solve::requirements;
 use crate::solvers::Simplex;
 use crate::solvers::exact::integer::Prover;
 use crate::solvers::exact::simplex::{ExactFailure, ExactProgram};
@@ -93,30 +96,25 @@ impl<S: Solved, H> Model<S, H> {
     /// no optimum for another reason. A model can be infeasible by less than any tolerance; for the reasons of one
     /// that clearly is, use `solve()`.
     pub fn certify(&self) -> Result<Certified, Error> {
-        let names = S::__names(&self.catalog);
-        let options = &Options {
+        let names = self.names();
+        let options = Options {
             gap: Some(0.0),
             ..self.options.clone()
         };
-        let job = Job {
-            content: &self.content,
-            functions: None,
-            lazy: None,
-            names: &*names,
-            options,
-            observer: None,
-        };
-        certify(&job, &mut Monitor::new(options.limits.clone(), None))
+        let request = Request::new(self.linear("certification")?, &*names, &options);
+        let lowered = request.lower(Formulation::Proof)?;
+        requirements::big_m_rows(&lowered, "certification")?;
+        let monitor = &mut Monitor::new(options.limits.clone(), None);
+        certify(&request.job(&lowered, &options.hints), monitor)
     }
 }
 
 fn certify(job: &Job, monitor: &mut Monitor) -> Result<Certified, Error> {
-    let problem = job.content.linear("certification")?;
-    job.refuse_crossed_bounds()?;
+    let problem = job.problem;
     if problem.domains.contains(&Domain::Integer) {
-        certify_integer(job, &problem, monitor)
+        certify_integer(job, problem, monitor)
     } else {
-        certify_continuous(job, &problem, monitor)
+        certify_continuous(job, problem, monitor)
     }
 }
 
@@ -218,13 +216,7 @@ fn certify_integer(
     prover.run(node_limit, monitor);
     monitor.nodes = prover.nodes();
     match checker.theorem() {
-        Some(Theorem::Infeasible) => Err(no_whole_values(
-            job,
-            job.names,
-            problem,
-            Evidence::Complete,
-            monitor,
-        )),
+        Some(Theorem::Infeasible) => Err(no_whole_values(job, Evidence::Complete, monitor)),
         Some(Theorem::Optimum { objective, point }) => Ok(Certified {
             objective: Rational(Rational::of(problem.sign()).0 * objective),
             values: named_values(job.names, point),

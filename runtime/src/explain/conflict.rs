@@ -1,22 +1,34 @@
-//! An irreducible infeasible set, by the deletion filter (Chinneck and Dravnieks 1991).
+//! An irreducible infeasible set, by the deletion filter (Chinneck and Dravnieks 1991): a member is
+//! dropped for good if the others still cannot hold.
+//!
+//! Each trial is a stated model of its own. So no big-M outlives a bound that it was made from.
 
 use std::fmt;
 
 use crate::model::LinearProgram;
 use crate::monitor::{Limits, Monitor};
 use crate::outcome::subsystem::Member;
-use crate::outcome::{Infeasibility, Subsystem};
-use crate::problem::{Basis, LinearProblem};
+use crate::outcome::{Error, Infeasibility, Subsystem};
+use crate::problem::{Basis, Domain, LinearProblem};
+use crate::reformulate::lowering::{Formulation, Lowered};
+use crate::solve::Options;
 use crate::solve::checked::{Checker, Proof};
+use crate::solve::classify::Automatic;
+use crate::solve::driver::Request;
 use crate::solve::linear_result::cannot_hold;
 use crate::solvers::Simplex;
 use crate::solvers::exact::simplex::{ExactFailure, ExactProgram};
+use crate::stated::Stated;
 
 /// Tighter than the default, since a conflict can be infeasible by very little.
 const TOLERANCE: f64 = 1e-9;
 
 /// Beyond this many rows, a checked proof in floats is trusted.
 const MOST_EXACT_ROWS: usize = 1000;
+const MOST_EXACT_PIVOTS: u64 = 200;
+
+/// A trial with integers or logic stays undecided after this many nodes.
+const MOST_NODES: u64 = 10_000;
 
 /// Constraints and bounds that cannot all hold, but can as soon as any one is dropped.
 #[derive(Clone, Debug)]
@@ -25,110 +37,172 @@ pub struct Conflict {
     undecided: Vec<Member>,
 }
 
+/// What a trial shows of the members that are left in it.
+#[derive(Clone, Copy, PartialEq)]
+enum Verdict {
+    Feasible,
+    Infeasible,
+    Unknown,
+}
+
 impl Infeasibility {
-    /// Narrows the proof down to a conflict. This takes one solve per member, of the members alone.
+    /// Narrows the proof down to a conflict. This takes up to about one solve per member.
+    ///
+    /// It gets the model's time limit anew, and obeys its switches to cancel. If it is stopped, the
+    /// members still cannot all hold, and those that it had not tried are
+    /// [`undecided`](Conflict::undecided).
     pub fn conflict(&self) -> Conflict {
-        let mut conflict = Conflict {
-            subsystem: (*self.subsystem).clone(),
-            undecided: Vec::new(),
-        };
-        if conflict
-            .subsystem
-            .problem
+        let subsystem = self.suspects.subsystem.clone();
+        let monitor = &mut Monitor::new(self.suspects.limits.clone(), None);
+        let linear = &subsystem.model.linear;
+        let is_plain = subsystem.model.is_plain();
+        let has_integers = linear.domains.contains(&Domain::Integer);
+        let is_crossed = linear
             .columns
             .iter()
-            .chain(&conflict.subsystem.problem.rows)
-            .any(|bounds| bounds.is_empty())
-        {
+            .chain(&linear.rows)
+            .any(|bounds| bounds.is_empty());
+        let mut conflict = Conflict {
+            subsystem,
+            undecided: Vec::new(),
+        };
+        if is_plain && is_crossed {
             return conflict;
         }
-        let mut basis = None;
-        let mut needed = 0;
-        while needed < conflict.subsystem.members.len() {
-            needed += usize::from(!conflict.try_without(needed, &mut basis));
+        if is_plain && (!has_integers || conflict.has_infeasible_relaxation(monitor)) {
+            conflict.filter_by_simplex(monitor);
+        }
+        if has_integers || !is_plain {
+            conflict.undecided.clear();
+            conflict.filter_by_search(monitor);
         }
         conflict
     }
 }
 
-/// A proof in floats can rest on terms that cancel to eleven digits but not exactly. With few
-/// bounds left, those terms can make a set feasible. `None` if a few pivots do not settle it.
-fn is_exactly_infeasible(problem: &LinearProblem, basis: &Basis) -> Option<bool> {
+/// A proof in floats can rest on terms that cancel to eleven digits but not exactly. With few bounds
+/// left, those terms can make a set feasible.
+fn confirm_in_fractions(problem: &LinearProblem, basis: &Basis) -> Verdict {
     if problem.rows.len() > MOST_EXACT_ROWS {
-        return Some(true);
+        return Verdict::Infeasible;
     }
-    let monitor = &mut Monitor::new(
-        Limits {
-            iterations: Some(200),
-            ..Limits::default()
-        },
-        None,
-    );
-    match ExactProgram::new(problem).solve(basis, monitor) {
-        Ok(_) => Some(false),
-        Err(ExactFailure::Infeasible(_)) => Some(true),
-        Err(_) => None,
+    let limits = Limits {
+        iterations: Some(MOST_EXACT_PIVOTS),
+        ..Limits::default()
+    };
+    match ExactProgram::new(problem).solve(basis, &mut Monitor::new(limits, None)) {
+        Ok(_) => Verdict::Feasible,
+        Err(ExactFailure::Infeasible(_)) => Verdict::Infeasible,
+        Err(_) => Verdict::Unknown,
     }
 }
 
 impl Conflict {
-    /// Drops a member if the others still conflict, and with it those that the new proof does not use.
-    fn try_without(&mut self, index: usize, basis: &mut Option<Basis>) -> bool {
-        let Subsystem {
-            problem, members, ..
-        } = &mut self.subsystem;
-        let mut trial = problem.clone();
-        let needs_integers = problem.domains.contains(&crate::problem::Domain::Integer);
-        members[index].lift(&mut trial);
-        let checker = Checker {
-            tolerance: TOLERANCE,
-            pieces: None,
-        };
-        let monitor = &mut Monitor::new(Limits::default(), None);
-        let checked = checker.simplex(&Simplex::default(), &trial, basis.take(), monitor);
-        if needs_integers && !matches!(checked.proof, Proof::Infeasible(_)) {
-            let feasible = crate::solve::integer::has_solution(&trial, checker, monitor);
-            if feasible.is_none() {
-                self.undecided.push(members[index]);
+    fn has_infeasible_relaxation(&self, monitor: &mut Monitor) -> bool {
+        let relaxation = self.subsystem.model.relations();
+        let checked =
+            Checker::new(TOLERANCE).simplex(&Simplex::default(), &relaxation, None, monitor);
+        matches!(checked.proof, Proof::Infeasible(_))
+    }
+
+    /// Tries one member at a time, each from the last basis, with every variable real.
+    fn filter_by_simplex(&mut self, monitor: &mut Monitor) {
+        let mut basis = None;
+        let mut needed = 0;
+        while needed < self.subsystem.members.len() && monitor.limit().is_none() {
+            let verdict = self.try_by_simplex(needed, &mut basis, monitor);
+            if verdict == Verdict::Unknown {
+                self.undecided.push(self.subsystem.members[needed]);
             }
-            if feasible == Some(false) {
-                members.remove(index);
-                *problem = trial;
+            if verdict != Verdict::Infeasible {
+                needed += 1;
             }
-            return feasible == Some(false);
         }
+        self.undecided.extend(&self.subsystem.members[needed..]);
+    }
+
+    /// Drops a member if the others still conflict, and with it those that the new proof does not use.
+    fn try_by_simplex(
+        &mut self,
+        index: usize,
+        basis: &mut Option<Basis>,
+        monitor: &mut Monitor,
+    ) -> Verdict {
+        let members = &self.subsystem.members;
+        let trial = self.subsystem.without(&members[index..=index]);
+        let checked = Checker::new(TOLERANCE).simplex(
+            &Simplex::default(),
+            &trial.relations(),
+            basis.take(),
+            monitor,
+        );
         let basis = basis.insert(checked.outcome.basis);
-        let Proof::Infeasible(proof) = checked.proof else {
-            if !matches!(checked.proof, Proof::Optimal) {
-                self.undecided.push(members[index]);
-            }
-            return false;
+        let proof = match checked.proof {
+            Proof::Infeasible(proof) => proof,
+            Proof::Optimal => return Verdict::Feasible,
+            _ => return Verdict::Unknown,
         };
         let is_used = |member: &Member| match *member {
-            Member::Row(i) => proof.rows[i] != 0.0,
+            Member::Constraint(i) => proof.rows[i] != 0.0,
             Member::Lower(j) => proof.columns[j] > 0.0,
             Member::Upper(j) => proof.columns[j] < 0.0,
         };
-        let (used, unused): (Vec<Member>, Vec<Member>) =
+        let (used, mut unused): (Vec<Member>, Vec<Member>) =
             members[index + 1..].iter().copied().partition(is_used);
-        let mut lean = trial.clone();
-        for member in unused {
-            member.lift(&mut lean);
+        unused.push(members[index]);
+        let lean = self.subsystem.without(&unused);
+        if confirm_in_fractions(&lean.relations(), basis) == Verdict::Infeasible {
+            self.subsystem.members.splice(index.., used);
+            self.subsystem.model = lean;
+            return Verdict::Infeasible;
         }
-        if is_exactly_infeasible(&lean, basis) == Some(true) {
-            members.splice(index.., used);
-            *problem = lean;
-            return true;
+        let verdict = confirm_in_fractions(&trial.relations(), basis);
+        if verdict == Verdict::Infeasible {
+            self.subsystem.members.remove(index);
+            self.subsystem.model = trial;
         }
-        let infeasible = is_exactly_infeasible(&trial, basis);
-        if infeasible.is_none() {
-            self.undecided.push(members[index]);
+        verdict
+    }
+
+    /// A search does not say which members it has used. So they are tried in blocks, which grow while
+    /// they can be dropped and shrink when they cannot (Guieu and Chinneck 1999).
+    fn filter_by_search(&mut self, monitor: &mut Monitor) {
+        let mut needed = 0;
+        let mut block = 1;
+        while needed < self.subsystem.members.len() && monitor.limit().is_none() {
+            block = block.min(self.subsystem.members.len() - needed);
+            let trial = self
+                .subsystem
+                .without(&self.subsystem.members[needed..needed + block]);
+            match self.search(&trial, monitor) {
+                Verdict::Infeasible => {
+                    self.subsystem.members.drain(needed..needed + block);
+                    self.subsystem.model = trial;
+                    block *= 2;
+                }
+                Verdict::Feasible | Verdict::Unknown if block > 1 => block /= 2,
+                Verdict::Feasible => needed += 1,
+                Verdict::Unknown => {
+                    self.undecided.push(self.subsystem.members[needed]);
+                    needed += 1;
+                }
+            }
         }
-        if infeasible == Some(true) {
-            members.remove(index);
-            *problem = trial;
+        self.undecided.extend(&self.subsystem.members[needed..]);
+    }
+
+    fn search(&self, trial: &Stated, monitor: &mut Monitor) -> Verdict {
+        let options = Options {
+            node_limit: Some(MOST_NODES),
+            ..Options::default()
+        };
+        let names = &self.subsystem.names;
+        let request = Request::new(trial, &names, &options);
+        match monitor.unobserved(|monitor| request.solve_within(&Automatic, monitor)) {
+            Ok(_) => Verdict::Feasible,
+            Err(Error::Infeasible(_)) => Verdict::Infeasible,
+            Err(_) => Verdict::Unknown,
         }
-        infeasible == Some(true)
     }
 
     /// The constraints by name, and then the bounds, as in `y >= 0`.
@@ -136,7 +210,8 @@ impl Conflict {
         self.subsystem.descriptions().collect()
     }
 
-    /// The members that were kept only because rounding errors left it open whether they are needed.
+    /// The members that were kept only because rounding errors or a limit left it open whether they
+    /// are needed.
     pub fn undecided(&self) -> Vec<String> {
         self.undecided
             .iter()
@@ -146,11 +221,14 @@ impl Conflict {
 
     /// The conflict as a program, without the member at the index `without` if one is given.
     pub fn to_program(&self, without: Option<usize>) -> LinearProgram {
-        let mut problem = self.subsystem.problem.clone();
-        if let Some(member) = without.and_then(|index| self.subsystem.members.get(index)) {
-            member.lift(&mut problem);
-        }
-        LinearProgram::named(problem, self.subsystem.names.clone())
+        let dropped = without.and_then(|index| self.subsystem.members.get(index).copied());
+        let model = self.subsystem.without(dropped.as_slice());
+        let lowered = Lowered::new(
+            &model,
+            Box::new(&self.subsystem.names),
+            Formulation::Indicators,
+        );
+        LinearProgram::of_lowered(lowered)
     }
 }
 

@@ -3,6 +3,7 @@
 use crate::linalg::max_abs;
 use crate::model::{LinearProgram, Model, Solved};
 use crate::outcome::Error;
+use crate::problem::Names;
 use crate::reformulate::dual::dual;
 use crate::verify::linear::feasible;
 
@@ -61,8 +62,8 @@ impl<S: Solved, H> Model<S, H> {
     /// # Errors
     /// If the model is invalid, or is not linear in real variables.
     pub fn dual(&self) -> Result<LinearProgram, Error> {
-        let names = S::__names(&self.catalog);
-        let (problem, names) = dual(&*self.content.continuous(&*names, "the dual")?, &*names);
+        let lowered = self.continuous_rows("the dual")?;
+        let (problem, names) = dual(lowered.problem(), &lowered);
         Ok(LinearProgram::named(problem, names))
     }
 
@@ -71,9 +72,10 @@ impl<S: Solved, H> Model<S, H> {
     /// # Errors
     /// As for [`dual`](Self::dual), or if a list has the wrong length or is not finite.
     pub fn check_duality(&self, point: &[f64], duals: &[f64]) -> Result<DualityCheck, Error> {
-        let names = S::__names(&self.catalog);
+        let lowered = self.continuous_rows("duality")?;
+        let names: &dyn Names = &lowered;
         let tolerance = self.options.tolerance()?;
-        let problem = self.content.continuous(&*names, "duality")?;
+        let problem = lowered.problem();
         let m = problem.rows.len();
         let n = problem.columns.len();
         let sign = problem.sign();
@@ -112,7 +114,7 @@ impl<S: Solved, H> Model<S, H> {
             .iter()
             .zip(&within)
             .all(|(x, inside)| (x - inside).abs() <= tolerance * x.abs().max(1.0))
-            && feasible(&problem, &within, tolerance).is_ok();
+            && feasible(problem, &within, tolerance).is_ok();
         Ok(DualityCheck {
             primal: is_feasible.then(|| problem.objective(point)),
             dual: bound.is_finite().then_some(bound),

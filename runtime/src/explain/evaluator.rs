@@ -7,6 +7,7 @@ use crate::eval::{Evaluation, Weights};
 use crate::linalg::{SparseMatrix, all_finite, dot};
 use crate::model::{Model, Solved};
 use crate::outcome::Error;
+use crate::reformulate::lowering::{Formulation, Lowered};
 
 /// The dense eigenvalue problem beyond this takes minutes.
 const MOST_ANALYZED: usize = 3000;
@@ -55,14 +56,21 @@ impl<S: Solved> Model<S> {
     /// # Errors
     /// If the model is invalid.
     pub fn evaluator(&self) -> Result<Evaluator<'_>, Error> {
-        let std::borrow::Cow::Borrowed(problem) = self.content.linear_part()? else {
+        let model = self.valid()?;
+        if !model.late_entries.is_empty() {
             return Err(Error::unsupported(
                 "a program that was changed by `add_term` has no evaluator",
             ));
+        }
+        let problem = if model.kinks.is_empty() && model.logic.further_alternatives().is_empty() {
+            &model.linear
+        } else {
+            self.evaluated
+                .get_or_init(|| Lowered::new(model, self.names(), Formulation::BigM).into_problem())
         };
         let per_variable = vec![0.0; problem.columns.len()];
         let per_row = vec![0.0; problem.rows.len()];
-        let mut evaluation = Evaluation::new(problem, &self.content.graph);
+        let mut evaluation = Evaluation::new(problem, &self.stated.graph);
         evaluation.gradient_with_value = false;
         Ok(Evaluator {
             evaluation,

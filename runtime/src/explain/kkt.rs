@@ -7,6 +7,9 @@ use crate::linalg::{all_finite, max_abs, sort_by_number};
 use crate::model::{LinearProgram, Model, Solved};
 use crate::outcome::Error;
 use crate::problem::{Bounds, Names};
+use crate::reformulate::lowering::Formulation;
+use crate::solve::requirements;
+use crate::stated::ObjectiveKind;
 use crate::verify::kkt::Local;
 
 const MOST_ANALYZED: usize = 1000;
@@ -65,22 +68,20 @@ impl<S: Solved, H> Model<S, H> {
     /// # Errors
     /// If the model has integers, `lazy` rows or over 1,000 variables, or is not defined at the point.
     pub fn kkt_at(&self, point: &[f64]) -> Result<KktAnalysis, Error> {
-        let problem = self.content.linear_part()?;
-        let names = S::__names(&self.catalog);
+        let lowered = self.lowered(Formulation::BigM)?;
+        let problem = lowered.problem();
         let operation = "the KKT analysis";
-        self.content
-            .refuse_integers(&*names, operation)
-            .and(self.content.refuse_lazy(operation))?;
-        if problem.columns.len() > MOST_ANALYZED
-            || self.content.objective == crate::stated::ObjectiveKind::Closure
+        requirements::no_integers(problem, &lowered, operation)?;
+        requirements::no_lazy_rows(&self.stated, operation)?;
+        if problem.columns.len() > MOST_ANALYZED || self.stated.objective == ObjectiveKind::Closure
         {
             return Err(Error::unsupported(format!(
                 "{operation} takes no closures, and at most {MOST_ANALYZED} variables"
             )));
         }
-        let x = self.content.completed(point, &*names)?;
-        let mut first = Evaluation::new(&problem, &self.content.graph);
-        let mut second = Evaluation::new(&problem, &self.content.graph);
+        let x = self.in_columns(point)?;
+        let mut first = Evaluation::new(problem, &self.stated.graph);
+        let mut second = Evaluation::new(problem, &self.stated.graph);
         let local = Local::of(&mut first, &x);
         if ![
             &x,
@@ -98,7 +99,7 @@ impl<S: Solved, H> Model<S, H> {
         KktAnalysis::new(
             &local,
             &mut second,
-            &*names,
+            &lowered,
             LENIENCE * self.options.tolerance()?,
         )
     }

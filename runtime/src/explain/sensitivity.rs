@@ -6,6 +6,7 @@ use super::ranging::{OtherOptima, ranges};
 use crate::model::{Model, Solved};
 use crate::outcome::Error;
 use crate::problem::Bounds;
+use crate::problem::Names;
 use crate::verify::linear::optimal;
 
 /// How far each number of a linear model can move, alone, while the optimal basis stays optimal.
@@ -80,15 +81,16 @@ impl<S: Solved, H> Model<S, H> {
     /// # Errors
     /// Unless the model is linear in real variables, and the solution is its optimum with a basis.
     pub fn sensitivity(&self, solution: &S) -> Result<Sensitivity, Error> {
-        let names = S::__names(&self.catalog);
+        let lowered = self.continuous_rows("sensitivity analysis")?;
+        let names: &dyn Names = &lowered;
         let summary = solution.__parts().1;
         let tolerance = self.options.tolerance()?;
-        let problem = self.content.continuous(&*names, "sensitivity analysis")?;
+        let problem = lowered.problem();
         let point = &summary.point;
         let duals = summary.prices.as_ref().map(|prices| &prices.duals);
         let fits = |duals: &&Vec<f64>| {
             (point.len(), duals.len()) == (problem.columns.len(), problem.rows.len())
-                && optimal(&problem, point, duals, tolerance).is_ok()
+                && optimal(problem, point, duals, tolerance).is_ok()
         };
         let duals = duals.filter(fits).ok_or(Error::invalid(
             "sensitivity analysis needs an optimum of this very model",
@@ -96,7 +98,7 @@ impl<S: Solved, H> Model<S, H> {
         let found = summary
             .basis
             .as_ref()
-            .and_then(|basis| ranges(&problem, basis, point, duals));
+            .and_then(|basis| ranges(problem, basis, point, duals));
         let found = found.ok_or(Error::unsupported(
             "sensitivity analysis needs a basis, which `Simplex` gives",
         ))?;

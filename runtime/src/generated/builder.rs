@@ -3,16 +3,16 @@
 use std::sync::Arc;
 
 use super::Catalog;
+use super::choices::Destination;
 use super::expressions::Expressions;
 use super::faults::{Fault, Site, first_fault};
 use super::kernels::Kernels;
 use super::layout::{Block, Indexing, Layout};
 use crate::model::keys::{KeyList, KeyTuple, Keys};
 use crate::model::{Model, Solved};
-use crate::outcome::Error;
 use crate::problem::{Bounds, Domain, LinearProblem, Sense};
-use crate::stated::Content;
-use crate::stated::kinks::Pieces;
+use crate::stated::kinks::Kinks;
+use crate::stated::{Logic, Stated};
 
 #[derive(Clone, Copy)]
 pub enum Relation {
@@ -50,12 +50,12 @@ pub struct Builder {
     /// Finished inner expressions: `let` values, and arguments that await their function.
     pub(super) named: Expressions,
     pub(super) arguments: Expressions,
-    pub(super) pieces: Pieces,
-    pub(super) piece_sites: Vec<Site>,
+    pub(super) kinks: Kinks,
     pub(super) scratch: Vec<u32>,
-    pub(super) conditionals: Vec<crate::stated::logic::Conditional<Site>>,
-    /// The place of each alternative among all the rows that were written.
-    pub(super) alternatives: Vec<usize>,
+    pub(super) logic: Logic,
+    /// The place of each alternative among all the rows that were written, and where it went.
+    pub(super) taken_back: Vec<usize>,
+    pub(super) destinations: Vec<Destination>,
     pub(super) kernels: Kernels,
     pub(super) start: Vec<f64>,
     pub(super) fault: Option<Fault>,
@@ -144,7 +144,7 @@ impl Builder {
     pub fn family<K: KeyTuple>(&mut self, list: KeyList<K>) -> Indexed<K> {
         let (keys, fault) = list.finish();
         if let Some(message) = fault {
-            self.fail(Site::Statement(self.statement), message, Error::invalid);
+            self.fail(Site::Statement(self.statement), message);
         }
         Indexed {
             name: self.statement,
@@ -209,60 +209,36 @@ impl Builder {
         let kernels = std::mem::take(&mut self.kernels);
         let objective = kernels.objective;
         let mut graph = kernels.finish(self.problem.columns.len());
-        let guards = self.guard_nonlinear_alternatives(&mut graph);
-        let missing = self.reformulate(&graph).err();
-        self.layout.pieces.clone_from(&self.pieces.list);
+        self.renumber_relations(&mut graph);
+        self.layout.kinks = self.kinks.terms().to_vec();
         let catalog = Catalog {
             layout: Arc::new(self.layout),
             keys,
         };
-        let describe = |Fault {
-                            site,
-                            message,
-                            error,
-                        }| {
-            error(format!(
-                "{}: {message}",
-                site.describe(&*S::__names(&catalog))
-            ))
+        let describe = |fault: Fault| {
+            format!(
+                "{}: {}",
+                fault.site.describe(&*S::__names(&catalog)),
+                fault.message
+            )
         };
-        let missing = missing.map(|(site, column, upper)| {
-            let name = S::__names(&catalog).column(column);
-            let side = if upper { "an upper" } else { "a lower" };
-            Fault {
-                site,
-                message: format!(
-                    "this needs a binary and a big-M, for which {name} needs {side} bound"
-                ),
-                error: Error::invalid,
-            }
-        });
-        let fault = self.fault.or(missing).map(describe);
-        let Self {
-            mut problem,
-            pieces,
-            mut start,
-            ..
-        } = self;
-        if !start.is_empty() {
-            start.resize(problem.columns.len(), 0.0);
+        let mut stated = Stated {
+            linear: self.problem,
+            kinks: self.kinks,
+            logic: self.logic,
+            graph,
+            objective,
+            start: self.start,
+            source,
+            fault: self.fault.map(describe),
+            ..Stated::default()
+        };
+        if !stated.start.is_empty() {
+            stated.start.resize(stated.linear.columns.len(), 0.0);
         }
-        start.shrink_to_fit();
-        problem.columns.shrink_to_fit();
-        problem.domains.shrink_to_fit();
-        Model::from_parts(
-            Content {
-                problem,
-                pieces,
-                graph,
-                guards,
-                objective,
-                start,
-                source,
-                fault,
-                ..Content::default()
-            },
-            catalog,
-        )
+        stated.start.shrink_to_fit();
+        stated.linear.columns.shrink_to_fit();
+        stated.linear.domains.shrink_to_fit();
+        Model::from_parts(stated, catalog)
     }
 }

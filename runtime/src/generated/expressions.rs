@@ -124,13 +124,13 @@ impl Builder {
         }
         let Expressions { terms, constants } = &mut self.arguments;
         for k in arguments.clone() {
-            self.pieces.push_argument(terms.row(k), constants[k]);
+            self.kinks.push_argument(terms.row(k), constants[k]);
         }
         terms.truncate_entries(terms.starts[first]);
         terms.starts.truncate(first + 1);
         constants.truncate(first);
-        self.piece_sites.push(self.site());
-        for column in self.pieces.close(kink, arguments.len(), &mut self.problem) {
+
+        for column in self.kinks.close(kink, arguments.len(), &mut self.problem) {
             self.term(column, factor);
         }
     }

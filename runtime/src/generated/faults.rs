@@ -3,7 +3,6 @@
 use super::Builder;
 use super::builder::Section;
 use crate::linalg::all_finite;
-use crate::outcome::Error;
 use crate::problem::Names;
 
 /// Where a message points.
@@ -28,7 +27,6 @@ impl Site {
 pub(super) struct Fault {
     pub(super) site: Site,
     pub(super) message: String,
-    pub(super) error: fn(String) -> Error,
 }
 
 impl Builder {
@@ -42,15 +40,11 @@ impl Builder {
 
     #[cold]
     pub(super) fn reject(&mut self, message: &str) {
-        self.fail(self.site(), message.to_owned(), Error::invalid);
+        self.fail(self.site(), message.to_owned());
     }
 
-    pub(super) fn fail(&mut self, site: Site, message: String, error: fn(String) -> Error) {
-        self.fault.get_or_insert(Fault {
-            site,
-            message,
-            error,
-        });
+    pub(super) fn fail(&mut self, site: Site, message: String) {
+        self.fault.get_or_insert(Fault { site, message });
     }
 }
 

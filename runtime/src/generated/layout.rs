@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::model::keys::Labels;
 use crate::problem::{Names, hash_of};
-use crate::stated::kinks::{Kink, Piece};
+use crate::stated::kinks::{Kink, KinkTerm};
 
 /// How the members of a statement are told apart.
 #[derive(Clone, Copy, Debug, Hash)]
@@ -28,8 +28,7 @@ pub(crate) struct Block {
 pub struct Layout {
     pub(crate) variables: Vec<Block>,
     pub(crate) constraints: Vec<Block>,
-    /// Their rows follow those of the constraints, one per argument.
-    pub(crate) pieces: Vec<Piece>,
+    pub(crate) kinks: Vec<KinkTerm>,
 }
 
 pub struct LayoutNames<'a> {
@@ -70,7 +69,7 @@ impl Names for LayoutNames<'_> {
         Some(hash_of((
             &self.layout.variables,
             &self.layout.constraints,
-            self.layout.pieces.len(),
+            self.layout.kinks.len(),
             keys,
         )))
     }
@@ -81,47 +80,25 @@ impl Names for LayoutNames<'_> {
         }
         let number = self
             .layout
-            .pieces
-            .partition_point(|piece| piece.column <= index);
-        match number
-            .checked_sub(1)
-            .map(|k| &self.layout.pieces[k])
-            .map(|piece| (piece.kink, index - piece.column))
-        {
-            Some((Kink::Abs, part @ (0 | 1))) => format!("abs{number}_{}", ["plus", "minus"][part]),
-            Some((kink, 0)) => format!("{}{number}", kink.name()),
-            _ => format!("choice{index}"),
+            .kinks
+            .partition_point(|term| term.column <= index);
+        let Some(term) = self.layout.kinks[..number]
+            .last()
+            .filter(|term| term.columns().contains(&index))
+        else {
+            return format!("column{index}");
+        };
+        match term.kink {
+            Kink::Abs => format!("abs{number}_{}", ["plus", "minus"][index - term.column]),
+            Kink::Max | Kink::Min | Kink::Product(_) => format!("{}{number}", term.kink.name()),
         }
     }
 
     fn row(&self, index: usize) -> String {
-        if let Some(block) = block_of(&self.layout.constraints, index) {
-            return self.member(block, index);
+        match block_of(&self.layout.constraints, index) {
+            Some(block) => self.member(block, index),
+            None => format!("row{index}"),
         }
-        let argument = index
-            - self
-                .layout
-                .constraints
-                .last()
-                .map_or(0, |block| block.span.end);
-        if self
-            .layout
-            .pieces
-            .last()
-            .is_none_or(|piece| argument >= piece.arguments.end)
-        {
-            return format!("choice_row{index}");
-        }
-        let number = self
-            .layout
-            .pieces
-            .partition_point(|piece| piece.arguments.start <= argument);
-        let piece = &self.layout.pieces[number - 1];
-        format!(
-            "{}{number}_argument[{}]",
-            piece.kink.name(),
-            argument - piece.arguments.start
-        )
     }
 
     fn describe_row(&self, index: usize) -> String {
@@ -133,9 +110,5 @@ impl Names for LayoutNames<'_> {
 
     fn is_declared_column(&self, index: usize) -> bool {
         block_of(&self.layout.variables, index).is_some()
-    }
-
-    fn is_declared_row(&self, index: usize) -> bool {
-        block_of(&self.layout.constraints, index).is_some()
     }
 }

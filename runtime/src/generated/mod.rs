@@ -14,10 +14,9 @@ mod separation;
 pub use crate::eval::{
     Block, Builtin, Kernel, Shape, Source, guarded_product, lower_power, reciprocal_or_zero, sign,
 };
-pub use crate::model::hooks::Hooks;
+pub use crate::model::hooks::{Hooks, Lazy};
 pub use crate::model::keys::{KeyList, KeyTuple, Keys, Labels};
 pub use crate::problem::Names;
-pub use crate::solve::lazy::Lazy;
 pub use crate::stated::kinks::Kink;
 pub use builder::{Builder, Indexed, Relation};
 pub use data::{ByClone, ByReference, Item, Number, PassThrough, greater, lesser};

@@ -1,11 +1,10 @@
 //! What the code for a `lazy` family calls.
 
 use super::{Builder, Indexed};
+use crate::model::hooks::Lazy;
 use crate::model::keys::KeyTuple;
 use crate::model::{Family, Model, Solved};
-use crate::outcome::Error;
-use crate::problem::LinearProblem;
-use crate::solve::lazy::Lazy;
+use crate::solve::lazy::LazyFamily;
 
 impl<'a> Lazy<'a> {
     /// `state` holds the model's own locals. They are passed in, rather than captured, so that
@@ -22,27 +21,19 @@ impl<'a> Lazy<'a> {
             ..Builder::default()
         };
         blank.problem.matrix.columns = builder.problem.columns.len();
-        self.families.push((
-            name,
-            blank,
-            Box::new(move |point, builder| rows(&state, point, builder)),
-        ));
+        let rows_at = Box::new(move |point: &[f64]| {
+            let mut builder = blank.clone();
+            rows(&state, point, &mut builder);
+            builder
+                .fault
+                .map_or(Ok(builder.problem), |fault| Err(fault.message))
+        });
+        self.families.push(LazyFamily { name, rows_at });
     }
 
-    pub fn attach<S: Solved>(self, model: Model<S>) -> Model<S, Self> {
-        let Model {
-            mut content,
-            catalog,
-            options,
-            ..
-        } = model;
-        content.is_lazy = true;
-        Model {
-            content,
-            catalog,
-            options,
-            hooks: self,
-        }
+    pub fn attach<S: Solved>(self, mut model: Model<S>) -> Model<S, Self> {
+        model.stated.is_lazy = true;
+        model.with_hooks(|()| self)
     }
 }
 
@@ -52,13 +43,5 @@ impl<K: KeyTuple> Indexed<K> {
             keys: self.keys.clone(),
             values: point[self.first..][..self.keys.len()].to_vec(),
         }
-    }
-}
-
-impl Builder {
-    pub(crate) fn into_rows(self, name: &str) -> Result<LinearProblem, Error> {
-        self.fault.map_or(Ok(self.problem), |fault| {
-            Err((fault.error)(format!("{name}: {}", fault.message)))
-        })
     }
 }

@@ -4,6 +4,7 @@ mod file;
 mod lp;
 mod mps;
 mod numbers;
+mod output;
 mod solution;
 
 use std::io::Read;
@@ -12,8 +13,10 @@ use std::path::Path;
 use crate::model::{LinearProgram, Model, Solved};
 use crate::outcome::{Error, FileError};
 use crate::problem::{LinearProblem, ListedNames};
+use crate::solve::requirements;
 pub(crate) use numbers::rounded;
 use numbers::{LONGEST_NAME, as_bound, bound, check_bounds, coefficient, number, quoted};
+use output::Output;
 
 /// What is wrong with a text, and on which line.
 #[derive(Debug)]
@@ -64,7 +67,7 @@ fn parse(path: Option<&Path>, text: &str, parser: Parser) -> Result<LinearProgra
         .map_err(|Mistake { line, message }| file_error(path, Some(line), message))?;
     let mut program = LinearProgram::named(problem, names);
     for (i, j, value) in products.into_iter().filter(|term| term.2 != 0.0) {
-        program.content.graph.add_product(i, j, value);
+        program.stated.graph.add_product(i, j, value);
     }
     Ok(program)
 }
@@ -116,8 +119,7 @@ impl<S: Solved, H> Model<S, H> {
     /// # Errors
     /// If the model is invalid, or has something that the format cannot hold.
     pub fn to_mps(&self) -> Result<String, Error> {
-        let (problem, hessian) = self.content.quadratic("the MPS format")?;
-        mps::write(&problem, &hessian, &*S::__names(&self.catalog)).map_err(Error::unsupported)
+        self.written_by(mps::write, "the MPS format")
     }
 
     /// The model as the text of an LP file. A range becomes two constraints.
@@ -125,11 +127,23 @@ impl<S: Solved, H> Model<S, H> {
     /// # Errors
     /// If the model is invalid, or has something that the format cannot hold.
     pub fn to_lp(&self) -> Result<String, Error> {
-        let (problem, hessian) = self.content.quadratic("the LP format")?;
-        lp::write(&problem, &hessian, &*S::__names(&self.catalog)).map_err(Error::unsupported)
+        self.written_by(lp::write, "the LP format")
+    }
+
+    fn written_by(
+        &self,
+        writer: fn(&Output) -> Result<String, String>,
+        format: &str,
+    ) -> Result<String, Error> {
+        let lowered = self.lowered(self.options.written_logic)?;
+        let (problem, hessian) = requirements::quadratic(&self.stated, lowered.problem(), format)?;
+        let output = Output::new(&problem, &hessian, &lowered);
+        writer(&output).map_err(Error::unsupported)
     }
 
     /// Writes the model to a file whose name ends in `.mps`, `.qps` or `.lp`, and perhaps then in `.gz`.
+    /// Logic becomes big-M rows, each from bounds that the file shows. Where there are none it becomes
+    /// indicator constraints, as all of it does after [`write_indicators`](Self::write_indicators).
     /// An existing file is replaced only once the new one is complete.
     ///
     /// # Errors

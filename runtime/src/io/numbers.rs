@@ -1,6 +1,7 @@
 //! Numbers and names, as both formats have them.
 
-use crate::problem::{Bounds, LinearProblem, Names};
+use super::Output;
+use crate::problem::{Bounds, Names};
 
 /// Bounds and right-hand sides of this size or more stand for infinity.
 const INFINITE: f64 = 1e20;
@@ -37,6 +38,25 @@ pub(super) fn coefficient(field: &str) -> Result<f64, String> {
     })
 }
 
+/// The value at which an indicator's switch is on.
+pub(super) fn truth(field: &str) -> Result<bool, String> {
+    match number(field)? {
+        0.0 => Ok(false),
+        1.0 => Ok(true),
+        _ => Err(format!(
+            "an indicator's binary is 0 or 1, not {}",
+            quoted(field)
+        )),
+    }
+}
+
+pub(super) fn not_binary(name: &str) -> String {
+    format!(
+        "{} switches an indicator constraint, so it must be a binary",
+        quoted(name)
+    )
+}
+
 pub(super) fn as_bound(value: f64) -> f64 {
     if value.abs() >= INFINITE {
         value * f64::INFINITY
@@ -50,7 +70,13 @@ pub(super) fn bound(field: &str) -> Result<f64, String> {
 }
 
 /// Fails on a finite bound that a reader would take for infinite.
-pub(super) fn check_bounds(problem: &LinearProblem, names: &dyn Names) -> Result<(), String> {
+pub(super) fn check_bounds(output: &Output) -> Result<(), String> {
+    let Output {
+        problem,
+        names,
+        limits,
+        ..
+    } = output;
     let huge = |(k, bounds): (usize, &Bounds)| {
         [bounds.lower, bounds.upper, bounds.width()]
             .into_iter()
@@ -64,8 +90,7 @@ pub(super) fn check_bounds(problem: &LinearProblem, names: &dyn Names) -> Result
         .find_map(huge)
         .map(|(j, end)| (names.column(j), end));
     match column.or_else(|| {
-        problem
-            .rows
+        limits
             .iter()
             .enumerate()
             .find_map(huge)

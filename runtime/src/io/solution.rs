@@ -4,9 +4,11 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use super::{coefficient, ending, file, file_error, quoted};
+use super::{lp, mps};
 use crate::model::{Model, Solved};
 use crate::outcome::Error;
 use crate::problem::printable;
+use crate::problem::{Names, UniqueNames};
 
 /// A spreadsheet would run a cell that starts as a formula does, so such a name gets an apostrophe.
 fn csv_cell(name: &str) -> String {
@@ -16,6 +18,43 @@ fn csv_cell(name: &str) -> String {
         ""
     };
     format!("\"{guard}{}\"", printable(name).replace('"', "\"\""))
+}
+
+/// Finds a column by its own name, or by what a file format makes of that.
+struct Spellings {
+    own: HashMap<String, usize>,
+    in_mps: HashMap<String, usize>,
+    in_lp: HashMap<String, usize>,
+}
+
+impl Spellings {
+    fn of(names: &dyn Names, columns: usize) -> Self {
+        let written = |legal: fn(&str) -> String| {
+            let mut unique = UniqueNames::default();
+            (0..columns)
+                .map(|j| (unique.claim(legal(&names.column(j))), j))
+                .collect()
+        };
+        // In reverse, so that a variable wins over a helper column of the same name.
+        let own = (0..columns)
+            .rev()
+            .map(|j| (printable(&names.column(j)).trim().to_owned(), j));
+        Self {
+            own: own.collect(),
+            in_mps: written(mps::legal),
+            in_lp: written(lp::legal),
+        }
+    }
+
+    /// The model may itself have been read from a file, so the name's own spellings count too.
+    fn find(&self, name: &str) -> Option<usize> {
+        let found = self
+            .own
+            .get(name)
+            .or_else(|| self.in_mps.get(name))
+            .or_else(|| self.in_lp.get(name));
+        found.or_else(|| self.in_lp.get(&lp::legal(name))).copied()
+    }
 }
 
 impl<S: Solved, H> Model<S, H> {
@@ -46,7 +85,7 @@ impl<S: Solved, H> Model<S, H> {
                     prices.map(|p| p.reduced_costs[j]),
                 )
             });
-            let rows = (0..summary.activities.len()).filter(|&i| names.is_declared_row(i));
+            let rows = 0..summary.activities.len();
             let constraints = rows.map(|i| {
                 line(
                     "constraint",
@@ -66,25 +105,23 @@ impl<S: Solved, H> Model<S, H> {
     }
 
     /// Starts from a file with a name and a value on each line. Variables that it leaves out start at zero.
+    /// Names may be spelled as in the model, or as in the LP and MPS files that it writes.
     ///
     /// # Errors
     /// [`Error::File`], with the line if a name is unknown or a value is not a number.
     pub fn start_from(mut self, path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
-        let mut point = vec![0.0; self.content.problem.columns.len()];
+        let lowered = self.lowered(self.options.written_logic)?;
+        let mut point = vec![0.0; lowered.problem().columns.len()];
         let text = file::read_file(path).map_err(|error| file_error(Some(path), None, error))?;
-        let names = S::__names(&self.catalog);
-        let columns: HashMap<String, usize> = (0..point.len())
-            .map(|j| (printable(&names.column(j)).trim().to_owned(), j))
-            .collect();
-        drop(names);
+        let columns = Spellings::of(&lowered, point.len());
         let mut given = 0;
         let lines = text.split(if text.contains('\n') { '\n' } else { '\r' });
         for (index, line) in lines.map(str::trim).enumerate() {
             let (name, value) = line.rsplit_once(char::is_whitespace).unwrap_or((line, ""));
             let fault = |message| file_error(Some(path), Some(index + 1), message);
-            match columns.get(name.trim_end()) {
-                Some(&j) => {
+            match columns.find(name.trim_end()) {
+                Some(j) => {
                     point[j] = coefficient(value).map_err(fault)?;
                     given = given + 1;
                 }
@@ -100,7 +137,10 @@ impl<S: Solved, H> Model<S, H> {
         (given > 0)
             .then_some(())
             .ok_or_else(|| file_error(Some(path), None, "the file gives no values"))?;
-        self.options.point = Some(point);
+        drop(lowered);
+        point.truncate(self.stated.linear.columns.len());
+        self.options.hints.point = Some(point);
+        self.options.hints.guessed.clear();
         Ok(self)
     }
 }

@@ -16,7 +16,6 @@ use super::program::closed;
 use super::{LinearProgram, Model, Solution};
 use crate::eval::closures::Functions;
 use crate::monitor::Progress;
-use crate::outcome::Error;
 use crate::problem::Sense;
 use crate::stated::ObjectiveKind;
 
@@ -89,33 +88,24 @@ fn model(functions: Functions<'_>, start: Vec<f64>) -> Model<Solution, Closures<
     for j in 0..start.len() {
         program.add_variable(format!("x[{j}]"), ..);
     }
-    let Model {
-        mut content,
-        catalog,
-        options,
-        ..
-    } = program;
-    content.problem.sense = (!matches!(
+    let stated = &mut program.stated;
+    if !matches!(
         functions,
         Functions::Residuals {
             are_equations: true,
             ..
         }
-    ))
-    .then_some(Sense::Minimize);
-    content.fault = start
+    ) {
+        stated.linear.sense = Some(Sense::Minimize);
+    }
+    stated.fault = start
         .iter()
         .position(|x| !x.is_finite())
-        .map(|j| Error::invalid(format!("x[{j}]: the start is not a finite number")));
-    content.objective = ObjectiveKind::Closure;
-    content.start = start;
-    content.source = "a model made of closures\n";
-    Model {
-        content,
-        catalog,
-        options,
-        hooks: Closures(functions),
-    }
+        .map(|j| format!("x[{j}]: the start is not a finite number"));
+    stated.objective = ObjectiveKind::Closure;
+    stated.start = start;
+    stated.source = "a model made of closures\n";
+    program.with_hooks(|()| Closures(functions))
 }
 
 /// Derivatives and bounds for closures. These come before the other options.
@@ -149,10 +139,7 @@ impl<'a> Model<Solution, Closures<'a>> {
 
     /// Keeps the variable with this index within `bounds`. No closure is called outside them.
     pub fn bounds(mut self, variable: usize, bounds: impl RangeBounds<f64>) -> Self {
-        match (
-            self.content.problem.columns.get_mut(variable),
-            closed(bounds),
-        ) {
+        match (self.stated.linear.columns.get_mut(variable), closed(bounds)) {
             (Some(column), Some(bounds)) => *column = bounds,
             (Some(_), None) => return self.reject(&format!("x[{variable}]: a bound is NaN")),
             (None, _) => return self.reject(&format!("there is no x[{variable}] to bound")),
@@ -161,7 +148,7 @@ impl<'a> Model<Solution, Closures<'a>> {
     }
 
     fn reject(mut self, message: &str) -> Self {
-        self.content.fault.get_or_insert(Error::invalid(message));
+        self.stated.fault.get_or_insert(message.to_owned());
         self
     }
 }

@@ -1,17 +1,20 @@
 //! The model that users hold.
 
 use std::fmt;
+use std::sync::OnceLock;
 
-use super::Solved;
 use super::hooks::Hooks;
+use super::{LinearProgram, Solved};
 use crate::monitor::Progress;
-use crate::outcome::Error;
-use crate::problem::Bounds;
+use crate::outcome::{Error, Summary};
+use crate::problem::{Bounds, Domain, LinearProblem, ListedNames, Names};
+use crate::reformulate::lowering::{Formulation, Lowered};
 use crate::reformulate::textbook::{Form, Shape};
-use crate::solve::automatic::Automatic;
-use crate::solve::job::{Job, Method};
-use crate::solve::{Options, Solver};
-use crate::stated::Content;
+use crate::solve::classify::Automatic;
+use crate::solve::driver::Request;
+use crate::solve::job::Method;
+use crate::solve::{Options, Solver, requirements};
+use crate::stated::Stated;
 
 /// An optimization model whose solution has the type `S`.
 ///
@@ -19,19 +22,22 @@ use crate::stated::Content;
 /// returned by the first call that needs the model to be sound.
 #[must_use = "a model does nothing until it is solved"]
 pub struct Model<S: Solved, H = ()> {
-    pub(crate) content: Content,
+    pub(crate) stated: Stated,
     pub(crate) catalog: S::Catalog,
     pub(crate) options: Options,
     pub(crate) hooks: H,
+    /// The rows that evaluators borrow, if the model has kinks or `||`. Such a model has no edits.
+    pub(crate) evaluated: Box<OnceLock<LinearProblem>>,
 }
 
 impl<S: Solved> Model<S> {
-    pub(crate) fn from_parts(content: Content, catalog: S::Catalog) -> Self {
+    pub(crate) fn from_parts(stated: Stated, catalog: S::Catalog) -> Self {
         Self {
-            content,
+            stated,
             catalog,
             options: Options::default(),
             hooks: (),
+            evaluated: Box::default(),
         }
     }
 }
@@ -54,19 +60,14 @@ impl<S: Solved, H: Hooks> Model<S, H> {
     }
 
     fn run(&self, method: &dyn Method) -> Result<S, Error> {
-        let names = S::__names(&self.catalog);
+        let names = self.names();
+        let request = Request {
+            functions: self.hooks.closures().map(|closures| &closures.0),
+            lazy: self.hooks.lazy().map_or(&[], |lazy| &lazy.families),
+            ..Request::new(&self.stated, &*names, &self.options)
+        };
         let observer = |progress: &Progress| self.hooks.observe(progress);
-        let observer = H::OBSERVES.then_some(&observer as _);
-        let functions = self.hooks.closures().map(|closures| &closures.0);
-        let summary = Job {
-            content: &self.content,
-            functions,
-            lazy: self.hooks.lazy(),
-            names: &*names,
-            options: &self.options,
-            observer,
-        }
-        .run(method)?;
+        let summary: Summary = request.solve(method, H::OBSERVES.then_some(&observer as _))?;
         Ok(S::__assemble(self.catalog.clone(), summary))
     }
 }
@@ -91,27 +92,24 @@ impl<S: Solved, H> Model<S, H> {
     /// The model with every variable real. The solution has a real value for each, by its name
     /// and in order, since the typed fields of integers could not hold them.
     ///
+    /// Logic becomes the big-M rows that [`write`](Self::write) shows, and is dropped where there
+    /// are no bounds to make them from.
+    ///
     /// # Errors
     /// If the model is invalid, or is not a linear or quadratic program.
-    pub fn relax(&self) -> Result<super::LinearProgram, Error> {
-        let (problem, hessian) = self.content.quadratic("a relaxation")?;
-        let names = S::__names(&self.catalog);
+    pub fn relax(&self) -> Result<LinearProgram, Error> {
+        let lowered = self.lowered(Formulation::BigM)?;
+        let (problem, hessian) =
+            requirements::quadratic(&self.stated, lowered.problem(), "a relaxation")?;
         let mut problem = problem.into_owned();
-        problem.domains.fill(crate::problem::Domain::Real);
-        let columns = (0..problem.columns.len())
-            .map(|j| names.column(j))
-            .collect();
-        let listed = crate::problem::ListedNames {
-            columns,
-            rows: (0..problem.rows.len()).map(|i| names.row(i)).collect(),
-        };
-        let mut relaxed = Model {
-            options: self.options.clone(),
-            ..super::LinearProgram::named(problem, listed)
-        };
+        problem.domains.fill(Domain::Real);
+        problem.indicators.clear();
+        let names = ListedNames::of(&problem, &lowered);
+        let mut relaxed = LinearProgram::named(problem, names);
+        relaxed.options = self.options.clone();
         for (i, j, value) in hessian.triplets().filter(|entry| entry.2 != 0.0) {
             relaxed
-                .content
+                .stated
                 .graph
                 .add_product(i, j, if i == j { 0.5 * value } else { value });
         }
@@ -119,46 +117,120 @@ impl<S: Solved, H> Model<S, H> {
     }
 
     fn form(&self, shape: Shape) -> Result<Form, Error> {
-        let names = S::__names(&self.catalog);
-        let problem = self.content.continuous(&*names, "a textbook form")?;
-        let unreachable = |b: &Bounds| b.lower == f64::INFINITY || b.upper == f64::NEG_INFINITY;
+        let lowered = self.continuous_rows("a textbook form")?;
+        let problem = lowered.problem();
+        let is_unreachable =
+            |bounds: &Bounds| bounds.lower == f64::INFINITY || bounds.upper == f64::NEG_INFINITY;
         let column = problem
             .columns
             .iter()
-            .position(unreachable)
-            .map(|j| names.column(j));
-        match column.or_else(|| {
+            .position(is_unreachable)
+            .map(|j| lowered.column(j));
+        let row = || {
             problem
                 .rows
                 .iter()
-                .position(unreachable)
-                .map(|i| names.describe_row(i))
-        }) {
+                .position(is_unreachable)
+                .map(|i| lowered.describe_row(i))
+        };
+        match column.or_else(row) {
             Some(name) => Err(Error::invalid(format!(
                 "{name} must be infinite, which no form can express"
             ))),
-            None => Ok(Form::new(&problem, &*names, shape)),
+            None => Ok(Form::new(problem, &lowered, shape)),
         }
+    }
+}
+
+/// What the other operations on a model start from. `needed_by` names the operation in an error.
+impl<S: Solved, H> Model<S, H> {
+    pub(crate) fn names(&self) -> Box<dyn Names + '_> {
+        S::__names(&self.catalog)
+    }
+
+    pub(crate) fn with_hooks<G>(self, hooks: impl FnOnce(H) -> G) -> Model<S, G> {
+        Model {
+            stated: self.stated,
+            catalog: self.catalog,
+            options: self.options,
+            hooks: hooks(self.hooks),
+            evaluated: self.evaluated,
+        }
+    }
+
+    /// The stated model, unless there is a mistake in its data.
+    pub(crate) fn valid(&self) -> Result<&Stated, Error> {
+        requirements::valid(&self.stated, &*self.names())?;
+        Ok(&self.stated)
+    }
+
+    /// The stated model, if it is linear and lists all its rows.
+    pub(crate) fn linear(&self, needed_by: &str) -> Result<&Stated, Error> {
+        requirements::linear(self.valid()?, needed_by)?;
+        requirements::no_lazy_rows(&self.stated, needed_by)?;
+        Ok(&self.stated)
+    }
+
+    pub(crate) fn lowered(&self, formulation: Formulation) -> Result<Lowered<'_>, Error> {
+        Ok(Lowered::new(self.valid()?, self.names(), formulation))
+    }
+
+    /// The rows of a linear model, as they are shown.
+    pub(crate) fn linear_rows(&self, needed_by: &str) -> Result<Lowered<'_>, Error> {
+        Ok(Lowered::new(
+            self.linear(needed_by)?,
+            self.names(),
+            Formulation::BigM,
+        ))
+    }
+
+    /// As `linear_rows`, if every column is real.
+    pub(crate) fn continuous_rows(&self, needed_by: &str) -> Result<Lowered<'_>, Error> {
+        let lowered = self.linear_rows(needed_by)?;
+        requirements::no_integers(lowered.problem(), &lowered, needed_by)?;
+        Ok(lowered)
+    }
+
+    /// A user's point, which has a value per variable, as one with a value per column. It may have
+    /// those already, as the points of an [`Evaluator`](crate::Evaluator) do.
+    pub(crate) fn in_columns(&self, point: &[f64]) -> Result<Vec<f64>, Error> {
+        let kinks = &self.stated.kinks;
+        let count = self.stated.linear.columns.len();
+        let variables: Vec<usize> = (0..count).filter(|&j| kinks.term_of(j).is_none()).collect();
+        let mut x = vec![0.0; count];
+        if point.len() == count {
+            x.copy_from_slice(point);
+        } else if point.len() == variables.len() {
+            for (&j, &value) in variables.iter().zip(point) {
+                x[j] = value;
+            }
+        } else {
+            return Err(Error::invalid(format!(
+                "expected {} numbers, one per variable, but there are {}",
+                variables.len(),
+                point.len()
+            )));
+        }
+        kinks.evaluate(&mut x);
+        Ok(x)
     }
 }
 
 impl<S: Solved> Clone for Model<S> {
     fn clone(&self) -> Self {
         Self {
-            content: self.content.clone(),
-            catalog: self.catalog.clone(),
             options: self.options.clone(),
-            hooks: (),
+            ..Self::from_parts(self.stated.clone(), self.catalog.clone())
         }
     }
 }
 
 impl<S: Solved, H> fmt::Debug for Model<S, H> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let problem = &self.content.problem;
+        let linear = &self.stated.linear;
         f.debug_struct("Model")
-            .field("columns", &problem.columns.len())
-            .field("rows", &problem.rows.len())
+            .field("columns", &linear.columns.len())
+            .field("rows", &linear.rows.len())
             .finish_non_exhaustive()
     }
 }

@@ -5,7 +5,7 @@ use std::sync::{Mutex, PoisonError};
 
 use super::closure::Closures;
 use crate::monitor::Progress;
-use crate::solve::lazy::Lazy;
+use crate::solve::lazy::LazyFamily;
 
 /// What an [`on_iteration`](crate::Model::on_iteration) callback may return: nothing,
 /// or a [`ControlFlow`] whose `Break` stops the solve.
@@ -83,5 +83,23 @@ impl<F: FnMut(&Progress) -> V, V: Verdict, H: Hooks> Hooks for Observed<F, H> {
 
     fn lazy(&self) -> Option<&Lazy<'_>> {
         self.earlier.lazy()
+    }
+}
+
+/// Marks a [`Model`](crate::Model) that has `lazy` families.
+#[derive(Default)]
+pub struct Lazy<'a> {
+    pub(crate) families: Vec<LazyFamily<'a>>,
+}
+
+impl Hooks for Lazy<'_> {
+    const OBSERVES: bool = false;
+
+    fn observe(&self, _: &Progress) -> ControlFlow<()> {
+        ControlFlow::Continue(())
+    }
+
+    fn lazy(&self) -> Option<&Lazy<'_>> {
+        Some(self)
     }
 }

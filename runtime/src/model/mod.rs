@@ -12,6 +12,7 @@ mod program;
 pub(crate) mod serialize;
 mod solution;
 mod solved;
+mod warm_start;
 
 pub use family::{Family, FamilyIter};
 pub use handle::Model;

@@ -1,14 +1,12 @@
 //! The methods that set a model's options.
 
-use std::collections::HashMap;
 use std::ops::ControlFlow;
 use std::sync::Mutex;
 use std::time::Duration;
 
 use super::{Model, Observed, Solved, Verdict};
 use crate::monitor::{Cancel, Progress};
-use crate::outcome::Prices;
-use crate::problem::{Basis, Place};
+use crate::reformulate::lowering::Formulation;
 use crate::solve::Log;
 use crate::solvers::StopRule;
 
@@ -101,100 +99,16 @@ impl<S: Solved, H> Model<S, H> {
         self,
         callback: F,
     ) -> Model<S, Observed<F, H>> {
-        let Self {
-            content,
-            catalog,
-            options,
-            hooks,
-        } = self;
-        Model {
-            content,
-            catalog,
-            options,
-            hooks: Observed {
-                callback: Mutex::new(callback),
-                earlier: hooks,
-            },
-        }
+        self.with_hooks(|earlier| Observed {
+            callback: Mutex::new(callback),
+            earlier,
+        })
     }
 
-    /// Starts from an earlier solution, of this model or of one like it. Variables and
-    /// constraints are matched by name and key, and those without a match start afresh.
-    pub fn warm_start<E: Solved>(mut self, earlier: &E) -> Self {
-        let (catalog, summary) = earlier.__parts();
-        let old = E::__names(catalog);
-        let new = S::__names(&self.catalog);
-        let problem = &self.content.problem;
-        // Should two hashes agree by chance, the start is only a poor one.
-        let is_alike = old
-            .fingerprint()
-            .is_some_and(|hash| new.fingerprint() == Some(hash));
-        let columns = matches(
-            is_alike,
-            summary.point.len(),
-            |j| old.column(j),
-            problem.columns.len(),
-            |j| new.column(j),
-        );
-        let start = |(j, found): (usize, &Option<usize>)| {
-            found
-                .map(|k| summary.point[k])
-                .or(self.content.start.get(j).copied())
-        };
-        self.options.point = Some(
-            columns
-                .iter()
-                .enumerate()
-                .map(|entry| start(entry).unwrap_or(0.0))
-                .collect(),
-        );
-        let rows = matches(
-            is_alike,
-            summary.activities.len(),
-            |i| old.row(i),
-            problem.rows.len(),
-            |i| new.row(i),
-        );
-        let duals = |prices: &Prices| {
-            rows.iter()
-                .map(|found| found.map_or(0.0, |k| prices.duals[k]))
-                .collect()
-        };
-        self.options.duals = summary.prices.as_ref().map(duals);
-        self.options.basis = summary.basis.as_ref().map(|basis| Basis {
-            columns: columns
-                .iter()
-                .map(|found| found.map_or(Place::Lower, |k| basis.columns[k]))
-                .collect(),
-            rows: rows
-                .iter()
-                .map(|found| found.map_or(Place::Basic, |k| basis.rows[k]))
-                .collect(),
-        });
-        drop(new);
+    /// Has [`write`](Self::write), [`to_lp`](Self::to_lp) and [`to_mps`](Self::to_mps) give all logic as
+    /// indicator constraints, in place of big-M rows. Not every solver reads those.
+    pub fn write_indicators(mut self) -> Self {
+        self.options.written_logic = Formulation::Indicators;
         self
     }
-}
-
-/// The place that each new name had among the old ones.
-fn matches(
-    is_alike: bool,
-    old: usize,
-    old_name: impl Fn(usize) -> String,
-    new: usize,
-    new_name: impl Fn(usize) -> String,
-) -> Vec<Option<usize>> {
-    let unmoved = (0..old.min(new))
-        .take_while(|&k| is_alike || old_name(k) == new_name(k))
-        .count();
-    let moved: HashMap<String, usize> = (unmoved..old).map(|k| (old_name(k), k)).collect();
-    (0..new)
-        .map(|k| {
-            if k < unmoved {
-                Some(k)
-            } else {
-                moved.get(&new_name(k)).copied()
-            }
-        })
-        .collect()
 }

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use super::{Model, Solution};
 use crate::linalg::merged;
-use crate::outcome::Error;
 use crate::problem::{Bounds, Domain, LinearProblem, ListedNames, Sense};
+use crate::reformulate::lowering::Lowered;
 use crate::reformulate::textbook::Form;
-use crate::stated::Content;
+use crate::stated::Stated;
 
 /// A [`Model`] with linear constraints and a linear or quadratic objective, that
 /// is built call by call, or read from a file.
@@ -50,14 +50,22 @@ impl LinearProgram {
         Self::named(LinearProblem::default(), ListedNames::default())
     }
 
-    pub(crate) fn named(problem: LinearProblem, names: ListedNames) -> Self {
-        Self::from_parts(
-            Content {
-                problem,
-                ..Content::default()
-            },
-            Arc::new(names),
-        )
+    /// The problem's indicators become implications.
+    pub(crate) fn named(mut problem: LinearProblem, names: ListedNames) -> Self {
+        let mut indicators = std::mem::take(&mut problem.indicators);
+        indicators.sort_by_key(|indicator| indicator.row);
+        let mut stated = Stated::of_linear(problem);
+        for indicator in indicators {
+            stated.linear.rows[indicator.row] = indicator.limits;
+            stated.logic.push(indicator.row, Some(indicator.switch), []);
+        }
+        Self::from_parts(stated, Arc::new(names))
+    }
+
+    /// The helper columns and rows become variables and constraints.
+    pub(crate) fn of_lowered(lowered: Lowered) -> Self {
+        let names = ListedNames::of(lowered.problem(), &lowered);
+        Self::named(lowered.into_problem(), names)
     }
 
     /// Adds a real variable.
@@ -67,7 +75,7 @@ impl LinearProgram {
         bounds: impl RangeBounds<f64>,
     ) -> Variable {
         Arc::make_mut(&mut self.catalog).columns.push(name.into());
-        let variable = Variable(self.content.problem.add_column(Bounds::FREE, Domain::Real));
+        let variable = Variable(self.stated.linear.add_column(Bounds::FREE, Domain::Real));
         self.set_bounds(variable, bounds);
         variable
     }
@@ -85,11 +93,7 @@ impl LinearProgram {
             .filter(|&term| self.accepts(&name, term))
             .map(|(x, a)| (x.0, a))
             .collect();
-        let constraint = Constraint(
-            self.content
-                .problem
-                .add_row(merged(terms, 0.0), Bounds::FREE),
-        );
+        let constraint = Constraint(self.stated.linear.add_row(merged(terms, 0.0), Bounds::FREE));
         Arc::make_mut(&mut self.catalog).rows.push(name);
         self.set_constraint_bounds(constraint, bounds);
         constraint
@@ -100,7 +104,7 @@ impl LinearProgram {
         if let Some(name) = self.row_name(constraint)
             && self.accepts(&name, (variable, coefficient))
         {
-            self.content
+            self.stated
                 .late_entries
                 .push((constraint.0, variable.0, coefficient));
         }
@@ -117,12 +121,12 @@ impl LinearProgram {
     }
 
     fn set_objective(&mut self, sense: Sense, terms: impl IntoIterator<Item = (Variable, f64)>) {
-        self.content.problem.sense = Some(sense);
-        self.content.problem.cost.fill(0.0);
-        self.content.graph.groups.clear();
+        self.stated.linear.sense = Some(sense);
+        self.stated.linear.cost.fill(0.0);
+        self.stated.graph.groups.clear();
         for term in terms {
             if self.accepts("the objective", term) {
-                self.content.problem.cost[term.0.0] += term.1;
+                self.stated.linear.cost[term.0.0] += term.1;
             }
         }
     }
@@ -130,8 +134,8 @@ impl LinearProgram {
     /// Sets one coefficient of the objective. A program without an objective then minimizes.
     pub fn set_cost(&mut self, variable: Variable, cost: f64) {
         if self.accepts("the objective", (variable, cost)) {
-            self.content.problem.sense.get_or_insert_default();
-            self.content.problem.cost[variable.0] = cost;
+            self.stated.linear.sense.get_or_insert_default();
+            self.stated.linear.cost[variable.0] = cost;
         }
     }
 
@@ -141,8 +145,8 @@ impl LinearProgram {
         if self.accepts("the objective", (a, coefficient))
             && self.accepts("the objective", (b, coefficient))
         {
-            self.content.problem.sense.get_or_insert_default();
-            self.content.graph.add_product(a.0, b.0, coefficient);
+            self.stated.linear.sense.get_or_insert_default();
+            self.stated.graph.add_product(a.0, b.0, coefficient);
         }
     }
 
@@ -151,14 +155,14 @@ impl LinearProgram {
         if !constant.is_finite() {
             self.reject(format!("the objective: the constant is {constant}"));
         }
-        self.content.problem.offset = constant;
+        self.stated.linear.offset = constant;
     }
 
     /// Replaces the bounds of a variable.
     pub fn set_bounds(&mut self, variable: Variable, bounds: impl RangeBounds<f64>) {
         if self.accepts("a bound", (variable, 0.0)) {
             match closed(bounds) {
-                Some(bounds) => self.content.problem.columns[variable.0] = bounds,
+                Some(bounds) => self.stated.linear.columns[variable.0] = bounds,
                 None => self.reject(format!(
                     "{}: a bound is NaN",
                     self.catalog.columns[variable.0]
@@ -170,7 +174,7 @@ impl LinearProgram {
     /// Replaces the bounds of a constraint.
     pub fn set_constraint_bounds(&mut self, constraint: Constraint, bounds: impl RangeBounds<f64>) {
         match (self.row_name(constraint), closed(bounds)) {
-            (Some(_), Some(bounds)) => self.content.problem.rows[constraint.0] = bounds,
+            (Some(_), Some(bounds)) => self.stated.linear.rows[constraint.0] = bounds,
             (Some(name), None) => self.reject(format!("{name}: a bound is NaN")),
             (None, _) => {}
         }
@@ -179,13 +183,13 @@ impl LinearProgram {
     /// Makes a variable real or integer.
     pub fn set_domain(&mut self, variable: Variable, domain: Domain) {
         if self.accepts("a domain", (variable, 0.0)) {
-            self.content.problem.domains[variable.0] = domain;
+            self.stated.linear.domains[variable.0] = domain;
         }
     }
 
     /// Whether the objective is minimized or maximized, if there is one.
     pub fn sense(&self) -> Option<Sense> {
-        self.content.problem.sense
+        self.stated.linear.sense
     }
 
     /// The bounds of a variable.
@@ -193,7 +197,7 @@ impl LinearProgram {
     /// # Panics
     /// If the variable is not in this program.
     pub fn bounds(&self, variable: Variable) -> RangeInclusive<f64> {
-        let Bounds { lower, upper } = self.content.problem.columns[variable.0];
+        let Bounds { lower, upper } = self.stated.linear.columns[variable.0];
         lower..=upper
     }
 
@@ -202,7 +206,7 @@ impl LinearProgram {
     /// # Panics
     /// If the constraint is not in this program.
     pub fn constraint_bounds(&self, constraint: Constraint) -> RangeInclusive<f64> {
-        let Bounds { lower, upper } = self.content.problem.rows[constraint.0];
+        let Bounds { lower, upper } = self.stated.linear.rows[constraint.0];
         lower..=upper
     }
 
@@ -211,7 +215,7 @@ impl LinearProgram {
     /// # Panics
     /// If the variable is not in this program.
     pub fn domain(&self, variable: Variable) -> Domain {
-        self.content.problem.domains[variable.0]
+        self.stated.linear.domains[variable.0]
     }
 
     /// Each variable with its name, in order.
@@ -252,7 +256,7 @@ impl LinearProgram {
     }
 
     fn reject(&mut self, message: String) {
-        self.content.fault.get_or_insert(Error::invalid(message));
+        self.stated.fault.get_or_insert(message);
     }
 }
 

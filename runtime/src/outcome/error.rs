@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::Subsystem;
+use crate::monitor::Limits;
 use crate::monitor::{Limit, Monitor, Trace};
 use crate::problem::Names;
 
@@ -145,18 +146,48 @@ pub(crate) fn in_words(items: impl Iterator<Item = String>) -> String {
 /// Add up the constraints and bounds with these weights, where a positive weight takes
 /// the lower side and a negative one the upper side. Every variable cancels, and what
 /// is left says that zero is at least some positive number. Where the two sides of one
-/// constraint or variable cross, it is listed once for each. Where only integrality is at
-/// fault, the search is the proof, and there are no weights.
+/// constraint or variable cross, it is listed once for each. Where integrality or logic is at
+/// fault, the search is the proof, and there are no weights. What is left of an `abs`, `min` or
+/// `max` cancels by its definition.
 #[derive(Clone, Debug)]
 pub struct Infeasibility {
     pub(crate) message: String,
     pub(crate) constraints: Named,
     pub(crate) bounds: Named,
-    pub(crate) subsystem: Arc<Subsystem>,
+    pub(crate) suspects: Arc<Suspects>,
     pub(crate) effort: Effort,
 }
 
+/// What a conflict is sought among, and under which limits.
+#[derive(Clone, Debug)]
+pub(crate) struct Suspects {
+    pub subsystem: Subsystem,
+    pub limits: Limits,
+}
+
 impl Infeasibility {
+    /// A proof without weights.
+    pub(crate) fn new(message: String, subsystem: Subsystem) -> Self {
+        Self {
+            message,
+            constraints: Box::default(),
+            bounds: Box::default(),
+            suspects: Arc::new(Suspects {
+                subsystem,
+                limits: Limits::default(),
+            }),
+            effort: Effort::default(),
+        }
+    }
+
+    /// Has `conflict()` obey the time limit and the switches to cancel among these limits.
+    pub(crate) fn limit_conflicts_by(&mut self, limits: &Limits) {
+        Arc::make_mut(&mut self.suspects).limits = Limits {
+            iterations: None,
+            ..limits.clone()
+        };
+    }
+
     /// The constraints in the proof, with their weights.
     pub fn constraints(&self) -> impl ExactSizeIterator<Item = (&str, f64)> {
         borrowed(&self.constraints)
@@ -177,7 +208,25 @@ impl Infeasibility {
 pub struct Unboundedness {
     pub(crate) ray: Named,
     pub(crate) point: Box<[f64]>,
+    /// The ray of a linear program, for its `lazy` rows to cut off.
+    pub(crate) in_columns: Option<Box<Ray>>,
     pub(crate) effort: Effort,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Ray {
+    pub origin: Vec<f64>,
+    pub direction: Vec<f64>,
+}
+
+impl Ray {
+    pub fn at(&self, length: f64) -> Vec<f64> {
+        self.origin
+            .iter()
+            .zip(&self.direction)
+            .map(|(x, rate)| x + length * rate)
+            .collect()
+    }
 }
 
 impl Unboundedness {
@@ -203,6 +252,7 @@ impl Unboundedness {
         Error::Unbounded(Self {
             ray,
             point: start.into(),
+            in_columns: None,
             effort: Effort::of(monitor),
         })
     }

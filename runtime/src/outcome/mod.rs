@@ -5,8 +5,8 @@ pub(crate) mod fit;
 pub(crate) mod subsystem;
 pub(crate) mod summary;
 
-pub(crate) use error::{Effort, in_words};
+pub(crate) use error::{Effort, Ray, in_words};
 pub use error::{Error, Explanation, FileError, Infeasibility, NonConvergence, Unboundedness};
 pub(crate) use subsystem::Subsystem;
 pub(crate) use summary::Prices;
-pub use summary::{Status, Summary};
+pub use summary::{Status, Summary, WarmStart};

@@ -1,91 +1,137 @@
-//! Some of a model's constraints and bounds, as a small problem of their own.
+//! Some of a model's constraints and bounds, as a model of their own.
 
 use crate::problem::{Bounds, LinearProblem, ListedNames, Names};
+use crate::stated::Stated;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Member {
-    Row(usize),
+    Constraint(usize),
     Lower(usize),
     Upper(usize),
 }
 
-/// Rows and columns that a reformulation added are always present, and are never members.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Subsystem {
-    pub problem: LinearProblem,
+    /// Linear, and without an objective.
+    pub model: Stated,
     pub names: ListedNames,
     pub members: Vec<Member>,
+    /// By column: whether logic reads it, so that it stays a binary whatever is dropped.
+    is_switch: Vec<bool>,
 }
 
 impl Subsystem {
-    /// `has_bound` is asked with the side 1 for a lower bound, and -1 for an upper one.
-    pub fn new(
+    /// Some rows, and the bounds of their columns. `has_bound` is asked with the side 1 for a lower
+    /// bound, and -1 for an upper one. What the user did not write is never a member.
+    pub fn of_rows(
         whole: &LinearProblem,
         names: &dyn Names,
         has_row: impl Fn(usize) -> bool,
         has_bound: impl Fn(usize, f64) -> bool,
+        switches: impl IntoIterator<Item = usize>,
     ) -> Self {
-        let rows: Vec<usize> = (0..whole.rows.len())
-            .filter(|&i| has_row(i) || !names.is_declared_row(i))
-            .collect();
-        let crossed = (0..whole.columns.len())
-            .filter(|&j| has_bound(j, 1.0) && has_bound(j, -1.0) && whole.columns[j].is_empty());
+        let rows: Vec<usize> = (0..whole.rows.len()).filter(|&i| has_row(i)).collect();
+        let is_crossed =
+            |&j: &usize| has_bound(j, 1.0) && has_bound(j, -1.0) && whole.columns[j].is_empty();
+        let crossed = (0..whole.columns.len()).filter(is_crossed);
         let used = rows
             .iter()
-            .flat_map(|&i| whole.matrix.row(i).map(|entry| entry.0))
-            .chain(crossed);
-        let mut columns: Vec<usize> = used.collect();
-        let mut part = Self::default();
+            .flat_map(|&i| whole.matrix.row(i).map(|(j, _)| j));
+        let mut columns: Vec<usize> = used.chain(crossed).collect();
         columns.sort_unstable();
         columns.dedup();
-        part.members = (0..rows.len())
-            .filter(|&k| names.is_declared_row(rows[k]))
-            .map(Member::Row)
-            .collect();
+
+        let mut part = LinearProblem::default();
         for &j in &columns {
             let Bounds { lower, upper } = whole.columns[j];
-            let declared = names.is_declared_column(j);
-            let kept = |bound: f64, side: f64| {
-                if !declared || has_bound(j, side) {
-                    bound
-                } else {
-                    -side * f64::INFINITY
-                }
+            let is_kept = |side| has_bound(j, side) || !names.is_declared_column(j);
+            let lower = if is_kept(1.0) {
+                lower
+            } else {
+                f64::NEG_INFINITY
             };
-            let bounds = Bounds::new(kept(lower, 1.0), kept(upper, -1.0));
-            let new = part.problem.add_column(bounds, whole.domains[j]);
-            part.names.columns.push(names.column(j));
-            if declared && bounds.lower > f64::NEG_INFINITY {
-                part.members.push(Member::Lower(new));
-            }
-            if declared && bounds.upper < f64::INFINITY {
-                part.members.push(Member::Upper(new));
-            }
+            let upper = if is_kept(-1.0) { upper } else { f64::INFINITY };
+            part.add_column(Bounds::new(lower, upper), whole.domains[j]);
         }
-        for i in rows {
-            part.problem.add_row(
-                whole
-                    .matrix
-                    .row(i)
-                    .map(|(j, a)| (columns.partition_point(|&other| other < j), a)),
+        let place_of = |j: usize| columns.partition_point(|&other| other < j);
+        for &i in &rows {
+            part.add_row(
+                whole.matrix.row(i).map(|(j, a)| (place_of(j), a)),
                 whole.rows[i],
             );
-            part.names.rows.push(names.describe_row(i));
         }
-        part
+        let listed = ListedNames {
+            columns: columns.iter().map(|&j| names.column(j)).collect(),
+            rows: rows.iter().map(|&i| names.describe_row(i)).collect(),
+        };
+        let switches = switches
+            .into_iter()
+            .filter_map(|j| columns.binary_search(&j).ok())
+            .collect();
+        let mut subsystem = Self::new(Stated::of_linear(part), listed, switches);
+        subsystem.members.retain(|member| match *member {
+            Member::Constraint(i) => names.is_declared_row(rows[i]),
+            Member::Lower(j) | Member::Upper(j) => names.is_declared_column(columns[j]),
+        });
+        subsystem
+    }
+
+    /// Every constraint that says something, and every finite bound of a variable.
+    pub fn of_model(model: Stated, names: ListedNames) -> Self {
+        let switches = model.switches().collect();
+        Self::new(model, names, switches)
+    }
+
+    fn new(model: Stated, names: ListedNames, switches: Vec<usize>) -> Self {
+        let linear = &model.linear;
+        let mut is_switch = vec![false; linear.columns.len()];
+        for j in switches {
+            is_switch[j] = true;
+        }
+        let rows = (0..linear.rows.len()).filter(|&i| !linear.rows[i].is_free());
+        let mut members: Vec<Member> = rows.map(Member::Constraint).collect();
+        for j in (0..linear.columns.len()).filter(|&j| model.kinks.term_of(j).is_none()) {
+            let widest = widest_bounds(is_switch[j]);
+            if linear.columns[j].lower > widest.lower {
+                members.push(Member::Lower(j));
+            }
+            if linear.columns[j].upper < widest.upper {
+                members.push(Member::Upper(j));
+            }
+        }
+        Self {
+            model,
+            names,
+            members,
+            is_switch,
+        }
+    }
+
+    /// The model with these members dropped. A constraint with logic says nothing once its first
+    /// relation is free.
+    pub fn without(&self, members: &[Member]) -> Stated {
+        let mut model = self.model.clone();
+        let linear = &mut model.linear;
+        for &member in members {
+            match member {
+                Member::Constraint(i) => linear.rows[i] = Bounds::FREE,
+                Member::Lower(j) => {
+                    linear.columns[j].lower = widest_bounds(self.is_switch[j]).lower
+                }
+                Member::Upper(j) => {
+                    linear.columns[j].upper = widest_bounds(self.is_switch[j]).upper
+                }
+            }
+        }
+        model
     }
 
     pub fn describe(&self, member: Member) -> String {
+        let bounds = &self.model.linear.columns;
         match member {
-            Member::Row(i) => self.names.rows[i].clone(),
-            Member::Lower(j) => format!(
-                "{} >= {}",
-                self.names.columns[j], self.problem.columns[j].lower
-            ),
-            Member::Upper(j) => format!(
-                "{} <= {}",
-                self.names.columns[j], self.problem.columns[j].upper
-            ),
+            Member::Constraint(i) => self.names.rows[i].clone(),
+            Member::Lower(j) => format!("{} >= {}", self.names.columns[j], bounds[j].lower),
+            Member::Upper(j) => format!("{} <= {}", self.names.columns[j], bounds[j].upper),
         }
     }
 
@@ -94,12 +140,16 @@ impl Subsystem {
     }
 }
 
-impl Member {
-    pub fn lift(self, problem: &mut LinearProblem) {
-        match self {
-            Self::Row(i) => problem.rows[i] = Bounds::FREE,
-            Self::Lower(j) => problem.columns[j].lower = f64::NEG_INFINITY,
-            Self::Upper(j) => problem.columns[j].upper = f64::INFINITY,
-        }
+fn widest_bounds(is_switch: bool) -> Bounds {
+    if is_switch {
+        Bounds::BINARY
+    } else {
+        Bounds::FREE
+    }
+}
+
+impl std::fmt::Debug for Subsystem {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_list().entries(self.descriptions()).finish()
     }
 }

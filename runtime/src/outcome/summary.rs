@@ -21,6 +21,31 @@ pub enum Status {
     Stopped,
 }
 
+/// What became of the warm start of a model with integers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum WarmStart {
+    /// It was a solution as it stood.
+    Taken,
+    /// Its integers were kept, and the rest was solved for.
+    Completed,
+    /// No solution has its integers, so one near them was found.
+    Repaired,
+    /// No solution came of it.
+    Dropped,
+}
+
+impl std::fmt::Display for WarmStart {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.pad(match self {
+            Self::Taken => "taken",
+            Self::Completed => "completed",
+            Self::Repaired => "repaired",
+            Self::Dropped => "dropped",
+        })
+    }
+}
+
 /// The part of a solution that does not depend on the model's names. Every solution
 /// dereferences to it.
 #[derive(Clone, Debug)]
@@ -29,12 +54,15 @@ pub struct Summary {
     pub(crate) objective: Option<f64>,
     pub(crate) bound: Option<f64>,
     pub(crate) effort: Effort,
+    /// By column of the stated model.
     pub(crate) point: Vec<f64>,
     pub(crate) activities: Vec<f64>,
+    /// The prices and the basis have the rows of kinks too, after those of the constraints.
     pub(crate) prices: Option<Prices>,
     pub(crate) basis: Option<Basis>,
     pub(crate) fit: Option<Fit>,
     pub(crate) trace: Trace,
+    pub(crate) warm_start: Option<WarmStart>,
 }
 
 #[derive(Clone, Debug)]
@@ -50,27 +78,49 @@ impl Summary {
         point: Vec<f64>,
         monitor: &Monitor,
     ) -> Self {
-        let (activities, prices, basis, fit, trace) = Default::default();
         Self {
             status,
             objective,
             bound: objective.filter(|_| status == Status::Optimal),
             effort: Effort::of(monitor),
             point,
-            activities,
-            prices,
-            basis,
-            fit,
-            trace,
+            activities: Vec::new(),
+            prices: None,
+            basis: None,
+            fit: None,
+            trace: Trace::default(),
+            warm_start: None,
         }
     }
 
-    /// Forgets the rows that the model does not list.
+    /// Forgets the `lazy` rows, which come after this many.
     pub(crate) fn keep_rows(&mut self, count: usize) {
         self.activities.truncate(count);
-        for prices in self.prices.iter_mut() {
+        if let Some(prices) = &mut self.prices {
             prices.duals.truncate(count);
         }
+        if let Some(basis) = &mut self.basis {
+            basis.rows.truncate(count);
+        }
+    }
+
+    /// Takes the objective as the stated model has it, which may differ by rounding. `sign` turns it
+    /// into one to minimize.
+    pub(crate) fn restate_objective(&mut self, value: f64, sign: f64) {
+        let Some(old) = self.objective else { return };
+        let value = value + 0.0;
+        self.objective = Some(value);
+        if self
+            .bound
+            .is_some_and(|bound| bound == old || sign * bound > sign * value)
+        {
+            self.bound = Some(value);
+        }
+    }
+
+    /// What became of the [`warm_start`](crate::Model::warm_start), if a model with integers had one.
+    pub fn warm_start(&self) -> Option<WarmStart> {
+        self.warm_start
     }
 
     /// The residuals and covariance, if a least-squares solver ran.

@@ -22,7 +22,7 @@ pub fn contours<S: Solved>(
 ) -> Result<Picture, Error> {
     let mut objective = model.evaluator()?;
     let names = S::__names(&model.catalog);
-    if model.content.problem.columns.len() != 2
+    if model.stated.linear.columns.len() != 2
         || !window
             .iter()
             .all(|range| range.start() < range.end() && (range.end() - range.start()).is_finite())
@@ -40,7 +40,7 @@ pub fn contours<S: Solved>(
         .collect::<Result<Vec<f64>, _>>()?;
 
     // The levels are ranks, and closer together near the best values.
-    let sign = model.content.problem.sign();
+    let sign = model.stated.linear.sign();
     let mut sorted: Vec<f64> = values
         .iter()
         .copied()

@@ -16,10 +16,10 @@ const MOST_CELLS: usize = 120;
 /// # Errors
 /// If the model is invalid.
 pub fn sparsity<S: Solved, H>(model: &Model<S, H>) -> Result<Picture, Error> {
-    let problem = model.content.linear_part()?;
+    let problem = model.valid()?.relations();
     let m = problem.rows.len();
     let n = problem.columns.len();
-    let mut evaluation = Evaluation::new(&problem, &model.content.graph);
+    let mut evaluation = Evaluation::new(&problem, &model.stated.graph);
     let [height, width] = [m, n].map(|count| count.div_ceil(MOST_CELLS).max(1));
     let cells: BTreeSet<_> = evaluation
         .jacobian(&vec![0.0; n], &mut vec![0.0; m])

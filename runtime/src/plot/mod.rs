@@ -64,6 +64,6 @@ pub(crate) fn all<S: crate::Solved, H>(
     of_solution
         .into_iter()
         .flatten()
-        .chain((model.content.problem.columns.len() > FEW).then(|| sparsity(model)))
+        .chain((model.stated.linear.columns.len() > FEW).then(|| sparsity(model)))
         .flatten()
 }

@@ -86,10 +86,11 @@ fn halves(problem: &LinearProblem) -> Vec<(Option<usize>, Half)> {
 /// # Errors
 /// Unless the model is linear in two variables, and the solution is one of it.
 pub fn region<S: Solved, H>(model: &Model<S, H>, solution: &S) -> Result<Picture, Error> {
-    let problem = model.content.linear("a picture of a region")?;
+    let stated = model.linear("a picture of a region")?;
+    let problem = stated.relations();
     let names = S::__names(&model.catalog);
     let summary = solution.__parts().1;
-    let (&[x, y], 2) = (&*summary.point, problem.columns.len()) else {
+    let (&[x, y], 2, true) = (&*summary.point, problem.columns.len(), stated.is_plain()) else {
         return Err(Error::unsupported(
             "a picture of a region takes two variables, without `abs`, `min`, `max` or logic",
         ));

@@ -1,5 +1,6 @@
 //! A linear program: optimize `c'x + offset` with bounds on `Ax` and on `x`.
 
+use super::Indicator;
 use crate::linalg::{SparseMatrix, dot};
 
 /// Whether the objective is to be made small or large.
@@ -44,6 +45,8 @@ pub(crate) struct Bounds {
 impl Bounds {
     pub const FREE: Self = Self::new(f64::NEG_INFINITY, f64::INFINITY);
     pub const NONNEGATIVE: Self = Self::new(0.0, f64::INFINITY);
+    pub const BINARY: Self = Self::new(0.0, 1.0);
+    pub const EMPTY: Self = Self::new(f64::INFINITY, f64::NEG_INFINITY);
 
     pub const fn new(lower: f64, upper: f64) -> Self {
         Self { lower, upper }
@@ -51,6 +54,10 @@ impl Bounds {
 
     pub const fn fixed(value: f64) -> Self {
         Self::new(value, value)
+    }
+
+    pub const fn at_most(upper: f64) -> Self {
+        Self::new(f64::NEG_INFINITY, upper)
     }
 
     pub fn is_fixed(self) -> bool {
@@ -108,6 +115,17 @@ impl Bounds {
         Self::new(self.lower.max(other.lower), self.upper.min(other.upper))
     }
 
+    /// The least interval that contains both.
+    pub fn hull(self, other: Self) -> Self {
+        Self::new(self.lower.min(other.lower), self.upper.max(other.upper))
+    }
+
+    /// The rates at which a value inside can move for ever.
+    pub fn recession_cone(self) -> Self {
+        let end = |end: f64| if end.is_finite() { 0.0 } else { end };
+        Self::new(end(self.lower), end(self.upper))
+    }
+
     /// The whole numbers inside, allowing for rounding in the ends.
     pub fn whole(self) -> Self {
         self.whole_in_row(1.0)
@@ -151,6 +169,7 @@ pub(crate) struct LinearProblem {
     pub columns: Vec<Bounds>,
     pub rows: Vec<Bounds>,
     pub domains: Vec<Domain>,
+    pub indicators: Vec<Indicator>,
     /// The largest relative error that presolve has left in a coefficient or a cost.
     pub derived_error: f64,
     #[cfg(test)]
@@ -189,6 +208,12 @@ impl LinearProblem {
         self.rows.len() - 1
     }
 
+    /// Whether a column can take no value but zero and one.
+    pub fn is_binary(&self, column: usize) -> bool {
+        let Bounds { lower, upper } = self.columns[column];
+        self.domains[column] == Domain::Integer && lower >= 0.0 && upper <= 1.0
+    }
+
     pub fn round_integer_bounds(&mut self) {
         let integers = self
             .columns
@@ -201,6 +226,7 @@ impl LinearProblem {
     }
 
     /// Multiplies each row whose coefficients are all tiny, or all huge, by a power of two that brings them near one.
+    /// There must be no indicators.
     pub fn normalize_rows(&mut self) {
         for (i, bounds) in self.rows.iter_mut().enumerate() {
             let entries = &mut self.matrix.values[self.matrix.starts[i]..self.matrix.starts[i + 1]];
@@ -255,10 +281,9 @@ impl LinearProblem {
 
     /// The directions along which a feasible point stays feasible, with the same costs.
     pub fn recession_cone(&self) -> Self {
-        let end = |end: f64| if end.is_finite() { 0.0 } else { end };
         Self {
             offset: 0.0,
-            ..self.with_ends(|bounds| Bounds::new(end(bounds.lower), end(bounds.upper)))
+            ..self.with_ends(Bounds::recession_cone)
         }
     }
 

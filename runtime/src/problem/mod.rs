@@ -3,6 +3,7 @@
 #[cfg(test)]
 mod debug_solution;
 mod incentive;
+mod indicator;
 mod linear;
 mod names;
 mod outcome;
@@ -13,6 +14,7 @@ pub(crate) mod smooth;
 #[cfg(test)]
 pub(crate) use debug_solution::DebugSolution;
 pub(crate) use incentive::Incentive;
+pub(crate) use indicator::{Enforcement, Indicator, Literal};
 pub(crate) use linear::{Bounds, LinearProblem};
 pub use linear::{Domain, Sense};
 pub use names::Names;

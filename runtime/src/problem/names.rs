@@ -3,6 +3,8 @@
 use std::collections::{HashMap, HashSet};
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
 
+use super::LinearProblem;
+
 /// Renders names on demand, so that large models store none.
 pub trait Names {
     /// The name of a column, such as `ship["seattle", "chicago"]`.
@@ -21,7 +23,7 @@ pub trait Names {
         true
     }
 
-    /// Whether the user wrote the row, rather than a reformulation.
+    /// Whether the row is a constraint just as the user wrote it, and no part of a reformulation.
     fn is_declared_row(&self, _index: usize) -> bool {
         true
     }
@@ -32,10 +34,43 @@ pub trait Names {
     }
 }
 
+impl Names for &dyn Names {
+    fn column(&self, index: usize) -> String {
+        (**self).column(index)
+    }
+
+    fn row(&self, index: usize) -> String {
+        (**self).row(index)
+    }
+
+    fn describe_row(&self, index: usize) -> String {
+        (**self).describe_row(index)
+    }
+
+    fn is_declared_column(&self, index: usize) -> bool {
+        (**self).is_declared_column(index)
+    }
+
+    fn is_declared_row(&self, index: usize) -> bool {
+        (**self).is_declared_row(index)
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct ListedNames {
     pub(crate) columns: Vec<String>,
     pub(crate) rows: Vec<String>,
+}
+
+impl ListedNames {
+    pub(crate) fn of(problem: &LinearProblem, names: &dyn Names) -> Self {
+        Self {
+            columns: (0..problem.columns.len())
+                .map(|j| names.column(j))
+                .collect(),
+            rows: (0..problem.rows.len()).map(|i| names.row(i)).collect(),
+        }
+    }
 }
 
 impl Names for &ListedNames {

@@ -1,6 +1,7 @@
 //! Other shapes of the same problem, each with its way back.
 
 pub(crate) mod dual;
+pub(crate) mod lowering;
 pub(crate) mod presolve;
 pub(crate) mod scaling;
 pub(crate) mod textbook;

@@ -1,4 +1,4 @@
-//! A linear model as algebra.
+//! A linear model as algebra, with its logic and its kinks as they were stated.
 
 use std::fmt::{self, Display, Formatter};
 
@@ -6,17 +6,214 @@ use super::sheet::{Cell, Sheet};
 use super::{number, printable};
 use crate::model::{Model, Solved};
 use crate::outcome::Error;
-use crate::problem::{Bounds, Domain, LinearProblem, Names, Sense};
+use crate::problem::{Bounds, Domain, LinearProblem, Literal, Names, Sense};
 use crate::reformulate::textbook::Form;
+use crate::stated::kinks::{Kink, KinkTerm};
+use crate::stated::{Constraint, Stated};
+
+#[derive(Clone, Copy)]
+enum Notation {
+    Text,
+    Latex,
+}
+
+impl Notation {
+    fn pick(self, text: &'static str, latex: &'static str) -> &'static str {
+        match self {
+            Self::Text => text,
+            Self::Latex => latex,
+        }
+    }
+
+    fn number(self, value: f64) -> String {
+        match self {
+            Self::Text => number(value),
+            Self::Latex => Cell::number(&value).latex().to_owned(),
+        }
+    }
+
+    fn name(self, name: &str) -> String {
+        match self {
+            Self::Text => printable(name),
+            Self::Latex => Cell::name(name).latex().to_owned(),
+        }
+    }
+
+    fn within(self, body: &str, bounds: Bounds) -> String {
+        let lower = self.number(bounds.lower);
+        let upper = self.number(bounds.upper);
+        let at_most = self.pick("<=", "\\le");
+        match (
+            bounds.lower == f64::NEG_INFINITY,
+            bounds.upper == f64::INFINITY,
+        ) {
+            _ if bounds.is_fixed() => format!("{body} = {lower}"),
+            (true, true) if matches!(self, Self::Text) => format!("{body} free"),
+            (true, false) => format!("{body} {at_most} {upper}"),
+            (false, true) => format!("{body} {} {lower}", self.pick(">=", "\\ge")),
+            _ => format!("{lower} {at_most} {body} {at_most} {upper}"),
+        }
+    }
+}
+
+struct Writer<'a> {
+    model: &'a Stated,
+    relations: &'a LinearProblem,
+    names: &'a dyn Names,
+    notation: Notation,
+}
+
+impl Writer<'_> {
+    fn sum(&self, terms: impl Iterator<Item = (usize, f64)>, constant: f64) -> String {
+        let mut parts: Vec<(String, f64)> = terms
+            .filter(|term| term.1 != 0.0)
+            .filter_map(|(j, a)| Some((self.column(j)?, a)))
+            .collect();
+        if constant != 0.0 {
+            parts.push((String::new(), constant));
+        }
+        let mut text = String::new();
+        for (name, value) in parts {
+            text += match (text.is_empty(), value < 0.0) {
+                (true, false) => "",
+                (true, true) => self.notation.pick("-", "- "),
+                (false, false) => " + ",
+                (false, true) => " - ",
+            };
+            text += &match (value.abs(), name.is_empty()) {
+                (size, true) => self.notation.number(size),
+                (1.0, false) => name,
+                (size, false) => format!(
+                    "{}{}{name}",
+                    self.notation.number(size),
+                    self.notation.pick(" ", "\\,")
+                ),
+            };
+        }
+        if text.is_empty() {
+            "0".to_owned()
+        } else {
+            text
+        }
+    }
+
+    /// `None` for the second column of an `abs`, which the first stands for.
+    fn column(&self, column: usize) -> Option<String> {
+        match self.model.kinks.term_of(column) {
+            None => Some(self.notation.name(&self.names.column(column))),
+            Some(term) => (term.column == column).then(|| self.kink(term)),
+        }
+    }
+
+    fn kink(&self, term: &KinkTerm) -> String {
+        let kinks = &self.model.kinks;
+        let arguments = term
+            .arguments
+            .clone()
+            .map(|k| self.sum(kinks.argument(k), kinks.constant(k)));
+        let arguments = arguments.collect::<Vec<_>>().join(", ");
+        let function = match term.kink {
+            Kink::Abs => self.notation.pick("abs", "\\operatorname{abs}").to_owned(),
+            Kink::Max => self.notation.pick("max", "\\max").to_owned(),
+            Kink::Min => self.notation.pick("min", "\\min").to_owned(),
+            Kink::Product(binary) => {
+                self.notation.name(&self.names.column(binary))
+                    + self.notation.pick(" * ", " \\cdot ")
+            }
+        };
+        format!("{function}({arguments})")
+    }
+
+    fn objective(&self) -> String {
+        self.sum(
+            self.relations.cost.iter().copied().enumerate(),
+            self.relations.offset,
+        )
+    }
+
+    fn constraint(&self, constraint: &Constraint) -> String {
+        let relation = |&row: &usize| {
+            self.notation.within(
+                &self.sum(self.relations.matrix.row(row), 0.0),
+                self.relations.rows[row],
+            )
+        };
+        let any_of = |rows: &[usize]| {
+            let alternatives: Vec<String> = rows.iter().map(relation).collect();
+            alternatives.join(self.notation.pick(" || ", " \\;\\lor\\; "))
+        };
+        match constraint {
+            Constraint::Relation(row) => relation(row),
+            Constraint::AnyOf(rows) => any_of(rows),
+            Constraint::Implication(Literal { column, value }, rows) => {
+                let negation = if *value {
+                    ""
+                } else {
+                    self.notation.pick("!", "\\lnot ")
+                };
+                let switch = self.notation.name(&self.names.column(*column));
+                let arrow = self.notation.pick("=>", "\\;\\Rightarrow\\;");
+                format!("{negation}{switch} {arrow} {}", any_of(rows))
+            }
+        }
+    }
+
+    fn variables(&self) -> impl Iterator<Item = usize> + '_ {
+        (0..self.relations.columns.len()).filter(|&j| self.model.kinks.term_of(j).is_none())
+    }
+}
 
 impl<S: Solved, H> Display for Model<S, H> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        match self.content.linear_part() {
-            Ok(_) if !self.content.is_linear() => f.write_str(self.content.source),
-            Ok(problem) => write_problem(&problem, &*S::__names(&self.catalog), f),
+        match self.valid() {
+            Ok(model) if model.is_linear() => write_model(model, &*self.names(), f),
+            Ok(model) => f.write_str(model.source),
             Err(error) => writeln!(f, "{error}"),
         }
     }
+}
+
+impl Display for Form {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        write_model(&Stated::of_linear(self.to_problem()), &&self.names, f)
+    }
+}
+
+fn write_model(model: &Stated, names: &dyn Names, f: &mut Formatter<'_>) -> fmt::Result {
+    let relations = &model.relations();
+    let writer = Writer {
+        model,
+        relations,
+        names,
+        notation: Notation::Text,
+    };
+    match relations.sense {
+        None => writeln!(f, "find a point")?,
+        Some(Sense::Minimize) => writeln!(f, "minimize {}", writer.objective())?,
+        Some(Sense::Maximize) => writeln!(f, "maximize {}", writer.objective())?,
+    }
+    writeln!(f, "subject to")?;
+    for constraint in model.constraints() {
+        let name = printable(&names.row(constraint.row()));
+        writeln!(f, "  {name}: {}", writer.constraint(&constraint))?;
+    }
+    let variables: Vec<usize> = writer.variables().collect();
+    let kind = |j: usize| (relations.columns[j], relations.domains[j]);
+    for alike in variables.chunk_by(|&a, &b| kind(a) == kind(b)) {
+        let list: Vec<String> = alike.iter().map(|&j| printable(&names.column(j))).collect();
+        let (bounds, domain) = kind(alike[0]);
+        let remark = if domain == Domain::Real {
+            ""
+        } else {
+            ", integer"
+        };
+        writeln!(
+            f,
+            "  {}{remark}",
+            Notation::Text.within(&list.join(", "), bounds)
+        )?;
+    }
+    Ok(())
 }
 
 impl<S: Solved, H> Model<S, H> {
@@ -25,163 +222,44 @@ impl<S: Solved, H> Model<S, H> {
     /// # Errors
     /// If the model is invalid or not linear.
     pub fn to_latex(&self) -> Result<String, Error> {
-        let problem = self.content.linear("LaTeX output")?;
-        let names = S::__names(&self.catalog);
+        let model = self.linear("LaTeX output")?;
+        let relations = &model.relations();
+        let names = &*self.names();
+        let writer = Writer {
+            model,
+            relations,
+            names,
+            notation: Notation::Latex,
+        };
         let mut sheet = Sheet::default();
-        let sum = |terms: &mut dyn Iterator<Item = (usize, f64)>| {
-            let cells: Vec<Cell> = terms
-                .filter(|term| term.1 != 0.0)
-                .map(|(j, a)| Cell::term(&a, &names.column(j)))
-                .collect();
-            let joined = cells.iter().map(Cell::latex).collect::<Vec<_>>().join(" ");
-            if joined.is_empty() {
-                "0".to_owned()
+        if let Some(sense) = relations.sense {
+            let verb = if sense == Sense::Maximize {
+                "\\max"
             } else {
-                joined.trim_start_matches("+ ").to_owned()
-            }
-        };
-        let limited = |body: String, bounds: Bounds| {
-            let [lower, upper] =
-                [bounds.lower, bounds.upper].map(|bound| Cell::number(&bound).latex().to_owned());
-            Cell::symbol(
-                &match (bounds.lower.is_finite(), bounds.upper.is_finite()) {
-                    _ if bounds.is_fixed() => format!("{body} = {lower}"),
-                    (true, false) => format!("{body} \\ge {lower}"),
-                    (false, true) => format!("{body} \\le {upper}"),
-                    _ => format!("{lower} \\le {body} \\le {upper}"),
-                },
-            )
-        };
-        if let Some(sense) = problem.sense {
-            let constant = format!(
-                " {} {}",
-                if problem.offset < 0.0 { '-' } else { '+' },
-                Cell::number(&problem.offset.abs()).latex()
-            );
-            let objective = sum(&mut problem.cost.iter().copied().enumerate())
-                + if problem.offset == 0.0 { "" } else { &constant };
+                "\\min"
+            };
+            sheet.push(Cell::symbol(verb), [Cell::symbol(&writer.objective())]);
+        }
+        for constraint in model.constraints() {
             sheet.push(
-                Cell::symbol(if sense == Sense::Maximize {
-                    "\\max"
-                } else {
-                    "\\min"
-                }),
-                [Cell::symbol(&objective)],
+                Cell::name(&names.row(constraint.row())),
+                [Cell::symbol(&writer.constraint(&constraint))],
             );
         }
-        for (i, &bounds) in problem.rows.iter().enumerate() {
-            sheet.push(
-                Cell::name(&names.row(i)),
-                [limited(sum(&mut problem.matrix.row(i)), bounds)],
-            );
-        }
-        for (j, &bounds) in problem.columns.iter().enumerate() {
-            let domain = Cell::name(if problem.domains[j] == Domain::Real {
+        for j in writer.variables() {
+            let domain = if relations.domains[j] == Domain::Real {
                 "real"
             } else {
                 "integer"
-            });
-            sheet.push(domain, [limited(sum(&mut [(j, 1.0)].into_iter()), bounds)]);
+            };
+            let name = Notation::Latex.name(&names.column(j));
+            sheet.push(
+                Cell::name(domain),
+                [Cell::symbol(
+                    &Notation::Latex.within(&name, relations.columns[j]),
+                )],
+            );
         }
         Ok(sheet.latex())
     }
-}
-
-impl Display for Form {
-    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        write_problem(&self.to_problem(), &&self.names, f)
-    }
-}
-
-fn expression(
-    terms: impl Iterator<Item = (usize, f64)>,
-    constant: f64,
-    names: &dyn Names,
-) -> String {
-    let mut text = String::new();
-    let terms = terms.map(|(j, coefficient)| (printable(&names.column(j)), coefficient));
-    for (name, value) in terms
-        .chain([(String::new(), constant)])
-        .filter(|term| term.1 != 0.0)
-    {
-        text += match (text.is_empty(), value < 0.0) {
-            (true, false) => "",
-            (true, true) => "-",
-            (false, false) => " + ",
-            (false, true) => " - ",
-        };
-        text += &match (value.abs(), name.is_empty()) {
-            (size, true) => number(size),
-            (1.0, false) => name,
-            (size, false) => format!("{} {name}", number(size)),
-        };
-    }
-    if text.is_empty() {
-        "0".to_owned()
-    } else {
-        text
-    }
-}
-
-fn within(body: &str, bounds: Bounds) -> String {
-    let lower = number(bounds.lower);
-    let upper = number(bounds.upper);
-    match (
-        bounds.lower == f64::NEG_INFINITY,
-        bounds.upper == f64::INFINITY,
-    ) {
-        _ if bounds.is_fixed() => format!("{body} = {lower}"),
-        (true, true) => format!("{body} free"),
-        (true, false) => format!("{body} <= {upper}"),
-        (false, true) => format!("{body} >= {lower}"),
-        (false, false) => format!("{lower} <= {body} <= {upper}"),
-    }
-}
-
-fn write_problem(problem: &LinearProblem, names: &dyn Names, f: &mut Formatter<'_>) -> fmt::Result {
-    match problem.sense {
-        None => writeln!(f, "find a point")?,
-        Some(sense) => {
-            let verb = if sense == Sense::Maximize {
-                "maximize"
-            } else {
-                "minimize"
-            };
-            writeln!(
-                f,
-                "{verb} {}",
-                expression(
-                    problem.cost.iter().copied().enumerate(),
-                    problem.offset,
-                    names
-                )
-            )?;
-        }
-    }
-    writeln!(f, "subject to")?;
-    for (i, &bounds) in problem.rows.iter().enumerate() {
-        writeln!(
-            f,
-            "  {}: {}",
-            printable(&names.row(i)),
-            within(&expression(problem.matrix.row(i), 0.0, names), bounds)
-        )?;
-    }
-    let columns: Vec<usize> = (0..problem.columns.len()).collect();
-    let kind = |j: usize| (problem.columns[j], problem.domains[j]);
-    for alike in columns.chunk_by(|&a, &b| kind(a) == kind(b)) {
-        let list: Vec<String> = alike.iter().map(|&j| printable(&names.column(j))).collect();
-        let (bounds, domain) = kind(alike[0]);
-        writeln!(
-            f,
-            "  {}{}",
-            within(&list.join(", "), bounds),
-            if domain == Domain::Real {
-                ""
-            } else {
-                ", integer"
-            }
-        )?;
-    }
-    Ok(())
 }

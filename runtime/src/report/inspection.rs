@@ -6,6 +6,8 @@ use super::{number, printable};
 use crate::model::{Model, Solved};
 use crate::outcome::Error;
 use crate::problem::{Bounds, Domain};
+use crate::problem::{LinearProblem, Names};
+use crate::stated::{Constraint, Stated};
 
 /// Sizes in one row, or in the objective, that differ by more than this lose digits against each other.
 const WIDEST_SPREAD: f64 = 1e8;
@@ -65,99 +67,129 @@ impl<S: Solved, H> Model<S, H> {
     /// # Errors
     /// If the model is invalid.
     pub fn inspect(&self) -> Result<Inspection, Error> {
-        let problem = self.content.linear_part()?;
-        let names = S::__names(&self.catalog);
-        let is_linear = self.content.is_linear();
-        let ends = |bounds: &[Bounds]| {
-            sizes(
-                bounds
-                    .iter()
-                    .flat_map(|bounds| [bounds.lower, bounds.upper]),
-            )
-        };
-        let ranges = [
-            ("coefficients", sizes(problem.matrix.values.iter().copied())),
-            ("costs", sizes(problem.cost.iter().copied())),
-            ("right-hand sides", ends(&problem.rows)),
-            ("bounds", ends(&problem.columns)),
-        ];
-        let integers = problem
-            .domains
-            .iter()
-            .filter(|&&domain| domain == Domain::Integer)
-            .count();
-        let mut lines = vec![
-            format!("variables: {} ({integers} integer)", problem.columns.len()),
-            format!(
-                "constraints: {} ({} equations)",
-                problem.rows.len(),
-                problem.rows.iter().filter(|row| row.is_fixed()).count()
-            ),
-            format!(
-                "nonzeros: {}{}",
-                problem.matrix.nonzeros(),
-                if is_linear {
-                    ""
-                } else {
-                    ", beside nonlinear terms"
-                }
-            ),
-        ];
-        lines.extend(ranges.into_iter().filter_map(|(what, range)| {
-            Some(format!(
-                "{what}: {} to {}",
-                number(range?.lower),
-                number(range?.upper)
-            ))
-        }));
-
-        let mut warnings: Vec<String> = poor_scale(&problem.cost)
-            .map(|fault| format!("the objective {fault}"))
-            .into_iter()
-            .collect();
-        let poor_row = |i: usize| {
-            poor_scale(problem.matrix.row_slices(i).1)
-                .map(|fault| format!("{} {fault}", names.describe_row(i)))
-        };
-        warnings.extend((0..problem.rows.len()).filter_map(poor_row));
+        let model = self.valid()?;
+        let relations = model.relations();
+        let names = self.names();
+        let mut warnings = scaling_warnings(model, &relations, &*names);
         let about_scaling = warnings.len();
-        let mut is_used: Vec<bool> = problem
-            .cost
-            .iter()
-            .map(|&cost| cost != 0.0 || !is_linear)
-            .collect();
-        for (i, &bounds) in problem.rows.iter().enumerate() {
-            for (j, _) in problem.matrix.row(i) {
-                is_used[j] = true;
-            }
-            let empty = (is_linear && problem.matrix.row(i).len() == 0)
-                .then(|| "has no variables".to_owned());
-            let faults = [odd_bounds(bounds), empty];
-            warnings.extend(
-                faults
-                    .into_iter()
-                    .flatten()
-                    .map(|fault| format!("{} {fault}", names.describe_row(i))),
-            );
-        }
-        for (j, &bounds) in problem.columns.iter().enumerate() {
-            let faults = [
-                odd_bounds(bounds),
-                (!is_used[j] && !self.content.is_lazy).then(|| "is not used".to_owned()),
-            ];
-            warnings.extend(
-                faults
-                    .into_iter()
-                    .flatten()
-                    .map(|fault| format!("{} {fault}", names.column(j))),
-            );
-        }
+        warnings.extend(other_warnings(model, &relations, &*names));
         Ok(Inspection {
-            lines,
+            lines: counts_and_ranges(model, &relations),
             warnings,
             about_scaling,
         })
     }
+}
+
+fn counts_and_ranges(model: &Stated, relations: &LinearProblem) -> Vec<String> {
+    let kinks = &model.kinks;
+    let variables = (0..relations.columns.len())
+        .filter(|&j| kinks.term_of(j).is_none())
+        .count();
+    let integers = relations
+        .domains
+        .iter()
+        .filter(|&&domain| domain == Domain::Integer)
+        .count();
+    let is_equation = |constraint: &Constraint| match *constraint {
+        Constraint::Relation(row) => relations.rows[row].is_fixed(),
+        Constraint::AnyOf(_) | Constraint::Implication(..) => false,
+    };
+    let equations = model.constraints().filter(is_equation).count();
+    // A kink is no variable, so the terms of its arguments count in its place.
+    let in_rows = relations.matrix.triplets().map(|(_, j, a)| (j, a));
+    let entries = in_rows.chain(kinks.terms().iter().flat_map(|term| kinks.entries(term)));
+    let coefficients: Vec<f64> = entries
+        .filter(|&(j, _)| kinks.term_of(j).is_none())
+        .map(|(_, a)| a)
+        .collect();
+    let remark = if model.is_linear() {
+        ""
+    } else {
+        ", beside nonlinear terms"
+    };
+    let mut lines = vec![
+        format!("variables: {variables} ({integers} integer)"),
+        format!(
+            "constraints: {} ({equations} equations)",
+            model.linear.rows.len()
+        ),
+        format!("nonzeros: {}{remark}", coefficients.len()),
+    ];
+    let ends = |bounds: &[Bounds]| {
+        sizes(
+            bounds
+                .iter()
+                .flat_map(|bounds| [bounds.lower, bounds.upper]),
+        )
+    };
+    for (what, range) in [
+        ("coefficients", sizes(coefficients)),
+        ("costs", sizes(relations.cost.iter().copied())),
+        ("right-hand sides", ends(&relations.rows)),
+        ("bounds", ends(&relations.columns)),
+    ] {
+        if let Some(Bounds { lower, upper }) = range {
+            lines.push(format!("{what}: {} to {}", number(lower), number(upper)));
+        }
+    }
+    lines
+}
+
+fn scaling_warnings(model: &Stated, relations: &LinearProblem, names: &dyn Names) -> Vec<String> {
+    let mut warnings = Vec::new();
+    if let Some(fault) = poor_scale(&relations.cost) {
+        warnings.push(format!("the objective {fault}"));
+    }
+    for constraint in model.constraints() {
+        let mut rows = constraint.relations().iter();
+        if let Some(fault) = rows.find_map(|&row| poor_scale(relations.matrix.row_slices(row).1)) {
+            warnings.push(format!("{} {fault}", names.describe_row(constraint.row())));
+        }
+    }
+    warnings
+}
+
+fn other_warnings(model: &Stated, relations: &LinearProblem, names: &dyn Names) -> Vec<String> {
+    let mut warnings = Vec::new();
+    for constraint in model.constraints() {
+        let mut warn = |fault: &str| {
+            warnings.push(format!("{} {fault}", names.describe_row(constraint.row())))
+        };
+        for &row in constraint.relations() {
+            if let Some(fault) = odd_bounds(relations.rows[row]) {
+                warn(&fault);
+            }
+            if model.is_linear() && relations.matrix.row(row).len() == 0 {
+                warn("has no variables");
+            }
+        }
+    }
+    let kinks = &model.kinks;
+    let may_hide_uses = model.is_lazy || !model.is_linear();
+    let mut is_used: Vec<bool> = relations
+        .cost
+        .iter()
+        .map(|&cost| cost != 0.0 || may_hide_uses)
+        .collect();
+    let in_rows = relations.matrix.triplets().map(|(_, j, _)| j);
+    let in_kinks = kinks
+        .terms()
+        .iter()
+        .flat_map(|term| kinks.entries(term))
+        .map(|(j, _)| j);
+    for j in in_rows.chain(in_kinks).chain(model.switches()) {
+        is_used[j] = true;
+    }
+    for j in (0..is_used.len()).filter(|&j| kinks.term_of(j).is_none()) {
+        if let Some(fault) = odd_bounds(relations.columns[j]) {
+            warnings.push(format!("{} {fault}", names.column(j)));
+        }
+        if !is_used[j] {
+            warnings.push(format!("{} is not used", names.column(j)));
+        }
+    }
+    warnings
 }
 
 impl Inspection {

@@ -167,9 +167,8 @@ impl Report {
                 (summary.activities[i] - end).abs() / end.abs().max(1.0) <= 10.0 * tolerance
             })
         };
-        let (binding, others): (Vec<_>, Vec<_>) = (0..rows.len().min(summary.activities.len()))
-            .filter(|&i| names.is_declared_row(i))
-            .partition(binds);
+        let (binding, others): (Vec<_>, Vec<_>) =
+            (0..rows.len().min(summary.activities.len())).partition(binds);
         for (title, members) in [
             ("Binding constraints", binding),
             ("Constraints with room", others),
@@ -211,7 +210,7 @@ impl<S: Solved, H> Model<S, H> {
     /// conflict, and then the model. With the feature `plot` it has every picture that applies.
     pub fn report(&self, result: &Result<S, Error>) -> Report {
         let mut page = Report(HEAD.to_owned());
-        let rows = &self.content.problem.rows;
+        let rows = &self.stated.linear.rows;
         match result {
             Ok(solution) => {
                 let (catalog, summary) = solution.__parts();

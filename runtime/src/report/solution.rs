@@ -64,9 +64,7 @@ fn report(summary: &Summary, names: &dyn Names, f: &mut Formatter<'_>) -> fmt::R
     variables.write(f, |j| names.column(j), variables.values)?;
     let constraints = Listing {
         header: ["constraint", "activity", "dual"],
-        members: (0..summary.activities.len())
-            .filter(|&i| names.is_declared_row(i))
-            .collect(),
+        members: (0..summary.activities.len()).collect(),
         values: &summary.activities,
         prices: prices.map(|prices| &*prices.duals),
     };

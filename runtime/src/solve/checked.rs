@@ -1,9 +1,11 @@
 //! Puts a linear solver's claim to the test, and has the simplex method try again until one passes.
 
+use super::job::Job;
 use crate::monitor::{Limit, Monitor};
+use crate::outcome::Error;
 use crate::problem::{Basis, Conclusion, LinearOutcome, LinearProblem, Place};
 use crate::solvers::simplex::{Care, Simplex};
-use crate::stated::kinks::Pieces;
+use crate::stated::kinks::Kinks;
 use crate::verify::certificate::{Farkas, prove_infeasible, prove_unbounded};
 use crate::verify::linear::Flaw;
 use crate::verify::{linear, whole};
@@ -38,14 +40,32 @@ enum Start {
 #[derive(Clone, Copy)]
 pub(crate) struct Checker<'a> {
     pub tolerance: f64,
-    pub pieces: Option<&'a Pieces>,
+    /// A solver may leave a kink's column slack where that costs nothing. These get their values.
+    pub kinks: Option<&'a Kinks>,
 }
 
-impl Checker<'_> {
+impl<'a> Checker<'a> {
+    /// For a problem of any origin.
+    pub fn new(tolerance: f64) -> Self {
+        Self {
+            tolerance,
+            kinks: None,
+        }
+    }
+
+    /// For the job's own problem.
+    pub fn of(job: &Job<'a>) -> Result<Self, Error> {
+        let kinks = Some(&job.model.kinks).filter(|kinks| !kinks.is_empty());
+        Ok(Self {
+            tolerance: job.options.tolerance()?,
+            kinks,
+        })
+    }
+
     pub fn check(self, problem: &LinearProblem, mut outcome: LinearOutcome) -> Checked {
         linear::tidy(problem, &mut outcome.point, &mut outcome.duals);
-        for pieces in self.pieces.iter() {
-            pieces.tighten(&mut outcome.point);
+        if let Some(kinks) = self.kinks {
+            kinks.evaluate(&mut outcome.point);
         }
         let feasible = || linear::feasible(problem, &outcome.point, self.tolerance);
         let proof = match &outcome.conclusion {

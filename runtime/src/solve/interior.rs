@@ -2,7 +2,8 @@
 
 use super::checked::{Checked, Checker, Proof};
 use super::job::{Job, Method, Watch};
-use super::linear::by_rounds;
+use super::linear;
+use super::linear_result::conclude;
 use super::nonlinear;
 use crate::linalg::SparseMatrix;
 use crate::monitor::Monitor;
@@ -39,15 +40,10 @@ impl Checker<'_> {
 
 impl Method for InteriorPoint {
     fn solve(&self, job: &Job, Watch(monitor): Watch) -> Result<Summary, Error> {
-        if job.content.is_linear() && self.crossover {
-            by_rounds(
-                job,
-                "`InteriorPoint`",
-                monitor,
-                &mut |problem, _, checker, monitor| Ok(checker.interior(self, problem, monitor)),
-            )
-        } else {
-            nonlinear::by_interior_point(self, job, monitor)
+        if !(job.model.is_linear() && self.crossover) {
+            return nonlinear::by_interior_point(self, job, monitor);
         }
+        let checked = linear::checker(job, "`InteriorPoint`")?.interior(self, job.problem, monitor);
+        conclude(job, job.names, job.problem, checked, monitor)
     }
 }

@@ -1,19 +1,12 @@
-//! Joins models to solvers.
+//! What the driver hands to a solver.
 
-use std::io::Write;
-use std::ops::ControlFlow;
-use std::time::Duration;
-
-use super::lazy::Lazy;
-use super::{Log, Options};
+use super::lazy::LazyRows;
+use super::{Hints, Options, requirements};
 use crate::eval::closures::Functions;
-use crate::monitor::{Monitor, Progress, relative_gap};
-use crate::outcome::{Error, Summary};
-use crate::problem::Names;
-use crate::stated::Content;
-
-/// The least time between two lines of the log.
-const LOG_INTERVAL: Duration = Duration::from_millis(250);
+use crate::monitor::Monitor;
+use crate::outcome::{Error, Subsystem, Summary};
+use crate::problem::{Bounds, LinearProblem, ListedNames, Names};
+use crate::stated::Stated;
 
 /// A solver that takes models of the class `C`.
 #[diagnostic::on_unimplemented(
@@ -30,107 +23,86 @@ pub trait Solver<C> {
 }
 
 pub trait Method {
+    /// Solves the job's problem, and checks the result on it.
     fn solve(&self, job: &Job, watch: Watch) -> Result<Summary, Error>;
+
+    /// The method's name, if it branches but knows only rows, and so needs a big-M for all linear
+    /// logic.
+    fn needs_big_m(&self) -> Option<&'static str> {
+        None
+    }
 }
 
 /// Keeps the monitor out of the public interface.
 pub struct Watch<'a, 'b>(pub(crate) &'a mut Monitor<'b>);
 
-type Callback<'a> = &'a dyn Fn(&Progress) -> ControlFlow<()>;
-
+#[derive(Clone, Copy)]
 pub struct Job<'a> {
-    pub(crate) content: &'a Content,
-    pub(crate) functions: Option<&'a Functions<'a>>,
-    pub(crate) lazy: Option<&'a Lazy<'a>>,
+    pub(crate) model: &'a Stated,
+    /// The lowered model, with the `lazy` rows that have been found so far.
+    pub(crate) problem: &'a LinearProblem,
+    /// Those of `problem`.
     pub(crate) names: &'a dyn Names,
+    pub(crate) functions: Option<&'a Functions<'a>>,
+    pub(crate) lazy: Option<&'a LazyRows<'a>>,
     pub(crate) options: &'a Options,
-    pub(crate) observer: Option<Callback<'a>>,
+    /// In the columns and rows of `problem`.
+    pub(crate) hints: &'a Hints,
 }
 
 impl Job<'_> {
-    pub(crate) fn run(&self, method: &dyn Method) -> Result<Summary, Error> {
-        let problem = &self.content.problem;
-        let n = problem.columns.len();
-        let m = problem.rows.len();
-        self.log(format_args!(
-            "{n} columns, {m} rows, {} nonzeros",
-            problem.matrix.nonzeros()
-        ));
-        self.log(format_args!(
-            "{:>10} {:>9} {:>18}",
-            "iteration", "seconds", "objective"
-        ));
-
-        let mut observe = |progress: &Progress| {
-            self.observer
-                .map_or(ControlFlow::Continue(()), |f| f(progress))
-        };
-        let mut log = |p: &Progress| {
-            let last = match p.bound() {
-                Some(bound) => format!(
-                    "bound {bound:.7e}, gap {:.2}%",
-                    100.0 * relative_gap(p.objective(), bound)
-                ),
-                None if p.is_incumbent() => "a new best solution".to_owned(),
-                None => format!("infeasibility {:.3e}", p.infeasibility()),
-            };
-            self.log(format_args!(
-                "{:>10} {:>9.2} {:>18.9e}  {last}",
-                p.iteration(),
-                p.elapsed().as_secs_f64(),
-                p.objective()
-            ));
-        };
-        let mut monitor = Monitor::new(
-            self.options.limits.clone(),
-            self.observer.is_some().then_some(&mut observe),
-        );
-        if self.options.log != Log::Silent {
-            monitor.log_every(LOG_INTERVAL, &mut log);
-        }
-        if self.options.trace {
-            monitor.keep_trace();
-        }
-        let mut result = method.solve(self, Watch(&mut monitor));
-        match &mut result {
-            Ok(summary) => summary.trace = monitor.take_trace(),
-            Err(Error::NotConverged(failure)) => *failure.trace = monitor.take_trace(),
-            Err(_) => {}
-        }
-        match &result {
-            _ if self.options.log == Log::OneLine => self.log(format_args!("")),
-            Ok(s) => self.log(format_args!(
-                "{:?} after {} iterations: {}",
-                s.status(),
-                s.iterations(),
-                s.objective()
-            )),
-            Err(error) => self.log(format_args!("{error}")),
-        }
-        result
+    pub(crate) fn refuse_nonlinear(&self, solver_name: &str) -> Result<(), Error> {
+        requirements::linear(self.model, solver_name)
     }
 
-    pub(crate) fn refuse_crossed_bounds(&self) -> Result<(), Error> {
-        self.content.refuse_crossed_bounds(self.names)
+    pub(crate) fn refuse_lazy(&self, solver_name: &str) -> Result<(), Error> {
+        requirements::no_lazy_rows(self.model, solver_name)
+    }
+
+    pub(crate) fn refuse_integers(&self, solver_name: &str) -> Result<(), Error> {
+        requirements::no_integers(self.problem, self.names, solver_name)
     }
 
     /// The given start, within the bounds.
     pub(crate) fn start(&self) -> Vec<f64> {
-        let given = self.options.point.as_ref().unwrap_or(&self.content.start);
-        let columns = &self.content.problem.columns;
+        let given = self.hints.point.as_ref().unwrap_or(&self.model.start);
+        let columns = self.problem.columns.iter().enumerate();
         columns
-            .iter()
-            .enumerate()
             .map(|(j, bounds)| bounds.nearest(given.get(j).copied().unwrap_or(0.0)))
             .collect()
     }
 
-    fn log(&self, line: std::fmt::Arguments) {
-        // A closed stderr must not end the solve.
-        let _ = match self.options.log {
-            Log::Silent => Ok(()),
-            Log::Lines => writeln!(std::io::stderr(), "{line}"),
-            Log::OneLine => write!(std::io::stderr(), "\r\x1b[K{:.79}", line.to_string()),
+    /// The model's linear constraints and the known `lazy` rows, for a conflict to be sought among.
+    pub(crate) fn whole_subsystem(&self) -> Subsystem {
+        let stated = self.model;
+        let mut model = Stated {
+            linear: LinearProblem {
+                sense: None,
+                ..stated.linear.clone()
+            },
+            kinks: stated.kinks.clone(),
+            logic: stated.logic.clone(),
+            late_entries: stated.late_entries.clone(),
+            ..Stated::default()
         };
+        model.linear.cost.fill(0.0);
+        let is_nonlinear = stated.graph.nonlinear_rows(self.problem.rows.len());
+        for constraint in stated.constraints() {
+            if constraint.relations().iter().any(|&row| is_nonlinear[row]) {
+                model.linear.rows[constraint.row()] = Bounds::FREE;
+            }
+        }
+        let mut names = ListedNames {
+            columns: (0..stated.linear.columns.len())
+                .map(|j| self.names.column(j))
+                .collect(),
+            rows: (0..stated.linear.rows.len())
+                .map(|i| self.names.describe_row(i))
+                .collect(),
+        };
+        if let Some(lazy) = self.lazy {
+            lazy.copy_into(&mut model.linear, &mut names.rows);
+        }
+        Subsystem::of_model(model, names)
     }
 }

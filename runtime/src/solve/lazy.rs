@@ -1,107 +1,153 @@
 //! Constraints that are written out only once a point violates them.
 
-use std::ops::ControlFlow;
+use std::cell::RefCell;
 
-use super::job::Job;
-use crate::generated::Builder;
-use crate::model::hooks::Hooks;
-use crate::monitor::Progress;
-use crate::outcome::Error;
+use crate::linalg::max_abs;
+use crate::outcome::{Error, Summary};
 use crate::problem::{LinearProblem, Names};
 use crate::verify::linear::row_holds;
 
-/// Writes a family's rows for a point.
-pub(crate) type Family<'a> = Box<dyn Fn(&[f64], &mut Builder) + 'a>;
+/// A ray is tested at these multiples of the size of its origin.
+const RAY_LENGTHS: [f64; 4] = [0.0, 1e3, 1e6, 1e12];
 
-/// Marks a [`Model`](crate::Model) that has `lazy` families.
+/// Writes a family's rows for a point, or tells of a mistake in its data.
+type RowsAt<'a> = Box<dyn Fn(&[f64]) -> Result<LinearProblem, String> + 'a>;
+
+pub(crate) struct LazyFamily<'a> {
+    pub name: &'static str,
+    pub rows_at: RowsAt<'a>,
+}
+
+/// The rows that one solve has found. They follow those of the lowered model, and are named here.
+pub(crate) struct LazyRows<'a> {
+    families: &'a [LazyFamily<'a>],
+    names: &'a dyn Names,
+    /// How many rows the lowered model has.
+    listed: usize,
+    tolerance: f64,
+    found: RefCell<Found>,
+}
+
 #[derive(Default)]
-pub struct Lazy<'a> {
-    /// Each with its name, and the builder that it starts from.
-    pub(crate) families: Vec<(&'static str, Builder, Family<'a>)>,
-}
-
-impl Hooks for Lazy<'_> {
-    const OBSERVES: bool = false;
-
-    fn observe(&self, _: &Progress) -> ControlFlow<()> {
-        ControlFlow::Continue(())
-    }
-
-    fn lazy(&self) -> Option<&Lazy<'_>> {
-        Some(self)
-    }
-}
-
-/// Adds violated rows to a problem, and names them.
-pub(crate) struct Separator<'a> {
-    job: &'a Job<'a>,
-    /// The family of each row that was added.
-    added: Vec<&'static str>,
+struct Found {
+    rows: LinearProblem,
+    /// By row.
+    families: Vec<&'static str>,
     /// The first mistake in a family's data.
-    fault: Option<Error>,
+    fault: Option<String>,
 }
 
-impl<'a> Separator<'a> {
-    pub fn new(job: &'a Job<'a>) -> Self {
+impl<'a> LazyRows<'a> {
+    pub fn new(
+        families: &'a [LazyFamily<'a>],
+        names: &'a dyn Names,
+        listed: usize,
+        tolerance: f64,
+    ) -> Self {
         Self {
-            job,
-            added: Vec::new(),
-            fault: None,
+            families,
+            names,
+            listed,
+            tolerance,
+            found: RefCell::default(),
         }
     }
 
-    /// Returns whether any row was violated.
-    pub fn separate(&mut self, point: &[f64], tolerance: f64, problem: &mut LinearProblem) -> bool {
-        let before = problem.rows.len();
-        for (name, blank, family) in self.job.lazy.iter().flat_map(|lazy| &lazy.families) {
-            let mut builder = blank.clone();
-            family(point, &mut builder);
-            match builder.into_rows(name) {
-                Err(fault) => _ = self.fault.get_or_insert(fault),
-                Ok(rows) => {
-                    for i in (0..rows.rows.len())
-                        .filter(|&i| row_holds(&rows, i, point, tolerance).is_err())
-                    {
-                        problem.add_row(rows.matrix.row(i), rows.rows[i]);
-                        self.added.push(name);
+    /// Adds to `problem` the rows that the point violates, and says whether there were any.
+    pub fn separate(&self, point: &[f64], problem: &mut LinearProblem) -> bool {
+        let is_cut_off = self.cuts_off(point);
+        self.update(problem);
+        is_cut_off
+    }
+
+    /// Whether the solve must be repeated, because new rows rule out its result.
+    pub fn rule_out(&self, result: &Result<Summary, Error>) -> Result<bool, Error> {
+        let is_cut_off = match result {
+            Ok(summary) => Some(self.cuts_off(&summary.point)),
+            Err(Error::Unbounded(proof)) => proof.in_columns.as_ref().and_then(|ray| {
+                let size = max_abs(&ray.origin).max(1.0);
+                let is_cut = RAY_LENGTHS
+                    .iter()
+                    .any(|length| self.cuts_off(&ray.at(length * size)));
+                is_cut.then_some(true)
+            }),
+            Err(_) => Some(false),
+        };
+        if let Some(fault) = self.found.borrow_mut().fault.take() {
+            return Err(Error::invalid(fault));
+        }
+        is_cut_off.ok_or(Error::unsupported(
+            "without its `lazy` rows the model is unbounded, and none of them cuts off the ray; add bounds",
+        ))
+    }
+
+    /// Appends the rows that the lowered problem does not have yet.
+    pub fn update(&self, problem: &mut LinearProblem) {
+        let found = &self.found.borrow().rows;
+        for k in problem.rows.len() - self.listed..found.rows.len() {
+            problem.add_row(found.matrix.row(k), found.rows[k]);
+        }
+    }
+
+    /// Appends every row, and its name, to any problem in the model's columns.
+    pub fn copy_into(&self, problem: &mut LinearProblem, row_names: &mut Vec<String>) {
+        let found = &self.found.borrow().rows;
+        for (k, &limits) in found.rows.iter().enumerate() {
+            problem.add_row(found.matrix.row(k), limits);
+            row_names.push(self.row(self.listed + k));
+        }
+    }
+
+    fn cuts_off(&self, point: &[f64]) -> bool {
+        let mut found = self.found.borrow_mut();
+        let before = found.families.len();
+        found.rows.matrix.columns = point.len();
+        for family in self.families {
+            match (family.rows_at)(point) {
+                Err(fault) => {
+                    _ = found
+                        .fault
+                        .get_or_insert(format!("{}: {fault}", family.name))
+                }
+                Ok(written) => {
+                    for (i, &limits) in written.rows.iter().enumerate() {
+                        if row_holds(&written, i, point, self.tolerance).is_err() {
+                            found.rows.add_row(written.matrix.row(i), limits);
+                            found.families.push(family.name);
+                        }
                     }
                 }
             }
         }
-        problem.rows.len() > before
+        found.families.len() > before
     }
 
-    /// Fails with the first mistake in a family's data.
-    pub fn take_fault(&mut self) -> Result<(), Error> {
-        self.fault.take().map_or(Ok(()), Err)
-    }
-
-    fn lazy_row(&self, index: usize) -> Option<String> {
-        let k = index.checked_sub(self.job.content.problem.rows.len())?;
-        Some(format!("{}[{k}]", self.added.get(k)?))
+    fn lazy_name(&self, row: usize) -> Option<String> {
+        let k = row.checked_sub(self.listed)?;
+        Some(format!("{}[{k}]", self.found.borrow().families.get(k)?))
     }
 }
 
-impl Names for Separator<'_> {
+impl Names for LazyRows<'_> {
     fn column(&self, index: usize) -> String {
-        self.job.names.column(index)
+        self.names.column(index)
     }
 
     fn row(&self, index: usize) -> String {
-        self.lazy_row(index)
-            .unwrap_or_else(|| self.job.names.row(index))
+        self.lazy_name(index)
+            .unwrap_or_else(|| self.names.row(index))
     }
 
     fn describe_row(&self, index: usize) -> String {
-        self.lazy_row(index)
-            .unwrap_or_else(|| self.job.names.describe_row(index))
+        self.lazy_name(index)
+            .unwrap_or_else(|| self.names.describe_row(index))
     }
 
     fn is_declared_column(&self, index: usize) -> bool {
-        self.job.names.is_declared_column(index)
+        self.names.is_declared_column(index)
     }
 
     fn is_declared_row(&self, index: usize) -> bool {
-        self.lazy_row(index).is_some() || self.job.names.is_declared_row(index)
+        index >= self.listed || self.names.is_declared_row(index)
     }
 }

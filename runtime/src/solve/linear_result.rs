@@ -1,17 +1,19 @@
 //! Puts a checked linear result in the user's names.
 
 use super::checked::{Checked, Proof};
+use super::integer::search_end::{Evidence, no_whole_values};
 use super::job::Job;
 use crate::monitor::Monitor;
+use crate::outcome::Ray;
 use crate::outcome::{
     Effort, Error, Infeasibility, NonConvergence, Prices, Status, Subsystem, Summary,
     Unboundedness, in_words,
 };
+use crate::problem::Domain;
 use crate::problem::{LinearOutcome, LinearProblem, Names, Place};
 use crate::verify::certificate::Farkas;
 use crate::verify::linear::Flaw;
 
-/// `problem` may have more rows than the model: those of its `lazy` families.
 pub(crate) fn conclude(
     job: &Job,
     names: &dyn Names,
@@ -22,22 +24,23 @@ pub(crate) fn conclude(
     let Checked { proof, outcome } = checked;
     let point = || declared(names, &outcome.point);
     match proof {
-        Proof::Optimal => Ok(summary(job, problem, Status::Optimal, outcome, monitor)),
+        Proof::Optimal => Ok(summary(problem, Status::Optimal, outcome, monitor)),
         Proof::Stopped { feasible: true, .. } => {
-            Ok(summary(job, problem, Status::Stopped, outcome, monitor))
+            Ok(summary(problem, Status::Stopped, outcome, monitor))
         }
         Proof::Stopped { limit, .. } => {
             Err(NonConvergence::before_feasible(limit, point(), monitor))
         }
-        Proof::Infeasible(farkas) => Err(infeasible(names, problem, &farkas, monitor)),
-        Proof::Unbounded(ray) => {
-            let ray = nonzeros(&ray)
-                .filter(|&(j, _)| names.is_declared_column(j))
-                .map(|(j, rate)| (names.column(j), rate))
-                .collect();
+        Proof::Infeasible(farkas) => Err(infeasible(job, names, problem, &farkas, monitor)),
+        Proof::Unbounded(direction) => {
+            let moving = nonzeros(&direction).filter(|&(j, _)| names.is_declared_column(j));
             Err(Error::Unbounded(Unboundedness {
-                ray,
+                ray: moving.map(|(j, rate)| (names.column(j), rate)).collect(),
                 point: point(),
+                in_columns: Some(Box::new(Ray {
+                    origin: outcome.point,
+                    direction,
+                })),
                 effort: Effort::of(monitor),
             }))
         }
@@ -59,7 +62,6 @@ pub(crate) fn declared(names: &dyn Names, point: &[f64]) -> Box<[f64]> {
 }
 
 fn summary(
-    job: &Job,
     problem: &LinearProblem,
     status: Status,
     outcome: LinearOutcome,
@@ -67,11 +69,11 @@ fn summary(
 ) -> Summary {
     let LinearOutcome {
         point,
-        mut duals,
-        mut basis,
+        duals,
+        basis,
         ..
     } = outcome;
-    let listed = job.content.problem.rows.len();
+
     let prices = (status == Status::Optimal && problem.sense.is_some()).then(|| {
         let mut reduced_costs = problem.reduced_costs(&duals);
         let is_inside =
@@ -85,23 +87,24 @@ fn summary(
         for j in (0..point.len()).filter(is_basic) {
             reduced_costs[j] = 0.0;
         }
-        duals.truncate(listed);
+
         Prices {
             duals,
             reduced_costs,
         }
     });
-    basis.rows.truncate(listed);
+
     let status = if problem.sense.is_some() {
         status
     } else {
         Status::Satisfied
     };
     let objective = problem.sense.map(|_| problem.objective(&point) + 0.0);
-    let activities = (0..listed)
+    let activities = (0..problem.rows.len())
         .map(|i| problem.matrix.row_dot(i, &point))
         .collect();
-    let basis = (basis.columns.len() == point.len() && basis.rows.len() == listed).then_some(basis);
+    let basis = (basis.columns.len() == point.len() && basis.rows.len() == problem.rows.len())
+        .then_some(basis);
     Summary {
         activities,
         prices,
@@ -111,28 +114,50 @@ fn summary(
 }
 
 fn infeasible(
+    job: &Job,
     names: &dyn Names,
     problem: &LinearProblem,
     proof: &Farkas,
     monitor: &Monitor,
 ) -> Error {
-    let subsystem = Subsystem::new(
-        problem,
-        names,
-        |i| proof.rows[i] != 0.0,
-        |j, side| proof.columns[j] * side > 0.0,
-    );
+    let is_direct = nonzeros(&proof.rows).all(|(i, _)| {
+        names.is_declared_row(i)
+            && problem
+                .matrix
+                .row(i)
+                .all(|(j, _)| names.is_declared_column(j))
+    });
+    // A big-M rests on rows and bounds that a proof with it does not name.
+    if !is_direct && job.problem.domains.contains(&Domain::Integer) {
+        return no_whole_values(job, Evidence::Complete, monitor);
+    }
+    let rows = || nonzeros(&proof.rows).filter(|&(i, _)| names.is_declared_row(i));
+    let bounds = || nonzeros(&proof.columns).filter(|&(j, _)| names.is_declared_column(j));
+    let describe_bound = |(j, weight): (usize, f64)| {
+        let comparison = if weight > 0.0 { ">=" } else { "<=" };
+        format!(
+            "{} {comparison} {}",
+            names.column(j),
+            problem.columns[j].cheapest(weight)
+        )
+    };
+    let members = rows()
+        .map(|(i, _)| names.describe_row(i))
+        .chain(bounds().map(describe_bound));
+    // A bound whose weight rounds to zero may still be needed for an exact conflict.
+    let has_row = |i: usize| proof.rows[i] != 0.0 || !(is_direct || names.is_declared_row(i));
+    let subsystem = if is_direct || job.model.kinks.is_empty() {
+        Subsystem::of_rows(problem, names, has_row, |_, _| true, job.model.switches())
+    } else {
+        job.whole_subsystem()
+    };
     Error::Infeasible(Infeasibility {
-        message: cannot_hold(subsystem.descriptions().collect()),
-        constraints: nonzeros(&proof.rows)
-            .map(|(i, weight)| (names.row(i), weight))
-            .collect(),
-        bounds: nonzeros(&proof.columns)
+        constraints: rows().map(|(i, weight)| (names.row(i), weight)).collect(),
+        bounds: bounds()
             .map(|(j, weight)| (names.column(j), weight))
             .collect(),
-        // A bound whose weight rounds to zero may still be needed for an exact conflict.
-        subsystem: Subsystem::new(problem, names, |i| proof.rows[i] != 0.0, |_, _| true).into(),
         effort: Effort::of(monitor),
+        ..Infeasibility::new(cannot_hold(members.collect()), subsystem)
     })
 }
 

@@ -1,20 +1,22 @@
 //! From a model to a checked solution.
 
-pub(crate) mod automatic;
 pub(crate) mod checked;
 pub mod class;
+pub(crate) mod classify;
 #[cfg(feature = "nonlinear")]
 mod constrained;
+pub(crate) mod driver;
 pub(crate) mod integer;
 mod interior;
 pub(crate) mod job;
-#[allow(missing_docs, reason = "public only for generated code")]
 pub(crate) mod lazy;
 mod linear;
 pub(crate) mod linear_result;
+mod log;
 #[cfg_attr(not(feature = "nonlinear"), path = "nonlinear_absent.rs")]
 mod nonlinear;
 mod options;
+pub(crate) mod requirements;
 #[cfg(feature = "nonlinear")]
 mod smooth;
 pub(crate) mod tableau;
@@ -22,4 +24,5 @@ mod textbook_integer;
 
 pub use job::Solver;
 pub(crate) use linear_result::describe;
-pub(crate) use options::{Log, Options};
+pub(crate) use log::Log;
+pub(crate) use options::{Hints, Options};

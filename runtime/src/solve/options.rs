@@ -1,17 +1,30 @@
 //! The options that every solver shares.
 
+use super::Log;
 use crate::monitor::Limits;
 use crate::outcome::Error;
 use crate::problem::Basis;
+use crate::reformulate::lowering::Formulation;
 use crate::solvers::StopRule;
 use crate::verify::linear::DEFAULT_TOLERANCE;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) enum Log {
-    #[default]
-    Silent,
-    Lines,
-    OneLine,
+/// The default for [`Model::gap`](crate::Model::gap).
+const DEFAULT_GAP: f64 = 1e-4;
+
+/// What a warm start knows. A method uses the parts that help it.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Hints {
+    pub point: Option<Vec<f64>>,
+    /// The columns of the point that the start had no value for, in order.
+    pub guessed: Vec<usize>,
+    pub duals: Option<Vec<f64>>,
+    pub basis: Option<Basis>,
+}
+
+impl Hints {
+    pub fn is_guessed(&self, column: usize) -> bool {
+        self.guessed.binary_search(&column).is_ok()
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -23,14 +36,13 @@ pub(crate) struct Options {
     pub log: Log,
     pub trace: bool,
     pub rules: Vec<StopRule>,
-    pub basis: Option<Basis>,
-    pub point: Option<Vec<f64>>,
-    pub duals: Option<Vec<f64>>,
+    pub hints: Hints,
+    pub written_logic: Formulation,
 }
 
 impl Options {
     pub fn gap(&self) -> Result<f64, Error> {
-        Some(self.gap.unwrap_or(1e-4))
+        Some(self.gap.unwrap_or(DEFAULT_GAP))
             .filter(|gap| *gap >= 0.0)
             .ok_or(Error::invalid("the gap must be zero or more"))
     }

@@ -1,7 +1,8 @@
 //! Runs the tableau methods on a model, through its equational form.
 
 use super::job::{Job, Method, Watch};
-use super::linear::by_rounds;
+use super::linear;
+use super::linear_result::conclude;
 use crate::linalg::exact::{Arithmetic, Rational, Scalar};
 use crate::monitor::{Monitor, Progress};
 use crate::outcome::{Error, NonConvergence, Summary};
@@ -135,20 +136,15 @@ impl Tableau {
 
 impl Method for Tableau {
     fn solve(&self, job: &Job, Watch(monitor): Watch) -> Result<Summary, Error> {
-        by_rounds(
-            job,
-            "`Tableau`",
-            monitor,
-            &mut |problem, names, checker, monitor| {
-                let form = Form::new(problem, names, Shape::Equational);
-                let outcome = if self.exact {
-                    self.run::<Rational>(&form, monitor)
-                } else {
-                    self.run::<f64>(&form, monitor)
-                };
-                Ok(checker.check(problem, outcome?))
-            },
-        )
+        let checker = linear::checker(job, "`Tableau`")?;
+        let form = Form::new(job.problem, job.names, Shape::Equational);
+        let outcome = if self.exact {
+            self.run::<Rational>(&form, monitor)
+        } else {
+            self.run::<f64>(&form, monitor)
+        };
+        let checked = checker.check(job.problem, outcome?);
+        conclude(job, job.names, job.problem, checked, monitor)
     }
 }
 
@@ -168,31 +164,26 @@ fn proof(grid: &Grid<Rational>) -> Option<Stop> {
 
 impl Method for VertexEnumeration {
     fn solve(&self, job: &Job, Watch(monitor): Watch) -> Result<Summary, Error> {
-        by_rounds(
-            job,
-            "`VertexEnumeration`",
-            monitor,
-            &mut |problem, names, checker, monitor| {
-                let form = Form::new(problem, names, Shape::Equational);
-                let mut start = grid(&form, Variant::Dual)?;
-                let mut found = None;
-                let visited = enumerate(&mut start, &mut |grid| {
-                    if monitor.limit().is_some() {
-                        return false;
-                    }
-                    monitor.record(|| progress(&form, grid));
-                    found = found
-                        .take()
-                        .or_else(|| proof(grid).map(|stop| (grid.clone(), stop)));
-                    true
-                });
-                let (grid, stop) = match visited {
-                    Bases::TooMany(count) => return Err(too_many_bases(count)),
-                    Bases::Contradictory(row) => (start, Stop::Infeasible(Some(row))),
-                    Bases::Visited => found.unwrap_or((start, Stop::Interrupted)),
-                };
-                Ok(checker.check(problem, outcome(&form, &grid, stop, monitor)))
-            },
-        )
+        let checker = linear::checker(job, "`VertexEnumeration`")?;
+        let form = Form::new(job.problem, job.names, Shape::Equational);
+        let mut start = grid(&form, Variant::Dual)?;
+        let mut found = None;
+        let visited = enumerate(&mut start, &mut |grid| {
+            if monitor.limit().is_some() {
+                return false;
+            }
+            monitor.record(|| progress(&form, grid));
+            found = found
+                .take()
+                .or_else(|| proof(grid).map(|stop| (grid.clone(), stop)));
+            true
+        });
+        let (grid, stop) = match visited {
+            Bases::TooMany(count) => return Err(too_many_bases(count)),
+            Bases::Contradictory(row) => (start, Stop::Infeasible(Some(row))),
+            Bases::Visited => found.unwrap_or((start, Stop::Interrupted)),
+        };
+        let checked = checker.check(job.problem, outcome(&form, &grid, stop, monitor));
+        conclude(job, job.names, job.problem, checked, monitor)
     }
 }

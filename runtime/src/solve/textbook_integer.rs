@@ -16,11 +16,15 @@ use crate::solvers::textbook::tableau::{Stop, Variant};
 use crate::solvers::{Balas, BranchAndBound, GomoryCuts, Knapsack, NodeOrder};
 
 impl Method for BranchAndBound {
+    fn needs_big_m(&self) -> Option<&'static str> {
+        Some("`BranchAndBound`")
+    }
+
     fn solve(&self, job: &Job, Watch(monitor): Watch) -> Result<Summary, Error> {
-        if !job.content.is_linear() {
+        if !job.model.is_linear() {
             return nonlinear::by_branching(self.order, job, monitor);
         }
-        job.content.refuse_lazy("`BranchAndBound`")?;
+        job.refuse_lazy("`BranchAndBound`")?;
         let name = |j: usize| job.names.column(j);
         solve_integer(
             job,
@@ -28,7 +32,8 @@ impl Method for BranchAndBound {
             Engine::Textbook(&|problem, budget, offer, monitor| {
                 Ok(classic::branch(
                     problem,
-                    (self.order, budget),
+                    self.order,
+                    budget,
                     &mut classic::by_relaxation(problem),
                     &name,
                     offer,
@@ -46,13 +51,10 @@ fn solve_binary(
     estimate: fn(&LinearProblem, &[Bounds]) -> Estimate,
     monitor: &mut Monitor,
 ) -> Result<Summary, Error> {
-    let problem = job.content.linear(solver_name)?;
-    let is_binary = |j: usize| {
-        problem.domains[j] == Domain::Integer
-            && problem.columns[j].lower >= 0.0
-            && problem.columns[j].upper <= 1.0
-    };
-    if let Some(j) = (0..problem.columns.len()).find(|&j| !is_binary(j)) {
+    job.refuse_nonlinear(solver_name)?;
+    job.refuse_lazy(solver_name)?;
+    let problem = job.problem;
+    if let Some(j) = (0..problem.columns.len()).find(|&j| !problem.is_binary(j)) {
         return Err(Error::unsupported(format!(
             "{solver_name} takes binary variables only, but {} is not one",
             job.names.column(j)
@@ -68,7 +70,8 @@ fn solve_binary(
             };
             Ok(classic::branch(
                 problem,
-                (NodeOrder::DepthFirst, budget),
+                NodeOrder::DepthFirst,
+                budget,
                 estimate,
                 &|j| job.names.column(j),
                 offer,
@@ -80,14 +83,24 @@ fn solve_binary(
 }
 
 impl Method for Balas {
+    fn needs_big_m(&self) -> Option<&'static str> {
+        Some("`Balas`")
+    }
+
     fn solve(&self, job: &Job, Watch(monitor): Watch) -> Result<Summary, Error> {
         solve_binary(job, "`Balas`", classic::additive, monitor)
     }
 }
 
 impl Method for Knapsack {
+    fn needs_big_m(&self) -> Option<&'static str> {
+        Some("`Knapsack`")
+    }
+
     fn solve(&self, job: &Job, Watch(monitor): Watch) -> Result<Summary, Error> {
-        let problem = job.content.linear("`Knapsack`")?;
+        job.refuse_nonlinear("`Knapsack`")?;
+        job.refuse_lazy("`Knapsack`")?;
+        let problem = job.problem;
         if !(problem.rows.len() == 1
             && problem.rows[0].lower == f64::NEG_INFINITY
             && problem.matrix.values.iter().all(|&a| a > 0.0))
@@ -101,8 +114,12 @@ impl Method for Knapsack {
 }
 
 impl Method for GomoryCuts {
+    fn needs_big_m(&self) -> Option<&'static str> {
+        Some("`GomoryCuts`")
+    }
+
     fn solve(&self, job: &Job, Watch(monitor): Watch) -> Result<Summary, Error> {
-        job.content.refuse_lazy("`GomoryCuts`")?;
+        job.refuse_lazy("`GomoryCuts`")?;
         solve_integer(
             job,
             "`GomoryCuts`",

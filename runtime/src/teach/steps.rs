@@ -6,6 +6,7 @@ use crate::linalg::exact::elimination::Elimination;
 use crate::linalg::exact::{Arithmetic, Rational, Scalar};
 use crate::model::{Model, Solved};
 use crate::outcome::Error;
+use crate::problem::Names;
 use crate::reformulate::textbook::Form;
 use crate::solve::tableau::{grid, too_many_bases};
 use crate::solvers::PivotRule;
@@ -363,8 +364,9 @@ impl<S: Solved, H> Model<S, H> {
     /// # Errors
     /// If a constraint is not a linear equation, or the steps would hold over five million numbers.
     pub fn eliminate(&self) -> Result<Elimination, Error> {
-        let problem = self.content.linear("elimination")?;
-        let names = S::__names(&self.catalog);
+        let lowered = self.linear_rows("elimination")?;
+        let problem = lowered.problem();
+        let names: &dyn Names = &lowered;
         let m = problem.rows.len();
         let n = problem.columns.len();
         if let Some(i) = problem

@@ -6,5 +6,6 @@ pub(crate) mod linear;
 pub(crate) mod proof;
 #[cfg(feature = "nonlinear")]
 pub(crate) mod saddle;
+pub(crate) mod stated;
 pub(crate) mod stationary;
 pub(crate) mod whole;

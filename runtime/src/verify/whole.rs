@@ -171,6 +171,16 @@ pub(crate) fn feasible(problem: &LinearProblem, x: &[f64], tolerance: f64) -> Re
     rows(problem, x).try_for_each(|row| row.holds(tolerance))
 }
 
+/// The integers must be whole.
+pub(crate) fn row_holds(
+    problem: &LinearProblem,
+    index: usize,
+    x: &[f64],
+    tolerance: f64,
+) -> Result<(), Flaw> {
+    Row { problem, index, x }.holds(tolerance)
+}
+
 /// How the limits of a [`real_part`] are set.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Limits {

@@ -56,6 +56,9 @@ pub enum Command {
         input: PathBuf,
         /// A name that ends in .mps, .qps or .lp, and perhaps then in .gz
         output: PathBuf,
+        /// Keep indicator constraints, in place of writing big-M rows
+        #[arg(long)]
+        indicators: bool,
     },
 }
 

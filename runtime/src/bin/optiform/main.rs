@@ -31,7 +31,18 @@ fn main() -> ExitCode {
         Command::Form { file, form } => {
             in_form(&file, form).map(|text| print(&text, Exit::Conclusion))
         }
-        Command::Convert { input, output } => read(&input)
+        Command::Convert {
+            input,
+            output,
+            indicators,
+        } => read(&input)
+            .map(|program| {
+                if indicators {
+                    program.write_indicators()
+                } else {
+                    program
+                }
+            })
             .and_then(|program| program.write(output))
             .map(|()| Exit::Conclusion),
     };

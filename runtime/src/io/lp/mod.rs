@@ -6,7 +6,7 @@ mod tokens;
 mod writer;
 
 pub(super) use reader::{read, starts_like_lp};
-pub(super) use writer::write;
+pub(super) use writer::{legal, write};
 
 /// The characters, beside letters and digits, that a name may hold.
 const NAME_MARKS: &str = "!\"#$%&()/,.;?@_`'{}|~";

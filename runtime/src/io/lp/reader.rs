@@ -5,8 +5,10 @@ use std::collections::HashMap;
 use super::expression::{Expression, Reach};
 use super::tokens::{Comparison, Kind, Token, Tokens};
 use super::{Section, is_infinity};
+use crate::io::numbers::{not_binary, truth};
 use crate::io::{Contents, Mistake, as_bound, quoted};
 use crate::linalg::{all_finite, merged};
+use crate::problem::Literal;
 use crate::problem::{Bounds, Domain, UniqueNames};
 
 pub(super) struct Reader<'a> {
@@ -21,6 +23,8 @@ pub(super) struct Reader<'a> {
     columns: HashMap<&'a str, usize>,
     labels: Vec<Option<&'a str>>,
     binaries: Vec<usize>,
+    /// Where each indicator names its switch.
+    switches: Vec<Token<'a>>,
 }
 
 pub(in crate::io) fn starts_like_lp(text: &str) -> bool {
@@ -32,16 +36,16 @@ pub(in crate::io) fn starts_like_lp(text: &str) -> bool {
 }
 
 pub(in crate::io) fn read(text: &str) -> Result<Contents, Mistake> {
-    let (contents, columns, labels, binaries) = Default::default();
     let mut reader = Reader {
         tokens: Tokens::new(text),
         is_bounding: false,
         continued_with_minus: None,
         are_labelled: true,
-        contents,
-        columns,
-        labels,
-        binaries,
+        contents: Contents::default(),
+        columns: HashMap::new(),
+        labels: Vec::new(),
+        binaries: Vec::new(),
+        switches: Vec::new(),
     };
     reader.objective()?;
     let mut section = None;
@@ -221,7 +225,7 @@ impl<'a> Reader<'a> {
         match next.kind {
             Kind::Arrow => {
                 return Err(
-                    next.mistake("the file has an indicator constraint, which cannot be solved")
+                    next.mistake("an indicator constraint has the form `binary = 1 -> constraint`")
                 );
             }
             Kind::Compare(second) if !next.starts_line || is_range => {
@@ -259,10 +263,27 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// The `binary = 1 ->` with which an indicator constraint starts.
+    fn switch(&mut self) -> Result<Option<Literal>, Mistake> {
+        let [name, equals, value, arrow] = [0, 1, 2, 3].map(|k| self.tokens.peek(k));
+        if (name.kind, equals.kind, arrow.text)
+            != (Kind::Name, Kind::Compare(Comparison::Equal), "->")
+        {
+            return Ok(None);
+        }
+        let value = truth(value.text).map_err(|message| value.mistake(message))?;
+        for _ in 0..4 {
+            self.tokens.take();
+        }
+        self.switches.push(name);
+        Ok(Some(Literal::new(self.column(name)?, value)))
+    }
+
     fn constraint(&mut self) -> Result<(), Mistake> {
         let first = self.tokens.peek(0);
         let label = self.label();
         self.are_labelled &= label.is_some();
+        let switch = self.switch()?;
         let Relation { body, sides } = self.relation()?;
         let bounds = sides
             .into_iter()
@@ -273,7 +294,10 @@ impl<'a> Reader<'a> {
         if !terms.iter().all(|term| term.1.is_finite()) {
             return Err(first.mistake("a coefficient is not finite"));
         }
-        self.contents.problem.add_row(terms, bounds);
+        let row = self.contents.problem.add_row(terms, bounds);
+        if let Some(switch) = switch {
+            self.contents.problem.make_conditional(row, switch);
+        }
         self.labels.push(label);
         Ok(())
     }
@@ -326,6 +350,11 @@ impl<'a> Reader<'a> {
         let columns = &mut self.contents.problem.columns;
         for &j in self.binaries.iter() {
             columns[j] = columns[j].intersect(Bounds::new(0.0, 1.0));
+        }
+        for name in &self.switches {
+            if !self.contents.problem.is_binary(self.columns[name.text]) {
+                return Err(name.mistake(not_binary(name.text)));
+            }
         }
         let mut unique = UniqueNames::default();
         let given: Vec<_> = self

@@ -1,15 +1,15 @@
 //! Writes LP text, with every number exact.
 
 use super::{Section, is_infinity};
+use crate::io::Output;
 use crate::io::{LONGEST_NAME, check_bounds};
-use crate::linalg::SparseMatrix;
-use crate::problem::{Bounds, Domain, LinearProblem, Names, Sense, UniqueNames};
+use crate::problem::{Bounds, Domain, Sense, UniqueNames};
 
 /// A line is broken once it is this long. With a longest name, it stays under the format's limit of 510.
 const LINE: usize = 100;
 
 /// Keeps the characters that every reader takes, and avoids words and starts that some misread.
-fn legal(name: &str) -> String {
+pub(in crate::io) fn legal(name: &str) -> String {
     let plain = |c: char| match c {
         '[' => '(',
         ']' => ')',
@@ -82,93 +82,143 @@ fn end(value: f64) -> String {
     )
 }
 
-pub(in crate::io) fn write(
-    problem: &LinearProblem,
-    hessian: &SparseMatrix,
-    names: &dyn Names,
-) -> Result<String, String> {
-    check_bounds(problem, names)?;
-    let mut text = Text::default();
-    let mut column_names = UniqueNames::default();
-    let mut row_names = UniqueNames::default();
-    let columns: Vec<String> = (0..problem.columns.len())
-        .map(|j| column_names.claim(legal(&names.column(j))))
-        .collect();
-    text.line(if problem.sense == Some(Sense::Maximize) {
-        "Maximize"
-    } else {
-        "Minimize"
-    });
-    text.line(&format!(" {}:", row_names.claim("objective".to_owned())));
-    // Every variable is listed, which fixes their order.
-    for (&cost, name) in problem.cost.iter().zip(&columns) {
-        text.term(cost, name);
-    }
-    if hessian.values.iter().any(|&value| value != 0.0) {
-        text.word("+ [");
-        for (i, j, value) in hessian.triplets().filter(|entry| entry.2 != 0.0) {
-            let (factor, other) = if i == j {
-                (1.0, "^ 2".to_owned())
-            } else {
-                (2.0, format!("* {}", columns[i]))
-            };
-            text.term(factor * value, &columns[j]);
-            text.word(&other);
-        }
-        text.word("] / 2");
-    }
-    if problem.offset != 0.0 {
-        text.term(problem.offset, "");
-    }
-    text.line("Subject To");
-    for (i, &Bounds { lower, upper }) in problem.rows.iter().enumerate() {
-        let sides: &[(&str, &str, f64)] = match (lower > f64::NEG_INFINITY, upper < f64::INFINITY) {
-            _ if lower == upper => &[("", "=", lower)],
-            (true, true) => &[("_low", ">=", lower), ("_high", "<=", upper)],
-            (false, true) => &[("", "<=", upper)],
-            (_, false) => &[("", ">=", lower)],
-        };
-        for (suffix, comparison, value) in sides {
-            text.line(&format!(
-                " {}:",
-                row_names.claim(legal(&names.row(i)) + suffix)
-            ));
-            for (j, a) in problem.matrix.row(i) {
-                text.term(a, &columns[j]);
-            }
-            for name in columns
-                .iter()
-                .take(usize::from(problem.matrix.row(i).len() == 0))
-            {
-                text.term(0.0, name);
-            }
-            text.word(&format!("{comparison} {}", end(*value)));
-        }
-    }
-    text.line("Bounds");
-    for (name, bounds) in columns
-        .iter()
-        .zip(&problem.columns)
-        .filter(|(_, bounds)| **bounds != Bounds::NONNEGATIVE)
-    {
-        let [lower, upper] = [bounds.lower, bounds.upper].map(|end| format!("{end:?}"));
-        text.line(&if bounds.is_free() {
-            format!(" {name} free")
+pub(in crate::io) fn write(output: &Output) -> Result<String, String> {
+    check_bounds(output)?;
+    let mut unique = UniqueNames::default();
+    let columns =
+        (0..output.problem.columns.len()).map(|j| unique.claim(legal(&output.names.column(j))));
+    let mut writer = Writer {
+        output,
+        columns: columns.collect(),
+        row_names: UniqueNames::default(),
+        text: Text::default(),
+    };
+    writer.objective();
+    writer.constraints();
+    writer.bounds();
+    writer.integers();
+    writer.text.line("End\n");
+    Ok(writer.text.text)
+}
+
+struct Writer<'a> {
+    output: &'a Output<'a>,
+    columns: Vec<String>,
+    row_names: UniqueNames,
+    text: Text,
+}
+
+impl Writer<'_> {
+    fn objective(&mut self) {
+        let Output {
+            problem, hessian, ..
+        } = self.output;
+        let text = &mut self.text;
+        text.line(if problem.sense == Some(Sense::Maximize) {
+            "Maximize"
         } else {
-            format!(" {lower} <= {name} <= {upper}")
+            "Minimize"
         });
-    }
-    for (k, (name, _)) in columns
-        .iter()
-        .zip(&problem.domains)
-        .filter(|(_, domain)| **domain == Domain::Integer)
-        .enumerate()
-    {
-        for start in ["Generals", ""].into_iter().filter(|_| k == 0) {
-            text.line(start);
+        text.line(&format!(
+            " {}:",
+            self.row_names.claim("objective".to_owned())
+        ));
+        // Every variable is listed, which fixes their order.
+        for (&cost, name) in problem.cost.iter().zip(&self.columns) {
+            text.term(cost, name);
         }
-        text.word(name);
+        if hessian.values.iter().any(|&value| value != 0.0) {
+            text.word("+ [");
+            for (i, j, value) in hessian.triplets().filter(|entry| entry.2 != 0.0) {
+                if i == j {
+                    text.term(value, &self.columns[j]);
+                    text.word("^ 2");
+                } else {
+                    text.term(2.0 * value, &self.columns[j]);
+                    text.word(&format!("* {}", self.columns[i]));
+                }
+            }
+            text.word("] / 2");
+        }
+        if problem.offset != 0.0 {
+            text.term(problem.offset, "");
+        }
     }
-    text.line("End\n");
-    Ok(text.text)
+
+    fn constraints(&mut self) {
+        self.text.line("Subject To");
+        for (i, &Bounds { lower, upper }) in self.output.limits.iter().enumerate() {
+            match (lower > f64::NEG_INFINITY, upper < f64::INFINITY) {
+                _ if lower == upper => self.constraint(i, "", "=", lower),
+                (true, true) => {
+                    self.constraint(i, "_low", ">=", lower);
+                    self.constraint(i, "_high", "<=", upper);
+                }
+                (false, true) => self.constraint(i, "", "<=", upper),
+                (_, false) => self.constraint(i, "", ">=", lower),
+            }
+        }
+    }
+
+    fn constraint(&mut self, row: usize, suffix: &str, comparison: &str, limit: f64) {
+        let name = self
+            .row_names
+            .claim(legal(&self.output.names.row(row)) + suffix);
+        self.text.line(&format!(" {name}:"));
+        if let Some(switch) = self.output.switches[row] {
+            self.text.word(&format!(
+                "{} = {} ->",
+                self.columns[switch.column],
+                u8::from(switch.value)
+            ));
+        }
+        let terms = self.output.problem.matrix.row(row);
+        if let (0, Some(any)) = (terms.len(), self.columns.first()) {
+            self.text.term(0.0, any);
+        }
+        for (j, a) in terms {
+            self.text.term(a, &self.columns[j]);
+        }
+        self.text.word(&format!("{comparison} {}", end(limit)));
+    }
+
+    fn bounds(&mut self) {
+        self.text.line("Bounds");
+        for (j, &bounds) in self.output.problem.columns.iter().enumerate() {
+            let name = &self.columns[j];
+            let comment = self.output.comment_on_bounds(j);
+            if let Some(comment) = comment {
+                self.text.line(&format!("\\ {comment}"));
+            }
+            if bounds.is_free() {
+                self.text.line(&format!(" {name} free"));
+            } else if bounds != Bounds::NONNEGATIVE || comment.is_some() {
+                self.text.line(&format!(
+                    " {:?} <= {name} <= {:?}",
+                    bounds.lower, bounds.upper
+                ));
+            }
+        }
+    }
+
+    /// Some readers want the switch of an indicator among the binaries. Some also reset the bounds of
+    /// those, so a switch that is fixed stays a general integer.
+    fn integers(&mut self) {
+        let problem = self.output.problem;
+        let mut is_binary = vec![false; self.columns.len()];
+        for switch in self.output.switches.iter().flatten() {
+            is_binary[switch.column] = problem.columns[switch.column] == Bounds::BINARY;
+        }
+        let integers = (0..self.columns.len()).filter(|&j| problem.domains[j] == Domain::Integer);
+        let (binaries, generals): (Vec<usize>, Vec<usize>) = integers.partition(|&j| is_binary[j]);
+        for (section, members) in [("Generals", generals), ("Binaries", binaries)] {
+            if !members.is_empty() {
+                self.text.line(section);
+                self.text.line("");
+            }
+            for j in members {
+                self.text.word(&self.columns[j]);
+            }
+        }
+    }
 }

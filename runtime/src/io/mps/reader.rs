@@ -3,8 +3,10 @@
 use std::collections::HashMap;
 
 use super::fields::Layout;
+use crate::io::numbers::{not_binary, truth};
 use crate::io::{Contents, Mistake, bound, coefficient, quoted};
 use crate::linalg::SparseMatrix;
+use crate::problem::Literal;
 use crate::problem::{Bounds, Domain, LinearProblem, ListedNames, Sense};
 
 type Parsed<T = ()> = Result<T, String>;
@@ -28,6 +30,7 @@ fn read_as(text: &str, layout: Layout) -> Result<Contents, Mistake> {
     };
     for line in lines {
         number += 1;
+        reader.line_number = number;
         reader
             .line(line, layout, &mut fields)
             .map_err(|message| Mistake {
@@ -35,7 +38,7 @@ fn read_as(text: &str, layout: Layout) -> Result<Contents, Mistake> {
                 message,
             })?;
         if reader.section == Section::End {
-            return Ok(reader.finish());
+            return reader.finish();
         }
     }
     Err(Mistake {
@@ -58,6 +61,7 @@ enum Section {
     /// One triangle of the Hessian, and the whole of it.
     Triangle,
     Matrix,
+    Indicators,
     End,
 }
 
@@ -73,6 +77,8 @@ struct Row {
     kind: RowKind,
     rhs: f64,
     range: Option<f64>,
+    /// With the line that gives it.
+    switch: Option<(Literal, usize)>,
 }
 
 impl Row {
@@ -111,6 +117,7 @@ struct Given {
 #[derive(Default)]
 struct Reader<'a> {
     section: Section,
+    line_number: usize,
     problem: LinearProblem,
     names: ListedNames,
     rows: Vec<Row>,
@@ -156,6 +163,7 @@ impl<'a> Reader<'a> {
             Section::Columns => self.column(fields),
             Section::Rhs | Section::Ranges => self.right_hand_side(fields),
             Section::Bounds => self.bound(fields),
+            Section::Indicators => self.indicator(fields),
             Section::Triangle | Section::Matrix => self.product(fields),
             _ => Ok(()),
         }
@@ -209,7 +217,7 @@ impl<'a> Reader<'a> {
             ("QSECTION" | "QCMATRIX", _) => return refuse("quadratic constraints"),
             ("CSECTION", _) => return refuse("conic constraints"),
             ("SOS" | "SETS", _) => return refuse("special ordered sets"),
-            ("INDICATORS", _) => return refuse("indicator constraints"),
+            ("INDICATORS", None) => Section::Indicators,
             (_, None) if !indented && self.section != Section::ObjectiveSense => {
                 return Err(format!("{} is not a known section", quoted(word)));
             }
@@ -261,6 +269,7 @@ impl<'a> Reader<'a> {
                 kind,
                 rhs: 0.0,
                 range: None,
+                switch: None,
             });
             self.names.rows.push(name.to_owned());
             Target::Row(self.rows.len() - 1)
@@ -340,6 +349,20 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
+    fn indicator(&mut self, fields: &[&'a str]) -> Parsed {
+        let &["IF" | "if", name, column, value] = fields else {
+            return Err("an indicator needs IF, a row, a column, and 0 or 1".to_owned());
+        };
+        let switch = Literal::new(self.find_column(column)?, truth(value)?);
+        let Target::Row(row) = self.target(name)? else {
+            return Err("the objective cannot have an indicator".to_owned());
+        };
+        match self.rows[row].switch.replace((switch, self.line_number)) {
+            None => Ok(()),
+            Some(_) => Err(format!("the row {} has two indicators", quoted(name))),
+        }
+    }
+
     fn is_first_set(&mut self, set: Option<&'a str>) -> bool {
         set.is_none_or(|set| *self.set.get_or_insert(set) == set)
     }
@@ -416,7 +439,7 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn finish(mut self) -> Contents {
+    fn finish(mut self) -> Result<Contents, Mistake> {
         let mut problem = self.problem;
         problem.sense = (self.has_objective || !self.products.is_empty()).then_some(self.sense);
         problem.rows = self.rows.iter().map(Row::bounds).collect();
@@ -431,10 +454,22 @@ impl<'a> Reader<'a> {
             .iter()
             .map(|&(i, j, value)| (i as usize, j as usize, value));
         problem.matrix = SparseMatrix::from_sorted(self.rows.len(), problem.columns.len(), entries);
-        Contents {
+        for (i, row) in self.rows.iter().enumerate() {
+            let Some((switch, line)) = row.switch else {
+                continue;
+            };
+            if !problem.is_binary(switch.column) {
+                return Err(Mistake {
+                    line,
+                    message: not_binary(&self.names.columns[switch.column]),
+                });
+            }
+            problem.make_conditional(i, switch);
+        }
+        Ok(Contents {
             problem,
             names: self.names,
             products: self.products,
-        }
+        })
     }
 }

@@ -1,11 +1,12 @@
 //! Writes free MPS text, with every number exact.
 
+use crate::io::Output;
 use crate::io::{LONGEST_NAME, check_bounds};
 use crate::linalg::SparseMatrix;
-use crate::problem::{Bounds, Domain, LinearProblem, Names, Sense, UniqueNames};
+use crate::problem::{Bounds, Domain, LinearProblem, Sense, UniqueNames};
 
 /// Drops quotes, and replaces what would end a field or start a comment.
-fn legal(name: &str) -> String {
+pub(in crate::io) fn legal(name: &str) -> String {
     let name = name.replace(", ", ",").replace(['"', '\''], "");
     let plain = name.chars().map(|c| {
         if c.is_whitespace() || c.is_control() {
@@ -54,12 +55,14 @@ fn encode(bounds: Bounds) -> (char, f64, Option<f64>) {
     }
 }
 
-pub(in crate::io) fn write(
-    problem: &LinearProblem,
-    hessian: &SparseMatrix,
-    names: &dyn Names,
-) -> Result<String, String> {
-    check_bounds(problem, names)?;
+pub(in crate::io) fn write(output: &Output) -> Result<String, String> {
+    let Output {
+        problem,
+        hessian,
+        names,
+        ..
+    } = *output;
+    check_bounds(output)?;
     if let Some(i) = problem
         .rows
         .iter()
@@ -79,6 +82,7 @@ pub(in crate::io) fn write(
         .map(|j| column_names.claim(legal(&names.column(j))))
         .collect();
     let mut writer = Writer {
+        output,
         problem,
         rows,
         columns,
@@ -90,10 +94,12 @@ pub(in crate::io) fn write(
     writer.right_hand_sides();
     writer.bounds();
     writer.products(hessian);
+    writer.indicators();
     Ok(writer.text + "ENDATA\n")
 }
 
 struct Writer<'a> {
+    output: &'a Output<'a>,
     problem: &'a LinearProblem,
     rows: Vec<String>,
     columns: Vec<String>,
@@ -108,7 +114,7 @@ impl Writer<'_> {
             self.text += "OBJSENSE\n    MAX\n";
         }
         self.text += &format!("ROWS\n N  {}\n", self.objective);
-        for (name, &bounds) in self.rows.iter().zip(&self.problem.rows) {
+        for (name, &bounds) in self.rows.iter().zip(&self.output.limits) {
             self.text += &format!(" {}  {name}\n", encode(bounds).0);
         }
     }
@@ -150,7 +156,7 @@ impl Writer<'_> {
             self.text += &format!("    RHS {} {:?}\n", self.objective, -self.problem.offset);
         }
         let mut ranges = String::new();
-        for (name, &bounds) in self.rows.iter().zip(&self.problem.rows) {
+        for (name, &bounds) in self.rows.iter().zip(&self.output.limits) {
             let (_, rhs, range) = encode(bounds);
             if rhs != 0.0 {
                 self.text += &format!("    RHS {name} {rhs:?}\n");
@@ -174,16 +180,27 @@ impl Writer<'_> {
         }
     }
 
+    fn indicators(&mut self) {
+        if !self.problem.indicators.is_empty() {
+            self.text += "INDICATORS\n";
+        }
+        for indicator in &self.problem.indicators {
+            let row = &self.rows[indicator.row];
+            let switch = &self.columns[indicator.switch.column];
+            self.text += &format!(" IF {row} {switch} {}\n", u8::from(indicator.switch.value));
+        }
+    }
+
     /// States whatever readers disagree on: an integer's upper bound, and a zero lower
     /// bound beside a negative upper one.
     fn bounds(&mut self) {
         self.text += "BOUNDS\n";
-        for ((name, bounds), &domain) in self
-            .columns
-            .iter()
-            .zip(&self.problem.columns)
-            .zip(&self.problem.domains)
-        {
+        for (j, name) in self.columns.iter().enumerate() {
+            let bounds = self.problem.columns[j];
+            let domain = self.problem.domains[j];
+            if let Some(comment) = self.output.comment_on_bounds(j) {
+                self.text += &format!("* {comment}\n");
+            }
             let mut line = |kind: &str, value: Option<f64>| {
                 let value = value.map(|value| format!(" {value:?}")).unwrap_or_default();
                 self.text += &format!(" {kind} BOUND {name}{value}\n");

@@ -269,6 +269,7 @@ impl Reducer {
             columns: columns.iter().map(|&j| self.columns.bounds[j]).collect(),
             rows: rows.iter().map(|&i| self.rows.bounds[i]).collect(),
             domains: columns.iter().map(|&j| original.domains[j]).collect(),
+            indicators: Vec::new(),
             derived_error: original.derived_error,
             #[cfg(test)]
             debug_solution: self.debug_solution.as_ref().map(|solution| DebugSolution {

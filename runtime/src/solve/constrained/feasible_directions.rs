@@ -23,13 +23,10 @@ fn walk(
     job: &Job,
     monitor: &mut Monitor,
 ) -> Result<Summary, Error> {
-    let problem = job.content.linear_part()?;
+    job.refuse_integers(solver_name)?;
+    job.refuse_lazy(solver_name)?;
     let unused = InteriorPoint::default();
-    job.content
-        .refuse_integers(job.names, solver_name)
-        .and(job.content.refuse_lazy(solver_name))
-        .and(job.refuse_crossed_bounds())?;
-    let mut prepared = Prepared::new(job, &problem, job.names, &unused, Choice::Named)?;
+    let mut prepared = Prepared::new(job, &unused, Choice::Named)?;
     if let Some((_, group)) = prepared.graph.aimed_at(Target::Row).next() {
         return Err(Error::unsupported(format!(
             "{solver_name} takes linear constraints only, but {} is not linear",
@@ -47,11 +44,8 @@ fn walk(
         let mut aimless = Cow::into_owned(prepared.problem.clone());
         aimless.cost.fill(0.0);
         let was_quiet = std::mem::replace(&mut monitor.is_quiet, true);
-        let checked = Checker {
-            tolerance: prepared.tolerance,
-            pieces: None,
-        }
-        .simplex(&Simplex::default(), &aimless, None, monitor);
+        let checked =
+            Checker::new(prepared.tolerance).simplex(&Simplex::default(), &aimless, None, monitor);
         monitor.is_quiet = was_quiet;
         match checked.proof {
             Proof::Optimal | Proof::Stopped { feasible: true, .. } => {
@@ -74,7 +68,7 @@ fn walk(
             &prepared.start,
         ));
     }
-    monitor.objective_sign = problem.sign();
+    monitor.objective_sign = job.problem.sign();
     let mut check = prepared.checker(1.0);
     let mut last = Err(Flaw::Certificate);
     let accept = &mut |point| {
@@ -99,7 +93,7 @@ fn walk(
 
 impl Method for ProjectedGradient {
     fn solve(&self, job: &Job, Watch(monitor): Watch) -> Result<Summary, Error> {
-        match job.content.problem.rows.is_empty() {
+        match job.problem.rows.is_empty() {
             true => minimize(
                 &GradientDescent::default(),
                 "`ProjectedGradient`",

@@ -35,6 +35,7 @@ impl Prepared<'_> {
     pub fn fits_in_fractions(&self) -> bool {
         self.choice == Choice::Automatic
             && self.quadratic.is_some()
+            && !self.problem.needs_branching_on_logic()
             && self.problem.columns.len() <= MOST_COLUMNS
             && self.problem.rows.len() <= MOST_ROWS
     }

@@ -51,33 +51,30 @@ impl Prepared<'_> {
         };
         linear.cost.fill(0.0);
         linear.round_integer_bounds();
-        linear.free_rows(&self.job.content.graph.nonlinear_rows(linear.rows.len()));
+        let is_nonlinear = self.job.model.graph.nonlinear_rows(linear.rows.len());
+        linear.free_rows(&is_nonlinear);
+        linear
+            .indicators
+            .retain(|indicator| !is_nonlinear[indicator.row]);
         linear
     }
 
     /// A proof from the linear rows, and in a convex model also from tangents, which no feasible point violates (Kelley 1960).
     pub fn prove_infeasible(&self, near: &[f64], monitor: &mut Monitor) -> Option<Error> {
         let mut linear = self.linear_part();
-        let checker = Checker {
-            tolerance: self.tolerance,
-            pieces: None,
-        };
+        let checker = Checker::new(self.tolerance);
         let m = linear.rows.len();
         let near = &near[..linear.columns.len()];
         let mut names = Tangents {
             names: self.names,
             rows: (0..m).collect(),
         };
-        let mut evaluation = Evaluation::new(self.original, &self.job.content.graph);
+        let mut evaluation = Evaluation::new(self.original, &self.job.model.graph);
         let mut basis = None;
         let was_quiet = std::mem::replace(&mut monitor.is_quiet, true);
         let mut points = vec![near.to_vec()];
         let mut proof = None;
-        for round in 0..if self.is_convex && self.job.content.guards.is_empty() {
-            MOST_ROUNDS
-        } else {
-            1
-        } {
+        for round in 0..if self.is_convex { MOST_ROUNDS } else { 1 } {
             let checked = checker.simplex(&Simplex::default(), &linear, basis.take(), monitor);
             let Proof::Optimal = checked.proof else {
                 proof = matches!(checked.proof, Proof::Infeasible(_)).then_some(checked);
@@ -116,7 +113,7 @@ impl Prepared<'_> {
     /// The violation is least at `x`, among the points around it.
     pub fn infeasible(&self, x: &[f64], monitor: &mut Monitor) -> Error {
         self.prove_infeasible(x, monitor).unwrap_or_else(|| {
-            let mut evaluation = Evaluation::new(self.original, &self.job.content.graph);
+            let mut evaluation = Evaluation::new(self.original, &self.job.model.graph);
             let local = Local::of(&mut evaluation, &x[..self.original.columns.len()]);
             let rows = (0..local.activities.len()).filter(|&i| local.row_holds(i, self.tolerance).is_err());
             let violated: Vec<_> = rows.map(|i| (i, self.original.rows[i].violation(local.activities[i]))).collect();

@@ -6,7 +6,9 @@ use super::prepared::{Attempt, Choice, Failure, Prepared};
 use crate::eval::Target;
 use crate::linalg::Estimate;
 use crate::monitor::{Monitor, Progress};
+use crate::outcome::WarmStart;
 use crate::outcome::{Error, NonConvergence, Status, Summary};
+use crate::problem::Indicator;
 use crate::problem::{Bounds, Domain, LinearProblem};
 use crate::solve::checked::Checker;
 use crate::solve::integer::any_solution;
@@ -76,31 +78,36 @@ impl Nodes<'_> {
             problem,
             quadratic,
             original,
-            job,
             ..
         } = &mut self.prepared;
-        let problem = problem.to_mut();
         for (&j, &bounds) in self.integers.iter().zip(bounds) {
-            problem.columns[j] = bounds;
             self.linear_relaxation.set_bounds(j, bounds);
-            for (linear, _) in quadratic.iter_mut() {
-                linear.columns[j] = bounds;
-            }
         }
-        for guard in &job.content.guards {
-            let holds = problem.columns[guard.binary] == Bounds::fixed(f64::from(guard.value));
-            problem.rows[guard.row] = if holds {
-                original.rows[guard.row]
-            } else {
-                Bounds::FREE
-            };
+        let linear_part = quadratic.as_mut().map(|(linear, _)| linear);
+        for problem in [problem.to_mut()].into_iter().chain(linear_part) {
+            for (&j, &bounds) in self.integers.iter().zip(bounds) {
+                problem.columns[j] = bounds;
+            }
+            for row in original.indicators.iter().flat_map(Indicator::rows) {
+                problem.rows[row] = original.rows[row];
+            }
+            problem.indicators.clone_from(&original.indicators);
+            problem.settle_fixed_indicators();
         }
     }
 
     fn breaks_linear_rows(&mut self, monitor: &mut Monitor) -> bool {
-        self.linear_relaxation
-            .solve_with_proof(self.linear, f64::INFINITY, monitor)
-            == simplex::Relaxed::Infeasible
+        let ending = if self.linear.needs_branching_on_logic() {
+            let mut node = self.linear.clone();
+            node.columns
+                .copy_from_slice(self.linear_relaxation.bounds());
+            node.settle_fixed_indicators();
+            Relaxation::new(&node, None).solve_with_proof(&node, f64::INFINITY, monitor)
+        } else {
+            self.linear_relaxation
+                .solve_with_proof(self.linear, f64::INFINITY, monitor)
+        };
+        ending == simplex::Relaxed::Infeasible
     }
 
     fn attempt(&self, start: &[f64], monitor: &mut Monitor) -> Attempt {
@@ -211,7 +218,7 @@ impl Nodes<'_> {
             nodes: most_nodes.min(budget.nodes - outcome.nodes),
             ..budget
         };
-        self.take_warm_start(monitor);
+
         let mut outcome = SearchOutcome {
             best: self.best.value(),
             bound: f64::NEG_INFINITY,
@@ -270,18 +277,15 @@ impl Nodes<'_> {
             .collect()
     }
 
-    fn take_warm_start(&mut self, monitor: &mut Monitor) {
-        if self.prepared.job.options.point.is_some() {
-            let start = self.prepared.start.clone();
-            let given =
-                |&j: &usize| Bounds::fixed(self.linear.columns[j].nearest(start[j].round()));
-            self.complete(
-                &self.integers.iter().map(given).collect::<Vec<_>>(),
-                &start,
-                monitor,
-            );
-            self.set_bounds(&self.root_bounds());
-        }
+    /// Keeps the start's integers, and solves for the rest.
+    fn take_warm_start(&mut self, monitor: &mut Monitor) -> Option<WarmStart> {
+        self.prepared.job.hints.point.as_ref()?;
+        let start = self.prepared.start.clone();
+        let given = |&j: &usize| Bounds::fixed(self.linear.columns[j].nearest(start[j].round()));
+        let fixed: Vec<Bounds> = self.integers.iter().map(given).collect();
+        let objective = self.complete(&fixed, &start, monitor);
+        self.set_bounds(&self.root_bounds());
+        Some(objective.map_or(WarmStart::Dropped, |_| WarmStart::Completed))
     }
 
     fn search_in_floats(
@@ -324,13 +328,7 @@ impl Prepared<'_> {
             .filter(|&j| linear.domains[j] == Domain::Integer)
             .collect();
         if linear.columns.iter().any(|bounds| bounds.is_empty()) {
-            return Err(no_whole_values(
-                job,
-                self.names,
-                linear,
-                Evidence::Complete,
-                monitor,
-            ));
+            return Err(no_whole_values(job, Evidence::Complete, monitor));
         }
         monitor.objective_sign = self.problem.sign();
         monitor.is_quiet = true;
@@ -344,6 +342,7 @@ impl Prepared<'_> {
             best: Incumbent::default(),
             undefined: None,
         };
+        let warm_start = nodes.take_warm_start(monitor);
         let outcome = nodes.search(order, closure, budget, monitor)?;
 
         monitor.nodes += outcome.nodes;
@@ -361,9 +360,15 @@ impl Prepared<'_> {
             prepared.names,
             monitor,
         );
-        match (best.0, undefined) {
-            (Some((_, summary)), _) if prepared.is_convex => search.conclude(summary, monitor),
-            (Some((_, summary)), _) => search.conclude_locally(summary, monitor),
+        match (
+            best.0.map(|(_, summary)| Summary {
+                warm_start,
+                ..summary
+            }),
+            undefined,
+        ) {
+            (Some(summary), _) if prepared.is_convex => search.conclude(summary, monitor),
+            (Some(summary), _) => search.conclude_locally(summary, monitor),
             (None, Some(x)) => Err(undefined_start(job, &prepared, prepared.evaluation(), &x)),
             (None, None) if outcome.bound == f64::INFINITY && prepared.is_convex => {
                 Err(prepared.without_solution(linear, monitor))
@@ -376,10 +381,7 @@ impl Prepared<'_> {
 
     /// The error for a convex model in which the search has ruled out every choice of whole values.
     fn without_solution(&self, linear: &LinearProblem, monitor: &mut Monitor) -> Error {
-        let checker = Checker {
-            tolerance: self.tolerance,
-            pieces: None,
-        };
+        let checker = Checker::new(self.tolerance);
         if let Err(proof) =
             refuse_infeasible_relaxation(self.job, self.names, linear, checker, monitor)
         {
@@ -387,15 +389,9 @@ impl Prepared<'_> {
         }
         // Where all rows are linear, the linear search gives a second opinion.
         if self.choice == Choice::Automatic
-            && self
-                .job
-                .content
-                .graph
-                .aimed_at(Target::Row)
-                .next()
-                .is_none()
+            && self.job.model.graph.aimed_at(Target::Row).next().is_none()
         {
-            return match any_solution(self.job, self.names, linear.clone(), monitor) {
+            return match any_solution(self.job, self.names, linear, monitor) {
                 Err(error) => error,
                 Ok(point) => {
                     let message =
@@ -405,6 +401,6 @@ impl Prepared<'_> {
                 }
             };
         }
-        no_whole_values(self.job, self.names, linear, Evidence::Complete, monitor)
+        no_whole_values(self.job, Evidence::Complete, monitor)
     }
 }

@@ -22,7 +22,7 @@ impl Prepared<'_> {
             .columns
             .iter()
             .find(|bounds| bounds.width().is_infinite())?;
-        let mut cone = problem.recession_cone();
+        let mut cone = problem.with_every_switch_on().recession_cone();
         let full = hessian.mirrored();
         for j in (0..full.nrows()).filter(|&j| hessian.last_in_row(j) != 0.0) {
             cone.add_row(
@@ -30,10 +30,7 @@ impl Prepared<'_> {
                 Bounds::fixed(0.0),
             );
         }
-        let checker = Checker {
-            tolerance: self.tolerance,
-            pieces: None,
-        };
+        let checker = Checker::new(self.tolerance);
         match monitor
             .unobserved(|monitor| checker.simplex(&Simplex::default(), &cone, None, monitor))
             .proof
@@ -48,7 +45,6 @@ impl Prepared<'_> {
     pub fn unbounded(&self, direction: Vec<f64>, monitor: &mut Monitor) -> Error {
         if let Err(refusal) = self
             .job
-            .content
             .refuse_lazy("a model that is unbounded without them")
         {
             return refusal;
@@ -58,7 +54,7 @@ impl Prepared<'_> {
             cost: vec![0.0; direction.len()],
             ..LinearProblem::clone(&self.problem)
         };
-        let point = match any_solution(self.job, self, rows, monitor) {
+        let point = match any_solution(self.job, self, &rows, monitor) {
             Ok(point) => point,
             Err(error) => return error,
         };
@@ -85,6 +81,7 @@ impl Prepared<'_> {
                 Error::Unbounded(Unboundedness {
                     ray,
                     point: declared(self, &point),
+                    in_columns: None,
                     effort: Effort::of(monitor),
                 })
             }

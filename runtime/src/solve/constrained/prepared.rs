@@ -60,34 +60,40 @@ pub(super) struct Failure {
 pub(super) type Attempt = Result<Stationary, Failure>;
 
 impl<'a> Prepared<'a> {
-    pub fn new(
-        job: &'a Job,
-        original: &'a LinearProblem,
-        names: &'a dyn Names,
-        solver: &'a InteriorPoint,
-        choice: Choice,
-    ) -> Result<Self, Error> {
+    pub fn new(job: &'a Job, solver: &'a InteriorPoint, choice: Choice) -> Result<Self, Error> {
+        let original = job.problem;
+        let names = job.names;
         let start = job.start();
-        let graph = &job.content.graph;
-        let (problem, graph, start, origins) = match Evaluation::new(original, graph).lifted(&start)
-        {
-            Some(lifted) => (
-                Cow::Owned(lifted.problem),
-                Cow::Owned(lifted.graph),
-                lifted.start,
-                lifted.origins,
-            ),
-            None => (
-                Cow::Borrowed(original),
-                Cow::Borrowed(graph),
-                start,
-                Vec::new(),
-            ),
-        };
+        let graph = &job.model.graph;
+        // Whether a kink or a row is convex depends on its limits, so conditional rows need theirs.
+        let enforced = original.with_every_switch_on();
+        let (problem, graph, start, origins) =
+            match Evaluation::new(&enforced, graph).lifted(&start) {
+                Some(mut lifted) => {
+                    for indicator in &original.indicators {
+                        for row in indicator.rows() {
+                            lifted.problem.rows[row] = original.rows[row];
+                        }
+                    }
+                    lifted.problem.indicators.clone_from(&original.indicators);
+                    (
+                        Cow::Owned(lifted.problem),
+                        Cow::Owned(lifted.graph),
+                        lifted.start,
+                        lifted.origins,
+                    )
+                }
+                None => (
+                    Cow::Borrowed(original),
+                    Cow::Borrowed(graph),
+                    start,
+                    Vec::new(),
+                ),
+            };
         let has_linear_rows = graph.aimed_at(Target::Row).next().is_none();
-        let is_polynomial = has_linear_rows && job.content.objective == ObjectiveKind::Quadratic;
+        let is_polynomial = has_linear_rows && job.model.objective == ObjectiveKind::Quadratic;
         let is_convex = !is_polynomial
-            && Evaluation::new(original, &job.content.graph)
+            && Evaluation::new(&enforced, &job.model.graph)
                 .is_convex(&start[..original.columns.len()]);
         let quadratic = (is_polynomial || (has_linear_rows && is_convex))
             .then(|| Evaluation::new(&problem, &graph).quadratic_form())

@@ -19,7 +19,7 @@ impl Prepared<'_> {
     pub fn solve(&self, monitor: &mut Monitor) -> Result<Summary, Error> {
         let warm = self
             .job
-            .options
+            .hints
             .duals
             .clone()
             .filter(|_| self.origins.is_empty())
@@ -75,16 +75,11 @@ impl Prepared<'_> {
             return Ok(());
         };
         let outcome = self.solver.diagnose(problem, hessian, monitor);
-        let checked = Checker {
-            tolerance: self.tolerance,
-            pieces: None,
-        }
-        .check(problem, outcome);
+        let checked = Checker::new(self.tolerance).check(problem, outcome);
         match &checked.proof {
             Proof::Unbounded(ray) if !is_flat(hessian, ray) => Ok(()),
             Proof::Unbounded(_) if self.job.lazy.is_some() => self
                 .job
-                .content
                 .refuse_lazy("a model that is unbounded without them"),
             Proof::Infeasible(_) | Proof::Unbounded(_) => {
                 conclude(self.job, self, problem, checked, monitor).map(drop)
@@ -96,22 +91,13 @@ impl Prepared<'_> {
     /// The point's values in the model as it was written, if it is feasible there.
     pub fn summary(&self, status: Status, x: &[f64], monitor: &Monitor) -> Result<Summary, Flaw> {
         let x = &x[..self.original.columns.len()];
-        let mut problem = std::borrow::Cow::Borrowed(self.original);
-        for guard in self
-            .job
-            .content
-            .guards
-            .iter()
-            .filter(|guard| x[guard.binary] != f64::from(guard.value))
-        {
-            problem.to_mut().rows[guard.row] = crate::problem::Bounds::FREE;
-        }
-        let mut evaluation = Evaluation::new(&problem, &self.job.content.graph);
+        let problem = self.original.with_switches_of(x);
+        let mut evaluation = Evaluation::new(&problem, &self.job.model.graph);
         let value = evaluation.accurate_gradient(x).0;
         let local = Local::of(&mut evaluation, x);
         local.feasible(self.tolerance)?;
         if problem.domains.contains(&Domain::Integer) {
-            whole::feasible(&self.linear_part(), x, self.tolerance)?;
+            whole::feasible(&self.linear_part().with_switches_of(x), x, self.tolerance)?;
         }
         let (status, objective) = if problem.sense.is_some() {
             (status, Some(value + 0.0))

@@ -33,6 +33,7 @@ impl Checker<'_> {
     ) -> Result<Vec<f64>, Refusal> {
         let mut x = x.to_vec();
         whole::round(problem, &mut x);
+        let problem = &*problem.with_switches_of(&x);
         if !problem.domains.contains(&Domain::Real) {
             return self
                 .settled(problem, &x, self.tolerance)
@@ -53,14 +54,11 @@ impl Checker<'_> {
     /// The point if it is feasible, with the true values of `abs`, `min` and `max` if it then still is.
     fn settled(self, problem: &LinearProblem, x: &[f64], tolerance: f64) -> Option<Vec<f64>> {
         let holds = |x: &Vec<f64>| whole::feasible(problem, x, tolerance).is_ok();
-        let tightened = self
-            .pieces
-            .filter(|pieces| !pieces.list.is_empty())
-            .map(|pieces| {
-                let mut tightened = x.to_vec();
-                pieces.tighten(&mut tightened);
-                tightened
-            });
+        let tightened = self.kinks.map(|kinks| {
+            let mut tightened = x.to_vec();
+            kinks.evaluate(&mut tightened);
+            tightened
+        });
         tightened
             .filter(holds)
             .or_else(|| Some(x.to_vec()).filter(holds))
@@ -78,11 +76,8 @@ impl Checker<'_> {
                 .map_err(|_| Refusal::Proved)?;
             // Without its far bounds, the simplex method rests no variable on one for nothing.
             for part in part.without_far_ends().iter().chain([&part]) {
-                let checked = Checker {
-                    pieces: None,
-                    ..self
-                }
-                .simplex(&Simplex::default(), part, None, monitor);
+                let checked =
+                    Checker::new(self.tolerance).simplex(&Simplex::default(), part, None, monitor);
                 match (
                     checked.proof,
                     self.settled(problem, &checked.outcome.point, self.tolerance),

@@ -3,13 +3,12 @@
 use std::borrow::Cow;
 
 use super::admission::Refusal;
-use super::search_end::{Evidence, no_whole_values, refuse_infeasible_relaxation};
+use super::search_end::refuse_infeasible_relaxation;
 use crate::monitor::{Monitor, Progress};
 use crate::outcome::Error;
 use crate::problem::LinearProblem;
 use crate::solve::checked::Checker;
 use crate::solve::job::Job;
-use crate::solve::lazy::Separator;
 use crate::solve::linear_result::declared;
 use crate::solvers::search::Reals;
 
@@ -24,7 +23,6 @@ pub(super) struct Incumbents<'a> {
     checker: Checker<'a>,
     /// The model as a minimization, with every lazy row that has been found.
     pub known: Cow<'a, LinearProblem>,
-    pub separator: Separator<'a>,
     pub best: Option<Incumbent>,
 }
 
@@ -34,7 +32,7 @@ impl<'a> Incumbents<'a> {
             job,
             checker,
             known: Cow::Borrowed(minimized),
-            separator: Separator::new(job),
+
             best: None,
         }
     }
@@ -43,23 +41,18 @@ impl<'a> Incumbents<'a> {
         self.job.lazy.is_some()
     }
 
+    /// Whether a point can meet every known row and still be no solution.
+    pub fn has_hidden_rows(&self) -> bool {
+        self.has_lazy_rows() || self.known.needs_branching_on_logic()
+    }
+
     pub fn best_value(&self) -> f64 {
         self.best.as_ref().map_or(f64::INFINITY, |best| best.value)
     }
 
     /// Fails with a checked proof, if the known rows cannot hold even without the integers.
     pub fn refuse_infeasible_relaxation(&self, monitor: &mut Monitor) -> Result<(), Error> {
-        refuse_infeasible_relaxation(
-            self.job,
-            &self.separator,
-            &self.known,
-            self.checker,
-            monitor,
-        )
-    }
-
-    pub fn no_whole_values(&self, evidence: Evidence, monitor: &Monitor) -> Error {
-        no_whole_values(self.job, &self.separator, &self.known, evidence, monitor)
+        refuse_infeasible_relaxation(self.job, self.job.names, &self.known, self.checker, monitor)
     }
 
     /// The known rows as fractions are to read them, at points like the best one.
@@ -90,10 +83,9 @@ impl<'a> Incumbents<'a> {
     }
 
     fn is_cut_off(&mut self, x: &[f64]) -> bool {
-        self.has_lazy_rows()
-            && self
-                .separator
-                .separate(x, self.checker.tolerance, self.known.to_mut())
+        self.job
+            .lazy
+            .is_some_and(|lazy| lazy.separate(x, self.known.to_mut()))
     }
 
     fn checked(

@@ -2,27 +2,27 @@
 
 mod admission;
 mod incumbents;
+mod rays;
 mod review;
 pub(crate) mod search_end;
+mod warm_start;
 
 use std::cell::RefCell;
 
-use super::checked::{Checked, Checker, Proof};
+use super::checked::{Checked, Checker};
 use super::job::{Job, Method, Watch};
 use super::linear_result::conclude;
 use crate::linalg::{Estimate, max_abs};
 use crate::monitor::Monitor;
 use crate::outcome::{Error, Status, Summary};
 use crate::problem::{Domain, LinearProblem, Names};
-use crate::solvers::search::{Budget, Hooks, Offer, Reals, SearchOutcome};
-use crate::solvers::{BranchAndCut, Simplex, search};
-use crate::stated::Content;
+use crate::solve::Hints;
+use crate::solvers::BranchAndCut;
+use crate::solvers::search::{Budget, Offer, SearchOutcome};
 use incumbents::{Incumbent, Incumbents};
+use rays::Rays;
 use review::{Opinion, Review};
-use search_end::{Closure, Evidence, SearchEnd};
-
-/// `has_solution` gives up after this many nodes.
-const SHORT_SEARCH: u64 = 10_000;
+use search_end::{Closure, Evidence, SearchEnd, no_whole_values};
 
 /// Minimizes the problem, whose integer bounds are whole.
 type Textbook<'a> =
@@ -47,37 +47,42 @@ pub(crate) fn solve_integer(
     engine: Engine,
     monitor: &mut Monitor,
 ) -> Result<Summary, Error> {
-    let problem = job.content.listed_rows(solver_name)?;
-    job.refuse_crossed_bounds()?;
-    let checker = Checker {
-        tolerance: job.options.tolerance()?,
-        pieces: Some(&job.content.pieces),
-    };
+    job.refuse_nonlinear(solver_name)?;
+    monitor.objective_sign = job.problem.sign();
+    monitor.is_quiet = true;
+    let rays = rays::of(job.problem, Checker::of(job)?, monitor);
+    if !matches!(rays, Rays::None) {
+        job.refuse_lazy("an integer model with an unbounded relaxation")?;
+    }
+    match rays {
+        Rays::None => solve_with_ray(job, None, engine, monitor),
+        Rays::Common(ray) => solve_with_ray(job, Some(ray), engine, monitor),
+        Rays::DependOn(switch) => rays::solve_in_parts(job, switch, engine, monitor),
+    }
+}
+
+/// With a ray that every solution can follow, any solution will do. Without one, the relaxation must
+/// be bounded.
+fn solve_with_ray(
+    job: &Job,
+    ray: Option<Checked>,
+    engine: Engine,
+    monitor: &mut Monitor,
+) -> Result<Summary, Error> {
+    let problem = job.problem;
+    monitor.is_quiet = true;
     let mut minimized = problem.minimized();
     minimized.round_integer_bounds();
-    monitor.objective_sign = problem.sign();
-    monitor.is_quiet = true;
-
-    // The search takes a relaxation to be bounded. If it is not, any solution at all makes the model unbounded.
-    let ray = unbounded_relaxation(&problem, checker, monitor);
     if ray.is_some() {
-        job.content
-            .refuse_lazy("an integer model with an unbounded relaxation")?;
         minimized.cost.fill(0.0);
     }
 
-    let incumbents = RefCell::new(Incumbents::new(job, &minimized, checker));
+    let incumbents = RefCell::new(Incumbents::new(job, &minimized, Checker::of(job)?));
     let offer = &mut |x: &[f64], reals, monitor: &mut Monitor| {
         incumbents.borrow_mut().offer(x, reals, monitor)
     };
-    let start = job
-        .options
-        .point
-        .as_ref()
-        .filter(|point| point.len() == problem.columns.len());
-    let best = start
-        .and_then(|point| offer(point, Reals::AsGiven, monitor))
-        .unwrap_or(f64::INFINITY);
+    let warm_start = warm_start::take(job, &minimized, engine, &incumbents, monitor);
+    let best = incumbents.borrow().best_value();
     let closure = Closure::new(job.options.gap()?, max_abs(&problem.cost).min(1.0));
     let budget = Budget {
         best,
@@ -88,7 +93,6 @@ pub(crate) fn solve_integer(
         Engine::BranchAndCut => review.search(&minimized, monitor),
         Engine::Textbook(search) => search(&minimized, budget, offer, monitor)?,
     };
-    incumbents.borrow_mut().separator.take_fault()?;
 
     monitor.nodes = outcome.nodes;
     if outcome.bound == f64::INFINITY && incumbents.borrow().best.is_none() {
@@ -99,14 +103,10 @@ pub(crate) fn solve_integer(
         };
         outcome = match opinion {
             Opinion::Infeasible => {
-                return Err(incumbents
-                    .borrow()
-                    .no_whole_values(Evidence::Complete, monitor));
+                return Err(no_whole_values(job, Evidence::Complete, monitor));
             }
             Opinion::Unconfirmed => {
-                return Err(incumbents
-                    .borrow()
-                    .no_whole_values(Evidence::Unconfirmed, monitor));
+                return Err(no_whole_values(job, Evidence::Unconfirmed, monitor));
             }
             Opinion::Refuted(outcome) => outcome,
         };
@@ -119,14 +119,14 @@ pub(crate) fn solve_integer(
             monitor,
         );
     }
-    incumbents.separator.take_fault()?;
+
     monitor.nodes = outcome.nodes;
-    let end = SearchEnd::new(&outcome, budget, closure, &problem, job.names, monitor);
+    let end = SearchEnd::new(&outcome, budget, closure, problem, job.names, monitor);
     match (incumbents.best, ray) {
         (None, _) => Err(end.found_nothing(monitor)),
         (Some(Incumbent { point, .. }), Some(mut ray)) => {
             ray.outcome.point = point;
-            conclude(job, job.names, &problem, ray, monitor)
+            conclude(job, job.names, problem, ray, monitor)
         }
         (Some(Incumbent { value, point }), None) => {
             let activities = problem.matrix.times(&point);
@@ -134,6 +134,7 @@ pub(crate) fn solve_integer(
             end.conclude(
                 Summary {
                     activities,
+                    warm_start,
                     ..Summary::new(Status::Stopped, objective, point, monitor)
                 },
                 monitor,
@@ -142,71 +143,22 @@ pub(crate) fn solve_integer(
     }
 }
 
-/// A checked ray of the relaxation, if it has one.
-fn unbounded_relaxation(
-    problem: &LinearProblem,
-    checker: Checker,
-    monitor: &mut Monitor,
-) -> Option<Checked> {
-    let is_open = |j: usize| {
-        problem.columns[j]
-            .cheapest(problem.sign() * problem.cost[j])
-            .is_infinite()
-    };
-    if !(0..problem.columns.len()).any(|j| problem.cost[j] != 0.0 && is_open(j)) {
-        return None;
-    }
-    // Whether there is a ray does not depend on where the finite limits lie, so they are all moved to zero.
-    let checked = checker.simplex(
-        &Simplex::default(),
-        &problem.recession_cone(),
-        None,
-        monitor,
-    );
-    matches!(checked.proof, Proof::Unbounded(_)).then_some(checked)
-}
-
-/// Any solution of a problem whose rows and columns have these names, or why there is none.
+/// Any solution of a problem without an objective, or why there is none. Its rows and columns have
+/// these names, and begin with those of the job's problem.
 pub(crate) fn any_solution(
     job: &Job,
     names: &dyn Names,
-    problem: LinearProblem,
+    problem: &LinearProblem,
     monitor: &mut Monitor,
 ) -> Result<Vec<f64>, Error> {
-    let content = &Content {
-        problem,
-        ..Content::default()
-    };
     let job = Job {
-        content,
+        problem,
         names,
-        functions: None,
         lazy: None,
-        observer: None,
+        hints: &Hints::default(),
         ..*job
     };
-    let found = monitor
-        .unobserved(|monitor| solve_integer(&job, "`solve()`", Engine::BranchAndCut, monitor))?;
+    let found =
+        monitor.unobserved(|monitor| solve_with_ray(&job, None, Engine::BranchAndCut, monitor))?;
     Ok(found.point)
-}
-
-/// Whether a problem without an objective has an integer solution, if a short search can tell.
-pub(crate) fn has_solution(
-    problem: &LinearProblem,
-    checker: Checker,
-    monitor: &mut Monitor,
-) -> Option<bool> {
-    let offer = &mut |x: &[f64], reals, monitor: &mut Monitor| {
-        checker.admit(problem, x, reals, monitor).ok().map(|_| 0.0)
-    };
-    let outcome = search::solve(
-        problem,
-        Budget::new(0.0, SHORT_SEARCH),
-        Hooks {
-            offer,
-            separate: None,
-        },
-        monitor,
-    );
-    (outcome.best.is_finite() || outcome.bound == f64::INFINITY).then_some(outcome.best.is_finite())
 }

@@ -47,6 +47,8 @@ pub(super) enum Opinion {
 pub(super) struct Review<'a, 'b> {
     incumbents: &'a RefCell<Incumbents<'b>>,
     has_lazy_rows: bool,
+    /// The exact tree sees only a relaxation of such a model.
+    has_hidden_rows: bool,
     budget: Budget,
     closure: Closure,
     /// Whether the exact tree has found a point that meets every row of the model.
@@ -59,6 +61,7 @@ impl<'a, 'b> Review<'a, 'b> {
         Self {
             incumbents,
             has_lazy_rows,
+            has_hidden_rows: incumbents.borrow().has_hidden_rows(),
             budget,
             closure,
             has_seen_exact_solution: Cell::new(false),
@@ -72,7 +75,7 @@ impl<'a, 'b> Review<'a, 'b> {
             bound: f64::NEG_INFINITY,
             nodes: 0,
         };
-        let mut patience = if may_have_directions(problem) && !self.has_lazy_rows {
+        let mut patience = if may_have_directions(problem) && !self.has_hidden_rows {
             FIRST_PATIENCE
         } else {
             u64::MAX
@@ -214,7 +217,7 @@ impl<'a, 'b> Review<'a, 'b> {
             value - GAP_SHARE * (self.budget.gap * value.abs()).max(self.budget.resolution)
         };
         let on_solution = &mut |point: &[RBig], monitor: &mut Monitor| {
-            self.has_seen_exact_solution.set(!self.has_lazy_rows);
+            self.has_seen_exact_solution.set(!self.has_hidden_rows);
             let x: Vec<f64> = point.iter().map(|value| value.to_f64().value()).collect();
             self.incumbents
                 .borrow_mut()

@@ -1,5 +1,6 @@
 //! Turns the end of an integer search into a status or an error.
 
+use crate::eval::Target;
 use crate::linalg::{Estimate, LARGEST_INTEGER};
 use crate::monitor::{Limit, Monitor, relative_gap};
 use crate::outcome::{Effort, Error, Infeasibility, NonConvergence, Status, Subsystem, Summary};
@@ -178,17 +179,18 @@ pub(crate) enum Evidence {
 }
 
 /// The error for a search that has shown that there is no solution.
-pub(crate) fn no_whole_values(
-    job: &Job,
-    names: &dyn Names,
-    problem: &LinearProblem,
-    evidence: Evidence,
-    monitor: &Monitor,
-) -> Error {
-    let whole = job
-        .content
-        .is_linear()
-        .then(|| Subsystem::new(problem, names, |_| true, |_, _| true));
+pub(crate) fn no_whole_values(job: &Job, evidence: Evidence, monitor: &Monitor) -> Error {
+    let has_linear_rows = job.model.graph.aimed_at(Target::Row).next().is_none();
+    let subsystem = if has_linear_rows {
+        job.whole_subsystem()
+    } else {
+        Subsystem::default()
+    };
+    let candidate = if job.model.linear.domains.contains(&Domain::Integer) {
+        "choice of whole values"
+    } else {
+        "point"
+    };
     let doubt = match evidence {
         Evidence::Complete => "",
         Evidence::Unconfirmed => {
@@ -196,10 +198,10 @@ pub(crate) fn no_whole_values(
         }
     };
     Error::Infeasible(Infeasibility {
-        message: format!("no choice of whole values meets every constraint{doubt}"),
-        constraints: Box::default(),
-        bounds: Box::default(),
-        subsystem: whole.unwrap_or_default().into(),
         effort: Effort::of(monitor),
+        ..Infeasibility::new(
+            format!("no {candidate} meets every constraint{doubt}"),
+            subsystem,
+        )
     })
 }

@@ -1,13 +1,14 @@
 //! What `solve()` does with a nonlinear model.
 
 use super::judge::{Finding, Scrutiny};
-use super::setup::{Goal, Setup};
+use super::setup::Setup;
 use crate::eval::closures::Functions;
 use crate::linalg::jitter;
 use crate::linalg::ldl::Ldl;
 use crate::monitor::Monitor;
 use crate::outcome::{Error, Summary};
 use crate::problem::smooth::{Ending, SmoothOutcome};
+use crate::solve::classify::Goal;
 use crate::solve::job::Job;
 use crate::solvers::smooth::descent::Minimizer;
 use crate::solvers::smooth::roots::RootFinder;

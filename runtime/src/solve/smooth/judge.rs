@@ -1,10 +1,11 @@
 //! Checks where a smooth solver ended, and says so in the user's names.
 
-use super::setup::{Goal, Setup};
+use super::setup::Setup;
 use crate::monitor::Monitor;
 use crate::outcome::fit::Fit;
 use crate::outcome::{Effort, Error, NonConvergence, Prices, Status, Summary, Unboundedness};
 use crate::problem::smooth::{Ending, SmoothOutcome};
+use crate::solve::classify::Goal;
 use crate::verify::saddle::{Neighbourhood, Survey};
 use crate::verify::stationary::{root, stationary};
 

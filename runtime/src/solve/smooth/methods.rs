@@ -1,8 +1,9 @@
 //! Runs each named smooth solver on a model.
 
-use super::setup::{Goal, Setup};
+use super::setup::Setup;
 use crate::monitor::Monitor;
 use crate::outcome::{Error, Summary};
+use crate::solve::classify::Goal;
 use crate::solve::job::{Job, Method, Watch};
 use crate::solvers::smooth::descent::Minimizer;
 use crate::solvers::smooth::roots::RootFinder;

@@ -7,4 +7,4 @@ mod setup;
 
 pub(crate) use automatic::automatically;
 pub(crate) use methods::minimize;
-pub(crate) use setup::{Goal, undefined_start};
+pub(crate) use setup::undefined_start;

@@ -2,57 +2,22 @@
 
 use std::borrow::Cow;
 
-use crate::eval::closures::{ClosureProblem, Functions};
+use crate::eval::closures::ClosureProblem;
 use crate::eval::{Equations, Evaluation, Graph, Minimized, Squares, Target};
 use crate::linalg::all_finite;
 use crate::monitor::Monitor;
 use crate::outcome::Error;
 use crate::problem::smooth::{Objective, Penalty, Region, Residuals, weighted_slope};
-use crate::problem::{LinearProblem, Names, Sense};
+use crate::problem::{LinearProblem, Names};
+use crate::solve::classify::Goal;
 use crate::solve::job::Job;
 use crate::solvers::smooth::stopping::Task;
 use crate::stated::ObjectiveKind;
 
-/// What a model asks for.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Goal {
-    Minimum,
-    LeastSquares,
-    Root,
-    Constrained,
-}
-
-impl Goal {
-    pub fn of(job: &Job) -> Self {
-        let problem = &job.content.problem;
-        let graph = &job.content.graph;
-        let mut terms = graph.aimed_at(Target::Objective).peekable();
-        let has_squares =
-            terms.peek().is_some() && terms.all(|(_, group)| !group.kernel.roots.is_empty());
-        match job.functions {
-            Some(Functions::Objective { .. }) => Self::Minimum,
-            Some(Functions::Residuals {
-                are_equations: false,
-                ..
-            }) => Self::LeastSquares,
-            Some(Functions::Residuals {
-                are_equations: true,
-                ..
-            }) => Self::Root,
-            None if problem.sense.is_none() && problem.rows.iter().all(|row| row.is_fixed()) => {
-                Self::Root
-            }
-            None if !problem.rows.is_empty() => Self::Constrained,
-            None if has_squares && problem.sense == Some(Sense::Minimize) => Self::LeastSquares,
-            None => Self::Minimum,
-        }
-    }
-}
-
 pub(super) struct Setup<'a> {
     pub job: &'a Job<'a>,
     pub goal: Goal,
-    pub problem: Cow<'a, LinearProblem>,
+    pub problem: &'a LinearProblem,
     /// The graph without the `abs` terms that `penalties` stand for.
     pub graph: Cow<'a, Graph>,
     pub penalties: Vec<Penalty>,
@@ -69,10 +34,10 @@ impl<'a> Setup<'a> {
         goals: &[Goal],
         monitor: &mut Monitor,
     ) -> Result<Self, Error> {
-        let problem = job.content.linear_part()?;
+        let problem = job.problem;
         let goal = Goal::of(job);
-        job.content.refuse_integers(job.names, solver_name)?;
-        job.content.refuse_lazy(solver_name)?;
+        job.refuse_integers(solver_name)?;
+        job.refuse_lazy(solver_name)?;
         if !goals.contains(&goal) {
             let model = match goal {
                 Goal::Minimum => "an objective that is not a sum of squares",
@@ -84,9 +49,9 @@ impl<'a> Setup<'a> {
                 "{solver_name} cannot take this model, which has {model}"
             )));
         }
-        job.refuse_crossed_bounds()?;
+
         monitor.objective_sign = problem.sign();
-        let graph = Cow::Borrowed(&job.content.graph);
+        let graph = Cow::Borrowed(&job.model.graph);
         let tolerance = job.options.tolerance()?;
         let mut setup = Self {
             job,
@@ -129,7 +94,7 @@ impl<'a> Setup<'a> {
     }
 
     pub fn evaluation(&self) -> Evaluation<'_> {
-        Evaluation::new(&self.problem, &self.graph)
+        Evaluation::new(self.problem, &self.graph)
     }
 
     fn closures(&self) -> Option<Box<ClosureProblem<'_>>> {
@@ -146,7 +111,7 @@ impl<'a> Setup<'a> {
     }
 
     pub fn objective_with<'b>(&'b self, penalties: &'b [Penalty]) -> Box<dyn Objective + 'b> {
-        let quadratic = self.job.content.objective == ObjectiveKind::Quadratic;
+        let quadratic = self.job.model.objective == ObjectiveKind::Quadratic;
         match self.closures() {
             Some(closures) => closures,
             None => Box::new(Minimized {

@@ -81,6 +81,14 @@ impl Budget {
         }
     }
 
+    /// For a search that serves as a heuristic, and so reports nothing and spends little on its root.
+    pub fn nested(gap: f64, nodes: u64) -> Self {
+        Self {
+            depth: 1,
+            ..Self::new(gap, nodes)
+        }
+    }
+
     /// Whether to give up, where the best open node has this depth. Without a solution, or at many branches per
     /// integer, a search is most likely moving along a thin region.
     pub fn is_lost(&self, nodes: u64, depth: usize, integers: usize) -> bool {
@@ -115,7 +123,7 @@ pub(crate) fn solve(
     monitor: &mut Monitor,
 ) -> SearchOutcome {
     // Presolve argues from the rows that it sees, which lazy ones would contradict.
-    if hooks.separate.is_some() {
+    if hooks.separate.is_some() || problem.needs_branching_on_logic() {
         budget.presolve = Presolve::Off;
     }
     solve_after(None, problem, budget, hooks, monitor)
@@ -141,11 +149,15 @@ pub(super) fn solve_after(
     let mut problem = problem.clone();
     problem.round_integer_bounds();
     let budget = Budget {
-        lattice: budget
-            .lattice
-            .or_else(|| Lattice::of(&problem, hooks.separate.is_none())),
+        lattice: budget.lattice.or_else(|| {
+            Lattice::of(
+                &problem,
+                hooks.separate.is_none() && !problem.needs_branching_on_logic(),
+            )
+        }),
         ..budget
     };
+    problem.indicators.clear();
     problem.normalize_rows();
     let hopeless = SearchOutcome {
         best: budget.best,

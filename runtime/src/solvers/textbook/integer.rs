@@ -82,7 +82,8 @@ struct Node {
 /// The tree that the three branching methods share. `name` gives a column's name.
 pub(crate) fn branch(
     problem: &LinearProblem,
-    (order, budget): (NodeOrder, Budget),
+    order: NodeOrder,
+    budget: Budget,
     estimate: &mut dyn FnMut(&[Bounds], &mut Monitor) -> Estimate,
     name: &dyn Fn(usize) -> String,
     offer: &mut Offer,

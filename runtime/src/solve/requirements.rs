@@ -1,0 +1,146 @@
+//! What a solver or an operation needs of a model, with the error for a model that lacks it.
+//!
+//! In each function, `needed_by` names the solver or the operation in the message.
+
+use std::borrow::Cow;
+
+use crate::eval::{Evaluation, Target};
+use crate::linalg::SparseMatrix;
+use crate::outcome::{Error, Infeasibility, Subsystem};
+use crate::problem::{Bounds, Domain, LinearProblem, Names};
+use crate::reformulate::lowering::{Lowered, MissingBound};
+use crate::stated::{Constraint, ObjectiveKind, Stated};
+
+/// Fails with the first mistake in the model's data.
+pub(crate) fn valid(model: &Stated, names: &dyn Names) -> Result<(), Error> {
+    if let Some(fault) = &model.fault {
+        return Err(Error::invalid(fault.clone()));
+    }
+    match model.switches().find(|&j| !model.linear.is_binary(j)) {
+        Some(j) => Err(Error::invalid(format!(
+            "{} switches a constraint, so it must be a binary",
+            names.column(j)
+        ))),
+        None => Ok(()),
+    }
+}
+
+pub(crate) fn linear(model: &Stated, needed_by: &str) -> Result<(), Error> {
+    if model.is_linear() {
+        return Ok(());
+    }
+    let culprit = model
+        .graph
+        .groups
+        .first()
+        .map_or("a closure", |group| group.statement);
+    Err(Error::unsupported(format!(
+        "{needed_by} takes linear models only, but {culprit} is not linear"
+    )))
+}
+
+pub(crate) fn no_lazy_rows(model: &Stated, needed_by: &str) -> Result<(), Error> {
+    if model.is_lazy {
+        return Err(Error::unsupported(format!(
+            "{needed_by} cannot take `lazy` families"
+        )));
+    }
+    Ok(())
+}
+
+/// `problem` is the lowered one, whose helper binaries count too.
+pub(crate) fn no_integers(
+    problem: &LinearProblem,
+    names: &dyn Names,
+    needed_by: &str,
+) -> Result<(), Error> {
+    let Some(j) = problem
+        .domains
+        .iter()
+        .position(|&domain| domain != Domain::Real)
+    else {
+        return Ok(());
+    };
+    let cause = if names.is_declared_column(j) {
+        format!("{} is an integer", names.column(j))
+    } else {
+        "`||`, and `abs`, `min` or `max` where they are not convex, need binaries".to_owned()
+    };
+    Err(Error::unsupported(format!(
+        "{needed_by} takes real variables only, but {cause}"
+    )))
+}
+
+pub(crate) fn big_m_rows(lowered: &Lowered, needed_by: &str) -> Result<(), Error> {
+    match lowered.missing_bound() {
+        None => Ok(()),
+        Some(MissingBound {
+            place,
+            variable,
+            side,
+        }) => Err(Error::unsupported(format!(
+            "{place}: {needed_by} needs a big-M for this, for which {variable} needs {side} bound"
+        ))),
+    }
+}
+
+/// The linear part and the lower triangle of the Hessian, if the rows are linear and the objective
+/// is at most quadratic.
+pub(crate) fn quadratic<'a>(
+    model: &Stated,
+    problem: &'a LinearProblem,
+    needed_by: &str,
+) -> Result<(Cow<'a, LinearProblem>, SparseMatrix), Error> {
+    no_lazy_rows(model, needed_by)?;
+    if model.is_linear() {
+        return Ok((Cow::Borrowed(problem), SparseMatrix::default()));
+    }
+    let refusal = |cause: String| {
+        Error::unsupported(format!(
+            "{needed_by} takes linear and quadratic programs only, but {cause}"
+        ))
+    };
+    if let Some((_, group)) = model.graph.aimed_at(Target::Row).next() {
+        return Err(refusal(format!("{} is not linear", group.statement)));
+    }
+    if model.objective != ObjectiveKind::Quadratic {
+        return Err(refusal("the objective is not quadratic".to_owned()));
+    }
+    let (linear, hessian) = Evaluation::new(problem, &model.graph).quadratic_form();
+    Ok((Cow::Owned(linear), hessian))
+}
+
+/// Fails with a proof of infeasibility, if no number meets the bounds of a variable or the limits of
+/// a relation that always has to hold.
+pub(crate) fn uncrossed_bounds(model: &Stated, names: &dyn Names) -> Result<(), Error> {
+    let linear = &model.linear;
+    let crossed = |description: String, Bounds { lower, upper }: Bounds, subsystem: Subsystem| {
+        Infeasibility::new(
+            format!("{description} must be at least {lower} and at most {upper}"),
+            subsystem,
+        )
+    };
+    let both_sides = |name: String| Box::from([(name.clone(), 1.0), (name, -1.0)]);
+    if let Some(column) = linear.columns.iter().position(|bounds| bounds.is_empty()) {
+        let subsystem = Subsystem::of_rows(linear, names, |_| false, |j, _| j == column, []);
+        let mut proof = crossed(names.column(column), linear.columns[column], subsystem);
+        proof.bounds = both_sides(names.column(column));
+        return Err(Error::Infeasible(proof));
+    }
+    if !linear.rows.iter().any(|limits| limits.is_empty()) {
+        return Ok(());
+    }
+    for constraint in model.constraints() {
+        let row = match constraint {
+            Constraint::Relation(row) => row,
+            Constraint::AnyOf(_) | Constraint::Implication(..) => continue,
+        };
+        if linear.rows[row].is_empty() {
+            let subsystem = Subsystem::of_rows(linear, names, |i| i == row, |_, _| false, []);
+            let mut proof = crossed(names.describe_row(row), linear.rows[row], subsystem);
+            proof.constraints = both_sides(names.row(row));
+            return Err(Error::Infeasible(proof));
+        }
+    }
+    Ok(())
+}
