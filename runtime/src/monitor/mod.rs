@@ -3,6 +3,7 @@
 mod cancel;
 mod convergence;
 mod progress;
+mod statistics;
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
@@ -12,6 +13,7 @@ use std::time::{Duration, Instant};
 pub use cancel::Cancel;
 pub(crate) use progress::{Fate, TreeNode, relative_gap};
 pub use progress::{Progress, Trace};
+pub(crate) use statistics::{Part, Role, Statistics, Tally};
 
 /// What ended a solve early.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,6 +75,7 @@ pub(crate) struct Monitor<'a> {
     /// Whether iterations are only counted, because a search reports in their place.
     pub is_quiet: bool,
     pub nodes: u64,
+    pub statistics: Statistics,
     /// Counts the work for another thread to see.
     pub odometer: Option<Arc<AtomicU64>>,
     interrupted: bool,
@@ -97,6 +100,7 @@ impl<'a> Monitor<'a> {
             objective_sign: 1.0,
             is_quiet: false,
             nodes: 0,
+            statistics: Statistics::default(),
             odometer: None,
             interrupted: false,
             is_helper: false,
@@ -149,6 +153,7 @@ impl<'a> Monitor<'a> {
         };
         let result = work(&mut inner);
         self.iterations = inner.iterations;
+        self.statistics.merge(inner.statistics);
         result
     }
 

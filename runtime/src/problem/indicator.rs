@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::{Bounds, LinearProblem};
 
 /// A binary column, with the value that makes the literal true.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Literal {
     pub column: usize,
     pub value: bool,

@@ -70,7 +70,9 @@ impl Log {
             }
             Err(error) => self.write(format_args!("{error}")),
         }
-        let _ = monitor;
+        if !monitor.statistics.is_empty() {
+            self.write(format_args!("{}", monitor.statistics));
+        }
     }
 
     fn write(self, line: Arguments) {

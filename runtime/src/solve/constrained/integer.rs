@@ -20,7 +20,7 @@ use crate::solve::smooth::undefined_start;
 use crate::solvers::NodeOrder;
 use crate::solvers::exact::integer::may_have_directions;
 use crate::solvers::interior::barrier::{Ending, Start};
-use crate::solvers::search::nonlinear::{Relaxations, Relaxed, Tree};
+use crate::solvers::search::nonlinear::{NonlinearSearch, Relaxations, Relaxed};
 use crate::solvers::search::{Budget, SearchOutcome};
 use crate::solvers::simplex::{self, Relaxation};
 use crate::verify::kkt::Local;
@@ -148,6 +148,26 @@ impl Nodes<'_> {
 }
 
 impl Relaxations for Nodes<'_> {
+    fn violated_switches(&self, x: &[f64]) -> Vec<usize> {
+        let problem = self.prepared.original;
+        if !problem.needs_branching_on_logic() {
+            return Vec::new();
+        }
+        let mut activities = vec![0.0; self.prepared.problem.rows.len()];
+        self.prepared.evaluation().rows(x, &mut activities);
+        let violation =
+            |indicator: &Indicator| indicator.limits.violation(activities[indicator.row]);
+        let mut violated: Vec<&Indicator> = problem
+            .branching_indicators()
+            .filter(|it| it.switch.is_true_at(x) && violation(it) > 0.0)
+            .collect();
+        violated.sort_by(|a, b| violation(b).total_cmp(&violation(a)));
+        violated
+            .iter()
+            .map(|indicator| indicator.switch.column)
+            .collect()
+    }
+
     fn solve(&mut self, bounds: &[Bounds], start: &[f64], monitor: &mut Monitor) -> Relaxed {
         self.set_bounds(bounds);
         if self.breaks_linear_rows(monitor) {
@@ -296,16 +316,9 @@ impl Nodes<'_> {
     ) -> SearchOutcome {
         let bounds = self.root_bounds();
         let start = self.prepared.start.clone();
-        let unit = self.prepared.quadratic_unit();
         let integers = self.integers;
-        let outcome = Tree {
-            relaxations: self,
-            integers,
-            budget,
-            order,
-            unit,
-        }
-        .search(bounds, start, monitor);
+        let outcome =
+            NonlinearSearch::new(self, integers, bounds, budget).run(start, order, monitor);
         self.set_bounds(&self.root_bounds());
         outcome
     }

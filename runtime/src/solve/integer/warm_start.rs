@@ -67,10 +67,7 @@ pub(super) fn take(
         .collect();
     let is_partial = given.len() < integers.count();
     if !has_solution() && is_partial && !given.is_empty() {
-        let hooks = Hooks {
-            offer,
-            separate: None,
-        };
+        let hooks = Hooks::without_lazy_rows(offer);
         search::solve(
             &with_fixed(minimized, &given),
             Budget::nested(COMPLETION_GAP, NODES),
@@ -92,10 +89,7 @@ pub(super) fn take(
                 f64::INFINITY
             })
         };
-        let hooks = Hooks {
-            offer,
-            separate: None,
-        };
+        let hooks = Hooks::without_lazy_rows(offer);
         search::solve(
             &nearest_to(minimized, &given),
             Budget::nested(REPAIR_GAP, NODES),

@@ -3,7 +3,7 @@
 use dashu_ratio::RBig;
 use fastrand::Rng;
 
-use super::search::{Budget, Hooks, Presolve, Reals, solve};
+use super::{Budget, Hooks, Presolve, Reals, solve};
 use crate::monitor::{Limits, Monitor};
 use crate::problem::{Bounds, DebugSolution, Domain, LinearProblem, Sense};
 use crate::solvers::exact::integer::Prover;
@@ -103,10 +103,7 @@ fn search(mut problem: LinearProblem, solution: DebugSolution, presolve: Presolv
     solve(
         &problem,
         budget,
-        Hooks {
-            offer,
-            separate: None,
-        },
+        Hooks::without_lazy_rows(offer),
         &mut Monitor::new(Limits::default(), None),
     );
 }

@@ -4,6 +4,21 @@ use crate::linalg::DATA_ERROR;
 use crate::problem::{Domain, LinearProblem};
 use crate::reformulate::presolve::gcd;
 
+/// The costs are tried as whole numbers of ones, tenths, hundredths, and parts that also hold thirds.
+const SCALES: [f64; 4] = [1.0, 10.0, 100.0, 6000.0];
+
+/// A larger scaled cost would be whole by its rounding alone.
+const LARGEST_COST: f64 = 1e12;
+
+/// A relaxation's bound, and a solution's objective, may be off by this share of a step. Each may also
+/// be off by this share of its own size.
+const BOUND_DOUBT: f64 = 1e-4;
+const SOLUTION_DOUBT: f64 = 1e-7;
+const RELATIVE_DOUBT: f64 = 1e-9;
+
+/// The next better solution is sought this share of a step below the best.
+const NEARLY_A_STEP: f64 = 0.999;
+
 /// An optimum is `origin` plus a whole number of steps.
 #[derive(Clone, Copy)]
 pub(crate) struct Lattice {
@@ -66,9 +81,10 @@ impl Lattice {
                 .zip(&problem.domains)
                 .filter(|(cost, _)| **cost != 0.0)
         };
-        let fits =
-            |scale: &f64| costs().all(|(c, _)| is_whole(c * scale) && (c * scale).abs() < 1e12);
-        let scale = [1.0, 10.0, 100.0, 6000.0].into_iter().find(fits)?;
+        let fits = |scale: &f64| {
+            costs().all(|(c, _)| is_whole(c * scale) && (c * scale).abs() < LARGEST_COST)
+        };
+        let scale = SCALES.into_iter().find(fits)?;
         let step = costs().fold(0.0, |divisor, (c, _)| gcd((c * scale).round(), divisor)) / scale;
         let is_discrete = costs().all(|(_, domain)| *domain == Domain::Integer)
             || (has_all_rows && reals_are_whole(problem));
@@ -81,13 +97,13 @@ impl Lattice {
     /// The least of its values that `value`, give or take this share of a step, does not exceed.
     fn up_from(self, value: f64, doubt: f64) -> f64 {
         let steps = (value - self.origin) / self.step;
-        self.origin + self.step * (steps - doubt - 1e-9 * steps.abs()).ceil()
+        self.origin + self.step * (steps - doubt - RELATIVE_DOUBT * steps.abs()).ceil()
     }
 
     /// The bound that a relaxation's bound implies.
     pub fn raised(self, bound: f64) -> f64 {
         if bound.is_finite() {
-            bound.max(self.up_from(bound, 1e-4))
+            bound.max(self.up_from(bound, BOUND_DOUBT))
         } else {
             bound
         }
@@ -95,6 +111,7 @@ impl Lattice {
 
     /// A little above the next value below that of a solution.
     pub fn below(self, best: f64) -> f64 {
-        self.up_from(best, 1e-7) - 0.999 * self.step + 2e-9 * (best.abs() + self.origin.abs())
+        self.up_from(best, SOLUTION_DOUBT) - NEARLY_A_STEP * self.step
+            + 2.0 * RELATIVE_DOUBT * (best.abs() + self.origin.abs())
     }
 }

@@ -1,30 +1,39 @@
-//! Integer programming (Achterberg 2007).
+//! The search for integer solutions, after Achterberg's thesis (2007).
+//!
+//! One [`tree`] serves linear and [`nonlinear`] models. For a linear model, a small [`kernel`] owns
+//! the bounds, the relaxation and the best solution. Everything else is a part behind a trait, with
+//! a folder for each kind: [`handlers`], [`propagators`], [`cuts`], [`heuristics`] and [`branching`].
+//! [`root`] and [`node`] say when each is called.
 
-#[cfg(test)]
-mod audit;
 pub(crate) mod branching;
+mod budget;
 mod cuts;
 #[cfg(test)]
 mod debug_tests;
 mod domains;
-mod guessing;
+mod handlers;
 mod heuristics;
-mod jump;
+mod kernel;
 pub(crate) mod lattice;
+mod node;
 #[cfg(feature = "nonlinear")]
 pub(crate) mod nonlinear;
 pub(crate) mod open;
 mod parallel;
-mod proofs;
+mod propagators;
 mod root;
-mod search;
+mod standing;
+mod start;
 mod symmetry;
 #[cfg(test)]
 mod tests;
 mod tree;
 
 use crate::linalg::distance_from_whole;
-pub(crate) use search::{Budget, Hooks, Offer, Presolve, Reals, SearchOutcome, solve};
+use crate::monitor::Monitor;
+use crate::problem::LinearProblem;
+pub(crate) use budget::{Budget, Presolve, SearchOutcome};
+pub(crate) use start::solve;
 
 /// A value this near to a whole number counts as one.
 pub(crate) const INTEGRALITY: f64 = 1e-6;
@@ -38,3 +47,34 @@ pub(crate) fn is_fractional(value: f64) -> bool {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct BranchAndCut {}
+
+/// What is to become of the real variables of a point that is offered.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Reals {
+    /// They may stay as they are, if the point then passes its check.
+    AsGiven,
+    /// They are solved for again, so that no point with the same integers is better.
+    Optimal,
+}
+
+/// Has a point checked on the original model. Gives its objective if it passes. With
+/// `Reals::Optimal`, that is infinite if no point has these integers.
+pub(crate) type Offer<'a> = dyn FnMut(&[f64], Reals, &mut Monitor) -> Option<f64> + 'a;
+
+/// Adds the lazy rows that a point violates, and says whether there were any.
+pub(crate) type Separate<'a> = dyn FnMut(&[f64], &mut LinearProblem) -> bool + 'a;
+
+/// How a search reaches the model that it works for.
+pub(crate) struct Hooks<'a, 'b> {
+    pub offer: &'a mut Offer<'b>,
+    pub separate: Option<&'a mut Separate<'b>>,
+}
+
+impl<'a, 'b> Hooks<'a, 'b> {
+    pub fn without_lazy_rows(offer: &'a mut Offer<'b>) -> Self {
+        Self {
+            offer,
+            separate: None,
+        }
+    }
+}

@@ -1,17 +1,17 @@
-//! Branch and bound over nonlinear relaxations (Gupta and Ravindran 1985), with pseudo-costs and plunging.
-
-use std::collections::BinaryHeap;
-use std::rc::Rc;
+//! The nodes of a nonlinear model (Gupta and Ravindran 1985). Each is a nonlinear program in real
+//! variables, and pseudo-costs pick the variable to branch on.
 
 use super::branching::{Branch, PseudoCosts, score};
-use super::open::Ranked;
+use super::domains::Empty;
+use super::standing::Standing;
+use super::tree::{Arrival, Decision, Explorer, Frontier, Node, Turn, Visit};
 use super::{Budget, SearchOutcome, is_fractional};
-use crate::monitor::{Monitor, Progress};
+use crate::monitor::Monitor;
 use crate::problem::Bounds;
 use crate::solvers::NodeOrder;
 
-/// A plunge ends after this many nodes, and two more per integer.
-const PLUNGE_NODES: u64 = 100;
+/// An interior-point method gives a relaxation's objective only to about this share.
+const RELAXATION_ACCURACY: f64 = 1e-8;
 
 pub(crate) enum Relaxed {
     /// The least objective, and its point.
@@ -24,199 +24,188 @@ pub(crate) trait Relaxations {
     /// Solves within these bounds on the integers, from a point of an enclosing node.
     fn solve(&mut self, bounds: &[Bounds], start: &[f64], monitor: &mut Monitor) -> Relaxed;
 
-    /// Solves for the real variables with the integers at these whole values. Gives the objective, if it is checked.
+    /// Solves for the real variables with the integers at these whole values. Gives the objective, if
+    /// it is checked.
     fn complete(&mut self, bounds: &[Bounds], start: &[f64], monitor: &mut Monitor) -> Option<f64>;
+
+    /// The integers that switch on a conditional row which the point violates, the worst first.
+    fn violated_switches(&self, x: &[f64]) -> Vec<usize>;
 }
 
-struct Node {
-    bound: f64,
-    depth: usize,
-    /// By integer.
-    bounds: Vec<Bounds>,
-    start: Rc<Vec<f64>>,
-    branch: Option<Branch>,
-}
-
-pub(crate) struct Tree<'a> {
-    pub relaxations: &'a mut dyn Relaxations,
+/// Integers are numbered by their place in `integers`, in decisions and branches too.
+pub(crate) struct NonlinearSearch<'a> {
+    relaxations: &'a mut dyn Relaxations,
     /// The column of each integer.
-    pub integers: &'a [usize],
-    pub budget: Budget,
-    pub order: Option<NodeOrder>,
-    /// The size of objective below which the relaxations are accurate only in absolute terms.
-    pub unit: f64,
+    integers: &'a [usize],
+    bounds: Vec<Bounds>,
+    /// The bounds that each assumption has replaced.
+    trail: Vec<Decision>,
+    /// The solution of the last relaxation, which the next starts from.
+    point: Vec<f64>,
+    pseudo_costs: PseudoCosts,
+    standing: Standing,
 }
 
-impl Tree<'_> {
-    /// Without an order, it plunges from the node with the best bound.
-    pub fn search(
-        mut self,
+impl<'a> NonlinearSearch<'a> {
+    pub fn new(
+        relaxations: &'a mut dyn Relaxations,
+        integers: &'a [usize],
         bounds: Vec<Bounds>,
+        budget: Budget,
+    ) -> Self {
+        Self {
+            relaxations,
+            integers,
+            pseudo_costs: PseudoCosts::new(bounds.len()),
+            bounds,
+            trail: Vec::new(),
+            point: Vec::new(),
+            standing: Standing::new(Budget {
+                gap: budget.gap + RELAXATION_ACCURACY,
+                ..budget
+            }),
+        }
+    }
+
+    /// Without an order, it plunges from the node with the best bound.
+    pub fn run(
+        mut self,
         start: Vec<f64>,
+        order: Option<NodeOrder>,
         monitor: &mut Monitor,
     ) -> SearchOutcome {
-        let mut costs = PseudoCosts::new(bounds.len());
-        let mut open = BinaryHeap::<Ranked<Node>>::new();
-        let node_bytes = 16 * bounds.len() + 4 * start.len() + 200;
-        let mut next = Some(Node {
-            bound: f64::NEG_INFINITY,
-            depth: 0,
-            bounds,
-            start: Rc::new(start),
-            branch: None,
-        });
-        let mut nodes = 0;
-        let mut closed_bound = f64::INFINITY;
-        // The cap keeps an unbounded integer from leading a plunge away for ever.
-        let longest_plunge = PLUNGE_NODES + 2 * self.integers.len() as u64;
-        let mut plunge_start = 0;
+        let mut frontier = Frontier::of_root(f64::NEG_INFINITY, start, order);
         loop {
-            if next.is_none() {
-                plunge_start = nodes;
-            }
-            let Some(node) = next.take().or_else(|| open.pop().map(|ranked| ranked.item)) else {
-                break;
-            };
-            if nodes >= self.budget.nodes
-                || self.budget.is_lost(nodes, node.depth, self.integers.len())
-                || monitor.limit().is_some()
-                || (open.len() * node_bytes) as u64 > self.budget.bytes
-            {
-                closed_bound = open
-                    .iter()
-                    .fold(closed_bound.min(node.bound), |least, other| {
-                        least.min(other.item.bound)
-                    });
-                break;
-            }
-            nodes += u64::from(!self.is_settled(node.bound));
-            let children = match self.visit(node, &mut costs, monitor) {
-                Ok(children) => children,
-                Err(bound) => {
-                    closed_bound = closed_bound.min(bound);
-                    continue;
-                }
-            };
-            let bound = children[0].bound;
-            for (k, child) in (0..).zip(children) {
-                let serial = 2 * nodes + k;
-                match self.order {
-                    None if k == 1 && nodes - plunge_start < longest_plunge => next = Some(child),
-                    None | Some(NodeOrder::BestFirst) => open.push(Ranked {
-                        rank: bound,
-                        serial,
-                        item: child,
-                    }),
-                    Some(NodeOrder::DepthFirst) => open.push(Ranked {
-                        rank: 0.0,
-                        serial,
-                        item: child,
-                    }),
-                    Some(NodeOrder::BreadthFirst) => open.push(Ranked {
-                        rank: nodes as f64,
-                        serial,
-                        item: child,
-                    }),
+            match frontier.next_turn(&mut self, monitor) {
+                Turn::End(outcome) => return outcome,
+                Turn::Plunge | Turn::Wait | Turn::Restart(_) => {
+                    frontier.plunge(&mut self, u64::MAX, monitor)
                 }
             }
-            let least = || {
-                open.iter().fold(closed_bound.min(bound), |least, other| {
-                    least.min(other.item.bound)
-                })
-            };
-            monitor.report(|| Progress::of_search(self.budget.best, least().min(self.budget.best)));
-        }
-        SearchOutcome {
-            best: self.budget.best,
-            bound: closed_bound.min(self.budget.best),
-            nodes,
         }
     }
 
-    fn is_settled(&self, bound: f64) -> bool {
-        let best = self.budget.best;
-        best.is_finite()
-            && best - bound <= self.budget.gap * best.abs() + 1e-8 * best.abs().max(self.unit)
+    fn try_rounding(&mut self, values: &[f64], monitor: &mut Monitor) {
+        let rounded: Vec<Bounds> = values
+            .iter()
+            .map(|value| Bounds::fixed(value.round() + 0.0))
+            .collect();
+        let objective = self.relaxations.complete(&rounded, &self.point, monitor);
+        if let Some(objective) = objective.filter(|&objective| objective < self.standing.best()) {
+            self.standing.set_best(objective);
+        }
     }
 
-    /// The children, of which the second is the likelier. Otherwise the bound at which the node was closed.
-    fn visit(
-        &mut self,
-        node: Node,
-        costs: &mut PseudoCosts,
-        monitor: &mut Monitor,
-    ) -> Result<[Node; 2], f64> {
-        if self.is_settled(node.bound) {
-            return Err(node.bound);
+    /// A fractional integer by its pseudo-costs, or else the switch of a violated row, or else the
+    /// integer that is least whole. `None` if all are fixed.
+    fn choose_branches(&self, values: &[f64]) -> Option<[Branch; 2]> {
+        let pair = |k: usize| Branch::pair_within(k, values[k], self.bounds[k]);
+        let merit = |&k: &usize| score(pair(k).map(|branch| self.pseudo_costs.estimate(&branch)));
+        let fraction = |&k: &usize| (values[k] - values[k].round()).abs();
+        let open = || (0..values.len()).filter(|&k| !self.bounds[k].is_fixed());
+        let violated_switch = || {
+            let switches = self.relaxations.violated_switches(&self.point).into_iter();
+            switches
+                .filter_map(|j| self.integers.binary_search(&j).ok())
+                .find(|&k| !self.bounds[k].is_fixed())
+        };
+        let chosen = open()
+            .filter(|&k| is_fractional(values[k]))
+            .max_by(|a, b| merit(a).total_cmp(&merit(b)))
+            .or_else(violated_switch)
+            .or_else(|| open().max_by(|a, b| fraction(a).total_cmp(&fraction(b))))?;
+        let [down, up] = pair(chosen);
+        Some(if up.distance < 0.5 {
+            [up, down]
+        } else {
+            [down, up]
+        })
+    }
+}
+
+impl Explorer for NonlinearSearch<'_> {
+    type Start = Vec<f64>;
+
+    fn standing(&self) -> &Standing {
+        &self.standing
+    }
+
+    fn count_node(&mut self) {
+        self.standing.count_nodes(1);
+    }
+
+    fn integer_count(&self) -> usize {
+        self.integers.len()
+    }
+
+    /// Two siblings share a point.
+    fn start_bytes(&self) -> usize {
+        size_of_val(&*self.point) / 2
+    }
+
+    fn mark(&self) -> usize {
+        self.trail.len()
+    }
+
+    fn undo(&mut self, mark: usize) {
+        for (k, bounds) in self.trail.drain(mark..).rev() {
+            self.bounds[k] = bounds;
         }
-        let (bound, point) = match self.relaxations.solve(&node.bounds, &node.start, monitor) {
-            Relaxed::Infeasible => return Err(f64::INFINITY),
+    }
+
+    fn assume(&mut self, k: usize, to: Bounds) -> Result<(), Empty> {
+        self.trail.push((k, self.bounds[k]));
+        self.bounds[k] = self.bounds[k].intersect(to);
+        if self.bounds[k].is_empty() {
+            Err(Empty)
+        } else {
+            Ok(())
+        }
+    }
+
+    fn load(&mut self, start: &Vec<f64>) {
+        self.point.clone_from(start);
+    }
+
+    fn save(&self) -> Vec<f64> {
+        self.point.clone()
+    }
+
+    fn visit(&mut self, node: &mut Node<Vec<f64>>, _: Arrival, monitor: &mut Monitor) -> Visit {
+        match self.relaxations.solve(&self.bounds, &self.point, monitor) {
+            Relaxed::Infeasible => return Visit::Closed(f64::INFINITY),
+            // Branching on through failures ends only if the integers are bounded.
             Relaxed::Failed
-                if node
+                if self
                     .bounds
                     .iter()
                     .any(|bounds| bounds.width().is_infinite()) =>
             {
-                return Err(node.bound);
+                return Visit::Closed(node.bound);
             }
-            Relaxed::Failed => (node.bound, node.start),
-            Relaxed::Solved(value, point) => {
-                for branch in node.branch.iter().filter(|_| node.bound.is_finite()) {
-                    costs.record(branch, value - node.bound);
+            Relaxed::Failed => {}
+            Relaxed::Solved(objective, point) => {
+                if let Some(branch) = node.branch.filter(|_| node.bound.is_finite()) {
+                    self.pseudo_costs.record(&branch, objective - node.bound);
                 }
-                (value, Rc::new(point))
+                node.bound = objective;
+                self.point = point;
             }
-        };
-        let values: Vec<f64> = self
-            .integers
-            .iter()
-            .zip(&node.bounds)
-            .map(|(&j, bounds)| bounds.nearest(point[j]))
+        }
+        let within = self.integers.iter().zip(&self.bounds);
+        let values: Vec<f64> = within
+            .map(|(&j, bounds)| bounds.nearest(self.point[j]))
             .collect();
-        if !self.is_settled(bound)
-            && (node.branch.is_none() || !values.iter().copied().any(is_fractional))
+        let is_root = node.branch.is_none();
+        if !self.standing.is_settled(node.bound)
+            && (is_root || !values.iter().copied().any(is_fractional))
         {
-            let rounded: Vec<Bounds> = values
-                .iter()
-                .map(|value| Bounds::fixed(value.round() + 0.0))
-                .collect();
-            let value = self.relaxations.complete(&rounded, &point, monitor);
-            self.budget.best = self.budget.best.min(value.unwrap_or(f64::INFINITY));
+            self.try_rounding(&values, monitor);
         }
-        let rated = |k: usize| {
-            let Bounds { lower, upper } = node.bounds[k];
-            let pair = Branch::pair(k, values[k], values[k].floor().min(upper - 1.0).max(lower));
-            let merit = score(pair.map(|branch| costs.estimate(&branch)));
-            (
-                if is_fractional(values[k]) {
-                    merit
-                } else {
-                    (values[k] - values[k].round()).abs() - 1.0
-                },
-                pair,
-            )
-        };
-        let candidates =
-            (0..values.len()).filter(|&k| !node.bounds[k].is_fixed() && !self.is_settled(bound));
-        let (_, [down, up]) = candidates
-            .map(rated)
-            .max_by(|a, b| a.0.total_cmp(&b.0))
-            .ok_or(bound)?;
-        Ok(if up.distance < 0.5 {
-            [down, up]
-        } else {
-            [up, down]
+        if self.standing.is_settled(node.bound) {
+            return Visit::Closed(node.bound);
         }
-        .map(|branch| {
-            let mut bounds = node.bounds.clone();
-            bounds[branch.column] = bounds[branch.column].intersect(branch.bounds);
-            Node {
-                bound,
-                depth: node.depth + 1,
-                bounds,
-                start: Rc::clone(&point),
-                branch: Some(branch),
-            }
-        }))
+        self.choose_branches(&values)
+            .map_or(Visit::Closed(node.bound), Visit::Split)
     }
 }

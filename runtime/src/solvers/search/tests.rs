@@ -2,9 +2,11 @@
 
 use fastrand::Rng;
 
-use super::cuts::{Round, Separator};
-use super::search::{Budget, Hooks, Search, solve};
+use super::cuts::{Cuts, Stage};
+use super::handlers::Handlers;
+use super::kernel::Kernel;
 use super::symmetry::Symmetry;
+use super::{Budget, Hooks, solve};
 use crate::monitor::{Limits, Monitor};
 use crate::problem::{Bounds, Conclusion, Domain, LinearProblem, Sense};
 use crate::reformulate::presolve::presolve_integer;
@@ -104,23 +106,23 @@ fn no_cut_removes_a_solution() {
         let mut problem = random(seed);
         let monitor = &mut Monitor::new(Limits::default(), None);
         let points = solutions(&mut problem);
-        let mut separator = Separator::new(&problem);
+        let mut separators = Cuts::new(&problem);
         let offer = &mut |_: &[f64], _, _: &mut Monitor| None;
-        let mut search = Search::new(
+        let mut kernel = Kernel::new(
             problem,
+            Handlers::default(),
+            None,
             Budget::new(0.0, u64::MAX),
-            Hooks {
-                offer,
-                separate: None,
-            },
+            Hooks::without_lazy_rows(offer),
+            monitor,
         );
         for round in 0..6 {
-            if matches!(search.relax(None, monitor), Relaxed::Optimal(_))
-                && separator.add_cuts(&mut search, Round::Root(round), monitor)
+            if matches!(kernel.estimate(None, monitor), Relaxed::Optimal(_))
+                && separators.add(&mut kernel, Stage::Root(round), monitor)
             {
-                cuts += search.problem.rows.len() - search.model_rows;
+                cuts += kernel.problem().rows.len() - kernel.model_rows();
                 assert!(
-                    points.iter().all(|x| holds(&search.problem, x)),
+                    points.iter().all(|x| holds(kernel.problem(), x)),
                     "seed {seed}, round {round}"
                 );
             }
@@ -182,15 +184,7 @@ fn a_search_that_outgrows_its_memory_ends_without_a_proof() {
     };
     let offer = &mut |_: &[f64], _, _: &mut Monitor| None;
     let monitor = &mut Monitor::new(Limits::default(), None);
-    let outcome = solve(
-        &split,
-        budget,
-        Hooks {
-            offer,
-            separate: None,
-        },
-        monitor,
-    );
+    let outcome = solve(&split, budget, Hooks::without_lazy_rows(offer), monitor);
     assert!(
         outcome.bound < f64::INFINITY && (1..10_000).contains(&outcome.nodes),
         "{}",

@@ -1,80 +1,100 @@
-//! The tree: take the open node with the best bound, and plunge from it.
+//! The tree of branch and bound (Land and Doig 1960), for any kind of relaxation.
+//!
+//! It takes the open node with the best bound, and *plunges* from it: it goes on with a child or a
+//! near sibling for as long as those look about as good, since they are cheap to solve from what
+//! their parent has left (Achterberg 2007, ch. 6). An [`Explorer`] does the work at each node.
 
 use std::collections::BinaryHeap;
 use std::sync::Arc;
 
-use super::branching::{Branch, Choice};
-use super::cuts::NodeBasis;
+use super::SearchOutcome;
+use super::branching::Branch;
 use super::domains::Empty;
 use super::open::Ranked;
-use super::root::Root;
-use super::search::{Reals, Search, SearchOutcome};
+use super::standing::{NODE_WORK, Standing};
 use crate::monitor::Monitor;
 use crate::problem::Bounds;
-use crate::solvers::simplex::Relaxed;
+use crate::solvers::NodeOrder;
 
 /// A plunge goes on while its bound is within this share of the gap, for so many closed nodes.
 const PLUNGE_SHARE: f64 = 0.5;
 const MOST_DEAD_ENDS: usize = 30;
 
-/// A node whose relaxation is whole needs no branching once the best solution is within this share of its bound.
-const ATTAINED: f64 = 5e-8;
+/// A plunge ends after this many nodes and one more per integer. That keeps an unbounded integer
+/// from leading the search away for ever.
+const PLUNGE_NODES: u64 = 100;
 
-/// The search may still restart within this many nodes, if this share of its integers is fixed.
-const EARLY_NODES: u64 = 1000;
-const EARLY_RESTART_SHARE: f64 = 0.4;
+/// The memory of an open node beside its start: in itself, and per decision.
+const NODE_BYTES: usize = 200;
+const DECISION_BYTES: usize = size_of::<Decision>();
 
-#[derive(Clone)]
-pub(super) struct Node {
-    bound: f64,
-    depth: usize,
-    decisions: Vec<(usize, Bounds)>,
-    basis: Arc<NodeBasis>,
-    branch: Option<Branch>,
-}
+/// A column, and the bounds that a branch has given it.
+pub(super) type Decision = (usize, Bounds);
 
-impl Node {
-    /// Leaves one decision per column. A wide integer is branched on again and again, and each decision is replayed.
-    fn merge_decisions(&mut self) {
-        self.decisions.sort_by_key(|decision| decision.0);
-        self.decisions
-            .dedup_by(|(column, bounds), (kept_column, kept)| {
-                if column == kept_column {
-                    *kept = kept.intersect(*bounds);
-                }
-                column == kept_column
-            });
+pub(super) trait Explorer {
+    /// What a node leaves to its children to start from.
+    type Start;
+
+    fn standing(&self) -> &Standing;
+
+    fn count_node(&mut self);
+
+    fn integer_count(&self) -> usize;
+
+    /// About how much memory a start takes.
+    fn start_bytes(&self) -> usize;
+
+    /// A state of the bounds to come back to. That of the root is zero.
+    fn mark(&self) -> usize;
+
+    fn undo(&mut self, mark: usize);
+
+    /// Restricts a column, and draws what follows.
+    fn assume(&mut self, column: usize, to: Bounds) -> Result<(), Empty>;
+
+    fn load(&mut self, start: &Self::Start);
+
+    /// What the node just visited leaves.
+    fn save(&self) -> Self::Start;
+
+    /// Solves the node whose decisions have been assumed. It may raise its bound and add decisions.
+    fn visit(
+        &mut self,
+        node: &mut Node<Self::Start>,
+        arrival: Arrival,
+        monitor: &mut Monitor,
+    ) -> Visit;
+
+    /// Applies at the root what has been learnt since the last call.
+    fn revisit_root(&mut self, _monitor: &Monitor) -> RootState {
+        RootState::Open
     }
 
-    fn ranked(self, serial: u64) -> Ranked<Self> {
-        Ranked {
-            rank: self.bound,
-            serial,
-            item: self,
-        }
+    /// The columns that can stand in for this one under these decisions, itself first.
+    fn twins(&self, column: usize, _decisions: &[Decision]) -> Vec<usize> {
+        vec![column]
     }
 }
 
-/// What is left of the tree.
-pub(super) struct Frontier {
-    pub open: BinaryHeap<Ranked<Node>>,
-    /// The least bound of the nodes that were closed without a proof.
-    pub closed_bound: f64,
-    /// The least bound of the nodes that other threads hold.
-    pub lent_bound: f64,
-    /// The best objective when the root's reduced costs were last applied.
-    priced_for: f64,
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Arrival {
+    /// The node starts a plunge.
+    FromFrontier,
+    InPlunge,
 }
 
-impl Frontier {
-    pub fn new(priced_for: f64) -> Self {
-        Self {
-            open: BinaryHeap::new(),
-            closed_bound: f64::INFINITY,
-            lent_bound: f64::INFINITY,
-            priced_for,
-        }
-    }
+pub(super) enum Visit {
+    /// Nothing better lies below, or nothing that beats this bound.
+    Closed(f64),
+    /// The first branch is to be explored first.
+    Split([Branch; 2]),
+}
+
+pub(super) enum RootState {
+    Open,
+    /// It holds nothing better.
+    Exhausted,
+    WorthRestarting,
 }
 
 pub(super) enum Turn {
@@ -86,295 +106,310 @@ pub(super) enum Turn {
     End(SearchOutcome),
 }
 
-enum Visit {
-    /// Nothing better lies below, or nothing that beats this bound.
-    Closed(f64),
-    Split([Branch; 2]),
+pub(super) struct Node<Start> {
+    pub bound: f64,
+    pub decisions: Vec<Decision>,
+    /// The branch that made it, until its effect on the bound has been noted.
+    pub branch: Option<Branch>,
+    depth: usize,
+    start: Arc<Start>,
 }
 
-impl Search<'_, '_> {
-    /// The work of a node beside its simplex iterations, in such iterations.
-    pub const NODE_WORK: u64 = 8;
-
-    pub fn explore(&mut self, root: Root, monitor: &mut Monitor) -> SearchOutcome {
-        let mut frontier = Frontier::new(self.budget.best);
-        let basis = self.node_basis();
-        frontier.open.push(
-            Node {
-                bound: root.bound,
-                depth: 0,
-                decisions: Vec::new(),
-                basis,
-                branch: None,
-            }
-            .ranked(0),
-        );
-        let alone_until = self.work_at(monitor) + self.round_work();
-        let may_share = self.budget.depth == 0 && self.hooks.separate.is_none();
-        loop {
-            let shares = may_share
-                && self.work_at(monitor) > alone_until
-                && frontier.open.len() > 1
-                && monitor.threads() > 1;
-            let turn = if shares {
-                self.explore_together(&mut frontier, &root, monitor)
-            } else {
-                self.next_turn(&mut frontier, &root, monitor)
-            };
-            match turn {
-                Turn::Plunge | Turn::Wait => {
-                    // The plunge pauses where other threads could join.
-                    let pause = if may_share && self.work_at(monitor) <= alone_until {
-                        alone_until + 1
-                    } else {
-                        u64::MAX
-                    };
-                    self.plunge(&mut frontier, pause, monitor);
+impl<Start> Node<Start> {
+    /// Leaves one decision per column. A wide integer is branched on again and again, and each
+    /// decision is replayed.
+    fn merge_decisions(&mut self) {
+        self.decisions.sort_by_key(|&(column, _)| column);
+        self.decisions
+            .dedup_by(|(column, bounds), (kept_column, kept)| {
+                if column == kept_column {
+                    *kept = kept.intersect(*bounds);
                 }
-                Turn::Restart(bound) => return self.restart(bound, monitor),
-                Turn::End(outcome) => return outcome,
-            }
+                column == kept_column
+            });
+    }
+
+    /// If any twin of the variable is up, then so might as well the variable be. So down holds for
+    /// all of them (Ostrowski et al. 2011).
+    fn child(&self, branch: Branch, explorer: &impl Explorer) -> Self {
+        let columns = if branch.is_down() {
+            explorer.twins(branch.column, &self.decisions)
+        } else {
+            vec![branch.column]
+        };
+        let new = columns.into_iter().map(|column| (column, branch.bounds));
+        Self {
+            bound: self.bound,
+            decisions: self.decisions.iter().copied().chain(new).collect(),
+            branch: Some(branch),
+            depth: self.depth + 1,
+            start: Arc::clone(&self.start),
+        }
+    }
+}
+
+/// A node that a plunge may come back to.
+struct Waiting<Start> {
+    node: Node<Start>,
+    /// The state of the bounds at its parent, and how many of its decisions that includes.
+    mark: usize,
+    assumed: usize,
+}
+
+/// What is left of the tree.
+pub(super) struct Frontier<Start> {
+    open: BinaryHeap<Ranked<Node<Start>>>,
+    /// A fixed order of nodes, in place of the best bound with plunging.
+    order: Option<NodeOrder>,
+    /// The least bound of the nodes that were closed without a proof.
+    closed_bound: f64,
+    /// The least bound of the nodes that other threads hold.
+    lent_bound: f64,
+}
+
+impl<Start> Frontier<Start> {
+    pub fn of_nodes(nodes: Vec<Ranked<Node<Start>>>) -> Self {
+        Self {
+            open: nodes.into(),
+            order: None,
+            closed_bound: f64::INFINITY,
+            lent_bound: f64::INFINITY,
         }
     }
 
-    pub fn work_at(&self, monitor: &Monitor) -> u64 {
-        monitor.iterations() + Self::NODE_WORK * self.nodes
+    pub fn of_root(bound: f64, start: Start, order: Option<NodeOrder>) -> Self {
+        let root = Node {
+            bound,
+            decisions: Vec::new(),
+            branch: None,
+            depth: 0,
+            start: Arc::new(start),
+        };
+        let mut frontier = Self {
+            order,
+            ..Self::of_nodes(Vec::new())
+        };
+        frontier.push(root, 0);
+        frontier
     }
 
-    /// Goes back to the root, and applies there what a better solution allows.
+    pub fn len(&self) -> usize {
+        self.open.len()
+    }
+
+    /// Takes out every `stride`th node among the best, up to `count` of them.
+    pub fn deal(&mut self, count: usize, stride: usize) -> Vec<Ranked<Node<Start>>> {
+        let mut dealt = Vec::new();
+        let mut passed = Vec::new();
+        for (k, node) in std::iter::from_fn(|| self.open.pop())
+            .take(count * stride)
+            .enumerate()
+        {
+            if k % stride == 0 {
+                dealt.push(node);
+            } else {
+                passed.push(node);
+            }
+        }
+        self.open.extend(passed);
+        dealt
+    }
+
+    pub fn set_lent_bound(&mut self, bound: f64) {
+        self.lent_bound = bound;
+    }
+
+    /// Takes in what is left of the nodes that were dealt.
+    pub fn absorb(&mut self, returned: Self) {
+        self.close(returned.closed_bound);
+        self.open.extend(returned.open.into_vec());
+    }
+
+    /// Notes that a part of the tree is left with no better proof than this bound.
+    pub fn close(&mut self, bound: f64) {
+        self.closed_bound = self.closed_bound.min(bound);
+    }
+
+    /// Later nodes must have higher serial numbers.
+    fn push(&mut self, node: Node<Start>, serial: u64) {
+        let rank = match self.order {
+            None | Some(NodeOrder::BestFirst) => node.bound,
+            Some(NodeOrder::DepthFirst) => 0.0,
+            Some(NodeOrder::BreadthFirst) => node.depth as f64,
+        };
+        self.open.push(Ranked {
+            rank,
+            serial,
+            item: node,
+        });
+    }
+
+    fn least_open_bound(&self) -> Option<f64> {
+        match self.order {
+            None | Some(NodeOrder::BestFirst) => self.open.peek().map(|best| best.rank),
+            Some(_) => self
+                .open
+                .iter()
+                .map(|ranked| ranked.item.bound)
+                .reduce(f64::min),
+        }
+    }
+
+    /// Decides what comes next, and goes back to the root if that is another plunge.
     pub fn next_turn(
         &mut self,
-        frontier: &mut Frontier,
-        root: &Root,
+        explorer: &mut impl Explorer<Start = Start>,
         monitor: &mut Monitor,
     ) -> Turn {
-        let elsewhere = frontier.closed_bound.min(frontier.lent_bound);
-        let best = frontier.open.peek().map(|best| &best.item);
-        let bound = best.map_or(elsewhere, |node| node.bound.min(elsewhere));
-        let node_bytes = self.problem.columns.len()
-            + self.problem.rows.len()
-            + 24 * best.map_or(0, |node| node.decisions.len())
-            + 200;
-        let is_lost = best.is_some_and(|node| {
-            self.budget
-                .is_lost(self.nodes, node.depth, self.integers.len())
-        });
-        if is_lost
-            || self.must_stop(monitor)
-            || (frontier.open.len() * node_bytes) as u64 > self.budget.bytes
-        {
-            return Turn::End(self.outcome(bound));
+        let standing = explorer.standing();
+        let open_bound = self.least_open_bound();
+        let bound = open_bound
+            .unwrap_or(f64::INFINITY)
+            .min(self.closed_bound)
+            .min(self.lent_bound);
+        if standing.must_stop(monitor) || self.is_hopeless(explorer) {
+            return Turn::End(standing.outcome(bound));
         }
-        if best.is_none_or(|node| self.is_settled(node.bound)) {
-            let is_over =
-                frontier.lent_bound == f64::INFINITY || self.is_settled(frontier.lent_bound);
+        if open_bound.is_none_or(|bound| standing.is_settled(bound)) {
+            let is_over = self.lent_bound == f64::INFINITY || standing.is_settled(self.lent_bound);
             return if is_over {
-                Turn::End(self.outcome(bound))
+                Turn::End(standing.outcome(bound))
             } else {
                 Turn::Wait
             };
         }
-        self.domains.undo(0);
-        if std::mem::replace(&mut frontier.priced_for, self.budget.best) > self.budget.best
-            || self.domains.has_news()
-        {
-            if self.tighten_root(root).is_err() {
-                frontier.open.clear();
-                return Turn::End(self.outcome(frontier.closed_bound));
+        explorer.undo(0);
+        match explorer.revisit_root(monitor) {
+            RootState::Open => {
+                explorer.standing().report(bound, monitor);
+                Turn::Plunge
             }
-            if self.nodes < EARLY_NODES
-                && self.is_worth_restarting(EARLY_RESTART_SHARE)
-                && !monitor.is_helper()
-            {
-                return Turn::Restart(bound);
+            RootState::Exhausted => {
+                self.open.clear();
+                Turn::End(explorer.standing().outcome(self.closed_bound))
             }
+            RootState::WorthRestarting => Turn::Restart(bound),
         }
-        self.report(bound, monitor);
-        Turn::Plunge
     }
 
-    fn must_stop(&self, monitor: &Monitor) -> bool {
-        self.nodes >= self.budget.nodes
-            || self.work_at(monitor) >= self.last_work
-            || monitor.limit().is_some()
+    /// Whether the search seems lost, or its open nodes take too much memory.
+    fn is_hopeless(&self, explorer: &impl Explorer) -> bool {
+        let Some(Ranked { item: next, .. }) = self.open.peek() else {
+            return false;
+        };
+        let standing = explorer.standing();
+        let bytes = NODE_BYTES + explorer.start_bytes() + DECISION_BYTES * next.decisions.len();
+        standing
+            .budget()
+            .is_lost(standing.nodes(), next.depth, explorer.integer_count())
+            || (self.open.len() * bytes) as u64 > standing.budget().bytes
     }
 
-    /// Goes down from the best open node, and back to the nearest siblings for as long as they look as good.
-    pub fn plunge(&mut self, frontier: &mut Frontier, pause: u64, monitor: &mut Monitor) {
+    /// Goes down from the first open node. It ends early once the work reaches `pause`.
+    pub fn plunge(
+        &mut self,
+        explorer: &mut impl Explorer<Start = Start>,
+        pause: u64,
+        monitor: &mut Monitor,
+    ) {
         let Some(Ranked {
             item: mut first, ..
-        }) = frontier.open.pop()
+        }) = self.open.pop()
         else {
             return;
         };
-        if first.decisions.len() > 2 * self.integers.len() {
+        if self.order.is_some() && explorer.standing().is_settled(first.bound) {
+            return self.close(first.bound);
+        }
+        if first.decisions.len() > 2 * explorer.integer_count() {
             first.merge_decisions();
         }
-        if first
-            .decisions
-            .iter()
-            .try_for_each(|&(j, bounds)| self.assume(j, bounds))
-            .is_err()
-        {
+        if assume_all(explorer, &first.decisions).is_err() {
             return;
         }
-        let least = first.bound;
-        let first_node = self.nodes;
-        // Each node with its parent's mark, and how many of its decisions that had.
-        let mut waiting = vec![(self.domains.mark(), first.decisions.len(), first)];
-        let mut basis = None;
+        let first_bound = first.bound;
+        let nodes_before = explorer.standing().nodes();
+        let most_nodes = if self.order.is_some() {
+            0
+        } else {
+            PLUNGE_NODES + explorer.integer_count() as u64
+        };
+        let mut waiting = vec![Waiting {
+            mark: explorer.mark(),
+            assumed: first.decisions.len(),
+            node: first,
+        }];
+        let mut loaded = None;
         let mut dead_ends = 0;
-        while let Some((mark, known, mut node)) = waiting.pop() {
-            let least = frontier.open.peek().map_or(least, |best| {
-                best.rank
-                    .min(waiting.first().map_or(node.bound, |oldest| oldest.2.bound))
-            });
-            // The cap on nodes keeps an unbounded integer from leading the search away for ever.
+        while let Some(Waiting {
+            mut node,
+            mark,
+            assumed,
+        }) = waiting.pop()
+        {
+            let standing = explorer.standing();
+            let visited = standing.nodes() - nodes_before;
+            let oldest = waiting
+                .first()
+                .map_or(node.bound, |oldest| oldest.node.bound);
+            let least = self
+                .open
+                .peek()
+                .map_or(first_bound, |best| best.rank.min(oldest));
             let is_spent = dead_ends > MOST_DEAD_ENDS
-                || self.nodes - first_node > 100 + self.integers.len() as u64;
-            let is_poor = node.bound - least > PLUNGE_SHARE * (self.cutoff() - least)
-                || self.is_settled(node.bound);
-            if self.nodes > first_node
-                && (is_spent
-                    || is_poor
-                    || self.work_at(monitor) >= pause
-                    || self.must_stop(monitor))
-            {
-                if node.bound <= self.cutoff() {
-                    frontier
-                        .open
-                        .push(node.ranked(2 * self.nodes + waiting.len() as u64));
+                || visited > most_nodes
+                || standing.work(monitor) >= pause;
+            let is_poor = node.bound - least > PLUNGE_SHARE * (standing.cutoff() - least)
+                || standing.is_settled(node.bound);
+            if visited > 0 && (is_spent || is_poor || standing.must_stop(monitor)) {
+                if node.bound <= standing.cutoff() {
+                    self.push(node, 2 * standing.nodes() + waiting.len() as u64);
                 }
                 continue;
             }
-            self.domains.undo(mark);
-            if node.decisions[known..]
-                .iter()
-                .try_for_each(|&(j, bounds)| self.assume(j, bounds))
-                .is_err()
-            {
+
+            explorer.undo(mark);
+            if assume_all(explorer, &node.decisions[assumed..]).is_err() {
                 continue;
             }
-            if !basis
-                .replace(Arc::clone(&node.basis))
-                .is_some_and(|last| Arc::ptr_eq(&last, &node.basis))
+            if !loaded
+                .as_ref()
+                .is_some_and(|start| Arc::ptr_eq(start, &node.start))
             {
-                self.load(&node.basis);
+                explorer.load(&node.start);
+                loaded = Some(Arc::clone(&node.start));
             }
-            self.nodes += 1;
-            monitor.count_work(Self::NODE_WORK);
-            match self.visit(&mut node, self.nodes == first_node + 1, monitor) {
+            explorer.count_node();
+            monitor.count_work(NODE_WORK);
+            let arrival = if visited == 0 {
+                Arrival::FromFrontier
+            } else {
+                Arrival::InPlunge
+            };
+            match explorer.visit(&mut node, arrival, monitor) {
                 Visit::Closed(bound) => {
-                    frontier.closed_bound = frontier.closed_bound.min(bound);
-                    dead_ends = dead_ends + 1;
+                    self.close(bound);
+                    dead_ends += 1;
                 }
                 Visit::Split([near, far]) => {
-                    node.basis = Arc::clone(basis.insert(self.node_basis()));
-                    waiting.extend([far, near].map(|branch| {
-                        (
-                            self.domains.mark(),
-                            node.decisions.len(),
-                            self.child(&node, branch),
-                        )
-                    }));
+                    node.start = Arc::new(explorer.save());
+                    loaded = Some(Arc::clone(&node.start));
+                    for branch in [far, near] {
+                        let child = node.child(branch, explorer);
+                        waiting.push(Waiting {
+                            node: child,
+                            mark: explorer.mark(),
+                            assumed: node.decisions.len(),
+                        });
+                    }
                 }
             }
         }
     }
+}
 
-    /// If any twin of the variable is up, then so might as well the variable be. So down holds for all of them.
-    fn child(&self, parent: &Node, branch: Branch) -> Node {
-        let columns = if branch.distance < 0.0 {
-            self.symmetry.orbit(branch.column, &parent.decisions)
-        } else {
-            vec![branch.column]
-        };
-        let decisions = parent
-            .decisions
-            .iter()
-            .copied()
-            .chain(columns.into_iter().map(|j| (j, branch.bounds)))
-            .collect();
-        Node {
-            bound: parent.bound,
-            depth: parent.depth + 1,
-            decisions,
-            basis: Arc::clone(&parent.basis),
-            branch: Some(branch),
-        }
-    }
-
-    /// Applies a branch whose other side holds nothing better, to the variable and its twins.
-    fn force(&mut self, node: &mut Node, branch: Branch) -> Result<(), Empty> {
-        self.symmetry
-            .orbit(branch.column, &node.decisions)
-            .into_iter()
-            .try_for_each(|j| {
-                node.decisions.push((j, branch.bounds));
-                self.assume(j, branch.bounds)
-            })
-    }
-
-    fn visit(
-        &mut self,
-        node: &mut Node,
-        mut with_heuristics: bool,
-        monitor: &mut Monitor,
-    ) -> Visit {
-        loop {
-            let Ok(relaxed) = self.propagate().map(|()| self.relax_with_proof(monitor)) else {
-                return Visit::Closed(f64::INFINITY);
-            };
-            let bound = match relaxed {
-                Relaxed::Optimal(value) => value,
-                ending @ (Relaxed::Infeasible | Relaxed::Cutoff) => {
-                    self.learn_from(ending);
-                    return Visit::Closed(f64::INFINITY);
-                }
-                _ => return Visit::Closed(node.bound),
-            };
-            if let Some(branch) = node.branch.take() {
-                self.pseudo_costs.record(&branch, bound - node.bound);
-            }
-            node.bound = node.bound.max(bound);
-            let x = self.lp.point();
-            let priced = self.priced_root(bound);
-            let bound = node.bound;
-            if self.fractional(&x).next().is_none() {
-                self.offer_integral(x.clone(), monitor);
-            } else if !self.is_settled(bound) {
-                self.round(&x, monitor);
-                if with_heuristics && self.nodes > 1 && self.cut_if_due(monitor) {
-                    continue;
-                }
-                if std::mem::take(&mut with_heuristics) {
-                    self.node_heuristics(&x, monitor);
-                }
-            }
-            if self.is_settled(bound)
-                || (self.fractional(&x).next().is_none()
-                    && self.budget.best <= bound + ATTAINED * bound.abs())
-            {
-                return Visit::Closed(if bound > self.cutoff() {
-                    f64::INFINITY
-                } else {
-                    bound
-                });
-            }
-            if self.fix_by_reduced_costs(&priced).is_err() {
-                return Visit::Closed(f64::INFINITY);
-            }
-            match self.choose_branch(&x, bound, monitor) {
-                Choice::Branches(branches) => return Visit::Split(branches),
-                Choice::Forced(branch) if self.force(node, branch).is_ok() => {}
-                Choice::Forced(_) => return Visit::Closed(f64::INFINITY),
-                Choice::Stale => {}
-                // The original model has the last word on the real variables.
-                Choice::AllFixed if self.offer(x, Reals::Optimal, monitor) => {
-                    return Visit::Closed(f64::INFINITY);
-                }
-                Choice::AllFixed => return Visit::Closed(node.bound),
-            }
-        }
-    }
+fn assume_all(explorer: &mut impl Explorer, decisions: &[Decision]) -> Result<(), Empty> {
+    decisions
+        .iter()
+        .try_for_each(|&(column, bounds)| explorer.assume(column, bounds))
 }

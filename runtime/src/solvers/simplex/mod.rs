@@ -22,7 +22,7 @@ use crate::reformulate::scaling::Scaling;
 pub(crate) use crossover::crossover;
 pub(crate) use dual_proof::DualProof;
 use engine::Engine;
-pub(crate) use relaxation::{Relaxation, Relaxed};
+pub(crate) use relaxation::{Relaxation, Relaxed, Saved};
 use tolerances::Tolerances;
 
 /// Below this many rows plus nonzeros, presolve costs more than it saves.

@@ -1,87 +1,115 @@
-//! Lifted covers of a knapsack (Balas 1975), and flow covers (Van Roy and Wolsey 1987).
+//! Covers: sets of terms of a row that together exceed its limit, so that they cannot all be full.
 
-use super::{RawCut, View};
+use super::pool::RawCut;
+use super::view::View;
 use crate::linalg::{CompensatedSum, Estimate, sort_by_number};
+use crate::solvers::search::INTEGRALITY;
 
 /// A cover exceeds the room by at least this share, so that no point within the tolerance holds all of it.
 const COVER_MARGIN: f64 = 1e-7;
+
+/// A flow cover exceeds the limit by more than this.
+const LEAST_EXCESS: f64 = 1e-6;
+
+/// A flow this near to its capacity is full.
+const NEARLY_FULL: f64 = 1e-9;
 
 /// A binary with a positive weight, or its complement.
 struct Item {
     column: usize,
     weight: f64,
     value: f64,
-    complemented: bool,
+    is_complemented: bool,
 }
 
+/// Of a minimal cover `C` of a knapsack, at most `|C| - 1` items fit. An item outside it that is as
+/// heavy as its `h` heaviest counts for `h` (Balas 1975).
 pub(super) fn lifted_cover(view: &View, row: &RawCut) -> Option<RawCut> {
-    let mut items = Vec::new();
-    let mut room = CompensatedSum::of([row.most]);
-    for &(j, a) in &row.terms {
-        room.add(view.number(-a * view.problem.columns[j].cheapest(a)));
-        let value = if a < 0.0 { 1.0 - view.x[j] } else { view.x[j] };
-        if view.is_binary(j) {
-            items.push(Item {
-                column: j,
-                weight: a.abs(),
-                value,
-                complemented: a < 0.0,
-            });
-        }
-    }
-    let mut room = room.total().most();
-    if !(room.is_finite()
-        && room > 0.0
-        && items
-            .iter()
-            .any(|item| item.value > 1e-6 && item.value < 1.0 - 1e-6))
-    {
-        return None;
-    }
-    room += COVER_MARGIN * (1.0 + room)
-        + view
-            .number(items.iter().map(|item| item.weight).sum())
-            .error;
+    let (mut items, room) = knapsack(view, row)?;
     sort_by_number(&mut items, |item| (1.0 - item.value) / item.weight);
-    let mut total = 0.0;
-    let size = 1 + items.iter().position(|item| {
-        total += item.weight;
-        total > room
-    })?;
-    let mut cover: Vec<usize> = (0..size).collect();
-    sort_by_number(&mut cover, |&k| items[k].value);
-    cover.retain(|&k| {
-        let spare = total - items[k].weight > room;
-        total -= if spare { items[k].weight } else { 0.0 };
-        !spare
-    });
+    let mut cover = minimal_cover(&items, room)?;
     sort_by_number(&mut cover, |&k| -items[k].weight);
-    let sums: Vec<f64> = cover
-        .iter()
-        .scan(0.0, |sum, &k| {
-            *sum += items[k].weight;
-            Some(*sum)
-        })
-        .collect();
+    let mut is_in_cover = vec![false; items.len()];
+    let mut heaviest_sums = Vec::new();
+    for &k in &cover {
+        is_in_cover[k] = true;
+        heaviest_sums.push(heaviest_sums.last().unwrap_or(&0.0) + items[k].weight);
+    }
     let mut cut = RawCut {
         terms: Vec::new(),
         most: Estimate::exact(cover.len() as f64 - 1.0),
     };
-    for (k, item) in items.iter().enumerate() {
-        // An item as heavy as the h heaviest of the cover counts for h of them.
-        let count = if k < size && cover.contains(&k) {
+    for (item, is_in_cover) in items.iter().zip(is_in_cover) {
+        let count = if is_in_cover {
             1.0
         } else {
-            sums.partition_point(|&sum| sum <= item.weight) as f64
+            heaviest_sums.partition_point(|&sum| sum <= item.weight) as f64
         };
-        cut.most.value -= if item.complemented { count } else { 0.0 };
-        cut.terms
-            .push((item.column, if item.complemented { -count } else { count }));
+        if item.is_complemented {
+            cut.most.value -= count;
+            cut.terms.push((item.column, -count));
+        } else {
+            cut.terms.push((item.column, count));
+        }
     }
     Some(cut)
 }
 
-/// A term that lies between zero and `capacity` times a binary, or `capacity` alone.
+/// The row's binaries, and the room that its other terms leave them at their least. `None` unless some
+/// binary is fractional.
+fn knapsack(view: &View, row: &RawCut) -> Option<(Vec<Item>, f64)> {
+    let mut items = Vec::new();
+    let mut room = CompensatedSum::of([row.most]);
+    for &(column, a) in &row.terms {
+        room.add(view.number(-a * view.problem.columns[column].cheapest(a)));
+        if view.is_binary(column) {
+            let value = if a < 0.0 {
+                1.0 - view.x[column]
+            } else {
+                view.x[column]
+            };
+            items.push(Item {
+                column,
+                weight: a.abs(),
+                value,
+                is_complemented: a < 0.0,
+            });
+        }
+    }
+    let room = room.total().most();
+    let has_fraction = items
+        .iter()
+        .any(|item| item.value > INTEGRALITY && item.value < 1.0 - INTEGRALITY);
+    if !(room.is_finite() && room > 0.0 && has_fraction) {
+        return None;
+    }
+    let margin = COVER_MARGIN * (1.0 + room)
+        + view
+            .number(items.iter().map(|item| item.weight).sum())
+            .error;
+    Some((items, room + margin))
+}
+
+/// Takes items in order until they exceed the room, and then drops the emptiest that are not needed.
+fn minimal_cover(items: &[Item], room: f64) -> Option<Vec<usize>> {
+    let mut cover = Vec::new();
+    let mut total = 0.0;
+    while total <= room {
+        total += items.get(cover.len())?.weight;
+        cover.push(cover.len());
+    }
+    sort_by_number(&mut cover, |&k| items[k].value);
+    cover.retain(|&k| {
+        let is_spare = total - items[k].weight > room;
+        if is_spare {
+            total -= items[k].weight;
+        }
+        !is_spare
+    });
+    Some(cover)
+}
+
+/// A term whose size lies between zero and `capacity` times a binary, or `capacity` alone.
 struct Flow {
     column: usize,
     coefficient: f64,
@@ -89,74 +117,88 @@ struct Flow {
     switch: Option<usize>,
 }
 
-pub(super) fn flow_cover(view: &View, row: &RawCut) -> Option<RawCut> {
-    let flow = |&(j, a): &(usize, f64)| {
-        let link = view.variable_bounds[j][1]
-            .iter()
-            .find(|bound| bound.constant == 0.0 && bound.slope > 0.0);
-        let (most, switch) = link.map_or(
-            (
-                view.problem.columns[j].upper,
-                view.is_binary(j).then_some(j),
-            ),
-            |link| (link.slope, Some(link.binary)),
-        );
-        (view.problem.columns[j].lower == 0.0).then_some(Flow {
-            column: j,
-            coefficient: a,
-            capacity: a.abs() * most,
+impl Flow {
+    fn of(column: usize, coefficient: f64, view: &View) -> Option<Self> {
+        let bounds = view.problem.columns[column];
+        let mut links = view.variable_bounds.upper[column].iter();
+        let (most, switch) = match links.find(|link| link.constant == 0.0 && link.slope > 0.0) {
+            Some(link) => (link.slope, Some(link.binary)),
+            None => (bounds.upper, view.is_binary(column).then_some(column)),
+        };
+        (bounds.lower == 0.0).then_some(Self {
+            column,
+            coefficient,
+            capacity: coefficient.abs() * most,
             switch,
         })
-    };
-    if !row
+    }
+
+    fn size_at(&self, x: &[f64]) -> f64 {
+        self.coefficient.abs() * x[self.column]
+    }
+
+    fn openness_at(&self, x: &[f64]) -> f64 {
+        self.switch.map_or(1.0, |binary| x[binary])
+    }
+}
+
+/// If the capacities `u` of some inflows exceed the limit by `excess`, then closing one with `u > excess`
+/// lowers what can flow by `u - excess` (Van Roy and Wolsey 1987).
+pub(super) fn flow_cover(view: &View, row: &RawCut) -> Option<RawCut> {
+    if row
         .terms
         .iter()
-        .any(|term| !view.variable_bounds[term.0][1].is_empty())
+        .all(|&(j, _)| view.variable_bounds.upper[j].is_empty())
     {
         return None;
     }
-    let open = |flow: &Flow| flow.switch.map_or(1.0, |z| view.x[z]);
-    let (mut inflows, outflows): (Vec<_>, Vec<_>) = row
+    let x = view.x;
+    let flows: Vec<Flow> = row
         .terms
         .iter()
-        .map(flow)
-        .collect::<Option<Vec<_>>>()?
-        .into_iter()
-        .partition(|f| f.coefficient > 0.0);
-    inflows.retain(|flow| flow.capacity.is_finite() && open(flow) > 1e-6);
-    sort_by_number(&mut inflows, |flow| -open(flow));
+        .map(|&(j, a)| Flow::of(j, a, view))
+        .collect::<Option<_>>()?;
+    let (mut inflows, outflows): (Vec<_>, Vec<_>) =
+        flows.into_iter().partition(|flow| flow.coefficient > 0.0);
+    inflows.retain(|flow| flow.capacity.is_finite() && flow.openness_at(x) > INTEGRALITY);
+    sort_by_number(&mut inflows, |flow| -flow.openness_at(x));
     let (full, others): (Vec<_>, Vec<_>) = outflows
         .iter()
-        .partition(|f| -f.coefficient * view.x[f.column] >= f.capacity - 1e-9);
+        .partition(|flow| flow.size_at(x) >= flow.capacity - NEARLY_FULL);
+
+    // A full outflow counts as a constant.
     let most = full
         .iter()
         .fold(row.most, |most, flow| most + view.number(flow.capacity));
-    let mut cut = RawCut {
-        terms: Vec::new(),
-        most,
-    };
     let mut excess = -most;
     let mut size = 0;
-    while excess.least() <= 1e-6 {
+    while excess.least() <= LEAST_EXCESS {
         excess = excess + view.number(inflows.get(size)?.capacity);
         size += 1;
     }
     // The cut is that of a row whose limit is larger by the error, and whose excess is thus exact.
+    let mut cut = RawCut {
+        terms: Vec::new(),
+        most,
+    };
     cut.most.error += excess.error;
     let excess = excess.value;
     for flow in &inflows[..size] {
         cut.terms.push((flow.column, flow.coefficient));
-        if let Some(z) = flow.switch.filter(|_| flow.capacity > excess) {
-            cut.terms.push((z, excess - flow.capacity));
+        if let Some(binary) = flow.switch.filter(|_| flow.capacity > excess) {
+            cut.terms.push((binary, excess - flow.capacity));
             cut.most = cut.most + Estimate::exact(excess) - view.number(flow.capacity);
         }
     }
+    // Any other outflow makes room by its size, or by the excess if it is open. The smaller cuts deeper.
     for flow in others {
-        let by_switch = flow
+        match flow
             .switch
-            .filter(|&z| excess * view.x[z] < -flow.coefficient * view.x[flow.column]);
-        cut.terms
-            .push(by_switch.map_or((flow.column, flow.coefficient), |z| (z, -excess)));
+            .filter(|&binary| excess * x[binary] < flow.size_at(x))
+        {
+            Some(binary) => cut.terms.push((binary, -excess)),
+            None => cut.terms.push((flow.column, flow.coefficient)),
+        }
     }
     Some(cut)
 }

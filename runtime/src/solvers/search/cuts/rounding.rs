@@ -1,12 +1,16 @@
-//! Mixed-integer rounding of a combination of rows: a tableau row gives Gomory's mixed-integer
-//! cut, and a path of rows the cut of Marchand and Wolsey (2001).
+//! Mixed-integer rounding of a combination of rows (Nemhauser and Wolsey 1990).
+//!
+//! Each variable is first written as its distance from its nearest bound, so that all are
+//! nonnegative. With `f` the fraction of `b`, the equation `a'z + c'y = b` in integers `z` and reals `y`
+//! then implies
+//!
+//! `sum (floor(a) + max(frac(a) - f, 0) / (1 - f)) z + sum min(c, 0) / (1 - f) y <= floor(b)`.
+//!
+//! Variables past the columns are the activities of the rows.
 
-use super::covers::flow_cover;
-use super::{CANCELLED, RawCut, VariableBound, View};
-use crate::linalg::{CompensatedSum, Estimate, SparseMatrix, merged};
-use crate::problem::Bounds;
-
-const MOST_AGGREGATED: usize = 6;
+use super::pool::{CANCELLED, RawCut};
+use super::view::{VariableBound, View};
+use crate::linalg::{CompensatedSum, Estimate, merged};
 
 /// A right-hand side with a larger error than this is not rounded.
 const MOST_ERROR: f64 = 1e-6;
@@ -14,211 +18,264 @@ const MOST_ERROR: f64 = 1e-6;
 /// A right-hand side nearer than this to a whole number gives an unstable cut.
 const LEAST_FRACTION: f64 = 0.01;
 
-/// A variable as its distance from a bound: `sign * (x - bound)`. Variables past the columns are rows' activities.
+/// A rounding that cuts off less than this is not written out.
+const LEAST_EFFICACY: f64 = 1e-5;
+
+/// Keeps the efficacy of a rounding without terms finite.
+const LEAST_SQUARED_LENGTH: f64 = 1e-12;
+
+/// Two bounds are as near if their distances differ by less than this.
+const SAME_DISTANCE: f64 = 1e-9;
+
+/// Combining rows costs as much as reading this many entries beside theirs.
+const COMBINING_WORK: usize = 30;
+
+/// A smaller float fits an `i64`, and a larger one has no fraction to speak of.
+const CASTABLE: f64 = 1e15;
+
+/// Which bounds a real variable may be measured from.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Origins {
+    Constant,
+    VariableToo,
+}
+
+/// A variable as its distance from a bound: `sign * (x - bound)`.
 #[derive(Clone, Copy)]
 pub(super) struct Shifted {
+    pub variable: usize,
+    pub coefficient: f64,
+    pub distance: f64,
+    pub sign: f64,
+    bound: VariableBound,
+    pub is_integer: bool,
+}
+
+/// A variable's shift for a positive and for a negative coefficient. `None` if it has no bound.
+pub(super) struct Shifts {
+    constant: [Option<Shifted>; 2],
+    variable_too: [Option<Shifted>; 2],
+}
+
+impl Shifts {
+    pub fn of(variable: usize, view: &View) -> Self {
+        let shifts = |origins| {
+            [1.0, -1.0].map(|coefficient| nearest_bound(view, variable, coefficient, origins))
+        };
+        let constant = shifts(Origins::Constant);
+        let links = view.variable_bounds;
+        let is_linked = variable < view.x.len()
+            && !(links.lower[variable].is_empty() && links.upper[variable].is_empty());
+        Self {
+            constant,
+            variable_too: if is_linked {
+                shifts(Origins::VariableToo)
+            } else {
+                constant
+            },
+        }
+    }
+
+    fn for_term(&self, coefficient: f64, origins: Origins) -> Option<Shifted> {
+        let by_sign = if origins == Origins::Constant {
+            &self.constant
+        } else {
+            &self.variable_too
+        };
+        let unit = by_sign[usize::from(coefficient < 0.0)]?;
+        Some(Shifted {
+            coefficient: unit.sign * coefficient,
+            ..unit
+        })
+    }
+}
+
+fn nearest_bound(
+    view: &View,
     variable: usize,
     coefficient: f64,
-    distance: f64,
-    sign: f64,
-    bound: VariableBound,
-    is_integer: bool,
-}
-
-/// The terms sum to `rhs`.
-struct Base {
-    terms: Vec<Shifted>,
-    rhs: Estimate,
-}
-
-/// `terms = 0`, to within `error`. Variables past the columns are rows' activities.
-struct Equation {
-    terms: Vec<(usize, f64)>,
-    error: f64,
-}
-
-impl View<'_> {
-    /// The equation `sum of y * (row - its activity) = 0`.
-    fn combine(&self, multipliers: &[(usize, f64)]) -> Equation {
-        let terms = |&(i, y): &(usize, f64)| {
-            self.problem
-                .matrix
-                .row(i)
-                .map(move |(j, a)| (j, y * a))
-                .chain([(self.x.len() + i, -y)])
+    origins: Origins,
+) -> Option<Shifted> {
+    let (bounds, value) = match variable.checked_sub(view.x.len()) {
+        Some(i) => (view.problem.rows[i], view.activities[i]),
+        None => (view.problem.columns[variable], view.x[variable]),
+    };
+    let is_integer = view.is_integer(variable);
+    let shifted = |sign: f64, bound: VariableBound| {
+        let moving_part = if bound.slope == 0.0 {
+            0.0
+        } else {
+            bound.slope * view.x[bound.binary]
         };
-        let mut all = Vec::with_capacity(
+        let distance = sign * (value - bound.constant - moving_part);
+        Shifted {
+            variable,
+            coefficient: sign * coefficient,
+            distance,
+            sign,
+            bound,
+            is_integer,
+        }
+    };
+    let constant = [(1.0, bounds.lower), (-1.0, bounds.upper)].map(|(sign, constant)| {
+        shifted(
+            sign,
+            VariableBound {
+                binary: 0,
+                slope: 0.0,
+                constant,
+            },
+        )
+    });
+    let [lower, upper] = [&view.variable_bounds.lower, &view.variable_bounds.upper].map(|links| {
+        if origins == Origins::VariableToo {
+            &links[variable][..]
+        } else {
+            &[]
+        }
+    });
+    let from_below = lower.iter().map(|&bound| shifted(1.0, bound));
+    let from_above = upper.iter().map(|&bound| shifted(-1.0, bound));
+    let options = from_below
+        .chain(from_above)
+        .chain(constant)
+        .filter(|option| option.distance.is_finite());
+    // Of two bounds that are as near, one that leaves a real variable a positive coefficient drops it
+    // from the cut.
+    options.reduce(|best, next| {
+        let drops_out = !is_integer && next.coefficient > 0.0 && best.coefficient < 0.0;
+        let handicap = if drops_out {
+            SAME_DISTANCE
+        } else {
+            -SAME_DISTANCE
+        };
+        if next.distance < best.distance + handicap {
+            next
+        } else {
+            best
+        }
+    })
+}
+
+/// `terms = 0`, to within `error`. The terms are in the order of their variables.
+pub(super) struct Equation {
+    pub terms: Vec<(usize, f64)>,
+    pub error: f64,
+}
+
+impl Equation {
+    /// The sum of each multiplier times its row less that row's activity.
+    pub fn combining(multipliers: &[(usize, f64)], view: &View) -> Self {
+        let matrix = &view.problem.matrix;
+        let mut terms = Vec::with_capacity(
             multipliers
                 .iter()
-                .map(|&(i, _)| 1 + self.problem.matrix.row(i).len())
+                .map(|&(i, _)| 1 + matrix.row(i).len())
                 .sum(),
         );
-        for multiplier in multipliers.iter() {
-            all.extend(terms(multiplier));
+        for &(i, y) in multipliers {
+            terms.extend(matrix.row(i).map(|(j, a)| (j, y * a)));
+            terms.push((view.x.len() + i, -y));
         }
-        self.work.set(self.work.get() + 30 + all.len());
+        view.count_work(COMBINING_WORK + terms.len());
         let error = multipliers
             .iter()
-            .map(|&(i, y)| y.abs() * self.row_errors[i])
+            .map(|&(i, y)| y.abs() * view.row_errors[i])
             .sum();
-        Equation {
-            terms: merged(all, CANCELLED),
+        Self {
+            terms: merged(terms, CANCELLED),
             error,
         }
     }
+}
 
-    /// For each variable: its shift for a positive and for a negative coefficient, without and with variable bounds.
-    pub(super) fn all_shifts(&self) -> Vec<[Option<Shifted>; 4]> {
-        let shifts = |variable: usize| {
-            let plain = [1.0, -1.0].map(|sign| self.nearest_bound(variable, sign, false));
-            let is_linked = self
-                .variable_bounds
-                .get(variable)
-                .is_some_and(|sides| sides.iter().any(|list| !list.is_empty()));
-            let linked = if is_linked {
-                [1.0, -1.0].map(|sign| self.nearest_bound(variable, sign, true))
-            } else {
-                plain
-            };
-            [plain[0], plain[1], linked[0], linked[1]]
-        };
-        (0..self.x.len() + self.activities.len())
-            .map(shifts)
-            .collect()
+/// What a variable with this coefficient adds to a right-hand side when it is shifted by its bound.
+#[inline]
+fn moved_term(view: &View, coefficient: f64, bound: VariableBound) -> Estimate {
+    let size = coefficient.abs() * (bound.constant.abs() + bound.slope.abs());
+    Estimate {
+        value: coefficient * bound.constant,
+        error: view.problem.relative_error() * size,
     }
+}
 
-    fn nearest_bound(
-        &self,
-        variable: usize,
-        coefficient: f64,
-        with_variable_bounds: bool,
-    ) -> Option<Shifted> {
-        let (bounds, value): (Bounds, f64) = match variable.checked_sub(self.x.len()) {
-            Some(i) => (self.problem.rows[i], self.activities[i]),
-            None => (self.problem.columns[variable], self.x[variable]),
-        };
-        let is_integer = self.integer.get(variable) == Some(&true);
-        let shifted = |sign: f64, bound: VariableBound| {
-            let distance = sign
-                * (value
-                    - bound.constant
-                    - if bound.slope == 0.0 {
-                        0.0
-                    } else {
-                        bound.slope * self.x[bound.binary]
-                    });
-            Shifted {
-                variable,
-                coefficient: sign * coefficient,
-                distance,
-                sign,
-                bound,
-                is_integer,
-            }
-        };
-        let constant = [(1.0, bounds.lower), (-1.0, bounds.upper)].map(|(sign, constant)| {
-            shifted(
-                sign,
-                VariableBound {
-                    binary: 0,
-                    slope: 0.0,
-                    constant,
-                },
-            )
-        });
-        let sides = self
-            .variable_bounds
-            .get(variable)
-            .filter(|_| with_variable_bounds)
-            .into_iter()
-            .flat_map(|sides| [1.0, -1.0].into_iter().zip(sides));
-        let linked =
-            sides.flat_map(|(sign, list)| list.iter().map(move |&bound| shifted(sign, bound)));
-        linked
-            .chain(constant)
-            .filter(|option| option.distance.is_finite())
-            // Of two bounds that are as near, one that leaves a real variable a positive coefficient drops it from the cut.
-            .reduce(|best, next| {
-                let is_better = !is_integer && next.coefficient > 0.0 && best.coefficient < 0.0;
-                if next.distance < best.distance + if is_better { 1e-9 } else { -1e-9 } {
-                    next
-                } else {
-                    best
-                }
-            })
-    }
+/// An equation in shifted variables: its terms sum to `rhs`.
+pub(super) struct Base {
+    pub terms: Vec<Shifted>,
+    rhs: Estimate,
+}
 
-    /// What a variable with this coefficient adds to a right-hand side when it is shifted by its bound.
-    #[inline]
-    fn moved_term(&self, coefficient: f64, bound: VariableBound) -> Estimate {
-        let size = coefficient.abs() * (bound.constant.abs() + bound.slope.abs());
-        Estimate {
-            value: coefficient * bound.constant,
-            error: self.problem.relative_error() * size,
-        }
-    }
-
-    fn base(&self, equation: &Equation, with_variable_bounds: bool) -> Option<Base> {
-        let (mut integers, reals): (Vec<_>, Vec<_>) = equation
-            .terms
-            .iter()
-            .partition(|term| self.integer.get(term.0) == Some(&true));
+impl Base {
+    /// `None` if some variable has no bound.
+    pub fn of(equation: &Equation, origins: Origins, view: &View) -> Option<Self> {
         let mut terms = Vec::with_capacity(2 * equation.terms.len());
         let mut rhs = CompensatedSum::of([Estimate::new(0.0, equation.error)]);
-        let mut shift = |(variable, a): (usize, f64)| {
-            let unit = self.shifts[variable]
-                [2 * usize::from(with_variable_bounds) + usize::from(a < 0.0)]?;
-            let term = Shifted {
-                coefficient: unit.sign * a,
-                ..unit
-            };
+        let mut shift = |variable: usize, coefficient: f64| {
+            let term = view.shifts[variable].for_term(coefficient, origins)?;
             if term.bound.constant != 0.0 || term.bound.slope != 0.0 {
-                rhs.add(self.moved_term(-a, term.bound));
+                rhs.add(moved_term(view, -coefficient, term.bound));
             }
-            let bounds = self
-                .problem
-                .columns
-                .get(variable)
-                .unwrap_or_else(|| &self.problem.rows[variable - self.x.len()]);
+            let bounds = match variable.checked_sub(view.x.len()) {
+                Some(i) => view.problem.rows[i],
+                None => view.problem.columns[variable],
+            };
             if !bounds.is_fixed() || term.bound.slope != 0.0 {
                 terms.push(term);
             }
-            Some((term.bound.binary, a * term.bound.slope))
+            Some(term.bound)
         };
-        for term in reals {
-            integers.extend(Some(shift(term)?).filter(|link| link.1 != 0.0));
+        // The reals go first, since a variable bound adds a term in its binary.
+        let (mut integers, reals): (Vec<_>, Vec<_>) = equation
+            .terms
+            .iter()
+            .partition(|(j, _)| view.is_integer(*j));
+        for (variable, coefficient) in reals {
+            let bound = shift(variable, coefficient)?;
+            if coefficient * bound.slope != 0.0 {
+                integers.push((bound.binary, coefficient * bound.slope));
+            }
         }
-        if with_variable_bounds {
-            merged(integers, CANCELLED)
-        } else {
-            integers
+        if origins == Origins::VariableToo {
+            integers = merged(integers, CANCELLED);
         }
-        .into_iter()
-        .try_for_each(|term| shift(term).map(drop))?;
-        Some(Base {
+        for (variable, coefficient) in integers {
+            shift(variable, coefficient)?;
+        }
+        Some(Self {
             terms,
             rhs: rhs.total(),
         })
     }
 
-    /// The rounding of the base times `factor`, in the problem's columns.
-    fn cut(&self, base: &Base, factor: f64) -> RawCut {
-        let (floor, fraction) = base.split_rhs(factor);
+    /// The factor whose rounding cuts deepest, if any cuts at all.
+    pub fn best_factor(&self, factors: impl IntoIterator<Item = f64>) -> Option<f64> {
+        let rated = factors
+            .into_iter()
+            .map(|factor| (factor, self.efficacy(factor)));
+        let cutting = rated.filter(|&(_, efficacy)| efficacy > LEAST_EFFICACY);
+        cutting
+            .max_by(|a, b| a.1.total_cmp(&b.1))
+            .map(|(factor, _)| factor)
+    }
+
+    /// The rounding of the equation times `factor`, in the problem's columns.
+    pub fn cut(&self, factor: f64, view: &View) -> RawCut {
+        let (floor, fraction) = self.split_rhs(factor);
         let mut terms = Vec::new();
         let mut most = CompensatedSum::of([Estimate::exact(floor)]);
-        for term in &base.terms {
-            let weight = term.sign * Base::rounded(term, factor, fraction);
+        for term in &self.terms {
+            let weight = term.sign * rounded(term, factor, fraction);
             if weight == 0.0 {
                 continue;
             }
-            most.add(self.moved_term(weight, term.bound));
+            most.add(moved_term(view, weight, term.bound));
             if term.bound.slope != 0.0 {
                 terms.push((term.bound.binary, -weight * term.bound.slope));
             }
-            match term.variable.checked_sub(self.x.len()) {
+            match term.variable.checked_sub(view.x.len()) {
                 Some(i) => {
-                    terms.extend(self.problem.matrix.row(i).map(|(j, a)| (j, weight * a)));
-                    most.add(Estimate::new(0.0, weight.abs() * self.row_errors[i]));
+                    terms.extend(view.problem.matrix.row(i).map(|(j, a)| (j, weight * a)));
+                    most.add(Estimate::new(0.0, weight.abs() * view.row_errors[i]));
                 }
                 None => terms.push((term.variable, weight)),
             }
@@ -228,31 +285,14 @@ impl View<'_> {
             most: most.total(),
         }
     }
-}
 
-impl Base {
     /// The whole part and the fraction of the most that the right-hand side times `factor` can be.
     fn split_rhs(&self, factor: f64) -> (f64, f64) {
         let rhs = (self.rhs * Estimate::exact(factor)).most();
         (rhs.floor(), rhs - rhs.floor())
     }
 
-    #[inline]
-    fn rounded(term: &Shifted, factor: f64, fraction: f64) -> f64 {
-        let a = term.coefficient * factor;
-        if term.is_integer {
-            // Without SSE 4.1, `floor` is a call.
-            let whole = if a.abs() < 1e15 {
-                (a as i64 - i64::from(a < a as i64 as f64)) as f64
-            } else {
-                a
-            };
-            whole + (a - whole - fraction).max(0.0) / (1.0 - fraction)
-        } else {
-            a.min(0.0) / (1.0 - fraction)
-        }
-    }
-
+    /// In the shifted variables, which is cheap and near enough to compare factors.
     fn efficacy(&self, factor: f64) -> f64 {
         let (floor, fraction) = self.split_rhs(factor);
         if !(LEAST_FRACTION..1.0 - LEAST_FRACTION).contains(&fraction)
@@ -260,95 +300,28 @@ impl Base {
         {
             return 0.0;
         }
-        let add = |(value, squares): (f64, f64), term: &Shifted| {
-            let a = Self::rounded(term, factor, fraction);
-            (value + a * term.distance, squares + a * a)
-        };
-        let (excess, squares) = self.terms.iter().fold((-floor, 1e-12), add);
-        excess / squares.sqrt()
-    }
-
-    fn best_factor(&self, factors: impl Iterator<Item = f64>) -> Option<f64> {
-        factors
-            .map(|factor| (factor, self.efficacy(factor)))
-            .filter(|option| option.1 > 1e-5)
-            .max_by(|a, b| a.1.total_cmp(&b.1))
-            .map(|best| best.0)
+        let mut excess = -floor;
+        let mut squared_length = LEAST_SQUARED_LENGTH;
+        for term in &self.terms {
+            let a = rounded(term, factor, fraction);
+            excess += a * term.distance;
+            squared_length += a * a;
+        }
+        excess / squared_length.sqrt()
     }
 }
 
-pub(super) fn gomory(view: &View, multipliers: &[(usize, f64)]) -> Option<RawCut> {
-    let base = view.base(&view.combine(multipliers), false)?;
-    base.best_factor([1.0, -1.0, 2.0, 3.0].into_iter())
-        .map(|factor| view.cut(&base, factor))
-}
-
-/// Starts from one row, and adds others that remove the real variable furthest from its bounds.
-pub(super) fn aggregated(
-    view: &View,
-    columns: &SparseMatrix,
-    row: usize,
-    sign: f64,
-    cuts: &mut Vec<RawCut>,
-) -> Option<()> {
-    let slack = |i: usize| {
-        (view.activities[i] - view.problem.rows[i].lower)
-            .min(view.problem.rows[i].upper - view.activities[i])
+#[inline]
+fn rounded(term: &Shifted, factor: f64, fraction: f64) -> f64 {
+    let a = term.coefficient * factor;
+    if !term.is_integer {
+        return a.min(0.0) / (1.0 - fraction);
+    }
+    // Without SSE 4.1, `floor` is a call.
+    let whole = if a.abs() < CASTABLE {
+        (a as i64 - i64::from(a < a as i64 as f64)) as f64
+    } else {
+        a
     };
-    let mut multipliers = vec![(row, sign)];
-    while multipliers.len() <= MOST_AGGREGATED && slack(row) < 0.1 {
-        let equation = view.combine(&multipliers);
-        let base = view.base(&equation, true)?;
-        if multipliers.len() > 1 {
-            let (terms, activities) = equation
-                .terms
-                .split_at(equation.terms.partition_point(|term| term.0 < view.x.len()));
-            let limit = |&(k, y): &(usize, f64)| {
-                view.number(-y * view.problem.rows[k - view.x.len()].cheapest(y))
-            };
-            let most = CompensatedSum::of(activities.iter().map(limit)).total()
-                + Estimate::new(0.0, equation.error);
-            if most.value.is_finite() {
-                cuts.extend(flow_cover(
-                    view,
-                    &RawCut {
-                        terms: terms.to_vec(),
-                        most,
-                    },
-                ));
-            }
-        }
-        let inner = base
-            .terms
-            .iter()
-            .filter(|term| term.is_integer && term.distance > 1e-6)
-            .take(8);
-        let mut factors: Vec<f64> = inner.map(|term| term.coefficient.abs().recip()).collect();
-        factors.sort_unstable_by(f64::total_cmp);
-        factors.dedup();
-        if let Some(factor) = base.best_factor(factors.into_iter()) {
-            let factor = base.best_factor([8.0, 4.0, 2.0, 1.0].into_iter().map(|k| k * factor))?;
-            cuts.push(view.cut(&base, factor));
-        }
-        let partner = |term: &Shifted| {
-            let unused = columns
-                .row(term.variable)
-                .filter(|(i, _)| multipliers.iter().all(|used| used.0 != *i) && slack(*i) < 1e-6);
-            unused
-                .filter(|&(i, _)| i < view.own_rows)
-                .min_by_key(|&(i, _)| view.problem.matrix.row(i).len())
-                .map(|(i, a)| (term.distance, i, -term.sign * term.coefficient / a))
-        };
-        let loose = base.terms.iter().filter(|term| {
-            !term.is_integer && term.variable < view.x.len() && term.distance > 1e-6
-        });
-        let (_, i, multiplier) = loose
-            .filter_map(partner)
-            .max_by(|a, b| a.0.total_cmp(&b.0))?;
-        multipliers.push((
-            i,
-            Some(multiplier).filter(|y| (1e-5..1e5).contains(&y.abs()))?,
-        ));
-    }
-    None
+    whole + (a - whole - fraction).max(0.0) / (1.0 - fraction)
 }

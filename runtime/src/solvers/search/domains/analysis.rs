@@ -15,6 +15,13 @@ const VARIABLES_PER_LITERAL: usize = 15;
 /// Each conflict counts this much more than the one before.
 const GROWTH: f64 = 1.02;
 
+/// The counts are scaled down by this once a conflict weighs as much, long before they overflow.
+const HEAVIEST: f64 = 1e100;
+
+/// Tracing may read this many entries, and the matrix this many times. It then keeps what it has.
+const ALLOWANCE: usize = 1000;
+const PASSES: usize = 2;
+
 /// How often, of late, each variable took part in a conflict.
 #[derive(Clone)]
 pub(super) struct Activities {
@@ -39,13 +46,13 @@ impl Activities {
 
     fn age(&mut self) {
         self.weight *= GROWTH;
-        if self.weight > 1e100 {
+        if self.weight > HEAVIEST {
             for count in self
                 .counts
                 .iter_mut()
                 .chain([&mut self.total, &mut self.weight])
             {
-                *count *= 1e-100;
+                *count *= HEAVIEST.recip();
             }
         }
     }
@@ -55,7 +62,7 @@ impl Domains {
     /// A variable's part in recent conflicts, where one is the mean.
     pub fn activity(&self, column: usize) -> f64 {
         self.activities.counts[column] * self.bounds.len() as f64
-            / self.activities.total.max(1e-300)
+            / self.activities.total.max(f64::MIN_POSITIVE)
     }
 
     /// Learns from the last `Empty`, which must not have been undone. Returns the mark to undo to, so that what was
@@ -65,7 +72,7 @@ impl Domains {
         let mut causes = BTreeSet::new();
         self.explain(&broken, self.trail.len() as u32, &mut causes);
         let longest = LONGEST + self.bounds.len() / VARIABLES_PER_LITERAL;
-        let last_work = self.work + 1000 + 2 * self.size();
+        let last_work = self.work + ALLOWANCE + PASSES * self.size();
         let mut kept: Vec<u32> = Vec::new();
         while let Some(at) = causes.pop_last() {
             let change = self.trail[at as usize].clone();
@@ -99,6 +106,12 @@ impl Domains {
     fn explain(&mut self, reason: &Reason, at: u32, causes: &mut BTreeSet<u32>) {
         match reason {
             Reason::Choice | Reason::Unknown => {}
+            &Reason::End(end) => {
+                let change = self.last_change_before(at, end);
+                if change != NONE {
+                    causes.insert(change);
+                }
+            }
             Reason::Proof(proof) => {
                 self.explain_sum(proof.terms.iter().copied(), proof.most, at, causes)
             }
@@ -138,6 +151,14 @@ impl Domains {
         }
     }
 
+    fn last_change_before(&self, at: u32, end: usize) -> u32 {
+        let mut change = self.latest[end];
+        while change != NONE && change >= at {
+            change = self.trail[change as usize].previous;
+        }
+        change
+    }
+
     /// Whatever excess the sum has is spent on leaving out the changes that add least to it.
     fn explain_sum(
         &mut self,
@@ -152,10 +173,7 @@ impl Domains {
         let mut candidates = Vec::new();
         for (j, a) in terms {
             let end = least_end(j, a);
-            let mut change = self.latest[end];
-            while change != NONE && change >= at {
-                change = self.trail[change as usize].previous;
-            }
+            let change = self.last_change_before(at, end);
             let level = match implied.filter(|literal| literal.end / 2 == j) {
                 Some(literal) => f64::from(self.integer[j]) - literal.level,
                 None if change == NONE || causes.contains(&change) => self.level_after(change, end),

@@ -11,6 +11,7 @@ impl Reason {
             Self::Side(_) => "propagation",
             Self::Proof(_) => "a dual proof",
             Self::Nogood(_) => "a nogood",
+            Self::End(_) => "a handler",
         }
     }
 }

@@ -22,7 +22,7 @@ const MARGIN: f64 = 1e-6;
 const NONE: u32 = u32::MAX;
 
 /// The bounds cannot all hold.
-pub(super) struct Empty;
+pub(crate) struct Empty;
 
 /// `x >= level` for the end `2 * column`, and `-x >= level` for the end after it.
 #[derive(Clone, Copy)]
@@ -48,13 +48,13 @@ fn least_end(column: usize, coefficient: f64) -> usize {
 }
 
 /// `terms <= most`, for every solution that is worth finding.
-pub(super) struct Inequality {
+pub(crate) struct Inequality {
     pub terms: Vec<(usize, f64)>,
     pub most: f64,
 }
 
 #[derive(Clone)]
-pub(super) enum Reason {
+pub(crate) enum Reason {
     /// A branch, or a guess.
     Choice,
     /// It follows from the choices so far, but no record says how.
@@ -62,6 +62,18 @@ pub(super) enum Reason {
     Side(u32),
     Proof(Arc<Inequality>),
     Nogood(u32),
+    /// It follows from the level of this one end.
+    End(usize),
+}
+
+impl Reason {
+    pub fn lower_bound_of(column: usize) -> Self {
+        Self::End(2 * column)
+    }
+
+    pub fn upper_bound_of(column: usize) -> Self {
+        Self::End(2 * column + 1)
+    }
 }
 
 #[derive(Clone)]
@@ -74,7 +86,7 @@ struct Change {
 }
 
 #[derive(Clone)]
-pub(super) struct Domains {
+pub(crate) struct Domains {
     /// Each finite side of a row, as `terms <= most`. The objective is the first.
     terms: Arc<SparseMatrix>,
     sides: Vec<Side>,
@@ -82,8 +94,8 @@ pub(super) struct Domains {
     raised: Arc<SparseMatrix>,
     /// That of the problem's numbers.
     relative_error: f64,
-    pub integer: Vec<bool>,
-    pub bounds: Vec<Bounds>,
+    integer: Vec<bool>,
+    bounds: Vec<Bounds>,
     /// By end: its level at the root, and its latest change.
     global: Vec<f64>,
     latest: Vec<u32>,
@@ -95,8 +107,7 @@ pub(super) struct Domains {
     /// What the last `Empty` broke, if that is known.
     broken: Option<Reason>,
     activities: Activities,
-    /// How many entries have been read.
-    pub work: usize,
+    work: usize,
     #[cfg(test)]
     debug_solution: Option<crate::problem::DebugSolution>,
     /// The search's cutoff.
@@ -161,6 +172,24 @@ impl Domains {
         };
         domains.forget_trail();
         domains
+    }
+
+    #[inline]
+    pub fn bounds(&self) -> &[Bounds] {
+        &self.bounds
+    }
+
+    pub fn is_integer(&self, column: usize) -> bool {
+        self.integer[column]
+    }
+
+    /// How many entries have been read, by propagation and by the parts that count theirs here.
+    pub fn work(&self) -> usize {
+        self.work
+    }
+
+    pub fn count_work(&mut self, entries: usize) {
+        self.work += entries;
     }
 
     pub fn is_binary(&self, column: usize) -> bool {

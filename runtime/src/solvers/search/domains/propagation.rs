@@ -6,7 +6,14 @@ use super::{Domains, Empty, Inequality, Literal, MARGIN, Reason, least_end};
 use crate::linalg::{CompensatedSum, Estimate};
 
 /// A real variable's bound moves only by at least this share of its range, or propagation could creep for ever.
+/// It must move by the second number on top. So must an integer with more values than the third.
 const LEAST_GAIN: f64 = 0.05;
+const LEAST_STEP: f64 = 1e-3;
+const MANY_VALUES: f64 = 1e3;
+
+/// One call may read this many entries, and the matrix this many times.
+const ALLOWANCE: usize = 1000;
+const PASSES: usize = 10;
 
 /// Larger bounds would drown the other terms of their rows.
 const LARGEST_BOUND: f64 = 1e9;
@@ -107,7 +114,7 @@ impl Domains {
 
     pub fn propagate(&mut self) -> Result<(), Empty> {
         let terms = Arc::clone(&self.terms);
-        let last = self.work + 1000 + 10 * self.size();
+        let last = self.work + ALLOWANCE + PASSES * self.size();
         self.examine_fresh_nogoods()?;
         while self.work < last {
             self.watch_nogoods()?;
@@ -195,11 +202,11 @@ impl Domains {
             } else {
                 -reached
             };
-            let is_cheap = is_alone || (self.integer[j] && width < 1e3);
+            let is_cheap = is_alone || (self.integer[j] && width < MANY_VALUES);
             let least_gain = if is_cheap {
                 0.0
             } else {
-                LEAST_GAIN * width.min(1.0 + reached.abs()) + 1e-3
+                LEAST_GAIN * width.min(1.0 + reached.abs()) + LEAST_STEP
             };
             if level - self.level(end ^ 1) > least_gain && reached.abs() < LARGEST_BOUND {
                 self.push(

@@ -1,6 +1,6 @@
 //! Holds the relaxation, the cuts and the cutoff against the debug solution.
 
-use super::search::Search;
+use super::Kernel;
 use crate::problem::DebugSolution;
 use crate::solvers::simplex::Relaxed;
 
@@ -11,15 +11,15 @@ fn is_below(value: f64, limit: f64) -> bool {
     value < limit - SAME_OBJECTIVE * (1.0 + value.abs())
 }
 
-impl Search<'_, '_> {
+impl Kernel<'_, '_> {
     pub fn audit_cutoff(&mut self) {
         let Some(solution) = &self.problem.debug_solution else {
             return;
         };
-        self.domains.debug_cutoff = self.cutoff();
-        if is_below(solution.objective, self.budget.best) {
+        self.domains.debug_cutoff = self.standing.cutoff();
+        if is_below(solution.objective, self.standing.best()) {
             DebugSolution::require(
-                solution.objective <= self.cutoff(),
+                solution.objective <= self.standing.cutoff(),
                 "the rounding of the objective",
             );
         } else {
@@ -44,7 +44,7 @@ impl Search<'_, '_> {
         let Some(solution) = self.domains.wanted_solution() else {
             return;
         };
-        for i in self.model_rows..self.problem.rows.len() {
+        for i in self.model_rows()..self.problem.rows.len() {
             DebugSolution::require(
                 solution.meets(self.problem.matrix.row(i), self.problem.rows[i]),
                 "a cut",

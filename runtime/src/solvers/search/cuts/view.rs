@@ -1,0 +1,162 @@
+//! The relaxation's solution, with what separators need to know of the problem.
+
+use std::cell::Cell;
+
+use super::pool::RawCut;
+use super::rounding::Shifts;
+use crate::linalg::{Estimate, SparseMatrix};
+use crate::problem::{Bounds, Domain, LinearProblem};
+
+/// `x <= slope * z + constant`, or `>=`, for a binary `z`.
+#[derive(Clone, Copy)]
+pub(super) struct VariableBound {
+    pub binary: usize,
+    pub slope: f64,
+    pub constant: f64,
+}
+
+/// By real column: the rows that bound it by one binary.
+#[derive(Clone)]
+pub(super) struct VariableBounds {
+    pub lower: Vec<Vec<VariableBound>>,
+    pub upper: Vec<Vec<VariableBound>>,
+}
+
+impl VariableBounds {
+    pub fn of(problem: &LinearProblem) -> Self {
+        let none = vec![Vec::new(); problem.columns.len()];
+        let mut found = Self {
+            lower: none.clone(),
+            upper: none,
+        };
+        for (i, &limits) in problem.rows.iter().enumerate() {
+            let (&[p, q], &[a, b]) = problem.matrix.row_slices(i) else {
+                continue;
+            };
+            let terms = [(p as usize, a), (q as usize, b)];
+            for [(x, a), (binary, b)] in [terms, [terms[1], terms[0]]] {
+                if problem.domains[x] != Domain::Real || !is_open_binary(problem, binary) {
+                    continue;
+                }
+                let Bounds { lower, upper } = limits.over(a);
+                for (list, constant) in [(&mut found.lower[x], lower), (&mut found.upper[x], upper)]
+                {
+                    if constant.is_finite() {
+                        list.push(VariableBound {
+                            binary,
+                            slope: -b / a,
+                            constant,
+                        });
+                    }
+                }
+            }
+        }
+        found
+    }
+}
+
+fn is_open_binary(problem: &LinearProblem, column: usize) -> bool {
+    problem.domains[column] == Domain::Integer && problem.columns[column] == Bounds::BINARY
+}
+
+pub(super) struct View<'a> {
+    pub problem: &'a LinearProblem,
+    /// The model's rows, by column.
+    pub by_column: &'a SparseMatrix,
+    /// The rows after these are cuts, of this search or of an earlier one.
+    pub own_rows: usize,
+    pub variable_bounds: &'a VariableBounds,
+    pub x: &'a [f64],
+    pub activities: Vec<f64>,
+    /// By row: how far the errors of its numbers can move it, at points of about the size of `x`.
+    pub row_errors: Vec<f64>,
+    /// By column, and then by row.
+    pub shifts: Vec<Shifts>,
+    work: Cell<usize>,
+}
+
+impl<'a> View<'a> {
+    pub fn new(
+        problem: &'a LinearProblem,
+        by_column: &'a SparseMatrix,
+        own_rows: usize,
+        variable_bounds: &'a VariableBounds,
+        x: &'a [f64],
+    ) -> Self {
+        let size = |i: usize| {
+            problem
+                .matrix
+                .row(i)
+                .map(|(j, a)| a.abs() * (1.0 + x[j].abs()))
+                .sum::<f64>()
+        };
+        let mut view = Self {
+            problem,
+            by_column,
+            own_rows,
+            variable_bounds,
+            x,
+            activities: problem.matrix.times(x),
+            row_errors: (0..problem.rows.len())
+                .map(|i| problem.relative_error() * size(i))
+                .collect(),
+            shifts: Vec::new(),
+            work: Cell::new(0),
+        };
+        view.shifts = (0..x.len() + problem.rows.len())
+            .map(|variable| Shifts::of(variable, &view))
+            .collect();
+        view
+    }
+
+    /// How many entries of rows have been combined.
+    pub fn work(&self) -> usize {
+        self.work.get()
+    }
+
+    pub fn count_work(&self, entries: usize) {
+        self.work.set(self.work.get() + entries);
+    }
+
+    /// Variables past the columns are rows' activities, which count as real.
+    #[inline]
+    pub fn is_integer(&self, variable: usize) -> bool {
+        self.problem.domains.get(variable) == Some(&Domain::Integer)
+    }
+
+    pub fn is_binary(&self, column: usize) -> bool {
+        is_open_binary(self.problem, column)
+    }
+
+    /// How far a row is from its nearer limit.
+    pub fn slack(&self, row: usize) -> f64 {
+        let Bounds { lower, upper } = self.problem.rows[row];
+        (self.activities[row] - lower).min(upper - self.activities[row])
+    }
+
+    /// A number of the problem, or a product of two, with its error.
+    #[inline]
+    pub fn number(&self, value: f64) -> Estimate {
+        Estimate::new(value, self.problem.relative_error() * value.abs())
+    }
+
+    /// Each finite side of a row, as a cut.
+    pub fn sides(&self, row: usize) -> impl Iterator<Item = RawCut> + '_ {
+        let side = move |sign: f64| RawCut {
+            terms: self
+                .problem
+                .matrix
+                .row(row)
+                .map(|(j, a)| (j, sign * a))
+                .collect(),
+            most: Estimate::new(
+                self.problem.rows[row].times(sign).upper,
+                self.row_errors[row],
+            ),
+        };
+        [1.0, -1.0]
+            .into_iter()
+            .map(side)
+            .filter(|cut| cut.most.value.is_finite())
+    }
+}
