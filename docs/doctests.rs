@@ -21,4 +21,5 @@ pages! {
     explaining: "explaining.md",
     integer: "integer.md",
     files: "files.md",
+    architecture: "architecture.md",
 }

@@ -15,7 +15,7 @@ mod syntax;
 use expand::{Errors, expand};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    text.parse()
-        .into_iter()
-        .for_each(|tokens| drop(expand(tokens)));
+    if let Ok(tokens) = text.parse() {
+        expand(quote::quote!(::optiform), tokens);
+    }
 });

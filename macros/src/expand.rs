@@ -5,7 +5,12 @@ use proc_macro2::TokenStream;
 use crate::syntax::{self, Input};
 use crate::{check, emit};
 
-pub fn expand(tokens: TokenStream) -> TokenStream {
+/// `library` is the path by which the code is to name the runtime.
+pub fn expand(library: TokenStream, tokens: TokenStream) -> TokenStream {
+    emit::with_library(library, || code_for(tokens))
+}
+
+fn code_for(tokens: TokenStream) -> TokenStream {
     let checked = |body: TokenStream| {
         syntax::statements(body.clone()).and_then(|written| check::model(written, &body))
     };

@@ -61,6 +61,8 @@ pub mod testing;
 
 #[doc(hidden)]
 pub mod __private {
+    pub use optiform_macros::model;
+
     pub use crate::generated::*;
 }
 
@@ -79,7 +81,6 @@ pub use model::{
 };
 pub use monitor::{Cancel, Limit, Progress, Trace};
 pub use nalgebra;
-pub use optiform_macros::model;
 pub use outcome::fit::Fit;
 pub use outcome::{
     Error, Explanation, FileError, Infeasibility, NonConvergence, Status, Summary, Unboundedness,
@@ -93,3 +94,27 @@ pub use report::steps::Style;
 pub use solve::{Solver, class};
 pub use teach::steps::{BasicSolution, Run, RunEnd, Step};
 pub use teach::{game, structure};
+
+/// Builds an optimization model from its statements.
+///
+/// | Statement | Meaning |
+/// |---|---|
+/// | `var x, y >= 0;` | Real variables, free unless bounded |
+/// | `var ship[p in plants, m in markets] >= 0;` | A family, used as `ship[p, m]` |
+/// | `let area = w * h;` | A named expression |
+/// | `minimize e;` or `maximize e;` | The objective |
+/// | `cap: lhs <= rhs;` | A constraint with `<=`, `>=` or `==`; the name is optional |
+/// | `need[m in markets]: lhs >= rhs;` | A family of constraints |
+/// | `require linear;` | A compile error on the first term that is not linear |
+///
+/// Any other name is data from the enclosing Rust scope. The result is a `Model`, whose
+/// solution has a field for each variable. Wrapping the statements in
+/// `fn name(...) -> Model<Plan> { ... }` defines a function, and names the solution type.
+///
+/// `docs/language.md` in the repository is the full reference.
+#[macro_export]
+macro_rules! model {
+    ($($tokens:tt)*) => {
+        $crate::__private::model! { $crate $($tokens)* }
+    };
+}

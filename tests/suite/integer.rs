@@ -266,12 +266,16 @@ fn a_solution_that_only_just_fails_the_check_is_repaired() {
 
 #[test]
 #[ignore = "needs OPTIFORM_DATA"]
-fn miplib_gives_no_wrong_answer_in_two_seconds_each() {
+fn miplib_gives_no_wrong_answer_and_most_optima_within_a_count_of_iterations() {
+    const ITERATIONS: u64 = 30_000;
+    const LEAST_SOLVED: usize = 25;
+    let mut solved = 0;
     for reference in references("miplib3") {
         let expected = reference.objective.unwrap();
         let result = LinearProgram::read(&reference.path)
             .unwrap()
-            .time_limit(Duration::from_secs(2))
+            .threads(1)
+            .iteration_limit(ITERATIONS)
             .solve();
         let allowed = 1e-4 * expected.abs().max(1.0);
         let is_right = match &result {
@@ -283,9 +287,14 @@ fn miplib_gives_no_wrong_answer_in_two_seconds_each() {
                         || found.objective() >= expected - allowed)
             }
             Err(error) => {
-                matches!(error, Error::NotConverged(why) if why.limit() == Some(Limit::Time))
+                matches!(error, Error::NotConverged(why) if why.limit() == Some(Limit::Iterations))
             }
         };
+        solved += usize::from(
+            result
+                .as_ref()
+                .is_ok_and(|found| found.status() == Status::Optimal),
+        );
         assert!(
             is_right,
             "{:?}: {:?}",
@@ -293,6 +302,8 @@ fn miplib_gives_no_wrong_answer_in_two_seconds_each() {
             result.map(|found| (found.objective(), found.bound()))
         );
     }
+    println!("{solved} are solved");
+    assert!(solved >= LEAST_SOLVED, "only {solved} are solved");
 }
 
 #[test]

@@ -10,6 +10,8 @@ mod nonlinear;
 mod solution;
 mod statements;
 
+pub use names::with_library;
+
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -41,7 +43,9 @@ pub fn item(item: &Item, model: &Model) -> TokenStream {
     let solution = types.inferred();
     let mut signature = signature.clone();
     if emitted.has_lazy {
-        signature.output = returning(quote!(Model<#solution, impl #private::Hooks>));
+        // The edition of this keyword decides which lifetimes the type captures. It must be the user's.
+        let keyword = syn::Token![impl](signature.ident.span());
+        signature.output = returning(quote!(Model<#solution, #keyword #private::Hooks>));
     }
     quote! {
         #[allow(unused_imports, clippy::wildcard_imports)]

@@ -5,7 +5,7 @@ use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use syn::GenericArgument;
 
-use super::names::{local, private, text};
+use super::names::{library, local, private, text};
 use super::statements::{Emitted, Field};
 use crate::check::model::Class;
 use crate::syntax::Item;
@@ -79,7 +79,13 @@ impl<'a> SolutionTypes<'a> {
                 item.signature.ident
             ),
             visibility: item.visibility.to_token_stream(),
-            bounded: by_kind(|p| quote!(#p), |p| quote!(#p: ::optiform::Key)),
+            bounded: by_kind(
+                |p| quote!(#p),
+                |p| {
+                    let library = library();
+                    quote!(#p: #library::Key)
+                },
+            ),
             markers: by_kind(|p| quote!(&#p ()), |p| quote!(#p)),
             arguments: parameters.clone(),
             parameters,
@@ -99,6 +105,7 @@ impl<'a> SolutionTypes<'a> {
     }
 
     pub fn declarations(&self) -> TokenStream {
+        let library = library();
         let Self {
             name,
             visibility,
@@ -126,7 +133,7 @@ impl<'a> SolutionTypes<'a> {
         let marker = quote!(__marker: ::core::marker::PhantomData<fn() -> (#(#markers,)*)>);
         let details = quote! {
             __catalog: #catalog_type,
-            __summary: ::optiform::Summary,
+            __summary: #library::Summary,
             __activities: #rows #generics,
             __duals: #option<#rows #generics>,
             __reduced_costs: #option<#columns #generics>,
@@ -201,9 +208,9 @@ impl<'a> SolutionTypes<'a> {
 
             #[automatically_derived]
             impl #bounded ::core::ops::Deref for #name #generics {
-                type Target = ::optiform::Summary;
+                type Target = #library::Summary;
 
-                fn deref(&self) -> &::optiform::Summary {
+                fn deref(&self) -> &#library::Summary {
                     &self.__summary
                 }
             }
@@ -217,15 +224,15 @@ impl<'a> SolutionTypes<'a> {
 
             #[automatically_derived]
             #[allow(unused_variables)]
-            impl #bounded ::optiform::Solved for #name #generics {
-                type Class = ::optiform::class::#class;
+            impl #bounded #library::Solved for #name #generics {
+                type Class = #library::class::#class;
                 type Catalog = #catalog_type;
 
                 fn __names(#catalog: &Self::Catalog) -> ::std::boxed::Box<dyn #private::Names + '_> {
                     #catalog.layout.names(&[#(&#catalog.keys.#sets),*])
                 }
 
-                fn __assemble(#catalog: Self::Catalog, #summary: ::optiform::Summary) -> Self {
+                fn __assemble(#catalog: Self::Catalog, #summary: #library::Summary) -> Self {
                     let #reader = #private::Reader::point(&#catalog.layout, &#summary);
                     Self {
                         #read_columns
@@ -238,7 +245,7 @@ impl<'a> SolutionTypes<'a> {
                     }
                 }
 
-                fn __parts(&self) -> (&Self::Catalog, &::optiform::Summary) {
+                fn __parts(&self) -> (&Self::Catalog, &#library::Summary) {
                     (&self.__catalog, &self.__summary)
                 }
             }
@@ -334,6 +341,7 @@ impl<'a> SolutionTypes<'a> {
     }
 
     fn field(&self, field: &Field, values: Values) -> TokenStream {
+        let library = library();
         let Field { docs, name, .. } = field;
         let value = match field.domain {
             Domain::Int if values == Values::Typed => quote!(i64),
@@ -343,7 +351,7 @@ impl<'a> SolutionTypes<'a> {
         let keys = field.key_set.map(|set| &self.key_types[set]);
         let value = keys.map_or_else(
             || value.clone(),
-            |keys| quote!(::optiform::Family<#keys, #value>),
+            |keys| quote!(#library::Family<#keys, #value>),
         );
         let fallback = docs
             .is_empty()

@@ -6,7 +6,7 @@ use quote::quote;
 use super::constant::{literal, value};
 use super::linear::{Scale, Sink, add, inner};
 use super::loops::{key_type, keyed, locate, nested};
-use super::names::{builder, local, private, symbol, text};
+use super::names::{builder, library, local, private, symbol, text};
 use super::nonlinear::Nonlinear;
 use crate::check::model::{
     Class, Constraint, Leaf, Local, Model, Relation, Statement, SymbolId, Term, Variable,
@@ -137,6 +137,7 @@ impl Emitter<'_> {
     }
 
     fn objective(&mut self, sense: Sense, term: &Term) -> TokenStream {
+        let library = library();
         let builder = builder();
         let sense = if sense == Sense::Minimize {
             quote!(Minimize)
@@ -149,7 +150,7 @@ impl Emitter<'_> {
         if !term.is_quadratic() {
             terms.extend(quote!(#builder.general_objective();));
         }
-        quote!(#builder.begin_objective(::optiform::Sense::#sense); #terms #builder.end_objective();)
+        quote!(#builder.begin_objective(#library::Sense::#sense); #terms #builder.end_objective();)
     }
 
     fn row(&mut self, relation: &Relation) -> TokenStream {
@@ -217,6 +218,7 @@ impl Emitter<'_> {
     }
 
     fn variable(&mut self, id: SymbolId, variable: &Variable) -> TokenStream {
+        let library = library();
         let Variable { head, domain, .. } = variable;
         let private = private();
         let builder = builder();
@@ -243,7 +245,7 @@ impl Emitter<'_> {
         };
         let each = quote!({
             let #values = (#lower, #upper, ::core::option::Option::#start);
-            #builder.variable(#values.0, #values.1, #values.2, ::optiform::Domain::#kind);
+            #builder.variable(#values.0, #values.1, #values.2, #library::Domain::#kind);
         });
         let (key_set, indexing, loops) = self.family(&symbol, &head.binders, each);
         let block = self.emitted.variables.len();

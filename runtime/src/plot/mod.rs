@@ -18,6 +18,7 @@ mod region;
 use std::fmt;
 use std::path::Path;
 
+use crate::model::{Model, Solved};
 use crate::outcome::Error;
 pub use contours::contours;
 pub use data::{fit, sparsity};
@@ -48,8 +49,8 @@ impl fmt::Display for Picture {
 const FEW: usize = 5;
 
 /// Every picture that applies.
-pub(crate) fn all<S: crate::Solved, H>(
-    model: &crate::Model<S, H>,
+pub(crate) fn all<S: Solved, H>(
+    model: &Model<S, H>,
     solution: Option<&S>,
 ) -> impl Iterator<Item = Picture> + use<S, H> {
     let of_solution = solution.map(|solution| {

@@ -1,6 +1,8 @@
 //! Solves a linear model with integers. Every incumbent is checked here, after rounding, on the original model.
 
 mod admission;
+#[cfg(test)]
+mod debug_tests;
 mod incumbents;
 mod rays;
 mod review;

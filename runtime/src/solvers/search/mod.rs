@@ -8,8 +8,6 @@
 pub(crate) mod branching;
 mod budget;
 mod cuts;
-#[cfg(test)]
-mod debug_tests;
 mod domains;
 mod handlers;
 mod heuristics;

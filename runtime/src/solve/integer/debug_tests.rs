@@ -3,10 +3,10 @@
 use dashu_ratio::RBig;
 use fastrand::Rng;
 
-use super::{Budget, Hooks, Presolve, Reals, solve};
 use crate::monitor::{Limits, Monitor};
 use crate::problem::{Bounds, DebugSolution, Domain, LinearProblem, Sense};
 use crate::solvers::exact::integer::Prover;
+use crate::solvers::search::{Budget, Hooks, Presolve, Reals, solve};
 use crate::verify::proof::{ProofChecker, Theorem};
 use crate::verify::whole;
 

@@ -1,0 +1,12 @@
+//! What a reader accepts and we write must be read again.
+
+use optiform::LinearProgram;
+
+pub fn round_trip(program: &LinearProgram) {
+    if let Ok(written) = program.to_mps() {
+        drop(LinearProgram::from_mps(&written).unwrap());
+    }
+    if let Ok(written) = program.to_lp() {
+        drop(LinearProgram::from_lp(&written).unwrap());
+    }
+}
