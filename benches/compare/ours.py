@@ -51,9 +51,9 @@ def solve(problem: Path, limit: float, threads: int = 1, program: str | None = N
     return Run(result["seconds"], objective, result["objective"] is not None)
 
 
-def bench(name: str, *arguments: str) -> dict[str, list[float]]:
+def bench(name: str, *arguments: str, folder: Path = ROOT) -> dict[str, list[float]]:
     """The numbers that a Rust benchmark prints, by their labels."""
-    program = build("bench", "--no-run", "--features", "peers,data", "--bench", name)
+    program = build("bench", "--no-run", "--features", "peers,data", "--bench", name, folder=folder)
     output = subprocess.run([program, *arguments], check=True, stdout=subprocess.PIPE, text=True).stdout
     lines = (line.split("\t") for line in output.splitlines() if "\t" in line)
     return {label: [float(number) for number in numbers] for label, *numbers in lines}
