@@ -1,4 +1,5 @@
-//! The gradient and Hessian of chained Rosenbrock in a million variables, against loops written by hand.
+//! The gradient and Hessian of chained Rosenbrock in a million variables, against loops written by
+//! hand.
 
 mod support;
 

@@ -1,4 +1,5 @@
-//! How building and evaluating grow at ten times the size. The smaller sizes already outgrow the cache.
+//! How building and evaluating grow at ten times the size. The smaller sizes already outgrow the
+//! cache.
 
 mod support;
 

@@ -1,4 +1,5 @@
-//! Prints the best time and the objective for each Hock-Schittkowski problem, for `benches/compare`.
+//! Prints the best time and the objective for each Hock-Schittkowski problem, for
+//! `benches/compare`.
 
 #[path = "../tests/hock_schittkowski/cases.rs"]
 #[allow(dead_code, reason = "the tests use the rest")]

@@ -1,4 +1,5 @@
-//! L-BFGS on chained Rosenbrock in a million variables, against argmin with a gradient written by hand.
+//! L-BFGS on chained Rosenbrock in a million variables, against argmin with a gradient written by
+//! hand.
 //!
 //! Both keep 7 pairs, and stop when the largest entry of the gradient is below the same tolerance.
 

@@ -1,4 +1,5 @@
-//! NIST's 27 fits from both starts, against the levenberg-marquardt crate with Jacobians written by hand.
+//! NIST's 27 fits from both starts, against the levenberg-marquardt crate with Jacobians written by
+//! hand.
 //!
 //! Our time includes building the model, checking the answer and finding the standard errors.
 
@@ -13,7 +14,8 @@ use levenberg_marquardt::{LeastSquaresProblem, LevenbergMarquardt};
 use nist_problems::{Dataset, datasets, digits, fit};
 use peer_nalgebra::{DMatrix, DVector, Dyn, Owned};
 
-/// `curve` gives the value and its gradient. Where only the value is used, the rest is compiled away.
+/// `curve` gives the value and its gradient. Where only the value is used, the rest is compiled
+/// away.
 struct ByHand<'a, F> {
     rows: &'a [Vec<f64>],
     responses: Vec<f64>,

@@ -1,4 +1,5 @@
-//! A production plan after a small change in demand: from the earlier solution, against from scratch.
+//! A production plan after a small change in demand: from the earlier solution, against from
+//! scratch.
 
 mod support;
 

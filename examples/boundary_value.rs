@@ -1,4 +1,5 @@
-//! The boundary-value problem `u'' = 1.5 u²`, with `u(0) = 4` and `u(1) = 1`, by finite differences.
+//! The boundary-value problem `u'' = 1.5 u²`, with `u(0) = 4` and `u(1) = 1`, by finite
+//! differences.
 
 use optiform::{Error, model};
 

@@ -22,7 +22,8 @@ fn main() -> Result<(), Error> {
     Ok(())
 }
 
-/// The corner at the origin lies on the circle without pulling at it, so the centre has half the digits.
+/// The corner at the origin lies on the circle without pulling at it, so the centre has half the
+/// digits.
 #[test]
 fn the_longest_side_of_a_right_triangle_is_the_diameter() {
     let circle = ball(&POINTS).solve().unwrap();

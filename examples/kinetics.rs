@@ -1,4 +1,5 @@
-//! Fits the rates of the reactions A -> B -> C, measured at several temperatures, to the law of Arrhenius.
+//! Fits the rates of the reactions A -> B -> C, measured at several temperatures, to the law of
+//! Arrhenius.
 
 use optiform::{Error, model};
 

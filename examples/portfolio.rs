@@ -38,7 +38,8 @@ fn main() -> Result<(), Error> {
     Ok(())
 }
 
-/// The least variance of all is `1 / sum(inverse covariance)`. At 11%, only the two best assets are held.
+/// The least variance of all is `1 / sum(inverse covariance)`. At 11%, only the two best assets are
+/// held.
 #[test]
 fn the_frontier_runs_from_least_variance_to_the_best_assets() {
     let points = frontier().unwrap();

@@ -33,8 +33,8 @@ fn files(module: &Path, depth: usize) -> Vec<(PathBuf, usize)> {
         .collect()
 }
 
-/// The lines that reach the crate's root, and from there anything but these modules. That also catches
-/// the root's re-exports, which would hide where an item lives.
+/// The lines that reach the crate's root, and from there anything but these modules. That also
+/// catches the root's re-exports, which would hide where an item lives.
 fn upward_lines<'a>(code: &'a str, depth: usize, allowed: &[String]) -> Vec<&'a str> {
     let to_root = "super::".repeat(depth + 1);
     let mut upward = Vec::new();

@@ -1,5 +1,5 @@
-//! Each limit of `docs/limits.md` that applies at run time. Memory is capped for the whole process, so the tests take
-//! turns. `tests/ui/limits.rs` has the limits of the macro.
+//! Each limit of `docs/limits.md` that applies at run time. Memory is capped for the whole process,
+//! so the tests take turns. `tests/ui/limits.rs` has the limits of the macro.
 
 use std::alloc::System;
 use std::io::{Read, Write};

@@ -8,8 +8,8 @@ mod syntax;
 
 use expand::{Errors, expand};
 
-/// What `optiform::model!` expands to. The first token is the path of the library, whatever name the
-/// user's crate has given it.
+/// What `optiform::model!` expands to. The first token is the path of the library, whatever name
+/// the user's crate has given it.
 #[proc_macro]
 pub fn model(tokens: proc_macro::TokenStream) -> proc_macro::TokenStream {
     let mut tokens = proc_macro2::TokenStream::from(tokens).into_iter();

@@ -17,7 +17,8 @@
 //! [`model!`] gives a [`Model`]. A [`LinearProgram`] is one that is built at run
 //! time or read from a file.
 
-// Without that feature, the nonlinear solvers' parts are unreachable, and so are never turned into code.
+// Without that feature, the nonlinear solvers' parts are unreachable, and so are never turned into
+// code.
 #![cfg_attr(not(feature = "nonlinear"), allow(dead_code, unused_imports))]
 
 // Each module imports only from those above it.

@@ -78,7 +78,8 @@ pub fn assert_feasible<S: Solved, H>(model: &Model<S, H>, point: &[f64]) {
     unwrap(objective_at(model, point));
 }
 
-/// Asserts that the point is feasible, and that solving the model finds nothing better, beyond its gap.
+/// Asserts that the point is feasible, and that solving the model finds nothing better, beyond its
+/// gap.
 #[track_caller]
 pub fn assert_optimal<S: Solved, H: Hooks>(model: &Model<S, H>, point: &[f64]) {
     let given = unwrap(objective_at(model, point));
@@ -148,7 +149,8 @@ pub fn assert_derivatives<S: Solved>(model: &Model<S>, point: &[f64]) {
     }
 }
 
-/// Asserts that two solvers reach the same objective, or both prove the model infeasible, or both unbounded.
+/// Asserts that two solvers reach the same objective, or both prove the model infeasible, or both
+/// unbounded.
 #[track_caller]
 pub fn assert_solvers_agree<S: Solved, H: Hooks>(
     model: &Model<S, H>,

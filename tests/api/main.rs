@@ -1,4 +1,5 @@
-//! Holds the public API against its snapshot. A release may add lines to the snapshot, but not take any away.
+//! Holds the public API against its snapshot. A release may add lines to the snapshot, but not take
+//! any away.
 //!
 //! `.ci/api` makes the JSON that this reads. `UPDATE_SNAPSHOTS=yes` rewrites the snapshot.
 

@@ -1,4 +1,5 @@
-//! A model with a planted solution. Its numbers are worked out in fractions, and rounded to floats once.
+//! A model with a planted solution. Its numbers are worked out in fractions, and rounded to floats
+//! once.
 
 use optiform::{Domain, Error, LinearProgram, Rational, Summary, model};
 
@@ -11,8 +12,8 @@ const NODE_LIMIT_WITH_PADDING: u64 = 200;
 /// The lower and the upper side, each with its outward sign.
 const SIDES: [(usize, i64); 2] = [(0, -1), (1, 1)];
 
-/// A limit may miss the planted point by its own last digits and by the first share of the row's least coefficient,
-/// or of one. It never misses by more than the second share.
+/// A limit may miss the planted point by its own last digits and by the first share of the row's
+/// least coefficient, or of one. It never misses by more than the second share.
 const NEGLIGIBLE: f64 = 1e-11;
 const MOST_ROUNDING: f64 = 1e-5;
 
@@ -61,7 +62,8 @@ pub struct Row {
     pub upper: f64,
     /// How far the planted activity lies above the lower and below the upper limit.
     pub slacks: [Option<Rational>; 2],
-    /// Whether the planted point holds even in fractions, and not only up to the rounding of the limits.
+    /// Whether the planted point holds even in fractions, and not only up to the rounding of the
+    /// limits.
     pub is_exact: bool,
 }
 
@@ -81,7 +83,8 @@ pub struct Case {
     pub columns: Vec<Column>,
     pub rows: Vec<Row>,
     pub squares: Vec<Square>,
-    /// How many more variables the model has, which are in no row. They make it too large to be solved in fractions.
+    /// How many more variables the model has, which are in no row. They make it too large to be
+    /// solved in fractions.
     pub padding: usize,
 }
 
@@ -262,7 +265,8 @@ impl ExactRow {
             } else {
                 limit.to_f64()
             };
-            // Where floats are too coarse to write a limit, it moves outward until the planted point is inside.
+            // Where floats are too coarse to write a limit, it moves outward until the planted
+            // point is inside.
             let miss =
                 |written: f64| (Rational::from(sign) * (limit.clone() - exact(written))).to_f64();
             let rounding = NEGLIGIBLE * least_coefficient + f64::EPSILON * written.abs();
@@ -303,8 +307,8 @@ impl ExactRow {
     }
 }
 
-/// A float of 16 digits can be read as the round number next to it. Where that loosens a limit, the limit as it is
-/// written counts.
+/// A float of 16 digits can be read as the round number next to it. Where that loosens a limit, the
+/// limit as it is written counts.
 fn certain_slack(slack: Rational, limit: f64, sign: i64) -> Rational {
     let loosening = sign as f64 * (exact(limit).to_f64() - limit);
     (slack - exact(loosening.max(0.0))).max(Rational::default())

@@ -1,4 +1,5 @@
-//! Holds a result against the planted point and its surroundings, in fractions where floats would blur it.
+//! Holds a result against the planted point and its surroundings, in fractions where floats would
+//! blur it.
 
 use optiform::{Certified, Error, LinearProgram, Rational, Solution, Status};
 
@@ -11,7 +12,8 @@ const TOLERANCE: f64 = 1e-7;
 /// What floats cannot resolve in a sum, as a share of its terms.
 const RESOLUTION: f64 = 2e-14;
 
-/// The box around the planted point reaches one unit in each integer, and this many steps in each real variable.
+/// The box around the planted point reaches one unit in each integer, and this many steps in each
+/// real variable.
 const REAL_STEPS: f64 = 3.0;
 
 #[derive(Debug)]
@@ -37,7 +39,8 @@ pub fn judge(case: &Case, result: &Result<Found, Error>) -> Verdict {
     fault.map_or(Verdict::Right, Verdict::Wrong)
 }
 
-/// A proved optimum is no worse than the planted point, and within the gap of what the search found.
+/// A proved optimum is no worse than the planted point, and within the gap of what the search
+/// found.
 pub fn agreement(case: &Case, found: &Solution, proved: &Certified) -> Verdict {
     let point: Vec<Rational> = proved.values().map(|(_, value)| value.clone()).collect();
     let costs: Vec<Rational> = case
@@ -91,8 +94,8 @@ fn violation(row: &Row, x: &[f64]) -> f64 {
         .max(0.0)
 }
 
-/// The tolerance grows with the real terms alone, and only so far. Integer terms add nothing, unless rounding has
-/// already blurred the row's data.
+/// The tolerance grows with the real terms alone, and only so far. Integer terms add nothing,
+/// unless rounding has already blurred the row's data.
 fn allowance(case: &Case, row: &Row, x: &[f64]) -> f64 {
     let size = |is_integer: bool| -> f64 {
         let own = (0..x.len()).filter(|&j| case.columns[j].is_integer == is_integer);
@@ -199,7 +202,8 @@ fn moves(case: &Case, j: usize) -> [f64; 2] {
     ]
 }
 
-/// Enumerates the moves of the integers, for one that can change the objective by less than `to_beat`.
+/// Enumerates the moves of the integers, for one that can change the objective by less than
+/// `to_beat`.
 fn better_in_box(case: &Case, to_beat: f64, fixed: &mut Vec<[f64; 2]>) -> Option<Vec<f64>> {
     let n = case.columns.len();
     let ranges: Vec<[f64; 2]> = fixed
@@ -257,7 +261,8 @@ fn slopes(case: &Case) -> Vec<f64> {
     slopes
 }
 
-/// Solves for the moves of the real variables, in steps. That is a continuous program with kind numbers.
+/// Solves for the moves of the real variables, in steps. That is a continuous program with kind
+/// numbers.
 fn best_reals(case: &Case, ranges: &[[f64; 2]], to_beat: f64) -> Option<Vec<f64>> {
     let steps: Vec<f64> = case.columns.iter().map(|column| column.step).collect();
     let mut program = LinearProgram::new().tolerance(1e-9);

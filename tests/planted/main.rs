@@ -1,6 +1,6 @@
-//! Models with a planted solution, and with the numbers that people type: decimals, mixed units, big-Ms, data far
-//! from the origin, and huge bounds for "no limit". `OPTIFORM_CASES` multiplies the number of cases, and
-//! `OPTIFORM_SEED` runs and shows just one.
+//! Models with a planted solution, and with the numbers that people type: decimals, mixed units,
+//! big-Ms, data far from the origin, and huge bounds for "no limit". `OPTIFORM_CASES` multiplies
+//! the number of cases, and `OPTIFORM_SEED` runs and shows just one.
 
 mod case;
 mod judge;
@@ -18,7 +18,8 @@ use recipe::Recipe;
 /// Fewer than one case in this many may end without a conclusion.
 const RARELY: usize = 10_000;
 
-/// The same for the solvers that larger models get, which work in floats alone, and have only a few nodes here.
+/// The same for the solvers that larger models get, which work in floats alone, and have only a few
+/// nodes here.
 const SOMETIMES: usize = 10;
 
 /// More columns than any model has that is solved in fractions as a matter of course.
@@ -77,8 +78,8 @@ fn shrunk(
         .to_owned()
 }
 
-/// Runs every seed, so that a campaign counts its failures. No case may be wrong, and fewer than one in
-/// `cases_per_refusal` may end without a conclusion.
+/// Runs every seed, so that a campaign counts its failures. No case may be wrong, and fewer than
+/// one in `cases_per_refusal` may end without a conclusion.
 fn campaign(
     strategy: impl Strategy<Value = Recipe>,
     seeds: Range<u64>,
@@ -117,7 +118,8 @@ fn solved(case: &Case) -> Verdict {
     judge(case, &case.solve())
 }
 
-/// Proves the optimum of an integer model whose planted point holds in fractions, and compares it with `solve()`'s.
+/// Proves the optimum of an integer model whose planted point holds in fractions, and compares it
+/// with `solve()`'s.
 fn certified(case: &Case) -> Verdict {
     let program = case.program();
     match (program.solve(), program.certify()) {

@@ -58,8 +58,8 @@ pub enum Shape {
     Plain,
     /// A combination of the two rows before it.
     Dependent([i64; 2]),
-    /// Holds only when a binary has one value, by a big-M. If that is not its planted value, the planted point may
-    /// miss the row by the given amount.
+    /// Holds only when a binary has one value, by a big-M. If that is not its planted value, the
+    /// planted point may miss the row by the given amount.
     BigM {
         binary: usize,
         holds_at_one: bool,
@@ -78,7 +78,8 @@ pub struct Row {
     pub price: Cents,
 }
 
-/// `weight * (x[first] + slope * x[second] - target)^2`, with the target this far from the planted value.
+/// `weight * (x[first] + slope * x[second] - target)^2`, with the target this far from the planted
+/// value.
 #[derive(Clone, Debug)]
 pub struct Square {
     pub weight: Cents,
@@ -93,7 +94,8 @@ pub enum Costs {
     Zero,
     /// As drawn. The optimum may lie at a far bound, or not exist.
     Free,
-    /// Made from prices of the rows and of the near bounds, so that the optimum is not far from the planted point.
+    /// Made from prices of the rows and of the near bounds, so that the optimum is not far from the
+    /// planted point.
     Priced,
 }
 

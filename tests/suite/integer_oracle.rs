@@ -6,7 +6,8 @@ use optiform::{Domain, LinearProgram};
 
 use crate::random_program::{Answer, RandomProgram, Row};
 
-/// Its first variables are integers in small ranges, and the rest real. Rows pass near a whole point.
+/// Its first variables are integers in small ranges, and the rest real. Rows pass near a whole
+/// point.
 fn random(seed: u64) -> (RandomProgram, usize) {
     let rng = &mut Rng::with_seed(seed);
     let (integers, reals) = if seed.is_multiple_of(2) {
@@ -105,7 +106,8 @@ fn enumerate(program: &mut RandomProgram, next: usize, integers: usize) -> Answe
     best
 }
 
-/// With no gap allowed, a cut or a presolve step that removed every optimum would change the answer.
+/// With no gap allowed, a cut or a presolve step that removed every optimum would change the
+/// answer.
 fn agree_with_enumeration(seeds: std::ops::Range<u64>) {
     let mut kinds = std::collections::HashSet::new();
     for seed in seeds {

@@ -1,5 +1,5 @@
-//! Programs that need a tree, with the structure that symmetry handling, conflict analysis and objective
-//! integrality use. `BranchAndBound` uses none of these, and is the oracle.
+//! Programs that need a tree, with the structure that symmetry handling, conflict analysis and
+//! objective integrality use. `BranchAndBound` uses none of these, and is the oracle.
 
 use fastrand::Rng;
 use optiform::solvers::BranchAndBound;
@@ -10,7 +10,8 @@ use crate::support::seeds;
 
 const ANY: f64 = f64::INFINITY;
 
-/// Rows repeated under a rotation, and sometimes a reflection, of the columns. One odd cost may break the symmetry.
+/// Rows repeated under a rotation, and sometimes a reflection, of the columns. One odd cost may
+/// break the symmetry.
 fn symmetric(rng: &mut Rng) -> (RandomProgram, usize) {
     let period = rng.usize(5..10);
     let kinds = rng.usize(1..4);
@@ -120,7 +121,8 @@ fn split(rng: &mut Rng) -> (RandomProgram, usize) {
     )
 }
 
-/// Flow on arcs with fixed charges. Half-units in the data, or a gain on an arc, make the best cost fractional.
+/// Flow on arcs with fixed charges. Half-units in the data, or a gain on an arc, make the best cost
+/// fractional.
 fn network(rng: &mut Rng) -> (RandomProgram, usize) {
     let nodes = rng.usize(4..7);
     let arcs = rng.usize(12..19);

@@ -161,7 +161,8 @@ fn the_dual_has_the_same_optimum_and_the_model_as_its_dual() {
         };
         assert!(matches, "seed {seed}: {primal:?} and {dual:?}");
 
-        // With bounds that are signs and rows that are relations, the dual needs no extra variables.
+        // With bounds that are signs and rows that are relations, the dual needs no extra
+        // variables.
         let sign = |(lower, upper): (f64, f64)| {
             if lower.is_finite() {
                 (0.0, f64::INFINITY)

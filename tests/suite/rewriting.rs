@@ -27,8 +27,9 @@ impl Rewrite {
         Self::Shift,
     ];
 
-    /// The new program, and the sign that turns its objective into the old one. Each old variable is
-    /// `unit * new + shift`. Scales are powers of two from 1e-6 to 1e6, so that no digit is lost.
+    /// The new program, and the sign that turns its objective into the old one. Each old variable
+    /// is `unit * new + shift`. Scales are powers of two from 1e-6 to 1e6, so that no digit is
+    /// lost.
     pub fn apply(self, old: &LinearProgram, rng: &mut Rng) -> (LinearProgram, f64) {
         let mut columns: Vec<_> = old.variables().enumerate().collect();
         let mut rows: Vec<_> = old.constraints().enumerate().collect();

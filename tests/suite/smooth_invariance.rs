@@ -1,4 +1,5 @@
-//! Random nonlinear models with one known solution, which no rewrite and no choice of solver may move.
+//! Random nonlinear models with one known solution, which no rewrite and no choice of solver may
+//! move.
 
 use std::collections::BTreeMap;
 
@@ -11,7 +12,8 @@ use optiform::{Error, Family, model};
 use crate::rewriting::Rewrite;
 use crate::support::seeds;
 
-/// Each model is written in `u[j] = unit[j] * x[order[j]] + shift[j]`, and has its solution at `u = 0`.
+/// Each model is written in `u[j] = unit[j] * x[order[j]] + shift[j]`, and has its solution at
+/// `u = 0`.
 struct Case {
     n: usize,
     order: Vec<usize>,

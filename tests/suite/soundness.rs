@@ -1,4 +1,5 @@
-//! Small models whose numbers are hard on floats: huge bounds, big-Ms, and data far from the origin.
+//! Small models whose numbers are hard on floats: huge bounds, big-Ms, and data far from the
+//! origin.
 
 use fastrand::Rng;
 use optiform::solvers::{BranchAndBound, InteriorPoint};
@@ -86,7 +87,8 @@ fn squares_far_from_the_origin_keep_their_optimum() {
     }
 }
 
-/// Each of 60 targets near 1e9 is 0.5 below the one before, and no value may be. So all meet at the mean.
+/// Each of 60 targets near 1e9 is 0.5 below the one before, and no value may be. So all meet at the
+/// mean.
 #[test]
 fn a_larger_fit_far_from_the_origin_keeps_its_digits() {
     let target = |i: usize| 1e9 - 0.5 * i as f64;

@@ -155,7 +155,8 @@ impl Term {
         }
     }
 
-    /// Whether this adds up constants and weighted squares. Weights that are data may yet be negative.
+    /// Whether this adds up constants and weighted squares. Weights that are data may yet be
+    /// negative.
     pub fn is_sum_of_squares(&self) -> bool {
         match &self.node {
             _ if self.is_constant() => true,

@@ -17,7 +17,8 @@ pub enum Source {
     Slot,
 }
 
-/// An expression of type `&'static Kernel`. `roots` are what `value` sums the squares of, if anything.
+/// An expression of type `&'static Kernel`. `roots` are what `value` sums the squares of, if
+/// anything.
 pub fn kernel(
     graph: &mut Graph,
     value: Id,
@@ -66,7 +67,8 @@ pub fn kernel(
             quote!(Slot)
         }
     });
-    // As an item it is type-checked apart from the model's loops, whose open inferences would slow each operator.
+    // As an item it is type-checked apart from the model's loops, whose open inferences would slow
+    // each operator.
     quote!({
         const __OPTIFORM_KERNEL: &#private::Kernel = &#private::Kernel {
             inputs: &[#(#private::Source::#sources),*],

@@ -42,8 +42,8 @@ fn one_loop(binder: &Binder, body: &TokenStream) -> TokenStream {
     quote!(for #item in #items { let #pattern = #value; #body })
 }
 
-/// The statements of a sum's terms. Optimizing a function takes time in the square of its length, so those of a very
-/// long sum go into many small ones.
+/// The statements of a sum's terms. Optimizing a function takes time in the square of its length,
+/// so those of a very long sum go into many small ones.
 pub fn in_sequence(statements: impl IntoIterator<Item = TokenStream>) -> TokenStream {
     const LONGEST_IN_PLACE: usize = 100;
     let statements = Vec::from_iter(statements);

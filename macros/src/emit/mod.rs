@@ -43,7 +43,8 @@ pub fn item(item: &Item, model: &Model) -> TokenStream {
     let solution = types.inferred();
     let mut signature = signature.clone();
     if emitted.has_lazy {
-        // The edition of this keyword decides which lifetimes the type captures. It must be the user's.
+        // The edition of this keyword decides which lifetimes the type captures. It must be the
+        // user's.
         let keyword = syn::Token![impl](signature.ident.span());
         signature.output = returning(quote!(Model<#solution, #keyword #private::Hooks>));
     }

@@ -266,7 +266,8 @@ impl<'a> SolutionTypes<'a> {
         let fields = local("fields");
         let serde = quote!(#private::serde);
         let generics = quote!(<#(#parameters),*>);
-        // The unused lifetime defers each bound, so that a key that cannot be serialized is no error until one tries.
+        // The unused lifetime defers each bound, so that a key that cannot be serialized is no
+        // error until one tries.
         let bounds = quote!(where #(for<'__any> <#key_types as #private::KeyTuple>::Plain: #serde::Serialize,)*);
         let implement = |target: TokenStream, body: TokenStream| {
             quote! {

@@ -102,8 +102,8 @@ pub fn emit(model: &Model, untyped: Option<&TokenStream>) -> Emitted {
     emitter.emitted
 }
 
-/// A local with a variable's name, for the compiler to suggest when that name is misspelt.
-/// The `mut` marks the pattern as generated, so that it draws no lint on the user's choice of names.
+/// A local with a variable's name, for the compiler to suggest when that name is misspelt. The
+/// `mut` marks the pattern as generated, so that it draws no lint on the user's choice of names.
 fn decoy(name: &Ident) -> Option<TokenStream> {
     text(name)
         .starts_with(char::is_lowercase)
@@ -334,7 +334,8 @@ impl Emitter<'_> {
         })
     }
 
-    /// A closure that writes the family's rows for a point, in which the variables stand for their values.
+    /// A closure that writes the family's rows for a point, in which the variables stand for their
+    /// values.
     fn lazy(&mut self, name: &str, binders: &[Binder], each: TokenStream) -> TokenStream {
         let builder = builder();
         let lazy = local("lazy");

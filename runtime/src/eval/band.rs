@@ -1,5 +1,5 @@
-//! Outputs of one kernel that land side by side, as those of a chain or a stencil do. They are summed in one pass,
-//! which writes each total once.
+//! Outputs of one kernel that land side by side, as those of a chain or a stencil do. They are
+//! summed in one pass, which writes each total once.
 
 use std::ops::Range;
 
@@ -22,8 +22,12 @@ pub(super) struct Band {
 }
 
 impl Band {
-    /// `None` unless the tracks have one short stride, and start close together.
-    pub fn of<'a>(tracks: impl Iterator<Item = Option<&'a Track>>) -> Option<Self> {
+    /// `None` unless there is more than a block of tuples, and the tracks have one short stride and
+    /// start close together.
+    pub fn of<'a>(tuples: usize, tracks: impl Iterator<Item = Option<&'a Track>>) -> Option<Self> {
+        if tuples <= BLOCK {
+            return None;
+        }
         let rule = |track: Option<&Track>| match *track? {
             Track::Regular { first, stride } => Some((first, stride)),
             Track::Listed(_) => None,
@@ -50,8 +54,8 @@ impl Band {
         })
     }
 
-    /// Adds a block, unless it is short, or lies at an edge of the totals or among those in use. Returns whether it
-    /// did. `lanes` start with the one before the first output.
+    /// Adds a block, unless it is short, or lies at an edge of the totals or among those in use.
+    /// Returns whether it did. `lanes` start with the one before the first output.
     pub fn add(&self, tuples: &Range<usize>, lanes: &[Lane], totals: &mut Totals) -> bool {
         let stride = self.terms.len();
         let lanes = lanes.as_flattened();
@@ -71,7 +75,8 @@ impl Band {
         true
     }
 
-    /// A trailing output is read from the zeros before its lane on, so that all sums have one length.
+    /// A trailing output is read from the zeros before its lane on, so that all sums have one
+    /// length.
     fn write<const STRIDE: usize, const TERMS: usize>(&self, lanes: &[f64], totals: &mut [f64]) {
         static NOTHING: Lane = [0.0; LANE];
         let lane = |place: usize, k: usize| {

@@ -7,6 +7,15 @@ use crate::problem::smooth::{Objective, Region, Residuals};
 /// second-order difference.
 const STEP: f64 = 6e-6;
 
+/// A step is relative to its variable. One that is smaller than this gets that much more.
+const SMALL_VALUE: f64 = 1e-3;
+
+/// In a step along a direction, a smaller variable counts as this large.
+const LEAST_SCALE: f64 = 1e-2;
+
+/// A slope from differences is off by up to this share of the value.
+const DIFFERENCE_ERROR: f64 = 1e-7;
+
 pub(crate) type Scalar<'a> = Box<dyn Fn(&[f64]) -> f64 + 'a>;
 pub(crate) type Filler<'a> = Box<dyn Fn(&[f64], &mut [f64]) + 'a>;
 
@@ -24,10 +33,10 @@ pub(crate) fn differences(
     let mut far = at.to_vec();
     for j in 0..x.len() {
         let size = STEP
-            * if x[j].abs() > 1e-3 {
+            * if x[j].abs() > SMALL_VALUE {
                 x[j].abs()
             } else {
-                1e-3 + x[j].abs()
+                SMALL_VALUE + x[j].abs()
             };
         let bounds = region.of(j);
         let central = bounds.lower <= x[j] - size && x[j] + size <= bounds.upper;
@@ -206,7 +215,7 @@ impl Objective for ClosureProblem<'_> {
         let relative: Vec<f64> = x
             .iter()
             .zip(v)
-            .map(|(x, v)| v / x.abs().max(1e-2))
+            .map(|(x, v)| v / x.abs().max(LEAST_SCALE))
             .collect();
         let step = 10.0 * STEP / max_abs(&relative);
         if !step.is_finite() {
@@ -233,7 +242,7 @@ impl Objective for ClosureProblem<'_> {
     fn gradient_error(&self, value: f64) -> f64 {
         match self.functions {
             Functions::Objective { gradient: None, .. }
-            | Functions::Residuals { jacobian: None, .. } => 1e-7 * value.abs(),
+            | Functions::Residuals { jacobian: None, .. } => DIFFERENCE_ERROR * value.abs(),
             _ => 0.0,
         }
     }

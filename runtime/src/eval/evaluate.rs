@@ -101,7 +101,7 @@ impl<'a> Evaluation<'a> {
             let inputs = group.inputs.iter().zip(group.kernel.inputs);
             let tracks =
                 inputs.map(|(track, &source)| (source == Source::Variable).then_some(track));
-            (group.len > BLOCK).then(|| Band::of(tracks)).flatten()
+            Band::of(group.len, tracks)
         };
         let per_slot = || vec![0.0; graph.slot_constants.len()];
         Self {
@@ -225,7 +225,8 @@ impl<'a> Evaluation<'a> {
         total + self.linear_objective(x)
     }
 
-    /// Finds the adjoints, and adds the kernels' share to `gradient`. Returns their share of the objective.
+    /// Finds the adjoints, and adds the kernels' share to `gradient`. Returns their share of the
+    /// objective.
     pub(super) fn backward(
         &mut self,
         x: &[f64],

@@ -7,7 +7,7 @@ use super::assembly::seek;
 use super::band::Band;
 use super::evaluate::{Evaluation, Weights};
 use super::group::Group;
-use super::kernel::{BLOCK, Source, Values};
+use super::kernel::{Source, Values};
 use super::track::{Totals, Track};
 use crate::linalg::SparseMatrix;
 
@@ -157,9 +157,7 @@ impl HessianPlan {
             })
             .collect();
         let band = |(group, routes): (&Group, &Vec<Route>)| {
-            (group.len > BLOCK)
-                .then(|| Band::of(routes.iter().map(Route::plain_places)))
-                .flatten()
+            Band::of(group.len, routes.iter().map(Route::plain_places))
         };
         Self {
             lower,

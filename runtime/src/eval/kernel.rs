@@ -7,7 +7,8 @@ use crate::linalg::vectorized;
 /// How many tuples a kernel takes at once. Its buffers then stay in the first-level cache.
 pub(super) const BLOCK: usize = 256;
 
-/// Zeros after each lane. They keep lanes from competing for the same lines of the cache, and `Band` reads them.
+/// Zeros after each lane. They keep lanes from competing for the same lines of the cache, and
+/// `Band` reads them.
 pub(super) const PADDING: usize = 8;
 pub(super) const LANE: usize = BLOCK + PADDING;
 pub(super) type Lane = [f64; LANE];

@@ -11,7 +11,8 @@ use super::{Builtin, Graph};
 use crate::linalg::SparseMatrix;
 use crate::problem::{Bounds, Domain, LinearProblem};
 
-/// Sums over more variables than this are lifted. A nonlinear equation is harder to meet, so it has to save more.
+/// Sums over more variables than this are lifted. A nonlinear equation is harder to meet, so it has
+/// to save more.
 const LONG_LINEAR: usize = 60;
 const LONG_NONLINEAR: usize = 1000;
 

@@ -31,8 +31,9 @@ impl Graph {
 }
 
 impl Evaluation<'_> {
-    /// The objective and its gradient. An objective that was given multiplied out, as in a file, has no squares to
-    /// evaluate, and its terms cancel near a solution that is far from zero. So they are summed in twice the precision.
+    /// The objective and its gradient. An objective that was given multiplied out, as in a file,
+    /// has no squares to evaluate, and its terms cancel near a solution that is far from zero. So
+    /// they are summed in twice the precision.
     pub fn accurate_gradient(&mut self, x: &[f64]) -> (f64, Vec<f64>) {
         let group = match &self.graph.groups[..] {
             [group] if std::ptr::eq(group.kernel, &PAIR) => group,

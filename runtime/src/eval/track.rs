@@ -205,7 +205,8 @@ impl<'a> Totals<'a> {
         self.up_to(self.values.len())
     }
 
-    /// These totals, if only the first `overlap` of them are in use. The caller is to write all the others.
+    /// These totals, if only the first `overlap` of them are in use. The caller is to write all the
+    /// others.
     pub fn claim(&mut self, range: Range<usize>, overlap: usize) -> Option<&mut [f64]> {
         if !(self.ready <= range.start + overlap && range.end <= self.values.len()) {
             return None;

@@ -60,8 +60,8 @@ impl Certified {
             .map(|(name, value)| (name.as_str(), value))
     }
 
-    /// How many exact pivots followed the floating-point solve. For a model with integers, these are the pivots of
-    /// the proof's tree, most of which are in floating point.
+    /// How many exact pivots followed the floating-point solve. For a model with integers, these
+    /// are the pivots of the proof's tree, most of which are in floating point.
     pub fn pivots(&self) -> u64 {
         self.pivots
     }
@@ -73,12 +73,14 @@ impl Certified {
 }
 
 impl<S: Solved, H> Model<S, H> {
-    /// Proves the optimum of a linear model in fractions. The model's numbers are read as by [`Rational::from_f64`].
+    /// Proves the optimum of a linear model in fractions. The model's numbers are read as by
+    /// [`Rational::from_f64`].
     ///
-    /// It first solves in floating point. Without integers, it then checks the final basis in fractions, and pivots
-    /// on exactly if it must. With integers, it builds a tree in which a bound or a Farkas ray closes each leaf, and
-    /// a checker that shares no code with the solvers verifies each step. That can take far longer than `solve()`,
-    /// and obeys the model's time and node limits.
+    /// It first solves in floating point. Without integers, it then checks the final basis in
+    /// fractions, and pivots on exactly if it must. With integers, it builds a tree in which a
+    /// bound or a Farkas ray closes each leaf, and a checker that shares no code with the solvers
+    /// verifies each step. That can take far longer than `solve()`, and obeys the model's time and
+    /// node limits.
     ///
     /// ```
     /// let model = optiform::model! {
@@ -92,9 +94,9 @@ impl<S: Solved, H> Model<S, H> {
     /// ```
     ///
     /// # Errors
-    /// [`Error::Infeasible`] if that is what was proved. [`Error::NotConverged`] if a limit is reached, or if there is
-    /// no optimum for another reason. A model can be infeasible by less than any tolerance; for the reasons of one
-    /// that clearly is, use `solve()`.
+    /// [`Error::Infeasible`] if that is what was proved. [`Error::NotConverged`] if a limit is
+    /// reached, or if there is no optimum for another reason. A model can be infeasible by less
+    /// than any tolerance; for the reasons of one that clearly is, use `solve()`.
     pub fn certify(&self) -> Result<Certified, Error> {
         let names = self.names();
         let options = Options {
@@ -195,7 +197,8 @@ fn certify_integer(
     problem: &LinearProblem,
     monitor: &mut Monitor,
 ) -> Result<Certified, Error> {
-    // The search in floats only supplies a start, which spares the proof every leaf that is no better.
+    // The search in floats only supplies a start, which spares the proof every leaf that is no
+    // better.
     let start = match solve_integer(job, "certification", Engine::BranchAndCut, monitor) {
         Err(Error::Unbounded(ray)) => {
             let message = format!("there is no optimum to prove, since in floating point {ray}");

@@ -80,8 +80,8 @@ impl Infeasibility {
     }
 }
 
-/// A proof in floats can rest on terms that cancel to eleven digits but not exactly. With few bounds
-/// left, those terms can make a set feasible.
+/// A proof in floats can rest on terms that cancel to eleven digits but not exactly. With few
+/// bounds left, those terms can make a set feasible.
 fn confirm_in_fractions(problem: &LinearProblem, basis: &Basis) -> Verdict {
     if problem.rows.len() > MOST_EXACT_ROWS {
         return Verdict::Infeasible;
@@ -121,7 +121,8 @@ impl Conflict {
         self.undecided.extend(&self.subsystem.members[needed..]);
     }
 
-    /// Drops a member if the others still conflict, and with it those that the new proof does not use.
+    /// Drops a member if the others still conflict, and with it those that the new proof does not
+    /// use.
     fn try_by_simplex(
         &mut self,
         index: usize,
@@ -164,8 +165,8 @@ impl Conflict {
         verdict
     }
 
-    /// A search does not say which members it has used. So they are tried in blocks, which grow while
-    /// they can be dropped and shrink when they cannot (Guieu and Chinneck 1999).
+    /// A search does not say which members it has used. So they are tried in blocks, which grow
+    /// while they can be dropped and shrink when they cannot (Guieu and Chinneck 1999).
     fn filter_by_search(&mut self, monitor: &mut Monitor) {
         let mut needed = 0;
         let mut block = 1;

@@ -57,7 +57,8 @@ impl DualityCheck {
 
 impl<S: Solved, H> Model<S, H> {
     /// The dual linear program. Its variables are named after the constraints, and at its optimum
-    /// they are their duals. A range has one per side, and so has each bound that is not just a sign.
+    /// they are their duals. A range has one per side, and so has each bound that is not just a
+    /// sign.
     ///
     /// # Errors
     /// If the model is invalid, or is not linear in real variables.

@@ -14,8 +14,15 @@ use crate::verify::kkt::Local;
 
 const MOST_ANALYZED: usize = 1000;
 
-/// The conditions are judged to this many times the tolerance, so that a solver's own result passes.
+/// The conditions are judged to this many times the tolerance, so that a solver's own result
+/// passes.
 const LENIENCE: f64 = 10.0;
+
+/// Whether a shorter normal depends on others is judged as if it were this long.
+const LEAST_NORM: f64 = 1e-2;
+
+/// A smaller entry of a normal is left out of the fit of the multipliers.
+const NEGLIGIBLE_SLOPE: f64 = 1e-9;
 
 /// The result of the second-order test, in the model's own sense.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,7 +73,8 @@ impl<S: Solved, H> Model<S, H> {
     /// At a kink, the slope of `abs` and of `norm` counts as zero.
     ///
     /// # Errors
-    /// If the model has integers, `lazy` rows or over 1,000 variables, or is not defined at the point.
+    /// If the model has integers, `lazy` rows or over 1,000 variables, or is not defined at the
+    /// point.
     pub fn kkt_at(&self, point: &[f64]) -> Result<KktAnalysis, Error> {
         let lowered = self.lowered(Formulation::BigM)?;
         let problem = lowered.problem();
@@ -187,7 +195,7 @@ fn tangents<'a>(
     for active in constraints {
         _ = extend(
             active.normal.clone(),
-            tolerance * active.normal.norm().max(1e-2),
+            tolerance * active.normal.norm().max(LEAST_NORM),
         )
     }
     (0..n)
@@ -200,7 +208,8 @@ fn tangents<'a>(
         .collect()
 }
 
-/// The multipliers that leave the least of the gradient. Where they are not unique, they get the right signs.
+/// The multipliers that leave the least of the gradient. Where they are not unique, they get the
+/// right signs.
 fn multipliers(active: &[Active], gradient: &[f64], is_regular: bool) -> Result<Vec<f64>, Error> {
     if is_regular && !active.is_empty() {
         let (q, r) = DMatrix::from_columns(
@@ -239,7 +248,7 @@ fn multipliers(active: &[Active], gradient: &[f64], is_regular: bool) -> Result<
             .iter()
             .zip(active)
             .map(|(&y, active)| (y, active.normal[j]))
-            .filter(|term| term.1.abs() > 1e-9);
+            .filter(|term| term.1.abs() > NEGLIGIBLE_SLOPE);
         fit.add_constraint("", terms.chain(misses), slope..=slope);
     }
     Ok(fit.solve()?.values()[..active.len()].to_vec())

@@ -141,10 +141,11 @@ impl<S: Solved, H> Model<S, H> {
         writer(&output).map_err(Error::unsupported)
     }
 
-    /// Writes the model to a file whose name ends in `.mps`, `.qps` or `.lp`, and perhaps then in `.gz`.
-    /// Logic becomes big-M rows, each from bounds that the file shows. Where there are none it becomes
-    /// indicator constraints, as all of it does after [`write_indicators`](Self::write_indicators).
-    /// An existing file is replaced only once the new one is complete.
+    /// Writes the model to a file whose name ends in `.mps`, `.qps` or `.lp`, and perhaps then in
+    /// `.gz`. Logic becomes big-M rows, each from bounds that the file shows. Where there are none
+    /// it becomes indicator constraints, as all of it does after
+    /// [`write_indicators`](Self::write_indicators). An existing file is replaced only once the new
+    /// one is complete.
     ///
     /// # Errors
     /// As for [`to_mps`](Self::to_mps), or [`Error::File`].

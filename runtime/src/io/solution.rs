@@ -104,8 +104,8 @@ impl<S: Solved, H> Model<S, H> {
         super::save(path, &text)
     }
 
-    /// Starts from a file with a name and a value on each line. Variables that it leaves out start at zero.
-    /// Names may be spelled as in the model, or as in the LP and MPS files that it writes.
+    /// Starts from a file with a name and a value on each line. Variables that it leaves out start
+    /// at zero. Names may be spelled as in the model, or as in the LP and MPS files that it writes.
     ///
     /// # Errors
     /// [`Error::File`], with the line if a name is unknown or a value is not a number.
@@ -134,9 +134,9 @@ impl<S: Solved, H> Model<S, H> {
                 }
             }
         }
-        (given > 0)
-            .then_some(())
-            .ok_or_else(|| file_error(Some(path), None, "the file gives no values"))?;
+        if given == 0 {
+            return Err(file_error(Some(path), None, "the file gives no values"));
+        }
         drop(lowered);
         point.truncate(self.stated.linear.columns.len());
         self.options.hints.point = Some(point);

@@ -1,12 +1,14 @@
 //! Numbers that carry a bound on their error (running error analysis: Higham 2002, sec. 3.3).
 //!
-//! A model's 3.02 is not quite 3.02 as a float, and beside a bound of 1e9 the difference is enough to round an
-//! integer the wrong way. So whatever is deduced from a model's numbers is computed as an [`Estimate`], and only its
-//! safe end is used. Whole numbers are exact, and so are their sums and products, as far as floats hold them.
+//! A model's 3.02 is not quite 3.02 as a float, and beside a bound of 1e9 the difference is enough
+//! to round an integer the wrong way. So whatever is deduced from a model's numbers is computed as
+//! an [`Estimate`], and only its safe end is used. Whole numbers are exact, and so are their sums
+//! and products, as far as floats hold them.
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-/// The relative error of a number in a model: it was rounded to a float, perhaps after a little arithmetic.
+/// The relative error of a number in a model: it was rounded to a float, perhaps after a little
+/// arithmetic.
 pub(crate) const DATA_ERROR: f64 = 2.0 * f64::EPSILON;
 
 /// From here on, floats no longer tell all whole numbers apart.
@@ -15,13 +17,15 @@ pub(crate) const LARGEST_INTEGER: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
 /// From here on, every float is whole.
 const ALL_WHOLE: f64 = LARGEST_INTEGER / 2.0;
 
-/// What a compensated sum can lose of a term, and what is left behind when the term is taken out again.
+/// What a compensated sum can lose of a term, and what is left behind when the term is taken out
+/// again.
 const SECOND_ORDER: f64 = 16.0 * f64::EPSILON * f64::EPSILON;
 
 /// The distance from the nearest whole number.
 #[inline]
 pub(crate) fn distance_from_whole(value: f64) -> f64 {
-    // The sum has no bits for a fraction. This is faster than `round`, which is a call without SSE 4.1.
+    // The sum has no bits for a fraction. This is faster than `round`, which is a call without SSE
+    // 4.1.
     let size = value.abs();
     if size < ALL_WHOLE {
         ((size + ALL_WHOLE) - ALL_WHOLE - size).abs()
@@ -202,8 +206,9 @@ impl Div for Estimate {
     }
 }
 
-/// A sum of finite terms in twice the precision (Ogita, Rump and Oishi 2005). Its error is that of its terms, however
-/// many they are, and a huge term that is taken out again takes its error with it.
+/// A sum of finite terms in twice the precision (Ogita, Rump and Oishi 2005). Its error is that of
+/// its terms, however many they are, and a huge term that is taken out again takes its error with
+/// it.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct CompensatedSum {
     sum: f64,

@@ -12,7 +12,8 @@ pub(crate) fn vectorized<T>(work: impl FnOnce() -> T) -> T {
             work()
         }
         if std::arch::is_x86_feature_detected!("avx2") {
-            // SAFETY: the function's one requirement is AVX2, which the processor has just reported.
+            // SAFETY: the function's one requirement is AVX2, which the processor has just
+            // reported.
             return unsafe { with_avx2(work) };
         }
     }
@@ -53,7 +54,8 @@ pub(super) fn fused(work: impl Work) {
         }
         if std::arch::is_x86_feature_detected!("avx2") && std::arch::is_x86_feature_detected!("fma")
         {
-            // SAFETY: the function's requirements are AVX2 and FMA, which the processor has just reported.
+            // SAFETY: the function's requirements are AVX2 and FMA, which the processor has just
+            // reported.
             return unsafe { with_fma(work) };
         }
     }
@@ -67,7 +69,8 @@ pub(crate) fn prefetch(values: &[f64]) {
     #[cfg(target_arch = "x86_64")]
     for line in values.chunks(8) {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        // SAFETY: the instruction is part of SSE, which every x86-64 processor has, and it reads nothing.
+        // SAFETY: the instruction is part of SSE, which every x86-64 processor has, and it reads
+        // nothing.
         unsafe { _mm_prefetch::<_MM_HINT_T0>(line.as_ptr().cast()) };
     }
     #[cfg(not(target_arch = "x86_64"))]

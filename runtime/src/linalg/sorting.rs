@@ -1,4 +1,5 @@
-//! One sort for every type. Each use of the standard one compiles a copy of its own, which users would wait for.
+//! One sort for every type. Each use of the standard one compiles a copy of its own, which users
+//! would wait for.
 
 /// A stable sort that calls `key` once per item.
 pub(crate) fn sort_by_number<T>(items: &mut [T], key: impl FnMut(&T) -> f64) {

@@ -3,6 +3,9 @@
 use super::lu::{Lu, Purpose};
 use super::{SparseMatrix, WorkVector, all_finite, max_abs};
 
+/// The reciprocal of a smaller number could overflow.
+const LEAST_SCALABLE: f64 = 1e-300;
+
 pub(crate) struct SquareSolver {
     lu: Lu,
     row_scales: Vec<f64>,
@@ -14,7 +17,7 @@ pub(crate) struct SquareSolver {
 
 fn reciprocal_scale(values: &[f64]) -> f64 {
     let largest = max_abs(values);
-    if largest > 1e-300 {
+    if largest > LEAST_SCALABLE {
         (-largest.log2().round()).exp2()
     } else {
         1.0
@@ -61,7 +64,8 @@ impl SquareSolver {
         for ((w, b), scale) in self.work.values.iter_mut().zip(b).zip(&self.row_scales) {
             *w = b * scale;
         }
-        // The factors drop entries that are tiny in absolute terms, so the right-hand side is made large.
+        // The factors drop entries that are tiny in absolute terms, so the right-hand side is made
+        // large.
         let size = reciprocal_scale(&self.work.values) * 2f64.powi(60);
         let size = if size.is_finite() {
             size

@@ -136,7 +136,8 @@ pub(crate) fn cross_products(a: [&[f64]; 2], b: [&[f64]; 2]) -> [[f64; 2]; 2] {
     })
 }
 
-/// Adds a weighted sum of four vectors. Memory serves several at once faster than one after the other.
+/// Adds a weighted sum of four vectors. Memory serves several at once faster than one after the
+/// other.
 pub(crate) fn add_four(weights: [f64; 4], vectors: [&[f64]; 4], y: &mut [f64]) {
     let [p, q, r, s] = weights;
     let [a, b, c, d] = vectors.map(|vector| &vector[..y.len()]);

@@ -26,8 +26,8 @@ impl Verdict for ControlFlow<()> {
     }
 }
 
-/// The second parameter of a [`Model`](crate::Model): the callbacks, closures and `lazy` rows that it holds.
-/// Use it as a bound, to take any model. It is not for other crates to implement.
+/// The second parameter of a [`Model`](crate::Model): the callbacks, closures and `lazy` rows that
+/// it holds. Use it as a bound, to take any model. It is not for other crates to implement.
 ///
 /// ```
 /// use optiform::{Hooks, Model, Solved};

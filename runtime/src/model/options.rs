@@ -105,8 +105,8 @@ impl<S: Solved, H> Model<S, H> {
         })
     }
 
-    /// Has [`write`](Self::write), [`to_lp`](Self::to_lp) and [`to_mps`](Self::to_mps) give all logic as
-    /// indicator constraints, in place of big-M rows. Not every solver reads those.
+    /// Has [`write`](Self::write), [`to_lp`](Self::to_lp) and [`to_mps`](Self::to_mps) give all
+    /// logic as indicator constraints, in place of big-M rows. Not every solver reads those.
     pub fn write_indicators(mut self) -> Self {
         self.options.written_logic = Formulation::Indicators;
         self

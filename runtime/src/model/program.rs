@@ -140,7 +140,8 @@ impl LinearProgram {
     }
 
     /// Adds `coefficient * a * b` to the objective, which makes this a quadratic program.
-    /// [`minimize`](Self::minimize) and [`maximize`](Self::maximize) remove such terms, so call them first.
+    /// [`minimize`](Self::minimize) and [`maximize`](Self::maximize) remove such terms, so call
+    /// them first.
     pub fn add_quadratic_cost(&mut self, a: Variable, b: Variable, coefficient: f64) {
         if self.accepts("the objective", (a, coefficient))
             && self.accepts("the objective", (b, coefficient))

@@ -3,6 +3,9 @@
 use super::Trace;
 use crate::linalg::max_abs;
 
+/// A step of fewer last digits than this is rounding, and shows no rate.
+const ROUNDING_STEP: f64 = 1e3;
+
 impl Trace {
     /// The lengths of the steps, up to the first that is mostly rounding noise.
     fn step_sizes(&self) -> Vec<f64> {
@@ -14,7 +17,7 @@ impl Trace {
                 .map(|(a, b)| (a - b).powi(2))
                 .sum::<f64>()
                 .sqrt();
-            (step > 1e3 * f64::EPSILON * max_abs(pair[1].point())).then_some(step)
+            (step > ROUNDING_STEP * f64::EPSILON * max_abs(pair[1].point())).then_some(step)
         };
         self.windows(2).map_while(size).collect()
     }

@@ -120,14 +120,16 @@ impl Progress {
         }
     }
 
-    /// A Gomory cut in the model's variables: their coefficients, and the least that the sum may be.
+    /// A Gomory cut in the model's variables: their coefficients, and the least that the sum may
+    /// be.
     pub fn cut(&self) -> Option<(&[f64], f64)> {
         self.cut
             .as_ref()
             .map(|(coefficients, least)| (&**coefficients, *least))
     }
 
-    /// In a search, the best proved bound. The objective is then that of the best solution, and infinite without one.
+    /// In a search, the best proved bound. The objective is then that of the best solution, and
+    /// infinite without one.
     pub fn bound(&self) -> Option<f64> {
         self.bound
     }

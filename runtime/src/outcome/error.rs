@@ -10,6 +10,9 @@ use crate::monitor::Limits;
 use crate::monitor::{Limit, Monitor, Trace};
 use crate::problem::Names;
 
+/// A variable that has moved by less than this share of the longest move stays put.
+const LEAST_SHARE_OF_RAY: f64 = 1e-9;
+
 /// Why there is no solution.
 #[derive(Clone)]
 #[non_exhaustive]
@@ -245,7 +248,7 @@ impl Unboundedness {
         let moving = moves
             .iter()
             .enumerate()
-            .filter(|(_, moved)| moved.abs() > 1e-9 * longest);
+            .filter(|(_, moved)| moved.abs() > LEAST_SHARE_OF_RAY * longest);
         let ray = moving
             .map(|(j, moved)| (names.column(j), moved / longest))
             .collect();
@@ -262,7 +265,8 @@ impl Unboundedness {
         borrowed(&self.ray)
     }
 
-    /// The point that the ray starts from, in declaration order. In a linear or quadratic program it is feasible.
+    /// The point that the ray starts from, in declaration order. In a linear or quadratic program
+    /// it is feasible.
     pub fn point(&self) -> &[f64] {
         &self.point
     }
@@ -299,12 +303,11 @@ impl NonConvergence {
         point: impl Into<Box<[f64]>>,
         monitor: &Monitor,
     ) -> Self {
-        let (trace, violated) = Default::default();
         Self {
             message,
             limit,
-            trace,
-            violated,
+            trace: Default::default(),
+            violated: Default::default(),
             point: point.into(),
             effort: Effort::of(monitor),
         }
@@ -332,7 +335,8 @@ impl NonConvergence {
         )
     }
 
-    /// In a locally infeasible model, the constraints that the last point violates, and by how much.
+    /// In a locally infeasible model, the constraints that the last point violates, and by how
+    /// much.
     pub fn violated(&self) -> impl ExactSizeIterator<Item = (&str, f64)> {
         borrowed(&self.violated)
     }

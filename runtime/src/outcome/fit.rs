@@ -9,6 +9,9 @@ use crate::problem::smooth::Residuals;
 /// The covariance is dense, and is left out if it would take more operations than this.
 const MOST_OPERATIONS: f64 = 2e9;
 
+/// With columns of unit length, a smaller pivot means that the data do not determine a parameter.
+const LEAST_PIVOT: f64 = 1e-12;
+
 /// What a least-squares solver found out about its fit.
 #[derive(Clone, Debug)]
 pub struct Fit {
@@ -45,7 +48,7 @@ impl Fit {
         }
         qr.factor(jacobian, &scales, &residuals);
         let determined =
-            (0..n).all(|j| scales[j].is_finite() && qr.triangle.diagonal(j).abs() > 1e-12);
+            (0..n).all(|j| scales[j].is_finite() && qr.triangle.diagonal(j).abs() > LEAST_PIVOT);
         let covariance = determined.then(|| {
             let mut inverse = DMatrix::from_fn(n, n, |i, j| if i == j { scales[j] } else { 0.0 });
             for column in inverse.as_mut_slice().chunks_exact_mut(n.max(1)) {

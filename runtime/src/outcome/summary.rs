@@ -104,8 +104,8 @@ impl Summary {
         }
     }
 
-    /// Takes the objective as the stated model has it, which may differ by rounding. `sign` turns it
-    /// into one to minimize.
+    /// Takes the objective as the stated model has it, which may differ by rounding. `sign` turns
+    /// it into one to minimize.
     pub(crate) fn restate_objective(&mut self, value: f64, sign: f64) {
         let Some(old) = self.objective else { return };
         let value = value + 0.0;
@@ -118,7 +118,8 @@ impl Summary {
         }
     }
 
-    /// What became of the [`warm_start`](crate::Model::warm_start), if a model with integers had one.
+    /// What became of the [`warm_start`](crate::Model::warm_start), if a model with integers had
+    /// one.
     pub fn warm_start(&self) -> Option<WarmStart> {
         self.warm_start
     }

@@ -11,7 +11,8 @@ use crate::outcome::Error;
 const CELLS: usize = 70;
 const LEVELS: usize = 12;
 
-/// The objective's contours over a window, with the path of each named [`trace`](crate::Model::trace).
+/// The objective's contours over a window, with the path of each named
+/// [`trace`](crate::Model::trace).
 ///
 /// # Errors
 /// Unless the model has two variables, and each range is finite and not empty.

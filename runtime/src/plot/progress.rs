@@ -12,7 +12,8 @@ fn needs(what: &str) -> Error {
     Error::invalid(format!("this picture needs the `trace()` of {what}"))
 }
 
-/// The distance of each iterate's objective from the last one of its own trace, on a logarithmic scale.
+/// The distance of each iterate's objective from the last one of its own trace, on a logarithmic
+/// scale.
 ///
 /// # Errors
 /// If there are no iterates.

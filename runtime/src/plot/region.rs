@@ -80,8 +80,9 @@ fn halves(problem: &LinearProblem) -> Vec<(Option<usize>, Half)> {
         .collect()
 }
 
-/// The region, the objective's line through the solution, and any integer points. If the solution has a
-/// trace, this adds the path of [`Tableau`](crate::solvers::Tableau) or the cuts of [`GomoryCuts`](crate::solvers::GomoryCuts).
+/// The region, the objective's line through the solution, and any integer points. If the solution
+/// has a trace, this adds the path of [`Tableau`](crate::solvers::Tableau) or the cuts of
+/// [`GomoryCuts`](crate::solvers::GomoryCuts).
 ///
 /// # Errors
 /// Unless the model is linear in two variables, and the solution is one of it.

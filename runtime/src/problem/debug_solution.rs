@@ -1,7 +1,9 @@
-//! A known optimum that goes with a problem in tests, as SCIP's debug solution does. Each step of presolve and of the
-//! search is held against it, and the first one that cuts it off panics with its own name.
+//! A known optimum that goes with a problem in tests, as SCIP's debug solution does. Each step of
+//! presolve and of the search is held against it, and the first one that cuts it off panics with
+//! its own name.
 //!
-//! Steps that keep just one of several optima, such as the use of symmetry, are left out while there is one.
+//! Steps that keep just one of several optima, such as the use of symmetry, are left out while
+//! there is one.
 
 use super::Bounds;
 

@@ -3,6 +3,17 @@
 use super::Indicator;
 use crate::linalg::{SparseMatrix, dot};
 
+/// An end still reaches a whole number that lies beyond it by the first number, in the unit of its
+/// row, and by the second share of itself. The latter counts up to the third.
+const WHOLE_ALLOWANCE: f64 = 1e-8;
+const END_ROUNDING: f64 = 1e-14;
+const MOST_END_ROUNDING: f64 = 0.1;
+
+/// The search's tolerances are absolute, and suit no row whose coefficients all lie outside this
+/// range.
+const TINY_COEFFICIENT: f64 = 1e-2;
+const HUGE_COEFFICIENT: f64 = 1e5;
+
 /// Whether the objective is to be made small or large.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -131,9 +142,13 @@ impl Bounds {
         self.whole_in_row(1.0)
     }
 
-    /// As `whole`, for a variable with this coefficient, so that the allowance stays small in its row.
+    /// As `whole`, for a variable with this coefficient, so that the allowance stays small in its
+    /// row.
     pub fn whole_in_row(self, coefficient: f64) -> Self {
-        let allowance = |end: f64| 1e-8 / coefficient.abs().max(1.0) + (1e-14 * end.abs()).min(0.1);
+        let allowance = |end: f64| {
+            WHOLE_ALLOWANCE / coefficient.abs().max(1.0)
+                + (END_ROUNDING * end.abs()).min(MOST_END_ROUNDING)
+        };
         Self::new(
             (self.lower - allowance(self.lower)).ceil() + 0.0,
             (self.upper + allowance(self.upper)).floor(),
@@ -177,7 +192,8 @@ pub(crate) struct LinearProblem {
 }
 
 impl LinearProblem {
-    /// Whether every optimum must survive, and not just one. Only a test's debug solution asks for that.
+    /// Whether every optimum must survive, and not just one. Only a test's debug solution asks for
+    /// that.
     pub fn keeps_every_optimum(&self) -> bool {
         #[cfg(test)]
         return self.debug_solution.is_some();
@@ -225,8 +241,8 @@ impl LinearProblem {
         }
     }
 
-    /// Multiplies each row whose coefficients are all tiny, or all huge, by a power of two that brings them near one.
-    /// There must be no indicators.
+    /// Multiplies each row whose coefficients are all tiny, or all huge, by a power of two that
+    /// brings them near one. There must be no indicators.
     pub fn normalize_rows(&mut self) {
         for (i, bounds) in self.rows.iter_mut().enumerate() {
             let entries = &mut self.matrix.values[self.matrix.starts[i]..self.matrix.starts[i + 1]];
@@ -235,10 +251,12 @@ impl LinearProblem {
                 .fold((f64::INFINITY, 0.0), |(least, most): (f64, f64), a| {
                     (least.min(a.abs()), most.max(a.abs()))
                 });
-            let size = if most < 1e-2 {
+            let size = if most < TINY_COEFFICIENT {
                 most
             } else {
-                Some(least).filter(|&least| least > 1e5).unwrap_or(1.0)
+                Some(least)
+                    .filter(|&least| least > HUGE_COEFFICIENT)
+                    .unwrap_or(1.0)
             };
             if size.is_normal() && size != 1.0 {
                 let factor = (-size.log2().floor()).exp2();

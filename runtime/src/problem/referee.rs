@@ -1,8 +1,10 @@
-//! The steps of a proof about an integer linear program, as a prover puts them to whatever checks them.
+//! The steps of a proof about an integer linear program, as a prover puts them to whatever checks
+//! them.
 //!
-//! A proof is a tree. Each inner node splits the range of an integer, and each leaf is closed by multipliers of the
-//! rows which show that it holds no point, or none below the *target* (Cheung, Gleixner and Steffy 2017). Steps are
-//! checked as they come, so that a proof of millions of leaves need not be kept.
+//! A proof is a tree. Each inner node splits the range of an integer, and each leaf is closed by
+//! multipliers of the rows which show that it holds no point, or none below the *target* (Cheung,
+//! Gleixner and Steffy 2017). Steps are checked as they come, so that a proof of millions of leaves
+//! need not be kept.
 
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
@@ -25,7 +27,8 @@ impl NodeId {
     pub const ROOT: Self = Self(0);
 }
 
-/// By row, over one denominator. A positive one takes its row's lower limit, and a negative one the upper.
+/// By row, over one denominator. A positive one takes its row's lower limit, and a negative one the
+/// upper.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Multipliers {
     pub numerators: Vec<(usize, IBig)>,
@@ -41,7 +44,8 @@ pub(crate) trait Referee {
     /// Forgets the tree and the definitions, and keeps the target and the solution.
     fn restart(&mut self);
 
-    /// Adds a free integer column, and the row `form - column = 0`. The form has integer columns only.
+    /// Adds a free integer column, and the row `form - column = 0`. The form has integer columns
+    /// only.
     fn define(&mut self, form: &[(usize, i64)]) -> Result<(), Rejected>;
 
     /// Splits an open leaf into `column <= floor` and `column >= floor + 1`.

@@ -1,13 +1,15 @@
-//! What floats do to a linear program: the errors of its numbers, and bounds too far away to compute with.
+//! What floats do to a linear program: the errors of its numbers, and bounds too far away to
+//! compute with.
 
 use super::{Bounds, Domain, LinearProblem};
 use crate::linalg::{CompensatedSum, DATA_ERROR, Estimate, is_exactly_whole};
 
-/// A lower bound below the negative of this, or an upper bound above it, is *far*: it most likely means "no limit",
-/// and at such a value floats no longer resolve the solvers' tolerances.
+/// A lower bound below the negative of this, or an upper bound above it, is *far*: it most likely
+/// means "no limit", and at such a value floats no longer resolve the solvers' tolerances.
 pub(crate) const FAR: f64 = 1e7;
 
-/// In fractions, a row whose numbers came out of arithmetic may be missed by this much, beside their rounding.
+/// In fractions, a row whose numbers came out of arithmetic may be missed by this much, beside
+/// their rounding.
 const COMPUTED_ROOM: f64 = 1e-10;
 
 impl Bounds {
@@ -66,8 +68,9 @@ impl LinearProblem {
         })
     }
 
-    /// Whether a row's numbers surely are the very ones that were meant: all are whole, or all are short decimals. A
-    /// float that came out of arithmetic has 15 digits now and then, by chance, but hardly ever 13.
+    /// Whether a row's numbers surely are the very ones that were meant: all are whole, or all are
+    /// short decimals. A float that came out of arithmetic has 15 digits now and then, by chance,
+    /// but hardly ever 13.
     pub fn is_typed(&self, row: usize) -> bool {
         let Bounds { lower, upper } = self.rows[row];
         let mut numbers = self
@@ -76,7 +79,8 @@ impl LinearProblem {
             .map(|term| term.1)
             .chain([lower, upper])
             .filter(|end| end.is_finite());
-        // Beside a real variable, a float past 2^53 is whole only because it has no digits left for a fraction.
+        // Beside a real variable, a float past 2^53 is whole only because it has no digits left for
+        // a fraction.
         let has_real = self
             .matrix
             .row(row)
@@ -107,8 +111,8 @@ impl LinearProblem {
         widened
     }
 
-    /// The problem with room for the rounding, at points like `x`, in each row that was not typed. In fractions, two
-    /// equations whose limits were summed in floats would otherwise conflict.
+    /// The problem with room for the rounding, at points like `x`, in each row that was not typed.
+    /// In fractions, two equations whose limits were summed in floats would otherwise conflict.
     pub fn with_room_in_computed_rows(&self, x: &[f64]) -> Self {
         let mut widened = self.clone();
         for (i, limits) in widened

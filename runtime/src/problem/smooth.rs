@@ -119,7 +119,8 @@ impl Penalty {
         }
     }
 
-    /// Turns a smooth part's gradient into the subgradient of least size. Returns the penalties' sum.
+    /// Turns a smooth part's gradient into the subgradient of least size. Returns the penalties'
+    /// sum.
     pub fn add_all(penalties: &[Self], x: &[f64], gradient: &mut [f64]) -> f64 {
         let add = |((penalty, x), g): ((&Self, &f64), &mut f64)| {
             let offset = x - penalty.centre;

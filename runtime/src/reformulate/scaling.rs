@@ -8,6 +8,17 @@ const WELL_SCALED: f64 = 5.0;
 const GEOMETRIC_PASSES: usize = 6;
 const EQUILIBRATION_PASSES: usize = 3;
 
+/// The typical cost counts as at least this share of the largest, so that scaling makes none huge.
+const LEAST_TYPICAL_COST: f64 = 1e-6;
+
+/// An entry counts as at least this share of the largest in its line, so that a stray one sets no
+/// scale.
+const LEAST_ENTRY: f64 = 1e-8;
+
+/// Products of factors within this range stay finite.
+const LEAST_FACTOR: f64 = 1e-60;
+const LARGEST_FACTOR: f64 = 1e60;
+
 /// The scaled matrix is `diag(rows) A diag(columns)`.
 pub(crate) struct Scaling {
     pub rows: Vec<f64>,
@@ -120,7 +131,7 @@ impl Scaling {
         }
         let typical =
             (scaled.iter().map(|c| c.abs().ln()).sum::<f64>() / scaled.len() as f64).exp();
-        power_of_two(1.0 / typical.max(1e-6 * max_abs(&scaled)))
+        power_of_two(1.0 / typical.max(LEAST_TYPICAL_COST * max_abs(&scaled)))
     }
 
     /// The user's objective per unit of the scaled one.
@@ -205,7 +216,7 @@ impl Extremes {
 
     fn centring_factor(self) -> f64 {
         // One stray tiny entry must not blow up the rest of its line.
-        let least = self.least.max(1e-8 * self.most);
+        let least = self.least.max(LEAST_ENTRY * self.most);
         if self.most > 0.0 {
             1.0 / (least.sqrt() * self.most.sqrt())
         } else {
@@ -217,5 +228,8 @@ impl Extremes {
 /// The nearest power of two, kept well inside the range of `f64`.
 fn power_of_two(value: f64) -> f64 {
     const EXPONENT_BITS: u64 = 0x7ff << 52;
-    f64::from_bits((value.clamp(1e-60, 1e60) * std::f64::consts::SQRT_2).to_bits() & EXPONENT_BITS)
+    f64::from_bits(
+        (value.clamp(LEAST_FACTOR, LARGEST_FACTOR) * std::f64::consts::SQRT_2).to_bits()
+            & EXPONENT_BITS,
+    )
 }

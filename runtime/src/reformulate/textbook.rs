@@ -5,6 +5,9 @@ use nalgebra::DVector;
 use crate::linalg::SparseMatrix;
 use crate::problem::{Bounds, Domain, LinearProblem, ListedNames, Names, Sense, UniqueNames};
 
+/// The two parts of a split variable have opposite weights if their sum is below this.
+const OPPOSITE: f64 = 1e-9;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Shape {
     /// `Ax <= b`.
@@ -178,8 +181,9 @@ impl Form {
             .collect()
     }
 
-    /// The last of these `>=` cuts in the model's variables, unless it tells a split variable's parts apart.
-    /// Each is over the equational form's columns, and then the surpluses of the cuts before it.
+    /// The last of these `>=` cuts in the model's variables, unless it tells a split variable's
+    /// parts apart. Each is over the equational form's columns, and then the surpluses of the cuts
+    /// before it.
     pub(crate) fn model_cut(&self, cuts: &[(Vec<f64>, f64)]) -> Option<(Vec<f64>, f64)> {
         let ((mut weights, mut least), earlier) = cuts
             .split_last()
@@ -202,7 +206,7 @@ impl Form {
         }
         let coefficient = |image: &Image| {
             least += weights[image.column] * image.sign * image.shift;
-            (!image.split || (weights[image.column] + weights[image.column + 1]).abs() < 1e-9)
+            (!image.split || (weights[image.column] + weights[image.column + 1]).abs() < OPPOSITE)
                 .then_some(weights[image.column] * image.sign)
         };
         Some((
@@ -265,15 +269,14 @@ struct Draft {
 
 impl Draft {
     fn new(shape: Shape) -> Self {
-        let (names, column_names, row_names, a, b, origins) = Default::default();
         Self {
             shape,
-            names,
-            column_names,
-            row_names,
-            a,
-            b,
-            origins,
+            names: Default::default(),
+            column_names: Default::default(),
+            row_names: Default::default(),
+            a: Default::default(),
+            b: Default::default(),
+            origins: Default::default(),
         }
     }
 

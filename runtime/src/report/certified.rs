@@ -8,7 +8,8 @@ use super::table::Table;
 use crate::explain::Certified;
 use crate::linalg::exact::Rational;
 
-/// A report with each value as a fraction. `{:#}` shows every variable, and not only the first that are not zero.
+/// A report with each value as a fraction. `{:#}` shows every variable, and not only the first that
+/// are not zero.
 impl Display for Certified {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         writeln!(f, "status: optimal, proved in fractions")?;

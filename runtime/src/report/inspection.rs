@@ -9,7 +9,8 @@ use crate::problem::{Bounds, Domain};
 use crate::problem::{LinearProblem, Names};
 use crate::stated::{Constraint, Stated};
 
-/// Sizes in one row, or in the objective, that differ by more than this lose digits against each other.
+/// Sizes in one row, or in the objective, that differ by more than this lose digits against each
+/// other.
 const WIDEST_SPREAD: f64 = 1e8;
 
 /// Finite numbers outside this range come near the limits of the solvers' tolerances.
@@ -62,7 +63,8 @@ fn odd_bounds(bounds: Bounds) -> Option<String> {
 }
 
 impl<S: Solved, H> Model<S, H> {
-    /// Counts and ranges of the model's linear parts, and warnings that name their constraint or variable.
+    /// Counts and ranges of the model's linear parts, and warnings that name their constraint or
+    /// variable.
     ///
     /// # Errors
     /// If the model is invalid.

@@ -10,7 +10,8 @@ use crate::verify::certificate::{Farkas, prove_infeasible, prove_unbounded};
 use crate::verify::linear::Flaw;
 use crate::verify::{linear, whole};
 
-/// The room for rounding is set at the last point, which may have been far from the solution. So it is set again.
+/// The room for rounding is set at the last point, which may have been far from the solution. So it
+/// is set again.
 const WIDENINGS: usize = 2;
 
 pub(crate) enum Proof {
@@ -126,8 +127,9 @@ impl<'a> Checker<'a> {
         self.sharpen(simplex, problem, checked, monitor)
     }
 
-    /// A large limit excuses a large violation, which a vertex has only where a row of huge terms has passed its
-    /// rounding on. With room for that rounding in its own row, the other rows may then hold as their user reads them.
+    /// A large limit excuses a large violation, which a vertex has only where a row of huge terms
+    /// has passed its rounding on. With room for that rounding in its own row, the other rows may
+    /// then hold as their user reads them.
     fn sharpen(
         self,
         simplex: &Simplex,
@@ -160,8 +162,9 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// Where values are huge, rounding exceeds the simplex method's tolerances. So it solves without the far bounds,
-    /// and with room for that rounding in each row. The result is checked on the problem itself.
+    /// Where values are huge, rounding exceeds the simplex method's tolerances. So it solves
+    /// without the far bounds, and with room for that rounding in each row. The result is checked
+    /// on the problem itself.
     fn retry_relaxed(
         self,
         simplex: &Simplex,
@@ -184,7 +187,8 @@ impl<'a> Checker<'a> {
                 if !problem.is_within_far_ends(&outcome.point) {
                     continue;
                 }
-                // A variable without its bounds may rest at zero, which no basis of the problem can say.
+                // A variable without its bounds may rest at zero, which no basis of the problem can
+                // say.
                 outcome.basis = Basis::default();
             }
             checked = self.check(problem, outcome);

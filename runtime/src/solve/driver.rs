@@ -103,8 +103,8 @@ impl<'a> Request<'a> {
         }
     }
 
-    /// Solves again for as long as the result violates `lazy` rows. A method that asks for such rows
-    /// as it goes needs only one round.
+    /// Solves again for as long as the result violates `lazy` rows. A method that asks for such
+    /// rows as it goes needs only one round.
     fn solve_with_lazy_rows(
         &self,
         method: &dyn Method,
@@ -153,8 +153,8 @@ impl<'a> Request<'a> {
         }
     }
 
-    /// Takes the helper columns and rows out of a solution, and verifies what is left. A plain model
-    /// has none, and the method has already checked the solution on its very rows.
+    /// Takes the helper columns and rows out of a solution, and verifies what is left. A plain
+    /// model has none, and the method has already checked the solution on its very rows.
     fn in_stated_terms(
         &self,
         mut summary: Summary,

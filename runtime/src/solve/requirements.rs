@@ -110,8 +110,8 @@ pub(crate) fn quadratic<'a>(
     Ok((Cow::Owned(linear), hessian))
 }
 
-/// Fails with a proof of infeasibility, if no number meets the bounds of a variable or the limits of
-/// a relation that always has to hold.
+/// Fails with a proof of infeasibility, if no number meets the bounds of a variable or the limits
+/// of a relation that always has to hold.
 pub(crate) fn uncrossed_bounds(model: &Stated, names: &dyn Names) -> Result<(), Error> {
     let linear = &model.linear;
     let crossed = |description: String, Bounds { lower, upper }: Bounds, subsystem: Subsystem| {

@@ -1,5 +1,6 @@
 //! A linear program by whichever method suits it. The simplex method goes first, with a share of
-//! the work that the interior-point method would need for this matrix. Given threads, they then race.
+//! the work that the interior-point method would need for this matrix. Given threads, they then
+//! race.
 //!
 //! Work is counted and never timed, so that the same method always wins.
 
@@ -13,14 +14,16 @@ use crate::reformulate::presolve::presolve;
 /// With fewer rows, the simplex method always finishes.
 const FEWEST_ROWS: usize = 200;
 
-/// The share is one at this many rows, and falls as their root, since the simplex method scales worse.
+/// The share is one at this many rows, and falls as their root, since the simplex method scales
+/// worse.
 const EVEN_ROWS: f64 = 500.0;
 const LEAST_SHARE: f64 = 0.1;
 
 /// Less work than this, in about nanoseconds, is not worth a thread.
 const WORTH_RACING: f64 = 2e7;
 
-/// Where the whole work is this many times the least, a second thread gains more in the factors than in a race.
+/// Where the whole work is this many times the least, a second thread gains more in the factors
+/// than in a race.
 const FACTORING_RULES: f64 = 4.0;
 const RACING_SHARE: f64 = 0.7;
 

@@ -13,6 +13,9 @@ const WIDE: usize = 40;
 const PER_ROW: usize = 5;
 const MOST_ROUNDS: usize = 40;
 
+/// A column is taken in if its reduced cost gains this share of the largest cost.
+const LEAST_GAIN: f64 = 1e-9;
+
 /// A column that its cost sends to an upper bound is better left to the dual method's bound flips.
 fn may_wait(problem: &LinearProblem, column: usize) -> bool {
     let bounds = problem.columns[column];
@@ -27,7 +30,8 @@ pub(super) fn suits(problem: &LinearProblem) -> bool {
         > WIDE * (problem.rows.len() + 50)
 }
 
-/// Marks the columns with the least scores of each row, among those below `limit`. Returns whether there were any.
+/// Marks the columns with the least scores of each row, among those below `limit`. Returns whether
+/// there were any.
 fn bring_in(problem: &LinearProblem, scores: &[f64], limit: f64, is_in: &mut [bool]) -> bool {
     let mut any = false;
     let mut candidates = Vec::new();
@@ -108,7 +112,7 @@ pub(super) fn basis(problem: &LinearProblem, work: f64, monitor: &mut Monitor) -
         }
         basis.rows = outcome.basis.rows;
         scores = problem.reduced_costs(&outcome.duals);
-        limit = -1e-9 * max_abs(&problem.cost);
+        limit = -LEAST_GAIN * max_abs(&problem.cost);
         for score in scores.iter_mut() {
             *score *= sign;
         }

@@ -94,7 +94,8 @@ impl Form {
         })
     }
 
-    /// The first tableau of an equational form, with an artificial variable in each row that needs one.
+    /// The first tableau of an equational form, with an artificial variable in each row that needs
+    /// one.
     ///
     /// # Errors
     /// For a standard form, or more than a million entries.
@@ -359,7 +360,8 @@ impl BasicSolution {
 }
 
 impl<S: Solved, H> Model<S, H> {
-    /// Gaussian elimination on the model's equations, in fractions. Bounds and the objective play no part.
+    /// Gaussian elimination on the model's equations, in fractions. Bounds and the objective play
+    /// no part.
     ///
     /// # Errors
     /// If a constraint is not a linear equation, or the steps would hold over five million numbers.

@@ -9,6 +9,9 @@ const MOST_SUBMATRICES: usize = 2_000_000;
 /// A value this near to zero or one is taken as that.
 const WHOLE: f64 = 1e-9;
 
+/// A vertex's edges may sum to this much more than one, as a solver's values do.
+const OVERLOAD: f64 = 1e-7;
+
 /// Whether every square submatrix has the determinant -1, 0 or 1.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -48,7 +51,8 @@ pub fn unimodularity(matrix: &[impl AsRef<[i64]>]) -> Unimodularity {
 }
 
 /// After pivots of one or minus one, each remaining entry is the determinant of the pivots' rows
-/// and columns with its own, up to sign. Every regular submatrix is reached by taking its rows in order.
+/// and columns with its own, up to sign. Every regular submatrix is reached by taking its rows in
+/// order.
 fn extend(
     matrix: &[Vec<i64>],
     pivots: &mut Vec<(usize, usize)>,
@@ -103,7 +107,7 @@ pub fn round_matching(edges: &[(usize, usize, f64, f64)]) -> Result<Vec<usize>, 
     };
     if let Some(e) = (0..edges.len()).find(|&e| {
         !(values[e] >= -WHOLE && edges[e].2.is_finite())
-            || ends(e).into_iter().any(|v| load(v) > 1.0 + 1e-7)
+            || ends(e).into_iter().any(|v| load(v) > 1.0 + OVERLOAD)
     }) {
         return Err(Error::invalid(format!(
             "edge {e} is not part of a fractional matching"
@@ -173,7 +177,8 @@ impl Cover {
         &self.vertices
     }
 
-    /// The size of the largest fractional matching. No cover is smaller, and this one is at most twice as large.
+    /// The size of the largest fractional matching. No cover is smaller, and this one is at most
+    /// twice as large.
     pub fn bound(&self) -> f64 {
         self.bound
     }

@@ -18,6 +18,10 @@ const CANCELLED: f64 = 10.0 * ROUNDING;
 /// The margin of a proof must exceed this share of the terms that it is summed from.
 const MARGIN: f64 = 1e-14;
 
+/// A weight that has cancelled counts as zero beside a bound of this size or more, which means no
+/// limit.
+const HUGE_BOUND: f64 = 1e9;
+
 /// A weighted sum of rows and bounds that reads `0 >= margin`.
 #[derive(Clone, Debug)]
 pub(crate) struct Farkas {
@@ -60,7 +64,7 @@ fn contradiction(problem: &LinearProblem, rows: Vec<f64>) -> Option<Farkas> {
         let weight = -sum.value;
         let bound = bounds.cheapest(-sum.value);
         let cancelled = weight.abs() <= CANCELLED * sum.size;
-        if !cancelled || (bound.abs() < 1e9) {
+        if !cancelled || (bound.abs() < HUGE_BOUND) {
             margin.add(weight * bound);
             margin.size += sum.size * bound.abs() * f64::from(u8::from(!cancelled));
         }

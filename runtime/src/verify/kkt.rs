@@ -125,7 +125,8 @@ impl<'a> Local<'a> {
             .enumerate()
             .filter(|(j, _)| !self.problem.columns[*j].is_fixed())
         {
-            // Huge duals that cancel each other, as those of repeated rows can, must not excuse a slope.
+            // Huge duals that cancel each other, as those of repeated rows can, must not excuse a
+            // slope.
             let noise = (SLOPE_ROUNDING * rate.size).min(10.0 * flat)
                 + SLOPE_ROUNDING * slope_sizes[column];
             let x = self.x[column];
@@ -167,7 +168,8 @@ mod tests {
 
     #[test]
     fn only_a_point_with_its_own_duals_passes() {
-        // max 4x + 2y - x^2 / 100 in the workshop: wood binds, with 4 - x / 50 = 3 at x = 50, past the labour limit.
+        // max 4x + 2y - x^2 / 100 in the workshop: wood binds, with 4 - x / 50 = 3 at x = 50, past
+        // the labour limit.
         let problem = workshop();
         let mut hessian = SparseMatrix::zero_diagonal(2);
         hessian.values[0] = -0.02;

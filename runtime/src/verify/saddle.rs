@@ -10,6 +10,17 @@ pub(crate) const LARGEST_FACTORED: usize = 5_000_000;
 /// The Hessian counts as definite if this share of its diagonal can be taken off.
 const CLEARLY_DEFINITE: f64 = 1e-13;
 
+/// Conjugate gradients have seen all that they can at this squared residual.
+const CONVERGED: f64 = 1e-20;
+
+/// The first shift of an indefinite Hessian is this share of its largest entry, and at least the
+/// second number.
+const FIRST_SHIFT: f64 = 1e-12;
+const LEAST_SHIFT: f64 = 1e-150;
+
+/// A lower point is sought at these distances, relative to the variables.
+const RADII: [f64; 6] = [0.03, -0.03, 1e-3, -1e-3, 1e-5, -1e-5];
+
 pub(crate) enum Neighbourhood {
     /// The Hessian is positive definite in the variables that no bound holds.
     Convex,
@@ -87,7 +98,8 @@ impl Survey<'_> {
             .map(flattest)
             .chain(axes)
             .chain(inward);
-        // A quadratic is what its Hessian says. Anything else may bend down further out, as `x^3` does.
+        // A quadratic is what its Hessian says. Anything else may bend down further out, as `x^3`
+        // does.
         let lower = if definite && objective.is_quadratic() {
             None
         } else {
@@ -119,7 +131,7 @@ impl Survey<'_> {
                 *entry = 0.0;
             }
             let length = norm / dot(&search, &product);
-            if !(length > 0.0 && length.is_finite()) || norm < 1e-20 {
+            if !(length > 0.0 && length.is_finite()) || norm < CONVERGED {
                 break;
             }
             axpy(-length, &product, &mut residual);
@@ -131,7 +143,8 @@ impl Survey<'_> {
         search
     }
 
-    /// A point along the direction that is lower than the slope can explain. No convex function has one.
+    /// A point along the direction that is lower than the slope can explain. No convex function has
+    /// one.
     fn probe(&self, objective: &mut dyn Objective, direction: Vec<f64>) -> Option<Vec<f64>> {
         let reach = direction
             .iter()
@@ -139,7 +152,7 @@ impl Survey<'_> {
             .map(|(d, x)| d.abs() / x.abs().max(1.0))
             .fold(0.0, f64::max);
         let mut trial = self.x.to_vec();
-        let lengths = [0.03, -0.03, 1e-3, -1e-3, 1e-5, -1e-5].map(|radius| radius / reach);
+        let lengths = RADII.map(|radius| radius / reach);
         lengths
             .into_iter()
             .filter(|length| length.is_finite())
@@ -172,7 +185,7 @@ fn nearest_definite(hessian: &mut SparseMatrix) -> (Ldl, bool) {
     if ldl.factor_definite(&values) {
         return (ldl, true);
     }
-    let mut shift = (1e-12 * max_abs(&values)).max(1e-150);
+    let mut shift = (FIRST_SHIFT * max_abs(&values)).max(LEAST_SHIFT);
     loop {
         for place in diagonal() {
             values[place] = hessian.values[place] + shift;

@@ -7,6 +7,11 @@ use crate::problem::smooth::{Objective, Region, Residuals, weighted_slope};
 /// A gradient is also accepted if a change in the point by this share of the tolerance explains it.
 const NEARBY: f64 = 0.01;
 
+/// A residual is no rounding if moving the point by the first share takes it below the second share
+/// of itself.
+const NUDGE: f64 = 1e-6;
+const VANISHED: f64 = 1e-3;
+
 /// The variable or equation that fails the check by the most, and its slope or residual.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Offender {
@@ -89,7 +94,7 @@ pub(crate) fn root(
     equations.values(
         &x.iter()
             .enumerate()
-            .map(|(j, x)| region.of(j).nearest(x * (1.0 + 1e-6)))
+            .map(|(j, x)| region.of(j).nearest(x * (1.0 + NUDGE)))
             .collect::<Vec<_>>(),
         &mut nearby,
     );
@@ -99,8 +104,9 @@ pub(crate) fn root(
         let (steepness, size) = slopes.fold((0.0, 0.0), |(sum, size), (j, a)| {
             (sum + a.abs(), size + (a * x[j]).abs())
         });
-        // Beside a pole the slope is huge too, but there the residual falls as the point moves away.
-        let rounding = if nearby[i].abs() < 1e-3 * residuals[i].abs() {
+        // Beside a pole the slope is huge too, but there the residual falls as the point moves
+        // away.
+        let rounding = if nearby[i].abs() < VANISHED * residuals[i].abs() {
             0.0
         } else {
             ROUNDING * size

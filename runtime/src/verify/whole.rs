@@ -1,20 +1,23 @@
 //! Checks a solution with integers as its user reads it.
 //!
-//! The integers are rounded and fixed, and their terms move to the right-hand side. What is left of each row is
-//! checked at its own scale. So a big-M cannot widen a tolerance, and neither can a large limit excuse a whole unit.
+//! The integers are rounded and fixed, and their terms move to the right-hand side. What is left of
+//! each row is checked at its own scale. So a big-M cannot widen a tolerance, and neither can a
+//! large limit excuse a whole unit.
 
 use super::linear::{Flaw, within_bounds};
 use crate::linalg::exact::Rational;
 use crate::linalg::{CompensatedSum, DATA_ERROR, Estimate};
 use crate::problem::{Bounds, Domain, LinearProblem};
 
-/// The tolerance is relative to what is left of a limit, but only up to this many times the row's unit.
+/// The tolerance is relative to what is left of a limit, but only up to this many times the row's
+/// unit.
 pub(crate) const LARGEST_SCALE: f64 = 1e3;
 
 /// The tolerance never excuses more than this share of one step in an integer.
 const SHARE_OF_A_STEP: f64 = 0.01;
 
-/// The real terms are known to this share of their magnitudes, since the solver's values are floats too.
+/// The real terms are known to this share of their magnitudes, since the solver's values are floats
+/// too.
 const REAL_ROUNDING: f64 = 1e-14;
 
 /// A limit that was not typed is known to this share of the integer terms.
@@ -56,8 +59,9 @@ impl Row<'_> {
         }
     }
 
-    /// In fractions, if the row's numbers were typed: 999999989.7 less 1e9 is then -10.3, and not a little more. If
-    /// they came out of arithmetic, the limits may have been summed from terms like these, and carry their rounding.
+    /// In fractions, if the row's numbers were typed: 999999989.7 less 1e9 is then -10.3, and not a
+    /// little more. If they came out of arithmetic, the limits may have been summed from terms like
+    /// these, and carry their rounding.
     fn remainder(&self) -> Remainder {
         let estimated = self.estimated_remainder();
         let limits = self.problem.rows[self.index];
@@ -124,7 +128,8 @@ impl Row<'_> {
                 (upper.value, above)
             }
         };
-        // Fractions are slow, and are needed only where the rounding of the integer terms could decide.
+        // Fractions are slow, and are needed only where the rounding of the integer terms could
+        // decide.
         let (limit, excess) = nearest_limit(self.estimated_remainder());
         if excess.most() <= 0.0 || excess.most() <= self.allowance(limit, tolerance) {
             return Ok(());
@@ -189,8 +194,8 @@ pub(crate) enum Limits {
     Widened,
 }
 
-/// The problem in the real variables, with the integers as in `x`. It keeps every column and row in its place. `Err`
-/// if the integers break their bounds, or a row without real terms.
+/// The problem in the real variables, with the integers as in `x`. It keeps every column and row in
+/// its place. `Err` if the integers break their bounds, or a row without real terms.
 pub(crate) fn real_part(
     problem: &LinearProblem,
     x: &[f64],

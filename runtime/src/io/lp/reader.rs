@@ -179,9 +179,10 @@ impl<'a> Reader<'a> {
         }
         let is_finite =
             self.contents.problem.offset.is_finite() && all_finite(&self.contents.problem.cost);
-        is_finite
-            .then_some(())
-            .ok_or_else(|| first.mistake("the objective is not finite"))
+        if !is_finite {
+            return Err(first.mistake("the objective is not finite"));
+        }
+        Ok(())
     }
 
     fn comparison(&mut self) -> Result<Comparison, Mistake> {

@@ -5,7 +5,8 @@ use crate::io::Output;
 use crate::io::{LONGEST_NAME, check_bounds};
 use crate::problem::{Bounds, Domain, Sense, UniqueNames};
 
-/// A line is broken once it is this long. With a longest name, it stays under the format's limit of 510.
+/// A line is broken once it is this long. With a longest name, it stays under the format's limit of
+/// 510.
 const LINE: usize = 100;
 
 /// Keeps the characters that every reader takes, and avoids words and starts that some misread.
@@ -201,8 +202,8 @@ impl Writer<'_> {
         }
     }
 
-    /// Some readers want the switch of an indicator among the binaries. Some also reset the bounds of
-    /// those, so a switch that is fixed stays a general integer.
+    /// Some readers want the switch of an indicator among the binaries. Some also reset the bounds
+    /// of those, so a switch that is fixed stays a general integer.
     fn integers(&mut self) {
         let problem = self.output.problem;
         let mut is_binary = vec![false; self.columns.len()];

@@ -11,7 +11,8 @@ use crate::problem::{Bounds, Domain, LinearProblem, ListedNames, Sense};
 
 type Parsed<T = ()> = Result<T, String>;
 
-/// Tries the free layout and then the fixed one. If both fail, the one that got further is reported.
+/// Tries the free layout and then the fixed one. If both fail, the one that got further is
+/// reported.
 pub(in crate::io) fn read(text: &str) -> Result<Contents, Mistake> {
     read_as(text, Layout::Free).or_else(|free| {
         read_as(text, Layout::Fixed)

@@ -30,7 +30,8 @@ fn encode(bounds: Bounds) -> (char, f64, Option<f64>) {
         _ if bounds.is_free() => ('N', 0.0, None),
         _ if bounds.is_fixed() => ('E', lower, None),
         (true, true) => {
-            // A reader adds the range to one end. From the smaller end, some width gives the other exactly.
+            // A reader adds the range to one end. From the smaller end, some width gives the other
+            // exactly.
             let from_lower = lower.abs() <= upper.abs();
             let exact = |width: &f64| {
                 if from_lower {

@@ -1,4 +1,5 @@
-//! Lattice basis reduction (Lenstra, Lenstra and Lovász 1982), in whole numbers alone (de Weger 1987).
+//! Lattice basis reduction (Lenstra, Lenstra and Lovász 1982), in whole numbers alone (de Weger
+//! 1987).
 
 use dashu_int::IBig;
 use dashu_int::ops::{Abs, DivEuclid};
@@ -7,15 +8,16 @@ use dashu_int::ops::{Abs, DivEuclid};
 struct Reduction {
     /// `determinants[k]` is the Gram determinant of the first `k` vectors.
     determinants: Vec<IBig>,
-    /// For `j < k`: the coefficient of the j-th orthogonal vector in `b[k]`, times `determinants[j + 1]`.
+    /// For `j < k`: the coefficient of the j-th orthogonal vector in `b[k]`, times
+    /// `determinants[j + 1]`.
     coefficients: Vec<Vec<IBig>>,
     /// Each coordinate in the current basis, as a form in the original coordinates.
     forms: Vec<Vec<IBig>>,
 }
 
-/// Reduces the lattice that the `whole` vectors span, projected along the `real` ones. All of them together must be
-/// independent. Gives each coordinate in the reduced basis as a form in the coordinates of `whole`. A ball is cut by
-/// the fewest lattice planes of the last form.
+/// Reduces the lattice that the `whole` vectors span, projected along the `real` ones. All of them
+/// together must be independent. Gives each coordinate in the reduced basis as a form in the
+/// coordinates of `whole`. A ball is cut by the fewest lattice planes of the last form.
 pub(crate) fn reduced_forms(real: Vec<Vec<IBig>>, whole: Vec<Vec<IBig>>) -> Vec<Vec<IBig>> {
     let first = real.len();
     let vectors = [real, whole].concat();

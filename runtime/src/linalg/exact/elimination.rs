@@ -82,7 +82,8 @@ impl Elimination {
         self.steps.len()
     }
 
-    /// The solution whose free variables are zero, or `None` if the equations contradict each other.
+    /// The solution whose free variables are zero, or `None` if the equations contradict each
+    /// other.
     pub fn solution(&self) -> Option<Vec<Rational>> {
         let n = self.names.len();
         self.reduced()[self.rank()..]
@@ -91,7 +92,8 @@ impl Elimination {
             .then(|| self.column_by_variable(n))
     }
 
-    /// One direction per free variable. Every solution is [`solution`](Self::solution) plus a combination of them.
+    /// One direction per free variable. Every solution is [`solution`](Self::solution) plus a
+    /// combination of them.
     pub fn directions(&self) -> Vec<Vec<Rational>> {
         let direction = |free: usize| {
             let mut direction: Vec<Rational> = self

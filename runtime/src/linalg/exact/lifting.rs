@@ -38,7 +38,8 @@ fn residue(value: &IBig) -> u64 {
 
 /// `None` if the matrix is singular, or with a chance of 2⁻⁶¹ only seems so.
 pub(crate) fn solve(rows: &[Vec<(usize, RBig)>], rhs: &[RBig]) -> Option<Fractions> {
-    let (mut matrix, mut b): (Vec<Vec<(usize, IBig)>>, Vec<IBig>) = Default::default();
+    let mut matrix: Vec<Vec<(usize, IBig)>> = Vec::new();
+    let mut b: Vec<IBig> = Vec::new();
     for (row, rhs) in rows.iter().zip(rhs) {
         let multiple = common_denominator(row.iter().map(|entry| &entry.1).chain([rhs]));
         matrix.push(
@@ -122,7 +123,9 @@ fn reconstruct(residues: &[IBig], modulus: &IBig) -> Option<Fractions> {
                 .iter_mut()
                 .chain([&mut found.denominator])
                 .for_each(|value| *value *= &extra);
-            (found.denominator.bit_len() <= bits).then_some(())?;
+            if found.denominator.bit_len() > bits {
+                return None;
+            }
             numerator = balanced(residue * &found.denominator);
         }
         found.numerators.push(numerator);

@@ -28,7 +28,8 @@ impl Dense {
         self.entries[i.min(j) * self.size + i.max(j)]
     }
 
-    /// Factors the matrix plus a diagonal. Gives the number of negative eigenvalues, or `None` if it is singular.
+    /// Factors the matrix plus a diagonal. Gives the number of negative eigenvalues, or `None` if
+    /// it is singular.
     pub fn factor(&mut self, lower: &SparseMatrix, shift: impl Fn(usize) -> f64) -> Option<usize> {
         let n = self.size;
         let mut k = 0;

@@ -16,6 +16,9 @@ pub(crate) const LARGEST_DENSE: usize = 48;
 
 const MOST_REFINEMENTS: usize = 8;
 
+/// A correction is spent once this share of its squared image is left beside the earlier ones.
+const DEPENDENT: f64 = 1e-20;
+
 /// What is added to the diagonal of the first block, and taken from that of the second.
 #[derive(Clone, Copy)]
 pub(crate) struct Shift {
@@ -48,8 +51,8 @@ pub(crate) struct Kkt {
 }
 
 impl Kkt {
-    /// `hessian` is a lower triangle whose rows end in the diagonal. Later values must fit these patterns.
-    /// `has_weight` says which variables and rows always have a diagonal entry.
+    /// `hessian` is a lower triangle whose rows end in the diagonal. Later values must fit these
+    /// patterns. `has_weight` says which variables and rows always have a diagonal entry.
     pub fn new(
         hessian: &SparseMatrix,
         jacobian: &SparseMatrix,
@@ -145,7 +148,8 @@ impl Kkt {
         dense.map(|count| count + negative)
     }
 
-    /// For a semidefinite `H`, where a pivot of the wrong sign can only be rounding. Returns whether it went well.
+    /// For a semidefinite `H`, where a pivot of the wrong sign can only be rounding. Returns
+    /// whether it went well.
     pub fn factor_convex(&mut self, shift: Shift) -> bool {
         let n = self.variables;
         let has_its_sign =
@@ -154,7 +158,8 @@ impl Kkt {
             .is_some()
     }
 
-    /// Sparse pivots pass through `accept`. Dense ones are chosen freely, and their negative ones counted.
+    /// Sparse pivots pass through `accept`. Dense ones are chosen freely, and their negative ones
+    /// counted.
     fn factor_with(
         &mut self,
         shift: Shift,
@@ -234,7 +239,7 @@ impl Kkt {
             }
             let squares = dot(image, image);
             let before = dot(residual, residual);
-            if !(squares > 1e-20 * whole && squares.is_finite()) {
+            if !(squares > DEPENDENT * whole && squares.is_finite()) {
                 break;
             }
             let scale = squares.sqrt().recip();

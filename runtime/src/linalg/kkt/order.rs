@@ -1,4 +1,5 @@
-//! Adapts a fill-reducing order, so that no equation is pivoted on while its diagonal is still zero.
+//! Adapts a fill-reducing order, so that no equation is pivoted on while its diagonal is still
+//! zero.
 
 use crate::linalg::{SparseMatrix, max_abs};
 

@@ -60,8 +60,8 @@ impl Product<'_> {
         (self.block.height - self.width / 2) * self.width * self.pivots.len()
     }
 
-    /// Subtracts the part on and below the diagonal from columns that lie `stride` apart. Each of `rooms` may
-    /// serve a thread.
+    /// Subtracts the part on and below the diagonal from columns that lie `stride` apart. Each of
+    /// `rooms` may serve a thread.
     pub fn subtract_from(self, target: &mut [f64], stride: usize, rooms: &mut [Packs]) {
         let threads = rooms.len().min(self.multiplications() / WORTH_A_THREAD);
         let [packs, others @ ..] = rooms else { return };

@@ -6,7 +6,8 @@ use super::dense::{Block, Packs, Product};
 use super::symbolic::{ROOT, Symbolic};
 use crate::linalg::{axpy, dot};
 
-/// This many columns are eliminated one by one. More are halved, with a matrix product between the halves.
+/// This many columns are eliminated one by one. More are halved, with a matrix product between the
+/// halves.
 const STRIP: usize = 8;
 
 /// Rows that follow each other for this long, on average, are added as slices.
@@ -113,16 +114,15 @@ impl Multifrontal {
         ];
         let values = vec![0.0; offset];
         let rooms = vec![Packs::default(); threads.max(1)];
-        let (open, spare, runs) = Default::default();
         Self {
             fronts,
             rows,
             in_parent,
             values,
             destinations,
-            open,
-            spare,
-            runs,
+            open: Default::default(),
+            spare: Default::default(),
+            runs: Default::default(),
             local,
             rooms,
         }
@@ -243,7 +243,8 @@ impl Multifrontal {
             ..
         } in &self.fronts
         {
-            let (rows, local) = (&self.rows[rows.clone()], &mut self.local[..rows.len()]);
+            let local = &mut self.local[..rows.len()];
+            let rows = &self.rows[rows.clone()];
             for (value, &i) in local.iter_mut().zip(rows) {
                 *value = x[i as usize];
             }
@@ -265,7 +266,8 @@ impl Multifrontal {
             ..
         } in self.fronts.iter().rev()
         {
-            let (rows, local) = (&self.rows[rows.clone()], &mut self.local[..rows.len()]);
+            let local = &mut self.local[..rows.len()];
+            let rows = &self.rows[rows.clone()];
             for (value, &i) in local.iter_mut().zip(rows) {
                 *value = x[i as usize];
             }
@@ -278,7 +280,8 @@ impl Multifrontal {
     }
 }
 
-/// What lies above the diagonal is never used, so its memory is left untouched where that saves time.
+/// What lies above the diagonal is never used, so its memory is left untouched where that saves
+/// time.
 fn clear_lower(values: &mut [f64], height: usize, width: usize) {
     if width < 32 {
         return values[..height * width].fill(0.0);

@@ -147,7 +147,8 @@ pub(crate) fn fill_reducing_order(lower: &SparseMatrix) -> Vec<u32> {
     )
 }
 
-/// The nodes, each after all of its subtree. A node's largest subtree comes first, so that few fronts wait at once.
+/// The nodes, each after all of its subtree. A node's largest subtree comes first, so that few
+/// fronts wait at once.
 pub(super) fn postorder(parents: &[u32]) -> Vec<u32> {
     let n = parents.len();
     let parent = |j: usize| (parents[j] as usize).min(n);
@@ -159,7 +160,8 @@ pub(super) fn postorder(parents: &[u32]) -> Vec<u32> {
             largest[parent(j)] = j;
         }
     }
-    // Each node hands out its subtree's places from the end, and keeps the first for its largest child.
+    // Each node hands out its subtree's places from the end, and keeps the first for its largest
+    // child.
     let mut starts = vec![0; n + 1];
     let mut free_end = vec![n; n + 1];
     let mut order = vec![0; n];

@@ -29,7 +29,8 @@ pub(crate) enum Purpose {
 #[derive(Clone, Default)]
 pub(crate) struct Lu {
     room: (Eliminator, Pivots),
-    /// How many pivots are unit columns, how many entries the factors had at first, and the work of finding them.
+    /// How many pivots are unit columns, how many entries the factors had at first, and the work of
+    /// finding them.
     units: usize,
     entries: usize,
     work: usize,

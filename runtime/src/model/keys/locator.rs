@@ -12,6 +12,8 @@ const MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
 /// A grid may have this many cells per key before hashing takes less room.
 const CELLS_PER_KEY: usize = 8;
 
+/// One multiplication, since every lookup of a key pays for it. `linalg::scramble` mixes better,
+/// for random draws.
 #[inline]
 fn scramble(value: u64) -> u64 {
     let wide = u128::from(value) * u128::from(MULTIPLIER);

@@ -79,8 +79,8 @@ impl Lowered<'_> {
         self.show_bounds(&bounds, reliances);
     }
 
-    /// The declared bounds. Open ends are filled in from the kinks' arguments, or else from all that
-    /// the model implies.
+    /// The declared bounds. Open ends are filled in from the kinks' arguments, or else from all
+    /// that the model implies.
     fn visible_bounds(&self) -> Vec<Bounds> {
         let implied = self.implied_bounds();
         let mut bounds = self.problem.columns.clone();

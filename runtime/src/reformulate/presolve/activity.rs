@@ -81,7 +81,8 @@ impl Activity {
         }
     }
 
-    /// The values that `limits` on the whole sum leave to one variable in it, whose bounds are `own`.
+    /// The values that `limits` on the whole sum leave to one variable in it, whose bounds are
+    /// `own`.
     #[inline]
     pub fn implied(mut self, limits: Interval, coefficient: Estimate, own: Interval) -> Interval {
         self.remove(own.times(coefficient));

@@ -1,4 +1,5 @@
-//! Clique merging: grows a row that allows at most one of some binaries, until it covers other such rows.
+//! Clique merging: grows a row that allows at most one of some binaries, until it covers other such
+//! rows.
 
 use super::reducer::Reducer;
 use super::{Interval, Reduction};

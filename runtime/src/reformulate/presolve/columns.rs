@@ -40,7 +40,8 @@ impl Reducer {
                 break;
             }
         }
-        // A far bound would drown the other terms of the column's rows, so only a cost takes the column there.
+        // A far bound would drown the other terms of the column's rows, so only a cost takes the
+        // column there.
         let wanted = if cost == 0.0 && self.is_for_search {
             bounds.without_far_ends()
         } else {

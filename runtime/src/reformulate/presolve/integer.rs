@@ -12,7 +12,8 @@ const USEFUL_BOUND: f64 = 1e7;
 /// A quotient with a larger error than this could be near a whole number by chance.
 const TELLING_ERROR: f64 = 1e-9;
 
-/// A coefficient is tightened only by more than this share, and only in a row that can be violated by more than this.
+/// A coefficient is tightened only by more than this share, and only in a row that can be violated
+/// by more than this.
 const LEAST_TIGHTENING: f64 = 1e-6;
 
 fn is_whole(number: Estimate) -> bool {

@@ -100,7 +100,8 @@ impl Interval {
         if weight > 0.0 { self.lower } else { self.upper }
     }
 
-    /// The tighter end on each side. Its error covers the other end, should that be the tighter one in truth.
+    /// The tighter end on each side. Its error covers the other end, should that be the tighter one
+    /// in truth.
     pub fn intersect(self, other: Self) -> Self {
         let larger = |a: Estimate, b: Estimate| {
             let (high, low) = if b.value > a.value { (b, a) } else { (a, b) };

@@ -1,9 +1,10 @@
 //! Shrinks a linear program, and maps a basic solution back (Andersen and
 //! Andersen 1995; Achterberg, Bixby, Gu, Rothberg and Weninger 2020).
 //!
-//! Every bound, coefficient and cost carries its error, and a rule applies only if it holds for all that the errors
-//! allow. The solution of a continuous problem is checked afterwards. An integer search has no such check, so there
-//! a substitution must also keep the coefficients accurate, and the reduced bounds are widened by their errors.
+//! Every bound, coefficient and cost carries its error, and a rule applies only if it holds for all
+//! that the errors allow. The solution of a continuous problem is checked afterwards. An integer
+//! search has no such check, so there a substitution must also keep the coefficients accurate, and
+//! the reduced bounds are widened by their errors.
 
 mod activity;
 #[cfg(test)]
@@ -48,7 +49,8 @@ struct Hopeless;
 
 type Reduction = Result<(), Hopeless>;
 
-/// The room of `SAME` grows with a bound only up to this size, so that it never comes near a whole unit.
+/// The room of `SAME` grows with a bound only up to this size, so that it never comes near a whole
+/// unit.
 const LARGEST_SCALE: f64 = 100.0;
 
 /// How far from this bound a value still counts as on it.

@@ -19,7 +19,8 @@ fn signature(line: impl Iterator<Item = Cell> + Clone) -> u64 {
     })
 }
 
-/// Sets of two or more lines that are parallel within their errors, each with its ratio to the first of its set.
+/// Sets of two or more lines that are parallel within their errors, each with its ratio to the
+/// first of its set.
 fn parallel_sets<L: Iterator<Item = Cell> + Clone>(
     lines: Vec<usize>,
     width: usize,

@@ -67,7 +67,8 @@ pub(super) enum Step {
         ratio: f64,
         sides: Sides,
     },
-    /// `kept` stands for itself plus `ratio` times `column`. The bounds are those of `column` and of `kept`.
+    /// `kept` stands for itself plus `ratio` times `column`. The bounds are those of `column` and
+    /// of `kept`.
     MergedColumn {
         column: usize,
         kept: usize,

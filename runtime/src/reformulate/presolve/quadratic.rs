@@ -1,4 +1,5 @@
-//! Presolve for a quadratic objective. A variable that it bends is removed only where the rows fix it.
+//! Presolve for a quadratic objective. A variable that it bends is removed only where the rows fix
+//! it.
 
 use super::postsolve::Postsolve;
 use super::reduce;
@@ -13,7 +14,8 @@ pub(crate) struct ReducedQuadratic {
     postsolve: Postsolve,
 }
 
-/// `hessian` is a lower triangle whose rows end in the diagonal. `None` if the original is to be solved.
+/// `hessian` is a lower triangle whose rows end in the diagonal. `None` if the original is to be
+/// solved.
 pub(crate) fn presolve_quadratic(
     problem: &LinearProblem,
     hessian: &SparseMatrix,
@@ -26,7 +28,9 @@ pub(crate) fn presolve_quadratic(
         reducer.curved[j] = true;
     }
     reduce(&mut reducer, monitor).ok()?;
-    (reducer.size() < problem.rows.len() + n).then_some(())?;
+    if reducer.size() >= problem.rows.len() + n {
+        return None;
+    }
     let (mut reduced, postsolve) = reducer.finish(problem);
 
     let kept = postsolve.kept().0;
@@ -62,7 +66,8 @@ impl ReducedQuadratic {
         }
     }
 
-    /// The point is a solution of the linear program whose costs are the gradient there, and is undone as one.
+    /// The point is a solution of the linear program whose costs are the gradient there, and is
+    /// undone as one.
     pub fn restored(
         &self,
         original: &LinearProblem,

@@ -284,8 +284,8 @@ impl Reducer {
         (reduced, self.postsolve)
     }
 
-    /// Makes the reduced problem a relaxation of what exact arithmetic would have given. Errors that the search's own
-    /// margins cover are left to it, so that equations stay equations.
+    /// Makes the reduced problem a relaxation of what exact arithmetic would have given. Errors
+    /// that the search's own margins cover are left to it, so that equations stay equations.
     fn pass_errors_on(&self, reduced: &mut LinearProblem, rows: &[usize], columns: &[usize]) {
         let coefficients = rows
             .iter()

@@ -111,7 +111,8 @@ impl Reducer {
         }
     }
 
-    /// Whether substituting for the column leaves each coefficient and cost either zero or accurate enough.
+    /// Whether substituting for the column leaves each coefficient and cost either zero or accurate
+    /// enough.
     pub fn stays_accurate(&self, row: usize, column: usize, pivot: Estimate) -> bool {
         if !self.is_for_search {
             return true;

@@ -17,6 +17,9 @@ use crate::solvers::textbook::feasible_directions::{FeasibleDirections, MOST_LIN
 use crate::solvers::{GradientDescent, InteriorPoint, ProjectedGradient, ReducedGradient, Simplex};
 use crate::verify::linear::{Flaw, feasible};
 
+/// These methods never repair a violation, so the start must be feasible to rounding.
+const START_TOLERANCE: f64 = 1e-11;
+
 fn walk(
     method: &dyn FeasibleDirections,
     solver_name: &str,
@@ -40,7 +43,7 @@ fn walk(
             "{solver_name} takes no closures, and at most {MOST_LINES} variables and constraints"
         )));
     }
-    if feasible(&prepared.problem, &prepared.start, 1e-11).is_err() {
+    if feasible(&prepared.problem, &prepared.start, START_TOLERANCE).is_err() {
         let mut aimless = Cow::into_owned(prepared.problem.clone());
         aimless.cost.fill(0.0);
         let was_quiet = std::mem::replace(&mut monitor.is_quiet, true);

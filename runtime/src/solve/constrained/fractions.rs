@@ -1,4 +1,5 @@
-//! What `solve()` does with a small convex quadratic program that floats may get wrong: it solves it in fractions.
+//! What `solve()` does with a small convex quadratic program that floats may get wrong: it solves
+//! it in fractions.
 
 use super::prepared::{Choice, Prepared, Stationary};
 use crate::linalg::{SparseMatrix, max_abs};
@@ -8,18 +9,21 @@ use crate::solvers::exact::beale::{Beale, Ending, Expansion};
 use crate::verify::kkt::{Local, slope_sizes};
 use crate::verify::linear::tidy;
 
-/// With at most this many columns, a program with awkward numbers is solved in fractions as a matter of course.
+/// With at most this many columns, a program with awkward numbers is solved in fractions as a
+/// matter of course.
 const TINY: usize = 12;
 
 /// With at most this many columns and rows, it is where floats have failed.
 const MOST_COLUMNS: usize = 40;
 const MOST_ROWS: usize = 100;
 
-/// Numbers are awkward if a bound is larger than the first, or two coefficients are further apart than the second.
+/// Numbers are awkward if a bound is larger than the first, or two coefficients are further apart
+/// than the second.
 const LARGEST_TAME_BOUND: f64 = 1e4;
 const WIDEST_TAME_SPREAD: f64 = 1e4;
 
-/// The slopes are good to their own size only, so a solution far from the centre is solved for again, from there.
+/// The slopes are good to their own size only, so a solution far from the centre is solved for
+/// again, from there.
 const MOST_CENTRES: usize = 4;
 const MOST_SHRINKING: f64 = 100.0;
 
@@ -40,7 +44,8 @@ impl Prepared<'_> {
             && self.problem.rows.len() <= MOST_ROWS
     }
 
-    /// Whether the program is tiny, and has numbers for which one tolerance cannot suit every variable.
+    /// Whether the program is tiny, and has numbers for which one tolerance cannot suit every
+    /// variable.
     pub fn needs_fractions(&self) -> bool {
         let Some((problem, hessian)) = self.quadratic.as_ref().filter(|_| self.fits_in_fractions())
         else {
@@ -84,7 +89,8 @@ impl Prepared<'_> {
         for entry in hessian.values.iter_mut() {
             *entry *= sign;
         }
-        // Squares that sum to `q` pull at a column with at most `sqrt(2 q H_jj)` in all, even where their pulls cancel.
+        // Squares that sum to `q` pull at a column with at most `sqrt(2 q H_jj)` in all, even where
+        // their pulls cancel.
         let squares = self.evaluation().nonlinear_objective(centre).abs();
         let size = |j: usize| {
             self.problem.cost[j].abs()

@@ -14,6 +14,9 @@ use crate::verify::kkt::Local;
 /// How many rounds of tangents are tried for a proof.
 const MOST_ROUNDS: usize = 60;
 
+/// A tangent is moved outward by this share of its numbers, for their rounding.
+const TANGENT_MARGIN: f64 = 1e-12;
+
 /// Names each tangent after the row that it touches.
 struct Tangents<'a> {
     names: &'a dyn Names,
@@ -43,7 +46,8 @@ impl Names for Tangents<'_> {
 }
 
 impl Prepared<'_> {
-    /// The bounds and the linear rows, without an objective. Nonlinear rows are left without bounds.
+    /// The bounds and the linear rows, without an objective. Nonlinear rows are left without
+    /// bounds.
     pub fn linear_part(&self) -> LinearProblem {
         let mut linear = LinearProblem {
             sense: None,
@@ -59,7 +63,8 @@ impl Prepared<'_> {
         linear
     }
 
-    /// A proof from the linear rows, and in a convex model also from tangents, which no feasible point violates (Kelley 1960).
+    /// A proof from the linear rows, and in a convex model also from tangents, which no feasible
+    /// point violates (Kelley 1960).
     pub fn prove_infeasible(&self, near: &[f64], monitor: &mut Monitor) -> Option<Error> {
         let mut linear = self.linear_part();
         let checker = Checker::new(self.tolerance);
@@ -80,7 +85,8 @@ impl Prepared<'_> {
                 proof = matches!(checked.proof, Proof::Infeasible(_)).then_some(checked);
                 break;
             };
-            // Tangents from between the two points close in from the side on which they are missing.
+            // Tangents from between the two points close in from the side on which they are
+            // missing.
             let share = 0.5f64.powf(12.0 * (jitter(round) - 1.0));
             let towards = |share: f64| {
                 near.iter()
@@ -94,7 +100,7 @@ impl Prepared<'_> {
                 for i in (0..m).filter(|&i| self.original.rows[i] != Bounds::FREE) {
                     let constant = local.activities[i] - local.jacobian.row_dot(i, &x);
                     if linear.rows[i].is_free() && all_finite(&[constant]) {
-                        let margin = 1e-12 * (constant.abs() + local.activities[i].abs());
+                        let margin = TANGENT_MARGIN * (constant.abs() + local.activities[i].abs());
                         let Bounds { lower, upper } = self.original.rows[i].plus(-constant);
                         linear.add_row(
                             local.jacobian.row(i).filter(|term| term.1 != 0.0),

@@ -1,4 +1,5 @@
-//! A nonlinear model with integers. Each solution is solved for with its integers fixed, and checked.
+//! A nonlinear model with integers. Each solution is solved for with its integers fixed, and
+//! checked.
 
 use std::borrow::Cow;
 
@@ -26,10 +27,12 @@ use crate::solvers::simplex::{self, Relaxation};
 use crate::verify::kkt::Local;
 use crate::verify::whole::{self, Limits};
 
-/// A least violation within this many times the tolerance may be that of a feasible set without an inside.
+/// A least violation within this many times the tolerance may be that of a feasible set without an
+/// inside.
 const DOUBT: f64 = 100.0;
 
-/// Where the trees in floats and in fractions take turns, the first is this many nodes, and they grow by this factor.
+/// Where the trees in floats and in fractions take turns, the first is this many nodes, and they
+/// grow by this factor.
 const FIRST_TURN: u64 = 300;
 const TURN_GROWTH: u64 = 4;
 
@@ -118,7 +121,8 @@ impl Nodes<'_> {
         quadratic.unwrap_or_else(|| self.prepared.attempt_barrier(Start::Cold(start), monitor))
     }
 
-    /// Solves with the fixed integers' terms moved into the limits of the linear rows, where they widen no tolerance.
+    /// Solves with the fixed integers' terms moved into the limits of the linear rows, where they
+    /// widen no tolerance.
     fn attempt_real_part(
         &mut self,
         x: &[f64],
@@ -202,7 +206,8 @@ impl Relaxations for Nodes<'_> {
         for (&j, bounds) in self.integers.iter().zip(bounds) {
             x[j] = bounds.lower;
         }
-        // The linear rows can hold, so a quadratic program fails only by rounding, which a little room may cure.
+        // The linear rows can hold, so a quadratic program fails only by rounding, which a little
+        // room may cure.
         let tries = if self.prepared.quadratic.is_some() {
             &[Limits::AsStated, Limits::Widened][..]
         } else {
@@ -216,8 +221,9 @@ impl Relaxations for Nodes<'_> {
 }
 
 impl Nodes<'_> {
-    /// The tree in floats. For a small quadratic program, the tree in fractions goes first where the numbers are
-    /// awkward, takes turns with a search that seems lost, and finishes one that rounding has left open.
+    /// The tree in floats. For a small quadratic program, the tree in fractions goes first where
+    /// the numbers are awkward, takes turns with a search that seems lost, and finishes one that
+    /// rounding has left open.
     fn search(
         &mut self,
         order: Option<NodeOrder>,

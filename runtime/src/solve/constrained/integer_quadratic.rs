@@ -15,7 +15,8 @@ use crate::solvers::search::{Budget, SearchOutcome};
 use crate::verify::certificate::{is_flat, prove_unbounded};
 
 impl Prepared<'_> {
-    /// A direction in which the relaxation of a convex quadratic program improves for ever, if there is one.
+    /// A direction in which the relaxation of a convex quadratic program improves for ever, if
+    /// there is one.
     pub fn ray(&self, monitor: &mut Monitor) -> Option<Vec<f64>> {
         let (problem, hessian) = self.quadratic.as_ref()?;
         problem
@@ -40,8 +41,8 @@ impl Prepared<'_> {
         }
     }
 
-    /// The error for a program whose relaxation has this ray. It is unbounded if it has any solution at all, since
-    /// some multiple of a rational ray is whole (Meyer 1974).
+    /// The error for a program whose relaxation has this ray. It is unbounded if it has any
+    /// solution at all, since some multiple of a rational ray is whole (Meyer 1974).
     pub fn unbounded(&self, direction: Vec<f64>, monitor: &mut Monitor) -> Error {
         if let Err(refusal) = self
             .job

@@ -1,8 +1,9 @@
 //! The scale of a model whose whole feasible region is small.
 //!
-//! Tolerances have a floor, since near zero nothing is accurate in relative terms. That floor assumes moves of about
-//! one. Within `u^2 + v^2 <= 1e-8`, every point would pass for optimal. So a solution is tested again, against what the
-//! objective can change by over the moves that the bounds and the rows allow.
+//! Tolerances have a floor, since near zero nothing is accurate in relative terms. That floor
+//! assumes moves of about one. Within `u^2 + v^2 <= 1e-8`, every point would pass for optimal. So a
+//! solution is tested again, against what the objective can change by over the moves that the
+//! bounds and the rows allow.
 
 use super::prepared::Prepared;
 use crate::eval::Weights;
@@ -11,7 +12,8 @@ use crate::problem::Bounds;
 use crate::solvers::interior::barrier::OwnScale;
 use crate::verify::kkt::Local;
 
-/// A model is solved again at its own scale if its objective varies by less than this share of the floor's unit.
+/// A model is solved again at its own scale if its objective varies by less than this share of the
+/// floor's unit.
 const SMALL: f64 = 1e-2;
 
 impl Prepared<'_> {

@@ -128,8 +128,8 @@ impl<'a> Prepared<'a> {
         })
     }
 
-    /// Checks points, in a model whose slope at the start shows the scale of its objective. That scale is at most
-    /// `largest_unit`.
+    /// Checks points, in a model whose slope at the start shows the scale of its objective. That
+    /// scale is at most `largest_unit`.
     pub fn checker(&self, largest_unit: f64) -> impl FnMut(PrimalDual) -> Result<Stationary, Flaw> {
         let mut evaluation = self.evaluation();
         let mut slopes = vec![0.0; self.start.len()];
@@ -243,7 +243,8 @@ impl<'a> Prepared<'a> {
             };
             let (mut next, mut may_be_saddle) =
                 self.attempt_once(Start::Cold(&moved), scale, monitor);
-            // The heavy barrier of a cold start can lead back to the middle, and from there to the same saddle.
+            // The heavy barrier of a cold start can lead back to the middle, and from there to the
+            // same saddle.
             if let (Ok(old), Ok(new), true) = (&best, &next, may_be_saddle)
                 && !is_better(old, new)
             {

@@ -1,8 +1,10 @@
-//! Solves a convex quadratic program by the interior-point method, about a centre near its solution.
+//! Solves a convex quadratic program by the interior-point method, about a centre near its
+//! solution.
 //!
-//! Multiplied out about zero, `(x - 1e9)^2` is a difference of numbers near 1e18, and nothing is left of it. So the
-//! objective is expanded about a centre, where its value and its slope are evaluated as they were written. If the
-//! solution turns out to lie far from the centre, it becomes the centre of another solve.
+//! Multiplied out about zero, `(x - 1e9)^2` is a difference of numbers near 1e18, and nothing is
+//! left of it. So the objective is expanded about a centre, where its value and its slope are
+//! evaluated as they were written. If the solution turns out to lie far from the centre, it becomes
+//! the centre of another solve.
 
 use std::borrow::Cow;
 
@@ -172,7 +174,8 @@ impl Prepared<'_> {
                 ));
             }
             let activity = activity.total();
-            // What rounding leaves open stays open, or two equations in the same variables could conflict.
+            // What rounding leaves open stays open, or two equations in the same variables could
+            // conflict.
             let [lower, upper] =
                 [limits.lower, limits.upper].map(|end| Estimate::given(end) - activity);
             let is_sharp = lower.error.max(upper.error) <= SHARP * self.tolerance;

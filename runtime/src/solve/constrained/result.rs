@@ -15,6 +15,10 @@ use crate::verify::kkt::Local;
 use crate::verify::linear::Flaw;
 use crate::verify::whole;
 
+/// Iterates that run away show a model to be unbounded only at a feasible point with an objective
+/// beyond this.
+const UNBOUNDED_OBJECTIVE: f64 = 1e15;
+
 impl Prepared<'_> {
     pub fn solve(&self, monitor: &mut Monitor) -> Result<Summary, Error> {
         let warm = self
@@ -178,7 +182,9 @@ impl Prepared<'_> {
                     monitor,
                 ));
             }
-            (Ending::RanAway, Ok(summary)) if self.problem.sign() * summary.objective() < -1e15 => {
+            (Ending::RanAway, Ok(summary))
+                if self.problem.sign() * summary.objective() < -UNBOUNDED_OBJECTIVE =>
+            {
                 let start = declared(self, &self.start);
                 return Err(Unboundedness::towards(
                     self.names,

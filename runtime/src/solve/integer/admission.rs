@@ -1,4 +1,5 @@
-//! Decides whether a point from a search is a solution of the original model, and mends it if it nearly is.
+//! Decides whether a point from a search is a solution of the original model, and mends it if it
+//! nearly is.
 
 use crate::monitor::Monitor;
 use crate::problem::{Domain, LinearProblem};
@@ -51,7 +52,8 @@ impl Checker<'_> {
             .or_else(|refusal| self.settled(problem, &x, self.tolerance).ok_or(refusal))
     }
 
-    /// The point if it is feasible, with the true values of `abs`, `min` and `max` if it then still is.
+    /// The point if it is feasible, with the true values of `abs`, `min` and `max` if it then still
+    /// is.
     fn settled(self, problem: &LinearProblem, x: &[f64], tolerance: f64) -> Option<Vec<f64>> {
         let holds = |x: &Vec<f64>| whole::feasible(problem, x, tolerance).is_ok();
         let tightened = self.kinks.map(|kinks| {

@@ -12,7 +12,8 @@ use crate::verify::whole;
 
 const NO_LIMIT: [f64; 4] = [1e7, 1e9, i32::MAX as f64, 1e12];
 
-/// Rows with two decimals around a planted point, with some huge bounds and some big-Ms. All in hundredths.
+/// Rows with two decimals around a planted point, with some huge bounds and some big-Ms. All in
+/// hundredths.
 fn planted(seed: u64) -> LinearProblem {
     let rng = &mut Rng::with_seed(seed);
     let mut problem = LinearProblem {
@@ -124,7 +125,8 @@ fn no_step_cuts_off_a_proved_optimum() {
     assert!(2 * searched > cases, "{searched}");
 }
 
-/// Searches max pi (x + y); 2x + 2y <= 7; x - y <= 1; y - x <= 1 in integers, and claims that this point is its optimum.
+/// Searches max pi (x + y); 2x + 2y <= 7; x - y <= 1; y - x <= 1 in integers, and claims that this
+/// point is its optimum.
 fn search_with_false_optimum(point: [f64; 2], presolve: Presolve) {
     let mut problem = LinearProblem {
         sense: Some(Sense::Minimize),

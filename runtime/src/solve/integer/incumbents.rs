@@ -108,7 +108,8 @@ impl<'a> Incumbents<'a> {
         }
     }
 
-    /// Gives the objective of the solution that the point stands for, and keeps that solution if it is the best.
+    /// Gives the objective of the solution that the point stands for, and keeps that solution if it
+    /// is the best.
     pub fn offer(&mut self, x: &[f64], reals: Reals, monitor: &mut Monitor) -> Option<f64> {
         let found = match self.checked(x, reals, monitor) {
             Ok(found) => found,
@@ -125,8 +126,9 @@ impl<'a> Incumbents<'a> {
         Some(value)
     }
 
-    /// Solves for the real variables of the best solution, at their own scale. They then lie at a vertex, free of what
-    /// the search's rounding left in them. The result is kept unless `is_good_enough` refuses its objective.
+    /// Solves for the real variables of the best solution, at their own scale. They then lie at a
+    /// vertex, free of what the search's rounding left in them. The result is kept unless
+    /// `is_good_enough` refuses its objective.
     pub fn polish(&mut self, is_good_enough: impl Fn(f64) -> bool, monitor: &mut Monitor) {
         let Some(point) = self.best.as_ref().map(|best| best.point.clone()) else {
             return;

@@ -1,4 +1,5 @@
-//! Solves a linear model with integers. Every incumbent is checked here, after rounding, on the original model.
+//! Solves a linear model with integers. Every incumbent is checked here, after rounding, on the
+//! original model.
 
 mod admission;
 #[cfg(test)]
@@ -63,8 +64,8 @@ pub(crate) fn solve_integer(
     }
 }
 
-/// With a ray that every solution can follow, any solution will do. Without one, the relaxation must
-/// be bounded.
+/// With a ray that every solution can follow, any solution will do. Without one, the relaxation
+/// must be bounded.
 fn solve_with_ray(
     job: &Job,
     ray: Option<Checked>,

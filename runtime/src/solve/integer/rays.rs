@@ -58,7 +58,8 @@ fn ray_of_rows(
     if !(0..problem.columns.len()).any(|j| problem.cost[j] != 0.0 && is_open(j)) {
         return None;
     }
-    // Whether there is a ray does not depend on where the finite limits lie, so they are all moved to zero.
+    // Whether there is a ray does not depend on where the finite limits lie, so they are all moved
+    // to zero.
     let checker = Checker::new(checker.tolerance);
     let checked = checker.simplex(
         &Simplex::default(),

@@ -1,9 +1,9 @@
 //! Branch and cut, with a second opinion wherever it ends without a proved solution.
 //!
-//! A claim of infeasibility is replayed on the original model, and so is a search that rounding has left without a
-//! conclusion. The replay is the exact tree, where the model is small enough, and else a search without presolve. A
-//! small model with wide integers whose search seems lost takes turns with the exact tree, which knows better
-//! directions to branch in.
+//! A claim of infeasibility is replayed on the original model, and so is a search that rounding has
+//! left without a conclusion. The replay is the exact tree, where the model is small enough, and
+//! else a search without presolve. A small model with wide integers whose search seems lost takes
+//! turns with the exact tree, which knows better directions to branch in.
 
 use std::cell::{Cell, RefCell};
 
@@ -18,14 +18,15 @@ use crate::solvers::search;
 use crate::solvers::search::{Budget, Hooks, Presolve, Reals, SearchOutcome};
 use crate::verify::proof::{ProofChecker, Theorem};
 
-/// Where they take turns, branch and cut first has the patience for this many nodes, and the exact tree then gets that
-/// many. A node in fractions costs far more, so its turns grow more slowly.
+/// Where they take turns, branch and cut first has the patience for this many nodes, and the exact
+/// tree then gets that many. A node in fractions costs far more, so its turns grow more slowly.
 const FIRST_PATIENCE: u64 = 300;
 const PATIENCE_GROWTH: u64 = 8;
 const FIRST_EXACT_TURN: u64 = 500;
 const EXACT_GROWTH: u64 = 3;
 
-/// A replay gets this many nodes divided among the matrix's entries, and one for every few that the search had.
+/// A replay gets this many nodes divided among the matrix's entries, and one for every few that the
+/// search had.
 const REPLAY_WORK: u64 = 2_000_000;
 const LEAST_ENTRIES: u64 = 1000;
 const NODES_PER_REPLAYED_NODE: u64 = 4;
@@ -33,7 +34,8 @@ const NODES_PER_REPLAYED_NODE: u64 = 4;
 /// Beyond this many rows, one relaxation in fractions can take longer than the whole search.
 const MOST_EXACT_ROWS: usize = 500;
 
-/// The exact tree aims at this share of the gap, so that rounding cannot leave its result just outside.
+/// The exact tree aims at this share of the gap, so that rounding cannot leave its result just
+/// outside.
 const GAP_SHARE: f64 = 0.99;
 
 /// What a replay makes of a claim that there is no solution.
@@ -163,7 +165,8 @@ impl<'a, 'b> Review<'a, 'b> {
         if rows <= MOST_EXACT_ROWS {
             outcome = outcome.followed_by(self.exact_tree(nodes, monitor));
         }
-        // If there is a solution that floats cannot hold, a search in floats can only miss it again.
+        // If there is a solution that floats cannot hold, a search in floats can only miss it
+        // again.
         let is_beyond_floats = outcome.best.is_infinite() && self.has_seen_exact_solution.get();
         if !self.is_concluded(&outcome) && !is_beyond_floats && monitor.limit().is_none() {
             outcome = outcome.followed_by(self.without_presolve(nodes, monitor));

@@ -24,7 +24,8 @@ const BOUND_ERRORS: f64 = 16.0;
 #[derive(Clone, Copy)]
 pub(crate) struct Closure {
     gap: f64,
-    /// The size of objective below which `CLOSED` is absolute, since near zero no relative gap closes.
+    /// The size of objective below which `CLOSED` is absolute, since near zero no relative gap
+    /// closes.
     unit: f64,
 }
 

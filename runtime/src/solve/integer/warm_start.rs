@@ -1,8 +1,8 @@
 //! Makes a first solution out of a warm start.
 //!
 //! The start is taken as it is if it is feasible. Otherwise its integers are kept and the rest is
-//! solved for. If no solution has those integers, a short search looks for the one that changes them
-//! least (Fischetti and Lodi 2008).
+//! solved for. If no solution has those integers, a short search looks for the one that changes
+//! them least (Fischetti and Lodi 2008).
 
 use std::cell::RefCell;
 

@@ -12,6 +12,11 @@ use crate::verify::stationary::{root, stationary};
 /// A named method's point is tested for curvature only up to this size, where that costs little.
 const ALWAYS_SURVEYED: usize = 1000;
 
+/// A point is lower only by more than this share of the objective, and the second share of its
+/// usual size.
+const VALUE_NOISE: f64 = 1e-11;
+const USUAL_VALUE_NOISE: f64 = 1e-14;
+
 pub(super) enum Finding {
     Minimum(Box<Summary>),
     /// A stationary point, and a lower one close by.
@@ -51,7 +56,7 @@ impl Setup<'_> {
                     return Finding::Unfinished(outcome, evidence);
                 }
             };
-        let noise = 1e-11 * value.abs() + 1e-14 * self.usual_value().min(1.0);
+        let noise = VALUE_NOISE * value.abs() + USUAL_VALUE_NOISE * self.usual_value().min(1.0);
         let survey = Survey {
             region: task.region,
             x,
@@ -101,7 +106,8 @@ impl Setup<'_> {
         }))
     }
 
-    /// The size of the objective at the start. If that is zero, it is what a curvature of one adds across the bounds.
+    /// The size of the objective at the start. If that is zero, it is what a curvature of one adds
+    /// across the bounds.
     fn usual_value(&self) -> f64 {
         if self.first_value != 0.0 {
             return self.first_value.abs();

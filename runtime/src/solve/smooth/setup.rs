@@ -165,7 +165,8 @@ impl<'a> Setup<'a> {
             ));
         }
         if self.goal == Goal::LeastSquares && self.job.functions.is_none() {
-            // A weight that is negative has no root, and the objective is then not a sum of squares.
+            // A weight that is negative has no root, and the objective is then not a sum of
+            // squares.
             let mut roots = vec![0.0; self.residuals().count()];
             self.residuals().values(&start, &mut roots);
             self.goal = if all_finite(&roots) {

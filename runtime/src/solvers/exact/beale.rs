@@ -1,8 +1,9 @@
 //! Beale's method (1959) for a small convex quadratic program, in fractions.
 //!
-//! Every variable and every row is kept as an affine function of `n` parameters, and the objective as a quadratic one.
-//! A step moves one parameter downhill. If a bound ends the step, the variable at that bound becomes the parameter. If
-//! the slope reaches zero first, that slope does. No tolerance enters, so big-Ms and mixed units cannot mislead it.
+//! Every variable and every row is kept as an affine function of `n` parameters, and the objective
+//! as a quadratic one. A step moves one parameter downhill. If a bound ends the step, the variable
+//! at that bound becomes the parameter. If the slope reaches zero first, that slope does. No
+//! tolerance enters, so big-Ms and mixed units cannot mislead it.
 
 use dashu_int::ops::Abs;
 use dashu_ratio::RBig;
@@ -12,7 +13,8 @@ use crate::linalg::exact::{Arithmetic, Rational};
 use crate::monitor::{Monitor, Progress};
 use crate::problem::{Bounds, LinearProblem};
 
-/// The objective comes from floats. A slope or a curvature of at most this share of its terms is their rounding.
+/// The objective comes from floats. A slope or a curvature of at most this share of its terms is
+/// their rounding.
 const ROUNDING: f64 = 1e-13;
 
 /// Far more steps per variable and row than any program needs. It turns cycling into a refusal.
@@ -91,8 +93,8 @@ fn float(value: &RBig) -> f64 {
     value.to_f64_fast()
 }
 
-/// The Hessian less what is left of it once every clear pivot is eliminated. That remainder is rounding, and would
-/// give the flat directions a little curvature of either sign.
+/// The Hessian less what is left of it once every clear pivot is eliminated. That remainder is
+/// rounding, and would give the flat directions a little curvature of either sign.
 fn semidefinite(hessian: &SparseMatrix, size: usize) -> Vec<Vec<RBig>> {
     let mut full = vec![vec![RBig::ZERO; size]; size];
     for (i, j, value) in hessian.triplets() {
@@ -124,7 +126,8 @@ fn semidefinite(hessian: &SparseMatrix, size: usize) -> Vec<Vec<RBig>> {
 }
 
 impl Beale {
-    /// Only the bounds and the rows of `problem` are read. The first point is the centre, feasible or not.
+    /// Only the bounds and the rows of `problem` are read. The first point is the centre, feasible
+    /// or not.
     pub fn new(problem: &LinearProblem, objective: &Expansion) -> Self {
         let n = problem.columns.len();
         let centre: Vec<RBig> = objective.centre.iter().map(|&x| exact(x)).collect();
@@ -206,7 +209,8 @@ impl Beale {
         duals
     }
 
-    /// Goes on from the current point. Broken bounds are mended one by one, while those that hold go on holding.
+    /// Goes on from the current point. Broken bounds are mended one by one, while those that hold
+    /// go on holding.
     pub fn solve(&mut self, monitor: &mut Monitor) -> Ending {
         for _ in 0..MOST_STEPS * (1 + self.variables.len()) {
             let broken = self
@@ -271,8 +275,8 @@ impl Beale {
         float(&self.slopes[parameter]).abs() > ROUNDING * size
     }
 
-    /// A parameter that gains by moving. Those that rest on no bound come first, which makes the method finite, and
-    /// then Bland's rule applies.
+    /// A parameter that gains by moving. Those that rest on no bound come first, which makes the
+    /// method finite, and then Bland's rule applies.
     fn entering(&self, gains: &[RBig]) -> Option<usize> {
         let rank = |k: usize| {
             let Some(holder) = self.holders[k] else {
@@ -294,7 +298,8 @@ impl Beale {
         ranked.min().map(|(_, parameter)| parameter)
     }
 
-    /// How far the parameter can move, and what ends the move. `mended` is the variable that is to reach its bound.
+    /// How far the parameter can move, and what ends the move. `mended` is the variable that is to
+    /// reach its bound.
     fn ratio_test(
         &self,
         parameter: usize,

@@ -1,5 +1,5 @@
-//! The bounded revised simplex method in fractions, under Bland's rule. It starts from the
-//! basis of a floating-point solve, and so takes few steps (Applegate, Cook, Dash and Espinoza 2007).
+//! The bounded revised simplex method in fractions, under Bland's rule. It starts from the basis of
+//! a floating-point solve, and so takes few steps (Applegate, Cook, Dash and Espinoza 2007).
 
 use dashu_int::IBig;
 use dashu_int::ops::{Abs, UnsignedAbs};
@@ -11,6 +11,9 @@ use crate::linalg::sort_by_number;
 use crate::monitor::{Limit, Monitor, Progress};
 use crate::problem::referee::Multipliers;
 use crate::problem::{Basis, Bounds, LinearProblem, Place};
+
+/// A cost is shifted by at least about this, which keeps the denominator of the shift short.
+const LEAST_SHIFT: f64 = 1e-30;
 
 pub(crate) struct ExactOptimum {
     /// Of the minimization, as the duals are.
@@ -58,7 +61,8 @@ impl Column {
         self.place != Place::Basic && *sign != RBig::ZERO && ahead.as_ref() != Some(&self.value())
     }
 
-    /// Changes the cost so that no move gains anything, where an increase now gains this much per unit.
+    /// Changes the cost so that no move gains anything, where an increase now gains this much per
+    /// unit.
     fn shift_cost(&mut self, gain: RBig) {
         if self.can_move(&-&gain) {
             self.cost += gain;
@@ -66,7 +70,7 @@ impl Column {
         }
         // A coarse shift keeps the costs short, and leaves no tie.
         let needed = gain.to_f64().value().abs();
-        let shift = Rational::of(10f64.powf((4.0 * needed.max(1e-30)).log10().ceil())).0;
+        let shift = Rational::of(10f64.powf((4.0 * needed.max(LEAST_SHIFT)).log10().ceil())).0;
         self.cost += if gain > RBig::ZERO { shift } else { -shift };
     }
 
@@ -191,7 +195,8 @@ impl ExactProgram {
         {
             point[j] = x.reduced(k);
         }
-        // The basic values share a denominator, and summing them over it saves reducing each partial sum.
+        // The basic values share a denominator, and summing them over it saves reducing each
+        // partial sum.
         let basic = self
             .basic
             .iter()

@@ -5,7 +5,11 @@ use crate::linalg::SparseMatrix;
 use crate::monitor::Monitor;
 use crate::problem::{Basis, Bounds, Conclusion, Domain, LinearOutcome, LinearProblem, Sense};
 
-/// The least total violation of the rows. If that is not zero, its duals are a proof of infeasibility.
+/// A least violation below this is rounding, and proves nothing.
+const LEAST_VIOLATION: f64 = 1e-9;
+
+/// The least total violation of the rows. If that is not zero, its duals are a proof of
+/// infeasibility.
 fn elastic(problem: &LinearProblem) -> LinearProblem {
     let mut elastic = LinearProblem {
         sense: Some(Sense::Minimize),
@@ -27,7 +31,8 @@ fn elastic(problem: &LinearProblem) -> LinearProblem {
     elastic
 }
 
-/// The best direction in a box along which the constraints go on holding and the objective does not bend.
+/// The best direction in a box along which the constraints go on holding and the objective does not
+/// bend.
 fn directions(problem: &LinearProblem, hessian: &SparseMatrix) -> LinearProblem {
     let mut rays = problem.recession_cone();
     for bounds in &mut rays.columns {
@@ -53,7 +58,7 @@ impl InteriorPoint {
         let elastic = elastic(problem);
         let mut least = self.find_vertex(&elastic, monitor);
         let conclusion = match least.conclusion {
-            Conclusion::Optimal if elastic.objective(&least.point) > 1e-9 => {
+            Conclusion::Optimal if elastic.objective(&least.point) > LEAST_VIOLATION => {
                 Conclusion::Infeasible(least.duals.clone())
             }
             Conclusion::Optimal => match self.find_vertex(&directions(problem, hessian), monitor) {

@@ -23,7 +23,8 @@ const LARGE_FACTORS: f64 = 5e7;
 
 const TYPICAL_ITERATIONS: f64 = 22.0;
 
-/// The method aims at this share of the tolerance, which costs about one more step and gives the point more digits.
+/// The method aims at this share of the tolerance, which costs about one more step and gives the
+/// point more digits.
 const AIM: f64 = 0.01;
 
 /// The interior-point method for any model in real variables: predictor-corrector for linear

@@ -428,8 +428,8 @@ impl Kernel<'_, '_> {
         value.is_some()
     }
 
-    /// Offers a point whose integers are whole to the tolerance. If rounding them breaks a row, as it
-    /// does a big-M one, the real variables are solved for again.
+    /// Offers a point whose integers are whole to the tolerance. If rounding them breaks a row, as
+    /// it does a big-M one, the real variables are solved for again.
     pub fn offer_integral(&mut self, mut x: Vec<f64>, monitor: &mut Monitor) {
         for handler in self.handlers().iter() {
             handler.mend(&mut x, self.domains.bounds());

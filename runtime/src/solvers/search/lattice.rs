@@ -4,14 +4,15 @@ use crate::linalg::DATA_ERROR;
 use crate::problem::{Domain, LinearProblem};
 use crate::reformulate::presolve::gcd;
 
-/// The costs are tried as whole numbers of ones, tenths, hundredths, and parts that also hold thirds.
+/// The costs are tried as whole numbers of ones, tenths, hundredths, and parts that also hold
+/// thirds.
 const SCALES: [f64; 4] = [1.0, 10.0, 100.0, 6000.0];
 
 /// A larger scaled cost would be whole by its rounding alone.
 const LARGEST_COST: f64 = 1e12;
 
-/// A relaxation's bound, and a solution's objective, may be off by this share of a step. Each may also
-/// be off by this share of its own size.
+/// A relaxation's bound, and a solution's objective, may be off by this share of a step. Each may
+/// also be off by this share of its own size.
 const BOUND_DOUBT: f64 = 1e-4;
 const SOLUTION_DOUBT: f64 = 1e-7;
 const RELATIVE_DOUBT: f64 = 1e-9;
@@ -30,8 +31,8 @@ fn is_whole(value: f64) -> bool {
     value.is_infinite() || (value - value.round()).abs() <= 4.0 * DATA_ERROR * value.abs()
 }
 
-/// Whether the real variables are whole at every vertex, once the integers are. That is so if their rows have
-/// whole data, and they form a network or its transpose, which are totally unimodular.
+/// Whether the real variables are whole at every vertex, once the integers are. That is so if their
+/// rows have whole data, and they form a network or its transpose, which are totally unimodular.
 fn reals_are_whole(problem: &LinearProblem) -> bool {
     let is_real = |j: usize| problem.domains[j] == Domain::Real;
     let mut by_column = vec![[0; 2]; problem.columns.len()];

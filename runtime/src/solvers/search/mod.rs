@@ -2,8 +2,8 @@
 //!
 //! One [`tree`] serves linear and [`nonlinear`] models. For a linear model, a small [`kernel`] owns
 //! the bounds, the relaxation and the best solution. Everything else is a part behind a trait, with
-//! a folder for each kind: [`handlers`], [`propagators`], [`cuts`], [`heuristics`] and [`branching`].
-//! [`root`] and [`node`] say when each is called.
+//! a folder for each kind: [`handlers`], [`propagators`], [`cuts`], [`heuristics`] and
+//! [`branching`]. [`root`] and [`node`] say when each is called.
 
 pub(crate) mod branching;
 mod budget;

@@ -17,8 +17,8 @@ use crate::monitor::Monitor;
 use crate::problem::Bounds;
 use crate::solvers::simplex::Relaxed;
 
-/// A node whose relaxation is whole needs no branching once the best solution is within this share of
-/// its bound.
+/// A node whose relaxation is whole needs no branching once the best solution is within this share
+/// of its bound.
 const ATTAINED: f64 = 5e-8;
 
 /// A kernel with its parts.

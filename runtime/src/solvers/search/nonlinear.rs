@@ -24,8 +24,8 @@ pub(crate) trait Relaxations {
     /// Solves within these bounds on the integers, from a point of an enclosing node.
     fn solve(&mut self, bounds: &[Bounds], start: &[f64], monitor: &mut Monitor) -> Relaxed;
 
-    /// Solves for the real variables with the integers at these whole values. Gives the objective, if
-    /// it is checked.
+    /// Solves for the real variables with the integers at these whole values. Gives the objective,
+    /// if it is checked.
     fn complete(&mut self, bounds: &[Bounds], start: &[f64], monitor: &mut Monitor) -> Option<f64>;
 
     /// The integers that switch on a conditional row which the point violates, the worst first.

@@ -6,8 +6,8 @@ use crate::monitor::{Monitor, Progress};
 /// The work of a node beside its simplex iterations, in such iterations.
 pub(super) const NODE_WORK: u64 = 8;
 
-/// A solution is better only if it gains this share of the objective, or of the second number if the
-/// objective is smaller than that.
+/// A solution is better only if it gains this share of the objective, or of the second number if
+/// the objective is smaller than that.
 const LEAST_GAIN: f64 = 1e-10;
 const SMALL_OBJECTIVE: f64 = 1e-3;
 

@@ -1,4 +1,5 @@
-//! From an interior solution to an optimal basis, by primal and dual pushes (Megiddo 1991; Bixby and Saltzman 1994).
+//! From an interior solution to an optimal basis, by primal and dual pushes (Megiddo 1991; Bixby
+//! and Saltzman 1994).
 
 use super::Pricing;
 use super::engine::Engine;
@@ -56,7 +57,8 @@ pub(crate) fn crossover(
         rows,
     });
     if !engine.state.hold(&values, &places) {
-        // The factorization chose nearly dependent columns. Pivoting them in one by one is slower, but safe.
+        // The factorization chose nearly dependent columns. Pivoting them in one by one is slower,
+        // but safe.
         engine.load(&Basis::of_slacks(problem));
         engine.state.hold(&values, &places);
     }
@@ -72,8 +74,8 @@ pub(crate) fn crossover(
 }
 
 impl State {
-    /// Factors the basis, and fixes at its value every variable but the basic ones between their bounds.
-    /// Returns whether the basis gives those their values back.
+    /// Factors the basis, and fixes at its value every variable but the basic ones between their
+    /// bounds. Returns whether the basis gives those their values back.
     fn hold(&mut self, values: &[f64], places: &[Place]) -> bool {
         self.refactor();
         for (j, &value) in values.iter().enumerate() {
@@ -135,7 +137,8 @@ impl State {
         }
     }
 
-    /// Brings the reduced cost of each basic variable to zero, or takes that variable out of the basis.
+    /// Brings the reduced cost of each basic variable to zero, or takes that variable out of the
+    /// basis.
     fn push_dual(&mut self, monitor: &Monitor) {
         let mut row = 0;
         while row < self.rows() && !monitor.out_of_time() {

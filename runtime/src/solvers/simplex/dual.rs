@@ -1,4 +1,16 @@
 //! The dual simplex iteration (Koberstein 2005, ch. 3).
+//!
+//! The reduced costs `d` are feasible throughout, and each iteration makes one basic variable
+//! feasible:
+//!
+//! 1. Pricing picks a row `r` whose basic variable lies outside its bounds.
+//! 2. The pivot row is `rho'A`, where `B'rho = e_r`.
+//! 3. The ratio test picks the entering variable `q`, whose `d_q / alpha_q` is the longest step
+//!    that keeps `d` feasible. Variables with two bounds may be passed, and flip to the other one.
+//!    If there is no `q`, then `rho` proves infeasibility.
+//! 4. The pivot column is `B⁻¹a_q`. Its entry in row `r` must agree with `alpha_q`, or the factors
+//!    have drifted.
+//! 5. The values, reduced costs, weights and factors are updated.
 
 use super::Pricing;
 use super::method::{Exit, Method, Step, drive};
@@ -49,6 +61,8 @@ impl Dual {
         self.pricing.rescan(state);
     }
 
+    /// A tiny pivot is the last resort. It is taken only with fresh factors, and only if the row's
+    /// variables can really remove much of the excess.
     fn entering(&mut self, state: &State, excess: f64) -> Option<usize> {
         let fair = self.ratio_test.entering(state, excess, PIVOT);
         if fair.is_some() || state.lu.updates() > 0 {
@@ -64,6 +78,7 @@ impl Dual {
         (state.pivot_row.iter().map(reach).sum::<f64>() >= 0.5 * excess.abs()).then_some(entering)
     }
 
+    /// Moves each passed variable to its other bound, and the basic values with one solve for all.
     fn apply_flips(&mut self, state: &mut State) {
         if self.ratio_test.flips().len() == 0 {
             return;
@@ -85,6 +100,8 @@ impl Dual {
         }
     }
 
+    /// `by_row` is the pivot as the pivot row has it, and `place` the bound that the leaving
+    /// variable goes to.
     fn pivot(&mut self, state: &mut State, row: usize, entering: usize, by_row: f64, place: Place) {
         // Harris's tolerance can pick a reduced cost of the wrong sign, which would step backwards.
         if state.dual_infeasibility(entering) > 0.0 {

@@ -1,8 +1,10 @@
-//! Bounds on a linear program that do not rest on the simplex method (Neumaier and Shcherbina 2004).
+//! Bounds on a linear program that do not rest on the simplex method (Neumaier and Shcherbina
+//! 2004).
 //!
-//! For any multipliers `y`, each feasible point has `c'x >= y'b + (c - A'y)'x`, where `b` holds the limit of each row
-//! on the side of its multiplier. The least of the right side within the variables' bounds is thus a bound, however
-//! poor the multipliers are. Without `c`, a positive bound shows that there is no feasible point.
+//! For any multipliers `y`, each feasible point has `c'x >= y'b + (c - A'y)'x`, where `b` holds the
+//! limit of each row on the side of its multiplier. The least of the right side within the
+//! variables' bounds is thus a bound, however poor the multipliers are. Without `c`, a positive
+//! bound shows that there is no feasible point.
 
 use crate::linalg::{CompensatedSum, Estimate};
 use crate::problem::referee::Claim;
@@ -18,7 +20,8 @@ struct Weight {
     size: f64,
 }
 
-/// The inequality `objective >= constant + weights'x`, or for a claim of infeasibility `0 >= constant + weights'x`.
+/// The inequality `objective >= constant + weights'x`, or for a claim of infeasibility
+/// `0 >= constant + weights'x`.
 #[derive(Default)]
 pub(crate) struct DualProof {
     claim: Claim,
@@ -99,8 +102,9 @@ impl DualProof {
 
     /// The least that a column's term can be within these bounds.
     ///
-    /// The weight of a basic column is zero, but for the rounding in the multipliers. Charging that up to a far bound
-    /// would spoil every proof, so a weight that has cancelled is charged for a move of the column's own size.
+    /// The weight of a basic column is zero, but for the rounding in the multipliers. Charging that
+    /// up to a far bound would spoil every proof, so a weight that has cancelled is charged for a
+    /// move of the column's own size.
     #[inline]
     pub fn least_term(&self, column: usize, bounds: Bounds) -> Estimate {
         let Weight { value, size } = self.weights[column];

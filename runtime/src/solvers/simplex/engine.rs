@@ -1,4 +1,8 @@
 //! Runs the phases of the simplex method, and reads off the result.
+//!
+//! The dual method shifts costs and the primal one shifts bounds, wherever that keeps them going.
+//! So each ends at the optimum of a slightly different problem, and they take turns until the true
+//! one is solved.
 
 use super::Pricing;
 use super::dual::Dual;
@@ -16,10 +20,18 @@ const MOST_ROUNDS: usize = 12;
 /// With fewer rows, degenerate ties cost less than the clean-up after perturbing.
 const WORTH_PERTURBING: usize = 16;
 
+/// How often a ray is refined against the rounding of the factors.
+const REFINEMENTS: usize = 3;
+
+/// The box of a free variable in phase one, beside the others' width of one.
+const FREE_WEIGHT: f64 = 1000.0;
+
 #[derive(Clone)]
 pub(super) struct Engine {
     pub state: State,
     pub dual: Dual,
+    /// Whether the basis comes from an earlier solve, so that a feasible one is worth going on
+    /// from.
     pub warm: bool,
 }
 
@@ -108,6 +120,7 @@ impl Engine {
         state.compute_primal();
     }
 
+    /// Only the first round perturbs the costs and has a phase one. Later ones only clean up.
     fn run_dual(&mut self, round: usize, monitor: &mut Monitor) -> Exit {
         let state = &mut self.state;
         self.dual.pricing.begin(state);
@@ -164,7 +177,7 @@ impl Engine {
             }
             Exit::Infeasible { row, sign } => {
                 let mut multipliers = vec![0.0; m];
-                for _ in 0..3 {
+                for _ in 0..REFINEMENTS {
                     state.refine_prices(&mut multipliers, |_, i| if i == row { sign } else { 0.0 });
                 }
                 Conclusion::Infeasible(multipliers)
@@ -175,7 +188,7 @@ impl Engine {
             } => {
                 let mut ray = vec![0.0; n + m];
                 ray[variable] = direction;
-                for _ in 0..3 {
+                for _ in 0..REFINEMENTS {
                     state.complete_direction(&mut ray);
                 }
                 ray.truncate(n);
@@ -208,6 +221,6 @@ fn phase_one_box(bounds: Bounds) -> Bounds {
         (true, true) => Bounds::fixed(0.0),
         (true, false) => Bounds::new(0.0, 1.0),
         (false, true) => Bounds::new(-1.0, 0.0),
-        (false, false) => Bounds::new(-1000.0, 1000.0),
+        (false, false) => Bounds::new(-FREE_WEIGHT, FREE_WEIGHT),
     }
 }

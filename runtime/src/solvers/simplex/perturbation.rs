@@ -4,10 +4,17 @@ use super::state::{State, Status};
 use super::tolerances::PERTURBATION;
 use crate::linalg::{jitter, max_abs};
 
+/// The perturbation grows with the fourth root of the largest cost, up to this one.
+const LARGEST_COST: f64 = 1e4;
+
 /// Moves each cost the way that its bound, or its place, keeps dual feasible.
 pub(super) fn perturb_costs(state: &mut State) {
     let n = state.matrix.structurals();
-    let base = PERTURBATION * max_abs(&state.true_cost).clamp(1.0, 1e4).sqrt().sqrt();
+    let base = PERTURBATION
+        * max_abs(&state.true_cost)
+            .clamp(1.0, LARGEST_COST)
+            .sqrt()
+            .sqrt();
     for j in 0..n {
         let bounds = state.true_bounds[j];
         let direction = match (

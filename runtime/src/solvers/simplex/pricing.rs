@@ -1,5 +1,8 @@
 //! Picks the leaving row of the dual simplex method, by dual steepest edge
 //! (Forrest and Goldfarb 1992) or Devex (Harris 1973).
+//!
+//! The row with the largest `violation² / w` leaves. For steepest edge, `w` is the squared length
+//! of that row of `B⁻¹`, which one more solve per pivot keeps up to date. Devex only estimates it.
 
 use super::Pricing;
 use super::state::{State, Status};

@@ -1,5 +1,8 @@
 //! The primal simplex iteration from a feasible basis, with Devex pricing and
 //! the two-pass ratio test of Harris (1973).
+//!
+//! The variable `q` with the largest `d_q² / w_q` enters, where `w_q` estimates the squared length
+//! of its edge. It moves until it, or a basic variable, reaches a bound.
 
 use super::method::{Exit, Method, Step, drive};
 use super::perturbation::widen_basic_bounds;
@@ -10,6 +13,13 @@ use crate::problem::{Bounds, Place};
 
 /// After this many steps of no length in a row, the bounds are perturbed.
 const STALLED_STEPS: usize = 30;
+
+/// The weights start afresh once that of the entering variable is this many times its true value.
+const MOST_DRIFT: f64 = 9.0;
+
+/// A row that is passed over ends outside its bounds, so smaller pivots count here than in the dual
+/// method.
+const BLOCKING_PIVOT: f64 = 0.01 * PIVOT;
 
 pub(super) struct Primal {
     weights: Vec<f64>,
@@ -58,6 +68,8 @@ impl Primal {
         best
     }
 
+    /// The first pass finds the longest step that breaks no bound by more than the tolerance. The
+    /// second takes the largest pivot among the rows that block within it.
     pub fn blocking_row(state: &State, direction: f64, least_pivot: f64) -> Option<Block> {
         let moving = state
             .pivot_column
@@ -135,7 +147,7 @@ impl Primal {
             .filter(|&(i, _)| self.reference[state.basic[i] as usize]);
         let own = f64::from(u8::from(self.reference[entering]));
         let exact = (own + measured.map(|(_, entry)| entry * entry).sum::<f64>()).max(1.0);
-        if self.weights[entering] > 9.0 * exact {
+        if self.weights[entering] > MOST_DRIFT * exact {
             return self.reset_weights(state);
         }
         let weight = exact / (pivot * pivot);
@@ -163,7 +175,7 @@ impl Method for Primal {
         let direction = -state.reduced_cost[entering].signum();
         let width = state.bounds[entering].width();
         state.compute_pivot_column(entering);
-        let mut block = Self::blocking_row(state, direction, 0.01 * PIVOT);
+        let mut block = Self::blocking_row(state, direction, BLOCKING_PIVOT);
         if block.is_none() && state.lu.updates() == 0 {
             block = Self::blocking_row(state, direction, LAST_RESORT_PIVOT);
         }

@@ -1,6 +1,13 @@
 //! The bound-flipping dual ratio test, with Harris's tolerance (Koberstein 2005, ch. 6).
+//!
+//! Along the dual step, the dual objective is concave and piecewise linear. Its slope starts at the
+//! leaving row's violation, and falls by `|alpha_j| (u_j - l_j)` at each breakpoint
+//! `d_j / alpha_j`. The step ends where the slope would turn negative.
 
 use super::state::{State, Status};
+
+/// A step is longer by this share, so that the breakpoint which set it is surely passed.
+const STEP_ROUNDING: f64 = 1e-12;
 
 /// A step at which one reduced cost changes sign.
 #[derive(Clone, Copy, Default)]
@@ -74,7 +81,12 @@ impl RatioTest {
         let mut passed = 0;
         loop {
             let before = passed;
-            slope -= self.pass_up_to(state, step.max(0.0) * (1.0 + 1e-12), &mut passed, count);
+            slope -= self.pass_up_to(
+                state,
+                step.max(0.0) * (1.0 + STEP_ROUNDING),
+                &mut passed,
+                count,
+            );
             // Only values that are not numbers can leave a group empty.
             passed = passed.max(before + 1);
             self.group_ends.push(passed);

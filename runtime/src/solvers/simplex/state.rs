@@ -13,6 +13,9 @@ const MOST_UPDATES: usize = 1000;
 /// Mending a bound tends to break others.
 const ITERATIONS_PER_VIOLATION: f64 = 3.0;
 
+/// A smaller residual is left as it is, since dividing by it could overflow.
+const LEAST_MAGNIFIED: f64 = 1e-200;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Status {
     Lower,
@@ -282,7 +285,7 @@ impl State {
     /// Scales a small right-hand side up, or a solve would drop it as noise.
     fn magnify_scratch(&mut self) -> f64 {
         let largest = max_abs(&self.scratch.values);
-        let size = if largest > 1e-200 && largest < 1.0 {
+        let size = if largest > LEAST_MAGNIFIED && largest < 1.0 {
             largest.log2().floor().exp2()
         } else {
             1.0
@@ -340,7 +343,8 @@ impl State {
         }
     }
 
-    /// Beside huge duals, rounding would pass for reduced costs, and the primal method would chase it for ever.
+    /// Beside huge duals, rounding would pass for reduced costs, and the primal method would chase
+    /// it for ever.
     fn clear_dual_noise(&mut self) {
         let mut y = self.scratch.values.clone();
         self.refine_prices(&mut y, |state, i| state.cost[state.basic[i] as usize]);

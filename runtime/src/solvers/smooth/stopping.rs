@@ -10,6 +10,12 @@ const RUNAWAY: f64 = 1e40;
 /// Solvers aim this far inside the tolerance of the check.
 const AIM: f64 = 0.1;
 
+/// A value is a record only if it is lower by this share.
+const VALUE_ROUNDING: f64 = 1e-15;
+
+/// Iterates that get worse have diverged once they have grown by this factor.
+const DIVERGED_GROWTH: f64 = 1e10;
+
 /// A rule that ends a smooth solve in place of the solver's own. Sizes are those of the
 /// largest entry. For equations, the residual takes the place of gradient and value.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -117,7 +123,7 @@ impl<'a> Stopping<'a> {
         monitor: &Monitor,
     ) -> Option<Ending> {
         let is_record =
-            at.value < self.records.0 - 1e-15 * at.value.abs() || slope < self.records.1;
+            at.value < self.records.0 - VALUE_ROUNDING * at.value.abs() || slope < self.records.1;
         self.waited = if is_record { 0 } else { self.waited + 1 };
         self.records = (self.records.0.min(at.value), self.records.1.min(slope));
         let is_worse = at.value > self.first_value;
@@ -138,7 +144,7 @@ impl<'a> Stopping<'a> {
             Some(Ending::Rule)
         } else if let Some(limit) = monitor.limit() {
             Some(Ending::Stopped(limit))
-        } else if is_worse && has_grown(1e10) {
+        } else if is_worse && has_grown(DIVERGED_GROWTH) {
             Some(Ending::Diverged)
         } else if self.waited > self.patience || previous.is_some_and(|old| !has_moved(old)) {
             Some(if is_worse && has_grown(10.0) {

@@ -20,6 +20,12 @@ pub(crate) const MOST_CUTS: u64 = 300;
 /// A row is broken only by more than this.
 const MARGIN: f64 = 1e-9;
 
+/// A node is pruned if its bound is within this share of the best solution.
+const SAME_OBJECTIVE: f64 = 1e-9;
+
+/// A checked solution closes its node if it is within this share of the node's bound.
+const ATTAINED: f64 = 1e-7;
+
 /// Which open node [`BranchAndBound`] takes next.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -33,8 +39,9 @@ pub enum NodeOrder {
     BestFirst,
 }
 
-/// Plain branch and bound on the first fractional variable (Dakin 1965). In a nonlinear
-/// model the relaxations are solved by [`InteriorPoint`](crate::solvers::InteriorPoint), and pseudo-costs pick the variable.
+/// Plain branch and bound on the first fractional variable (Dakin 1965). In a nonlinear model the
+/// relaxations are solved by [`InteriorPoint`](crate::solvers::InteriorPoint), and pseudo-costs
+/// pick the variable.
 #[derive(Clone, Debug, Default)]
 pub struct BranchAndBound {
     pub(crate) order: NodeOrder,
@@ -57,7 +64,8 @@ pub struct GomoryCuts {}
 #[non_exhaustive]
 pub struct Balas {}
 
-/// Branch and bound on Dantzig's greedy bound, for binary variables in one `<=` row with positive weights.
+/// Branch and bound on Dantzig's greedy bound, for binary variables in one `<=` row with positive
+/// weights.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Knapsack {}
@@ -65,7 +73,8 @@ pub struct Knapsack {}
 /// What a method finds out about a node.
 pub(crate) enum Estimate {
     Infeasible,
-    /// A bound, a point that attains it, and a column to branch on at a floor, if the point is no solution.
+    /// A bound, a point that attains it, and a column to branch on at a floor, if the point is no
+    /// solution.
     Bounded(f64, Vec<f64>, Option<(usize, f64)>),
     Unknown,
 }
@@ -127,7 +136,9 @@ pub(crate) fn branch(
         };
         let (value, fate) = match found {
             Estimate::Infeasible => (None, Fate::Infeasible),
-            Estimate::Bounded(value, ..) if value >= outcome.best - 1e-9 * value.abs() => {
+            Estimate::Bounded(value, ..)
+                if value >= outcome.best - SAME_OBJECTIVE * value.abs() =>
+            {
                 (Some(value), Fate::Pruned)
             }
             Estimate::Bounded(value, _, Some((j, floor))) => {
@@ -169,7 +180,7 @@ pub(crate) fn branch(
             }
             Estimate::Bounded(value, x, None) => {
                 match offer(&x, Reals::AsGiven, monitor)
-                    .filter(|found| *found <= value + 1e-7 * value.abs().max(1.0))
+                    .filter(|found| *found <= value + ATTAINED * value.abs().max(1.0))
                 {
                     Some(found) => {
                         outcome.best = outcome.best.min(found);
@@ -195,7 +206,7 @@ pub(crate) fn branch(
                 }
             });
             let value = value
-                .map(|value| format!("{}, ", (sign * value * 1e6).round() / 1e6 + 0.0))
+                .map(|value| format!("{}, ", super::to_six_places(sign * value)))
                 .unwrap_or_default();
             Progress::of_node(
                 outcome.best,
@@ -282,7 +293,7 @@ pub(crate) fn additive(problem: &LinearProblem, bounds: &[Bounds]) -> Estimate {
     let free = (0..x.len())
         .filter(|&j| !bounds[j].is_fixed())
         .map(|j| (j, flipped(j)));
-    let column = if violation(&x) > 1e-9 {
+    let column = if violation(&x) > MARGIN {
         free.min_by(|a, b| a.1.total_cmp(&b.1))
             .map(|best| (best.0, 0.0))
     } else {
@@ -307,7 +318,7 @@ pub(crate) fn greedy(problem: &LinearProblem, bounds: &[Bounds]) -> Estimate {
         .collect();
     sort_by_number(&mut items, |&j| problem.cost[j] / weights[j]);
     for j in items {
-        x[j] = if weights[j] <= room + 1e-9 {
+        x[j] = if weights[j] <= room + MARGIN {
             1.0
         } else {
             room.max(0.0) / weights[j]

@@ -1,7 +1,7 @@
 //! Checks a proof about an integer linear program, in whole numbers and fractions alone.
 //!
-//! This file is all that `certify()` asks its user to trust, beside the reading of floats as decimals. It solves
-//! nothing: it adds up rows, and keeps count of the leaves that are still open.
+//! This file is all that `certify()` asks its user to trust, beside the reading of floats as
+//! decimals. It solves nothing: it adds up rows, and keeps count of the leaves that are still open.
 
 #[cfg(test)]
 mod tests;
@@ -187,8 +187,8 @@ impl ProofChecker {
         bounds
     }
 
-    /// The least of `y'b + (c - A'y)'x` within the bounds, where `c` is zero in a claim of infeasibility.
-    /// `None` if there is no least.
+    /// The least of `y'b + (c - A'y)'x` within the bounds, where `c` is zero in a claim of
+    /// infeasibility. `None` if there is no least.
     fn least(
         &self,
         bounds: &[[Option<&IBig>; 2]],
@@ -228,7 +228,8 @@ impl ProofChecker {
             .then(|| RBig::from_parts_signed(sum, denominator * &self.scale * &self.scale))
     }
 
-    /// If only integers have costs, `c'x` is a multiple of their greatest common divisor, so a bound can be raised.
+    /// If only integers have costs, `c'x` is a multiple of their greatest common divisor, so a
+    /// bound can be raised.
     fn raised(&self, bound: RBig) -> RBig {
         let priced = || {
             self.columns

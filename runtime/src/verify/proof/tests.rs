@@ -5,8 +5,8 @@ use crate::problem::Sense;
 
 /// min -x - 1.5 y - z; 2x + 2y <= 3; z - x <= 0.25, for binaries x and y and a real z in [0, 0.1].
 ///
-/// The optimum is -1.6, at (0, 1, 0.1). Where y = 0, the bounds alone give -1.1. Where y = 1, the first row rules out
-/// x = 1, and the bounds give -1.6 for x = 0.
+/// The optimum is -1.6, at (0, 1, 0.1). Where y = 0, the bounds alone give -1.1. Where y = 1, the
+/// first row rules out x = 1, and the bounds give -1.6 for x = 0.
 fn problem() -> LinearProblem {
     let mut problem = LinearProblem {
         sense: Some(Sense::Minimize),
@@ -218,7 +218,8 @@ fn the_proof_does_not_carry_over_to_another_problem() {
 
 #[test]
 fn only_a_form_in_integers_is_an_integer() {
-    // With x + y as column 3 and row 2: the first row rules out x + y >= 2, and x + y <= 1 leaves at least -1.6.
+    // With x + y as column 3 and row 2: the first row rules out x + y >= 2, and x + y <= 1 leaves
+    // at least -1.6.
     let steps = |form: &[(usize, i64)]| {
         vec![
             Step::Accept([0.0, 1.0, 0.1]),

@@ -1,8 +1,9 @@
-//! Directions to branch in, where integers have wide ranges (Lenstra 1983; Aardal, Hurkens and Lenstra 2000).
+//! Directions to branch in, where integers have wide ranges (Lenstra 1983; Aardal, Hurkens and
+//! Lenstra 2000).
 //!
-//! `3.02 x - 1.51 y + 7.77 z = 15.1` leaves a long, thin region, and branching on `x` only moves along it. Some whole
-//! combination of the integers takes few values there. Basis reduction finds it, in the norm in which each row and
-//! each column has a range of one.
+//! `3.02 x - 1.51 y + 7.77 z = 15.1` leaves a long, thin region, and branching on `x` only moves
+//! along it. Some whole combination of the integers takes few values there. Basis reduction finds
+//! it, in the norm in which each row and each column has a range of one.
 
 use dashu_int::IBig;
 use dashu_ratio::RBig;
@@ -32,11 +33,12 @@ const RESOLUTION: f64 = 1e30;
 /// Forms with larger coefficients are not exact as floats.
 const LARGEST_COEFFICIENT: i64 = 1_000_000_000_000_000;
 
-/// Which integers are combined is a guess, so trees take turns to combine those with a larger range than these. The
-/// others are branched on first, as they are.
+/// Which integers are combined is a guess, so trees take turns to combine those with a larger range
+/// than these. The others are branched on first, as they are.
 const LEAST_COMBINED_RANGES: [f64; 3] = [1.0, WIDE, 0.0];
 
-/// Where there are directions to branch in, the first tree has this many nodes, and each later one twice as many.
+/// Where there are directions to branch in, the first tree has this many nodes, and each later one
+/// twice as many.
 const FIRST_NODES: u64 = 60;
 
 /// A tree is likely to reach this many times as far above the root as the last one's bound.
@@ -156,8 +158,9 @@ impl BranchingOrder {
         }
     }
 
-    /// The most fractional of the narrow integers, or else the first other variable that is fractional. A region can
-    /// turn out thin in another direction further down, so a variable that is often on the `path` lets the others by.
+    /// The most fractional of the narrow integers, or else the first other variable that is
+    /// fractional. A region can turn out thin in another direction further down, so a variable that
+    /// is often on the `path` lets the others by.
     pub fn fractional<'a>(
         &self,
         value: impl Fn(usize) -> &'a RBig,

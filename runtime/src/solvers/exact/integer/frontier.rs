@@ -4,7 +4,8 @@ use std::collections::BinaryHeap;
 
 use crate::solvers::search::open::Ranked;
 
-/// A plunge ends after this many nodes, and one more per column, so that a wide integer cannot lead it away for ever.
+/// A plunge ends after this many nodes, and one more per column, so that a wide integer cannot lead
+/// it away for ever.
 const PLUNGE_NODES: usize = 20;
 
 pub(super) struct Frontier<Leaf> {

@@ -13,7 +13,8 @@ use crate::solvers::simplex::{Relaxation, Relaxed};
 /// A multiplier is rounded to this many bits below the largest one.
 const MULTIPLIER_BITS: i32 = 62;
 
-/// Beside `INTEGRALITY`, a value must be this share of the point's largest away from a whole number to be fractional.
+/// Beside `INTEGRALITY`, a value must be this share of the point's largest away from a whole number
+/// to be fractional.
 const BLUR: f64 = 1e-12;
 
 /// What strong branching takes for the rise of a branch that holds nothing.
@@ -72,7 +73,8 @@ impl Guide {
         }
     }
 
-    /// Reliability branching at the relaxation's optimum, which is `value`. `None` if no integer is plainly fractional.
+    /// Reliability branching at the relaxation's optimum, which is `value`. `None` if no integer is
+    /// plainly fractional.
     pub fn choose(
         &mut self,
         value: f64,

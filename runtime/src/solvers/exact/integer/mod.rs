@@ -1,7 +1,8 @@
 //! Branch and bound whose every step is put to a [`Referee`] (Cook, Koch, Steffy and Wolter 2013).
 //!
-//! It has no presolve, no propagation and no cuts. Floating-point duals close most leaves, since any multipliers give
-//! a valid bound (Neumaier and Shcherbina 2004). Where they do not, the leaf's relaxation is solved in fractions.
+//! It has no presolve, no propagation and no cuts. Floating-point duals close most leaves, since
+//! any multipliers give a valid bound (Neumaier and Shcherbina 2004). Where they do not, the leaf's
+//! relaxation is solved in fractions.
 
 mod directions;
 mod frontier;
@@ -154,7 +155,8 @@ impl<'a> Prover<'a> {
         }
     }
 
-    /// The part of the relaxation that a tree is likely to visit, if the last one got to this bound.
+    /// The part of the relaxation that a tree is likely to visit, if the last one got to this
+    /// bound.
     fn region(&self, reached: f64, monitor: &mut Monitor) -> LinearProblem {
         let mut region = self.problem.clone();
         if let Relaxed::Optimal(root) =

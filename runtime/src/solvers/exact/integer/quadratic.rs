@@ -38,7 +38,8 @@ pub(crate) struct QuadraticTree<'a, 'b> {
 }
 
 impl QuadraticTree<'_, '_> {
-    /// Where there are directions to branch in, it starts again now and then, with directions that suit what is known.
+    /// Where there are directions to branch in, it starts again now and then, with directions that
+    /// suit what is known.
     pub fn search(mut self, monitor: &mut Monitor) -> SearchOutcome {
         let has_directions = may_have_directions(self.problem);
         let mut attempt = Attempt::default();
@@ -82,8 +83,9 @@ impl QuadraticTree<'_, '_> {
             || (best.is_finite() && best - bound <= (gap * best.abs()).max(resolution))
     }
 
-    /// A polyhedron around the points that a tree is likely to visit, if the last one got to this bound. Where the
-    /// objective rises by at most `d`, the j-th slope changes by at most `sqrt(2 d H_jj)`.
+    /// A polyhedron around the points that a tree is likely to visit, if the last one got to this
+    /// bound. Where the objective rises by at most `d`, the j-th slope changes by at most
+    /// `sqrt(2 d H_jj)`.
     fn region(&self, reached: f64) -> LinearProblem {
         let Expansion {
             centre,

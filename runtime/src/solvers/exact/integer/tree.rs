@@ -182,7 +182,8 @@ impl<'a, 'b> Tree<'a, 'b> {
             guide.load(&leaf.basis);
         }
         let cutoff = self.prover.cutoff();
-        // The duals at which the simplex method first passes the cutoff may fall short where the optimal ones do not.
+        // The duals at which the simplex method first passes the cutoff may fall short where the
+        // optimal ones do not.
         for limit in [cutoff, f64::INFINITY] {
             let relaxed = guide.solve(limit, monitor);
             let claim = match relaxed {

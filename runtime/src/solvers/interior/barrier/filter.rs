@@ -8,6 +8,11 @@ const MERIT_MARGIN: f64 = 1e-8;
 const BLOCKED_STEPS: usize = 5;
 const MOST_RESETS: usize = 5;
 
+/// No point may have this many times the first violation. Below the second share of it, the
+/// violation is small.
+const MOST_VIOLATION: f64 = 1e4;
+const SMALL_VIOLATION: f64 = 1e-4;
+
 #[derive(Clone, Copy)]
 pub(super) struct Pair {
     pub violation: f64,
@@ -63,13 +68,13 @@ impl Filter {
     }
 
     pub fn admits(&self, pair: Pair) -> bool {
-        pair.violation <= 1e4 * self.first_violation
+        pair.violation <= MOST_VIOLATION * self.first_violation
             && self.pairs.iter().all(|&old| pair.improves_on(old))
     }
 
     /// Whether a violation is so small that steps are to be judged by the merit.
     pub fn is_small(&self, violation: f64) -> bool {
-        violation <= 1e-4 * self.first_violation
+        violation <= SMALL_VIOLATION * self.first_violation
     }
 
     pub fn note_step(&mut self, was_blocked: bool) {

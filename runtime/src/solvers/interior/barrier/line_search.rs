@@ -1,4 +1,9 @@
 //! Backtracks along the direction until the filter admits a point, with second-order corrections.
+//!
+//! A step must lower either the violation `theta` or the merit `phi`, which is the barrier
+//! objective. Near feasibility, a step that promises more in `phi` than `theta` is worth must meet
+//! Armijo's rule on `phi` instead. That is the *switching condition* of Wächter and Biegler (2006,
+//! sec. 2.3).
 
 use super::filter::Pair;
 use super::newton::TETHER;
@@ -19,6 +24,35 @@ const FEASIBLE: f64 = 1e-9;
 /// After this many short steps in a row, an infeasible point is handed to restoration.
 const MOST_SHORT_STEPS: usize = 10;
 const SHORT_STEP: f64 = 2e-3;
+
+/// The powers of the slope and of the violation in the switching condition.
+const SLOPE_POWER: f64 = 2.3;
+const VIOLATION_POWER: f64 = 1.1;
+
+/// A step goes at most `1 - mu` of the way to a bound, within this range.
+const LEAST_BOUNDARY_SHARE: f64 = 0.99;
+const MOST_BOUNDARY_SHARE: f64 = 1.0 - 1e-10;
+
+/// One logarithm is taken of the product of this many distances. With none below the second number,
+/// that cannot underflow.
+const DISTANCES_PER_LOGARITHM: usize = 6;
+const LEAST_DISTANCE: f64 = 1e-35;
+
+/// A step that changes only last digits is taken on trust below this violation.
+const NEARLY_FEASIBLE: f64 = 1e-4;
+
+/// Backtracking ends at this share of the step that could still make progress, or at the second
+/// number.
+const SHORTEST_SHARE: f64 = 0.05;
+const SHORTEST_STEP: f64 = 1e-12;
+
+/// However much the violation falls, the merit may not rise by this many times its size, or the
+/// second number.
+const MOST_MERIT_GROWTH: f64 = 1e5;
+const LEAST_MERIT_SIZE: f64 = 10.0;
+
+/// Corrections go on while each takes the violation below this share of the last.
+const CORRECTION_PROGRESS: f64 = 0.99;
 
 enum Verdict {
     Taken,
@@ -57,7 +91,7 @@ impl Run<'_> {
             *distance = side
                 .slack(values)
                 .max(f64::EPSILON * side.bound.abs())
-                .max(1e-35);
+                .max(LEAST_DISTANCE);
             tethered += if self.bounds[side.at].width().is_finite() {
                 0.0
             } else {
@@ -65,7 +99,7 @@ impl Run<'_> {
             };
         }
         let logarithms = distances
-            .chunks(6)
+            .chunks(DISTANCES_PER_LOGARITHM)
             .map(|few| few.iter().product::<f64>().ln());
         *barrier = TETHER * tethered - logarithms.sum::<f64>();
         *objective = self.program.values(&values[..self.variables], residuals);
@@ -88,7 +122,7 @@ impl Run<'_> {
     }
 
     fn boundary_share(&self) -> f64 {
-        (1.0 - self.mu).clamp(0.99, 1.0 - 1e-10)
+        (1.0 - self.mu).clamp(LEAST_BOUNDARY_SHARE, MOST_BOUNDARY_SHARE)
     }
 
     fn longest_step(&mut self) -> f64 {
@@ -115,11 +149,12 @@ impl Run<'_> {
         let change = max_of_pairs(&self.newton.direction, &self.point.values, |d, v| {
             d.abs() / (1.0 + v.abs())
         });
-        self.newton.is_tiny = change < 10.0 * f64::EPSILON && now.violation < 1e-4;
+        self.newton.is_tiny = change < 10.0 * f64::EPSILON && now.violation < NEARLY_FEASIBLE;
         let mut length = longest;
         let mut was_blocked = false;
         while !self.newton.is_tiny
-            && (length == longest || length >= (0.05 * now.shortest_step(slope)).max(1e-12))
+            && (length == longest
+                || length >= (SHORTEST_SHARE * now.shortest_step(slope)).max(SHORTEST_STEP))
         {
             let is_defined = self.try_step(length);
             let verdict = if is_defined {
@@ -161,9 +196,11 @@ impl Run<'_> {
     fn judge(&mut self, length: f64, slope: f64) -> Verdict {
         let now = self.point.pair(self.mu);
         let new = self.trial.pair(self.mu);
-        let aims_at_merit = slope < 0.0 && length * (-slope).powf(2.3) > now.violation.powf(1.1);
+        let aims_at_merit = slope < 0.0
+            && length * (-slope).powf(SLOPE_POWER) > now.violation.powf(VIOLATION_POWER);
         let falls_enough = new.merit - now.merit <= ARMIJO * length * slope + now.noise();
-        let explodes = new.merit - now.merit > 1e5 * now.merit.abs().max(10.0);
+        let explodes =
+            new.merit - now.merit > MOST_MERIT_GROWTH * now.merit.abs().max(LEAST_MERIT_SIZE);
         let is_better = if aims_at_merit && self.filter.is_small(now.violation) {
             falls_enough
         } else {
@@ -181,7 +218,8 @@ impl Run<'_> {
         }
     }
 
-    /// Bends the full step back towards the constraints. Gives the length of the step that was taken, if any.
+    /// Bends the full step back towards the constraints. Gives the length of the step that was
+    /// taken, if any.
     fn correct(&mut self, longest: f64, slope: f64) -> Option<f64> {
         let mut length = longest;
         for _ in 0..MOST_CORRECTIONS {
@@ -195,7 +233,7 @@ impl Run<'_> {
             if is_defined && matches!(self.judge(longest, slope), Verdict::Taken) {
                 return Some(length);
             }
-            if !is_defined || self.trial.violation > 0.99 * before {
+            if !is_defined || self.trial.violation > CORRECTION_PROGRESS * before {
                 break;
             }
         }
@@ -204,6 +242,7 @@ impl Run<'_> {
         None
     }
 
+    /// The prices take a step of their own length, which keeps them positive.
     fn take_step(&mut self, length: f64) {
         let mu = self.mu;
         let share = self.boundary_share();

@@ -1,5 +1,12 @@
 //! Nonlinear programs, by the primal-dual barrier method with a filter line search of
 //! Wächter and Biegler (2006). Each row is an equation between its activity and a bounded slack.
+//!
+//! For a falling `mu`, it takes Newton steps on
+//!
+//! `min f(x) - mu sum ln(distance to each bound)` subject to `c(x) - s = 0`.
+//!
+//! The multiplier of a bound is called its *price*, and tends to `mu` over the distance. `newton`
+//! finds the step, `line_search` its length, and `restoration` takes over where that fails.
 
 mod filter;
 mod line_search;
@@ -21,7 +28,8 @@ pub(crate) use start::Start;
 
 const MOST_ITERATIONS: u64 = 3000;
 
-/// A barrier problem counts as solved once its error is within this many times the barrier's weight.
+/// A barrier problem counts as solved once its error is within this many times the barrier's
+/// weight.
 const SOLVED_WITHIN: f64 = 10.0;
 const LEAST_BARRIER: f64 = 1e-24;
 
@@ -31,8 +39,12 @@ const LARGE_MULTIPLIER: f64 = 100.0;
 /// A point or an objective beyond this has run away.
 const RUNAWAY: f64 = 1e20;
 
-/// The method gives up after this many points in a row that it thinks solved, and the check refuses.
+/// The method gives up after this many points in a row that it thinks solved, and the check
+/// refuses.
 const MOST_REFUSALS: usize = 40;
+
+/// Once the error no longer halves, it may be this many times the target.
+const SLOW_ALLOWANCE: f64 = 1e4;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Ending {
@@ -216,7 +228,7 @@ impl Run<'_> {
             let error = residual.max(self.off_centre());
             let is_slow = error > 0.5 * std::mem::replace(&mut last_error, error);
             let is_solved = self.mu <= 2.0 * self.least_barrier()
-                && error <= self.target * if is_slow { 1e4 } else { 1.0 };
+                && error <= self.target * if is_slow { SLOW_ALLOWANCE } else { 1.0 };
             if purpose.is_served(self, is_solved, monitor) {
                 return Ending::Accepted;
             }

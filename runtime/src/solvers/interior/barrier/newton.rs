@@ -1,11 +1,24 @@
-//! The search direction, from a Newton matrix that is damped until its inertia is that of a minimum.
+//! The search direction, from a Newton matrix that is damped until its inertia is that of a
+//! minimum.
+//!
+//! With `W` the Hessian of the Lagrangian, `J` the Jacobian, and `Sigma` each price over its
+//! distance, the matrix is
+//!
+//! ```text
+//! [ W + Sigma + damping   J'                       ]
+//! [ J                     -(1 / Sigma + dependent) ]
+//! ```
+//!
+//! The step is one of descent if this has just one negative eigenvalue per row (Wächter and Biegler
+//! 2006, sec. 3.1). Too many ask for more damping, and too few show dependent rows.
 
 use super::Run;
 use crate::eval::Weights;
 use crate::linalg::kkt::Shift;
 use crate::linalg::max_abs;
 
-/// A variable with one bound is drawn towards it by this share of the barrier, so that it cannot drift off.
+/// A variable with one bound is drawn towards it by this share of the barrier, so that it cannot
+/// drift off.
 pub(super) const TETHER: f64 = 1e-5;
 
 const FIRST_DAMPING: f64 = 1e-4;
@@ -17,8 +30,21 @@ const SPARSE_SHIFT: f64 = 1e-12;
 /// The shift for rows that depend on each other.
 const DEPENDENT_SHIFT: f64 = 1e-8;
 
-/// A solve may add this share of the current residuals. It has failed if it adds as much as they are.
+/// A solve may add this share of the current residuals. It has failed if it adds as much as they
+/// are.
 const SOLVE_SHARE: f64 = 1e-4;
+
+/// An iteration first tries the last one's damping over this, down to the second number.
+const DAMPING_DECAY: f64 = 3.0;
+const LEAST_DAMPING: f64 = 1e-20;
+
+/// Damping that is too little grows by the first factor until some has been enough, and from then
+/// on by the second.
+const FIRST_GROWTH: f64 = 100.0;
+const GROWTH: f64 = 8.0;
+
+/// No solve is asked for an error below this share of its right-hand side.
+const ATTAINABLE: f64 = 1e-9;
 
 #[derive(Default)]
 pub(super) struct Workspace {
@@ -70,7 +96,8 @@ impl Run<'_> {
     pub(super) fn find_direction(&mut self) -> bool {
         let n = self.variables;
         let m = self.multipliers.len();
-        // A multiplier of the wrong sign would bend a convex row the wrong way. The row's prices have the right one.
+        // A multiplier of the wrong sign would bend a convex row the wrong way. The row's prices
+        // have the right one.
         let rows = &mut self.newton.row_goals;
         rows.fill(0.0);
         let of_rows = self
@@ -143,9 +170,9 @@ impl Run<'_> {
             self.newton.has_negative_curvature |= negative.is_some_and(|count| count > m);
             let next = match (damping, self.newton.damping) {
                 (0.0, 0.0) => FIRST_DAMPING,
-                (0.0, last) => (last / 3.0).max(1e-20),
-                (now, 0.0) => 100.0 * now,
-                (now, _) => 8.0 * now,
+                (0.0, last) => (last / DAMPING_DECAY).max(LEAST_DAMPING),
+                (now, 0.0) => FIRST_GROWTH * now,
+                (now, _) => GROWTH * now,
             };
             for weight in self.newton.weights[..n].iter_mut() {
                 *weight += next - damping;
@@ -155,6 +182,8 @@ impl Run<'_> {
         false
     }
 
+    /// Finds `Sigma`, and the slopes of the barrier. Without an objective to hold them, the
+    /// variables also get a weak pull towards where they are.
     fn weigh_sides(&mut self) {
         let Workspace {
             weights,
@@ -191,7 +220,8 @@ impl Run<'_> {
         }
     }
 
-    /// Finds the direction that meets the rows' goals. Returns the error of the solve, in allowances.
+    /// Finds the direction that meets the rows' goals. Returns the error of the solve, in
+    /// allowances.
     pub(super) fn solve_for_goals(&mut self) -> f64 {
         let Workspace {
             slopes,
@@ -220,7 +250,7 @@ impl Run<'_> {
             .max(max_abs(row_goals))
             .max(self.mu)
             .max(*dual_residual);
-        let floor = 1e-9 * max_abs(&rhs[n..]).max(size);
+        let floor = ATTAINABLE * max_abs(&rhs[n..]).max(size);
         let error = self.kkt.solve(
             rhs,
             [

@@ -9,6 +9,9 @@ use crate::problem::smooth::isolate_held;
 /// Functions with a steeper slope at the start are scaled down to this one.
 const STEEPEST: f64 = 100.0;
 
+/// No function is scaled down by more than this, however steep it is at the start.
+const LEAST_FACTOR: f64 = 1e-8;
+
 pub(super) trait Program {
     /// Gives the objective, and the rows' activities.
     fn values(&mut self, x: &[f64], rows: &mut [f64]) -> f64;
@@ -47,7 +50,8 @@ pub(crate) struct OwnScale {
     pub rows: Vec<f64>,
 }
 
-/// A model as a minimization. Fixed variables have no slopes, and rows that cannot matter have the factor zero.
+/// A model as a minimization. Fixed variables have no slopes, and rows that cannot matter have the
+/// factor zero.
 pub(super) struct Scaled<'a> {
     evaluation: Evaluation<'a>,
     pub objective: f64,
@@ -58,7 +62,8 @@ pub(super) struct Scaled<'a> {
 }
 
 impl<'a> Scaled<'a> {
-    /// Fails if a value or a slope at `x` is not finite, or if a row of fixed variables is violated.
+    /// Fails if a value or a slope at `x` is not finite, or if a row of fixed variables is
+    /// violated.
     pub fn new(
         evaluation: Evaluation<'a>,
         x: &[f64],
@@ -86,7 +91,8 @@ impl<'a> Scaled<'a> {
             rows,
             fixed,
         };
-        let (mut jacobian, mut hessian) = Default::default();
+        let mut jacobian = SparseMatrix::default();
+        let mut hessian = SparseMatrix::default();
         scaled.slopes(x, &mut gradient, &mut jacobian);
         let value = scaled.values(x, &mut activities);
         if ![&[value], &activities[..], &gradient, &jacobian.values]
@@ -96,7 +102,7 @@ impl<'a> Scaled<'a> {
             return Err(Ending::Undefined);
         }
 
-        let factor = |slopes: &[f64]| (STEEPEST / max_abs(slopes)).clamp(1e-8, 1.0);
+        let factor = |slopes: &[f64]| (STEEPEST / max_abs(slopes)).clamp(LEAST_FACTOR, 1.0);
         scaled.objective *=
             scale.map_or_else(|| factor(&gradient), |scale| scale.objective.recip());
         for (i, own) in scaled.rows.iter_mut().enumerate() {

@@ -14,8 +14,12 @@ const PENALTY: f64 = 1e3;
 const WANTED: f64 = 0.5;
 const ENOUGH: f64 = 0.9;
 
-/// Each row gets one more variable, its miss, and the sum of their squares is the objective. The sum of
-/// their sizes has minima at its kinks, such as in the example of Wächter and Biegler (2000).
+/// The least violation need not be found more accurately than this.
+const LEAST_TARGET: f64 = 1e-8;
+
+/// Each row gets one more variable, its miss, and the sum of their squares is the objective. The
+/// sum of their sizes has minima at its kinks, such as in the example of Wächter and Biegler
+/// (2000).
 struct Elastic<'a> {
     inner: &'a mut dyn Program,
     variables: usize,
@@ -173,7 +177,7 @@ impl Run<'_> {
             &mut elastic,
             shape,
             values,
-            self.target.max(1e-8),
+            self.target.max(LEAST_TARGET),
             self.last_iteration,
         );
         inner.mu = mu;

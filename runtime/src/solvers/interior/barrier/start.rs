@@ -9,9 +9,24 @@ use crate::linalg::max_abs;
 use crate::problem::{Bounds, PrimalDual};
 use crate::solvers::interior::sides::Side;
 
-/// How far inside its bounds a start is moved, relative to their size, and the first weight of the barrier.
-const COLD: (f64, f64) = (1e-2, 0.1);
-const WARM: (f64, f64) = (1e-4, 1e-4);
+struct Setting {
+    /// How far inside its bounds the start is moved, relative to their size.
+    push: f64,
+    /// The first weight of the barrier.
+    mu: f64,
+}
+
+const COLD: Setting = Setting {
+    push: 1e-2,
+    mu: 0.1,
+};
+const WARM: Setting = Setting {
+    push: 1e-4,
+    mu: 1e-4,
+};
+
+/// Lets the estimate of the multipliers cope with dependent rows.
+const ESTIMATE_SHIFT: f64 = 1e-9;
 
 /// Larger estimates of the multipliers do more harm than none.
 const LARGEST_ESTIMATE: f64 = 1e3;
@@ -54,9 +69,9 @@ impl<'a> Start<'a> {
 
     pub(super) fn inside(self, bounds: &[Bounds], scale: Option<&OwnScale>) -> Vec<f64> {
         let push = if self.duals().is_some() {
-            WARM.0
+            WARM.push
         } else {
-            COLD.0
+            COLD.push
         };
         let length = |j: usize| scale.map_or(1.0, |scale| scale.lengths[j]);
         (0..bounds.len())
@@ -112,7 +127,7 @@ impl<'a> Run<'a> {
             newton: Workspace::new(bounds.len(), multipliers.len(), sides.len()),
             trial: point.clone(),
             filter: Filter::new(0.0),
-            mu: COLD.1,
+            mu: COLD.mu,
             unit: 1.0,
             bounds,
             sides,
@@ -129,9 +144,9 @@ impl<'a> Run<'a> {
 
     /// Finds the slacks, and the multipliers and prices as far as they are not given.
     pub(super) fn begin(&mut self, multipliers: Option<Vec<f64>>) {
-        let (push, n);
-        (push, self.mu) = if multipliers.is_some() { WARM } else { COLD };
-        n = self.variables;
+        let Setting { push, mu } = if multipliers.is_some() { WARM } else { COLD };
+        self.mu = mu;
+        let n = self.variables;
         let (x, slacks) = self.trial.values.split_at_mut(n);
         self.program.values(x, slacks);
         for (slack, &bounds) in slacks.iter_mut().zip(&self.bounds[n..]) {
@@ -176,7 +191,7 @@ impl<'a> Run<'a> {
             .set_diagonal(|at| f64::from(at < n || !bounds[at].is_fixed()));
         if self.kkt.factor_convex(Shift {
             primal: 0.0,
-            dual: 1e-9,
+            dual: ESTIMATE_SHIFT,
         }) {
             self.kkt.solve(rhs, [f64::INFINITY; 2], direction);
             if max_abs(&direction[n..]) <= LARGEST_ESTIMATE {

@@ -22,6 +22,11 @@ const PATIENCE: usize = 25;
 /// An error this many times the least one seen means that the iterates diverge.
 const DIVERGED: f64 = 1e9;
 
+/// A residual has got better once it is below this share of its record. Below the second number it
+/// no longer counts.
+const PROGRESS: f64 = 0.9;
+const NEGLIGIBLE: f64 = 1e-20;
+
 pub(super) struct Ending {
     /// The best point, or the one that was accepted.
     pub point: PrimalDual,
@@ -64,7 +69,8 @@ struct Solver<'a> {
     point: Iterate,
     /// The variables, and then the rows' activities.
     activities: Vec<f64>,
-    /// The negated dual residual by variable, and then how far each equation's activity falls short.
+    /// The negated dual residual by variable, and then how far each equation's activity falls
+    /// short.
     residuals: Vec<f64>,
     side_residuals: Vec<f64>,
     measures: Measures,
@@ -135,7 +141,7 @@ pub(super) fn solve(
         }
         waited += 1;
         for (record, now) in records.iter_mut().zip([primal, dual, complementarity]) {
-            if now < 0.9 * *record && now > 1e-20 {
+            if now < PROGRESS * *record && now > NEGLIGIBLE {
                 *record = now;
                 waited = 0;
             }

@@ -1,4 +1,9 @@
 //! One step: factor, predict, correct, and move.
+//!
+//! Each bound has a slack `s` and a price `z`. The *predictor* is the Newton step towards
+//! `s z = 0`. The share of the gap that it would leave, cubed, sets the goal `sigma mu`, and the
+//! *corrector* aims at `s z = sigma mu - ds dz`. Further correctors move only the products that lie
+//! far from that goal. All use one factorization.
 
 use super::{Iterate, Solver};
 use crate::linalg::kkt::Shift;
@@ -12,7 +17,8 @@ const HUGE: f64 = 1e40;
 const SHIFT: f64 = 1e-11;
 
 /// The least and the most of the way to the boundary that a step leaves.
-const MARGINS: (f64, f64) = (1e-4, 5e-3);
+const LEAST_MARGIN: f64 = 1e-4;
+const MOST_MARGIN: f64 = 5e-3;
 
 /// Steps whose primal and dual lengths add up to this need no corrector.
 const LONG_ENOUGH: f64 = 1.8;
@@ -23,6 +29,23 @@ const SOLVE_SHARE: f64 = 0.01;
 /// A corrector aims at steps this much longer, and at products within this factor of their goal.
 const STRETCH: f64 = 0.2;
 const CENTRAL: f64 = 10.0;
+
+/// The shift grows by the first factor after each failure, up to the second. Each iteration starts
+/// with the third share of the last.
+const CAUTION_GROWTH: f64 = 30.0;
+const MOST_CAUTION: f64 = 1e10;
+const CAUTION_DECAY: f64 = 0.3;
+
+/// The goal is at least this share of the mean product, so that the point stays inside.
+const LEAST_CENTRING: f64 = 1e-6;
+
+/// The predictor only sets the goal, so its solve may be this many times rougher.
+const PREDICTOR_ROUGHNESS: f64 = 10.0;
+
+/// A corrector is kept if it lengthens the steps by this factor. At most the second number are
+/// tried.
+const LEAST_LENGTHENING: f64 = 1.01;
+const MOST_CORRECTORS: f64 = 4.0;
 
 pub(super) struct Workspace {
     /// The sum of price over slack, by variable and row.
@@ -68,10 +91,11 @@ impl Solver<'_> {
                 (false, false) => weights[at].recip(),
             });
         let (x, duals) = self.point.values.split_at(n);
-        // A shift disturbs its equations by its size times the step, so that of the larger side is less.
+        // A shift disturbs its equations by its size times the step, so that of the larger side is
+        // less.
         let balance = max_abs(duals).max(1.0) / max_abs(x).max(1.0);
-        self.newton.caution = (self.newton.caution * 0.3).max(1.0);
-        while self.newton.caution < 1e10 {
+        self.newton.caution = (self.newton.caution * CAUTION_DECAY).max(1.0);
+        while self.newton.caution < MOST_CAUTION {
             let size = SHIFT * self.newton.caution;
             if self.kkt.factor_convex(Shift {
                 primal: size * balance.min(1.0),
@@ -79,12 +103,13 @@ impl Solver<'_> {
             }) {
                 return true;
             }
-            self.newton.caution *= 30.0;
+            self.newton.caution *= CAUTION_GROWTH;
         }
         false
     }
 
-    /// Finds the direction for the current goals. Returns the longest primal and dual steps along it.
+    /// Finds the direction for the current goals. Returns the longest primal and dual steps along
+    /// it.
     fn direct(&mut self, allowed: [f64; 2]) -> [f64; 2] {
         let Workspace {
             weights,
@@ -160,12 +185,12 @@ impl Solver<'_> {
             .map(|negligible| negligible * (1.0 + 0.01 * measures.error.min(1.0) / self.target));
         let allowed = [measures.dual.max(floors[0]), measures.primal.max(floors[1])]
             .map(|size| SOLVE_SHARE * size);
-        let predicted = self.direct(allowed.map(|allowance| allowance * 10.0));
+        let predicted = self.direct(allowed.map(|allowance| allowance * PREDICTOR_ROUGHNESS));
         let reached: f64 = Self::products(&self.point, &self.newton.direction, predicted).sum();
         let share = (reached / measures.complementarity)
             .clamp(0.0, 1.0)
             .powi(3)
-            .max(1e-6);
+            .max(LEAST_CENTRING);
         let goal = share * measures.complementarity / self.sides.len() as f64;
         let Workspace {
             goals, direction, ..
@@ -177,7 +202,7 @@ impl Solver<'_> {
         let longest = self.direct(allowed);
         let longest = self.correct_centrality(longest, goal, allowed);
 
-        let keep = 1.0 - measures.error.clamp(MARGINS.0, MARGINS.1);
+        let keep = 1.0 - measures.error.clamp(LEAST_MARGIN, MOST_MARGIN);
         let steps = longest.map(|step| (keep * step).min(1.0));
         let n = self.problem.columns.len();
         let point = &mut self.point;
@@ -198,7 +223,7 @@ impl Solver<'_> {
     ) -> [f64; 2] {
         let (factoring, solving) = self.kkt.work();
         let reach = |steps: [f64; 2]| steps[0].min(1.0) + steps[1].min(1.0);
-        for _ in 0..(1.0 + (factoring / solving / 10.0).sqrt()).min(4.0) as usize {
+        for _ in 0..(1.0 + (factoring / solving / 10.0).sqrt()).min(MOST_CORRECTORS) as usize {
             if reach(longest) > LONG_ENOUGH {
                 break;
             }
@@ -219,7 +244,7 @@ impl Solver<'_> {
             }
             std::mem::swap(direction, spare);
             let steps = self.direct(allowed);
-            if reach(steps) < 1.01 * reach(longest) {
+            if reach(steps) < LEAST_LENGTHENING * reach(longest) {
                 std::mem::swap(&mut self.newton.direction, &mut self.newton.spare);
                 break;
             }

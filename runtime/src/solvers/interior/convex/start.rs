@@ -4,11 +4,26 @@ use super::Solver;
 use crate::linalg::max_abs;
 use crate::problem::PrimalDual;
 
-/// A bound this many times further away than the point is large, and than most bounds are, takes no part in the balancing.
+/// A bound this many times further away than the point is large, and than most bounds are, takes no
+/// part in the balancing.
 const FAR: f64 = 1e3;
 
 /// An earlier solution is moved this far inside, relative to its size.
 const WARM_PUSH: f64 = 1e-2;
+
+/// Most bounds count as at most this far away.
+const LARGEST_USUAL_ROOM: f64 = 1e6;
+
+/// Slacks and prices are lifted by this many times the most negative one, and by at least the
+/// second number.
+const LIFT: f64 = 1.5;
+const LEAST_LIFT: f64 = 1e-2;
+
+/// Keeps the ratio of two sums finite where no bound is near.
+const LEAST_SUM: f64 = 1e-9;
+
+/// An earlier solution of zeros counts as this large.
+const LEAST_SIZE: f64 = 1e-2;
 
 impl Solver<'_> {
     /// Mehrotra's rule: least-squares estimates of both points, shifted inside by equal amounts.
@@ -56,7 +71,7 @@ impl Solver<'_> {
         } else {
             1.0
         };
-        let far = FAR * max_abs(&self.activities).max(usual.min(1e6));
+        let far = FAR * max_abs(&self.activities).max(usual.min(LARGEST_USUAL_ROOM));
         let point = &mut self.point;
         let near: Vec<usize> = (0..self.sides.len())
             .filter(|&k| point.slacks[k] < far)
@@ -64,7 +79,7 @@ impl Solver<'_> {
         let lift = |values: &[f64]| {
             values
                 .iter()
-                .fold(1e-2, |most: f64, value| most.max(-1.5 * value))
+                .fold(LEAST_LIFT, |most: f64, value| most.max(-LIFT * value))
         };
         let primal = lift(&point.slacks);
         let dual = lift(&point.prices);
@@ -72,7 +87,7 @@ impl Solver<'_> {
             near.iter()
                 .map(|&k| term(point.slacks[k] + primal, point.prices[k] + dual))
                 .sum::<f64>()
-                .max(1e-9)
+                .max(LEAST_SUM)
         };
         let product = sum(&|s, z| s * z);
         let shifts = [
@@ -100,7 +115,7 @@ impl Solver<'_> {
         self.evaluate();
         self.read_sides();
         let least = [&self.activities, &self.point.prices]
-            .map(|values| WARM_PUSH * max_abs(values).max(1e-2));
+            .map(|values| WARM_PUSH * max_abs(values).max(LEAST_SIZE));
         for (slack, price) in self.point.slacks.iter_mut().zip(&mut self.point.prices) {
             *slack = slack.max(least[0] * least[1] / price.max(least[1]));
             *price = price.max(least[0] * least[1] / *slack);

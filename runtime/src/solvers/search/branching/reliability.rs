@@ -29,7 +29,8 @@ const HALFWAY_ACTIVITY: f64 = 3.0;
 /// A typical rise counts as at least this, so that rises of mere rounding stay below it.
 const LEAST_TYPICAL_RISE: f64 = 1e-3;
 
-/// The up branch goes first if it is nearer than this. It tends to fix more, and so to find solutions.
+/// The up branch goes first if it is nearer than this. It tends to fix more, and so to find
+/// solutions.
 const UP_FIRST_WITHIN: f64 = 0.7;
 
 #[derive(Clone, Default)]

@@ -1,7 +1,7 @@
 //! Cuts from single rows of the model, and from short paths of them (Marchand and Wolsey 2001).
 //!
-//! A path starts at a row that is nearly tight, and adds rows that remove the real variable furthest
-//! from its bounds. Each sum on the way is [rounded](super::rounding), and searched for
+//! A path starts at a row that is nearly tight, and adds rows that remove the real variable
+//! furthest from its bounds. Each sum on the way is [rounded](super::rounding), and searched for
 //! [covers](super::covers).
 
 use super::covers::{flow_cover, lifted_cover};
@@ -27,8 +27,8 @@ const AT_BOUND: f64 = 1e-6;
 /// A row joins a path only with a multiplier of a size in this range.
 const MULTIPLIERS: std::ops::Range<f64> = 1e-5..1e5;
 
-/// A sum is divided by the coefficients of at most this many integers, and the best of those divisors
-/// is then tried in these parts.
+/// A sum is divided by the coefficients of at most this many integers, and the best of those
+/// divisors is then tried in these parts.
 const MOST_DIVISORS: usize = 8;
 const REFINEMENTS: [f64; 4] = [8.0, 4.0, 2.0, 1.0];
 
@@ -122,7 +122,8 @@ fn factors(base: &Base) -> Vec<f64> {
     factors
 }
 
-/// The shortest tight row that removes the real variable furthest from its bound, with its multiplier.
+/// The shortest tight row that removes the real variable furthest from its bound, with its
+/// multiplier.
 fn next_row(base: &Base, path: &[(usize, f64)], view: &View) -> Option<(usize, f64)> {
     let is_usable = |i: usize| {
         i < view.own_rows && view.slack(i) < AT_BOUND && path.iter().all(|&(used, _)| used != i)

@@ -5,7 +5,8 @@ use super::view::View;
 use crate::linalg::{CompensatedSum, Estimate, sort_by_number};
 use crate::solvers::search::INTEGRALITY;
 
-/// A cover exceeds the room by at least this share, so that no point within the tolerance holds all of it.
+/// A cover exceeds the room by at least this share, so that no point within the tolerance holds all
+/// of it.
 const COVER_MARGIN: f64 = 1e-7;
 
 /// A flow cover exceeds the limit by more than this.
@@ -55,8 +56,8 @@ pub(super) fn lifted_cover(view: &View, row: &RawCut) -> Option<RawCut> {
     Some(cut)
 }
 
-/// The row's binaries, and the room that its other terms leave them at their least. `None` unless some
-/// binary is fractional.
+/// The row's binaries, and the room that its other terms leave them at their least. `None` unless
+/// some binary is fractional.
 fn knapsack(view: &View, row: &RawCut) -> Option<(Vec<Item>, f64)> {
     let mut items = Vec::new();
     let mut room = CompensatedSum::of([row.most]);
@@ -90,7 +91,8 @@ fn knapsack(view: &View, row: &RawCut) -> Option<(Vec<Item>, f64)> {
     Some((items, room + margin))
 }
 
-/// Takes items in order until they exceed the room, and then drops the emptiest that are not needed.
+/// Takes items in order until they exceed the room, and then drops the emptiest that are not
+/// needed.
 fn minimal_cover(items: &[Item], room: f64) -> Option<Vec<usize>> {
     let mut cover = Vec::new();
     let mut total = 0.0;
@@ -142,8 +144,8 @@ impl Flow {
     }
 }
 
-/// If the capacities `u` of some inflows exceed the limit by `excess`, then closing one with `u > excess`
-/// lowers what can flow by `u - excess` (Van Roy and Wolsey 1987).
+/// If the capacities `u` of some inflows exceed the limit by `excess`, then closing one with
+/// `u > excess` lowers what can flow by `u - excess` (Van Roy and Wolsey 1987).
 pub(super) fn flow_cover(view: &View, row: &RawCut) -> Option<RawCut> {
     if row
         .terms
@@ -190,7 +192,8 @@ pub(super) fn flow_cover(view: &View, row: &RawCut) -> Option<RawCut> {
             cut.most = cut.most + Estimate::exact(excess) - view.number(flow.capacity);
         }
     }
-    // Any other outflow makes room by its size, or by the excess if it is open. The smaller cuts deeper.
+    // Any other outflow makes room by its size, or by the excess if it is open. The smaller cuts
+    // deeper.
     for flow in others {
         match flow
             .switch

@@ -1,6 +1,6 @@
-//! Gomory's mixed-integer cut (1960): the [rounding](super::rounding) of a row of the tableau whose basic
-//! integer is fractional. Small multiples of the row are tried too (Cornuéjols, Li and Vandenbussche
-//! 2003).
+//! Gomory's mixed-integer cut (1960): the [rounding](super::rounding) of a row of the tableau whose
+//! basic integer is fractional. Small multiples of the row are tried too (Cornuéjols, Li and
+//! Vandenbussche 2003).
 
 use super::rounding::{Base, Equation, Origins};
 use super::{Round, Separator, Stage};

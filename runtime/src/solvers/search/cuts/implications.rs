@@ -1,7 +1,7 @@
 //! Cuts from what fixing a binary implies (Savelsbergh 1994).
 //!
-//! If a literal `z` lowers the upper bound of `x` from `u` to `v`, then `x + (u - v) z <= u`. Of literals
-//! that exclude each other in pairs, which form a *clique*, at most one is true.
+//! If a literal `z` lowers the upper bound of `x` from `u` to `v`, then `x + (u - v) z <= u`. Of
+//! literals that exclude each other in pairs, which form a *clique*, at most one is true.
 
 use std::collections::HashMap;
 
@@ -13,8 +13,8 @@ use crate::problem::{Bounds, Literal};
 use crate::solvers::search::domains::Domains;
 use crate::solvers::search::is_fractional;
 
-/// Probing may read this many entries in a round. In the first it may also read the matrix this many
-/// times, in the second half as often, and so on.
+/// Probing may read this many entries in a round. In the first it may also read the matrix this
+/// many times, in the second half as often, and so on.
 const ALLOWANCE: usize = 100_000;
 const PASSES: usize = 40;
 

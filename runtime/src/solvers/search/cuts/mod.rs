@@ -1,8 +1,8 @@
 //! Cutting planes: rows that every solution meets, and the relaxation's solution does not.
 //!
-//! In a round, each [`Separator`] offers cuts to a [`pool`], and the best of those join the relaxation.
-//! A cut that stays slack leaves it again. All cuts rest on the root's bounds, so they hold at every
-//! node. To add a separator, write its file and list it in [`separators`].
+//! In a round, each [`Separator`] offers cuts to a [`pool`], and the best of those join the
+//! relaxation. A cut that stays slack leaves it again. All cuts rest on the root's bounds, so they
+//! hold at every node. To add a separator, write its file and list it in [`separators`].
 
 mod aggregation;
 mod covers;
@@ -33,7 +33,8 @@ const TOO_LARGE_TO_CUT: f64 = 1e9;
 const ROOT_PATIENCE: usize = 2;
 const TREE_PATIENCE: usize = 6;
 
-/// The work after the first round in the tree, in simplex iterations. Each later wait is twice the last.
+/// The work after the first round in the tree, in simplex iterations. Each later wait is twice the
+/// last.
 const FIRST_WAIT: u64 = 600;
 
 trait Separator: DynClone + Send {

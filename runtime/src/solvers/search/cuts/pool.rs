@@ -16,8 +16,8 @@ const LEAST_COEFFICIENT: f64 = 1e-6;
 /// A coefficient that has cancelled to this share of its terms is zero, but for rounding.
 pub(super) const CANCELLED: f64 = 1e-12;
 
-/// A coefficient of this share of the largest is the rounding in a row of the tableau. In a column that
-/// has no bound to charge it to, it is charged to a far value.
+/// A coefficient of this share of the largest is the rounding in a row of the tableau. In a column
+/// that has no bound to charge it to, it is charged to a far value.
 const NOISE: f64 = 1e-13;
 
 /// Each cut is moved outward by this share of its numbers, for the rounding in its coefficients.
@@ -63,8 +63,8 @@ impl Quota {
     }
 }
 
-/// `terms <= most` as a separator derived it: a column may be repeated, and the limit carries the errors
-/// of the derivation.
+/// `terms <= most` as a separator derived it: a column may be repeated, and the limit carries the
+/// errors of the derivation.
 pub(super) struct RawCut {
     pub terms: Vec<(usize, f64)>,
     pub most: Estimate,
@@ -85,8 +85,8 @@ fn activity(terms: &[(usize, f64)], x: &[f64]) -> f64 {
 }
 
 impl RawCut {
-    /// Merges repeated columns, removes tiny and fixed ones, takes the safe end of the limit, and scales
-    /// to unit length. Every cut passes through here.
+    /// Merges repeated columns, removes tiny and fixed ones, takes the safe end of the limit, and
+    /// scales to unit length. Every cut passes through here.
     fn tidied(self, bounds: &[Bounds], separator: Part) -> Option<Cut> {
         let mut terms = merged(self.terms, CANCELLED);
         let largest = terms.iter().map(|(_, a)| a.abs()).fold(0.0, f64::max);

@@ -1,8 +1,8 @@
 //! Mixed-integer rounding of a combination of rows (Nemhauser and Wolsey 1990).
 //!
 //! Each variable is first written as its distance from its nearest bound, so that all are
-//! nonnegative. With `f` the fraction of `b`, the equation `a'z + c'y = b` in integers `z` and reals `y`
-//! then implies
+//! nonnegative. With `f` the fraction of `b`, the equation `a'z + c'y = b` in integers `z` and
+//! reals `y` then implies
 //!
 //! `sum (floor(a) + max(frac(a) - f, 0) / (1 - f)) z + sum min(c, 0) / (1 - f) y <= floor(b)`.
 //!
@@ -140,8 +140,8 @@ fn nearest_bound(
         .chain(from_above)
         .chain(constant)
         .filter(|option| option.distance.is_finite());
-    // Of two bounds that are as near, one that leaves a real variable a positive coefficient drops it
-    // from the cut.
+    // Of two bounds that are as near, one that leaves a real variable a positive coefficient drops
+    // it from the cut.
     options.reduce(|best, next| {
         let drops_out = !is_integer && next.coefficient > 0.0 && best.coefficient < 0.0;
         let handicap = if drops_out {

@@ -1,5 +1,5 @@
-//! Traces a contradiction back through the reasons of its bounds, to the first bound that alone carries the last
-//! choice (Achterberg 2007, ch. 11).
+//! Traces a contradiction back through the reasons of its bounds, to the first bound that alone
+//! carries the last choice (Achterberg 2007, ch. 11).
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -65,8 +65,8 @@ impl Domains {
             / self.activities.total.max(f64::MIN_POSITIVE)
     }
 
-    /// Learns from the last `Empty`, which must not have been undone. Returns the mark to undo to, so that what was
-    /// learnt takes effect.
+    /// Learns from the last `Empty`, which must not have been undone. Returns the mark to undo to,
+    /// so that what was learnt takes effect.
     pub fn learn(&mut self) -> Option<usize> {
         let broken = self.broken.take()?;
         let mut causes = BTreeSet::new();
@@ -102,7 +102,8 @@ impl Domains {
         Some(mark)
     }
 
-    /// Adds changes that together imply the one at this place, or past the end of the trail, the contradiction.
+    /// Adds changes that together imply the one at this place, or past the end of the trail, the
+    /// contradiction.
     fn explain(&mut self, reason: &Reason, at: u32, causes: &mut BTreeSet<u32>) {
         match reason {
             Reason::Choice | Reason::Unknown => {}

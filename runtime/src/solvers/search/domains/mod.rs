@@ -1,4 +1,5 @@
-//! The variables' bounds at a node: tightened by propagation, each with its reason, and undone through a trail.
+//! The variables' bounds at a node: tightened by propagation, each with its reason, and undone
+//! through a trail.
 
 mod analysis;
 #[cfg(test)]

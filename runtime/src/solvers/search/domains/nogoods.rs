@@ -1,9 +1,11 @@
-//! Sets of bounds that cannot all hold, each watched at two that do not hold yet (Moskewicz et al. 2001).
+//! Sets of bounds that cannot all hold, each watched at two that do not hold yet (Moskewicz et al.
+//! 2001).
 
 use super::{Domains, Empty, Literal, Reason};
 use crate::linalg::sort_by_number;
 
-/// Once the nogoods have this many literals, and this many more per end, the less useful half is dropped.
+/// Once the nogoods have this many literals, and this many more per end, the less useful half is
+/// dropped.
 const ROOM: usize = 30_000;
 const ROOM_PER_END: usize = 20;
 
@@ -20,8 +22,8 @@ struct Nogood {
 struct Watcher {
     nogood: u32,
     level: f64,
-    /// While this holds, another of its literals cannot, and the nogood itself need not be read (Chu, Harwood and
-    /// Stuckey 2009).
+    /// While this holds, another of its literals cannot, and the nogood itself need not be read
+    /// (Chu, Harwood and Stuckey 2009).
     blocker: Literal,
 }
 
@@ -49,12 +51,11 @@ pub(super) struct Nogoods {
 
 impl Nogoods {
     pub fn new(ends: usize) -> Self {
-        let (list, fresh, facts) = Default::default();
         Self {
-            list,
+            list: Default::default(),
             watchers: vec![Vec::new(); ends],
-            fresh,
-            facts,
+            fresh: Default::default(),
+            facts: Default::default(),
             literals: 0,
             learnt: 0,
         }

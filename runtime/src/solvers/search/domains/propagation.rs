@@ -1,12 +1,14 @@
-//! Draws bounds from rows. Running sums only say which rows are worth a look, so their rounding does no harm.
+//! Draws bounds from rows. Running sums only say which rows are worth a look, so their rounding
+//! does no harm.
 
 use std::sync::Arc;
 
 use super::{Domains, Empty, Inequality, Literal, MARGIN, Reason, least_end};
 use crate::linalg::{CompensatedSum, Estimate};
 
-/// A real variable's bound moves only by at least this share of its range, or propagation could creep for ever.
-/// It must move by the second number on top. So must an integer with more values than the third.
+/// A real variable's bound moves only by at least this share of its range, or propagation could
+/// creep for ever. It must move by the second number on top. So must an integer with more values
+/// than the third.
 const LEAST_GAIN: f64 = 0.05;
 const LEAST_STEP: f64 = 1e-3;
 const MANY_VALUES: f64 = 1e3;

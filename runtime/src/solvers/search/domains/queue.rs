@@ -5,8 +5,8 @@ use std::collections::VecDeque;
 /// A side with more terms than this waits until no shorter one does.
 const LONGEST_SHORT_SIDE: usize = 16;
 
-/// Short sides come first. A long one, such as the objective, is touched by nearly every change, and is then read once
-/// for many of them.
+/// Short sides come first. A long one, such as the objective, is touched by nearly every change,
+/// and is then read once for many of them.
 #[derive(Clone, Default)]
 pub(super) struct Queue {
     short: VecDeque<u32>,

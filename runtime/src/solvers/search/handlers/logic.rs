@@ -1,8 +1,8 @@
 //! Indicators that have no sound big-M (Belotti et al. 2016).
 //!
-//! `switch => l <= a'x <= u` becomes the row `l <= a'x - s <= u`, whose slack `s` is zero wherever the
-//! switch is true, and otherwise as free as the row needs. So only a bound changes from node to node,
-//! and every cut and proof that rests on the root's bounds holds in the whole tree.
+//! `switch => l <= a'x <= u` becomes the row `l <= a'x - s <= u`, whose slack `s` is zero wherever
+//! the switch is true, and otherwise as free as the row needs. So only a bound changes from node to
+//! node, and every cut and proof that rests on the root's bounds holds in the whole tree.
 
 use std::collections::BTreeMap;
 
@@ -13,8 +13,8 @@ use crate::solvers::search::branching::{Branch, Choice};
 use crate::solvers::search::domains::{Domains, Empty, Reason};
 use crate::solvers::simplex::Relaxation;
 
-/// A row that misses its limits by less than this, in its own unit, is not worth a branch of its own.
-/// If the point fails its check all the same, the rule for nearly whole values takes over.
+/// A row that misses its limits by less than this, in its own unit, is not worth a branch of its
+/// own. If the point fails its check all the same, the rule for nearly whole values takes over.
 const LEAST_VIOLATION: f64 = 1e-9;
 
 struct Conditional {
@@ -38,8 +38,8 @@ pub(crate) struct Logic {
 }
 
 impl Logic {
-    /// Takes all indicators out of a problem. Those that its big-M rows do not enforce get their rows
-    /// and slacks, after all others. `None` if there are no such.
+    /// Takes all indicators out of a problem. Those that its big-M rows do not enforce get their
+    /// rows and slacks, after all others. `None` if there are no such.
     pub fn take_from(problem: &mut LinearProblem) -> Option<Self> {
         let mut by_column: BTreeMap<usize, Vec<Conditional>> = BTreeMap::new();
         for indicator in std::mem::take(&mut problem.indicators) {
@@ -124,7 +124,8 @@ impl Handler for Logic {
         "logic"
     }
 
-    /// A slack that cannot be zero turns its switch off, and a switch that is on makes its slack zero.
+    /// A slack that cannot be zero turns its switch off, and a switch that is on makes its slack
+    /// zero.
     fn propagate(&self, domains: &mut Domains) -> Result<(), Empty> {
         loop {
             let before = domains.mark();
@@ -179,8 +180,8 @@ impl Handler for Logic {
         }
     }
 
-    /// Prefers a switch whose rows are violated on both sides, since both branches then cut the point
-    /// off. The side that is violated less goes first.
+    /// Prefers a switch whose rows are violated on both sides, since both branches then cut the
+    /// point off. The side that is violated less goes first.
     fn enforce(&self, x: &[f64], bounds: &[Bounds]) -> Option<Choice> {
         if self
             .rows()

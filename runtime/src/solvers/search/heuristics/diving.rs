@@ -1,5 +1,5 @@
-//! Diving (Berthold 2006): rounds one variable at a time and solves the relaxation again. Where that
-//! fails it takes the other side, and where both fail it gives up.
+//! Diving (Berthold 2006): rounds one variable at a time and solves the relaxation again. Where
+//! that fails it takes the other side, and where both fail it gives up.
 
 use super::Heuristic;
 use super::rounding::Rounding;

@@ -1,5 +1,5 @@
-//! Looks for a solution by fixing and propagating alone, as a SAT solver does. It learns a nogood from
-//! each dead end, and goes back to the guess that caused it (Marques-Silva and Sakallah 1999).
+//! Looks for a solution by fixing and propagating alone, as a SAT solver does. It learns a nogood
+//! from each dead end, and goes back to the guess that caused it (Marques-Silva and Sakallah 1999).
 
 use super::Heuristic;
 use crate::linalg::{jitter, sort_by_number};

@@ -1,8 +1,8 @@
 //! Feasibility jump (Luteberget and Sartor 2023): local search with no relaxation.
 //!
 //! It picks a violated row, and moves the variable of that row which lowers the weighted sum of all
-//! violations most. If none does, the row gets more weight. Once there is a solution, beating it is one
-//! more row (Lin, Zou and Cai 2024).
+//! violations most. If none does, the row gets more weight. Once there is a solution, beating it is
+//! one more row (Lin, Zou and Cai 2024).
 
 use super::Heuristic;
 use crate::linalg::{SparseMatrix, scramble};
@@ -18,8 +18,8 @@ const SAMPLE: usize = 25;
 const TABU: u64 = 3;
 const TABU_SPREAD: usize = 7;
 
-/// It may read this many entries beside its passes. Each better solution earns it all that again, up
-/// to this many times.
+/// It may read this many entries beside its passes. Each better solution earns it all that again,
+/// up to this many times.
 const ALLOWANCE: usize = 20_000;
 const MOST_ALLOWANCES: usize = 10;
 
@@ -27,7 +27,8 @@ const MOST_ALLOWANCES: usize = 10;
 const STEP_WORK: usize = 10;
 const SETUP_PASSES: usize = 3;
 
-/// A simplex iteration costs as much as one part in this many of a pass, and this many entries more.
+/// A simplex iteration costs as much as one part in this many of a pass, and this many entries
+/// more.
 const ITERATIONS_PER_PASS: usize = 4;
 const ITERATION_OVERHEAD: usize = 500;
 
@@ -222,7 +223,8 @@ impl<'a> Walk<'a> {
         }
     }
 
-    /// The fall in weighted violation. No row counts for more than its weight, except the objective.
+    /// The fall in weighted violation. No row counts for more than its weight, except the
+    /// objective.
     fn gain(&self, column: usize, change: f64) -> f64 {
         let relief = |(i, a): (usize, f64)| {
             let [before, after] =

@@ -10,7 +10,8 @@ use crate::solvers::search::{Budget, Hooks, INTEGRALITY, Presolve, Reals};
 /// A neighbourhood is searched only if this share of the integers is fixed in it.
 const LEAST_FIXED: f64 = 0.4;
 
-/// Its search gets this many nodes. It gets this much work, and one part in so many of the work so far.
+/// Its search gets this many nodes. It gets this much work, and one part in so many of the work so
+/// far.
 const NODES: u64 = 300;
 const WORK: u64 = 5000;
 const WORK_PARTS: u64 = 4;

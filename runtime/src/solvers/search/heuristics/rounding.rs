@@ -1,5 +1,5 @@
-//! The cheapest heuristics: the relaxation's solution itself, and that solution with each fractional
-//! variable rounded in a direction that its rows have room for (Wallace 2010).
+//! The cheapest heuristics: the relaxation's solution itself, and that solution with each
+//! fractional variable rounded in a direction that its rows have room for (Wallace 2010).
 
 use super::Heuristic;
 use crate::monitor::Monitor;

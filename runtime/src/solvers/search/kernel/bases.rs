@@ -1,4 +1,5 @@
-//! How a node finds its basis again, although the cuts have changed since or it is on another thread.
+//! How a node finds its basis again, although the cuts have changed since or it is on another
+//! thread.
 
 use std::collections::HashMap;
 use std::sync::Arc;

@@ -69,8 +69,9 @@ impl Propagator for DualProofs {
     }
 }
 
-/// The proof as an inequality in the integers that have left their global bounds. Every other column
-/// is taken at the global bound where its term is least, so the inequality holds at every node.
+/// The proof as an inequality in the integers that have left their global bounds. Every other
+/// column is taken at the global bound where its term is least, so the inequality holds at every
+/// node.
 fn in_narrowed_integers(
     problem: &LinearProblem,
     proof: &DualProof,

@@ -1,5 +1,5 @@
-//! Parts that tighten bounds. Those in [`all`] run before each relaxation. Probing runs at the root,
-//! and reduced-cost fixing after a relaxation.
+//! Parts that tighten bounds. Those in [`all`] run before each relaxation. Probing runs at the
+//! root, and reduced-cost fixing after a relaxation.
 
 mod dual_proofs;
 mod probing;

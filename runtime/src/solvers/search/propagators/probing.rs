@@ -1,5 +1,5 @@
-//! Probing (Savelsbergh 1994): tries both values of each binary. If one is impossible the other holds,
-//! and so does whatever follows from both.
+//! Probing (Savelsbergh 1994): tries both values of each binary. If one is impossible the other
+//! holds, and so does whatever follows from both.
 
 use crate::monitor::Monitor;
 use crate::problem::Bounds;

@@ -1,5 +1,5 @@
-//! Finds symmetries by singling out a column and refining colours (McKay and Piperno 2014), without backtracking.
-//! Hashes only propose a permutation, which is then checked entry by entry.
+//! Finds symmetries by singling out a column and refining colours (McKay and Piperno 2014), without
+//! backtracking. Hashes only propose a permutation, which is then checked entry by entry.
 
 use crate::linalg::{SparseMatrix, scramble};
 use crate::monitor::Monitor;

@@ -1,4 +1,5 @@
-//! Symmetries of a problem, and orbital branching on them (Ostrowski, Linderoth, Rossi and Smriglio 2011).
+//! Symmetries of a problem, and orbital branching on them (Ostrowski, Linderoth, Rossi and Smriglio
+//! 2011).
 
 mod detection;
 
@@ -43,7 +44,8 @@ impl Symmetry {
         self.moves.iter().filter(|moves| !moves.is_empty()).count()
     }
 
-    /// The columns that can stand in for this one, itself first, among the solutions that keep to these decisions.
+    /// The columns that can stand in for this one, itself first, among the solutions that keep to
+    /// these decisions.
     pub fn orbit(&self, column: usize, decisions: &[(usize, Bounds)]) -> Vec<usize> {
         let mut orbit = vec![column];
         if self.moves.get(column).is_none_or(Vec::is_empty) {

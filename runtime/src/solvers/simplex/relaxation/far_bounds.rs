@@ -1,16 +1,19 @@
 //! Far bounds are withheld from the simplex method until they bind.
 //!
-//! The method would rest variables on them at no gain, and at 1e9 its tolerances are below rounding. Without them it
-//! solves a relaxation, so its bounds and its claims of infeasibility still hold.
+//! The method would rest variables on them at no gain, and at 1e9 its tolerances are below
+//! rounding. Without them it solves a relaxation, so its bounds and its claims of infeasibility
+//! still hold.
 
 use super::Relaxation;
 use crate::problem::Bounds;
 use crate::solvers::simplex::method::Exit;
 
-/// Variables are numbered as in the engine: the columns, and then a slack for each row, which is its negated activity.
+/// Variables are numbered as in the engine: the columns, and then a slack for each row, which is
+/// its negated activity.
 #[derive(Default)]
 pub(super) struct FarBounds {
-    /// By variable: whether its lower and its upper bound have been needed. Empty if no bound has been far.
+    /// By variable: whether its lower and its upper bound have been needed. Empty if no bound has
+    /// been far.
     is_enforced: Vec<[bool; 2]>,
     /// The slacks that have a far bound, with their bounds.
     slacks: Vec<(usize, Bounds)>,
@@ -54,7 +57,8 @@ impl Relaxation {
         )
     }
 
-    /// Hands the engine each withheld bound that its solution breaks, or that its ray runs into. Says if there was one.
+    /// Hands the engine each withheld bound that its solution breaks, or that its ray runs into.
+    /// Says if there was one.
     pub(super) fn enforce_far_bounds(&mut self, exit: Exit) -> bool {
         if self.far.is_enforced.is_empty() {
             return false;

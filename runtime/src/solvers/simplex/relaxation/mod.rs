@@ -15,11 +15,17 @@ use crate::problem::{Basis, Bounds, LinearProblem, Place};
 use crate::reformulate::scaling::Scaling;
 use far_bounds::FarBounds;
 
-/// Cost shifts beyond this many times the dual tolerance make the dual objective useless as a bound.
+/// Cost shifts beyond this many times the dual tolerance make the dual objective useless as a
+/// bound.
 const HARMLESS_SHIFT: f64 = 10.0;
 
 /// After this many plain dual steps, the full method takes over, with its perturbation.
 const PLAIN_STEPS: u64 = 300;
+
+/// In a row that is to prove infeasibility on its own, a smaller weight is rounding, and the row
+/// must miss its limit by the second number.
+const NEGLIGIBLE_WEIGHT: f64 = 1e-11;
+const PROOF_MARGIN: f64 = 1e-6;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Relaxed {
@@ -174,8 +180,8 @@ impl Relaxation {
         }
     }
 
-    /// With `most_steps`, it gives an estimate instead of going on. Its conclusions hold only to the tolerances of the
-    /// simplex method, so nothing may be ruled out by them.
+    /// With `most_steps`, it gives an estimate instead of going on. Its conclusions hold only to
+    /// the tolerances of the simplex method, so nothing may be ruled out by them.
     pub fn solve(
         &mut self,
         cutoff: f64,
@@ -336,12 +342,12 @@ impl State {
                 return 0.0;
             }
             let weight = sign * self.matrix.column_dot(j, &self.rho.values);
-            if weight.abs() < 1e-11 {
+            if weight.abs() < NEGLIGIBLE_WEIGHT {
                 0.0
             } else {
                 weight * self.bounds[j].cheapest(-weight)
             }
         };
-        (0..self.variables()).map(most).sum::<f64>() < -1e-6
+        (0..self.variables()).map(most).sum::<f64>() < -PROOF_MARGIN
     }
 }

@@ -1,4 +1,5 @@
-//! Puts the simplex method's conclusions to the test of a [`DualProof`], and solves again with more care if they fail.
+//! Puts the simplex method's conclusions to the test of a [`DualProof`], and solves again with more
+//! care if they fail.
 
 use super::{Relaxation, Relaxed};
 use crate::linalg::max_abs;
@@ -9,18 +10,21 @@ use crate::solvers::simplex::dual_proof::DualProof;
 use crate::solvers::simplex::state::Status;
 use crate::solvers::simplex::tolerances::Tolerances;
 
-/// A weight has cancelled if it is this share of its terms. The second share is for multipliers that have been refined
-/// at the tightest tolerance, and is what the check of a continuous program's certificate allows.
+/// A weight has cancelled if it is this share of its terms. The second share is for multipliers
+/// that have been refined at the tightest tolerance, and is what the check of a continuous
+/// program's certificate allows.
 const CANCELLED: f64 = 1e-12;
 const CANCELLED_AT_BEST: f64 = 1e-11;
 
 /// A multiplier of this share of the largest one, in the scaled problem, is noise from the factors.
 const NOISE: f64 = 1e-14;
 
-/// A proof that falls short of the simplex method's objective by this share of it, or of a typical cost, will do.
+/// A proof that falls short of the simplex method's objective by this share of it, or of a typical
+/// cost, will do.
 const SHORTFALL: f64 = 1e-9;
 
-/// A lenient solve takes violations up to this for rounding, and up to this share of the largest value.
+/// A lenient solve takes violations up to this for rounding, and up to this share of the largest
+/// value.
 const LENIENT: f64 = 1e-7;
 const LENIENT_SHARE: f64 = 1e-13;
 
@@ -28,7 +32,8 @@ const LENIENT_SHARE: f64 = 1e-13;
 #[derive(Clone, Copy, PartialEq)]
 enum Attempt {
     Usual,
-    /// With fresh factors and a tight dual tolerance: a small reduced cost matters beside a wide range.
+    /// With fresh factors and a tight dual tolerance: a small reduced cost matters beside a wide
+    /// range.
     Tight,
     /// As `Tight`, for rows that conflict by less than can be proved.
     Lenient,
@@ -37,8 +42,8 @@ enum Attempt {
 }
 
 impl Relaxation {
-    /// As `solve`, but a conclusion is one that `proof` shows, and `Optimal` holds the bound that it shows.
-    /// `problem` is the one that this relaxation was made from.
+    /// As `solve`, but a conclusion is one that `proof` shows, and `Optimal` holds the bound that
+    /// it shows. `problem` is the one that this relaxation was made from.
     pub fn solve_with_proof(
         &mut self,
         problem: &LinearProblem,
@@ -75,7 +80,8 @@ impl Relaxation {
         Relaxed::Failed
     }
 
-    /// As `solve`, but `Infeasible` and `Cutoff` become `Failed` unless `proof` shows them at the first try.
+    /// As `solve`, but `Infeasible` and `Cutoff` become `Failed` unless `proof` shows them at the
+    /// first try.
     pub fn estimate(
         &mut self,
         problem: &LinearProblem,
@@ -140,8 +146,8 @@ impl Relaxation {
         self.proof.set_point(self.point());
     }
 
-    /// The duals, or the ray behind the last `Infeasible`, by row. Each is positive on a lower and negative on an
-    /// upper limit, and those that rest on no limit are left out.
+    /// The duals, or the ray behind the last `Infeasible`, by row. Each is positive on a lower and
+    /// negative on an upper limit, and those that rest on no limit are left out.
     pub fn multipliers(&mut self, claim: Claim, is_refined: bool) -> Vec<(usize, f64)> {
         let state = &mut self.engine.state;
         let (place, sign) = self.witness;

@@ -1,4 +1,8 @@
 //! Conjugate gradients, linear and nonlinear (Nocedal and Wright 2006, ch. 5).
+//!
+//! The direction is `-g + beta d`. With `y` the change in the gradient, `beta` is `g'g` over the
+//! last `g'g` for Fletcher and Reeves, `g'y` over the last `g'g` for Polak and Ribière, and
+//! `g'y / d'y` for Hestenes and Stiefel. On a quadratic with exact steps, the three agree.
 
 use super::LineSearch;
 use super::driver::{Direction, FirstTry, Minimizer, Pace, Point, descend};
@@ -22,7 +26,8 @@ pub enum CgFormula {
     HestenesStiefel,
 }
 
-/// The conjugate gradient method, which stores five vectors. The default line search is strong Wolfe.
+/// The conjugate gradient method, which stores five vectors. The default line search is strong
+/// Wolfe.
 #[derive(Clone, Debug)]
 pub struct ConjugateGradient {
     formula: CgFormula,

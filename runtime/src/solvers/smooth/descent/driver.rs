@@ -1,4 +1,7 @@
 //! The loop of every line-search method.
+//!
+//! It asks the method for a direction, searches along it, and tells the method what the step has
+//! shown.
 
 use super::line_search::{LineSearch, Searcher};
 use super::ray::Ray;

@@ -1,4 +1,6 @@
-//! Methods that step along the gradient.
+//! Methods that step along the gradient: steepest descent (Cauchy 1847), and the method of Barzilai
+//! and Borwein (1988), whose step length makes a multiple of the identity fit the last change in
+//! the gradient.
 
 use nalgebra::DMatrix;
 

@@ -1,4 +1,8 @@
 //! Choosing the length of a step (Nocedal and Wright 2006, ch. 3).
+//!
+//! With `phi(t) = f(x + t d)`, a decrease is *sufficient* if `phi(t) <= phi(0) + c1 t phi'(0)`.
+//! Wolfe's rule also asks for `phi'(t) >= c2 phi'(0)`, and its strong form for
+//! `|phi'(t)| <= c2 |phi'(0)|`.
 
 use std::collections::VecDeque;
 
@@ -16,6 +20,12 @@ const EXACT: f64 = 1e-10;
 const MEMORY: usize = 10;
 
 const MOST_TRIES: usize = 120;
+
+/// A sample is better than the last only if it falls further by this share.
+const LEAST_GAIN: f64 = 1e-6;
+
+/// A bracket of this relative width has no more points in it.
+const NARROWEST: f64 = 1e-14;
 
 /// How a method chooses its step length. Every rule shortens a step that leaves the
 /// objective's domain.
@@ -43,7 +53,8 @@ pub enum LineSearch {
     Newton,
     /// The minimum, by the secant method on the slope.
     Secant,
-    /// As `Armijo`, but against the worst of the last ten values (Grippo, Lampariello and Lucidi 1986).
+    /// As `Armijo`, but against the worst of the last ten values (Grippo, Lampariello and Lucidi
+    /// 1986).
     NonMonotone,
 }
 
@@ -147,7 +158,8 @@ impl Searcher {
         let mut widths = [f64::INFINITY; 2];
         for _ in 0..MOST_TRIES {
             let sample = ray.sample(length);
-            let descends = is_sufficient(sample, 0.0) && sample.rise <= low.rise * (1.0 - 1e-6);
+            let descends =
+                is_sufficient(sample, 0.0) && sample.rise <= low.rise * (1.0 - LEAST_GAIN);
             if ray.from.value + sample.rise <= self.floor
                 || (descends && self.is_flat(sample, ray.origin.slope))
             {
@@ -174,7 +186,7 @@ impl Searcher {
                 continue;
             };
             let width = high.length - low.length;
-            if width <= 1e-14 * high.length {
+            if width <= NARROWEST * high.length {
                 break;
             }
             // A proposal is trusted while it lies inside and the bracket keeps shrinking.

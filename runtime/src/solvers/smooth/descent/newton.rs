@@ -1,4 +1,7 @@
 //! Newton's method for minimization (Nocedal and Wright 2006, secs. 3.4 and 7.1).
+//!
+//! The direction solves `H d = -g`. It leads downhill only if `H` is positive definite, so the
+//! diagonal is raised until it is.
 
 use super::LineSearch;
 use super::driver::{Direction, FirstTry, Minimizer, Pace, Point, clear_held, descend};
@@ -12,6 +15,19 @@ use crate::solvers::smooth::stopping::Task;
 
 /// The most entries that a Hessian may have.
 const LARGEST_HESSIAN: usize = 500_000_000;
+
+/// In a shift, a diagonal entry counts as at least this share of the largest entry.
+const LEAST_DIAGONAL: f64 = 1e-6;
+
+/// The shift starts from a quarter of the last one, and is quadrupled until it is enough, within
+/// this range.
+const LEAST_SHIFT: f64 = 1e-6;
+const MOST_SHIFT: f64 = 1e30;
+
+/// The range of the squared forcing term, which is the share of the gradient that Newton-CG may
+/// leave.
+const LEAST_FORCING: f64 = 1e-12;
+const MOST_FORCING: f64 = 0.25;
 
 /// Where [`Newton`] gets its Hessian.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -105,15 +121,14 @@ impl Minimizer for Newton {
                 point: start,
             };
         }
-        let (hessian, shifted, ldl, lu, held) = Default::default();
         let mut method = Factored {
             options: self,
             region: task.region,
-            hessian,
-            shifted,
-            ldl,
-            lu,
-            held,
+            hessian: Default::default(),
+            shifted: Default::default(),
+            ldl: Default::default(),
+            lu: Default::default(),
+            held: Default::default(),
             shift: 0.0,
         };
         descend(
@@ -172,17 +187,17 @@ impl Factored<'_> {
         let ldl = self.ldl.get_or_insert_with(|| Ldl::analyze(matrix));
         let least = match max_abs(&matrix.values) {
             0.0 => 1.0,
-            largest => 1e-6 * largest,
+            largest => LEAST_DIAGONAL * largest,
         };
         let diagonal: Vec<f64> = (0..matrix.nrows()).map(|j| matrix.last_in_row(j)).collect();
         let mut shift = 0.0;
         while !ldl.factor_definite(&matrix.values) {
             shift = if shift == 0.0 {
-                (0.25 * self.shift).max(1e-6)
+                (0.25 * self.shift).max(LEAST_SHIFT)
             } else {
                 4.0 * shift
             };
-            if shift > 1e30 {
+            if shift > MOST_SHIFT {
                 return Err(Ending::SingularHessian);
             }
             for (&end, entry) in matrix.starts[1..].iter().zip(&diagonal) {
@@ -261,7 +276,7 @@ impl Direction for Truncated {
         let target = norm
             * (norm / *first_norm.get_or_insert(norm))
                 .sqrt()
-                .clamp(1e-12, 0.25);
+                .clamp(LEAST_FORCING, MOST_FORCING);
         for k in 0..(2 * direction.len() + 10).min(MOST_PRODUCTS) {
             objective.hessian_product(&at.x, search, product);
             clear_held(&at.held, product);

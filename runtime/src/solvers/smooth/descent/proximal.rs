@@ -1,11 +1,18 @@
 //! Proximal gradient steps, with or without momentum (Beck and Teboulle 2009), and
 //! restarts when the momentum points uphill (O'Donoghue and Candès 2015).
+//!
+//! A step of length `t` goes to the minimum of `g'd + |d|² / 2t` plus the `abs` terms, within the
+//! bounds. The length shrinks until that model lies above the objective.
 
 use super::driver::{Minimizer, Pace, Point};
 use crate::linalg::{all_finite, max_abs};
 use crate::monitor::Monitor;
 use crate::problem::smooth::{Ending, Objective, Penalty, Region, SmoothOutcome};
 use crate::solvers::smooth::stopping::Task;
+
+/// Where the value changes by less than this share, the change in the gradient shows the curvature
+/// instead.
+const VALUE_ROUNDING: f64 = 1e-10;
 
 /// Nesterov's accelerated gradient method. Its step length is found by backtracking.
 #[derive(Clone, Debug, Default)]
@@ -176,7 +183,7 @@ impl Composite<'_> {
             }
             // Where values differ only by rounding, the gradients tell the curvature.
             let rise = to.value - base.value;
-            let excess = if rise.abs() <= 1e-10 * base.value.abs() {
+            let excess = if rise.abs() <= VALUE_ROUNDING * base.value.abs() {
                 0.5 * bend
             } else {
                 rise - linear

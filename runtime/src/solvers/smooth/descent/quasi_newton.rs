@@ -1,4 +1,15 @@
-//! Dense estimates of the inverse Hessian, starting from the identity (Nocedal and Wright 2006, ch. 6).
+//! Dense estimates of the inverse Hessian, starting from the identity (Nocedal and Wright 2006, ch.
+//! 6).
+//!
+//! After a step `s` that changes the gradient by `y`, each update makes `H y = s` hold. With
+//! `r = s - H y`:
+//!
+//! | Method | `H` gains |
+//! |---|---|
+//! | SR1 | `r r' / r'y` |
+//! | DFP | `s s' / s'y - H y y'H / y'H y` |
+//! | BFGS | `(r s' + s r') / s'y - (r'y) s s' / (s'y)²` |
+//! | Broyden | `r s'H / s'H y` |
 
 use nalgebra::DMatrix;
 
@@ -27,7 +38,8 @@ macro_rules! quasi_newton {
     ($($(#[$docs:meta])* $name:ident, $curvature:literal;)+) => {$(
         $(#[$docs])*
         ///
-        /// It stores a dense matrix, for at most 10,000 variables. The default line search is strong Wolfe.
+        /// It stores a dense matrix, for at most 10,000 variables. The default line search is
+        /// strong Wolfe.
         #[derive(Clone, Debug, Default)]
         pub struct $name {
             pub(crate) line_search: Option<LineSearch>,

@@ -7,6 +7,9 @@ use crate::problem::smooth::{Objective, Region};
 /// Values that differ by less than this share are told apart by their slopes.
 const VALUE_NOISE: f64 = 1e-11;
 
+/// A shorter step is not tested for overflow.
+const HARMLESS_LENGTH: f64 = 1e100 * f64::EPSILON;
+
 #[derive(Clone, Copy)]
 pub(super) struct Sample {
     pub length: f64,
@@ -121,6 +124,6 @@ impl<'a> Ray<'a> {
         if self.trial_length != length {
             self.sample(length);
         }
-        length < 1e100 * f64::EPSILON || all_finite(&self.trial.x)
+        length < HARMLESS_LENGTH || all_finite(&self.trial.x)
     }
 }

@@ -1,4 +1,7 @@
 //! The Gauss-Newton method, and linear regression, which is one step of it.
+//!
+//! The direction minimizes `|J p + r|`. That is Newton's step with `J'J` for the Hessian, which is
+//! near the truth where the residuals are small (Nocedal and Wright 2006, sec. 10.3).
 
 use super::linearized::{Factorization, Linearized};
 use crate::monitor::Monitor;

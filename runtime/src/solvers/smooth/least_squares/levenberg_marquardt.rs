@@ -1,4 +1,8 @@
 //! The scaled trust-region form of the Levenberg-Marquardt method (Moré 1978).
+//!
+//! A step minimizes `|J p + r|` within `|D p| <= radius`, where `D` scales each variable by its
+//! column of `J`. It solves `(J'J + lambda D²) p = -J'r`, for the damping `lambda` at which it
+//! reaches the radius. The radius follows how well the linear model has predicted the fall.
 
 use super::linearized::{Factorization, Linearized};
 use crate::linalg::{SparseMatrix, all_finite, dot, norm};
@@ -15,6 +19,21 @@ const RADIUS_SLACK: f64 = 0.1;
 
 /// The method ends at a step of this share of the tolerance, relative to the point.
 const FINAL_STEP: f64 = 1e-3;
+
+/// A sum of squares at this share of the first is zero to the last digit.
+const VANISHED: f64 = 1e-34;
+
+/// A start below this share of the misfit gives no scale for the first radius.
+const NEGLIGIBLE_START: f64 = 1e-6;
+
+/// In judging a step, a variable counts as at least this share of the whole point.
+const LEAST_SHARE: f64 = 1e-4;
+
+/// A step inside the radius is that of Gauss and Newton at this damping.
+const NO_DAMPING: f64 = 1e-24;
+
+/// A guess outside the bracket of the damping is replaced by at least this share of its upper end.
+const SAFEGUARD: f64 = 1e-3;
 
 /// The Levenberg-Marquardt method, dense or sparse, within bounds.
 #[derive(Clone, Debug)]
@@ -53,7 +72,7 @@ impl LevenbergMarquardt {
         at.point.find_held(task.region);
         let mut region = TrustRegion::new(&at, task.region, self.first_radius);
         let mut stopping = Pace::Superlinear.stopping(task, at.point.iterate(), monitor);
-        let vanished = 1e-34 * at.point.value;
+        let vanished = VANISHED * at.point.value;
         let least_step = if stopping.has_rules() {
             f64::EPSILON
         } else {
@@ -142,7 +161,12 @@ impl<'a> TrustRegion<'a> {
         };
         let size = region.length(&at.point.x);
         let misfit = at.point.value.sqrt();
-        region.radius = first_radius * if size > 1e-6 * misfit { size } else { misfit };
+        region.radius = first_radius
+            * if size > NEGLIGIBLE_START * misfit {
+                size
+            } else {
+                misfit
+            };
         region
     }
 
@@ -195,7 +219,10 @@ impl<'a> TrustRegion<'a> {
             }
             let matters = |j: usize| {
                 self.step[j].abs()
-                    > least_step * from.x[j].abs().max(1e-4 * (size + misfit) * self.scales[j])
+                    > least_step
+                        * from.x[j]
+                            .abs()
+                            .max(LEAST_SHARE * (size + misfit) * self.scales[j])
             };
             if !(0..from.x.len()).any(matters) {
                 return false;
@@ -257,7 +284,7 @@ impl<'a> TrustRegion<'a> {
             let mut next = guess;
             if let Some(length) = found {
                 let excess = length / self.radius - 1.0;
-                if excess <= RADIUS_SLACK && (excess >= -RADIUS_SLACK || damping <= 1e-24) {
+                if excess <= RADIUS_SLACK && (excess >= -RADIUS_SLACK || damping <= NO_DAMPING) {
                     break;
                 }
                 next = damping
@@ -277,7 +304,7 @@ impl<'a> TrustRegion<'a> {
             damping = if least < next && next < most {
                 next
             } else {
-                (1e-3 * most).max((least * most).sqrt())
+                (SAFEGUARD * most).max((least * most).sqrt())
             };
             most = most.max(damping * f64::from(found.is_none()) * 4.0);
         }

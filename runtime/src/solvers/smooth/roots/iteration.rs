@@ -13,6 +13,11 @@ const PATIENCE: usize = 50;
 /// The method ends at a step of this share of the tolerance, relative to the point.
 const FINAL_STEP: f64 = 1e-3;
 
+/// A damped step must achieve this share of the fall that the linear model predicts, as in Armijo's
+/// rule. This many lengths are tried.
+const SUFFICIENT_FALL: f64 = 1e-4;
+const MOST_TRIES: i32 = 40;
+
 pub(crate) trait RootFinder {
     fn find_root(
         &self,
@@ -149,9 +154,10 @@ fn shorten(
         task.region.advance(&at.x, length, step, &mut to.x);
         equations.values(&to.x, &mut to.residuals);
         all_finite(&to.residuals)
-            && (steps == Steps::Full || norm(&to.residuals) <= (1.0 - 1e-4 * length) * before)
+            && (steps == Steps::Full
+                || norm(&to.residuals) <= (1.0 - SUFFICIENT_FALL * length) * before)
     };
-    (0..40)
+    (0..MOST_TRIES)
         .map(|k| 0.5f64.powi(k))
         .find(is_good)
         .ok_or(Ending::Stalled)

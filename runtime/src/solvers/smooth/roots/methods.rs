@@ -1,4 +1,8 @@
 //! Newton's method for equations, and the methods that get by with fewer Jacobians.
+//!
+//! Each step solves `B d = -F(x)`. `B` is the Jacobian for Newton, the first Jacobian for the chord
+//! method, and for Broyden and the secant method the least change to the last `B` that fits the
+//! last step (Kelley 2003).
 
 use super::iteration::{Guess, LinearModel, RootFinder, Steps, iterate};
 use crate::eval::closures::{differences, full_pattern};
@@ -11,6 +15,9 @@ use crate::solvers::smooth::stopping::Task;
 
 /// After this many rank-one updates, Broyden's method starts again from a true Jacobian.
 const MOST_UPDATES: usize = 100;
+
+/// How far beside the start the secant method's second point is by default, relative to its size.
+const SECOND_POINT_OFFSET: f64 = 1e-3;
 
 /// Newton's method for equations, with a sparse Jacobian. By default its steps are damped.
 #[derive(Clone, Debug)]
@@ -181,9 +188,11 @@ impl RootFinder for Secant {
                 point: start,
             };
         };
-        let second = self
-            .second_point
-            .unwrap_or(x + task.region.room(0, x, 1e-3 * x.abs().max(1.0)));
+        let second = self.second_point.unwrap_or(
+            x + task
+                .region
+                .room(0, x, SECOND_POINT_OFFSET * x.abs().max(1.0)),
+        );
         iterate(
             &mut Slope::Unknown(second),
             Steps::Full,

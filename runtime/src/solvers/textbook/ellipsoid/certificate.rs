@@ -6,6 +6,15 @@ use crate::linalg::qr::{Qr, Triangle};
 use crate::linalg::{SparseMatrix, axpy, dot, max_abs, norm};
 use crate::problem::{Basis, Conclusion, LinearOutcome, LinearProblem};
 
+/// The touching constraints prove an optimum if they leave at most this share of the cost.
+const UNEXPLAINED: f64 = 1e-9;
+
+/// Lets the fit cope with dependent normals. Refinement removes its effect.
+const DAMPING: f64 = 1e-7;
+
+/// A normal that pulls by less than this share of the target is rounding.
+const LEAST_PULL: f64 = 1e-14;
+
 /// Walls that are within `near` of the best point count as touching it.
 pub(super) fn conclude(
     problem: &LinearProblem,
@@ -67,7 +76,7 @@ pub(super) fn conclude(
 
     let descent: Vec<f64> = cost.iter().map(|c| -c).collect();
     let (weights, rest) = nonnegative_fit(&normals(&touching), &descent);
-    if norm(&rest) <= 1e-9 * norm(cost) {
+    if norm(&rest) <= UNEXPLAINED * norm(cost) {
         return outcome(
             Conclusion::Optimal,
             point,
@@ -95,7 +104,7 @@ fn least_squares(columns: &[&Vec<f64>], target: &[f64]) -> (Vec<f64>, Vec<f64>) 
     // Slight damping copes with dependent columns, and repeating it removes its bias.
     for _ in 0..4 {
         qr.factor(&matrix, &vec![-1.0; columns.len()], &rest);
-        damped.damp(&qr.triangle, 1e-7, &mut Vec::new());
+        damped.damp(&qr.triangle, DAMPING, &mut Vec::new());
         damped.minimizer(&mut step);
         axpy(1.0, &step, &mut weights);
         for (column, step) in columns.iter().zip(&step) {
@@ -115,7 +124,7 @@ fn nonnegative_fit(columns: &[Vec<f64>], target: &[f64]) -> (Vec<f64>, Vec<f64>)
         let strongest = (0..columns.len())
             .filter(|k| !used.contains(k))
             .max_by(|&a, &b| pull(a).total_cmp(&pull(b)));
-        let Some(next) = strongest.filter(|&k| pull(k) > 1e-14 * max_abs(target)) else {
+        let Some(next) = strongest.filter(|&k| pull(k) > LEAST_PULL * max_abs(target)) else {
             break;
         };
         used.push(next);

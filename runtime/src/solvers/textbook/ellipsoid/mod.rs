@@ -16,6 +16,11 @@ pub(crate) const MOST_VARIABLES: usize = 100;
 /// single feasible point has some volume around it.
 const THICKNESS: f64 = 1e-12;
 
+/// A constraint touches the last point within this many times the slack, and the second share of
+/// the point.
+const TOUCHING_SLACKS: f64 = 1e5;
+const TOUCHING_SHARE: f64 = 1e-9;
+
 /// The ellipsoid method, for linear models of up to 100 variables, with or without `lazy` families.
 #[derive(Clone, Debug)]
 pub struct Ellipsoid {
@@ -87,7 +92,8 @@ impl Body {
             .sqrt()
     }
 
-    /// Becomes the least ellipsoid around the part that lies `depth` reaches or more against `normal`.
+    /// Becomes the least ellipsoid around the part that lies `depth` reaches or more against
+    /// `normal`.
     fn cut(&mut self, normal: &[f64], depth: f64) {
         let n = self.centre.len() as f64;
         let reach = self.reach(normal);
@@ -117,7 +123,8 @@ impl Body {
 
 impl Ellipsoid {
     option!(
-        /// Whether to cut at the violated constraint, instead of through the centre. The default is yes.
+        /// Whether to cut at the violated constraint, instead of through the centre. The default is
+        /// yes.
         deep_cuts: bool
     );
 
@@ -199,7 +206,7 @@ impl Ellipsoid {
                 .at(&body.centre)
             });
         }
-        let near = 1e5 * slack + 1e-9 * best.as_deref().map_or(0.0, max_abs);
+        let near = TOUCHING_SLACKS * slack + TOUCHING_SHARE * best.as_deref().map_or(0.0, max_abs);
         certificate::conclude(problem, &walls, &cost, best, near)
     }
 }

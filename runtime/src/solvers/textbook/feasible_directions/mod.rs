@@ -21,6 +21,17 @@ const AT_BOUND: f64 = 1e-10;
 /// Points are offered once the direction is below this share of the gradient, or of one.
 const FLAT: f64 = 1e-9;
 
+/// A point of this size has run away.
+const RUNAWAY: f64 = 1e20;
+
+/// A variable or row that moves at less than this share of the fastest one blocks no step.
+const LEAST_RATE: f64 = 1e-11;
+
+/// The search along a direction ends at a value that is no higher to the first share, and at the
+/// second share of the first slope.
+const VALUE_ROUNDING: f64 = 1e-12;
+const FLAT_SLOPE: f64 = 1e-8;
+
 /// A method's view of one iterate, for the minimization.
 pub(crate) struct Heading {
     direction: Vec<f64>,
@@ -122,7 +133,7 @@ impl Walk<'_> {
                 {
                     Some(Ending::Exhausted)
                 }
-                None if size(&x) > 1e20 => Some(Ending::Unbounded),
+                None if size(&x) > RUNAWAY => Some(Ending::Unbounded),
                 None => (idle > 10 + 2 * values.len()).then_some(Ending::Stalled),
             };
             let is_flat = size(&direction) <= FLAT * size(&gradient).max(1.0);
@@ -138,7 +149,7 @@ impl Walk<'_> {
             let moving = rates
                 .iter()
                 .enumerate()
-                .filter(|(_, rate)| rate.abs() > 1e-11 * size(&rates));
+                .filter(|(_, rate)| rate.abs() > LEAST_RATE * size(&rates));
             let rooms = moving.map(|(at, &rate)| {
                 (
                     at,
@@ -186,9 +197,10 @@ fn least_along(
             .zip(direction)
             .map(|(x, d)| x + length * d)
             .collect();
-        let is_lower = objective.gradient(&point, &mut gradient) <= value + 1e-12 * value.abs();
+        let is_lower =
+            objective.gradient(&point, &mut gradient) <= value + VALUE_ROUNDING * value.abs();
         let here = dot(&gradient, direction);
-        if is_lower && (here.abs() <= 1e-8 * -slope || (here < 0.0 && length == longest)) {
+        if is_lower && (here.abs() <= FLAT_SLOPE * -slope || (here < 0.0 && length == longest)) {
             return length;
         }
         *(if is_lower && here < 0.0 {
@@ -209,7 +221,7 @@ fn least_along(
 /// `name value` pairs, for a trace.
 fn listed(entries: impl Iterator<Item = (String, f64)>) -> String {
     let entries: Vec<String> = entries
-        .map(|(name, value)| format!("{name} {}", (value * 1e6).round() / 1e6 + 0.0))
+        .map(|(name, value)| format!("{name} {}", super::to_six_places(value)))
         .collect();
     if entries.is_empty() {
         "none".to_owned()

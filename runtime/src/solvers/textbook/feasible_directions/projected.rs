@@ -1,4 +1,8 @@
 //! Gradient projection (Rosen 1960).
+//!
+//! With the active normals as the columns of `N = QR`, the direction is `-(I - QQ')g` and the
+//! multipliers are `R⁻¹Q'g`. Where the direction vanishes, either all multipliers have the right
+//! sign, or one constraint is dropped.
 
 use nalgebra::{DMatrix, DVector};
 
@@ -82,7 +86,8 @@ impl ActiveSet<'_> {
         .unpack();
         let along = q.tr_mul(&gradient);
         let rough = &q * &along - &gradient;
-        // A second projection leaves rounding of the size of the direction, rather than of the gradient.
+        // A second projection leaves rounding of the size of the direction, rather than of the
+        // gradient.
         let direction =
             (&rough - &q * q.tr_mul(&rough)) * f64::from(self.members.len() < gradient.len());
         (

@@ -1,4 +1,8 @@
-//! The reduced gradient method (Wolfe 1963), on `Ax - s = 0` with bounds on `x` and on the slacks `s`.
+//! The reduced gradient method (Wolfe 1963), on `Ax - s = 0` with bounds on `x` and on the slacks
+//! `s`.
+//!
+//! With `B` the basic columns and `N` the others, the reduced gradient is `g_N - N'B⁻ᵀg_B`. The
+//! nonbasic variables move against it, and the basic ones follow so that the equations still hold.
 
 use nalgebra::DMatrix;
 
@@ -7,6 +11,9 @@ use crate::problem::LinearProblem;
 
 /// A pivot is at least this share of the largest entry in its row.
 const PIVOT_SHARE: f64 = 1e-3;
+
+/// A free variable counts as having this much room, so that differences of rooms stay numbers.
+const MOST_ROOM: f64 = 1e30;
 
 /// Wolfe's method: solves the equational form for the variables furthest from their bounds,
 /// and moves the others against the gradient that remains.
@@ -78,7 +85,7 @@ impl Directions for Reduction<'_> {
             let bounds = bounds_at(problem, at);
             let room = (values[at] - bounds.lower)
                 .min(bounds.upper - values[at])
-                .min(1e30);
+                .min(MOST_ROOM);
             if is_at(values[at], bounds.lower) || is_at(values[at], bounds.upper) {
                 0.0
             } else {

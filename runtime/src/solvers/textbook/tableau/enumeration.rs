@@ -7,7 +7,8 @@ use crate::linalg::exact::{Arithmetic, Rational};
 pub(crate) const MOST_BASES: f64 = 100_000.0;
 
 /// Looks at every basic solution in exact arithmetic, for models with at most 100,000 ways to
-/// choose a basis. For the list itself, see [`Form::basic_solutions`](crate::Form::basic_solutions).
+/// choose a basis. For the list itself, see
+/// [`Form::basic_solutions`](crate::Form::basic_solutions).
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct VertexEnumeration {}

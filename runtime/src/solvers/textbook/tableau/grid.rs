@@ -21,8 +21,9 @@ pub(crate) struct Grid<T> {
 }
 
 impl<T: Scalar> Grid<T> {
-    /// Starts from unit columns, slacks first, and from artificial ones in rows that have none.
-    /// If `feasible`, rows are signed so that the start is feasible; otherwise so that slacks are units.
+    /// Starts from unit columns, slacks first, and from artificial ones in rows that have none. If
+    /// `feasible`, rows are signed so that the start is feasible; otherwise so that slacks are
+    /// units.
     pub fn new(form: &Form, feasible: bool) -> Self {
         let m = form.a().nrows();
         let n = form.a().ncols();

@@ -85,7 +85,8 @@ pub(crate) fn run<T: Scalar>(
             Ok(next) => next,
             Err(stop) => return stop,
         };
-        // Each rule is a function of the ordered basis, so meeting one again means meeting it for ever.
+        // Each rule is a function of the ordered basis, so meeting one again means meeting it for
+        // ever.
         if !seen.insert(grid.basis.clone()) {
             return Stop::Cycling;
         }
