@@ -26,7 +26,7 @@ fn main() {
         .map(|_| (0..periods).map(|_| 5.0 + 10.0 * rng.f64()).collect())
         .collect();
     let earlier = plan(&demand, periods).threads(1).solve().unwrap();
-    for product in demand.iter_mut() {
+    for product in &mut demand {
         product[rng.usize(..periods)] *= 1.1;
     }
     let warm = || {

@@ -233,3 +233,37 @@ fn exact_gives_fractions() {
     }
     assert_eq!(solve(THIRDS, &["--exact", "--gap", "0.1"]).0, 2);
 }
+
+#[test]
+fn the_log_of_a_search_ends_with_its_parts() {
+    let weights = [31, 47, 59, 67, 83, 97, 43, 71];
+    let sum = |extra: i32| {
+        weights
+            .map(|weight| format!("+ {} x{weight}", weight + extra))
+            .join(" ")
+    };
+    let names = weights.map(|weight| format!("x{weight}")).join(" ");
+    let text = format!(
+        "max {}\nst\n room: {} <= 251\nbinary\n {names}\nend\n",
+        sum(10),
+        sum(0)
+    );
+    let (code, _, log) = solve(&text, &["--log"]);
+    let table = log.split_once("\npart ").unwrap().1;
+    let calls = |part: &str| {
+        let numbers = table
+            .lines()
+            .find_map(|line| line.strip_prefix(part))
+            .unwrap();
+        numbers
+            .split_whitespace()
+            .next()
+            .unwrap()
+            .parse::<u64>()
+            .unwrap()
+    };
+    assert!(
+        code == 0 && calls("feasibility jump") > 0 && calls("rows and objective") > 0,
+        "{log}"
+    );
+}

@@ -68,7 +68,7 @@ fn the_interior_point_method_solves_netlib_and_no_infeasible_problem() {
             .unwrap()
             .solve_with(InteriorPoint::default())
     };
-    for reference in references("netlib").iter() {
+    for reference in &references("netlib") {
         assert_optimum(solve(reference), reference);
     }
     for reference in references("infeasible") {

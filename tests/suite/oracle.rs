@@ -170,7 +170,7 @@ fn the_dual_has_the_same_optimum_and_the_model_as_its_dual() {
                 (lower, if upper.is_finite() { 0.0 } else { upper })
             }
         };
-        for bounds in random.bounds.iter_mut() {
+        for bounds in &mut random.bounds {
             *bounds = sign(*bounds);
         }
         random.rows.retain(|row| {

@@ -50,7 +50,7 @@ pub fn planted(seed: u64, size: usize) -> (LinearProgram, f64) {
     for _ in 0..rng.usize(1..size) {
         let (value, terms) = line(rng);
         for &(i, a) in &terms {
-            for &(j, b) in terms.iter() {
+            for &(j, b) in &terms {
                 program.add_quadratic_cost(variables[i], variables[j], sign * a * b)
             }
             cost[i] -= 2.0 * a * value;

@@ -107,7 +107,7 @@ impl RandomProgram {
         let mut cost: Vec<f64> = bounds.iter().map(|&bounds| dual(bounds)).collect();
         for row in &rows {
             let y = dual(row.bounds);
-            for &(j, a) in row.terms.iter() {
+            for &(j, a) in &row.terms {
                 cost[j] += a * y;
             }
         }

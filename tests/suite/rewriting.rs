@@ -81,7 +81,7 @@ impl Rewrite {
             })
             .collect();
         x.sort_by_key(|entry| entry.0);
-        for &(_, own, old_own) in x.iter() {
+        for &(_, own, old_own) in &x {
             new.set_domain(own, old.domain(old_own));
         }
 

@@ -39,8 +39,8 @@ impl Case {
         let mut a: Vec<_> = (0..n).map(|_| draw(1.0 / n as f64)).collect();
         let from = draw(1.0);
         let moves = draw(9.0);
-        for i in 0..n {
-            a[i][i] = 1.5;
+        for (i, row) in a.iter_mut().enumerate() {
+            row[i] = 1.5;
         }
         let [unit, scale] = [Rewrite::ScaleColumns, Rewrite::ScaleRows].map(|kind| {
             draw(if rewrite == kind { 6.0 } else { 0.0 })

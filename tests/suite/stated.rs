@@ -260,3 +260,57 @@ fn a_stopped_conflict_gives_what_it_has() {
     assert_eq!(conflict.members(), ["odd", "spare"]);
     assert_eq!(conflict.undecided(), ["odd", "spare"]);
 }
+
+#[test]
+fn logic_is_proved_in_fractions_whatever_its_big_m() {
+    let model = model! {
+        var 0 <= x <= 1e12;
+        var open: bool;
+        maximize x - 0.1 * open;
+        open => x <= 0.37;
+        !open => x <= 0.26;
+    };
+    assert_eq!(model.certify().unwrap().objective().to_string(), "27/100");
+    let apart = model! { var x; minimize x; far: x >= 3 || x >= 4; x <= 9 || x >= 11; };
+    assert_eq!(
+        message(apart.certify()),
+        "c2: certification needs a big-M for this, for which x needs an upper bound"
+    );
+}
+
+#[test]
+fn a_relaxation_changes_one_alternative() {
+    let model = model! { var 0 <= x <= 10; near: 4 <= x <= 5; far: x <= 1 || x >= 5.5; x >= 0; };
+    assert_close!([model.least_relaxation().unwrap().total()], [0.5]);
+    assert_eq!(
+        conflict_of(model.solve()).to_string(),
+        "near and far cannot all hold"
+    );
+}
+
+#[test]
+fn lazy_rows_and_logic_conflict_together() {
+    let model = model! {
+        var x;
+        far: x <= -3 || x >= 4;
+        lazy near[k in 0..1]: -1 <= x <= 1 + k;
+    };
+    assert_eq!(conflict_of(model.solve()).members(), ["far", "near[0]"]);
+}
+
+#[test]
+fn an_unbounded_schedule_needs_no_horizon() {
+    let lengths = [3.0, 5.0, 2.0, 7.0, 4.0, 1.5];
+    let jobs = 0..lengths.len();
+    let best = model! {
+        var start[j in jobs.clone()] >= 0;
+        minimize sum(start[j] + lengths[j] for j in jobs.clone());
+        start[i] + lengths[i] <= start[j] || start[j] + lengths[j] <= start[i]
+            for i in jobs.clone() for j in 0..i;
+    };
+    // The shortest job goes first (Smith 1956).
+    assert_close!(
+        [best.solve().unwrap().objective()],
+        [1.5 + 3.5 + 6.5 + 10.5 + 15.5 + 22.5]
+    );
+}

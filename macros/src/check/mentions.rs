@@ -40,7 +40,7 @@ impl Visit<'_> for Finder {
     }
 
     fn visit_local(&mut self, local: &syn::Local) {
-        for init in local.init.iter() {
+        if let Some(init) = &local.init {
             self.visit_local_init(init);
         }
         self.visit_pat(&local.pat);

@@ -199,7 +199,7 @@ impl Scope {
         group: Option<&Group>,
     ) -> syn::Result<Reference> {
         let mut given = group.map_or(Ok(Vec::new()), indices)?;
-        for index in given.iter() {
+        for index in &given {
             self.check_rust(index, "an index");
         }
         if let ([syn::Expr::Tuple(tuple)], 2..) = (&*given, symbol.parts) {

@@ -135,7 +135,7 @@ impl Scope {
                 }
                 self.bound.push(name.clone());
             }
-            for filter in binder.filters.iter() {
+            for filter in &binder.filters {
                 check(self, filter, "a filter");
             }
         }

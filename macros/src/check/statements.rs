@@ -268,7 +268,7 @@ impl Scope {
         if self.mistakes == before && relation.sides().into_iter().all(Term::is_constant) {
             let sides = written.sides();
             let mut names = Vec::new();
-            for side in sides.iter() {
+            for side in &sides {
                 data_names(side, &mut names);
             }
             match names

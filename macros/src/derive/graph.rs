@@ -96,7 +96,7 @@ impl Graph {
     /// The nodes that `outputs` need, in order.
     pub fn needed_for(&self, outputs: &[Id]) -> Vec<Id> {
         let mut needed = vec![false; self.ops.len()];
-        for id in outputs.iter() {
+        for id in outputs {
             needed[id.0] = true;
         }
         for k in (0..needed.len()).rev() {

@@ -219,7 +219,7 @@ impl Capture {
     fn fold(&mut self, fold: Fold, mut items: Vec<Id>) -> Id {
         let graph = &mut self.graph;
         if fold == Fold::Norm {
-            for item in items.iter_mut() {
+            for item in &mut items {
                 *item = graph.raise(*item, 2.0);
             }
         }

@@ -266,7 +266,7 @@ impl Emitter<'_> {
         let private = private();
         let builder = builder();
         let block = self.constraint_blocks;
-        self.constraint_count = self.constraint_count + 1;
+        self.constraint_count += 1;
         self.constraint_blocks = block + 1;
         let each = match (&*constraint.alternatives, &constraint.trigger) {
             ([relation], None) => self.row(relation),

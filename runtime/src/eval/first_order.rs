@@ -224,7 +224,7 @@ impl Evaluation<'_> {
                         residuals,
                     );
                 }
-                for jacobian in jacobian.iter_mut() {
+                if let Some(jacobian) = &mut jacobian {
                     jacobian.add(index, group, &tuples, outputs, inner);
                 }
             }

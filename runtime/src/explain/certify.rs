@@ -107,7 +107,11 @@ impl<S: Solved, H> Model<S, H> {
         let lowered = request.lower(Formulation::Proof)?;
         requirements::big_m_rows(&lowered, "certification")?;
         let monitor = &mut Monitor::new(options.limits.clone(), None);
-        certify(&request.job(&lowered, &options.hints), monitor)
+        let mut result = certify(&request.job(&lowered, &options.hints), monitor);
+        if let Err(Error::Infeasible(proof)) = &mut result {
+            proof.limit_conflicts_by(&options.limits);
+        }
+        result
     }
 }
 

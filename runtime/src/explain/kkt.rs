@@ -241,7 +241,7 @@ fn multipliers(active: &[Active], gradient: &[f64], is_regular: bool) -> Result<
         .collect();
     for (j, &slope) in gradient.iter().enumerate() {
         let misses = [1.0, -1.0].map(|sign| (fit.add_variable("", 0.0..), sign));
-        for miss in misses.iter() {
+        for miss in &misses {
             fit.set_cost(miss.0, 1.0);
         }
         let terms = unknowns

@@ -169,7 +169,7 @@ pub(crate) fn ranges(
         return None;
     }
     let mut by_column = SparseMatrix::with_columns(m);
-    for &j in vertex.basic.iter() {
+    for &j in &vertex.basic {
         by_column.push_row(vertex.columns.row(j));
     }
     let mut solver = SquareSolver::new(&by_column.transpose())?;

@@ -59,7 +59,7 @@ impl Kernels {
         }
         let Expressions { terms, constants } = &self.linear_parts;
         let mut slot_terms = SparseMatrix::with_columns(columns);
-        for part in parts.iter() {
+        for part in &parts {
             slot_terms.push_row(part.iter().flat_map(|&part| terms.row(part)));
         }
         Graph {

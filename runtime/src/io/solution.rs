@@ -123,7 +123,7 @@ impl<S: Solved, H> Model<S, H> {
             match columns.find(name.trim_end()) {
                 Some(j) => {
                     point[j] = coefficient(value).map_err(fault)?;
-                    given = given + 1;
+                    given += 1;
                 }
                 None if line.is_empty() || line.starts_with('#') || line.starts_with("=obj=") => {}
                 None => {

@@ -39,7 +39,7 @@ impl SquareSolver {
             .map(|j| reciprocal_scale(by_column.row_slices(j).1))
             .collect();
         for (span, scale) in by_column.starts.windows(2).zip(&column_scales) {
-            for value in by_column.values[span[0]..span[1]].iter_mut() {
+            for value in &mut by_column.values[span[0]..span[1]] {
                 *value *= scale;
             }
         }
@@ -72,7 +72,7 @@ impl SquareSolver {
         } else {
             2f64.powi(1000)
         };
-        for w in self.work.values.iter_mut() {
+        for w in &mut self.work.values {
             *w *= size;
         }
         self.work.reindex();

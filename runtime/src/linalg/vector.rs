@@ -72,7 +72,7 @@ pub(crate) fn sum(values: &[f64]) -> f64 {
         #[inline(always)]
         || {
             let mut sums = [0.0; LANES];
-            for chunk in chunks.iter() {
+            for chunk in chunks {
                 for k in 0..LANES {
                     sums[k] += chunk[k];
                 }
@@ -194,7 +194,7 @@ pub(crate) fn merged(mut terms: Vec<(usize, f64)>, cancelled: f64) -> Vec<(usize
     let add = |(sum, size): (f64, f64), term: &(usize, f64)| (sum + term.1, size + term.1.abs());
     if width <= 8 * terms.len() {
         let mut sums = vec![(0.0, 0.0); width];
-        for term in terms.iter() {
+        for term in &terms {
             sums[term.0] = add(sums[term.0], term);
         }
         return sums.into_iter().enumerate().filter_map(kept).collect();

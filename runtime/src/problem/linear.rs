@@ -287,7 +287,7 @@ impl LinearProblem {
             offset: self.sign() * self.offset,
             ..self.clone()
         };
-        for cost in minimized.cost.iter_mut() {
+        for cost in &mut minimized.cost {
             *cost *= self.sign();
         }
         minimized

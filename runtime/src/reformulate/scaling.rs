@@ -76,7 +76,7 @@ impl Scaling {
         };
         for _ in 0..EQUILIBRATION_PASSES {
             let mut largest = curvatures(&scaling);
-            for size in largest.iter_mut() {
+            for size in &mut largest {
                 *size *= scaling.cost.abs();
             }
             for (i, factor) in scaling.rows.iter_mut().enumerate() {

@@ -64,12 +64,12 @@ impl Report {
         }
         self.element("h2", title);
         self.0 += "\n<div class=\"scroll\"><table><tr>";
-        for name in header.iter() {
+        for name in header {
             self.element("th", name);
         }
         for row in rows.by_ref().take(MOST_LINES) {
             self.0 += "\n<tr>";
-            for cell in row.iter() {
+            for cell in &row {
                 self.element("td", cell);
             }
         }

@@ -111,7 +111,7 @@ impl Sheet {
 
     pub fn text(&self) -> String {
         let mut table = Table::default();
-        for row in self.rows.iter() {
+        for row in &self.rows {
             table.push(row.iter().map(Cell::text));
         }
         self.notes.iter().fold(table.to_string(), |text, note| {

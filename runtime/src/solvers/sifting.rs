@@ -57,7 +57,7 @@ fn bring_in(problem: &LinearProblem, scores: &[f64], limit: f64, is_in: &mut [bo
 
 fn restricted(problem: &LinearProblem, by_column: &SparseMatrix, kept: &[usize]) -> LinearProblem {
     let mut columns = SparseMatrix::with_columns(problem.rows.len());
-    for &j in kept.iter() {
+    for &j in kept {
         columns.push_row(by_column.row(j));
     }
     LinearProblem {
@@ -113,7 +113,7 @@ pub(super) fn basis(problem: &LinearProblem, work: f64, monitor: &mut Monitor) -
         basis.rows = outcome.basis.rows;
         scores = problem.reduced_costs(&outcome.duals);
         limit = -LEAST_GAIN * max_abs(&problem.cost);
-        for score in scores.iter_mut() {
+        for score in &mut scores {
             *score *= sign;
         }
         match outcome.conclusion {

@@ -140,7 +140,7 @@ impl Form {
             });
             true
         });
-        for solution in all.iter_mut() {
+        for solution in &mut all {
             solution.optimal = solution.feasible && Some(&solution.objective) == best.as_ref()
         }
         if let Bases::TooMany(count) = visited {

@@ -76,7 +76,7 @@ impl Survey<'_> {
             for _ in 0..if definite { 2 } else { 12 } {
                 ldl.solve(&mut v);
                 let size = max_abs(&v);
-                for entry in v.iter_mut() {
+                for entry in &mut v {
                     *entry /= size;
                 }
             }

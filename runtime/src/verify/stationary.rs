@@ -65,8 +65,8 @@ pub(crate) fn stationary(
         let explains = |j: usize| {
             response[j].is_finite() && gradient[j].abs() <= NEARBY * tolerance * response[j].abs()
         };
-        for j in 0..x.len() {
-            steep[j] &= !explains(j);
+        for (j, is_steep) in steep.iter_mut().enumerate() {
+            *is_steep &= !explains(j);
         }
     }
     let worst = (0..x.len())

@@ -143,7 +143,7 @@ impl<'a> Reader<'a> {
             if self.factor()? != 2.0 {
                 return Err(divisor.instead_of("2"));
             }
-            for product in into.products[first..].iter_mut() {
+            for product in &mut into.products[first..] {
                 product.2 /= 2.0;
             }
         }

@@ -349,7 +349,7 @@ impl<'a> Reader<'a> {
             return Err(after.instead_of("nothing after `End`"));
         }
         let columns = &mut self.contents.problem.columns;
-        for &j in self.binaries.iter() {
+        for &j in &self.binaries {
             columns[j] = columns[j].intersect(Bounds::new(0.0, 1.0));
         }
         for name in &self.switches {

@@ -113,7 +113,7 @@ impl Elimination {
 
     fn column_by_variable(&self, column: usize) -> Vec<Rational> {
         let mut values = vec![Rational::default(); self.names.len()];
-        for step in self.steps.iter() {
+        for step in &self.steps {
             values[step.column] = self.reduced()[step.row][column].clone();
         }
         values

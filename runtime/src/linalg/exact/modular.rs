@@ -91,7 +91,7 @@ impl ModularLu {
 
     pub fn solve(&self, mut b: Vec<u64>) -> Vec<u64> {
         for pivot in &self.0 {
-            for &(i, multiple) in pivot.multiples.iter() {
+            for &(i, multiple) in &pivot.multiples {
                 b[i] = less(b[i], multiple, b[pivot.row]);
             }
         }

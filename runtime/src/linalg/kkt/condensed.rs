@@ -73,7 +73,7 @@ impl Condensed {
             (lower.starts[i as usize]..lower.starts[i as usize + 1])
                 .map(|at| (at, lower.indices[at] as usize))
         };
-        for &i in kept.iter() {
+        for &i in &kept {
             by_row.push_row(
                 entries(i)
                     .filter(|e| is_leaf[e.1])
@@ -154,7 +154,7 @@ impl Condensed {
         let values = &mut self.rest.values;
         let mut places = &self.products[..];
         values.fill(0.0);
-        for &(from, to) in self.copies.iter() {
+        for &(from, to) in &self.copies {
             values[to as usize] = lower.values[from as usize];
         }
         for (value, &at) in self.columns.values.iter_mut().zip(&self.sources) {

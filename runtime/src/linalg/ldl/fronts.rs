@@ -42,7 +42,7 @@ pub(super) fn amalgamate(parents: &[u32], counts: &[usize]) -> (Vec<u32>, Vec<Ra
         .collect();
     let mut group_of = vec![0; n];
     for (group, g) in groups.iter().zip(0..) {
-        for &j in group.iter() {
+        for &j in *group {
             group_of[j as usize] = g;
         }
     }

@@ -98,7 +98,7 @@ impl Multifrontal {
                     rows[next[f]] = i as u32;
                     in_parent[next[f]] = place(parent, &next, &seen) as u32;
                     seen[f] = i as u32;
-                    next[f] = next[f] + 1;
+                    next[f] += 1;
                     f = parent;
                 }
             }

@@ -15,7 +15,7 @@ impl Simplicial {
     pub fn new(symbolic: &Symbolic) -> Self {
         let n = symbolic.order.len();
         let mut columns = SparseMatrix::with_columns(n);
-        for &count in symbolic.counts.iter() {
+        for &count in &symbolic.counts {
             columns.push_row(std::iter::repeat_n((0, 0.0), count));
         }
         let mut next = columns.starts.clone();
@@ -54,7 +54,7 @@ impl Simplicial {
             ..
         } = &mut self.columns;
         for i in 0..diagonal.len() {
-            for &(j, place) in symbolic.row(i).iter() {
+            for &(j, place) in symbolic.row(i) {
                 work[j as usize] = values[place as usize];
             }
             let mut pivot = std::mem::take(&mut work[i]);

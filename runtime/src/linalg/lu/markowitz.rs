@@ -95,8 +95,8 @@ impl Kernel {
                 return;
             };
             self.pivot(row, column, pivots);
-            height = height - 1;
-            width = width - 1;
+            height -= 1;
+            width -= 1;
         }
     }
 

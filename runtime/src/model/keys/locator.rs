@@ -39,7 +39,7 @@ impl Hasher for Fingerprint {
     #[inline]
     fn write(&mut self, bytes: &[u8]) {
         let (words, rest) = bytes.as_chunks();
-        for word in words.iter() {
+        for word in words {
             self.write_u64(u64::from_le_bytes(*word));
         }
         self.write_u64(

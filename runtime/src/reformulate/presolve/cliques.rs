@@ -128,7 +128,7 @@ impl Reducer {
             }
         ];
         for (k, clique) in list.iter().enumerate() {
-            for &l in clique.literals.iter() {
+            for &l in &clique.literals {
                 containing[l].push(k);
             }
         }
@@ -150,7 +150,7 @@ impl Reducer {
             let members = cliques.grown(k);
             let covered = cliques.covered_by(&members);
             if covered.len() > 1 {
-                for &other in covered.iter() {
+                for &other in &covered {
                     cliques.list[other].is_plain = false;
                 }
                 for &other in covered.iter().filter(|&&other| other != k) {

@@ -157,7 +157,7 @@ impl Postsolve {
         for step in self.steps.iter().rev() {
             self.undo_step(step, &mut full);
         }
-        for dual in full.duals.iter_mut() {
+        for dual in &mut full.duals {
             *dual *= sign;
         }
         let conclusion = match outcome.conclusion {
@@ -314,7 +314,7 @@ impl Restored {
             return;
         };
         self.duals[row] = sign * need;
-        for &(j, a) in entries.iter() {
+        for &(j, a) in entries {
             self.reduced_costs[j] -= a * sign * need;
         }
         self.basis.columns[column] = Place::Basic;

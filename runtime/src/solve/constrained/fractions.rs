@@ -86,7 +86,7 @@ impl Prepared<'_> {
             .quadratic
             .as_ref()
             .map_or_else(SparseMatrix::default, |form| form.1.clone());
-        for entry in hessian.values.iter_mut() {
+        for entry in &mut hessian.values {
             *entry *= sign;
         }
         // Squares that sum to `q` pull at a column with at most `sqrt(2 q H_jj)` in all, even where

@@ -7,6 +7,7 @@
 
 use super::{Engine, solve_with_ray};
 use crate::monitor::{Limit, Monitor, Progress};
+use crate::outcome::WarmStart;
 use crate::outcome::{Effort, Error, NonConvergence, Status, Summary};
 use crate::problem::{Indicator, LinearProblem, Literal};
 use crate::solve::checked::{Checked, Checker, Proof};
@@ -159,6 +160,7 @@ pub(super) fn solve_in_parts(
             },
             bound: Some(sign * bound + 0.0),
             effort: Effort::of(monitor),
+            warm_start: job.hints.point.as_ref().map(|_| WarmStart::Dropped),
             ..best
         }),
     }

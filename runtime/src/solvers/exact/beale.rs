@@ -374,13 +374,13 @@ impl Beale {
         substitute(&mut self.slopes);
         // The curvature changes on both sides: by rows, and after a transposition by rows again.
         let n = self.slopes.len();
-        for row in self.curvature.iter_mut() {
+        for row in &mut self.curvature {
             substitute(row);
         }
         self.curvature = (0..n)
             .map(|i| self.curvature.iter().map(|row| row[i].clone()).collect())
             .collect();
-        for row in self.curvature.iter_mut() {
+        for row in &mut self.curvature {
             substitute(row);
         }
     }

@@ -285,7 +285,7 @@ impl ExactProgram {
     fn solve_basis(&self, rhs: &[RBig]) -> Exact<Fractions> {
         let mut rows = vec![Vec::new(); self.basic.len()];
         for (k, &j) in self.basic.iter().enumerate() {
-            for (i, a) in self.columns[j].entries.iter() {
+            for (i, a) in &self.columns[j].entries {
                 rows[*i].push((k, a.clone()));
             }
         }
@@ -312,7 +312,7 @@ impl ExactProgram {
             .filter(|column| column.place != Place::Basic)
             .map(|column| (column, column.value()))
         {
-            for (i, a) in column.entries.iter() {
+            for (i, a) in &column.entries {
                 rhs[*i] -= a * &value;
             }
         }
@@ -374,7 +374,7 @@ impl ExactProgram {
         let own = &self.columns[entering];
         let rises = *gain > RBig::ZERO;
         let mut rhs = vec![RBig::ZERO; self.basic.len()];
-        for (i, a) in own.entries.iter() {
+        for (i, a) in &own.entries {
             rhs[*i] = if rises { -a } else { a.clone() };
         }
         let rates = self.solve_basis(&rhs)?;

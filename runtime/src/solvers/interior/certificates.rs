@@ -15,7 +15,7 @@ fn elastic(problem: &LinearProblem) -> LinearProblem {
         sense: Some(Sense::Minimize),
         ..LinearProblem::default()
     };
-    for &bounds in problem.columns.iter() {
+    for &bounds in &problem.columns {
         elastic.add_column(bounds, Domain::Real);
     }
     for (i, &bounds) in problem.rows.iter().enumerate() {

@@ -170,7 +170,7 @@ impl State {
         let within =
             losing.filter(|&(_, speed, room)| longest < rate.abs() && room / speed <= longest);
         let Some((entering, speed, room)) = within.max_by(|a, b| a.1.total_cmp(&b.1)) else {
-            for &(j, entry) in self.pivot_row.iter() {
+            for &(j, entry) in &self.pivot_row {
                 self.reduced_cost[j as usize] -= rate * entry;
             }
             return false;

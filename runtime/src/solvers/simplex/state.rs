@@ -200,7 +200,7 @@ impl State {
             return;
         }
         self.troubles += 1;
-        for &j in before.iter() {
+        for &j in &before {
             self.rest(j as usize, Place::Lower);
         }
         for i in 0..self.rows() {
@@ -291,7 +291,7 @@ impl State {
             1.0
         };
         if size != 1.0 {
-            for v in self.scratch.values.iter_mut() {
+            for v in &mut self.scratch.values {
                 *v /= size;
             }
         }

@@ -125,7 +125,7 @@ pub(crate) fn branch(
         };
         bytes -= size_of_val(&*node.narrowed);
         let mut bounds = problem.columns.clone();
-        for &(j, range) in node.narrowed.iter() {
+        for &(j, range) in &node.narrowed {
             bounds[j] = bounds[j].intersect(range);
         }
         outcome.nodes += 1;

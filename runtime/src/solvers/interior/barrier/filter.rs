@@ -81,7 +81,7 @@ impl Filter {
         self.blocked = if was_blocked { self.blocked + 1 } else { 0 };
         if self.blocked >= BLOCKED_STEPS && self.resets < MOST_RESETS {
             self.blocked = 0;
-            self.resets = self.resets + 1;
+            self.resets += 1;
             self.clear();
         }
     }

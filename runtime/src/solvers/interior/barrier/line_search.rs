@@ -175,7 +175,7 @@ impl Run<'_> {
                 self.take_step(length);
                 return true;
             }
-            length = 0.5 * length;
+            length *= 0.5;
             was_blocked = matches!(verdict, Verdict::Blocked);
         }
         self.newton.blind_steps += 1;

@@ -174,7 +174,7 @@ impl Run<'_> {
                 (now, 0.0) => FIRST_GROWTH * now,
                 (now, _) => GROWTH * now,
             };
-            for weight in self.newton.weights[..n].iter_mut() {
+            for weight in &mut self.newton.weights[..n] {
                 *weight += next - damping;
             }
             damping = next;
@@ -236,8 +236,8 @@ impl Run<'_> {
         } = &mut self.newton;
         let n = self.variables;
         let pull = |at: usize| -(slopes[at] + self.mu * barrier_slopes[at]);
-        for j in 0..n {
-            rhs[j] = pull(j);
+        for (j, entry) in rhs[..n].iter_mut().enumerate() {
+            *entry = pull(j);
         }
         for (at, goal) in (n..rhs.len()).zip(&*row_goals) {
             rhs[at] = if self.bounds[at].is_fixed() {

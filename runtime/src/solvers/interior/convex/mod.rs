@@ -232,7 +232,7 @@ impl<'a> Solver<'a> {
         } = self;
         let dual_size = max_abs(&residuals[..n]).max(1.0);
         let primal_size = max_abs(activities).max(1.0);
-        for residual in residuals[..n].iter_mut() {
+        for residual in &mut residuals[..n] {
             *residual = -*residual;
         }
         self.problem

@@ -200,7 +200,7 @@ impl Domains {
                     causes.insert(change);
                     break;
                 }
-                excess = excess - loss;
+                excess -= loss;
                 change = own.previous;
             }
         }

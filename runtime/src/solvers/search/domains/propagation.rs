@@ -92,7 +92,7 @@ impl Domains {
         self.work += 1 + self.raised.row(end).len();
         for (s, rate) in self.raised.row(end) {
             let side = &mut self.sides[s];
-            side.least = side.least + rate * rise;
+            side.least += rate * rise;
             side.open = side.open.saturating_sub(closed);
             if side.may_tighten() && !std::mem::replace(&mut side.is_queued, true) {
                 self.queue.push(s, self.terms.row(s).len());
@@ -109,8 +109,8 @@ impl Domains {
         };
         for (s, rate) in self.raised.row(end) {
             let side = &mut self.sides[s];
-            side.least = side.least - rate * rise;
-            side.open = side.open + closed;
+            side.least -= rate * rise;
+            side.open += closed;
         }
     }
 

@@ -21,13 +21,14 @@ pub(crate) fn probe_binaries(kernel: &mut Kernel, monitor: &Monitor) -> Result<(
         let allowance = ALLOWANCE + PASSES * problem.matrix.nonzeros();
         let mut last_work = domains.work() + allowance;
         for column in 0..problem.columns.len() {
-            if domains.is_binary(column) && domains.work() < last_work && !monitor.out_of_time() {
-                if probe(domains, column)? == Finding::Fixed {
-                    last_work += allowance / BONUS_PARTS;
-                }
-                #[cfg(test)]
-                domains.audit_root("probing");
+            if !domains.is_binary(column) || domains.work() >= last_work || monitor.out_of_time() {
+                continue;
             }
+            if probe(domains, column)? == Finding::Fixed {
+                last_work += allowance / BONUS_PARTS;
+            }
+            #[cfg(test)]
+            domains.audit_root("probing");
         }
         Ok(())
     })

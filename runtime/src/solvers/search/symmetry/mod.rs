@@ -53,11 +53,11 @@ impl Symmetry {
         }
         let mut decided = vec![Bounds::FREE; self.moves.len()];
         let mut is_broken = vec![false; self.generators];
-        for &(j, bounds) in decisions.iter() {
+        for &(j, bounds) in decisions {
             decided[j] = decided[j].intersect(bounds);
         }
         for &(j, _) in decisions {
-            for &(g, to) in self.moves[j].iter() {
+            for &(g, to) in &self.moves[j] {
                 is_broken[g as usize] |= decided[to as usize] != decided[j];
             }
         }

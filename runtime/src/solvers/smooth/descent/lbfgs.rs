@@ -79,8 +79,8 @@ impl History {
                 for (side, [slope, product]) in
                     cross_products(pair, [gradient, y]).into_iter().enumerate()
                 {
-                    slopes[side] = slopes[side] - slope;
-                    products[side] = products[side] + product;
+                    slopes[side] -= slope;
+                    products[side] += product;
                 }
             }
         }

@@ -177,8 +177,8 @@ impl Composite<'_> {
                     .map(|(new, old)| new - old)
                     .enumerate()
             {
-                linear = linear + base.gradient[j] * d;
-                squared = squared + d * d;
+                linear += base.gradient[j] * d;
+                squared += d * d;
                 bend += (to.gradient[j] - base.gradient[j]) * d;
             }
             // Where values differ only by rounding, the gradients tell the curvature.

@@ -128,7 +128,7 @@ impl Linearized {
                     ldl,
                 } = &mut **normal;
                 damped.clone_from(&lower.values);
-                for &end in lower.starts[1..].iter() {
+                for &end in &lower.starts[1..] {
                     damped[end - 1] += damping;
                 }
                 let regular = ldl.factor(damped, |j, pivot| {

@@ -213,7 +213,7 @@ struct RankOneUpdates {
 
 impl RankOneUpdates {
     fn correct(&self, v: &mut [f64]) {
-        for (u, s) in self.updates.iter() {
+        for (u, s) in &self.updates {
             axpy(dot(s, v), u, v);
         }
     }
@@ -238,7 +238,7 @@ impl LinearModel for RankOneUpdates {
         let less = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a - b).collect::<Vec<_>>();
         let s = less(&new.x, &old.x);
         let mut hy = vec![0.0; new.x.len()];
-        for first in self.first.iter_mut() {
+        if let Some(first) = &mut self.first {
             first.solve_negated(&less(&old.residuals, &new.residuals), &mut hy);
         }
         self.correct(&mut hy);

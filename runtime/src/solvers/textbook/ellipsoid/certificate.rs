@@ -26,7 +26,7 @@ pub(super) fn conclude(
     let by_row = |walls: &[&Halfspace], weights: &[f64], sign: f64| {
         let mut rows = vec![0.0; problem.rows.len()];
         for (wall, weight) in walls.iter().zip(weights) {
-            for &(i, factor) in wall.row.iter() {
+            if let Some((i, factor)) = wall.row {
                 rows[i] -= sign * factor * weight;
             }
         }

@@ -109,7 +109,7 @@ impl Walk<'_> {
                 mut duals,
                 note,
             } = method.heading(&values, &gradient, &name);
-            for dual in duals.iter_mut() {
+            for dual in &mut duals {
                 *dual *= problem.sign();
             }
             let progress = || {

@@ -107,7 +107,7 @@ impl Directions for Reduction<'_> {
                 *rate -= gradient[at] * entry;
             }
         }
-        for &at in self.basic.iter() {
+        for &at in &self.basic {
             reduced[at] = 0.0;
         }
         let is_held = |at: usize| is_at(values[at], bounds_at(problem, at).cheapest(reduced[at]));
