@@ -7,11 +7,11 @@ use super::tableau::grid;
 use crate::linalg::exact::{Arithmetic, Rational};
 use crate::monitor::{Monitor, Progress};
 use crate::outcome::{Error, NonConvergence, Summary};
-use crate::problem::{Bounds, Domain, LinearProblem};
+use crate::problem::{Bounds, Domain, LinearProblem, Names};
 use crate::reformulate::textbook::{Form, Shape};
-use crate::solvers::search::{Reals, SearchOutcome};
+use crate::solvers::search::{Offer, Reals, SearchOutcome};
 use crate::solvers::textbook::integer as classic;
-use crate::solvers::textbook::integer::Estimate;
+use crate::solvers::textbook::integer::Finding;
 use crate::solvers::textbook::tableau::{Stop, Variant};
 use crate::solvers::{Balas, BranchAndBound, GomoryCuts, Knapsack, NodeOrder};
 
@@ -48,7 +48,7 @@ impl Method for BranchAndBound {
 fn solve_binary(
     job: &Job,
     solver_name: &str,
-    estimate: fn(&LinearProblem, &[Bounds]) -> Estimate,
+    estimate: fn(&LinearProblem, &[Bounds]) -> Finding,
     monitor: &mut Monitor,
 ) -> Result<Summary, Error> {
     job.refuse_nonlinear(solver_name)?;
@@ -120,78 +120,90 @@ impl Method for GomoryCuts {
 
     fn solve(&self, job: &Job, Watch(monitor): Watch) -> Result<Summary, Error> {
         job.refuse_lazy("`GomoryCuts`")?;
-        solve_integer(
-            job,
-            "`GomoryCuts`",
-            Engine::Textbook(&|problem, _, offer, monitor| {
-                let form = Form::new(problem, job.names, Shape::Equational);
-                if problem.domains.contains(&Domain::Real)
-                    || form
-                        .a()
-                        .values
-                        .iter()
-                        .chain(form.b())
-                        .any(|value| value.fract() != 0.0)
-                {
-                    return Err(Error::unsupported(
-                        "`GomoryCuts` takes integer variables, with whole coefficients and right-hand sides",
-                    ));
-                }
-                let name = |j: usize| {
-                    form.column_names()
-                        .get(j)
-                        .cloned()
-                        .unwrap_or_else(|| format!("cut{}_surplus", j + 1 - form.c().len()))
-                };
-                let mut cuts = Vec::new();
-                let show = &mut |coefficients: &[Rational], rhs: &Rational| {
-                    let terms = coefficients
-                        .iter()
-                        .enumerate()
-                        .filter(|(_, a)| !a.is_zero())
-                        .map(|(j, a)| format!("{a} {}", name(j)));
-                    let sum = terms
-                        .reduce(|sum, term| format!("{sum} + {term}"))
-                        .unwrap_or("0".to_owned());
-                    let mut progress = Progress::default().noting(format!("{sum} >= {rhs}"));
-                    cuts.push((
-                        coefficients.iter().map(Rational::real).collect(),
-                        rhs.real(),
-                    ));
-                    progress.cut = form.model_cut(&cuts);
-                    progress
-                };
-                let mut grid = grid::<Rational>(&form, Variant::Primal)?;
-                let stop = classic::gomory(&mut grid, show, monitor);
-                if stop == Stop::Interrupted && monitor.limit().is_none() {
-                    let message = format!(
-                        "{} cuts were not enough; `BranchAndCut` also branches",
-                        classic::MOST_CUTS
-                    );
-                    return Err(NonConvergence::error(message, None, [], monitor));
-                }
-                let point: Vec<f64> = grid
-                    .point()
-                    .iter()
-                    .take(form.c().len())
-                    .map(Rational::real)
-                    .collect();
-                let best = form
-                    .model_point(&point)
-                    .filter(|_| stop == Stop::Optimal)
-                    .and_then(|x| offer(&x, Reals::AsGiven, monitor));
-                let bound = if let Stop::Infeasible(_) = stop {
-                    f64::INFINITY
-                } else {
-                    best.unwrap_or(f64::NEG_INFINITY)
-                };
-                Ok(SearchOutcome {
-                    best: best.unwrap_or(f64::INFINITY),
-                    bound,
-                    nodes: 0,
-                })
-            }),
-            monitor,
-        )
+        let engine = Engine::Textbook(&|problem, _, offer, monitor| {
+            cut_until_whole(problem, job.names, offer, monitor)
+        });
+        solve_integer(job, "`GomoryCuts`", engine, monitor)
     }
+}
+
+fn cut_until_whole(
+    problem: &LinearProblem,
+    names: &dyn Names,
+    offer: &mut Offer,
+    monitor: &mut Monitor,
+) -> Result<SearchOutcome, Error> {
+    let form = Form::new(problem, names, Shape::Equational);
+    // The cuts take every slack for an integer.
+    let has_fraction = form
+        .a()
+        .values
+        .iter()
+        .chain(form.b())
+        .any(|value| value.fract() != 0.0);
+    if problem.domains.contains(&Domain::Real) || has_fraction {
+        return Err(Error::unsupported(
+            "`GomoryCuts` takes integer variables, with whole coefficients and right-hand sides",
+        ));
+    }
+    let mut cuts = Vec::new();
+    let show = &mut |coefficients: &[Rational], rhs: &Rational| {
+        let mut progress = Progress::default().noting(cut_as_text(&form, coefficients, rhs));
+        cuts.push((
+            coefficients.iter().map(Rational::real).collect(),
+            rhs.real(),
+        ));
+        progress.cut = form.model_cut(&cuts);
+        progress
+    };
+    let mut grid = grid::<Rational>(&form, Variant::Primal)?;
+    let mut outcome = SearchOutcome {
+        best: f64::INFINITY,
+        bound: f64::NEG_INFINITY,
+        nodes: 0,
+    };
+    match classic::gomory(&mut grid, show, monitor) {
+        Stop::Optimal => {
+            let point: Vec<f64> = grid.point()[..form.c().len()]
+                .iter()
+                .map(Rational::real)
+                .collect();
+            if let Some(objective) = form
+                .model_point(&point)
+                .and_then(|x| offer(&x, Reals::AsGiven, monitor))
+            {
+                outcome.best = objective;
+                outcome.bound = objective;
+            }
+        }
+        Stop::Infeasible(_) => outcome.bound = f64::INFINITY,
+        Stop::Interrupted if monitor.limit().is_none() => {
+            let message = format!(
+                "{} cuts were not enough; `BranchAndCut` also branches",
+                classic::MOST_CUTS
+            );
+            return Err(NonConvergence::error(message, None, [], monitor));
+        }
+        _ => {}
+    }
+    Ok(outcome)
+}
+
+/// The columns after the form's own are the surpluses of earlier cuts.
+fn cut_as_text(form: &Form, coefficients: &[Rational], rhs: &Rational) -> String {
+    let name = |j: usize| match form.column_names().get(j) {
+        Some(name) => name.clone(),
+        None => format!("cut{}_surplus", j + 1 - form.c().len()),
+    };
+    let nonzeros = coefficients
+        .iter()
+        .enumerate()
+        .filter(|(_, a)| !a.is_zero());
+    let terms: Vec<String> = nonzeros.map(|(j, a)| format!("{a} {}", name(j))).collect();
+    let sum = if terms.is_empty() {
+        "0".to_owned()
+    } else {
+        terms.join(" + ")
+    };
+    format!("{sum} >= {rhs}")
 }

@@ -6,6 +6,10 @@ use super::{Interval, Reduction};
 use crate::linalg::Estimate;
 use crate::problem::Bounds;
 
+/// Merging may read this many entries, and all cliques this many times.
+const ALLOWANCE: usize = 200_000;
+const PASSES: usize = 20;
+
 /// Twice a binary's column, plus one for its complement.
 type Literal = usize;
 
@@ -37,6 +41,7 @@ impl Cliques {
         self.work
     }
 
+    /// The clique with as many more literals as can greedily be added.
     fn grown(&mut self, clique: usize) -> Vec<Literal> {
         let mut members = self.list[clique].literals.clone();
         let around = self.containing[members[0]].iter().filter(|&&k| k != clique);
@@ -48,7 +53,10 @@ impl Cliques {
         candidates.dedup();
         let mut next = 0;
         while !candidates.is_empty() {
-            members.extend((next == members.len()).then(|| candidates.pop()).flatten());
+            // Once every member has sifted the candidates, any that is left may join.
+            if next == members.len() {
+                members.extend(candidates.pop());
+            }
             let mark = self.mark_neighbours(members[next]);
             candidates.retain(|&other| self.marks[other] == mark && other / 2 != members[next] / 2);
             next += 1;
@@ -76,6 +84,7 @@ impl Cliques {
 }
 
 impl Reducer {
+    /// The row times `sign` as a clique, if it is one.
     fn as_clique(&self, row: usize, sign: f64) -> Option<Clique> {
         let size = self.grid.row(row).next()?.value.abs();
         let is_binary =
@@ -107,11 +116,10 @@ impl Reducer {
     }
 
     pub fn merge_cliques(&mut self) -> Reduction {
-        let rows = if self.has_integers {
-            self.rows.living()
-        } else {
-            Vec::new()
-        };
+        if !self.has_integers {
+            return Ok(());
+        }
+        let rows = self.rows.living();
         let list: Vec<Clique> = rows
             .into_iter()
             .filter_map(|row| {
@@ -119,24 +127,21 @@ impl Reducer {
                     .or_else(|| self.as_clique(row, -1.0))
             })
             .collect();
-        let mut containing = vec![
-            Vec::new();
-            if list.is_empty() {
-                0
-            } else {
-                2 * self.cost.len()
-            }
-        ];
+        if list.is_empty() {
+            return Ok(());
+        }
+        let mut containing = vec![Vec::new(); 2 * self.cost.len()];
         for (k, clique) in list.iter().enumerate() {
             for &l in &clique.literals {
                 containing[l].push(k);
             }
         }
-        let allowance = 200_000
-            + 20 * list
-                .iter()
-                .map(|clique| clique.literals.len())
-                .sum::<usize>();
+        let allowance = ALLOWANCE
+            + PASSES
+                * list
+                    .iter()
+                    .map(|clique| clique.literals.len())
+                    .sum::<usize>();
         let mut cliques = Cliques {
             marks: vec![0; containing.len()],
             list,

@@ -1,4 +1,8 @@
 //! Bounds the duals, and uses them to fix columns and to turn inequalities into equations.
+//!
+//! A column without an upper bound has `c - a'y >= 0` at every dual feasible point, which bounds
+//! the duals `y` just as a row bounds its columns. A column whose reduced cost then has one sign
+//! throughout rests on a bound, and so does a row whose dual has (Andersen and Andersen 1995).
 
 use super::activity::Activity;
 use super::postsolve::Step;

@@ -1,4 +1,8 @@
 //! Rows, and columns, that are multiples of each other.
+//!
+//! Of two such rows, one takes the tighter limits of both. Of two such columns, the dearer rests on
+//! a bound if the cheaper has room for its work, and two of equal cost become one (Achterberg et
+//! al. 2020).
 
 use super::grid::Cell;
 use super::postsolve::Step;

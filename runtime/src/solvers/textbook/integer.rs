@@ -71,11 +71,15 @@ pub struct Balas {}
 pub struct Knapsack {}
 
 /// What a method finds out about a node.
-pub(crate) enum Estimate {
+pub(crate) enum Finding {
     Infeasible,
-    /// A bound, a point that attains it, and a column to branch on at a floor, if the point is no
-    /// solution.
-    Bounded(f64, Vec<f64>, Option<(usize, f64)>),
+    Bounded {
+        bound: f64,
+        /// It attains the bound.
+        point: Vec<f64>,
+        /// A column to branch on and the floor to branch at, if the point is no solution.
+        split: Option<(usize, f64)>,
+    },
     Unknown,
 }
 
@@ -93,7 +97,7 @@ pub(crate) fn branch(
     problem: &LinearProblem,
     order: NodeOrder,
     budget: Budget,
-    estimate: &mut dyn FnMut(&[Bounds], &mut Monitor) -> Estimate,
+    estimate: &mut dyn FnMut(&[Bounds], &mut Monitor) -> Finding,
     name: &dyn Fn(usize) -> String,
     offer: &mut Offer,
     monitor: &mut Monitor,
@@ -130,18 +134,22 @@ pub(crate) fn branch(
         }
         outcome.nodes += 1;
         let found = if bounds.iter().any(|range| range.is_empty()) {
-            Estimate::Infeasible
+            Finding::Infeasible
         } else {
             estimate(&bounds, monitor)
         };
         let (value, fate) = match found {
-            Estimate::Infeasible => (None, Fate::Infeasible),
-            Estimate::Bounded(value, ..)
+            Finding::Infeasible => (None, Fate::Infeasible),
+            Finding::Bounded { bound: value, .. }
                 if value >= outcome.best - SAME_OBJECTIVE * value.abs() =>
             {
                 (Some(value), Fate::Pruned)
             }
-            Estimate::Bounded(value, _, Some((j, floor))) => {
+            Finding::Bounded {
+                bound: value,
+                split: Some((j, floor)),
+                ..
+            } => {
                 let sides = [
                     Bounds::new(f64::NEG_INFINITY, floor),
                     Bounds::new(floor + 1.0, f64::INFINITY),
@@ -178,7 +186,11 @@ pub(crate) fn branch(
                 }
                 (Some(value), Fate::Branched)
             }
-            Estimate::Bounded(value, x, None) => {
+            Finding::Bounded {
+                bound: value,
+                point: x,
+                split: None,
+            } => {
                 match offer(&x, Reals::AsGiven, monitor)
                     .filter(|found| *found <= value + ATTAINED * value.abs().max(1.0))
                 {
@@ -192,7 +204,7 @@ pub(crate) fn branch(
                     }
                 }
             }
-            Estimate::Unknown => {
+            Finding::Unknown => {
                 outcome.bound = outcome.bound.min(node.bound);
                 (None, Fate::Undecided)
             }
@@ -234,7 +246,7 @@ pub(crate) fn branch(
 
 pub(crate) fn by_relaxation(
     problem: &LinearProblem,
-) -> impl FnMut(&[Bounds], &mut Monitor) -> Estimate {
+) -> impl FnMut(&[Bounds], &mut Monitor) -> Finding {
     let mut lp = Relaxation::new(problem, None);
     move |bounds, monitor| {
         for (j, &range) in bounds.iter().enumerate() {
@@ -245,10 +257,14 @@ pub(crate) fn by_relaxation(
                 let x = lp.point();
                 let column = (0..x.len())
                     .find(|&j| problem.domains[j] == Domain::Integer && is_fractional(x[j]));
-                Estimate::Bounded(value, x.clone(), column.map(|j| (j, x[j].floor())))
+                Finding::Bounded {
+                    bound: value,
+                    split: column.map(|j| (j, x[j].floor())),
+                    point: x,
+                }
             }
-            Relaxed::Infeasible => Estimate::Infeasible,
-            _ => Estimate::Unknown,
+            Relaxed::Infeasible => Finding::Infeasible,
+            _ => Finding::Unknown,
         }
     }
 }
@@ -264,14 +280,14 @@ fn cannot_hold(problem: &LinearProblem, row: usize, bounds: &[Bounds]) -> bool {
 
 /// Completes a node at no cost, tests whether each row can still hold, and branches on the
 /// variable whose change leaves the least violation.
-pub(crate) fn additive(problem: &LinearProblem, bounds: &[Bounds]) -> Estimate {
+pub(crate) fn additive(problem: &LinearProblem, bounds: &[Bounds]) -> Finding {
     let x: Vec<f64> = bounds
         .iter()
         .zip(&problem.cost)
         .map(|(range, &cost)| range.cheapest(cost))
         .collect();
     if (0..problem.rows.len()).any(|i| cannot_hold(problem, i, bounds)) {
-        return Estimate::Infeasible;
+        return Finding::Infeasible;
     }
     let violation = |x: &[f64]| {
         problem
@@ -299,11 +315,15 @@ pub(crate) fn additive(problem: &LinearProblem, bounds: &[Bounds]) -> Estimate {
     } else {
         None
     };
-    Estimate::Bounded(problem.objective(&x), x, column)
+    Finding::Bounded {
+        bound: problem.objective(&x),
+        point: x,
+        split: column,
+    }
 }
 
 /// Fills the room by value per weight, and branches on the item that does not fit.
-pub(crate) fn greedy(problem: &LinearProblem, bounds: &[Bounds]) -> Estimate {
+pub(crate) fn greedy(problem: &LinearProblem, bounds: &[Bounds]) -> Finding {
     let mut weights = vec![0.0; bounds.len()];
     for (j, a) in problem.matrix.row(0) {
         weights[j] = a;
@@ -311,7 +331,7 @@ pub(crate) fn greedy(problem: &LinearProblem, bounds: &[Bounds]) -> Estimate {
     let mut x: Vec<f64> = bounds.iter().map(|range| range.lower).collect();
     let mut room = problem.rows[0].upper - problem.matrix.row_dot(0, &x);
     if cannot_hold(problem, 0, bounds) {
-        return Estimate::Infeasible;
+        return Finding::Infeasible;
     }
     let mut items: Vec<usize> = (0..x.len())
         .filter(|&j| !bounds[j].is_fixed() && problem.cost[j] < 0.0)
@@ -325,10 +345,18 @@ pub(crate) fn greedy(problem: &LinearProblem, bounds: &[Bounds]) -> Estimate {
         };
         room -= weights[j];
         if x[j] < 1.0 {
-            return Estimate::Bounded(problem.objective(&x), x, Some((j, 0.0)));
+            return Finding::Bounded {
+                bound: problem.objective(&x),
+                point: x,
+                split: Some((j, 0.0)),
+            };
         }
     }
-    Estimate::Bounded(problem.objective(&x), x, None)
+    Finding::Bounded {
+        bound: problem.objective(&x),
+        point: x,
+        split: None,
+    }
 }
 
 /// Cuts from the row with the largest fraction until the tableau is whole. `show` sees each cut's

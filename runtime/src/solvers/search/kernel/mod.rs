@@ -5,6 +5,8 @@
 #[cfg(test)]
 mod audit;
 mod bases;
+mod relaxing;
+mod solutions;
 
 use std::sync::Arc;
 
@@ -13,11 +15,11 @@ use super::domains::{Domains, Empty};
 use super::handlers::Handlers;
 use super::propagators::{self, Propagator};
 use super::standing::Standing;
-use super::{Budget, Hooks, Offer, Reals, is_fractional};
+use super::{Budget, Hooks, Offer, is_fractional};
 use crate::linalg::SparseMatrix;
 use crate::monitor::{Monitor, Part, Role, Statistics, Tally};
 use crate::problem::{Basis, Bounds, Domain, LinearProblem};
-use crate::solvers::simplex::{Relaxation, Relaxed, Saved};
+use crate::solvers::simplex::Relaxation;
 pub(super) use bases::NodeBasis;
 use bases::{CutNames, name_cuts};
 
@@ -305,154 +307,6 @@ fn tighten(
         tally,
     );
     result
-}
-
-/// The relaxation.
-impl Kernel<'_, '_> {
-    pub fn relaxation(&self) -> &Relaxation {
-        &self.relaxation
-    }
-
-    pub fn save_relaxation(&mut self) -> Saved {
-        self.relaxation.save()
-    }
-
-    pub fn restore_relaxation(&mut self, saved: &Saved) {
-        self.relaxation.restore(saved);
-    }
-
-    /// Solves the relaxation within the current bounds. Only `Infeasible` and `Cutoff` are proved.
-    pub fn estimate(&mut self, most_steps: Option<u64>, monitor: &mut Monitor) -> Relaxed {
-        self.bound_relaxation();
-        let relaxed =
-            self.relaxation
-                .estimate(&self.problem, self.standing.cutoff(), most_steps, monitor);
-        #[cfg(test)]
-        if !matches!(relaxed, Relaxed::Optimal(_)) {
-            self.audit_relaxation(relaxed);
-        }
-        self.learn_from(relaxed);
-        relaxed
-    }
-
-    /// As `estimate`, adding lazy rows until none is violated.
-    pub fn estimate_with_lazy_rows(&mut self, monitor: &mut Monitor) -> Relaxed {
-        loop {
-            let relaxed = self.estimate(None, monitor);
-            if !self.add_lazy_rows(relaxed) {
-                return relaxed;
-            }
-        }
-    }
-
-    /// As `estimate_with_lazy_rows`, and `Optimal` holds a proved bound.
-    pub fn relax(&mut self, monitor: &mut Monitor) -> Relaxed {
-        loop {
-            self.bound_relaxation();
-            let relaxed =
-                self.relaxation
-                    .solve_with_proof(&self.problem, self.standing.cutoff(), monitor);
-            #[cfg(test)]
-            self.audit_relaxation(relaxed);
-            if !self.add_lazy_rows(relaxed) {
-                return relaxed;
-            }
-        }
-    }
-
-    /// Shows the propagators the relaxation's proof, if that has just ruled out the current bounds.
-    pub fn learn_from(&mut self, ending: Relaxed) {
-        if matches!(ending, Relaxed::Infeasible | Relaxed::Cutoff) {
-            for propagator in &mut self.propagators {
-                propagator.learn(
-                    &self.problem,
-                    self.relaxation.proof(),
-                    self.standing.cutoff(),
-                    &mut self.domains,
-                );
-            }
-        }
-    }
-
-    fn bound_relaxation(&mut self) {
-        self.structure
-            .bound(&mut self.relaxation, self.domains.bounds());
-    }
-
-    /// Returns whether the relaxation has an optimum that violates any.
-    fn add_lazy_rows(&mut self, relaxed: Relaxed) -> bool {
-        let (Relaxed::Optimal(_), Some(separate)) = (relaxed, &mut self.hooks.separate) else {
-            return false;
-        };
-        let is_violated = separate(&self.relaxation.point(), &mut self.problem);
-        if is_violated {
-            self.rebuild(&self.relaxation.basis());
-        }
-        is_violated
-    }
-}
-
-impl Structure {
-    /// Gives the relaxation the bounds of the integers, and what the handlers make of them. It does
-    /// not get the bounds that propagation finds for real variables, which its rows imply anyway.
-    fn bound(&self, relaxation: &mut Relaxation, bounds: &[Bounds]) {
-        for &j in &self.integers {
-            relaxation.set_bounds(j, bounds[j]);
-        }
-        for handler in self.handlers.iter() {
-            handler.bound_relaxation(bounds, relaxation);
-        }
-    }
-}
-
-/// Solutions.
-impl Kernel<'_, '_> {
-    pub fn incumbent(&self) -> Option<&[f64]> {
-        self.incumbent.as_deref()
-    }
-
-    /// Has a point checked without taking it.
-    pub fn check(&mut self, x: &[f64], reals: Reals, monitor: &mut Monitor) -> Option<f64> {
-        (self.hooks.offer)(x, reals, monitor)
-    }
-
-    /// Rounds the integers and offers the point. Returns whether that gave an objective.
-    pub fn offer(&mut self, mut x: Vec<f64>, reals: Reals, monitor: &mut Monitor) -> bool {
-        for &j in self.integers() {
-            x[j] = x[j].round();
-        }
-        let value = self.check(&x, reals, monitor);
-        if let Some(value) = value.filter(|&value| value < self.standing.best()) {
-            self.improve(value, Some(x));
-        }
-        value.is_some()
-    }
-
-    /// Offers a point whose integers are whole to the tolerance. If rounding them breaks a row, as
-    /// it does a big-M one, the real variables are solved for again.
-    pub fn offer_integral(&mut self, mut x: Vec<f64>, monitor: &mut Monitor) {
-        for handler in self.handlers().iter() {
-            handler.mend(&mut x, self.domains.bounds());
-        }
-        if self.offer(x.clone(), Reals::AsGiven, monitor) || self.has_only_integers() {
-            return;
-        }
-        let saved = self.relaxation.save();
-        let fixed: Vec<Bounds> = x.iter().map(|value| Bounds::fixed(value.round())).collect();
-        self.structure.bound(&mut self.relaxation, &fixed);
-        if let Relaxed::Optimal(_) = self.relaxation.solve(self.standing.cutoff(), None, monitor) {
-            self.offer(self.relaxation.point(), Reals::AsGiven, monitor);
-        }
-        self.relaxation.restore(&saved);
-    }
-
-    /// Takes a solution that has been checked, or only its objective.
-    pub fn improve(&mut self, value: f64, x: Option<Vec<f64>>) {
-        self.standing.set_best(value);
-        self.incumbent = x;
-        #[cfg(test)]
-        self.audit_cutoff();
-    }
 }
 
 /// Effort, and what it has taught.
