@@ -274,7 +274,7 @@ fn logic_is_proved_in_fractions_whatever_its_big_m() {
     let apart = model! { var x; minimize x; far: x >= 3 || x >= 4; x <= 9 || x >= 11; };
     assert_eq!(
         message(apart.certify()),
-        "c2: certification needs a big-M for this, for which x needs an upper bound"
+        "c2 (`x <= 9 || x >= 11`): certification needs a big-M for this, for which x needs an upper bound"
     );
 }
 
