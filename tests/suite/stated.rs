@@ -5,7 +5,7 @@ use std::time::Duration;
 use optiform::solvers::BranchAndBound;
 use optiform::{Cancel, Error, LinearProgram, WarmStart, model, testing};
 
-use crate::support::{assert_close, message};
+use crate::support::{assert_close, message, seeds};
 
 fn conflict_of<S>(result: Result<S, Error>) -> optiform::Conflict {
     match result {
@@ -313,4 +313,42 @@ fn an_unbounded_schedule_needs_no_horizon() {
         [best.solve().unwrap().objective()],
         [1.5 + 3.5 + 6.5 + 10.5 + 15.5 + 22.5]
     );
+}
+
+/// On a line, the nearest feasible point is the centre itself or the end of some alternative.
+#[test]
+fn the_nearest_point_under_logic_is_found_whatever_the_bounds() {
+    for seed in seeds(200) {
+        let rng = &mut fastrand::Rng::with_seed(seed);
+        let most = [50.0, 1e9, 1e12, f64::INFINITY][rng.usize(..4)];
+        let mut decimal = |low: i32, high: i32| f64::from(rng.i32(100 * low..100 * high)) / 100.0;
+        let centre = decimal(-10, 10);
+        let gaps: Vec<(f64, f64)> = (0..3).map(|_| (decimal(-12, 8), decimal(1, 9))).collect();
+        let radius = decimal(1, 5);
+        let far = radius + decimal(1, 9);
+        let model = model! {
+            var -most <= x <= most;
+            minimize (x - centre)^2;
+            x <= gaps[k].0 || x >= gaps[k].0 + gaps[k].1 for k in 0..gaps.len();
+            x^2 <= radius^2 || x >= far || x <= -far;
+        };
+        let is_feasible = |x: &f64| {
+            let is_outside = |from: f64, to: f64| *x <= from + 1e-9 || *x >= to - 1e-9;
+            gaps.iter()
+                .all(|&(from, width)| is_outside(from, from + width))
+                && is_outside(radius, far)
+                && is_outside(-far, -radius)
+        };
+        let ends = gaps.iter().flat_map(|&(from, width)| [from, from + width]);
+        let candidates = ends.chain([centre, radius, -radius, far, -far]);
+        let least = candidates
+            .filter(is_feasible)
+            .map(|x| (x - centre).powi(2))
+            .fold(f64::INFINITY, f64::min);
+        let found = model.gap(1e-6).solve();
+        let objective = found
+            .unwrap_or_else(|error| panic!("seed {seed}: {error}"))
+            .objective();
+        assert_close!([objective], [least], 1e-5);
+    }
 }
