@@ -41,6 +41,9 @@ impl Reducer {
         columns.retain(|&column| !self.curved[column]);
         let duals = self.dual_bounds(&columns)?;
         for column in columns {
+            if self.may_cost_nothing(column, &duals) {
+                continue;
+            }
             let cost = self.cost[column];
             let reduced_cost = self
                 .priced(column, &duals)
@@ -70,6 +73,17 @@ impl Reducer {
             }
         }
         Ok(())
+    }
+
+    /// Whether the reduced cost can be zero, in plain floats. That is so for most columns, and spares
+    /// them the sum with errors.
+    fn may_cost_nothing(&self, column: usize, duals: &[Interval]) -> bool {
+        let mut priced = Bounds::fixed(0.0);
+        for cell in self.grid.column(column) {
+            let term = duals[cell.index].nominal().times(cell.value);
+            priced = Bounds::new(priced.lower + term.lower, priced.upper + term.upper);
+        }
+        (priced.lower..=priced.upper).contains(&self.cost[column].value)
     }
 
     fn priced(&self, column: usize, duals: &[Interval]) -> Activity {

@@ -21,12 +21,17 @@ use crate::solvers::simplex::Relaxed;
 /// of its bound.
 const ATTAINED: f64 = 5e-8;
 
+/// After this many failed relaxations, branching is taken to be no cure for them.
+const MOST_FAILURES: usize = 50;
+
 /// A kernel with its parts.
 pub(super) struct Search<'a, 'b> {
     kernel: Kernel<'a, 'b>,
     parts: Parts,
     /// The best objective when the root's reduced costs were last applied.
     root_priced_for: f64,
+    /// How many relaxations have failed.
+    failures: usize,
 }
 
 #[derive(Clone)]
@@ -53,6 +58,7 @@ impl<'a, 'b> Search<'a, 'b> {
                     kernel,
                     parts,
                     root_priced_for,
+                    failures: 0,
                 };
                 let outcome = search.explore(monitor);
                 kernel = search.kernel;
@@ -78,6 +84,7 @@ impl<'a, 'b> Search<'a, 'b> {
             kernel: copy_kernel(hooks),
             parts,
             root_priced_for: f64::INFINITY,
+            failures: 0,
         }
     }
 
@@ -117,7 +124,7 @@ impl<'a, 'b> Search<'a, 'b> {
         }
     }
 
-    /// Propagates and solves the relaxation. Gives its bound, or `Err` if that closes the node.
+    /// Propagates and solves the relaxation. Gives its bound, or `Err` if that ends the visit.
     fn solve_relaxation(
         &mut self,
         node: &mut Node<NodeBasis>,
@@ -133,7 +140,9 @@ impl<'a, 'b> Search<'a, 'b> {
                 return Err(Visit::Closed(f64::INFINITY));
             }
             Relaxed::Unbounded | Relaxed::Unfinished(_) | Relaxed::Failed => {
-                return Err(Visit::Closed(node.bound));
+                return Err(self
+                    .split_unsolved(monitor)
+                    .map_or(Visit::Closed(node.bound), Visit::Split));
             }
         };
         if let Some(branch) = node.branch.take() {
@@ -143,6 +152,25 @@ impl<'a, 'b> Search<'a, 'b> {
         }
         node.bound = node.bound.max(bound);
         Ok(bound)
+    }
+
+    /// Closing a node whose relaxation has failed would cost the whole search its proof. Its children
+    /// keep its bound, and are other linear programs, which most likely solve.
+    fn split_unsolved(&mut self, monitor: &Monitor) -> Option<[Branch; 2]> {
+        self.failures += 1;
+        if self.failures > MOST_FAILURES || monitor.limit().is_some() {
+            return None;
+        }
+        let x = self.kernel.relaxation().point();
+        let domains = self.kernel.domains();
+        let binaries = self
+            .kernel
+            .integers()
+            .iter()
+            .filter(|&&j| domains.is_binary(j));
+        let &column =
+            binaries.min_by(|&&a, &&b| (x[a] - 0.5).abs().total_cmp(&(x[b] - 0.5).abs()))?;
+        Some(Branch::pair(column, 0.5, 0.0))
     }
 
     /// Applies a branch whose other side holds nothing better, to the variable and its twins.
