@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::group::Group;
-use super::kernel::{Source, guarded_product};
+use super::kernel::{Lane, Source, guarded_product};
 use super::track::Track;
 use crate::linalg::SparseMatrix;
 
@@ -18,7 +18,7 @@ pub(super) struct Stream {
 pub(super) struct Assembly {
     /// Each row's columns are in rising order.
     pub matrix: SparseMatrix,
-    /// The values of the linear parts alone.
+    /// The values of the linear parts alone. Empty if there are none.
     base: Vec<f64>,
     /// In group order. For an input that is a variable, the track holds places in the
     /// matrix instead of rows.
@@ -33,7 +33,17 @@ pub(super) enum Slots<'a> {
     In(&'a SparseMatrix),
 }
 
-fn tidy(pattern: &mut Vec<u32>) {
+impl<'a> Slots<'a> {
+    #[inline]
+    fn or_own(self, own: &'a SparseMatrix) -> &'a SparseMatrix {
+        match self {
+            Self::Own => own,
+            Self::In(gradients) => gradients,
+        }
+    }
+}
+
+fn sort_and_dedup(pattern: &mut Vec<u32>) {
     if !pattern.is_sorted_by(|a, b| a < b) {
         pattern.sort_unstable();
         pattern.dedup();
@@ -58,27 +68,16 @@ impl Assembly {
                 let group = &groups[stream.group];
                 (0..group.len).map(move |i| (stream.rows.get(i), group.inputs[stream.input].get(i)))
             });
-        let mut matrix = SparseMatrix::pattern(
-            rows,
-            linear.ncols(),
-            direct.chain(linear.triplets().map(|(i, j, _)| (i, j))),
-        );
+        let linear_places = linear.triplets().map(|(i, j, _)| (i, j));
+        let mut matrix = SparseMatrix::pattern(rows, linear.ncols(), direct.chain(linear_places));
         if !streams.iter().all(reads_variable) {
-            matrix = with_slot_patterns(
-                &matrix,
-                groups,
-                streams.iter().filter(|stream| !reads_variable(stream)),
-                slots,
-            );
+            let through_slots = streams.iter().filter(|stream| !reads_variable(stream));
+            matrix = with_slot_patterns(&matrix, groups, through_slots, slots);
         }
-        let mut base = vec![
-            0.0;
-            if linear.nonzeros() == 0 {
-                0
-            } else {
-                matrix.nonzeros()
-            }
-        ];
+        let mut base = Vec::new();
+        if linear.nonzeros() > 0 {
+            base.resize(matrix.nonzeros(), 0.0);
+        }
         for (i, j, value) in linear.triplets() {
             base[matrix.place(i, j)] += value;
         }
@@ -109,7 +108,7 @@ impl Assembly {
         index: usize,
         group: &Group,
         tuples: &Range<usize>,
-        outputs: &[super::kernel::Lane],
+        outputs: &[Lane],
         slots: Slots,
     ) {
         let first = self.streams.partition_point(|stream| stream.group < index);
@@ -125,18 +124,14 @@ impl Assembly {
                 continue;
             }
             for (i, &partial) in tuples.clone().zip(partials) {
-                add_slot(
-                    &mut self.matrix,
-                    stream.rows.get(i),
-                    partial,
-                    group.inputs[stream.input].get(i),
-                    slots,
-                );
+                let slot = group.inputs[stream.input].get(i);
+                add_slot(&mut self.matrix, stream.rows.get(i), partial, slot, slots);
             }
         }
     }
 }
 
+/// Adds to the pattern of each row those of the slots that it reads.
 fn with_slot_patterns<'a>(
     direct: &SparseMatrix,
     groups: &[Group],
@@ -148,18 +143,19 @@ fn with_slot_patterns<'a>(
         .collect();
     for stream in streams {
         let group = &groups[stream.group];
-        for (row, slot) in
-            (0..group.len).map(|i| (stream.rows.get(i), group.inputs[stream.input].get(i)))
-        {
+        for tuple in 0..group.len {
+            let row = stream.rows.get(tuple);
+            let slot = group.inputs[stream.input].get(tuple);
             let mut pattern = std::mem::take(&mut patterns[row]);
+            // Dropping repeats before each growth keeps the memory near the size of the result.
             if pattern.len() == pattern.capacity() {
-                tidy(&mut pattern);
+                sort_and_dedup(&mut pattern);
                 pattern.reserve(pattern.len());
             }
             pattern.extend_from_slice(match slots {
                 Slots::In(gradients) => gradients.row_slices(slot).0,
                 Slots::Own => {
-                    tidy(&mut patterns[slot]);
+                    sort_and_dedup(&mut patterns[slot]);
                     &patterns[slot]
                 }
             });
@@ -168,7 +164,7 @@ fn with_slot_patterns<'a>(
     }
     let mut matrix = SparseMatrix::with_columns(direct.ncols());
     for mut pattern in patterns {
-        tidy(&mut pattern);
+        sort_and_dedup(&mut pattern);
         matrix.push_row(pattern.into_iter().map(|j| (j as usize, 0.0)));
     }
     matrix
@@ -178,17 +174,9 @@ fn with_slot_patterns<'a>(
 fn add_slot(matrix: &mut SparseMatrix, row: usize, factor: f64, slot: usize, slots: Slots) {
     let mut at = matrix.starts[row];
     let end = matrix.starts[row + 1];
-    let source = if let Slots::In(gradients) = slots {
-        gradients
-    } else {
-        &*matrix
-    };
+    let source = slots.or_own(matrix);
     for k in source.starts[slot]..source.starts[slot + 1] {
-        let source = if let Slots::In(gradients) = slots {
-            gradients
-        } else {
-            &*matrix
-        };
+        let source = slots.or_own(matrix);
         let column = source.indices[k];
         let value = source.values[k];
         at = seek(&matrix.indices[..end], at, column);

@@ -10,15 +10,20 @@ use crate::linalg::vectorized;
 /// The most outputs that may land on each of the places in a stride.
 const MOST_TERMS: usize = 4;
 
-/// An output, and by how many tuples it trails the first.
-type Term = (usize, usize);
+/// Longer strides have no loop of their own.
+const LONGEST_STRIDE: usize = 3;
+
+#[derive(Clone, Copy)]
+struct Term {
+    output: usize,
+    /// By how many tuples it trails the first output.
+    lag: usize,
+}
 
 pub(super) struct Band {
     first: usize,
     /// By place in the stride.
     terms: Vec<Vec<Term>>,
-    /// Whether no place has more than two terms.
-    is_narrow: bool,
 }
 
 impl Band {
@@ -36,22 +41,19 @@ impl Band {
         let (first, stride) = *rules
             .iter()
             .min()
-            .filter(|least| (1..=3).contains(&least.1))?;
+            .filter(|(_, stride)| (1..=LONGEST_STRIDE).contains(stride))?;
         let mut terms = vec![Vec::new(); stride];
         let mut longest_lag = 0;
         for (output, &(start, own_stride)) in rules.iter().enumerate() {
             if own_stride != stride {
                 return None;
             }
-            terms[(start - first) % stride].push((output, (start - first) / stride));
-            longest_lag = longest_lag.max((start - first) / stride);
+            let lag = (start - first) / stride;
+            terms[(start - first) % stride].push(Term { output, lag });
+            longest_lag = longest_lag.max(lag);
         }
         let fits = longest_lag <= PADDING && terms.iter().all(|terms| terms.len() <= MOST_TERMS);
-        fits.then_some(Self {
-            first,
-            is_narrow: terms.iter().all(|terms| terms.len() <= 2),
-            terms,
-        })
+        fits.then_some(Self { first, terms })
     }
 
     /// Adds a block, unless it is short, or lies at an edge of the totals or among those in use.
@@ -60,17 +62,19 @@ impl Band {
         let stride = self.terms.len();
         let lanes = lanes.as_flattened();
         let start = self.first + stride * tuples.start;
-        let window = (tuples.len() == BLOCK)
-            .then(|| totals.claim(start..start + stride * LANE, stride * PADDING));
-        let Some(window) = window.flatten() else {
+        if tuples.len() < BLOCK {
+            return false;
+        }
+        let Some(window) = totals.claim(start..start + stride * LANE, stride * PADDING) else {
             return false;
         };
-        match (stride, self.is_narrow) {
+        let is_narrow = self.terms.iter().all(|terms| terms.len() <= 2);
+        match (stride, is_narrow) {
             (1, true) => self.write::<1, 2>(lanes, window),
             (1, false) => self.write::<1, MOST_TERMS>(lanes, window),
             (2, true) => self.write::<2, 2>(lanes, window),
             (2, false) => self.write::<2, MOST_TERMS>(lanes, window),
-            _ => self.write::<3, MOST_TERMS>(lanes, window),
+            _ => self.write::<LONGEST_STRIDE, MOST_TERMS>(lanes, window),
         }
         true
     }
@@ -80,7 +84,8 @@ impl Band {
     fn write<const STRIDE: usize, const TERMS: usize>(&self, lanes: &[f64], totals: &mut [f64]) {
         static NOTHING: Lane = [0.0; LANE];
         let lane = |place: usize, k: usize| {
-            let shifted = |&(output, lag): &Term| lanes[LANE * (output + 1) - lag..].first_chunk();
+            let shifted =
+                |&Term { output, lag }: &Term| lanes[LANE * (output + 1) - lag..].first_chunk();
             self.terms[place]
                 .get(k)
                 .and_then(shifted)

@@ -7,6 +7,9 @@ use crate::problem::smooth::{Objective, Region, Residuals};
 /// second-order difference.
 const STEP: f64 = 6e-6;
 
+/// A gradient that comes from differences itself needs a longer step.
+const DIRECTION_STEP: f64 = 10.0 * STEP;
+
 /// A step is relative to its variable. One that is smaller than this gets that much more.
 const SMALL_VALUE: f64 = 1e-3;
 
@@ -32,12 +35,12 @@ pub(crate) fn differences(
     let mut near = at.to_vec();
     let mut far = at.to_vec();
     for j in 0..x.len() {
-        let size = STEP
-            * if x[j].abs() > SMALL_VALUE {
-                x[j].abs()
-            } else {
-                SMALL_VALUE + x[j].abs()
-            };
+        let scale = if x[j].abs() > SMALL_VALUE {
+            x[j].abs()
+        } else {
+            SMALL_VALUE + x[j].abs()
+        };
+        let size = STEP * scale;
         let bounds = region.of(j);
         let central = bounds.lower <= x[j] - size && x[j] + size <= bounds.upper;
         let step = if central {
@@ -45,10 +48,9 @@ pub(crate) fn differences(
         } else {
             0.5 * region.room(j, x[j], 2.0 * size)
         };
-        for (multiple, values) in [
-            (1.0, &mut near),
-            (if central { -1.0 } else { 2.0 }, &mut far),
-        ] {
+        // Next to a bound, both points lie to one side: f' = (4 f(h) - f(2h) - 3 f(0)) / 2h.
+        let second = if central { -1.0 } else { 2.0 };
+        for (multiple, values) in [(1.0, &mut near), (second, &mut far)] {
             moved[j] = bounds.nearest(x[j] + multiple * step);
             function(&moved, values);
         }
@@ -59,15 +61,12 @@ pub(crate) fn differences(
             } else {
                 4.0 * near[i] - far[i] - 3.0 * at[i]
             };
-            store(
-                i,
-                j,
-                if step == 0.0 {
-                    0.0
-                } else {
-                    change / (2.0 * step)
-                },
-            );
+            let slope = if step == 0.0 {
+                0.0
+            } else {
+                change / (2.0 * step)
+            };
+            store(i, j, slope);
         }
     }
 }
@@ -217,7 +216,7 @@ impl Objective for ClosureProblem<'_> {
             .zip(v)
             .map(|(x, v)| v / x.abs().max(LEAST_SCALE))
             .collect();
-        let step = 10.0 * STEP / max_abs(&relative);
+        let step = DIRECTION_STEP / max_abs(&relative);
         if !step.is_finite() {
             return;
         }

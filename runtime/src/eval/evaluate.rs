@@ -25,6 +25,7 @@ impl Weights<'_> {
         rows: &[],
     };
 
+    /// Whether the group has a share in the Lagrangian.
     pub(super) fn reach(self, group: &Group) -> bool {
         match group.target {
             Target::Objective => self.objective != 0.0,
@@ -44,10 +45,11 @@ impl Weights<'_> {
         let len = tuples.len();
         if group.target == Target::Objective {
             if self.objective != 1.0 {
-                outputs
-                    .iter_mut()
-                    .flat_map(|lane| &mut lane[..len])
-                    .for_each(|value| *value *= self.objective);
+                for lane in outputs {
+                    for value in &mut lane[..len] {
+                        *value *= self.objective;
+                    }
+                }
             }
             return;
         }
@@ -58,9 +60,10 @@ impl Weights<'_> {
         };
         if len == 1 {
             let weight = source[group.targets.get(tuples.start)];
-            return outputs
-                .iter_mut()
-                .for_each(|lane| lane[0] = guarded_product(weight, lane[0]));
+            for lane in outputs {
+                lane[0] = guarded_product(weight, lane[0]);
+            }
+            return;
         }
         let mut weights = [0.0; BLOCK];
         group
@@ -121,39 +124,37 @@ impl<'a> Evaluation<'a> {
         }
     }
 
+    /// The slots' values at the last point.
+    pub fn slot_values(&self) -> &[f64] {
+        &self.slots
+    }
+
+    /// Sets each slot to its linear part.
     pub(super) fn start_slots(&mut self, x: &[f64]) {
         for (k, slot) in self.slots.iter_mut().enumerate() {
             *slot = self.graph.slot_constants[k] + self.graph.slot_terms.row_dot(k, x);
         }
     }
 
+    /// Finds the slots' values.
     pub(super) fn forward(&mut self, x: &[f64]) {
         self.start_slots(x);
         for (_, group) in self.graph.aimed_at(Target::Slot) {
             for tuples in group.blocks() {
-                let outputs = self.lanes.run(
-                    group,
-                    group.kernel.value,
-                    &tuples,
-                    Values {
-                        variables: x,
-                        slots: &self.slots,
-                    },
-                );
-                group
-                    .targets
-                    .scatter(tuples.start, &outputs[0][..tuples.len()], &mut self.slots);
+                let values = Values::new(x, &self.slots);
+                let outputs = self.lanes.run(group, group.kernel.value, &tuples, values);
+                group.add_to_targets(&tuples, &outputs[0], &mut self.slots);
             }
         }
     }
 
     fn linear_objective(&self, x: &[f64]) -> f64 {
-        self.linear.offset
-            + if self.has_cost {
-                dot(&self.linear.cost, x)
-            } else {
-                0.0
-            }
+        let cost = if self.has_cost {
+            dot(&self.linear.cost, x)
+        } else {
+            0.0
+        };
+        self.linear.offset + cost
     }
 
     pub fn objective(&mut self, x: &[f64]) -> f64 {
@@ -166,15 +167,8 @@ impl<'a> Evaluation<'a> {
         let mut total = 0.0;
         for (_, group) in self.graph.aimed_at(Target::Objective) {
             for tuples in group.blocks() {
-                let outputs = self.lanes.run(
-                    group,
-                    group.kernel.value,
-                    &tuples,
-                    Values {
-                        variables: x,
-                        slots: &self.slots,
-                    },
-                );
+                let values = Values::new(x, &self.slots);
+                let outputs = self.lanes.run(group, group.kernel.value, &tuples, values);
                 total += sum(&outputs[0][..tuples.len()]);
             }
         }
@@ -188,18 +182,9 @@ impl<'a> Evaluation<'a> {
         }
         for (_, group) in self.graph.aimed_at(Target::Row) {
             for tuples in group.blocks() {
-                let outputs = self.lanes.run(
-                    group,
-                    group.kernel.value,
-                    &tuples,
-                    Values {
-                        variables: x,
-                        slots: &self.slots,
-                    },
-                );
-                group
-                    .targets
-                    .scatter(tuples.start, &outputs[0][..tuples.len()], rows);
+                let values = Values::new(x, &self.slots);
+                let outputs = self.lanes.run(group, group.kernel.value, &tuples, values);
+                group.add_to_targets(&tuples, &outputs[0], rows);
             }
         }
     }
@@ -235,14 +220,7 @@ impl<'a> Evaluation<'a> {
     ) -> f64 {
         self.adjoints.fill(0.0);
         let mut total = 0.0;
-        for (index, group) in self
-            .graph
-            .groups
-            .iter()
-            .enumerate()
-            .rev()
-            .filter(|(_, group)| weights.reach(group))
-        {
+        for (index, group) in self.graph.groups.iter().enumerate().rev() {
             let Self {
                 lanes,
                 slots,
@@ -250,46 +228,30 @@ impl<'a> Evaluation<'a> {
                 bands,
                 ..
             } = self;
-            if gradient.is_none() && !group.kernel.inputs.contains(&Source::Slot) {
+            let is_needed = gradient.is_some() || group.reads_slots();
+            if !(is_needed && weights.reach(group)) {
                 continue;
             }
             for tuples in group.blocks() {
-                let outputs = lanes.run(
-                    group,
-                    group.kernel.gradient,
-                    &tuples,
-                    Values {
-                        variables: x,
-                        slots,
-                    },
-                );
+                let values = Values::new(x, slots);
+                let outputs = lanes.run(group, group.kernel.gradient, &tuples, values);
                 if group.target == Target::Objective && self.gradient_with_value {
                     total += sum(&outputs[0][..tuples.len()]);
                 }
-                weights.apply(
-                    group,
-                    &tuples,
-                    adjoints,
-                    &mut outputs[1..=group.inputs.len()],
-                );
+                let partials = &mut outputs[1..=group.inputs.len()];
+                weights.apply(group, &tuples, adjoints, partials);
                 let outputs = lanes.before(1);
                 if let (Some(band), Some(totals)) = (&bands[index], &mut gradient)
                     && band.add(&tuples, outputs, totals)
                 {
                     continue;
                 }
-                for ((track, source), lane) in group
-                    .inputs
-                    .iter()
-                    .zip(group.kernel.inputs)
-                    .zip(&outputs[1..])
-                {
-                    match (source, &mut gradient) {
-                        (Source::Slot, _) => {
-                            track.scatter(tuples.start, &lane[..tuples.len()], adjoints)
-                        }
+                for (input, track) in group.inputs.iter().enumerate() {
+                    let partials = &outputs[1 + input][..tuples.len()];
+                    match (group.kernel.inputs[input], &mut gradient) {
+                        (Source::Slot, _) => track.scatter(tuples.start, partials, adjoints),
                         (Source::Variable, Some(totals)) => {
-                            totals.add(track, tuples.start, &lane[..tuples.len()])
+                            totals.add(track, tuples.start, partials)
                         }
                         (Source::Variable, None) => {}
                     }
@@ -302,24 +264,19 @@ impl<'a> Evaluation<'a> {
     /// The first group, and its tuple's target, whose value or slope is not finite at `x`.
     pub fn first_undefined(&mut self, x: &[f64]) -> Option<(&'a Group, usize)> {
         self.forward(x);
-        self.graph.groups.iter().find_map(|group| {
-            let tuple = group.blocks().find_map(|tuples| {
-                let outputs = self.lanes.run(
-                    group,
-                    group.kernel.gradient,
-                    &tuples,
-                    Values {
-                        variables: x,
-                        slots: &self.slots,
-                    },
-                );
-                tuples.clone().find(|i| {
-                    outputs[..=group.inputs.len()]
-                        .iter()
-                        .any(|lane| !lane[i - tuples.start].is_finite())
-                })
-            })?;
-            Some((group, group.targets.get(tuple)))
-        })
+        let values = Values::new(x, &self.slots);
+        for group in &self.graph.groups {
+            for tuples in group.blocks() {
+                let outputs = self
+                    .lanes
+                    .run(group, group.kernel.gradient, &tuples, values);
+                let outputs = &outputs[..=group.inputs.len()];
+                let is_undefined = |&k: &usize| outputs.iter().any(|lane| !lane[k].is_finite());
+                if let Some(k) = (0..tuples.len()).find(is_undefined) {
+                    return Some((group, group.targets.get(tuples.start + k)));
+                }
+            }
+        }
+        None
     }
 }

@@ -57,6 +57,12 @@ impl Evaluation<'_> {
         })
     }
 
+    /// How many variables each slot depends on.
+    pub fn slot_lengths(&mut self) -> Vec<usize> {
+        let starts = &self.slot_patterns().matrix.starts;
+        starts.windows(2).map(|row| row[1] - row[0]).collect()
+    }
+
     /// Finds the slots' values and gradients.
     pub(super) fn forward_with_gradients(&mut self, x: &[f64]) {
         self.start_slots(x);
@@ -73,18 +79,9 @@ impl Evaluation<'_> {
         };
         for (index, group) in graph.aimed_at(Target::Slot) {
             for tuples in group.blocks() {
-                let outputs = lanes.run(
-                    group,
-                    group.kernel.gradient,
-                    &tuples,
-                    Values {
-                        variables: x,
-                        slots,
-                    },
-                );
-                group
-                    .targets
-                    .scatter(tuples.start, &outputs[0][..tuples.len()], slots);
+                let values = Values::new(x, slots);
+                let outputs = lanes.run(group, group.kernel.gradient, &tuples, values);
+                group.add_to_targets(&tuples, &outputs[0], slots);
                 gradients.add(index, group, &tuples, outputs, Slots::Own);
             }
         }
@@ -120,18 +117,9 @@ impl Evaluation<'_> {
         }
         for (index, group) in graph.aimed_at(Target::Row) {
             for tuples in group.blocks() {
-                let outputs = lanes.run(
-                    group,
-                    group.kernel.gradient,
-                    &tuples,
-                    Values {
-                        variables: x,
-                        slots,
-                    },
-                );
-                group
-                    .targets
-                    .scatter(tuples.start, &outputs[0][..tuples.len()], rows);
+                let values = Values::new(x, slots);
+                let outputs = lanes.run(group, group.kernel.gradient, &tuples, values);
+                group.add_to_targets(&tuples, &outputs[0], rows);
                 jacobian.add(index, group, &tuples, outputs, inner);
             }
         }
@@ -168,19 +156,15 @@ impl Evaluation<'_> {
         let mut streams = Vec::new();
         let mut first_row = 0;
         for (index, group) in graph.aimed_at(Target::Objective) {
-            for Root {
-                output,
-                inputs,
-                rows,
-            } in roots(first_row, group.kernel.roots)
-            {
-                let stream = |(k, &input)| Stream {
-                    group: index,
-                    output: output + 1 + k,
-                    input,
-                    rows: rows.clone(),
-                };
-                streams.extend(inputs.iter().enumerate().map(stream));
+            for root in roots(first_row, group.kernel.roots) {
+                for (k, &input) in root.inputs.iter().enumerate() {
+                    streams.push(Stream {
+                        group: index,
+                        output: root.output + 1 + k,
+                        input,
+                        rows: root.rows.clone(),
+                    });
+                }
             }
             first_row += group.len * group.kernel.roots.len();
         }
@@ -208,21 +192,13 @@ impl Evaluation<'_> {
         let mut first_row = 0;
         for (index, group) in self.graph.aimed_at(Target::Objective) {
             for tuples in group.blocks() {
-                let outputs = self.lanes.run(
-                    group,
-                    group.kernel.residuals,
-                    &tuples,
-                    Values {
-                        variables: x,
-                        slots: &self.slots,
-                    },
-                );
+                let values = Values::new(x, &self.slots);
+                let outputs = self
+                    .lanes
+                    .run(group, group.kernel.residuals, &tuples, values);
                 for root in roots(first_row, group.kernel.roots) {
-                    root.rows.scatter(
-                        tuples.start,
-                        &outputs[root.output][..tuples.len()],
-                        residuals,
-                    );
+                    let values = &outputs[root.output][..tuples.len()];
+                    root.rows.scatter(tuples.start, values, residuals);
                 }
                 if let Some(jacobian) = &mut jacobian {
                     jacobian.add(index, group, &tuples, outputs, inner);

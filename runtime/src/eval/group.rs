@@ -3,11 +3,15 @@
 use std::ops::Range;
 
 use super::Builtin;
-use super::kernel::{BLOCK, Block, Kernel, LANE, Lane, Shape, Values};
+use super::kernel::{BLOCK, Block, Kernel, LANE, Lane, Shape, Source, Values};
 use super::track::{Series, Track};
+use crate::problem::Kink;
+
+/// The size of a cache line, in numbers.
+const CACHE_LINE: usize = 8;
 
 /// What a group's values are added to.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Target {
     Slot,
     Row,
@@ -55,7 +59,7 @@ impl Group {
     }
 
     /// Adds a tuple of another group of the same kernel, with a new target.
-    pub(super) fn push_from(&mut self, other: &Self, tuple: usize, target: usize) {
+    pub fn push_from(&mut self, other: &Self, tuple: usize, target: usize) {
         self.targets.push(self.len, target);
         for (track, from) in self.inputs.iter_mut().zip(&other.inputs) {
             track.push(self.len, from.get(tuple));
@@ -66,6 +70,10 @@ impl Group {
         self.len += 1;
     }
 
+    pub(super) fn reads_slots(&self) -> bool {
+        self.kernel.inputs.contains(&Source::Slot)
+    }
+
     pub(super) fn is_kink(&self) -> bool {
         !matches!(
             self.kernel.shape,
@@ -73,12 +81,31 @@ impl Group {
         )
     }
 
+    /// `None` for all but `abs`, `min` and `max` of slots.
+    pub fn kink(&self) -> Option<Kink> {
+        match self.kernel.shape {
+            Shape::Builtin(Builtin::Abs) => Some(Kink::Abs),
+            Shape::Builtin(Builtin::Max) => Some(Kink::Max),
+            Shape::Builtin(Builtin::Min) => Some(Kink::Min),
+            _ => None,
+        }
+    }
+
     pub fn shrink(&mut self) {
-        self.inputs
-            .iter_mut()
-            .chain([&mut self.targets])
-            .for_each(Track::shrink);
-        self.parameters.iter_mut().for_each(Series::shrink);
+        self.targets.shrink();
+        for track in &mut self.inputs {
+            track.shrink();
+        }
+        for series in &mut self.parameters {
+            series.shrink();
+        }
+    }
+
+    /// Adds each tuple's value to the total of its slot or row.
+    #[inline]
+    pub(super) fn add_to_targets(&self, tuples: &Range<usize>, values: &Lane, totals: &mut [f64]) {
+        self.targets
+            .scatter(tuples.start, &values[..tuples.len()], totals);
     }
 
     pub(super) fn blocks(&self) -> impl Iterator<Item = Range<usize>> + use<> {
@@ -96,7 +123,8 @@ pub(super) struct Lanes {
 impl Lanes {
     pub fn new(groups: &[Group]) -> Self {
         let most = |count: fn(&Kernel) -> usize| {
-            vec![0.0; LANE * groups.iter().map(|g| count(g.kernel)).max().unwrap_or(0) + 8]
+            let lanes = groups.iter().map(|group| count(group.kernel)).max();
+            vec![0.0; LANE * lanes.unwrap_or(0) + CACHE_LINE]
         };
         Self {
             gathered: most(|kernel| kernel.inputs.len() + kernel.parameters),
@@ -148,6 +176,6 @@ impl Lanes {
 /// The buffer as lanes that start on cache lines.
 #[inline]
 fn aligned(buffer: &mut [f64]) -> &mut [Lane] {
-    let skipped = buffer.as_ptr().addr().wrapping_neg() % 64 / 8;
+    let skipped = buffer.as_ptr().addr().wrapping_neg() / size_of::<f64>() % CACHE_LINE;
     buffer[skipped..].as_chunks_mut().0
 }

@@ -23,15 +23,24 @@ enum Route {
 }
 
 impl Route {
+    fn new(group: &Group, pair: (usize, usize), lower: &SparseMatrix) -> Self {
+        if !is_direct(group, pair) {
+            return Self::ThroughSlots;
+        }
+        let tuples = distinct_tuples(group, pair);
+        let mut entries = (0..tuples).map(|tuple| entry(group, pair, tuple));
+        let aliased = pair.0 != pair.1 && entries.any(|(i, j)| i == j);
+        let places = Track::of(tuples, |tuple| {
+            let (i, j) = entry(group, pair, tuple);
+            lower.place(i, j)
+        });
+        Self::Direct { places, aliased }
+    }
+
     fn plain_places(&self) -> Option<&Track> {
-        if let Self::Direct {
-            places,
-            aliased: false,
-        } = self
-        {
-            Some(places)
-        } else {
-            None
+        match self {
+            Self::Direct { places, aliased } if !aliased => Some(places),
+            _ => None,
         }
     }
 }
@@ -90,31 +99,41 @@ fn outer_patterns(groups: &[Group], slots: &SparseMatrix, n: usize) -> Vec<Vec<u
     let mut rows: Vec<Vec<u32>> = Vec::new();
     for (group, (a, b)) in all_pairs(groups).filter(|&(group, pair)| !is_direct(group, pair)) {
         rows.resize(n, Vec::new());
-        for (tuple, (a, b)) in (0..group.len).flat_map(|tuple| {
-            [(tuple, (a, b)), (tuple, (b, a))]
-                .into_iter()
-                .take(1 + usize::from(a != b))
-        }) {
-            with_gradient(group, a, tuple, slots, |left, _| {
-                with_gradient(group, b, tuple, slots, |right, _| {
-                    for &i in left {
-                        let row = &mut rows[i as usize];
-                        let new = &right[..right.partition_point(|&j| j <= i)];
-                        if row.ends_with(new) {
-                            continue;
-                        }
-                        if row.len() + new.len() > row.capacity() {
-                            row.sort_unstable();
-                            row.dedup();
-                            row.reserve(row.len());
-                        }
-                        row.extend_from_slice(new);
-                    }
+        for tuple in 0..group.len {
+            for (a, b) in both_ways(a, b) {
+                with_gradient(group, a, tuple, slots, |left, _| {
+                    with_gradient(group, b, tuple, slots, |right, _| {
+                        add_outer_pattern(&mut rows, left, right);
+                    });
                 });
-            });
+            }
         }
     }
     rows
+}
+
+/// Adds the places of the lower triangle of `left * right'`.
+fn add_outer_pattern(rows: &mut [Vec<u32>], left: &[u32], right: &[u32]) {
+    for &i in left {
+        let row = &mut rows[i as usize];
+        let new = &right[..right.partition_point(|&j| j <= i)];
+        if row.ends_with(new) {
+            continue;
+        }
+        // Dropping repeats before each growth keeps the memory near the size of the result.
+        if row.len() + new.len() > row.capacity() {
+            row.sort_unstable();
+            row.dedup();
+            row.reserve(row.len());
+        }
+        row.extend_from_slice(new);
+    }
+}
+
+/// A pair of inputs, and its mirror image if that is another.
+pub(super) fn both_ways(a: usize, b: usize) -> impl Iterator<Item = (usize, usize)> {
+    let count = if a == b { 1 } else { 2 };
+    [(a, b), (b, a)].into_iter().take(count)
 }
 
 impl HessianPlan {
@@ -129,33 +148,11 @@ impl HessianPlan {
             (0..distinct_tuples(group, pair)).map(move |tuple| entry(group, pair, tuple))
         });
         let lower = SparseMatrix::pattern(n, n, direct.chain(outer).chain((0..n).map(|i| (i, i))));
-        let route = |group: &Group, pair: (usize, usize)| {
-            if !is_direct(group, pair) {
-                return Route::ThroughSlots;
-            }
-            let entry = |tuple| entry(group, pair, tuple);
-            let aliased = pair.0 != pair.1
-                && (0..distinct_tuples(group, pair))
-                    .map(entry)
-                    .any(|(i, j)| i == j);
-            Route::Direct {
-                places: Track::of(distinct_tuples(group, pair), |tuple| {
-                    lower.place(entry(tuple).0, entry(tuple).1)
-                }),
-                aliased,
-            }
+        let routes_of = |group: &Group| {
+            let pairs = group.kernel.pairs.iter();
+            pairs.map(|&pair| Route::new(group, pair, &lower)).collect()
         };
-        let routes: Vec<Vec<Route>> = groups
-            .iter()
-            .map(|group| {
-                group
-                    .kernel
-                    .pairs
-                    .iter()
-                    .map(|&pair| route(group, pair))
-                    .collect()
-            })
-            .collect();
+        let routes: Vec<Vec<Route>> = groups.iter().map(routes_of).collect();
         let band = |(group, routes): (&Group, &Vec<Route>)| {
             Band::of(group.len, routes.iter().map(Route::plain_places))
         };
@@ -214,69 +211,46 @@ impl Evaluation<'_> {
         } = hessian.get_or_insert_with(|| HessianPlan::new(&graph.groups, inner, x.len()));
         let mut totals = Totals::from_zero(&mut lower.values);
         let pattern = (&lower.starts[..], &lower.indices[..]);
-        for ((group, routes), band) in graph
-            .groups
-            .iter()
-            .zip(&*routes)
-            .zip(&*bands)
-            .filter(|((group, routes), _)| weights.reach(group) && !routes.is_empty())
-        {
+        let values = Values::new(x, slots);
+        for ((group, routes), band) in graph.groups.iter().zip(&*routes).zip(&*bands) {
+            if !weights.reach(group) || routes.is_empty() {
+                continue;
+            }
             for tuples in group.blocks() {
-                let outputs = &mut lanes.run(
-                    group,
-                    group.kernel.hessian,
-                    &tuples,
-                    Values {
-                        variables: x,
-                        slots,
-                    },
-                )[..routes.len()];
-                weights.apply(group, &tuples, adjoints, outputs);
-                if band
-                    .as_ref()
-                    .is_some_and(|band| band.add(&tuples, lanes.before(0), &mut totals))
+                let outputs = lanes.run(group, group.kernel.hessian, &tuples, values);
+                weights.apply(group, &tuples, adjoints, &mut outputs[..routes.len()]);
+                if let Some(band) = band
+                    && band.add(&tuples, lanes.before(0), &mut totals)
                 {
                     continue;
                 }
-                for ((route, &(a, b)), lane) in routes
-                    .iter()
-                    .zip(group.kernel.pairs)
-                    .zip(&mut lanes.before(0)[1..])
-                {
+                let outputs = &mut lanes.before(0)[1..];
+                for ((route, &pair), lane) in routes.iter().zip(group.kernel.pairs).zip(outputs) {
                     let amounts = &mut lane[..tuples.len()];
-                    let Route::Direct { places, aliased } = route else {
-                        for (tuple, &amount) in tuples
-                            .clone()
-                            .zip(&*amounts)
-                            .filter(|(_, amount)| **amount != 0.0)
-                        {
+                    match route {
+                        Route::Direct { places, aliased } => {
+                            if *aliased {
+                                double_on_diagonal(group, pair, tuples.start, amounts);
+                            }
+                            totals.add(places, tuples.start, amounts);
+                        }
+                        Route::ThroughSlots => {
+                            let totals = totals.all();
                             add_through_slots(
                                 pattern,
-                                totals.all(),
+                                totals,
                                 group,
-                                (a, b),
-                                tuple,
-                                amount,
+                                pair,
+                                tuples.start,
+                                amounts,
                                 inner,
                             );
                         }
-                        continue;
-                    };
-                    if *aliased {
-                        let same =
-                            |tuple: usize| group.inputs[a].get(tuple) == group.inputs[b].get(tuple);
-                        for (_, amount) in tuples
-                            .clone()
-                            .zip(&mut *amounts)
-                            .filter(|(tuple, _)| same(*tuple))
-                        {
-                            *amount *= 2.0;
-                        }
                     }
-                    totals.add(places, tuples.start, amounts);
                 }
             }
         }
+        // Entries that nothing has reached are only now set to zero.
         totals.all();
         lower
     }
@@ -302,21 +276,37 @@ impl Evaluation<'_> {
     }
 }
 
+/// Where two inputs are one variable, an entry and its mirror image coincide.
+fn double_on_diagonal(group: &Group, pair: (usize, usize), first: usize, amounts: &mut [f64]) {
+    for (tuple, amount) in (first..).zip(amounts) {
+        let (i, j) = entry(group, pair, tuple);
+        if i == j {
+            *amount *= 2.0;
+        }
+    }
+}
+
+/// Adds each tuple's amount times the outer product of the two inputs' gradients.
 fn add_through_slots(
     pattern: Pattern,
     values: &mut [f64],
     group: &Group,
     (a, b): (usize, usize),
-    tuple: usize,
-    amount: f64,
+    first: usize,
+    amounts: &[f64],
     slots: &SparseMatrix,
 ) {
-    with_gradient(group, a, tuple, slots, |left, u| {
-        with_gradient(group, b, tuple, slots, |right, v| {
-            add_outer(pattern, values, amount, (left, u), (right, v));
-            if a != b {
-                add_outer(pattern, values, amount, (right, v), (left, u));
-            }
+    for (tuple, &amount) in (first..).zip(amounts) {
+        if amount == 0.0 {
+            continue;
+        }
+        with_gradient(group, a, tuple, slots, |left, u| {
+            with_gradient(group, b, tuple, slots, |right, v| {
+                add_outer(pattern, values, amount, (left, u), (right, v));
+                if a != b {
+                    add_outer(pattern, values, amount, (right, v), (left, u));
+                }
+            });
         });
-    });
+    }
 }

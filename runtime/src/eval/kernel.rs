@@ -13,7 +13,7 @@ pub(super) const PADDING: usize = 8;
 pub(super) const LANE: usize = BLOCK + PADDING;
 pub(super) type Lane = [f64; LANE];
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Source {
     Variable,
     Slot,
@@ -63,6 +63,10 @@ pub(super) struct Values<'a> {
 }
 
 impl<'a> Values<'a> {
+    pub fn new(variables: &'a [f64], slots: &'a [f64]) -> Self {
+        Self { variables, slots }
+    }
+
     #[inline]
     pub fn of(self, source: Source) -> &'a [f64] {
         if source == Source::Variable {

@@ -15,7 +15,7 @@ mod first_order;
 mod group;
 mod hessian;
 mod kernel;
-mod lift;
+
 mod product;
 mod quadratic;
 mod track;
@@ -30,7 +30,6 @@ pub use kernel::{
 pub(crate) use views::{Equations, Minimized, Squares};
 
 use crate::linalg::SparseMatrix;
-use crate::problem::smooth::Penalty;
 
 #[derive(Clone, Default)]
 pub(crate) struct Graph {
@@ -57,7 +56,7 @@ impl Graph {
         reached.into_iter()
     }
 
-    fn linear_slots(&self) -> Vec<bool> {
+    pub fn linear_slots(&self) -> Vec<bool> {
         self.reached(Target::Slot, self.slot_constants.len())
             .map(|reached| !reached)
             .collect()
@@ -75,43 +74,6 @@ impl Graph {
         {
             group.targets = track::Track::of(group.len, |i| new[group.targets.get(i)]);
         }
-    }
-
-    /// The graph without its objective's `abs` terms, and those as one penalty per variable.
-    /// `None` unless each is convex and in one variable, with one centre per variable.
-    pub fn without_penalties(&self, sign: f64, variables: usize) -> Option<(Self, Vec<Penalty>)> {
-        let is_abs = |group: &Group| {
-            group.target == Target::Objective && group.kernel.shape == Shape::Builtin(Builtin::Abs)
-        };
-        let is_linear = self.linear_slots();
-        let mut penalties = vec![Penalty::default(); variables];
-        for (group, i) in self
-            .groups
-            .iter()
-            .filter(|g| is_abs(g))
-            .flat_map(|group| (0..group.len).map(move |i| (group, i)))
-        {
-            let slot = group.inputs[0].get(i);
-            let weight = sign * group.parameters[0].get(i);
-            let (&[j], &[a]) = self.slot_terms.row_slices(slot) else {
-                return None;
-            };
-            let penalty = &mut penalties[j as usize];
-            let centre = -self.slot_constants[slot] / a + 0.0;
-            if !(is_linear[slot]
-                && weight >= 0.0
-                && (penalty.weight == 0.0 || penalty.centre == centre))
-            {
-                return None;
-            }
-            *penalty = Penalty {
-                weight: penalty.weight + weight * a.abs(),
-                centre,
-            };
-        }
-        let mut smooth = self.clone();
-        smooth.groups.retain(|group| !is_abs(group));
-        Some((smooth, penalties))
     }
 
     pub fn aimed_at(

@@ -1,10 +1,12 @@
-//! Hessian-vector products, by differentiating the gradient's sweeps along the vector.
+//! Hessian-vector products, by differentiating the gradient's sweeps along the vector
+//! (Pearlmutter 1994).
 //! The cost is that of a few gradients, however dense the Hessian is.
 
 use std::ops::Range;
 
 use super::evaluate::{Evaluation, Weights};
 use super::group::{Group, Target};
+use super::hessian::both_ways;
 use super::kernel::{BLOCK, Source, Values, guarded_product};
 
 /// `lane` times the direction's entry for one input of each tuple.
@@ -34,14 +36,8 @@ impl Evaluation<'_> {
             tangents: [slot_rates, adjoint_rates],
             ..
         } = self;
-        let values = Values {
-            variables: x,
-            slots,
-        };
-        let direction = Values {
-            variables: v,
-            slots: slot_rates,
-        };
+        let values = Values::new(x, slots);
+        let direction = Values::new(v, slot_rates);
         product.fill(0.0);
         adjoint_rates.fill(0.0);
         let mut amounts = [0.0; BLOCK];
@@ -66,7 +62,7 @@ impl Evaluation<'_> {
                     [..group.kernel.pairs.len()];
                 weights.apply(group, &tuples, adjoints, outputs);
                 for (&(a, b), lane) in group.kernel.pairs.iter().zip(outputs) {
-                    for (to, from) in [(a, b), (b, a)].into_iter().take(1 + usize::from(a != b)) {
+                    for (to, from) in both_ways(a, b) {
                         along(group, from, &tuples, direction, lane, amounts);
                         add(to, tuples.start, amounts, adjoint_rates);
                     }
@@ -103,30 +99,12 @@ impl Evaluation<'_> {
         for (_, group) in graph.aimed_at(Target::Slot) {
             for tuples in group.blocks() {
                 let amounts = &mut amounts[..tuples.len()];
-                let outputs = lanes.run(
-                    group,
-                    group.kernel.gradient,
-                    &tuples,
-                    Values {
-                        variables: x,
-                        slots,
-                    },
-                );
-                group
-                    .targets
-                    .scatter(tuples.start, &outputs[0][..tuples.len()], slots);
+                let values = Values::new(x, slots);
+                let outputs = lanes.run(group, group.kernel.gradient, &tuples, values);
+                group.add_to_targets(&tuples, &outputs[0], slots);
                 for (input, lane) in outputs[1..=group.inputs.len()].iter().enumerate() {
-                    along(
-                        group,
-                        input,
-                        &tuples,
-                        Values {
-                            variables: v,
-                            slots: rates,
-                        },
-                        lane,
-                        amounts,
-                    );
+                    let direction = Values::new(v, rates);
+                    along(group, input, &tuples, direction, lane, amounts);
                     group.targets.scatter(tuples.start, amounts, rates);
                 }
             }

@@ -39,10 +39,8 @@ impl Evaluation<'_> {
             [group] if std::ptr::eq(group.kernel, &PAIR) => group,
             _ => {
                 let mut gradient = vec![0.0; x.len()];
-                return (
-                    self.gradient(x, Weights::OBJECTIVE, &mut gradient),
-                    gradient,
-                );
+                let value = self.gradient(x, Weights::OBJECTIVE, &mut gradient);
+                return (value, gradient);
             }
         };
         let mut value = CompensatedSum::default();
@@ -61,13 +59,8 @@ impl Evaluation<'_> {
             value.add_product(rounded, x[j]);
             value.add_product(coefficient.mul_add(x[i], -rounded), x[j]);
         }
-        (
-            value.total().value,
-            gradient
-                .into_iter()
-                .map(|slope| slope.total().value)
-                .collect(),
-        )
+        let slopes = gradient.into_iter().map(|slope| slope.total().value);
+        (value.total().value, slopes.collect())
     }
 
     /// The linear program at zero, and the lower triangle of the objective's Hessian there.

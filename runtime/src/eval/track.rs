@@ -4,6 +4,9 @@ use std::ops::Range;
 
 use crate::linalg::{prefetch, vectorized};
 
+/// Up to this stride, a block of tuples reaches only a short stretch of the totals.
+const SHORT_STRIDE: usize = 8;
+
 #[derive(Clone)]
 pub(crate) enum Track {
     /// The stride wraps around if it is negative.
@@ -37,13 +40,8 @@ impl Track {
             Self::Regular { first, stride } if len == 1 => *stride = index.wrapping_sub(*first),
             Self::Regular { .. } => {
                 if self.get(len) != index {
-                    *self = Self::Listed(
-                        (0..len)
-                            .map(|i| self.get(i))
-                            .chain([index])
-                            .map(|i| i as u32)
-                            .collect(),
-                    );
+                    let indices = (0..len).map(|i| self.get(i)).chain([index]);
+                    *self = Self::Listed(indices.map(|i| i as u32).collect());
                 }
             }
         }
@@ -177,6 +175,7 @@ impl Series {
 /// Totals that are set to zero only just before they are needed, while they are then in the cache.
 pub(super) struct Totals<'a> {
     values: &'a mut [f64],
+    /// How many have been set.
     ready: usize,
 }
 
@@ -222,7 +221,7 @@ impl<'a> Totals<'a> {
     pub fn add(&mut self, track: &Track, from: usize, amounts: &[f64]) {
         let end = match *track {
             Track::Regular {
-                stride: stride @ 1..=8,
+                stride: stride @ 1..=SHORT_STRIDE,
                 ..
             } => track.get(from) + stride * amounts.len(),
             _ => usize::MAX,

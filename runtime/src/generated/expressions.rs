@@ -9,7 +9,7 @@ use super::faults::first_fault;
 use super::{Builder, Indexed};
 use crate::linalg::SparseMatrix;
 use crate::model::keys::{KeyTuple, Keys, Probe};
-use crate::stated::kinks::Kink;
+use crate::problem::Kink;
 
 /// The state of an outer expression, while an inner one is built.
 pub struct Outer {

@@ -8,8 +8,8 @@ use super::expressions::{Expressions, Outer};
 use super::faults::first_fault;
 use crate::eval::{Builtin, Graph, Group, Kernel, Target};
 use crate::linalg::SparseMatrix;
+use crate::problem::Kink;
 use crate::stated::ObjectiveKind;
-use crate::stated::kinks::Kink;
 
 /// A fold over a set is a balanced tree, with a group per level. These two come after any tree.
 const LONE_LEVEL: usize = 40;

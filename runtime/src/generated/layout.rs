@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use crate::model::keys::Labels;
+use crate::problem::Kink;
 use crate::problem::{Names, hash_of};
-use crate::stated::kinks::{Kink, KinkTerm};
+use crate::stated::kinks::KinkTerm;
 
 /// How the members of a statement are told apart.
 #[derive(Clone, Copy, Debug, Hash)]

@@ -16,8 +16,8 @@ pub use crate::eval::{
 };
 pub use crate::model::hooks::{Hooks, Lazy};
 pub use crate::model::keys::{KeyList, KeyTuple, Keys, Labels};
+pub use crate::problem::Kink;
 pub use crate::problem::Names;
-pub use crate::stated::kinks::Kink;
 pub use builder::{Builder, Indexed, Relation};
 pub use data::{ByClone, ByReference, Item, Number, PassThrough, greater, lesser};
 pub use layout::{Indexing, Layout};

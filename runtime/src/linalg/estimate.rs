@@ -69,14 +69,12 @@ impl Estimate {
     /// A number with this relative error, unless it is whole.
     #[inline]
     pub fn within(value: f64, relative_error: f64) -> Self {
-        Self::new(
-            value,
-            if is_exactly_whole(value) {
-                0.0
-            } else {
-                relative_error * value.abs()
-            },
-        )
+        let error = if is_exactly_whole(value) {
+            0.0
+        } else {
+            relative_error * value.abs()
+        };
+        Self::new(value, error)
     }
 
     #[inline]
@@ -118,15 +116,13 @@ impl Estimate {
 
     /// A stand-in for this number.
     pub fn moved_to(self, value: f64) -> Self {
-        Self::new(
-            value,
-            self.error
-                + if value == self.value {
-                    0.0
-                } else {
-                    (value - self.value).abs()
-                },
-        )
+        // Equal infinities have no difference.
+        let distance = if value == self.value {
+            0.0
+        } else {
+            (value - self.value).abs()
+        };
+        Self::new(value, self.error + distance)
     }
 }
 

@@ -20,7 +20,7 @@ pub(crate) use simd::{prefetch, vectorized};
 pub(crate) use sorting::sort_by_number;
 pub use sparse::SparseMatrix;
 pub(crate) use vector::{
-    add_four, all_finite, axpy, cross_products, dot, jitter, max_abs, max_of_pairs, merged, norm,
-    scramble, sum,
+    add_four, all_finite, axpy, cross_products, dot, jitter, larger, max_abs, max_of_pairs, merged,
+    norm, scramble, sum,
 };
 pub(crate) use work_vector::{NEGLIGIBLE, WorkVector};

@@ -75,9 +75,8 @@ impl Qr {
     /// whose scale is zero becomes a unit one of its own, so that its solution is zero.
     pub fn factor(&mut self, matrix: &SparseMatrix, scales: &[f64], rhs: &[f64]) {
         let n = matrix.ncols();
-        let m = n
-            .max(rhs.len() + scales.iter().filter(|&&scale| scale == 0.0).count())
-            .max(1);
+        let unit_columns = scales.iter().filter(|&&scale| scale == 0.0).count();
+        let m = n.max(rhs.len() + unit_columns).max(1);
         self.columns.clear();
         self.columns.resize(m * (n + 1), 0.0);
         for i in 0..rhs.len() {
@@ -94,6 +93,8 @@ impl Qr {
         self.triangle.rows.clear();
         self.triangle.rows.resize(n * (n + 1), 0.0);
         for (k, row) in self.triangle.rows.chunks_exact_mut(n + 1).enumerate() {
+            // The reflector `v = a - r e` maps column `a` to `r e`, and each later column `c` to
+            // `c + v (v'c) / (r v₀)`. The sign of `r` avoids cancellation in `v₀`.
             let (done, rest) = self.columns.split_at_mut((k + 1) * m);
             let reflector = &mut done[k * m + k..];
             row[k] = -dot(reflector, reflector).sqrt().copysign(reflector[0]);
@@ -101,11 +102,8 @@ impl Qr {
             let divisor = row[k] * reflector[0];
             for (column, entry) in rest.chunks_exact_mut(m).zip(&mut row[k + 1..]) {
                 if divisor != 0.0 {
-                    axpy(
-                        dot(reflector, &column[k..]) / divisor,
-                        reflector,
-                        &mut column[k..],
-                    );
+                    let multiple = dot(reflector, &column[k..]) / divisor;
+                    axpy(multiple, reflector, &mut column[k..]);
                 }
                 *entry = column[k];
             }

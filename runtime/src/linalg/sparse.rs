@@ -89,6 +89,7 @@ impl SparseMatrix {
         columns: usize,
         places: impl Iterator<Item = (usize, usize)> + Clone,
     ) -> Self {
+        // A counting sort by row. Then each row is sorted, and its repeats are dropped.
         let mut ends = vec![0; rows + 1];
         for (i, _) in places.clone() {
             ends[i + 1] += 1;
@@ -109,8 +110,10 @@ impl SparseMatrix {
             indices[start..end].sort_unstable();
             let mut previous = u32::MAX;
             for k in start..end {
-                indices[kept] = indices[k];
-                kept += usize::from(std::mem::replace(&mut previous, indices[k]) != indices[k]);
+                let column = indices[k];
+                indices[kept] = column;
+                kept += usize::from(column != previous);
+                previous = column;
             }
             start = end;
         }
@@ -128,11 +131,8 @@ impl SparseMatrix {
     /// Where an entry is stored, in a matrix whose rows are sorted.
     #[inline]
     pub(crate) fn place(&self, row: usize, column: usize) -> usize {
-        self.starts[row]
-            + self
-                .row_slices(row)
-                .0
-                .partition_point(|&j| (j as usize) < column)
+        let (columns, _) = self.row_slices(row);
+        self.starts[row] + columns.partition_point(|&j| (j as usize) < column)
     }
 
     /// The number of rows.
@@ -229,19 +229,20 @@ impl SparseMatrix {
     /// column order, the usual case, never touch it.
     pub(crate) fn merge_tail(&mut self, start: usize, slots: &mut Vec<u32>) {
         let tail = &self.indices[start..];
-        let rising = tail
+        // Folds without an early exit vectorize.
+        let is_rising = tail
             .windows(2)
             .fold(true, |ok, pair| ok & (pair[0] < pair[1]));
-        if rising
-            && self.values[start..]
-                .iter()
-                .fold(true, |ok, &v| ok & (v != 0.0))
-        {
+        let has_no_zero = self.values[start..]
+            .iter()
+            .fold(true, |ok, &v| ok & (v != 0.0));
+        if is_rising && has_no_zero {
             return;
         }
         if slots.len() < self.columns {
             slots.resize(self.columns, 0);
         }
+        // A column's slot is its place in the tail, counted from one.
         let mut end = start;
         for k in start..self.indices.len() {
             let column = self.indices[k];
@@ -295,7 +296,7 @@ impl SparseMatrix {
     pub(crate) fn mirrored(&self) -> Self {
         let upper = self
             .triplets()
-            .filter(|e| e.0 != e.1)
+            .filter(|&(i, j, _)| i != j)
             .map(|(i, j, v)| (j, i, v));
         Self::from_entries(
             self.nrows(),
@@ -328,6 +329,7 @@ impl SparseMatrix {
     }
 
     pub(crate) fn transpose(&self) -> Self {
+        // A counting sort. The starts stand one place late, and filling the rows moves them into place.
         let mut starts = vec![0; self.columns + 2];
         for &j in &self.indices {
             starts[j as usize + 2] += 1;

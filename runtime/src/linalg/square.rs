@@ -6,6 +6,14 @@ use super::{SparseMatrix, WorkVector, all_finite, max_abs};
 /// The reciprocal of a smaller number could overflow.
 const LEAST_SCALABLE: f64 = 1e-300;
 
+/// Stricter than for a simplex basis, since no later step makes up for an error.
+const PIVOT_THRESHOLD: f64 = 0.5;
+
+/// The factors drop entries that are tiny in absolute terms, so a right-hand side is scaled up to
+/// two to this power. If that factor overflows, it is two to the other.
+const RHS_EXPONENT: i32 = 60;
+const LARGEST_EXPONENT: i32 = 1000;
+
 pub(crate) struct SquareSolver {
     lu: Lu,
     row_scales: Vec<f64>,
@@ -15,6 +23,7 @@ pub(crate) struct SquareSolver {
     work: WorkVector,
 }
 
+/// A power of two, so that scaling rounds nothing.
 fn reciprocal_scale(values: &[f64]) -> f64 {
     let largest = max_abs(values);
     if largest > LEAST_SCALABLE {
@@ -48,7 +57,7 @@ impl SquareSolver {
         }
         let mut lu = Lu::default();
         let mut columns = (0..n as u32).collect::<Vec<_>>();
-        lu.factor(&by_column, &mut columns, 0.5);
+        lu.factor(&by_column, &mut columns, PIVOT_THRESHOLD);
         let regular = columns.iter().all(|&j| (j as usize) < n);
         regular.then(|| Self {
             lu,
@@ -64,13 +73,12 @@ impl SquareSolver {
         for ((w, b), scale) in self.work.values.iter_mut().zip(b).zip(&self.row_scales) {
             *w = b * scale;
         }
-        // The factors drop entries that are tiny in absolute terms, so the right-hand side is made
-        // large.
-        let size = reciprocal_scale(&self.work.values) * 2f64.powi(60);
+
+        let size = reciprocal_scale(&self.work.values) * 2f64.powi(RHS_EXPONENT);
         let size = if size.is_finite() {
             size
         } else {
-            2f64.powi(1000)
+            2f64.powi(LARGEST_EXPONENT)
         };
         for w in &mut self.work.values {
             *w *= size;

@@ -3,26 +3,28 @@
 
 const LANES: usize = 8;
 
+/// How many places per term `merged` may spend on a table.
+const SPARSEST_TABLE: usize = 8;
+
+/// `most`, unless `value` is larger. Unlike `f64::max`, this is one instruction.
+#[inline(always)]
+pub(crate) fn larger(most: f64, value: f64) -> f64 {
+    if value > most { value } else { most }
+}
+
 /// The largest absolute value, or zero for none. NaNs are passed over.
 pub(crate) fn max_abs(values: &[f64]) -> f64 {
-    let larger = |most: f64, value: &f64| {
-        if value.abs() > most {
-            value.abs()
-        } else {
-            most
-        }
-    };
     let (chunks, rest) = values.as_chunks::<LANES>();
     let lanes = chunks.iter().fold([0.0; LANES], |most, chunk| {
-        std::array::from_fn(|k| larger(most[k], &chunk[k]))
+        std::array::from_fn(|k| larger(most[k], chunk[k].abs()))
     });
-    lanes.iter().chain(rest).fold(0.0, larger)
+    let sizes = lanes.iter().chain(rest).map(|value| value.abs());
+    sizes.fold(0.0, larger)
 }
 
 /// The largest of zero and `f` of each pair. NaNs are passed over.
 #[inline]
 pub(crate) fn max_of_pairs(a: &[f64], b: &[f64], f: impl Fn(f64, f64) -> f64) -> f64 {
-    let larger = |most: f64, value: f64| if value > most { value } else { most };
     let (a, a_rest) = a.as_chunks::<LANES>();
     let (b, b_rest) = b.as_chunks::<LANES>();
     let lanes = widened(
@@ -163,10 +165,15 @@ pub(crate) fn axpy(a: f64, x: &[f64], y: &mut [f64]) {
     widened(
         y.len(),
         #[inline(always)]
-        || y.iter_mut().zip(x).for_each(|(y, x)| *y += a * x),
+        || {
+            for (y, x) in y.iter_mut().zip(x) {
+                *y += a * x;
+            }
+        },
     );
 }
 
+/// It does not stop early, so that it vectorizes.
 pub(crate) fn all_finite(values: &[f64]) -> bool {
     values.iter().fold(true, |ok, value| ok & value.is_finite())
 }
@@ -192,7 +199,8 @@ pub(crate) fn merged(mut terms: Vec<(usize, f64)>, cancelled: f64) -> Vec<(usize
         (sum.abs() > cancelled * size || sum.is_infinite()).then_some((index, sum))
     };
     let add = |(sum, size): (f64, f64), term: &(usize, f64)| (sum + term.1, size + term.1.abs());
-    if width <= 8 * terms.len() {
+    // A table by index beats sorting, unless it would be mostly empty.
+    if width <= SPARSEST_TABLE * terms.len() {
         let mut sums = vec![(0.0, 0.0); width];
         for term in &terms {
             sums[term.0] = add(sums[term.0], term);

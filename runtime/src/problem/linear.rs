@@ -55,6 +55,7 @@ pub(crate) struct Bounds {
 
 impl Bounds {
     pub const FREE: Self = Self::new(f64::NEG_INFINITY, f64::INFINITY);
+    pub const NONPOSITIVE: Self = Self::new(f64::NEG_INFINITY, 0.0);
     pub const NONNEGATIVE: Self = Self::new(0.0, f64::INFINITY);
     pub const BINARY: Self = Self::new(0.0, 1.0);
     pub const EMPTY: Self = Self::new(f64::INFINITY, f64::NEG_INFINITY);

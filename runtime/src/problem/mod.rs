@@ -4,6 +4,7 @@
 mod debug_solution;
 mod incentive;
 mod indicator;
+mod kink;
 mod linear;
 mod names;
 mod outcome;
@@ -15,6 +16,8 @@ pub(crate) mod smooth;
 pub(crate) use debug_solution::DebugSolution;
 pub(crate) use incentive::Incentive;
 pub(crate) use indicator::{Enforcement, Indicator, Literal};
+pub use kink::Kink;
+pub(crate) use kink::KinkColumns;
 pub(crate) use linear::{Bounds, LinearProblem};
 pub use linear::{Domain, Sense};
 pub use names::Names;

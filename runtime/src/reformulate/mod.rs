@@ -1,7 +1,9 @@
 //! Other shapes of the same problem, each with its way back.
 
 pub(crate) mod dual;
+pub(crate) mod lift;
 pub(crate) mod lowering;
+pub(crate) mod penalties;
 pub(crate) mod presolve;
 pub(crate) mod scaling;
 pub(crate) mod textbook;

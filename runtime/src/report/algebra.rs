@@ -6,9 +6,10 @@ use super::sheet::{Cell, Sheet};
 use super::{number, printable};
 use crate::model::{Model, Solved};
 use crate::outcome::Error;
+use crate::problem::Kink;
 use crate::problem::{Bounds, Domain, LinearProblem, Literal, Names, Sense};
 use crate::reformulate::textbook::Form;
-use crate::stated::kinks::{Kink, KinkTerm};
+use crate::stated::kinks::KinkTerm;
 use crate::stated::{Constraint, Stated};
 
 #[derive(Clone, Copy)]
@@ -253,12 +254,8 @@ impl<S: Solved, H> Model<S, H> {
                 "integer"
             };
             let name = Notation::Latex.name(&names.column(j));
-            sheet.push(
-                Cell::name(domain),
-                [Cell::symbol(
-                    &Notation::Latex.within(&name, relations.columns[j]),
-                )],
-            );
+            let bounded = Notation::Latex.within(&name, relations.columns[j]);
+            sheet.push(Cell::name(domain), [Cell::symbol(&bounded)]);
         }
         Ok(sheet.latex())
     }

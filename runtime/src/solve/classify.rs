@@ -2,10 +2,12 @@
 
 use super::job::{Job, Method, Watch};
 use super::{linear, nonlinear};
+use crate::eval::Target;
 use crate::eval::closures::Functions;
-use crate::eval::{Evaluation, Target};
 use crate::outcome::{Error, Summary};
 use crate::problem::{Domain, Sense};
+use crate::reformulate::lift::lift;
+use crate::reformulate::penalties::split_penalties;
 use crate::solvers::BranchAndCut;
 
 /// The kinds of problem that have an engine each. Unlike a model's [class](crate::class), this
@@ -81,11 +83,9 @@ fn needs_rows_for_a_kink(job: &Job) -> bool {
     if problem.sense.is_none() || graph.first_kink().is_none() {
         return false;
     }
-    let rest = graph.without_penalties(problem.sign(), problem.columns.len());
+    let rest = split_penalties(problem, graph);
     rest.is_none_or(|(rest, _)| rest.first_kink().is_some())
-        && Evaluation::new(problem, graph)
-            .lifted(&job.start())
-            .is_some()
+        && lift(problem, graph, &job.start()).is_some()
 }
 
 /// The method of `solve()`.

@@ -7,27 +7,7 @@
 use std::ops::Range;
 
 use crate::linalg::SparseMatrix;
-use crate::problem::{Bounds, Domain, LinearProblem};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kink {
-    Abs,
-    Max,
-    Min,
-    /// A product with this binary column.
-    Product(usize),
-}
-
-impl Kink {
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Abs => "abs",
-            Self::Max => "max",
-            Self::Min => "min",
-            Self::Product(_) => "product",
-        }
-    }
-}
+use crate::problem::{Kink, KinkColumns, LinearProblem};
 
 /// One use of a kink in a model.
 #[derive(Clone, Debug)]
@@ -40,7 +20,14 @@ pub(crate) struct KinkTerm {
 
 impl KinkTerm {
     pub fn columns(&self) -> Range<usize> {
-        self.column..self.column + if self.kink == Kink::Abs { 2 } else { 1 }
+        self.value().all()
+    }
+
+    pub fn value(&self) -> KinkColumns {
+        KinkColumns {
+            kink: self.kink,
+            first: self.column,
+        }
     }
 }
 
@@ -69,22 +56,13 @@ impl Kinks {
 
     /// Makes a term of the last `count` arguments. Returns the columns that sum to its value.
     pub fn close(&mut self, kink: Kink, count: usize, linear: &mut LinearProblem) -> Range<usize> {
-        let term = KinkTerm {
+        let value = KinkColumns::add_to(linear, kink);
+        self.terms.push(KinkTerm {
             kink,
-            column: linear.columns.len(),
+            column: value.first,
             arguments: self.constants.len() - count..self.constants.len(),
-        };
-        let bounds = if kink == Kink::Abs {
-            Bounds::NONNEGATIVE
-        } else {
-            Bounds::FREE
-        };
-        let columns = term.columns();
-        for _ in columns.clone() {
-            linear.add_column(bounds, Domain::Real);
-        }
-        self.terms.push(term);
-        columns
+        });
+        value.all()
     }
 
     pub fn argument(&self, k: usize) -> impl Iterator<Item = (usize, f64)> + Clone + '_ {
@@ -118,7 +96,7 @@ impl Kinks {
     /// The argument that decides a term's value at a point, with the value of that argument.
     pub fn deciding_argument(&self, term: &KinkTerm, point: &[f64]) -> (usize, f64) {
         let value_of = |k: usize| self.arguments.row_dot(k, point) + self.constants[k];
-        let sign = if term.kink == Kink::Min { -1.0 } else { 1.0 };
+        let sign = term.kink.slack_side();
         let first = term.arguments.start;
         let others = term.arguments.clone().skip(1).map(|k| (k, value_of(k)));
         others.fold((first, value_of(first)), |best, next| {
@@ -134,14 +112,7 @@ impl Kinks {
     pub fn evaluate(&self, point: &mut [f64]) {
         for term in &self.terms {
             let (_, value) = self.deciding_argument(term, point);
-            match term.kink {
-                Kink::Abs => {
-                    point[term.column] = value.max(0.0);
-                    point[term.column + 1] = (-value).max(0.0);
-                }
-                Kink::Max | Kink::Min => point[term.column] = value,
-                Kink::Product(binary) => point[term.column] = point[binary] * value,
-            }
+            term.value().evaluate(value, point);
         }
     }
 }

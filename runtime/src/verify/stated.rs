@@ -5,8 +5,8 @@ use super::linear::{self, Flaw};
 use super::whole;
 use crate::eval::Evaluation;
 use crate::linalg::merged;
+use crate::problem::Kink;
 use crate::problem::{Domain, LinearProblem};
-use crate::stated::kinks::Kink;
 use crate::stated::{Constraint, Stated};
 
 /// A model's values at a feasible point.

@@ -1,6 +1,8 @@
 //! A sparse factorization that first eliminates the variables with a short column and no
 //! neighbour in the Hessian. For a linear program this forms the normal equations, except that
 //! dense and free columns stay out of them.
+//!
+//! Such a variable is a *leaf*. With pivot `d` and column `a`, it subtracts `a a' / d` from the rest.
 
 use super::Kind;
 use super::order::with_equations_delayed;
@@ -9,6 +11,9 @@ use crate::linalg::ldl::{Ldl, fill_reducing_order};
 
 /// Columns up to this length are always short.
 const SHORT: usize = 3;
+
+/// No column is short that is longer than this plus twice the root of the matrix's size.
+const LONGEST_BASE: usize = 20;
 
 pub(super) struct Condensed {
     /// The variable of each leaf, and its column, over the lines that are kept.
@@ -32,7 +37,8 @@ pub(super) struct Condensed {
 fn find_leaves(lower: &SparseMatrix, has_weight: &[bool]) -> Vec<bool> {
     let n = has_weight.len();
     let mut is_leaf = has_weight.to_vec();
-    let mut lengths = vec![(0, 0); n];
+    let mut own_lengths = vec![0; n];
+    let mut row_lengths = vec![0; n];
     for i in 0..lower.nrows() {
         let (_, others) = lower.row_slices(i).0.split_last().unwrap_or((&0, &[]));
         for j in others.iter().map(|&j| j as usize) {
@@ -40,18 +46,17 @@ fn find_leaves(lower: &SparseMatrix, has_weight: &[bool]) -> Vec<bool> {
                 is_leaf[i] = false;
                 is_leaf[j] = false;
             } else {
-                lengths[j] = (lengths[j].0 + 1, lengths[j].1 + others.len());
+                own_lengths[j] += 1;
+                row_lengths[j] += others.len();
             }
         }
     }
-    let longest = 20 + 2 * lower.nrows().isqrt();
-    let is_short =
-        |(own, rows): (usize, usize)| own <= SHORT || (own * own <= rows && own <= longest);
+    let longest = LONGEST_BASE + 2 * lower.nrows().isqrt();
+    for (j, &own) in own_lengths.iter().enumerate() {
+        let is_short = own <= SHORT || (own * own <= row_lengths[j] && own <= longest);
+        is_leaf[j] &= is_short;
+    }
     is_leaf
-        .iter()
-        .zip(lengths)
-        .map(|(&is_leaf, lengths)| is_leaf && is_short(lengths))
-        .collect()
 }
 
 impl Condensed {
@@ -60,12 +65,13 @@ impl Condensed {
         is_leaf.resize(lower.nrows(), false);
         let (leaves, kept): (Vec<u32>, Vec<u32>) =
             (0..lower.nrows() as u32).partition(|&i| is_leaf[i as usize]);
+        // Leaves and kept lines are each numbered from zero.
         let mut number = vec![0; lower.nrows()];
-        leaves
-            .iter()
-            .zip(0..)
-            .chain(kept.iter().zip(0..))
-            .for_each(|(&i, new)| number[i as usize] = new);
+        for lines in [&leaves, &kept] {
+            for (new, &i) in lines.iter().enumerate() {
+                number[i as usize] = new;
+            }
+        }
 
         // The leaves' entries by kept row, with their places for values, and then by leaf.
         let mut by_row = SparseMatrix::with_columns(leaves.len());
@@ -74,16 +80,16 @@ impl Condensed {
                 .map(|at| (at, lower.indices[at] as usize))
         };
         for &i in &kept {
-            by_row.push_row(
-                entries(i)
-                    .filter(|e| is_leaf[e.1])
-                    .map(|(at, j)| (number[j], at as f64)),
-            )
+            let in_leaves = entries(i).filter(|&(_, j)| is_leaf[j]);
+            by_row.push_row(in_leaves.map(|(at, j)| (number[j], at as f64)));
         }
         let columns = by_row.transpose();
+
+        // Where the products of each leaf start. They are stored as a lower triangle.
         let mut firsts: Vec<usize> = vec![0];
         for k in 0..leaves.len() {
-            firsts.push(firsts[k] + columns.row(k).len() * (columns.row(k).len() + 1) / 2)
+            let len = columns.row(k).len();
+            firsts.push(firsts[k] + len * (len + 1) / 2);
         }
         let mut products = vec![0; firsts[leaves.len()]];
         let mut copies = Vec::new();
@@ -99,11 +105,9 @@ impl Condensed {
                 }
                 places[j] as u32
             };
-            copies.extend(
-                entries(old)
-                    .filter(|e| !is_leaf[e.1])
-                    .map(|(at, j)| (at as u32, place_of(number[j]))),
-            );
+            for (at, j) in entries(old).filter(|&(_, j)| !is_leaf[j]) {
+                copies.push((at as u32, place_of(number[j])));
+            }
             for (k, _) in by_row.row(i) {
                 seen[k] += 1;
                 let targets = &mut products[firsts[k] + seen[k] * (seen[k] - 1) / 2..][..seen[k]];
@@ -167,9 +171,9 @@ impl Condensed {
             let column = self.columns.row_slices(k).1;
             *inverse = pivot.recip();
             for (a, entry) in column.iter().enumerate() {
-                let (multiplier, own);
-                multiplier = entry * *inverse;
-                (own, places) = places.split_at(a + 1);
+                let multiplier = entry * *inverse;
+                let (own, later) = places.split_at(a + 1);
+                places = later;
                 for (&place, other) in own.iter().zip(column) {
                     values[place as usize] -= multiplier * other;
                 }

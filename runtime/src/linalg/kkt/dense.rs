@@ -145,11 +145,8 @@ impl Dense {
             if self.coupling[k] == 0.0 {
                 x[k] /= self.at(k, k);
             } else {
-                [x[k], x[k + 1]] = solve_two(
-                    [self.at(k, k), self.coupling[k], self.at(k + 1, k + 1)],
-                    x[k],
-                    x[k + 1],
-                );
+                let block = [self.at(k, k), self.coupling[k], self.at(k + 1, k + 1)];
+                [x[k], x[k + 1]] = solve_two(block, x[k], x[k + 1]);
             }
             k += 1 + usize::from(self.coupling[k] != 0.0);
         }
@@ -162,6 +159,7 @@ impl Dense {
     }
 }
 
+/// Solves `[a b; b c] x = [p; q]`.
 fn solve_two([a, b, c]: [f64; 3], p: f64, q: f64) -> [f64; 2] {
     let determinant = a * c - b * b;
     [(c * p - b * q) / determinant, (a * q - b * p) / determinant]

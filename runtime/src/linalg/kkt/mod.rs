@@ -16,6 +16,14 @@ pub(crate) const LARGEST_DENSE: usize = 48;
 
 const MOST_REFINEMENTS: usize = 8;
 
+/// Refinement ends after this many steps in a row that each remove less than this share of the
+/// squared residual.
+const MOST_IDLE_STEPS: usize = 2;
+const USEFUL_SHARE: f64 = 0.5;
+
+/// A sparse factorization looks at the clock once in this many pivots.
+const PIVOTS_PER_LOOK: usize = 16;
+
 /// A correction is spent once this share of its squared image is left beside the earlier ones.
 const DEPENDENT: f64 = 1e-20;
 
@@ -70,12 +78,10 @@ impl Kkt {
         }
         let factors = match size {
             ..=LARGEST_DENSE => Factors::Dense(Dense::new(size)),
-            _ => Factors::Sparse(Box::new(Condensed::new(
-                &lower,
-                n,
-                &(0..size).map(has_weight).collect::<Vec<_>>(),
-                kind,
-            ))),
+            _ => {
+                let has_weight: Vec<bool> = (0..size).map(has_weight).collect();
+                Factors::Sparse(Box::new(Condensed::new(&lower, n, &has_weight, kind)))
+            }
         };
         let hessian_diagonal = (0..n).map(|j| hessian.last_in_row(j)).collect();
         Self {
@@ -105,7 +111,7 @@ impl Kkt {
     }
 
     /// A sparse factorization fails as soon as `is_late` holds.
-    pub fn equip(&mut self, threads: usize, is_late: Box<dyn Fn() -> bool>) {
+    pub fn set_resources(&mut self, threads: usize, is_late: Box<dyn Fn() -> bool>) {
         self.is_late = Some(is_late);
         if let Factors::Sparse(sparse) = &mut self.factors {
             sparse.ldl.threads = threads;
@@ -131,10 +137,10 @@ impl Kkt {
     /// Gives `D`, and then `E`, by the index in the whole matrix.
     pub fn set_diagonal(&mut self, entry: impl Fn(usize) -> f64) {
         for (i, &end) in self.lower.starts[1..].iter().enumerate() {
-            self.lower.values[end - 1] = self
-                .hessian_diagonal
-                .get(i)
-                .map_or_else(|| -entry(i), |own| own + entry(i));
+            self.lower.values[end - 1] = match self.hessian_diagonal.get(i) {
+                Some(own) => own + entry(i),
+                None => -entry(i),
+            };
         }
     }
 
@@ -174,7 +180,7 @@ impl Kkt {
         };
         let is_late = || self.is_late.as_ref().is_some_and(|is_late| is_late());
         let mut accept = |i: usize, pivot: f64| {
-            accept(i, pivot).filter(|_| !(i.is_multiple_of(16) && is_late()))
+            accept(i, pivot).filter(|_| !(i.is_multiple_of(PIVOTS_PER_LOOK) && is_late()))
         };
         match &mut self.factors {
             _ if is_late() => None,
@@ -216,9 +222,12 @@ impl Kkt {
         }
         lower.add_symmetric_times(x, residual);
         rescale(residual, weights);
+
+        // Each step minimizes the weighted residual over all corrections so far (Eisenstat, Elman
+        // and Schultz 1983).
         let mut idle = 0;
         for k in 0..MOST_REFINEMENTS {
-            if max_abs(residual) <= 1.0 || idle == 2 {
+            if max_abs(residual) <= 1.0 || idle == MOST_IDLE_STEPS {
                 break;
             }
             corrections.resize_with(corrections.len().max(k + 1), || [x.to_vec(), x.to_vec()]);
@@ -243,13 +252,14 @@ impl Kkt {
                 break;
             }
             let scale = squares.sqrt().recip();
-            step.iter_mut()
-                .chain(image.iter_mut())
-                .for_each(|value| *value *= scale);
+            for (step, image) in step.iter_mut().zip(image.iter_mut()) {
+                *step *= scale;
+                *image *= scale;
+            }
             let length = dot(image, residual);
             axpy(-length, step, x);
             axpy(-length, image, residual);
-            idle = if length * length < 0.5 * before {
+            idle = if length * length < USEFUL_SHARE * before {
                 idle + 1
             } else {
                 0

@@ -66,13 +66,9 @@ impl Product<'_> {
         let threads = rooms.len().min(self.multiplications() / WORTH_A_THREAD);
         let [packs, others @ ..] = rooms else { return };
         if threads < 2 || self.width < 2 {
-            return fused(Update {
-                product: self,
-                target,
-                stride,
-                packs,
-            });
+            return self.subtract_on_one_thread(target, stride, packs);
         }
+        // One thread takes as many of the first columns as make its share, and the others the rest.
         let share = self.multiplications() / threads;
         let width = (1..self.width)
             .find(|&width| Self { width, ..self }.multiplications() >= share)
@@ -80,14 +76,7 @@ impl Product<'_> {
         let (first, rest) = target.split_at_mut(width * stride);
         let product = Self { width, ..self };
         let started = std::thread::scope(|scope| {
-            let job = || {
-                fused(Update {
-                    product,
-                    target: &mut *first,
-                    stride,
-                    packs: &mut *packs,
-                })
-            };
+            let job = || product.subtract_on_one_thread(first, stride, packs);
             let started = std::thread::Builder::new().spawn_scoped(scope, job).is_ok();
             let later = Self {
                 block: self.block.without_top(width),
@@ -98,13 +87,17 @@ impl Product<'_> {
             started
         });
         if !started {
-            fused(Update {
-                product,
-                target: first,
-                stride,
-                packs,
-            });
+            product.subtract_on_one_thread(first, stride, packs);
         }
+    }
+
+    fn subtract_on_one_thread(self, target: &mut [f64], stride: usize, packs: &mut Packs) {
+        fused(Update {
+            product: self,
+            target,
+            stride,
+            packs,
+        });
     }
 }
 
@@ -125,12 +118,8 @@ impl Work for Update<'_> {
         } = self.product;
         if self.product.multiplications() < SMALL_PRODUCT || pivots.len().min(width) <= THIN {
             for c in 0..width {
-                subtract_from_column::<A>(
-                    block,
-                    pivots,
-                    c,
-                    &mut self.target[c * self.stride..][c..block.height],
-                );
+                let column = &mut self.target[c * self.stride..][c..block.height];
+                subtract_from_column::<A>(block, pivots, c, column);
             }
             return;
         }
@@ -139,15 +128,11 @@ impl Work for Update<'_> {
                 values: &block.values[k * PACKED_DEPTH * block.stride..],
                 ..block
             };
-            pack(
-                Block {
-                    height: width,
-                    ..block
-                },
-                pivots.len(),
-                |k| pivots[k],
-                &mut self.packs.right,
-            );
+            let top_rows = Block {
+                height: width,
+                ..block
+            };
+            pack(top_rows, pivots.len(), |k| pivots[k], &mut self.packs.right);
             for top in (0..block.height).step_by(PACKED_ROWS) {
                 let rows = Block {
                     height: PACKED_ROWS.min(block.height - top),
@@ -164,15 +149,12 @@ impl Update<'_> {
     #[inline(always)]
     fn subtract_packed<A: Arithmetic>(&mut self, top: usize, bottom: usize, depth: usize) {
         let width = self.product.width.min(bottom);
-        for (j, right) in (0..width)
-            .step_by(WIDE)
-            .zip(self.packs.right.chunks_exact(depth))
-        {
-            for (i, left) in (top..bottom)
-                .step_by(TALL)
-                .zip(self.packs.left.chunks_exact(depth))
-            {
-                if i + TALL <= j {
+        let right_strips = self.packs.right.chunks_exact(depth);
+        for (j, right) in (0..width).step_by(WIDE).zip(right_strips) {
+            let left_strips = self.packs.left.chunks_exact(depth);
+            for (i, left) in (top..bottom).step_by(TALL).zip(left_strips) {
+                let is_above_diagonal = i + TALL <= j;
+                if is_above_diagonal {
                     continue;
                 }
                 let tile = tile::<A>(left, right);
@@ -237,10 +219,8 @@ fn tile<A: Arithmetic>(left: &[[f64; TALL]], right: &[[f64; WIDE]]) -> [[f64; TA
 fn subtract_from_column<A: Arithmetic>(block: Block, pivots: &[f64], c: usize, target: &mut [f64]) {
     let len = target.len();
     let scaled = |k: usize| {
-        (
-            -block.column(k)[c] * pivots[k],
-            &block.column(k)[c..][..len],
-        )
+        let column = block.column(k);
+        (-column[c] * pivots[k], &column[c..][..len])
     };
     for k in (0..pivots.len() / 4).map(|k| 4 * k) {
         let [(p, a), (q, b), (r, d), (s, e)] =

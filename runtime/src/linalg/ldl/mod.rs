@@ -130,16 +130,19 @@ pub(crate) fn is_semidefinite(lower: &SparseMatrix, sign: f64) -> bool {
         others[i] += value.abs();
         others[j] += value.abs();
     }
-    if diagonal
+    let is_diagonally_dominant = diagonal
         .iter()
         .zip(&others)
-        .all(|(own, others)| own >= others)
-    {
+        .all(|(own, others)| own >= others);
+    if is_diagonally_dominant {
         return true;
     }
-    let accept = |i: usize, pivot: f64| match others[i] == 0.0 {
-        true => (diagonal[i] >= 0.0).then_some(sign),
-        false => Some(pivot + sign * ALLOWANCE * diagonal[i]).filter(|pivot| sign * pivot > 0.0),
+    let accept = |i: usize, pivot: f64| {
+        if others[i] == 0.0 {
+            return (diagonal[i] >= 0.0).then_some(sign);
+        }
+        let raised = pivot + sign * ALLOWANCE * diagonal[i];
+        (sign * raised > 0.0).then_some(raised)
     };
     Ldl::analyze(lower).factor(&lower.values, accept).is_ok()
 }
@@ -176,8 +179,10 @@ mod tests {
             let mut negative = 0;
             ldl.threads = 3;
             assert_eq!(ldl.factor_definite(&lower.values), n == 0);
-            let count =
-                |_, pivot: f64| Some(pivot).inspect(|&pivot| negative += usize::from(pivot < 0.0));
+            let count = |_, pivot: f64| {
+                negative += usize::from(pivot < 0.0);
+                Some(pivot)
+            };
             assert_eq!(ldl.factor(&lower.values, count), Ok(()));
             assert_eq!(negative, n.div_ceil(3));
 

@@ -1,4 +1,7 @@
 //! Factors in dense fronts, each of which hands what it leaves to its parent (Duff and Reid 1983).
+//!
+//! A front is a dense matrix `[A B'; B C]`. Its own columns, `A` over `B`, become columns of `L`. What
+//! it leaves is the square `C - B A⁻¹ B'`, which is added into its parent.
 
 use std::ops::Range;
 
@@ -12,6 +15,9 @@ const STRIP: usize = 8;
 
 /// Rows that follow each other for this long, on average, are added as slices.
 const LONG_RUN: usize = 8;
+
+/// A front with fewer columns than this is cleared whole.
+const NARROW: usize = 32;
 
 type Accept<'a> = dyn FnMut(usize, f64) -> Option<f64> + 'a;
 
@@ -41,8 +47,11 @@ pub(super) struct Multifrontal {
     destinations: Vec<usize>,
     /// The fronts that have a finished child, each with its square so far.
     open: Vec<(u32, Vec<f64>)>,
+    /// Squares that are free to use again.
     spare: Vec<Vec<f64>>,
+    /// The stretches of a square whose rows follow each other in the parent too.
     runs: Vec<Range<usize>>,
+    /// The entries of a right-hand side in the rows of one front.
     local: Vec<f64>,
     rooms: Vec<Packs>,
 }
@@ -74,6 +83,8 @@ impl Multifrontal {
             });
             offset += (rows.len() - start) * width;
         }
+
+        // A row belongs to each front on the paths from its entries up to its own front.
         let mut next: Vec<usize> = fronts
             .iter()
             .map(|front| front.rows.start + front.columns.len())
@@ -84,9 +95,12 @@ impl Multifrontal {
         for (i, own) in front_of.iter().map(|&f| f as usize).enumerate() {
             seen[own] = i as u32;
             // The place of row `i` in a front, which it has or is about to get.
-            let place = |f: usize, next: &[usize], seen: &[u32]| match f == own {
-                true => i - fronts[f].columns.start,
-                false => next[f] - usize::from(seen[f] == i as u32) - fronts[f].rows.start,
+            let place = |f: usize, next: &[usize], seen: &[u32]| {
+                if f == own {
+                    i - fronts[f].columns.start
+                } else {
+                    next[f] - usize::from(seen[f] == i as u32) - fronts[f].rows.start
+                }
             };
             for &(j, entry) in symbolic.row(i) {
                 let mut f = front_of[j as usize] as usize;
@@ -104,14 +118,8 @@ impl Multifrontal {
             }
         }
 
-        let local = vec![
-            0.0;
-            fronts
-                .iter()
-                .map(|front| front.rows.len())
-                .max()
-                .unwrap_or(0)
-        ];
+        let tallest = fronts.iter().map(|front| front.rows.len()).max();
+        let local = vec![0.0; tallest.unwrap_or(0)];
         let values = vec![0.0; offset];
         let rooms = vec![Packs::default(); threads.max(1)];
         Self {
@@ -135,11 +143,8 @@ impl Multifrontal {
         accept: &mut Accept,
     ) -> Result<(), usize> {
         for front in &self.fronts {
-            clear_lower(
-                &mut self.values[front.offset..],
-                front.rows.len(),
-                front.columns.len(),
-            );
+            let values = &mut self.values[front.offset..];
+            clear_lower(values, front.rows.len(), front.columns.len());
         }
         for (&place, &value) in self.destinations.iter().zip(values) {
             self.values[place] = value;
@@ -153,26 +158,26 @@ impl Multifrontal {
             let left = front.left();
             let values = &mut self.values[front.offset..];
             let pivots = &mut diagonal[front.columns.clone()];
-            Panel {
+            let mut panel = Panel {
                 values,
                 pivots,
                 height,
                 first: front.columns.start,
                 rooms: &mut self.rooms,
-            }
-            .eliminate(0..width, accept)?;
+            };
+            panel.eliminate(0..width, accept)?;
             if left > 0 {
                 let block = Block {
                     values: &values[width..],
                     height: left,
                     stride: height,
                 };
-                Product {
+                let product = Product {
                     block,
                     pivots,
                     width: left,
-                }
-                .subtract_from(&mut square, left, &mut self.rooms);
+                };
+                product.subtract_from(&mut square, left, &mut self.rooms);
                 self.hand_on(f, &square);
             }
             self.spare.push(square);
@@ -182,16 +187,14 @@ impl Multifrontal {
 
     /// What the front's children have left for it, or zeros.
     fn square_of(&mut self, f: u32) -> Vec<f64> {
-        self.open
-            .pop_if(|open| open.0 == f)
-            .map(|open| open.1)
-            .unwrap_or_else(|| {
-                let mut square = self.spare.pop().unwrap_or_default();
-                let size = self.fronts[f as usize].left();
-                square.resize(square.len().max(size * size), 0.0);
-                clear_lower(&mut square, size, size);
-                square
-            })
+        if let Some((_, square)) = self.open.pop_if(|(front, _)| *front == f) {
+            return square;
+        }
+        let mut square = self.spare.pop().unwrap_or_default();
+        let size = self.fronts[f as usize].left();
+        square.resize(square.len().max(size * size), 0.0);
+        clear_lower(&mut square, size, size);
+        square
     }
 
     /// Adds a finished front's square to its parent.
@@ -208,17 +211,17 @@ impl Multifrontal {
         let has_runs = LONG_RUN * self.runs.len() <= places.len();
         let width = parent.columns.len();
         let mut runs = &self.runs[..];
-        for (c, (&j, amounts)) in places
-            .iter()
-            .zip(square.chunks_exact(places.len()))
+        for (c, amounts) in square
+            .chunks_exact(places.len())
+            .take(places.len())
             .enumerate()
         {
-            let (column, skipped) = match (j as usize).checked_sub(width) {
-                None => (
-                    &mut self.values[parent.offset + j as usize * parent.rows.len()..],
-                    0,
-                ),
-                Some(j) => (&mut parents_square[j * parent.left()..], width),
+            // The column is one of the parent's own, or else in its square, which lacks their rows.
+            let j = places[c] as usize;
+            let (column, skipped) = if j < width {
+                (&mut self.values[parent.offset + j * parent.rows.len()..], 0)
+            } else {
+                (&mut parents_square[(j - width) * parent.left()..], width)
             };
             if has_runs {
                 runs = &runs[usize::from(runs[0].end == c)..];
@@ -236,43 +239,22 @@ impl Multifrontal {
     }
 
     pub fn solve(&mut self, diagonal: &[f64], x: &mut [f64]) {
-        for Front {
-            columns,
-            rows,
-            offset,
-            ..
-        } in &self.fronts
-        {
-            let local = &mut self.local[..rows.len()];
-            let rows = &self.rows[rows.clone()];
-            for (value, &i) in local.iter_mut().zip(rows) {
-                *value = x[i as usize];
-            }
-            for (c, column) in self.values[*offset..]
-                .chunks_exact(rows.len())
-                .take(columns.len())
-                .enumerate()
-            {
+        for front in &self.fronts {
+            let rows = &self.rows[front.rows.clone()];
+            let local = gather(rows, x, &mut self.local);
+            let columns = self.values[front.offset..].chunks_exact(rows.len());
+            for (c, column) in columns.take(front.columns.len()).enumerate() {
                 axpy(-local[c], &column[c + 1..], &mut local[c + 1..]);
             }
             for (&value, &i) in local.iter().zip(rows) {
                 x[i as usize] = value;
             }
         }
-        for Front {
-            columns,
-            rows,
-            offset,
-            ..
-        } in self.fronts.iter().rev()
-        {
-            let local = &mut self.local[..rows.len()];
-            let rows = &self.rows[rows.clone()];
-            for (value, &i) in local.iter_mut().zip(rows) {
-                *value = x[i as usize];
-            }
-            for (c, j) in columns.clone().enumerate().rev() {
-                let column = &self.values[offset + c * rows.len()..][..rows.len()];
+        for front in self.fronts.iter().rev() {
+            let rows = &self.rows[front.rows.clone()];
+            let local = gather(rows, x, &mut self.local);
+            for (c, j) in front.columns.clone().enumerate().rev() {
+                let column = &self.values[front.offset + c * rows.len()..][..rows.len()];
                 local[c] = local[c] / diagonal[j] - dot(&column[c + 1..], &local[c + 1..]);
                 x[j] = local[c];
             }
@@ -280,10 +262,19 @@ impl Multifrontal {
     }
 }
 
+#[inline]
+fn gather<'a>(rows: &[u32], x: &[f64], room: &'a mut [f64]) -> &'a mut [f64] {
+    let local = &mut room[..rows.len()];
+    for (value, &i) in local.iter_mut().zip(rows) {
+        *value = x[i as usize];
+    }
+    local
+}
+
 /// What lies above the diagonal is never used, so its memory is left untouched where that saves
 /// time.
 fn clear_lower(values: &mut [f64], height: usize, width: usize) {
-    if width < 32 {
+    if width < NARROW {
         return values[..height * width].fill(0.0);
     }
     for (c, column) in values.chunks_exact_mut(height).take(width).enumerate() {

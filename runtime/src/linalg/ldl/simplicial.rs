@@ -1,4 +1,7 @@
 //! Factors row by row, with no dense blocks (Davis 2006, sec. 4.7).
+//!
+//! Row `i` solves `L y = a` in the rows before it. Its entries are `y / D`, and its pivot is
+//! `aᵢᵢ - y' D⁻¹ y`.
 
 use super::symbolic::{ROOT, Symbolic};
 use crate::linalg::SparseMatrix;
@@ -62,10 +65,8 @@ impl Simplicial {
                 let j = j as usize;
                 let place = place as usize;
                 let value = std::mem::take(&mut work[j]);
-                for (&row, entry) in indices[starts[j]..place]
-                    .iter()
-                    .zip(&entries[starts[j]..place])
-                {
+                let above = starts[j]..place;
+                for (&row, entry) in indices[above.clone()].iter().zip(&entries[above]) {
                     work[row as usize] -= entry * value;
                 }
                 entries[place] = value / diagonal[j];

@@ -38,12 +38,13 @@ impl Symbolic {
             first.walk_row(i, &mut seen, |j| counts[j] += 1);
         }
         let first = Self { counts, ..first };
-        let (steps, fronts) = match first.operations()
-            > FRONTAL_DENSITY * first.counts.iter().sum::<usize>() as f64
-        {
-            true => amalgamate(&first.parents, &first.counts),
-            false if n > NOT_WORTH_ORDERING => (postorder(&first.parents), Vec::new()),
-            false => return first,
+        let entries: usize = first.counts.iter().sum();
+        let (steps, fronts) = if first.operations() > FRONTAL_DENSITY * entries as f64 {
+            amalgamate(&first.parents, &first.counts)
+        } else if n > NOT_WORTH_ORDERING {
+            (postorder(&first.parents), Vec::new())
+        } else {
+            return first;
         };
         let (order, counts) = steps
             .into_iter()
@@ -58,11 +59,8 @@ impl Symbolic {
 
     /// About how many multiplications a factorization takes.
     pub fn operations(&self) -> f64 {
-        self.counts
-            .iter()
-            .map(|&count| (count as f64).powi(2))
-            .sum::<f64>()
-            / 2.0
+        let squares = self.counts.iter().map(|&count| (count as f64).powi(2));
+        squares.sum::<f64>() / 2.0
     }
 
     pub fn row(&self, i: usize) -> &[(u32, u32)] {
@@ -83,6 +81,7 @@ impl Symbolic {
         }
     }
 
+    /// The reordered matrix and its elimination tree, as yet without counts or fronts.
     fn in_order(lower: &SparseMatrix, order: Vec<u32>) -> Self {
         let n = order.len();
         let mut step = vec![0; n];
@@ -92,6 +91,7 @@ impl Symbolic {
         let moved = lower
             .triplets()
             .map(|(i, j, _)| (step[i].max(step[j]), step[i].min(step[j])));
+        // A counting sort by row.
         let mut starts = vec![0; n + 2];
         for (i, _) in moved.clone() {
             starts[i + 2] += 1;
@@ -106,6 +106,7 @@ impl Symbolic {
         }
         starts.pop();
 
+        // Liu's algorithm, with paths to the ancestors compressed as they are walked.
         let mut parents = vec![ROOT; n];
         let mut ancestors = vec![ROOT; n];
         for i in 0..n {
@@ -166,14 +167,12 @@ pub(super) fn postorder(parents: &[u32]) -> Vec<u32> {
     let mut free_end = vec![n; n + 1];
     let mut order = vec![0; n];
     for j in (0..n).rev() {
-        if largest[parent(j)] != j {
-            free_end[parent(j)] -= sizes[j];
-        }
-        starts[j] = if largest[parent(j)] == j {
-            starts[parent(j)]
+        if largest[parent(j)] == j {
+            starts[j] = starts[parent(j)];
         } else {
-            free_end[parent(j)]
-        };
+            free_end[parent(j)] -= sizes[j];
+            starts[j] = free_end[parent(j)];
+        }
         free_end[j] = starts[j] + sizes[j] - 1;
         order[free_end[j]] = j as u32;
     }

@@ -1,7 +1,7 @@
 //! Left-looking elimination with partial pivoting, for the full end of a kernel.
 
 use super::eliminate::{Pivots, SMALLEST_PIVOT};
-use crate::linalg::NEGLIGIBLE;
+use crate::linalg::{NEGLIGIBLE, axpy};
 
 #[derive(Clone, Default)]
 pub(super) struct DenseBlock {
@@ -25,6 +25,8 @@ impl DenseBlock {
         self.rows = rows;
     }
 
+    /// Brings in the earlier pivots, and pivots on the largest entry left. A column that has none is
+    /// dependent, and is dropped.
     pub fn eliminate_column(
         &mut self,
         slot: u32,
@@ -41,12 +43,9 @@ impl DenseBlock {
             let value = self.column[k];
             if value.abs() > NEGLIGIBLE {
                 pivots.upper.push((self.rows[k], slot, value));
+                // Dense work is about three times as fast as sparse.
                 pivots.work += (height - k) / 3;
-                for (entry, multiplier) in
-                    self.column[k + 1..].iter_mut().zip(&multipliers[k + 1..])
-                {
-                    *entry -= multiplier * value;
-                }
+                axpy(-value, &multipliers[k + 1..], &mut self.column[k + 1..]);
             }
         }
         let largest =

@@ -8,6 +8,9 @@ use crate::linalg::SparseMatrix;
 /// No pivot is smaller. A column with nothing larger counts as dependent.
 pub(super) const SMALLEST_PIVOT: f64 = 1e-10;
 
+/// What it costs to find and store one entry of the factors, in entries touched by a solve.
+pub(super) const WORK_PER_ENTRY: usize = 10;
+
 /// The outcome of elimination. A slot is a place in the list of chosen columns.
 #[derive(Clone, Default)]
 pub(super) struct Pivots {
@@ -59,7 +62,7 @@ impl Pivots {
             *slot = self.row_of_slot[*slot as usize];
             *slot != NONE
         });
-        self.work += 10 * (rows + self.lower.len() + self.upper.len());
+        self.work += WORK_PER_ENTRY * (rows + self.lower.len() + self.upper.len());
     }
 }
 
@@ -76,6 +79,7 @@ pub(super) struct Eliminator {
     row_counts: Vec<u32>,
     row_starts: Vec<u32>,
     row_slots: Vec<u32>,
+    /// The slots, and then the rows, that have become singletons.
     queue: Vec<u32>,
     kernel: Kernel,
 }
@@ -156,16 +160,15 @@ impl Eliminator {
         self.row_starts[row] as usize..self.row_starts[row + 1] as usize
     }
 
+    /// A column with one entry in the open rows pivots there, and eliminates nothing.
     fn take_column_singletons<C>(&mut self, column: impl Fn(usize) -> C, pivots: &mut Pivots)
     where
         C: Iterator<Item = (usize, f64)>,
     {
         self.queue.clear();
-        self.queue.extend(
-            self.structural
-                .iter()
-                .filter(|&&slot| self.column_counts[slot as usize] == 1),
-        );
+        let is_singleton = |&&slot: &&u32| self.column_counts[slot as usize] == 1;
+        self.queue
+            .extend(self.structural.iter().filter(is_singleton));
         while let Some(slot) = self.queue.pop() {
             let open = column(slot as usize).find(|&(i, _)| pivots.row_is_open(i));
             let Some((row, value)) = open.filter(|(_, v)| v.abs() >= SMALLEST_PIVOT) else {
@@ -185,14 +188,15 @@ impl Eliminator {
         }
     }
 
+    /// A row with one entry in the open columns pivots there, and makes no fill.
     fn take_row_singletons<C>(&mut self, column: impl Fn(usize) -> C, pivots: &mut Pivots)
     where
         C: Iterator<Item = (usize, f64)>,
     {
         let rows = 0..self.row_counts.len() as u32;
-        self.queue.extend(
-            rows.filter(|&i| self.row_counts[i as usize] == 1 && pivots.row_is_open(i as usize)),
-        );
+        let is_singleton = |i: usize| self.row_counts[i] == 1 && pivots.row_is_open(i);
+        self.queue
+            .extend(rows.filter(|&i| is_singleton(i as usize)));
         while let Some(row) = self.queue.pop() {
             let mut slots = self.row_slots[self.row_span(row as usize)].iter();
             let Some(&slot) = slots.find(|&&slot| pivots.row_of_slot[slot as usize] == NONE) else {

@@ -1,16 +1,22 @@
 //! Sparse elimination with the pivot rule of Markowitz (1957) and threshold pivoting.
+//!
+//! A pivot in a row of `r` entries and a column of `c` makes at most `(r - 1)(c - 1)` new ones. Rows
+//! and columns are searched from the shortest on, for the least such fill among the entries that are
+//! at least `threshold` times the largest of their column (Suhl and Suhl 1990).
 
 use super::NONE;
 use super::buckets::Buckets;
 use super::dense::DenseBlock;
-use super::eliminate::{Pivots, SMALLEST_PIVOT};
-use crate::linalg::{NEGLIGIBLE, sort_by_number};
+use super::eliminate::{Pivots, SMALLEST_PIVOT, WORK_PER_ENTRY};
+use crate::linalg::{NEGLIGIBLE, larger, sort_by_number};
 
 /// How many rows and columns are searched once a pivot is in hand.
 const SEARCH_LENGTH: usize = 4;
 
-/// The share of nonzeros at which dense elimination takes over.
+/// The share of nonzeros at which dense elimination takes over, if more than this many rows are
+/// left.
 const DENSE_SHARE: f64 = 0.4;
+const FEW_ROWS: usize = 8;
 
 /// What is left of the basis after the singletons, in its own numbering.
 #[derive(Clone, Default)]
@@ -54,7 +60,9 @@ impl Kernel {
         self.rows.resize_with(height.max(self.rows.len()), Vec::new);
         self.columns
             .resize_with(width.max(self.columns.len()), Vec::new);
-        self.rows[..height].iter_mut().for_each(Vec::clear);
+        for row in &mut self.rows[..height] {
+            row.clear();
+        }
         self.column_buckets.reset(width, height);
         self.row_buckets.reset(height, width);
         self.largest.clear();
@@ -88,7 +96,7 @@ impl Kernel {
         let mut height = self.row_ids.len();
         let mut width = self.slots.len();
         while height > 0 && width > 0 {
-            if height > 8 && self.entries as f64 > DENSE_SHARE * (height * width) as f64 {
+            if height > FEW_ROWS && self.entries as f64 > DENSE_SHARE * (height * width) as f64 {
                 return self.finish_dense(pivots);
             }
             let Some((row, column)) = self.search(threshold, height.max(width)) else {
@@ -111,18 +119,17 @@ impl Kernel {
             for j in self.column_buckets.with_count(count) {
                 for &(i, value) in self.columns[j].iter().filter(|(_, v)| v.abs() >= floor(j)) {
                     let fill = (count - 1) * (self.rows[i as usize].len() - 1);
-                    if fill < best_fill
-                        || (fill == best_fill && value.abs() > best_share * self.largest[j])
-                    {
+                    let is_larger = value.abs() > best_share * self.largest[j];
+                    if fill < best_fill || (fill == best_fill && is_larger) {
                         best = Some((i as usize, j));
                         best_fill = fill;
                         best_share = value.abs() / self.largest[j];
                     }
                 }
                 searched += 1;
-                if best.is_some()
-                    && (searched >= SEARCH_LENGTH || best_fill <= (count - 1) * (count - 1))
-                {
+                // All shorter rows and columns have been searched, so no fill is below this.
+                let least_fill = (count - 1) * (count - 1);
+                if best.is_some() && (searched >= SEARCH_LENGTH || best_fill <= least_fill) {
                     return best;
                 }
             }
@@ -140,8 +147,8 @@ impl Kernel {
                     }
                 }
                 searched += 1;
-                if best.is_some() && (searched >= SEARCH_LENGTH || best_fill <= count * (count - 1))
-                {
+                let least_fill = count * (count - 1);
+                if best.is_some() && (searched >= SEARCH_LENGTH || best_fill <= least_fill) {
                     return best;
                 }
             }
@@ -168,14 +175,14 @@ impl Kernel {
             unlist(&mut self.rows[i as usize], column);
         }
         let mut pattern = std::mem::take(&mut self.rows[row]);
-        for j in pattern
-            .drain(..)
-            .map(|j| j as usize)
-            .filter(|&j| j != column)
-        {
+        for j in pattern.drain(..) {
+            let j = j as usize;
+            if j == column {
+                continue;
+            }
             let value = take_entry(&mut self.columns[j], row);
             pivots.upper.push((row_id, self.slots[j], value));
-            pivots.work += 10 + 3 * self.columns[j].len() + 2 * self.multipliers.len();
+            pivots.work += WORK_PER_ENTRY + 3 * self.columns[j].len() + 2 * self.multipliers.len();
             self.update_column(j, value);
             self.column_buckets.recount(j, self.columns[j].len());
         }
@@ -197,11 +204,7 @@ impl Kernel {
         for (i, entry) in entries.iter_mut() {
             *entry -= self.scattered[*i as usize] * value;
             self.visited[*i as usize] = self.visit;
-            largest = if entry.abs() > largest {
-                entry.abs()
-            } else {
-                largest
-            };
+            largest = larger(largest, entry.abs());
             cancelled |= entry.abs() < NEGLIGIBLE;
         }
         if cancelled {
@@ -220,11 +223,7 @@ impl Kernel {
             if self.visited[i as usize] != self.visit && fill.abs() >= NEGLIGIBLE {
                 entries.push((i, fill));
                 self.rows[i as usize].push(j as u32);
-                largest = if fill.abs() > largest {
-                    fill.abs()
-                } else {
-                    largest
-                };
+                largest = larger(largest, fill.abs());
             }
         }
         self.largest[j] = largest;
@@ -233,14 +232,12 @@ impl Kernel {
 
     fn finish_dense(&mut self, pivots: &mut Pivots) {
         let mut rows = Vec::new();
-        for (i, &id) in self
-            .row_ids
-            .iter()
-            .enumerate()
-            .filter(|&(i, _)| !self.rows[i].is_empty())
-        {
-            self.visited[i] = rows.len() as u32;
-            rows.push(id);
+        // From here on, `visited` holds each row's place in the dense block.
+        for (i, &id) in self.row_ids.iter().enumerate() {
+            if !self.rows[i].is_empty() {
+                self.visited[i] = rows.len() as u32;
+                rows.push(id);
+            }
         }
         let mut open: Vec<usize> = (0..self.slots.len())
             .filter(|&j| !self.columns[j].is_empty())

@@ -1,7 +1,8 @@
 //! The LU factors of a simplex basis, with Forrest-Tomlin updates (1972).
 //!
 //! Each basis column is known by the row that it pivots on, so solves take and
-//! give vectors indexed by row and no permutation is applied.
+//! give vectors indexed by row and no permutation is applied. After `k` updates,
+//! `B⁻¹ = U⁻¹ Rₖ ... R₁ L⁻¹`, where each `R` changes one row.
 
 mod buckets;
 mod dense;
@@ -19,6 +20,15 @@ pub(crate) const NONE: u32 = u32::MAX;
 /// Above this share of nonzeros, a plain sweep beats following the pattern.
 const SPARSE_SOLVE: f64 = 0.15;
 
+/// A right-hand side with fewer nonzeros than this is always followed through `U'`.
+const FEW_NONZEROS: usize = 8;
+
+/// Spare places in each row of `U`, for the entries that updates add.
+const ROOM_FOR_UPDATES: u32 = 4;
+
+/// What one update adds to a solve besides its entries, in entries.
+const WORK_PER_UPDATE: f64 = 4.0;
+
 /// Whether a solve keeps the partial result that [`Lu::update`] needs.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Purpose {
@@ -27,12 +37,19 @@ pub(crate) enum Purpose {
 }
 
 #[derive(Clone, Default)]
+struct Workspace {
+    eliminator: Eliminator,
+    pivots: Pivots,
+}
+
+#[derive(Clone, Default)]
 pub(crate) struct Lu {
-    room: (Eliminator, Pivots),
-    /// How many pivots are unit columns, how many entries the factors had at first, and the work of
-    /// finding them.
+    workspace: Workspace,
+    /// How many pivots are unit columns.
     units: usize,
+    /// How many entries the factors had before any update.
     entries: usize,
+    /// The work of finding them.
     work: usize,
     l_order: Order,
     l_columns: Triangle,
@@ -44,9 +61,13 @@ pub(crate) struct Lu {
     /// One row transformation per update, and the row that it changes.
     etas: SparseMatrix,
     eta_rows: Vec<u32>,
+    /// The entering column after `L` and the row transformations. It becomes a column of `U`.
     spike: Vec<(u32, f64)>,
+    /// The leaving row's unit vector after `U'`. It gives the row transformation.
     partial_row: Vec<(u32, f64)>,
+    /// One bit per pivot, for hyper-sparse solves.
     marks: Vec<u64>,
+    /// How many entries the updates have put into `U`.
     spike_entries: usize,
     /// What the updates have cost their user so far.
     pub summed_burden: f64,
@@ -60,7 +81,7 @@ impl Lu {
     /// fill the gaps.
     pub fn factor(&mut self, columns: &SparseMatrix, chosen: &mut Vec<u32>, threshold: f64) {
         let m = columns.ncols();
-        let (eliminator, pivots) = &mut self.room;
+        let Workspace { eliminator, pivots } = &mut self.workspace;
         eliminator.run(columns, chosen, threshold, pivots);
         self.units = pivots.units;
         self.entries = pivots.lower.len() + pivots.upper.len();
@@ -88,7 +109,8 @@ impl Lu {
         self.l_rows.list_busy(&pivots.order);
         self.u_columns
             .fill(m, 0, pivots.upper.iter().map(|&(i, k, v)| (k, i, v)));
-        self.u_rows.fill(m, 4, pivots.upper.iter().copied());
+        self.u_rows
+            .fill(m, ROOM_FOR_UPDATES, pivots.upper.iter().copied());
         self.inverse_diagonal.clear();
         self.inverse_diagonal
             .extend(pivots.diagonal.iter().map(|d| 1.0 / d));
@@ -99,17 +121,17 @@ impl Lu {
         self.summed_burden = 0.0;
     }
 
-    /// A copy of the factors, without the room in which they were found.
+    /// A copy of the factors, without the workspace in which they were found.
     pub fn saved(&mut self) -> Self {
-        let room = std::mem::take(&mut self.room);
+        let workspace = std::mem::take(&mut self.workspace);
         let copy = self.clone();
-        self.room = room;
+        self.workspace = workspace;
         copy
     }
 
     pub fn restore(&mut self, saved: &Self) {
         *self = Self {
-            room: std::mem::take(&mut self.room),
+            workspace: std::mem::take(&mut self.workspace),
             ..saved.clone()
         };
     }
@@ -129,10 +151,11 @@ impl Lu {
 
     /// Roughly how many more entries a solve touches now than before any update.
     pub fn update_burden(&self, density: f64) -> f64 {
+        // The share of the added entries that a vector of this density meets.
         let following = (2.0 * density).min(1.0);
         self.etas.nonzeros() as f64 * (0.5 + 0.5 * following)
             + self.spike_entries as f64 * following
-            + 4.0 * self.updates() as f64
+            + WORK_PER_UPDATE * self.updates() as f64
     }
 
     fn stays_sparse(x: &WorkVector) -> bool {
@@ -182,7 +205,7 @@ impl Lu {
     /// Replaces `x` by `B⁻ᵀx`.
     pub fn solve_transposed(&mut self, x: &mut WorkVector, purpose: Purpose) {
         let diagonal = &self.inverse_diagonal;
-        if x.count < 8 || Self::stays_sparse(x) {
+        if x.count < FEW_NONZEROS || Self::stays_sparse(x) {
             self.u_rows.follow(
                 x,
                 &self.u_order,
@@ -256,11 +279,8 @@ impl Lu {
 
 fn save(x: &WorkVector, into: &mut Vec<(u32, f64)>) {
     into.clear();
-    into.extend(
-        x.entries()
-            .filter(|(_, v)| v.abs() > super::NEGLIGIBLE)
-            .map(|(i, v)| (i as u32, v)),
-    );
+    let kept = x.entries().filter(|(_, v)| v.abs() > super::NEGLIGIBLE);
+    into.extend(kept.map(|(i, v)| (i as u32, v)));
 }
 
 #[cfg(test)]

@@ -89,11 +89,8 @@ impl Triangle {
     pub fn list_busy(&mut self, order: &[u32]) {
         self.busy.clear();
         let spans = &self.spans;
-        self.busy.extend(
-            order
-                .iter()
-                .filter(|&&i| spans[i as usize].start < spans[i as usize].end),
-        );
+        let has_entries = |&&i: &&u32| spans[i as usize].start < spans[i as usize].end;
+        self.busy.extend(order.iter().filter(has_entries));
     }
 
     fn resize(&mut self, entries: usize) {
@@ -155,6 +152,7 @@ impl Triangle {
 
     #[inline]
     pub fn insert(&mut self, line: usize, index: u32, value: f64) {
+        // A full line moves to the end of the storage, with room to double.
         if self.spans[line].end == self.limits[line] {
             let range = self.range(line);
             let start = self.indices.len();

@@ -7,8 +7,8 @@
 use super::bounds::range_of;
 use super::{HelperRow, Lowered, MissingBound};
 use crate::linalg::{DATA_ERROR, merged};
+use crate::problem::Kink;
 use crate::problem::{Bounds, Domain, Enforcement, Indicator, Literal};
-use crate::stated::kinks::Kink;
 
 /// The search gets no big-M beyond this many times the largest coefficient of its row. The
 /// simplex method could no longer see the other terms, so branching enforces the row alone.

@@ -7,9 +7,9 @@ use std::collections::BTreeMap;
 
 use super::Lowered;
 use crate::linalg::Estimate;
+use crate::problem::Kink;
 use crate::problem::{Bounds, Literal};
 use crate::reformulate::presolve::{Activity, Interval};
-use crate::stated::kinks::Kink;
 
 /// Bounds are passed along rows this many times at most.
 const PROPAGATION_ROUNDS: usize = 20;

@@ -1,15 +1,12 @@
 //! The kinks of a linear model as rows.
 //!
-//! `abs(e)` is `plus + minus` with `e = plus - minus`, and `max` and `min` are a column that bounds
-//! every argument. That is exact where the model pushes the column towards its arguments, which is
-//! what a *convex position* means. Elsewhere a disjunction makes it exact: one part is zero, or the
-//! column equals one argument. A product `z * e` is `e` when `z` is one, and else zero.
+//! In a convex position, the rows of [`Kink`] are enough. Elsewhere a disjunction makes them exact:
+//! one part of an `abs` is zero, or a `max` or `min` equals one argument. A product `z * e` is `e`
+//! when `z` is one, and else zero.
 
 use super::{HelperRow, Lowered, Owner};
-use crate::problem::{Bounds, Incentive, Literal};
-use crate::stated::kinks::{Kink, KinkTerm};
-
-const NONPOSITIVE: Bounds = Bounds::new(f64::NEG_INFINITY, 0.0);
+use crate::problem::{Bounds, Incentive, Kink, Literal};
+use crate::stated::kinks::KinkTerm;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Position {
@@ -26,8 +23,7 @@ impl Lowered<'_> {
         for (number, (term, position)) in terms.iter().zip(self.positions()).enumerate() {
             match term.kink {
                 Kink::Abs => self.lower_abs(number, term, position),
-                Kink::Max => self.lower_extremum(number, term, NONPOSITIVE, position),
-                Kink::Min => self.lower_extremum(number, term, Bounds::NONNEGATIVE, position),
+                Kink::Max | Kink::Min => self.lower_extremum(number, term, position),
                 Kink::Product(binary) => {
                     self.lower_product(number, term, Literal::new(binary, true))
                 }
@@ -49,11 +45,7 @@ impl Lowered<'_> {
         let mut positions = vec![Position::Convex; kinks.terms().len()];
         for (term, position) in kinks.terms().iter().zip(&mut positions).rev() {
             let own = incentives[term.column];
-            let is_convex = match term.kink {
-                Kink::Abs | Kink::Max => !own.up,
-                Kink::Min => !own.down,
-                Kink::Product(_) => false,
-            };
+            let is_convex = term.kink.is_convex_under(own);
             if !is_convex {
                 *position = Position::Other;
             }
@@ -75,7 +67,7 @@ impl Lowered<'_> {
         limits: Bounds,
     ) -> usize {
         let kinks = &self.model.kinks;
-        let value = term.columns().zip([-1.0, 1.0]);
+        let value = term.value().row_terms();
         self.add_row(
             purpose,
             kinks.argument(k).chain(value),
@@ -85,28 +77,22 @@ impl Lowered<'_> {
 
     fn lower_abs(&mut self, kink: usize, term: &KinkTerm, position: Position) {
         let purpose = HelperRow::Argument { kink, place: 0 };
-        self.add_difference(purpose, term, term.arguments.start, Bounds::fixed(0.0));
+        self.add_difference(purpose, term, term.arguments.start, term.kink.row_limits());
         if position == Position::Other {
             let mut is_zero = Vec::new();
             for (place, part) in term.columns().enumerate() {
                 is_zero.push(self.add_row(
                     HelperRow::Case { kink, place },
                     [(part, 1.0)],
-                    NONPOSITIVE,
+                    Bounds::NONPOSITIVE,
                 ));
             }
             self.require_one_of(&is_zero, None, Owner::Kink(kink));
         }
     }
 
-    /// `difference` holds each argument less the value.
-    fn lower_extremum(
-        &mut self,
-        kink: usize,
-        term: &KinkTerm,
-        difference: Bounds,
-        position: Position,
-    ) {
+    fn lower_extremum(&mut self, kink: usize, term: &KinkTerm, position: Position) {
+        let difference = term.kink.row_limits();
         for (place, k) in term.arguments.clone().enumerate() {
             self.add_difference(HelperRow::Argument { kink, place }, term, k, difference);
         }

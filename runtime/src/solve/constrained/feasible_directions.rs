@@ -96,15 +96,12 @@ fn walk(
 
 impl Method for ProjectedGradient {
     fn solve(&self, job: &Job, Watch(monitor): Watch) -> Result<Summary, Error> {
-        match job.problem.rows.is_empty() {
-            true => minimize(
-                &GradientDescent::default(),
-                "`ProjectedGradient`",
-                job,
-                monitor,
-            ),
-            false => walk(self, "`ProjectedGradient`", job, monitor),
+        let name = "`ProjectedGradient`";
+        if job.problem.rows.is_empty() {
+            // Under bounds alone, projecting the gradient is what gradient descent does.
+            return minimize(&GradientDescent::default(), name, job, monitor);
         }
+        walk(self, name, job, monitor)
     }
 }
 

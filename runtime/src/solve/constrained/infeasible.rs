@@ -14,6 +14,9 @@ use crate::verify::kkt::Local;
 /// How many rounds of tangents are tried for a proof.
 const MOST_ROUNDS: usize = 60;
 
+/// A tangent's point lies up to this many halvings of the way from the last iterate.
+const MOST_HALVINGS: f64 = 12.0;
+
 /// A tangent is moved outward by this share of its numbers, for their rounding.
 const TANGENT_MARGIN: f64 = 1e-12;
 
@@ -79,7 +82,8 @@ impl Prepared<'_> {
         let was_quiet = std::mem::replace(&mut monitor.is_quiet, true);
         let mut points = vec![near.to_vec()];
         let mut proof = None;
-        for round in 0..if self.is_convex { MOST_ROUNDS } else { 1 } {
+        let rounds = if self.is_convex { MOST_ROUNDS } else { 1 };
+        for round in 0..rounds {
             let checked = checker.simplex(&Simplex::default(), &linear, basis.take(), monitor);
             let Proof::Optimal = checked.proof else {
                 proof = matches!(checked.proof, Proof::Infeasible(_)).then_some(checked);
@@ -87,7 +91,7 @@ impl Prepared<'_> {
             };
             // Tangents from between the two points close in from the side on which they are
             // missing.
-            let share = 0.5f64.powf(12.0 * (jitter(round) - 1.0));
+            let share = 0.5f64.powf(MOST_HALVINGS * (jitter(round) - 1.0));
             let towards = |share: f64| {
                 near.iter()
                     .zip(&checked.outcome.point)
@@ -118,18 +122,27 @@ impl Prepared<'_> {
 
     /// The violation is least at `x`, among the points around it.
     pub fn infeasible(&self, x: &[f64], monitor: &mut Monitor) -> Error {
-        self.prove_infeasible(x, monitor).unwrap_or_else(|| {
-            let mut evaluation = Evaluation::new(self.original, &self.job.model.graph);
-            let local = Local::of(&mut evaluation, &x[..self.original.columns.len()]);
-            let rows = (0..local.activities.len()).filter(|&i| local.row_holds(i, self.tolerance).is_err());
-            let violated: Vec<_> = rows.map(|i| (i, self.original.rows[i].violation(local.activities[i]))).collect();
-            let list = in_words(violated.iter().map(|&(i, by)| format!("{} by {by:.1e}", self.describe_row(i))));
-            let message = format!(
-                "the model is locally infeasible: the best point nearby violates {list}; another start may help"
-            );
-            let mut failure = NonConvergence::new(message, None, declared(self, x), monitor);
-            failure.violated = violated.into_iter().map(|(i, by)| (self.row(i), by)).collect();
-            Error::NotConverged(failure)
-        })
+        if let Some(proof) = self.prove_infeasible(x, monitor) {
+            return proof;
+        }
+        let mut evaluation = Evaluation::new(self.original, &self.job.model.graph);
+        let local = Local::of(&mut evaluation, &x[..self.original.columns.len()]);
+        let mut violated = Vec::new();
+        let mut phrases = Vec::new();
+        for (i, limits) in self.original.rows.iter().enumerate() {
+            if local.row_holds(i, self.tolerance).is_err() {
+                let by = limits.violation(local.activities[i]);
+                violated.push((self.row(i), by));
+                phrases.push(format!("{} by {by:.1e}", self.describe_row(i)));
+            }
+        }
+        let message = format!(
+            "the model is locally infeasible: the best point nearby violates {}; \
+             another start may help",
+            in_words(phrases.into_iter())
+        );
+        let mut failure = NonConvergence::new(message, None, declared(self, x), monitor);
+        failure.violated = violated.into();
+        Error::NotConverged(failure)
     }
 }

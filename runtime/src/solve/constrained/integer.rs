@@ -7,10 +7,8 @@ use super::prepared::{Attempt, Choice, Failure, Prepared};
 use crate::eval::Target;
 use crate::linalg::Estimate;
 use crate::monitor::{Monitor, Progress};
-use crate::outcome::WarmStart;
-use crate::outcome::{Error, NonConvergence, Status, Summary};
-use crate::problem::Indicator;
-use crate::problem::{Bounds, Domain, LinearProblem};
+use crate::outcome::{Error, NonConvergence, Status, Summary, WarmStart};
+use crate::problem::{Bounds, Domain, Indicator, LinearProblem};
 use crate::solve::checked::Checker;
 use crate::solve::integer::any_solution;
 use crate::solve::integer::search_end::{
@@ -66,6 +64,7 @@ struct Nodes<'a> {
     linear: &'a LinearProblem,
     linear_relaxation: Relaxation,
     best: Incumbent,
+    /// The first point at which a relaxation was undefined, for the message.
     undefined: Option<Vec<f64>>,
 }
 
@@ -188,10 +187,9 @@ impl Relaxations for Nodes<'_> {
                 Relaxed::Infeasible
             }
             Err(Failure { ending, x, .. }) => {
-                self.undefined = self
-                    .undefined
-                    .take()
-                    .or((ending == Ending::Undefined).then_some(x));
+                if ending == Ending::Undefined {
+                    self.undefined.get_or_insert(x);
+                }
                 Relaxed::Failed
             }
         }
@@ -270,25 +268,21 @@ impl Nodes<'_> {
             u64::MAX
         };
         loop {
-            let in_floats = self.search_in_floats(
-                Budget {
-                    patience: turn,
-                    ..next(&outcome, u64::MAX)
-                },
-                order,
-                monitor,
-            );
+            let floats = Budget {
+                patience: turn,
+                ..next(&outcome, u64::MAX)
+            };
+            let in_floats = self.search_in_floats(floats, order, monitor);
             outcome = outcome.followed_by(in_floats);
             if !has_fractions || is_over(&outcome, monitor) {
                 return Ok(outcome);
             }
             let was_lost = in_floats.nodes >= turn;
             let budget = next(&outcome, if was_lost { turn } else { u64::MAX });
-            outcome = outcome.followed_by(self.prepared.search_in_fractions(
-                budget,
-                &mut self.best,
-                monitor,
-            )?);
+            let in_fractions =
+                self.prepared
+                    .search_in_fractions(budget, &mut self.best, monitor)?;
+            outcome = outcome.followed_by(in_fractions);
             if !was_lost || is_over(&outcome, monitor) {
                 return Ok(outcome);
             }
@@ -379,13 +373,11 @@ impl Prepared<'_> {
             prepared.names,
             monitor,
         );
-        match (
-            best.0.map(|(_, summary)| Summary {
-                warm_start,
-                ..summary
-            }),
-            undefined,
-        ) {
+        let summary = best.0.map(|(_, summary)| Summary {
+            warm_start,
+            ..summary
+        });
+        match (summary, undefined) {
             (Some(summary), _) if prepared.is_convex => search.conclude(summary, monitor),
             (Some(summary), _) => search.conclude_locally(summary, monitor),
             (None, Some(x)) => Err(undefined_start(job, &prepared, prepared.evaluation(), &x)),

@@ -7,7 +7,8 @@ use crate::linalg::ldl::is_semidefinite;
 use crate::linalg::{SparseMatrix, all_finite, jitter, max_abs};
 use crate::monitor::Monitor;
 use crate::outcome::Error;
-use crate::problem::{LinearProblem, Names, PrimalDual};
+use crate::problem::{Indicator, LinearProblem, Names, PrimalDual};
+use crate::reformulate::lift::lift;
 use crate::solve::job::Job;
 use crate::solvers::InteriorPoint;
 use crate::solvers::interior::barrier::{self, Ending, OwnScale, Start};
@@ -17,6 +18,12 @@ use crate::verify::linear::{Flaw, tidy};
 
 /// How far from the first start the later ones are, relative to its size.
 const RESTART_RADII: [f64; 3] = [0.1, -1.0, 3.0];
+
+/// Turns a jitter, which lies in `[1, 2)`, into moves of either sign that do not cancel on average.
+const JITTER_SHIFT: f64 = 1.25;
+
+/// Gives each round other jitters.
+const ROUND_OFFSET: usize = 7919;
 
 /// Who picked the solver.
 #[derive(Clone, Copy, PartialEq)]
@@ -63,33 +70,23 @@ impl<'a> Prepared<'a> {
     pub fn new(job: &'a Job, solver: &'a InteriorPoint, choice: Choice) -> Result<Self, Error> {
         let original = job.problem;
         let names = job.names;
-        let start = job.start();
-        let graph = &job.model.graph;
+        let mut start = job.start();
         // Whether a kink or a row is convex depends on its limits, so conditional rows need theirs.
         let enforced = original.with_every_switch_on();
-        let (problem, graph, start, origins) =
-            match Evaluation::new(&enforced, graph).lifted(&start) {
-                Some(mut lifted) => {
-                    for indicator in &original.indicators {
-                        for row in indicator.rows() {
-                            lifted.problem.rows[row] = original.rows[row];
-                        }
-                    }
-                    lifted.problem.indicators.clone_from(&original.indicators);
-                    (
-                        Cow::Owned(lifted.problem),
-                        Cow::Owned(lifted.graph),
-                        lifted.start,
-                        lifted.origins,
-                    )
-                }
-                None => (
-                    Cow::Borrowed(original),
-                    Cow::Borrowed(graph),
-                    start,
-                    Vec::new(),
-                ),
-            };
+        let mut problem = Cow::Borrowed(original);
+        let mut graph = Cow::Borrowed(&job.model.graph);
+        let mut origins = Vec::new();
+        if let Some(mut lifted) = lift(&enforced, &graph, &start) {
+            for row in original.indicators.iter().flat_map(Indicator::rows) {
+                lifted.problem.rows[row] = original.rows[row];
+            }
+            lifted.problem.indicators.clone_from(&original.indicators);
+            problem = Cow::Owned(lifted.problem);
+            graph = Cow::Owned(lifted.graph);
+            start = lifted.start;
+            origins = lifted.origins;
+        }
+
         let has_linear_rows = graph.aimed_at(Target::Row).next().is_none();
         let is_polynomial = has_linear_rows && job.model.objective == ObjectiveKind::Quadratic;
         let is_convex = !is_polynomial
@@ -122,6 +119,7 @@ impl<'a> Prepared<'a> {
         Evaluation::new(&self.problem, &self.graph)
     }
 
+    /// The size of objective below which tolerances are absolute.
     pub fn quadratic_unit(&self) -> f64 {
         self.quadratic.as_ref().map_or(1.0, |(linear, hessian)| {
             unit(max_abs(&linear.cost).max(max_abs(&hessian.values)))
@@ -143,13 +141,11 @@ impl<'a> Prepared<'a> {
                 point.duals.fill(0.0);
             }
             let negated: Vec<f64> = point.duals.iter().map(|dual| -dual).collect();
-            let hessian = evaluation.hessian(
-                &point.x,
-                Weights {
-                    objective: 1.0,
-                    rows: &negated,
-                },
-            );
+            let lagrangian = Weights {
+                objective: 1.0,
+                rows: &negated,
+            };
+            let hessian = evaluation.hessian(&point.x, lagrangian);
             let sizes = slope_sizes(hessian, &point.x);
             let curvature = max_abs(&hessian.values);
             let local = Local::of(&mut evaluation, &point.x);
@@ -178,28 +174,17 @@ impl<'a> Prepared<'a> {
             last = check(point.clone());
             last.is_ok()
         };
-        let barrier::Outcome {
-            ending,
-            point,
-            has_negative_curvature,
-        } = barrier::solve(
-            self.evaluation(),
-            start,
-            scale,
-            self.tolerance,
-            accept,
-            monitor,
-        );
-        (
-            last.map_err(|flaw| Failure {
-                ending,
-                x: point.x,
-                flaw,
-            }),
-            has_negative_curvature && !self.is_convex,
-        )
+        let evaluation = self.evaluation();
+        let outcome = barrier::solve(evaluation, start, scale, self.tolerance, accept, monitor);
+        let attempt = last.map_err(|flaw| Failure {
+            ending: outcome.ending,
+            x: outcome.point.x,
+            flaw,
+        });
+        (attempt, outcome.has_negative_curvature && !self.is_convex)
     }
 
+    /// Solves, and then again at the model's own scale if that is much smaller than one.
     pub fn attempt_barrier(&self, start: Start, monitor: &mut Monitor) -> Attempt {
         let found = self.attempt_with_restarts(start, None, monitor)?;
         let Some(scale) = self.own_scale(&found.point.x, found.value) else {
@@ -228,16 +213,12 @@ impl<'a> Prepared<'a> {
             if is_final || monitor.limit().is_some() {
                 break;
             }
-            let centre = best
-                .as_ref()
-                .map_or(start.x(), |found| &found.point.x)
-                .iter()
-                .enumerate();
-            let moved: Vec<f64> = centre
-                .map(|(j, x)| {
-                    x + radius * x.abs().max(length(j)) * (jitter(j + 7919 * round) - 1.25)
-                })
-                .collect();
+            let centre = best.as_ref().map_or(start.x(), |found| &found.point.x);
+            let mut moved = centre.to_vec();
+            for (j, x) in moved.iter_mut().enumerate() {
+                let share = jitter(j + ROUND_OFFSET * round) - JITTER_SHIFT;
+                *x += radius * x.abs().max(length(j)) * share;
+            }
             let is_better = |old: &Stationary, new: &Stationary| {
                 self.problem.sign() * (old.value - new.value) > self.tolerance * old.value.abs()
             };
@@ -254,25 +235,18 @@ impl<'a> Prepared<'a> {
                 };
                 (next, may_be_saddle) = self.attempt_once(Start::Warm(&warm), scale, monitor);
             }
-            match (&best, &next) {
+            let is_kept = match (&best, &next) {
                 (Ok(old), Ok(new)) if !is_better(old, new) => break,
-                (
-                    _,
-                    Ok(_)
-                    | Err(Failure {
-                        ending: Ending::RanAway,
-                        ..
-                    }),
-                ) => {
-                    best = next;
-                    has_negative_curvature = may_be_saddle;
+                (_, Ok(_)) => true,
+                (_, Err(new)) if new.ending == Ending::RanAway => true,
+                (Err(old), Err(new)) => {
+                    new.ending == Ending::Infeasible && old.ending != new.ending
                 }
-                (Err(old), Err(new))
-                    if new.ending == Ending::Infeasible && old.ending != new.ending =>
-                {
-                    best = next
-                }
-                (_, Err(_)) => {}
+                (Ok(_), Err(_)) => false,
+            };
+            if is_kept {
+                best = next;
+                has_negative_curvature = may_be_saddle;
             }
         }
         best

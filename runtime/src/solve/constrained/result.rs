@@ -19,34 +19,22 @@ use crate::verify::whole;
 /// beyond this.
 const UNBOUNDED_OBJECTIVE: f64 = 1e15;
 
+fn is_stalled(attempt: &Attempt) -> bool {
+    attempt
+        .as_ref()
+        .is_err_and(|failure| failure.ending == Ending::Stalled)
+}
+
 impl Prepared<'_> {
     pub fn solve(&self, monitor: &mut Monitor) -> Result<Summary, Error> {
-        let warm = self
-            .job
-            .hints
-            .duals
-            .clone()
-            .filter(|_| self.origins.is_empty())
-            .map(|mut duals| {
-                duals.resize(self.problem.rows.len(), 0.0);
-                PrimalDual {
-                    x: self.start.clone(),
-                    duals,
-                }
-            });
+        let warm = self.warm_start();
         let from_warm = warm
             .as_ref()
             .and_then(|warm| self.attempt_quadratic(&self.start, Some(warm.clone()), monitor));
         let mut attempt = from_warm
             .filter(Result::is_ok)
             .or_else(|| self.attempt_quadratic(&self.start, None, monitor));
-        let has_stalled = matches!(
-            attempt,
-            Some(Err(Failure {
-                ending: Ending::Stalled,
-                ..
-            }))
-        );
+        let has_stalled = attempt.as_ref().is_some_and(is_stalled);
         if self.needs_fractions() || (has_stalled && self.fits_in_fractions()) {
             match self.relax_in_fractions(monitor) {
                 InFractions::Optimal(point) => {
@@ -56,21 +44,26 @@ impl Prepared<'_> {
                 InFractions::Infeasible | InFractions::Unknown => {}
             }
         }
-        let attempt = match attempt {
-            Some(Err(Failure {
-                ending: Ending::Stalled,
-                ..
-            }))
-            | None => {
-                self.diagnose_quadratic(monitor)?;
-                self.attempt_barrier(
-                    warm.as_ref().map_or(Start::Cold(&self.start), Start::Warm),
-                    monitor,
-                )
-            }
-            Some(attempt) => attempt,
-        };
+        if let Some(attempt) = attempt.filter(|attempt| !is_stalled(attempt)) {
+            return self.conclude(attempt, monitor);
+        }
+        self.diagnose_quadratic(monitor)?;
+        let start = warm.as_ref().map_or(Start::Cold(&self.start), Start::Warm);
+        let attempt = self.attempt_barrier(start, monitor);
         self.conclude(attempt, monitor)
+    }
+
+    /// The start with the duals of an earlier solution, which has none for the rows of a lifting.
+    fn warm_start(&self) -> Option<PrimalDual> {
+        if !self.origins.is_empty() {
+            return None;
+        }
+        let mut duals = self.job.hints.duals.clone()?;
+        duals.resize(self.problem.rows.len(), 0.0);
+        Some(PrimalDual {
+            x: self.start.clone(),
+            duals,
+        })
     }
 
     /// Fails if this is a quadratic program that is proved infeasible or unbounded.
@@ -123,36 +116,29 @@ impl Prepared<'_> {
             Ok(found) => found,
             Err(failure) => return self.explain(failure, monitor),
         };
-        match self.summary(
-            if self.is_convex {
-                Status::Optimal
-            } else {
-                Status::LocallyOptimal
-            },
-            &x,
-            monitor,
-        ) {
-            Ok(summary) => {
-                reduced_costs.truncate(summary.point.len());
-                Ok(Summary {
-                    prices: summary.objective.map(|_| Prices {
-                        duals,
-                        reduced_costs,
-                    }),
-                    ..summary
-                })
+        let status = if self.is_convex {
+            Status::Optimal
+        } else {
+            Status::LocallyOptimal
+        };
+        let mut summary = match self.summary(status, &x, monitor) {
+            Ok(summary) => summary,
+            Err(flaw) => {
+                let ending = Ending::Stalled;
+                return self.explain(Failure { ending, x, flaw }, monitor);
             }
-            Err(flaw) => self.explain(
-                Failure {
-                    ending: Ending::Stalled,
-                    x,
-                    flaw,
-                },
-                monitor,
-            ),
+        };
+        if summary.objective.is_some() {
+            reduced_costs.truncate(summary.point.len());
+            summary.prices = Some(Prices {
+                duals,
+                reduced_costs,
+            });
         }
+        Ok(summary)
     }
 
+    /// What a failed attempt still shows: a feasible point, a proof, or else the cause.
     fn explain(
         &self,
         Failure { ending, x, flaw }: Failure,
@@ -163,18 +149,8 @@ impl Prepared<'_> {
             (Ending::Undefined, _) => {
                 return Err(undefined_start(self.job, self, self.evaluation(), &x));
             }
-            (Ending::Stopped(_), Ok(summary))
-            | (
-                _,
-                Ok(
-                    summary @ Summary {
-                        status: Status::Satisfied,
-                        ..
-                    },
-                ),
-            ) => {
-                return Ok(summary);
-            }
+            (Ending::Stopped(_), Ok(summary)) => return Ok(summary),
+            (_, Ok(summary)) if summary.status == Status::Satisfied => return Ok(summary),
             (Ending::Stopped(limit), Err(_)) => {
                 return Err(NonConvergence::before_feasible(
                     limit,
@@ -203,7 +179,9 @@ impl Prepared<'_> {
             }
             _ => "the solver stalled".to_owned(),
         };
-        self.prove_infeasible(&x, monitor).map_or(Ok(()), Err)?;
+        if let Some(proof) = self.prove_infeasible(&x, monitor) {
+            return Err(proof);
+        }
         let message = format!("{cause}; at the last point, {}", describe(self, flaw));
         Err(NonConvergence::error(
             message,

@@ -9,6 +9,7 @@ use crate::monitor::Monitor;
 use crate::outcome::Error;
 use crate::problem::smooth::{Objective, Penalty, Region, Residuals, weighted_slope};
 use crate::problem::{LinearProblem, Names};
+use crate::reformulate::penalties::split_penalties;
 use crate::solve::classify::Goal;
 use crate::solve::job::Job;
 use crate::solvers::smooth::stopping::Task;
@@ -65,9 +66,7 @@ impl<'a> Setup<'a> {
         };
         if goal == Goal::Minimum
             && setup.graph.first_kink().is_some()
-            && let Some((graph, penalties)) = setup
-                .graph
-                .without_penalties(setup.problem.sign(), setup.problem.columns.len())
+            && let Some((graph, penalties)) = split_penalties(setup.problem, &setup.graph)
         {
             setup.graph = Cow::Owned(graph);
             setup.penalties = penalties;

@@ -117,7 +117,7 @@ impl InteriorPoint {
 fn equip(kkt: &mut Kkt, monitor: &mut Monitor) {
     if kkt.work().0 > LARGE_FACTORS {
         let watch = Monitor::for_helper(monitor.clock());
-        kkt.equip(monitor.threads(), Box::new(move || watch.out_of_time()));
+        kkt.set_resources(monitor.threads(), Box::new(move || watch.out_of_time()));
     }
 }
 

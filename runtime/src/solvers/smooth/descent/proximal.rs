@@ -14,6 +14,10 @@ use crate::solvers::smooth::stopping::Task;
 /// instead.
 const VALUE_ROUNDING: f64 = 1e-10;
 
+/// Each search starts a little beyond the last length, so that the length can recover.
+const LENGTH_GROWTH: f64 = 1.1;
+const MOST_HALVINGS: i32 = 200;
+
 /// Nesterov's accelerated gradient method. Its step length is found by backtracking.
 #[derive(Clone, Debug, Default)]
 pub struct AcceleratedGradient {
@@ -107,7 +111,7 @@ impl ProximalGradient {
                     point: old.x,
                 };
             };
-            length = self.step.unwrap_or(1.1 * taken);
+            length = self.step.unwrap_or(LENGTH_GROWTH * taken);
             let uphill: f64 = (0..start.len())
                 .map(|j| (base.x[j] - at.x[j]) * (at.x[j] - old.x[j]))
                 .sum();
@@ -156,40 +160,38 @@ impl Composite<'_> {
 
     /// Shortens the step until the quadratic model at `base` lies above the smooth part.
     fn step(&mut self, base: &Point, first: f64, fixed: bool, to: &mut Point) -> Option<f64> {
-        (0..200).map(|k| first * 0.5f64.powi(k)).find(|&length| {
-            for (j, x) in to.x.iter_mut().enumerate() {
-                let moved = base.x[j] - length * base.gradient[j];
-                *x = self.region.of(j).nearest(
-                    self.penalties
-                        .get(j)
-                        .map_or(moved, |penalty| penalty.shrink(moved, length)),
-                );
-            }
-            if !self.evaluate(to) {
-                return false;
-            }
-            let mut linear = 0.0;
-            let mut squared = 0.0;
-            let mut bend = 0.0;
-            for (j, d) in
-                to.x.iter()
-                    .zip(&base.x)
-                    .map(|(new, old)| new - old)
-                    .enumerate()
-            {
-                linear += base.gradient[j] * d;
-                squared += d * d;
-                bend += (to.gradient[j] - base.gradient[j]) * d;
-            }
-            // Where values differ only by rounding, the gradients tell the curvature.
-            let rise = to.value - base.value;
-            let excess = if rise.abs() <= VALUE_ROUNDING * base.value.abs() {
-                0.5 * bend
-            } else {
-                rise - linear
-            };
-            fixed || excess <= 0.5 * squared / length
-        })
+        (0..MOST_HALVINGS)
+            .map(|k| first * 0.5f64.powi(k))
+            .find(|&length| {
+                for (j, x) in to.x.iter_mut().enumerate() {
+                    let moved = base.x[j] - length * base.gradient[j];
+                    *x = self.region.of(j).nearest(
+                        self.penalties
+                            .get(j)
+                            .map_or(moved, |penalty| penalty.shrink(moved, length)),
+                    );
+                }
+                if !self.evaluate(to) {
+                    return false;
+                }
+                let mut linear = 0.0;
+                let mut squared = 0.0;
+                let mut bend = 0.0;
+                for j in 0..to.x.len() {
+                    let d = to.x[j] - base.x[j];
+                    linear += base.gradient[j] * d;
+                    squared += d * d;
+                    bend += (to.gradient[j] - base.gradient[j]) * d;
+                }
+                // Where values differ only by rounding, the gradients tell the curvature.
+                let rise = to.value - base.value;
+                let excess = if rise.abs() <= VALUE_ROUNDING * base.value.abs() {
+                    0.5 * bend
+                } else {
+                    rise - linear
+                };
+                fixed || excess <= 0.5 * squared / length
+            })
     }
 }
 
