@@ -40,23 +40,15 @@ pub fn classify(statements: &[Statement]) -> Class {
     let all_terms = || statements.iter().flat_map(terms);
     let linear = all_terms().all(|term| term.degree() <= Degree::Linear);
     let affine = linear && all_terms().all(Term::is_affine);
-    let objective = statements.iter().find_map(|s| {
-        if let Statement::Objective(sense, term) = s {
-            Some((*sense, term))
-        } else {
-            None
+    let mut objective = None;
+    let mut constraints = Vec::new();
+    for statement in statements {
+        match statement {
+            Statement::Objective(sense, term) => objective = Some((*sense, term)),
+            Statement::Constraint(constraint) => constraints.push(constraint),
+            Statement::Variable(..) | Statement::Let(..) | Statement::Local(..) => {}
         }
-    });
-    let constraints: Vec<_> = statements
-        .iter()
-        .filter_map(|s| {
-            if let Statement::Constraint(c) = s {
-                Some(c)
-            } else {
-                None
-            }
-        })
-        .collect();
+    }
     let is_equation = |c: &&Constraint| {
         !c.lazy
             && matches!(
@@ -68,7 +60,8 @@ pub fn classify(statements: &[Statement]) -> Class {
     let discrete = statements
         .iter()
         .any(|statement| discrete_part(statement).is_some());
-    match objective.filter(|_| constraints.is_empty()) {
+    let unconstrained_objective = objective.filter(|_| constraints.is_empty());
+    match unconstrained_objective {
         _ if discrete && linear => Class::Integer,
         _ if discrete => Class::NonlinearInteger,
         Some(_) if affine => Class::LinearObjective,
@@ -76,15 +69,17 @@ pub fn classify(statements: &[Statement]) -> Class {
         _ if linear => Class::Linear,
         None if is_system => Class::System,
         None => Class::Constrained,
-        Some((sense, term)) => match (
-            sense == Sense::Minimize && term.is_sum_of_squares(),
-            term.is_quadratic(),
-        ) {
-            (true, true) => Class::LinearLeastSquares,
-            (true, false) => Class::LeastSquares,
-            (false, true) => Class::Quadratic,
-            (false, false) => Class::Smooth,
-        },
+        Some((sense, term)) => unconstrained_class(sense, term),
+    }
+}
+
+fn unconstrained_class(sense: Sense, objective: &Term) -> Class {
+    let is_least_squares = sense == Sense::Minimize && objective.is_sum_of_squares();
+    match (is_least_squares, objective.is_quadratic()) {
+        (true, true) => Class::LinearLeastSquares,
+        (true, false) => Class::LeastSquares,
+        (false, true) => Class::Quadratic,
+        (false, false) => Class::Smooth,
     }
 }
 

@@ -16,7 +16,7 @@ pub enum Degree {
 #[derive(Clone, Copy)]
 pub struct Profile {
     pub degree: Degree,
-    pub kinked: bool,
+    pub has_kink: bool,
 }
 
 impl Degree {
@@ -85,13 +85,13 @@ impl Term {
     pub fn profile(&self) -> Profile {
         Profile {
             degree: self.degree(),
-            kinked: self.has_kink(),
+            has_kink: self.has_kink(),
         }
     }
 
     pub fn has_kink(&self) -> bool {
         match &self.node {
-            Node::Leaf(Leaf::Named(_, profile)) => profile.kinked,
+            Node::Leaf(Leaf::Named(_, profile)) => profile.has_kink,
             Node::Product(_) if self.switched().is_some() => true,
             Node::Function(Function::Abs, _)
             | Node::Fold(Fold::Min | Fold::Max | Fold::Norm, ..) => !self.is_constant(),
@@ -121,20 +121,16 @@ impl Term {
                 }
                 _ => None,
             })?;
-        let others = factors
-            .iter()
-            .enumerate()
-            .filter(|(k, _)| *k != place)
-            .map(|(_, factor)| factor.clone());
-        let one = (
-            Factor::Times,
-            Self {
-                node: Node::Literal(1.0),
-                extent: self.extent,
-            },
-        );
+        // A product cannot open with a division, so a one goes first.
+        let one = Self {
+            node: Node::Literal(1.0),
+            extent: self.extent,
+        };
+        let mut others = factors.clone();
+        others.remove(place);
+        others.insert(0, (Factor::Times, one));
         let rest = Self {
-            node: Node::Product([one].into_iter().chain(others).collect()),
+            node: Node::Product(others),
             extent: self.extent,
         };
         (rest.degree() == Degree::Linear).then_some((binary, rest))
@@ -145,12 +141,9 @@ impl Term {
         let Node::Product(factors) = &self.node else {
             return None;
         };
-        match *factors
-            .iter()
-            .filter(|factor| !factor.1.is_constant())
-            .collect::<Vec<_>>()
-        {
-            [(Factor::Times, part)] => Some(part),
+        let mut varying = factors.iter().filter(|(_, operand)| !operand.is_constant());
+        match (varying.next(), varying.next()) {
+            (Some((Factor::Times, part)), None) => Some(part),
             _ => None,
         }
     }
@@ -164,12 +157,11 @@ impl Term {
                 term.is_constant() || (*sign == Sign::Plus && term.is_sum_of_squares())
             }),
             Node::Product(factors) => {
-                factors
+                let weight: f64 = factors
                     .iter()
-                    .filter_map(|factor| factor.1.literal())
-                    .product::<f64>()
-                    > 0.0
-                    && self.scaled_part().is_some_and(Self::is_sum_of_squares)
+                    .filter_map(|(_, operand)| operand.literal())
+                    .product();
+                weight > 0.0 && self.scaled_part().is_some_and(Self::is_sum_of_squares)
             }
             Node::Power(_, exponent) => exponent.literal() == Some(2.0),
             Node::Fold(Fold::Sum, ..) | Node::If(..) => {
@@ -199,11 +191,13 @@ impl Term {
 
     /// The first and innermost part whose degree is above `most`.
     pub fn first_above(&self, most: Degree) -> Option<&Self> {
-        let inner = || {
-            self.children()
-                .into_iter()
-                .find_map(|child| child.first_above(most))
-        };
-        (self.degree() > most).then(|| inner().unwrap_or(self))
+        if self.degree() <= most {
+            return None;
+        }
+        let inner = self
+            .children()
+            .into_iter()
+            .find_map(|child| child.first_above(most));
+        Some(inner.unwrap_or(self))
     }
 }

@@ -16,12 +16,9 @@ pub struct Template {
 
 fn collect_binders(expr: &Expr<Atom>, into: &mut Vec<Ident>) {
     if let Node::Fold(_, _, binders) = &expr.node {
-        into.extend(
-            binders
-                .iter()
-                .flat_map(|binder| &binder.names)
-                .map(|name| name.0.clone()),
-        );
+        for binder in binders {
+            into.extend(binder.names.iter().map(|(name, _)| name.clone()));
+        }
     }
     for child in expr.children() {
         collect_binders(child, into);
@@ -37,7 +34,7 @@ impl Template {
             .iter()
             .enumerate()
             .find(|(k, name)| parameters[..*k].contains(name))
-            .map(|found| found.1);
+            .map(|(_, name)| name);
         if let Some(name) = repeated.or(binders.iter().find(|name| parameters.contains(name))) {
             return Err(syn::Error::new(
                 name.span(),
@@ -82,16 +79,16 @@ impl Template {
                 format!("`{name}` takes {wanted}, but has {given} here"),
             ));
         }
-        Ok(replace_names(body.clone(), &mut |word| match parameters
-            .iter()
-            .position(|parameter| *parameter == word)
-        {
-            Some(k) => values[k].clone(),
-            None if self.binders.contains(&word) => {
+        let mut replace = |word: Ident| {
+            if let Some(k) = parameters.iter().position(|parameter| *parameter == word) {
+                values[k].clone()
+            } else if self.binders.contains(&word) {
                 format_ident!("{word}__{serial}", span = word.span()).into()
+            } else {
+                word.into()
             }
-            None => word.into(),
-        }))
+        };
+        Ok(replace_names(body.clone(), &mut replace))
     }
 }
 

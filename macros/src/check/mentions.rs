@@ -71,13 +71,14 @@ pub fn replace_names(
         _ => None,
     };
     let convert = |(k, token): (usize, &TokenTree)| {
-        let member =
+        // One dot before a name selects a member, and two make a range.
+        let is_member =
             punct(k.checked_sub(1), '.').is_some() && punct(k.checked_sub(2), '.').is_none();
         let in_path = [k.checked_sub(2), Some(k + 1)]
             .iter()
             .any(|&at| punct(at, ':') == Some(Spacing::Joint));
         match token {
-            TokenTree::Ident(name) if !member && !in_path => replace(name.clone()),
+            TokenTree::Ident(name) if !is_member && !in_path => replace(name.clone()),
             TokenTree::Group(group) => {
                 let mut replaced = proc_macro2::Group::new(
                     group.delimiter(),

@@ -87,11 +87,7 @@ impl Scope {
             Atom::Name(name) => (name, None),
             Atom::Index(name, group) | Atom::Call(name, group) => (name, Some(group)),
         };
-        let Some(symbol) = self
-            .get(name)
-            .filter(|symbol| !matches!(symbol.meaning, Meaning::Local))
-            .cloned()
-        else {
+        let Some(symbol) = self.formula_symbol(name).cloned() else {
             self.refuse_unknown(atom)?;
             return self.data(quote!(#name #group));
         };
@@ -140,10 +136,8 @@ impl Scope {
                 } else {
                     closest(&name.to_string(), known)
                 };
-                match near
-                    .map(|near| format!("; did you mean `{near}`?"))
-                    .or_else(|| self.suggestion(name))
-                {
+                let help = near.map(|near| format!("; did you mean `{near}`?"));
+                match help.or_else(|| self.suggestion(name)) {
                     Some(help) => Err(syn::Error::new(
                         name.span(),
                         format!("`{name}` is not a function of models{help}"),
@@ -244,24 +238,20 @@ impl Scope {
             return Err(syn::Error::new(name.span(), message));
         }
         self.expansions += 1;
-        match self.expansions.cmp(&MOST_EXPANSIONS) {
-            std::cmp::Ordering::Less => Ok(self
-                .resolve(&syntax::expression(
-                    template.expand(arguments, self.expansions)?,
-                )?)
-                .node),
-            std::cmp::Ordering::Equal => Err(syn::Error::new(
-                name.span(),
-                format!("`let` functions expand to more than {MOST_EXPANSIONS} calls"),
-            )),
-            std::cmp::Ordering::Greater => Ok(MISTAKEN),
+        if self.expansions == MOST_EXPANSIONS {
+            let message = format!("`let` functions expand to more than {MOST_EXPANSIONS} calls");
+            return Err(syn::Error::new(name.span(), message));
         }
+        if self.expansions > MOST_EXPANSIONS {
+            // The call that reached the limit has reported it.
+            return Ok(MISTAKEN);
+        }
+        let body = syntax::expression(template.expand(arguments, self.expansions)?)?;
+        Ok(self.resolve(&body).node)
     }
 }
 
 fn indices(group: &Group) -> syn::Result<Vec<syn::Expr>> {
-    Ok(Punctuated::<syn::Expr, syn::Token![,]>::parse_terminated
-        .parse2(group.stream())?
-        .into_iter()
-        .collect())
+    let list = Punctuated::<syn::Expr, syn::Token![,]>::parse_terminated.parse2(group.stream())?;
+    Ok(list.into_iter().collect())
 }

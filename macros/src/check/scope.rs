@@ -59,6 +59,12 @@ impl Scope {
         self.symbols.get(&name.to_string())
     }
 
+    /// A symbol that only formulas can use: anything but a `let` that became a Rust local.
+    pub fn formula_symbol(&self, name: &Ident) -> Option<&Symbol> {
+        self.get(name)
+            .filter(|symbol| !matches!(symbol.meaning, Meaning::Local))
+    }
+
     pub fn declare(&mut self, head: &Head, meaning: Meaning) -> SymbolId {
         let id = SymbolId(self.symbols.len());
         if self.get(&head.name).is_some() {
@@ -120,10 +126,7 @@ impl Scope {
         for binder in binders {
             check(self, &binder.set, "a set");
             for (name, _) in &binder.names {
-                if self
-                    .get(name)
-                    .is_some_and(|symbol| !matches!(symbol.meaning, Meaning::Local))
-                {
+                if self.formula_symbol(name).is_some() {
                     self.reject(
                         name,
                         format!(
@@ -152,12 +155,8 @@ impl Scope {
                 format!("this needs a name, to be a key of `{name}`"),
             ));
         }
-        if binders
-            .iter()
-            .map(|binder| binder.names.len())
-            .sum::<usize>()
-            > LONGEST_KEY
-        {
+        let parts: usize = binders.iter().map(|binder| binder.names.len()).sum();
+        if parts > LONGEST_KEY {
             self.reject(
                 name,
                 format!("a family has at most {LONGEST_KEY} indices; bind a tuple to one name"),

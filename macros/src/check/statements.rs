@@ -54,11 +54,10 @@ pub fn model(written: Vec<Written>, tokens: &TokenStream) -> syn::Result<Model> 
             }
         }
     }
-    for error in requirements
-        .into_iter()
-        .filter_map(|requirement| breach(requirement, &statements))
-    {
-        scope.report(error);
+    for requirement in requirements {
+        if let Some(error) = breach(requirement, &statements) {
+            scope.report(error);
+        }
     }
     scope.errors.or_ok(Model {
         class: classify(&statements),
@@ -102,10 +101,14 @@ impl Scope {
             .collect();
         // The variables share their bounds, whose mistakes are to be reported once.
         let before = self.mistakes;
-        let checked = variables.iter().zip(ids).map_while(|(variable, id)| {
-            (self.mistakes == before).then(|| Statement::Variable(id, self.variable(variable)))
-        });
-        checked.collect()
+        let mut checked = Vec::new();
+        for (variable, id) in variables.iter().zip(ids) {
+            checked.push(Statement::Variable(id, self.variable(variable)));
+            if self.mistakes > before {
+                break;
+            }
+        }
+        checked
     }
 
     fn variable(&mut self, variable: &tree::Variable<Atom>) -> Variable {
@@ -192,7 +195,9 @@ impl Scope {
             );
         }
         match Template::new(definition, body) {
-            Ok(template) => drop(self.declare(&head, Meaning::Function(template))),
+            Ok(template) => {
+                self.declare(&head, Meaning::Function(template));
+            }
             Err(error) => self.report(error),
         }
     }
@@ -266,26 +271,24 @@ impl Scope {
             }
         };
         if self.mistakes == before && relation.sides().into_iter().all(Term::is_constant) {
-            let sides = written.sides();
-            let mut names = Vec::new();
-            for side in &sides {
-                data_names(side, &mut names);
-            }
-            match names
-                .into_iter()
-                .find_map(|name| Some((name, self.suggestion(name)?)))
-            {
-                Some((name, help)) => {
-                    self.reject(name, format!("this constraint has no variable{help}"))
-                }
-                None => self.report(
-                    sides[0]
-                        .extent
-                        .to(sides[sides.len() - 1].extent)
-                        .error("this constraint has no variable"),
-                ),
-            }
+            self.refuse_constant(written);
         }
         relation
+    }
+
+    /// Reports a relation without a variable, on a misspelt name if it has one.
+    fn refuse_constant(&mut self, relation: &tree::Relation<Atom>) {
+        let sides = relation.sides();
+        let mut names = Vec::new();
+        for side in &sides {
+            data_names(side, &mut names);
+        }
+        for name in names {
+            if let Some(help) = self.suggestion(name) {
+                return self.reject(name, format!("this constraint has no variable{help}"));
+            }
+        }
+        let extent = sides[0].extent.to(sides[sides.len() - 1].extent);
+        self.report(extent.error("this constraint has no variable"));
     }
 }

@@ -11,6 +11,7 @@ impl Graph {
     pub fn gradient(&mut self, output: Id) -> BTreeMap<usize, Id> {
         let mut adjoints = BTreeMap::from([(output, self.constant(1.0))]);
         let mut gradient = BTreeMap::new();
+        // Nodes come after their operands, so the last one has all of its adjoint.
         while let Some((id, adjoint)) = adjoints.pop_last() {
             if !self.varies(id) || self.value(adjoint) == Some(0.0) {
                 continue;
@@ -128,14 +129,12 @@ impl Graph {
             Function::Log2 => (LOG2_E, a),
             Function::Asin | Function::Acos => {
                 let rest = self.one_plus_square(-1.0, a);
-                (
-                    if function == Function::Asin {
-                        1.0
-                    } else {
-                        -1.0
-                    },
-                    self.apply(Function::Sqrt, rest),
-                )
+                let sign = if function == Function::Asin {
+                    1.0
+                } else {
+                    -1.0
+                };
+                (sign, self.apply(Function::Sqrt, rest))
             }
             Function::Atan | Function::Atan2 => (1.0, self.one_plus_square(1.0, a)),
         };

@@ -4,6 +4,9 @@ use std::collections::HashMap;
 
 use crate::syntax::tree::Function;
 
+/// Up to this exponent, a whole power is computed by products.
+const LARGEST_WHOLE_POWER: f64 = 64.0;
+
 /// A node comes after its operands.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Id(pub usize);
@@ -52,17 +55,13 @@ impl Op {
             | Self::Subtract(a, b)
             | Self::Multiply(a, b)
             | Self::Divide(a, b)
-            | Self::Power(a, b) => {
-                vec![a, b]
-            }
-            Self::LowerPower(a, b, c) => vec![a, b, c],
-            Self::Atan2(a, b)
+            | Self::Power(a, b)
+            | Self::Atan2(a, b)
             | Self::Max(a, b)
             | Self::Min(a, b)
             | Self::AtLeast(a, b)
-            | Self::Guarded(a, b) => {
-                vec![a, b]
-            }
+            | Self::Guarded(a, b) => vec![a, b],
+            Self::LowerPower(a, b, c) => vec![a, b, c],
         }
     }
 }
@@ -110,18 +109,26 @@ impl Graph {
     }
 
     pub fn node(&mut self, op: Op) -> Id {
-        *self.known.entry(op).or_insert_with(|| {
-            let flat = matches!(op, Op::Sign(_) | Op::AtLeast(..));
-            self.varies.push(
-                matches!(op, Op::Input(_))
-                    || (!flat && op.operands().iter().any(|operand| self.varies[operand.0])),
-            );
-            self.ops.push(op);
-            Id(self.ops.len() - 1)
-        })
+        if let Some(&id) = self.known.get(&op) {
+            return id;
+        }
+        let varies = match op {
+            Op::Input(_) => true,
+            Op::Sign(_) | Op::AtLeast(..) => false,
+            _ => op
+                .operands()
+                .into_iter()
+                .any(|operand| self.varies(operand)),
+        };
+        let id = Id(self.ops.len());
+        self.ops.push(op);
+        self.varies.push(varies);
+        self.known.insert(op, id);
+        id
     }
 
     pub fn constant(&mut self, value: f64) -> Id {
+        // Adding zero turns -0.0 into 0.0, so that both are one node.
         self.node(Op::Constant((value + 0.0).to_bits()))
     }
 
@@ -217,7 +224,7 @@ impl Graph {
             Some(0.0) => self.constant(1.0),
             Some(1.0) => base,
             Some(0.5) => self.node(Op::Apply(Function::Sqrt, base)),
-            Some(whole) if whole.fract() == 0.0 && whole.abs() <= 64.0 => {
+            Some(whole) if whole.fract() == 0.0 && whole.abs() <= LARGEST_WHOLE_POWER => {
                 self.node(Op::WholePower(base, whole as i32))
             }
             _ => self.node(Op::Power(base, exponent)),

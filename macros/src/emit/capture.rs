@@ -27,11 +27,11 @@ pub struct Capture {
 }
 
 /// Whether data is a plain place, which gives the same value each time that it is read.
-fn is_place(term: &Term) -> bool {
+fn is_plain_place(term: &Term) -> bool {
     let plain = |token| !matches!(token, TokenTree::Group(group) if group.delimiter() != proc_macro2::Delimiter::Bracket);
     match &term.node {
         Node::Leaf(Leaf::Data(tokens)) => tokens.clone().into_iter().all(plain),
-        _ => term.children().into_iter().all(is_place),
+        _ => term.children().into_iter().all(is_plain_place),
     }
 }
 
@@ -40,12 +40,14 @@ impl Capture {
         self.inputs.len()
     }
 
-    /// Adds a term of the kernel's sum. `with_root` is for a term that is a weighted square.
-    pub fn add(&mut self, sign: Sign, term: &Term, with_root: bool, emitter: &mut Nonlinear) {
-        if !with_root {
-            let id = self.formula(term, emitter);
-            return self.terms.push(self.graph.scale(sign.value(), id));
-        }
+    /// Adds a term of the kernel's sum.
+    pub fn add(&mut self, sign: Sign, term: &Term, emitter: &mut Nonlinear) {
+        let id = self.formula(term, emitter);
+        self.terms.push(self.graph.scale(sign.value(), id));
+    }
+
+    /// Adds a term `w r^2` of a least-squares objective, with its residual `sqrt(w) r`.
+    pub fn add_square(&mut self, sign: Sign, term: &Term, emitter: &mut Nonlinear) {
         let unit = self.graph.constant(sign.value());
         let (weight, base) = self.square(unit, term, emitter);
         let square = self.graph.raise(base, 2.0);
@@ -83,7 +85,7 @@ impl Capture {
     pub fn finish(mut self, scale: &Scale, site: usize) -> TokenStream {
         let scale = match scale {
             Scale::Known(value) => self.graph.constant(*value),
-            Scale::Computed(tokens) => self.parameter(tokens.clone(), false),
+            Scale::Computed(tokens) => self.new_parameter(tokens.clone()),
         };
         let root_of_scale = self.square_root(scale);
         let Self {
@@ -114,28 +116,35 @@ impl Capture {
 
     fn input(&mut self, source: Source, index: TokenStream) -> Id {
         let text = index.to_string();
-        let k = self
+        if let Some(k) = self
             .inputs
             .iter()
-            .position(|known| known.1.to_string() == text)
-            .unwrap_or(self.inputs.len());
-        if k == self.inputs.len() {
-            self.inputs.push((source, index));
+            .position(|(_, known)| known.to_string() == text)
+        {
+            return self.graph.node(Op::Input(k));
         }
-        self.graph.node(Op::Input(k))
+        self.inputs.push((source, index));
+        self.graph.node(Op::Input(self.inputs.len() - 1))
     }
 
-    fn parameter(&mut self, code: TokenStream, shareable: bool) -> Id {
+    /// The parameter for a term without variables. A plain place is read only once.
+    fn parameter(&mut self, term: &Term) -> Id {
+        let code = value(term);
         let text = code.to_string();
-        let k = self
-            .parameters
-            .iter()
-            .position(|known| shareable && known.to_string() == text)
-            .unwrap_or(self.parameters.len());
-        if k == self.parameters.len() {
-            self.parameters.push(code);
+        if is_plain_place(term)
+            && let Some(k) = self
+                .parameters
+                .iter()
+                .position(|known| known.to_string() == text)
+        {
+            return self.graph.node(Op::Parameter(k));
         }
-        self.graph.node(Op::Parameter(k))
+        self.new_parameter(code)
+    }
+
+    fn new_parameter(&mut self, code: TokenStream) -> Id {
+        self.parameters.push(code);
+        self.graph.node(Op::Parameter(self.parameters.len() - 1))
     }
 
     fn combine(
@@ -153,12 +162,14 @@ impl Capture {
         }
     }
 
+    /// The node for a term. What has no fixed shape, such as a sum over a set, becomes a slot: a value
+    /// that is computed first, and that the kernel takes as an input.
     fn formula(&mut self, term: &Term, emitter: &mut Nonlinear) -> Id {
         if let Some(literal) = term.literal() {
             return self.graph.constant(literal);
         }
         match &term.node {
-            _ if term.is_constant() => self.parameter(value(term), is_place(term)),
+            _ if term.is_constant() => self.parameter(term),
             Node::Leaf(Leaf::Variable(reference, _)) => {
                 self.input(Source::Variable, locate(reference))
             }
@@ -172,35 +183,36 @@ impl Capture {
                 )
             }
             Node::Sum(terms) if terms.len() <= LONGEST_INNER_SUM => {
-                terms
-                    .iter()
-                    .fold(self.graph.constant(0.0), |sum, (sign, term)| {
-                        let term = self.formula(term, emitter);
-                        if *sign == Sign::Plus {
-                            self.graph.add(sum, term)
-                        } else {
-                            self.graph.subtract(sum, term)
-                        }
-                    })
+                let mut sum = self.graph.constant(0.0);
+                for (sign, term) in terms {
+                    let term = self.formula(term, emitter);
+                    sum = match sign {
+                        Sign::Plus => self.graph.add(sum, term),
+                        Sign::Minus => self.graph.subtract(sum, term),
+                    };
+                }
+                sum
             }
-            Node::Product(factors) => factors
-                .iter()
-                .fold(self.graph.constant(1.0), |product, (factor, by)| {
-                    self.combine(product, *factor, by, emitter)
-                }),
+            Node::Product(factors) => {
+                let mut product = self.graph.constant(1.0);
+                for (factor, operand) in factors {
+                    product = self.combine(product, *factor, operand, emitter);
+                }
+                product
+            }
             Node::Power(base, exponent) => {
                 let base = self.formula(base, emitter);
                 let exponent = self.formula(exponent, emitter);
                 self.graph.power(base, exponent)
             }
             Node::Function(function, arguments) => {
-                match *arguments
+                let arguments: Vec<Id> = arguments
                     .iter()
-                    .map(|a| self.formula(a, emitter))
-                    .collect::<Vec<_>>()
-                {
+                    .map(|argument| self.formula(argument, emitter))
+                    .collect();
+                match arguments[..] {
                     [y, x] => self.graph.node(Op::Atan2(y, x)),
-                    ref one => self.graph.apply(*function, one[0]),
+                    _ => self.graph.apply(*function, arguments[0]),
                 }
             }
             Node::Fold(fold, items, binders)

@@ -47,27 +47,7 @@ pub fn value(term: &Term) -> TokenStream {
             let found = locate(reference);
             quote!(({ let #index = #found; #builder.named_constant(#index) }))
         }
-        Node::Sum(terms) => {
-            let operator = |sign: Sign| {
-                if sign == Sign::Plus {
-                    quote!(+)
-                } else {
-                    quote!(-)
-                }
-            };
-            let start = if terms[0].0 == Sign::Plus {
-                value(&terms[0].1)
-            } else {
-                negated(&value(&terms[0].1))
-            };
-            chain(
-                &start,
-                terms[1..]
-                    .iter()
-                    .map(|(sign, term)| (operator(*sign), value(term)))
-                    .collect(),
-            )
-        }
+        Node::Sum(terms) => sum(terms),
         Node::Product(factors) => scaled(&value(&factors[0].1), &factors[1..]),
         Node::Power(base, exponent) => power(&value(base), exponent),
         Node::Function(function, arguments) => {
@@ -84,6 +64,18 @@ pub fn value(term: &Term) -> TokenStream {
     }
 }
 
+fn sum(terms: &[(Sign, Term)]) -> TokenStream {
+    let start = match &terms[0] {
+        (Sign::Plus, first) => value(first),
+        (Sign::Minus, first) => negated(&value(first)),
+    };
+    let link = |(sign, term): &(Sign, Term)| match sign {
+        Sign::Plus => (quote!(+), value(term)),
+        Sign::Minus => (quote!(-), value(term)),
+    };
+    chain(&start, terms[1..].iter().map(link).collect())
+}
+
 pub fn negated(value: &TokenStream) -> TokenStream {
     quote!((-#value))
 }
@@ -93,22 +85,14 @@ pub fn scaled<'a>(
     start: &TokenStream,
     factors: impl IntoIterator<Item = &'a (Factor, Term)>,
 ) -> TokenStream {
-    let operator = |factor: Factor| {
-        if factor == Factor::Times {
-            quote!(*)
-        } else {
-            quote!(/)
-        }
+    let link = |(factor, operand): &(Factor, Term)| match factor {
+        Factor::Times => (quote!(*), value(operand)),
+        Factor::Over => (quote!(/), value(operand)),
     };
-    chain(
-        start,
-        factors
-            .into_iter()
-            .map(|(factor, operand)| (operator(*factor), value(operand)))
-            .collect(),
-    )
+    chain(start, factors.into_iter().map(link).collect())
 }
 
+/// `start`, followed by each operator with its operand.
 fn chain(start: &TokenStream, links: Vec<(TokenStream, TokenStream)>) -> TokenStream {
     let (operators, operands): (Vec<_>, Vec<_>) = links.into_iter().unzip();
     if operators.len() <= LONGEST_CHAIN {
@@ -126,6 +110,7 @@ fn power(base: &TokenStream, exponent: &Term) -> TokenStream {
     quote!(::core::primitive::f64::powf(#base, #exponent))
 }
 
+/// Loops that combine the items. A `min` or `max` of nothing is reported to the builder.
 fn fold(kind: Fold, items: &[Term], binders: &[Binder]) -> TokenStream {
     let private = private();
     let builder = builder();

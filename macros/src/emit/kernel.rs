@@ -27,17 +27,18 @@ pub fn kernel(
     parameters: usize,
 ) -> TokenStream {
     let private = private();
-    let kinked = graph.has_kink();
-    let first = graph.gradient(value);
+    let has_kink = graph.has_kink();
+    let partials = graph.gradient(value);
     let zero = graph.constant(0.0);
     let gradient: Vec<Id> = [value]
         .into_iter()
-        .chain((0..sources.len()).map(|k| *first.get(&k).unwrap_or(&zero)))
+        .chain((0..sources.len()).map(|k| *partials.get(&k).unwrap_or(&zero)))
         .collect();
 
+    // The Hessian's lower triangle, without the entries that are always zero.
     let mut pairs = Vec::new();
     let mut hessian = Vec::new();
-    for (&a, &partial) in &first {
+    for (&a, &partial) in &partials {
         for (b, second) in graph.gradient(partial).into_iter().filter(|&(b, _)| b <= a) {
             pairs.push(quote!((#a, #b)));
             hessian.push(second);
@@ -46,26 +47,25 @@ pub fn kernel(
     let mut root_inputs = Vec::new();
     let mut residuals = Vec::new();
     for &root in roots {
-        let partials = graph.gradient(root);
-        let inputs = partials.keys();
+        let jacobian_row = graph.gradient(root);
+        let inputs = jacobian_row.keys();
         root_inputs.push(quote!(&[#(#inputs),*]));
-        residuals.extend([root].into_iter().chain(partials.into_values()));
+        residuals.extend([root].into_iter().chain(jacobian_row.into_values()));
     }
 
-    let shape = match (kinked, hessian.iter().any(|&entry| graph.varies(entry))) {
+    let shape = match (has_kink, hessian.iter().any(|&entry| graph.varies(entry))) {
         (true, _) => quote!(Kinked),
         (false, true) => quote!(Smooth),
         (false, false) => quote!(Quadratic),
     };
-    let functions = [&[value][..], &gradient, &hessian, &residuals]
-        .map(|outputs| function(graph, outputs, sources.len(), parameters));
-    let [value, gradient, hessian, residuals] = functions;
-    let sources = sources.iter().map(|source| {
-        if *source == Source::Variable {
-            quote!(Variable)
-        } else {
-            quote!(Slot)
-        }
+    let function = |outputs: &[Id]| function(graph, outputs, sources.len(), parameters);
+    let value = function(&[value]);
+    let gradient = function(&gradient);
+    let hessian = function(&hessian);
+    let residuals = function(&residuals);
+    let sources = sources.iter().map(|source| match source {
+        Source::Variable => quote!(Variable),
+        Source::Slot => quote!(Slot),
     });
     // As an item it is type-checked apart from the model's loops, whose open inferences would slow
     // each operator.
@@ -85,6 +85,7 @@ pub fn kernel(
     })
 }
 
+/// A closure that computes the outputs for each member of a block.
 fn function(graph: &Graph, outputs: &[Id], inputs: usize, parameters: usize) -> TokenStream {
     if outputs.is_empty() {
         return quote!(|_| {});
@@ -101,12 +102,15 @@ fn function(graph: &Graph, outputs: &[Id], inputs: usize, parameters: usize) -> 
         k => local(&format!("t{k}")).into_token_stream(),
     };
     let array = is_long.then(|| quote!(let mut #t = [0.0_f64; #count];));
-    let keyword = (!is_long).then(|| quote!(let));
-    let kind = (!is_long).then(|| quote!(: f64));
+
     let steps = needed.iter().map(|&id| {
         let place = name(id);
         let value = operation(graph.op(id), name);
-        quote!(#keyword #place #kind = #value;)
+        if is_long {
+            quote!(#place = #value;)
+        } else {
+            quote!(let #place: f64 = #value;)
+        }
     });
     let outputs = outputs.iter().map(|&id| name(id));
     quote!(|#block| #block.map(|#x: [f64; #inputs], #p: [f64; #parameters]| { #array #(#steps)* [#(#outputs),*] }))

@@ -91,6 +91,7 @@ pub fn add(term: &Term, scale: &Scale, sink: Sink) -> TokenStream {
     }
 }
 
+/// Calls the builder's `method` for a variable or a named expression, unless its key is missing.
 fn member(reference: &Reference, method: &TokenStream, factor: &TokenStream) -> TokenStream {
     let builder = builder();
     if let Key::None = reference.key {
@@ -108,25 +109,25 @@ pub fn product(
     scale: &Scale,
     add: impl FnOnce(&Term, &Scale) -> TokenStream,
 ) -> TokenStream {
-    let (constants, rest): (Vec<_>, Vec<_>) =
-        factors.iter().partition(|factor| factor.1.is_constant());
-    let apply = |product: f64, (factor, operand): &&(Factor, Term)| {
-        operand.literal().map(|value| {
-            if *factor == Factor::Times {
-                product * value
-            } else {
-                product / value
-            }
+    let (constants, rest): (Vec<_>, Vec<_>) = factors
+        .iter()
+        .partition(|(_, operand)| operand.is_constant());
+    let (_, varying) = rest[0];
+    let times_literal = |product: f64, (factor, operand): &&(Factor, Term)| {
+        let value = operand.literal()?;
+        Some(match factor {
+            Factor::Times => product * value,
+            Factor::Over => product / value,
         })
     };
     if let Scale::Known(known) = scale
-        && let Some(known) = constants.iter().try_fold(*known, apply)
+        && let Some(known) = constants.iter().try_fold(*known, times_literal)
     {
-        return add(&rest[0].1, &Scale::Known(known));
+        return add(varying, &Scale::Known(known));
     }
     let name = local("scale");
     let value = scaled(&scale.tokens(), constants);
-    let inner = add(&rest[0].1, &Scale::Computed(quote!(#name)));
+    let inner = add(varying, &Scale::Computed(quote!(#name)));
     quote!({ let #name: f64 = #value; #inner })
 }
 
@@ -138,6 +139,7 @@ pub fn inner(term: &Term, close: &TokenStream) -> TokenStream {
     quote!({ let #outer = #builder.open(); #terms #builder.#close(#outer); })
 }
 
+/// Builds each argument, then adds `factor` times their `abs`, `min`, `max` or product with a binary.
 fn kink(
     kind: &TokenStream,
     items: &[Term],

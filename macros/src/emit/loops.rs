@@ -46,13 +46,14 @@ fn one_loop(binder: &Binder, body: &TokenStream) -> TokenStream {
 /// so those of a very long sum go into many small ones.
 pub fn in_sequence(statements: impl IntoIterator<Item = TokenStream>) -> TokenStream {
     const LONGEST_IN_PLACE: usize = 100;
+    const STATEMENTS_PER_FUNCTION: usize = 16;
     let statements = Vec::from_iter(statements);
     let private = private();
     if statements.len() <= LONGEST_IN_PLACE {
         return statements.into_iter().collect();
     }
     statements
-        .chunks(16)
+        .chunks(STATEMENTS_PER_FUNCTION)
         .map(|chunk| quote!(#private::apart(&mut || { #(#chunk)* });))
         .collect()
 }
@@ -72,7 +73,7 @@ fn is_product(binders: &[Binder]) -> bool {
             .flat_map(|binder| &binder.names)
             .any(|bound| bound.0 == *name)
     };
-    let repeats_itself = |set: &syn::Expr| {
+    let is_same_each_time = |set: &syn::Expr| {
         (is_bare_name(set) || matches!(set, syn::Expr::Range(_)))
             && !mentioned_names(set).iter().any(is_bound)
     };
@@ -82,7 +83,7 @@ fn is_product(binders: &[Binder]) -> bool {
             .all(|binder| binder.names.len() == 1 && binder.filters.is_empty())
         && binders[1..]
             .iter()
-            .all(|binder| repeats_itself(&binder.set))
+            .all(|binder| is_same_each_time(&binder.set))
 }
 
 /// The tuple type of a family's key. `untyped` stands for each part without a given type.

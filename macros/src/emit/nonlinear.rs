@@ -13,8 +13,12 @@ use crate::syntax::tree::{Binder, Fold, Function, Node, Sign};
 /// Terms of one sum share a kernel, and so their subexpressions, until it has this many inputs.
 const SHARED_INPUTS: usize = 8;
 
+/// Nor does a kernel take more terms than this, since long functions compile slowly.
+const SHARED_TERMS: usize = 32;
+
 #[derive(Default)]
 pub struct Nonlinear {
+    /// How many kernels and built-in functions there are so far. A site is the number of one.
     sites: usize,
     /// Whether the terms being added are the weighted squares of a least-squares objective.
     pub squares: bool,
@@ -91,10 +95,16 @@ impl Nonlinear {
             .map(|(sign, term)| self.add(term, &scale.signed(sign), sink))
             .collect();
         let mut capture = Capture::default();
-        let last = formulas.len().wrapping_sub(1);
+        let count = formulas.len();
         for (k, (sign, term)) in formulas.into_iter().enumerate() {
-            capture.add(sign, term, self.squares, self);
-            if k == last || capture.inputs() >= SHARED_INPUTS || k % 32 == 31 {
+            if self.squares {
+                capture.add_square(sign, term, self);
+            } else {
+                capture.add(sign, term, self);
+            }
+            let added = k + 1;
+            let is_full = capture.inputs() >= SHARED_INPUTS || added % SHARED_TERMS == 0;
+            if is_full || added == count {
                 code.push(std::mem::take(&mut capture).finish(scale, self.next_site()));
             }
         }

@@ -58,18 +58,20 @@ impl<'a> SolutionTypes<'a> {
     }
 
     pub fn named(item: &Item, emitted: &'a Emitted, class: Class) -> Self {
-        let by_kind = |lifetime: fn(&GenericArgument) -> TokenStream,
-                       other: fn(&GenericArgument) -> TokenStream| {
-            let convert = |p| {
-                if matches!(p, &GenericArgument::Lifetime(_)) {
-                    lifetime(p)
-                } else {
-                    other(p)
-                }
-            };
-            item.parameters.iter().map(convert).collect::<Vec<_>>()
-        };
-        let parameters = by_kind(|p| quote!(#p), |p| quote!(#p));
+        let library = library();
+        let mut parameters = Vec::new();
+        let mut bounded = Vec::new();
+        let mut markers = Vec::new();
+        for parameter in &item.parameters {
+            parameters.push(quote!(#parameter));
+            if matches!(parameter, GenericArgument::Lifetime(_)) {
+                bounded.push(quote!(#parameter));
+                markers.push(quote!(&#parameter ()));
+            } else {
+                bounded.push(quote!(#parameter: #library::Key));
+                markers.push(quote!(#parameter));
+            }
+        }
         Self {
             emitted,
             class,
@@ -79,14 +81,8 @@ impl<'a> SolutionTypes<'a> {
                 item.signature.ident
             ),
             visibility: item.visibility.to_token_stream(),
-            bounded: by_kind(
-                |p| quote!(#p),
-                |p| {
-                    let library = library();
-                    quote!(#p: #library::Key)
-                },
-            ),
-            markers: by_kind(|p| quote!(&#p ()), |p| quote!(#p)),
+            bounded,
+            markers,
             arguments: parameters.clone(),
             parameters,
             key_types: emitted
@@ -350,15 +346,17 @@ impl<'a> SolutionTypes<'a> {
             _ => quote!(f64),
         };
         let keys = field.key_set.map(|set| &self.key_types[set]);
-        let value = keys.map_or_else(
-            || value.clone(),
-            |keys| quote!(#library::Family<#keys, #value>),
-        );
-        let fallback = docs
-            .is_empty()
-            .then(|| format!("For `{}`.", text(name)))
-            .into_iter();
-        quote!(#(#docs)* #(#[doc = #fallback])* pub #name: #value)
+        let field_type = match keys {
+            Some(keys) => quote!(#library::Family<#keys, #value>),
+            None => value,
+        };
+        let docs = if docs.is_empty() {
+            let fallback = format!("For `{}`.", text(name));
+            quote!(#[doc = #fallback])
+        } else {
+            quote!(#(#docs)*)
+        };
+        quote!(#docs pub #name: #field_type)
     }
 }
 
@@ -366,14 +364,12 @@ impl<'a> SolutionTypes<'a> {
 fn read(fields: &[Field]) -> TokenStream {
     let reader = local("reader");
     let catalog = local("catalog");
-    let initializer = |Field {
-                           name,
-                           block,
-                           key_set,
-                           ..
-                       }: &Field| match key_set.map(syn::Index::from) {
-        None => quote!(#name: #reader.single(#block),),
-        Some(set) => quote!(#name: #reader.family(#block, &#catalog.keys.#set),),
+    let initializer = |field: &Field| {
+        let Field { name, block, .. } = field;
+        match field.key_set.map(syn::Index::from) {
+            None => quote!(#name: #reader.single(#block),),
+            Some(set) => quote!(#name: #reader.family(#block, &#catalog.keys.#set),),
+        }
     };
     fields.iter().map(initializer).collect()
 }

@@ -40,6 +40,14 @@ pub struct Emitted {
     pub constraints: Vec<Field>,
 }
 
+/// The code that makes the members of a family.
+struct FamilyCode {
+    key_set: Option<usize>,
+    /// An expression of the runtime's type `Indexing`.
+    indexing: TokenStream,
+    loops: TokenStream,
+}
+
 struct Emitter<'a> {
     emitted: Emitted,
     /// The type of a binder that gives none, or `None` to infer it.
@@ -120,6 +128,7 @@ impl Emitter<'_> {
         }
     }
 
+    /// A `let` whose value depends on variables, or that has keys.
     fn named(&mut self, id: SymbolId, head: &Head, term: &Term) -> TokenStream {
         let builder = builder();
         let symbol = symbol(id);
@@ -192,16 +201,15 @@ impl Emitter<'_> {
         quote!({ #left #moved let #upper = #rhs; #builder.relate(#private::Relation::#relation, #upper); })
     }
 
-    /// Adds a key set if there are binders. Returns its place, its `Indexing`, and the loops.
-    fn family(
-        &mut self,
-        family: &Ident,
-        binders: &[Binder],
-        each: TokenStream,
-    ) -> (Option<usize>, TokenStream, TokenStream) {
+    /// Repeats `each` for every key, and adds a key set if there are binders.
+    fn family(&mut self, family: &Ident, binders: &[Binder], each: TokenStream) -> FamilyCode {
         let private = private();
         if binders.is_empty() {
-            return (None, quote!(#private::Indexing::Single), each);
+            return FamilyCode {
+                key_set: None,
+                indexing: quote!(#private::Indexing::Single),
+                loops: each,
+            };
         }
         let set = self.emitted.key_sets.len();
         let key_type = key_type(binders, self.untyped.unwrap_or(&quote!(_)));
@@ -210,11 +218,11 @@ impl Emitter<'_> {
             family: family.clone(),
             key_type,
         });
-        (
-            Some(set),
-            quote!(#private::Indexing::Keyed(#set)),
-            quote!(let #family = #loops;),
-        )
+        FamilyCode {
+            key_set: Some(set),
+            indexing: quote!(#private::Indexing::Keyed(#set)),
+            loops: quote!(let #family = #loops;),
+        }
     }
 
     fn variable(&mut self, id: SymbolId, variable: &Variable) -> TokenStream {
@@ -247,7 +255,11 @@ impl Emitter<'_> {
             let #values = (#lower, #upper, ::core::option::Option::#start);
             #builder.variable(#values.0, #values.1, #values.2, #library::Domain::#kind);
         });
-        let (key_set, indexing, loops) = self.family(&symbol, &head.binders, each);
+        let FamilyCode {
+            key_set,
+            indexing,
+            loops,
+        } = self.family(&symbol, &head.binders, each);
         let block = self.emitted.variables.len();
         self.variable_symbols.push(symbol.clone());
         self.emitted.variables.push(Field {
@@ -267,7 +279,7 @@ impl Emitter<'_> {
         let builder = builder();
         let block = self.constraint_blocks;
         self.constraint_count += 1;
-        self.constraint_blocks = block + 1;
+
         let each = match (&*constraint.alternatives, &constraint.trigger) {
             ([relation], None) => self.row(relation),
             (alternatives, trigger) => self.choice(alternatives, trigger.as_ref()),
@@ -277,9 +289,9 @@ impl Emitter<'_> {
             .as_ref()
             .map_or_else(|| self.invented_name(), text);
         if constraint.lazy {
-            self.constraint_blocks -= 1;
             return self.lazy(&name, &constraint.binders, each);
         }
+        self.constraint_blocks += 1;
         let source = source_text(&constraint.source);
         let source = if constraint.name.is_some() {
             quote!(None)
@@ -288,8 +300,11 @@ impl Emitter<'_> {
         };
         let (indexing, loops) = match &constraint.name {
             Some(name) => {
-                let (key_set, indexing, loops) =
-                    self.family(&local(&format!("rows{block}")), &constraint.binders, each);
+                let FamilyCode {
+                    key_set,
+                    indexing,
+                    loops,
+                } = self.family(&local(&format!("rows{block}")), &constraint.binders, each);
                 let field = Field {
                     docs: constraint.docs.clone(),
                     name: name.clone(),
@@ -309,6 +324,7 @@ impl Emitter<'_> {
         quote!(#builder.begin_constraints(#name, ::core::option::Option::#source, #indexing); #loops)
     }
 
+    /// `a || b`, `flag => a`, or both at once.
     fn choice(
         &mut self,
         alternatives: &[Relation],
@@ -342,10 +358,12 @@ impl Emitter<'_> {
         let state = local("state");
         let point = local("point");
         let locals = &self.locals;
-        let rust = binders
+        let sets_and_filters = binders
             .iter()
             .flat_map(|binder| binder.filters.iter().chain([&binder.set]));
-        let mentioned: Vec<Ident> = rust.flat_map(crate::check::mentioned_names).collect();
+        let mentioned: Vec<Ident> = sets_and_filters
+            .flat_map(crate::check::mentioned_names)
+            .collect();
         let variables = self
             .emitted
             .variables

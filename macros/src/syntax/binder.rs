@@ -5,15 +5,14 @@ use syn::parse::ParseStream;
 use syn::visit::Visit;
 use syn::{Attribute, Pat, Token, Type};
 
-use super::tokens::inside;
+use super::tokens::{accept, inside};
 use super::tree::{Binder, Head};
 
 /// Parses binders up to the end of the input.
 pub fn binders(input: ParseStream) -> syn::Result<Vec<Binder>> {
     let mut list = vec![binder(input)?];
-    while input.parse::<Option<Token![,]>>()?.is_some()
-        | input.parse::<Option<Token![for]>>()?.is_some()
-    {
+    // Binders are separated by `,` or `for`, or by both.
+    while accept::<Token![,]>(input)? | accept::<Token![for]>(input)? {
         if !input.is_empty() {
             list.push(binder(input)?);
         }
@@ -42,14 +41,15 @@ fn binder(input: ParseStream) -> syn::Result<Binder> {
         "expected a name and its set, as in `i in 0..n`",
     );
     let pattern = Pat::parse_single(input).map_err(|_| expected.clone())?;
-    let given: Option<Type> = input
-        .parse::<Option<Token![:]>>()?
-        .map(|_| input.parse())
-        .transpose()?;
+    let given: Option<Type> = if accept::<Token![:]>(input)? {
+        Some(input.parse()?)
+    } else {
+        None
+    };
     input.parse::<Token![in]>().map_err(|_| expected)?;
     let set = input.parse()?;
     let mut filters = Vec::new();
-    while input.parse::<Option<Token![if]>>()?.is_some() {
+    while accept::<Token![if]>(input)? {
         filters.push(input.parse()?);
     }
     let mut names = Vec::new();
@@ -62,6 +62,7 @@ fn binder(input: ParseStream) -> syn::Result<Binder> {
     })
 }
 
+/// Lists the names in a pattern, each with its part of the given type.
 fn bind(
     pattern: &Pat,
     given: Option<&Type>,
@@ -72,11 +73,9 @@ fn bind(
         (Pat::Wild(_), _) => {}
         (Pat::Reference(inner), _) => bind(&inner.pat, given, names)?,
         (Pat::Tuple(parts), Some(Type::Tuple(types))) if parts.elems.len() == types.elems.len() => {
-            parts
-                .elems
-                .iter()
-                .zip(&types.elems)
-                .try_for_each(|(part, given)| bind(part, Some(given), names))?;
+            for (part, given) in parts.elems.iter().zip(&types.elems) {
+                bind(part, Some(given), names)?;
+            }
         }
         (_, Some(given)) => {
             return Err(syn::Error::new_spanned(

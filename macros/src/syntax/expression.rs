@@ -6,7 +6,7 @@ use syn::parse::{ParseStream, Parser};
 
 use super::Extent;
 use super::operand::operand;
-use super::tokens::{DEEPEST_NESTING, too_deep};
+use super::tokens::{DEEPEST_NESTING, accept, too_deep};
 use super::tree::{Atom, Expr, Factor, Node, Sign};
 
 pub type Parsed = syn::Result<Expr<Atom>>;
@@ -39,10 +39,12 @@ pub fn unexpected(input: ParseStream) -> syn::Error {
 pub fn sum(input: ParseStream) -> Parsed {
     let mut terms = vec![(Sign::Plus, product(input)?)];
     loop {
-        let sign = match () {
-            () if input.parse::<Option<Token![+]>>()?.is_some() => Sign::Plus,
-            () if input.parse::<Option<Token![-]>>()?.is_some() => Sign::Minus,
-            () => return Ok(chain(terms, Node::Sum)),
+        let sign = if accept::<Token![+]>(input)? {
+            Sign::Plus
+        } else if accept::<Token![-]>(input)? {
+            Sign::Minus
+        } else {
+            return Ok(chain(terms, Node::Sum));
         };
         terms.push((sign, product(input)?));
     }
@@ -51,17 +53,19 @@ pub fn sum(input: ParseStream) -> Parsed {
 fn product(input: ParseStream) -> Parsed {
     let mut factors = vec![(Factor::Times, signed_power(input, 0)?)];
     loop {
-        let after_star = input
+        let touches_next = input
             .cursor()
             .punct()
-            .filter(|(star, _)| star.spacing() == proc_macro2::Spacing::Joint);
-        if input.peek(Token![*]) && after_star.is_some() && input.peek2(Token![*]) {
+            .is_some_and(|(star, _)| star.spacing() == proc_macro2::Spacing::Joint);
+        if input.peek(Token![*]) && touches_next && input.peek2(Token![*]) {
             return Err(input.error("a power is written with `^`, as in `x^2`"));
         }
-        let factor = match () {
-            () if input.parse::<Option<Token![*]>>()?.is_some() => Factor::Times,
-            () if input.parse::<Option<Token![/]>>()?.is_some() => Factor::Over,
-            () => return Ok(chain(factors, Node::Product)),
+        let factor = if accept::<Token![*]>(input)? {
+            Factor::Times
+        } else if accept::<Token![/]>(input)? {
+            Factor::Over
+        } else {
+            return Ok(chain(factors, Node::Product));
         };
         factors.push((factor, signed_power(input, 0)?));
     }
@@ -86,10 +90,10 @@ fn signed_power(input: ParseStream, depth: usize) -> Parsed {
         return Err(too_deep(input.span()));
     }
     let start = Extent::from(input.span());
-    if input.parse::<Option<Token![+]>>()?.is_some() {
+    if accept::<Token![+]>(input)? {
         return signed_power(input, depth + 1);
     }
-    if !input.peek(syn::token::Group) && input.parse::<Option<Token![-]>>()?.is_some() {
+    if !input.peek(syn::token::Group) && accept::<Token![-]>(input)? {
         let inner = signed_power(input, depth + 1)?;
         return Ok(Expr {
             extent: start.to(inner.extent),
@@ -97,7 +101,7 @@ fn signed_power(input: ParseStream, depth: usize) -> Parsed {
         });
     }
     let base = operand(input)?;
-    if input.parse::<Option<Token![^]>>()?.is_none() {
+    if !accept::<Token![^]>(input)? {
         return Ok(base);
     }
     let exponent = signed_power(input, depth + 1)?;

@@ -27,10 +27,10 @@ pub fn input(tokens: TokenStream) -> syn::Result<Input> {
     refuse_deep_nesting(&tokens)?;
     let parse = |input: ParseStream| {
         let ahead = input.fork();
-        if !(ahead.call(Attribute::parse_outer).is_ok()
+        let is_function = ahead.call(Attribute::parse_outer).is_ok()
             && ahead.parse::<Visibility>().is_ok()
-            && ahead.peek(Token![fn]))
-        {
+            && ahead.peek(Token![fn]);
+        if !is_function {
             return input.parse().map(Input::Expression);
         }
         let mut items = Vec::new();
@@ -67,13 +67,11 @@ fn item(input: ParseStream) -> syn::Result<Item> {
 }
 
 fn solution_type(output: &Type) -> Option<(Ident, Vec<GenericArgument>)> {
-    match last_segment(output)? {
-        (model, arguments) if model == "Model" => match &*arguments {
-            [GenericArgument::Type(solution)] => {
-                last_segment(solution).filter(|(name, _)| is_new(name))
-            }
-            _ => None,
-        },
+    let (outer, arguments) = last_segment(output)?;
+    match &*arguments {
+        [GenericArgument::Type(solution)] if outer == "Model" => {
+            last_segment(solution).filter(|(name, _)| is_new(name))
+        }
         _ => None,
     }
 }

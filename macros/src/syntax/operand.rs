@@ -8,7 +8,7 @@ use syn::parse::ParseStream;
 use super::Extent;
 use super::binder::binders;
 use super::expression::{Parsed, sum, whole};
-use super::tokens::{DEEPEST_NESTING, inside, too_deep};
+use super::tokens::{DEEPEST_NESTING, accept, inside, too_deep};
 use super::tree::{Atom, Expr, Fold, Function, Node};
 
 /// What can follow an operand in Rust.
@@ -40,6 +40,7 @@ pub fn operand(input: ParseStream) -> Parsed {
     while let Some(suffix) = suffix(input)? {
         suffixes.push(suffix);
     }
+    // Only the methods at the very end are functions of the model. What is before them is Rust.
     let plain = suffixes
         .iter()
         .rposition(|suffix| !matches!(suffix, Suffix::Math(..)))
@@ -107,13 +108,15 @@ fn suffix(input: ParseStream) -> syn::Result<Option<Suffix>> {
     other(quote!(#dot #member))
 }
 
+/// How many arguments a method takes after its receiver, if it is a function of the model.
 fn method_arity(name: &Ident) -> Option<usize> {
-    let binary = ["powi", "powf", "min", "max"]
+    if let Some(function) = Function::named(name) {
+        return Some(function.arity() - 1);
+    }
+    ["powi", "powf", "min", "max"]
         .iter()
-        .any(|method| name == method);
-    Function::named(name)
-        .map(|function| function.arity() - 1)
-        .or(binary.then_some(1))
+        .any(|method| name == method)
+        .then_some(1)
 }
 
 fn apply_method(receiver: Expr<Atom>, method: Suffix) -> Expr<Atom> {
@@ -130,6 +133,7 @@ fn apply_method(receiver: Expr<Atom>, method: Suffix) -> Expr<Atom> {
     Expr { node, extent }
 }
 
+/// An operand without the methods at its end.
 fn receiver(start: &TokenStream, suffixes: &[Suffix]) -> Parsed {
     let tokens = quote!(#start #(#suffixes)*);
     let extent = Extent::of(&tokens);
@@ -180,11 +184,11 @@ fn number(literal: &proc_macro2::Literal) -> syn::Result<f64> {
 
 fn list(input: ParseStream) -> syn::Result<Vec<Expr<Atom>>> {
     let mut items = Vec::new();
-    while !input.is_empty()
-        && (items.is_empty() || input.parse::<Option<Token![,]>>()?.is_some())
-        && !input.is_empty()
-    {
+    while !input.is_empty() {
         items.push(sum(input)?);
+        if !accept::<Token![,]>(input)? {
+            break;
+        }
     }
     Ok(items)
 }
@@ -234,7 +238,7 @@ fn conditional(input: ParseStream, depth: usize) -> Parsed {
         })
     };
     let then = branch()?;
-    if input.parse::<Option<Token![else]>>()?.is_none() {
+    if !accept::<Token![else]>(input)? {
         return Err(syn::Error::new(
             keyword.span,
             "this `if` needs a value for the other case, such as `else { 0 }`",

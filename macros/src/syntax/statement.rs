@@ -7,7 +7,7 @@ use syn::{Attribute, Token};
 
 use super::binder::{binders, head};
 use super::expression::{sum, unexpected, whole};
-use super::tokens::{Extent, closest, ends_statement, inside};
+use super::tokens::{Extent, accept, closest, ends_statement, inside, is_word};
 use super::tree::{
     Atom, Comparison, Constraint, Definition, Relation, Requirement, Sense, Statement, Trigger,
 };
@@ -24,13 +24,9 @@ pub fn statements(tokens: TokenStream) -> syn::Result<Vec<Statement>> {
         .split_inclusive(ends_statement)
         .filter(|run| !ends_statement(&run[0]))
     {
-        let mut group = Group::new(
-            Delimiter::None,
-            run.iter()
-                .filter(|token| !ends_statement(token))
-                .cloned()
-                .collect(),
-        );
+        let body = run.iter().filter(|token| !ends_statement(token)).cloned();
+        let mut group = Group::new(Delimiter::None, body.collect());
+        // A statement that ends too soon is reported on its `;`.
         group.set_span(run[run.len() - 1].span());
         match inside(&group, statement) {
             Ok(statement) => parsed.push(statement),
@@ -51,28 +47,22 @@ fn statement(input: ParseStream) -> syn::Result<Statement> {
             "a statement can have doc comments, but no other attribute",
         ));
     }
-    if input.parse::<Option<Token![let]>>()?.is_some() {
+    if accept::<Token![let]>(input)? {
         return definition(input, &docs);
     }
-    let Some(word) = input
-        .fork()
-        .parse::<Ident>()
-        .ok()
-        .filter(|_| !input.peek2(Token![:]))
-    else {
-        return constraint(input, docs, false);
+    // A word before a colon is the name of a constraint, even if it is a keyword.
+    let word = match input.fork().parse::<Ident>() {
+        Ok(word) if !input.peek2(Token![:]) => word,
+        _ => return constraint(input, docs, false),
     };
     let text = word.to_string();
     if !KEYWORDS.contains(&text.as_str()) {
-        if input.peek2(syn::Ident) || input.peek2(syn::Lit) {
-            let abbreviated = KEYWORDS
-                .into_iter()
-                .find(|keyword| text.len() >= 3 && keyword.starts_with(&text));
-            if let Some(keyword) = abbreviated.or(closest(&text, KEYWORDS.into_iter())) {
-                return Err(input.error(format!(
-                    "`{word}` does not start a statement; did you mean `{keyword}`?"
-                )));
-            }
+        if (input.peek2(syn::Ident) || input.peek2(syn::Lit))
+            && let Some(keyword) = keyword_like(&text)
+        {
+            return Err(input.error(format!(
+                "`{word}` does not start a statement; did you mean `{keyword}`?"
+            )));
         }
         return constraint(input, docs, false);
     }
@@ -82,32 +72,35 @@ fn statement(input: ParseStream) -> syn::Result<Statement> {
         "minimize" => Ok(Statement::Objective(word, Sense::Minimize, whole(input)?)),
         "maximize" => Ok(Statement::Objective(word, Sense::Maximize, whole(input)?)),
         "lazy" => constraint(input, docs, true),
-        _ => {
-            let name: Ident = input.parse()?;
-            let unknown = || {
-                syn::Error::new(
-                    name.span(),
-                    format!("expected one of: {}", Requirement::NAMES.join(", ")),
-                )
-            };
-            Requirement::named(&name)
-                .map(Statement::Require)
-                .ok_or_else(unknown)
-        }
+        _ => requirement(input).map(Statement::Require),
     }
+}
+
+/// The keyword that a word abbreviates or misspells.
+fn keyword_like(word: &str) -> Option<&'static str> {
+    const SHORTEST_ABBREVIATION: usize = 3;
+    let abbreviated = KEYWORDS
+        .into_iter()
+        .find(|keyword| word.len() >= SHORTEST_ABBREVIATION && keyword.starts_with(word));
+    abbreviated.or(closest(word, KEYWORDS.into_iter()))
+}
+
+fn requirement(input: ParseStream) -> syn::Result<Requirement> {
+    let name: Ident = input.parse()?;
+    Requirement::named(&name).ok_or_else(|| {
+        let message = format!("expected one of: {}", Requirement::NAMES.join(", "));
+        syn::Error::new(name.span(), message)
+    })
 }
 
 fn definition(input: ParseStream, docs: &[Attribute]) -> syn::Result<Statement> {
     let head = head(input, docs)?;
     let parameters = if head.binders.is_empty() && input.peek(syn::token::Paren) {
-        Some(
-            inside(
-                &input.parse()?,
-                Punctuated::<Ident, Token![,]>::parse_terminated,
-            )?
-            .into_iter()
-            .collect(),
-        )
+        let names = inside(
+            &input.parse()?,
+            Punctuated::<Ident, Token![,]>::parse_terminated,
+        )?;
+        Some(names.into_iter().collect())
     } else {
         None
     };
@@ -145,11 +138,11 @@ fn constraint(input: ParseStream, docs: Vec<Attribute>, lazy: bool) -> syn::Resu
     let rest: TokenStream = input.fork().parse()?;
     let source = rest
         .into_iter()
-        .take_while(|token| !matches!(token, TokenTree::Ident(word) if word == "for"))
+        .take_while(|token| !is_word(token, "for"))
         .collect();
     let trigger = trigger(input)?;
     let mut alternatives = vec![relation(input)?];
-    while input.parse::<Option<Token![||]>>()?.is_some() {
+    while accept::<Token![||]>(input)? {
         alternatives.push(relation(input)?);
     }
     if let Some(keyword) = input.parse::<Option<Token![for]>>()? {
@@ -174,12 +167,11 @@ fn constraint(input: ParseStream, docs: Vec<Attribute>, lazy: bool) -> syn::Resu
 
 fn trigger(input: ParseStream) -> syn::Result<Option<Trigger<Atom>>> {
     let ahead = input.fork();
-    if ahead.parse::<Option<Token![!]>>()?.is_none()
-        && !(sum(&ahead).is_ok() && ahead.peek(Token![=>]))
-    {
+    let has_trigger = ahead.peek(Token![!]) || (sum(&ahead).is_ok() && ahead.peek(Token![=>]));
+    if !has_trigger {
         return Ok(None);
     }
-    let holds_when = input.parse::<Option<Token![!]>>()?.is_none();
+    let holds_when = !accept::<Token![!]>(input)?;
     let flag = sum(input)?;
     input.parse::<Token![=>]>()?;
     Ok(Some(Trigger { flag, holds_when }))

@@ -4,7 +4,8 @@ use std::fmt::Display;
 
 use proc_macro2::{Delimiter, Group, Punct, Spacing, Span, TokenStream, TokenTree};
 use quote::ToTokens;
-use syn::parse::{ParseStream, Parser};
+use syn::parse::{Parse, ParseStream, Parser};
+use syn::token::Token;
 
 /// Deeper nesting could overflow the compiler's stack.
 pub const DEEPEST_NESTING: usize = 64;
@@ -82,11 +83,22 @@ pub fn inside<T>(
     parse_wrapper.parse2(wrapper.into_token_stream())
 }
 
+/// Steps over the next token if it is a `T`, and says whether it was.
+pub fn accept<T: Parse + Token>(input: ParseStream) -> syn::Result<bool> {
+    Ok(input.parse::<Option<T>>()?.is_some())
+}
+
+pub fn is_word(token: &TokenTree, word: &str) -> bool {
+    matches!(token, TokenTree::Ident(found) if found == word)
+}
+
 pub fn refuse_deep_nesting(tokens: &TokenStream) -> syn::Result<()> {
     let mut open = vec![tokens.clone().into_iter()];
     while let Some(innermost) = open.last_mut() {
         match innermost.next() {
-            None => drop(open.pop()),
+            None => {
+                open.pop();
+            }
             Some(TokenTree::Group(group)) if open.len() > DEEPEST_NESTING => {
                 return Err(too_deep(group.span_open()));
             }
@@ -108,8 +120,10 @@ pub fn too_deep(span: Span) -> syn::Error {
 pub fn closest<'a>(word: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
     let distance =
         |candidate: &str| strsim::osa_distance(&word.to_lowercase(), &candidate.to_lowercase());
+    // At most a third of the letters differ.
+    let is_near = |other: &str| 3 * distance(other) <= word.len().max(other.len());
     candidates
-        .filter(|&other| other != word && 3 * distance(other) <= word.len().max(other.len()))
+        .filter(|&other| other != word && is_near(other))
         .min_by_key(|other| distance(other))
 }
 
@@ -143,23 +157,34 @@ pub fn ends_statement(token: &TokenTree) -> bool {
     matches!(token, TokenTree::Punct(punct) if punct.as_char() == ';')
 }
 
+/// Tokens have lost their blanks, so this puts them where a person would.
 fn write_tokens(tokens: &TokenStream, text: &mut String) {
-    let mut glued = true;
+    let mut last_holds_on = true;
     let mut after_operand = false;
     for token in tokens.clone() {
-        let tight = match &token {
+        let holds_on_to_last = match &token {
             TokenTree::Group(group) => after_operand && group.delimiter() != Delimiter::Brace,
             TokenTree::Punct(punct) => ",.^:".contains(punct.as_char()),
             _ => false,
         };
-        if !(glued || tight) {
+        if !(last_holds_on || holds_on_to_last) {
             text.push(' ');
         }
-        glued = matches!(&token, TokenTree::Punct(punct) if punct.spacing() == Spacing::Joint
-            || ".^".contains(punct.as_char())
-            || (punct.as_char() == ':' && text.ends_with(':'))
-            || (!after_operand && "-&*!".contains(punct.as_char())));
-        let is_keyword = matches!(&token, TokenTree::Ident(word) if ["in", "if", "minimize", "maximize"].iter().any(|k| word == k));
+        last_holds_on = match &token {
+            TokenTree::Punct(punct) => {
+                let symbol = punct.as_char();
+                let ends_path_separator = symbol == ':' && text.ends_with(':');
+                let is_prefix = !after_operand && "-&*!".contains(symbol);
+                punct.spacing() == Spacing::Joint
+                    || ".^".contains(symbol)
+                    || ends_path_separator
+                    || is_prefix
+            }
+            _ => false,
+        };
+        let is_keyword = ["in", "if", "minimize", "maximize"]
+            .iter()
+            .any(|keyword| is_word(&token, keyword));
         after_operand = !(is_keyword || matches!(token, TokenTree::Punct(_)));
         match token {
             TokenTree::Group(group) => {

@@ -7,6 +7,7 @@ use syn::{Attribute, Token};
 use super::binder::head;
 use super::expression::{sum, unexpected};
 use super::statement::comparison;
+use super::tokens::{accept, is_word};
 use super::tree::{Atom, Comparison, Domain, Expr, Variable};
 
 /// What follows the names.
@@ -33,9 +34,10 @@ impl Attributes {
 
 fn set_once(slot: &mut Option<Expr<Atom>>, value: Expr<Atom>, what: &str) -> syn::Result<()> {
     let extent = value.extent;
-    slot.replace(value).map_or(Ok(()), |_| {
-        Err(extent.error(format!("this variable already has {what}")))
-    })
+    if slot.replace(value).is_some() {
+        return Err(extent.error(format!("this variable already has {what}")));
+    }
+    Ok(())
 }
 
 pub fn variables(input: ParseStream, docs: &[Attribute]) -> syn::Result<Vec<Variable<Atom>>> {
@@ -85,10 +87,11 @@ fn opens_with_bound(input: ParseStream) -> bool {
         return !input.is_empty();
     }
     if let Some((TokenTree::Group(group), _)) = ahead.cursor().token_tree() {
+        // `lo[k] <= x` or `f(k) <= x`, but not `x[i in set]`.
         let has_binder = group
             .stream()
             .into_iter()
-            .any(|token| matches!(token, TokenTree::Ident(word) if word == "in"));
+            .any(|token| is_word(&token, "in"));
         let rest = input.fork();
         return !has_binder
             && sum(&rest).is_ok()
@@ -99,6 +102,7 @@ fn opens_with_bound(input: ParseStream) -> bool {
     let Ok(first) = sum(&ahead) else { return false };
     let is_name = matches!(first.node, super::tree::Node::Leaf(Atom::Name(_)));
     let compared = |stream| comparison(stream).is_ok_and(|found| found.is_some());
+    // In `a <= b`, the variable is `a`, unless `b` has binders, a type or a bound of its own.
     let chained = || match head(&ahead, &[]) {
         Ok(head) => {
             !head.binders.is_empty()
@@ -111,7 +115,7 @@ fn opens_with_bound(input: ParseStream) -> bool {
 }
 
 fn attribute(input: ParseStream, attributes: &mut Attributes) -> syn::Result<()> {
-    if input.parse::<Option<Token![:]>>()?.is_some() {
+    if accept::<Token![:]>(input)? {
         let name: Ident = input.parse()?;
         let domain = match name.to_string().as_str() {
             "int" => Domain::Int,
@@ -123,11 +127,12 @@ fn attribute(input: ParseStream, attributes: &mut Attributes) -> syn::Result<()>
                 ));
             }
         };
-        return attributes.domain.replace(domain).map_or(Ok(()), |_| {
-            Err(syn::Error::new(name.span(), "a second type"))
-        });
+        if attributes.domain.replace(domain).is_some() {
+            return Err(syn::Error::new(name.span(), "a second type"));
+        }
+        return Ok(());
     }
-    let after_comma = input.parse::<Option<Token![,]>>()?.is_some();
+    let after_comma = accept::<Token![,]>(input)?;
     if let Some(comparison) = comparison(input)? {
         return attributes.bound(comparison, &sum(input)?);
     }
