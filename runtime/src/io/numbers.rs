@@ -3,6 +3,9 @@
 use super::Output;
 use crate::problem::{Bounds, Names};
 
+/// A message shows this many characters of a field.
+const LONGEST_QUOTE: usize = 60;
+
 /// Bounds and right-hand sides of this size or more stand for infinity.
 const INFINITE: f64 = 1e20;
 
@@ -11,14 +14,13 @@ pub(super) const LONGEST_NAME: usize = 240;
 
 /// A field as a message shows it: quoted, escaped and not too long.
 pub(super) fn quoted(field: &str) -> String {
-    let shown: String = field.chars().take(60).collect();
-    format!(
-        "{shown:?}{}",
-        if shown.len() < field.len() { "..." } else { "" }
-    )
+    let shown: String = field.chars().take(LONGEST_QUOTE).collect();
+    let ellipsis = if shown.len() < field.len() { "..." } else { "" };
+    format!("{shown:?}{ellipsis}")
 }
 
 pub(super) fn number(field: &str) -> Result<f64, String> {
+    // Fortran writes the exponent with a `d`.
     let parsed = field
         .parse()
         .or_else(|_| field.replace(['d', 'D'], "e").parse());
@@ -29,13 +31,11 @@ pub(super) fn number(field: &str) -> Result<f64, String> {
 }
 
 pub(super) fn coefficient(field: &str) -> Result<f64, String> {
-    number(field).and_then(|value| {
-        if value.is_finite() {
-            Ok(value)
-        } else {
-            Err(format!("{} is not finite", quoted(field)))
-        }
-    })
+    let value = number(field)?;
+    if !value.is_finite() {
+        return Err(format!("{} is not finite", quoted(field)));
+    }
+    Ok(value)
 }
 
 /// The value at which an indicator's switch is on.
@@ -77,30 +77,27 @@ pub(super) fn check_bounds(output: &Output) -> Result<(), String> {
         limits,
         ..
     } = output;
-    let huge = |(k, bounds): (usize, &Bounds)| {
+    let huge_end = |bounds: &Bounds| {
         [bounds.lower, bounds.upper, bounds.width()]
             .into_iter()
             .find(|end| end.is_finite() && end.abs() >= INFINITE)
-            .map(|end| (k, end))
     };
-    let column = problem
-        .columns
-        .iter()
-        .enumerate()
-        .find_map(huge)
-        .map(|(j, end)| (names.column(j), end));
-    match column.or_else(|| {
-        limits
-            .iter()
-            .enumerate()
-            .find_map(huge)
-            .map(|(i, end)| (names.describe_row(i), end))
-    }) {
-        Some((name, end)) => Err(format!(
+    let refuse = |name: String, end: f64| {
+        Err(format!(
             "{name}: files cannot tell the bound {end:e} from infinity"
-        )),
-        None => Ok(()),
+        ))
+    };
+    for (j, bounds) in problem.columns.iter().enumerate() {
+        if let Some(end) = huge_end(bounds) {
+            return refuse(names.column(j), end);
+        }
     }
+    for (i, bounds) in limits.iter().enumerate() {
+        if let Some(end) = huge_end(bounds) {
+            return refuse(names.describe_row(i), end);
+        }
+    }
+    Ok(())
 }
 
 /// A number to nine significant digits, which hides a solver's rounding.

@@ -6,7 +6,7 @@ use std::path::Path;
 use super::{coefficient, ending, file, file_error, quoted};
 use super::{lp, mps};
 use crate::model::{Model, Solved};
-use crate::outcome::Error;
+use crate::outcome::{Error, Summary};
 use crate::problem::printable;
 use crate::problem::{Names, UniqueNames};
 
@@ -18,6 +18,36 @@ fn csv_cell(name: &str) -> String {
         ""
     };
     format!("\"{guard}{}\"", printable(name).replace('"', "\"\""))
+}
+
+fn as_csv(summary: &Summary, names: &dyn Names) -> String {
+    let mut text = "kind,name,value,price\n".to_owned();
+    let mut line = |kind: &str, name: String, value: f64, price: Option<f64>| {
+        let price = price.map(|price| format!("{price:?}")).unwrap_or_default();
+        text += &format!("{kind},{},{value:?},{price}\n", csv_cell(&name));
+    };
+    let prices = summary.prices.as_ref();
+    for (j, &value) in summary.point.iter().enumerate() {
+        if names.is_declared_column(j) {
+            let price = prices.map(|prices| prices.reduced_costs[j]);
+            line("variable", names.column(j), value, price);
+        }
+    }
+    for (i, &activity) in summary.activities.iter().enumerate() {
+        let price = prices.map(|prices| prices.duals[i]);
+        line("constraint", names.row(i), activity, price);
+    }
+    text
+}
+
+fn as_lines(summary: &Summary, names: &dyn Names) -> String {
+    let mut text = format!("# Objective value = {:?}\n", summary.objective());
+    for (j, value) in summary.point.iter().enumerate() {
+        if names.is_declared_column(j) {
+            text += &format!("{} {value:?}\n", printable(&names.column(j)));
+        }
+    }
+    text
 }
 
 /// Finds a column by its own name, or by what a file format makes of that.
@@ -67,39 +97,10 @@ impl<S: Solved, H> Model<S, H> {
         let path = path.as_ref();
         let (catalog, summary) = solution.__parts();
         let names = S::__names(catalog);
-        let prices = summary.prices.as_ref();
-        let columns = (0..summary.point.len()).filter(|&j| names.is_declared_column(j));
         let text = if ending(path) == "csv" {
-            let line = |kind: &str, name: String, value: f64, price: Option<f64>| {
-                format!(
-                    "{kind},{},{value:?},{}\n",
-                    csv_cell(&name),
-                    price.map(|price| format!("{price:?}")).unwrap_or_default()
-                )
-            };
-            let variables = columns.map(|j| {
-                line(
-                    "variable",
-                    names.column(j),
-                    summary.point[j],
-                    prices.map(|p| p.reduced_costs[j]),
-                )
-            });
-            let rows = 0..summary.activities.len();
-            let constraints = rows.map(|i| {
-                line(
-                    "constraint",
-                    names.row(i),
-                    summary.activities[i],
-                    prices.map(|p| p.duals[i]),
-                )
-            });
-            "kind,name,value,price\n".to_owned() + &variables.chain(constraints).collect::<String>()
+            as_csv(summary, &*names)
         } else {
-            let lines: String = columns
-                .map(|j| format!("{} {:?}\n", printable(&names.column(j)), summary.point[j]))
-                .collect();
-            format!("# Objective value = {:?}\n{lines}", summary.objective())
+            as_lines(summary, &*names)
         };
         super::save(path, &text)
     }

@@ -50,16 +50,12 @@ fn poor_scale(coefficients: &[f64]) -> Option<String> {
 }
 
 fn odd_bounds(bounds: Bounds) -> Option<String> {
-    let huge = sizes([bounds.lower, bounds.upper]).filter(|range| range.upper > USUAL.upper);
-    let crossed = bounds
-        .is_empty()
-        .then(|| "has bounds that no number meets".to_owned());
-    crossed.or(huge.map(|range| {
-        format!(
-            "has the huge bound {:e}; leave it out if it stands for infinity",
-            range.upper
-        )
-    }))
+    if bounds.is_empty() {
+        return Some("has bounds that no number meets".to_owned());
+    }
+    let largest = sizes([bounds.lower, bounds.upper])?.upper;
+    (largest > USUAL.upper)
+        .then(|| format!("has the huge bound {largest:e}; leave it out if it stands for infinity"))
 }
 
 impl<S: Solved, H> Model<S, H> {
@@ -208,13 +204,12 @@ impl Inspection {
 
 impl Display for Inspection {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        self.lines
-            .iter()
-            .try_for_each(|line| writeln!(f, "{line}"))?;
-        self.warnings
-            .iter()
-            .take(SHOWN_WARNINGS)
-            .try_for_each(|warning| writeln!(f, "warning: {}", printable(warning)))?;
+        for line in &self.lines {
+            writeln!(f, "{line}")?;
+        }
+        for warning in self.warnings.iter().take(SHOWN_WARNINGS) {
+            writeln!(f, "warning: {}", printable(warning))?;
+        }
         match self.warnings.len().saturating_sub(SHOWN_WARNINGS) {
             0 => Ok(()),
             hidden => writeln!(f, "... and {hidden} more warnings"),

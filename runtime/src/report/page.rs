@@ -16,6 +16,9 @@ const MOST_TEXT: usize = 100_000;
 /// Ranges and conflicts take a solve per row, so larger models go without.
 const MOST_EXPLAINED_ROWS: usize = 5000;
 
+/// A constraint is shown as binding within this many tolerances of a limit.
+const BINDING_TOLERANCES: f64 = 10.0;
+
 const HEAD: &str = "<!doctype html>
 <html lang=\"en\"><meta charset=\"utf-8\"><meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">
 <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">
@@ -42,6 +45,12 @@ fn escaped(text: &str) -> String {
         .replace('<', "&lt;")
         .replace('>', "&gt;")
         .replace('"', "&quot;")
+}
+
+fn priced_line(name: String, value: f64, price: Option<f64>) -> Vec<String> {
+    let mut cells = vec![name, number(value)];
+    cells.extend(price.map(number));
+    cells
 }
 
 impl Report {
@@ -74,7 +83,8 @@ impl Report {
             }
         }
         self.0 += "</table></div>\n";
-        if let Some(more) = Some(rows.count()).filter(|&more| more > 0) {
+        let more = rows.count();
+        if more > 0 {
             self.element("p", &format!("And {more} more."));
         }
     }
@@ -105,83 +115,78 @@ impl Report {
         );
     }
 
-    fn solution(&mut self, summary: &Summary, rows: &[Bounds], names: &dyn Names, tolerance: f64) {
-        let objective = summary
-            .objective
-            .map(|value| format!(": {}", number(value)))
-            .unwrap_or_default();
-        self.element(
-            "h1",
-            &format!("The solution is {}{objective}", summary.status()),
+    fn headline(&mut self, summary: &Summary) {
+        let mut title = format!("The solution is {}", summary.status());
+        if let Some(objective) = summary.objective {
+            title += &format!(": {}", number(objective));
+        }
+        self.element("h1", &title);
+        let mut effort = format!(
+            "Found in {:.1?}, after {} iterations",
+            summary.elapsed(),
+            summary.iterations()
         );
-        let search = summary
-            .bound()
-            .filter(|_| summary.nodes() > 0)
-            .map(|bound| {
-                format!(
-                    " and {} nodes, with a bound of {}",
-                    summary.nodes(),
-                    number(bound)
-                )
-            });
-        self.element(
-            "p",
-            &format!(
-                "Found in {:.1?}, after {} iterations{}.",
-                summary.elapsed(),
-                summary.iterations(),
-                search.unwrap_or_default()
-            ),
-        );
-        let prices = summary.prices.as_ref();
-        let line = |name: String, value: f64, price: Option<f64>| {
-            [name, number(value)]
-                .into_iter()
-                .chain(price.map(number))
-                .collect::<Vec<_>>()
-        };
-        let mut columns = (0..summary.point.len())
+        let nodes = summary.nodes();
+        if nodes > 0
+            && let Some(bound) = summary.bound()
+        {
+            effort += &format!(" and {nodes} nodes, with a bound of {}", number(bound));
+        }
+        self.element("p", &(effort + "."));
+    }
+
+    fn variables(&mut self, summary: &Summary, names: &dyn Names) {
+        let mut columns: Vec<usize> = (0..summary.point.len())
             .filter(|&j| names.is_declared_column(j))
-            .collect::<Vec<_>>();
-        let width = 2 + usize::from(prices.is_some());
-        let is_long = columns.len() > MOST_LINES;
-        columns.retain(|&j| !is_long || summary.point[j] != 0.0);
-        let variables = columns.into_iter().map(|j| {
-            line(
-                names.column(j),
-                summary.point[j],
-                prices.map(|p| p.reduced_costs[j]),
-            )
-        });
-        self.table(
-            if is_long {
-                "Variables that are not zero"
-            } else {
-                "Variables"
-            },
-            &["variable", "value", "reduced cost"][..width],
-            variables,
-        );
+            .collect();
+        let mut title = "Variables";
+        if columns.len() > MOST_LINES {
+            columns.retain(|&j| summary.point[j] != 0.0);
+            title = "Variables that are not zero";
+        }
+        let prices = summary.prices.as_ref();
+        let header: &[&str] = match prices {
+            Some(_) => &["variable", "value", "reduced cost"],
+            None => &["variable", "value"],
+        };
+        let line = |j: usize| {
+            let price = prices.map(|prices| prices.reduced_costs[j]);
+            priced_line(names.column(j), summary.point[j], price)
+        };
+        self.table(title, header, columns.into_iter().map(line));
+    }
+
+    fn constraints(
+        &mut self,
+        summary: &Summary,
+        rows: &[Bounds],
+        names: &dyn Names,
+        tolerance: f64,
+    ) {
+        let activities = &summary.activities;
         let binds = |&i: &usize| {
-            [rows[i].lower, rows[i].upper].iter().any(|end| {
-                (summary.activities[i] - end).abs() / end.abs().max(1.0) <= 10.0 * tolerance
-            })
+            let is_near = |end: f64| {
+                (activities[i] - end).abs() / end.abs().max(1.0) <= BINDING_TOLERANCES * tolerance
+            };
+            is_near(rows[i].lower) || is_near(rows[i].upper)
         };
         let (binding, others): (Vec<_>, Vec<_>) =
-            (0..rows.len().min(summary.activities.len())).partition(binds);
-        for (title, members) in [
-            ("Binding constraints", binding),
-            ("Constraints with room", others),
-        ] {
-            let lines = members.into_iter().map(|i| {
-                line(
-                    names.describe_row(i),
-                    summary.activities[i],
-                    prices.map(|p| p.duals[i]),
-                )
-            });
-            self.table(title, &["constraint", "activity", "dual"][..width], lines);
-        }
+            (0..rows.len().min(activities.len())).partition(binds);
+        let prices = summary.prices.as_ref();
+        let header: &[&str] = match prices {
+            Some(_) => &["constraint", "activity", "dual"],
+            None => &["constraint", "activity"],
+        };
+        let line = |i: usize| {
+            let price = prices.map(|prices| prices.duals[i]);
+            priced_line(names.describe_row(i), activities[i], price)
+        };
+        self.table("Binding constraints", header, binding.into_iter().map(line));
+        self.table(
+            "Constraints with room",
+            header,
+            others.into_iter().map(line),
+        );
     }
 
     fn ranges(&mut self, title: &str, header: [&str; 5], members: &[Ranged]) {
@@ -211,18 +216,16 @@ impl<S: Solved, H> Model<S, H> {
     pub fn report(&self, result: &Result<S, Error>) -> Report {
         let mut page = Report(HEAD.to_owned());
         let rows = &self.stated.linear.rows;
+        let is_explained = rows.len() <= MOST_EXPLAINED_ROWS;
         match result {
             Ok(solution) => {
                 let (catalog, summary) = solution.__parts();
-                page.solution(
-                    summary,
-                    rows,
-                    &*S::__names(catalog),
-                    self.options.tolerance().unwrap_or(0.0),
-                );
-                if let Some(Ok(ranges)) =
-                    (rows.len() <= MOST_EXPLAINED_ROWS).then(|| self.sensitivity(solution))
-                {
+                let names = S::__names(catalog);
+                let tolerance = self.options.tolerance().unwrap_or(0.0);
+                page.headline(summary);
+                page.variables(summary, &*names);
+                page.constraints(summary, rows, &*names, tolerance);
+                if is_explained && let Ok(ranges) = self.sensitivity(solution) {
                     page.ranges(
                         "Costs that keep this solution",
                         ["variable", "value", "cost", "from", "to"],
@@ -238,8 +241,7 @@ impl<S: Solved, H> Model<S, H> {
             Err(error) => {
                 page.element("h1", "There is no solution to show");
                 page.element("p", &error.to_string());
-                if let (Error::Infeasible(proof), true) = (error, rows.len() <= MOST_EXPLAINED_ROWS)
-                {
+                if is_explained && let Error::Infeasible(proof) = error {
                     let members = proof
                         .conflict()
                         .members()
@@ -253,12 +255,10 @@ impl<S: Solved, H> Model<S, H> {
                 }
             }
         }
-        page.text(
-            "Size and scale",
-            &self
-                .inspect()
-                .map_or_else(|error| error.to_string(), |found| found.to_string()),
-        );
+        match self.inspect() {
+            Ok(inspection) => page.text("Size and scale", &inspection),
+            Err(error) => page.text("Size and scale", &error),
+        }
         page.text("The model", self);
         #[cfg(feature = "plot")]
         {

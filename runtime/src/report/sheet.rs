@@ -114,9 +114,12 @@ impl Sheet {
         for row in &self.rows {
             table.push(row.iter().map(Cell::text));
         }
-        self.notes.iter().fold(table.to_string(), |text, note| {
-            text + &printable(note) + "\n"
-        })
+        let mut text = table.to_string();
+        for note in &self.notes {
+            text += &printable(note);
+            text.push('\n');
+        }
+        text
     }
 
     pub fn latex(&self) -> String {

@@ -101,11 +101,8 @@ impl Listing<'_> {
         let mut table = Table::default();
         table.push(&self.header[..2 + usize::from(self.prices.is_some())]);
         for &k in &shown {
-            table.push(
-                [name(k), number(self.values[k])]
-                    .into_iter()
-                    .chain(self.prices.map(|prices| number(prices[k]))),
-            );
+            let price = self.prices.map(|prices| number(prices[k]));
+            table.push([name(k), number(self.values[k])].into_iter().chain(price));
         }
         write!(f, "\n{table}")?;
         match self.members.len() - shown.len() {

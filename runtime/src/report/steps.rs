@@ -21,6 +21,13 @@ pub enum Style {
     Revised,
 }
 
+/// The right side of an equation: `= constant + terms`.
+fn equal_to<T: Scalar>(constant: &T, terms: impl Iterator<Item = Cell>) -> Vec<Cell> {
+    let mut cells = vec![Cell::symbol("="), Cell::number(constant)];
+    cells.extend(terms);
+    cells
+}
+
 impl<T: Scalar> Step<T> {
     /// The step as text, with its pivot in brackets.
     pub fn show(&self, style: Style) -> String {
@@ -42,15 +49,9 @@ impl<T: Scalar> Step<T> {
 
     /// The form's columns, and the artificial ones that are still basic.
     fn columns(&self) -> Vec<usize> {
-        (0..self.grid.columns)
-            .chain(
-                self.grid
-                    .basis
-                    .iter()
-                    .copied()
-                    .filter(|&j| j >= self.grid.columns),
-            )
-            .collect()
+        let count = self.grid.columns;
+        let artificial = self.grid.basis.iter().copied().filter(|&j| j >= count);
+        (0..count).chain(artificial).collect()
     }
 
     fn entry(&self, i: usize, j: usize, value: &T) -> Cell {
@@ -71,7 +72,7 @@ impl<T: Scalar> Step<T> {
                 self.name(grid.basis[i])
             )
         };
-        let test = |ratios: Vec<(usize, T)>, column: &dyn Fn(usize) -> usize| {
+        let ratio_test = |ratios: Vec<(usize, T)>, column: &dyn Fn(usize) -> usize| {
             let each = ratios.iter().map(|(k, ratio)| {
                 format!("{} {}", self.name(column(*k)), Cell::number(ratio).text())
             });
@@ -80,10 +81,16 @@ impl<T: Scalar> Step<T> {
         sheet.notes = match self.next {
             None => Vec::new(),
             Some(Move::Primal(i, j)) => {
-                vec![test(grid.ratios(j), &|row| grid.basis[row]), exchange(i, j)]
+                vec![
+                    ratio_test(grid.ratios(j), &|row| grid.basis[row]),
+                    exchange(i, j),
+                ]
             }
             Some(Move::Dual(i, j)) => {
-                vec![test(grid.dual_ratios(i), &|column| column), exchange(i, j)]
+                vec![
+                    ratio_test(grid.dual_ratios(i), &|column| column),
+                    exchange(i, j),
+                ]
             }
             Some(Move::DriveOut(i, j)) => vec![exchange(i, j)],
             Some(Move::DropRow(i)) => {
@@ -109,67 +116,43 @@ impl<T: Scalar> Step<T> {
         let grid = &self.grid;
         let columns = self.columns();
         let mut sheet = Sheet::default();
-        sheet.push(
-            Cell::name("basis"),
-            columns
-                .iter()
-                .map(|&j| Cell::name(&self.name(j)))
-                .chain([Cell::name("value")]),
-        );
+        let heads = columns.iter().map(|&j| Cell::name(&self.name(j)));
+        sheet.push(Cell::name("basis"), heads.chain([Cell::name("value")]));
         for (i, row) in grid.rows.iter().enumerate() {
-            sheet.push(
-                Cell::name(&self.name(grid.basis[i])),
-                columns
-                    .iter()
-                    .map(|&j| self.entry(i, j, &row[j]))
-                    .chain([Cell::number(grid.rhs(i))]),
-            );
+            let basic = Cell::name(&self.name(grid.basis[i]));
+            let entries = columns.iter().map(|&j| self.entry(i, j, &row[j]));
+            sheet.push(basic, entries.chain([Cell::number(grid.rhs(i))]));
         }
-        sheet.push(
-            self.objective_name(),
-            columns
-                .iter()
-                .map(|&j| &grid.gains[j])
-                .chain([&grid.objective()])
-                .map(Cell::number)
-                .collect::<Vec<_>>(),
-        );
+        let gains = columns.iter().map(|&j| Cell::number(&grid.gains[j]));
+        let objective = Cell::number(&grid.objective());
+        sheet.push(self.objective_name(), gains.chain([objective]));
         sheet
     }
 
     fn dictionary(&self) -> Sheet {
         let grid = &self.grid;
         let mut sheet = Sheet::default();
-        let free: Vec<usize> = (0..grid.columns)
+        let nonbasic: Vec<usize> = (0..grid.columns)
             .filter(|j| !grid.basis.contains(j))
             .collect();
         for (i, row) in grid.rows.iter().enumerate() {
-            let terms = free.iter().map(|&j| {
+            let terms = nonbasic.iter().map(|&j| {
                 Cell::term(&-row[j].clone(), &self.name(j))
                     .marked(self.pivot_place() == Some((i, j)))
             });
-            sheet.push(
-                Cell::name(&self.name(grid.basis[i])),
-                [Cell::symbol("="), Cell::number(grid.rhs(i))]
-                    .into_iter()
-                    .chain(terms),
-            );
+            let basic = Cell::name(&self.name(grid.basis[i]));
+            sheet.push(basic, equal_to(grid.rhs(i), terms));
         }
-        let terms = free
+        let terms = nonbasic
             .iter()
             .map(|&j| Cell::term(&grid.gains[j], &self.name(j)));
-        sheet.push(
-            self.objective_name(),
-            [Cell::symbol("="), Cell::number(&grid.objective())]
-                .into_iter()
-                .chain(terms),
-        );
+        sheet.push(self.objective_name(), equal_to(&grid.objective(), terms));
         sheet
     }
 
     fn revised(&self) -> Sheet {
         let grid = &self.grid;
-        let entering = self.pivot_place().map(|place| place.1);
+        let entering = self.pivot_place().map(|(_, column)| column);
         let mut sheet = Sheet::default();
         let heads = self
             .form
@@ -207,14 +190,8 @@ impl<T: Scalar> Run<T> {
             RunEnd::Unbounded => "unbounded",
             RunEnd::Cycling => "cycling: this tableau came before",
         };
-        format!(
-            "{}{end}\n",
-            self.steps
-                .iter()
-                .map(|step| step.show(style))
-                .collect::<Vec<_>>()
-                .join("\n")
-        )
+        let steps: Vec<String> = self.steps.iter().map(|step| step.show(style)).collect();
+        format!("{}{end}\n", steps.join("\n"))
     }
 
     /// Every step as a displayed LaTeX array.
@@ -243,14 +220,8 @@ impl Display for Elimination {
         for (k, matrix) in self.matrices().enumerate() {
             let step = self.steps.get(k);
             let mut sheet = Sheet::default();
-            sheet.push(
-                Cell::name("row"),
-                self.names
-                    .iter()
-                    .map(String::as_str)
-                    .chain(["value"])
-                    .map(Cell::name),
-            );
+            let heads = self.names.iter().map(|name| Cell::name(name));
+            sheet.push(Cell::name("row"), heads.chain([Cell::name("value")]));
             for (i, row) in matrix.iter().enumerate() {
                 let is_pivot =
                     |j: usize| step.is_some_and(|step| (step.taken, step.column) == (i, j));
@@ -287,12 +258,8 @@ impl Display for Elimination {
             let terms = free
                 .iter()
                 .map(|(j, direction)| Cell::term(&direction[step.column], &self.names[*j]));
-            sheet.push(
-                Cell::name(&self.names[step.column]),
-                [Cell::symbol("="), Cell::number(&solution[step.column])]
-                    .into_iter()
-                    .chain(terms),
-            );
+            let name = Cell::name(&self.names[step.column]);
+            sheet.push(name, equal_to(&solution[step.column], terms));
         }
         f.write_str(&sheet.text())
     }

@@ -2,7 +2,7 @@
 
 use super::is_infinity;
 use super::reader::Reader;
-use super::tokens::{Kind, Token};
+use super::tokens::Kind;
 use crate::io::{Mistake, coefficient, number, quoted};
 
 #[derive(Default)]
@@ -45,16 +45,17 @@ impl<'a> Reader<'a> {
         loop {
             let sign = self.signs();
             if self.tokens.skip('[') {
-                self.bracket(sign, &mut expression)
+                self.bracket(sign, &mut expression)?;
             } else {
-                self.term(sign, reach, &mut expression)
-            }?;
+                self.term(sign, reach, &mut expression)?;
+            }
             if !self.continues(reach) {
                 return Ok(expression);
             }
-            let minus = Some(self.tokens.peek(0))
-                .filter(|next| next.starts_line && next.kind == Kind::Mark('-'));
-            self.continued_with_minus = self.continued_with_minus.or(minus);
+            let next = self.tokens.peek(0);
+            if next.starts_line && next.kind == Kind::Mark('-') {
+                self.continued_with_minus.get_or_insert(next);
+            }
         }
     }
 
@@ -73,11 +74,9 @@ impl<'a> Reader<'a> {
             Kind::Name if is_infinity(token.text) => into.constant += sign * f64::INFINITY,
             Kind::Name => into.terms.push((self.column(token)?, sign)),
             Kind::Number if self.tokens.skip('*') || self.is_at_variable(reach) => {
-                let name = self.tokens.expect(Kind::Name, "a variable")?;
-                into.terms.push((
-                    self.column(name)?,
-                    sign * coefficient(token.text).map_err(fault)?,
-                ));
+                let column = self.variable()?;
+                let factor = coefficient(token.text).map_err(fault)?;
+                into.terms.push((column, sign * factor));
             }
             Kind::Number
                 if token.text.contains(['d', 'D'])
@@ -92,16 +91,14 @@ impl<'a> Reader<'a> {
             Kind::Number => into.constant += sign * number(token.text).map_err(fault)?,
             _ => return Err(token.instead_of("a number or a variable")),
         }
-        match self.tokens.peek(0) {
-            next @ Token {
-                kind: Kind::Mark('*' | '^'),
-                ..
-            } => Err(next.mistake("a product or a square must stand between [ and ]")),
-            _ if into.constant.is_nan() => {
-                Err(fault("infinities of both signs are added".to_owned()))
-            }
-            _ => Ok(()),
+        let next = self.tokens.peek(0);
+        if matches!(next.kind, Kind::Mark('*' | '^')) {
+            return Err(next.mistake("a product or a square must stand between [ and ]"));
         }
+        if into.constant.is_nan() {
+            return Err(fault("infinities of both signs are added".to_owned()));
+        }
+        Ok(())
     }
 
     fn factor(&mut self) -> Result<f64, Mistake> {
@@ -109,10 +106,9 @@ impl<'a> Reader<'a> {
         coefficient(token.text).map_err(|message| token.mistake(message))
     }
 
-    fn variable(&mut self) -> Result<usize, Mistake> {
-        self.tokens
-            .expect(Kind::Name, "a variable")
-            .and_then(|name| self.column(name))
+    pub fn variable(&mut self) -> Result<usize, Mistake> {
+        let name = self.tokens.expect(Kind::Name, "a variable")?;
+        self.column(name)
     }
 
     /// Quadratic terms, after their opening bracket.
@@ -143,8 +139,8 @@ impl<'a> Reader<'a> {
             if self.factor()? != 2.0 {
                 return Err(divisor.instead_of("2"));
             }
-            for product in &mut into.products[first..] {
-                product.2 /= 2.0;
+            for (_, _, weight) in &mut into.products[first..] {
+                *weight /= 2.0;
             }
         }
         Ok(())

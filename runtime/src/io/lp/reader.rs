@@ -54,9 +54,7 @@ pub(in crate::io) fn read(text: &str) -> Result<Contents, Mistake> {
         match (reader.section_ahead(), section) {
             (Some((Section::End, _)), _) => return reader.finish(),
             (Some((new, words)), _) => {
-                for _ in 0..words {
-                    reader.tokens.take();
-                }
+                reader.tokens.advance(words);
                 section = Some(new);
                 reader.is_bounding = new == Section::Bounds;
                 reader.tokens.skip(':');
@@ -93,27 +91,41 @@ struct Relation {
 }
 
 impl<'a> Reader<'a> {
+    /// The section that opens next, and how many words its keyword has.
     /// A word opens a section unless it is used as a name. Most must also start their line.
     pub fn section_ahead(&mut self) -> Option<(Section, usize)> {
-        let first = Some(self.tokens.peek(0)).filter(|first| first.kind == Kind::Name)?;
+        let first = self.tokens.peek(0);
+        if first.kind != Kind::Name {
+            return None;
+        }
         let second = Some(self.tokens.peek(1)).filter(|second| !second.starts_line);
         let (section, words) = Section::of(first.text, second.map(|second| second.text))?;
-        let is_name = second
-            .filter(|_| words == 1)
-            .is_some_and(|second| match second.kind {
-                Kind::Mark(':') => !self.tokens.peek(2).starts_line,
-                Kind::Mark('+' | '-') => section != Section::Constraints || !self.labels.is_empty(),
-                Kind::Compare(_) | Kind::Mark(_) => true,
-                _ => second.text.eq_ignore_ascii_case("free"),
-            });
-        let is_known_name = words == 1
-            && section != Section::End
-            && self.columns.contains_key(first.text)
-            && !(first.starts_line && second.is_none());
-        let is_inside_line =
-            !first.starts_line && !matches!(section, Section::Constraints | Section::End);
-        (!(is_name || is_known_name || is_inside_line || matches!(section, Section::Objective(_))))
-            .then_some((section, words))
+        let may_start_inside_line = matches!(section, Section::Constraints | Section::End);
+        if matches!(section, Section::Objective(_)) || !(first.starts_line || may_start_inside_line)
+        {
+            return None;
+        }
+        if words == 1 && self.is_used_as_name(first, second, section) {
+            return None;
+        }
+        Some((section, words))
+    }
+
+    /// Whether the keyword of `section` is a name here. `second` follows it on its line.
+    fn is_used_as_name(&mut self, word: Token, second: Option<Token>, section: Section) -> bool {
+        let stands_alone = word.starts_line && second.is_none();
+        if section != Section::End && self.columns.contains_key(word.text) && !stands_alone {
+            return true;
+        }
+        let Some(second) = second else { return false };
+        match second.kind {
+            // A keyword may end in a colon, if that ends the line.
+            Kind::Mark(':') => !self.tokens.peek(2).starts_line,
+            // The first constraint may follow `st` on its line, and start with a sign.
+            Kind::Mark('+' | '-') => section != Section::Constraints || !self.labels.is_empty(),
+            Kind::Compare(_) | Kind::Mark(_) => true,
+            _ => second.text.eq_ignore_ascii_case("free"),
+        }
     }
 
     pub fn is_at_label(&mut self) -> bool {
@@ -122,8 +134,12 @@ impl<'a> Reader<'a> {
     }
 
     fn label(&mut self) -> Option<&'a str> {
-        self.is_at_label()
-            .then(|| [self.tokens.take(), self.tokens.take()][0].text)
+        if !self.is_at_label() {
+            return None;
+        }
+        let label = self.tokens.take();
+        self.tokens.skip(':');
+        Some(label.text)
     }
 
     pub fn column(&mut self, name: Token<'a>) -> Result<usize, Mistake> {
@@ -161,10 +177,11 @@ impl<'a> Reader<'a> {
             return Err(first.mistake("the file has several objectives, which cannot be solved"));
         }
         self.contents.problem.sense = Some(sense);
-        _ = (
-            self.tokens.skip(':'),
-            self.section_ahead().is_none() && self.label().is_some(),
-        );
+        self.tokens.skip(':');
+        if self.section_ahead().is_none() {
+            // The objective's name is not kept.
+            self.label();
+        }
         if self.section_ahead().is_none() {
             let Expression {
                 terms,
@@ -194,6 +211,14 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// Whether the line goes on with a variable, after a sign and a coefficient at most.
+    fn is_variable_near(&mut self) -> bool {
+        (0..3)
+            .map(|k| self.tokens.peek(k))
+            .take_while(|token| !token.starts_line)
+            .any(|token| token.kind == Kind::Name && !is_infinity(token.text))
+    }
+
     fn relation(&mut self) -> Result<Relation, Mistake> {
         let first = self.tokens.peek(0);
         let left = if let Kind::Compare(_) = first.kind {
@@ -202,19 +227,15 @@ impl<'a> Reader<'a> {
             self.expression(Reach::Lines)?
         };
         let comparison = self.comparison()?;
-        let names_next = |reader: &mut Self| {
-            (0..3)
-                .map(|k| reader.tokens.peek(k))
-                .take_while(|t| !t.starts_line)
-                .any(|t| t.kind == Kind::Name && !is_infinity(t.text))
-        };
-        let is_range = left.is_constant() && names_next(self);
+        // With the number first, the variables are in the middle, as in `1 <= x + y <= 2`.
+        let is_range = left.is_constant() && self.is_variable_near();
         self.continued_with_minus = None;
-        let right = self.expression(if is_range && !self.is_bounding {
+        let reach = if is_range && !self.is_bounding {
             Reach::Lines
         } else {
             Reach::Line
-        })?;
+        };
+        let right = self.expression(reach)?;
         let next = self.tokens.peek(0);
         let (mut body, other, comparison) = match comparison {
             Comparison::AtMost if is_range => (right, left, Comparison::AtLeast),
@@ -235,9 +256,8 @@ impl<'a> Reader<'a> {
                         "this line may go on with the one before or be a constraint of its own; name every constraint",
                     ));
                 }
-                let end = self
-                    .comparison()
-                    .and_then(|_| self.expression(Reach::Line))?;
+                self.comparison()?;
+                let end = self.expression(Reach::Line)?;
                 if !is_range
                     || !end.is_constant()
                     || second == comparison
@@ -253,15 +273,15 @@ impl<'a> Reader<'a> {
         }
         body.terms
             .extend(other.terms.into_iter().map(|(j, a)| (j, -a)));
-        match body.products.is_empty() && other.products.is_empty() {
-            false => {
-                Err(first.mistake("the file has a quadratic constraint, which cannot be solved"))
-            }
-            true if sides.iter().any(|side| side.1.is_nan()) => {
-                Err(first.mistake("both sides are infinite"))
-            }
-            true => Ok(Relation { body, sides }),
+        if !(body.products.is_empty() && other.products.is_empty()) {
+            return Err(
+                first.mistake("the file has a quadratic constraint, which cannot be solved")
+            );
         }
+        if sides.iter().any(|(_, end)| end.is_nan()) {
+            return Err(first.mistake("both sides are infinite"));
+        }
+        Ok(Relation { body, sides })
     }
 
     /// The `binary = 1 ->` with which an indicator constraint starts.
@@ -273,9 +293,7 @@ impl<'a> Reader<'a> {
             return Ok(None);
         }
         let value = truth(value.text).map_err(|message| value.mistake(message))?;
-        for _ in 0..4 {
-            self.tokens.take();
-        }
+        self.tokens.advance(4);
         self.switches.push(name);
         Ok(Some(Literal::new(self.column(name)?, value)))
     }
@@ -286,11 +304,10 @@ impl<'a> Reader<'a> {
         self.are_labelled &= label.is_some();
         let switch = self.switch()?;
         let Relation { body, sides } = self.relation()?;
-        let bounds = sides
-            .into_iter()
-            .fold(Bounds::FREE, |bounds, (comparison, end)| {
-                bounds.intersect(allowed(comparison, end))
-            });
+        let mut bounds = Bounds::FREE;
+        for (comparison, end) in sides {
+            bounds = bounds.intersect(allowed(comparison, end));
+        }
         let terms = merged(body.terms, 0.0);
         if !terms.iter().all(|term| term.1.is_finite()) {
             return Err(first.mistake("a coefficient is not finite"));
@@ -306,10 +323,10 @@ impl<'a> Reader<'a> {
     fn bound(&mut self) -> Result<(), Mistake> {
         let first = self.tokens.peek(0);
         if first.kind == Kind::Name && self.tokens.peek(1).text.eq_ignore_ascii_case("free") {
-            _ = (self.tokens.take(), self.tokens.take());
-            return self
-                .column(first)
-                .map(|j| self.contents.problem.columns[j] = Bounds::FREE);
+            self.tokens.advance(2);
+            let j = self.column(first)?;
+            self.contents.problem.columns[j] = Bounds::FREE;
+            return Ok(());
         }
         let Relation { body, sides } = self.relation()?;
         let [(j, 1.0)] = *body.terms else {
@@ -317,25 +334,17 @@ impl<'a> Reader<'a> {
         };
         for (comparison, end) in sides {
             let bounds = &mut self.contents.problem.columns[j];
-            bounds.lower = if comparison == Comparison::AtMost {
-                bounds.lower
-            } else {
-                end
-            };
-            bounds.upper = if comparison == Comparison::AtLeast {
-                bounds.upper
-            } else {
-                end
-            };
+            match comparison {
+                Comparison::AtMost => bounds.upper = end,
+                Comparison::AtLeast => bounds.lower = end,
+                Comparison::Equal => *bounds = Bounds::fixed(end),
+            }
         }
         Ok(())
     }
 
     fn integer(&mut self, section: Section) -> Result<(), Mistake> {
-        let j = self
-            .tokens
-            .expect(Kind::Name, "a variable")
-            .and_then(|name| self.column(name))?;
+        let j = self.variable()?;
         self.contents.problem.domains[j] = Domain::Integer;
         if section == Section::Binaries {
             self.binaries.push(j);
@@ -344,7 +353,7 @@ impl<'a> Reader<'a> {
     }
 
     fn finish(mut self) -> Result<Contents, Mistake> {
-        let [_, after] = [self.tokens.take(), self.tokens.take()];
+        let after = self.tokens.peek(1);
         if after.kind != Kind::EndOfText {
             return Err(after.instead_of("nothing after `End`"));
         }
@@ -357,6 +366,7 @@ impl<'a> Reader<'a> {
                 return Err(name.mistake(not_binary(name.text)));
             }
         }
+        // The file's own labels are claimed first, so that an invented name never displaces one.
         let mut unique = UniqueNames::default();
         let given: Vec<_> = self
             .labels

@@ -84,19 +84,24 @@ fn is_in_name(c: char) -> bool {
 
 /// Gurobi writes names such as `x[1,-2]`, so anything but a blank may stand between brackets.
 fn name_length(text: &str) -> usize {
+    for keyword in ["semi-continuous", "multi-objectives"] {
+        if text
+            .get(..keyword.len())
+            .is_some_and(|start| start.eq_ignore_ascii_case(keyword))
+        {
+            return keyword.len();
+        }
+    }
     let mut depth = 0_usize;
-    let ends = |c: char| match c {
-        '[' => (depth += 1, false).1,
-        ']' if depth > 0 => (depth -= 1, false).1,
-        _ => c.is_whitespace() || (depth == 0 && !is_in_name(c)),
-    };
-    let joined = ["semi-continuous", "multi-objectives"]
-        .into_iter()
-        .find(|word| {
-            text.get(..word.len())
-                .is_some_and(|start| start.eq_ignore_ascii_case(word))
-        });
-    joined.map_or_else(|| text.find(ends).unwrap_or(text.len()), str::len)
+    for (place, c) in text.char_indices() {
+        match c {
+            '[' => depth += 1,
+            ']' if depth > 0 => depth -= 1,
+            _ if c.is_whitespace() || (depth == 0 && !is_in_name(c)) => return place,
+            _ => {}
+        }
+    }
+    text.len()
 }
 
 impl<'a> Tokens<'a> {
@@ -109,12 +114,10 @@ impl<'a> Tokens<'a> {
         }
     }
 
+    /// Steps over blanks and comments.
     fn skip_blanks(&mut self) {
-        while let Some(c) = self
-            .rest
-            .chars()
-            .next()
-            .filter(|&c| c.is_whitespace() || c == '\\')
+        while let Some(c) = self.rest.chars().next()
+            && (c.is_whitespace() || c == '\\')
         {
             let length = if c == '\\' {
                 self.rest.find(['\n', '\r']).unwrap_or(self.rest.len())
@@ -152,20 +155,22 @@ impl<'a> Tokens<'a> {
             (Some(c), _) if is_in_name(c) => (Kind::Name, name_length(self.rest)),
             (Some(c), _) => (Kind::Mark(c), c.len_utf8()),
         };
-        let (text, starts_line);
-        (text, self.rest) = self.rest.split_at(length);
-        starts_line = self.last.is_none_or(|last| last.line < self.line);
+        let (text, rest) = self.rest.split_at(length);
+        self.rest = rest;
+        let starts_line = self.last.is_none_or(|last| last.line < self.line);
         let line = if kind == Kind::EndOfText {
             self.last.map_or(1, |last| last.line)
         } else {
             self.line
         };
-        *self.last.insert(Token {
+        let token = Token {
             kind,
             text,
             line,
             starts_line,
-        })
+        };
+        self.last = Some(token);
+        token
     }
 
     pub fn peek(&mut self, distance: usize) -> Token<'a> {
@@ -180,11 +185,19 @@ impl<'a> Tokens<'a> {
         self.ahead.pop_front().unwrap_or_else(|| self.scan())
     }
 
+    pub fn advance(&mut self, count: usize) {
+        for _ in 0..count {
+            self.take();
+        }
+    }
+
     /// Takes the next token if it is this mark.
     pub fn skip(&mut self, mark: char) -> bool {
-        (self.peek(0).kind == Kind::Mark(mark))
-            .then(|| self.take())
-            .is_some()
+        let is_next = self.peek(0).kind == Kind::Mark(mark);
+        if is_next {
+            self.take();
+        }
+        is_next
     }
 
     pub fn expect(&mut self, kind: Kind, wanted: &str) -> Result<Token<'a>, Mistake> {

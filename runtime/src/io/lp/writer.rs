@@ -47,7 +47,9 @@ struct Text {
 
 impl Text {
     fn line(&mut self, start: &str) {
-        self.text += if self.text.is_empty() { "" } else { "\n" };
+        if !self.text.is_empty() {
+            self.text.push('\n');
+        }
         self.line_start = self.text.len();
         self.text += start;
     }
@@ -60,27 +62,21 @@ impl Text {
     }
 
     fn term(&mut self, value: f64, name: &str) {
-        self.word(
-            format!(
-                "{} {:?} {name}",
-                if value < 0.0 { '-' } else { '+' },
-                value.abs()
-            )
-            .trim_end(),
-        );
+        let sign = if value < 0.0 { '-' } else { '+' };
+        let term = format!("{sign} {:?} {name}", value.abs());
+        self.word(term.trim_end());
     }
 }
 
 /// Not every reader knows `inf` in a constraint.
 fn end(value: f64) -> String {
-    format!(
-        "{:?}",
-        if value.is_finite() {
-            value
-        } else {
-            1e30_f64.copysign(value)
-        }
-    )
+    const NO_LIMIT: f64 = 1e30;
+    let written = if value.is_finite() {
+        value
+    } else {
+        NO_LIMIT.copysign(value)
+    };
+    format!("{written:?}")
 }
 
 pub(in crate::io) fn write(output: &Output) -> Result<String, String> {
@@ -120,10 +116,8 @@ impl Writer<'_> {
         } else {
             "Minimize"
         });
-        text.line(&format!(
-            " {}:",
-            self.row_names.claim("objective".to_owned())
-        ));
+        let label = self.row_names.claim("objective".to_owned());
+        text.line(&format!(" {label}:"));
         // Every variable is listed, which fixes their order.
         for (&cost, name) in problem.cost.iter().zip(&self.columns) {
             text.term(cost, name);
@@ -174,7 +168,10 @@ impl Writer<'_> {
             ));
         }
         let terms = self.output.problem.matrix.row(row);
-        if let (0, Some(any)) = (terms.len(), self.columns.first()) {
+        // A constraint needs a term to be read as one.
+        if terms.len() == 0
+            && let Some(any) = self.columns.first()
+        {
             self.text.term(0.0, any);
         }
         for (j, a) in terms {

@@ -14,36 +14,36 @@ type Parsed<T = ()> = Result<T, String>;
 /// Tries the free layout and then the fixed one. If both fail, the one that got further is
 /// reported.
 pub(in crate::io) fn read(text: &str) -> Result<Contents, Mistake> {
-    read_as(text, Layout::Free).or_else(|free| {
-        read_as(text, Layout::Fixed)
-            .map_err(|fixed| if fixed.line > free.line { fixed } else { free })
-    })
+    let free = match read_as(text, Layout::Free) {
+        Ok(contents) => return Ok(contents),
+        Err(mistake) => mistake,
+    };
+    read_as(text, Layout::Fixed).map_err(|fixed| if fixed.line > free.line { fixed } else { free })
 }
 
 fn read_as(text: &str, layout: Layout) -> Result<Contents, Mistake> {
     let mut reader = Reader::default();
     let mut fields = Vec::new();
-    let mut number = 0;
+
     let lines: Box<dyn Iterator<Item = &str>> = if text.contains('\n') {
         Box::new(text.lines())
     } else {
         Box::new(text.split('\r'))
     };
     for line in lines {
-        number += 1;
-        reader.line_number = number;
-        reader
-            .line(line, layout, &mut fields)
-            .map_err(|message| Mistake {
-                line: number,
+        reader.line_number += 1;
+        if let Err(message) = reader.line(line, layout, &mut fields) {
+            return Err(Mistake {
+                line: reader.line_number,
                 message,
-            })?;
+            });
+        }
         if reader.section == Section::End {
             return reader.finish();
         }
     }
     Err(Mistake {
-        line: number.max(1),
+        line: reader.line_number.max(1),
         message: "the file ends before ENDATA".to_owned(),
     })
 }
@@ -59,9 +59,10 @@ enum Section {
     Rhs,
     Ranges,
     Bounds,
-    /// One triangle of the Hessian, and the whole of it.
-    Triangle,
-    Matrix,
+    /// One triangle of the Hessian.
+    HessianTriangle,
+    /// The whole Hessian, with each mixed term twice.
+    Hessian,
     Indicators,
     End,
 }
@@ -86,7 +87,8 @@ impl Row {
     fn bounds(&self) -> Bounds {
         let rhs = self.rhs;
         let width = self.range.map_or(f64::INFINITY, f64::abs);
-        let reach = |sign: f64| {
+        // An infinite right-hand side must not meet an infinite width.
+        let other_end = |sign: f64| {
             if width.is_finite() {
                 rhs + sign * width
             } else {
@@ -96,8 +98,10 @@ impl Row {
         match (self.kind, self.range) {
             (RowKind::Free, _) => Bounds::FREE,
             (RowKind::Equal, None) => Bounds::fixed(rhs),
-            (RowKind::AtMost, _) | (RowKind::Equal, Some(..0.0)) => Bounds::new(reach(-1.0), rhs),
-            (RowKind::AtLeast | RowKind::Equal, _) => Bounds::new(rhs, reach(1.0)),
+            (RowKind::AtMost, _) | (RowKind::Equal, Some(..0.0)) => {
+                Bounds::new(other_end(-1.0), rhs)
+            }
+            (RowKind::AtLeast | RowKind::Equal, _) => Bounds::new(rhs, other_end(1.0)),
         }
     }
 }
@@ -165,7 +169,7 @@ impl<'a> Reader<'a> {
             Section::Rhs | Section::Ranges => self.right_hand_side(fields),
             Section::Bounds => self.bound(fields),
             Section::Indicators => self.indicator(fields),
-            Section::Triangle | Section::Matrix => self.product(fields),
+            Section::HessianTriangle | Section::Hessian => self.product(fields),
             _ => Ok(()),
         }
     }
@@ -187,7 +191,9 @@ impl<'a> Reader<'a> {
         self.section = match (word.to_ascii_uppercase().as_str(), argument) {
             ("NAME", _) if self.section == Section::Name => Section::Name,
             ("OBJSENSE" | "OBJSENS", _) => {
-                argument.map_or(Ok(()), |sense| self.set_sense(sense))?;
+                if let Some(sense) = argument {
+                    self.set_sense(sense)?;
+                }
                 Section::ObjectiveSense
             }
             ("OBJNAME", _) => {
@@ -199,21 +205,21 @@ impl<'a> Reader<'a> {
             ("RHS", None) => Section::Rhs,
             ("RANGES", None) => Section::Ranges,
             ("BOUNDS", None) => Section::Bounds,
-            ("ENDATA", _) => match self.objective_name.filter(|_| !self.has_objective) {
-                Some(name) => {
-                    return Err(format!(
-                        "OBJNAME gives {}, which is not an N row",
-                        quoted(name)
-                    ));
+            ("ENDATA", _) => {
+                if let Some(name) = self.objective_name
+                    && !self.has_objective
+                {
+                    let name = quoted(name);
+                    return Err(format!("OBJNAME gives {name}, which is not an N row"));
                 }
-                None => Section::End,
-            },
-            ("QUADOBJ", None) => Section::Triangle,
-            ("QMATRIX", None) => Section::Matrix,
+                Section::End
+            }
+            ("QUADOBJ", None) => Section::HessianTriangle,
+            ("QMATRIX", None) => Section::Hessian,
             ("QSECTION", row)
                 if row.is_none_or(|row| matches!(self.target(row), Ok(Target::Objective))) =>
             {
-                Section::Triangle
+                Section::HessianTriangle
             }
             ("QSECTION" | "QCMATRIX", _) => return refuse("quadratic constraints"),
             ("CSECTION", _) => return refuse("conic constraints"),
@@ -258,11 +264,12 @@ impl<'a> Reader<'a> {
                 ));
             }
         };
-        let wanted = !self.has_objective
+        // The objective is the row that OBJNAME gives, or else the first free one.
+        let may_be_objective = !self.has_objective
             && self
                 .objective_name
                 .is_none_or(|objective| objective == name);
-        let target = if matches!(kind, RowKind::Free) && wanted {
+        let target = if matches!(kind, RowKind::Free) && may_be_objective {
             self.has_objective = true;
             Target::Objective
         } else {
@@ -340,7 +347,8 @@ impl<'a> Reader<'a> {
         for &[other, value] in pairs.as_chunks().0 {
             let i = self.find_column(name)?;
             let j = self.find_column(other)?;
-            let share = if i == j || self.section == Section::Matrix {
+            // The objective has x'Qx / 2, and a triangle gives each mixed term for both its places.
+            let share = if i == j || self.section == Section::Hessian {
                 0.5
             } else {
                 1.0
@@ -409,6 +417,7 @@ impl<'a> Reader<'a> {
         let column = self.find_column(name)?;
         let (lower, upper) = match kind.as_str() {
             "LO" | "LI" => (Some(value), None),
+            // By convention, a negative upper bound alone also lifts the default lower bound of zero.
             "UP" | "UI" if value < 0.0 && !self.given[column].lower => {
                 (Some(f64::NEG_INFINITY), Some(value))
             }
@@ -429,10 +438,8 @@ impl<'a> Reader<'a> {
         if self.is_first_set(set) {
             let bounds = &mut self.problem.columns[column];
             *bounds = Bounds::new(lower.unwrap_or(bounds.lower), upper.unwrap_or(bounds.upper));
-            self.given[column] = Given {
-                lower: self.given[column].lower || lower.is_some(),
-                any: true,
-            };
+            self.given[column].lower |= lower.is_some();
+            self.given[column].any = true;
             if matches!(kind.as_str(), "LI" | "UI" | "BV") {
                 self.problem.domains[column] = Domain::Integer;
             }
@@ -444,12 +451,13 @@ impl<'a> Reader<'a> {
         let mut problem = self.problem;
         problem.sense = (self.has_objective || !self.products.is_empty()).then_some(self.sense);
         problem.rows = self.rows.iter().map(Row::bounds).collect();
+        // By convention, an integer without any bound is a binary.
         for (j, given) in self.given.iter().enumerate() {
             if problem.domains[j] == Domain::Integer && !given.any {
                 problem.columns[j].upper = 1.0;
             }
         }
-        self.entries.sort_by_key(|entry| entry.0);
+        self.entries.sort_by_key(|&(row, _, _)| row);
         let entries = self
             .entries
             .iter()

@@ -23,36 +23,55 @@ pub(in crate::io) fn legal(name: &str) -> String {
     }
 }
 
-/// A row's type, right-hand side and range.
-fn encode(bounds: Bounds) -> (char, f64, Option<f64>) {
+/// The limits of a row, as the format gives them.
+struct EncodedRow {
+    kind: char,
+    rhs: f64,
+    range: Option<f64>,
+}
+
+fn encode(bounds: Bounds) -> EncodedRow {
     let Bounds { lower, upper } = bounds;
+    let without_range = |kind, rhs| EncodedRow {
+        kind,
+        rhs,
+        range: None,
+    };
     match (lower.is_finite(), upper.is_finite()) {
-        _ if bounds.is_free() => ('N', 0.0, None),
-        _ if bounds.is_fixed() => ('E', lower, None),
-        (true, true) => {
-            // A reader adds the range to one end. From the smaller end, some width gives the other
-            // exactly.
-            let from_lower = lower.abs() <= upper.abs();
-            let exact = |width: &f64| {
-                if from_lower {
-                    lower + width == upper
-                } else {
-                    upper - width == lower
-                }
-            };
-            let width = bounds.width();
-            let width = [width, width.next_up(), width.next_down()]
-                .into_iter()
-                .find(exact)
-                .unwrap_or(width);
-            if from_lower {
-                ('G', lower, Some(width))
-            } else {
-                ('L', upper, Some(width))
-            }
+        _ if bounds.is_free() => without_range('N', 0.0),
+        _ if bounds.is_fixed() => without_range('E', lower),
+        (true, true) => encode_range(bounds),
+        (true, false) => without_range('G', lower),
+        (false, _) => without_range('L', upper),
+    }
+}
+
+/// A reader adds the range to one end. From the smaller end, some width gives the other exactly.
+fn encode_range(bounds: Bounds) -> EncodedRow {
+    let Bounds { lower, upper } = bounds;
+    let from_lower = lower.abs() <= upper.abs();
+    let is_exact = |width: &f64| {
+        if from_lower {
+            lower + width == upper
+        } else {
+            upper - width == lower
         }
-        (true, false) => ('G', lower, None),
-        (false, _) => ('L', upper, None),
+    };
+    let width = bounds.width();
+    let candidates = [width, width.next_up(), width.next_down()];
+    let range = candidates.into_iter().find(is_exact).or(Some(width));
+    if from_lower {
+        EncodedRow {
+            kind: 'G',
+            rhs: lower,
+            range,
+        }
+    } else {
+        EncodedRow {
+            kind: 'L',
+            rhs: upper,
+            range,
+        }
     }
 }
 
@@ -116,7 +135,7 @@ impl Writer<'_> {
         }
         self.text += &format!("ROWS\n N  {}\n", self.objective);
         for (name, &bounds) in self.rows.iter().zip(&self.output.limits) {
-            self.text += &format!(" {}  {name}\n", encode(bounds).0);
+            self.text += &format!(" {}  {name}\n", encode(bounds).kind);
         }
     }
 
@@ -124,18 +143,17 @@ impl Writer<'_> {
         self.text += "COLUMNS\n";
         let by_column = self.problem.matrix.transpose();
         let marker = |domain| {
-            format!(
-                "    MARKER 'MARKER' '{}'\n",
-                if domain == Domain::Real {
-                    "INTEND"
-                } else {
-                    "INTORG"
-                }
-            )
+            let kind = if domain == Domain::Real {
+                "INTEND"
+            } else {
+                "INTORG"
+            };
+            format!("    MARKER 'MARKER' '{kind}'\n")
         };
         let mut domain = Domain::Real;
         for (j, name) in self.columns.iter().enumerate() {
-            if std::mem::replace(&mut domain, self.problem.domains[j]) != domain {
+            if self.problem.domains[j] != domain {
+                domain = self.problem.domains[j];
                 self.text += &marker(domain);
             }
             let cost = self.problem.cost[j];
@@ -158,11 +176,13 @@ impl Writer<'_> {
         }
         let mut ranges = String::new();
         for (name, &bounds) in self.rows.iter().zip(&self.output.limits) {
-            let (_, rhs, range) = encode(bounds);
+            let EncodedRow { rhs, range, .. } = encode(bounds);
             if rhs != 0.0 {
                 self.text += &format!("    RHS {name} {rhs:?}\n");
             }
-            ranges.extend(range.map(|range| format!("    RANGE {name} {range:?}\n")));
+            if let Some(range) = range {
+                ranges += &format!("    RANGE {name} {range:?}\n");
+            }
         }
         if !ranges.is_empty() {
             self.text += &format!("RANGES\n{ranges}");
@@ -170,13 +190,12 @@ impl Writer<'_> {
     }
 
     fn products(&mut self, hessian: &SparseMatrix) {
-        for (k, (j, i, value)) in hessian
-            .transpose()
-            .triplets()
-            .filter(|entry| entry.2 != 0.0)
-            .enumerate()
-        {
-            self.text += if k == 0 { "QUADOBJ\n" } else { "" };
+        if hessian.values.iter().all(|&value| value == 0.0) {
+            return;
+        }
+        self.text += "QUADOBJ\n";
+        let by_column = hessian.transpose();
+        for (j, i, value) in by_column.triplets().filter(|&(_, _, value)| value != 0.0) {
             self.text += &format!("    {} {} {value:?}\n", self.columns[j], self.columns[i]);
         }
     }
