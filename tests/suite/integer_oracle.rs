@@ -62,6 +62,11 @@ fn random(seed: u64) -> (RandomProgram, usize) {
 
 pub fn program(seed: u64) -> LinearProgram {
     let (random, integers) = random(seed);
+    with_integers(&random, integers)
+}
+
+/// The program with its first variables whole, and no gap allowed.
+pub fn with_integers(random: &RandomProgram, integers: usize) -> LinearProgram {
     let mut program = random.to_program().gap(0.0);
     let whole: Vec<_> = program
         .variables()

@@ -2,8 +2,8 @@
 //! objective integrality use. `BranchAndBound` uses none of these, and is the oracle.
 
 use fastrand::Rng;
+use optiform::Error;
 use optiform::solvers::BranchAndBound;
-use optiform::{Domain, Error, LinearProgram};
 
 use crate::random_program::{Answer, RandomProgram, Row};
 use crate::support::seeds;
@@ -170,15 +170,7 @@ fn agree(family: fn(&mut Rng) -> (RandomProgram, usize)) {
     let mut optima = 0;
     for seed in seeds(60) {
         let (random, integers) = family(&mut Rng::with_seed(seed));
-        let mut program: LinearProgram = random.to_program().gap(0.0);
-        let whole: Vec<_> = program
-            .variables()
-            .take(integers)
-            .map(|variable| variable.0)
-            .collect();
-        for variable in whole {
-            program.set_domain(variable, Domain::Integer);
-        }
+        let program = crate::integer_oracle::with_integers(&random, integers);
         let found = Answer::of(&program.solve());
         let expected = program
             .node_limit(100_000)

@@ -30,7 +30,7 @@ pub(crate) fn grid<T: Scalar>(form: &Form, variant: Variant) -> Result<Grid<T>, 
             n + m
         )));
     }
-    Ok(Grid::new(form, variant == Variant::Primal))
+    Ok(Grid::new(form, variant))
 }
 
 pub(crate) fn too_many_bases(count: f64) -> Error {
@@ -100,6 +100,7 @@ impl Tableau {
             Variant::Primal
         };
         let mut grid = grid::<T>(form, variant)?;
+        // A pivot is recorded once its result can be seen, which is before the next move.
         let mut pivoted = false;
         monitor.begin(|| progress(form, &grid));
         let stop = run(&mut grid, variant, self.rule, |grid, next| {
@@ -155,11 +156,12 @@ fn proof(grid: &Grid<Rational>) -> Option<Stop> {
             .find(|&i| grid.rhs(i).sign().is_lt() && grid.dual_ratios(i).is_empty())
             .map(|i| Stop::Infeasible(Some(i)));
     }
-    let unbounded = grid
-        .improving()
+    if grid.improving().next().is_none() {
+        return Some(Stop::Optimal);
+    }
+    grid.improving()
         .find(|&j| grid.ratios(j).is_empty())
-        .map(Stop::Unbounded);
-    unbounded.or(grid.improving().next().is_none().then_some(Stop::Optimal))
+        .map(Stop::Unbounded)
 }
 
 impl Method for VertexEnumeration {
@@ -173,9 +175,11 @@ impl Method for VertexEnumeration {
                 return false;
             }
             monitor.record(|| progress(&form, grid));
-            found = found
-                .take()
-                .or_else(|| proof(grid).map(|stop| (grid.clone(), stop)));
+            if found.is_none()
+                && let Some(stop) = proof(grid)
+            {
+                found = Some((grid.clone(), stop));
+            }
             true
         });
         let (grid, stop) = match visited {

@@ -171,7 +171,7 @@ impl<T: Scalar> Step<T> {
 
     fn with(&self, mut grid: Grid<T>) -> Self {
         if grid.in_phase_one && grid.artificial_row().is_none() {
-            grid.set_phase(false);
+            grid.start_phase_two();
         }
         Self {
             grid,

@@ -1,17 +1,40 @@
 //! Clique merging: grows a row that allows at most one of some binaries, until it covers other such
-//! rows.
+//! rows (Achterberg et al. 2020).
 
 use super::reducer::Reducer;
 use super::{Interval, Reduction};
 use crate::linalg::Estimate;
 use crate::problem::Bounds;
 
-/// Merging may read this many entries, and all cliques this many times.
-const ALLOWANCE: usize = 200_000;
-const PASSES: usize = 20;
+/// Merging may read this many entries, however small the problem.
+const BASE_ALLOWANCE: usize = 200_000;
 
-/// Twice a binary's column, plus one for its complement.
-type Literal = usize;
+/// Beyond that, it may read each literal of each clique this many times.
+const READS_PER_LITERAL: usize = 20;
+
+/// A binary or its complement.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Literal(usize);
+
+impl Literal {
+    /// The literal that is one where the term with this coefficient is largest.
+    fn of_term(column: usize, coefficient: f64) -> Self {
+        Self(2 * column + usize::from(coefficient < 0.0))
+    }
+
+    fn column(self) -> usize {
+        self.0 / 2
+    }
+
+    fn is_complement(self) -> bool {
+        self.0 % 2 == 1
+    }
+
+    /// Its place in a list of all literals.
+    fn index(self) -> usize {
+        self.0
+    }
+}
 
 struct Clique {
     row: usize,
@@ -22,6 +45,7 @@ struct Clique {
 
 struct Cliques {
     list: Vec<Clique>,
+    /// The cliques that each literal is in.
     containing: Vec<Vec<usize>>,
     marks: Vec<usize>,
     /// How many entries have been read. Each value also serves once as a mark.
@@ -31,12 +55,12 @@ struct Cliques {
 impl Cliques {
     /// Marks every literal that shares a clique with this one, and returns the mark.
     fn mark_neighbours(&mut self, literal: Literal) -> usize {
-        let cliques = self.containing[literal]
+        let cliques = self.containing[literal.index()]
             .iter()
             .map(|&k| &self.list[k].literals);
         self.work += 1 + cliques.clone().map(Vec::len).sum::<usize>();
         for &other in cliques.flatten() {
-            self.marks[other] = self.work;
+            self.marks[other.index()] = self.work;
         }
         self.work
     }
@@ -44,7 +68,9 @@ impl Cliques {
     /// The clique with as many more literals as can greedily be added.
     fn grown(&mut self, clique: usize) -> Vec<Literal> {
         let mut members = self.list[clique].literals.clone();
-        let around = self.containing[members[0]].iter().filter(|&&k| k != clique);
+        let around = self.containing[members[0].index()]
+            .iter()
+            .filter(|&&k| k != clique);
         let mut candidates: Vec<Literal> = around
             .flat_map(|&k| self.list[k].literals.iter().copied())
             .collect();
@@ -58,7 +84,9 @@ impl Cliques {
                 members.extend(candidates.pop());
             }
             let mark = self.mark_neighbours(members[next]);
-            candidates.retain(|&other| self.marks[other] == mark && other / 2 != members[next] / 2);
+            candidates.retain(|&other| {
+                self.marks[other.index()] == mark && other.column() != members[next].column()
+            });
             next += 1;
         }
         members
@@ -68,7 +96,7 @@ impl Cliques {
     fn covered_by(&mut self, members: &[Literal]) -> Vec<usize> {
         let mut touching: Vec<usize> = members
             .iter()
-            .flat_map(|&literal| self.containing[literal].clone())
+            .flat_map(|&literal| self.containing[literal.index()].clone())
             .collect();
         self.work += touching.len();
         touching.sort_unstable();
@@ -99,7 +127,7 @@ impl Reducer {
         let literals: Vec<Literal> = self
             .grid
             .row(row)
-            .map(|cell| 2 * cell.index + usize::from(sign * cell.value < 0.0))
+            .map(|cell| Literal::of_term(cell.index, sign * cell.value))
             .collect();
         let limits = self
             .rows
@@ -132,16 +160,12 @@ impl Reducer {
         }
         let mut containing = vec![Vec::new(); 2 * self.cost.len()];
         for (k, clique) in list.iter().enumerate() {
-            for &l in &clique.literals {
-                containing[l].push(k);
+            for literal in &clique.literals {
+                containing[literal.index()].push(k);
             }
         }
-        let allowance = ALLOWANCE
-            + PASSES
-                * list
-                    .iter()
-                    .map(|clique| clique.literals.len())
-                    .sum::<usize>();
+        let literal_count: usize = list.iter().map(|clique| clique.literals.len()).sum();
+        let allowance = BASE_ALLOWANCE + READS_PER_LITERAL * literal_count;
         let mut cliques = Cliques {
             marks: vec![0; containing.len()],
             list,
@@ -168,22 +192,22 @@ impl Reducer {
     }
 
     fn write_clique(&mut self, row: usize, literals: &[Literal]) {
-        while let Some(cell) = { self.grid.row(row).next() } {
-            self.grid.remove(cell.id);
-        }
+        while self.grid.pop_from_row(row).is_some() {}
         for &literal in literals {
+            let coefficient = if literal.is_complement() { -1.0 } else { 1.0 };
             self.grid
-                .insert(row, literal / 2, Estimate::exact([1.0, -1.0][literal % 2]));
+                .insert(row, literal.column(), Estimate::exact(coefficient));
         }
-        self.rows.set(
-            row,
-            Interval::given(Bounds::new(f64::NEG_INFINITY, 1.0 - complements(literals))),
-        );
+        let limits = Bounds::new(f64::NEG_INFINITY, 1.0 - complements(literals));
+        self.rows.set(row, Interval::given(limits));
         self.rows.touch(row);
         self.refresh_activity(row);
     }
 }
 
 fn complements(literals: &[Literal]) -> f64 {
-    literals.iter().map(|literal| literal % 2).sum::<usize>() as f64
+    literals
+        .iter()
+        .filter(|literal| literal.is_complement())
+        .count() as f64
 }

@@ -14,22 +14,14 @@ impl Reducer {
     pub fn examine_column(&mut self, column: usize) -> Reduction {
         let bounds = self.columns.bounds[column];
         let cost = self.cost[column].value;
-        let is_negligible =
-            |weight: f64| bounds.width() * weight.abs() <= slack_at(bounds.lower * weight);
-        if bounds.width().is_finite()
-            && bounds.width() <= FIXED_SHARE * slack_at(bounds.lower)
-            && is_negligible(cost)
-            && self
-                .grid
-                .column(column)
-                .all(|cell| is_negligible(cell.value))
-        {
+        if self.is_as_good_as_fixed(column) {
             self.fix_column(column, self.columns.value(column), None);
             return Ok(());
         }
-        if self.curved[column] || (cost == 0.0 && !self.may_break_ties) {
+        if self.is_quadratic[column] || (cost == 0.0 && !self.may_break_ties) {
             return Ok(());
         }
+        // Dual fixing: a column goes as far as it can in a direction that hurts no row, nor the cost.
         let mut may_fall = cost >= 0.0;
         let mut may_rise = cost <= 0.0;
         for cell in self.grid.column(column) {
@@ -48,17 +40,9 @@ impl Reducer {
             bounds
         };
         if may_fall && wanted.lower.is_finite() {
-            self.fix_column(
-                column,
-                self.columns.end(column, Place::Lower),
-                Some(Place::Lower),
-            );
+            self.fix_at_bound(column, Place::Lower);
         } else if may_rise && wanted.upper.is_finite() {
-            self.fix_column(
-                column,
-                self.columns.end(column, Place::Upper),
-                Some(Place::Upper),
-            );
+            self.fix_at_bound(column, Place::Upper);
         } else if may_fall && may_rise {
             self.fix_column(column, Estimate::default(), Some(Place::Lower));
         } else if (may_fall || may_rise) && cost != 0.0 {
@@ -67,6 +51,24 @@ impl Reducer {
             self.examine_singleton(column, cell);
         }
         Ok(())
+    }
+
+    /// Whether no row, nor the objective, can tell the column's bounds apart.
+    fn is_as_good_as_fixed(&self, column: usize) -> bool {
+        let bounds = self.columns.bounds[column];
+        let is_negligible =
+            |weight: f64| bounds.width() * weight.abs() <= slack_at(bounds.lower * weight);
+        bounds.width().is_finite()
+            && bounds.width() <= FIXED_SHARE * slack_at(bounds.lower)
+            && is_negligible(self.cost[column].value)
+            && self
+                .grid
+                .column(column)
+                .all(|cell| is_negligible(cell.value))
+    }
+
+    fn fix_at_bound(&mut self, column: usize, place: Place) {
+        self.fix_column(column, self.columns.end(column, place), Some(place));
     }
 
     fn only_cell(&self, column: usize) -> Option<Cell> {

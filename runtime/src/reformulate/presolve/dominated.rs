@@ -13,32 +13,32 @@ use crate::problem::{Bounds, FAR, Place};
 
 /// The signs open to the dual of something with these bounds.
 fn dual_signs(bounds: Bounds) -> Bounds {
-    Bounds::new(
-        if bounds.upper.is_finite() {
-            f64::NEG_INFINITY
-        } else {
-            0.0
-        },
-        if bounds.lower.is_finite() {
-            f64::INFINITY
-        } else {
-            0.0
-        },
-    )
+    let mut signs = Bounds::fixed(0.0);
+    if bounds.upper.is_finite() {
+        signs.lower = f64::NEG_INFINITY;
+    }
+    if bounds.lower.is_finite() {
+        signs.upper = f64::INFINITY;
+    }
+    signs
 }
 
 /// The place that a dual in this range forces, if its sign is known.
 fn forced_place(dual: Bounds, size: f64) -> Option<Place> {
     let margin = CLEAR_SIGN * (1.0 + size.abs());
-    (dual.lower > margin)
-        .then_some(Place::Lower)
-        .or((dual.upper < -margin).then_some(Place::Upper))
+    if dual.lower > margin {
+        Some(Place::Lower)
+    } else if dual.upper < -margin {
+        Some(Place::Upper)
+    } else {
+        None
+    }
 }
 
 impl Reducer {
     pub fn fix_dominated_columns(&mut self) -> Reduction {
         let mut columns = self.columns.living();
-        columns.retain(|&column| !self.curved[column]);
+        columns.retain(|&column| !self.is_quadratic[column]);
         let duals = self.dual_bounds(&columns)?;
         for column in columns {
             if self.may_cost_nothing(column, &duals) {
@@ -51,20 +51,16 @@ impl Reducer {
                 .times(Estimate::exact(-1.0))
                 .plus(cost);
             if let Some(place) = forced_place(reduced_cost.outer(), cost.value) {
-                self.fix_column(
-                    column,
-                    finite_end(&self.columns, column, place)?,
-                    Some(place),
-                );
+                let value = finite_end(&self.columns, column, place)?;
+                self.fix_column(column, value, Some(place));
             }
         }
         for row in self.rows.living() {
-            let bounds = self.rows.bounds[row];
-            if let Some(place) =
-                forced_place(duals[row].outer(), 0.0).filter(|_| !bounds.is_fixed())
+            if !self.rows.bounds[row].is_fixed()
+                && let Some(place) = forced_place(duals[row].outer(), 0.0)
             {
-                self.rows
-                    .set(row, Interval::fixed(finite_end(&self.rows, row, place)?));
+                let value = finite_end(&self.rows, row, place)?;
+                self.rows.set(row, Interval::fixed(value));
                 self.postsolve.push(Step::PinnedRow { row, place });
                 self.rows.touch(row);
                 for cell in self.grid.row(row) {
@@ -86,6 +82,31 @@ impl Reducer {
         (priced.lower..=priced.upper).contains(&self.cost[column].value)
     }
 
+    /// Whether these limits on `a'y` tighten any dual, in plain floats. For most columns they do not.
+    fn may_tighten_duals(&self, column: usize, limits: Bounds, duals: &[Interval]) -> bool {
+        [1.0, -1.0].into_iter().any(|sign| {
+            let limit = limits.times(sign).upper;
+            if limit.is_infinite() {
+                return false;
+            }
+            let mut least = 0.0;
+            let mut widest: f64 = 0.0;
+            // The upper end of the term that has no lower one. With two such terms, nothing follows.
+            let mut unbounded = None;
+            for cell in self.grid.column(column) {
+                let term = duals[cell.index].nominal().times(sign * cell.value);
+                if term.lower.is_finite() {
+                    least += term.lower;
+                    widest = widest.max(term.width());
+                } else if unbounded.replace(term.upper).is_some() {
+                    return false;
+                }
+            }
+            least + unbounded.unwrap_or(widest) > limit
+        })
+    }
+
+    /// The range of `a'y` for the column `a`.
     fn priced(&self, column: usize, duals: &[Interval]) -> Activity {
         Activity::of(
             self.grid
@@ -107,10 +128,14 @@ impl Reducer {
             .iter()
             .copied()
             .filter(|&j| !self.integer[j] && self.columns.bounds[j].width().is_infinite());
+        // Singletons go first: each bounds its dual directly, which the longer columns then use.
         let singletons = open.clone().filter(|&j| self.grid.column_len(j) == 1);
         for column in singletons.chain(open) {
-            let limits = Interval::given(dual_signs(self.columns.bounds[column]).times(-1.0))
-                .plus(self.cost[column]);
+            let signs = dual_signs(self.columns.bounds[column]).times(-1.0);
+            if !self.may_tighten_duals(column, signs.plus(self.cost[column].value), &duals) {
+                continue;
+            }
+            let limits = Interval::given(signs).plus(self.cost[column]);
             let priced = self.priced(column, &duals);
             for cell in self.grid.column(column) {
                 let own = duals[cell.index];

@@ -2,7 +2,10 @@
 
 use crate::linalg::{DATA_ERROR, Estimate, SparseMatrix};
 
+/// The link after the last entry of a line, and before the first.
 const END: u32 = u32::MAX;
+
+/// The two directions in which an entry is linked.
 const ROW: usize = 0;
 const COLUMN: usize = 1;
 
@@ -55,6 +58,7 @@ impl Grid {
             entries: Vec::with_capacity(matrix.nonzeros() * 9 / 8),
             lines,
         };
+        // Entries go in at the front of their lines, so this leaves each line in ascending order.
         for i in (0..matrix.nrows()).rev() {
             let (columns, values) = matrix.row_slices(i);
             for (&j, &value) in columns.iter().zip(values).rev() {
@@ -133,6 +137,20 @@ impl Grid {
 
     pub fn set(&mut self, id: u32, value: Estimate) {
         self.entries[id as usize].value = value;
+    }
+
+    /// Removes the first entry of a row.
+    pub fn pop_from_row(&mut self, row: usize) -> Option<Cell> {
+        let cell = self.row(row).next()?;
+        self.remove(cell.id);
+        Some(cell)
+    }
+
+    /// Removes the first entry of a column.
+    pub fn pop_from_column(&mut self, column: usize) -> Option<Cell> {
+        let cell = self.column(column).next()?;
+        self.remove(cell.id);
+        Some(cell)
     }
 
     pub fn remove(&mut self, id: u32) {

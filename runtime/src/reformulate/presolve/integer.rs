@@ -34,7 +34,7 @@ impl Reducer {
         let stays_whole = || {
             is_whole(lower / pivot) && is_whole(upper / pivot) && self.grid.row(row).all(divides)
         };
-        !self.curved[column] && (!self.integer[column] || stays_whole())
+        !self.is_quadratic[column] && (!self.integer[column] || stays_whole())
     }
 
     pub fn tighten_integers(&mut self) -> Reduction {
@@ -86,11 +86,10 @@ impl Reducer {
         {
             return Ok(());
         }
-        let divisor = Estimate::exact(
-            cells
-                .iter()
-                .fold(0.0, |divisor, cell| gcd(cell.value, divisor)),
-        );
+        let common = cells
+            .iter()
+            .fold(0.0, |common, cell| gcd(cell.value, common));
+        let divisor = Estimate::exact(common);
         let limits = self.rows.interval(row);
         let rounded = limits.over(divisor).whole(divisor.value).times(divisor);
         if rounded.nominal().is_empty() {
@@ -116,11 +115,10 @@ impl Reducer {
         if limits.lower.value.is_finite() || !(excess > LEAST_TIGHTENING && excess.is_finite()) {
             return;
         }
-        for cell in cells
-            .iter()
-            .filter(|cell| cell.value.abs() > excess * (1.0 + LEAST_TIGHTENING))
-        {
+        let is_too_large = |cell: &&Cell| cell.value.abs() > excess * (1.0 + LEAST_TIGHTENING);
+        for cell in cells.iter().filter(is_too_large) {
             let new = Estimate::exact(excess.copysign(cell.value));
+            // The row must say the same as before with the column at the bound that strains it most.
             let tight_end = self
                 .columns
                 .interval(cell.index)

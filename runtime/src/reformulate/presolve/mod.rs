@@ -53,10 +53,13 @@ type Reduction = Result<(), Hopeless>;
 /// unit.
 const LARGEST_SCALE: f64 = 100.0;
 
+/// Two bounds that were each rounded, and then combined, differ by this share at most.
+const ROUNDING_SHARE: f64 = 4.0 * DATA_ERROR;
+
 /// How far from this bound a value still counts as on it.
 fn slack_at(value: f64) -> f64 {
     let size = value.abs().min(f64::MAX);
-    SAME * (1.0 + size.min(LARGEST_SCALE)) + 4.0 * DATA_ERROR * size
+    SAME * (1.0 + size.min(LARGEST_SCALE)) + ROUNDING_SHARE * size
 }
 
 /// Whether `a` is larger than `b`, whatever their errors.
@@ -95,10 +98,8 @@ pub(crate) fn presolve_integer(
         .collect();
     reducer.has_integers = reducer.integer.contains(&true);
     reducer.is_for_search = true;
-    reducer
-        .apply("integers", Reducer::tighten_integers)
-        .and_then(|()| reduce(&mut reducer, monitor))
-        .ok()?;
+    reducer.apply("integers", Reducer::tighten_integers).ok()?;
+    reduce(&mut reducer, monitor).ok()?;
     Some(reducer.finish(problem))
 }
 

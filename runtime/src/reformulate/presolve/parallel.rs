@@ -23,54 +23,62 @@ fn signature(line: impl Iterator<Item = Cell> + Clone) -> u64 {
     })
 }
 
-/// Sets of two or more lines that are parallel within their errors, each with its ratio to the
-/// first of its set.
+/// A line that is `ratio` times the first of its set.
+#[derive(Clone, Copy)]
+struct Multiple {
+    line: usize,
+    ratio: Estimate,
+}
+
+/// Sets of two or more lines that are parallel within their errors.
 fn parallel_sets<L: Iterator<Item = Cell> + Clone>(
     lines: Vec<usize>,
     width: usize,
     cells: impl Fn(usize) -> L,
-) -> Vec<Vec<(usize, Estimate)>> {
-    let mut lines: Vec<(u64, usize)> = lines
+) -> Vec<Vec<Multiple>> {
+    let mut signed: Vec<(u64, usize)> = lines
         .into_iter()
         .map(|line| (signature(cells(line)), line))
         .collect();
-    lines.sort_unstable();
+    signed.sort_unstable();
     let mut scattered = vec![Estimate::default(); width];
-    let confirm = |group: &[(u64, usize)]| {
-        let first = cells(group[0].1);
-        let len = first
-            .clone()
-            .inspect(|cell| scattered[cell.index] = cell.coefficient())
-            .count();
-        let with_ratio = |&(_, line): &(u64, usize)| {
-            let ratio = cells(line)
-                .next()
-                .map(|cell| cell.coefficient() / scattered[cell.index])?;
-            let agrees =
-                |cell: Cell| (cell.coefficient() - ratio * scattered[cell.index]).may_be_zero();
-            (cells(line).count() == len && cells(line).all(agrees)).then_some((line, ratio))
-        };
-        let set: Vec<_> = group.iter().filter_map(with_ratio).collect();
-        for cell in first {
-            scattered[cell.index] = Estimate::default();
-        }
-        set
-    };
-    lines
+    let mut sets = Vec::new();
+    for group in signed
         .chunk_by(|a, b| a.0 == b.0)
         .filter(|group| group.len() > 1)
-        .map(confirm)
-        .filter(|set| set.len() > 1)
-        .collect()
+    {
+        // Equal signatures only make lines likely to be parallel, so each is compared with the first.
+        let (_, first) = group[0];
+        let mut len = 0;
+        for cell in cells(first) {
+            scattered[cell.index] = cell.coefficient();
+            len += 1;
+        }
+        let as_multiple = |&(_, line): &(u64, usize)| {
+            let lead = cells(line).next()?;
+            let ratio = lead.coefficient() / scattered[lead.index];
+            let agrees =
+                |cell: Cell| (cell.coefficient() - ratio * scattered[cell.index]).may_be_zero();
+            (cells(line).count() == len && cells(line).all(agrees))
+                .then_some(Multiple { line, ratio })
+        };
+        let set: Vec<Multiple> = group.iter().filter_map(as_multiple).collect();
+        if set.len() > 1 {
+            sets.push(set);
+        }
+        for cell in cells(first) {
+            scattered[cell.index] = Estimate::default();
+        }
+    }
+    sets
 }
 
 impl Reducer {
     pub fn merge_parallel_rows(&mut self) -> Reduction {
-        for set in parallel_sets(self.rows.living(), self.cost.len(), |row| {
-            self.grid.row(row)
-        }) {
-            let kept = set[0].0;
-            for &(row, ratio) in &set[1..] {
+        let cells = |row| self.grid.row(row);
+        for set in parallel_sets(self.rows.living(), self.cost.len(), cells) {
+            let kept = set[0].line;
+            for &Multiple { line: row, ratio } in &set[1..] {
                 let (bounds, sides) = tightened(
                     self.rows.interval(kept),
                     self.rows.interval(row).over(ratio),
@@ -91,33 +99,35 @@ impl Reducer {
 
     /// These steps restore a point but no duals, so they are for integer problems alone.
     pub fn reduce_parallel_columns(&mut self) -> Reduction {
-        let columns = if self.has_integers && self.may_break_ties {
-            self.columns.living()
-        } else {
-            Vec::new()
-        };
-        for mut set in parallel_sets(columns, self.activity.len(), |column| {
-            self.grid.column(column)
-        }) {
-            sort_by_number(&mut set, |&(j, ratio)| self.cost[j].value / ratio.value);
+        if !(self.has_integers && self.may_break_ties) {
+            return Ok(());
+        }
+        let cells = |column| self.grid.column(column);
+        for mut set in parallel_sets(self.columns.living(), self.activity.len(), cells) {
+            sort_by_number(&mut set, |column| {
+                self.cost[column.line].value / column.ratio.value
+            });
             let mut kept = set[0];
             for &other in &set[1..] {
-                kept = if self.absorb_column(kept, other) {
-                    kept
-                } else {
-                    other
-                };
+                if !self.absorb_column(kept, other) {
+                    kept = other;
+                }
             }
         }
         Ok(())
     }
 
-    /// Lets `kept`, which costs no more per unit of their common direction, do the work of `other`.
-    fn absorb_column(
-        &mut self,
-        (kept, kept_size): (usize, Estimate),
-        (column, size): (usize, Estimate),
-    ) -> bool {
+    /// Lets the column that costs no more per unit of their common direction do the work of the
+    /// other. Returns whether that removed the other.
+    fn absorb_column(&mut self, cheaper: Multiple, dearer: Multiple) -> bool {
+        let Multiple {
+            line: kept,
+            ratio: kept_size,
+        } = cheaper;
+        let Multiple {
+            line: column,
+            ratio: size,
+        } = dearer;
         let ratio = size / kept_size;
         let own = self.columns.interval(column);
         let bounds = self.columns.interval(kept);
@@ -129,15 +139,14 @@ impl Reducer {
         } else {
             implied
         };
-        if keeps_whole
-            && own
-                .nominal()
-                .without_far_ends()
-                .cheapest(size.value)
-                .is_finite()
-            && implied.outer().times(kept_size.value).upper
-                <= bounds.nominal().times(kept_size.value).upper
-        {
+        let has_place_to_rest = own
+            .nominal()
+            .without_far_ends()
+            .cheapest(size.value)
+            .is_finite();
+        let never_fills_up = implied.outer().times(kept_size.value).upper
+            <= bounds.nominal().times(kept_size.value).upper;
+        if keeps_whole && has_place_to_rest && never_fills_up {
             self.fix_column(column, own.cheapest(size.value), None);
             return true;
         }
@@ -150,7 +159,8 @@ impl Reducer {
             column,
             kept,
             ratio: ratio.value,
-            bounds: [own.nominal(), bounds.nominal()],
+            column_bounds: own.nominal(),
+            kept_bounds: bounds.nominal(),
         };
         self.postsolve.push(step);
         self.remove_column(column, Estimate::default());

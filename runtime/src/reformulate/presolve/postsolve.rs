@@ -67,13 +67,13 @@ pub(super) enum Step {
         ratio: f64,
         sides: Sides,
     },
-    /// `kept` stands for itself plus `ratio` times `column`. The bounds are those of `column` and
-    /// of `kept`.
+    /// `kept` stands for itself plus `ratio` times `column`.
     MergedColumn {
         column: usize,
         kept: usize,
         ratio: f64,
-        bounds: [Bounds; 2],
+        column_bounds: Bounds,
+        kept_bounds: Bounds,
     },
 }
 
@@ -110,9 +110,14 @@ impl Postsolve {
         self.columns = columns;
     }
 
-    /// The columns and the rows that the reduced problem has.
-    pub fn kept(&self) -> (&[usize], &[usize]) {
-        (&self.columns, &self.rows)
+    /// The original index of each column of the reduced problem.
+    pub fn kept_columns(&self) -> &[usize] {
+        &self.columns
+    }
+
+    /// The original index of each row of the reduced problem.
+    pub fn kept_rows(&self) -> &[usize] {
+        &self.rows
     }
 
     /// Certificates are not mapped back: they become [`Conclusion::Stalled`].
@@ -188,10 +193,11 @@ impl Postsolve {
                     column,
                     kept,
                     ratio,
-                    bounds: [own, bounds],
+                    column_bounds,
+                    kept_bounds,
                 } => {
                     let total = point[kept];
-                    point[kept] = bounds.nearest(total - ratio * own.nearest(0.0));
+                    point[kept] = kept_bounds.nearest(total - ratio * column_bounds.nearest(0.0));
                     point[column] = (total - point[kept]) / ratio;
                 }
                 _ => {}
@@ -238,6 +244,7 @@ impl Postsolve {
                 sides,
                 partner,
             } if sides.holds(basis.columns[column]) => {
+                // The column rests on a bound that was really the row's, so they swap roles.
                 let change = std::mem::take(&mut reduced_costs[column]) / entry;
                 let place =
                     std::mem::replace(&mut basis.columns[column], Place::Basic).times(entry);
@@ -260,6 +267,7 @@ impl Postsolve {
                 place,
             } => {
                 self.solve(equation, point);
+                // The column is basic, so its reduced cost is zero. That gives the row's dual.
                 duals[equation.row] = (equation.cost - self.dot(entries, duals)) / equation.pivot;
                 basis.columns[equation.column] = Place::Basic;
                 basis.rows[equation.row] = place.unwrap_or(Place::held_by(duals[equation.row]));
@@ -288,6 +296,7 @@ impl Postsolve {
                 ratio,
                 sides,
             } if sides.holds(basis.rows[kept]) => {
+                // The limit that binds came from the dropped row, which gets the dual.
                 duals[row] = std::mem::take(&mut duals[kept]) / ratio;
                 basis.rows[row] =
                     std::mem::replace(&mut basis.rows[kept], Place::Basic).times(ratio);

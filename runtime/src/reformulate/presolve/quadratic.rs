@@ -1,5 +1,5 @@
-//! Presolve for a quadratic objective. A variable that it bends is removed only where the rows fix
-//! it.
+//! Presolve for a quadratic objective. A variable of a quadratic term is removed only where the
+//! rows fix it. Its value then moves into the offset and the costs of its partners.
 
 use super::postsolve::Postsolve;
 use super::reduce;
@@ -24,8 +24,8 @@ pub(crate) fn presolve_quadratic(
     let n = problem.columns.len();
     let mut reducer = Reducer::new(problem);
     for (i, j, _) in hessian.triplets().filter(|entry| entry.2 != 0.0) {
-        reducer.curved[i] = true;
-        reducer.curved[j] = true;
+        reducer.is_quadratic[i] = true;
+        reducer.is_quadratic[j] = true;
     }
     reduce(&mut reducer, monitor).ok()?;
     if reducer.size() >= problem.rows.len() + n {
@@ -33,7 +33,7 @@ pub(crate) fn presolve_quadratic(
     }
     let (mut reduced, postsolve) = reducer.finish(problem);
 
-    let kept = postsolve.kept().0;
+    let kept = postsolve.kept_columns();
     let fixed = postsolve.point(n, &vec![0.0; reduced.columns.len()]);
     let mut slopes = vec![0.0; n];
     let mut renumbered = vec![None; n];
@@ -59,10 +59,9 @@ pub(crate) fn presolve_quadratic(
 impl ReducedQuadratic {
     pub fn restricted(&self, point: &PrimalDual) -> PrimalDual {
         let pick = |kept: &[usize], values: &[f64]| kept.iter().map(|&k| values[k]).collect();
-        let (columns, rows) = self.postsolve.kept();
         PrimalDual {
-            x: pick(columns, &point.x),
-            duals: pick(rows, &point.duals),
+            x: pick(self.postsolve.kept_columns(), &point.x),
+            duals: pick(self.postsolve.kept_rows(), &point.duals),
         }
     }
 
@@ -76,18 +75,19 @@ impl ReducedQuadratic {
     ) -> PrimalDual {
         let n = original.columns.len();
         let sign = original.sign();
-        let mut rates = self.problem.reduced_costs(&point.duals);
+        let mut reduced_costs = self.problem.reduced_costs(&point.duals);
         let mut slopes = vec![0.0; n];
-        self.hessian.add_symmetric_times(&point.x, &mut rates);
+        self.hessian
+            .add_symmetric_times(&point.x, &mut reduced_costs);
         hessian.add_symmetric_times(&self.postsolve.point(n, &point.x), &mut slopes);
-        let places = |rates: &[f64]| {
-            rates
+        let places = |duals: &[f64]| {
+            duals
                 .iter()
-                .map(|rate| Place::held_by(sign * rate))
+                .map(|dual| Place::held_by(sign * dual))
                 .collect()
         };
         let basis = Basis {
-            columns: places(&rates),
+            columns: places(&reduced_costs),
             rows: places(&point.duals),
         };
         let outcome = LinearOutcome {
@@ -98,7 +98,9 @@ impl ReducedQuadratic {
         };
         let LinearOutcome {
             point: x, duals, ..
-        } = self.postsolve.undo_with(original, outcome, &rates, &slopes);
+        } = self
+            .postsolve
+            .undo_with(original, outcome, &reduced_costs, &slopes);
         PrimalDual { x, duals }
     }
 }

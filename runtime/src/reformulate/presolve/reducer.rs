@@ -117,8 +117,8 @@ pub(super) struct Reducer {
     pub has_integers: bool,
     /// Whether the result goes to an integer search, which takes it on trust.
     pub is_for_search: bool,
-    /// Whether the objective bends in each column, whose cost then says nothing.
-    pub curved: Vec<bool>,
+    /// Whether each column is in a quadratic term of the objective. Its cost then says nothing.
+    pub is_quadratic: Vec<bool>,
     pub offset: Estimate,
     /// Kept up to date by each edit, and summed afresh at each look at the row.
     pub activity: Vec<Activity>,
@@ -143,7 +143,7 @@ impl Reducer {
             has_integers: false,
             is_for_search: false,
             integer: vec![false; problem.columns.len()],
-            curved: vec![false; problem.columns.len()],
+            is_quadratic: vec![false; problem.columns.len()],
             offset: Estimate::exact(problem.offset * problem.sign()),
             activity: vec![Activity::default(); problem.rows.len()],
             postsolve: Postsolve::default(),
@@ -204,8 +204,7 @@ impl Reducer {
     }
 
     pub fn remove_row(&mut self, row: usize) {
-        while let Some(cell) = { self.grid.row(row).next() } {
-            self.grid.remove(cell.id);
+        while let Some(cell) = self.grid.pop_from_row(row) {
             self.columns.touch(cell.index);
         }
         self.rows.kill(row);
@@ -213,15 +212,12 @@ impl Reducer {
 
     /// Takes a column out of every row, as if it stood at `value`.
     pub fn remove_column(&mut self, column: usize, value: Estimate) {
-        while let Some(cell) = { self.grid.column(column).next() } {
+        while let Some(cell) = self.grid.pop_from_column(column) {
             let row = cell.index;
-            self.grid.remove(cell.id);
             self.activity[row].remove(self.columns.interval(column).times(cell.coefficient()));
             if value != Estimate::default() {
-                self.rows.set(
-                    row,
-                    self.rows.interval(row).plus(-cell.coefficient() * value),
-                );
+                let limits = self.rows.interval(row).plus(-cell.coefficient() * value);
+                self.rows.set(row, limits);
             }
             self.rows.touch(row);
         }
@@ -301,7 +297,7 @@ impl Reducer {
         }
         let share = reduced.relative_error();
         for (limits, &i) in reduced.rows.iter_mut().zip(rows) {
-            let least = self
+            let smallest_entry = self
                 .grid
                 .row(i)
                 .map(|cell| cell.value.abs())
@@ -309,10 +305,10 @@ impl Reducer {
             *limits = self
                 .rows
                 .interval(i)
-                .outer_beyond(|end| share * end.abs() + HARMLESS_MOVE * least);
+                .outer_beyond(|end| share * end.abs() + HARMLESS_MOVE * smallest_entry);
         }
         for (bounds, &j) in reduced.columns.iter_mut().zip(columns) {
-            let most = self
+            let largest_entry = self
                 .grid
                 .column(j)
                 .map(|cell| cell.value.abs())
@@ -320,7 +316,7 @@ impl Reducer {
             *bounds = self
                 .columns
                 .interval(j)
-                .outer_beyond(|end| share * end.abs() + HARMLESS_MOVE / most);
+                .outer_beyond(|end| share * end.abs() + HARMLESS_MOVE / largest_entry);
         }
         let offset =
             Interval::fixed(self.offset).outer_beyond(|end| share * end.abs() + HARMLESS_MOVE);

@@ -38,19 +38,19 @@ impl Reducer {
         }
         let is_redundant = limits.nominal().intersect(range.nominal()) == range.nominal()
             && lies_within(range, limits.nominal());
-        let first_two = {
-            let mut cells = self.grid.row(row);
-            (cells.next(), cells.next())
-        };
-        match first_two {
+        let first = self.grid.row(row).next();
+        let second = self.grid.row(row).nth(1);
+        let room_below_upper = limits.upper - range.lower;
+        let room_above_lower = range.upper - limits.lower;
+        match (first, second) {
             (None, _) => self.remove_row(row),
             _ if is_redundant => self.remove_row(row),
             (Some(only), None) => self.turn_into_bounds(row, only)?,
-            _ if self.leaves_no_room(row, limits.upper - range.lower) => {
-                self.force(row, Place::Upper, limits.upper - range.lower)
+            _ if self.leaves_no_room(row, room_below_upper) => {
+                self.force(row, Place::Upper, room_below_upper)
             }
-            _ if self.leaves_no_room(row, range.upper - limits.lower) => {
-                self.force(row, Place::Lower, range.upper - limits.lower)
+            _ if self.leaves_no_room(row, room_above_lower) => {
+                self.force(row, Place::Lower, room_above_lower)
             }
             (Some(a), Some(b)) if limits.nominal().is_fixed() && self.grid.row_len(row) == 2 => {
                 self.solve_doubleton(row, a, b)?
@@ -94,12 +94,8 @@ impl Reducer {
     }
 
     fn turn_into_bounds(&mut self, row: usize, only: Cell) -> Reduction {
-        self.impose(
-            row,
-            only,
-            self.rows.interval(row).over(only.coefficient()),
-            None,
-        )?;
+        let implied = self.rows.interval(row).over(only.coefficient());
+        self.impose(row, only, implied, None)?;
         self.remove_row(row);
         Ok(())
     }
@@ -127,6 +123,7 @@ impl Reducer {
     /// Moves one column's bounds onto the other, which frees it for substitution.
     fn solve_doubleton(&mut self, row: usize, a: Cell, b: Cell) -> Reduction {
         let stable = |gone: Cell, kept: Cell| gone.value.abs() >= PIVOT_SHARE * kept.value.abs();
+        // Eliminating the shorter column makes less fill.
         let shorter = self.grid.column_len(a.index) <= self.grid.column_len(b.index);
         let choices = if shorter {
             [(a, b), (b, a)]

@@ -68,6 +68,7 @@ impl Reducer {
         lies_within(self.implied_bounds(column), self.columns.bounds[column])
     }
 
+    /// Threshold pivoting: the pivot is large for its row, or else for its column and not tiny for its row.
     pub fn is_stable_pivot(&self, row: usize, column: usize, pivot: f64) -> bool {
         let within = |share: f64| move |cell: Cell| share * cell.value.abs() <= pivot.abs();
         self.grid.row(row).all(within(PIVOT_SHARE))
@@ -75,6 +76,8 @@ impl Reducer {
                 && self.grid.row(row).all(within(PIVOT_SHARE * PIVOT_SHARE)))
     }
 
+    /// How many more entries a substitution adds than it removes, or a bound on that if it is small.
+    /// `marked` has a flag for each row, and is all false before and after.
     fn net_fill(&self, row: usize, column: usize, marked: &mut [bool]) -> isize {
         let row_len = self.grid.row_len(row);
         let column_len = self.grid.column_len(column);
@@ -175,10 +178,8 @@ impl Reducer {
         self.remove_column(column, Estimate::default());
         for target in targets {
             let multiple = target.coefficient() / pivot;
-            self.rows.set(
-                target.index,
-                self.rows.interval(target.index).plus(-multiple * rhs),
-            );
+            let limits = self.rows.interval(target.index).plus(-multiple * rhs);
+            self.rows.set(target.index, limits);
             for term in &terms {
                 self.subtract(target.index, term.index, multiple * term.coefficient());
             }

@@ -65,7 +65,7 @@ pub(super) fn process(
         && budget.presolve == Presolve::On
         && !kernel.problem().keeps_every_optimum();
     let symmetry = if may_use_symmetry {
-        Symmetry::of(kernel.problem(), monitor)
+        Symmetry::of(kernel.problem(), kernel.by_column(), monitor)
     } else {
         Symmetry::default()
     };

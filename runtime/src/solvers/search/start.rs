@@ -74,7 +74,8 @@ pub(super) fn solve_again(
     }
     budget.lattice = budget.lattice.or_else(|| Lattice::of(&reduced, true));
     let inherited = inherited.map(|state| {
-        let (kept_columns, kept_rows) = postsolve.kept();
+        let kept_columns = postsolve.kept_columns();
+        let kept_rows = postsolve.kept_rows();
         RestartState {
             pseudo_costs: state.pseudo_costs.of(kept_columns),
             own_rows: kept_rows.partition_point(|&i| i < state.own_rows),

@@ -207,8 +207,13 @@ fn a_ring_is_one_orbit_until_a_decision_leaves_only_its_mirror() {
             Bounds::new(1.0, f64::INFINITY),
         )
     }
-    let symmetry =
-        |ring: &LinearProblem| Symmetry::of(ring, &Monitor::new(Limits::default(), None));
+    let symmetry = |ring: &LinearProblem| {
+        Symmetry::of(
+            ring,
+            &ring.matrix.transpose(),
+            &Monitor::new(Limits::default(), None),
+        )
+    };
     assert_eq!(symmetry(&ring).orbit(2, &[]).len(), 7);
     assert!(
         symmetry(&ring)

@@ -24,7 +24,7 @@ type Colours = Vec<u64>;
 
 struct Graph<'a> {
     problem: &'a LinearProblem,
-    by_column: SparseMatrix,
+    by_column: &'a SparseMatrix,
     work: usize,
 }
 
@@ -75,7 +75,7 @@ impl Graph<'_> {
         while self.work < last_work {
             let (columns, rows) = colours.split_at_mut(self.problem.columns.len());
             mix(rows, columns, &self.problem.matrix);
-            mix(columns, rows, &self.by_column);
+            mix(columns, rows, self.by_column);
             self.work += 2 * self.by_column.nonzeros() + 8 * columns.len() + rows.len();
             let mut distinct = columns.to_vec();
             distinct.sort_unstable();
@@ -165,12 +165,16 @@ fn conjugate(a: &Generator, b: &Generator) -> Generator {
     moves
 }
 
-pub(super) fn generators(problem: &LinearProblem, monitor: &Monitor) -> Vec<Generator> {
+pub(super) fn generators(
+    problem: &LinearProblem,
+    by_column: &SparseMatrix,
+    monitor: &Monitor,
+) -> Vec<Generator> {
     let n = problem.columns.len();
     let last_work = (WORK + WORK_PER_ENTRY * problem.matrix.nonzeros()).min(MOST_WORK);
     let mut graph = Graph {
         problem,
-        by_column: problem.matrix.transpose(),
+        by_column,
         work: 0,
     };
     let mut colours = graph.refined(

@@ -3,6 +3,7 @@
 
 mod detection;
 
+use crate::linalg::SparseMatrix;
 use crate::monitor::Monitor;
 use crate::problem::{Bounds, Domain, LinearProblem};
 
@@ -15,8 +16,9 @@ pub(super) struct Symmetry {
 }
 
 impl Symmetry {
-    pub fn of(problem: &LinearProblem, monitor: &Monitor) -> Self {
-        let generators = detection::generators(problem, monitor);
+    /// `by_column` is the transpose of the problem's matrix.
+    pub fn of(problem: &LinearProblem, by_column: &SparseMatrix, monitor: &Monitor) -> Self {
+        let generators = detection::generators(problem, by_column, monitor);
         let mut moves = vec![
             Vec::new();
             if generators.is_empty() {

@@ -39,10 +39,14 @@ impl Lbfgs {
     );
 }
 
+/// Where the numbers for `s` and for `y` stand in an array of two.
+const S: usize = 0;
+const Y: usize = 1;
+
+/// A step `s`, and the change `y` in the gradient along it.
 struct Pair {
     s: Vec<f64>,
     y: Vec<f64>,
-
     /// The products of `y` with the `s` and the `y` of this pair and each older one.
     products: Vec<[f64; 2]>,
 }
@@ -54,9 +58,11 @@ struct History {
     memory: usize,
     /// Newest first.
     pairs: VecDeque<Pair>,
+    /// The first matrix is this multiple of the identity: `s'y / y'y` of the newest pair.
     scale: f64,
-    /// The products of the steepest direction with each `s` and `y`, and their weights in the step.
+    /// The products of the steepest direction with each `s` and `y`.
     slopes: Vec<[f64; 2]>,
+    /// The direction is `-scale g`, plus each `s` and `y` times its weight.
     weights: Vec<[f64; 2]>,
 }
 
@@ -86,34 +92,34 @@ impl History {
         }
     }
 
+    /// The two loops. Each works in place, on weights that start as the slopes.
     fn find_weights(&mut self) {
         self.weights.clone_from(&self.slopes);
         let pairs = &self.pairs;
         let weights = &mut self.weights;
         let count = self.pairs.len();
+        // The `y` of the newer of two pairs, times the `s` or the `y` of the older.
         let product =
             |a: usize, b: usize, side: usize| pairs[a.min(b)].products[a.abs_diff(b)][side];
+
+        // From the newest pair on, `alpha = s'q / s'y`, and `q` loses `alpha y`. It starts as `-g`.
         for k in 0..count {
-            weights[k][0] = (weights[k][0]
-                - (0..k)
-                    .map(|j| weights[j][0] * product(j, k, 0))
-                    .sum::<f64>())
-                / product(k, k, 0);
+            let newer: f64 = (0..k).map(|j| weights[j][S] * product(j, k, S)).sum();
+            weights[k][S] = (weights[k][S] - newer) / product(k, k, S);
         }
+        // The product of each `y` with the final `q`.
         for k in 0..count {
-            weights[k][1] -= (0..count)
-                .map(|j| weights[j][0] * product(j, k, 1))
-                .sum::<f64>()
+            let lost: f64 = (0..count).map(|j| weights[j][S] * product(j, k, Y)).sum();
+            weights[k][Y] -= lost;
         }
+        // From the oldest pair on, `beta = y'r / s'y`, and `r` gains `(alpha - beta) s`. It starts as `scale q`.
         for k in (0..count).rev() {
-            let [alpha, along] = weights[k];
-            let older = (k + 1..count)
-                .map(|j| weights[j][0] * product(k, j, 0))
-                .sum::<f64>();
-            weights[k] = [
-                alpha - (self.scale * along + older) / product(k, k, 0),
-                -self.scale * alpha,
-            ];
+            let [alpha, y_times_q] = weights[k];
+            let older: f64 = (k + 1..count)
+                .map(|j| weights[j][S] * product(k, j, S))
+                .sum();
+            let beta = (self.scale * y_times_q + older) / product(k, k, S);
+            weights[k] = [alpha - beta, -self.scale * alpha];
         }
     }
 }
@@ -165,21 +171,23 @@ impl Direction for History {
         let mut pair = spare.unwrap_or_else(|| Pair {
             s: vec![0.0; new.x.len()],
             y: vec![0.0; new.x.len()],
-
             products: Vec::new(),
         });
         self.take_in(&mut pair, old, new);
-        let scale = pair.products[0][0] / pair.products[0][1];
+        let scale = pair.products[0][S] / pair.products[0][Y];
         if scale > 0.0 && scale.is_finite() {
             self.scale = scale;
             self.pairs.push_front(pair);
         } else {
+            // A pair without positive curvature would make the matrix indefinite.
             self.slopes.remove(0);
         }
     }
 
     fn restart(&mut self) -> bool {
-        self.pairs.drain(..).count() > 0
+        let had_pairs = !self.pairs.is_empty();
+        self.pairs.clear();
+        had_pairs
     }
 }
 

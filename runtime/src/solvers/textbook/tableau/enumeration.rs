@@ -29,7 +29,9 @@ pub(crate) fn enumerate(
     let stop = run(grid, Variant::Dual, PivotRule::Bland, |grid, _| {
         grid.in_phase_one
     });
-    if let (true, Stop::Infeasible(Some(row))) = (grid.in_phase_one, stop) {
+    if grid.in_phase_one
+        && let Stop::Infeasible(Some(row)) = stop
+    {
         return Bases::Contradictory(row);
     }
     let count = (0..grid.rows.len())
@@ -44,6 +46,7 @@ pub(crate) fn enumerate(
 }
 
 /// The first `chosen` rows have their columns. The others take columns from `first` on.
+/// Returns whether to go on.
 fn extend(
     grid: &Grid<Rational>,
     chosen: usize,
@@ -54,14 +57,17 @@ fn extend(
     if chosen == height {
         return visit(grid);
     }
-    (first..=grid.columns - (height - chosen)).all(|column| {
+    for column in first..=grid.columns - (height - chosen) {
         let Some(row) = (chosen..height).find(|&i| !grid.rows[i][column].is_zero()) else {
-            return true;
+            continue;
         };
         let mut next = grid.clone();
         next.rows.swap(chosen, row);
         next.basis.swap(chosen, row);
         next.pivot(chosen, column);
-        extend(&next, chosen + 1, column + 1, visit)
-    })
+        if !extend(&next, chosen + 1, column + 1, visit) {
+            return false;
+        }
+    }
+    true
 }

@@ -1,5 +1,6 @@
 //! The numbers of a tableau.
 
+use super::Variant;
 use crate::linalg::exact::Scalar;
 use crate::linalg::exact::elimination::{clear, pivot};
 use crate::reformulate::textbook::Form;
@@ -21,10 +22,10 @@ pub(crate) struct Grid<T> {
 }
 
 impl<T: Scalar> Grid<T> {
-    /// Starts from unit columns, slacks first, and from artificial ones in rows that have none. If
-    /// `feasible`, rows are signed so that the start is feasible; otherwise so that slacks are
-    /// units.
-    pub fn new(form: &Form, feasible: bool) -> Self {
+    /// Starts from unit columns, slacks first, and from artificial ones in rows that have none. For
+    /// the primal method, rows are signed so that the start is feasible. For the dual method, they are
+    /// signed so that slacks are units.
+    pub fn new(form: &Form, variant: Variant) -> Self {
         let m = form.a().nrows();
         let n = form.a().ncols();
         let mut counts = vec![0; n];
@@ -35,30 +36,26 @@ impl<T: Scalar> Grid<T> {
         let mut basis = Vec::new();
         let mut flipped = Vec::new();
         for (i, &b) in form.b().iter().enumerate() {
-            let lone = form
+            let is_unit = |j: usize, a: f64| counts[j] == 1 && a.abs() == 1.0;
+            let may_start = |a: f64| variant == Variant::Dual || a * b >= 0.0;
+            let unit = form
                 .a()
                 .row(i)
-                .filter(|&(j, a)| counts[j] == 1 && a.abs() == 1.0);
-            let unit = lone
-                .filter(|&(_, a)| !feasible || a * b >= 0.0)
-                .max_by_key(|entry| entry.0);
-            let sign = unit.map_or(if b < 0.0 { -1.0 } else { 1.0 }, |entry| entry.1);
+                .filter(|&(j, a)| is_unit(j, a) && may_start(a))
+                .max_by_key(|&(j, _)| j);
+            let artificial = (n + i, if b < 0.0 { -1.0 } else { 1.0 });
+            let (basic, sign) = unit.unwrap_or(artificial);
             let mut row = vec![T::default(); n + m + 1];
             for (j, a) in form.a().row(i).chain([(n + i, sign), (n + m, b)]) {
                 row[j] = T::of(sign * a);
             }
             rows.push(row);
-            basis.push(unit.map_or(n + i, |entry| entry.0));
+            basis.push(basic);
             flipped.push(sign < 0.0);
         }
-        let costs = form
-            .c()
-            .iter()
-            .copied()
-            .chain(vec![0.0; m])
-            .chain([-form.constant()])
-            .map(T::of)
-            .collect();
+        let mut costs: Vec<T> = form.c().iter().copied().map(T::of).collect();
+        costs.resize(n + m, T::default());
+        costs.push(T::of(-form.constant()));
         let mut grid = Self {
             rows,
             basis,
@@ -68,7 +65,11 @@ impl<T: Scalar> Grid<T> {
             flipped,
             in_phase_one: false,
         };
-        grid.set_phase(grid.artificial_row().is_some());
+        if grid.artificial_row().is_some() {
+            grid.start_phase_one();
+        } else {
+            grid.start_phase_two();
+        }
         grid
     }
 
@@ -77,23 +78,25 @@ impl<T: Scalar> Grid<T> {
     }
 
     /// Phase one maximizes the negated sum of the artificial variables.
-    pub fn set_phase(&mut self, one: bool) {
-        let artificial = |j: usize| {
-            T::of(if (self.columns..self.costs.len() - 1).contains(&j) {
-                -1.0
-            } else {
-                0.0
-            })
-        };
-        self.gains = if one {
-            (0..self.costs.len()).map(artificial).collect()
-        } else {
-            self.costs.clone()
-        };
+    fn start_phase_one(&mut self) {
+        let mut costs = vec![T::default(); self.costs.len()];
+        let artificial = self.columns..costs.len() - 1;
+        costs[artificial].fill(T::of(-1.0));
+        self.price_out(costs);
+        self.in_phase_one = true;
+    }
+
+    pub fn start_phase_two(&mut self) {
+        self.price_out(self.costs.clone());
+        self.in_phase_one = false;
+    }
+
+    /// Sets the gains for these costs, so that each basic column has none.
+    fn price_out(&mut self, costs: Vec<T>) {
+        self.gains = costs;
         for (row, &j) in self.rows.iter().zip(&self.basis) {
             clear(&mut self.gains, row, j);
         }
-        self.in_phase_one = one;
     }
 
     pub fn pivot(&mut self, row: usize, column: usize) {
@@ -105,11 +108,8 @@ impl<T: Scalar> Grid<T> {
     /// Adds `coefficients * x >= rhs` in nonbasic columns, with a new basic column for its surplus.
     pub fn add_cut(&mut self, coefficients: &[T], rhs: &T) {
         let n = self.columns;
-        for row in self
-            .rows
-            .iter_mut()
-            .chain([&mut self.gains, &mut self.costs])
-        {
+        let objectives = [&mut self.gains, &mut self.costs];
+        for row in self.rows.iter_mut().chain(objectives) {
             row.insert(n, T::default());
         }
         let mut row: Vec<T> = coefficients
@@ -153,13 +153,10 @@ impl<T: Scalar> Grid<T> {
     /// A vector over the form's columns, from one value per row.
     fn by_column(&self, value: impl Fn(usize) -> T) -> Vec<T> {
         let mut values = vec![T::default(); self.columns];
-        for (i, &j) in self
-            .basis
-            .iter()
-            .enumerate()
-            .filter(|(_, j)| **j < self.columns)
-        {
-            values[j] = value(i);
+        for (i, &j) in self.basis.iter().enumerate() {
+            if j < self.columns {
+                values[j] = value(i);
+            }
         }
         values
     }
@@ -192,9 +189,9 @@ impl<T: Scalar> Grid<T> {
     }
 
     pub fn prices(&self) -> Vec<T> {
-        self.by_original_row(|j| {
-            T::of(if self.in_phase_one { -1.0 } else { 0.0 }) - self.gains[j].clone()
-        })
+        // The gain of an artificial column is its cost less the price of its row.
+        let cost = if self.in_phase_one { -1.0 } else { 0.0 };
+        self.by_original_row(|j| T::of(cost) - self.gains[j].clone())
     }
 
     /// For each row that limits `column`, how far the column can rise.

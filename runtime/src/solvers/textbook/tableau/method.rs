@@ -46,10 +46,11 @@ fn next_move<T: Scalar>(
             .map(|row| Move::Primal(row, column))
             .ok_or(Stop::Unbounded(column))
     };
-    let is_searching = variant == Variant::Primal && !grid.objective().is_zero();
+    let needs_phase_one_pivots = variant == Variant::Primal && !grid.objective().is_zero();
+    // An artificial variable that phase one leaves in the basis is driven out, or its row is dropped.
     match (grid.in_phase_one, grid.artificial_row()) {
         (true, None) => Ok(Move::StartPhaseTwo),
-        (true, Some(_)) if is_searching => rule
+        (true, Some(_)) if needs_phase_one_pivots => rule
             .entering(grid)
             .map_or(Err(Stop::Infeasible(None)), primal),
         (true, Some(row)) => match grid.leading(row) {
@@ -99,7 +100,7 @@ pub(crate) fn run<T: Scalar>(
             }
             Move::DropRow(row) => grid.drop_row(row),
             Move::StartPhaseTwo => {
-                grid.set_phase(false);
+                grid.start_phase_two();
                 reference = grid.basis.clone();
                 seen = HashSet::new();
             }

@@ -42,24 +42,25 @@ impl PivotRule {
     pub(super) fn entering<T: Scalar>(self, grid: &Grid<T>) -> Option<usize> {
         let gain = |j: usize| grid.gains[j].clone();
         let best = |merit: &dyn Fn(usize) -> T| {
-            least(grid.improving().map(|j| (j, -merit(j)))).map(|best| best.0)
+            least(grid.improving().map(|j| (j, -merit(j)))).map(|(column, _)| column)
         };
         match self {
             Self::FirstImproving | Self::Bland => grid.improving().next(),
             Self::Dantzig | Self::Lexicographic => best(&gain),
             Self::LargestIncrease => {
-                let increase = |j: usize| least(grid.ratios(j)).map(|step| step.1 * gain(j));
+                // A column that no row limits gains the most of all.
+                let increase = |j: usize| least(grid.ratios(j)).map(|(_, step)| step * gain(j));
                 grid.improving()
                     .find(|&j| increase(j).is_none())
                     .or_else(|| best(&|j| increase(j).unwrap_or_default()))
             }
             Self::SteepestEdge => {
-                let length = |j: usize| {
+                let squared_length = |j: usize| {
                     grid.rows
                         .iter()
                         .fold(T::of(1.0), |sum, row| sum + row[j].clone() * row[j].clone())
                 };
-                best(&|j| gain(j) * gain(j) / length(j))
+                best(&|j| gain(j) * gain(j) / squared_length(j))
             }
         }
     }
@@ -72,11 +73,11 @@ impl PivotRule {
         reference: &[usize],
     ) -> Option<usize> {
         let ratios = grid.ratios(column);
-        let step = least(ratios.iter().cloned())?.1;
+        let (_, step) = least(ratios.iter().cloned())?;
         let mut tied = ratios
             .into_iter()
-            .filter(|ratio| ratio.1.compare(&step).is_eq())
-            .map(|ratio| ratio.0);
+            .filter(|(_, ratio)| ratio.compare(&step).is_eq())
+            .map(|(row, _)| row);
         let scaled = |i: usize, j: usize| grid.rows[i][j].clone() / grid.rows[i][column].clone();
         match self {
             Self::FirstImproving => tied.next(),
@@ -95,7 +96,7 @@ impl PivotRule {
             Self::Bland | Self::FirstImproving | Self::Lexicographic => {
                 negative.min_by_key(|&i| grid.basis[i])
             }
-            _ => least(negative.map(|i| (i, grid.rhs(i).clone()))).map(|row| row.0),
+            _ => least(negative.map(|i| (i, grid.rhs(i).clone()))).map(|(row, _)| row),
         }
     }
 }
