@@ -3,7 +3,7 @@
 use optiform::solvers::{BranchAndBound, InteriorPoint, ProjectedGradient, ReducedGradient};
 use optiform::{Error, Status, model};
 
-use crate::support::{assert_close, message};
+use crate::support::{assert_close, message, seeds};
 
 #[test]
 fn redundant_equations_do_no_harm_at_any_size() {
@@ -294,4 +294,34 @@ fn alternatives_may_be_nonlinear() {
         [3.0, 0.0, 9.0],
         1e-7
     );
+}
+
+#[test]
+fn fits_by_least_absolute_deviations_end_where_no_small_step_helps() {
+    for seed in seeds(40) {
+        let rng = &mut fastrand::Rng::with_seed(seed);
+        let n = rng.usize(2..12);
+        let unit = 10_f64.powi(rng.i32(-2..4));
+        let mut decimal = || f64::from(rng.i32(10..300)) / 100.0;
+        let t: Vec<f64> = (0..n).map(|_| decimal()).collect();
+        let y: Vec<f64> = (0..n).map(|_| unit * decimal()).collect();
+        let best = model! {
+            var a, start = 1;
+            var b, start = 0.1;
+            minimize sum(abs(a * exp(b * t[i]) - y[i]) for i in 0..n);
+            -5 <= b <= 5;
+        }
+        .solve()
+        .unwrap();
+        let deviation =
+            |a: f64, b: f64| -> f64 { (0..n).map(|i| (a * (b * t[i]).exp() - y[i]).abs()).sum() };
+        let least = deviation(best.a, best.b);
+        assert_close!([best.objective() / unit], [least / unit], 1e-6);
+        for degrees in 0..360 {
+            let (across, along) = f64::from(degrees).to_radians().sin_cos();
+            let a = best.a * (1.0 + 1e-4 * along);
+            let b = (best.b + 1e-4 * across).clamp(-5.0, 5.0);
+            assert!(deviation(a, b) >= least - 1e-6 * unit, "seed {seed}");
+        }
+    }
 }
