@@ -14,7 +14,7 @@ LIMIT = 60.0
 RELEASE = "439efe8"
 AIM = 1.1
 
-NATIVE = {
+NATIVE: dict[str, list[tuple[str, ...]]] = {
     "Hock-Schittkowski": [("hock_schittkowski",)],
     "The other Rust benchmarks": [
         ("control", "2500", "25000"),
