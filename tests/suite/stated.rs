@@ -247,6 +247,46 @@ fn an_integer_start_is_completed_or_repaired() {
 }
 
 #[test]
+fn a_start_of_a_nonlinear_model_is_completed_or_repaired() {
+    let plants = |demand: f64| {
+        model! {
+            var on[k in 0..3]: bool;
+            var 0 <= make[k in 0..3] <= 50;
+            maximize -sum((40 + k as f64) * on[k] + 0.01 * make[k]^2 for k in 0..3);
+            idle[k in 0..3]: !on[k] => make[k] <= 0;
+            need: sum(make[k] for k in 0..3) >= demand;
+        }
+    };
+    let earlier = plants(90.0).solve().unwrap();
+    // The plants that run share the demand equally.
+    for (demand, fate, cost) in [
+        (94.0, WarmStart::Completed, 81.0 + 0.02 * 47.0 * 47.0),
+        (105.0, WarmStart::Repaired, 123.0 + 0.03 * 35.0 * 35.0),
+    ] {
+        let warm = plants(demand).warm_start(&earlier).solve().unwrap();
+        assert_eq!(warm.warm_start(), Some(fate));
+        assert_close!([warm.objective()], [-cost], 1e-6);
+    }
+}
+
+#[test]
+fn a_start_is_repaired_beside_nonlinear_alternatives() {
+    let crews = |least: f64| {
+        model! {
+            var n: int >= 0, <= 9;
+            var -5 <= x <= 5;
+            minimize n + (x - 0.5)^2;
+            exp(x) <= 1 || (x - 4)^2 <= 1;
+            n >= least;
+        }
+    };
+    let earlier = crews(2.0).solve().unwrap();
+    let warm = crews(3.0).warm_start(&earlier).solve().unwrap();
+    assert_eq!(warm.warm_start(), Some(WarmStart::Repaired));
+    assert_close!([warm.objective()], [3.25], 1e-6);
+}
+
+#[test]
 fn a_stopped_conflict_gives_what_it_has() {
     let switch = Cancel::default();
     let model = model! { var x, y: int; odd: 2 * x - 2 * y == 1; spare: x + y <= 9; };

@@ -10,10 +10,10 @@ use crate::monitor::{Monitor, Progress};
 use crate::outcome::{Error, NonConvergence, Status, Summary, WarmStart};
 use crate::problem::{Bounds, Domain, Indicator, LinearProblem};
 use crate::solve::checked::Checker;
-use crate::solve::integer::any_solution;
 use crate::solve::integer::search_end::{
     Closure, Evidence, SearchEnd, no_whole_values, refuse_infeasible_relaxation,
 };
+use crate::solve::integer::{any_solution, warm_start};
 use crate::solve::linear_result::declared;
 use crate::solve::smooth::undefined_start;
 use crate::solvers::NodeOrder;
@@ -297,15 +297,46 @@ impl Nodes<'_> {
             .collect()
     }
 
-    /// Keeps the start's integers, and solves for the rest.
-    fn take_warm_start(&mut self, monitor: &mut Monitor) -> Option<WarmStart> {
-        self.prepared.job.hints.point.as_ref()?;
-        let start = self.prepared.start.clone();
-        let given = |&j: &usize| Bounds::fixed(self.linear.columns[j].nearest(start[j].round()));
-        let fixed: Vec<Bounds> = self.integers.iter().map(given).collect();
-        let objective = self.complete(&fixed, &start, monitor);
+    /// Keeps the integers of a point, and solves for the rest.
+    fn complete_point(&mut self, x: &[f64], monitor: &mut Monitor) -> Option<f64> {
+        let nearest = |&j: &usize| Bounds::fixed(self.linear.columns[j].nearest(x[j].round()));
+        let fixed: Vec<Bounds> = self.integers.iter().map(nearest).collect();
+        let objective = self.complete(&fixed, x, monitor);
         self.set_bounds(&self.root_bounds());
-        Some(objective.map_or(WarmStart::Dropped, |_| WarmStart::Completed))
+        objective
+    }
+
+    /// Completes the start, or else repairs it by the linear rows. A textbook tree, which comes
+    /// with its `order`, calls no other search.
+    fn take_warm_start(
+        &mut self,
+        order: Option<NodeOrder>,
+        monitor: &mut Monitor,
+    ) -> Option<WarmStart> {
+        let job = self.prepared.job;
+        job.hints.point.as_ref()?;
+        let start = self.prepared.start.clone();
+        if self.complete_point(&start, monitor).is_some() {
+            return Some(WarmStart::Completed);
+        }
+        if order.is_none() {
+            let linear = self.linear;
+            let given = warm_start::given_integers(job, linear, &start);
+            warm_start::repair(linear, &given, monitor, |x, monitor| {
+                // The real variables keep their start, since the linear rows know no function's
+                // domain.
+                let mut point = start.clone();
+                for &j in self.integers {
+                    point[j] = x[j];
+                }
+                self.complete_point(&point, monitor)
+            });
+        }
+        Some(if self.best.value().is_finite() {
+            WarmStart::Repaired
+        } else {
+            WarmStart::Dropped
+        })
     }
 
     fn search_in_floats(
@@ -355,7 +386,7 @@ impl Prepared<'_> {
             best: Incumbent::default(),
             undefined: None,
         };
-        let warm_start = nodes.take_warm_start(monitor);
+        let warm_start = nodes.take_warm_start(order, monitor);
         let outcome = nodes.search(order, closure, budget, monitor)?;
 
         monitor.nodes += outcome.nodes;

@@ -8,7 +8,7 @@ mod incumbents;
 mod rays;
 mod review;
 pub(crate) mod search_end;
-mod warm_start;
+pub(super) mod warm_start;
 
 use std::cell::RefCell;
 

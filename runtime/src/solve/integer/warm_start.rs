@@ -10,7 +10,7 @@ use super::Engine;
 use super::incumbents::Incumbents;
 use crate::monitor::Monitor;
 use crate::outcome::WarmStart;
-use crate::problem::{Bounds, Domain, LinearProblem};
+use crate::problem::{Bounds, Domain, LinearProblem, Sense};
 use crate::solve::job::Job;
 use crate::solvers::search::{self, Budget, Hooks, Reals};
 
@@ -20,7 +20,7 @@ const COMPLETION_GAP: f64 = 0.01;
 const REPAIR_GAP: f64 = 0.2;
 
 /// An integer that the start gives a value.
-struct Given {
+pub(in crate::solve) struct Given {
     column: usize,
     value: f64,
 }
@@ -56,15 +56,11 @@ pub(super) fn take(
         });
     }
 
-    let integers = (0..point.len()).filter(|&j| minimized.domains[j] == Domain::Integer);
-    let given: Vec<Given> = integers
-        .clone()
-        .filter(|&j| job.names.is_declared_column(j) && !job.hints.is_guessed(j))
-        .map(|column| Given {
-            column,
-            value: point[column].round(),
-        })
-        .collect();
+    let given = given_integers(job, minimized, point);
+    let integers = minimized
+        .domains
+        .iter()
+        .filter(|&&domain| domain == Domain::Integer);
     let is_partial = given.len() < integers.count();
     if !has_solution() && is_partial && !given.is_empty() {
         let hooks = Hooks::without_lazy_rows(offer);
@@ -79,29 +75,54 @@ pub(super) fn take(
         return Some(WarmStart::Completed);
     }
 
-    if !given.is_empty() {
-        let offer = &mut |x: &[f64], _, monitor: &mut Monitor| {
-            let objective = offer(&x[..point.len()], Reals::Optimal, monitor)?;
-            let distance = given.iter().map(|it| (x[it.column] - it.value).abs()).sum();
-            Some(if objective.is_finite() {
-                distance
-            } else {
-                f64::INFINITY
-            })
-        };
-        let hooks = Hooks::without_lazy_rows(offer);
-        search::solve(
-            &nearest_to(minimized, &given),
-            Budget::nested(REPAIR_GAP, NODES),
-            hooks,
-            monitor,
-        );
-    }
+    repair(minimized, &given, monitor, |x, monitor| {
+        offer(x, Reals::Optimal, monitor)
+    });
     Some(if has_solution() {
         WarmStart::Repaired
     } else {
         WarmStart::Dropped
     })
+}
+
+pub(in crate::solve) fn given_integers(
+    job: &Job,
+    problem: &LinearProblem,
+    point: &[f64],
+) -> Vec<Given> {
+    (0..problem.columns.len())
+        .filter(|&j| problem.domains[j] == Domain::Integer)
+        .filter(|&j| job.names.is_declared_column(j) && !job.hints.is_guessed(j))
+        .map(|column| Given {
+            column,
+            value: point[column].round(),
+        })
+        .collect()
+}
+
+/// Looks for points of the problem whose integers are near the given ones. `offer` gives a
+/// point's objective, if it makes a solution of it.
+pub(in crate::solve) fn repair(
+    problem: &LinearProblem,
+    given: &[Given],
+    monitor: &mut Monitor,
+    mut offer: impl FnMut(&[f64], &mut Monitor) -> Option<f64>,
+) {
+    if given.is_empty() {
+        return;
+    }
+    let offer = &mut |x: &[f64], _, monitor: &mut Monitor| {
+        let objective = offer(&x[..problem.columns.len()], monitor)?;
+        let distance = given.iter().map(|it| (x[it.column] - it.value).abs()).sum();
+        Some(if objective.is_finite() {
+            distance
+        } else {
+            f64::INFINITY
+        })
+    };
+    let hooks = Hooks::without_lazy_rows(offer);
+    let budget = Budget::nested(REPAIR_GAP, NODES);
+    search::solve(&nearest_to(problem, given), budget, hooks, monitor);
 }
 
 fn with_fixed(problem: &LinearProblem, given: &[Given]) -> LinearProblem {
@@ -115,6 +136,7 @@ fn with_fixed(problem: &LinearProblem, given: &[Given]) -> LinearProblem {
 /// The same rows, with the sum of the integers' distances from their given values as the objective.
 fn nearest_to(problem: &LinearProblem, given: &[Given]) -> LinearProblem {
     let mut nearest = problem.clone();
+    nearest.sense = Some(Sense::Minimize);
     nearest.cost.fill(0.0);
     nearest.offset = 0.0;
     for &Given { column, value } in given {
