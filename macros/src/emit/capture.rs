@@ -162,8 +162,8 @@ impl Capture {
         }
     }
 
-    /// The node for a term. What has no fixed shape, such as a sum over a set, becomes a slot: a value
-    /// that is computed first, and that the kernel takes as an input.
+    /// The node for a term. What has no fixed shape, such as a sum over a set, becomes a slot: a
+    /// value that is computed first, and that the kernel takes as an input.
     fn formula(&mut self, term: &Term, emitter: &mut Nonlinear) -> Id {
         if let Some(literal) = term.literal() {
             return self.graph.constant(literal);

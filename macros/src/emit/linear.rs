@@ -139,7 +139,8 @@ pub fn inner(term: &Term, close: &TokenStream) -> TokenStream {
     quote!({ let #outer = #builder.open(); #terms #builder.#close(#outer); })
 }
 
-/// Builds each argument, then adds `factor` times their `abs`, `min`, `max` or product with a binary.
+/// Builds each argument, then adds `factor` times their `abs`, `min`, `max` or product with a
+/// binary.
 fn kink(
     kind: &TokenStream,
     items: &[Term],

@@ -329,7 +329,8 @@ impl SparseMatrix {
     }
 
     pub(crate) fn transpose(&self) -> Self {
-        // A counting sort. The starts stand one place late, and filling the rows moves them into place.
+        // A counting sort. The starts stand one place late, and filling the rows moves them into
+        // place.
         let mut starts = vec![0; self.columns + 2];
         for &j in &self.indices {
             starts[j as usize + 2] += 1;

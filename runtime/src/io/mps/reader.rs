@@ -417,7 +417,8 @@ impl<'a> Reader<'a> {
         let column = self.find_column(name)?;
         let (lower, upper) = match kind.as_str() {
             "LO" | "LI" => (Some(value), None),
-            // By convention, a negative upper bound alone also lifts the default lower bound of zero.
+            // By convention, a negative upper bound alone also lifts the default lower bound of
+            // zero.
             "UP" | "UI" if value < 0.0 && !self.given[column].lower => {
                 (Some(f64::NEG_INFINITY), Some(value))
             }

@@ -2,7 +2,8 @@
 //! neighbour in the Hessian. For a linear program this forms the normal equations, except that
 //! dense and free columns stay out of them.
 //!
-//! Such a variable is a *leaf*. With pivot `d` and column `a`, it subtracts `a a' / d` from the rest.
+//! Such a variable is a *leaf*. With pivot `d` and column `a`, it subtracts `a a' / d` from the
+//! rest.
 
 use super::Kind;
 use super::order::with_equations_delayed;

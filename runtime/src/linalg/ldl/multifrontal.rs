@@ -1,7 +1,7 @@
 //! Factors in dense fronts, each of which hands what it leaves to its parent (Duff and Reid 1983).
 //!
-//! A front is a dense matrix `[A B'; B C]`. Its own columns, `A` over `B`, become columns of `L`. What
-//! it leaves is the square `C - B A⁻¹ B'`, which is added into its parent.
+//! A front is a dense matrix `[A B'; B C]`. Its own columns, `A` over `B`, become columns of `L`.
+//! What it leaves is the square `C - B A⁻¹ B'`, which is added into its parent.
 
 use std::ops::Range;
 

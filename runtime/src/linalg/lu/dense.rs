@@ -25,8 +25,8 @@ impl DenseBlock {
         self.rows = rows;
     }
 
-    /// Brings in the earlier pivots, and pivots on the largest entry left. A column that has none is
-    /// dependent, and is dropped.
+    /// Brings in the earlier pivots, and pivots on the largest entry left. A column that has none
+    /// is dependent, and is dropped.
     pub fn eliminate_column(
         &mut self,
         slot: u32,

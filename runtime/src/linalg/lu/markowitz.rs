@@ -1,8 +1,8 @@
 //! Sparse elimination with the pivot rule of Markowitz (1957) and threshold pivoting.
 //!
-//! A pivot in a row of `r` entries and a column of `c` makes at most `(r - 1)(c - 1)` new ones. Rows
-//! and columns are searched from the shortest on, for the least such fill among the entries that are
-//! at least `threshold` times the largest of their column (Suhl and Suhl 1990).
+//! A pivot in a row of `r` entries and a column of `c` makes at most `(r - 1)(c - 1)` new ones.
+//! Rows and columns are searched from the shortest on, for the least such fill among the entries
+//! that are at least `threshold` times the largest of their column (Suhl and Suhl 1990).
 
 use super::NONE;
 use super::buckets::Buckets;

@@ -21,7 +21,8 @@ impl Reducer {
         if self.is_quadratic[column] || (cost == 0.0 && !self.may_break_ties) {
             return Ok(());
         }
-        // Dual fixing: a column goes as far as it can in a direction that hurts no row, nor the cost.
+        // Dual fixing: a column goes as far as it can in a direction that hurts no row, nor the
+        // cost.
         let mut may_fall = cost >= 0.0;
         let mut may_rise = cost <= 0.0;
         for cell in self.grid.column(column) {

@@ -71,8 +71,8 @@ impl Reducer {
         Ok(())
     }
 
-    /// Whether the reduced cost can be zero, in plain floats. That is so for most columns, and spares
-    /// them the sum with errors.
+    /// Whether the reduced cost can be zero, in plain floats. That is so for most columns, and
+    /// spares them the sum with errors.
     fn may_cost_nothing(&self, column: usize, duals: &[Interval]) -> bool {
         let mut priced = Bounds::fixed(0.0);
         for cell in self.grid.column(column) {
@@ -82,7 +82,8 @@ impl Reducer {
         (priced.lower..=priced.upper).contains(&self.cost[column].value)
     }
 
-    /// Whether these limits on `a'y` tighten any dual, in plain floats. For most columns they do not.
+    /// Whether these limits on `a'y` tighten any dual, in plain floats. For most columns they do
+    /// not.
     fn may_tighten_duals(&self, column: usize, limits: Bounds, duals: &[Interval]) -> bool {
         [1.0, -1.0].into_iter().any(|sign| {
             let limit = limits.times(sign).upper;
@@ -91,7 +92,8 @@ impl Reducer {
             }
             let mut least = 0.0;
             let mut widest: f64 = 0.0;
-            // The upper end of the term that has no lower one. With two such terms, nothing follows.
+            // The upper end of the term that has no lower one. With two such terms, nothing
+            // follows.
             let mut unbounded = None;
             for cell in self.grid.column(column) {
                 let term = duals[cell.index].nominal().times(sign * cell.value);

@@ -118,7 +118,8 @@ impl Reducer {
         let is_too_large = |cell: &&Cell| cell.value.abs() > excess * (1.0 + LEAST_TIGHTENING);
         for cell in cells.iter().filter(is_too_large) {
             let new = Estimate::exact(excess.copysign(cell.value));
-            // The row must say the same as before with the column at the bound that strains it most.
+            // The row must say the same as before with the column at the bound that strains it
+            // most.
             let tight_end = self
                 .columns
                 .interval(cell.index)

@@ -47,7 +47,8 @@ fn parallel_sets<L: Iterator<Item = Cell> + Clone>(
         .chunk_by(|a, b| a.0 == b.0)
         .filter(|group| group.len() > 1)
     {
-        // Equal signatures only make lines likely to be parallel, so each is compared with the first.
+        // Equal signatures only make lines likely to be parallel, so each is compared with the
+        // first.
         let (_, first) = group[0];
         let mut len = 0;
         for cell in cells(first) {

@@ -68,7 +68,8 @@ impl Reducer {
         lies_within(self.implied_bounds(column), self.columns.bounds[column])
     }
 
-    /// Threshold pivoting: the pivot is large for its row, or else for its column and not tiny for its row.
+    /// Threshold pivoting: the pivot is large for its row, or else for its column and not tiny for
+    /// its row.
     pub fn is_stable_pivot(&self, row: usize, column: usize, pivot: f64) -> bool {
         let within = |share: f64| move |cell: Cell| share * cell.value.abs() <= pivot.abs();
         self.grid.row(row).all(within(PIVOT_SHARE))
@@ -76,8 +77,8 @@ impl Reducer {
                 && self.grid.row(row).all(within(PIVOT_SHARE * PIVOT_SHARE)))
     }
 
-    /// How many more entries a substitution adds than it removes, or a bound on that if it is small.
-    /// `marked` has a flag for each row, and is all false before and after.
+    /// How many more entries a substitution adds than it removes, or a bound on that if it is
+    /// small. `marked` has a flag for each row, and is all false before and after.
     fn net_fill(&self, row: usize, column: usize, marked: &mut [bool]) -> isize {
         let row_len = self.grid.row_len(row);
         let column_len = self.grid.column_len(column);

@@ -154,8 +154,8 @@ impl<'a, 'b> Search<'a, 'b> {
         Ok(bound)
     }
 
-    /// Closing a node whose relaxation has failed would cost the whole search its proof. Its children
-    /// keep its bound, and are other linear programs, which most likely solve.
+    /// Closing a node whose relaxation has failed would cost the whole search its proof. Its
+    /// children keep its bound, and are other linear programs, which most likely solve.
     fn split_unsolved(&mut self, monitor: &Monitor) -> Option<[Branch; 2]> {
         self.failures += 1;
         if self.failures > MOST_FAILURES || monitor.limit().is_some() {

@@ -112,7 +112,8 @@ impl History {
             let lost: f64 = (0..count).map(|j| weights[j][S] * product(j, k, Y)).sum();
             weights[k][Y] -= lost;
         }
-        // From the oldest pair on, `beta = y'r / s'y`, and `r` gains `(alpha - beta) s`. It starts as `scale q`.
+        // From the oldest pair on, `beta = y'r / s'y`, and `r` gains `(alpha - beta) s`. It starts
+        // as `scale q`.
         for k in (0..count).rev() {
             let [alpha, y_times_q] = weights[k];
             let older: f64 = (k + 1..count)

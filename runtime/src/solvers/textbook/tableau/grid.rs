@@ -23,8 +23,8 @@ pub(crate) struct Grid<T> {
 
 impl<T: Scalar> Grid<T> {
     /// Starts from unit columns, slacks first, and from artificial ones in rows that have none. For
-    /// the primal method, rows are signed so that the start is feasible. For the dual method, they are
-    /// signed so that slacks are units.
+    /// the primal method, rows are signed so that the start is feasible. For the dual method, they
+    /// are signed so that slacks are units.
     pub fn new(form: &Form, variant: Variant) -> Self {
         let m = form.a().nrows();
         let n = form.a().ncols();

@@ -47,7 +47,8 @@ fn next_move<T: Scalar>(
             .ok_or(Stop::Unbounded(column))
     };
     let needs_phase_one_pivots = variant == Variant::Primal && !grid.objective().is_zero();
-    // An artificial variable that phase one leaves in the basis is driven out, or its row is dropped.
+    // An artificial variable that phase one leaves in the basis is driven out, or its row is
+    // dropped.
     match (grid.in_phase_one, grid.artificial_row()) {
         (true, None) => Ok(Move::StartPhaseTwo),
         (true, Some(_)) if needs_phase_one_pivots => rule
