@@ -1,10 +1,12 @@
 //! Clique merging: grows a row that allows at most one of some binaries, until it covers other such
 //! rows (Achterberg et al. 2020).
 
+use std::cmp::Reverse;
+
 use super::reducer::Reducer;
 use super::{Interval, Reduction};
 use crate::linalg::Estimate;
-use crate::problem::Bounds;
+use crate::problem::{Bounds, Literal};
 
 /// Merging may read this many entries, however small the problem.
 const BASE_ALLOWANCE: usize = 200_000;
@@ -12,28 +14,9 @@ const BASE_ALLOWANCE: usize = 200_000;
 /// Beyond that, it may read each literal of each clique this many times.
 const READS_PER_LITERAL: usize = 20;
 
-/// A binary or its complement.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Literal(usize);
-
-impl Literal {
-    /// The literal that is one where the term with this coefficient is largest.
-    fn of_term(column: usize, coefficient: f64) -> Self {
-        Self(2 * column + usize::from(coefficient < 0.0))
-    }
-
-    fn column(self) -> usize {
-        self.0 / 2
-    }
-
-    fn is_complement(self) -> bool {
-        self.0 % 2 == 1
-    }
-
-    /// Its place in a list of all literals.
-    fn index(self) -> usize {
-        self.0
-    }
+/// The place of a literal in a list of all, where each binary is followed by its complement.
+fn index(literal: Literal) -> usize {
+    2 * literal.column + usize::from(!literal.value)
 }
 
 struct Clique {
@@ -55,12 +38,12 @@ struct Cliques {
 impl Cliques {
     /// Marks every literal that shares a clique with this one, and returns the mark.
     fn mark_neighbours(&mut self, literal: Literal) -> usize {
-        let cliques = self.containing[literal.index()]
+        let cliques = self.containing[index(literal)]
             .iter()
             .map(|&k| &self.list[k].literals);
         self.work += 1 + cliques.clone().map(Vec::len).sum::<usize>();
         for &other in cliques.flatten() {
-            self.marks[other.index()] = self.work;
+            self.marks[index(other)] = self.work;
         }
         self.work
     }
@@ -68,14 +51,14 @@ impl Cliques {
     /// The clique with as many more literals as can greedily be added.
     fn grown(&mut self, clique: usize) -> Vec<Literal> {
         let mut members = self.list[clique].literals.clone();
-        let around = self.containing[members[0].index()]
+        let around = self.containing[index(members[0])]
             .iter()
             .filter(|&&k| k != clique);
         let mut candidates: Vec<Literal> = around
             .flat_map(|&k| self.list[k].literals.iter().copied())
             .collect();
         self.work += candidates.len();
-        candidates.sort_unstable_by(|a, b| b.cmp(a));
+        candidates.sort_unstable_by_key(|&literal| Reverse(index(literal)));
         candidates.dedup();
         let mut next = 0;
         while !candidates.is_empty() {
@@ -85,7 +68,7 @@ impl Cliques {
             }
             let mark = self.mark_neighbours(members[next]);
             candidates.retain(|&other| {
-                self.marks[other.index()] == mark && other.column() != members[next].column()
+                self.marks[index(other)] == mark && other.column != members[next].column
             });
             next += 1;
         }
@@ -96,7 +79,7 @@ impl Cliques {
     fn covered_by(&mut self, members: &[Literal]) -> Vec<usize> {
         let mut touching: Vec<usize> = members
             .iter()
-            .flat_map(|&literal| self.containing[literal.index()].clone())
+            .flat_map(|&literal| self.containing[index(literal)].clone())
             .collect();
         self.work += touching.len();
         touching.sort_unstable();
@@ -127,7 +110,7 @@ impl Reducer {
         let literals: Vec<Literal> = self
             .grid
             .row(row)
-            .map(|cell| Literal::of_term(cell.index, sign * cell.value))
+            .map(|cell| Literal::new(cell.index, sign * cell.value >= 0.0))
             .collect();
         let limits = self
             .rows
@@ -160,8 +143,8 @@ impl Reducer {
         }
         let mut containing = vec![Vec::new(); 2 * self.cost.len()];
         for (k, clique) in list.iter().enumerate() {
-            for literal in &clique.literals {
-                containing[literal.index()].push(k);
+            for &literal in &clique.literals {
+                containing[index(literal)].push(k);
             }
         }
         let literal_count: usize = list.iter().map(|clique| clique.literals.len()).sum();
@@ -194,9 +177,9 @@ impl Reducer {
     fn write_clique(&mut self, row: usize, literals: &[Literal]) {
         while self.grid.pop_from_row(row).is_some() {}
         for &literal in literals {
-            let coefficient = if literal.is_complement() { -1.0 } else { 1.0 };
+            let coefficient = if literal.value { 1.0 } else { -1.0 };
             self.grid
-                .insert(row, literal.column(), Estimate::exact(coefficient));
+                .insert(row, literal.column, Estimate::exact(coefficient));
         }
         let limits = Bounds::new(f64::NEG_INFINITY, 1.0 - complements(literals));
         self.rows.set(row, Interval::given(limits));
@@ -206,8 +189,5 @@ impl Reducer {
 }
 
 fn complements(literals: &[Literal]) -> f64 {
-    literals
-        .iter()
-        .filter(|literal| literal.is_complement())
-        .count() as f64
+    literals.iter().filter(|literal| !literal.value).count() as f64
 }
