@@ -160,38 +160,19 @@ impl Composite<'_> {
 
     /// Shortens the step until the quadratic model at `base` lies above the smooth part.
     fn step(&mut self, base: &Point, first: f64, fixed: bool, to: &mut Point) -> Option<f64> {
-        (0..MOST_HALVINGS)
-            .map(|k| first * 0.5f64.powi(k))
-            .find(|&length| {
-                for (j, x) in to.x.iter_mut().enumerate() {
-                    let moved = base.x[j] - length * base.gradient[j];
-                    *x = self.region.of(j).nearest(
-                        self.penalties
-                            .get(j)
-                            .map_or(moved, |penalty| penalty.shrink(moved, length)),
-                    );
-                }
-                if !self.evaluate(to) {
-                    return false;
-                }
-                let mut linear = 0.0;
-                let mut squared = 0.0;
-                let mut bend = 0.0;
-                for j in 0..to.x.len() {
-                    let d = to.x[j] - base.x[j];
-                    linear += base.gradient[j] * d;
-                    squared += d * d;
-                    bend += (to.gradient[j] - base.gradient[j]) * d;
-                }
-                // Where values differ only by rounding, the gradients tell the curvature.
-                let rise = to.value - base.value;
-                let excess = if rise.abs() <= VALUE_ROUNDING * base.value.abs() {
-                    0.5 * bend
-                } else {
-                    rise - linear
-                };
-                fixed || excess <= 0.5 * squared / length
-            })
+        for halvings in 0..MOST_HALVINGS {
+            let length = first * 0.5f64.powi(halvings);
+            for (j, x) in to.x.iter_mut().enumerate() {
+                let moved = base.x[j] - length * base.gradient[j];
+                let penalty = self.penalties.get(j);
+                let shrunk = penalty.map_or(moved, |penalty| penalty.shrink(moved, length));
+                *x = self.region.of(j).nearest(shrunk);
+            }
+            if self.evaluate(to) && (fixed || is_below_quadratic_model(base, to, length)) {
+                return Some(length);
+            }
+        }
+        None
     }
 }
 
@@ -199,4 +180,26 @@ fn copy(from: &Point, to: &mut Point) {
     to.x.copy_from_slice(&from.x);
     to.gradient.copy_from_slice(&from.gradient);
     to.value = from.value;
+}
+
+/// Whether `f(to) <= f(base) + g'd + d'd / (2 length)`, for the step `d` and the gradient `g` at
+/// `base`.
+fn is_below_quadratic_model(base: &Point, to: &Point, length: f64) -> bool {
+    let mut linear = 0.0;
+    let mut squared = 0.0;
+    let mut curvature = 0.0;
+    for j in 0..to.x.len() {
+        let d = to.x[j] - base.x[j];
+        linear += base.gradient[j] * d;
+        squared += d * d;
+        curvature += (to.gradient[j] - base.gradient[j]) * d;
+    }
+    // Where values differ only by rounding, the gradients tell the curvature.
+    let rise = to.value - base.value;
+    let excess = if rise.abs() <= VALUE_ROUNDING * base.value.abs() {
+        0.5 * curvature
+    } else {
+        rise - linear
+    };
+    excess <= 0.5 * squared / length
 }
