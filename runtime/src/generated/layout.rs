@@ -3,8 +3,7 @@
 use std::ops::Range;
 
 use crate::model::keys::Labels;
-use crate::problem::Kink;
-use crate::problem::{Names, hash_of};
+use crate::problem::{Kink, Names, hash_of};
 use crate::stated::kinks::KinkTerm;
 
 /// How the members of a statement are told apart.

@@ -5,8 +5,7 @@ use super::linear::{self, Flaw};
 use super::whole;
 use crate::eval::Evaluation;
 use crate::linalg::merged;
-use crate::problem::Kink;
-use crate::problem::{Domain, LinearProblem};
+use crate::problem::{Domain, Kink, LinearProblem};
 use crate::stated::{Constraint, Stated};
 
 /// A model's values at a feasible point.

@@ -8,8 +8,7 @@ use super::{Section, is_infinity};
 use crate::io::numbers::{not_binary, truth};
 use crate::io::{Contents, Mistake, as_bound, quoted};
 use crate::linalg::{all_finite, merged};
-use crate::problem::Literal;
-use crate::problem::{Bounds, Domain, UniqueNames};
+use crate::problem::{Bounds, Domain, Literal, UniqueNames};
 
 pub(super) struct Reader<'a> {
     pub tokens: Tokens<'a>,

@@ -6,8 +6,7 @@ use super::fields::Layout;
 use crate::io::numbers::{not_binary, truth};
 use crate::io::{Contents, Mistake, bound, coefficient, quoted};
 use crate::linalg::SparseMatrix;
-use crate::problem::Literal;
-use crate::problem::{Bounds, Domain, LinearProblem, ListedNames, Sense};
+use crate::problem::{Bounds, Domain, LinearProblem, ListedNames, Literal, Sense};
 
 type Parsed<T = ()> = Result<T, String>;
 

@@ -7,8 +7,7 @@
 use super::bounds::range_of;
 use super::{HelperRow, Lowered, MissingBound};
 use crate::linalg::{DATA_ERROR, merged};
-use crate::problem::Kink;
-use crate::problem::{Bounds, Domain, Enforcement, Indicator, Literal};
+use crate::problem::{Bounds, Domain, Enforcement, Indicator, Kink, Literal};
 
 /// The search gets no big-M beyond this many times the largest coefficient of its row. The
 /// simplex method could no longer see the other terms, so branching enforces the row alone.

@@ -7,8 +7,7 @@ use std::collections::BTreeMap;
 
 use super::Lowered;
 use crate::linalg::Estimate;
-use crate::problem::Kink;
-use crate::problem::{Bounds, Literal};
+use crate::problem::{Bounds, Kink, Literal};
 use crate::reformulate::presolve::{Activity, Interval};
 
 /// Bounds are passed along rows this many times at most.
