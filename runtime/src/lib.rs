@@ -70,15 +70,15 @@ pub mod __private {
 pub use explain::point::{PointAnalysis, PointKind};
 pub use explain::ranging::OtherOptima;
 pub use explain::{
-    Certified, Conflict, DualityCheck, Evaluator, Hessian, KktAnalysis, Relaxation, SecondOrder,
-    Sensitivity,
+    Certified, Conflict, Convexity, DualityCheck, Evaluator, Hessian, KktAnalysis, Relaxation,
+    SecondOrder, Sensitivity,
 };
 pub use linalg::SparseMatrix;
 pub use linalg::exact::elimination::Elimination;
 pub use linalg::exact::{Rational, Scalar};
 pub use model::{
-    Constraint, Family, FamilyIter, FamilyKey, Hooks, Key, LinearProgram, Model, Observed,
-    Solution, Solved, Variable, Verdict, closure,
+    Constraint, Family, FamilyIter, FamilyKey, FormSolution, Hooks, Key, LinearProgram, Model,
+    Observed, Reformulation, Solution, Solved, Variable, Verdict, closure,
 };
 pub use monitor::{Cancel, Limit, Progress, Trace};
 pub use nalgebra;
@@ -93,6 +93,7 @@ pub use report::inspection::Inspection;
 pub use report::page::Report;
 pub use report::steps::Style;
 pub use solve::{Solver, class};
+pub use teach::elimination::Inversion;
 pub use teach::steps::{BasicSolution, Run, RunEnd, Step};
 pub use teach::{game, structure};
 

@@ -32,9 +32,13 @@ fn d1_branch_and_bound_in_each_order() {
         .unwrap()
         .trace()
         .to_string();
-    assert!(
-        tree.starts_with("root: 17.677419, branched\n  x >= 2: 17, branched\n"),
-        "{tree}"
+    let words = |line: &str| line.split_whitespace().collect::<Vec<_>>().join(" ");
+    assert_eq!(
+        tree.lines().skip(1).take(2).map(words).collect::<Vec<_>>(),
+        [
+            "root 1 (1.54839, 4.03226) 17.6774 branched",
+            "x >= 2 2 1 (2, 3.75) 17 branched"
+        ]
     );
     assert_close!(
         [model.relax().unwrap().solve().unwrap().objective()],
@@ -69,10 +73,10 @@ fn d3_gomory_cuts_alone() {
             .trace();
     let best = model.solve_with(GomoryCuts::default()).unwrap();
     assert_eq!((best.x, best.y, best.nodes()), (1, 1, 0));
-    assert!(
-        best.trace()
-            .to_string()
-            .starts_with("1/4 a_slack + 1/4 b_slack >= 1/2\n")
+    let first_cut = best.trace().iter().find(|step| step.cut().is_some());
+    assert_eq!(
+        first_cut.unwrap().note(),
+        "1/4 a_slack + 1/4 b_slack >= 1/2"
     );
     assert_close!([model.relax().unwrap().solve().unwrap().objective()], [1.5]);
 }

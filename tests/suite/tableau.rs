@@ -56,6 +56,7 @@ inverse  a     b  value      y
 a_slack  1  -3/4    300  [5/4]
 x        0   1/4    100    1/4
 prices   0     1    400      1
+reduced costs: y 1, b_slack -1
 ";
     for (style, table) in [
         (Style::Tableau, tableau),

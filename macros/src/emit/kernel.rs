@@ -58,6 +58,7 @@ pub fn kernel(
         (false, true) => quote!(Smooth),
         (false, false) => quote!(Quadratic),
     };
+    let formula = formula(graph, value);
     let function = |outputs: &[Id]| function(graph, outputs, sources.len(), parameters);
     let value = function(&[value]);
     let gradient = function(&gradient);
@@ -76,6 +77,7 @@ pub fn kernel(
             shape: #private::Shape::#shape,
             pairs: &[#(#pairs),*],
             roots: &[#(#root_inputs),*],
+            formula: #formula,
             value: #value,
             gradient: #gradient,
             hessian: #hessian,
@@ -83,6 +85,52 @@ pub fn kernel(
         };
         __OPTIFORM_KERNEL
     })
+}
+
+/// The steps to a value, as a slice of `Operation`s.
+fn formula(graph: &Graph, value: Id) -> TokenStream {
+    let private = private();
+    let needed = graph.needed_for(&[value]);
+    let step = |&id: &Id| {
+        let op = graph.op(id);
+        let operands = op
+            .operands()
+            .into_iter()
+            .map(|operand| needed.partition_point(|&earlier| earlier < operand));
+        let operands = quote!(#(#operands),*);
+        match op {
+            Op::Constant(bits) => {
+                let value = literal(f64::from_bits(bits));
+                quote!(Constant(#value))
+            }
+            Op::Input(k) => quote!(Input(#k)),
+            Op::Parameter(k) => quote!(Parameter(#k)),
+            Op::Add(..) => quote!(Add(#operands)),
+            Op::Subtract(..) => quote!(Subtract(#operands)),
+            Op::Multiply(..) => quote!(Multiply(#operands)),
+            Op::Divide(..) => quote!(Divide(#operands)),
+            Op::Negate(_) => quote!(Negate(#operands)),
+            Op::WholePower(_, exponent) => quote!(WholePower(#operands, #exponent)),
+            Op::Power(..) => quote!(Power(#operands)),
+            Op::Apply(function, _) => {
+                let name = function.name();
+                quote!(Call(#name, #operands))
+            }
+            Op::Root(_) => quote!(Call("sqrt", #operands)),
+            Op::Atan2(..) => quote!(CallWithTwo("atan2", #operands)),
+            Op::Max(..) => quote!(CallWithTwo("max", #operands)),
+            Op::Min(..) => quote!(CallWithTwo("min", #operands)),
+            Op::LowerPower(..)
+            | Op::AtLeast(..)
+            | Op::Sign(_)
+            | Op::ReciprocalOrZero(_)
+            | Op::Guarded(..) => {
+                unreachable!("only derivatives have this operation")
+            }
+        }
+    };
+    let steps = needed.iter().map(step);
+    quote!(&[#(#private::Operation::#steps),*])
 }
 
 /// A closure that computes the outputs for each member of a block.

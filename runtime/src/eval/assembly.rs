@@ -60,7 +60,7 @@ impl Assembly {
         slots: Slots,
     ) -> Self {
         let reads_variable =
-            |stream: &Stream| groups[stream.group].kernel.inputs[stream.input] == Source::Variable;
+            |stream: &Stream| groups[stream.group].sources[stream.input] == Source::Variable;
         let direct = streams
             .iter()
             .filter(|stream| reads_variable(stream))
@@ -117,7 +117,7 @@ impl Assembly {
             .take_while(|stream| stream.group == index)
         {
             let partials = &outputs[stream.output][..tuples.len()];
-            if group.kernel.inputs[stream.input] == Source::Variable {
+            if group.sources[stream.input] == Source::Variable {
                 stream
                     .rows
                     .scatter(tuples.start, partials, &mut self.matrix.values);

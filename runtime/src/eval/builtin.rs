@@ -1,5 +1,6 @@
 //! Kernels on slots that the runtime knows by name, so that solvers can treat them specially.
 
+use super::kernel::Operation::{self, Call, CallWithTwo, Input, Multiply, Parameter};
 use super::kernel::{Kernel, Shape, Source, reciprocal_or_zero, sign};
 
 /// Each is multiplied by its one parameter.
@@ -20,6 +21,7 @@ const IDENTITY: Kernel = Kernel {
     shape: Shape::Builtin(Builtin::Identity),
     pairs: &[],
     roots: &[],
+    formula: &[Input(0), Parameter(0), Multiply(1, 0)],
     value: |block| block.map(|[a], [s]| [s * a]),
     gradient: |block| block.map(|[a], [s]| [s * a, s]),
     hessian: |_| {},
@@ -28,6 +30,7 @@ const IDENTITY: Kernel = Kernel {
 
 const ABS: Kernel = Kernel {
     shape: Shape::Builtin(Builtin::Abs),
+    formula: &[Input(0), Call("abs", 0), Parameter(0), Multiply(2, 1)],
     value: |block| block.map(|[a], [s]| [s * a.abs()]),
     gradient: |block| block.map(|[a], [s]| [s * a.abs(), s * sign(a)]),
     ..IDENTITY
@@ -35,6 +38,7 @@ const ABS: Kernel = Kernel {
 
 const ROOT: Kernel = Kernel {
     shape: Shape::Builtin(Builtin::Root),
+    formula: &[Input(0), Call("sqrt", 0), Parameter(0), Multiply(2, 1)],
     pairs: &[(0, 0)],
     value: |block| block.map(|[a], [s]| [s * a.sqrt()]),
     gradient: |block| block.map(|[a], [s]| [s * a.sqrt(), 0.5 * s * reciprocal_or_zero(a.sqrt())]),
@@ -54,6 +58,13 @@ fn pick(first: bool, a: f64, b: f64, scale: f64) -> [f64; 3] {
 const MAX: Kernel = Kernel {
     inputs: &[Source::Slot; 2],
     shape: Shape::Builtin(Builtin::Max),
+    formula: &[
+        Input(0),
+        Input(1),
+        CallWithTwo("max", 0, 1),
+        Parameter(0),
+        Multiply(3, 2),
+    ],
     value: |block| block.map(|[a, b], [s]| [pick(a >= b, a, b, s)[0]]),
     gradient: |block| block.map(|[a, b], [s]| pick(a >= b, a, b, s)),
     ..IDENTITY
@@ -61,13 +72,29 @@ const MAX: Kernel = Kernel {
 
 const MIN: Kernel = Kernel {
     shape: Shape::Builtin(Builtin::Min),
+    formula: &[
+        Input(0),
+        Input(1),
+        CallWithTwo("min", 0, 1),
+        Parameter(0),
+        Multiply(3, 2),
+    ],
     value: |block| block.map(|[a, b], [s]| [pick(a <= b, a, b, s)[0]]),
     gradient: |block| block.map(|[a, b], [s]| pick(a <= b, a, b, s)),
     ..MAX
 };
 
+pub(super) const PRODUCT_FORMULA: &[Operation] = &[
+    Input(0),
+    Input(1),
+    Multiply(0, 1),
+    Parameter(0),
+    Multiply(3, 2),
+];
+
 const PRODUCT: Kernel = Kernel {
     shape: Shape::Builtin(Builtin::Product),
+    formula: PRODUCT_FORMULA,
     pairs: &[(1, 0)],
     value: |block| block.map(|[a, b], [s]| [s * a * b]),
     gradient: |block| block.map(|[a, b], [s]| [s * a * b, s * b, s * a]),

@@ -66,7 +66,7 @@ impl Curvature {
     fn index(&mut self, group: &Group, tuple: usize, input: usize) -> usize {
         let key = InputOfTarget {
             target: (group.target, group.targets.get(tuple)),
-            input: (group.kernel.inputs[input], group.inputs[input].get(tuple)),
+            input: (group.sources[input], group.inputs[input].get(tuple)),
         };
         let next = self.indices.len();
         *self.indices.entry(key).or_insert(next)
@@ -109,7 +109,7 @@ impl<'a> Evaluation<'a> {
                 let outputs = self
                     .lanes
                     .run(group, group.kernel.gradient, &tuples, values);
-                for (input, &source) in group.kernel.inputs.iter().enumerate() {
+                for (input, &source) in group.sources.iter().enumerate() {
                     if source != Source::Slot {
                         continue;
                     }
@@ -154,7 +154,7 @@ impl<'a> Evaluation<'a> {
                         return false;
                     }
                     let is_linear = |input: usize| {
-                        group.kernel.inputs[input] == Source::Variable
+                        group.sources[input] == Source::Variable
                             || is_linear_slot[group.inputs[input].get(tuple)]
                     };
                     for (&(a, b), lane) in group.kernel.pairs.iter().zip(&*outputs) {

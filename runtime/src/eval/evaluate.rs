@@ -101,7 +101,7 @@ pub(crate) struct Evaluation<'a> {
 impl<'a> Evaluation<'a> {
     pub fn new(linear: &'a LinearProblem, graph: &'a Graph) -> Self {
         let band = |group: &Group| {
-            let inputs = group.inputs.iter().zip(group.kernel.inputs);
+            let inputs = group.inputs.iter().zip(group.sources.iter());
             let tracks =
                 inputs.map(|(track, &source)| (source == Source::Variable).then_some(track));
             Band::of(group.len, tracks)
@@ -248,7 +248,7 @@ impl<'a> Evaluation<'a> {
                 }
                 for (input, track) in group.inputs.iter().enumerate() {
                     let partials = &outputs[1 + input][..tuples.len()];
-                    match (group.kernel.inputs[input], &mut gradient) {
+                    match (group.sources[input], &mut gradient) {
                         (Source::Slot, _) => track.scatter(tuples.start, partials, adjoints),
                         (Source::Variable, Some(totals)) => {
                             totals.add(track, tuples.start, partials)

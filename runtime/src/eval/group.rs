@@ -1,5 +1,6 @@
 //! One kernel with all the tuples that it applies to.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use super::Builtin;
@@ -28,6 +29,8 @@ pub(crate) struct Group {
     /// The slot or the row of each tuple.
     pub targets: Track,
     pub inputs: Vec<Track>,
+    /// Where each input is read. It is as the kernel says, until variables are substituted.
+    pub sources: Cow<'static, [Source]>,
     pub parameters: Vec<Series>,
 }
 
@@ -42,7 +45,16 @@ impl Group {
             len: 0,
             targets: Track::EMPTY,
             inputs,
+            sources: Cow::Borrowed(kernel.inputs),
             parameters,
+        }
+    }
+
+    /// A group without tuples, which can take those of this one.
+    pub fn emptied(&self, target: Target) -> Self {
+        Self {
+            sources: self.sources.clone(),
+            ..Self::new(self.kernel, self.statement, target)
         }
     }
 
@@ -71,7 +83,7 @@ impl Group {
     }
 
     pub(super) fn reads_slots(&self) -> bool {
-        self.kernel.inputs.contains(&Source::Slot)
+        self.sources.contains(&Source::Slot)
     }
 
     pub(super) fn is_kink(&self) -> bool {
@@ -145,7 +157,11 @@ impl Lanes {
         let gathered = aligned(&mut self.gathered);
         let outputs = &mut aligned(&mut self.outputs)[1..];
         let (for_inputs, for_parameters) = gathered.split_at_mut(group.inputs.len());
-        for ((track, &source), lane) in group.inputs.iter().zip(group.kernel.inputs).zip(for_inputs)
+        for ((track, &source), lane) in group
+            .inputs
+            .iter()
+            .zip(group.sources.iter())
+            .zip(for_inputs)
         {
             if track.run(first).is_none() {
                 track.gather(first, values.of(source), &mut lane[..len]);

@@ -62,14 +62,14 @@ fn with_gradient<T>(
     visit: impl FnOnce(&[u32], &[f64]) -> T,
 ) -> T {
     let index = group.inputs[input].get(tuple);
-    match group.kernel.inputs[input] {
+    match group.sources[input] {
         Source::Variable => visit(&[index as u32], &[1.0]),
         Source::Slot => visit(slots.row_slices(index).0, slots.row_slices(index).1),
     }
 }
 
 fn is_direct(group: &Group, (a, b): (usize, usize)) -> bool {
-    group.kernel.inputs[a] == Source::Variable && group.kernel.inputs[b] == Source::Variable
+    group.sources[a] == Source::Variable && group.sources[b] == Source::Variable
 }
 
 fn entry(group: &Group, (a, b): (usize, usize), tuple: usize) -> (usize, usize) {

@@ -29,6 +29,23 @@ pub enum Shape {
     Builtin(Builtin),
 }
 
+/// One step of a formula. An operand is the place of an earlier step.
+#[derive(Clone, Copy)]
+pub enum Operation {
+    Constant(f64),
+    Input(usize),
+    Parameter(usize),
+    Add(usize, usize),
+    Subtract(usize, usize),
+    Multiply(usize, usize),
+    Divide(usize, usize),
+    Negate(usize),
+    WholePower(usize, i32),
+    Power(usize, usize),
+    Call(&'static str, usize),
+    CallWithTwo(&'static str, usize, usize),
+}
+
 pub struct Kernel {
     pub inputs: &'static [Source],
     pub parameters: usize,
@@ -37,6 +54,8 @@ pub struct Kernel {
     pub pairs: &'static [(usize, usize)],
     /// If the formula is a sum of squares, the inputs that each root depends on.
     pub roots: &'static [&'static [usize]],
+    /// The value, for printing. It is that of the last step.
+    pub formula: &'static [Operation],
     /// Gives the value.
     pub value: fn(Block),
     /// Gives the value, and the derivative by each input.
@@ -92,7 +111,7 @@ impl<'a> Block<'a> {
     #[inline]
     fn input(&self, k: usize) -> &'a [f64] {
         match self.group.inputs[k].run(self.first) {
-            Some(start) => &self.values.of(self.group.kernel.inputs[k])[start..],
+            Some(start) => &self.values.of(self.group.sources[k])[start..],
             None => &self.gathered[k],
         }
     }

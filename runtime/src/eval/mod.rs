@@ -15,9 +15,9 @@ mod first_order;
 mod group;
 mod hessian;
 mod kernel;
-
 mod product;
 mod quadratic;
+mod rewrite;
 mod track;
 mod views;
 
@@ -25,7 +25,7 @@ pub use builtin::Builtin;
 pub(crate) use evaluate::{Evaluation, Weights};
 pub(crate) use group::{Group, Target};
 pub use kernel::{
-    Block, Kernel, Shape, Source, guarded_product, lower_power, reciprocal_or_zero, sign,
+    Block, Kernel, Operation, Shape, Source, guarded_product, lower_power, reciprocal_or_zero, sign,
 };
 pub(crate) use views::{Equations, Minimized, Squares};
 

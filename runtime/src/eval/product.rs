@@ -18,7 +18,7 @@ fn along(
     lane: &[f64],
     into: &mut [f64],
 ) {
-    group.inputs[input].gather(tuples.start, direction.of(group.kernel.inputs[input]), into);
+    group.inputs[input].gather(tuples.start, direction.of(group.sources[input]), into);
     for (rate, &factor) in into.iter_mut().zip(lane) {
         *rate = guarded_product(*rate, factor);
     }
@@ -49,7 +49,7 @@ impl Evaluation<'_> {
         {
             let mut add =
                 |input: usize, first: usize, amounts: &[f64], adjoint_rates: &mut [f64]| {
-                    let into = if group.kernel.inputs[input] == Source::Slot {
+                    let into = if group.sources[input] == Source::Slot {
                         adjoint_rates
                     } else {
                         &mut *product

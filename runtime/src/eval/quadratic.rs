@@ -1,6 +1,7 @@
 //! A quadratic objective as terms of the graph, and as a matrix.
 
 use super::Graph;
+use super::builtin::PRODUCT_FORMULA;
 use super::evaluate::{Evaluation, Weights};
 use super::group::{Group, Target};
 use super::kernel::{Kernel, Shape, Source};
@@ -13,6 +14,7 @@ static PAIR: Kernel = Kernel {
     shape: Shape::Quadratic,
     pairs: &[(1, 0)],
     roots: &[],
+    formula: PRODUCT_FORMULA,
     value: |block| block.map(|[a, b], [s]| [s * a * b]),
     gradient: |block| block.map(|[a, b], [s]| [s * a * b, s * b, s * a]),
     hessian: |block| block.map(|[_, _], [s]| [s]),
@@ -36,7 +38,7 @@ impl Evaluation<'_> {
     /// they are summed in twice the precision.
     pub fn accurate_gradient(&mut self, x: &[f64]) -> (f64, Vec<f64>) {
         let group = match &self.graph.groups[..] {
-            [group] if std::ptr::eq(group.kernel, &PAIR) => group,
+            [group] if std::ptr::eq(group.kernel, &PAIR) && !group.reads_slots() => group,
             _ => {
                 let mut gradient = vec![0.0; x.len()];
                 let value = self.gradient(x, Weights::OBJECTIVE, &mut gradient);

@@ -6,14 +6,14 @@ use crate::linalg::exact::{Arithmetic, Rational};
 use crate::model::{Model, Solved};
 use crate::monitor::{Limit, Monitor};
 use crate::outcome::{Error, NonConvergence};
-use crate::problem::{Conclusion, Domain, LinearProblem, Names};
+use crate::problem::{Conclusion, Domain, LinearProblem, Names, declared};
 use crate::reformulate::lowering::Formulation;
 use crate::solve::Options;
 use crate::solve::driver::Request;
 use crate::solve::integer::search_end::{Evidence, no_whole_values};
 use crate::solve::integer::{Engine, solve_integer};
 use crate::solve::job::Job;
-use crate::solve::linear_result::declared;
+
 use crate::solve::requirements;
 use crate::solvers::Simplex;
 use crate::solvers::exact::integer::Prover;

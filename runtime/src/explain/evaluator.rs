@@ -4,7 +4,7 @@ use nalgebra::DMatrix;
 
 use super::point::PointAnalysis;
 use crate::eval::{Evaluation, Weights};
-use crate::linalg::{SparseMatrix, all_finite, dot};
+use crate::linalg::{SparseMatrix, all_finite, dot, max_abs};
 use crate::model::{Model, Solved};
 use crate::outcome::Error;
 use crate::reformulate::lowering::{Formulation, Lowered};
@@ -14,7 +14,7 @@ const MOST_ANALYZED: usize = 3000;
 
 /// Exact derivatives of a model. Points list the variables in declaration order.
 ///
-/// Nothing is allocated, except on the first call for a Jacobian or a Hessian. Each call
+/// Values and derivatives allocate only on the first call for a Jacobian or a Hessian. Each call
 /// fails with [`Error::InvalidModel`] if a slice has the wrong length.
 ///
 /// ```
@@ -165,10 +165,23 @@ impl Evaluator<'_> {
         self.gradient(x).map(|gradient| dot(gradient, direction))
     }
 
-    /// The second derivative of the objective at `x + t * direction`, by `t` at zero.
+    /// The second derivative of the objective at `x + t * direction`, by `t` at zero: `d'Hd`.
     pub fn curvature(&mut self, x: &[f64], direction: &[f64]) -> Result<f64, Error> {
         self.hessian_product(x, direction)
             .map(|product| dot(product, direction))
+    }
+
+    /// The curvature per unit of length, `d'Hd / d'd`. It lies between the Hessian's least and
+    /// greatest eigenvalue. A direction of zero is an error.
+    pub fn unit_curvature(&mut self, x: &[f64], direction: &[f64]) -> Result<f64, Error> {
+        self.check(direction)?;
+        let size = max_abs(direction);
+        if !(size > 0.0 && all_finite(direction)) {
+            return Err(Error::invalid("a direction must be finite, and not zero"));
+        }
+        // At a size of one, no square overflows or vanishes.
+        let scaled: Vec<f64> = direction.iter().map(|entry| entry / size).collect();
+        Ok(self.curvature(x, &scaled)? / dot(&scaled, &scaled))
     }
 
     /// The second-derivative test, for at most 3,000 variables.
@@ -182,7 +195,7 @@ impl Evaluator<'_> {
         let tolerance = self.tolerance;
         match self.gradient(x)? {
             gradient if all_finite(gradient) && all_finite(hessian.as_slice()) => {
-                Ok(PointAnalysis::new(x, gradient, &hessian, tolerance))
+                Ok(PointAnalysis::new(x, gradient, hessian, tolerance))
             }
             _ => Err(Error::invalid(
                 "the objective's derivatives are not finite at this point",

@@ -2,9 +2,10 @@
 
 mod certify;
 mod conflict;
+mod convexity;
 mod duality;
 mod evaluator;
-mod kkt;
+pub(crate) mod kkt;
 pub(crate) mod point;
 pub(crate) mod ranging;
 mod relaxation;
@@ -12,6 +13,7 @@ mod sensitivity;
 
 pub use certify::Certified;
 pub use conflict::Conflict;
+pub use convexity::Convexity;
 pub use duality::DualityCheck;
 pub use evaluator::{Evaluator, Hessian};
 pub use kkt::{KktAnalysis, SecondOrder};

@@ -8,6 +8,9 @@ use crate::problem::smooth::weighted_slope;
 /// An eigenvalue below this share of the largest has no certain sign.
 const ZERO_EIGENVALUE: f64 = 1e-10;
 
+/// A smaller entry of an eigenvector has no certain sign.
+const ZERO_ENTRY: f64 = 1e-10;
+
 /// The result of the second-derivative test.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -27,13 +30,14 @@ pub enum PointKind {
 /// The objective around a point, without regard to constraints or bounds.
 #[derive(Clone, Debug)]
 pub struct PointAnalysis {
+    hessian: DMatrix<f64>,
     eigenvalues: Vec<f64>,
     kind: PointKind,
 }
 
 impl PointAnalysis {
     /// The gradient and the Hessian must be finite.
-    pub(crate) fn new(x: &[f64], gradient: &[f64], hessian: &DMatrix<f64>, tolerance: f64) -> Self {
+    pub(crate) fn new(x: &[f64], gradient: &[f64], hessian: DMatrix<f64>, tolerance: f64) -> Self {
         let mut eigenvalues = if x.is_empty() {
             Vec::new()
         } else {
@@ -60,12 +64,34 @@ impl PointAnalysis {
             (_, negative) if negative == x.len() => PointKind::Maximum,
             _ => PointKind::Undecided,
         };
-        Self { eigenvalues, kind }
+        Self {
+            hessian,
+            eigenvalues,
+            kind,
+        }
     }
 
     /// The Hessian's eigenvalues, in rising order.
     pub fn eigenvalues(&self) -> &[f64] {
         &self.eigenvalues
+    }
+
+    /// Works out a column for each of the [`eigenvalues`](Self::eigenvalues). They are orthogonal
+    /// and of length one, and the first entry of each that is not zero is positive.
+    pub fn eigenvectors(&self) -> DMatrix<f64> {
+        if self.hessian.is_empty() {
+            return self.hessian.clone();
+        }
+        let eigen = self.hessian.clone().symmetric_eigen();
+        let mut order: Vec<usize> = (0..self.eigenvalues.len()).collect();
+        sort_by_number(&mut order, |&k| eigen.eigenvalues[k]);
+        let mut vectors = eigen.eigenvectors.select_columns(&order);
+        for mut vector in vectors.column_iter_mut() {
+            let first = vector.iter().find(|entry| entry.abs() > ZERO_ENTRY);
+            let sign = first.map_or(1.0, |entry| entry.signum());
+            vector.apply(|entry| *entry = sign * *entry + 0.0);
+        }
+        vectors
     }
 
     /// The largest eigenvalue over the smallest, in magnitude. Infinite for a singular Hessian.

@@ -12,7 +12,8 @@ mod reader;
 mod separation;
 
 pub use crate::eval::{
-    Block, Builtin, Kernel, Shape, Source, guarded_product, lower_power, reciprocal_or_zero, sign,
+    Block, Builtin, Kernel, Operation, Shape, Source, guarded_product, lower_power,
+    reciprocal_or_zero, sign,
 };
 pub use crate::model::hooks::{Hooks, Lazy};
 pub use crate::model::keys::{KeyList, KeyTuple, Keys, Labels};

@@ -14,8 +14,8 @@ use crate::model::{LinearProgram, Model, Solved};
 use crate::outcome::{Error, FileError};
 use crate::problem::{LinearProblem, ListedNames};
 use crate::solve::requirements;
-pub(crate) use numbers::rounded;
 use numbers::{LONGEST_NAME, as_bound, bound, check_bounds, coefficient, number, quoted};
+pub(crate) use numbers::{rounded, rounded_to};
 use output::Output;
 
 /// What is wrong with a text, and on which line.

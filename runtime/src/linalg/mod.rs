@@ -1,5 +1,6 @@
 //! Sparse matrices, factorizations and vector kernels.
 
+pub(crate) mod dense;
 mod estimate;
 pub(crate) mod exact;
 pub(crate) mod kkt;

@@ -7,7 +7,7 @@ use super::hooks::Hooks;
 use super::{LinearProgram, Solved};
 use crate::monitor::Progress;
 use crate::outcome::{Error, Summary};
-use crate::problem::{Bounds, Domain, LinearProblem, ListedNames, Names};
+use crate::problem::{Domain, LinearProblem, ListedNames, Names};
 use crate::reformulate::lowering::{Formulation, Lowered};
 use crate::reformulate::textbook::{Form, Shape};
 use crate::solve::classify::Automatic;
@@ -81,7 +81,8 @@ impl<S: Solved, H> Model<S, H> {
         self.form(Shape::Standard)
     }
 
-    /// The model as `max c'x` with `Ax = b` and `x >= 0`.
+    /// The model as `max c'x` with `Ax = b` and `x >= 0`. A nonlinear model has
+    /// [`nonlinear_equational_form`](Self::nonlinear_equational_form).
     ///
     /// # Errors
     /// If the model is invalid, or is not linear in real variables.
@@ -118,27 +119,8 @@ impl<S: Solved, H> Model<S, H> {
 
     fn form(&self, shape: Shape) -> Result<Form, Error> {
         let lowered = self.continuous_rows("a textbook form")?;
-        let problem = lowered.problem();
-        let is_unreachable =
-            |bounds: &Bounds| bounds.lower == f64::INFINITY || bounds.upper == f64::NEG_INFINITY;
-        let column = problem
-            .columns
-            .iter()
-            .position(is_unreachable)
-            .map(|j| lowered.column(j));
-        let row = || {
-            problem
-                .rows
-                .iter()
-                .position(is_unreachable)
-                .map(|i| lowered.describe_row(i))
-        };
-        match column.or_else(row) {
-            Some(name) => Err(Error::invalid(format!(
-                "{name} must be infinite, which no form can express"
-            ))),
-            None => Ok(Form::new(problem, &lowered, shape)),
-        }
+        requirements::reachable_limits(&lowered)?;
+        Ok(Form::new(lowered.problem(), &lowered, shape))
     }
 }
 
@@ -189,6 +171,16 @@ impl<S: Solved, H> Model<S, H> {
         let lowered = self.linear_rows(needed_by)?;
         requirements::no_integers(lowered.problem(), &lowered, needed_by)?;
         Ok(lowered)
+    }
+
+    /// The point that a solve starts from, by column.
+    pub(crate) fn start(&self) -> Vec<f64> {
+        let mut start = self
+            .options
+            .hints
+            .start(&self.stated, &self.stated.linear.columns);
+        self.stated.kinks.evaluate(&mut start);
+        start
     }
 
     /// A user's point, which has a value per variable, as one with a value per column. It may have

@@ -51,15 +51,11 @@ impl LinearProgram {
     }
 
     /// The problem's indicators become implications.
-    pub(crate) fn named(mut problem: LinearProblem, names: ListedNames) -> Self {
-        let mut indicators = std::mem::take(&mut problem.indicators);
-        indicators.sort_by_key(|indicator| indicator.row);
-        let mut stated = Stated::of_linear(problem);
-        for indicator in indicators {
-            stated.linear.rows[indicator.row] = indicator.limits;
-            stated.logic.push(indicator.row, Some(indicator.switch), []);
-        }
-        Self::from_parts(stated, Arc::new(names))
+    pub(crate) fn named(problem: LinearProblem, names: ListedNames) -> Self {
+        Self::from_parts(
+            Stated::of_linear(problem).with_indicators_as_logic(),
+            Arc::new(names),
+        )
     }
 
     /// The helper columns and rows become variables and constraints.

@@ -2,8 +2,10 @@
 
 mod cancel;
 mod convergence;
+mod detail;
 mod progress;
 mod statistics;
+mod trace;
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
@@ -11,9 +13,11 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 pub use cancel::Cancel;
+pub(crate) use detail::{InForm, MOST_ENTRIES, Quantity, Subject};
+pub use progress::Progress;
 pub(crate) use progress::{Fate, TreeNode, relative_gap};
-pub use progress::{Progress, Trace};
 pub(crate) use statistics::{Part, Role, Statistics, Tally};
+pub use trace::Trace;
 
 /// What ended a solve early.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -241,8 +245,14 @@ impl<'a> Monitor<'a> {
         self.limits.iterations.is_some()
     }
 
-    pub fn keep_trace(&mut self) {
-        self.trace = Some(Trace::default());
+    /// `variables` are the column and the name of each one that the trace is to show.
+    pub fn keep_trace(&mut self, variables: Vec<(usize, String)>) {
+        self.trace = Some(Trace::of_variables(variables));
+    }
+
+    /// Whether details that take work to find would be kept.
+    pub fn is_tracing(&self) -> bool {
+        self.trace.is_some()
     }
 
     pub fn take_trace(&mut self) -> Trace {

@@ -1,12 +1,10 @@
-//! The state of a solver after one iteration, and the record of all of them.
+//! The state of a solver after one iteration.
 
-use std::ops::Deref;
 use std::time::Duration;
 
 use nalgebra::DMatrix;
 
-/// A trace stops growing at this many numbers, which is 512 MiB.
-const TRACE_BUDGET: usize = 64 << 20;
+use super::detail::{Detail, InForm, MOST_ENTRIES, Quantity, Subject};
 
 /// What became of a node in a classic search.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,14 +31,12 @@ impl Fate {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
-#[cfg_attr(
-    not(feature = "plot"),
-    allow(dead_code, reason = "only pictures read it")
-)]
+#[derive(Clone, Debug)]
 pub(crate) struct TreeNode {
     /// Its place among the nodes, in the order of their visits.
     pub parent: Option<usize>,
+    /// The bound that sets it apart from its parent, such as `x <= 3`.
+    pub decision: String,
     pub fate: Fate,
 }
 
@@ -55,16 +51,16 @@ pub struct Progress {
     is_incumbent: bool,
     note: String,
     multipliers: Vec<f64>,
-    #[cfg_attr(
-        not(feature = "plot"),
-        allow(dead_code, reason = "only pictures read it")
-    )]
     pub(crate) node: Option<TreeNode>,
     pub(crate) cut: Option<(Vec<f64>, f64)>,
     pub(crate) point: Vec<f64>,
     pub(crate) gradient_norm: Option<f64>,
     pub(crate) step_length: Option<f64>,
     pub(crate) inverse_hessian: Option<DMatrix<f64>>,
+    direction: Vec<f64>,
+    /// What only a printed trace shows.
+    pub(crate) details: Vec<Detail>,
+    pub(crate) in_form: Option<Box<InForm>>,
 }
 
 impl Progress {
@@ -99,6 +95,43 @@ impl Progress {
             step_length,
             ..self
         }
+    }
+
+    pub(crate) fn along(mut self, direction: &[f64]) -> Self {
+        if direction.len() <= MOST_ENTRIES {
+            self.direction = direction.to_vec();
+        }
+        self
+    }
+
+    /// Adds a column to this iterate's line of a printed trace.
+    pub(crate) fn showing(
+        mut self,
+        subject: Subject,
+        heading: &'static str,
+        quantity: impl Into<Quantity>,
+    ) -> Self {
+        self.details.push(Detail {
+            subject,
+            heading,
+            quantity: quantity.into(),
+        });
+        self
+    }
+
+    /// The memory that it takes, in numbers of eight bytes.
+    pub(super) fn size(&self) -> usize {
+        let text = self.note.len() + self.node.as_ref().map_or(0, |node| node.decision.len());
+        (size_of::<Self>() + text) / size_of::<f64>()
+            + self.multipliers.len()
+            + self.point.len()
+            + self.direction.len()
+            + self.inverse_hessian.as_ref().map_or(0, DMatrix::len)
+            + self.details.iter().map(Detail::size).sum::<usize>()
+            + self
+                .in_form
+                .as_ref()
+                .map_or(0, |form| form.point.len() + form.direction.len())
     }
 
     pub(crate) fn with_multipliers(self, multipliers: &[f64]) -> Self {
@@ -151,7 +184,11 @@ impl Progress {
         }
     }
 
-    pub(crate) fn stamped(self, iteration: u64, elapsed: Duration, sign: f64) -> Self {
+    /// `sign` turns the solver's objective into the user's.
+    pub(crate) fn stamped(mut self, iteration: u64, elapsed: Duration, sign: f64) -> Self {
+        for detail in &mut self.details {
+            detail.quantity.apply_objective_sign(sign);
+        }
         Self {
             iteration,
             elapsed,
@@ -191,6 +228,12 @@ impl Progress {
         self.gradient_norm
     }
 
+    /// The search direction that led here. Empty at the start, for a solver that has none in the
+    /// model's variables, and beyond 1,000 variables.
+    pub fn direction(&self) -> &[f64] {
+        &self.direction
+    }
+
     /// The multiple of the search direction that led here.
     pub fn step_length(&self) -> Option<f64> {
         self.step_length
@@ -199,48 +242,6 @@ impl Progress {
     /// A dense quasi-Newton method's estimate, after its update at this point.
     pub fn inverse_hessian(&self) -> Option<&DMatrix<f64>> {
         self.inverse_hessian.as_ref()
-    }
-}
-
-/// Every iterate of a solve, as a slice. For methods with a starting point, that comes first.
-#[derive(Clone, Debug, Default)]
-pub struct Trace {
-    steps: Vec<Progress>,
-    numbers: usize,
-}
-
-impl Trace {
-    pub(crate) fn push(&mut self, progress: Progress) {
-        self.numbers += 20
-            + progress.note.len() / 8
-            + progress.multipliers.len()
-            + progress.point.len()
-            + progress.inverse_hessian.as_ref().map_or(0, DMatrix::len);
-        if self.is_complete() {
-            self.steps.push(progress);
-        }
-    }
-
-    /// False if later iterates were left out, to keep the trace within 512 MiB.
-    pub fn is_complete(&self) -> bool {
-        self.numbers <= TRACE_BUDGET
-    }
-}
-
-impl Deref for Trace {
-    type Target = [Progress];
-
-    fn deref(&self) -> &[Progress] {
-        &self.steps
-    }
-}
-
-/// The notes of the steps, one per line: a search tree, a list of cuts, or the active sets.
-impl std::fmt::Display for Trace {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        self.iter()
-            .filter(|step| !step.note.is_empty())
-            .try_for_each(|step| writeln!(f, "{}", step.note))
     }
 }
 

@@ -85,6 +85,26 @@ impl Error {
         }
     }
 
+    pub(crate) fn attach_trace(&mut self, steps: Trace) {
+        if let Self::Infeasible(Infeasibility { trace, .. })
+        | Self::Unbounded(Unboundedness { trace, .. })
+        | Self::NotConverged(NonConvergence { trace, .. }) = self
+        {
+            **trace = steps;
+        }
+    }
+
+    /// The steps that led here, or `None` if no solver ran. There are steps only if the model
+    /// asked for a [`trace`](crate::Model::trace).
+    pub fn trace(&self) -> Option<&Trace> {
+        match self {
+            Self::Infeasible(Infeasibility { trace, .. })
+            | Self::Unbounded(Unboundedness { trace, .. })
+            | Self::NotConverged(NonConvergence { trace, .. }) => Some(trace),
+            Self::InvalidModel(_) | Self::Unsupported(_) | Self::File(_) => None,
+        }
+    }
+
     /// How many iterations the solver made.
     pub fn iterations(&self) -> u64 {
         self.effort().iterations
@@ -158,6 +178,7 @@ pub struct Infeasibility {
     pub(crate) constraints: Named,
     pub(crate) bounds: Named,
     pub(crate) suspects: Arc<Suspects>,
+    pub(crate) trace: Box<Trace>,
     pub(crate) effort: Effort,
 }
 
@@ -179,6 +200,7 @@ impl Infeasibility {
                 subsystem,
                 limits: Limits::default(),
             }),
+            trace: Box::default(),
             effort: Effort::default(),
         }
     }
@@ -213,6 +235,7 @@ pub struct Unboundedness {
     pub(crate) point: Box<[f64]>,
     /// The ray of a linear program, for its `lazy` rows to cut off.
     pub(crate) in_columns: Option<Box<Ray>>,
+    pub(crate) trace: Box<Trace>,
     pub(crate) effort: Effort,
 }
 
@@ -256,6 +279,7 @@ impl Unboundedness {
             ray,
             point: start.into(),
             in_columns: None,
+            trace: Box::default(),
             effort: Effort::of(monitor),
         })
     }
@@ -352,6 +376,7 @@ impl NonConvergence {
     }
 
     /// The solver's last point, in declaration order. It need not be feasible.
+    /// [`Model::last_point`](crate::Model::last_point) gives it by name.
     pub fn last_point(&self) -> &[f64] {
         &self.point
     }

@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use super::Effort;
 use super::fit::Fit;
+use super::{Effort, NonConvergence};
 use crate::monitor::{Monitor, Trace};
 use crate::problem::Basis;
 
@@ -19,6 +19,9 @@ pub enum Status {
     Satisfied,
     /// Feasible, and reached when a limit ended the solve.
     Stopped,
+    /// Where a solver gave up, from [`last_point`](crate::Model::last_point). It need not be
+    /// feasible. No solve ends with this status.
+    Unchecked,
 }
 
 /// What became of the warm start of a model with integers.
@@ -78,11 +81,15 @@ impl Summary {
         point: Vec<f64>,
         monitor: &Monitor,
     ) -> Self {
+        Self::after(Effort::of(monitor), status, objective, point)
+    }
+
+    fn after(effort: Effort, status: Status, objective: Option<f64>, point: Vec<f64>) -> Self {
         Self {
             status,
             objective,
             bound: objective.filter(|_| status == Status::Optimal),
-            effort: Effort::of(monitor),
+            effort,
             point,
             activities: Vec::new(),
             prices: None,
@@ -90,6 +97,17 @@ impl Summary {
             fit: None,
             trace: Trace::default(),
             warm_start: None,
+        }
+    }
+
+    pub(crate) fn unchecked(
+        objective: Option<f64>,
+        point: Vec<f64>,
+        stop: &NonConvergence,
+    ) -> Self {
+        Self {
+            trace: stop.trace().clone(),
+            ..Self::after(stop.effort, Status::Unchecked, objective, point)
         }
     }
 

@@ -110,7 +110,7 @@ pub fn search_progress(trace: &Trace) -> Result<Picture, Error> {
 pub fn search_tree(trace: &Trace) -> Result<Picture, Error> {
     let nodes: Vec<_> = trace
         .iter()
-        .filter_map(|step| Some((step.node?, step.note())))
+        .filter_map(|step| step.node.as_ref())
         .take(MOST_NODES)
         .collect();
     nodes
@@ -118,7 +118,7 @@ pub fn search_tree(trace: &Trace) -> Result<Picture, Error> {
         .ok_or_else(|| needs("`BranchAndBound`, `Balas` or `Knapsack`"))?;
     // A node is as wide as it has leaves, and its children share out its span. Parents come first.
     let mut widths = vec![0.0_f64; nodes.len()];
-    for (k, (node, _)) in nodes.iter().enumerate().rev() {
+    for (k, node) in nodes.iter().enumerate().rev() {
         widths[k] = widths[k].max(1.0);
         if let Some(parent) = node.parent {
             widths[parent] += widths[k];
@@ -126,7 +126,7 @@ pub fn search_tree(trace: &Trace) -> Result<Picture, Error> {
     }
     let mut free = vec![0.0; nodes.len()];
     let mut places = Vec::<Point>::new();
-    for (k, (node, _)) in nodes.iter().enumerate() {
+    for (k, node) in nodes.iter().enumerate() {
         free[k] = node.parent.map_or(0.0, |parent| free[parent]);
         if let Some(parent) = node.parent {
             free[parent] += widths[k];
@@ -149,7 +149,7 @@ pub fn search_tree(trace: &Trace) -> Result<Picture, Error> {
     canvas.add(
         Shape::Lines(
             placed()
-                .filter_map(|((node, _), place)| Some(vec![places[node.parent?], place]))
+                .filter_map(|(node, place)| Some(vec![places[node.parent?], place]))
                 .collect(),
         ),
         GREY,
@@ -157,7 +157,7 @@ pub fn search_tree(trace: &Trace) -> Result<Picture, Error> {
     );
     for (fate, colour) in Fate::ALL.into_iter().zip(PALETTE) {
         let dots = placed()
-            .filter(|((node, _), _)| node.fate == fate)
+            .filter(|(node, _)| node.fate == fate)
             .map(|(_, place)| place);
         canvas.add(
             Shape::Dots(dots.collect(), if nodes.len() < 100 { 5 } else { 2 }),
@@ -165,16 +165,12 @@ pub fn search_tree(trace: &Trace) -> Result<Picture, Error> {
             fate.word(),
         );
     }
-    let decision = |note: &str| {
-        note.trim_start()
-            .rsplit_once(": ")
-            .map_or(String::new(), |parts| parts.0.to_owned())
-    };
+
     let labelled = placed().filter(|_| widths[0] as usize <= MOST_LABELLED_LEAVES);
     canvas.add(
         Shape::Labels(
             labelled
-                .map(|((_, note), place)| (place, decision(note)))
+                .map(|(node, place)| (place, node.decision.clone()))
                 .collect(),
         ),
         GREY,

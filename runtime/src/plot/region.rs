@@ -6,6 +6,8 @@ use crate::model::{Model, Solved};
 use crate::outcome::Error;
 use crate::problem::{Bounds, Domain, LinearProblem};
 
+use crate::monitor::Progress;
+
 const MOST_INTEGER_POINTS: f64 = 2500.0;
 const MOST_NAMED_ROWS: usize = 12;
 
@@ -96,7 +98,9 @@ pub fn region<S: Solved, H>(model: &Model<S, H>, solution: &S) -> Result<Picture
             "a picture of a region takes two variables, without `abs`, `min`, `max` or logic",
         ));
     };
-    let steps = summary.trace().iter().filter(|step| !step.is_incumbent());
+    let is_on_path =
+        |step: &&Progress| !step.is_incumbent() && step.node.is_none() && step.cut().is_none();
+    let steps = summary.trace().iter().filter(is_on_path);
     let path: Vec<Point> = steps
         .filter_map(|step| step.point().first_chunk().map(|&[x, y]| (x, y)))
         .collect();

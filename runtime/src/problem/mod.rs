@@ -21,6 +21,6 @@ pub(crate) use kink::KinkColumns;
 pub(crate) use linear::{Bounds, LinearProblem};
 pub use linear::{Domain, Sense};
 pub use names::Names;
-pub(crate) use names::{ListedNames, UniqueNames, hash_of, printable};
+pub(crate) use names::{ListedNames, UniqueNames, declared, hash_of, printable};
 pub(crate) use outcome::{Basis, Conclusion, LinearOutcome, Place, PrimalDual};
 pub(crate) use rounding::FAR;

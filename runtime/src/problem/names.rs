@@ -34,6 +34,14 @@ pub trait Names {
     }
 }
 
+/// The entries of a point that belong to the user's variables.
+pub(crate) fn declared(names: &dyn Names, point: &[f64]) -> Box<[f64]> {
+    (0..point.len())
+        .filter(|&j| names.is_declared_column(j))
+        .map(|j| point[j])
+        .collect()
+}
+
 impl Names for &dyn Names {
     fn column(&self, index: usize) -> String {
         (**self).column(index)

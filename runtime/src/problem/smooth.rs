@@ -158,6 +158,15 @@ pub(crate) struct SmoothOutcome {
     pub point: Vec<f64>,
 }
 
+impl SmoothOutcome {
+    pub fn refused(reason: &'static str, start: Vec<f64>) -> Self {
+        Self {
+            ending: Ending::Refused(reason),
+            point: start,
+        }
+    }
+}
+
 /// A gradient entry, as the change in the objective when its variable doubles or moves
 /// by one. Unweighted, `-ln x` would look stationary once `x` is large.
 #[inline]

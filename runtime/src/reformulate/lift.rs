@@ -8,7 +8,7 @@
 
 use std::ops::Range;
 
-use crate::eval::{Builtin, Evaluation, Graph, Group, Kernel, Shape, Source, Target};
+use crate::eval::{Builtin, Evaluation, Graph, Group, Kernel, Operation, Shape, Source, Target};
 use crate::linalg::SparseMatrix;
 use crate::problem::{Bounds, Domain, Kink, KinkColumns, LinearProblem};
 
@@ -27,6 +27,11 @@ const QUOTIENT: Kernel = Kernel {
     shape: Shape::Smooth,
     pairs: &[(1, 0), (1, 1)],
     roots: &[],
+    formula: &[
+        Operation::Input(0),
+        Operation::Input(1),
+        Operation::Divide(0, 1),
+    ],
     value: |block| block.map(|[a, t], []| [a / t]),
     gradient: |block| block.map(|[a, t], []| [a / t, 1.0 / t, -a / (t * t)]),
     hessian: |block| block.map(|[a, t], []| [-1.0 / (t * t), 2.0 * a / (t * t * t)]),
@@ -55,7 +60,7 @@ pub(crate) fn lift(problem: &LinearProblem, graph: &Graph, start: &[f64]) -> Opt
 
     let mut lifter = Lifter::new(problem, graph, start, evaluation.slot_values());
     for group in &graph.groups {
-        for input in inputs_with_outer_products(group.kernel) {
+        for input in inputs_with_outer_products(group) {
             for tuple in (0..group.len).filter(|&tuple| !is_lifted(group, tuple)) {
                 let slot = group.inputs[input].get(tuple);
                 lifter.lift_slot_if_long(slot, lengths[slot], group.statement);
@@ -72,9 +77,9 @@ pub(crate) fn lift(problem: &LinearProblem, graph: &Graph, start: &[f64]) -> Opt
 }
 
 /// A second derivative by two slots fills the Hessian with the outer product of their gradients.
-fn inputs_with_outer_products(kernel: &Kernel) -> impl Iterator<Item = usize> {
-    let is_slot = |input: usize| kernel.inputs[input] == Source::Slot;
-    let pairs = kernel.pairs.iter().map(|&(a, b)| [a, b]);
+fn inputs_with_outer_products(group: &Group) -> impl Iterator<Item = usize> {
+    let is_slot = |input: usize| group.sources[input] == Source::Slot;
+    let pairs = group.kernel.pairs.iter().map(|&(a, b)| [a, b]);
     pairs
         .filter(move |&[a, b]| is_slot(a) && is_slot(b))
         .flatten()
@@ -173,8 +178,8 @@ impl<'a> Lifter<'a> {
     /// Copies a group's tuples, less the lifted kinks. Those that were added to a lifted slot are
     /// added to its row instead.
     fn rewrite(&mut self, group: &Group, is_lifted: impl Fn(usize) -> bool) {
-        let mut kept = Group::new(group.kernel, group.statement, group.target);
-        let mut moved = Group::new(group.kernel, group.statement, Target::Row);
+        let mut kept = group.emptied(group.target);
+        let mut moved = group.emptied(Target::Row);
         for tuple in 0..group.len {
             let own = group.targets.get(tuple);
             let row = match group.target {

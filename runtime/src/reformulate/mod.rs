@@ -5,5 +5,7 @@ pub(crate) mod lift;
 pub(crate) mod lowering;
 pub(crate) mod penalties;
 pub(crate) mod presolve;
+pub(crate) mod rewritten;
 pub(crate) mod scaling;
+pub(crate) mod substitution;
 pub(crate) mod textbook;

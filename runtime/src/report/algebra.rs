@@ -1,7 +1,8 @@
-//! A linear model as algebra, with its logic and its kinks as they were stated.
+//! A model as algebra, with its logic and its kinks as they were stated.
 
 use std::fmt::{self, Display, Formatter};
 
+use super::formula::{Formulas, Sum, signed_sum, times};
 use super::sheet::{Cell, Sheet};
 use super::{number, printable};
 use crate::model::{Model, Solved};
@@ -61,40 +62,50 @@ struct Writer<'a> {
     relations: &'a LinearProblem,
     names: &'a dyn Names,
     notation: Notation,
+    /// They are text in either notation, so only a linear model has LaTeX.
+    formulas: Formulas,
 }
 
-impl Writer<'_> {
-    fn sum(&self, terms: impl Iterator<Item = (usize, f64)>, constant: f64) -> String {
-        let mut parts: Vec<(String, f64)> = terms
+impl<'a> Writer<'a> {
+    fn new(
+        model: &'a Stated,
+        relations: &'a LinearProblem,
+        names: &'a dyn Names,
+        notation: Notation,
+    ) -> Self {
+        let formulas = Formulas::new(&model.graph, relations.rows.len(), names);
+        Self {
+            model,
+            relations,
+            names,
+            notation,
+            formulas,
+        }
+    }
+
+    fn sum(
+        &self,
+        nonlinear: &Sum,
+        terms: impl Iterator<Item = (usize, f64)>,
+        constant: f64,
+    ) -> String {
+        let linear: Vec<(String, f64)> = terms
             .filter(|term| term.1 != 0.0)
             .filter_map(|(j, a)| Some((self.column(j)?, a)))
             .collect();
-        if constant != 0.0 {
-            parts.push((String::new(), constant));
-        }
-        let mut text = String::new();
-        for (name, value) in parts {
-            text += match (text.is_empty(), value < 0.0) {
-                (true, false) => "",
-                (true, true) => self.notation.pick("-", "- "),
-                (false, false) => " + ",
-                (false, true) => " - ",
-            };
-            text += &match (value.abs(), name.is_empty()) {
-                (size, true) => self.notation.number(size),
-                (1.0, false) => name,
-                (size, false) => format!(
-                    "{}{}{name}",
-                    self.notation.number(size),
-                    self.notation.pick(" ", "\\,")
-                ),
-            };
-        }
-        if text.is_empty() {
-            "0".to_owned()
-        } else {
-            text
-        }
+        let parts = nonlinear
+            .terms
+            .iter()
+            .map(|term| (&*term.text, term.coefficient))
+            .chain(linear.iter().map(|(name, a)| (&**name, *a)))
+            .chain([("", constant + nonlinear.constant)]);
+        let notation = self.notation;
+        signed_sum(
+            parts,
+            |value| notation.number(value),
+            |text| notation.pick(times(text), "\\,"),
+            notation.pick("-", "- "),
+        )
     }
 
     /// `None` for the second column of an `abs`, which the first stands for.
@@ -110,7 +121,7 @@ impl Writer<'_> {
         let arguments = term
             .arguments
             .clone()
-            .map(|k| self.sum(kinks.argument(k), kinks.constant(k)));
+            .map(|k| self.sum(&Sum::default(), kinks.argument(k), kinks.constant(k)));
         let arguments = arguments.collect::<Vec<_>>().join(", ");
         let function = match term.kink {
             Kink::Abs => self.notation.pick("abs", "\\operatorname{abs}").to_owned(),
@@ -126,6 +137,7 @@ impl Writer<'_> {
 
     fn objective(&self) -> String {
         self.sum(
+            &self.formulas.objective,
             self.relations.cost.iter().copied().enumerate(),
             self.relations.offset,
         )
@@ -134,7 +146,11 @@ impl Writer<'_> {
     fn constraint(&self, constraint: &Constraint) -> String {
         let relation = |&row: &usize| {
             self.notation.within(
-                &self.sum(self.relations.matrix.row(row), 0.0),
+                &self.sum(
+                    &self.formulas.rows[row],
+                    self.relations.matrix.row(row),
+                    0.0,
+                ),
                 self.relations.rows[row],
             )
         };
@@ -166,7 +182,9 @@ impl Writer<'_> {
 impl<S: Solved, H> Display for Model<S, H> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self.valid() {
-            Ok(model) if model.is_linear() => write_model(model, &*self.names(), f),
+            Ok(model) if model.is_linear() || model.source.is_empty() => {
+                write_model(model, &*self.names(), f)
+            }
             Ok(model) => f.write_str(model.source),
             Err(error) => writeln!(f, "{error}"),
         }
@@ -181,12 +199,7 @@ impl Display for Form {
 
 fn write_model(model: &Stated, names: &dyn Names, f: &mut Formatter<'_>) -> fmt::Result {
     let relations = &model.relations();
-    let writer = Writer {
-        model,
-        relations,
-        names,
-        notation: Notation::Text,
-    };
+    let writer = Writer::new(model, relations, names, Notation::Text);
     match relations.sense {
         None => writeln!(f, "find a point")?,
         Some(Sense::Minimize) => writeln!(f, "minimize {}", writer.objective())?,
@@ -225,12 +238,7 @@ impl<S: Solved, H> Model<S, H> {
         let model = self.linear("LaTeX output")?;
         let relations = &model.relations();
         let names = &*self.names();
-        let writer = Writer {
-            model,
-            relations,
-            names,
-            notation: Notation::Latex,
-        };
+        let writer = Writer::new(model, relations, names, Notation::Latex);
         let mut sheet = Sheet::default();
         if let Some(sense) = relations.sense {
             let verb = if sense == Sense::Maximize {

@@ -2,6 +2,8 @@
 
 mod algebra;
 mod certified;
+mod elimination;
+mod formula;
 pub(crate) mod inspection;
 mod kkt;
 pub(crate) mod page;
@@ -10,6 +12,7 @@ mod sheet;
 mod solution;
 pub(crate) mod steps;
 mod table;
+mod trace;
 
 use crate::io::rounded as number;
 use crate::problem::printable;

@@ -5,7 +5,7 @@ use std::fmt::{self, Display, Formatter};
 use super::number;
 use super::table::Table;
 use crate::generated::Report;
-use crate::model::{Solution, Solved};
+use crate::model::{FormSolution, Solution, Solved};
 use crate::outcome::{Status, Summary};
 use crate::problem::Names;
 
@@ -19,6 +19,7 @@ impl Display for Status {
             Self::LocallyOptimal => "locally optimal",
             Self::Satisfied => "satisfied",
             Self::Stopped => "stopped",
+            Self::Unchecked => "unchecked",
         })
     }
 }
@@ -32,6 +33,13 @@ impl<S: Solved> Display for Report<'_, S> {
 
 /// A report. `{:#}` shows every row of its tables.
 impl Display for Solution {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        Report(self).fmt(f)
+    }
+}
+
+/// A report, in the form's own columns and rows.
+impl Display for FormSolution {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         Report(self).fmt(f)
     }

@@ -1,12 +1,13 @@
-//! Tableaux and eliminations, as text and as LaTeX.
+//! Tableaux, as text and as LaTeX.
 
 use std::fmt::{self, Display, Formatter};
 
 use super::sheet::{Cell, Sheet};
-use crate::linalg::exact::elimination::Elimination;
-use crate::linalg::exact::{Rational, Scalar};
+use crate::linalg::exact::Scalar;
 use crate::solvers::textbook::tableau::Move;
 use crate::teach::steps::{Run, RunEnd, Step};
+
+use crate::problem::Sense;
 
 /// How a [`Step`] is laid out.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -17,12 +18,12 @@ pub enum Style {
     Tableau,
     /// Each basic variable in terms of the others.
     Dictionary,
-    /// The basis, its inverse and the prices, with only the entering column.
+    /// The basis, its inverse, the prices and the reduced costs, with only the entering column.
     Revised,
 }
 
 /// The right side of an equation: `= constant + terms`.
-fn equal_to<T: Scalar>(constant: &T, terms: impl Iterator<Item = Cell>) -> Vec<Cell> {
+pub(super) fn equal_to<T: Scalar>(constant: &T, terms: impl Iterator<Item = Cell>) -> Vec<Cell> {
     let mut cells = vec![Cell::symbol("="), Cell::number(constant)];
     cells.extend(terms);
     cells
@@ -78,7 +79,10 @@ impl<T: Scalar> Step<T> {
             });
             format!("ratios: {}", each.collect::<Vec<_>>().join(", "))
         };
-        sheet.notes = match self.next {
+        if self.form.is_negated() && !grid.in_phase_one {
+            sheet.notes.push(self.negation_note());
+        }
+        sheet.notes.extend(match self.next {
             None => Vec::new(),
             Some(Move::Primal(i, j)) => {
                 vec![
@@ -100,13 +104,29 @@ impl<T: Scalar> Step<T> {
                 )]
             }
             Some(Move::StartPhaseTwo) => vec!["phase one is over".to_owned()],
-        };
+        });
         sheet
+    }
+
+    fn negation_note(&self) -> String {
+        let verb = match self.form.sense() {
+            Sense::Maximize => "minimizes",
+            Sense::Minimize => "maximizes",
+        };
+        format!("the model {verb}, so its objective is negated here")
+    }
+
+    fn nonbasic(&self) -> Vec<usize> {
+        (0..self.grid.columns)
+            .filter(|j| !self.grid.basis.contains(j))
+            .collect()
     }
 
     fn objective_name(&self) -> Cell {
         Cell::name(if self.grid.in_phase_one {
             "phase one"
+        } else if self.form.is_negated() {
+            "-objective"
         } else {
             "objective"
         })
@@ -123,18 +143,16 @@ impl<T: Scalar> Step<T> {
             let entries = columns.iter().map(|&j| self.entry(i, j, &row[j]));
             sheet.push(basic, entries.chain([Cell::number(grid.rhs(i))]));
         }
-        let gains = columns.iter().map(|&j| Cell::number(&grid.gains[j]));
-        let objective = Cell::number(&grid.objective());
-        sheet.push(self.objective_name(), gains.chain([objective]));
+        let costs = columns.iter().map(|&j| Cell::number(&self.costs[j]));
+        let objective = Cell::number(&self.objective());
+        sheet.push(self.objective_name(), costs.chain([objective]));
         sheet
     }
 
     fn dictionary(&self) -> Sheet {
         let grid = &self.grid;
         let mut sheet = Sheet::default();
-        let nonbasic: Vec<usize> = (0..grid.columns)
-            .filter(|j| !grid.basis.contains(j))
-            .collect();
+        let nonbasic = self.nonbasic();
         for (i, row) in grid.rows.iter().enumerate() {
             let terms = nonbasic.iter().map(|&j| {
                 Cell::term(&-row[j].clone(), &self.name(j))
@@ -145,8 +163,8 @@ impl<T: Scalar> Step<T> {
         }
         let terms = nonbasic
             .iter()
-            .map(|&j| Cell::term(&grid.gains[j], &self.name(j)));
-        sheet.push(self.objective_name(), equal_to(&grid.objective(), terms));
+            .map(|&j| Cell::term(&self.costs[j], &self.name(j)));
+        sheet.push(self.objective_name(), equal_to(&self.objective(), terms));
         sheet
     }
 
@@ -174,9 +192,16 @@ impl<T: Scalar> Step<T> {
         let last = self
             .prices()
             .into_iter()
-            .chain([grid.objective()])
-            .chain(entering.map(|j| grid.gains[j].clone()));
+            .chain([self.objective()])
+            .chain(entering.map(|j| self.costs[j].clone()));
         sheet.push(Cell::name("prices"), last.map(|value| Cell::number(&value)));
+        let cost = |j: usize| format!("{} {}", self.name(j), Cell::number(&self.costs[j]).text());
+        let costs: Vec<String> = self.nonbasic().into_iter().map(cost).collect();
+        if !costs.is_empty() {
+            sheet
+                .notes
+                .push(format!("reduced costs: {}", costs.join(", ")));
+        }
         sheet
     }
 }
@@ -212,55 +237,5 @@ impl<T: Scalar> Display for Step<T> {
 impl<T: Scalar> Display for Run<T> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         f.write_str(&self.show(Style::Tableau))
-    }
-}
-
-impl Display for Elimination {
-    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        for (k, matrix) in self.matrices().enumerate() {
-            let step = self.steps.get(k);
-            let mut sheet = Sheet::default();
-            let heads = self.names.iter().map(|name| Cell::name(name));
-            sheet.push(Cell::name("row"), heads.chain([Cell::name("value")]));
-            for (i, row) in matrix.iter().enumerate() {
-                let is_pivot =
-                    |j: usize| step.is_some_and(|step| (step.taken, step.column) == (i, j));
-                sheet.push(
-                    Cell::name(&(i + 1).to_string()),
-                    row.iter()
-                        .enumerate()
-                        .map(|(j, entry)| Cell::number(entry).marked(is_pivot(j))),
-                );
-            }
-            if let Some(step) = step {
-                if step.taken != step.row {
-                    sheet
-                        .notes
-                        .push(format!("swap rows {} and {}", step.row + 1, step.taken + 1));
-                }
-                let pivot = &matrix[step.taken][step.column];
-                let name = &self.names[step.column];
-                sheet.notes.push(format!(
-                    "divide row {} by {pivot}, and clear {name} from the others",
-                    step.row + 1
-                ));
-            }
-            writeln!(f, "{}", sheet.text())?;
-        }
-        writeln!(f, "rank {}", self.rank())?;
-        let Some(solution) = self.solution() else {
-            return writeln!(f, "no solution");
-        };
-        let free: Vec<(usize, Vec<Rational>)> =
-            self.free_columns().zip(self.directions()).collect();
-        let mut sheet = Sheet::default();
-        for step in &self.steps {
-            let terms = free
-                .iter()
-                .map(|(j, direction)| Cell::term(&direction[step.column], &self.names[*j]));
-            let name = Cell::name(&self.names[step.column]);
-            sheet.push(name, equal_to(&solution[step.column], terms));
-        }
-        f.write_str(&sheet.text())
     }
 }

@@ -77,6 +77,8 @@ takes!(GomoryCuts, Balas, Knapsack: [Integer, Dynamic]);
 #[cfg(feature = "nonlinear")]
 takes!(LinearRegression: [LinearLeastSquares]);
 #[cfg(feature = "nonlinear")]
+takes!(ConjugateDirections: [Quadratic, LinearLeastSquares, Dynamic]);
+#[cfg(feature = "nonlinear")]
 takes!(GaussNewton: [LinearLeastSquares, LeastSquares, Dynamic]);
 #[cfg(feature = "nonlinear")]
 takes!(LevenbergMarquardt: [LinearLeastSquares, LeastSquares, LinearSystem, System, Dynamic]);

@@ -6,12 +6,12 @@ use std::ops::ControlFlow;
 
 use super::job::{Job, Method, Watch};
 use super::lazy::{LazyFamily, LazyRows};
-use super::linear_result::{declared, describe};
+use super::linear_result::describe;
 use super::{Hints, Log, Options, log, requirements};
 use crate::eval::closures::Functions;
-use crate::monitor::{Monitor, Progress};
+use crate::monitor::{MOST_ENTRIES, Monitor, Progress};
 use crate::outcome::{Error, NonConvergence, Summary};
-use crate::problem::Names;
+use crate::problem::{Names, declared};
 use crate::reformulate::lowering::{Formulation, Lowered};
 use crate::stated::Stated;
 use crate::verify;
@@ -53,17 +53,30 @@ impl<'a> Request<'a> {
             monitor.log_every(log::INTERVAL, &mut write_line);
         }
         if self.options.trace {
-            monitor.keep_trace();
+            monitor.keep_trace(self.traced_variables());
         }
         let mut result = self.solve_within(method, &mut monitor);
         match &mut result {
             Ok(summary) => summary.trace = monitor.take_trace(),
-            Err(Error::NotConverged(failure)) => *failure.trace = monitor.take_trace(),
-            Err(Error::Infeasible(proof)) => proof.limit_conflicts_by(&self.options.limits),
-            Err(_) => {}
+            Err(error) => error.attach_trace(monitor.take_trace()),
+        }
+        if let Err(Error::Infeasible(proof)) = &mut result {
+            proof.limit_conflicts_by(&self.options.limits);
         }
         style.end(&result, &monitor);
         result
+    }
+
+    /// The column and the name of each variable, if they are few enough for a trace to show.
+    fn traced_variables(&self) -> Vec<(usize, String)> {
+        let columns = self.model.linear.columns.len();
+        if columns > MOST_ENTRIES {
+            return Vec::new();
+        }
+        (0..columns)
+            .filter(|&j| self.names.is_declared_column(j))
+            .map(|j| (j, self.names.column(j)))
+            .collect()
     }
 
     /// Solves under the limits of a monitor that is already running.

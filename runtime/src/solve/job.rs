@@ -65,11 +65,7 @@ impl Job<'_> {
 
     /// The given start, within the bounds.
     pub(crate) fn start(&self) -> Vec<f64> {
-        let given = self.hints.point.as_ref().unwrap_or(&self.model.start);
-        let columns = self.problem.columns.iter().enumerate();
-        columns
-            .map(|(j, bounds)| bounds.nearest(given.get(j).copied().unwrap_or(0.0)))
-            .collect()
+        self.hints.start(self.model, &self.problem.columns)
     }
 
     /// The model's linear constraints and the known `lazy` rows, for a conflict to be sought among.

@@ -10,7 +10,7 @@ use crate::outcome::{
     Unboundedness, in_words,
 };
 use crate::problem::Domain;
-use crate::problem::{LinearOutcome, LinearProblem, Names, Place};
+use crate::problem::{LinearOutcome, LinearProblem, Names, Place, declared};
 use crate::verify::certificate::Farkas;
 use crate::verify::linear::Flaw;
 
@@ -35,6 +35,7 @@ pub(crate) fn conclude(
         Proof::Unbounded(direction) => {
             let moving = nonzeros(&direction).filter(|&(j, _)| names.is_declared_column(j));
             Err(Error::Unbounded(Unboundedness {
+                trace: Box::default(),
                 ray: moving.map(|(j, rate)| (names.column(j), rate)).collect(),
                 point: point(),
                 in_columns: Some(Box::new(Ray {
@@ -52,13 +53,6 @@ pub(crate) fn conclude(
             Err(NonConvergence::error(message, None, point(), monitor))
         }
     }
-}
-
-pub(crate) fn declared(names: &dyn Names, point: &[f64]) -> Box<[f64]> {
-    (0..point.len())
-        .filter(|&j| names.is_declared_column(j))
-        .map(|j| point[j])
-        .collect()
 }
 
 fn summary(

@@ -3,9 +3,10 @@
 use super::Log;
 use crate::monitor::Limits;
 use crate::outcome::Error;
-use crate::problem::Basis;
+use crate::problem::{Basis, Bounds};
 use crate::reformulate::lowering::Formulation;
 use crate::solvers::StopRule;
+use crate::stated::Stated;
 use crate::verify::linear::DEFAULT_TOLERANCE;
 
 /// The default for [`Model::gap`](crate::Model::gap).
@@ -22,6 +23,14 @@ pub(crate) struct Hints {
 }
 
 impl Hints {
+    /// The point of the warm start or else the model's start, within these bounds.
+    pub fn start(&self, model: &Stated, columns: &[Bounds]) -> Vec<f64> {
+        let given = self.point.as_ref().unwrap_or(&model.start);
+        let within =
+            |(j, bounds): (usize, &Bounds)| bounds.nearest(given.get(j).copied().unwrap_or(0.0));
+        columns.iter().enumerate().map(within).collect()
+    }
+
     pub fn is_guessed(&self, column: usize) -> bool {
         self.guessed.binary_search(&column).is_ok()
     }

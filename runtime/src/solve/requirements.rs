@@ -84,6 +84,31 @@ pub(crate) fn big_m_rows(lowered: &Lowered, needed_by: &str) -> Result<(), Error
     }
 }
 
+/// Fails if a variable or a row is held at infinity.
+pub(crate) fn reachable_limits(lowered: &Lowered) -> Result<(), Error> {
+    let problem = lowered.problem();
+    let is_unreachable =
+        |bounds: &Bounds| bounds.lower == f64::INFINITY || bounds.upper == f64::NEG_INFINITY;
+    let column = problem
+        .columns
+        .iter()
+        .position(is_unreachable)
+        .map(|j| lowered.column(j));
+    let row = || {
+        problem
+            .rows
+            .iter()
+            .position(is_unreachable)
+            .map(|i| lowered.describe_row(i))
+    };
+    match column.or_else(row) {
+        Some(name) => Err(Error::invalid(format!(
+            "{name} must be infinite, which no form can express"
+        ))),
+        None => Ok(()),
+    }
+}
+
 /// The linear part and the lower triangle of the Hessian, if the rows are linear and the objective
 /// is at most quadratic.
 pub(crate) fn quadratic<'a>(

@@ -4,7 +4,7 @@ use super::job::{Job, Method, Watch};
 use super::linear;
 use super::linear_result::conclude;
 use crate::linalg::exact::{Arithmetic, Rational, Scalar};
-use crate::monitor::{Monitor, Progress};
+use crate::monitor::{Monitor, Progress, Subject};
 use crate::outcome::{Error, NonConvergence, Summary};
 use crate::problem::{Basis, Conclusion, LinearOutcome};
 use crate::reformulate::textbook::{Form, Shape};
@@ -52,7 +52,52 @@ fn progress<T: Scalar>(form: &Form, grid: &Grid<T>) -> Progress {
     } else {
         point.iter().map(|x| (-x).max(0.0)).sum()
     };
-    Progress::new(objective, shortfall).at(&form.model_point(&point).unwrap_or_default())
+    let basis: Vec<String> = grid
+        .basis
+        .iter()
+        .map(|&j| form.tableau_column_name(j))
+        .collect();
+    Progress::new(objective, shortfall)
+        .at(&form.model_point(&point).unwrap_or_default())
+        .showing(Subject::Point, "basis", basis.join(", "))
+}
+
+/// What a trace shows of a pivot.
+struct Pivot {
+    row: usize,
+    entering: usize,
+    leaving: usize,
+    /// The edge along which the entering column rises, in the model's variables.
+    direction: Vec<f64>,
+}
+
+impl Pivot {
+    /// `grid` is the one before the pivot.
+    fn new<T: Scalar>(form: &Form, grid: &Grid<T>, row: usize, entering: usize) -> Self {
+        Self {
+            row,
+            entering,
+            leaving: grid.basis[row],
+            direction: form.model_direction(&reals(&grid.edge(entering))),
+        }
+    }
+
+    /// `grid` is the one after the pivot.
+    fn progress<T: Scalar>(&self, form: &Form, grid: &Grid<T>) -> Progress {
+        progress(form, grid)
+            .along(&self.direction)
+            .after_step(Some(grid.rhs(self.row).real()))
+            .showing(
+                Subject::Step,
+                "enters",
+                form.tableau_column_name(self.entering),
+            )
+            .showing(
+                Subject::Step,
+                "leaves",
+                form.tableau_column_name(self.leaving),
+            )
+    }
 }
 
 pub(crate) fn outcome<T: Scalar>(
@@ -101,18 +146,25 @@ impl Tableau {
         };
         let mut grid = grid::<T>(form, variant)?;
         // A pivot is recorded once its result can be seen, which is before the next move.
-        let mut pivoted = false;
+        let mut last_pivot: Option<Pivot> = None;
         monitor.begin(|| progress(form, &grid));
         let stop = run(&mut grid, variant, self.rule, |grid, next| {
-            if std::mem::take(&mut pivoted) {
-                monitor.record(|| progress(form, grid));
+            if let Some(pivot) = last_pivot.take() {
+                monitor.record(|| pivot.progress(form, grid));
             }
-            let is_pivot = !matches!(next, Move::DropRow(_) | Move::StartPhaseTwo);
-            pivoted = is_pivot && monitor.limit().is_none();
-            pivoted || !is_pivot
+            match next {
+                Move::DropRow(_) | Move::StartPhaseTwo => true,
+                _ if monitor.limit().is_some() => false,
+                Move::Primal(row, column)
+                | Move::Dual(row, column)
+                | Move::DriveOut(row, column) => {
+                    last_pivot = Some(Pivot::new(form, grid, row, column));
+                    true
+                }
+            }
         });
-        if pivoted {
-            monitor.record(|| progress(form, &grid));
+        if let Some(pivot) = last_pivot {
+            monitor.record(|| pivot.progress(form, &grid));
         }
         match stop {
             Stop::BadStart => Err(Error::unsupported(

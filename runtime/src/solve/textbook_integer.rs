@@ -5,15 +5,16 @@ use super::job::{Job, Method, Watch};
 use super::nonlinear;
 use super::tableau::grid;
 use crate::linalg::exact::{Arithmetic, Rational};
-use crate::monitor::{Monitor, Progress};
+use crate::monitor::{Monitor, Progress, Subject};
 use crate::outcome::{Error, NonConvergence, Summary};
-use crate::problem::{Bounds, Domain, LinearProblem, Names};
+use crate::problem::{Bounds, Domain, LinearProblem, Names, declared};
 use crate::reformulate::textbook::{Form, Shape};
 use crate::solvers::search::{Offer, Reals, SearchOutcome};
-use crate::solvers::textbook::integer as classic;
-use crate::solvers::textbook::integer::Finding;
+use crate::solvers::textbook::integer::bounding;
+use crate::solvers::textbook::integer::gomory::{self, Cut};
+use crate::solvers::textbook::integer::tree::{Finding, Rules, Tree};
 use crate::solvers::textbook::tableau::{Stop, Variant};
-use crate::solvers::{Balas, BranchAndBound, GomoryCuts, Knapsack, NodeOrder};
+use crate::solvers::{Balas, BranchAndBound, GomoryCuts, Knapsack};
 
 impl Method for BranchAndBound {
     fn needs_big_m(&self) -> Option<&'static str> {
@@ -21,24 +22,24 @@ impl Method for BranchAndBound {
     }
 
     fn solve(&self, job: &Job, Watch(monitor): Watch) -> Result<Summary, Error> {
+        if self.branch_on.is_some() || self.round_bounds {
+            job.refuse_nonlinear("`BranchAndBound` with `branch_on` or `round_bounds`")?;
+        }
         if !job.model.is_linear() {
             return nonlinear::by_branching(self.order, job, monitor);
         }
         job.refuse_lazy("`BranchAndBound`")?;
-        let name = |j: usize| job.names.column(j);
+        let rules = Rules {
+            order: self.order,
+            round_bounds: self.round_bounds,
+        };
         solve_integer(
             job,
             "`BranchAndBound`",
             Engine::Textbook(&|problem, budget, offer, monitor| {
-                Ok(classic::branch(
-                    problem,
-                    self.order,
-                    budget,
-                    &mut classic::by_relaxation(problem),
-                    &name,
-                    offer,
-                    monitor,
-                ))
+                let bounding =
+                    &mut bounding::by_relaxation(problem, self.branch_on.unwrap_or_default());
+                Ok(Tree::new(problem, job.names, rules).search(budget, bounding, offer, monitor))
             }),
             monitor,
         )
@@ -48,7 +49,8 @@ impl Method for BranchAndBound {
 fn solve_binary(
     job: &Job,
     solver_name: &str,
-    estimate: fn(&LinearProblem, &[Bounds]) -> Finding,
+    rules: Rules,
+    estimate: &dyn Fn(&LinearProblem, &[Bounds]) -> Finding,
     monitor: &mut Monitor,
 ) -> Result<Summary, Error> {
     job.refuse_nonlinear(solver_name)?;
@@ -68,15 +70,7 @@ fn solve_binary(
                 monitor.record(Progress::default);
                 estimate(problem, bounds)
             };
-            Ok(classic::branch(
-                problem,
-                NodeOrder::DepthFirst,
-                budget,
-                estimate,
-                &|j| job.names.column(j),
-                offer,
-                monitor,
-            ))
+            Ok(Tree::new(problem, job.names, rules).search(budget, estimate, offer, monitor))
         }),
         monitor,
     )
@@ -88,7 +82,9 @@ impl Method for Balas {
     }
 
     fn solve(&self, job: &Job, Watch(monitor): Watch) -> Result<Summary, Error> {
-        solve_binary(job, "`Balas`", classic::additive, monitor)
+        let additive =
+            |problem: &LinearProblem, bounds: &[Bounds]| bounding::additive(problem, bounds, self);
+        solve_binary(job, "`Balas`", Rules::default(), &additive, monitor)
     }
 }
 
@@ -109,7 +105,11 @@ impl Method for Knapsack {
                 "`Knapsack` takes one `<=` constraint with positive weights",
             ));
         }
-        solve_binary(job, "`Knapsack`", classic::greedy, monitor)
+        let rules = Rules {
+            round_bounds: self.round_bounds,
+            ..Rules::default()
+        };
+        solve_binary(job, "`Knapsack`", rules, &bounding::greedy, monitor)
     }
 }
 
@@ -121,13 +121,13 @@ impl Method for GomoryCuts {
     fn solve(&self, job: &Job, Watch(monitor): Watch) -> Result<Summary, Error> {
         job.refuse_lazy("`GomoryCuts`")?;
         let engine = Engine::Textbook(&|problem, _, offer, monitor| {
-            cut_until_whole(problem, job.names, offer, monitor)
+            by_cuts(problem, job.names, offer, monitor)
         });
         solve_integer(job, "`GomoryCuts`", engine, monitor)
     }
 }
 
-fn cut_until_whole(
+fn by_cuts(
     problem: &LinearProblem,
     names: &dyn Names,
     offer: &mut Offer,
@@ -147,11 +147,28 @@ fn cut_until_whole(
         ));
     }
     let mut cuts = Vec::new();
-    let show = &mut |coefficients: &[Rational], rhs: &Rational| {
-        let mut progress = Progress::default().noting(cut_as_text(&form, coefficients, rhs));
+    let in_model = |point: &[Rational]| {
+        let own: Vec<f64> = point[..form.c().len()].iter().map(Rational::real).collect();
+        form.model_point(&own).unwrap_or_default()
+    };
+    let show = &mut |cut: &Cut| {
+        let text = cut_as_text(&form, &cut.coefficients, &cut.rhs);
+        let next = cut.next.as_deref().map(in_model).unwrap_or_default();
+        let mut progress = Progress::default()
+            .at(&declared(names, &next))
+            .showing(
+                Subject::Step,
+                "vertex",
+                &declared(names, &in_model(&cut.cut_off))[..],
+            )
+            .showing(Subject::Step, "cut", text.clone())
+            .noting(text);
+        if cut.next.is_none() {
+            progress = progress.showing(Subject::Value, "objective", "none".to_owned());
+        }
         cuts.push((
-            coefficients.iter().map(Rational::real).collect(),
-            rhs.real(),
+            cut.coefficients.iter().map(Rational::real).collect(),
+            cut.rhs.real(),
         ));
         progress.cut = form.model_cut(&cuts);
         progress
@@ -162,16 +179,9 @@ fn cut_until_whole(
         bound: f64::NEG_INFINITY,
         nodes: 0,
     };
-    match classic::gomory(&mut grid, show, monitor) {
+    match gomory::cut_until_whole(&mut grid, show, monitor) {
         Stop::Optimal => {
-            let point: Vec<f64> = grid.point()[..form.c().len()]
-                .iter()
-                .map(Rational::real)
-                .collect();
-            if let Some(objective) = form
-                .model_point(&point)
-                .and_then(|x| offer(&x, Reals::AsGiven, monitor))
-            {
+            if let Some(objective) = offer(&in_model(&grid.point()), Reals::AsGiven, monitor) {
                 outcome.best = objective;
                 outcome.bound = objective;
             }
@@ -180,7 +190,7 @@ fn cut_until_whole(
         Stop::Interrupted if monitor.limit().is_none() => {
             let message = format!(
                 "{} cuts were not enough; `BranchAndCut` also branches",
-                classic::MOST_CUTS
+                gomory::MOST_CUTS
             );
             return Err(NonConvergence::error(message, None, [], monitor));
         }

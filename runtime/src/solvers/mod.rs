@@ -27,8 +27,9 @@ pub use search::BranchAndCut;
 pub use simplex::{Pricing, Simplex};
 #[cfg(feature = "nonlinear")]
 pub use smooth::descent::{
-    AcceleratedGradient, BarzilaiBorwein, Bfgs, Broyden, CgFormula, ConjugateGradient, Dfp,
-    GradientDescent, HessianRule, Lbfgs, LineSearch, Newton, ProximalGradient, SecantStep, Sr1,
+    AcceleratedGradient, BarzilaiBorwein, Bfgs, Broyden, CgFormula, ConjugateDirections,
+    ConjugateGradient, Dfp, FirstMatrix, GradientDescent, HessianRule, IdentityShift, Lbfgs,
+    LineSearch, Newton, ProximalGradient, SecantStep, Sr1,
 };
 #[cfg(feature = "nonlinear")]
 pub use smooth::least_squares::{GaussNewton, LevenbergMarquardt, LinearRegression};
@@ -38,5 +39,7 @@ pub use smooth::stopping::StopRule;
 pub use textbook::ellipsoid::Ellipsoid;
 #[cfg(feature = "nonlinear")]
 pub use textbook::feasible_directions::{ProjectedGradient, ReducedGradient};
-pub use textbook::integer::{Balas, BranchAndBound, GomoryCuts, Knapsack, NodeOrder};
+pub use textbook::integer::{
+    Balas, BranchAndBound, BranchVariable, GomoryCuts, Knapsack, NodeOrder,
+};
 pub use textbook::tableau::{PivotRule, Tableau, VertexEnumeration};

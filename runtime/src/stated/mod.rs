@@ -40,7 +40,7 @@ pub(crate) struct Stated {
     pub is_lazy: bool,
     /// One value per column, or none if all are zero.
     pub start: Vec<f64>,
-    /// The statements as written, for a model that cannot be printed from its numbers.
+    /// The statements as written. A nonlinear model prints as these, if it has them.
     pub source: &'static str,
     /// `(row, column, value)` entries for rows that were already closed.
     pub late_entries: Vec<(usize, usize, f64)>,
@@ -54,6 +54,17 @@ impl Stated {
             linear,
             ..Self::default()
         }
+    }
+
+    /// Turns the indicators that the linear part came with into implications.
+    pub fn with_indicators_as_logic(mut self) -> Self {
+        let mut indicators = std::mem::take(&mut self.linear.indicators);
+        indicators.sort_by_key(|indicator| indicator.row);
+        for indicator in indicators {
+            self.linear.rows[indicator.row] = indicator.limits;
+            self.logic.push(indicator.row, Some(indicator.switch), []);
+        }
+        self
     }
 
     /// Kinks of linear terms count as linear.

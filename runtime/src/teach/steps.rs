@@ -2,18 +2,17 @@
 
 use std::sync::Arc;
 
-use crate::linalg::exact::elimination::Elimination;
 use crate::linalg::exact::{Arithmetic, Rational, Scalar};
-use crate::model::{Model, Solved};
+
 use crate::outcome::Error;
-use crate::problem::Names;
+use crate::problem::Sense;
 use crate::reformulate::textbook::Form;
 use crate::solve::tableau::{grid, too_many_bases};
 use crate::solvers::PivotRule;
 use crate::solvers::textbook::tableau::{Bases, Grid, Move, Stop, Variant, enumerate, run};
 
 /// The most numbers that the steps of one run may hold together.
-const MOST_KEPT: usize = 5_000_000;
+pub(super) const MOST_KEPT: usize = 5_000_000;
 
 /// One tableau of a [`Form`], in `f64` or [`Rational`]. It prints as a table.
 ///
@@ -31,6 +30,8 @@ pub struct Step<T> {
     pub(crate) form: Arc<Form>,
     /// What a run did next.
     pub(crate) next: Option<Move>,
+    /// The gain of each of the grid's columns, in the sense of the form.
+    pub(crate) costs: Vec<T>,
 }
 
 /// How a run of the tableau method ended.
@@ -87,11 +88,19 @@ impl<T> Run<T> {
 /// Step by step.
 impl Form {
     fn step<T: Scalar>(&self, variant: Variant) -> Result<Step<T>, Error> {
-        Ok(Step {
-            grid: grid(self, variant)?,
-            form: Arc::new(self.clone()),
-            next: None,
-        })
+        Ok(Step::new(
+            grid(self, variant)?,
+            Arc::new(self.clone()),
+            None,
+        ))
+    }
+
+    /// A number from a grid, which always maximizes, in the form's own sense.
+    fn in_own_sense<T: Scalar>(&self, value: T) -> T {
+        match self.sense() {
+            Sense::Maximize => value,
+            Sense::Minimize => T::default() - value,
+        }
     }
 
     /// The first tableau of an equational form, with an artificial variable in each row that needs
@@ -120,7 +129,7 @@ impl Form {
         let mut best = None;
         let visited = enumerate(&mut grid(self, Variant::Dual)?, &mut |grid| {
             let feasible = grid.is_feasible();
-            let objective = grid.objective();
+            let objective = self.in_own_sense(grid.objective());
             if feasible && grid.improving().next().is_none() {
                 best = Some(objective.clone());
             }
@@ -152,14 +161,22 @@ impl Form {
 }
 
 impl<T: Scalar> Step<T> {
+    fn new(grid: Grid<T>, form: Arc<Form>, next: Option<Move>) -> Self {
+        let costs = grid
+            .gains
+            .iter()
+            .map(|gain| form.in_own_sense(gain.clone()))
+            .collect();
+        Self {
+            grid,
+            form,
+            next,
+            costs,
+        }
+    }
+
     pub(crate) fn name(&self, column: usize) -> String {
-        let names = &self.form.names;
-        names.columns.get(column).cloned().unwrap_or_else(|| {
-            crate::reformulate::textbook::suffixed(
-                &names.rows[column - self.grid.columns],
-                "artificial",
-            )
-        })
+        self.form.tableau_column_name(column)
     }
 
     fn column(&self, name: &str) -> Result<usize, Error> {
@@ -173,11 +190,7 @@ impl<T: Scalar> Step<T> {
         if grid.in_phase_one && grid.artificial_row().is_none() {
             grid.start_phase_two();
         }
-        Self {
-            grid,
-            form: Arc::clone(&self.form),
-            next: None,
-        }
+        Self::new(grid, Arc::clone(&self.form), None)
     }
 
     /// The basic variable of each row.
@@ -190,19 +203,24 @@ impl<T: Scalar> Step<T> {
         self.grid.point()
     }
 
-    /// The form's objective, or in phase one the negated sum of the artificial variables.
+    /// The form's objective. In phase one it is the sum of the artificial variables, negated if
+    /// the form maximizes.
     pub fn objective(&self) -> T {
-        self.grid.objective()
+        self.form.in_own_sense(self.grid.objective())
     }
 
     /// What a unit of each column adds to the objective.
     pub fn reduced_costs(&self) -> &[T] {
-        &self.grid.gains[..self.grid.columns]
+        &self.costs[..self.grid.columns]
     }
 
     /// The price of each of the form's rows.
     pub fn prices(&self) -> Vec<T> {
-        self.grid.prices()
+        self.grid
+            .prices()
+            .into_iter()
+            .map(|price| self.form.in_own_sense(price))
+            .collect()
     }
 
     /// The rows of the basis inverse.
@@ -283,11 +301,7 @@ impl<T: Scalar> Step<T> {
     fn run_as(&self, variant: Variant, rule: PivotRule) -> Result<Run<T>, Error> {
         let mut grid = self.grid.clone();
         let mut steps = Vec::new();
-        let step = |grid: Grid<T>, next| Self {
-            grid,
-            form: Arc::clone(&self.form),
-            next,
-        };
+        let step = |grid: Grid<T>, next| Self::new(grid, Arc::clone(&self.form), next);
         let stop = run(&mut grid, variant, rule, |grid, next| {
             steps.push(step(grid.clone(), Some(next)));
             steps.len() * (grid.rows.len() + 1) * grid.gains.len() <= MOST_KEPT
@@ -356,47 +370,5 @@ impl BasicSolution {
     /// Whether no feasible point is better.
     pub fn is_optimal(&self) -> bool {
         self.optimal
-    }
-}
-
-impl<S: Solved, H> Model<S, H> {
-    /// Gaussian elimination on the model's equations, in fractions. Bounds and the objective play
-    /// no part.
-    ///
-    /// # Errors
-    /// If a constraint is not a linear equation, or the steps would hold over five million numbers.
-    pub fn eliminate(&self) -> Result<Elimination, Error> {
-        let lowered = self.linear_rows("elimination")?;
-        let problem = lowered.problem();
-        let names: &dyn Names = &lowered;
-        let m = problem.rows.len();
-        let n = problem.columns.len();
-        if let Some(i) = problem
-            .rows
-            .iter()
-            .position(|row| !(row.is_fixed() && row.lower.is_finite()))
-        {
-            return Err(Error::unsupported(format!(
-                "elimination takes equations only, but {} is not one",
-                names.describe_row(i)
-            )));
-        }
-        if m as f64 * (n + 1) as f64 * m.min(n).max(1) as f64 > MOST_KEPT as f64 {
-            return Err(Error::unsupported(format!(
-                "the steps of eliminating {m} equations in {n} variables are too many to keep"
-            )));
-        }
-        let dense = problem.matrix.to_dense();
-        let row = |i: usize| {
-            (0..n)
-                .map(|j| dense[(i, j)])
-                .chain([problem.rows[i].lower])
-                .map(Rational::of)
-                .collect()
-        };
-        Ok(Elimination::new(
-            (0..m).map(row).collect(),
-            (0..n).map(|j| names.column(j)).collect(),
-        ))
     }
 }

@@ -7,7 +7,7 @@ use crate::problem::{Bounds, LinearProblem};
 pub(crate) const DEFAULT_TOLERANCE: f64 = 1e-7;
 
 /// A sum is known only to this share of the magnitudes of its terms.
-pub(super) const ROUNDING: f64 = 1e-12;
+pub(crate) const ROUNDING: f64 = 1e-12;
 
 /// A reduced cost this small, beside the largest cost or one, is a solver's noise.
 const DUAL_NOISE: f64 = 1e-10;

@@ -44,7 +44,7 @@ pub struct Elimination {
 }
 
 impl Elimination {
-    /// Each row ends with its right-hand side.
+    /// The columns that have `names` are eliminated. Those after them are right-hand sides.
     pub(crate) fn new(start: Vec<Vec<Rational>>, names: Vec<String>) -> Self {
         let mut matrix = start.clone();
         let mut steps = Vec::new();
@@ -73,7 +73,7 @@ impl Elimination {
         std::iter::once(&*self.start).chain(self.steps.iter().map(|step| &*step.matrix))
     }
 
-    fn reduced(&self) -> &[Vec<Rational>] {
+    pub(crate) fn reduced(&self) -> &[Vec<Rational>] {
         self.steps.last().map_or(&self.start, |step| &step.matrix)
     }
 

@@ -117,11 +117,21 @@ impl Ldl {
     }
 }
 
+/// A pivot within this share of its diagonal entry may be the zero of a singular matrix.
+const ALLOWANCE: f64 = 1e-9;
+
+/// Whether `sign` times the matrix with this lower triangle is positive definite, beyond rounding
+/// in its entries. Each row must end in the diagonal.
+pub(crate) fn is_definite(lower: &SparseMatrix, sign: f64) -> bool {
+    let accept = |i: usize, pivot: f64| {
+        (sign * pivot > ALLOWANCE * lower.last_in_row(i).abs()).then_some(pivot)
+    };
+    Ldl::analyze(lower).factor(&lower.values, accept).is_ok()
+}
+
 /// Whether `sign` times the matrix with this lower triangle is positive semidefinite, up to
 /// rounding in its entries. Each row must end in the diagonal.
 pub(crate) fn is_semidefinite(lower: &SparseMatrix, sign: f64) -> bool {
-    /// The share by which the diagonal is raised, so that a singular matrix passes.
-    const ALLOWANCE: f64 = 1e-9;
     let diagonal: Vec<f64> = (0..lower.nrows())
         .map(|i| sign * lower.last_in_row(i))
         .collect();

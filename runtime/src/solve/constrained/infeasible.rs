@@ -5,9 +5,9 @@ use crate::eval::Evaluation;
 use crate::linalg::{all_finite, jitter};
 use crate::monitor::Monitor;
 use crate::outcome::{Error, NonConvergence, in_words};
-use crate::problem::{Bounds, LinearProblem, Names};
+use crate::problem::{Bounds, LinearProblem, Names, declared};
 use crate::solve::checked::{Checker, Proof};
-use crate::solve::linear_result::{conclude, declared};
+use crate::solve::linear_result::conclude;
 use crate::solvers::Simplex;
 use crate::verify::kkt::Local;
 

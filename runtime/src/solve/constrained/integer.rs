@@ -8,13 +8,13 @@ use crate::eval::Target;
 use crate::linalg::Estimate;
 use crate::monitor::{Monitor, Progress};
 use crate::outcome::{Error, NonConvergence, Status, Summary, WarmStart};
-use crate::problem::{Bounds, Domain, Indicator, LinearProblem};
+use crate::problem::{Bounds, Domain, Indicator, LinearProblem, declared};
 use crate::solve::checked::Checker;
 use crate::solve::integer::search_end::{
     Closure, Evidence, SearchEnd, no_whole_values, refuse_infeasible_relaxation,
 };
 use crate::solve::integer::{any_solution, warm_start};
-use crate::solve::linear_result::declared;
+
 use crate::solve::smooth::undefined_start;
 use crate::solvers::NodeOrder;
 use crate::solvers::exact::integer::may_have_directions;

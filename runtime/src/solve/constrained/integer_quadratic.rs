@@ -5,10 +5,10 @@ use super::integer::Incumbent;
 use super::prepared::Prepared;
 use crate::monitor::Monitor;
 use crate::outcome::{Effort, Error, NonConvergence, Unboundedness};
-use crate::problem::{Bounds, LinearProblem, Names};
+use crate::problem::{Bounds, LinearProblem, Names, declared};
 use crate::solve::checked::{Checker, Proof};
 use crate::solve::integer::any_solution;
-use crate::solve::linear_result::declared;
+
 use crate::solvers::Simplex;
 use crate::solvers::exact::integer::quadratic::QuadraticTree;
 use crate::solvers::search::{Budget, SearchOutcome};
@@ -80,6 +80,7 @@ impl Prepared<'_> {
                     .filter(|&(j, rate)| rate != 0.0 && self.is_declared_column(j));
                 let ray = moving.map(|(j, rate)| (self.column(j), rate)).collect();
                 Error::Unbounded(Unboundedness {
+                    trace: Box::default(),
                     ray,
                     point: declared(self, &point),
                     in_columns: None,

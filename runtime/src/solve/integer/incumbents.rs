@@ -6,10 +6,10 @@ use super::admission::Refusal;
 use super::search_end::refuse_infeasible_relaxation;
 use crate::monitor::{Monitor, Progress};
 use crate::outcome::Error;
-use crate::problem::LinearProblem;
+use crate::problem::{LinearProblem, declared};
 use crate::solve::checked::Checker;
 use crate::solve::job::Job;
-use crate::solve::linear_result::declared;
+
 use crate::solvers::search::Reals;
 
 pub(super) struct Incumbent {

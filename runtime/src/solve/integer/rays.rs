@@ -9,11 +9,11 @@ use super::{Engine, solve_with_ray};
 use crate::monitor::{Limit, Monitor, Progress};
 use crate::outcome::WarmStart;
 use crate::outcome::{Effort, Error, NonConvergence, Status, Summary};
-use crate::problem::{Indicator, LinearProblem, Literal};
+use crate::problem::{Indicator, LinearProblem, Literal, declared};
 use crate::solve::checked::{Checked, Checker, Proof};
 use crate::solve::integer::search_end::{Evidence, no_whole_values};
 use crate::solve::job::Job;
-use crate::solve::linear_result::declared;
+
 use crate::solve::{Hints, Options};
 use crate::solvers::Simplex;
 

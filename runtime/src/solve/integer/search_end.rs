@@ -4,10 +4,10 @@ use crate::eval::Target;
 use crate::linalg::{Estimate, LARGEST_INTEGER};
 use crate::monitor::{Limit, Monitor, relative_gap};
 use crate::outcome::{Effort, Error, Infeasibility, NonConvergence, Status, Subsystem, Summary};
-use crate::problem::{Domain, LinearProblem, Names};
+use crate::problem::{Domain, LinearProblem, Names, declared};
 use crate::solve::checked::{Checker, Proof};
 use crate::solve::job::Job;
-use crate::solve::linear_result::{conclude, declared};
+use crate::solve::linear_result::conclude;
 use crate::solvers::Simplex;
 use crate::solvers::search::{Budget, SearchOutcome};
 

@@ -53,6 +53,15 @@ pub(crate) struct Iterate<'a> {
     pub gradient: &'a [f64],
 }
 
+impl Iterate<'_> {
+    /// Whether some variable differs by more than its last digits.
+    pub fn has_moved_from(self, old: Iterate) -> bool {
+        let has_moved =
+            |(new, old): (&f64, &f64)| (new - old).abs() > 4.0 * f64::EPSILON * new.abs();
+        self.x.iter().zip(old.x).any(has_moved)
+    }
+}
+
 pub(crate) struct Stopping<'a> {
     task: Task<'a>,
     first_value: f64,
@@ -128,11 +137,7 @@ impl<'a> Stopping<'a> {
         self.records = (self.records.0.min(at.value), self.records.1.min(slope));
         let is_worse = at.value > self.first_value;
         let has_grown = |factor: f64| max_abs(at.x) > factor * self.first_size;
-        let has_moved = |old: Iterate| {
-            at.x.iter()
-                .zip(old.x)
-                .any(|(new, old)| (new - old).abs() > 4.0 * f64::EPSILON * new.abs())
-        };
+
         if at.value <= self.floor() {
             Some(Ending::Unbounded)
         } else if self
@@ -146,7 +151,8 @@ impl<'a> Stopping<'a> {
             Some(Ending::Stopped(limit))
         } else if is_worse && has_grown(DIVERGED_GROWTH) {
             Some(Ending::Diverged)
-        } else if self.waited > self.patience || previous.is_some_and(|old| !has_moved(old)) {
+        } else if self.waited > self.patience || previous.is_some_and(|old| !at.has_moved_from(old))
+        {
             Some(if is_worse && has_grown(10.0) {
                 Ending::Diverged
             } else {

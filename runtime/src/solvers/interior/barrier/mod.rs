@@ -19,7 +19,7 @@ use super::sides::Side;
 use crate::eval::Evaluation;
 use crate::linalg::kkt::Kkt;
 use crate::linalg::{SparseMatrix, all_finite, dot, max_abs};
-use crate::monitor::{Limit, Monitor, Progress};
+use crate::monitor::{Limit, Monitor, Progress, Subject};
 use crate::problem::{Bounds, PrimalDual};
 use filter::Filter;
 pub(crate) use program::OwnScale;
@@ -123,9 +123,18 @@ impl Purpose for Solving<'_> {
                 run.point.objective * self.objective_unit,
                 run.point.violation,
             );
+            // The start has no direction, and neither has the point that a restoration phase finds.
+            let has_stepped = run.newton.step_length.is_some_and(|length| length > 0.0);
+            let direction = if has_stepped {
+                &run.newton.direction[..run.variables]
+            } else {
+                &[]
+            };
             progress
                 .at(&run.point.values[..run.variables])
+                .along(direction)
                 .after_step(run.newton.step_length)
+                .showing(Subject::Point, "barrier", run.mu)
         };
         if run.newton.step_length.is_some() {
             monitor.record(progress)

@@ -10,7 +10,7 @@ mod start;
 use super::sides::Side;
 use crate::linalg::kkt::{Kind, Kkt};
 use crate::linalg::{SparseMatrix, dot, max_abs};
-use crate::monitor::{Limit, Monitor, Progress};
+use crate::monitor::{Limit, Monitor, Progress, Subject};
 use crate::problem::{Bounds, LinearProblem, PrimalDual};
 use crate::reformulate::scaling::Scaling;
 
@@ -130,7 +130,11 @@ pub(super) fn solve(
             ..
         } = solver.measure();
         if iteration > 0 {
-            monitor.record(|| Progress::new(objective * scaling.objective_unit(), primal));
+            monitor.record(|| {
+                Progress::new(objective * scaling.objective_unit(), primal)
+                    .showing(Subject::Point, "dual infeasibility", dual)
+                    .showing(Subject::Point, "complementarity", complementarity)
+            });
         }
         let is_slow = error > 0.3 * std::mem::replace(&mut last_error, error);
         let is_accepted = error <= request.target * if is_slow { 100.0 } else { 1.0 }

@@ -7,7 +7,7 @@
 use super::LineSearch;
 use super::driver::{Direction, FirstTry, Minimizer, Pace, Point, descend};
 use crate::linalg::{axpy, dot};
-use crate::monitor::Monitor;
+use crate::monitor::{Monitor, Progress, Subject};
 use crate::problem::smooth::{Ending, Objective, SmoothOutcome};
 use crate::solvers::smooth::stopping::{Iterate, Task};
 
@@ -61,6 +61,8 @@ struct Conjugate {
     old_norm: f64,
     /// The product of the last two gradients, unless a restart is due.
     overlap: Option<f64>,
+    /// The share of the direction before it in the last one.
+    beta: f64,
 }
 
 impl Direction for Conjugate {
@@ -92,6 +94,7 @@ impl Direction for Conjugate {
         }
         self.old_slope = dot(&at.gradient, direction);
         self.old_norm = norm;
+        self.beta = weight;
         Ok(FirstTry::Guess)
     }
 
@@ -101,6 +104,10 @@ impl Direction for Conjugate {
 
     fn restart(&mut self) -> bool {
         self.overlap.take().is_some()
+    }
+
+    fn annotate(&self, progress: Progress) -> Progress {
+        progress.showing(Subject::Step, "beta", self.beta)
     }
 }
 
@@ -118,6 +125,7 @@ impl Minimizer for ConjugateGradient {
                 old_slope: 0.0,
                 old_norm: 0.0,
                 overlap: None,
+                beta: 0.0,
             };
             return descend(
                 &mut method,
@@ -129,13 +137,10 @@ impl Minimizer for ConjugateGradient {
             );
         }
         if !objective.is_quadratic() || task.region.bounds().is_some() {
-            let ending = Ending::Refused(
+            return SmoothOutcome::refused(
                 "linear conjugate gradients need a quadratic objective and no bounds",
+                start,
             );
-            return SmoothOutcome {
-                ending,
-                point: start,
-            };
         }
         let mut at = Point::new(objective, task.region, start);
         SmoothOutcome {
@@ -168,8 +173,9 @@ fn linear(
             return ending;
         }
         let norm = dot(&at.gradient, &at.gradient);
+        let beta = norm / old_norm;
         for (d, g) in direction.iter_mut().zip(&at.gradient) {
-            *d = norm / old_norm * *d - g;
+            *d = beta * *d - g;
         }
         objective.hessian_product(&at.x, &direction, &mut product);
         let curvature = dot(&direction, &product);
@@ -184,6 +190,10 @@ fn linear(
         old_norm = norm;
         old_value = Some(at.value);
         at.value -= 0.5 * length * norm;
-        monitor.record(|| at.progress(Some(length)));
+        monitor.record(|| {
+            at.progress(Some(length))
+                .along(&direction)
+                .showing(Subject::Step, "beta", beta)
+        });
     }
 }

@@ -6,7 +6,7 @@
 use super::line_search::{LineSearch, Searcher};
 use super::ray::Ray;
 use crate::linalg::{dot, max_abs};
-use crate::monitor::{Monitor, Progress};
+use crate::monitor::{Monitor, Progress, Quantity, Subject};
 use crate::problem::smooth::{Ending, Objective, Region, SmoothOutcome};
 use crate::solvers::smooth::stopping::{Iterate, Stopping, Task};
 
@@ -66,8 +66,11 @@ impl Point {
     pub fn progress(&self, step_length: Option<f64>) -> Progress {
         let mut progress = Progress::new(self.value, 0.0).at(&self.x);
         progress.gradient_norm = Some(max_abs(&self.gradient));
-        progress.step_length = step_length;
-        progress
+        progress.after_step(step_length).showing(
+            Subject::Point,
+            "gradient",
+            Quantity::slopes(&self.gradient),
+        )
     }
 
     /// The step `s` from `old`, and the change `y` in the gradient of the variables that are free,
@@ -151,7 +154,10 @@ pub(crate) trait Direction {
         false
     }
 
-    fn annotate(&self, _progress: &mut Progress) {}
+    /// Adds what is the method's own to the record of its last step.
+    fn annotate(&self, progress: Progress) -> Progress {
+        progress
+    }
 }
 
 pub(crate) fn descend<D: Direction>(
@@ -168,8 +174,9 @@ pub(crate) fn descend<D: Direction>(
     let mut stopping = D::PACE.stopping(task, at.iterate(), monitor);
     let mut searcher = Searcher::new(search, D::CURVATURE, stopping.floor());
     monitor.begin(|| at.progress(None));
-    let mut ending = searcher
+    let mut ending = search
         .refusal()
+        .map(Ending::Refused)
         .or_else(|| stopping.check(at.iterate(), None, monitor));
     while ending.is_none() {
         let step = method
@@ -187,11 +194,7 @@ pub(crate) fn descend<D: Direction>(
                 other.find_held(task.region);
                 std::mem::swap(&mut at, &mut other);
                 method.learn(&other, &at);
-                monitor.record(|| {
-                    let mut progress = at.progress(Some(length));
-                    method.annotate(&mut progress);
-                    progress
-                });
+                monitor.record(|| method.annotate(at.progress(Some(length)).along(&direction)));
                 stopping.check(at.iterate(), Some(other.iterate()), monitor)
             }
             Err(Ending::Stalled) if method.restart() => None,

@@ -2,20 +2,24 @@
 //! and Borwein (1988), whose step length makes a multiple of the identity fit the last change in
 //! the gradient.
 
+use std::borrow::Cow;
+
 use nalgebra::DMatrix;
 
 use super::LineSearch;
 use super::driver::{Direction, FirstTry, Minimizer, Pace, Point, descend};
-use crate::linalg::{axpy, dot};
+use crate::linalg::{all_finite, axpy, dense, dot};
 use crate::monitor::Monitor;
 use crate::problem::smooth::{Ending, Objective, SmoothOutcome};
 use crate::solvers::smooth::stopping::Task;
+
+const SINGULAR_FACTOR: &str = "the preconditioner must have an inverse";
 
 /// Steepest descent. The default line search is Armijo's.
 #[derive(Clone, Debug)]
 pub struct GradientDescent {
     line_search: LineSearch,
-    preconditioner: Option<DMatrix<f64>>,
+    preconditioner: Option<Preconditioner>,
 }
 
 impl Default for GradientDescent {
@@ -32,13 +36,70 @@ impl GradientDescent {
         /// Chooses the line search.
         line_search: LineSearch
     );
-    option!(
-        /// Steps along `-(LL')⁻¹g`, for this lower triangular Cholesky factor `L`.
-        preconditioner: DMatrix<f64>
-    );
+
+    /// Steps along `-(LL')⁻¹g`, for this factor `L`. It is usually the lower triangular one of
+    /// Cholesky, but any matrix with an inverse will do. To give `LL'` itself, use
+    /// [`preconditioning_matrix`](Self::preconditioning_matrix).
+    #[must_use]
+    pub fn preconditioner(mut self, preconditioner: DMatrix<f64>) -> Self {
+        self.preconditioner = Some(Preconditioner::Factor(preconditioner));
+        self
+    }
+
+    /// Steps along `-M⁻¹g`, for this symmetric, positive definite matrix `M`.
+    #[must_use]
+    pub fn preconditioning_matrix(mut self, matrix: DMatrix<f64>) -> Self {
+        self.preconditioner = Some(Preconditioner::Matrix(matrix));
+        self
+    }
 }
 
-impl Direction for &GradientDescent {
+#[derive(Clone, Debug)]
+enum Preconditioner {
+    Factor(DMatrix<f64>),
+    Matrix(DMatrix<f64>),
+}
+
+impl Preconditioner {
+    /// The lower triangular `L` for which the preconditioning matrix is `LL'`.
+    fn lower_factor(&self, size: usize) -> Result<Cow<'_, DMatrix<f64>>, &'static str> {
+        let (Self::Factor(given) | Self::Matrix(given)) = self;
+        if given.shape() != (size, size) || !all_finite(given.as_slice()) {
+            return Err(
+                "the preconditioner needs one row and column per variable, of finite numbers",
+            );
+        }
+        let is_lower =
+            |matrix: &DMatrix<f64>| (0..size).all(|j| (0..j).all(|i| matrix[(i, j)] == 0.0));
+        let factor = match self {
+            Self::Factor(factor) if is_lower(factor) => Cow::Borrowed(factor),
+            Self::Factor(factor) if dense::inverse(factor).is_none() => {
+                return Err(SINGULAR_FACTOR);
+            }
+            // With `L' = QR`, the product `LL'` is `R'R`.
+            Self::Factor(factor) => Cow::Owned(factor.transpose().qr().r().transpose()),
+            Self::Matrix(matrix) if !dense::is_symmetric(matrix) => {
+                return Err("the preconditioning matrix must be symmetric");
+            }
+            Self::Matrix(matrix) => Cow::Owned(
+                dense::cholesky(matrix)
+                    .ok_or("the preconditioning matrix must be positive definite")?,
+            ),
+        };
+        if factor.diagonal().iter().all(|pivot| pivot.is_normal()) {
+            Ok(factor)
+        } else {
+            Err(SINGULAR_FACTOR)
+        }
+    }
+}
+
+struct Steepest<'a> {
+    /// Of the preconditioner.
+    lower_factor: Option<&'a DMatrix<f64>>,
+}
+
+impl Direction for Steepest<'_> {
     const PACE: Pace = Pace::FirstOrder;
 
     fn propose(
@@ -48,16 +109,10 @@ impl Direction for &GradientDescent {
         direction: &mut [f64],
     ) -> Result<FirstTry, Ending> {
         at.steepest(direction);
-        let Some(factor) = &self.preconditioner else {
+        let Some(factor) = self.lower_factor else {
             return Ok(FirstTry::Guess);
         };
-        let n = direction.len();
-        if factor.shape() != (n, n) || (0..n).any(|j| !factor[(j, j)].is_normal()) {
-            return Err(Ending::Refused(
-                "the preconditioner needs one row and column per variable, and no zero on its diagonal",
-            ));
-        }
-        let columns = factor.as_slice().chunks_exact(n).enumerate();
+        let columns = factor.as_slice().chunks_exact(direction.len()).enumerate();
         for (j, column) in columns.clone() {
             direction[j] /= column[j];
             axpy(-direction[j], &column[j + 1..], &mut direction[j + 1..]);
@@ -77,8 +132,18 @@ impl Minimizer for GradientDescent {
         task: Task,
         monitor: &mut Monitor,
     ) -> SmoothOutcome {
+        let factor = self
+            .preconditioner
+            .as_ref()
+            .map(|given| given.lower_factor(start.len()));
+        let factor = match factor.transpose() {
+            Ok(factor) => factor,
+            Err(reason) => return SmoothOutcome::refused(reason, start),
+        };
         descend(
-            &mut &*self,
+            &mut Steepest {
+                lower_factor: factor.as_deref(),
+            },
             self.line_search,
             objective,
             start,

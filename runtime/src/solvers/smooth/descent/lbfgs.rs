@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 use super::LineSearch;
 use super::driver::{Direction, FirstTry, Minimizer, Pace, Point, descend};
 use crate::linalg::{add_four, cross_products};
-use crate::monitor::Monitor;
+use crate::monitor::{Monitor, Progress, Subject};
 use crate::problem::smooth::{Ending, Objective, SmoothOutcome};
 use crate::solvers::smooth::stopping::Task;
 
@@ -189,6 +189,12 @@ impl Direction for History {
         let had_pairs = !self.pairs.is_empty();
         self.pairs.clear();
         had_pairs
+    }
+
+    fn annotate(&self, progress: Progress) -> Progress {
+        progress
+            .showing(Subject::Point, "pairs", self.pairs.len() as f64)
+            .showing(Subject::Point, "scale", self.scale)
     }
 }
 

@@ -6,6 +6,7 @@
 
 use std::collections::VecDeque;
 
+use super::by_hand;
 use super::driver::FirstTry;
 use super::ray::{Ray, Sample};
 use crate::problem::smooth::Ending;
@@ -56,6 +57,72 @@ pub enum LineSearch {
     /// As `Armijo`, but against the worst of the last ten values (Grippo, Lampariello and Lucidi
     /// 1986).
     NonMonotone,
+    /// A fixed step of one over this Lipschitz constant of the gradient.
+    Lipschitz(f64),
+    /// Armijo's rule as it is worked by hand: from a step of one, shrinks it until the decrease is
+    /// sufficient.
+    ArmijoWith {
+        /// The share of the predicted decrease that a step must achieve, `c1`.
+        decrease: f64,
+        /// What a step that fails is multiplied by.
+        shrink: f64,
+    },
+    /// Wolfe's rule as it is worked by hand: from a step of one, doubles a step that is too short
+    /// until one is too long, and then bisects. It needs `0 < decrease < curvature < 1`.
+    WolfeWith {
+        /// The share of the predicted decrease that a step must achieve, `c1`.
+        decrease: f64,
+        /// The share of the first slope that may remain, `c2`.
+        curvature: f64,
+    },
+    /// As `WolfeWith`, but a step is also too long if the slope has risen too far above zero.
+    StrongWolfeWith {
+        /// The share of the predicted decrease that a step must achieve, `c1`.
+        decrease: f64,
+        /// The share of the size of the first slope that may remain, `c2`.
+        curvature: f64,
+    },
+    /// The parabola rule of the textbooks: halves `a` from one until the objective is no higher
+    /// than at zero, and steps to the vertex of the parabola through `0`, `a / 2` and `a`. If
+    /// that vertex is no minimum, or is higher than the start, it takes the better of the two.
+    HalvingParabola,
+}
+
+impl LineSearch {
+    /// The length of every step, under a rule that fixes it.
+    pub(crate) fn fixed_length(self) -> Option<f64> {
+        match self {
+            Self::Fixed(length) => Some(length),
+            Self::Lipschitz(constant) => Some(1.0 / constant),
+            _ => None,
+        }
+    }
+
+    /// Why its numbers make no sense, if they do not.
+    pub(crate) fn refusal(self) -> Option<&'static str> {
+        let is_share = |value: f64| 0.0 < value && value < 1.0;
+        let is_length = |length: f64| length > 0.0 && length.is_finite();
+        match self {
+            Self::Fixed(length) if !is_length(length) => Some("a fixed step must be positive"),
+            Self::Lipschitz(constant) if !is_length(1.0 / constant) => {
+                Some("a Lipschitz constant must be positive")
+            }
+            Self::ArmijoWith { decrease, shrink } if !(is_share(decrease) && is_share(shrink)) => {
+                Some("Armijo's `decrease` and `shrink` must lie between 0 and 1")
+            }
+            Self::WolfeWith {
+                decrease,
+                curvature,
+            }
+            | Self::StrongWolfeWith {
+                decrease,
+                curvature,
+            } if !(is_share(decrease) && is_share(curvature) && decrease < curvature) => {
+                Some("Wolfe's constants need 0 < `decrease` < `curvature` < 1")
+            }
+            _ => None,
+        }
+    }
 }
 
 pub(super) struct Searcher {
@@ -68,7 +135,7 @@ pub(super) struct Searcher {
 }
 
 fn is_sufficient(sample: Sample, allowance: f64) -> bool {
-    sample.predicted < 0.0 && sample.rise <= allowance + SUFFICIENT * sample.predicted
+    sample.achieves(SUFFICIENT, allowance)
 }
 
 impl Searcher {
@@ -82,16 +149,10 @@ impl Searcher {
         }
     }
 
-    pub fn refusal(&self) -> Option<Ending> {
-        let senseless =
-            matches!(self.rule, LineSearch::Fixed(length) if !(length > 0.0 && length.is_finite()));
-        senseless.then_some(Ending::Refused("a fixed step must be positive"))
-    }
-
     /// Leaves the ray's trial point at the length that it returns.
     pub fn search(&mut self, ray: &mut Ray, first: FirstTry) -> Result<f64, Ending> {
         let slope = ray.origin.slope;
-        let blind = matches!(self.rule, LineSearch::None | LineSearch::Fixed(_));
+        let blind = self.rule == LineSearch::None || self.rule.fixed_length().is_some();
         if !slope.is_finite() || (slope >= 0.0 && !blind) {
             return Err(if slope.is_infinite() {
                 Ending::Diverged
@@ -114,6 +175,22 @@ impl Searcher {
         let length = match self.rule {
             LineSearch::None => stay_defined(ray, first),
             LineSearch::Fixed(length) => stay_defined(ray, length),
+            LineSearch::Lipschitz(constant) => stay_defined(ray, 1.0 / constant),
+            LineSearch::ArmijoWith { decrease, shrink } => by_hand::armijo(ray, decrease, shrink),
+            LineSearch::WolfeWith {
+                decrease,
+                curvature,
+            } => by_hand::wolfe(ray, decrease, curvature * slope..=f64::INFINITY, self.floor),
+            LineSearch::StrongWolfeWith {
+                decrease,
+                curvature,
+            } => by_hand::wolfe(
+                ray,
+                decrease,
+                curvature * slope..=-curvature * slope,
+                self.floor,
+            ),
+            LineSearch::HalvingParabola => by_hand::parabola(ray),
             LineSearch::Armijo => backtrack(ray, first, 0.0),
             LineSearch::NonMonotone => {
                 self.recent_values.truncate(MEMORY - 1);

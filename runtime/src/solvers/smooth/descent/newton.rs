@@ -1,15 +1,16 @@
-//! Newton's method for minimization (Nocedal and Wright 2006, secs. 3.4 and 7.1).
+//! Newton's method for minimization (Nocedal and Wright 2006, sec. 3.4).
 //!
 //! The direction solves `H d = -g`. It leads downhill only if `H` is positive definite, so the
 //! diagonal is raised until it is.
 
 use super::LineSearch;
-use super::driver::{Direction, FirstTry, Minimizer, Pace, Point, clear_held, descend};
+use super::driver::{Direction, FirstTry, Minimizer, Pace, Point, descend};
+use super::truncated_newton::Truncated;
 use crate::eval::closures::difference_hessian;
 use crate::linalg::ldl::Ldl;
 use crate::linalg::square::SquareSolver;
-use crate::linalg::{SparseMatrix, all_finite, axpy, dot, max_abs};
-use crate::monitor::Monitor;
+use crate::linalg::{SparseMatrix, all_finite, max_abs};
+use crate::monitor::{Monitor, Progress, Quantity, Subject};
 use crate::problem::smooth::{Ending, Objective, Region, SmoothOutcome, isolate_held};
 use crate::solvers::smooth::stopping::Task;
 
@@ -24,11 +25,6 @@ const LEAST_DIAGONAL: f64 = 1e-6;
 const LEAST_SHIFT: f64 = 1e-6;
 const MOST_SHIFT: f64 = 1e30;
 
-/// The range of the squared forcing term, which is the share of the gradient that Newton-CG may
-/// leave.
-const LEAST_FORCING: f64 = 1e-12;
-const MOST_FORCING: f64 = 0.25;
-
 /// Where [`Newton`] gets its Hessian.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -36,7 +32,7 @@ pub enum HessianRule {
     /// The sparse Hessian at each iterate.
     #[default]
     Exact,
-    /// The Hessian at the start, factored once.
+    /// The Hessian at the start, factored once, unless [`Newton::renew_every`] says otherwise.
     Frozen,
     /// The diagonal of the Hessian.
     Diagonal,
@@ -46,6 +42,17 @@ pub enum HessianRule {
     MatrixFree,
 }
 
+/// A plain multiple of the identity, which [`Newton`] adds to the Hessian in place of its own
+/// shift.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum IdentityShift {
+    /// This multiple at every step, whether or not the sum is positive definite.
+    Fixed(f64),
+    /// None if the Hessian is positive definite. Otherwise this multiple, doubled until the sum is.
+    Doubling(f64),
+}
+
 /// Newton's method. By default it has a Wolfe line search, and a Levenberg-Marquardt
 /// shift wherever the Hessian is not positive definite.
 #[derive(Clone, Debug)]
@@ -53,6 +60,8 @@ pub struct Newton {
     hessian: HessianRule,
     line_search: LineSearch,
     shift: bool,
+    identity_shift: Option<IdentityShift>,
+    renew_every: Option<usize>,
 }
 
 impl Default for Newton {
@@ -61,6 +70,8 @@ impl Default for Newton {
             hessian: HessianRule::default(),
             line_search: LineSearch::Wolfe,
             shift: true,
+            identity_shift: None,
+            renew_every: None,
         }
     }
 }
@@ -83,6 +94,43 @@ impl Newton {
         /// Whether to add to the diagonal until the Hessian is positive definite.
         shift: bool
     );
+    option!(
+        /// Adds a multiple of the identity to the Hessian. [`shift`](Self::shift) then has no
+        /// effect.
+        identity_shift: IdentityShift
+    );
+    option!(
+        /// Keeps each Hessian and its factors for this many steps.
+        renew_every: usize
+    );
+
+    fn refusal(&self) -> Option<&'static str> {
+        let is_senseless = match self.identity_shift {
+            Some(IdentityShift::Fixed(multiple)) => !(multiple >= 0.0 && multiple.is_finite()),
+            Some(IdentityShift::Doubling(first)) => !(first > 0.0 && first.is_finite()),
+            None => false,
+        };
+        let needs_matrix = self.identity_shift.is_some() || self.renew_every.is_some();
+        if is_senseless {
+            Some("a multiple of the identity must be positive, or zero if it is fixed")
+        } else if self.renew_every == Some(0) {
+            Some("a Hessian must be kept for at least one step")
+        } else if needs_matrix && self.hessian == HessianRule::MatrixFree {
+            Some("`HessianRule::MatrixFree` has no matrix to shift or to keep")
+        } else {
+            None
+        }
+    }
+
+    /// How many steps one Hessian serves.
+    fn period(&self) -> usize {
+        let default = if self.hessian == HessianRule::Frozen {
+            usize::MAX
+        } else {
+            1
+        };
+        self.renew_every.unwrap_or(default)
+    }
 }
 
 impl Minimizer for Newton {
@@ -93,14 +141,12 @@ impl Minimizer for Newton {
         task: Task,
         monitor: &mut Monitor,
     ) -> SmoothOutcome {
+        if let Some(reason) = self.refusal() {
+            return SmoothOutcome::refused(reason, start);
+        }
         let size = match self.hessian {
             HessianRule::MatrixFree => {
-                let mut method = Truncated {
-                    residual: start.clone(),
-                    search: start.clone(),
-                    product: start.clone(),
-                    first_norm: None,
-                };
+                let mut method = Truncated::new(start.len());
                 return descend(
                     &mut method,
                     self.line_search,
@@ -114,12 +160,10 @@ impl Minimizer for Newton {
             _ => objective.hessian_size(),
         };
         if size > LARGEST_HESSIAN {
-            let ending =
-                Ending::Refused("the Hessian is too large to form; use `HessianRule::MatrixFree`");
-            return SmoothOutcome {
-                ending,
-                point: start,
-            };
+            return SmoothOutcome::refused(
+                "the Hessian is too large to form; use `HessianRule::MatrixFree`",
+                start,
+            );
         }
         let mut method = Factored {
             options: self,
@@ -130,6 +174,7 @@ impl Minimizer for Newton {
             lu: Default::default(),
             held: Default::default(),
             shift: 0.0,
+            steps: 0,
         };
         descend(
             &mut method,
@@ -150,14 +195,15 @@ struct Factored<'a> {
     ldl: Option<Ldl>,
     lu: Option<SquareSolver>,
     /// The variables that were held when the factors were made.
-    held: Option<Vec<bool>>,
+    held: Vec<bool>,
+    /// What the diagonal was last raised by: a share of itself, or a multiple of the identity.
     shift: f64,
+    steps: usize,
 }
 
 impl Factored<'_> {
     fn evaluate(&mut self, objective: &mut dyn Objective, x: &[f64]) {
         match self.options.hessian {
-            HessianRule::Frozen if self.held.is_some() => {}
             HessianRule::FiniteDifference => {
                 difference_hessian(objective, self.region, x, &mut self.hessian)
             }
@@ -173,35 +219,59 @@ impl Factored<'_> {
     }
 
     fn factor(&mut self, held: &[bool]) -> Result<(), Ending> {
-        let matrix = &mut self.shifted;
-        matrix.copy_from(&self.hessian);
-        isolate_held(matrix, held);
-        if !self.options.shift {
-            self.lu = Some(SquareSolver::new(&matrix.mirrored()).ok_or(Ending::SingularHessian)?);
-            return Ok(());
+        self.shifted.copy_from(&self.hessian);
+        isolate_held(&mut self.shifted, held);
+        match self.options.identity_shift {
+            Some(IdentityShift::Fixed(multiple)) => self.factor_by_lu(multiple),
+            Some(IdentityShift::Doubling(first)) => self.raise_until_definite(first, 2.0, |_| 1.0),
+            None if !self.options.shift => self.factor_by_lu(0.0),
+            None => {
+                let finite = self.shifted.values.iter().filter(|value| value.is_finite());
+                let least = match finite.fold(0.0, |largest: f64, value| largest.max(value.abs())) {
+                    0.0 => 1.0,
+                    largest => LEAST_DIAGONAL * largest,
+                };
+                let first = (0.25 * self.shift).max(LEAST_SHIFT);
+                self.raise_until_definite(first, 4.0, |entry| entry.abs().max(least))
+            }
         }
+    }
+
+    /// Factors the matrix plus a multiple of the identity, definite or not.
+    fn factor_by_lu(&mut self, multiple: f64) -> Result<(), Ending> {
+        let matrix = &mut self.shifted;
+        for &end in &matrix.starts[1..] {
+            matrix.values[end - 1] += multiple;
+        }
+        self.shift = multiple;
+        self.lu = Some(SquareSolver::new(&matrix.mirrored()).ok_or(Ending::SingularHessian)?);
+        Ok(())
+    }
+
+    /// Tries no shift, then `first`, and then ever `growth` times more. Each diagonal entry rises
+    /// by the shift times its `unit`.
+    fn raise_until_definite(
+        &mut self,
+        first: f64,
+        growth: f64,
+        unit: impl Fn(f64) -> f64,
+    ) -> Result<(), Ending> {
+        let matrix = &mut self.shifted;
         // Infinite curvature, as of `x^1.5` at zero, gives no guide to the step.
         for value in matrix.values.iter_mut().filter(|value| !value.is_finite()) {
             *value = 0.0;
         }
         let ldl = self.ldl.get_or_insert_with(|| Ldl::analyze(matrix));
-        let least = match max_abs(&matrix.values) {
-            0.0 => 1.0,
-            largest => LEAST_DIAGONAL * largest,
-        };
+
         let diagonal: Vec<f64> = (0..matrix.nrows()).map(|j| matrix.last_in_row(j)).collect();
         let mut shift = 0.0;
         while !ldl.factor_definite(&matrix.values) {
-            shift = if shift == 0.0 {
-                (0.25 * self.shift).max(LEAST_SHIFT)
-            } else {
-                4.0 * shift
-            };
+            shift = if shift == 0.0 { first } else { growth * shift };
             if shift > MOST_SHIFT {
                 return Err(Ending::SingularHessian);
             }
             for (&end, entry) in matrix.starts[1..].iter().zip(&diagonal) {
-                matrix.values[end - 1] = entry + shift * entry.abs().max(least);
+                matrix.values[end - 1] = entry + shift * unit(*entry);
             }
         }
         self.shift = shift;
@@ -218,10 +288,14 @@ impl Direction for Factored<'_> {
         at: &Point,
         direction: &mut [f64],
     ) -> Result<FirstTry, Ending> {
-        self.evaluate(objective, &at.x);
-        if self.options.hessian != HessianRule::Frozen || self.held.as_ref() != Some(&at.held) {
+        let is_due = self.steps.is_multiple_of(self.options.period());
+        self.steps += 1;
+        if is_due {
+            self.evaluate(objective, &at.x);
+        }
+        if is_due || self.held != at.held {
             self.factor(&at.held)?;
-            self.held = Some(at.held.clone());
+            self.held.clone_from(&at.held);
         }
         at.steepest(direction);
         match (&mut self.lu, &mut self.ldl) {
@@ -236,68 +310,22 @@ impl Direction for Factored<'_> {
             return Err(Ending::SingularHessian);
         }
         // A shifted matrix may be barely definite, which makes its step far too long.
-        let reach = if self.shift > 0.0 {
+        let reach = if self.shift > 0.0 && self.options.identity_shift.is_none() {
             2.0 * max_abs(&at.x).max(1.0)
         } else {
             f64::INFINITY
         };
         Ok(FirstTry::Length((reach / max_abs(direction)).min(1.0)))
     }
-}
 
-struct Truncated {
-    residual: Vec<f64>,
-    search: Vec<f64>,
-    product: Vec<f64>,
-    first_norm: Option<f64>,
-}
-
-impl Direction for Truncated {
-    const PACE: Pace = Pace::Superlinear;
-
-    fn propose(
-        &mut self,
-        objective: &mut dyn Objective,
-        at: &Point,
-        direction: &mut [f64],
-    ) -> Result<FirstTry, Ending> {
-        const MOST_PRODUCTS: usize = 500;
-        let Self {
-            residual,
-            search,
-            product,
-            first_norm,
-        } = self;
-        at.steepest(residual);
-        at.steepest(search);
-        direction.fill(0.0);
-        let mut norm = dot(residual, residual);
-        // A forcing term that falls as the root of the gradient gives superlinear convergence.
-        let target = norm
-            * (norm / *first_norm.get_or_insert(norm))
-                .sqrt()
-                .clamp(LEAST_FORCING, MOST_FORCING);
-        for k in 0..(2 * direction.len() + 10).min(MOST_PRODUCTS) {
-            objective.hessian_product(&at.x, search, product);
-            clear_held(&at.held, product);
-            let length = norm / dot(search, product);
-            if !(length > 0.0 && length.is_finite()) {
-                if k == 0 {
-                    at.steepest(direction);
-                    return Ok(FirstTry::Guess);
-                }
-                break;
-            }
-            axpy(length, search, direction);
-            axpy(-length, product, residual);
-            let old_norm = std::mem::replace(&mut norm, dot(residual, residual));
-            if norm <= target {
-                break;
-            }
-            for (p, r) in search.iter_mut().zip(&*residual) {
-                *p = r + norm / old_norm * *p;
-            }
-        }
-        Ok(FirstTry::Length(1.0))
+    fn annotate(&self, progress: Progress) -> Progress {
+        let hessian = Quantity::small_matrix(self.hessian.nrows(), || {
+            Some(self.hessian.mirrored().to_dense())
+        });
+        progress.showing(Subject::Step, "Hessian", hessian).showing(
+            Subject::Step,
+            "shift",
+            self.shift,
+        )
     }
 }

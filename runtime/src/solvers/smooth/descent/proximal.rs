@@ -6,7 +6,7 @@
 
 use super::driver::{Minimizer, Pace, Point};
 use crate::linalg::{all_finite, max_abs};
-use crate::monitor::Monitor;
+use crate::monitor::{Monitor, Progress, Subject};
 use crate::problem::smooth::{Ending, Objective, Penalty, Region, SmoothOutcome};
 use crate::solvers::smooth::stopping::Task;
 
@@ -29,6 +29,12 @@ impl AcceleratedGradient {
         /// A fixed step length, which should be at most one over the largest curvature.
         step: f64
     );
+
+    /// Fixes the step length at one over this Lipschitz constant of the gradient.
+    #[must_use]
+    pub fn lipschitz(self, constant: f64) -> Self {
+        self.step(1.0 / constant)
+    }
 }
 
 impl Minimizer for AcceleratedGradient {
@@ -65,6 +71,26 @@ impl ProximalGradient {
         accelerated: bool
     );
 
+    /// Fixes the step length at one over this Lipschitz constant of the gradient.
+    #[must_use]
+    pub fn lipschitz(self, constant: f64) -> Self {
+        self.step(1.0 / constant)
+    }
+
+    /// The step went from `base`, which lay ahead of the last point by `weight` times its move.
+    fn annotate(&self, progress: Progress, base: &Point, weight: f64) -> Progress {
+        let direction: Vec<f64> = base.gradient.iter().map(|slope| -slope).collect();
+        let progress = progress.along(&direction);
+        if !self.accelerated {
+            return progress;
+        }
+        progress.showing(Subject::Step, "momentum", weight).showing(
+            Subject::Step,
+            "from",
+            &base.x[..],
+        )
+    }
+
     /// `penalties` is empty, or has one entry per variable.
     pub(crate) fn minimize_with(
         &self,
@@ -78,10 +104,7 @@ impl ProximalGradient {
             .step
             .is_some_and(|step| !(step > 0.0 && step.is_finite()))
         {
-            return SmoothOutcome {
-                ending: Ending::Refused("a fixed step must be positive"),
-                point: start,
-            };
+            return SmoothOutcome::refused("a fixed step must be positive", start);
         }
         let mut problem = Composite {
             smooth,
@@ -103,7 +126,8 @@ impl ProximalGradient {
             } else {
                 1.0
             };
-            problem.extrapolate(&at, &old, (momentum - 1.0) / next_momentum, &mut base);
+            let weight = (momentum - 1.0) / next_momentum;
+            problem.extrapolate(&at, &old, weight, &mut base);
             std::mem::swap(&mut at, &mut old);
             let Some(taken) = problem.step(&base, length, self.step.is_some(), &mut at) else {
                 return SmoothOutcome {
@@ -118,7 +142,7 @@ impl ProximalGradient {
             momentum = if uphill > 0.0 { 1.0 } else { next_momentum };
             old.value = shown.value;
             problem.show(&at, &mut shown);
-            monitor.record(|| shown.progress(Some(taken)));
+            monitor.record(|| self.annotate(shown.progress(Some(taken)), &base, weight));
             ending = stopping.check(shown.iterate(), Some(old.iterate()), monitor);
         }
         SmoothOutcome {

@@ -1,5 +1,4 @@
-//! Dense estimates of the inverse Hessian, starting from the identity (Nocedal and Wright 2006, ch.
-//! 6).
+//! Dense estimates of the inverse Hessian (Nocedal and Wright 2006, ch. 6).
 //!
 //! After a step `s` that changes the gradient by `y`, each update makes `H y = s` hold. With
 //! `r = s - H y`:
@@ -13,9 +12,9 @@
 
 use nalgebra::DMatrix;
 
-use super::LineSearch;
 use super::driver::{Direction, FirstTry, Minimizer, Pace, Point, descend};
-use crate::linalg::{axpy, dot, norm};
+use super::{FirstMatrix, LineSearch};
+use crate::linalg::{axpy, dense, dot, norm};
 use crate::monitor::{Monitor, Progress};
 use crate::problem::smooth::{Ending, Objective, SmoothOutcome};
 use crate::solvers::smooth::stopping::Task;
@@ -34,6 +33,19 @@ enum Update {
     Broyden,
 }
 
+impl Update {
+    /// An update keeps the matrix symmetric, or definite, only if it starts so.
+    fn check_first_matrix(self, matrix: &DMatrix<f64>) -> Result<(), &'static str> {
+        if self != Self::Broyden && !dense::is_symmetric(matrix) {
+            return Err("the first matrix of SR1, DFP or BFGS must be symmetric");
+        }
+        if matches!(self, Self::Dfp | Self::Bfgs) && dense::cholesky(matrix).is_none() {
+            return Err("the first matrix of DFP or BFGS must be positive definite");
+        }
+        Ok(())
+    }
+}
+
 macro_rules! quasi_newton {
     ($($(#[$docs:meta])* $name:ident, $curvature:literal;)+) => {$(
         $(#[$docs])*
@@ -43,6 +55,7 @@ macro_rules! quasi_newton {
         #[derive(Clone, Debug, Default)]
         pub struct $name {
             pub(crate) line_search: Option<LineSearch>,
+            pub(crate) first_matrix: Option<FirstMatrix>,
         }
 
         impl $name {
@@ -50,14 +63,20 @@ macro_rules! quasi_newton {
                 /// Chooses the line search.
                 line_search: LineSearch
             );
+            option!(
+                /// Chooses the first matrix, and has the first search start from a full step.
+                /// Without it, a minimization starts from the identity and a cautious step.
+                first_matrix: FirstMatrix
+            );
         }
 
         impl Minimizer for $name {
             fn minimize(&self, objective: &mut dyn Objective, start: Vec<f64>, task: Task, monitor: &mut Monitor) -> SmoothOutcome {
                 let search = self.line_search.unwrap_or(LineSearch::StrongWolfe);
-                match Inverse::<$curvature>::new(Update::$name, start.len()) {
+                let first = self.first_matrix.as_ref();
+                match Inverse::<$curvature>::new(Update::$name, first, start.len()) {
                     Ok(mut inverse) => descend(&mut inverse, search, objective, start, task, monitor),
-                    Err(ending) => SmoothOutcome { ending, point: start },
+                    Err(reason) => SmoothOutcome::refused(reason, start),
                 }
             }
         }
@@ -72,7 +91,8 @@ quasi_newton! {
     /// The method of Broyden, Fletcher, Goldfarb and Shanno.
     Bfgs, false;
     /// Broyden's rank-one method: on the equations of a system, or on the gradient of an objective.
-    /// For equations, the steps are damped unless the line search is [`LineSearch::None`].
+    /// For equations, the first matrix is the Jacobian unless another is chosen. The steps are full
+    /// under [`LineSearch::None`], scaled under [`LineSearch::Fixed`], and otherwise damped.
     Broyden, true;
 }
 
@@ -80,6 +100,9 @@ quasi_newton! {
 struct Inverse<const ACCURATE: bool> {
     update: Update,
     matrix: DMatrix<f64>,
+    /// What a restart goes back to. `None` is the identity.
+    first: Option<DMatrix<f64>>,
+    first_try: FirstTry,
     learnt: bool,
     s: Vec<f64>,
     y: Vec<f64>,
@@ -87,15 +110,19 @@ struct Inverse<const ACCURATE: bool> {
 }
 
 impl<const ACCURATE: bool> Inverse<ACCURATE> {
-    fn new(update: Update, n: usize) -> Result<Self, Ending> {
+    fn new(update: Update, chosen: Option<&FirstMatrix>, n: usize) -> Result<Self, &'static str> {
         if n > MOST_VARIABLES {
-            return Err(Ending::Refused(
-                "a dense quasi-Newton method takes at most 10,000 variables; use `Lbfgs`",
-            ));
+            return Err("a dense quasi-Newton method takes at most 10,000 variables; use `Lbfgs`");
+        }
+        let first = chosen.map_or(Ok(None), |chosen| chosen.inverse(n))?;
+        if let Some(first) = &first {
+            update.check_first_matrix(first)?;
         }
         Ok(Self {
             update,
-            matrix: DMatrix::identity(n, n),
+            matrix: first.clone().unwrap_or_else(|| DMatrix::identity(n, n)),
+            first,
+            first_try: chosen.map_or(FirstTry::Guess, |_| FirstTry::Length(1.0)),
             learnt: false,
             s: vec![0.0; n],
             y: vec![0.0; n],
@@ -132,7 +159,7 @@ impl<const ACCURATE: bool> Direction for Inverse<ACCURATE> {
         Ok(if self.learnt {
             FirstTry::Length(1.0)
         } else {
-            FirstTry::Guess
+            self.first_try
         })
     }
 
@@ -178,11 +205,15 @@ impl<const ACCURATE: bool> Direction for Inverse<ACCURATE> {
     }
 
     fn restart(&mut self) -> bool {
-        self.matrix.fill_with_identity();
+        match &self.first {
+            Some(first) => self.matrix.copy_from(first),
+            None => self.matrix.fill_with_identity(),
+        }
         std::mem::take(&mut self.learnt)
     }
 
-    fn annotate(&self, progress: &mut Progress) {
+    fn annotate(&self, mut progress: Progress) -> Progress {
         progress.inverse_hessian = Some(self.matrix.clone());
+        progress
     }
 }

@@ -20,6 +20,13 @@ pub(super) struct Sample {
     pub slope: f64,
 }
 
+impl Sample {
+    /// Whether the objective falls by this share of what was predicted, give or take `allowance`.
+    pub fn achieves(self, share: f64, allowance: f64) -> bool {
+        self.predicted < 0.0 && self.rise <= allowance + share * self.predicted
+    }
+}
+
 pub(super) struct Ray<'a> {
     objective: &'a mut dyn Objective,
     region: Region<'a>,

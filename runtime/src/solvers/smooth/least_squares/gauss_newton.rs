@@ -52,10 +52,7 @@ impl GaussNewton {
             .factorization
             .unwrap_or_else(|| Factorization::suiting(jacobian));
         if factorization == Factorization::Qr && !Factorization::fits_dense(jacobian) {
-            return SmoothOutcome {
-                ending: Ending::Refused("the Jacobian is too large for dense QR"),
-                point: start,
-            };
+            return SmoothOutcome::refused("the Jacobian is too large for dense QR", start);
         }
         let linearized = Linearized::new(jacobian, factorization);
         let mut steps = Steps {

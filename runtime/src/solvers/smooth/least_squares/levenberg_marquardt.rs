@@ -6,7 +6,7 @@
 
 use super::linearized::{Factorization, Linearized};
 use crate::linalg::{SparseMatrix, all_finite, dot, norm};
-use crate::monitor::Monitor;
+use crate::monitor::{Monitor, Subject};
 use crate::problem::smooth::{Ending, Region, Residuals, SmoothOutcome};
 use crate::solvers::smooth::descent::driver::{Pace, Point};
 use crate::solvers::smooth::stopping::Task;
@@ -61,10 +61,7 @@ impl LevenbergMarquardt {
         monitor: &mut Monitor,
     ) -> SmoothOutcome {
         if !(self.first_radius > 0.0 && self.first_radius.is_finite()) {
-            return SmoothOutcome {
-                ending: Ending::Refused("the first radius must be positive"),
-                point: start,
-            };
+            return SmoothOutcome::refused("the first radius must be positive", start);
         }
         let [mut at, mut trial] =
             [start.clone(), start].map(|x| Linearization::new(x, residuals.count()));
@@ -90,7 +87,13 @@ impl LevenbergMarquardt {
             }
             trial.point.find_held(task.region);
             std::mem::swap(&mut at, &mut trial);
-            monitor.record(|| at.point.progress(None));
+            monitor.record(|| {
+                at.point
+                    .progress(None)
+                    .along(&region.step)
+                    .showing(Subject::Step, "damping", region.damping)
+                    .showing(Subject::Point, "radius", region.radius)
+            });
             ending = stopping.check_progress(
                 at.point.iterate(),
                 Some(trial.point.iterate()),

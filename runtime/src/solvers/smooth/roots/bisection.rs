@@ -2,7 +2,7 @@
 
 use super::iteration::{Guess, RootFinder};
 use crate::linalg::sort_by_number;
-use crate::monitor::Monitor;
+use crate::monitor::{Monitor, Progress, Subject};
 use crate::problem::smooth::{Ending, Residuals, SmoothOutcome};
 use crate::solvers::smooth::stopping::{Stopping, Task};
 
@@ -14,6 +14,12 @@ const MOST_HALVINGS: u64 = 2200;
 #[non_exhaustive]
 pub struct Bisection {}
 
+fn progress(at: &Guess, [a, b]: &[Guess; 2]) -> Progress {
+    let interval = [a.x[0].min(b.x[0]), a.x[0].max(b.x[0])];
+    at.progress(None)
+        .showing(Subject::Point, "interval", &interval[..])
+}
+
 impl RootFinder for Bisection {
     fn find_root(
         &self,
@@ -22,10 +28,7 @@ impl RootFinder for Bisection {
         task: Task,
         monitor: &mut Monitor,
     ) -> SmoothOutcome {
-        let refuse = |reason| SmoothOutcome {
-            ending: Ending::Refused(reason),
-            point: start.clone(),
-        };
+        let refuse = |reason| SmoothOutcome::refused(reason, start.clone());
         if start.len() != 1 || equations.count() != 1 || !task.region.of(0).width().is_finite() {
             return refuse("bisection takes one equation, in one variable with two bounds");
         }
@@ -40,7 +43,7 @@ impl RootFinder for Bisection {
         let mut at = ends[usize::from(ends[1].residuals[0] < -ends[0].residuals[0])].clone();
         let mut stopping = Stopping::new(task, at.iterate(), MOST_HALVINGS, usize::MAX, monitor);
         let least_width = f64::EPSILON * f64::EPSILON * task.region.of(0).width().min(1.0);
-        monitor.begin(|| at.progress(None));
+        monitor.begin(|| progress(&at, &ends));
         let mut ending = monitor.limit().map(Ending::Stopped);
         while ending.is_none()
             && at.residuals[0] != 0.0
@@ -51,7 +54,7 @@ impl RootFinder for Bisection {
                 Guess::new(equations, vec![ends[0].x[0].midpoint(ends[1].x[0])]),
             );
             ends[usize::from(at.residuals[0] > 0.0)] = at.clone();
-            monitor.record(|| at.progress(None));
+            monitor.record(|| progress(&at, &ends));
             ending =
                 stopping.check_progress(at.iterate(), Some(old.iterate()), f64::INFINITY, monitor);
         }

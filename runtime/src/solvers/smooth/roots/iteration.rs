@@ -1,7 +1,9 @@
 //! The loop of every method that steps by a linear model of the equations.
 
+use nalgebra::DMatrix;
+
 use crate::linalg::{all_finite, max_abs, norm};
-use crate::monitor::{Monitor, Progress};
+use crate::monitor::{Monitor, Progress, Quantity, Subject};
 use crate::problem::smooth::{Ending, Residuals, SmoothOutcome};
 use crate::solvers::smooth::stopping::{Iterate, Stopping, Task};
 
@@ -50,17 +52,23 @@ impl Guess {
     }
 
     pub fn progress(&self, step_length: Option<f64>) -> Progress {
-        let mut progress = Progress::new(0.0, max_abs(&self.residuals)).at(&self.x);
-        progress.step_length = step_length;
-        progress
+        Progress::new(0.0, max_abs(&self.residuals))
+            .at(&self.x)
+            .after_step(step_length)
+            .showing(Subject::Value, "residual", &self.residuals[..])
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Steps {
-    Full,
+    /// This multiple of the step, unless the equations are undefined there.
+    Fixed(f64),
     /// Halved until the residual's norm falls.
     Damped,
+}
+
+impl Steps {
+    pub const FULL: Self = Self::Fixed(1.0);
 }
 
 pub(super) trait LinearModel {
@@ -70,6 +78,9 @@ pub(super) trait LinearModel {
         at: &Guess,
         step: &mut [f64],
     ) -> Result<(), Ending>;
+
+    /// The matrix `B` that gave the last step, if there was one. Only a trace asks for it.
+    fn matrix(&mut self, size: usize) -> Option<DMatrix<f64>>;
 
     fn learn(&mut self, _old: &Guess, _new: &Guess) {}
 
@@ -88,13 +99,10 @@ pub(super) fn iterate(
     monitor: &mut Monitor,
 ) -> SmoothOutcome {
     if equations.count() != start.len() {
-        let ending = Ending::Refused(
+        return SmoothOutcome::refused(
             "this method needs as many equations as variables; `solve()` takes any number",
+            start,
         );
-        return SmoothOutcome {
-            ending,
-            point: start,
-        };
     }
     let mut at = Guess::new(equations, start);
     let mut other = at.clone();
@@ -109,8 +117,16 @@ pub(super) fn iterate(
         ending = match length {
             Ok(length) => {
                 std::mem::swap(&mut at, &mut other);
+                let size = step.len();
+                let matrix = monitor
+                    .is_tracing()
+                    .then(|| Quantity::small_matrix(size, || model.matrix(size)));
                 model.learn(&other, &at);
-                monitor.record(|| at.progress(Some(length)));
+                monitor.record(|| {
+                    at.progress(Some(length))
+                        .along(&step)
+                        .showing(Subject::Step, "matrix", matrix)
+                });
                 let least_size = if max_abs(&at.residuals) <= FINAL_STEP * task.tolerance {
                     1.0
                 } else {
@@ -154,11 +170,15 @@ fn shorten(
         task.region.advance(&at.x, length, step, &mut to.x);
         equations.values(&to.x, &mut to.residuals);
         all_finite(&to.residuals)
-            && (steps == Steps::Full
+            && (steps != Steps::Damped
                 || norm(&to.residuals) <= (1.0 - SUFFICIENT_FALL * length) * before)
     };
+    let first = match steps {
+        Steps::Fixed(length) => length,
+        Steps::Damped => 1.0,
+    };
     (0..MOST_TRIES)
-        .map(|k| 0.5f64.powi(k))
+        .map(|k| first * 0.5f64.powi(k))
         .find(is_good)
         .ok_or(Ending::Stalled)
 }

@@ -1,20 +1,21 @@
 //! Newton's method for equations, and the methods that get by with fewer Jacobians.
 //!
-//! Each step solves `B d = -F(x)`. `B` is the Jacobian for Newton, the first Jacobian for the chord
-//! method, and for Broyden and the secant method the least change to the last `B` that fits the
-//! last step (Kelley 2003).
+//! Each step solves `B d = -F(x)`. `B` is the Jacobian for Newton, an earlier Jacobian for the chord
+//! method, and the slope between the last two points for the secant method (Kelley 2003).
+
+use nalgebra::DMatrix;
 
 use super::iteration::{Guess, LinearModel, RootFinder, Steps, iterate};
 use crate::eval::closures::{differences, full_pattern};
 use crate::linalg::square::SquareSolver;
-use crate::linalg::{axpy, dot};
+
 use crate::monitor::Monitor;
 use crate::problem::smooth::{Ending, Region, Residuals, SmoothOutcome};
-use crate::solvers::smooth::descent::{Broyden, LineSearch};
+
 use crate::solvers::smooth::stopping::Task;
 
-/// After this many rank-one updates, Broyden's method starts again from a true Jacobian.
-const MOST_UPDATES: usize = 100;
+/// The dense Jacobian for this many variables takes over a gigabyte.
+const MOST_DIFFERENCED: usize = 10_000;
 
 /// How far beside the start the secant method's second point is by default, relative to its size.
 const SECOND_POINT_OFFSET: f64 = 1e-3;
@@ -39,7 +40,7 @@ impl NewtonRaphson {
     /// Full steps, whatever they do to the residual.
     pub fn pure() -> Self {
         Self {
-            steps: Steps::Full,
+            steps: Steps::FULL,
             ..Self::default()
         }
     }
@@ -50,13 +51,69 @@ impl NewtonRaphson {
     );
 }
 
-fn factor_jacobian(equations: &mut dyn Residuals, at: &Guess) -> Result<SquareSolver, Ending> {
+/// The matrix `B`, from a function that sets `x` to `-B⁻¹b`.
+pub(super) fn matrix_of(
+    size: usize,
+    mut solve_negated: impl FnMut(&[f64], &mut [f64]),
+) -> Option<DMatrix<f64>> {
+    let mut inverse = DMatrix::zeros(size, size);
+    for (j, column) in inverse.as_mut_slice().chunks_exact_mut(size).enumerate() {
+        let mut negated_unit = vec![0.0; size];
+        negated_unit[j] = -1.0;
+        solve_negated(&negated_unit, column);
+    }
+    inverse.lu().try_inverse()
+}
+
+pub(super) fn factor_jacobian(
+    equations: &mut dyn Residuals,
+    at: &Guess,
+) -> Result<SquareSolver, Ending> {
     SquareSolver::new(equations.jacobian(&at.x, &mut at.residuals.clone()))
         .ok_or(Ending::SingularJacobian)
 }
 
-/// Holds the bounds that differences must keep to, if differences are used.
-struct Tangent<'a>(Option<Region<'a>>);
+fn factor_differences(
+    equations: &mut dyn Residuals,
+    at: &Guess,
+    region: Region,
+) -> Result<SquareSolver, Ending> {
+    let n = at.x.len();
+    if n > MOST_DIFFERENCED {
+        return Err(Ending::Refused(
+            "a Jacobian by differences takes at most 10,000 variables",
+        ));
+    }
+    let mut jacobian = full_pattern(n, n, |_| n);
+    differences(
+        region,
+        &at.x,
+        &at.residuals,
+        |x, r| equations.values(x, r),
+        |i, j, d| jacobian.values[i * n + j] = d,
+    );
+    SquareSolver::new(&jacobian).ok_or(Ending::SingularJacobian)
+}
+
+/// A Jacobian that is renewed after every `period` steps.
+struct Tangent<'a> {
+    /// The bounds that differences must keep to, if differences are used.
+    differences_within: Option<Region<'a>>,
+    period: usize,
+    steps: usize,
+    factors: Option<SquareSolver>,
+}
+
+impl<'a> Tangent<'a> {
+    fn new(period: usize, differences_within: Option<Region<'a>>) -> Self {
+        Self {
+            differences_within,
+            period,
+            steps: 0,
+            factors: None,
+        }
+    }
+}
 
 impl LinearModel for Tangent<'_> {
     fn step(
@@ -65,28 +122,25 @@ impl LinearModel for Tangent<'_> {
         at: &Guess,
         step: &mut [f64],
     ) -> Result<(), Ending> {
-        let n = step.len();
-        let mut solver = match self.0 {
-            None => factor_jacobian(equations, at)?,
-            Some(_) if n > 10_000 => {
-                return Err(Ending::Refused(
-                    "a Jacobian by differences takes at most 10,000 variables",
-                ));
-            }
-            Some(region) => {
-                let mut jacobian = full_pattern(n, n, |_| n);
-                differences(
-                    region,
-                    &at.x,
-                    &at.residuals,
-                    |x, r| equations.values(x, r),
-                    |i, j, d| jacobian.values[i * n + j] = d,
-                );
-                SquareSolver::new(&jacobian).ok_or(Ending::SingularJacobian)?
-            }
+        let kept = self
+            .factors
+            .take()
+            .filter(|_| !self.steps.is_multiple_of(self.period));
+        let factors = match (kept, self.differences_within) {
+            (Some(factors), _) => factors,
+            (None, None) => factor_jacobian(equations, at)?,
+            (None, Some(region)) => factor_differences(equations, at, region)?,
         };
-        solver.solve_negated(&at.residuals, step);
+        self.steps += 1;
+        self.factors
+            .insert(factors)
+            .solve_negated(&at.residuals, step);
         Ok(())
+    }
+
+    fn matrix(&mut self, size: usize) -> Option<DMatrix<f64>> {
+        let factors = self.factors.as_mut()?;
+        matrix_of(size, |b, x| factors.solve_negated(b, x))
     }
 }
 
@@ -99,7 +153,7 @@ impl RootFinder for NewtonRaphson {
         monitor: &mut Monitor,
     ) -> SmoothOutcome {
         iterate(
-            &mut Tangent(self.finite_differences.then_some(task.region)),
+            &mut Tangent::new(1, self.finite_differences.then_some(task.region)),
             self.steps,
             equations,
             start,
@@ -112,21 +166,15 @@ impl RootFinder for NewtonRaphson {
 /// The chord method: Newton's, with the Jacobian of the start throughout.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
-pub struct Chord {}
+pub struct Chord {
+    renew_every: Option<usize>,
+}
 
-impl LinearModel for Option<SquareSolver> {
-    fn step(
-        &mut self,
-        equations: &mut dyn Residuals,
-        at: &Guess,
-        step: &mut [f64],
-    ) -> Result<(), Ending> {
-        let solver = self
-            .take()
-            .map_or_else(|| factor_jacobian(equations, at), Ok)?;
-        self.insert(solver).solve_negated(&at.residuals, step);
-        Ok(())
-    }
+impl Chord {
+    option!(
+        /// Renews the Jacobian after this many steps, which gives Shamanskii's method.
+        renew_every: usize
+    );
 }
 
 impl RootFinder for Chord {
@@ -137,7 +185,11 @@ impl RootFinder for Chord {
         task: Task,
         monitor: &mut Monitor,
     ) -> SmoothOutcome {
-        iterate(&mut None, Steps::Full, equations, start, task, monitor)
+        if self.renew_every == Some(0) {
+            return SmoothOutcome::refused("a Jacobian must be kept for at least one step", start);
+        }
+        let mut tangent = Tangent::new(self.renew_every.unwrap_or(usize::MAX), None);
+        iterate(&mut tangent, Steps::FULL, equations, start, task, monitor)
     }
 }
 
@@ -169,6 +221,13 @@ impl LinearModel for Slope {
         Ok(())
     }
 
+    fn matrix(&mut self, _: usize) -> Option<DMatrix<f64>> {
+        match *self {
+            Self::Unknown(_) => None,
+            Self::Known(slope) => Some(DMatrix::from_element(1, 1, slope)),
+        }
+    }
+
     fn learn(&mut self, old: &Guess, new: &Guess) {
         *self = Self::Known((new.residuals[0] - old.residuals[0]) / (new.x[0] - old.x[0]));
     }
@@ -183,10 +242,10 @@ impl RootFinder for Secant {
         monitor: &mut Monitor,
     ) -> SmoothOutcome {
         let &[x] = &*start else {
-            return SmoothOutcome {
-                ending: Ending::Refused("the secant method takes one variable; use `Broyden`"),
-                point: start,
-            };
+            return SmoothOutcome::refused(
+                "the secant method takes one variable; use `Broyden`",
+                start,
+            );
         };
         let second = self.second_point.unwrap_or(
             x + task
@@ -195,84 +254,7 @@ impl RootFinder for Secant {
         );
         iterate(
             &mut Slope::Unknown(second),
-            Steps::Full,
-            equations,
-            start,
-            task,
-            monitor,
-        )
-    }
-}
-
-/// The inverse is `(I + uₖsₖ') ... (I + u₁s₁') J⁻¹`, so a sparse Jacobian stays sparse.
-#[derive(Default)]
-struct RankOneUpdates {
-    first: Option<SquareSolver>,
-    updates: Vec<(Vec<f64>, Vec<f64>)>,
-}
-
-impl RankOneUpdates {
-    fn correct(&self, v: &mut [f64]) {
-        for (u, s) in &self.updates {
-            axpy(dot(s, v), u, v);
-        }
-    }
-}
-
-impl LinearModel for RankOneUpdates {
-    fn step(
-        &mut self,
-        equations: &mut dyn Residuals,
-        at: &Guess,
-        step: &mut [f64],
-    ) -> Result<(), Ending> {
-        if self.updates.len() >= MOST_UPDATES {
-            self.restart();
-        }
-        self.first.step(equations, at, step)?;
-        self.correct(step);
-        Ok(())
-    }
-
-    fn learn(&mut self, old: &Guess, new: &Guess) {
-        let less = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a - b).collect::<Vec<_>>();
-        let s = less(&new.x, &old.x);
-        let mut hy = vec![0.0; new.x.len()];
-        if let Some(first) = &mut self.first {
-            first.solve_negated(&less(&old.residuals, &new.residuals), &mut hy);
-        }
-        self.correct(&mut hy);
-        let divisor = dot(&s, &hy);
-        self.updates.push((
-            less(&s, &hy)
-                .into_iter()
-                .map(|miss| miss / divisor)
-                .collect(),
-            s,
-        ));
-    }
-
-    fn restart(&mut self) -> bool {
-        !std::mem::take(self).updates.is_empty()
-    }
-}
-
-impl RootFinder for Broyden {
-    fn find_root(
-        &self,
-        equations: &mut dyn Residuals,
-        start: Vec<f64>,
-        task: Task,
-        monitor: &mut Monitor,
-    ) -> SmoothOutcome {
-        let steps = if self.line_search == Some(LineSearch::None) {
-            Steps::Full
-        } else {
-            Steps::Damped
-        };
-        iterate(
-            &mut RankOneUpdates::default(),
-            steps,
+            Steps::FULL,
             equations,
             start,
             task,

@@ -1,6 +1,7 @@
 //! Solvers for systems of equations (Kelley 2003).
 
 mod bisection;
+mod broyden;
 mod iteration;
 mod methods;
 

@@ -5,8 +5,10 @@
 
 mod certificate;
 
+use nalgebra::DMatrix;
+
 use crate::linalg::{axpy, dot, max_abs, norm};
-use crate::monitor::{Monitor, Progress};
+use crate::monitor::{Monitor, Progress, Quantity, Subject};
 use crate::problem::{Basis, Conclusion, LinearOutcome, LinearProblem};
 
 /// Each iteration costs the square of this, and their number grows with its square too.
@@ -93,8 +95,8 @@ impl Body {
     }
 
     /// Becomes the least ellipsoid around the part that lies `depth` reaches or more against
-    /// `normal`.
-    fn cut(&mut self, normal: &[f64], depth: f64) {
+    /// `normal`. Returns the direction and the length of the centre's step.
+    fn cut(&mut self, normal: &[f64], depth: f64) -> (Vec<f64>, f64) {
         let n = self.centre.len() as f64;
         let reach = self.reach(normal);
         let unit: Vec<f64> = self
@@ -102,11 +104,12 @@ impl Body {
             .iter()
             .map(|axis| dot(axis, normal) / reach)
             .collect();
-        let mut towards = vec![0.0; unit.len()];
+        let mut direction = vec![0.0; unit.len()];
         for (axis, &u) in self.axes.iter().zip(&unit) {
-            axpy(u, axis, &mut towards);
+            axpy(-u, axis, &mut direction);
         }
-        axpy(-(1.0 + n * depth) / (n + 1.0), &towards, &mut self.centre);
+        let length = (1.0 + n * depth) / (n + 1.0);
+        axpy(length, &direction, &mut self.centre);
         let along = n * (1.0 - depth) / (n + 1.0);
         let across = if n > 1.0 {
             n * ((1.0 - depth * depth) / (n * n - 1.0)).sqrt()
@@ -114,10 +117,18 @@ impl Body {
             along
         };
         for (axis, u) in self.axes.iter_mut().zip(unit) {
-            for (entry, t) in axis.iter_mut().zip(&towards) {
-                *entry = across * *entry + (along - across) * u * t;
+            for (entry, d) in axis.iter_mut().zip(&direction) {
+                *entry = across * *entry - (along - across) * u * d;
             }
         }
+        (direction, length)
+    }
+
+    /// `JJ'`, the matrix that books describe the ellipsoid by.
+    fn matrix(&self) -> Quantity {
+        let n = self.centre.len();
+        let entry = |i: usize, j: usize| self.axes.iter().map(|axis| axis[i] * axis[j]).sum();
+        Quantity::small_matrix(n, || Some(DMatrix::from_fn(n, n, entry)))
     }
 }
 
@@ -157,15 +168,16 @@ impl Ellipsoid {
         };
         let slack: f64 = THICKNESS * radius;
         let mut best: Option<Vec<f64>> = None;
+        let excess = |wall: &Halfspace, x: &[f64]| dot(&wall.normal, x) - wall.limit - slack;
         for _ in 0..100 * (n + 1) * (n + 1) {
-            let excess = |wall: &Halfspace| dot(&wall.normal, &body.centre) - wall.limit - slack;
             let worst = walls
                 .iter()
-                .max_by(|a, b| excess(a).total_cmp(&excess(b)))
-                .filter(|wall| excess(wall) > 0.0);
+                .map(|wall| (wall, excess(wall, &body.centre)))
+                .max_by(|a, b| a.1.total_cmp(&b.1))
+                .filter(|&(_, beyond)| beyond > 0.0);
             let outside = (0..n).find(|&j| body.centre[j].abs() > radius);
             let (normal, beyond) = match (worst, outside) {
-                (Some(wall), _) => (wall.normal.clone(), excess(wall)),
+                (Some((wall, beyond)), _) => (wall.normal.clone(), beyond),
                 (_, Some(j)) => (
                     axis(j, body.centre[j].signum()),
                     body.centre[j].abs() - radius,
@@ -197,13 +209,20 @@ impl Ellipsoid {
                     basis: Basis::default(),
                 };
             }
-            body.cut(&normal, if self.deep_cuts { beyond / reach } else { 0.0 });
+            let depth = if self.deep_cuts { beyond / reach } else { 0.0 };
+            let (direction, length) = body.cut(&normal, depth);
             monitor.record(|| {
-                Progress::new(
-                    problem.objective(&body.centre),
-                    worst.map_or(0.0, |_| beyond),
-                )
-                .at(&body.centre)
+                let violation = walls
+                    .iter()
+                    .map(|wall| excess(wall, &body.centre))
+                    .fold(0.0, f64::max);
+                Progress::new(problem.objective(&body.centre), violation)
+                    .at(&body.centre)
+                    .along(&direction)
+                    .after_step(Some(length))
+                    .showing(Subject::Step, "cut normal", &normal[..])
+                    .showing(Subject::Step, "depth", depth)
+                    .showing(Subject::Point, "matrix", body.matrix())
             });
         }
         let near = TOUCHING_SLACKS * slack + TOUCHING_SHARE * best.as_deref().map_or(0.0, max_abs);

@@ -3,6 +3,7 @@
 mod projected;
 mod reduced;
 
+use super::to_six_places;
 use crate::linalg::{axpy, dot};
 use crate::monitor::{Monitor, Progress};
 use crate::problem::smooth::{Ending, Objective};
@@ -36,24 +37,29 @@ const FLAT_SLOPE: f64 = 1e-8;
 pub(crate) struct Heading {
     direction: Vec<f64>,
     duals: Vec<f64>,
-    note: String,
 }
 
 pub(crate) trait Directions {
     /// `values` are the variables, and then the rows' activities.
-    fn heading(
-        &mut self,
-        values: &[f64],
-        gradient: &[f64],
-        name: &dyn Fn(usize) -> String,
-    ) -> Heading;
+    fn heading(&mut self, values: &[f64], gradient: &[f64]) -> Heading;
+
+    /// How the last heading was found, in one line.
+    fn note(&self, name: &dyn Fn(usize) -> String) -> String;
+
+    /// Adds what is the method's own to the record of the point of the last heading.
+    fn annotate(&self, progress: Progress, name: &dyn Fn(usize) -> String) -> Progress;
 
     /// The step ended where this variable or row reached the bound that it was moving towards.
     fn blocked(&mut self, at: usize, rate: f64, direction: &[f64]);
 }
 
 pub(crate) trait FeasibleDirections {
-    fn begin<'a>(&self, problem: &'a LinearProblem, values: &[f64]) -> Box<dyn Directions + 'a>;
+    fn begin<'a>(
+        &self,
+        problem: &'a LinearProblem,
+        names: &dyn Names,
+        values: &[f64],
+    ) -> Box<dyn Directions + 'a>;
 }
 
 fn bounds_at(problem: &LinearProblem, at: usize) -> Bounds {
@@ -90,7 +96,7 @@ impl Walk<'_> {
         } = self;
         let extended = |x: &[f64]| [x, &problem.matrix.times(x)].concat();
         let n = x.len();
-        let mut method = method.begin(problem, &extended(&x));
+        let mut method = method.begin(problem, names, &extended(&x));
         let name = |at: usize| {
             if at < n {
                 names.column(at)
@@ -100,6 +106,7 @@ impl Walk<'_> {
         };
         let mut gradient = vec![0.0; n];
         let mut step_length = None;
+        let mut last_direction = Vec::new();
         let mut idle = 0;
         loop {
             let value = objective.gradient(&x, &mut gradient);
@@ -107,18 +114,23 @@ impl Walk<'_> {
             let Heading {
                 direction,
                 mut duals,
-                note,
-            } = method.heading(&values, &gradient, &name);
+            } = method.heading(&values, &gradient);
             for dual in &mut duals {
                 *dual *= problem.sign();
             }
             let progress = || {
-                let note = format!("objective {:.6}: {note}", problem.sign() * value);
-                Progress::new(value, 0.0)
+                let note = format!(
+                    "objective {:.6}: {}",
+                    problem.sign() * value,
+                    method.note(&name)
+                );
+                let progress = Progress::new(value, 0.0)
                     .at(&x)
                     .noting(note)
+                    .along(&last_direction)
                     .after_step(step_length)
-                    .with_multipliers(&duals)
+                    .with_multipliers(&duals);
+                method.annotate(progress, &name)
             };
             if step_length.is_some() {
                 monitor.record(progress)
@@ -174,6 +186,7 @@ impl Walk<'_> {
                 method.blocked(blocker, rates[blocker], &rates);
             }
             step_length = Some(length);
+            last_direction = direction;
             idle = if x == values[..n] { idle + 1 } else { 0 };
         }
     }
@@ -221,7 +234,7 @@ fn least_along(
 /// `name value` pairs, for a trace.
 fn listed(entries: impl Iterator<Item = (String, f64)>) -> String {
     let entries: Vec<String> = entries
-        .map(|(name, value)| format!("{name} {}", super::to_six_places(value)))
+        .map(|(name, value)| format!("{name} {}", to_six_places(value)))
         .collect();
     if entries.is_empty() {
         "none".to_owned()

@@ -8,7 +8,8 @@ use nalgebra::{DMatrix, DVector};
 
 use super::{Directions, FeasibleDirections, Heading, bounds_at, is_at, listed};
 use crate::linalg::sort_by_number;
-use crate::problem::LinearProblem;
+use crate::monitor::{Progress, Quantity, Subject};
+use crate::problem::{LinearProblem, Names};
 
 /// A normal with a smaller share outside the span of the others depends on them.
 const INDEPENDENT: f64 = 1e-9;
@@ -23,10 +24,19 @@ struct ActiveSet<'a> {
     problem: &'a LinearProblem,
     /// Each with the sign that its multiplier must have, or zero for an equation.
     members: Vec<(usize, f64)>,
+    /// At the last heading: the gradient, each member with its multiplier, and the one dropped.
+    gradient: Vec<f64>,
+    multipliers: Vec<(usize, f64)>,
+    dropped: Option<usize>,
 }
 
 impl FeasibleDirections for ProjectedGradient {
-    fn begin<'a>(&self, problem: &'a LinearProblem, values: &[f64]) -> Box<dyn Directions + 'a> {
+    fn begin<'a>(
+        &self,
+        problem: &'a LinearProblem,
+        _: &dyn Names,
+        values: &[f64],
+    ) -> Box<dyn Directions + 'a> {
         let side = |at: usize| match bounds_at(problem, at) {
             bounds if bounds.is_fixed() => Some((at, 0.0)),
             bounds => [1.0, -1.0]
@@ -39,6 +49,9 @@ impl FeasibleDirections for ProjectedGradient {
         let mut set = ActiveSet {
             problem,
             members: Vec::new(),
+            gradient: Vec::new(),
+            multipliers: Vec::new(),
+            dropped: None,
         };
         let mut span = Vec::<DVector<f64>>::new();
         for member in active {
@@ -67,6 +80,14 @@ impl ActiveSet<'_> {
             None => normal[at] = 1.0,
         }
         normal
+    }
+
+    fn listed_multipliers(&self, name: &dyn Fn(usize) -> String) -> String {
+        listed(
+            self.multipliers
+                .iter()
+                .map(|&(at, y)| (name(at), self.problem.sign() * y)),
+        )
     }
 
     /// The multipliers, and the projection of the negated gradient.
@@ -101,7 +122,7 @@ impl ActiveSet<'_> {
 }
 
 impl Directions for ActiveSet<'_> {
-    fn heading(&mut self, _: &[f64], gradient: &[f64], name: &dyn Fn(usize) -> String) -> Heading {
+    fn heading(&mut self, _: &[f64], gradient: &[f64]) -> Heading {
         let (multipliers, mut direction) = self.project(gradient);
         let priced = || self.members.iter().zip(&multipliers);
         let mut duals = vec![0.0; self.problem.rows.len()];
@@ -110,25 +131,33 @@ impl Directions for ActiveSet<'_> {
         {
             duals[i] = y;
         }
-        let mut note = format!(
-            "multipliers {}",
-            listed(priced().map(|(member, y)| (name(member.0), self.problem.sign() * y)))
-        );
         let wrong = priced()
             .map(|(member, y)| -member.1 * y * self.normal(member.0).norm())
             .enumerate();
-        if let Some((k, _)) = wrong
+        let worst = wrong
             .max_by(|a, b| a.1.total_cmp(&b.1))
-            .filter(|worst| worst.1 > crate::linalg::norm(&direction))
-        {
-            note += &format!("; drops {}", name(self.members.remove(k).0));
+            .filter(|worst| worst.1 > crate::linalg::norm(&direction));
+        self.multipliers = priced().map(|(member, &y)| (member.0, y)).collect();
+        self.gradient = gradient.to_vec();
+        self.dropped = worst.map(|(k, _)| self.members.remove(k).0);
+        if self.dropped.is_some() {
             direction = self.project(gradient).1;
         }
-        Heading {
-            direction,
-            duals,
-            note,
-        }
+        Heading { direction, duals }
+    }
+
+    fn note(&self, name: &dyn Fn(usize) -> String) -> String {
+        let dropped = self
+            .dropped
+            .map_or(String::new(), |at| format!("; drops {}", name(at)));
+        format!("multipliers {}{dropped}", self.listed_multipliers(name))
+    }
+
+    fn annotate(&self, progress: Progress, name: &dyn Fn(usize) -> String) -> Progress {
+        progress
+            .showing(Subject::Point, "gradient", Quantity::slopes(&self.gradient))
+            .showing(Subject::Point, "multipliers", self.listed_multipliers(name))
+            .showing(Subject::Point, "drops", self.dropped.map(name))
     }
 
     fn blocked(&mut self, at: usize, rate: f64, _: &[f64]) {

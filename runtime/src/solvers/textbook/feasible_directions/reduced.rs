@@ -3,11 +3,18 @@
 //!
 //! With `B` the basic columns and `N` the others, the reduced gradient is `g_N - N'B⁻ᵀg_B`. The
 //! nonbasic variables move against it, and the basic ones follow so that the equations still hold.
+//!
+//! These are the steps of the equational form, in which a trace shows them. Only the two parts of a
+//! split variable differ: they move as one, and pass through zero without a stop.
+
+use std::sync::Arc;
 
 use nalgebra::DMatrix;
 
 use super::{Directions, FeasibleDirections, Heading, bounds_at, is_at, listed};
-use crate::problem::LinearProblem;
+use crate::monitor::{InForm, Progress, Quantity, Subject};
+use crate::problem::{LinearProblem, Names};
+use crate::reformulate::textbook::{Distance, Form, Shape};
 
 /// A pivot is at least this share of the largest entry in its row.
 const PIVOT_SHARE: f64 = 1e-3;
@@ -16,7 +23,8 @@ const PIVOT_SHARE: f64 = 1e-3;
 const MOST_ROOM: f64 = 1e30;
 
 /// Wolfe's method: solves the equational form for the variables furthest from their bounds,
-/// and moves the others against the gradient that remains.
+/// and moves the others against the gradient that remains. Its trace prints in the columns of that
+/// form.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct ReducedGradient {}
@@ -28,10 +36,29 @@ struct Reduction<'a> {
     basic: Vec<usize>,
     /// After a step that a basic variable blocked, the basis is left as that exchange made it.
     was_blocked: bool,
+    /// The columns of the equational form.
+    column_names: Arc<[String]>,
+    columns: Vec<Distance>,
+    /// What the last heading was found from, and the one before it.
+    last: Iterate,
+    previous: Iterate,
+}
+
+/// Each vector is by variable, and then by row.
+#[derive(Default)]
+struct Iterate {
+    values: Vec<f64>,
+    reduced_gradient: Vec<f64>,
+    direction: Vec<f64>,
 }
 
 impl FeasibleDirections for ReducedGradient {
-    fn begin<'a>(&self, problem: &'a LinearProblem, values: &[f64]) -> Box<dyn Directions + 'a> {
+    fn begin<'a>(
+        &self,
+        problem: &'a LinearProblem,
+        names: &dyn Names,
+        values: &[f64],
+    ) -> Box<dyn Directions + 'a> {
         let n = problem.columns.len();
         let mut tableau = DMatrix::zeros(problem.rows.len(), values.len());
         for (i, j, a) in problem.matrix.triplets() {
@@ -40,11 +67,16 @@ impl FeasibleDirections for ReducedGradient {
         for i in 0..problem.rows.len() {
             tableau[(i, n + i)] = 1.0;
         }
+        let form = Form::new(problem, names, Shape::Equational);
         Box::new(Reduction {
             problem,
             tableau,
             basic: (n..values.len()).collect(),
             was_blocked: false,
+            column_names: form.names.columns.into(),
+            columns: form.distances,
+            last: Iterate::default(),
+            previous: Iterate::default(),
         })
     }
 }
@@ -72,13 +104,52 @@ impl Reduction<'_> {
     }
 }
 
+/// The last heading, in the columns of the equational form.
+impl Reduction<'_> {
+    /// A variable or row with two limits has two columns, and so has a free variable. Whether this
+    /// is the larger of such a pair, or `None` if it has no partner.
+    fn is_larger_of_pair(&self, k: usize) -> Option<bool> {
+        let own = self.columns[k];
+        let partner = self
+            .columns
+            .iter()
+            .find(|other| other.of == own.of && other.sign != own.sign)?;
+        let excess = own.at(&self.last.values) - partner.at(&self.last.values);
+        Some(excess > 0.0 || (excess == 0.0 && own.sign > 0.0))
+    }
+
+    fn is_split(&self, k: usize) -> bool {
+        bounds_at(self.problem, self.columns[k].of).is_free()
+    }
+
+    fn is_basic(&self, k: usize) -> bool {
+        let is_basic = self.basic.contains(&self.columns[k].of);
+        match self.is_larger_of_pair(k) {
+            None => is_basic,
+            Some(is_larger) if self.is_split(k) => is_basic && is_larger,
+            // A second limit brings a row of its own, in which the larger column is basic.
+            Some(is_larger) => is_basic || is_larger,
+        }
+    }
+
+    /// How fast a column moved in the step of this length that led here.
+    fn rate(&self, k: usize, length: f64) -> f64 {
+        let column = self.columns[k];
+        let rate = column.sign * self.previous.direction[column.of];
+        if !self.is_split(k) {
+            rate
+        } else if length > 0.0 {
+            (column.at(&self.last.values) - column.at(&self.previous.values)) / length
+        } else if self.is_larger_of_pair(k) == Some(true) {
+            rate
+        } else {
+            0.0
+        }
+    }
+}
+
 impl Directions for Reduction<'_> {
-    fn heading(
-        &mut self,
-        values: &[f64],
-        gradient: &[f64],
-        name: &dyn Fn(usize) -> String,
-    ) -> Heading {
+    fn heading(&mut self, values: &[f64], gradient: &[f64]) -> Heading {
         let problem = self.problem;
         let n = gradient.len();
         let room = |at: usize| {
@@ -92,13 +163,11 @@ impl Directions for Reduction<'_> {
                 room
             }
         };
-        for row in 0..if std::mem::take(&mut self.was_blocked) {
-            0
-        } else {
-            self.basic.len()
-        } {
-            let own = room(self.basic[row]);
-            self.exchange(row, |at, _| room(at) - 2.0 * own);
+        if !std::mem::take(&mut self.was_blocked) {
+            for row in 0..self.basic.len() {
+                let own = room(self.basic[row]);
+                self.exchange(row, |at, _| room(at) - 2.0 * own);
+            }
         }
         let mut reduced = gradient.to_vec();
         reduced.resize(values.len(), 0.0);
@@ -123,17 +192,68 @@ impl Directions for Reduction<'_> {
                 .map(|(entry, rate)| entry * rate)
                 .sum::<f64>();
         }
-        direction.truncate(n);
+        let heading = Heading {
+            direction: direction[..n].to_vec(),
+            duals: reduced[n..].to_vec(),
+        };
+        let here = Iterate {
+            values: values.to_vec(),
+            reduced_gradient: reduced,
+            direction,
+        };
+        self.previous = std::mem::replace(&mut self.last, here);
+        heading
+    }
+
+    fn note(&self, name: &dyn Fn(usize) -> String) -> String {
+        let Iterate {
+            values,
+            reduced_gradient,
+            ..
+        } = &self.last;
+        let basic = listed(self.basic.iter().map(|&at| (name(at), values[at])));
         let others = (0..values.len())
             .filter(|at| !self.basic.contains(at))
-            .map(|at| (name(at), problem.sign() * reduced[at]));
-        let basic = listed(self.basic.iter().map(|&at| (name(at), values[at])));
-        let note = format!("basic {basic}; reduced gradient {}", listed(others));
-        Heading {
-            direction,
-            duals: reduced.split_off(n),
-            note,
-        }
+            .map(|at| (name(at), self.problem.sign() * reduced_gradient[at]));
+        format!("basic {basic}; reduced gradient {}", listed(others))
+    }
+
+    fn annotate(&self, progress: Progress, _: &dyn Fn(usize) -> String) -> Progress {
+        let columns = 0..self.columns.len();
+        let basis: Vec<&str> = columns
+            .clone()
+            .filter(|&k| self.is_basic(k))
+            .map(|k| &*self.column_names[k])
+            .collect();
+        let reduced_slope = |k: usize| {
+            let Distance { of, sign, .. } = self.columns[k];
+            if self.is_basic(k) {
+                0.0
+            } else {
+                sign * self.last.reduced_gradient[of]
+            }
+        };
+        let reduced_gradient: Vec<f64> = columns.clone().map(reduced_slope).collect();
+        let mut progress = progress
+            .showing(Subject::Point, "basis", basis.join(", "))
+            .showing(
+                Subject::Point,
+                "reduced gradient",
+                Quantity::slopes(&reduced_gradient),
+            );
+        let direction = progress
+            .step_length()
+            .map(|length| columns.map(|k| self.rate(k, length)).collect());
+        progress.in_form = Some(Box::new(InForm {
+            columns: Arc::clone(&self.column_names),
+            point: self
+                .columns
+                .iter()
+                .map(|column| column.at(&self.last.values))
+                .collect(),
+            direction: direction.unwrap_or_default(),
+        }));
+        progress
     }
 
     fn blocked(&mut self, at: usize, rate: f64, direction: &[f64]) {

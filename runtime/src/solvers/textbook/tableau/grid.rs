@@ -1,4 +1,5 @@
-//! The numbers of a tableau.
+//! The numbers of a tableau. It always maximizes, so it negates the objective of a form that
+//! minimizes.
 
 use super::Variant;
 use crate::linalg::exact::Scalar;
@@ -53,9 +54,10 @@ impl<T: Scalar> Grid<T> {
             basis.push(basic);
             flipped.push(sign < 0.0);
         }
-        let mut costs: Vec<T> = form.c().iter().copied().map(T::of).collect();
+        let sign = -form.sense().sign();
+        let mut costs: Vec<T> = form.c().iter().map(|&c| T::of(sign * c)).collect();
         costs.resize(n + m, T::default());
-        costs.push(T::of(-form.constant()));
+        costs.push(T::of(-sign * form.constant()));
         let mut grid = Self {
             rows,
             basis,

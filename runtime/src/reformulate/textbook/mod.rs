@@ -1,16 +1,20 @@
 //! The standard form and the equational form of a linear program.
 
+mod draft;
+
 use nalgebra::DVector;
 
+use super::substitution::Substitution;
 use crate::linalg::SparseMatrix;
-use crate::problem::{Bounds, Domain, LinearProblem, ListedNames, Names, Sense, UniqueNames};
+use crate::problem::{Bounds, Domain, LinearProblem, ListedNames, Names, Sense};
+use draft::Draft;
 
 /// The two parts of a split variable have opposite weights if their sum is below this.
 const OPPOSITE: f64 = 1e-9;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Shape {
-    /// `Ax <= b`.
+    /// `Ax <= b` in a maximization, and `Ax >= b` in a minimization.
     Standard,
     /// `Ax = b`.
     Equational,
@@ -36,8 +40,26 @@ impl Image {
     }
 }
 
+/// What a form's column stands for: how far a variable or a row's activity is from `origin`, on
+/// the side that `sign` gives.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Distance {
+    /// The model's variables count first, and then its rows.
+    pub of: usize,
+    origin: f64,
+    pub sign: f64,
+}
+
+impl Distance {
+    /// `values` are the variables, and then the rows' activities.
+    pub fn at(self, values: &[f64]) -> f64 {
+        (self.sign * (values[self.of] - self.origin)).max(0.0) + 0.0
+    }
+}
+
 /// A linear model as `max c'x + constant` over `x >= 0`, with `Ax <= b` (the standard
-/// form) or `Ax = b` (the equational form). It prints as algebra.
+/// form) or `Ax = b` (the equational form). [`minimizing`](Self::minimizing) turns it round. It
+/// prints as algebra.
 ///
 /// ```
 /// let model = optiform::model! { var x; minimize x; floor: x >= -4; };
@@ -49,55 +71,26 @@ impl Image {
 #[derive(Clone, Debug)]
 pub struct Form {
     pub(crate) shape: Shape,
+    pub(crate) sense: Sense,
     pub(crate) names: ListedNames,
+    /// By column.
+    pub(crate) distances: Vec<Distance>,
     a: SparseMatrix,
     b: DVector<f64>,
     c: DVector<f64>,
     constant: f64,
     /// The model's objective per unit of the form's.
     objective_sign: f64,
+    has_objective: bool,
     images: Vec<Image>,
     /// For each row, the model's row and the factor that it was multiplied by.
-    origins: Vec<Option<(usize, f64)>>,
+    pub(crate) origins: Vec<Option<(usize, f64)>>,
     model_rows: usize,
 }
 
 impl Form {
     pub(crate) fn new(problem: &LinearProblem, names: &dyn Names, shape: Shape) -> Self {
-        let mut draft = Draft::new(shape);
-        // The user's names are claimed first, so that no invented name displaces one.
-        let column_names: Vec<_> = (0..problem.columns.len())
-            .map(|j| draft.column_names.claim(names.column(j)))
-            .collect();
-        let row_names: Vec<_> = (0..problem.rows.len())
-            .map(|i| draft.row_names.claim(names.row(i)))
-            .collect();
-        let images: Vec<Image> = problem
-            .columns
-            .iter()
-            .zip(&column_names)
-            .map(|(&b, name)| draft.variable(name, b))
-            .collect();
-        for (i, name) in row_names.into_iter().enumerate() {
-            let shift: f64 = problem
-                .matrix
-                .row(i)
-                .map(|(j, a)| a * images[j].shift)
-                .sum();
-            let terms: Vec<_> = problem
-                .matrix
-                .row(i)
-                .flat_map(|(j, a)| images[j].terms(a))
-                .collect();
-            draft.constraint(i, name, &terms, problem.rows[i].plus(-shift));
-        }
-        for ((bounds, image), name) in problem.columns.iter().zip(&images).zip(&column_names) {
-            if bounds.width().is_finite() {
-                let name = draft.row_names.claim(suffixed(name, "upper"));
-                draft.inequality(None, name, &[(image.column, 1.0)], 1.0, bounds.width());
-            }
-        }
-
+        let (draft, images) = Draft::of(problem, names, shape);
         let objective_sign = -problem.sign();
         let mut c = DVector::zeros(draft.names.columns.len());
         let mut constant = problem.offset;
@@ -112,6 +105,7 @@ impl Form {
             mut a,
             b,
             origins,
+            distances,
             ..
         } = draft;
         a.columns = c.len();
@@ -119,16 +113,84 @@ impl Form {
         let constant = objective_sign * constant + 0.0;
         Self {
             shape,
+            sense: Sense::Maximize,
             names,
+            distances,
             a,
             b,
             c,
             constant,
             objective_sign,
+            has_objective: problem.sense.is_some(),
             images,
             origins,
             model_rows: problem.rows.len(),
         }
+    }
+
+    /// The same form for a book that minimizes: `min c'x` with `Ax >= b`, or with `Ax = b`. Its
+    /// tableaux minimize too, so a column improves if its reduced cost is negative.
+    ///
+    /// ```
+    /// let model = optiform::model! { var x, y >= 0; minimize 2 * x + y; need: x + y >= 3; };
+    /// let form = model.standard_form()?.minimizing();
+    /// assert_eq!(form.to_string(), "minimize 2 x + y\nsubject to\n  need: x + y >= 3\n  x, y >= 0\n");
+    /// # Ok::<(), optiform::Error>(())
+    /// ```
+    #[must_use]
+    pub fn minimizing(mut self) -> Self {
+        if self.sense == Sense::Minimize {
+            return self;
+        }
+        let negate = |value: &mut f64| *value = 0.0 - *value;
+        self.sense = Sense::Minimize;
+        for value in self
+            .c
+            .iter_mut()
+            .chain([&mut self.constant, &mut self.objective_sign])
+        {
+            negate(value);
+        }
+        if self.shape == Shape::Standard {
+            let factors = self.origins.iter_mut().flatten().map(|(_, factor)| factor);
+            for value in self
+                .a
+                .values
+                .iter_mut()
+                .chain(self.b.iter_mut())
+                .chain(factors)
+            {
+                negate(value);
+            }
+        }
+        self
+    }
+
+    /// Whether the form maximizes or minimizes.
+    pub fn sense(&self) -> Sense {
+        self.sense
+    }
+
+    /// Whether its objective is the negative of the model's.
+    pub(crate) fn is_negated(&self) -> bool {
+        self.has_objective && self.objective_sign < 0.0
+    }
+
+    /// The name of a tableau's column. An artificial one for each row follows the form's own.
+    pub(crate) fn tableau_column_name(&self, column: usize) -> String {
+        match column.checked_sub(self.names.columns.len()) {
+            None => self.names.columns[column].clone(),
+            Some(row) => suffixed(&self.names.rows[row], "artificial"),
+        }
+    }
+
+    /// The model's variables in terms of the columns.
+    pub(crate) fn substitution(&self) -> Substitution {
+        let mut substitution = Substitution::over(self.c.len());
+        for image in &self.images {
+            substitution.push(image.shift, image.terms(1.0));
+        }
+        substitution
     }
 
     /// The matrix. [`SparseMatrix::to_dense`] gives it as a nalgebra matrix.
@@ -228,18 +290,13 @@ impl Form {
     }
 
     pub(crate) fn to_problem(&self) -> LinearProblem {
-        let row = |&b: &f64| {
-            Bounds::new(
-                if self.shape == Shape::Standard {
-                    f64::NEG_INFINITY
-                } else {
-                    b
-                },
-                b,
-            )
+        let row = |&b: &f64| match (self.shape, self.sense) {
+            (Shape::Equational, _) => Bounds::fixed(b),
+            (Shape::Standard, Sense::Maximize) => Bounds::NONPOSITIVE.plus(b),
+            (Shape::Standard, Sense::Minimize) => Bounds::NONNEGATIVE.plus(b),
         };
         LinearProblem {
-            sense: Some(Sense::Maximize),
+            sense: Some(self.sense),
             cost: self.c.as_slice().to_vec(),
             offset: self.constant,
             matrix: self.a.clone(),
@@ -255,119 +312,4 @@ impl Form {
 pub(crate) fn suffixed(name: &str, suffix: &str) -> String {
     let (stem, key) = name.split_at(name.find('[').unwrap_or(name.len()));
     format!("{stem}_{suffix}{key}")
-}
-
-struct Draft {
-    shape: Shape,
-    names: ListedNames,
-    column_names: UniqueNames,
-    row_names: UniqueNames,
-    a: SparseMatrix,
-    b: Vec<f64>,
-    origins: Vec<Option<(usize, f64)>>,
-}
-
-impl Draft {
-    fn new(shape: Shape) -> Self {
-        Self {
-            shape,
-            names: Default::default(),
-            column_names: Default::default(),
-            row_names: Default::default(),
-            a: Default::default(),
-            b: Default::default(),
-            origins: Default::default(),
-        }
-    }
-
-    fn derived_column(&mut self, name: &str, suffix: &str) -> usize {
-        self.names
-            .columns
-            .push(self.column_names.claim(suffixed(name, suffix)));
-        self.names.columns.len() - 1
-    }
-
-    fn variable(&mut self, name: &str, bounds: Bounds) -> Image {
-        let plain = Image {
-            shift: 0.0,
-            sign: 1.0,
-            column: self.names.columns.len(),
-            split: false,
-        };
-        if bounds.lower == 0.0 {
-            self.names.columns.push(name.to_owned());
-            plain
-        } else if bounds.lower.is_finite() {
-            self.derived_column(name, "shifted");
-            Image {
-                shift: bounds.lower,
-                ..plain
-            }
-        } else if bounds.upper.is_finite() {
-            self.derived_column(name, "mirrored");
-            Image {
-                shift: bounds.upper,
-                sign: -1.0,
-                ..plain
-            }
-        } else {
-            self.derived_column(name, "plus");
-            self.derived_column(name, "minus");
-            Image {
-                split: true,
-                ..plain
-            }
-        }
-    }
-
-    fn constraint(&mut self, origin: usize, name: String, terms: &[(usize, f64)], bounds: Bounds) {
-        let row = Some(origin);
-        match (bounds.lower.is_finite(), bounds.upper.is_finite()) {
-            _ if bounds.is_fixed() && self.shape == Shape::Equational => {
-                self.row(row, name, terms.iter().copied(), 1.0, bounds.lower);
-            }
-            (true, true) => {
-                let [lower, upper] =
-                    ["lower", "upper"].map(|side| self.row_names.claim(suffixed(&name, side)));
-                self.inequality(row, lower, terms, -1.0, bounds.lower);
-                self.inequality(row, upper, terms, 1.0, bounds.upper);
-            }
-            (true, false) => self.inequality(row, name, terms, -1.0, bounds.lower),
-            (false, true) => self.inequality(row, name, terms, 1.0, bounds.upper),
-            (false, false) => {}
-        }
-    }
-
-    /// `side` is 1 for `terms <= rhs` and -1 for `terms >= rhs`.
-    fn inequality(
-        &mut self,
-        origin: Option<usize>,
-        name: String,
-        terms: &[(usize, f64)],
-        side: f64,
-        rhs: f64,
-    ) {
-        let terms = terms.iter().copied();
-        match self.shape {
-            Shape::Standard => self.row(origin, name, terms, side, rhs),
-            Shape::Equational => {
-                let gap = self.derived_column(&name, if side > 0.0 { "slack" } else { "surplus" });
-                self.row(origin, name, terms.chain([(gap, side)]), 1.0, rhs);
-            }
-        }
-    }
-
-    fn row(
-        &mut self,
-        origin: Option<usize>,
-        name: String,
-        terms: impl Iterator<Item = (usize, f64)>,
-        factor: f64,
-        rhs: f64,
-    ) {
-        self.a.push_row(terms.map(|(j, a)| (j, factor * a)));
-        self.b.push(factor * rhs + 0.0);
-        self.names.rows.push(name);
-        self.origins.push(origin.map(|row| (row, factor)));
-    }
 }

@@ -1,0 +1,282 @@
+//! A model's nonlinear terms as text, with their data put in.
+
+use std::collections::HashMap;
+
+use super::{number, printable};
+use crate::eval::{Graph, Group, Operation, Source, Target};
+use crate::problem::Names;
+
+/// A shared value is written out wherever it is used, so text can double at each level. Within a
+/// function or a product, anything longer than this is left out.
+const LONGEST_OPERAND: usize = 10_000;
+
+/// How tightly a piece of text holds together, from loose to tight.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Binding {
+    Sum,
+    Product,
+    Power,
+    Atom,
+}
+
+#[derive(Clone)]
+pub(super) struct Term {
+    pub coefficient: f64,
+    pub text: String,
+    binding: Binding,
+}
+
+/// A constant plus multiples of terms. Keeping the numbers apart lets them merge.
+#[derive(Clone, Default)]
+pub(super) struct Sum {
+    pub terms: Vec<Term>,
+    pub constant: f64,
+}
+
+/// `2 x - y + 3`, from each part's text and coefficient. A part without text is a constant.
+/// `times` gives what stands between a coefficient and a text, and `minus` before a first negative
+/// part.
+pub(super) fn signed_sum<'a>(
+    parts: impl Iterator<Item = (&'a str, f64)>,
+    number: impl Fn(f64) -> String,
+    times: impl Fn(&str) -> &'static str,
+    minus: &str,
+) -> String {
+    let mut sum = String::new();
+    for (text, value) in parts.filter(|&(_, value)| value != 0.0) {
+        sum += match (sum.is_empty(), value < 0.0) {
+            (true, false) => "",
+            (true, true) => minus,
+            (false, false) => " + ",
+            (false, true) => " - ",
+        };
+        sum += &match value.abs() {
+            size if text.is_empty() => number(size),
+            1.0 => text.to_owned(),
+            size => format!("{}{}{text}", number(size), times(text)),
+        };
+    }
+    if sum.is_empty() { "0".to_owned() } else { sum }
+}
+
+/// What stands between a coefficient and this text.
+pub(super) fn times(text: &str) -> &'static str {
+    if text.starts_with(|c: char| c.is_ascii_digit()) {
+        " * "
+    } else {
+        " "
+    }
+}
+
+impl Sum {
+    fn constant(constant: f64) -> Self {
+        Self {
+            terms: Vec::new(),
+            constant,
+        }
+    }
+
+    fn of(text: String, binding: Binding) -> Self {
+        Self {
+            terms: vec![Term {
+                coefficient: 1.0,
+                text,
+                binding,
+            }],
+            constant: 0.0,
+        }
+    }
+
+    fn times(mut self, factor: f64) -> Self {
+        for term in &mut self.terms {
+            term.coefficient *= factor;
+        }
+        self.constant *= factor;
+        self
+    }
+
+    fn add(&mut self, other: Self) {
+        self.terms.extend(other.terms);
+        self.constant += other.constant;
+    }
+
+    /// With equal terms as one, in the place of the first.
+    fn merged(self) -> Self {
+        let mut places: HashMap<String, usize> = HashMap::new();
+        let mut terms: Vec<Term> = Vec::new();
+        for term in self.terms {
+            let place = *places.entry(term.text.clone()).or_insert(terms.len());
+            match terms.get_mut(place) {
+                Some(first) => first.coefficient += term.coefficient,
+                None => terms.push(term),
+            }
+        }
+        terms.retain(|term| term.coefficient != 0.0);
+        Self { terms, ..self }
+    }
+
+    fn plus(mut self, other: Self) -> Self {
+        self.add(other);
+        self.merged()
+    }
+
+    fn binding(&self) -> Binding {
+        match &self.terms[..] {
+            [] if self.constant >= 0.0 => Binding::Atom,
+            [term] if self.constant == 0.0 && term.coefficient == 1.0 => term.binding,
+            [term] if self.constant == 0.0 && term.coefficient > 0.0 => Binding::Product,
+            _ => Binding::Sum,
+        }
+    }
+
+    /// As an operand that must hold together at least so tightly.
+    fn operand(&self, needed: Binding) -> String {
+        let terms = self
+            .terms
+            .iter()
+            .map(|term| (&*term.text, term.coefficient));
+        let text = signed_sum(terms.chain([("", self.constant)]), number, times, "-");
+        if text.len() > LONGEST_OPERAND {
+            "(...)".to_owned()
+        } else if self.binding() < needed {
+            format!("({text})")
+        } else {
+            text
+        }
+    }
+
+    /// A number, and what it multiplies. That is nothing for a constant.
+    fn factored(&self) -> (f64, Option<Self>) {
+        match &self.terms[..] {
+            [] => (self.constant, None),
+            [term] if self.constant == 0.0 => (
+                term.coefficient,
+                Some(Self::of(term.text.clone(), term.binding)),
+            ),
+            _ => (1.0, Some(self.clone())),
+        }
+    }
+
+    fn product(&self, other: &Self) -> Self {
+        let (a, left) = self.factored();
+        let (b, right) = other.factored();
+        let rest = match (left, right) {
+            (Some(left), Some(right)) => {
+                let text = format!(
+                    "{} * {}",
+                    left.operand(Binding::Product),
+                    right.operand(Binding::Product)
+                );
+                Self::of(text, Binding::Product)
+            }
+            (left, right) => left.or(right).unwrap_or(Self::constant(1.0)),
+        };
+        rest.times(a * b)
+    }
+
+    fn quotient(&self, divisor: &Self) -> Self {
+        if divisor.terms.is_empty() {
+            return self.clone().times(1.0 / divisor.constant);
+        }
+        let (factor, top) = match self.factored() {
+            (factor, Some(top)) => (factor, top),
+            (constant, None) => (constant.signum(), Self::constant(constant.abs())),
+        };
+        let text = format!(
+            "{} / {}",
+            top.operand(Binding::Product),
+            divisor.operand(Binding::Power)
+        );
+        Self::of(text, Binding::Product).times(factor)
+    }
+
+    fn power(&self, exponent: &Self) -> Self {
+        if self.terms.is_empty() && exponent.terms.is_empty() {
+            return Self::constant(self.constant.powf(exponent.constant));
+        }
+        let text = format!(
+            "{}^{}",
+            self.operand(Binding::Atom),
+            exponent.operand(Binding::Atom)
+        );
+        Self::of(text, Binding::Power)
+    }
+
+    fn call(function: &str, arguments: &[&Self]) -> Self {
+        let arguments: Vec<String> = arguments
+            .iter()
+            .map(|sum| sum.operand(Binding::Sum))
+            .collect();
+        Self::of(
+            format!("{function}({})", arguments.join(", ")),
+            Binding::Atom,
+        )
+    }
+}
+
+/// The nonlinear terms of the objective and of each row.
+pub(super) struct Formulas {
+    pub objective: Sum,
+    pub rows: Vec<Sum>,
+}
+
+impl Formulas {
+    pub fn new(graph: &Graph, rows: usize, names: &dyn Names) -> Self {
+        let variable = |j: usize| Sum::of(printable(&names.column(j)), Binding::Atom);
+        let linear_part = |(slot, &constant): (usize, &f64)| {
+            let mut sum = Sum::constant(constant);
+            for (j, a) in graph.slot_terms.row(slot) {
+                sum.add(variable(j).times(a));
+            }
+            sum
+        };
+        let mut slots: Vec<Sum> = graph
+            .slot_constants
+            .iter()
+            .enumerate()
+            .map(linear_part)
+            .collect();
+        let mut objective = Sum::default();
+        let mut rows = vec![Sum::default(); rows];
+        for group in &graph.groups {
+            for tuple in 0..group.len {
+                let input = |k: usize| match group.sources[k] {
+                    Source::Variable => variable(group.inputs[k].get(tuple)),
+                    Source::Slot => slots[group.inputs[k].get(tuple)].clone().merged(),
+                };
+                let value = formula(group, tuple, input);
+                match group.target {
+                    Target::Objective => objective.add(value),
+                    Target::Row => rows[group.targets.get(tuple)].add(value),
+                    Target::Slot => slots[group.targets.get(tuple)].add(value),
+                }
+            }
+        }
+        Self {
+            objective: objective.merged(),
+            rows: rows.into_iter().map(Sum::merged).collect(),
+        }
+    }
+}
+
+fn formula(group: &Group, tuple: usize, input: impl Fn(usize) -> Sum) -> Sum {
+    let mut steps: Vec<Sum> = Vec::new();
+    for &operation in group.kernel.formula {
+        let value = match operation {
+            Operation::Constant(value) => Sum::constant(value),
+            Operation::Input(k) => input(k),
+            Operation::Parameter(k) => Sum::constant(group.parameters[k].get(tuple)),
+            Operation::Add(a, b) => steps[a].clone().plus(steps[b].clone()),
+            Operation::Subtract(a, b) => steps[a].clone().plus(steps[b].clone().times(-1.0)),
+            Operation::Multiply(a, b) => steps[a].product(&steps[b]),
+            Operation::Divide(a, b) => steps[a].quotient(&steps[b]),
+            Operation::Negate(a) => steps[a].clone().times(-1.0),
+            Operation::WholePower(a, exponent) => steps[a].power(&Sum::constant(exponent.into())),
+            Operation::Power(a, b) => steps[a].power(&steps[b]),
+            Operation::Call(function, a) => Sum::call(function, &[&steps[a]]),
+            Operation::CallWithTwo(function, a, b) => Sum::call(function, &[&steps[a], &steps[b]]),
+        };
+        steps.push(value);
+    }
+    steps.pop().unwrap_or_default()
+}
