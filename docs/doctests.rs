@@ -11,6 +11,7 @@ macro_rules! pages {
 pages! {
     readme: "../README.md",
     tutorial: "tutorial.md",
+    course: "course.md",
     debugging: "debugging.md",
     migrating: "migrating.md",
     language: "language.md",
