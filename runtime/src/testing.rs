@@ -82,6 +82,7 @@ pub fn assert_feasible<S: Solved, H>(model: &Model<S, H>, point: &[f64]) {
 /// gap.
 #[track_caller]
 pub fn assert_optimal<S: Solved, H: Hooks>(model: &Model<S, H>, point: &[f64]) {
+    unwrap(requirements::one_objective(&model.stated, "this assertion"));
     let given = unwrap(objective_at(model, point));
     let best = unwrap(model.solve()).__parts().1.objective();
     let loss = model.stated.linear.sign() * (given - best);

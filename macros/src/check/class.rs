@@ -1,18 +1,16 @@
 //! Picks the model's class, and enforces `require`.
 
 use super::Degree;
-use super::model::{Class, Constraint, Relation, Statement, Term};
+use super::model::{Class, Constraint, Named, Objective, Relation, Statement, Term};
 use crate::syntax::Extent;
-use crate::syntax::tree::{Comparison, Domain, Factor, Node, Requirement, Sense};
+use crate::syntax::tree::{Comparison, Domain, Enforcement, Factor, Node, Requirement, Sense};
 
 fn terms(statement: &Statement) -> Vec<&Term> {
     match statement {
-        Statement::Objective(_, term) | Statement::Let(_, _, term) => vec![term],
-        Statement::Constraint(constraint) => constraint
-            .alternatives
-            .iter()
-            .flat_map(|relation| relation.sides())
-            .collect(),
+        Statement::Objective(Objective { value, .. }) | Statement::Let(Named { value, .. }) => {
+            vec![value]
+        }
+        Statement::Constraint(constraint) => constraint.body.terms(),
         Statement::Variable(..) | Statement::Local(..) => Vec::new(),
     }
 }
@@ -24,14 +22,17 @@ fn discrete_part(statement: &Statement) -> Option<(Extent, String)> {
             variable.head.name.span().into(),
             format!("`{}` takes whole values only, and", variable.head.name),
         )),
-        Statement::Constraint(constraint)
-            if constraint.alternatives.len() > 1 || constraint.trigger.is_some() =>
-        {
-            Some((
-                Extent::of(&constraint.source),
-                "this choice needs a binary variable, which".to_owned(),
-            ))
-        }
+        Statement::Variable(_, variable) if variable.is_semi => Some((
+            variable.head.name.span().into(),
+            format!(
+                "`{}` jumps from zero to its bounds, and",
+                variable.head.name
+            ),
+        )),
+        Statement::Constraint(constraint) if constraint.body.relation().is_none() => Some((
+            Extent::of(&constraint.source),
+            "this choice needs a binary variable, which".to_owned(),
+        )),
         _ => None,
     }
 }
@@ -40,27 +41,29 @@ pub fn classify(statements: &[Statement]) -> Class {
     let all_terms = || statements.iter().flat_map(terms);
     let linear = all_terms().all(|term| term.degree() <= Degree::Linear);
     let affine = linear && all_terms().all(Term::is_affine);
-    let mut objective = None;
+    let mut objectives = Vec::new();
     let mut constraints = Vec::new();
     for statement in statements {
         match statement {
-            Statement::Objective(sense, term) => objective = Some((*sense, term)),
+            Statement::Objective(level) => objectives.push(level),
             Statement::Constraint(constraint) => constraints.push(constraint),
             Statement::Variable(..) | Statement::Let(..) | Statement::Local(..) => {}
         }
     }
+    let objective = objectives.first().map(|first| (first.sense, &first.value));
     let is_equation = |c: &&Constraint| {
-        !c.lazy
+        !matches!(c.enforcement, Enforcement::Lazy(_))
             && matches!(
-                *c.alternatives,
-                [Relation::Compare(_, Comparison::Equal, _)]
+                c.body.relation(),
+                Some(Relation::Compare(_, Comparison::Equal, _))
             )
     };
     let is_system = objective.is_none() && constraints.iter().all(is_equation);
     let discrete = statements
         .iter()
         .any(|statement| discrete_part(statement).is_some());
-    let unconstrained_objective = objective.filter(|_| constraints.is_empty());
+    let unconstrained_objective =
+        objective.filter(|_| constraints.is_empty() && objectives.len() == 1);
     match unconstrained_objective {
         _ if discrete && linear => Class::Integer,
         _ if discrete => Class::NonlinearInteger,
@@ -118,4 +121,23 @@ fn describe(term: &Term) -> String {
         Node::Fold(fold, ..) => format!("`{}` of this", fold.name()),
         _ => "this term".to_owned(),
     }
+}
+
+/// The error on the first term that a model with priorities cannot have.
+pub fn nonlinear_priority(statements: &[Statement]) -> Option<syn::Error> {
+    let is_objective = |statement: &&Statement| matches!(statement, Statement::Objective(_));
+    let levels: Vec<&Term> = statements
+        .iter()
+        .filter(is_objective)
+        .flat_map(terms)
+        .collect();
+    let term = statements
+        .iter()
+        .flat_map(terms)
+        .find_map(|term| term.first_above(Degree::Linear));
+    let term = term.filter(|_| levels.len() > 1)?;
+    Some(term.extent.error(format!(
+        "{} is not linear, as a model with `then` must be; solve once per objective instead",
+        describe(term)
+    )))
 }

@@ -45,7 +45,7 @@ impl Term {
         };
         match &self.node {
             Node::Literal(_) | Node::Leaf(Leaf::Data(_)) => Degree::Constant,
-            Node::Leaf(Leaf::Variable(..)) => Degree::Linear,
+            Node::Leaf(Leaf::Variable(..) | Leaf::Piecewise(..)) => Degree::Linear,
             Node::Leaf(Leaf::Named(_, profile)) => profile.degree,
             Node::Sum(_) | Node::If(..) | Node::Fold(Fold::Sum, ..) => highest(),
             Node::Product(_) if self.switched().is_some() => Degree::Linear,
@@ -76,7 +76,7 @@ impl Term {
 
     pub fn is_constant(&self) -> bool {
         match &self.node {
-            Node::Leaf(Leaf::Variable(..)) => false,
+            Node::Leaf(Leaf::Variable(..) | Leaf::Piecewise(..)) => false,
             Node::Leaf(Leaf::Named(_, profile)) => profile.degree == Degree::Constant,
             _ => self.children().into_iter().all(Self::is_constant),
         }
@@ -92,6 +92,7 @@ impl Term {
     pub fn has_kink(&self) -> bool {
         match &self.node {
             Node::Leaf(Leaf::Named(_, profile)) => profile.has_kink,
+            Node::Leaf(Leaf::Piecewise(..)) => true,
             Node::Product(_) if self.switched().is_some() => true,
             Node::Function(Function::Abs, _)
             | Node::Fold(Fold::Min | Fold::Max | Fold::Norm, ..) => !self.is_constant(),

@@ -1,12 +1,16 @@
 //! Resolves names, finds mistakes, and classifies the model.
 
 mod class;
+mod constraints;
 mod degree;
 mod function;
+mod members;
 mod mentions;
 pub mod model;
+mod piecewise;
 mod resolve;
 mod scope;
+mod soft;
 mod statements;
 
 use degree::Degree;

@@ -3,16 +3,15 @@
 use proc_macro2::{Ident, TokenStream};
 
 use super::degree::Profile;
-use crate::syntax::tree::{self, Domain, Head, Sense};
+pub use crate::syntax::tree::SymbolId;
+use crate::syntax::tree::{self, Domain, Head};
 
 pub type Term = tree::Expr<Leaf>;
 pub type Variable = tree::Variable<Leaf>;
 pub type Constraint = tree::Constraint<Leaf>;
 pub type Relation = tree::Relation<Leaf>;
-
-/// Tells the model's variables and `let` values apart.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct SymbolId(pub usize);
+pub type Formula = tree::Formula<Leaf>;
+pub type Objective = tree::Objective<Leaf>;
 
 #[derive(Clone)]
 pub enum Leaf {
@@ -20,6 +19,8 @@ pub enum Leaf {
     Data(TokenStream),
     Variable(Reference, Domain),
     Named(Reference, Profile),
+    /// `piecewise(argument, points)`, whose argument is affine.
+    Piecewise(Box<Term>, Box<syn::Expr>),
 }
 
 #[derive(Clone)]
@@ -35,6 +36,8 @@ pub enum Key {
     Parts(Vec<syn::Expr>),
     /// One expression for a tuple of this many parts.
     Whole(Box<syn::Expr>, usize),
+    /// The local that runs over the matches of an index with `_`.
+    Member(Ident),
 }
 
 /// What a `let` without variables or binders is bound to, as a Rust local.
@@ -44,11 +47,27 @@ pub enum Local {
     Real(Term),
 }
 
+/// Where the solution shows a named value.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Export {
+    Expression,
+    Violation,
+}
+
+/// A `let`, or the violation of a `soft` constraint.
+pub struct Named {
+    pub id: SymbolId,
+    pub head: Head,
+    pub guards: Vec<syn::Expr>,
+    pub value: Term,
+    pub export: Option<Export>,
+}
+
 pub enum Statement {
     Variable(SymbolId, Variable),
     Local(Ident, Local),
-    Let(SymbolId, Head, Term),
-    Objective(Sense, Term),
+    Let(Named),
+    Objective(Objective),
     Constraint(Constraint),
 }
 

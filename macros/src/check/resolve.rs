@@ -2,14 +2,13 @@
 
 use proc_macro2::{Group, Ident, TokenStream, TokenTree};
 use quote::quote;
-use syn::parse::Parser;
-use syn::punctuated::Punctuated;
 
 use super::function::{Template, counted};
+use super::members::{Wildcards, is_wildcard};
 use super::model::{Key, Leaf, Reference, SymbolId, Term};
 use super::scope::{Meaning, Scope, Symbol};
 use crate::syntax::tree::{Atom, Expr, Factor, Fold, Function, Node};
-use crate::syntax::{self, Extent, closest};
+use crate::syntax::{self, Extent, Lookup, closest, indices};
 
 /// Nested `let` functions can multiply a model's size without limit.
 const MOST_EXPANSIONS: usize = 20_000;
@@ -50,18 +49,14 @@ impl Scope {
             Node::Function(function, arguments) => {
                 Node::Function(*function, self.resolve_all(arguments))
             }
-            Node::Fold(fold, items, binders) => Node::Fold(
-                *fold,
-                self.within(binders, |scope| scope.resolve_all(items)),
-                binders.clone(),
-            ),
+            Node::Fold(fold, items, binders) => self.fold(*fold, items, binders),
             Node::If(condition, then, otherwise) => {
                 self.check_rust(condition, "a condition");
-                Node::If(
-                    condition.clone(),
-                    self.resolve(then).into(),
-                    self.resolve(otherwise).into(),
-                )
+                let (branches, _) = self.with_wildcards(Wildcards::Refused, |scope| {
+                    [then, otherwise].map(|branch| Box::new(scope.resolve(branch)))
+                });
+                let [then, otherwise] = branches;
+                Node::If(condition.clone(), then, otherwise)
             }
         };
         Term {
@@ -88,6 +83,14 @@ impl Scope {
             Atom::Index(name, group) | Atom::Call(name, group) => (name, Some(group)),
         };
         let Some(symbol) = self.formula_symbol(name).cloned() else {
+            if let Atom::Call(name, arguments) = atom {
+                if let Some(violation) = self.violation(name, arguments)? {
+                    return Ok(Node::Leaf(violation));
+                }
+                if name == "piecewise" && self.mentions_variable(arguments) {
+                    return self.piecewise(arguments).map(Node::Leaf);
+                }
+            }
             self.refuse_unknown(atom)?;
             return self.data(quote!(#name #group));
         };
@@ -117,18 +120,9 @@ impl Scope {
         }
     }
 
-    /// Catches what can only be a misspelt family or function. Rust reports other unknown names.
+    /// Catches what can only be a misspelt function. Rust reports other unknown names.
     fn refuse_unknown(&self, atom: &Atom) -> syn::Result<()> {
         match atom {
-            Atom::Index(name, group) if indices(group).is_ok_and(|list| list.len() > 1) => {
-                let help = self
-                    .suggestion(name)
-                    .unwrap_or_else(|| format!("; data is indexed as in Rust: `{name}[i][j]`"));
-                Err(syn::Error::new(
-                    name.span(),
-                    format!("`{name}` is not a family of this model{help}"),
-                ))
-            }
             Atom::Call(name, group) if indices(group).is_err() || self.has_variable(group) => {
                 let known = Function::NAMES.iter().chain(Fold::NAMES).copied();
                 let near = if name == "log" {
@@ -174,7 +168,22 @@ impl Scope {
                 "a family takes all its indices at once: `{name}[i, j]`"
             )));
         }
-        let expression = syn::parse2(tokens.clone())?;
+        let expression = match Lookup::of(&tokens) {
+            Some(lookup) => {
+                if let Some(wildcard) = lookup.indices.iter().find(|index| is_wildcard(index)) {
+                    return Err(Extent::of(wildcard).error(
+                "`_` is for the model's own families; for data, name the index, as in `sum(cost[i] * x[i] for i in x.keys())`",
+            ));
+                }
+                let Lookup {
+                    collection,
+                    indices,
+                    ..
+                } = lookup;
+                syn::parse2(quote!(#collection[(#(#indices,)*)]))?
+            }
+            None => syn::parse2(tokens.clone())?,
+        };
         let role = match expression {
             syn::Expr::Call(_) | syn::Expr::MethodCall(_) | syn::Expr::Macro(_) => {
                 "what a Rust call takes"
@@ -186,7 +195,7 @@ impl Scope {
         Ok(Node::Leaf(Leaf::Data(tokens)))
     }
 
-    fn reference(
+    pub fn reference(
         &mut self,
         name: &Ident,
         symbol: &Symbol,
@@ -201,6 +210,12 @@ impl Scope {
         }
         let key = match (given.len(), symbol.parts) {
             (0, 0) if group.is_none() => Key::None,
+            (count, parts) if count == parts && given.iter().any(is_wildcard) => {
+                self.matches(symbol, given)?
+            }
+            (1, parts @ 2..) if is_wildcard(&given[0]) => {
+                self.matches(symbol, vec![given.remove(0); parts])?
+            }
             (count @ 1.., parts) if count == parts => Key::Parts(given),
             (1, parts) if symbol.binders == 1 => Key::Whole(given.remove(0).into(), parts),
             (_, 0) => {
@@ -249,9 +264,4 @@ impl Scope {
         let body = syntax::expression(template.expand(arguments, self.expansions)?)?;
         Ok(self.resolve(&body).node)
     }
-}
-
-fn indices(group: &Group) -> syn::Result<Vec<syn::Expr>> {
-    let list = Punctuated::<syn::Expr, syn::Token![,]>::parse_terminated.parse2(group.stream())?;
-    Ok(list.into_iter().collect())
 }

@@ -6,11 +6,13 @@ use proc_macro2::Ident;
 
 use super::degree::Profile;
 use super::function::Template;
+use super::members::Wildcards;
 use super::mentioned_names;
 use super::model::SymbolId;
+use super::soft::Softs;
 use crate::Errors;
 use crate::syntax::closest;
-use crate::syntax::tree::{Binder, Domain, Head};
+use crate::syntax::tree::{Binder, Domain, Head, Set};
 
 /// The most parts that a key can have.
 const LONGEST_KEY: usize = 8;
@@ -41,13 +43,25 @@ pub struct Scope {
     /// The binders around the current expression.
     pub bound: Vec<Ident>,
     pub expansions: usize,
+    pub wildcards: Wildcards,
+    pub softs: Softs,
+    /// How many symbols have been made.
+    count: usize,
     pub errors: Errors,
     pub mistakes: usize,
+    /// The place and the text of each error.
+    reported: HashSet<(String, String)>,
 }
 
 impl Scope {
     pub fn report(&mut self, error: syn::Error) {
-        self.errors.push(error);
+        // The constraints of a group share its binders and conditions, and so their mistakes.
+        if self
+            .reported
+            .insert((format!("{:?}", error.span()), error.to_string()))
+        {
+            self.errors.push(error);
+        }
         self.mistakes += 1;
     }
 
@@ -65,17 +79,22 @@ impl Scope {
             .filter(|symbol| !matches!(symbol.meaning, Meaning::Local))
     }
 
+    pub fn new_symbol(&mut self, head: &Head, meaning: Meaning) -> Symbol {
+        self.count += 1;
+        Symbol {
+            id: SymbolId(self.count - 1),
+            meaning,
+            parts: head.key().count(),
+            binders: head.binders.len(),
+        }
+    }
+
     pub fn declare(&mut self, head: &Head, meaning: Meaning) -> SymbolId {
-        let id = SymbolId(self.symbols.len());
+        let symbol = self.new_symbol(head, meaning);
+        let id = symbol.id;
         if self.get(&head.name).is_some() {
             self.reject(&head.name, format!("`{}` is declared twice", head.name));
         } else {
-            let symbol = Symbol {
-                id,
-                meaning,
-                parts: head.key().count(),
-                binders: head.binders.len(),
-            };
             self.symbols.insert(head.name.to_string(), symbol);
         }
         self.upcoming.remove(&head.name.to_string());
@@ -111,20 +130,25 @@ impl Scope {
         }
     }
 
-    /// Checks the binders, and runs `body` with their names in scope.
-    pub fn within<T>(&mut self, binders: &[Binder], body: impl FnOnce(&mut Self) -> T) -> T {
+    /// Checks and resolves the binders, and runs `body` with their names in scope.
+    pub fn within<T>(&mut self, binders: &mut [Binder], body: impl FnOnce(&mut Self) -> T) -> T {
         self.within_checked(binders, Self::check_rust, body)
     }
 
     pub fn within_checked<T>(
         &mut self,
-        binders: &[Binder],
+        binders: &mut [Binder],
         check: fn(&mut Self, &syn::Expr, &str),
         body: impl FnOnce(&mut Self) -> T,
     ) -> T {
         let outer = self.bound.len();
         for binder in binders {
-            check(self, &binder.set, "a set");
+            if let Set::Rust(set) = &binder.set {
+                match self.keys_of_family(set) {
+                    Some(keys) => binder.set = keys,
+                    None => check(self, set, "a set"),
+                }
+            }
             for (name, _) in &binder.names {
                 if self.formula_symbol(name).is_some() {
                     self.reject(

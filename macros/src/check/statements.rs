@@ -2,14 +2,15 @@
 
 use proc_macro2::{Ident, TokenStream};
 
-use super::class::{breach, classify};
+use super::class::{breach, classify, nonlinear_priority};
 use super::function::Template;
-use super::model::{Constraint, Leaf, Local, Model, Relation, Statement, Term, Variable};
+use super::model::{Export, Leaf, Local, Model, Named, Objective, Statement, Term, Variable};
 use super::scope::{Meaning, Scope};
 use crate::syntax::tree::{
-    self, Atom, Definition, Domain, Expr, Head, Node, Statement as Written, Trigger,
+    self, Atom, Definition, Enforcement, Expr, Head, Node, Priority, Statement as Written,
+    Visibility,
 };
-use crate::syntax::{Extent, listing};
+use crate::syntax::{Extent, Lookup, listing};
 
 pub fn model(written: Vec<Written>, tokens: &TokenStream) -> syn::Result<Model> {
     let mut scope = Scope::default();
@@ -18,46 +19,45 @@ pub fn model(written: Vec<Written>, tokens: &TokenStream) -> syn::Result<Model> 
         .flat_map(variable_names)
         .map(Ident::to_string)
         .collect();
+    scope.labels(&written);
+    scope.priorities(&written);
     let mut statements = Vec::new();
     let mut requirements = Vec::new();
-    let mut labels = Vec::new();
+    // An objective waits for the `soft` constraints that it uses, and those after it wait too.
+    let mut waiting = Vec::new();
     for statement in written {
         match statement {
             Written::Variables(variables) => statements.extend(scope.variables(&variables)),
-            Written::Let(head, value, tokens) => statements.push(scope.named(head, &value, tokens)),
+            Written::Let(head, visibility, value, tokens) => {
+                statements.push(scope.named(head, visibility, &value, tokens))
+            }
             Written::Function(definition, body) => scope.function(definition, &body),
             Written::Require(requirement) => requirements.push(requirement),
-            Written::Objective(keyword, sense, value) => {
-                if statements
-                    .iter()
-                    .any(|earlier| matches!(earlier, Statement::Objective(..)))
-                {
-                    scope.reject(
-                        &keyword,
-                        "a model has one objective; add the two with weights, or constrain one"
-                            .to_owned(),
-                    );
-                }
-                statements.push(Statement::Objective(sense, scope.resolve(&value)));
-            }
+            Written::Objective(objective) => waiting.push(objective),
             Written::Constraint(constraint) => {
-                if let Some(name) = &constraint.name {
-                    if labels.contains(name) {
-                        scope.reject(
-                            name,
-                            format!("there is already a constraint named `{name}`"),
-                        );
-                    }
-                    labels.push(name.clone());
-                }
-                statements.push(Statement::Constraint(scope.constraint(constraint)));
+                let checked = scope.constraint(constraint);
+                statements.push(match (checked.enforcement, checked.name.clone()) {
+                    (Enforcement::Soft, Some(name)) => Statement::Let(scope.soft(name, checked)),
+                    _ => Statement::Constraint(checked),
+                });
             }
+        }
+        while waiting
+            .first()
+            .is_some_and(|first| !scope.softs.is_awaited_by(&first.value))
+        {
+            statements.push(scope.objective(waiting.remove(0)));
         }
     }
-    for requirement in requirements {
-        if let Some(error) = breach(requirement, &statements) {
-            scope.report(error);
-        }
+    let breaches = requirements
+        .into_iter()
+        .filter_map(|requirement| breach(requirement, &statements));
+    let mut errors: Vec<syn::Error> = breaches.chain(nonlinear_priority(&statements)).collect();
+    if scope.mistakes == 0 {
+        errors.extend(scope.softs.unused());
+    }
+    for error in errors {
+        scope.report(error);
     }
     scope.errors.or_ok(Model {
         class: classify(&statements),
@@ -84,16 +84,58 @@ fn first_unknown(term: &Term) -> Option<Extent> {
     }
 }
 
-fn data_names<'a>(expr: &'a Expr<Atom>, into: &mut Vec<&'a Ident>) {
-    if let Node::Leaf(Atom::Name(name) | Atom::Index(name, _)) = &expr.node {
-        into.push(name);
-    }
-    for child in expr.children() {
-        data_names(child, into);
-    }
-}
-
 impl Scope {
+    /// Checks that the names of constraints differ, and notes those that are `soft`.
+    fn labels(&mut self, written: &[Written]) {
+        let mut labels = Vec::new();
+        for statement in written {
+            let Written::Constraint(tree::Constraint {
+                name: Some(name),
+                enforcement,
+                ..
+            }) = statement
+            else {
+                continue;
+            };
+            if labels.contains(&name) {
+                self.reject(
+                    name,
+                    format!("there is already a constraint named `{name}`"),
+                );
+            } else if *enforcement == Enforcement::Soft {
+                self.softs.expect(name);
+            }
+            labels.push(name);
+        }
+    }
+
+    /// Checks that each objective but the first follows a `then`.
+    fn priorities(&mut self, written: &[Written]) {
+        let objectives = written.iter().filter_map(|statement| match statement {
+            Written::Objective(objective) => Some(objective),
+            _ => None,
+        });
+        for (level, objective) in objectives.enumerate() {
+            let message = match (level, objective.priority) {
+                (0, Priority::Later) => "no objective comes before this one; leave out the `then`",
+                (1.., Priority::First) => {
+                    "a model has one objective at a time; add the two with weights, or rank this one lower with `then`"
+                }
+                _ => continue,
+            };
+            self.reject(&objective.keyword, message.to_owned());
+        }
+    }
+
+    fn objective(&mut self, objective: tree::Objective<Atom>) -> Statement {
+        Statement::Objective(Objective {
+            value: self.resolve(&objective.value),
+            keyword: objective.keyword,
+            priority: objective.priority,
+            sense: objective.sense,
+        })
+    }
+
     fn variables(&mut self, variables: &[tree::Variable<Atom>]) -> Vec<Statement> {
         let ids: Vec<_> = variables
             .iter()
@@ -115,13 +157,15 @@ impl Scope {
         let tree::Variable {
             head,
             domain,
+            is_semi,
             lower,
             upper,
             start,
         } = variable;
+        let mut head = head.clone();
         self.check_key(&head.name, &head.binders);
         let bound = "a bound must be data; write a constraint instead";
-        let (lower, upper, start) = self.within(&head.binders, |scope| {
+        let (lower, upper, start) = self.within(&mut head.binders, |scope| {
             let mut constant =
                 |value: &Option<_>, rule| value.as_ref().map(|value| scope.constant(value, rule));
             (
@@ -134,15 +178,16 @@ impl Scope {
             self.refuse_crossing(lower, upper);
         }
         Variable {
-            head: head.clone(),
+            head,
             domain: *domain,
+            is_semi: *is_semi,
             lower,
             upper,
             start,
         }
     }
 
-    fn constant(&mut self, value: &Expr<Atom>, rule: &str) -> Term {
+    pub fn constant(&mut self, value: &Expr<Atom>, rule: &str) -> Term {
         let term = self.resolve(value);
         if let Some(extent) = first_unknown(&term) {
             self.report(extent.error(format!("this depends on a variable, but {rule}")));
@@ -150,7 +195,7 @@ impl Scope {
         term
     }
 
-    fn refuse_crossing(&mut self, lower: &Term, upper: &Term) {
+    pub fn refuse_crossing(&mut self, lower: &Term, upper: &Term) {
         if let (Some(least), Some(most)) = (lower.literal(), upper.literal())
             && least > most
         {
@@ -160,20 +205,38 @@ impl Scope {
         }
     }
 
-    fn named(&mut self, head: Head, value: &Expr<Atom>, tokens: TokenStream) -> Statement {
+    fn named(
+        &mut self,
+        mut head: Head,
+        visibility: Visibility,
+        value: &Expr<Atom>,
+        tokens: TokenStream,
+    ) -> Statement {
         self.check_key(&head.name, &head.binders);
-        let term = self.within(&head.binders, |scope| scope.resolve(value));
-        if !(head.binders.is_empty() && term.is_constant()) {
-            return Statement::Let(
-                self.declare(&head, Meaning::Named(term.profile())),
+        let term = self.within(&mut head.binders, |scope| scope.resolve(value));
+        let is_scalar = head.binders.is_empty();
+        if is_scalar && term.is_constant() && visibility == Visibility::Public {
+            self.reject(&head.name, format!("`{}` holds no variable, so it has no place in the solution; leave out the `pub`", head.name));
+        }
+        if !(is_scalar && term.is_constant()) {
+            return Statement::Let(Named {
+                id: self.declare(&head, Meaning::Named(term.profile())),
                 head,
-                term,
-            );
+                guards: Vec::new(),
+                value: term,
+                export: (is_scalar || visibility == Visibility::Public)
+                    .then_some(Export::Expression),
+            });
         }
         self.declare(&head, Meaning::Local);
         let local = match (&value.node, term.node.clone()) {
             (Node::Literal(_), _) => Local::Verbatim(tokens),
-            (_, Node::Leaf(Leaf::Data(data))) => Local::Verbatim(data),
+            // Several indices are no Rust.
+            (_, Node::Leaf(Leaf::Data(data)))
+                if Lookup::of(&data).is_none_or(|lookup| lookup.indices.len() == 1) =>
+            {
+                Local::Verbatim(data)
+            }
             _ => Local::Real(term),
         };
         Statement::Local(head.name, local)
@@ -200,95 +263,5 @@ impl Scope {
             }
             Err(error) => self.report(error),
         }
-    }
-
-    fn constraint(&mut self, constraint: tree::Constraint<Atom>) -> Constraint {
-        let tree::Constraint {
-            docs,
-            name,
-            binders,
-            lazy,
-            trigger,
-            alternatives,
-            source,
-        } = constraint;
-        if let Some(name) = &name {
-            self.check_key(name, &binders);
-        }
-        // The sets of a lazy family see the variables' current values.
-        let check: fn(&mut Self, &syn::Expr, &str) =
-            if lazy { |_, _, _| {} } else { Self::check_rust };
-        let (trigger, alternatives) = self.within_checked(&binders, check, |scope| {
-            (
-                trigger.map(|trigger| scope.trigger(&trigger)),
-                alternatives.iter().map(|r| scope.relation(r)).collect(),
-            )
-        });
-        let constraint = Constraint {
-            docs,
-            name,
-            binders,
-            lazy,
-            trigger,
-            alternatives,
-            source,
-        };
-        let is_plain = matches!(&*constraint.alternatives, [relation] if relation.sides().into_iter().all(Term::is_affine));
-        if lazy && !(is_plain && constraint.trigger.is_none()) {
-            self.report(Extent::of(&constraint.source).error(
-                "a `lazy` constraint is one linear relation, without `abs`, `min` or `max`",
-            ));
-        }
-        constraint
-    }
-
-    fn trigger(&mut self, trigger: &Trigger<Atom>) -> Trigger<Leaf> {
-        let flag = self.resolve(&trigger.flag);
-        if !matches!(flag.node, Node::Leaf(Leaf::Variable(_, Domain::Bool))) {
-            self.report(
-                flag.extent
-                    .error("`=>` follows a `bool` variable; for \"at least\", write `>=`"),
-            );
-        }
-        Trigger {
-            flag,
-            holds_when: trigger.holds_when,
-        }
-    }
-
-    fn relation(&mut self, written: &tree::Relation<Atom>) -> Relation {
-        let before = self.mistakes;
-        let relation = match written {
-            tree::Relation::Compare(left, comparison, right) => {
-                Relation::Compare(self.resolve(left), *comparison, self.resolve(right))
-            }
-            tree::Relation::Range(lower, middle, upper) => {
-                let rule = "the ends of a range must be data; write two constraints instead";
-                let lower = self.constant(lower, rule);
-                let upper = self.constant(upper, rule);
-                self.refuse_crossing(&lower, &upper);
-                Relation::Range(lower, self.resolve(middle), upper)
-            }
-        };
-        if self.mistakes == before && relation.sides().into_iter().all(Term::is_constant) {
-            self.refuse_constant(written);
-        }
-        relation
-    }
-
-    /// Reports a relation without a variable, on a misspelt name if it has one.
-    fn refuse_constant(&mut self, relation: &tree::Relation<Atom>) {
-        let sides = relation.sides();
-        let mut names = Vec::new();
-        for side in &sides {
-            data_names(side, &mut names);
-        }
-        for name in names {
-            if let Some(help) = self.suggestion(name) {
-                return self.reject(name, format!("this constraint has no variable{help}"));
-            }
-        }
-        let extent = sides[0].extent.to(sides[sides.len() - 1].extent);
-        self.report(extent.error("this constraint has no variable"));
     }
 }

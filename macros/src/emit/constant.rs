@@ -6,8 +6,8 @@ use quote::{quote, quote_spanned};
 use super::loops::{locate, nested};
 use super::names::{builder, local, private};
 use crate::check::model::{Leaf, Term};
-use crate::syntax::Extent;
 use crate::syntax::tree::{Binder, Factor, Fold, Node, Sign};
+use crate::syntax::{Extent, Lookup, source_text};
 
 /// Longer chains of operators are written as statements, which the compiler does not recurse into.
 const LONGEST_CHAIN: usize = 32;
@@ -27,11 +27,36 @@ pub fn literal(value: f64) -> TokenStream {
 /// Converts the user's expression. Its own spans are kept, so that a type error points at it.
 pub fn data(tokens: &TokenStream) -> TokenStream {
     let Extent { first, last } = Extent::of(tokens);
-    let mut value = Group::new(Delimiter::Parenthesis, tokens.clone());
+    let read = Lookup::of(tokens).map_or_else(|| tokens.clone(), |lookup| looked_up(&lookup));
+    let mut value = Group::new(Delimiter::Parenthesis, read);
     value.set_span(last);
     let private = private();
     let borrowed = quote_spanned!(first=> &#value);
     quote!(#private::Number::real(#borrowed))
+}
+
+/// An index into data. A `Table` tells the builder of a key that it lacks, and any other collection
+/// is indexed as in Rust.
+fn looked_up(lookup: &Lookup) -> TokenStream {
+    let Lookup {
+        collection,
+        brackets,
+        indices,
+    } = lookup;
+    let private = private();
+    let builder = builder();
+    let name = source_text(collection);
+    let span = Extent::of(collection).first;
+    let borrowed = quote_spanned!(span=> &#collection);
+    let method = match &**indices {
+        [syn::Expr::Tuple(_)] => quote!(for_tuple),
+        [_] => quote!(for_key),
+        parts => {
+            let key = quote_spanned!(brackets.span()=> (#(&(#parts),)*));
+            return quote!(#builder.look_up(#name, #borrowed, #key));
+        }
+    };
+    quote_spanned!(span=> (#private::Collection(#borrowed)).#method(#name, #builder.reborrow())#brackets)
 }
 
 pub fn value(term: &Term) -> TokenStream {
@@ -47,6 +72,7 @@ pub fn value(term: &Term) -> TokenStream {
             let found = locate(reference);
             quote!(({ let #index = #found; #builder.named_constant(#index) }))
         }
+        Node::Leaf(Leaf::Piecewise(..)) => unreachable!("`piecewise` is never constant"),
         Node::Sum(terms) => sum(terms),
         Node::Product(factors) => scaled(&value(&factors[0].1), &factors[1..]),
         Node::Power(base, exponent) => power(&value(base), exponent),

@@ -66,6 +66,10 @@ pub fn add(term: &Term, scale: &Scale, sink: Sink) -> TokenStream {
             member(reference, &quote!(cost), &factor)
         }
         (Node::Leaf(Leaf::Named(reference, _)), _) => member(reference, &quote!(named), &factor),
+        (Node::Leaf(Leaf::Piecewise(argument, points)), _) => {
+            let argument = inner(argument, &quote!(close_argument));
+            quote!({ #argument #builder.piecewise(#points, #factor); })
+        }
         (Node::Sum(terms), _) => in_sequence(
             terms
                 .iter()

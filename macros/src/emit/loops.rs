@@ -4,16 +4,24 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
 
-use super::names::{builder, local, private};
+use super::names::{builder, local, private, symbol};
 use crate::check::mentioned_names;
 use crate::check::model::{Key, Reference};
-use crate::syntax::tree::Binder;
+use crate::syntax::tree::{Binder, Set, SymbolId};
 
 fn is_bare_name(set: &syn::Expr) -> bool {
     match set {
         syn::Expr::Group(group) => is_bare_name(&group.expr),
         other => matches!(other, syn::Expr::Path(_)),
     }
+}
+
+/// Runs `body` if all the conditions hold.
+pub fn guarded(conditions: &[syn::Expr], body: TokenStream) -> TokenStream {
+    conditions
+        .iter()
+        .rev()
+        .fold(body, |body, condition| quote!(if #condition { #body }))
 }
 
 fn one_loop(binder: &Binder, body: &TokenStream) -> TokenStream {
@@ -23,10 +31,56 @@ fn one_loop(binder: &Binder, body: &TokenStream) -> TokenStream {
         filters,
         ..
     } = binder;
-    let body = filters
-        .iter()
-        .rev()
-        .fold(body.clone(), |body, filter| quote!(if #filter { #body }));
+    let body = guarded(filters, body.clone());
+    match set {
+        Set::Rust(set) => over_rust(pattern, set, &body),
+        Set::Keys(family, parts) => over_keys(pattern, *family, *parts, &body),
+        Set::Matches(family, indices) => {
+            let private = private();
+            let family = symbol(*family);
+            let mask: usize = (0..indices.len())
+                .filter(|&d| indices[d].is_some())
+                .map(|d| 1 << d)
+                .sum();
+            let parts = indices.iter().map(|index| match index {
+                Some(index) => quote_spanned!(index.span()=> &(#index)),
+                None => quote!(&#private::Wildcard),
+            });
+            let span = indices
+                .iter()
+                .flatten()
+                .next()
+                .map_or_else(|| pattern.span(), Spanned::span);
+            let probe = quote_spanned!(span=> (#(#parts,)*));
+            quote!(for #pattern in #family.matching(#mask, #probe) { #body })
+        }
+    }
+}
+
+/// The parts of a key arrive as the items of a named set do: by value if they can be copied.
+fn over_keys(
+    pattern: &syn::Pat,
+    family: SymbolId,
+    parts: usize,
+    body: &TokenStream,
+) -> TokenStream {
+    let private = private();
+    let family = symbol(family);
+    let position = local("position");
+    let key = if parts == 1 || matches!(pattern, syn::Pat::Tuple(_)) {
+        let part = |d: usize| {
+            let field = syn::Index::from(d);
+            quote!(#private::Item(&#family.keys.source(#position, #d).#field).take())
+        };
+        let parts = (0..parts).map(part);
+        quote!((#(#parts),*))
+    } else {
+        quote!(#family.keys.key(#position))
+    };
+    quote!(for #position in 0..#family.keys.len() { let #pattern = #key; #body })
+}
+
+fn over_rust(pattern: &syn::Pat, set: &syn::Expr, body: &TokenStream) -> TokenStream {
     if !is_bare_name(set) {
         return quote!(for #pattern in #set { #body });
     }
@@ -83,7 +137,7 @@ fn is_product(binders: &[Binder]) -> bool {
             .all(|binder| binder.names.len() == 1 && binder.filters.is_empty())
         && binders[1..]
             .iter()
-            .all(|binder| is_same_each_time(&binder.set))
+            .all(|binder| binder.set.rust().is_some_and(is_same_each_time))
 }
 
 /// The tuple type of a family's key. `untyped` stands for each part without a given type.
@@ -97,8 +151,13 @@ pub fn key_type(binders: &[Binder], untyped: &TokenStream) -> TokenStream {
     quote!((#(#types,)*))
 }
 
-/// Runs `body` once per key. The result is an expression for the family.
-pub fn keyed(binders: &[Binder], key_type: &TokenStream, body: &TokenStream) -> TokenStream {
+/// Runs `body` once per key, if the guards hold. The result is an expression for the family.
+pub fn keyed(
+    guards: &[syn::Expr],
+    binders: &[Binder],
+    key_type: &TokenStream,
+    body: &TokenStream,
+) -> TokenStream {
     // A type that cannot be a key is reported on the first binder.
     let span = binders[0].pattern.span();
     let private = private();
@@ -130,6 +189,7 @@ pub fn keyed(binders: &[Binder], key_type: &TokenStream, body: &TokenStream) -> 
     } else {
         (1, nested(binders, quote!(#list.push(#key); #body)))
     };
+    let loops = guarded(guards, loops);
     quote!({
         let mut #list = #private::KeyList::<#key_type>::with_axes(#axes);
         #loops
@@ -140,9 +200,10 @@ pub fn keyed(binders: &[Binder], key_type: &TokenStream, body: &TokenStream) -> 
 /// An `Option` of the column, or the named expression, that a reference stands for.
 pub fn locate(reference: &Reference) -> TokenStream {
     let builder = builder();
-    let symbol = super::names::symbol(reference.symbol);
+    let symbol = symbol(reference.symbol);
     match &reference.key {
         Key::None => quote!(::core::option::Option::Some(#symbol)),
+        Key::Member(member) => quote!(::core::option::Option::Some(#member)),
         Key::Parts(parts) => {
             let borrowed = parts
                 .iter()

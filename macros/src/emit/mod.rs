@@ -2,6 +2,8 @@
 
 mod capture;
 mod constant;
+mod constraints;
+mod fields;
 mod kernel;
 mod linear;
 mod loops;
@@ -77,7 +79,7 @@ fn body(emitted: &Emitted, declarations: &TokenStream, solution: &TokenStream) -
         #[allow(unused, non_snake_case, noop_method_call, suspicious_double_ref_op)]
         #[allow(clippy::all, clippy::pedantic, clippy::nursery)]
         let #model = {
-            use #private::{ByClone as _, ByReference as _, PassThrough as _};
+            use #private::{ByClone as _, ByReference as _, NotTable as _, PassThrough as _};
             let mut #builder = <#private::Builder as ::core::default::Default>::default();
             #start_lazy
             #code

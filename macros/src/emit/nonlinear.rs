@@ -7,7 +7,7 @@ use super::capture::Capture;
 use super::linear::{self, Scale, Sink};
 use super::loops::{in_sequence, nested};
 use super::names::{builder, local, private};
-use crate::check::model::Term;
+use crate::check::model::{Leaf, Term};
 use crate::syntax::tree::{Binder, Fold, Function, Node, Sign};
 
 /// Terms of one sum share a kernel, and so their subexpressions, until it has this many inputs.
@@ -28,6 +28,7 @@ pub struct Nonlinear {
 fn is_formula(term: &Term) -> bool {
     match &term.node {
         _ if term.is_affine() => false,
+        Node::Leaf(Leaf::Piecewise(..)) => false,
         Node::Product(_) => term.scaled_part().is_none_or(is_formula),
         Node::Power(_, exponent) => exponent.literal() != Some(1.0),
         Node::Fold(Fold::Prod, items, binders) => {
@@ -49,6 +50,7 @@ impl Nonlinear {
     pub fn add(&mut self, term: &Term, scale: &Scale, sink: Sink) -> TokenStream {
         match &term.node {
             _ if term.is_affine() => linear::add(term, scale, sink),
+            Node::Leaf(Leaf::Piecewise(..)) => linear::add(term, scale, sink),
             _ if is_formula(term) => self.sum([(Sign::Plus, term)], scale, sink),
             Node::Sum(terms) => {
                 self.sum(terms.iter().map(|(sign, term)| (*sign, term)), scale, sink)

@@ -12,23 +12,25 @@ use crate::syntax::Item;
 use crate::syntax::tree::Domain;
 
 pub struct SolutionTypes<'a> {
-    emitted: &'a Emitted,
+    pub emitted: &'a Emitted,
     class: Class,
-    name: Ident,
+    pub name: Ident,
     docs: String,
-    visibility: TokenStream,
+    pub visibility: TokenStream,
+    /// Whether users can name the type, and so may have given it methods of their own.
+    pub is_named: bool,
     /// The generic parameters, without and with their bounds, and as the model's code gives them.
-    parameters: Vec<TokenStream>,
-    bounded: Vec<TokenStream>,
+    pub parameters: Vec<TokenStream>,
+    pub bounded: Vec<TokenStream>,
     arguments: Vec<TokenStream>,
     /// A type for each parameter, so that every one counts as used.
     markers: Vec<TokenStream>,
-    key_types: Vec<TokenStream>,
+    pub key_types: Vec<TokenStream>,
 }
 
 /// Whether fields take their variable's own type, or are all `f64`.
 #[derive(Clone, Copy, PartialEq)]
-enum Values {
+pub enum Values {
     Typed,
     Real,
 }
@@ -46,6 +48,7 @@ impl<'a> SolutionTypes<'a> {
             name: Ident::new("Solution", Span::call_site()),
             docs: "A solution of this model.".to_owned(),
             visibility: quote!(pub),
+            is_named: false,
             bounded: parameters
                 .iter()
                 .map(|key| quote!(#key: #private::KeyTuple))
@@ -81,6 +84,7 @@ impl<'a> SolutionTypes<'a> {
                 item.signature.ident
             ),
             visibility: item.visibility.to_token_stream(),
+            is_named: true,
             bounded,
             markers,
             arguments: parameters.clone(),
@@ -100,6 +104,12 @@ impl<'a> SolutionTypes<'a> {
         quote!(#name<#(#arguments),*>)
     }
 
+    /// A field that uses every generic parameter.
+    pub fn marker(&self) -> TokenStream {
+        let markers = &self.markers;
+        quote!(__marker: ::core::marker::PhantomData<fn() -> (#(#markers,)*)>)
+    }
+
     pub fn declarations(&self) -> TokenStream {
         let library = library();
         let Self {
@@ -108,7 +118,6 @@ impl<'a> SolutionTypes<'a> {
             parameters,
             bounded,
             key_types,
-            markers,
             emitted,
             ..
         } = self;
@@ -126,7 +135,7 @@ impl<'a> SolutionTypes<'a> {
         let first = local("first");
         let second = local("second");
 
-        let marker = quote!(__marker: ::core::marker::PhantomData<fn() -> (#(#markers,)*)>);
+        let marker = self.marker();
         let details = quote! {
             __catalog: #catalog_type,
             __summary: #library::Summary,
@@ -162,90 +171,92 @@ impl<'a> SolutionTypes<'a> {
         let read_columns = read(&emitted.variables);
         let read_rows = quote!(|#reader: #private::Reader<'_>| #rows { #read_rows __marker: ::core::marker::PhantomData });
         let serialization = cfg!(feature = "serde").then(|| self.serialization(&rows));
+        let fields = self.further_fields(&rows, &read_rows);
         let sets = (0..key_types.len()).map(syn::Index::from);
         let class = format_ident!("{}", format!("{:?}", self.class));
         let read_numbers = quote!(|#reader: #private::Reader<'_>| #columns { #read_columns __marker: ::core::marker::PhantomData });
         quote! {
-            #(#structs)*
-            #serialization
+                    #(#structs)*
+                    #serialization
+        #fields
 
-            #[allow(dead_code)]
-            impl #bounded #name #generics {
-                /// The value of the variable terms of each named constraint.
-                #[must_use]
-                #visibility fn activities(&self) -> &#rows #generics {
-                    &self.__activities
-                }
+                    #[allow(dead_code)]
+                    impl #bounded #name #generics {
+                        /// The value of the variable terms of each named constraint.
+                        #[must_use]
+                        #visibility fn activities(&self) -> &#rows #generics {
+                            &self.__activities
+                        }
 
-                /// The change in the objective per unit of each named constraint's right-hand side.
-                #[must_use]
-                #visibility fn duals(&self) -> #option<&#rows #generics> {
-                    self.__duals.as_ref()
-                }
+                        /// The change in the objective per unit of each named constraint's right-hand side.
+                        #[must_use]
+                        #visibility fn duals(&self) -> #option<&#rows #generics> {
+                            self.__duals.as_ref()
+                        }
 
-                /// The change in the objective per unit increase of each variable.
-                #[must_use]
-                #visibility fn reduced_costs(&self) -> #option<&#columns #generics> {
-                    self.__reduced_costs.as_ref()
-                }
+                        /// The change in the objective per unit increase of each variable.
+                        #[must_use]
+                        #visibility fn reduced_costs(&self) -> #option<&#columns #generics> {
+                            self.__reduced_costs.as_ref()
+                        }
 
-                /// The standard error of each variable of a least-squares fit.
-                #[must_use]
-                #visibility fn standard_errors(&self) -> #option<&#columns #generics> {
-                    self.__standard_errors.as_ref()
-                }
+                        /// The standard error of each variable of a least-squares fit.
+                        #[must_use]
+                        #visibility fn standard_errors(&self) -> #option<&#columns #generics> {
+                            self.__standard_errors.as_ref()
+                        }
 
-                /// The covariance of two variables of a least-squares fit, named as in a report.
-                #[must_use]
-                #visibility fn covariance(&self, #first: &str, #second: &str) -> #option<f64> {
-                    #private::covariance(self, #first, #second)
-                }
-            }
+                        /// The covariance of two variables of a least-squares fit, named as in a report.
+                        #[must_use]
+                        #visibility fn covariance(&self, #first: &str, #second: &str) -> #option<f64> {
+                            #private::covariance(self, #first, #second)
+                        }
+                    }
 
-            #[automatically_derived]
-            impl #bounded ::core::ops::Deref for #name #generics {
-                type Target = #library::Summary;
+                    #[automatically_derived]
+                    impl #bounded ::core::ops::Deref for #name #generics {
+                        type Target = #library::Summary;
 
-                fn deref(&self) -> &#library::Summary {
-                    &self.__summary
-                }
-            }
+                        fn deref(&self) -> &#library::Summary {
+                            &self.__summary
+                        }
+                    }
 
-            #[automatically_derived]
-            impl #bounded ::core::fmt::Display for #name #generics {
-                fn fmt(&self, #f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
-                    ::core::fmt::Display::fmt(&#private::Report(self), #f)
-                }
-            }
+                    #[automatically_derived]
+                    impl #bounded ::core::fmt::Display for #name #generics {
+                        fn fmt(&self, #f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+                            ::core::fmt::Display::fmt(&#private::Report(self), #f)
+                        }
+                    }
 
-            #[automatically_derived]
-            #[allow(unused_variables)]
-            impl #bounded #library::Solved for #name #generics {
-                type Class = #library::class::#class;
-                type Catalog = #catalog_type;
+                    #[automatically_derived]
+                    #[allow(unused_variables)]
+                    impl #bounded #library::Solved for #name #generics {
+                        type Class = #library::class::#class;
+                        type Catalog = #catalog_type;
 
-                fn __names(#catalog: &Self::Catalog) -> ::std::boxed::Box<dyn #private::Names + '_> {
-                    #catalog.layout.names(&[#(&#catalog.keys.#sets),*])
-                }
+                        fn __names(#catalog: &Self::Catalog) -> ::std::boxed::Box<dyn #private::Names + '_> {
+                            #catalog.layout.names(&[#(&#catalog.keys.#sets),*])
+                        }
 
-                fn __assemble(#catalog: Self::Catalog, #summary: #library::Summary) -> Self {
-                    let #reader = #private::Reader::point(&#catalog.layout, &#summary);
-                    Self {
-                        #read_columns
-                        __activities: (#read_rows)(#private::Reader::activities(&#catalog.layout, &#summary)),
-                        __duals: #private::Reader::duals(&#catalog.layout, &#summary).map(#read_rows),
-                        __reduced_costs: #private::Reader::reduced_costs(&#catalog.layout, &#summary).map(#read_numbers),
-                        __standard_errors: #private::Reader::standard_errors(&#catalog.layout, &#summary).map(#read_numbers),
-                        __catalog: #catalog,
-                        __summary: #summary,
+                        fn __assemble(#catalog: Self::Catalog, #summary: #library::Summary) -> Self {
+                            let #reader = #private::Reader::point(&#catalog.layout, &#summary);
+                            Self {
+                                #read_columns
+                                __activities: (#read_rows)(#private::Reader::activities(&#catalog.layout, &#summary)),
+                                __duals: #private::Reader::duals(&#catalog.layout, &#summary).map(#read_rows),
+                                __reduced_costs: #private::Reader::reduced_costs(&#catalog.layout, &#summary).map(#read_numbers),
+                                __standard_errors: #private::Reader::standard_errors(&#catalog.layout, &#summary).map(#read_numbers),
+                                __catalog: #catalog,
+                                __summary: #summary,
+                            }
+                        }
+
+                        fn __parts(&self) -> (&Self::Catalog, &#library::Summary) {
+                            (&self.__catalog, &self.__summary)
+                        }
                     }
                 }
-
-                fn __parts(&self) -> (&Self::Catalog, &#library::Summary) {
-                    (&self.__catalog, &self.__summary)
-                }
-            }
-        }
     }
 
     fn serialization(&self, rows: &Ident) -> TokenStream {
@@ -301,7 +312,7 @@ impl<'a> SolutionTypes<'a> {
         quote!(const _: () = { struct __Values<T>(T); #(#implementations)* };)
     }
 
-    fn structure(
+    pub fn structure(
         &self,
         name: &Ident,
         docs: &str,
@@ -348,6 +359,7 @@ impl<'a> SolutionTypes<'a> {
         let keys = field.key_set.map(|set| &self.key_types[set]);
         let field_type = match keys {
             Some(keys) => quote!(#library::Family<#keys, #value>),
+            None if field.is_optional => quote!(::core::option::Option<#value>),
             None => value,
         };
         let docs = if docs.is_empty() {
@@ -361,12 +373,13 @@ impl<'a> SolutionTypes<'a> {
 }
 
 /// Field initializers that read from the reader in scope.
-fn read(fields: &[Field]) -> TokenStream {
+pub fn read(fields: &[Field]) -> TokenStream {
     let reader = local("reader");
     let catalog = local("catalog");
     let initializer = |field: &Field| {
         let Field { name, block, .. } = field;
         match field.key_set.map(syn::Index::from) {
+            None if field.is_optional => quote!(#name: #reader.optional(#block),),
             None => quote!(#name: #reader.single(#block),),
             Some(set) => quote!(#name: #reader.family(#block, &#catalog.keys.#set),),
         }

@@ -5,14 +5,13 @@ use quote::quote;
 
 use super::constant::{literal, value};
 use super::linear::{Scale, Sink, add, inner};
-use super::loops::{key_type, keyed, locate, nested};
+use super::loops::{guarded, key_type, keyed};
 use super::names::{builder, library, local, private, symbol, text};
 use super::nonlinear::Nonlinear;
 use crate::check::model::{
-    Class, Constraint, Leaf, Local, Model, Relation, Statement, SymbolId, Term, Variable,
+    Class, Export, Local, Model, Named, Objective, Statement, SymbolId, Term, Variable,
 };
-use crate::syntax::source_text;
-use crate::syntax::tree::{Binder, Comparison, Domain, Head, Node, Sense, Trigger};
+use crate::syntax::tree::{Binder, Domain, Node, Priority, Sense};
 
 /// The keys of a family that the solution has a field for.
 pub struct KeySet {
@@ -20,14 +19,16 @@ pub struct KeySet {
     pub key_type: TokenStream,
 }
 
-/// A variable or a named constraint.
+/// A variable, a named constraint, or a named value that the solution shows.
 pub struct Field {
     pub docs: Vec<syn::Attribute>,
     pub name: Ident,
     pub domain: Domain,
-    /// Its place among the model's variables, or among its constraints.
+    /// Its place among the model's variables, its constraints, or its named values.
     pub block: usize,
     pub key_set: Option<usize>,
+    /// Whether a group can switch it off. A family is then empty.
+    pub is_optional: bool,
 }
 
 #[derive(Default)]
@@ -38,29 +39,31 @@ pub struct Emitted {
     pub key_sets: Vec<KeySet>,
     pub variables: Vec<Field>,
     pub constraints: Vec<Field>,
+    pub expressions: Vec<Field>,
+    pub violations: Vec<Field>,
 }
 
 /// The code that makes the members of a family.
-struct FamilyCode {
-    key_set: Option<usize>,
+pub struct FamilyCode {
+    pub key_set: Option<usize>,
     /// An expression of the runtime's type `Indexing`.
-    indexing: TokenStream,
-    loops: TokenStream,
+    pub indexing: TokenStream,
+    pub loops: TokenStream,
 }
 
-struct Emitter<'a> {
-    emitted: Emitted,
+pub struct Emitter<'a> {
+    pub emitted: Emitted,
     /// The type of a binder that gives none, or `None` to infer it.
-    untyped: Option<&'a TokenStream>,
-    constraint_count: usize,
-    /// How many of the constraints are not lazy.
-    constraint_blocks: usize,
-    variable_symbols: Vec<Ident>,
+    pub untyped: Option<&'a TokenStream>,
+    pub constraint_count: usize,
+    /// How many statements so far have rows of their own.
+    pub constraint_blocks: usize,
+    pub variable_symbols: Vec<Ident>,
     labels: Vec<String>,
     class: Class,
     nonlinear: Nonlinear,
     /// The locals that the statements so far have made.
-    locals: Vec<Ident>,
+    pub locals: Vec<Ident>,
 }
 
 pub fn emit(model: &Model, untyped: Option<&TokenStream>) -> Emitted {
@@ -96,13 +99,13 @@ pub fn emit(model: &Model, untyped: Option<&TokenStream>) -> Emitted {
                 let value = value(term);
                 quote!(let #name: f64 = #value;)
             }
-            Statement::Let(id, head, term) => emitter.named(*id, head, term),
-            Statement::Objective(sense, term) => emitter.objective(*sense, term),
+            Statement::Let(named) => emitter.named(named),
+            Statement::Objective(objective) => emitter.objective(objective),
             Statement::Constraint(constraint) => emitter.constraint(constraint),
         };
         emitter.emitted.code.extend(code);
         emitter.locals.extend(match statement {
-            Statement::Variable(id, _) | Statement::Let(id, ..) => Some(symbol(*id)),
+            Statement::Variable(id, _) | Statement::Let(Named { id, .. }) => Some(symbol(*id)),
             Statement::Local(name, _) => Some(name.clone()),
             _ => None,
         });
@@ -119,7 +122,15 @@ fn decoy(name: &Ident) -> Option<TokenStream> {
 }
 
 impl Emitter<'_> {
-    fn add(&mut self, term: &Term, factor: f64, sink: Sink) -> TokenStream {
+    /// The name, or one like it that no constraint has.
+    pub fn unused_label(&self, mut name: String) -> String {
+        while self.labels.contains(&name) {
+            name.push('_');
+        }
+        name
+    }
+
+    pub fn add(&mut self, term: &Term, factor: f64, sink: Sink) -> TokenStream {
         let scale = Scale::Known(factor);
         if self.class.is_linear() {
             add(term, &scale, sink)
@@ -128,31 +139,81 @@ impl Emitter<'_> {
         }
     }
 
-    /// A `let` whose value depends on variables, or that has keys.
-    fn named(&mut self, id: SymbolId, head: &Head, term: &Term) -> TokenStream {
+    /// A `let` whose value depends on variables or that has keys, or the violation of a constraint.
+    fn named(&mut self, named: &Named) -> TokenStream {
+        let Named {
+            id,
+            head,
+            guards,
+            value,
+            export,
+        } = named;
         let builder = builder();
-        let symbol = symbol(id);
+        let symbol = symbol(*id);
         let name = text(&head.name);
-        let each = if self.class.is_linear() || term.is_constant() {
-            inner(term, &quote!(close_named))
-        } else {
-            self.nonlinear.slot(term, &quote!(close_named_slot))
+        let is_slot = !(self.class.is_linear() || value.is_constant());
+        let mut define = |term: &Term| {
+            if is_slot {
+                let slot = self.nonlinear.slot(term, &quote!(close_named_slot));
+                quote!(#slot;)
+            } else {
+                inner(term, &quote!(close_named))
+            }
         };
-        if head.binders.is_empty() {
-            return quote!(let #symbol = #builder.begin_let(#name); #each);
+        let each = define(value);
+        let begin = quote!(let #symbol = #builder.begin_let(#name););
+        let Some(export) = export else {
+            let family = keyed(
+                guards,
+                &head.binders,
+                &key_type(&head.binders, &quote!(_)),
+                &each,
+            );
+            return quote!(#begin let #symbol = #family;);
+        };
+        // A single constraint that is switched off is broken by nothing.
+        let is_optional = head.binders.is_empty() && !guards.is_empty();
+        let fallback = is_optional.then(|| {
+            let zero = define(&Term {
+                node: Node::Literal(0.0),
+                extent: value.extent,
+            });
+            quote!(if #builder.is_undefined(#symbol) { #zero })
+        });
+        let each = quote!(#each #builder.export(#is_slot););
+        let FamilyCode {
+            key_set,
+            indexing,
+            loops,
+        } = self.family(&symbol, guards, &head.binders, each);
+        let field = Field {
+            docs: head.docs.clone(),
+            name: head.name.clone(),
+            domain: Domain::Real,
+            block: self.emitted.expressions.len() + self.emitted.violations.len(),
+            key_set,
+            is_optional,
+        };
+        match export {
+            Export::Expression => self.emitted.expressions.push(field),
+            Export::Violation => self.emitted.violations.push(field),
         }
-        let family = keyed(&head.binders, &key_type(&head.binders, &quote!(_)), &each);
-        quote!(#builder.begin_let(#name); let #symbol = #family;)
+        quote!(#begin #builder.begin_exports(#indexing); #loops #fallback)
     }
 
-    fn objective(&mut self, sense: Sense, term: &Term) -> TokenStream {
+    fn objective(&mut self, objective: &Objective) -> TokenStream {
+        let term = &objective.value;
         let library = library();
         let builder = builder();
-        let sense = if sense == Sense::Minimize {
+        let sense = if objective.sense == Sense::Minimize {
             quote!(Minimize)
         } else {
             quote!(Maximize)
         };
+        if objective.priority == Priority::Later {
+            let terms = self.add(term, 1.0, Sink::Row);
+            return quote!(#builder.begin_later_objective(); #terms #builder.end_later_objective(#library::Sense::#sense););
+        }
         self.nonlinear.squares = self.class.is_least_squares();
         let mut terms = self.add(term, 1.0, Sink::Objective);
         self.nonlinear.squares = false;
@@ -162,58 +223,25 @@ impl Emitter<'_> {
         quote!(#builder.begin_objective(#library::Sense::#sense); #terms #builder.end_objective();)
     }
 
-    fn row(&mut self, relation: &Relation) -> TokenStream {
-        let private = private();
-        let builder = builder();
-        let lower = local("lower");
-        let upper = local("upper");
-        let mut terms = |side: &Term, sign: f64| self.add(side, sign, Sink::Row);
-        let (left, comparison, right) = match relation {
-            Relation::Range(least, middle, most) => {
-                let least = value(least);
-                let middle = terms(middle, 1.0);
-                let most = value(most);
-                return quote!({ #middle let (#lower, #upper) = (#least, #most); #builder.range(#lower, #upper); });
-            }
-            // The side without variables is the right-hand side, wherever it is written.
-            Relation::Compare(left, Comparison::AtMost, right) if left.is_constant() => {
-                (right, Comparison::AtLeast, left)
-            }
-            Relation::Compare(left, Comparison::AtLeast, right) if left.is_constant() => {
-                (right, Comparison::AtMost, left)
-            }
-            Relation::Compare(left, Comparison::Equal, right) if left.is_constant() => {
-                (right, Comparison::Equal, left)
-            }
-            Relation::Compare(left, comparison, right) => (left, *comparison, right),
-        };
-        let relation = match comparison {
-            Comparison::AtMost => quote!(AtMost),
-            Comparison::AtLeast => quote!(AtLeast),
-            Comparison::Equal => quote!(Equal),
-        };
-        let (moved, rhs) = if right.is_constant() {
-            (None, value(right))
-        } else {
-            (Some(terms(right, -1.0)), literal(0.0))
-        };
-        let left = terms(left, 1.0);
-        quote!({ #left #moved let #upper = #rhs; #builder.relate(#private::Relation::#relation, #upper); })
-    }
-
     /// Repeats `each` for every key, and adds a key set if there are binders.
-    fn family(&mut self, family: &Ident, binders: &[Binder], each: TokenStream) -> FamilyCode {
+    pub fn family(
+        &mut self,
+        family: &Ident,
+        guards: &[syn::Expr],
+        binders: &[Binder],
+        each: TokenStream,
+    ) -> FamilyCode {
         let private = private();
         if binders.is_empty() {
             return FamilyCode {
                 key_set: None,
                 indexing: quote!(#private::Indexing::Single),
-                loops: each,
+                loops: guarded(guards, each),
             };
         }
         let set = self.emitted.key_sets.len();
         let key_type = key_type(binders, self.untyped.unwrap_or(&quote!(_)));
-        let loops = keyed(binders, &key_type, &each);
+        let loops = keyed(guards, binders, &key_type, &each);
         self.emitted.key_sets.push(KeySet {
             family: family.clone(),
             key_type,
@@ -259,7 +287,7 @@ impl Emitter<'_> {
             key_set,
             indexing,
             loops,
-        } = self.family(&symbol, &head.binders, each);
+        } = self.family(&symbol, &[], &head.binders, each);
         let block = self.emitted.variables.len();
         self.variable_symbols.push(symbol.clone());
         self.emitted.variables.push(Field {
@@ -268,130 +296,15 @@ impl Emitter<'_> {
             domain: *domain,
             block,
             key_set,
+            is_optional: false,
         });
         let name = text(&head.name);
         let decoy = decoy(&head.name);
-        quote!(let #symbol = #builder.begin_variables(#name, #indexing); #loops #decoy)
-    }
-
-    fn constraint(&mut self, constraint: &Constraint) -> TokenStream {
-        let private = private();
-        let builder = builder();
-        let block = self.constraint_blocks;
-        self.constraint_count += 1;
-
-        let each = match (&*constraint.alternatives, &constraint.trigger) {
-            ([relation], None) => self.row(relation),
-            (alternatives, trigger) => self.choice(alternatives, trigger.as_ref()),
-        };
-        let name = constraint
-            .name
-            .as_ref()
-            .map_or_else(|| self.invented_name(), text);
-        if constraint.lazy {
-            return self.lazy(&name, &constraint.binders, each);
-        }
-        self.constraint_blocks += 1;
-        let source = source_text(&constraint.source);
-        let source = if constraint.name.is_some() {
-            quote!(None)
-        } else {
-            quote!(Some(#source))
-        };
-        let (indexing, loops) = match &constraint.name {
-            Some(name) => {
-                let FamilyCode {
-                    key_set,
-                    indexing,
-                    loops,
-                } = self.family(&local(&format!("rows{block}")), &constraint.binders, each);
-                let field = Field {
-                    docs: constraint.docs.clone(),
-                    name: name.clone(),
-                    domain: Domain::Real,
-                    block,
-                    key_set,
-                };
-                self.emitted.constraints.push(field);
-                (indexing, loops)
-            }
-            None if constraint.binders.is_empty() => (quote!(#private::Indexing::Single), each),
-            None => (
-                quote!(#private::Indexing::Numbered),
-                nested(&constraint.binders, each),
-            ),
-        };
-        quote!(#builder.begin_constraints(#name, ::core::option::Option::#source, #indexing); #loops)
-    }
-
-    /// `a || b`, `flag => a`, or both at once.
-    fn choice(
-        &mut self,
-        alternatives: &[Relation],
-        trigger: Option<&Trigger<Leaf>>,
-    ) -> TokenStream {
-        let builder = builder();
-        let relations = local("relations");
-        let flag = local("flag");
-        let rows: Vec<TokenStream> = alternatives
-            .iter()
-            .map(|relation| self.row(relation))
-            .collect();
-        let trigger = match trigger.map(|trigger| (&trigger.flag.node, trigger.holds_when)) {
-            Some((Node::Leaf(Leaf::Variable(reference, _)), holds_when)) => {
-                let found = locate(reference);
-                quote!(Some((#found, #holds_when)))
-            }
-            _ => quote!(None),
-        };
-        quote!({
-            let (#flag, #relations) = (::core::option::Option::#trigger, [#({ #rows #builder.alternative() }),*]);
-            #builder.choose(#relations, #flag);
-        })
-    }
-
-    /// A closure that writes the family's rows for a point, in which the variables stand for their
-    /// values.
-    fn lazy(&mut self, name: &str, binders: &[Binder], each: TokenStream) -> TokenStream {
-        let builder = builder();
-        let lazy = local("lazy");
-        let state = local("state");
-        let point = local("point");
-        let locals = &self.locals;
-        let sets_and_filters = binders
-            .iter()
-            .flat_map(|binder| binder.filters.iter().chain([&binder.set]));
-        let mentioned: Vec<Ident> = sets_and_filters
-            .flat_map(crate::check::mentioned_names)
-            .collect();
-        let variables = self
-            .emitted
-            .variables
-            .iter()
-            .zip(&self.variable_symbols)
-            .filter(|(field, _)| mentioned.contains(&field.name));
-        let values = variables.map(|(Field { name, key_set, .. }, symbol)| match key_set {
-            Some(_) => quote!(let #name = #symbol.values(#point);),
-            None => quote!(let #name = #point[#symbol];),
+        let gaps = variable.is_semi.then(|| {
+            self.constraint_blocks += 1;
+            let label = self.unused_label(format!("{name}_semi"));
+            quote!(#builder.allow_zero(#label, #indexing);)
         });
-        // A function's own parameters end with it, so there the closure must own them.
-        let capture = self.untyped.map(|_| quote!(move));
-        let loops = nested(binders, each);
-        let code = quote!(#lazy.add(#name, &#builder, (#(#locals.clone(),)*), #capture |#state, #point, #builder| {
-            let (#(#locals,)*) = ::core::clone::Clone::clone(#state);
-            #(#values)*
-            #loops
-        }););
-        self.emitted.has_lazy = true;
-        code
-    }
-
-    /// `c3` for the third constraint.
-    fn invented_name(&self) -> String {
-        let mut name = format!("c{}", self.constraint_count);
-        while self.labels.contains(&name) {
-            name.push('_');
-        }
-        name
+        quote!(let #symbol = #builder.begin_variables(#name, #indexing); #loops #gaps #decoy)
     }
 }

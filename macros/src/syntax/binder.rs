@@ -6,7 +6,7 @@ use syn::visit::Visit;
 use syn::{Attribute, Pat, Token, Type};
 
 use super::tokens::{accept, inside};
-use super::tree::{Binder, Head};
+use super::tree::{Binder, Head, Set};
 
 /// Parses binders up to the end of the input.
 pub fn binders(input: ParseStream) -> syn::Result<Vec<Binder>> {
@@ -47,7 +47,7 @@ fn binder(input: ParseStream) -> syn::Result<Binder> {
         None
     };
     input.parse::<Token![in]>().map_err(|_| expected)?;
-    let set = input.parse()?;
+    let set = Set::Rust(input.parse()?);
     let mut filters = Vec::new();
     while accept::<Token![if]>(input)? {
         filters.push(input.parse()?);

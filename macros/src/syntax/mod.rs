@@ -2,7 +2,10 @@
 
 mod binder;
 mod expression;
+mod group;
 mod item;
+mod logic;
+mod lookup;
 mod operand;
 mod statement;
 mod tokens;
@@ -10,6 +13,7 @@ pub mod tree;
 mod variable;
 
 pub use expression::parse_all as expression;
+pub use group::{listing, statements};
 pub use item::{Input, Item, input};
-pub use statement::statements;
-pub use tokens::{Extent, closest, listing, source_text};
+pub use lookup::{Lookup, indices};
+pub use tokens::{Extent, closest, source_text};

@@ -9,7 +9,7 @@ use super::Extent;
 use super::binder::binders;
 use super::expression::{Parsed, sum, whole};
 use super::tokens::{DEEPEST_NESTING, accept, inside, too_deep};
-use super::tree::{Atom, Expr, Fold, Function, Node};
+use super::tree::{Atom, Binder, Expr, Fold, Function, Node};
 
 /// What can follow an operand in Rust.
 enum Suffix {
@@ -208,11 +208,17 @@ fn call(name: &Ident, group: &Group) -> syn::Result<Node<Atom>> {
     let Some(fold) = Fold::named(name) else {
         return Ok(Node::Leaf(Atom::Call(name.clone(), group.clone())));
     };
+    let (items, binders) = items_of(name, group)?;
+    Ok(Node::Fold(fold, items, binders))
+}
+
+/// The arguments of `name(e for i in set)` or `name(a, b)`.
+pub fn items_of(name: &Ident, group: &Group) -> syn::Result<(Vec<Expr<Atom>>, Vec<Binder>)> {
     inside(group, |input| {
         let items = list(input)?;
         match (items.len(), input.parse::<Option<Token![for]>>()?) {
-            (1, Some(_)) => Ok(Node::Fold(fold, items, binders(input)?)),
-            (1.., None) => Ok(Node::Fold(fold, items, Vec::new())),
+            (1, Some(_)) => Ok((items, binders(input)?)),
+            (1.., None) => Ok((items, Vec::new())),
             _ => Err(syn::Error::new(
                 group.span(),
                 format!("write `{name}(e for i in set)` or `{name}(a, b)`"),

@@ -1,4 +1,4 @@
-//! Statements, each parsed apart so that one mistake does not hide the next.
+//! One statement.
 
 use proc_macro2::{Delimiter, Group, Ident, TokenStream, TokenTree};
 use syn::parse::ParseStream;
@@ -6,37 +6,18 @@ use syn::punctuated::Punctuated;
 use syn::{Attribute, Token};
 
 use super::binder::{binders, head};
-use super::expression::{sum, unexpected, whole};
-use super::tokens::{Extent, accept, closest, ends_statement, inside, is_word};
+use super::expression::whole;
+use super::logic::body;
+use super::tokens::{accept, closest, inside, is_word};
 use super::tree::{
-    Atom, Comparison, Constraint, Definition, Relation, Requirement, Sense, Statement, Trigger,
+    Constraint, Definition, Enforcement, Objective, Priority, Requirement, Sense, Separation,
+    Statement, Visibility,
 };
 use super::variable::variables;
-use crate::Errors;
 
 const KEYWORDS: [&str; 5] = ["var", "minimize", "maximize", "lazy", "require"];
 
-pub fn statements(tokens: TokenStream) -> syn::Result<Vec<Statement>> {
-    let tokens: Vec<TokenTree> = tokens.into_iter().collect();
-    let mut parsed = Vec::new();
-    let mut errors = Errors::default();
-    for run in tokens
-        .split_inclusive(ends_statement)
-        .filter(|run| !ends_statement(&run[0]))
-    {
-        let body = run.iter().filter(|token| !ends_statement(token)).cloned();
-        let mut group = Group::new(Delimiter::None, body.collect());
-        // A statement that ends too soon is reported on its `;`.
-        group.set_span(run[run.len() - 1].span());
-        match inside(&group, statement) {
-            Ok(statement) => parsed.push(statement),
-            Err(error) => errors.push(error),
-        }
-    }
-    errors.or_ok(parsed)
-}
-
-fn statement(input: ParseStream) -> syn::Result<Statement> {
+pub fn statement(input: ParseStream) -> syn::Result<Statement> {
     let docs = input.call(Attribute::parse_outer)?;
     if let Some(other) = docs
         .iter()
@@ -48,32 +29,105 @@ fn statement(input: ParseStream) -> syn::Result<Statement> {
         ));
     }
     if accept::<Token![let]>(input)? {
-        return definition(input, &docs);
+        return definition(input, &docs, Visibility::Private);
+    }
+    if let Some(keyword) = input.parse::<Option<Token![pub]>>()? {
+        if !accept::<Token![let]>(input)? {
+            return Err(syn::Error::new(
+                keyword.span,
+                "only a `let` can be `pub`; variables and named constraints are in the solution already",
+            ));
+        }
+        return definition(input, &docs, Visibility::Public);
+    }
+    if input.peek(Token![for]) {
+        return Err(input.error("a group is written as `for i in set { ...; }`"));
     }
     // A word before a colon is the name of a constraint, even if it is a keyword.
     let word = match input.fork().parse::<Ident>() {
         Ok(word) if !input.peek2(Token![:]) => word,
-        _ => return constraint(input, docs, false),
+        _ => return constraint(input, docs, Enforcement::Always),
     };
     let text = word.to_string();
+    // These two are keywords only before a word or a number, where a name could not stand.
+    let second = input
+        .cursor()
+        .ident()
+        .and_then(|(_, rest)| rest.token_tree());
+    let is_prefix = input.peek2(syn::Ident) || matches!(second, Some((TokenTree::Literal(_), _)));
+    if is_prefix && text == "soft" {
+        input.parse::<Ident>()?;
+        if !has_label(input) {
+            return Err(syn::Error::new(
+                word.span(),
+                "a `soft` constraint needs a name for `violation` to take, as in `soft need: x >= 5;`",
+            ));
+        }
+        return constraint(input, docs, Enforcement::Soft);
+    }
+    if is_prefix && text == "then" {
+        input.parse::<Ident>()?;
+        return objective(input, word, Priority::Later);
+    }
+    if text == "minimize" || text == "maximize" {
+        return objective(input, word, Priority::First);
+    }
     if !KEYWORDS.contains(&text.as_str()) {
-        if (input.peek2(syn::Ident) || input.peek2(syn::Lit))
-            && let Some(keyword) = keyword_like(&text)
-        {
+        if is_prefix && let Some(keyword) = keyword_like(&text) {
             return Err(input.error(format!(
                 "`{word}` does not start a statement; did you mean `{keyword}`?"
             )));
         }
-        return constraint(input, docs, false);
+        return constraint(input, docs, Enforcement::Always);
     }
     input.parse::<Ident>()?;
     match text.as_str() {
         "var" => variables(input, &docs).map(Statement::Variables),
-        "minimize" => Ok(Statement::Objective(word, Sense::Minimize, whole(input)?)),
-        "maximize" => Ok(Statement::Objective(word, Sense::Maximize, whole(input)?)),
-        "lazy" => constraint(input, docs, true),
+        "lazy" => constraint(input, docs, Enforcement::Lazy(separation(input)?)),
         _ => requirement(input).map(Statement::Require),
     }
+}
+
+/// The `(integer)` after `lazy`. Brackets before an operator are part of the formula instead.
+fn separation(input: ParseStream) -> syn::Result<Separation> {
+    let next = input
+        .cursor()
+        .group(Delimiter::Parenthesis)
+        .and_then(|(_, _, rest)| rest.token_tree());
+    match next {
+        Some((TokenTree::Ident(word), _)) if word != "as" && word != "for" => {}
+        Some((TokenTree::Literal(_), _)) => {}
+        _ => return Ok(Separation::Anywhere),
+    }
+    let option: Group = input.parse()?;
+    if option.stream().to_string() != "integer" {
+        return Err(syn::Error::new(
+            option.span(),
+            "write `lazy`, or `lazy(integer)` to look for rows only where the integers are whole",
+        ));
+    }
+    Ok(Separation::AtWholePoints)
+}
+
+/// `keyword` is the statement's first word.
+fn objective(input: ParseStream, keyword: Ident, priority: Priority) -> syn::Result<Statement> {
+    let span = input.span();
+    let sense = match input.parse::<Option<Ident>>()? {
+        Some(word) if word == "minimize" => Sense::Minimize,
+        Some(word) if word == "maximize" => Sense::Maximize,
+        _ => {
+            return Err(syn::Error::new(
+                span,
+                "write `then minimize` or `then maximize`",
+            ));
+        }
+    };
+    Ok(Statement::Objective(Objective {
+        keyword,
+        priority,
+        sense,
+        value: whole(input)?,
+    }))
 }
 
 /// The keyword that a word abbreviates or misspells.
@@ -93,7 +147,11 @@ fn requirement(input: ParseStream) -> syn::Result<Requirement> {
     })
 }
 
-fn definition(input: ParseStream, docs: &[Attribute]) -> syn::Result<Statement> {
+fn definition(
+    input: ParseStream,
+    docs: &[Attribute],
+    visibility: Visibility,
+) -> syn::Result<Statement> {
     let head = head(input, docs)?;
     let parameters = if head.binders.is_empty() && input.peek(syn::token::Paren) {
         let names = inside(
@@ -104,6 +162,12 @@ fn definition(input: ParseStream, docs: &[Attribute]) -> syn::Result<Statement> 
     } else {
         None
     };
+    if parameters.is_some() && visibility == Visibility::Public {
+        return Err(syn::Error::new(
+            head.name.span(),
+            "a function has no value in the solution; for a family, write `pub let name[i in set]`",
+        ));
+    }
     input.parse::<Token![=]>()?;
     let body = input.fork().parse()?;
     Ok(match parameters {
@@ -115,7 +179,7 @@ fn definition(input: ParseStream, docs: &[Attribute]) -> syn::Result<Statement> 
             },
             whole(input)?,
         ),
-        None => Statement::Let(head, whole(input)?, body),
+        None => Statement::Let(head, visibility, whole(input)?, body),
     })
 }
 
@@ -126,7 +190,11 @@ fn has_label(input: ParseStream) -> bool {
     named && ahead.peek(Token![:]) && !ahead.peek(Token![::])
 }
 
-fn constraint(input: ParseStream, docs: Vec<Attribute>, lazy: bool) -> syn::Result<Statement> {
+fn constraint(
+    input: ParseStream,
+    docs: Vec<Attribute>,
+    enforcement: Enforcement,
+) -> syn::Result<Statement> {
     let mut name = None;
     let mut family = Vec::new();
     if has_label(input) {
@@ -140,11 +208,7 @@ fn constraint(input: ParseStream, docs: Vec<Attribute>, lazy: bool) -> syn::Resu
         .into_iter()
         .take_while(|token| !is_word(token, "for"))
         .collect();
-    let trigger = trigger(input)?;
-    let mut alternatives = vec![relation(input)?];
-    while accept::<Token![||]>(input)? {
-        alternatives.push(relation(input)?);
-    }
+    let body = body(input)?;
     if let Some(keyword) = input.parse::<Option<Token![for]>>()? {
         if !family.is_empty() {
             return Err(syn::Error::new(
@@ -157,68 +221,10 @@ fn constraint(input: ParseStream, docs: Vec<Attribute>, lazy: bool) -> syn::Resu
     Ok(Statement::Constraint(Constraint {
         docs,
         name,
+        guards: Vec::new(),
         binders: family,
-        lazy,
-        trigger,
-        alternatives,
+        enforcement,
+        body,
         source,
     }))
-}
-
-fn trigger(input: ParseStream) -> syn::Result<Option<Trigger<Atom>>> {
-    let ahead = input.fork();
-    let has_trigger = ahead.peek(Token![!]) || (sum(&ahead).is_ok() && ahead.peek(Token![=>]));
-    if !has_trigger {
-        return Ok(None);
-    }
-    let holds_when = !accept::<Token![!]>(input)?;
-    let flag = sum(input)?;
-    input.parse::<Token![=>]>()?;
-    Ok(Some(Trigger { flag, holds_when }))
-}
-
-fn relation(input: ParseStream) -> syn::Result<Relation<Atom>> {
-    let left = sum(input)?;
-    let first = match comparison(input)? {
-        Some(comparison) => comparison,
-        None if input.is_empty() => {
-            return Err(left.extent.error("a constraint needs `<=`, `>=` or `==`"));
-        }
-        None => return Err(unexpected(input)),
-    };
-    let middle = sum(input)?;
-    let span = input.span();
-    match (first, comparison(input)?) {
-        (_, None) => Ok(Relation::Compare(left, first, middle)),
-        (Comparison::AtMost, Some(Comparison::AtMost)) => {
-            Ok(Relation::Range(left, middle, sum(input)?))
-        }
-        (Comparison::AtLeast, Some(Comparison::AtLeast)) => {
-            Ok(Relation::Range(sum(input)?, middle, left))
-        }
-        _ => Err(syn::Error::new(
-            span,
-            "a range has `<=` twice or `>=` twice; otherwise write two constraints",
-        )),
-    }
-}
-
-/// The next comparison, if one is next. Those that a model cannot have are errors.
-pub fn comparison(input: ParseStream) -> syn::Result<Option<Comparison>> {
-    macro_rules! on {
-        ($token:tt, |$found:pat_param| $result:expr) => {
-            if let Some($found) = input.parse::<Option<Token![$token]>>()? {
-                return $result;
-            }
-        };
-    }
-    on!(<=, |_| Ok(Some(Comparison::AtMost)));
-    on!(>=, |_| Ok(Some(Comparison::AtLeast)));
-    on!(==, |_| Ok(Some(Comparison::Equal)));
-    on!(=>, |t| Err(Extent::of(&t).error("`=>` follows a `bool` variable; for \"at least\", write `>=`")));
-    on!(!=, |t| Err(Extent::of(&t).error("`!=` cannot be a constraint; for integers, write `a <= b - 1 || a >= b + 1`")));
-    on!(<, |t| Err(Extent::of(&t).error("a strict inequality has no optimum; write `<=`")));
-    on!(>, |t| Err(Extent::of(&t).error("a strict inequality has no optimum; write `>=`")));
-    on!(=, |t| Err(Extent::of(&t).error("an equation is written with `==`")));
-    Ok(None)
 }

@@ -139,32 +139,18 @@ pub fn source_text(tokens: &TokenStream) -> String {
     }
 }
 
-/// Statements as they would be typed, one per line.
-pub fn listing(tokens: &TokenStream) -> String {
-    let tokens: Vec<TokenTree> = tokens.clone().into_iter().collect();
-    let mut text = String::new();
-    for statement in tokens
-        .split(ends_statement)
-        .filter(|statement| !statement.is_empty())
-    {
-        write_tokens(&statement.iter().cloned().collect(), &mut text);
-        text.push('\n');
-    }
-    text
-}
-
 pub fn ends_statement(token: &TokenTree) -> bool {
     matches!(token, TokenTree::Punct(punct) if punct.as_char() == ';')
 }
 
 /// Tokens have lost their blanks, so this puts them where a person would.
-fn write_tokens(tokens: &TokenStream, text: &mut String) {
+pub fn write_tokens(tokens: &TokenStream, text: &mut String) {
     let mut last_holds_on = true;
     let mut after_operand = false;
     for token in tokens.clone() {
         let holds_on_to_last = match &token {
             TokenTree::Group(group) => after_operand && group.delimiter() != Delimiter::Brace,
-            TokenTree::Punct(punct) => ",.^:".contains(punct.as_char()),
+            TokenTree::Punct(punct) => ",.^:;".contains(punct.as_char()),
             _ => false,
         };
         if !(last_holds_on || holds_on_to_last) {
@@ -182,7 +168,7 @@ fn write_tokens(tokens: &TokenStream, text: &mut String) {
             }
             _ => false,
         };
-        let is_keyword = ["in", "if", "minimize", "maximize"]
+        let is_keyword = ["in", "if", "for", "minimize", "maximize"]
             .iter()
             .any(|keyword| is_word(&token, keyword));
         after_operand = !(is_keyword || matches!(token, TokenTree::Punct(_)));

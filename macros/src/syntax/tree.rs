@@ -114,13 +114,36 @@ impl Function {
     }
 }
 
+/// Tells the model's variables and `let` values apart.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct SymbolId(pub usize);
+
+/// What a binder runs over. All are parsed as Rust, and the checks find those that are the model's.
+#[derive(Clone)]
+pub enum Set {
+    Rust(Box<syn::Expr>),
+    /// `flow.keys()`, whose keys have this many parts.
+    Keys(SymbolId, usize),
+    /// The members that `flow[_, v]` stands for, with `None` for each `_`.
+    Matches(SymbolId, Vec<Option<syn::Expr>>),
+}
+
+impl Set {
+    pub fn rust(&self) -> Option<&syn::Expr> {
+        match self {
+            Self::Rust(set) => Some(set),
+            Self::Keys(..) | Self::Matches(..) => None,
+        }
+    }
+}
+
 /// `pattern: Type in set if filter`.
 #[derive(Clone)]
 pub struct Binder {
     pub pattern: syn::Pat,
     /// The names that the pattern binds, in order, each with its type if one is given.
     pub names: Vec<(Ident, Option<syn::Type>)>,
-    pub set: syn::Expr,
+    pub set: Set,
     pub filters: Vec<syn::Expr>,
 }
 
@@ -150,6 +173,8 @@ impl Head {
 pub struct Variable<L> {
     pub head: Head,
     pub domain: Domain,
+    /// Whether it may also be zero, outside its bounds.
+    pub is_semi: bool,
     pub lower: Option<Expr<L>>,
     pub upper: Option<Expr<L>>,
     pub start: Option<Expr<L>>,
@@ -178,23 +203,112 @@ impl<L> Relation<L> {
     }
 }
 
-/// `flag =>` or `!flag =>`.
+/// Logic over binaries and relations.
 #[derive(Clone)]
-pub struct Trigger<L> {
-    pub flag: Expr<L>,
-    pub holds_when: bool,
+pub enum Formula<L> {
+    Relation(Relation<L>),
+    Flag(Expr<L>),
+    Not(Box<Self>),
+    All(Vec<Self>),
+    Any(Vec<Self>),
+    Implies(Box<Self>, Box<Self>),
+}
+
+impl<L> Formula<L> {
+    pub fn relations(&self) -> Vec<&Relation<L>> {
+        match self {
+            Self::Relation(relation) => vec![relation],
+            Self::Flag(_) => Vec::new(),
+            Self::Not(inner) => inner.relations(),
+            Self::All(parts) | Self::Any(parts) => parts.iter().flat_map(Self::relations).collect(),
+            Self::Implies(premise, claim) => [premise.relations(), claim.relations()].concat(),
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Sos {
+    One,
+    Two,
+}
+
+/// What a constraint says.
+#[derive(Clone)]
+pub enum Body<L> {
+    Formula(Formula<L>),
+    /// Each expression is a sum of one item, whose terms are the members.
+    Sos(Sos, Vec<Expr<L>>),
+}
+
+impl<L> Body<L> {
+    /// The relation, if that is all that it says.
+    pub fn relation(&self) -> Option<&Relation<L>> {
+        match self {
+            Self::Formula(Formula::Relation(relation)) => Some(relation),
+            Self::Formula(_) | Self::Sos(..) => None,
+        }
+    }
+
+    pub fn terms(&self) -> Vec<&Expr<L>> {
+        match self {
+            Self::Formula(formula) => formula
+                .relations()
+                .into_iter()
+                .flat_map(Relation::sides)
+                .collect(),
+            Self::Sos(_, members) => members.iter().collect(),
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Enforcement {
+    Always,
+    Lazy(Separation),
+    Soft,
+}
+
+/// Where a `lazy` family is asked for rows. Named as in the runtime.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Separation {
+    Anywhere,
+    AtWholePoints,
 }
 
 #[derive(Clone)]
 pub struct Constraint<L> {
     pub docs: Vec<syn::Attribute>,
     pub name: Option<Ident>,
+    /// The conditions of the `if` groups around it that are outside every `for` group.
+    pub guards: Vec<syn::Expr>,
+    /// Those of its groups, and then its own.
     pub binders: Vec<Binder>,
-    pub lazy: bool,
-    pub trigger: Option<Trigger<L>>,
-    /// At least one of them must hold.
-    pub alternatives: Vec<Relation<L>>,
+    pub enforcement: Enforcement,
+    pub body: Body<L>,
     pub source: TokenStream,
+}
+
+/// Whether an objective follows a `then`.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Priority {
+    First,
+    Later,
+}
+
+#[derive(Clone)]
+pub struct Objective<L> {
+    /// The word that it starts with.
+    pub keyword: Ident,
+    pub priority: Priority,
+    pub sense: Sense,
+    pub value: Expr<L>,
+}
+
+/// Whether a `let` is marked `pub`.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Visibility {
+    Private,
+    Public,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -214,9 +328,9 @@ pub struct Definition {
 pub enum Statement {
     Variables(Vec<Variable<Atom>>),
     /// With the tokens of its value.
-    Let(Head, Expr<Atom>, TokenStream),
+    Let(Head, Visibility, Expr<Atom>, TokenStream),
     Function(Definition, Expr<Atom>),
-    Objective(Ident, Sense, Expr<Atom>),
+    Objective(Objective<Atom>),
     Constraint(Constraint<Atom>),
     Require(Requirement),
 }

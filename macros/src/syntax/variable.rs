@@ -6,7 +6,7 @@ use syn::{Attribute, Token};
 
 use super::binder::head;
 use super::expression::{sum, unexpected};
-use super::statement::comparison;
+use super::logic::comparison;
 use super::tokens::{accept, is_word};
 use super::tree::{Atom, Comparison, Domain, Expr, Variable};
 
@@ -14,6 +14,8 @@ use super::tree::{Atom, Comparison, Domain, Expr, Variable};
 #[derive(Default)]
 struct Attributes {
     domain: Option<Domain>,
+    /// The word `semi`, if the type has it.
+    semi: Option<Ident>,
     lower: Option<Expr<Atom>>,
     upper: Option<Expr<Atom>>,
     start: Option<Expr<Atom>>,
@@ -65,14 +67,22 @@ pub fn variables(input: ParseStream, docs: &[Attribute]) -> syn::Result<Vec<Vari
     }
     let Attributes {
         domain,
+        semi,
         lower,
         upper,
         start,
     } = attributes;
+    if let (Some(word), None, None) = (&semi, &lower, &upper) {
+        return Err(syn::Error::new(
+            word.span(),
+            "a `semi` variable is zero or within its bounds, so it needs one, as in `semi >= 40`",
+        ));
+    }
     let domain = domain.unwrap_or(Domain::Real);
     let variable = |head| Variable {
         head,
         domain,
+        is_semi: semi.is_some(),
         lower: lower.clone(),
         upper: upper.clone(),
         start: start.clone(),
@@ -120,10 +130,14 @@ fn attribute(input: ParseStream, attributes: &mut Attributes) -> syn::Result<()>
         let domain = match name.to_string().as_str() {
             "int" => Domain::Int,
             "bool" => Domain::Bool,
+            "semi" => {
+                attributes.semi = Some(name.clone());
+                semi_domain(input)?
+            }
             _ => {
                 return Err(syn::Error::new(
                     name.span(),
-                    "a variable is `int` or `bool`, or real if it has no type",
+                    "a variable is `int`, `bool`, `semi` or `semi int`, or real if it has no type",
                 ));
             }
         };
@@ -150,5 +164,17 @@ fn attribute(input: ParseStream, attributes: &mut Attributes) -> syn::Result<()>
         ))),
         _ if after_comma && input.is_empty() => Ok(()),
         _ => Err(unexpected(input)),
+    }
+}
+
+/// What follows `semi`.
+fn semi_domain(input: ParseStream) -> syn::Result<Domain> {
+    match input.parse::<Option<Ident>>()? {
+        None => Ok(Domain::Real),
+        Some(word) if word == "int" => Ok(Domain::Int),
+        Some(word) => Err(syn::Error::new(
+            word.span(),
+            "write `semi`, or `semi int` for whole values",
+        )),
     }
 }

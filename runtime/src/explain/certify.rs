@@ -103,6 +103,7 @@ impl<S: Solved, H> Model<S, H> {
             gap: Some(0.0),
             ..self.options.clone()
         };
+        crate::solve::requirements::one_objective(&self.stated, "certification")?;
         let request = Request::new(self.linear("certification")?, &*names, &options);
         let lowered = request.lower(Formulation::Proof)?;
         requirements::big_m_rows(&lowered, "certification")?;

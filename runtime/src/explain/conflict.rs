@@ -5,11 +5,13 @@
 
 use std::fmt;
 
+use indexmap::IndexMap;
+
 use crate::model::LinearProgram;
 use crate::monitor::{Limits, Monitor};
 use crate::outcome::subsystem::Member;
 use crate::outcome::{Error, Infeasibility, Subsystem};
-use crate::problem::{Basis, Domain, LinearProblem};
+use crate::problem::{Basis, Domain, LinearProblem, family_of};
 use crate::reformulate::lowering::{Formulation, Lowered};
 use crate::solve::Options;
 use crate::solve::checked::{Checker, Proof};
@@ -29,6 +31,9 @@ const MOST_EXACT_PIVOTS: u64 = 200;
 
 /// A trial with integers or logic stays undecided after this many nodes.
 const MOST_NODES: u64 = 10_000;
+
+/// A larger conflict prints by family.
+const MOST_IN_A_SENTENCE: usize = 12;
 
 /// Constraints and bounds that cannot all hold, but can as soon as any one is dropped.
 #[derive(Clone, Debug)]
@@ -233,9 +238,45 @@ impl Conflict {
     }
 }
 
-/// One sentence, cut short if the conflict is long.
+/// The members of each family, or the bounds of each family of variables, in the order of their
+/// first appearance.
+fn by_family(subsystem: &Subsystem) -> IndexMap<String, Vec<String>> {
+    let mut families: IndexMap<String, Vec<String>> = IndexMap::new();
+    let names = &subsystem.names;
+    for &member in &subsystem.members {
+        let heading = match member {
+            Member::Constraint(i) => family_of(&names.rows[i]).to_owned(),
+            Member::Lower(j) => format!("lower bounds of {}", family_of(&names.columns[j])),
+            Member::Upper(j) => format!("upper bounds of {}", family_of(&names.columns[j])),
+        };
+        families
+            .entry(heading)
+            .or_default()
+            .push(subsystem.describe(member));
+    }
+    families
+}
+
+/// One sentence. A large conflict that has families gets a line for each, with its first and last
+/// member.
 impl fmt::Display for Conflict {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&cannot_hold(self.members()))
+        let count = self.subsystem.members.len();
+        let families = by_family(&self.subsystem);
+        if count <= MOST_IN_A_SENTENCE || families.len() == count {
+            return f.write_str(&cannot_hold(self.members()));
+        }
+        write!(f, "these {count} cannot all hold:")?;
+        for (heading, members) in &families {
+            match &**members {
+                [first, .., last] => write!(
+                    f,
+                    "\n  {heading}: {}, from {first} to {last}",
+                    members.len()
+                )?,
+                lone => write!(f, "\n  {}", lone.concat())?,
+            }
+        }
+        Ok(())
     }
 }

@@ -1,15 +1,18 @@
 //! The least loosening that makes a model feasible.
 
+use std::collections::BTreeMap;
+
 use crate::model::{Model, Solved};
 use crate::outcome::Error;
-use crate::problem::{Bounds, Domain, LinearProblem, ListedNames, Sense};
+use crate::problem::{Bounds, Domain, LinearProblem, ListedNames, Names, Sense, family_of};
 use crate::reformulate::presolve::Activity;
 use crate::solve::Options;
 use crate::solve::classify::Automatic;
 use crate::solve::driver::Request;
-use crate::stated::{Constraint, Logic, Stated};
+use crate::stated::{Alternative, Constraint, Logic, Stated};
 
-/// Changes to right-hand sides that make a model feasible, with the least sum of sizes.
+/// Changes to right-hand sides that make a model feasible, with the least sum of sizes, or
+/// of prices.
 #[derive(Clone, Debug)]
 pub struct Relaxation {
     changes: Vec<(String, f64)>,
@@ -38,9 +41,35 @@ impl<S: Solved, H> Model<S, H> {
     /// # Errors
     /// If the model is invalid or not linear, or if its bounds cross.
     pub fn least_relaxation(&self) -> Result<Relaxation, Error> {
+        self.least_relaxation_with([])
+    }
+
+    /// As [`least_relaxation`](Self::least_relaxation), with a price for each unit of change. A name is
+    /// that of a family, or of one constraint as in a report, which goes before its family's. The
+    /// default is one, and a constraint whose price is infinite never changes.
+    ///
+    /// ```
+    /// let model = optiform::model! { var x; stock: x <= 3; need: x >= 5; };
+    /// let relaxation = model.least_relaxation_with([("stock", f64::INFINITY)])?;
+    /// assert_eq!(Vec::from_iter(relaxation.changes()), [("need", -2.0)]);
+    /// # Ok::<(), optiform::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Also if no constraint has a name or a price is not positive, or if what may not change is
+    /// infeasible.
+    pub fn least_relaxation_with<'a>(
+        &self,
+        prices: impl IntoIterator<Item = (&'a str, f64)>,
+    ) -> Result<Relaxation, Error> {
         let model = self.linear("a relaxation")?;
         let names = self.names();
-        let elastic = elastic(model);
+        let prices = price_of_each(
+            model.linear.rows.len(),
+            &*names,
+            prices.into_iter().collect(),
+        )?;
+        let elastic = elastic(model, &prices);
         let first_change = model.linear.columns.len();
         let mut listed = ListedNames {
             columns: (0..first_change).map(|j| names.column(j)).collect(),
@@ -71,9 +100,40 @@ impl<S: Solved, H> Model<S, H> {
     }
 }
 
-/// The model with two more columns per relation, which raise and lower its limits. Their sum is the
-/// objective.
-fn elastic(model: &Stated) -> Stated {
+fn price_of_each(
+    count: usize,
+    names: &dyn Names,
+    given: BTreeMap<&str, f64>,
+) -> Result<Vec<f64>, Error> {
+    if let Some((name, price)) = given
+        .iter()
+        .find(|(_, price)| price.is_nan() || **price <= 0.0)
+    {
+        return Err(Error::invalid(format!(
+            "the price of changing {name} must be positive, but it is {price}"
+        )));
+    }
+    let mut prices = vec![1.0; count];
+    if given.is_empty() {
+        return Ok(prices);
+    }
+    let mut unused = given.clone();
+    for (row, price) in prices.iter_mut().enumerate() {
+        let member = names.row(row);
+        for name in [family_of(&member), &member] {
+            *price = given.get(name).copied().unwrap_or(*price);
+            unused.remove(name);
+        }
+    }
+    match unused.keys().next() {
+        Some(name) => Err(Error::invalid(format!("no constraint is named {name}"))),
+        None => Ok(prices),
+    }
+}
+
+/// The model with two more columns per relation, which raise and lower its limits. Their sum, at
+/// the prices of their constraints, is the objective.
+fn elastic(model: &Stated, prices: &[f64]) -> Stated {
     let relations = model.relations();
     let first_change = relations.columns.len();
     let mut linear = LinearProblem {
@@ -84,39 +144,56 @@ fn elastic(model: &Stated) -> Stated {
         linear.add_column(bounds, domain);
     }
     for _ in 0..2 * relations.rows.len() {
-        let column = linear.add_column(Bounds::NONNEGATIVE, Domain::Real);
-        linear.cost[column] = 1.0;
+        linear.add_column(Bounds::fixed(0.0), Domain::Real);
     }
     let stretched = |row: usize| {
         let up = first_change + 2 * row;
         let terms = relations.matrix.row(row).chain([(up, -1.0), (up + 1, 1.0)]);
-        (terms.collect::<Vec<_>>(), relations.rows[row])
+        Alternative {
+            terms: terms.collect(),
+            limits: relations.rows[row],
+        }
     };
     let mut logic = Logic::default();
     for constraint in model.constraints() {
-        let (terms, limits) = stretched(constraint.row());
-        let row = linear.add_row(terms, limits);
-        let (premise, rows) = match constraint {
-            Constraint::Relation(_) => continue,
-            Constraint::AnyOf(rows) => (None, rows),
-            Constraint::Implication(premise, rows) => (Some(premise), rows),
+        let rows = constraint.relations();
+        let Alternative { terms, limits } = stretched(rows[0]);
+        let own = linear.add_row(terms, limits);
+        if let Some(joint) = constraint.joint() {
+            logic.push(own, joint, rows[1..].iter().map(|&row| stretched(row)));
+        }
+        let is_conditional = match constraint {
+            Constraint::Relation(_) => false,
+            Constraint::AnyOf(_) | Constraint::Implication(..) | Constraint::Formula(..) => true,
+            // These have no right-hand side. They stay, as bounds do.
+            Constraint::OrderedSet(..) | Constraint::Semi(_) => continue,
         };
-        logic.push(row, premise, rows[1..].iter().map(|&row| stretched(row)));
-        // No change need exceed the most by which its relation can fail. That bound gives a big-M.
-        for row in rows {
-            let range = Activity::of_row(relations.matrix.row(row), &relations.columns)
-                .range()
-                .outer();
-            let limits = relations.rows[row];
-            let excesses = [range.upper - limits.upper, limits.lower - range.lower];
+        for &row in rows.iter().filter(|_| prices[own].is_finite()) {
+            // No change need exceed the most by which its relation can fail. That bound gives a big-M.
+            let excesses = if is_conditional {
+                excesses(&relations, row)
+            } else {
+                [f64::INFINITY; 2]
+            };
             for (column, excess) in (first_change + 2 * row..).zip(excesses) {
-                linear.columns[column].upper = excess.max(0.0).ceil();
+                linear.columns[column].upper = excess;
+                linear.cost[column] = prices[own];
             }
         }
     }
     Stated {
         kinks: model.kinks.clone(),
         logic,
+        decided_at: model.decided_at.clone(),
         ..Stated::of_linear(linear)
     }
+}
+
+/// Whole numbers that are at least the most by which a row can be above and below its limits.
+fn excesses(relations: &LinearProblem, row: usize) -> [f64; 2] {
+    let range = Activity::of_row(relations.matrix.row(row), &relations.columns)
+        .range()
+        .outer();
+    let limits = relations.rows[row];
+    [range.upper - limits.upper, limits.lower - range.lower].map(|excess| excess.max(0.0).ceil())
 }

@@ -82,6 +82,13 @@ impl<S: Solved, H> Model<S, H> {
     /// Unless the model is linear in real variables, and the solution is its optimum with a basis.
     pub fn sensitivity(&self, solution: &S) -> Result<Sensitivity, Error> {
         let lowered = self.continuous_rows("sensitivity analysis")?;
+        if !self.stated.logic.is_empty()
+            || lowered.problem().columns.len() > self.stated.linear.columns.len()
+        {
+            return Err(Error::unsupported(
+                "sensitivity analysis cannot take logic, or a kink that is not in a convex position, even once their choices are fixed",
+            ));
+        }
         let names: &dyn Names = &lowered;
         let summary = solution.__parts().1;
         let tolerance = self.options.tolerance()?;

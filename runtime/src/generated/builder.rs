@@ -3,16 +3,16 @@
 use std::sync::Arc;
 
 use super::Catalog;
-use super::choices::Destination;
+use super::choices::Choices;
 use super::expressions::Expressions;
 use super::faults::{Fault, Site, first_fault};
 use super::kernels::Kernels;
 use super::layout::{Block, Indexing, Layout};
-use crate::model::keys::{KeyList, KeyTuple, Keys};
+use crate::model::keys::{KeyList, KeyTuple, Keys, Slices};
 use crate::model::{Model, Solved};
 use crate::problem::{Bounds, Domain, LinearProblem, Sense};
 use crate::stated::kinks::Kinks;
-use crate::stated::{Logic, Stated};
+use crate::stated::{Level, Logic, NamedValues, Stated};
 
 #[derive(Clone, Copy)]
 pub enum Relation {
@@ -27,6 +27,7 @@ pub struct Indexed<K> {
     pub(super) name: &'static str,
     pub(super) first: usize,
     pub keys: Keys<K>,
+    pub(super) slices: Slices,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -53,9 +54,9 @@ pub struct Builder {
     pub(super) kinks: Kinks,
     pub(super) scratch: Vec<u32>,
     pub(super) logic: Logic,
-    /// The place of each alternative among all the rows that were written, and where it went.
-    pub(super) taken_back: Vec<usize>,
-    pub(super) destinations: Vec<Destination>,
+    pub(super) choices: Choices,
+    pub(super) later_objectives: Vec<Level>,
+    pub(super) named_values: NamedValues,
     pub(super) kernels: Kernels,
     pub(super) start: Vec<f64>,
     pub(super) fault: Option<Fault>,
@@ -104,6 +105,10 @@ impl Builder {
         self.problem.sense = Some(sense);
     }
 
+    pub fn begin_later_objective(&mut self) {
+        self.begin(Section::Other, "an objective after `then`", 0);
+    }
+
     fn begin(&mut self, section: Section, name: &'static str, first: usize) {
         self.close_statement();
         self.section = section;
@@ -150,6 +155,7 @@ impl Builder {
             name: self.statement,
             first: self.first,
             keys,
+            slices: Slices::new::<K>(),
         }
     }
 
@@ -200,6 +206,23 @@ impl Builder {
         }
     }
 
+    pub fn end_later_objective(&mut self, sense: Sense) {
+        let start = self.problem.matrix.starts[self.problem.rows.len()];
+        self.settle_terms(start);
+        let constant = std::mem::take(&mut self.constant);
+        if let Some(fault) = first_fault(&[constant]) {
+            self.reject(&format!("a constant is {fault}"));
+        }
+        let matrix = &mut self.problem.matrix;
+        let columns = matrix.indices.drain(start..).map(|j| j as usize);
+        let terms = columns.zip(matrix.values.drain(start..)).collect();
+        self.later_objectives.push(Level {
+            sense,
+            terms,
+            constant,
+        });
+    }
+
     pub fn finish<S: Solved<Catalog = Catalog<T>>, T>(
         mut self,
         keys: T,
@@ -228,6 +251,8 @@ impl Builder {
             logic: self.logic,
             graph,
             objective,
+            later_objectives: self.later_objectives,
+            named_values: self.named_values,
             start: self.start,
             source,
             fault: self.fault.map(describe),

@@ -1,75 +1,162 @@
-//! `||` and `=>`. Each alternative is written as a row, and then taken back until all are known.
+//! Constraints with logic. Each relation is written as a row, and then taken back until all are
+//! known.
 
-use super::Builder;
+use super::{Builder, Indexing};
 use crate::eval::Graph;
 use crate::problem::{Bounds, Literal};
+use crate::stated::{Alternative, Formula, Joint, Sos};
 
-/// A relation that awaits the end of its constraint.
-pub struct Alternative {
-    terms: Vec<(usize, f64)>,
-    limits: Bounds,
+#[derive(Clone, Copy)]
+pub enum Connective {
+    Not,
+    All,
+    Any,
+    Implies,
 }
 
 /// Where a relation ends up in the stated model.
 #[derive(Clone, Copy)]
-pub(super) enum Destination {
+enum Destination {
     /// It is the first of this constraint.
     Row(usize),
     /// It has this place among the further alternatives.
     Further(usize),
 }
 
+#[derive(Clone, Default)]
+pub(super) struct Choices {
+    /// The relations of the constraint being built, and the formulas that await their connective.
+    relations: Vec<Alternative>,
+    operands: Vec<Formula>,
+    /// The place of each relation among all the rows that were written, and where it went.
+    taken_back: Vec<usize>,
+    destinations: Vec<Destination>,
+}
+
 impl Builder {
     /// Takes back the row just written.
-    pub fn alternative(&mut self) -> Alternative {
+    fn take_back(&mut self) {
         let row = self.problem.rows.len() - 1;
+        self.choices.taken_back.push(self.rows_written() - 1);
         let matrix = &mut self.problem.matrix;
         let terms = matrix.row(row).collect();
         matrix.truncate_entries(matrix.starts[row]);
         matrix.starts.pop();
-        self.taken_back.push(self.rows_written() - 1);
-        Alternative {
-            terms,
-            limits: self.problem.rows.remove(row),
+        let limits = self.problem.rows.remove(row);
+        self.choices.relations.push(Alternative { terms, limits });
+    }
+
+    /// Makes an operand of the row just written.
+    pub fn operand_relation(&mut self) {
+        self.choices
+            .operands
+            .push(Formula::Relation(self.choices.relations.len()));
+        self.take_back();
+    }
+
+    /// The column is `None` if its key was missing, which has made the model invalid.
+    pub fn operand_binary(&mut self, column: Option<usize>) {
+        let operand = column.map_or(Formula::All(Vec::new()), |j| {
+            Formula::Literal(Literal::new(j, true))
+        });
+        self.choices.operands.push(operand);
+    }
+
+    /// Joins the last `count` operands into one.
+    pub fn connect(&mut self, connective: Connective, count: usize) {
+        let operands = &mut self.choices.operands;
+        let mut parts = operands.split_off(operands.len() - count);
+        operands.push(match connective {
+            Connective::All => Formula::All(parts),
+            Connective::Any => Formula::Any(parts),
+            Connective::Implies => Formula::Implies(parts.remove(0).into(), parts.remove(0).into()),
+            Connective::Not => match parts.remove(0) {
+                Formula::Literal(literal) => Formula::Literal(literal.negated()),
+                inner => Formula::Not(inner.into()),
+            },
+        });
+    }
+
+    pub fn end_formula(&mut self) {
+        if let Some(formula) = self.choices.operands.pop() {
+            self.end_logic(Joint::of(formula));
         }
     }
 
-    /// Ends a constraint of which one alternative must hold, or must if the binary of `premise` has
-    /// its value. That binary is `None` if its key was missing.
-    pub fn choose<const K: usize>(
-        &mut self,
-        alternatives: [Alternative; K],
-        premise: Option<(Option<usize>, bool)>,
-    ) {
-        let mut alternatives = alternatives.into_iter().map(|it| (it.terms, it.limits));
-        let Some((terms, limits)) = alternatives.next() else {
-            return;
+    /// Ends a member of an ordered set, whose terms have been written.
+    pub fn end_member(&mut self) {
+        if self.constant.is_infinite() {
+            self.reject("a constant is infinite");
+        }
+        self.range(0.0, 0.0);
+        self.take_back();
+    }
+
+    pub fn end_ordered_set(&mut self, order: Sos) {
+        self.end_logic(Joint::OrderedSet(order));
+    }
+
+    /// Widens the bounds of the variables just declared to include zero, and moves those bounds to
+    /// a family of constraints with the same keys.
+    pub fn allow_zero(&mut self, name: &'static str, indexing: Indexing) {
+        let columns = self.first..self.problem.columns.len();
+        self.begin_constraints(name, None, indexing);
+        let zero = Bounds::fixed(0.0);
+        for column in columns {
+            let bounds = self.problem.columns[column];
+            self.problem.columns[column] = if bounds.is_empty() {
+                zero
+            } else {
+                bounds.hull(zero)
+            };
+            for limits in [zero, bounds] {
+                self.term(column, 1.0);
+                self.range(limits.lower, limits.upper);
+                self.take_back();
+            }
+            self.end_logic(Joint::Semi);
+        }
+    }
+
+    fn end_logic(&mut self, joint: Joint) {
+        let Choices {
+            relations,
+            destinations,
+            ..
+        } = &mut self.choices;
+        let mut relations = relations.drain(..);
+        let row = match relations.next() {
+            Some(first) => {
+                destinations.push(Destination::Row(self.problem.rows.len()));
+                self.problem.add_row(first.terms, first.limits)
+            }
+            None => self.problem.add_row([], Bounds::FREE),
         };
-        let row = self.problem.add_row(terms, limits);
         let further = self.logic.further_alternatives().len();
-        self.destinations.push(Destination::Row(row));
-        self.destinations
-            .extend((further..further + K - 1).map(Destination::Further));
-        let premise = premise.and_then(|(column, value)| Some(Literal::new(column?, value)));
-        self.logic.push(row, premise, alternatives);
+        destinations.extend((further..further + relations.len()).map(Destination::Further));
+        self.logic.push(row, joint, relations);
     }
 
     /// Counts the rows that were taken back too. Kernels know their rows by this number.
     pub(super) fn rows_written(&self) -> usize {
-        self.problem.rows.len() + self.taken_back.len()
+        self.problem.rows.len() + self.choices.taken_back.len()
     }
 
     /// Aims the kernels at the relations of the stated model.
     pub(super) fn renumber_relations(&self, graph: &mut Graph) {
-        if self.taken_back.is_empty() || graph.groups.is_empty() {
+        let Choices {
+            taken_back,
+            destinations,
+            ..
+        } = &self.choices;
+        if taken_back.is_empty() || graph.groups.is_empty() {
             return;
         }
-        let taken_before =
-            |written: usize| self.taken_back.partition_point(|&taken| taken < written);
+        let taken_before = |written: usize| taken_back.partition_point(|&taken| taken < written);
         let mut relations: Vec<usize> = (0..self.rows_written())
             .map(|written| written - taken_before(written))
             .collect();
-        for (&written, &destination) in self.taken_back.iter().zip(&self.destinations) {
+        for (&written, &destination) in taken_back.iter().zip(destinations) {
             relations[written] = match destination {
                 Destination::Row(row) => row,
                 Destination::Further(place) => self.problem.rows.len() + place,

@@ -3,7 +3,7 @@
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a number",
     label = "a model needs a number here",
-    note = "data in a formula is a primitive integer or float, or a reference to one"
+    note = "data in a formula is a primitive integer, float or `bool`, or a reference to one"
 )]
 pub trait Number {
     fn real(&self) -> f64;
@@ -24,6 +24,14 @@ macro_rules! numbers {
 numbers!(f64 f32 i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
 
 #[diagnostic::do_not_recommend]
+impl Number for bool {
+    #[inline(always)]
+    fn real(&self) -> f64 {
+        f64::from(*self)
+    }
+}
+
+#[diagnostic::do_not_recommend]
 impl<T: Number + ?Sized> Number for &T {
     #[inline(always)]
     fn real(&self) -> f64 {
@@ -36,6 +44,35 @@ impl<T: Number + ?Sized> Number for &mut T {
     #[inline(always)]
     fn real(&self) -> f64 {
         T::real(self)
+    }
+}
+
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a point of `piecewise`",
+    label = "write the points as pairs `(x, y)` of numbers"
+)]
+pub trait Point {
+    fn real(&self) -> (f64, f64);
+}
+
+#[diagnostic::do_not_recommend]
+impl<X: Number, Y: Number> Point for (X, Y) {
+    fn real(&self) -> (f64, f64) {
+        (self.0.real(), self.1.real())
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<X: Number> Point for [X; 2] {
+    fn real(&self) -> (f64, f64) {
+        (self[0].real(), self[1].real())
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<P: Point> Point for &P {
+    fn real(&self) -> (f64, f64) {
+        P::real(self)
     }
 }
 

@@ -5,11 +5,14 @@
 
 use std::ops::Range;
 
+use super::data::Point;
 use super::faults::first_fault;
-use super::{Builder, Indexed};
+use super::layout::Block;
+use super::{Builder, Indexed, Indexing};
 use crate::linalg::SparseMatrix;
 use crate::model::keys::{KeyTuple, Keys, Probe};
 use crate::problem::Kink;
+use crate::stated::curve::Curve;
 
 /// The state of an outer expression, while an inner one is built.
 pub struct Outer {
@@ -31,6 +34,17 @@ impl Expressions {
             .push_row(columns.zip(matrix.values.drain(outer.start..)));
         self.constants
             .push(std::mem::replace(constant, outer.constant));
+    }
+}
+
+impl<K: KeyTuple> Indexed<K> {
+    /// The members whose keys match the probe. Bit `d` of `fixed` says that its part `d` is no
+    /// wildcard.
+    #[inline]
+    pub fn matching(&self, fixed: usize, probe: impl Probe<K>) -> impl Iterator<Item = usize> {
+        self.slices
+            .matching(&self.keys, fixed, probe)
+            .map(|position| self.first + position)
     }
 }
 
@@ -83,6 +97,36 @@ impl Builder {
         self.constant += factor * self.named.constants[index];
     }
 
+    /// Whether nothing has been named at this index yet.
+    pub fn is_undefined(&self, index: usize) -> bool {
+        index == self.named.constants.len()
+    }
+
+    /// Opens a field of the solution for the values that the current statement names.
+    pub fn begin_exports(&mut self, indexing: Indexing) {
+        let first = self.named_values.len();
+        self.layout.named_values.push(Block {
+            name: self.statement,
+            source: None,
+            indexing,
+            span: first..first,
+        });
+    }
+
+    /// Adds the value that was named last to that field.
+    pub fn export(&mut self, is_slot: bool) {
+        let index = self.named.constants.len() - 1;
+        match self.let_slot(is_slot.then_some(index)) {
+            Some(slot) => self.named_values.push_slot(slot),
+            None => self
+                .named_values
+                .push_linear(self.named.terms.row(index), self.named.constants[index]),
+        }
+        if let Some(block) = self.layout.named_values.last_mut() {
+            block.span.end += 1;
+        }
+    }
+
     /// The value of a `let` without variables.
     pub fn named_constant(&self, index: Option<usize>) -> f64 {
         index.map_or(0.0, |index| self.named.constants[index])
@@ -132,6 +176,32 @@ impl Builder {
 
         for column in self.kinks.close(kink, arguments.len(), &mut self.problem) {
             self.term(column, factor);
+        }
+    }
+
+    /// Adds a multiple of the curve through the points, at the last argument.
+    pub fn piecewise(&mut self, points: impl IntoIterator<Item = impl Point>, factor: f64) {
+        self.curve(
+            points.into_iter().map(|point| point.real()).collect(),
+            factor,
+        );
+    }
+
+    fn curve(&mut self, points: Vec<(f64, f64)>, factor: f64) {
+        let first = self.arguments() - 1;
+        match Curve::new(points) {
+            Ok(curve) => {
+                let range = curve.range();
+                let column = self.problem.columns.len();
+                let kink = self.kinks.add_curve(curve);
+                self.kink(kink, first, factor);
+                self.problem.columns[column] = range;
+            }
+            Err(fault) => {
+                self.reject(&fault);
+                // Any kink takes the argument away.
+                self.kink(Kink::Max, first, factor);
+            }
         }
     }
 

@@ -28,6 +28,8 @@ pub(crate) struct Block {
 pub struct Layout {
     pub(crate) variables: Vec<Block>,
     pub(crate) constraints: Vec<Block>,
+    /// Their spans are among the named values.
+    pub(crate) named_values: Vec<Block>,
     pub(crate) kinks: Vec<KinkTerm>,
 }
 
@@ -37,6 +39,10 @@ pub struct LayoutNames<'a> {
 }
 
 impl Layout {
+    pub fn columns_of(&self, block: usize) -> Range<usize> {
+        self.variables[block].span.clone()
+    }
+
     pub fn names<'a>(&'a self, key_sets: &[&'a dyn Labels]) -> Box<dyn Names + 'a> {
         Box::new(LayoutNames {
             layout: self,
@@ -90,7 +96,9 @@ impl Names for LayoutNames<'_> {
         };
         match term.kink {
             Kink::Abs => format!("abs{number}_{}", ["plus", "minus"][index - term.column]),
-            Kink::Max | Kink::Min | Kink::Product(_) => format!("{}{number}", term.kink.name()),
+            Kink::Max | Kink::Min | Kink::Product(_) | Kink::Piecewise(_) => {
+                format!("{}{number}", term.kink.name())
+            }
         }
     }
 

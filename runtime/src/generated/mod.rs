@@ -3,6 +3,7 @@
 
 mod builder;
 mod choices;
+
 mod data;
 mod expressions;
 mod faults;
@@ -10,19 +11,25 @@ mod kernels;
 mod layout;
 mod reader;
 mod separation;
+mod tables;
 
 pub use crate::eval::{
     Block, Builtin, Kernel, Operation, Shape, Source, guarded_product, lower_power,
     reciprocal_or_zero, sign,
 };
+pub use crate::model::cutter::Cutter;
 pub use crate::model::hooks::{Hooks, Lazy};
-pub use crate::model::keys::{KeyList, KeyTuple, Keys, Labels};
+pub use crate::model::keys::{KeyList, KeyTuple, Keys, Labels, Wildcard};
 pub use crate::problem::Kink;
 pub use crate::problem::Names;
+pub use crate::solve::lazy::Separation;
+pub use crate::stated::Sos;
 pub use builder::{Builder, Indexed, Relation};
+pub use choices::Connective;
 pub use data::{ByClone, ByReference, Item, Number, PassThrough, greater, lesser};
 pub use layout::{Indexing, Layout};
 pub use reader::{Catalog, Reader, Report, covariance};
+pub use tables::{Collection, NotTable};
 #[cfg(feature = "serde")]
 pub use {crate::model::serialize::solution as serialize_solution, serde};
 
@@ -32,7 +39,8 @@ pub fn apart(statements: &mut dyn FnMut()) {
     statements();
 }
 
-/// Imported by glob beside the item form, so that `Model` needs no `use` but may have one.
+/// Imported by glob beside the item form, so that `Model` needs no `use` but may have one, and
+/// the methods of `Fields` are in scope.
 pub mod model_type {
-    pub use crate::model::Model;
+    pub use crate::model::{Fields as _, Model};
 }

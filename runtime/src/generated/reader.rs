@@ -57,6 +57,21 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// Any number for each row.
+    pub fn rows(layout: &'a Layout, values: &'a [f64]) -> Self {
+        Self {
+            blocks: &layout.constraints,
+            values,
+        }
+    }
+
+    pub fn named_values(layout: &'a Layout, summary: &'a Summary) -> Self {
+        Self {
+            blocks: &layout.named_values,
+            values: &summary.named_values,
+        }
+    }
+
     pub fn duals(layout: &'a Layout, summary: &'a Summary) -> Option<Self> {
         summary.prices.as_ref().map(|prices| Self {
             blocks: &layout.constraints,
@@ -80,6 +95,13 @@ impl<'a> Reader<'a> {
 
     pub fn single<V: Value>(self, block: usize) -> V {
         V::from_real(self.values[self.blocks[block].span.start])
+    }
+
+    /// `None` if a group has switched the statement off.
+    pub fn optional(self, block: usize) -> Option<f64> {
+        self.values[self.blocks[block].span.clone()]
+            .first()
+            .copied()
     }
 
     pub fn family<K, V: Value>(self, block: usize, keys: &Keys<K>) -> Family<K, V> {

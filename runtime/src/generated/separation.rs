@@ -4,7 +4,7 @@ use super::{Builder, Indexed};
 use crate::model::hooks::Lazy;
 use crate::model::keys::KeyTuple;
 use crate::model::{Family, Model, Solved};
-use crate::solve::lazy::LazyFamily;
+use crate::solve::lazy::{LazyFamily, Separation};
 
 impl<'a> Lazy<'a> {
     /// `state` holds the model's own locals. They are passed in, rather than captured, so that
@@ -12,6 +12,7 @@ impl<'a> Lazy<'a> {
     pub fn add<T: 'a>(
         &mut self,
         name: &'static str,
+        separation: Separation,
         builder: &Builder,
         state: T,
         rows: impl Fn(&T, &[f64], &mut Builder) + 'a,
@@ -28,7 +29,11 @@ impl<'a> Lazy<'a> {
                 .fault
                 .map_or(Ok(builder.problem), |fault| Err(fault.message))
         });
-        self.families.push(LazyFamily { name, rows_at });
+        self.families.push(LazyFamily {
+            name,
+            separation,
+            rows_at,
+        });
     }
 
     pub fn attach<S: Solved>(self, mut model: Model<S>) -> Model<S, Self> {

@@ -112,7 +112,11 @@ impl<S: Solved, H> Model<S, H> {
     /// [`Error::File`], with the line if a name is unknown or a value is not a number.
     pub fn start_from(mut self, path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
-        let lowered = self.lowered(self.options.written_logic)?;
+        let lowered = crate::reformulate::lowering::Lowered::new(
+            self.valid()?,
+            self.names(),
+            self.options.written_logic,
+        );
         let mut point = vec![0.0; lowered.problem().columns.len()];
         let text = file::read_file(path).map_err(|error| file_error(Some(path), None, error))?;
         let columns = Spellings::of(&lowered, point.len());

@@ -28,6 +28,9 @@ pub struct Family<K, V = f64> {
     pub(crate) values: Vec<V>,
 }
 
+/// A [`Family`] whose key has one part, such as `Series<usize>` for `stock[t in 0..n]`.
+pub type Series<K, V = f64> = Family<(K,), V>;
+
 impl<K: KeyTuple, V: Copy> Family<K, V> {
     /// The value for a key, if the family has that key.
     pub fn get(&self, key: impl FamilyKey<K>) -> Option<V> {
@@ -41,6 +44,11 @@ impl<K: KeyTuple, V: Copy> Family<K, V> {
             family: self,
             positions: 0..self.len(),
         }
+    }
+
+    /// The keys in declaration order.
+    pub fn keys(&self) -> impl ExactSizeIterator<Item = K::Plain> + Clone {
+        (0..self.len()).map(|position| self.keys.key(position))
     }
 
     /// The values in declaration order.

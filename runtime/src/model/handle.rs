@@ -26,7 +26,7 @@ pub struct Model<S: Solved, H = ()> {
     pub(crate) catalog: S::Catalog,
     pub(crate) options: Options,
     pub(crate) hooks: H,
-    /// The rows that evaluators borrow, if the model has kinks or `||`. Such a model has no edits.
+    /// The rows that evaluators borrow, if the model has kinks or `||`. An edit empties it.
     pub(crate) evaluated: Box<OnceLock<LinearProblem>>,
 }
 
@@ -60,15 +60,25 @@ impl<S: Solved, H: Hooks> Model<S, H> {
     }
 
     fn run(&self, method: &dyn Method) -> Result<S, Error> {
-        let names = self.names();
+        let summary = self.run_on(&self.stated, &*self.names(), &self.options, method)?;
+        Ok(self.assemble(summary))
+    }
+
+    /// Solves this model, or one made from it, with this model's hooks.
+    pub(super) fn run_on(
+        &self,
+        model: &Stated,
+        names: &dyn Names,
+        options: &Options,
+        method: &dyn Method,
+    ) -> Result<Summary, Error> {
         let request = Request {
             functions: self.hooks.closures().map(|closures| &closures.0),
             lazy: self.hooks.lazy().map_or(&[], |lazy| &lazy.families),
-            ..Request::new(&self.stated, &*names, &self.options)
+            ..Request::new(model, names, options)
         };
         let observer = |progress: &Progress| self.hooks.observe(progress);
-        let summary: Summary = request.solve(method, H::OBSERVES.then_some(&observer as _))?;
-        Ok(S::__assemble(self.catalog.clone(), summary))
+        request.solve(method, H::OBSERVES.then_some(&observer as _))
     }
 }
 
@@ -130,6 +140,12 @@ impl<S: Solved, H> Model<S, H> {
         S::__names(&self.catalog)
     }
 
+    /// The typed solution, with the values of the model's expressions at its point.
+    pub(crate) fn assemble(&self, mut summary: Summary) -> S {
+        summary.evaluate_expressions(&self.stated);
+        S::__assemble(self.catalog.clone(), summary)
+    }
+
     pub(crate) fn with_hooks<G>(self, hooks: impl FnOnce(H) -> G) -> Model<S, G> {
         Model {
             stated: self.stated,
@@ -154,11 +170,13 @@ impl<S: Solved, H> Model<S, H> {
     }
 
     pub(crate) fn lowered(&self, formulation: Formulation) -> Result<Lowered<'_>, Error> {
+        requirements::one_objective(&self.stated, "a file or a form")?;
         Ok(Lowered::new(self.valid()?, self.names(), formulation))
     }
 
     /// The rows of a linear model, as they are shown.
     pub(crate) fn linear_rows(&self, needed_by: &str) -> Result<Lowered<'_>, Error> {
+        requirements::one_objective(&self.stated, needed_by)?;
         Ok(Lowered::new(
             self.linear(needed_by)?,
             self.names(),

@@ -1,12 +1,17 @@
 //! The public handles: models and solutions in the user's own names.
 
+mod bounds;
 pub mod closure;
+#[allow(missing_docs, reason = "public only for generated code")]
+pub(crate) mod cutter;
+mod discrete;
 mod family;
+mod fields;
 mod handle;
 pub(crate) mod hooks;
+mod iterates;
 #[allow(missing_docs, reason = "public only for generated code")]
 pub(crate) mod keys;
-mod last_point;
 mod options;
 mod program;
 mod reformulation;
@@ -14,9 +19,12 @@ mod reformulation;
 pub(crate) mod serialize;
 mod solution;
 mod solved;
+mod table;
 mod warm_start;
 
-pub use family::{Family, FamilyIter};
+pub use bounds::{FamilyBounds, VariableBounds};
+pub use family::{Family, FamilyIter, Series};
+pub use fields::Fields;
 pub use handle::Model;
 pub use hooks::{Hooks, Observed, Verdict};
 pub use keys::{FamilyKey, Key};
@@ -24,3 +32,4 @@ pub use program::{Constraint, LinearProgram, Variable};
 pub use reformulation::{FormSolution, Reformulation};
 pub use solution::Solution;
 pub use solved::Solved;
+pub use table::{Table, TableIter, TableKey};

@@ -18,7 +18,7 @@ impl<S: Solved, H> Model<S, H> {
         self
     }
 
-    fn hints_from<E: Solved>(&self, earlier: &E) -> Hints {
+    pub(super) fn hints_from<E: Solved>(&self, earlier: &E) -> Hints {
         let (catalog, summary) = earlier.__parts();
         let old = E::__names(catalog);
         let new = self.names();

@@ -1,7 +1,7 @@
 //! Some of a model's constraints and bounds, as a model of their own.
 
 use crate::problem::{Bounds, LinearProblem, ListedNames, Names};
-use crate::stated::Stated;
+use crate::stated::{Constraint, Stated};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Member {
@@ -88,7 +88,16 @@ impl Subsystem {
         for j in switches {
             is_switch[j] = true;
         }
-        let rows = (0..linear.rows.len()).filter(|&i| !linear.rows[i].is_free());
+        let says_something = |constraint: &Constraint| match constraint {
+            Constraint::Formula(..) | Constraint::OrderedSet(..) | Constraint::Semi(_) => true,
+            Constraint::Relation(_) | Constraint::AnyOf(_) | Constraint::Implication(..) => {
+                !linear.rows[constraint.row()].is_free()
+            }
+        };
+        let rows = model
+            .constraints()
+            .filter(says_something)
+            .map(|constraint| constraint.row());
         let mut members: Vec<Member> = rows.map(Member::Constraint).collect();
         for j in (0..linear.columns.len()).filter(|&j| model.kinks.term_of(j).is_none()) {
             let widest = widest_bounds(is_switch[j]);
@@ -107,14 +116,13 @@ impl Subsystem {
         }
     }
 
-    /// The model with these members dropped. A constraint with logic says nothing once its first
-    /// relation is free.
+    /// The model with these members dropped.
     pub fn without(&self, members: &[Member]) -> Stated {
         let mut model = self.model.clone();
-        let linear = &mut model.linear;
         for &member in members {
+            let linear = &mut model.linear;
             match member {
-                Member::Constraint(i) => linear.rows[i] = Bounds::FREE,
+                Member::Constraint(i) => model.drop_constraint(i),
                 Member::Lower(j) => {
                     linear.columns[j].lower = widest_bounds(self.is_switch[j]).lower
                 }

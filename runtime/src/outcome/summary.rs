@@ -2,10 +2,11 @@
 
 use std::time::Duration;
 
+use super::Effort;
 use super::fit::Fit;
-use super::{Effort, NonConvergence};
 use crate::monitor::{Monitor, Trace};
 use crate::problem::Basis;
+use crate::stated::Stated;
 
 /// What is known of a solution.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -56,6 +57,10 @@ pub struct Summary {
     pub(crate) status: Status,
     pub(crate) objective: Option<f64>,
     pub(crate) bound: Option<f64>,
+    /// Every objective by priority, if there are several.
+    pub(crate) objectives: Vec<f64>,
+    /// The `let` values and violations that the solution shows.
+    pub(crate) named_values: Vec<f64>,
     pub(crate) effort: Effort,
     /// By column of the stated model.
     pub(crate) point: Vec<f64>,
@@ -84,11 +89,18 @@ impl Summary {
         Self::after(Effort::of(monitor), status, objective, point)
     }
 
-    fn after(effort: Effort, status: Status, objective: Option<f64>, point: Vec<f64>) -> Self {
+    pub(crate) fn after(
+        effort: Effort,
+        status: Status,
+        objective: Option<f64>,
+        point: Vec<f64>,
+    ) -> Self {
         Self {
             status,
             objective,
             bound: objective.filter(|_| status == Status::Optimal),
+            objectives: Vec::new(),
+            named_values: Vec::new(),
             effort,
             point,
             activities: Vec::new(),
@@ -100,14 +112,14 @@ impl Summary {
         }
     }
 
-    pub(crate) fn unchecked(
-        objective: Option<f64>,
-        point: Vec<f64>,
-        stop: &NonConvergence,
-    ) -> Self {
-        Self {
-            trace: stop.trace().clone(),
-            ..Self::after(stop.effort, Status::Unchecked, objective, point)
+    pub(crate) fn evaluate_expressions(&mut self, model: &Stated) {
+        self.named_values = model.named_values_at(&self.point);
+        if !model.later_objectives.is_empty() {
+            let later = model
+                .later_objectives
+                .iter()
+                .map(|level| level.value(&self.point));
+            self.objectives = self.objective.into_iter().chain(later).collect();
         }
     }
 
@@ -119,6 +131,18 @@ impl Summary {
         }
         if let Some(basis) = &mut self.basis {
             basis.rows.truncate(count);
+        }
+    }
+
+    /// Forgets constraints that a solve added after the model's own.
+    pub(crate) fn remove_rows(&mut self, added: std::ops::Range<usize>) {
+        let within = |count: usize| added.start.min(count)..added.end.min(count);
+        self.activities.truncate(added.start);
+        if let Some(prices) = &mut self.prices {
+            prices.duals.drain(within(prices.duals.len()));
+        }
+        if let Some(basis) = &mut self.basis {
+            basis.rows.drain(within(basis.rows.len()));
         }
     }
 
@@ -152,7 +176,16 @@ impl Summary {
         &self.trace
     }
 
-    /// The value of the objective, or zero if the model has none.
+    /// The value of each objective, by priority.
+    pub fn objectives(&self) -> &[f64] {
+        if self.objectives.is_empty() {
+            self.objective.as_slice()
+        } else {
+            &self.objectives
+        }
+    }
+
+    /// The value of the first objective, or zero if the model has none.
     pub fn objective(&self) -> f64 {
         self.objective.unwrap_or(0.0)
     }

@@ -24,6 +24,9 @@ pub enum Kink {
     Min,
     /// A product with this binary column. It has no convex position.
     Product(usize),
+    /// The curve at this place among those of the model, at its one argument. It has rows of its
+    /// own, which depend on the curve.
+    Piecewise(usize),
 }
 
 impl Kink {
@@ -33,6 +36,7 @@ impl Kink {
             Self::Max => "max",
             Self::Min => "min",
             Self::Product(_) => "product",
+            Self::Piecewise(_) => "piecewise",
         }
     }
 
@@ -41,7 +45,7 @@ impl Kink {
         match self {
             Self::Abs | Self::Max => !incentive.up,
             Self::Min => !incentive.down,
-            Self::Product(_) => false,
+            Self::Product(_) | Self::Piecewise(_) => false,
         }
     }
 
@@ -53,7 +57,7 @@ impl Kink {
     /// The limits of an argument plus [`KinkColumns::row_terms`].
     pub(crate) fn row_limits(self) -> Bounds {
         match self {
-            Self::Abs | Self::Product(_) => Bounds::fixed(0.0),
+            Self::Abs | Self::Product(_) | Self::Piecewise(_) => Bounds::fixed(0.0),
             Self::Max => Bounds::NONPOSITIVE,
             Self::Min => Bounds::NONNEGATIVE,
         }
@@ -73,7 +77,7 @@ impl KinkColumns {
         let columns = Self { kink, first };
         let bounds = match kink {
             Kink::Abs => Bounds::NONNEGATIVE,
-            Kink::Max | Kink::Min | Kink::Product(_) => Bounds::FREE,
+            Kink::Max | Kink::Min | Kink::Product(_) | Kink::Piecewise(_) => Bounds::FREE,
         };
         for _ in columns.all() {
             problem.add_column(bounds, Domain::Real);
@@ -91,14 +95,15 @@ impl KinkColumns {
         self.all().zip([-1.0, 1.0])
     }
 
-    /// Gives them their values, from that of the argument which decides the kink.
+    /// Gives them their values, from that of the argument which decides the kink. For a curve, that
+    /// is its value there.
     pub fn evaluate(self, argument: f64, point: &mut [f64]) {
         match self.kink {
             Kink::Abs => {
                 point[self.first] = argument.max(0.0);
                 point[self.first + 1] = (-argument).max(0.0);
             }
-            Kink::Max | Kink::Min => point[self.first] = argument,
+            Kink::Max | Kink::Min | Kink::Piecewise(_) => point[self.first] = argument,
             Kink::Product(binary) => point[self.first] = point[binary] * argument,
         }
     }

@@ -2,6 +2,7 @@
 
 #[cfg(test)]
 mod debug_solution;
+mod found_rows;
 mod incentive;
 mod indicator;
 mod kink;
@@ -14,6 +15,7 @@ pub(crate) mod smooth;
 
 #[cfg(test)]
 pub(crate) use debug_solution::DebugSolution;
+pub(crate) use found_rows::{FoundRows, RowSource};
 pub(crate) use incentive::Incentive;
 pub(crate) use indicator::{Enforcement, Indicator, Literal};
 pub use kink::Kink;
@@ -21,6 +23,8 @@ pub(crate) use kink::KinkColumns;
 pub(crate) use linear::{Bounds, LinearProblem};
 pub use linear::{Domain, Sense};
 pub use names::Names;
-pub(crate) use names::{ListedNames, UniqueNames, declared, hash_of, printable};
+pub(crate) use names::{
+    ListedNames, UniqueNames, WithAddedRows, declared, family_of, hash_of, printable,
+};
 pub(crate) use outcome::{Basis, Conclusion, LinearOutcome, Place, PrimalDual};
 pub(crate) use rounding::FAR;

@@ -130,3 +130,41 @@ pub(crate) fn printable(name: &str) -> String {
         })
         .collect()
 }
+
+/// The name of a member without its key.
+pub(crate) fn family_of(member: &str) -> &str {
+    member.split_once('[').map_or(member, |(family, _)| family)
+}
+
+/// A model's names, and one name for all the constraints that a solve has added to its own.
+pub(crate) struct WithAddedRows<'a> {
+    pub names: &'a dyn Names,
+    pub own_rows: usize,
+    pub added: &'static str,
+}
+
+impl Names for WithAddedRows<'_> {
+    fn column(&self, index: usize) -> String {
+        self.names.column(index)
+    }
+
+    fn row(&self, index: usize) -> String {
+        if index < self.own_rows {
+            self.names.row(index)
+        } else {
+            self.added.to_owned()
+        }
+    }
+
+    fn describe_row(&self, index: usize) -> String {
+        if index < self.own_rows {
+            self.names.describe_row(index)
+        } else {
+            self.added.to_owned()
+        }
+    }
+
+    fn is_declared_column(&self, index: usize) -> bool {
+        self.names.is_declared_column(index)
+    }
+}

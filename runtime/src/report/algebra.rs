@@ -10,7 +10,7 @@ use crate::outcome::Error;
 use crate::problem::{Bounds, Domain, Kink, LinearProblem, Literal, Names, Sense};
 use crate::reformulate::textbook::Form;
 use crate::stated::kinks::KinkTerm;
-use crate::stated::{Constraint, Stated};
+use crate::stated::{Constraint, Formula, Level, Stated};
 
 #[derive(Clone, Copy)]
 enum Notation {
@@ -54,6 +54,17 @@ impl Notation {
             (false, true) => format!("{body} {} {lower}", self.pick(">=", "\\ge")),
             _ => format!("{lower} {at_most} {body} {at_most} {upper}"),
         }
+    }
+}
+
+/// A part needs parentheses unless it binds more tightly than what is around it.
+fn looseness(formula: &Formula) -> usize {
+    match formula {
+        Formula::Literal(_) | Formula::Relation(_) => 0,
+        Formula::Not(_) => 1,
+        Formula::All(_) => 2,
+        Formula::Any(_) => 3,
+        Formula::Implies(..) => 4,
     }
 }
 
@@ -124,6 +135,14 @@ impl<'a> Writer<'a> {
             .map(|k| self.sum(&Sum::default(), kinks.argument(k), kinks.constant(k)));
         let arguments = arguments.collect::<Vec<_>>().join(", ");
         let function = match term.kink {
+            Kink::Piecewise(curve) => {
+                let point = |&(x, y): &(f64, f64)| {
+                    format!("({}, {})", self.notation.number(x), self.notation.number(y))
+                };
+                let points: Vec<String> = kinks.curve(curve).points().iter().map(point).collect();
+                let name = self.notation.pick("piecewise", "\\operatorname{piecewise}");
+                return format!("{name}({arguments}, [{}])", points.join(", "));
+            }
             Kink::Abs => self.notation.pick("abs", "\\operatorname{abs}").to_owned(),
             Kink::Max => self.notation.pick("max", "\\max").to_owned(),
             Kink::Min => self.notation.pick("min", "\\min").to_owned(),
@@ -143,33 +162,76 @@ impl<'a> Writer<'a> {
         )
     }
 
-    fn constraint(&self, constraint: &Constraint) -> String {
-        let relation = |&row: &usize| {
-            self.notation.within(
-                &self.sum(
-                    &self.formulas.rows[row],
-                    self.relations.matrix.row(row),
-                    0.0,
-                ),
-                self.relations.rows[row],
-            )
+    fn level(&self, level: &Level) -> String {
+        self.sum(&Sum::default(), level.terms.iter().copied(), level.constant)
+    }
+
+    fn relation(&self, row: usize) -> String {
+        let terms = self.sum(
+            &self.formulas.rows[row],
+            self.relations.matrix.row(row),
+            0.0,
+        );
+        self.notation.within(&terms, self.relations.rows[row])
+    }
+
+    /// Its relations are these rows.
+    fn formula(&self, formula: &Formula, rows: &[usize]) -> String {
+        let not = self.notation.pick("!", "\\lnot ");
+        let part = |part: &Formula| {
+            let text = self.formula(part, rows);
+            if looseness(part) >= looseness(formula) {
+                format!("({text})")
+            } else {
+                text
+            }
         };
-        let any_of = |rows: &[usize]| {
-            let alternatives: Vec<String> = rows.iter().map(relation).collect();
-            alternatives.join(self.notation.pick(" || ", " \\;\\lor\\; "))
-        };
-        match constraint {
-            Constraint::Relation(row) => relation(row),
-            Constraint::AnyOf(rows) => any_of(rows),
-            Constraint::Implication(Literal { column, value }, rows) => {
-                let negation = if *value {
-                    ""
-                } else {
-                    self.notation.pick("!", "\\lnot ")
-                };
-                let switch = self.notation.name(&self.names.column(*column));
+        let joined =
+            |parts: &[Formula], joint| parts.iter().map(part).collect::<Vec<_>>().join(joint);
+        match formula {
+            Formula::Literal(Literal { column, value }) => {
+                let name = self.notation.name(&self.names.column(*column));
+                if *value { name } else { format!("{not}{name}") }
+            }
+            Formula::Relation(place) => self.relation(rows[*place]),
+            Formula::Not(inner) => format!("{not}{}", part(inner)),
+            Formula::All(parts) => joined(parts, self.notation.pick(" && ", " \\;\\land\\; ")),
+            Formula::Any(parts) => joined(parts, self.notation.pick(" || ", " \\;\\lor\\; ")),
+            Formula::Implies(premise, claim) => {
                 let arrow = self.notation.pick("=>", "\\;\\Rightarrow\\;");
-                format!("{negation}{switch} {arrow} {}", any_of(rows))
+                format!("{} {arrow} {}", part(premise), part(claim))
+            }
+        }
+    }
+
+    fn constraint(&self, constraint: &Constraint) -> String {
+        let rows = constraint.relations();
+        let any_of = || Formula::Any((0..rows.len()).map(Formula::Relation).collect());
+        match constraint {
+            Constraint::Relation(row) => self.relation(*row),
+            Constraint::AnyOf(_) | Constraint::Semi(_) => self.formula(&any_of(), rows),
+            Constraint::Implication(premise, _) => self.formula(
+                &Formula::Implies(Formula::Literal(*premise).into(), any_of().into()),
+                rows,
+            ),
+            Constraint::Formula(formula, _) => self.formula(formula, rows),
+            Constraint::OrderedSet(order, _) => {
+                let member = |&row: &usize| {
+                    self.sum(
+                        &self.formulas.rows[row],
+                        self.relations.matrix.row(row),
+                        -self.relations.rows[row].lower,
+                    )
+                };
+                let members = rows
+                    .iter()
+                    .filter(|&&row| self.relations.rows[row].is_fixed());
+                let name = self.notation.pick("sos", "\\operatorname{sos}_");
+                format!(
+                    "{name}{}({})",
+                    order.width(),
+                    members.map(member).collect::<Vec<_>>().join(", ")
+                )
             }
         }
     }
@@ -204,6 +266,14 @@ fn write_model(model: &Stated, names: &dyn Names, f: &mut Formatter<'_>) -> fmt:
         None => writeln!(f, "find a point")?,
         Some(Sense::Minimize) => writeln!(f, "minimize {}", writer.objective())?,
         Some(Sense::Maximize) => writeln!(f, "maximize {}", writer.objective())?,
+    }
+    for level in &model.later_objectives {
+        let verb = if level.sense == Sense::Maximize {
+            "maximize"
+        } else {
+            "minimize"
+        };
+        writeln!(f, "then {verb} {}", writer.level(level))?;
     }
     writeln!(f, "subject to")?;
     for constraint in model.constraints() {
@@ -240,13 +310,18 @@ impl<S: Solved, H> Model<S, H> {
         let names = &*self.names();
         let writer = Writer::new(model, relations, names, Notation::Latex);
         let mut sheet = Sheet::default();
-        if let Some(sense) = relations.sense {
+        let first = relations.sense.map(|sense| (sense, writer.objective()));
+        let later = model
+            .later_objectives
+            .iter()
+            .map(|level| (level.sense, writer.level(level)));
+        for (sense, objective) in first.into_iter().chain(later) {
             let verb = if sense == Sense::Maximize {
                 "\\max"
             } else {
                 "\\min"
             };
-            sheet.push(Cell::symbol(verb), [Cell::symbol(&writer.objective())]);
+            sheet.push(Cell::symbol(verb), [Cell::symbol(&objective)]);
         }
         for constraint in model.constraints() {
             sheet.push(

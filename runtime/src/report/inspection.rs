@@ -91,7 +91,11 @@ fn counts_and_ranges(model: &Stated, relations: &LinearProblem) -> Vec<String> {
         .count();
     let is_equation = |constraint: &Constraint| match *constraint {
         Constraint::Relation(row) => relations.rows[row].is_fixed(),
-        Constraint::AnyOf(_) | Constraint::Implication(..) => false,
+        Constraint::AnyOf(_)
+        | Constraint::Implication(..)
+        | Constraint::Formula(..)
+        | Constraint::OrderedSet(..)
+        | Constraint::Semi(_) => false,
     };
     let equations = model.constraints().filter(is_equation).count();
     // A kink is no variable, so the terms of its arguments count in its place.

@@ -19,6 +19,7 @@ use crate::verify;
 pub(crate) type Observer<'a> = &'a dyn Fn(&Progress) -> ControlFlow<()>;
 
 /// A model, with all that its user has attached to it.
+#[derive(Clone, Copy)]
 pub(crate) struct Request<'a> {
     pub model: &'a Stated,
     pub names: &'a dyn Names,
@@ -85,6 +86,11 @@ impl<'a> Request<'a> {
         method: &dyn Method,
         monitor: &mut Monitor,
     ) -> Result<Summary, Error> {
+        if !self.model.later_objectives.is_empty()
+            && let Some(first) = self.model.first_level()
+        {
+            return self.solve_by_priority(&first, method, monitor);
+        }
         let lowered = match method.needs_big_m().filter(|_| self.model.is_linear()) {
             None => self.lower(Formulation::Search)?,
             Some(solver_name) => {
@@ -141,7 +147,7 @@ impl<'a> Request<'a> {
         let lazy = LazyRows::new(
             self.lazy,
             lowered,
-            problem.rows.len(),
+            lowered.problem(),
             self.options.tolerance()?,
         );
         loop {
@@ -179,6 +185,17 @@ impl<'a> Request<'a> {
             return Ok(summary);
         }
         summary.point.truncate(self.model.linear.columns.len());
+        if let Some(prices) = &mut summary.prices {
+            // Once its choices are fixed, a constraint with logic has the price of the relations that hold.
+            for constraint in self.model.constraints() {
+                let total = constraint
+                    .relations()
+                    .iter()
+                    .map(|&row| prices.duals[row])
+                    .sum();
+                prices.duals[constraint.row()] = total;
+            }
+        }
         self.model.kinks.evaluate(&mut summary.point);
         match verify::stated::check(self.model, &summary.point, self.options.tolerance()?) {
             Ok(values) => {

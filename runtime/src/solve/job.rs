@@ -5,7 +5,7 @@ use super::{Hints, Options, requirements};
 use crate::eval::closures::Functions;
 use crate::monitor::Monitor;
 use crate::outcome::{Error, Subsystem, Summary};
-use crate::problem::{Bounds, LinearProblem, ListedNames, Names};
+use crate::problem::{LinearProblem, ListedNames, Names};
 use crate::stated::Stated;
 
 /// A solver that takes models of the class `C`.
@@ -78,6 +78,7 @@ impl Job<'_> {
             },
             kinks: stated.kinks.clone(),
             logic: stated.logic.clone(),
+            decided_at: stated.decided_at.clone(),
             late_entries: stated.late_entries.clone(),
             ..Stated::default()
         };
@@ -85,7 +86,7 @@ impl Job<'_> {
         let is_nonlinear = stated.graph.nonlinear_rows(self.problem.rows.len());
         for constraint in stated.constraints() {
             if constraint.relations().iter().any(|&row| is_nonlinear[row]) {
-                model.linear.rows[constraint.row()] = Bounds::FREE;
+                model.drop_constraint(constraint.row());
             }
         }
         let mut names = ListedNames {

@@ -4,7 +4,8 @@ use std::cell::RefCell;
 
 use crate::linalg::max_abs;
 use crate::outcome::{Error, Summary};
-use crate::problem::{LinearProblem, Names};
+use crate::problem::{Domain, FoundRows, LinearProblem, Names, RowSource};
+use crate::solvers::search::is_fractional;
 use crate::verify::linear::row_holds;
 
 /// A ray is tested at these multiples of the size of its origin.
@@ -13,8 +14,18 @@ const RAY_LENGTHS: [f64; 4] = [0.0, 1e3, 1e6, 1e12];
 /// Writes a family's rows for a point, or tells of a mistake in its data.
 type RowsAt<'a> = Box<dyn Fn(&[f64]) -> Result<LinearProblem, String> + 'a>;
 
+/// The points at which a family is asked for rows.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Separation {
+    /// Also those of relaxations.
+    Anywhere,
+    /// Those whose integers are whole. The family sees them rounded.
+    AtWholePoints,
+}
+
 pub(crate) struct LazyFamily<'a> {
     pub name: &'static str,
+    pub separation: Separation,
     pub rows_at: RowsAt<'a>,
 }
 
@@ -24,30 +35,24 @@ pub(crate) struct LazyRows<'a> {
     names: &'a dyn Names,
     /// How many rows the lowered model has.
     listed: usize,
+    /// Those of the lowered model.
+    domains: &'a [Domain],
     tolerance: f64,
-    found: RefCell<Found>,
-}
-
-#[derive(Default)]
-struct Found {
-    rows: LinearProblem,
-    /// By row.
-    families: Vec<&'static str>,
-    /// The first mistake in a family's data.
-    fault: Option<String>,
+    found: RefCell<FoundRows>,
 }
 
 impl<'a> LazyRows<'a> {
     pub fn new(
         families: &'a [LazyFamily<'a>],
         names: &'a dyn Names,
-        listed: usize,
+        problem: &'a LinearProblem,
         tolerance: f64,
     ) -> Self {
         Self {
             families,
             names,
-            listed,
+            listed: problem.rows.len(),
+            domains: &problem.domains,
             tolerance,
             found: RefCell::default(),
         }
@@ -83,31 +88,56 @@ impl<'a> LazyRows<'a> {
 
     /// Appends the rows that the lowered problem does not have yet.
     pub fn update(&self, problem: &mut LinearProblem) {
-        let found = &self.found.borrow().rows;
-        for k in problem.rows.len() - self.listed..found.rows.len() {
-            problem.add_row(found.matrix.row(k), found.rows[k]);
-        }
+        self.found
+            .borrow()
+            .copy_into(problem.rows.len() - self.listed, problem);
     }
 
     /// Appends every row, and its name, to any problem in the model's columns.
     pub fn copy_into(&self, problem: &mut LinearProblem, row_names: &mut Vec<String>) {
-        let found = &self.found.borrow().rows;
-        for (k, &limits) in found.rows.iter().enumerate() {
-            problem.add_row(found.matrix.row(k), limits);
-            row_names.push(self.row(self.listed + k));
-        }
+        let found = self.found.borrow();
+        found.copy_into(0, problem);
+        row_names.extend((0..found.families.len()).map(|k| self.row(self.listed + k)));
     }
 
     fn cuts_off(&self, point: &[f64]) -> bool {
-        let mut found = self.found.borrow_mut();
-        let before = found.families.len();
-        found.rows.matrix.columns = point.len();
+        let found = self.violated_at(point);
+        self.keep(&found);
+        !found.is_empty()
+    }
+
+    /// The point with its integers rounded, if all are whole to the tolerance.
+    fn rounded(&self, point: &[f64]) -> Option<Vec<f64>> {
+        let whole = |(&value, &domain): (&f64, &Domain)| match domain {
+            Domain::Integer => (!is_fractional(value)).then(|| value.round() + 0.0),
+            Domain::Real => Some(value),
+        };
+        point.iter().zip(self.domains).map(whole).collect()
+    }
+
+    fn lazy_name(&self, row: usize) -> Option<String> {
+        let k = row.checked_sub(self.listed)?;
+        Some(format!("{}[{k}]", self.found.borrow().families.get(k)?))
+    }
+}
+
+impl RowSource for LazyRows<'_> {
+    fn violated_at(&self, point: &[f64]) -> FoundRows {
+        let mut found = FoundRows::default();
+        found.rows.matrix.columns = self.domains.len();
         for family in self.families {
-            match (family.rows_at)(point) {
+            let written = match family.separation {
+                Separation::Anywhere => (family.rows_at)(point),
+                Separation::AtWholePoints => match self.rounded(point) {
+                    Some(whole) => (family.rows_at)(&whole),
+                    None => continue,
+                },
+            };
+            match written {
                 Err(fault) => {
-                    _ = found
+                    found
                         .fault
-                        .get_or_insert(format!("{}: {fault}", family.name))
+                        .get_or_insert(format!("{}: {fault}", family.name));
                 }
                 Ok(written) => {
                     for (i, &limits) in written.rows.iter().enumerate() {
@@ -119,12 +149,11 @@ impl<'a> LazyRows<'a> {
                 }
             }
         }
-        found.families.len() > before
+        found
     }
 
-    fn lazy_name(&self, row: usize) -> Option<String> {
-        let k = row.checked_sub(self.listed)?;
-        Some(format!("{}[{k}]", self.found.borrow().families.get(k)?))
+    fn keep(&self, found: &FoundRows) {
+        self.found.borrow_mut().extend(found);
     }
 }
 

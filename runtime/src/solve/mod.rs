@@ -16,6 +16,7 @@ mod log;
 #[cfg_attr(not(feature = "nonlinear"), path = "nonlinear_absent.rs")]
 mod nonlinear;
 mod options;
+mod priorities;
 pub(crate) mod requirements;
 #[cfg(feature = "nonlinear")]
 mod smooth;

@@ -16,6 +16,9 @@ pub(crate) fn valid(model: &Stated, names: &dyn Names) -> Result<(), Error> {
     if let Some(fault) = &model.fault {
         return Err(Error::invalid(fault.clone()));
     }
+    if let Some(binaries) = &model.edited {
+        edited_bounds(&model.linear.columns, binaries, names)?;
+    }
     match model.switches().find(|&j| !model.linear.is_binary(j)) {
         Some(j) => Err(Error::invalid(format!(
             "{} switches a constraint, so it must be a binary",
@@ -23,6 +26,35 @@ pub(crate) fn valid(model: &Stated, names: &dyn Names) -> Result<(), Error> {
         ))),
         None => Ok(()),
     }
+}
+
+fn edited_bounds(
+    columns: &[Bounds],
+    binaries: &[std::ops::Range<usize>],
+    names: &dyn Names,
+) -> Result<(), Error> {
+    let fault =
+        |j: usize, cause: &str| Err(Error::invalid(format!("{}: {cause}", names.column(j))));
+    if let Some(j) = columns
+        .iter()
+        .position(|bounds| bounds.lower.is_nan() || bounds.upper.is_nan())
+    {
+        return fault(j, "a bound is NaN");
+    }
+    let is_too_wide = |&j: &usize| columns[j].lower < 0.0 || columns[j].upper > 1.0;
+    match binaries.iter().cloned().flatten().find(is_too_wide) {
+        Some(j) => fault(j, "the bounds of a `bool` lie within 0 and 1"),
+        None => Ok(()),
+    }
+}
+
+pub(crate) fn one_objective(model: &Stated, needed_by: &str) -> Result<(), Error> {
+    if model.later_objectives.is_empty() {
+        return Ok(());
+    }
+    Err(Error::unsupported(format!(
+        "{needed_by} takes one objective, but this model has more after `then`"
+    )))
 }
 
 pub(crate) fn linear(model: &Stated, needed_by: &str) -> Result<(), Error> {
@@ -64,7 +96,8 @@ pub(crate) fn no_integers(
     let cause = if names.is_declared_column(j) {
         format!("{} is an integer", names.column(j))
     } else {
-        "`||`, and `abs`, `min` or `max` where they are not convex, need binaries".to_owned()
+        "logic, and `abs`, `min`, `max` or `piecewise` where they are not convex, need binaries"
+            .to_owned()
     };
     Err(Error::unsupported(format!(
         "{needed_by} takes real variables only, but {cause}"
@@ -158,7 +191,11 @@ pub(crate) fn uncrossed_bounds(model: &Stated, names: &dyn Names) -> Result<(), 
     for constraint in model.constraints() {
         let row = match constraint {
             Constraint::Relation(row) => row,
-            Constraint::AnyOf(_) | Constraint::Implication(..) => continue,
+            Constraint::AnyOf(_)
+            | Constraint::Implication(..)
+            | Constraint::Formula(..)
+            | Constraint::OrderedSet(..)
+            | Constraint::Semi(_) => continue,
         };
         if linear.rows[row].is_empty() {
             let subsystem = Subsystem::of_rows(linear, names, |i| i == row, |_, _| false, []);

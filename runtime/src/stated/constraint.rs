@@ -1,11 +1,33 @@
 //! The kinds of constraint, and the store of those that have logic.
 
 use std::ops::Range;
+use std::sync::Arc;
 
+use super::Formula;
 use crate::problem::{Bounds, Literal};
 
+/// The type of a special ordered set (Beale and Tomlin 1970).
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Sos {
+    /// At most one member is not zero.
+    One,
+    /// At most two members are not zero, and those are neighbours.
+    Two,
+}
+
+impl Sos {
+    /// How many members in a row may differ from zero.
+    pub(crate) fn width(self) -> usize {
+        match self {
+            Self::One => 1,
+            Self::Two => 2,
+        }
+    }
+}
+
 /// A constraint, in terms of the rows of [`Stated::relations`](super::Stated::relations). The first
-/// relation of each has the constraint's own number.
+/// relation of each has the constraint's own number. One that was written without a relation has a
+/// free, empty row in that place.
 ///
 /// Match this without a catch-all, so that a new kind compiles only once every pass, check and
 /// writer has decided about it.
@@ -17,9 +39,39 @@ pub(crate) enum Constraint {
     AnyOf(Vec<usize>),
     /// `premise => a || b || ...`, with one relation or more.
     Implication(Literal, Vec<usize>),
+    /// Any other logic.
+    Formula(Arc<Formula>, Vec<usize>),
+    /// Each relation says that one member is zero.
+    OrderedSet(Sos, Vec<usize>),
+    /// A `semi` variable is zero, or else within its bounds.
+    Semi([usize; 2]),
 }
 
-/// A relation after a `||`.
+/// How the relations of a constraint are joined. There is one for each [`Constraint`] with logic.
+#[derive(Clone, Debug)]
+pub(crate) enum Joint {
+    AnyOf,
+    Implication(Literal),
+    Formula(Arc<Formula>),
+    OrderedSet(Sos),
+    Semi,
+}
+
+impl Joint {
+    /// The simplest one that says what the formula says.
+    pub fn of(formula: Formula) -> Self {
+        match &formula {
+            Formula::Any(_) if formula.lists_alternatives() => Self::AnyOf,
+            Formula::Implies(premise, claim) if claim.lists_alternatives() => match **premise {
+                Formula::Literal(literal) => Self::Implication(literal),
+                _ => Self::Formula(Arc::new(formula)),
+            },
+            _ => Self::Formula(Arc::new(formula)),
+        }
+    }
+}
+
+/// A relation of a constraint with logic.
 #[derive(Clone)]
 pub(crate) struct Alternative {
     pub terms: Vec<(usize, f64)>,
@@ -29,12 +81,12 @@ pub(crate) struct Alternative {
 #[derive(Clone)]
 struct Entry {
     row: usize,
-    premise: Option<Literal>,
+    joint: Joint,
     /// Its part of `Logic::further`.
     further: Range<usize>,
 }
 
-/// What the constraints with `=>` or `||` have beside their first relation.
+/// What the constraints with logic have beside their first relation.
 #[derive(Clone, Default)]
 pub(crate) struct Logic {
     /// In the order of their rows.
@@ -47,22 +99,18 @@ impl Logic {
         self.entries.is_empty()
     }
 
-    /// Gives a row a premise, further alternatives, or both. Rows must come in rising order.
+    /// Gives a row its logic and its further relations. Rows must come in rising order.
     pub fn push(
         &mut self,
         row: usize,
-        premise: Option<Literal>,
-        further: impl IntoIterator<Item = (Vec<(usize, f64)>, Bounds)>,
+        joint: Joint,
+        further: impl IntoIterator<Item = Alternative>,
     ) {
         let first = self.further.len();
-        self.further.extend(
-            further
-                .into_iter()
-                .map(|(terms, limits)| Alternative { terms, limits }),
-        );
+        self.further.extend(further);
         self.entries.push(Entry {
             row,
-            premise,
+            joint,
             further: first..self.further.len(),
         });
     }
@@ -71,8 +119,24 @@ impl Logic {
         &self.further
     }
 
-    pub(super) fn premises(&self) -> impl Iterator<Item = Literal> + '_ {
-        self.entries.iter().filter_map(|entry| entry.premise)
+    /// Turns any logic of a row into an `||`, and frees its further relations.
+    pub(super) fn release(&mut self, row: usize) {
+        if let Ok(place) = self.entries.binary_search_by_key(&row, |entry| entry.row) {
+            let entry = &mut self.entries[place];
+            entry.joint = Joint::AnyOf;
+            for alternative in &mut self.further[entry.further.clone()] {
+                alternative.limits = Bounds::FREE;
+            }
+        }
+    }
+
+    /// The columns that it reads as binaries, perhaps with repeats.
+    pub(super) fn binaries(&self) -> impl Iterator<Item = usize> + '_ {
+        self.entries.iter().flat_map(|entry| match &entry.joint {
+            Joint::Implication(premise) => vec![premise.column],
+            Joint::Formula(formula) => formula.binaries(),
+            Joint::AnyOf | Joint::OrderedSet(_) | Joint::Semi => Vec::new(),
+        })
     }
 
     /// Each constraint of a model that has this many.
@@ -83,10 +147,13 @@ impl Logic {
                 return Constraint::Relation(row);
             };
             let further = entry.further.clone().map(|k| count + k);
-            let relations = [row].into_iter().chain(further).collect();
-            match entry.premise {
-                Some(premise) => Constraint::Implication(premise, relations),
-                None => Constraint::AnyOf(relations),
+            let relations: Vec<usize> = [row].into_iter().chain(further).collect();
+            match &entry.joint {
+                Joint::AnyOf => Constraint::AnyOf(relations),
+                Joint::Implication(premise) => Constraint::Implication(*premise, relations),
+                Joint::Formula(formula) => Constraint::Formula(Arc::clone(formula), relations),
+                Joint::OrderedSet(order) => Constraint::OrderedSet(*order, relations),
+                Joint::Semi => Constraint::Semi([row, relations[1]]),
             }
         })
     }
@@ -101,7 +168,23 @@ impl Constraint {
     pub fn relations(&self) -> &[usize] {
         match self {
             Self::Relation(row) => std::slice::from_ref(row),
-            Self::AnyOf(relations) | Self::Implication(_, relations) => relations,
+            Self::Semi(relations) => relations,
+            Self::AnyOf(relations)
+            | Self::Implication(_, relations)
+            | Self::Formula(_, relations)
+            | Self::OrderedSet(_, relations) => relations,
         }
+    }
+
+    /// `None` for a lone relation.
+    pub fn joint(&self) -> Option<Joint> {
+        Some(match self {
+            Self::Relation(_) => return None,
+            Self::AnyOf(_) => Joint::AnyOf,
+            Self::Implication(premise, _) => Joint::Implication(*premise),
+            Self::Formula(formula, _) => Joint::Formula(Arc::clone(formula)),
+            Self::OrderedSet(order, _) => Joint::OrderedSet(*order),
+            Self::Semi(_) => Joint::Semi,
+        })
     }
 }

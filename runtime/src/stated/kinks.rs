@@ -1,4 +1,5 @@
-//! The kinks of a linear model: `abs`, `min` and `max` of linear terms, and products with a binary.
+//! The kinks of a linear model: `abs`, `min` and `max` of linear terms, products with a binary,
+//! and `piecewise`.
 //!
 //! Each has a column that stands for its value, so that the rows around it stay linear. That column
 //! is no variable: the variables determine it. `abs(e)` has two, the positive and the negative part
@@ -6,6 +7,7 @@
 
 use std::ops::Range;
 
+use super::curve::{Curve, Spot};
 use crate::linalg::SparseMatrix;
 use crate::problem::{Kink, KinkColumns, LinearProblem};
 
@@ -38,6 +40,7 @@ pub(crate) struct Kinks {
     /// One row and one constant per argument.
     arguments: SparseMatrix,
     constants: Vec<f64>,
+    curves: Vec<Curve>,
 }
 
 impl Kinks {
@@ -65,6 +68,20 @@ impl Kinks {
         value.all()
     }
 
+    pub fn add_curve(&mut self, curve: Curve) -> Kink {
+        self.curves.push(curve);
+        Kink::Piecewise(self.curves.len() - 1)
+    }
+
+    pub fn curve(&self, place: usize) -> &Curve {
+        &self.curves[place]
+    }
+
+    /// Where a point lies on the curve of a term. At a jump, the term's own column decides.
+    pub fn spot(&self, term: &KinkTerm, curve: usize, point: &[f64]) -> Spot {
+        self.curves[curve].spot(self.deciding_argument(term, point).1, point[term.column])
+    }
+
     pub fn argument(&self, k: usize) -> impl Iterator<Item = (usize, f64)> + Clone + '_ {
         self.arguments.row(k)
     }
@@ -89,7 +106,7 @@ impl Kinks {
     pub(super) fn binary_factors(&self) -> impl Iterator<Item = usize> + '_ {
         self.terms.iter().filter_map(|term| match term.kink {
             Kink::Product(binary) => Some(binary),
-            Kink::Abs | Kink::Max | Kink::Min => None,
+            Kink::Abs | Kink::Max | Kink::Min | Kink::Piecewise(_) => None,
         })
     }
 
@@ -111,7 +128,12 @@ impl Kinks {
     /// Gives the kinks' columns the values that the variables determine.
     pub fn evaluate(&self, point: &mut [f64]) {
         for term in &self.terms {
-            let (_, value) = self.deciding_argument(term, point);
+            let value = match term.kink {
+                Kink::Piecewise(curve) => self.spot(term, curve, point).value,
+                Kink::Abs | Kink::Max | Kink::Min | Kink::Product(_) => {
+                    self.deciding_argument(term, point).1
+                }
+            };
             term.value().evaluate(value, point);
         }
     }

@@ -3,17 +3,24 @@
 //! Checks, conflicts, printing and files work on this. What an engine takes is derived from it at
 //! each solve, by `reformulate::lowering`, and is never kept.
 
+#[allow(missing_docs, reason = "public only for generated code")]
 mod constraint;
+pub(crate) mod curve;
+mod formula;
 #[allow(missing_docs, reason = "public only for generated code")]
 pub(crate) mod kinks;
+mod values;
 
 use std::borrow::Cow;
 
 use crate::eval::Graph;
 use crate::linalg::SparseMatrix;
-use crate::problem::LinearProblem;
-pub(crate) use constraint::{Constraint, Logic};
+use crate::problem::{Bounds, LinearProblem};
+pub use constraint::Sos;
+pub(crate) use constraint::{Alternative, Constraint, Joint, Logic};
+pub(crate) use formula::Formula;
 use kinks::Kinks;
+pub(crate) use values::{Level, NamedValues};
 
 /// What is known of the objective.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -36,6 +43,13 @@ pub(crate) struct Stated {
     /// The nonlinear terms of the objective and of the [relations](Self::relations).
     pub graph: Graph,
     pub objective: ObjectiveKind,
+    /// The objectives after the first, by priority. Only a linear model has them.
+    pub later_objectives: Vec<Level>,
+    pub named_values: NamedValues,
+    /// A point whose choices hold for good: which alternative of an `||`, and which piece of a kink.
+    pub decided_at: Option<Vec<f64>>,
+    /// The columns of the `bool` variables, once a user has had the chance to edit bounds.
+    pub edited: Option<Vec<std::ops::Range<usize>>>,
     /// Whether some rows are known only to a solve.
     pub is_lazy: bool,
     /// One value per column, or none if all are zero.
@@ -62,7 +76,8 @@ impl Stated {
         indicators.sort_by_key(|indicator| indicator.row);
         for indicator in indicators {
             self.linear.rows[indicator.row] = indicator.limits;
-            self.logic.push(indicator.row, Some(indicator.switch), []);
+            self.logic
+                .push(indicator.row, Joint::Implication(indicator.switch), []);
         }
         self
     }
@@ -106,11 +121,27 @@ impl Stated {
         relations
     }
 
+    /// Makes a constraint say nothing, and keeps its place.
+    pub fn drop_constraint(&mut self, row: usize) {
+        self.linear.rows[row] = Bounds::FREE;
+        self.logic.release(row);
+    }
+
+    /// Adds the constraint that `first` or one of the `others` holds.
+    pub fn add_constraint(&mut self, first: Alternative, others: Vec<Alternative>) {
+        let row = self.linear.add_row(first.terms, first.limits);
+        let further = self.logic.further_alternatives().len();
+        if further > 0 {
+            let moved: Vec<usize> = (0..row).chain(row + 1..=row + further).collect();
+            self.graph.renumber_rows(&moved);
+        }
+        if !others.is_empty() {
+            self.logic.push(row, Joint::AnyOf, others);
+        }
+    }
+
     /// The columns that logic or a product reads as binaries, perhaps with repeats.
     pub fn switches(&self) -> impl Iterator<Item = usize> + '_ {
-        self.logic
-            .premises()
-            .map(|premise| premise.column)
-            .chain(self.kinks.binary_factors())
+        self.logic.binaries().chain(self.kinks.binary_factors())
     }
 }

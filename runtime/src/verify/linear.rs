@@ -22,6 +22,10 @@ pub(crate) enum Flaw {
         row: usize,
         by: f64,
     },
+    /// The logic of this constraint does not hold.
+    Logic {
+        row: usize,
+    },
     /// The duals leave this column a direction in which the objective improves for ever.
     ReducedCost {
         column: usize,

@@ -19,10 +19,12 @@ pub(crate) struct Values {
 pub(crate) fn check(model: &Stated, x: &[f64], tolerance: f64) -> Result<Values, Flaw> {
     let relations = model.relations();
     linear::within_bounds(&relations, x)?;
+    within_curves(model, x, tolerance)?;
     let mut evaluation = Evaluation::new(&relations, &model.graph);
     let local = Local::of(&mut evaluation, x);
     let is_nonlinear = model.graph.nonlinear_rows(relations.rows.len());
-    let is_discrete = !model.logic.is_empty() || relations.domains.contains(&Domain::Integer);
+    let has_choices = !model.logic.is_empty() || relations.domains.contains(&Domain::Integer);
+    let is_discrete = has_choices && model.decided_at.is_none();
     let row_holds = if is_discrete {
         whole::row_holds
     } else {
@@ -53,6 +55,24 @@ pub(crate) fn check(model: &Stated, x: &[f64], tolerance: f64) -> Result<Values,
                 first_that_holds(&rows)?
             }
             Constraint::Implication(_, rows) => rows[0],
+            Constraint::Semi(rows) => first_that_holds(&rows)?,
+            Constraint::Formula(formula, rows) => {
+                let is_true = formula.is_true_at(x, &|place| holds(rows[place]).is_ok());
+                is_true
+                    .then_some(rows[0])
+                    .ok_or(Flaw::Logic { row: rows[0] })?
+            }
+            Constraint::OrderedSet(order, rows) => {
+                let is_nonzero = |&row: &usize| holds(row).is_err();
+                let span = rows
+                    .iter()
+                    .position(is_nonzero)
+                    .zip(rows.iter().rposition(is_nonzero));
+                if span.is_some_and(|(first, last)| last - first >= order.width()) {
+                    return Err(Flaw::Logic { row: rows[0] });
+                }
+                rows[0]
+            }
         };
         activities.push(local.activities[row]);
     }
@@ -60,6 +80,25 @@ pub(crate) fn check(model: &Stated, x: &[f64], tolerance: f64) -> Result<Values,
         objective: local.value,
         activities,
     })
+}
+
+/// The argument of each `piecewise` lies between its first point and its last.
+fn within_curves(model: &Stated, x: &[f64], tolerance: f64) -> Result<(), Flaw> {
+    let kinks = &model.kinks;
+    for term in kinks.terms() {
+        let Kink::Piecewise(curve) = term.kink else {
+            continue;
+        };
+        let (_, argument) = kinks.deciding_argument(term, x);
+        let size: f64 = kinks.entries(term).map(|(j, a)| (a * x[j]).abs()).sum();
+        let allowed = tolerance * argument.abs().max(1.0) + linear::ROUNDING * size;
+        if argument.is_nan() || kinks.curve(curve).domain().violation(argument) > allowed {
+            return Err(Flaw::Bound {
+                column: term.column,
+            });
+        }
+    }
+    Ok(())
 }
 
 /// A linear function of the variables.
@@ -75,14 +114,24 @@ fn without_kinks(model: &Stated, relations: &LinearProblem, x: &[f64]) -> Linear
     let mut functions = vec![None; x.len()];
     for term in kinks.terms() {
         let (k, value) = kinks.deciding_argument(term, x);
+        let mut shift = 0.0;
         let factors = match term.kink {
             Kink::Abs => [f64::from(value >= 0.0), -f64::from(value < 0.0)],
             Kink::Max | Kink::Min => [1.0, 0.0],
             Kink::Product(binary) => [x[binary], 0.0],
+            Kink::Piecewise(curve) => {
+                let spot = kinks.spot(term, curve, x);
+                shift = spot.value - spot.slope * value;
+                [spot.slope, 0.0]
+            }
         };
         for (column, factor) in term.columns().zip(factors) {
             let scaled = kinks.argument(k).map(|(j, a)| (j, factor * a));
-            functions[column] = Some(substituted(scaled, factor * kinks.constant(k), &functions));
+            functions[column] = Some(substituted(
+                scaled,
+                factor * kinks.constant(k) + shift,
+                &functions,
+            ));
         }
     }
     let mut written_out = LinearProblem::default();

@@ -15,7 +15,7 @@ const CELLS_PER_KEY: usize = 8;
 /// One multiplication, since every lookup of a key pays for it. `linalg::scramble` mixes better,
 /// for random draws.
 #[inline]
-fn scramble(value: u64) -> u64 {
+pub(super) fn scramble(value: u64) -> u64 {
     let wide = u128::from(value) * u128::from(MULTIPLIER);
     (wide as u64) ^ (wide >> 64) as u64
 }

@@ -2,7 +2,10 @@
 
 mod locator;
 mod set;
+mod slices;
 mod tuple;
 
 pub use set::{KeyList, Keys, Labels};
-pub use tuple::{FamilyKey, Key, KeyTuple, Probe};
+pub(crate) use slices::Slices;
+pub use slices::Wildcard;
+pub use tuple::{FamilyKey, Key, KeyTuple, Lookup, Probe};

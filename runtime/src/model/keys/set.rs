@@ -117,7 +117,11 @@ impl<K> Clone for Keys<K> {
 }
 
 impl<K: KeyTuple> Keys<K> {
-    pub(crate) fn len(&self) -> usize {
+    #[allow(
+        clippy::len_without_is_empty,
+        reason = "public only for generated code"
+    )]
+    pub fn len(&self) -> usize {
         self.axes.iter().map(|axis| axis.keys.len()).product()
     }
 
@@ -146,7 +150,11 @@ impl<K: KeyTuple> Keys<K> {
     }
 
     /// A stored key that has the given part of the key at `position`.
-    fn source(&self, position: usize, part: usize) -> &K {
+    #[inline]
+    pub fn source(&self, position: usize, part: usize) -> &K {
+        if let [axis] = &*self.axes {
+            return &axis.keys[position];
+        }
         let d = part.min(self.axes.len() - 1);
         let stride: usize = self.axes[d + 1..]
             .iter()
@@ -155,7 +163,7 @@ impl<K: KeyTuple> Keys<K> {
         &self.axes[d].keys[position / stride % self.axes[d].keys.len()]
     }
 
-    pub(crate) fn key(&self, position: usize) -> K::Plain {
+    pub fn key(&self, position: usize) -> K::Plain {
         K::gather(|part| self.source(position, part))
     }
 }

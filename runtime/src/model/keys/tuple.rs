@@ -3,8 +3,8 @@
 use std::fmt::Debug;
 use std::hash::Hash;
 
-use super::Keys;
 use super::locator::fingerprint;
+use super::{Keys, Wildcard};
 
 /// A type that can index a family.
 pub trait Key: Hash + Eq + Clone + Debug {}
@@ -37,6 +37,7 @@ lookups! {
     [K: Key] K => K: |a, b| a == b;
     [K: Key] &K => K: |a, b| *a == b;
     [K: Key] &&K => K: |a, b| **a == b;
+    [K] Wildcard => K: |_a, _b| true;
     [] &str => String: |a, b| a == b;
     [] &&str => String: |a, b| *a == b;
     [] String => &str: |a, b| a == b;

@@ -43,7 +43,7 @@ fn narrow(bounds: &mut Bounds, to: Bounds) {
 impl Lowered<'_> {
     pub(super) fn implied_bounds(&self) -> Vec<Bounds> {
         let is_nonlinear = self.nonlinear_rows();
-        let disjunctions = self.disjunctions(&is_nonlinear);
+        let disjunctions = self.cases_of_choices(&is_nonlinear);
         let mut bounds = self.problem.columns.clone();
         for _ in 0..PROPAGATION_ROUNDS {
             let before = bounds.clone();
@@ -82,7 +82,7 @@ impl Lowered<'_> {
 
     /// Lists of cases of which one must hold: the two values of each switch, and the alternatives
     /// of each longer choice.
-    fn disjunctions(&self, is_nonlinear: &[bool]) -> Vec<Vec<Case>> {
+    fn cases_of_choices(&self, is_nonlinear: &[bool]) -> Vec<Vec<Case>> {
         let mut by_switch = BTreeMap::new();
         for indicator in self
             .problem
@@ -181,6 +181,8 @@ impl Lowered<'_> {
                     );
                 }
                 Kink::Max | Kink::Min => narrow(&mut bounds[term.column], range),
+                // Its column is declared with the range of its curve.
+                Kink::Piecewise(_) => {}
                 Kink::Product(_) => {
                     narrow(&mut bounds[term.column], range.hull(Bounds::fixed(0.0)))
                 }

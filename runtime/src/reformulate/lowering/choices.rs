@@ -53,6 +53,9 @@ impl Lowered<'_> {
             match constraint {
                 Constraint::Relation(row) => self.has_logic[row] = false,
                 Constraint::AnyOf(rows) => self.require_one_of(&rows, None, owner),
+                Constraint::Semi(rows) => self.require_one_of(&rows, None, owner),
+                Constraint::Formula(formula, rows) => self.lower_formula(&formula, &rows),
+                Constraint::OrderedSet(order, rows) => self.lower_ordered_set(order, &rows),
                 Constraint::Implication(premise, rows) => match *rows {
                     [row] => self.problem.to_mut().make_conditional(row, premise),
                     _ => self.require_one_of(&rows, Some(premise), owner),
@@ -97,7 +100,7 @@ impl Lowered<'_> {
         self.choices.push(Choice { premise, cases });
     }
 
-    fn add_binary(&mut self) -> Literal {
+    pub(super) fn add_binary(&mut self) -> Literal {
         let column = self
             .problem
             .to_mut()

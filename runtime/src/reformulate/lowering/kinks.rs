@@ -20,8 +20,16 @@ impl Lowered<'_> {
         if terms.is_empty() {
             return;
         }
-        for (number, (term, position)) in terms.iter().zip(self.positions()).enumerate() {
+        let incentives = self.incentives();
+        for (number, term) in terms.iter().enumerate() {
+            let incentive = incentives[term.column];
+            let position = if term.kink.is_convex_under(incentive) {
+                Position::Convex
+            } else {
+                Position::Other
+            };
             match term.kink {
+                Kink::Piecewise(curve) => self.lower_curve(number, term, curve, incentive),
                 Kink::Abs => self.lower_abs(number, term, position),
                 Kink::Max | Kink::Min => self.lower_extremum(number, term, position),
                 Kink::Product(binary) => {
@@ -32,7 +40,7 @@ impl Lowered<'_> {
     }
 
     /// Passes the incentives of the objective and the rows inward, from outer terms to inner ones.
-    fn positions(&self) -> Vec<Position> {
+    fn incentives(&self) -> Vec<Incentive> {
         let problem = self.problem.with_every_switch_on();
         let kinks = &self.model.kinks;
         let mut incentives = vec![Incentive::default(); problem.columns.len()];
@@ -42,20 +50,21 @@ impl Lowered<'_> {
         for (i, j, a) in problem.matrix.triplets() {
             incentives[j].add(Incentive::of_row(problem.rows[i]), a);
         }
-        let mut positions = vec![Position::Convex; kinks.terms().len()];
-        for (term, position) in kinks.terms().iter().zip(&mut positions).rev() {
+        // A nonlinear term may want a column either way.
+        for (_, j, a) in self.model.graph.slot_terms.triplets() {
+            incentives[j].add(Incentive::BOTH, a);
+        }
+        for term in kinks.terms().iter().rev() {
             let own = incentives[term.column];
             let is_convex = term.kink.is_convex_under(own);
-            if !is_convex {
-                *position = Position::Other;
-            }
+
             let is_two_sided = !is_convex || (term.kink == Kink::Abs && own.down);
             let passed = if is_two_sided { Incentive::BOTH } else { own };
             for (j, a) in kinks.entries(term) {
                 incentives[j].add(passed, a);
             }
         }
-        positions
+        incentives
     }
 
     /// Adds the row that keeps `argument - value` within `limits`.

@@ -8,8 +8,12 @@
 mod big_m;
 mod bounds;
 mod choices;
+mod curves;
+mod decisions;
+mod formulas;
 mod kinks;
 mod names;
+mod ordered_sets;
 mod written;
 
 use std::borrow::Cow;
@@ -18,7 +22,10 @@ use crate::eval::Evaluation;
 use crate::problem::{Bounds, LinearProblem, Names};
 use crate::stated::Stated;
 use choices::Choice;
+use curves::Increments;
+use formulas::Disjunction;
 use names::{HelperRow, Owner};
+use ordered_sets::OrderedSet;
 
 /// What is to become of logic.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -46,6 +53,10 @@ pub(crate) struct Lowered<'a> {
     /// By constraint: whether it has logic. Empty if the model is plain.
     has_logic: Vec<bool>,
     choices: Vec<Choice>,
+    /// Outer ones come first.
+    disjunctions: Vec<Disjunction>,
+    ordered_sets: Vec<OrderedSet>,
+    increments: Vec<Increments>,
     /// The variables that were given a bound which the model only implies.
     newly_bounded: Vec<usize>,
 }
@@ -68,14 +79,20 @@ impl<'a> Lowered<'a> {
             helper_rows: Vec::new(),
             has_logic: Vec::new(),
             choices: Vec::new(),
+            disjunctions: Vec::new(),
+            ordered_sets: Vec::new(),
+            increments: Vec::new(),
             newly_bounded: Vec::new(),
         };
-        if model.is_plain() {
+        if model.is_plain() && model.decided_at.is_none() {
             return lowered;
         }
         lowered.lower_logic();
         lowered.lower_kinks();
         lowered.drop_trivial_indicators();
+        if let Some(plan) = &model.decided_at {
+            lowered.fix_decisions(plan);
+        }
         if !lowered.problem.indicators.is_empty() {
             match formulation {
                 Formulation::Search => lowered.add_big_m_rows(big_m::LARGEST_FOR_SEARCH),
@@ -106,11 +123,20 @@ impl<'a> Lowered<'a> {
         let mut x = point.to_vec();
         x.resize(self.problem.columns.len(), 0.0);
         self.model.kinks.evaluate(&mut x);
-        if !self.choices.is_empty() {
+        for curve in &self.increments {
+            curve.decide(&self.model.kinks, &mut x);
+        }
+        if x.len() > self.model.linear.columns.len() {
             let mut activities = vec![0.0; self.problem.rows.len()];
             Evaluation::new(&self.problem, &self.model.graph).rows(&x, &mut activities);
             for choice in &self.choices {
                 choice.decide(&activities, &mut x);
+            }
+            for disjunction in &self.disjunctions {
+                disjunction.decide(&activities, &mut x);
+            }
+            for set in &self.ordered_sets {
+                set.decide(&activities, &mut x);
             }
         }
         x

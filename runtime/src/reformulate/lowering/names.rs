@@ -21,6 +21,8 @@ pub(super) enum HelperRow {
     Case { kink: usize, place: usize },
     /// Turns on one alternative.
     Choice(Owner),
+    /// Ties the binaries of the constraint `row` together.
+    Clause { row: usize, place: usize },
     /// Says a part of what this conditional row says.
     PartOf(usize),
 }
@@ -38,7 +40,11 @@ impl Lowered<'_> {
     fn owner(&self, row: usize) -> Owner {
         match self.helper_row(row) {
             None => Owner::Constraint(row),
-            Some(HelperRow::Alternative { row, .. } | HelperRow::PartOf(row)) => self.owner(row),
+            Some(
+                HelperRow::Alternative { row, .. }
+                | HelperRow::Clause { row, .. }
+                | HelperRow::PartOf(row),
+            ) => self.owner(row),
             Some(HelperRow::Argument { kink, .. } | HelperRow::Case { kink, .. }) => {
                 Owner::Kink(kink)
             }
@@ -92,6 +98,7 @@ impl Names for Lowered<'_> {
             Some(HelperRow::Choice(Owner::Kink(kink))) => {
                 format!("{}_choice", self.kink_name(kink))
             }
+            Some(HelperRow::Clause { row, place }) => format!("{}_clause[{place}]", self.row(row)),
             Some(HelperRow::PartOf(row)) => format!("{}_part", self.row(row)),
         }
     }

@@ -14,11 +14,13 @@ impl Reducer {
     pub fn examine_column(&mut self, column: usize) -> Reduction {
         let bounds = self.columns.bounds[column];
         let cost = self.cost[column].value;
-        if self.is_as_good_as_fixed(column) {
+        // A row that comes later may tell any two bounds apart.
+        if bounds.is_fixed() || (self.has_all_rows && self.is_as_good_as_fixed(column)) {
             self.fix_column(column, self.columns.value(column), None);
             return Ok(());
         }
-        if self.is_quadratic[column] || (cost == 0.0 && !self.may_break_ties) {
+        if !self.has_all_rows || self.is_quadratic[column] || (cost == 0.0 && !self.may_break_ties)
+        {
             return Ok(());
         }
         // Dual fixing: a column goes as far as it can in a direction that hurts no row, nor the

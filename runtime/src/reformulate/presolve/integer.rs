@@ -34,7 +34,7 @@ impl Reducer {
         let stays_whole = || {
             is_whole(lower / pivot) && is_whole(upper / pivot) && self.grid.row(row).all(divides)
         };
-        !self.is_quadratic[column] && (!self.integer[column] || stays_whole())
+        self.has_all_rows && !self.is_quadratic[column] && (!self.integer[column] || stays_whole())
     }
 
     pub fn tighten_integers(&mut self) -> Reduction {

@@ -24,7 +24,7 @@ mod substitution;
 
 use crate::linalg::{DATA_ERROR, Estimate};
 use crate::monitor::Monitor;
-use crate::problem::{Bounds, Domain, LinearProblem};
+use crate::problem::{Bounds, LinearProblem};
 pub(crate) use activity::Activity;
 pub(crate) use integer::gcd;
 pub(crate) use interval::Interval;
@@ -90,17 +90,21 @@ pub(crate) fn presolve_integer(
     problem: &LinearProblem,
     monitor: &Monitor,
 ) -> Option<(LinearProblem, Postsolve)> {
-    let mut reducer = Reducer::new(problem);
-    reducer.integer = problem
-        .domains
-        .iter()
-        .map(|&domain| domain == Domain::Integer)
-        .collect();
-    reducer.has_integers = reducer.integer.contains(&true);
-    reducer.is_for_search = true;
+    let mut reducer = Reducer::for_search(problem);
     reducer.apply("integers", Reducer::tighten_integers).ok()?;
     reduce(&mut reducer, monitor).ok()?;
     Some(reducer.finish(problem))
+}
+
+/// As `presolve_integer`, with only the rules that keep every solution, and so hold whatever rows
+/// are added later. The result has the same columns.
+pub(crate) fn presolve_rows(problem: &LinearProblem, monitor: &Monitor) -> Option<LinearProblem> {
+    let mut reducer = Reducer::for_search(problem);
+    reducer.has_all_rows = false;
+    reducer.apply("integers", Reducer::tighten_integers).ok()?;
+    reduce(&mut reducer, monitor).ok()?;
+    reducer.restore_fixed_columns(problem);
+    Some(reducer.finish(problem).0)
 }
 
 type Pass = fn(&mut Reducer) -> Reduction;
@@ -115,11 +119,23 @@ const PASSES: [(&str, Pass); 6] = [
     ("cliques", Reducer::merge_cliques),
 ];
 
+/// Those that draw no conclusion from the rows that a column is not in.
+const ROW_PASSES: [(&str, Pass); 3] = [
+    ("integers", Reducer::tighten_integers),
+    ("parallel rows", Reducer::merge_parallel_rows),
+    ("cliques", Reducer::merge_cliques),
+];
+
 fn reduce(reducer: &mut Reducer, monitor: &Monitor) -> Reduction {
+    let passes: &[_] = if reducer.has_all_rows {
+        &PASSES
+    } else {
+        &ROW_PASSES
+    };
     reducer.settle()?;
     loop {
         let before = reducer.size();
-        for (name, pass) in PASSES {
+        for &(name, pass) in passes {
             if monitor.out_of_time() {
                 return Ok(());
             }

@@ -9,7 +9,7 @@ use super::{Interval, Reduction};
 use crate::linalg::{DATA_ERROR, Estimate, SparseMatrix};
 #[cfg(test)]
 use crate::problem::DebugSolution;
-use crate::problem::{Bounds, LinearProblem, Place};
+use crate::problem::{Bounds, Domain, LinearProblem, Place};
 
 /// An error that moves no variable by more than this is left to the margins of the search.
 const HARMLESS_MOVE: f64 = 1e-11;
@@ -117,6 +117,8 @@ pub(super) struct Reducer {
     pub has_integers: bool,
     /// Whether the result goes to an integer search, which takes it on trust.
     pub is_for_search: bool,
+    /// Whether no lazy rows are to come. Otherwise a column leaves only if the rows fix it.
+    pub has_all_rows: bool,
     /// Whether each column is in a quadratic term of the objective. Its cost then says nothing.
     pub is_quadratic: Vec<bool>,
     pub offset: Estimate,
@@ -142,6 +144,7 @@ impl Reducer {
                 .collect(),
             has_integers: false,
             is_for_search: false,
+            has_all_rows: true,
             integer: vec![false; problem.columns.len()],
             is_quadratic: vec![false; problem.columns.len()],
             offset: Estimate::exact(problem.offset * problem.sign()),
@@ -150,6 +153,20 @@ impl Reducer {
             may_break_ties: !problem.keeps_every_optimum(),
             #[cfg(test)]
             debug_solution: problem.debug_solution.clone(),
+        }
+    }
+
+    pub fn for_search(problem: &LinearProblem) -> Self {
+        let integer: Vec<bool> = problem
+            .domains
+            .iter()
+            .map(|&domain| domain == Domain::Integer)
+            .collect();
+        Self {
+            has_integers: integer.contains(&true),
+            integer,
+            is_for_search: true,
+            ..Self::new(problem)
         }
     }
 
@@ -237,6 +254,13 @@ impl Reducer {
             entries,
         });
         self.remove_column(column, value);
+        self.columns.set(column, Interval::fixed(value));
+    }
+
+    /// Brings back the columns that have left, which must all have been fixed. They are in no row.
+    pub fn restore_fixed_columns(&mut self, original: &LinearProblem) {
+        self.columns.alive.fill(true);
+        self.offset = Estimate::exact(original.offset * original.sign());
     }
 
     pub fn finish(mut self, original: &LinearProblem) -> (LinearProblem, Postsolve) {

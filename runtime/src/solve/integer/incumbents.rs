@@ -1,12 +1,13 @@
 //! The best solution so far, and the lazy rows that were found on the way.
 
 use std::borrow::Cow;
+use std::cell::RefCell;
 
 use super::admission::Refusal;
 use super::search_end::refuse_infeasible_relaxation;
 use crate::monitor::{Monitor, Progress};
 use crate::outcome::Error;
-use crate::problem::{LinearProblem, declared};
+use crate::problem::{FoundRows, LinearProblem, RowSource, declared};
 use crate::solve::checked::Checker;
 use crate::solve::job::Job;
 
@@ -72,16 +73,6 @@ impl<'a> Incumbents<'a> {
         )
     }
 
-    /// Adds to `relaxation` the lazy rows that `x` violates, and says whether there were any.
-    pub fn separate(&mut self, x: &[f64], relaxation: &mut LinearProblem) -> bool {
-        let before = self.known.rows.len();
-        self.is_cut_off(x);
-        for i in before..self.known.rows.len() {
-            relaxation.add_row(self.known.matrix.row(i), self.known.rows[i]);
-        }
-        self.known.rows.len() > before
-    }
-
     fn is_cut_off(&mut self, x: &[f64]) -> bool {
         self.job
             .lazy
@@ -137,6 +128,21 @@ impl<'a> Incumbents<'a> {
             && (polished.value <= self.best_value() || is_good_enough(polished.value))
         {
             self.best = Some(polished);
+        }
+    }
+}
+
+impl RowSource for RefCell<Incumbents<'_>> {
+    fn violated_at(&self, point: &[f64]) -> FoundRows {
+        let lazy = self.borrow().job.lazy;
+        lazy.map(|lazy| lazy.violated_at(point)).unwrap_or_default()
+    }
+
+    fn keep(&self, found: &FoundRows) {
+        let mut incumbents = self.borrow_mut();
+        if let Some(lazy) = incumbents.job.lazy {
+            lazy.keep(found);
+            lazy.update(incumbents.known.to_mut());
         }
     }
 }

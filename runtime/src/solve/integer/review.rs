@@ -200,15 +200,13 @@ impl<'a, 'b> Review<'a, 'b> {
         let offer = &mut |x: &[f64], reals, monitor: &mut Monitor| {
             self.incumbents.borrow_mut().offer(x, reals, monitor)
         };
-        let separate = &mut |x: &[f64], rows: &mut LinearProblem| {
-            self.incumbents.borrow_mut().separate(x, rows)
-        };
+
         search::solve(
             problem,
             budget,
             Hooks {
                 offer,
-                separate: self.has_lazy_rows.then_some(separate as _),
+                lazy: self.has_lazy_rows.then_some(self.incumbents),
             },
             monitor,
         )

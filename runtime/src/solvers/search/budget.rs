@@ -11,6 +11,8 @@ const MOST_BYTES: u64 = 4 << 30;
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Presolve {
     On,
+    /// Only rules that keep every solution and every column, since more rows are to come.
+    RowsOnly,
     Off,
 }
 

@@ -29,7 +29,7 @@ mod tree;
 
 use crate::linalg::distance_from_whole;
 use crate::monitor::Monitor;
-use crate::problem::LinearProblem;
+use crate::problem::RowSource;
 pub(crate) use budget::{Budget, Presolve, SearchOutcome};
 pub(crate) use start::solve;
 
@@ -59,20 +59,14 @@ pub(crate) enum Reals {
 /// `Reals::Optimal`, that is infinite if no point has these integers.
 pub(crate) type Offer<'a> = dyn FnMut(&[f64], Reals, &mut Monitor) -> Option<f64> + 'a;
 
-/// Adds the lazy rows that a point violates, and says whether there were any.
-pub(crate) type Separate<'a> = dyn FnMut(&[f64], &mut LinearProblem) -> bool + 'a;
-
 /// How a search reaches the model that it works for.
 pub(crate) struct Hooks<'a, 'b> {
     pub offer: &'a mut Offer<'b>,
-    pub separate: Option<&'a mut Separate<'b>>,
+    pub lazy: Option<&'a dyn RowSource>,
 }
 
 impl<'a, 'b> Hooks<'a, 'b> {
     pub fn without_lazy_rows(offer: &'a mut Offer<'b>) -> Self {
-        Self {
-            offer,
-            separate: None,
-        }
+        Self { offer, lazy: None }
     }
 }

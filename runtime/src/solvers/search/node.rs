@@ -98,7 +98,7 @@ impl<'a, 'b> Search<'a, 'b> {
         let mut frontier = Frontier::of_root(root_bound, self.kernel.node_basis(), None);
         let alone_until =
             self.standing().work(monitor) + parallel::round_work(self.kernel.problem());
-        let may_share = !self.kernel.is_nested() && !self.kernel.has_lazy_rows();
+        let may_share = !self.kernel.is_nested();
         loop {
             let is_early = self.standing().work(monitor) <= alone_until;
             let turn = if may_share && !is_early && frontier.len() > 1 && monitor.threads() > 1 {

@@ -1,6 +1,9 @@
 //! The tree on several threads. Each is dealt a batch of nodes, works a while, and hands in what it
 //! found. Batches are taken in by the work done and not by the clock (Olszewski, Ansel and
 //! Amarasinghe 2009), so the result does not depend on the threads' speeds.
+//!
+//! The user's `lazy` families run on the caller's thread. The rows that a thread finds join the
+//! model when its batch is taken in. A check depends on those rows, so it waits for its turn too.
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
@@ -17,7 +20,7 @@ use super::standing::NODE_WORK;
 use super::tree::{Explorer, Frontier, Node, Turn};
 use super::{Hooks, Reals};
 use crate::monitor::{Monitor, Statistics};
-use crate::problem::LinearProblem;
+use crate::problem::{FoundRows, LinearProblem, RowSource};
 
 /// A round reads about this many entries of the matrix per thread, which takes some tens of
 /// milliseconds. It has at least this many simplex iterations.
@@ -67,6 +70,7 @@ struct BatchResult {
 enum Message {
     /// Only the caller's thread can check a point.
     Check(Vec<f64>, Reals),
+    FindRows(Vec<f64>),
     Done(BatchResult),
     Panicked,
 }
@@ -75,6 +79,7 @@ enum Message {
 struct Worker {
     batches: Sender<Batch>,
     verdicts: Sender<Option<f64>>,
+    rows: Sender<FoundRows>,
     odometer: Arc<AtomicU64>,
     /// What the others have observed since its last round.
     observations: Vec<Observation>,
@@ -86,6 +91,25 @@ struct Loan {
     bound: f64,
     most_visits: u64,
     result: Option<BatchResult>,
+    /// A point that waits for its check.
+    unchecked: Option<(Vec<f64>, Reals)>,
+    found: Vec<FoundRows>,
+}
+
+/// Asks the caller's thread for lazy rows.
+struct RemoteRows<'a> {
+    post: &'a dyn Fn(Message) -> bool,
+    answers: Receiver<FoundRows>,
+}
+
+impl RowSource for RemoteRows<'_> {
+    fn violated_at(&self, point: &[f64]) -> FoundRows {
+        (self.post)(Message::FindRows(point.to_vec()));
+        self.answers.recv().unwrap_or_default()
+    }
+
+    /// The caller's thread has a copy.
+    fn keep(&self, _: &FoundRows) {}
 }
 
 struct WorkerPool {
@@ -131,12 +155,14 @@ pub(super) fn explore(
 fn spawn<'scope>(
     scope: &'scope Scope<'scope, '_>,
     number: usize,
-    search: &Search,
+    search: &mut Search,
     outbox: Sender<(usize, Message)>,
     monitor: &Monitor,
 ) -> Option<Worker> {
     let (batches, own_batches) = channel();
     let (verdicts, own_verdicts) = channel();
+    let (rows, answers) = channel();
+    let has_lazy_rows = search.kernel().lazy_rows().is_some();
     let odometer = Arc::<AtomicU64>::default();
     let own_odometer = Arc::clone(&odometer);
     let copy_search = search.copier();
@@ -153,7 +179,14 @@ fn spawn<'scope>(
         let monitor = &mut Monitor::for_helper(clock);
         monitor.odometer = Some(own_odometer);
         let serve = || {
-            let mut search = copy_search(Hooks::without_lazy_rows(offer));
+            let remote = RemoteRows {
+                post: &post,
+                answers,
+            };
+            let mut search = copy_search(Hooks {
+                offer,
+                lazy: has_lazy_rows.then_some(&remote),
+            });
             for batch in &own_batches {
                 post(Message::Done(work_on(batch, &mut search, monitor)));
             }
@@ -167,6 +200,7 @@ fn spawn<'scope>(
     Some(Worker {
         batches,
         verdicts,
+        rows,
         odometer,
         observations: Vec::new(),
         loan: None,
@@ -279,6 +313,8 @@ impl WorkerPool {
             bound: nodes[0].rank,
             most_visits,
             result: None,
+            unchecked: None,
+            found: Vec::new(),
         });
         worker.odometer.store(self.now, Ordering::Relaxed);
         let news = News::of(kernel, std::mem::take(&mut worker.observations));
@@ -301,7 +337,15 @@ impl WorkerPool {
     ) -> Option<()> {
         loop {
             let (now, next) = self.hindmost()?;
-            if let Some(result) = self.workers[next].loan.as_mut()?.result.take() {
+            let loan = self.workers[next].loan.as_mut()?;
+            if let Some((x, reals)) = loan.unchecked.take() {
+                self.check(next, &x, reals, kernel, monitor)?;
+                continue;
+            }
+            if let Some(result) = loan.result.take() {
+                for found in &loan.found {
+                    kernel.lazy_rows()?.keep(found);
+                }
                 self.now = now;
                 self.work += result.work;
                 self.workers[next].loan = None;
@@ -318,24 +362,55 @@ impl WorkerPool {
                 take_in(result, kernel, frontier, monitor);
                 return Some(());
             }
-            let is_one_done = self.loans().any(|loan| loan.result.is_some());
-            match self.inbox.recv_timeout(if is_one_done {
-                POLLING_INTERVAL
-            } else {
-                Duration::MAX
-            }) {
-                Ok((number, Message::Done(result))) => {
-                    self.workers[number].loan.as_mut()?.result = Some(result)
-                }
-                Ok((number, Message::Check(x, reals))) => {
-                    let verdict =
-                        kernel.check(&x, reals, &mut Monitor::for_helper(monitor.clock()));
-                    self.workers[number].verdicts.send(verdict).ok()?;
-                }
-                Err(RecvTimeoutError::Timeout) => {}
-                Ok((_, Message::Panicked)) | Err(RecvTimeoutError::Disconnected) => return None,
-            }
+            self.await_message(kernel, monitor)?;
         }
+    }
+
+    /// Serves one message. While a thread waits for its turn, this returns soon even without one.
+    fn await_message(&mut self, kernel: &mut Kernel, monitor: &Monitor) -> Option<()> {
+        let is_one_waiting = self
+            .loans()
+            .any(|loan| loan.result.is_some() || loan.unchecked.is_some());
+        let patience = if is_one_waiting {
+            POLLING_INTERVAL
+        } else {
+            Duration::MAX
+        };
+        let (number, message) = match self.inbox.recv_timeout(patience) {
+            Ok(received) => received,
+            Err(RecvTimeoutError::Timeout) => return Some(()),
+            Err(RecvTimeoutError::Disconnected) => return None,
+        };
+        let worker = &mut self.workers[number];
+        let loan = worker.loan.as_mut()?;
+        match message {
+            Message::Done(result) => loan.result = Some(result),
+            Message::Check(x, reals) if kernel.lazy_rows().is_some() => {
+                loan.unchecked = Some((x, reals))
+            }
+            Message::Check(x, reals) => self.check(number, &x, reals, kernel, monitor)?,
+            Message::FindRows(x) => {
+                let found = kernel.lazy_rows()?.violated_at(&x);
+                if !found.is_empty() || found.fault.is_some() {
+                    loan.found.push(found.clone());
+                }
+                worker.rows.send(found).ok()?;
+            }
+            Message::Panicked => return None,
+        }
+        Some(())
+    }
+
+    fn check(
+        &self,
+        number: usize,
+        x: &[f64],
+        reals: Reals,
+        kernel: &mut Kernel,
+        monitor: &Monitor,
+    ) -> Option<()> {
+        let verdict = kernel.check(x, reals, &mut Monitor::for_helper(monitor.clock()));
+        self.workers[number].verdicts.send(verdict).ok()
     }
 }
 

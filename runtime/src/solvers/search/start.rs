@@ -7,7 +7,7 @@ use super::node::Search;
 use super::{Budget, Hooks, Presolve, Reals, SearchOutcome};
 use crate::monitor::Monitor;
 use crate::problem::LinearProblem;
-use crate::reformulate::presolve::presolve_integer;
+use crate::reformulate::presolve::{presolve_integer, presolve_rows};
 
 /// Minimizes a problem whose relaxation is bounded. Solutions leave through `hooks.offer`.
 pub(crate) fn solve(
@@ -16,9 +16,12 @@ pub(crate) fn solve(
     hooks: Hooks,
     monitor: &mut Monitor,
 ) -> SearchOutcome {
-    // Presolve argues from the rows that it sees, which lazy or conditional ones would contradict.
-    if hooks.separate.is_some() || problem.needs_branching_on_logic() {
+    // Most of presolve argues from the rows that it sees, which lazy or conditional ones would
+    // contradict.
+    if problem.needs_branching_on_logic() {
         budget.presolve = Presolve::Off;
+    } else if hooks.lazy.is_some() && budget.presolve == Presolve::On {
+        budget.presolve = Presolve::RowsOnly;
     }
     solve_again(None, problem.clone(), budget, hooks, monitor)
 }
@@ -32,7 +35,7 @@ pub(super) fn solve_again(
     monitor: &mut Monitor,
 ) -> SearchOutcome {
     problem.round_integer_bounds();
-    let has_all_rows = hooks.separate.is_none() && !problem.needs_branching_on_logic();
+    let has_all_rows = hooks.lazy.is_none() && !problem.needs_branching_on_logic();
     budget.lattice = budget
         .lattice
         .or_else(|| Lattice::of(&problem, has_all_rows));
@@ -47,17 +50,20 @@ pub(super) fn solve_again(
     if problem.columns.iter().any(|bounds| bounds.is_empty()) {
         return hopeless;
     }
-    if budget.presolve == Presolve::Off {
+    if budget.presolve == Presolve::RowsOnly {
+        let Some(tightened) = presolve_rows(&problem, monitor) else {
+            return hopeless;
+        };
+        problem = tightened;
+    }
+    if budget.presolve != Presolve::On {
         // The handler's slacks are no concern of the caller.
         let offer = &mut |x: &[f64], reals, monitor: &mut Monitor| {
             (hooks.offer)(&x[..columns], reals, monitor)
         };
-        let mut separate = hooks
-            .separate
-            .map(|separate| |x: &[f64], rows: &mut LinearProblem| separate(&x[..columns], rows));
         let hooks = Hooks {
             offer,
-            separate: separate.as_mut().map(|it| it as _),
+            lazy: hooks.lazy,
         };
         let kernel = Kernel::new(problem, Handlers::with(logic), None, budget, hooks, monitor);
         return Search::run(kernel, monitor);

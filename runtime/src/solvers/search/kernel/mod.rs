@@ -18,7 +18,7 @@ use super::standing::Standing;
 use super::{Budget, Hooks, Offer, is_fractional};
 use crate::linalg::SparseMatrix;
 use crate::monitor::{Monitor, Part, Role, Statistics, Tally};
-use crate::problem::{Basis, Bounds, Domain, LinearProblem};
+use crate::problem::{Basis, Bounds, Domain, LinearProblem, RowSource};
 use crate::solvers::simplex::Relaxation;
 pub(super) use bases::NodeBasis;
 use bases::{CutNames, name_cuts};
@@ -177,8 +177,8 @@ impl Kernel<'_, '_> {
         &self.structure.handlers
     }
 
-    pub fn has_lazy_rows(&self) -> bool {
-        self.hooks.separate.is_some()
+    pub fn lazy_rows(&self) -> Option<&dyn RowSource> {
+        self.hooks.lazy
     }
 
     pub fn has_only_integers(&self) -> bool {

@@ -78,14 +78,17 @@ impl Kernel<'_, '_> {
 
     /// Returns whether the relaxation has an optimum that violates any.
     fn add_lazy_rows(&mut self, relaxed: Relaxed) -> bool {
-        let (Relaxed::Optimal(_), Some(separate)) = (relaxed, &mut self.hooks.separate) else {
+        let (Relaxed::Optimal(_), Some(source)) = (relaxed, self.hooks.lazy) else {
             return false;
         };
-        let is_violated = separate(&self.relaxation.point(), &mut self.problem);
-        if is_violated {
-            self.rebuild(&self.relaxation.basis());
+        let found = source.violated_at(&self.relaxation.point());
+        source.keep(&found);
+        if found.is_empty() {
+            return false;
         }
-        is_violated
+        found.copy_into(0, &mut self.problem);
+        self.rebuild(&self.relaxation.basis());
+        true
     }
 }
 
