@@ -2,6 +2,7 @@
 
 mod answers;
 mod awkward;
+mod blocks;
 mod certify;
 mod collections;
 mod constrained_bad_cases;

@@ -147,6 +147,52 @@ fn logic() {
     }
 }
 
+model! {
+    /// One integer with its switch. While that is on, the integer is at least `floor`.
+    block Choice(data: &Data, j: usize, floor: i64) {
+        var n: int >= -data.bound, <= data.bound;
+        var z: bool;
+        -REACH <= n <= REACH;
+        z => n >= floor;
+        pub let load[r in 0..4] = data.unit * data.rows[r][j] * n;
+        let cost = data.cost[j] / 10 * n + data.cost[3 + j] / 10 * z;
+        let size = abs(n);
+    }
+
+    block Couple(data: &Data) {
+        use part[j in 0..2] = Choice(data, j, j as i64);
+        part[0].z || sum(part[_].load[0]) <= data.unit * data.limits[0];
+    }
+}
+
+#[test]
+fn blocks_and_groups() {
+    for seed in seeds(40) {
+        let data = Data::new(seed);
+        let is_strict = seed % 2 == 0;
+        let model = model! {
+            use couple = Couple(&data);
+            use last = Choice(&data, 2, -1);
+            minimize sum(couple.part[_].cost) + last.cost;
+            if is_strict {
+                for r in 1..3 { sum(couple.part[_].load[r]) + last.load[r] <= data.unit * data.limits[r]; }
+            } else {
+                last.z => last.size + couple.part[1].size >= 4;
+            }
+        };
+        let costs = data.costs(|n, z| {
+            (0..3).all(|j| !z[j] || n[j] >= [0, 1, -1][j])
+                && (z[0] || data.excess(0, [n[0], n[1], 0]) <= 0)
+                && if is_strict {
+                    (1..3).all(|row| data.excess(row, n) <= 0)
+                } else {
+                    !z[2] || n[2].abs() + n[1].abs() >= 4
+                }
+        });
+        check(model, &costs, seed);
+    }
+}
+
 #[test]
 fn ordered_sets() {
     let fits = |members: &[i64], width: usize| {

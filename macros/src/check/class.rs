@@ -1,7 +1,8 @@
 //! Picks the model's class, and enforces `require`.
 
-use super::Degree;
-use super::model::{Class, Constraint, Named, Objective, Relation, Statement, Term};
+use super::degree::{Degree, Profile};
+use super::model::{Class, Leaf, Named, Objective, Relation, Statement, Term};
+use super::signature::{Footprint, Rows};
 use crate::syntax::Extent;
 use crate::syntax::tree::{Comparison, Domain, Enforcement, Factor, Node, Requirement, Sense};
 
@@ -11,6 +12,7 @@ fn terms(statement: &Statement) -> Vec<&Term> {
             vec![value]
         }
         Statement::Constraint(constraint) => constraint.body.terms(),
+        Statement::Use(used) => vec![&used.stand_in],
         Statement::Variable(..) | Statement::Local(..) => Vec::new(),
     }
 }
@@ -33,37 +35,62 @@ fn discrete_part(statement: &Statement) -> Option<(Extent, String)> {
             Extent::of(&constraint.source),
             "this choice needs a binary variable, which".to_owned(),
         )),
+        Statement::Use(used) if used.signature.footprint.is_discrete => {
+            Some((used.stand_in.extent, "this block".to_owned()))
+        }
         _ => None,
     }
 }
 
-pub fn classify(statements: &[Statement]) -> Class {
-    let all_terms = || statements.iter().flat_map(terms);
-    let linear = all_terms().all(|term| term.degree() <= Degree::Linear);
-    let affine = linear && all_terms().all(Term::is_affine);
-    let mut objectives = Vec::new();
-    let mut constraints = Vec::new();
-    for statement in statements {
-        match statement {
-            Statement::Objective(level) => objectives.push(level),
-            Statement::Constraint(constraint) => constraints.push(constraint),
-            Statement::Variable(..) | Statement::Let(..) | Statement::Local(..) => {}
+fn rows(statement: &Statement) -> Rows {
+    match statement {
+        Statement::Use(used) => used.signature.footprint.rows,
+        Statement::Constraint(constraint) => {
+            match (constraint.enforcement, constraint.body.relation()) {
+                (Enforcement::Lazy(_), _) => Rows::Any,
+                (_, Some(Relation::Compare(_, Comparison::Equal, _))) => Rows::Equations,
+                _ => Rows::Any,
+            }
         }
+        _ => Rows::None,
     }
-    let objective = objectives.first().map(|first| (first.sense, &first.value));
-    let is_equation = |c: &&Constraint| {
-        !matches!(c.enforcement, Enforcement::Lazy(_))
-            && matches!(
-                c.body.relation(),
-                Some(Relation::Compare(_, Comparison::Equal, _))
-            )
-    };
-    let is_system = objective.is_none() && constraints.iter().all(is_equation);
-    let discrete = statements
+}
+
+pub fn footprint(statements: &[Statement]) -> Footprint {
+    let all_terms = || statements.iter().flat_map(terms);
+    Footprint {
+        terms: Profile {
+            degree: all_terms()
+                .map(Term::degree)
+                .max()
+                .unwrap_or(Degree::Constant),
+            has_kink: all_terms().any(Term::has_kink),
+        },
+        is_discrete: statements
+            .iter()
+            .any(|statement| discrete_part(statement).is_some()),
+        rows: statements.iter().map(rows).max().unwrap_or(Rows::None),
+    }
+}
+
+pub fn classify(statements: &[Statement]) -> Class {
+    let Footprint {
+        terms,
+        is_discrete: discrete,
+        rows,
+    } = footprint(statements);
+    let linear = terms.degree <= Degree::Linear;
+    let affine = linear && !terms.has_kink;
+    let objectives: Vec<&Objective> = statements
         .iter()
-        .any(|statement| discrete_part(statement).is_some());
-    let unconstrained_objective =
-        objective.filter(|_| constraints.is_empty() && objectives.len() == 1);
+        .filter_map(|statement| match statement {
+            Statement::Objective(level) => Some(level),
+            _ => None,
+        })
+        .collect();
+    let objective = objectives.first().map(|first| (first.sense, &first.value));
+    let is_system = objective.is_none() && rows <= Rows::Equations;
+    let unconstrained_objective = objective.filter(|_| rows == Rows::None && objectives.len() == 1);
     match unconstrained_objective {
         _ if discrete && linear => Class::Integer,
         _ if discrete => Class::NonlinearInteger,
@@ -119,6 +146,8 @@ fn describe(term: &Term) -> String {
         Node::Power(..) => "this power".to_owned(),
         Node::Function(function, _) => format!("`{}` of this", function.name()),
         Node::Fold(fold, ..) => format!("`{}` of this", fold.name()),
+        // A `let` comes before its uses, so only the stand-in for a block is met this way.
+        Node::Leaf(Leaf::Named(..)) => "this block".to_owned(),
         _ => "this term".to_owned(),
     }
 }

@@ -1,11 +1,12 @@
 //! The sets that a family of the model gives: `flow.keys()`, and the matches of `flow[_, v]`.
 
 use proc_macro2::{Ident, Span};
+use quote::ToTokens;
 
 use super::model::{Key, Leaf, Term};
 use super::scope::{Scope, Symbol};
-use crate::syntax::Extent;
 use crate::syntax::tree::{Atom, Binder, Expr, Fold, Node, Set};
+use crate::syntax::{Extent, segments};
 
 /// Whether an index may have a `_` at the place that is being resolved.
 #[derive(Default)]
@@ -14,7 +15,8 @@ pub enum Wildcards {
     Refused,
     /// This is an item of a fold, which has had none yet.
     Open,
-    Taken(Box<Binder>),
+    /// One binder, or more for a way into blocks such as `unit[_].output[_]`.
+    Taken(Vec<Binder>),
 }
 
 pub fn is_wildcard(index: &syn::Expr) -> bool {
@@ -23,29 +25,35 @@ pub fn is_wildcard(index: &syn::Expr) -> bool {
 
 impl Scope {
     /// The set, if the expression is `family.keys()`.
-    pub fn keys_of_family(&self, set: &syn::Expr) -> Option<Set> {
+    pub fn keys_of_family(&mut self, set: &syn::Expr) -> Option<syn::Result<Set>> {
         let syn::Expr::MethodCall(call) = set else {
             return None;
         };
-        let syn::Expr::Path(receiver) = &*call.receiver else {
+        let way = segments(&call.receiver.to_token_stream())?;
+        let first = self.formula_symbol(&way[0].name)?.clone();
+        if call.method != "keys" || !call.args.is_empty() || way[way.len() - 1].indices.is_some() {
             return None;
-        };
-        let symbol = self.formula_symbol(receiver.path.get_ident()?)?;
-        let is_keys = call.method == "keys" && call.args.is_empty() && symbol.parts > 0;
-        is_keys.then_some(Set::Keys(symbol.id, symbol.parts))
+        }
+        match self
+            .with_wildcards(Wildcards::Refused, |scope| scope.follow(first, &way))
+            .0
+        {
+            Ok(symbol) => (symbol.parts > 0).then_some(Ok(Set::Keys(symbol.address, symbol.parts))),
+            Err(error) => Some(Err(error)),
+        }
     }
 
-    /// Runs `body` under a rule for `_`, and gives the binder of any that it took.
+    /// Runs `body` under a rule for `_`, and gives the binders of any that it took.
     pub fn with_wildcards<T>(
         &mut self,
         rule: Wildcards,
         body: impl FnOnce(&mut Self) -> T,
-    ) -> (T, Option<Binder>) {
+    ) -> (T, Vec<Binder>) {
         let outer = std::mem::replace(&mut self.wildcards, rule);
         let result = body(self);
         match std::mem::replace(&mut self.wildcards, outer) {
-            Wildcards::Taken(binder) => (result, Some(*binder)),
-            Wildcards::Refused | Wildcards::Open => (result, None),
+            Wildcards::Taken(binders) => (result, binders),
+            Wildcards::Refused | Wildcards::Open => (result, Vec::new()),
         }
     }
 
@@ -53,7 +61,7 @@ impl Scope {
     pub fn fold(&mut self, fold: Fold, items: &[Expr<Atom>], binders: &[Binder]) -> Node<Leaf> {
         let mut binders = binders.to_vec();
         let takes_wildcards = items.len() == 1 || fold == Fold::Sum;
-        let resolved: Vec<(Term, Option<Binder>)> = self.within(&mut binders, |scope| {
+        let resolved: Vec<(Term, Vec<Binder>)> = self.within(&mut binders, |scope| {
             let each = |item| {
                 let rule = if takes_wildcards {
                     Wildcards::Open
@@ -66,15 +74,14 @@ impl Scope {
         });
         let mut terms = Vec::new();
         for (term, matches) in resolved {
-            match matches {
-                Some(binder) if items.len() > 1 => terms.push(Term {
+            if items.len() > 1 && !matches.is_empty() {
+                terms.push(Term {
                     extent: term.extent,
-                    node: Node::Fold(fold, vec![term], vec![binder]),
-                }),
-                _ => {
-                    terms.push(term);
-                    binders.extend(matches);
-                }
+                    node: Node::Fold(fold, vec![term], matches),
+                });
+            } else {
+                terms.push(term);
+                binders.extend(matches);
             }
         }
         Node::Fold(fold, terms, binders)
@@ -83,8 +90,14 @@ impl Scope {
     /// The key for indices of which at least one is `_`.
     pub fn matches(&mut self, symbol: &Symbol, indices: Vec<syn::Expr>) -> syn::Result<Key> {
         let place = Extent::of(&indices.iter().find(|index| is_wildcard(index)));
-        match self.wildcards {
-            Wildcards::Open => {}
+        let is_within_match = symbol
+            .address
+            .steps
+            .iter()
+            .any(|(key, _)| matches!(key, Key::Member(_)));
+        let mut binders = match &self.wildcards {
+            Wildcards::Open => Vec::new(),
+            Wildcards::Taken(outer) if is_within_match => outer.clone(),
             Wildcards::Refused => {
                 return Err(place
                     .error("`_` stands for many members; combine them first, as in `sum(x[_])`"));
@@ -94,17 +107,18 @@ impl Scope {
                     "a term can have `_` in one family only; name the index, as in `sum(x[i] * y[i] for i in x.keys())`",
                 ));
             }
-        }
-        let member = Ident::new("__member", Span::mixed_site());
+        };
+        let member = Ident::new(&format!("__member{}", binders.len()), Span::mixed_site());
         let fixed = indices
             .into_iter()
             .map(|index| (!is_wildcard(&index)).then_some(index));
-        self.wildcards = Wildcards::Taken(Box::new(Binder {
+        binders.push(Binder {
             pattern: syn::parse_quote!(#member),
             names: Vec::new(),
-            set: Set::Matches(symbol.id, fixed.collect()),
+            set: Set::Matches(symbol.address.clone(), fixed.collect()),
             filters: Vec::new(),
-        }));
+        });
+        self.wildcards = Wildcards::Taken(binders);
         Ok(Key::Member(member))
     }
 }

@@ -1,10 +1,13 @@
 //! A model that has passed its checks.
 
+use std::rc::Rc;
+
 use proc_macro2::{Ident, TokenStream};
 
 use super::degree::Profile;
-pub use crate::syntax::tree::SymbolId;
+use super::signature::{Footprint, Signature};
 use crate::syntax::tree::{self, Domain, Head};
+pub use crate::syntax::tree::{Address, Key, SymbolId};
 
 pub type Term = tree::Expr<Leaf>;
 pub type Variable = tree::Variable<Leaf>;
@@ -25,19 +28,8 @@ pub enum Leaf {
 
 #[derive(Clone)]
 pub struct Reference {
-    pub symbol: SymbolId,
+    pub address: Address,
     pub key: Key,
-}
-
-#[derive(Clone)]
-pub enum Key {
-    None,
-    /// One expression per part.
-    Parts(Vec<syn::Expr>),
-    /// One expression for a tuple of this many parts.
-    Whole(Box<syn::Expr>, usize),
-    /// The local that runs over the matches of an index with `_`.
-    Member(Ident),
 }
 
 /// What a `let` without variables or binders is bound to, as a Rust local.
@@ -49,7 +41,7 @@ pub enum Local {
 
 /// Where the solution shows a named value.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Export {
+pub enum Shown {
     Expression,
     Violation,
 }
@@ -60,10 +52,22 @@ pub struct Named {
     pub head: Head,
     pub guards: Vec<syn::Expr>,
     pub value: Term,
-    pub export: Option<Export>,
+    pub export: Option<Shown>,
+}
+
+/// The instances of a block.
+pub struct Use {
+    pub id: SymbolId,
+    pub head: Head,
+    pub block: syn::Path,
+    pub arguments: Vec<syn::Expr>,
+    pub signature: Rc<Signature>,
+    /// Stands for all the terms of the block when the model is classified.
+    pub stand_in: Term,
 }
 
 pub enum Statement {
+    Use(Use),
     Variable(SymbolId, Variable),
     Local(Ident, Local),
     Let(Named),
@@ -103,6 +107,7 @@ impl Class {
 pub struct Model {
     pub statements: Vec<Statement>,
     pub class: Class,
+    pub footprint: Footprint,
     /// The statements as written, one per line.
     pub source: String,
 }

@@ -14,7 +14,7 @@ impl Scope {
         let mut is_found = false;
         replace_names(arguments.stream(), &mut |name| {
             is_found |= match self.get(&name).map(|symbol| &symbol.meaning) {
-                Some(Meaning::Variable(_)) => true,
+                Some(Meaning::Variable(_) | Meaning::Block(_)) => true,
                 Some(Meaning::Named(profile)) => profile.degree != Degree::Constant,
                 Some(Meaning::Function(template)) => template
                     .data_names

@@ -78,7 +78,7 @@ impl Scope {
 
     fn atom(&mut self, atom: &Atom) -> syn::Result<Node<Leaf>> {
         let (name, group) = match atom {
-            Atom::Rust(tokens) => return self.data(tokens.clone()),
+            Atom::Rust(tokens) => return self.member_or_data(tokens.clone()),
             Atom::Name(name) => (name, None),
             Atom::Index(name, group) | Atom::Call(name, group) => (name, Some(group)),
         };
@@ -97,7 +97,7 @@ impl Scope {
         let error = |message: String| Err(Extent::of(&quote!(#name #group)).error(message));
         match (&symbol.meaning, atom) {
             (Meaning::Function(template), Atom::Call(_, arguments)) => {
-                self.call(name, symbol.id, template, arguments)
+                self.call(name, symbol.address.symbol, template, arguments)
             }
             (Meaning::Function(_), _) => {
                 error(format!("`{name}` is a function; call it as `{name}(...)`"))
@@ -116,7 +116,14 @@ impl Scope {
                 self.reference(name, &symbol, group)?,
                 domain,
             ))),
-            (Meaning::Local, _) => self.data(quote!(#name #group)),
+            (Meaning::Block(_) | Meaning::Local, _) => self.member_or_data(quote!(#name #group)),
+        }
+    }
+
+    fn member_or_data(&mut self, tokens: TokenStream) -> syn::Result<Node<Leaf>> {
+        match self.way_into_block(&tokens) {
+            Some((block, way)) => self.member(block, &way).map(Node::Leaf),
+            None => self.data(tokens),
         }
     }
 
@@ -149,8 +156,9 @@ impl Scope {
             .flatten()
             .flat_map(|argument| super::mentioned_names(&argument));
         names.into_iter().any(|name| {
-            self.get(&name)
-                .is_some_and(|symbol| matches!(symbol.meaning, Meaning::Variable(_)))
+            self.get(&name).is_some_and(|symbol| {
+                matches!(symbol.meaning, Meaning::Variable(_) | Meaning::Block(_))
+            })
         })
     }
 
@@ -231,7 +239,7 @@ impl Scope {
             }
         };
         Ok(Reference {
-            symbol: symbol.id,
+            address: symbol.address.clone(),
             key,
         })
     }
@@ -243,7 +251,7 @@ impl Scope {
         template: &Template,
         arguments: &Group,
     ) -> syn::Result<Node<Leaf>> {
-        let is_later = |symbol: &Symbol| symbol.id.0 >= id.0;
+        let is_later = |symbol: &Symbol| symbol.address.symbol.0 >= id.0;
         let shadowed =
             |data: &&Ident| self.bound.contains(data) || self.get(data).is_some_and(is_later);
         if let Some(hidden) = template.data_names.iter().find(shadowed) {

@@ -1,6 +1,7 @@
 //! The names that a model declares, and the rule that Rust code sees none of its variables.
 
 use std::collections::{HashMap, HashSet};
+use std::rc::Rc;
 
 use proc_macro2::Ident;
 
@@ -8,7 +9,8 @@ use super::degree::Profile;
 use super::function::Template;
 use super::members::Wildcards;
 use super::mentioned_names;
-use super::model::SymbolId;
+use super::model::{Address, SymbolId};
+use super::signature::Signature;
 use super::soft::Softs;
 use crate::Errors;
 use crate::syntax::closest;
@@ -24,11 +26,12 @@ pub enum Meaning {
     /// A `let` that became a Rust local.
     Local,
     Function(Template),
+    Block(Rc<Signature>),
 }
 
 #[derive(Clone)]
 pub struct Symbol {
-    pub id: SymbolId,
+    pub address: Address,
     pub meaning: Meaning,
     /// The number of parts in its key, and of binders that they come from.
     pub parts: usize,
@@ -82,7 +85,7 @@ impl Scope {
     pub fn new_symbol(&mut self, head: &Head, meaning: Meaning) -> Symbol {
         self.count += 1;
         Symbol {
-            id: SymbolId(self.count - 1),
+            address: SymbolId(self.count - 1).into(),
             meaning,
             parts: head.key().count(),
             binders: head.binders.len(),
@@ -91,7 +94,7 @@ impl Scope {
 
     pub fn declare(&mut self, head: &Head, meaning: Meaning) -> SymbolId {
         let symbol = self.new_symbol(head, meaning);
-        let id = symbol.id;
+        let id = symbol.address.symbol;
         if self.get(&head.name).is_some() {
             self.reject(&head.name, format!("`{}` is declared twice", head.name));
         } else {
@@ -116,7 +119,7 @@ impl Scope {
                 Some(Meaning::Variable(_)) => {
                     format!("`{name}` is a variable, but {role} must be data")
                 }
-                Some(Meaning::Named(_) | Meaning::Function(_)) => {
+                Some(Meaning::Named(_) | Meaning::Function(_) | Meaning::Block(_)) => {
                     format!("`{name}` is part of the model's formulas, but {role} is plain Rust")
                 }
                 None if self.upcoming.contains(&name.to_string())
@@ -145,7 +148,8 @@ impl Scope {
         for binder in binders {
             if let Set::Rust(set) = &binder.set {
                 match self.keys_of_family(set) {
-                    Some(keys) => binder.set = keys,
+                    Some(Ok(keys)) => binder.set = keys,
+                    Some(Err(error)) => self.report(error),
                     None => check(self, set, "a set"),
                 }
             }

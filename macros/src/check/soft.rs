@@ -2,7 +2,7 @@
 
 use proc_macro2::{Group, Ident, TokenTree};
 
-use super::model::{Constraint, Export, Leaf, Named, Relation, Term};
+use super::model::{Constraint, Leaf, Named, Relation, Shown, Term};
 use super::scope::{Meaning, Scope, Symbol};
 use crate::syntax::Extent;
 use crate::syntax::tree::{Atom, Comparison, Expr, Fold, Function, Head, Node, Sign};
@@ -109,7 +109,7 @@ impl Scope {
             binders: constraint.binders,
         };
         let symbol = self.new_symbol(&head, Meaning::Named(value.profile()));
-        let id = symbol.id;
+        let id = symbol.address.symbol;
         if let Some(soft) = self.softs.find(&head.name) {
             soft.symbol = Some(symbol);
         }
@@ -118,17 +118,25 @@ impl Scope {
             head,
             guards: constraint.guards,
             value,
-            export: Some(Export::Violation),
+            export: Some(Shown::Violation),
         }
     }
 
     /// What a call stands for, if it is of `violation`. In a model without `soft` constraints, that
     /// may be a function of the user's.
     pub fn violation(&mut self, function: &Ident, argument: &Group) -> syn::Result<Option<Leaf>> {
-        if function != "violation" || self.softs.0.is_empty() {
+        if function != "violation" {
             return Ok(None);
         }
         let error = |message: &str| Extent::of(&argument.stream()).error(message);
+        if self.way_into_block(&argument.stream()).is_some() {
+            return Err(error(
+                "a block keeps its constraints to itself; name the `violation` there with `let`, and use that",
+            ));
+        }
+        if self.softs.0.is_empty() {
+            return Ok(None);
+        }
         let unknown =
             || error("`violation` takes one `soft` constraint, as in `violation(need[c])`");
         let (name, indices) = member(argument).ok_or_else(unknown)?;

@@ -2,17 +2,23 @@
 
 use proc_macro2::{Ident, TokenStream};
 
-use super::class::{breach, classify, nonlinear_priority};
+use super::class::{breach, classify, footprint, nonlinear_priority};
 use super::function::Template;
-use super::model::{Export, Leaf, Local, Model, Named, Objective, Statement, Term, Variable};
+use super::model::{Leaf, Local, Model, Named, Objective, Shown, Statement, Term, Variable};
 use super::scope::{Meaning, Scope};
+use super::signature::{Answer, Signatures};
 use crate::syntax::tree::{
     self, Atom, Definition, Enforcement, Expr, Head, Node, Priority, Statement as Written,
     Visibility,
 };
 use crate::syntax::{Extent, Lookup, listing};
 
-pub fn model(written: Vec<Written>, tokens: &TokenStream) -> syn::Result<Model> {
+/// The signatures of all the blocks that it uses must be known.
+pub fn model(
+    written: Vec<Written>,
+    tokens: &TokenStream,
+    signatures: &Signatures,
+) -> syn::Result<Model> {
     let mut scope = Scope::default();
     scope.upcoming = written
         .iter()
@@ -28,6 +34,11 @@ pub fn model(written: Vec<Written>, tokens: &TokenStream) -> syn::Result<Model> 
     for statement in written {
         match statement {
             Written::Variables(variables) => statements.extend(scope.variables(&variables)),
+            Written::Use(used) => {
+                if let Answer::Known(signature) = signatures.of(&used.block) {
+                    statements.push(scope.instances(used, signature));
+                }
+            }
             Written::Let(head, visibility, value, tokens) => {
                 statements.push(scope.named(head, visibility, &value, tokens))
             }
@@ -61,6 +72,7 @@ pub fn model(written: Vec<Written>, tokens: &TokenStream) -> syn::Result<Model> 
     }
     scope.errors.or_ok(Model {
         class: classify(&statements),
+        footprint: footprint(&statements),
         statements,
         source: listing(tokens),
     })
@@ -72,6 +84,7 @@ fn variable_names(statement: &Written) -> Vec<&Ident> {
             .iter()
             .map(|variable| &variable.head.name)
             .collect(),
+        Written::Use(used) => vec![&used.head.name],
         _ => Vec::new(),
     }
 }
@@ -88,6 +101,11 @@ impl Scope {
     /// Checks that the names of constraints differ, and notes those that are `soft`.
     fn labels(&mut self, written: &[Written]) {
         let mut labels = Vec::new();
+        let is_block = |name: &Ident| {
+            written
+                .iter()
+                .any(|statement| matches!(statement, Written::Use(used) if used.head.name == *name))
+        };
         for statement in written {
             let Written::Constraint(tree::Constraint {
                 name: Some(name),
@@ -101,6 +119,13 @@ impl Scope {
                 self.reject(
                     name,
                     format!("there is already a constraint named `{name}`"),
+                );
+            } else if is_block(name) {
+                self.reject(
+                    name,
+                    format!(
+                        "`{name}` is the name of a block here, so this constraint needs another"
+                    ),
                 );
             } else if *enforcement == Enforcement::Soft {
                 self.softs.expect(name);
@@ -225,7 +250,7 @@ impl Scope {
                 guards: Vec::new(),
                 value: term,
                 export: (is_scalar || visibility == Visibility::Public)
-                    .then_some(Export::Expression),
+                    .then_some(Shown::Expression),
             });
         }
         self.declare(&head, Meaning::Local);

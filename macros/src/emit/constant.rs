@@ -3,8 +3,9 @@
 use proc_macro2::{Delimiter, Group, Ident, Literal, Span, TokenStream};
 use quote::{quote, quote_spanned};
 
-use super::loops::{locate, nested};
+use super::loops::nested;
 use super::names::{builder, local, private};
+use super::references::locate;
 use crate::check::model::{Leaf, Term};
 use crate::syntax::tree::{Binder, Factor, Fold, Node, Sign};
 use crate::syntax::{Extent, Lookup, source_text};

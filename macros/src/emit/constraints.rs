@@ -4,22 +4,25 @@ use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
 use super::constant::{literal, value};
+use super::emitted::{Content, Export, Field};
 use super::linear::Sink;
-use super::loops::{guarded, locate, nested};
+use super::loops::{guarded, nested};
 use super::names::{builder, local, private, text};
-use super::statements::{Emitter, FamilyCode, Field};
+use super::references::locate;
+use super::statements::{Emitter, FamilyCode, Form};
+use crate::check::Meaning;
 use crate::check::model::{Constraint, Formula, Leaf, Relation, Term};
 use crate::syntax::source_text;
 use crate::syntax::tree::{Body, Comparison, Domain, Enforcement, Node, Separation, Sos};
 
-impl Emitter<'_> {
+impl Emitter {
     pub fn constraint(&mut self, constraint: &Constraint) -> TokenStream {
         let Constraint {
             guards, binders, ..
         } = constraint;
         let private = private();
         let builder = builder();
-        let block = self.constraint_blocks;
+        let statement = self.row_statements;
         self.constraint_count += 1;
 
         let each = match &constraint.body {
@@ -37,7 +40,7 @@ impl Emitter<'_> {
         if let Enforcement::Lazy(separation) = constraint.enforcement {
             return self.lazy(&name, separation, constraint, each);
         }
-        self.constraint_blocks += 1;
+        self.row_statements += 1;
         let source = source_text(&constraint.source);
         let source = if constraint.name.is_some() {
             quote!(None)
@@ -47,17 +50,18 @@ impl Emitter<'_> {
         let (indexing, loops) = match &constraint.name {
             Some(name) => {
                 let FamilyCode {
-                    key_set,
+                    shape,
                     indexing,
                     loops,
-                } = self.family(&local(&format!("rows{block}")), guards, binders, each);
+                } = self.family(&local(&format!("rows{statement}")), guards, binders, each);
                 self.emitted.constraints.push(Field {
                     docs: constraint.docs.clone(),
                     name: name.clone(),
-                    domain: Domain::Real,
-                    block,
-                    key_set,
-                    is_optional: binders.is_empty() && !guards.is_empty(),
+                    content: Content::Numbers {
+                        domain: Domain::Real,
+                        statement,
+                        shape,
+                    },
                 });
                 (indexing, loops)
             }
@@ -180,27 +184,39 @@ impl Emitter<'_> {
         let mentioned: Vec<Ident> = sets_and_filters
             .flat_map(crate::check::mentioned_names)
             .collect();
-        let variables = self
-            .emitted
-            .variables
-            .iter()
-            .zip(&self.variable_symbols)
-            .filter(|(field, _)| mentioned.contains(&field.name));
-        let values = variables.map(|(Field { name, key_set, .. }, symbol)| match key_set {
-            Some(_) => quote!(let #name = #symbol.values(#point);),
-            None => quote!(let #name = #point[#symbol];),
-        });
+        let layout = local("layout");
+        let mut snapshot = quote!(());
+        let mut values = TokenStream::new();
+        for Export {
+            head,
+            local,
+            meaning,
+        } in &self.emitted.exports
+        {
+            let name = &head.name;
+            let value = match meaning {
+                _ if !mentioned.contains(name) => continue,
+                Meaning::Variable(_) if head.binders.is_empty() => quote!(#point[#local]),
+                Meaning::Variable(_) => quote!(#local.values(#point)),
+                Meaning::Block(_) => {
+                    snapshot = quote!(#builder.layout_so_far());
+                    quote!(#local.values(&#layout, #point))
+                }
+                _ => continue,
+            };
+            values.extend(quote!(let #name = #value;));
+        }
         // A function's own parameters end with it, so there the closure must own them.
-        let capture = self.untyped.map(|_| quote!(move));
+        let capture = (self.form == Form::Function).then(|| quote!(move));
         let loops = guarded(guards, nested(binders, each));
         let private = private();
         let separation = match separation {
             Separation::Anywhere => quote!(Anywhere),
             Separation::AtWholePoints => quote!(AtWholePoints),
         };
-        let code = quote!(#lazy.add(#name, #private::Separation::#separation, &#builder, (#(#locals.clone(),)*), #capture |#state, #point, #builder| {
-            let (#(#locals,)*) = ::core::clone::Clone::clone(#state);
-            #(#values)*
+        let code = quote!(#lazy.add(#name, #private::Separation::#separation, &#builder, (#snapshot, #(#locals.clone(),)*), #capture |#state, #point, #builder| {
+            let (#layout, #(#locals,)*) = ::core::clone::Clone::clone(#state);
+            #values
             #loops
         }););
         self.emitted.has_lazy = true;

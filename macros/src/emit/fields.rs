@@ -4,22 +4,14 @@
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
 
+use super::emitted::{Content, Field, Shape};
 use super::names::{library, local, private};
-use super::solution::{SolutionTypes, Values, read};
-use super::statements::Field;
+use super::statements::Form;
+use super::types::{Companion, Types, View};
 use crate::syntax::tree::Domain;
 
-/// A type with a field per named value.
-struct ValueType {
-    declaration: TokenStream,
-    name: TokenStream,
-    /// An expression that reads it from the reader in scope.
-    value: TokenStream,
-}
-
-impl SolutionTypes<'_> {
-    /// `read_rows` is a closure from a reader to the type `rows`.
-    pub fn further_fields(&self, rows: &Ident, read_rows: &TokenStream) -> TokenStream {
+impl Types<'_> {
+    pub fn further_fields(&self, rows: &Companion) -> TokenStream {
         let Self {
             name,
             parameters,
@@ -28,133 +20,141 @@ impl SolutionTypes<'_> {
         } = self;
         let library = library();
         let private = private();
-        let catalog = local("catalog");
-        let reader = local("reader");
-        let cutter = local("cutter");
-        let expressions = self.value_type("__Expressions", &self.emitted.expressions);
-        let violations = self.value_type("__Violations", &self.emitted.violations);
+        let [catalog, keys, layout, place, reader, cutter] =
+            ["catalog", "keys", "layout", "place", "reader", "cutter"].map(local);
+        let expressions = self.companion("__Expressions", View::Expressions);
+        let violations = self.companion("__Violations", View::Violations);
         let getters = [
             ("expressions", "Expressions", &expressions),
             ("violations", "Violations", &violations),
         ]
-        .map(|(method, associated, ValueType { name, value, .. })| {
-            let [method, associated] =
-                [method, associated].map(|word| Ident::new(word, Span::call_site()));
+        .map(|(method, associated, Companion { name, value, .. })| {
+            let [method, associated] = [method, associated].map(|word| Ident::new(word, Span::call_site()));
             quote! {
                 type #associated = #name;
 
                 fn #method(&self) -> Self::#associated {
-                    let #catalog = &self.__catalog;
-                    let #reader = #private::Reader::named_values(&#catalog.layout, &self.__summary);
+                    let #keys = &self.__catalog.keys;
+                    let #reader = #private::Reader::named_values(&self.__catalog.layout, &self.__summary);
                     #value
                 }
             }
         });
-        let declarations = [&expressions.declaration, &violations.declaration];
-        let (bounds_declaration, bounds) = self.bounds_type();
-        let own_methods = (!self.is_named).then(|| self.own_methods());
+        let bounds = self.bounds();
+        let declarations =
+            [&expressions, &violations, &bounds].map(|companion| &companion.declaration);
+        let Companion {
+            name: bounds_type,
+            value: cut_bounds,
+            ..
+        } = &bounds;
+        let Companion {
+            name: row_type,
+            value: read_rows,
+            ..
+        } = rows;
+        let own_methods = (self.form == Form::Expression).then(|| self.own_methods());
         quote! {
             #[allow(unused, non_snake_case, private_interfaces, clippy::all, clippy::pedantic, clippy::nursery)]
             const _: () = {
                 #(#declarations)*
-                #bounds_declaration
                 #own_methods
 
                 #[automatically_derived]
                 impl<#(#bounded),*> #library::Fields for #name<#(#parameters),*> {
-                    type Constraints = #rows<#(#parameters),*>;
-                    type Bounds<'__edit> = __Bounds<'__edit, #(#parameters),*>;
+                    type Constraints = #row_type;
+                    type Bounds<'__edit> = #bounds_type;
                     #(#getters)*
 
                     fn __constraints(#catalog: &Self::Catalog, #reader: &[f64]) -> Self::Constraints {
-                        (#read_rows)(#private::Reader::rows(&#catalog.layout, #reader))
+                        let #keys = &#catalog.keys;
+                        let #reader = #private::Reader::rows(&#catalog.layout, #reader);
+                        #read_rows
                     }
 
-                    fn __bounds<'__edit>(#catalog: &Self::Catalog, mut #cutter: #private::Cutter<'__edit>) -> Self::Bounds<'__edit> {
-                        #bounds
+                    fn __bounds<'__edit>(#catalog: &Self::Catalog, #cutter: &mut #private::Cutter<'__edit>) -> Self::Bounds<'__edit> {
+                        let (#keys, #layout) = (&#catalog.keys, &*#catalog.layout);
+                        let #place = <#private::Place as ::core::default::Default>::default();
+                        #cut_bounds
                     }
                 }
             };
         }
     }
 
-    /// The unit type, if there are no fields. That spares most models the time to compile one.
-    fn value_type(&self, name: &str, fields: &[Field]) -> ValueType {
-        if fields.is_empty() {
-            return ValueType {
-                declaration: TokenStream::new(),
-                name: quote!(()),
-                value: TokenStream::new(),
-            };
-        }
-        let parameters = &self.parameters;
-        let name = Ident::new(name, Span::call_site());
-        let initializers = read(fields);
-        ValueType {
-            declaration: self.structure(
-                &name,
-                "A number for each named value.",
-                fields,
-                Values::Real,
-                &self.marker(),
-            ),
-            name: quote!(#name<#(#parameters),*>),
-            value: quote!(#name { #initializers __marker: ::core::marker::PhantomData }),
-        }
-    }
-
-    /// The declaration of the type of `bounds_mut()`, and an expression that makes it.
-    fn bounds_type(&self) -> (TokenStream, TokenStream) {
+    /// The type of `bounds_mut()`.
+    pub fn bounds(&self) -> Companion {
         let Self {
             visibility,
             parameters,
-            key_types,
+            declared,
             ..
         } = self;
-        let library = library();
-        let catalog = local("catalog");
-        let cutter = local("cutter");
-        let mut declared = Vec::new();
-        let mut initializers = Vec::new();
-        for Field {
-            name,
-            block,
-            key_set,
-            domain,
-            ..
-        } in &self.emitted.variables
-        {
-            let is_binary = *domain == Domain::Bool;
-            let arguments = quote!(#catalog.layout.columns_of(#block), #is_binary);
-            let (field_type, value) = match *key_set {
-                Some(set) => {
-                    let keys = &key_types[set];
-                    let set = syn::Index::from(set);
-                    (
-                        quote!(#library::FamilyBounds<'__edit, #keys>),
-                        quote!(#cutter.family(#arguments, &#catalog.keys.#set)),
-                    )
-                }
-                None => (
-                    quote!(&'__edit mut dyn #library::VariableBounds),
-                    quote!(#cutter.single(#arguments)),
-                ),
-            };
-            declared.push(quote!(#[doc = "The bounds of this variable."] pub #name: #field_type));
-            initializers.push(quote!(#name: #value));
-        }
+        let names: Vec<&Ident> = self
+            .emitted
+            .variables
+            .iter()
+            .map(|field| &field.name)
+            .collect();
+        let (types, values): (Vec<_>, Vec<_>) = self
+            .emitted
+            .variables
+            .iter()
+            .map(|field| self.bounds_of(field))
+            .unzip();
         let marker = self.marker();
         let phantom = quote!(::core::marker::PhantomData);
-        (
-            quote! {
+        Companion {
+            declaration: quote! {
                 /// The bounds of each variable.
-                #visibility struct __Bounds<'__edit, #(#parameters),*> { #(#declared,)* __edit: #phantom<&'__edit ()>, #marker }
+                #visibility struct __Bounds<'__edit, #(#declared),*> {
+                    #(#[doc = "The bounds under this name."] pub #names: #types,)*
+                    __edit: #phantom<&'__edit ()>,
+                    #marker
+                }
             },
-            quote!(__Bounds { #(#initializers,)* __edit: #phantom, __marker: #phantom }),
-        )
+            name: quote!(__Bounds<'__edit, #(#parameters),*>),
+            value: quote!(__Bounds { #(#names: #values,)* __edit: #phantom, __marker: #phantom }),
+        }
     }
 
-    /// Methods that need no trait in scope.
+    /// The type of one field of that, and an expression that cuts it out.
+    fn bounds_of(&self, field: &Field) -> (TokenStream, TokenStream) {
+        let library = library();
+        let private = private();
+        let [layout, place, cutter] = ["layout", "place", "cutter"].map(local);
+        let keyed = |set| {
+            self.keyed_type(
+                set,
+                |key| quote!(#library::FamilyBounds<'__edit, #key>),
+                |block| quote!(<#block as #private::BlockType>::Bounds<'__edit>),
+            )
+        };
+        match field.content {
+            Content::Block(set) => {
+                let instances = self.key_set(set);
+                (keyed(set), quote!(#instances.bounds(#layout, #cutter)))
+            }
+            Content::Numbers {
+                domain,
+                statement,
+                shape,
+            } => {
+                let is_binary = domain == Domain::Bool;
+                let arguments = quote!(#layout.columns_of(#place, #statement), #is_binary);
+                let Shape::Family(set) = shape else {
+                    return (
+                        quote!(&'__edit mut dyn #library::VariableBounds),
+                        quote!(#cutter.single(#arguments)),
+                    );
+                };
+                let keys = self.key_set(set);
+                (keyed(set), quote!(#cutter.family(#arguments, &#keys)))
+            }
+        }
+    }
+
+    /// Methods that need no trait in scope. A named type may have the user's own of these names.
     fn own_methods(&self) -> TokenStream {
         let Self {
             name,

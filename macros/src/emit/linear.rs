@@ -4,8 +4,9 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::constant::{literal, negated, scaled, value};
-use super::loops::{in_sequence, locate, nested};
+use super::loops::{in_sequence, nested};
 use super::names::{builder, local, private, symbol};
+use super::references::locate;
 use crate::check::model::{Key, Leaf, Reference, Term};
 use crate::syntax::tree::{Binder, Factor, Fold, Node, Sign};
 
@@ -98,8 +99,8 @@ pub fn add(term: &Term, scale: &Scale, sink: Sink) -> TokenStream {
 /// Calls the builder's `method` for a variable or a named expression, unless its key is missing.
 fn member(reference: &Reference, method: &TokenStream, factor: &TokenStream) -> TokenStream {
     let builder = builder();
-    if let Key::None = reference.key {
-        let index = symbol(reference.symbol);
+    if matches!(reference.key, Key::None) && reference.address.steps.is_empty() {
+        let index = symbol(reference.address.symbol);
         return quote!(#builder.#method(#index, #factor););
     }
     let index = local("index");

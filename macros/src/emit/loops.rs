@@ -4,10 +4,11 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
 
-use super::names::{builder, local, private, symbol};
+use super::names::{builder, local, private};
+use super::references::within;
 use crate::check::mentioned_names;
-use crate::check::model::{Key, Reference};
-use crate::syntax::tree::{Binder, Set, SymbolId};
+
+use crate::syntax::tree::{Binder, Set};
 
 fn is_bare_name(set: &syn::Expr) -> bool {
     match set {
@@ -34,38 +35,48 @@ fn one_loop(binder: &Binder, body: &TokenStream) -> TokenStream {
     let body = guarded(filters, body.clone());
     match set {
         Set::Rust(set) => over_rust(pattern, set, &body),
-        Set::Keys(family, parts) => over_keys(pattern, *family, *parts, &body),
-        Set::Matches(family, indices) => {
-            let private = private();
-            let family = symbol(*family);
-            let mask: usize = (0..indices.len())
-                .filter(|&d| indices[d].is_some())
-                .map(|d| 1 << d)
-                .sum();
-            let parts = indices.iter().map(|index| match index {
-                Some(index) => quote_spanned!(index.span()=> &(#index)),
-                None => quote!(&#private::Wildcard),
-            });
-            let span = indices
-                .iter()
-                .flatten()
-                .next()
-                .map_or_else(|| pattern.span(), Spanned::span);
-            let probe = quote_spanned!(span=> (#(#parts,)*));
-            quote!(for #pattern in #family.matching(#mask, #probe) { #body })
-        }
+        Set::Keys(family, parts) => within(family, &quote!(()), |family| {
+            over_keys(pattern, family, *parts, &body)
+        }),
+        Set::Matches(family, indices) => within(family, &quote!(()), |family| {
+            over_matches(pattern, family, indices, &body)
+        }),
     }
+}
+
+fn over_matches(
+    pattern: &syn::Pat,
+    family: &TokenStream,
+    indices: &[Option<syn::Expr>],
+    body: &TokenStream,
+) -> TokenStream {
+    let private = private();
+    let mask: usize = (0..indices.len())
+        .filter(|&d| indices[d].is_some())
+        .map(|d| 1 << d)
+        .sum();
+    let parts = indices.iter().map(|index| match index {
+        Some(index) => quote_spanned!(index.span()=> &(#index)),
+        None => quote!(&#private::Wildcard),
+    });
+    let span = indices
+        .iter()
+        .flatten()
+        .next()
+        .map_or_else(|| pattern.span(), Spanned::span);
+    let probe = quote_spanned!(span=> (#(#parts,)*));
+    quote!(for #pattern in #family.matching(#mask, #probe) { #body })
 }
 
 /// The parts of a key arrive as the items of a named set do: by value if they can be copied.
 fn over_keys(
     pattern: &syn::Pat,
-    family: SymbolId,
+    family: &TokenStream,
     parts: usize,
     body: &TokenStream,
 ) -> TokenStream {
     let private = private();
-    let family = symbol(family);
+
     let position = local("position");
     let key = if parts == 1 || matches!(pattern, syn::Pat::Tuple(_)) {
         let part = |d: usize| {
@@ -151,11 +162,13 @@ pub fn key_type(binders: &[Binder], untyped: &TokenStream) -> TokenStream {
     quote!((#(#types,)*))
 }
 
-/// Runs `body` once per key, if the guards hold. The result is an expression for the family.
+/// Runs `body` once per key, if the guards hold. The result is an expression for the family. In a
+/// block, `earlier` is an `Option` of that family in the last instance.
 pub fn keyed(
     guards: &[syn::Expr],
     binders: &[Binder],
     key_type: &TokenStream,
+    earlier: Option<&TokenStream>,
     body: &TokenStream,
 ) -> TokenStream {
     // A type that cannot be a key is reported on the first binder.
@@ -190,31 +203,15 @@ pub fn keyed(
         (1, nested(binders, quote!(#list.push(#key); #body)))
     };
     let loops = guarded(guards, loops);
-    quote!({
-        let mut #list = #private::KeyList::<#key_type>::with_axes(#axes);
-        #loops
-        #builder.family(#list)
-    })
-}
-
-/// An `Option` of the column, or the named expression, that a reference stands for.
-pub fn locate(reference: &Reference) -> TokenStream {
-    let builder = builder();
-    let symbol = symbol(reference.symbol);
-    match &reference.key {
-        Key::None => quote!(::core::option::Option::Some(#symbol)),
-        Key::Member(member) => quote!(::core::option::Option::Some(#member)),
-        Key::Parts(parts) => {
-            let borrowed = parts
-                .iter()
-                .map(|part| quote_spanned!(part.span()=> &(#part)));
-            let probe = quote_spanned!(parts[0].span()=> (#(#borrowed,)*));
-            quote!(#builder.locate(&#symbol, #probe))
-        }
-        Key::Whole(tuple, count) => {
-            let parts: Vec<Ident> = (0..*count).map(|k| local(&format!("part{k}"))).collect();
-            let borrowed = quote_spanned!(tuple.span()=> &(#tuple));
-            quote!(match #borrowed { (#(#parts),*) => #builder.locate(&#symbol, (#(#parts,)*)) })
-        }
-    }
+    let (start, end) = match earlier {
+        Some(earlier) => (
+            quote!(#builder.keys_like::<#key_type>(#axes, #earlier)),
+            quote!(#builder.family_like(#list, #earlier)),
+        ),
+        None => (
+            quote!(#private::KeyList::<#key_type>::with_axes(#axes)),
+            quote!(#builder.family(#list)),
+        ),
+    };
+    quote!({ let mut #list = #start; #loops #end })
 }

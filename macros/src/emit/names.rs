@@ -16,6 +16,11 @@ pub fn builder() -> Ident {
     local("builder")
 }
 
+/// In a block, an `Option` of the members of the instance before this one.
+pub fn earlier_members() -> Ident {
+    local("earlier")
+}
+
 /// Holds a scalar's index, or a family's keys.
 pub fn symbol(id: SymbolId) -> Ident {
     local(&format!("symbol{}", id.0))

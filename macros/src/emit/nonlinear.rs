@@ -46,6 +46,16 @@ impl Nonlinear {
         self.sites - 1
     }
 
+    /// Sets aside the sites of a block, and gives the first.
+    pub fn reserve_sites(&mut self, count: usize) -> usize {
+        self.sites += count;
+        self.sites - count
+    }
+
+    pub fn sites(&self) -> usize {
+        self.sites
+    }
+
     /// Adds `scale` times `term`.
     pub fn add(&mut self, term: &Term, scale: &Scale, sink: Sink) -> TokenStream {
         match &term.node {

@@ -4,61 +4,41 @@ use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
 use super::constant::{literal, value};
+use super::emitted::{Content, Emitted, Export, Field, KeySet, SetKind, Shape};
 use super::linear::{Scale, Sink, add, inner};
 use super::loops::{guarded, key_type, keyed};
-use super::names::{builder, library, local, private, symbol, text};
+use super::names::{builder, earlier_members, library, local, private, symbol, text};
 use super::nonlinear::Nonlinear;
+use crate::check::Meaning;
 use crate::check::model::{
-    Class, Export, Local, Model, Named, Objective, Statement, SymbolId, Term, Variable,
+    Class, Local, Model, Named, Objective, Shown, Statement, SymbolId, Term, Use, Variable,
 };
-use crate::syntax::tree::{Binder, Domain, Node, Priority, Sense};
+use crate::syntax::tree::{Binder, Domain, Head, Node, Priority, Sense};
 
-/// The keys of a family that the solution has a field for.
-pub struct KeySet {
-    pub family: Ident,
-    pub key_type: TokenStream,
-}
-
-/// A variable, a named constraint, or a named value that the solution shows.
-pub struct Field {
-    pub docs: Vec<syn::Attribute>,
-    pub name: Ident,
-    pub domain: Domain,
-    /// Its place among the model's variables, its constraints, or its named values.
-    pub block: usize,
-    pub key_set: Option<usize>,
-    /// Whether a group can switch it off. A family is then empty.
-    pub is_optional: bool,
-}
-
-#[derive(Default)]
-pub struct Emitted {
-    pub code: TokenStream,
-    pub source: String,
-    pub has_lazy: bool,
-    pub key_sets: Vec<KeySet>,
-    pub variables: Vec<Field>,
-    pub constraints: Vec<Field>,
-    pub expressions: Vec<Field>,
-    pub violations: Vec<Field>,
+/// What a model is written as.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Form {
+    Expression,
+    Function,
+    Block,
 }
 
 /// The code that makes the members of a family.
 pub struct FamilyCode {
-    pub key_set: Option<usize>,
+    pub shape: Shape,
     /// An expression of the runtime's type `Indexing`.
     pub indexing: TokenStream,
     pub loops: TokenStream,
 }
 
-pub struct Emitter<'a> {
+pub struct Emitter {
     pub emitted: Emitted,
-    /// The type of a binder that gives none, or `None` to infer it.
-    pub untyped: Option<&'a TokenStream>,
+    pub form: Form,
     pub constraint_count: usize,
     /// How many statements so far have rows of their own.
-    pub constraint_blocks: usize,
-    pub variable_symbols: Vec<Ident>,
+    pub row_statements: usize,
+    variable_statements: usize,
+    value_statements: usize,
     labels: Vec<String>,
     class: Class,
     nonlinear: Nonlinear,
@@ -66,9 +46,10 @@ pub struct Emitter<'a> {
     pub locals: Vec<Ident>,
 }
 
-pub fn emit(model: &Model, untyped: Option<&TokenStream>) -> Emitted {
+pub fn emit(model: &Model, form: Form) -> Emitted {
     let label = |statement: &Statement| match statement {
         Statement::Constraint(constraint) => constraint.name.as_ref().map(text),
+        Statement::Use(used) => Some(text(&used.head.name)),
         _ => None,
     };
     let labels = model.statements.iter().filter_map(label).collect();
@@ -82,10 +63,11 @@ pub fn emit(model: &Model, untyped: Option<&TokenStream>) -> Emitted {
     };
     let mut emitter = Emitter {
         emitted,
-        untyped,
+        form,
         constraint_count: 0,
-        constraint_blocks: 0,
-        variable_symbols: Vec::new(),
+        row_statements: 0,
+        variable_statements: 0,
+        value_statements: 0,
         labels,
         class: model.class,
         nonlinear: Nonlinear::default(),
@@ -100,16 +82,20 @@ pub fn emit(model: &Model, untyped: Option<&TokenStream>) -> Emitted {
                 quote!(let #name: f64 = #value;)
             }
             Statement::Let(named) => emitter.named(named),
+            Statement::Use(used) => emitter.instances(used),
             Statement::Objective(objective) => emitter.objective(objective),
             Statement::Constraint(constraint) => emitter.constraint(constraint),
         };
         emitter.emitted.code.extend(code);
         emitter.locals.extend(match statement {
-            Statement::Variable(id, _) | Statement::Let(Named { id, .. }) => Some(symbol(*id)),
+            Statement::Variable(id, _)
+            | Statement::Let(Named { id, .. })
+            | Statement::Use(Use { id, .. }) => Some(symbol(*id)),
             Statement::Local(name, _) => Some(name.clone()),
             _ => None,
         });
     }
+    emitter.emitted.sites = emitter.nonlinear.sites();
     emitter.emitted
 }
 
@@ -121,7 +107,7 @@ fn decoy(name: &Ident) -> Option<TokenStream> {
         .then(|| quote!(let mut #name = ();))
 }
 
-impl Emitter<'_> {
+impl Emitter {
     /// The name, or one like it that no constraint has.
     pub fn unused_label(&self, mut name: String) -> String {
         while self.labels.contains(&name) {
@@ -167,6 +153,7 @@ impl Emitter<'_> {
                 guards,
                 &head.binders,
                 &key_type(&head.binders, &quote!(_)),
+                None,
                 &each,
             );
             return quote!(#begin let #symbol = #family;);
@@ -182,21 +169,26 @@ impl Emitter<'_> {
         });
         let each = quote!(#each #builder.export(#is_slot););
         let FamilyCode {
-            key_set,
+            shape,
             indexing,
             loops,
         } = self.family(&symbol, guards, &head.binders, each);
         let field = Field {
             docs: head.docs.clone(),
             name: head.name.clone(),
-            domain: Domain::Real,
-            block: self.emitted.expressions.len() + self.emitted.violations.len(),
-            key_set,
-            is_optional,
+            content: Content::Numbers {
+                domain: Domain::Real,
+                statement: self.value_statements,
+                shape,
+            },
         };
+        self.value_statements += 1;
         match export {
-            Export::Expression => self.emitted.expressions.push(field),
-            Export::Violation => self.emitted.violations.push(field),
+            Shown::Expression => {
+                self.emitted.expressions.push(field);
+                self.export(head, &symbol, Meaning::Named(value.profile()));
+            }
+            Shown::Violation => self.emitted.violations.push(field),
         }
         quote!(#begin #builder.begin_exports(#indexing); #loops #fallback)
     }
@@ -234,23 +226,114 @@ impl Emitter<'_> {
         let private = private();
         if binders.is_empty() {
             return FamilyCode {
-                key_set: None,
+                shape: if guards.is_empty() {
+                    Shape::Single
+                } else {
+                    Shape::Optional
+                },
                 indexing: quote!(#private::Indexing::Single),
                 loops: guarded(guards, each),
             };
         }
         let set = self.emitted.key_sets.len();
-        let key_type = key_type(binders, self.untyped.unwrap_or(&quote!(_)));
-        let loops = keyed(guards, binders, &key_type, &each);
+        let key_type = self.key_type(binders);
+        let earlier = self.earlier(set);
+        let loops = keyed(guards, binders, &key_type, earlier.as_ref(), &each);
         self.emitted.key_sets.push(KeySet {
-            family: family.clone(),
-            key_type,
+            local: family.clone(),
+            kind: SetKind::Keys(key_type),
         });
         FamilyCode {
-            key_set: Some(set),
+            shape: Shape::Family(set),
             indexing: quote!(#private::Indexing::Keyed(#set)),
             loops: quote!(let #family = #loops;),
         }
+    }
+
+    /// In an item, which declares its types, a binder without one is a `usize`.
+    fn key_type(&self, binders: &[Binder]) -> TokenStream {
+        match self.form {
+            Form::Expression => key_type(binders, &quote!(_)),
+            Form::Function | Form::Block => key_type(binders, &quote!(usize)),
+        }
+    }
+
+    /// In a block, an `Option` of a key set of the instance before this one.
+    fn earlier(&self, set: usize) -> Option<TokenStream> {
+        let members = earlier_members();
+        let set = syn::Index::from(set);
+        (self.form == Form::Block).then(|| quote!(#members.map(|#members| &#members.#set)))
+    }
+
+    fn export(&mut self, head: &Head, local: &Ident, meaning: Meaning) {
+        self.emitted.exports.push(Export {
+            head: head.clone(),
+            local: local.clone(),
+            meaning,
+        });
+    }
+
+    fn instances(&mut self, used: &Use) -> TokenStream {
+        let Use {
+            id,
+            head,
+            block,
+            arguments,
+            signature,
+            ..
+        } = used;
+        let builder = builder();
+        let symbol = symbol(*id);
+        let list = local("instances");
+        let entered = local("entered");
+        let members = local("members");
+        let set = self.emitted.key_sets.len();
+        let mut last = quote!(#list.last());
+        if let Some(earlier) = self.earlier(set) {
+            last = quote!(#last.or_else(|| #earlier?.last()));
+        }
+        let each = quote! {
+            let #entered = #list.enter(#builder.reborrow());
+            let #members = <#block>::__add(#builder.reborrow(), #last, #(#arguments),*);
+            #list.leave(#builder.reborrow(), #entered, #members);
+        };
+        let is_family = !head.binders.is_empty();
+        let (kind, value) = if is_family {
+            let key_type = self.key_type(&head.binders);
+            let keys = local("family");
+            let loops = keyed(&[], &head.binders, &key_type, None, &each);
+            (
+                SetKind::Instances(key_type, quote!(#block)),
+                quote!(let #keys = #loops; #list.family(#keys)),
+            )
+        } else {
+            (
+                SetKind::Instance(quote!(#block)),
+                quote!(#each #list.single()),
+            )
+        };
+        self.emitted.key_sets.push(KeySet {
+            local: symbol.clone(),
+            kind,
+        });
+        self.export(head, &symbol, Meaning::Block(signature.clone()));
+        let Emitted {
+            variables,
+            constraints,
+            expressions,
+            violations,
+            ..
+        } = &mut self.emitted;
+        for fields in [variables, constraints, expressions, violations] {
+            fields.push(Field {
+                docs: head.docs.clone(),
+                name: head.name.clone(),
+                content: Content::Block(set),
+            });
+        }
+        let name = text(&head.name);
+        let first_site = self.nonlinear.reserve_sites(signature.sites);
+        quote!(let #symbol = { let mut #list = #builder.begin_use::<#block>(#name, #set, #first_site, #is_family); #value };)
     }
 
     fn variable(&mut self, id: SymbolId, variable: &Variable) -> TokenStream {
@@ -284,24 +367,25 @@ impl Emitter<'_> {
             #builder.variable(#values.0, #values.1, #values.2, #library::Domain::#kind);
         });
         let FamilyCode {
-            key_set,
+            shape,
             indexing,
             loops,
         } = self.family(&symbol, &[], &head.binders, each);
-        let block = self.emitted.variables.len();
-        self.variable_symbols.push(symbol.clone());
+        self.export(head, &symbol, Meaning::Variable(*domain));
         self.emitted.variables.push(Field {
             docs: head.docs.clone(),
             name: head.name.clone(),
-            domain: *domain,
-            block,
-            key_set,
-            is_optional: false,
+            content: Content::Numbers {
+                domain: *domain,
+                statement: self.variable_statements,
+                shape,
+            },
         });
+        self.variable_statements += 1;
         let name = text(&head.name);
         let decoy = decoy(&head.name);
         let gaps = variable.is_semi.then(|| {
-            self.constraint_blocks += 1;
+            self.row_statements += 1;
             let label = self.unused_label(format!("{name}_semi"));
             quote!(#builder.allow_zero(#label, #indexing);)
         });

@@ -1,10 +1,13 @@
 //! `i in 0..n, (a, b) in pairs if a != b`.
 
-use proc_macro2::{Group, Ident};
+use proc_macro2::{Group, Ident, TokenStream, TokenTree};
+use quote::{quote, quote_spanned};
 use syn::parse::ParseStream;
+use syn::parse::discouraged::Speculative;
 use syn::visit::Visit;
 use syn::{Attribute, Pat, Token, Type};
 
+use super::lookup::indices;
 use super::tokens::{accept, inside};
 use super::tree::{Binder, Head, Set};
 
@@ -47,7 +50,7 @@ fn binder(input: ParseStream) -> syn::Result<Binder> {
         None
     };
     input.parse::<Token![in]>().map_err(|_| expected)?;
-    let set = Set::Rust(input.parse()?);
+    let set = Set::Rust(set(input)?.into());
     let mut filters = Vec::new();
     while accept::<Token![if]>(input)? {
         filters.push(input.parse()?);
@@ -60,6 +63,36 @@ fn binder(input: ParseStream) -> syn::Result<Binder> {
         set,
         filters,
     })
+}
+
+/// Any Rust expression, or `site[k, p].unit.keys()`, whose indices become the tuple that Rust needs.
+fn set(input: ParseStream) -> syn::Result<syn::Expr> {
+    let ahead = input.fork();
+    let mut way = TokenStream::new();
+    let mut has_tuple = false;
+    while let Ok(name) = ahead.parse::<Ident>() {
+        way.extend(quote!(#name));
+        if has_tuple && name == "keys" {
+            way.extend([ahead.parse::<TokenTree>()?]);
+            input.advance_to(&ahead);
+            return syn::parse2(way);
+        }
+        if ahead.peek(syn::token::Bracket) {
+            let brackets: Group = ahead.parse()?;
+            match &*indices(&brackets)? {
+                parts @ [_, _, ..] => {
+                    way.extend(quote_spanned!(brackets.span()=> [(#(#parts),*)]));
+                    has_tuple = true;
+                }
+                _ => way.extend(quote!(#brackets)),
+            }
+        }
+        let Ok(dot) = ahead.parse::<Token![.]>() else {
+            break;
+        };
+        way.extend(quote!(#dot));
+    }
+    input.parse()
 }
 
 /// Lists the names in a pattern, each with its part of the given type.

@@ -6,6 +6,7 @@ mod group;
 mod item;
 mod logic;
 mod lookup;
+mod member;
 mod operand;
 mod statement;
 mod tokens;
@@ -14,6 +15,7 @@ mod variable;
 
 pub use expression::parse_all as expression;
 pub use group::{listing, statements};
-pub use item::{Input, Item, input};
+pub use item::{Heading, Input, Item, input};
 pub use lookup::{Lookup, indices};
-pub use tokens::{Extent, closest, source_text};
+pub use member::{Segment, segments};
+pub use tokens::{Extent, closest, refuse_deep_nesting, source_text};

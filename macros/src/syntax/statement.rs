@@ -7,11 +7,12 @@ use syn::{Attribute, Token};
 
 use super::binder::{binders, head};
 use super::expression::whole;
+use super::item::is_block;
 use super::logic::body;
-use super::tokens::{accept, closest, inside, is_word};
+use super::tokens::{Extent, accept, closest, inside, is_word};
 use super::tree::{
     Constraint, Definition, Enforcement, Objective, Priority, Requirement, Sense, Separation,
-    Statement, Visibility,
+    Statement, Use, Visibility,
 };
 use super::variable::variables;
 
@@ -30,6 +31,15 @@ pub fn statement(input: ParseStream) -> syn::Result<Statement> {
     }
     if accept::<Token![let]>(input)? {
         return definition(input, &docs, Visibility::Private);
+    }
+    if accept::<Token![use]>(input)? {
+        return instances(input, &docs).map(Statement::Use);
+    }
+    let ahead = input.fork();
+    if ahead.parse::<syn::Visibility>().is_ok() && is_block(&ahead) {
+        return Err(ahead.error(
+            "a block is declared in a `model!` of its own; here, write `use name = Block(...);`",
+        ));
     }
     if let Some(keyword) = input.parse::<Option<Token![pub]>>()? {
         if !accept::<Token![let]>(input)? {
@@ -85,6 +95,42 @@ pub fn statement(input: ParseStream) -> syn::Result<Statement> {
         "var" => variables(input, &docs).map(Statement::Variables),
         "lazy" => constraint(input, docs, Enforcement::Lazy(separation(input)?)),
         _ => requirement(input).map(Statement::Require),
+    }
+}
+
+/// What follows `use`.
+fn instances(input: ParseStream, docs: &[Attribute]) -> syn::Result<Use> {
+    let usage = "write `use name = Block(...);` or `use name[i in set] = Block(...);`";
+    let head = head(input, docs)?;
+    if !accept::<Token![=]>(input)? {
+        return Err(syn::Error::new(head.name.span(), usage));
+    }
+    let value: syn::Expr = input.parse()?;
+    if let syn::Expr::Call(call) = &value
+        && let Some(block) = plain_path(&call.func)
+    {
+        return Ok(Use {
+            head,
+            block: block.clone(),
+            arguments: call.args.iter().cloned().collect(),
+            brackets: call.paren_token.span.join(),
+        });
+    }
+    Err(Extent::of(&value).error(usage))
+}
+
+/// A path that can name a macro as well as a type.
+fn plain_path(expression: &syn::Expr) -> Option<&syn::Path> {
+    match expression {
+        syn::Expr::Group(group) => plain_path(&group.expr),
+        syn::Expr::Path(syn::ExprPath {
+            qself: None, path, ..
+        }) => path
+            .segments
+            .iter()
+            .all(|segment| segment.arguments.is_none())
+            .then_some(path),
+        _ => None,
     }
 }
 

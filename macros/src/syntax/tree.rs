@@ -1,6 +1,6 @@
 //! The tree of a model. `L` is its kind of leaf: as written, or with its names resolved.
 
-use proc_macro2::{Group, Ident, TokenStream};
+use proc_macro2::{Group, Ident, Span, TokenStream};
 
 use super::Extent;
 
@@ -118,14 +118,43 @@ impl Function {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct SymbolId(pub usize);
 
+/// Which member of a family is meant.
+#[derive(Clone)]
+pub enum Key {
+    None,
+    /// One expression per part.
+    Parts(Vec<syn::Expr>),
+    /// One expression for a tuple of this many parts.
+    Whole(Box<syn::Expr>, usize),
+    /// The local that runs over the matches of an index with `_`.
+    Member(Ident),
+}
+
+/// A symbol of the model, or one of a block that it uses.
+#[derive(Clone)]
+pub struct Address {
+    pub symbol: SymbolId,
+    /// Each picks an instance of a block by its key, and then the member at a place in it.
+    pub steps: Vec<(Key, usize)>,
+}
+
+impl From<SymbolId> for Address {
+    fn from(symbol: SymbolId) -> Self {
+        Self {
+            symbol,
+            steps: Vec::new(),
+        }
+    }
+}
+
 /// What a binder runs over. All are parsed as Rust, and the checks find those that are the model's.
 #[derive(Clone)]
 pub enum Set {
     Rust(Box<syn::Expr>),
     /// `flow.keys()`, whose keys have this many parts.
-    Keys(SymbolId, usize),
+    Keys(Address, usize),
     /// The members that `flow[_, v]` stands for, with `None` for each `_`.
-    Matches(SymbolId, Vec<Option<syn::Expr>>),
+    Matches(Address, Vec<Option<syn::Expr>>),
 }
 
 impl Set {
@@ -325,7 +354,17 @@ pub struct Definition {
     pub body: TokenStream,
 }
 
+/// `use head = block(arguments);`.
+pub struct Use {
+    pub head: Head,
+    pub block: syn::Path,
+    pub arguments: Vec<syn::Expr>,
+    /// Those around the arguments.
+    pub brackets: Span,
+}
+
 pub enum Statement {
+    Use(Use),
     Variables(Vec<Variable<Atom>>),
     /// With the tokens of its value.
     Let(Head, Visibility, Expr<Atom>, TokenStream),

@@ -245,7 +245,7 @@ fn by_family(subsystem: &Subsystem) -> IndexMap<String, Vec<String>> {
     let names = &subsystem.names;
     for &member in &subsystem.members {
         let heading = match member {
-            Member::Constraint(i) => family_of(&names.rows[i]).to_owned(),
+            Member::Constraint(i) => family_of(&names.rows[i]),
             Member::Lower(j) => format!("lower bounds of {}", family_of(&names.columns[j])),
             Member::Upper(j) => format!("upper bounds of {}", family_of(&names.columns[j])),
         };

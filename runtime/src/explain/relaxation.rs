@@ -120,7 +120,7 @@ fn price_of_each(
     let mut unused = given.clone();
     for (row, price) in prices.iter_mut().enumerate() {
         let member = names.row(row);
-        for name in [family_of(&member), &member] {
+        for name in [family_of(&member).as_str(), &member] {
             *price = given.get(name).copied().unwrap_or(*price);
             unused.remove(name);
         }

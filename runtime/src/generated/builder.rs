@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use super::Catalog;
+use super::blocks::Scope;
 use super::choices::Choices;
 use super::expressions::Expressions;
 use super::faults::{Fault, Site, first_fault};
 use super::kernels::Kernels;
-use super::layout::{Block, Indexing, Layout};
+use super::layout::{Indexing, Kind, Layout, Owner, Statement};
 use crate::model::keys::{KeyList, KeyTuple, Keys, Slices};
 use crate::model::{Model, Solved};
 use crate::problem::{Bounds, Domain, LinearProblem, Sense};
@@ -25,6 +26,7 @@ pub enum Relation {
 #[derive(Clone)]
 pub struct Indexed<K> {
     pub(super) name: &'static str,
+    pub(super) owner: Owner,
     pub(super) first: usize,
     pub keys: Keys<K>,
     pub(super) slices: Slices,
@@ -42,6 +44,7 @@ pub(super) enum Section {
 pub struct Builder {
     pub(super) problem: LinearProblem,
     pub(super) layout: Layout,
+    pub(super) scope: Scope,
     pub(super) section: Section,
     pub(super) statement: &'static str,
     /// The first column, row or named expression of the current statement.
@@ -65,12 +68,7 @@ pub struct Builder {
 impl Builder {
     pub fn begin_variables(&mut self, name: &'static str, indexing: Indexing) -> usize {
         self.begin(Section::Variables, name, self.problem.columns.len());
-        self.layout.variables.push(Block {
-            name,
-            source: None,
-            indexing,
-            span: self.first..self.first,
-        });
+        self.add_statement(Kind::Columns, None, indexing, self.first);
         self.first
     }
 
@@ -87,12 +85,7 @@ impl Builder {
             self.problem.matrix.indices.reserve(entries);
             self.problem.matrix.values.reserve(entries);
         }
-        self.layout.constraints.push(Block {
-            name,
-            source,
-            indexing,
-            span: self.first..self.first,
-        });
+        self.add_statement(Kind::Rows, source, indexing, self.first);
     }
 
     pub fn begin_let(&mut self, name: &'static str) -> usize {
@@ -109,7 +102,37 @@ impl Builder {
         self.begin(Section::Other, "an objective after `then`", 0);
     }
 
-    fn begin(&mut self, section: Section, name: &'static str, first: usize) {
+    /// Enters the current statement in the layout, without members so far.
+    pub(super) fn add_statement(
+        &mut self,
+        kind: Kind,
+        source: Option<&'static str>,
+        indexing: Indexing,
+        first: usize,
+    ) {
+        self.layout
+            .statements_mut(self.scope.depth, kind)
+            .push(Statement {
+                name: self.statement,
+                source,
+                indexing,
+                span: first..first,
+                owner: self.scope.owner,
+            });
+    }
+
+    /// Gives the last statement of a kind the members up to `end`.
+    pub(super) fn extend_statement(&mut self, kind: Kind, end: usize) {
+        if let Some(statement) = self
+            .layout
+            .statements_mut(self.scope.depth, kind)
+            .last_mut()
+        {
+            statement.span.end = end;
+        }
+    }
+
+    pub(super) fn begin(&mut self, section: Section, name: &'static str, first: usize) {
         self.close_statement();
         self.section = section;
         self.statement = name;
@@ -117,13 +140,10 @@ impl Builder {
     }
 
     fn close_statement(&mut self) {
-        let (blocks, end) = match self.section {
-            Section::Variables => (&mut self.layout.variables, self.problem.columns.len()),
-            Section::Constraints => (&mut self.layout.constraints, self.problem.rows.len()),
+        match self.section {
+            Section::Variables => self.extend_statement(Kind::Columns, self.problem.columns.len()),
+            Section::Constraints => self.extend_statement(Kind::Rows, self.problem.rows.len()),
             Section::Other => return,
-        };
-        if let Some(block) = blocks.last_mut() {
-            block.span.end = end;
         }
         self.problem.matrix.columns = self.problem.columns.len();
         self.problem.cost.resize(self.problem.columns.len(), 0.0);
@@ -149,13 +169,39 @@ impl Builder {
     pub fn family<K: KeyTuple>(&mut self, list: KeyList<K>) -> Indexed<K> {
         let (keys, fault) = list.finish();
         if let Some(message) = fault {
-            self.fail(Site::Statement(self.statement), message);
+            self.fail(Site::Statement(self.scope.owner, self.statement), message);
         }
+        self.indexed(keys, Slices::new::<K>())
+    }
+
+    /// Starts a family of a block. `earlier` is that family in the last instance, if there is one.
+    pub fn keys_like<K>(&self, axes: usize, earlier: Option<&Indexed<K>>) -> KeyList<K> {
+        let mut list = KeyList::with_axes(axes);
+        if let Some(earlier) = earlier {
+            list.reserve_like(&earlier.keys);
+        }
+        list
+    }
+
+    /// Ends a family of a block, which shares its keys with the `earlier` one if they are the same.
+    pub fn family_like<K: KeyTuple>(
+        &mut self,
+        list: KeyList<K>,
+        earlier: Option<&Indexed<K>>,
+    ) -> Indexed<K> {
+        match earlier.filter(|earlier| list.is_same_as(&earlier.keys)) {
+            Some(earlier) => self.indexed(earlier.keys.clone(), earlier.slices.clone()),
+            None => self.family(list),
+        }
+    }
+
+    fn indexed<K>(&self, keys: Keys<K>, slices: Slices) -> Indexed<K> {
         Indexed {
             name: self.statement,
+            owner: self.scope.owner,
             first: self.first,
             keys,
-            slices: Slices::new::<K>(),
+            slices,
         }
     }
 
@@ -238,13 +284,7 @@ impl Builder {
             layout: Arc::new(self.layout),
             keys,
         };
-        let describe = |fault: Fault| {
-            format!(
-                "{}: {}",
-                fault.site.describe(&*S::__names(&catalog)),
-                fault.message
-            )
-        };
+        let describe = |fault: Fault| fault.describe(&*S::__names(&catalog));
         let mut stated = Stated {
             linear: self.problem,
             kinks: self.kinks,

@@ -7,10 +7,10 @@ use std::ops::Range;
 
 use super::data::Point;
 use super::faults::first_fault;
-use super::layout::Block;
+use super::layout::Kind;
 use super::{Builder, Indexed, Indexing};
 use crate::linalg::SparseMatrix;
-use crate::model::keys::{KeyTuple, Keys, Probe};
+use crate::model::keys::{KeyTuple, Probe};
 use crate::problem::Kink;
 use crate::stated::curve::Curve;
 
@@ -57,20 +57,8 @@ impl Builder {
     ) -> Option<usize> {
         match family.keys.find(probe) {
             Some(position) => Some(family.first + position),
-            None => self.missing(family.name, probe),
+            None => self.missing(family.owner, family.name, probe),
         }
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn missing<K: KeyTuple>(&mut self, name: &str, probe: impl Probe<K>) -> Option<usize> {
-        if self.fault.is_none() {
-            self.reject(&format!(
-                "{name} has no key {}",
-                Keys::describe_missing(probe)
-            ));
-        }
-        None
     }
 
     #[inline(always)]
@@ -104,13 +92,7 @@ impl Builder {
 
     /// Opens a field of the solution for the values that the current statement names.
     pub fn begin_exports(&mut self, indexing: Indexing) {
-        let first = self.named_values.len();
-        self.layout.named_values.push(Block {
-            name: self.statement,
-            source: None,
-            indexing,
-            span: first..first,
-        });
+        self.add_statement(Kind::NamedValues, None, indexing, self.named_values.len());
     }
 
     /// Adds the value that was named last to that field.
@@ -122,9 +104,7 @@ impl Builder {
                 .named_values
                 .push_linear(self.named.terms.row(index), self.named.constants[index]),
         }
-        if let Some(block) = self.layout.named_values.last_mut() {
-            block.span.end += 1;
-        }
+        self.extend_statement(Kind::NamedValues, self.named_values.len());
     }
 
     /// The value of a `let` without variables.

@@ -2,7 +2,9 @@
 
 use super::Builder;
 use super::builder::Section;
+use super::layout::Owner;
 use crate::linalg::all_finite;
+use crate::model::keys::{KeyTuple, Keys, Probe};
 use crate::problem::Names;
 
 /// Where a message points.
@@ -10,23 +12,28 @@ use crate::problem::Names;
 pub(super) enum Site {
     Column(usize),
     Row(usize),
-    Statement(&'static str),
-}
-
-impl Site {
-    pub(super) fn describe(self, names: &dyn Names) -> String {
-        match self {
-            Self::Column(j) => names.column(j),
-            Self::Row(i) => names.describe_row(i),
-            Self::Statement(name) => name.to_owned(),
-        }
-    }
+    Statement(Owner, &'static str),
+    Instance(Owner),
 }
 
 #[derive(Clone)]
 pub(super) struct Fault {
-    pub(super) site: Site,
+    site: Site,
+    /// The instance of a block, if the message starts with the name of one of its members.
+    subject: Owner,
     pub(super) message: String,
+}
+
+impl Fault {
+    pub(super) fn describe(&self, names: &dyn Names) -> String {
+        let site = match self.site {
+            Site::Column(j) => names.column(j),
+            Site::Row(i) => names.describe_row(i),
+            Site::Statement(owner, name) => names.prefix(owner) + name,
+            Site::Instance(owner) => names.prefix(owner).trim_end_matches('.').to_owned(),
+        };
+        format!("{site}: {}{}", names.prefix(self.subject), self.message)
+    }
 }
 
 impl Builder {
@@ -34,7 +41,7 @@ impl Builder {
         match self.section {
             Section::Variables => Site::Column(self.problem.columns.len()),
             Section::Constraints => Site::Row(self.problem.rows.len()),
-            Section::Other => Site::Statement(self.statement),
+            Section::Other => Site::Statement(self.scope.owner, self.statement),
         }
     }
 
@@ -44,7 +51,30 @@ impl Builder {
     }
 
     pub(super) fn fail(&mut self, site: Site, message: String) {
-        self.fault.get_or_insert(Fault { site, message });
+        self.fault.get_or_insert(Fault {
+            site,
+            subject: None,
+            message,
+        });
+    }
+
+    /// Reports a key that a family lacks, and finds nothing.
+    #[cold]
+    #[inline(never)]
+    pub(super) fn missing<K: KeyTuple>(
+        &mut self,
+        owner: Owner,
+        name: &str,
+        probe: impl Probe<K>,
+    ) -> Option<usize> {
+        if self.fault.is_none() {
+            self.fault = Some(Fault {
+                site: self.site(),
+                subject: owner,
+                message: format!("{name} has no key {}", Keys::describe_missing(probe)),
+            });
+        }
+        None
     }
 }
 

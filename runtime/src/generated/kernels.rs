@@ -26,8 +26,8 @@ pub(super) struct Kernels {
     /// The linear parts of finished slots, and whose each is.
     linear_parts: Expressions,
     owners: Vec<usize>,
-    /// The slot of each `let` value.
-    let_slots: Vec<usize>,
+    /// The slot of each `let` value that has one.
+    let_slots: Vec<Option<usize>>,
     /// Slots that await their fold.
     operands: Vec<usize>,
 }
@@ -103,14 +103,26 @@ impl Builder {
     pub fn close_named_slot(&mut self, outer: Outer) {
         let slot = self.close_slot(outer);
         let Expressions { terms, constants } = &self.kernels.linear_parts;
-        self.kernels.let_slots.resize(self.named.constants.len(), 0);
-        self.kernels.let_slots.extend(slot);
+        self.kernels
+            .let_slots
+            .resize(self.named.constants.len(), None);
+        self.kernels.let_slots.push(slot);
         self.named.terms.push_row(terms.row(constants.len() - 1));
         self.named.constants.push(constants[constants.len() - 1]);
     }
 
-    pub fn let_slot(&self, index: Option<usize>) -> Option<usize> {
-        index.map(|index| self.kernels.let_slots[index])
+    /// The value of a linear block gets its slot only when a kernel first reads it.
+    pub fn let_slot(&mut self, index: Option<usize>) -> Option<usize> {
+        let index = index?;
+        if self.kernels.let_slots.len() <= index {
+            self.kernels.let_slots.resize(index + 1, None);
+        }
+        if self.kernels.let_slots[index].is_none() {
+            let outer = self.open_slot();
+            self.named(index, 1.0);
+            self.kernels.let_slots[index] = self.close_slot(outer);
+        }
+        self.kernels.let_slots[index]
     }
 
     pub fn close_operand(&mut self, outer: Outer) {
@@ -161,7 +173,9 @@ impl Builder {
         };
         let statement = self.statement;
         self.kernels
-            .group(site, level, || Group::new(kernel, statement, target))
+            .group(self.scope.first_site + site, level, || {
+                Group::new(kernel, statement, target)
+            })
             .push(index, inputs, parameters);
     }
 
@@ -180,7 +194,9 @@ impl Builder {
                 let slot = self.kernels.new_slot();
                 let statement = self.statement;
                 self.kernels
-                    .group(site, level, || Group::new(kernel, statement, Target::Slot))
+                    .group(self.scope.first_site + site, level, || {
+                        Group::new(kernel, statement, Target::Slot)
+                    })
                     .push(slot, pair, &[1.0]);
                 slot
             };

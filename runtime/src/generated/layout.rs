@@ -1,122 +1,108 @@
-//! Which columns and rows each statement of a `model!` made, and their names.
+//! Which columns and rows each statement of a `model!` made.
 
 use std::ops::Range;
 
-use crate::model::keys::Labels;
-use crate::problem::{Kink, Names, hash_of};
 use crate::stated::kinks::KinkTerm;
 
 /// How the members of a statement are told apart.
 #[derive(Clone, Copy, Debug, Hash)]
 pub enum Indexing {
     Single,
-    /// By the key set at this place in the model's catalog.
+    /// By the key set at this place among those of its model or block.
     Keyed(usize),
     Numbered,
 }
 
+/// What the members of a statement are.
+#[derive(Clone, Copy)]
+pub(super) enum Kind {
+    Columns,
+    Rows,
+    NamedValues,
+}
+
+/// The number of an instance of a block, or `None` for the model itself.
+pub(super) type Owner = Option<u32>;
+
 #[derive(Clone, Debug, Hash)]
-pub(crate) struct Block {
+pub(super) struct Statement {
     pub name: &'static str,
     /// The text of a constraint without a name of its own.
     pub source: Option<&'static str>,
     pub indexing: Indexing,
     pub span: Range<usize>,
+    pub owner: Owner,
+}
+
+/// Where an instance of a block comes from.
+#[derive(Clone, Debug, Hash)]
+pub(super) struct Origin {
+    /// The name of the `use`, whose that is, and its place among the key sets there.
+    pub name: &'static str,
+    pub owner: Owner,
+    pub set: usize,
+    /// The place of the instance in its family, if it has one.
+    pub position: Option<usize>,
+}
+
+/// Where the statements of one instance begin, for each kind. The default is the model's own.
+#[derive(Clone, Copy, Default)]
+pub struct Place {
+    depth: usize,
+    first: [usize; 3],
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Layout {
-    pub(crate) variables: Vec<Block>,
-    pub(crate) constraints: Vec<Block>,
-    /// Their spans are among the named values.
-    pub(crate) named_values: Vec<Block>,
-    pub(crate) kinks: Vec<KinkTerm>,
-}
-
-pub struct LayoutNames<'a> {
-    layout: &'a Layout,
-    key_sets: Vec<&'a dyn Labels>,
+    /// The statements of each kind, by depth: the model's own, those of its blocks, and so on. So
+    /// the statements of one instance are neighbours, whatever blocks it uses in between.
+    levels: Vec<[Vec<Statement>; 3]>,
+    pub(super) origins: Vec<Origin>,
+    pub(super) kinks: Vec<KinkTerm>,
 }
 
 impl Layout {
-    pub fn columns_of(&self, block: usize) -> Range<usize> {
-        self.variables[block].span.clone()
+    /// The columns of a statement, by its number among the variables at a place.
+    pub fn columns_of(&self, place: Place, statement: usize) -> Range<usize> {
+        self.statements(place, Kind::Columns)[statement]
+            .span
+            .clone()
     }
 
-    pub fn names<'a>(&'a self, key_sets: &[&'a dyn Labels]) -> Box<dyn Names + 'a> {
-        Box::new(LayoutNames {
-            layout: self,
-            key_sets: key_sets.to_vec(),
+    /// The statements from a place on.
+    pub(super) fn statements(&self, place: Place, kind: Kind) -> &[Statement] {
+        self.levels.get(place.depth).map_or(&[], |level| {
+            &level[kind as usize][place.first[kind as usize]..]
         })
     }
-}
 
-fn block_of(blocks: &[Block], index: usize) -> Option<&Block> {
-    blocks
-        .get(blocks.partition_point(|block| block.span.end <= index))
-        .filter(|block| block.span.contains(&index))
-}
-
-impl LayoutNames<'_> {
-    fn member(&self, block: &Block, index: usize) -> String {
-        let name = block.name;
-        let offset = index - block.span.start;
-        match block.indexing {
-            Indexing::Single => name.to_owned(),
-            Indexing::Keyed(set) => format!("{name}[{}]", self.key_sets[set].label(offset)),
-            Indexing::Numbered => format!("{name}[{offset}]"),
+    pub(super) fn statements_mut(&mut self, depth: usize, kind: Kind) -> &mut Vec<Statement> {
+        if self.levels.len() <= depth {
+            self.levels.resize_with(depth + 1, Default::default);
         }
-    }
-}
-
-impl Names for LayoutNames<'_> {
-    fn fingerprint(&self) -> Option<u64> {
-        let keys: Vec<u64> = self.key_sets.iter().map(|set| set.fingerprint()).collect();
-        Some(hash_of((
-            &self.layout.variables,
-            &self.layout.constraints,
-            self.layout.kinks.len(),
-            keys,
-        )))
+        &mut self.levels[depth][kind as usize]
     }
 
-    fn column(&self, index: usize) -> String {
-        if let Some(block) = block_of(&self.layout.variables, index) {
-            return self.member(block, index);
-        }
-        let number = self
-            .layout
-            .kinks
-            .partition_point(|term| term.column <= index);
-        let Some(term) = self.layout.kinks[..number]
-            .last()
-            .filter(|term| term.columns().contains(&index))
-        else {
-            return format!("column{index}");
-        };
-        match term.kink {
-            Kink::Abs => format!("abs{number}_{}", ["plus", "minus"][index - term.column]),
-            Kink::Max | Kink::Min | Kink::Product(_) | Kink::Piecewise(_) => {
-                format!("{}{number}", term.kink.name())
-            }
+    /// Where the next statements at a depth will go.
+    pub(super) fn next_place(&self, depth: usize) -> Place {
+        let lengths = |level: &[Vec<Statement>; 3]| level.each_ref().map(Vec::len);
+        Place {
+            depth,
+            first: self.levels.get(depth).map_or([0; 3], lengths),
         }
     }
 
-    fn row(&self, index: usize) -> String {
-        match block_of(&self.layout.constraints, index) {
-            Some(block) => self.member(block, index),
-            None => format!("row{index}"),
-        }
+    /// The statements of a kind, depth by depth.
+    pub(super) fn by_depth(&self, kind: Kind) -> impl Iterator<Item = &[Statement]> {
+        self.levels.iter().map(move |level| &*level[kind as usize])
     }
 
-    fn describe_row(&self, index: usize) -> String {
-        match block_of(&self.layout.constraints, index).and_then(|block| block.source) {
-            Some(source) => format!("{} (`{source}`)", self.row(index)),
-            None => self.row(index),
-        }
-    }
-
-    fn is_declared_column(&self, index: usize) -> bool {
-        block_of(&self.layout.variables, index).is_some()
+    /// The statement that made a column or a row.
+    pub(super) fn statement_of(&self, kind: Kind, index: usize) -> Option<&Statement> {
+        self.by_depth(kind).find_map(|statements| {
+            statements
+                .get(statements.partition_point(|statement| statement.span.end <= index))
+                .filter(|statement| statement.span.contains(&index))
+        })
     }
 }

@@ -1,6 +1,7 @@
 //! What the code from `model!` calls. None of it is part of the public interface.
 #![allow(missing_docs)]
 
+mod blocks;
 mod builder;
 mod choices;
 
@@ -9,6 +10,7 @@ mod expressions;
 mod faults;
 mod kernels;
 mod layout;
+mod names;
 mod reader;
 mod separation;
 mod tables;
@@ -24,10 +26,11 @@ pub use crate::problem::Kink;
 pub use crate::problem::Names;
 pub use crate::solve::lazy::Separation;
 pub use crate::stated::Sos;
+pub use blocks::{BlockType, Instance, Instances, Part};
 pub use builder::{Builder, Indexed, Relation};
 pub use choices::Connective;
 pub use data::{ByClone, ByReference, Item, Number, PassThrough, greater, lesser};
-pub use layout::{Indexing, Layout};
+pub use layout::{Indexing, Layout, Place};
 pub use reader::{Catalog, Reader, Report, covariance};
 pub use tables::{Collection, NotTable};
 #[cfg(feature = "serde")]

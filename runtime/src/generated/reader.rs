@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::layout::{Block, Layout};
+use super::layout::{Kind, Layout, Place, Statement};
 use crate::model::keys::Keys;
 use crate::model::{Family, Solved};
 use crate::outcome::Summary;
@@ -38,79 +38,89 @@ impl Value for bool {
 
 #[derive(Clone, Copy)]
 pub struct Reader<'a> {
-    blocks: &'a [Block],
+    layout: &'a Layout,
+    kind: Kind,
+    /// Those of the model, or of the instance of a block that is being read.
+    statements: &'a [Statement],
     values: &'a [f64],
 }
 
 impl<'a> Reader<'a> {
-    pub fn point(layout: &'a Layout, summary: &'a Summary) -> Self {
+    fn new(layout: &'a Layout, kind: Kind, values: &'a [f64]) -> Self {
         Self {
-            blocks: &layout.variables,
-            values: &summary.point,
-        }
-    }
-
-    pub fn activities(layout: &'a Layout, summary: &'a Summary) -> Self {
-        Self {
-            blocks: &layout.constraints,
-            values: &summary.activities,
-        }
-    }
-
-    /// Any number for each row.
-    pub fn rows(layout: &'a Layout, values: &'a [f64]) -> Self {
-        Self {
-            blocks: &layout.constraints,
+            layout,
+            kind,
+            statements: layout.statements(Place::default(), kind),
             values,
         }
     }
 
-    pub fn named_values(layout: &'a Layout, summary: &'a Summary) -> Self {
+    pub(super) fn at(self, place: Place) -> Self {
         Self {
-            blocks: &layout.named_values,
-            values: &summary.named_values,
+            statements: self.layout.statements(place, self.kind),
+            ..self
         }
     }
 
+    /// Any number for each column.
+    pub(super) fn columns(layout: &'a Layout, values: &'a [f64]) -> Self {
+        Self::new(layout, Kind::Columns, values)
+    }
+
+    /// Any number for each row.
+    pub fn rows(layout: &'a Layout, values: &'a [f64]) -> Self {
+        Self::new(layout, Kind::Rows, values)
+    }
+
+    pub fn point(layout: &'a Layout, summary: &'a Summary) -> Self {
+        Self::columns(layout, &summary.point)
+    }
+
+    pub fn activities(layout: &'a Layout, summary: &'a Summary) -> Self {
+        Self::rows(layout, &summary.activities)
+    }
+
+    pub fn named_values(layout: &'a Layout, summary: &'a Summary) -> Self {
+        Self::new(layout, Kind::NamedValues, &summary.named_values)
+    }
+
     pub fn duals(layout: &'a Layout, summary: &'a Summary) -> Option<Self> {
-        summary.prices.as_ref().map(|prices| Self {
-            blocks: &layout.constraints,
-            values: &prices.duals,
-        })
+        Some(Self::rows(layout, &summary.prices.as_ref()?.duals))
     }
 
     pub fn reduced_costs(layout: &'a Layout, summary: &'a Summary) -> Option<Self> {
-        summary.prices.as_ref().map(|prices| Self {
-            blocks: &layout.variables,
-            values: &prices.reduced_costs,
-        })
+        Some(Self::columns(
+            layout,
+            &summary.prices.as_ref()?.reduced_costs,
+        ))
     }
 
     pub fn standard_errors(layout: &'a Layout, summary: &'a Summary) -> Option<Self> {
-        Some(Self {
-            blocks: &layout.variables,
-            values: summary.fit()?.standard_errors()?,
-        })
+        Some(Self::columns(layout, summary.fit()?.standard_errors()?))
     }
 
-    pub fn single<V: Value>(self, block: usize) -> V {
-        V::from_real(self.values[self.blocks[block].span.start])
+    fn of(self, statement: usize) -> &'a [f64] {
+        &self.values[self.statements[statement].span.clone()]
+    }
+
+    pub fn single<V: Value>(self, statement: usize) -> V {
+        V::from_real(self.of(statement)[0])
     }
 
     /// `None` if a group has switched the statement off.
-    pub fn optional(self, block: usize) -> Option<f64> {
-        self.values[self.blocks[block].span.clone()]
-            .first()
-            .copied()
+    pub fn optional(self, statement: usize) -> Option<f64> {
+        self.of(statement).first().copied()
     }
 
-    pub fn family<K, V: Value>(self, block: usize, keys: &Keys<K>) -> Family<K, V> {
-        let values = self.values[self.blocks[block].span.clone()]
-            .iter()
-            .map(|&value| V::from_real(value));
+    pub fn family<K, V: Value>(self, statement: usize, keys: &Keys<K>) -> Family<K, V> {
         Family {
             keys: keys.clone(),
-            values: values.collect(),
+            values: self
+                .of(statement)
+                .iter()
+                .copied()
+                .map(V::from_real)
+                .collect(),
         }
     }
 }

@@ -68,14 +68,6 @@ impl<K: KeyTuple> FamilyBounds<'_, K> {
         members
             .map(|(position, bounds)| (self.keys.key(position), bounds as &mut dyn VariableBounds))
     }
-
-    #[track_caller]
-    fn position(&self, key: &impl FamilyKey<K>) -> usize {
-        match key.position(&self.keys) {
-            Some(position) => position,
-            None => panic!("the family has no key {key:?}"),
-        }
-    }
 }
 
 impl<K: KeyTuple, Q: FamilyKey<K>> Index<Q> for FamilyBounds<'_, K> {
@@ -83,14 +75,14 @@ impl<K: KeyTuple, Q: FamilyKey<K>> Index<Q> for FamilyBounds<'_, K> {
 
     #[track_caller]
     fn index(&self, key: Q) -> &Self::Output {
-        &self.bounds[self.position(&key)]
+        &self.bounds[self.keys.expect(&key)]
     }
 }
 
 impl<K: KeyTuple, Q: FamilyKey<K>> IndexMut<Q> for FamilyBounds<'_, K> {
     #[track_caller]
     fn index_mut(&mut self, key: Q) -> &mut Self::Output {
-        let position = self.position(&key);
+        let position = self.keys.expect(&key);
         &mut self.bounds[position]
     }
 }

@@ -48,7 +48,7 @@ impl<K: KeyTuple, V: Copy> Family<K, V> {
 
     /// The keys in declaration order.
     pub fn keys(&self) -> impl ExactSizeIterator<Item = K::Plain> + Clone {
-        (0..self.len()).map(|position| self.keys.key(position))
+        self.keys.iter()
     }
 
     /// The values in declaration order.
@@ -102,10 +102,7 @@ impl<K: KeyTuple, V, Q: FamilyKey<K>> Index<Q> for Family<K, V> {
 
     #[track_caller]
     fn index(&self, key: Q) -> &V {
-        match key.position(&self.keys) {
-            Some(position) => &self.values[position],
-            None => panic!("the family has no key {key:?}"),
-        }
+        &self.values[self.keys.expect(&key)]
     }
 }
 

@@ -44,7 +44,7 @@ pub trait Fields: Solved {
     fn __constraints(catalog: &Self::Catalog, by_row: &[f64]) -> Self::Constraints;
 
     #[doc(hidden)]
-    fn __bounds<'a>(catalog: &Self::Catalog, cutter: Cutter<'a>) -> Self::Bounds<'a>;
+    fn __bounds<'a>(catalog: &Self::Catalog, cutter: &mut Cutter<'a>) -> Self::Bounds<'a>;
 }
 
 impl<S: Fields, H> Model<S, H> {
@@ -64,7 +64,7 @@ impl<S: Fields, H> Model<S, H> {
         let binaries = self.stated.edited.insert(Vec::new());
         S::__bounds(
             &self.catalog,
-            Cutter::new(&mut self.stated.linear.columns, binaries),
+            &mut Cutter::new(&mut self.stated.linear.columns, binaries),
         )
     }
 

@@ -1,5 +1,6 @@
 //! The public handles: models and solutions in the user's own names.
 
+mod blocks;
 mod bounds;
 pub mod closure;
 #[allow(missing_docs, reason = "public only for generated code")]
@@ -22,6 +23,7 @@ mod solved;
 mod table;
 mod warm_start;
 
+pub use blocks::Blocks;
 pub use bounds::{FamilyBounds, VariableBounds};
 pub use family::{Family, FamilyIter, Series};
 pub use fields::Fields;

@@ -3,7 +3,7 @@
 use serde::ser::{Serialize, SerializeStruct, Serializer};
 
 use super::keys::KeyTuple;
-use super::{Family, Solution};
+use super::{Blocks, Family, Solution};
 use crate::outcome::{Status, Summary};
 
 /// In snake case.
@@ -18,6 +18,13 @@ impl Serialize for Status {
 impl<K: KeyTuple<Plain: Serialize>, V: Copy + Serialize> Serialize for Family<K, V> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_seq(self)
+    }
+}
+
+/// A list of `(key, instance)` pairs.
+impl<K: KeyTuple<Plain: Serialize>, B: Serialize> Serialize for Blocks<K, B> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.iter())
     }
 }
 

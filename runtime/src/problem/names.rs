@@ -23,6 +23,11 @@ pub trait Names {
         true
     }
 
+    /// What the names in an instance of a block start with, such as `unit[2].`, by its number.
+    fn prefix(&self, _instance: Option<u32>) -> String {
+        String::new()
+    }
+
     /// Whether the row is a constraint just as the user wrote it, and no part of a reformulation.
     fn is_declared_row(&self, _index: usize) -> bool {
         true
@@ -131,9 +136,23 @@ pub(crate) fn printable(name: &str) -> String {
         .collect()
 }
 
-/// The name of a member without its key.
-pub(crate) fn family_of(member: &str) -> &str {
-    member.split_once('[').map_or(member, |(family, _)| family)
+/// The name of a member without its keys: `unit.cap` for `unit[2].cap[5]`.
+pub(crate) fn family_of(member: &str) -> String {
+    let mut family = String::new();
+    let mut depth = 0_usize;
+    let mut quote = None;
+    let mut characters = member.chars();
+    while let Some(c) = characters.next() {
+        match (c, quote) {
+            ('\\', Some(_)) => _ = characters.next(),
+            (_, Some(open)) => quote = (c != open).then_some(open),
+            ('"' | '\'', None) if depth > 0 => quote = Some(c),
+            ('[', None) => depth += 1,
+            (']', None) if depth > 0 => depth -= 1,
+            (_, None) => family.extend((depth == 0).then_some(c)),
+        }
+    }
+    family
 }
 
 /// A model's names, and one name for all the constraints that a solve has added to its own.

@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use super::locator::Locator;
-use super::{KeyTuple, Probe};
+use super::{FamilyKey, KeyTuple, Probe};
 use crate::linalg::scramble;
 
 /// Collects keys while a family's loops run.
@@ -21,6 +21,24 @@ impl<K> KeyList<K> {
             axes: (0..axes).map(|_| Vec::new()).collect(),
             count: 0,
         }
+    }
+
+    /// Makes room for as many keys as there are in `like`, which has the same axes.
+    pub(crate) fn reserve_like(&mut self, like: &Keys<K>) {
+        for (axis, other) in self.axes.iter_mut().zip(&*like.axes) {
+            axis.reserve_exact(other.keys.len());
+        }
+    }
+
+    pub(crate) fn is_same_as(&self, other: &Keys<K>) -> bool
+    where
+        K: KeyTuple,
+    {
+        let same_key = |(a, b): (&K, &K)| (0..K::PARTS).all(|part| a.same(b, part));
+        let same_axis = |(a, b): (&Vec<K>, &Axis<K>)| {
+            a.len() == b.keys.len() && a.iter().zip(&b.keys).all(same_key)
+        };
+        self.count == other.len() && self.axes.iter().zip(&*other.axes).all(same_axis)
     }
 
     #[inline]
@@ -145,6 +163,19 @@ impl<K: KeyTuple> Keys<K> {
         Some(position)
     }
 
+    /// The position of a key that a user indexes with.
+    #[track_caller]
+    pub(crate) fn expect(&self, key: &impl FamilyKey<K>) -> usize {
+        match key.position(self) {
+            Some(position) => position,
+            None => panic!("the family has no key {key:?}"),
+        }
+    }
+
+    pub(crate) fn iter(&self) -> impl ExactSizeIterator<Item = K::Plain> + Clone {
+        (0..self.len()).map(|position| self.key(position))
+    }
+
     pub(crate) fn describe_missing(probe: impl Probe<K>) -> String {
         in_brackets(K::PARTS, |part| probe.show(part))
     }
@@ -172,6 +203,11 @@ impl<K: KeyTuple> Keys<K> {
 pub trait Labels {
     fn label(&self, position: usize) -> String;
     fn fingerprint(&self) -> u64;
+
+    /// For the keys of blocks, a key set of the instance at a position.
+    fn inner(&self, _position: usize, _set: usize) -> Option<&dyn Labels> {
+        None
+    }
 }
 
 impl<K: KeyTuple> Labels for Keys<K> {
