@@ -77,9 +77,9 @@ pub use linalg::SparseMatrix;
 pub use linalg::exact::elimination::Elimination;
 pub use linalg::exact::{Rational, Scalar};
 pub use model::{
-    Blocks, Constraint, Family, FamilyBounds, FamilyIter, FamilyKey, Fields, FormSolution, Hooks,
-    Key, LinearProgram, Model, Observed, Reformulation, Series, Solution, Solved, Table, TableIter,
-    TableKey, Variable, VariableBounds, Verdict, closure,
+    Blocks, Condition, Constraint, Family, FamilyBounds, FamilyIter, FamilyKey, Fields,
+    FormSolution, Hooks, Key, LinearProgram, Model, Observed, Reformulation, Series, Solution,
+    Solved, Table, TableIter, TableKey, Variable, VariableBounds, Verdict, closure,
 };
 pub use monitor::{Cancel, Limit, Progress, Trace};
 pub use nalgebra;

@@ -30,6 +30,19 @@ impl Graph {
         }
         self.groups[0].push(0, &[i, j], &[coefficient]);
     }
+
+    /// The terms of such a graph.
+    pub fn products(&self) -> impl Iterator<Item = (usize, usize, f64)> {
+        self.groups.iter().flat_map(|group| {
+            (0..group.len).map(|tuple| {
+                (
+                    group.inputs[0].get(tuple),
+                    group.inputs[1].get(tuple),
+                    group.parameters[0].get(tuple),
+                )
+            })
+        })
+    }
 }
 
 impl Evaluation<'_> {
@@ -37,14 +50,12 @@ impl Evaluation<'_> {
     /// has no squares to evaluate, and its terms cancel near a solution that is far from zero. So
     /// they are summed in twice the precision.
     pub fn accurate_gradient(&mut self, x: &[f64]) -> (f64, Vec<f64>) {
-        let group = match &self.graph.groups[..] {
-            [group] if std::ptr::eq(group.kernel, &PAIR) && !group.reads_slots() => group,
-            _ => {
-                let mut gradient = vec![0.0; x.len()];
-                let value = self.gradient(x, Weights::OBJECTIVE, &mut gradient);
-                return (value, gradient);
-            }
-        };
+        let is_multiplied_out = matches!(&self.graph.groups[..], [group] if std::ptr::eq(group.kernel, &PAIR) && !group.reads_slots());
+        if !is_multiplied_out {
+            let mut gradient = vec![0.0; x.len()];
+            let value = self.gradient(x, Weights::OBJECTIVE, &mut gradient);
+            return (value, gradient);
+        }
         let mut value = CompensatedSum::default();
         let mut gradient = vec![CompensatedSum::default(); x.len()];
         value.add_product(self.linear.offset, 1.0);
@@ -52,9 +63,7 @@ impl Evaluation<'_> {
             value.add_product(cost, x[j]);
             gradient[j].add_product(cost, 1.0);
         }
-        for tuple in 0..group.len {
-            let [i, j] = [0, 1].map(|input| group.inputs[input].get(tuple));
-            let coefficient = group.parameters[0].get(tuple);
+        for (i, j, coefficient) in self.graph.products() {
             gradient[i].add_product(coefficient, x[j]);
             gradient[j].add_product(coefficient, x[i]);
             let rounded = coefficient * x[i];

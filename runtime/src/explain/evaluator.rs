@@ -57,16 +57,17 @@ impl<S: Solved> Model<S> {
     /// If the model is invalid.
     pub fn evaluator(&self) -> Result<Evaluator<'_>, Error> {
         let model = self.valid()?;
-        if !model.late_entries.is_empty() {
-            return Err(Error::unsupported(
-                "a program that was changed by `add_term` has no evaluator",
-            ));
-        }
-        let problem = if model.kinks.is_empty() && model.logic.further_alternatives().is_empty() {
+
+        let needs_lowering =
+            !(model.kinks.is_empty() && model.logic.further_alternatives().is_empty());
+        let problem = if needs_lowering {
+            self.evaluated
+                .get_or_init(|| Lowered::new(model, self.names(), Formulation::BigM).into_problem())
+        } else if model.late_entries.is_empty() {
             &model.linear
         } else {
             self.evaluated
-                .get_or_init(|| Lowered::new(model, self.names(), Formulation::BigM).into_problem())
+                .get_or_init(|| model.relations().into_owned())
         };
         let per_variable = vec![0.0; problem.columns.len()];
         let per_row = vec![0.0; problem.rows.len()];

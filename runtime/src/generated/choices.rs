@@ -3,7 +3,7 @@
 
 use super::{Builder, Indexing};
 use crate::eval::Graph;
-use crate::problem::{Bounds, Literal};
+use crate::problem::Literal;
 use crate::stated::{Alternative, Formula, Joint, Sos};
 
 #[derive(Clone, Copy)]
@@ -70,10 +70,7 @@ impl Builder {
             Connective::All => Formula::All(parts),
             Connective::Any => Formula::Any(parts),
             Connective::Implies => Formula::Implies(parts.remove(0).into(), parts.remove(0).into()),
-            Connective::Not => match parts.remove(0) {
-                Formula::Literal(literal) => Formula::Literal(literal.negated()),
-                inner => Formula::Not(inner.into()),
-            },
+            Connective::Not => parts.remove(0).negated(),
         });
     }
 
@@ -101,15 +98,8 @@ impl Builder {
     pub fn allow_zero(&mut self, name: &'static str, indexing: Indexing) {
         let columns = self.first..self.problem.columns.len();
         self.begin_constraints(name, None, indexing);
-        let zero = Bounds::fixed(0.0);
         for column in columns {
-            let bounds = self.problem.columns[column];
-            self.problem.columns[column] = if bounds.is_empty() {
-                zero
-            } else {
-                bounds.hull(zero)
-            };
-            for limits in [zero, bounds] {
+            for Alternative { limits, .. } in Alternative::allow_zero(&mut self.problem, column) {
                 self.term(column, 1.0);
                 self.range(limits.lower, limits.upper);
                 self.take_back();
@@ -124,17 +114,13 @@ impl Builder {
             destinations,
             ..
         } = &mut self.choices;
-        let mut relations = relations.drain(..);
-        let row = match relations.next() {
-            Some(first) => {
-                destinations.push(Destination::Row(self.problem.rows.len()));
-                self.problem.add_row(first.terms, first.limits)
-            }
-            None => self.problem.add_row([], Bounds::FREE),
-        };
-        let further = self.logic.further_alternatives().len();
-        destinations.extend((further..further + relations.len()).map(Destination::Further));
-        self.logic.push(row, joint, relations);
+        if let Some(others) = relations.len().checked_sub(1) {
+            let further = self.logic.further_alternatives().len();
+            destinations.push(Destination::Row(self.problem.rows.len()));
+            destinations.extend((further..further + others).map(Destination::Further));
+        }
+        self.logic
+            .add(&mut self.problem, joint, relations.drain(..));
     }
 
     /// Counts the rows that were taken back too. Kernels know their rows by this number.

@@ -146,17 +146,20 @@ impl Builder {
             self.empty_extremum(kink);
             return;
         }
-        let Expressions { terms, constants } = &mut self.arguments;
-        for k in arguments.clone() {
-            self.kinks.push_argument(terms.row(k), constants[k]);
-        }
-        terms.truncate_entries(terms.starts[first]);
-        terms.starts.truncate(first + 1);
-        constants.truncate(first);
-
+        self.hand_over_arguments(first);
         for column in self.kinks.close(kink, arguments.len(), &mut self.problem) {
             self.term(column, factor);
         }
+    }
+
+    /// Moves the arguments from `first` on to the kinks.
+    fn hand_over_arguments(&mut self, first: usize) {
+        let Expressions { terms, constants } = &mut self.arguments;
+        for (k, constant) in (first..).zip(constants.drain(first..)) {
+            self.kinks.push_argument(terms.row(k), constant);
+        }
+        terms.truncate_entries(terms.starts[first]);
+        terms.starts.truncate(first + 1);
     }
 
     /// Adds a multiple of the curve through the points, at the last argument.
@@ -171,11 +174,9 @@ impl Builder {
         let first = self.arguments() - 1;
         match Curve::new(points) {
             Ok(curve) => {
-                let range = curve.range();
-                let column = self.problem.columns.len();
-                let kink = self.kinks.add_curve(curve);
-                self.kink(kink, first, factor);
-                self.problem.columns[column] = range;
+                self.hand_over_arguments(first);
+                let column = self.kinks.close_curve(curve, &mut self.problem);
+                self.term(column, factor);
             }
             Err(fault) => {
                 self.reject(&fault);

@@ -26,7 +26,7 @@ pub struct Model<S: Solved, H = ()> {
     pub(crate) catalog: S::Catalog,
     pub(crate) options: Options,
     pub(crate) hooks: H,
-    /// The rows that evaluators borrow, if the model has kinks or `||`. An edit empties it.
+    /// The rows that evaluators borrow, if they are not the stated ones. An edit empties it.
     pub(crate) evaluated: Box<OnceLock<LinearProblem>>,
 }
 
@@ -138,6 +138,12 @@ impl<S: Solved, H> Model<S, H> {
 impl<S: Solved, H> Model<S, H> {
     pub(crate) fn names(&self) -> Box<dyn Names + '_> {
         S::__names(&self.catalog)
+    }
+
+    /// The stated model, to change.
+    pub(super) fn edit(&mut self) -> &mut Stated {
+        self.evaluated.take();
+        &mut self.stated
     }
 
     /// The typed solution, with the values of the model's expressions at its point.

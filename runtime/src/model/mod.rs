@@ -30,7 +30,7 @@ pub use fields::Fields;
 pub use handle::Model;
 pub use hooks::{Hooks, Observed, Verdict};
 pub use keys::{FamilyKey, Key};
-pub use program::{Constraint, LinearProgram, Variable};
+pub use program::{Condition, Constraint, LinearProgram, Variable};
 pub use reformulation::{FormSolution, Reformulation};
 pub use solution::Solution;
 pub use solved::Solved;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use nalgebra::DMatrix;
 
+use super::program::ProgramCatalog;
 use super::{Model, Solution, Solved};
 use crate::eval::{Evaluation, Weights};
 use crate::linalg::{LARGEST_INTEGER, all_finite, dense};
@@ -85,7 +86,10 @@ impl Solved for FormSolution {
 
     fn __assemble(catalog: FormCatalog, summary: Summary) -> Self {
         Self {
-            solution: Solution::__assemble(Arc::clone(&catalog.names), summary),
+            solution: Solution::__assemble(
+                ProgramCatalog::new(Arc::clone(&catalog.names)),
+                summary,
+            ),
             catalog,
         }
     }

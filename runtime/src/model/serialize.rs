@@ -47,13 +47,25 @@ pub fn solution<S: Serializer>(
 /// The variables and the duals are lists of `(name, value)` pairs.
 impl Serialize for Solution {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let variables: Vec<_> = self.names.columns.iter().zip(self.values()).collect();
+        let variables: Vec<_> = self
+            .catalog
+            .names
+            .columns
+            .iter()
+            .zip(self.values())
+            .collect();
         solution(
             serializer,
             self,
             &variables,
-            self.duals()
-                .map(|duals| self.names.rows.iter().zip(duals).collect::<Vec<_>>()),
+            self.duals().map(|duals| {
+                self.catalog
+                    .names
+                    .rows
+                    .iter()
+                    .zip(duals)
+                    .collect::<Vec<_>>()
+            }),
         )
     }
 }

@@ -1,11 +1,11 @@
 //! The solution of a program that was built at run time.
 
 use std::ops::Deref;
-use std::sync::Arc;
 
+use super::program::ProgramCatalog;
 use super::{Constraint, Solved, Variable};
 use crate::outcome::Summary;
-use crate::problem::{ListedNames, Names};
+use crate::problem::Names;
 use crate::solve::class;
 
 /// The solution of a [`LinearProgram`](crate::LinearProgram).
@@ -13,29 +13,31 @@ use crate::solve::class;
 /// A lookup panics if its variable or constraint was not in the program when it was solved.
 #[derive(Clone, Debug)]
 pub struct Solution {
-    pub(super) names: Arc<ListedNames>,
+    pub(super) catalog: ProgramCatalog,
     summary: Summary,
 }
 
 impl Solution {
     /// The value of a variable.
     pub fn value(&self, variable: Variable) -> f64 {
-        self.summary.point[variable.0]
+        self.summary.point[self.catalog.column(variable)]
     }
 
     /// The change in the objective per unit increase of a variable.
     pub fn reduced_cost(&self, variable: Variable) -> Option<f64> {
-        self.reduced_costs().map(|costs| costs[variable.0])
+        self.reduced_costs()
+            .map(|costs| costs[self.catalog.column(variable)])
     }
 
     /// The value of a constraint's weighted sum.
     pub fn activity(&self, constraint: Constraint) -> f64 {
-        self.summary.activities[constraint.0]
+        self.summary.activities[self.catalog.row(constraint)]
     }
 
     /// The change in the objective per unit increase of a constraint's bound.
     pub fn dual(&self, constraint: Constraint) -> Option<f64> {
-        self.duals().map(|duals| duals[constraint.0])
+        self.duals()
+            .map(|duals| duals[self.catalog.row(constraint)])
     }
 
     /// Every variable's value, in order.
@@ -72,17 +74,17 @@ impl Deref for Solution {
 
 impl Solved for Solution {
     type Class = class::Dynamic;
-    type Catalog = Arc<ListedNames>;
+    type Catalog = ProgramCatalog;
 
     fn __names(catalog: &Self::Catalog) -> Box<dyn Names + '_> {
-        Box::new(&**catalog)
+        Box::new(&*catalog.names)
     }
 
-    fn __assemble(names: Self::Catalog, summary: Summary) -> Self {
-        Self { names, summary }
+    fn __assemble(catalog: Self::Catalog, summary: Summary) -> Self {
+        Self { catalog, summary }
     }
 
     fn __parts(&self) -> (&Self::Catalog, &Summary) {
-        (&self.names, &self.summary)
+        (&self.catalog, &self.summary)
     }
 }

@@ -10,6 +10,7 @@ mod linear;
 mod names;
 mod outcome;
 pub(crate) mod referee;
+mod renumbering;
 mod rounding;
 pub(crate) mod smooth;
 
@@ -27,4 +28,5 @@ pub(crate) use names::{
     ListedNames, UniqueNames, WithAddedRows, declared, family_of, hash_of, printable,
 };
 pub(crate) use outcome::{Basis, Conclusion, LinearOutcome, Place, PrimalDual};
+pub(crate) use renumbering::Renumbering;
 pub(crate) use rounding::FAR;

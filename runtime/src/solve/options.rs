@@ -3,7 +3,7 @@
 use super::Log;
 use crate::monitor::Limits;
 use crate::outcome::Error;
-use crate::problem::{Basis, Bounds};
+use crate::problem::{Basis, Bounds, Place, Renumbering};
 use crate::reformulate::lowering::Formulation;
 use crate::solvers::StopRule;
 use crate::stated::Stated;
@@ -29,6 +29,49 @@ impl Hints {
         let within =
             |(j, bounds): (usize, &Bounds)| bounds.nearest(given.get(j).copied().unwrap_or(0.0));
         columns.iter().enumerate().map(within).collect()
+    }
+
+    /// Makes room for a column that the model has gained as its last.
+    pub fn add_column(&mut self, column: usize) {
+        if let Some(point) = &mut self.point {
+            point.resize(column + 1, 0.0);
+            self.guessed.push(column);
+        }
+        if let Some(basis) = self
+            .basis
+            .as_mut()
+            .filter(|basis| basis.columns.len() >= column)
+        {
+            basis.columns.insert(column, Place::Lower);
+        }
+    }
+
+    /// Likewise for a row. The rows of kinks follow it.
+    pub fn add_row(&mut self, row: usize) {
+        if let Some(duals) = self.duals.as_mut().filter(|duals| duals.len() >= row) {
+            duals.insert(row, 0.0);
+        }
+        if let Some(basis) = self.basis.as_mut().filter(|basis| basis.rows.len() >= row) {
+            basis.rows.insert(row, Place::Basic);
+        }
+    }
+
+    pub fn remove(&mut self, columns: &Renumbering, rows: &Renumbering) {
+        if let Some(point) = &mut self.point {
+            columns.retain(point);
+        }
+        self.guessed = self
+            .guessed
+            .iter()
+            .filter_map(|&j| columns.get(j))
+            .collect();
+        if let Some(duals) = &mut self.duals {
+            rows.retain(duals);
+        }
+        if let Some(basis) = &mut self.basis {
+            columns.retain(&mut basis.columns);
+            rows.retain(&mut basis.rows);
+        }
     }
 
     pub fn is_guessed(&self, column: usize) -> bool {

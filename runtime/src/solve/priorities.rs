@@ -3,6 +3,7 @@
 
 use super::driver::Request;
 use super::job::Method;
+use super::requirements;
 use super::{Hints, Options};
 use crate::monitor::Monitor;
 use crate::outcome::{Effort, Error, NonConvergence, Status, Summary};
@@ -16,6 +17,7 @@ impl Request<'_> {
         method: &dyn Method,
         monitor: &mut Monitor,
     ) -> Result<Summary, Error> {
+        requirements::linear(self.model, "a solve by priorities")?;
         let own_rows = self.model.linear.rows.len();
         let mut model = Stated {
             later_objectives: Vec::new(),

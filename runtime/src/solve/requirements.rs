@@ -19,6 +19,7 @@ pub(crate) fn valid(model: &Stated, names: &dyn Names) -> Result<(), Error> {
     if let Some(binaries) = &model.edited {
         edited_bounds(&model.linear.columns, binaries, names)?;
     }
+
     match model.switches().find(|&j| !model.linear.is_binary(j)) {
         Some(j) => Err(Error::invalid(format!(
             "{} switches a constraint, so it must be a binary",

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::Formula;
-use crate::problem::{Bounds, Literal};
+use crate::problem::{Bounds, LinearProblem, Literal, Renumbering};
 
 /// The type of a special ordered set (Beale and Tomlin 1970).
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -58,6 +58,15 @@ pub(crate) enum Joint {
 }
 
 impl Joint {
+    /// The columns that it reads as binaries, perhaps with repeats.
+    pub fn binaries(&self) -> Vec<usize> {
+        match self {
+            Self::Implication(premise) => vec![premise.column],
+            Self::Formula(formula) => formula.binaries(),
+            Self::AnyOf | Self::OrderedSet(_) | Self::Semi => Vec::new(),
+        }
+    }
+
     /// The simplest one that says what the formula says.
     pub fn of(formula: Formula) -> Self {
         match &formula {
@@ -76,6 +85,24 @@ impl Joint {
 pub(crate) struct Alternative {
     pub terms: Vec<(usize, f64)>,
     pub limits: Bounds,
+}
+
+impl Alternative {
+    /// Widens the bounds of a column to include zero. Returns the relations of its `semi`
+    /// constraint, which take their place.
+    pub fn allow_zero(linear: &mut LinearProblem, column: usize) -> [Self; 2] {
+        let zero = Bounds::fixed(0.0);
+        let bounds = linear.columns[column];
+        linear.columns[column] = if bounds.is_empty() {
+            zero
+        } else {
+            bounds.hull(zero)
+        };
+        [zero, bounds].map(|limits| Self {
+            terms: vec![(column, 1.0)],
+            limits,
+        })
+    }
 }
 
 #[derive(Clone)]
@@ -115,6 +142,63 @@ impl Logic {
         });
     }
 
+    /// Adds a constraint, with a row for its first relation. Returns that row.
+    pub fn add(
+        &mut self,
+        linear: &mut LinearProblem,
+        joint: Joint,
+        relations: impl IntoIterator<Item = Alternative>,
+    ) -> usize {
+        let mut relations = relations.into_iter();
+        let row = match relations.next() {
+            Some(first) => linear.add_row(first.terms, first.limits),
+            None => linear.add_row([], Bounds::FREE),
+        };
+        self.push(row, joint, relations);
+        row
+    }
+
+    /// `None` for a lone relation.
+    pub fn joint_of(&self, row: usize) -> Option<&Joint> {
+        self.entry(row).map(|entry| &entry.joint)
+    }
+
+    /// Whether a constraint is one relation, perhaps under a binary.
+    pub fn is_one_relation(&self, row: usize) -> bool {
+        self.entry(row).is_none_or(|entry| {
+            matches!(entry.joint, Joint::Implication(_)) && entry.further.is_empty()
+        })
+    }
+
+    fn entry(&self, row: usize) -> Option<&Entry> {
+        let place = self.entries.binary_search_by_key(&row, |entry| entry.row);
+        place.ok().map(|place| &self.entries[place])
+    }
+
+    pub(super) fn renumber(&mut self, columns: &Renumbering, rows: &Renumbering) {
+        let old = std::mem::take(self);
+        for Entry {
+            row,
+            mut joint,
+            further,
+        } in old.entries
+        {
+            let Some(row) = rows.get(row) else {
+                continue;
+            };
+            match &mut joint {
+                Joint::Implication(premise) => premise.renumber(columns),
+                Joint::Formula(formula) => Arc::make_mut(formula).renumber(columns),
+                Joint::AnyOf | Joint::OrderedSet(_) | Joint::Semi => {}
+            }
+            let renumbered = |alternative: &Alternative| Alternative {
+                terms: columns.terms(alternative.terms.iter().copied()).collect(),
+                limits: alternative.limits,
+            };
+            self.push(row, joint, old.further[further].iter().map(renumbered));
+        }
+    }
+
     pub fn further_alternatives(&self) -> &[Alternative] {
         &self.further
     }
@@ -132,11 +216,7 @@ impl Logic {
 
     /// The columns that it reads as binaries, perhaps with repeats.
     pub(super) fn binaries(&self) -> impl Iterator<Item = usize> + '_ {
-        self.entries.iter().flat_map(|entry| match &entry.joint {
-            Joint::Implication(premise) => vec![premise.column],
-            Joint::Formula(formula) => formula.binaries(),
-            Joint::AnyOf | Joint::OrderedSet(_) | Joint::Semi => Vec::new(),
-        })
+        self.entries.iter().flat_map(|entry| entry.joint.binaries())
     }
 
     /// Each constraint of a model that has this many.

@@ -1,6 +1,6 @@
 //! Logic over binaries and relations, as it was written.
 
-use crate::problem::Literal;
+use crate::problem::{Literal, Renumbering};
 
 /// Only binaries stand under `Not` and in the premise of `Implies`.
 #[derive(Clone, Debug)]
@@ -15,6 +15,28 @@ pub(crate) enum Formula {
 }
 
 impl Formula {
+    pub fn negated(self) -> Self {
+        match self {
+            Self::Literal(literal) => Self::Literal(literal.negated()),
+            inner => Self::Not(inner.into()),
+        }
+    }
+
+    pub(super) fn renumber(&mut self, columns: &Renumbering) {
+        match self {
+            Self::Literal(literal) => literal.renumber(columns),
+            Self::Relation(_) => {}
+            Self::Not(inner) => inner.renumber(columns),
+            Self::All(parts) | Self::Any(parts) => {
+                parts.iter_mut().for_each(|part| part.renumber(columns))
+            }
+            Self::Implies(premise, claim) => {
+                premise.renumber(columns);
+                claim.renumber(columns);
+            }
+        }
+    }
+
     /// `holds` judges a relation by its place.
     pub fn is_true_at(&self, x: &[f64], holds: &impl Fn(usize) -> bool) -> bool {
         let is_true = |part: &Self| part.is_true_at(x, holds);
@@ -46,5 +68,12 @@ impl Formula {
             Self::Any(parts) => parts.iter().all(Self::lists_alternatives),
             Self::Literal(_) | Self::Not(_) | Self::All(_) | Self::Implies(..) => false,
         }
+    }
+}
+
+impl Literal {
+    /// Its column must be one that stays.
+    pub(super) fn renumber(&mut self, columns: &Renumbering) {
+        self.column = columns.get(self.column).unwrap_or(self.column);
     }
 }

@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use super::curve::{Curve, Spot};
 use crate::linalg::SparseMatrix;
-use crate::problem::{Kink, KinkColumns, LinearProblem};
+use crate::problem::{Kink, KinkColumns, LinearProblem, Renumbering};
 
 /// One use of a kink in a model.
 #[derive(Clone, Debug)]
@@ -68,7 +68,39 @@ impl Kinks {
         value.all()
     }
 
-    pub fn add_curve(&mut self, curve: Curve) -> Kink {
+    /// A term goes with its column. There must be no product with a binary.
+    pub(super) fn renumber(&mut self, columns: &Renumbering) {
+        let old = std::mem::take(self);
+        for term in &old.terms {
+            let Some(column) = columns.get(term.column) else {
+                continue;
+            };
+            let first = self.constants.len();
+            for k in term.arguments.clone() {
+                self.push_argument(columns.terms(old.argument(k)), old.constants[k]);
+            }
+            let kink = match term.kink {
+                Kink::Piecewise(curve) => self.add_curve(old.curves[curve].clone()),
+                other => other,
+            };
+            self.terms.push(KinkTerm {
+                kink,
+                column,
+                arguments: first..self.constants.len(),
+            });
+        }
+    }
+
+    /// Makes a term of the curve at the last argument. Returns the column of its value.
+    pub fn close_curve(&mut self, curve: Curve, linear: &mut LinearProblem) -> usize {
+        let range = curve.range();
+        let kink = self.add_curve(curve);
+        let column = self.close(kink, 1, linear).start;
+        linear.columns[column] = range;
+        column
+    }
+
+    fn add_curve(&mut self, curve: Curve) -> Kink {
         self.curves.push(curve);
         Kink::Piecewise(self.curves.len() - 1)
     }

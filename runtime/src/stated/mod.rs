@@ -9,6 +9,7 @@ pub(crate) mod curve;
 mod formula;
 #[allow(missing_docs, reason = "public only for generated code")]
 pub(crate) mod kinks;
+mod removal;
 mod values;
 
 use std::borrow::Cow;
