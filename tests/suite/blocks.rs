@@ -329,11 +329,17 @@ fn a_block_sets_the_class_of_its_model() {
 }
 
 #[test]
-fn a_warm_start_tells_instances_apart() {
+fn a_plan_is_matched_by_the_names_in_its_blocks() {
     let plan = two_units().solve().unwrap();
     let longer = commitment(&[50.0, 80.0], &[10.0, 30.0], &[40.0, 70.0, 0.0]);
-    let again = longer.warm_start(&plan).solve().unwrap();
-    assert_close!([again.objective()], [1800.0]);
+    assert!(message(longer.fix_integers(&plan).solve()).contains("no value for unit[0].on[2]"));
+
+    // These two differ in nothing but the keys within their instances.
+    let shifted = |first: i32| model! { use store[i in 0..2] = Store(first..first + 2, 5.0); maximize sum(store[_].level[_]); };
+    let plan = shifted(0).solve().unwrap();
+    assert!(
+        message(shifted(1).fix_integers(&plan).solve()).contains("no value for store[0].level[2]")
+    );
 }
 
 #[test]

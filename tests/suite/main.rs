@@ -27,6 +27,8 @@ mod oracle;
 mod planning;
 mod planning_oracle;
 mod program;
+mod program_choices;
+mod program_edits;
 mod quadratic_oracle;
 mod random_program;
 mod rewriting;

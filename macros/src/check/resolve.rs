@@ -131,11 +131,16 @@ impl Scope {
     fn refuse_unknown(&self, atom: &Atom) -> syn::Result<()> {
         match atom {
             Atom::Call(name, group) if indices(group).is_err() || self.has_variable(group) => {
-                let known = Function::NAMES.iter().chain(Fold::NAMES).copied();
+                if name == "sos1" || name == "sos2" {
+                    let message =
+                        format!("`{name}` is a constraint of its own; write `{name}(...);`");
+                    return Err(syn::Error::new(name.span(), message));
+                }
+                let known = [Function::NAMES, Fold::NAMES, &["piecewise", "sos1", "sos2"]].concat();
                 let near = if name == "log" {
                     Some("ln")
                 } else {
-                    closest(&name.to_string(), known)
+                    closest(&name.to_string(), known.into_iter())
                 };
                 let help = near.map(|near| format!("; did you mean `{near}`?"));
                 match help.or_else(|| self.suggestion(name)) {

@@ -1,6 +1,6 @@
 //! Linear expressions, as statements that add their terms to the row being built.
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
 use super::constant::{literal, negated, scaled, value};
@@ -8,6 +8,7 @@ use super::loops::{in_sequence, nested};
 use super::names::{builder, local, private, symbol};
 use super::references::locate;
 use crate::check::model::{Key, Leaf, Reference, Term};
+use crate::syntax::Extent;
 use crate::syntax::tree::{Binder, Factor, Fold, Node, Sign};
 
 /// Where the terms of variables go.
@@ -69,7 +70,9 @@ pub fn add(term: &Term, scale: &Scale, sink: Sink) -> TokenStream {
         (Node::Leaf(Leaf::Named(reference, _)), _) => member(reference, &quote!(named), &factor),
         (Node::Leaf(Leaf::Piecewise(argument, points)), _) => {
             let argument = inner(argument, &quote!(close_argument));
-            quote!({ #argument #builder.piecewise(#points, #factor); })
+            // Points of the wrong type are reported on this name.
+            let method = Ident::new("piecewise", Extent::of(points).first);
+            quote!({ #argument #builder.#method(#points, #factor); })
         }
         (Node::Sum(terms), _) => in_sequence(
             terms

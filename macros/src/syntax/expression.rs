@@ -29,6 +29,8 @@ pub fn whole(input: ParseStream) -> Parsed {
 pub fn unexpected(input: ParseStream) -> syn::Error {
     input.error(if input.peek(Token![%]) {
         "`%` is not part of a formula; for data, write it as Rust in braces: `{ i % 2 }`"
+    } else if input.peek(Token![&]) || input.peek(Token![|]) {
+        "logic is written with `&&` and `||`, between whole relations and `bool` variables"
     } else if input.peek(syn::Ident) || input.peek(syn::Lit) {
         "expected an operator before this, such as `*`, or a `;` to end the statement"
     } else {
