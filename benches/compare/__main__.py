@@ -30,6 +30,7 @@ def main() -> None:
         "derivatives": nonlinear.derivatives,
         "crates": native.crates,
         "compile": native.compile_time,
+        "rebuild": native.rebuild_time,
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"any of {', '.join(suites)}; all by default")

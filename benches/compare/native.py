@@ -1,5 +1,7 @@
 """The comparisons with other Rust crates, which the Rust benchmarks make themselves."""
 
+import os
+import shutil
 import subprocess
 import tempfile
 import time
@@ -15,6 +17,10 @@ ROWS: list[tuple[str, str, str, float | None]] = [
     ("model_building", "Building a million-variable LP", "good_lp 1.16", 0.2),
     ("model_building", "Building the same LP", "Filling its arrays by hand", None),
     ("model_building", "Build and solve of a 10 x 10 LP", "good_lp 1.16 with microlp", 0.5),
+    ("planning", "A million arcs with `_`", "Lists of neighbours, made beforehand", 2),
+    ("planning", "The same, against numbered arcs", "Making lists of arc numbers, and using them", 2),
+    ("planning", "10,000 blocks of 24 hours", "The same model written flat", 1.5),
+    ("planning", "10,000 blocks of 4 hours", "The same model written flat", 1.5),
     ("solving_again", "Solving again with changed data", "optiform from scratch", None),
     ("growth", "Building at ten times the size", "optiform at 300,000 variables", 12),
     ("growth", "Derivatives at ten times the size", "optiform at 3 million variables", 12),
@@ -71,9 +77,39 @@ def long_model(statements: int) -> str:
     return f"fn main() {{ let (n, w) = (3_usize, [1.0; 3]); let _ = (n, w, optiform::model! {{ var z; {body} }}.solve()); }}"
 
 
+def first_example() -> str:
+    """The README's first program."""
+    return (ours.ROOT / "README.md").read_text().split("```rust\n")[1].split("```")[0]
+
+
+def processor_time(folder: Path, program: str) -> float:
+    """What a release build takes of all cores together."""
+    before = os.times()
+    cargo(folder, program, "build", "--release")
+    after = os.times()
+    return after.children_user + after.children_system - before.children_user - before.children_system
+
+
+def rebuild_time(_: Collection[str]) -> Outcome:
+    """Release builds after an edit to the objective, of the supply chain and of the README's first program."""
+    source = ours.ROOT / "examples" / "supply_chain"
+    programs = [(source / "main.rs").read_text(), first_example()]
+    dependencies = f"optiform = {{ path = '{ours.ROOT / 'runtime'}' }}\nanyhow = '1'\ncsv = '1'\nserde = '1'"
+    with tempfile.TemporaryDirectory() as name:
+        folder = new_crate(Path(name), dependencies)
+        shutil.copy(source / "network.rs", folder / "src")
+        cargo(folder, programs[0], "build", "--release")
+        rounds = [
+            [processor_time(folder, program.replace("imize ", f"imize {factor} * ")) for program in programs]
+            for factor in range(2, 7)
+        ]
+    own, first = map(min, zip(*rounds, strict=True))
+    return Outcome([timed_row("Release rebuild of the supply chain", "The README's first program", 2, own, first)])
+
+
 def compile_time(_: Collection[str]) -> Outcome:
     """Clean release builds of the README's first example, and the check of a long model."""
-    example = (ours.ROOT / "README.md").read_text().split("```rust\n")[1].split("```")[0]
+    example = first_example()
     path, peer, rows = f"path = '{ours.ROOT / 'runtime'}'", "good_lp 1.16 with clarabel", []
     with tempfile.TemporaryDirectory() as name:
         theirs = cargo(new_crate(Path(name) / "peer", PEER_CRATE), PEER_PROGRAM, "build", "--release")

@@ -151,6 +151,31 @@ fn is_product(binders: &[Binder]) -> bool {
             .all(|binder| binder.set.rust().is_some_and(is_same_each_time))
 }
 
+/// An expression for how often the loops run, if running them once more can have no effect.
+pub fn count(binders: &[Binder]) -> Option<TokenStream> {
+    fn is_pure(part: &syn::Expr) -> bool {
+        match part {
+            syn::Expr::Path(_) | syn::Expr::Lit(_) => true,
+            syn::Expr::Group(syn::ExprGroup { expr, .. })
+            | syn::Expr::Paren(syn::ExprParen { expr, .. }) => is_pure(expr),
+            syn::Expr::Field(field) => is_pure(&field.base),
+            syn::Expr::Binary(binary) => is_pure(&binary.left) && is_pure(&binary.right),
+            syn::Expr::MethodCall(call) => call.method == "len" && is_pure(&call.receiver),
+            _ => false,
+        }
+    }
+    let is_repeatable = |set: &syn::Expr| match set {
+        syn::Expr::Range(range) => range.start.iter().chain(&range.end).all(|end| is_pure(end)),
+        _ => is_bare_name(set),
+    };
+    let count = local("count");
+    let loops = nested(binders, quote!(#count += 1;));
+    binders
+        .iter()
+        .all(|binder| binder.filters.is_empty() && binder.set.rust().is_none_or(is_repeatable))
+        .then(|| quote!({ let mut #count = 0usize; #loops #count }))
+}
+
 /// The tuple type of a family's key. `untyped` stands for each part without a given type.
 pub fn key_type(binders: &[Binder], untyped: &TokenStream) -> TokenStream {
     let parts = binders.iter().flat_map(|binder| &binder.names);

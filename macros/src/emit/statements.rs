@@ -6,7 +6,7 @@ use quote::quote;
 use super::constant::{literal, value};
 use super::emitted::{Content, Emitted, Export, Field, KeySet, SetKind, Shape};
 use super::linear::{Scale, Sink, add, inner};
-use super::loops::{guarded, key_type, keyed};
+use super::loops::{count, guarded, key_type, keyed};
 use super::names::{builder, earlier_members, library, local, private, symbol, text};
 use super::nonlinear::Nonlinear;
 use crate::check::Meaning;
@@ -301,10 +301,14 @@ impl Emitter {
         let (kind, value) = if is_family {
             let key_type = self.key_type(&head.binders);
             let keys = local("family");
+            let forecast = count(&head.binders).map(|count| {
+                let total = local("total");
+                quote!(let #total = #count; #list.expect(#builder.reborrow(), #total);)
+            });
             let loops = keyed(&[], &head.binders, &key_type, None, &each);
             (
                 SetKind::Instances(key_type, quote!(#block)),
-                quote!(let #keys = #loops; #list.family(#keys)),
+                quote!(#forecast let #keys = #loops; #list.family(#keys)),
             )
         } else {
             (

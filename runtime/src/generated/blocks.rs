@@ -75,6 +75,8 @@ pub struct Use<B: BlockType> {
     first_site: usize,
     outer: Scope,
     instances: Vec<Instance<B>>,
+    /// If it is known how many will follow the first, that number and the builder's lengths so far.
+    forecast: Option<(usize, Vec<usize>)>,
 }
 
 /// An instance in progress.
@@ -103,6 +105,7 @@ impl Builder {
             first_site: self.scope.first_site + first_site,
             outer: self.scope,
             instances: Vec::new(),
+            forecast: None,
         }
     }
 
@@ -151,6 +154,14 @@ impl Builder {
 }
 
 impl<B: BlockType> Use<B> {
+    /// Says how many instances there will be. Within a block, the `use` around it has made room.
+    pub fn expect(&mut self, builder: &mut Builder, count: usize) {
+        if self.outer.owner.is_none() && count > 1 {
+            self.forecast = Some((count - 1, builder.lengths()));
+        }
+        _ = self.instances.try_reserve_exact(count);
+    }
+
     pub fn enter(&mut self, builder: &mut Builder) -> Entered {
         builder.enter_instance(&mut self.origin, self.first_site)
     }
@@ -162,6 +173,9 @@ impl<B: BlockType> Use<B> {
 
     pub fn leave(&mut self, builder: &mut Builder, entered: Entered, members: B::Members) {
         builder.leave_instance(&entered, self.origin.name, self.outer);
+        if let Some((others, lengths)) = self.forecast.take() {
+            builder.make_room(&lengths, others);
+        }
         self.instances.push(Instance {
             members,
             place: entered.place,

@@ -56,7 +56,7 @@ pub struct Place {
 pub struct Layout {
     /// The statements of each kind, by depth: the model's own, those of its blocks, and so on. So
     /// the statements of one instance are neighbours, whatever blocks it uses in between.
-    levels: Vec<[Vec<Statement>; 3]>,
+    pub(super) levels: Vec<[Vec<Statement>; 3]>,
     pub(super) origins: Vec<Origin>,
     pub(super) kinks: Vec<KinkTerm>,
 }

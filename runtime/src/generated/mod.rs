@@ -12,6 +12,7 @@ mod kernels;
 mod layout;
 mod names;
 mod reader;
+mod room;
 mod separation;
 mod tables;
 

@@ -22,8 +22,8 @@ impl Level {
 /// Each is a linear expression, or else a slot of the graph.
 #[derive(Clone, Default)]
 pub(crate) struct NamedValues {
-    terms: SparseMatrix,
-    constants: Vec<f64>,
+    pub terms: SparseMatrix,
+    pub constants: Vec<f64>,
     /// The place and the slot of each that has one.
     slots: Vec<(usize, usize)>,
 }
