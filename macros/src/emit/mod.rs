@@ -89,8 +89,7 @@ fn body(emitted: &Emitted, declarations: &TokenStream, solution: &TokenStream) -
             SetKind::Instance(_) | SetKind::Instances(..) => quote!(#local),
         });
     let lazy = names::local("lazy");
-    let mut start =
-        quote!(let mut #builder = <#private::Builder as ::core::default::Default>::default(););
+    let mut start = quote!(let mut #builder = #private::Builder::new(););
     let mut finished = quote!(#builder.finish::<#solution, _>((#(#key_sets,)*), #source));
     if emitted.has_lazy {
         start.extend(

@@ -11,7 +11,7 @@ use super::kernels::Kernels;
 use super::layout::{Indexing, Kind, Layout, Owner, Statement};
 use crate::model::keys::{KeyList, KeyTuple, Keys, Slices};
 use crate::model::{Model, Solved};
-use crate::problem::{Bounds, Domain, LinearProblem, Sense};
+use crate::problem::{Bounds, Domain, LinearProblem, Names, Sense};
 use crate::stated::kinks::Kinks;
 use crate::stated::{Level, Logic, NamedValues, Stated};
 
@@ -66,6 +66,12 @@ pub struct Builder {
 }
 
 impl Builder {
+    /// As `default`, which would be compiled into each model.
+    #[inline(never)]
+    pub fn new() -> Self {
+        Self::default()
+    }
+
     pub fn begin_variables(&mut self, name: &'static str, indexing: Indexing) -> usize {
         self.begin(Section::Variables, name, self.problem.columns.len());
         self.add_statement(Kind::Columns, None, indexing, self.first);
@@ -166,12 +172,13 @@ impl Builder {
     }
 
     /// Ends a family, once its loops have run.
+    #[inline(never)]
     pub fn family<K: KeyTuple>(&mut self, list: KeyList<K>) -> Indexed<K> {
         let (keys, fault) = list.finish();
         if let Some(message) = fault {
             self.fail(Site::Statement(self.scope.owner, self.statement), message);
         }
-        self.indexed(keys, Slices::new::<K>())
+        self.indexed(keys, Slices::new(K::PARTS))
     }
 
     /// Starts a family of a block. `earlier` is that family in the last instance, if there is one.
@@ -274,17 +281,29 @@ impl Builder {
         keys: T,
         source: &'static str,
     ) -> Model<S> {
+        let catalog = Catalog {
+            layout: self.take_layout(),
+            keys,
+        };
+        let stated = self.into_stated(source, &|| S::__names(&catalog));
+        Model::from_parts(stated, catalog)
+    }
+
+    fn take_layout(&mut self) -> Arc<Layout> {
         self.close_statement();
+        self.layout.kinks = self.kinks.terms().to_vec();
+        Arc::new(std::mem::take(&mut self.layout))
+    }
+
+    fn into_stated<'a>(
+        mut self,
+        source: &'static str,
+        names: &dyn Fn() -> Box<dyn Names + 'a>,
+    ) -> Stated {
         let kernels = std::mem::take(&mut self.kernels);
         let objective = kernels.objective;
         let mut graph = kernels.finish(self.problem.columns.len());
         self.renumber_relations(&mut graph);
-        self.layout.kinks = self.kinks.terms().to_vec();
-        let catalog = Catalog {
-            layout: Arc::new(self.layout),
-            keys,
-        };
-        let describe = |fault: Fault| fault.describe(&*S::__names(&catalog));
         let mut stated = Stated {
             linear: self.problem,
             kinks: self.kinks,
@@ -295,7 +314,7 @@ impl Builder {
             named_values: self.named_values,
             start: self.start,
             source,
-            fault: self.fault.map(describe),
+            fault: self.fault.map(|fault| fault.describe(&*names())),
             ..Stated::default()
         };
         if !stated.start.is_empty() {
@@ -304,6 +323,6 @@ impl Builder {
         stated.start.shrink_to_fit();
         stated.linear.columns.shrink_to_fit();
         stated.linear.domains.shrink_to_fit();
-        Model::from_parts(stated, catalog)
+        stated
     }
 }

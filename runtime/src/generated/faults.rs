@@ -1,10 +1,12 @@
 //! The first mistake in a model's data, and where it was met.
 
+use std::fmt::Debug;
+
 use super::Builder;
 use super::builder::Section;
 use super::layout::Owner;
 use crate::linalg::all_finite;
-use crate::model::keys::{KeyTuple, Keys, Probe};
+use crate::model::keys::{KeyTuple, Probe, in_brackets};
 use crate::problem::Names;
 
 /// Where a message points.
@@ -67,14 +69,23 @@ impl Builder {
         name: &str,
         probe: impl Probe<K>,
     ) -> Option<usize> {
+        self.lack(owner, name, K::PARTS, &|part| probe.show(part));
+        None
+    }
+
+    #[cold]
+    pub(super) fn missing_entry(&mut self, table: &str, key: &dyn Debug) {
+        self.lack(None, table, 1, &|_| format!("{key:?}"));
+    }
+
+    fn lack(&mut self, subject: Owner, name: &str, parts: usize, show: &dyn Fn(usize) -> String) {
         if self.fault.is_none() {
             self.fault = Some(Fault {
                 site: self.site(),
-                subject: owner,
-                message: format!("{name} has no key {}", Keys::describe_missing(probe)),
+                subject,
+                message: format!("{name} has no key {}", in_brackets(parts, show)),
             });
         }
-        None
     }
 }
 

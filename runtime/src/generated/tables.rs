@@ -63,7 +63,7 @@ impl Builder {
         match table.as_table().find(&key) {
             Some(value) => value.real(),
             None => {
-                self.reject(&format!("{name} has no key {key:?}"));
+                self.missing_entry(name, &key);
                 0.0
             }
         }

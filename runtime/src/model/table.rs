@@ -158,6 +158,7 @@ impl<K: Key, V> Table<K, V> {
         self.find(&key).is_some()
     }
 
+    #[inline(never)]
     pub(crate) fn find(&self, key: &impl TableKey<K>) -> Option<&V> {
         self.entries.get(&Probe(key))
     }

@@ -36,7 +36,8 @@ impl Hasher for Fingerprint {
     write_integers!(write_u8: u8, write_u16: u16, write_u32: u32, write_u64: u64, write_usize: usize);
     write_integers!(write_i8: i8, write_i16: i16, write_i32: i32, write_i64: i64, write_isize: isize);
 
-    #[inline]
+    /// A call is cheap beside the loop, and keeps the loop out of every lookup in a model.
+    #[inline(never)]
     fn write(&mut self, bytes: &[u8]) {
         let (words, rest) = bytes.as_chunks();
         for word in words {
@@ -165,6 +166,17 @@ impl Locator {
             _ => return self.search(parts, part, is_at),
         };
         is_at(position).then_some(position)
+    }
+
+    /// As `find`, compiled once for all types of key.
+    #[inline(never)]
+    pub fn find_any(
+        &self,
+        parts: usize,
+        part: &dyn Fn(usize) -> u64,
+        is_at: &dyn Fn(usize) -> bool,
+    ) -> Option<usize> {
+        self.find(parts, part, is_at)
     }
 
     fn search(

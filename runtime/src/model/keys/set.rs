@@ -5,28 +5,33 @@
 
 use std::sync::Arc;
 
+use super::axis::{Axis, joined, locator, mixed};
 use super::locator::Locator;
 use super::{FamilyKey, KeyTuple, Probe};
-use crate::linalg::scramble;
 
 /// Collects keys while a family's loops run.
 pub struct KeyList<K> {
-    axes: Vec<Vec<K>>,
+    /// Their locators are made last.
+    axes: Vec<Axis<K>>,
     count: usize,
 }
 
 impl<K> KeyList<K> {
-    pub fn with_axes(axes: usize) -> Self {
-        Self {
-            axes: (0..axes).map(|_| Vec::new()).collect(),
-            count: 0,
+    pub fn with_axes(count: usize) -> Self {
+        let mut axes = Vec::with_capacity(count);
+        while axes.len() < count {
+            axes.push(Axis {
+                keys: Vec::new(),
+                locator: Locator::Run(0),
+            });
         }
+        Self { axes, count: 0 }
     }
 
     /// Makes room for as many keys as there are in `like`, which has the same axes.
     pub(crate) fn reserve_like(&mut self, like: &Keys<K>) {
         for (axis, other) in self.axes.iter_mut().zip(&*like.axes) {
-            axis.reserve_exact(other.keys.len());
+            axis.keys.reserve_exact(other.keys.len());
         }
     }
 
@@ -35,15 +40,15 @@ impl<K> KeyList<K> {
         K: KeyTuple,
     {
         let same_key = |(a, b): (&K, &K)| (0..K::PARTS).all(|part| a.same(b, part));
-        let same_axis = |(a, b): (&Vec<K>, &Axis<K>)| {
-            a.len() == b.keys.len() && a.iter().zip(&b.keys).all(same_key)
+        let same_axis = |(a, b): (&Axis<K>, &Axis<K>)| {
+            a.keys.len() == b.keys.len() && a.keys.iter().zip(&b.keys).all(same_key)
         };
         self.count == other.len() && self.axes.iter().zip(&*other.axes).all(same_axis)
     }
 
     #[inline]
     pub fn push(&mut self, key: K) {
-        self.axes[0].push(key);
+        self.axes[0].keys.push(key);
         self.count += 1;
     }
 
@@ -64,62 +69,31 @@ impl<K> KeyList<K> {
                 .zip(places)
                 .filter(|(_, place)| moved == 0 || *place != 0);
             for (axis, _) in edges {
-                axis.push(key.clone());
+                axis.keys.push(key.clone());
             }
         }
     }
 
     /// The keys, and what is wrong with them, if anything.
-    pub(crate) fn finish(self) -> (Keys<K>, Option<String>)
+    pub(crate) fn finish(mut self) -> (Keys<K>, Option<String>)
     where
         K: KeyTuple,
     {
-        let listed = self.axes.len() == 1;
+        let is_product = self.axes.len() > 1;
         let mut fault = None;
-        let index = |(d, mut keys): (usize, Vec<K>)| {
-            keys.shrink_to_fit();
-            let parts = if listed { 0..K::PARTS } else { d..d + 1 };
-            let same = |a: usize, b: usize| parts.clone().all(|part| keys[a].same(&keys[b], part));
-            let (locator, repeated) = Locator::new(
-                keys.len(),
-                parts.len(),
-                &|k, part| keys[k].fingerprint(d + part),
-                &same,
-            );
-            if let Some(k) = repeated {
-                fault = Some(format!(
-                    "the key {} is repeated",
-                    in_brackets(K::PARTS, |part| keys[k].show(part))
-                ));
-            }
-            Axis { keys, locator }
-        };
+        for d in 0..self.axes.len() {
+            let axis = &mut self.axes[d];
+            axis.keys.shrink_to_fit();
+            axis.locator = locator(&axis.keys, is_product.then_some(d), &mut fault);
+        }
         let keys = Keys {
-            axes: self.axes.into_iter().enumerate().map(index).collect(),
+            axes: self.axes.into(),
         };
         if keys.len() != self.count {
             fault = Some("a set changed while the family was being built".to_owned());
         }
         (keys, fault)
     }
-}
-
-fn joined(parts: usize, show: impl Fn(usize) -> String) -> String {
-    (0..parts).map(show).collect::<Vec<_>>().join(", ")
-}
-
-/// A key as a Rust value: `3` or `("a", 3)`.
-pub(crate) fn in_brackets(parts: usize, show: impl Fn(usize) -> String) -> String {
-    if parts == 1 {
-        show(0)
-    } else {
-        format!("({})", joined(parts, show))
-    }
-}
-
-struct Axis<K> {
-    keys: Vec<K>,
-    locator: Locator,
 }
 
 pub struct Keys<K> {
@@ -140,16 +114,49 @@ impl<K: KeyTuple> Keys<K> {
         reason = "public only for generated code"
     )]
     pub fn len(&self) -> usize {
-        self.axes.iter().map(|axis| axis.keys.len()).product()
+        self.stride(0)
+    }
+
+    /// How many keys the axes from this one on make together.
+    #[inline]
+    fn stride(&self, first: usize) -> usize {
+        let mut count = 1;
+        for axis in &self.axes[first..] {
+            count *= axis.keys.len();
+        }
+        count
+    }
+
+    /// Keys that own memory, such as strings, take so long to hash that a call costs nothing more.
+    #[inline(always)]
+    pub(crate) fn find(&self, probe: impl Probe<K>) -> Option<usize> {
+        if const { std::mem::needs_drop::<K>() } {
+            self.find_apart(probe)
+        } else {
+            self.find_in_place(probe)
+        }
+    }
+
+    #[inline(never)]
+    fn find_apart(&self, probe: impl Probe<K>) -> Option<usize> {
+        let parts = if self.axes.len() == 1 { K::PARTS } else { 1 };
+        let mut position = 0;
+        for d in 0..self.axes.len() {
+            let Axis { keys, locator } = &self.axes[d];
+            let is_at = |k: usize| k < keys.len() && probe.matches_in(&keys[k], d..d + parts);
+            position = position * keys.len()
+                + locator.find_any(parts, &|part| probe.fingerprint(d + part), &is_at)?;
+        }
+        Some(position)
     }
 
     #[inline(always)]
-    pub(crate) fn find(&self, probe: impl Probe<K>) -> Option<usize> {
+    fn find_in_place(&self, probe: impl Probe<K>) -> Option<usize> {
         if let [axis] = &*self.axes {
             let is_at = |k: usize| {
                 axis.keys
                     .get(k)
-                    .is_some_and(|key| (0..K::PARTS).all(|d| probe.matches(key, d)))
+                    .is_some_and(|key| probe.matches_in(key, 0..K::PARTS))
             };
             return axis.locator.find(K::PARTS, |d| probe.fingerprint(d), is_at);
         }
@@ -176,10 +183,6 @@ impl<K: KeyTuple> Keys<K> {
         (0..self.len()).map(|position| self.key(position))
     }
 
-    pub(crate) fn describe_missing(probe: impl Probe<K>) -> String {
-        in_brackets(K::PARTS, |part| probe.show(part))
-    }
-
     /// A stored key that has the given part of the key at `position`.
     #[inline]
     pub fn source(&self, position: usize, part: usize) -> &K {
@@ -187,11 +190,8 @@ impl<K: KeyTuple> Keys<K> {
             return &axis.keys[position];
         }
         let d = part.min(self.axes.len() - 1);
-        let stride: usize = self.axes[d + 1..]
-            .iter()
-            .map(|axis| axis.keys.len())
-            .product();
-        &self.axes[d].keys[position / stride % self.axes[d].keys.len()]
+
+        &self.axes[d].keys[position / self.stride(d + 1) % self.axes[d].keys.len()]
     }
 
     pub fn key(&self, position: usize) -> K::Plain {
@@ -212,19 +212,16 @@ pub trait Labels {
 
 impl<K: KeyTuple> Labels for Keys<K> {
     fn fingerprint(&self) -> u64 {
-        let mix = |hash: u64, key: &K| {
-            (0..K::PARTS).fold(hash, |hash, part| {
-                scramble(hash ^ key.fingerprint(part)) ^ 1
-            })
-        };
-        self.axes.iter().fold(0, |hash, axis| {
-            axis.keys.iter().fold(hash ^ axis.keys.len() as u64, mix)
-        })
+        let mut hash = 0;
+        for axis in &*self.axes {
+            hash = mixed(hash, &axis.keys);
+        }
+        hash
     }
 
     fn label(&self, position: usize) -> String {
         if position < self.len() {
-            joined(K::PARTS, |part| self.source(position, part).show(part))
+            joined(K::PARTS, &|part| self.source(position, part).show(part))
         } else {
             "?".to_owned()
         }

@@ -90,43 +90,75 @@ impl Buckets {
     }
 }
 
-#[inline]
-fn parts_in<K: KeyTuple>(mask: usize) -> impl Iterator<Item = usize> {
-    (0..K::PARTS).filter(move |part| mask >> part & 1 == 1)
-}
-
 /// The fingerprint of a lone part is kept as it is.
-#[inline]
-fn combined<K: KeyTuple>(mask: usize, fingerprint: impl Fn(usize) -> u64) -> u64 {
-    parts_in::<K>(mask).fold(0, |hash, part| scramble(hash) ^ fingerprint(part))
+fn combined(mask: usize, fingerprint: impl Fn(usize) -> u64) -> u64 {
+    let parts = (0..usize::BITS - mask.leading_zeros()).filter(|part| mask >> part & 1 == 1);
+    parts.fold(0, |hash, part| scramble(hash) ^ fingerprint(part as usize))
 }
 
 impl Slices {
-    pub fn new<K: KeyTuple>() -> Self {
-        Self((0..1 << K::PARTS).map(|_| OnceLock::new()).collect())
+    pub fn new(parts: usize) -> Self {
+        Self((0..1 << parts).map(|_| OnceLock::new()).collect())
     }
 
     /// The positions of the keys that match the probe in the parts of the mask, in rising order.
     #[inline]
-    pub fn matching<K: KeyTuple>(
-        &self,
-        keys: &Keys<K>,
+    pub fn matching<'a, K: KeyTuple>(
+        &'a self,
+        keys: &'a Keys<K>,
         mask: usize,
         probe: impl Probe<K>,
     ) -> impl Iterator<Item = usize> {
+        let of_key = |position, part| keys.source(position, part).fingerprint(part);
+        let candidates =
+            self.candidates(mask, keys.len(), &of_key, &|part| probe.fingerprint(part));
+        Matches {
+            candidates,
+            keys,
+            mask,
+            probe,
+        }
+    }
+
+    /// The bucket of a probe, by the fingerprints of its parts and of those of `count` keys.
+    fn candidates(
+        &self,
+        mask: usize,
+        count: usize,
+        of_key: &dyn Fn(usize, usize) -> u64,
+        of_probe: &dyn Fn(usize) -> u64,
+    ) -> &[u32] {
         let buckets = self.0[mask].get_or_init(|| {
-            let of_key = |position| {
-                combined::<K>(mask, |part| keys.source(position, part).fingerprint(part))
-            };
-            Buckets::new(&Vec::from_iter((0..keys.len()).map(of_key)))
+            let whole = |position| combined(mask, |part| of_key(position, part));
+            Buckets::new(&Vec::from_iter((0..count).map(whole)))
         });
-        let candidates = buckets.candidates(combined::<K>(mask, |part| probe.fingerprint(part)));
-        let matches = move |&position: &usize| {
-            parts_in::<K>(mask).all(|part| probe.matches(keys.source(position, part), part))
-        };
-        candidates
-            .iter()
-            .map(|&position| position as usize)
-            .filter(matches)
+        buckets.candidates(combined(mask, of_probe))
+    }
+}
+
+struct Matches<'a, K, P> {
+    candidates: &'a [u32],
+    keys: &'a Keys<K>,
+    mask: usize,
+    probe: P,
+}
+
+impl<K: KeyTuple, P: Probe<K>> Iterator for Matches<'_, K, P> {
+    type Item = usize;
+
+    #[inline]
+    fn next(&mut self) -> Option<usize> {
+        'candidates: while let [position, rest @ ..] = self.candidates {
+            self.candidates = rest;
+            let position = *position as usize;
+            for part in 0..K::PARTS {
+                let is_fixed = self.mask >> part & 1 == 1;
+                if is_fixed && !self.probe.matches(self.keys.source(position, part), part) {
+                    continue 'candidates;
+                }
+            }
+            return Some(position);
+        }
+        None
     }
 }

@@ -2,6 +2,7 @@
 
 use std::fmt::Debug;
 use std::hash::Hash;
+use std::ops::Range;
 
 use super::locator::fingerprint;
 use super::{Keys, Wildcard};
@@ -49,6 +50,16 @@ pub trait Probe<K>: Copy {
     fn fingerprint(self, part: usize) -> u64;
     fn matches(self, key: &K, part: usize) -> bool;
     fn show(self, part: usize) -> String;
+
+    #[inline(always)]
+    fn matches_in(self, key: &K, parts: Range<usize>) -> bool {
+        for part in parts {
+            if !self.matches(key, part) {
+                return false;
+            }
+        }
+        true
+    }
 }
 
 #[diagnostic::on_unimplemented(
@@ -83,6 +94,11 @@ impl<K: Key, Q: Lookup<K>> FamilyKey<(K,)> for Q {
     }
 }
 
+#[inline(never)]
+fn shown(part: &dyn Debug) -> String {
+    format!("{part:?}")
+}
+
 macro_rules! tuples {
     ($parts:literal: $($d:tt $K:ident $Q:ident),+) => {
         #[allow(unused_parens)]
@@ -101,7 +117,7 @@ macro_rules! tuples {
             }
 
             fn show(&self, part: usize) -> String {
-                match part { $($d => format!("{:?}", self.$d),)+ _ => String::new() }
+                match part { $($d => shown(&self.$d),)+ _ => String::new() }
             }
 
             fn gather<'a>(source: impl Fn(usize) -> &'a Self) -> Self::Plain where Self: 'a {
@@ -121,7 +137,7 @@ macro_rules! tuples {
             }
 
             fn show(self, part: usize) -> String {
-                match part { $($d => format!("{:?}", self.$d),)+ _ => String::new() }
+                match part { $($d => shown(&self.$d),)+ _ => String::new() }
             }
         }
     };
