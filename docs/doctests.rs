@@ -15,6 +15,7 @@ pages! {
     debugging: "debugging.md",
     migrating: "migrating.md",
     language: "language.md",
+    planning: "planning.md",
     solving: "solving.md",
     smooth: "smooth.md",
     constrained: "constrained.md",

@@ -108,11 +108,17 @@ pub use teach::{game, structure};
 /// | `minimize e;` or `maximize e;` | The objective |
 /// | `cap: lhs <= rhs;` | A constraint with `<=`, `>=` or `==`; the name is optional |
 /// | `need[m in markets]: lhs >= rhs;` | A family of constraints |
+/// | `for t in 0..n { ...; }`, `if c { ...; }` | Groups of constraints |
+/// | `open && !late => x >= 3;`, `sos1(x[_]);` | Logic, and ordered sets |
+/// | `soft need: x >= 5;` | May be broken, by `violation(need)` |
+/// | `then minimize e;` | An objective of lower priority |
+/// | `use unit[g in 0..n] = Generator(most[g]);` | Instances of a block: `unit[g].output[t]` |
 /// | `require linear;` | A compile error on the first term that is not linear |
 ///
 /// Any other name is data from the enclosing Rust scope. The result is a `Model`, whose
 /// solution has a field for each variable. Wrapping the statements in
 /// `fn name(...) -> Model<Plan> { ... }` defines a function, and names the solution type.
+/// Wrapping them in `block Name(...) { ... }` defines a part for other models to `use`.
 ///
 /// `docs/language.md` in the repository is the full reference.
 #[macro_export]
