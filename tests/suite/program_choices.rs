@@ -81,8 +81,8 @@ fn condition(rng: &mut Rng, x: &[Variable; 6], depth: usize, has_relations: bool
     }
 }
 
-/// Each kind of constraint is also added in a form that is removed again, with a variable that comes
-/// before all the others, so that every column and row is renumbered.
+/// Each kind of constraint is also added in a form that is removed again, with a variable that
+/// comes before all the others, so that every column and row is renumbered.
 #[test]
 fn every_kind_agrees_with_enumeration() {
     for seed in seeds(300) {

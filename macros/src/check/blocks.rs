@@ -141,12 +141,12 @@ impl Scope {
     pub fn member(&mut self, block: Symbol, way: &[Segment]) -> syn::Result<Leaf> {
         let symbol = self.follow(block, way)?;
         let Segment { name, indices } = &way[way.len() - 1];
-        match &symbol.meaning {
-            &Meaning::Variable(domain) => Ok(Leaf::Variable(
+        match symbol.meaning {
+            Meaning::Variable(domain) => Ok(Leaf::Variable(
                 self.reference(name, &symbol, indices.as_ref())?,
                 domain,
             )),
-            &Meaning::Named(profile) => Ok(Leaf::Named(
+            Meaning::Named(profile) => Ok(Leaf::Named(
                 self.reference(name, &symbol, indices.as_ref())?,
                 profile,
             )),

@@ -1,5 +1,5 @@
-//! `piecewise(argument, points)`. It is built in only where it takes a variable, so that a user's own
-//! function of that name still works on data.
+//! `piecewise(argument, points)`. It is built in only where it takes a variable, so that a user's
+//! own function of that name still works on data.
 
 use proc_macro2::{Group, TokenStream, TokenTree};
 

@@ -7,6 +7,7 @@ mod constraints;
 mod emitted;
 mod failure;
 mod fields;
+mod instances;
 mod kernel;
 mod linear;
 mod loops;

@@ -6,7 +6,7 @@ use quote::quote;
 use super::constant::{literal, value};
 use super::emitted::{Content, Emitted, Export, Field, KeySet, SetKind, Shape};
 use super::linear::{Scale, Sink, add, inner};
-use super::loops::{count, guarded, key_type, keyed};
+use super::loops::{guarded, key_type, keyed};
 use super::names::{builder, earlier_members, library, local, private, symbol, text};
 use super::nonlinear::Nonlinear;
 use crate::check::Meaning;
@@ -41,7 +41,7 @@ pub struct Emitter {
     value_statements: usize,
     labels: Vec<String>,
     class: Class,
-    nonlinear: Nonlinear,
+    pub nonlinear: Nonlinear,
     /// The locals that the statements so far have made.
     pub locals: Vec<Ident>,
 }
@@ -251,7 +251,7 @@ impl Emitter {
     }
 
     /// In an item, which declares its types, a binder without one is a `usize`.
-    fn key_type(&self, binders: &[Binder]) -> TokenStream {
+    pub fn key_type(&self, binders: &[Binder]) -> TokenStream {
         match self.form {
             Form::Expression => key_type(binders, &quote!(_)),
             Form::Function | Form::Block => key_type(binders, &quote!(usize)),
@@ -259,85 +259,18 @@ impl Emitter {
     }
 
     /// In a block, an `Option` of a key set of the instance before this one.
-    fn earlier(&self, set: usize) -> Option<TokenStream> {
+    pub fn earlier(&self, set: usize) -> Option<TokenStream> {
         let members = earlier_members();
         let set = syn::Index::from(set);
         (self.form == Form::Block).then(|| quote!(#members.map(|#members| &#members.#set)))
     }
 
-    fn export(&mut self, head: &Head, local: &Ident, meaning: Meaning) {
+    pub fn export(&mut self, head: &Head, local: &Ident, meaning: Meaning) {
         self.emitted.exports.push(Export {
             head: head.clone(),
             local: local.clone(),
             meaning,
         });
-    }
-
-    fn instances(&mut self, used: &Use) -> TokenStream {
-        let Use {
-            id,
-            head,
-            block,
-            arguments,
-            signature,
-            ..
-        } = used;
-        let builder = builder();
-        let symbol = symbol(*id);
-        let list = local("instances");
-        let entered = local("entered");
-        let members = local("members");
-        let set = self.emitted.key_sets.len();
-        let mut last = quote!(#list.last());
-        if let Some(earlier) = self.earlier(set) {
-            last = quote!(#last.or_else(|| #earlier?.last()));
-        }
-        let each = quote! {
-            let #entered = #list.enter(#builder.reborrow());
-            let #members = <#block>::__add(#builder.reborrow(), #last, #(#arguments),*);
-            #list.leave(#builder.reborrow(), #entered, #members);
-        };
-        let is_family = !head.binders.is_empty();
-        let (kind, value) = if is_family {
-            let key_type = self.key_type(&head.binders);
-            let keys = local("family");
-            let forecast = count(&head.binders).map(|count| {
-                let total = local("total");
-                quote!(let #total = #count; #list.expect(#builder.reborrow(), #total);)
-            });
-            let loops = keyed(&[], &head.binders, &key_type, None, &each);
-            (
-                SetKind::Instances(key_type, quote!(#block)),
-                quote!(#forecast let #keys = #loops; #list.family(#keys)),
-            )
-        } else {
-            (
-                SetKind::Instance(quote!(#block)),
-                quote!(#each #list.single()),
-            )
-        };
-        self.emitted.key_sets.push(KeySet {
-            local: symbol.clone(),
-            kind,
-        });
-        self.export(head, &symbol, Meaning::Block(signature.clone()));
-        let Emitted {
-            variables,
-            constraints,
-            expressions,
-            violations,
-            ..
-        } = &mut self.emitted;
-        for fields in [variables, constraints, expressions, violations] {
-            fields.push(Field {
-                docs: head.docs.clone(),
-                name: head.name.clone(),
-                content: Content::Block(set),
-            });
-        }
-        let name = text(&head.name);
-        let first_site = self.nonlinear.reserve_sites(signature.sites);
-        quote!(let #symbol = { let mut #list = #builder.begin_use::<#block>(#name, #set, #first_site, #is_family); #value };)
     }
 
     fn variable(&mut self, id: SymbolId, variable: &Variable) -> TokenStream {

@@ -65,7 +65,8 @@ fn binder(input: ParseStream) -> syn::Result<Binder> {
     })
 }
 
-/// Any Rust expression, or `site[k, p].unit.keys()`, whose indices become the tuple that Rust needs.
+/// Any Rust expression, or `site[k, p].unit.keys()`, whose indices become the tuple that Rust
+/// needs.
 fn set(input: ParseStream) -> syn::Result<syn::Expr> {
     let ahead = input.fork();
     let mut way = TokenStream::new();

@@ -44,9 +44,9 @@ impl<S: Solved, H> Model<S, H> {
         self.least_relaxation_with([])
     }
 
-    /// As [`least_relaxation`](Self::least_relaxation), with a price for each unit of change. A name is
-    /// that of a family, or of one constraint as in a report, which goes before its family's. The
-    /// default is one, and a constraint whose price is infinite never changes.
+    /// As [`least_relaxation`](Self::least_relaxation), with a price for each unit of change. A
+    /// name is that of a family, or of one constraint as in a report, which goes before its
+    /// family's. The default is one, and a constraint whose price is infinite never changes.
     ///
     /// ```
     /// let model = optiform::model! { var x; stock: x <= 3; need: x >= 5; };
@@ -169,7 +169,8 @@ fn elastic(model: &Stated, prices: &[f64]) -> Stated {
             Constraint::OrderedSet(..) | Constraint::Semi(_) => continue,
         };
         for &row in rows.iter().filter(|_| prices[own].is_finite()) {
-            // No change need exceed the most by which its relation can fail. That bound gives a big-M.
+            // No change need exceed the most by which its relation can fail. That bound gives a
+            // big-M.
             let excesses = if is_conditional {
                 excesses(&relations, row)
             } else {

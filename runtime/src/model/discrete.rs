@@ -68,8 +68,8 @@ impl<S: Solved, H> Model<S, H> {
 }
 
 impl<S: Solved, H: Hooks> Model<S, H> {
-    /// Up to `count` of the best solutions that differ in an integer variable, best first. There are
-    /// fewer if the model has no more, or if one is [`Stopped`](Status::Stopped).
+    /// Up to `count` of the best solutions that differ in an integer variable, best first. There
+    /// are fewer if the model has no more, or if one is [`Stopped`](Status::Stopped).
     ///
     /// Each takes one solve under the model's limits, with those before it ruled out. Its bound is
     /// among the solutions that were left. The gap is zero unless you set one.

@@ -133,7 +133,8 @@ impl<S: Solved, H> Model<S, H> {
     }
 
     /// The model with binaries for its integers. An integer `n` becomes its lower bound plus
-    /// `n_bit0 + 2 n_bit1 + 4 n_bit2 + ...`, with a row `n_upper` if that could pass its upper bound.
+    /// `n_bit0 + 2 n_bit1 + 4 n_bit2 + ...`, with a row `n_upper` if that could pass its upper
+    /// bound.
     ///
     /// # Errors
     /// If an integer lacks a bound.

@@ -213,9 +213,9 @@ impl Infeasibility {
         };
     }
 
-    /// The constraints in the proof, with their weights: positive on a lower limit, and negative on an
-    /// upper one. In a linear model, no point within the bounds gets the weighted sum of the rows up to
-    /// the weighted sum of those limits.
+    /// The constraints in the proof, with their weights: positive on a lower limit, and negative on
+    /// an upper one. In a linear model, no point within the bounds gets the weighted sum of the
+    /// rows up to the weighted sum of those limits.
     pub fn constraints(&self) -> impl ExactSizeIterator<Item = (&str, f64)> {
         borrowed(&self.constraints)
     }

@@ -186,7 +186,8 @@ impl<'a> Request<'a> {
         }
         summary.point.truncate(self.model.linear.columns.len());
         if let Some(prices) = &mut summary.prices {
-            // Once its choices are fixed, a constraint with logic has the price of the relations that hold.
+            // Once its choices are fixed, a constraint with logic has the price of the relations
+            // that hold.
             for constraint in self.model.constraints() {
                 let total = constraint
                     .relations()

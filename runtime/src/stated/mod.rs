@@ -47,7 +47,8 @@ pub(crate) struct Stated {
     /// The objectives after the first, by priority. Only a linear model has them.
     pub later_objectives: Vec<Level>,
     pub named_values: NamedValues,
-    /// A point whose choices hold for good: which alternative of an `||`, and which piece of a kink.
+    /// A point whose choices hold for good: which alternative of an `||`, and which piece of a
+    /// kink.
     pub decided_at: Option<Vec<f64>>,
     /// The columns of the `bool` variables, once a user has had the chance to edit bounds.
     pub edited: Option<Vec<std::ops::Range<usize>>>,
