@@ -1,15 +1,21 @@
 //! Chooses the pivots of a basis: unit columns, then singletons, then the kernel
 //! (Suhl and Suhl 1990).
 
+use std::collections::HashMap;
+
 use super::NONE;
 use super::markowitz::Kernel;
-use crate::linalg::SparseMatrix;
+use crate::linalg::{NEGLIGIBLE, SparseMatrix};
 
 /// No pivot is smaller. A column with nothing larger counts as dependent.
 pub(super) const SMALLEST_PIVOT: f64 = 1e-10;
 
 /// What it costs to find and store one entry of the factors, in entries touched by a solve.
 pub(super) const WORK_PER_ENTRY: usize = 10;
+
+/// Nearly every pivot would update the whole of a very long column. So a column waits until the
+/// others are done, if its length is more than this many times the root of the kernel's size.
+const LONG_COLUMN: usize = 20;
 
 /// The outcome of elimination. A slot is a place in the list of chosen columns.
 #[derive(Clone, Default)]
@@ -49,6 +55,27 @@ impl Pivots {
     #[inline]
     pub fn row_is_open(&self, row: usize) -> bool {
         self.slot_of_row[row] == NONE
+    }
+
+    /// A column after the eliminations from this multiplier on.
+    fn applied_to(
+        &mut self,
+        column: impl Iterator<Item = (usize, f64)>,
+        first: usize,
+    ) -> Vec<(usize, f64)> {
+        let mut values = vec![0.0; self.slot_of_row.len()];
+        for (i, value) in column {
+            values[i] = value;
+        }
+        for &(row, pivot_row, multiplier) in &self.lower[first..] {
+            values[row as usize] -= multiplier * values[pivot_row as usize];
+        }
+        self.work += values.len() + self.lower.len() - first;
+        values
+            .into_iter()
+            .enumerate()
+            .filter(|entry| entry.1.abs() >= NEGLIGIBLE)
+            .collect()
     }
 
     /// Gives unit pivots to the rows left over, and drops the columns left over.
@@ -112,8 +139,28 @@ impl Eliminator {
 
         self.structural
             .retain(|&slot| pivots.row_of_slot[slot as usize] == NONE);
+        let longest = LONG_COLUMN * self.structural.len().isqrt();
+        let is_long = |slot: &mut u32| {
+            self.column_counts[*slot as usize] as usize > longest.max(LONG_COLUMN.pow(2))
+        };
+        let long: Vec<u32> = self.structural.extract_if(.., is_long).collect();
+        let first_multiplier = pivots.lower.len();
         if !self.structural.is_empty() {
             self.kernel.load(&self.structural, column, pivots);
+            self.kernel.eliminate(threshold, pivots);
+        }
+        if !long.is_empty() {
+            let updated: HashMap<usize, _> = long
+                .iter()
+                .map(|&slot| {
+                    (
+                        slot as usize,
+                        pivots.applied_to(column(slot as usize), first_multiplier),
+                    )
+                })
+                .collect();
+            self.kernel
+                .load(&long, |slot| updated[&slot].iter().copied(), pivots);
             self.kernel.eliminate(threshold, pivots);
         }
         pivots.finish();

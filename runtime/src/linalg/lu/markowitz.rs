@@ -18,6 +18,10 @@ const SEARCH_LENGTH: usize = 4;
 const DENSE_SHARE: f64 = 0.4;
 const FEW_ROWS: usize = 8;
 
+/// A column that has been eliminated stays listed in a longer row than this, until half of the
+/// row's list is such. Finding it there at each pivot would take quadratic time.
+const SHORT_ROW: usize = 200;
+
 /// What is left of the basis after the singletons, in its own numbering.
 #[derive(Clone, Default)]
 pub(super) struct Kernel {
@@ -26,6 +30,8 @@ pub(super) struct Kernel {
     local_row: Vec<u32>,
     columns: Vec<Vec<(u32, f64)>>,
     rows: Vec<Vec<u32>>,
+    /// By row: how many of the columns that it lists have been eliminated.
+    stale: Vec<u32>,
     /// The largest magnitude in each column.
     largest: Vec<f64>,
     column_buckets: Buckets,
@@ -65,6 +71,8 @@ impl Kernel {
         }
         self.column_buckets.reset(width, height);
         self.row_buckets.reset(height, width);
+        self.stale.clear();
+        self.stale.resize(height, 0);
         self.largest.clear();
         self.entries = 0;
         for (j, &slot) in slots.iter().enumerate() {
@@ -108,6 +116,25 @@ impl Kernel {
         }
     }
 
+    #[inline]
+    fn row_len(&self, row: usize) -> usize {
+        self.rows[row].len() - self.stale[row] as usize
+    }
+
+    /// Takes the pivot column, which is empty by now, out of a row.
+    #[inline]
+    fn retire(&mut self, row: usize, column: usize) {
+        let pattern = &mut self.rows[row];
+        if pattern.len() <= SHORT_ROW && self.stale[row] == 0 {
+            return unlist(pattern, column);
+        }
+        self.stale[row] += 1;
+        if 2 * self.stale[row] as usize > pattern.len() {
+            pattern.retain(|&j| !self.columns[j as usize].is_empty());
+            self.stale[row] = 0;
+        }
+    }
+
     /// An entry that is large for its column and makes little fill.
     fn search(&self, threshold: f64, longest: usize) -> Option<(usize, usize)> {
         let mut best = None;
@@ -118,7 +145,7 @@ impl Kernel {
         for count in 1..=longest {
             for j in self.column_buckets.with_count(count) {
                 for &(i, value) in self.columns[j].iter().filter(|(_, v)| v.abs() >= floor(j)) {
-                    let fill = (count - 1) * (self.rows[i as usize].len() - 1);
+                    let fill = (count - 1) * (self.row_len(i as usize) - 1);
                     let is_larger = value.abs() > best_share * self.largest[j];
                     if fill < best_fill || (fill == best_fill && is_larger) {
                         best = Some((i as usize, j));
@@ -135,7 +162,7 @@ impl Kernel {
             }
             for i in self.row_buckets.with_count(count) {
                 for j in self.rows[i].iter().map(|&j| j as usize) {
-                    let fill = (count - 1) * (self.columns[j].len() - 1);
+                    let fill = (count - 1) * self.columns[j].len().saturating_sub(1);
                     if fill >= best_fill {
                         continue;
                     }
@@ -160,7 +187,7 @@ impl Kernel {
         let row_id = self.row_ids[row];
         self.column_buckets.remove(column);
         self.row_buckets.remove(row);
-        self.entries -= self.columns[column].len() + self.rows[row].len() - 1;
+        self.entries -= self.columns[column].len() + self.row_len(row) - 1;
         let pivot = take_entry(&mut self.columns[column], row);
         pivots.record(row_id as usize, self.slots[column] as usize, pivot);
 
@@ -172,12 +199,14 @@ impl Kernel {
             pivots
                 .lower
                 .push((self.row_ids[i as usize], row_id, multiplier));
-            unlist(&mut self.rows[i as usize], column);
+        }
+        for k in 0..self.multipliers.len() {
+            self.retire(self.multipliers[k].0 as usize, column);
         }
         let mut pattern = std::mem::take(&mut self.rows[row]);
         for j in pattern.drain(..) {
             let j = j as usize;
-            if j == column {
+            if self.columns[j].is_empty() {
                 continue;
             }
             let value = take_entry(&mut self.columns[j], row);
@@ -190,7 +219,7 @@ impl Kernel {
         for &(i, _) in &self.multipliers {
             self.scattered[i as usize] = 0.0;
             self.row_buckets
-                .recount(i as usize, self.rows[i as usize].len());
+                .recount(i as usize, self.row_len(i as usize));
         }
     }
 
@@ -213,8 +242,8 @@ impl Kernel {
                     return true;
                 }
                 unlist(&mut self.rows[i as usize], j);
-                self.row_buckets
-                    .recount(i as usize, self.rows[i as usize].len());
+                let left = self.rows[i as usize].len() - self.stale[i as usize] as usize;
+                self.row_buckets.recount(i as usize, left);
                 false
             });
         }
@@ -234,7 +263,7 @@ impl Kernel {
         let mut rows = Vec::new();
         // From here on, `visited` holds each row's place in the dense block.
         for (i, &id) in self.row_ids.iter().enumerate() {
-            if !self.rows[i].is_empty() {
+            if self.row_len(i) > 0 {
                 self.visited[i] = rows.len() as u32;
                 rows.push(id);
             }

@@ -85,11 +85,11 @@ impl Reducer {
         let row = cell.index;
         let pivot = cell.coefficient();
         let limits = self.rows.bounds[row];
-        if !self.may_eliminate(row, column, pivot) {
-            return;
-        }
         if self.cost[column].value == 0.0 && limits.is_fixed() {
-            return self.absorb_slack(column, cell);
+            if self.may_eliminate(row, column, pivot) {
+                self.absorb_slack(column, cell);
+            }
+            return;
         }
         // A free singleton sets its row's dual, whose sign says which bound binds.
         let place = match self.cost[column].value / cell.value {
@@ -111,6 +111,7 @@ impl Reducer {
         if binding.value.is_finite()
             && is_wanted
             && lies_within(implied, self.columns.bounds[column])
+            && self.may_eliminate(row, column, pivot)
             && self.is_stable_pivot(row, column, cell.value)
             && self.stays_accurate(row, column, pivot)
         {

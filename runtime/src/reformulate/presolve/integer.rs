@@ -16,6 +16,9 @@ const TELLING_ERROR: f64 = 1e-9;
 /// by more than this.
 const LEAST_TIGHTENING: f64 = 1e-6;
 
+/// No integer is eliminated through a longer row, which each of its columns would read in turn.
+const LONGEST_WHOLE_ROW: usize = 1000;
+
 fn is_whole(number: Estimate) -> bool {
     number.value.is_infinite()
         || (number.error <= TELLING_ERROR
@@ -32,7 +35,10 @@ impl Reducer {
         let Interval { lower, upper } = self.rows.interval(row);
         let divides = |cell: Cell| self.integer[cell.index] && is_whole(cell.coefficient() / pivot);
         let stays_whole = || {
-            is_whole(lower / pivot) && is_whole(upper / pivot) && self.grid.row(row).all(divides)
+            self.grid.row_len(row) <= LONGEST_WHOLE_ROW
+                && is_whole(lower / pivot)
+                && is_whole(upper / pivot)
+                && self.grid.row(row).all(divides)
         };
         self.has_all_rows && !self.is_quadratic[column] && (!self.integer[column] || stays_whole())
     }

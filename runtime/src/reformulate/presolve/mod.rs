@@ -74,13 +74,14 @@ fn lies_within(inner: Interval, bounds: Bounds) -> bool {
             || inner.upper.most() <= bounds.upper + slack_at(bounds.upper))
 }
 
-/// The smaller problem and the way back, or `None` if the original is to be solved.
+/// The smaller problem and the way back, or `None` if the original is to be solved. A hopeless
+/// problem is reduced up to its contradiction, whose basis then leads to a proof for the original.
 pub(crate) fn presolve(
     problem: &LinearProblem,
     monitor: &Monitor,
 ) -> Option<(LinearProblem, Postsolve)> {
     let mut reducer = Reducer::new(problem);
-    reduce(&mut reducer, monitor).ok()?;
+    _ = reduce(&mut reducer, monitor);
     (reducer.size() < problem.rows.len() + problem.columns.len()).then(|| reducer.finish(problem))
 }
 

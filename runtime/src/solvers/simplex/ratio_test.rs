@@ -5,9 +5,15 @@
 //! `d_j / alpha_j`. The step ends where the slope would turn negative.
 
 use super::state::{State, Status};
+use crate::linalg::sort_by_number;
 
 /// A step is longer by this share, so that the breakpoint which set it is surely passed.
 const STEP_ROUNDING: f64 = 1e-12;
+
+/// Each group takes a pass over the breakpoints that are left. So if more than this many are left
+/// after the second number of groups, they are sorted.
+const MOST_UNSORTED: usize = 64;
+const GROUPS_BEFORE_SORTING: usize = 8;
 
 /// A step at which one reduced cost changes sign.
 #[derive(Clone, Copy, Default)]
@@ -96,6 +102,9 @@ impl RatioTest {
             if self.group_ends.len() == 2 {
                 count = self.drop_unreachable(state, passed, count, step, slope);
             }
+            if self.group_ends.len() == GROUPS_BEFORE_SORTING && count - passed > MOST_UNSORTED {
+                count = self.pass_in_order(state, &mut passed, count, &mut slope);
+            }
             let reach = |point: &Breakpoint| (point.room + state.tolerances.dual) / point.size;
             step = self.breakpoints[passed..count]
                 .iter()
@@ -132,6 +141,32 @@ impl RatioTest {
             slope -= self.pass_up_to(state, step, &mut end, count);
         }
         if slope > 0.0 { count } else { end }
+    }
+
+    /// Passes breakpoints one by one, until few are left before the slope turns. Returns a new
+    /// count, which keeps as few after that.
+    fn pass_in_order(
+        &mut self,
+        state: &State,
+        passed: &mut usize,
+        count: usize,
+        slope: &mut f64,
+    ) -> usize {
+        let cost = |point: &Breakpoint| point.size * state.bounds[point.variable as usize].width();
+        let open = &mut self.breakpoints[*passed..count];
+        sort_by_number(open, |point| point.room / point.size);
+        let mut left = *slope;
+        let turn = open.iter().position(|point| {
+            left -= cost(point);
+            left <= state.tolerances.primal
+        });
+        let turn = *passed + turn.unwrap_or(open.len() - 1);
+        while *passed + MOST_UNSORTED / 2 < turn {
+            *slope -= cost(&self.breakpoints[*passed]);
+            *passed += 1;
+            self.group_ends.push(*passed);
+        }
+        count.min(turn + MOST_UNSORTED / 2)
     }
 
     /// The largest pivot of the last group that has one of fair size.
