@@ -20,6 +20,7 @@ mod postsolve;
 mod quadratic;
 mod reducer;
 mod rows;
+mod sparsify;
 mod substitution;
 
 use crate::linalg::{DATA_ERROR, Estimate};
@@ -111,7 +112,8 @@ pub(crate) fn presolve_rows(problem: &LinearProblem, monitor: &Monitor) -> Optio
 type Pass = fn(&mut Reducer) -> Reduction;
 
 /// The passes of a round, each with what it reduces.
-const PASSES: [(&str, Pass); 6] = [
+const PASSES: [(&str, Pass); 7] = [
+    ("equations", Reducer::cancel_equations),
     ("integers", Reducer::tighten_integers),
     ("free columns", Reducer::substitute_free_columns),
     ("dominated columns", Reducer::fix_dominated_columns),

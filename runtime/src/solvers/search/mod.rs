@@ -7,6 +7,7 @@
 
 pub(crate) mod branching;
 mod budget;
+mod components;
 mod cuts;
 mod domains;
 mod handlers;

@@ -19,6 +19,9 @@ use crate::solvers::simplex::Relaxed;
 const RESTART_SHARE: f64 = 0.1;
 const MOST_RESTARTS: usize = 6;
 
+/// It does so even before the cuts or the heuristics, at this share.
+const HASTY_RESTART_SHARE: f64 = 0.7;
+
 /// The search may still restart within this many nodes, if this share of its integers is fixed.
 const EARLY_NODES: u64 = 1000;
 const EARLY_RESTART_SHARE: f64 = 0.4;
@@ -87,11 +90,20 @@ pub(super) fn process(
         make_global(kernel, &symmetry).map_err(|Empty| exhausted(kernel))?;
     }
 
-    let (bound, cuts) = cut(kernel, heuristics, monitor)?;
-    let root = Root {
-        reduced_costs: ReducedCosts::of(kernel, bound),
+    let first_bound = relax(kernel, f64::NEG_INFINITY, monitor)?;
+    let mut root = Root {
+        reduced_costs: ReducedCosts::of(kernel, first_bound),
         symmetry,
     };
+    heuristics.after_relaxation(kernel, &kernel.relaxation().point(), monitor);
+    root.restart_if_nearly_settled(kernel, monitor)?;
+    heuristics.before_cuts(kernel, monitor);
+    root.restart_if_nearly_settled(kernel, monitor)?;
+
+    let (bound, cuts) = cut(kernel, heuristics, first_bound, monitor)?;
+    root.reduced_costs = ReducedCosts::of(kernel, bound);
+    root.restart_if_nearly_settled(kernel, monitor)?;
+    relax(kernel, bound, monitor)?;
     heuristics.at_root(kernel, monitor);
     root.tighten(kernel).map_err(|Empty| exhausted(kernel))?;
     if kernel.standing().is_settled(bound) {
@@ -107,9 +119,10 @@ pub(super) fn process(
 fn cut(
     kernel: &mut Kernel,
     heuristics: &mut Heuristics,
+    known: f64,
     monitor: &mut Monitor,
 ) -> Result<(f64, Cuts), RootEnd> {
-    let first_bound = relax(kernel, f64::NEG_INFINITY, monitor)?;
+    let first_bound = relax(kernel, known, monitor)?;
     let mut cuts = Cuts::new(kernel.problem());
     let rounds = if kernel.is_nested() {
         NESTED_ROUNDS
@@ -178,6 +191,26 @@ impl Root {
 
     pub fn restart(&self, kernel: &mut Kernel, bound: f64, monitor: &mut Monitor) -> SearchOutcome {
         restart(kernel, &self.symmetry, bound, monitor)
+    }
+
+    /// Cuts and dives are slow in a problem of which most is fixed.
+    fn restart_if_nearly_settled(
+        &self,
+        kernel: &mut Kernel,
+        monitor: &mut Monitor,
+    ) -> Result<(), RootEnd> {
+        if kernel.standing().best().is_infinite() {
+            return Ok(());
+        }
+        if kernel.standing().is_settled(self.bound()) {
+            return Err(RootEnd::with_bound(self.bound(), kernel));
+        }
+        self.tighten(kernel)
+            .map_err(|Empty| RootEnd::with_bound(f64::INFINITY, kernel))?;
+        if is_worth_restarting(kernel, HASTY_RESTART_SHARE) {
+            return Err(RootEnd(self.restart(kernel, self.bound(), monitor)));
+        }
+        Ok(())
     }
 
     /// Applies what the best solution and the nogoods allow.

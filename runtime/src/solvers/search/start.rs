@@ -1,5 +1,6 @@
 //! Starts a search: presolves its problem, or gives its logic to a handler.
 
+use super::components;
 use super::handlers::{Handlers, Logic};
 use super::kernel::{Kernel, RestartState};
 use super::lattice::Lattice;
@@ -69,7 +70,7 @@ pub(super) fn solve_again(
         return Search::run(kernel, monitor);
     }
 
-    let Some((reduced, postsolve)) = presolve_integer(&problem, monitor) else {
+    let Some((mut reduced, postsolve)) = presolve_integer(&problem, monitor) else {
         return hopeless;
     };
     if monitor.out_of_time() {
@@ -91,6 +92,25 @@ pub(super) fn solve_again(
     let offer = &mut |x: &[f64], reals: Reals, monitor: &mut Monitor| {
         (hooks.offer)(&postsolve.point(columns, x), reals, monitor)
     };
+    if !(budget.is_nested || reduced.keeps_every_optimum()) {
+        let settled = components::settle(&mut reduced, &budget, monitor);
+        if settled.parts > 0 {
+            budget.nodes = budget.nodes.saturating_sub(settled.nodes);
+            budget.resolution -= settled.doubt.min(0.5 * budget.resolution);
+            let rest = solve_again(
+                inherited,
+                reduced,
+                budget,
+                Hooks::without_lazy_rows(offer),
+                monitor,
+            );
+            return SearchOutcome {
+                bound: rest.bound - settled.doubt,
+                nodes: rest.nodes + settled.nodes,
+                ..rest
+            };
+        }
+    }
     let kernel = Kernel::new(
         reduced,
         Handlers::default(),

@@ -5,11 +5,11 @@
 //! [covers](super::covers).
 
 use super::covers::{flow_cover, lifted_cover};
-use super::pool::RawCut;
+
 use super::rounding::{Base, Equation, Origins, Shifted};
 use super::view::View;
 use super::{Round, Separator};
-use crate::linalg::{CompensatedSum, Estimate};
+
 use crate::monitor::Monitor;
 
 /// A round may read this many entries, and the matrix this many times.
@@ -77,7 +77,9 @@ fn follow_path(first_row: usize, sign: f64, round: &mut Round) -> Option<()> {
         let equation = Equation::combining(&path, view);
         let base = Base::of(&equation, Origins::VariableToo, view)?;
         if path.len() > 1
-            && let Some(cut) = as_inequality(&equation, view).and_then(|row| flow_cover(view, &row))
+            && let Some(cut) = equation
+                .as_inequality(view)
+                .and_then(|row| flow_cover(view, &row))
         {
             round.offer(cut);
         }
@@ -88,23 +90,6 @@ fn follow_path(first_row: usize, sign: f64, round: &mut Round) -> Option<()> {
         path.push(next_row(&base, &path, view)?);
     }
     Some(())
-}
-
-/// The equation with each row's activity at its limit.
-fn as_inequality(equation: &Equation, view: &View) -> Option<RawCut> {
-    let columns = view.x.len();
-    let (terms, activities) = equation
-        .terms
-        .split_at(equation.terms.partition_point(|&(j, _)| j < columns));
-    let limit = |&(variable, y): &(usize, f64)| {
-        view.number(-y * view.problem.rows[variable - columns].cheapest(y))
-    };
-    let most = CompensatedSum::of(activities.iter().map(limit)).total()
-        + Estimate::new(0.0, equation.error);
-    most.value.is_finite().then(|| RawCut {
-        terms: terms.to_vec(),
-        most,
-    })
 }
 
 /// The factors that make the coefficient of an integer one, among those that are off their bounds.

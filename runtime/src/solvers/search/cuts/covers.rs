@@ -122,8 +122,8 @@ struct Flow {
 impl Flow {
     fn of(column: usize, coefficient: f64, view: &View) -> Option<Self> {
         let bounds = view.problem.columns[column];
-        let mut links = view.variable_bounds.upper[column].iter();
-        let (most, switch) = match links.find(|link| link.constant == 0.0 && link.slope > 0.0) {
+
+        let (most, switch) = match view.switch_of(column) {
             Some(link) => (link.slope, Some(link.binary)),
             None => (bounds.upper, view.is_binary(column).then_some(column)),
         };
@@ -193,12 +193,11 @@ pub(super) fn flow_cover(view: &View, row: &RawCut) -> Option<RawCut> {
         }
     }
     // Any other outflow makes room by its size, or by the excess if it is open. The smaller cuts
-    // deeper.
+    // deeper. For a closed flow they tie, and the binary is the stronger at the points to come.
     for flow in others {
-        match flow
-            .switch
-            .filter(|&binary| excess * x[binary] < flow.size_at(x))
-        {
+        match flow.switch.filter(|&binary| {
+            excess < flow.capacity && excess * x[binary] <= flow.size_at(x) + NEARLY_FULL
+        }) {
             Some(binary) => cut.terms.push((binary, -excess)),
             None => cut.terms.push((flow.column, flow.coefficient)),
         }

@@ -14,6 +14,10 @@ const TREE_ROWS: usize = 10;
 /// Cuts from cuts grow dense and inexact, so later rounds at the root have none.
 const ROOT_ROUNDS: usize = 20;
 
+/// A round may read this many entries, and the matrix this many times.
+const ALLOWANCE: usize = 300_000;
+const PASSES: usize = 5;
+
 /// A round ends after more than this many rows in a row have given nothing.
 const MOST_FAILURES: usize = 20;
 
@@ -44,6 +48,7 @@ impl Separator for Gomory {
             .collect();
         sort_by_number(&mut candidates, |&(_, j)| -fraction(j));
         let mut failures = 0;
+        let last_work = view.work() + ALLOWANCE + PASSES * view.problem.matrix.nonzeros();
         for (place, _) in candidates.into_iter().take(most_rows) {
             let row = Equation::combining(&round.relaxation.inverse_row(place), view);
             let cut = Base::of(&row, Origins::Constant, view)
@@ -53,7 +58,7 @@ impl Separator for Gomory {
             } else {
                 failures + 1
             };
-            if failures > MOST_FAILURES || monitor.out_of_time() {
+            if failures > MOST_FAILURES || view.work() > last_work || monitor.out_of_time() {
                 break;
             }
         }

@@ -3,7 +3,7 @@
 //! If a literal `z` lowers the upper bound of `x` from `u` to `v`, then `x + (u - v) z <= u`. Of
 //! literals that exclude each other in pairs, which form a *clique*, at most one is true.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::pool::RawCut;
 use super::{Round, Separator, Stage};
@@ -17,6 +17,9 @@ use crate::solvers::search::is_fractional;
 /// many times, in the second half as often, and so on.
 const ALLOWANCE: usize = 100_000;
 const PASSES: usize = 40;
+
+/// Extending its cliques has an allowance of its own, with this many passes.
+const EXTENSION_PASSES: usize = 20;
 
 /// How far the point must violate an implied bound, and the sum over a clique.
 const LEAST_BOUND_VIOLATION: f64 = 1e-3;
@@ -74,9 +77,17 @@ impl Separator for Implications {
             }
             self.offer_implied_bounds(literal, round);
         }
+        let last_work = round.domains.work()
+            + ALLOWANCE
+            + EXTENSION_PASSES * round.domains.size() / (1 + earlier);
+        let mut seen = HashSet::new();
         for &seed in literals.iter().take(MOST_SEEDS) {
-            let clique = self.clique(seed, &literals);
-            if clique.iter().map(|&member| truth(member, x)).sum::<f64>() > LEAST_CLIQUE_SUM {
+            let mut clique = self.clique(seed, &literals);
+            clique.sort_unstable_by_key(|member| member.column);
+            if clique.iter().map(|&member| truth(member, x)).sum::<f64>() > LEAST_CLIQUE_SUM
+                && seen.insert(clique.clone())
+            {
+                self.extend(&mut clique, round.domains, last_work);
                 let mut cut = RawCut {
                     terms: Vec::new(),
                     most: Estimate::exact(1.0),
@@ -138,6 +149,30 @@ impl Implications {
             }
         }
         clique
+    }
+
+    /// Adds literals that are false at the point, for as long as the work lasts. They make the cut no
+    /// deeper, but keep the relaxation from stepping around it.
+    fn extend(&mut self, clique: &mut Vec<Literal>, domains: &mut Domains, last_work: usize) {
+        let implied = self.implied_by(clique[0]).iter();
+        let mut candidates: Vec<Literal> = implied
+            .filter(|&&(j, _)| domains.is_binary(j))
+            .map(|&(j, bounds)| Literal::new(j, bounds.upper == 0.0))
+            .collect();
+        let mut sifted = 0;
+        while domains.work() < last_work {
+            for &member in &clique[sifted..] {
+                domains.count_work(candidates.len());
+                candidates
+                    .retain(|&other| other.column != member.column && self.forbids(member, other));
+            }
+            sifted = clique.len();
+            let Some(next) = candidates.pop() else {
+                return;
+            };
+            self.probe(next, domains);
+            clique.push(next);
+        }
     }
 
     fn forbids(&self, literal: Literal, other: Literal) -> bool {

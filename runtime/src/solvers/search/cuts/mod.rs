@@ -6,6 +6,7 @@
 
 mod aggregation;
 mod covers;
+mod cut_sets;
 mod gomory;
 mod implications;
 mod pool;
@@ -22,7 +23,7 @@ use crate::linalg::{SparseMatrix, max_abs};
 use crate::monitor::{Monitor, Part, Role, Statistics, Tally};
 use crate::problem::{Basis, Bounds, LinearProblem, Place};
 use crate::solvers::simplex::Relaxation;
-use pool::{Pool, RawCut};
+use pool::{Cut, Pool, RawCut};
 use view::{VariableBounds, View};
 
 /// No cuts are derived at a point with a larger value than this. The rounding in their coefficients
@@ -32,6 +33,9 @@ const TOO_LARGE_TO_CUT: f64 = 1e9;
 /// A cut leaves the relaxation after being slack for more rounds than this.
 const ROOT_PATIENCE: usize = 2;
 const TREE_PATIENCE: usize = 6;
+
+/// The most rounds that a separator sits out.
+const LONGEST_REST: usize = 7;
 
 /// The work after the first round in the tree, in simplex iterations. Each later wait is twice the
 /// last.
@@ -50,7 +54,41 @@ fn separators() -> Vec<Box<dyn Separator>> {
         Box::new(implications::Implications::default()),
         Box::new(gomory::Gomory),
         Box::new(aggregation::Aggregation::default()),
+        Box::new(cut_sets::CutSets::default()),
     ]
+}
+
+/// A separator rests after each round in which none of its cuts was chosen, for longer each time.
+#[derive(Clone)]
+struct Scheduled {
+    separator: Box<dyn Separator>,
+    /// The rounds to sit out now, and after its next failure.
+    rest: usize,
+    next_rest: usize,
+}
+
+impl Scheduled {
+    fn new(separator: Box<dyn Separator>) -> Self {
+        Self {
+            separator,
+            rest: 0,
+            next_rest: 0,
+        }
+    }
+
+    fn end_round(&mut self, chosen: &[Cut]) {
+        if self.rest > 0 {
+            self.rest -= 1;
+        } else if chosen
+            .iter()
+            .any(|cut| cut.separator.name == self.separator.name())
+        {
+            self.next_rest = 0;
+        } else {
+            self.rest = self.next_rest;
+            self.next_rest = LONGEST_REST.min(2 * self.next_rest + 1);
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -79,7 +117,7 @@ impl Round<'_> {
 
 #[derive(Clone)]
 pub(super) struct Cuts {
-    separators: Vec<Box<dyn Separator>>,
+    separators: Vec<Scheduled>,
     pool: Pool,
     variable_bounds: VariableBounds,
     /// By row: for how many rounds it has been a slack cut.
@@ -92,7 +130,7 @@ pub(super) struct Cuts {
 impl Cuts {
     pub fn new(problem: &LinearProblem) -> Self {
         Self {
-            separators: separators(),
+            separators: separators().into_iter().map(Scheduled::new).collect(),
             pool: Pool::default(),
             variable_bounds: VariableBounds::of(problem),
             slack_rounds: HashMap::new(),
@@ -126,6 +164,9 @@ impl Cuts {
             model_rows,
             kernel.problem().matrix.starts[model_rows],
         );
+        for scheduled in &mut self.separators {
+            scheduled.end_round(&chosen);
+        }
         if chosen.is_empty() || monitor.out_of_time() {
             return false;
         }
@@ -161,7 +202,11 @@ impl Cuts {
         } = kernel.workbench();
         let view = &View::new(problem, by_column, own_rows, &self.variable_bounds, x);
         let mut statistics = Statistics::default();
-        for separator in &mut self.separators {
+        let awake = self
+            .separators
+            .iter_mut()
+            .filter(|scheduled| scheduled.rest == 0);
+        for Scheduled { separator, .. } in awake {
             let part = Part {
                 role: Role::Separator,
                 name: separator.name(),

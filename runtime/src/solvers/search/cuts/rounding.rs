@@ -187,6 +187,23 @@ impl Equation {
             error,
         }
     }
+
+    /// The equation with each row's activity at its limit.
+    pub fn as_inequality(&self, view: &View) -> Option<RawCut> {
+        let columns = view.x.len();
+        let (terms, activities) = self
+            .terms
+            .split_at(self.terms.partition_point(|&(j, _)| j < columns));
+        let limit = |&(variable, y): &(usize, f64)| {
+            view.number(-y * view.problem.rows[variable - columns].cheapest(y))
+        };
+        let most = CompensatedSum::of(activities.iter().map(limit)).total()
+            + Estimate::new(0.0, self.error);
+        most.value.is_finite().then(|| RawCut {
+            terms: terms.to_vec(),
+            most,
+        })
+    }
 }
 
 /// What a variable with this coefficient adds to a right-hand side when it is shifted by its bound.

@@ -128,6 +128,12 @@ impl<'a> View<'a> {
         is_open_binary(self.problem, column)
     }
 
+    /// A link `x <= capacity * z` of a real column.
+    pub fn switch_of(&self, column: usize) -> Option<&VariableBound> {
+        let mut links = self.variable_bounds.upper[column].iter();
+        links.find(|link| link.constant == 0.0 && link.slope > 0.0)
+    }
+
     /// How far a row is from its nearer limit.
     pub fn slack(&self, row: usize) -> f64 {
         let Bounds { lower, upper } = self.problem.rows[row];

@@ -31,6 +31,9 @@ const ROOT_GUESS: Guess = Guess { passes: 30 };
 /// Without an objective, any solution ends the search, and the relaxation is a poor guide.
 const PUZZLE_GUESS: Guess = Guess { passes: 500 };
 
+/// A problem is wide at this many columns per row.
+const WIDE: usize = 10;
+
 trait Heuristic {
     fn name(&self) -> &'static str;
 
@@ -63,6 +66,16 @@ impl Heuristics {
                 None,
                 monitor,
             );
+        }
+    }
+
+    /// One dive. With a good solution, reduced costs can fix much of a wide problem before the cuts.
+    pub fn before_cuts(&mut self, kernel: &mut Kernel, monitor: &mut Monitor) {
+        let x = kernel.relaxation().point();
+        let problem = kernel.problem();
+        let is_wide = problem.columns.len() >= WIDE * problem.rows.len();
+        if is_wide && !kernel.is_nested() && kernel.standing().budget().restarts == 0 {
+            call(&Dive::Upward, kernel, Some(&x), monitor);
         }
     }
 
