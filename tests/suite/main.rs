@@ -39,6 +39,7 @@ mod smooth_textbook;
 mod soundness;
 mod stated;
 mod stopping;
+mod structure;
 mod support;
 mod tableau;
 mod traces;

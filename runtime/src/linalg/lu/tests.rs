@@ -98,3 +98,29 @@ fn a_dependent_column_gives_way_to_a_unit_column() {
     Lu::default().factor(&columns, &mut chosen, 0.1);
     assert_eq!(chosen.iter().filter(|&&j| j >= 2).count(), 1);
 }
+
+/// Long columns wait for the others, and long rows keep eliminated columns for a while.
+#[test]
+fn solves_hold_with_dense_rows_and_columns() {
+    let mut rng = fastrand::Rng::with_seed(2);
+    let m = 600;
+    for repeated in [None, Some(0), Some(9)] {
+        let mut columns = SparseMatrix::with_columns(m);
+        for j in 0..m {
+            let is_there = |i: usize| j < 3 || i < 2 || i == j || i == (7 * j) % m;
+            let weight = |i: usize| if i == j { 6.0 } else { 1.0 };
+            columns.push_row(
+                (0..m)
+                    .filter(|&i| is_there(i))
+                    .map(|i| (i, weight(i) * (0.5 + rng.f64()))),
+            );
+        }
+        let mut chosen: Vec<u32> = (0..m as u32).collect();
+        chosen[1] = repeated.unwrap_or(1);
+        let mut lu = Lu::default();
+        lu.factor(&columns, &mut chosen, 0.1);
+        let units = chosen.iter().filter(|&&j| j as usize >= m).count();
+        assert_eq!(units, usize::from(repeated.is_some()));
+        assert_solves(&mut lu, &columns, &chosen, &mut rng);
+    }
+}

@@ -12,7 +12,7 @@ use crate::monitor::{Monitor, Part, Role};
 use diving::Dive;
 use guessing::Guess;
 use jump::Jump;
-use neighbourhood::{Rens, Rins};
+use neighbourhood::{Rens, Rins, Vicinity};
 use rounding::{Rounding, WholePoint};
 
 /// The share of all simplex iterations that heuristics may take in the tree.
@@ -47,6 +47,7 @@ trait Heuristic {
 pub(super) struct Heuristics {
     /// The iterations that count against `EFFORT`.
     spent: u64,
+    vicinity: Vicinity,
 }
 
 impl Heuristics {
@@ -116,15 +117,16 @@ impl Heuristics {
         let before = monitor.iterations();
         let incumbent = kernel.incumbent().map(<[f64]>::to_vec);
         let is_outermost = !kernel.is_nested();
-        let lot = (jitter(kernel.standing().nodes() as usize).fract() * 7.0) as u8;
+        let lot = (jitter(kernel.standing().nodes() as usize).fract() * 9.0) as u8;
         let (heuristic, guide): (&dyn Heuristic, &[f64]) = match lot {
             6 if is_outermost && kernel.has_only_integers() => {
                 (&TREE_JUMP, incumbent.as_deref().unwrap_or(x))
             }
             0 | 1 if incumbent.is_some() && is_outermost => (&Rins, x),
+            7 | 8 if incumbent.is_some() && is_outermost => (&self.vicinity, x),
             0 | 2 if incumbent.is_some() => (&Dive::TowardsIncumbent, x),
-            0 | 3 => (&Dive::Nearest, x),
-            1 | 4 => (&Dive::Upward, x),
+            0 | 3 | 7 => (&Dive::Nearest, x),
+            1 | 4 | 8 => (&Dive::Upward, x),
             _ => (&Dive::Cheapest, x),
         };
         let other_work = call(heuristic, kernel, Some(guide), monitor);

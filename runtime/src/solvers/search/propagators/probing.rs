@@ -1,6 +1,7 @@
 //! Probing (Savelsbergh 1994): tries both values of each binary. If one is impossible the other
 //! holds, and so does whatever follows from both.
 
+use crate::linalg::{jitter, sort_by_number};
 use crate::monitor::Monitor;
 use crate::problem::Bounds;
 use crate::solvers::search::domains::{Domains, Empty};
@@ -20,8 +21,16 @@ pub(crate) fn probe_binaries(kernel: &mut Kernel, monitor: &Monitor) -> Result<(
     kernel.tighten_by("probing", |domains, problem| {
         let allowance = ALLOWANCE + PASSES * problem.matrix.nonzeros();
         let mut last_work = domains.work() + allowance;
-        for column in 0..problem.columns.len() {
-            if !domains.is_binary(column) || domains.work() >= last_work || monitor.out_of_time() {
+        // Columns of one kind tend to stand together. In a shuffled order, the allowance meets every kind.
+        let mut order: Vec<usize> = (0..problem.columns.len())
+            .filter(|&j| domains.is_binary(j))
+            .collect();
+        sort_by_number(&mut order, |&j| jitter(j));
+        for column in order {
+            if domains.work() >= last_work || monitor.out_of_time() {
+                break;
+            }
+            if !domains.is_binary(column) {
                 continue;
             }
             if probe(domains, column)? == Finding::Fixed {
