@@ -59,6 +59,7 @@ pub(crate) struct Limits {
 const MOST_DEFAULT_THREADS: usize = 8;
 
 /// What a monitor on another thread starts from.
+#[derive(Clone)]
 pub(crate) struct Clock {
     started: Instant,
     limits: Limits,

@@ -27,6 +27,11 @@ const WORTH_RACING: f64 = 2e7;
 const FACTORING_RULES: f64 = 4.0;
 const RACING_SHARE: f64 = 0.7;
 
+/// Factors with more work than this outgrow the cache, and take several times what is counted. So the
+/// simplex method then gets this share.
+const LONG_FACTORING: f64 = 1e9;
+const LONG_FACTORING_SHARE: f64 = 1.5;
+
 pub(crate) fn run(problem: &LinearProblem, monitor: &mut Monitor) -> LinearOutcome {
     if problem.rows.len() < FEWEST_ROWS && !sifting::suits(problem) {
         return Simplex::default().run(problem, None, Care::Normal, monitor);
@@ -63,11 +68,15 @@ fn choose(problem: &LinearProblem, monitor: &mut Monitor) -> LinearOutcome {
     let simplex = &mut Simplex::default().begin(problem, start.as_ref(), Care::Normal);
     let outcome = within(share * least, simplex, monitor).or_else(|| {
         let whole = whole_work(problem);
-        if whole > WORTH_RACING
-            && monitor.threads() > 1 + usize::from(whole > FACTORING_RULES * least)
-        {
+        let is_factoring = whole > FACTORING_RULES * least;
+        if whole > WORTH_RACING && monitor.threads() > 1 + usize::from(is_factoring) {
             return race(problem, simplex, RACING_SHARE * whole, monitor);
         }
+        let share = if is_factoring && whole > LONG_FACTORING {
+            share.max(LONG_FACTORING_SHARE)
+        } else {
+            share
+        };
         within(
             share * (whole - least) + simplex.unspent(),
             simplex,

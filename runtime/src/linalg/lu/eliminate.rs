@@ -108,7 +108,7 @@ pub(super) struct Eliminator {
     row_slots: Vec<u32>,
     /// The slots, and then the rows, that have become singletons.
     queue: Vec<u32>,
-    kernel: Kernel,
+    pub kernel: Kernel,
 }
 
 impl Eliminator {

@@ -4,10 +4,10 @@
 //! Rows and columns are searched from the shortest on, for the least such fill among the entries
 //! that are at least `threshold` times the largest of their column (Suhl and Suhl 1990).
 
-use super::NONE;
 use super::buckets::Buckets;
 use super::dense::DenseBlock;
 use super::eliminate::{Pivots, SMALLEST_PIVOT, WORK_PER_ENTRY};
+use super::{IsLate, NONE};
 use crate::linalg::{NEGLIGIBLE, larger, sort_by_number};
 
 /// How many rows and columns are searched once a pivot is in hand.
@@ -21,6 +21,9 @@ const FEW_ROWS: usize = 8;
 /// A column that has been eliminated stays listed in a longer row than this, until half of the
 /// row's list is such. Finding it there at each pivot would take quadratic time.
 const SHORT_ROW: usize = 200;
+
+/// Elimination looks at the clock after this much work.
+const WORK_PER_LOOK: usize = 1 << 22;
 
 /// What is left of the basis after the singletons, in its own numbering.
 #[derive(Clone, Default)]
@@ -44,6 +47,9 @@ pub(super) struct Kernel {
     visited: Vec<u32>,
     visit: u32,
     dense: DenseBlock,
+    /// Once this holds, the columns that are left count as dependent.
+    pub is_late: Option<IsLate>,
+    next_look: usize,
 }
 
 impl Kernel {
@@ -103,7 +109,8 @@ impl Kernel {
     pub fn eliminate(&mut self, threshold: f64, pivots: &mut Pivots) {
         let mut height = self.row_ids.len();
         let mut width = self.slots.len();
-        while height > 0 && width > 0 {
+        self.next_look = pivots.work + WORK_PER_LOOK;
+        while height > 0 && width > 0 && !self.must_stop(pivots) {
             if height > FEW_ROWS && self.entries as f64 > DENSE_SHARE * (height * width) as f64 {
                 return self.finish_dense(pivots);
             }
@@ -114,6 +121,15 @@ impl Kernel {
             height -= 1;
             width -= 1;
         }
+    }
+
+    #[inline]
+    fn must_stop(&mut self, pivots: &Pivots) -> bool {
+        if pivots.work < self.next_look {
+            return false;
+        }
+        self.next_look = pivots.work + WORK_PER_LOOK;
+        self.is_late.as_ref().is_some_and(|is_late| is_late())
     }
 
     #[inline]
@@ -274,6 +290,9 @@ impl Kernel {
         sort_by_number(&mut open, |&j| self.columns[j].len() as f64);
         self.dense.reset(rows);
         for j in open {
+            if self.must_stop(pivots) {
+                return;
+            }
             let entries = self.columns[j]
                 .iter()
                 .map(|&(i, v)| (self.visited[i as usize] as usize, v));

@@ -73,7 +73,15 @@ pub(crate) struct Lu {
     pub summed_burden: f64,
 }
 
+/// Whether a solve is past its time, or was cancelled.
+pub(crate) type IsLate = std::sync::Arc<dyn Fn() -> bool + Send + Sync>;
+
 impl Lu {
+    /// Has a long factorization end early once this holds. It then gives unit columns to the rows
+    /// that are left, as it does for a singular basis.
+    pub fn stop_when(&mut self, is_late: IsLate) {
+        self.workspace.eliminator.kernel.is_late = Some(is_late);
+    }
     /// Factors the columns `chosen` of `[A I]`, where `columns` holds `A` transposed.
     ///
     /// Any number of columns may be given. On return `chosen[i]` is the column

@@ -1,6 +1,8 @@
 //! From an interior solution to an optimal basis, by primal and dual pushes (Megiddo 1991; Bixby
 //! and Saltzman 1994).
 
+use std::sync::Arc;
+
 use super::Pricing;
 use super::engine::Engine;
 use super::primal::Primal;
@@ -37,6 +39,11 @@ pub(crate) fn crossover(
         Tolerances::NORMAL,
     );
 
+    let clock = monitor.clock();
+    engine.state.lu.stop_when(Arc::new(move || {
+        Monitor::for_helper(clock.clone()).out_of_time()
+    }));
+
     // Of a variable's distance to its bound and its reduced cost, the smaller is taken for zero.
     let place = |((&value, rate), bounds): ((&f64, &mut f64), &Bounds)| {
         if bounds.is_fixed() || (value - bounds.cheapest(*rate)).abs() < rate.abs() {
@@ -56,7 +63,7 @@ pub(crate) fn crossover(
         columns: places[..n].to_vec(),
         rows,
     });
-    if !engine.state.hold(&values, &places) {
+    if !engine.state.hold(&values, &places) && !monitor.out_of_time() {
         // The factorization chose nearly dependent columns. Pivoting them in one by one is slower,
         // but safe.
         engine.load(&Basis::of_slacks(problem));
