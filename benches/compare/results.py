@@ -12,7 +12,18 @@ class Run:
     seconds: float
     objective: float | None
     """None unless the solver claims an optimum."""
-    has_point: bool = True
+    best: float | None = None
+    """The objective of the best feasible point."""
+    bound: float | None = None
+    is_infeasible: bool = False
+
+    def gap(self) -> float:
+        """Between the best point and the bound, relative to the larger. One if either is missing."""
+        if self.objective is not None or self.is_infeasible:
+            return 0.0
+        if self.best is None or self.bound is None:
+            return 1.0
+        return min(1.0, abs(self.best - self.bound) / max(abs(self.best), abs(self.bound), 1e-9))
 
     def is_right(self, reference: float, tolerance: float) -> bool:
         """Whether the objective is that of the reference."""

@@ -8,6 +8,7 @@ pub(crate) mod ldl;
 pub(crate) mod lu;
 pub(crate) mod qr;
 mod simd;
+pub(crate) mod sliced;
 mod sorting;
 mod sparse;
 pub(crate) mod square;

@@ -23,6 +23,9 @@ pub enum Status {
     /// Where a solver gave up, from [`last_point`](crate::Model::last_point). It need not be
     /// feasible. No solve ends with this status.
     Unchecked,
+    /// Optimal to the [`accuracy`](crate::solvers::Pdhg::accuracy) that was asked for, which is
+    /// less than the usual check needs. Rows may be violated.
+    Approximate,
 }
 
 /// What became of the warm start of a model with integers.

@@ -1,12 +1,14 @@
-//! Geometric scaling and equilibration by powers of two, which lose no digits.
+//! Geometric scaling and equilibration. For the methods that factor, they are by powers of two,
+//! which lose no digits.
 
-use crate::linalg::{SparseMatrix, max_abs};
+use crate::linalg::{SparseMatrix, larger, max_abs};
 use crate::problem::{Conclusion, LinearOutcome, LinearProblem, PrimalDual, Sense};
 
 /// A matrix whose entries all lie within this factor of one is left alone.
 const WELL_SCALED: f64 = 5.0;
 const GEOMETRIC_PASSES: usize = 6;
 const EQUILIBRATION_PASSES: usize = 3;
+const FIRST_ORDER_PASSES: usize = 10;
 
 /// The typical cost counts as at least this share of the largest, so that scaling makes none huge.
 const LEAST_TYPICAL_COST: f64 = 1e-6;
@@ -94,6 +96,36 @@ impl Scaling {
             }
         }
         scaling
+    }
+
+    /// Equilibrated, and then divided by the roots of its lines' sums, which leaves the matrix a norm
+    /// of at most one (Pock and Chambolle 2011).
+    pub fn for_first_order(problem: &LinearProblem) -> Self {
+        let mut scaling = Self::none(problem);
+        for _ in 0..FIRST_ORDER_PASSES {
+            scaling.divide_by_roots(&problem.matrix, larger);
+        }
+        scaling.divide_by_roots(&problem.matrix, |sum, size| sum + size);
+        scaling
+    }
+
+    /// Divides each line by the root of what `combine` makes of the sizes of its entries.
+    fn divide_by_roots(&mut self, matrix: &SparseMatrix, combine: impl Fn(f64, f64) -> f64) {
+        let mut of_rows = vec![0.0; self.rows.len()];
+        let mut of_columns = vec![0.0; self.columns.len()];
+        for (i, of_row) in of_rows.iter_mut().enumerate() {
+            for (j, a) in matrix.row(i) {
+                let size = (a * self.rows[i] * self.columns[j]).abs();
+                *of_row = combine(*of_row, size);
+                of_columns[j] = combine(of_columns[j], size);
+            }
+        }
+        let factors = self.rows.iter_mut().chain(&mut self.columns);
+        for (factor, size) in factors.zip(of_rows.into_iter().chain(of_columns)) {
+            if size > 0.0 {
+                *factor = (*factor / size.sqrt()).clamp(LEAST_FACTOR, LARGEST_FACTOR);
+            }
+        }
     }
 
     fn balance(&mut self, matrix: &SparseMatrix) {

@@ -20,6 +20,7 @@ impl Display for Status {
             Self::Satisfied => "satisfied",
             Self::Stopped => "stopped",
             Self::Unchecked => "unchecked",
+            Self::Approximate => "approximate",
         })
     }
 }

@@ -55,7 +55,7 @@ macro_rules! takes {
     )+};
 }
 
-takes!(Simplex, Tableau, VertexEnumeration, Ellipsoid: [Linear, LinearObjective, LinearSystem, Dynamic]);
+takes!(Simplex, Pdhg, Tableau, VertexEnumeration, Ellipsoid: [Linear, LinearObjective, LinearSystem, Dynamic]);
 #[cfg(feature = "nonlinear")]
 takes!(
     GradientDescent, AcceleratedGradient, BarzilaiBorwein, ProximalGradient, ConjugateGradient, Newton, Sr1, Dfp, Bfgs, Broyden, Lbfgs:

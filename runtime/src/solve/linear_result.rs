@@ -55,7 +55,7 @@ pub(crate) fn conclude(
     }
 }
 
-fn summary(
+pub(super) fn summary(
     problem: &LinearProblem,
     status: Status,
     outcome: LinearOutcome,
@@ -68,7 +68,8 @@ fn summary(
         ..
     } = outcome;
 
-    let prices = (status == Status::Optimal && problem.sense.is_some()).then(|| {
+    let has_duals = matches!(status, Status::Optimal | Status::Approximate);
+    let prices = (has_duals && problem.sense.is_some()).then(|| {
         let mut reduced_costs = problem.reduced_costs(&duals);
         let is_inside =
             |j: usize| problem.columns[j].lower < point[j] && point[j] < problem.columns[j].upper;
@@ -88,7 +89,7 @@ fn summary(
         }
     });
 
-    let status = if problem.sense.is_some() {
+    let status = if problem.sense.is_some() || status == Status::Approximate {
         status
     } else {
         Status::Satisfied

@@ -6,6 +6,7 @@ pub(crate) mod classify;
 #[cfg(feature = "nonlinear")]
 mod constrained;
 pub(crate) mod driver;
+mod first_order;
 pub(crate) mod integer;
 mod interior;
 pub(crate) mod job;

@@ -15,6 +15,7 @@ macro_rules! option {
 
 pub(crate) mod exact;
 pub(crate) mod interior;
+pub(crate) mod pdhg;
 pub(crate) mod portfolio;
 pub(crate) mod search;
 mod sifting;
@@ -23,6 +24,7 @@ pub(crate) mod smooth;
 pub(crate) mod textbook;
 
 pub use interior::InteriorPoint;
+pub use pdhg::Pdhg;
 pub use search::BranchAndCut;
 pub use simplex::{Pricing, Simplex};
 #[cfg(feature = "nonlinear")]

@@ -75,6 +75,9 @@ pub struct Solve {
     /// The relative gap at which an integer solution counts as optimal [default: 0.0001]
     #[arg(long)]
     pub gap: Option<f64>,
+    /// With `--solver pdhg`: the relative residuals at which to stop with an approximate solution
+    #[arg(long, value_name = "SHARE")]
+    pub accuracy: Option<f64>,
     /// The most threads to use
     #[arg(long, value_name = "N")]
     pub threads: Option<NonZeroUsize>,
@@ -104,10 +107,18 @@ pub struct Solve {
     pub log: bool,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
+impl Solve {
+    /// Whether `--accuracy` is given to a solver that has none.
+    pub fn has_stray_accuracy(&self) -> bool {
+        self.accuracy.is_some() && self.solver != Some(SolverName::Pdhg)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum SolverName {
     Simplex,
     InteriorPoint,
+    Pdhg,
     BranchAndCut,
     BranchAndBound,
     Tableau,

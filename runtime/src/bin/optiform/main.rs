@@ -22,6 +22,9 @@ enum Exit {
 
 fn main() -> ExitCode {
     let result = match Arguments::parse().command {
+        Command::Solve(options) if options.has_stray_accuracy() => Ok(complain(&io::Error::other(
+            "--accuracy needs --solver pdhg",
+        ))),
         Command::Solve(options) if options.exact => exact::solve(&options),
         Command::Solve(options) => solve::solve(&options),
         Command::Explain { file } => solve::explain(&file),

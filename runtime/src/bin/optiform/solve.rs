@@ -3,7 +3,9 @@
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 
-use optiform::solvers::{BranchAndBound, BranchAndCut, Ellipsoid, InteriorPoint, Simplex, Tableau};
+use optiform::solvers::{
+    BranchAndBound, BranchAndCut, Ellipsoid, InteriorPoint, Pdhg, Simplex, Tableau,
+};
 use optiform::{Cancel, Error, LinearProgram, Solution, Status};
 
 use crate::arguments::{Solve, SolverName};
@@ -77,6 +79,12 @@ pub fn solve(options: &Solve) -> Result<Exit, Error> {
         None => program.solve(),
         Some(SolverName::Simplex) => program.solve_with(Simplex::default()),
         Some(SolverName::InteriorPoint) => program.solve_with(InteriorPoint::default()),
+        Some(SolverName::Pdhg) => program.solve_with(
+            options
+                .accuracy
+                .into_iter()
+                .fold(Pdhg::default(), Pdhg::accuracy),
+        ),
         Some(SolverName::BranchAndCut) => program.solve_with(BranchAndCut::default()),
         Some(SolverName::BranchAndBound) => program.solve_with(BranchAndBound::default()),
         Some(SolverName::Tableau) => program.solve_with(Tableau::default()),

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::grid::Cell;
-use crate::problem::{Basis, Bounds, Conclusion, LinearOutcome, LinearProblem, Place};
+use crate::problem::{Basis, Bounds, Conclusion, LinearOutcome, LinearProblem, Place, PrimalDual};
 
 /// Which ends of an interval a reduction supplied.
 #[derive(Clone, Copy)]
@@ -131,8 +131,37 @@ impl Postsolve {
         self.undo_with(original, outcome, &reduced_costs, &[])
     }
 
-    /// `slopes`, if there are any, add to the original costs.
-    pub(super) fn undo_with(
+    /// For a solution that is no vertex. Each variable and row is taken to rest on the bound that its
+    /// price points to. `slopes`, if there are any, add to the original costs.
+    pub fn undo_without_basis(
+        &self,
+        original: &LinearProblem,
+        point: &PrimalDual,
+        reduced_costs: &[f64],
+        slopes: &[f64],
+    ) -> PrimalDual {
+        let places = |prices: &[f64]| {
+            prices
+                .iter()
+                .map(|price| Place::held_by(original.sign() * price))
+                .collect()
+        };
+        let outcome = LinearOutcome {
+            conclusion: Conclusion::Optimal,
+            point: point.x.clone(),
+            duals: point.duals.clone(),
+            basis: Basis {
+                columns: places(reduced_costs),
+                rows: places(&point.duals),
+            },
+        };
+        let LinearOutcome {
+            point: x, duals, ..
+        } = self.undo_with(original, outcome, reduced_costs, slopes);
+        PrimalDual { x, duals }
+    }
+
+    fn undo_with(
         &self,
         original: &LinearProblem,
         outcome: LinearOutcome,

@@ -6,7 +6,7 @@ use super::reduce;
 use super::reducer::Reducer;
 use crate::linalg::{SparseMatrix, dot};
 use crate::monitor::Monitor;
-use crate::problem::{Basis, Conclusion, LinearOutcome, LinearProblem, Place, PrimalDual};
+use crate::problem::{LinearProblem, PrimalDual};
 
 pub(crate) struct ReducedQuadratic {
     pub problem: LinearProblem,
@@ -74,33 +74,13 @@ impl ReducedQuadratic {
         point: &PrimalDual,
     ) -> PrimalDual {
         let n = original.columns.len();
-        let sign = original.sign();
+
         let mut reduced_costs = self.problem.reduced_costs(&point.duals);
         let mut slopes = vec![0.0; n];
         self.hessian
             .add_symmetric_times(&point.x, &mut reduced_costs);
         hessian.add_symmetric_times(&self.postsolve.point(n, &point.x), &mut slopes);
-        let places = |duals: &[f64]| {
-            duals
-                .iter()
-                .map(|dual| Place::held_by(sign * dual))
-                .collect()
-        };
-        let basis = Basis {
-            columns: places(&reduced_costs),
-            rows: places(&point.duals),
-        };
-        let outcome = LinearOutcome {
-            conclusion: Conclusion::Optimal,
-            point: point.x.clone(),
-            duals: point.duals.clone(),
-            basis,
-        };
-        let LinearOutcome {
-            point: x, duals, ..
-        } = self
-            .postsolve
-            .undo_with(original, outcome, &reduced_costs, &slopes);
-        PrimalDual { x, duals }
+        self.postsolve
+            .undo_without_basis(original, point, &reduced_costs, &slopes)
     }
 }
