@@ -22,6 +22,7 @@ const LEAST_FACTOR: f64 = 1e-60;
 const LARGEST_FACTOR: f64 = 1e60;
 
 /// The scaled matrix is `diag(rows) A diag(columns)`.
+#[derive(Clone)]
 pub(crate) struct Scaling {
     pub rows: Vec<f64>,
     pub columns: Vec<f64>,
@@ -148,6 +149,17 @@ impl Scaling {
         for factor in self.rows.iter_mut().chain(&mut self.columns) {
             *factor = power_of_two(*factor);
         }
+    }
+
+    /// Follows a matrix whose rows are now the `kept` ones, and then new ones.
+    pub fn follow_rows(&mut self, kept: &[usize], matrix: &SparseMatrix) {
+        let of_new = (kept.len()..matrix.nrows()).map(|i| {
+            let extremes = matrix.row(i).fold(Extremes::EMPTY, |seen, (j, a)| {
+                seen.with(a * self.columns[j])
+            });
+            power_of_two(extremes.centring_factor())
+        });
+        self.rows = kept.iter().map(|&i| self.rows[i]).chain(of_new).collect();
     }
 
     /// Brings a typical cost near one, where the dual tolerance is meant to act.

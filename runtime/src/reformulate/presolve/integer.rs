@@ -7,7 +7,7 @@ use crate::linalg::{Estimate, is_exactly_whole};
 use crate::problem::Bounds;
 
 /// Bounds past this are no use to a search, and would be tightened for ever.
-const USEFUL_BOUND: f64 = 1e7;
+pub(super) const USEFUL_BOUND: f64 = 1e7;
 
 /// A quotient with a larger error than this could be near a whole number by chance.
 const TELLING_ERROR: f64 = 1e-9;
@@ -19,7 +19,7 @@ const LEAST_TIGHTENING: f64 = 1e-6;
 /// No integer is eliminated through a longer row, which each of its columns would read in turn.
 const LONGEST_WHOLE_ROW: usize = 1000;
 
-fn is_whole(number: Estimate) -> bool {
+pub(super) fn is_whole(number: Estimate) -> bool {
     number.value.is_infinite()
         || (number.error <= TELLING_ERROR
             && (number.value - number.value.round()).abs() <= number.error)

@@ -13,6 +13,7 @@ mod cliques;
 mod columns;
 mod dominated;
 mod grid;
+mod implied_integers;
 mod integer;
 mod interval;
 mod parallel;
@@ -95,6 +96,9 @@ pub(crate) fn presolve_integer(
     let mut reducer = Reducer::for_search(problem);
     reducer.apply("integers", Reducer::tighten_integers).ok()?;
     reduce(&mut reducer, monitor).ok()?;
+    reducer
+        .apply("implied integers", Reducer::tighten_implied_integers)
+        .ok()?;
     Some(reducer.finish(problem))
 }
 

@@ -73,6 +73,14 @@ impl RowPricing {
         }
     }
 
+    /// Takes the parked weights of a rule for other rows. `origins` has the old number of each variable
+    /// that is not new.
+    pub fn inherit(&mut self, old: &Self, origins: impl Iterator<Item = usize>) {
+        self.parked = origins
+            .map(|j| old.parked.get(j).copied().unwrap_or(1.0))
+            .collect();
+    }
+
     pub fn unpark(&mut self, state: &State) {
         for (&j, weight) in state.basic.iter().zip(&mut self.weights) {
             *weight = self.parked.get(j as usize).copied().unwrap_or(1.0);

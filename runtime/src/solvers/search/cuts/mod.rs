@@ -12,16 +12,17 @@ mod implications;
 mod pool;
 mod rounding;
 mod view;
+mod zero_half;
 
 use std::collections::HashMap;
 
 use dyn_clone::DynClone;
 
-use super::domains::Domains;
+use super::domains::{Domains, Inequality};
 use super::kernel::{Kernel, Workbench};
-use crate::linalg::{SparseMatrix, max_abs};
+use crate::linalg::max_abs;
 use crate::monitor::{Monitor, Part, Role, Statistics, Tally};
-use crate::problem::{Basis, Bounds, LinearProblem, Place};
+use crate::problem::{LinearProblem, Place};
 use crate::solvers::simplex::Relaxation;
 use pool::{Cut, Pool, RawCut};
 use view::{VariableBounds, View};
@@ -55,6 +56,7 @@ fn separators() -> Vec<Box<dyn Separator>> {
         Box::new(gomory::Gomory),
         Box::new(aggregation::Aggregation::default()),
         Box::new(cut_sets::CutSets::default()),
+        Box::new(zero_half::ZeroHalf),
     ]
 }
 
@@ -177,19 +179,19 @@ impl Cuts {
             Stage::Root(_) => ROOT_PATIENCE,
             Stage::Tree => TREE_PATIENCE,
         };
-        kernel.change_cuts(|problem, basis| {
-            self.remove_slack(problem, basis, model_rows, patience);
-            for cut in chosen {
-                problem.add_row(cut.terms, Bounds::at_most(cut.most));
-                basis.rows.push(Place::Basic);
-            }
-        });
+        let kept = self.rows_to_keep(kernel, patience);
+        let new = chosen
+            .into_iter()
+            .map(|Cut { terms, most, .. }| Inequality { terms, most });
+        kernel.change_cuts(&kept, new);
         true
     }
 
     pub fn drop_slack(&mut self, kernel: &mut Kernel) {
-        let model_rows = kernel.model_rows();
-        kernel.change_cuts(|problem, basis| self.remove_slack(problem, basis, model_rows, 0));
+        let kept = self.rows_to_keep(kernel, 0);
+        if kept.len() < kernel.problem().rows.len() {
+            kernel.change_cuts(&kept, []);
+        }
     }
 
     fn separate(&mut self, kernel: &mut Kernel, x: &[f64], stage: Stage, monitor: &Monitor) {
@@ -234,34 +236,24 @@ impl Cuts {
         kernel.statistics_mut().merge(statistics);
     }
 
-    /// Takes out the cuts that have been slack for more than `patience` rounds.
-    fn remove_slack(
-        &mut self,
-        problem: &mut LinearProblem,
-        basis: &mut Basis,
-        model_rows: usize,
-        patience: usize,
-    ) {
-        let matrix = std::mem::replace(
-            &mut problem.matrix,
-            SparseMatrix::with_columns(problem.columns.len()),
-        );
-        let limits = std::mem::take(&mut problem.rows);
+    /// All but the cuts that have been slack for more than `patience` rounds.
+    fn rows_to_keep(&mut self, kernel: &Kernel, patience: usize) -> Vec<usize> {
         let ages = std::mem::take(&mut self.slack_rounds);
-        for (i, place) in std::mem::take(&mut basis.rows).into_iter().enumerate() {
-            let is_slack_cut = place == Place::Basic && i >= model_rows;
+        let mut kept = Vec::new();
+        for (i, place) in kernel.relaxation().basis().rows.into_iter().enumerate() {
+            let is_slack_cut = place == Place::Basic && i >= kernel.model_rows();
             let age = if is_slack_cut {
                 ages.get(&i).unwrap_or(&0) + 1
             } else {
                 0
             };
             if age <= patience {
-                let row = problem.add_row(matrix.row(i), limits[i]);
-                basis.rows.push(place);
                 if is_slack_cut {
-                    self.slack_rounds.insert(row, age);
+                    self.slack_rounds.insert(kept.len(), age);
                 }
+                kept.push(i);
             }
         }
+        kept
     }
 }

@@ -1,8 +1,10 @@
-//! Diving (Berthold 2006): rounds one variable at a time and solves the relaxation again. Where
-//! that fails it takes the other side, and where both fail it gives up.
+//! Diving (Berthold 2006): rounds a variable and solves the relaxation again. Where that fails it
+//! takes the other side, and where both fail it gives up. While many are fractional, it rounds
+//! several at a time.
 
 use super::Heuristic;
 use super::rounding::Rounding;
+use crate::linalg::sort_by_number;
 use crate::monitor::Monitor;
 use crate::solvers::search::branching::Branch;
 use crate::solvers::search::kernel::Kernel;
@@ -10,6 +12,9 @@ use crate::solvers::simplex::Relaxed;
 
 /// A dive may take as many iterations as the search so far, and this many more.
 const ALLOWANCE: u64 = 1000;
+
+/// One in this many of the fractional variables is rounded at a time. Each failure doubles that.
+const FIRST_ONE_IN: usize = 20;
 
 /// Keeps the ratio of two expected rises finite.
 const LEAST_RISE: f64 = 1e-9;
@@ -79,14 +84,25 @@ impl Heuristic for Dive {
         let mark = kernel.domains().mark();
         let saved = kernel.save_relaxation();
         let last_iteration = monitor.iterations() + ALLOWANCE + kernel.iterations(monitor);
+        let mut one_in = FIRST_ONE_IN;
         for _ in 0..2 * kernel.integers().len() {
-            let steps = kernel.fractional(&x).map(|j| self.step(kernel, j, x[j]));
-            let Some(step) = steps.min_by(|a, b| a.penalty.total_cmp(&b.penalty)) else {
+            let mut steps: Vec<Step> = kernel
+                .fractional(&x)
+                .map(|j| self.step(kernel, j, x[j]))
+                .collect();
+            if steps.is_empty() {
                 kernel.offer_integral(x, monitor);
                 break;
-            };
-            if !take_either(kernel, step.branches, monitor) || monitor.iterations() > last_iteration
-            {
+            }
+            sort_by_number(&mut steps, |step| step.penalty);
+            let batch = &steps[..steps.len() / one_in];
+            if batch.len() < 2 || !take_all(kernel, batch, monitor) {
+                one_in *= if batch.len() < 2 { 1 } else { 2 };
+                if !take_either(kernel, steps[0].branches, monitor) {
+                    break;
+                }
+            }
+            if monitor.iterations() > last_iteration || monitor.out_of_time() {
                 break;
             }
             x = kernel.relaxation().point();
@@ -106,4 +122,26 @@ fn take_either(kernel: &mut Kernel, branches: [Branch; 2], monitor: &mut Monitor
         kernel.assume(branch.column, branch.bounds).is_ok()
             && matches!(kernel.estimate_with_lazy_rows(monitor), Relaxed::Optimal(_))
     })
+}
+
+/// Takes each better branch that propagation allows. It takes none, and says so, unless the relaxation
+/// may then hold something better.
+fn take_all(kernel: &mut Kernel, steps: &[Step], monitor: &mut Monitor) -> bool {
+    let first = kernel.domains().mark();
+    for Step {
+        branches: [better, _],
+        ..
+    } in steps
+    {
+        let mark = kernel.domains().mark();
+        if kernel.assume(better.column, better.bounds).is_err() {
+            kernel.domains_mut().undo(mark);
+        }
+    }
+    let is_taken = kernel.domains().mark() > first
+        && matches!(kernel.estimate_with_lazy_rows(monitor), Relaxed::Optimal(_));
+    if !is_taken {
+        kernel.domains_mut().undo(first);
+    }
+    is_taken
 }

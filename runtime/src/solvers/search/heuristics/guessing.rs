@@ -1,7 +1,10 @@
 //! Looks for a solution by fixing and propagating alone, as a SAT solver does. It learns a nogood
 //! from each dead end, and goes back to the guess that caused it (Marques-Silva and Sakallah 1999).
+//! If it runs out of work, a [local search](super::jump) repairs its last attempt (Salvagnin,
+//! Roberti and Fischetti 2025).
 
 use super::Heuristic;
+use super::jump::Jump;
 use crate::linalg::{jitter, sort_by_number};
 use crate::monitor::Monitor;
 use crate::problem::Bounds;
@@ -13,6 +16,8 @@ const DEAD_ENDS_PER_ATTEMPT: usize = 20;
 /// It may read this many entries beside its passes. Sorting counts as this many per integer.
 const ALLOWANCE: usize = 20_000;
 const SORTING_WORK: usize = 10;
+
+const MOST_REPAIR_PASSES: usize = 30;
 
 /// Without a guide, ties in the order are broken by noise of this size.
 const NOISE: f64 = 1e-3;
@@ -44,6 +49,7 @@ impl Heuristic for Guess {
         let root = kernel.domains().mark();
         let last_work = kernel.domains().work() + ALLOWANCE + self.passes * kernel.domains().size();
         let mut order = kernel.integers().to_vec();
+        let mut unfinished = None;
         while kernel.domains().work() < last_work && monitor.limit().is_none() {
             let domains = kernel.domains_mut();
             let tie_break = |j: usize| match guide {
@@ -52,23 +58,31 @@ impl Heuristic for Guess {
             };
             sort_by_number(&mut order, |&j| -(domains.activity(j) + tie_break(j)));
             domains.count_work(SORTING_WORK * order.len());
-            match fix_in_order(kernel, &order, guide, last_work) {
+            let attempt = fix_in_order(kernel, &order, guide, last_work, monitor);
+            let bounds = kernel.domains().bounds().iter().enumerate();
+            let point: Vec<f64> = bounds
+                .map(|(j, bounds)| bounds.nearest(guide.map_or(0.0, |x| x[j])))
+                .collect();
+            kernel.domains_mut().undo(root);
+            match attempt {
                 Attempt::AllFixed => {
-                    let point = kernel
-                        .domains()
-                        .bounds()
-                        .iter()
-                        .map(|bounds| bounds.nearest(0.0))
-                        .collect();
-                    kernel.offer_integral(point, monitor);
+                    kernel.offer_integers(&point, monitor);
+                    return 0;
+                }
+                Attempt::TooManyDeadEnds => unfinished = Some(point),
+                Attempt::Hopeless => {
+                    unfinished = Some(point);
                     break;
                 }
-                Attempt::TooManyDeadEnds => kernel.domains_mut().undo(root),
-                Attempt::Hopeless => break,
             }
         }
-        kernel.domains_mut().undo(root);
-        0
+        match unfinished {
+            Some(point) if kernel.standing().best().is_infinite() => Jump {
+                passes: self.passes.min(MOST_REPAIR_PASSES),
+            }
+            .run(kernel, Some(&point), monitor),
+            _ => 0,
+        }
     }
 }
 
@@ -77,6 +91,7 @@ fn fix_in_order(
     order: &[usize],
     guide: Option<&[f64]>,
     last_work: usize,
+    monitor: &Monitor,
 ) -> Attempt {
     let mut levels: Vec<Level> = Vec::new();
     let mut next = 0;
@@ -92,6 +107,9 @@ fn fix_in_order(
         next += 1;
         if bounds.is_fixed() {
             continue;
+        }
+        if monitor.out_of_time() {
+            return Attempt::Hopeless;
         }
         // A binary that costs nothing is tried at one, which tends to imply more than zero does.
         let unguided = if cost > 0.0 || bounds.width() > 1.0 {

@@ -4,22 +4,36 @@ mod diving;
 mod guessing;
 mod jump;
 mod neighbourhood;
+mod pump;
 mod rounding;
+mod schedule;
 
 use super::kernel::Kernel;
-use crate::linalg::jitter;
+
 use crate::monitor::{Monitor, Part, Role};
 use diving::Dive;
 use guessing::Guess;
 use jump::Jump;
-use neighbourhood::{Rens, Rins, Vicinity};
+use neighbourhood::{Neighbourhood, Shape};
+use pump::Pump;
 use rounding::{Rounding, WholePoint};
+use schedule::Schedule;
 
-/// The share of all simplex iterations that heuristics may take in the tree.
-const EFFORT: f64 = 0.15;
+/// The heuristics of the tree, each with its first share of their effort.
+const IN_TREE: [(Kind, f64); 9] = [
+    (Kind::Search(Shape::Rins), 4.0),
+    (Kind::Dive(Dive::TowardsIncumbent), 1.0),
+    (Kind::Dive(Dive::Cheapest), 1.0),
+    (Kind::Search(Shape::Vicinity), 2.0),
+    (Kind::Dive(Dive::Upward), 1.0),
+    (Kind::Dive(Dive::Nearest), 1.0),
+    (Kind::Jump, 0.5),
+    (Kind::Search(Shape::Rens), 2.0),
+    (Kind::Pump, 0.5),
+];
 
-/// A call in the tree costs as much as this many iterations beside its own work.
-const CALL_OVERHEAD: u64 = 20;
+/// At the root, neighbourhoods are searched again while each pass closes this share of the gap.
+const WORTHWHILE_GAIN: f64 = 0.1;
 
 /// How many times the heuristics without a relaxation may read the matrix.
 const FIRST_JUMP: Jump = Jump { passes: 30 };
@@ -42,12 +56,44 @@ trait Heuristic {
     fn run(&self, kernel: &mut Kernel, guide: Option<&[f64]>, monitor: &mut Monitor) -> u64;
 }
 
+#[derive(Clone, Copy)]
+enum Kind {
+    Dive(Dive),
+    Search(Shape),
+    Jump,
+    Pump,
+}
+
+impl Kind {
+    fn can_run(self, kernel: &Kernel) -> bool {
+        let has_solution = kernel.incumbent().is_some();
+        match self {
+            Self::Dive(Dive::TowardsIncumbent) => has_solution,
+            Self::Dive(_) => true,
+            _ if kernel.is_nested() => false,
+            Self::Search(Shape::Rens) => true,
+            Self::Search(_) => has_solution,
+            Self::Jump => kernel.has_only_integers(),
+            Self::Pump => kernel.standing().best().is_infinite(),
+        }
+    }
+}
+
 /// In each method, `x` is the solution of the current relaxation.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub(super) struct Heuristics {
-    /// The iterations that count against `EFFORT`.
-    spent: u64,
-    vicinity: Vicinity,
+    schedule: Schedule<{ IN_TREE.len() }>,
+    /// In the order of `Shape`.
+    neighbourhoods: [Neighbourhood; 3],
+}
+
+impl Default for Heuristics {
+    fn default() -> Self {
+        Self {
+            schedule: Schedule::new(IN_TREE.map(|(_, share)| share)),
+            neighbourhoods: [Shape::Rens, Shape::Rins, Shape::Vicinity].map(Neighbourhood::new),
+        }
+    }
 }
 
 impl Heuristics {
@@ -70,13 +116,20 @@ impl Heuristics {
         }
     }
 
-    /// One dive. With a good solution, reduced costs can fix much of a wide problem before the cuts.
+    /// A first solution, since the cuts may take long. With a good one, reduced costs can also fix much
+    /// of a wide problem before them.
     pub fn before_cuts(&mut self, kernel: &mut Kernel, monitor: &mut Monitor) {
+        if kernel.is_nested() || kernel.standing().budget().restarts > 0 {
+            return;
+        }
         let x = kernel.relaxation().point();
         let problem = kernel.problem();
         let is_wide = problem.columns.len() >= WIDE * problem.rows.len();
-        if is_wide && !kernel.is_nested() && kernel.standing().budget().restarts == 0 {
+        if is_wide || kernel.standing().best().is_infinite() {
             call(&Dive::Upward, kernel, Some(&x), monitor);
+        }
+        if kernel.standing().best().is_infinite() && !kernel.has_only_integers() {
+            call(&FIRST_GUESS, kernel, None, monitor);
         }
     }
 
@@ -101,36 +154,73 @@ impl Heuristics {
         for &heuristic in first {
             call(heuristic, kernel, Some(&x), monitor);
         }
-        for heuristic in [&Rens as &dyn Heuristic, &Rins] {
-            if !kernel.is_nested() && !kernel.standing().is_settled(bound) {
-                self.spent += call(heuristic, kernel, Some(&x), monitor);
+        if !kernel.is_nested() {
+            if kernel.standing().best().is_infinite() {
+                call(&Pump, kernel, Some(&x), monitor);
             }
+            self.search_neighbourhoods(kernel, &x, bound, monitor);
         }
-        self.spent += (monitor.iterations() - before) / 2;
+        self.schedule.spend((monitor.iterations() - before) / 2);
     }
 
-    /// One heuristic, drawn by the node's number, unless they have had their share.
-    pub fn at_node(&mut self, kernel: &mut Kernel, x: &[f64], monitor: &mut Monitor) {
-        if self.spent as f64 > EFFORT * kernel.iterations(monitor) as f64 {
-            return;
-        }
-        let before = monitor.iterations();
-        let incumbent = kernel.incumbent().map(<[f64]>::to_vec);
-        let is_outermost = !kernel.is_nested();
-        let lot = (jitter(kernel.standing().nodes() as usize).fract() * 9.0) as u8;
-        let (heuristic, guide): (&dyn Heuristic, &[f64]) = match lot {
-            6 if is_outermost && kernel.has_only_integers() => {
-                (&TREE_JUMP, incumbent.as_deref().unwrap_or(x))
+    fn search_neighbourhoods(
+        &mut self,
+        kernel: &mut Kernel,
+        x: &[f64],
+        bound: f64,
+        monitor: &mut Monitor,
+    ) {
+        let mut shapes: &[Shape] = &[Shape::Rens, Shape::Rins];
+        loop {
+            let mut gain = 0.0;
+            for &shape in shapes {
+                let before = kernel.standing().best();
+                if kernel.standing().is_settled(bound) || monitor.limit().is_some() {
+                    return;
+                }
+                // The reduced costs must be those of `x`.
+                kernel.estimate(None, monitor);
+                let work = call(
+                    &self.neighbourhoods[shape as usize],
+                    kernel,
+                    Some(x),
+                    monitor,
+                );
+                self.schedule.spend(work);
+                gain = (before - kernel.standing().best()).max(0.0);
             }
-            0 | 1 if incumbent.is_some() && is_outermost => (&Rins, x),
-            7 | 8 if incumbent.is_some() && is_outermost => (&self.vicinity, x),
-            0 | 2 if incumbent.is_some() => (&Dive::TowardsIncumbent, x),
-            0 | 3 | 7 => (&Dive::Nearest, x),
-            1 | 4 | 8 => (&Dive::Upward, x),
-            _ => (&Dive::Cheapest, x),
+            if gain <= WORTHWHILE_GAIN * (kernel.standing().best() - bound) || gain == 0.0 {
+                return;
+            }
+            shapes = &[Shape::Rins];
+        }
+    }
+
+    /// One heuristic, unless they have had their share.
+    pub fn at_node(&mut self, kernel: &mut Kernel, x: &[f64], monitor: &mut Monitor) {
+        let can_run = |number: usize| IN_TREE[number].0.can_run(kernel);
+        let Some(number) = self.schedule.next(kernel.iterations(monitor), can_run) else {
+            return;
         };
-        let other_work = call(heuristic, kernel, Some(guide), monitor);
-        self.spent += other_work + monitor.iterations() - before + CALL_OVERHEAD;
+        let iterations = monitor.iterations();
+        let best = kernel.standing().best();
+        let other_work = match IN_TREE[number].0 {
+            Kind::Dive(dive) => call(&dive, kernel, Some(x), monitor),
+            Kind::Search(shape) => call(
+                &self.neighbourhoods[shape as usize],
+                kernel,
+                Some(x),
+                monitor,
+            ),
+            Kind::Pump => call(&Pump, kernel, Some(x), monitor),
+            Kind::Jump => {
+                let start = kernel.incumbent().unwrap_or(x).to_vec();
+                call(&TREE_JUMP, kernel, Some(&start), monitor)
+            }
+        };
+        let work = other_work + monitor.iterations() - iterations;
+        self.schedule
+            .record(number, work, kernel.standing().best() < best);
     }
 }
 
@@ -144,6 +234,9 @@ fn call(
         role: Role::Heuristic,
         name: heuristic.name(),
     };
+    if monitor.limit().is_some() {
+        return 0;
+    }
     let before = kernel.standing().best();
     let work = kernel.measure(part, monitor, |kernel, monitor| {
         heuristic.run(kernel, guide, monitor)

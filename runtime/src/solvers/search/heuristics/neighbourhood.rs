@@ -1,10 +1,13 @@
 //! Heuristics that fix many integers, and give the rest to a short search of its own.
+//!
+//! Each leaves more integers free after a search that ends early with nothing, and fewer after one
+//! that does not end (Hendel 2022).
 
 use std::cell::Cell;
 use std::collections::VecDeque;
 
 use super::Heuristic;
-use crate::linalg::scramble;
+use crate::linalg::{jitter, scramble, sort_by_number};
 use crate::monitor::Monitor;
 use crate::problem::{Bounds, Domain};
 use crate::solvers::search::kernel::Kernel;
@@ -27,105 +30,117 @@ const RESTARTS: usize = 4;
 const SETUP_WORK: u64 = 100;
 const WORK_PER_NODE: u64 = 3;
 
-/// The share of the integers that a vicinity frees at first and at least, and the factor by which
-/// that changes.
-const FIRST_FREE_SHARE: f64 = 0.3;
+/// The share of the integers that is left free at first and at least, and the factor by which that
+/// changes.
+const FIRST_FREE_SHARE: f64 = 0.2;
 const LEAST_FREE_SHARE: f64 = 0.01;
-const SHARE_STEP: f64 = 1.3;
+const SHARE_STEP: f64 = 1.4;
 
 /// Two values of an integer agree if they are nearer than this.
 const AGREEMENT: f64 = 0.01;
 
-/// RENS (Berthold 2014): searches all roundings of the relaxation's solution.
-pub(super) struct Rens;
+/// Breaks ties between reduced costs of zero.
+const TINY_COST: f64 = 1e-9;
 
-impl Heuristic for Rens {
-    fn name(&self) -> &'static str {
-        "RENS"
-    }
-
-    fn run(&self, kernel: &mut Kernel, guide: Option<&[f64]>, monitor: &mut Monitor) -> u64 {
-        let Some(x) = guide else { return 0 };
-        search_within(
-            kernel,
-            |j| Bounds::new((x[j] + INTEGRALITY).floor(), (x[j] - INTEGRALITY).ceil()),
-            monitor,
-        )
-        .work
-    }
+/// Which integers are fixed.
+#[derive(Clone, Copy)]
+pub(super) enum Shape {
+    /// RENS (Berthold 2014): those that are whole in the relaxation's solution.
+    Rens,
+    /// RINS (Danna, Rothberg and Le Pape 2005): those on which that and the best solution agree.
+    Rins,
+    /// Those that are far from a random one in the graph of rows and columns, as in the best
+    /// solution.
+    Vicinity,
 }
 
-/// RINS (Danna, Rothberg and Le Pape 2005): fixes the integers on which the relaxation and the best
-/// solution agree.
-pub(super) struct Rins;
-
-impl Heuristic for Rins {
-    fn name(&self) -> &'static str {
-        "RINS"
-    }
-
-    fn run(&self, kernel: &mut Kernel, guide: Option<&[f64]>, monitor: &mut Monitor) -> u64 {
-        let (Some(x), Some(best)) = (guide, kernel.incumbent().map(<[f64]>::to_vec)) else {
-            return 0;
-        };
-        let narrowed = |j: usize| {
-            if (best[j] - x[j]).abs() < AGREEMENT {
-                Bounds::fixed(best[j])
-            } else {
-                Bounds::FREE
-            }
-        };
-        search_within(kernel, narrowed, monitor).work
-    }
-}
-
-/// Frees the integers that are nearest to a random one in the graph of rows and columns, and keeps
-/// the others as in the best solution. It frees more after a search that ends early, and fewer
-/// after one that does not end (Hendel 2022).
 #[derive(Clone)]
-pub(super) struct Vicinity {
+pub(super) struct Neighbourhood {
+    shape: Shape,
     free_share: Cell<f64>,
-    calls: Cell<u64>,
 }
 
-impl Default for Vicinity {
-    fn default() -> Self {
+impl Neighbourhood {
+    pub fn new(shape: Shape) -> Self {
         Self {
+            shape,
             free_share: Cell::new(FIRST_FREE_SHARE),
-            calls: Cell::new(0),
         }
     }
-}
 
-impl Heuristic for Vicinity {
-    fn name(&self) -> &'static str {
-        "vicinity search"
-    }
-
-    fn run(&self, kernel: &mut Kernel, _: Option<&[f64]>, monitor: &mut Monitor) -> u64 {
-        let Some(best) = kernel.incumbent().map(<[f64]>::to_vec) else {
-            return 0;
-        };
-        let seed =
-            scramble(self.calls.replace(self.calls.get() + 1) ^ (monitor.iterations() << 20));
-        let wanted = (self.free_share.get() * kernel.integers().len() as f64).ceil() as usize;
-        let is_free = reached(kernel, wanted, seed);
-        let narrowed = |j: usize| {
-            if is_free[j] {
+    /// The bounds that each column gets beside its own. `None` if this shape needs a solution, and
+    /// there is none.
+    fn bounds(&self, kernel: &Kernel, x: &[f64], seed: u64) -> Option<Vec<Bounds>> {
+        let wanted = (self.free_share.get() * open_integers(kernel).count() as f64).ceil() as usize;
+        let best = kernel.incumbent();
+        let fixed_unless = |is_free: bool, value: f64| {
+            if is_free {
                 Bounds::FREE
             } else {
-                Bounds::fixed(best[j])
+                Bounds::fixed(value)
             }
         };
-        let searched = search_within(kernel, narrowed, monitor);
-        let step = if searched.is_exhausted {
-            SHARE_STEP
-        } else {
-            SHARE_STEP.recip()
+        let mut bounds: Vec<Bounds> = match self.shape {
+            Shape::Rens => (x.iter())
+                .map(|x| Bounds::new((x + INTEGRALITY).floor(), (x - INTEGRALITY).ceil()))
+                .collect(),
+            Shape::Rins => (best?.iter().zip(x))
+                .map(|(&best, x)| fixed_unless((best - x).abs() >= AGREEMENT, best))
+                .collect(),
+            Shape::Vicinity => (best?.iter().zip(reached(kernel, wanted, seed)))
+                .map(|(&best, is_near)| fixed_unless(is_near, best))
+                .collect(),
+        };
+        free_cheapest(kernel, &mut bounds, wanted, seed);
+        Some(bounds)
+    }
+}
+
+impl Heuristic for Neighbourhood {
+    fn name(&self) -> &'static str {
+        match self.shape {
+            Shape::Rens => "RENS",
+            Shape::Rins => "RINS",
+            Shape::Vicinity => "vicinity search",
+        }
+    }
+
+    fn run(&self, kernel: &mut Kernel, guide: Option<&[f64]>, monitor: &mut Monitor) -> u64 {
+        let seed = scramble(
+            kernel.standing().nodes()
+                ^ (monitor.iterations() << 20)
+                ^ self.free_share.get().to_bits(),
+        );
+        let Some(bounds) = guide.and_then(|x| self.bounds(kernel, x, seed)) else {
+            return 0;
+        };
+        let before = kernel.standing().best();
+        let searched = search_within(kernel, &bounds, monitor);
+        let step = match searched.is_exhausted {
+            true if kernel.standing().best() < before => 1.0,
+            true => SHARE_STEP,
+            false => SHARE_STEP.recip(),
         };
         self.free_share
             .set((step * self.free_share.get()).clamp(LEAST_FREE_SHARE, 1.0 - LEAST_FIXED));
         searched.work
+    }
+}
+
+fn open_integers<'a>(kernel: &'a Kernel) -> impl Iterator<Item = usize> + 'a {
+    (kernel.integers().iter().copied()).filter(|&j| !kernel.problem().columns[j].is_fixed())
+}
+
+/// Frees the integers with the least reduced costs, until as many are free as are wanted.
+fn free_cheapest(kernel: &Kernel, bounds: &mut [Bounds], wanted: usize, seed: u64) {
+    let (mut fixed, free): (Vec<_>, Vec<_>) =
+        open_integers(kernel).partition(|&j| bounds[j].is_fixed());
+    let noise = |j: usize| jitter((seed as usize).wrapping_add(j));
+    sort_by_number(&mut fixed, |&j| {
+        (kernel.relaxation().reduced_cost_size(j) + TINY_COST) * noise(j)
+    });
+    for &j in fixed.iter().take(wanted.saturating_sub(free.len())) {
+        bounds[j] = Bounds::FREE;
     }
 }
 
@@ -174,11 +189,7 @@ struct Searched {
 }
 
 /// Solves the problem in which each integer is also within `narrowed`.
-fn search_within(
-    kernel: &mut Kernel,
-    narrowed: impl Fn(usize) -> Bounds,
-    monitor: &mut Monitor,
-) -> Searched {
+fn search_within(kernel: &mut Kernel, narrowed: &[Bounds], monitor: &mut Monitor) -> Searched {
     if monitor.limit().is_some() {
         return Searched::default();
     }
@@ -187,7 +198,7 @@ fn search_within(
     near.debug_solution.take();
     let integers = kernel.integers();
     for &j in integers {
-        near.columns[j] = near.columns[j].intersect(narrowed(j));
+        near.columns[j] = near.columns[j].intersect(narrowed[j]);
     }
     let fixed = integers
         .iter()

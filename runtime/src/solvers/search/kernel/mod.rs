@@ -11,14 +11,14 @@ mod solutions;
 use std::sync::Arc;
 
 use super::branching::PseudoCosts;
-use super::domains::{Domains, Empty};
+use super::domains::{Domains, Empty, Inequality};
 use super::handlers::Handlers;
 use super::propagators::{self, Propagator};
 use super::standing::Standing;
 use super::{Budget, Hooks, Offer, is_fractional};
 use crate::linalg::SparseMatrix;
 use crate::monitor::{Monitor, Part, Role, Statistics, Tally};
-use crate::problem::{Basis, Bounds, Domain, LinearProblem, RowSource};
+use crate::problem::{Bounds, Domain, LinearProblem, RowSource};
 use crate::solvers::simplex::Relaxation;
 pub(super) use bases::NodeBasis;
 use bases::{CutNames, name_cuts};
@@ -201,17 +201,26 @@ impl Kernel<'_, '_> {
         }
     }
 
-    /// Lets `edit` add and remove the rows after the model's, along with their places in the basis.
-    pub fn change_cuts(&mut self, edit: impl FnOnce(&mut LinearProblem, &mut Basis)) {
-        let mut basis = self.relaxation.basis();
-        edit(&mut self.problem, &mut basis);
-        self.rebuild(&basis);
+    /// Leaves the `kept` rows, which must include the model's, and adds these after them.
+    pub fn change_cuts(&mut self, kept: &[usize], new: impl IntoIterator<Item = Inequality>) {
+        let problem = &mut self.problem;
+        let empty = SparseMatrix::with_columns(problem.columns.len());
+        let matrix = std::mem::replace(&mut problem.matrix, empty);
+        let limits = std::mem::take(&mut problem.rows);
+        for &i in kept {
+            problem.add_row(matrix.row(i), limits[i]);
+        }
+        for cut in new {
+            problem.add_row(cut.terms, Bounds::at_most(cut.most));
+        }
+        self.follow_rows(kept);
     }
 
-    fn rebuild(&mut self, basis: &Basis) {
+    /// The problem's rows are now the `kept` ones, and then new ones.
+    fn follow_rows(&mut self, kept: &[usize]) {
         #[cfg(test)]
         self.audit_cuts();
-        self.relaxation = Relaxation::new(&self.problem, Some(basis));
+        self.relaxation.follow_rows(&self.problem, kept);
         self.cut_names = name_cuts(&self.problem, self.model_rows());
     }
 }

@@ -86,8 +86,9 @@ impl Kernel<'_, '_> {
         if found.is_empty() {
             return false;
         }
+        let kept: Vec<usize> = (0..self.problem.rows.len()).collect();
         found.copy_into(0, &mut self.problem);
-        self.rebuild(&self.relaxation.basis());
+        self.follow_rows(&kept);
         true
     }
 }

@@ -37,6 +37,18 @@ impl Kernel<'_, '_> {
         if self.offer(x.clone(), Reals::AsGiven, monitor) || self.has_only_integers() {
             return;
         }
+        self.complete(&x, monitor);
+    }
+
+    /// Offers the best point with these integers, whatever the real variables of `x` are.
+    pub fn offer_integers(&mut self, x: &[f64], monitor: &mut Monitor) {
+        self.offer_integral(x.to_vec(), monitor);
+        if !self.has_only_integers() {
+            self.complete(x, monitor);
+        }
+    }
+
+    fn complete(&mut self, x: &[f64], monitor: &mut Monitor) {
         let saved = self.relaxation.save();
         let fixed: Vec<Bounds> = x.iter().map(|value| Bounds::fixed(value.round())).collect();
         self.structure.bound(&mut self.relaxation, &fixed);

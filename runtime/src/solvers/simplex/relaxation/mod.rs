@@ -64,7 +64,10 @@ pub(crate) struct Saved {
 
 impl Relaxation {
     pub fn new(problem: &LinearProblem, start: Option<&Basis>) -> Self {
-        let scaling = Scaling::balanced(problem);
+        Self::with_scaling(problem, Scaling::balanced(problem), start)
+    }
+
+    fn with_scaling(problem: &LinearProblem, scaling: Scaling, start: Option<&Basis>) -> Self {
         let engine = Engine::new(
             scaling.apply(problem),
             scaling.objective_unit(),
@@ -87,6 +90,42 @@ impl Relaxation {
             relaxation.load(basis);
         }
         relaxation
+    }
+
+    /// Follows its problem, whose rows are now the `kept` ones and then new ones. The scaling, the basis
+    /// and the lengths of its edges stay, since a row whose slack is basic has no part in them.
+    pub fn follow_rows(&mut self, problem: &LinearProblem, kept: &[usize]) {
+        let mut basis = self.basis();
+        basis.rows = kept.iter().map(|&i| basis.rows[i]).collect();
+        let mut scaling = self.scaling.clone();
+        scaling.follow_rows(kept, &problem.matrix);
+        if self.is_factored {
+            self.engine.dual.pricing.park(&self.engine.state);
+        }
+        let old = std::mem::replace(self, Self::with_scaling(problem, scaling, Some(&basis)));
+        let columns = problem.columns.len();
+        let origins = (0..columns).chain(kept.iter().map(|i| columns + i));
+        self.engine
+            .dual
+            .pricing
+            .inherit(&old.engine.dual.pricing, origins);
+    }
+
+    /// Gives the columns other costs. The relaxation then proves nothing about its problem.
+    pub fn set_costs(&mut self, costs: &[f64]) {
+        let scaled = costs
+            .iter()
+            .zip(&self.scaling.columns)
+            .map(|(cost, factor)| cost * factor);
+        for (own, cost) in self.engine.state.true_cost.iter_mut().zip(scaled) {
+            *own = cost;
+        }
+        self.has_duals = false;
+    }
+
+    /// The size of a column's reduced cost, in no particular unit.
+    pub fn reduced_cost_size(&self, column: usize) -> f64 {
+        self.state().reduced_cost[column].abs() / self.scaling.columns[column]
     }
 
     fn state(&self) -> &State {
