@@ -5,6 +5,7 @@
 //! a folder for each kind: [`handlers`], [`propagators`], [`cuts`], [`heuristics`] and
 //! [`branching`]. [`root`] and [`node`] say when each is called.
 
+mod beside;
 pub(crate) mod branching;
 mod budget;
 mod components;

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::SearchOutcome;
-use super::branching::{self, Branch, BranchingRule, Choice};
-use super::cuts::Cuts;
-use super::domains::Empty;
+use super::branching::{self, Branch, BranchingRule, Choice, Observation};
+use super::cuts::{Cut, Cuts};
+use super::domains::{Empty, SharedNogood};
 use super::heuristics::Heuristics;
 use super::kernel::{Kernel, NodeBasis};
 use super::propagators::ReducedCosts;
@@ -40,6 +40,22 @@ struct Parts {
     cuts: Cuts,
     heuristics: Heuristics,
     branching: Vec<Box<dyn BranchingRule>>,
+}
+
+/// What one thread has learnt that holds for all.
+#[derive(Clone, Default)]
+pub(super) struct Lessons {
+    observations: Vec<Observation>,
+    nogoods: Vec<SharedNogood>,
+    cuts: Vec<Cut>,
+}
+
+impl Lessons {
+    pub fn extend(&mut self, more: &Self) {
+        self.observations.extend_from_slice(&more.observations);
+        self.nogoods.extend_from_slice(&more.nogoods);
+        self.cuts.extend_from_slice(&more.cuts);
+    }
 }
 
 impl<'a, 'b> Search<'a, 'b> {
@@ -90,6 +106,22 @@ impl<'a, 'b> Search<'a, 'b> {
 
     pub fn kernel(&mut self) -> &mut Kernel<'a, 'b> {
         &mut self.kernel
+    }
+
+    /// Goes back to the root and learns from other threads. From now on it keeps its own lessons.
+    pub fn take_in(&mut self, lessons: Lessons) {
+        self.undo(0);
+        self.kernel.pseudo_costs_mut().take_in(lessons.observations);
+        self.kernel.domains_mut().take_in(lessons.nogoods);
+        self.parts.cuts.take_in(lessons.cuts);
+    }
+
+    pub fn take_lessons(&mut self) -> Lessons {
+        Lessons {
+            observations: self.kernel.pseudo_costs_mut().take_news(),
+            nogoods: self.kernel.domains_mut().take_news(),
+            cuts: self.parts.cuts.take_news(),
+        }
     }
 
     /// Other threads join once the tree has proved to be more than a round's work.

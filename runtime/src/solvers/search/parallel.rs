@@ -12,9 +12,8 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::thread::Scope;
 use std::time::Duration;
 
-use super::branching::Observation;
 use super::kernel::{Kernel, NodeBasis};
-use super::node::Search;
+use super::node::{Lessons, Search};
 use super::open::Ranked;
 use super::standing::NODE_WORK;
 use super::tree::{Explorer, Frontier, Node, Turn};
@@ -47,7 +46,7 @@ const POLLING_INTERVAL: Duration = Duration::from_micros(100);
 struct News {
     best: f64,
     incumbent: Option<Vec<f64>>,
-    observations: Vec<Observation>,
+    lessons: Lessons,
 }
 
 /// What a thread gets at the start of a round.
@@ -81,8 +80,8 @@ struct Worker {
     verdicts: Sender<Option<f64>>,
     rows: Sender<FoundRows>,
     odometer: Arc<AtomicU64>,
-    /// What the others have observed since its last round.
-    observations: Vec<Observation>,
+    /// What the others have learnt since its last round.
+    lessons: Lessons,
     loan: Option<Loan>,
 }
 
@@ -202,14 +201,14 @@ fn spawn<'scope>(
         verdicts,
         rows,
         odometer,
-        observations: Vec::new(),
+        lessons: Lessons::default(),
         loan: None,
     })
 }
 
 fn work_on(batch: Batch, search: &mut Search, monitor: &mut Monitor) -> BatchResult {
+    search.take_in(batch.news.lessons);
     let kernel = search.kernel();
-    kernel.pseudo_costs_mut().take_in(batch.news.observations);
     kernel.improve(batch.news.best, batch.news.incumbent);
     kernel.allow(batch.most_visits, batch.most_work, monitor);
     let nodes_before = kernel.standing().nodes();
@@ -220,11 +219,11 @@ fn work_on(batch: Batch, search: &mut Search, monitor: &mut Monitor) -> BatchRes
         frontier.plunge(search, u64::MAX, monitor);
     }
 
+    let lessons = search.take_lessons();
     let kernel = search.kernel();
-    let observations = kernel.pseudo_costs_mut().take_news();
     BatchResult {
         frontier,
-        news: News::of(kernel, observations),
+        news: News::of(kernel, lessons),
         work: kernel.standing().work(monitor) - work_before,
         visits: kernel.standing().nodes() - nodes_before,
         statistics: std::mem::take(kernel.statistics_mut()),
@@ -232,11 +231,11 @@ fn work_on(batch: Batch, search: &mut Search, monitor: &mut Monitor) -> BatchRes
 }
 
 impl News {
-    fn of(kernel: &Kernel, observations: Vec<Observation>) -> Self {
+    fn of(kernel: &Kernel, lessons: Lessons) -> Self {
         Self {
             best: kernel.standing().best(),
             incumbent: kernel.incumbent().map(<[f64]>::to_vec),
-            observations,
+            lessons,
         }
     }
 }
@@ -317,7 +316,7 @@ impl WorkerPool {
             found: Vec::new(),
         });
         worker.odometer.store(self.now, Ordering::Relaxed);
-        let news = News::of(kernel, std::mem::take(&mut worker.observations));
+        let news = News::of(kernel, std::mem::take(&mut worker.lessons));
         // A thread that has gone is noticed while waiting.
         let _ = worker.batches.send(Batch {
             nodes,
@@ -355,9 +354,7 @@ impl WorkerPool {
                     .enumerate()
                     .filter(|(number, _)| *number != next)
                 {
-                    other
-                        .observations
-                        .extend_from_slice(&result.news.observations);
+                    other.lessons.extend(&result.news.lessons);
                 }
                 take_in(result, kernel, frontier, monitor);
                 return Some(());

@@ -3,13 +3,13 @@
 
 use super::cuts::{Cuts, Stage};
 use super::domains::{Empty, Reason};
-use super::heuristics::Heuristics;
+use super::heuristics::{Heuristics, is_wide};
 use super::kernel::Kernel;
 use super::propagators::{ReducedCosts, probe_binaries};
 use super::start::solve_again;
 use super::symmetry::Symmetry;
 use super::tree::RootState;
-use super::{Budget, Hooks, Presolve, SearchOutcome};
+use super::{Budget, Hooks, Presolve, SearchOutcome, beside};
 use crate::monitor::Monitor;
 use crate::problem::Bounds;
 use crate::solvers::simplex::Relaxed;
@@ -97,10 +97,17 @@ pub(super) fn process(
     };
     heuristics.after_relaxation(kernel, &kernel.relaxation().point(), monitor);
     root.restart_if_nearly_settled(kernel, monitor)?;
-    heuristics.before_cuts(kernel, monitor);
-    root.restart_if_nearly_settled(kernel, monitor)?;
-
-    let (bound, cuts) = cut(kernel, heuristics, first_bound, monitor)?;
+    let (bound, cuts) = if !is_wide(kernel) && beside::is_worthwhile(kernel, monitor) {
+        let cutting = |kernel: &mut Kernel, monitor: &mut Monitor| {
+            cut(kernel, heuristics, first_bound, monitor)
+        };
+        beside::run(kernel, monitor, Heuristics::before_cuts, cutting)
+            .map_err(|RootEnd(outcome)| RootEnd::with_bound(outcome.bound, kernel))?
+    } else {
+        Heuristics::before_cuts(kernel, monitor);
+        root.restart_if_nearly_settled(kernel, monitor)?;
+        cut(kernel, heuristics, first_bound, monitor)?
+    };
     root.reduced_costs = ReducedCosts::of(kernel, bound);
     root.restart_if_nearly_settled(kernel, monitor)?;
     relax(kernel, bound, monitor)?;

@@ -24,7 +24,8 @@ use crate::linalg::max_abs;
 use crate::monitor::{Monitor, Part, Role, Statistics, Tally};
 use crate::problem::{LinearProblem, Place};
 use crate::solvers::simplex::Relaxation;
-use pool::{Cut, Pool, RawCut};
+pub(super) use pool::Cut;
+use pool::{Pool, RawCut};
 use view::{VariableBounds, View};
 
 /// No cuts are derived at a point with a larger value than this. The rounding in their coefficients
@@ -127,6 +128,8 @@ pub(super) struct Cuts {
     /// The work at which the next round in the tree is due, and the wait after that.
     due: u64,
     wait: u64,
+    /// What other threads are yet to be told, if there are any.
+    news: Option<Vec<Cut>>,
 }
 
 impl Cuts {
@@ -138,7 +141,18 @@ impl Cuts {
             slack_rounds: HashMap::new(),
             due: 0,
             wait: FIRST_WAIT,
+            news: None,
         }
+    }
+
+    /// Pools the cuts of other threads, and from now on keeps news for them.
+    pub fn take_in(&mut self, cuts: Vec<Cut>) {
+        self.pool.extend(cuts);
+        self.news = Some(Vec::new());
+    }
+
+    pub fn take_news(&mut self) -> Vec<Cut> {
+        self.news.take().unwrap_or_default()
     }
 
     /// A round in the tree, ever more seldom. Returns whether the relaxation got new rows.
@@ -174,6 +188,9 @@ impl Cuts {
         }
         for cut in &chosen {
             kernel.count_gain(cut.separator);
+        }
+        if let Some(news) = &mut self.news {
+            news.extend_from_slice(&chosen);
         }
         let patience = match stage {
             Stage::Root(_) => ROOT_PATIENCE,

@@ -72,7 +72,7 @@ pub(super) struct RawCut {
 
 /// `terms <= most`, of unit length.
 #[derive(Clone)]
-pub(super) struct Cut {
+pub(in crate::solvers::search) struct Cut {
     pub terms: Vec<(usize, f64)>,
     pub most: f64,
     pub separator: Part,
@@ -149,6 +149,11 @@ impl Pool {
             }
             _ => false,
         }
+    }
+
+    /// For cuts that another pool has chosen.
+    pub fn extend(&mut self, cuts: Vec<Cut>) {
+        self.0.extend(cuts);
     }
 
     /// Takes the violated cuts greedily by merit, for a model with this many rows and entries.

@@ -14,6 +14,7 @@ use crate::linalg::SparseMatrix;
 use crate::problem::{Bounds, Domain, LinearProblem};
 use analysis::Activities;
 use nogoods::Nogoods;
+pub(crate) use nogoods::SharedNogood;
 use propagation::Side;
 use queue::Queue;
 

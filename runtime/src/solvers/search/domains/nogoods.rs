@@ -9,6 +9,13 @@ use crate::linalg::sort_by_number;
 const ROOM: usize = 30_000;
 const ROOM_PER_END: usize = 20;
 
+/// Other threads are told of nogoods with at most this many literals.
+const LONGEST_SHARED: usize = 8;
+
+/// A nogood on its way to another thread.
+#[derive(Clone)]
+pub(crate) struct SharedNogood(Vec<Literal>);
+
 #[derive(Clone)]
 struct Nogood {
     /// The first two are watched.
@@ -47,6 +54,8 @@ pub(super) struct Nogoods {
     facts: Vec<Literal>,
     literals: usize,
     learnt: u64,
+    /// What other threads are yet to be told, if there are any.
+    news: Option<Vec<SharedNogood>>,
 }
 
 impl Nogoods {
@@ -58,12 +67,20 @@ impl Nogoods {
             facts: Default::default(),
             literals: 0,
             learnt: 0,
+            news: None,
         }
     }
 
     /// The latest literals must come first.
     pub fn add(&mut self, literals: Vec<Literal>) {
         self.learnt += 1;
+        if let Some(news) = self
+            .news
+            .as_mut()
+            .filter(|_| literals.len() <= LONGEST_SHARED)
+        {
+            news.push(SharedNogood(literals.clone()));
+        }
         if let [only] = literals[..] {
             self.facts.push(only.negated());
         }
@@ -95,6 +112,23 @@ impl Nogoods {
 impl Domains {
     fn is_crowded(&self) -> bool {
         self.nogoods.literals > ROOM + ROOM_PER_END * self.latest.len()
+    }
+
+    /// Learns from other threads, and from now on keeps news for them. The trail must be empty.
+    pub fn take_in(&mut self, shared: Vec<SharedNogood>) {
+        self.nogoods.news = None;
+        for SharedNogood(mut literals) in shared {
+            let is_moot = literals.iter().any(|literal| self.holds(literal.negated()));
+            literals.retain(|&literal| !self.holds(literal));
+            if !is_moot && !literals.is_empty() {
+                self.nogoods.add(literals);
+            }
+        }
+        self.nogoods.news = Some(Vec::new());
+    }
+
+    pub fn take_news(&mut self) -> Vec<SharedNogood> {
+        self.nogoods.news.take().unwrap_or_default()
     }
 
     /// Whether `take_stock` has work to do.

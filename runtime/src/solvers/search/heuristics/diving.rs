@@ -13,6 +13,9 @@ use crate::solvers::simplex::Relaxed;
 /// A dive may take as many iterations as the search so far, and this many more.
 const ALLOWANCE: u64 = 1000;
 
+/// It gets all that again if only this share of the fractional variables is left by then.
+const NEARLY_DONE: f64 = 0.25;
+
 /// One in this many of the fractional variables is rounded at a time. Each failure doubles that.
 const FIRST_ONE_IN: usize = 20;
 
@@ -83,7 +86,9 @@ impl Heuristic for Dive {
         };
         let mark = kernel.domains().mark();
         let saved = kernel.save_relaxation();
-        let last_iteration = monitor.iterations() + ALLOWANCE + kernel.iterations(monitor);
+        let first_iteration = monitor.iterations();
+        let allowance = ALLOWANCE + kernel.iterations(monitor);
+        let few = (NEARLY_DONE * kernel.fractional(&x).count() as f64) as usize;
         let mut one_in = FIRST_ONE_IN;
         for _ in 0..2 * kernel.integers().len() {
             let mut steps: Vec<Step> = kernel
@@ -95,6 +100,7 @@ impl Heuristic for Dive {
                 break;
             }
             sort_by_number(&mut steps, |step| step.penalty);
+
             let batch = &steps[..steps.len() / one_in];
             if batch.len() < 2 || !take_all(kernel, batch, monitor) {
                 one_in *= if batch.len() < 2 { 1 } else { 2 };
@@ -102,7 +108,12 @@ impl Heuristic for Dive {
                     break;
                 }
             }
-            if monitor.iterations() > last_iteration || monitor.out_of_time() {
+            let allowed = if steps.len() <= few {
+                2 * allowance
+            } else {
+                allowance
+            };
+            if monitor.iterations() > first_iteration + allowed || monitor.out_of_time() {
                 break;
             }
             x = kernel.relaxation().point();

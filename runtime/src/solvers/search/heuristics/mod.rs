@@ -8,6 +8,7 @@ mod pump;
 mod rounding;
 mod schedule;
 
+use super::beside;
 use super::kernel::Kernel;
 
 use crate::monitor::{Monitor, Part, Role};
@@ -47,6 +48,13 @@ const PUZZLE_GUESS: Guess = Guess { passes: 500 };
 
 /// A problem is wide at this many columns per row.
 const WIDE: usize = 10;
+
+/// A solution is little better than none if it misses the bound by this many times its size.
+const FAR_OFF: f64 = 3.0;
+
+pub(super) fn is_wide(kernel: &Kernel) -> bool {
+    kernel.problem().columns.len() >= WIDE * kernel.problem().rows.len()
+}
 
 trait Heuristic {
     fn name(&self) -> &'static str;
@@ -118,14 +126,14 @@ impl Heuristics {
 
     /// A first solution, since the cuts may take long. With a good one, reduced costs can also fix much
     /// of a wide problem before them.
-    pub fn before_cuts(&mut self, kernel: &mut Kernel, monitor: &mut Monitor) {
+    pub fn before_cuts(kernel: &mut Kernel, monitor: &mut Monitor) {
         if kernel.is_nested() || kernel.standing().budget().restarts > 0 {
             return;
         }
         let x = kernel.relaxation().point();
-        let problem = kernel.problem();
-        let is_wide = problem.columns.len() >= WIDE * problem.rows.len();
-        if is_wide || kernel.standing().best().is_infinite() {
+        let bound = kernel.problem().objective(&x);
+        let is_far_off = kernel.standing().best() - bound > FAR_OFF * (1.0 + bound.abs());
+        if is_wide(kernel) || is_far_off {
             call(&Dive::Upward, kernel, Some(&x), monitor);
         }
         if kernel.standing().best().is_infinite() && !kernel.has_only_integers() {
@@ -146,31 +154,52 @@ impl Heuristics {
         let x = kernel.relaxation().point();
         let bound = kernel.problem().objective(&x);
         let before = monitor.iterations();
-        let first: &[&dyn Heuristic] = if kernel.is_nested() {
-            &[&ROOT_GUESS, &Dive::Upward]
+        let run_all =
+            |heuristics: &[&dyn Heuristic], kernel: &mut Kernel, monitor: &mut Monitor| {
+                for &heuristic in heuristics {
+                    if !kernel.standing().is_settled(bound) {
+                        call(heuristic, kernel, Some(&x), monitor);
+                    }
+                }
+            };
+        if kernel.is_nested() {
+            run_all(&[&ROOT_GUESS, &Dive::Upward], kernel, monitor);
+        } else if beside::is_worthwhile(kernel, monitor) {
+            let other = |kernel: &mut Kernel, monitor: &mut Monitor| {
+                run_all(
+                    &[&Neighbourhood::new(Shape::Rens), &ROOT_JUMP, &ROOT_GUESS],
+                    kernel,
+                    monitor,
+                )
+            };
+            beside::run(kernel, monitor, other, |kernel, monitor| {
+                run_all(&[&Dive::Upward, &Dive::Nearest], kernel, monitor)
+            });
+            self.finish_root(kernel, &x, &[Shape::Rins], monitor);
         } else {
-            &[&ROOT_GUESS, &ROOT_JUMP, &Dive::Upward, &Dive::Nearest]
-        };
-        for &heuristic in first {
-            call(heuristic, kernel, Some(&x), monitor);
-        }
-        if !kernel.is_nested() {
-            if kernel.standing().best().is_infinite() {
-                call(&Pump, kernel, Some(&x), monitor);
-            }
-            self.search_neighbourhoods(kernel, &x, bound, monitor);
+            run_all(
+                &[&ROOT_GUESS, &ROOT_JUMP, &Dive::Upward, &Dive::Nearest],
+                kernel,
+                monitor,
+            );
+            self.finish_root(kernel, &x, &[Shape::Rens, Shape::Rins], monitor);
         }
         self.schedule.spend((monitor.iterations() - before) / 2);
     }
 
-    fn search_neighbourhoods(
+    /// The pump if there is still no solution, then these neighbourhoods, and then RINS for as long as
+    /// that pays.
+    fn finish_root(
         &mut self,
         kernel: &mut Kernel,
         x: &[f64],
-        bound: f64,
+        mut shapes: &[Shape],
         monitor: &mut Monitor,
     ) {
-        let mut shapes: &[Shape] = &[Shape::Rens, Shape::Rins];
+        if kernel.standing().best().is_infinite() {
+            call(&Pump, kernel, Some(x), monitor);
+        }
+        let bound = kernel.problem().objective(x);
         loop {
             let mut gain = 0.0;
             for &shape in shapes {
