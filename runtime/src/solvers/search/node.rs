@@ -246,7 +246,7 @@ impl Explorer for Search<'_, '_> {
                     continue;
                 }
                 if std::mem::take(&mut may_spend) {
-                    parts.heuristics.at_node(kernel, &x, monitor);
+                    parts.heuristics.at_node(kernel, &x, bound, monitor);
                 }
             }
 

@@ -155,6 +155,7 @@ fn cut(
         idle = if has_gained { 0 } else { idle + 1 };
     }
     cuts.drop_slack(kernel);
+
     Ok((relax(kernel, bound, monitor)?, cuts))
 }
 

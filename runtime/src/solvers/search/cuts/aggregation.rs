@@ -46,7 +46,7 @@ impl Separator for Aggregation {
     fn separate(&mut self, round: &mut Round, monitor: &Monitor) {
         let view = round.view;
         let last_work =
-            view.work() + ALLOWANCE + PASSES * view.problem.matrix.starts[view.own_rows];
+            view.work() + ALLOWANCE + (PASSES) * view.problem.matrix.starts[view.own_rows];
         for _ in 0..view.own_rows {
             if view.work() >= last_work || monitor.out_of_time() {
                 break;
@@ -85,7 +85,7 @@ fn follow_path(first_row: usize, sign: f64, round: &mut Round) -> Option<()> {
         }
         if let Some(factor) = base.best_factor(factors(&base)) {
             let refined = base.best_factor(REFINEMENTS.map(|parts| parts * factor))?;
-            round.offer(base.cut(refined, view));
+            round.offer(base.with_best_ends(refined, view).cut(refined, view));
         }
         path.push(next_row(&base, &path, view)?);
     }

@@ -51,8 +51,16 @@ impl Separator for Gomory {
         let last_work = view.work() + ALLOWANCE + PASSES * view.problem.matrix.nonzeros();
         for (place, _) in candidates.into_iter().take(most_rows) {
             let row = Equation::combining(&round.relaxation.inverse_row(place), view);
-            let cut = Base::of(&row, Origins::Constant, view)
-                .and_then(|base| Some(base.cut(base.best_factor(MULTIPLES)?, view)));
+            let cut = Base::of(
+                &row,
+                if 0.0 == 1.0 {
+                    Origins::VariableToo
+                } else {
+                    Origins::Constant
+                },
+                view,
+            )
+            .and_then(|base| Some(base.cut(base.best_factor(MULTIPLES)?, view)));
             failures = if cut.is_some_and(|cut| round.offer(cut)) {
                 0
             } else {

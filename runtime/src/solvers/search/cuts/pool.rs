@@ -141,7 +141,7 @@ impl Pool {
         } else {
             None
         };
-        let longest = LONGEST + view.x.len() / COLUMNS_PER_TERM;
+        let longest = LONGEST + view.x.len() / (COLUMNS_PER_TERM);
         match tidied {
             Some(cut) if cut.terms.len() <= longest && cut.efficacy(view.x) > LEAST_EFFICACY => {
                 self.0.push(cut);

@@ -21,6 +21,9 @@ const LEAST_FRACTION: f64 = 0.01;
 /// A rounding that cuts off less than this is not written out.
 const LEAST_EFFICACY: f64 = 1e-5;
 
+/// How many integers of an equation are tried from their other bound.
+const MOST_FLIPS: usize = 8;
+
 /// Keeps the efficacy of a rounding without terms finite.
 const LEAST_SQUARED_LENGTH: f64 = 1e-12;
 
@@ -217,6 +220,7 @@ fn moved_term(view: &View, coefficient: f64, bound: VariableBound) -> Estimate {
 }
 
 /// An equation in shifted variables: its terms sum to `rhs`.
+#[derive(Clone)]
 pub(super) struct Base {
     pub terms: Vec<Shifted>,
     rhs: Estimate,
@@ -232,11 +236,7 @@ impl Base {
             if term.bound.constant != 0.0 || term.bound.slope != 0.0 {
                 rhs.add(moved_term(view, -coefficient, term.bound));
             }
-            let bounds = match variable.checked_sub(view.x.len()) {
-                Some(i) => view.problem.rows[i],
-                None => view.problem.columns[variable],
-            };
-            if !bounds.is_fixed() || term.bound.slope != 0.0 {
+            if !view.bounds(variable).is_fixed() || term.bound.slope != 0.0 {
                 terms.push(term);
             }
             Some(term.bound)
@@ -273,6 +273,43 @@ impl Base {
         cutting
             .max_by(|a, b| a.1.total_cmp(&b.1))
             .map(|(factor, _)| factor)
+    }
+
+    /// The same equation, with some integers measured from their other bound where the rounding then
+    /// cuts deeper (Marchand and Wolsey 2001).
+    pub fn with_best_ends(&self, factor: f64, view: &View) -> Self {
+        let mut base = self.clone();
+        let mut best = base.efficacy(factor);
+        let is_inside =
+            |&k: &usize| self.terms[k].is_integer && self.terms[k].distance > SAME_DISTANCE;
+        for k in (0..self.terms.len()).filter(is_inside).take(MOST_FLIPS) {
+            let (old, old_rhs) = (base.terms[k], base.rhs);
+            let bounds = view.bounds(old.variable);
+            if bounds.width().is_infinite() {
+                continue;
+            }
+            let bound = VariableBound {
+                constant: bounds.cheapest(-old.sign),
+                ..old.bound
+            };
+            let coefficient = old.sign * old.coefficient;
+            base.terms[k] = Shifted {
+                coefficient: -old.coefficient,
+                distance: bounds.width() - old.distance,
+                sign: -old.sign,
+                bound,
+                ..old
+            };
+            base.rhs = old_rhs + moved_term(view, coefficient, old.bound)
+                - moved_term(view, coefficient, bound);
+            let efficacy = base.efficacy(factor);
+            if efficacy > best {
+                best = efficacy;
+            } else {
+                (base.terms[k], base.rhs) = (old, old_rhs);
+            }
+        }
+        base
     }
 
     /// The rounding of the equation times `factor`, in the problem's columns.

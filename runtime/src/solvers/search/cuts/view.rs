@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use super::pool::RawCut;
 use super::rounding::Shifts;
-use crate::linalg::{Estimate, SparseMatrix};
+use crate::linalg::{Estimate, SparseMatrix, is_exactly_whole};
 use crate::problem::{Bounds, Domain, LinearProblem};
 
 /// `x <= slope * z + constant`, or `>=`, for a binary `z`.
@@ -15,7 +15,10 @@ pub(super) struct VariableBound {
     pub constant: f64,
 }
 
-/// By real column: the rows that bound it by one binary.
+/// Variable bounds are read from rows with at most this many entries.
+const LONGEST_LINK: usize = 20;
+
+/// By real column: the rows that bound it by one binary, once their other terms are left out.
 #[derive(Clone)]
 pub(super) struct VariableBounds {
     pub lower: Vec<Vec<VariableBound>>,
@@ -30,33 +33,76 @@ impl VariableBounds {
             upper: none,
         };
         for (i, &limits) in problem.rows.iter().enumerate() {
-            let (&[p, q], &[a, b]) = problem.matrix.row_slices(i) else {
+            let row = problem.matrix.row(i);
+            if row.len() > LONGEST_LINK {
+                continue;
+            }
+            let mut binaries = row.clone().filter(|&(j, _)| is_open_binary(problem, j));
+            let (Some(switch), None) = (binaries.next(), binaries.next()) else {
                 continue;
             };
-            let terms = [(p as usize, a), (q as usize, b)];
-            for [(x, a), (binary, b)] in [terms, [terms[1], terms[0]]] {
-                if problem.domains[x] != Domain::Real || !is_open_binary(problem, binary) {
-                    continue;
-                }
-                let Bounds { lower, upper } = limits.over(a);
-                for (list, constant) in [(&mut found.lower[x], lower), (&mut found.upper[x], upper)]
-                {
-                    if constant.is_finite() {
-                        list.push(VariableBound {
-                            binary,
-                            slope: -b / a,
-                            constant,
-                        });
-                    }
-                }
+            for sign in [1.0, -1.0] {
+                let others = row
+                    .clone()
+                    .filter(|&(j, _)| j != switch.0)
+                    .map(|(j, a)| (j, sign * a));
+                found.add(
+                    problem,
+                    others,
+                    (switch.0, sign * switch.1),
+                    limits.times(sign).upper,
+                );
             }
         }
         found
+    }
+
+    /// Reads `others + b * binary <= most`. A term can be left out if it is never negative.
+    fn add(
+        &mut self,
+        problem: &LinearProblem,
+        others: impl Iterator<Item = (usize, f64)> + Clone,
+        (binary, b): (usize, f64),
+        most: f64,
+    ) {
+        let may_be_negative = |(j, a): (usize, f64)| a * problem.columns[j].cheapest(a) < 0.0;
+        let negatives = others.clone().filter(|&term| may_be_negative(term)).count();
+        let is_alone = others.clone().count() == 1;
+        for (x, a) in others.filter(|&(j, _)| problem.domains[j] == Domain::Real) {
+            let is_tighter = most - b.max(0.0) < problem.columns[x].times(a).upper;
+            if most.is_finite()
+                && negatives == usize::from(may_be_negative((x, a)))
+                && (is_alone || is_tighter)
+            {
+                let links = if a > 0.0 {
+                    &mut self.upper
+                } else {
+                    &mut self.lower
+                };
+                links[x].push(VariableBound {
+                    binary,
+                    slope: -b / a,
+                    constant: most / a,
+                });
+            }
+        }
     }
 }
 
 fn is_open_binary(problem: &LinearProblem, column: usize) -> bool {
     problem.domains[column] == Domain::Integer && problem.columns[column] == Bounds::BINARY
+}
+
+/// Whether the row's activity is whole in every solution, and so are its limits.
+fn is_whole_row(problem: &LinearProblem, row: usize) -> bool {
+    let Bounds { lower, upper } = problem.rows[row];
+    [lower, upper]
+        .into_iter()
+        .all(|limit| limit.is_infinite() || is_exactly_whole(limit))
+        && problem
+            .matrix
+            .row(row)
+            .all(|(j, a)| problem.domains[j] == Domain::Integer && is_exactly_whole(a))
 }
 
 pub(super) struct View<'a> {
@@ -72,6 +118,7 @@ pub(super) struct View<'a> {
     pub row_errors: Vec<f64>,
     /// By column, and then by row.
     pub shifts: Vec<Shifts>,
+    is_integer: Vec<bool>,
     work: Cell<usize>,
 }
 
@@ -101,6 +148,12 @@ impl<'a> View<'a> {
                 .map(|i| problem.relative_error() * size(i))
                 .collect(),
             shifts: Vec::new(),
+            is_integer: (problem
+                .domains
+                .iter()
+                .map(|&domain| domain == Domain::Integer))
+            .chain((0..problem.rows.len()).map(|i| is_whole_row(problem, i)))
+            .collect(),
             work: Cell::new(0),
         };
         view.shifts = (0..x.len() + problem.rows.len())
@@ -118,10 +171,18 @@ impl<'a> View<'a> {
         self.work.set(self.work.get() + entries);
     }
 
-    /// Variables past the columns are rows' activities, which count as real.
+    /// Variables past the columns are rows' activities.
     #[inline]
     pub fn is_integer(&self, variable: usize) -> bool {
-        self.problem.domains.get(variable) == Some(&Domain::Integer)
+        self.is_integer[variable]
+    }
+
+    #[inline]
+    pub fn bounds(&self, variable: usize) -> Bounds {
+        match variable.checked_sub(self.x.len()) {
+            Some(i) => self.problem.rows[i],
+            None => self.problem.columns[variable],
+        }
     }
 
     pub fn is_binary(&self, column: usize) -> bool {

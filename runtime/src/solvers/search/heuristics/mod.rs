@@ -93,6 +93,7 @@ pub(super) struct Heuristics {
     schedule: Schedule<{ IN_TREE.len() }>,
     /// In the order of `Shape`.
     neighbourhoods: [Neighbourhood; 3],
+    root_bound: f64,
 }
 
 impl Default for Heuristics {
@@ -100,6 +101,7 @@ impl Default for Heuristics {
         Self {
             schedule: Schedule::new(IN_TREE.map(|(_, share)| share)),
             neighbourhoods: [Shape::Rens, Shape::Rins, Shape::Vicinity].map(Neighbourhood::new),
+            root_bound: f64::NEG_INFINITY,
         }
     }
 }
@@ -153,6 +155,7 @@ impl Heuristics {
     pub fn at_root(&mut self, kernel: &mut Kernel, monitor: &mut Monitor) {
         let x = kernel.relaxation().point();
         let bound = kernel.problem().objective(&x);
+        self.root_bound = bound;
         let before = monitor.iterations();
         let run_all =
             |heuristics: &[&dyn Heuristic], kernel: &mut Kernel, monitor: &mut Monitor| {
@@ -207,14 +210,7 @@ impl Heuristics {
                 if kernel.standing().is_settled(bound) || monitor.limit().is_some() {
                     return;
                 }
-                // The reduced costs must be those of `x`.
-                kernel.estimate(None, monitor);
-                let work = call(
-                    &self.neighbourhoods[shape as usize],
-                    kernel,
-                    Some(x),
-                    monitor,
-                );
+                let work = self.search(shape, kernel, x, monitor);
                 self.schedule.spend(work);
                 gain = (before - kernel.standing().best()).max(0.0);
             }
@@ -225,22 +221,52 @@ impl Heuristics {
         }
     }
 
-    /// One heuristic, unless they have had their share.
-    pub fn at_node(&mut self, kernel: &mut Kernel, x: &[f64], monitor: &mut Monitor) {
-        let can_run = |number: usize| IN_TREE[number].0.can_run(kernel);
-        let Some(number) = self.schedule.next(kernel.iterations(monitor), can_run) else {
-            return;
+    /// Heuristics in turn, until they have had their share. `bound` is about the least in the tree.
+    pub fn at_node(&mut self, kernel: &mut Kernel, x: &[f64], bound: f64, monitor: &mut Monitor) {
+        let best = kernel.standing().best();
+        let open_share = if best.is_finite() && self.root_bound < bound {
+            ((best - bound) / (best - self.root_bound)).clamp(0.0, 1.0)
+        } else {
+            1.0
         };
+        self.schedule.earn(
+            kernel.iterations(monitor),
+            if kernel.is_nested() { 0.0 } else { open_share },
+        );
+        let mut has_run = [false; IN_TREE.len()];
+        while !kernel.standing().is_settled(bound)
+            && let Some(number) = self
+                .schedule
+                .next(|number| IN_TREE[number].0.can_run(kernel))
+            && !std::mem::replace(&mut has_run[number], true)
+        {
+            self.run_scheduled(number, kernel, x, monitor);
+        }
+    }
+
+    fn search(&self, shape: Shape, kernel: &mut Kernel, x: &[f64], monitor: &mut Monitor) -> u64 {
+        // A dive leaves the basis of `x`, but not its reduced costs.
+        kernel.estimate(Some(1), monitor);
+        call(
+            &self.neighbourhoods[shape as usize],
+            kernel,
+            Some(x),
+            monitor,
+        )
+    }
+
+    fn run_scheduled(
+        &mut self,
+        number: usize,
+        kernel: &mut Kernel,
+        x: &[f64],
+        monitor: &mut Monitor,
+    ) {
         let iterations = monitor.iterations();
         let best = kernel.standing().best();
         let other_work = match IN_TREE[number].0 {
             Kind::Dive(dive) => call(&dive, kernel, Some(x), monitor),
-            Kind::Search(shape) => call(
-                &self.neighbourhoods[shape as usize],
-                kernel,
-                Some(x),
-                monitor,
-            ),
+            Kind::Search(shape) => self.search(shape, kernel, x, monitor),
             Kind::Pump => call(&Pump, kernel, Some(x), monitor),
             Kind::Jump => {
                 let start = kernel.incumbent().unwrap_or(x).to_vec();
@@ -266,6 +292,7 @@ fn call(
     if monitor.limit().is_some() {
         return 0;
     }
+
     let before = kernel.standing().best();
     let work = kernel.measure(part, monitor, |kernel, monitor| {
         heuristic.run(kernel, guide, monitor)

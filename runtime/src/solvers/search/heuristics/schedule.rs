@@ -1,7 +1,10 @@
 //! Shares the heuristics' effort in the tree among them, by what each has found for its work.
 
-/// The share of all simplex iterations that heuristics may take in the tree.
-const EFFORT: f64 = 0.08;
+/// The share of the tree's simplex iterations that heuristics may take. They get up to the second
+/// number more while the tree has closed little of the root's gap, since a proof is then far off and
+/// the best solution is what the user will get.
+const LEAST_EFFORT: f64 = 0.05;
+const EXTRA_EFFORT: f64 = 0.3;
 
 /// A call costs as much as this many iterations beside its own work.
 const CALL_OVERHEAD: u64 = 20;
@@ -26,7 +29,9 @@ struct Account {
 #[derive(Clone)]
 pub(super) struct Schedule<const N: usize> {
     accounts: [Account; N],
-    spent: f64,
+    /// The work that is left to them, and the search's iterations when that was last topped up.
+    credit: f64,
+    iterations: u64,
 }
 
 impl<const N: usize> Schedule<N> {
@@ -36,14 +41,22 @@ impl<const N: usize> Schedule<N> {
                 share,
                 weighted_work: 0.0,
             }),
-            spent: 0.0,
+            credit: 0.0,
+            iterations: 0,
         }
     }
 
-    /// The one that is furthest behind among those that can run, unless they have all had their
-    /// share of the search's iterations.
-    pub fn next(&self, iterations: u64, can_run: impl Fn(usize) -> bool) -> Option<usize> {
-        if self.spent > EFFORT * iterations as f64 {
+    /// Adds their share of what the search has done since the last call. `open_share` is that of the
+    /// root's gap which is still open.
+    pub fn earn(&mut self, iterations: u64, open_share: f64) {
+        let effort = LEAST_EFFORT + EXTRA_EFFORT * open_share.powi(2);
+        self.credit += effort
+            * iterations.saturating_sub(std::mem::replace(&mut self.iterations, iterations)) as f64;
+    }
+
+    /// The one that is furthest behind among those that can run, unless they have had their share.
+    pub fn next(&self, can_run: impl Fn(usize) -> bool) -> Option<usize> {
+        if self.credit <= 0.0 {
             return None;
         }
         let work = |k: usize| self.accounts[k].weighted_work;
@@ -54,7 +67,7 @@ impl<const N: usize> Schedule<N> {
 
     /// Counts work against the effort alone.
     pub fn spend(&mut self, work: u64) {
-        self.spent += work as f64;
+        self.credit -= work as f64;
     }
 
     pub fn record(&mut self, heuristic: usize, work: u64, has_improved: bool) {
@@ -67,7 +80,7 @@ impl<const N: usize> Schedule<N> {
         let account = &mut self.accounts[heuristic];
         account.weighted_work += cost / account.share;
         account.share = (factor * account.share).clamp(*SHARES.start(), *SHARES.end());
-        self.spent += cost;
+        self.credit -= cost;
     }
 }
 
@@ -80,11 +93,13 @@ mod tests {
         let mut schedule = Schedule::new([1.0; 2]);
         let mut calls = [0; 2];
         for turn in 0..1000 {
-            let next = schedule.next(u64::MAX, |_| true).unwrap();
+            schedule.earn(10_000 * (turn + 1), 0.0);
+            let next = schedule.next(|_| true).unwrap();
             calls[next] += 1;
             schedule.record(next, 100, next == 1 && turn % 2 == 0);
         }
         assert!(calls[0] > 5 && calls[1] > 900, "{calls:?}");
-        assert_eq!(schedule.next(1000, |_| true), None);
+        schedule.spend(1_000_000);
+        assert_eq!(schedule.next(|_| true), None);
     }
 }
