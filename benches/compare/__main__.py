@@ -9,6 +9,8 @@ os.environ.update({"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"})
 
 def main() -> None:
     """A run on some of a suite's problems only prints its rows."""
+    import energy
+    import integer
     import linear
     import native
     import nonlinear
@@ -19,7 +21,12 @@ def main() -> None:
     suites = {
         "netlib": linear.netlib,
         "large": linear.large,
-        "miplib": linear.miplib,
+        "miplib": integer.miplib,
+        "modern": integer.modern,
+        "energy": energy.gaps,
+        "energy-relaxed": energy.relaxed,
+        "pdhg": energy.first_order,
+        "stopping": energy.stopping,
         "released-miplib": released.miplib,
         "released-continuous": released.continuous,
         "released-native": released.native,

@@ -20,11 +20,17 @@ def data() -> Path:
     return Path(os.environ["OPTIFORM_DATA"])
 
 
+def files(folder: str, only: Collection[str]) -> list[tuple[str, Path]]:
+    """The name and file of each problem, or of those whose names begin with what is asked for."""
+    named = ((path.name.removesuffix(".mps.gz"), path) for path in sorted((data() / folder).glob("*.mps.gz")))
+    return [(name, path) for name, path in named if not only or name.startswith(tuple(only))]
+
+
 def references(folder: str, only: Collection[str]) -> list[tuple[str, Path, float]]:
     """The name, file and optimum of each problem, or of those that are asked for."""
     with (data() / folder / "reference.csv").open(newline="") as file:
         rows = [
-            (r["file"].split(".")[0], data() / folder / r["file"], float(r["objective"])) for r in csv.DictReader(file)
+            (r["file"].rsplit(".", 2)[0], data() / folder / r["file"], float(r["objective"])) for r in csv.DictReader(file)
         ]
     return [row for row in rows if not only or row[0] in only]
 
@@ -47,8 +53,8 @@ def solve(problem: Path, limit: float, threads: int = 1, program: str | None = N
     options = ["--json", f"--threads={threads}", f"--time-limit={limit}", *flags]
     command = [program or command_line(), "solve", str(problem), *options]
     result = json.loads(subprocess.run(command, check=False, stdout=subprocess.PIPE).stdout)
-    objective = result["objective"] if result["status"].endswith("optimal") else None
-    return Run(result["seconds"], objective, result["objective"] is not None)
+    objective = result["objective"] if result["status"].endswith(("optimal", "approximate")) else None
+    return Run(result["seconds"], objective, result["objective"], result.get("bound"), result["status"] == "infeasible")
 
 
 def bench(name: str, *arguments: str, folder: Path = ROOT) -> dict[str, list[float]]:

@@ -76,7 +76,7 @@ class Race:
         times = self.charged(solver, problems)
         return math.exp(sum(math.log(time + self.shift) for time in times) / len(times)) - self.shift
 
-    def row(self, work: str, peer: str, version: str, target: float | None, ours: str = "optiform") -> Row:
+    def row(self, work: str, peer: str, version: str, target: float | None, ours: str = "optiform", losses_shown: int = 3) -> Row:
         """Compares the means, and names our worst losses."""
         solved = [sum(times[solver] is not None for times in self.times.values()) for solver in (ours, peer)]
         note = f"; solved {solved[0]} against {solved[1]}, of {len(self.times)}"
@@ -85,7 +85,7 @@ class Race:
             note += f"; {self.mean(ours, both) / self.mean(peer, both):.2f}x on those that both solve"
         pairs = zip(self.charged(ours), self.charged(peer), self.times, strict=True)
         losses = sorted(((a + self.shift) / (b + self.shift), problem) for a, b, problem in pairs)
-        worst = [f"{problem} {ratio:.1f}x" for ratio, problem in reversed(losses[-3:]) if ratio > 1.05]
+        worst = [f"{problem} {ratio:.1f}x" for ratio, problem in reversed(losses[-losses_shown:]) if ratio > 1.05]
         note += f"; worst losses {', '.join(worst)}" if worst else ""
         return timed_row(work, f"{peer} {version}".strip(), target, self.mean(ours), self.mean(peer), note)
 

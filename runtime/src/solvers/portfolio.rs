@@ -4,7 +4,7 @@
 //!
 //! Work is counted and never timed, so that the same method always wins.
 
-use super::interior::{least_work, solve_and_cross, whole_work};
+use super::interior::{Plan, least_work};
 use super::sifting;
 use super::simplex::{Care, Simplex, SimplexRun};
 use crate::monitor::{Cancel, Monitor};
@@ -19,6 +19,11 @@ const FEWEST_ROWS: usize = 200;
 const EVEN_ROWS: f64 = 500.0;
 const LEAST_SHARE: f64 = 0.1;
 
+/// While its iterations are hyper-sparse, the simplex method is solving parts that hardly touch, such
+/// as the periods of a staircase model. It then tends to need fewer pivots than there are rows, and
+/// gets this share.
+const HYPER_SPARSE_SHARE: f64 = 5.0;
+
 /// Less work than this, in about nanoseconds, is not worth a thread.
 const WORTH_RACING: f64 = 2e7;
 
@@ -27,8 +32,8 @@ const WORTH_RACING: f64 = 2e7;
 const FACTORING_RULES: f64 = 4.0;
 const RACING_SHARE: f64 = 0.7;
 
-/// Factors with more work than this outgrow the cache, and take several times what is counted. So the
-/// simplex method then gets this share.
+/// Factors with more work than this outgrow the cache, and take several times what is counted. So
+/// the simplex method then gets this share.
 const LONG_FACTORING: f64 = 1e9;
 const LONG_FACTORING_SHARE: f64 = 1.5;
 
@@ -66,23 +71,27 @@ fn choose(problem: &LinearProblem, monitor: &mut Monitor) -> LinearOutcome {
         .then(|| sifting::basis(problem, 0.1 * share * least, monitor))
         .flatten();
     let simplex = &mut Simplex::default().begin(problem, start.as_ref(), Care::Normal);
+    simplex.discount_hyper_sparse((share / HYPER_SPARSE_SHARE).min(1.0));
     let outcome = within(share * least, simplex, monitor).or_else(|| {
-        let whole = whole_work(problem);
+        let plan = Plan::new(problem);
+        let whole = plan.whole_work();
         let is_factoring = whole > FACTORING_RULES * least;
         if whole > WORTH_RACING && monitor.threads() > 1 + usize::from(is_factoring) {
-            return race(problem, simplex, RACING_SHARE * whole, monitor);
+            simplex.discount_hyper_sparse(RACING_SHARE / HYPER_SPARSE_SHARE);
+            return race(plan, simplex, RACING_SHARE * whole, monitor);
         }
         let share = if is_factoring && whole > LONG_FACTORING {
             share.max(LONG_FACTORING_SHARE)
         } else {
             share
         };
+        simplex.discount_hyper_sparse((share / HYPER_SPARSE_SHARE).min(1.0));
         within(
             share * (whole - least) + simplex.unspent(),
             simplex,
             monitor,
         )
-        .or_else(|| concluded(solve_and_cross(problem, monitor)))
+        .or_else(|| concluded(plan.solve_and_cross(monitor)))
     });
     outcome.unwrap_or_else(|| simplex.proceed(f64::INFINITY, monitor))
 }
@@ -93,7 +102,7 @@ fn concluded(outcome: LinearOutcome) -> Option<LinearOutcome> {
 
 /// The simplex method wins if it finishes within its work, however late.
 fn race(
-    problem: &LinearProblem,
+    plan: Plan,
     simplex: &mut SimplexRun,
     work: f64,
     monitor: &mut Monitor,
@@ -110,7 +119,7 @@ fn race(
     };
     let (interior, simplex) = std::thread::scope(|scope| {
         let handle = std::thread::Builder::new().spawn_scoped(scope, rival);
-        let interior = monitor.beside_rival(&beaten, |monitor| solve_and_cross(problem, monitor));
+        let interior = monitor.beside_rival(&beaten, |monitor| plan.solve_and_cross(monitor));
         (
             interior,
             handle.ok().map(|handle| {

@@ -4,8 +4,10 @@
 //! and on any matrix where it completes, the signs in `D` are the inertia.
 
 mod dense;
+mod dissection;
 mod fronts;
 mod multifrontal;
+mod separator;
 mod simplicial;
 mod symbolic;
 

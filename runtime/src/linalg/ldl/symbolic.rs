@@ -1,8 +1,9 @@
-//! The pivot order, by approximate minimum degree, and the shape of the factor
-//! (Davis 2006, ch. 4).
+//! The pivot order, by approximate minimum degree or nested dissection, and the shape of the
+//! factor (Davis 2006, ch. 4).
 
 use std::ops::Range;
 
+use super::dissection::dissection_order;
 use super::fronts::amalgamate;
 use crate::linalg::SparseMatrix;
 
@@ -13,6 +14,10 @@ const NOT_WORTH_ORDERING: usize = 12;
 
 /// With more multiplications than this per entry of `L`, dense fronts pay for their bookkeeping.
 const FRONTAL_DENSITY: f64 = 12.0;
+
+/// Dissection is tried where the factors take more multiplications than this per entry of the
+/// matrix. Finding it then costs about as much as a few factorizations.
+const WORTH_DISSECTING: f64 = 5000.0;
 
 pub(super) struct Symbolic {
     /// The row that is pivoted on at each step. Each follows all of its subtree.
@@ -31,13 +36,7 @@ pub(super) struct Symbolic {
 impl Symbolic {
     pub fn new(lower: &SparseMatrix, order: Vec<u32>) -> Self {
         let n = lower.nrows();
-        let first = Self::in_order(lower, order);
-        let mut counts = vec![0; n];
-        let mut seen = vec![ROOT; n];
-        for i in 0..n {
-            first.walk_row(i, &mut seen, |j| counts[j] += 1);
-        }
-        let first = Self { counts, ..first };
+        let first = Self::counted(lower, order);
         let entries: usize = first.counts.iter().sum();
         let (steps, fronts) = if first.operations() > FRONTAL_DENSITY * entries as f64 {
             amalgamate(&first.parents, &first.counts)
@@ -55,6 +54,17 @@ impl Symbolic {
             fronts,
             ..Self::in_order(lower, order)
         }
+    }
+
+    /// As yet without fronts.
+    fn counted(lower: &SparseMatrix, order: Vec<u32>) -> Self {
+        let shape = Self::in_order(lower, order);
+        let mut counts = vec![0; lower.nrows()];
+        let mut seen = vec![ROOT; lower.nrows()];
+        for i in 0..lower.nrows() {
+            shape.walk_row(i, &mut seen, |j| counts[j] += 1);
+        }
+        Self { counts, ..shape }
     }
 
     /// About how many multiplications a factorization takes.
@@ -132,8 +142,28 @@ impl Symbolic {
 }
 
 pub(crate) fn fill_reducing_order(lower: &SparseMatrix) -> Vec<u32> {
+    let (order, operations) = counted_minimum_degree_order(lower);
+    if operations <= WORTH_DISSECTING * lower.nonzeros() as f64 {
+        return order;
+    }
+
+    let dissected = Symbolic::counted(lower, dissection_order(lower));
+
+    if dissected.operations() < operations {
+        dissected.order
+    } else {
+        order
+    }
+}
+
+pub(super) fn minimum_degree_order(lower: &SparseMatrix) -> Vec<u32> {
+    counted_minimum_degree_order(lower).0
+}
+
+/// With about the multiplications of a factorization in that order.
+fn counted_minimum_degree_order(lower: &SparseMatrix) -> (Vec<u32>, f64) {
     let n = lower.nrows();
-    let natural = || (0..n as u32).collect();
+    let natural = || ((0..n as u32).collect(), 0.0);
     if n <= NOT_WORTH_ORDERING {
         return natural();
     }
@@ -144,7 +174,12 @@ pub(crate) fn fill_reducing_order(lower: &SparseMatrix) -> Vec<u32> {
     let ordered = amd::order(n, &lower.starts, &indices, &amd::Control::default());
     ordered.map_or_else(
         |_| natural(),
-        |(order, ..)| order.into_iter().map(|i| i as u32).collect(),
+        |(order, _, info)| {
+            (
+                order.into_iter().map(|i| i as u32).collect(),
+                info.n_mult_subs_ldl as f64,
+            )
+        },
     )
 }
 

@@ -8,7 +8,7 @@ mod sides;
 
 use super::simplex::crossover;
 use crate::linalg::SparseMatrix;
-use crate::linalg::kkt::{Kind, Kkt};
+use crate::linalg::kkt::Kkt;
 use crate::monitor::Monitor;
 use crate::problem::{Basis, Conclusion, LinearOutcome, LinearProblem, PrimalDual};
 use crate::reformulate::presolve::{presolve, presolve_quadratic};
@@ -71,9 +71,9 @@ impl InteriorPoint {
     ) -> LinearOutcome {
         match self.presolve.then(|| presolve(problem, monitor)).flatten() {
             Some((reduced, postsolve)) => {
-                postsolve.undo(problem, &reduced, solve_and_cross(&reduced, monitor))
+                postsolve.undo(problem, &reduced, solve_and_cross(&reduced, None, monitor))
             }
-            None => solve_and_cross(problem, monitor),
+            None => solve_and_cross(problem, None, monitor),
         }
     }
 
@@ -98,6 +98,7 @@ impl InteriorPoint {
                 hessian,
                 start,
                 target,
+                kkt: None,
             };
             return convex::solve(request, &mut |point| accept(point.clone()), monitor).point;
         };
@@ -107,6 +108,7 @@ impl InteriorPoint {
             hessian: &reduced.hessian,
             start,
             target,
+            kkt: None,
         };
         let restored = |point: &PrimalDual| reduced.restored(problem, hessian, point);
         restored(&convex::solve(request, &mut |point| accept(restored(point)), monitor).point)
@@ -128,27 +130,44 @@ pub(crate) fn least_work(problem: &LinearProblem) -> f64 {
             as f64
 }
 
-/// Finding it takes a fill-reducing order.
-pub(crate) fn whole_work(problem: &LinearProblem) -> f64 {
-    let n = problem.columns.len();
-    let hessian = SparseMatrix::zero_diagonal(problem.columns.len());
-    let (factoring, solving) = Kkt::new(
-        &hessian,
-        &problem.matrix,
-        |at| at >= n || !problem.columns[at].is_free(),
-        Kind::Convex,
-    )
-    .work();
-    least_work(problem) + TYPICAL_ITERATIONS * (0.05 * factoring + 4.0 * solving)
+/// A linear program with the pivot order for its factors, which takes a while to find.
+pub(crate) struct Plan<'a> {
+    problem: &'a LinearProblem,
+    kkt: Kkt,
 }
 
-pub(crate) fn solve_and_cross(problem: &LinearProblem, monitor: &mut Monitor) -> LinearOutcome {
+impl<'a> Plan<'a> {
+    pub fn new(problem: &'a LinearProblem) -> Self {
+        let hessian = SparseMatrix::zero_diagonal(problem.columns.len());
+        Self {
+            problem,
+            kkt: convex::newton_matrix(problem, &hessian),
+        }
+    }
+
+    /// The work of a typical solve, as in `least_work`.
+    pub fn whole_work(&self) -> f64 {
+        let (factoring, solving) = self.kkt.work();
+        least_work(self.problem) + TYPICAL_ITERATIONS * (0.05 * factoring + 4.0 * solving)
+    }
+
+    pub fn solve_and_cross(self, monitor: &mut Monitor) -> LinearOutcome {
+        solve_and_cross(self.problem, Some(self.kkt), monitor)
+    }
+}
+
+fn solve_and_cross(
+    problem: &LinearProblem,
+    kkt: Option<Kkt>,
+    monitor: &mut Monitor,
+) -> LinearOutcome {
     let hessian = &SparseMatrix::zero_diagonal(problem.columns.len());
     let request = Request {
         problem,
         hessian,
         start: None,
         target: CROSSOVER_ERROR,
+        kkt,
     };
     let convex::Ending {
         point,

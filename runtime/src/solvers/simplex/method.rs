@@ -50,7 +50,7 @@ pub(super) fn drive(method: &mut impl Method, state: &mut State, monitor: &mut M
             Step::Moved => {
                 monitor.record(|| state.progress());
                 fresh = false;
-                state.work_left -= state.iteration_work();
+                state.work_left -= state.charge();
                 if state.work_left < 0.0 {
                     return Exit::Stopped(Limit::Iterations);
                 }

@@ -175,6 +175,11 @@ pub(crate) struct SimplexRun {
 }
 
 impl SimplexRun {
+    /// From now on, only this share of the work of hyper-sparse iterations counts.
+    pub fn discount_hyper_sparse(&mut self, share: f64) {
+        self.engine.state.hyper_sparse_discount = share;
+    }
+
     pub fn unspent(&self) -> f64 {
         self.engine.state.work_left.max(0.0)
     }

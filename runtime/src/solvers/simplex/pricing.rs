@@ -13,6 +13,9 @@ use crate::linalg::lu::Purpose;
 /// A list of candidates that is many times this long is cut back to it.
 const SHORT_LIST: usize = 100;
 
+/// One choice corrects at most this many weights. After a new start they may all be far too low.
+const MOST_REPLAYS: usize = 30;
+
 #[derive(Clone)]
 pub(super) struct RowPricing {
     rule: Pricing,
@@ -112,6 +115,7 @@ impl RowPricing {
 
     /// The most violated row for its edge length. Leaves its `rho` in the state.
     pub fn choose(&mut self, state: &mut State) -> Option<usize> {
+        let mut replays = 0;
         loop {
             let row = self.best_candidate()?;
             state.compute_rho(row);
@@ -122,9 +126,11 @@ impl RowPricing {
             let exact = state.rho.norm_squared();
             if std::mem::replace(&mut self.weights[row], exact) >= 0.25 * exact
                 || !exact.is_finite()
+                || replays == MOST_REPLAYS
             {
                 return Some(row);
             }
+            replays += 1;
         }
     }
 

@@ -13,6 +13,9 @@ const MOST_UPDATES: usize = 1000;
 /// Mending a bound tends to break others.
 const ITERATIONS_PER_VIOLATION: f64 = 3.0;
 
+/// An iteration is hyper-sparse while its vectors stay below this density.
+const HYPER_SPARSE: f64 = 0.1;
+
 /// A smaller residual is left as it is, since dividing by it could overflow.
 const LEAST_MAGNIFIED: f64 = 1e-200;
 
@@ -91,6 +94,8 @@ pub(super) struct State {
     /// How many times the basis was singular or a pivot was refused.
     pub troubles: usize,
     pub work_left: f64,
+    /// The share of a hyper-sparse iteration's work that is taken from that.
+    pub hyper_sparse_discount: f64,
     scratch: WorkVector,
 
     offset: f64,
@@ -135,6 +140,7 @@ impl State {
             pivot_column: WorkVector::new(m),
             troubles: 0,
             work_left: f64::INFINITY,
+            hyper_sparse_discount: 1.0,
             scratch: WorkVector::new(m),
 
             offset: problem.offset,
@@ -220,7 +226,7 @@ impl State {
     }
 
     /// The work of the last iteration in about nanoseconds, with its share of refactoring.
-    pub fn iteration_work(&self) -> f64 {
+    fn iteration_work(&self) -> f64 {
         let rows = self.rows().max(1) as f64;
         let entries = self.matrix.columns.nonzeros() as f64;
         let across = self.rho.pattern().len() as f64;
@@ -232,6 +238,17 @@ impl State {
             + 8.0 * self.pivot_row.len() as f64
             + solves
             + 2.0 * self.burden()
+    }
+
+    /// What the last iteration takes from `work_left`.
+    pub fn charge(&self) -> f64 {
+        let is_hyper_sparse = self.rho.density.max(self.pivot_column.density) < HYPER_SPARSE;
+        self.iteration_work()
+            * if is_hyper_sparse {
+                self.hyper_sparse_discount
+            } else {
+                1.0
+            }
     }
 
     fn burden(&self) -> f64 {
@@ -436,7 +453,7 @@ impl State {
                 .count()
         };
         self.work_left.is_finite()
-            && ITERATIONS_PER_VIOLATION * violated() as f64 * self.iteration_work() > self.work_left
+            && ITERATIONS_PER_VIOLATION * violated() as f64 * self.charge() > self.work_left
     }
 
     pub fn is_primal_feasible(&self) -> bool {

@@ -87,6 +87,8 @@ pub(super) struct Request<'a> {
     pub start: Option<PrimalDual>,
     /// The error from which points are offered.
     pub target: f64,
+    /// The Newton matrix, if it has been set up. Only its pattern counts.
+    pub kkt: Option<Kkt>,
 }
 
 pub(super) fn solve(
@@ -97,9 +99,17 @@ pub(super) fn solve(
     let scaling = Scaling::equilibrated(request.problem, request.hessian);
     let problem = scaling.apply(request.problem);
     let hessian = scaling.apply_to_hessian(request.hessian);
+    let kkt = match request.kkt {
+        Some(mut kkt) => {
+            kkt.load(Some(&hessian), &problem.matrix);
+            kkt
+        }
+        None => newton_matrix(&problem, &hessian),
+    };
     let mut solver = Solver::new(
         &problem,
         &hessian,
+        kkt,
         request.target,
         scaling.objective_unit().abs().recip().min(1.0),
     );
@@ -167,8 +177,22 @@ pub(super) fn solve(
     }
 }
 
+pub(super) fn newton_matrix(problem: &LinearProblem, hessian: &SparseMatrix) -> Kkt {
+    let has_weight = |at: usize| match at.checked_sub(problem.columns.len()) {
+        Some(row) => !problem.rows[row].is_free(),
+        None => !problem.columns[at].is_free() || hessian.last_in_row(at) > 0.0,
+    };
+    Kkt::new(hessian, &problem.matrix, has_weight, Kind::Convex)
+}
+
 impl<'a> Solver<'a> {
-    fn new(problem: &'a LinearProblem, hessian: &'a SparseMatrix, target: f64, unit: f64) -> Self {
+    fn new(
+        problem: &'a LinearProblem,
+        hessian: &'a SparseMatrix,
+        kkt: Kkt,
+        target: f64,
+        unit: f64,
+    ) -> Self {
         let bounds = [&problem.columns[..], &problem.rows].concat();
         let sides = Side::all(&bounds);
         let by_line = vec![0.0; bounds.len()];
@@ -182,14 +206,7 @@ impl<'a> Solver<'a> {
             problem,
             hessian,
             is_linear: max_abs(&hessian.values) == 0.0,
-            kkt: Kkt::new(
-                hessian,
-                &problem.matrix,
-                |at| {
-                    !bounds[at].is_free() || (at < hessian.nrows() && hessian.last_in_row(at) > 0.0)
-                },
-                Kind::Convex,
-            ),
+            kkt,
             newton: newton::Workspace::new(&point),
             activities: by_line.clone(),
             residuals: by_line,
