@@ -131,5 +131,7 @@ def modern(only: Collection[str]) -> Outcome:
             permuted = race("permuted", shuffled, ("optiform",))
         for name, times in permuted.times.items():
             times["optiform in the given order"] = result.times[name]["optiform"]
-        rows += [permuted.row(f"Applications and families, permutation {seed}", "optiform in the given order", "", None)]
+        rows += [
+            permuted.row(f"Applications and families, permutation {seed}", "optiform in the given order", "", None)
+        ]
     return Outcome(rows, result)

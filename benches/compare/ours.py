@@ -30,7 +30,8 @@ def references(folder: str, only: Collection[str]) -> list[tuple[str, Path, floa
     """The name, file and optimum of each problem, or of those that are asked for."""
     with (data() / folder / "reference.csv").open(newline="") as file:
         rows = [
-            (r["file"].rsplit(".", 2)[0], data() / folder / r["file"], float(r["objective"])) for r in csv.DictReader(file)
+            (r["file"].rsplit(".", 2)[0], data() / folder / r["file"], float(r["objective"]))
+            for r in csv.DictReader(file)
         ]
     return [row for row in rows if not only or row[0] in only]
 

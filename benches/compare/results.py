@@ -76,7 +76,9 @@ class Race:
         times = self.charged(solver, problems)
         return math.exp(sum(math.log(time + self.shift) for time in times) / len(times)) - self.shift
 
-    def row(self, work: str, peer: str, version: str, target: float | None, ours: str = "optiform", losses_shown: int = 3) -> Row:
+    def row(
+        self, work: str, peer: str, version: str, target: float | None, ours: str = "optiform", losses_shown: int = 3
+    ) -> Row:
         """Compares the means, and names our worst losses."""
         solved = [sum(times[solver] is not None for times in self.times.values()) for solver in (ours, peer)]
         note = f"; solved {solved[0]} against {solved[1]}, of {len(self.times)}"

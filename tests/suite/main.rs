@@ -10,6 +10,7 @@ mod constrained_textbook;
 mod course_constrained;
 mod course_smooth;
 mod explanations;
+mod first_order;
 mod forms;
 mod habits;
 mod integer;

@@ -37,7 +37,7 @@ macro_rules! assert_all_stop {
 fn linear_and_integer_solvers_stop() {
     assert_all_stop!(
         model! { var x, y, z >= 0; maximize 5 * x + 4 * y + 3 * z; 2 * x + 3 * y + z <= 5; 4 * x + y + 2 * z <= 11; 3 * x + 4 * y - z <= 8; };
-        Simplex, InteriorPoint, Tableau, VertexEnumeration, Ellipsoid, ProjectedGradient, ReducedGradient, BranchAndCut
+        Simplex, InteriorPoint, Pdhg, Tableau, VertexEnumeration, Ellipsoid, ProjectedGradient, ReducedGradient, BranchAndCut
     );
     assert_all_stop!(
         model! { var x[i in 0..9]: bool; maximize sum((20 + i * i) * x[i] for i in 0..9); sum((9 + 3 * i) * x[i] for i in 0..9) <= 80; };

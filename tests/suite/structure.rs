@@ -184,3 +184,92 @@ fn presolve_leads_to_the_proof_for_a_long_chain() {
     };
     assert_eq!(proof.constraints().len(), n);
 }
+
+/// Pressing a light toggles it and its neighbours. Once the presses of the first row are chosen, the
+/// others follow.
+fn fewest_presses(lights: &[Vec<u8>]) -> Option<f64> {
+    let side = lights.len();
+    let total = |first_row: u32| {
+        let mut presses = vec![0, first_row];
+        for row in lights {
+            let lit = row
+                .iter()
+                .rev()
+                .fold(0, |bits, &light| 2 * bits + u32::from(light));
+            let [above, own] = presses[presses.len() - 2..] else {
+                unreachable!()
+            };
+            presses.push((lit ^ above ^ own ^ (own << 1) ^ (own >> 1)) & ((1 << side) - 1));
+        }
+        (presses.last() == Some(&0))
+            .then(|| presses.iter().map(|bits| bits.count_ones()).sum::<u32>())
+    };
+    (0..1 << side).filter_map(total).min().map(f64::from)
+}
+
+#[test]
+fn parities_need_few_nodes() {
+    for seed in seeds(4) {
+        let mut rng = Rng::with_seed(seed);
+        let side = rng.usize(6..9);
+        let lights: Vec<Vec<u8>> = (0..side)
+            .map(|_| (0..side).map(|_| rng.u8(..2)).collect())
+            .collect();
+        let touch = |i: usize, j: usize, k: usize, l: usize| i.abs_diff(k) + j.abs_diff(l) <= 1;
+        let puzzle = model! {
+            var press[i in 0..side, j in 0..side]: bool;
+            var pairs[i in 0..side, j in 0..side]: int >= 0, <= 1e9;
+            minimize sum(press[i, j] for (i, j) in press.keys());
+            for i in 0..side, j in 0..side {
+                sum(press[k, l] for k in 0..side, l in 0..side if touch(i, j, k, l)) + lights[i][j] == 2 * pairs[i, j];
+            }
+        };
+        let best = puzzle.node_limit(20).solve().unwrap();
+        assert_eq!(best.status(), optiform::Status::Optimal, "seed {seed}");
+        assert_eq!(
+            Some(best.objective()),
+            fewest_presses(&lights),
+            "seed {seed}"
+        );
+    }
+}
+
+/// Units with a least output, a reserve that shares their capacity, and a real count of those that run.
+#[test]
+fn commitments_agree_with_the_classic_tree() {
+    for seed in seeds(40) {
+        let mut rng = Rng::with_seed(seed);
+        let unit = [1.0, 0.001, 250.0][rng.usize(..3)];
+        let data: Vec<[f64; 4]> = (0..7)
+            .map(|_| {
+                [(1, 3), (4, 9), (1, 5), (5, 30)]
+                    .map(|(least, most)| decimal(&mut rng, least, most))
+            })
+            .collect();
+        let demand = [0; 2].map(|_| decimal(&mut rng, 5, 18));
+        let most_running = decimal(&mut rng, 6, 7);
+        let plan = model! {
+            var on[g in 0..7, t in 0..2]: bool;
+            var output[g in 0..7, t in 0..2] >= 0, <= 1e9;
+            var reserve[g in 0..7, t in 0..2] >= 0;
+            var running[t in 0..2] >= 0.5, <= most_running;
+            minimize sum(data[g][2] / unit * output[g, t] + data[g][3] * on[g, t] for (g, t) in on.keys());
+            for g in 0..7, t in 0..2 {
+                output[g, t] >= unit * data[g][0] * on[g, t];
+                output[g, t] + reserve[g, t] <= unit * data[g][1] * on[g, t];
+            }
+            for t in 0..2 {
+                sum(output[_, t]) == unit * demand[t];
+                sum(reserve[_, t]) >= 0.15 * unit * demand[t];
+                running[t] == sum(on[_, t]);
+            }
+            1.3 * running[1] - running[0] <= 3.7;
+        }
+        .gap(0.0);
+        match (plan.solve(), plan.solve_with(BranchAndBound::default())) {
+            (Ok(ours), Ok(classic)) => assert_close!([ours.objective()], [classic.objective()]),
+            (Err(Error::Infeasible(_)), Err(Error::Infeasible(_))) => {}
+            (ours, classic) => panic!("seed {seed}: {:?} against {:?}", ours.err(), classic.err()),
+        }
+    }
+}

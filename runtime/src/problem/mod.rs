@@ -11,6 +11,7 @@ mod names;
 mod outcome;
 pub(crate) mod referee;
 mod renumbering;
+mod residuals;
 mod rounding;
 pub(crate) mod smooth;
 
@@ -29,4 +30,5 @@ pub(crate) use names::{
 };
 pub(crate) use outcome::{Basis, Conclusion, LinearOutcome, Place, PrimalDual};
 pub(crate) use renumbering::Renumbering;
+pub(crate) use residuals::Residuals;
 pub(crate) use rounding::FAR;

@@ -6,9 +6,10 @@ use super::linear;
 use super::linear_result::{conclude, summary};
 use crate::monitor::Monitor;
 use crate::outcome::{Error, Status, Summary};
-use crate::problem::{Basis, Conclusion, LinearOutcome, LinearProblem, PrimalDual};
+use crate::problem::{Basis, Conclusion, LinearOutcome, LinearProblem, PrimalDual, Residuals};
 use crate::solvers::Pdhg;
-use crate::solvers::pdhg::{Goal, Residuals};
+use crate::solvers::pdhg::Goal;
+use crate::verify::certificate::{prove_infeasible, prove_unbounded};
 
 impl Method for Pdhg {
     fn solve(&self, job: &Job, Watch(monitor): Watch) -> Result<Summary, Error> {
@@ -34,7 +35,15 @@ impl Method for Pdhg {
             matches!(checked.proof, Proof::Optimal) || is_accurate(&checked)
         };
         let residuals = self.accuracy.unwrap_or(0.0).max(checker.tolerance);
-        let mut outcome = self.run(problem, &Goal { residuals, accept }, monitor);
+        let mut outcome = self.run(
+            problem,
+            &Goal {
+                residuals,
+                accept,
+                read_ray,
+            },
+            monitor,
+        );
         if let Conclusion::Unbounded(ray) = outcome.conclusion {
             outcome = self.find_origin(problem, ray, checker, monitor);
         }
@@ -72,6 +81,7 @@ impl Pdhg {
         let goal = Goal {
             residuals: checker.tolerance,
             accept,
+            read_ray,
         };
         let mut outcome = self.run(&costless, &goal, monitor);
         if outcome.conclusion == Conclusion::Optimal {
@@ -88,4 +98,11 @@ fn claim_optimal(point: &PrimalDual) -> LinearOutcome {
         duals: point.duals.clone(),
         basis: Basis::default(),
     }
+}
+
+fn read_ray(problem: &LinearProblem, ray: &PrimalDual) -> Option<Conclusion> {
+    let multipliers: Vec<f64> = ray.duals.iter().map(|dual| problem.sign() * dual).collect();
+    prove_infeasible(problem, &multipliers)
+        .map(|proof| Conclusion::Infeasible(proof.rows))
+        .or_else(|| prove_unbounded(problem, &ray.x).map(Conclusion::Unbounded))
 }

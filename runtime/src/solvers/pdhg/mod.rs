@@ -2,16 +2,16 @@
 //! reflection, Halpern's anchor and restarts (Lu and Yang 2024).
 
 mod iterates;
-mod residuals;
+
 mod restarts;
 
 use crate::monitor::{Monitor, Progress, Subject};
-use crate::problem::{Basis, Conclusion, LinearOutcome, LinearProblem, PrimalDual};
+use crate::problem::{Basis, Conclusion, LinearOutcome, LinearProblem, PrimalDual, Residuals};
 use crate::reformulate::presolve::presolve;
 use crate::reformulate::scaling::Scaling;
-use crate::verify::certificate::{prove_infeasible, prove_unbounded};
+
 use iterates::Iterates;
-pub(crate) use residuals::Residuals;
+
 use restarts::{Balance, Epoch};
 
 /// The residuals cost several steps, so they are looked at only this often.
@@ -59,6 +59,8 @@ pub(crate) struct Goal<'a> {
     /// No point with larger residuals is offered.
     pub residuals: f64,
     pub accept: &'a dyn Fn(&PrimalDual) -> bool,
+    /// What a direction in the variables and the duals proves about a problem, if anything.
+    pub read_ray: fn(&LinearProblem, &PrimalDual) -> Option<Conclusion>,
 }
 
 impl Pdhg {
@@ -147,7 +149,7 @@ fn iterate(problem: &LinearProblem, goal: &Goal, monitor: &mut Monitor) -> Linea
             return outcome(Conclusion::Stalled, point);
         }
         if run.is_restart_due() {
-            if let Some(conclusion) = run.certificate() {
+            if let Some(conclusion) = (goal.read_ray)(problem, &run.drift()) {
                 return outcome(conclusion, point);
             }
             run.restart(residuals);
@@ -225,16 +227,7 @@ impl<'a> Run<'a> {
         self.balance.adjust(self.iterates.restart(), residuals);
     }
 
-    /// The drift, if it proves that there is no optimum.
-    fn certificate(&self) -> Option<Conclusion> {
-        let drift = self.scaling.unscaled(self.iterates.drift());
-        let multipliers: Vec<f64> = drift
-            .duals
-            .iter()
-            .map(|y| self.problem.sign() * y)
-            .collect();
-        prove_infeasible(self.problem, &multipliers)
-            .map(|proof| Conclusion::Infeasible(proof.rows))
-            .or_else(|| prove_unbounded(self.problem, &drift.x).map(Conclusion::Unbounded))
+    fn drift(&self) -> PrimalDual {
+        self.scaling.unscaled(self.iterates.drift())
     }
 }

@@ -1,9 +1,9 @@
 //! When the method restarts, and how it then balances its two step lengths (Lu, Peng and Yang 2025).
 
 use super::iterates::Distances;
-use super::residuals::Residuals;
+
 use crate::linalg::norm;
-use crate::problem::LinearProblem;
+use crate::problem::{LinearProblem, Residuals};
 
 /// A restart is due once the fixed-point error has fallen to the first share of what it was after
 /// the last one, or has fallen to the second and rises again.

@@ -9,10 +9,13 @@ use std::panic::resume_unwind;
 use super::kernel::Kernel;
 use super::{Hooks, Reals, parallel};
 use crate::monitor::Monitor;
-use crate::verify::linear::{DEFAULT_TOLERANCE, feasible};
+use crate::problem::LinearProblem;
 
 /// A thread is worth starting once the root has taken one part in this many of a round's work.
 const ROUND_PARTS: u64 = 8;
+
+/// The second thread lets a row be violated by this share. The check on the model has the last word.
+const ROW_TOLERANCE: f64 = 1e-7;
 
 /// Only the caller's thread can ask for lazy rows, or tell whether logic holds.
 pub(super) fn is_worthwhile(kernel: &Kernel, monitor: &mut Monitor) -> bool {
@@ -38,9 +41,7 @@ pub(super) fn run<T>(
     let first_iteration = monitor.iterations();
     let help = move || {
         let offer = &mut |x: &[f64], _: Reals, _: &mut Monitor| {
-            feasible(&problem, x, DEFAULT_TOLERANCE)
-                .ok()
-                .map(|()| problem.objective(x))
+            seems_feasible(&problem, x).then(|| problem.objective(x))
         };
         let monitor = &mut Monitor::for_helper(clock);
         let mut copy = copy_kernel(Hooks::without_lazy_rows(offer));
@@ -68,5 +69,12 @@ pub(super) fn run<T>(
             }
         }
         result
+    })
+}
+
+fn seems_feasible(problem: &LinearProblem, x: &[f64]) -> bool {
+    let mut rows = problem.rows.iter().zip(problem.matrix.times(x));
+    rows.all(|(limits, activity)| {
+        limits.violation(activity) <= ROW_TOLERANCE * (1.0 + activity.abs())
     })
 }

@@ -1,8 +1,8 @@
 //! How far a point is from optimal, by the norms that first-order solvers go by (Applegate et al.
 //! 2021).
 
+use super::{Bounds, LinearProblem, PrimalDual};
 use crate::linalg::{dot, norm};
-use crate::problem::{Bounds, LinearProblem, PrimalDual};
 
 /// Each but the objective is relative to the size of the problem's numbers.
 #[derive(Clone, Copy)]
