@@ -267,3 +267,16 @@ fn the_log_of_a_search_ends_with_its_parts() {
         "{log}"
     );
 }
+
+#[test]
+fn only_the_first_order_method_takes_an_accuracy() {
+    let (code, output) = solve_to_json(WORKSHOP, &["--solver", "pdhg", "--accuracy", "1e-4"]);
+    assert_eq!(code, 0);
+    assert!((output["objective"].as_f64().unwrap() - 7.5).abs() < 1e-3);
+    let (code, _, stderr) = solve(WORKSHOP, &["--accuracy", "1e-4"]);
+    assert_eq!(code, 2);
+    assert!(
+        stderr.contains("--accuracy needs --solver pdhg"),
+        "{stderr}"
+    );
+}

@@ -9,7 +9,8 @@ use crate::support::{assert_close, seeds};
 
 #[test]
 fn random_programs_agree_with_good_lp() {
-    for seed in seeds(300) {
+    // The further seeds have a norm that is hard to estimate, no costs, or a ray that settles late.
+    for seed in seeds(300).chain([783, 3164, 4621, 4773, 6357, 7438]) {
         let random = RandomProgram::new(seed);
         let solver = Pdhg::default().presolve(seed % 2 == 0);
         let found = Answer::of(&random.to_program().solve_with(solver));

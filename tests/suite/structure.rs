@@ -185,8 +185,8 @@ fn presolve_leads_to_the_proof_for_a_long_chain() {
     assert_eq!(proof.constraints().len(), n);
 }
 
-/// Pressing a light toggles it and its neighbours. Once the presses of the first row are chosen, the
-/// others follow.
+/// Pressing a light toggles it and its neighbours. Once the presses of the first row are chosen,
+/// the others follow.
 fn fewest_presses(lights: &[Vec<u8>]) -> Option<f64> {
     let side = lights.len();
     let total = |first_row: u32| {
@@ -234,7 +234,8 @@ fn parities_need_few_nodes() {
     }
 }
 
-/// Units with a least output, a reserve that shares their capacity, and a real count of those that run.
+/// Units with a least output, a reserve that shares their capacity, and a real count of those that
+/// run.
 #[test]
 fn commitments_agree_with_the_classic_tree() {
     for seed in seeds(40) {

@@ -130,7 +130,7 @@ fn linear(printout: &mut Printout) {
     print_traces!(
         printout,
         workshop().iteration_limit(3),
-        [Ellipsoid::default()]
+        [Ellipsoid::default(), Pdhg::default().presolve(false)]
     );
 }
 

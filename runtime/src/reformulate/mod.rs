@@ -1,5 +1,6 @@
 //! Other shapes of the same problem, each with its way back.
 
+pub(crate) mod diagnosis;
 pub(crate) mod dual;
 pub(crate) mod lift;
 pub(crate) mod lowering;

@@ -99,8 +99,8 @@ impl Scaling {
         scaling
     }
 
-    /// Equilibrated, and then divided by the roots of its lines' sums, which leaves the matrix a norm
-    /// of at most one (Pock and Chambolle 2011).
+    /// Equilibrated, and then divided by the roots of its lines' sums, which leaves the matrix a
+    /// norm of at most one (Pock and Chambolle 2011).
     pub fn for_first_order(problem: &LinearProblem) -> Self {
         let mut scaling = Self::none(problem);
         for _ in 0..FIRST_ORDER_PASSES {

@@ -19,9 +19,9 @@ const FEWEST_ROWS: usize = 200;
 const EVEN_ROWS: f64 = 500.0;
 const LEAST_SHARE: f64 = 0.1;
 
-/// While its iterations are hyper-sparse, the simplex method is solving parts that hardly touch, such
-/// as the periods of a staircase model. It then tends to need fewer pivots than there are rows, and
-/// gets this share.
+/// While its iterations are hyper-sparse, the simplex method is solving parts that hardly touch,
+/// such as the periods of a staircase model. It then tends to need fewer pivots than there are
+/// rows, and gets this share.
 const HYPER_SPARSE_SHARE: f64 = 5.0;
 
 /// Less work than this, in about nanoseconds, is not worth a thread.

@@ -1,5 +1,5 @@
-//! Nested dissection (George 1973): a [separator](super::separator) is pivoted on after the two halves
-//! that it splits, so that no fill joins them. Small parts are ordered by minimum degree.
+//! Nested dissection (George 1973): a [separator](super::separator) is pivoted on after the two
+//! halves that it splits, so that no fill joins them. Small parts are ordered by minimum degree.
 
 use super::separator::{Graph, Part};
 use super::symbolic::minimum_degree_order;
@@ -76,7 +76,8 @@ impl Dissection {
         );
     }
 
-    /// The edges between these vertices for which `keeps` holds, by the vertices' places in the list.
+    /// The edges between these vertices for which `keeps` holds, by the vertices' places in the
+    /// list.
     fn among(&mut self, vertices: &[usize], keeps: impl Fn(usize, usize) -> bool) -> SparseMatrix {
         for (number, &vertex) in vertices.iter().enumerate() {
             self.numbers[vertex] = number;

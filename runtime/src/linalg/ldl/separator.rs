@@ -70,8 +70,8 @@ impl Graph {
         self.edges.row(vertex).map(|(other, _)| other)
     }
 
-    /// Merges each vertex with the free neighbour to which it has the heaviest edge. Also gives what
-    /// each vertex has become.
+    /// Merges each vertex with the free neighbour to which it has the heaviest edge. Also gives
+    /// what each vertex has become.
     fn contracted(&self) -> (Self, Vec<usize>) {
         const FREE: usize = usize::MAX;
         let size = self.weights.len();
@@ -211,8 +211,8 @@ impl<'a> Split<'a> {
         old
     }
 
-    /// Moves vertices of the separator into one half, which pulls their neighbours out of the other.
-    /// The cheapest moves go first, and those after the best state are taken back.
+    /// Moves vertices of the separator into one half, which pulls their neighbours out of the
+    /// other. The cheapest moves go first, and those after the best state are taken back.
     fn push_towards(&mut self, half: Part) {
         let graph = self.graph;
         let far = half.opposite();

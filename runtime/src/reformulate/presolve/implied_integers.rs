@@ -31,7 +31,8 @@ impl Reducer {
         Ok(())
     }
 
-    /// The only real column of an equation, if the equation is whole once it is solved for that column.
+    /// The only real column of an equation, if the equation is whole once it is solved for that
+    /// column.
     fn whole_column_of(&self, row: usize) -> Option<usize> {
         if !self.rows.bounds[row].is_fixed() {
             return None;

@@ -131,8 +131,8 @@ impl Postsolve {
         self.undo_with(original, outcome, &reduced_costs, &[])
     }
 
-    /// For a solution that is no vertex. Each variable and row is taken to rest on the bound that its
-    /// price points to. `slopes`, if there are any, add to the original costs.
+    /// For a solution that is no vertex. Each variable and row is taken to rest on the bound that
+    /// its price points to. `slopes`, if there are any, add to the original costs.
     pub fn undo_without_basis(
         &self,
         original: &LinearProblem,

@@ -6,14 +6,12 @@
 use std::array::from_fn;
 
 use crate::linalg::sliced::{Lanes, SliceOrder, SlicedMatrix};
-use crate::linalg::{dot, jitter, norm, vectorized};
+use crate::linalg::{dot, norm, vectorized};
 use crate::problem::{Bounds, LinearProblem, PrimalDual};
 
-/// The power method stops once its estimate of the norm changes by this share, or after this many
-/// steps. It errs on the low side, so the step length is a share of what the estimate allows.
-const NORM_ACCURACY: f64 = 1e-4;
-const MOST_POWER_STEPS: usize = 100;
-const STEP_SHARE: f64 = 0.99;
+/// The geometric mean of the primal and the dual step length. It must be below one over the norm of
+/// the matrix.
+const STEP_LENGTH: f64 = 0.998;
 
 /// Starting a thread pays for a part with this many entries.
 const ENTRIES_PER_THREAD: usize = 250_000;
@@ -32,6 +30,9 @@ struct Side {
     stepped: Vec<Lanes>,
     reflected: Vec<Lanes>,
 }
+
+/// One thread's number, and its share of the current, stepped and reflected values.
+type Part<'a> = (usize, ((&'a mut [Lanes], &'a mut [Lanes]), &'a mut [Lanes]));
 
 /// What the step of one variable, or one dual, depends on.
 struct Entry {
@@ -87,10 +88,7 @@ impl Side {
             .zip(self.stepped.chunks_mut(length))
             .zip(self.reflected.chunks_mut(length))
             .enumerate();
-        let run = |(part, ((current, stepped), reflected)): (
-            usize,
-            ((&mut [Lanes], &mut [Lanes]), &mut [Lanes]),
-        )| {
+        let run = |(part, ((current, stepped), reflected)): Part| {
             vectorized(
                 #[inline(always)]
                 || {
@@ -162,8 +160,7 @@ pub(super) struct Iterates {
     primal: Side,
     dual: Side,
     cost: Vec<Lanes>,
-    /// The geometric mean of the primal and the dual step length.
-    step_length: f64,
+
     steps_since_restart: u64,
 }
 
@@ -175,12 +172,12 @@ impl Iterates {
         let columns = SliceOrder::of(&transposed);
         let by_row = SlicedMatrix::new(&problem.matrix, &rows, &columns);
         let by_column = SlicedMatrix::new(&transposed, &columns, &rows);
-        let matrix_norm = spectral_norm(&by_row, &by_column, columns.pack(jitter));
+
         Self {
             cost: columns.pack(|j| problem.cost[j]),
             primal: Side::new(by_column, columns, &problem.columns, &start.x),
             dual: Side::new(by_row, rows, &problem.rows, &start.duals),
-            step_length: STEP_SHARE / matrix_norm,
+
             steps_since_restart: 0,
         }
     }
@@ -198,8 +195,8 @@ impl Iterates {
         let Self {
             primal, dual, cost, ..
         } = self;
-        let tau = self.step_length / primal_weight;
-        let sigma = self.step_length * primal_weight;
+        let tau = STEP_LENGTH / primal_weight;
+        let sigma = STEP_LENGTH * primal_weight;
         let inverse_sigma = sigma.recip();
         self.steps_since_restart += 1;
         let weight = self.steps_since_restart as f64 / (self.steps_since_restart + 1) as f64;
@@ -221,7 +218,7 @@ impl Iterates {
         let y = self.dual.last_move();
         let coupling = dot(self.dual.matrix.times(&x).as_flattened(), y.as_flattened());
         let [x, y] = [x, y].map(|side| dot(side.as_flattened(), side.as_flattened()));
-        (primal_weight * x + y / primal_weight + 2.0 * self.step_length * coupling)
+        (primal_weight * x + y / primal_weight + 2.0 * STEP_LENGTH * coupling)
             .max(0.0)
             .sqrt()
     }
@@ -247,18 +244,4 @@ impl Iterates {
             [&self.primal, &self.dual].map(|side| side.order.unpack(&side.last_move()));
         PrimalDual { x, duals }
     }
-}
-
-/// By the power method. One, which is known to be enough, if that does not settle.
-fn spectral_norm(by_row: &SlicedMatrix, by_column: &SlicedMatrix, mut x: Vec<Lanes>) -> f64 {
-    let mut estimate = 0.0;
-    for _ in 0..MOST_POWER_STEPS {
-        let length = norm(x.as_flattened());
-        x = by_column.times(&by_row.times(&x));
-        let next = (norm(x.as_flattened()) / length).sqrt();
-        if (next - std::mem::replace(&mut estimate, next)).abs() < NORM_ACCURACY * next {
-            return next;
-        }
-    }
-    1.0
 }

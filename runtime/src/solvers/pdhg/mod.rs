@@ -2,7 +2,6 @@
 //! reflection, Halpern's anchor and restarts (Lu and Yang 2024).
 
 mod iterates;
-
 mod restarts;
 
 use crate::monitor::{Monitor, Progress, Subject};
@@ -11,7 +10,6 @@ use crate::reformulate::presolve::presolve;
 use crate::reformulate::scaling::Scaling;
 
 use iterates::Iterates;
-
 use restarts::{Balance, Epoch};
 
 /// The residuals cost several steps, so they are looked at only this often.
@@ -54,8 +52,9 @@ impl Default for Pdhg {
     }
 }
 
-/// Says which points will do.
+/// Says which points will do, and how to get there.
 pub(crate) struct Goal<'a> {
+    pub weight: Weight,
     /// No point with larger residuals is offered.
     pub residuals: f64,
     pub accept: &'a dyn Fn(&PrimalDual) -> bool,
@@ -90,7 +89,10 @@ impl Pdhg {
         };
         let restored = |point: &PrimalDual| {
             let reduced_costs = reduced.reduced_costs(&point.duals);
-            postsolve.undo_without_basis(problem, point, &reduced_costs, &[])
+            within_bounds(
+                problem,
+                postsolve.undo_without_basis(problem, point, &reduced_costs, &[]),
+            )
         };
         let accept = &|point: &PrimalDual| (goal.accept)(&restored(point));
         let LinearOutcome {
@@ -109,6 +111,14 @@ impl Pdhg {
     }
 }
 
+/// Undoing a scaling or a reduction may round a value to just beyond its bound.
+fn within_bounds(problem: &LinearProblem, mut point: PrimalDual) -> PrimalDual {
+    for (value, bounds) in point.x.iter_mut().zip(&problem.columns) {
+        *value = bounds.nearest(*value);
+    }
+    point
+}
+
 fn outcome(conclusion: Conclusion, point: PrimalDual) -> LinearOutcome {
     LinearOutcome {
         conclusion,
@@ -119,7 +129,7 @@ fn outcome(conclusion: Conclusion, point: PrimalDual) -> LinearOutcome {
 }
 
 fn iterate(problem: &LinearProblem, goal: &Goal, monitor: &mut Monitor) -> LinearOutcome {
-    let mut run = Run::new(problem, monitor);
+    let mut run = Run::new(problem, goal.weight, monitor);
     let mut offer_at = goal.residuals;
     let mut last_halving = (0, f64::INFINITY);
     loop {
@@ -145,16 +155,26 @@ fn iterate(problem: &LinearProblem, goal: &Goal, monitor: &mut Monitor) -> Linea
             last_halving = (run.steps, worst);
         }
         let is_stuck = run.steps > PATIENCE + PATIENCE_FACTOR * last_halving.0;
-        if is_stuck || worst == 0.0 || worst.is_infinite() {
+        if is_stuck || run.balance.has_run_away(residuals) || worst == 0.0 || worst.is_infinite() {
             return outcome(Conclusion::Stalled, point);
         }
         if run.is_restart_due() {
             if let Some(conclusion) = (goal.read_ray)(problem, &run.drift()) {
                 return outcome(conclusion, point);
             }
+
             run.restart(residuals);
         }
     }
+}
+
+/// What happens to the primal weight at a restart.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Weight {
+    /// The method stalls if this weight runs away, as it does where there is no optimum.
+    Balanced,
+    /// This is slower, but converges wherever there is an optimum.
+    Fixed,
 }
 
 /// The method at work on one problem.
@@ -162,6 +182,7 @@ struct Run<'a> {
     problem: &'a LinearProblem,
     scaling: Scaling,
     iterates: Iterates,
+    weight: Weight,
     balance: Balance,
     epoch: Epoch,
     steps: u64,
@@ -169,7 +190,7 @@ struct Run<'a> {
 }
 
 impl<'a> Run<'a> {
-    fn new(problem: &'a LinearProblem, monitor: &mut Monitor) -> Self {
+    fn new(problem: &'a LinearProblem, weight: Weight, monitor: &mut Monitor) -> Self {
         let scaling = Scaling::for_first_order(problem);
         let scaled = scaling.apply(problem);
         let start = PrimalDual {
@@ -189,6 +210,7 @@ impl<'a> Run<'a> {
             problem,
             scaling,
             iterates,
+            weight,
             balance: Balance::new(&scaled),
             epoch: Epoch::default(),
             steps: 0,
@@ -212,7 +234,7 @@ impl<'a> Run<'a> {
     }
 
     fn point(&self) -> PrimalDual {
-        self.scaling.unscaled(self.iterates.point())
+        within_bounds(self.problem, self.scaling.unscaled(self.iterates.point()))
     }
 
     fn is_restart_due(&mut self) -> bool {
@@ -224,7 +246,10 @@ impl<'a> Run<'a> {
     }
 
     fn restart(&mut self, residuals: Residuals) {
-        self.balance.adjust(self.iterates.restart(), residuals);
+        let distances = self.iterates.restart();
+        if self.weight == Weight::Balanced {
+            self.balance.adjust(distances, residuals);
+        }
     }
 
     fn drift(&self) -> PrimalDual {

@@ -1,4 +1,5 @@
-//! When the method restarts, and how it then balances its two step lengths (Lu, Peng and Yang 2025).
+//! When the method restarts, and how it then balances its two step lengths (Lu, Peng and Yang
+//! 2025).
 
 use super::iterates::Distances;
 
@@ -24,6 +25,11 @@ const TELLING_DISTANCES: std::ops::Range<f64> = 1e-16..1e12;
 
 /// Nor do the distances, once one residual is this many times the other.
 const LOPSIDED: f64 = 1e8;
+
+/// Without an optimum one side runs off, and a weight that follows it makes it run faster. This is
+/// taken to be the case once the weight has changed by this factor, or by its root with a gap as
+/// large.
+const RUNAWAY: f64 = 1e10;
 
 /// The fixed-point errors since the last restart.
 #[derive(Default)]
@@ -52,6 +58,7 @@ impl Epoch {
 /// Steers the primal weight to where both sides have equally far to go.
 pub(super) struct Balance {
     weight: f64,
+    first_weight: f64,
     past_errors: f64,
     /// The weight at which the residuals were most alike, and the logarithm of their ratio then.
     best_weight: f64,
@@ -66,6 +73,7 @@ impl Balance {
         let weight = (1.0 + norm(&problem.cost)) / (1.0 + norm(&limits));
         Self {
             weight,
+            first_weight: weight,
             past_errors: 0.0,
             best_weight: weight,
             least_imbalance: f64::INFINITY,
@@ -74,6 +82,11 @@ impl Balance {
 
     pub fn primal_weight(&self) -> f64 {
         self.weight
+    }
+
+    pub fn has_run_away(&self, residuals: Residuals) -> bool {
+        let change = (self.weight / self.first_weight).max(self.first_weight / self.weight);
+        change > RUNAWAY || (change > RUNAWAY.sqrt() && residuals.gap > RUNAWAY)
     }
 
     pub fn adjust(&mut self, distances: Distances, residuals: Residuals) {

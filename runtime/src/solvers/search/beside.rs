@@ -14,7 +14,8 @@ use crate::problem::LinearProblem;
 /// A thread is worth starting once the root has taken one part in this many of a round's work.
 const ROUND_PARTS: u64 = 8;
 
-/// The second thread lets a row be violated by this share. The check on the model has the last word.
+/// The second thread lets a row be violated by this share. The check on the model has the last
+/// word.
 const ROW_TOLERANCE: f64 = 1e-7;
 
 /// Only the caller's thread can ask for lazy rows, or tell whether logic holds.

@@ -76,8 +76,8 @@ impl RowPricing {
         }
     }
 
-    /// Takes the parked weights of a rule for other rows. `origins` has the old number of each variable
-    /// that is not new.
+    /// Takes the parked weights of a rule for other rows. `origins` has the old number of each
+    /// variable that is not new.
     pub fn inherit(&mut self, old: &Self, origins: impl Iterator<Item = usize>) {
         self.parked = origins
             .map(|j| old.parked.get(j).copied().unwrap_or(1.0))

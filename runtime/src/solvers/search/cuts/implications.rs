@@ -151,8 +151,8 @@ impl Implications {
         clique
     }
 
-    /// Adds literals that are false at the point, for as long as the work lasts. They make the cut no
-    /// deeper, but keep the relaxation from stepping around it.
+    /// Adds literals that are false at the point, for as long as the work lasts. They make the cut
+    /// no deeper, but keep the relaxation from stepping around it.
     fn extend(&mut self, clique: &mut Vec<Literal>, domains: &mut Domains, last_work: usize) {
         let implied = self.implied_by(clique[0]).iter();
         let mut candidates: Vec<Literal> = implied

@@ -275,8 +275,8 @@ impl Base {
             .map(|(factor, _)| factor)
     }
 
-    /// The same equation, with some integers measured from their other bound where the rounding then
-    /// cuts deeper (Marchand and Wolsey 2001).
+    /// The same equation, with some integers measured from their other bound where the rounding
+    /// then cuts deeper (Marchand and Wolsey 2001).
     pub fn with_best_ends(&self, factor: f64, view: &View) -> Self {
         let mut base = self.clone();
         let mut best = base.efficacy(factor);

@@ -1,4 +1,5 @@
-//! Zero-half cuts (Caprara and Fischetti 1996): half the sum of some rows in integers, rounded down.
+//! Zero-half cuts (Caprara and Fischetti 1996): half the sum of some rows in integers, rounded
+//! down.
 //!
 //! With each variable measured from its nearest bound, the cut is violated if the sum has an odd
 //! limit, and the slacks of its rows and the distances of its odd columns add up to less than one.
@@ -171,8 +172,8 @@ fn toggle(set: &mut Vec<usize>, other: &[usize]) {
     set.extend(others);
 }
 
-/// Takes the columns that are furthest from their bounds first, and leaves each in a single sum, the
-/// shortest tight one.
+/// Takes the columns that are furthest from their bounds first, and leaves each in a single sum,
+/// the shortest tight one.
 fn eliminate(sums: &mut [Parities], view: &View, last_work: usize) {
     // By column: at least the sums in which it is odd.
     let mut holders = vec![Vec::new(); view.x.len()];

@@ -135,8 +135,8 @@ fn take_either(kernel: &mut Kernel, branches: [Branch; 2], monitor: &mut Monitor
     })
 }
 
-/// Takes each better branch that propagation allows. It takes none, and says so, unless the relaxation
-/// may then hold something better.
+/// Takes each better branch that propagation allows. It takes none, and says so, unless the
+/// relaxation may then hold something better.
 fn take_all(kernel: &mut Kernel, steps: &[Step], monitor: &mut Monitor) -> bool {
     let first = kernel.domains().mark();
     for Step {

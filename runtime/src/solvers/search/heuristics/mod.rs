@@ -126,8 +126,8 @@ impl Heuristics {
         }
     }
 
-    /// A first solution, since the cuts may take long. With a good one, reduced costs can also fix much
-    /// of a wide problem before them.
+    /// A first solution, since the cuts may take long. With a good one, reduced costs can also fix
+    /// much of a wide problem before them.
     pub fn before_cuts(kernel: &mut Kernel, monitor: &mut Monitor) {
         if kernel.is_nested() || kernel.standing().budget().restarts > 0 {
             return;
@@ -190,8 +190,8 @@ impl Heuristics {
         self.schedule.spend((monitor.iterations() - before) / 2);
     }
 
-    /// The pump if there is still no solution, then these neighbourhoods, and then RINS for as long as
-    /// that pays.
+    /// The pump if there is still no solution, then these neighbourhoods, and then RINS for as long
+    /// as that pays.
     fn finish_root(
         &mut self,
         kernel: &mut Kernel,

@@ -1,8 +1,8 @@
 //! The feasibility pump (Fischetti, Glover and Lodi 2005): rounds the relaxation's solution, finds
 //! the point of the relaxation that is nearest to that rounding, and repeats.
 //!
-//! The rounding propagates (Fischetti and Salvagnin 2009), and the true objective fades out over the
-//! first rounds (Achterberg and Berthold 2007).
+//! The rounding propagates (Fischetti and Salvagnin 2009), and the true objective fades out over
+//! the first rounds (Achterberg and Berthold 2007).
 
 use super::Heuristic;
 use crate::linalg::{distance_from_whole, jitter, norm, scramble, sort_by_number};
@@ -18,8 +18,8 @@ const MOST_ROUNDS: usize = 50;
 /// The weight of the true objective falls by this factor in each round.
 const FADING: f64 = 0.5;
 
-/// If a rounding comes up again, between this many variables and twice as many are rounded the other
-/// way.
+/// If a rounding comes up again, between this many variables and twice as many are rounded the
+/// other way.
 const FEWEST_FLIPS: usize = 10;
 
 pub(super) struct Pump;
@@ -65,8 +65,8 @@ impl Heuristic for Pump {
     }
 }
 
-/// Rounds `wanted`, with those that are nearly whole in `x` first. Each keeps within what the earlier
-/// ones imply, as long as that is possible.
+/// Rounds `wanted`, with those that are nearly whole in `x` first. Each keeps within what the
+/// earlier ones imply, as long as that is possible.
 fn rounded(kernel: &mut Kernel, x: &[f64], wanted: &[f64], monitor: &Monitor) -> Vec<f64> {
     let mut order = kernel.integers().to_vec();
     sort_by_number(&mut order, |&j| distance_from_whole(x[j]));
@@ -105,8 +105,8 @@ fn flip(kernel: &Kernel, target: &mut [f64], x: &[f64], round: usize) {
     }
 }
 
-/// The slopes of the distance to the target, mixed with the objective at the same length. An integer
-/// whose target is between its bounds is drawn from the side that it is on.
+/// The slopes of the distance to the target, mixed with the objective at the same length. An
+/// integer whose target is between its bounds is drawn from the side that it is on.
 fn costs(kernel: &Kernel, x: &[f64], target: &[f64], objective_share: f64) -> Vec<f64> {
     let problem = kernel.problem();
     let length = (kernel.integers().len() as f64).sqrt();

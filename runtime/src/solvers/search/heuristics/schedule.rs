@@ -1,8 +1,8 @@
 //! Shares the heuristics' effort in the tree among them, by what each has found for its work.
 
 /// The share of the tree's simplex iterations that heuristics may take. They get up to the second
-/// number more while the tree has closed little of the root's gap, since a proof is then far off and
-/// the best solution is what the user will get.
+/// number more while the tree has closed little of the root's gap, since a proof is then far off
+/// and the best solution is what the user will get.
 const LEAST_EFFORT: f64 = 0.05;
 const EXTRA_EFFORT: f64 = 0.3;
 
@@ -46,8 +46,8 @@ impl<const N: usize> Schedule<N> {
         }
     }
 
-    /// Adds their share of what the search has done since the last call. `open_share` is that of the
-    /// root's gap which is still open.
+    /// Adds their share of what the search has done since the last call. `open_share` is that of
+    /// the root's gap which is still open.
     pub fn earn(&mut self, iterations: u64, open_share: f64) {
         let effort = LEAST_EFFORT + EXTRA_EFFORT * open_share.powi(2);
         self.credit += effort
@@ -96,7 +96,7 @@ mod tests {
             schedule.earn(10_000 * (turn + 1), 0.0);
             let next = schedule.next(|_| true).unwrap();
             calls[next] += 1;
-            schedule.record(next, 100, next == 1 && turn % 2 == 0);
+            schedule.record(next, 100, next == 1 && calls[1] % 2 == 0);
         }
         assert!(calls[0] > 5 && calls[1] > 900, "{calls:?}");
         schedule.spend(1_000_000);

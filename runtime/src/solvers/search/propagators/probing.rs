@@ -21,7 +21,8 @@ pub(crate) fn probe_binaries(kernel: &mut Kernel, monitor: &Monitor) -> Result<(
     kernel.tighten_by("probing", |domains, problem| {
         let allowance = ALLOWANCE + PASSES * problem.matrix.nonzeros();
         let mut last_work = domains.work() + allowance;
-        // Columns of one kind tend to stand together. In a shuffled order, the allowance meets every kind.
+        // Columns of one kind tend to stand together. In a shuffled order, the allowance meets
+        // every kind.
         let mut order: Vec<usize> = (0..problem.columns.len())
             .filter(|&j| domains.is_binary(j))
             .collect();

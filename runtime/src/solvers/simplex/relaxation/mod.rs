@@ -92,8 +92,9 @@ impl Relaxation {
         relaxation
     }
 
-    /// Follows its problem, whose rows are now the `kept` ones and then new ones. The scaling, the basis
-    /// and the lengths of its edges stay, since a row whose slack is basic has no part in them.
+    /// Follows its problem, whose rows are now the `kept` ones and then new ones. The scaling, the
+    /// basis and the lengths of its edges stay, since a row whose slack is basic has no part in
+    /// them.
     pub fn follow_rows(&mut self, problem: &LinearProblem, kept: &[usize]) {
         let mut basis = self.basis();
         basis.rows = kept.iter().map(|&i| basis.rows[i]).collect();
