@@ -101,6 +101,17 @@ fn quadratic_answers_survive_every_rewrite() {
     );
 }
 
+/// A variable in tiny units is left far from its bound, and is then measured from where it is.
+#[test]
+fn a_new_centre_does_not_excuse_a_small_cost_on_a_large_variable() {
+    let (program, optimum) = quadratic_oracle::planted(990, 60);
+    let (program, sign) = Rewrite::ScaleColumns.apply(&program, &mut Rng::with_seed(990));
+    match BARE_INTERIOR.1(&program) {
+        Ok(best) => assert_close!([sign * best.objective()], [optimum], 1e-6),
+        Err(error) => assert!(matches!(error, Error::NotConverged(_)), "{error}"),
+    }
+}
+
 /// A shift rounds the right-hand sides of real data, which changes the problem.
 #[test]
 #[ignore = "needs OPTIFORM_DATA"]

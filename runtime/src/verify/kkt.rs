@@ -17,6 +17,15 @@ pub(crate) struct Local<'a> {
     pub gradient: Vec<f64>,
     pub activities: Vec<f64>,
     pub jacobian: &'a SparseMatrix,
+    /// Empty unless the variables are measured from a centre.
+    pub shifts: Vec<Shift>,
+}
+
+/// A variable's centre, and the size of the objective's curvature along that variable.
+#[derive(Clone, Copy)]
+pub(crate) struct Shift {
+    centre: f64,
+    curvature: f64,
 }
 
 /// How far a change of the point in its last digit would move each slope, in units of that digit.
@@ -43,6 +52,7 @@ impl<'a> Local<'a> {
             gradient,
             activities,
             jacobian,
+            shifts: Vec::new(),
         }
     }
 
@@ -60,7 +70,33 @@ impl<'a> Local<'a> {
             gradient,
             activities: problem.matrix.times(x),
             jacobian: &problem.matrix,
+            shifts: Vec::new(),
         }
+    }
+
+    /// For a quadratic program whose variables are measured from this point.
+    pub fn centred_at(mut self, centre: &[f64], hessian: &SparseMatrix) -> Self {
+        self.shifts = centre
+            .iter()
+            .map(|&centre| Shift {
+                centre,
+                curvature: 0.0,
+            })
+            .collect();
+        for (j, _, entry) in hessian.triplets().filter(|(i, j, _)| i == j) {
+            self.shifts[j].curvature += entry.abs();
+        }
+        self
+    }
+
+    /// How far a slope that is nearly flat is followed: as far as the variable's own size. A
+    /// centre must not hide that size, unless the objective turns before.
+    fn reach(&self, column: usize, slope: f64) -> f64 {
+        let x = self.x[column];
+        let hidden = self.shifts.get(column).map_or(0.0, |shift| {
+            (x + shift.centre).abs().min(slope / shift.curvature)
+        });
+        x.abs().max(hidden).max(1.0)
     }
 
     fn activity(&self, row: usize) -> Sum {
@@ -138,7 +174,7 @@ impl<'a> Local<'a> {
             if excess > 0.0 {
                 gap += excess
                     * if excess <= flat {
-                        distance.min(x.abs().max(1.0))
+                        distance.min(self.reach(column, excess))
                     } else {
                         distance
                     };

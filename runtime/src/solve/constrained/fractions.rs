@@ -175,6 +175,7 @@ impl Prepared<'_> {
             gradient,
             activities,
             jacobian: &self.problem.matrix,
+            shifts: Vec::new(),
         };
         let reduced_costs = local
             .stationary(

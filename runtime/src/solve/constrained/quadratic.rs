@@ -112,7 +112,7 @@ impl Prepared<'_> {
         let unit = self.quadratic_unit();
         let check = |mut point: PrimalDual| {
             tidy(&problem, &mut point.x, &mut point.duals);
-            let local = Local::quadratic(&problem, hessian, &point.x);
+            let local = Local::quadratic(&problem, hessian, &point.x).centred_at(centre, hessian);
             let verdict = local.stationary(
                 &point.duals,
                 &slope_sizes(hessian, &point.x),
