@@ -274,3 +274,22 @@ fn commitments_agree_with_the_classic_tree() {
         }
     }
 }
+
+/// An exact cover with a planted solution, in no telling order.
+#[test]
+fn any_solution_of_a_puzzle_ends_the_search_before_its_relaxation() {
+    const CELLS: usize = 60;
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut cells: Vec<usize> = (0..CELLS).collect();
+    let mut pieces: Vec<Vec<usize>> = Vec::new();
+    for _ in 0..20 {
+        rng.shuffle(&mut cells);
+        pieces.extend(cells.chunks(3).map(<[usize]>::to_vec));
+    }
+    rng.shuffle(&mut pieces);
+    let cover = model! {
+        var x[k in 0..pieces.len()]: bool;
+        sum(x[k] for k in 0..pieces.len() if pieces[k].contains(&cell)) == 1 for cell in 0..CELLS;
+    };
+    assert_eq!(cover.solve().unwrap().iterations(), 0);
+}

@@ -225,6 +225,10 @@ impl LinearProblem {
         self.rows.len() - 1
     }
 
+    pub fn is_costless(&self) -> bool {
+        self.cost.iter().all(|&cost| cost == 0.0)
+    }
+
     /// Whether a column can take no value but zero and one.
     pub fn is_binary(&self, column: usize) -> bool {
         let Bounds { lower, upper } = self.columns[column];

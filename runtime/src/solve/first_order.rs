@@ -154,11 +154,10 @@ impl Pdhg {
 
 /// Without costs, duals of zero are exact, where the method's own only tend to cancel.
 fn claim_optimal(problem: &LinearProblem, point: &PrimalDual) -> LinearOutcome {
-    let is_costless = problem.cost.iter().all(|&cost| cost == 0.0);
     LinearOutcome {
         conclusion: Conclusion::Optimal,
         point: point.x.clone(),
-        duals: if is_costless {
+        duals: if problem.is_costless() {
             vec![0.0; point.duals.len()]
         } else {
             point.duals.clone()

@@ -85,6 +85,10 @@ pub(super) fn process(
         )));
     }
     heuristics.before_relaxation(kernel, monitor);
+    let constant = kernel.problem().offset;
+    if kernel.problem().is_costless() && kernel.standing().is_settled(constant) {
+        return Err(RootEnd::with_bound(constant, kernel));
+    }
     if kernel.standing().best().is_finite() {
         kernel.propagate().map_err(|Empty| exhausted(kernel))?;
         make_global(kernel, &symmetry).map_err(|Empty| exhausted(kernel))?;

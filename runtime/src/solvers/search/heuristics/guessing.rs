@@ -77,10 +77,9 @@ impl Heuristic for Guess {
             }
         }
         match unfinished {
-            Some(point) if kernel.standing().best().is_infinite() => Jump {
-                passes: self.passes.min(MOST_REPAIR_PASSES),
+            Some(point) if kernel.standing().best().is_infinite() => {
+                Jump::new(self.passes.min(MOST_REPAIR_PASSES)).run(kernel, Some(&point), monitor)
             }
-            .run(kernel, Some(&point), monitor),
             _ => 0,
         }
     }

@@ -48,6 +48,26 @@ const OBJECTIVE_MARGIN: f64 = 1e-7;
 pub(super) struct Jump {
     /// It may read about this many times the matrix without finding anything better.
     pub passes: usize,
+    pub escape: Escape,
+}
+
+/// How the walk leaves a point at which no move helps.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Escape {
+    /// It waits until the weights make a move worth while, and does not take that move back soon.
+    Weights,
+    /// It makes the least bad move at once, and may take it back. Among equations, where mending one
+    /// row always breaks others, this passes the violation on until it meets another and cancels.
+    Force,
+}
+
+impl Jump {
+    pub const fn new(passes: usize) -> Self {
+        Self {
+            passes,
+            escape: Escape::Weights,
+        }
+    }
 }
 
 impl Heuristic for Jump {
@@ -82,7 +102,7 @@ impl Heuristic for Jump {
         {
             steps += 1;
             if let Some(row) = walk.violated_row() {
-                walk.step(row);
+                walk.step(row, self.escape);
                 continue;
             }
             walk.work += walk.x.len();
@@ -245,11 +265,23 @@ impl<'a> Walk<'a> {
         self.columns.row(column).map(relief).sum()
     }
 
-    fn step(&mut self, row: usize) {
+    fn step(&mut self, row: usize, escape: Escape) {
         self.work += STEP_WORK;
         match self.best_move_for(row) {
-            Some(best) if best.gain > ROUNDING => self.make(best),
-            Some(_) => self.weights[row] += 1.0,
+            Some(best) => {
+                let helps = best.gain > ROUNDING;
+                if !helps {
+                    self.weights[row] += 1.0;
+                }
+                match escape {
+                    Escape::Force => self.make(&best),
+                    Escape::Weights if helps => {
+                        self.make(&best);
+                        self.forbid_return(&best);
+                    }
+                    Escape::Weights => {}
+                }
+            }
             // Every helpful move is forbidden, so time must pass.
             None => self.moves += 1,
         }
@@ -289,11 +321,14 @@ impl<'a> Walk<'a> {
         best
     }
 
-    fn make(&mut self, Move { column, change, .. }: Move) {
-        self.x[column] += change;
-        self.moves += 1;
+    fn forbid_return(&mut self, &Move { column, change, .. }: &Move) {
         self.free_from[column][usize::from(change < 0.0)] =
             self.moves + TABU + self.draw(TABU_SPREAD) as u64;
+    }
+
+    fn make(&mut self, &Move { column, change, .. }: &Move) {
+        self.x[column] += change;
+        self.moves += 1;
         for k in self.columns.starts[column]..self.columns.starts[column + 1] {
             let row = self.columns.indices[k] as usize;
             self.activities[row] += self.columns.values[k] * change;

@@ -14,7 +14,7 @@ use super::kernel::Kernel;
 use crate::monitor::{Monitor, Part, Role};
 use diving::Dive;
 use guessing::Guess;
-use jump::Jump;
+use jump::{Escape, Jump};
 use neighbourhood::{Neighbourhood, Shape};
 use pump::Pump;
 use rounding::{Rounding, WholePoint};
@@ -37,14 +37,18 @@ const IN_TREE: [(Kind, f64); 9] = [
 const WORTHWHILE_GAIN: f64 = 0.1;
 
 /// How many times the heuristics without a relaxation may read the matrix.
-const FIRST_JUMP: Jump = Jump { passes: 30 };
-const ROOT_JUMP: Jump = Jump { passes: 100 };
-const TREE_JUMP: Jump = Jump { passes: 300 };
+const FIRST_JUMP: Jump = Jump::new(30);
+const ROOT_JUMP: Jump = Jump::new(100);
+const TREE_JUMP: Jump = Jump::new(300);
 const FIRST_GUESS: Guess = Guess { passes: 10 };
 const ROOT_GUESS: Guess = Guess { passes: 30 };
 
 /// Without an objective, any solution ends the search, and the relaxation is a poor guide.
 const PUZZLE_GUESS: Guess = Guess { passes: 500 };
+const PUZZLE_JUMP: Jump = Jump {
+    passes: 200,
+    escape: Escape::Force,
+};
 
 /// A problem is wide at this many columns per row.
 const WIDE: usize = 10;
@@ -108,21 +112,16 @@ impl Default for Heuristics {
 
 impl Heuristics {
     pub fn before_relaxation(&mut self, kernel: &mut Kernel, monitor: &mut Monitor) {
-        if kernel.standing().best().is_infinite() {
-            call(&FIRST_JUMP, kernel, None, monitor);
-        }
-        if kernel.standing().best().is_infinite() && kernel.has_only_integers() {
-            let is_puzzle = kernel.problem().cost.iter().all(|&cost| cost == 0.0);
-            call(
-                if is_puzzle {
-                    &PUZZLE_GUESS
-                } else {
-                    &FIRST_GUESS
-                },
-                kernel,
-                None,
-                monitor,
-            );
+        let is_puzzle = kernel.problem().is_costless();
+        let heuristics: &[&dyn Heuristic] = match (kernel.has_only_integers(), is_puzzle) {
+            (false, _) => &[&FIRST_JUMP],
+            (true, false) => &[&FIRST_JUMP, &FIRST_GUESS],
+            (true, true) => &[&FIRST_JUMP, &PUZZLE_JUMP, &PUZZLE_GUESS],
+        };
+        for &heuristic in heuristics {
+            if kernel.standing().best().is_infinite() {
+                call(heuristic, kernel, None, monitor);
+            }
         }
     }
 
