@@ -16,6 +16,9 @@ const ITERATIONS_PER_VIOLATION: f64 = 3.0;
 /// An iteration is hyper-sparse while its vectors stay below this density.
 const HYPER_SPARSE: f64 = 0.1;
 
+/// It is not if its row of the tableau has this density: a dense constraint then joins all parts.
+const DENSE_ROW: f64 = 0.3;
+
 /// A smaller residual is left as it is, since dividing by it could overflow.
 const LEAST_MAGNIFIED: f64 = 1e-200;
 
@@ -242,7 +245,9 @@ impl State {
 
     /// What the last iteration takes from `work_left`.
     pub fn charge(&self) -> f64 {
-        let is_hyper_sparse = self.rho.density.max(self.pivot_column.density) < HYPER_SPARSE;
+        let row_density = self.pivot_row.len() as f64 / self.status.len() as f64;
+        let is_hyper_sparse = self.rho.density.max(self.pivot_column.density) < HYPER_SPARSE
+            && row_density < DENSE_ROW;
         self.iteration_work()
             * if is_hyper_sparse {
                 self.hyper_sparse_discount
