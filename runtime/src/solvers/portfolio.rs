@@ -73,7 +73,7 @@ fn choose(problem: &LinearProblem, monitor: &mut Monitor) -> LinearOutcome {
     let simplex = &mut Simplex::default().begin(problem, start.as_ref(), Care::Normal);
     simplex.discount_hyper_sparse((share / HYPER_SPARSE_SHARE).min(1.0));
     let outcome = within(share * least, simplex, monitor).or_else(|| {
-        let plan = Plan::new(problem);
+        let plan = Plan::new(problem, monitor);
         let whole = plan.whole_work();
         let is_factoring = whole > FACTORING_RULES * least;
         if whole > WORTH_RACING && monitor.threads() > 1 + usize::from(is_factoring) {

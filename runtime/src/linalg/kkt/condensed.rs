@@ -61,7 +61,13 @@ fn find_leaves(lower: &SparseMatrix, has_weight: &[bool]) -> Vec<bool> {
 }
 
 impl Condensed {
-    pub fn new(lower: &SparseMatrix, variables: usize, has_weight: &[bool], kind: Kind) -> Self {
+    pub fn new(
+        lower: &SparseMatrix,
+        variables: usize,
+        has_weight: &[bool],
+        kind: Kind,
+        is_late: &dyn Fn() -> bool,
+    ) -> Self {
         let mut is_leaf = find_leaves(lower, &has_weight[..variables]);
         is_leaf.resize(lower.nrows(), false);
         let (leaves, kept): (Vec<u32>, Vec<u32>) =
@@ -118,7 +124,7 @@ impl Condensed {
             }
             rest.end_row();
         }
-        let mut order = fill_reducing_order(&rest);
+        let mut order = fill_reducing_order(&rest, is_late);
         if kind == Kind::Indefinite {
             let whole = leaves
                 .iter()

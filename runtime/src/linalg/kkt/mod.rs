@@ -66,6 +66,7 @@ impl Kkt {
         jacobian: &SparseMatrix,
         has_weight: impl Fn(usize) -> bool,
         kind: Kind,
+        is_late: &dyn Fn() -> bool,
     ) -> Self {
         let n = hessian.nrows();
         let size = hessian.nrows() + jacobian.nrows();
@@ -80,7 +81,13 @@ impl Kkt {
             ..=LARGEST_DENSE => Factors::Dense(Dense::new(size)),
             _ => {
                 let has_weight: Vec<bool> = (0..size).map(has_weight).collect();
-                Factors::Sparse(Box::new(Condensed::new(&lower, n, &has_weight, kind)))
+                Factors::Sparse(Box::new(Condensed::new(
+                    &lower,
+                    n,
+                    &has_weight,
+                    kind,
+                    is_late,
+                )))
             }
         };
         let hessian_diagonal = (0..n).map(|j| hessian.last_in_row(j)).collect();

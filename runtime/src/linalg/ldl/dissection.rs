@@ -14,7 +14,11 @@ const HUB: usize = 20;
 
 const OUTSIDE: usize = usize::MAX;
 
-pub(super) fn dissection_order(lower: &SparseMatrix) -> Vec<u32> {
+/// `None` if it gets too late to go on.
+pub(super) fn dissection_order(
+    lower: &SparseMatrix,
+    is_late: &dyn Fn() -> bool,
+) -> Option<Vec<u32>> {
     let size = lower.nrows();
     let pattern = SparseMatrix {
         values: vec![1.0; lower.nonzeros()],
@@ -29,9 +33,9 @@ pub(super) fn dissection_order(lower: &SparseMatrix) -> Vec<u32> {
         numbers: vec![OUTSIDE; size],
         order: Vec::with_capacity(size),
     };
-    dissection.add(&others);
+    dissection.add(&others, is_late);
     dissection.add_by_degree(&hubs);
-    dissection.order
+    (!is_late()).then_some(dissection.order)
 }
 
 struct Dissection {
@@ -42,7 +46,10 @@ struct Dissection {
 }
 
 impl Dissection {
-    fn add(&mut self, vertices: &[usize]) {
+    fn add(&mut self, vertices: &[usize], is_late: &dyn Fn() -> bool) {
+        if is_late() {
+            return;
+        }
         if vertices.len() <= LARGEST_LEAF {
             return self.add_by_degree(vertices);
         }
@@ -60,8 +67,8 @@ impl Dissection {
         if left.len().min(right.len()) <= separator.len() {
             return self.add_by_degree(vertices);
         }
-        self.add(left);
-        self.add(right);
+        self.add(left, is_late);
+        self.add(right, is_late);
         self.order
             .extend(separator.iter().map(|&vertex| vertex as u32));
     }
@@ -119,7 +126,11 @@ mod tests {
     fn a_cube_takes_less_work_than_by_minimum_degree() {
         let lower = cube(20);
         let work = |order| Symbolic::new(&lower, order).operations();
-        assert!(work(dissection_order(&lower)) < 0.8 * work(minimum_degree_order(&lower)));
+        assert_eq!(dissection_order(&lower, &|| true), None);
+        assert!(
+            work(dissection_order(&lower, &|| false).unwrap())
+                < 0.8 * work(minimum_degree_order(&lower))
+        );
     }
 
     #[test]
@@ -130,7 +141,7 @@ mod tests {
             star.push_row([(0, 1.0), (point, 1.0)]);
         }
         for lower in [cube(1), cube(9), star, SparseMatrix::zero_diagonal(700)] {
-            let mut order = dissection_order(&lower);
+            let mut order = dissection_order(&lower, &|| false).unwrap();
             order.sort_unstable();
             assert!(order.into_iter().eq(0..lower.nrows() as u32));
         }

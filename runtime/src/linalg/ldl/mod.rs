@@ -35,7 +35,7 @@ pub(crate) struct Ldl {
 impl Ldl {
     /// Plans for matrices with the pattern of this lower triangle, which has a full diagonal.
     pub fn analyze(lower: &SparseMatrix) -> Self {
-        Self::in_order(lower, fill_reducing_order(lower))
+        Self::in_order(lower, fill_reducing_order(lower, &|| false))
     }
 
     pub fn in_order(lower: &SparseMatrix, order: Vec<u32>) -> Self {

@@ -141,14 +141,15 @@ impl Symbolic {
     }
 }
 
-pub(crate) fn fill_reducing_order(lower: &SparseMatrix) -> Vec<u32> {
+pub(crate) fn fill_reducing_order(lower: &SparseMatrix, is_late: &dyn Fn() -> bool) -> Vec<u32> {
     let (order, operations) = counted_minimum_degree_order(lower);
     if operations <= WORTH_DISSECTING * lower.nonzeros() as f64 {
         return order;
     }
-
-    let dissected = Symbolic::counted(lower, dissection_order(lower));
-
+    let Some(dissected) = dissection_order(lower, is_late) else {
+        return order;
+    };
+    let dissected = Symbolic::counted(lower, dissected);
     if dissected.operations() < operations {
         dissected.order
     } else {

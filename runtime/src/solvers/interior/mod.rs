@@ -137,11 +137,11 @@ pub(crate) struct Plan<'a> {
 }
 
 impl<'a> Plan<'a> {
-    pub fn new(problem: &'a LinearProblem) -> Self {
+    pub fn new(problem: &'a LinearProblem, monitor: &Monitor) -> Self {
         let hessian = SparseMatrix::zero_diagonal(problem.columns.len());
         Self {
             problem,
-            kkt: convex::newton_matrix(problem, &hessian),
+            kkt: convex::newton_matrix(problem, &hessian, monitor),
         }
     }
 

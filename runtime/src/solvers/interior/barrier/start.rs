@@ -123,6 +123,7 @@ impl<'a> Run<'a> {
                     }
                 },
                 Kind::Indefinite,
+                &|| false,
             ),
             newton: Workspace::new(bounds.len(), multipliers.len(), sides.len()),
             trial: point.clone(),

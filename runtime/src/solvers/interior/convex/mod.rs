@@ -104,7 +104,7 @@ pub(super) fn solve(
             kkt.load(Some(&hessian), &problem.matrix);
             kkt
         }
-        None => newton_matrix(&problem, &hessian),
+        None => newton_matrix(&problem, &hessian, monitor),
     };
     let mut solver = Solver::new(
         &problem,
@@ -177,12 +177,18 @@ pub(super) fn solve(
     }
 }
 
-pub(super) fn newton_matrix(problem: &LinearProblem, hessian: &SparseMatrix) -> Kkt {
+pub(super) fn newton_matrix(
+    problem: &LinearProblem,
+    hessian: &SparseMatrix,
+    monitor: &Monitor,
+) -> Kkt {
     let has_weight = |at: usize| match at.checked_sub(problem.columns.len()) {
         Some(row) => !problem.rows[row].is_free(),
         None => !problem.columns[at].is_free() || hessian.last_in_row(at) > 0.0,
     };
-    Kkt::new(hessian, &problem.matrix, has_weight, Kind::Convex)
+    Kkt::new(hessian, &problem.matrix, has_weight, Kind::Convex, &|| {
+        monitor.out_of_time()
+    })
 }
 
 impl<'a> Solver<'a> {
