@@ -3,8 +3,7 @@
 
 #[path = "../macros/src/check/mod.rs"]
 mod check;
-#[path = "../macros/src/derive/mod.rs"]
-mod derive;
+
 #[path = "../macros/src/emit/mod.rs"]
 mod emit;
 #[path = "../macros/src/expand.rs"]

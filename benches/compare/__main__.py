@@ -13,6 +13,7 @@ def main() -> None:
     import integer
     import linear
     import native
+    import nl_files
     import nonlinear
     import quadratic
     import released
@@ -35,6 +36,8 @@ def main() -> None:
         "hs": nonlinear.hock_schittkowski,
         "control": nonlinear.control,
         "derivatives": nonlinear.derivatives,
+        "cute": nl_files.cute,
+        "power-flow": nl_files.power_flow,
         "crates": native.crates,
         "compile": native.compile_time,
         "rebuild": native.rebuild_time,

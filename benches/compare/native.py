@@ -95,9 +95,9 @@ def processor_time(folder: Path, program: str) -> float:
 
 
 def rebuild_time(_: Collection[str]) -> Outcome:
-    """Release builds after an edit to the objective, of the supply chain and of the README's first program."""
+    """Release builds after an edit to the objective, of two examples and of the README's first program."""
     source = ours.ROOT / "examples" / "supply_chain"
-    programs = [(source / "main.rs").read_text(), first_example()]
+    programs = [(source / "main.rs").read_text(), (source.parent / "predator_prey.rs").read_text(), first_example()]
     dependencies = f"optiform = {{ path = '{ours.ROOT / 'runtime'}' }}\nanyhow = '1'\ncsv = '1'\nserde = '1'"
     with tempfile.TemporaryDirectory() as name:
         folder = new_crate(Path(name), dependencies)
@@ -107,8 +107,14 @@ def rebuild_time(_: Collection[str]) -> Outcome:
             [processor_time(folder, program.replace("imize ", f"imize {factor} * ")) for program in programs]
             for factor in range(2, 7)
         ]
-    own, first = map(min, zip(*rounds, strict=True))
-    return Outcome([timed_row("Release rebuild of the supply chain", "The README's first program", 2, own, first)])
+    chain, fit, first = map(min, zip(*rounds, strict=True))
+    peer = "The README's first program"
+    return Outcome(
+        [
+            timed_row("Release rebuild of the supply chain", peer, 2, chain, first),
+            timed_row("Release rebuild of a fit through ten Runge-Kutta substeps", peer, 2, fit, first),
+        ]
+    )
 
 
 def compile_time(_: Collection[str]) -> Outcome:

@@ -1,7 +1,7 @@
 //! The `model!` macro. Use it through the `optiform` crate.
 
 mod check;
-mod derive;
+
 mod emit;
 mod expand;
 mod syntax;

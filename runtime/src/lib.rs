@@ -41,6 +41,8 @@ mod verify;
 
 mod outcome;
 
+mod functions;
+
 mod solve;
 
 mod model;
@@ -65,6 +67,8 @@ pub mod __private {
     pub use optiform_macros::model;
 
     pub use crate::generated::*;
+    #[cfg(feature = "cli")]
+    pub use crate::io::nl::Stub;
 }
 
 pub use explain::point::{PointAnalysis, PointKind};
@@ -73,6 +77,7 @@ pub use explain::{
     Certified, Conflict, Convexity, DualityCheck, Evaluator, Hessian, KktAnalysis, Relaxation,
     SecondOrder, Sensitivity,
 };
+pub use functions::{Arguments, External, Real, Spline, Traced};
 pub use linalg::SparseMatrix;
 pub use linalg::exact::elimination::Elimination;
 pub use linalg::exact::{Rational, Scalar};
@@ -113,6 +118,8 @@ pub use teach::{game, structure};
 /// | `soft need: x >= 5;` | May be broken, by `violation(need)` |
 /// | `then minimize e;` | An objective of lower priority |
 /// | `use unit[g in 0..n] = Generator(most[g]);` | Instances of a block: `unit[g].output[t]` |
+/// | `minimize drag(speed, 2.2);` | A call of a Rust function that is generic over [`Real`] |
+/// | `x[t + 1, _] == step(x[t, _]) for t in 0..n;` | Vectors, related member by member |
 /// | `require linear;` | A compile error on the first term that is not linear |
 ///
 /// Any other name is data from the enclosing Rust scope. The result is a `Model`, whose

@@ -280,3 +280,73 @@ fn only_the_first_order_method_takes_an_accuracy() {
         "{stderr}"
     );
 }
+
+/// Minimizes `exp(x)`, where `2 x >= 2` and `x` is at most this.
+fn growth(most: i32) -> String {
+    format!(
+        "g3 1 1 0\n1 1 1\n0 1\n0 0\n0 1 0\n0 0\n0 0\n1 1\n0 0\n0 0 0 0 0\n\
+        C0\nn0\nO0 0\no44\nv0\nr\n2 2\nb\n1 {most}\nJ0 1\n0 2\nG0 1\n0 0\n"
+    )
+}
+
+/// The exit code, stderr, and the lines of the `.sol` file after its message.
+fn serve(model: &str, environment: &str, arguments: &[&str]) -> (i32, String, Vec<String>) {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("a.b.nl"), model).unwrap();
+    let mut command = Command::new(env!("CARGO_BIN_EXE_optiform"));
+    command
+        .current_dir(folder.path())
+        .env("optiform_options", environment);
+    let output = command.args(arguments).output().unwrap();
+    let answer = std::fs::read_to_string(folder.path().join("a.b.sol")).unwrap_or_default();
+    let lines = answer.lines().skip_while(|line| !line.is_empty()).skip(1);
+    (
+        output.status.code().unwrap(),
+        String::from_utf8(output.stderr).unwrap(),
+        lines.map(str::to_owned).collect(),
+    )
+}
+
+#[test]
+fn a_stub_is_answered_with_duals_values_and_a_code() {
+    for stub in ["a.b", "a.b.nl"] {
+        let (code, _, lines) = serve(&growth(5), "", &[stub, "-AMPL"]);
+        assert_eq!(
+            (code, lines[..9].join(" "), &*lines[11]),
+            (0, "Options 3 1 1 0 1 1 1 1".to_owned(), "objno 0 1")
+        );
+        let [dual, x]: [f64; 2] = [9, 10].map(|k| lines[k].parse().unwrap());
+        assert!((dual - 0.5 * 1f64.exp()).abs() < 1e-6 && (x - 1.0).abs() < 1e-7);
+    }
+    assert_eq!(
+        serve(&growth(0), "", &["a.b", "-AMPL"]).2.last().unwrap(),
+        "objno 0 200"
+    );
+}
+
+#[test]
+fn a_stub_takes_options_from_the_environment_and_then_the_command_line() {
+    let ending = |environment, option| serve(&growth(5), environment, &["a.b", "-AMPL", option]);
+    assert_eq!(
+        ending("maxiter 1", "tol=1e-6").2.last().unwrap(),
+        "objno 0 400"
+    );
+    assert_eq!(
+        ending("maxiter=1", "maxiter=100").2.last().unwrap(),
+        "objno 0 1"
+    );
+    let log = ending("", "outlev=2").1;
+    assert!(
+        log.matches("barrier").count() >= 4 && log.contains("regularization"),
+        "{log}"
+    );
+
+    let (code, complaint, lines) = ending("", "speed=11");
+    assert_eq!((code, lines.len()), (2, 0));
+    assert!(complaint.contains("there is no option \"speed\""));
+    assert!(
+        ending("", "objno=2")
+            .1
+            .contains("there is no objective 2, of 1")
+    );
+}

@@ -1,11 +1,11 @@
-//! Compiled derivatives, against dual numbers and by hand.
+//! Compiled derivatives, against dual numbers, against interpreted tapes, and by hand.
 
 #[allow(dead_code, reason = "the suite uses the rest")]
 #[path = "../suite/support.rs"]
 mod support;
 
 use num_dual::{DualNum, HyperDual64 as Dual};
-use optiform::{Evaluator, model};
+use optiform::{Evaluator, LinearProgram, Model, Solved, model};
 
 use crate::support::assert_close;
 
@@ -79,6 +79,55 @@ fn compare(evaluator: &mut Evaluator, oracle: impl Fn([Dual; 4]) -> [Dual; 3]) {
     assert_close!(constants[0], constants[1], 1e-10);
 }
 
+/// Written to a file and read again, a model has interpreted tapes in place of its kernels.
+fn compare_with_tapes<S: Solved>(model: &Model<S>) {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("model.nl");
+    model.write(&path).unwrap();
+    let taped = LinearProgram::read(&path).unwrap();
+    // The file has its own order of the variables, whose names end in their index.
+    let order: Vec<usize> = taped
+        .variables()
+        .map(|(_, name)| name[2..3].parse().unwrap())
+        .collect();
+    let (mut kernels, mut tapes) = (model.evaluator().unwrap(), taped.evaluator().unwrap());
+    for x in POINTS {
+        let y: Vec<f64> = order.iter().map(|&k| x[k]).collect();
+        let all = |evaluator: &mut Evaluator, x: &[f64]| {
+            (
+                evaluator.value(x).unwrap(),
+                evaluator.gradient(x).unwrap().to_vec(),
+                evaluator.jacobian(x).unwrap().to_dense(),
+                evaluator
+                    .lagrangian_hessian(x, 2.0, &[0.6, -1.4])
+                    .unwrap()
+                    .to_dense(),
+            )
+        };
+        let (value, gradient, jacobian, hessian) = all(&mut kernels, &x);
+        let found = all(&mut tapes, &y);
+        assert_close!([found.0], [value], 1e-10);
+        assert_close!(
+            found.1,
+            Vec::from_iter(order.iter().map(|&k| gradient[k])),
+            1e-10
+        );
+        assert_close!(
+            found.2.as_slice(),
+            jacobian.select_columns(&order).as_slice(),
+            1e-10
+        );
+        assert_close!(
+            found.3.as_slice(),
+            hessian
+                .select_columns(&order)
+                .select_rows(&order)
+                .as_slice(),
+            1e-10
+        );
+    }
+}
+
 macro_rules! case {
     ($name:ident, $x:ident $w:ident $bent:ident $flat:ident $wave:ident, $f:tt, $g:tt, $h:tt, $rust:expr) => {
         #[test]
@@ -93,11 +142,13 @@ macro_rules! case {
                     $g <= 0;
                     $h == 0;
                 };
-                compare(&mut model.evaluator().unwrap(), |$x| {
+                let oracle = |$x: [Dual; 4]| {
                     let $flat = (0..4).map(|k| $x[k] * $w[k]).sum::<Dual>() - 1.0;
                     let $bent = |k: usize| ($x[k] * $x[(3 * k) % 4]).sin() + $flat / 2.0;
                     $rust
-                });
+                };
+                compare(&mut model.evaluator().unwrap(), oracle);
+                compare_with_tapes(&model);
             }
         }
     };

@@ -63,11 +63,11 @@ fn steps_out_of_a_domain_are_taken_back() {
         .solve()
         .unwrap();
     assert_close!([best.x, best.y], [1.0, 1.0], 1e-7);
-    let undefined = model! { var x, y; minimize y; log: ln(x) <= y; x >= 1; }.solve();
-    assert!(
-        message(undefined)
-            .starts_with("log: the value or the slope is not a finite number at the start")
-    );
+    // Here the start is outside too. The row in one variable is a bound, which moves it.
+    let outside = model! { var x, y; minimize y; log: ln(x) <= y; x >= 1; }
+        .solve_with(InteriorPoint::default())
+        .unwrap();
+    assert_close!([outside.x, outside.y], [1.0, 0.0], 1e-7);
 }
 
 #[test]

@@ -29,18 +29,34 @@ fn a_step_outside_the_domain_is_shortened() {
 
 #[test]
 fn an_undefined_start_names_its_statement() {
-    let advice = "the value or the slope is not a finite number at the start; give its variables a `start`, as in `var x, start = 1;`";
+    let undefined = |place: &str, term: &str, values: &str| {
+        format!(
+            "{place}: the {term} is not a finite number at the start, where {values}; \
+            give its variables a `start`, as in `var x, start = 1;`"
+        )
+    };
     assert_eq!(
-        message(model! { var x; minimize x - ln(x); }.solve()),
-        format!("the objective: {advice}")
+        message(model! { var x; minimize x - ln(x); }.solve_with(Newton::default())),
+        undefined("the objective", "value of `ln(x)`", "x = 0")
+    );
+    assert_eq!(
+        message(model! { var x; minimize x - sqrt(2 * x); }.solve_with(Newton::default())),
+        undefined("the objective", "slope of `sqrt(2 x)`", "x = 0")
     );
     assert_eq!(
         message(model! { var x; let inverse = 1 / x; minimize inverse^2; }.solve()),
-        format!("inverse: {advice}")
+        undefined("inverse", "value of `1 / x`", "x = 0")
     );
     assert_eq!(
-        message(model! { var x[i in 0..2]; e[i in 0..2]: ln(x[i] + 1 - i) == 1; }.solve()),
-        format!("e[1]: {advice}")
+        message(
+            model! { var x[i in 0..2]; var y, start = 1; e[i in 0..2]: 5 / (x[i] + y - i) == 1; }
+                .solve()
+        ),
+        undefined(
+            "e[1]",
+            "value of `5 / (x[1] + y - 1)`",
+            "x[1] = 0 and y = 1"
+        )
     );
     assert_eq!(
         message(model! { var x; minimize sin(x * f64::NAN); }.solve()),
@@ -190,10 +206,14 @@ fn data_can_take_a_model_out_of_a_solvers_reach() {
 }
 
 #[test]
-fn a_nonlinear_model_prints_its_statements_and_has_no_linear_form() {
+fn a_nonlinear_model_prints_with_its_data_and_has_no_linear_form() {
     let model = model! { var x >= 0, start = 1; minimize -x^2 + exp(2 * x); };
     assert_eq!(
         model.to_string(),
+        "minimize -x^2 + exp(2 x)\nsubject to\n  x >= 0\n"
+    );
+    assert_eq!(
+        format!("{model:#}"),
         "var x >= 0, start = 1\nminimize -x^2 + exp(2 * x)\n"
     );
     assert_eq!(

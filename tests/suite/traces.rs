@@ -15,7 +15,7 @@ struct Printout {
 
 impl Printout {
     fn heading(&mut self, model: &impl std::fmt::Display) {
-        self.text += &format!("======== {model}\n");
+        self.text += &format!("======== {model:#}\n");
     }
 
     fn add(&mut self, call: &str, result: Result<impl std::ops::Deref<Target = Summary>, Error>) {

@@ -8,7 +8,7 @@ fn main() {
         sum(y[i] for i in 0..2 if x > 0.0) <= 1;
         sum(y[i] for i in 0..x) <= 1;
         if x > 0.0 { y[0] } else { y[1] } <= 1;
-        f(x) + y[0] <= 1;
+        y[f(x)] <= 1;
         x <= y[0] <= 1;
     }
     .solve();

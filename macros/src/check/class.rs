@@ -148,6 +148,7 @@ fn describe(term: &Term) -> String {
         Node::Fold(fold, ..) => format!("`{}` of this", fold.name()),
         // A `let` comes before its uses, so only the stand-in for a block is met this way.
         Node::Leaf(Leaf::Named(..)) => "this block".to_owned(),
+        Node::Leaf(Leaf::Call(..)) => "a call of a Rust function".to_owned(),
         _ => "this term".to_owned(),
     }
 }

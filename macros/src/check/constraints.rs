@@ -35,9 +35,7 @@ impl Scope {
             body,
             source,
         } = constraint;
-        if let Some(name) = &name {
-            self.check_key(name, &binders);
-        }
+
         for guard in &guards {
             self.check_rust(guard, "the condition of a group");
         }
@@ -48,7 +46,22 @@ impl Scope {
         } else {
             Self::check_rust
         };
-        let body = self.within_checked(&mut binders, check, |scope| scope.body(&body));
+        let sides = body
+            .relation()
+            .map(tree::Relation::sides)
+            .unwrap_or_default();
+        let (body, position) = self.within_checked(&mut binders, check, |scope| {
+            if sides.iter().any(|side| scope.shows_vector(side)) {
+                let (body, position) = scope.member_by_member(|scope| scope.body(&body));
+                (body, Some(position))
+            } else {
+                (scope.body(&body), None)
+            }
+        });
+        binders.extend(position);
+        if let Some(name) = &name {
+            self.check_key(name, &binders);
+        }
         let is_plain = body.relation().is_some() && body.terms().into_iter().all(Term::is_affine);
         if is_lazy && !is_plain {
             self.report(Extent::of(&source).error(

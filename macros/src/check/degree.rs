@@ -13,7 +13,7 @@ pub enum Degree {
 }
 
 /// What later statements need to know of a `let` value.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Profile {
     pub degree: Degree,
     pub has_kink: bool,
@@ -44,7 +44,9 @@ impl Term {
                 .unwrap_or(Degree::Constant)
         };
         match &self.node {
-            Node::Literal(_) | Node::Leaf(Leaf::Data(_)) => Degree::Constant,
+            Node::Literal(_) | Node::Leaf(Leaf::Data(_) | Leaf::Datum(..)) => Degree::Constant,
+            Node::Leaf(Leaf::Call(..)) => Degree::General,
+            Node::Leaf(Leaf::Shared(shared)) => shared.profile.degree,
             Node::Leaf(Leaf::Variable(..) | Leaf::Piecewise(..)) => Degree::Linear,
             Node::Leaf(Leaf::Named(_, profile)) => profile.degree,
             Node::Sum(_) | Node::If(..) | Node::Fold(Fold::Sum, ..) => highest(),
@@ -76,7 +78,9 @@ impl Term {
 
     pub fn is_constant(&self) -> bool {
         match &self.node {
-            Node::Leaf(Leaf::Variable(..) | Leaf::Piecewise(..)) => false,
+            Node::Leaf(
+                Leaf::Variable(..) | Leaf::Piecewise(..) | Leaf::Call(..) | Leaf::Shared(_),
+            ) => false,
             Node::Leaf(Leaf::Named(_, profile)) => profile.degree == Degree::Constant,
             _ => self.children().into_iter().all(Self::is_constant),
         }
@@ -93,6 +97,7 @@ impl Term {
         match &self.node {
             Node::Leaf(Leaf::Named(_, profile)) => profile.has_kink,
             Node::Leaf(Leaf::Piecewise(..)) => true,
+            Node::Leaf(Leaf::Shared(shared)) => shared.profile.has_kink,
             Node::Product(_) if self.switched().is_some() => true,
             Node::Function(Function::Abs, _)
             | Node::Fold(Fold::Min | Fold::Max | Fold::Norm, ..) => !self.is_constant(),
@@ -165,6 +170,7 @@ impl Term {
                 weight > 0.0 && self.scaled_part().is_some_and(Self::is_sum_of_squares)
             }
             Node::Power(_, exponent) => exponent.literal() == Some(2.0),
+            Node::Leaf(Leaf::Shared(shared)) => shared.is_sum_of_squares,
             Node::Fold(Fold::Sum, ..) | Node::If(..) => {
                 self.children().into_iter().all(Self::is_sum_of_squares)
             }
@@ -194,6 +200,9 @@ impl Term {
     pub fn first_above(&self, most: Degree) -> Option<&Self> {
         if self.degree() <= most {
             return None;
+        }
+        if let Node::Leaf(Leaf::Shared(shared)) = &self.node {
+            return shared.term.first_above(most);
         }
         let inner = self
             .children()

@@ -1,6 +1,6 @@
 //! `let` functions, which are expanded where they are called.
 
-use proc_macro2::{Delimiter, Group, Ident, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
 use quote::format_ident;
 
 use super::mentions::replace_names;
@@ -57,25 +57,27 @@ impl Template {
 
     /// The body with the arguments put in. Its binders get names of their own, made from
     /// `serial`, so that they cannot capture a name in an argument.
-    pub fn expand(&self, arguments: &Group, serial: usize) -> syn::Result<TokenStream> {
+    pub fn expand(
+        &self,
+        arguments: &[TokenStream],
+        brackets: Span,
+        serial: usize,
+    ) -> syn::Result<TokenStream> {
         let Definition {
             name,
             parameters,
             body,
         } = &self.definition;
-        let tokens: Vec<TokenTree> = arguments.stream().into_iter().collect();
-        let is_comma =
-            |token: &TokenTree| matches!(token, TokenTree::Punct(punct) if punct.as_char() == ',');
-        let values: Vec<TokenTree> = tokens
-            .split(is_comma)
+        let values: Vec<TokenTree> = arguments
+            .iter()
             .filter(|run| !run.is_empty())
-            .map(as_one_token)
+            .map(|run| as_one_token(&Vec::from_iter(run.clone())))
             .collect();
         if values.len() != parameters.len() {
             let wanted = counted(parameters.len(), "argument", "arguments");
             let given = values.len();
             return Err(syn::Error::new(
-                arguments.span(),
+                brackets,
                 format!("`{name}` takes {wanted}, but has {given} here"),
             ));
         }

@@ -4,7 +4,7 @@ use proc_macro2::{Ident, Span};
 use quote::ToTokens;
 
 use super::model::{Key, Leaf, Term};
-use super::scope::{Scope, Symbol};
+use super::scope::{Meaning, Scope, Symbol};
 use crate::syntax::tree::{Atom, Binder, Expr, Fold, Node, Set};
 use crate::syntax::{Extent, segments};
 
@@ -17,6 +17,8 @@ pub enum Wildcards {
     Open,
     /// One binder, or more for a way into blocks such as `unit[_].output[_]`.
     Taken(Vec<Binder>),
+    /// Each stands for a vector.
+    Vectors,
 }
 
 pub fn is_wildcard(index: &syn::Expr) -> bool {
@@ -53,7 +55,7 @@ impl Scope {
         let result = body(self);
         match std::mem::replace(&mut self.wildcards, outer) {
             Wildcards::Taken(binders) => (result, binders),
-            Wildcards::Refused | Wildcards::Open => (result, Vec::new()),
+            Wildcards::Refused | Wildcards::Open | Wildcards::Vectors => (result, Vec::new()),
         }
     }
 
@@ -61,6 +63,7 @@ impl Scope {
     pub fn fold(&mut self, fold: Fold, items: &[Expr<Atom>], binders: &[Binder]) -> Node<Leaf> {
         let mut binders = binders.to_vec();
         let takes_wildcards = items.len() == 1 || fold == Fold::Sum;
+        let vectors = self.vectors.take();
         let resolved: Vec<(Term, Vec<Binder>)> = self.within(&mut binders, |scope| {
             let each = |item| {
                 let rule = if takes_wildcards {
@@ -72,6 +75,7 @@ impl Scope {
             };
             items.iter().map(each).collect()
         });
+        self.vectors = vectors;
         let mut terms = Vec::new();
         for (term, matches) in resolved {
             if items.len() > 1 && !matches.is_empty() {
@@ -95,10 +99,20 @@ impl Scope {
             .steps
             .iter()
             .any(|(key, _)| matches!(key, Key::Member(_)));
+        self.wildcards_met += 1;
+        let fixed = indices
+            .into_iter()
+            .map(|index| (!is_wildcard(&index)).then_some(index));
+        if matches!(self.wildcards, Wildcards::Vectors)
+            && !matches!(symbol.meaning, Meaning::Block(_))
+            && let Some(key) = self.vector_of_family(symbol, fixed.clone().collect())
+        {
+            return Ok(key);
+        }
         let mut binders = match &self.wildcards {
             Wildcards::Open => Vec::new(),
             Wildcards::Taken(outer) if is_within_match => outer.clone(),
-            Wildcards::Refused => {
+            Wildcards::Refused | Wildcards::Vectors => {
                 return Err(place
                     .error("`_` stands for many members; combine them first, as in `sum(x[_])`"));
             }
@@ -109,9 +123,6 @@ impl Scope {
             }
         };
         let member = Ident::new(&format!("__member{}", binders.len()), Span::mixed_site());
-        let fixed = indices
-            .into_iter()
-            .map(|index| (!is_wildcard(&index)).then_some(index));
         binders.push(Binder {
             pattern: syn::parse_quote!(#member),
             names: Vec::new(),

@@ -1,6 +1,7 @@
 //! Resolves names, finds mistakes, and classifies the model.
 
 mod blocks;
+mod calls;
 mod class;
 mod constraints;
 mod degree;
@@ -9,11 +10,14 @@ mod members;
 mod mentions;
 pub mod model;
 mod piecewise;
+mod recursion;
 mod resolve;
 mod scope;
+mod sharing;
 pub mod signature;
 mod soft;
 mod statements;
+mod vectors;
 
 pub use blocks::block;
 use degree::Degree;

@@ -2,11 +2,11 @@
 
 use std::rc::Rc;
 
-use proc_macro2::{Ident, TokenStream};
+use proc_macro2::{Ident, Span, TokenStream};
 
 use super::degree::Profile;
 use super::signature::{Footprint, Signature};
-use crate::syntax::tree::{self, Domain, Head};
+use crate::syntax::tree::{self, Binder, Domain, Head, Position};
 pub use crate::syntax::tree::{Address, Key, SymbolId};
 
 pub type Term = tree::Expr<Leaf>;
@@ -20,10 +20,52 @@ pub type Objective = tree::Objective<Leaf>;
 pub enum Leaf {
     /// A Rust expression whose value is a number.
     Data(TokenStream),
+    /// Data beside a vector: a number, or else a list of them.
+    Datum(TokenStream, Position),
     Variable(Reference, Domain),
     Named(Reference, Profile),
     /// `piecewise(argument, points)`, whose argument is affine.
     Piecewise(Box<Term>, Box<syn::Expr>),
+    Call(Rc<Call>, Pick),
+    Shared(Rc<Shared>),
+}
+
+/// A call of a Rust function that takes variables.
+pub struct Call {
+    /// Tells it from the model's other calls and shared terms.
+    pub number: usize,
+    pub function: TokenStream,
+    pub brackets: Span,
+    pub arguments: Vec<Argument>,
+    /// A function of the model whose name is much like this one's.
+    pub near: Option<Ident>,
+}
+
+pub enum Argument {
+    Rust(TokenStream),
+    Scalar(Term),
+    /// Its member at each position of the binder.
+    Vector(Box<Binder>, Term),
+    /// Whatever another call returns.
+    Results(Call),
+}
+
+/// Which of a call's results is meant.
+#[derive(Clone)]
+pub enum Pick {
+    Only,
+    Index(Box<syn::Expr>),
+    Member(Position),
+}
+
+/// An argument or a result of a `let` function, which is stored once however often it is used.
+pub struct Shared {
+    pub number: usize,
+    pub term: Term,
+    pub profile: Profile,
+    pub is_sum_of_squares: bool,
+    /// The nodes that it would have if it were written out.
+    pub size: usize,
 }
 
 #[derive(Clone)]
@@ -53,6 +95,8 @@ pub struct Named {
     pub guards: Vec<syn::Expr>,
     pub value: Term,
     pub export: Option<Shown>,
+    /// Whether its members use earlier ones.
+    pub is_recursive: bool,
 }
 
 /// The instances of a block.

@@ -3,30 +3,11 @@
 
 use proc_macro2::{Group, TokenStream, TokenTree};
 
-use super::Degree;
-use super::mentions::replace_names;
 use super::model::Leaf;
-use super::scope::{Meaning, Scope};
+use super::scope::Scope;
 use crate::syntax;
 
 impl Scope {
-    pub fn mentions_variable(&self, arguments: &Group) -> bool {
-        let mut is_found = false;
-        replace_names(arguments.stream(), &mut |name| {
-            is_found |= match self.get(&name).map(|symbol| &symbol.meaning) {
-                Some(Meaning::Variable(_) | Meaning::Block(_)) => true,
-                Some(Meaning::Named(profile)) => profile.degree != Degree::Constant,
-                Some(Meaning::Function(template)) => template
-                    .data_names
-                    .iter()
-                    .any(|inner| self.formula_symbol(inner).is_some()),
-                Some(Meaning::Local) | None => false,
-            };
-            name.into()
-        });
-        is_found
-    }
-
     pub fn piecewise(&mut self, arguments: &Group) -> syn::Result<Leaf> {
         let is_comma =
             |token: &TokenTree| matches!(token, TokenTree::Punct(punct) if punct.as_char() == ',');

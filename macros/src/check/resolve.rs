@@ -3,18 +3,15 @@
 use proc_macro2::{Group, Ident, TokenStream, TokenTree};
 use quote::quote;
 
-use super::function::{Template, counted};
+use super::function::counted;
 use super::members::{Wildcards, is_wildcard};
-use super::model::{Key, Leaf, Reference, SymbolId, Term};
+use super::model::{Key, Leaf, Reference, Term};
 use super::scope::{Meaning, Scope, Symbol};
-use crate::syntax::tree::{Atom, Expr, Factor, Fold, Function, Node};
-use crate::syntax::{self, Extent, Lookup, closest, indices};
-
-/// Nested `let` functions can multiply a model's size without limit.
-const MOST_EXPANSIONS: usize = 20_000;
+use crate::syntax::tree::{Atom, Expr, Factor, Fold, Node};
+use crate::syntax::{Extent, Lookup, indices};
 
 /// Stands in for an expression with a mistake, so that checking can go on.
-const MISTAKEN: Node<Leaf> = Node::Literal(f64::NAN);
+pub const MISTAKEN: Node<Leaf> = Node::Literal(f64::NAN);
 
 impl Scope {
     pub fn resolve(&mut self, expr: &Expr<Atom>) -> Term {
@@ -78,7 +75,7 @@ impl Scope {
 
     fn atom(&mut self, atom: &Atom) -> syn::Result<Node<Leaf>> {
         let (name, group) = match atom {
-            Atom::Rust(tokens) => return self.member_or_data(tokens.clone()),
+            Atom::Rust(tokens) => return self.rust(tokens),
             Atom::Name(name) => (name, None),
             Atom::Index(name, group) | Atom::Call(name, group) => (name, Some(group)),
         };
@@ -87,21 +84,23 @@ impl Scope {
                 if let Some(violation) = self.violation(name, arguments)? {
                     return Ok(Node::Leaf(violation));
                 }
-                if name == "piecewise" && self.mentions_variable(arguments) {
+                if name == "piecewise" && self.takes_variable(arguments) {
                     return self.piecewise(arguments).map(Node::Leaf);
                 }
+                self.refuse_unknown(name, arguments)?;
             }
-            self.refuse_unknown(atom)?;
-            return self.data(quote!(#name #group));
+            return self.rust(&quote!(#name #group));
         };
         let error = |message: String| Err(Extent::of(&quote!(#name #group)).error(message));
         match (&symbol.meaning, atom) {
             (Meaning::Function(template), Atom::Call(_, arguments)) => {
-                self.call(name, symbol.address.symbol, template, arguments)
+                self.expand(name, symbol.address.symbol, template, arguments)
             }
             (Meaning::Function(_), _) => {
                 error(format!("`{name}` is a function; call it as `{name}(...)`"))
             }
+            (Meaning::Argument(term), Atom::Name(_)) => Ok(term.node.clone()),
+            (Meaning::Argument(_), _) => error("this argument is one number".to_owned()),
             (_, Atom::Call(..)) if symbol.parts > 0 => error(format!(
                 "`{name}` takes its indices in brackets: `{name}[...]`"
             )),
@@ -120,51 +119,21 @@ impl Scope {
         }
     }
 
+    fn rust(&mut self, tokens: &TokenStream) -> syn::Result<Node<Leaf>> {
+        if let Some(member) = self.list(tokens)? {
+            return Ok(member);
+        }
+        match self.traced_call(tokens)? {
+            Some(call) => Ok(Node::Leaf(call)),
+            None => self.member_or_data(tokens.clone()),
+        }
+    }
+
     fn member_or_data(&mut self, tokens: TokenStream) -> syn::Result<Node<Leaf>> {
         match self.way_into_block(&tokens) {
             Some((block, way)) => self.member(block, &way).map(Node::Leaf),
             None => self.data(tokens),
         }
-    }
-
-    /// Catches what can only be a misspelt function. Rust reports other unknown names.
-    fn refuse_unknown(&self, atom: &Atom) -> syn::Result<()> {
-        match atom {
-            Atom::Call(name, group) if indices(group).is_err() || self.has_variable(group) => {
-                if name == "sos1" || name == "sos2" {
-                    let message =
-                        format!("`{name}` is a constraint of its own; write `{name}(...);`");
-                    return Err(syn::Error::new(name.span(), message));
-                }
-                let known = [Function::NAMES, Fold::NAMES, &["piecewise", "sos1", "sos2"]].concat();
-                let near = if name == "log" {
-                    Some("ln")
-                } else {
-                    closest(&name.to_string(), known.into_iter())
-                };
-                let help = near.map(|near| format!("; did you mean `{near}`?"));
-                match help.or_else(|| self.suggestion(name)) {
-                    Some(help) => Err(syn::Error::new(
-                        name.span(),
-                        format!("`{name}` is not a function of models{help}"),
-                    )),
-                    None => Ok(()),
-                }
-            }
-            _ => Ok(()),
-        }
-    }
-
-    fn has_variable(&self, arguments: &Group) -> bool {
-        let names = indices(arguments)
-            .into_iter()
-            .flatten()
-            .flat_map(|argument| super::mentioned_names(&argument));
-        names.into_iter().any(|name| {
-            self.get(&name).is_some_and(|symbol| {
-                matches!(symbol.meaning, Meaning::Variable(_) | Meaning::Block(_))
-            })
-        })
     }
 
     fn data(&mut self, tokens: TokenStream) -> syn::Result<Node<Leaf>> {
@@ -205,7 +174,10 @@ impl Scope {
             _ => "Rust code",
         };
         self.check_rust(&expression, role);
-        Ok(Node::Leaf(Leaf::Data(tokens)))
+        Ok(Node::Leaf(match self.position() {
+            Some(position) => Leaf::Datum(tokens, position),
+            None => Leaf::Data(tokens),
+        }))
     }
 
     pub fn reference(
@@ -223,6 +195,11 @@ impl Scope {
         }
         let key = match (given.len(), symbol.parts) {
             (0, 0) if group.is_none() => Key::None,
+            (0, parts) if group.is_none() && matches!(self.wildcards, Wildcards::Vectors) => self
+                .matches(
+                symbol,
+                vec![syn::parse_quote_spanned!(name.span()=> _); parts],
+            )?,
             (count, parts) if count == parts && given.iter().any(is_wildcard) => {
                 self.matches(symbol, given)?
             }
@@ -247,34 +224,5 @@ impl Scope {
             address: symbol.address.clone(),
             key,
         })
-    }
-
-    fn call(
-        &mut self,
-        name: &Ident,
-        id: SymbolId,
-        template: &Template,
-        arguments: &Group,
-    ) -> syn::Result<Node<Leaf>> {
-        let is_later = |symbol: &Symbol| symbol.address.symbol.0 >= id.0;
-        let shadowed =
-            |data: &&Ident| self.bound.contains(data) || self.get(data).is_some_and(is_later);
-        if let Some(hidden) = template.data_names.iter().find(shadowed) {
-            let message = format!(
-                "`{name}` uses the data `{hidden}`, which has another meaning here; rename one of them"
-            );
-            return Err(syn::Error::new(name.span(), message));
-        }
-        self.expansions += 1;
-        if self.expansions == MOST_EXPANSIONS {
-            let message = format!("`let` functions expand to more than {MOST_EXPANSIONS} calls");
-            return Err(syn::Error::new(name.span(), message));
-        }
-        if self.expansions > MOST_EXPANSIONS {
-            // The call that reached the limit has reported it.
-            return Ok(MISTAKEN);
-        }
-        let body = syntax::expression(template.expand(arguments, self.expansions)?)?;
-        Ok(self.resolve(&body).node)
     }
 }

@@ -9,12 +9,13 @@ use super::degree::Profile;
 use super::function::Template;
 use super::members::Wildcards;
 use super::mentioned_names;
-use super::model::{Address, SymbolId};
+use super::model::{Address, SymbolId, Term};
+use super::sharing::Expansions;
 use super::signature::Signature;
 use super::soft::Softs;
 use crate::Errors;
 use crate::syntax::closest;
-use crate::syntax::tree::{Binder, Domain, Head, Set};
+use crate::syntax::tree::{Binder, Domain, Head, Set, Vectors};
 
 /// The most parts that a key can have.
 const LONGEST_KEY: usize = 8;
@@ -27,6 +28,8 @@ pub enum Meaning {
     Local,
     Function(Template),
     Block(Rc<Signature>),
+    /// An argument of the `let` function that is being expanded.
+    Argument(Rc<Term>),
 }
 
 #[derive(Clone)]
@@ -45,8 +48,14 @@ pub struct Scope {
     pub upcoming: HashSet<String>,
     /// The binders around the current expression.
     pub bound: Vec<Ident>,
-    pub expansions: usize,
+    pub expansions: Expansions,
     pub wildcards: Wildcards,
+    /// How many indices have had a `_`.
+    pub wildcards_met: usize,
+    /// Those met so far, in an expression that is taken member by member.
+    pub vectors: Option<Vectors>,
+    /// How many numbers have been given out, to tell calls and generated names apart.
+    numbers: usize,
     pub softs: Softs,
     /// How many symbols have been made.
     count: usize,
@@ -70,6 +79,18 @@ impl Scope {
 
     pub fn reject(&mut self, name: &Ident, message: String) {
         self.report(syn::Error::new(name.span(), message));
+    }
+
+    pub fn next_number(&mut self) -> usize {
+        self.numbers += 1;
+        self.numbers - 1
+    }
+
+    /// Changes what a declared name stands for.
+    pub fn redefine(&mut self, name: &Ident, meaning: Meaning) {
+        if let Some(symbol) = self.symbols.get_mut(&name.to_string()) {
+            symbol.meaning = meaning;
+        }
     }
 
     pub fn get(&self, name: &Ident) -> Option<&Symbol> {
@@ -104,6 +125,17 @@ impl Scope {
         id
     }
 
+    /// Those of the `let` functions, in a fixed order.
+    pub fn function_names(&self) -> Vec<&str> {
+        let functions = self
+            .symbols
+            .iter()
+            .filter(|(_, symbol)| matches!(symbol.meaning, Meaning::Function(_)));
+        let mut names: Vec<&str> = functions.map(|(name, _)| name.as_str()).collect();
+        names.sort_unstable();
+        names
+    }
+
     /// "; did you mean ...?", if the model has a name like this one.
     pub fn suggestion(&self, name: &Ident) -> Option<String> {
         let mut names: Vec<&str> = self.symbols.keys().map(String::as_str).collect();
@@ -121,6 +153,9 @@ impl Scope {
                 }
                 Some(Meaning::Named(_) | Meaning::Function(_) | Meaning::Block(_)) => {
                     format!("`{name}` is part of the model's formulas, but {role} is plain Rust")
+                }
+                Some(Meaning::Argument(_)) => {
+                    format!("this depends on a variable, but {role} must be data")
                 }
                 None if self.upcoming.contains(&name.to_string())
                     && !self.bound.contains(&name) =>

@@ -194,7 +194,7 @@ impl ToTokens for Member {
             }
             Meaning::Named(profile) => quote!(named #profile),
             Meaning::Block(signature) => quote!(block { #signature }),
-            Meaning::Local | Meaning::Function(_) => return,
+            Meaning::Local | Meaning::Function(_) | Meaning::Argument(_) => return,
         };
         tokens.extend(quote!(#name #counts #meaning));
     }

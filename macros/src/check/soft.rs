@@ -119,6 +119,7 @@ impl Scope {
             guards: constraint.guards,
             value,
             export: Some(Shown::Violation),
+            is_recursive: false,
         }
     }
 

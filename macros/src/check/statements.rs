@@ -5,6 +5,7 @@ use proc_macro2::{Ident, TokenStream};
 use super::class::{breach, classify, footprint, nonlinear_priority};
 use super::function::Template;
 use super::model::{Leaf, Local, Model, Named, Objective, Shown, Statement, Term, Variable};
+use super::recursion::is_recursive;
 use super::scope::{Meaning, Scope};
 use super::signature::{Answer, Signatures};
 use crate::syntax::tree::{
@@ -238,6 +239,17 @@ impl Scope {
         tokens: TokenStream,
     ) -> Statement {
         self.check_key(&head.name, &head.binders);
+        if is_recursive(&head, &tokens) {
+            let (id, value) = self.recursive(&mut head, value, &tokens);
+            return Statement::Let(Named {
+                id,
+                head,
+                guards: Vec::new(),
+                value,
+                export: (visibility == Visibility::Public).then_some(Shown::Expression),
+                is_recursive: true,
+            });
+        }
         let term = self.within(&mut head.binders, |scope| scope.resolve(value));
         let is_scalar = head.binders.is_empty();
         if is_scalar && term.is_constant() && visibility == Visibility::Public {
@@ -251,6 +263,7 @@ impl Scope {
                 value: term,
                 export: (is_scalar || visibility == Visibility::Public)
                     .then_some(Shown::Expression),
+                is_recursive: false,
             });
         }
         self.declare(&head, Meaning::Local);

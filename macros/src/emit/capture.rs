@@ -1,5 +1,6 @@
 //! Turns a formula into a kernel's graph, and the code that finds its inputs and parameters.
 
+use optiform_formula::{Function, Graph, Id, Op};
 use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::quote;
 
@@ -10,8 +11,8 @@ use super::names::{builder, local};
 use super::nonlinear::Nonlinear;
 use super::references::locate;
 use crate::check::model::{Leaf, Term};
-use crate::derive::{Graph, Id, Op};
-use crate::syntax::tree::{Factor, Fold, Function, Node, Sign};
+
+use crate::syntax::tree::{Factor, Fold, Node, Sign};
 
 /// A longer sum inside a function becomes a slot, which keeps the kernel's Hessian small.
 const LONGEST_INNER_SUM: usize = 16;
@@ -30,7 +31,9 @@ pub struct Capture {
 fn is_plain_place(term: &Term) -> bool {
     let plain = |token| !matches!(token, TokenTree::Group(group) if group.delimiter() != proc_macro2::Delimiter::Bracket);
     match &term.node {
-        Node::Leaf(Leaf::Data(tokens)) => tokens.clone().into_iter().all(plain),
+        Node::Leaf(Leaf::Data(tokens) | Leaf::Datum(tokens, _)) => {
+            tokens.clone().into_iter().all(plain)
+        }
         _ => term.children().into_iter().all(is_plain_place),
     }
 }
@@ -121,10 +124,10 @@ impl Capture {
             .iter()
             .position(|(_, known)| known.to_string() == text)
         {
-            return self.graph.node(Op::Input(k));
+            return self.graph.node(Op::Input(k as u32));
         }
         self.inputs.push((source, index));
-        self.graph.node(Op::Input(self.inputs.len() - 1))
+        self.graph.node(Op::Input(self.inputs.len() as u32 - 1))
     }
 
     /// The parameter for a term without variables. A plain place is read only once.
@@ -137,14 +140,15 @@ impl Capture {
                 .iter()
                 .position(|known| known.to_string() == text)
         {
-            return self.graph.node(Op::Parameter(k));
+            return self.graph.node(Op::Parameter(k as u32));
         }
         self.new_parameter(code)
     }
 
     fn new_parameter(&mut self, code: TokenStream) -> Id {
         self.parameters.push(code);
-        self.graph.node(Op::Parameter(self.parameters.len() - 1))
+        self.graph
+            .node(Op::Parameter(self.parameters.len() as u32 - 1))
     }
 
     fn combine(
@@ -210,9 +214,9 @@ impl Capture {
                     .iter()
                     .map(|argument| self.formula(argument, emitter))
                     .collect();
-                match arguments[..] {
-                    [y, x] => self.graph.node(Op::Atan2(y, x)),
-                    _ => self.graph.apply(*function, arguments[0]),
+                match function.unary() {
+                    Some(function) => self.graph.apply(function, arguments[0]),
+                    None => self.graph.node(Op::Atan2(arguments[0], arguments[1])),
                 }
             }
             Node::Fold(fold, items, binders)

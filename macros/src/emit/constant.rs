@@ -7,7 +7,7 @@ use super::loops::nested;
 use super::names::{builder, local, private};
 use super::references::locate;
 use crate::check::model::{Leaf, Term};
-use crate::syntax::tree::{Binder, Factor, Fold, Node, Sign};
+use crate::syntax::tree::{Binder, Factor, Fold, Node, Position, Sign};
 use crate::syntax::{Extent, Lookup, source_text};
 
 /// Longer chains of operators are written as statements, which the compiler does not recurse into.
@@ -27,13 +27,27 @@ pub fn literal(value: f64) -> TokenStream {
 
 /// Converts the user's expression. Its own spans are kept, so that a type error points at it.
 pub fn data(tokens: &TokenStream) -> TokenStream {
+    let private = private();
+    let borrowed = borrowed(tokens);
+    quote!(#private::Number::real(#borrowed))
+}
+
+/// Data beside a vector, at one position.
+fn datum(tokens: &TokenStream, Position { index, length }: &Position) -> TokenStream {
+    let private = private();
+    let builder = builder();
+    let datum = local("datum");
+    let name = source_text(tokens);
+    let borrowed = borrowed(tokens);
+    quote!(({ let #datum = #private::Datum::of(#borrowed, #index); #builder.datum(#name, &#datum, #length) }))
+}
+
+fn borrowed(tokens: &TokenStream) -> TokenStream {
     let Extent { first, last } = Extent::of(tokens);
     let read = Lookup::of(tokens).map_or_else(|| tokens.clone(), |lookup| looked_up(&lookup));
     let mut value = Group::new(Delimiter::Parenthesis, read);
     value.set_span(last);
-    let private = private();
-    let borrowed = quote_spanned!(first=> &#value);
-    quote!(#private::Number::real(#borrowed))
+    quote_spanned!(first=> &#value)
 }
 
 /// An index into data. A `Table` tells the builder of a key that it lacks, and any other collection
@@ -73,7 +87,10 @@ pub fn value(term: &Term) -> TokenStream {
             let found = locate(reference);
             quote!(({ let #index = #found; #builder.named_constant(#index) }))
         }
-        Node::Leaf(Leaf::Piecewise(..)) => unreachable!("`piecewise` is never constant"),
+        Node::Leaf(Leaf::Datum(tokens, position)) => datum(tokens, position),
+        Node::Leaf(Leaf::Piecewise(..) | Leaf::Call(..) | Leaf::Shared(_)) => {
+            unreachable!("this is never constant")
+        }
         Node::Sum(terms) => sum(terms),
         Node::Product(factors) => scaled(&value(&factors[0].1), &factors[1..]),
         Node::Power(base, exponent) => power(&value(base), exponent),

@@ -1,11 +1,11 @@
 //! A formula and its derivatives, as the straight-line code of a `Kernel`.
 
+use optiform_formula::{Derivatives, Form, Graph, Id, Op};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote};
 
 use super::constant::literal;
 use super::names::{local, private};
-use crate::derive::{Graph, Id, Op};
 
 /// Each `let` opens a scope, and thousands of nested scopes overflow the stack of the compiler.
 /// Longer formulas keep their steps in an array.
@@ -27,43 +27,23 @@ pub fn kernel(
     parameters: usize,
 ) -> TokenStream {
     let private = private();
-    let has_kink = graph.has_kink();
-    let partials = graph.gradient(value);
-    let zero = graph.constant(0.0);
-    let gradient: Vec<Id> = [value]
-        .into_iter()
-        .chain((0..sources.len()).map(|k| *partials.get(&k).unwrap_or(&zero)))
-        .collect();
-
-    // The Hessian's lower triangle, without the entries that are always zero.
-    let mut pairs = Vec::new();
-    let mut hessian = Vec::new();
-    for (&a, &partial) in &partials {
-        for (b, second) in graph.gradient(partial).into_iter().filter(|&(b, _)| b <= a) {
-            pairs.push(quote!((#a, #b)));
-            hessian.push(second);
-        }
-    }
-    let mut root_inputs = Vec::new();
-    let mut residuals = Vec::new();
-    for &root in roots {
-        let jacobian_row = graph.gradient(root);
-        let inputs = jacobian_row.keys();
-        root_inputs.push(quote!(&[#(#inputs),*]));
-        residuals.extend([root].into_iter().chain(jacobian_row.into_values()));
-    }
-
-    let shape = match (has_kink, hessian.iter().any(|&entry| graph.varies(entry))) {
-        (true, _) => quote!(Kinked),
-        (false, true) => quote!(Smooth),
-        (false, false) => quote!(Quadratic),
+    let derivatives = Derivatives::of(graph, value, roots, sources.len());
+    let pairs = derivatives.pairs.iter().map(|(a, b)| quote!((#a, #b)));
+    let root_inputs = derivatives
+        .root_inputs
+        .iter()
+        .map(|inputs| quote!(&[#(#inputs),*]));
+    let shape = match derivatives.form {
+        Form::Kinked => quote!(Kinked),
+        Form::Smooth => quote!(Smooth),
+        Form::Quadratic => quote!(Quadratic),
     };
     let formula = formula(graph, value);
     let function = |outputs: &[Id]| function(graph, outputs, sources.len(), parameters);
     let value = function(&[value]);
-    let gradient = function(&gradient);
-    let hessian = function(&hessian);
-    let residuals = function(&residuals);
+    let gradient = function(&derivatives.gradient);
+    let hessian = function(&derivatives.hessian);
+    let residuals = function(&derivatives.residuals);
     let sources = sources.iter().map(|source| match source {
         Source::Variable => quote!(Variable),
         Source::Slot => quote!(Slot),
@@ -87,22 +67,21 @@ pub fn kernel(
     })
 }
 
-/// The steps to a value, as a slice of `Operation`s.
+/// A function of the table, as the runtime names it.
+pub fn table_entry(function: optiform_formula::Function) -> TokenStream {
+    let private = private();
+    let variant = Ident::new(&format!("{function:?}"), Span::call_site());
+    quote!(#private::Function::#variant)
+}
+
+/// The tape of a value, as a slice of `Op`s.
 fn formula(graph: &Graph, value: Id) -> TokenStream {
     let private = private();
-    let needed = graph.needed_for(&[value]);
-    let step = |&id: &Id| {
-        let op = graph.op(id);
-        let operands = op
-            .operands()
-            .into_iter()
-            .map(|operand| needed.partition_point(|&earlier| earlier < operand));
+    let step = |op: Op| {
+        let operands = op.operands().map(|Id(place)| quote!(#private::Id(#place)));
         let operands = quote!(#(#operands),*);
         match op {
-            Op::Constant(bits) => {
-                let value = literal(f64::from_bits(bits));
-                quote!(Constant(#value))
-            }
+            Op::Constant(bits) => quote!(Constant(#bits)),
             Op::Input(k) => quote!(Input(#k)),
             Op::Parameter(k) => quote!(Parameter(#k)),
             Op::Add(..) => quote!(Add(#operands)),
@@ -113,13 +92,13 @@ fn formula(graph: &Graph, value: Id) -> TokenStream {
             Op::WholePower(_, exponent) => quote!(WholePower(#operands, #exponent)),
             Op::Power(..) => quote!(Power(#operands)),
             Op::Apply(function, _) => {
-                let name = function.name();
-                quote!(Call(#name, #operands))
+                let function = table_entry(function);
+                quote!(Apply(#function, #operands))
             }
-            Op::Root(_) => quote!(Call("sqrt", #operands)),
-            Op::Atan2(..) => quote!(CallWithTwo("atan2", #operands)),
-            Op::Max(..) => quote!(CallWithTwo("max", #operands)),
-            Op::Min(..) => quote!(CallWithTwo("min", #operands)),
+            Op::Root(_) => quote!(Root(#operands)),
+            Op::Atan2(..) => quote!(Atan2(#operands)),
+            Op::Max(..) => quote!(Max(#operands)),
+            Op::Min(..) => quote!(Min(#operands)),
             Op::LowerPower(..)
             | Op::AtLeast(..)
             | Op::Sign(_)
@@ -129,8 +108,8 @@ fn formula(graph: &Graph, value: Id) -> TokenStream {
             }
         }
     };
-    let steps = needed.iter().map(step);
-    quote!(&[#(#private::Operation::#steps),*])
+    let steps = graph.tape(&[value]).0.into_iter().map(step);
+    quote!(&[#(#private::Op::#steps),*])
 }
 
 /// A closure that computes the outputs for each member of a block.
@@ -141,19 +120,19 @@ fn function(graph: &Graph, outputs: &[Id], inputs: usize, parameters: usize) -> 
     let block = local("block");
     let x = local("x");
     let p = local("p");
-    let needed = graph.needed_for(outputs);
+    let (tape, outputs) = graph.tape(outputs);
     let t = local("t");
-    let count = needed.len();
-    let is_long = needed.len() > MOST_LOCALS;
-    let name = |id: Id| match needed.partition_point(|&earlier| earlier < id) {
+    let count = tape.len();
+    let is_long = tape.len() > MOST_LOCALS;
+    let name = |id: Id| match id.index() {
         k if is_long => quote!(#t[#k]),
         k => local(&format!("t{k}")).into_token_stream(),
     };
     let array = is_long.then(|| quote!(let mut #t = [0.0_f64; #count];));
 
-    let steps = needed.iter().map(|&id| {
-        let place = name(id);
-        let value = operation(graph.op(id), name);
+    let steps = tape.iter().enumerate().map(|(k, &op)| {
+        let place = name(Id::at(k));
+        let value = operation(op, name);
         if is_long {
             quote!(#place = #value;)
         } else {
@@ -168,7 +147,11 @@ fn operation(op: Op, name: impl Fn(Id) -> TokenStream) -> TokenStream {
     let private = private();
     let x = local("x");
     let p = local("p");
-    let operands: Vec<TokenStream> = op.operands().into_iter().map(name).collect();
+    let operands: Vec<TokenStream> = op.operands().map(name).collect();
+    let element = |array: Ident, k: u32| {
+        let k = k as usize;
+        quote!(#array[#k])
+    };
     let call = |function: TokenStream| quote!(#function(#(#operands),*));
     let method = |method: &str| {
         let method = Ident::new(method, Span::call_site());
@@ -176,8 +159,8 @@ fn operation(op: Op, name: impl Fn(Id) -> TokenStream) -> TokenStream {
     };
     match op {
         Op::Constant(bits) => literal(f64::from_bits(bits)),
-        Op::Input(k) => quote!(#x[#k]),
-        Op::Parameter(k) => quote!(#p[#k]),
+        Op::Input(k) => element(x, k),
+        Op::Parameter(k) => element(p, k),
         Op::Add(..) => quote!(#(#operands)+*),
         Op::Subtract(..) => quote!(#(#operands)-*),
         Op::Multiply(..) => {

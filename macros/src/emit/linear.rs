@@ -7,6 +7,7 @@ use super::constant::{literal, negated, scaled, value};
 use super::loops::{in_sequence, nested};
 use super::names::{builder, local, private, symbol};
 use super::references::locate;
+use super::traced;
 use crate::check::model::{Key, Leaf, Reference, Term};
 use crate::syntax::Extent;
 use crate::syntax::tree::{Binder, Factor, Fold, Node, Sign};
@@ -95,7 +96,8 @@ pub fn add(term: &Term, scale: &Scale, sink: Sink) -> TokenStream {
             let otherwise = add(otherwise, scale, sink);
             quote!(if #condition { #then } else { #otherwise })
         }
-        (Node::Literal(_) | Node::Leaf(Leaf::Data(_)), _) => TokenStream::new(),
+        (Node::Leaf(Leaf::Call(..) | Leaf::Shared(_)), _) => traced::add(term, &factor),
+        (Node::Literal(_) | Node::Leaf(Leaf::Data(_) | Leaf::Datum(..)), _) => TokenStream::new(),
     }
 }
 

@@ -1,6 +1,6 @@
 //! Binders as `for` loops, and the keys that a family collects in them.
 
-use proc_macro2::{Ident, TokenStream};
+use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
 
@@ -8,7 +8,7 @@ use super::names::{builder, local, private};
 use super::references::within;
 use crate::check::mentioned_names;
 
-use crate::syntax::tree::{Binder, Set};
+use crate::syntax::tree::{Binder, Position, Set, Vectors};
 
 fn is_bare_name(set: &syn::Expr) -> bool {
     match set {
@@ -39,17 +39,37 @@ fn one_loop(binder: &Binder, body: &TokenStream) -> TokenStream {
             over_keys(pattern, family, *parts, &body)
         }),
         Set::Matches(family, indices) => within(family, &quote!(()), |family| {
-            over_matches(pattern, family, indices, &body)
+            let (mask, probe) = probe(indices, pattern.span());
+            quote!(for #pattern in #family.matching(#mask, #probe) { #body })
         }),
+        Set::Positions(vectors) => over_positions(vectors, &body),
     }
 }
 
-fn over_matches(
-    pattern: &syn::Pat,
-    family: &TokenStream,
-    indices: &[Option<syn::Expr>],
-    body: &TokenStream,
-) -> TokenStream {
+fn over_positions(vectors: &Vectors, body: &TokenStream) -> TokenStream {
+    let Vectors {
+        position: Position { index, length },
+        families,
+        lists,
+    } = vectors;
+    let private = private();
+    let builder = builder();
+    let names: Vec<&Ident> = families.iter().map(|family| &family.0).collect();
+    let members = families.iter().map(|(name, address, indices)| {
+        let (mask, probe) = probe(indices, name.span());
+        let none = quote!(<#private::Members as ::core::default::Default>::default());
+        within(
+            address,
+            &none,
+            |family| quote!(#family.members(#mask, #probe)),
+        )
+    });
+    quote!({ #(let #names = #members;)* let #length = #builder.common_length(&[#(&#names),*], &[#(#lists),*]); for #index in 0..#length { #body } })
+}
+
+/// A mask with a bit for each index that is no `_`, and the key to match. A wrong type is reported
+/// on the first such index, or else at `span`.
+fn probe(indices: &[Option<syn::Expr>], span: Span) -> (usize, TokenStream) {
     let private = private();
     let mask: usize = (0..indices.len())
         .filter(|&d| indices[d].is_some())
@@ -59,13 +79,8 @@ fn over_matches(
         Some(index) => quote_spanned!(index.span()=> &(#index)),
         None => quote!(&#private::Wildcard),
     });
-    let span = indices
-        .iter()
-        .flatten()
-        .next()
-        .map_or_else(|| pattern.span(), Spanned::span);
-    let probe = quote_spanned!(span=> (#(#parts,)*));
-    quote!(for #pattern in #family.matching(#mask, #probe) { #body })
+    let span = indices.iter().flatten().next().map_or(span, Spanned::span);
+    (mask, quote_spanned!(span=> (#(#parts,)*)))
 }
 
 /// The parts of a key arrive as the items of a named set do: by value if they can be copied.

@@ -17,6 +17,7 @@ mod references;
 mod serialize;
 mod solution;
 mod statements;
+mod traced;
 mod types;
 
 pub use block::ask;

@@ -28,7 +28,7 @@ pub struct Nonlinear {
 fn is_formula(term: &Term) -> bool {
     match &term.node {
         _ if term.is_affine() => false,
-        Node::Leaf(Leaf::Piecewise(..)) => false,
+        Node::Leaf(Leaf::Piecewise(..) | Leaf::Call(..) | Leaf::Shared(_)) => false,
         Node::Product(_) => term.scaled_part().is_none_or(is_formula),
         Node::Power(_, exponent) => exponent.literal() != Some(1.0),
         Node::Fold(Fold::Prod, items, binders) => {
@@ -40,7 +40,6 @@ fn is_formula(term: &Term) -> bool {
 }
 
 impl Nonlinear {
-    /// Taken after a term's inner parts, so that those are evaluated first.
     fn next_site(&mut self) -> usize {
         self.sites += 1;
         self.sites - 1
@@ -60,7 +59,9 @@ impl Nonlinear {
     pub fn add(&mut self, term: &Term, scale: &Scale, sink: Sink) -> TokenStream {
         match &term.node {
             _ if term.is_affine() => linear::add(term, scale, sink),
-            Node::Leaf(Leaf::Piecewise(..)) => linear::add(term, scale, sink),
+            Node::Leaf(Leaf::Piecewise(..) | Leaf::Call(..) | Leaf::Shared(_)) => {
+                linear::add(term, scale, sink)
+            }
             _ if is_formula(term) => self.sum([(Sign::Plus, term)], scale, sink),
             Node::Sum(terms) => {
                 self.sum(terms.iter().map(|(sign, term)| (*sign, term)), scale, sink)

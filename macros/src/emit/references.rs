@@ -49,6 +49,7 @@ fn look_up(method: &TokenStream, family: &TokenStream, key: &Key) -> TokenStream
     match key {
         Key::None => quote!(::core::option::Option::Some(&#family)),
         Key::Member(member) => quote!(::core::option::Option::Some(#member)),
+        Key::Position(members, position) => quote!(#members.at(#position)),
         Key::Parts(parts) => {
             let borrowed = parts
                 .iter()

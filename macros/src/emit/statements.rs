@@ -6,7 +6,7 @@ use quote::quote;
 use super::constant::{literal, value};
 use super::emitted::{Content, Emitted, Export, Field, KeySet, SetKind, Shape};
 use super::linear::{Scale, Sink, add, inner};
-use super::loops::{guarded, key_type, keyed};
+use super::loops::{guarded, key_type, keyed, nested};
 use super::names::{builder, earlier_members, library, local, private, symbol, text};
 use super::nonlinear::Nonlinear;
 use crate::check::Meaning;
@@ -133,6 +133,7 @@ impl Emitter {
             guards,
             value,
             export,
+            is_recursive,
         } = named;
         let builder = builder();
         let symbol = symbol(*id);
@@ -148,6 +149,14 @@ impl Emitter {
         };
         let each = define(value);
         let begin = quote!(let #symbol = #builder.begin_let(#name););
+        // A recursion looks its members up, so all its keys are made before the first value.
+        let exported = export.map(|_| quote!(#builder.export(#is_slot);));
+        let each = quote!(#each #exported);
+        let (each, values) = if *is_recursive {
+            (TokenStream::new(), Some(nested(&head.binders, each)))
+        } else {
+            (each, None)
+        };
         let Some(export) = export else {
             let family = keyed(
                 guards,
@@ -156,7 +165,7 @@ impl Emitter {
                 None,
                 &each,
             );
-            return quote!(#begin let #symbol = #family;);
+            return quote!(#begin let #symbol = #family; #values);
         };
         // A single constraint that is switched off is broken by nothing.
         let is_optional = head.binders.is_empty() && !guards.is_empty();
@@ -167,7 +176,7 @@ impl Emitter {
             });
             quote!(if #builder.is_undefined(#symbol) { #zero })
         });
-        let each = quote!(#each #builder.export(#is_slot););
+
         let FamilyCode {
             shape,
             indexing,
@@ -190,7 +199,7 @@ impl Emitter {
             }
             Shown::Violation => self.emitted.violations.push(field),
         }
-        quote!(#begin #builder.begin_exports(#indexing); #loops #fallback)
+        quote!(#begin #builder.begin_exports(#indexing); #loops #values #fallback)
     }
 
     fn objective(&mut self, objective: &Objective) -> TokenStream {

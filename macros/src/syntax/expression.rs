@@ -29,7 +29,9 @@ pub fn whole(input: ParseStream) -> Parsed {
 pub fn unexpected(input: ParseStream) -> syn::Error {
     input.error(if input.peek(Token![%]) {
         "`%` is not part of a formula; for data, write it as Rust in braces: `{ i % 2 }`"
-    } else if input.peek(Token![&]) || input.peek(Token![|]) {
+    } else if input.peek(Token![,]) {
+"a formula is one number, and no tuple; write a `let` for each part, or a Rust function that is generic over `Real` and returns an array"
+} else if input.peek(Token![&]) || input.peek(Token![|]) {
         "logic is written with `&&` and `||`, between whole relations and `bool` variables"
     } else if input.peek(syn::Ident) || input.peek(syn::Lit) {
         "expected an operator before this, such as `*`, or a `;` to end the statement"

@@ -1,5 +1,6 @@
 //! Turns tokens into a tree with spans.
 
+mod arguments;
 mod binder;
 mod expression;
 mod group;
@@ -13,6 +14,7 @@ mod tokens;
 pub mod tree;
 mod variable;
 
+pub use arguments::{CallParts, list_items, split_arguments};
 pub use expression::parse_all as expression;
 pub use group::{listing, statements};
 pub use item::{Heading, Input, Item, input};

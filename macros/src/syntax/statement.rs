@@ -198,6 +198,11 @@ fn definition(
     docs: &[Attribute],
     visibility: Visibility,
 ) -> syn::Result<Statement> {
+    if input.peek(syn::token::Paren) {
+        return Err(
+            input.error("a `let` names one number, and no tuple; write a `let` for each part")
+        );
+    }
     let head = head(input, docs)?;
     let parameters = if head.binders.is_empty() && input.peek(syn::token::Paren) {
         let names = inside(

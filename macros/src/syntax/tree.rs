@@ -35,6 +35,16 @@ impl<L> Expr<L> {
         }
     }
 
+    pub fn children_mut(&mut self) -> Vec<&mut Self> {
+        match &mut self.node {
+            Node::Literal(_) | Node::Leaf(_) => Vec::new(),
+            Node::Sum(terms) => terms.iter_mut().map(|term| &mut term.1).collect(),
+            Node::Product(factors) => factors.iter_mut().map(|factor| &mut factor.1).collect(),
+            Node::Power(a, b) | Node::If(_, a, b) => vec![a, b],
+            Node::Function(_, items) | Node::Fold(_, items, _) => items.iter_mut().collect(),
+        }
+    }
+
     /// The value of an expression of literals and operators alone.
     pub fn literal(&self) -> Option<f64> {
         match &self.node {
@@ -109,6 +119,11 @@ named_enum!(Fold: Sum "sum", Prod "prod", Min "min", Max "max", Norm "norm");
 named_enum!(Requirement: Linear "linear", Quadratic "quadratic", Continuous "continuous");
 
 impl Function {
+    /// Its entry in the table of functions. `atan2` has none, since it takes two arguments.
+    pub fn unary(self) -> Option<optiform_formula::Function> {
+        optiform_formula::Function::named(self.name())
+    }
+
     pub fn arity(self) -> usize {
         if self == Self::Atan2 { 2 } else { 1 }
     }
@@ -128,6 +143,8 @@ pub enum Key {
     Whole(Box<syn::Expr>, usize),
     /// The local that runs over the matches of an index with `_`.
     Member(Ident),
+    /// The local that holds the members of a vector, and the one that runs over its positions.
+    Position(Ident, Ident),
 }
 
 /// A symbol of the model, or one of a block that it uses.
@@ -155,13 +172,31 @@ pub enum Set {
     Keys(Address, usize),
     /// The members that `flow[_, v]` stands for, with `None` for each `_`.
     Matches(Address, Vec<Option<syn::Expr>>),
+    Positions(Box<Vectors>),
+}
+
+/// The locals of a loop over the positions of vectors.
+#[derive(Clone)]
+pub struct Position {
+    pub index: Ident,
+    pub length: Ident,
+}
+
+/// The vectors that are visible in one expression, which must be equally long.
+#[derive(Clone)]
+pub struct Vectors {
+    pub position: Position,
+    /// Each with the local for its members, and its indices as in `Set::Matches`.
+    pub families: Vec<(Ident, Address, Vec<Option<syn::Expr>>)>,
+    /// The length of each list.
+    pub lists: Vec<usize>,
 }
 
 impl Set {
     pub fn rust(&self) -> Option<&syn::Expr> {
         match self {
             Self::Rust(set) => Some(set),
-            Self::Keys(..) | Self::Matches(..) => None,
+            Self::Keys(..) | Self::Matches(..) | Self::Positions(_) => None,
         }
     }
 }

@@ -2,8 +2,10 @@
 
 use std::ops::Range;
 
+use optiform_formula::guarded_product;
+
 use super::group::Group;
-use super::kernel::{Lane, Source, guarded_product};
+use super::kernel::{Lane, Source};
 use super::track::Track;
 use crate::linalg::SparseMatrix;
 
@@ -43,7 +45,7 @@ impl<'a> Slots<'a> {
     }
 }
 
-fn sort_and_dedup(pattern: &mut Vec<u32>) {
+pub(super) fn sort_and_dedup(pattern: &mut Vec<u32>) {
     if !pattern.is_sorted_by(|a, b| a < b) {
         pattern.sort_unstable();
         pattern.dedup();

@@ -1,10 +1,12 @@
 //! Kernels on slots that the runtime knows by name, so that solvers can treat them specially.
 
-use super::kernel::Operation::{self, Call, CallWithTwo, Input, Multiply, Parameter};
-use super::kernel::{Kernel, Shape, Source, reciprocal_or_zero, sign};
+use optiform_formula::Op::{self, Input, Multiply, Parameter};
+use optiform_formula::{Function, Id, reciprocal_or_zero, sign};
+
+use super::kernel::{Kernel, Shape, Source};
 
 /// Each is multiplied by its one parameter.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Builtin {
     Identity,
     Abs,
@@ -21,7 +23,7 @@ const IDENTITY: Kernel = Kernel {
     shape: Shape::Builtin(Builtin::Identity),
     pairs: &[],
     roots: &[],
-    formula: &[Input(0), Parameter(0), Multiply(1, 0)],
+    formula: &[Input(0), Parameter(0), Multiply(Id(1), Id(0))],
     value: |block| block.map(|[a], [s]| [s * a]),
     gradient: |block| block.map(|[a], [s]| [s * a, s]),
     hessian: |_| {},
@@ -30,7 +32,12 @@ const IDENTITY: Kernel = Kernel {
 
 const ABS: Kernel = Kernel {
     shape: Shape::Builtin(Builtin::Abs),
-    formula: &[Input(0), Call("abs", 0), Parameter(0), Multiply(2, 1)],
+    formula: &[
+        Input(0),
+        Op::Apply(Function::Abs, Id(0)),
+        Parameter(0),
+        Multiply(Id(2), Id(1)),
+    ],
     value: |block| block.map(|[a], [s]| [s * a.abs()]),
     gradient: |block| block.map(|[a], [s]| [s * a.abs(), s * sign(a)]),
     ..IDENTITY
@@ -38,7 +45,12 @@ const ABS: Kernel = Kernel {
 
 const ROOT: Kernel = Kernel {
     shape: Shape::Builtin(Builtin::Root),
-    formula: &[Input(0), Call("sqrt", 0), Parameter(0), Multiply(2, 1)],
+    formula: &[
+        Input(0),
+        Op::Root(Id(0)),
+        Parameter(0),
+        Multiply(Id(2), Id(1)),
+    ],
     pairs: &[(0, 0)],
     value: |block| block.map(|[a], [s]| [s * a.sqrt()]),
     gradient: |block| block.map(|[a], [s]| [s * a.sqrt(), 0.5 * s * reciprocal_or_zero(a.sqrt())]),
@@ -61,9 +73,9 @@ const MAX: Kernel = Kernel {
     formula: &[
         Input(0),
         Input(1),
-        CallWithTwo("max", 0, 1),
+        Op::Max(Id(0), Id(1)),
         Parameter(0),
-        Multiply(3, 2),
+        Multiply(Id(3), Id(2)),
     ],
     value: |block| block.map(|[a, b], [s]| [pick(a >= b, a, b, s)[0]]),
     gradient: |block| block.map(|[a, b], [s]| pick(a >= b, a, b, s)),
@@ -75,21 +87,21 @@ const MIN: Kernel = Kernel {
     formula: &[
         Input(0),
         Input(1),
-        CallWithTwo("min", 0, 1),
+        Op::Min(Id(0), Id(1)),
         Parameter(0),
-        Multiply(3, 2),
+        Multiply(Id(3), Id(2)),
     ],
     value: |block| block.map(|[a, b], [s]| [pick(a <= b, a, b, s)[0]]),
     gradient: |block| block.map(|[a, b], [s]| pick(a <= b, a, b, s)),
     ..MAX
 };
 
-pub(super) const PRODUCT_FORMULA: &[Operation] = &[
+pub(super) const PRODUCT_FORMULA: &[Op] = &[
     Input(0),
     Input(1),
-    Multiply(0, 1),
+    Multiply(Id(0), Id(1)),
     Parameter(0),
-    Multiply(3, 2),
+    Multiply(Id(3), Id(2)),
 ];
 
 const PRODUCT: Kernel = Kernel {

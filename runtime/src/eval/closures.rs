@@ -17,7 +17,7 @@ const SMALL_VALUE: f64 = 1e-3;
 const LEAST_SCALE: f64 = 1e-2;
 
 /// A slope from differences is off by up to this share of the value.
-const DIFFERENCE_ERROR: f64 = 1e-7;
+pub(super) const DIFFERENCE_ERROR: f64 = 1e-7;
 
 pub(crate) type Scalar<'a> = Box<dyn Fn(&[f64]) -> f64 + 'a>;
 pub(crate) type Filler<'a> = Box<dyn Fn(&[f64], &mut [f64]) + 'a>;

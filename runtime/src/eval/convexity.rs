@@ -10,6 +10,7 @@ use super::Builtin;
 use super::evaluate::Evaluation;
 use super::group::{Group, Target};
 use super::kernel::{Shape, Source, Values};
+use super::pattern::Order;
 use crate::linalg::SparseMatrix;
 use crate::linalg::ldl::is_semidefinite;
 use crate::problem::{Incentive, LinearProblem};
@@ -106,9 +107,7 @@ impl<'a> Evaluation<'a> {
         let outermost_first = self.graph.groups.iter().rev();
         for group in outermost_first.filter(|group| group.reads_slots()) {
             for tuples in group.blocks() {
-                let outputs = self
-                    .lanes
-                    .run(group, group.kernel.gradient, &tuples, values);
+                let outputs = self.lanes.run(group, Order::Gradient, &tuples, values);
                 for (input, &source) in group.sources.iter().enumerate() {
                     if source != Source::Slot {
                         continue;
@@ -144,7 +143,7 @@ impl<'a> Evaluation<'a> {
         let mut curvature = Curvature::default();
         for group in &self.graph.groups {
             for tuples in group.blocks() {
-                let outputs = self.lanes.run(group, group.kernel.hessian, &tuples, values);
+                let outputs = self.lanes.run(group, Order::Hessian(0), &tuples, values);
                 for (k, tuple) in tuples.enumerate() {
                     let incentive = incentives.on(group, tuple);
                     if incentive == Incentive::default() || group.is_convex_kink(tuple, incentive) {

@@ -2,12 +2,15 @@
 
 use std::ops::Range;
 
+use optiform_formula::guarded_product;
+
 use super::Graph;
 use super::assembly::Assembly;
 use super::band::Band;
 use super::group::{Group, Lanes, Target};
 use super::hessian::HessianPlan;
-use super::kernel::{BLOCK, Lane, Source, Values, guarded_product};
+use super::kernel::{BLOCK, Lane, Source, Values};
+use super::pattern::Order;
 use super::track::Totals;
 use crate::linalg::{dot, sum};
 use crate::problem::LinearProblem;
@@ -86,7 +89,7 @@ pub(crate) struct Evaluation<'a> {
     pub gradient_with_value: bool,
     /// By group, for the gradient.
     bands: Vec<Option<Band>>,
-    pub(super) lanes: Lanes,
+    pub(super) lanes: Lanes<'a>,
     pub(super) slots: Vec<f64>,
     /// The derivative of the Lagrangian by each slot.
     pub(super) adjoints: Vec<f64>,
@@ -113,7 +116,7 @@ impl<'a> Evaluation<'a> {
             has_cost: linear.cost.iter().any(|&c| c != 0.0),
             gradient_with_value: true,
             bands: graph.groups.iter().map(band).collect(),
-            lanes: Lanes::new(&graph.groups),
+            lanes: Lanes::new(&graph.groups, &linear.columns),
             slots: per_slot(),
             adjoints: per_slot(),
             tangents: [per_slot(), per_slot()],
@@ -122,6 +125,12 @@ impl<'a> Evaluation<'a> {
             root_gradients: None,
             hessian: None,
         }
+    }
+
+    /// Has the Hessian of each opaque function that lacks one estimated from the points at which it
+    /// is asked for, which costs no further calls. Those must be the iterates of one method.
+    pub fn estimate_missing_curvature(&mut self) {
+        self.lanes.calls.uses_secants = true;
     }
 
     /// The slots' values at the last point.
@@ -142,7 +151,7 @@ impl<'a> Evaluation<'a> {
         for (_, group) in self.graph.aimed_at(Target::Slot) {
             for tuples in group.blocks() {
                 let values = Values::new(x, &self.slots);
-                let outputs = self.lanes.run(group, group.kernel.value, &tuples, values);
+                let outputs = self.lanes.run(group, Order::Value, &tuples, values);
                 group.add_to_targets(&tuples, &outputs[0], &mut self.slots);
             }
         }
@@ -168,7 +177,7 @@ impl<'a> Evaluation<'a> {
         for (_, group) in self.graph.aimed_at(Target::Objective) {
             for tuples in group.blocks() {
                 let values = Values::new(x, &self.slots);
-                let outputs = self.lanes.run(group, group.kernel.value, &tuples, values);
+                let outputs = self.lanes.run(group, Order::Value, &tuples, values);
                 total += sum(&outputs[0][..tuples.len()]);
             }
         }
@@ -183,7 +192,7 @@ impl<'a> Evaluation<'a> {
         for (_, group) in self.graph.aimed_at(Target::Row) {
             for tuples in group.blocks() {
                 let values = Values::new(x, &self.slots);
-                let outputs = self.lanes.run(group, group.kernel.value, &tuples, values);
+                let outputs = self.lanes.run(group, Order::Value, &tuples, values);
                 group.add_to_targets(&tuples, &outputs[0], rows);
             }
         }
@@ -234,7 +243,7 @@ impl<'a> Evaluation<'a> {
             }
             for tuples in group.blocks() {
                 let values = Values::new(x, slots);
-                let outputs = lanes.run(group, group.kernel.gradient, &tuples, values);
+                let outputs = lanes.run(group, Order::Gradient, &tuples, values);
                 if group.target == Target::Objective && self.gradient_with_value {
                     total += sum(&outputs[0][..tuples.len()]);
                 }
@@ -259,24 +268,5 @@ impl<'a> Evaluation<'a> {
             }
         }
         total
-    }
-
-    /// The first group, and its tuple's target, whose value or slope is not finite at `x`.
-    pub fn first_undefined(&mut self, x: &[f64]) -> Option<(&'a Group, usize)> {
-        self.forward(x);
-        let values = Values::new(x, &self.slots);
-        for group in &self.graph.groups {
-            for tuples in group.blocks() {
-                let outputs = self
-                    .lanes
-                    .run(group, group.kernel.gradient, &tuples, values);
-                let outputs = &outputs[..=group.inputs.len()];
-                let is_undefined = |&k: &usize| outputs.iter().any(|lane| !lane[k].is_finite());
-                if let Some(k) = (0..tuples.len()).find(is_undefined) {
-                    return Some((group, group.targets.get(tuples.start + k)));
-                }
-            }
-        }
-        None
     }
 }

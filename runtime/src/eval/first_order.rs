@@ -5,6 +5,7 @@ use super::assembly::{Assembly, Slots, Stream};
 use super::evaluate::Evaluation;
 use super::group::Target;
 use super::kernel::Values;
+use super::pattern::Order;
 use super::track::Track;
 use crate::linalg::SparseMatrix;
 
@@ -21,15 +22,15 @@ fn gradient_streams(graph: &Graph, target: Target) -> Vec<Stream> {
 }
 
 /// A root of a group's kernel: its output, and its place among the residuals for each tuple.
-struct Root {
+struct Root<'a> {
     output: usize,
-    inputs: &'static [usize],
+    inputs: &'a [usize],
     rows: Track,
 }
 
 /// Residuals are numbered group by group, then tuple by tuple.
-fn roots(first_row: usize, all: &'static [&'static [usize]]) -> impl Iterator<Item = Root> {
-    all.iter().enumerate().scan(0, move |next, (k, &inputs)| {
+fn roots(first_row: usize, all: &[Vec<usize>]) -> impl Iterator<Item = Root<'_>> {
+    all.iter().enumerate().scan(0, move |next, (k, inputs)| {
         let output = std::mem::replace(next, *next + 1 + inputs.len());
         Some(Root {
             output,
@@ -80,11 +81,27 @@ impl Evaluation<'_> {
         for (index, group) in graph.aimed_at(Target::Slot) {
             for tuples in group.blocks() {
                 let values = Values::new(x, slots);
-                let outputs = lanes.run(group, group.kernel.gradient, &tuples, values);
+                let outputs = lanes.run(group, Order::Gradient, &tuples, values);
                 group.add_to_targets(&tuples, &outputs[0], slots);
                 gradients.add(index, group, &tuples, outputs, Slots::Own);
             }
         }
+    }
+
+    /// The Jacobian's pattern, with the values of the rows' linear parts.
+    pub fn linear_jacobian(&mut self) -> SparseMatrix {
+        let Self { linear, graph, .. } = *self;
+        let streams = gradient_streams(graph, Target::Row);
+        let inner = Slots::In(&self.slot_patterns().matrix);
+        let mut jacobian = Assembly::new(
+            &graph.groups,
+            linear.rows.len(),
+            &linear.matrix,
+            streams,
+            inner,
+        );
+        jacobian.reset();
+        jacobian.matrix
     }
 
     /// Also gives the rows' values.
@@ -118,7 +135,7 @@ impl Evaluation<'_> {
         for (index, group) in graph.aimed_at(Target::Row) {
             for tuples in group.blocks() {
                 let values = Values::new(x, slots);
-                let outputs = lanes.run(group, group.kernel.gradient, &tuples, values);
+                let outputs = lanes.run(group, Order::Gradient, &tuples, values);
                 group.add_to_targets(&tuples, &outputs[0], rows);
                 jacobian.add(index, group, &tuples, outputs, inner);
             }
@@ -156,7 +173,7 @@ impl Evaluation<'_> {
         let mut streams = Vec::new();
         let mut first_row = 0;
         for (index, group) in graph.aimed_at(Target::Objective) {
-            for root in roots(first_row, group.kernel.roots) {
+            for root in roots(first_row, &group.kernel.roots) {
                 for (k, &input) in root.inputs.iter().enumerate() {
                     streams.push(Stream {
                         group: index,
@@ -193,10 +210,8 @@ impl Evaluation<'_> {
         for (index, group) in self.graph.aimed_at(Target::Objective) {
             for tuples in group.blocks() {
                 let values = Values::new(x, &self.slots);
-                let outputs = self
-                    .lanes
-                    .run(group, group.kernel.residuals, &tuples, values);
-                for root in roots(first_row, group.kernel.roots) {
+                let outputs = self.lanes.run(group, Order::Residuals, &tuples, values);
+                for root in roots(first_row, &group.kernel.roots) {
                     let values = &outputs[root.output][..tuples.len()];
                     root.rows.scatter(tuples.start, values, residuals);
                 }

@@ -2,11 +2,15 @@
 
 use std::borrow::Cow;
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::Builtin;
+use super::interpreter::Register;
 use super::kernel::{BLOCK, Block, Kernel, LANE, Lane, Shape, Source, Values};
+use super::opaque::Calls;
+use super::pattern::{Body, Order, Pattern};
 use super::track::{Series, Track};
-use crate::problem::Kink;
+use crate::problem::{Bounds, Kink};
 
 /// The size of a cache line, in numbers.
 const CACHE_LINE: usize = 8;
@@ -21,7 +25,7 @@ pub(crate) enum Target {
 
 #[derive(Clone)]
 pub(crate) struct Group {
-    pub kernel: &'static Kernel,
+    pub kernel: Arc<Pattern>,
     /// The statement that it came from, for messages.
     pub statement: &'static str,
     pub target: Target,
@@ -36,7 +40,17 @@ pub(crate) struct Group {
 
 impl Group {
     pub fn new(kernel: &'static Kernel, statement: &'static str, target: Target) -> Self {
-        let inputs = vec![Track::EMPTY; kernel.inputs.len()];
+        let pattern = Arc::new(Pattern::compiled(kernel));
+        Self::of_pattern(pattern, Cow::Borrowed(kernel.inputs), statement, target)
+    }
+
+    pub(super) fn of_pattern(
+        kernel: Arc<Pattern>,
+        sources: Cow<'static, [Source]>,
+        statement: &'static str,
+        target: Target,
+    ) -> Self {
+        let inputs = vec![Track::EMPTY; kernel.inputs];
         let parameters = vec![Series::Same(0.0); kernel.parameters];
         Self {
             kernel,
@@ -45,17 +59,19 @@ impl Group {
             len: 0,
             targets: Track::EMPTY,
             inputs,
-            sources: Cow::Borrowed(kernel.inputs),
+            sources,
             parameters,
         }
     }
 
     /// A group without tuples, which can take those of this one.
     pub fn emptied(&self, target: Target) -> Self {
-        Self {
-            sources: self.sources.clone(),
-            ..Self::new(self.kernel, self.statement, target)
-        }
+        Self::of_pattern(
+            Arc::clone(&self.kernel),
+            self.sources.clone(),
+            self.statement,
+            target,
+        )
     }
 
     #[inline]
@@ -80,6 +96,14 @@ impl Group {
             series.push(self.len, from.get(tuple));
         }
         self.len += 1;
+    }
+
+    /// The variables or the slots among a tuple's inputs.
+    pub fn reads(&self, tuple: usize, source: Source) -> impl Iterator<Item = usize> {
+        let inputs = self.inputs.iter().zip(self.sources.iter());
+        inputs
+            .filter(move |(_, own)| **own == source)
+            .map(move |(track, _)| track.get(tuple))
     }
 
     pub(super) fn reads_slots(&self) -> bool {
@@ -120,6 +144,13 @@ impl Group {
             .scatter(tuples.start, &values[..tuples.len()], totals);
     }
 
+    /// Each range of pairs with each block of tuples.
+    pub(super) fn hessian_blocks(&self) -> impl Iterator<Item = (Range<usize>, Range<usize>)> {
+        self.kernel
+            .pair_ranges()
+            .flat_map(|pairs| self.blocks().map(move |tuples| (pairs.clone(), tuples)))
+    }
+
     pub(super) fn blocks(&self) -> impl Iterator<Item = Range<usize>> + use<> {
         let len = self.len;
         (0..len.div_ceil(BLOCK)).map(move |block| block * BLOCK..len.min((block + 1) * BLOCK))
@@ -127,20 +158,27 @@ impl Group {
 }
 
 /// The buffers that kernels read and write.
-pub(super) struct Lanes {
+pub(super) struct Lanes<'a> {
     gathered: Vec<f64>,
     outputs: Vec<f64>,
+    registers: Vec<Register>,
+    pub calls: Calls,
+    /// The bounds of the variables.
+    columns: &'a [Bounds],
 }
 
-impl Lanes {
-    pub fn new(groups: &[Group]) -> Self {
-        let most = |count: fn(&Kernel) -> usize| {
-            let lanes = groups.iter().map(|group| count(group.kernel)).max();
+impl<'a> Lanes<'a> {
+    pub fn new(groups: &[Group], columns: &'a [Bounds]) -> Self {
+        let most = |count: fn(&Pattern) -> usize| {
+            let lanes = groups.iter().map(|group| count(&group.kernel)).max();
             vec![0.0; LANE * lanes.unwrap_or(0) + CACHE_LINE]
         };
         Self {
-            gathered: most(|kernel| kernel.inputs.len() + kernel.parameters),
+            gathered: most(|kernel| kernel.inputs + kernel.parameters),
             outputs: most(|kernel| 1 + kernel.most_outputs()),
+            registers: Vec::new(),
+            calls: Calls::default(),
+            columns,
         }
     }
 
@@ -148,7 +186,7 @@ impl Lanes {
     pub fn run(
         &mut self,
         group: &Group,
-        function: fn(Block),
+        order: Order,
         tuples: &Range<usize>,
         values: Values,
     ) -> &mut [Lane] {
@@ -172,14 +210,26 @@ impl Lanes {
                 lane[..len].fill(value);
             }
         }
-        function(Block {
+        let block = Block {
             group,
             first,
             len,
             values,
             gathered,
             outputs,
-        });
+        };
+        match &group.kernel.body {
+            Body::Compiled(kernel) => order.of([
+                kernel.value,
+                kernel.gradient,
+                kernel.hessian,
+                kernel.residuals,
+            ])(block),
+            Body::Interpreted(programs) => order
+                .of(programs.each_ref())
+                .run(block, &mut self.registers),
+            Body::Opaque(callee) => self.calls.run(callee, order, block, self.columns),
+        }
         outputs
     }
 

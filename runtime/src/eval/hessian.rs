@@ -3,11 +3,12 @@
 //! Each kernel adds its second derivatives, weighted by its target's adjoint, times the
 //! outer product of its two inputs' gradients.
 
-use super::assembly::seek;
+use super::assembly::{seek, sort_and_dedup};
 use super::band::Band;
 use super::evaluate::{Evaluation, Weights};
 use super::group::Group;
 use super::kernel::{Source, Values};
+use super::pattern::Order;
 use super::track::{Totals, Track};
 use crate::linalg::SparseMatrix;
 
@@ -122,8 +123,7 @@ fn add_outer_pattern(rows: &mut [Vec<u32>], left: &[u32], right: &[u32]) {
         }
         // Dropping repeats before each growth keeps the memory near the size of the result.
         if row.len() + new.len() > row.capacity() {
-            row.sort_unstable();
-            row.dedup();
+            sort_and_dedup(row);
             row.reserve(row.len());
         }
         row.extend_from_slice(new);
@@ -213,11 +213,12 @@ impl Evaluation<'_> {
         let pattern = (&lower.starts[..], &lower.indices[..]);
         let values = Values::new(x, slots);
         for ((group, routes), band) in graph.groups.iter().zip(&*routes).zip(&*bands) {
-            if !weights.reach(group) || routes.is_empty() {
+            if !weights.reach(group) {
                 continue;
             }
-            for tuples in group.blocks() {
-                let outputs = lanes.run(group, group.kernel.hessian, &tuples, values);
+            for (pairs, tuples) in group.hessian_blocks() {
+                let routes = &routes[pairs.clone()];
+                let outputs = lanes.run(group, Order::Hessian(pairs.start), &tuples, values);
                 weights.apply(group, &tuples, adjoints, &mut outputs[..routes.len()]);
                 if let Some(band) = band
                     && band.add(&tuples, lanes.before(0), &mut totals)
@@ -225,7 +226,9 @@ impl Evaluation<'_> {
                     continue;
                 }
                 let outputs = &mut lanes.before(0)[1..];
-                for ((route, &pair), lane) in routes.iter().zip(group.kernel.pairs).zip(outputs) {
+                for ((route, &pair), lane) in
+                    routes.iter().zip(&group.kernel.pairs[pairs]).zip(outputs)
+                {
                     let amounts = &mut lane[..tuples.len()];
                     match route {
                         Route::Direct { places, aliased } => {

@@ -1,5 +1,7 @@
 //! A formula in a few inputs, with its derivatives, as the macro compiled it.
 
+use optiform_formula::{Form, Op};
+
 use super::Builtin;
 use super::group::Group;
 use crate::linalg::vectorized;
@@ -29,23 +31,6 @@ pub enum Shape {
     Builtin(Builtin),
 }
 
-/// One step of a formula. An operand is the place of an earlier step.
-#[derive(Clone, Copy)]
-pub enum Operation {
-    Constant(f64),
-    Input(usize),
-    Parameter(usize),
-    Add(usize, usize),
-    Subtract(usize, usize),
-    Multiply(usize, usize),
-    Divide(usize, usize),
-    Negate(usize),
-    WholePower(usize, i32),
-    Power(usize, usize),
-    Call(&'static str, usize),
-    CallWithTwo(&'static str, usize, usize),
-}
-
 pub struct Kernel {
     pub inputs: &'static [Source],
     pub parameters: usize,
@@ -54,8 +39,8 @@ pub struct Kernel {
     pub pairs: &'static [(usize, usize)],
     /// If the formula is a sum of squares, the inputs that each root depends on.
     pub roots: &'static [&'static [usize]],
-    /// The value, for printing. It is that of the last step.
-    pub formula: &'static [Operation],
+    /// The value as a tape, for all that must read the formula.
+    pub formula: &'static [Op],
     /// Gives the value.
     pub value: fn(Block),
     /// Gives the value, and the derivative by each input.
@@ -66,11 +51,13 @@ pub struct Kernel {
     pub residuals: fn(Block),
 }
 
-impl Kernel {
-    pub(super) fn most_outputs(&self) -> usize {
-        (1 + self.inputs.len())
-            .max(self.pairs.len())
-            .max(self.roots.iter().map(|root| 1 + root.len()).sum())
+impl From<Form> for Shape {
+    fn from(form: Form) -> Self {
+        match form {
+            Form::Quadratic => Self::Quadratic,
+            Form::Smooth => Self::Smooth,
+            Form::Kinked => Self::Kinked,
+        }
     }
 }
 
@@ -109,7 +96,7 @@ pub struct Block<'a> {
 
 impl<'a> Block<'a> {
     #[inline]
-    fn input(&self, k: usize) -> &'a [f64] {
+    pub(super) fn input(&self, k: usize) -> &'a [f64] {
         match self.group.inputs[k].run(self.first) {
             Some(start) => &self.values.of(self.group.sources[k])[start..],
             None => &self.gathered[k],
@@ -117,7 +104,7 @@ impl<'a> Block<'a> {
     }
 
     #[inline]
-    fn parameter(&self, k: usize) -> &'a [f64] {
+    pub(super) fn parameter(&self, k: usize) -> &'a [f64] {
         self.group.parameters[k]
             .listed(self.first)
             .unwrap_or(&self.gathered[self.group.inputs.len() + k])
@@ -182,32 +169,4 @@ fn cut_to<const K: usize>(len: usize, lanes: &mut [&[f64]; K]) {
 #[inline]
 fn across<const K: usize>(lanes: &[&[f64]; K], i: usize) -> [f64; K] {
     std::array::from_fn(|k| lanes[k][i])
-}
-
-/// `base^exponent`, from the power one higher where that is safe.
-#[inline(always)]
-pub fn lower_power(base: f64, exponent: f64, higher: f64) -> f64 {
-    if higher.is_normal() && base.is_normal() {
-        higher / base
-    } else {
-        base.powf(exponent)
-    }
-}
-
-/// The slope of `abs`, taken as zero at its kink.
-#[inline(always)]
-pub fn sign(value: f64) -> f64 {
-    f64::from(i8::from(value > 0.0) - i8::from(value < 0.0))
-}
-
-/// Gives `norm` the slope zero at its kink.
-#[inline(always)]
-pub fn reciprocal_or_zero(value: f64) -> f64 {
-    if value == 0.0 { 0.0 } else { 1.0 / value }
-}
-
-/// A product in which a zero first factor wins over an infinite second one.
-#[inline(always)]
-pub fn guarded_product(a: f64, b: f64) -> f64 {
-    if a == 0.0 { 0.0 } else { a * b }
 }

@@ -4,10 +4,13 @@
 
 use std::ops::Range;
 
+use optiform_formula::guarded_product;
+
 use super::evaluate::{Evaluation, Weights};
 use super::group::{Group, Target};
 use super::hessian::both_ways;
-use super::kernel::{BLOCK, Source, Values, guarded_product};
+use super::kernel::{BLOCK, Source, Values};
+use super::pattern::Order;
 
 /// `lane` times the direction's entry for one input of each tuple.
 fn along(
@@ -56,19 +59,21 @@ impl Evaluation<'_> {
                     };
                     group.inputs[input].scatter(first, amounts, into);
                 };
-            for tuples in group.blocks() {
+            for (pairs, tuples) in group.hessian_blocks() {
                 let amounts = &mut amounts[..tuples.len()];
-                let outputs = &mut lanes.run(group, group.kernel.hessian, &tuples, values)
-                    [..group.kernel.pairs.len()];
+                let outputs = &mut lanes.run(group, Order::Hessian(pairs.start), &tuples, values)
+                    [..pairs.len()];
                 weights.apply(group, &tuples, adjoints, outputs);
-                for (&(a, b), lane) in group.kernel.pairs.iter().zip(outputs) {
+                for (&(a, b), lane) in group.kernel.pairs[pairs].iter().zip(outputs) {
                     for (to, from) in both_ways(a, b) {
                         along(group, from, &tuples, direction, lane, amounts);
                         add(to, tuples.start, amounts, adjoint_rates);
                     }
                 }
-                if group.target == Target::Slot {
-                    let partials = &mut lanes.run(group, group.kernel.gradient, &tuples, values)
+            }
+            if group.target == Target::Slot {
+                for tuples in group.blocks() {
+                    let partials = &mut lanes.run(group, Order::Gradient, &tuples, values)
                         [1..=group.inputs.len()];
                     weights.apply(group, &tuples, adjoint_rates, partials);
                     for (input, lane) in partials.iter().enumerate() {
@@ -100,7 +105,7 @@ impl Evaluation<'_> {
             for tuples in group.blocks() {
                 let amounts = &mut amounts[..tuples.len()];
                 let values = Values::new(x, slots);
-                let outputs = lanes.run(group, group.kernel.gradient, &tuples, values);
+                let outputs = lanes.run(group, Order::Gradient, &tuples, values);
                 group.add_to_targets(&tuples, &outputs[0], slots);
                 for (input, lane) in outputs[1..=group.inputs.len()].iter().enumerate() {
                     let direction = Values::new(v, rates);

@@ -5,6 +5,7 @@ use super::builtin::PRODUCT_FORMULA;
 use super::evaluate::{Evaluation, Weights};
 use super::group::{Group, Target};
 use super::kernel::{Kernel, Shape, Source};
+use super::pattern::Body;
 use crate::linalg::{CompensatedSum, SparseMatrix};
 use crate::problem::LinearProblem;
 
@@ -21,18 +22,30 @@ static PAIR: Kernel = Kernel {
     residuals: |_| {},
 };
 
+impl Group {
+    /// Whether its terms are those that `add_product` adds.
+    pub fn is_products(&self) -> bool {
+        matches!(self.kernel.body, Body::Compiled(kernel) if std::ptr::eq(kernel, &PAIR))
+    }
+}
+
 impl Graph {
-    /// Adds `coefficient * x[i] * x[j]` to the objective, in a graph that has only such terms.
+    /// Adds `coefficient * x[i] * x[j]` to the objective.
     pub fn add_product(&mut self, i: usize, j: usize, coefficient: f64) {
-        if self.groups.is_empty() {
-            self.groups
-                .push(Group::new(&PAIR, "the objective", Target::Objective));
-        }
-        self.groups[0].push(0, &[i, j], &[coefficient]);
+        let place = self
+            .groups
+            .iter()
+            .rposition(Group::is_products)
+            .unwrap_or_else(|| {
+                self.groups
+                    .push(Group::new(&PAIR, "the objective", Target::Objective));
+                self.groups.len() - 1
+            });
+        self.groups[place].push(0, &[i, j], &[coefficient]);
     }
 
-    /// The terms of such a graph.
-    pub fn products(&self) -> impl Iterator<Item = (usize, usize, f64)> {
+    /// The terms of a graph that has only such products.
+    fn products(&self) -> impl Iterator<Item = (usize, usize, f64)> {
         self.groups.iter().flat_map(|group| {
             (0..group.len).map(|tuple| {
                 (
@@ -50,7 +63,7 @@ impl Evaluation<'_> {
     /// has no squares to evaluate, and its terms cancel near a solution that is far from zero. So
     /// they are summed in twice the precision.
     pub fn accurate_gradient(&mut self, x: &[f64]) -> (f64, Vec<f64>) {
-        let is_multiplied_out = matches!(&self.graph.groups[..], [group] if std::ptr::eq(group.kernel, &PAIR) && !group.reads_slots());
+        let is_multiplied_out = matches!(&self.graph.groups[..], [group] if group.is_products() && !group.reads_slots());
         if !is_multiplied_out {
             let mut gradient = vec![0.0; x.len()];
             let value = self.gradient(x, Weights::OBJECTIVE, &mut gradient);

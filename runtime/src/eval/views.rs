@@ -1,6 +1,8 @@
 //! A model as each kind of smooth problem.
 
+use super::closures::DIFFERENCE_ERROR;
 use super::evaluate::{Evaluation, Weights};
+use super::opaque::Known;
 use crate::linalg::SparseMatrix;
 use crate::problem::smooth::{Objective, Penalty, Residuals};
 
@@ -52,6 +54,13 @@ impl Objective for Minimized<'_> {
 
     fn is_quadratic(&self) -> bool {
         self.quadratic
+    }
+
+    fn gradient_error(&self, value: f64) -> f64 {
+        match self.evaluation.graph.known_derivatives() {
+            Known::Value => DIFFERENCE_ERROR * value.abs(),
+            Known::Gradient | Known::Hessian => 0.0,
+        }
     }
 }
 

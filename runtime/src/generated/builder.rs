@@ -9,6 +9,7 @@ use super::expressions::Expressions;
 use super::faults::{Fault, Site, first_fault};
 use super::kernels::Kernels;
 use super::layout::{Indexing, Kind, Layout, Owner, Statement};
+use super::tracing::Tracing;
 use crate::model::keys::{KeyList, KeyTuple, Keys, Slices};
 use crate::model::{Model, Solved};
 use crate::problem::{Bounds, Domain, LinearProblem, Names, Sense};
@@ -61,6 +62,7 @@ pub struct Builder {
     pub(super) later_objectives: Vec<Level>,
     pub(super) named_values: NamedValues,
     pub(super) kernels: Kernels,
+    pub(super) tracing: Tracing,
     pub(super) start: Vec<f64>,
     pub(super) fault: Option<Fault>,
 }

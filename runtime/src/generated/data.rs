@@ -76,17 +76,6 @@ impl<P: Point> Point for &P {
     }
 }
 
-/// As `f64::max`, except that a NaN is kept, so that it gets reported.
-#[inline]
-pub fn greater(a: f64, b: f64) -> f64 {
-    if a > b || a.is_nan() { a } else { b }
-}
-
-#[inline]
-pub fn lesser(a: f64, b: f64) -> f64 {
-    if a < b || a.is_nan() { a } else { b }
-}
-
 // A named set is walked without being moved: a collection through a reference, and a
 // range or other iterator through a clone. Method lookup picks whichever applies.
 

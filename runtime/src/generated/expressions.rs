@@ -27,6 +27,15 @@ pub(super) struct Expressions {
 }
 
 impl Expressions {
+    /// Takes the last one away.
+    pub(super) fn pop(&mut self) -> (Vec<(usize, f64)>, f64) {
+        let last = self.constants.len() - 1;
+        let terms = self.terms.row(last).collect();
+        self.terms.truncate_entries(self.terms.starts[last]);
+        self.terms.starts.pop();
+        (terms, self.constants.remove(last))
+    }
+
     /// Moves the inner expression here, and goes back to the outer one.
     pub(super) fn take(&mut self, matrix: &mut SparseMatrix, constant: &mut f64, outer: Outer) {
         let columns = matrix.indices.drain(outer.start..).map(|j| j as usize);
@@ -79,10 +88,23 @@ impl Builder {
 
     /// Adds a multiple of a `let` value.
     pub fn named(&mut self, index: usize, factor: f64) {
+        if self.defined(Some(index)).is_none() {
+            return;
+        }
         for (j, a) in self.named.terms.row(index) {
             self.problem.matrix.push(j, factor * a);
         }
         self.constant += factor * self.named.constants[index];
+    }
+
+    /// The index, unless it is of a member that a family uses before it has a value.
+    #[inline]
+    pub(super) fn defined(&mut self, index: Option<usize>) -> Option<usize> {
+        if index? < self.named.constants.len() {
+            return index;
+        }
+        self.reject("a member can use only those that come before it");
+        None
     }
 
     /// Whether nothing has been named at this index yet.
@@ -108,8 +130,9 @@ impl Builder {
     }
 
     /// The value of a `let` without variables.
-    pub fn named_constant(&self, index: Option<usize>) -> f64 {
-        index.map_or(0.0, |index| self.named.constants[index])
+    pub fn named_constant(&mut self, index: Option<usize>) -> f64 {
+        self.defined(index)
+            .map_or(0.0, |index| self.named.constants[index])
     }
 
     pub fn open(&mut self) -> Outer {

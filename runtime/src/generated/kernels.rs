@@ -1,26 +1,42 @@
 //! Nonlinear terms: each is a tuple for the kernel at its site in the model's text.
 //!
-//! The macro numbers sites so that inner terms come before those that read them.
+//! A site whose terms are added to slots has a group for each level at which it occurs, as in a
+//! recursion. Any other has one, and those come last.
 
 use super::Builder;
 use super::builder::Section;
 use super::expressions::{Expressions, Outer};
 use super::faults::first_fault;
-use crate::eval::{Builtin, Graph, Group, Kernel, Target};
+use crate::eval::{Aim, Builtin, Graph, Group, Kernel, Lineage, Target, Tuple};
 use crate::linalg::SparseMatrix;
 use crate::problem::Kink;
 use crate::stated::ObjectiveKind;
 
-/// A fold over a set is a balanced tree, with a group per level. These two come after any tree.
-const LONE_LEVEL: usize = 40;
-const TOP_LEVEL: usize = 41;
+/// A site has up to three kinds of tuple. All but the first belong to folds over a set.
+#[derive(Clone, Copy)]
+enum Role {
+    Term,
+    /// Joins two operands, in a balanced tree.
+    Branch,
+    /// Passes the only operand on.
+    Lone,
+}
+
+const ROLES: usize = 3;
+
+#[derive(Clone, Default)]
+struct Groups {
+    inner: Lineage,
+    outer: Option<Group>,
+}
 
 #[derive(Clone, Default)]
 pub(super) struct Kernels {
     pub objective: ObjectiveKind,
-    /// By site, then by level.
-    groups: Vec<Vec<Option<Group>>>,
-    slot_count: usize,
+    /// So far without the outer groups, and without the linear parts that are kept below.
+    pub graph: Graph,
+    /// By site, then by role.
+    sites: Vec<Groups>,
     /// The slots being built, innermost last.
     open: Vec<usize>,
     /// The linear parts of finished slots, and whose each is.
@@ -34,41 +50,72 @@ pub(super) struct Kernels {
 
 impl Kernels {
     #[inline]
-    fn group(&mut self, site: usize, level: usize, new: impl FnOnce() -> Group) -> &mut Group {
-        if self.groups.len() <= site {
-            self.groups.resize(site + 1, Vec::new());
+    fn push(
+        &mut self,
+        site: usize,
+        role: Role,
+        kernel: &'static Kernel,
+        aim: Aim,
+        inputs: &[usize],
+        parameters: &[f64],
+    ) {
+        let place = ROLES * site + role as usize;
+        if self.sites.len() <= place {
+            self.sites.resize(place + 1, Groups::default());
         }
-        let levels = &mut self.groups[site];
-        if levels.len() <= level {
-            levels.resize(level + 1, None);
+        let Groups { inner, outer } = &mut self.sites[place];
+        let new = || Group::new(kernel, aim.statement, aim.target);
+        if aim.target == Target::Slot {
+            let tuple = Tuple {
+                target: aim.index,
+                sources: kernel.inputs,
+                inputs,
+                parameters,
+            };
+            self.graph.append(inner, tuple, new);
+        } else {
+            outer
+                .get_or_insert_with(new)
+                .push(aim.index, inputs, parameters);
         }
-        levels[level].get_or_insert_with(new)
     }
 
     fn new_slot(&mut self) -> usize {
-        self.slot_count += 1;
-        self.slot_count - 1
+        self.graph.add_slot([], 0.0)
+    }
+
+    /// The slot of a `let` value, if that has nonlinear terms.
+    pub fn nonlinear_slot(&self, index: usize) -> Option<usize> {
+        let slot = self.let_slots.get(index).copied().flatten();
+        slot.filter(|&slot| self.graph.finished_by[slot] > 0)
     }
 
     pub fn finish(self, columns: usize) -> Graph {
-        let mut groups: Vec<Group> = self.groups.into_iter().flatten().flatten().collect();
-        groups.iter_mut().for_each(Group::shrink);
-        let mut parts = vec![None; self.slot_count];
+        let mut graph = self.graph;
+        graph
+            .groups
+            .extend(self.sites.into_iter().filter_map(|site| site.outer));
+        graph.groups.iter_mut().for_each(Group::shrink);
+        graph.finished_by = Vec::new();
+
+        let mut parts = vec![None; graph.slot_constants.len()];
         for (part, &slot) in self.owners.iter().enumerate() {
             parts[slot] = Some(part);
         }
         let Expressions { terms, constants } = &self.linear_parts;
         let mut slot_terms = SparseMatrix::with_columns(columns);
-        for part in &parts {
-            slot_terms.push_row(part.iter().flat_map(|&part| terms.row(part)));
+        for (slot, part) in parts.into_iter().enumerate() {
+            match part {
+                Some(part) => {
+                    slot_terms.push_row(terms.row(part));
+                    graph.slot_constants[slot] = constants[part];
+                }
+                None => slot_terms.push_row(graph.slot_terms.row(slot)),
+            }
         }
         Graph {
-            groups,
             slot_terms,
-            slot_constants: parts
-                .iter()
-                .map(|part| part.map_or(0.0, |part| constants[part]))
-                .collect(),
+            ..graph
         }
     }
 }
@@ -113,7 +160,7 @@ impl Builder {
 
     /// The value of a linear block gets its slot only when a kernel first reads it.
     pub fn let_slot(&mut self, index: Option<usize>) -> Option<usize> {
-        let index = index?;
+        let index = self.defined(index)?;
         if self.kernels.let_slots.len() <= index {
             self.kernels.let_slots.resize(index + 1, None);
         }
@@ -146,7 +193,7 @@ impl Builder {
         if inputs.iter().all(Option::is_some) {
             self.apply_at(
                 site,
-                0,
+                Role::Term,
                 kernel,
                 &inputs.map(Option::unwrap_or_default),
                 parameters,
@@ -158,7 +205,7 @@ impl Builder {
     fn apply_at(
         &mut self,
         site: usize,
-        level: usize,
+        role: Role,
         kernel: &'static Kernel,
         inputs: &[usize],
         parameters: &[f64],
@@ -166,38 +213,55 @@ impl Builder {
         if parameters.iter().any(|value| value.is_nan()) {
             self.reject("a constant is NaN");
         }
+        let aim = self.aim();
+        self.kernels.push(
+            self.scope.first_site + site,
+            role,
+            kernel,
+            aim,
+            inputs,
+            parameters,
+        );
+    }
+
+    /// What the terms that come now are added to.
+    #[inline]
+    pub(super) fn aim(&self) -> Aim {
         let (target, index) = match (self.kernels.open.last(), self.section) {
             (Some(&slot), _) => (Target::Slot, slot),
             (None, Section::Constraints) => (Target::Row, self.rows_written()),
             (None, _) => (Target::Objective, 0),
         };
-        let statement = self.statement;
-        self.kernels
-            .group(self.scope.first_site + site, level, || {
-                Group::new(kernel, statement, target)
-            })
-            .push(index, inputs, parameters);
+        Aim {
+            target,
+            index,
+            statement: self.statement,
+        }
     }
 
     /// Adds a multiple of a function of the operands from `first` on.
     pub fn fold(&mut self, site: usize, function: Builtin, first: usize, factor: f64) {
         let kernel = function.kernel();
         let mut operands = self.kernels.operands.split_off(first);
-        for level in 0..LONE_LEVEL {
-            if operands.len() <= 2 {
-                break;
-            }
+        while operands.len() > 2 {
             let join = |pair: &[usize]| {
                 if let [lone] = *pair {
                     return lone;
                 }
                 let slot = self.kernels.new_slot();
-                let statement = self.statement;
-                self.kernels
-                    .group(self.scope.first_site + site, level, || {
-                        Group::new(kernel, statement, Target::Slot)
-                    })
-                    .push(slot, pair, &[1.0]);
+                let aim = Aim {
+                    target: Target::Slot,
+                    index: slot,
+                    statement: self.statement,
+                };
+                self.kernels.push(
+                    self.scope.first_site + site,
+                    Role::Branch,
+                    kernel,
+                    aim,
+                    pair,
+                    &[1.0],
+                );
                 slot
             };
             operands = operands.chunks(2).map(join).collect();
@@ -212,11 +276,11 @@ impl Builder {
                 })
             }
             (count, _) if count == kernel.inputs.len() => {
-                self.apply_at(site, TOP_LEVEL, kernel, &operands, &[factor])
+                self.apply_at(site, Role::Term, kernel, &operands, &[factor])
             }
             _ => self.apply_at(
                 site,
-                LONE_LEVEL,
+                Role::Lone,
                 Builtin::Identity.kernel(),
                 &operands,
                 &[factor],

@@ -15,11 +15,14 @@ mod reader;
 mod room;
 mod separation;
 mod tables;
+mod tracing;
+mod vectors;
 
-pub use crate::eval::{
-    Block, Builtin, Kernel, Operation, Shape, Source, guarded_product, lower_power,
-    reciprocal_or_zero, sign,
+pub use optiform_formula::{
+    Function, Id, Op, greater, guarded_product, lesser, lower_power, reciprocal_or_zero, sign,
 };
+
+pub use crate::eval::{Block, Builtin, Kernel, Shape, Source};
 pub use crate::model::cutter::Cutter;
 pub use crate::model::hooks::{Hooks, Lazy};
 pub use crate::model::keys::{KeyList, KeyTuple, Keys, Labels, Wildcard};
@@ -30,10 +33,12 @@ pub use crate::stated::Sos;
 pub use blocks::{BlockType, Instance, Instances, Part};
 pub use builder::{Builder, Indexed, Relation};
 pub use choices::Connective;
-pub use data::{ByClone, ByReference, Item, Number, PassThrough, greater, lesser};
+pub use data::{ByClone, ByReference, Item, Number, PassThrough};
 pub use layout::{Indexing, Layout, Place};
 pub use reader::{Catalog, Reader, Report, covariance};
 pub use tables::{Collection, NotTable};
+pub use tracing::{Outputs, only_number};
+pub use vectors::{Datum, Members};
 #[cfg(feature = "serde")]
 pub use {crate::model::serialize::solution as serialize_solution, serde};
 

@@ -1,4 +1,4 @@
-//! Text files, plain or gzipped.
+//! Files, plain or gzipped.
 
 use std::fs::{self, File};
 use std::io::{self, BufReader, Read, Write};
@@ -15,11 +15,14 @@ const LARGEST_TEXT: u64 = 2 << 30;
 const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
 
 pub(super) fn read_file(path: &Path) -> io::Result<String> {
-    read_text(&mut File::open(path)?)
+    text(read_bytes_at(path)?)
 }
 
-/// Without a byte-order mark.
-pub(super) fn read_text(stream: &mut dyn Read) -> io::Result<String> {
+pub(super) fn read_bytes_at(path: &Path) -> io::Result<Vec<u8>> {
+    read_bytes(&mut File::open(path)?)
+}
+
+pub(super) fn read_bytes(stream: &mut dyn Read) -> io::Result<Vec<u8>> {
     let mut start = Vec::new();
     stream.take(2).read_to_end(&mut start)?;
     let file = BufReader::new(start.as_slice().chain(stream));
@@ -34,6 +37,11 @@ pub(super) fn read_text(stream: &mut dyn Read) -> io::Result<String> {
             "the file holds more than the limit of 2 GiB of text",
         ));
     }
+    Ok(bytes)
+}
+
+/// Without a byte-order mark.
+pub(super) fn text(bytes: Vec<u8>) -> io::Result<String> {
     let mut text = decode(bytes)?;
     text.drain(..text.len() - text.trim_start_matches('\u{feff}').len());
     Ok(text)
@@ -57,7 +65,7 @@ fn decode(bytes: Vec<u8>) -> io::Result<String> {
 }
 
 /// Writes beside the target and then renames, so that a failure leaves the old file whole.
-pub(super) fn write_text(path: &Path, text: &str) -> io::Result<()> {
+pub(super) fn write_bytes(path: &Path, bytes: &[u8]) -> io::Result<()> {
     static DRAFTS: AtomicU64 = AtomicU64::new(0);
     let draft = format!(
         ".optiform-{}-{}.tmp",
@@ -71,11 +79,9 @@ pub(super) fn write_text(path: &Path, text: &str) -> io::Result<()> {
         .is_some_and(|extension| extension.eq_ignore_ascii_case("gz"))
     {
         let mut encoder = GzEncoder::new(&mut file, Compression::default());
-        encoder
-            .write_all(text.as_bytes())
-            .and_then(|()| encoder.try_finish())
+        encoder.write_all(bytes).and_then(|()| encoder.try_finish())
     } else {
-        file.write_all(text.as_bytes())
+        file.write_all(bytes)
     };
     drop(file);
     written

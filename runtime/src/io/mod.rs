@@ -3,6 +3,7 @@
 mod file;
 mod lp;
 mod mps;
+pub(crate) mod nl;
 mod numbers;
 mod output;
 mod solution;
@@ -15,7 +16,7 @@ use crate::outcome::{Error, FileError};
 use crate::problem::{LinearProblem, ListedNames};
 use crate::solve::requirements;
 use numbers::{LONGEST_NAME, as_bound, bound, check_bounds, coefficient, number, quoted};
-pub(crate) use numbers::{rounded, rounded_to};
+
 use output::Output;
 
 /// What is wrong with a text, and on which line.
@@ -55,7 +56,7 @@ fn ending(path: &Path) -> String {
 
 /// Replaces a file only once the new one is complete.
 pub(crate) fn save(path: &Path, text: &str) -> Result<(), Error> {
-    file::write_text(path, text).map_err(|error| file_error(Some(path), None, error))
+    file::write_bytes(path, text.as_bytes()).map_err(|error| file_error(Some(path), None, error))
 }
 
 fn parse(path: Option<&Path>, text: &str, parser: Parser) -> Result<LinearProgram, Error> {
@@ -72,20 +73,26 @@ fn parse(path: Option<&Path>, text: &str, parser: Parser) -> Result<LinearProgra
     Ok(program)
 }
 
-fn parse_any(path: Option<&Path>, text: std::io::Result<String>) -> Result<LinearProgram, Error> {
-    let text = text.map_err(|error| file_error(path, None, error))?;
+fn parse_any(path: Option<&Path>, bytes: std::io::Result<Vec<u8>>) -> Result<LinearProgram, Error> {
+    let unreadable = |error| file_error(path, None, error);
+    let bytes = bytes.map_err(unreadable)?;
+    if path.is_some_and(|path| ending(path) == "nl") || nl::starts_like_nl(&bytes) {
+        return nl::read_program(path, &bytes);
+    }
+    let text = file::text(bytes).map_err(unreadable)?;
     let is_lp = path.is_some_and(|path| ending(path) == "lp") || lp::starts_like_lp(&text);
     parse(path, &text, if is_lp { lp::read } else { mps::read })
 }
 
 /// Files.
 impl LinearProgram {
-    /// Reads an MPS, QPS or LP file, gzipped or not.
+    /// Reads an MPS, QPS, LP or `.nl` file, gzipped or not. The last takes its names from the `.col`
+    /// and `.row` files beside it, if there are such.
     ///
     /// # Errors
     /// [`Error::File`], with the line if the file is malformed.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
-        parse_any(Some(path.as_ref()), file::read_file(path.as_ref()))
+        parse_any(Some(path.as_ref()), file::read_bytes_at(path.as_ref()))
     }
 
     /// As [`read`](Self::read), from a stream such as stdin. The text itself shows its format.
@@ -93,7 +100,7 @@ impl LinearProgram {
     /// # Errors
     /// [`Error::File`], with the line if the text is malformed.
     pub fn from_reader(mut reader: impl Read) -> Result<Self, Error> {
-        parse_any(None, file::read_text(&mut reader))
+        parse_any(None, file::read_bytes(&mut reader))
     }
 
     /// Reads the text of an MPS or QPS file.
@@ -102,6 +109,15 @@ impl LinearProgram {
     /// [`Error::File`], with the line at fault.
     pub fn from_mps(text: &str) -> Result<Self, Error> {
         parse(None, text, mps::read)
+    }
+
+    /// Reads an `.nl` file, in text or in binary. Its variables are named `v0`, `v1` and so on, and
+    /// its constraints `c0`, `c1`.
+    ///
+    /// # Errors
+    /// [`Error::File`], with the line or the byte at fault.
+    pub fn from_nl(contents: impl AsRef<[u8]>) -> Result<Self, Error> {
+        nl::read_program(None, contents.as_ref())
     }
 
     /// Reads the text of an LP file.
@@ -141,9 +157,11 @@ impl<S: Solved, H> Model<S, H> {
         writer(&output).map_err(Error::unsupported)
     }
 
-    /// Writes the model to a file whose name ends in `.mps`, `.qps` or `.lp`, and perhaps then in
-    /// `.gz`. Logic becomes big-M rows, each from bounds that the file shows. Where there are none
-    /// it becomes indicator constraints, as all of it does after
+    /// Writes the model to a file whose name ends in `.mps`, `.qps`, `.lp` or `.nl`, and perhaps
+    /// then in `.gz`. An `.nl` file gets a `.col` and a `.row` file beside it, with the names.
+    ///
+    /// Logic becomes big-M rows, each from bounds that the file shows. Where there are none it
+    /// becomes indicator constraints, as all of it does after
     /// [`write_indicators`](Self::write_indicators). An existing file is replaced only once the new
     /// one is complete.
     ///
@@ -154,10 +172,11 @@ impl<S: Solved, H> Model<S, H> {
         match ending(path).as_str() {
             "mps" | "qps" => save(path, &self.to_mps()?),
             "lp" => save(path, &self.to_lp()?),
+            "nl" => self.write_nl(path),
             _ => Err(file_error(
                 Some(path),
                 None,
-                "the name must end in .mps, .qps or .lp, to choose the format",
+                "the name must end in .mps, .qps, .lp or .nl, to choose the format",
             )),
         }
     }

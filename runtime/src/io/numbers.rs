@@ -69,14 +69,16 @@ pub(super) fn bound(field: &str) -> Result<f64, String> {
     number(field).map(as_bound)
 }
 
-/// Fails on a finite bound that a reader would take for infinite.
 pub(super) fn check_bounds(output: &Output) -> Result<(), String> {
-    let Output {
-        problem,
-        names,
-        limits,
-        ..
-    } = output;
+    check_limits(&output.problem.columns, &output.limits, output.names)
+}
+
+/// Fails on a finite bound that a reader would take for infinite.
+pub(super) fn check_limits(
+    columns: &[Bounds],
+    limits: &[Bounds],
+    names: &dyn Names,
+) -> Result<(), String> {
     let huge_end = |bounds: &Bounds| {
         [bounds.lower, bounds.upper, bounds.width()]
             .into_iter()
@@ -87,7 +89,7 @@ pub(super) fn check_bounds(output: &Output) -> Result<(), String> {
             "{name}: files cannot tell the bound {end:e} from infinity"
         ))
     };
-    for (j, bounds) in problem.columns.iter().enumerate() {
+    for (j, bounds) in columns.iter().enumerate() {
         if let Some(end) = huge_end(bounds) {
             return refuse(names.column(j), end);
         }
@@ -98,22 +100,4 @@ pub(super) fn check_bounds(output: &Output) -> Result<(), String> {
         }
     }
     Ok(())
-}
-
-/// A number to nine significant digits, which hides a solver's rounding.
-pub(crate) fn rounded(value: f64) -> String {
-    rounded_to(value, 9)
-}
-
-/// A number with at most this many digits, for people.
-pub(crate) fn rounded_to(value: f64, digits: usize) -> String {
-    let rounded: f64 = format!("{value:.*e}", digits.saturating_sub(1))
-        .parse()
-        .unwrap_or(value)
-        + 0.0;
-    if rounded == 0.0 || (1e-4..1e12).contains(&rounded.abs()) {
-        rounded.to_string()
-    } else {
-        format!("{rounded:e}")
-    }
 }

@@ -7,7 +7,7 @@ use std::time::Duration;
 use super::{Model, Observed, Solved, Verdict};
 use crate::monitor::{Cancel, Progress};
 use crate::reformulate::lowering::Formulation;
-use crate::solve::Log;
+use crate::solve::{Encoding, Log};
 use crate::solvers::StopRule;
 
 /// Options, chained before `solve`.
@@ -75,6 +75,13 @@ impl<S: Solved, H> Model<S, H> {
         self
     }
 
+    /// As [`log`](Self::log), with a line for every iteration. The barrier method also shows its
+    /// parameter, its residuals, its step and its regularization.
+    pub fn log_every_iteration(mut self) -> Self {
+        self.options.log = Log::EveryIteration;
+        self
+    }
+
     /// Shows progress on stderr in one line that rewrites itself, for a terminal.
     pub fn progress_line(mut self) -> Self {
         self.options.log = Log::OneLine;
@@ -103,6 +110,12 @@ impl<S: Solved, H> Model<S, H> {
             callback: Mutex::new(callback),
             earlier,
         })
+    }
+
+    /// Has [`write`](Self::write) give an `.nl` file in binary, which is faster to read.
+    pub fn write_binary(mut self) -> Self {
+        self.options.encoding = Encoding::Binary;
+        self
     }
 
     /// Has [`write`](Self::write), [`to_lp`](Self::to_lp) and [`to_mps`](Self::to_mps) give all

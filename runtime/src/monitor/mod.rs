@@ -15,7 +15,7 @@ use std::time::{Duration, Instant};
 pub use cancel::Cancel;
 pub(crate) use detail::{InForm, MOST_ENTRIES, Quantity, Subject};
 pub use progress::Progress;
-pub(crate) use progress::{Fate, TreeNode, relative_gap};
+pub(crate) use progress::{BarrierState, Fate, TreeNode, relative_gap};
 pub(crate) use statistics::{Part, Role, Statistics, Tally};
 pub use trace::Trace;
 

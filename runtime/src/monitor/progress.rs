@@ -40,6 +40,34 @@ pub(crate) struct TreeNode {
     pub fate: Fate,
 }
 
+/// What the barrier method's line in a full log shows, in its own scaling.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct BarrierState {
+    pub mu: f64,
+    pub dual_residual: f64,
+    pub step: f64,
+    /// What was added to the Hessian's diagonal.
+    pub regularization: f64,
+    pub is_restoring: bool,
+}
+
+impl std::fmt::Display for BarrierState {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Self {
+            mu,
+            dual_residual,
+            step,
+            regularization,
+            is_restoring,
+        } = self;
+        let phase = if *is_restoring { "  restoring" } else { "" };
+        write!(
+            f,
+            "dual residual {dual_residual:.2e}  barrier {mu:.1e}  step {step:.1e}  regularization {regularization:.1e}{phase}"
+        )
+    }
+}
+
 /// The state of a solver after one iteration.
 #[derive(Clone, Debug, Default)]
 pub struct Progress {
@@ -52,6 +80,7 @@ pub struct Progress {
     note: String,
     multipliers: Vec<f64>,
     pub(crate) node: Option<TreeNode>,
+    pub(crate) barrier: Option<BarrierState>,
     pub(crate) cut: Option<(Vec<f64>, f64)>,
     pub(crate) point: Vec<f64>,
     pub(crate) gradient_norm: Option<f64>,
@@ -88,6 +117,13 @@ impl Progress {
 
     pub(crate) fn noting(self, note: String) -> Self {
         Self { note, ..self }
+    }
+
+    pub(crate) fn with_barrier(self, state: BarrierState) -> Self {
+        Self {
+            barrier: Some(state),
+            ..self
+        }
     }
 
     pub(crate) fn after_step(self, step_length: Option<f64>) -> Self {

@@ -75,7 +75,7 @@ impl Axis {
 
     fn label(&self, value: f64) -> String {
         match self.ticks {
-            Ticks::Plain => crate::io::rounded(value),
+            Ticks::Plain => crate::problem::rounded(value),
             Ticks::Powers if value.fract() == 0.0 => format!("1e{}", value + 0.0),
             Ticks::Downward if value.fract() == 0.0 => format!("{}", value.abs()),
             _ => String::new(),

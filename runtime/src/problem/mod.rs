@@ -2,6 +2,7 @@
 
 #[cfg(test)]
 mod debug_solution;
+mod digits;
 mod found_rows;
 mod incentive;
 mod indicator;
@@ -17,6 +18,7 @@ pub(crate) mod smooth;
 
 #[cfg(test)]
 pub(crate) use debug_solution::DebugSolution;
+pub(crate) use digits::{rounded, rounded_to};
 pub(crate) use found_rows::{FoundRows, RowSource};
 pub(crate) use incentive::Incentive;
 pub(crate) use indicator::{Enforcement, Indicator, Literal};

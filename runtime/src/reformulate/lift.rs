@@ -8,7 +8,9 @@
 
 use std::ops::Range;
 
-use crate::eval::{Builtin, Evaluation, Graph, Group, Kernel, Operation, Shape, Source, Target};
+use optiform_formula::{Id, Op};
+
+use crate::eval::{Builtin, Evaluation, Graph, Group, Kernel, Shape, Source, Target};
 use crate::linalg::SparseMatrix;
 use crate::problem::{Bounds, Domain, Kink, KinkColumns, LinearProblem};
 
@@ -27,11 +29,7 @@ const QUOTIENT: Kernel = Kernel {
     shape: Shape::Smooth,
     pairs: &[(1, 0), (1, 1)],
     roots: &[],
-    formula: &[
-        Operation::Input(0),
-        Operation::Input(1),
-        Operation::Divide(0, 1),
-    ],
+    formula: &[Op::Input(0), Op::Input(1), Op::Divide(Id(0), Id(1))],
     value: |block| block.map(|[a, t], []| [a / t]),
     gradient: |block| block.map(|[a, t], []| [a / t, 1.0 / t, -a / (t * t)]),
     hessian: |block| block.map(|[a, t], []| [-1.0 / (t * t), 2.0 * a / (t * t * t)]),

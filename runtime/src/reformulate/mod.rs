@@ -4,6 +4,7 @@ pub(crate) mod diagnosis;
 pub(crate) mod dual;
 pub(crate) mod lift;
 pub(crate) mod lowering;
+pub(crate) mod nonlinear_presolve;
 pub(crate) mod penalties;
 pub(crate) mod presolve;
 pub(crate) mod rewritten;

@@ -2,15 +2,15 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::formula::{Formulas, Sum, signed_sum, times};
 use super::sheet::{Cell, Sheet};
 use super::{number, printable};
+use crate::eval::text::{Formulas, Sum, signed_sum, times};
 use crate::model::{Model, Solved};
 use crate::outcome::Error;
 use crate::problem::{Bounds, Domain, Kink, LinearProblem, Literal, Names, Sense};
 use crate::reformulate::textbook::Form;
 use crate::stated::kinks::KinkTerm;
-use crate::stated::{Constraint, Formula, Level, Stated};
+use crate::stated::{Constraint, Formula, Level, ObjectiveKind, Stated};
 
 #[derive(Clone, Copy)]
 enum Notation {
@@ -241,13 +241,13 @@ impl<'a> Writer<'a> {
     }
 }
 
+/// The model with its data put in. `{:#}` shows a nonlinear `model!` as it was written instead.
 impl<S: Solved, H> Display for Model<S, H> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self.valid() {
-            Ok(model) if model.is_linear() || model.source.is_empty() => {
-                write_model(model, &*self.names(), f)
-            }
-            Ok(model) => f.write_str(model.source),
+            Ok(model) if model.objective == ObjectiveKind::Closure => f.write_str(model.source),
+            Ok(model) if f.alternate() && !model.source.is_empty() => f.write_str(model.source),
+            Ok(model) => write_model(model, &*self.names(), f),
             Err(error) => writeln!(f, "{error}"),
         }
     }

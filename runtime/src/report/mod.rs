@@ -3,7 +3,7 @@
 mod algebra;
 mod certified;
 mod elimination;
-mod formula;
+
 pub(crate) mod inspection;
 mod kkt;
 pub(crate) mod page;
@@ -14,5 +14,5 @@ pub(crate) mod steps;
 mod table;
 mod trace;
 
-use crate::io::rounded as number;
 use crate::problem::printable;
+use crate::problem::rounded as number;

@@ -3,9 +3,9 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::table::Table;
-use crate::io::rounded_to;
 use crate::linalg::max_abs;
 use crate::monitor::{Progress, Quantity, Subject, Trace, TreeNode};
+use crate::problem::rounded_to;
 
 const DEFAULT_DIGITS: usize = 6;
 

@@ -1,6 +1,7 @@
 //! What kind of problem a job is, and which engine `solve()` gives it to.
 
 use super::job::{Job, Method, Watch};
+use super::second_try::with_second_try;
 use super::{linear, nonlinear};
 use crate::eval::Target;
 use crate::eval::closures::Functions;
@@ -54,8 +55,9 @@ impl Goal {
     pub fn of(job: &Job) -> Self {
         let problem = job.problem;
         let mut terms = job.model.graph.aimed_at(Target::Objective).peekable();
-        let has_squares =
-            terms.peek().is_some() && terms.all(|(_, group)| !group.kernel.roots.is_empty());
+        let has_squares = problem.is_costless()
+            && terms.peek().is_some()
+            && terms.all(|(_, group)| !group.kernel.roots.is_empty());
         match job.functions {
             Some(Functions::Objective { .. }) => Self::Minimum,
             Some(Functions::Residuals {
@@ -96,8 +98,12 @@ impl Method for Automatic {
         match Kind::of(job) {
             Kind::Linear => linear::automatically(job, watch.0),
             Kind::IntegerLinear => BranchAndCut::default().solve(job, watch),
-            Kind::Smooth => nonlinear::smooth_automatically(job, watch.0),
-            Kind::Constrained => nonlinear::constrained_automatically(job, watch.0),
+            Kind::Smooth => {
+                with_second_try(job, |job| nonlinear::smooth_automatically(job, watch.0))
+            }
+            Kind::Constrained => with_second_try(job, |job| {
+                nonlinear::constrained_automatically(job, watch.0)
+            }),
         }
     }
 }

@@ -7,7 +7,7 @@ use std::ops::ControlFlow;
 use super::job::{Job, Method, Watch};
 use super::lazy::{LazyFamily, LazyRows};
 use super::linear_result::describe;
-use super::{Hints, Log, Options, log, requirements};
+use super::{Hints, Log, Options, requirements};
 use crate::eval::closures::Functions;
 use crate::monitor::{MOST_ENTRIES, Monitor, Progress};
 use crate::outcome::{Error, NonConvergence, Summary};
@@ -51,7 +51,7 @@ impl<'a> Request<'a> {
             observe.as_mut().map(|it| it as _),
         );
         if style != Log::Silent {
-            monitor.log_every(log::INTERVAL, &mut write_line);
+            monitor.log_every(style.interval(), &mut write_line);
         }
         if self.options.trace {
             monitor.keep_trace(self.traced_variables());

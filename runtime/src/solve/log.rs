@@ -9,18 +9,27 @@ use crate::outcome::{Error, Summary};
 use crate::stated::Stated;
 
 /// The least time between two lines of progress.
-pub(super) const INTERVAL: Duration = Duration::from_millis(250);
+const INTERVAL: Duration = Duration::from_millis(250);
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) enum Log {
     #[default]
     Silent,
     Lines,
+    EveryIteration,
     /// One line that rewrites itself.
     OneLine,
 }
 
 impl Log {
+    pub(super) fn interval(self) -> Duration {
+        if self == Self::EveryIteration {
+            Duration::ZERO
+        } else {
+            INTERVAL
+        }
+    }
+
     pub(super) fn begin(self, model: &Stated) {
         let linear = &model.linear;
         self.write(format_args!(
@@ -45,15 +54,19 @@ impl Log {
             None if progress.is_incumbent() => "a new best solution".to_owned(),
             None => format!("infeasibility {:.3e}", progress.infeasibility()),
         };
+        let details = progress
+            .barrier
+            .filter(|_| self == Self::EveryIteration)
+            .map_or_else(String::new, |state| format!("  {state}"));
         let iteration = progress.iteration();
         let seconds = progress.elapsed().as_secs_f64();
         self.write(format_args!(
-            "{iteration:>10} {seconds:>9.2} {objective:>18.9e}  {remark}"
+            "{iteration:>10} {seconds:>9.2} {objective:>18.9e}  {remark}{details}"
         ));
     }
 
     pub(super) fn end(self, result: &Result<Summary, Error>, monitor: &Monitor) {
-        if self != Self::Lines {
+        if matches!(self, Self::Silent | Self::OneLine) {
             return self.write(format_args!(""));
         }
         match result {
@@ -79,7 +92,7 @@ impl Log {
         // A closed stderr must not end the solve.
         let _ = match self {
             Self::Silent => Ok(()),
-            Self::Lines => writeln!(std::io::stderr(), "{line}"),
+            Self::Lines | Self::EveryIteration => writeln!(std::io::stderr(), "{line}"),
             Self::OneLine => write!(std::io::stderr(), "\r\x1b[K{:.79}", line.to_string()),
         };
     }

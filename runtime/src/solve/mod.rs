@@ -19,12 +19,14 @@ mod nonlinear;
 mod options;
 mod priorities;
 pub(crate) mod requirements;
+mod second_try;
 #[cfg(feature = "nonlinear")]
 mod smooth;
 pub(crate) mod tableau;
 mod textbook_integer;
+mod undefined;
 
 pub use job::Solver;
 pub(crate) use linear_result::describe;
 pub(crate) use log::Log;
-pub(crate) use options::{Hints, Options};
+pub(crate) use options::{Encoding, Hints, Options};

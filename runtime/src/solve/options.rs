@@ -12,6 +12,14 @@ use crate::verify::linear::DEFAULT_TOLERANCE;
 /// The default for [`Model::gap`](crate::Model::gap).
 const DEFAULT_GAP: f64 = 1e-4;
 
+/// The form in which an `.nl` file is written.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Encoding {
+    #[default]
+    Text,
+    Binary,
+}
+
 /// What a warm start knows. A method uses the parts that help it.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Hints {
@@ -90,6 +98,7 @@ pub(crate) struct Options {
     pub rules: Vec<StopRule>,
     pub hints: Hints,
     pub written_logic: Formulation,
+    pub encoding: Encoding,
 }
 
 impl Options {

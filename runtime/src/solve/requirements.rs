@@ -72,6 +72,23 @@ pub(crate) fn linear(model: &Stated, needed_by: &str) -> Result<(), Error> {
     )))
 }
 
+/// Fails on a closure, a cubic spline or an `External`.
+pub(crate) fn readable_formulas(model: &Stated, needed_by: &str) -> Result<(), Error> {
+    let mut groups = model.graph.groups.iter();
+    let cause = match groups.find_map(|group| Some((group.statement, group.kernel.callee()?))) {
+        Some((statement, callee)) => {
+            format!("{statement} calls the function `{}`", callee.0.name())
+        }
+        None if model.objective == ObjectiveKind::Closure => {
+            "this model is made of closures".to_owned()
+        }
+        None => return Ok(()),
+    };
+    Err(Error::unsupported(format!(
+        "{needed_by} takes formulas only, but {cause}"
+    )))
+}
+
 pub(crate) fn no_lazy_rows(model: &Stated, needed_by: &str) -> Result<(), Error> {
     if model.is_lazy {
         return Err(Error::unsupported(format!(

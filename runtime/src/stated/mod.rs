@@ -7,6 +7,7 @@
 mod constraint;
 pub(crate) mod curve;
 mod formula;
+mod formulas;
 #[allow(missing_docs, reason = "public only for generated code")]
 pub(crate) mod kinks;
 mod removal;
@@ -14,7 +15,7 @@ mod values;
 
 use std::borrow::Cow;
 
-use crate::eval::Graph;
+use crate::eval::{Graph, Patterns};
 use crate::linalg::SparseMatrix;
 use crate::problem::{Bounds, LinearProblem};
 pub use constraint::Sos;
@@ -43,6 +44,8 @@ pub(crate) struct Stated {
     pub logic: Logic,
     /// The nonlinear terms of the objective and of the [relations](Self::relations).
     pub graph: Graph,
+    /// The patterns of the formulas that were added to a program, for later ones to share.
+    pub patterns: Patterns,
     pub objective: ObjectiveKind,
     /// The objectives after the first, by priority. Only a linear model has them.
     pub later_objectives: Vec<Level>,
@@ -54,9 +57,9 @@ pub(crate) struct Stated {
     pub edited: Option<Vec<std::ops::Range<usize>>>,
     /// Whether some rows are known only to a solve.
     pub is_lazy: bool,
-    /// One value per column, or none if all are zero.
+    /// By column. Those past its end are zero.
     pub start: Vec<f64>,
-    /// The statements as written. A nonlinear model prints as these, if it has them.
+    /// The statements as written. Only a nonlinear `model!` has them.
     pub source: &'static str,
     /// `(row, column, value)` entries for rows that were already closed.
     pub late_entries: Vec<(usize, usize, f64)>,

@@ -1,12 +1,14 @@
 //! Takes columns and rows out of a model that was built at run time. Such a model has no named
-//! values, no start, and no nonlinear term but products in its objective.
+//! values.
 
 use super::Stated;
+use crate::eval::Target;
 use crate::linalg::SparseMatrix;
 use crate::problem::Renumbering;
 
 impl Stated {
-    /// The terms of a removed column vanish. No constraint that stays may have it as a binary.
+    /// The terms of a removed column vanish. No constraint that stays may have it as a binary,
+    /// and no formula may have it at all.
     pub fn remove(&mut self, columns: &Renumbering, rows: &Renumbering) {
         let linear = &mut self.linear;
         let mut matrix = SparseMatrix::with_columns(columns.len());
@@ -27,12 +29,18 @@ impl Stated {
         }
         self.logic.renumber(columns, rows);
         self.kinks.renumber(columns);
-        let products: Vec<_> = self.graph.products().collect();
-        self.graph.groups.clear();
-        for (i, j, coefficient) in products {
-            if let (Some(i), Some(j)) = (columns.get(i), columns.get(j)) {
-                self.graph.add_product(i, j, coefficient);
-            }
+        if !self.start.is_empty() {
+            self.start
+                .resize(columns.len() + columns.removed().count(), 0.0);
+            columns.retain(&mut self.start);
         }
+        self.retain_terms(|target, row| {
+            if target == Target::Row {
+                rows.get(row)
+            } else {
+                Some(row)
+            }
+        });
+        self.graph.renumber_columns(columns);
     }
 }

@@ -15,8 +15,9 @@ const EXAMPLES: &str = "Examples:
   optiform explain plan.lp
   optiform form plan.lp dual
   optiform convert plan.lp plan.mps
+  optiform STUB -AMPL timelimit=60
 
-A file is MPS, QPS or LP, gzipped or not, and `-` is stdin. Ctrl-C gives the best point so far.
+A file is MPS, QPS, LP or NL, gzipped or not, and `-` is stdin. Ctrl-C gives the best point so far.
 The exit code is 0 for a conclusion (infeasible and unbounded too), 1 for none, and 2 for bad input.";
 
 /// Solves optimization problems from files.
@@ -54,11 +55,14 @@ pub enum Command {
     Convert {
         /// The problem, or `-` for stdin
         input: PathBuf,
-        /// A name that ends in .mps, .qps or .lp, and perhaps then in .gz
+        /// A name that ends in .mps, .qps, .lp or .nl, and perhaps then in .gz
         output: PathBuf,
         /// Keep indicator constraints, in place of writing big-M rows
         #[arg(long)]
         indicators: bool,
+        /// Write an .nl file in binary
+        #[arg(long)]
+        binary: bool,
     },
 }
 
@@ -105,6 +109,9 @@ pub struct Solve {
     /// Keep a log of the progress on stderr
     #[arg(long)]
     pub log: bool,
+    /// Keep a log with a line for every iteration
+    #[arg(long)]
+    pub log_every_iteration: bool,
 }
 
 impl Solve {
@@ -132,7 +139,7 @@ pub enum FormName {
     Dual,
 }
 
-fn seconds(text: &str) -> Result<Duration, String> {
+pub fn seconds(text: &str) -> Result<Duration, String> {
     match text.parse::<f64>() {
         Ok(seconds) if seconds >= 0.0 => {
             Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))

@@ -1,5 +1,6 @@
 //! The `optiform` command line.
 
+mod ampl;
 mod arguments;
 mod exact;
 mod json;
@@ -21,6 +22,10 @@ enum Exit {
 }
 
 fn main() -> ExitCode {
+    let words: Vec<_> = std::env::args_os().skip(1).collect();
+    if let Some(exit) = ampl::serve(&words) {
+        return ExitCode::from(exit as u8);
+    }
     let result = match Arguments::parse().command {
         Command::Solve(options) if options.has_stray_accuracy() => Ok(complain(&io::Error::other(
             "--accuracy needs --solver pdhg",
@@ -38,10 +43,18 @@ fn main() -> ExitCode {
             input,
             output,
             indicators,
+            binary,
         } => read(&input)
             .map(|program| {
                 if indicators {
                     program.write_indicators()
+                } else {
+                    program
+                }
+            })
+            .map(|program| {
+                if binary {
+                    program.write_binary()
                 } else {
                     program
                 }

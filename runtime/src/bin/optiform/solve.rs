@@ -15,7 +15,7 @@ use crate::{Exit, json, print, read};
 const INTERRUPTED: i32 = 130;
 
 /// Shows progress on a terminal, and lets Ctrl-C end the solve.
-fn attended(program: LinearProgram) -> LinearProgram {
+pub fn attended(program: LinearProgram) -> LinearProgram {
     let cancel = Cancel::new();
     let program = program.cancel_on(&cancel);
     // Without a handler, Ctrl-C still ends the program.
@@ -48,7 +48,11 @@ pub fn configured(options: &Solve) -> Result<LinearProgram, Error> {
     if let Some(start) = &options.start {
         program = program.start_from(start)?;
     }
-    program = if options.log { program.log() } else { program };
+    if options.log_every_iteration {
+        program = program.log_every_iteration();
+    } else if options.log {
+        program = program.log();
+    }
     Ok(if options.report.is_some() {
         program.trace()
     } else {

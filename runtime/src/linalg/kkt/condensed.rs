@@ -1,23 +1,28 @@
-//! A sparse factorization that first eliminates the variables with a short column and no
-//! neighbour in the Hessian. For a linear program this forms the normal equations, except that
-//! dense and free columns stay out of them.
+//! A sparse factorization that first eliminates lines of which no two are neighbours. Such a line
+//! is a *leaf*. With pivot `d` and column `a`, it subtracts `a a' / d` from the rest.
 //!
-//! Such a variable is a *leaf*. With pivot `d` and column `a`, it subtracts `a a' / d` from the
-//! rest.
+//! In a convex problem, the leaves are the variables with a short column and no neighbour in the
+//! Hessian. For a linear program this forms the normal equations, except that dense and free columns
+//! stay out of them.
+//!
+//! In any other, a variable's diagonal may be zero or negative, and a fixed order that mixes
+//! variables and rows can lose every digit. So the leaves are the short rows. That leaves
+//! `H + J' E⁻¹ J`, which is positive definite just when the inertia is that of a minimum, so that
+//! it then needs no pivoting (Golub and Greif 2003; Regev et al. 2023).
 
 use super::Kind;
-use super::order::with_equations_delayed;
+
 use crate::linalg::SparseMatrix;
 use crate::linalg::ldl::{Ldl, fill_reducing_order};
 
 /// Columns up to this length are always short.
 const SHORT: usize = 3;
 
-/// No column is short that is longer than this plus twice the root of the matrix's size.
+/// No line is short that is longer than this plus twice the root of the matrix's size.
 const LONGEST_BASE: usize = 20;
 
 pub(super) struct Condensed {
-    /// The variable of each leaf, and its column, over the lines that are kept.
+    /// The line of each leaf, and its column, over the lines that are kept.
     leaves: Vec<u32>,
     columns: SparseMatrix,
     inverse_pivots: Vec<f64>,
@@ -34,8 +39,12 @@ pub(super) struct Condensed {
     work: Vec<f64>,
 }
 
+fn longest_leaf(lower: &SparseMatrix) -> usize {
+    LONGEST_BASE + 2 * lower.nrows().isqrt()
+}
+
 /// A column is short if its rows are, on average, longer.
-fn find_leaves(lower: &SparseMatrix, has_weight: &[bool]) -> Vec<bool> {
+fn short_columns(lower: &SparseMatrix, has_weight: &[bool]) -> Vec<bool> {
     let n = has_weight.len();
     let mut is_leaf = has_weight.to_vec();
     let mut own_lengths = vec![0; n];
@@ -52,7 +61,7 @@ fn find_leaves(lower: &SparseMatrix, has_weight: &[bool]) -> Vec<bool> {
             }
         }
     }
-    let longest = LONGEST_BASE + 2 * lower.nrows().isqrt();
+    let longest = longest_leaf(lower);
     for (j, &own) in own_lengths.iter().enumerate() {
         let is_short = own <= SHORT || (own * own <= row_lengths[j] && own <= longest);
         is_leaf[j] &= is_short;
@@ -68,7 +77,11 @@ impl Condensed {
         kind: Kind,
         is_late: &dyn Fn() -> bool,
     ) -> Self {
-        let mut is_leaf = find_leaves(lower, &has_weight[..variables]);
+        let is_short_row = |i: usize| i >= variables && lower.row(i).len() <= longest_leaf(lower);
+        let mut is_leaf = match kind {
+            Kind::Convex => short_columns(lower, &has_weight[..variables]),
+            Kind::Indefinite => (0..lower.nrows()).map(is_short_row).collect(),
+        };
         is_leaf.resize(lower.nrows(), false);
         let (leaves, kept): (Vec<u32>, Vec<u32>) =
             (0..lower.nrows() as u32).partition(|&i| is_leaf[i as usize]);
@@ -81,15 +94,23 @@ impl Condensed {
         }
 
         // The leaves' entries by kept row, with their places for values, and then by leaf.
-        let mut by_row = SparseMatrix::with_columns(leaves.len());
+
         let entries = |i: u32| {
             (lower.starts[i as usize]..lower.starts[i as usize + 1])
                 .map(|at| (at, lower.indices[at] as usize))
         };
-        for &i in &kept {
-            let in_leaves = entries(i).filter(|&(_, j)| is_leaf[j]);
-            by_row.push_row(in_leaves.map(|(at, j)| (number[j], at as f64)));
-        }
+        let links = |lines: &[u32], others: usize| {
+            let mut links = SparseMatrix::with_columns(others);
+            for &i in lines {
+                let across = entries(i).filter(|&(_, j)| is_leaf[j] != is_leaf[i as usize]);
+                links.push_row(across.map(|(at, j)| (number[j], at as f64)));
+            }
+            links
+        };
+        let by_row = match kind {
+            Kind::Convex => links(&kept, leaves.len()),
+            Kind::Indefinite => links(&leaves, kept.len()).transpose(),
+        };
         let columns = by_row.transpose();
 
         // Where the products of each leaf start. They are stored as a lower triangle.
@@ -126,17 +147,7 @@ impl Condensed {
         }
         let mut order = fill_reducing_order(&rest, is_late);
         if kind == Kind::Indefinite {
-            let whole = leaves
-                .iter()
-                .copied()
-                .chain(order.iter().map(|&k| kept[k as usize]));
-            let delayed =
-                with_equations_delayed(lower, |i| i >= variables && !has_weight[i], whole);
-            order = delayed
-                .into_iter()
-                .filter(|&i| !is_leaf[i as usize])
-                .map(|i| number[i as usize] as u32)
-                .collect();
+            order.sort_by_key(|&k| kept[k as usize] as usize >= variables);
         }
         let sources = columns.values.iter().map(|&at| at as u32).collect();
         let ldl = Ldl::in_order(&rest, order);

@@ -1,15 +1,17 @@
 //! The symmetric systems `[H + D, J'; J, -E]` of interior-point methods.
 //!
 //! The factors are those of a slightly shifted matrix, which needs no pivoting. They serve
-//! as the preconditioner of a few conjugate-residual steps on the true one.
+//! as the preconditioner of a few conjugate-residual steps on the true one. Where that is not
+//! enough, the caller can turn to factors with pivoting.
 
 mod condensed;
 mod dense;
-mod order;
+mod pivoted;
 
 use super::{SparseMatrix, axpy, dot, max_abs};
 use condensed::Condensed;
 use dense::Dense;
+use pivoted::Pivoted;
 
 /// Up to this size, a dense factorization with pivoting costs no more than a sparse one.
 pub(crate) const LARGEST_DENSE: usize = 48;
@@ -38,13 +40,14 @@ pub(crate) struct Shift {
 pub(crate) enum Kind {
     /// The shifts make any order of pivots safe.
     Convex,
-    /// The signs of the pivots are to be counted, so that the shifts must be tiny.
+    /// The signs of the pivots are to be counted. The rows need a shift, and the variables none.
     Indefinite,
 }
 
 enum Factors {
     Dense(Dense),
     Sparse(Box<Condensed>),
+    Pivoted(Box<Pivoted>),
 }
 
 pub(crate) struct Kkt {
@@ -102,14 +105,20 @@ impl Kkt {
         }
     }
 
-    pub fn is_dense(&self) -> bool {
-        matches!(self.factors, Factors::Dense(_))
+    /// Whether the pivots are chosen for their stability, so that no shift is needed.
+    pub fn is_pivoting(&self) -> bool {
+        !matches!(self.factors, Factors::Sparse(_))
+    }
+
+    /// Chooses them so from now on, which takes several times as long.
+    pub fn start_pivoting(&mut self) {
+        self.factors = Factors::Pivoted(Pivoted::new(&self.lower).into());
     }
 
     /// About how many multiplications a factorization takes, and a solve.
     pub fn work(&self) -> (f64, f64) {
         match &self.factors {
-            Factors::Dense(_) => (0.0, 1.0),
+            Factors::Dense(_) | Factors::Pivoted(_) => (0.0, 1.0),
             Factors::Sparse(sparse) => (
                 sparse.ldl.operations(),
                 (2 * sparse.ldl.entries() + 4 * self.lower.nonzeros()) as f64,
@@ -152,13 +161,19 @@ impl Kkt {
     }
 
     /// Gives the number of negative eigenvalues, or `None` if the shifted matrix is singular.
+    /// It may stop counting once there are more than there are rows.
     pub fn factor(&mut self, shift: Shift) -> Option<usize> {
+        let rows = self.lower.nrows() - self.variables;
         let mut negative = 0;
-        let dense = self.factor_with(shift, |_, pivot| {
+        let pivoted = self.factor_with(shift, |_, pivot| {
             negative += usize::from(pivot < 0.0);
-            (pivot != 0.0 && pivot.is_finite()).then_some(pivot)
+            (pivot != 0.0 && pivot.is_finite() && negative <= rows).then_some(pivot)
         });
-        dense.map(|count| count + negative)
+        if negative > rows {
+            Some(negative)
+        } else {
+            pivoted.map(|count| count + negative)
+        }
     }
 
     /// For a semidefinite `H`, where a pivot of the wrong sign can only be rounding. Returns
@@ -171,7 +186,7 @@ impl Kkt {
             .is_some()
     }
 
-    /// Sparse pivots pass through `accept`. Dense ones are chosen freely, and their negative ones
+    /// Pivots in a fixed order pass through `accept`. Others are chosen freely, and their negative ones
     /// counted.
     fn factor_with(
         &mut self,
@@ -192,6 +207,7 @@ impl Kkt {
         match &mut self.factors {
             _ if is_late() => None,
             Factors::Dense(dense) => dense.factor(&self.lower, shift),
+            Factors::Pivoted(pivoted) => pivoted.factor(&self.lower, shift),
             Factors::Sparse(sparse) => sparse
                 .factor(&self.lower, |i, pivot| accept(i, pivot + shift(i)))
                 .then_some(0),
@@ -284,6 +300,7 @@ impl Factors {
     fn solve(&mut self, x: &mut [f64]) {
         match self {
             Self::Dense(dense) => dense.solve(x),
+            Self::Pivoted(pivoted) => pivoted.solve(x),
             Self::Sparse(sparse) => sparse.solve(x),
         }
     }

@@ -1,9 +1,10 @@
-//! Linear and quadratic programs that are built at run time.
+//! Programs that are built at run time.
 
 mod arguments;
 mod catalog;
 mod choices;
 mod condition;
+mod formulas;
 mod objective;
 mod removal;
 
@@ -19,8 +20,8 @@ use crate::stated::{Alternative, Stated};
 pub(super) use catalog::ProgramCatalog;
 pub use condition::Condition;
 
-/// A [`Model`] with linear constraints and a linear or quadratic objective, that
-/// is built call by call, or read from a file.
+/// A [`Model`] that is built call by call, or read from a file. It is linear until it is given a
+/// quadratic cost or a [formula](Self::add_formula).
 ///
 /// ```
 /// use optiform::LinearProgram;
@@ -61,10 +62,11 @@ impl LinearProgram {
 
     /// The problem's indicators become implications.
     pub(crate) fn named(problem: LinearProblem, names: ListedNames) -> Self {
-        Self::from_parts(
-            Stated::of_linear(problem).with_indicators_as_logic(),
-            ProgramCatalog::new(Arc::new(names)),
-        )
+        Self::of_stated(Stated::of_linear(problem).with_indicators_as_logic(), names)
+    }
+
+    pub(crate) fn of_stated(model: Stated, names: ListedNames) -> Self {
+        Self::from_parts(model, ProgramCatalog::new(Arc::new(names)))
     }
 
     /// The helper columns and rows become variables and constraints.

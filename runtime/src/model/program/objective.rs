@@ -4,7 +4,7 @@ use super::{LinearProgram, Variable};
 use crate::problem::Sense;
 use crate::stated::Level;
 
-const SITE: &str = "the objective";
+pub(super) const SITE: &str = "the objective";
 
 /// The objective of a program that is built at run time.
 impl LinearProgram {
@@ -21,7 +21,7 @@ impl LinearProgram {
     fn set_objective(&mut self, sense: Sense, terms: impl IntoIterator<Item = (Variable, f64)>) {
         self.edit().linear.sense = Some(sense);
         self.edit().linear.cost.fill(0.0);
-        self.edit().graph.groups.clear();
+        self.edit().remove_nonlinear_costs();
         self.edit().later_objectives.clear();
         for term in terms {
             if let Some((column, cost)) = self.term(SITE, term) {

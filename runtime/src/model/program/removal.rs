@@ -1,6 +1,7 @@
 //! Takes variables and constraints out of a program.
 
 use super::{Constraint, LinearProgram, Variable};
+use crate::eval::{Group, Target};
 use crate::problem::Renumbering;
 use crate::stated::Joint;
 
@@ -22,7 +23,7 @@ impl LinearProgram {
     }
 
     /// Removes variables with all their terms, as if they were zero. Logic that has one as a binary
-    /// must be removed first.
+    /// must be removed first, and so must a formula in which it is not linear.
     ///
     /// ```
     /// let mut program = optiform::LinearProgram::new();
@@ -44,6 +45,17 @@ impl LinearProgram {
         let linear = &self.stated.linear;
         let columns = Renumbering::without(linear.columns.len(), removed);
         let is_removed = |column: usize| columns.get(column).is_none();
+        let is_formula = |group: &Group, _| group.target != Target::Slot && !group.is_products();
+        let in_formulas = self
+            .stated
+            .graph
+            .reach(linear.columns.len(), &[], is_formula)
+            .variables;
+        let needed = columns.removed().find(|&j| in_formulas[j]);
+        if let Some(column) = needed {
+            let name = &self.catalog.names.columns[column];
+            return self.reject(format!("{name} is in a formula, so remove that before it"));
+        }
         let mut semis = Vec::new();
         for row in 0..linear.rows.len() {
             let Some(joint) = self.stated.logic.joint_of(row) else {

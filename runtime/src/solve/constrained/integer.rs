@@ -9,13 +9,14 @@ use crate::linalg::Estimate;
 use crate::monitor::{Monitor, Progress};
 use crate::outcome::{Error, NonConvergence, Status, Summary, WarmStart};
 use crate::problem::{Bounds, Domain, Indicator, LinearProblem, declared};
+use crate::reformulate::nonlinear_presolve::implied_bounds;
 use crate::solve::checked::Checker;
 use crate::solve::integer::search_end::{
     Closure, Evidence, SearchEnd, no_whole_values, refuse_infeasible_relaxation,
 };
 use crate::solve::integer::{any_solution, warm_start};
 
-use crate::solve::smooth::undefined_start;
+use crate::solve::undefined::undefined_start;
 use crate::solvers::NodeOrder;
 use crate::solvers::exact::integer::may_have_directions;
 use crate::solvers::interior::barrier::{Ending, Start};
@@ -63,6 +64,7 @@ struct Nodes<'a> {
     /// The linear rows, which settle most infeasible nodes at little cost.
     linear: &'a LinearProblem,
     linear_relaxation: Relaxation,
+    root_bounds: Vec<Bounds>,
     best: Incumbent,
     /// The first point at which a relaxation was undefined, for the message.
     undefined: Option<Vec<f64>>,
@@ -291,10 +293,7 @@ impl Nodes<'_> {
     }
 
     fn root_bounds(&self) -> Vec<Bounds> {
-        self.integers
-            .iter()
-            .map(|&j| self.linear.columns[j])
-            .collect()
+        self.root_bounds.clone()
     }
 
     /// Keeps the integers of a point, and solves for the rest.
@@ -365,6 +364,23 @@ impl Prepared<'_> {
         self.problem = Cow::Owned(problem);
     }
 
+    /// The bounds of the integers, tightened through the nonlinear rows. Where that leaves no value,
+    /// they stay as they are, for the search to say why.
+    fn tightened(&self, linear: &LinearProblem, integers: &[usize]) -> Vec<Bounds> {
+        let has_nonlinear_rows = self.graph.aimed_at(Target::Row).next().is_some();
+        let implied = has_nonlinear_rows
+            .then(|| implied_bounds(&self.problem, &self.graph, self.tolerance))
+            .flatten();
+        let tightened = |&j: &usize| {
+            let both = implied
+                .as_ref()
+                .map(|implied| implied[j].whole().intersect(linear.columns[j]));
+            both.filter(|both| !both.is_empty())
+                .unwrap_or(linear.columns[j])
+        };
+        integers.iter().map(tightened).collect()
+    }
+
     pub fn branch(self, order: Option<NodeOrder>, monitor: &mut Monitor) -> Result<Summary, Error> {
         let job = self.job;
         let linear = &self.linear_part();
@@ -379,6 +395,7 @@ impl Prepared<'_> {
         let closure = Closure::new(job.options.gap()?, self.quadratic_unit());
         let budget = closure.budget(job.options.node_limit);
         let mut nodes = Nodes {
+            root_bounds: self.tightened(linear, &integers),
             prepared: self,
             integers: &integers,
             linear,

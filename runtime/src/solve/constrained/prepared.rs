@@ -9,6 +9,7 @@ use crate::monitor::Monitor;
 use crate::outcome::Error;
 use crate::problem::{Indicator, LinearProblem, Names, PrimalDual};
 use crate::reformulate::lift::lift;
+use crate::reformulate::nonlinear_presolve::Singletons;
 use crate::solve::job::Job;
 use crate::solvers::InteriorPoint;
 use crate::solvers::interior::barrier::{self, Ending, OwnScale, Start};
@@ -170,11 +171,17 @@ impl<'a> Prepared<'a> {
     ) -> (Attempt, bool) {
         let mut check = self.checker(scale.map_or(1.0, |scale| scale.objective));
         let mut last = Err(Flaw::Certificate);
+        let singletons = Singletons::of(&self.problem, &self.graph);
         let accept = &mut |point: &PrimalDual| {
-            last = check(point.clone());
+            let mut point = point.clone();
+            if let Some(singletons) = &singletons {
+                singletons.undo(&mut self.evaluation(), &mut point);
+            }
+            last = check(point);
             last.is_ok()
         };
-        let evaluation = self.evaluation();
+        let presolved = singletons.as_ref().map_or(&*self.problem, |it| &it.problem);
+        let evaluation = Evaluation::new(presolved, &self.graph);
         let outcome = barrier::solve(evaluation, start, scale, self.tolerance, accept, monitor);
         let attempt = last.map_err(|flaw| Failure {
             ending: outcome.ending,
@@ -238,7 +245,11 @@ impl<'a> Prepared<'a> {
             let is_kept = match (&best, &next) {
                 (Ok(old), Ok(new)) if !is_better(old, new) => break,
                 (_, Ok(_)) => true,
-                (_, Err(new)) if new.ending == Ending::RanAway => true,
+                (_, Err(new))
+                    if new.ending == Ending::RanAway && self.shows_unbounded(&new.x, monitor) =>
+                {
+                    true
+                }
                 (Err(old), Err(new)) => {
                     new.ending == Ending::Infeasible && old.ending != new.ending
                 }

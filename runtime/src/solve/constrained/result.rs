@@ -8,7 +8,7 @@ use crate::outcome::{Error, NonConvergence, Prices, Status, Summary, Unboundedne
 use crate::problem::{Domain, PrimalDual, declared};
 use crate::solve::checked::{Checker, Proof};
 use crate::solve::linear_result::{conclude, describe};
-use crate::solve::smooth::undefined_start;
+use crate::solve::undefined::undefined_start;
 use crate::solvers::interior::barrier::{Ending, Start};
 use crate::verify::certificate::is_flat;
 use crate::verify::kkt::Local;
@@ -138,6 +138,16 @@ impl Prepared<'_> {
         Ok(summary)
     }
 
+    /// Whether a point that has run away is feasible, with an objective to match. For a convex
+    /// quadratic program only a ray will do.
+    pub fn shows_unbounded(&self, x: &[f64], monitor: &Monitor) -> bool {
+        let summary = self.summary(Status::Stopped, x, monitor);
+        self.quadratic.is_none()
+            && summary.is_ok_and(|summary| {
+                self.problem.sign() * summary.objective() < -UNBOUNDED_OBJECTIVE
+            })
+    }
+
     /// What a failed attempt still shows: a feasible point, a proof, or else the cause.
     fn explain(
         &self,
@@ -158,9 +168,7 @@ impl Prepared<'_> {
                     monitor,
                 ));
             }
-            (Ending::RanAway, Ok(summary))
-                if self.problem.sign() * summary.objective() < -UNBOUNDED_OBJECTIVE =>
-            {
+            (Ending::RanAway, _) if self.shows_unbounded(&x, monitor) => {
                 let start = declared(self, &self.start);
                 return Err(Unboundedness::towards(
                     self.names,

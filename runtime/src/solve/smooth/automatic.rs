@@ -2,6 +2,7 @@
 
 use super::judge::{Finding, Scrutiny};
 use super::setup::Setup;
+use crate::eval::Known;
 use crate::eval::closures::Functions;
 use crate::linalg::jitter;
 use crate::linalg::ldl::Ldl;
@@ -22,6 +23,9 @@ const MOST_OPERATIONS: f64 = 5e9;
 
 /// Up to this many variables, any Hessian is cheap, and so is a dense quasi-Newton matrix.
 const SMALL: usize = 200;
+
+/// After this many poor steps of Levenberg and Marquardt, Newton takes over.
+const POOR_STEPS: usize = 12;
 
 /// How many times in a row the search may move on from a saddle.
 const MOST_ESCAPES: usize = 100;
@@ -85,7 +89,7 @@ fn plans(setup: &Setup) -> Vec<Plan> {
             hessian: Some(_),
             ..
         })
-    );
+    ) && setup.graph.known_derivatives() == Known::Hessian;
     let factorable = setup.problem.columns.len() <= SMALL
         || (objective.hessian_size() <= LARGEST_FACTORED
             && (!has_hessian
@@ -117,14 +121,16 @@ fn run(plan: Plan, setup: &Setup, start: Vec<f64>, monitor: &mut Monitor) -> Smo
                 monitor,
             )
         }
-        Plan::Squares => {
-            LevenbergMarquardt::default().fit(&mut *setup.residuals(), start, task, monitor)
-        }
-        Plan::Newton(rule) => {
-            Newton::default()
-                .hessian(rule)
-                .minimize(&mut *setup.objective(), start, task, monitor)
-        }
+        Plan::Squares => LevenbergMarquardt::default().with_patience(POOR_STEPS).fit(
+            &mut *setup.residuals(),
+            start,
+            task,
+            monitor,
+        ),
+        Plan::Newton(rule) => Newton::default()
+            .hessian(rule)
+            .with_even_shift(start.len() > SMALL)
+            .minimize(&mut *setup.objective(), start, task, monitor),
         Plan::QuasiNewton if start.len() <= SMALL => {
             Bfgs::default().minimize(&mut *setup.objective(), start, task, monitor)
         }

@@ -4,7 +4,8 @@ use super::setup::Setup;
 use crate::monitor::Monitor;
 use crate::outcome::fit::Fit;
 use crate::outcome::{Effort, Error, NonConvergence, Prices, Status, Summary, Unboundedness};
-use crate::problem::smooth::{Ending, SmoothOutcome};
+use crate::problem::rounded;
+use crate::problem::smooth::{Ending, SmoothOutcome, weighted_slope};
 use crate::solve::classify::Goal;
 use crate::verify::saddle::{Neighbourhood, Survey};
 use crate::verify::stationary::{root, stationary};
@@ -16,6 +17,9 @@ const ALWAYS_SURVEYED: usize = 1000;
 /// usual size.
 const VALUE_NOISE: f64 = 1e-11;
 const USUAL_VALUE_NOISE: f64 = 1e-14;
+
+/// A variable has run away if it has grown by this factor.
+const RUNAWAY_GROWTH: f64 = 1e5;
 
 pub(super) enum Finding {
     Minimum(Box<Summary>),
@@ -65,10 +69,14 @@ impl Setup<'_> {
             flat_slope: task.tolerance * task.unit,
             noise,
         };
+        let runaway = self.runaway(x, value, &gradient);
         let is_convex = match (scrutiny == Scrutiny::Full || x.len() <= ALWAYS_SURVEYED)
             .then(|| survey.run(&mut *objective))
         {
             Some(Neighbourhood::Lower(lower)) => return Finding::Saddle(outcome.point, lower),
+            Some(Neighbourhood::Level) if runaway.is_some() => {
+                return Finding::Unfinished(outcome, runaway.unwrap_or_default());
+            }
             found => {
                 matches!(found, Some(Neighbourhood::Convex))
                     && !(0..x.len()).any(|j| task.region.holds(j, x[j], gradient[j]))
@@ -104,6 +112,29 @@ impl Setup<'_> {
             }),
             ..summary
         }))
+    }
+
+    /// Says so if a variable has grown vastly, and its slope passes only as rounding. Without a
+    /// definite Hessian, that is a valley which descends for ever, and whose floor the numbers can no
+    /// longer follow.
+    fn runaway(&self, x: &[f64], value: f64, gradient: &[f64]) -> Option<String> {
+        let task = self.task();
+        let start = self.start();
+        let has_run = |&j: &usize| {
+            x[j].abs() > RUNAWAY_GROWTH * start[j].abs().max(1.0)
+                && weighted_slope(x[j], gradient[j]) > task.tolerance * task.unit
+                && !task.region.holds(j, x[j], gradient[j])
+        };
+        let is_exact_fit =
+            self.goal == Goal::LeastSquares && value <= USUAL_VALUE_NOISE * self.first_value;
+        let column = (0..x.len())
+            .find(has_run)
+            .filter(|_| !is_exact_fit && !self.objective().is_quadratic())?;
+        Some(format!(
+            "{} has run to {:.1e}, along a valley that may still descend; try another start",
+            self.job.names.column(column),
+            x[column]
+        ))
     }
 
     /// The size of the objective at the start. If that is zero, it is what a curvature of one adds
@@ -226,8 +257,10 @@ impl Setup<'_> {
         } else {
             None
         };
+        let advice = self.evaluation().distant_origin(&point, self.job.names).map_or_else(String::new, |found| format!(
+"; `{}` is {:.1e} there, so count its datum from {origin}, as in `exp(k * (t - {origin}))`", found.term, found.value, origin = rounded(found.origin)));
         NonConvergence::error(
-            format!("{cause}; at the last point, {evidence}"),
+            format!("{cause}; at the last point, {evidence}{advice}"),
             limit,
             point,
             monitor,

@@ -7,4 +7,3 @@ mod setup;
 
 pub(crate) use automatic::automatically;
 pub(crate) use methods::minimize;
-pub(crate) use setup::undefined_start;

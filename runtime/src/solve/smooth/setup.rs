@@ -3,15 +3,16 @@
 use std::borrow::Cow;
 
 use crate::eval::closures::ClosureProblem;
-use crate::eval::{Equations, Evaluation, Graph, Minimized, Squares, Target};
+use crate::eval::{Equations, Evaluation, Graph, Minimized, Squares};
 use crate::linalg::all_finite;
 use crate::monitor::Monitor;
 use crate::outcome::Error;
+use crate::problem::LinearProblem;
 use crate::problem::smooth::{Objective, Penalty, Region, Residuals, weighted_slope};
-use crate::problem::{LinearProblem, Names};
 use crate::reformulate::penalties::split_penalties;
 use crate::solve::classify::Goal;
 use crate::solve::job::Job;
+use crate::solve::undefined::undefined_start;
 use crate::solvers::smooth::stopping::Task;
 use crate::stated::ObjectiveKind;
 
@@ -67,6 +68,7 @@ impl<'a> Setup<'a> {
         if goal == Goal::Minimum
             && setup.graph.first_kink().is_some()
             && let Some((graph, penalties)) = split_penalties(setup.problem, &setup.graph)
+            && graph.groups.len() < setup.graph.groups.len()
         {
             setup.graph = Cow::Owned(graph);
             setup.penalties = penalties;
@@ -176,25 +178,4 @@ impl<'a> Setup<'a> {
         }
         Ok(())
     }
-}
-
-pub(crate) fn undefined_start(
-    job: &Job,
-    names: &dyn Names,
-    mut evaluation: Evaluation,
-    start: &[f64],
-) -> Error {
-    let place = match evaluation.first_undefined(start) {
-        Some((group, row)) if group.target == Target::Row => names.describe_row(row),
-        Some((group, _)) => group.statement.to_owned(),
-        None => "the function".to_owned(),
-    };
-    let advice = if job.functions.is_some() {
-        "give another start"
-    } else {
-        "give its variables a `start`, as in `var x, start = 1;`"
-    };
-    Error::invalid(format!(
-        "{place}: the value or the slope is not a finite number at the start; {advice}"
-    ))
 }

@@ -13,6 +13,11 @@ use crate::solvers::NodeOrder;
 /// An interior-point method gives a relaxation's objective only to about this share.
 const RELAXATION_ACCURACY: f64 = 1e-8;
 
+/// Branching on an integer with a range wider than this may go on for ever, one value at a time. If
+/// such a branch has raised the bound by less than the second share, the next is on a narrow one.
+const WIDE: f64 = 1e4;
+const NO_GAIN: f64 = 1e-6;
+
 pub(crate) enum Relaxed {
     /// The least objective, and its point.
     Solved(f64, Vec<f64>),
@@ -98,11 +103,16 @@ impl<'a> NonlinearSearch<'a> {
 
     /// A fractional integer by its pseudo-costs, or else the switch of a violated row, or else the
     /// integer that is least whole. `None` if all are fixed.
-    fn choose_branches(&self, values: &[f64]) -> Option<[Branch; 2]> {
+    fn choose_branches(&self, values: &[f64], has_gained: bool) -> Option<[Branch; 2]> {
         let pair = |k: usize| Branch::pair_within(k, values[k], self.bounds[k]);
         let merit = |&k: &usize| score(pair(k).map(|branch| self.pseudo_costs.estimate(&branch)));
         let fraction = |&k: &usize| (values[k] - values[k].round()).abs();
-        let open = || (0..values.len()).filter(|&k| !self.bounds[k].is_fixed());
+        let is_open = |k: usize| !self.bounds[k].is_fixed();
+        let is_narrow = |k: usize| self.bounds[k].width() <= WIDE;
+        let was_wide = self.trail.last().is_some_and(|(_, old)| old.width() > WIDE);
+        let wants_narrow =
+            was_wide && !has_gained && (0..values.len()).any(|k| is_open(k) && is_narrow(k));
+        let open = || (0..values.len()).filter(|&k| is_open(k) && (is_narrow(k) || !wants_narrow));
         let violated_switch = || {
             let switches = self.relaxations.violated_switches(&self.point).into_iter();
             switches
@@ -172,6 +182,7 @@ impl Explorer for NonlinearSearch<'_> {
     }
 
     fn visit(&mut self, node: &mut Node<Vec<f64>>, _: Arrival, monitor: &mut Monitor) -> Visit {
+        let inherited = node.bound;
         match self.relaxations.solve(&self.bounds, &self.point, monitor) {
             Relaxed::Infeasible => return Visit::Closed(f64::INFINITY),
             // Branching on through failures ends only if the integers are bounded.
@@ -205,7 +216,8 @@ impl Explorer for NonlinearSearch<'_> {
         if self.standing.is_settled(node.bound) {
             return Visit::Closed(node.bound);
         }
-        self.choose_branches(&values)
+        let has_gained = node.bound - inherited > NO_GAIN * node.bound.abs();
+        self.choose_branches(&values, has_gained)
             .map_or(Visit::Closed(node.bound), Visit::Split)
     }
 }

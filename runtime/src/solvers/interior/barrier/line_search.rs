@@ -102,8 +102,10 @@ impl Run<'_> {
             .chunks(DISTANCES_PER_LOGARITHM)
             .map(|few| few.iter().product::<f64>().ln());
         *barrier = TETHER * tethered - logarithms.sum::<f64>();
-        *objective = self.program.values(&values[..self.variables], residuals);
-        axpy(-1.0, &values[self.variables..], residuals);
+        let (x, slacks) = values.split_at_mut(self.variables);
+        *objective = self.program.values(x, residuals);
+        axpy(-1.0, slacks, residuals);
+        self.program.absorb(x, residuals, objective);
         *violation = residuals.iter().map(|residual| residual.abs()).sum();
         (*objective + *barrier + *violation).is_finite()
     }
@@ -201,12 +203,15 @@ impl Run<'_> {
         let falls_enough = new.merit - now.merit <= ARMIJO * length * slope + now.noise();
         let explodes =
             new.merit - now.merit > MOST_MERIT_GROWTH * now.merit.abs().max(LEAST_MERIT_SIZE);
+        // Near a degenerate solution, the matrix may be singular but for rounding, and the step huge.
+        let strays = self.is_nearly_solved(now.violation.max(self.newton.dual_residual))
+            && !self.filter.is_small(new.violation);
         let is_better = if aims_at_merit && self.filter.is_small(now.violation) {
             falls_enough
         } else {
             new.improves_on(now)
         };
-        match (is_better && !explodes, self.filter.admits(new)) {
+        match (is_better && !explodes && !strays, self.filter.admits(new)) {
             (false, _) => Verdict::Refused,
             (true, false) => Verdict::Blocked,
             (true, true) => {

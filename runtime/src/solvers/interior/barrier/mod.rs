@@ -7,31 +7,34 @@
 //!
 //! The multiplier of a bound is called its *price*, and tends to `mu` over the distance. `newton`
 //! finds the step, `line_search` its length, and `restoration` takes over where that fails.
+//! `schedule` sets `mu`, and `rescaling` and `multipliers` repair what has drifted.
 
 mod filter;
 mod line_search;
+mod multipliers;
 mod newton;
 mod program;
+mod rescaling;
 mod restoration;
+mod schedule;
 mod start;
 
 use super::sides::Side;
 use crate::eval::Evaluation;
 use crate::linalg::kkt::Kkt;
 use crate::linalg::{SparseMatrix, all_finite, dot, max_abs};
-use crate::monitor::{Limit, Monitor, Progress, Subject};
+use crate::monitor::{BarrierState, Limit, Monitor, Progress, Subject};
 use crate::problem::{Bounds, PrimalDual};
 use filter::Filter;
 pub(crate) use program::OwnScale;
 use program::{Program, Scaled};
+use schedule::Schedule;
 pub(crate) use start::Start;
 
 const MOST_ITERATIONS: u64 = 3000;
 
-/// A barrier problem counts as solved once its error is within this many times the barrier's
-/// weight.
-const SOLVED_WITHIN: f64 = 10.0;
-const LEAST_BARRIER: f64 = 1e-24;
+/// How often a run may scale its rows anew, or reset its multipliers.
+const MOST_REPAIRS: usize = 12;
 
 /// Multipliers above this, on average, scale the errors down.
 const LARGE_MULTIPLIER: f64 = 100.0;
@@ -111,8 +114,6 @@ struct Run<'a> {
 }
 
 struct Solving<'a> {
-    unscale: &'a dyn Fn(&Run) -> PrimalDual,
-    objective_unit: f64,
     accept: &'a mut dyn FnMut(&PrimalDual) -> bool,
 }
 
@@ -120,7 +121,7 @@ impl Purpose for Solving<'_> {
     fn is_served(&mut self, run: &Run, is_solved: bool, monitor: &mut Monitor) -> bool {
         let progress = || {
             let progress = Progress::new(
-                run.point.objective * self.objective_unit,
+                run.point.objective / run.program.factors().objective,
                 run.point.violation,
             );
             // The start has no direction, and neither has the point that a restoration phase finds.
@@ -135,25 +136,27 @@ impl Purpose for Solving<'_> {
                 .along(direction)
                 .after_step(run.newton.step_length)
                 .showing(Subject::Point, "barrier", run.mu)
+                .with_barrier(run.state())
         };
         if run.newton.step_length.is_some() {
             monitor.record(progress)
         } else {
             monitor.begin(progress)
         }
-        is_solved && (self.accept)(&(self.unscale)(run))
+        is_solved && (self.accept)(&run.unscaled())
     }
 }
 
 /// Offers points to `accept` until it takes one.
 pub(crate) fn solve(
-    evaluation: Evaluation,
+    mut evaluation: Evaluation,
     start: Start,
     scale: Option<&OwnScale>,
     tolerance: f64,
     accept: &mut dyn FnMut(&PrimalDual) -> bool,
     monitor: &mut Monitor,
 ) -> Outcome {
+    evaluation.estimate_missing_curvature();
     let x = start.inside(&evaluation.linear.columns, scale);
     let (mut program, shape) = match Scaled::new(evaluation, &x, scale, tolerance) {
         Ok(scaled) => scaled,
@@ -168,19 +171,6 @@ pub(crate) fn solve(
             };
         }
     };
-    let factors = program.rows.clone();
-    let objective_factor = program.objective;
-    let unscale = &|run: &Run| {
-        let duals = run
-            .multipliers
-            .iter()
-            .zip(&factors)
-            .map(|(y, factor)| -y * factor / objective_factor);
-        PrimalDual {
-            x: run.point.values[..run.variables].to_vec(),
-            duals: duals.collect(),
-        }
-    };
     let mut run = Run::new(
         &mut program,
         shape,
@@ -189,7 +179,8 @@ pub(crate) fn solve(
         monitor.iterations() + MOST_ITERATIONS,
     );
     super::equip(&mut run.kkt, monitor);
-    run.unit = objective_factor.abs() * scale.map_or(1.0, |scale| scale.objective);
+    let factors = run.program.factors().clone();
+    run.unit = factors.objective.abs() * scale.map_or(1.0, |scale| scale.objective);
     run.last_iteration = if monitor.has_iteration_limit() {
         u64::MAX
     } else {
@@ -199,23 +190,16 @@ pub(crate) fn solve(
         if *factor == 0.0 {
             0.0
         } else {
-            -dual * objective_factor / factor
+            -dual * factors.objective / factor
         }
     };
     run.begin(
         start
             .duals()
-            .map(|duals| duals.iter().zip(&factors).map(scaled).collect()),
+            .map(|duals| duals.iter().zip(&factors.rows).map(scaled).collect()),
     );
-    let ending = run.iterate(
-        &mut Solving {
-            unscale,
-            objective_unit: objective_factor.recip(),
-            accept,
-        },
-        monitor,
-    );
-    let point = unscale(&run);
+    let ending = run.iterate(&mut Solving { accept }, monitor);
+    let point = run.unscaled();
     let ending = if ending != Ending::Accepted && ending != Ending::RanAway && accept(&point) {
         Ending::Accepted
     } else {
@@ -224,7 +208,7 @@ pub(crate) fn solve(
     Outcome {
         ending,
         point,
-        has_negative_curvature: run.newton.has_negative_curvature,
+        has_negative_curvature: ending == Ending::Accepted && run.is_saddle(tolerance),
     }
 }
 
@@ -232,12 +216,14 @@ impl Run<'_> {
     fn iterate(&mut self, purpose: &mut dyn Purpose, monitor: &mut Monitor) -> Ending {
         let mut last_error = f64::INFINITY;
         let mut refusals = 0;
+        let mut schedule = Schedule::new(self.mu);
+        let mut repairs = 0;
         loop {
             let residual = self.residual();
             let error = residual.max(self.off_centre());
             let is_slow = error > 0.5 * std::mem::replace(&mut last_error, error);
             let is_solved = self.mu <= 2.0 * self.least_barrier()
-                && error <= self.target * if is_slow { SLOW_ALLOWANCE } else { 1.0 };
+                && (error <= self.target || (is_slow && self.is_nearly_solved(error)));
             if purpose.is_served(self, is_solved, monitor) {
                 return Ending::Accepted;
             }
@@ -254,7 +240,19 @@ impl Run<'_> {
                 None if refusals > MOST_REFUSALS || !residual.is_finite() => {
                     return Ending::Stalled;
                 }
-                None => self.lower_barrier(residual),
+                None => {}
+            }
+
+            if repairs < MOST_REPAIRS && self.has_runaway_multipliers() {
+                repairs += 1;
+                self.reset_multipliers();
+                // A step would only undo this, so the point is offered as it is.
+                last_error = 0.0;
+                continue;
+            }
+            self.update_barrier(&mut schedule, residual, is_slow);
+            if repairs < MOST_REPAIRS && !self.is_nearly_solved(error) && self.rescale() {
+                repairs += 1;
             }
             if !(self.find_direction() && self.search_line())
                 && let Err(ending) = self.restore(monitor)
@@ -265,22 +263,29 @@ impl Run<'_> {
         }
     }
 
-    /// The barrier leaves a gap of its weight for each side.
-    fn least_barrier(&self) -> f64 {
-        let per_side =
-            300.0 * self.point.objective.abs().max(self.unit) / self.sides.len().max(1) as f64;
-        (0.1 * self.target * per_side.min(1.0)).max(LEAST_BARRIER)
+    fn is_nearly_solved(&self, error: f64) -> bool {
+        error <= SLOW_ALLOWANCE * self.target
     }
 
-    fn lower_barrier(&mut self, residual: f64) {
-        let least = self.least_barrier();
-        let mut is_stuck = self.newton.is_tiny;
-        while self.mu > 2.0 * least
-            && (std::mem::take(&mut is_stuck)
-                || residual.max(self.off_centre()) <= SOLVED_WITHIN * self.mu)
-        {
-            self.mu = (0.2 * self.mu).min(self.mu * self.mu.sqrt()).max(least);
-            self.filter.clear();
+    /// The point and its duals in the model's own units.
+    fn unscaled(&self) -> PrimalDual {
+        let factors = self.program.factors();
+        let duals = self.multipliers.iter().zip(&factors.rows);
+        PrimalDual {
+            x: self.point.values[..self.variables].to_vec(),
+            duals: duals
+                .map(|(y, factor)| -y * factor / factors.objective)
+                .collect(),
+        }
+    }
+
+    fn state(&self) -> BarrierState {
+        BarrierState {
+            mu: self.mu,
+            dual_residual: self.newton.dual_residual,
+            step: self.newton.step_length.unwrap_or(0.0),
+            regularization: self.newton.regularization,
+            is_restoring: self.program.is_restoration(),
         }
     }
 

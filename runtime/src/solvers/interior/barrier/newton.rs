@@ -21,11 +21,21 @@ use crate::linalg::max_abs;
 /// drift off.
 pub(super) const TETHER: f64 = 1e-5;
 
+/// Near a degenerate minimum, curvature may seem negative by this share of its size.
+const CURVATURE_ERROR: f64 = 1e-6;
+
 const FIRST_DAMPING: f64 = 1e-4;
 const MOST_DAMPING: f64 = 1e30;
 
-/// The shift that stands in for pivoting in a sparse matrix.
-const SPARSE_SHIFT: f64 = 1e-12;
+/// What stands in for pivoting in a sparse matrix. The rows' shift is the root of the rounding
+/// unit, which balances the error that it makes against the digits that its reciprocal costs.
+const UNPIVOTED_SHIFT: Shift = Shift {
+    primal: 1e-12,
+    dual: 1e-8,
+};
+
+/// Pivoting takes over once a solve without it misses its allowance by this factor.
+const MOST_UNPIVOTED_ERROR: f64 = 10.0;
 
 /// The shift for rows that depend on each other.
 const DEPENDENT_SHIFT: f64 = 1e-8;
@@ -61,6 +71,9 @@ pub(super) struct Workspace {
     pub dual_residual: f64,
     /// The last damping that was needed.
     pub damping: f64,
+    /// The damping of the last step.
+    pub regularization: f64,
+
     pub has_negative_curvature: bool,
     /// Whether the last step was too small to change the point.
     pub is_tiny: bool,
@@ -72,6 +85,13 @@ pub(super) struct Workspace {
 }
 
 impl Workspace {
+    fn note_damping(&mut self, damping: f64) {
+        self.regularization = damping;
+        if damping > 0.0 {
+            self.damping = damping;
+        }
+    }
+
     pub fn new(size: usize, rows: usize, sides: usize) -> Self {
         let [slopes, barrier_slopes, weights, rhs, direction] = [0; 5].map(|_| vec![0.0; size]);
         let multiplier_changes = vec![0.0; rows];
@@ -94,35 +114,65 @@ impl Workspace {
 impl Run<'_> {
     /// Returns whether there is one.
     pub(super) fn find_direction(&mut self) -> bool {
+        let rows = self.multipliers.len();
+        self.load_curvature();
+        self.weigh_sides();
+        self.newton.row_goals.copy_from_slice(&self.point.residuals);
+        self.newton.has_negative_curvature = false;
+
+        let mut damping = 0.0;
+        let mut dependent = 0.0;
+        while damping < MOST_DAMPING {
+            // A large variable can afford a longer move, so it is damped less.
+            let negative = self.factor(|_, value| damping / value.abs().max(1.0), dependent);
+            if negative == Some(rows) {
+                let error = self.solve_for_goals();
+                if error > MOST_UNPIVOTED_ERROR && !self.kkt.is_pivoting() {
+                    self.kkt.start_pivoting();
+                    continue;
+                }
+                if error <= SOLVE_SHARE.recip() {
+                    self.newton.note_damping(damping);
+                    return true;
+                }
+            }
+            if negative.is_none_or(|count| count <= rows) && dependent == 0.0 && rows > 0 {
+                dependent = DEPENDENT_SHIFT * self.mu.sqrt().sqrt();
+                continue;
+            }
+            self.newton.has_negative_curvature |= negative.is_some_and(|count| count > rows);
+            damping = match (damping, self.newton.damping) {
+                (0.0, 0.0) => FIRST_DAMPING,
+                (0.0, last) => (last / DAMPING_DECAY).max(LEAST_DAMPING),
+                (now, 0.0) => FIRST_GROWTH * now,
+                (now, _) => GROWTH * now,
+            };
+        }
+        false
+    }
+
+    fn load_curvature(&mut self) {
         let n = self.variables;
-        let m = self.multipliers.len();
         // A multiplier of the wrong sign would bend a convex row the wrong way. The row's prices
         // have the right one.
         let rows = &mut self.newton.row_goals;
         rows.fill(0.0);
-        let of_rows = self
-            .sides
-            .iter()
-            .zip(&self.prices)
-            .filter(|(side, _)| side.at >= n);
-        for (side, price) in of_rows {
-            rows[side.at - n] -= side.sign * price;
+        for (side, price) in self.sides.iter().zip(&self.prices) {
+            if let Some(row) = side.at.checked_sub(n) {
+                rows[row] -= side.sign * price;
+            }
         }
-        for (priced, y) in rows
-            .iter_mut()
-            .zip(&self.multipliers)
-            .filter(|(priced, y)| **priced == 0.0 || **priced * **y > 0.0)
-        {
-            *priced = *y;
+        for (priced, &y) in rows.iter_mut().zip(&self.multipliers) {
+            if *priced == 0.0 || *priced * y > 0.0 {
+                *priced = y;
+            }
         }
-        self.program.hessian(
-            &self.point.values[..n],
-            Weights {
-                objective: 1.0,
-                rows,
-            },
-            &mut self.hessian,
-        );
+        let weights = Weights {
+            objective: 1.0,
+            rows,
+        };
+        self.program
+            .hessian(&self.point.values[..n], weights, &mut self.hessian);
         for entry in self
             .hessian
             .values
@@ -132,54 +182,43 @@ impl Run<'_> {
             *entry = 0.0;
         }
         self.kkt.load(Some(&self.hessian), &self.jacobian);
-        self.weigh_sides();
-        self.newton.row_goals.copy_from_slice(&self.point.residuals);
+    }
 
-        let least = if self.kkt.is_dense() {
-            0.0
-        } else {
-            SPARSE_SHIFT
-        };
-        let mut damping = 0.0;
-        let mut dependent = 0.0;
-        self.newton.has_negative_curvature = false;
-        while damping < MOST_DAMPING {
-            let bounds = &self.bounds;
-            let weights = &self.newton.weights;
-            self.kkt.set_diagonal(|at| match at < n {
-                true => weights[at],
-                false if bounds[at].is_fixed() => dependent,
-                false => weights[at].recip() + dependent,
-            });
-            let negative = self.kkt.factor(Shift {
-                primal: least,
+    /// Factors the matrix with a damping by each variable and its value, and counts its negative eigenvalues.
+    fn factor(&mut self, damping: impl Fn(usize, f64) -> f64, dependent: f64) -> Option<usize> {
+        let weights = &self.newton.weights;
+        self.kkt.set_diagonal(|at| match at < self.variables {
+            true => weights[at] + damping(at, self.point.values[at]),
+            false if self.bounds[at].is_fixed() => dependent,
+            false => weights[at].recip() + dependent,
+        });
+        let shift = if self.kkt.is_pivoting() {
+            Shift {
+                primal: 0.0,
                 dual: 0.0,
-            });
-            if negative == Some(m) && self.solve_for_goals() <= SOLVE_SHARE.recip() {
-                self.newton.damping = if damping > 0.0 {
-                    damping
-                } else {
-                    self.newton.damping
-                };
-                return true;
             }
-            if negative.is_none_or(|count| count <= m) && dependent == 0.0 && m > 0 {
-                dependent = DEPENDENT_SHIFT * self.mu.sqrt().sqrt();
-                continue;
-            }
-            self.newton.has_negative_curvature |= negative.is_some_and(|count| count > m);
-            let next = match (damping, self.newton.damping) {
-                (0.0, 0.0) => FIRST_DAMPING,
-                (0.0, last) => (last / DAMPING_DECAY).max(LEAST_DAMPING),
-                (now, 0.0) => FIRST_GROWTH * now,
-                (now, _) => GROWTH * now,
-            };
-            for weight in &mut self.newton.weights[..n] {
-                *weight += next - damping;
-            }
-            damping = next;
+        } else {
+            UNPIVOTED_SHIFT
+        };
+        self.kkt.factor(shift)
+    }
+
+    /// Whether the last Newton matrix bends down along the constraints by more than its own error,
+    /// and by enough to gain `tolerance` over a move as large as the variables.
+    pub(super) fn is_saddle(&mut self, tolerance: f64) -> bool {
+        if !self.newton.has_negative_curvature {
+            return false;
         }
-        false
+        let mut allowances = vec![0.0; self.variables];
+        for (i, j, entry) in self.hessian.triplets() {
+            for k in [i, j] {
+                allowances[k] = f64::max(allowances[k], CURVATURE_ERROR * entry.abs());
+            }
+        }
+        let gain = tolerance * self.point.objective.abs().max(self.unit);
+        let allowance = |j: usize, value: f64| allowances[j] + gain / (value * value).max(1.0);
+        let negative = self.factor(allowance, DEPENDENT_SHIFT * self.mu.sqrt().sqrt());
+        negative.is_some_and(|count| count > self.multipliers.len())
     }
 
     /// Finds `Sigma`, and the slopes of the barrier. Without an objective to hold them, the
@@ -192,7 +231,7 @@ impl Run<'_> {
         } = &mut self.newton;
         barrier_slopes.fill(0.0);
         let n = self.variables;
-        let flat = if self.program.is_flat() {
+        let flat = if self.program.is_restoration() {
             self.mu.sqrt()
         } else {
             0.0

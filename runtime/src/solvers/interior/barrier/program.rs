@@ -7,7 +7,7 @@ use crate::problem::Bounds;
 use crate::problem::smooth::isolate_held;
 
 /// Functions with a steeper slope at the start are scaled down to this one.
-const STEEPEST: f64 = 100.0;
+pub(super) const STEEPEST: f64 = 100.0;
 
 /// No function is scaled down by more than this, however steep it is at the start.
 const LEAST_FACTOR: f64 = 1e-8;
@@ -21,15 +21,28 @@ pub(super) trait Program {
     /// The lower triangle for the Lagrangian.
     fn hessian(&mut self, x: &[f64], weights: Weights, lower: &mut SparseMatrix);
 
-    /// Changes the point so that these residuals vanish, if the program has a way to.
-    fn absorb(&self, _residuals: &[f64], _x: &mut [f64]) -> bool {
-        false
+    fn factors(&self) -> &Factors;
+
+    /// `None` if they are to stay as they are.
+    fn factors_mut(&mut self) -> Option<&mut Factors> {
+        None
     }
 
-    /// Whether the objective leaves most variables flat, so that steps need damping.
-    fn is_flat(&self) -> bool {
+    /// Changes the point so that its residuals vanish, if the program has a way to.
+    fn absorb(&self, _x: &mut [f64], _residuals: &mut [f64], _objective: &mut f64) {}
+
+    /// Whether the objective is the violation, which leaves most variables flat.
+    fn is_restoration(&self) -> bool {
         false
     }
+}
+
+/// What the model's functions are multiplied by.
+#[derive(Clone)]
+pub(super) struct Factors {
+    /// Negative for a maximum.
+    pub objective: f64,
+    pub rows: Vec<f64>,
 }
 
 /// The bounds of the variables and then of the rows, and the derivatives at the start.
@@ -54,8 +67,8 @@ pub(crate) struct OwnScale {
 /// factor zero.
 pub(super) struct Scaled<'a> {
     evaluation: Evaluation<'a>,
-    pub objective: f64,
-    pub rows: Vec<f64>,
+    factors: Factors,
+    has_own_scale: bool,
     /// Empty if no variable is fixed.
     fixed: Vec<bool>,
     per_row: Vec<f64>,
@@ -86,9 +99,12 @@ impl<'a> Scaled<'a> {
         let mut activities = rows.clone();
         let mut scaled = Self {
             evaluation,
-            objective: problem.sign(),
             per_row: rows.clone(),
-            rows,
+            factors: Factors {
+                objective: problem.sign(),
+                rows,
+            },
+            has_own_scale: scale.is_some(),
             fixed,
         };
         let mut jacobian = SparseMatrix::default();
@@ -103,9 +119,9 @@ impl<'a> Scaled<'a> {
         }
 
         let factor = |slopes: &[f64]| (STEEPEST / max_abs(slopes)).clamp(LEAST_FACTOR, 1.0);
-        scaled.objective *=
+        scaled.factors.objective *=
             scale.map_or_else(|| factor(&gradient), |scale| scale.objective.recip());
-        for (i, own) in scaled.rows.iter_mut().enumerate() {
+        for (i, own) in scaled.factors.rows.iter_mut().enumerate() {
             let can_move = jacobian.row(i).any(|(j, _)| !is_fixed(j));
             if !can_move
                 && problem.rows[i].violation(activities[i])
@@ -128,7 +144,7 @@ impl<'a> Scaled<'a> {
             },
             &mut hessian,
         );
-        let row_bounds = problem.rows.iter().zip(&scaled.rows);
+        let row_bounds = problem.rows.iter().zip(&scaled.factors.rows);
         let row_bounds = row_bounds.map(|(bounds, &factor)| {
             if factor == 0.0 {
                 Bounds::FREE
@@ -150,19 +166,27 @@ impl<'a> Scaled<'a> {
 }
 
 impl Program for Scaled<'_> {
+    fn factors(&self) -> &Factors {
+        &self.factors
+    }
+
+    fn factors_mut(&mut self) -> Option<&mut Factors> {
+        (!self.has_own_scale).then_some(&mut self.factors)
+    }
+
     fn values(&mut self, x: &[f64], rows: &mut [f64]) -> f64 {
         self.evaluation.rows(x, rows);
-        for (row, &factor) in rows.iter_mut().zip(&self.rows) {
+        for (row, &factor) in rows.iter_mut().zip(&self.factors.rows) {
             *row = if factor == 0.0 { 0.0 } else { *row * factor };
         }
-        self.objective * self.evaluation.objective(x)
+        self.factors.objective * self.evaluation.objective(x)
     }
 
     fn slopes(&mut self, x: &[f64], gradient: &mut [f64], jacobian: &mut SparseMatrix) {
         self.evaluation.gradient(
             x,
             Weights {
-                objective: self.objective,
+                objective: self.factors.objective,
                 rows: &[],
             },
             gradient,
@@ -171,7 +195,7 @@ impl Program for Scaled<'_> {
         for (span, &factor) in jacobian
             .starts
             .windows(2)
-            .zip(&self.rows)
+            .zip(&self.factors.rows)
             .filter(|(_, factor)| **factor != 1.0)
         {
             let slopes = &mut jacobian.values[span[0]..span[1]];
@@ -195,11 +219,16 @@ impl Program for Scaled<'_> {
     }
 
     fn hessian(&mut self, x: &[f64], weights: Weights, lower: &mut SparseMatrix) {
-        for ((own, y), factor) in self.per_row.iter_mut().zip(weights.rows).zip(&self.rows) {
+        for ((own, y), factor) in self
+            .per_row
+            .iter_mut()
+            .zip(weights.rows)
+            .zip(&self.factors.rows)
+        {
             *own = y * factor;
         }
         let weights = Weights {
-            objective: weights.objective * self.objective,
+            objective: weights.objective * self.factors.objective,
             rows: &self.per_row[..weights.rows.len()],
         };
         lower.copy_from(self.evaluation.hessian(x, weights));

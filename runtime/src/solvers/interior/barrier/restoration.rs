@@ -1,6 +1,6 @@
 //! Where the line search fails, the same method minimizes the violation for a while.
 
-use super::program::{Program, Shape};
+use super::program::{Factors, Program, Shape};
 use super::{Ending, Purpose, Run};
 use crate::eval::Weights;
 use crate::linalg::{SparseMatrix, axpy, dot, max_abs};
@@ -13,6 +13,10 @@ const PENALTY: f64 = 1e3;
 /// The violation is to fall to the first share of what it was. The second will do, if it cannot.
 const WANTED: f64 = 0.5;
 const ENOUGH: f64 = 0.9;
+
+/// It gives up unless the violation falls to this share within this many iterations.
+const PROGRESS: f64 = 0.97;
+const PATIENCE: usize = 60;
 
 /// The least violation need not be found more accurately than this.
 const LEAST_TARGET: f64 = 1e-8;
@@ -28,6 +32,10 @@ struct Elastic<'a> {
 }
 
 impl Program for Elastic<'_> {
+    fn factors(&self) -> &Factors {
+        self.inner.factors()
+    }
+
     fn values(&mut self, x: &[f64], rows: &mut [f64]) -> f64 {
         let (x, misses) = x.split_at(self.variables);
         let objective = self.inner.values(x, rows);
@@ -68,12 +76,17 @@ impl Program for Elastic<'_> {
         }
     }
 
-    fn absorb(&self, residuals: &[f64], x: &mut [f64]) -> bool {
-        axpy(1.0, residuals, &mut x[self.variables..]);
-        true
+    /// So every trial is feasible, and is judged by its true violation.
+    fn absorb(&self, x: &mut [f64], residuals: &mut [f64], objective: &mut f64) {
+        if objective.is_finite() {
+            let misses = &mut x[self.variables..];
+            axpy(1.0, residuals, misses);
+            residuals.fill(0.0);
+            *objective = 0.5 * self.weight * dot(misses, misses);
+        }
     }
 
-    fn is_flat(&self) -> bool {
+    fn is_restoration(&self) -> bool {
         true
     }
 }
@@ -83,8 +96,11 @@ struct Restoring {
     /// The violation at which to hand back.
     wanted: f64,
     is_solved: bool,
-}
 
+    /// The violation at the last marked fall, and the iterations since.
+    record: f64,
+    waited: usize,
+}
 impl Purpose for Restoring {
     fn is_served(&mut self, run: &Run, is_solved: bool, monitor: &mut Monitor) -> bool {
         let misses = &run.point.values[self.variables..run.variables];
@@ -97,29 +113,29 @@ impl Purpose for Restoring {
             .sum();
         if run.newton.step_length.is_some() {
             monitor.record(|| {
-                Progress::new(f64::NAN, violation).at(&run.point.values[..self.variables])
+                Progress::new(f64::NAN, violation)
+                    .at(&run.point.values[..self.variables])
+                    .with_barrier(run.state())
             });
         }
         self.is_solved = is_solved && violation > self.wanted;
-        is_solved || violation <= self.wanted
+        if violation < PROGRESS * self.record {
+            self.record = violation;
+            self.waited = 0;
+        } else {
+            self.waited += 1;
+        }
+        is_solved || violation <= self.wanted || self.waited > PATIENCE
     }
 }
 
 impl Run<'_> {
     pub(super) fn restore(&mut self, monitor: &mut Monitor) -> Result<(), Ending> {
-        let n = self.variables;
         let now = self.point.pair(self.mu);
         if max_abs(&self.point.residuals) <= self.target {
             return Err(Ending::Stalled);
         }
-        self.trial.values.clone_from(&self.point.values);
-        let mut ending = Ending::Accepted;
-        if !self
-            .program
-            .absorb(&self.point.residuals, &mut self.trial.values[..n])
-        {
-            ending = self.lessen_violation(WANTED * now.violation, monitor);
-        }
+        let ending = self.lessen_violation(WANTED * now.violation, monitor);
         if !self.evaluate_trial() {
             return Err(Ending::Stalled);
         }
@@ -189,11 +205,15 @@ impl Run<'_> {
             variables: n,
             wanted,
             is_solved: false,
+            record: f64::INFINITY,
+            waited: 0,
         };
         let ending = inner.iterate(&mut purpose, monitor);
         self.trial.values = [&inner.point.values[..n], &inner.point.values[size..]].concat();
         if purpose.is_solved {
             Ending::Infeasible
+        } else if purpose.waited > PATIENCE {
+            Ending::Stalled
         } else {
             ending
         }

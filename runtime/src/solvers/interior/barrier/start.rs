@@ -4,8 +4,8 @@ use super::filter::Filter;
 use super::newton::Workspace;
 use super::program::{OwnScale, Program, Shape};
 use super::{Run, Trial};
-use crate::linalg::kkt::{Kind, Kkt, Shift};
-use crate::linalg::max_abs;
+use crate::linalg::kkt::{Kind, Kkt};
+
 use crate::problem::{Bounds, PrimalDual};
 use crate::solvers::interior::sides::Side;
 
@@ -25,30 +25,11 @@ const WARM: Setting = Setting {
     mu: 1e-4,
 };
 
-/// Lets the estimate of the multipliers cope with dependent rows.
-const ESTIMATE_SHIFT: f64 = 1e-9;
-
-/// Larger estimates of the multipliers do more harm than none.
-const LARGEST_ESTIMATE: f64 = 1e3;
-
 #[derive(Clone, Copy)]
 pub(crate) enum Start<'a> {
     Cold(&'a [f64]),
     /// From the solution of a like problem.
     Warm(&'a PrimalDual),
-}
-
-fn pushed(value: f64, bounds: Bounds, push: f64, length: f64) -> f64 {
-    let margin = |end: f64| {
-        if end.is_finite() {
-            push * end.abs().max(length).min(bounds.width())
-        } else {
-            0.0
-        }
-    };
-    value
-        .max(bounds.lower + margin(bounds.lower))
-        .min(bounds.upper - margin(bounds.upper))
 }
 
 impl<'a> Start<'a> {
@@ -75,7 +56,7 @@ impl<'a> Start<'a> {
         };
         let length = |j: usize| scale.map_or(1.0, |scale| scale.lengths[j]);
         (0..bounds.len())
-            .map(|j| pushed(self.x()[j], bounds[j], push, length(j)))
+            .map(|j| bounds[j].pushed_inside(self.x()[j], push, length(j)))
             .collect()
     }
 }
@@ -151,7 +132,7 @@ impl<'a> Run<'a> {
         let (x, slacks) = self.trial.values.split_at_mut(n);
         self.program.values(x, slacks);
         for (slack, &bounds) in slacks.iter_mut().zip(&self.bounds[n..]) {
-            *slack = pushed(*slack, bounds, push, 1.0);
+            *slack = bounds.pushed_inside(*slack, push, 1.0);
         }
         self.begin_at_trial();
         let Some(multipliers) = multipliers else {
@@ -173,31 +154,5 @@ impl<'a> Run<'a> {
         self.evaluate_trial();
         self.point.clone_from(&self.trial);
         self.filter = Filter::new(self.point.violation);
-    }
-
-    /// The multipliers that leave the least dual residual.
-    fn estimate_multipliers(&mut self) {
-        if self.multipliers.is_empty() {
-            return;
-        }
-        self.residual();
-        let n = self.variables;
-        let bounds = &self.bounds;
-        let Workspace { rhs, direction, .. } = &mut self.newton;
-        for entry in rhs.iter_mut() {
-            *entry = -*entry;
-        }
-        self.kkt.load(None, &self.jacobian);
-        self.kkt
-            .set_diagonal(|at| f64::from(at < n || !bounds[at].is_fixed()));
-        if self.kkt.factor_convex(Shift {
-            primal: 0.0,
-            dual: ESTIMATE_SHIFT,
-        }) {
-            self.kkt.solve(rhs, [f64::INFINITY; 2], direction);
-            if max_abs(&direction[n..]) <= LARGEST_ESTIMATE {
-                self.multipliers.copy_from_slice(&direction[n..]);
-            }
-        }
     }
 }

@@ -62,6 +62,7 @@ pub struct Newton {
     shift: bool,
     identity_shift: Option<IdentityShift>,
     renew_every: Option<usize>,
+    has_even_shift: bool,
 }
 
 impl Default for Newton {
@@ -72,6 +73,7 @@ impl Default for Newton {
             shift: true,
             identity_shift: None,
             renew_every: None,
+            has_even_shift: false,
         }
     }
 }
@@ -103,6 +105,15 @@ impl Newton {
         /// Keeps each Hessian and its factors for this many steps.
         renew_every: usize
     );
+
+    /// Raises each diagonal entry alike. Among many, some are near zero, and a shift in proportion
+    /// that is enough for those all but stops the others.
+    pub(crate) fn with_even_shift(self, has_even_shift: bool) -> Self {
+        Self {
+            has_even_shift,
+            ..self
+        }
+    }
 
     fn refusal(&self) -> Option<&'static str> {
         let is_senseless = match self.identity_shift {
@@ -229,6 +240,7 @@ impl Factored<'_> {
                 let finite = self.shifted.values.iter().filter(|value| value.is_finite());
                 let least = match finite.fold(0.0, |largest: f64, value| largest.max(value.abs())) {
                     0.0 => 1.0,
+                    largest if self.options.has_even_shift => largest,
                     largest => LEAST_DIAGONAL * largest,
                 };
                 let first = (0.25 * self.shift).max(LEAST_SHIFT);

@@ -35,15 +35,27 @@ const NO_DAMPING: f64 = 1e-24;
 /// A guess outside the bracket of the damping is replaced by at least this share of its upper end.
 const SAFEGUARD: f64 = 1e-3;
 
+/// A step is good if it takes the first share off the sum of squares, and useless below the second.
+const GOOD_GAIN: f64 = 0.2;
+const NO_GAIN: f64 = 1e-12;
+
+/// `J'J` is a poor model if it misses the curvature along a step by this share.
+const POOR_MODEL: f64 = 0.25;
+
 /// The Levenberg-Marquardt method, dense or sparse, within bounds.
 #[derive(Clone, Debug)]
 pub struct LevenbergMarquardt {
     first_radius: f64,
+    /// After this many poor steps in a row it stalls, for another method to take over.
+    patience: Option<usize>,
 }
 
 impl Default for LevenbergMarquardt {
     fn default() -> Self {
-        Self { first_radius: 1.0 }
+        Self {
+            first_radius: 1.0,
+            patience: None,
+        }
     }
 }
 
@@ -52,6 +64,13 @@ impl LevenbergMarquardt {
         /// How long the first step may be, as a multiple of the scaled start. The default is 1.
         first_radius: f64
     );
+
+    pub(crate) fn with_patience(self, steps: usize) -> Self {
+        Self {
+            patience: Some(steps),
+            ..self
+        }
+    }
 
     pub(crate) fn fit(
         &self,
@@ -77,14 +96,22 @@ impl LevenbergMarquardt {
         };
         monitor.begin(|| at.point.progress(None));
         let mut ending = monitor.limit().map(Ending::Stopped);
+        let mut poor_steps = 0;
         while ending.is_none() {
-            if at.point.value <= vanished || !region.advance(residuals, &at, &mut trial, least_step)
+            if at.point.value <= vanished
+                || Some(poor_steps) == self.patience
+                || !region.advance(residuals, &at, &mut trial, least_step)
             {
                 return SmoothOutcome {
                     ending: Ending::Stalled,
                     point: at.point.x,
                 };
             }
+            poor_steps = if at.is_poor_step(&region.step, &trial) {
+                poor_steps + 1
+            } else {
+                0
+            };
             trial.point.find_held(task.region);
             std::mem::swap(&mut at, &mut trial);
             monitor.record(|| {
@@ -121,6 +148,19 @@ impl Linearization {
             residuals: vec![0.0; count],
             jacobian: SparseMatrix::default(),
         }
+    }
+
+    /// Whether a step gained little, and the curvature that `J'J` leaves out is to blame, as it is where
+    /// the residuals stay large (Fletcher and Xu 1987).
+    fn is_poor_step(&self, step: &[f64], next: &Self) -> bool {
+        let gain = 1.0 - next.point.value / self.point.value;
+        if gain >= GOOD_GAIN {
+            return false;
+        }
+        let images = (0..self.residuals.len()).map(|i| self.jacobian.row_dot(i, step));
+        let modelled = 2.0 * images.map(|image| image * image).sum::<f64>();
+        let measured = dot(&next.point.gradient, step) - dot(&self.point.gradient, step);
+        gain <= NO_GAIN || (measured - modelled).abs() > POOR_MODEL * modelled
     }
 
     /// Returns whether everything is defined.

@@ -2,9 +2,10 @@
 
 use std::collections::HashMap;
 
-use super::{number, printable};
-use crate::eval::{Graph, Group, Operation, Source, Target};
-use crate::problem::Names;
+use optiform_formula::{Id, Op};
+
+use super::{Graph, Group, Source, Target};
+use crate::problem::{Names, printable, rounded as number};
 
 /// A shared value is written out wherever it is used, so text can double at each level. Within a
 /// function or a product, anything longer than this is left out.
@@ -20,7 +21,7 @@ enum Binding {
 }
 
 #[derive(Clone)]
-pub(super) struct Term {
+pub(crate) struct Term {
     pub coefficient: f64,
     pub text: String,
     binding: Binding,
@@ -28,7 +29,7 @@ pub(super) struct Term {
 
 /// A constant plus multiples of terms. Keeping the numbers apart lets them merge.
 #[derive(Clone, Default)]
-pub(super) struct Sum {
+pub(crate) struct Sum {
     pub terms: Vec<Term>,
     pub constant: f64,
 }
@@ -36,7 +37,7 @@ pub(super) struct Sum {
 /// `2 x - y + 3`, from each part's text and coefficient. A part without text is a constant.
 /// `times` gives what stands between a coefficient and a text, and `minus` before a first negative
 /// part.
-pub(super) fn signed_sum<'a>(
+pub(crate) fn signed_sum<'a>(
     parts: impl Iterator<Item = (&'a str, f64)>,
     number: impl Fn(f64) -> String,
     times: impl Fn(&str) -> &'static str,
@@ -60,7 +61,7 @@ pub(super) fn signed_sum<'a>(
 }
 
 /// What stands between a coefficient and this text.
-pub(super) fn times(text: &str) -> &'static str {
+pub(crate) fn times(text: &str) -> &'static str {
     if text.starts_with(|c: char| c.is_ascii_digit()) {
         " * "
     } else {
@@ -215,68 +216,95 @@ impl Sum {
 }
 
 /// The nonlinear terms of the objective and of each row.
-pub(super) struct Formulas {
+pub(crate) struct Formulas {
     pub objective: Sum,
     pub rows: Vec<Sum>,
+    slots: Vec<Sum>,
+}
+
+fn variable(names: &dyn Names, column: usize) -> Sum {
+    Sum::of(printable(&names.column(column)), Binding::Atom)
 }
 
 impl Formulas {
     pub fn new(graph: &Graph, rows: usize, names: &dyn Names) -> Self {
-        let variable = |j: usize| Sum::of(printable(&names.column(j)), Binding::Atom);
         let linear_part = |(slot, &constant): (usize, &f64)| {
             let mut sum = Sum::constant(constant);
             for (j, a) in graph.slot_terms.row(slot) {
-                sum.add(variable(j).times(a));
+                sum.add(variable(names, j).times(a));
             }
             sum
         };
-        let mut slots: Vec<Sum> = graph
-            .slot_constants
-            .iter()
-            .enumerate()
-            .map(linear_part)
-            .collect();
-        let mut objective = Sum::default();
-        let mut rows = vec![Sum::default(); rows];
+        let mut formulas = Self {
+            objective: Sum::default(),
+            rows: vec![Sum::default(); rows],
+            slots: graph
+                .slot_constants
+                .iter()
+                .enumerate()
+                .map(linear_part)
+                .collect(),
+        };
         for group in &graph.groups {
             for tuple in 0..group.len {
-                let input = |k: usize| match group.sources[k] {
-                    Source::Variable => variable(group.inputs[k].get(tuple)),
-                    Source::Slot => slots[group.inputs[k].get(tuple)].clone().merged(),
-                };
-                let value = formula(group, tuple, input);
+                let value = formulas.of_tuple(group, tuple, None, names);
                 match group.target {
-                    Target::Objective => objective.add(value),
-                    Target::Row => rows[group.targets.get(tuple)].add(value),
-                    Target::Slot => slots[group.targets.get(tuple)].add(value),
+                    Target::Objective => formulas.objective.add(value),
+                    Target::Row => formulas.rows[group.targets.get(tuple)].add(value),
+                    Target::Slot => formulas.slots[group.targets.get(tuple)].add(value),
                 }
             }
         }
         Self {
-            objective: objective.merged(),
-            rows: rows.into_iter().map(Sum::merged).collect(),
+            objective: formulas.objective.merged(),
+            rows: formulas.rows.into_iter().map(Sum::merged).collect(),
+            slots: formulas.slots,
         }
     }
-}
 
-fn formula(group: &Group, tuple: usize, input: impl Fn(usize) -> Sum) -> Sum {
-    let mut steps: Vec<Sum> = Vec::new();
-    for &operation in group.kernel.formula {
-        let value = match operation {
-            Operation::Constant(value) => Sum::constant(value),
-            Operation::Input(k) => input(k),
-            Operation::Parameter(k) => Sum::constant(group.parameters[k].get(tuple)),
-            Operation::Add(a, b) => steps[a].clone().plus(steps[b].clone()),
-            Operation::Subtract(a, b) => steps[a].clone().plus(steps[b].clone().times(-1.0)),
-            Operation::Multiply(a, b) => steps[a].product(&steps[b]),
-            Operation::Divide(a, b) => steps[a].quotient(&steps[b]),
-            Operation::Negate(a) => steps[a].clone().times(-1.0),
-            Operation::WholePower(a, exponent) => steps[a].power(&Sum::constant(exponent.into())),
-            Operation::Power(a, b) => steps[a].power(&steps[b]),
-            Operation::Call(function, a) => Sum::call(function, &[&steps[a]]),
-            Operation::CallWithTwo(function, a, b) => Sum::call(function, &[&steps[a], &steps[b]]),
-        };
-        steps.push(value);
+    /// A tuple as text, or one step of its tape.
+    pub fn text(&self, group: &Group, tuple: usize, step: Option<Id>, names: &dyn Names) -> String {
+        self.of_tuple(group, tuple, step, names)
+            .operand(Binding::Sum)
     }
-    steps.pop().unwrap_or_default()
+
+    fn of_tuple(&self, group: &Group, tuple: usize, step: Option<Id>, names: &dyn Names) -> Sum {
+        let input = |k: usize| match group.sources[k] {
+            Source::Variable => variable(names, group.inputs[k].get(tuple)),
+            Source::Slot => self.slots[group.inputs[k].get(tuple)].clone().merged(),
+        };
+        let parameter = |k: usize| group.parameters[k].get(tuple);
+        if let Some(callee) = group.kernel.callee() {
+            let arguments: Vec<Sum> = (0..group.inputs.len()).map(input).collect();
+            return Sum::call(callee.0.name(), &Vec::from_iter(&arguments)).times(parameter(0));
+        }
+
+        let tape = &group.kernel.formula;
+        let mut steps: Vec<Sum> = Vec::new();
+        for &op in &tape[..step.map_or(tape.len(), |step| step.index() + 1)] {
+            let of = |id: Id| &steps[id.index()];
+            let value = match op {
+                Op::Constant(bits) => Sum::constant(f64::from_bits(bits)),
+                Op::Input(k) => input(k as usize),
+                Op::Parameter(k) => Sum::constant(parameter(k as usize)),
+                Op::Add(a, b) => of(a).clone().plus(of(b).clone()),
+                Op::Subtract(a, b) => of(a).clone().plus(of(b).clone().times(-1.0)),
+                Op::Multiply(a, b) | Op::Guarded(a, b) => of(a).product(of(b)),
+                Op::Divide(a, b) => of(a).quotient(of(b)),
+                Op::Negate(a) => of(a).clone().times(-1.0),
+                Op::WholePower(a, exponent) => of(a).power(&Sum::constant(exponent.into())),
+                Op::Power(a, b) | Op::LowerPower(a, b, _) => of(a).power(of(b)),
+                Op::Apply(function, a) => Sum::call(function.name(), &[of(a)]),
+                Op::Root(a) => Sum::call("sqrt", &[of(a)]),
+                Op::Atan2(a, b) => Sum::call("atan2", &[of(a), of(b)]),
+                Op::Max(a, b) => Sum::call("max", &[of(a), of(b)]),
+                Op::Min(a, b) => Sum::call("min", &[of(a), of(b)]),
+                Op::AtLeast(..) | Op::Sign(_) | Op::ReciprocalOrZero(_) => {
+                    unreachable!("only derivatives have this operation")
+                }
+            };
+            steps.push(value);
+        }
+        steps.pop().unwrap_or_default()
+    }
 }

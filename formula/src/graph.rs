@@ -1,71 +1,10 @@
 //! An expression graph in which equal subexpressions are one node, simplified as it is built.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
-use crate::syntax::tree::Function;
+use crate::{Function, Id, Op};
 
-/// Up to this exponent, a whole power is computed by products.
-const LARGEST_WHOLE_POWER: f64 = 64.0;
-
-/// A node comes after its operands.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Id(pub usize);
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Op {
-    /// The bits of an `f64`.
-    Constant(u64),
-    Input(usize),
-    Parameter(usize),
-    Add(Id, Id),
-    Subtract(Id, Id),
-    Multiply(Id, Id),
-    Divide(Id, Id),
-    Negate(Id),
-    WholePower(Id, i32),
-    Power(Id, Id),
-    /// A power, with the power one higher, from which it is cheap to find.
-    LowerPower(Id, Id, Id),
-    /// A function of one argument.
-    Apply(Function, Id),
-    Atan2(Id, Id),
-    Max(Id, Id),
-    Min(Id, Id),
-    /// One if the first is at least the second, and otherwise zero.
-    AtLeast(Id, Id),
-    Sign(Id),
-    /// A square root whose slope at zero is taken as zero.
-    Root(Id),
-    ReciprocalOrZero(Id),
-    /// A product that is zero if the first factor is, even where the second is not finite.
-    Guarded(Id, Id),
-}
-
-impl Op {
-    pub fn operands(self) -> Vec<Id> {
-        match self {
-            Self::Constant(_) | Self::Input(_) | Self::Parameter(_) => Vec::new(),
-            Self::Negate(a)
-            | Self::WholePower(a, _)
-            | Self::Apply(_, a)
-            | Self::Sign(a)
-            | Self::Root(a)
-            | Self::ReciprocalOrZero(a) => vec![a],
-            Self::Add(a, b)
-            | Self::Subtract(a, b)
-            | Self::Multiply(a, b)
-            | Self::Divide(a, b)
-            | Self::Power(a, b)
-            | Self::Atan2(a, b)
-            | Self::Max(a, b)
-            | Self::Min(a, b)
-            | Self::AtLeast(a, b)
-            | Self::Guarded(a, b) => vec![a, b],
-            Self::LowerPower(a, b, c) => vec![a, b, c],
-        }
-    }
-}
-
+/// Formulas that share their nodes.
 #[derive(Default)]
 pub struct Graph {
     ops: Vec<Op>,
@@ -75,39 +14,51 @@ pub struct Graph {
 }
 
 impl Graph {
-    pub fn op(&self, id: Id) -> Op {
-        self.ops[id.0]
+    pub(crate) fn op(&self, id: Id) -> Op {
+        self.ops[id.index()]
     }
 
-    pub fn varies(&self, id: Id) -> bool {
-        self.varies[id.0]
+    pub(crate) fn varies(&self, id: Id) -> bool {
+        self.varies[id.index()]
     }
 
-    pub fn has_kink(&self) -> bool {
-        self.ops.iter().any(|op| {
-            matches!(
-                op,
-                Op::Apply(Function::Abs, _) | Op::Max(..) | Op::Min(..) | Op::Root(_)
-            )
-        })
-    }
-
-    /// The nodes that `outputs` need, in order.
-    pub fn needed_for(&self, outputs: &[Id]) -> Vec<Id> {
-        let mut needed = vec![false; self.ops.len()];
+    /// The nodes that `outputs` need as a tape of their own, and the place of each output in it.
+    pub fn tape(&self, outputs: &[Id]) -> (Vec<Op>, Vec<Id>) {
+        let mut is_needed = vec![false; self.ops.len()];
         for id in outputs {
-            needed[id.0] = true;
+            is_needed[id.index()] = true;
         }
-        for k in (0..needed.len()).rev() {
-            if needed[k] {
+        for k in (0..is_needed.len()).rev() {
+            if is_needed[k] {
                 for operand in self.ops[k].operands() {
-                    needed[operand.0] = true;
+                    is_needed[operand.index()] = true;
                 }
             }
         }
-        (0..needed.len()).filter(|&k| needed[k]).map(Id).collect()
+
+        let mut places = vec![Id(0); self.ops.len()];
+        let mut tape = Vec::new();
+        for k in (0..is_needed.len()).filter(|&k| is_needed[k]) {
+            places[k] = Id::at(tape.len());
+            tape.push(self.ops[k].with_operands(|operand| places[operand.index()]));
+        }
+        (tape, outputs.iter().map(|id| places[id.index()]).collect())
     }
 
+    /// The node for an operation, simplified where a rule applies.
+    pub fn simplified(&mut self, op: Op) -> Id {
+        match op {
+            Op::Add(a, b) => self.add(a, b),
+            Op::Subtract(a, b) => self.subtract(a, b),
+            Op::Multiply(a, b) => self.multiply(a, b),
+            Op::Divide(a, b) => self.divide(a, b),
+            Op::Negate(a) => self.scale(-1.0, a),
+            Op::Power(a, b) => self.power(a, b),
+            _ => self.node(op),
+        }
+    }
+
+    /// The node for an operation as it is.
     pub fn node(&mut self, op: Op) -> Id {
         if let Some(&id) = self.known.get(&op) {
             return id;
@@ -115,23 +66,26 @@ impl Graph {
         let varies = match op {
             Op::Input(_) => true,
             Op::Sign(_) | Op::AtLeast(..) => false,
-            _ => op
-                .operands()
-                .into_iter()
-                .any(|operand| self.varies(operand)),
+            _ => op.operands().any(|operand| self.varies(operand)),
         };
-        let id = Id(self.ops.len());
+        let id = Id::at(self.ops.len());
         self.ops.push(op);
         self.varies.push(varies);
         self.known.insert(op, id);
         id
     }
 
+    /// A number.
     pub fn constant(&mut self, value: f64) -> Id {
-        // Adding zero turns -0.0 into 0.0, so that both are one node.
-        self.node(Op::Constant((value + 0.0).to_bits()))
+        self.node(Op::constant(value))
     }
 
+    /// A function of one argument.
+    pub fn apply(&mut self, function: Function, argument: Id) -> Id {
+        self.node(Op::Apply(function, argument))
+    }
+
+    /// The number, if the node is one.
     pub fn value(&self, id: Id) -> Option<f64> {
         if let Op::Constant(bits) = self.op(id) {
             Some(f64::from_bits(bits))
@@ -164,11 +118,13 @@ impl Graph {
         }
     }
 
+    /// `factor * a`.
     pub fn scale(&mut self, factor: f64, a: Id) -> Id {
         let (own, rest) = self.split(a);
         self.join(factor * own, rest)
     }
 
+    /// `a + b`.
     pub fn add(&mut self, a: Id, b: Id) -> Id {
         match (self.split(a), self.split(b)) {
             ((0.0, _), _) => b,
@@ -180,6 +136,7 @@ impl Graph {
         }
     }
 
+    /// `a - b`.
     pub fn subtract(&mut self, a: Id, b: Id) -> Id {
         let negated = self.scale(-1.0, b);
         self.add(a, negated)
@@ -198,6 +155,7 @@ impl Graph {
         self.join(p * q, rest)
     }
 
+    /// `a / b`.
     pub fn divide(&mut self, a: Id, b: Id) -> Id {
         match self.value(b) {
             Some(divisor) => self.scale(1.0 / divisor, a),
@@ -205,12 +163,12 @@ impl Graph {
         }
     }
 
-    pub fn reciprocal(&mut self, a: Id) -> Id {
+    pub(crate) fn reciprocal(&mut self, a: Id) -> Id {
         let one = self.constant(1.0);
         self.divide(one, a)
     }
 
-    pub fn guarded(&mut self, a: Id, b: Id) -> Id {
+    pub(crate) fn guarded(&mut self, a: Id, b: Id) -> Id {
         if self.value(a).or(self.value(b)).is_some() {
             self.multiply(a, b)
         } else {
@@ -223,14 +181,14 @@ impl Graph {
         match self.value(exponent) {
             Some(0.0) => self.constant(1.0),
             Some(1.0) => base,
-            Some(0.5) => self.node(Op::Apply(Function::Sqrt, base)),
-            Some(whole) if whole.fract() == 0.0 && whole.abs() <= LARGEST_WHOLE_POWER => {
-                self.node(Op::WholePower(base, whole as i32))
+            known => {
+                let simple = known.and_then(|exponent| Op::simple_power(base, exponent));
+                self.node(simple.unwrap_or(Op::Power(base, exponent)))
             }
-            _ => self.node(Op::Power(base, exponent)),
         }
     }
 
+    /// A power with a known exponent.
     pub fn raise(&mut self, base: Id, exponent: f64) -> Id {
         let exponent = self.constant(exponent);
         self.power(base, exponent)

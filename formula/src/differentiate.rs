@@ -1,14 +1,12 @@
 //! Reverse-mode differentiation, from graph to graph (Griewank and Walther 2008).
 
 use std::collections::BTreeMap;
-use std::f64::consts::{LOG2_E, LOG10_E};
 
-use super::{Graph, Id, Op};
-use crate::syntax::tree::Function;
+use crate::{Function, Graph, Id, Op};
 
 impl Graph {
     /// The derivatives of `output` that are not always zero, by input.
-    pub fn gradient(&mut self, output: Id) -> BTreeMap<usize, Id> {
+    pub(crate) fn gradient(&mut self, output: Id) -> BTreeMap<usize, Id> {
         let mut adjoints = BTreeMap::from([(output, self.constant(1.0))]);
         let mut gradient = BTreeMap::new();
         // Nodes come after their operands, so the last one has all of its adjoint.
@@ -17,9 +15,9 @@ impl Graph {
                 continue;
             }
             if let Op::Input(input) = self.op(id) {
-                gradient.insert(input, adjoint);
+                gradient.insert(input as usize, adjoint);
             }
-            for (place, operand) in self.op(id).operands().into_iter().enumerate() {
+            for (place, operand) in self.op(id).operands().enumerate() {
                 if self.varies(operand) {
                     let share = self.pull_back(id, place, adjoint);
                     let total = adjoints
@@ -64,7 +62,7 @@ impl Graph {
                 let partial = self.guarded(guard, factor);
                 return self.guarded(adjoint, partial);
             }
-            (Op::Apply(function, argument), _) => self.slope(function, argument, id),
+            (Op::Apply(function, argument), _) => function.slope(self, argument, id),
             (Op::Atan2(y, x), _) => {
                 let yy = self.raise(y, 2.0);
                 let xx = self.raise(x, 2.0);
@@ -95,50 +93,5 @@ impl Graph {
             ) => self.constant(0.0),
         };
         self.multiply(adjoint, partial)
-    }
-
-    pub fn apply(&mut self, function: Function, argument: Id) -> Id {
-        self.node(Op::Apply(function, argument))
-    }
-
-    /// `1 + sign * a^2`.
-    fn one_plus_square(&mut self, sign: f64, a: Id) -> Id {
-        let one = self.constant(1.0);
-        let square = self.raise(a, 2.0);
-        let signed = self.scale(sign, square);
-        self.add(one, signed)
-    }
-
-    /// The derivative of `value`, which is `function` of `a`.
-    fn slope(&mut self, function: Function, a: Id, value: Id) -> Id {
-        let (factor, divisor) = match function {
-            Function::Abs => return self.node(Op::Sign(a)),
-            Function::Exp => return value,
-            Function::Sin => return self.apply(Function::Cos, a),
-            Function::Cos => {
-                let sine = self.apply(Function::Sin, a);
-                return self.scale(-1.0, sine);
-            }
-            Function::Tan => return self.one_plus_square(1.0, value),
-            Function::Sinh => return self.apply(Function::Cosh, a),
-            Function::Cosh => return self.apply(Function::Sinh, a),
-            Function::Tanh => return self.one_plus_square(-1.0, value),
-            Function::Sqrt => (0.5, value),
-            Function::Ln => (1.0, a),
-            Function::Log10 => (LOG10_E, a),
-            Function::Log2 => (LOG2_E, a),
-            Function::Asin | Function::Acos => {
-                let rest = self.one_plus_square(-1.0, a);
-                let sign = if function == Function::Asin {
-                    1.0
-                } else {
-                    -1.0
-                };
-                (sign, self.apply(Function::Sqrt, rest))
-            }
-            Function::Atan | Function::Atan2 => (1.0, self.one_plus_square(1.0, a)),
-        };
-        let reciprocal = self.reciprocal(divisor);
-        self.scale(factor, reciprocal)
     }
 }
