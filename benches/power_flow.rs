@@ -1,5 +1,5 @@
-//! For each MATPOWER case that is named: solves it, writes it beside the others as an `.nl` file, and
-//! times the derivatives of that file's tapes against those of the compiled kernels.
+//! For each MATPOWER case that is named: solves it, writes it beside the others as an `.nl` file,
+//! and times the derivatives of that file's tapes against those of the compiled kernels.
 //!
 //! The first argument is the folder for the files.
 

@@ -19,6 +19,7 @@ pages! {
     solving: "solving.md",
     smooth: "smooth.md",
     constrained: "constrained.md",
+    functions: "functions.md",
     forms: "forms.md",
     explaining: "explaining.md",
     integer: "integer.md",

@@ -38,6 +38,7 @@ def main() -> None:
         "derivatives": nonlinear.derivatives,
         "cute": nl_files.cute,
         "power-flow": nl_files.power_flow,
+        "factorization": nl_files.factorization,
         "crates": native.crates,
         "compile": native.compile_time,
         "rebuild": native.rebuild_time,

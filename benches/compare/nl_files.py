@@ -132,3 +132,33 @@ def power_flow(only: Collection[str]) -> Outcome:
             ),
         ]
     )
+
+
+FACTORED = [
+    "aug3dqp",
+    "bigbank",
+    "clnlbeam",
+    "core2",
+    "dtoc1nb",
+    "dtoc1nd",
+    "gausselm",
+    "minperm",
+    "ncvxqp1",
+    "svanberg",
+]
+
+
+def factorization(_: Collection[str]) -> Outcome:
+    """One Newton matrix of each grid, and of ten CUTE problems of different kinds."""
+    with tempfile.TemporaryDirectory() as folder:
+        ours.bench("power_flow", folder, *(str(path) for _, path, _ in ours.references("opf", [])))
+        files = [*Path(folder).glob("*.nl"), *(ours.data() / "cute" / f"{name}.nl.gz" for name in FACTORED)]
+        lines = list(ours.bench("factorization", *map(str, files)).values())
+    times = [statistics.geometric_mean(line[k] for line in lines) for k in (0, 2, 4)]
+    failures = [sum(line[k] > 1e-3 for line in lines) for k in (1, 3, 5)]
+
+    def row(name: str, k: int) -> Row:
+        note = f"; inaccurate on {failures[0]} against {failures[k]}, of {len(lines)}"
+        return timed_row("Factoring and solving Newton matrices", name, None, times[0], times[k], note)
+
+    return Outcome([row("feral 0.23", 1), row("faer 0.24", 2)])

@@ -1,7 +1,8 @@
 //! The cheapest dispatch of an AC power grid, in polar form with thermal and angle limits.
 //!
 //! `cargo run --release --example power_flow -- CASE.m` solves a MATPOWER case from a flat start,
-//! and a second argument writes it as an `.nl` file. Without arguments it takes a grid of three buses.
+//! and a second argument writes it as an `.nl` file. Without arguments it takes a grid of three
+//! buses.
 
 pub mod matpower;
 

@@ -69,6 +69,8 @@ pub mod __private {
     pub use crate::generated::*;
     #[cfg(feature = "cli")]
     pub use crate::io::nl::Stub;
+    #[cfg(feature = "nonlinear")]
+    pub use crate::linalg::kkt::trial::NewtonMatrix;
 }
 
 pub use explain::point::{PointAnalysis, PointKind};

@@ -4,7 +4,8 @@ use optiform::{External, LinearProgram, Status, model};
 
 use crate::support::{assert_close, data, message, references};
 
-/// max 3 - (x - d)^2 + 2 n, where d = y + sqrt(y); x y <= 8; 1 <= y + n <= 6; y >= 1 from 2; n whole.
+/// max 3 - (x - d)^2 + 2 n, where d = y + sqrt(y); x y <= 8; 1 <= y + n <= 6; y >= 1 from 2; n
+/// whole.
 const SMALL: &str = "g3 1 1 0\t# small
  3 2 1 1 0
  1 1
@@ -141,6 +142,11 @@ fn mistakes_and_what_we_lack_are_named_with_their_line() {
         (
             "C1\nn0",
             "C1\no43\nn-1",
+            "line 19: a number in the formula is not finite",
+        ),
+        (
+            "C1\nn0",
+            "C1\no41\no2\nv0\no44\nn999",
             "line 19: a number in the formula is not finite",
         ),
         ("C1\nn0", "C0\nn0", "line 19: this segment is repeated"),
@@ -285,6 +291,10 @@ fn a_model_comes_back_from_text_and_binary_with_its_names_sets_and_start() {
 
 #[test]
 fn what_the_format_cannot_hold_is_refused() {
+    assert!(
+        message(model! { var x; minimize tanh(x - f64::INFINITY); }.to_nl())
+            .contains("finite numbers only")
+    );
     let simulator = External::new(|x: &[f64]| x[0]);
     assert_eq!(
         message(model! { var x; cap: simulator.at(x) <= 1; }.to_nl()),

@@ -1,5 +1,5 @@
-//! Interpreted tapes against dual numbers, on random formulas with much sharing, and in numbers that
-//! fill several blocks.
+//! Interpreted tapes against dual numbers, on random formulas with much sharing, and in numbers
+//! that fill several blocks.
 
 use fastrand::Rng;
 use num_dual::{DualNum, HyperDual64 as Dual};

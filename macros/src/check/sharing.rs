@@ -164,7 +164,8 @@ impl Scope {
             return tokens;
         };
         let is_compound = !expr.children().is_empty() || syntax::CallParts::of(&tokens).is_some();
-        if !is_compound || !self.mentions_variable(&tokens) || self.shows_vector(&expr) {
+        let may_be_vector = self.vectors.is_some() || self.shows_vector(&expr);
+        if !is_compound || may_be_vector || !self.mentions_variable(&tokens) {
             return tokens;
         }
         let wildcards = self.wildcards_met;

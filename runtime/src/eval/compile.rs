@@ -7,11 +7,13 @@ use super::draft::{Draft, Patterns};
 use super::expressions::{Expressions, Node};
 use super::flatten::{Flat, LinearPart, Root, Term};
 use super::{Builtin, Graph, Source, Target, Tuple};
-use crate::linalg::merged;
+use crate::linalg::{all_finite, merged};
 
 /// Up to this many terms of a sum that have the same inputs share a kernel, and so what they have
 /// in common, such as a sine and a cosine of one angle.
 const SHARED_TERMS: usize = 4;
+
+const NOT_FINITE: &str = "a number in the formula is not finite";
 
 /// What a formula is added to.
 #[derive(Clone, Copy)]
@@ -54,24 +56,21 @@ impl<'a> Compiler<'a> {
     /// number that is not finite, and the graph is then of no use.
     pub fn add(&mut self, formula: Id, factor: f64, aim: Aim) -> Result<LinearPart, &'static str> {
         self.expressions.count_use(formula);
-        let mut flat = self.flatten(formula, factor, Root::Used);
+        let flat = self.flatten(formula, factor, Root::Used);
         let missing = self.missing_slots(&flat.terms);
         self.make_slots(missing, aim.statement);
         self.append(&flat.terms, aim);
-        flat.linear.terms = merged(flat.linear.terms, 0.0);
+
         self.fault.take().map_or(Ok(flat.linear), Err)
     }
 
     fn flatten(&mut self, formula: Id, factor: f64, root: Root) -> Flat {
-        let flat = Flat::of(self.expressions, self.graph, formula, factor, root);
-        let linear = flat.linear.terms.iter().map(|term| term.1);
-        let factors = flat.terms.iter().map(|term| term.factor);
-        if !linear
-            .chain(factors)
-            .chain([flat.linear.constant])
-            .all(f64::is_finite)
-        {
-            self.fault = Some("a number in the formula is not finite");
+        let mut flat = Flat::of(self.expressions, self.graph, formula, factor, root);
+        // Merging drops a NaN, and may overflow.
+        let was_finite = flat.is_finite();
+        flat.linear.terms = merged(flat.linear.terms, 0.0);
+        if !(was_finite && flat.is_finite()) {
+            self.fault = Some(NOT_FINITE);
         }
         flat
     }
@@ -115,9 +114,7 @@ impl<'a> Compiler<'a> {
             let Flat { linear, terms } = self.flatten(id, 1.0, Root::OfSlot);
             let missing = self.missing_slots(&terms);
             if missing.is_empty() {
-                let index = self
-                    .graph
-                    .add_slot(merged(linear.terms, 0.0), linear.constant);
+                let index = self.graph.add_slot(linear.terms, linear.constant);
                 self.append(
                     &terms,
                     Aim {
@@ -193,8 +190,8 @@ impl<'a> Compiler<'a> {
     }
 
     fn finish_draft(&mut self, aim: Aim) {
-        if self.draft.parameters.iter().any(|value| value.is_nan()) {
-            self.fault = Some("a number in the formula is NaN");
+        if !all_finite(&self.draft.parameters) {
+            self.fault = Some(NOT_FINITE);
         }
         if self.draft.terms > 0 {
             self.patterns.append_draft(self.graph, aim, &self.draft);

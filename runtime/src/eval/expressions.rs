@@ -9,8 +9,8 @@ use optiform_formula::{Id, Op};
 
 use super::opaque::Callee;
 
-/// A formula is cut off if it is heavier than this: when it is shared, when it is a sum, and always.
-/// Its weight is the number of its nodes as a tree, down to the cuts below it.
+/// A formula is cut off if it is heavier than this: when it is shared, when it is a sum, and
+/// always. Its weight is the number of its nodes as a tree, down to the cuts below it.
 const HEAVIEST_SHARED: u16 = 24;
 const HEAVIEST_SUM: u16 = 32;
 const HEAVIEST: u16 = 64;

@@ -36,6 +36,15 @@ pub(super) enum Root {
 }
 
 impl Flat {
+    pub fn is_finite(&self) -> bool {
+        let linear = self.linear.terms.iter().map(|term| term.1);
+        let factors = self.terms.iter().map(|term| term.factor);
+        linear
+            .chain(factors)
+            .chain([self.linear.constant])
+            .all(f64::is_finite)
+    }
+
     pub fn of(
         expressions: &Expressions,
         graph: &Graph,

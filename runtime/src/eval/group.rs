@@ -4,6 +4,8 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
+use optiform_formula::Op;
+
 use super::Builtin;
 use super::interpreter::Register;
 use super::kernel::{BLOCK, Block, Kernel, LANE, Lane, Shape, Source, Values};
@@ -104,6 +106,13 @@ impl Group {
         inputs
             .filter(move |(_, own)| **own == source)
             .map(move |(track, _)| track.get(tuple))
+    }
+
+    pub fn has_finite_numbers(&self) -> bool {
+        let is_infinite =
+            |op: &Op| matches!(*op, Op::Constant(bits) if !f64::from_bits(bits).is_finite());
+        let is_finite = |series: &Series| (0..self.len).all(|tuple| series.get(tuple).is_finite());
+        !self.kernel.formula.iter().any(is_infinite) && self.parameters.iter().all(is_finite)
     }
 
     pub(super) fn reads_slots(&self) -> bool {

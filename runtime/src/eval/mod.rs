@@ -92,8 +92,8 @@ impl Graph {
         self.slot_constants.len() - 1
     }
 
-    /// Adds a tuple to the first group of a lineage that comes after all that it reads, or else to a
-    /// `new` one. So a recursion gets a group per level, and independent chains share those.
+    /// Adds a tuple to the first group of a lineage that comes after all that it reads, or else to
+    /// a `new` one. So a recursion gets a group per level, and independent chains share those.
     #[inline]
     pub fn append(
         &mut self,
@@ -130,7 +130,8 @@ impl Graph {
             .unwrap_or(Known::Hessian)
     }
 
-    /// What the chosen tuples and the `given` slots depend on, among the slots and this many variables.
+    /// What the chosen tuples and the `given` slots depend on, among the slots and this many
+    /// variables.
     pub fn reach(
         &self,
         columns: usize,

@@ -66,8 +66,8 @@ impl Graph {
         self.groups.retain(|group| group.len > 0);
     }
 
-    /// Keeps the terms of the objective and the rows for which `place` gives a target, and the slots
-    /// that they need.
+    /// Keeps the terms of the objective and the rows for which `place` gives a target, and the
+    /// slots that they need.
     pub fn retain(&mut self, place: impl Fn(Target, usize) -> Option<usize>) {
         let mut is_needed = vec![false; self.slot_constants.len()];
         for group in self.groups.iter_mut().rev() {

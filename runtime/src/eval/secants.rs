@@ -3,7 +3,8 @@
 //! Each opaque call has its own, as in the partitioned updates of Griewank and Toint (1982), so the
 //! rest of the model keeps its exact curvature and its sparsity. One call need not be convex, so
 //! the update is the symmetric rank-one formula. With more inputs than remembered steps, that is
-//! erratic, and BFGS takes its place if all the steps bend one way (Nocedal and Wright 2006, ch. 7).
+//! erratic, and BFGS takes its place if all the steps bend one way (Nocedal and Wright 2006, ch.
+//! 7).
 
 use std::collections::VecDeque;
 

@@ -24,7 +24,8 @@ pub(crate) struct Undefined {
     pub columns: Vec<usize>,
 }
 
-/// A term `exp(k * t)` that is far from one only because the data `t` are far from zero, as years are.
+/// A term `exp(k * t)` that is far from one only because the data `t` are far from zero, as years
+/// are.
 pub(crate) struct DistantOrigin {
     pub term: String,
     pub value: f64,

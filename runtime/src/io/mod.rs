@@ -86,8 +86,8 @@ fn parse_any(path: Option<&Path>, bytes: std::io::Result<Vec<u8>>) -> Result<Lin
 
 /// Files.
 impl LinearProgram {
-    /// Reads an MPS, QPS, LP or `.nl` file, gzipped or not. The last takes its names from the `.col`
-    /// and `.row` files beside it, if there are such.
+    /// Reads an MPS, QPS, LP or `.nl` file, gzipped or not. The last takes its names from the
+    /// `.col` and `.row` files beside it, if there are such.
     ///
     /// # Errors
     /// [`Error::File`], with the line if the file is malformed.

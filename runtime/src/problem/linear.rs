@@ -160,8 +160,8 @@ impl Bounds {
         value.max(self.lower).min(self.upper)
     }
 
-    /// The nearest value that keeps a `share` of each end's size away from it. That size is at least
-    /// `length`, and at most the width.
+    /// The nearest value that keeps a `share` of each end's size away from it. That size is at
+    /// least `length`, and at most the width.
     pub fn pushed_inside(self, value: f64, share: f64, length: f64) -> f64 {
         let margin = |end: f64| {
             if end.is_finite() {

@@ -72,7 +72,7 @@ pub(crate) fn linear(model: &Stated, needed_by: &str) -> Result<(), Error> {
     )))
 }
 
-/// Fails on a closure, a cubic spline or an `External`.
+/// Fails on a closure, a cubic spline, an `External` or an infinite number.
 pub(crate) fn readable_formulas(model: &Stated, needed_by: &str) -> Result<(), Error> {
     let mut groups = model.graph.groups.iter();
     let cause = match groups.find_map(|group| Some((group.statement, group.kernel.callee()?))) {
@@ -82,11 +82,26 @@ pub(crate) fn readable_formulas(model: &Stated, needed_by: &str) -> Result<(), E
         None if model.objective == ObjectiveKind::Closure => {
             "this model is made of closures".to_owned()
         }
-        None => return Ok(()),
+        None => return finite_formulas(model, needed_by),
     };
     Err(Error::unsupported(format!(
         "{needed_by} takes formulas only, but {cause}"
     )))
+}
+
+fn finite_formulas(model: &Stated, needed_by: &str) -> Result<(), Error> {
+    match model
+        .graph
+        .groups
+        .iter()
+        .find(|group| !group.has_finite_numbers())
+    {
+        Some(group) => Err(Error::unsupported(format!(
+            "{needed_by} takes finite numbers only, but {} has one that is not",
+            group.statement
+        ))),
+        None => Ok(()),
+    }
 }
 
 pub(crate) fn no_lazy_rows(model: &Stated, needed_by: &str) -> Result<(), Error> {

@@ -11,7 +11,8 @@ use crate::verify::kkt::Local;
 /// How far inside its bounds a start is moved, relative to their size.
 const PUSH: f64 = 1e-2;
 
-/// Runs the engine, and again if there is a way around its failure. Otherwise the first error stands.
+/// Runs the engine, and again if there is a way around its failure. Otherwise the first error
+/// stands.
 pub(super) fn with_second_try(
     job: &Job,
     mut engine: impl FnMut(&Job) -> Result<Summary, Error>,

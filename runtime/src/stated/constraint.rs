@@ -203,6 +203,27 @@ impl Logic {
         &self.further
     }
 
+    /// Drops the logic and the further relations of the rows that are not kept. Gives the new place
+    /// of each further relation that stays.
+    pub(super) fn retain(&mut self, is_kept: impl Fn(usize) -> bool) -> Vec<usize> {
+        let old = std::mem::take(self);
+        let mut places = vec![0; old.further.len()];
+        for entry in old.entries.into_iter().filter(|entry| is_kept(entry.row)) {
+            for (place, new) in places[entry.further.clone()]
+                .iter_mut()
+                .zip(self.further.len()..)
+            {
+                *place = new;
+            }
+            self.push(
+                entry.row,
+                entry.joint,
+                old.further[entry.further].iter().cloned(),
+            );
+        }
+        places
+    }
+
     /// Turns any logic of a row into an `||`, and frees its further relations.
     pub(super) fn release(&mut self, row: usize) {
         if let Ok(place) = self.entries.binary_search_by_key(&row, |entry| entry.row) {

@@ -1,12 +1,27 @@
-//! Takes columns and rows out of a model that was built at run time. Such a model has no named
-//! values.
+//! Takes columns and constraints out of a model.
 
 use super::Stated;
 use crate::eval::Target;
 use crate::linalg::SparseMatrix;
-use crate::problem::Renumbering;
+use crate::problem::{Bounds, Renumbering};
 
 impl Stated {
+    /// Leaves a free row in place of each of these constraints, which must be linear and in order.
+    /// Unlike a dropped one, it is not lowered to anything.
+    pub fn erase_constraints(&mut self, rows: &[usize]) {
+        let count = self.linear.rows.len();
+        for &row in rows {
+            self.linear.rows[row] = Bounds::FREE;
+        }
+        let further = self.logic.retain(|row| rows.binary_search(&row).is_err());
+        let moved: Vec<usize> = (0..count)
+            .chain(further.into_iter().map(|place| count + place))
+            .collect();
+        self.graph.renumber_rows(&moved);
+    }
+
+    /// For a model that was built at run time, and so has no named values.
+    ///
     /// The terms of a removed column vanish. No constraint that stays may have it as a binary,
     /// and no formula may have it at all.
     pub fn remove(&mut self, columns: &Renumbering, rows: &Renumbering) {

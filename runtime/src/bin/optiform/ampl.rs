@@ -132,12 +132,11 @@ pub fn serve(arguments: &[OsString]) -> Option<Exit> {
 
 /// Once the answer is written the exit code is zero, since callers take any other for a crash.
 fn answer(stub: &Path, settings: &[Setting]) -> Result<Exit, Error> {
-    let objective = settings
-        .iter()
-        .fold(Some(0), |chosen, setting| match setting {
-            Setting::Objective(number) => number.checked_sub(1),
-            _ => chosen,
-        });
+    let number = settings.iter().rev().find_map(|setting| match setting {
+        Setting::Objective(number) => Some(*number),
+        _ => None,
+    });
+    let objective = number.unwrap_or(1).checked_sub(1);
     let (stub, program) = Stub::read(stub, objective)?;
     let program = settings
         .iter()

@@ -80,8 +80,8 @@ impl Spline {
         )))
     }
 
-    /// A natural cubic spline along each of up to six axes. In `values`, the last axis runs fastest,
-    /// as in the rows of a table.
+    /// A natural cubic spline along each of up to six axes. In `values`, the last axis runs
+    /// fastest, as in the rows of a table.
     ///
     /// # Errors
     /// See [`Spline`].

@@ -67,6 +67,9 @@ impl Header {
             .collect::<Result<_, _>>()?;
         cursor.skip_line();
 
+        if cursor.remaining() == 0 {
+            return Err(cursor.fault("the file has just one line; each must end in a line feed"));
+        }
         let [variables, constraints, objectives, ranges, equations] = line(cursor, 3)?;
         if variables.max(constraints).max(objectives) > cursor.remaining() {
             return Err(cursor

@@ -9,7 +9,7 @@ use super::formula_reader::FormulaReader;
 use super::header::Header;
 use crate::eval::LinearPart;
 use crate::io::as_bound;
-use crate::linalg::merged;
+use crate::linalg::{all_finite, merged};
 use crate::model::{LinearProgram, Variable};
 use crate::problem::{Bounds, Domain, ListedNames, Sense};
 use crate::stated::Stated;
@@ -347,6 +347,11 @@ impl Reader<'_> {
             model
                 .linear
                 .add_row(merged(terms, 0.0), limits.plus(-constant));
+        }
+        if !(all_finite(&model.linear.cost) && all_finite(&model.linear.matrix.values)) {
+            return Err(self
+                .cursor
+                .fault("the coefficients of one variable add up to infinity"));
         }
         Ok(Contents {
             header: self.header,

@@ -41,9 +41,7 @@ pub(super) fn write(
 
     let sets = plain_sets(model);
     let mut rest = model.clone();
-    for set in &sets {
-        rest.drop_constraint(set.row);
-    }
+    rest.erase_constraints(&Vec::from_iter(sets.iter().map(|set| set.row)));
     let lowered = Lowered::new(&rest, Box::new(names), Formulation::BigM);
     let problem = lowered.problem();
     if let Some(indicator) = problem.indicators.first() {
@@ -54,7 +52,7 @@ pub(super) fn write(
     }
     check_limits(&problem.columns, &problem.rows, &lowered).map_err(Error::unsupported)?;
 
-    let mut writer = Writer::new(problem, &model.graph, &sets, encoding);
+    let mut writer = Writer::new(problem, &rest.graph, &sets, encoding);
     writer.ordered_sets(&sets);
     writer.formulas();
     writer.start_and_bounds(&model.start);

@@ -2,8 +2,8 @@
 //! is a *leaf*. With pivot `d` and column `a`, it subtracts `a a' / d` from the rest.
 //!
 //! In a convex problem, the leaves are the variables with a short column and no neighbour in the
-//! Hessian. For a linear program this forms the normal equations, except that dense and free columns
-//! stay out of them.
+//! Hessian. For a linear program this forms the normal equations, except that dense and free
+//! columns stay out of them.
 //!
 //! In any other, a variable's diagonal may be zero or negative, and a fixed order that mixes
 //! variables and rows can lose every digit. So the leaves are the short rows. That leaves

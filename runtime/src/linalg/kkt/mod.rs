@@ -6,11 +6,15 @@
 
 mod condensed;
 mod dense;
+#[cfg(feature = "nonlinear")]
 mod pivoted;
+#[cfg(feature = "nonlinear")]
+pub(crate) mod trial;
 
 use super::{SparseMatrix, axpy, dot, max_abs};
 use condensed::Condensed;
 use dense::Dense;
+#[cfg(feature = "nonlinear")]
 use pivoted::Pivoted;
 
 /// Up to this size, a dense factorization with pivoting costs no more than a sparse one.
@@ -28,6 +32,13 @@ const PIVOTS_PER_LOOK: usize = 16;
 
 /// A correction is spent once this share of its squared image is left beside the earlier ones.
 const DEPENDENT: f64 = 1e-20;
+
+/// What stands in for pivoting in an indefinite matrix. The rows' shift is the root of the rounding
+/// unit, which balances the error that it makes against the digits that its reciprocal costs.
+const UNPIVOTED_SHIFT: Shift = Shift {
+    primal: 1e-12,
+    dual: 1e-8,
+};
 
 /// What is added to the diagonal of the first block, and taken from that of the second.
 #[derive(Clone, Copy)]
@@ -47,6 +58,7 @@ pub(crate) enum Kind {
 enum Factors {
     Dense(Dense),
     Sparse(Box<Condensed>),
+    #[cfg(feature = "nonlinear")]
     Pivoted(Box<Pivoted>),
 }
 
@@ -111,6 +123,7 @@ impl Kkt {
     }
 
     /// Chooses them so from now on, which takes several times as long.
+    #[cfg(feature = "nonlinear")]
     pub fn start_pivoting(&mut self) {
         self.factors = Factors::Pivoted(Pivoted::new(&self.lower).into());
     }
@@ -118,11 +131,11 @@ impl Kkt {
     /// About how many multiplications a factorization takes, and a solve.
     pub fn work(&self) -> (f64, f64) {
         match &self.factors {
-            Factors::Dense(_) | Factors::Pivoted(_) => (0.0, 1.0),
             Factors::Sparse(sparse) => (
                 sparse.ldl.operations(),
                 (2 * sparse.ldl.entries() + 4 * self.lower.nonzeros()) as f64,
             ),
+            _ => (0.0, 1.0),
         }
     }
 
@@ -162,7 +175,15 @@ impl Kkt {
 
     /// Gives the number of negative eigenvalues, or `None` if the shifted matrix is singular.
     /// It may stop counting once there are more than there are rows.
-    pub fn factor(&mut self, shift: Shift) -> Option<usize> {
+    pub fn factor(&mut self) -> Option<usize> {
+        let shift = if self.is_pivoting() {
+            Shift {
+                primal: 0.0,
+                dual: 0.0,
+            }
+        } else {
+            UNPIVOTED_SHIFT
+        };
         let rows = self.lower.nrows() - self.variables;
         let mut negative = 0;
         let pivoted = self.factor_with(shift, |_, pivot| {
@@ -186,8 +207,8 @@ impl Kkt {
             .is_some()
     }
 
-    /// Pivots in a fixed order pass through `accept`. Others are chosen freely, and their negative ones
-    /// counted.
+    /// Pivots in a fixed order pass through `accept`. Others are chosen freely, and their negative
+    /// ones counted.
     fn factor_with(
         &mut self,
         shift: Shift,
@@ -207,6 +228,7 @@ impl Kkt {
         match &mut self.factors {
             _ if is_late() => None,
             Factors::Dense(dense) => dense.factor(&self.lower, shift),
+            #[cfg(feature = "nonlinear")]
             Factors::Pivoted(pivoted) => pivoted.factor(&self.lower, shift),
             Factors::Sparse(sparse) => sparse
                 .factor(&self.lower, |i, pivot| accept(i, pivot + shift(i)))
@@ -300,6 +322,7 @@ impl Factors {
     fn solve(&mut self, x: &mut [f64]) {
         match self {
             Self::Dense(dense) => dense.solve(x),
+            #[cfg(feature = "nonlinear")]
             Self::Pivoted(pivoted) => pivoted.solve(x),
             Self::Sparse(sparse) => sparse.solve(x),
         }

@@ -364,8 +364,8 @@ impl Prepared<'_> {
         self.problem = Cow::Owned(problem);
     }
 
-    /// The bounds of the integers, tightened through the nonlinear rows. Where that leaves no value,
-    /// they stay as they are, for the search to say why.
+    /// The bounds of the integers, tightened through the nonlinear rows. Where that leaves no
+    /// value, they stay as they are, for the search to say why.
     fn tightened(&self, linear: &LinearProblem, integers: &[usize]) -> Vec<Bounds> {
         let has_nonlinear_rows = self.graph.aimed_at(Target::Row).next().is_some();
         let implied = has_nonlinear_rows

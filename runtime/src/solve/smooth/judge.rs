@@ -115,8 +115,8 @@ impl Setup<'_> {
     }
 
     /// Says so if a variable has grown vastly, and its slope passes only as rounding. Without a
-    /// definite Hessian, that is a valley which descends for ever, and whose floor the numbers can no
-    /// longer follow.
+    /// definite Hessian, that is a valley which descends for ever, and whose floor the numbers can
+    /// no longer follow.
     fn runaway(&self, x: &[f64], value: f64, gradient: &[f64]) -> Option<String> {
         let task = self.task();
         let start = self.start();

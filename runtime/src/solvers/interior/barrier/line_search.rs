@@ -203,7 +203,8 @@ impl Run<'_> {
         let falls_enough = new.merit - now.merit <= ARMIJO * length * slope + now.noise();
         let explodes =
             new.merit - now.merit > MOST_MERIT_GROWTH * now.merit.abs().max(LEAST_MERIT_SIZE);
-        // Near a degenerate solution, the matrix may be singular but for rounding, and the step huge.
+        // Near a degenerate solution, the matrix may be singular but for rounding, and the step
+        // huge.
         let strays = self.is_nearly_solved(now.violation.max(self.newton.dual_residual))
             && !self.filter.is_small(new.violation);
         let is_better = if aims_at_merit && self.filter.is_small(now.violation) {

@@ -177,6 +177,7 @@ pub(crate) fn solve(
         x,
         super::AIM * tolerance,
         monitor.iterations() + MOST_ITERATIONS,
+        monitor,
     );
     super::equip(&mut run.kkt, monitor);
     let factors = run.program.factors().clone();

@@ -14,7 +14,7 @@
 
 use super::Run;
 use crate::eval::Weights;
-use crate::linalg::kkt::Shift;
+
 use crate::linalg::max_abs;
 
 /// A variable with one bound is drawn towards it by this share of the barrier, so that it cannot
@@ -26,13 +26,6 @@ const CURVATURE_ERROR: f64 = 1e-6;
 
 const FIRST_DAMPING: f64 = 1e-4;
 const MOST_DAMPING: f64 = 1e30;
-
-/// What stands in for pivoting in a sparse matrix. The rows' shift is the root of the rounding
-/// unit, which balances the error that it makes against the digits that its reciprocal costs.
-const UNPIVOTED_SHIFT: Shift = Shift {
-    primal: 1e-12,
-    dual: 1e-8,
-};
 
 /// Pivoting takes over once a solve without it misses its allowance by this factor.
 const MOST_UNPIVOTED_ERROR: f64 = 10.0;
@@ -184,7 +177,8 @@ impl Run<'_> {
         self.kkt.load(Some(&self.hessian), &self.jacobian);
     }
 
-    /// Factors the matrix with a damping by each variable and its value, and counts its negative eigenvalues.
+    /// Factors the matrix with a damping by each variable and its value, and counts its negative
+    /// eigenvalues.
     fn factor(&mut self, damping: impl Fn(usize, f64) -> f64, dependent: f64) -> Option<usize> {
         let weights = &self.newton.weights;
         self.kkt.set_diagonal(|at| match at < self.variables {
@@ -192,15 +186,7 @@ impl Run<'_> {
             false if self.bounds[at].is_fixed() => dependent,
             false => weights[at].recip() + dependent,
         });
-        let shift = if self.kkt.is_pivoting() {
-            Shift {
-                primal: 0.0,
-                dual: 0.0,
-            }
-        } else {
-            UNPIVOTED_SHIFT
-        };
-        self.kkt.factor(shift)
+        self.kkt.factor()
     }
 
     /// Whether the last Newton matrix bends down along the constraints by more than its own error,

@@ -195,6 +195,7 @@ impl Run<'_> {
             values,
             self.target.max(LEAST_TARGET),
             self.last_iteration,
+            monitor,
         );
         inner.mu = mu;
         inner.begin_at_trial();

@@ -6,6 +6,7 @@ use super::program::{OwnScale, Program, Shape};
 use super::{Run, Trial};
 use crate::linalg::kkt::{Kind, Kkt};
 
+use crate::monitor::Monitor;
 use crate::problem::{Bounds, PrimalDual};
 use crate::solvers::interior::sides::Side;
 
@@ -69,6 +70,7 @@ impl<'a> Run<'a> {
         mut values: Vec<f64>,
         target: f64,
         last_iteration: u64,
+        monitor: &Monitor,
     ) -> Self {
         let Shape {
             bounds,
@@ -104,7 +106,7 @@ impl<'a> Run<'a> {
                     }
                 },
                 Kind::Indefinite,
-                &|| false,
+                &|| monitor.out_of_time(),
             ),
             newton: Workspace::new(bounds.len(), multipliers.len(), sides.len()),
             trial: point.clone(),

@@ -56,8 +56,9 @@ pub(super) struct Jump {
 pub(super) enum Escape {
     /// It waits until the weights make a move worth while, and does not take that move back soon.
     Weights,
-    /// It makes the least bad move at once, and may take it back. Among equations, where mending one
-    /// row always breaks others, this passes the violation on until it meets another and cancels.
+    /// It makes the least bad move at once, and may take it back. Among equations, where mending
+    /// one row always breaks others, this passes the violation on until it meets another and
+    /// cancels.
     Force,
 }
 

@@ -150,8 +150,8 @@ impl Linearization {
         }
     }
 
-    /// Whether a step gained little, and the curvature that `J'J` leaves out is to blame, as it is where
-    /// the residuals stay large (Fletcher and Xu 1987).
+    /// Whether a step gained little, and the curvature that `J'J` leaves out is to blame, as it is
+    /// where the residuals stay large (Fletcher and Xu 1987).
     fn is_poor_step(&self, step: &[f64], next: &Self) -> bool {
         let gain = 1.0 - next.point.value / self.point.value;
         if gain >= GOOD_GAIN {
