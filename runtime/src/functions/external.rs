@@ -57,7 +57,8 @@ impl Opaque for Closures {
 /// use optiform::{External, model};
 ///
 /// let area = External::new(|x: &[f64]| x[0] * x[1]);
-/// let best = model! { var w, h >= 0, start = 1; minimize w + 4 * h; area.at([w, h]) >= 9; }.solve()?;
+/// let model = model! { var w, h >= 0, start = 1; minimize w + 4 * h; area.at([w, h]) >= 9; };
+/// let best = model.solve()?;
 /// assert!((best.w - 6.0).abs() < 1e-6);
 /// # Ok::<(), optiform::Error>(())
 /// ```

@@ -179,8 +179,14 @@ impl Header {
         let [both, constraint, objective, linear] = self.integers;
         let [row_name, column_name] = self.longest_names;
         let others = linear - binaries;
+        let option_count = self.options.len();
+        let options: String = self
+            .options
+            .iter()
+            .map(|option| format!(" {option}"))
+            .collect();
         format!(
-            "{letter}3 1 1 0\n \
+            "{letter}{option_count}{options}\n \
             {variables} {constraints} {objectives} {ranges} {equations}\t# variables, constraints, objectives, ranges, equations\n \
             {nonlinear_constraints} {nonlinear_objectives}\t# nonlinear constraints, objectives\n \
             0 0\t# network constraints\n \

@@ -14,6 +14,9 @@ use crate::stated::{Constraint, Sos, Stated};
 
 const FORMAT: &str = "the .nl format";
 
+/// Those that AMPL writes by default.
+const OPTIONS: [usize; 3] = [1, 1, 0];
+
 /// The kinds of a suffix on variables.
 const WHOLE_SUFFIX: usize = 0;
 const REAL_SUFFIX: usize = 4;
@@ -140,6 +143,7 @@ impl<'a> Writer<'a> {
 
         let limits = || rows.iter().map(|&row| problem.rows[row]);
         let header = Header {
+            options: OPTIONS.to_vec(),
             variables: count,
             constraints: rows.len(),
             objectives: usize::from(problem.sense.is_some()),

@@ -51,7 +51,7 @@ pub(crate) struct Shift {
 pub(crate) enum Kind {
     /// The shifts make any order of pivots safe.
     Convex,
-    /// The signs of the pivots are to be counted. The rows need a shift, and the variables none.
+    /// The signs of the pivots are to be counted, and the shifts are too small to steady them.
     Indefinite,
 }
 
@@ -128,7 +128,8 @@ impl Kkt {
         self.factors = Factors::Pivoted(Pivoted::new(&self.lower).into());
     }
 
-    /// About how many multiplications a factorization takes, and a solve.
+    /// About how many multiplications a factorization takes, and a solve. Only the sparse
+    /// factors without pivoting count theirs; the others pass for free.
     pub fn work(&self) -> (f64, f64) {
         match &self.factors {
             Factors::Sparse(sparse) => (
