@@ -81,6 +81,7 @@ impl Loan {
 }
 
 impl Drop for Loan {
+    #[inline(never)]
     fn drop(&mut self) {
         LENT.set(self.outer.take());
     }

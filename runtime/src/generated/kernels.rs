@@ -201,7 +201,8 @@ impl Builder {
         }
     }
 
-    #[inline]
+    /// Not inlined: it is long, and would be compiled again for each term of each model.
+    #[inline(never)]
     fn apply_at(
         &mut self,
         site: usize,

@@ -297,6 +297,10 @@ impl Builder {
         if !R::IS_SCALAR {
             self.same_length(length, function, numbers.len());
         }
+        self.keep_numbers(number, numbers);
+    }
+
+    fn keep_numbers(&mut self, number: usize, numbers: &[Argument]) {
         let nodes = numbers.iter().map(|&result| self.node(result)).collect();
         self.tracing.keep(number, nodes);
     }

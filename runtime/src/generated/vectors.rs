@@ -1,7 +1,7 @@
 //! Vectors, which are taken member by member in a loop over their positions.
 
 use super::{Builder, Indexed, Number};
-use crate::model::keys::{KeyTuple, Probe};
+use crate::model::keys::{KeyTuple, Probe, Slices};
 
 /// The members of a family that a vector stands for.
 #[derive(Default)]
@@ -30,21 +30,66 @@ impl Members {
     }
 }
 
-impl<K: KeyTuple> Indexed<K> {
-    /// As [`matching`](Self::matching), for a vector.
-    pub fn members(&self, fixed: usize, probe: impl Probe<K>) -> Members {
-        let indices: Vec<usize> = self.matching(fixed, probe).collect();
-        let mut keys = Vec::new();
-        for index in &indices {
-            for part in (0..K::PARTS).filter(|part| fixed >> part & 1 == 0) {
-                keys.push(self.keys.source(index - self.first, part).fingerprint(part));
+/// A family and a key with `_` in it, whatever their types, so that the search is compiled once.
+struct Query<'a> {
+    name: &'static str,
+    first: usize,
+    count: usize,
+    parts: usize,
+    /// Has a bit for each part that is no `_`.
+    fixed: usize,
+    slices: &'a Slices,
+    /// The fingerprint of a part of the key at a position.
+    of_key: &'a dyn Fn(usize, usize) -> u64,
+    of_probe: &'a dyn Fn(usize) -> u64,
+    /// Whether the key at a position matches in a part.
+    matches: &'a dyn Fn(usize, usize) -> bool,
+}
+
+impl Query<'_> {
+    fn members(&self) -> Members {
+        let is_fixed = |part: &usize| self.fixed >> part & 1 == 1;
+        let fixed_parts = (0..self.parts).filter(is_fixed);
+        let free_parts = (0..self.parts).filter(|part| !is_fixed(part));
+        let mut members = Members {
+            name: self.name,
+            ..Members::default()
+        };
+        for &position in self
+            .slices
+            .candidates(self.fixed, self.count, self.of_key, self.of_probe)
+        {
+            let position = position as usize;
+            if fixed_parts
+                .clone()
+                .all(|part| (self.matches)(position, part))
+            {
+                members.indices.push(self.first + position);
+                let key = free_parts.clone().map(|part| (self.of_key)(position, part));
+                members.keys.extend(key);
             }
         }
-        Members {
+        members
+    }
+}
+
+impl<K: KeyTuple> Indexed<K> {
+    /// As [`matching`](Self::matching), for a vector.
+    #[inline(never)]
+    pub fn members(&self, fixed: usize, probe: impl Probe<K>) -> Members {
+        let key = |position, part| self.keys.source_apart(position, part);
+        let query = Query {
             name: self.name,
-            indices,
-            keys,
-        }
+            first: self.first,
+            count: self.keys.len(),
+            parts: K::PARTS,
+            fixed,
+            slices: &self.slices,
+            of_key: &|position, part| key(position, part).fingerprint(part),
+            of_probe: &|part| probe.fingerprint(part),
+            matches: &|position, part| probe.matches(key(position, part), part),
+        };
+        query.members()
     }
 }
 

@@ -81,17 +81,19 @@ impl<K> KeyList<K> {
     {
         let is_product = self.axes.len() > 1;
         let mut fault = None;
+        let mut count = 1;
         for d in 0..self.axes.len() {
             let axis = &mut self.axes[d];
+            count *= axis.keys.len();
             axis.keys.shrink_to_fit();
             axis.locator = locator(&axis.keys, is_product.then_some(d), &mut fault);
+        }
+        if count != self.count {
+            fault = Some("a set changed while the family was being built".to_owned());
         }
         let keys = Keys {
             axes: self.axes.into(),
         };
-        if keys.len() != self.count {
-            fault = Some("a set changed while the family was being built".to_owned());
-        }
         (keys, fault)
     }
 }
@@ -194,6 +196,12 @@ impl<K: KeyTuple> Keys<K> {
         &self.axes[d].keys[position / self.stride(d + 1) % self.axes[d].keys.len()]
     }
 
+    /// As `source`, where the size of the user's program counts for more than the time of a call.
+    #[inline(never)]
+    pub(crate) fn source_apart(&self, position: usize, part: usize) -> &K {
+        self.source(position, part)
+    }
+
     pub fn key(&self, position: usize) -> K::Plain {
         K::gather(|part| self.source(position, part))
     }
@@ -221,7 +229,9 @@ impl<K: KeyTuple> Labels for Keys<K> {
 
     fn label(&self, position: usize) -> String {
         if position < self.len() {
-            joined(K::PARTS, &|part| self.source(position, part).show(part))
+            joined(K::PARTS, &|part| {
+                self.source_apart(position, part).show(part)
+            })
         } else {
             "?".to_owned()
         }

@@ -121,7 +121,7 @@ impl Slices {
     }
 
     /// The bucket of a probe, by the fingerprints of its parts and of those of `count` keys.
-    fn candidates(
+    pub fn candidates(
         &self,
         mask: usize,
         count: usize,
