@@ -24,8 +24,12 @@ const MOST_OPERATIONS: f64 = 5e9;
 /// Up to this many variables, any Hessian is cheap, and so is a dense quasi-Newton matrix.
 const SMALL: usize = 200;
 
-/// After this many poor steps of Levenberg and Marquardt, Newton takes over.
-const POOR_STEPS: usize = 12;
+/// After this many poor steps of Levenberg and Marquardt in a row, Newton takes over. Sooner, it may
+/// leave a curved valley for a plateau.
+const POOR_STEPS: usize = 30;
+
+/// As many for the steps that refine Newton's result.
+const POOR_FINAL_STEPS: usize = 5;
 
 /// How many times in a row the search may move on from a saddle.
 const MOST_ESCAPES: usize = 100;
@@ -121,12 +125,7 @@ fn run(plan: Plan, setup: &Setup, start: Vec<f64>, monitor: &mut Monitor) -> Smo
                 monitor,
             )
         }
-        Plan::Squares => LevenbergMarquardt::default().with_patience(POOR_STEPS).fit(
-            &mut *setup.residuals(),
-            start,
-            task,
-            monitor,
-        ),
+        Plan::Squares => fit(setup, start, monitor),
         Plan::Newton(rule) => Newton::default()
             .hessian(rule)
             .with_even_shift(start.len() > SMALL)
@@ -138,6 +137,36 @@ fn run(plan: Plan, setup: &Setup, start: Vec<f64>, monitor: &mut Monitor) -> Smo
             Lbfgs::default().minimize(&mut *setup.objective(), start, task, monitor)
         }
     }
+}
+
+/// Where Levenberg-Marquardt crawls, Newton's method takes over. The former has the last word even
+/// so: it works on the Jacobian and not on its square, and so finds twice the digits of an
+/// ill-conditioned fit.
+fn fit(setup: &Setup, start: Vec<f64>, monitor: &mut Monitor) -> SmoothOutcome {
+    let method = LevenbergMarquardt::default();
+    let task = setup.task();
+    let (outcome, is_crawling) =
+        method.fit_with_patience(POOR_STEPS, &mut *setup.residuals(), start, task, monitor);
+    if !is_crawling {
+        return outcome;
+    }
+    let outcome = run(
+        Plan::Newton(HessianRule::Exact),
+        setup,
+        outcome.point,
+        monitor,
+    );
+    if !is_stuck(outcome.ending) {
+        return outcome;
+    }
+    let (refined, _) = method.fit_with_patience(
+        POOR_FINAL_STEPS,
+        &mut *setup.residuals(),
+        outcome.point,
+        task,
+        monitor,
+    );
+    refined
 }
 
 /// Damped Newton steps, then a trust region, which copes with a singular Jacobian. Both can

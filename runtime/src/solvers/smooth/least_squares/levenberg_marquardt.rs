@@ -46,16 +46,11 @@ const POOR_MODEL: f64 = 0.25;
 #[derive(Clone, Debug)]
 pub struct LevenbergMarquardt {
     first_radius: f64,
-    /// After this many poor steps in a row it stalls, for another method to take over.
-    patience: Option<usize>,
 }
 
 impl Default for LevenbergMarquardt {
     fn default() -> Self {
-        Self {
-            first_radius: 1.0,
-            patience: None,
-        }
+        Self { first_radius: 1.0 }
     }
 }
 
@@ -65,13 +60,6 @@ impl LevenbergMarquardt {
         first_radius: f64
     );
 
-    pub(crate) fn with_patience(self, steps: usize) -> Self {
-        Self {
-            patience: Some(steps),
-            ..self
-        }
-    }
-
     pub(crate) fn fit(
         &self,
         residuals: &mut dyn Residuals,
@@ -79,8 +67,24 @@ impl LevenbergMarquardt {
         task: Task,
         monitor: &mut Monitor,
     ) -> SmoothOutcome {
+        self.fit_with_patience(usize::MAX, residuals, start, task, monitor)
+            .0
+    }
+
+    /// Stalls after `patience` poor steps in a row, and then also returns `true`.
+    pub(crate) fn fit_with_patience(
+        &self,
+        patience: usize,
+        residuals: &mut dyn Residuals,
+        start: Vec<f64>,
+        task: Task,
+        monitor: &mut Monitor,
+    ) -> (SmoothOutcome, bool) {
         if !(self.first_radius > 0.0 && self.first_radius.is_finite()) {
-            return SmoothOutcome::refused("the first radius must be positive", start);
+            return (
+                SmoothOutcome::refused("the first radius must be positive", start),
+                false,
+            );
         }
         let [mut at, mut trial] =
             [start.clone(), start].map(|x| Linearization::new(x, residuals.count()));
@@ -99,13 +103,10 @@ impl LevenbergMarquardt {
         let mut poor_steps = 0;
         while ending.is_none() {
             if at.point.value <= vanished
-                || Some(poor_steps) == self.patience
+                || poor_steps == patience
                 || !region.advance(residuals, &at, &mut trial, least_step)
             {
-                return SmoothOutcome {
-                    ending: Ending::Stalled,
-                    point: at.point.x,
-                };
+                break;
             }
             poor_steps = if at.is_poor_step(&region.step, &trial) {
                 poor_steps + 1
@@ -128,10 +129,12 @@ impl LevenbergMarquardt {
                 monitor,
             );
         }
-        SmoothOutcome {
+        let is_crawling = ending.is_none() && poor_steps == patience;
+        let outcome = SmoothOutcome {
             ending: ending.unwrap_or(Ending::Stalled),
             point: at.point.x,
-        }
+        };
+        (outcome, is_crawling)
     }
 }
 
