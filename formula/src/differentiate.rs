@@ -6,7 +6,7 @@ use crate::{Function, Graph, Id, Op};
 
 impl Graph {
     /// The derivatives of `output` that are not always zero, by input.
-    pub(crate) fn gradient(&mut self, output: Id) -> BTreeMap<usize, Id> {
+    pub fn gradient(&mut self, output: Id) -> BTreeMap<usize, Id> {
         let mut adjoints = BTreeMap::from([(output, self.constant(1.0))]);
         let mut gradient = BTreeMap::new();
         // Nodes come after their operands, so the last one has all of its adjoint.

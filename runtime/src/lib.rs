@@ -79,14 +79,16 @@ pub use explain::{
     Certified, Conflict, Convexity, DualityCheck, Evaluator, Hessian, KktAnalysis, Relaxation,
     SecondOrder, Sensitivity,
 };
+#[cfg(feature = "nonlinear")]
+pub use explain::{Noise, Uncertainty};
 pub use functions::{Arguments, External, Real, Spline, Traced};
 pub use linalg::SparseMatrix;
 pub use linalg::exact::elimination::Elimination;
 pub use linalg::exact::{Rational, Scalar};
 pub use model::{
     Blocks, Condition, Constraint, Family, FamilyBounds, FamilyIter, FamilyKey, Fields,
-    FormSolution, Hooks, Key, LinearProgram, Model, Observed, Reformulation, Series, Solution,
-    Solved, Table, TableIter, TableKey, Variable, VariableBounds, Verdict, closure,
+    FormSolution, Hooks, Key, LinearProgram, Model, Observed, Reformulation, Series, Session,
+    Solution, Solved, Table, TableIter, TableKey, Variable, VariableBounds, Verdict, closure,
 };
 pub use monitor::{Cancel, Limit, Progress, Trace};
 pub use nalgebra;
@@ -111,6 +113,7 @@ pub use teach::{game, structure};
 /// |---|---|
 /// | `var x, y >= 0;` | Real variables, free unless bounded |
 /// | `var ship[p in plants, m in markets] >= 0;` | A family, used as `ship[p, m]` |
+/// | `param price[t in 0..n] = forecast[t];` | Data that can change between [solves](Session) |
 /// | `let area = w * h;` | A named expression |
 /// | `minimize e;` or `maximize e;` | The objective |
 /// | `cap: lhs <= rhs;` | A constraint with `<=`, `>=` or `==`; the name is optional |
@@ -122,6 +125,7 @@ pub use teach::{game, structure};
 /// | `use unit[g in 0..n] = Generator(most[g]);` | Instances of a block: `unit[g].output[t]` |
 /// | `minimize drag(speed, 2.2);` | A call of a Rust function that is generic over [`Real`] |
 /// | `x[t + 1, _] == step(x[t, _]) for t in 0..n;` | Vectors, related member by member |
+/// | `minimize dot(x, cov * x);` | `sum`, `norm` and `dot` of vectors; a data matrix times one |
 /// | `require linear;` | A compile error on the first term that is not linear |
 ///
 /// Any other name is data from the enclosing Rust scope. The result is a `Model`, whose

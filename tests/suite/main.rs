@@ -37,6 +37,8 @@ mod quadratic_oracle;
 mod random_program;
 mod rewriting;
 mod rust_functions;
+mod session_oracle;
+mod sessions;
 mod smooth_bad_cases;
 mod smooth_invariance;
 mod smooth_methods;
@@ -49,3 +51,6 @@ mod support;
 mod tableau;
 mod tapes;
 mod traces;
+
+mod uncertainty;
+mod vectors;

@@ -123,15 +123,15 @@ fn vectors_that_do_not_match_are_invalid() {
     let three = [1.0, 2.0, 3.0];
     assert_eq!(
         message(model! { var x[i in 0..2]; pair: x == three; }.solve()),
-        "pair[0]: the lengths of vectors differ: three has 3 members, and another has 2"
+        "pair[0]: the lengths of vectors differ: three has 3 members, and x has 2"
     );
     assert_eq!(
         message(model! { var x[i in 0..3]; var u; next: x == swing(x, u, 0.1); }.solve()),
-        "next[0]: the lengths of vectors differ: swing has 2 members, and another has 3"
+        "next[0]: the lengths of vectors differ: swing has 2 members, and x has 3"
     );
     assert!(
         message(model! { var x[i in 0..2], y[i in 0..0]; y == x; }.solve())
-            .contains("x has 2 members, and another has 0")
+            .contains("x has 2 members, and y has 0")
     );
     assert!(
         message(model! { var x[k in ["a", "b"]], y[k in ["b", "a"]]; x == y; }.solve())

@@ -8,7 +8,7 @@ use quote::quote;
 use super::function::counted;
 use super::model::{Leaf, Reference, Statement, Term, Use};
 use super::scope::{Meaning, Scope, Symbol};
-use super::signature::Signature;
+use super::signature::{Member, Signature};
 use crate::Errors;
 use crate::syntax::tree::{self, Address, Enforcement, Key, Node, Statement as Written};
 use crate::syntax::{Extent, Segment, closest, segments};
@@ -46,13 +46,18 @@ pub fn block(name: &Ident, written: &[Written]) -> syn::Result<()> {
 }
 
 impl Signature {
+    pub fn member(&self, name: &Ident) -> Option<&Member> {
+        let wanted = syn::ext::IdentExt::unraw(name);
+        self.members.iter().find(|member| wanted == member.name)
+    }
+
     /// "; did you mean ...?", or else what there is.
     fn help(&self, wanted: &str) -> String {
         let names = || self.members.iter().map(|member| member.name.as_str());
         match closest(wanted, names()) {
             Some(near) => format!("did you mean `{near}`?"),
             None => format!(
-                "it shows its variables, each single `let` that holds one, and each `pub let`: `{}`",
+                "it shows its variables and parameters, each single `let` that holds one, and each `pub let`: `{}`",
                 Vec::from_iter(names()).join("`, `")
             ),
         }
@@ -115,11 +120,7 @@ impl Scope {
                 return Err(syn::Error::new(next.name.span(), message));
             };
             let wanted = syn::ext::IdentExt::unraw(&next.name).to_string();
-            let Some(member) = signature
-                .members
-                .iter()
-                .find(|member| member.name == wanted)
-            else {
+            let Some(member) = signature.member(&next.name) else {
                 let message = format!("`{name}` has no `{wanted}`; {}", signature.help(&wanted));
                 return Err(syn::Error::new(next.name.span(), message));
             };
@@ -137,7 +138,7 @@ impl Scope {
         Ok(symbol)
     }
 
-    /// The variable or the named value at the end of a way into a block.
+    /// The variable, parameter or named value at the end of a way into a block.
     pub fn member(&mut self, block: Symbol, way: &[Segment]) -> syn::Result<Leaf> {
         let symbol = self.follow(block, way)?;
         let Segment { name, indices } = &way[way.len() - 1];
@@ -146,6 +147,11 @@ impl Scope {
                 self.reference(name, &symbol, indices.as_ref())?,
                 domain,
             )),
+            Meaning::Parameter => Ok(Leaf::Parameter(self.reference(
+                name,
+                &symbol,
+                indices.as_ref(),
+            )?)),
             Meaning::Named(profile) => Ok(Leaf::Named(
                 self.reference(name, &symbol, indices.as_ref())?,
                 profile,

@@ -1,16 +1,17 @@
-//! Calls of Rust functions that take variables. They are traced when the model is built.
+//! Calls of Rust functions that take variables or parameters. They are traced when the model is built.
 
 use std::rc::Rc;
 
 use proc_macro2::{Delimiter, Group, Ident, TokenStream, TokenTree};
 use quote::quote;
 
+use super::degree::Profile;
 use super::mentions::replace_names;
-use super::model::{Argument, Call, Leaf, Pick};
+use super::model::{Argument, Call, Leaf, Pick, Source};
 use super::scope::{Meaning, Scope};
 use super::{Degree, mentioned_names};
 use crate::syntax::tree::{Atom, Fold, Function, Node};
-use crate::syntax::{self, CallParts, closest, split_arguments};
+use crate::syntax::{self, CallParts, closest, split_arguments, without_borrow};
 
 /// What other languages call by these names is almost surely meant.
 const FALSE_FRIENDS: [(&str, &str); 2] = [
@@ -18,21 +19,19 @@ const FALSE_FRIENDS: [(&str, &str); 2] = [
     ("pow", "a power is written as `x^2`."),
 ];
 
-/// A vector is passed by reference, whether or not that is written.
-fn without_borrow(tokens: TokenStream) -> TokenStream {
-    let is_borrow =
-        |token: &TokenTree| matches!(token, TokenTree::Punct(punct) if punct.as_char() == '&');
-    tokens.into_iter().skip_while(is_borrow).collect()
-}
-
 fn has_binder(arguments: &Group) -> bool {
     let is_for = |token| matches!(token, TokenTree::Ident(word) if word == "for");
     syntax::indices(arguments).is_err() && arguments.stream().into_iter().any(is_for)
 }
 
 impl Scope {
-    /// Whether the tokens depend on a variable, perhaps through a `let`.
-    pub fn mentions_variable(&self, tokens: &TokenStream) -> bool {
+    /// Whether the tokens depend on a variable or a parameter, perhaps through a `let`.
+    pub fn is_symbolic(&self, tokens: &TokenStream) -> bool {
+        self.least_profile(tokens) != Profile::DATA
+    }
+
+    /// What the names in the tokens say of their profile, before they are resolved.
+    pub fn least_profile(&self, tokens: &TokenStream) -> Profile {
         // Rust may bind the name of a variable anew, as a closure does.
         let names = match syn::parse2(tokens.clone()) {
             Ok(rust) => mentioned_names(&rust),
@@ -47,30 +46,52 @@ impl Scope {
         };
         names
             .iter()
-            .any(|name| match self.get(name).map(|symbol| &symbol.meaning) {
-                Some(Meaning::Variable(_) | Meaning::Block(_) | Meaning::Argument(_)) => true,
-                Some(Meaning::Named(profile)) => profile.degree != Degree::Constant,
-                Some(Meaning::Function(template)) => template
+            .map(|name| self.least_profile_of(name))
+            .fold(Profile::DATA, Profile::joined)
+    }
+
+    fn least_profile_of(&self, name: &Ident) -> Profile {
+        let variable = Profile {
+            degree: Degree::Linear,
+            ..Profile::DATA
+        };
+        match self.get(name).map(|symbol| &symbol.meaning) {
+            Some(Meaning::Parameter) => Profile {
+                has_parameter: true,
+                ..Profile::DATA
+            },
+            Some(&Meaning::Named(profile)) if profile.degree == Degree::Constant => profile,
+            Some(
+                Meaning::Variable(_) | Meaning::Named(_) | Meaning::Block(_) | Meaning::Argument(_),
+            ) => variable,
+            Some(Meaning::Function(template))
+                if template
                     .data_names
                     .iter()
-                    .any(|inner| self.formula_symbol(inner).is_some()),
-                Some(Meaning::Local) | None => false,
-            })
+                    .any(|inner| self.formula_symbol(inner).is_some()) =>
+            {
+                variable
+            }
+            Some(Meaning::Function(_) | Meaning::Local) | None => Profile::DATA,
+        }
     }
 
-    pub fn takes_variable(&self, arguments: &Group) -> bool {
+    pub fn takes_symbol(&self, arguments: &Group) -> bool {
         split_arguments(arguments)
             .iter()
-            .any(|argument| self.mentions_variable(argument))
+            .any(|argument| self.is_symbolic(argument))
     }
 
-    /// The parts of a call of a Rust function, if it takes a variable.
-    fn traced_parts(&self, tokens: &TokenStream) -> Option<CallParts> {
+    /// The parts of a call of a Rust function, if it takes a variable or a parameter.
+    pub fn traced_parts(&self, tokens: &TokenStream) -> Option<CallParts> {
         let parts = CallParts::of(tokens)?;
         let is_own = syn::parse2::<Ident>(parts.function.clone()).is_ok_and(|name| {
-            self.formula_symbol(&name).is_some() || name == "piecewise" || name == "violation"
+            self.formula_symbol(&name).is_some()
+                || ["piecewise", "violation", "dot"]
+                    .iter()
+                    .any(|own| name == own)
         });
-        (!is_own && self.takes_variable(&parts.arguments)).then_some(parts)
+        (!is_own && self.takes_symbol(&parts.arguments)).then_some(parts)
     }
 
     /// What the tokens stand for, if they are such a call.
@@ -87,7 +108,11 @@ impl Scope {
             (None, Some(position)) => Pick::Member(position),
             (None, None) => Pick::Only,
         };
-        Ok(Some(Leaf::Call(Rc::new(self.rust_call(parts)?), pick)))
+        let call = Rc::new(self.rust_call(parts)?);
+        if matches!(pick, Pick::Member(_)) {
+            self.add_vector(Source::Call(call.clone()));
+        }
+        Ok(Some(Leaf::Call(call, pick)))
     }
 
     fn rust_call(&mut self, parts: CallParts) -> syn::Result<Call> {
@@ -133,7 +158,7 @@ impl Scope {
     }
 
     fn argument(&mut self, tokens: TokenStream) -> syn::Result<Argument> {
-        if !self.mentions_variable(&tokens) {
+        if !self.is_symbolic(&tokens) {
             self.check_rust(
                 &syn::parse2(tokens.clone())?,
                 "an argument without variables",
@@ -158,14 +183,19 @@ impl Scope {
 
     /// The name of a function of the model that this may be a misspelling of.
     fn function_like(&self, name: &Ident) -> Option<String> {
-        let built_in = [Function::NAMES, Fold::NAMES, &["piecewise", "sos1", "sos2"]].concat();
+        let built_in = [
+            Function::NAMES,
+            Fold::NAMES,
+            &["piecewise", "dot", "sos1", "sos2"],
+        ]
+        .concat();
         let own = self.function_names();
         closest(&name.to_string(), built_in.into_iter().chain(own)).map(str::to_owned)
     }
 
     /// Catches what can be no call of a Rust function. Rust reports other unknown names.
     pub fn refuse_unknown(&self, name: &Ident, arguments: &Group) -> syn::Result<()> {
-        let is_own = has_binder(arguments) || self.takes_variable(arguments);
+        let is_own = has_binder(arguments) || self.takes_symbol(arguments);
         let message = if is_own && (name == "sos1" || name == "sos2") {
             format!("`{name}` is a constraint of its own; write `{name}(...);`")
         } else if has_binder(arguments) {

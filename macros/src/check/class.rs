@@ -13,7 +13,7 @@ fn terms(statement: &Statement) -> Vec<&Term> {
         }
         Statement::Constraint(constraint) => constraint.body.terms(),
         Statement::Use(used) => vec![&used.stand_in],
-        Statement::Variable(..) | Statement::Local(..) => Vec::new(),
+        Statement::Variable(..) | Statement::Parameter(..) | Statement::Local(..) => Vec::new(),
     }
 }
 
@@ -57,15 +57,9 @@ fn rows(statement: &Statement) -> Rows {
 }
 
 pub fn footprint(statements: &[Statement]) -> Footprint {
-    let all_terms = || statements.iter().flat_map(terms);
+    let profiles = statements.iter().flat_map(terms).map(Term::profile);
     Footprint {
-        terms: Profile {
-            degree: all_terms()
-                .map(Term::degree)
-                .max()
-                .unwrap_or(Degree::Constant),
-            has_kink: all_terms().any(Term::has_kink),
-        },
+        terms: profiles.fold(Profile::DATA, Profile::joined),
         is_discrete: statements
             .iter()
             .any(|statement| discrete_part(statement).is_some()),

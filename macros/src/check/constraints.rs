@@ -42,7 +42,7 @@ impl Scope {
         let is_lazy = matches!(enforcement, Enforcement::Lazy(_));
         // The sets of a lazy family see the variables' current values.
         let check: fn(&mut Self, &syn::Expr, &str) = if is_lazy {
-            |_, _, _| {}
+            Self::check_lazy_rust
         } else {
             Self::check_rust
         };
@@ -51,12 +51,8 @@ impl Scope {
             .map(tree::Relation::sides)
             .unwrap_or_default();
         let (body, position) = self.within_checked(&mut binders, check, |scope| {
-            if sides.iter().any(|side| scope.shows_vector(side)) {
-                let (body, position) = scope.member_by_member(|scope| scope.body(&body));
-                (body, Some(position))
-            } else {
-                (scope.body(&body), None)
-            }
+            let is_vector = sides.iter().any(|side| scope.shows_vector(side));
+            scope.perhaps_by_member(is_vector, |scope| scope.body(&body))
         });
         binders.extend(position);
         if let Some(name) = &name {

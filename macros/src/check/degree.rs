@@ -1,6 +1,6 @@
 //! How an expression depends on the variables.
 
-use super::model::{Leaf, Reference, Term};
+use super::model::{Argument, Call, Leaf, Reference, Term};
 use crate::syntax::tree::{Domain, Factor, Fold, Function, Node, Sign};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -17,6 +17,38 @@ pub enum Degree {
 pub struct Profile {
     pub degree: Degree,
     pub has_kink: bool,
+    pub has_parameter: bool,
+}
+
+impl Profile {
+    pub const DATA: Self = Self {
+        degree: Degree::Constant,
+        has_kink: false,
+        has_parameter: false,
+    };
+
+    /// The least that covers both.
+    pub fn joined(self, other: Self) -> Self {
+        Self {
+            degree: self.degree.max(other.degree),
+            has_kink: self.has_kink || other.has_kink,
+            has_parameter: self.has_parameter || other.has_parameter,
+        }
+    }
+}
+
+impl Call {
+    fn has_argument(&self, test: fn(&Term) -> bool) -> bool {
+        self.arguments.iter().any(|argument| match argument {
+            Argument::Rust(_) => false,
+            Argument::Scalar(term) | Argument::Vector(_, term) => test(term),
+            Argument::Results(call) => call.has_argument(test),
+        })
+    }
+
+    fn takes_parameters_only(&self) -> bool {
+        !self.has_argument(|term| !term.is_constant()) && self.has_argument(Term::has_parameter)
+    }
 }
 
 impl Degree {
@@ -44,7 +76,8 @@ impl Term {
                 .unwrap_or(Degree::Constant)
         };
         match &self.node {
-            Node::Literal(_) | Node::Leaf(Leaf::Data(_) | Leaf::Datum(..)) => Degree::Constant,
+            Node::Literal(_) | Node::Leaf(Leaf::Data(_) | Leaf::Parameter(_)) => Degree::Constant,
+            Node::Leaf(Leaf::Call(call, _)) if call.takes_parameters_only() => Degree::Constant,
             Node::Leaf(Leaf::Call(..)) => Degree::General,
             Node::Leaf(Leaf::Shared(shared)) => shared.profile.degree,
             Node::Leaf(Leaf::Variable(..) | Leaf::Piecewise(..)) => Degree::Linear,
@@ -76,20 +109,37 @@ impl Term {
         }
     }
 
+    /// Whether it has no variable. It may have parameters.
     pub fn is_constant(&self) -> bool {
         match &self.node {
-            Node::Leaf(
-                Leaf::Variable(..) | Leaf::Piecewise(..) | Leaf::Call(..) | Leaf::Shared(_),
-            ) => false,
+            Node::Leaf(Leaf::Variable(..) | Leaf::Piecewise(..) | Leaf::Shared(_)) => false,
+            Node::Leaf(Leaf::Call(call, _)) => call.takes_parameters_only(),
             Node::Leaf(Leaf::Named(_, profile)) => profile.degree == Degree::Constant,
             _ => self.children().into_iter().all(Self::is_constant),
         }
+    }
+
+    pub fn has_parameter(&self) -> bool {
+        match &self.node {
+            Node::Leaf(Leaf::Parameter(_)) => true,
+            Node::Leaf(Leaf::Named(_, profile)) => profile.has_parameter,
+            Node::Leaf(Leaf::Shared(shared)) => shared.profile.has_parameter,
+            Node::Leaf(Leaf::Piecewise(argument, _)) => argument.has_parameter(),
+            Node::Leaf(Leaf::Call(call, _)) => call.has_argument(Self::has_parameter),
+            _ => self.children().into_iter().any(Self::has_parameter),
+        }
+    }
+
+    /// Whether its value is settled when the model is built.
+    pub fn is_data(&self) -> bool {
+        self.is_constant() && !self.has_parameter()
     }
 
     pub fn profile(&self) -> Profile {
         Profile {
             degree: self.degree(),
             has_kink: self.has_kink(),
+            has_parameter: self.has_parameter(),
         }
     }
 
@@ -183,17 +233,27 @@ impl Term {
         let Node::Fold(Fold::Norm, items, binders) = &self.node else {
             return self.clone();
         };
-        let at = |node| Self {
+        let squares = items.iter().map(|item| match item.node {
+            Node::Fold(Fold::Norm, ..) => item.squared_norm(),
+            _ => item.clone().squared(),
+        });
+        self.with_node(Node::Fold(Fold::Sum, squares.collect(), binders.clone()))
+    }
+
+    /// Another term at the same place in the source.
+    pub fn with_node(&self, node: Node<Leaf>) -> Self {
+        Self {
             node,
             extent: self.extent,
-        };
-        let squares = items.iter().map(|item| {
-            at(Node::Power(
-                item.clone().into(),
-                at(Node::Literal(2.0)).into(),
-            ))
-        });
-        at(Node::Fold(Fold::Sum, squares.collect(), binders.clone()))
+        }
+    }
+
+    pub fn squared(self) -> Self {
+        let two = self.with_node(Node::Literal(2.0));
+        Self {
+            extent: self.extent,
+            node: Node::Power(self.into(), two.into()),
+        }
     }
 
     /// The first and innermost part whose degree is above `most`.

@@ -3,9 +3,9 @@
 use proc_macro2::{Ident, Span};
 use quote::ToTokens;
 
-use super::model::{Key, Leaf, Term};
+use super::model::Key;
 use super::scope::{Meaning, Scope, Symbol};
-use crate::syntax::tree::{Atom, Binder, Expr, Fold, Node, Set};
+use crate::syntax::tree::{Binder, Set};
 use crate::syntax::{Extent, segments};
 
 /// Whether an index may have a `_` at the place that is being resolved.
@@ -57,38 +57,6 @@ impl Scope {
             Wildcards::Taken(binders) => (result, binders),
             Wildcards::Refused | Wildcards::Open | Wildcards::Vectors => (result, Vec::new()),
         }
-    }
-
-    /// An item with a `_` stands for one item per match, so the fold gets one more binder.
-    pub fn fold(&mut self, fold: Fold, items: &[Expr<Atom>], binders: &[Binder]) -> Node<Leaf> {
-        let mut binders = binders.to_vec();
-        let takes_wildcards = items.len() == 1 || fold == Fold::Sum;
-        let vectors = self.vectors.take();
-        let resolved: Vec<(Term, Vec<Binder>)> = self.within(&mut binders, |scope| {
-            let each = |item| {
-                let rule = if takes_wildcards {
-                    Wildcards::Open
-                } else {
-                    Wildcards::Refused
-                };
-                scope.with_wildcards(rule, |scope| scope.resolve(item))
-            };
-            items.iter().map(each).collect()
-        });
-        self.vectors = vectors;
-        let mut terms = Vec::new();
-        for (term, matches) in resolved {
-            if items.len() > 1 && !matches.is_empty() {
-                terms.push(Term {
-                    extent: term.extent,
-                    node: Node::Fold(fold, vec![term], matches),
-                });
-            } else {
-                terms.push(term);
-                binders.extend(matches);
-            }
-        }
-        Node::Fold(fold, terms, binders)
     }
 
     /// The key for indices of which at least one is `_`.

@@ -11,6 +11,7 @@ mod mentions;
 pub mod model;
 mod piecewise;
 mod recursion;
+mod reductions;
 mod resolve;
 mod scope;
 mod sharing;

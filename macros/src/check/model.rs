@@ -6,7 +6,7 @@ use proc_macro2::{Ident, Span, TokenStream};
 
 use super::degree::Profile;
 use super::signature::{Footprint, Signature};
-use crate::syntax::tree::{self, Binder, Domain, Head, Position};
+use crate::syntax::tree::{self, Binder, Domain, Head};
 pub use crate::syntax::tree::{Address, Key, SymbolId};
 
 pub type Term = tree::Expr<Leaf>;
@@ -20,8 +20,7 @@ pub type Objective = tree::Objective<Leaf>;
 pub enum Leaf {
     /// A Rust expression whose value is a number.
     Data(TokenStream),
-    /// Data beside a vector: a number, or else a list of them.
-    Datum(TokenStream, Position),
+    Parameter(Reference),
     Variable(Reference, Domain),
     Named(Reference, Profile),
     /// `piecewise(argument, points)`, whose argument is affine.
@@ -30,7 +29,7 @@ pub enum Leaf {
     Shared(Rc<Shared>),
 }
 
-/// A call of a Rust function that takes variables.
+/// A call of a Rust function that takes variables or parameters.
 pub struct Call {
     /// Tells it from the model's other calls and shared terms.
     pub number: usize,
@@ -55,7 +54,40 @@ pub enum Argument {
 pub enum Pick {
     Only,
     Index(Box<syn::Expr>),
-    Member(Position),
+    /// The one at the position in this local. The call is made before the loop.
+    Member(Ident),
+}
+
+/// The vectors that are visible in one expression, which must be equally long. They are found
+/// before the loop over their positions.
+#[derive(Clone)]
+pub struct Vectors {
+    /// The local that runs over the positions.
+    pub position: Ident,
+    pub sources: Vec<(Vec<Guard>, Source)>,
+}
+
+/// The condition of an `if` around a vector, and the branch that the vector is in.
+pub type Guard = (syn::Expr, Branch);
+
+#[derive(Clone, Copy, Debug)]
+pub enum Branch {
+    Then,
+    Else,
+}
+
+/// Where a vector comes from. Each `Ident` is the local that holds it.
+#[derive(Clone)]
+pub enum Source {
+    /// With its indices as in `Set::Matches`.
+    Family(Ident, Address, Vec<Option<syn::Expr>>),
+    /// With its length.
+    List(usize),
+    /// Rust, whose type says whether it is one number or many.
+    Data(Ident, TokenStream),
+    /// Data, which may also be a matrix, and the vectors in what it multiplies.
+    Product(Ident, TokenStream, Vectors),
+    Call(Rc<Call>),
 }
 
 /// An argument or a result of a `let` function, which is stored once however often it is used.
@@ -74,7 +106,7 @@ pub struct Reference {
     pub key: Key,
 }
 
-/// What a `let` without variables or binders is bound to, as a Rust local.
+/// What a `let` without variables, parameters or binders is bound to, as a Rust local.
 pub enum Local {
     /// A lone literal or datum keeps its Rust type, so that it can be an index or a size.
     Verbatim(TokenStream),
@@ -113,6 +145,8 @@ pub struct Use {
 pub enum Statement {
     Use(Use),
     Variable(SymbolId, Variable),
+    /// With its first value.
+    Parameter(SymbolId, Head, Term),
     Local(Ident, Local),
     Let(Named),
     Objective(Objective),
@@ -141,10 +175,6 @@ impl Class {
             self,
             Self::Linear | Self::LinearObjective | Self::LinearSystem | Self::Integer
         )
-    }
-
-    pub fn is_least_squares(self) -> bool {
-        matches!(self, Self::LinearLeastSquares | Self::LeastSquares)
     }
 }
 

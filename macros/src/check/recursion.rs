@@ -10,7 +10,6 @@ use quote::ToTokens;
 
 use super::model::Term;
 use super::scope::{Meaning, Scope};
-use super::{Degree, degree::Profile};
 use crate::syntax::split_arguments;
 use crate::syntax::tree::{Atom, Expr, Head, SymbolId};
 
@@ -134,23 +133,12 @@ impl Scope {
         value: &Expr<Atom>,
         tokens: &TokenStream,
     ) -> (SymbolId, Term) {
-        let degree = if self.mentions_variable(tokens) {
-            Degree::Linear
-        } else {
-            Degree::Constant
-        };
-        let mut profile = Profile {
-            degree,
-            has_kink: false,
-        };
+        let mut profile = self.least_profile(tokens);
         let id = self.declare(head, Meaning::Named(profile));
         let term = self.within(&mut head.binders, |scope| {
             loop {
                 let term = scope.resolve(value);
-                let found = Profile {
-                    degree: term.degree().max(profile.degree),
-                    has_kink: term.has_kink() || profile.has_kink,
-                };
+                let found = term.profile().joined(profile);
                 if found == profile {
                     break term;
                 }

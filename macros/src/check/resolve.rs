@@ -5,7 +5,7 @@ use quote::quote;
 
 use super::function::counted;
 use super::members::{Wildcards, is_wildcard};
-use super::model::{Key, Leaf, Reference, Term};
+use super::model::{Branch, Key, Leaf, Reference, Term};
 use super::scope::{Meaning, Scope, Symbol};
 use crate::syntax::tree::{Atom, Expr, Factor, Fold, Node};
 use crate::syntax::{Extent, Lookup, indices};
@@ -27,12 +27,7 @@ impl Scope {
                     .map(|(sign, term)| (*sign, self.resolve(term)))
                     .collect(),
             ),
-            Node::Product(factors) => Node::Product(
-                factors
-                    .iter()
-                    .map(|(factor, by)| (*factor, self.factor(*factor, by)))
-                    .collect(),
-            ),
+            Node::Product(factors) => Node::Product(self.factors(factors)),
             Node::Power(base, exponent) => match (self.resolve(base), self.resolve(exponent)) {
                 // The square of a norm is smooth, though the norm is not.
                 (base, two)
@@ -49,11 +44,9 @@ impl Scope {
             Node::Fold(fold, items, binders) => self.fold(*fold, items, binders),
             Node::If(condition, then, otherwise) => {
                 self.check_rust(condition, "a condition");
-                let (branches, _) = self.with_wildcards(Wildcards::Refused, |scope| {
-                    [then, otherwise].map(|branch| Box::new(scope.resolve(branch)))
-                });
-                let [then, otherwise] = branches;
-                Node::If(condition.clone(), then, otherwise)
+                let then = self.branch((*condition.clone(), Branch::Then), then);
+                let otherwise = self.branch((*condition.clone(), Branch::Else), otherwise);
+                Node::If(condition.clone(), then.into(), otherwise.into())
             }
         };
         Term {
@@ -62,11 +55,11 @@ impl Scope {
         }
     }
 
-    fn resolve_all(&mut self, items: &[Expr<Atom>]) -> Vec<Term> {
+    pub fn resolve_all(&mut self, items: &[Expr<Atom>]) -> Vec<Term> {
         items.iter().map(|item| self.resolve(item)).collect()
     }
 
-    fn factor(&mut self, factor: Factor, operand: &Expr<Atom>) -> Term {
+    pub fn factor(&mut self, factor: Factor, operand: &Expr<Atom>) -> Term {
         if factor == Factor::Over && operand.literal() == Some(0.0) {
             self.report(operand.extent.error("division by zero"));
         }
@@ -84,8 +77,11 @@ impl Scope {
                 if let Some(violation) = self.violation(name, arguments)? {
                     return Ok(Node::Leaf(violation));
                 }
-                if name == "piecewise" && self.takes_variable(arguments) {
+                if name == "piecewise" && self.takes_symbol(arguments) {
                     return self.piecewise(arguments).map(Node::Leaf);
+                }
+                if name == "dot" && self.takes_symbol(arguments) {
+                    return self.dot(arguments);
                 }
                 self.refuse_unknown(name, arguments)?;
             }
@@ -110,6 +106,9 @@ impl Scope {
             (&Meaning::Named(profile), _) => Ok(Node::Leaf(Leaf::Named(
                 self.reference(name, &symbol, group)?,
                 profile,
+            ))),
+            (Meaning::Parameter, _) => Ok(Node::Leaf(Leaf::Parameter(
+                self.reference(name, &symbol, group)?,
             ))),
             (&Meaning::Variable(domain), _) => Ok(Node::Leaf(Leaf::Variable(
                 self.reference(name, &symbol, group)?,
@@ -174,10 +173,7 @@ impl Scope {
             _ => "Rust code",
         };
         self.check_rust(&expression, role);
-        Ok(Node::Leaf(match self.position() {
-            Some(position) => Leaf::Datum(tokens, position),
-            None => Leaf::Data(tokens),
-        }))
+        Ok(Node::Leaf(Leaf::Data(self.member_of_data(tokens))))
     }
 
     pub fn reference(

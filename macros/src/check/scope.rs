@@ -13,9 +13,10 @@ use super::model::{Address, SymbolId, Term};
 use super::sharing::Expansions;
 use super::signature::Signature;
 use super::soft::Softs;
+use super::vectors::Visible;
 use crate::Errors;
 use crate::syntax::closest;
-use crate::syntax::tree::{Binder, Domain, Head, Set, Vectors};
+use crate::syntax::tree::{Binder, Domain, Head, Set};
 
 /// The most parts that a key can have.
 const LONGEST_KEY: usize = 8;
@@ -23,6 +24,7 @@ const LONGEST_KEY: usize = 8;
 #[derive(Clone)]
 pub enum Meaning {
     Variable(Domain),
+    Parameter,
     Named(Profile),
     /// A `let` that became a Rust local.
     Local,
@@ -53,7 +55,7 @@ pub struct Scope {
     /// How many indices have had a `_`.
     pub wildcards_met: usize,
     /// Those met so far, in an expression that is taken member by member.
-    pub vectors: Option<Vectors>,
+    pub vectors: Option<Visible>,
     /// How many numbers have been given out, to tell calls and generated names apart.
     numbers: usize,
     pub softs: Softs,
@@ -63,6 +65,12 @@ pub struct Scope {
     pub mistakes: usize,
     /// The place and the text of each error.
     reported: HashSet<(String, String)>,
+}
+
+fn parameter_in_rust(name: &Ident, role: &str) -> String {
+    format!(
+        "`{name}` is a parameter, but {role} is plain Rust, which is fixed when the model is built"
+    )
 }
 
 impl Scope {
@@ -151,8 +159,14 @@ impl Scope {
                 Some(Meaning::Variable(_)) => {
                     format!("`{name}` is a variable, but {role} must be data")
                 }
+                Some(Meaning::Parameter) => parameter_in_rust(&name, role),
                 Some(Meaning::Named(_) | Meaning::Function(_) | Meaning::Block(_)) => {
                     format!("`{name}` is part of the model's formulas, but {role} is plain Rust")
+                }
+                Some(Meaning::Argument(term)) if term.is_constant() => {
+                    format!(
+                        "this depends on a parameter, but {role} is fixed when the model is built"
+                    )
                 }
                 Some(Meaning::Argument(_)) => {
                     format!("this depends on a variable, but {role} must be data")
@@ -165,6 +179,15 @@ impl Scope {
                 Some(Meaning::Local) | None => continue,
             };
             self.reject(&name, message);
+        }
+    }
+
+    /// Checks Rust that sees the values of the variables, as the sets of a `lazy` family do.
+    pub fn check_lazy_rust(&mut self, expression: &syn::Expr, role: &str) {
+        for name in mentioned_names(expression) {
+            if let Some(Meaning::Parameter) = self.get(&name).map(|symbol| &symbol.meaning) {
+                self.reject(&name, parameter_in_rust(&name, role));
+            }
         }
     }
 

@@ -10,10 +10,12 @@ use std::rc::Rc;
 use proc_macro2::{Group, Ident, TokenStream, TokenTree};
 
 use super::Degree;
+use super::degree::Profile;
 use super::function::Template;
 use super::model::{Leaf, Shared, SymbolId, Term};
 use super::resolve::MISTAKEN;
 use super::scope::{Meaning, Scope, Symbol};
+use super::vectors::Visible;
 use crate::syntax::tree::{Fold, Head, Node};
 use crate::syntax::{self, split_arguments};
 
@@ -51,7 +53,14 @@ impl Term {
     /// Writes out the shared terms that are small, or whose kinks or squares a solver must see.
     fn unfold(&mut self) -> syn::Result<()> {
         if let Node::Leaf(Leaf::Shared(shared)) = &self.node {
-            let has_structure = shared.profile.has_kink || shared.is_sum_of_squares;
+            let Profile {
+                degree,
+                has_kink,
+                has_parameter,
+            } = shared.profile;
+            // Traced, a parameter times a variable would be a nonlinear term.
+            let must_stay_linear = degree == Degree::Linear && (has_kink || has_parameter);
+            let has_structure = has_kink || must_stay_linear || shared.is_sum_of_squares;
             let largest = if has_structure {
                 LARGEST_WRITTEN
             } else {
@@ -59,7 +68,7 @@ impl Term {
             };
             if shared.size <= largest {
                 self.node = shared.term.node.clone();
-            } else if shared.profile.has_kink && shared.profile.degree == Degree::Linear {
+            } else if must_stay_linear {
                 return Err(self.extent.error(format!(
                     "this call expands to more than {LARGEST_WRITTEN} terms; name its stages with `let` values"
                 )));
@@ -146,9 +155,9 @@ impl Scope {
         Ok(term)
     }
 
-    /// The same text means the same value only among the same binders.
+    /// The same text means the same value only among the same binders, and the same vectors.
     fn key(&self, tokens: &TokenStream) -> String {
-        let position = self.position().map(|position| position.index);
+        let position = self.vectors.as_ref().map(Visible::place);
         let bound = &self.bound;
         quote::quote!(#(#bound)* #position; #tokens).to_string()
     }
@@ -165,7 +174,7 @@ impl Scope {
         };
         let is_compound = !expr.children().is_empty() || syntax::CallParts::of(&tokens).is_some();
         let may_be_vector = self.vectors.is_some() || self.shows_vector(&expr);
-        if !is_compound || may_be_vector || !self.mentions_variable(&tokens) {
+        if !is_compound || may_be_vector || !self.is_symbolic(&tokens) {
             return tokens;
         }
         let wildcards = self.wildcards_met;

@@ -38,7 +38,7 @@ pub struct Signature {
     pub members: Vec<Member>,
 }
 
-/// A variable, a `let` or a `use` that other models can refer to.
+/// A variable, a parameter, a `let` or a `use` that other models can refer to.
 pub struct Member {
     pub name: String,
     /// In the tuple that an instance leaves.
@@ -114,6 +114,7 @@ fn profile(input: ParseStream) -> syn::Result<Profile> {
     Ok(Profile {
         degree: variant(input, &[Constant, Linear, Quadratic, General])?,
         has_kink: input.parse::<LitBool>()?.value,
+        has_parameter: input.parse::<LitBool>()?.value,
     })
 }
 
@@ -126,6 +127,7 @@ impl ToTokens for Profile {
     fn to_tokens(&self, tokens: &mut TokenStream) {
         tokens.extend(numbers(&[self.degree as usize]));
         self.has_kink.to_tokens(tokens);
+        self.has_parameter.to_tokens(tokens);
     }
 }
 
@@ -172,6 +174,7 @@ impl Member {
                 "variable" => {
                     Meaning::Variable(variant(input, &[Domain::Real, Domain::Int, Domain::Bool])?)
                 }
+                "parameter" => Meaning::Parameter,
                 "named" => Meaning::Named(profile(input)?),
                 _ => {
                     let content;
@@ -192,6 +195,7 @@ impl ToTokens for Member {
                 let domain = numbers(&[*domain as usize]);
                 quote!(variable #domain)
             }
+            Meaning::Parameter => quote!(parameter),
             Meaning::Named(profile) => quote!(named #profile),
             Meaning::Block(signature) => quote!(block { #signature }),
             Meaning::Local | Meaning::Function(_) | Meaning::Argument(_) => return,

@@ -35,6 +35,7 @@ pub fn model(
     for statement in written {
         match statement {
             Written::Variables(variables) => statements.extend(scope.variables(&variables)),
+            Written::Parameter(head, value) => statements.push(scope.parameter(head, &value)),
             Written::Use(used) => {
                 if let Answer::Known(signature) = signatures.of(&used.block) {
                     statements.push(scope.instances(used, signature));
@@ -213,6 +214,19 @@ impl Scope {
         }
     }
 
+    /// The value comes first, so a parameter can take the name of the data that it starts from.
+    fn parameter(&mut self, mut head: Head, value: &Expr<Atom>) -> Statement {
+        self.check_key(&head.name, &head.binders);
+        let rule = "a parameter's first value must be data";
+        let value = self.within(&mut head.binders, |scope| scope.constant(value, rule));
+        if value.has_parameter() {
+            self.report(value.extent.error(format!(
+                "this depends on a parameter, but {rule}; for a value that follows it, write `let`"
+            )));
+        }
+        Statement::Parameter(self.declare(&head, Meaning::Parameter), head, value)
+    }
+
     pub fn constant(&mut self, value: &Expr<Atom>, rule: &str) -> Term {
         let term = self.resolve(value);
         if let Some(extent) = first_unknown(&term) {
@@ -250,18 +264,26 @@ impl Scope {
                 is_recursive: true,
             });
         }
-        let term = self.within(&mut head.binders, |scope| scope.resolve(value));
-        let is_scalar = head.binders.is_empty();
-        if is_scalar && term.is_constant() && visibility == Visibility::Public {
+        let is_single = head.binders.is_empty();
+        let is_vector = self.shows_vector(value) && self.is_symbolic(&tokens);
+        let (term, position) = self.within(&mut head.binders, |scope| {
+            scope.perhaps_by_member(is_vector, |scope| scope.resolve(value))
+        });
+        if let Some(position) = position {
+            head.binders.push(position);
+            self.check_key(&head.name, &head.binders);
+        }
+        let is_local = head.binders.is_empty() && term.is_data();
+        if is_local && visibility == Visibility::Public {
             self.reject(&head.name, format!("`{}` holds no variable, so it has no place in the solution; leave out the `pub`", head.name));
         }
-        if !(is_scalar && term.is_constant()) {
+        if !is_local {
             return Statement::Let(Named {
                 id: self.declare(&head, Meaning::Named(term.profile())),
                 head,
                 guards: Vec::new(),
                 value: term,
-                export: (is_scalar || visibility == Visibility::Public)
+                export: (is_single || visibility == Visibility::Public)
                     .then_some(Shown::Expression),
                 is_recursive: false,
             });

@@ -89,18 +89,28 @@ impl Types<'_> {
         let private = private();
         let [keys, layout, place, reader, cutter, wanted] =
             ["keys", "layout", "place", "reader", "cutter", "set"].map(local);
-        let part =
-            |Companion {
-                 name: target,
-                 value,
-                 ..
-             }: &Companion| {
-                (!value.is_empty()).then(|| quote! {
-                impl #private::Part<#name> for #target {
-                    fn read(#reader: #private::Reader<'_>, #keys: &#members) -> Self { #value }
+        let part = |(
+            Companion {
+                name: target,
+                value,
+                ..
+            },
+            view,
+        ): (&Companion, View)| {
+            let is_in_solution = matches!(view, View::Typed | View::Variables | View::Constraints);
+            let refill = is_in_solution.then(|| {
+                let statements = self.refill(view, &quote!(self));
+                quote!(#[inline] fn refill(&mut self, #reader: #private::Reader<'_>, #keys: &#members) { #statements })
+            });
+            (!value.is_empty()).then(|| {
+                quote! {
+                    impl #private::Part<#name> for #target {
+                        fn read(#reader: #private::Reader<'_>, #keys: &#members) -> Self { #value }
+                        #refill
+                    }
                 }
             })
-            };
+        };
         let rows = self.companion_struct(
             &format_ident!("__Constraints"),
             &doc("A number for each named constraint."),
@@ -118,10 +128,19 @@ impl Types<'_> {
             rows,
             self.companion("__Expressions", View::Expressions),
             self.companion("__Violations", View::Violations),
+            self.parameter_list(),
+        ];
+        let views = [
+            View::Variables,
+            View::Constraints,
+            View::Expressions,
+            View::Violations,
+            View::Parameters,
+            View::Typed,
         ];
         let declarations = companions.iter().map(|companion| &companion.declaration);
-        let parts = companions.iter().chain([own]).map(part);
-        let [variables, constraints, expressions, violations] =
+        let parts = companions.iter().chain([own]).zip(views).map(part);
+        let [variables, constraints, expressions, violations, parameters] =
             companions.each_ref().map(|companion| &companion.name);
         let Companion {
             declaration: bounds,
@@ -144,6 +163,7 @@ impl Types<'_> {
                     type Constraints = #constraints;
                     type Expressions = #expressions;
                     type Violations = #violations;
+                    type Parameters = #parameters;
                     type Bounds<'__edit> = #bounds_type;
 
                     fn key_set(#keys: &Self::Members, #wanted: usize) -> ::core::option::Option<&dyn #private::Labels> {

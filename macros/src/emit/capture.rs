@@ -10,8 +10,8 @@ use super::linear::Scale;
 use super::names::{builder, local};
 use super::nonlinear::Nonlinear;
 use super::references::locate;
+use super::traced::given;
 use crate::check::model::{Leaf, Term};
-
 use crate::syntax::tree::{Factor, Fold, Node, Sign};
 
 /// A longer sum inside a function becomes a slot, which keeps the kernel's Hessian small.
@@ -22,7 +22,8 @@ pub struct Capture {
     graph: Graph,
     /// Each with the code for its index. Equal code means the same input.
     inputs: Vec<(Source, TokenStream)>,
-    parameters: Vec<TokenStream>,
+    /// The kernel's parameters, which are data or depend on those of the model.
+    parameters: Vec<Scale>,
     terms: Vec<Id>,
     roots: Vec<Id>,
 }
@@ -31,9 +32,8 @@ pub struct Capture {
 fn is_plain_place(term: &Term) -> bool {
     let plain = |token| !matches!(token, TokenTree::Group(group) if group.delimiter() != proc_macro2::Delimiter::Bracket);
     match &term.node {
-        Node::Leaf(Leaf::Data(tokens) | Leaf::Datum(tokens, _)) => {
-            tokens.clone().into_iter().all(plain)
-        }
+        Node::Leaf(Leaf::Data(tokens)) => tokens.clone().into_iter().all(plain),
+        Node::Leaf(Leaf::Call(..)) => false,
         _ => term.children().into_iter().all(is_plain_place),
     }
 }
@@ -88,7 +88,7 @@ impl Capture {
     pub fn finish(mut self, scale: &Scale, site: usize) -> TokenStream {
         let scale = match scale {
             Scale::Known(value) => self.graph.constant(*value),
-            Scale::Computed(tokens) => self.new_parameter(tokens.clone()),
+            other => self.new_parameter(other.clone()),
         };
         let root_of_scale = self.square_root(scale);
         let Self {
@@ -108,6 +108,10 @@ impl Capture {
             .collect();
         let (sources, indices): (Vec<_>, Vec<_>) = inputs.into_iter().unzip();
         let kernel = kernel(&mut graph, total, &roots, &sources, parameters.len());
+        let parameters = parameters
+            .iter()
+            .enumerate()
+            .map(|(place, number)| number.kernel_number(place));
         let builder = builder();
         let found: Ident = local("inputs");
         let data: Ident = local("parameters");
@@ -132,20 +136,24 @@ impl Capture {
 
     /// The parameter for a term without variables. A plain place is read only once.
     fn parameter(&mut self, term: &Term) -> Id {
-        let code = value(term);
-        let text = code.to_string();
+        let code = if term.has_parameter() {
+            Scale::Given(given(term))
+        } else {
+            Scale::Computed(value(term))
+        };
+        let text = code.tokens().to_string();
         if is_plain_place(term)
             && let Some(k) = self
                 .parameters
                 .iter()
-                .position(|known| known.to_string() == text)
+                .position(|known| known.tokens().to_string() == text)
         {
             return self.graph.node(Op::Parameter(k as u32));
         }
         self.new_parameter(code)
     }
 
-    fn new_parameter(&mut self, code: TokenStream) -> Id {
+    fn new_parameter(&mut self, code: Scale) -> Id {
         self.parameters.push(code);
         self.graph
             .node(Op::Parameter(self.parameters.len() as u32 - 1))

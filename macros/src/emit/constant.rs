@@ -1,4 +1,4 @@
-//! Expressions without variables, as `f64` arithmetic.
+//! Expressions without variables or parameters, as `f64` arithmetic.
 
 use proc_macro2::{Delimiter, Group, Ident, Literal, Span, TokenStream};
 use quote::{quote, quote_spanned};
@@ -7,7 +7,7 @@ use super::loops::nested;
 use super::names::{builder, local, private};
 use super::references::locate;
 use crate::check::model::{Leaf, Term};
-use crate::syntax::tree::{Binder, Factor, Fold, Node, Position, Sign};
+use crate::syntax::tree::{Binder, Factor, Fold, Node, Sign};
 use crate::syntax::{Extent, Lookup, source_text};
 
 /// Longer chains of operators are written as statements, which the compiler does not recurse into.
@@ -32,17 +32,7 @@ pub fn data(tokens: &TokenStream) -> TokenStream {
     quote!(#private::Number::real(#borrowed))
 }
 
-/// Data beside a vector, at one position.
-fn datum(tokens: &TokenStream, Position { index, length }: &Position) -> TokenStream {
-    let private = private();
-    let builder = builder();
-    let datum = local("datum");
-    let name = source_text(tokens);
-    let borrowed = borrowed(tokens);
-    quote!(({ let #datum = #private::Datum::of(#borrowed, #index); #builder.datum(#name, &#datum, #length) }))
-}
-
-fn borrowed(tokens: &TokenStream) -> TokenStream {
+pub fn borrowed(tokens: &TokenStream) -> TokenStream {
     let Extent { first, last } = Extent::of(tokens);
     let read = Lookup::of(tokens).map_or_else(|| tokens.clone(), |lookup| looked_up(&lookup));
     let mut value = Group::new(Delimiter::Parenthesis, read);
@@ -87,9 +77,8 @@ pub fn value(term: &Term) -> TokenStream {
             let found = locate(reference);
             quote!(({ let #index = #found; #builder.named_constant(#index) }))
         }
-        Node::Leaf(Leaf::Datum(tokens, position)) => datum(tokens, position),
-        Node::Leaf(Leaf::Piecewise(..) | Leaf::Call(..) | Leaf::Shared(_)) => {
-            unreachable!("this is never constant")
+        Node::Leaf(Leaf::Parameter(_) | Leaf::Piecewise(..) | Leaf::Call(..) | Leaf::Shared(_)) => {
+            unreachable!("this is never data")
         }
         Node::Sum(terms) => sum(terms),
         Node::Product(factors) => scaled(&value(&factors[0].1), &factors[1..]),

@@ -10,6 +10,7 @@ use super::loops::{guarded, nested};
 use super::names::{builder, local, private, text};
 use super::references::locate;
 use super::statements::{Emitter, FamilyCode, Form};
+use super::traced::given;
 use crate::check::Meaning;
 use crate::check::model::{Constraint, Formula, Leaf, Relation, Term};
 use crate::syntax::source_text;
@@ -84,10 +85,13 @@ impl Emitter {
         let mut terms = |side: &Term, sign: f64| self.add(side, sign, Sink::Row);
         let (left, comparison, right) = match relation {
             Relation::Range(least, middle, most) => {
-                let least = value(least);
+                let (least, most, method) = if least.is_data() && most.is_data() {
+                    (value(least), value(most), quote!(range))
+                } else {
+                    (given(least), given(most), quote!(given_range))
+                };
                 let middle = terms(middle, 1.0);
-                let most = value(most);
-                return quote!({ #middle let (#lower, #upper) = (#least, #most); #builder.range(#lower, #upper); });
+                return quote!({ #middle let (#lower, #upper) = (#least, #most); #builder.#method(#lower, #upper); });
             }
             // The side without variables is the right-hand side, wherever it is written.
             Relation::Compare(left, Comparison::AtMost, right) if left.is_constant() => {
@@ -106,7 +110,7 @@ impl Emitter {
             Comparison::AtLeast => quote!(AtLeast),
             Comparison::Equal => quote!(Equal),
         };
-        let (moved, rhs) = if right.is_constant() {
+        let (moved, rhs) = if right.is_data() {
             (None, value(right))
         } else {
             (Some(terms(right, -1.0)), literal(0.0))

@@ -20,7 +20,7 @@ pub enum SetKind {
     Instances(TokenStream, TokenStream),
 }
 
-/// A variable, a named constraint, a named value or a `use` that the solution shows.
+/// A variable, a parameter, a named constraint, a named value or a `use` that the solution shows.
 #[derive(Clone)]
 pub struct Field {
     pub docs: Vec<syn::Attribute>,
@@ -32,7 +32,7 @@ pub struct Field {
 pub enum Content {
     Numbers {
         domain: Domain,
-        /// Its place among the statements of variables, of constraints, or of named values.
+        /// Its place among the statements of variables, of parameters, of constraints, or of named values.
         statement: usize,
         shape: Shape,
     },
@@ -67,6 +67,7 @@ pub struct Emitted {
     pub exports: Vec<Export>,
     /// Each of these lists has a field for every `use`.
     pub variables: Vec<Field>,
+    pub parameters: Vec<Field>,
     pub constraints: Vec<Field>,
     pub expressions: Vec<Field>,
     pub violations: Vec<Field>,

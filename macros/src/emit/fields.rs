@@ -1,5 +1,4 @@
-//! The implementation of `Fields`. Its types are declared in a block, so they add no names to the
-//! user's module.
+//! The implementation of `Fields`.
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
@@ -11,7 +10,7 @@ use super::types::{Companion, Types, View};
 use crate::syntax::tree::Domain;
 
 impl Types<'_> {
-    pub fn further_fields(&self, rows: &Companion) -> TokenStream {
+    pub fn further_fields(&self, rows: &Companion, columns: &Companion) -> TokenStream {
         let Self {
             name,
             parameters,
@@ -53,32 +52,50 @@ impl Types<'_> {
             value: read_rows,
             ..
         } = rows;
+        let Companion {
+            name: column_type,
+            value: read_columns,
+            ..
+        } = columns;
+        let read_expressions = &expressions.value;
         let own_methods = (self.form == Form::Expression).then(|| self.own_methods());
         quote! {
-            #[allow(unused, non_snake_case, private_interfaces, clippy::all, clippy::pedantic, clippy::nursery)]
-            const _: () = {
-                #(#declarations)*
-                #own_methods
+            #(#declarations)*
+            #own_methods
 
-                #[automatically_derived]
-                impl<#(#bounded),*> #library::Fields for #name<#(#parameters),*> {
-                    type Constraints = #row_type;
-                    type Bounds<'__edit> = #bounds_type;
-                    #(#getters)*
+            #[automatically_derived]
+            impl<#(#bounded),*> #library::Fields for #name<#(#parameters),*> {
+                type Variables = #column_type;
+                type Constraints = #row_type;
+                type Bounds<'__edit> = #bounds_type;
+                #(#getters)*
 
-                    fn __constraints(#catalog: &Self::Catalog, #reader: &[f64]) -> Self::Constraints {
-                        let #keys = &#catalog.keys;
-                        let #reader = #private::Reader::rows(&#catalog.layout, #reader);
-                        #read_rows
-                    }
-
-                    fn __bounds<'__edit>(#catalog: &Self::Catalog, #cutter: &mut #private::Cutter<'__edit>) -> Self::Bounds<'__edit> {
-                        let (#keys, #layout) = (&#catalog.keys, &*#catalog.layout);
-                        let #place = <#private::Place as ::core::default::Default>::default();
-                        #cut_bounds
-                    }
+                #[inline]
+                fn __variables(#catalog: &Self::Catalog, #reader: &[f64]) -> Self::Variables {
+                    let #keys = &#catalog.keys;
+                    let #reader = #private::Reader::columns(&#catalog.layout, #reader);
+                    #read_columns
                 }
-            };
+
+                #[inline]
+                fn __expressions(#catalog: &Self::Catalog, #reader: &[f64]) -> Self::Expressions {
+                    let #keys = &#catalog.keys;
+                    let #reader = #private::Reader::expressions(&#catalog.layout, #reader);
+                    #read_expressions
+                }
+
+                fn __constraints(#catalog: &Self::Catalog, #reader: &[f64]) -> Self::Constraints {
+                    let #keys = &#catalog.keys;
+                    let #reader = #private::Reader::rows(&#catalog.layout, #reader);
+                    #read_rows
+                }
+
+                fn __bounds<'__edit>(#catalog: &Self::Catalog, #cutter: &mut #private::Cutter<'__edit>) -> Self::Bounds<'__edit> {
+                    let (#keys, #layout) = (&#catalog.keys, &*#catalog.layout);
+                    let #place = <#private::Place as ::core::default::Default>::default();
+                    #cut_bounds
+                }
+            }
         }
     }
 

@@ -61,12 +61,13 @@ impl Emitter {
         self.export(head, &symbol, Meaning::Block(signature.clone()));
         let Emitted {
             variables,
+            parameters,
             constraints,
             expressions,
             violations,
             ..
         } = &mut self.emitted;
-        for fields in [variables, constraints, expressions, violations] {
+        for fields in [variables, parameters, constraints, expressions, violations] {
             fields.push(Field {
                 docs: head.docs.clone(),
                 name: head.name.clone(),

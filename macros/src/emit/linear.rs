@@ -25,15 +25,27 @@ pub enum Scale {
     Known(f64),
     /// A local, or its negation.
     Computed(TokenStream),
+    /// One that depends on parameters, as an expression of the runtime's type `Given`.
+    Given(TokenStream),
 }
 
 impl Scale {
     pub const ONE: Self = Self::Known(1.0);
 
+    /// As an `f64`. A given one is bound to the only number of the kernel that comes next.
     pub fn tokens(&self) -> TokenStream {
+        self.kernel_number(0)
+    }
+
+    /// As an `f64`, for this place among the numbers of the kernel that comes next.
+    pub fn kernel_number(&self, place: usize) -> TokenStream {
         match self {
             Self::Known(value) => literal(*value),
             Self::Computed(tokens) => tokens.clone(),
+            Self::Given(given) => {
+                let (builder, name) = (builder(), local("given"));
+                quote!({ let #name = #given; #builder.given_number(#place, #name) })
+            }
         }
     }
 
@@ -41,6 +53,10 @@ impl Scale {
         match self {
             Self::Known(value) => Self::Known(sign.value() * value),
             Self::Computed(tokens) if sign == Sign::Minus => Self::Computed(negated(tokens)),
+            Self::Given(given) if sign == Sign::Minus => {
+                let (builder, name) = (builder(), local("given"));
+                Self::Given(quote!({ let #name = #given; #builder.negated(#name) }))
+            }
             same => same.clone(),
         }
     }
@@ -49,7 +65,20 @@ impl Scale {
 /// Adds `scale` times `term`.
 pub fn add(term: &Term, scale: &Scale, sink: Sink) -> TokenStream {
     let builder = builder();
+    let given = local("given");
+    if matches!(term.node, Node::Leaf(Leaf::Call(..) | Leaf::Shared(_))) && !term.is_affine() {
+        return traced::add(term, scale);
+    }
+    if let Scale::Given(formula) = scale {
+        let outer = local("outer");
+        let terms = add(term, &Scale::ONE, Sink::Row);
+        return quote!({ let (#given, #outer) = (#formula, #builder.open()); #terms #builder.close_times(#outer, #given); });
+    }
     let factor = scale.tokens();
+    if term.is_constant() && term.has_parameter() {
+        let formula = traced::given(term);
+        return quote!({ let #given = #formula; #builder.given_constant(#given, #factor); });
+    }
     if term.is_constant() {
         let constant = local("constant");
         let value = value(term);
@@ -96,8 +125,10 @@ pub fn add(term: &Term, scale: &Scale, sink: Sink) -> TokenStream {
             let otherwise = add(otherwise, scale, sink);
             quote!(if #condition { #then } else { #otherwise })
         }
-        (Node::Leaf(Leaf::Call(..) | Leaf::Shared(_)), _) => traced::add(term, &factor),
-        (Node::Literal(_) | Node::Leaf(Leaf::Data(_) | Leaf::Datum(..)), _) => TokenStream::new(),
+        (Node::Leaf(Leaf::Call(..) | Leaf::Shared(_)), _) => traced::add(term, scale),
+        (Node::Literal(_) | Node::Leaf(Leaf::Data(_) | Leaf::Parameter(_)), _) => {
+            TokenStream::new()
+        }
     }
 }
 
@@ -123,6 +154,14 @@ pub fn product(
         .iter()
         .partition(|(_, operand)| operand.is_constant());
     let (_, varying) = rest[0];
+    let name = local("scale");
+    if matches!(scale, Scale::Given(_))
+        || constants.iter().any(|(_, operand)| operand.has_parameter())
+    {
+        let formula = traced::given_product(scale, constants);
+        let inner = add(varying, &Scale::Given(quote!(#name)));
+        return quote!({ let #name = #formula; #inner });
+    }
     let times_literal = |product: f64, (factor, operand): &&(Factor, Term)| {
         let value = operand.literal()?;
         Some(match factor {
@@ -135,7 +174,6 @@ pub fn product(
     {
         return add(varying, &Scale::Known(known));
     }
-    let name = local("scale");
     let value = scaled(&scale.tokens(), constants);
     let inner = add(varying, &Scale::Computed(quote!(#name)));
     quote!({ let #name: f64 = #value; #inner })

@@ -6,9 +6,9 @@ use syn::spanned::Spanned;
 
 use super::names::{builder, local, private};
 use super::references::within;
+use super::vectors::over_positions;
 use crate::check::mentioned_names;
-
-use crate::syntax::tree::{Binder, Position, Set, Vectors};
+use crate::syntax::tree::{Binder, Set};
 
 fn is_bare_name(set: &syn::Expr) -> bool {
     match set {
@@ -46,30 +46,9 @@ fn one_loop(binder: &Binder, body: &TokenStream) -> TokenStream {
     }
 }
 
-fn over_positions(vectors: &Vectors, body: &TokenStream) -> TokenStream {
-    let Vectors {
-        position: Position { index, length },
-        families,
-        lists,
-    } = vectors;
-    let private = private();
-    let builder = builder();
-    let names: Vec<&Ident> = families.iter().map(|family| &family.0).collect();
-    let members = families.iter().map(|(name, address, indices)| {
-        let (mask, probe) = probe(indices, name.span());
-        let none = quote!(<#private::Members as ::core::default::Default>::default());
-        within(
-            address,
-            &none,
-            |family| quote!(#family.members(#mask, #probe)),
-        )
-    });
-    quote!({ #(let #names = #members;)* let #length = #builder.common_length(&[#(&#names),*], &[#(#lists),*]); for #index in 0..#length { #body } })
-}
-
 /// A mask with a bit for each index that is no `_`, and the key to match. A wrong type is reported
 /// on the first such index, or else at `span`.
-fn probe(indices: &[Option<syn::Expr>], span: Span) -> (usize, TokenStream) {
+pub fn probe(indices: &[Option<syn::Expr>], span: Span) -> (usize, TokenStream) {
     let private = private();
     let mask: usize = (0..indices.len())
         .filter(|&d| indices[d].is_some())

@@ -4,6 +4,7 @@ mod block;
 mod capture;
 mod constant;
 mod constraints;
+mod declarations;
 mod emitted;
 mod failure;
 mod fields;
@@ -19,6 +20,7 @@ mod solution;
 mod statements;
 mod traced;
 mod types;
+mod vectors;
 
 pub use block::ask;
 pub use failure::{Failure, failed_expression, failed_item};

@@ -144,6 +144,7 @@ impl Nonlinear {
         let private = private();
         let builder = builder();
         let first = local("first");
+        let number = local("number");
         let factor = scale.tokens();
         let operands = nested(
             binders,
@@ -154,6 +155,6 @@ impl Nonlinear {
             ),
         );
         let site = self.next_site();
-        quote!({ let #first = #builder.operands(); #operands #builder.fold(#site, #private::Builtin::#function, #first, #factor); })
+        quote!({ let #first = #builder.operands(); #operands let #number = #factor; #builder.fold(#site, #private::Builtin::#function, #first, #number); })
     }
 }

@@ -36,12 +36,21 @@ impl Types<'_> {
             self.structure(name, &doc(docs), View::Typed, &details),
             rows.declaration.clone(),
             columns.declaration.clone(),
-            self.further_fields(&rows),
             self.methods(row_type, column_type),
-            self.solved(class, &rows, &columns),
         ];
+        let (fields, solved) = (
+            self.further_fields(&rows, &columns),
+            self.solved(class, &rows, &columns),
+        );
         let serialization = cfg!(feature = "serde").then(|| self.serialize_solution(row_type));
-        quote!(#(#parts)* #serialization)
+        // The further types are declared in a block, so they add no names to the user's module.
+        quote! {
+            #(#parts)*
+            #serialization
+
+            #[allow(unused, non_snake_case, private_interfaces, clippy::all, clippy::pedantic, clippy::nursery)]
+            const _: () = { #fields #solved };
+        }
     }
 
     fn catalog_type(&self) -> TokenStream {
@@ -133,12 +142,28 @@ impl Types<'_> {
         let [read_rows, read_columns] = [rows, columns]
             .map(|Companion { value, .. }| quote!(|#reader: #private::Reader<'_>| #value));
         let source = quote!((&#catalog.layout, &#summary));
+        let Companion {
+            declaration,
+            name: parameter_type,
+            value: read_parameters,
+        } = self.parameter_list();
+        let refill = self.refill_solution();
         quote! {
+            #declaration
+
             #[automatically_derived]
-            #[allow(unused_variables)]
             impl<#(#bounded),*> #library::Solved for #name<#(#parameters),*> {
                 type Class = #library::class::#class;
+                type Parameters = #parameter_type;
                 type Catalog = #catalog_type;
+
+                fn __parameters(#catalog: &Self::Catalog, #reader: &[f64]) -> Self::Parameters {
+                    let #keys = &#catalog.keys;
+                    let #reader = #private::Reader::parameters(&#catalog.layout, #reader);
+                    #read_parameters
+                }
+
+                #refill
 
                 fn __names(#catalog: &Self::Catalog) -> ::std::boxed::Box<dyn #private::Names + '_> {
                     let #keys = &#catalog.keys;
@@ -162,6 +187,41 @@ impl Types<'_> {
                 fn __parts(&self) -> (&Self::Catalog, &#library::Summary) {
                     (&self.__catalog, &self.__summary)
                 }
+            }
+        }
+    }
+
+    /// Being `inline`, it is compiled only for a model that needs it.
+    fn refill_solution(&self) -> TokenStream {
+        let library = library();
+        let private = private();
+        let [catalog, keys, summary, reader, part] =
+            ["catalog", "keys", "summary", "reader", "part"].map(local);
+        let source = quote!((&#catalog.layout, #summary));
+        let some = quote!(::core::option::Option::Some);
+        let values = self.refill(View::Typed, &quote!(self));
+        let activities = self.refill(View::Constraints, &quote!(self.__activities));
+        let duals = self.refill(View::Constraints, &quote!(#part));
+        let reduced_costs = self.refill(View::Variables, &quote!(#part));
+        quote! {
+            #[inline]
+            fn __refill(&mut self, #catalog: &Self::Catalog, #summary: &#library::Summary) -> bool {
+                if !#private::take_summary(&self.__catalog.layout, &mut self.__summary, &#catalog.layout, #summary) {
+                    return false;
+                }
+                let #keys = &#catalog.keys;
+                let #reader = #private::Reader::point #source;
+                #values
+                let #reader = #private::Reader::activities #source;
+                #activities
+                if let (#some(#reader), #some(#part)) = (#private::Reader::duals #source, &mut self.__duals) {
+                    #duals
+                }
+                if let (#some(#reader), #some(#part)) = (#private::Reader::reduced_costs #source, &mut self.__reduced_costs) {
+                    #reduced_costs
+                }
+                self.__standard_errors = ::core::option::Option::None;
+                true
             }
         }
     }

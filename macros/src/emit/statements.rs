@@ -3,16 +3,14 @@
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
-use super::constant::{literal, value};
+use super::constant::value;
 use super::emitted::{Content, Emitted, Export, Field, KeySet, SetKind, Shape};
 use super::linear::{Scale, Sink, add, inner};
 use super::loops::{guarded, key_type, keyed, nested};
-use super::names::{builder, earlier_members, library, local, private, symbol, text};
+use super::names::{builder, earlier_members, library, private, symbol, text};
 use super::nonlinear::Nonlinear;
 use crate::check::Meaning;
-use crate::check::model::{
-    Class, Local, Model, Named, Objective, Shown, Statement, SymbolId, Term, Use, Variable,
-};
+use crate::check::model::{Class, Local, Model, Named, Objective, Shown, Statement, Term, Use};
 use crate::syntax::tree::{Binder, Domain, Head, Node, Priority, Sense};
 
 /// What a model is written as.
@@ -37,7 +35,8 @@ pub struct Emitter {
     pub constraint_count: usize,
     /// How many statements so far have rows of their own.
     pub row_statements: usize,
-    variable_statements: usize,
+    pub variable_statements: usize,
+    pub parameter_statements: usize,
     value_statements: usize,
     labels: Vec<String>,
     class: Class,
@@ -67,6 +66,7 @@ pub fn emit(model: &Model, form: Form) -> Emitted {
         constraint_count: 0,
         row_statements: 0,
         variable_statements: 0,
+        parameter_statements: 0,
         value_statements: 0,
         labels,
         class: model.class,
@@ -76,6 +76,7 @@ pub fn emit(model: &Model, form: Form) -> Emitted {
     for statement in &model.statements {
         let code = match statement {
             Statement::Variable(id, variable) => emitter.variable(*id, variable),
+            Statement::Parameter(id, head, value) => emitter.parameter(*id, head, value),
             Statement::Local(name, Local::Verbatim(tokens)) => quote!(let #name = #tokens;),
             Statement::Local(name, Local::Real(term)) => {
                 let value = value(term);
@@ -89,6 +90,7 @@ pub fn emit(model: &Model, form: Form) -> Emitted {
         emitter.emitted.code.extend(code);
         emitter.locals.extend(match statement {
             Statement::Variable(id, _)
+            | Statement::Parameter(id, ..)
             | Statement::Let(Named { id, .. })
             | Statement::Use(Use { id, .. }) => Some(symbol(*id)),
             Statement::Local(name, _) => Some(name.clone()),
@@ -97,14 +99,6 @@ pub fn emit(model: &Model, form: Form) -> Emitted {
     }
     emitter.emitted.sites = emitter.nonlinear.sites();
     emitter.emitted
-}
-
-/// A local with a variable's name, for the compiler to suggest when that name is misspelt. The
-/// `mut` marks the pattern as generated, so that it draws no lint on the user's choice of names.
-fn decoy(name: &Ident) -> Option<TokenStream> {
-    text(name)
-        .starts_with(char::is_lowercase)
-        .then(|| quote!(let mut #name = ();))
 }
 
 impl Emitter {
@@ -215,7 +209,7 @@ impl Emitter {
             let terms = self.add(term, 1.0, Sink::Row);
             return quote!(#builder.begin_later_objective(); #terms #builder.end_later_objective(#library::Sense::#sense););
         }
-        self.nonlinear.squares = self.class.is_least_squares();
+        self.nonlinear.squares = objective.sense == Sense::Minimize && term.is_sum_of_squares();
         let mut terms = self.add(term, 1.0, Sink::Objective);
         self.nonlinear.squares = false;
         if !term.is_quadratic() {
@@ -280,61 +274,5 @@ impl Emitter {
             local: local.clone(),
             meaning,
         });
-    }
-
-    fn variable(&mut self, id: SymbolId, variable: &Variable) -> TokenStream {
-        let library = library();
-        let Variable { head, domain, .. } = variable;
-        let private = private();
-        let builder = builder();
-        let symbol = symbol(id);
-        let values = local("values");
-        let mut lower = variable
-            .lower
-            .as_ref()
-            .map_or_else(|| literal(f64::NEG_INFINITY), value);
-        let mut upper = variable
-            .upper
-            .as_ref()
-            .map_or_else(|| literal(f64::INFINITY), value);
-        if *domain == Domain::Bool {
-            lower = quote!(#private::greater(#lower, 0.0));
-            upper = quote!(#private::lesser(#upper, 1.0));
-        }
-        let start = variable.start.as_ref().map(value);
-        let start = start.map_or_else(|| quote!(None), |start| quote!(Some(#start)));
-        let kind = if *domain == Domain::Real {
-            quote!(Real)
-        } else {
-            quote!(Integer)
-        };
-        let each = quote!({
-            let #values = (#lower, #upper, ::core::option::Option::#start);
-            #builder.variable(#values.0, #values.1, #values.2, #library::Domain::#kind);
-        });
-        let FamilyCode {
-            shape,
-            indexing,
-            loops,
-        } = self.family(&symbol, &[], &head.binders, each);
-        self.export(head, &symbol, Meaning::Variable(*domain));
-        self.emitted.variables.push(Field {
-            docs: head.docs.clone(),
-            name: head.name.clone(),
-            content: Content::Numbers {
-                domain: *domain,
-                statement: self.variable_statements,
-                shape,
-            },
-        });
-        self.variable_statements += 1;
-        let name = text(&head.name);
-        let decoy = decoy(&head.name);
-        let gaps = variable.is_semi.then(|| {
-            self.row_statements += 1;
-            let label = self.unused_label(format!("{name}_semi"));
-            quote!(#builder.allow_zero(#label, #indexing);)
-        });
-        quote!(let #symbol = #builder.begin_variables(#name, #indexing); #loops #gaps #decoy)
     }
 }

@@ -1,24 +1,64 @@
 //! Formulas that get no compiled kernel, as statements that hand them to the builder in postfix
-//! order: calls of Rust functions, and large results of `let` functions.
+//! order: calls of Rust functions, large results of `let` functions, and formulas of parameters.
 
 use proc_macro2::{Delimiter, Group, Ident, TokenStream};
 use quote::{quote, quote_spanned};
 
 use super::constant::value;
 use super::kernel::table_entry;
-use super::linear::inner;
+use super::linear::{Scale, inner};
 use super::loops::{in_sequence, nested};
 use super::names::{builder, local, private};
 use super::references::locate;
 use crate::check::model::{Argument, Call, Leaf, Pick, Shared, Term};
-use crate::syntax::tree::{Binder, Factor, Fold, Node, Position, Sign};
+use crate::syntax::tree::{Binder, Factor, Fold, Node, Sign};
 use crate::syntax::{Extent, source_text};
 
-/// Adds `factor` times the term.
-pub fn add(term: &Term, factor: &TokenStream) -> TokenStream {
+/// Adds `scale` times the term.
+pub fn add(term: &Term, scale: &Scale) -> TokenStream {
     let builder = builder();
-    let steps = Steps::default().apart(term);
+    let mut steps = Steps::default();
+    steps.push(term);
+    let factor = match scale {
+        Scale::Given(given) => {
+            steps.call(&quote!(trace_given), given);
+            steps.binary(&quote!(Multiply));
+            quote!(1.0)
+        }
+        number => number.tokens(),
+    };
+    let steps = in_sequence(steps.code);
     quote!({ #steps #builder.add_traced(#factor); })
+}
+
+/// An expression of the runtime's type `Given`, for a term without variables.
+pub fn given(term: &Term) -> TokenStream {
+    let mut steps = Steps::default();
+    steps.push(term);
+    steps.into_given()
+}
+
+/// As `given`, for `scale` times or over each factor.
+pub fn given_product<'a>(
+    scale: &Scale,
+    factors: impl IntoIterator<Item = &'a (Factor, Term)>,
+) -> TokenStream {
+    let mut steps = Steps::default();
+    match scale {
+        Scale::Given(given) => steps.call(&quote!(trace_given), given),
+        number => steps.call(&quote!(trace_constant), &number.tokens()),
+    }
+    steps.factors(factors);
+    steps.into_given()
+}
+
+/// An expression that makes a call, keeps its results for `Pick::Member`, and is their `Length`.
+pub fn kept_results(call: &Call) -> TokenStream {
+    let builder = builder();
+    let invocation = Steps::default().invocation(call);
+    let (number, name) = (call.number, source_text(&call.function));
+    let borrowed = borrowed_results(call);
+    quote!({ #invocation #builder.keep_results(#number, #name, #borrowed) })
 }
 
 #[derive(Default)]
@@ -39,6 +79,12 @@ impl Steps {
         in_sequence(steps.code)
     }
 
+    fn into_given(self) -> TokenStream {
+        let builder = builder();
+        let steps = in_sequence(self.code);
+        quote!({ #steps #builder.given() })
+    }
+
     fn call(&mut self, method: &TokenStream, argument: &TokenStream) {
         let builder = builder();
         let name = local("argument");
@@ -56,7 +102,10 @@ impl Steps {
 
     fn push(&mut self, term: &Term) {
         match &term.node {
-            _ if term.is_constant() => self.call(&quote!(trace_constant), &value(term)),
+            _ if term.is_data() => self.call(&quote!(trace_constant), &value(term)),
+            Node::Leaf(Leaf::Parameter(reference)) => {
+                self.call(&quote!(trace_parameter), &locate(reference))
+            }
             Node::Leaf(Leaf::Variable(reference, _)) => {
                 self.call(&quote!(trace_variable), &locate(reference))
             }
@@ -65,8 +114,7 @@ impl Steps {
             }
             Node::Leaf(Leaf::Call(call, pick)) => self.code.push(self.picked(call, pick)),
             Node::Leaf(Leaf::Shared(shared)) => self.shared(shared),
-            Node::Literal(_)
-            | Node::Leaf(Leaf::Piecewise(..) | Leaf::Data(_) | Leaf::Datum(..)) => {
+            Node::Literal(_) | Node::Leaf(Leaf::Piecewise(..) | Leaf::Data(_)) => {
                 let builder = builder();
                 let linear = inner(term, &quote!(close_argument));
                 self.code.push(quote!(#linear #builder.trace_argument();));
@@ -84,13 +132,7 @@ impl Steps {
             }
             Node::Product(factors) => {
                 self.push(&factors[0].1);
-                for (factor, operand) in &factors[1..] {
-                    self.push(operand);
-                    match factor {
-                        Factor::Times => self.binary(&quote!(Multiply)),
-                        Factor::Over => self.binary(&quote!(Divide)),
-                    }
-                }
+                self.factors(&factors[1..]);
             }
             Node::Power(base, exponent) => {
                 self.push(base);
@@ -116,6 +158,17 @@ impl Steps {
                 let otherwise = self.apart(otherwise);
                 self.code
                     .push(quote!(if #condition { #then } else { #otherwise }));
+            }
+        }
+    }
+
+    /// Multiplies or divides the last value by each.
+    fn factors<'a>(&mut self, factors: impl IntoIterator<Item = &'a (Factor, Term)>) {
+        for (factor, operand) in factors {
+            self.push(operand);
+            match factor {
+                Factor::Times => self.binary(&quote!(Multiply)),
+                Factor::Over => self.binary(&quote!(Divide)),
             }
         }
     }
@@ -164,23 +217,21 @@ impl Steps {
     fn picked(&self, call: &Call, pick: &Pick) -> TokenStream {
         let private = private();
         let builder = builder();
-        let results = results_of(call);
-        let invocation = self.invocation(call);
-        let name = source_text(&call.function);
-        let number = call.number;
-        // A result of the wrong type is reported on the call.
-        let borrowed = quote_spanned!(results.span()=> &#results);
+        let borrowed = borrowed_results(call);
         match pick {
             Pick::Only => {
+                let invocation = self.invocation(call);
                 quote!({ #invocation #builder.trace_result(#private::only_number(#borrowed)); })
             }
             Pick::Index(index) => {
+                let invocation = self.invocation(call);
+                let name = source_text(&call.function);
                 quote!({ #invocation #builder.trace_member(#name, #private::Outputs::numbers(#borrowed), #index); })
             }
-            Pick::Member(Position { index, length }) => quote!({
-                if #index == 0 { #invocation #builder.keep_results(#number, #name, #borrowed, #length); }
-                #builder.trace_recall(#number, #index);
-            }),
+            Pick::Member(position) => {
+                let number = call.number;
+                quote!(#builder.trace_recall(#number, #position);)
+            }
         }
     }
 
@@ -216,9 +267,8 @@ impl Steps {
                     quote_spanned!(name.span()=> #name.as_slice())
                 }
                 Argument::Results(inner) => {
-                    let results = results_of(inner);
                     code.extend(self.invocation(inner));
-                    let borrowed = quote_spanned!(results.span()=> &#results);
+                    let borrowed = borrowed_results(inner);
                     quote!(#private::Outputs::borrowed(#borrowed))
                 }
             });
@@ -256,4 +306,10 @@ fn results_of(call: &Call) -> Ident {
         &format!("results{}", call.number),
         Extent::of(&call.function),
     )
+}
+
+/// A result of the wrong type is reported on the call.
+fn borrowed_results(call: &Call) -> TokenStream {
+    let results = results_of(call);
+    quote_spanned!(results.span()=> &#results)
 }

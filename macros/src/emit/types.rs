@@ -32,6 +32,7 @@ pub enum View {
     /// The value of each variable, in its own type.
     Typed,
     Variables,
+    Parameters,
     Constraints,
     Expressions,
     Violations,
@@ -128,6 +129,7 @@ impl<'a> Types<'a> {
     pub fn fields(&self, view: View) -> &'a [Field] {
         match view {
             View::Typed | View::Variables => &self.emitted.variables,
+            View::Parameters => &self.emitted.parameters,
             View::Constraints => &self.emitted.constraints,
             View::Expressions => &self.emitted.expressions,
             View::Violations => &self.emitted.violations,
@@ -190,6 +192,7 @@ impl<'a> Types<'a> {
         let part = |block: &TokenStream| match view {
             View::Typed => block.clone(),
             View::Variables => quote!(<#block as #private::BlockType>::Variables),
+            View::Parameters => quote!(<#block as #private::BlockType>::Parameters),
             View::Constraints => quote!(<#block as #private::BlockType>::Constraints),
             View::Expressions => quote!(<#block as #private::BlockType>::Expressions),
             View::Violations => quote!(<#block as #private::BlockType>::Violations),
@@ -282,6 +285,51 @@ impl<'a> Types<'a> {
             quote!(#name: #value,)
         };
         self.fields(view).iter().map(initializer).collect()
+    }
+
+    /// Statements that write over the fields of `target`, as `read` would make them.
+    pub fn refill(&self, view: View, target: &TokenStream) -> TokenStream {
+        let reader = local("reader");
+        let statement = |Field { name, content, .. }: &Field| match *content {
+            Content::Numbers {
+                statement, shape, ..
+            } => match shape {
+                Shape::Single => quote!(#target.#name = #reader.single(#statement);),
+                Shape::Optional => quote!(#target.#name = #reader.optional(#statement);),
+                Shape::Family(set) => {
+                    let keys = self.key_set(set);
+                    quote!(#reader.refill(#statement, &#keys, &mut #target.#name);)
+                }
+            },
+            Content::Block(set) => {
+                let instances = self.key_set(set);
+                quote!(#instances.refill(#reader, &mut #target.#name);)
+            }
+        };
+        self.fields(view).iter().map(statement).collect()
+    }
+
+    /// The type of `params()`, which also lists its values.
+    pub fn parameter_list(&self) -> Companion {
+        let mut companion = self.companion("__Parameters", View::Parameters);
+        if self.fields(View::Parameters).is_empty() {
+            return companion;
+        }
+        let private = private();
+        let values = local("values");
+        let (bounded, name) = (&self.bounded, &companion.name);
+        let fields = self
+            .fields(View::Parameters)
+            .iter()
+            .map(|field| &field.name);
+        companion.declaration.extend(quote! {
+            impl<#(#bounded),*> #private::ParameterList for #name {
+                fn list(&self, #values: &mut ::std::vec::Vec<f64>) {
+                    #(#private::ParameterList::list(&self.#fields, #values);)*
+                }
+            }
+        });
+        companion
     }
 
     /// The struct of a view. It is the unit type if there are no fields, which spares most models

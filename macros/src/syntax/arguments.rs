@@ -32,6 +32,14 @@ pub fn split_arguments(group: &Group) -> Vec<TokenStream> {
     arguments
 }
 
+/// A vector is passed by reference, whether or not that is written.
+pub fn without_borrow(tokens: TokenStream) -> TokenStream {
+    tokens
+        .into_iter()
+        .skip_while(|token| is_punct(token, '&'))
+        .collect()
+}
+
 /// The items, if the tokens are `[a, b]`.
 pub fn list_items(tokens: &TokenStream) -> Option<Vec<TokenStream>> {
     let [TokenTree::Group(group)] = &*Vec::from_iter(tokens.clone()) else {

@@ -14,7 +14,7 @@ mod tokens;
 pub mod tree;
 mod variable;
 
-pub use arguments::{CallParts, list_items, split_arguments};
+pub use arguments::{CallParts, list_items, split_arguments, without_borrow};
 pub use expression::parse_all as expression;
 pub use group::{listing, statements};
 pub use item::{Heading, Input, Item, input};

@@ -59,7 +59,7 @@ pub fn statement(input: ParseStream) -> syn::Result<Statement> {
         _ => return constraint(input, docs, Enforcement::Always),
     };
     let text = word.to_string();
-    // These two are keywords only before a word or a number, where a name could not stand.
+    // These three are keywords only before a word or a number, where a name could not stand.
     let second = input
         .cursor()
         .ident()
@@ -74,6 +74,10 @@ pub fn statement(input: ParseStream) -> syn::Result<Statement> {
             ));
         }
         return constraint(input, docs, Enforcement::Soft);
+    }
+    if is_prefix && text == "param" {
+        input.parse::<Ident>()?;
+        return parameter(input, &docs);
     }
     if is_prefix && text == "then" {
         input.parse::<Ident>()?;
@@ -96,6 +100,18 @@ pub fn statement(input: ParseStream) -> syn::Result<Statement> {
         "lazy" => constraint(input, docs, Enforcement::Lazy(separation(input)?)),
         _ => requirement(input).map(Statement::Require),
     }
+}
+
+/// What follows `param`.
+fn parameter(input: ParseStream, docs: &[Attribute]) -> syn::Result<Statement> {
+    let head = head(input, docs)?;
+    if !accept::<Token![=]>(input)? {
+        return Err(syn::Error::new(
+            head.name.span(),
+            "a parameter is one name and its first value: `param price = 2.5;` or `param need[i in set] = data[i];`",
+        ));
+    }
+    Ok(Statement::Parameter(head, whole(input)?))
 }
 
 /// What follows `use`.

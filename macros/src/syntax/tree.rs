@@ -3,6 +3,7 @@
 use proc_macro2::{Group, Ident, Span, TokenStream};
 
 use super::Extent;
+use crate::check::model::Vectors;
 
 #[derive(Clone)]
 pub struct Expr<L> {
@@ -173,23 +174,6 @@ pub enum Set {
     /// The members that `flow[_, v]` stands for, with `None` for each `_`.
     Matches(Address, Vec<Option<syn::Expr>>),
     Positions(Box<Vectors>),
-}
-
-/// The locals of a loop over the positions of vectors.
-#[derive(Clone)]
-pub struct Position {
-    pub index: Ident,
-    pub length: Ident,
-}
-
-/// The vectors that are visible in one expression, which must be equally long.
-#[derive(Clone)]
-pub struct Vectors {
-    pub position: Position,
-    /// Each with the local for its members, and its indices as in `Set::Matches`.
-    pub families: Vec<(Ident, Address, Vec<Option<syn::Expr>>)>,
-    /// The length of each list.
-    pub lists: Vec<usize>,
 }
 
 impl Set {
@@ -401,6 +385,8 @@ pub struct Use {
 pub enum Statement {
     Use(Use),
     Variables(Vec<Variable<Atom>>),
+    /// With its first value.
+    Parameter(Head, Expr<Atom>),
     /// With the tokens of its value.
     Let(Head, Visibility, Expr<Atom>, TokenStream),
     Function(Definition, Expr<Atom>),

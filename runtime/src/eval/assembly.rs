@@ -76,23 +76,28 @@ impl Assembly {
             let through_slots = streams.iter().filter(|stream| !reads_variable(stream));
             matrix = with_slot_patterns(&matrix, groups, through_slots, slots);
         }
-        let mut base = Vec::new();
-        if linear.nonzeros() > 0 {
-            base.resize(matrix.nonzeros(), 0.0);
-        }
-        for (i, j, value) in linear.triplets() {
-            base[matrix.place(i, j)] += value;
-        }
         for stream in streams.iter_mut().filter(|stream| reads_variable(stream)) {
             let group = &groups[stream.group];
             stream.rows = Track::of(group.len, |i| {
                 matrix.place(stream.rows.get(i), group.inputs[stream.input].get(i))
             });
         }
-        Self {
+        let mut assembly = Self {
             matrix,
-            base,
+            base: Vec::new(),
             streams,
+        };
+        assembly.load_linear_parts(linear);
+        assembly
+    }
+
+    pub fn load_linear_parts(&mut self, linear: &SparseMatrix) {
+        self.base.clear();
+        if linear.nonzeros() > 0 {
+            self.base.resize(self.matrix.nonzeros(), 0.0);
+        }
+        for (i, j, value) in linear.triplets() {
+            self.base[self.matrix.place(i, j)] += value;
         }
     }
 

@@ -83,13 +83,14 @@ impl<'a> Compiler<'a> {
         for term in terms {
             match expressions.node(term.node) {
                 _ if term.is_in_slot => needed.push(term.node),
+                _ if expressions.facts(term.node).is_given => {}
                 Node::Op(op) if op.is_kink() => needed.extend(op.operands()),
                 Node::Op(op) => inside.extend(op.operands()),
                 Node::Call(place) => {
                     let is_inner = |id: &&Id| !matches!(expressions.node(**id), Node::Variable(_));
                     needed.extend(expressions.call_at(place).1.iter().filter(is_inner));
                 }
-                Node::Variable(_) | Node::Slot(_) => {}
+                Node::Variable(_) | Node::Parameter(_) | Node::Slot(_) => {}
             }
             while let Some(id) = inside.pop() {
                 let facts = expressions.facts(id);
@@ -146,13 +147,17 @@ impl<'a> Compiler<'a> {
         } in terms
         {
             let (builtin, operands) = match self.expressions.node(node) {
+                _ if !is_in_slot && self.expressions.facts(node).is_given => {
+                    self.append_formula(node, factor, aim);
+                    continue;
+                }
                 Node::Op(op) if !is_in_slot => match op {
                     Op::Apply(Function::Abs, a) => (Builtin::Abs, [a, a]),
                     Op::Root(a) => (Builtin::Root, [a, a]),
                     Op::Max(a, b) => (Builtin::Max, [a, b]),
                     Op::Min(a, b) => (Builtin::Min, [a, b]),
                     _ => {
-                        self.append_formula(op, factor, aim);
+                        self.append_formula(node, factor, aim);
                         continue;
                     }
                 },
@@ -170,7 +175,7 @@ impl<'a> Compiler<'a> {
         self.finish_draft(aim);
     }
 
-    fn append_formula(&mut self, op: Op, factor: f64, aim: Aim) {
+    fn append_formula(&mut self, node: Id, factor: f64, aim: Aim) {
         let Self {
             draft,
             trial,
@@ -178,11 +183,11 @@ impl<'a> Compiler<'a> {
             ..
         } = self;
         trial.clear();
-        trial.add_term(expressions, op, factor, aim.target);
+        trial.add_term(expressions, node, factor, aim.target);
         let has_room =
             (1..SHARED_TERMS).contains(&draft.terms) && draft.square.or(trial.square).is_none();
         if has_room && (trial.reads_within(draft) || draft.reads_within(trial)) {
-            draft.add_term(expressions, op, factor, aim.target);
+            draft.add_term(expressions, node, factor, aim.target);
         } else {
             self.finish_draft(aim);
             std::mem::swap(&mut self.draft, &mut self.trial);
@@ -211,6 +216,7 @@ impl<'a> Compiler<'a> {
             sources: &sources,
             inputs: &inputs,
             parameters: &[factor],
+            given: &[],
         };
         self.patterns.append_call(self.graph, aim, callee, tuple);
     }

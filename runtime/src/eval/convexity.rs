@@ -13,12 +13,23 @@ use super::kernel::{Shape, Source, Values};
 use super::pattern::Order;
 use crate::linalg::SparseMatrix;
 use crate::linalg::ldl::is_semidefinite;
-use crate::problem::{Incentive, LinearProblem};
+use crate::problem::{Bounds, Incentive, LinearProblem};
 
 impl Group {
-    fn is_nonlinear_in(&self, input: usize) -> bool {
+    /// Whether a tuple's slope by an input can change. A fixed variable cannot change it.
+    fn is_nonlinear_in(&self, input: usize, tuple: usize, columns: &[Bounds]) -> bool {
+        let can_move = |other: usize| {
+            self.kernel.shape != Shape::Quadratic
+                || self.sources[other] == Source::Slot
+                || !columns[self.inputs[other].get(tuple)].is_fixed()
+        };
         let mut pairs = self.kernel.pairs.iter();
-        pairs.any(|&(a, b)| a == input || b == input)
+        pairs.any(|&(a, b)| (a == input && can_move(b)) || (b == input && can_move(a)))
+    }
+
+    /// Whether this is an `abs`, `min`, `max` or norm of slots.
+    pub fn is_liftable(&self) -> bool {
+        self.kink().is_some() || self.kernel.shape == Shape::Builtin(Builtin::Root)
     }
 
     /// Whether this is a kink or a norm whose tuple, under this incentive on its target, can be
@@ -119,7 +130,9 @@ impl<'a> Evaluation<'a> {
                                 group.parameters[0].get(tuple)
                             }
                             Shape::Builtin(Builtin::Abs) | Shape::Kinked => f64::NAN,
-                            _ if group.is_nonlinear_in(input) => f64::NAN,
+                            _ if group.is_nonlinear_in(input, tuple, &self.linear.columns) => {
+                                f64::NAN
+                            }
                             _ => outputs[1 + input][k],
                         };
                         let on_target = incentives.on(group, tuple);

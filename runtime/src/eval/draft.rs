@@ -9,7 +9,7 @@ use optiform_formula::{Id, Op};
 use super::expressions::{Expressions, Node};
 use super::opaque::Callee;
 use super::pattern::Pattern;
-use super::{Aim, Builtin, Graph, Group, Lineage, Source, Target, Tuple};
+use super::{Aim, Builtin, GivenParameter, Graph, Group, Lineage, Source, Target, Tuple};
 
 #[derive(Default)]
 pub(super) struct Draft {
@@ -17,6 +17,7 @@ pub(super) struct Draft {
     sources: Vec<Source>,
     inputs: Vec<usize>,
     pub parameters: Vec<f64>,
+    given: Vec<GivenParameter>,
     /// The step of each shared node so far.
     steps: Vec<(Id, Id)>,
     /// How many terms it sums.
@@ -31,6 +32,7 @@ impl Draft {
         self.sources.clear();
         self.inputs.clear();
         self.parameters.clear();
+        self.given.clear();
         self.steps.clear();
         self.terms = 0;
         self.square = None;
@@ -63,11 +65,17 @@ impl Draft {
         self.push(Op::Input(place as u32))
     }
 
-    /// Adds `factor` times an operation, whose cuts have their slots.
-    pub fn add_term(&mut self, expressions: &Expressions, op: Op, factor: f64, target: Target) {
+    /// Adds `factor` times a node, below which the cuts have their slots.
+    pub fn add_term(&mut self, expressions: &Expressions, node: Id, factor: f64, target: Target) {
         let earlier = self.tape.len().checked_sub(1).map(Id::at);
-        let op = op.with_operands(|operand| self.step(expressions, operand));
-        let value = self.push(op);
+        let value = match expressions.node(node) {
+            Node::Op(op) if !expressions.facts(node).is_given => {
+                let op = op.with_operands(|operand| self.step(expressions, operand));
+                self.push(op)
+            }
+            _ => self.step(expressions, node),
+        };
+        let op = self.tape[value.index()];
         let weight = self.parameter(factor);
         let term = self.push(Op::Multiply(weight, value));
         self.terms += 1;
@@ -86,6 +94,13 @@ impl Draft {
     fn step(&mut self, expressions: &Expressions, id: Id) -> Id {
         let facts = expressions.facts(id);
         match (expressions.node(id), facts.slot) {
+            _ if facts.is_given => {
+                self.given.push(GivenParameter {
+                    place: self.parameters.len(),
+                    formula: id,
+                });
+                self.parameter(GivenParameter::PLACEHOLDER)
+            }
             (Node::Op(Op::Constant(bits)), _) => self.parameter(f64::from_bits(bits)),
             (Node::Variable(column), _) => self.input(Source::Variable, column as usize),
             (_, Some(slot)) if facts.is_cut => self.input(Source::Slot, slot as usize),
@@ -100,7 +115,9 @@ impl Draft {
                 }
                 step
             }
-            (Node::Slot(_) | Node::Call(_), _) => unreachable!("each cut has its slot by now"),
+            (Node::Parameter(_) | Node::Slot(_) | Node::Call(_), _) => {
+                unreachable!("each cut has its slot by now")
+            }
         }
     }
 
@@ -179,6 +196,7 @@ impl Patterns {
             sources,
             inputs,
             parameters,
+            given,
             square,
             ..
         } = draft;
@@ -187,6 +205,7 @@ impl Patterns {
             sources,
             inputs,
             parameters,
+            given,
         };
         let entries = if square.is_some() {
             &mut self.squares
@@ -220,6 +239,7 @@ impl Patterns {
             sources: kernel.inputs,
             inputs: slots,
             parameters: &[factor],
+            given: &[],
         };
         let new = || Entry::new(Pattern::compiled(kernel));
         self.builtins

@@ -11,6 +11,7 @@ use super::group::{Group, Lanes, Target};
 use super::hessian::HessianPlan;
 use super::kernel::{BLOCK, Lane, Source, Values};
 use super::pattern::Order;
+use super::stages::Stages;
 use super::track::Totals;
 use crate::linalg::{dot, sum};
 use crate::problem::LinearProblem;
@@ -99,9 +100,71 @@ pub(crate) struct Evaluation<'a> {
     pub(super) row_gradients: Option<Assembly>,
     pub(super) root_gradients: Option<Assembly>,
     pub(super) hessian: Option<HessianPlan>,
+    /// If there are any, `linearize` and `hessian` use them, and leave the slots as they are.
+    pub(super) stages: Option<Stages>,
+}
+
+/// The buffers and plans of an evaluation, kept while its model's numbers change.
+pub(crate) struct Workspace {
+    bands: Vec<Option<Band>>,
+    lanes: Lanes<'static>,
+    slots: Vec<f64>,
+    adjoints: Vec<f64>,
+    tangents: [Vec<f64>; 2],
+    slot_gradients: Option<Assembly>,
+    row_gradients: Option<Assembly>,
+    hessian: Option<HessianPlan>,
+    stages: Option<Stages>,
 }
 
 impl<'a> Evaluation<'a> {
+    pub fn into_workspace(self) -> Workspace {
+        Workspace {
+            bands: self.bands,
+            lanes: self.lanes.with_columns(&[]),
+            slots: self.slots,
+            adjoints: self.adjoints,
+            tangents: self.tangents,
+            slot_gradients: self.slot_gradients,
+            row_gradients: self.row_gradients,
+            hessian: self.hessian,
+            stages: self.stages,
+        }
+    }
+
+    /// The model must have the patterns that the workspace was made for. If a coefficient has
+    /// changed, [`reload_coefficients`](Self::reload_coefficients) comes next.
+    pub fn resume(linear: &'a LinearProblem, graph: &'a Graph, workspace: Workspace) -> Self {
+        Self {
+            linear,
+            graph,
+            has_cost: !linear.is_costless(),
+            gradient_with_value: true,
+            bands: workspace.bands,
+            lanes: workspace.lanes.with_columns(&linear.columns),
+            slots: workspace.slots,
+            adjoints: workspace.adjoints,
+            tangents: workspace.tangents,
+            slot_gradients: workspace.slot_gradients,
+            row_gradients: workspace.row_gradients,
+            root_gradients: None,
+            hessian: workspace.hessian,
+            stages: workspace.stages,
+        }
+    }
+
+    pub fn reload_coefficients(&mut self) {
+        if let Some(gradients) = &mut self.slot_gradients {
+            gradients.load_linear_parts(&self.graph.slot_terms);
+        }
+        if let Some(gradients) = &mut self.row_gradients {
+            gradients.load_linear_parts(&self.linear.matrix);
+        }
+        if let Some(stages) = &mut self.stages {
+            stages.reload(self.graph);
+        }
+    }
+
     pub fn new(linear: &'a LinearProblem, graph: &'a Graph) -> Self {
         let band = |group: &Group| {
             let inputs = group.inputs.iter().zip(group.sources.iter());
@@ -124,6 +187,7 @@ impl<'a> Evaluation<'a> {
             row_gradients: None,
             root_gradients: None,
             hessian: None,
+            stages: None,
         }
     }
 
@@ -146,7 +210,7 @@ impl<'a> Evaluation<'a> {
     }
 
     /// Finds the slots' values.
-    pub(super) fn forward(&mut self, x: &[f64]) {
+    pub fn forward(&mut self, x: &[f64]) {
         self.start_slots(x);
         for (_, group) in self.graph.aimed_at(Target::Slot) {
             for tuples in group.blocks() {
@@ -157,7 +221,7 @@ impl<'a> Evaluation<'a> {
         }
     }
 
-    fn linear_objective(&self, x: &[f64]) -> f64 {
+    pub(super) fn linear_objective(&self, x: &[f64]) -> f64 {
         let cost = if self.has_cost {
             dot(&self.linear.cost, x)
         } else {

@@ -18,6 +18,8 @@ const HEAVIEST: u16 = 64;
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Node {
     Variable(u32),
+    /// A `param` of the model.
+    Parameter(u32),
     /// A value that the graph has already, of any degree.
     Slot(u32),
     /// A constant, or an operation on nodes. A constant factor is the first operand.
@@ -50,6 +52,8 @@ pub(super) struct Facts {
     uses: u8,
     weight: u16,
     pub degree: Degree,
+    /// Whether it depends on parameters and on no variable. A kernel takes it as one number.
+    pub is_given: bool,
     /// Whether a kernel reads it as a slot.
     pub is_cut: bool,
     /// Whether there is a cut below it.
@@ -109,7 +113,10 @@ impl Expressions {
             .map_or(new, |known| *known.entry(node).or_insert(new));
         if id == new {
             self.nodes.push(node);
-            self.facts.push(Facts::default());
+            self.facts.push(Facts {
+                is_given: self.would_be_given(node),
+                ..Facts::default()
+            });
             if let Node::Op(op) = node {
                 for operand in op.operands() {
                     self.count_use(operand);
@@ -117,6 +124,16 @@ impl Expressions {
             }
         }
         id
+    }
+
+    fn would_be_given(&self, node: Node) -> bool {
+        let is_known = |id: Id| self.facts(id).is_given || self.value(id).is_some();
+        match node {
+            Node::Parameter(_) => true,
+            Node::Variable(_) | Node::Slot(_) | Node::Op(Op::Constant(_)) => false,
+            Node::Op(op) => op.operands().all(is_known),
+            Node::Call(place) => self.call_at(place).1.iter().copied().all(is_known),
+        }
     }
 
     pub(super) fn count_use(&mut self, id: Id) {
@@ -132,6 +149,10 @@ impl Expressions {
         self.insert(Node::Variable(column as u32))
     }
 
+    pub fn parameter(&mut self, index: usize) -> Id {
+        self.insert(Node::Parameter(index as u32))
+    }
+
     pub fn slot(&mut self, slot: usize) -> Id {
         self.insert(Node::Slot(slot as u32))
     }
@@ -144,13 +165,17 @@ impl Expressions {
         }
     }
 
+    pub fn scaled(&mut self, factor: f64, id: Id) -> Id {
+        let factor = self.constant(factor);
+        self.apply(Op::Multiply(factor, id))
+    }
+
     /// `constant` plus multiples of variables.
     pub fn affine(&mut self, terms: impl IntoIterator<Item = (usize, f64)>, constant: f64) -> Id {
         let mut sum = self.constant(constant);
         for (column, coefficient) in terms {
-            let factor = self.constant(coefficient);
             let variable = self.variable(column);
-            let term = self.apply(Op::Multiply(factor, variable));
+            let term = self.scaled(coefficient, variable);
             sum = self.apply(Op::Add(sum, term));
         }
         sum
@@ -175,7 +200,10 @@ impl Expressions {
                 return self.constant(1.0);
             }
             (Op::Multiply(a, factor), _, Some(_)) => return self.apply(Op::Multiply(factor, a)),
-            (Op::Multiply(_, a), Some(-1.0), _) => Op::Negate(a),
+            (Op::Multiply(_, a), Some(-1.0), _) => match self.node(a) {
+                Node::Op(Op::Negate(twice_negated)) => return twice_negated,
+                _ => Op::Negate(a),
+            },
             (Op::Multiply(a, b), ..) if a == b => Op::WholePower(a, 2),
             (Op::Power(base, _), _, Some(exponent)) => {
                 Op::simple_power(base, exponent).unwrap_or(op)
@@ -205,8 +233,8 @@ impl Expressions {
         for &argument in &key.1 {
             self.count_use(argument);
         }
-        let id = self.insert(Node::Call(self.calls.len() as u32));
         self.calls.push((callee.clone(), key.1.clone()));
+        let id = self.insert(Node::Call(self.calls.len() as u32 - 1));
         self.known_calls.insert(key, id);
         id
     }
@@ -214,6 +242,7 @@ impl Expressions {
     /// Whether the node is a sum of multiples of its operands.
     pub(super) fn is_combination(&self, id: Id) -> bool {
         match self.node(id) {
+            _ if self.facts(id).is_given => false,
             Node::Op(Op::Add(..) | Op::Subtract(..) | Op::Negate(_)) => true,
             Node::Op(Op::Multiply(factor, _) | Op::Divide(_, factor)) => {
                 self.value(factor).is_some()
@@ -238,6 +267,9 @@ impl Expressions {
                 ..self.facts(id)
             };
             self.facts[id.index()] = match self.node(id) {
+                // What is linear goes into a row, which has no place for a formula of parameters.
+                Node::Parameter(_) => leaf(Degree::General, false),
+                _ if self.facts(id).is_given => leaf(Degree::General, false),
                 Node::Op(Op::Constant(_)) => leaf(Degree::Constant, false),
                 Node::Variable(_) => leaf(Degree::Linear, false),
                 Node::Slot(slot) => Facts {

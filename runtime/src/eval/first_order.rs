@@ -1,11 +1,15 @@
 //! Sparse Jacobians: of the slots, of the rows, and of the roots of a sum of squares.
 
+use foldhash::HashMap;
+use optiform_formula::Id;
+
 use super::Graph;
 use super::assembly::{Assembly, Slots, Stream};
-use super::evaluate::Evaluation;
+use super::evaluate::{Evaluation, Weights};
 use super::group::Target;
 use super::kernel::Values;
 use super::pattern::Order;
+use super::stages::{Number, Sparsity, Stages};
 use super::track::Track;
 use crate::linalg::SparseMatrix;
 
@@ -141,6 +145,52 @@ impl Evaluation<'_> {
             }
         }
         &jacobian.matrix
+    }
+
+    /// Goes by stages from now on, if that pays. `changing` has a formula for each number that may
+    /// change, and the point is one at which the model is defined.
+    pub fn find_stages(&mut self, x: &[f64], changing: &HashMap<Number, Id>) {
+        let hessian = self.hessian(x, Weights::OBJECTIVE).clone();
+        let (graph, mut rows) = (self.graph, vec![0.0; self.linear.rows.len()]);
+        let patterns = Sparsity {
+            jacobian: self.jacobian(x, &mut rows),
+            hessian: &hessian,
+        };
+        self.stages = Stages::of(graph, changing, patterns);
+    }
+
+    /// The objective, its gradient and the rows. The Jacobian is left for `last_jacobian`.
+    pub fn linearize(&mut self, x: &[f64], gradient: &mut [f64], rows: &mut [f64]) -> f64 {
+        let (Some(stages), Some(jacobian)) = (&mut self.stages, &mut self.row_gradients) else {
+            self.jacobian(x, rows);
+            return self.gradient(x, Weights::OBJECTIVE, gradient);
+        };
+        let mut objective = [0.0];
+        gradient.copy_from_slice(&self.linear.cost);
+        for (i, row) in rows.iter_mut().enumerate() {
+            *row = self.linear.matrix.row_dot(i, x);
+        }
+        jacobian.reset();
+        stages.add_first_order(
+            x,
+            [&mut objective, gradient, rows, &mut jacobian.matrix.values],
+        );
+        objective[0] + self.linear_objective(x)
+    }
+
+    /// The result of the last call of `jacobian`, which must have been made.
+    pub fn last_jacobian(&self) -> &SparseMatrix {
+        &self
+            .row_gradients
+            .as_ref()
+            .expect("`jacobian` comes first")
+            .matrix
+    }
+
+    /// The gradient of each slot.
+    pub fn slot_jacobian(&mut self, x: &[f64]) -> &SparseMatrix {
+        self.forward_with_gradients(x);
+        &self.slot_patterns().matrix
     }
 
     /// How many squares the objective sums.

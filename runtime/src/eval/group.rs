@@ -6,16 +6,16 @@ use std::sync::Arc;
 
 use optiform_formula::Op;
 
-use super::Builtin;
-use super::interpreter::Register;
+use super::interpreter::Registers;
 use super::kernel::{BLOCK, Block, Kernel, LANE, Lane, Shape, Source, Values};
 use super::opaque::Calls;
 use super::pattern::{Body, Order, Pattern};
 use super::track::{Series, Track};
+use super::{Builtin, GivenParameter, Tuple};
 use crate::problem::{Bounds, Kink};
 
 /// The size of a cache line, in numbers.
-const CACHE_LINE: usize = 8;
+pub(super) const CACHE_LINE: usize = 8;
 
 /// What a group's values are added to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -38,6 +38,8 @@ pub(crate) struct Group {
     /// Where each input is read. It is as the kernel says, until variables are substituted.
     pub sources: Cow<'static, [Source]>,
     pub parameters: Vec<Series>,
+    /// While the model is built: those that depend on a `param`, each with its tuple.
+    pub given: Vec<(usize, GivenParameter)>,
 }
 
 impl Group {
@@ -63,6 +65,7 @@ impl Group {
             inputs,
             sources,
             parameters,
+            given: Vec::new(),
         }
     }
 
@@ -86,6 +89,14 @@ impl Group {
             series.push(self.len, value);
         }
         self.len += 1;
+    }
+
+    #[inline]
+    pub fn push_tuple(&mut self, tuple: Tuple) {
+        for &given in tuple.given {
+            self.given.push((self.len, given));
+        }
+        self.push(tuple.target, tuple.inputs, tuple.parameters);
     }
 
     /// Adds a tuple of another group of the same kernel, with a new target.
@@ -170,7 +181,7 @@ impl Group {
 pub(super) struct Lanes<'a> {
     gathered: Vec<f64>,
     outputs: Vec<f64>,
-    registers: Vec<Register>,
+    registers: Registers,
     pub calls: Calls,
     /// The bounds of the variables.
     columns: &'a [Bounds],
@@ -185,8 +196,19 @@ impl<'a> Lanes<'a> {
         Self {
             gathered: most(|kernel| kernel.inputs + kernel.parameters),
             outputs: most(|kernel| 1 + kernel.most_outputs()),
-            registers: Vec::new(),
+            registers: Registers::default(),
             calls: Calls::default(),
+            columns,
+        }
+    }
+
+    /// The same buffers, beside other bounds.
+    pub fn with_columns(self, columns: &[Bounds]) -> Lanes<'_> {
+        Lanes {
+            gathered: self.gathered,
+            outputs: self.outputs,
+            registers: self.registers,
+            calls: self.calls,
             columns,
         }
     }
@@ -201,8 +223,8 @@ impl<'a> Lanes<'a> {
     ) -> &mut [Lane] {
         let first = tuples.start;
         let len = tuples.len();
-        let gathered = aligned(&mut self.gathered);
-        let outputs = &mut aligned(&mut self.outputs)[1..];
+        let gathered = aligned::<LANE>(&mut self.gathered);
+        let outputs = &mut aligned::<LANE>(&mut self.outputs)[1..];
         let (for_inputs, for_parameters) = gathered.split_at_mut(group.inputs.len());
         for ((track, &source), lane) in group
             .inputs
@@ -248,9 +270,9 @@ impl<'a> Lanes<'a> {
     }
 }
 
-/// The buffer as lanes that start on cache lines.
+/// The buffer in pieces that start on cache lines. It needs a line to spare.
 #[inline]
-fn aligned(buffer: &mut [f64]) -> &mut [Lane] {
+pub(super) fn aligned<const N: usize>(buffer: &mut [f64]) -> &mut [[f64; N]] {
     let skipped = buffer.as_ptr().addr().wrapping_neg() / size_of::<f64>() % CACHE_LINE;
     buffer[skipped..].as_chunks_mut().0
 }

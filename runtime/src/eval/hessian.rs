@@ -47,7 +47,7 @@ impl Route {
 }
 
 pub(super) struct HessianPlan {
-    lower: SparseMatrix,
+    pub lower: SparseMatrix,
     /// By group, then by pair.
     routes: Vec<Vec<Route>>,
     bands: Vec<Option<Band>>,
@@ -189,6 +189,19 @@ fn add_outer(
 impl Evaluation<'_> {
     /// The lower triangle, with the whole diagonal.
     pub fn hessian(&mut self, x: &[f64], weights: Weights) -> &SparseMatrix {
+        if self.stages.is_none() {
+            return self.hessian_by_slots(x, weights);
+        }
+        let (Some(stages), Some(HessianPlan { lower, .. })) = (&mut self.stages, &mut self.hessian)
+        else {
+            unreachable!("stages are made for a plan")
+        };
+        lower.values.fill(0.0);
+        stages.add_hessian(x, weights.objective, weights.rows, &mut lower.values);
+        lower
+    }
+
+    fn hessian_by_slots(&mut self, x: &[f64], weights: Weights) -> &SparseMatrix {
         self.forward_with_gradients(x);
         self.backward(x, weights, None);
         let Self {

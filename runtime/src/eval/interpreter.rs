@@ -1,8 +1,11 @@
 //! Runs a tape on a block of tuples. Each instruction is applied to many of them before the next
 //! is read, so that reading it costs little, and the arithmetic vectorizes as a kernel's does.
 
+use std::ops::Range;
+
 use optiform_formula::{Function, Graph, Id, Op, guarded_product};
 
+use super::group::{CACHE_LINE, aligned};
 use super::kernel::Block;
 use crate::linalg::vectorized;
 
@@ -11,7 +14,28 @@ const PACKS: usize = 8;
 const PACK: usize = 8;
 const WIDTH: usize = PACKS * PACK;
 
-pub(super) type Register = [[f64; PACK]; PACKS];
+type Register = [[f64; PACK]; PACKS];
+
+/// Room for registers, each of whose packs is to lie within one line of the cache.
+#[derive(Default)]
+pub(super) struct Registers(Vec<f64>);
+
+impl Registers {
+    /// Makes room for a program, and gives it.
+    pub fn for_program(&mut self, program: &Program) -> &mut [Register] {
+        let needed = program.registers * WIDTH + CACHE_LINE;
+        if self.0.len() < needed {
+            self.0.resize(needed, 0.0);
+        }
+        aligned::<PACK>(&mut self.0).as_chunks_mut().0
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Leaf {
+    Input(usize),
+    Parameter(usize),
+}
 
 #[derive(Clone, Copy)]
 enum Instruction {
@@ -79,18 +103,41 @@ impl Program {
         Id::at(self.registers - 1)
     }
 
-    pub fn run(&self, mut block: Block, registers: &mut Vec<Register>) {
-        if registers.len() < self.registers {
-            registers.resize(self.registers, [[0.0; PACK]; PACKS]);
-        }
+    pub fn run(&self, mut block: Block, registers: &mut Registers) {
         if block.len == 1 {
+            let registers = registers.for_program(self);
             return self.run_one(block, registers.as_flattened_mut().as_flattened_mut());
         }
+        let outputs = std::mem::take(&mut block.outputs);
+        self.run_lanes(
+            block.len,
+            |leaf| match leaf {
+                Leaf::Input(k) => block.input(k),
+                Leaf::Parameter(k) => block.parameter(k),
+            },
+            |lane, first, values| {
+                outputs[lane][first..first + values.len()].copy_from_slice(values)
+            },
+            registers,
+        );
+    }
+
+    /// `read` gives a leaf's value in each of `len` tuples. `write` gets those of an output, from
+    /// some tuple on.
+    #[inline]
+    pub fn run_lanes<'a>(
+        &self,
+        len: usize,
+        read: impl Fn(Leaf) -> &'a [f64],
+        mut write: impl FnMut(usize, usize, &[f64]),
+        registers: &mut Registers,
+    ) {
+        let registers = registers.for_program(self);
         vectorized(
             #[inline(always)]
             || {
-                for first in (0..block.len).step_by(WIDTH) {
-                    self.run_many(&mut block, first, registers);
+                for first in (0..len).step_by(WIDTH) {
+                    self.run_many(first..len.min(first + WIDTH), &read, &mut write, registers);
                 }
             },
         );
@@ -113,16 +160,23 @@ impl Program {
         }
     }
 
-    /// Takes as many tuples from `first` on as a register holds.
+    /// Takes as many tuples as a register holds, at most.
     #[inline(always)]
-    fn run_many(&self, block: &mut Block, first: usize, registers: &mut [Register]) {
-        let len = WIDTH.min(block.len - first);
+    fn run_many<'a>(
+        &self,
+        tuples: Range<usize>,
+        read: &impl Fn(Leaf) -> &'a [f64],
+        write: &mut impl FnMut(usize, usize, &[f64]),
+        registers: &mut [Register],
+    ) {
+        let (first, len) = (tuples.start, tuples.len());
         for &instruction in &self.instructions {
             match instruction {
-                Instruction::Output { from, lane } => {
-                    let values = &registers[from.index()].as_flattened()[..len];
-                    block.outputs[lane as usize][first..first + len].copy_from_slice(values);
-                }
+                Instruction::Output { from, lane } => write(
+                    lane as usize,
+                    first,
+                    &registers[from.index()].as_flattened()[..len],
+                ),
                 Instruction::Compute { op, into } => {
                     let mut step = Step {
                         registers,
@@ -130,8 +184,8 @@ impl Program {
                         len,
                     };
                     match op {
-                        Op::Input(k) => step.load(&block.input(k as usize)[first..]),
-                        Op::Parameter(k) => step.load(&block.parameter(k as usize)[first..]),
+                        Op::Input(k) => step.load(&read(Leaf::Input(k as usize))[first..]),
+                        Op::Parameter(k) => step.load(&read(Leaf::Parameter(k as usize))[first..]),
                         _ => step.compute(op),
                     }
                 }

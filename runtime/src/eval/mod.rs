@@ -8,17 +8,20 @@
 //! A kernel is compiled by the macro, or else interpreted from a tape. `compile` finds the tapes in
 //! the `expressions` that come from a file or a traced function.
 
+mod along;
 mod assembly;
 mod band;
 mod builtin;
 pub(crate) mod closures;
 mod compile;
 mod convexity;
+mod corners;
 mod draft;
 mod evaluate;
 mod expressions;
 mod first_order;
 mod flatten;
+mod given;
 mod group;
 mod hessian;
 mod interpreter;
@@ -29,6 +32,7 @@ mod product;
 mod quadratic;
 mod rewrite;
 mod secants;
+mod stages;
 pub(crate) mod text;
 mod track;
 pub(crate) mod undefined;
@@ -37,13 +41,15 @@ mod views;
 pub use builtin::Builtin;
 pub(crate) use compile::{Aim, Compiler};
 pub(crate) use draft::Patterns;
-pub(crate) use evaluate::{Evaluation, Weights};
+pub(crate) use evaluate::{Evaluation, Weights, Workspace};
 pub(crate) use expressions::Expressions;
 pub(crate) use flatten::LinearPart;
+pub(crate) use given::{GivenParameter, GivenTape};
 pub(crate) use group::{Group, Target};
 pub use kernel::{Block, Kernel, Shape, Source};
 pub use opaque::Callee;
 pub(crate) use opaque::{Known, Opaque};
+pub(crate) use stages::Number;
 pub(crate) use views::{Equations, Minimized, Squares};
 
 use crate::linalg::SparseMatrix;
@@ -67,6 +73,7 @@ pub(crate) struct Tuple<'a> {
     pub sources: &'a [Source],
     pub inputs: &'a [usize],
     pub parameters: &'a [f64],
+    pub given: &'a [GivenParameter],
 }
 
 /// Whether each variable and each slot is reached.
@@ -114,7 +121,7 @@ impl Graph {
         }
 
         let group = &mut self.groups[places[rank] as usize];
-        group.push(tuple.target, tuple.inputs, tuple.parameters);
+        group.push_tuple(tuple);
         if group.target == Target::Slot {
             let finished_by = &mut self.finished_by[tuple.target];
             *finished_by = (*finished_by).max(places[rank] + 1);
@@ -160,6 +167,25 @@ impl Graph {
             variables[j] |= slots[slot];
         }
         Reach { variables, slots }
+    }
+
+    /// Whether the objective and every row have constant second derivatives.
+    pub fn is_at_most_quadratic(&self) -> bool {
+        let is_linear_slot = self.linear_slots();
+        self.groups.iter().all(|group| {
+            let is_linear = |input: usize| {
+                group.sources[input] == Source::Variable
+                    || (0..group.len).all(|tuple| is_linear_slot[group.inputs[input].get(tuple)])
+            };
+            matches!(
+                group.kernel.shape,
+                Shape::Quadratic | Shape::Builtin(Builtin::Identity)
+            ) && group
+                .kernel
+                .pairs
+                .iter()
+                .all(|&(a, b)| is_linear(a) && is_linear(b))
+        })
     }
 
     pub fn first_kink(&self) -> Option<&Group> {

@@ -49,7 +49,16 @@ impl Callee {
         Arc::as_ptr(&self.0).addr()
     }
 
-    fn gradient(&self, x: &[f64], value: f64, bounds: &[Bounds]) -> Vec<f64> {
+    /// The function is never called on a number that is not finite.
+    pub(super) fn value(&self, x: &[f64]) -> f64 {
+        if all_finite(x) {
+            self.0.value(x)
+        } else {
+            f64::NAN
+        }
+    }
+
+    pub(super) fn gradient(&self, x: &[f64], value: f64, bounds: &[Bounds]) -> Vec<f64> {
         let mut gradient = vec![0.0; x.len()];
         if self.0.known() >= Known::Gradient {
             self.0.gradient(x, &mut gradient);
@@ -127,11 +136,7 @@ impl Calls {
             let point = (0..inputs).map(|k| block.input(k)[i]);
             if !point.clone().eq(memory.x.iter().copied()) {
                 let x: Vec<f64> = point.collect();
-                memory.value = if all_finite(&x) {
-                    callee.0.value(&x)
-                } else {
-                    f64::NAN
-                };
+                memory.value = callee.value(&x);
                 memory.x = x;
                 memory.gradient = None;
                 memory.hessian = None;

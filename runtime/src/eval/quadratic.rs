@@ -9,7 +9,7 @@ use super::pattern::Body;
 use crate::linalg::{CompensatedSum, SparseMatrix};
 use crate::problem::LinearProblem;
 
-static PAIR: Kernel = Kernel {
+pub(super) static PAIR: Kernel = Kernel {
     inputs: &[Source::Variable; 2],
     parameters: 1,
     shape: Shape::Quadratic,

@@ -156,6 +156,17 @@ impl Series {
         }
     }
 
+    /// One of `len` numbers, to change.
+    pub fn get_mut(&mut self, len: usize, i: usize) -> &mut f64 {
+        if let Self::Same(same) = *self {
+            *self = Self::Listed(vec![same; len]);
+        }
+        match self {
+            Self::Same(same) => same,
+            Self::Listed(list) => &mut list[i],
+        }
+    }
+
     #[inline]
     pub(super) fn listed(&self, from: usize) -> Option<&[f64]> {
         if let Self::Listed(list) = self {

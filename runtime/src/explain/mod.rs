@@ -10,6 +10,8 @@ pub(crate) mod point;
 pub(crate) mod ranging;
 mod relaxation;
 mod sensitivity;
+#[cfg(feature = "nonlinear")]
+mod uncertainty;
 
 pub use certify::Certified;
 pub use conflict::Conflict;
@@ -20,3 +22,6 @@ pub use kkt::{KktAnalysis, SecondOrder};
 pub use relaxation::Relaxation;
 pub(crate) use sensitivity::Ranged;
 pub use sensitivity::Sensitivity;
+
+#[cfg(feature = "nonlinear")]
+pub use uncertainty::{Noise, Uncertainty};

@@ -9,6 +9,7 @@ use super::faults::Site;
 use super::layout::{Layout, Origin, Owner, Place};
 use super::{Builder, Indexed, Reader};
 use crate::model::Blocks;
+use crate::model::current::ParameterList;
 use crate::model::cutter::Cutter;
 use crate::model::keys::{KeyTuple, Keys, Labels, Probe, Slices};
 use crate::problem::hash_of;
@@ -21,6 +22,7 @@ pub trait BlockType: Part<Self> {
     type Constraints: Part<Self>;
     type Expressions: Part<Self>;
     type Violations: Part<Self>;
+    type Parameters: Part<Self> + ParameterList;
     type Bounds<'a>;
 
     /// `None` after the last.
@@ -37,6 +39,11 @@ pub trait BlockType: Part<Self> {
 /// A type with a field for each variable of a block, for each constraint, and so on.
 pub trait Part<B: BlockType>: Clone + Debug {
     fn read(reader: Reader<'_>, members: &B::Members) -> Self;
+
+    /// As `read`, without allocating in those types that a solution holds.
+    fn refill(&mut self, reader: Reader<'_>, members: &B::Members) {
+        *self = Self::read(reader, members);
+    }
 }
 
 impl<B: BlockType> Part<B> for () {
@@ -206,6 +213,10 @@ impl<B: BlockType> Instance<B> {
         P::read(reader.at(self.place), &self.members)
     }
 
+    pub fn refill<P: Part<B>>(&self, reader: Reader<'_>, part: &mut P) {
+        part.refill(reader.at(self.place), &self.members);
+    }
+
     pub fn values(&self, layout: &Layout, point: &[f64]) -> B::Variables {
         self.read(Reader::columns(layout, point))
     }
@@ -241,6 +252,12 @@ impl<K: KeyTuple, B: BlockType> Instances<K, B> {
 
     pub fn read<P: Part<B>>(&self, reader: Reader<'_>) -> Blocks<K, P> {
         self.each(|instance| instance.read(reader))
+    }
+
+    pub fn refill<P: Part<B>>(&self, reader: Reader<'_>, blocks: &mut Blocks<K, P>) {
+        for (instance, part) in self.instances.iter().zip(&mut blocks.members) {
+            instance.refill(reader, part);
+        }
     }
 
     pub fn values(&self, layout: &Layout, point: &[f64]) -> Blocks<K, B::Variables> {

@@ -3,12 +3,14 @@
 use std::sync::Arc;
 
 use super::Catalog;
+use super::binding::bind;
 use super::blocks::Scope;
 use super::choices::Choices;
 use super::expressions::Expressions;
 use super::faults::{Fault, Site, first_fault};
 use super::kernels::Kernels;
 use super::layout::{Indexing, Kind, Layout, Owner, Statement};
+use super::parameters::Parametric;
 use super::tracing::Tracing;
 use crate::model::keys::{KeyList, KeyTuple, Keys, Slices};
 use crate::model::{Model, Solved};
@@ -63,6 +65,7 @@ pub struct Builder {
     pub(super) named_values: NamedValues,
     pub(super) kernels: Kernels,
     pub(super) tracing: Tracing,
+    pub(super) parametric: Parametric,
     pub(super) start: Vec<f64>,
     pub(super) fault: Option<Fault>,
 }
@@ -74,9 +77,15 @@ impl Builder {
         Self::default()
     }
 
-    pub fn begin_variables(&mut self, name: &'static str, indexing: Indexing) -> usize {
+    /// `binders` are the names of the parts of the key, with a blank between them.
+    pub fn begin_variables(
+        &mut self,
+        name: &'static str,
+        binders: &'static str,
+        indexing: Indexing,
+    ) -> usize {
         self.begin(Section::Variables, name, self.problem.columns.len());
-        self.add_statement(Kind::Columns, None, indexing, self.first);
+        self.add_statement(Kind::Columns, Some(binders), indexing, self.first);
         self.first
     }
 
@@ -247,8 +256,9 @@ impl Builder {
     }
 
     pub fn end_objective(&mut self) {
+        let start = self.problem.matrix.starts[self.problem.rows.len()];
+        self.parametric.objective = self.take_marked_terms(start);
         let matrix = &mut self.problem.matrix;
-        let start = matrix.starts[self.problem.rows.len()];
         for (&j, &value) in matrix.indices[start..].iter().zip(&matrix.values[start..]) {
             self.problem.cost[j as usize] += value;
         }
@@ -321,6 +331,9 @@ impl Builder {
         };
         if !stated.start.is_empty() {
             stated.start.resize(stated.linear.columns.len(), 0.0);
+        }
+        if self.parametric.is_in_use() {
+            bind(&mut stated, &self.parametric, self.tracing.expressions());
         }
         stated.start.shrink_to_fit();
         stated.linear.columns.shrink_to_fit();

@@ -99,11 +99,16 @@ impl Builder {
         let columns = self.first..self.problem.columns.len();
         self.begin_constraints(name, None, indexing);
         for column in columns {
-            for Alternative { limits, .. } in Alternative::allow_zero(&mut self.problem, column) {
-                self.term(column, 1.0);
-                self.range(limits.lower, limits.upper);
-                self.take_back();
+            let [zero, within] = Alternative::allow_zero(&mut self.problem, column);
+            self.term(column, 1.0);
+            self.range(zero.limits.lower, zero.limits.upper);
+            self.take_back();
+            self.term(column, 1.0);
+            match self.widen_given_bounds(column) {
+                Some([lower, upper]) => self.given_range(lower, upper),
+                None => self.range(within.limits.lower, within.limits.upper),
             }
+            self.take_back();
             self.end_logic(Joint::Semi);
         }
     }

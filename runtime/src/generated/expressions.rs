@@ -215,7 +215,15 @@ impl Builder {
     }
 
     pub(super) fn settle_terms(&mut self, start: usize) {
-        self.problem.matrix.merge_tail(start, &mut self.scratch);
+        if self.parametric.has_marks() {
+            let marked = self.take_marked_terms(start);
+            self.problem.matrix.merge_tail(start, &mut self.scratch);
+            for (mark, factor) in marked {
+                self.term(mark, factor);
+            }
+        } else {
+            self.problem.matrix.merge_tail(start, &mut self.scratch);
+        }
         if let Some(fault) = first_fault(&self.problem.matrix.values[start..]) {
             self.reject(&format!("a coefficient is {fault}"));
         }

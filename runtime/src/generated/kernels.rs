@@ -7,7 +7,7 @@ use super::Builder;
 use super::builder::Section;
 use super::expressions::{Expressions, Outer};
 use super::faults::first_fault;
-use crate::eval::{Aim, Builtin, Graph, Group, Kernel, Lineage, Target, Tuple};
+use crate::eval::{Aim, Builtin, GivenParameter, Graph, Group, Kernel, Lineage, Target, Tuple};
 use crate::linalg::SparseMatrix;
 use crate::problem::Kink;
 use crate::stated::ObjectiveKind;
@@ -50,6 +50,10 @@ pub(super) struct Kernels {
 
 impl Kernels {
     #[inline]
+    #[allow(
+        clippy::too_many_arguments,
+        reason = "they are the parts of one tuple, and its place"
+    )]
     fn push(
         &mut self,
         site: usize,
@@ -58,6 +62,7 @@ impl Kernels {
         aim: Aim,
         inputs: &[usize],
         parameters: &[f64],
+        given: &[GivenParameter],
     ) {
         let place = ROLES * site + role as usize;
         if self.sites.len() <= place {
@@ -65,18 +70,17 @@ impl Kernels {
         }
         let Groups { inner, outer } = &mut self.sites[place];
         let new = || Group::new(kernel, aim.statement, aim.target);
+        let tuple = Tuple {
+            target: aim.index,
+            sources: kernel.inputs,
+            inputs,
+            parameters,
+            given,
+        };
         if aim.target == Target::Slot {
-            let tuple = Tuple {
-                target: aim.index,
-                sources: kernel.inputs,
-                inputs,
-                parameters,
-            };
             self.graph.append(inner, tuple, new);
         } else {
-            outer
-                .get_or_insert_with(new)
-                .push(aim.index, inputs, parameters);
+            outer.get_or_insert_with(new).push_tuple(tuple);
         }
     }
 
@@ -198,6 +202,8 @@ impl Builder {
                 &inputs.map(Option::unwrap_or_default),
                 parameters,
             );
+        } else {
+            self.parametric.pending.clear();
         }
     }
 
@@ -222,7 +228,9 @@ impl Builder {
             aim,
             inputs,
             parameters,
+            &self.parametric.pending,
         );
+        self.parametric.pending.clear();
     }
 
     /// What the terms that come now are added to.
@@ -262,14 +270,16 @@ impl Builder {
                     aim,
                     pair,
                     &[1.0],
+                    &[],
                 );
                 slot
             };
             operands = operands.chunks(2).map(join).collect();
         }
         match (operands.len(), function) {
-            (0, Builtin::Product) => self.constant(factor),
+            (0, Builtin::Product) => self.factor_as_constant(factor),
             (0, _) => {
+                self.parametric.pending.clear();
                 _ = self.empty_extremum(if function == Builtin::Min {
                     Kink::Min
                 } else {

@@ -19,7 +19,10 @@ pub(super) enum Kind {
     Columns,
     Rows,
     NamedValues,
+    Parameters,
 }
+
+const KINDS: usize = 4;
 
 /// The number of an instance of a block, or `None` for the model itself.
 pub(super) type Owner = Option<u32>;
@@ -27,7 +30,7 @@ pub(super) type Owner = Option<u32>;
 #[derive(Clone, Debug, Hash)]
 pub(super) struct Statement {
     pub name: &'static str,
-    /// The text of a constraint without a name of its own.
+    /// The text of a constraint without a name of its own, or the binders of a variable.
     pub source: Option<&'static str>,
     pub indexing: Indexing,
     pub span: Range<usize>,
@@ -49,14 +52,14 @@ pub(super) struct Origin {
 #[derive(Clone, Copy, Default)]
 pub struct Place {
     depth: usize,
-    first: [usize; 3],
+    first: [usize; KINDS],
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Layout {
     /// The statements of each kind, by depth: the model's own, those of its blocks, and so on. So
     /// the statements of one instance are neighbours, whatever blocks it uses in between.
-    pub(super) levels: Vec<[Vec<Statement>; 3]>,
+    pub(super) levels: Vec<[Vec<Statement>; KINDS]>,
     pub(super) origins: Vec<Origin>,
     pub(super) kinks: Vec<KinkTerm>,
 }
@@ -85,10 +88,10 @@ impl Layout {
 
     /// Where the next statements at a depth will go.
     pub(super) fn next_place(&self, depth: usize) -> Place {
-        let lengths = |level: &[Vec<Statement>; 3]| level.each_ref().map(Vec::len);
+        let lengths = |level: &[Vec<Statement>; KINDS]| level.each_ref().map(Vec::len);
         Place {
             depth,
-            first: self.levels.get(depth).map_or([0; 3], lengths),
+            first: self.levels.get(depth).map_or([0; KINDS], lengths),
         }
     }
 

@@ -1,16 +1,18 @@
 //! What the code from `model!` calls. None of it is part of the public interface.
 #![allow(missing_docs)]
 
+mod binding;
 mod blocks;
 mod builder;
 mod choices;
-
 mod data;
+mod data_vectors;
 mod expressions;
 mod faults;
 mod kernels;
 mod layout;
 mod names;
+mod parameters;
 mod reader;
 mod room;
 mod separation;
@@ -23,6 +25,7 @@ pub use optiform_formula::{
 };
 
 pub use crate::eval::{Block, Builtin, Kernel, Shape, Source};
+pub use crate::model::current::ParameterList;
 pub use crate::model::cutter::Cutter;
 pub use crate::model::hooks::{Hooks, Lazy};
 pub use crate::model::keys::{KeyList, KeyTuple, Keys, Labels, Wildcard};
@@ -34,11 +37,13 @@ pub use blocks::{BlockType, Instance, Instances, Part};
 pub use builder::{Builder, Indexed, Relation};
 pub use choices::Connective;
 pub use data::{ByClone, ByReference, Item, Number, PassThrough};
+pub use data_vectors::{Data, Datum};
 pub use layout::{Indexing, Layout, Place};
-pub use reader::{Catalog, Reader, Report, covariance};
+pub use parameters::Given;
+pub use reader::{Catalog, Reader, Report, covariance, take_summary};
 pub use tables::{Collection, NotTable};
 pub use tracing::{Outputs, only_number};
-pub use vectors::{Datum, Members};
+pub use vectors::{Length, Members};
 #[cfg(feature = "serde")]
 pub use {crate::model::serialize::solution as serialize_solution, serde};
 

@@ -1,5 +1,7 @@
 //! The names of the columns and rows of a `model!`, such as `unit[2].cap[5]`.
 
+use foldhash::HashMap;
+
 use super::layout::{Indexing, Kind, Layout, Owner, Statement};
 use crate::model::keys::Labels;
 use crate::problem::{Kink, Names, hash_of};
@@ -87,6 +89,30 @@ impl Names for LayoutNames<'_> {
         }
     }
 
+    fn parameter(&self, index: usize) -> String {
+        let statement = self.layout.statement_of(Kind::Parameters, index);
+        statement.map_or_else(String::new, |statement| self.member(statement, index))
+    }
+
+    fn successors(&self, binder: &str) -> Option<Vec<(usize, usize)>> {
+        let mut pairs = None;
+        for statement in self.layout.by_depth(Kind::Columns).flatten() {
+            let binders: Vec<&str> = statement.source.unwrap_or_default().split(' ').collect();
+            let part = binders.iter().position(|&name| name == binder);
+            if let (Some(part), Indexing::Keyed(set)) = (part, statement.indexing)
+                && let Some(keys) = self.key_set(statement.owner, set)
+            {
+                let first = statement.span.start;
+                let own = successors(keys, statement.span.len(), binders.len(), part);
+                let columns = own
+                    .into_iter()
+                    .map(|(member, next)| (first + member, first + next));
+                pairs.get_or_insert_with(Vec::new).extend(columns);
+            }
+        }
+        pairs
+    }
+
     fn describe_row(&self, index: usize) -> String {
         let statement = self.layout.statement_of(Kind::Rows, index);
         match statement.and_then(|statement| statement.source) {
@@ -109,4 +135,19 @@ impl Names for LayoutNames<'_> {
             None => format!("{}{}.", self.prefix(origin.owner), origin.name),
         }
     }
+}
+
+/// Pairs each of `count` keys with the one that is higher by one in a part.
+fn successors(keys: &dyn Labels, count: usize, parts: usize, part: usize) -> Vec<(usize, usize)> {
+    let key =
+        |position: usize| Vec::from_iter((0..parts).map(|d| keys.fingerprint_of(position, d)));
+    let positions: HashMap<Vec<u64>, usize> = (0..count)
+        .map(|position| (key(position), position))
+        .collect();
+    let with_next = |position: usize| {
+        let mut next = key(position);
+        next[part] = next[part].wrapping_add(1);
+        Some((position, *positions.get(&next)?))
+    };
+    (0..count).filter_map(with_next).collect()
 }

@@ -62,8 +62,18 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// Any number for each parameter.
+    pub fn parameters(layout: &'a Layout, values: &'a [f64]) -> Self {
+        Self::new(layout, Kind::Parameters, values)
+    }
+
+    /// Any number for each named value.
+    pub fn expressions(layout: &'a Layout, values: &'a [f64]) -> Self {
+        Self::new(layout, Kind::NamedValues, values)
+    }
+
     /// Any number for each column.
-    pub(super) fn columns(layout: &'a Layout, values: &'a [f64]) -> Self {
+    pub fn columns(layout: &'a Layout, values: &'a [f64]) -> Self {
         Self::new(layout, Kind::Columns, values)
     }
 
@@ -81,7 +91,7 @@ impl<'a> Reader<'a> {
     }
 
     pub fn named_values(layout: &'a Layout, summary: &'a Summary) -> Self {
-        Self::new(layout, Kind::NamedValues, &summary.named_values)
+        Self::expressions(layout, &summary.named_values)
     }
 
     pub fn duals(layout: &'a Layout, summary: &'a Summary) -> Option<Self> {
@@ -112,6 +122,15 @@ impl<'a> Reader<'a> {
         self.of(statement).first().copied()
     }
 
+    /// As `family`, into one that is there.
+    pub fn refill<K, V: Value>(self, statement: usize, keys: &Keys<K>, family: &mut Family<K, V>) {
+        family.keys = keys.clone();
+        family.values.clear();
+        family
+            .values
+            .extend(self.of(statement).iter().copied().map(V::from_real));
+    }
+
     pub fn family<K, V: Value>(self, statement: usize, keys: &Keys<K>) -> Family<K, V> {
         Family {
             keys: keys.clone(),
@@ -123,6 +142,22 @@ impl<'a> Reader<'a> {
                 .collect(),
         }
     }
+}
+
+/// Copies a summary over that of a solution, if the solution's fields can then be refilled from it.
+pub fn take_summary(
+    own_layout: &Arc<Layout>,
+    own: &mut Summary,
+    layout: &Arc<Layout>,
+    summary: &Summary,
+) -> bool {
+    let fits = Arc::ptr_eq(own_layout, layout)
+        && own.prices.is_some() == summary.prices.is_some()
+        && summary.fit.is_none();
+    if fits {
+        own.copy_from(summary);
+    }
+    fits
 }
 
 pub fn covariance<S: Solved>(solution: &S, a: &str, b: &str) -> Option<f64> {

@@ -3,7 +3,7 @@
 
 use optiform_formula::{Function, Id, Op};
 
-use super::{Builder, Number};
+use super::{Builder, Length, Number};
 use crate::eval::{Compiler, Expressions, Patterns};
 use crate::functions::Traced;
 use crate::functions::traced::{Loan, Record};
@@ -29,12 +29,16 @@ impl Tracing {
         self.record.get_or_insert_with(Record::new)
     }
 
-    fn push(&mut self, node: impl FnOnce(&mut Expressions) -> Id) {
-        let id = node(&mut self.record().expressions);
+    pub(super) fn expressions(&mut self) -> &mut Expressions {
+        &mut self.record().expressions
+    }
+
+    pub(super) fn push(&mut self, node: impl FnOnce(&mut Expressions) -> Id) {
+        let id = node(self.expressions());
         self.stack.push(id);
     }
 
-    fn pop(&mut self) -> Id {
+    pub(super) fn pop(&mut self) -> Id {
         self.stack.pop().expect("the macro pushes each operand")
     }
 
@@ -150,19 +154,23 @@ impl Builder {
         let Some(index) = self.defined(index) else {
             return self.trace_constant(0.0);
         };
-        let named = &self.named;
         match self.kernels.nonlinear_slot(index) {
             Some(slot) => self.tracing.push(|nodes| nodes.slot(slot)),
-            None => self
-                .tracing
-                .push(|nodes| nodes.affine(named.terms.row(index), named.constants[index])),
+            None => {
+                let formula = self.formula_of(
+                    self.named.terms.row(index).collect(),
+                    self.named.constants[index],
+                );
+                self.tracing.stack.push(formula);
+            }
         }
     }
 
     /// The linear expression that was last closed as an argument.
     pub fn trace_argument(&mut self) {
         let (terms, constant) = self.arguments.pop();
-        self.tracing.push(|nodes| nodes.affine(terms, constant));
+        let formula = self.formula_of(terms, constant);
+        self.tracing.stack.push(formula);
     }
 
     pub fn trace_unary(&mut self, op: fn(Id) -> Op) {
@@ -285,19 +293,20 @@ impl Builder {
         self.trace_result(results.get(index).copied().unwrap_or(0.0.into()));
     }
 
-    /// Keeps the results of a call, for a vector of this length.
+    /// Keeps the results of a call, for `trace_recall`.
     pub fn keep_results<R: Outputs>(
         &mut self,
         number: usize,
-        function: &str,
+        function: &'static str,
         results: &R,
-        length: usize,
-    ) {
+    ) -> Length<'static> {
         let numbers = results.numbers();
-        if !R::IS_SCALAR {
-            self.same_length(length, function, numbers.len());
-        }
         self.keep_numbers(number, numbers);
+        if R::IS_SCALAR {
+            Length::ANY
+        } else {
+            Length::new(function, numbers.len())
+        }
     }
 
     fn keep_numbers(&mut self, number: usize, numbers: &[Argument]) {

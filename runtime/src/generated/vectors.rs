@@ -1,6 +1,6 @@
 //! Vectors, which are taken member by member in a loop over their positions.
 
-use super::{Builder, Indexed, Number};
+use super::{Builder, Indexed};
 use crate::model::keys::{KeyTuple, Probe, Slices};
 
 /// The members of a family that a vector stands for.
@@ -11,9 +11,28 @@ pub struct Members {
     indices: Vec<usize>,
     /// For each member, the fingerprints of the parts of its key that are `_`.
     keys: Vec<u64>,
+    is_absent: bool,
 }
 
 impl Members {
+    /// Those of a branch that is not taken, which has no say in the length.
+    pub fn absent() -> Self {
+        Self {
+            is_absent: true,
+            ..Self::default()
+        }
+    }
+
+    pub fn length(&self) -> Length<'_> {
+        if self.is_absent {
+            return Length::ANY;
+        }
+        Length {
+            members: Some(self),
+            ..Length::new(self.name, self.indices.len())
+        }
+    }
+
     /// `None` past the end, where the lengths differ and that has been reported.
     #[inline]
     pub fn at(&self, position: usize) -> Option<usize> {
@@ -93,107 +112,66 @@ impl<K: KeyTuple> Indexed<K> {
     }
 }
 
-#[diagnostic::on_unimplemented(
-    message = "`{Self}` is neither a number nor a vector of numbers",
-    label = "beside a vector, data is a number, a slice, an array or a `Vec`"
-)]
-pub trait Data {
-    /// `None` for one number, which stands for every member.
-    fn length(&self) -> Option<usize>;
-    fn member(&self, position: usize) -> f64;
+/// How long a vector is.
+#[derive(Clone, Copy)]
+pub struct Length<'a> {
+    name: &'static str,
+    count: Option<usize>,
+    /// A family whose keys the vector has.
+    members: Option<&'a Members>,
 }
 
-macro_rules! scalars {
-    ($($number:ty)+) => {$(
-        #[diagnostic::do_not_recommend]
-        impl Data for $number {
-            fn length(&self) -> Option<usize> {
-                None
-            }
+impl Length<'_> {
+    /// That of one number, which stands for every member.
+    pub const ANY: Self = Self {
+        name: "",
+        count: None,
+        members: None,
+    };
 
-            fn member(&self, _: usize) -> f64 {
-                self.real()
-            }
-        }
-    )+};
-}
-
-scalars!(f64 f32 i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize bool);
-
-macro_rules! lists {
-    ($([$($generics:tt)*] $list:ty),+) => {$(
-        #[diagnostic::do_not_recommend]
-        impl<T: Number, $($generics)*> Data for $list {
-            fn length(&self) -> Option<usize> {
-                Some(self.len())
-            }
-
-            fn member(&self, position: usize) -> f64 {
-                self.get(position).map_or(0.0, Number::real)
-            }
-        }
-    )+};
-}
-
-lists!([] [T], [const N: usize] [T; N], [] Vec<T>);
-
-#[diagnostic::do_not_recommend]
-impl<T: Data + ?Sized> Data for &T {
-    fn length(&self) -> Option<usize> {
-        T::length(self)
-    }
-
-    fn member(&self, position: usize) -> f64 {
-        T::member(self, position)
-    }
-}
-
-/// A datum's member at one position.
-pub struct Datum {
-    length: Option<usize>,
-    value: f64,
-}
-
-impl Datum {
-    pub fn of(data: &(impl Data + ?Sized), position: usize) -> Self {
+    pub(super) fn new(name: &'static str, count: usize) -> Self {
         Self {
-            length: data.length(),
-            value: data.member(position),
+            name,
+            count: Some(count),
+            members: None,
         }
+    }
+
+    pub fn of_list(count: usize) -> Self {
+        Self::new("a list", count)
+    }
+
+    pub fn count(&self) -> usize {
+        self.count.unwrap_or(1)
     }
 }
 
 impl Builder {
-    /// The length that these families and lists must all have.
-    pub fn common_length(&mut self, families: &[&Members], lists: &[usize]) -> usize {
-        let mut lengths = families
-            .iter()
-            .map(|members| (members.name, members.indices.len()))
-            .chain(lists.iter().map(|&length| ("a list", length)));
-        let first = lengths.next().map_or(0, |first| first.1);
-        for (name, length) in lengths {
-            self.same_length(first, name, length);
-        }
-        for pair in families.windows(2) {
-            if pair[0].keys != pair[1].keys && !(pair[0].counts_up() && pair[1].counts_up()) {
-                self.reject(&format!(
-                    "the keys of {} and {} differ, or are in another order; name the index, to pair them by key",
-                    pair[0].name, pair[1].name
-                ));
+    /// The length that these vectors must all have.
+    pub fn common_length<'a>(&mut self, lengths: &[Length<'a>]) -> Length<'a> {
+        let mut common = Length::ANY;
+        for length in lengths {
+            match (common.count, length.count) {
+                (None, _) => common = *length,
+                (Some(expected), Some(count)) if count != expected => self.reject(&format!(
+                    "the lengths of vectors differ: {} has {count} members, and {} has {expected}",
+                    length.name, common.name
+                )),
+                _ => match (common.members, length.members) {
+                    (Some(earlier), Some(members)) => self.same_keys(earlier, members),
+                    (earlier, members) => common.members = earlier.or(members),
+                },
             }
         }
-        first
+        common
     }
 
-    pub(super) fn same_length(&mut self, expected: usize, name: &str, length: usize) {
-        if length != expected {
-            self.reject(&format!("the lengths of vectors differ: {name} has {length} members, and another has {expected}"));
+    fn same_keys(&mut self, a: &Members, b: &Members) {
+        if a.keys != b.keys && !(a.counts_up() && b.counts_up()) {
+            self.reject(&format!(
+                "the keys of {} and {} differ, or are in another order; name the index, to pair them by key",
+                a.name, b.name
+            ));
         }
-    }
-
-    /// The datum's value, in a vector of this length.
-    pub fn datum(&mut self, name: &str, datum: &Datum, length: usize) -> f64 {
-        self.same_length(length, name, datum.length.unwrap_or(length));
-        datum.value
     }
 }

@@ -6,6 +6,7 @@ pub(crate) mod exact;
 pub(crate) mod kkt;
 pub(crate) mod ldl;
 pub(crate) mod lu;
+mod null_space;
 pub(crate) mod qr;
 mod simd;
 pub(crate) mod sliced;
@@ -18,6 +19,7 @@ mod work_vector;
 pub(crate) use estimate::{
     CompensatedSum, DATA_ERROR, Estimate, LARGEST_INTEGER, distance_from_whole, is_exactly_whole,
 };
+pub(crate) use null_space::null_space;
 pub(crate) use simd::{prefetch, vectorized};
 pub(crate) use sorting::sort_by_number;
 pub use sparse::SparseMatrix;

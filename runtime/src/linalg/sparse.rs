@@ -267,6 +267,37 @@ impl SparseMatrix {
         self.truncate_entries(kept);
     }
 
+    pub(crate) fn from_fn(
+        rows: usize,
+        columns: usize,
+        entry: &dyn Fn(usize, usize) -> f64,
+    ) -> Self {
+        let mut matrix = Self::with_columns(columns);
+        for i in 0..rows {
+            matrix.push_row(
+                (0..columns)
+                    .map(|j| (j, entry(i, j)))
+                    .filter(|&(_, value)| value != 0.0),
+            );
+        }
+        matrix
+    }
+
+    pub(crate) fn has_zeros(&self) -> bool {
+        // A fold without an early exit vectorizes.
+        self.values
+            .iter()
+            .fold(false, |found, &value| found | (value == 0.0))
+    }
+
+    pub(crate) fn without_zeros(&self) -> Self {
+        let mut kept = Self::with_columns(self.columns);
+        for i in 0..self.nrows() {
+            kept.push_row(self.row(i).filter(|&(_, value)| value != 0.0));
+        }
+        kept
+    }
+
     pub(crate) fn times(&self, x: &[f64]) -> Vec<f64> {
         (0..self.nrows()).map(|i| self.row_dot(i, x)).collect()
     }
@@ -274,8 +305,9 @@ impl SparseMatrix {
     /// Adds `factor * A'y`, over as many rows as `y` has entries.
     pub(crate) fn add_transposed_times(&self, y: &[f64], factor: f64, into: &mut [f64]) {
         for (i, &weight) in y.iter().enumerate().filter(|(_, y)| **y != 0.0) {
+            let weight = factor * weight;
             for (j, a) in self.row(i) {
-                into[j] += a * (factor * weight);
+                into[j] += a * weight;
             }
         }
     }

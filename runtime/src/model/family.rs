@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::fmt::{self, Debug};
-use std::ops::Index;
+use std::ops::{Index, IndexMut};
 
 use nalgebra::{DMatrix, DVector};
 
@@ -56,6 +56,11 @@ impl<K: KeyTuple, V: Copy> Family<K, V> {
         &self.values
     }
 
+    /// The values in declaration order, to change, as for a family of parameters.
+    pub fn as_mut_slice(&mut self) -> &mut [V] {
+        &mut self.values
+    }
+
     /// The number of members.
     pub fn len(&self) -> usize {
         self.values.len()
@@ -103,6 +108,13 @@ impl<K: KeyTuple, V, Q: FamilyKey<K>> Index<Q> for Family<K, V> {
     #[track_caller]
     fn index(&self, key: Q) -> &V {
         &self.values[self.keys.expect(&key)]
+    }
+}
+
+impl<K: KeyTuple, V, Q: FamilyKey<K>> IndexMut<Q> for Family<K, V> {
+    #[track_caller]
+    fn index_mut(&mut self, key: Q) -> &mut V {
+        &mut self.values[self.keys.expect(&key)]
     }
 }
 

@@ -22,6 +22,9 @@ use crate::outcome::Infeasibility;
 /// # Ok::<(), optiform::Error>(())
 /// ```
 pub trait Fields: Solved {
+    /// A number for each variable.
+    type Variables;
+
     /// A number for each named constraint.
     type Constraints;
 
@@ -39,6 +42,12 @@ pub trait Fields: Solved {
 
     /// The amount by which each `soft` constraint is broken. Each call copies them too.
     fn violations(&self) -> Self::Violations;
+
+    #[doc(hidden)]
+    fn __variables(catalog: &Self::Catalog, by_column: &[f64]) -> Self::Variables;
+
+    #[doc(hidden)]
+    fn __expressions(catalog: &Self::Catalog, by_value: &[f64]) -> Self::Expressions;
 
     #[doc(hidden)]
     fn __constraints(catalog: &Self::Catalog, by_row: &[f64]) -> Self::Constraints;
@@ -61,10 +70,12 @@ impl<S: Fields, H> Model<S, H> {
     /// ```
     pub fn bounds_mut(&mut self) -> S::Bounds<'_> {
         self.evaluated.take();
-        let binaries = self.stated.edited.insert(Vec::new());
+        let stated = &mut *self.stated;
+        let binaries = stated.edited.get_or_insert_default();
+        binaries.clear();
         S::__bounds(
             &self.catalog,
-            &mut Cutter::new(&mut self.stated.linear.columns, binaries),
+            &mut Cutter::new(&mut stated.linear.columns, binaries),
         )
     }
 

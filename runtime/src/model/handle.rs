@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::OnceLock;
 
+use super::current::Current;
 use super::hooks::Hooks;
 use super::{LinearProgram, Solved};
 use crate::monitor::Progress;
@@ -11,7 +12,7 @@ use crate::problem::{Domain, LinearProblem, ListedNames, Names};
 use crate::reformulate::lowering::{Formulation, Lowered};
 use crate::reformulate::textbook::{Form, Shape};
 use crate::solve::classify::Automatic;
-use crate::solve::driver::Request;
+use crate::solve::driver::{Observer, Request};
 use crate::solve::job::Method;
 use crate::solve::{Options, Solver, requirements};
 use crate::stated::Stated;
@@ -22,7 +23,7 @@ use crate::stated::Stated;
 /// returned by the first call that needs the model to be sound.
 #[must_use = "a model does nothing until it is solved"]
 pub struct Model<S: Solved, H = ()> {
-    pub(crate) stated: Stated,
+    pub(crate) stated: Current<S::Parameters>,
     pub(crate) catalog: S::Catalog,
     pub(crate) options: Options,
     pub(crate) hooks: H,
@@ -32,6 +33,12 @@ pub struct Model<S: Solved, H = ()> {
 
 impl<S: Solved> Model<S> {
     pub(crate) fn from_parts(stated: Stated, catalog: S::Catalog) -> Self {
+        let parameters = S::__parameters(&catalog, stated.parameters.values());
+        Self::of_current(Current::new(stated, parameters), catalog)
+    }
+
+    /// With default options and no hooks.
+    pub(super) fn of_current(stated: Current<S::Parameters>, catalog: S::Catalog) -> Self {
         Self {
             stated,
             catalog,
@@ -60,7 +67,10 @@ impl<S: Solved, H: Hooks> Model<S, H> {
     }
 
     fn run(&self, method: &dyn Method) -> Result<S, Error> {
-        let summary = self.run_on(&self.stated, &*self.names(), &self.options, method)?;
+        let mut summary = self.run_on(&self.stated, &*self.names(), &self.options, method)?;
+        if !self.stated.linear.rows.is_empty() {
+            summary.add_fit(&self.stated);
+        }
         Ok(self.assemble(summary))
     }
 
@@ -72,17 +82,48 @@ impl<S: Solved, H: Hooks> Model<S, H> {
         options: &Options,
         method: &dyn Method,
     ) -> Result<Summary, Error> {
+        self.with_request(model, names, options, |request, observer| {
+            request.solve(method, observer)
+        })
+    }
+
+    pub(super) fn with_request<T>(
+        &self,
+        model: &Stated,
+        names: &dyn Names,
+        options: &Options,
+        work: impl FnOnce(&Request, Option<Observer>) -> T,
+    ) -> T {
         let request = Request {
             functions: self.hooks.closures().map(|closures| &closures.0),
             lazy: self.hooks.lazy().map_or(&[], |lazy| &lazy.families),
             ..Request::new(model, names, options)
         };
         let observer = |progress: &Progress| self.hooks.observe(progress);
-        request.solve(method, H::OBSERVES.then_some(&observer as _))
+        work(&request, H::OBSERVES.then_some(&observer as _))
     }
 }
 
 impl<S: Solved, H> Model<S, H> {
+    /// The parameters, with a field for each `param`.
+    pub fn params(&self) -> &S::Parameters {
+        self.stated.parameters()
+    }
+
+    /// The parameters, to change. The next use of the model rewrites the numbers that depend on
+    /// those that did. A NaN makes the model invalid until it is replaced.
+    ///
+    /// ```
+    /// let mut model = optiform::model! { param most = 4; var x <= most; maximize x; };
+    /// model.params_mut().most = 6.0;
+    /// assert_eq!(model.solve()?.x, 6.0);
+    /// # Ok::<(), optiform::Error>(())
+    /// ```
+    pub fn params_mut(&mut self) -> &mut S::Parameters {
+        self.evaluated.take();
+        self.stated.parameters_mut()
+    }
+
     /// The model as `max c'x` with `Ax <= b` and `x >= 0`.
     ///
     /// # Errors
@@ -210,25 +251,13 @@ impl<S: Solved, H> Model<S, H> {
     /// A user's point, which has a value per variable, as one with a value per column. It may have
     /// those already, as the points of an [`Evaluator`](crate::Evaluator) do.
     pub(crate) fn in_columns(&self, point: &[f64]) -> Result<Vec<f64>, Error> {
-        let kinks = &self.stated.kinks;
-        let count = self.stated.linear.columns.len();
-        let variables: Vec<usize> = (0..count).filter(|&j| kinks.term_of(j).is_none()).collect();
-        let mut x = vec![0.0; count];
-        if point.len() == count {
-            x.copy_from_slice(point);
-        } else if point.len() == variables.len() {
-            for (&j, &value) in variables.iter().zip(point) {
-                x[j] = value;
-            }
-        } else {
-            return Err(Error::invalid(format!(
+        self.stated.in_columns(point).ok_or_else(|| {
+            Error::invalid(format!(
                 "expected {} numbers, one per variable, but there are {}",
-                variables.len(),
+                self.stated.variables().count(),
                 point.len()
-            )));
-        }
-        kinks.evaluate(&mut x);
-        Ok(x)
+            ))
+        })
     }
 }
 
@@ -236,7 +265,7 @@ impl<S: Solved> Clone for Model<S> {
     fn clone(&self) -> Self {
         Self {
             options: self.options.clone(),
-            ..Self::from_parts(self.stated.clone(), self.catalog.clone())
+            ..Self::of_current(self.stated.duplicate(), self.catalog.clone())
         }
     }
 }

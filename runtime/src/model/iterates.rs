@@ -3,7 +3,6 @@
 use std::ops::ControlFlow;
 
 use super::{Hooks, Model, Observed, Solved, Verdict};
-use crate::eval::Evaluation;
 use crate::eval::closures::ClosureProblem;
 use crate::monitor::Progress;
 use crate::outcome::{Effort, NonConvergence, Status, Summary};
@@ -30,7 +29,7 @@ impl<S: Solved, H: Hooks> Model<S, H> {
         let point = self
             .in_columns(stop.last_point())
             .unwrap_or_else(|_| self.start());
-        let mut summary = self.summary_at(point, Status::Unchecked, stop.effort);
+        let mut summary = Summary::at(&self.stated, point, Status::Unchecked, stop.effort);
         summary.trace = stop.trace().clone();
         if let Some(closures) = self
             .hooks
@@ -61,7 +60,7 @@ impl<S: Solved, H> Model<S, H> {
         self,
         mut callback: impl FnMut(&S) -> V,
     ) -> Model<S, Observed<impl FnMut(&Progress) -> ControlFlow<()>, H>> {
-        let model: Model<S> = Model::from_parts(self.stated.clone(), self.catalog.clone());
+        let model: Model<S> = Model::of_current(self.stated.duplicate(), self.catalog.clone());
         self.on_incumbent(move |progress: &Progress| {
             let Ok(point) = model.in_columns(progress.point()) else {
                 return ControlFlow::Continue(());
@@ -71,20 +70,8 @@ impl<S: Solved, H> Model<S, H> {
                 nodes: 0,
                 elapsed: progress.elapsed(),
             };
-            callback(&model.assemble(model.summary_at(point, Status::Stopped, effort))).flow()
+            callback(&model.assemble(Summary::at(&model.stated, point, Status::Stopped, effort)))
+                .flow()
         })
-    }
-
-    fn summary_at(&self, point: Vec<f64>, status: Status, effort: Effort) -> Summary {
-        let relations = self.stated.relations();
-        let mut evaluation = Evaluation::new(&relations, &self.stated.graph);
-        let mut activities = vec![0.0; relations.rows.len()];
-        evaluation.rows(&point, &mut activities);
-        activities.truncate(self.stated.linear.rows.len());
-        let objective = relations.sense.map(|_| evaluation.objective(&point));
-        Summary {
-            activities,
-            ..Summary::after(effort, status, objective, point)
-        }
     }
 }

@@ -4,6 +4,8 @@ mod blocks;
 mod bounds;
 pub mod closure;
 #[allow(missing_docs, reason = "public only for generated code")]
+pub(crate) mod current;
+#[allow(missing_docs, reason = "public only for generated code")]
 pub(crate) mod cutter;
 mod discrete;
 mod family;
@@ -13,11 +15,13 @@ pub(crate) mod hooks;
 mod iterates;
 #[allow(missing_docs, reason = "public only for generated code")]
 pub(crate) mod keys;
+mod matrix;
 mod options;
 mod program;
 mod reformulation;
 #[cfg(feature = "serde")]
 pub(crate) mod serialize;
+mod session;
 mod solution;
 mod solved;
 mod table;
@@ -32,6 +36,7 @@ pub use hooks::{Hooks, Observed, Verdict};
 pub use keys::{FamilyKey, Key};
 pub use program::{Condition, Constraint, LinearProgram, Variable};
 pub use reformulation::{FormSolution, Reformulation};
+pub use session::Session;
 pub use solution::Solution;
 pub use solved::Solved;
 pub use table::{Table, TableIter, TableKey};

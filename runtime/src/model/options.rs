@@ -65,7 +65,7 @@ impl<S: Solved, H> Model<S, H> {
 
     /// Stops the solve once the switch is thrown, as a time limit would.
     pub fn cancel_on(mut self, switch: &Cancel) -> Self {
-        self.options.limits.cancel.push(switch.clone());
+        self.options.limits.watch(switch);
         self
     }
 

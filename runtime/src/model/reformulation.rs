@@ -78,6 +78,7 @@ impl Deref for FormSolution {
 
 impl Solved for FormSolution {
     type Class = class::Dynamic;
+    type Parameters = ();
     type Catalog = FormCatalog;
 
     fn __names(catalog: &FormCatalog) -> Box<dyn Names + '_> {
@@ -93,6 +94,8 @@ impl Solved for FormSolution {
             catalog,
         }
     }
+
+    fn __parameters(_: &Self::Catalog, _: &[f64]) {}
 
     fn __parts(&self) -> (&FormCatalog, &Summary) {
         (&self.catalog, self.solution.__parts().1)

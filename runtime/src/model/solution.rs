@@ -74,6 +74,7 @@ impl Deref for Solution {
 
 impl Solved for Solution {
     type Class = class::Dynamic;
+    type Parameters = ();
     type Catalog = ProgramCatalog;
 
     fn __names(catalog: &Self::Catalog) -> Box<dyn Names + '_> {
@@ -83,6 +84,8 @@ impl Solved for Solution {
     fn __assemble(catalog: Self::Catalog, summary: Summary) -> Self {
         Self { catalog, summary }
     }
+
+    fn __parameters(_: &Self::Catalog, _: &[f64]) {}
 
     fn __parts(&self) -> (&Self::Catalog, &Summary) {
         (&self.catalog, &self.summary)

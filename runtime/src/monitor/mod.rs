@@ -3,6 +3,7 @@
 mod cancel;
 mod convergence;
 mod detail;
+mod experience;
 mod progress;
 mod statistics;
 mod trace;
@@ -14,6 +15,7 @@ use std::time::{Duration, Instant};
 
 pub use cancel::Cancel;
 pub(crate) use detail::{InForm, MOST_ENTRIES, Quantity, Subject};
+pub(crate) use experience::Experience;
 pub use progress::Progress;
 pub(crate) use progress::{BarrierState, Fate, TreeNode, relative_gap};
 pub(crate) use statistics::{Part, Role, Statistics, Tally};
@@ -51,8 +53,22 @@ impl std::fmt::Display for Limit {
 pub(crate) struct Limits {
     pub time: Option<Duration>,
     pub iterations: Option<u64>,
-    pub cancel: Vec<Cancel>,
+    pub cancel: Arc<[Cancel]>,
     pub threads: Option<usize>,
+}
+
+impl Limits {
+    pub fn watch(&mut self, switch: &Cancel) {
+        self.cancel = self.cancel.iter().chain([switch]).cloned().collect();
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.cancel.iter().any(Cancel::is_cancelled)
+    }
+
+    fn have_run_out(&self, started: Instant) -> bool {
+        self.is_cancelled() || self.time.is_some_and(|limit| started.elapsed() >= limit)
+    }
 }
 
 /// More threads than this are used only if they are asked for.
@@ -64,6 +80,12 @@ pub(crate) struct Clock {
     started: Instant,
     limits: Limits,
     iterations: u64,
+}
+
+impl Clock {
+    pub fn is_out_of_time(&self) -> bool {
+        self.limits.have_run_out(self.started)
+    }
 }
 
 pub(crate) type Observer<'a> = &'a mut dyn FnMut(&Progress) -> ControlFlow<()>;
@@ -81,6 +103,8 @@ pub(crate) struct Monitor<'a> {
     pub is_quiet: bool,
     pub nodes: u64,
     pub statistics: Statistics,
+    /// Only a session has one. It is in the columns of the problem that is being searched.
+    pub experience: Option<Experience>,
     /// Counts the work for another thread to see.
     pub odometer: Option<Arc<AtomicU64>>,
     interrupted: bool,
@@ -106,6 +130,7 @@ impl<'a> Monitor<'a> {
             is_quiet: false,
             nodes: 0,
             statistics: Statistics::default(),
+            experience: None,
             odometer: None,
             interrupted: false,
             is_helper: false,
@@ -162,6 +187,18 @@ impl<'a> Monitor<'a> {
         result
     }
 
+    /// Runs `work` on a problem that has these of the present columns.
+    pub fn in_columns<T>(&mut self, columns: &[usize], work: impl FnOnce(&mut Self) -> T) -> T {
+        let mut outer = self.experience.take();
+        self.experience = outer.as_ref().map(|outer| outer.of(columns));
+        let result = work(self);
+        if let (Some(outer), Some(inner)) = (&mut outer, &self.experience) {
+            outer.learn(inner, columns.iter().copied());
+        }
+        self.experience = outer;
+        result
+    }
+
     /// Whether what is found under this monitor counts only once the main one is told.
     pub fn is_helper(&self) -> bool {
         self.is_helper
@@ -185,7 +222,7 @@ impl<'a> Monitor<'a> {
     pub fn beside_rival<T>(&mut self, cancel: &Cancel, work: impl FnOnce(&mut Self) -> T) -> T {
         let limits = self.limits.clone();
         let others = self.threads().saturating_sub(1).max(1);
-        self.limits.cancel.push(cancel.clone());
+        self.limits.watch(cancel);
         self.limits.threads = Some(others);
         let result = work(self);
         self.limits = limits;
@@ -210,15 +247,7 @@ impl<'a> Monitor<'a> {
     }
 
     pub fn out_of_time(&self) -> bool {
-        self.is_cancelled()
-            || self
-                .limits
-                .time
-                .is_some_and(|limit| self.elapsed() >= limit)
-    }
-
-    fn is_cancelled(&self) -> bool {
-        self.limits.cancel.iter().any(Cancel::is_cancelled)
+        self.limits.have_run_out(self.started)
     }
 
     /// The limit that forbids another iteration, if any.
@@ -233,13 +262,17 @@ impl<'a> Monitor<'a> {
             Some(Limit::Iterations)
         } else {
             self.out_of_time().then(|| {
-                if self.is_cancelled() {
+                if self.limits.is_cancelled() {
                     Limit::Cancelled
                 } else {
                     Limit::Time
                 }
             })
         }
+    }
+
+    pub fn limit_iterations(&mut self, most: u64) {
+        self.limits.iterations = Some(self.limits.iterations.map_or(most, |limit| limit.min(most)));
     }
 
     pub fn has_iteration_limit(&self) -> bool {

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use super::Effort;
 use super::fit::Fit;
+use crate::eval::Evaluation;
 use crate::monitor::{Monitor, Trace};
 use crate::problem::Basis;
 use crate::stated::Stated;
@@ -20,8 +21,8 @@ pub enum Status {
     Satisfied,
     /// Feasible, and reached when a limit ended the solve.
     Stopped,
-    /// Where a solver gave up, from [`last_point`](crate::Model::last_point). It need not be
-    /// feasible. No solve ends with this status.
+    /// Where a solver was broken off, from [`last_point`](crate::Model::last_point) or
+    /// [`iterate`](crate::Session::iterate). It need not be feasible. No solve ends with this status.
     Unchecked,
     /// Optimal to the [`accuracy`](crate::solvers::Pdhg::accuracy) that was asked for, which is
     /// less than the usual check needs. Rows may be violated.
@@ -76,7 +77,7 @@ pub struct Summary {
     pub(crate) warm_start: Option<WarmStart>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Prices {
     pub duals: Vec<f64>,
     pub reduced_costs: Vec<f64>,
@@ -113,6 +114,58 @@ impl Summary {
             trace: Trace::default(),
             warm_start: None,
         }
+    }
+
+    /// Of a point that no solver vouches for. The kinks' columns must have their values.
+    pub(crate) fn at(model: &Stated, point: Vec<f64>, status: Status, effort: Effort) -> Self {
+        let relations = model.relations();
+        let mut evaluation = Evaluation::new(&relations, &model.graph);
+        let mut activities = vec![0.0; relations.rows.len()];
+        evaluation.rows(&point, &mut activities);
+        activities.truncate(model.linear.rows.len());
+        let objective = relations.sense.map(|_| evaluation.objective(&point));
+        Self {
+            activities,
+            ..Self::after(effort, status, objective, point)
+        }
+    }
+
+    /// Takes the room of another's lists, which are emptied.
+    pub(crate) fn take_lists_of(&mut self, other: Self) {
+        let emptied = |mut list: Vec<f64>| {
+            list.clear();
+            list
+        };
+        self.point = emptied(other.point);
+        self.activities = emptied(other.activities);
+        self.named_values = emptied(other.named_values);
+        self.prices = other.prices.map(|prices| Prices {
+            duals: emptied(prices.duals),
+            reduced_costs: emptied(prices.reduced_costs),
+        });
+    }
+
+    /// As `clone_from`, into the lists that this one has.
+    pub(crate) fn copy_from(&mut self, other: &Self) {
+        self.status = other.status;
+        self.objective = other.objective;
+        self.bound = other.bound;
+        self.objectives.clone_from(&other.objectives);
+        self.named_values.clone_from(&other.named_values);
+        self.effort = other.effort;
+        self.point.clone_from(&other.point);
+        self.activities.clone_from(&other.activities);
+        match (&mut self.prices, &other.prices) {
+            (Some(own), Some(prices)) => {
+                own.duals.clone_from(&prices.duals);
+                own.reduced_costs.clone_from(&prices.reduced_costs);
+            }
+            (own, prices) => own.clone_from(prices),
+        }
+        self.basis.clone_from(&other.basis);
+        self.fit.clone_from(&other.fit);
+        self.trace.clone_from(&other.trace);
+        self.warm_start = other.warm_start;
     }
 
     pub(crate) fn evaluate_expressions(&mut self, model: &Stated) {
@@ -169,7 +222,8 @@ impl Summary {
         self.warm_start
     }
 
-    /// The residuals and covariance, if a least-squares solver ran.
+    /// The residuals and covariance, if a least-squares solver ran. With constraints, a sum of
+    /// squares has them if it has more terms than variables, and at most 50 variables.
     pub fn fit(&self) -> Option<&Fit> {
         self.fit.as_ref()
     }

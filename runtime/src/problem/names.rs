@@ -1,5 +1,6 @@
 //! The user's names for the columns and rows of a problem.
 
+use std::cell::LazyCell;
 use std::collections::{HashMap, HashSet};
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
 
@@ -33,6 +34,17 @@ pub trait Names {
         true
     }
 
+    /// The name of a `param`.
+    fn parameter(&self, index: usize) -> String {
+        format!("number {index}")
+    }
+
+    /// For each variable of a family with this binder, the column of the member whose key has the
+    /// next number there, if it has one. `None` if no family has such a binder.
+    fn successors(&self, _binder: &str) -> Option<Vec<(usize, usize)>> {
+        None
+    }
+
     /// A hash of all names, if that is much cheaper than rendering them.
     fn fingerprint(&self) -> Option<u64> {
         None
@@ -47,27 +59,42 @@ pub(crate) fn declared(names: &dyn Names, point: &[f64]) -> Box<[f64]> {
         .collect()
 }
 
-impl Names for &dyn Names {
-    fn column(&self, index: usize) -> String {
-        (**self).column(index)
-    }
+/// Passes on what a solve may ask for.
+macro_rules! names_behind {
+    ($([$($generics:tt)*] $pointer:ty),+) => {$(
+        impl<$($generics)*> Names for $pointer {
+            fn column(&self, index: usize) -> String {
+                (**self).column(index)
+            }
 
-    fn row(&self, index: usize) -> String {
-        (**self).row(index)
-    }
+            fn row(&self, index: usize) -> String {
+                (**self).row(index)
+            }
 
-    fn describe_row(&self, index: usize) -> String {
-        (**self).describe_row(index)
-    }
+            fn describe_row(&self, index: usize) -> String {
+                (**self).describe_row(index)
+            }
 
-    fn is_declared_column(&self, index: usize) -> bool {
-        (**self).is_declared_column(index)
-    }
+            fn is_declared_column(&self, index: usize) -> bool {
+                (**self).is_declared_column(index)
+            }
 
-    fn is_declared_row(&self, index: usize) -> bool {
-        (**self).is_declared_row(index)
-    }
+            fn is_declared_row(&self, index: usize) -> bool {
+                (**self).is_declared_row(index)
+            }
+
+            fn parameter(&self, index: usize) -> String {
+                (**self).parameter(index)
+            }
+
+            fn successors(&self, binder: &str) -> Option<Vec<(usize, usize)>> {
+                (**self).successors(binder)
+            }
+        }
+    )+};
 }
+
+names_behind!([] &dyn Names, ['a, F: FnOnce() -> Box<dyn Names + 'a>] LazyCell<Box<dyn Names + 'a>, F>);
 
 #[derive(Clone, Debug, Default)]
 pub struct ListedNames {

@@ -22,6 +22,9 @@ pub(crate) fn split_penalties(
             let (&[j], &[a]) = graph.slot_terms.row_slices(slot) else {
                 return None;
             };
+            if a == 0.0 {
+                return None;
+            }
             let penalty = &mut penalties[j as usize];
             let centre = -graph.slot_constants[slot] / a + 0.0;
             let has_one_centre = penalty.weight == 0.0 || penalty.centre == centre;

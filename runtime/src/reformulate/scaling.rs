@@ -49,8 +49,12 @@ impl Scaling {
         {
             scaling.balance(matrix);
         }
-        scaling.cost *= scaling.cost_factor(&problem.cost);
+        scaling.follow_costs(problem);
         scaling
+    }
+
+    pub fn follow_costs(&mut self, problem: &LinearProblem) {
+        self.cost = problem.sign() * self.cost_factor(&problem.cost);
     }
 
     /// With a largest entry near one in each line of `[H, A'; A, 0]` (Ruiz 2001).

@@ -3,7 +3,6 @@
 mod algebra;
 mod certified;
 mod elimination;
-
 pub(crate) mod inspection;
 mod kkt;
 pub(crate) mod page;
@@ -13,6 +12,8 @@ mod solution;
 pub(crate) mod steps;
 mod table;
 mod trace;
+#[cfg(feature = "nonlinear")]
+mod uncertainty;
 
 use crate::problem::printable;
 use crate::problem::rounded as number;

@@ -3,10 +3,9 @@
 use super::job::{Job, Method, Watch};
 use super::second_try::with_second_try;
 use super::{linear, nonlinear};
-use crate::eval::Target;
 use crate::eval::closures::Functions;
 use crate::outcome::{Error, Summary};
-use crate::problem::{Domain, Sense};
+use crate::problem::Domain;
 use crate::reformulate::lift::lift;
 use crate::reformulate::penalties::split_penalties;
 use crate::solvers::BranchAndCut;
@@ -54,10 +53,6 @@ impl Kind {
 impl Goal {
     pub fn of(job: &Job) -> Self {
         let problem = job.problem;
-        let mut terms = job.model.graph.aimed_at(Target::Objective).peekable();
-        let has_squares = problem.is_costless()
-            && terms.peek().is_some()
-            && terms.all(|(_, group)| !group.kernel.roots.is_empty());
         match job.functions {
             Some(Functions::Objective { .. }) => Self::Minimum,
             Some(Functions::Residuals {
@@ -72,7 +67,7 @@ impl Goal {
                 Self::Root
             }
             None if !problem.rows.is_empty() => Self::Constrained,
-            None if has_squares && problem.sense == Some(Sense::Minimize) => Self::LeastSquares,
+            None if job.model.is_sum_of_squares() => Self::LeastSquares,
             None => Self::Minimum,
         }
     }

@@ -42,6 +42,15 @@ impl<'a> Request<'a> {
 
     /// Solves under the options' limits, with their log and trace.
     pub fn solve(&self, method: &dyn Method, observer: Option<Observer>) -> Result<Summary, Error> {
+        self.watch(observer, &mut |monitor| self.solve_within(method, monitor))
+    }
+
+    /// As `solve`, for any work that ends in a solution.
+    pub fn watch(
+        &self,
+        observer: Option<Observer>,
+        work: &mut dyn FnMut(&mut Monitor) -> Result<Summary, Error>,
+    ) -> Result<Summary, Error> {
         let style = self.options.log;
         style.begin(self.model);
         let mut observe = observer.map(|observer| |progress: &Progress| observer(progress));
@@ -56,7 +65,7 @@ impl<'a> Request<'a> {
         if self.options.trace {
             monitor.keep_trace(self.traced_variables());
         }
-        let mut result = self.solve_within(method, &mut monitor);
+        let mut result = work(&mut monitor);
         match &mut result {
             Ok(summary) => summary.trace = monitor.take_trace(),
             Err(error) => error.attach_trace(monitor.take_trace()),
@@ -146,6 +155,7 @@ impl<'a> Request<'a> {
         let mut problem = lowered.problem().clone();
         let lazy = LazyRows::new(
             self.lazy,
+            self.model.parameters.values(),
             lowered,
             lowered.problem(),
             self.options.tolerance()?,

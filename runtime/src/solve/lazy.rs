@@ -11,8 +11,8 @@ use crate::verify::linear::row_holds;
 /// A ray is tested at these multiples of the size of its origin.
 const RAY_LENGTHS: [f64; 4] = [0.0, 1e3, 1e6, 1e12];
 
-/// Writes a family's rows for a point, or tells of a mistake in its data.
-type RowsAt<'a> = Box<dyn Fn(&[f64]) -> Result<LinearProblem, String> + 'a>;
+/// Writes a family's rows for a point and the parameters, or tells of a mistake in its data.
+type RowsAt<'a> = Box<dyn Fn(&[f64], &[f64]) -> Result<LinearProblem, String> + 'a>;
 
 /// The points at which a family is asked for rows.
 #[derive(Clone, Copy, PartialEq)]
@@ -32,6 +32,7 @@ pub(crate) struct LazyFamily<'a> {
 /// The rows that one solve has found. They follow those of the lowered model, and are named here.
 pub(crate) struct LazyRows<'a> {
     families: &'a [LazyFamily<'a>],
+    parameters: &'a [f64],
     names: &'a dyn Names,
     /// How many rows the lowered model has.
     listed: usize,
@@ -44,12 +45,14 @@ pub(crate) struct LazyRows<'a> {
 impl<'a> LazyRows<'a> {
     pub fn new(
         families: &'a [LazyFamily<'a>],
+        parameters: &'a [f64],
         names: &'a dyn Names,
         problem: &'a LinearProblem,
         tolerance: f64,
     ) -> Self {
         Self {
             families,
+            parameters,
             names,
             listed: problem.rows.len(),
             domains: &problem.domains,
@@ -127,9 +130,9 @@ impl RowSource for LazyRows<'_> {
         found.rows.matrix.columns = self.domains.len();
         for family in self.families {
             let written = match family.separation {
-                Separation::Anywhere => (family.rows_at)(point),
+                Separation::Anywhere => (family.rows_at)(point, self.parameters),
                 Separation::AtWholePoints => match self.rounded(point) {
-                    Some(whole) => (family.rows_at)(&whole),
+                    Some(whole) => (family.rows_at)(&whole, self.parameters),
                     None => continue,
                 },
             };

@@ -5,6 +5,8 @@ pub mod class;
 pub(crate) mod classify;
 #[cfg(feature = "nonlinear")]
 mod constrained;
+#[cfg(feature = "nonlinear")]
+pub(crate) mod derivative;
 pub(crate) mod driver;
 mod first_order;
 pub(crate) mod integer;
@@ -20,6 +22,7 @@ mod options;
 mod priorities;
 pub(crate) mod requirements;
 mod second_try;
+pub(crate) mod session;
 #[cfg(feature = "nonlinear")]
 mod smooth;
 pub(crate) mod tableau;

@@ -2,7 +2,7 @@
 
 use super::Log;
 use crate::monitor::Limits;
-use crate::outcome::Error;
+use crate::outcome::{Error, Summary};
 use crate::problem::{Basis, Bounds, Place, Renumbering};
 use crate::reformulate::lowering::Formulation;
 use crate::solvers::StopRule;
@@ -37,6 +37,19 @@ impl Hints {
         let within =
             |(j, bounds): (usize, &Bounds)| bounds.nearest(given.get(j).copied().unwrap_or(0.0));
         columns.iter().enumerate().map(within).collect()
+    }
+
+    /// Takes a solution of the same model, into the lists that there are.
+    pub fn follow(&mut self, solution: &Summary) {
+        self.point
+            .get_or_insert_default()
+            .clone_from(&solution.point);
+        self.guessed.clear();
+        match &solution.prices {
+            Some(prices) => self.duals.get_or_insert_default().clone_from(&prices.duals),
+            None => self.duals = None,
+        }
+        self.basis.clone_from(&solution.basis);
     }
 
     /// Makes room for a column that the model has gained as its last.

@@ -16,6 +16,9 @@ pub(crate) fn valid(model: &Stated, names: &dyn Names) -> Result<(), Error> {
     if let Some(fault) = &model.fault {
         return Err(Error::invalid(fault.clone()));
     }
+    if let Some(fault) = model.parameters.fault(names) {
+        return Err(Error::invalid(fault));
+    }
     if let Some(binaries) = &model.edited {
         edited_bounds(&model.linear.columns, binaries, names)?;
     }

@@ -1,7 +1,7 @@
 //! What `solve()` does for a nonlinear model on which its engine has failed.
 
 use super::job::Job;
-use crate::eval::{Builtin, Evaluation, Shape, Target};
+use crate::eval::{Evaluation, Target};
 use crate::outcome::{Error, Summary};
 use crate::problem::{Bounds, Incentive, LinearProblem};
 use crate::reformulate::nonlinear_presolve::implied_bounds;
@@ -70,7 +70,7 @@ fn start_inside(job: &Job) -> Option<Vec<f64>> {
 fn with_convex_sides(job: &Job) -> Option<LinearProblem> {
     let mut relaxed = job.problem.clone();
     for (_, group) in job.model.graph.aimed_at(Target::Row) {
-        if group.kink().is_none() && group.kernel.shape != Shape::Builtin(Builtin::Root) {
+        if !group.is_liftable() {
             continue;
         }
         for tuple in 0..group.len {

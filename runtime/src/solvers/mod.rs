@@ -13,6 +13,8 @@ macro_rules! option {
     };
 }
 
+#[cfg(feature = "nonlinear")]
+pub(crate) mod active_set;
 pub(crate) mod exact;
 pub(crate) mod interior;
 pub(crate) mod pdhg;

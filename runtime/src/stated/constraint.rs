@@ -203,6 +203,10 @@ impl Logic {
         &self.further
     }
 
+    pub fn further_alternatives_mut(&mut self) -> &mut [Alternative] {
+        &mut self.further
+    }
+
     /// Drops the logic and the further relations of the rows that are not kept. Gives the new place
     /// of each further relation that stays.
     pub(super) fn retain(&mut self, is_kept: impl Fn(usize) -> bool) -> Vec<usize> {

@@ -115,7 +115,15 @@ impl Kinks {
     }
 
     pub fn argument(&self, k: usize) -> impl Iterator<Item = (usize, f64)> + Clone + '_ {
-        self.arguments.row(k)
+        // A parameter may have made a coefficient zero.
+        self.arguments
+            .row(k)
+            .filter(|&(_, coefficient)| coefficient != 0.0)
+    }
+
+    /// The terms and the constants of all arguments.
+    pub fn arguments_mut(&mut self) -> (&mut SparseMatrix, &mut [f64]) {
+        (&mut self.arguments, &mut self.constants)
     }
 
     pub fn constant(&self, k: usize) -> f64 {
@@ -124,7 +132,7 @@ impl Kinks {
 
     /// The entries of all the arguments of a term.
     pub fn entries(&self, term: &KinkTerm) -> impl Iterator<Item = (usize, f64)> + '_ {
-        term.arguments.clone().flat_map(|k| self.arguments.row(k))
+        term.arguments.clone().flat_map(|k| self.argument(k))
     }
 
     /// The term that a column belongs to, unless it is a variable's.

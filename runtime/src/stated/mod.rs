@@ -10,18 +10,20 @@ mod formula;
 mod formulas;
 #[allow(missing_docs, reason = "public only for generated code")]
 pub(crate) mod kinks;
+pub(crate) mod parameters;
 mod removal;
 mod values;
 
 use std::borrow::Cow;
 
-use crate::eval::{Graph, Patterns};
+use crate::eval::{Graph, Patterns, Target};
 use crate::linalg::SparseMatrix;
-use crate::problem::{Bounds, LinearProblem};
+use crate::problem::{Bounds, LinearProblem, Sense};
 pub use constraint::Sos;
 pub(crate) use constraint::{Alternative, Constraint, Joint, Logic};
 pub(crate) use formula::Formula;
 use kinks::Kinks;
+use parameters::Parameters;
 pub(crate) use values::{Level, NamedValues};
 
 /// What is known of the objective.
@@ -50,6 +52,7 @@ pub(crate) struct Stated {
     /// The objectives after the first, by priority. Only a linear model has them.
     pub later_objectives: Vec<Level>,
     pub named_values: NamedValues,
+    pub parameters: Parameters,
     /// A point whose choices hold for good: which alternative of an `||`, and which piece of a
     /// kink.
     pub decided_at: Option<Vec<f64>>,
@@ -92,9 +95,40 @@ impl Stated {
         self.graph.groups.is_empty() && self.objective != ObjectiveKind::Closure
     }
 
+    /// Whether every nonlinear term of the objective is a weighted square, and it has no other.
+    pub fn is_sum_of_squares(&self) -> bool {
+        let mut terms = self.graph.aimed_at(Target::Objective).peekable();
+        self.linear.sense == Some(Sense::Minimize)
+            && self.linear.is_costless()
+            && terms.peek().is_some()
+            && terms.all(|(_, group)| !group.kernel.roots.is_empty())
+    }
+
     /// Whether each column is a variable, and each row a relation that always holds.
     pub fn is_plain(&self) -> bool {
         self.kinks.is_empty() && self.logic.is_empty()
+    }
+
+    /// The columns that are no kink's.
+    pub fn variables(&self) -> impl Iterator<Item = usize> + '_ {
+        (0..self.linear.columns.len()).filter(|&j| self.kinks.term_of(j).is_none())
+    }
+
+    /// A point with a value per variable or per column, as one with the value of each kink. `None`
+    /// if it has another length.
+    pub fn in_columns(&self, point: &[f64]) -> Option<Vec<f64>> {
+        let mut x = vec![0.0; self.linear.columns.len()];
+        if point.len() == x.len() {
+            x.copy_from_slice(point);
+        } else if point.len() == self.variables().count() {
+            for (j, &value) in self.variables().zip(point) {
+                x[j] = value;
+            }
+        } else {
+            return None;
+        }
+        self.kinks.evaluate(&mut x);
+        Some(x)
     }
 
     /// Each constraint, in the order of the rows.
@@ -122,6 +156,10 @@ impl Stated {
             relations
                 .to_mut()
                 .add_row(alternative.terms.iter().copied(), alternative.limits);
+        }
+        // A parameter may have made a coefficient zero, and no pass expects one.
+        if relations.matrix.has_zeros() {
+            relations.to_mut().matrix = relations.matrix.without_zeros();
         }
         relations
     }

@@ -42,25 +42,34 @@ impl NamedValues {
         self.slots.push((self.len(), slot));
         self.push_linear(std::iter::empty(), 0.0);
     }
+
+    pub fn slots(&self) -> &[(usize, usize)] {
+        &self.slots
+    }
+
+    /// `slots` are the graph's at the point.
+    pub fn evaluate(&self, point: &[f64], slots: &[f64], values: &mut Vec<f64>) {
+        let linear = |(k, constant): (usize, &f64)| self.terms.row_dot(k, point) + constant + 0.0;
+        values.clear();
+        values.extend(self.constants.iter().enumerate().map(linear));
+        for &(place, slot) in &self.slots {
+            values[place] = slots[slot];
+        }
+    }
 }
 
 impl Stated {
     /// The kinks' columns must have their values.
     pub fn named_values_at(&self, point: &[f64]) -> Vec<f64> {
-        let NamedValues {
-            terms,
-            constants,
-            slots,
-        } = &self.named_values;
-        let linear = |(k, constant): (usize, &f64)| terms.row_dot(k, point) + constant + 0.0;
-        let mut values: Vec<f64> = constants.iter().enumerate().map(linear).collect();
-        if !slots.is_empty() {
+        let mut values = Vec::new();
+        if self.named_values.slots.is_empty() {
+            self.named_values.evaluate(point, &[], &mut values);
+        } else {
             let relations = self.relations();
             let mut evaluation = Evaluation::new(&relations, &self.graph);
             evaluation.objective(point);
-            for &(place, slot) in slots {
-                values[place] = evaluation.slot_values()[slot];
-            }
+            self.named_values
+                .evaluate(point, evaluation.slot_values(), &mut values);
         }
         values
     }

@@ -31,11 +31,30 @@ pub(crate) struct Shift {
 /// How far a change of the point in its last digit would move each slope, in units of that digit.
 pub(crate) fn slope_sizes(hessian: &SparseMatrix, x: &[f64]) -> Vec<f64> {
     let mut sizes = vec![0.0; x.len()];
+    add_slope_sizes(hessian, x, &mut sizes);
+    sizes
+}
+
+pub(crate) fn add_slope_sizes(hessian: &SparseMatrix, x: &[f64], sizes: &mut [f64]) {
     for (i, j, value) in hessian.triplets().filter(|entry| entry.2.is_finite()) {
         sizes[i] += (value * x[j]).abs();
         sizes[j] += (value * x[i]).abs();
     }
-    sizes
+}
+
+/// The slopes of the Lagrangian.
+#[derive(Default)]
+pub(crate) struct ReducedCosts(Vec<Sum>);
+
+impl ReducedCosts {
+    pub fn with_capacity(columns: usize) -> Self {
+        Self(Vec::with_capacity(columns))
+    }
+}
+
+/// The size of objective below which tolerances are absolute, for derivatives of this size.
+pub(crate) fn unit(size: f64) -> f64 {
+    if size > 0.0 { size.min(1.0) } else { 1.0 }
 }
 
 impl<'a> Local<'a> {
@@ -135,14 +154,29 @@ impl<'a> Local<'a> {
         unit: f64,
         tolerance: f64,
     ) -> Result<Vec<f64>, Flaw> {
+        let mut rates = ReducedCosts::default();
+        self.stationary_into(duals, slope_sizes, unit, tolerance, &mut rates)?;
+        Ok(rates.0.into_iter().map(|rate| rate.value).collect())
+    }
+
+    /// As `stationary`, without allocating.
+    pub fn stationary_into(
+        &self,
+        duals: &[f64],
+        slope_sizes: &[f64],
+        unit: f64,
+        tolerance: f64,
+        ReducedCosts(rates): &mut ReducedCosts,
+    ) -> Result<(), Flaw> {
         self.feasible(tolerance)?;
         let sign = self.problem.sign();
         let mut gap = 0.0;
-        let mut rates: Vec<Sum> = self
-            .gradient
-            .iter()
-            .map(|&slope| Sum::of([slope].into_iter()))
-            .collect();
+        rates.clear();
+        rates.extend(
+            self.gradient
+                .iter()
+                .map(|&slope| Sum::of([slope].into_iter())),
+        );
         for (row, &dual) in duals.iter().enumerate().filter(|(_, y)| **y != 0.0) {
             let bound = self.problem.rows[row].cheapest(sign * dual);
             let activity = self.activity(row);
@@ -190,7 +224,7 @@ impl<'a> Local<'a> {
         .size;
         let allowed = tolerance * self.value.abs().max(unit) + ROUNDING * size;
         if gap <= allowed && self.value.is_finite() {
-            Ok(rates.into_iter().map(|rate| rate.value).collect())
+            Ok(())
         } else {
             Err(Flaw::Gap(gap))
         }

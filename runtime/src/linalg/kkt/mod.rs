@@ -1,4 +1,4 @@
-//! The symmetric systems `[H + D, J'; J, -E]` of interior-point methods.
+//! The symmetric systems `[H + D, J'; J, -E]` of interior-point and active-set methods.
 //!
 //! The factors are those of a slightly shifted matrix, which needs no pivoting. They serve
 //! as the preconditioner of a few conjugate-residual steps on the true one. Where that is not
@@ -40,6 +40,11 @@ const UNPIVOTED_SHIFT: Shift = Shift {
     dual: 1e-8,
 };
 
+const NO_SHIFT: Shift = Shift {
+    primal: 0.0,
+    dual: 0.0,
+};
+
 /// What is added to the diagonal of the first block, and taken from that of the second.
 #[derive(Clone, Copy)]
 pub(crate) struct Shift {
@@ -67,7 +72,7 @@ pub(crate) struct Kkt {
     lower: SparseMatrix,
     hessian_diagonal: Vec<f64>,
     factors: Factors,
-    is_late: Option<Box<dyn Fn() -> bool>>,
+    is_late: Option<Box<dyn Fn() -> bool + Send>>,
     residual: Vec<f64>,
     /// Corrections, each with its weighted image. The images are orthonormal.
     corrections: Vec<[Vec<f64>; 2]>,
@@ -141,7 +146,7 @@ impl Kkt {
     }
 
     /// A sparse factorization fails as soon as `is_late` holds.
-    pub fn set_resources(&mut self, threads: usize, is_late: Box<dyn Fn() -> bool>) {
+    pub fn set_resources(&mut self, threads: usize, is_late: Box<dyn Fn() -> bool + Send>) {
         self.is_late = Some(is_late);
         if let Factors::Sparse(sparse) = &mut self.factors {
             sparse.ldl.threads = threads;
@@ -177,14 +182,19 @@ impl Kkt {
     /// Gives the number of negative eigenvalues, or `None` if the shifted matrix is singular.
     /// It may stop counting once there are more than there are rows.
     pub fn factor(&mut self) -> Option<usize> {
-        let shift = if self.is_pivoting() {
-            Shift {
-                primal: 0.0,
-                dual: 0.0,
-            }
+        self.count_negative(if self.is_pivoting() {
+            NO_SHIFT
         } else {
             UNPIVOTED_SHIFT
-        };
+        })
+    }
+
+    /// As `factor`, for a matrix whose diagonal has shifts of its own.
+    pub fn factor_unshifted(&mut self) -> Option<usize> {
+        self.count_negative(NO_SHIFT)
+    }
+
+    fn count_negative(&mut self, shift: Shift) -> Option<usize> {
         let rows = self.lower.nrows() - self.variables;
         let mut negative = 0;
         let pivoted = self.factor_with(shift, |_, pivot| {

@@ -134,29 +134,51 @@ pub(crate) fn is_definite(lower: &SparseMatrix, sign: f64) -> bool {
 /// Whether `sign` times the matrix with this lower triangle is positive semidefinite, up to
 /// rounding in its entries. Each row must end in the diagonal.
 pub(crate) fn is_semidefinite(lower: &SparseMatrix, sign: f64) -> bool {
-    let diagonal: Vec<f64> = (0..lower.nrows())
-        .map(|i| sign * lower.last_in_row(i))
-        .collect();
-    let mut others = vec![0.0; diagonal.len()];
-    for (i, j, value) in lower.triplets().filter(|entry| entry.0 != entry.1) {
-        others[i] += value.abs();
-        others[j] += value.abs();
-    }
-    let is_diagonally_dominant = diagonal
-        .iter()
-        .zip(&others)
-        .all(|(own, others)| own >= others);
-    if is_diagonally_dominant {
-        return true;
-    }
-    let accept = |i: usize, pivot: f64| {
-        if others[i] == 0.0 {
-            return (diagonal[i] >= 0.0).then_some(sign);
+    SemidefiniteTest::default().passes(lower, sign)
+}
+
+/// As `is_semidefinite`, for matrices of one pattern.
+#[derive(Default)]
+pub(crate) struct SemidefiniteTest {
+    ldl: Option<Ldl>,
+    /// The sum of the sizes of each line's entries off the diagonal.
+    others: Vec<f64>,
+}
+
+impl SemidefiniteTest {
+    /// One that allocates no more.
+    pub fn prepared_for(lower: &SparseMatrix) -> Self {
+        let mut ldl = Ldl::analyze(lower);
+        _ = ldl.factor(&lower.values, |_, _| Some(1.0));
+        Self {
+            ldl: Some(ldl),
+            others: vec![0.0; lower.nrows()],
         }
-        let raised = pivot + sign * ALLOWANCE * diagonal[i];
-        (sign * raised > 0.0).then_some(raised)
-    };
-    Ldl::analyze(lower).factor(&lower.values, accept).is_ok()
+    }
+
+    pub fn passes(&mut self, lower: &SparseMatrix, sign: f64) -> bool {
+        let others = &mut self.others;
+        others.clear();
+        others.resize(lower.nrows(), 0.0);
+        for (i, j, value) in lower.triplets().filter(|entry| entry.0 != entry.1) {
+            others[i] += value.abs();
+            others[j] += value.abs();
+        }
+        let diagonal = |i: usize| sign * lower.last_in_row(i);
+        let is_diagonally_dominant = (0..others.len()).all(|i| diagonal(i) >= others[i]);
+        if is_diagonally_dominant {
+            return true;
+        }
+        let accept = |i: usize, pivot: f64| {
+            if others[i] == 0.0 {
+                return (diagonal(i) >= 0.0).then_some(sign);
+            }
+            let raised = pivot + sign * ALLOWANCE * diagonal(i);
+            (sign * raised > 0.0).then_some(raised)
+        };
+        let ldl = self.ldl.get_or_insert_with(|| Ldl::analyze(lower));
+        ldl.factor(&lower.values, accept).is_ok()
+    }
 }
 
 #[cfg(test)]

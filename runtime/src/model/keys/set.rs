@@ -212,6 +212,11 @@ pub trait Labels {
     fn label(&self, position: usize) -> String;
     fn fingerprint(&self) -> u64;
 
+    /// That of one part of a key. For an integer, it is the value.
+    fn fingerprint_of(&self, _position: usize, _part: usize) -> u64 {
+        0
+    }
+
     /// For the keys of blocks, a key set of the instance at a position.
     fn inner(&self, _position: usize, _set: usize) -> Option<&dyn Labels> {
         None
@@ -225,6 +230,10 @@ impl<K: KeyTuple> Labels for Keys<K> {
             hash = mixed(hash, &axis.keys);
         }
         hash
+    }
+
+    fn fingerprint_of(&self, position: usize, part: usize) -> u64 {
+        self.source_apart(position, part).fingerprint(part)
     }
 
     fn label(&self, position: usize) -> String {

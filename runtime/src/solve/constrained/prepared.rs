@@ -14,7 +14,7 @@ use crate::solve::job::Job;
 use crate::solvers::InteriorPoint;
 use crate::solvers::interior::barrier::{self, Ending, OwnScale, Start};
 use crate::stated::ObjectiveKind;
-use crate::verify::kkt::{Local, slope_sizes};
+use crate::verify::kkt::{Local, slope_sizes, unit};
 use crate::verify::linear::{Flaw, tidy};
 
 /// How far from the first start the later ones are, relative to its size.
@@ -262,11 +262,6 @@ impl<'a> Prepared<'a> {
         }
         best
     }
-}
-
-/// The size of objective below which tolerances are absolute, for derivatives of this size.
-fn unit(size: f64) -> f64 {
-    if size > 0.0 { size.min(1.0) } else { 1.0 }
 }
 
 /// The rows that lifting adds are named after their statements.

@@ -118,8 +118,8 @@ impl InteriorPoint {
 /// Large factorizations get the threads, and are broken off at the time limit.
 fn equip(kkt: &mut Kkt, monitor: &mut Monitor) {
     if kkt.work().0 > LARGE_FACTORS {
-        let watch = Monitor::for_helper(monitor.clock());
-        kkt.set_resources(monitor.threads(), Box::new(move || watch.out_of_time()));
+        let clock = monitor.clock();
+        kkt.set_resources(monitor.threads(), Box::new(move || clock.is_out_of_time()));
     }
 }
 

@@ -58,8 +58,15 @@ impl Lessons {
     }
 }
 
+fn share_experience(kernel: &mut Kernel, monitor: &mut Monitor) {
+    if let Some(experience) = monitor.experience.as_mut().filter(|_| !kernel.is_nested()) {
+        kernel.pseudo_costs_mut().exchange(experience);
+    }
+}
+
 impl<'a, 'b> Search<'a, 'b> {
     pub fn run(mut kernel: Kernel<'a, 'b>, monitor: &mut Monitor) -> SearchOutcome {
+        share_experience(&mut kernel, monitor);
         let mut heuristics = Heuristics::default();
         let outcome = match root::process(&mut kernel, &mut heuristics, monitor) {
             Ok((root, cuts)) => {
@@ -82,6 +89,7 @@ impl<'a, 'b> Search<'a, 'b> {
             }
             Err(RootEnd(outcome)) => outcome,
         };
+        share_experience(&mut kernel, monitor);
         if !kernel.is_nested() {
             monitor
                 .statistics

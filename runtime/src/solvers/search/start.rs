@@ -5,7 +5,7 @@ use super::handlers::{Handlers, Logic};
 use super::kernel::{Kernel, RestartState};
 use super::lattice::Lattice;
 use super::node::Search;
-use super::{Budget, Hooks, Presolve, Reals, SearchOutcome};
+use super::{Budget, Hooks, Offer, Presolve, Reals, SearchOutcome};
 use crate::monitor::Monitor;
 use crate::problem::LinearProblem;
 use crate::reformulate::presolve::{presolve_integer, presolve_rows};
@@ -70,7 +70,7 @@ pub(super) fn solve_again(
         return Search::run(kernel, monitor);
     }
 
-    let Some((mut reduced, postsolve)) = presolve_integer(&problem, monitor) else {
+    let Some((reduced, postsolve)) = presolve_integer(&problem, monitor) else {
         return hopeless;
     };
     if monitor.out_of_time() {
@@ -92,6 +92,22 @@ pub(super) fn solve_again(
     let offer = &mut |x: &[f64], reals: Reals, monitor: &mut Monitor| {
         (hooks.offer)(&postsolve.point(columns, x), reals, monitor)
     };
+    let search =
+        |monitor: &mut Monitor| solve_presolved(inherited, reduced, budget, offer, monitor);
+    if budget.is_nested {
+        search(monitor)
+    } else {
+        monitor.in_columns(postsolve.kept_columns(), search)
+    }
+}
+
+fn solve_presolved(
+    inherited: Option<RestartState>,
+    mut reduced: LinearProblem,
+    mut budget: Budget,
+    offer: &mut Offer,
+    monitor: &mut Monitor,
+) -> SearchOutcome {
     if !(budget.is_nested || reduced.keeps_every_optimum()) {
         let settled = components::settle(&mut reduced, &budget, monitor);
         if settled.parts > 0 {

@@ -78,6 +78,11 @@ impl Engine {
 
     pub fn solve(&mut self, monitor: &mut Monitor) -> LinearOutcome {
         self.dual.pricing.refactor(&mut self.state);
+        self.resume(monitor)
+    }
+
+    /// As `solve`, with the factors that there are.
+    pub fn resume(&mut self, monitor: &mut Monitor) -> LinearOutcome {
         let exit = self.alternate(monitor);
         self.outcome(exit)
     }

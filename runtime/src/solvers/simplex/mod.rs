@@ -5,6 +5,7 @@ mod crossover;
 mod dual;
 mod dual_proof;
 mod engine;
+mod kept;
 mod matrix;
 mod method;
 mod perturbation;
@@ -22,6 +23,7 @@ use crate::reformulate::scaling::Scaling;
 pub(crate) use crossover::crossover;
 pub(crate) use dual_proof::DualProof;
 use engine::Engine;
+pub(crate) use kept::KeptRun;
 pub(crate) use relaxation::{Relaxation, Relaxed, Saved};
 use tolerances::Tolerances;
 

@@ -6,6 +6,7 @@ use crate::linalg::lu::{Lu, Purpose};
 use crate::linalg::{WorkVector, max_abs};
 use crate::monitor::Progress;
 use crate::problem::{Bounds, LinearProblem, Place};
+use crate::reformulate::scaling::Scaling;
 
 /// Rounding errors build up in the updated factors, however cheap they stay.
 const MOST_UPDATES: usize = 1000;
@@ -149,6 +150,22 @@ impl State {
             offset: problem.offset,
             objective_unit,
         }
+    }
+
+    /// Takes the costs and limits of an unscaled problem with the same matrix.
+    pub fn revise(&mut self, problem: &LinearProblem, scaling: &Scaling) {
+        self.objective_unit = scaling.objective_unit();
+        let per_objective = self.objective_unit.recip();
+        self.offset = problem.offset * per_objective;
+        let (of_columns, of_rows) = self.true_bounds.split_at_mut(problem.columns.len());
+        for (j, &factor) in scaling.columns.iter().enumerate() {
+            of_columns[j] = problem.columns[j].over(factor);
+            self.true_cost[j] = problem.cost[j] * factor * per_objective;
+        }
+        for (i, &factor) in scaling.rows.iter().enumerate() {
+            of_rows[i] = problem.rows[i].times(-factor);
+        }
+        self.troubles = 0;
     }
 
     pub fn rows(&self) -> usize {

@@ -2,6 +2,7 @@
 //! each variable, down and up.
 
 use super::Branch;
+use crate::monitor::Experience;
 
 /// A pseudo-cost is trusted after this many observations.
 const RELIABLE: u32 = 4;
@@ -24,28 +25,13 @@ pub(crate) struct Observation {
     rise_per_unit: f64,
 }
 
-#[derive(Clone, Copy)]
-struct Mean {
-    value: f64,
-    count: u32,
-}
-
-/// Down, and then up.
-type Sides = [Mean; 2];
-
-const UNOBSERVED: Sides = [Mean {
-    value: 1.0,
-    count: 0,
-}; 2];
-
 fn side_of(branch: &Branch) -> usize {
     usize::from(!branch.is_down())
 }
 
 #[derive(Clone)]
 pub(crate) struct PseudoCosts {
-    by_column: Vec<Sides>,
-    overall: Sides,
+    means: Experience,
     /// What other threads are yet to be told, if there are any.
     news: Option<Vec<Observation>>,
 }
@@ -53,8 +39,7 @@ pub(crate) struct PseudoCosts {
 impl PseudoCosts {
     pub fn new(columns: usize) -> Self {
         Self {
-            by_column: vec![UNOBSERVED; columns],
-            overall: UNOBSERVED,
+            means: Experience::new(columns),
             news: None,
         }
     }
@@ -62,10 +47,16 @@ impl PseudoCosts {
     /// Those of some of the columns.
     pub fn of(&self, columns: &[usize]) -> Self {
         Self {
-            by_column: columns.iter().map(|&j| self.by_column[j]).collect(),
-            overall: self.overall,
+            means: self.means.of(columns),
             news: None,
         }
+    }
+
+    /// Leaves in both what either knows better.
+    pub fn exchange(&mut self, experience: &mut Experience) {
+        let columns = 0..self.means.by_column.len();
+        self.means.learn(experience, columns.clone());
+        experience.learn(&self.means, columns);
     }
 
     pub fn record(&mut self, branch: &Branch, rise: f64) {
@@ -100,31 +91,34 @@ impl PseudoCosts {
             rise_per_unit,
         }: Observation,
     ) {
-        for mean in [&mut self.by_column[column][side], &mut self.overall[side]] {
+        for mean in [
+            &mut self.means.by_column[column][side],
+            &mut self.means.overall[side],
+        ] {
             mean.count = mean.count.saturating_add(1);
             mean.value += (rise_per_unit - mean.value) / f64::from(mean.count);
         }
     }
 
     pub fn is_reliable(&self, column: usize) -> bool {
-        self.by_column[column]
+        self.means.by_column[column]
             .iter()
             .all(|mean| mean.count >= RELIABLE)
     }
 
     /// The rise to expect. A column without observations is taken to be like the others.
     pub fn estimate(&self, branch: &Branch) -> f64 {
-        let own = self.by_column[branch.column][side_of(branch)];
+        let own = self.means.by_column[branch.column][side_of(branch)];
         let mean = if own.count > 0 {
             own
         } else {
-            self.overall[side_of(branch)]
+            self.means.overall[side_of(branch)]
         };
         branch.distance.abs() * mean.value
     }
 
     /// The rises, down and up, of a typical variable that is halfway between two whole numbers.
     pub fn typical_rises(&self) -> [f64; 2] {
-        self.overall.map(|mean| 0.5 * mean.value)
+        self.means.overall.map(|mean| 0.5 * mean.value)
     }
 }
