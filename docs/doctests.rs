@@ -20,6 +20,8 @@ pages! {
     smooth: "smooth.md",
     constrained: "constrained.md",
     functions: "functions.md",
+    vectors: "vectors.md",
+    sessions: "sessions.md",
     forms: "forms.md",
     explaining: "explaining.md",
     integer: "integer.md",

@@ -18,6 +18,7 @@ def main() -> None:
     import quadratic
     import released
     import report
+    import sessions
 
     suites = {
         "netlib": linear.netlib,
@@ -39,6 +40,7 @@ def main() -> None:
         "cute": nl_files.cute,
         "power-flow": nl_files.power_flow,
         "factorization": nl_files.factorization,
+        "sessions": sessions.closed_loop,
         "crates": native.crates,
         "compile": native.compile_time,
         "rebuild": native.rebuild_time,
