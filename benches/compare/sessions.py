@@ -36,7 +36,7 @@ class Step:
 
 def shifted(values: Vector, width: int) -> Vector:
     """Each stage takes the values of the next, and the last keeps its own."""
-    return np.r_[values[width:], values[-width:]]
+    return np.concatenate([values[width:], values[-width:]])
 
 
 class Masses:
