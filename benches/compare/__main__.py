@@ -10,6 +10,7 @@ os.environ.update({"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"})
 def main() -> None:
     """A run on some of a suite's problems only prints its rows."""
     import energy
+    import exchange
     import integer
     import linear
     import native
@@ -41,6 +42,7 @@ def main() -> None:
         "power-flow": nl_files.power_flow,
         "factorization": nl_files.factorization,
         "sessions": sessions.closed_loop,
+        "exchange": exchange.both_ways,
         "crates": native.crates,
         "compile": native.compile_time,
         "rebuild": native.rebuild_time,

@@ -51,11 +51,16 @@ def scip(problem: Path, limit: float) -> Run:
     return Run(seconds, best if status in ("optimal", "gaplimit") else None, best, is_infeasible=status == "infeasible")
 
 
-def pdlp(problem: Path, limit: float, accuracy: float) -> Run:
+def ortools_python() -> str:
     """OR-Tools cannot share a process with HiGHS, so it is run by the Python that ORTOOLS_PYTHON names."""
     if "ORTOOLS_PYTHON" not in os.environ:
         sys.exit("ORTOOLS_PYTHON must name a Python that has the package ortools")
+    return os.environ["ORTOOLS_PYTHON"]
+
+
+def pdlp(problem: Path, limit: float, accuracy: float) -> Run:
+    """In a process of its own."""
     script = Path(__file__).with_name("pdlp.py")
-    command = [os.environ["ORTOOLS_PYTHON"], str(script), str(problem), str(limit), str(accuracy)]
+    command = [ortools_python(), str(script), str(problem), str(limit), str(accuracy)]
     result = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
     return Run(result["seconds"], result["objective"])

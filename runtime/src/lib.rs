@@ -76,8 +76,8 @@ pub mod __private {
 pub use explain::point::{PointAnalysis, PointKind};
 pub use explain::ranging::OtherOptima;
 pub use explain::{
-    Certified, Conflict, Convexity, DualityCheck, Evaluator, Hessian, KktAnalysis, Relaxation,
-    SecondOrder, Sensitivity,
+    Audit, Certified, Conflict, Convexity, DualityCheck, Evaluator, Hessian, KktAnalysis,
+    Relaxation, SecondOrder, Sensitivity,
 };
 #[cfg(feature = "nonlinear")]
 pub use explain::{Noise, Uncertainty};

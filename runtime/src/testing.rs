@@ -46,15 +46,8 @@ fn objective_at<S: Solved, H>(model: &Model<S, H>, point: &[f64]) -> Result<f64,
         .enumerate()
         .filter(|(j, _)| names.is_declared_column(*j))
     {
-        let bounds = stated.linear.columns[j];
-        let nearest = match stated.linear.domains[j] {
-            Domain::Integer => bounds.whole().nearest(x.round()),
-            Domain::Real => bounds.nearest(*x),
-        };
-        if x.is_nan() || (nearest - *x).abs() > tolerance * x.abs().max(1.0) {
-            return Err(infeasible(format!("{} cannot be {x}", names.column(j))));
-        }
-        *x = nearest;
+        *x = verify::stated::snapped(&stated.linear, j, *x, tolerance)
+            .ok_or_else(|| infeasible(format!("{} cannot be {x}", names.column(j))))?;
     }
     stated.kinks.evaluate(&mut x);
     let values = verify::stated::check(stated, &x, tolerance)

@@ -170,6 +170,81 @@ fn problems_solutions_and_reports_are_written() {
 }
 
 #[test]
+fn check_verifies_a_solution_and_fails_on_a_violation() {
+    let folder = tempfile::tempdir().unwrap();
+    let check = |solution: &str, flags: &[&str]| {
+        std::fs::write(folder.path().join("a.sol"), solution).unwrap();
+        pipe(
+            folder.path(),
+            WORKSHOP_LP,
+            &[&["check", "-", "--solution", "a.sol"], flags].concat(),
+        )
+    };
+    assert_eq!(
+        check("x 2", &[]),
+        (
+            0,
+            "the solution is feasible, to a tolerance of 1e-6\nobjective: 6\n".to_owned()
+        )
+    );
+    let (code, stdout) = check("x 2.501", &[]);
+    assert!(
+        code == 1 && stdout.ends_with("wood      constraint  0.002\n"),
+        "{stdout}"
+    );
+    assert_eq!(
+        [
+            check("x 2.501", &["--tolerance", "0.01"]).0,
+            check("y 1", &[]).0
+        ],
+        [0, 2]
+    );
+}
+
+#[cfg(unix)]
+#[test]
+fn files_go_to_stdout_and_a_failed_write_leaves_the_old_one() {
+    let folder = tempfile::tempdir().unwrap();
+    let (code, printed) = pipe(
+        folder.path(),
+        WORKSHOP_LP,
+        &["convert", "-", "--print", "mps"],
+    );
+    assert!(code == 0 && printed.ends_with("ENDATA\n"));
+
+    let shell = |line: &str| {
+        let mut command = Command::new("sh");
+        command
+            .current_dir(folder.path())
+            .args(["-c", line, env!("CARGO_BIN_EXE_optiform")]);
+        command.output().unwrap().status.code()
+    };
+    let read = || std::fs::read_to_string(folder.path().join("out")).unwrap();
+    for way in [">", "| cat >"] {
+        assert_eq!(
+            shell(&format!(
+                "\"$0\" solve stdin --solution /dev/stdout {way} out"
+            )),
+            Some(0)
+        );
+        assert!(
+            read().starts_with("status: optimal") && read().ends_with("x 2.5\n"),
+            "{}",
+            read()
+        );
+    }
+    let before = read();
+    assert_eq!(
+        shell("trap '' XFSZ; ulimit -f 0; \"$0\" solve stdin --solution out"),
+        Some(2)
+    );
+    assert_eq!(
+        (read(), folder.path().read_dir().unwrap().count()),
+        (before, 2)
+    );
+}
+
+#[test]
 fn a_closed_pipe_is_no_error() {
     let folder = tempfile::tempdir().unwrap();
     let (reader, writer) = std::io::pipe().unwrap();

@@ -325,3 +325,27 @@ fn fits_by_least_absolute_deviations_end_where_no_small_step_helps() {
         }
     }
 }
+
+/// `e` is 5 at the optimum, and the node with `e >= 6` is infeasible. The last row then has room to
+/// spare, and its curvature must not hold the search for the least violation back.
+#[test]
+fn an_infeasible_node_is_found_out_quickly_beside_an_epigraph() {
+    let result = model! {
+        var value;
+        var stock, x >= 3;
+        var -6 <= make <= 9;
+        var 0 <= flow <= 22.5;
+        var 6 <= e <= 22;
+        minimize value;
+        -0.0426 * stock - 0.0547 * x + 0.082 * e == -0.3194;
+        -41 <= 2 * x <= 45;
+        -1.5 * make - 8.8 * x + 1.78 * e^2 + 2.34 * stock^2 + 0.9 * e * stock <= -22.97;
+        value + 2.42 * x + 6.306 * e + 2.7 * stock - 3.97 * flow + 6 * make - 3 * flow^2 - make^2 + 0.436 * flow * make >= 0;
+    }
+    .solve();
+    assert!(
+        matches!(&result, Err(error @ Error::Infeasible(_)) if error.iterations() < 150),
+        "{:?}",
+        result.map_err(|error| error.iterations()).err()
+    );
+}

@@ -81,13 +81,23 @@ fn what_cannot_be_solved_or_understood_is_named_with_its_line() {
         ),
         (
             "End",
-            "Semis\n x\nEnd",
-            "line 7: the file has semi-continuous variables, which cannot be solved",
+            "Partial Integers\n x > 3\nEnd",
+            "line 7: the file has partial integers, which are not read",
         ),
         (
             "End",
-            "SOS\n s: S1:: x:1 y:2\nEnd",
-            "line 7: the file has special ordered sets, which cannot be solved",
+            "General Constraints\n g: x = MAX ( y , 2 )\nEnd",
+            "line 7: of the general constraints, only indicators are read",
+        ),
+        (
+            "End",
+            "SOS\n s: S1:: x:1 x:2\nEnd",
+            "line 7: the set has \"x\" twice",
+        ),
+        (
+            "End",
+            "SOS\n s: S3:: x:1 y:2\nEnd",
+            "line 7: expected `S1::` or `S2::`, found \"S3\"",
         ),
         (
             "labour:",
@@ -96,13 +106,8 @@ fn what_cannot_be_solved_or_understood_is_named_with_its_line() {
         ),
         (
             "4 x + y",
-            "[ x * y ]",
-            "line 5: the file has a quadratic constraint, which cannot be solved",
-        ),
-        (
-            "4 x + y",
-            "x * y",
-            "line 5: a product or a square must stand between [ and ]",
+            "x ^ 3",
+            "line 5: expected the exponent 2, found \"3\"",
         ),
         (
             "4 x + y",
@@ -112,7 +117,7 @@ fn what_cannot_be_solved_or_understood_is_named_with_its_line() {
         (
             "4 x + y",
             "x + 2d1",
-            "line 5: \"2d1\" may be a number or a term; put a blank in it, or use `e`",
+            "line 5: \"d1\" may be an exponent or a variable; put a blank before it, or use `e`",
         ),
         ("4 x + y", "1e999 x", "line 5: \"1e999\" is not finite"),
         (
@@ -133,7 +138,7 @@ fn what_cannot_be_solved_or_understood_is_named_with_its_line() {
         (
             "400",
             "1,000",
-            "line 5: \",000\" is not a name; write numbers without a comma",
+            "line 5: \"1,000\" is not a number; write a plain decimal, such as 1500 or 0.5",
         ),
     ] {
         assert_eq!(
@@ -141,6 +146,127 @@ fn what_cannot_be_solved_or_understood_is_named_with_its_line() {
             expected
         );
     }
+}
+
+#[test]
+fn what_could_pass_for_another_model_is_refused_with_its_line() {
+    for (from, to, line, cause) in [
+        ("400", "800/2", 5, "is not a number"),
+        ("400", "800 /2", 5, "a fraction as a decimal"),
+        ("400", "50%", 5, "is not a number"),
+        ("400", "50 %", 5, "right sides only"),
+        ("400", "1_000", 5, "is not a number"),
+        ("400", "1'000", 5, "is not a number"),
+        ("400", "1 000", 5, "without blanks"),
+        ("400", "400 kg", 5, "right sides only"),
+        ("400", "4k", 5, "right sides only"),
+        ("400", "LIMIT", 5, "right sides only"),
+        ("400", "\u{2013}400", 5, "right sides only"),
+        ("400", "400;", 5, "is not a number"),
+        ("400", "4d2\n d2 >= 1", 5, "a multiple of \"d2\""),
+        ("4 x + y <= 400", "x + y = s1", 5, "makes an ordered set"),
+        ("4 x + y", "x/2 + y", 5, "another variable than \"x\""),
+        ("4 x + y", "x\u{b2} + y", 5, "another variable than \"x\""),
+        ("4 x + y", "4 (x + y)", 5, "another variable than \"x\""),
+        ("4 x + y", "3/2x + y", 5, "is not a number"),
+        ("4 x + y", "2e1 + e1", 5, "a multiple of \"e1\""),
+        ("4 x + 2 y", "4 x + 2 y;", 2, "another variable than \"y\""),
+        (
+            "2 y\nSubject To\n",
+            "2\n gen\nSubject To\n gen <= 1\n",
+            3,
+            "may be a keyword",
+        ),
+        (
+            "End",
+            "Generals\n x, y\nEnd",
+            7,
+            "another variable than \"x\"",
+        ),
+        (
+            "End",
+            "Generals\n x,y\nEnd",
+            7,
+            "another variable than \"x\"",
+        ),
+        (
+            "End",
+            " bin <= 3\nGenerals\nbin\nx\nEnd",
+            8,
+            "indent the variables",
+        ),
+    ] {
+        let found = message(LinearProgram::from_lp(&PLAIN.replacen(from, to, 1)));
+        assert!(
+            found.starts_with(&format!("line {line}: ")) && found.contains(cause),
+            "{to}: {found}"
+        );
+    }
+}
+
+#[test]
+fn a_variable_may_be_named_as_a_keyword() {
+    for name in [
+        "gen", "bin", "int", "end", "st", "bound", "semi", "sos", "min", "S1",
+    ] {
+        let text = "Maximize\n gain: 3 v + 2 y\nSubject To\n room: 2 v + y <= 4.5\n y + 2 z = v\nBounds\n v <= 9\nGenerals\n v\n y\nEnd";
+        assert_close!([optimum(&text.replace(" v", &format!(" {name}")))], [6.0]);
+    }
+    // HiGHS writes headers for empty sections too.
+    assert_close!(
+        [optimum(
+            "max\n +1 gen\nst\n gen <= 2.5\nbin\ngen\n gen\nsemi\nend"
+        )],
+        [2.0]
+    );
+}
+
+#[test]
+fn each_spelling_of_an_extension_is_read_as_meant() {
+    let small = "max\n 3 a + 2 b + c\nst\n a + b + c <= 12\nMORE\nbounds\n a <= 4\n b <= 5\n c <= 6\nLISTS\nend";
+    let disc = 14f64.sqrt();
+    for (rows, lists, expected) in [
+        ("", " c >= 4\nSemi-Continuous\n c", 24.0),
+        ("", "semi continuous\n c > 4", 24.0),
+        ("", "s.i.\n c >= 3.5", 24.0),
+        ("", " c >= 1\nsemis\n c > 5", 23.0),
+        ("", "SOS\n p: S2 :: a : 1 b : 3\n c : 2", 18.0),
+        ("", "SOS\nS1:: a:1 c:2\nS1::\n b: -1\n c: 2", 22.0),
+        ("p: a + 3 b + 2 c = S2", "", 18.0),
+        (
+            "General Constraints\n g: z = 0 -> a <= 1\nst\n z <= 0",
+            "bin\n z",
+            19.0,
+        ),
+        ("[a^2+b^2+c^2]<=1", "", disc),
+        ("a^2 + b * b + [ 2 c c ] / 2 <= 1", "", disc),
+        ("1 >= [ a ^ 2 + b ^2 + 1c^2 ]", "", disc),
+        ("a - 2d1 = 0\n 2d1<=1", "", 19.0),
+    ] {
+        let text = small.replace("MORE", rows).replace("LISTS", lists);
+        assert!(
+            (optimum(&text) - expected).abs() < 1e-6,
+            "{text}: {}",
+            optimum(&text)
+        );
+    }
+}
+
+#[test]
+fn objectives_are_blended_by_weight_and_ranked_by_priority() -> Result<(), Error> {
+    let solve = |first: &str| {
+        let text = format!(
+            "max multi-objectives\n late: Priority=1 Weight=-1\n y\n a: Priority=5 {first}\n x + y\n b: Priority=5 Weight=2\n y + 1\nst\n x + y <= 4\nend"
+        );
+        let program = LinearProgram::from_lp(&text)?;
+        let again = LinearProgram::from_mps(&LinearProgram::from_lp(&program.to_lp()?)?.to_mps()?)?;
+        assert_eq!(again.to_string(), program.to_string());
+        program.solve()
+    };
+    assert_close!(solve("")?.objectives(), [14.0, 4.0]);
+    assert_close!(solve("AbsTol=2")?.objectives(), [12.0, 3.0]);
+    assert_close!(solve("AbsTol=2 RelTol=0.5")?.objectives(), [7.0, 0.5]);
+    Ok(())
 }
 
 #[test]

@@ -157,18 +157,43 @@ fn a_malformed_file_gives_the_line_and_the_cause() {
         ),
         (
             "RANGES",
-            "SOS",
-            "line 31: the section SOS holds special ordered sets, which cannot be solved",
+            "GENCONS",
+            "line 31: the section GENCONS holds general constraints, which are not read",
         ),
         (
             " FX b  c",
-            " SC b  c",
-            r#"line 39: "c" is semi-continuous, which cannot be solved"#,
+            " PI b  c",
+            "line 39: the file has partial integers, which are not read",
         ),
         (
             " FR b  d",
-            " FR b  z",
+            " FR z",
             r#"line 40: the column "z" is not in COLUMNS"#,
+        ),
+        (
+            "ENDATA",
+            "SOS\n a 1\nENDATA",
+            "line 46: a set must start with S1 or S2",
+        ),
+        (
+            "ENDATA",
+            "SOS\n S1\n z 1\nENDATA",
+            r#"line 47: the column "z" is not in COLUMNS"#,
+        ),
+        (
+            "ENDATA",
+            "SOS\n S2\n a 1\n c 1\nENDATA",
+            "line 46: two members of the set have one weight, so their order is open",
+        ),
+        (
+            "ENDATA",
+            "QCMATRIX mist\nENDATA",
+            r#"line 45: the row "mist" is not in ROWS"#,
+        ),
+        (
+            "'INTEND'",
+            "'SOSEND'",
+            "line 18: SOSEND has no SOSORG before it",
         ),
         ("ENDATA\n", "", "line 44: the file ends before ENDATA"),
     ] {
@@ -211,4 +236,68 @@ fn a_written_model_keeps_its_numbers_and_gets_legal_names() {
         Err(Error::Unsupported(_))
     ));
     assert_eq!(folder.path().read_dir().unwrap().count(), 2);
+}
+
+const SMALL: &str = "\
+NAME
+ROWS
+ N  gain
+ L  room
+COLUMNS
+    a  gain  -3  room  1
+    b  gain  -2  room  1
+    c  gain  -1  room  1
+RHS
+    RHS  room  12
+BOUNDS
+ UP B  a  4
+ UP B  b  5
+ UP B  c  6
+ENDATA
+";
+
+#[test]
+fn each_spelling_of_an_extension_is_read_as_meant() {
+    let ending = |lines: &str| SMALL.replace("ENDATA", &format!("{lines}\nENDATA"));
+    for (text, optimum) in [
+        (format!("OBJSENSE\n MAX\n{SMALL}"), 0.0),
+        (
+            SMALL.replace("BOUNDS", "RANGES\n    R  gain  2\nBOUNDS"),
+            -25.0,
+        ),
+        (SMALL.replace(" L  room", "USERCUTS\n L  room"), -25.0),
+        (SMALL.replace(" L  room", "LAZYCONS 2\n L  room"), -25.0),
+        (ending(" UP B  spare  1"), -25.0),
+        (ending(" LO B  c  4\n SC B  c  6"), -24.0),
+        (ending(" LO B  c  3.5\n SI B  c"), -24.0),
+        (ending("SOS\n S1 pick\n    a 1\n    b 2\n    c 3"), -12.0),
+        (
+            ending("SOS\n S2 SOS pick 7\n    pick a 1\n    pick b 3\n    pick c 2"),
+            -18.0,
+        ),
+        (ending("SOS\n S2\n    a:1\n    b:3\n    c:2"), -18.0),
+        (ending("SOS\n S2\n    a\n    c\n    b"), -18.0),
+        (
+            ending("SETS\n S1 p\n S1 q\n    q a 1 c 2\n    p b 1 c 2"),
+            -22.0,
+        ),
+        (
+            SMALL
+                .replace("    a  g", " S2 p 'MARKER' 'SOSORG'\n    a  g")
+                .replace("RHS\n", "    p 'MARKER' 'SOSEND'\nRHS\n"),
+            -22.0,
+        ),
+        // 12 + 10 + c, where c + c^2 or c + c^2 / 2 is at most 3.
+        (
+            ending("QCMATRIX room\n    c  c  1"),
+            -21.5 - 13f64.sqrt() / 2.0,
+        ),
+        (ending("QSECTION room\n    c  c  1"), -21.0 - 7f64.sqrt()),
+    ] {
+        let best = LinearProgram::from_mps(&text).and_then(|program| program.solve());
+        let found = best
+            .unwrap_or_else(|error| panic!("{text}: {error}"))
+            .objective();
+        assert!((found - optimum).abs() < 1e-6, "{text}: {found}");
+    }
 }

@@ -210,7 +210,7 @@ subject to
   0 <= lot <= 100
 "
     );
-    assert!(message(model.to_lp()).contains("one objective"));
+    assert!(message(model.to_nl()).contains("one objective"));
     assert!(message(model.certify()).contains("one objective"));
 }
 

@@ -261,22 +261,19 @@ fn jobs_do_not_overlap_however_long_the_horizon() {
 
 #[test]
 #[ignore = "needs OPTIFORM_DATA"]
-fn the_everyday_files_about_soundness_give_their_references() {
+fn the_everyday_files_give_their_references() {
     let mut reader = csv::Reader::from_path(data("everyday/reference.csv")).unwrap();
-    let rows: Vec<_> = reader
-        .records()
-        .map(Result::unwrap)
-        .filter(|row| &row[4] == "sound")
-        .collect();
-    assert!(rows.len() >= 13);
+    let rows: Vec<_> = reader.records().map(Result::unwrap).collect();
+    assert!(rows.len() >= 26);
     for row in rows {
         let file = &row[0];
         match (
             &row[1],
-            LinearProgram::read(data("everyday").join(file))
-                .unwrap()
-                .solve(),
+            LinearProgram::read(data("everyday").join(file)).and_then(|program| program.solve()),
         ) {
+            (_, Err(Error::File(fault))) if &row[4] == "or refused" => {
+                assert!(fault.line().is_some())
+            }
             ("infeasible", Err(Error::Infeasible(_))) | ("unbounded", Err(Error::Unbounded(_))) => {
             }
             ("optimal", Ok(best)) => {

@@ -33,6 +33,13 @@ pub fn data(path: &str) -> PathBuf {
     .join(path)
 }
 
+/// A file that another tool has written of one of our models.
+pub fn sample(name: &str) -> PathBuf {
+    PathBuf::from(env!("CARGO_MANIFEST_DIR"))
+        .join("tests/suite/samples")
+        .join(name)
+}
+
 pub struct Reference {
     pub path: PathBuf,
     pub status: String,

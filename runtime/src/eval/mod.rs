@@ -31,6 +31,7 @@ mod pattern;
 mod product;
 mod quadratic;
 mod rewrite;
+mod row_products;
 mod secants;
 mod stages;
 pub(crate) mod text;
@@ -49,6 +50,7 @@ pub(crate) use group::{Group, Target};
 pub use kernel::{Block, Kernel, Shape, Source};
 pub use opaque::Callee;
 pub(crate) use opaque::{Known, Opaque};
+pub(crate) use row_products::Product;
 pub(crate) use stages::Number;
 pub(crate) use views::{Equations, Minimized, Squares};
 

@@ -1,5 +1,6 @@
 //! Answers to "why?" and "what if?" about a model.
 
+pub(crate) mod audit;
 mod certify;
 mod conflict;
 mod convexity;
@@ -13,6 +14,7 @@ mod sensitivity;
 #[cfg(feature = "nonlinear")]
 mod uncertainty;
 
+pub use audit::Audit;
 pub use certify::Certified;
 pub use conflict::Conflict;
 pub use convexity::Convexity;

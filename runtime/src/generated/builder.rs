@@ -281,11 +281,8 @@ impl Builder {
         let matrix = &mut self.problem.matrix;
         let columns = matrix.indices.drain(start..).map(|j| j as usize);
         let terms = columns.zip(matrix.values.drain(start..)).collect();
-        self.later_objectives.push(Level {
-            sense,
-            terms,
-            constant,
-        });
+        self.later_objectives
+            .push(Level::new(sense, terms, constant));
     }
 
     pub fn finish<S: Solved<Catalog = Catalog<T>>, T>(

@@ -1,10 +1,13 @@
 //! Reading and writing files.
 
+mod contents;
 mod file;
+mod kept;
 mod lp;
 mod mps;
 pub(crate) mod nl;
 mod numbers;
+mod objectives;
 mod output;
 mod solution;
 
@@ -13,10 +16,8 @@ use std::path::Path;
 
 use crate::model::{LinearProgram, Model, Solved};
 use crate::outcome::{Error, FileError};
-use crate::problem::{LinearProblem, ListedNames};
-use crate::solve::requirements;
-use numbers::{LONGEST_NAME, as_bound, bound, check_bounds, coefficient, number, quoted};
-
+use contents::Contents;
+use numbers::{LONGEST_NAME, as_bound, bound, coefficient, number, quoted};
 use output::Output;
 
 /// What is wrong with a text, and on which line.
@@ -26,13 +27,17 @@ struct Mistake {
     message: String,
 }
 
-/// What a file holds.
-#[derive(Default)]
-struct Contents {
-    problem: LinearProblem,
-    names: ListedNames,
-    /// The objective's terms `value * x[i] * x[j]`.
-    products: Vec<(usize, usize, f64)>,
+impl Mistake {
+    fn on(line: usize, message: impl Into<String>) -> Self {
+        Self {
+            line,
+            message: message.into(),
+        }
+    }
+
+    fn in_file(self, path: Option<&Path>) -> Error {
+        file_error(path, Some(self.line), self.message)
+    }
 }
 
 type Parser = fn(&str) -> Result<Contents, Mistake>;
@@ -60,26 +65,26 @@ pub(crate) fn save(path: &Path, text: &str) -> Result<(), Error> {
 }
 
 fn parse(path: Option<&Path>, text: &str, parser: Parser) -> Result<LinearProgram, Error> {
-    let Contents {
-        problem,
-        names,
-        products,
-    } = parser(text.trim_start_matches('\u{feff}'))
-        .map_err(|Mistake { line, message }| file_error(path, Some(line), message))?;
-    let mut program = LinearProgram::named(problem, names);
-    for (i, j, value) in products.into_iter().filter(|term| term.2 != 0.0) {
-        program.stated.graph.add_product(i, j, value);
-    }
-    Ok(program)
+    parser(text.trim_start_matches('\u{feff}'))
+        .and_then(Contents::into_program)
+        .map_err(|mistake| mistake.in_file(path))
+}
+
+/// Each line with its number. A text without line feeds has its lines end in carriage returns.
+fn numbered_lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    let end = if text.contains('\n') { '\n' } else { '\r' };
+    (1..).zip(
+        text.split_terminator(end)
+            .map(|line| line.trim_end_matches('\r')),
+    )
 }
 
 fn parse_any(path: Option<&Path>, bytes: std::io::Result<Vec<u8>>) -> Result<LinearProgram, Error> {
-    let unreadable = |error| file_error(path, None, error);
-    let bytes = bytes.map_err(unreadable)?;
+    let bytes = bytes.map_err(|error| file_error(path, None, error))?;
     if path.is_some_and(|path| ending(path) == "nl") || nl::starts_like_nl(&bytes) {
         return nl::read_program(path, &bytes);
     }
-    let text = file::text(bytes).map_err(unreadable)?;
+    let text = file::text(&bytes);
     let is_lp = path.is_some_and(|path| ending(path) == "lp") || lp::starts_like_lp(&text);
     parse(path, &text, if is_lp { lp::read } else { mps::read })
 }
@@ -135,7 +140,7 @@ impl<S: Solved, H> Model<S, H> {
     /// # Errors
     /// If the model is invalid, or has something that the format cannot hold.
     pub fn to_mps(&self) -> Result<String, Error> {
-        self.written_by(mps::write, "the MPS format")
+        mps::write(&self.output("the MPS format")?).map_err(Error::unsupported)
     }
 
     /// The model as the text of an LP file. A range becomes two constraints.
@@ -143,27 +148,28 @@ impl<S: Solved, H> Model<S, H> {
     /// # Errors
     /// If the model is invalid, or has something that the format cannot hold.
     pub fn to_lp(&self) -> Result<String, Error> {
-        self.written_by(lp::write, "the LP format")
+        Ok(lp::write(&self.output("the LP format")?))
     }
 
-    fn written_by(
-        &self,
-        writer: fn(&Output) -> Result<String, String>,
-        format: &str,
-    ) -> Result<String, Error> {
-        let lowered = self.lowered(self.options.written_logic)?;
-        let (problem, hessian) = requirements::quadratic(&self.stated, lowered.problem(), format)?;
-        let output = Output::new(&problem, &hessian, &lowered);
-        writer(&output).map_err(Error::unsupported)
+    fn output(&self, format: &str) -> Result<Output, Error> {
+        Output::of(
+            self.valid()?,
+            &*self.names(),
+            self.options.written_logic,
+            format,
+        )
     }
 
     /// Writes the model to a file whose name ends in `.mps`, `.qps`, `.lp` or `.nl`, and perhaps
     /// then in `.gz`. An `.nl` file gets a `.col` and a `.row` file beside it, with the names.
     ///
-    /// Logic becomes big-M rows, each from bounds that the file shows. Where there are none it
-    /// becomes indicator constraints, as all of it does after
-    /// [`write_indicators`](Self::write_indicators). An existing file is replaced only once the new
-    /// one is complete.
+    /// Ordered sets and `semi` variables stay as they are, unless
+    /// [`write_big_m`](Self::write_big_m) is set. Other logic becomes big-M rows, each from bounds
+    /// that the file shows. Where there are none it becomes indicator constraints, as all of it does
+    /// after [`write_indicators`](Self::write_indicators).
+    ///
+    /// An existing file is replaced only once the new one is complete, and keeps its permissions.
+    /// A link is followed, and a pipe is written to.
     ///
     /// # Errors
     /// As for [`to_mps`](Self::to_mps), or [`Error::File`].

@@ -1,13 +1,16 @@
 //! Numbers and names, as both formats have them.
 
-use super::Output;
 use crate::problem::{Bounds, Names};
+use crate::stated::Sos;
 
 /// A message shows this many characters of a field.
 const LONGEST_QUOTE: usize = 60;
 
 /// Bounds and right-hand sides of this size or more stand for infinity.
 const INFINITE: f64 = 1e20;
+
+/// What is written for infinity where not every reader knows the word.
+pub(super) const NO_LIMIT: f64 = 1e30;
 
 /// Other solvers cut longer names short.
 pub(super) const LONGEST_NAME: usize = 240;
@@ -50,6 +53,26 @@ pub(super) fn truth(field: &str) -> Result<bool, String> {
     }
 }
 
+/// Bytes that are not UTF-8 all read alike, so two names with them could become one.
+pub(super) fn legible(name: &str) -> Result<String, String> {
+    if name.contains(char::REPLACEMENT_CHARACTER) {
+        return Err(format!(
+            "the name {} is not in UTF-8; save the file in that",
+            quoted(name)
+        ));
+    }
+    Ok(name.to_owned())
+}
+
+/// The type of an ordered set.
+pub(super) fn set_type(word: &str) -> Option<Sos> {
+    match word {
+        "S1" | "s1" => Some(Sos::One),
+        "S2" | "s2" => Some(Sos::Two),
+        _ => None,
+    }
+}
+
 pub(super) fn not_binary(name: &str) -> String {
     format!(
         "{} switches an indicator constraint, so it must be a binary",
@@ -67,10 +90,6 @@ pub(super) fn as_bound(value: f64) -> f64 {
 
 pub(super) fn bound(field: &str) -> Result<f64, String> {
     number(field).map(as_bound)
-}
-
-pub(super) fn check_bounds(output: &Output) -> Result<(), String> {
-    check_limits(&output.problem.columns, &output.limits, output.names)
 }
 
 /// Fails on a finite bound that a reader would take for infinite.

@@ -217,7 +217,7 @@ impl<S: Solved, H> Model<S, H> {
     }
 
     pub(crate) fn lowered(&self, formulation: Formulation) -> Result<Lowered<'_>, Error> {
-        requirements::one_objective(&self.stated, "a file or a form")?;
+        requirements::one_objective(&self.stated, "a form or a relaxation")?;
         Ok(Lowered::new(self.valid()?, self.names(), formulation))
     }
 

@@ -6,8 +6,7 @@ use std::time::Duration;
 
 use super::{Model, Observed, Solved, Verdict};
 use crate::monitor::{Cancel, Progress};
-use crate::reformulate::lowering::Formulation;
-use crate::solve::{Encoding, Log};
+use crate::solve::{Encoding, Log, WrittenLogic};
 use crate::solvers::StopRule;
 
 /// Options, chained before `solve`.
@@ -121,7 +120,14 @@ impl<S: Solved, H> Model<S, H> {
     /// Has [`write`](Self::write), [`to_lp`](Self::to_lp) and [`to_mps`](Self::to_mps) give all
     /// logic as indicator constraints, in place of big-M rows. Not every solver reads those.
     pub fn write_indicators(mut self) -> Self {
-        self.options.written_logic = Formulation::Indicators;
+        self.options.written_logic = WrittenLogic::Indicators;
+        self
+    }
+
+    /// Has [`write`](Self::write), [`to_lp`](Self::to_lp) and [`to_mps`](Self::to_mps) give ordered
+    /// sets and `semi` variables as big-M rows too, for a solver that has neither.
+    pub fn write_big_m(mut self) -> Self {
+        self.options.written_logic = WrittenLogic::BigM;
         self
     }
 }

@@ -1,6 +1,6 @@
 //! What a solver claims, before it is checked.
 
-use super::LinearProblem;
+use super::{Bounds, LinearProblem};
 use crate::monitor::Limit;
 
 /// Where a column, or a row's activity, stands in a basic solution.
@@ -75,4 +75,39 @@ pub(crate) struct LinearOutcome {
     /// The change in the objective per unit of each row's bound.
     pub duals: Vec<f64>,
     pub basis: Basis,
+}
+
+impl Basis {
+    /// What is on a bound at the point stays there, and the rest is basic. Unless the point is a
+    /// plain vertex, that is too many or too few, which the simplex method repairs.
+    pub fn at(problem: &LinearProblem, x: &[f64]) -> Self {
+        /// Solution files may round to this share of a number.
+        const ON_BOUND: f64 = 1e-6;
+        let place = |value: f64, size: f64, bounds: &Bounds| {
+            let reach = ON_BOUND * size.max(1.0);
+            if value <= bounds.lower + reach {
+                Place::Lower
+            } else if value >= bounds.upper - reach {
+                Place::Upper
+            } else {
+                Place::Basic
+            }
+        };
+        let of_row = |(i, limits)| {
+            let size = problem
+                .matrix
+                .row(i)
+                .map(|(j, a)| (a * x[j]).abs())
+                .fold(0.0, f64::max);
+            place(problem.matrix.row_dot(i, x), size, limits)
+        };
+        Self {
+            columns: x
+                .iter()
+                .zip(&problem.columns)
+                .map(|(&value, bounds)| place(value, value.abs(), bounds))
+                .collect(),
+            rows: problem.rows.iter().enumerate().map(of_row).collect(),
+        }
+    }
 }

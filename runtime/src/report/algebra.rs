@@ -10,7 +10,7 @@ use crate::outcome::Error;
 use crate::problem::{Bounds, Domain, Kink, LinearProblem, Literal, Names, Sense};
 use crate::reformulate::textbook::Form;
 use crate::stated::kinks::KinkTerm;
-use crate::stated::{Constraint, Formula, Level, ObjectiveKind, Stated};
+use crate::stated::{Concession, Constraint, Formula, Level, ObjectiveKind, Stated};
 
 #[derive(Clone, Copy)]
 enum Notation {
@@ -273,7 +273,15 @@ fn write_model(model: &Stated, names: &dyn Names, f: &mut Formatter<'_>) -> fmt:
         } else {
             "minimize"
         };
-        writeln!(f, "then {verb} {}", writer.level(level))?;
+        write!(f, "then {verb} {}", writer.level(level))?;
+        let Concession { absolute, relative } = level.concession;
+        if level.concession != Concession::default() {
+            write!(
+                f,
+                ", while the one before may lose {absolute}, or {relative} of its size"
+            )?;
+        }
+        writeln!(f)?;
     }
     writeln!(f, "subject to")?;
     for constraint in model.constraints() {

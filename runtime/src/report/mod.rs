@@ -1,6 +1,7 @@
 //! Models and solutions as text for people.
 
 mod algebra;
+mod audit;
 mod certified;
 mod elimination;
 pub(crate) mod inspection;

@@ -32,4 +32,4 @@ mod undefined;
 pub use job::Solver;
 pub(crate) use linear_result::describe;
 pub(crate) use log::Log;
-pub(crate) use options::{Encoding, Hints, Options};
+pub(crate) use options::{Encoding, Hints, Options, WrittenLogic};

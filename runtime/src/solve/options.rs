@@ -4,7 +4,6 @@ use super::Log;
 use crate::monitor::Limits;
 use crate::outcome::{Error, Summary};
 use crate::problem::{Basis, Bounds, Place, Renumbering};
-use crate::reformulate::lowering::Formulation;
 use crate::solvers::StopRule;
 use crate::stated::Stated;
 use crate::verify::linear::DEFAULT_TOLERANCE;
@@ -18,6 +17,18 @@ pub(crate) enum Encoding {
     #[default]
     Text,
     Binary,
+}
+
+/// What becomes of logic in an LP or MPS file.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum WrittenLogic {
+    /// Ordered sets and `semi` variables stay as they are. The rest becomes big-M rows.
+    #[default]
+    Usual,
+    /// As `Usual`, with indicator constraints for the rest.
+    Indicators,
+    /// Big-M rows for all of it.
+    BigM,
 }
 
 /// What a warm start knows. A method uses the parts that help it.
@@ -110,7 +121,7 @@ pub(crate) struct Options {
     pub trace: bool,
     pub rules: Vec<StopRule>,
     pub hints: Hints,
-    pub written_logic: Formulation,
+    pub written_logic: WrittenLogic,
     pub encoding: Encoding,
 }
 

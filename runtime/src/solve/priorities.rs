@@ -8,7 +8,7 @@ use super::{Hints, Options};
 use crate::monitor::Monitor;
 use crate::outcome::{Effort, Error, NonConvergence, Status, Summary};
 use crate::problem::{Bounds, Place, Sense, WithAddedRows, declared};
-use crate::stated::{Alternative, Level, Stated};
+use crate::stated::{Alternative, Concession, Level, Stated};
 
 impl Request<'_> {
     pub(super) fn solve_by_priority(
@@ -34,8 +34,8 @@ impl Request<'_> {
             if summary.status == Status::Stopped {
                 break;
             }
-            hold(&mut model, last_level, &summary.point);
-            aim(&mut model, level);
+            hold(&mut model, last_level, &summary.point, level.concession);
+            level.aim(&mut model.linear);
             match self.solve_level(&mut model, &summary, method, monitor) {
                 Ok(next) => summary = next,
                 Err(Error::NotConverged(_)) if monitor.limit().is_some() => {
@@ -123,12 +123,13 @@ impl Request<'_> {
     }
 }
 
-/// Keeps a level at least as good as it is at the point.
-fn hold(model: &mut Stated, level: &Level, point: &[f64]) {
-    let reached = level.terms.iter().map(|&(j, a)| a * point[j]).sum();
+/// Keeps a level as good as it is at the point, but for the concession.
+fn hold(model: &mut Stated, level: &Level, point: &[f64], concession: Concession) {
+    let loss = concession.at(level.value(point));
+    let reached: f64 = level.terms.iter().map(|&(j, a)| a * point[j]).sum();
     let limits = match level.sense {
-        Sense::Minimize => Bounds::at_most(reached),
-        Sense::Maximize => Bounds::new(reached, f64::INFINITY),
+        Sense::Minimize => Bounds::at_most(reached + loss),
+        Sense::Maximize => Bounds::new(reached - loss, f64::INFINITY),
     };
     model.add_constraint(
         Alternative {
@@ -137,14 +138,4 @@ fn hold(model: &mut Stated, level: &Level, point: &[f64]) {
         },
         Vec::new(),
     );
-}
-
-fn aim(model: &mut Stated, level: &Level) {
-    let linear = &mut model.linear;
-    linear.sense = Some(level.sense);
-    linear.offset = level.constant;
-    linear.cost.fill(0.0);
-    for &(j, cost) in &level.terms {
-        linear.cost[j] = cost;
-    }
 }

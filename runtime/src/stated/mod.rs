@@ -24,7 +24,7 @@ pub(crate) use constraint::{Alternative, Constraint, Joint, Logic};
 pub(crate) use formula::Formula;
 use kinks::Kinks;
 use parameters::Parameters;
-pub(crate) use values::{Level, NamedValues};
+pub(crate) use values::{Concession, Level, NamedValues};
 
 /// What is known of the objective.
 #[derive(Clone, Copy, Default, PartialEq)]

@@ -3,7 +3,7 @@
 use super::Stated;
 use crate::eval::Evaluation;
 use crate::linalg::SparseMatrix;
-use crate::problem::Sense;
+use crate::problem::{LinearProblem, Sense};
 
 /// An objective after a `then`.
 #[derive(Clone)]
@@ -11,9 +11,50 @@ pub(crate) struct Level {
     pub sense: Sense,
     pub terms: Vec<(usize, f64)>,
     pub constant: f64,
+    pub concession: Concession,
+}
+
+/// How much the level before may lose of its optimum, for the sake of the next: the larger of an
+/// amount and a share. Only files state one.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) struct Concession {
+    pub absolute: f64,
+    pub relative: f64,
+}
+
+impl Concession {
+    pub fn at(self, optimum: f64) -> f64 {
+        self.absolute.max(self.relative * optimum.abs())
+    }
 }
 
 impl Level {
+    pub fn new(sense: Sense, terms: Vec<(usize, f64)>, constant: f64) -> Self {
+        Self {
+            sense,
+            terms,
+            constant,
+            concession: Concession::default(),
+        }
+    }
+
+    /// The objective of a problem, which may have none.
+    pub fn of(problem: &LinearProblem) -> Self {
+        let costs = problem.cost.iter().copied().enumerate();
+        let terms = costs.filter(|&(_, cost)| cost != 0.0).collect();
+        Self::new(problem.sense.unwrap_or_default(), terms, problem.offset)
+    }
+
+    /// Makes this the objective of a problem.
+    pub fn aim(&self, problem: &mut LinearProblem) {
+        problem.sense = Some(self.sense);
+        problem.offset = self.constant;
+        problem.cost.fill(0.0);
+        for &(j, cost) in &self.terms {
+            problem.cost[j] += cost;
+        }
+    }
+
     pub fn value(&self, point: &[f64]) -> f64 {
         self.terms.iter().map(|&(j, a)| a * point[j]).sum::<f64>() + self.constant + 0.0
     }
@@ -76,11 +117,6 @@ impl Stated {
 
     /// The first objective of a linear model.
     pub fn first_level(&self) -> Option<Level> {
-        let costs = self.linear.cost.iter().copied().enumerate();
-        Some(Level {
-            sense: self.linear.sense?,
-            terms: costs.filter(|&(_, cost)| cost != 0.0).collect(),
-            constant: self.linear.offset,
-        })
+        self.linear.sense.map(|_| Level::of(&self.linear))
     }
 }

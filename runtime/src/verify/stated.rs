@@ -15,75 +15,146 @@ pub(crate) struct Values {
     pub activities: Vec<f64>,
 }
 
+/// A constraint that does not hold.
+pub(crate) struct Breach {
+    pub row: usize,
+    /// By how much its terms would have to change. NaN where one of them is undefined.
+    pub amount: f64,
+}
+
 /// The integers must be whole, and the kinks' columns must have their values.
 pub(crate) fn check(model: &Stated, x: &[f64], tolerance: f64) -> Result<Values, Flaw> {
     let relations = model.relations();
     linear::within_bounds(&relations, x)?;
-    within_curves(model, x, tolerance)?;
+    if let Some(&(column, _)) = outside_curves(model, x, tolerance).first() {
+        return Err(Flaw::Bound { column });
+    }
     let mut evaluation = Evaluation::new(&relations, &model.graph);
-    let local = Local::of(&mut evaluation, x);
-    let is_nonlinear = model.graph.nonlinear_rows(relations.rows.len());
-    let has_choices = !model.logic.is_empty() || relations.domains.contains(&Domain::Integer);
-    let is_discrete = has_choices && model.decided_at.is_none();
-    let row_holds = if is_discrete {
-        whole::row_holds
-    } else {
-        linear::row_holds
-    };
-    let in_variables = (!model.kinks.is_empty()).then(|| without_kinks(model, &relations, x));
+    let judge = Judge::new(model, &relations, Local::of(&mut evaluation, x), tolerance);
+    let activity = |constraint| Ok(judge.local.activities[judge.deciding_relation(&constraint)?]);
+    Ok(Values {
+        objective: judge.local.value,
+        activities: model
+            .constraints()
+            .map(activity)
+            .collect::<Result<_, _>>()?,
+    })
+}
 
-    let holds = |row: usize| {
-        if is_nonlinear[row] {
-            return local.row_holds(row, tolerance);
+/// The objective at any point, and each constraint that `check` would fail on.
+pub(crate) fn breaches(model: &Stated, x: &[f64], tolerance: f64) -> (f64, Vec<Breach>) {
+    let relations = model.relations();
+    let mut evaluation = Evaluation::new(&relations, &model.graph);
+    let judge = Judge::new(model, &relations, Local::of(&mut evaluation, x), tolerance);
+    let broken = model
+        .constraints()
+        .filter(|constraint| judge.deciding_relation(constraint).is_err());
+    let breaches = broken.map(|constraint| Breach {
+        row: constraint.row(),
+        amount: judge.amount(&constraint),
+    });
+    (judge.local.value, breaches.collect())
+}
+
+/// The constraints of a model at one point.
+struct Judge<'a> {
+    relations: &'a LinearProblem,
+    local: Local<'a>,
+    is_nonlinear: Vec<bool>,
+    is_discrete: bool,
+    /// The relations without kinks, if there are any.
+    in_variables: Option<LinearProblem>,
+    tolerance: f64,
+}
+
+impl<'a> Judge<'a> {
+    fn new(model: &Stated, relations: &'a LinearProblem, local: Local<'a>, tolerance: f64) -> Self {
+        let has_choices = !model.logic.is_empty() || relations.domains.contains(&Domain::Integer);
+        Self {
+            relations,
+            is_nonlinear: model.graph.nonlinear_rows(relations.rows.len()),
+            is_discrete: has_choices && model.decided_at.is_none(),
+            in_variables: (!model.kinks.is_empty())
+                .then(|| without_kinks(model, relations, local.x)),
+            local,
+            tolerance,
         }
+    }
+
+    fn holds(&self, row: usize) -> Result<(), Flaw> {
+        if self.is_nonlinear[row] {
+            return self.local.row_holds(row, self.tolerance);
+        }
+        let row_holds = if self.is_discrete {
+            whole::row_holds
+        } else {
+            linear::row_holds
+        };
+        let holds_in = |problem| row_holds(problem, row, self.local.x, self.tolerance);
         // A kink of huge terms carries their rounding, which shows only when it is written out.
-        row_holds(&relations, row, x, tolerance).or_else(|flaw| match &in_variables {
-            Some(written_out) => row_holds(written_out, row, x, tolerance),
-            None => Err(flaw),
-        })
-    };
-    let first_that_holds = |rows: &[usize]| match rows.iter().find(|&&row| holds(row).is_ok()) {
-        Some(&row) => Ok(row),
-        None => holds(rows[0]).map(|()| rows[0]),
-    };
-    let mut activities = Vec::new();
-    for constraint in model.constraints() {
-        let row = match constraint {
-            Constraint::Relation(row) => holds(row).map(|()| row)?,
-            Constraint::AnyOf(rows) => first_that_holds(&rows)?,
-            Constraint::Implication(premise, rows) if premise.is_true_at(x) => {
-                first_that_holds(&rows)?
+        holds_in(self.relations)
+            .or_else(|flaw| self.in_variables.as_ref().map_or(Err(flaw), holds_in))
+    }
+
+    fn first_that_holds(&self, rows: &[usize]) -> Result<usize, Flaw> {
+        match rows.iter().find(|&&row| self.holds(row).is_ok()) {
+            Some(&row) => Ok(row),
+            None => self.holds(rows[0]).map(|()| rows[0]),
+        }
+    }
+
+    /// The relation whose activity is the constraint's, if that holds.
+    fn deciding_relation(&self, constraint: &Constraint) -> Result<usize, Flaw> {
+        let x = self.local.x;
+        let first = constraint.row();
+        let is_true = match constraint {
+            Constraint::Relation(row) => return self.holds(*row).map(|()| first),
+            Constraint::Implication(premise, _) if !premise.is_true_at(x) => true,
+            Constraint::AnyOf(_) | Constraint::Implication(..) | Constraint::Semi(_) => {
+                return self.first_that_holds(constraint.relations());
             }
-            Constraint::Implication(_, rows) => rows[0],
-            Constraint::Semi(rows) => first_that_holds(&rows)?,
             Constraint::Formula(formula, rows) => {
-                let is_true = formula.is_true_at(x, &|place| holds(rows[place]).is_ok());
-                is_true
-                    .then_some(rows[0])
-                    .ok_or(Flaw::Logic { row: rows[0] })?
+                formula.is_true_at(x, &|place| self.holds(rows[place]).is_ok())
             }
             Constraint::OrderedSet(order, rows) => {
-                let is_nonzero = |&row: &usize| holds(row).is_err();
+                let is_nonzero = |&row: &usize| self.holds(row).is_err();
                 let span = rows
                     .iter()
                     .position(is_nonzero)
                     .zip(rows.iter().rposition(is_nonzero));
-                if span.is_some_and(|(first, last)| last - first >= order.width()) {
-                    return Err(Flaw::Logic { row: rows[0] });
-                }
-                rows[0]
+                span.is_none_or(|(first, last)| last - first < order.width())
             }
         };
-        activities.push(local.activities[row]);
+        is_true.then_some(first).ok_or(Flaw::Logic { row: first })
     }
-    Ok(Values {
-        objective: local.value,
-        activities,
-    })
+
+    /// For a constraint that does not hold. Logic that has no such measure counts as one.
+    fn amount(&self, constraint: &Constraint) -> f64 {
+        let violation = |&row: &usize| match self.local.activities[row] {
+            activity if activity.is_finite() => self.relations.rows[row].violation(activity),
+            _ => f64::NAN,
+        };
+        let violations: Vec<f64> = constraint.relations().iter().map(violation).collect();
+        match constraint {
+            Constraint::Relation(_)
+            | Constraint::AnyOf(_)
+            | Constraint::Implication(..)
+            | Constraint::Semi(_) => violations.into_iter().fold(f64::NAN, f64::min),
+            Constraint::OrderedSet(order, _) => {
+                let largest_window = violations
+                    .windows(order.width())
+                    .map(|window| window.iter().sum())
+                    .fold(0.0, f64::max);
+                violations.iter().sum::<f64>() - largest_window
+            }
+            Constraint::Formula(..) => 1.0,
+        }
+    }
 }
 
-/// The argument of each `piecewise` lies between its first point and its last.
-fn within_curves(model: &Stated, x: &[f64], tolerance: f64) -> Result<(), Flaw> {
+/// The column of each `piecewise` whose argument lies beyond its points, and by how much.
+pub(crate) fn outside_curves(model: &Stated, x: &[f64], tolerance: f64) -> Vec<(usize, f64)> {
+    let mut outside = Vec::new();
     let kinks = &model.kinks;
     for term in kinks.terms() {
         let Kink::Piecewise(curve) = term.kink else {
@@ -92,13 +163,29 @@ fn within_curves(model: &Stated, x: &[f64], tolerance: f64) -> Result<(), Flaw> 
         let (_, argument) = kinks.deciding_argument(term, x);
         let size: f64 = kinks.entries(term).map(|(j, a)| (a * x[j]).abs()).sum();
         let allowed = tolerance * argument.abs().max(1.0) + linear::ROUNDING * size;
-        if argument.is_nan() || kinks.curve(curve).domain().violation(argument) > allowed {
-            return Err(Flaw::Bound {
-                column: term.column,
-            });
+        let distance = kinks.curve(curve).domain().violation(argument);
+        if argument.is_nan() || distance > allowed {
+            outside.push((term.column, distance));
         }
     }
-    Ok(())
+    outside
+}
+
+/// The nearest value that a variable can take, if that is within the tolerance.
+pub(crate) fn snapped(
+    problem: &LinearProblem,
+    column: usize,
+    value: f64,
+    tolerance: f64,
+) -> Option<f64> {
+    let bounds = problem.columns[column];
+    let (nearest, scale) = match problem.domains[column] {
+        // However large an integer is, a fraction is no rounding error.
+        Domain::Integer => (bounds.whole().nearest(value.round()), 1.0),
+        Domain::Real => (bounds.nearest(value), value.abs().max(1.0)),
+    };
+    (bounds.violation(nearest) == 0.0 && (nearest - value).abs() <= tolerance * scale)
+        .then_some(nearest)
 }
 
 /// A linear function of the variables.

@@ -12,6 +12,7 @@ const EXAMPLES: &str = "Examples:
   optiform solve plan.lp --exact
   generate | optiform solve - --json
   optiform check plan.lp
+  optiform check plan.lp --solution theirs.sol
   optiform explain plan.lp
   optiform form plan.lp dual
   optiform convert plan.lp plan.mps
@@ -33,11 +34,8 @@ pub enum Command {
     /// Solve a problem and print its solution
     #[command(after_help = EXAMPLES)]
     Solve(Solve),
-    /// Print a problem's size, the ranges of its numbers, and warnings
-    Check {
-        /// The problem, or `-` for stdin
-        file: PathBuf,
-    },
+    /// Print a problem's size, the ranges of its numbers and warnings, or verify a solution
+    Check(Check),
     /// Print the sensitivity of a solution, or the conflict that prevents one
     Explain {
         /// The problem, or `-` for stdin
@@ -52,18 +50,50 @@ pub enum Command {
         form: FormName,
     },
     /// Rewrite a problem in another format
-    Convert {
-        /// The problem, or `-` for stdin
-        input: PathBuf,
-        /// A name that ends in .mps, .qps, .lp or .nl, and perhaps then in .gz
-        output: PathBuf,
-        /// Keep indicator constraints, in place of writing big-M rows
-        #[arg(long)]
-        indicators: bool,
-        /// Write an .nl file in binary
-        #[arg(long)]
-        binary: bool,
-    },
+    Convert(Convert),
+}
+
+#[derive(Args)]
+pub struct Check {
+    /// The problem, or `-` for stdin
+    pub file: PathBuf,
+    /// Verify this solution, from any solver. The exit code is 1 if it is not feasible
+    #[arg(long, value_name = "FILE")]
+    pub solution: Option<PathBuf>,
+    /// How far a constraint may be missed [default: 0.000001]
+    #[arg(long, requires = "solution")]
+    pub tolerance: Option<f64>,
+    /// Print every violation, however many there are
+    #[arg(long, requires = "solution")]
+    pub all: bool,
+}
+
+#[derive(Args)]
+pub struct Convert {
+    /// The problem, or `-` for stdin
+    pub input: PathBuf,
+    /// A name that ends in .mps, .qps, .lp or .nl, and perhaps then in .gz
+    #[arg(required_unless_present = "print")]
+    pub output: Option<PathBuf>,
+    /// Print the problem in this format, in place of writing a file
+    #[arg(long, value_name = "FORMAT", conflicts_with_all = ["output", "binary"])]
+    pub print: Option<FormatName>,
+    /// Keep indicator constraints, in place of writing big-M rows
+    #[arg(long)]
+    pub indicators: bool,
+    /// Write ordered sets and semi-continuous variables as big-M rows too
+    #[arg(long, conflicts_with = "indicators")]
+    pub big_m: bool,
+    /// Write an .nl file in binary
+    #[arg(long)]
+    pub binary: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum FormatName {
+    Lp,
+    Mps,
+    Nl,
 }
 
 #[derive(Args)]

@@ -10,7 +10,7 @@ use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
-use arguments::{Arguments, Command, FormName};
+use arguments::{Arguments, Check, Command, Convert, FormName, FormatName};
 use clap::Parser;
 use optiform::{Error, LinearProgram};
 
@@ -33,34 +33,11 @@ fn main() -> ExitCode {
         Command::Solve(options) if options.exact => exact::solve(&options),
         Command::Solve(options) => solve::solve(&options),
         Command::Explain { file } => solve::explain(&file),
-        Command::Check { file } => read(&file)
-            .and_then(|program| program.inspect())
-            .map(|found| print(&found.to_string(), Exit::Conclusion)),
+        Command::Check(options) => check(&options),
         Command::Form { file, form } => {
             in_form(&file, form).map(|text| print(&text, Exit::Conclusion))
         }
-        Command::Convert {
-            input,
-            output,
-            indicators,
-            binary,
-        } => read(&input)
-            .map(|program| {
-                if indicators {
-                    program.write_indicators()
-                } else {
-                    program
-                }
-            })
-            .map(|program| {
-                if binary {
-                    program.write_binary()
-                } else {
-                    program
-                }
-            })
-            .and_then(|program| program.write(output))
-            .map(|()| Exit::Conclusion),
+        Command::Convert(options) => convert(&options),
     };
     ExitCode::from(result.unwrap_or_else(|error| complain(&error)) as u8)
 }
@@ -71,6 +48,51 @@ fn read(file: &Path) -> Result<LinearProgram, Error> {
     } else {
         LinearProgram::read(file)
     }
+}
+
+fn check(options: &Check) -> Result<Exit, Error> {
+    let mut program = read(&options.file)?;
+    let Some(solution) = &options.solution else {
+        return Ok(print(&program.inspect()?.to_string(), Exit::Conclusion));
+    };
+    if let Some(tolerance) = options.tolerance {
+        program = program.tolerance(tolerance);
+    }
+    let audit = program.check_solution(solution)?;
+    let text = if options.all {
+        format!("{audit:#}")
+    } else {
+        audit.to_string()
+    };
+    let exit = if audit.is_feasible() {
+        Exit::Conclusion
+    } else {
+        Exit::NoConclusion
+    };
+    Ok(print(&text, exit))
+}
+
+fn convert(options: &Convert) -> Result<Exit, Error> {
+    let mut program = read(&options.input)?;
+    if options.indicators {
+        program = program.write_indicators();
+    }
+    if options.big_m {
+        program = program.write_big_m();
+    }
+    if options.binary {
+        program = program.write_binary();
+    }
+    if let Some(output) = &options.output {
+        program.write(output)?;
+    }
+    let text = match options.print {
+        None => String::new(),
+        Some(FormatName::Lp) => program.to_lp()?,
+        Some(FormatName::Mps) => program.to_mps()?,
+        Some(FormatName::Nl) => program.to_nl()?,
+    };
+    Ok(print(&text, Exit::Conclusion))
 }
 
 fn in_form(file: &Path, form: FormName) -> Result<String, Error> {

@@ -6,7 +6,7 @@ use std::path::Path;
 use optiform::solvers::{
     BranchAndBound, BranchAndCut, Ellipsoid, InteriorPoint, Pdhg, Simplex, Tableau,
 };
-use optiform::{Cancel, Error, LinearProgram, Solution, Status};
+use optiform::{Cancel, Error, LinearProgram, Solution, Status, WarmStart};
 
 use crate::arguments::{Solve, SolverName};
 use crate::{Exit, json, print, read};
@@ -76,8 +76,7 @@ fn status(result: &Result<Solution, Error>) -> Result<(String, Exit), Error> {
 pub fn solve(options: &Solve) -> Result<Exit, Error> {
     let program = configured(options)?;
     if let Some(warning) = program.inspect()?.scaling_warnings().first() {
-        // A closed stderr must not end the solve.
-        let _ = writeln!(io::stderr(), "warning: {}", warning.escape_debug());
+        warn(&warning.escape_debug().to_string());
     }
     let result = match options.solver {
         None => program.solve(),
@@ -94,7 +93,18 @@ pub fn solve(options: &Solve) -> Result<Exit, Error> {
         Some(SolverName::Tableau) => program.solve_with(Tableau::default()),
         Some(SolverName::Ellipsoid) => program.solve_with(Ellipsoid::default()),
     };
+    if result
+        .as_ref()
+        .is_ok_and(|solution| solution.warm_start() == Some(WarmStart::Dropped))
+    {
+        warn("no solution came of the start; `optiform check --solution` shows what it violates");
+    }
     conclude(&program, &result, options)
+}
+
+fn warn(message: &str) {
+    // A closed stderr must not end the solve.
+    let _ = writeln!(io::stderr(), "warning: {message}");
 }
 
 /// Prints the result, and writes the files that were asked for.

@@ -29,14 +29,28 @@ pub(super) struct Token<'a> {
     pub text: &'a str,
     pub line: usize,
     pub starts_line: bool,
+    /// The length of the blanks before it on its line.
+    pub indent: usize,
+    pub follows_number: bool,
 }
 
-impl Token<'_> {
+impl<'a> Token<'a> {
+    /// Whether it follows a number with no blank between them.
+    pub fn is_glued_to_number(&self) -> bool {
+        self.follows_number && !self.starts_line && self.indent == 0
+    }
+
+    /// A number's text before its exponent, and from the exponent's letter on.
+    pub fn split_exponent(&self) -> Option<(&'a str, &'a str)> {
+        let place = self
+            .text
+            .find(['e', 'E', 'd', 'D'])
+            .filter(|_| self.kind == Kind::Number)?;
+        Some(self.text.split_at(place))
+    }
+
     pub fn mistake(&self, message: impl Into<String>) -> Mistake {
-        Mistake {
-            line: self.line,
-            message: message.into(),
-        }
+        Mistake::on(self.line, message)
     }
 
     pub fn instead_of(&self, wanted: &str) -> Mistake {
@@ -84,7 +98,12 @@ fn is_in_name(c: char) -> bool {
 
 /// Gurobi writes names such as `x[1,-2]`, so anything but a blank may stand between brackets.
 fn name_length(text: &str) -> usize {
-    for keyword in ["semi-continuous", "multi-objectives"] {
+    for keyword in [
+        "semi-continuous",
+        "semi-integers",
+        "semi-integer",
+        "multi-objectives",
+    ] {
         if text
             .get(..keyword.len())
             .is_some_and(|start| start.eq_ignore_ascii_case(keyword))
@@ -131,7 +150,9 @@ impl<'a> Tokens<'a> {
 
     fn scan(&mut self) -> Token<'a> {
         use Comparison::{AtLeast, AtMost, Equal};
+        let before = self.rest;
         self.skip_blanks();
+        let blanks = &before[..before.len() - self.rest.len()];
         let mut characters = self.rest.chars();
         let (kind, length) = match (characters.next(), characters.next()) {
             (None, _) => (Kind::EndOfText, 0),
@@ -168,6 +189,8 @@ impl<'a> Tokens<'a> {
             text,
             line,
             starts_line,
+            indent: blanks.rsplit(['\n', '\r']).next().map_or(0, str::len),
+            follows_number: self.last.is_some_and(|last| last.kind == Kind::Number),
         };
         self.last = Some(token);
         token
@@ -183,6 +206,25 @@ impl<'a> Tokens<'a> {
 
     pub fn take(&mut self) -> Token<'a> {
         self.ahead.pop_front().unwrap_or_else(|| self.scan())
+    }
+
+    /// Reads the next token, a number such as `2d1`, as a number and a name. Gives the name.
+    pub fn split_number(&mut self, digits: &'a str, name: &'a str) -> Token<'a> {
+        let number = Token {
+            text: digits,
+            ..self.take()
+        };
+        let name = Token {
+            kind: Kind::Name,
+            text: name,
+            line: number.line,
+            starts_line: false,
+            indent: 0,
+            follows_number: true,
+        };
+        self.ahead.push_front(name);
+        self.ahead.push_front(number);
+        name
     }
 
     pub fn advance(&mut self, count: usize) {

@@ -1,9 +1,10 @@
 //! Writes free MPS text, with every number exact.
 
-use crate::io::Output;
-use crate::io::{LONGEST_NAME, check_bounds};
-use crate::linalg::SparseMatrix;
-use crate::problem::{Bounds, Domain, LinearProblem, Sense, UniqueNames};
+use crate::io::numbers::NO_LIMIT;
+use crate::io::objectives::Attributes;
+use crate::io::output::{Column, ON_IMPLIED_BOUNDS};
+use crate::io::{LONGEST_NAME, Output};
+use crate::problem::{Bounds, Domain, Sense, UniqueNames};
 
 /// Drops quotes, and replaces what would end a field or start a comment.
 pub(in crate::io) fn legal(name: &str) -> String {
@@ -76,72 +77,81 @@ fn encode_range(bounds: Bounds) -> EncodedRow {
 }
 
 pub(in crate::io) fn write(output: &Output) -> Result<String, String> {
-    let Output {
-        problem,
-        hessian,
-        names,
-        ..
-    } = *output;
-    check_bounds(output)?;
-    if let Some(i) = problem
+    if let Some(row) = output
         .rows
         .iter()
-        .position(|bounds| bounds.lower > bounds.upper)
+        .find(|row| row.limits.lower > row.limits.upper)
     {
         return Err(format!(
             "{}: MPS files cannot hold a range whose ends cross",
-            names.describe_row(i)
+            row.name
         ));
     }
-    let mut row_names = UniqueNames::default();
-    let mut column_names = UniqueNames::default();
-    let rows: Vec<String> = (0..problem.rows.len())
-        .map(|i| row_names.claim(legal(&names.row(i))))
-        .collect();
-    let columns: Vec<String> = (0..problem.columns.len())
-        .map(|j| column_names.claim(legal(&names.column(j))))
-        .collect();
+    let mut unique = UniqueNames::default();
+    let mut claim = |name: &str| unique.claim(legal(name));
     let mut writer = Writer {
         output,
-        problem,
-        rows,
-        columns,
-        objective: row_names.claim("objective".to_owned()),
+        columns: output.column_names(legal),
+        rows: output.rows.iter().map(|row| claim(&row.name)).collect(),
+        sets: output.sets.iter().map(|set| claim(&set.name)).collect(),
+        objectives: output
+            .objectives
+            .iter()
+            .map(|_| claim("objective"))
+            .collect(),
         text: String::new(),
     };
     writer.head();
     writer.entries();
     writer.right_hand_sides();
     writer.bounds();
-    writer.products(hessian);
+    writer.sets();
+    writer.products();
     writer.indicators();
     Ok(writer.text + "ENDATA\n")
 }
 
+/// The lists are of names.
 struct Writer<'a> {
-    output: &'a Output<'a>,
-    problem: &'a LinearProblem,
-    rows: Vec<String>,
+    output: &'a Output,
     columns: Vec<String>,
-    objective: String,
+    rows: Vec<String>,
+    sets: Vec<String>,
+    objectives: Vec<String>,
     text: String,
 }
 
 impl Writer<'_> {
     fn head(&mut self) {
+        let levels = &self.output.objectives;
         self.text += "NAME model\n";
-        if self.problem.sense == Some(Sense::Maximize) {
+        if levels[0].sense == Sense::Maximize {
             self.text += "OBJSENSE\n    MAX\n";
         }
-        self.text += &format!("ROWS\n N  {}\n", self.objective);
-        for (name, &bounds) in self.rows.iter().zip(&self.output.limits) {
-            self.text += &format!(" {}  {name}\n", encode(bounds).kind);
+        self.text += "ROWS\n";
+        for (place, name) in self.objectives.iter().enumerate() {
+            self.text += &format!(" N  {name}");
+            if levels.len() > 1 {
+                for number in Attributes::of_level(levels, place).numbers() {
+                    self.text += &format!(" {number}");
+                }
+            }
+            self.text += "\n";
+        }
+        for (name, row) in self.rows.iter().zip(&self.output.rows) {
+            self.text += &format!(" {}  {name}\n", encode(row.limits).kind);
         }
     }
 
     fn entries(&mut self) {
         self.text += "COLUMNS\n";
-        let by_column = self.problem.matrix.transpose();
+        let by_column = self.output.matrix.transpose();
+        let mut costs = vec![Vec::new(); self.columns.len()];
+        for (level, name) in self.output.objectives.iter().zip(&self.objectives) {
+            for &(j, cost) in &level.terms {
+                costs[j].push((name, cost));
+            }
+        }
         let marker = |domain| {
             let kind = if domain == Domain::Real {
                 "INTEND"
@@ -151,17 +161,17 @@ impl Writer<'_> {
             format!("    MARKER 'MARKER' '{kind}'\n")
         };
         let mut domain = Domain::Real;
-        for (j, name) in self.columns.iter().enumerate() {
-            if self.problem.domains[j] != domain {
-                domain = self.problem.domains[j];
+        for (j, (name, mut entries)) in self.columns.iter().zip(costs).enumerate() {
+            if self.output.columns[j].domain != domain {
+                domain = self.output.columns[j].domain;
                 self.text += &marker(domain);
             }
-            let cost = self.problem.cost[j];
-            if cost != 0.0 || by_column.row(j).len() == 0 {
-                self.text += &format!("    {name} {} {cost:?}\n", self.objective);
+            entries.extend(by_column.row(j).map(|(i, value)| (&self.rows[i], value)));
+            if entries.is_empty() {
+                entries.push((&self.objectives[0], 0.0));
             }
-            for (i, value) in by_column.row(j) {
-                self.text += &format!("    {name} {} {value:?}\n", self.rows[i])
+            for (row, value) in entries {
+                self.text += &format!("    {name} {row} {value:?}\n");
             }
         }
         if domain != Domain::Real {
@@ -171,12 +181,9 @@ impl Writer<'_> {
 
     fn right_hand_sides(&mut self) {
         self.text += "RHS\n";
-        if self.problem.offset != 0.0 {
-            self.text += &format!("    RHS {} {:?}\n", self.objective, -self.problem.offset);
-        }
         let mut ranges = String::new();
-        for (name, &bounds) in self.rows.iter().zip(&self.output.limits) {
-            let EncodedRow { rhs, range, .. } = encode(bounds);
+        for (name, row) in self.rows.iter().zip(&self.output.rows) {
+            let EncodedRow { rhs, range, .. } = encode(row.limits);
             if rhs != 0.0 {
                 self.text += &format!("    RHS {name} {rhs:?}\n");
             }
@@ -189,58 +196,111 @@ impl Writer<'_> {
         }
     }
 
-    fn products(&mut self, hessian: &SparseMatrix) {
-        if hessian.values.iter().all(|&value| value == 0.0) {
-            return;
+    fn bounds(&mut self) {
+        self.text += "BOUNDS\n";
+        for (name, column) in self.columns.iter().zip(&self.output.columns) {
+            if column.is_newly_bounded {
+                self.text += &format!("* {ON_IMPLIED_BOUNDS}\n");
+            }
+            for (kind, value) in bound_lines(column) {
+                let value = value.map(|value| format!(" {value:?}")).unwrap_or_default();
+                self.text += &format!(" {kind} BOUND {name}{value}\n");
+            }
         }
-        self.text += "QUADOBJ\n";
-        let by_column = hessian.transpose();
-        for (j, i, value) in by_column.triplets().filter(|&(_, _, value)| value != 0.0) {
-            self.text += &format!("    {} {} {value:?}\n", self.columns[j], self.columns[i]);
+    }
+
+    fn sets(&mut self) {
+        if !self.sets.is_empty() {
+            self.text += "SOS\n";
+        }
+        for (name, set) in self.sets.iter().zip(&self.output.sets) {
+            self.text += &format!(" S{} {name}\n", set.order.width());
+            for (weight, &j) in (1..).zip(&set.members) {
+                self.text += &format!("    {} {weight}\n", self.columns[j]);
+            }
+        }
+    }
+
+    fn products(&mut self) {
+        let entry = |i: usize, j: usize, value: f64| {
+            format!("    {} {} {value:?}\n", self.columns[i], self.columns[j])
+        };
+        if !self.output.objective_products.is_empty() {
+            self.text += "QUADOBJ\n";
+        }
+        for product in &self.output.objective_products {
+            let factor = if product.is_square() { 2.0 } else { 1.0 };
+            self.text += &entry(product.first, product.second, factor * product.coefficient);
+        }
+        for (name, row) in self
+            .rows
+            .iter()
+            .zip(&self.output.rows)
+            .filter(|(_, row)| !row.products.is_empty())
+        {
+            self.text += &format!("QCMATRIX {name}\n");
+            let mut entries = Vec::new();
+            for product in &row.products {
+                if product.is_square() {
+                    entries.push((product.first, product.first, product.coefficient));
+                } else {
+                    entries.push((product.first, product.second, 0.5 * product.coefficient));
+                    entries.push((product.second, product.first, 0.5 * product.coefficient));
+                }
+            }
+            entries.sort_by_key(|&(i, j, _)| (i, j));
+            for (i, j, value) in entries {
+                self.text += &entry(i, j, value);
+            }
         }
     }
 
     fn indicators(&mut self) {
-        if !self.problem.indicators.is_empty() {
+        let rows = self.rows.iter().zip(&self.output.rows);
+        let mut switched = rows
+            .filter_map(|(name, row)| Some((name, row.switch?)))
+            .peekable();
+        if switched.peek().is_some() {
             self.text += "INDICATORS\n";
         }
-        for indicator in &self.problem.indicators {
-            let row = &self.rows[indicator.row];
-            let switch = &self.columns[indicator.switch.column];
-            self.text += &format!(" IF {row} {switch} {}\n", u8::from(indicator.switch.value));
+        for (row, switch) in switched {
+            self.text += &format!(
+                " IF {row} {} {}\n",
+                self.columns[switch.column],
+                u8::from(switch.value)
+            );
         }
     }
+}
 
-    /// States whatever readers disagree on: an integer's upper bound, and a zero lower
-    /// bound beside a negative upper one.
-    fn bounds(&mut self) {
-        self.text += "BOUNDS\n";
-        for (j, name) in self.columns.iter().enumerate() {
-            let bounds = self.problem.columns[j];
-            let domain = self.problem.domains[j];
-            if let Some(comment) = self.output.comment_on_bounds(j) {
-                self.text += &format!("* {comment}\n");
-            }
-            let mut line = |kind: &str, value: Option<f64>| {
-                let value = value.map(|value| format!(" {value:?}")).unwrap_or_default();
-                self.text += &format!(" {kind} BOUND {name}{value}\n");
-            };
-            if bounds.is_free() {
-                line("FR", None);
-            } else if bounds.is_fixed() {
-                line("FX", Some(bounds.lower));
-            } else {
-                if bounds.lower == f64::NEG_INFINITY {
-                    line("MI", None);
-                } else if bounds.lower != 0.0 || bounds.upper < 0.0 {
-                    line("LO", Some(bounds.lower));
-                }
-                if bounds.upper != f64::INFINITY {
-                    line("UP", Some(bounds.upper));
-                } else if domain != Domain::Real {
-                    line("PL", None);
-                }
-            }
-        }
+/// States whatever readers disagree on: an integer's upper bound, and a zero lower bound beside a
+/// negative upper one.
+fn bound_lines(column: &Column) -> Vec<(&'static str, Option<f64>)> {
+    let Bounds { lower, upper } = column.bounds;
+    if column.is_semi {
+        let kind = if column.domain == Domain::Integer {
+            "SI"
+        } else {
+            "SC"
+        };
+        return vec![("LO", Some(lower)), (kind, Some(upper.min(NO_LIMIT)))];
     }
+    if column.bounds.is_free() {
+        return vec![("FR", None)];
+    }
+    if column.bounds.is_fixed() {
+        return vec![("FX", Some(lower))];
+    }
+    let mut lines = Vec::new();
+    if lower == f64::NEG_INFINITY {
+        lines.push(("MI", None));
+    } else if lower != 0.0 || upper < 0.0 {
+        lines.push(("LO", Some(lower)));
+    }
+    if upper != f64::INFINITY {
+        lines.push(("UP", Some(upper)));
+    } else if column.domain != Domain::Real {
+        lines.push(("PL", None));
+    }
+    lines
 }

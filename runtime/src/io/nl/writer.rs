@@ -5,12 +5,13 @@ use super::formula_writer::FormulaWriter;
 use super::header::{Header, KINDS};
 use super::sink::{Field, Sink};
 use crate::eval::{Evaluation, Graph, Reach, Target};
+use crate::io::kept::{Kept, KeptSet};
 use crate::io::numbers::check_limits;
 use crate::outcome::Error;
 use crate::problem::{Bounds, Domain, LinearProblem, ListedNames, Names, Sense, printable};
 use crate::reformulate::lowering::{Formulation, Lowered};
 use crate::solve::{Encoding, requirements};
-use crate::stated::{Constraint, Sos, Stated};
+use crate::stated::{Sos, Stated};
 
 const FORMAT: &str = "the .nl format";
 
@@ -27,12 +28,6 @@ pub(super) struct Written {
     pub names: ListedNames,
 }
 
-struct OrderedSet {
-    row: usize,
-    order: Sos,
-    members: Vec<usize>,
-}
-
 pub(super) fn write(
     model: &Stated,
     names: &dyn Names,
@@ -42,9 +37,9 @@ pub(super) fn write(
     requirements::no_lazy_rows(model, FORMAT)?;
     requirements::readable_formulas(model, FORMAT)?;
 
-    let sets = plain_sets(model);
-    let mut rest = model.clone();
-    rest.erase_constraints(&Vec::from_iter(sets.iter().map(|set| set.row)));
+    let kept = suffix_sets(model);
+    let rest = kept.rest_of(model);
+    let sets = kept.sets;
     let lowered = Lowered::new(&rest, Box::new(names), Formulation::BigM);
     let problem = lowered.problem();
     if let Some(indicator) = problem.indicators.first() {
@@ -63,39 +58,23 @@ pub(super) fn write(
     Ok(writer.finish(&lowered, encoding))
 }
 
-/// The sets that suffixes can hold: those of lone variables, each of which is in no other such set.
-/// The rest become rows.
-fn plain_sets(model: &Stated) -> Vec<OrderedSet> {
-    let relations = model.relations();
-    let is_nonlinear = model.graph.nonlinear_rows(relations.rows.len());
-    let mut is_taken = vec![false; relations.columns.len()];
+/// A suffix has one number per variable, so a set that shares a member with an earlier one becomes
+/// rows, as `semi` variables do.
+fn suffix_sets(model: &Stated) -> Kept {
+    let mut is_taken = vec![false; model.linear.columns.len()];
     let mut sets = Vec::new();
-    for constraint in model.constraints() {
-        let (order, rows) = match &constraint {
-            Constraint::OrderedSet(order, rows) => (*order, rows),
-            Constraint::Relation(_)
-            | Constraint::AnyOf(_)
-            | Constraint::Implication(..)
-            | Constraint::Formula(..)
-            | Constraint::Semi(_) => continue,
-        };
-        let member = |&row: &usize| match relations.matrix.row_slices(row).0 {
-            &[column] if relations.rows[row] == Bounds::fixed(0.0) && !is_nonlinear[row] => {
-                let column = column as usize;
-                let is_own = model.kinks.term_of(column).is_none();
-                (is_own && !std::mem::replace(&mut is_taken[column], true)).then_some(column)
+    for set in Kept::of(model).sets {
+        if !set.members.iter().any(|&column| is_taken[column]) {
+            for &column in &set.members {
+                is_taken[column] = true;
             }
-            _ => None,
-        };
-        if let Some(members) = rows.iter().map(member).collect() {
-            sets.push(OrderedSet {
-                row: constraint.row(),
-                order,
-                members,
-            });
+            sets.push(set);
         }
     }
-    sets
+    Kept {
+        sets,
+        semis: Vec::new(),
+    }
 }
 
 struct Writer<'a> {
@@ -116,7 +95,7 @@ impl<'a> Writer<'a> {
     fn new(
         problem: &'a LinearProblem,
         graph: &'a Graph,
-        sets: &[OrderedSet],
+        sets: &[KeptSet],
         encoding: Encoding,
     ) -> Self {
         let count = problem.columns.len();
@@ -175,7 +154,7 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn ordered_sets(&mut self, sets: &[OrderedSet]) {
+    fn ordered_sets(&mut self, sets: &[KeptSet]) {
         let mut members = Vec::new();
         for (set, number) in sets.iter().zip(1..) {
             let number = if set.order == Sos::One {

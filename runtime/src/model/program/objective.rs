@@ -47,11 +47,9 @@ impl LinearProgram {
             self.reject(format!("{site}: no objective comes before it"));
         }
         let terms = self.terms(site, terms);
-        self.edit().later_objectives.push(Level {
-            sense,
-            terms,
-            constant: 0.0,
-        });
+        self.edit()
+            .later_objectives
+            .push(Level::new(sense, terms, 0.0));
     }
 
     /// Sets one coefficient of the objective. A program without an objective then minimizes.

@@ -6,7 +6,7 @@
 use super::big_m::BigMRow;
 use super::{HelperRow, Lowered};
 use crate::linalg::SparseMatrix;
-use crate::problem::{Bounds, Indicator};
+use crate::problem::{Bounds, Domain, Indicator};
 
 /// Whether a big-M rests on the lower and on the upper bound of a column.
 #[derive(Clone, Copy, Default)]
@@ -15,11 +15,21 @@ struct Reliance {
     upper: bool,
 }
 
+/// A bound of this size stands for "no limit". As an M, it would void its row in any solver.
+const AS_GOOD_AS_OPEN: f64 = 1e9;
+
 fn with_open_ends_from(bounds: Bounds, others: Bounds) -> Bounds {
-    let end = |own: f64, other: f64| if own.is_finite() { own } else { other };
+    let tighter = bounds.intersect(others);
+    let end = |own: f64, tighter: f64| {
+        if own.abs() < AS_GOOD_AS_OPEN {
+            own
+        } else {
+            tighter
+        }
+    };
     Bounds::new(
-        end(bounds.lower, others.lower),
-        end(bounds.upper, others.upper),
+        end(bounds.lower, tighter.lower),
+        end(bounds.upper, tighter.upper),
     )
 }
 
@@ -82,7 +92,13 @@ impl Lowered<'_> {
     /// The declared bounds. Open ends are filled in from the kinks' arguments, or else from all
     /// that the model implies.
     fn visible_bounds(&self) -> Vec<Bounds> {
-        let implied = self.implied_bounds();
+        let mut implied = self.implied_bounds();
+        // GLPK takes only whole bounds on an integer.
+        for (bounds, &domain) in implied.iter_mut().zip(&self.problem.domains) {
+            if domain == Domain::Integer && !bounds.whole().is_empty() {
+                *bounds = bounds.whole();
+            }
+        }
         let mut bounds = self.problem.columns.clone();
         for j in (0..bounds.len()).filter(|&j| self.model.kinks.term_of(j).is_none()) {
             bounds[j] = with_open_ends_from(bounds[j], implied[j]);

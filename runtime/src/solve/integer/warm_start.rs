@@ -19,7 +19,8 @@ const NODES: u64 = 200;
 const COMPLETION_GAP: f64 = 0.01;
 const REPAIR_GAP: f64 = 0.2;
 
-/// An integer that the start gives a value.
+/// A variable that the start gives a value.
+#[derive(Clone, Copy)]
 pub(in crate::solve) struct Given {
     column: usize,
     value: f64,
@@ -57,15 +58,11 @@ pub(super) fn take(
     }
 
     let given = given_integers(job, minimized, point);
-    let integers = minimized
-        .domains
-        .iter()
-        .filter(|&&domain| domain == Domain::Integer);
-    let is_partial = given.len() < integers.count();
-    if !has_solution() && is_partial && !given.is_empty() {
+    let fixed = fixed_for_completion(job, minimized, point, &given);
+    if !has_solution() && !fixed.is_empty() {
         let hooks = Hooks::without_lazy_rows(offer);
         search::solve(
-            &with_fixed(minimized, &given),
+            &with_fixed(minimized, &fixed),
             Budget::nested(COMPLETION_GAP, NODES),
             hooks,
             monitor,
@@ -83,6 +80,33 @@ pub(super) fn take(
     } else {
         WarmStart::Dropped
     })
+}
+
+/// What stays as it is while a search finds the rest: the given integers, or the given real
+/// variables if there are none. Empty if no integer is left open.
+fn fixed_for_completion(
+    job: &Job,
+    problem: &LinearProblem,
+    point: &[f64],
+    integers: &[Given],
+) -> Vec<Given> {
+    let all_integers = problem
+        .domains
+        .iter()
+        .filter(|&&domain| domain == Domain::Integer);
+    if integers.len() == all_integers.count() {
+        return Vec::new();
+    }
+    if !integers.is_empty() {
+        return integers.to_vec();
+    }
+    (0..problem.columns.len())
+        .filter(|&j| job.names.is_declared_column(j) && !job.hints.is_guessed(j))
+        .map(|column| Given {
+            column,
+            value: problem.columns[column].nearest(point[column]),
+        })
+        .collect()
 }
 
 pub(in crate::solve) fn given_integers(

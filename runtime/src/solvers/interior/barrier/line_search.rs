@@ -7,6 +7,7 @@
 
 use super::filter::Pair;
 use super::newton::TETHER;
+use super::restoration::reset_slacks;
 use super::{Run, Trial};
 use crate::linalg::{axpy, max_abs, max_of_pairs};
 use crate::solvers::interior::sides::step_to_boundary;
@@ -81,13 +82,21 @@ impl Run<'_> {
             barrier,
             violation,
         } = &mut self.trial;
+        for side in &self.sides {
+            if side.slack(values) < 0.0 {
+                values[side.at] = side.bound;
+            }
+        }
+        let (x, slacks) = values.split_at_mut(self.variables);
+        *objective = self.program.values(x, residuals);
+        axpy(-1.0, slacks, residuals);
+        if self.program.is_restoration() {
+            reset_slacks(slacks, &self.bounds[self.variables..], residuals);
+        }
+        self.program.absorb(x, residuals, objective);
+
         let mut tethered = 0.0;
         for (side, distance) in self.sides.iter().zip(&mut *distances) {
-            values[side.at] = if side.slack(values) < 0.0 {
-                side.bound
-            } else {
-                values[side.at]
-            };
             *distance = side
                 .slack(values)
                 .max(f64::EPSILON * side.bound.abs())
@@ -102,10 +111,6 @@ impl Run<'_> {
             .chunks(DISTANCES_PER_LOGARITHM)
             .map(|few| few.iter().product::<f64>().ln());
         *barrier = TETHER * tethered - logarithms.sum::<f64>();
-        let (x, slacks) = values.split_at_mut(self.variables);
-        *objective = self.program.values(x, residuals);
-        axpy(-1.0, slacks, residuals);
-        self.program.absorb(x, residuals, objective);
         *violation = residuals.iter().map(|residual| residual.abs()).sum();
         (*objective + *barrier + *violation).is_finite()
     }

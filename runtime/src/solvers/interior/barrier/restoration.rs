@@ -91,6 +91,17 @@ impl Program for Elastic<'_> {
     }
 }
 
+/// Moves a slack to its row's activity, if that keeps half of its distance from each bound. An
+/// inequality with room to spare then has no miss from its curvature, which would keep the steps
+/// short.
+pub(super) fn reset_slacks(slacks: &mut [f64], bounds: &[Bounds], residuals: &mut [f64]) {
+    for ((slack, bounds), residual) in slacks.iter_mut().zip(bounds).zip(residuals) {
+        if bounds.violation(*slack + 2.0 * *residual) == 0.0 && !bounds.is_fixed() {
+            *slack += std::mem::take(residual);
+        }
+    }
+}
+
 struct Restoring {
     variables: usize,
     /// The violation at which to hand back.

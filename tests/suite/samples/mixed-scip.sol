@@ -1,0 +1,9 @@
+objective value:                     20.3913047928796
+z                                                   1 	(obj:0)
+k                                                   8 	(obj:1)
+s                                                   2 	(obj:1)
+indslack_shut                                      11 	(obj:0)
+f                                   0.348718683870343 	(obj:1)
+quadobjvar                          -1.38988320173082 	(obj:1)
+a                                    1.12990667848072 	(obj:3)
+b                                   0.521374637648933 	(obj:2)
