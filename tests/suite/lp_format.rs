@@ -178,6 +178,12 @@ fn what_could_pass_for_another_model_is_refused_with_its_line() {
             "may be a keyword",
         ),
         (
+            "profit: 4 x + 2 y\nSubject To\n",
+            "gen\nSubject To\n gen <= 1\n",
+            2,
+            "may be a keyword",
+        ),
+        (
             "End",
             "Generals\n x, y\nEnd",
             7,
@@ -372,4 +378,14 @@ fn every_shared_problem_survives_both_formats() {
             reference.path
         );
     }
+}
+
+#[test]
+fn a_name_that_opens_a_parenthesis_survives_writing() -> Result<(), Error> {
+    let mps = "NAME\nROWS\n N cost\n G floor\nCOLUMNS\n x cost 3 floor 1\n (x cost 2 floor 1\nRHS\n rhs floor 4\nENDATA\n";
+    assert_eq!(
+        optimum(&LinearProgram::from_reader(mps.as_bytes())?.to_lp()?),
+        8.0
+    );
+    Ok(())
 }

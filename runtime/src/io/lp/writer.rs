@@ -53,7 +53,7 @@ pub(in crate::io) fn legal(name: &str) -> String {
         || lower
             .trim_start_matches('e')
             .starts_with(|c: char| c.is_ascii_digit() || c == '.' || c == ',');
-    if name.is_empty() || is_word || is_number {
+    if name.is_empty() || name.starts_with('(') || is_word || is_number {
         format!("_{name}")
     } else {
         name
