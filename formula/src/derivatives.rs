@@ -1,6 +1,6 @@
 //! What a solver asks of a formula: its value, gradient, Hessian and residuals.
 
-use crate::{Graph, Id};
+use crate::{Binary, Graph, Id, Op};
 
 /// How a formula depends on its inputs.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -32,7 +32,12 @@ pub struct Derivatives {
 impl Derivatives {
     /// `roots` are what `value` sums the squares of, if anything.
     pub fn of(graph: &mut Graph, value: Id, roots: &[Id], inputs: usize) -> Self {
-        let has_kink = graph.tape(&[value]).0.iter().any(|op| op.is_kink());
+        let tape = graph.tape(&[value]).0;
+        let has_kink = tape.iter().any(|op| op.is_kink());
+        // Its second derivative has no slope, but it jumps.
+        let has_huber = tape
+            .iter()
+            .any(|op| matches!(op, Op::Combine(Binary::Huber, ..)));
         let partials = graph.gradient(value);
         let zero = graph.constant(0.0);
         let by_input = (0..inputs).map(|k| *partials.get(&k).unwrap_or(&zero));
@@ -58,7 +63,7 @@ impl Derivatives {
 
         let form = if has_kink {
             Form::Kinked
-        } else if hessian.iter().any(|&entry| graph.varies(entry)) {
+        } else if has_huber || hessian.iter().any(|&entry| graph.varies(entry)) {
             Form::Smooth
         } else {
             Form::Quadratic

@@ -63,6 +63,7 @@ impl Graph {
                 return self.guarded(adjoint, partial);
             }
             (Op::Apply(function, argument), _) => function.slope(self, argument, id),
+            (Op::Combine(binary, a, b), _) => binary.slope(self, [a, b], place, id),
             (Op::Atan2(y, x), _) => {
                 let yy = self.raise(y, 2.0);
                 let xx = self.raise(x, 2.0);

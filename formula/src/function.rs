@@ -1,9 +1,9 @@
 //! The functions of one argument. One table gives each its value, derivative, domain, range,
 //! monotony and curvature.
 
-use std::f64::consts::{FRAC_PI_2, LOG2_E, LOG10_E, PI};
+use std::f64::consts::{E, FRAC_2_SQRT_PI, FRAC_PI_2, LOG2_E, LOG10_E, PI};
 
-use crate::{Graph, Id, Interval, Op};
+use crate::{Graph, Id, Interval, Op, special};
 
 /// Which way a function goes over its domain.
 #[derive(Clone, Copy, Debug)]
@@ -14,6 +14,10 @@ pub enum Monotony {
     Falling(fn(f64) -> f64),
     /// It is even, and above zero it rises with this inverse.
     Even(fn(f64) -> f64),
+    /// It rises, and its inverse has no closed form.
+    Ascending,
+    /// It rises up to this argument, and then falls.
+    Peaked(f64),
     /// It repeats.
     Periodic,
 }
@@ -31,7 +35,6 @@ pub enum Curvature {
 
 struct Entry {
     name: &'static str,
-    value: fn(f64) -> f64,
     /// The derivative, from the argument and the function's own value.
     slope: fn(&mut Graph, Id, Id) -> Id,
     domain: Interval,
@@ -41,8 +44,10 @@ struct Entry {
 }
 
 macro_rules! table {
-    ($($variant:ident $method:ident { $($fields:tt)* })+) => {
-        /// A function of one argument. Its name is that of the method of `f64`.
+    (@value $method:ident) => { f64::$method };
+    (@value $method:ident $value:path) => { $value };
+    ($($variant:ident $method:ident $(= $value:path)? { $($fields:tt)* })+) => {
+        /// A function of one argument.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub enum Function {
             $(#[doc = concat!("`", stringify!($method), "`.")] $variant,)+
@@ -51,8 +56,18 @@ macro_rules! table {
         const ALL: &[Function] = &[$(Function::$variant),+];
 
         const TABLE: &[Entry] = &[
-            $(Entry { name: stringify!($method), value: f64::$method, $($fields)* }),+
+            $(Entry { name: stringify!($method), $($fields)* }),+
         ];
+
+        impl Function {
+            /// NaN outside its domain.
+            #[inline]
+            pub fn value(self, argument: f64) -> f64 {
+                match self {
+                    $(Self::$variant => table!(@value $method $($value)?)(argument),)+
+                }
+            }
+        }
     };
 }
 
@@ -60,10 +75,11 @@ const LINE: Interval = Interval::WHOLE;
 const POSITIVE: Interval = Interval::NONNEGATIVE;
 const UNIT: Interval = Interval::new(-1.0, 1.0);
 const FROM_ONE: Interval = Interval::new(1.0, f64::INFINITY);
+const FROM_MINUS_ONE: Interval = Interval::new(-1.0, f64::INFINITY);
 const HALF_TURN: Interval = Interval::new(-FRAC_PI_2, FRAC_PI_2);
 
 use Curvature::{Concave, Convex, Mixed};
-use Monotony::{Even, Falling, Periodic, Rising};
+use Monotony::{Ascending, Even, Falling, Peaked, Periodic, Rising};
 
 table! {
     Abs abs {
@@ -159,6 +175,42 @@ table! {
         },
         domain: UNIT, range: LINE, monotony: Rising(f64::tanh), curvature: Mixed,
     }
+    Ln1p ln_1p {
+        slope: |graph, a, _| {
+            let one = graph.constant(1.0);
+            let sum = graph.add(one, a);
+            graph.reciprocal(sum)
+        },
+        domain: FROM_MINUS_ONE, range: LINE, monotony: Rising(f64::exp_m1), curvature: Concave,
+    }
+    ExpM1 exp_m1 {
+        slope: |graph, a, _| graph.apply(Function::Exp, a),
+        domain: LINE, range: FROM_MINUS_ONE, monotony: Rising(f64::ln_1p), curvature: Convex,
+    }
+    Erf erf = libm::erf {
+        slope: |graph, a, _| {
+            let exponent = graph.plus_square(0.0, -1.0, a);
+            let bell = graph.apply(Function::Exp, exponent);
+            graph.scale(FRAC_2_SQRT_PI, bell)
+        },
+        domain: LINE, range: UNIT, monotony: Ascending, curvature: Mixed,
+    }
+    Softplus softplus = special::softplus {
+        slope: |graph, a, value| {
+            let shortfall = graph.subtract(a, value);
+            graph.apply(Function::Exp, shortfall)
+        },
+        domain: LINE, range: POSITIVE, monotony: Rising(special::inverse_softplus), curvature: Convex,
+    }
+    Entropy entropy = special::entropy {
+        slope: |graph, a, _| {
+            let minus_one = graph.constant(-1.0);
+            let ln = graph.apply(Function::Ln, a);
+            graph.subtract(minus_one, ln)
+        },
+        domain: POSITIVE, range: Interval::new(f64::NEG_INFINITY, 1.0 / E),
+        monotony: Peaked(1.0 / E), curvature: Concave,
+    }
 }
 
 impl Function {
@@ -180,12 +232,6 @@ impl Function {
     /// As it is written.
     pub fn name(self) -> &'static str {
         self.entry().name
-    }
-
-    /// NaN outside its domain.
-    #[inline]
-    pub fn value(self, argument: f64) -> f64 {
-        (self.entry().value)(argument)
     }
 
     /// The derivative of `value`, which is this function of `argument`.
@@ -244,14 +290,7 @@ mod tests {
         let input = graph.node(Op::Input(0));
         let value = graph.apply(function, input);
         let slope = graph.gradient(value)[&0];
-        let mut values: Vec<f64> = Vec::new();
-        for op in graph.tape(&[slope]).0 {
-            values.push(match op {
-                Op::Input(_) => x,
-                _ => op.value(|id| values[id.index()]),
-            });
-        }
-        values[values.len() - 1]
+        graph.value_at(slope, &[x])
     }
 
     #[test]
@@ -275,6 +314,8 @@ mod tests {
                     Rising(inverse) => assert!(slope > 0.0 && (inverse(value) - x).abs() < 1e-12),
                     Falling(inverse) => assert!(slope < 0.0 && (inverse(value) - x).abs() < 1e-12),
                     Even(inverse) => assert!((inverse(value) - x.abs()).abs() < 1e-12),
+                    Ascending => assert!(slope > 0.0),
+                    Peaked(top) => assert_eq!(slope > 0.0, x < top),
                     Periodic => assert!((function.value(x + 2.0 * PI) - value).abs() < 1e-12),
                 }
                 bends.push(slope_at(function, x + step) - slope);

@@ -45,6 +45,18 @@ impl Graph {
         (tape, outputs.iter().map(|id| places[id.index()]).collect())
     }
 
+    #[cfg(test)]
+    pub(crate) fn value_at(&self, id: Id, inputs: &[f64]) -> f64 {
+        let mut values: Vec<f64> = Vec::new();
+        for op in self.tape(&[id]).0 {
+            values.push(match op {
+                Op::Input(k) => inputs[k as usize],
+                _ => op.value(|id| values[id.index()]),
+            });
+        }
+        values[values.len() - 1]
+    }
+
     /// The node for an operation, simplified where a rule applies.
     pub fn simplified(&mut self, op: Op) -> Id {
         match op {

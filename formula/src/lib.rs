@@ -5,6 +5,7 @@
 //! the last. The macro turns the tapes of [`Derivatives`] into Rust, and the runtime interprets the
 //! same tapes for formulas that it meets only when the program runs.
 
+mod binary;
 mod derivatives;
 mod differentiate;
 mod function;
@@ -12,7 +13,9 @@ mod graph;
 mod interval;
 mod operation;
 mod propagate;
+mod special;
 
+pub use binary::Binary;
 pub use derivatives::{Derivatives, Form};
 pub use function::{Curvature, Function, Monotony};
 pub use graph::Graph;
@@ -20,4 +23,4 @@ pub use interval::Interval;
 pub use operation::{
     Id, Op, greater, guarded_product, lesser, lower_power, reciprocal_or_zero, sign,
 };
-pub use propagate::{enclose, narrow};
+pub use propagate::{enclose, enclose_step, narrow};

@@ -1,6 +1,6 @@
 //! One step of a tape, and its value.
 
-use crate::Function;
+use crate::{Binary, Function};
 
 /// Up to this exponent, a whole power is computed by products.
 const LARGEST_WHOLE_POWER: f64 = 64.0;
@@ -48,6 +48,8 @@ pub enum Op {
     Power(Id, Id),
     /// A function of one argument.
     Apply(Function, Id),
+    /// A convex function of two arguments.
+    Combine(Binary, Id, Id),
     /// The angle of the point whose `y` is the first.
     Atan2(Id, Id),
     /// The greater of the two.
@@ -97,6 +99,7 @@ impl Op {
             Self::WholePower(a, exponent) => Self::WholePower(moved(a), exponent),
             Self::Power(a, b) => Self::Power(moved(a), moved(b)),
             Self::Apply(function, a) => Self::Apply(function, moved(a)),
+            Self::Combine(binary, a, b) => Self::Combine(binary, moved(a), moved(b)),
             Self::Atan2(a, b) => Self::Atan2(moved(a), moved(b)),
             Self::Max(a, b) => Self::Max(moved(a), moved(b)),
             Self::Min(a, b) => Self::Min(moved(a), moved(b)),
@@ -126,7 +129,11 @@ impl Op {
     pub fn is_kink(self) -> bool {
         matches!(
             self,
-            Self::Apply(Function::Abs, _) | Self::Max(..) | Self::Min(..) | Self::Root(_)
+            Self::Apply(Function::Abs, _)
+                | Self::Max(..)
+                | Self::Min(..)
+                | Self::Root(_)
+                | Self::Combine(Binary::Hypot, ..)
         )
     }
 
@@ -145,6 +152,7 @@ impl Op {
             Self::WholePower(a, exponent) => of(a).powi(exponent),
             Self::Power(a, b) => of(a).powf(of(b)),
             Self::Apply(function, a) => function.value(of(a)),
+            Self::Combine(binary, a, b) => binary.value(of(a), of(b)),
             Self::Atan2(y, x) => of(y).atan2(of(x)),
             Self::Max(a, b) => greater(of(a), of(b)),
             Self::Min(a, b) => lesser(of(a), of(b)),

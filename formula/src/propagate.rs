@@ -9,30 +9,38 @@ use crate::{Function, Id, Interval, Monotony, Op};
 pub fn enclose(tape: &[Op], leaf: impl Fn(Op) -> Interval, steps: &mut Vec<Interval>) {
     steps.clear();
     for &op in tape {
-        let of = |id: Id| steps[id.index()];
         let enclosure = match op {
-            Op::Constant(bits) => Interval::point(f64::from_bits(bits)),
             Op::Input(_) | Op::Parameter(_) => leaf(op),
-            Op::Add(a, b) => of(a) + of(b),
-            Op::Subtract(a, b) => of(a) - of(b),
-            Op::Multiply(a, b) if a == b => whole_power(of(a), 2),
-            Op::Multiply(a, b) => of(a) * of(b),
-            Op::Divide(a, b) => of(a) / of(b),
-            Op::Negate(a) => -of(a),
-            Op::WholePower(a, exponent) => whole_power(of(a), exponent),
-            Op::Power(a, b) => power(of(a), of(b)),
-            Op::Apply(function, a) => image(function, of(a)),
-            Op::Root(a) => image(Function::Sqrt, of(a)),
-            Op::Atan2(..) => Interval::new(-PI.next_up(), PI.next_up()),
-            Op::Max(a, b) => greatest(of(a), of(b)),
-            Op::Min(a, b) => -greatest(-of(a), -of(b)),
-            Op::LowerPower(..)
-            | Op::AtLeast(..)
-            | Op::Sign(_)
-            | Op::ReciprocalOrZero(_)
-            | Op::Guarded(..) => Interval::WHOLE,
+            _ => enclose_step(op, |id| steps[id.index()]),
         };
         steps.push(enclosure);
+    }
+}
+
+/// An enclosure of one step, from those of its operands.
+pub fn enclose_step(op: Op, of: impl Fn(Id) -> Interval) -> Interval {
+    match op {
+        Op::Constant(bits) => Interval::point(f64::from_bits(bits)),
+        Op::Input(_) | Op::Parameter(_) => Interval::WHOLE,
+        Op::Add(a, b) => of(a) + of(b),
+        Op::Subtract(a, b) => of(a) - of(b),
+        Op::Multiply(a, b) if a == b => whole_power(of(a), 2),
+        Op::Multiply(a, b) => of(a) * of(b),
+        Op::Divide(a, b) => of(a) / of(b),
+        Op::Negate(a) => -of(a),
+        Op::WholePower(a, exponent) => whole_power(of(a), exponent),
+        Op::Power(a, b) => power(of(a), of(b)),
+        Op::Apply(function, a) => image(function, of(a)),
+        Op::Root(a) => image(Function::Sqrt, of(a)),
+        Op::Combine(binary, a, b) => binary.image(of(a), of(b)),
+        Op::Atan2(..) => Interval::new(-PI.next_up(), PI.next_up()),
+        Op::Max(a, b) => greatest(of(a), of(b)),
+        Op::Min(a, b) => -greatest(-of(a), -of(b)),
+        Op::LowerPower(..)
+        | Op::AtLeast(..)
+        | Op::Sign(_)
+        | Op::ReciprocalOrZero(_)
+        | Op::Guarded(..) => Interval::WHOLE,
     }
 }
 
@@ -106,11 +114,15 @@ fn power(base: Interval, exponent: Interval) -> Interval {
     image(Function::Exp, exponent * image(Function::Ln, base))
 }
 
-fn image(function: Function, argument: Interval) -> Interval {
+pub(crate) fn image(function: Function, argument: Interval) -> Interval {
     let argument = argument.intersect(function.domain());
     let value = |x: f64| function.value(x);
     let image = match function.monotony() {
-        Monotony::Rising(_) | Monotony::Falling(_) => argument.image(value),
+        Monotony::Rising(_) | Monotony::Falling(_) | Monotony::Ascending => argument.image(value),
+        Monotony::Peaked(top) if argument.contains(top) => argument
+            .image(value)
+            .hull(Interval::point(top).image(value)),
+        Monotony::Peaked(_) => argument.image(value),
         Monotony::Even(_) => argument.abs().image(value),
         Monotony::Periodic => Interval::WHOLE,
     };
@@ -142,7 +154,7 @@ fn preimage(function: Function, value: Interval, argument: Interval) -> Interval
             Interval::new(lower, at(inverse, value.lower, f64::INFINITY)).widened()
         }
         Monotony::Even(inverse) => argument.with_sizes(rising(inverse)),
-        Monotony::Periodic => Interval::WHOLE,
+        Monotony::Ascending | Monotony::Peaked(_) | Monotony::Periodic => Interval::WHOLE,
     };
     allowed.intersect(function.domain())
 }
@@ -183,6 +195,7 @@ mod tests {
             .iter()
             .map(|op| op(a, b))
             .chain(Function::all().map(|function| Op::Apply(function, a)))
+            .chain(crate::Binary::ALL.map(|binary| Op::Combine(binary, a, b)))
             .chain([-3, -2, 2, 3, 6].map(|exponent| Op::WholePower(a, exponent)))
             .chain([Op::Multiply(a, a), Op::Negate(a), Op::Root(a)])
             .collect();

@@ -103,6 +103,7 @@ pub use report::inspection::Inspection;
 pub use report::page::Report;
 pub use report::steps::Style;
 pub use solve::{Solver, class};
+pub use stated::Cone;
 pub use teach::elimination::Inversion;
 pub use teach::steps::{BasicSolution, Run, RunEnd, Step};
 pub use teach::{game, structure};
@@ -126,7 +127,7 @@ pub use teach::{game, structure};
 /// | `minimize drag(speed, 2.2);` | A call of a Rust function that is generic over [`Real`] |
 /// | `x[t + 1, _] == step(x[t, _]) for t in 0..n;` | Vectors, related member by member |
 /// | `minimize dot(x, cov * x);` | `sum`, `norm` and `dot` of vectors; a data matrix times one |
-/// | `require linear;` | A compile error on the first term that is not linear |
+/// | `require linear;`, `require convex;` | A compile error on the first term that is not |
 ///
 /// Any other name is data from the enclosing Rust scope. The result is a `Model`, whose
 /// solution has a field for each variable. Wrapping the statements in

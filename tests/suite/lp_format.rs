@@ -330,7 +330,7 @@ fn the_sample_files_give_their_references() {
             LinearProgram::read(&reference.path).and_then(|program| program.solve()),
             reference.status.as_str(),
         ) {
-            (Ok(best), "optimal") => {
+            (Ok(best), "optimal" | "optimal_or_refused") => {
                 assert_close!([best.objective()], [reference.objective.unwrap()], 1e-7)
             }
             (Err(Error::Infeasible(_)), "infeasible") | (Err(Error::Unbounded(_)), "unbounded") => {

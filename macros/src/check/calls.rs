@@ -9,6 +9,7 @@ use super::degree::Profile;
 use super::mentions::replace_names;
 use super::model::{Argument, Call, Leaf, Pick, Source};
 use super::scope::{Meaning, Scope};
+use super::unreserved::is_unreserved;
 use super::{Degree, mentioned_names};
 use crate::syntax::tree::{Atom, Fold, Function, Node};
 use crate::syntax::{self, CallParts, closest, split_arguments, without_borrow};
@@ -19,7 +20,7 @@ const FALSE_FRIENDS: [(&str, &str); 2] = [
     ("pow", "a power is written as `x^2`."),
 ];
 
-fn has_binder(arguments: &Group) -> bool {
+pub fn has_binder(arguments: &Group) -> bool {
     let is_for = |token| matches!(token, TokenTree::Ident(word) if word == "for");
     syntax::indices(arguments).is_err() && arguments.stream().into_iter().any(is_for)
 }
@@ -87,6 +88,7 @@ impl Scope {
         let parts = CallParts::of(tokens)?;
         let is_own = syn::parse2::<Ident>(parts.function.clone()).is_ok_and(|name| {
             self.formula_symbol(&name).is_some()
+                || is_unreserved(&name)
                 || ["piecewise", "violation", "dot"]
                     .iter()
                     .any(|own| name == own)
@@ -201,7 +203,7 @@ impl Scope {
         } else if has_binder(arguments) {
             let help = match self.function_like(name) {
                 Some(near) => format!("did you mean `{near}`?"),
-                None => "only `sum`, `prod`, `min`, `max` and `norm` take a `for`".to_owned(),
+                None => "only `sum`, `prod`, `min`, `max`, `norm`, `logsumexp` and `geomean` take a `for`".to_owned(),
             };
             format!("`{name}` is not a function of models; {help}")
         } else {

@@ -1,5 +1,6 @@
 //! Picks the model's class, and enforces `require`.
 
+use super::curvature::first_wrong_bend;
 use super::degree::{Degree, Profile};
 use super::model::{Class, Leaf, Named, Objective, Relation, Statement, Term};
 use super::signature::{Footprint, Rows};
@@ -119,12 +120,13 @@ pub fn breach(requirement: Requirement, statements: &[Statement]) -> Option<syn:
     let (extent, what) = match requirement {
         Requirement::Linear => above(Degree::Linear).map(described),
         Requirement::Quadratic => above(Degree::Quadratic).map(described),
+        Requirement::Convex => return first_wrong_bend(statements),
         Requirement::Continuous => statements.iter().find_map(discrete_part),
     }?;
     Some(extent.error(format!("{what} is not {}", requirement.name())))
 }
 
-fn describe(term: &Term) -> String {
+pub fn describe(term: &Term) -> String {
     match &term.node {
         Node::Product(factors)
             if factors

@@ -1,7 +1,7 @@
 //! How an expression depends on the variables.
 
 use super::model::{Argument, Call, Leaf, Reference, Term};
-use crate::syntax::tree::{Domain, Factor, Fold, Function, Node, Sign};
+use crate::syntax::tree::{Binder, Domain, Factor, Fold, Function, Node, Sign};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Degree {
@@ -103,7 +103,8 @@ impl Term {
             Node::Function(Function::Abs, _) | Node::Fold(Fold::Min | Fold::Max, ..) => {
                 highest().through(Degree::Linear)
             }
-            Node::Function(..) | Node::Fold(Fold::Prod | Fold::Norm, ..) => {
+            Node::Function(..)
+            | Node::Fold(Fold::Prod | Fold::Norm | Fold::LogSumExp | Fold::GeoMean, ..) => {
                 highest().through(Degree::Constant)
             }
         }
@@ -149,7 +150,7 @@ impl Term {
             Node::Leaf(Leaf::Piecewise(..)) => true,
             Node::Leaf(Leaf::Shared(shared)) => shared.profile.has_kink,
             Node::Product(_) if self.switched().is_some() => true,
-            Node::Function(Function::Abs, _)
+            Node::Function(Function::Abs | Function::Hypot, _)
             | Node::Fold(Fold::Min | Fold::Max | Fold::Norm, ..) => !self.is_constant(),
             _ => self.children().into_iter().any(Self::has_kink),
         }
@@ -238,6 +239,19 @@ impl Term {
             _ => item.clone().squared(),
         });
         self.with_node(Node::Fold(Fold::Sum, squares.collect(), binders.clone()))
+    }
+
+    /// A geometric mean of these items as `exp` of the mean of their logarithms, which cannot
+    /// overflow.
+    pub fn by_logarithms(&self, items: &[Self], binders: &[Binder]) -> Self {
+        let sum = |term: fn(&Self) -> Node<Leaf>| {
+            let terms = items.iter().map(|item| item.with_node(term(item)));
+            self.with_node(Node::Fold(Fold::Sum, terms.collect(), binders.to_vec()))
+        };
+        let logarithms = sum(|item| Node::Function(Function::Ln, vec![item.clone()]));
+        let count = sum(|_| Node::Literal(1.0));
+        let mean = Node::Product(vec![(Factor::Times, logarithms), (Factor::Over, count)]);
+        self.with_node(Node::Function(Function::Exp, vec![self.with_node(mean)]))
     }
 
     /// Another term at the same place in the source.

@@ -4,6 +4,7 @@ mod blocks;
 mod calls;
 mod class;
 mod constraints;
+mod curvature;
 mod degree;
 mod function;
 mod members;
@@ -18,6 +19,7 @@ mod sharing;
 pub mod signature;
 mod soft;
 mod statements;
+mod unreserved;
 mod vectors;
 
 pub use blocks::block;

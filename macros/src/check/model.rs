@@ -182,6 +182,7 @@ pub struct Model {
     pub statements: Vec<Statement>,
     pub class: Class,
     pub footprint: Footprint,
+    pub requires_convex: bool,
     /// The statements as written, one per line.
     pub source: String,
 }

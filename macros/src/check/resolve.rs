@@ -17,7 +17,7 @@ impl Scope {
     pub fn resolve(&mut self, expr: &Expr<Atom>) -> Term {
         let node = match &expr.node {
             Node::Literal(value) => Node::Literal(*value),
-            Node::Leaf(atom) => self.atom(atom).unwrap_or_else(|error| {
+            Node::Leaf(atom) => self.leaf(atom, expr.extent).unwrap_or_else(|error| {
                 self.report(error);
                 MISTAKEN
             }),
@@ -64,6 +64,18 @@ impl Scope {
             self.report(operand.extent.error("division by zero"));
         }
         self.resolve(operand)
+    }
+
+    fn leaf(&mut self, atom: &Atom, extent: Extent) -> syn::Result<Node<Leaf>> {
+        match self.unreserved_call(atom) {
+            Some(node) => Ok(self
+                .resolve(&Expr {
+                    node: node?,
+                    extent,
+                })
+                .node),
+            None => self.atom(atom),
+        }
     }
 
     fn atom(&mut self, atom: &Atom) -> syn::Result<Node<Leaf>> {

@@ -62,6 +62,7 @@ pub fn model(
             statements.push(scope.objective(waiting.remove(0)));
         }
     }
+    let requires_convex = requirements.contains(&tree::Requirement::Convex);
     let breaches = requirements
         .into_iter()
         .filter_map(|requirement| breach(requirement, &statements));
@@ -75,6 +76,7 @@ pub fn model(
     scope.errors.or_ok(Model {
         class: classify(&statements),
         footprint: footprint(&statements),
+        requires_convex,
         statements,
         source: listing(tokens),
     })

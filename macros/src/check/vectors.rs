@@ -26,7 +26,10 @@ impl Visible {
 
 /// `max(x, 0)` is taken member by member, whereas `max(x)` and the other folds reduce a vector.
 pub fn is_member_wise<L>(fold: Fold, items: &[Expr<L>]) -> bool {
-    matches!(fold, Fold::Min | Fold::Max) && items.len() > 1
+    matches!(
+        fold,
+        Fold::Min | Fold::Max | Fold::LogSumExp | Fold::GeoMean
+    ) && items.len() > 1
 }
 
 /// The leaves outside reductions.
@@ -107,7 +110,13 @@ impl Scope {
         visible_leaves(expr).into_iter().any(|atom| match atom {
             Atom::Name(name) => is_family(name),
             Atom::Index(name, group) => is_family(name) && has_wildcard(group),
-            Atom::Call(..) => false,
+            Atom::Call(..) => match self.unreserved_call(atom) {
+                Some(Ok(node)) => self.shows_vector(&Expr {
+                    node,
+                    extent: expr.extent,
+                }),
+                Some(Err(_)) | None => false,
+            },
             Atom::Rust(tokens) => match self.way_into_block(tokens) {
                 Some((block, way)) => {
                     is_sliced(&way[way.len() - 1]) || ends_in_bare_family(&block, &way)

@@ -1,6 +1,6 @@
 //! Turns a formula into a kernel's graph, and the code that finds its inputs and parameters.
 
-use optiform_formula::{Function, Graph, Id, Op};
+use optiform_formula::{Binary, Function, Graph, Id, Op};
 use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::quote;
 
@@ -222,10 +222,15 @@ impl Capture {
                     .iter()
                     .map(|argument| self.formula(argument, emitter))
                     .collect();
-                match function.unary() {
-                    Some(function) => self.graph.apply(function, arguments[0]),
-                    None => self.graph.node(Op::Atan2(arguments[0], arguments[1])),
-                }
+                self.graph
+                    .node(match (function.unary(), function.binary()) {
+                        (Some(function), _) => Op::Apply(function, arguments[0]),
+                        (_, Some(binary)) => Op::Combine(binary, arguments[0], arguments[1]),
+                        _ => Op::Atan2(arguments[0], arguments[1]),
+                    })
+            }
+            Node::Fold(Fold::GeoMean, items, binders) => {
+                self.formula(&term.by_logarithms(items, binders), emitter)
             }
             Node::Fold(fold, items, binders)
                 if binders.is_empty() && items.len() <= LONGEST_INNER_SUM =>
@@ -250,6 +255,8 @@ impl Capture {
         let total = items[1..].iter().fold(items[0], |total, &item| match fold {
             Fold::Sum | Fold::Norm => graph.add(total, item),
             Fold::Prod => graph.multiply(total, item),
+            Fold::GeoMean => unreachable!("it is written out"),
+            Fold::LogSumExp => graph.node(Op::Combine(Binary::LogSumExp, total, item)),
             Fold::Min => graph.node(Op::Min(total, item)),
             Fold::Max => graph.node(Op::Max(total, item)),
         });

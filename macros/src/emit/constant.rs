@@ -1,8 +1,9 @@
 //! Expressions without variables or parameters, as `f64` arithmetic.
 
-use proc_macro2::{Delimiter, Group, Ident, Literal, Span, TokenStream};
+use proc_macro2::{Delimiter, Group, Literal, TokenStream};
 use quote::{quote, quote_spanned};
 
+use super::kernel::{binary_entry, table_entry};
 use super::loops::nested;
 use super::names::{builder, local, private};
 use super::references::locate;
@@ -84,10 +85,17 @@ pub fn value(term: &Term) -> TokenStream {
         Node::Product(factors) => scaled(&value(&factors[0].1), &factors[1..]),
         Node::Power(base, exponent) => power(&value(base), exponent),
         Node::Function(function, arguments) => {
-            let name = Ident::new(function.name(), Span::call_site());
             let arguments = arguments.iter().map(value);
-            quote!(::core::primitive::f64::#name(#(#arguments),*))
+            match function
+                .unary()
+                .map(table_entry)
+                .or(function.binary().map(binary_entry))
+            {
+                Some(entry) => quote!(#entry.value(#(#arguments),*)),
+                None => quote!(::core::primitive::f64::atan2(#(#arguments),*)),
+            }
         }
+        Node::Fold(Fold::GeoMean, items, binders) => value(&term.by_logarithms(items, binders)),
         Node::Fold(kind, items, binders) => fold(*kind, items, binders),
         Node::If(condition, then, otherwise) => {
             let then = value(then);
@@ -154,6 +162,12 @@ fn fold(kind: Fold, items: &[Term], binders: &[Binder]) -> TokenStream {
         |kink| quote!(if #any { #total } else { #builder.empty_extremum(#private::Kink::#kink) });
     let (start, step, end) = match kind {
         Fold::Sum => (0.0, quote!(#total + #next), quote!(#total)),
+        Fold::GeoMean => unreachable!("it is written out"),
+        Fold::LogSumExp => (
+            f64::NEG_INFINITY,
+            quote!(#private::Binary::LogSumExp.value(#total, #next)),
+            quote!(#total),
+        ),
         Fold::Prod => (1.0, quote!(#total * #next), quote!(#total)),
         Fold::Norm => (0.0, quote!(#total.hypot(#next)), quote!(#total)),
         Fold::Min => (

@@ -1,6 +1,6 @@
 //! A formula and its derivatives, as the straight-line code of a `Kernel`.
 
-use optiform_formula::{Derivatives, Form, Graph, Id, Op};
+use optiform_formula::{Binary, Derivatives, Form, Graph, Id, Op};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote};
 
@@ -74,6 +74,13 @@ pub fn table_entry(function: optiform_formula::Function) -> TokenStream {
     quote!(#private::Function::#variant)
 }
 
+/// As `table_entry`, for a function of two arguments.
+pub fn binary_entry(binary: Binary) -> TokenStream {
+    let private = private();
+    let variant = Ident::new(&format!("{binary:?}"), Span::call_site());
+    quote!(#private::Binary::#variant)
+}
+
 /// The tape of a value, as a slice of `Op`s.
 fn formula(graph: &Graph, value: Id) -> TokenStream {
     let private = private();
@@ -94,6 +101,10 @@ fn formula(graph: &Graph, value: Id) -> TokenStream {
             Op::Apply(function, _) => {
                 let function = table_entry(function);
                 quote!(Apply(#function, #operands))
+            }
+            Op::Combine(binary, ..) => {
+                let binary = binary_entry(binary);
+                quote!(Combine(#binary, #operands))
             }
             Op::Root(_) => quote!(Root(#operands)),
             Op::Atan2(..) => quote!(Atan2(#operands)),
@@ -173,7 +184,14 @@ fn operation(op: Op, name: impl Fn(Id) -> TokenStream) -> TokenStream {
         Op::WholePower(_, exponent) => quote!(#(#operands.powi(#exponent))*),
         Op::Power(..) => method("powf"),
         Op::LowerPower(..) => call(quote!(#private::lower_power)),
-        Op::Apply(function, _) => method(function.name()),
+        Op::Apply(function, _) => {
+            let function = table_entry(function);
+            quote!(#function.value(#(#operands),*))
+        }
+        Op::Combine(binary, ..) => {
+            let binary = binary_entry(binary);
+            quote!(#binary.value(#(#operands),*))
+        }
         Op::Atan2(..) => method("atan2"),
         Op::Root(_) => method("sqrt"),
         Op::Max(..) => call(quote!(#private::greater)),

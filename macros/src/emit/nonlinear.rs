@@ -7,6 +7,7 @@ use super::capture::Capture;
 use super::linear::{self, Scale, Sink};
 use super::loops::{in_sequence, nested};
 use super::names::{builder, local, private};
+use super::traced;
 use crate::check::model::{Leaf, Term};
 use crate::syntax::tree::{Binder, Fold, Function, Node, Sign};
 
@@ -31,7 +32,8 @@ fn is_formula(term: &Term) -> bool {
         Node::Leaf(Leaf::Piecewise(..) | Leaf::Call(..) | Leaf::Shared(_)) => false,
         Node::Product(_) => term.scaled_part().is_none_or(is_formula),
         Node::Power(_, exponent) => exponent.literal() != Some(1.0),
-        Node::Fold(Fold::Prod, items, binders) => {
+        Node::Fold(Fold::GeoMean, ..) => true,
+        Node::Fold(Fold::Prod | Fold::LogSumExp, items, binders) => {
             binders.is_empty() && items.len() <= SHARED_INPUTS
         }
         Node::Sum(_) | Node::If(..) | Node::Fold(..) | Node::Function(Function::Abs, _) => false,
@@ -85,6 +87,7 @@ impl Nonlinear {
             Node::Fold(Fold::Max, items, binders) => {
                 self.builtin(&quote!(Max), items, binders, scale)
             }
+            Node::Fold(Fold::LogSumExp, ..) => traced::add(term, scale),
             Node::Function(_, items) => self.builtin(&quote!(Abs), items, &[], scale),
             Node::If(condition, then, otherwise) => {
                 let then = self.add(then, scale, sink);

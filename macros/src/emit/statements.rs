@@ -97,6 +97,13 @@ pub fn emit(model: &Model, form: Form) -> Emitted {
             _ => None,
         });
     }
+    if model.requires_convex && form != Form::Block {
+        let builder = builder();
+        emitter
+            .emitted
+            .code
+            .extend(quote!(#builder.require_convex();));
+    }
     emitter.emitted.sites = emitter.nonlinear.sites();
     emitter.emitted
 }

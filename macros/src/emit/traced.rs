@@ -5,7 +5,7 @@ use proc_macro2::{Delimiter, Group, Ident, TokenStream};
 use quote::{quote, quote_spanned};
 
 use super::constant::value;
-use super::kernel::table_entry;
+use super::kernel::{binary_entry, table_entry};
 use super::linear::{Scale, inner};
 use super::loops::{in_sequence, nested};
 use super::names::{builder, local, private};
@@ -143,10 +143,18 @@ impl Steps {
                 for argument in arguments {
                     self.push(argument);
                 }
-                match function.unary() {
-                    Some(function) => self.call(&quote!(trace_function), &table_entry(function)),
-                    None => self.binary(&quote!(Atan2)),
+                match (function.unary(), function.binary()) {
+                    (Some(function), _) => {
+                        self.call(&quote!(trace_function), &table_entry(function))
+                    }
+                    (_, Some(binary)) => {
+                        self.call(&quote!(trace_combination), &binary_entry(binary))
+                    }
+                    _ => self.binary(&quote!(Atan2)),
                 }
+            }
+            Node::Fold(Fold::GeoMean, items, binders) => {
+                self.push(&term.by_logarithms(items, binders))
             }
             Node::Fold(Fold::Norm, ..) => {
                 self.push(&term.squared_norm());
@@ -205,6 +213,12 @@ impl Steps {
         let (start, join, end) = match fold {
             Fold::Sum | Fold::Norm => chain(0.0, quote!(Add)),
             Fold::Prod => chain(1.0, quote!(Multiply)),
+            Fold::GeoMean => unreachable!("it is written out"),
+            Fold::LogSumExp => (
+                quote!(let #first = #builder.trace_depth();),
+                None,
+                quote!(#builder.trace_log_sum_exp(#first);),
+            ),
             Fold::Min => extremum(quote!(Min)),
             Fold::Max => extremum(quote!(Max)),
         };

@@ -20,4 +20,5 @@ pub use group::{listing, statements};
 pub use item::{Heading, Input, Item, input};
 pub use lookup::{Lookup, indices};
 pub use member::{Segment, segments};
+pub use operand::{applied, items_of};
 pub use tokens::{Extent, closest, refuse_deep_nesting, source_text};

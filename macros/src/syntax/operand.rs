@@ -195,21 +195,26 @@ fn list(input: ParseStream) -> syn::Result<Vec<Expr<Atom>>> {
 
 fn call(name: &Ident, group: &Group) -> syn::Result<Node<Atom>> {
     if let Some(function) = Function::named(name) {
-        let arguments = inside(group, list)?;
-        if arguments.len() != function.arity() {
-            let expected = ["one argument", "two arguments"][function.arity() - 1];
-            return Err(syn::Error::new(
-                group.span(),
-                format!("`{name}` takes {expected}"),
-            ));
-        }
-        return Ok(Node::Function(function, arguments));
+        return applied(function, group);
     }
     let Some(fold) = Fold::named(name) else {
         return Ok(Node::Leaf(Atom::Call(name.clone(), group.clone())));
     };
     let (items, binders) = items_of(name, group)?;
     Ok(Node::Fold(fold, items, binders))
+}
+
+/// A function of the arguments in a group.
+pub fn applied(function: Function, group: &Group) -> syn::Result<Node<Atom>> {
+    let arguments = inside(group, list)?;
+    if arguments.len() != function.arity() {
+        let expected = ["one argument", "two arguments"][function.arity() - 1];
+        return Err(syn::Error::new(
+            group.span(),
+            format!("`{}` takes {expected}", function.name()),
+        ));
+    }
+    Ok(Node::Function(function, arguments))
 }
 
 /// The arguments of `name(e for i in set)` or `name(a, b)`.

@@ -95,38 +95,50 @@ pub enum Factor {
     Over,
 }
 
+/// The names after the `;` are not reserved: a program may use them for its own things.
 macro_rules! named_enum {
-    ($name:ident: $($variant:ident $text:literal),+) => {
+    ($name:ident: $($variant:ident $text:literal),+; $($free:ident $free_text:literal),*) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub enum $name { $($variant),+ }
+        pub enum $name { $($variant,)+ $($free),* }
 
         impl $name {
+            /// Among the reserved ones.
             pub fn named(name: &Ident) -> Option<Self> {
                 [$(Self::$variant),+].into_iter().find(|variant| name == variant.name())
             }
 
             pub fn name(self) -> &'static str {
-                match self { $(Self::$variant => $text),+ }
+                match self { $(Self::$variant => $text,)+ $(Self::$free => $free_text),* }
             }
 
-            pub const NAMES: &[&str] = &[$($text),+];
+            pub const NAMES: &[&str] = &[$($text,)+ $($free_text),*];
+
+            #[allow(dead_code, reason = "not every enum has any")]
+            pub const UNRESERVED: &[Self] = &[$(Self::$free),*];
         }
     };
 }
 
 named_enum!(Function: Abs "abs", Sqrt "sqrt", Exp "exp", Ln "ln", Log10 "log10", Log2 "log2", Sin "sin", Cos "cos",
-    Tan "tan", Asin "asin", Acos "acos", Atan "atan", Atan2 "atan2", Sinh "sinh", Cosh "cosh", Tanh "tanh");
-named_enum!(Fold: Sum "sum", Prod "prod", Min "min", Max "max", Norm "norm");
-named_enum!(Requirement: Linear "linear", Quadratic "quadratic", Continuous "continuous");
+    Tan "tan", Asin "asin", Acos "acos", Atan "atan", Atan2 "atan2", Sinh "sinh", Cosh "cosh", Tanh "tanh";
+    Ln1p "ln_1p", ExpM1 "exp_m1", Erf "erf", Softplus "softplus", Entropy "entropy", Hypot "hypot", Huber "huber",
+    RelativeEntropy "relative_entropy");
+named_enum!(Fold: Sum "sum", Prod "prod", Min "min", Max "max", Norm "norm"; LogSumExp "logsumexp", GeoMean "geomean");
+named_enum!(Requirement: Linear "linear", Quadratic "quadratic", Continuous "continuous", Convex "convex";);
 
 impl Function {
-    /// Its entry in the table of functions. `atan2` has none, since it takes two arguments.
+    /// Its entry in the table of functions of one argument.
     pub fn unary(self) -> Option<optiform_formula::Function> {
         optiform_formula::Function::named(self.name())
     }
 
+    /// `atan2` is the one function that is neither this nor `unary`.
+    pub fn binary(self) -> Option<optiform_formula::Binary> {
+        optiform_formula::Binary::named(self.name())
+    }
+
     pub fn arity(self) -> usize {
-        if self == Self::Atan2 { 2 } else { 1 }
+        if self.unary().is_some() { 1 } else { 2 }
     }
 }
 

@@ -296,6 +296,7 @@ impl Formulas {
                 Op::Power(a, b) | Op::LowerPower(a, b, _) => of(a).power(of(b)),
                 Op::Apply(function, a) => Sum::call(function.name(), &[of(a)]),
                 Op::Root(a) => Sum::call("sqrt", &[of(a)]),
+                Op::Combine(binary, a, b) => Sum::call(binary.name(), &[of(a), of(b)]),
                 Op::Atan2(a, b) => Sum::call("atan2", &[of(a), of(b)]),
                 Op::Max(a, b) => Sum::call("max", &[of(a), of(b)]),
                 Op::Min(a, b) => Sum::call("min", &[of(a), of(b)]),

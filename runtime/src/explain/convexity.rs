@@ -5,6 +5,8 @@ use crate::linalg::ldl::{is_definite, is_semidefinite};
 use crate::linalg::{SparseMatrix, all_finite};
 use crate::model::{Model, Solved};
 use crate::outcome::Error;
+use crate::reformulate::lowering::{Formulation, Lowered};
+use crate::solve::requirements;
 use crate::stated::ObjectiveKind;
 
 /// How a quadratic objective curves, as it was written.
@@ -24,6 +26,27 @@ pub enum Convexity {
 }
 
 impl<S: Solved, H> Model<S, H> {
+    /// The term that keeps the model from being proved convex, and why, or `None` if it is proved.
+    /// Integer variables and logic are left out of account.
+    ///
+    /// ```
+    /// use optiform::model;
+    ///
+    /// assert_eq!(model! { var x >= 0; minimize x^3 - x; }.why_not_convex()?, None);
+    /// let reason = model! { var x; minimize x^3 - x; }.why_not_convex()?.unwrap();
+    /// assert!(reason.starts_with("`x^3` in the objective"));
+    /// # Ok::<(), optiform::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the model is invalid.
+    #[cfg(feature = "nonlinear")]
+    pub fn why_not_convex(&self) -> Result<Option<String>, Error> {
+        let model = self.valid()?;
+        let lowered = Lowered::new(model, self.names(), Formulation::Search);
+        Ok(requirements::obstacle_to_convexity(model, &lowered))
+    }
+
     /// Whether the quadratic objective is convex, in all variables and without regard to the
     /// constraints. The variables' units play no part: a pivot of the Hessian counts as zero if it
     /// is within 1e-9 of its diagonal entry.

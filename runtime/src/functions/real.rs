@@ -4,7 +4,7 @@ use std::fmt::Debug;
 use std::iter::{Product, Sum};
 use std::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssign};
 
-use optiform_formula::{Function, Id, Op};
+use optiform_formula::{Binary, Function, Id, Op};
 
 use crate::eval::Callee;
 
@@ -27,6 +27,18 @@ macro_rules! functions {
         #[must_use]
         fn $method(self) -> Self {
             Self::operate(Op::Apply(Function::$variant, FIRST), [self; 2])
+        }
+    )+};
+}
+
+macro_rules! model_functions {
+    ($($(#[$docs:meta])* $method:ident($($other:ident)?) = $op:expr;)+) => {$(
+        $(#[$docs])*
+        #[inline]
+        #[must_use]
+        fn $method(self $(, $other: impl Into<Self>)?) -> Self {
+            let operands = [self $(, $other.into())?];
+            Self::operate($op, [self, operands[operands.len() - 1]])
         }
     )+};
 }
@@ -78,8 +90,25 @@ pub trait Real:
     functions!(
         abs Abs, sqrt Sqrt, exp Exp, ln Ln, log10 Log10, log2 Log2, sin Sin, cos Cos, tan Tan,
         asin Asin, acos Acos, atan Atan, sinh Sinh, cosh Cosh, tanh Tanh,
-        asinh Asinh, acosh Acosh, atanh Atanh
+        asinh Asinh, acosh Acosh, atanh Atanh, ln_1p Ln1p, exp_m1 ExpM1
     );
+
+    model_functions! {
+        /// The error function.
+        erf() = Op::Apply(Function::Erf, FIRST);
+        /// `ln(1 + exp(self))`.
+        softplus() = Op::Apply(Function::Softplus, FIRST);
+        /// `-self * ln(self)`, which is zero at zero.
+        entropy() = Op::Apply(Function::Entropy, FIRST);
+        /// As [`f64::hypot`].
+        hypot(other) = Op::Combine(Binary::Hypot, FIRST, SECOND);
+        /// `ln(exp(self) + exp(other))`.
+        logsumexp(other) = Op::Combine(Binary::LogSumExp, FIRST, SECOND);
+        /// `self^2` within the width, and then linear.
+        huber(width) = Op::Combine(Binary::Huber, FIRST, SECOND);
+        /// `self * ln(self / other)`, which is zero where `self` is.
+        relative_entropy(other) = Op::Combine(Binary::RelativeEntropy, FIRST, SECOND);
+    }
 
     /// As [`f64::powi`].
     #[inline]

@@ -68,6 +68,7 @@ pub struct Builder {
     pub(super) parametric: Parametric,
     pub(super) start: Vec<f64>,
     pub(super) fault: Option<Fault>,
+    pub(super) requires_convex: bool,
 }
 
 impl Builder {
@@ -285,6 +286,10 @@ impl Builder {
             .push(Level::new(sense, terms, constant));
     }
 
+    pub fn require_convex(&mut self) {
+        self.requires_convex = true;
+    }
+
     pub fn finish<S: Solved<Catalog = Catalog<T>>, T>(
         mut self,
         keys: T,
@@ -322,6 +327,7 @@ impl Builder {
             later_objectives: self.later_objectives,
             named_values: self.named_values,
             start: self.start,
+            requires_convex: self.requires_convex,
             source,
             fault: self.fault.map(|fault| fault.describe(&*names())),
             ..Stated::default()

@@ -21,7 +21,8 @@ mod tracing;
 mod vectors;
 
 pub use optiform_formula::{
-    Function, Id, Op, greater, guarded_product, lesser, lower_power, reciprocal_or_zero, sign,
+    Binary, Function, Id, Op, greater, guarded_product, lesser, lower_power, reciprocal_or_zero,
+    sign,
 };
 
 pub use crate::eval::{Block, Builtin, Kernel, Shape, Source};

@@ -1,7 +1,7 @@
 //! Formulas that have no compiled kernel: calls of Rust functions, and `let` functions too large to
 //! write out. The macro hands them over in postfix order, onto a stack.
 
-use optiform_formula::{Function, Id, Op};
+use optiform_formula::{Binary, Function, Id, Op};
 
 use super::{Builder, Length, Number};
 use crate::eval::{Compiler, Expressions, Patterns};
@@ -188,6 +188,22 @@ impl Builder {
         let b = self.tracing.pop();
         let a = self.tracing.pop();
         self.tracing.push(|nodes| nodes.apply(op(a, b)));
+    }
+
+    pub fn trace_combination(&mut self, binary: Binary) {
+        let b = self.tracing.pop();
+        let a = self.tracing.pop();
+        self.tracing
+            .push(|nodes| nodes.apply(Op::Combine(binary, a, b)));
+    }
+
+    /// Of the values from `first` on. That of none is minus infinity, which no formula may hold.
+    pub fn trace_log_sum_exp(&mut self, first: usize) {
+        let operands = self.tracing.stack.split_off(first);
+        self.tracing.push(|nodes| {
+            let joined = nodes.balanced(|a, b| Op::Combine(Binary::LogSumExp, a, b), operands);
+            joined.unwrap_or_else(|| nodes.constant(f64::NEG_INFINITY))
+        });
     }
 
     pub fn trace_depth(&self) -> usize {

@@ -1,5 +1,6 @@
 //! Reading and writing files.
 
+mod cbf;
 mod contents;
 mod file;
 mod kept;
@@ -85,13 +86,16 @@ fn parse_any(path: Option<&Path>, bytes: std::io::Result<Vec<u8>>) -> Result<Lin
         return nl::read_program(path, &bytes);
     }
     let text = file::text(&bytes);
+    if path.is_some_and(|path| ending(path) == "cbf") || cbf::starts_like_cbf(&text) {
+        return cbf::read(&text).map_err(|mistake| mistake.in_file(path));
+    }
     let is_lp = path.is_some_and(|path| ending(path) == "lp") || lp::starts_like_lp(&text);
     parse(path, &text, if is_lp { lp::read } else { mps::read })
 }
 
 /// Files.
 impl LinearProgram {
-    /// Reads an MPS, QPS, LP or `.nl` file, gzipped or not. The last takes its names from the
+    /// Reads an MPS, QPS, LP, CBF or `.nl` file, gzipped or not. The last takes its names from the
     /// `.col` and `.row` files beside it, if there are such.
     ///
     /// # Errors
@@ -123,6 +127,15 @@ impl LinearProgram {
     /// [`Error::File`], with the line or the byte at fault.
     pub fn from_nl(contents: impl AsRef<[u8]>) -> Result<Self, Error> {
         nl::read_program(None, contents.as_ref())
+    }
+
+    /// Reads the text of a file in the Conic Benchmark Format. Its variables are named `v0`, `v1` and
+    /// so on, and its rows `c0`, `c1`. A cone is one constraint, named after its first member.
+    ///
+    /// # Errors
+    /// [`Error::File`], with the line at fault. A semidefinite program is refused.
+    pub fn from_cbf(text: &str) -> Result<Self, Error> {
+        cbf::read(text.trim_start_matches('\u{feff}')).map_err(|mistake| mistake.in_file(None))
     }
 
     /// Reads the text of an LP file.
@@ -160,7 +173,7 @@ impl<S: Solved, H> Model<S, H> {
         )
     }
 
-    /// Writes the model to a file whose name ends in `.mps`, `.qps`, `.lp` or `.nl`, and perhaps
+    /// Writes the model to a file whose name ends in `.mps`, `.qps`, `.lp`, `.cbf` or `.nl`, and perhaps
     /// then in `.gz`. An `.nl` file gets a `.col` and a `.row` file beside it, with the names.
     ///
     /// Ordered sets and `semi` variables stay as they are, unless
@@ -178,11 +191,13 @@ impl<S: Solved, H> Model<S, H> {
         match ending(path).as_str() {
             "mps" | "qps" => save(path, &self.to_mps()?),
             "lp" => save(path, &self.to_lp()?),
+            #[cfg(feature = "nonlinear")]
+            "cbf" => save(path, &self.to_cbf()?),
             "nl" => self.write_nl(path),
             _ => Err(file_error(
                 Some(path),
                 None,
-                "the name must end in .mps, .qps, .lp or .nl, to choose the format",
+                "the name must end in .mps, .qps, .lp, .cbf or .nl, to choose the format",
             )),
         }
     }

@@ -95,13 +95,15 @@ impl<S: Solved, H: Hooks> Session<S, H> {
     /// As for [`Model::solve`].
     pub fn solve(&mut self) -> Result<S, Error> {
         let mut summary = self.run(Until::Solved)?.clone();
+        crate::solve::nonlinear::settle_status(&self.model.stated, &mut summary);
         summary.add_fit(&self.model.stated);
         Ok(S::__assemble(self.model.catalog.clone(), summary))
     }
 
     /// As [`solve`](Self::solve), into an earlier solution, and without a [`fit`](Summary::fit).
     /// On a smooth model this allocates nothing, unless the last solution is too far off to go on
-    /// from.
+    /// from, or the model says `require convex`. So it proves convexity only for a quadratic model,
+    /// and may call the optimum of another convex one local.
     ///
     /// # Errors
     /// As for [`Model::solve`]. The solution then stays as it was.

@@ -213,6 +213,14 @@ impl<'a> Monitor<'a> {
         *self.limits.threads.get_or_insert_with(available)
     }
 
+    /// Runs `work` on one thread.
+    pub fn alone<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let threads = self.limits.threads.replace(1);
+        let result = work(self);
+        self.limits.threads = threads;
+        result
+    }
+
     /// Takes in iterations that were made elsewhere.
     pub fn set_iterations(&mut self, iterations: u64) {
         self.iterations = iterations;

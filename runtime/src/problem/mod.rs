@@ -34,3 +34,5 @@ pub(crate) use outcome::{Basis, Conclusion, LinearOutcome, Place, PrimalDual};
 pub(crate) use renumbering::Renumbering;
 pub(crate) use residuals::Residuals;
 pub(crate) use rounding::FAR;
+#[cfg(feature = "nonlinear")]
+pub(crate) mod conic;

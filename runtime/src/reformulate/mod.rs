@@ -1,7 +1,11 @@
 //! Other shapes of the same problem, each with its way back.
 
+#[cfg(feature = "nonlinear")]
+pub(crate) mod convex;
 pub(crate) mod diagnosis;
 pub(crate) mod dual;
+#[cfg(feature = "nonlinear")]
+pub(crate) mod factored;
 pub(crate) mod lift;
 pub(crate) mod lowering;
 pub(crate) mod nonlinear_presolve;

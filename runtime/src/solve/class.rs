@@ -73,6 +73,8 @@ takes!(
     ProjectedGradient, ReducedGradient:
     [Linear, LinearObjective, Quadratic, LinearLeastSquares, LeastSquares, Smooth, Constrained, Dynamic]
 );
+#[cfg(feature = "nonlinear")]
+takes!(Conic: [Linear, LinearObjective, LinearSystem, Quadratic, LinearLeastSquares, LeastSquares, Smooth, Constrained, Dynamic]);
 takes!(GomoryCuts, Balas, Knapsack: [Integer, Dynamic]);
 #[cfg(feature = "nonlinear")]
 takes!(LinearRegression: [LinearLeastSquares]);

@@ -1,7 +1,6 @@
 //! What kind of problem a job is, and which engine `solve()` gives it to.
 
 use super::job::{Job, Method, Watch};
-use super::second_try::with_second_try;
 use super::{linear, nonlinear};
 use crate::eval::closures::Functions;
 use crate::outcome::{Error, Summary};
@@ -90,15 +89,12 @@ pub(crate) struct Automatic;
 
 impl Method for Automatic {
     fn solve(&self, job: &Job, watch: Watch) -> Result<Summary, Error> {
-        match Kind::of(job) {
-            Kind::Linear => linear::automatically(job, watch.0),
-            Kind::IntegerLinear => BranchAndCut::default().solve(job, watch),
-            Kind::Smooth => {
-                with_second_try(job, |job| nonlinear::smooth_automatically(job, watch.0))
-            }
-            Kind::Constrained => with_second_try(job, |job| {
-                nonlinear::constrained_automatically(job, watch.0)
-            }),
+        if !job.model.is_linear() {
+            nonlinear::automatically(job, watch.0)
+        } else if Kind::of(job) == Kind::Linear {
+            linear::automatically(job, watch.0)
+        } else {
+            BranchAndCut::default().solve(job, watch)
         }
     }
 }

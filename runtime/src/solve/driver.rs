@@ -115,7 +115,9 @@ impl<'a> Request<'a> {
     pub fn lower(&self, formulation: Formulation) -> Result<Lowered<'a>, Error> {
         requirements::valid(self.model, self.names)?;
         requirements::uncrossed_bounds(self.model, self.names)?;
-        Ok(Lowered::new(self.model, Box::new(self.names), formulation))
+        let lowered = Lowered::new(self.model, Box::new(self.names), formulation);
+        requirements::promised_convexity(self.model, &lowered)?;
+        Ok(lowered)
     }
 
     /// The job of solving the lowered model without its `lazy` rows.

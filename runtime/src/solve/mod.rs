@@ -6,6 +6,8 @@ pub(crate) mod classify;
 #[cfg(feature = "nonlinear")]
 mod constrained;
 #[cfg(feature = "nonlinear")]
+pub(crate) mod convex;
+#[cfg(feature = "nonlinear")]
 pub(crate) mod derivative;
 pub(crate) mod driver;
 mod first_order;
@@ -17,10 +19,11 @@ mod linear;
 pub(crate) mod linear_result;
 mod log;
 #[cfg_attr(not(feature = "nonlinear"), path = "nonlinear_absent.rs")]
-mod nonlinear;
+pub(crate) mod nonlinear;
 mod options;
 mod priorities;
 pub(crate) mod requirements;
+#[cfg(feature = "nonlinear")]
 mod second_try;
 pub(crate) mod session;
 #[cfg(feature = "nonlinear")]

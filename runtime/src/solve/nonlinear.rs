@@ -1,22 +1,28 @@
 //! The ways into the nonlinear solvers.
 
+use super::classify::Kind;
 use super::constrained::{self, Integers};
+pub(super) use super::convex::automatically;
+pub(crate) use super::convex::{obstacle, settle_status};
 use super::job::Job;
-pub(super) use super::smooth::automatically as smooth_automatically;
+use super::second_try::with_second_try;
+use super::smooth;
 use crate::monitor::Monitor;
 use crate::outcome::{Error, Summary};
 use crate::solvers::{InteriorPoint, NodeOrder};
 
-pub(super) fn constrained_automatically(
-    job: &Job,
-    monitor: &mut Monitor,
-) -> Result<Summary, Error> {
-    constrained::solve(
-        &InteriorPoint::default(),
-        Integers::Branch(None),
-        job,
-        monitor,
-    )
+/// By the engine for the job's kind that works on its derivatives.
+pub(super) fn by_derivatives(job: &Job, monitor: &mut Monitor) -> Result<Summary, Error> {
+    let kind = Kind::of(job);
+    with_second_try(job, |job| match kind {
+        Kind::Smooth => smooth::automatically(job, monitor),
+        _ => constrained::solve(
+            &InteriorPoint::default(),
+            Integers::Branch(None),
+            job,
+            monitor,
+        ),
+    })
 }
 
 pub(super) fn by_interior_point(

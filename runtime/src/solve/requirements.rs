@@ -242,3 +242,29 @@ pub(crate) fn uncrossed_bounds(model: &Stated, names: &dyn Names) -> Result<(), 
     }
     Ok(())
 }
+
+/// The term that keeps the model from being proved convex, and why. Integers and logic do not count.
+pub(crate) fn obstacle_to_convexity(model: &Stated, lowered: &Lowered) -> Option<String> {
+    match lowered.nonconvex_kink() {
+        Some(column) => Some(format!(
+            "`{}` does not bend the way that it must where it stands",
+            lowered.column(column)
+        )),
+        None if model.is_linear() => None,
+        None => super::nonlinear::obstacle(model, lowered.problem(), lowered),
+    }
+}
+
+/// Fails if the model says `require convex`, and is not proved to be.
+pub(crate) fn promised_convexity(model: &Stated, lowered: &Lowered) -> Result<(), Error> {
+    match model
+        .requires_convex
+        .then(|| obstacle_to_convexity(model, lowered))
+        .flatten()
+    {
+        Some(obstacle) => Err(Error::invalid(format!(
+            "the model is required to be convex, but {obstacle}"
+        ))),
+        None => Ok(()),
+    }
+}

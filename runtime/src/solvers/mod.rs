@@ -15,6 +15,8 @@ macro_rules! option {
 
 #[cfg(feature = "nonlinear")]
 pub(crate) mod active_set;
+#[cfg(feature = "nonlinear")]
+pub(crate) mod conic;
 pub(crate) mod exact;
 pub(crate) mod interior;
 pub(crate) mod pdhg;
@@ -25,6 +27,8 @@ pub(crate) mod simplex;
 pub(crate) mod smooth;
 pub(crate) mod textbook;
 
+#[cfg(feature = "nonlinear")]
+pub use conic::Conic;
 pub use interior::InteriorPoint;
 pub use pdhg::Pdhg;
 pub use search::BranchAndCut;

@@ -3,6 +3,7 @@
 //! Checks, conflicts, printing and files work on this. What an engine takes is derived from it at
 //! each solve, by `reformulate::lowering`, and is never kept.
 
+mod cones;
 #[allow(missing_docs, reason = "public only for generated code")]
 mod constraint;
 pub(crate) mod curve;
@@ -19,6 +20,7 @@ use std::borrow::Cow;
 use crate::eval::{Graph, Patterns, Target};
 use crate::linalg::SparseMatrix;
 use crate::problem::{Bounds, LinearProblem, Sense};
+pub use cones::Cone;
 pub use constraint::Sos;
 pub(crate) use constraint::{Alternative, Constraint, Joint, Logic};
 pub(crate) use formula::Formula;
@@ -60,6 +62,10 @@ pub(crate) struct Stated {
     pub edited: Option<Vec<std::ops::Range<usize>>>,
     /// Whether some rows are known only to a solve.
     pub is_lazy: bool,
+    /// Whether a solve must refuse the model unless it is proved convex.
+    pub requires_convex: bool,
+    /// Whether some of the formulas were stated as cones.
+    pub has_cones: bool,
     /// By column. Those past its end are zero.
     pub start: Vec<f64>,
     /// The statements as written. Only a nonlinear `model!` has them.

@@ -1,6 +1,8 @@
 //! Checks of results and certificates. Nothing here shares code with a solver.
 
 pub(crate) mod certificate;
+#[cfg(feature = "nonlinear")]
+pub(crate) mod conic;
 pub(crate) mod kkt;
 pub(crate) mod linear;
 pub(crate) mod proof;

@@ -18,7 +18,7 @@ const EXAMPLES: &str = "Examples:
   optiform convert plan.lp plan.mps
   optiform STUB -AMPL timelimit=60
 
-A file is MPS, QPS, LP or NL, gzipped or not, and `-` is stdin. Ctrl-C gives the best point so far.
+A file is MPS, QPS, LP, CBF or NL, gzipped or not, and `-` is stdin. Ctrl-C gives the best point so far.
 The exit code is 0 for a conclusion (infeasible and unbounded too), 1 for none, and 2 for bad input.";
 
 /// Solves optimization problems from files.
@@ -72,7 +72,7 @@ pub struct Check {
 pub struct Convert {
     /// The problem, or `-` for stdin
     pub input: PathBuf,
-    /// A name that ends in .mps, .qps, .lp or .nl, and perhaps then in .gz
+    /// A name that ends in .mps, .qps, .lp, .cbf or .nl, and perhaps then in .gz
     #[arg(required_unless_present = "print")]
     pub output: Option<PathBuf>,
     /// Print the problem in this format, in place of writing a file
@@ -94,6 +94,7 @@ pub enum FormatName {
     Lp,
     Mps,
     Nl,
+    Cbf,
 }
 
 #[derive(Args)]
@@ -155,6 +156,7 @@ impl Solve {
 pub enum SolverName {
     Simplex,
     InteriorPoint,
+    Conic,
     Pdhg,
     BranchAndCut,
     BranchAndBound,

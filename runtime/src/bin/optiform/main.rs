@@ -90,6 +90,7 @@ fn convert(options: &Convert) -> Result<Exit, Error> {
         None => String::new(),
         Some(FormatName::Lp) => program.to_lp()?,
         Some(FormatName::Mps) => program.to_mps()?,
+        Some(FormatName::Cbf) => program.to_cbf()?,
         Some(FormatName::Nl) => program.to_nl()?,
     };
     Ok(print(&text, Exit::Conclusion))

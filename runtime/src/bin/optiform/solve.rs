@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 
 use optiform::solvers::{
-    BranchAndBound, BranchAndCut, Ellipsoid, InteriorPoint, Pdhg, Simplex, Tableau,
+    BranchAndBound, BranchAndCut, Conic, Ellipsoid, InteriorPoint, Pdhg, Simplex, Tableau,
 };
 use optiform::{Cancel, Error, LinearProgram, Solution, Status, WarmStart};
 
@@ -82,6 +82,7 @@ pub fn solve(options: &Solve) -> Result<Exit, Error> {
         None => program.solve(),
         Some(SolverName::Simplex) => program.solve_with(Simplex::default()),
         Some(SolverName::InteriorPoint) => program.solve_with(InteriorPoint::default()),
+        Some(SolverName::Conic) => program.solve_with(Conic::default()),
         Some(SolverName::Pdhg) => program.solve_with(
             options
                 .accuracy

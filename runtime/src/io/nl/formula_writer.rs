@@ -23,6 +23,23 @@ pub(super) struct FormulaWriter<'a> {
     of_objective: Vec<Term<'a>>,
 }
 
+/// The statement and the name of the first function that the format has no operator for.
+pub(super) fn first_missing_function(graph: &Graph) -> Option<(&'static str, &'static str)> {
+    let name = |op: &Op| match *op {
+        Op::Apply(function, _) if code_of(function).is_none() => Some(function.name()),
+        Op::Combine(binary, ..) => Some(binary.name()),
+        _ => None,
+    };
+    graph
+        .groups
+        .iter()
+        .find_map(|group| Some((group.statement, group.kernel.formula.iter().find_map(name)?)))
+}
+
+fn known(function: Function) -> usize {
+    code_of(function).expect("a model with any other function has been refused")
+}
+
 fn operator(sink: &mut Sink, code: usize) {
     sink.line("o", &[Field::Count(code)]);
 }
@@ -196,13 +213,13 @@ fn write_operator(op: Op, sink: &mut Sink) {
         Op::Atan2(..) => operators::ATAN2,
         Op::Max(..) => operators::MAX,
         Op::Min(..) => operators::MIN,
-        Op::Root(_) => code_of(Function::Sqrt),
+        Op::Root(_) => known(Function::Sqrt),
         Op::Apply(Function::Log2, _) => {
             operator(sink, operators::TIMES);
             constant(sink, LOG2_E);
-            code_of(Function::Ln)
+            known(Function::Ln)
         }
-        Op::Apply(function, _) => code_of(function),
+        Op::Apply(function, _) => known(function),
         _ => unreachable!("a leaf has no operator, and only derivatives have the others"),
     };
     operator(sink, code);

@@ -21,8 +21,9 @@ const CONSTANT_POWER: usize = 76;
 const SQUARE: usize = 77;
 const POWER_OF_CONSTANT: usize = 78;
 
-pub(super) fn code_of(function: Function) -> usize {
-    match function {
+/// `None` if the format lacks the function.
+pub(super) fn code_of(function: Function) -> Option<usize> {
+    Some(match function {
         Function::Abs => 15,
         Function::Tanh => 37,
         Function::Tan => 38,
@@ -41,7 +42,12 @@ pub(super) fn code_of(function: Function) -> usize {
         Function::Asin => 51,
         Function::Acosh => 52,
         Function::Acos => 53,
-    }
+        Function::Ln1p
+        | Function::ExpM1
+        | Function::Erf
+        | Function::Softplus
+        | Function::Entropy => return None,
+    })
 }
 
 #[derive(Clone, Copy)]
@@ -72,7 +78,7 @@ impl Operator {
             MIN => return Ok(Self::Extremum(Op::Min)),
             MAX => return Ok(Self::Extremum(Op::Max)),
             _ => {
-                let function = Function::all().find(|&function| code_of(function) == code);
+                let function = Function::all().find(|&function| code_of(function) == Some(code));
                 Op::Apply(function.ok_or_else(|| refusal(code))?, a)
             }
         }))

@@ -36,6 +36,11 @@ pub(super) fn write(
     requirements::one_objective(model, FORMAT)?;
     requirements::no_lazy_rows(model, FORMAT)?;
     requirements::readable_formulas(model, FORMAT)?;
+    if let Some((statement, name)) = super::formula_writer::first_missing_function(&model.graph) {
+        return Err(Error::unsupported(format!(
+            "{FORMAT} has no operator for `{name}`, which {statement} uses; write it out"
+        )));
+    }
 
     let kept = suffix_sets(model);
     let rest = kept.rest_of(model);

@@ -18,6 +18,9 @@ use crate::linalg::ldl::{Ldl, fill_reducing_order};
 /// Columns up to this length are always short.
 const SHORT: usize = 3;
 
+/// In a cone program, the leaves are the rows with a weight and up to this many entries.
+const SHORT_CONE_ROW: usize = 12;
+
 /// No line is short that is longer than this plus twice the root of the matrix's size.
 const LONGEST_BASE: usize = 20;
 
@@ -81,6 +84,9 @@ impl Condensed {
         let mut is_leaf = match kind {
             Kind::Convex => short_columns(lower, &has_weight[..variables]),
             Kind::Indefinite => (0..lower.nrows()).map(is_short_row).collect(),
+            Kind::Conic => (0..lower.nrows())
+                .map(|i| i >= variables && has_weight[i] && lower.row(i).len() <= SHORT_CONE_ROW)
+                .collect(),
         };
         is_leaf.resize(lower.nrows(), false);
         let (leaves, kept): (Vec<u32>, Vec<u32>) =
@@ -109,7 +115,7 @@ impl Condensed {
         };
         let by_row = match kind {
             Kind::Convex => links(&kept, leaves.len()),
-            Kind::Indefinite => links(&leaves, kept.len()).transpose(),
+            Kind::Indefinite | Kind::Conic => links(&leaves, kept.len()).transpose(),
         };
         let columns = by_row.transpose();
 

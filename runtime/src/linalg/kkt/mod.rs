@@ -58,6 +58,8 @@ pub(crate) enum Kind {
     Convex,
     /// The signs of the pivots are to be counted, and the shifts are too small to steady them.
     Indefinite,
+    /// As `Convex`, where the weights are on the rows and most variables have none.
+    Conic,
 }
 
 enum Factors {
@@ -216,6 +218,22 @@ impl Kkt {
             |i: usize, pivot: f64| (if i < n { pivot } else { -pivot }) > 0.0 && pivot.is_finite();
         self.factor_with(shift, |i, pivot| has_its_sign(i, pivot).then_some(pivot))
             .is_some()
+    }
+
+    /// As `factor_convex`, but a pivot that rounding has given the wrong sign is replaced by one of
+    /// this size, and refinement makes up for it.
+    pub fn factor_mending(&mut self, shift: Shift, replacement: f64) -> bool {
+        let n = self.variables;
+        let mend = |i: usize, pivot: f64| {
+            let sign = if i < n { 1.0 } else { -1.0 };
+            let mended = if sign * pivot > 0.0 {
+                pivot
+            } else {
+                sign * replacement.max(pivot.abs())
+            };
+            pivot.is_finite().then_some(mended)
+        };
+        self.factor_with(shift, mend).is_some()
     }
 
     /// Pivots in a fixed order pass through `accept`. Others are chosen freely, and their negative

@@ -137,6 +137,45 @@ pub(crate) fn is_semidefinite(lower: &SparseMatrix, sign: f64) -> bool {
     SemidefiniteTest::default().passes(lower, sign)
 }
 
+/// A matrix `R` for which `R'R` has this lower triangle, if that is positive semidefinite up to
+/// rounding in its entries. Each row must end in the diagonal.
+pub(crate) fn semidefinite_root(lower: &SparseMatrix) -> Option<SparseMatrix> {
+    let Ldl {
+        symbolic,
+        mut diagonal,
+        mut work,
+        ..
+    } = Ldl::analyze(lower);
+    let own = |k: usize| lower.last_in_row(symbolic.order[k] as usize);
+    let mut factor = Simplicial::new(&symbolic);
+    let mut accept =
+        |k: usize, pivot: f64| Some(pivot + ALLOWANCE * own(k)).filter(|&raised| raised > 0.0);
+    factor
+        .factor(
+            &symbolic,
+            &lower.values,
+            &mut diagonal,
+            &mut work,
+            &mut accept,
+        )
+        .ok()?;
+
+    let mut root = SparseMatrix::with_columns(lower.nrows());
+    for (k, pivot) in diagonal.iter().enumerate() {
+        let entries = || {
+            factor
+                .column(k)
+                .chain([(k, 1.0)])
+                .map(|(i, entry)| (i, entry * pivot.sqrt()))
+        };
+        // A singular matrix leaves rows that hold little but the allowance.
+        if entries().any(|(i, entry)| entry * entry > 10.0 * ALLOWANCE * own(i)) {
+            root.push_row(entries().map(|(i, entry)| (symbolic.order[i] as usize, entry)));
+        }
+    }
+    Some(root)
+}
+
 /// As `is_semidefinite`, for matrices of one pattern.
 #[derive(Default)]
 pub(crate) struct SemidefiniteTest {

@@ -77,6 +77,11 @@ impl Simplicial {
         Ok(())
     }
 
+    /// The entries of a column of `L` below its diagonal.
+    pub fn column(&self, j: usize) -> impl Iterator<Item = (usize, f64)> {
+        self.columns.row(j)
+    }
+
     pub fn solve(&self, diagonal: &[f64], x: &mut [f64]) {
         for j in 0..x.len() {
             let value = x[j];

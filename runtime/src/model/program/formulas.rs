@@ -8,7 +8,7 @@ use super::{Constraint, LinearProgram, Variable, closed};
 use crate::eval::{Expressions, LinearPart};
 use crate::functions::Traced;
 use crate::functions::traced::Record;
-use crate::stated::Stated;
+use crate::stated::{Cone, Stated};
 
 /// Formulas. Each is a closure, or a function that is generic over [`Real`](crate::Real), which is
 /// called once with the given variables in their order.
@@ -41,6 +41,38 @@ impl LinearProgram {
         let linear = self.edit().add_to_row(&mut expressions, formula, row);
         let LinearPart { terms, constant } = self.or_rejected(&name, linear);
         self.edit().linear.add_row(terms, limits.plus(-constant));
+        self.name_row(name)
+    }
+
+    /// Adds the constraint that these variables lie in a cone.
+    ///
+    /// ```
+    /// use optiform::{Cone, LinearProgram};
+    ///
+    /// let mut program = LinearProgram::new();
+    /// let length = program.add_variable("length", ..);
+    /// let x = program.add_variable("x", 3.0..);
+    /// let y = program.add_variable("y", 4.0..);
+    /// program.minimize([(length, 1.0)]);
+    /// program.add_cone("reach", Cone::SecondOrder, [length, x, y]);
+    /// assert!((program.solve()?.objective() - 5.0).abs() < 1e-6);
+    /// # Ok::<(), optiform::Error>(())
+    /// ```
+    pub fn add_cone(
+        &mut self,
+        name: impl Into<String>,
+        cone: Cone,
+        members: impl IntoIterator<Item = Variable>,
+    ) -> Constraint {
+        let name = name.into();
+        let mut nodes = Expressions::default();
+        let member = |variable| match self.own_column(&name, variable) {
+            Some(column) => nodes.variable(column),
+            None => nodes.constant(1.0),
+        };
+        let members: Vec<Id> = members.into_iter().map(member).collect();
+        let added = self.edit().add_cone(&cone, &members, &mut nodes);
+        self.or_rejected(&name, added);
         self.name_row(name)
     }
 

@@ -26,6 +26,7 @@ impl Lowered<'_> {
             let position = if term.kink.is_convex_under(incentive) {
                 Position::Convex
             } else {
+                self.nonconvex_kink.get_or_insert(term.column);
                 Position::Other
             };
             match term.kink {

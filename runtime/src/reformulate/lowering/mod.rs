@@ -59,6 +59,8 @@ pub(crate) struct Lowered<'a> {
     increments: Vec<Increments>,
     /// The variables that were given a bound which the model only implies.
     newly_bounded: Vec<usize>,
+    /// The column of the first kink that is not in a convex position.
+    nonconvex_kink: Option<usize>,
 }
 
 /// An indicator that has no big-M, for want of a bound on a variable.
@@ -83,6 +85,7 @@ impl<'a> Lowered<'a> {
             ordered_sets: Vec::new(),
             increments: Vec::new(),
             newly_bounded: Vec::new(),
+            nonconvex_kink: None,
         };
         if model.is_plain() && model.decided_at.is_none() {
             return lowered;
@@ -115,6 +118,10 @@ impl<'a> Lowered<'a> {
 
     pub fn newly_bounded(&self) -> &[usize] {
         &self.newly_bounded
+    }
+
+    pub fn nonconvex_kink(&self) -> Option<usize> {
+        self.nonconvex_kink
     }
 
     /// A point of the model as one of this problem: with the values of the kinks, and with each

@@ -11,6 +11,7 @@ use crate::outcome::{Error, NonConvergence, Status, Summary, WarmStart};
 use crate::problem::{Bounds, Domain, Indicator, LinearProblem, declared};
 use crate::reformulate::nonlinear_presolve::implied_bounds;
 use crate::solve::checked::Checker;
+use crate::solve::convex::Convex;
 use crate::solve::integer::search_end::{
     Closure, Evidence, SearchEnd, no_whole_values, refuse_infeasible_relaxation,
 };
@@ -35,12 +36,21 @@ const DOUBT: f64 = 100.0;
 const FIRST_TURN: u64 = 300;
 const TURN_GROWTH: u64 = 4;
 
+fn is_over(outcome: &SearchOutcome, closure: Closure, budget: Budget, monitor: &Monitor) -> bool {
+    let is_proved =
+        outcome.best.is_finite() && closure.is_closed(Estimate::exact(outcome.best), outcome.bound);
+    is_proved
+        || outcome.bound == f64::INFINITY
+        || outcome.nodes >= budget.nodes
+        || monitor.limit().is_some()
+}
+
 /// The best solution so far, with its objective in the minimization.
 #[derive(Default)]
 pub(super) struct Incumbent(Option<(f64, Summary)>);
 
 impl Incumbent {
-    fn value(&self) -> f64 {
+    pub fn value(&self) -> f64 {
         self.0.as_ref().map_or(f64::INFINITY, |best| best.0)
     }
 
@@ -58,14 +68,14 @@ impl Incumbent {
     }
 }
 
-struct Nodes<'a> {
-    prepared: Prepared<'a>,
-    integers: &'a [usize],
+pub(super) struct Nodes<'a> {
+    pub prepared: Prepared<'a>,
+    pub integers: &'a [usize],
     /// The linear rows, which settle most infeasible nodes at little cost.
     linear: &'a LinearProblem,
     linear_relaxation: Relaxation,
     root_bounds: Vec<Bounds>,
-    best: Incumbent,
+    pub best: Incumbent,
     /// The first point at which a relaxation was undefined, for the message.
     undefined: Option<Vec<f64>>,
 }
@@ -231,14 +241,8 @@ impl Nodes<'_> {
         budget: Budget,
         monitor: &mut Monitor,
     ) -> Result<SearchOutcome, Error> {
-        let is_over = |outcome: &SearchOutcome, monitor: &Monitor| {
-            let is_proved = outcome.best.is_finite()
-                && closure.is_closed(Estimate::exact(outcome.best), outcome.bound);
-            is_proved
-                || outcome.bound == f64::INFINITY
-                || outcome.nodes >= budget.nodes
-                || monitor.limit().is_some()
-        };
+        let is_over =
+            |outcome: &SearchOutcome, monitor: &Monitor| is_over(outcome, closure, budget, monitor);
         let next = |outcome: &SearchOutcome, most_nodes: u64| Budget {
             best: outcome.best,
             nodes: most_nodes.min(budget.nodes - outcome.nodes),
@@ -297,7 +301,7 @@ impl Nodes<'_> {
     }
 
     /// Keeps the integers of a point, and solves for the rest.
-    fn complete_point(&mut self, x: &[f64], monitor: &mut Monitor) -> Option<f64> {
+    pub fn complete_point(&mut self, x: &[f64], monitor: &mut Monitor) -> Option<f64> {
         let nearest = |&j: &usize| Bounds::fixed(self.linear.columns[j].nearest(x[j].round()));
         let fixed: Vec<Bounds> = self.integers.iter().map(nearest).collect();
         let objective = self.complete(&fixed, x, monitor);
@@ -381,7 +385,13 @@ impl Prepared<'_> {
         integers.iter().map(tightened).collect()
     }
 
-    pub fn branch(self, order: Option<NodeOrder>, monitor: &mut Monitor) -> Result<Summary, Error> {
+    /// With a proof that the model is convex, the search by tangents goes first.
+    pub fn branch(
+        self,
+        order: Option<NodeOrder>,
+        convex: Option<&Convex>,
+        monitor: &mut Monitor,
+    ) -> Result<Summary, Error> {
         let job = self.job;
         let linear = &self.linear_part();
         let integers: Vec<usize> = (0..linear.columns.len())
@@ -404,7 +414,27 @@ impl Prepared<'_> {
             undefined: None,
         };
         let warm_start = nodes.take_warm_start(order, monitor);
-        let outcome = nodes.search(order, closure, budget, monitor)?;
+        let by_tangents = match convex {
+            Some(convex) => nodes.search_by_tangents(convex, budget, monitor)?,
+            None => None,
+        };
+        let (outcome, has_bound) = match by_tangents {
+            Some(outcome) if is_over(&outcome, closure, budget, monitor) => (outcome, true),
+            Some(first) if nodes.prepared.is_convex => {
+                let rest = Budget {
+                    nodes: budget.nodes - first.nodes,
+                    ..budget
+                };
+                (
+                    first.followed_by(nodes.search(order, closure, rest, monitor)?),
+                    true,
+                )
+            }
+            _ => (
+                nodes.search(order, closure, budget, monitor)?,
+                nodes.prepared.is_convex,
+            ),
+        };
 
         monitor.nodes += outcome.nodes;
         let Nodes {
@@ -426,10 +456,10 @@ impl Prepared<'_> {
             ..summary
         });
         match (summary, undefined) {
-            (Some(summary), _) if prepared.is_convex => search.conclude(summary, monitor),
+            (Some(summary), _) if has_bound => search.conclude(summary, monitor),
             (Some(summary), _) => search.conclude_locally(summary, monitor),
             (None, Some(x)) => Err(undefined_start(job, &prepared, prepared.evaluation(), &x)),
-            (None, None) if outcome.bound == f64::INFINITY && prepared.is_convex => {
+            (None, None) if outcome.bound == f64::INFINITY && has_bound => {
                 Err(prepared.without_solution(linear, monitor))
             }
             (None, None) => Err(prepared

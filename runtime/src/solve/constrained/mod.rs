@@ -5,15 +5,18 @@ mod fractions;
 mod infeasible;
 mod integer;
 mod integer_quadratic;
+mod outer;
 mod own_scale;
 mod prepared;
 mod quadratic;
 mod result;
 
+use super::convex::Convex;
 use super::job::Job;
 use crate::monitor::Monitor;
 use crate::outcome::{Error, Summary};
 use crate::problem::Domain;
+use crate::reformulate::convex::Regularity;
 use crate::solvers::{InteriorPoint, NodeOrder};
 use prepared::{Choice, Prepared};
 
@@ -44,11 +47,23 @@ pub(crate) fn solve(
     let prepared = Prepared::new(job, solver, choice)?;
     match integers {
         Integers::Branch(order) if job.problem.domains.contains(&Domain::Integer) => {
-            prepared.branch(order, monitor)
+            prepared.branch(order, None, monitor)
         }
         Integers::Branch(_) | Integers::Refuse => {
             job.refuse_integers("`InteriorPoint`")?;
             prepared.solve(monitor)
         }
     }
+}
+
+/// The method of `solve()` for a convex model with integers.
+pub(super) fn solve_convex_integer(
+    job: &Job,
+    convex: &Convex,
+    monitor: &mut Monitor,
+) -> Result<Summary, Error> {
+    let solver = InteriorPoint::default();
+    let mut prepared = Prepared::new(job, &solver, Choice::Automatic)?;
+    prepared.is_convex |= convex.epigraph.regularity == Regularity::Smooth;
+    prepared.branch(None, Some(convex), monitor)
 }

@@ -13,6 +13,7 @@ use super::{Hints, Options, requirements};
 use crate::monitor::{Experience, Limit, Monitor};
 use crate::outcome::{Error, Status, Summary};
 use crate::problem::{Domain, Names};
+use crate::reformulate::lowering::Formulation;
 use crate::solvers::simplex::KeptRun;
 use crate::stated::Stated;
 use linear::FromKeptRun;
@@ -49,6 +50,9 @@ impl Memory {
         request.watch(observer, &mut |monitor| {
             requirements::valid(request.model, request.names)?;
             requirements::uncrossed_bounds(request.model, request.names)?;
+            if request.model.requires_convex {
+                request.lower(Formulation::Search)?;
+            }
             if let Some(summary) = self
                 .smooth
                 .solve(request, until, &mut self.spare, monitor)?

@@ -1,0 +1,201 @@
+//! A convex model with integers, by outer approximation in one tree (Quesada and Grossmann 1992).
+//!
+//! Branch and cut runs on the linear rows, and asks for tangents of the cones as it does for `lazy`
+//! rows. So every bound is that of a linear program, with its proof. A choice of whole values is
+//! completed on the model itself.
+
+use std::cell::RefCell;
+
+use foldhash::HashMap;
+
+use super::integer::Nodes;
+use crate::monitor::Monitor;
+use crate::outcome::Error;
+use crate::problem::{Bounds, FoundRows, RowSource};
+use crate::reformulate::convex::outer::Outer;
+use crate::reformulate::convex::{Epigraph, Purpose, Regularity};
+use crate::solve::convex::{ConeSolve, Convex, Finding};
+use crate::solve::job::Job;
+use crate::solvers::conic::tune;
+use crate::solvers::search::{self, Budget, Hooks, Reals, SearchOutcome, is_fractional};
+use crate::solvers::simplex::{Relaxation, Relaxed};
+
+/// A tangent is added if it is violated by this share of its terms: where the integers are whole,
+/// at the root, and elsewhere.
+const AT_WHOLE_POINTS: f64 = 1e-7;
+const AT_ROOT: f64 = 1e-4;
+const ELSEWHERE: f64 = 1e-2;
+
+const MOST_ROOT_ROUNDS: usize = 20;
+
+/// A point that lies this near the cones is always worth completing. Of the others, this many are
+/// completed, and one more for so many iterations of the search.
+const NEAR: f64 = 1e-4;
+const FIRST_TRIALS: u64 = 3;
+const ITERATIONS_PER_TRIAL: u64 = 2000;
+
+struct Tangents<'a> {
+    outer: &'a Outer,
+    integers: &'a [usize],
+    /// The point that was last cut off. If it comes again, its tangents were too shallow to move it.
+    last: RefCell<Vec<f64>>,
+}
+
+impl RowSource for Tangents<'_> {
+    fn violated_at(&self, point: &[f64]) -> FoundRows {
+        let mut found = FoundRows::default();
+        let is_whole = !self.integers.iter().any(|&j| is_fractional(point[j]));
+        if *self.last.borrow() != point {
+            for tangent in self.outer.tangents_at(
+                point,
+                if is_whole {
+                    AT_WHOLE_POINTS
+                } else {
+                    tune("ELSE", ELSEWHERE)
+                },
+            ) {
+                tangent.add_to(&mut found.rows);
+                found.families.push("tangent");
+            }
+            self.last.replace(point.to_vec());
+        }
+        found
+    }
+
+    fn keep(&self, _: &FoundRows) {}
+}
+
+impl Nodes<'_> {
+    /// `None` if the model does not suit it, or no bounded relaxation was found.
+    pub fn search_by_tangents(
+        &mut self,
+        convex: &Convex,
+        budget: Budget,
+        monitor: &mut Monitor,
+    ) -> Result<Option<SearchOutcome>, Error> {
+        let job = self.prepared.job;
+        let is_nonlinear = job.model.graph.nonlinear_rows(job.problem.rows.len());
+        let has_logic = job.problem.needs_branching_on_logic()
+            || job.problem.indicators.iter().any(|it| is_nonlinear[it.row]);
+        // A small quadratic program has a tree in fractions to fall back on.
+        if has_logic || self.prepared.fits_in_fractions() {
+            return Ok(None);
+        }
+        let Ok(epigraph) = Epigraph::of(job.problem, &convex.factored, Purpose::Separable) else {
+            return Ok(None);
+        };
+        let Some(outer) = root_approximation(job, &epigraph, monitor)? else {
+            return Ok(None);
+        };
+
+        let integers = self.integers;
+        let tangents = Tangents {
+            outer: &outer,
+            integers,
+            last: RefCell::default(),
+        };
+        let mut completed: HashMap<Vec<i64>, Option<f64>> = HashMap::default();
+        let mut trials = 0;
+        let budget = Budget {
+            best: self.best.value(),
+            ..budget
+        };
+        let offer = &mut |x: &[f64], reals: Reals, monitor: &mut Monitor| {
+            let choice: Vec<i64> = integers.iter().map(|&j| x[j].round() as i64).collect();
+            if let Some(&known) = completed.get(&choice) {
+                return known;
+            }
+            if reals == Reals::AsGiven && !outer.tangents_at(x, NEAR).is_empty() {
+                if trials
+                    >= FIRST_TRIALS
+                        + monitor.iterations() / tune("TRIAL", ITERATIONS_PER_TRIAL as f64) as u64
+                {
+                    return None;
+                }
+                trials += 1;
+            }
+            let value = self.complete_convex(&x[..job.problem.columns.len()], convex, monitor);
+            completed.insert(choice, value);
+            value
+        };
+        let hooks = Hooks {
+            offer,
+            lazy: Some(&tangents),
+        };
+        Ok(Some(monitor.alone(|monitor| {
+            search::solve(&outer.linear, budget, hooks, monitor)
+        })))
+    }
+
+    /// The best objective with the integers of this point, which is infinite if they leave no
+    /// solution. `None` if neither could be shown.
+    fn complete_convex(
+        &mut self,
+        x: &[f64],
+        convex: &Convex,
+        monitor: &mut Monitor,
+    ) -> Option<f64> {
+        let mut start = self.prepared.start.clone();
+        start[..x.len()].copy_from_slice(x);
+        let is_smooth = convex.epigraph.regularity == Regularity::Smooth;
+        if is_smooth && let Some(value) = self.complete_point(&start, monitor) {
+            return Some(value);
+        }
+
+        let mut problem = self.prepared.original.clone();
+        for &j in self.integers {
+            problem.columns[j] = Bounds::fixed(x[j].round() + 0.0);
+        }
+        problem.settle_fixed_indicators();
+        let job = Job {
+            problem: &problem,
+            ..*self.prepared.job
+        };
+        let fixed = Convex::of(&job.model.graph, &problem, None, Purpose::Conic).ok()?;
+        match ConeSolve::new(&job, &fixed.epigraph).ok()?.run(monitor).0 {
+            Finding::Optimal(summary) => self.best.offer(&self.prepared, &summary.point, monitor),
+            Finding::Proof(Error::Infeasible(_)) => Some(f64::INFINITY),
+            Finding::Proof(_) | Finding::Open(..) => None,
+        }
+    }
+}
+
+/// The linear rows with the tangents at the optimum of the relaxation, and with those that the
+/// perspectives and the split norms then call for. Fails if the relaxation is infeasible.
+fn root_approximation(
+    job: &Job,
+    epigraph: &Epigraph,
+    monitor: &mut Monitor,
+) -> Result<Option<Outer>, Error> {
+    let relaxation = ConeSolve::new(job, epigraph)?;
+    let point = match relaxation.run(monitor) {
+        (Finding::Proof(proof @ Error::Infeasible(_)), _) => return Err(proof),
+        (Finding::Proof(_), _) => return Ok(None),
+        (_, point) => point,
+    };
+    let mut outer = Outer::of(epigraph, job.problem);
+    outer.add_signs();
+    outer.add_perspectives();
+    outer.add(outer.tangents_of(epigraph, &relaxation.standard, &point.duals));
+    outer.split_norms();
+
+    let mut basis = None;
+    for _ in 0..MOST_ROOT_ROUNDS {
+        let mut linear = Relaxation::new(&outer.linear, basis.as_ref());
+        match linear.solve(f64::INFINITY, None, monitor) {
+            Relaxed::Optimal(_) => {}
+            Relaxed::Infeasible => break,
+            _ => return Ok(None),
+        }
+        let tangents = outer.tangents_at(&linear.point(), tune("ROOT", AT_ROOT));
+        if tangents.is_empty() {
+            break;
+        }
+        outer.add(tangents);
+        let mut next = linear.basis();
+        next.rows
+            .resize(outer.linear.rows.len(), crate::problem::Place::Basic);
+        basis = Some(next);
+    }
+    Ok(Some(outer))
+}

@@ -1,0 +1,106 @@
+//! What `solve()` makes of a proof that a model is convex, and the ways into the conic method.
+
+mod continuous;
+mod infeasible;
+mod proof;
+
+use super::job::{Job, Method, Watch};
+use super::{constrained, nonlinear};
+use crate::eval::Target;
+use crate::monitor::Monitor;
+use crate::outcome::{Error, Status, Summary};
+use crate::problem::{Domain, LinearProblem, Names};
+use crate::reformulate::convex::{Purpose, Regularity};
+use crate::solvers::Conic;
+use crate::stated::{ObjectiveKind, Stated};
+pub(super) use continuous::{ConeSolve, Finding};
+pub(crate) use proof::Convex;
+
+/// The term that keeps a nonlinear model from being proved convex, and why.
+pub(crate) fn obstacle(
+    model: &Stated,
+    problem: &LinearProblem,
+    names: &dyn Names,
+) -> Option<String> {
+    Convex::explained(model, problem, Purpose::Conic, names).err()
+}
+
+/// Calls a local optimum of a plain model global, if it is proved to be.
+pub(crate) fn settle_status(model: &Stated, summary: &mut Summary) {
+    if summary.status == Status::LocallyOptimal
+        && model.is_plain()
+        && !model.linear.domains.contains(&Domain::Integer)
+        && let Some(convex) = Convex::prove(model, &model.relations())
+    {
+        convex.settle_status(summary);
+    }
+}
+
+/// The method of `solve()` for a nonlinear model.
+pub(super) fn automatically(job: &Job, monitor: &mut Monitor) -> Result<Summary, Error> {
+    let has_integers = job.problem.domains.contains(&Domain::Integer);
+    // The engines for quadratic programs have proofs of their own.
+    let is_quadratic_program = job.model.objective == ObjectiveKind::Quadratic
+        && job.model.graph.aimed_at(Target::Row).next().is_none();
+    let proof =
+        (has_integers || !is_quadratic_program).then(|| Convex::prove(job.model, job.problem));
+    let Some(convex) = proof.flatten() else {
+        return nonlinear::by_derivatives(job, monitor);
+    };
+    convex.solve_one_sided(job, |job| {
+        if has_integers {
+            constrained::solve_convex_integer(job, &convex, monitor)
+        } else {
+            by_either_engine(job, &convex, monitor)
+        }
+    })
+}
+
+/// Where the functions are smooth, their derivatives give a smaller system and fewer iterations than
+/// their cones do. Each engine takes over if the other fails.
+fn by_either_engine(job: &Job, convex: &Convex, monitor: &mut Monitor) -> Result<Summary, Error> {
+    let by_cones = |monitor: &mut Monitor| continuous::solve(job, convex, monitor);
+    let by_derivatives = |monitor: &mut Monitor| {
+        let mut summary = nonlinear::by_derivatives(job, monitor)?;
+        convex.settle_status(&mut summary);
+        Ok(summary)
+    };
+    let is_smooth = convex.epigraph.regularity == Regularity::Smooth && !job.model.has_cones;
+    let first = if is_smooth {
+        by_derivatives(monitor)
+    } else {
+        by_cones(monitor)
+    };
+    let is_open = match &first {
+        Err(Error::NotConverged(failure)) => failure.limit().is_none(),
+        // The start may be undefined, and iterates that run away are no ray.
+        Err(Error::InvalidModel(_) | Error::Unbounded(_)) => is_smooth,
+        _ => false,
+    };
+    if !is_open || monitor.limit().is_some() {
+        return first;
+    }
+    let second = if is_smooth {
+        by_cones(monitor)
+    } else {
+        by_derivatives(monitor)
+    };
+    match second {
+        Err(Error::NotConverged(_) | Error::InvalidModel(_)) => first,
+        conclusion => conclusion,
+    }
+}
+
+impl Method for Conic {
+    fn solve(&self, job: &Job, Watch(monitor): Watch) -> Result<Summary, Error> {
+        job.refuse_integers("`Conic`")?;
+        let convex = Convex::explained(job.model, job.problem, Purpose::Conic, job.names).map_err(
+            |obstacle| {
+                Error::unsupported(format!(
+                    "`Conic` takes models that are proved convex, but {obstacle}"
+                ))
+            },
+        )?;
+        convex.solve_one_sided(job, |job| continuous::solve(job, &convex, monitor))
+    }
+}

@@ -1,0 +1,115 @@
+//! A model with the proof that it is convex.
+
+use crate::eval::{Evaluation, Graph};
+use crate::outcome::{Error, Status, Summary};
+use crate::problem::{LinearProblem, Names};
+use crate::reformulate::convex::equations::OneSided;
+use crate::reformulate::convex::{Epigraph, Fault, Obstacle, Purpose, Regularity};
+use crate::reformulate::factored::{Factored, Tuples};
+use crate::solve::job::Job;
+use crate::stated::{ObjectiveKind, Stated};
+
+/// With more tuples than this, a sample of them is looked at first.
+const MOST_UNSAMPLED: usize = 1000;
+
+pub(crate) struct Convex {
+    pub one_sided: Option<OneSided>,
+    pub factored: Factored,
+    pub epigraph: Epigraph,
+}
+
+/// Whether one of the objective's terms is at fault whatever the others are.
+fn has_faulty_sample(problem: &LinearProblem, graph: &Graph) -> bool {
+    let tuples: usize = graph.groups.iter().map(|group| group.len).sum();
+    tuples > MOST_UNSAMPLED
+        && Epigraph::of(
+            problem,
+            &Factored::of(problem, graph, Tuples::Sample),
+            Purpose::Conic,
+        )
+        .is_err_and(|obstacle| obstacle.fault != Fault::Quadratic)
+}
+
+impl Convex {
+    /// Most models that are not convex show it at once, and cost little here.
+    pub fn prove(model: &Stated, problem: &LinearProblem) -> Option<Self> {
+        let graph = &model.graph;
+        let is_nonlinear = graph.nonlinear_rows(problem.rows.len());
+        let one_sided = OneSided::of(problem, graph, &is_nonlinear);
+        let has_equation = problem
+            .rows
+            .iter()
+            .zip(is_nonlinear)
+            .any(|(limits, is_nonlinear)| is_nonlinear && limits.is_fixed());
+        let is_hopeless = model.objective == ObjectiveKind::Closure
+            || (has_equation && one_sided.is_none() && !model.requires_convex)
+            || has_faulty_sample(problem, graph);
+        if is_hopeless {
+            return None;
+        }
+        Self::of(graph, problem, one_sided, Purpose::Conic).ok()
+    }
+
+    /// As `prove`, with the obstacle in words.
+    pub fn explained(
+        model: &Stated,
+        problem: &LinearProblem,
+        purpose: Purpose,
+        names: &dyn Names,
+    ) -> Result<Self, String> {
+        if model.objective == ObjectiveKind::Closure {
+            return Err("a closure has no known curvature".to_owned());
+        }
+        let (graph, rows) = (&model.graph, problem.rows.len());
+        let one_sided = OneSided::of(problem, graph, &graph.nonlinear_rows(rows));
+        Self::of(graph, problem, one_sided, purpose)
+            .map_err(|obstacle| obstacle.describe(graph, rows, names))
+    }
+
+    /// A conditional row must be convex too, but implies no bound.
+    pub fn of(
+        graph: &Graph,
+        problem: &LinearProblem,
+        one_sided: Option<OneSided>,
+        purpose: Purpose,
+    ) -> Result<Self, Obstacle> {
+        let problem = one_sided.as_ref().map_or(problem, |it| &it.problem);
+        let factored = Factored::of(problem, graph, Tuples::All);
+        let epigraph = Epigraph::of(&problem.with_every_switch_on(), &factored, purpose)?;
+        Ok(Self {
+            one_sided,
+            factored,
+            epigraph,
+        })
+    }
+
+    /// For a point that meets the first-order conditions.
+    pub fn settle_status(&self, summary: &mut Summary) {
+        if summary.status == Status::LocallyOptimal
+            && self.epigraph.regularity < Regularity::Degenerate
+        {
+            summary.status = Status::Optimal;
+            summary.bound = summary.objective;
+        }
+    }
+
+    /// Runs an engine on the problem that the proof is for, and gives a solution of the job's own.
+    pub fn solve_one_sided(
+        &self,
+        job: &Job,
+        engine: impl FnOnce(&Job) -> Result<Summary, Error>,
+    ) -> Result<Summary, Error> {
+        let Some(one_sided) = &self.one_sided else {
+            return engine(job);
+        };
+        let mut summary = engine(&Job {
+            problem: &one_sided.problem,
+            ..*job
+        })?;
+        one_sided.close_equations(&job.model.graph, &mut summary.point);
+        let mut evaluation = Evaluation::new(job.problem, &job.model.graph);
+        evaluation.rows(&summary.point, &mut summary.activities);
+        summary.restate_objective(evaluation.objective(&summary.point), job.problem.sign());
+        Ok(summary)
+    }
+}
