@@ -9,10 +9,12 @@ os.environ.update({"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"})
 
 def main() -> None:
     """A run on some of a suite's problems only prints its rows."""
+    import conic
     import energy
     import exchange
     import integer
     import linear
+    import minlp
     import native
     import nl_files
     import nonlinear
@@ -41,6 +43,8 @@ def main() -> None:
         "cute": nl_files.cute,
         "power-flow": nl_files.power_flow,
         "factorization": nl_files.factorization,
+        "cblib": conic.cblib,
+        "minlp-convex": minlp.convex,
         "sessions": sessions.closed_loop,
         "exchange": exchange.both_ways,
         "crates": native.crates,

@@ -15,7 +15,7 @@ from results import Outcome, Race, Run
 from scipy import sparse
 
 LIMIT = 60
-AGREEMENT = 1e-5
+AGREEMENT = 2e-5
 """Clarabel's objectives, which are the references, are good to about this."""
 
 

@@ -49,12 +49,13 @@ def command_line() -> str:
     return build("build", "--release", "-p", "optiform", "--features", "cli")
 
 
-def solve(problem: Path, limit: float, threads: int = 1, program: str | None = None, flags: Sequence[str] = ()) -> Run:
-    """The time includes the check of the answer."""
+def solve(problem: Path, limit: float, threads: int = 1, program: str | None = None, flags: Sequence[str] = (), is_local: bool = True) -> Run:
+    """The time includes the check of the answer. `is_local` says whether a local optimum will do."""
     options = ["--json", f"--threads={threads}", f"--time-limit={limit}", *flags]
     command = [program or command_line(), "solve", str(problem), *options]
     result = json.loads(subprocess.run(command, check=False, stdout=subprocess.PIPE).stdout)
-    objective = result["objective"] if result["status"].endswith(("optimal", "approximate")) else None
+    solved = ("optimal", "approximate", "locally_optimal") if is_local else ("optimal",)
+    objective = result["objective"] if result["status"] in solved else None
     return Run(result["seconds"], objective, result["objective"], result.get("bound"), result["status"] == "infeasible")
 
 

@@ -22,9 +22,28 @@ pub(crate) struct Standard {
     by_limits: SparseMatrix,
 }
 
-/// A rotated cone is a second-order one in other axes. The map is its own inverse.
-fn rotated(first: &Affine, second: &Affine) -> [Affine; 2] {
-    [1.0, -1.0].map(|sign| first.clone().plus(sign, second).times(FRAC_1_SQRT_2))
+/// A rotated cone is a second-order one in the sum and the difference of its axes. Those would cancel
+/// if one axis were far larger, so the first is divided by this, and the second multiplied.
+fn balance(axes: &[Affine]) -> f64 {
+    let size = |sum: &Affine| {
+        sum.terms
+            .iter()
+            .fold(sum.constant.abs(), |most, term| most.max(term.1.abs()))
+    };
+    Some((size(&axes[0]) / size(&axes[1])).sqrt())
+        .filter(|balance| balance.is_normal())
+        .unwrap_or(1.0)
+}
+
+fn rotated(axes: &[Affine]) -> [Affine; 2] {
+    let balance = balance(axes);
+    let first = axes[0].clone().times(balance.recip());
+    [1.0, -1.0].map(|sign| {
+        first
+            .clone()
+            .plus(sign * balance, &axes[1])
+            .times(FRAC_1_SQRT_2)
+    })
 }
 
 impl Epigraph {
@@ -72,7 +91,7 @@ impl Epigraph {
         } in &self.memberships
         {
             standard.starts.push(standard.places.len());
-            let axes = (*set == Set::Rotated).then(|| rotated(&members[0], &members[1]));
+            let axes = (*set == Set::Rotated).then(|| rotated(members));
             let axes = axes.as_ref().map_or(&[][..], |axes| axes);
             for member in axes.iter().chain(&members[axes.len()..]) {
                 for &(j, coefficient) in &member.terms {
@@ -210,10 +229,10 @@ impl Standard {
     pub fn multipliers(&self, index: usize, membership: &Membership, duals: &[f64]) -> Vec<f64> {
         let mut own = duals[self.starts[index]..][..membership.members.len()].to_vec();
         if let (Set::Rotated, [first, second, ..]) = (membership.set, &mut *own) {
-            (*first, *second) = (
-                (*first + *second) * FRAC_1_SQRT_2,
-                (*first - *second) * FRAC_1_SQRT_2,
-            );
+            let balance = balance(&membership.members);
+            let [sum, difference] =
+                [*first + *second, *first - *second].map(|it| it * FRAC_1_SQRT_2);
+            (*first, *second) = (sum / balance, difference * balance);
         }
         own
     }

@@ -150,6 +150,12 @@ impl Builder<'_> {
         {
             return product;
         }
+        if let Some(product) = self
+            .as_perspective(&a, &b)
+            .or_else(|| self.as_perspective(&b, &a))
+        {
+            return product;
+        }
         let exponent = |sum: &Affine| {
             let (atom, factor) = self.factored.lone_atom(sum)?;
             (atom.operation == Operation::Apply(Function::Exp))
@@ -173,6 +179,64 @@ impl Builder<'_> {
             vec![b, a]
         };
         self.atom(Operation::Product, factors).times(p * q)
+    }
+
+    /// `scale * sum`, if that is affine because each term of the sum is divided by the scale.
+    fn cleared(&self, scale: &Affine, sum: &Affine) -> Option<Affine> {
+        let mut product = scale.clone().times(sum.constant);
+        for &(column, coefficient) in &sum.terms {
+            let atom = self.factored.atom(column)?;
+            match (atom.operation, &*atom.arguments) {
+                (Operation::Quotient, [top, bottom]) => {
+                    product.add(coefficient * scale.ratio_to(bottom)?, top)
+                }
+                (Operation::Power(-1.0), [bottom]) => {
+                    product.constant += coefficient * scale.ratio_to(bottom)?
+                }
+                _ => return None,
+            }
+        }
+        Some(product.tidied())
+    }
+
+    /// The product, if `sum` has terms `f(x / scale)` and the scale is positive. Each of those then
+    /// becomes the perspective of `f`, which bends as `f` does.
+    fn as_perspective(&mut self, scale: &Affine, sum: &Affine) -> Option<Affine> {
+        if self.factored.range(scale).lower <= 0.0 {
+            return None;
+        }
+        let mut product = Affine::default();
+        let mut rest = Affine::constant(sum.constant);
+        for &(column, coefficient) in &sum.terms {
+            match self.perspective_of(scale, column) {
+                Some(term) => product.add(coefficient, &term),
+                None => rest.terms.push((column, coefficient)),
+            }
+        }
+        (rest.terms.len() < sum.terms.len())
+            .then(|| self.product(scale.clone(), rest).plus(1.0, &product))
+    }
+
+    fn perspective_of(&mut self, scale: &Affine, column: usize) -> Option<Affine> {
+        if let Some(affine) = self.cleared(scale, &Affine::column(column)) {
+            return Some(affine);
+        }
+        let atom = self.factored.atom(column)?;
+        let (operation, argument) = (
+            atom.operation,
+            self.cleared(scale, atom.arguments.first()?)?,
+        );
+        match operation {
+            Operation::Power(2.0) => {
+                let square = self.power(argument, 2.0);
+                Some(self.quotient(square, scale.clone()))
+            }
+            Operation::Apply(Function::Ln) => Some(
+                self.binary(Binary::RelativeEntropy, scale.clone(), argument)
+                    .negated(),
+            ),
+            _ => None,
+        }
     }
 
     /// The product, if `sum` has a term such as `ln(x)` or `ln(x / y)`.

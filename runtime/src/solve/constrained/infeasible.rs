@@ -82,7 +82,7 @@ impl Prepared<'_> {
         let was_quiet = std::mem::replace(&mut monitor.is_quiet, true);
         let mut points = vec![near.to_vec()];
         let mut proof = None;
-        let rounds = if self.has_convex_rows { MOST_ROUNDS } else { 1 };
+        let rounds = if self.is_convex { MOST_ROUNDS } else { 1 };
         for round in 0..rounds {
             let checked = checker.simplex(&Simplex::default(), &linear, basis.take(), monitor);
             let Proof::Optimal = checked.proof else {

@@ -301,7 +301,7 @@ impl Nodes<'_> {
     }
 
     /// Keeps the integers of a point, and solves for the rest.
-    pub fn complete_point(&mut self, x: &[f64], monitor: &mut Monitor) -> Option<f64> {
+    fn complete_point(&mut self, x: &[f64], monitor: &mut Monitor) -> Option<f64> {
         let nearest = |&j: &usize| Bounds::fixed(self.linear.columns[j].nearest(x[j].round()));
         let fixed: Vec<Bounds> = self.integers.iter().map(nearest).collect();
         let objective = self.complete(&fixed, x, monitor);

@@ -16,7 +16,6 @@ use super::job::Job;
 use crate::monitor::Monitor;
 use crate::outcome::{Error, Summary};
 use crate::problem::Domain;
-use crate::reformulate::convex::Regularity;
 use crate::solvers::{InteriorPoint, NodeOrder};
 use prepared::{Choice, Prepared};
 
@@ -63,7 +62,6 @@ pub(super) fn solve_convex_integer(
     monitor: &mut Monitor,
 ) -> Result<Summary, Error> {
     let solver = InteriorPoint::default();
-    let mut prepared = Prepared::new(job, &solver, Choice::Automatic)?;
-    prepared.is_convex |= convex.epigraph.regularity == Regularity::Smooth;
+    let prepared = Prepared::new(job, &solver, Choice::Automatic)?;
     prepared.branch(None, Some(convex), monitor)
 }

@@ -13,7 +13,7 @@ use crate::monitor::Monitor;
 use crate::outcome::Error;
 use crate::problem::{Bounds, FoundRows, RowSource};
 use crate::reformulate::convex::outer::Outer;
-use crate::reformulate::convex::{Epigraph, Purpose, Regularity};
+use crate::reformulate::convex::{Epigraph, Purpose};
 use crate::solve::convex::{ConeSolve, Convex, Finding};
 use crate::solve::job::Job;
 use crate::solvers::conic::tune;
@@ -114,7 +114,15 @@ impl Nodes<'_> {
                 }
                 trials += 1;
             }
-            let value = self.complete_convex(&x[..job.problem.columns.len()], convex, monitor);
+            let before = monitor.iterations();
+            let value = self.complete_convex(x, monitor);
+            if tune("LOG", 0.0) > 0.0 {
+                eprintln!(
+                    "complete {value:?} lp {} its {}",
+                    outer.linear.objective(x),
+                    monitor.iterations() - before
+                );
+            }
             completed.insert(choice, value);
             value
         };
@@ -129,19 +137,9 @@ impl Nodes<'_> {
 
     /// The best objective with the integers of this point, which is infinite if they leave no
     /// solution. `None` if neither could be shown.
-    fn complete_convex(
-        &mut self,
-        x: &[f64],
-        convex: &Convex,
-        monitor: &mut Monitor,
-    ) -> Option<f64> {
-        let mut start = self.prepared.start.clone();
-        start[..x.len()].copy_from_slice(x);
-        let is_smooth = convex.epigraph.regularity == Regularity::Smooth;
-        if is_smooth && let Some(value) = self.complete_point(&start, monitor) {
-            return Some(value);
-        }
-
+    ///
+    /// Whole values often leave the rest no inside, which the conic method does not need.
+    fn complete_convex(&mut self, x: &[f64], monitor: &mut Monitor) -> Option<f64> {
         let mut problem = self.prepared.original.clone();
         for &j in self.integers {
             problem.columns[j] = Bounds::fixed(x[j].round() + 0.0);
@@ -155,7 +153,13 @@ impl Nodes<'_> {
         match ConeSolve::new(&job, &fixed.epigraph).ok()?.run(monitor).0 {
             Finding::Optimal(summary) => self.best.offer(&self.prepared, &summary.point, monitor),
             Finding::Proof(Error::Infeasible(_)) => Some(f64::INFINITY),
-            Finding::Proof(_) | Finding::Open(..) => None,
+            Finding::Open(_, flaw) => {
+                if tune("LOG", 0.0) > 0.0 {
+                    eprintln!("open {flaw:?}");
+                }
+                None
+            }
+            Finding::Proof(_) => None,
         }
     }
 }
@@ -171,6 +175,12 @@ fn root_approximation(
     let point = match relaxation.run(monitor) {
         (Finding::Proof(proof @ Error::Infeasible(_)), _) => return Err(proof),
         (Finding::Proof(_), _) => return Ok(None),
+        (Finding::Open(_, flaw), point) => {
+            if tune("LOG", 0.0) > 0.0 {
+                eprintln!("root open {flaw:?}");
+            }
+            point
+        }
         (_, point) => point,
     };
     let mut outer = Outer::of(epigraph, job.problem);
@@ -185,7 +195,12 @@ fn root_approximation(
         match linear.solve(f64::INFINITY, None, monitor) {
             Relaxed::Optimal(_) => {}
             Relaxed::Infeasible => break,
-            _ => return Ok(None),
+            other => {
+                if tune("LOG", 0.0) > 0.0 {
+                    eprintln!("root lp {other:?}");
+                }
+                return Ok(None);
+            }
         }
         let tangents = outer.tangents_at(&linear.point(), tune("ROOT", AT_ROOT));
         if tangents.is_empty() {

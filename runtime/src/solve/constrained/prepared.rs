@@ -46,10 +46,7 @@ pub(super) struct Prepared<'a> {
     pub origins: Vec<&'static str>,
     /// For a convex quadratic program: its linear part, and its Hessian.
     pub quadratic: Option<(LinearProblem, SparseMatrix)>,
-    /// Whether a stationary point is a global optimum.
     pub is_convex: bool,
-    /// Whether the rows are convex even where they are violated, so that any tangent is valid.
-    pub has_convex_rows: bool,
     pub start: Vec<f64>,
     pub tolerance: f64,
 }
@@ -114,7 +111,7 @@ impl<'a> Prepared<'a> {
             origins,
             quadratic,
             is_convex,
-            has_convex_rows: is_convex,
+
             start,
             tolerance,
         })

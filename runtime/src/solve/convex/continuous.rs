@@ -111,9 +111,6 @@ impl<'a> ConeSolve<'a> {
                     proof.map(Finding::Proof).ok_or(Flaw::Certificate)
                 }
             };
-            if crate::solvers::conic::tune("LOG", 0.0) > 0.0 {
-                eprintln!("judged {claim:?} {:?}", verdict.as_ref().err());
-            }
             verdict.is_ok()
         };
         let (ending, point) = self.iterate(&self.standard.program, judge, monitor);

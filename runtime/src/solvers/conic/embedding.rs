@@ -6,13 +6,12 @@
 
 use super::cones::Pair;
 use super::newton::{Newton, Response};
-use super::tune;
 use crate::linalg::{all_finite, axpy, dot};
 use crate::monitor::Monitor;
 use crate::problem::conic::{ConePoint, ConeProgram};
 
 /// A step goes this share of the way to the boundary.
-const TO_BOUNDARY: f64 = 0.99;
+const TO_BOUNDARY: f64 = 0.98;
 
 /// No cone's own barrier parameter falls below this share of the mean. A step shrinks by the second
 /// factor until that holds.
@@ -156,29 +155,21 @@ impl<'a> Embedding<'a> {
             negated(&self.program.cost),
             negated(&self.program.constants),
         );
-        let missed = self
-            .newton
+        self.newton
             .solve(cost, constants, self.accuracy(), &mut self.per_tau);
 
         self.find_direction(0.0, Order::First);
         let reach = self.room();
-        let centring = (1.0 - reach).powf(tune("SG", 3.0));
+        let centring = (1.0 - reach).powi(3);
         std::mem::swap(&mut self.predicted, &mut self.step);
         self.find_direction(centring, Order::Higher);
         let mut length = self.step_length();
-        let first = length;
         for centring in [centring.max(0.5), 1.0] {
-            if length >= tune("POOR", POOR_STEP) {
+            if length >= POOR_STEP {
                 break;
             }
             self.find_direction(centring, Order::First);
             length = self.step_length();
-        }
-        if tune("LOG", 0.0) > 0.0 {
-            eprintln!(
-                "   reach {reach:.3} room {:.3} first {first:.3} length {length:.3} missed {missed:.1e}",
-                self.room()
-            );
         }
         if length < SHORTEST_STEP {
             return None;
@@ -195,7 +186,7 @@ impl<'a> Embedding<'a> {
     }
 
     fn accuracy(&self) -> f64 {
-        (tune("ACC", ACCURACY) * self.mu).max(tune("FL", BEST_ACCURACY))
+        (ACCURACY * self.mu).max(BEST_ACCURACY)
     }
 
     /// Finds the step that aims at `centring` times the barrier parameter, and at residuals to match.
@@ -285,11 +276,10 @@ impl<'a> Embedding<'a> {
             product(at, step) + product(step, at),
             product(step, step),
         ];
-        let share = tune("EDGE", LEAST_SHARE);
-        let least =
-            |length: f64| share * (constant + length * (linear + length * quadratic)) / self.degree;
-        let mut length = tune("TB", TO_BOUNDARY) * self.room();
-        let shrink = tune("SH", SHRINK);
+        let least = |length: f64| {
+            LEAST_SHARE * (constant + length * (linear + length * quadratic)) / self.degree
+        };
+        let mut length = TO_BOUNDARY * self.room();
         for placed in &self.newton.cones {
             while length >= SHORTEST_STEP
                 && !placed.cone.stays_central(
@@ -299,7 +289,7 @@ impl<'a> Embedding<'a> {
                     least(length),
                 )
             {
-                length *= shrink;
+                length *= SHRINK;
             }
         }
         length

@@ -6,7 +6,7 @@ mod embedding;
 mod newton;
 mod scaling;
 
-use crate::linalg::{dot, max_abs, max_of_pairs};
+use crate::linalg::{dot, max_abs};
 use crate::monitor::{Limit, Monitor, Progress};
 use crate::problem::conic::{ConeClaim, ConePoint, ConeProgram};
 use embedding::{Embedding, Homogeneous};
@@ -168,28 +168,12 @@ impl Errors {
         ];
         let relative =
             |residual: &[f64], values: &[f64]| max_abs(residual) / max_abs(values).max(at.tau);
-        let it = Self {
+        Self {
             objective: objective * scaling.objective,
             primal: relative(&residuals.primal, members),
             dual: relative(&residuals.dual, duals),
             gap: max_abs(&gaps) / squared / objective.abs().max(unit / scaling.objective),
-        };
-        if tune("LOG", 0.0) > 0.0 {
-            eprintln!(
-                "obj {:.9e} p {:.1e} ({:.1e}) d {:.1e} gap {:.1e} {:.1e} {:.1e} mu {:.1e} tau {:.1e} k {:.1e}",
-                it.objective,
-                it.primal,
-                max_of_pairs(&residuals.primal, &scaling.rows, |a, b| (a * b).abs()) / at.tau,
-                it.dual,
-                it.gap,
-                gaps[0] / squared,
-                gaps[1] / squared,
-                embedding.mu,
-                at.tau,
-                at.kappa
-            );
         }
-        it
     }
 
     fn largest(&self) -> f64 {

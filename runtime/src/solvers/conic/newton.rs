@@ -4,16 +4,15 @@
 use std::ops::Range;
 
 use super::cones::{Cone, Frame, Pair};
-use super::tune;
 use crate::linalg::SparseMatrix;
 use crate::linalg::kkt::{Kind, Kkt, Shift};
 use crate::monitor::Monitor;
 use crate::problem::conic::{ConeKind, ConeProgram};
 
-/// They make any order of pivots safe, in a scaled program.
+/// In a scaled program, any order of pivots is safe if their product reaches the rounding unit.
 const SHIFT: Shift = Shift {
-    primal: 1e-10,
-    dual: 1e-10,
+    primal: 1e-9,
+    dual: 1e-7,
 };
 const MENDED_PIVOT: f64 = 1e-6;
 
@@ -161,13 +160,7 @@ impl Newton {
             i.checked_sub(unknowns)
                 .map_or(0.0, |axis| self.weights[axis])
         });
-        self.kkt.factor_mending(
-            Shift {
-                primal: tune("SP", SHIFT.primal),
-                dual: tune("SD", SHIFT.dual),
-            },
-            tune("LP", MENDED_PIVOT),
-        )
+        self.kkt.factor_mending(SHIFT, MENDED_PIVOT)
     }
 
     /// `allowed` is the residual that will do.
@@ -177,7 +170,7 @@ impl Newton {
         bottom: impl Iterator<Item = f64>,
         allowed: f64,
         into: &mut Response,
-    ) -> f64 {
+    ) {
         let (rhs_top, rhs_bottom) = self.rhs.split_at_mut(self.row.len());
         for (entry, value) in rhs_top.iter_mut().zip(top) {
             *entry = value;
@@ -189,7 +182,7 @@ impl Newton {
         for (axis, entry) in rhs_bottom.iter_mut().enumerate() {
             *entry = self.axes.row_dot(axis, &into.y);
         }
-        let missed = self.kkt.solve(&self.rhs, [allowed; 2], &mut self.solution);
+        self.kkt.solve(&self.rhs, [allowed; 2], &mut self.solution);
 
         let (x, along_axes) = self.solution.split_at(self.row.len());
         let variables = into.x.len();
@@ -205,6 +198,5 @@ impl Newton {
         }
         into.y.truncate(members);
         into.weighted.truncate(members);
-        missed
     }
 }

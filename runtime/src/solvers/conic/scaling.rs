@@ -1,7 +1,6 @@
 //! Brings the entries of a cone program near one (Ruiz 2001). The members of a cone that is not linear
 //! share their factor.
 
-use super::tune;
 use crate::linalg::{larger, max_abs};
 use crate::problem::conic::{ConeKind, ConePoint, ConeProgram};
 
@@ -27,7 +26,7 @@ impl Scaling {
     pub fn apply(program: &mut ConeProgram) -> Self {
         let mut columns = vec![1.0; program.cost.len()];
         let mut rows = vec![1.0; program.constants.len()];
-        for _ in 0..tune("PASSES", PASSES as f64) as usize {
+        for _ in 0..PASSES {
             equilibrate(program, &mut rows, &mut columns);
         }
         let reach = limit_constants(program, &mut rows);
@@ -47,11 +46,7 @@ impl Scaling {
         }
 
         let size = max_abs(&program.cost).max(max_abs(&program.hessian.values));
-        let objective = if size > 0.0 {
-            size * tune("CS", 1.0)
-        } else {
-            1.0
-        };
+        let objective = if size > 0.0 { size } else { 1.0 };
         for value in program.cost.iter_mut().chain(&mut program.hessian.values) {
             *value /= objective;
         }
@@ -132,5 +127,5 @@ fn limit_constants(program: &ConeProgram, rows: &mut [f64]) -> f64 {
     for i in (0..rows.len()).filter(|&i| is_slack[i]) {
         rows[i] *= (FARTHEST_LIMIT * typical / size(i, rows)).min(1.0);
     }
-    typical.powf(tune("HP", 1.0)) * tune("HS", 1.0)
+    typical
 }
