@@ -23,4 +23,4 @@ pub use interval::Interval;
 pub use operation::{
     Id, Op, greater, guarded_product, lesser, lower_power, reciprocal_or_zero, sign,
 };
-pub use propagate::{enclose, enclose_step, narrow};
+pub use propagate::{enclose, enclose_step, narrow, narrow_step};

@@ -1,7 +1,7 @@
 //! Intervals through a tape: forward to enclose each step, and backward to narrow its operands
 //! (Benhamou et al. 1999). Neither loses a point at which the formula is defined.
 
-use std::f64::consts::PI;
+use std::f64::consts::{FRAC_PI_2, PI};
 
 use crate::{Function, Id, Interval, Monotony, Op};
 
@@ -51,28 +51,40 @@ pub fn narrow(tape: &[Op], limits: Interval, steps: &mut [Interval]) {
         *last = last.intersect(limits);
     }
     for (place, &op) in tape.iter().enumerate().rev() {
-        let value = steps[place];
-        let of = |id: Id| steps[id.index()];
-        let at_most = Interval::new(f64::NEG_INFINITY, value.upper);
-        let at_least = Interval::new(value.lower, f64::INFINITY);
-        let allowed = match op {
-            Op::Add(a, b) => [value - of(b), value - of(a)],
-            Op::Subtract(a, b) => [value + of(b), of(a) - value],
-            Op::Multiply(a, b) if a == b => [whole_root(value, 2, of(a)); 2],
-            Op::Multiply(a, b) => [value.cofactor(of(b)), value.cofactor(of(a))],
-            Op::Divide(a, b) => [value * of(b), of(a).cofactor(value)],
-            Op::Negate(_) => [-value; 2],
-            Op::WholePower(a, exponent @ 1..) => [whole_root(value, exponent, of(a)); 2],
-            Op::Power(_, b) if is_fraction(of(b)) => [Interval::NONNEGATIVE, Interval::WHOLE],
-            Op::Apply(function, a) => [preimage(function, value, of(a)); 2],
-            Op::Root(a) => [preimage(Function::Sqrt, value, of(a)); 2],
-            Op::Max(..) => [at_most; 2],
-            Op::Min(..) => [at_least; 2],
-            _ => continue,
-        };
+        let allowed = narrow_step(op, steps[place], |id| steps[id.index()]);
         for (operand, allowed) in op.operands().zip(allowed) {
             steps[operand.index()] = steps[operand.index()].intersect(allowed);
         }
+    }
+}
+
+/// What each operand of a step must lie in, if the step's value is within `value`.
+pub fn narrow_step(op: Op, value: Interval, of: impl Fn(Id) -> Interval) -> [Interval; 2] {
+    let at_most = Interval::new(f64::NEG_INFINITY, value.upper);
+    let at_least = Interval::new(value.lower, f64::INFINITY);
+    match op {
+        Op::Add(a, b) => [value - of(b), value - of(a)],
+        Op::Subtract(a, b) => [value + of(b), of(a) - value],
+        Op::Multiply(a, b) if a == b => [whole_root(value, 2, of(a)); 2],
+        Op::Multiply(a, b) => [value.cofactor(of(b)), value.cofactor(of(a))],
+        Op::Divide(a, b) => [value * of(b), of(a).cofactor(value)],
+        Op::Negate(_) => [-value; 2],
+        Op::WholePower(a, exponent @ 1..) => [whole_root(value, exponent, of(a)); 2],
+        Op::WholePower(a, exponent @ ..=-1) => {
+            [whole_root(Interval::point(1.0) / value, -exponent, of(a)); 2]
+        }
+        Op::Power(_, b) if is_fraction(of(b)) => [
+            power(
+                value.intersect(Interval::NONNEGATIVE),
+                Interval::point(1.0) / of(b),
+            ),
+            Interval::WHOLE,
+        ],
+        Op::Apply(function, a) => [preimage(function, value, of(a)); 2],
+        Op::Root(a) => [preimage(Function::Sqrt, value, of(a)); 2],
+        Op::Max(..) => [at_most; 2],
+        Op::Min(..) => [at_least; 2],
+        _ => [Interval::WHOLE; 2],
     }
 }
 
@@ -124,10 +136,37 @@ pub(crate) fn image(function: Function, argument: Interval) -> Interval {
             .hull(Interval::point(top).image(value)),
         Monotony::Peaked(_) => argument.image(value),
         Monotony::Even(_) => argument.abs().image(value),
-        Monotony::Periodic => Interval::WHOLE,
+        Monotony::Periodic => periodic_image(function, argument),
     };
     // The ends of a range, such as pi, may be rounded themselves.
     image.intersect(function.range() * Interval::point(1.0))
+}
+
+/// Sine and cosine turn every half period, and the tangent has its poles as often.
+fn periodic_image(function: Function, argument: Interval) -> Interval {
+    /// The places of the turns are known to within this, up to the largest argument.
+    const DOUBT: f64 = 1e-8;
+    const LARGEST_ARGUMENT: f64 = 1e6;
+    let first_turn = if function == Function::Cos {
+        0.0
+    } else {
+        FRAC_PI_2
+    };
+    let first = ((argument.lower - DOUBT - first_turn) / PI).ceil();
+    let last = ((argument.upper + DOUBT - first_turn) / PI).floor();
+    let at_ends = argument.image(|x| function.value(x));
+    if argument.abs().upper > LARGEST_ARGUMENT
+        || first < last
+        || (first == last && function == Function::Tan)
+    {
+        Interval::WHOLE
+    } else if first == last {
+        at_ends.hull(Interval::point(
+            function.value(first_turn + first * PI).round(),
+        ))
+    } else {
+        at_ends
+    }
 }
 
 /// The numbers in `argument` at which the function is within `value`.

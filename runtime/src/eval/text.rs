@@ -216,6 +216,7 @@ impl Sum {
 }
 
 /// The nonlinear terms of the objective and of each row.
+#[derive(Default)]
 pub(crate) struct Formulas {
     pub objective: Sum,
     pub rows: Vec<Sum>,
@@ -228,9 +229,41 @@ fn variable(names: &dyn Names, column: usize) -> Sum {
 
 impl Formulas {
     pub fn new(graph: &Graph, rows: usize, names: &dyn Names) -> Self {
+        Self::of_targets(graph, rows, names, |_, _| true)
+    }
+
+    /// A tuple as text, or one step of its tape. Only the slots that it reads are written.
+    pub fn text_of(
+        graph: &Graph,
+        group: &Group,
+        tuple: usize,
+        step: Option<Id>,
+        names: &dyn Names,
+    ) -> String {
+        let read: Vec<usize> = group.reads(tuple, Source::Slot).collect();
+        if read.is_empty() {
+            return Self::default().text(group, tuple, step, names);
+        }
+        let is_needed = graph
+            .reach(graph.slot_terms.ncols(), &read, |_, _| false)
+            .slots;
+        let is_written = |target, slot: usize| target == Target::Slot && is_needed[slot];
+        Self::of_targets(graph, 0, names, is_written).text(group, tuple, step, names)
+    }
+
+    fn of_targets(
+        graph: &Graph,
+        rows: usize,
+        names: &dyn Names,
+        is_written: impl Fn(Target, usize) -> bool,
+    ) -> Self {
         let linear_part = |(slot, &constant): (usize, &f64)| {
             let mut sum = Sum::constant(constant);
-            for (j, a) in graph.slot_terms.row(slot) {
+            for (j, a) in graph
+                .slot_terms
+                .row(slot)
+                .filter(|_| is_written(Target::Slot, slot))
+            {
                 sum.add(variable(names, j).times(a));
             }
             sum
@@ -246,7 +279,9 @@ impl Formulas {
                 .collect(),
         };
         for group in &graph.groups {
-            for tuple in 0..group.len {
+            for tuple in
+                (0..group.len).filter(|&tuple| is_written(group.target, group.targets.get(tuple)))
+            {
                 let value = formulas.of_tuple(group, tuple, None, names);
                 match group.target {
                     Target::Objective => formulas.objective.add(value),
@@ -262,8 +297,7 @@ impl Formulas {
         }
     }
 
-    /// A tuple as text, or one step of its tape.
-    pub fn text(&self, group: &Group, tuple: usize, step: Option<Id>, names: &dyn Names) -> String {
+    fn text(&self, group: &Group, tuple: usize, step: Option<Id>, names: &dyn Names) -> String {
         self.of_tuple(group, tuple, step, names)
             .operand(Binding::Sum)
     }

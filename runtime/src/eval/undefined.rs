@@ -63,12 +63,7 @@ impl<'a> Evaluation<'a> {
                     .clone()
                     .all(|datum| (datum - origin).abs() < NARROW_SPREAD * origin.abs());
                 is_narrow.then(|| DistantOrigin {
-                    term: Formulas::new(self.graph, self.linear.rows.len(), names).text(
-                        group,
-                        0,
-                        Some(Id::at(step)),
-                        names,
-                    ),
+                    term: Formulas::text_of(self.graph, group, 0, Some(Id::at(step)), names),
                     value: steps[step],
                     origin,
                 })
@@ -83,14 +78,13 @@ impl<'a> Evaluation<'a> {
             Some((lack, group, tuple))
         })?;
         let step = step_at_fault(group, tuple, Values::new(x, &self.slots));
-        let formulas = Formulas::new(self.graph, self.linear.rows.len(), names);
         Some(Undefined {
             lack,
             place: match self.row_over(group, tuple) {
                 Some(row) => names.describe_row(row),
                 None => group.statement.to_owned(),
             },
-            term: formulas.text(group, tuple, step, names),
+            term: Formulas::text_of(self.graph, group, tuple, step, names),
             columns: self.columns_under(group, tuple, step),
         })
     }

@@ -5,6 +5,7 @@ use std::fmt;
 
 use super::{Fields, Hooks, Model, Solved};
 use crate::outcome::{Error, Summary};
+use crate::solve::nonlinear::settle_status;
 use crate::solve::session::{Memory, Until};
 
 /// A model, and all that its last solve has found out. Each solve starts from there.
@@ -95,7 +96,11 @@ impl<S: Solved, H: Hooks> Session<S, H> {
     /// As for [`Model::solve`].
     pub fn solve(&mut self) -> Result<S, Error> {
         let mut summary = self.run(Until::Solved)?.clone();
-        crate::solve::nonlinear::settle_status(&self.model.stated, &mut summary);
+        settle_status(
+            &self.model.stated,
+            &LazyCell::new(|| self.model.names()),
+            &mut summary,
+        );
         summary.add_fit(&self.model.stated);
         Ok(S::__assemble(self.model.catalog.clone(), summary))
     }

@@ -75,6 +75,8 @@ pub struct Summary {
     pub(crate) fit: Option<Fit>,
     pub(crate) trace: Trace,
     pub(crate) warm_start: Option<WarmStart>,
+    /// The term that keeps a local optimum from being proved global, and why.
+    pub(crate) obstacle: Option<Box<str>>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -113,6 +115,7 @@ impl Summary {
             fit: None,
             trace: Trace::default(),
             warm_start: None,
+            obstacle: None,
         }
     }
 
@@ -166,6 +169,7 @@ impl Summary {
         self.fit.clone_from(&other.fit);
         self.trace.clone_from(&other.trace);
         self.warm_start = other.warm_start;
+        self.obstacle.clone_from(&other.obstacle);
     }
 
     pub(crate) fn evaluate_expressions(&mut self, model: &Stated) {

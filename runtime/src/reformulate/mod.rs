@@ -8,6 +8,8 @@ pub(crate) mod dual;
 pub(crate) mod factored;
 pub(crate) mod lift;
 pub(crate) mod lowering;
+#[cfg(feature = "nonlinear")]
+pub(crate) mod network;
 pub(crate) mod nonlinear_presolve;
 pub(crate) mod penalties;
 pub(crate) mod presolve;

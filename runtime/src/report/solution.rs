@@ -52,6 +52,12 @@ fn report(summary: &Summary, names: &dyn Names, f: &mut Formatter<'_>) -> fmt::R
         let rounded: f64 = format!("{objective:.12e}").parse().unwrap_or(objective);
         writeln!(f, "objective: {rounded}")?;
     }
+    if let Some(obstacle) = &summary.obstacle {
+        writeln!(
+            f,
+            "not proved global: {obstacle}; the solver `Global` can look for a proof"
+        )?;
+    }
     let prices = summary.prices.as_ref();
     let errors = summary.fit().and_then(|fit| fit.standard_errors());
     let variables = Listing {

@@ -75,6 +75,11 @@ takes!(
 );
 #[cfg(feature = "nonlinear")]
 takes!(Conic: [Linear, LinearObjective, LinearSystem, Quadratic, LinearLeastSquares, LeastSquares, Smooth, Constrained, Dynamic]);
+#[cfg(feature = "nonlinear")]
+takes!(
+    Global:
+    [Linear, LinearObjective, LinearSystem, Integer, Quadratic, LinearLeastSquares, LeastSquares, Smooth, System, Constrained, NonlinearInteger, Dynamic]
+);
 takes!(GomoryCuts, Balas, Knapsack: [Integer, Dynamic]);
 #[cfg(feature = "nonlinear")]
 takes!(LinearRegression: [LinearLeastSquares]);

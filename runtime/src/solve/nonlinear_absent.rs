@@ -23,4 +23,4 @@ pub(crate) fn obstacle(_: &Stated, _: &LinearProblem, _: &dyn Names) -> Option<S
     None
 }
 
-pub(crate) fn settle_status(_: &Stated, _: &mut Summary) {}
+pub(crate) fn settle_status(_: &Stated, _: &dyn Names, _: &mut Summary) {}

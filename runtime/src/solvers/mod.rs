@@ -32,6 +32,8 @@ pub use conic::Conic;
 pub use interior::InteriorPoint;
 pub use pdhg::Pdhg;
 pub use search::BranchAndCut;
+#[cfg(feature = "nonlinear")]
+pub use search::spatial::Global;
 pub use simplex::{Pricing, Simplex};
 #[cfg(feature = "nonlinear")]
 pub use smooth::descent::{

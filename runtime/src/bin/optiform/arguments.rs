@@ -160,6 +160,7 @@ pub enum SolverName {
     Pdhg,
     BranchAndCut,
     BranchAndBound,
+    Global,
     Tableau,
     Ellipsoid,
 }

@@ -28,9 +28,8 @@ pub(crate) struct Obstacle {
 }
 
 impl Obstacle {
-    /// `rows` is the number of rows that the graph adds to.
-    pub fn describe(&self, graph: &Graph, rows: usize, names: &dyn Names) -> String {
-        let term = self.origin.text(graph, rows, names);
+    pub fn describe(&self, graph: &Graph, names: &dyn Names) -> String {
+        let term = self.origin.text(graph, names);
         let place = self
             .place
             .map_or("the objective".to_owned(), |row| names.describe_row(row));

@@ -1,18 +1,21 @@
 //! An epigraph as a linear problem, and the cones whose tangents are still to be added to it
 //! (Duran and Grossmann 1986; Coey, Lubin and Vielma 2020).
 
+use optiform_formula::Interval;
+
 use super::perspective::Switches;
 use super::standard::Standard;
 use super::{Epigraph, Membership, Place, Set};
 use crate::linalg::{dot, max_abs};
 use crate::problem::{Bounds, Domain, LinearProblem, Sense};
-use crate::reformulate::factored::Affine;
+use crate::reformulate::factored::{Affine, Factored};
 
 /// A tangent is moved outward by this share of the terms of its constant, for their rounding.
 const MARGIN: f64 = 1e-13;
 
-/// A coefficient of this share of the largest is left out, if a bound can make up for it.
-const NEGLIGIBLE: f64 = 1e-9;
+/// The ends of a range are moved outward by this share, and left open beyond the second number.
+const RANGE_MARGIN: f64 = 1e-9;
+const LARGEST_END: f64 = 1e9;
 
 /// The simplex method would not move for a smaller violation.
 const LEAST_VIOLATION: f64 = 3e-7;
@@ -23,20 +26,13 @@ pub(crate) struct Tangent {
     pub place: Place,
 }
 
-impl Tangent {
-    pub fn add_to(&self, problem: &mut LinearProblem) {
-        problem.add_row(
-            self.sum.terms.iter().copied(),
-            Bounds::NONNEGATIVE.plus(-self.sum.constant),
-        );
-    }
-}
-
 pub(crate) struct Outer {
     /// A minimization, whose first columns are the model's.
     pub linear: LinearProblem,
     /// The statement of each of its rows.
     pub places: Vec<Place>,
+    /// The epigraph's column for each of its first ones.
+    origins: Vec<usize>,
     /// In the columns of `linear`.
     cones: Vec<Membership>,
 }
@@ -51,6 +47,7 @@ impl Outer {
                 ..LinearProblem::default()
             },
             places: Vec::new(),
+            origins: (0..problem.columns.len()).collect(),
             cones: Vec::new(),
         };
         let mut numbers = vec![0; epigraph.columns];
@@ -65,6 +62,7 @@ impl Outer {
             .filter(|&j| j >= problem.columns.len())
         {
             numbers[j] = outer.linear.add_column(Bounds::FREE, Domain::Real);
+            outer.origins.push(j);
         }
         let renumbered = |sum: &Affine| {
             let terms = sum
@@ -100,15 +98,13 @@ impl Outer {
     }
 
     fn add_row(&mut self, sum: &Affine, limits: Bounds, place: Place) {
-        self.linear
-            .add_row(sum.terms.iter().copied(), limits.plus(-sum.constant));
+        sum.add_as_row(limits, &mut self.linear);
         self.places.push(place);
     }
 
     pub fn add(&mut self, tangents: Vec<Tangent>) {
         for tangent in tangents {
-            tangent.add_to(&mut self.linear);
-            self.places.push(tangent.place);
+            self.add_row(&tangent.sum, Bounds::NONNEGATIVE, tangent.place);
         }
     }
 
@@ -116,7 +112,7 @@ impl Outer {
         &self.cones
     }
 
-    /// Adds a row for each member that cannot be negative.
+    /// Adds a row for each member that must not be negative, unless the bounds see to that.
     pub fn add_signs(&mut self) {
         let cones = std::mem::take(&mut self.cones);
         for Membership {
@@ -125,14 +121,31 @@ impl Outer {
             place,
         } in &cones
         {
-            for member in members[set.nonnegative_members()]
-                .iter()
-                .filter(|it| !it.terms.is_empty())
-            {
-                self.add_row(member, Bounds::NONNEGATIVE, *place);
+            for member in &members[set.nonnegative_members()] {
+                let least = |&(j, a): &(usize, f64)| a * self.linear.columns[j].cheapest(a);
+                if member.constant + member.terms.iter().map(least).sum::<f64>() < 0.0 {
+                    self.add_row(member, Bounds::NONNEGATIVE, *place);
+                }
             }
         }
         self.cones = cones;
+    }
+
+    /// Keeps each atom's column within the atom's range, which helps cuts and proofs.
+    pub fn add_ranges(&mut self, factored: &Factored) {
+        for (bounds, &j) in self.linear.columns.iter_mut().zip(&self.origins) {
+            if factored.atom(j).is_some() {
+                let Interval { lower, upper } = factored.range(&Affine::column(j));
+                let end = |end: f64, side: f64| {
+                    if end.abs() <= LARGEST_END {
+                        end + side * RANGE_MARGIN * end.abs()
+                    } else {
+                        side * f64::INFINITY
+                    }
+                };
+                *bounds = Bounds::new(end(lower, -1.0), end(upper, 1.0));
+            }
+        }
     }
 
     /// Gives each cone that a binary switches its perspective.
@@ -217,30 +230,14 @@ impl Outer {
         self.cones.iter().filter_map(tangent).collect()
     }
 
-    /// Scaled to a largest coefficient of one.
     fn tangent(&self, cone: &Membership, weights: &[f64]) -> Option<Tangent> {
         let mut sum = Affine::default();
         for (member, &weight) in cone.members.iter().zip(weights) {
             sum.add(weight, member);
             sum.constant += MARGIN * (weight * member.constant).abs();
         }
-        let Affine {
-            mut terms,
-            mut constant,
-        } = sum.tidied();
-        let largest = terms
-            .iter()
-            .fold(0.0, |most: f64, term| most.max(term.1.abs()));
-        terms.retain(|&(j, coefficient)| {
-            let most = coefficient * self.linear.columns[j].cheapest(-coefficient);
-            let is_dropped = coefficient.abs() < NEGLIGIBLE * largest && most.is_finite();
-            constant += if is_dropped { most } else { 0.0 };
-            !is_dropped
-        });
-        let sum =
-            Affine { terms, constant }.times(if largest > 0.0 { largest.recip() } else { 1.0 });
-        sum.is_finite().then_some(Tangent {
-            sum,
+        Some(Tangent {
+            sum: sum.as_cut(&self.linear.columns)?,
             place: cone.place,
         })
     }

@@ -3,9 +3,13 @@
 use std::hash::{Hash, Hasher};
 
 use crate::linalg::merged;
+use crate::problem::{Bounds, LinearProblem};
 
 /// Numbers that agree to this share are taken to differ by rounding alone.
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
+
+/// In a row, a coefficient of this share of the largest is left out, if a bound can make up for it.
+const NEGLIGIBLE: f64 = 1e-9;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Affine {
@@ -94,6 +98,36 @@ impl Affine {
             .fold(self.constant, |sum, &(j, a)| sum + a * x[j])
     }
 
+    /// The inequality `self >= 0` as the simplex method likes it: with a largest coefficient of one,
+    /// and without tiny ones. Within these bounds, it holds wherever this one does.
+    pub fn as_cut(&self, bounds: &[Bounds]) -> Option<Self> {
+        if !self.is_finite() {
+            return None;
+        }
+        let Self {
+            mut terms,
+            mut constant,
+        } = self.clone().tidied();
+        let largest = terms
+            .iter()
+            .fold(0.0, |most: f64, term| most.max(term.1.abs()));
+        terms.retain(|&(j, coefficient)| {
+            let most = coefficient * bounds[j].cheapest(-coefficient);
+            let is_dropped = coefficient.abs() < NEGLIGIBLE * largest && most.is_finite();
+            if is_dropped {
+                constant += most + ROUNDING * (most.abs() + constant.abs());
+            }
+            !is_dropped
+        });
+        let cut = Self { terms, constant }.times(if largest > 0.0 { largest.recip() } else { 1.0 });
+        cut.is_finite().then_some(cut)
+    }
+
+    /// Adds the row that keeps it within these limits.
+    pub fn add_as_row(&self, limits: Bounds, problem: &mut LinearProblem) -> usize {
+        problem.add_row(self.terms.iter().copied(), limits.plus(-self.constant))
+    }
+
     /// The factor by which its terms are those of another. Both must be tidy.
     pub fn slope_over(&self, other: &Self) -> Option<f64> {
         let factor = self.terms.first()?.1 / other.terms.first()?.1;
@@ -113,6 +147,9 @@ impl Affine {
 fn agree(a: f64, b: f64) -> bool {
     (a - b).abs() <= ROUNDING * a.abs()
 }
+
+/// A sum that is a key has no NaN.
+impl Eq for Affine {}
 
 impl Hash for Affine {
     fn hash<H: Hasher>(&self, state: &mut H) {

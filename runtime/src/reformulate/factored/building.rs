@@ -53,11 +53,7 @@ impl Factored {
                 Tuples::Sample => group.len.min(usize::from(is_sampled)),
             };
             for tuple in 0..count {
-                builder.origin = Origin {
-                    group: place,
-                    tuple,
-                    step: None,
-                };
+                builder.origin = Origin::of_tuple(place, tuple);
                 builder.add_tuple(group, tuple, &mut steps);
             }
         }

@@ -46,8 +46,17 @@ pub(crate) struct Origin {
 }
 
 impl Origin {
-    pub fn text(self, graph: &Graph, rows: usize, names: &dyn Names) -> String {
-        Formulas::new(graph, rows, names).text(
+    pub fn of_tuple(group: usize, tuple: usize) -> Self {
+        Self {
+            group,
+            tuple,
+            step: None,
+        }
+    }
+
+    pub fn text(self, graph: &Graph, names: &dyn Names) -> String {
+        Formulas::text_of(
+            graph,
             &graph.groups[self.group],
             self.tuple,
             self.step,

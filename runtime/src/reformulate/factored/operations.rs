@@ -1,7 +1,7 @@
 //! Each operation of a tape on sums of columns. Formulas that users write in several ways become the
 //! same atoms.
 
-use std::f64::consts::{LOG2_E, LOG10_E};
+use std::f64::consts::{FRAC_PI_2, LOG2_E, LOG10_E};
 
 use optiform_formula::{Binary, Function, Id, Op};
 
@@ -37,12 +37,14 @@ impl Builder<'_> {
             Op::Min(a, b) => self
                 .joined(Operation::Max, [of(a).negated(), of(b).negated()])
                 .negated(),
+            Op::Atan2(y, x) => self.angle(of(y), of(x)),
             _ => self.atom(Operation::Opaque, op.operands().map(of).collect()),
         }
     }
 
     fn function(&mut self, function: Function, a: Affine) -> Affine {
         match function {
+            _ if a.terms.is_empty() => Affine::constant(function.value(a.constant)),
             Function::Sqrt => self.power(a, 0.5),
             Function::Log2 => self.function(Function::Ln, a).times(LOG2_E),
             Function::Log10 => self.function(Function::Ln, a).times(LOG10_E),
@@ -54,6 +56,22 @@ impl Builder<'_> {
                 .negated(),
             _ => self.atom(Operation::Apply(function), vec![a]),
         }
+    }
+
+    /// It is an `atan` wherever the point stays to one side of an axis, away from the jump.
+    fn angle(&mut self, y: Affine, x: Affine) -> Affine {
+        let (of_y, of_x) = (self.factored.range(&y), self.factored.range(&x));
+        let (ratio, from) = if of_x.lower > 0.0 {
+            (self.quotient(y, x), 0.0)
+        } else if !of_y.contains(0.0) {
+            (
+                self.quotient(x.negated(), y),
+                FRAC_PI_2.copysign(of_y.lower),
+            )
+        } else {
+            return self.atom(Operation::Opaque, vec![y, x]);
+        };
+        self.function(Function::Atan, ratio).shifted(from)
     }
 
     fn binary(&mut self, binary: Binary, a: Affine, b: Affine) -> Affine {
@@ -107,7 +125,7 @@ impl Builder<'_> {
             (Some(base), _) if base > 0.0 => {
                 self.function(Function::Exp, exponent.times(base.ln()))
             }
-            (None, _) if self.factored.range(&base).lower > 0.0 => {
+            (None, _) if self.factored.is_nonnegative(&base) => {
                 let ln = self.function(Function::Ln, base);
                 let product = self.product(exponent, ln);
                 self.function(Function::Exp, product)

@@ -54,6 +54,10 @@ impl Incumbent {
         self.0.as_ref().map_or(f64::INFINITY, |best| best.0)
     }
 
+    pub fn into_summary(self) -> Option<Summary> {
+        self.0.map(|(_, summary)| summary)
+    }
+
     /// Gives the point's objective if it passes the check, and keeps the point if it is the best.
     pub fn offer(&mut self, prepared: &Prepared, x: &[f64], monitor: &mut Monitor) -> Option<f64> {
         let summary = prepared.summary(Status::Stopped, x, monitor).ok()?;
@@ -451,7 +455,7 @@ impl Prepared<'_> {
             prepared.names,
             monitor,
         );
-        let summary = best.0.map(|(_, summary)| Summary {
+        let summary = best.into_summary().map(|summary| Summary {
             warm_start,
             ..summary
         });

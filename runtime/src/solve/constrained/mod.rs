@@ -1,7 +1,9 @@
 //! Solves nonlinear models that have constraints, kinks or integers.
 
+mod descent;
 mod feasible_directions;
 mod fractions;
+mod global;
 mod infeasible;
 mod integer;
 mod integer_quadratic;
@@ -17,6 +19,7 @@ use crate::monitor::Monitor;
 use crate::outcome::{Error, Summary};
 use crate::problem::Domain;
 use crate::solvers::{InteriorPoint, NodeOrder};
+pub(super) use global::solve_if_piecewise_linear;
 use prepared::{Choice, Prepared};
 
 /// What to do about integers.

@@ -13,7 +13,7 @@ use crate::monitor::Monitor;
 use crate::outcome::Error;
 use crate::problem::{Bounds, FoundRows, RowSource};
 use crate::reformulate::convex::outer::Outer;
-use crate::reformulate::convex::{Epigraph, Purpose};
+use crate::reformulate::convex::{Epigraph, Purpose, Regularity};
 use crate::solve::convex::{ConeSolve, Convex, Finding};
 use crate::solve::job::Job;
 use crate::solvers::conic::tune;
@@ -54,7 +54,7 @@ impl RowSource for Tangents<'_> {
                     tune("ELSE", ELSEWHERE)
                 },
             ) {
-                tangent.add_to(&mut found.rows);
+                tangent.sum.add_as_row(Bounds::NONNEGATIVE, &mut found.rows);
                 found.families.push("tangent");
             }
             self.last.replace(point.to_vec());
@@ -84,7 +84,7 @@ impl Nodes<'_> {
         let Ok(epigraph) = Epigraph::of(job.problem, &convex.factored, Purpose::Separable) else {
             return Ok(None);
         };
-        let Some(outer) = root_approximation(job, &epigraph, monitor)? else {
+        let Some(outer) = root_approximation(job, convex, &epigraph, monitor)? else {
             return Ok(None);
         };
 
@@ -115,7 +115,7 @@ impl Nodes<'_> {
                 trials += 1;
             }
             let before = monitor.iterations();
-            let value = self.complete_convex(x, monitor);
+            let value = self.complete_convex(x, convex, monitor);
             if tune("LOG", 0.0) > 0.0 {
                 eprintln!(
                     "complete {value:?} lp {} its {}",
@@ -130,16 +130,24 @@ impl Nodes<'_> {
             offer,
             lazy: Some(&tangents),
         };
-        Ok(Some(monitor.alone(|monitor| {
-            search::solve(&outer.linear, budget, hooks, monitor)
-        })))
+        let outcome = monitor.alone(|monitor| search::solve(&outer.linear, budget, hooks, monitor));
+        if tune("LOG", 0.0) > 0.0 {
+            eprintln!("outer {} {} {}", outcome.best, outcome.bound, outcome.nodes);
+        }
+        Ok(Some(outcome))
     }
 
     /// The best objective with the integers of this point, which is infinite if they leave no
     /// solution. `None` if neither could be shown.
     ///
-    /// Whole values often leave the rest no inside, which the conic method does not need.
-    fn complete_convex(&mut self, x: &[f64], monitor: &mut Monitor) -> Option<f64> {
+    /// Whole values often leave the rest no inside, which the conic method does not need. The barrier
+    /// method takes over where that falls short of the tolerance.
+    fn complete_convex(
+        &mut self,
+        x: &[f64],
+        convex: &Convex,
+        monitor: &mut Monitor,
+    ) -> Option<f64> {
         let mut problem = self.prepared.original.clone();
         for &j in self.integers {
             problem.columns[j] = Bounds::fixed(x[j].round() + 0.0);
@@ -150,16 +158,22 @@ impl Nodes<'_> {
             ..*self.prepared.job
         };
         let fixed = Convex::of(&job.model.graph, &problem, None, Purpose::Conic).ok()?;
-        match ConeSolve::new(&job, &fixed.epigraph).ok()?.run(monitor).0 {
-            Finding::Optimal(summary) => self.best.offer(&self.prepared, &summary.point, monitor),
-            Finding::Proof(Error::Infeasible(_)) => Some(f64::INFINITY),
-            Finding::Open(_, flaw) => {
-                if tune("LOG", 0.0) > 0.0 {
-                    eprintln!("open {flaw:?}");
-                }
-                None
+        let solve = ConeSolve::new(&job, &fixed.epigraph, convex.one_sided.as_ref()).ok()?;
+        match solve.run(monitor) {
+            (Finding::Optimal(summary), _) => {
+                self.best.offer(&self.prepared, &summary.point, monitor)
             }
-            Finding::Proof(_) => None,
+            (Finding::Proof(Error::Infeasible(_)), _) => Some(f64::INFINITY),
+            (Finding::Proof(_), _) => None,
+            (Finding::Open(..), point) => {
+                let near = solve.standard.variables(&point, &problem.columns);
+                let found = self
+                    .prepared
+                    .descend(&problem.columns, &near, monitor)
+                    .ok()?;
+                let value = self.best.offer(&self.prepared, &found.point.x, monitor);
+                value.filter(|_| fixed.epigraph.regularity < Regularity::Degenerate)
+            }
         }
     }
 }
@@ -168,10 +182,11 @@ impl Nodes<'_> {
 /// perspectives and the split norms then call for. Fails if the relaxation is infeasible.
 fn root_approximation(
     job: &Job,
+    convex: &Convex,
     epigraph: &Epigraph,
     monitor: &mut Monitor,
 ) -> Result<Option<Outer>, Error> {
-    let relaxation = ConeSolve::new(job, epigraph)?;
+    let relaxation = ConeSolve::new(job, epigraph, convex.one_sided.as_ref())?;
     let point = match relaxation.run(monitor) {
         (Finding::Proof(proof @ Error::Infeasible(_)), _) => return Err(proof),
         (Finding::Proof(_), _) => return Ok(None),
@@ -184,6 +199,7 @@ fn root_approximation(
         (_, point) => point,
     };
     let mut outer = Outer::of(epigraph, job.problem);
+    outer.add_ranges(&convex.factored);
     outer.add_signs();
     outer.add_perspectives();
     outer.add(outer.tangents_of(epigraph, &relaxation.standard, &point.duals));

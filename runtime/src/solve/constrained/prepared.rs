@@ -164,7 +164,7 @@ impl<'a> Prepared<'a> {
     }
 
     /// Also says whether the point may be a saddle.
-    fn attempt_once(
+    pub fn attempt_once(
         &self,
         start: Start,
         scale: Option<&OwnScale>,

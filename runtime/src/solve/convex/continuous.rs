@@ -9,6 +9,7 @@ use crate::outcome::{Error, NonConvergence, Prices, Status, Summary, Unboundedne
 use crate::problem::conic::{ConeClaim, ConePoint, ConeProgram};
 use crate::problem::declared;
 use crate::reformulate::convex::Epigraph;
+use crate::reformulate::convex::equations::OneSided;
 use crate::reformulate::convex::presolve::Substituted;
 use crate::reformulate::convex::standard::Standard;
 use crate::solve::job::Job;
@@ -36,12 +37,13 @@ pub(in crate::solve) enum Finding {
 pub(in crate::solve) struct ConeSolve<'a> {
     job: &'a Job<'a>,
     epigraph: &'a Epigraph,
+    one_sided: Option<&'a OneSided>,
     pub standard: Standard,
     tolerance: f64,
 }
 
 pub(super) fn solve(job: &Job, convex: &Convex, monitor: &mut Monitor) -> Result<Summary, Error> {
-    let solve = ConeSolve::new(job, &convex.epigraph)?;
+    let solve = ConeSolve::new(job, &convex.epigraph, convex.one_sided.as_ref())?;
     monitor.objective_sign = job.problem.sign();
     let (finding, point) = solve.run(monitor);
     let (ending, flaw) = match finding {
@@ -67,10 +69,15 @@ pub(super) fn solve(job: &Job, convex: &Convex, monitor: &mut Monitor) -> Result
 
 impl<'a> ConeSolve<'a> {
     /// Integers are taken as real.
-    pub fn new(job: &'a Job<'a>, epigraph: &'a Epigraph) -> Result<Self, Error> {
+    pub fn new(
+        job: &'a Job<'a>,
+        epigraph: &'a Epigraph,
+        one_sided: Option<&'a OneSided>,
+    ) -> Result<Self, Error> {
         Ok(Self {
             job,
             epigraph,
+            one_sided,
             standard: epigraph.standard(&job.problem.columns),
             tolerance: job.options.tolerance()?,
         })
@@ -140,9 +147,12 @@ impl<'a> ConeSolve<'a> {
         &self,
         evaluation: &mut Evaluation,
         status: Status,
-        x: Vec<f64>,
+        mut x: Vec<f64>,
         monitor: &Monitor,
     ) -> Result<Summary, Flaw> {
+        if let Some(one_sided) = self.one_sided {
+            one_sided.close_equations(&self.job.model.graph, &mut x);
+        }
         let local = Local::of(evaluation, &x);
         local.feasible(self.tolerance)?;
         let Local {

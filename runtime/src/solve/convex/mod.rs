@@ -25,14 +25,18 @@ pub(crate) fn obstacle(
     Convex::explained(model, problem, Purpose::Conic, names).err()
 }
 
-/// Calls a local optimum of a plain model global, if it is proved to be.
-pub(crate) fn settle_status(model: &Stated, summary: &mut Summary) {
-    if summary.status == Status::LocallyOptimal
-        && model.is_plain()
-        && !model.linear.domains.contains(&Domain::Integer)
-        && let Some(convex) = Convex::prove(model, &model.relations())
+/// Calls a local optimum of a plain model global if it is proved to be, and otherwise says why not.
+pub(crate) fn settle_status(model: &Stated, names: &dyn Names, summary: &mut Summary) {
+    if summary.status != Status::LocallyOptimal
+        || !model.is_plain()
+        || model.objective == ObjectiveKind::Closure
     {
-        convex.settle_status(summary);
+        return;
+    }
+    match Convex::prove(model, &model.relations()) {
+        Ok(_) if model.linear.domains.contains(&Domain::Integer) => {}
+        Ok(convex) => convex.settle_status(summary),
+        Err(obstacle) => summary.obstacle = Some(obstacle.describe(&model.graph, names).into()),
     }
 }
 
@@ -42,18 +46,27 @@ pub(super) fn automatically(job: &Job, monitor: &mut Monitor) -> Result<Summary,
     // The engines for quadratic programs have proofs of their own.
     let is_quadratic_program = job.model.objective == ObjectiveKind::Quadratic
         && job.model.graph.aimed_at(Target::Row).next().is_none();
-    let proof =
-        (has_integers || !is_quadratic_program).then(|| Convex::prove(job.model, job.problem));
-    let Some(convex) = proof.flatten() else {
-        return nonlinear::by_derivatives(job, monitor);
-    };
-    convex.solve_one_sided(job, |job| {
-        if has_integers {
+    if job.functions.is_some() || (is_quadratic_program && !has_integers) {
+        let mut summary = nonlinear::by_derivatives(job, monitor)?;
+        settle_status(job.model, job.names, &mut summary);
+        return Ok(summary);
+    }
+    match Convex::prove(job.model, job.problem) {
+        Ok(convex) if has_integers => convex.solve_one_sided(job, |job| {
             constrained::solve_convex_integer(job, &convex, monitor)
-        } else {
-            by_either_engine(job, &convex, monitor)
+        }),
+        Ok(convex) => convex.solve_one_sided(job, |job| by_either_engine(job, &convex, monitor)),
+        Err(obstacle) => {
+            let exact = has_integers
+                .then(|| constrained::solve_if_piecewise_linear(job, monitor))
+                .flatten();
+            let mut summary = exact.unwrap_or_else(|| nonlinear::by_derivatives(job, monitor))?;
+            if summary.status == Status::LocallyOptimal {
+                summary.obstacle = Some(obstacle.describe(&job.model.graph, job.names).into());
+            }
+            Ok(summary)
         }
-    })
+    }
 }
 
 /// Where the functions are smooth, their derivatives give a smaller system and fewer iterations than

@@ -1,11 +1,11 @@
 //! A model with the proof that it is convex.
 
-use crate::eval::{Evaluation, Graph};
+use crate::eval::{Evaluation, Graph, Source, Target};
 use crate::outcome::{Error, Status, Summary};
 use crate::problem::{LinearProblem, Names};
 use crate::reformulate::convex::equations::OneSided;
 use crate::reformulate::convex::{Epigraph, Fault, Obstacle, Purpose, Regularity};
-use crate::reformulate::factored::{Factored, Tuples};
+use crate::reformulate::factored::{Factored, Origin, Tuples};
 use crate::solve::job::Job;
 use crate::stated::{ObjectiveKind, Stated};
 
@@ -18,36 +18,46 @@ pub(crate) struct Convex {
     pub epigraph: Epigraph,
 }
 
-/// Whether one of the objective's terms is at fault whatever the others are.
-fn has_faulty_sample(problem: &LinearProblem, graph: &Graph) -> bool {
-    let tuples: usize = graph.groups.iter().map(|group| group.len).sum();
-    tuples > MOST_UNSAMPLED
-        && Epigraph::of(
-            problem,
-            &Factored::of(problem, graph, Tuples::Sample),
-            Purpose::Conic,
-        )
-        .is_err_and(|obstacle| obstacle.fault != Fault::Quadratic)
+/// One of the objective's terms that is at fault whatever the others are.
+fn faulty_sample(problem: &LinearProblem, graph: &Graph) -> Option<Obstacle> {
+    if graph.groups.iter().map(|group| group.len).sum::<usize>() <= MOST_UNSAMPLED {
+        return None;
+    }
+    let sample = Factored::of(problem, graph, Tuples::Sample);
+    Epigraph::of(problem, &sample, Purpose::Conic)
+        .err()
+        .filter(|obstacle| obstacle.fault != Fault::Quadratic)
+}
+
+/// The first nonlinear term of an equation, unless fixed variables may make it linear.
+fn term_of_equation(problem: &LinearProblem, graph: &Graph) -> Option<Obstacle> {
+    graph.aimed_at(Target::Row).find_map(|(place, group)| {
+        let is_at_fault = |&tuple: &usize| {
+            problem.rows[group.targets.get(tuple)].is_fixed()
+                && !group
+                    .reads(tuple, Source::Variable)
+                    .any(|j| problem.columns[j].is_fixed())
+        };
+        let tuple = (0..group.len).find(is_at_fault)?;
+        Some(Obstacle {
+            origin: Origin::of_tuple(place, tuple),
+            place: Some(group.targets.get(tuple)),
+            fault: Fault::TwoSided,
+        })
+    })
 }
 
 impl Convex {
-    /// Most models that are not convex show it at once, and cost little here.
-    pub fn prove(model: &Stated, problem: &LinearProblem) -> Option<Self> {
+    /// Most models that are not convex show it at once, and cost little here. The model must have no
+    /// closures.
+    pub fn prove(model: &Stated, problem: &LinearProblem) -> Result<Self, Obstacle> {
         let graph = &model.graph;
-        let is_nonlinear = graph.nonlinear_rows(problem.rows.len());
-        let one_sided = OneSided::of(problem, graph, &is_nonlinear);
-        let has_equation = problem
-            .rows
-            .iter()
-            .zip(is_nonlinear)
-            .any(|(limits, is_nonlinear)| is_nonlinear && limits.is_fixed());
-        let is_hopeless = model.objective == ObjectiveKind::Closure
-            || (has_equation && one_sided.is_none() && !model.requires_convex)
-            || has_faulty_sample(problem, graph);
-        if is_hopeless {
-            return None;
+        let one_sided = OneSided::of(problem, graph, &graph.nonlinear_rows(problem.rows.len()));
+        let equation = term_of_equation(problem, graph).filter(|_| one_sided.is_none());
+        match equation.or_else(|| faulty_sample(problem, graph)) {
+            Some(obstacle) if !model.requires_convex => Err(obstacle),
+            _ => Self::of(graph, problem, one_sided, Purpose::Conic),
         }
-        Self::of(graph, problem, one_sided, Purpose::Conic).ok()
     }
 
     /// As `prove`, with the obstacle in words.
@@ -60,10 +70,10 @@ impl Convex {
         if model.objective == ObjectiveKind::Closure {
             return Err("a closure has no known curvature".to_owned());
         }
-        let (graph, rows) = (&model.graph, problem.rows.len());
-        let one_sided = OneSided::of(problem, graph, &graph.nonlinear_rows(rows));
+        let graph = &model.graph;
+        let one_sided = OneSided::of(problem, graph, &graph.nonlinear_rows(problem.rows.len()));
         Self::of(graph, problem, one_sided, purpose)
-            .map_err(|obstacle| obstacle.describe(graph, rows, names))
+            .map_err(|obstacle| obstacle.describe(graph, names))
     }
 
     /// A conditional row must be convex too, but implies no bound.

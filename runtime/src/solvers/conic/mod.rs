@@ -13,7 +13,14 @@ use embedding::{Embedding, Homogeneous};
 use scaling::Scaling;
 
 pub(crate) fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |text| text.parse().unwrap())
+    static ALL: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
+        std::env::vars()
+            .filter_map(|(k, v)| Some((k, v.parse().ok()?)))
+            .collect()
+    });
+    ALL.iter()
+        .find(|it| it.0 == name)
+        .map_or(default, |it| it.1)
 }
 
 const MOST_ITERATIONS: usize = 300;

@@ -1,6 +1,7 @@
 //! The search for integer solutions, after Achterberg's thesis (2007).
 //!
-//! One [`tree`] serves linear and [`nonlinear`] models. For a linear model, a small [`kernel`] owns
+//! One [`tree`] serves linear and [`nonlinear`] models, and the [`spatial`] search for a global optimum.
+//! For a linear model, a small [`kernel`] owns
 //! the bounds, the relaxation and the best solution. Everything else is a part behind a trait, with
 //! a folder for each kind: [`handlers`], [`propagators`], [`cuts`], [`heuristics`] and
 //! [`branching`]. [`root`] and [`node`] say when each is called.
@@ -22,6 +23,8 @@ pub(crate) mod open;
 mod parallel;
 mod propagators;
 mod root;
+#[cfg(feature = "nonlinear")]
+pub(crate) mod spatial;
 mod standing;
 mod start;
 mod symmetry;
