@@ -54,5 +54,11 @@ mod tableau;
 mod tapes;
 mod traces;
 
+mod cbf_format;
+mod convex;
+mod convex_oracle;
+mod global;
+mod global_oracle;
+mod random_formula;
 mod uncertainty;
 mod vectors;

@@ -58,7 +58,8 @@ macro_rules! takes {
 takes!(Simplex, Pdhg, Tableau, VertexEnumeration, Ellipsoid: [Linear, LinearObjective, LinearSystem, Dynamic]);
 #[cfg(feature = "nonlinear")]
 takes!(
-    GradientDescent, AcceleratedGradient, BarzilaiBorwein, ProximalGradient, ConjugateGradient, Newton, Sr1, Dfp, Bfgs, Broyden, Lbfgs:
+    GradientDescent, AcceleratedGradient, BarzilaiBorwein, ProximalGradient, ConjugateGradient, Newton, Sr1, Dfp, Bfgs, Broyden, Lbfgs,
+    NelderMead, CmaEs:
     [LinearObjective, Quadratic, LinearLeastSquares, LeastSquares, Smooth, Dynamic]
 );
 takes!(BranchAndCut, BranchAndBound: [Linear, LinearObjective, LinearSystem, Integer, Dynamic]);
@@ -80,6 +81,8 @@ takes!(
     Global:
     [Linear, LinearObjective, LinearSystem, Integer, Quadratic, LinearLeastSquares, LeastSquares, Smooth, System, Constrained, NonlinearInteger, Dynamic]
 );
+#[cfg(feature = "nonlinear")]
+takes!(Multistart: [Quadratic, LinearLeastSquares, LeastSquares, Smooth, System, Constrained, NonlinearInteger, Dynamic]);
 takes!(GomoryCuts, Balas, Knapsack: [Integer, Dynamic]);
 #[cfg(feature = "nonlinear")]
 takes!(LinearRegression: [LinearLeastSquares]);

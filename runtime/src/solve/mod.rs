@@ -18,6 +18,8 @@ pub(crate) mod lazy;
 mod linear;
 pub(crate) mod linear_result;
 mod log;
+#[cfg(feature = "nonlinear")]
+mod multistart;
 #[cfg_attr(not(feature = "nonlinear"), path = "nonlinear_absent.rs")]
 pub(crate) mod nonlinear;
 mod options;

@@ -19,6 +19,8 @@ pub(crate) mod active_set;
 pub(crate) mod conic;
 pub(crate) mod exact;
 pub(crate) mod interior;
+#[cfg(feature = "nonlinear")]
+pub(crate) mod multistart;
 pub(crate) mod pdhg;
 pub(crate) mod portfolio;
 pub(crate) mod search;
@@ -30,11 +32,15 @@ pub(crate) mod textbook;
 #[cfg(feature = "nonlinear")]
 pub use conic::Conic;
 pub use interior::InteriorPoint;
+#[cfg(feature = "nonlinear")]
+pub use multistart::Multistart;
 pub use pdhg::Pdhg;
 pub use search::BranchAndCut;
 #[cfg(feature = "nonlinear")]
 pub use search::spatial::Global;
 pub use simplex::{Pricing, Simplex};
+#[cfg(feature = "nonlinear")]
+pub use smooth::derivative_free::{CmaEs, NelderMead};
 #[cfg(feature = "nonlinear")]
 pub use smooth::descent::{
     AcceleratedGradient, BarzilaiBorwein, Bfgs, Broyden, CgFormula, ConjugateDirections,

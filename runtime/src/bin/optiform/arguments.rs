@@ -161,6 +161,7 @@ pub enum SolverName {
     BranchAndCut,
     BranchAndBound,
     Global,
+    Multistart,
     Tableau,
     Ellipsoid,
 }

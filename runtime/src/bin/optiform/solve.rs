@@ -4,7 +4,8 @@ use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 
 use optiform::solvers::{
-    BranchAndBound, BranchAndCut, Conic, Ellipsoid, Global, InteriorPoint, Pdhg, Simplex, Tableau,
+    BranchAndBound, BranchAndCut, Conic, Ellipsoid, Global, InteriorPoint, Multistart, Pdhg,
+    Simplex, Tableau,
 };
 use optiform::{Cancel, Error, LinearProgram, Solution, Status, WarmStart};
 
@@ -92,6 +93,7 @@ pub fn solve(options: &Solve) -> Result<Exit, Error> {
         Some(SolverName::BranchAndCut) => program.solve_with(BranchAndCut::default()),
         Some(SolverName::BranchAndBound) => program.solve_with(BranchAndBound::default()),
         Some(SolverName::Global) => program.solve_with(Global::default()),
+        Some(SolverName::Multistart) => program.solve_with(Multistart::default()),
         Some(SolverName::Tableau) => program.solve_with(Tableau::default()),
         Some(SolverName::Ellipsoid) => program.solve_with(Ellipsoid::default()),
     };

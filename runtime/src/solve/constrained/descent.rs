@@ -3,8 +3,7 @@
 use std::borrow::Cow;
 
 use super::prepared::{Attempt, Prepared};
-use crate::eval::Source;
-use crate::eval::Target;
+use crate::eval::{Source, Target};
 use crate::monitor::Monitor;
 use crate::problem::{Bounds, LinearProblem};
 use crate::solvers::interior::barrier::Start;
@@ -13,6 +12,9 @@ const MOST_ITERATIONS: u64 = 150;
 
 /// A range is taken for a point if it is narrower than this share of its ends, or of one.
 const NARROW: f64 = 1e-9;
+
+/// An implied bound beyond this would only slow the method.
+const LARGEST_BOUND: f64 = 1e12;
 
 impl Prepared<'_> {
     /// `bounds` and `start` are those of the model's own columns.
@@ -37,19 +39,16 @@ impl Prepared<'_> {
         let mut problem = LinearProblem::clone(&self.problem);
         for (own, &bounds) in problem.columns.iter_mut().zip(bounds) {
             if bounds.width() <= NARROW * bounds.magnitude().max(1.0) {
-                let ends = [own.lower, own.upper, 0.0].into_iter();
-                let round = ends.into_iter().find(|&end| bounds.violation(end) == 0.0);
+                let round = [own.lower, own.upper, 0.0]
+                    .into_iter()
+                    .find(|&end| bounds.violation(end) == 0.0);
                 *own = Bounds::fixed(round.unwrap_or(0.5 * (bounds.lower + bounds.upper)));
-            } else if bounds.width().is_finite() && own.width().is_infinite()
-                || crate::solvers::conic::tune("IB", 1.0) > 0.0
-            {
-                *own = own.intersect(Bounds::new(bounds.lower.min(1e12), bounds.upper.max(-1e12)));
-                if own.upper > 1e12 {
-                    own.upper = f64::INFINITY
-                }
-                if own.lower < -1e12 {
-                    own.lower = f64::NEG_INFINITY
-                }
+            } else {
+                let end = |new: f64, old: f64| if new.abs() <= LARGEST_BOUND { new } else { old };
+                *own = own.intersect(Bounds::new(
+                    end(bounds.lower, own.lower),
+                    end(bounds.upper, own.upper),
+                ));
             }
         }
         problem.settle_fixed_indicators();

@@ -5,7 +5,7 @@ use super::prepared::{Choice, Prepared};
 use crate::linalg::max_abs;
 use crate::monitor::{Limit, Monitor};
 use crate::outcome::{Effort, Error, Infeasibility, NonConvergence, Status, Subsystem, Summary};
-use crate::problem::{Bounds, Domain, declared};
+use crate::problem::{Bounds, Domain, declared, rounded};
 use crate::reformulate::factored::{Factored, Tuples};
 use crate::reformulate::network::{Network, Refusal};
 use crate::solve::classify::Automatic;
@@ -68,16 +68,36 @@ fn network(job: &Job) -> Result<Network, Error> {
     })
 }
 
-struct Checked<'a> {
-    prepared: Prepared<'a>,
-    best: Incumbent,
+struct Checked<'a, 'b> {
+    prepared: &'a mut Prepared<'b>,
+    best: &'a mut Incumbent,
 }
 
-impl Solutions for Checked<'_> {
+impl Prepared<'_> {
+    pub fn search_spatially(
+        &mut self,
+        network: &Network,
+        budget: Budget,
+        best: &mut Incumbent,
+        monitor: &mut Monitor,
+    ) -> SpatialOutcome {
+        let start = self.job.start();
+        spatial::solve(
+            network,
+            &start,
+            budget,
+            &mut Checked {
+                prepared: self,
+                best,
+            },
+            monitor,
+        )
+    }
+}
+
+impl Solutions for Checked<'_, '_> {
     fn check(&mut self, x: &[f64], monitor: &mut Monitor) -> Option<f64> {
-        self.best
-            .offer(&self.prepared, x, monitor)
-            .filter(|value| value.is_finite())
+        self.best.offer(self.prepared, x, monitor)
     }
 
     fn descend(&mut self, bounds: &[Bounds], start: &[f64], monitor: &mut Monitor) -> Option<f64> {
@@ -91,10 +111,8 @@ impl Solutions for Checked<'_> {
 
 fn search(job: &Job, network: &Network, monitor: &mut Monitor) -> Result<Summary, Error> {
     let solver = InteriorPoint::default();
-    let mut checked = Checked {
-        prepared: Prepared::new(job, &solver, Choice::Named)?,
-        best: Incumbent::default(),
-    };
+    let mut prepared = Prepared::new(job, &solver, Choice::Named)?;
+    let mut best = Incumbent::default();
     let budget = Budget {
         resolution: RESOLUTION * unit(max_abs(&network.linear.cost)),
         ..Budget::new(
@@ -104,14 +122,13 @@ fn search(job: &Job, network: &Network, monitor: &mut Monitor) -> Result<Summary
     };
     monitor.objective_sign = job.problem.sign();
     monitor.is_quiet = true;
-    let outcome = spatial::solve(network, &job.start(), budget, &mut checked, monitor);
+    let outcome = prepared.search_spatially(network, budget, &mut best, monitor);
     monitor.nodes += outcome.search.nodes;
 
     let limit = monitor
         .limit()
         .or((outcome.search.nodes >= budget.nodes).then_some(Limit::Nodes));
     let bound = outcome.search.bound;
-    let Checked { mut prepared, best } = checked;
     let Some(best) = best.into_summary() else {
         return Err(match limit {
             _ if bound == f64::INFINITY => infeasible(&prepared, monitor),
@@ -204,7 +221,10 @@ fn unproved(
     };
     let found = match outcome.search.best {
         f64::INFINITY => "found no feasible point".to_owned(),
-        best => format!("reached the objective {}", job.problem.sign() * best),
+        best => format!(
+            "reached the objective {}",
+            rounded(job.problem.sign() * best)
+        ),
     };
     NonConvergence::error(
         format!("{NAME} {found}, but has no proof: {cause}"),

@@ -36,7 +36,12 @@ const DOUBT: f64 = 100.0;
 const FIRST_TURN: u64 = 300;
 const TURN_GROWTH: u64 = 4;
 
-fn is_over(outcome: &SearchOutcome, closure: Closure, budget: Budget, monitor: &Monitor) -> bool {
+pub(super) fn is_over(
+    outcome: &SearchOutcome,
+    closure: Closure,
+    budget: Budget,
+    monitor: &Monitor,
+) -> bool {
     let is_proved =
         outcome.best.is_finite() && closure.is_closed(Estimate::exact(outcome.best), outcome.bound);
     is_proved
@@ -60,7 +65,10 @@ impl Incumbent {
 
     /// Gives the point's objective if it passes the check, and keeps the point if it is the best.
     pub fn offer(&mut self, prepared: &Prepared, x: &[f64], monitor: &mut Monitor) -> Option<f64> {
-        let summary = prepared.summary(Status::Stopped, x, monitor).ok()?;
+        let summary = prepared
+            .summary(Status::Stopped, x, monitor)
+            .ok()
+            .filter(|it| it.objective().is_finite())?;
         let value = prepared.problem.sign() * summary.objective();
         if value < self.value() {
             monitor.report(|| {
@@ -389,7 +397,7 @@ impl Prepared<'_> {
         integers.iter().map(tightened).collect()
     }
 
-    /// With a proof that the model is convex, the search by tangents goes first.
+    /// With a proof that the model is convex, the searches go first whose bounds rest on no local solve.
     pub fn branch(
         self,
         order: Option<NodeOrder>,
@@ -418,26 +426,14 @@ impl Prepared<'_> {
             undefined: None,
         };
         let warm_start = nodes.take_warm_start(order, monitor);
-        let by_tangents = match convex {
-            Some(convex) => nodes.search_by_tangents(convex, budget, monitor)?,
+        let proved = match convex {
+            Some(convex) => nodes.search_convex(convex, closure, budget, monitor)?,
             None => None,
         };
-        let (outcome, has_bound) = match by_tangents {
-            Some(outcome) if is_over(&outcome, closure, budget, monitor) => (outcome, true),
-            Some(first) if nodes.prepared.is_convex => {
-                let rest = Budget {
-                    nodes: budget.nodes - first.nodes,
-                    ..budget
-                };
-                (
-                    first.followed_by(nodes.search(order, closure, rest, monitor)?),
-                    true,
-                )
-            }
-            _ => (
-                nodes.search(order, closure, budget, monitor)?,
-                nodes.prepared.is_convex,
-            ),
+        let has_bound = proved.is_some() || nodes.prepared.is_convex;
+        let outcome = match proved {
+            Some(outcome) => outcome,
+            None => nodes.search(order, closure, budget, monitor)?,
         };
 
         monitor.nodes += outcome.nodes;

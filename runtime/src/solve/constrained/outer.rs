@@ -8,15 +8,16 @@ use std::cell::RefCell;
 
 use foldhash::HashMap;
 
-use super::integer::Nodes;
+use super::integer::{Nodes, is_over};
 use crate::monitor::Monitor;
 use crate::outcome::Error;
-use crate::problem::{Bounds, FoundRows, RowSource};
+use crate::problem::{Bounds, FoundRows, Place, RowSource};
 use crate::reformulate::convex::outer::Outer;
 use crate::reformulate::convex::{Epigraph, Purpose, Regularity};
+use crate::reformulate::network::Network;
 use crate::solve::convex::{ConeSolve, Convex, Finding};
+use crate::solve::integer::search_end::Closure;
 use crate::solve::job::Job;
-use crate::solvers::conic::tune;
 use crate::solvers::search::{self, Budget, Hooks, Reals, SearchOutcome, is_fractional};
 use crate::solvers::simplex::{Relaxation, Relaxed};
 
@@ -46,14 +47,10 @@ impl RowSource for Tangents<'_> {
         let mut found = FoundRows::default();
         let is_whole = !self.integers.iter().any(|&j| is_fractional(point[j]));
         if *self.last.borrow() != point {
-            for tangent in self.outer.tangents_at(
-                point,
-                if is_whole {
-                    AT_WHOLE_POINTS
-                } else {
-                    tune("ELSE", ELSEWHERE)
-                },
-            ) {
+            for tangent in self
+                .outer
+                .tangents_at(point, if is_whole { AT_WHOLE_POINTS } else { ELSEWHERE })
+            {
                 tangent.sum.add_as_row(Bounds::NONNEGATIVE, &mut found.rows);
                 found.families.push("tangent");
             }
@@ -66,8 +63,45 @@ impl RowSource for Tangents<'_> {
 }
 
 impl Nodes<'_> {
+    /// By tangents, and else by spatial branch and bound, which takes any logic and splits its way
+    /// past a relaxation that fails. `None` if neither comes to an end.
+    pub fn search_convex(
+        &mut self,
+        convex: &Convex,
+        closure: Closure,
+        budget: Budget,
+        monitor: &mut Monitor,
+    ) -> Result<Option<SearchOutcome>, Error> {
+        // A small quadratic program has a tree in fractions to fall back on.
+        if self.prepared.fits_in_fractions() {
+            return Ok(None);
+        }
+        let is_over =
+            |outcome: &SearchOutcome, monitor: &Monitor| is_over(outcome, closure, budget, monitor);
+        let first = self.search_by_tangents(convex, budget, monitor)?;
+        if first.is_some_and(|first| is_over(&first, monitor)) {
+            return Ok(first);
+        }
+        let Ok(network) = Network::of(self.prepared.original, &convex.factored) else {
+            return Ok(None);
+        };
+        let rest = Budget {
+            best: self.best.value(),
+            nodes: budget.nodes - first.map_or(0, |first| first.nodes),
+            ..budget
+        };
+        let second = self
+            .prepared
+            .search_spatially(&network, rest, &mut self.best, monitor)
+            .search;
+        Ok(
+            Some(first.map_or(second, |first| first.followed_by(second)))
+                .filter(|both| is_over(both, monitor)),
+        )
+    }
+
     /// `None` if the model does not suit it, or no bounded relaxation was found.
-    pub fn search_by_tangents(
+    fn search_by_tangents(
         &mut self,
         convex: &Convex,
         budget: Budget,
@@ -77,8 +111,7 @@ impl Nodes<'_> {
         let is_nonlinear = job.model.graph.nonlinear_rows(job.problem.rows.len());
         let has_logic = job.problem.needs_branching_on_logic()
             || job.problem.indicators.iter().any(|it| is_nonlinear[it.row]);
-        // A small quadratic program has a tree in fractions to fall back on.
-        if has_logic || self.prepared.fits_in_fractions() {
+        if has_logic {
             return Ok(None);
         }
         let Ok(epigraph) = Epigraph::of(job.problem, &convex.factored, Purpose::Separable) else {
@@ -106,23 +139,12 @@ impl Nodes<'_> {
                 return known;
             }
             if reals == Reals::AsGiven && !outer.tangents_at(x, NEAR).is_empty() {
-                if trials
-                    >= FIRST_TRIALS
-                        + monitor.iterations() / tune("TRIAL", ITERATIONS_PER_TRIAL as f64) as u64
-                {
+                if trials >= FIRST_TRIALS + monitor.iterations() / ITERATIONS_PER_TRIAL {
                     return None;
                 }
                 trials += 1;
             }
-            let before = monitor.iterations();
             let value = self.complete_convex(x, convex, monitor);
-            if tune("LOG", 0.0) > 0.0 {
-                eprintln!(
-                    "complete {value:?} lp {} its {}",
-                    outer.linear.objective(x),
-                    monitor.iterations() - before
-                );
-            }
             completed.insert(choice, value);
             value
         };
@@ -130,11 +152,9 @@ impl Nodes<'_> {
             offer,
             lazy: Some(&tangents),
         };
-        let outcome = monitor.alone(|monitor| search::solve(&outer.linear, budget, hooks, monitor));
-        if tune("LOG", 0.0) > 0.0 {
-            eprintln!("outer {} {} {}", outcome.best, outcome.bound, outcome.nodes);
-        }
-        Ok(Some(outcome))
+        Ok(Some(monitor.alone(|monitor| {
+            search::solve(&outer.linear, budget, hooks, monitor)
+        })))
     }
 
     /// The best objective with the integers of this point, which is infinite if they leave no
@@ -190,12 +210,6 @@ fn root_approximation(
     let point = match relaxation.run(monitor) {
         (Finding::Proof(proof @ Error::Infeasible(_)), _) => return Err(proof),
         (Finding::Proof(_), _) => return Ok(None),
-        (Finding::Open(_, flaw), point) => {
-            if tune("LOG", 0.0) > 0.0 {
-                eprintln!("root open {flaw:?}");
-            }
-            point
-        }
         (_, point) => point,
     };
     let mut outer = Outer::of(epigraph, job.problem);
@@ -211,21 +225,15 @@ fn root_approximation(
         match linear.solve(f64::INFINITY, None, monitor) {
             Relaxed::Optimal(_) => {}
             Relaxed::Infeasible => break,
-            other => {
-                if tune("LOG", 0.0) > 0.0 {
-                    eprintln!("root lp {other:?}");
-                }
-                return Ok(None);
-            }
+            _ => return Ok(None),
         }
-        let tangents = outer.tangents_at(&linear.point(), tune("ROOT", AT_ROOT));
+        let tangents = outer.tangents_at(&linear.point(), AT_ROOT);
         if tangents.is_empty() {
             break;
         }
         outer.add(tangents);
         let mut next = linear.basis();
-        next.rows
-            .resize(outer.linear.rows.len(), crate::problem::Place::Basic);
+        next.rows.resize(outer.linear.rows.len(), Place::Basic);
         basis = Some(next);
     }
     Ok(Some(outer))

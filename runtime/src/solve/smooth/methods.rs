@@ -8,9 +8,10 @@ use crate::solve::job::{Job, Method, Watch};
 use crate::solvers::smooth::descent::Minimizer;
 use crate::solvers::smooth::roots::RootFinder;
 use crate::solvers::{
-    AcceleratedGradient, BarzilaiBorwein, Bfgs, Bisection, Broyden, Chord, ConjugateDirections,
-    ConjugateGradient, Dfp, GaussNewton, GradientDescent, Lbfgs, LevenbergMarquardt,
-    LinearRegression, Newton, NewtonRaphson, ProximalGradient, Secant, Sr1,
+    AcceleratedGradient, BarzilaiBorwein, Bfgs, Bisection, Broyden, Chord, CmaEs,
+    ConjugateDirections, ConjugateGradient, Dfp, GaussNewton, GradientDescent, Lbfgs,
+    LevenbergMarquardt, LinearRegression, NelderMead, Newton, NewtonRaphson, ProximalGradient,
+    Secant, Sr1,
 };
 
 const MINIMA: &[Goal] = &[Goal::Minimum, Goal::LeastSquares];
@@ -57,7 +58,7 @@ macro_rules! run_by {
     )+};
 }
 
-run_by!(minimize: GradientDescent, AcceleratedGradient, BarzilaiBorwein, ConjugateDirections, ConjugateGradient, Newton, Sr1, Dfp, Bfgs, Lbfgs);
+run_by!(minimize: GradientDescent, AcceleratedGradient, BarzilaiBorwein, ConjugateDirections, ConjugateGradient, Newton, Sr1, Dfp, Bfgs, Lbfgs, NelderMead, CmaEs);
 run_by!(find_root: NewtonRaphson, Chord, Secant, Bisection);
 
 impl Method for Broyden {

@@ -12,17 +12,6 @@ use crate::problem::conic::{ConeClaim, ConePoint, ConeProgram};
 use embedding::{Embedding, Homogeneous};
 use scaling::Scaling;
 
-pub(crate) fn tune(name: &str, default: f64) -> f64 {
-    static ALL: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
-        std::env::vars()
-            .filter_map(|(k, v)| Some((k, v.parse().ok()?)))
-            .collect()
-    });
-    ALL.iter()
-        .find(|it| it.0 == name)
-        .map_or(default, |it| it.1)
-}
-
 const MOST_ITERATIONS: usize = 300;
 
 /// The method gives up after this many iterations in which the barrier parameter has not halved.

@@ -1,6 +1,8 @@
 //! Methods for smooth functions under bounds alone: minima, least squares and roots.
 
 #[cfg(feature = "nonlinear")]
+pub(crate) mod derivative_free;
+#[cfg(feature = "nonlinear")]
 pub(crate) mod descent;
 #[cfg(feature = "nonlinear")]
 pub(crate) mod least_squares;

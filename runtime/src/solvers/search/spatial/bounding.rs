@@ -8,7 +8,6 @@ use crate::monitor::Monitor;
 use crate::problem::Bounds;
 use crate::reformulate::factored::Affine;
 use crate::reformulate::network::Network;
-use crate::solvers::conic::tune;
 use crate::solvers::search::domains::Empty;
 use crate::solvers::simplex::Relaxed;
 
@@ -109,7 +108,7 @@ impl<'a> Bounder<'a> {
             cell.inheritance = relaxation.inheritance();
             tightened = relaxation.reduced_cost_bounds(self.cutoff).collect();
             let x = cell.point.insert(relaxation.simplex.point());
-            let has_gained = bound - last >= tune("GAIN", USEFUL_GAIN) * self.gap_from(bound);
+            let has_gained = bound - last >= USEFUL_GAIN * self.gap_from(bound);
             if round == rounds || !has_gained {
                 break;
             }

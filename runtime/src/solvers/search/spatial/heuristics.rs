@@ -9,7 +9,7 @@ use crate::linalg::{distance_from_whole, jitter};
 use crate::monitor::Monitor;
 use crate::problem::{Bounds, Domain};
 use crate::reformulate::network::Network;
-use crate::solvers::conic::tune;
+use crate::solvers::multistart::range_around;
 use crate::solvers::search::{self, Budget, Hooks, Reals, SearchOutcome, is_fractional};
 
 /// An iteration of a local solve costs about as much as this many of the simplex method.
@@ -126,9 +126,7 @@ impl<'a> Heuristics<'a> {
         monitor: &mut Monitor,
     ) {
         let draw = |j: usize| {
-            let reach = 10.0 * centre[j].abs().max(1.0);
-            let near =
-                bounds[j].intersect(Bounds::new(-reach, reach).plus(bounds[j].nearest(centre[j])));
+            let near = range_around(bounds[j].nearest(centre[j]), bounds[j]);
             near.lower + (jitter(j + self.calls * centre.len()) - 1.0) * near.width()
         };
         let x: Vec<f64> = (0..self.network.variables).map(draw).collect();
@@ -149,7 +147,7 @@ impl<'a> Heuristics<'a> {
             self.check(x, monitor);
         }
         let share = if self.best.is_finite() {
-            tune("HSH", SHARE)
+            SHARE
         } else {
             FIRST_SHARE
         };
@@ -182,6 +180,11 @@ impl<'a> Heuristics<'a> {
         monitor: &mut Monitor,
     ) -> SearchOutcome {
         let mut problem = BoxRelaxation::new(self.network, &cell.bounds, &cell.inheritance).problem;
+        for (domain, &is_whole) in problem.domains.iter_mut().zip(&self.network.is_whole) {
+            if is_whole {
+                *domain = Domain::Integer;
+            }
+        }
         problem.round_integer_bounds();
         let mut completions = 0..MOST_COMPLETIONS;
         let offer = &mut |x: &[f64], reals: Reals, monitor: &mut Monitor| {

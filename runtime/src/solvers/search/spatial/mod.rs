@@ -23,14 +23,13 @@ use super::{Budget, SearchOutcome};
 use crate::monitor::Monitor;
 use crate::problem::Bounds;
 use crate::reformulate::network::Network;
-use crate::solvers::conic::tune;
 use bounding::{Bounder, Cell};
 use heuristics::Heuristics;
 pub(crate) use heuristics::Solutions;
 use splitting::{Cause, Choice, Splitter};
 
 const ROOT_ROUNDS: usize = 30;
-const NODE_ROUNDS: usize = 3;
+const NODE_ROUNDS: usize = 2;
 
 /// At the root, the operands are pushed again for as long as their ranges shrink by this share.
 const USEFUL_SHRINKAGE: f64 = 0.05;
@@ -70,7 +69,7 @@ const GAP_SHARE: f64 = 0.95;
 /// ```
 /// use optiform::{Status, model, solvers::Global};
 ///
-/// let valleys = model! { var -3 <= x <= 3, start 2; minimize x^4 - 8 * x^2 + 3 * x; };
+/// let valleys = model! { var -3 <= x <= 3, start = 2; minimize x^4 - 8 * x^2 + 3 * x; };
 /// assert!(valleys.solve()?.x > 0.0);
 /// let best = valleys.solve_with(Global::default())?;
 /// assert_eq!(best.status(), Status::Optimal);
@@ -180,7 +179,7 @@ impl Search<'_> {
         if self.heuristics.has_integers() {
             self.search_relaxation(monitor);
         } else {
-            for _ in 0..tune("SS", SPREAD_STARTS as f64) as usize {
+            for _ in 0..SPREAD_STARTS {
                 self.heuristics
                     .descend_from_anywhere(&self.root.bounds, start, monitor);
             }
@@ -218,10 +217,7 @@ impl Search<'_> {
         } else {
             Budget {
                 best: self.bounder.cutoff,
-                ..Budget::nested(
-                    own.gap,
-                    own.nodes.min(tune("RN", RELAXATION_NODES as f64) as u64),
-                )
+                ..Budget::nested(own.gap, own.nodes.min(RELAXATION_NODES))
             }
         };
         let outcome = self
@@ -234,8 +230,7 @@ impl Search<'_> {
 
     /// The count of iterations up to which operands may be pushed.
     fn last_push_iteration(&self, monitor: &Monitor) -> u64 {
-        let allowed = tune("PA", PUSH_ALLOWANCE as f64) as u64
-            + (tune("PS", PUSH_SHARE) * monitor.iterations() as f64) as u64;
+        let allowed = PUSH_ALLOWANCE + (PUSH_SHARE * monitor.iterations() as f64) as u64;
         monitor.iterations() + allowed.saturating_sub(self.push_iterations)
     }
 
@@ -288,12 +283,7 @@ impl Search<'_> {
     }
 
     /// The node's cell, with its relaxation solved.
-    fn enter(
-        &mut self,
-        node: &Node<Rc<Parent>>,
-        arrival: Arrival,
-        monitor: &mut Monitor,
-    ) -> Result<Cell, Empty> {
+    fn enter(&mut self, node: &Node<Rc<Parent>>, monitor: &mut Monitor) -> Result<Cell, Empty> {
         let parent = Rc::clone(&self.parent);
         let mut cell = parent.cell.clone();
         let of_root = self.root.bounds.iter().copied().enumerate();
@@ -303,30 +293,14 @@ impl Search<'_> {
                 &mut cell.bounds,
                 of_root.chain(node.decisions.last().copied()),
             )
-            .and_then(|()| {
-                self.bounder
-                    .relax(&mut cell, tune("NR", NODE_ROUNDS as f64) as usize, monitor)
-            });
+            .and_then(|()| self.bounder.relax(&mut cell, NODE_ROUNDS, monitor));
         if let Some(branch) = &node.branch {
             let share = outcome
                 .as_ref()
                 .map_or(1.0, |()| (cell.bound - parent.cell.bound) / parent.gap);
             self.splitter.record(parent.cause, branch, share);
         }
-        outcome?;
-        let (before, last) = (monitor.iterations(), self.last_push_iteration(monitor));
-        if tune("NP", 0.0) > 0.0
-            && arrival == Arrival::FromFrontier
-            && node.branch.is_some()
-            && last > before + 500
-            && self.bounder.cutoff.is_finite()
-        {
-            let pushed = self.bounder.optimize_bounds(&mut cell, last, monitor);
-            self.push_iterations += monitor.iterations() - before;
-            pushed?;
-            self.bounder.relax(&mut cell, NODE_ROUNDS, monitor)?;
-        }
-        Ok(cell)
+        outcome.map(|()| cell)
     }
 
     fn split(
@@ -398,14 +372,9 @@ impl Search<'_> {
 impl Explorer for Search<'_> {
     type Start = Rc<Parent>;
 
-    fn visit(
-        &mut self,
-        node: &mut Node<Rc<Parent>>,
-        arrival: Arrival,
-        monitor: &mut Monitor,
-    ) -> Visit {
+    fn visit(&mut self, node: &mut Node<Rc<Parent>>, _: Arrival, monitor: &mut Monitor) -> Visit {
         let visit = self
-            .enter(node, arrival, monitor)
+            .enter(node, monitor)
             .and_then(|cell| self.split(node, cell, monitor));
         visit.unwrap_or(Visit::Closed(f64::INFINITY))
     }

@@ -10,7 +10,6 @@ use super::propagation::range_of;
 use crate::monitor::Monitor;
 use crate::problem::{Bounds, Domain};
 use crate::reformulate::network::{Network, Relation};
-use crate::solvers::conic::tune;
 use crate::solvers::search::branching::{Branch, PseudoCosts};
 use crate::solvers::search::domains::Empty;
 use crate::solvers::search::is_fractional;
@@ -25,13 +24,16 @@ const FARTHEST: f64 = 1e12;
 
 /// A range is split at the relaxation's value, pulled this share of the way to the middle. An open one
 /// is split this many times as far out as its end is from zero.
-const PULL: f64 = 0.5;
+const PULL: f64 = 0.25;
 const LEAP: f64 = 10.0;
 
 /// So many candidates are tried at a node, for up to this share of all iterations.
 const MOST_TRIALS: usize = 6;
 const TRIAL_SHARE: f64 = 0.4;
 const TRIAL_ALLOWANCE: f64 = 2000.0;
+
+/// Setting up two relaxations costs as much as this many iterations.
+const TRIAL_OVERHEAD: u64 = 10;
 
 /// A smaller share of the gap counts as this, so that the other side and the distance still matter.
 const LEAST_GAIN: f64 = 1e-4;
@@ -87,7 +89,7 @@ fn place_within(bounds: Bounds, value: Option<f64>) -> f64 {
         (true, true) => {
             let middle = 0.5 * (lower + upper);
             value.map_or(middle, |value| {
-                middle + (1.0 - tune("PULL", PULL)) * (bounds.nearest(value) - middle)
+                middle + (1.0 - PULL) * (bounds.nearest(value) - middle)
             })
         }
         (true, false) => lower + leap(lower),
@@ -121,7 +123,7 @@ impl<'a> Splitter<'a> {
         bounder: &mut Bounder,
         monitor: &mut Monitor,
     ) -> Result<Choice, Empty> {
-        let mut candidates = cell
+        let candidates = cell
             .point
             .as_ref()
             .map_or_else(Vec::new, |x| self.candidates(x, &cell.bounds, root));
@@ -135,7 +137,7 @@ impl<'a> Splitter<'a> {
                 .min(split.branches[1].distance);
             gains
                 .iter()
-                .map(|gain| gain + tune("LG", LEAST_GAIN) * distance)
+                .map(|gain| gain + LEAST_GAIN * distance)
                 .product::<f64>()
         };
         let expected = |split: &Split| {
@@ -147,19 +149,19 @@ impl<'a> Splitter<'a> {
             )
         };
         let mut ranked: Vec<(f64, Split)> = candidates
-            .drain(..)
+            .into_iter()
             .map(|split| (expected(&split), split))
             .collect();
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
 
         let mut trials = if may_try && ranked.len() > 1 && cell.bound.is_finite() {
-            tune("TRIALS", MOST_TRIALS as f64) as usize
+            MOST_TRIALS
         } else {
             0
         };
         for (score, split) in &mut ranked {
             let may_spend = (self.trial_iterations as f64)
-                < TRIAL_ALLOWANCE + tune("TS", TRIAL_SHARE) * monitor.iterations() as f64;
+                < TRIAL_ALLOWANCE + TRIAL_SHARE * monitor.iterations() as f64;
             if trials == 0 || !may_spend || monitor.limit().is_some() {
                 break;
             }
@@ -197,8 +199,7 @@ impl<'a> Splitter<'a> {
             self.record(split.cause, &branch, gain);
             outcome.map(|()| (side, gain))
         });
-        // Setting up a relaxation costs as much as some iterations.
-        self.trial_iterations += monitor.iterations() - before + 10;
+        self.trial_iterations += monitor.iterations() - before + TRIAL_OVERHEAD;
         match sides {
             [Ok((down, down_gain)), Ok((up, up_gain))] => {
                 cell.bound = cell.bound.max(down.bound.min(up.bound));
@@ -233,7 +234,7 @@ impl<'a> Splitter<'a> {
                     .map(around),
             );
         }
-        if splits.is_empty() || tune("MIX", 0.0) > 0.0 {
+        if splits.is_empty() {
             splits.extend(self.by_violation(x, bounds, root));
         }
         splits
@@ -258,10 +259,11 @@ impl<'a> Splitter<'a> {
             if violation <= SATISFIED * result.abs().max(1.0) {
                 continue;
             }
+            // Neither the absolute violation nor the relative one does well alone.
             let size = root[relation.result()]
                 .width()
                 .min(1.0 + result.abs())
-                .powf(tune("VN", 1.0));
+                .sqrt();
             let open = || relation.operands().filter(|&j| can_be_split(bounds[j]));
             let total: f64 = open().map(|j| Self::relative_width(j, bounds, root)).sum();
             for j in open() {
