@@ -19,6 +19,8 @@ pages! {
     solving: "solving.md",
     smooth: "smooth.md",
     constrained: "constrained.md",
+    convex: "convex.md",
+    global: "global.md",
     functions: "functions.md",
     vectors: "vectors.md",
     sessions: "sessions.md",

@@ -44,7 +44,7 @@ def main() -> None:
         "power-flow": nl_files.power_flow,
         "factorization": nl_files.factorization,
         "cblib": conic.cblib,
-        "minlp-convex": minlp.convex,
+        "minlp": minlp.minlplib,
         "sessions": sessions.closed_loop,
         "exchange": exchange.both_ways,
         "crates": native.crates,

@@ -49,7 +49,14 @@ def command_line() -> str:
     return build("build", "--release", "-p", "optiform", "--features", "cli")
 
 
-def solve(problem: Path, limit: float, threads: int = 1, program: str | None = None, flags: Sequence[str] = (), is_local: bool = True) -> Run:
+def solve(
+    problem: Path,
+    limit: float,
+    threads: int = 1,
+    program: str | None = None,
+    flags: Sequence[str] = (),
+    is_local: bool = True,
+) -> Run:
     """The time includes the check of the answer. `is_local` says whether a local optimum will do."""
     options = ["--json", f"--threads={threads}", f"--time-limit={limit}", *flags]
     command = [program or command_line(), "solve", str(problem), *options]

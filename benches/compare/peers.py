@@ -39,7 +39,7 @@ def highs(problem: Path, limit: float, solver: str = "choose", relax: bool = Fal
 
 
 def scip(problem: Path, limit: float) -> Run:
-    """For an integer program."""
+    """For an integer or a nonlinear program."""
     program = pyscipopt.Model()
     program.hideOutput()
     program.readProblem(str(problem))

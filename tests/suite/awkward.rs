@@ -169,7 +169,7 @@ fn empty_sets_and_bad_data_in_nonlinear_models() {
             .solve()
             .unwrap()
             .status(),
-        Status::LocallyOptimal
+        Status::Optimal
     );
 }
 

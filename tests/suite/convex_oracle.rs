@@ -73,13 +73,13 @@ fn the_engines_agree_and_no_grid_point_beats_them() {
             (other - best.objective()).abs()
                 <= 2e-4_f64.min(1e-6 + best.gap()) * other.abs().max(1.0) + 1e-6
         };
-        if let Some((least, x)) = grid {
-            assert!(
-                best.objective() <= least || agrees(least),
-                "seed {seed}: {program} gives {best}, but {least} at {x:?}"
-            );
-            solved += 1;
-        }
+        // A model that is feasible only within the tolerance has no one optimum to agree on.
+        let Some((least, x)) = grid else { continue };
+        assert!(
+            best.objective() <= least || agrees(least),
+            "seed {seed}: {program} gives {best}, but {least} at {x:?}"
+        );
+        solved += 1;
         if let Ok(again) = LinearProgram::from_cbf(&program.to_cbf().unwrap())
             .unwrap()
             .gap(1e-7)

@@ -37,11 +37,11 @@ fn a_maximum_has_its_bound_above_and_its_duals() {
 fn a_limit_gives_the_best_point_and_a_bound() {
     let model = model! {
         var -5 <= x[i in 0..8] <= 5, start = 3;
-        minimize sum(sin(x[i] * x[(i + 1) % 8]) + 0.1 * x[i] for i in 0..8);
+        minimize sum(sin(x[i] * x[(i + 1) % 8]) + 0.1 * x[i] * x[(i + 3) % 8] + 0.3 * x[i]^2 for i in 0..8);
     };
     let stopped = model.node_limit(5).solve_with(Global::default()).unwrap();
     assert_eq!(stopped.status(), Status::Stopped);
-    assert!((-12.001..stopped.objective()).contains(&stopped.bound().unwrap()));
+    assert!((-28.001..stopped.objective()).contains(&stopped.bound().unwrap()));
 }
 
 #[test]

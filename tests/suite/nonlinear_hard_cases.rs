@@ -56,10 +56,7 @@ fn growth_in_calendar_years_gets_the_advice_to_count_from_the_first() {
 fn an_integer_without_bounds_does_not_keep_the_search_from_the_others() {
     let model = model! { var x: int >= 0; var y: int >= 0, <= 1; maximize x * y - y; x * y <= 10; };
     let best = model.node_limit(500).solve().unwrap();
-    assert_eq!(
-        (best.objective(), best.status()),
-        (9.0, Status::LocallyOptimal)
-    );
+    assert_eq!((best.objective(), best.status()), (9.0, Status::Optimal));
 }
 
 #[test]

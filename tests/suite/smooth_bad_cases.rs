@@ -168,7 +168,7 @@ fn no_saddle_maximum_or_shoulder_is_reported_as_a_minimum() {
             .solve()
             .unwrap()
             .status(),
-        Status::LocallyOptimal
+        Status::Optimal
     );
 }
 

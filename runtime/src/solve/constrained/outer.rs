@@ -35,6 +35,9 @@ const NEAR: f64 = 1e-4;
 const FIRST_TRIALS: u64 = 3;
 const ITERATIONS_PER_TRIAL: u64 = 2000;
 
+/// After this many nodes, spatial branch and bound gives way if it seems lost, as it is near a pole.
+const SPATIAL_PATIENCE: u64 = 1000;
+
 struct Tangents<'a> {
     outer: &'a Outer,
     integers: &'a [usize],
@@ -86,6 +89,7 @@ impl Nodes<'_> {
             return Ok(None);
         };
         let rest = Budget {
+            patience: SPATIAL_PATIENCE,
             best: self.best.value(),
             nodes: budget.nodes - first.map_or(0, |first| first.nodes),
             ..budget

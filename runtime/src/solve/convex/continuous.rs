@@ -14,7 +14,7 @@ use crate::reformulate::convex::presolve::Substituted;
 use crate::reformulate::convex::standard::Standard;
 use crate::solve::job::Job;
 use crate::solve::linear_result::describe;
-use crate::solvers::conic::{self, Accuracy, Ending};
+use crate::solvers::conic::{self, Accuracy, Ending, Subject};
 use crate::verify;
 use crate::verify::kkt::{Local, unit};
 use crate::verify::linear::Flaw;
@@ -92,6 +92,12 @@ impl<'a> ConeSolve<'a> {
         Accuracy {
             tolerance: self.tolerance,
             unit: unit(max_abs(&program.cost).max(max_abs(&program.hessian.values))),
+            // A model that is stated as cones asks for what conic solvers give.
+            subject: if self.job.model.has_cones {
+                Subject::Objective
+            } else {
+                Subject::Point
+            },
         }
     }
 
@@ -101,7 +107,7 @@ impl<'a> ConeSolve<'a> {
         let mut feasible_point = None;
         let mut verdict = Err(Flaw::Certificate);
         let judge = &mut |point: &ConePoint, claim: ConeClaim, monitor: &mut Monitor| {
-            verdict = match claim {
+            let new = match claim {
                 ConeClaim::Optimal => self
                     .optimum(&mut evaluation, point, monitor)
                     .map(|it| Finding::Optimal(it.into())),
@@ -118,7 +124,11 @@ impl<'a> ConeSolve<'a> {
                     proof.map(Finding::Proof).ok_or(Flaw::Certificate)
                 }
             };
-            verdict.is_ok()
+            let is_accepted = new.is_ok();
+            if is_accepted || verdict.is_err() {
+                verdict = new;
+            }
+            is_accepted
         };
         let (ending, point) = self.iterate(&self.standard.program, judge, monitor);
         (
@@ -181,7 +191,9 @@ impl<'a> ConeSolve<'a> {
         let Some(objective) = summary.objective else {
             return Ok(summary);
         };
-        let Accuracy { tolerance, unit } = self.accuracy();
+        let Accuracy {
+            tolerance, unit, ..
+        } = self.accuracy();
         verify::conic::optimal(
             &self.standard.program,
             point,

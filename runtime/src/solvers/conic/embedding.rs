@@ -6,7 +6,7 @@
 
 use super::cones::Pair;
 use super::newton::{Newton, Response};
-use crate::linalg::{all_finite, axpy, dot};
+use crate::linalg::{all_finite, axpy, dot, max_abs, max_of_pairs};
 use crate::monitor::Monitor;
 use crate::problem::conic::{ConePoint, ConeProgram};
 
@@ -147,16 +147,7 @@ impl<'a> Embedding<'a> {
 
     /// A predictor and a corrector (Mehrotra 1992). Gives the length of the step, if one was made.
     pub fn advance(&mut self) -> Option<f64> {
-        if !self.newton.factor(self.at.pair()) {
-            return None;
-        }
-        let negated = |values: &'a [f64]| values.iter().map(|value| -value);
-        let (cost, constants) = (
-            negated(&self.program.cost),
-            negated(&self.program.constants),
-        );
-        self.newton
-            .solve(cost, constants, self.accuracy(), &mut self.per_tau);
+        self.linearize()?;
 
         self.find_direction(0.0, Order::First);
         let reach = self.room();
@@ -171,6 +162,36 @@ impl<'a> Embedding<'a> {
             self.find_direction(centring, Order::First);
             length = self.step_length();
         }
+        self.take_step(length)
+    }
+
+    /// A Newton step to the central path, at the same barrier parameter. Gives the largest change in
+    /// `x / tau`, as a share of its largest entry or of one.
+    pub fn recentre(&mut self) -> Option<f64> {
+        self.linearize()?;
+        self.find_direction(1.0, Order::First);
+        let (at, step) = (&self.at, &self.step);
+        let change = max_of_pairs(&step.point.x, &at.point.x, |dx, x| {
+            (dx - x * step.tau / at.tau).abs()
+        });
+        let share = change / max_abs(&at.point.x).max(at.tau);
+        self.take_step(self.step_length()).map(|_| share)
+    }
+
+    fn linearize(&mut self) -> Option<()> {
+        self.newton.factor(self.at.pair()).then_some(())?;
+        let negated = |values: &'a [f64]| values.iter().map(|value| -value);
+        let (cost, constants) = (
+            negated(&self.program.cost),
+            negated(&self.program.constants),
+        );
+        self.newton
+            .solve(cost, constants, self.accuracy(), &mut self.per_tau);
+
+        Some(())
+    }
+
+    fn take_step(&mut self, length: f64) -> Option<f64> {
         if length < SHORTEST_STEP {
             return None;
         }

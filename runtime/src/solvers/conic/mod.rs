@@ -13,6 +13,7 @@ use embedding::{Embedding, Homogeneous};
 use scaling::Scaling;
 
 const MOST_ITERATIONS: usize = 300;
+const MOST_RECENTRINGS: usize = 5;
 
 /// The method gives up after this many iterations in which the barrier parameter has not halved.
 const MOST_IDLE: usize = 15;
@@ -62,6 +63,16 @@ pub(crate) struct Accuracy {
     pub tolerance: f64,
     /// The size of objective below which the tolerance is absolute.
     pub unit: f64,
+    pub subject: Subject,
+}
+
+/// What is to have the digits that the tolerance asks for.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Subject {
+    /// Along the curved boundary of a cone, the point may then have only half as many.
+    Objective,
+    /// On the central path it has them all, so the method ends with a few steps towards that.
+    Point,
 }
 
 /// Goes on until the judge accepts a point. Gives the best point that was reached.
@@ -86,7 +97,15 @@ pub(crate) fn solve(
         if errors.largest() <= AIM * accuracy.tolerance
             && judge(&as_optimum(at), ConeClaim::Optimal, monitor)
         {
-            return (Ending::Accepted, as_optimum(at));
+            let accepted = as_optimum(at);
+            if accuracy.subject == Subject::Point {
+                recentre(&mut embedding, accuracy.tolerance, monitor);
+                let centred = as_optimum(&embedding.at);
+                if judge(&centred, ConeClaim::Optimal, monitor) {
+                    return (Ending::Accepted, centred);
+                }
+            }
+            return (Ending::Accepted, accepted);
         }
         if at.tau <= next_certificate * at.kappa {
             next_certificate = NEXT_CERTIFICATE * at.tau / at.kappa;
@@ -120,6 +139,19 @@ pub(crate) fn solve(
         _ if judge(&point, ConeClaim::Optimal, monitor) => (Ending::Accepted, point),
         Some(limit) => (Ending::Stopped(limit), point),
         None => (Ending::Stalled, point),
+    }
+}
+
+fn recentre(embedding: &mut Embedding, tolerance: f64, monitor: &mut Monitor) {
+    for _ in 0..MOST_RECENTRINGS {
+        if monitor.limit().is_some() {
+            return;
+        }
+        let change = embedding.recentre();
+        monitor.set_iterations(monitor.iterations() + 1);
+        if change.is_none_or(|change| change <= tolerance) {
+            return;
+        }
     }
 }
 

@@ -66,8 +66,8 @@ impl<'a> Heuristics<'a> {
         }
     }
 
-    pub fn has_integers(&self) -> bool {
-        !self.integers.is_empty()
+    pub fn integer_count(&self) -> usize {
+        self.integers.len()
     }
 
     fn is_whole(&self, x: &[f64]) -> bool {
@@ -151,7 +151,7 @@ impl<'a> Heuristics<'a> {
         } else {
             FIRST_SHARE
         };
-        let is_new = self.has_integers() && is_whole && !self.tried.contains(&self.choice(x));
+        let is_new = !self.integers.is_empty() && is_whole && !self.tried.contains(&self.choice(x));
         let eagerness = match (is_new || (is_whole && is_nearly_feasible), is_whole) {
             (true, _) => 3.0,
             (_, true) => 1.0,

@@ -176,7 +176,7 @@ impl Search<'_> {
         if let Some(x) = self.root.point.clone() {
             self.heuristics.descend(&x, monitor);
         }
-        if self.heuristics.has_integers() {
+        if self.heuristics.integer_count() > 0 {
             self.search_relaxation(monitor);
         } else {
             for _ in 0..SPREAD_STARTS {
@@ -388,7 +388,7 @@ impl Explorer for Search<'_> {
     }
 
     fn integer_count(&self) -> usize {
-        self.bounder.operands.len()
+        self.bounder.operands.len() + self.heuristics.integer_count()
     }
 
     /// Two siblings share a parent, which has the bounds and a basis.
