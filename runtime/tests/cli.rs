@@ -388,7 +388,7 @@ fn a_stub_is_answered_with_duals_values_and_a_code() {
         let (code, _, lines) = serve(&growth(5), "", &[stub, "-AMPL"]);
         assert_eq!(
             (code, lines[..9].join(" "), &*lines[11]),
-            (0, "Options 3 1 1 0 1 1 1 1".to_owned(), "objno 0 1")
+            (0, "Options 3 1 1 0 1 1 1 1".to_owned(), "objno 0 0")
         );
         let [dual, x]: [f64; 2] = [9, 10].map(|k| lines[k].parse().unwrap());
         assert!((dual - 0.5 * 1f64.exp()).abs() < 1e-6 && (x - 1.0).abs() < 1e-7);
@@ -408,7 +408,7 @@ fn a_stub_takes_options_from_the_environment_and_then_the_command_line() {
     );
     assert_eq!(
         ending("maxiter=1", "maxiter=100").2.last().unwrap(),
-        "objno 0 1"
+        "objno 0 0"
     );
     let log = ending("", "outlev=2").1;
     assert!(

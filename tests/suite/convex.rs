@@ -153,6 +153,19 @@ fn a_stationary_corner_of_a_geometric_mean_is_not_its_optimum() {
     assert_both!(1.0, var 0 <= x <= 1; var 0 <= y <= 1; maximize x^0.3 * y^0.6;);
 }
 
+/// Newton's method ends where both arguments vanish, and any slope may be put down to rounding.
+#[test]
+fn a_point_at_the_edge_of_a_domain_is_not_taken_for_the_optimum() {
+    let model = model! {
+        var -2 <= x <= 2, start = 0.2;
+        var 0.1 <= y <= 2.5, start = 1.42;
+        var -2 <= z <= 2, start = 0.2;
+        minimize relative_entropy(0.3 * x + 1.2 * y - 1.5 * z + 0.3, x) - 0.7 * x + 1.2 * y + 0.9 * z;
+    };
+    // With x = 2 and y = 0.1, the first argument is 2 exp(-0.4).
+    assert_optimal(&model.solve().unwrap(), -0.668 - 2.0 * (-0.4f64).exp());
+}
+
 #[test]
 fn an_equation_that_only_defines_the_objective_keeps_the_proof() {
     let best = model! { var x, cost; minimize cost; cost == exp(x) - 2 * x; }

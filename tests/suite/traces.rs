@@ -134,6 +134,29 @@ fn linear(printout: &mut Printout) {
     );
 }
 
+fn beyond_local(printout: &mut Printout) {
+    print_traces!(
+        printout,
+        model! { var x, y; minimize hypot(x - 3, y); x + y <= 1; }.iteration_limit(3),
+        [Conic::default()]
+    );
+    print_traces!(
+        printout,
+        model! { var -3 <= x <= 3, start = 2; minimize x^4 - 8 * x^2 + 3 * x; }.threads(1),
+        [Multistart::default().starts(4)]
+    );
+    print_traces!(
+        printout,
+        model! { var x, y; minimize abs(x - 1) + (y + 2)^2; }.iteration_limit(3),
+        [NelderMead::default(), CmaEs::default()]
+    );
+    print_traces!(
+        printout,
+        model! { var x, y >= 0; maximize x^2 + 2 * y^2; x + y <= 3; },
+        [Global::default()]
+    );
+}
+
 fn integer(printout: &mut Printout) {
     print_traces!(
         printout,
@@ -193,7 +216,7 @@ fn words(line: &str) -> Vec<&str> {
 #[test]
 fn every_named_solver_prints_its_iterates() {
     let mut printout = Printout::default();
-    for part in [smooth, constrained, linear, integer] {
+    for part in [smooth, constrained, linear, integer, beyond_local] {
         part(&mut printout);
     }
     assert_eq!(printout.solvers, solvers_in_the_manual());

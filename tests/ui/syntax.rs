@@ -10,7 +10,7 @@ fn main() {
         x <= if true { 1 };
         sin(x, x) <= 1;
         x <= ;
-        require convex;
+        require smooth;
     }
     .solve();
 }

@@ -98,6 +98,13 @@ impl Affine {
             .fold(self.constant, |sum, &(j, a)| sum + a * x[j])
     }
 
+    /// The sum of the sizes of its terms.
+    pub fn size(&self, x: &[f64]) -> f64 {
+        self.terms
+            .iter()
+            .fold(self.constant.abs(), |sum, &(j, a)| sum + (a * x[j]).abs())
+    }
+
     /// The inequality `self >= 0` as the simplex method likes it: with a largest coefficient of one,
     /// and without tiny ones. Within these bounds, it holds wherever this one does.
     pub fn as_cut(&self, bounds: &[Bounds]) -> Option<Self> {

@@ -5,6 +5,7 @@
 //! Equal atoms are one, and a variable that its bounds fix is a number.
 
 mod affine;
+mod at_point;
 mod building;
 mod operations;
 

@@ -35,7 +35,8 @@ impl Method for Global {
                 result => return result,
             }
         }
-        search(job, &network(job)?, monitor)
+        let factored = Factored::of(job.problem, &job.model.graph, Tuples::All);
+        search(job, &factored, &network(job, &factored)?, monitor)
     }
 }
 
@@ -45,16 +46,19 @@ pub(in crate::solve) fn solve_if_piecewise_linear(
     job: &Job,
     monitor: &mut Monitor,
 ) -> Option<Result<Summary, Error>> {
-    let network = network(job).ok().filter(Network::is_piecewise_linear)?;
-    match search(job, &network, monitor) {
+    let factored = Factored::of(job.problem, &job.model.graph, Tuples::All);
+    let network = network(job, &factored)
+        .ok()
+        .filter(Network::is_piecewise_linear)?;
+    match search(job, &factored, &network, monitor) {
         Err(Error::NotConverged(failure)) if failure.limit().is_none() => None,
         result => Some(result),
     }
 }
 
-fn network(job: &Job) -> Result<Network, Error> {
+fn network(job: &Job, factored: &Factored) -> Result<Network, Error> {
     let graph = &job.model.graph;
-    Network::of(job.problem, &Factored::of(job.problem, graph, Tuples::All)).map_err(|refusal| {
+    Network::of(job.problem, factored).map_err(|refusal| {
         Error::unsupported(match refusal {
             Refusal::Opaque(origin) => format!(
                 "{NAME} cannot bound `{}`; a varying power needs a base that is not negative, and `atan2` a point that keeps to one side of an axis",
@@ -70,12 +74,14 @@ fn network(job: &Job) -> Result<Network, Error> {
 
 struct Checked<'a, 'b> {
     prepared: &'a mut Prepared<'b>,
+    factored: &'a Factored,
     best: &'a mut Incumbent,
 }
 
 impl Prepared<'_> {
     pub fn search_spatially(
         &mut self,
+        factored: &Factored,
         network: &Network,
         budget: Budget,
         best: &mut Incumbent,
@@ -88,6 +94,7 @@ impl Prepared<'_> {
             budget,
             &mut Checked {
                 prepared: self,
+                factored,
                 best,
             },
             monitor,
@@ -97,7 +104,14 @@ impl Prepared<'_> {
 
 impl Solutions for Checked<'_, '_> {
     fn check(&mut self, x: &[f64], monitor: &mut Monitor) -> Option<f64> {
-        self.best.offer(self.prepared, x, monitor)
+        let Prepared {
+            original,
+            tolerance,
+            ..
+        } = *self.prepared;
+        self.factored
+            .meets(&original.rows, x, tolerance)
+            .then(|| self.best.offer(self.prepared, x, monitor))?
     }
 
     fn descend(&mut self, bounds: &[Bounds], start: &[f64], monitor: &mut Monitor) -> Option<f64> {
@@ -109,7 +123,12 @@ impl Solutions for Checked<'_, '_> {
     }
 }
 
-fn search(job: &Job, network: &Network, monitor: &mut Monitor) -> Result<Summary, Error> {
+fn search(
+    job: &Job,
+    factored: &Factored,
+    network: &Network,
+    monitor: &mut Monitor,
+) -> Result<Summary, Error> {
     let solver = InteriorPoint::default();
     let mut prepared = Prepared::new(job, &solver, Choice::Named)?;
     let mut best = Incumbent::default();
@@ -122,7 +141,7 @@ fn search(job: &Job, network: &Network, monitor: &mut Monitor) -> Result<Summary
     };
     monitor.objective_sign = job.problem.sign();
     monitor.is_quiet = true;
-    let outcome = prepared.search_spatially(network, budget, &mut best, monitor);
+    let outcome = prepared.search_spatially(factored, network, budget, &mut best, monitor);
     monitor.nodes += outcome.search.nodes;
 
     let limit = monitor
@@ -136,7 +155,7 @@ fn search(job: &Job, network: &Network, monitor: &mut Monitor) -> Result<Summary
             None => unproved(job, network, &outcome, &[], monitor),
         });
     };
-    let best = polished(&mut prepared, best, monitor);
+    let best = polished(&mut prepared, factored, best, monitor);
     let sign = job.problem.sign();
     let value = sign * best.objective();
     let status = match limit {
@@ -154,7 +173,12 @@ fn search(job: &Job, network: &Network, monitor: &mut Monitor) -> Result<Summary
 }
 
 /// The local optimum at the best point of a model in real variables, with its duals.
-fn polished(prepared: &mut Prepared, best: Summary, monitor: &mut Monitor) -> Summary {
+fn polished(
+    prepared: &mut Prepared,
+    factored: &Factored,
+    best: Summary,
+    monitor: &mut Monitor,
+) -> Summary {
     let problem = prepared.original;
     if problem.domains.contains(&Domain::Integer) || monitor.limit().is_some() {
         return best;
@@ -166,7 +190,10 @@ fn polished(prepared: &mut Prepared, best: Summary, monitor: &mut Monitor) -> Su
     let local = attempt
         .ok()
         .and_then(|found| prepared.conclude(Ok(found), monitor).ok());
-    local.filter(is_as_good).unwrap_or(best)
+    local
+        .filter(is_as_good)
+        .filter(|local| factored.meets(&problem.rows, &local.point, prepared.tolerance))
+        .unwrap_or(best)
 }
 
 /// With weights, if the linear rows alone show it.

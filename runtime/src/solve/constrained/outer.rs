@@ -13,7 +13,7 @@ use crate::monitor::Monitor;
 use crate::outcome::Error;
 use crate::problem::{Bounds, FoundRows, Place, RowSource};
 use crate::reformulate::convex::outer::Outer;
-use crate::reformulate::convex::{Epigraph, Purpose, Regularity};
+use crate::reformulate::convex::{Epigraph, Purpose};
 use crate::reformulate::network::Network;
 use crate::solve::convex::{ConeSolve, Convex, Finding};
 use crate::solve::integer::search_end::Closure;
@@ -96,7 +96,7 @@ impl Nodes<'_> {
         };
         let second = self
             .prepared
-            .search_spatially(&network, rest, &mut self.best, monitor)
+            .search_spatially(&convex.factored, &network, rest, &mut self.best, monitor)
             .search;
         Ok(
             Some(first.map_or(second, |first| first.followed_by(second)))
@@ -196,7 +196,7 @@ impl Nodes<'_> {
                     .descend(&problem.columns, &near, monitor)
                     .ok()?;
                 let value = self.best.offer(&self.prepared, &found.point.x, monitor);
-                value.filter(|_| fixed.epigraph.regularity < Regularity::Degenerate)
+                value.filter(|_| fixed.trusts_slopes_at(&found.point.x))
             }
         }
     }

@@ -86,6 +86,7 @@ fn by_either_engine(job: &Job, convex: &Convex, monitor: &mut Monitor) -> Result
     };
     let is_open = match &first {
         Err(Error::NotConverged(failure)) => failure.limit().is_none(),
+        Ok(summary) => summary.status == Status::LocallyOptimal,
         // The start may be undefined, and iterates that run away are no ray.
         Err(Error::InvalidModel(_) | Error::Unbounded(_)) => is_smooth,
         _ => false,
@@ -100,6 +101,7 @@ fn by_either_engine(job: &Job, convex: &Convex, monitor: &mut Monitor) -> Result
     };
     match second {
         Err(Error::NotConverged(_) | Error::InvalidModel(_)) => first,
+        Ok(stopped) if stopped.status == Status::Stopped && first.is_ok() => first,
         conclusion => conclusion,
     }
 }

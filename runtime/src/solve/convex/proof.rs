@@ -93,11 +93,13 @@ impl Convex {
         })
     }
 
-    /// For a point that meets the first-order conditions.
+    /// Whether this point is a global optimum if it passes the check of the first-order conditions.
+    pub fn trusts_slopes_at(&self, x: &[f64]) -> bool {
+        self.epigraph.regularity < Regularity::Degenerate && !self.factored.is_at_edge(x)
+    }
+
     pub fn settle_status(&self, summary: &mut Summary) {
-        if summary.status == Status::LocallyOptimal
-            && self.epigraph.regularity < Regularity::Degenerate
-        {
+        if summary.status == Status::LocallyOptimal && self.trusts_slopes_at(&summary.point) {
             summary.status = Status::Optimal;
             summary.bound = summary.objective;
         }

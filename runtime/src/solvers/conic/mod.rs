@@ -18,9 +18,10 @@ const MOST_RECENTRINGS: usize = 5;
 /// The method gives up after this many iterations in which the barrier parameter has not halved.
 const MOST_IDLE: usize = 15;
 
-/// An optimum is offered once its errors are this share of the tolerance. If the method ends before
-/// that, its best point is.
+/// An optimum is offered once its errors are this share of the tolerance, or the second for the sake
+/// of its point. If the method ends before that, its best point is.
 const AIM: f64 = 0.1;
+const AIM_FOR_POINT: f64 = 0.01;
 
 /// A certificate is offered once `tau` is this share of `kappa`, and again whenever that share has
 /// fallen by the second factor. Below the third share, rounding is all that is left.
@@ -66,6 +67,17 @@ pub(crate) struct Accuracy {
     pub subject: Subject,
 }
 
+impl Accuracy {
+    fn aim(self) -> f64 {
+        self.tolerance
+            * if self.subject == Subject::Point {
+                AIM_FOR_POINT
+            } else {
+                AIM
+            }
+    }
+}
+
 /// What is to have the digits that the tolerance asks for.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Subject {
@@ -94,8 +106,7 @@ pub(crate) fn solve(
         if errors.largest() < best.0 {
             best = (errors.largest(), at.clone());
         }
-        if errors.largest() <= AIM * accuracy.tolerance
-            && judge(&as_optimum(at), ConeClaim::Optimal, monitor)
+        if errors.largest() <= accuracy.aim() && judge(&as_optimum(at), ConeClaim::Optimal, monitor)
         {
             let accepted = as_optimum(at);
             if accuracy.subject == Subject::Point {

@@ -53,7 +53,7 @@ pub(super) fn cuts(network: &Network, bounds: &[Bounds], x: &[f64], most: usize)
     let with_depth = |sum: Affine| {
         let cut = sum.as_cut(bounds)?;
         let violation = -cut.value(x);
-        let size: f64 = cut.terms.iter().map(|&(j, a)| (a * x[j]).abs()).sum();
+        let size = cut.size(x) - cut.constant.abs();
         (violation > LEAST_VIOLATION.max(LEAST_SHARE * size))
             .then_some((violation / (1.0 + size), cut))
     };
