@@ -43,6 +43,7 @@ fn kinks_inside_and_outside_are_proved() {
     let targets = [3.0, -0.2, 1.0];
     assert_both!(3.54, var x[i in 0..3]; minimize sum((x[i] - targets[i])^2 + abs(x[i]) for i in 0..3););
     assert_both!(0.0, var x; minimize abs(x - 1)^1.5 + 0.5 * abs(x - 1););
+    assert_both!(1.0, var x <= 1e9; minimize x^1.5 + exp(x););
     assert_both!(-4.0, var x; minimize x^1.5 - 3 * x;);
     assert_both!(SQRT_2 * 2.5, var x, y; minimize norm(norm(x, y), norm(x - 3, y - 4)););
     assert_both!(1.0, var x; minimize sqrt(x^2 + 2 * x + 2););

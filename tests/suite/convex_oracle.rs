@@ -23,14 +23,7 @@ fn no_chord_lies_below_what_is_called_convex() {
     for (seed, case) in convex_cases(30_000) {
         let mut rng = Rng::with_seed(seed);
         for _ in 0..40 {
-            let mut draw = || {
-                Vec::from_iter(
-                    case.ranges
-                        .iter()
-                        .map(|[lower, upper]| lower + rng.f64() * (upper - lower)),
-                )
-            };
-            let (a, b) = (draw(), draw());
+            let (a, b) = (case.any_point(&mut rng), case.any_point(&mut rng));
             let (Some(at_a), Some(at_b)) = (case.value(&a), case.value(&b)) else {
                 continue;
             };
@@ -57,7 +50,8 @@ fn no_chord_lies_below_what_is_called_convex() {
 fn the_engines_agree_and_no_grid_point_beats_them() {
     let (mut all, mut solved, mut compared) = (0, 0, 0);
     for (seed, case) in convex_cases(12_000) {
-        let program = case.program();
+        // Some objectives overflow at every one of a billion whole points.
+        let program = case.program().node_limit(100);
         let grid = case.best_on_grid(1000);
         let result = program.solve();
         all += usize::from(grid.is_some());
@@ -73,16 +67,21 @@ fn the_engines_agree_and_no_grid_point_beats_them() {
             (other - best.objective()).abs()
                 <= 2e-4_f64.min(1e-6 + best.gap()) * other.abs().max(1.0) + 1e-6
         };
-        // A model that is feasible only within the tolerance has no one optimum to agree on.
         let Some((least, x)) = grid else { continue };
         assert!(
             best.objective() <= least || agrees(least),
             "seed {seed}: {program} gives {best}, but {least} at {x:?}"
         );
         solved += 1;
+        // Without an inside, as under `sqrt(x)` with `x <= 0`, the tolerance on a row decides the optimum.
+        let mut rng = Rng::with_seed(seed);
+        if !(0..100).any(|_| case.value(&case.any_point(&mut rng)).is_some()) {
+            continue;
+        }
         if let Ok(again) = LinearProgram::from_cbf(&program.to_cbf().unwrap())
             .unwrap()
             .gap(1e-7)
+            .node_limit(100)
             .solve()
         {
             assert!(
@@ -101,6 +100,7 @@ fn the_engines_agree_and_no_grid_point_beats_them() {
             compared += 1;
         }
     }
+    println!("{solved} of {all} solved, {compared} compared");
     assert!(
         solved * 100 >= all * 99 && compared > 500,
         "{solved} of {all}, {compared} compared"

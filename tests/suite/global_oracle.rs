@@ -7,9 +7,13 @@ use optiform::{Error, Status};
 use crate::random_formula::{Case, Menu};
 use crate::support::seeds;
 
-fn check(seeds: impl Iterator<Item = u64>) {
+/// Takes this many models that have a feasible point on their grid.
+fn check(first_seed: u64, count: u64) {
     let (mut feasible, mut proved) = (0, 0);
-    for seed in seeds {
+    for seed in first_seed.. {
+        if feasible == count {
+            break;
+        }
         let case = Case::draw(&mut Rng::with_seed(seed), Menu::Everything);
         let Some((least, x)) = case.best_on_grid(4000) else {
             continue;
@@ -23,23 +27,24 @@ fn check(seeds: impl Iterator<Item = u64>) {
                     bound <= least + 2e-7 * least.abs().max(1.0),
                     "seed {seed}: {program} gives {best}, but {least} at {x:?}"
                 );
-                proved += usize::from(best.status() == Status::Optimal);
+                proved += u64::from(best.status() == Status::Optimal);
             }
             Err(Error::Infeasible(_)) => panic!("seed {seed}: {program} is feasible at {x:?}"),
             Err(_) => {}
         }
     }
+    println!("{proved} of {feasible} proved");
     // The others have poles, at which most fall without limit.
     assert!(proved * 100 >= feasible * 75, "{proved} of {feasible}");
 }
 
 #[test]
 fn no_grid_point_beats_a_bound() {
-    check(seeds(1000));
+    check(0, seeds(600).end);
 }
 
 #[test]
 #[ignore = "slow"]
 fn no_grid_point_beats_a_bound_on_ten_thousand_more() {
-    check(seeds(13_000).map(|seed| seed + (1 << 32)));
+    check(1 << 32, seeds(10_000).end);
 }

@@ -3,11 +3,16 @@
 use fastrand::Rng;
 use optiform::{LinearProgram, Real, Variable};
 
-const NUMBERS: [f64; 12] = [
-    -3.0, -1.5, -1.0, -0.7, -0.1, 0.25, 0.3, 0.5, 1.0, 1.2, 2.0, 4.5,
+const NO_LIMIT: f64 = 1e9;
+const NUMBERS: [f64; 14] = [
+    -3.0, -1.5, -1.0, -0.7, -0.1, 0.002, 0.25, 0.3, 0.5, 1.0, 1.2, 2.0, 4.5, 150.0,
 ];
 const EXPONENTS: [f64; 10] = [-2.0, -1.0, -0.5, 0.3, 0.5, 1.5, 2.0, 2.0, 3.0, 4.0];
-const RANGES: [[f64; 2]; 8] = [
+const RANGES: [[f64; 2]; 12] = [
+    [0.0, NO_LIMIT],
+    [-NO_LIMIT, 2.0],
+    [0.0, 0.02],
+    [40.0, 2500.0],
     [-2.0, 2.0],
     [0.0, 3.0],
     [0.1, 2.5],
@@ -179,7 +184,7 @@ impl Case {
             program.add_variable(format!("x{j}"), *lower..=*upper)
         };
         let x: Vec<Variable> = self.ranges.iter().enumerate().map(add).collect();
-        for (&variable, [lower, upper]) in x.iter().zip(&self.ranges) {
+        for (&variable, [lower, upper]) in x.iter().zip(self.sampled_ranges()) {
             program.set_start(variable, 0.45 * lower + 0.55 * upper);
         }
         if self.has_integer {
@@ -190,6 +195,25 @@ impl Case {
             program.add_formula("limit", x, |x| formula.of(x), ..=*limit);
         }
         program
+    }
+
+    /// The ranges, cut short where they have no limit.
+    fn sampled_ranges(&self) -> impl Iterator<Item = [f64; 2]> {
+        let near = |end: f64| {
+            if end.abs() == NO_LIMIT {
+                12.0 * end.signum()
+            } else {
+                end
+            }
+        };
+        self.ranges.iter().map(move |range| range.map(near))
+    }
+
+    /// It need not be whole or feasible.
+    pub fn any_point(&self, rng: &mut Rng) -> Vec<f64> {
+        self.sampled_ranges()
+            .map(|[lower, upper]| lower + rng.f64() * (upper - lower))
+            .collect()
     }
 
     /// The objective, at a point that meets the constraint with some room.
@@ -205,12 +229,12 @@ impl Case {
     pub fn best_on_grid(&self, points: usize) -> Option<(f64, Vec<f64>)> {
         let steps = (points as f64).powf(1.0 / self.ranges.len() as f64) as usize;
         let at = |mut number: usize| {
-            let coordinate = |[lower, upper]: &[f64; 2]| {
+            let coordinate = |[lower, upper]: [f64; 2]| {
                 let step = number % (steps + 1);
                 number /= steps + 1;
-                (lower + (upper - lower) * step as f64 / steps as f64).min(*upper)
+                (lower + (upper - lower) * step as f64 / steps as f64).min(upper)
             };
-            let mut x: Vec<f64> = self.ranges.iter().map(coordinate).collect();
+            let mut x: Vec<f64> = self.sampled_ranges().map(coordinate).collect();
             if self.has_integer {
                 x[0] = x[0]
                     .round()

@@ -5,7 +5,7 @@ use std::f64::consts::FRAC_1_SQRT_2;
 use optiform_formula::sign;
 
 use super::{Divisor, Epigraph, Membership, Place, Set};
-use crate::linalg::SparseMatrix;
+use crate::linalg::{SparseMatrix, dot};
 use crate::problem::conic::{ConeKind, ConePoint, ConeProgram};
 use crate::problem::{Bounds, LinearProblem};
 use crate::reformulate::factored::Affine;
@@ -169,19 +169,22 @@ impl Standard {
 
     /// The model's variables, within their bounds.
     ///
-    /// A logarithm or a power magnifies the error in a tiny argument. So a variable that is alone in
-    /// such a member is raised to the member's value, which is inside the cone.
+    /// A logarithm or a power magnifies the error in a tiny argument, and has no value for a negative
+    /// one. So the point is moved until such members have their values in the iterate, which are inside.
     pub fn variables(&self, point: &ConePoint, bounds: &[Bounds]) -> Vec<f64> {
         let program = &self.program;
         let mut x = point.x.clone();
-        let is_steep = |kind: &ConeKind| matches!(kind, ConeKind::Exponential | ConeKind::Power(_));
-        for (_, rows) in program.cones.iter().filter(|cone| is_steep(&cone.0)) {
-            for row in rows.clone().take(2) {
-                let shortfall = point.members[row] - program.member(row, &x);
-                if let (&[j], &[coefficient]) = program.matrix.row_slices(row)
-                    && shortfall > 0.0
-                {
-                    x[j as usize] = (point.members[row] - program.constants[row]) / coefficient;
+        for (kind, rows) in &program.cones {
+            let count = match kind {
+                ConeKind::Exponential | ConeKind::Power(_) => 2,
+                ConeKind::Nonnegative => rows.len(),
+                ConeKind::Zero | ConeKind::SecondOrder => 0,
+            };
+            for row in rows.clone().take(count) {
+                let (value, inside) = (program.member(row, &x), point.members[row]);
+                let is_steep = !kind.is_linear() && program.matrix.row(row).len() == 1;
+                if value < if is_steep { inside } else { 0.0 } {
+                    self.move_member(row, inside, &mut x);
                 }
             }
         }
@@ -191,6 +194,20 @@ impl Standard {
             .zip(bounds)
             .map(within)
             .collect()
+    }
+
+    /// By the shortest move.
+    fn move_member(&self, row: usize, to: f64, x: &mut [f64]) {
+        let program = &self.program;
+        match program.matrix.row_slices(row) {
+            (&[j], &[coefficient]) => x[j as usize] = (to - program.constants[row]) / coefficient,
+            (_, coefficients) => {
+                let factor = (to - program.member(row, x)) / dot(coefficients, coefficients);
+                for (j, coefficient) in program.matrix.row(row) {
+                    x[j] += factor * coefficient;
+                }
+            }
+        }
     }
 
     /// The change in the model's objective per unit of each row's limit.

@@ -5,8 +5,9 @@ mod infeasible;
 mod proof;
 
 use super::job::{Job, Method, Watch};
-use super::{constrained, nonlinear};
+use super::{Hints, constrained, nonlinear};
 use crate::eval::Target;
+use crate::linalg::all_finite;
 use crate::monitor::Monitor;
 use crate::outcome::{Error, Status, Summary};
 use crate::problem::{Domain, LinearProblem, Names};
@@ -72,37 +73,60 @@ pub(super) fn automatically(job: &Job, monitor: &mut Monitor) -> Result<Summary,
 /// Where the functions are smooth, their derivatives give a smaller system and fewer iterations than
 /// their cones do. Each engine takes over if the other fails.
 fn by_either_engine(job: &Job, convex: &Convex, monitor: &mut Monitor) -> Result<Summary, Error> {
-    let by_cones = |monitor: &mut Monitor| continuous::solve(job, convex, monitor);
-    let by_derivatives = |monitor: &mut Monitor| {
+    let by_derivatives = |job: &Job, monitor: &mut Monitor| {
         let mut summary = nonlinear::by_derivatives(job, monitor)?;
         convex.settle_status(&mut summary);
         Ok(summary)
     };
     let is_smooth = convex.epigraph.regularity == Regularity::Smooth && !job.model.has_cones;
-    let first = if is_smooth {
-        by_derivatives(monitor)
-    } else {
-        by_cones(monitor)
+    let first = match is_smooth.then(|| by_derivatives(job, monitor)) {
+        Some(result) if is_final(&result) || monitor.limit().is_some() => return result,
+        first => first,
     };
-    let is_open = match &first {
-        Err(Error::NotConverged(failure)) => failure.limit().is_none(),
-        Ok(summary) => summary.status == Status::LocallyOptimal,
-        // The start may be undefined, and iterates that run away are no ray.
-        Err(Error::InvalidModel(_) | Error::Unbounded(_)) => is_smooth,
-        _ => false,
+    let failure = match continuous::solve(job, convex, monitor) {
+        Err(Error::NotConverged(failure)) => failure,
+        conclusion => return conclusion,
     };
-    if !is_open || monitor.limit().is_some() {
-        return first;
+
+    // The conic method's best point is inside every domain, as the model's own start need not be.
+    let point = job
+        .model
+        .in_columns(failure.last_point())
+        .filter(|x| all_finite(x));
+    let from_best = Hints {
+        point,
+        ..Hints::default()
+    };
+    let mut fallback = first;
+    for hints in [&from_best]
+        .into_iter()
+        .chain((!is_smooth).then_some(job.hints))
+    {
+        if monitor.limit().is_some() {
+            break;
+        }
+        let result = by_derivatives(&Job { hints, ..*job }, monitor);
+        if is_final(&result) {
+            return result;
+        }
+        fallback = fallback
+            .filter(|earlier| earlier.is_ok() || result.is_err())
+            .or(Some(result));
     }
-    let second = if is_smooth {
-        by_cones(monitor)
-    } else {
-        by_derivatives(monitor)
-    };
-    match second {
-        Err(Error::NotConverged(_) | Error::InvalidModel(_)) => first,
-        Ok(stopped) if stopped.status == Status::Stopped && first.is_ok() => first,
-        conclusion => conclusion,
+    let is_about_start =
+        |result: &Result<Summary, Error>| matches!(result, Err(Error::InvalidModel(_)));
+    fallback
+        .filter(|result| !is_about_start(result))
+        .unwrap_or(Err(Error::NotConverged(failure)))
+}
+
+/// Whether the other engine has nothing to add. It may where the start is undefined, and iterates that
+/// run away are no ray.
+fn is_final(result: &Result<Summary, Error>) -> bool {
+    match result {
+        Ok(summary) => summary.status != Status::LocallyOptimal,
+        Err(Error::NotConverged(failure)) => failure.limit().is_some(),
+        Err(error) => !matches!(error, Error::InvalidModel(_) | Error::Unbounded(_)),
     }
 }
 
