@@ -51,6 +51,16 @@ fn kinks_inside_and_outside_are_proved() {
 }
 
 #[test]
+fn a_domain_and_a_bound_may_leave_one_value() {
+    let power = model! { var x <= 0; var y; minimize x^1.5 - x + cosh(y); };
+    assert_optimal(&power.solve().unwrap(), 1.0);
+    let root = model! { var x <= 0; var 0 <= y <= 4; maximize sqrt(x) + sqrt(y); };
+    assert_optimal(&root.solve().unwrap(), 2.0);
+    let entropy = model! { var x <= 0; var 1 <= y <= 2; minimize relative_entropy(x, y) + exp(y); };
+    assert_optimal(&entropy.solve().unwrap(), E);
+}
+
+#[test]
 fn products_of_powers_are_proved_where_their_exponents_allow() {
     assert_both!(4.0, var x >= 2; var y >= 0; minimize x^2 / y + y;);
     assert_both!(2.0, var x[i in 0..3] >= 0; maximize geomean(x); sum(x) <= 6;);

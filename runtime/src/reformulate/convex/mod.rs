@@ -12,6 +12,7 @@ mod monomials;
 mod obstacle;
 pub(crate) mod outer;
 mod perspective;
+mod pinned;
 pub(crate) mod presolve;
 mod rows;
 mod squares;

@@ -56,7 +56,10 @@ pub(super) fn automatically(job: &Job, monitor: &mut Monitor) -> Result<Summary,
         Ok(convex) if has_integers => convex.solve_one_sided(job, |job| {
             constrained::solve_convex_integer(job, &convex, monitor)
         }),
-        Ok(convex) => convex.solve_one_sided(job, |job| by_either_engine(job, &convex, monitor)),
+        Ok(convex) => match convex.epigraph.with_pinned_variables(job.problem) {
+            Some(ref problem) => automatically(&Job { problem, ..*job }, monitor),
+            None => convex.solve_one_sided(job, |job| by_either_engine(job, &convex, monitor)),
+        },
         Err(obstacle) => {
             let exact = has_integers
                 .then(|| constrained::solve_if_piecewise_linear(job, monitor))
