@@ -5,9 +5,11 @@ import gzip
 import re
 import subprocess
 import tempfile
-from collections.abc import Collection
+from collections.abc import Collection, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import ours
@@ -46,16 +48,6 @@ class Problem:
         return (run.is_infeasible and self.reference is not None) or self.beyond_reference(run.bound) > BOUND_ROOM
 
 
-@dataclass(frozen=True)
-class Runs:
-    """All that are made on one problem."""
-
-    by_global: Run
-    by_scip: Run
-    by_default: Run | None
-    """That of `solve()`, if the problem is proved convex."""
-
-
 def problems(only: Collection[str]) -> list[Problem]:
     """All of them, or those that are asked for."""
     folder = ours.data() / "minlp"
@@ -69,51 +61,57 @@ def problems(only: Collection[str]) -> list[Problem]:
     return [problem for problem in listed if not only or problem.name in only]
 
 
-def run(problem: Problem, program: str) -> Runs:
-    """Only a model that is proved convex can be written as cones."""
+@contextmanager
+def unpacked(problem: Problem) -> Iterator[Path]:
+    """The problem as a plain file, which SCIP needs."""
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "problem.nl"
         file.write_bytes(gzip.decompress(problem.path.read_bytes()))
-        as_cones = subprocess.run([program, "convert", str(file), "--print", "cbf"], check=False, capture_output=True)
-        return Runs(
-            ours.solve(file, LIMIT, program=program, flags=["--solver=global"], is_local=False),
-            peers.scip(file, LIMIT),
-            ours.solve(file, LIMIT, program=program, is_local=False) if as_cones.returncode == 0 else None,
-        )
+        yield file
 
 
-def minlplib(only: Collection[str]) -> Outcome:
-    """Two problems at a time, a core each."""
-    chosen = problems(only)
-    every, convex = Race("minlplib", LIMIT, 1.0), Race("convex", LIMIT, 1.0)
+def is_proved_convex(problem: Problem, program: str) -> bool:
+    """Only such a model can be written as cones."""
+    command = [program, "convert", str(problem.path), "--print", "cbf"]
+    return subprocess.run(command, check=False, capture_output=True).returncode == 0
+
+
+def run_both(problem: Problem, program: str, flags: Sequence[str]) -> tuple[Run, Run]:
+    """Our run and SCIP's."""
+    with unpacked(problem) as file:
+        return ours.solve(file, LIMIT, program=program, flags=flags, is_local=False), peers.scip(file, LIMIT)
+
+
+def race(name: str, chosen: Sequence[Problem], solver: str, flags: Sequence[str]) -> tuple[Race, Row]:
+    """Two problems at a time, a core each. The row counts the references that our bounds rule out."""
+    times = Race(name, LIMIT, 1.0)
     cut_off = []
     with ProcessPoolExecutor(2) as pool:
-        for problem, runs in zip(chosen, pool.map(run, chosen, [ours.command_line()] * len(chosen)), strict=True):
-            theirs = problem.time_of(runs.by_scip)
-            every.add(problem.name, {"optiform": problem.time_of(runs.by_global), "SCIP": theirs})
-            if runs.by_default:
-                convex.add(problem.name, {"optiform": problem.time_of(runs.by_default), "SCIP": theirs})
-            if any(problem.is_cut_off_by(own) for own in (runs.by_global, runs.by_default) if own):
-                print(f"a bound cuts off {problem.reference} on {problem.name}: {runs}")
+        runs = pool.map(partial(run_both, program=ours.command_line(), flags=flags), chosen)
+        for problem, (own, theirs) in zip(chosen, runs, strict=True):
+            times.add(problem.name, {"optiform": problem.time_of(own), "SCIP": problem.time_of(theirs)})
+            if problem.is_cut_off_by(own):
+                print(f"a bound cuts off {problem.reference} on {problem.name}: {own}")
                 cut_off.append(problem.name)
+    work = f"MINLPLib: references that a bound of {solver} cuts off"
+    return times, Row(work, "All problems", len(cut_off) / len(chosen), 0, ", ".join(cut_off) or "none")
 
-    proved = [sum(times[solver] is not None for times in every.times.values()) for solver in ("optiform", "SCIP")]
-    both = [name for name, times in every.times.items() if times["optiform"] and times["SCIP"]]
-    missed = [name for name, times in every.times.items() if times["SCIP"] and not times["optiform"]]
-    note = f"; proved {proved[0]} against {proved[1]}, of {len(chosen)}; only SCIP proves {', '.join(missed) or 'none'}"
-    means = [every.mean(solver, both) for solver in ("optiform", "SCIP")]
-    rows = [
-        timed_row(
-            "MINLPLib by `Global`, where both prove", f"SCIP {peers.SCIP_VERSION}", 0.7, means[0], means[1], note
-        ),
-        Row(
-            "MINLPLib: bounds that cut off a reference",
-            "All problems",
-            len(cut_off) / len(chosen),
-            0,
-            ", ".join(cut_off) or "none",
-        ),
-    ]
-    if convex.times:
-        rows.append(convex.row("MINLPLib by `solve()`, where convexity is proved", "SCIP", peers.SCIP_VERSION, 1))
-    return Outcome(rows, every)
+
+def convex(only: Collection[str]) -> Outcome:
+    """The problems that are proved convex, by `solve()`."""
+    program = ours.command_line()
+    chosen = [problem for problem in problems(only) if is_proved_convex(problem, program)]
+    times, cut_off = race("convex-minlplib", chosen, "`solve()`", [])
+    return Outcome([times.row("MINLPLib, where convexity is proved", "SCIP", peers.SCIP_VERSION, 1), cut_off], times)
+
+
+def every(only: Collection[str]) -> Outcome:
+    """All problems, by `Global`."""
+    chosen = problems(only)
+    times, cut_off = race("minlplib", chosen, "`Global`", ["--solver=global"])
+    own, theirs = ({name for name, row in times.times.items() if row[solver]} for solver in ("optiform", "SCIP"))
+    missed = ", ".join(sorted(theirs - own)) or "none"
+    note = f"; proved {len(own)} against {len(theirs)}, of {len(chosen)}; only SCIP proves {missed}"
+    own_mean, their_mean = (times.mean(solver, sorted(own & theirs)) for solver in ("optiform", "SCIP"))
+    work, peer = "MINLPLib by `Global`, where both prove", f"SCIP {peers.SCIP_VERSION}"
+    return Outcome([timed_row(work, peer, 0.7, own_mean, their_mean, note), cut_off], times)
