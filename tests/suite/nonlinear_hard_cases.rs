@@ -132,12 +132,13 @@ fn cute_problems_that_led_the_barrier_astray_are_solved_in_few_iterations() {
             let best =
                 result.unwrap_or_else(|error: Error| panic!("{:?}: {error}", reference.path));
             let expected = reference.objective.unwrap();
-            assert_eq!(
-                best.status(),
-                Status::LocallyOptimal,
-                "{:?}",
-                reference.path
-            );
+            // A sum of squares of convex, nonnegative terms is convex.
+            let status = if reference.path.ends_with("brownden.nl.gz") {
+                Status::Optimal
+            } else {
+                Status::LocallyOptimal
+            };
+            assert_eq!(best.status(), status, "{:?}", reference.path);
             assert!(
                 best.objective() <= expected + 1e-2 * expected.abs() + 1e-4,
                 "{:?}",
