@@ -171,6 +171,7 @@ pub(crate) fn cannot_hold(mut members: Vec<String>) -> String {
 pub(crate) fn describe(names: &dyn Names, flaw: Flaw) -> String {
     match flaw {
         Flaw::Bound { column } => format!("{} has no usable value", names.column(column)),
+        // A row whose value is NaN fails its check, but passes no limit.
         Flaw::Row { row, by: 0.0 } => format!("{} has no value", names.describe_row(row)),
         Flaw::Row { row, by } => format!("{} is violated by {by:.1e}", names.describe_row(row)),
         Flaw::Logic { row } => format!("{} does not hold", names.describe_row(row)),

@@ -9,10 +9,7 @@ use crate::reformulate::factored::Affine;
 /// The bound of each variable that makes the sum largest, if it is zero there. `None` too if the
 /// sum reads a column that is no variable. So a row, which reads its marker, keeps its dual.
 fn only_point(sum: &Affine, bounds: &[Bounds]) -> Option<Vec<(usize, f64)>> {
-    let best_end = |&(j, coefficient): &(usize, f64)| {
-        let Bounds { lower, upper } = *bounds.get(j)?;
-        Some(if coefficient > 0.0 { upper } else { lower })
-    };
+    let best_end = |&(j, coefficient): &(usize, f64)| Some(bounds.get(j)?.cheapest(-coefficient));
     let mut largest = sum.constant;
     for term in &sum.terms {
         largest += term.1 * best_end(term)?;
