@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 
 import ours
@@ -31,12 +31,16 @@ class Problem:
     path: Path
     reference: float | None
 
+    @cached_property
+    def sign(self) -> int:
+        """Turns the objective into one that is minimized."""
+        return -1 if re.search(rb"^O0 1", gzip.decompress(self.path.read_bytes()), re.MULTILINE) else 1
+
     def beyond_reference(self, value: float | None) -> float:
         """By how much a value is worse than the reference, as a share of that or of one."""
         if value is None or self.reference is None:
             return 0.0
-        sign = -1 if re.search(rb"^O0 1", gzip.decompress(self.path.read_bytes()), re.MULTILINE) else 1
-        return sign * (value - self.reference) / max(1.0, abs(self.reference))
+        return self.sign * (value - self.reference) / max(1.0, abs(self.reference))
 
     def time_of(self, run: Run) -> float | None:
         """None unless the run proves an optimum that the reference does not beat."""

@@ -179,7 +179,9 @@ impl<'a> Embedding<'a> {
     }
 
     fn linearize(&mut self) -> Option<()> {
-        self.newton.factor(self.at.pair()).then_some(())?;
+        if !self.newton.factor(self.at.pair()) {
+            return None;
+        }
         let negated = |values: &'a [f64]| values.iter().map(|value| -value);
         let (cost, constants) = (
             negated(&self.program.cost),

@@ -23,6 +23,11 @@ const PATIENCE_PER_VARIABLE: usize = 30;
 
 const MOST_DOUBLINGS: u32 = 10;
 
+/// The step is growing fast once its path is this many times as long as a random one, plus the second
+/// number over one more than the variables (Hansen's `h_sigma`).
+const LONG_PATH: f64 = 1.4;
+const LONG_PATH_IN_FEW_VARIABLES: f64 = 2.0;
+
 /// Rounding leaves no eigenvalue of the covariance below this share of the largest.
 const LEAST_EIGENVALUE: f64 = 1e-15;
 const MOST_EIGEN_STEPS: usize = 100_000;
@@ -184,7 +189,8 @@ impl Cloud {
             .axpy(gain(step_path), &whitened, 1.0 - step_path);
         let length = self.step_path.norm() / usual_length;
         // While the step is growing fast, the shape must not stretch as well.
-        let is_steady = length < 1.4 + 2.0 / (self.mean.len() + 1) as f64;
+        let is_steady =
+            length < LONG_PATH + LONG_PATH_IN_FEW_VARIABLES / (self.mean.len() + 1) as f64;
         self.shape_path.axpy(
             f64::from(is_steady) * gain(shape_path),
             &shift,
