@@ -1,5 +1,7 @@
 //! The peak memory of building and solving a model of ten million variables by conjugate gradients.
 
+mod support;
+
 use std::alloc::System;
 
 use cap::Cap;
@@ -17,10 +19,7 @@ fn main() -> Result<(), optiform::Error> {
     }
     .solve_with(ConjugateGradient::default())?;
     let bytes = ALLOCATOR.max_allocated() as f64 / n as f64;
-    println!(
-        "{} after {} iterations; {bytes:.1} bytes per variable at peak",
-        best.status(),
-        best.iterations()
-    );
+    println!("{} after {} iterations", best.status(), best.iterations());
+    support::emit("Bytes per variable", &[bytes]);
     Ok(())
 }

@@ -130,10 +130,8 @@ fn main() {
 
     let before = ALLOCATOR.allocated();
     time(|| through_the_macro(&data));
-    println!(
-        "{:.1} bytes per nonzero at peak",
-        (ALLOCATOR.max_allocated() - before) as f64 / (2 * size * size) as f64
-    );
+    let peak = ALLOCATOR.max_allocated() - before;
+    support::emit("Bytes per nonzero", &[peak as f64 / (2 * size * size) as f64]);
 
     compare(
         "Building the same LP",

@@ -3,6 +3,7 @@
 #[path = "../examples/tour.rs"]
 #[allow(dead_code, reason = "the example's own `main` is not run")]
 mod example;
+mod support;
 
 fn main() -> Result<(), optiform::Error> {
     let mut seconds = Vec::new();
@@ -12,9 +13,6 @@ fn main() -> Result<(), optiform::Error> {
         seconds.push(best.elapsed().as_secs_f64());
     }
     seconds.sort_by(f64::total_cmp);
-    println!(
-        "9 tours of 100 cities: median {:.3} s, slowest {:.3} s",
-        seconds[4], seconds[8]
-    );
+    support::emit("Seconds", &[seconds[4], seconds[8]]);
     Ok(())
 }

@@ -49,6 +49,7 @@ def main() -> None:
         "sessions": sessions.closed_loop,
         "exchange": exchange.both_ways,
         "crates": native.crates,
+        "sizes": native.sizes,
         "compile": native.compile_time,
         "rebuild": native.rebuild_time,
     }
@@ -58,13 +59,17 @@ def main() -> None:
     arguments = parser.parse_args()
     for name in set(arguments.suites) - set(suites):
         parser.error(f"there is no suite {name}")
+    rows = []
     for name in arguments.suites or suites:
         outcome = suites[name](arguments.only)
+        rows += outcome.rows
         print(*map(report.line, outcome.rows), sep="", end="", flush=True)
         if not arguments.only:
             report.write_rows(outcome.rows)
             if outcome.race:
                 report.write_profile(outcome.race)
+    if not (arguments.suites or arguments.only):
+        report.write_rows(rows, are_all=True)
 
 
 if __name__ == "__main__":

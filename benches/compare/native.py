@@ -9,7 +9,7 @@ from collections.abc import Collection
 from pathlib import Path
 
 import ours
-from results import Outcome, Row, timed_row
+from results import Outcome, Row, duration, timed_row
 
 ROWS: list[tuple[str, str, str, float | None]] = [
     ("lbfgs", "L-BFGS, a million variables", "argmin 0.11", 0.33),
@@ -30,6 +30,24 @@ ROWS: list[tuple[str, str, str, float | None]] = [
     ("growth", "Derivatives at ten times the size", "optiform at 3 million variables", 12),
 ]
 
+NOTES = {"Build and solve of a 10 x 10 LP": ", for 100 such programs"}
+
+NONZERO_BYTES = 12
+FIVE_VECTOR_BYTES = 40
+
+OUR_PROGRAM = """
+fn main() -> Result<(), optiform::Error> {
+    let plan = optiform::model! {
+        var chairs, tables >= 0;
+        maximize 4 * chairs + 2 * tables;
+        wood: 3 * chairs + 2 * tables <= 600;
+        labour: 4 * chairs + tables <= 400;
+    }
+    .solve()?;
+    println!("{} chairs earn {}\\n{plan}", plan.chairs, plan.objective());
+    Ok(())
+}
+"""
 PEER_PROGRAM = """
 use good_lp::{Solution, SolverModel, constraint, default_solver, variables};
 
@@ -50,10 +68,41 @@ def crates(only: Collection[str]) -> Outcome:
     output, rows = {name: ours.bench(name) for name in dict.fromkeys(row[0] for row in wanted)}, []
     for name, work, peer, target in wanted:
         own, theirs, *memory = output[name][work]
-        rows.append(
-            timed_row(work, peer, target, own, theirs, f"; memory {memory[0] / memory[1]:.1f}x" if memory else "")
-        )
+        note = f"; memory {memory[0] / memory[1]:.1f}x" if memory else NOTES.get(work, "")
+        rows.append(timed_row(work, peer, target, own, theirs, note))
     return Outcome(rows)
+
+
+def sizes(_: Collection[str]) -> Outcome:
+    """Memory at its peak against the least that could hold the problem, and the time of a proof with `lazy` rows."""
+    per_nonzero = ours.bench("model_building")["Bytes per nonzero"][0]
+    per_variable = ours.bench("memory")["Bytes per variable"][0]
+    median, slowest = ours.bench("tour")["Seconds"]
+    return Outcome(
+        [
+            Row(
+                "Memory for building a transport model",
+                "A value and an index per nonzero",
+                per_nonzero / NONZERO_BYTES,
+                None,
+                f"{per_nonzero:.0f} bytes per nonzero against {NONZERO_BYTES}",
+            ),
+            Row(
+                "Memory for conjugate gradients, ten million variables",
+                "The method's five vectors",
+                per_variable / FIVE_VECTOR_BYTES,
+                None,
+                f"{per_variable:.0f} bytes per variable against {FIVE_VECTOR_BYTES}",
+            ),
+            Row(
+                "Proving the shortest tour of 100 random cities",
+                "One second",
+                median,
+                None,
+                f"{duration(median)} is the median of nine, and the slowest takes {duration(slowest)}",
+            ),
+        ]
+    )
 
 
 def cargo(folder: Path, program: str, *arguments: str) -> float:
@@ -81,11 +130,6 @@ def long_model(statements: int) -> str:
     return f"fn main() {{ let (n, w) = (3_usize, [1.0; 3]); let _ = (n, w, optiform::model! {{ var z; {body} }}.solve()); }}"
 
 
-def first_example() -> str:
-    """The README's first program."""
-    return (ours.ROOT / "README.md").read_text().split("```rust\n")[1].split("```")[0]
-
-
 def processor_time(folder: Path, program: str) -> float:
     """What a release build takes of all cores together."""
     before = os.times()
@@ -95,9 +139,9 @@ def processor_time(folder: Path, program: str) -> float:
 
 
 def rebuild_time(_: Collection[str]) -> Outcome:
-    """Release builds after an edit to the objective, of two examples and of the README's first program."""
+    """Release builds after an edit to the objective, of two examples and of a program with two variables."""
     source = ours.ROOT / "examples" / "supply_chain"
-    programs = [(source / "main.rs").read_text(), (source.parent / "predator_prey.rs").read_text(), first_example()]
+    programs = [(source / "main.rs").read_text(), (source.parent / "predator_prey.rs").read_text(), OUR_PROGRAM]
     dependencies = f"optiform = {{ path = '{ours.ROOT / 'runtime'}' }}\nanyhow = '1'\ncsv = '1'\nserde = '1'"
     with tempfile.TemporaryDirectory() as name:
         folder = new_crate(Path(name), dependencies)
@@ -108,7 +152,7 @@ def rebuild_time(_: Collection[str]) -> Outcome:
             for factor in range(2, 7)
         ]
     chain, fit, first = map(min, zip(*rounds, strict=True))
-    peer = "The README's first program"
+    peer = "A program with two variables"
     return Outcome(
         [
             timed_row("Release rebuild of the supply chain", peer, 2, chain, first),
@@ -118,19 +162,18 @@ def rebuild_time(_: Collection[str]) -> Outcome:
 
 
 def compile_time(_: Collection[str]) -> Outcome:
-    """Clean release builds of the README's first example, and the check of a long model."""
-    example = first_example()
+    """Clean release builds of the peer's program as a `model!`, and the check of a long model."""
     path, peer, rows = f"path = '{ours.ROOT / 'runtime'}'", "good_lp 1.16 with clarabel", []
     with tempfile.TemporaryDirectory() as name:
         theirs = cargo(new_crate(Path(name) / "peer", PEER_CRATE), PEER_PROGRAM, "build", "--release")
-        for work, features, target in (("with default features off", "false", 3), ("of the first example", "true", 5)):
+        for work, features, target in (("for linear and integer models", "false", 2.5), ("with default features", "true", 4)):
             folder = new_crate(Path(name) / features, f"optiform = {{ {path}, default-features = {features} }}")
             rows.append(
                 timed_row(
-                    f"Clean release build {work}", peer, target, cargo(folder, example, "build", "--release"), theirs
+                    f"Clean release build {work}", peer, target, cargo(folder, OUR_PROGRAM, "build", "--release"), theirs
                 )
             )
-        cargo(folder, example, "check")
+        cargo(folder, OUR_PROGRAM, "check")
         short, long = zip(
             *[[cargo(folder, long_model(size), "check") for size in (5, 200)] for _ in range(3)], strict=True
         )

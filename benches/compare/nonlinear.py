@@ -11,7 +11,7 @@ import numpy as np
 import ours
 from results import Outcome, Race, Row, Run, timed_row
 
-IPOPT = f"through CasADi {casadi.__version__}"
+IPOPT = f"through CasADi {casadi.__version__}, interpreted"
 FUNCTIONS = {"ln": casadi.log, "exp": casadi.exp, "sqrt": casadi.sqrt, "sin": casadi.sin, "cos": casadi.cos}
 
 
@@ -99,6 +99,6 @@ def derivatives(_: Collection[str]) -> Outcome:
         buffer.set_arg(0, point.data)
         buffer.set_res(0, result.data)
         work, theirs = f"{label}, a million variables", min(timeit.repeat(evaluate, number=1, repeat=20))
-        rows.append(timed_row(work, "A loop written by hand", 1.2, own[label][0], own[label][1]))
-        rows.append(timed_row(work, f"CasADi {casadi.__version__}, expanded SX", 0.2, own[label][0], theirs))
+        rows.append(timed_row(work, "A loop written by hand", 1.1, own[label][0], own[label][1]))
+        rows.append(timed_row(work, f"CasADi {casadi.__version__}, expanded SX, interpreted", 0.2, own[label][0], theirs))
     return Outcome(rows)

@@ -89,13 +89,13 @@ def continuous(only: Collection[str]) -> Outcome:
 
 
 def native(only: Collection[str]) -> Outcome:
-    """Each Rust benchmark, by the first number of each of its lines: the best of three runs in turns."""
+    """Each Rust benchmark, by the first number of each line that the release prints: the best of three runs in turns."""
     folders, rows = {"optiform": ours.ROOT, "optiform at": released_sources()}, []
     for work, benches in NATIVE.items():
         race = Race(work, LIMIT, 0.0)
         for bench in (bench for bench in benches if not only or bench[0] in only):
             turns = [{who: ours.bench(*bench, folder=folder) for who, folder in folders.items()} for _ in range(3)]
-            for label in turns[0]["optiform"]:
+            for label in turns[0]["optiform at"]:
                 race.add(label, {who: min(turn[who][label][0] for turn in turns) for who in folders})
         rows += [race.row(f"{work}, against the release", "optiform at", RELEASE, AIM)] if race.times else []
     return Outcome(rows)

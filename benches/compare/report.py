@@ -12,6 +12,7 @@ from results import Race, Row
 
 PAGE = ROOT / "docs" / "performance.md"
 HEAD = "| Work | Peer | Ours over the peer's | Aim | Detail |\n|---|---|---|---|---|\n"
+MACHINES = "\nEach row was measured on one of these:\n\n"
 
 
 def line(row: Row) -> str:
@@ -35,15 +36,19 @@ def machine() -> str:
     names = re.findall(r"model name\s*: (.*)", info.read_text()) if info.exists() else []
     processor = f"{len(names)} cores of {names[0]}" if names else platform.processor()
     rust = subprocess.run(["rustc", "--version"], check=True, stdout=subprocess.PIPE, text=True).stdout.split()[1]
-    return f"Measured on {processor}, under {platform.system()}, with Rust {rust}."
+    return f"- {processor}, under {platform.system()}, with Rust {rust}\n"
 
 
-def write_rows(rows: list[Row]) -> None:
-    """Replaces these rows, and keeps the others."""
+def write_rows(rows: list[Row], are_all: bool = False) -> None:
+    """Replaces these rows. Unless they are all, it keeps the others, and the machines that those come from."""
     before, rest = PAGE.read_text().split(HEAD)
-    old, after = re.split(r"\nMeasured on .*\n", rest)
-    lines = {key(text): text for text in [*old.splitlines(keepends=True), *map(line, rows)]}
-    PAGE.write_text(f"{before}{HEAD}{''.join(lines.values())}\n{machine()}\n{after}")
+    table, rest = rest.split(MACHINES)
+    machines, after = rest.split("\n\n", 1)
+    if are_all:
+        table = machines = ""
+    lines = {key(text): text for text in [*table.splitlines(keepends=True), *map(line, rows)]}
+    listed = dict.fromkeys([*(f"{text}\n" for text in machines.splitlines()), machine()])
+    PAGE.write_text(f"{before}{HEAD}{''.join(lines.values())}{MACHINES}{''.join(listed)}\n{after}")
 
 
 def write_profile(race: Race) -> None:

@@ -79,17 +79,28 @@ class Race:
     def row(
         self, work: str, peer: str, version: str, target: float | None, ours: str = "optiform", losses_shown: int = 3
     ) -> Row:
-        """Compares the means, and names our worst losses."""
+        """Compares the means, and names our worst losses.
+
+        A failure counts as the time limit, so the peer's failures would flatter us, and leaving failures out would
+        hide ours. The row leads with whichever of the two ratios is worse for us.
+        """
         solved = [sum(times[solver] is not None for times in self.times.values()) for solver in (ours, peer)]
-        note = f"; solved {solved[0]} against {solved[1]}, of {len(self.times)}"
+        own, theirs = self.mean(ours), self.mean(peer)
+        ratio, detail = own / theirs, f"{duration(own)} against {duration(theirs)}"
+        counts = f"solved {solved[0]} against {solved[1]}, of {len(self.times)}"
         both = [problem for problem, times in self.times.items() if times[ours] and times[peer]]
-        if both and len(both) < len(self.times):
-            note += f"; {self.mean(ours, both) / self.mean(peer, both):.2f}x on those that both solve"
+        shared_ratio = self.mean(ours, both) / self.mean(peer, both) if both else ratio
+        if shared_ratio > ratio:
+            detail = f"on those that both solve; {counts}; with failures at the limit {ratio:.2f}x, {detail}"
+        elif shared_ratio < ratio:
+            detail += f"; {counts}; {shared_ratio:.2f}x on those that both solve"
+        else:
+            detail += f"; {counts}"
         pairs = zip(self.charged(ours), self.charged(peer), self.times, strict=True)
         losses = sorted(((a + self.shift) / (b + self.shift), problem) for a, b, problem in pairs)
         worst = [f"{problem} {ratio:.1f}x" for ratio, problem in reversed(losses[-losses_shown:]) if ratio > 1.05]
-        note += f"; worst losses {', '.join(worst)}" if worst else ""
-        return timed_row(work, f"{peer} {version}".strip(), target, self.mean(ours), self.mean(peer), note)
+        detail += f"; worst losses {', '.join(worst)}" if worst else ""
+        return Row(work, f"{peer} {version}".strip(), max(ratio, shared_ratio), target, detail)
 
 
 @dataclass(frozen=True)

@@ -190,7 +190,7 @@ def closed_loop(_: Collection[str]) -> Outcome:
     """The median of 200 steps, in each solver's best round. Ours includes the change, the shift and the check."""
     rounds = [one_round() for _ in range(ROUNDS)]
     best = {name: min((steps[name] for steps in rounds), key=median) for name in rounds[0]}
-    through = f"through CasADi {casadi.__version__}"
+    through = f"through CasADi {casadi.__version__}, interpreted"
     linear, nonlinear = "Linear control, 12 states, horizon 20", "Cart-pole control, horizon 30"
     plan, highs = "A 10,000-variable LP with new right-hand sides", f"HiGHS {version('highspy')} from its basis"
     return Outcome(

@@ -1,5 +1,6 @@
 //! The quadratic terms of the rows, multiplied out as files have them.
 
+use crate::linalg::sort_by_number;
 use super::Builtin;
 use super::Graph;
 use super::evaluate::Evaluation;
@@ -38,7 +39,8 @@ impl Product {
 
     /// In order, with each pair of columns once, and without zeros.
     pub fn merged(mut products: Vec<Self>) -> Vec<Self> {
-        products.sort_by_key(|product| (product.first, product.second));
+        sort_by_number(&mut products, |product| product.second as f64);
+sort_by_number(&mut products, |product| product.first as f64);
         products
             .chunk_by(|a, b| (a.first, a.second) == (b.first, b.second))
             .map(|run| Self {

@@ -1,5 +1,6 @@
 //! Holds someone else's point against a model.
 
+use crate::linalg::sort_by_number;
 use crate::model::{Model, Solved};
 use crate::outcome::Error;
 use crate::problem::{Domain, LinearProblem};
@@ -11,6 +12,21 @@ use crate::verify::stated::{breaches, outside_curves, snapped};
 const USUAL_TOLERANCE: f64 = 1e-6;
 
 /// What [`Model::check_solution`] finds. It prints as a report, with the worst violations first.
+///
+/// ```
+/// let model = optiform::model! {
+///     var x, y >= 0;
+///     maximize x + 2 * y;
+///     room: x + y <= 4;
+///     cap: y <= 3;
+/// };
+/// let folder = tempfile::tempdir().unwrap();
+/// let path = folder.path().join("proposal.sol");
+/// std::fs::write(&path, "x 2\ny 3\n").unwrap();
+/// let audit = model.check_solution(&path)?;
+/// assert_eq!(audit.violations().collect::<Vec<_>>(), [("room", 1.0)]);
+/// # Ok::<(), optiform::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Audit {
     pub(crate) objective: Option<f64>,
@@ -116,7 +132,7 @@ impl<S: Solved, H> Model<S, H> {
         if !objective.is_finite() {
             note("the objective".to_owned(), Broken::Objective, f64::NAN);
         }
-        violations.sort_by(|a, b| b.amount.abs().total_cmp(&a.amount.abs()));
+        sort_by_number(&mut violations, |violation| -violation.amount.abs());
         Ok(Audit {
             objective: model.linear.sense.map(|_| objective),
             claimed,

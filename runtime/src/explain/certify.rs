@@ -22,6 +22,12 @@ use crate::solvers::simplex::Care;
 use crate::verify::proof::{ProofChecker, Theorem};
 
 /// An optimum that was proved in fractions, with no tolerance at all.
+///
+/// ```
+/// let proved = optiform::model! { var x >= 0; maximize x; 0.3 * x <= 0.1; }.certify()?;
+/// assert_eq!(proved.objective().to_string(), "1/3");
+/// # Ok::<(), optiform::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Certified {
     objective: Rational,
@@ -107,7 +113,7 @@ impl<S: Solved, H> Model<S, H> {
         let request = Request::new(self.linear("certification")?, &*names, &options);
         let lowered = request.lower(Formulation::Proof)?;
         requirements::big_m_rows(&lowered, "certification")?;
-        let monitor = &mut Monitor::new(options.limits.clone(), None);
+        let monitor = &mut Monitor::new(options.checked_limits()?, None);
         let mut result = certify(&request.job(&lowered, &options.hints), monitor);
         if let Err(Error::Infeasible(proof)) = &mut result {
             proof.limit_conflicts_by(&options.limits);

@@ -36,6 +36,12 @@ const MOST_NODES: u64 = 10_000;
 const MOST_IN_A_SENTENCE: usize = 12;
 
 /// Constraints and bounds that cannot all hold, but can as soon as any one is dropped.
+///
+/// ```
+/// let model = optiform::model! { var x; low: x <= 1; high: x >= 3; spare: x <= 9; };
+/// let Err(optiform::Error::Infeasible(proof)) = model.solve() else { panic!() };
+/// assert_eq!(proof.conflict().members(), ["low", "high"]);
+/// ```
 #[derive(Clone, Debug)]
 pub struct Conflict {
     subsystem: Subsystem,

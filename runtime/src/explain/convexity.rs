@@ -4,7 +4,7 @@ use crate::eval::{Evaluation, Weights};
 use crate::linalg::ldl::{is_definite, is_semidefinite};
 use crate::linalg::{SparseMatrix, all_finite};
 use crate::model::{Model, Solved};
-use crate::outcome::Error;
+use crate::outcome::{Error, needs_feature};
 use crate::reformulate::lowering::{Formulation, Lowered};
 use crate::solve::requirements;
 use crate::stated::ObjectiveKind;
@@ -40,8 +40,10 @@ impl<S: Solved, H> Model<S, H> {
     ///
     /// # Errors
     /// If the model is invalid.
-    #[cfg(feature = "nonlinear")]
     pub fn why_not_convex(&self) -> Result<Option<String>, Error> {
+        if cfg!(not(feature = "nonlinear")) {
+            return Err(Error::unsupported(needs_feature("`why_not_convex`", "nonlinear")));
+        }
         let model = self.valid()?;
         let lowered = Lowered::new(model, self.names(), Formulation::Search);
         Ok(requirements::obstacle_to_convexity(model, &lowered))

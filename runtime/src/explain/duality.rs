@@ -8,6 +8,18 @@ use crate::reformulate::dual::dual;
 use crate::verify::linear::feasible;
 
 /// What the duality theorems say about a point and a set of duals.
+///
+/// ```
+/// let model = optiform::model! {
+///     var x, y >= 0;
+///     maximize x + 2 * y;
+///     room: x + y <= 4;
+///     cap: y <= 3;
+/// };
+/// assert!(model.check_duality(&[1.0, 3.0], &[1.0, 1.0])?.strong_duality());
+/// assert!(!model.check_duality(&[0.0, 0.0], &[1.0, 1.0])?.strong_duality());
+/// # Ok::<(), optiform::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct DualityCheck {
     primal: Option<f64>,

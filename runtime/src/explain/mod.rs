@@ -11,7 +11,7 @@ pub(crate) mod point;
 pub(crate) mod ranging;
 mod relaxation;
 mod sensitivity;
-#[cfg(feature = "nonlinear")]
+#[cfg(feature = "uncertainty")]
 mod uncertainty;
 
 pub use audit::Audit;
@@ -25,5 +25,5 @@ pub use relaxation::Relaxation;
 pub(crate) use sensitivity::Ranged;
 pub use sensitivity::Sensitivity;
 
-#[cfg(feature = "nonlinear")]
+#[cfg(feature = "uncertainty")]
 pub use uncertainty::{Noise, Uncertainty};

@@ -28,6 +28,13 @@ pub enum PointKind {
 }
 
 /// The objective around a point, without regard to constraints or bounds.
+///
+/// ```
+/// let model = optiform::model! { var x, y; minimize x^2 - y^2; };
+/// let analysis = model.evaluator()?.analyze(&[0.0, 0.0])?;
+/// assert_eq!(analysis.kind(), optiform::PointKind::Saddle);
+/// # Ok::<(), optiform::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct PointAnalysis {
     hessian: DMatrix<f64>,

@@ -13,6 +13,12 @@ use crate::stated::{Alternative, Constraint, Logic, Stated};
 
 /// Changes to right-hand sides that make a model feasible, with the least sum of sizes, or
 /// of prices.
+///
+/// ```
+/// let model = optiform::model! { var x; low: x <= 1; high: x >= 3; spare: x <= 9; };
+/// assert_eq!(model.least_relaxation()?.total(), 2.0);
+/// # Ok::<(), optiform::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Relaxation {
     changes: Vec<(String, f64)>,

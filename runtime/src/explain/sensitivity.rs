@@ -14,6 +14,19 @@ use crate::verify::linear::optimal;
 ///
 /// Within a cost's range the point stays the same, and within a right-hand side's range the
 /// duals do. The right-hand side of a range constraint is the end nearer to its activity.
+///
+/// ```
+/// let model = optiform::model! {
+///     var x, y >= 0;
+///     maximize x + 2 * y;
+///     room: x + y <= 4;
+///     cap: y <= 3;
+/// };
+/// let ranges = model.sensitivity(&model.solve()?)?;
+/// assert_eq!(ranges.cost("x"), Some(0.0..=2.0));
+/// assert_eq!(ranges.right_hand_side("cap"), Some(0.0..=4.0));
+/// # Ok::<(), optiform::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Sensitivity {
     pub(crate) costs: Vec<Ranged>,

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, HashSet};
 use super::objectives::{Objective, levels};
 use super::output::CONSTANT_COLUMN;
 use super::{Mistake, numbers, quoted};
+use crate::linalg::sort_by_number;
 use crate::eval::{Expressions, LinearPart, Product};
 use crate::model::LinearProgram;
 use crate::problem::{Bounds, Domain, LinearProblem, ListedNames, Literal, Sense, UniqueNames};
@@ -86,7 +87,7 @@ impl OrderedSet {
                 "two members of the set have one weight, so their order is open",
             ));
         }
-        self.members.sort_by(|a, b| a.1.total_cmp(&b.1));
+        sort_by_number(&mut self.members, |member| member.1);
         let is_zero = |&(column, _): &(usize, f64)| Alternative {
             terms: vec![(column, 1.0)],
             limits: Bounds::fixed(0.0),

@@ -96,7 +96,21 @@ fn parse_any(path: Option<&Path>, bytes: std::io::Result<Vec<u8>>) -> Result<Lin
 /// Files.
 impl LinearProgram {
     /// Reads an MPS, QPS, LP, CBF or `.nl` file, gzipped or not. The last takes its names from the
-    /// `.col` and `.row` files beside it, if there are such.
+    /// `.col` and `.row` files beside it, if there are such. The last two need the feature `formats`.
+    ///
+    /// ```
+    /// let model = optiform::model! {
+    ///     var x, y >= 0;
+    ///     maximize x + 2 * y;
+    ///     room: x + y <= 4;
+    ///     cap: y <= 3;
+    /// };
+    /// let folder = tempfile::tempdir().unwrap();
+    /// let path = folder.path().join("plan.mps.gz");
+    /// model.write(&path)?;
+    /// assert_eq!(optiform::LinearProgram::read(&path)?.solve()?.objective(), 7.0);
+    /// # Ok::<(), optiform::Error>(())
+    /// ```
     ///
     /// # Errors
     /// [`Error::File`], with the line if the file is malformed.
@@ -139,6 +153,12 @@ impl LinearProgram {
     }
 
     /// Reads the text of an LP file.
+    ///
+    /// ```
+    /// let program = optiform::LinearProgram::from_lp("max x\nst\n 2 x <= 5\nend")?;
+    /// assert_eq!(program.solve()?.objective(), 2.5);
+    /// # Ok::<(), optiform::Error>(())
+    /// ```
     ///
     /// # Errors
     /// [`Error::File`], with the line at fault.
@@ -191,7 +211,6 @@ impl<S: Solved, H> Model<S, H> {
         match ending(path).as_str() {
             "mps" | "qps" => save(path, &self.to_mps()?),
             "lp" => save(path, &self.to_lp()?),
-            #[cfg(feature = "nonlinear")]
             "cbf" => save(path, &self.to_cbf()?),
             "nl" => self.write_nl(path),
             _ => Err(file_error(

@@ -1,7 +1,7 @@
 //! Several objectives, as CPLEX, Gurobi and Xpress state them. Those of one priority are added up
 //! with their weights, and a higher priority comes first.
 
-use crate::linalg::merged;
+use crate::linalg::{merged, sort_by_number};
 use crate::problem::Sense;
 use crate::stated::{Concession, Level};
 
@@ -75,7 +75,7 @@ pub(super) struct Objective {
 
 /// By priority. Each comes with the line of one of its objectives.
 pub(super) fn levels(mut objectives: Vec<Objective>, sense: Sense) -> Vec<(Level, usize)> {
-    objectives.sort_by(|a, b| b.attributes.priority.total_cmp(&a.attributes.priority));
+    sort_by_number(&mut objectives, |objective| -objective.attributes.priority);
     let mut levels = Vec::new();
     let mut conceded = Concession::default();
     for equals in objectives.chunk_by(|a, b| a.attributes.priority == b.attributes.priority) {

@@ -9,6 +9,7 @@ pub(crate) mod lu;
 mod null_space;
 pub(crate) mod qr;
 mod simd;
+#[cfg(feature = "pdhg")]
 pub(crate) mod sliced;
 mod sorting;
 mod sparse;

@@ -5,6 +5,13 @@ use nalgebra::DMatrix;
 use super::{CompensatedSum, Estimate};
 
 /// A sparse matrix, stored row by row.
+///
+/// ```
+/// let a = optiform::SparseMatrix::from_triplets(2, 2, [(0, 0, 2.0), (1, 1, 4.0)])?;
+/// let root = optiform::model! { var x[j in 0..2]; a * x == [6, 8]; }.solve()?;
+/// assert_eq!(root.x.as_slice(), [3.0, 2.0]);
+/// # Ok::<(), optiform::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct SparseMatrix {
     pub(crate) starts: Vec<usize>,

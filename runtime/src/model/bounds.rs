@@ -11,6 +11,18 @@ mod sealed {
 }
 
 /// The bounds of one variable.
+///
+/// ```
+/// let mut model = optiform::model! {
+///     var x, y >= 0;
+///     maximize x + 2 * y;
+///     room: x + y <= 4;
+///     cap: y <= 3;
+/// };
+/// model.bounds_mut().y.set(0.0..=1.0);
+/// assert_eq!(model.solve()?.x, 3.0);
+/// # Ok::<(), optiform::Error>(())
+/// ```
 pub trait VariableBounds: sealed::Sealed {
     /// The lower and the upper bound, which may be infinite.
     fn get(&self) -> RangeInclusive<f64>;

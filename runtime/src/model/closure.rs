@@ -35,6 +35,12 @@ impl Hooks for Closures<'_> {
 }
 
 /// Minimizes a function, starting at `start`.
+///
+/// ```
+/// let best = optiform::closure::minimize(|x| (x[0] - 3.0).powi(2), [0.0]).solve()?;
+/// assert!((best.values()[0] - 3.0).abs() < 1e-6);
+/// # Ok::<(), optiform::Error>(())
+/// ```
 pub fn minimize<'a>(
     value: impl Fn(&[f64]) -> f64 + 'a,
     start: impl Into<Vec<f64>>,
@@ -50,6 +56,13 @@ pub fn minimize<'a>(
 }
 
 /// Minimizes the sum of squares of `count` residuals, which `residuals(x, into)` fills in.
+///
+/// ```
+/// let residuals = |x: &[f64], into: &mut [f64]| into.copy_from_slice(&[x[0] - 1.0, x[0] - 3.0]);
+/// let mean = optiform::closure::least_squares(2, residuals, [0.0]).solve()?;
+/// assert!((mean.values()[0] - 2.0).abs() < 1e-6);
+/// # Ok::<(), optiform::Error>(())
+/// ```
 pub fn least_squares<'a>(
     count: usize,
     residuals: impl Fn(&[f64], &mut [f64]) + 'a,
@@ -67,6 +80,12 @@ pub fn least_squares<'a>(
 }
 
 /// Finds where `residuals(x, into)` gives zeros, one per variable.
+///
+/// ```
+/// let root = optiform::closure::equations(|x, into| into[0] = x[0].powi(3) - 8.0, [1.0]).solve()?;
+/// assert!((root.values()[0] - 2.0).abs() < 1e-6);
+/// # Ok::<(), optiform::Error>(())
+/// ```
 pub fn equations<'a>(
     residuals: impl Fn(&[f64], &mut [f64]) + 'a,
     start: impl Into<Vec<f64>>,

@@ -21,6 +21,25 @@ use crate::stated::Stated;
 ///
 /// A mistake in the data, such as a missing key or a NaN, is kept in the model and
 /// returned by the first call that needs the model to be sound.
+///
+/// [`model!`](crate::model!) makes one. Options are chained before [`solve`](Self::solve), which
+/// leaves the model usable.
+///
+/// ```
+/// use std::time::Duration;
+///
+/// let model = optiform::model! {
+///     var x, y >= 0;
+///     maximize x + 2 * y;
+///     room: x + y <= 4;
+///     cap: y <= 3;
+/// };
+/// let model = model.time_limit(Duration::from_secs(10));
+/// let plan = model.solve()?;
+/// assert_eq!((plan.x, plan.y), (1.0, 3.0));
+/// println!("{}", model.sensitivity(&plan)?);
+/// # Ok::<(), optiform::Error>(())
+/// ```
 #[must_use = "a model does nothing until it is solved"]
 pub struct Model<S: Solved, H = ()> {
     pub(crate) stated: Current<S::Parameters>,
@@ -52,6 +71,19 @@ impl<S: Solved> Model<S> {
 impl<S: Solved, H: Hooks> Model<S, H> {
     /// Solves the model with the best solver for its class. The model stays usable.
     ///
+    /// ```
+    /// let model = optiform::model! {
+    ///     var x, y >= 0;
+    ///     maximize x + 2 * y;
+    ///     room: x + y <= 4;
+    ///     cap: y <= 3;
+    /// };
+    /// let plan = model.solve()?;
+    /// assert_eq!((plan.y, plan.objective()), (3.0, 7.0));
+    /// assert_eq!(plan.duals().unwrap().room, 1.0);
+    /// # Ok::<(), optiform::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// Every ending without a checked solution is an [`Error`].
     pub fn solve(&self) -> Result<S, Error> {
@@ -59,6 +91,19 @@ impl<S: Solved, H: Hooks> Model<S, H> {
     }
 
     /// Solves the model with one of the [`solvers`](crate::solvers).
+    ///
+    /// ```
+    /// use optiform::solvers::Simplex;
+    ///
+    /// let model = optiform::model! {
+    ///     var x, y >= 0;
+    ///     maximize x + 2 * y;
+    ///     room: x + y <= 4;
+    ///     cap: y <= 3;
+    /// };
+    /// assert_eq!(model.solve_with(Simplex::default().presolve(false))?.objective(), 7.0);
+    /// # Ok::<(), optiform::Error>(())
+    /// ```
     ///
     /// # Errors
     /// As for [`solve`](Self::solve).

@@ -11,7 +11,7 @@ use crate::solvers::StopRule;
 
 /// Options, chained before `solve`.
 impl<S: Solved, H> Model<S, H> {
-    /// Stops the solve after this long.
+    /// Stops the solve after this long. On bare WebAssembly, this needs the feature `web`.
     pub fn time_limit(mut self, limit: Duration) -> Self {
         self.options.limits.time = Some(limit);
         self

@@ -3,8 +3,11 @@
 use std::cell::LazyCell;
 use std::fmt;
 
+use super::current::ParameterList;
 use super::{Fields, Hooks, Model, Solved};
 use crate::outcome::{Error, Summary};
+use crate::solve::derivative;
+use crate::solve::driver::Request;
 use crate::solve::nonlinear::settle_status;
 use crate::solve::session::{Memory, Until};
 
@@ -165,7 +168,6 @@ impl<S: Solved, H: Hooks> Session<S, H> {
     }
 }
 
-#[cfg(feature = "nonlinear")]
 impl<S: Fields, H> Session<S, H> {
     /// The rate at which the last solution changes as the parameters move in a direction, with a
     /// field per variable. The direction is zero wherever `direct` does not set it.
@@ -188,8 +190,6 @@ impl<S: Fields, H> Session<S, H> {
         &self,
         direct: impl FnOnce(&mut S::Parameters),
     ) -> Result<S::Variables, Error> {
-        use super::current::ParameterList;
-
         let Model {
             stated,
             catalog,
@@ -211,8 +211,8 @@ impl<S: Fields, H> Session<S, H> {
         let mut rates = Vec::new();
         direction.list(&mut rates);
         let names = self.model.names();
-        let request = crate::solve::driver::Request::new(stated, &*names, options);
-        let slopes = crate::solve::derivative::along(&request, solution, &rates)?;
+        let request = Request::new(stated, &*names, options);
+        let slopes = derivative::along(&request, solution, &rates)?;
         Ok(S::__variables(catalog, &slopes))
     }
 }

@@ -11,6 +11,16 @@ use crate::solve::class;
 /// The solution of a [`LinearProgram`](crate::LinearProgram).
 ///
 /// A lookup panics if its variable or constraint was not in the program when it was solved.
+///
+/// ```
+/// let mut program = optiform::LinearProgram::new();
+/// let x = program.add_variable("x", 0.0..);
+/// program.maximize([(x, 3.0)]);
+/// let room = program.add_constraint("room", [(x, 2.0)], ..=8.0);
+/// let solution = program.solve()?;
+/// assert_eq!((solution.value(x), solution.dual(room)), (4.0, Some(1.5)));
+/// # Ok::<(), optiform::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Solution {
     pub(super) catalog: ProgramCatalog,

@@ -13,6 +13,13 @@ impl<S: Solved, H> Model<S, H> {
     /// A model with integers keeps those that have a match, and solves for the rest. If that is
     /// infeasible, it changes as few as it can. The solution's
     /// [`warm_start`](crate::Summary::warm_start) says what came of it.
+    ///
+    /// ```
+    /// let plan = |room: f64| optiform::model! { var x: int >= 0; maximize x; 2 * x <= room; };
+    /// let monday = plan(7.0).solve()?;
+    /// assert_eq!(plan(9.0).warm_start(&monday).solve()?.x, 4);
+    /// # Ok::<(), optiform::Error>(())
+    /// ```
     pub fn warm_start<E: Solved>(mut self, earlier: &E) -> Self {
         self.options.hints = self.hints_from(earlier);
         self

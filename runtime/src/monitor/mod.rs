@@ -4,6 +4,7 @@ mod cancel;
 mod convergence;
 mod detail;
 mod experience;
+mod instant;
 mod progress;
 mod statistics;
 mod trace;
@@ -11,11 +12,13 @@ mod trace;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 pub use cancel::Cancel;
 pub(crate) use detail::{InForm, MOST_ENTRIES, Quantity, Subject};
 pub(crate) use experience::Experience;
+pub(crate) use instant::HAS_CLOCK;
+use instant::Instant;
 pub use progress::Progress;
 pub(crate) use progress::{BarrierState, Fate, TreeNode, relative_gap};
 pub(crate) use statistics::{Part, Role, Statistics, Tally};
@@ -70,6 +73,9 @@ impl Limits {
         self.is_cancelled() || self.time.is_some_and(|limit| started.elapsed() >= limit)
     }
 }
+
+/// The open nodes of a search may take about this many bytes: 4 GiB, or a quarter of all addresses.
+pub(crate) const MOST_TREE_BYTES: usize = 1 << if usize::BITS < 64 { 30 } else { 32 };
 
 /// More threads than this are used only if they are asked for.
 const MOST_DEFAULT_THREADS: usize = 8;
@@ -206,6 +212,9 @@ impl<'a> Monitor<'a> {
 
     /// Asking the system takes a while, so call this only once the work is known to be large.
     pub fn threads(&mut self) -> usize {
+        if cfg!(target_family = "wasm") {
+            return 1;
+        }
         let available = || {
             std::thread::available_parallelism()
                 .map_or(1, |count| count.get().min(MOST_DEFAULT_THREADS))

@@ -69,6 +69,15 @@ impl std::fmt::Display for BarrierState {
 }
 
 /// The state of a solver after one iteration.
+///
+/// ```
+/// let mut objectives = Vec::new();
+/// optiform::model! { var x; minimize exp(x) - 2 * x; }
+///     .on_iteration(|progress| objectives.push(progress.objective()))
+///     .solve()?;
+/// assert!(objectives.last() < objectives.first());
+/// # Ok::<(), optiform::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct Progress {
     iteration: u64,

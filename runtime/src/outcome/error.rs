@@ -14,6 +14,16 @@ use crate::problem::Names;
 const LEAST_SHARE_OF_RAY: f64 = 1e-9;
 
 /// Why there is no solution.
+///
+/// ```
+/// use optiform::{Error, model};
+///
+/// match model! { var x >= 0; maximize x; }.solve() {
+///     Ok(plan) => println!("{plan}"),
+///     Err(Error::Infeasible(proof)) => println!("{}", proof.conflict()),
+///     Err(other) => println!("{other}"),
+/// }
+/// ```
 #[derive(Clone)]
 #[non_exhaustive]
 pub enum Error {
@@ -148,6 +158,11 @@ fn borrowed(list: &Named) -> impl ExactSizeIterator<Item = (&str, f64)> {
     list.iter().map(|(name, value)| (name.as_str(), *value))
 }
 
+/// The message for a use of something whose feature is off.
+pub(crate) fn needs_feature(what: &str, feature: &str) -> String {
+    format!("{what} needs optiform's feature `{feature}`; run `cargo add optiform --features {feature}`")
+}
+
 /// Joins the first few items as in a sentence.
 pub(crate) fn in_words(items: impl Iterator<Item = String>) -> String {
     const SHOWN: usize = 8;
@@ -172,6 +187,13 @@ pub(crate) fn in_words(items: impl Iterator<Item = String>) -> String {
 /// constraint or variable cross, it is listed once for each. Where integrality or logic is at
 /// fault, the search is the proof, and there are no weights. What is left of an `abs`, `min` or
 /// `max` cancels by its definition.
+///
+/// ```
+/// let model = optiform::model! { var x; low: x <= 1; high: x >= 3; spare: x <= 9; };
+/// let Err(optiform::Error::Infeasible(proof)) = model.solve() else { panic!() };
+/// let names: Vec<&str> = proof.constraints().map(|(name, _weight)| name).collect();
+/// assert_eq!(names, ["low", "high"]);
+/// ```
 #[derive(Clone, Debug)]
 pub struct Infeasibility {
     pub(crate) message: String,
@@ -231,6 +253,13 @@ impl Infeasibility {
 /// For a linear model this is a checked proof. For a nonlinear one, the solver reached a
 /// feasible point whose objective is 1e40 times beyond that of the start (or, under constraints,
 /// one with a variable beyond 1e20 and an objective beyond 1e15), and the ray leads there.
+///
+/// ```
+/// let model = optiform::model! { var x, y >= 0; maximize x + y; y <= 5; };
+/// let Err(optiform::Error::Unbounded(evidence)) = model.solve() else { panic!() };
+/// let names: Vec<&str> = evidence.ray().map(|(name, _rate)| name).collect();
+/// assert_eq!(names, ["x"]);
+/// ```
 #[derive(Clone, Debug)]
 pub struct Unboundedness {
     pub(crate) ray: Named,
@@ -312,6 +341,15 @@ impl Display for Unboundedness {
 }
 
 /// Why a solver gave up, and where.
+///
+/// ```
+/// use optiform::{Error, Limit, model};
+///
+/// let model = model! { var x, start = 100; x^2 == 2; }.iteration_limit(2);
+/// let Err(Error::NotConverged(stop)) = model.solve() else { panic!() };
+/// assert_eq!(stop.limit(), Some(Limit::Iterations));
+/// assert!(model.last_point(&stop).x < 100.0);
+/// ```
 #[derive(Clone, Debug)]
 pub struct NonConvergence {
     pub(crate) message: String,
@@ -385,6 +423,12 @@ impl NonConvergence {
 }
 
 /// What is wrong with a file, and where.
+///
+/// ```
+/// let result = optiform::LinearProgram::from_lp("max x\nst\n x <= 3/2\nend");
+/// let Err(optiform::Error::File(error)) = result else { panic!() };
+/// assert_eq!(error.line(), Some(3));
+/// ```
 #[derive(Clone, Debug)]
 pub struct FileError {
     pub(crate) path: Option<PathBuf>,

@@ -26,6 +26,13 @@ const MOST_CONSTRAINED: usize = 50;
 const ACTIVE: f64 = 1e-6;
 
 /// What a least-squares solver found out about its fit.
+///
+/// ```
+/// let mean = optiform::model! { var m; minimize (m - 1)^2 + (m - 3)^2; }.solve()?;
+/// let errors = mean.fit().and_then(|fit| fit.standard_errors()).unwrap();
+/// assert!((errors[0] - 1.0).abs() < 1e-9);
+/// # Ok::<(), optiform::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Fit {
     residuals: Vec<f64>,
@@ -55,7 +62,7 @@ impl Fit {
         let n = x.len();
         let mut residuals = vec![0.0; m];
         let is_fixed: Vec<bool> = (0..n).map(fixed).collect();
-        let jacobian = if m <= count_free(&is_fixed) || m as f64 * (n * n) as f64 > MOST_OPERATIONS
+        let jacobian = if m <= count_free(&is_fixed) || m as f64 * (n as f64).powi(2) > MOST_OPERATIONS
         {
             function.values(x, &mut residuals);
             None

@@ -5,7 +5,7 @@ pub(crate) mod fit;
 pub(crate) mod subsystem;
 pub(crate) mod summary;
 
-pub(crate) use error::{Effort, Ray, in_words};
+pub(crate) use error::{Effort, Ray, in_words, needs_feature};
 pub use error::{Error, Explanation, FileError, Infeasibility, NonConvergence, Unboundedness};
 pub(crate) use subsystem::Subsystem;
 pub(crate) use summary::Prices;

@@ -10,6 +10,15 @@ use crate::problem::Basis;
 use crate::stated::Stated;
 
 /// What is known of a solution.
+///
+/// ```
+/// use optiform::{Status, model};
+///
+/// let bowl = model! { var x; minimize (x - 1)^2; }.solve()?;
+/// let wave = model! { var x; minimize sin(x); }.solve()?;
+/// assert_eq!((bowl.status(), wave.status()), (Status::Optimal, Status::LocallyOptimal));
+/// # Ok::<(), optiform::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Status {
@@ -24,7 +33,7 @@ pub enum Status {
     /// Where a solver was broken off, from [`last_point`](crate::Model::last_point) or
     /// [`iterate`](crate::Session::iterate). It need not be feasible. No solve ends with this status.
     Unchecked,
-    /// Optimal to the [`accuracy`](crate::solvers::Pdhg::accuracy) that was asked for, which is
+    /// Optimal to the `accuracy` that `Pdhg` was asked for, which is
     /// less than the usual check needs. Rows may be violated.
     Approximate,
 }
@@ -56,6 +65,19 @@ impl std::fmt::Display for WarmStart {
 
 /// The part of a solution that does not depend on the model's names. Every solution
 /// dereferences to it.
+///
+/// ```
+/// let model = optiform::model! {
+///     var x, y >= 0;
+///     maximize x + 2 * y;
+///     room: x + y <= 4;
+///     cap: y <= 3;
+/// };
+/// let plan = model.solve()?;
+/// assert_eq!(plan.objective(), 7.0);
+/// println!("{} iterations in {:?}", plan.iterations(), plan.elapsed());
+/// # Ok::<(), optiform::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Summary {
     pub(crate) status: Status,

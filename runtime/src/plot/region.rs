@@ -86,6 +86,18 @@ fn halves(problem: &LinearProblem) -> Vec<(Option<usize>, Half)> {
 /// has a trace, this adds the path of [`Tableau`](crate::solvers::Tableau) or the cuts of
 /// [`GomoryCuts`](crate::solvers::GomoryCuts).
 ///
+/// ```
+/// let model = optiform::model! {
+///     var x, y >= 0;
+///     maximize x + 2 * y;
+///     room: x + y <= 4;
+///     cap: y <= 3;
+/// };
+/// let picture = optiform::plot::region(&model, &model.solve()?)?;
+/// assert!(picture.to_string().contains("<svg"));
+/// # Ok::<(), optiform::Error>(())
+/// ```
+///
 /// # Errors
 /// Unless the model is linear in two variables, and the solution is one of it.
 pub fn region<S: Solved, H>(model: &Model<S, H>, solution: &S) -> Result<Picture, Error> {

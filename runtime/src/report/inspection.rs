@@ -19,6 +19,12 @@ const USUAL: Bounds = Bounds::new(1e-9, 1e9);
 const SHOWN_WARNINGS: usize = 20;
 
 /// The size of a model and the range of its numbers. It prints as a report.
+///
+/// ```
+/// let model = optiform::model! { var x, forgotten >= 0; minimize x; x >= 1; };
+/// assert!(model.inspect()?.warnings().iter().any(|warning| warning.contains("forgotten")));
+/// # Ok::<(), optiform::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Inspection {
     lines: Vec<String>,

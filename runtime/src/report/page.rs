@@ -36,6 +36,17 @@ svg { max-width: 100%; height: auto }
 ";
 
 /// An HTML page. It prints as its text.
+///
+/// ```
+/// let model = optiform::model! {
+///     var x, y >= 0;
+///     maximize x + 2 * y;
+///     room: x + y <= 4;
+///     cap: y <= 3;
+/// };
+/// let page = model.report(&model.solve()).to_string();
+/// assert!(page.contains("room"));
+/// ```
 #[derive(Clone, Debug)]
 pub struct Report(String);
 

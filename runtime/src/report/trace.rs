@@ -3,7 +3,7 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::table::Table;
-use crate::linalg::max_abs;
+use crate::linalg::{max_abs, sort_by_number};
 use crate::monitor::{Progress, Quantity, Subject, Trace, TreeNode};
 use crate::problem::rounded_to;
 
@@ -148,7 +148,7 @@ fn headings(lines: &[Line]) -> Vec<Heading<'_>> {
             }),
         }
     }
-    headings.sort_by_key(|heading| heading.section);
+    sort_by_number(&mut headings, |heading| f64::from(heading.section as u8));
     headings
 }
 

@@ -55,13 +55,16 @@ macro_rules! takes {
     )+};
 }
 
-takes!(Simplex, Pdhg, Tableau, VertexEnumeration, Ellipsoid: [Linear, LinearObjective, LinearSystem, Dynamic]);
+takes!(Simplex, Tableau, VertexEnumeration, Ellipsoid: [Linear, LinearObjective, LinearSystem, Dynamic]);
 #[cfg(feature = "nonlinear")]
 takes!(
-    GradientDescent, AcceleratedGradient, BarzilaiBorwein, ProximalGradient, ConjugateGradient, Newton, Sr1, Dfp, Bfgs, Broyden, Lbfgs,
-    NelderMead, CmaEs:
+    GradientDescent, AcceleratedGradient, BarzilaiBorwein, ProximalGradient, ConjugateGradient, Newton, Sr1, Dfp, Bfgs, Broyden, Lbfgs:
     [LinearObjective, Quadratic, LinearLeastSquares, LeastSquares, Smooth, Dynamic]
 );
+#[cfg(feature = "heuristics")]
+takes!(NelderMead, CmaEs: [LinearObjective, Quadratic, LinearLeastSquares, LeastSquares, Smooth, Dynamic]);
+#[cfg(feature = "pdhg")]
+takes!(Pdhg: [Linear, LinearObjective, LinearSystem, Dynamic]);
 takes!(BranchAndCut, BranchAndBound: [Linear, LinearObjective, LinearSystem, Integer, Dynamic]);
 #[cfg(feature = "nonlinear")]
 takes!(BranchAndBound: [NonlinearInteger]);
@@ -81,7 +84,7 @@ takes!(
     Global:
     [Linear, LinearObjective, LinearSystem, Integer, Quadratic, LinearLeastSquares, LeastSquares, Smooth, System, Constrained, NonlinearInteger, Dynamic]
 );
-#[cfg(feature = "nonlinear")]
+#[cfg(feature = "heuristics")]
 takes!(Multistart: [Quadratic, LinearLeastSquares, LeastSquares, Smooth, System, Constrained, NonlinearInteger, Dynamic]);
 takes!(GomoryCuts, Balas, Knapsack: [Integer, Dynamic]);
 #[cfg(feature = "nonlinear")]

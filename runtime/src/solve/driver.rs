@@ -56,7 +56,7 @@ impl<'a> Request<'a> {
         let mut observe = observer.map(|observer| |progress: &Progress| observer(progress));
         let mut write_line = |progress: &Progress| style.progress(progress);
         let mut monitor = Monitor::new(
-            self.options.limits.clone(),
+            self.options.checked_limits()?,
             observe.as_mut().map(|it| it as _),
         );
         if style != Log::Silent {

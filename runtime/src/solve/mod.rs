@@ -7,9 +7,10 @@ pub(crate) mod classify;
 mod constrained;
 #[cfg(feature = "nonlinear")]
 pub(crate) mod convex;
-#[cfg(feature = "nonlinear")]
+#[cfg_attr(not(feature = "nonlinear"), path = "derivative_absent.rs")]
 pub(crate) mod derivative;
 pub(crate) mod driver;
+#[cfg(feature = "pdhg")]
 mod first_order;
 pub(crate) mod integer;
 mod interior;
@@ -18,7 +19,7 @@ pub(crate) mod lazy;
 mod linear;
 pub(crate) mod linear_result;
 mod log;
-#[cfg(feature = "nonlinear")]
+#[cfg(feature = "heuristics")]
 mod multistart;
 #[cfg_attr(not(feature = "nonlinear"), path = "nonlinear_absent.rs")]
 pub(crate) mod nonlinear;

@@ -2,16 +2,14 @@
 
 use super::job::Job;
 use crate::monitor::Monitor;
-use crate::outcome::{Error, Summary};
+use crate::outcome::{Error, Summary, needs_feature};
 use crate::problem::{LinearProblem, Names};
 use crate::stated::Stated;
 pub(super) use refuse as automatically;
 pub(super) use {refuse_solver as by_branching, refuse_solver as by_interior_point};
 
 pub(super) fn refuse(_: &Job, _: &mut Monitor) -> Result<Summary, Error> {
-    Err(Error::unsupported(
-        "this needs optiform's feature `nonlinear`, which is among its default features",
-    ))
+    Err(Error::unsupported(needs_feature("this model", "nonlinear")))
 }
 
 pub(super) fn refuse_solver<T>(_: T, job: &Job, monitor: &mut Monitor) -> Result<Summary, Error> {

@@ -1,8 +1,8 @@
 //! The options that every solver shares.
 
 use super::Log;
-use crate::monitor::Limits;
-use crate::outcome::{Error, Summary};
+use crate::monitor::{HAS_CLOCK, Limits};
+use crate::outcome::{needs_feature, Error, Summary};
 use crate::problem::{Basis, Bounds, Place, Renumbering};
 use crate::solvers::StopRule;
 use crate::stated::Stated;
@@ -130,6 +130,13 @@ impl Options {
         Some(self.gap.unwrap_or(DEFAULT_GAP))
             .filter(|gap| *gap >= 0.0)
             .ok_or(Error::invalid("the gap must be zero or more"))
+    }
+
+    pub fn checked_limits(&self) -> Result<Limits, Error> {
+        if self.limits.time.is_some() && !HAS_CLOCK {
+            return Err(Error::unsupported(needs_feature("on WebAssembly, `time_limit`", "web")));
+        }
+        Ok(self.limits.clone())
     }
 
     pub fn tolerance(&self) -> Result<f64, Error> {

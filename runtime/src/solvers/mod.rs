@@ -1,5 +1,6 @@
 //! The solvers that [`Model::solve_with`](crate::Model::solve_with) takes. Each runs the
-//! method that it is named after.
+//! method that it is named after. [The manual](crate::guide::solvers) has a table of them by the kind of
+//! model.
 
 /// Defines a method that sets one option.
 macro_rules! option {
@@ -19,8 +20,9 @@ pub(crate) mod active_set;
 pub(crate) mod conic;
 pub(crate) mod exact;
 pub(crate) mod interior;
-#[cfg(feature = "nonlinear")]
+#[cfg(feature = "heuristics")]
 pub(crate) mod multistart;
+#[cfg(feature = "pdhg")]
 pub(crate) mod pdhg;
 pub(crate) mod portfolio;
 pub(crate) mod search;
@@ -32,14 +34,15 @@ pub(crate) mod textbook;
 #[cfg(feature = "nonlinear")]
 pub use conic::Conic;
 pub use interior::InteriorPoint;
-#[cfg(feature = "nonlinear")]
+#[cfg(feature = "heuristics")]
 pub use multistart::Multistart;
+#[cfg(feature = "pdhg")]
 pub use pdhg::Pdhg;
 pub use search::BranchAndCut;
 #[cfg(feature = "nonlinear")]
 pub use search::spatial::Global;
 pub use simplex::{Pricing, Simplex};
-#[cfg(feature = "nonlinear")]
+#[cfg(feature = "heuristics")]
 pub use smooth::derivative_free::{CmaEs, NelderMead};
 #[cfg(feature = "nonlinear")]
 pub use smooth::descent::{

@@ -13,6 +13,12 @@ const WIDEST: f64 = 1e4;
 /// and takes any model, of any size. The starts are shared among threads, unless the model is made of
 /// closures.
 ///
+/// Use it where a model has several optima, and is too large or too opaque for
+/// [`Global`](super::Global). It needs the feature `heuristics`.
+///
+/// The starts are a Latin hypercube: see McKay, Beckman and Conover, *A comparison of three methods
+/// for selecting values of input variables in the analysis of output from a computer code* (1979).
+///
 /// ```
 /// use optiform::{model, solvers::Multistart};
 ///

@@ -9,6 +9,19 @@ use crate::problem::Bounds;
 
 /// A convex cone, for [`add_cone`](crate::LinearProgram::add_cone). Its members `x0, x1, ...` are in
 /// the order of the Conic Benchmark Format.
+///
+/// ```
+/// use optiform::{Cone, LinearProgram};
+///
+/// let mut program = LinearProgram::new();
+/// let length = program.add_variable("length", ..);
+/// let a = program.add_variable("a", 3.0..);
+/// let b = program.add_variable("b", 4.0..);
+/// program.add_cone("pythagoras", Cone::SecondOrder, [length, a, b]);
+/// program.minimize([(length, 1.0)]);
+/// assert!((program.solve()?.objective() - 5.0).abs() < 1e-6);
+/// # Ok::<(), optiform::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Cone {

@@ -18,7 +18,7 @@ mod values;
 use std::borrow::Cow;
 
 use crate::eval::{Graph, Patterns, Target};
-use crate::linalg::SparseMatrix;
+use crate::linalg::{SparseMatrix, sort_by_number};
 use crate::problem::{Bounds, LinearProblem, Sense};
 pub use cones::Cone;
 pub use constraint::Sos;
@@ -87,7 +87,7 @@ impl Stated {
     /// Turns the indicators that the linear part came with into implications.
     pub fn with_indicators_as_logic(mut self) -> Self {
         let mut indicators = std::mem::take(&mut self.linear.indicators);
-        indicators.sort_by_key(|indicator| indicator.row);
+        sort_by_number(&mut indicators, |indicator| indicator.row as f64);
         for indicator in indicators {
             self.linear.rows[indicator.row] = indicator.limits;
             self.logic

@@ -49,6 +49,20 @@ pub enum RunEnd {
 }
 
 /// Every tableau of a run. It prints them all, each with its ratio test and pivot.
+///
+/// ```
+/// use optiform::{Rational, RunEnd, solvers::PivotRule};
+///
+/// let model = optiform::model! {
+///     var x, y >= 0;
+///     maximize x + 2 * y;
+///     room: x + y <= 4;
+///     cap: y <= 3;
+/// };
+/// let run = model.equational_form()?.tableau::<Rational>()?.run(PivotRule::Dantzig)?;
+/// assert_eq!((run.end(), run.pivots()), (RunEnd::Optimal, 2));
+/// # Ok::<(), optiform::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Run<T> {
     pub(crate) steps: Vec<Step<T>>,

@@ -30,6 +30,12 @@ pub enum Unimodularity {
 }
 
 /// Tests a matrix for total unimodularity. Missing entries of short rows are zero.
+///
+/// ```
+/// use optiform::structure::{Unimodularity, unimodularity};
+///
+/// assert!(matches!(unimodularity(&[[1, 1, 0], [0, 1, 1]]), Unimodularity::Total));
+/// ```
 pub fn unimodularity(matrix: &[impl AsRef<[i64]>]) -> Unimodularity {
     let width = matrix
         .iter()

@@ -37,6 +37,14 @@ pub enum SecondOrder {
 }
 
 /// The optimality conditions at one point. It prints as a walk through them.
+///
+/// ```
+/// let model = optiform::model! { var x; minimize x^2; floor: x >= 1; };
+/// let analysis = model.kkt_at(&[1.0])?;
+/// assert!(analysis.is_kkt_point());
+/// assert!((analysis.multiplier("floor").unwrap() - 2.0).abs() < 1e-9);
+/// # Ok::<(), optiform::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct KktAnalysis {
     pub(crate) active: Vec<(String, f64)>,

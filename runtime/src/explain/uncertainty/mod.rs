@@ -38,6 +38,16 @@ pub enum Noise {
 }
 
 /// The standard errors and intervals of a fit, from [`Model::uncertainty`]. It prints as a table.
+///
+/// It needs the feature `uncertainty`.
+///
+/// ```
+/// let model = optiform::model! { var mean; minimize sum((mean - y)^2 for y in [9, 10, 11]); };
+/// let uncertainty = model.uncertainty(&model.solve()?, optiform::Noise::Estimated)?;
+/// let (least, most) = uncertainty.intervals(0.95)?;
+/// assert!((least.mean - 7.516).abs() < 1e-3 && (most.mean - 12.484).abs() < 1e-3);
+/// # Ok::<(), optiform::Error>(())
+/// ```
 pub struct Uncertainty<S: Fields> {
     catalog: S::Catalog,
     pub(crate) variables: Estimates,

@@ -1,10 +1,17 @@
 //! The Conic Benchmark Format (Friberg 2016), without its semidefinite parts.
 
+#[cfg(not(feature = "formats"))]
+mod absent;
+#[cfg(feature = "formats")]
 mod cones;
+#[cfg(feature = "formats")]
 mod reader;
-#[cfg(feature = "nonlinear")]
+#[cfg(feature = "formats")]
 mod writer;
 
+#[cfg(not(feature = "formats"))]
+pub(super) use absent::read;
+#[cfg(feature = "formats")]
 pub(super) use reader::read;
 
 use super::numbered_lines;

@@ -1,4 +1,4 @@
-//! The CPLEX LP format. `docs/files.md` states the conventions.
+//! The CPLEX LP format. `docs/formats.md` states the conventions.
 
 mod columns;
 mod expression;

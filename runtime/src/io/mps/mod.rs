@@ -1,4 +1,4 @@
-//! The MPS format. `docs/files.md` states the conventions.
+//! The MPS format. `docs/formats.md` states the conventions.
 
 mod columns;
 mod fields;

@@ -1,5 +1,6 @@
 //! Writes free MPS text, with every number exact.
 
+use crate::linalg::sort_by_number;
 use crate::io::numbers::NO_LIMIT;
 use crate::io::objectives::Attributes;
 use crate::io::output::{Column, ON_IMPLIED_BOUNDS};
@@ -248,7 +249,8 @@ impl Writer<'_> {
                     entries.push((product.second, product.first, 0.5 * product.coefficient));
                 }
             }
-            entries.sort_by_key(|&(i, j, _)| (i, j));
+            sort_by_number(&mut entries, |&(_, j, _)| j as f64);
+sort_by_number(&mut entries, |&(i, _, _)| i as f64);
             for (i, j, value) in entries {
                 self.text += &entry(i, j, value);
             }

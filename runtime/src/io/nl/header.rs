@@ -32,11 +32,6 @@ pub(super) struct Header {
     pub defined_variables: usize,
 }
 
-pub(crate) fn starts_like_nl(bytes: &[u8]) -> bool {
-    let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
-    matches!(bytes, [b'g' | b'b', b'0'..=b'9', ..])
-}
-
 /// The counts on a line. Those after the `needed` ones are zero if they are left out.
 fn line<const N: usize>(cursor: &mut Cursor, needed: usize) -> Result<[usize; N], Fault> {
     let mut counts = [0; N];

@@ -3,43 +3,40 @@
 //! Ten lines of counts are followed by *segments*, each opened by a letter, as text or in binary.
 //! Formulas are in prefix order. The names are in two files beside it.
 
+#[cfg(feature = "formats")]
 mod cursor;
+#[cfg(feature = "formats")]
 mod formula_reader;
+#[cfg(feature = "formats")]
 mod formula_writer;
+#[cfg(feature = "formats")]
 mod header;
+#[cfg(feature = "formats")]
 mod names;
+#[cfg(feature = "formats")]
 mod operators;
+#[cfg_attr(not(feature = "formats"), path = "program_absent.rs")]
+mod program;
+#[cfg(feature = "formats")]
 mod reader;
+#[cfg(feature = "formats")]
 mod sink;
 #[cfg(feature = "cli")]
 mod stub;
+#[cfg(feature = "formats")]
 mod writer;
 
 use std::path::Path;
 
-use super::{file, file_error};
-use crate::model::{LinearProgram, Model, Solved};
+use crate::model::{Model, Solved};
 use crate::outcome::Error;
-use crate::solve::Encoding;
-use header::Header;
-pub(super) use header::starts_like_nl;
+pub(super) use program::read_program;
 #[cfg(feature = "cli")]
 pub use stub::Stub;
 
-/// The program, and the counts that it came with. `objective` says which one to take.
-fn read(
-    path: Option<&Path>,
-    bytes: &[u8],
-    objective: usize,
-) -> Result<(LinearProgram, Header), Error> {
-    let contents = reader::read(bytes, objective).map_err(|fault| fault.in_file(path, bytes))?;
-    let names = names::read(path, &contents.header)?;
-    let header = contents.header.clone();
-    Ok((contents.into_program(names), header))
-}
-
-pub(super) fn read_program(path: Option<&Path>, bytes: &[u8]) -> Result<LinearProgram, Error> {
-    read(path, bytes, 0).map(|(program, _)| program)
+pub(super) fn starts_like_nl(bytes: &[u8]) -> bool {
+    let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
+    matches!(bytes, [b'g' | b'b', b'0'..=b'9', ..])
 }
 
 impl<S: Solved, H> Model<S, H> {
@@ -47,16 +44,13 @@ impl<S: Solved, H> Model<S, H> {
     /// constraints, and no names; [`write`](Self::write) puts those beside the file.
     ///
     /// # Errors
-    /// If the model is invalid, or has something that the format cannot hold.
+    /// If the model is invalid, or has something that the format cannot hold. Also without the
+    /// feature `formats`.
     pub fn to_nl(&self) -> Result<String, Error> {
-        let written = writer::write(self.valid()?, &*self.names(), Encoding::Text)?;
-        Ok(String::from_utf8_lossy(&written.bytes).into_owned())
+        program::text(self.valid()?, &*self.names())
     }
 
     pub(super) fn write_nl(&self, path: &Path) -> Result<(), Error> {
-        let written = writer::write(self.valid()?, &*self.names(), self.options.encoding)?;
-        file::write_bytes(path, &written.bytes)
-            .map_err(|error| file_error(Some(path), None, error))?;
-        names::write(path, &written.names)
+        program::save(self.valid()?, &*self.names(), self.options.encoding, path)
     }
 }

@@ -159,6 +159,7 @@ fn of_csv(text: &str, delimiter: u8) -> Result<Listing, Mistake> {
 }
 
 /// A `.sol` or `.mst` file. Of several solutions, the first is taken.
+#[cfg(feature = "formats")]
 fn of_cplex(text: &str) -> Result<Listing, Mistake> {
     let document = roxmltree::Document::parse(text.trim_start())
         .map_err(|error| Mistake::on(error.pos().row as usize, error.to_string()))?;
@@ -185,6 +186,12 @@ fn of_cplex(text: &str) -> Result<Listing, Mistake> {
         }
     }
     Ok(listing)
+}
+
+#[cfg(not(feature = "formats"))]
+fn of_cplex(_: &str) -> Result<Listing, Mistake> {
+    let refusal = crate::outcome::needs_feature("a solution file of CPLEX", "formats");
+    Err(Mistake::on(1, refusal))
 }
 
 /// The values follow `# Columns` and their count. That is negative if zeros are left out, and each

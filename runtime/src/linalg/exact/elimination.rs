@@ -36,6 +36,12 @@ pub(crate) struct Step {
 }
 
 /// A system `Ax = b` brought to reduced row echelon form. It prints every step.
+///
+/// ```
+/// let steps = optiform::model! { var x, y; x + y == 3; x - y == 1; }.eliminate()?;
+/// assert_eq!(steps.solution().unwrap(), [2, 1].map(optiform::Rational::from));
+/// # Ok::<(), optiform::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Elimination {
     pub(crate) names: Vec<String>,

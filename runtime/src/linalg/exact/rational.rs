@@ -13,6 +13,13 @@ const TYPED_DIGITS: usize = 15;
 const SIMPLE_DENOMINATOR: f64 = 1e6;
 
 /// An exact fraction. It prints as `17/12`. Dividing by zero panics, as for integers.
+///
+/// ```
+/// use optiform::Rational;
+///
+/// let tenth = Rational::from_f64(0.1).unwrap();
+/// assert_eq!((tenth / Rational::from(3)).to_string(), "1/30");
+/// ```
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Rational(pub(crate) RBig);
 

@@ -6,15 +6,15 @@
 
 mod condensed;
 mod dense;
-#[cfg(feature = "nonlinear")]
+#[cfg(feature = "pivoting")]
 mod pivoted;
-#[cfg(feature = "nonlinear")]
+#[cfg(feature = "pivoting")]
 pub(crate) mod trial;
 
 use super::{SparseMatrix, axpy, dot, max_abs};
 use condensed::Condensed;
 use dense::Dense;
-#[cfg(feature = "nonlinear")]
+#[cfg(feature = "pivoting")]
 use pivoted::Pivoted;
 
 /// Up to this size, a dense factorization with pivoting costs no more than a sparse one.
@@ -65,7 +65,7 @@ pub(crate) enum Kind {
 enum Factors {
     Dense(Dense),
     Sparse(Box<Condensed>),
-    #[cfg(feature = "nonlinear")]
+    #[cfg(feature = "pivoting")]
     Pivoted(Box<Pivoted>),
 }
 
@@ -130,7 +130,7 @@ impl Kkt {
     }
 
     /// Chooses them so from now on, which takes several times as long.
-    #[cfg(feature = "nonlinear")]
+    #[cfg(feature = "pivoting")]
     pub fn start_pivoting(&mut self) {
         self.factors = Factors::Pivoted(Pivoted::new(&self.lower).into());
     }
@@ -257,7 +257,7 @@ impl Kkt {
         match &mut self.factors {
             _ if is_late() => None,
             Factors::Dense(dense) => dense.factor(&self.lower, shift),
-            #[cfg(feature = "nonlinear")]
+            #[cfg(feature = "pivoting")]
             Factors::Pivoted(pivoted) => pivoted.factor(&self.lower, shift),
             Factors::Sparse(sparse) => sparse
                 .factor(&self.lower, |i, pivot| accept(i, pivot + shift(i)))
@@ -351,7 +351,7 @@ impl Factors {
     fn solve(&mut self, x: &mut [f64]) {
         match self {
             Self::Dense(dense) => dense.solve(x),
-            #[cfg(feature = "nonlinear")]
+            #[cfg(feature = "pivoting")]
             Self::Pivoted(pivoted) => pivoted.solve(x),
             Self::Sparse(sparse) => sparse.solve(x),
         }

@@ -11,6 +11,7 @@ use std::f64::consts::SQRT_2;
 use optiform_formula::{Curvature, Function};
 
 use super::{Fault, Regularity, Rewriter, Rewritten, Set};
+use crate::linalg::sort_by_number;
 use crate::reformulate::factored::{Affine, Atom, Operation};
 
 /// Exponents such as three thirds sum to one only up to this.
@@ -66,8 +67,7 @@ impl Monomial {
 
     /// Makes one factor of those that have the same base.
     fn merge(&mut self) {
-        self.factors
-            .sort_by_key(|factor| factor.base.terms.first().map(|term| term.0));
+        sort_by_number(&mut self.factors, |factor| factor.base.terms.first().map_or(-1.0, |term| term.0 as f64));
         self.factors.dedup_by(|later, first| {
             let is_same = later.base == first.base
                 && later.sign == Sign::ByBounds

@@ -131,7 +131,8 @@ impl<'a> Rewriter<'a> {
         let mut products = Vec::new();
         for &(column, weight) in terms {
             let [a, b] = self.factors(column)?;
-            if products.len() + a.terms.len() * b.terms.len() > MOST_PRODUCTS {
+            let more = a.terms.len().saturating_mul(b.terms.len());
+if products.len().saturating_add(more) > MOST_PRODUCTS {
                 return None;
             }
             for (i, p) in with_one(a) {

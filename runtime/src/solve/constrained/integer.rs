@@ -5,7 +5,7 @@ use std::borrow::Cow;
 
 use super::prepared::{Attempt, Choice, Failure, Prepared};
 use crate::eval::Target;
-use crate::linalg::Estimate;
+use crate::linalg::{Estimate, sort_by_number};
 use crate::monitor::{Monitor, Progress};
 use crate::outcome::{Error, NonConvergence, Status, Summary, WarmStart};
 use crate::problem::{Bounds, Domain, Indicator, LinearProblem, declared};
@@ -188,7 +188,7 @@ impl Relaxations for Nodes<'_> {
             .branching_indicators()
             .filter(|it| it.switch.is_true_at(x) && violation(it) > 0.0)
             .collect();
-        violated.sort_by(|a, b| violation(b).total_cmp(&violation(a)));
+        sort_by_number(&mut violated, |entry| -violation(entry));
         violated
             .iter()
             .map(|indicator| indicator.switch.column)

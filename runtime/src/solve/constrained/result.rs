@@ -3,6 +3,7 @@
 use super::fractions::InFractions;
 use super::prepared::{Attempt, Failure, Prepared, Stationary};
 use crate::eval::Evaluation;
+use crate::linalg::kkt::LARGEST_DENSE;
 use crate::monitor::Monitor;
 use crate::outcome::{Error, NonConvergence, Prices, Status, Summary, Unboundedness};
 use crate::problem::{Domain, PrimalDual, declared};
@@ -190,12 +191,21 @@ impl Prepared<'_> {
         if let Some(proof) = self.prove_infeasible(&x, monitor) {
             return Err(proof);
         }
-        let message = format!("{cause}; at the last point, {}", describe(self, flaw));
+        let mut message = format!("{cause}; at the last point, {}", describe(self, flaw));
+        if self.lacks_pivoting() {
+            message += "; optiform's feature `pivoting` adds steadier factors, which may help";
+        }
         Err(NonConvergence::error(
             message,
             None,
             declared(self, &x),
             monitor,
         ))
+    }
+
+    /// Whether the barrier method has had to do without factors that it could have turned to.
+    fn lacks_pivoting(&self) -> bool {
+        let size = self.problem.columns.len() + self.problem.rows.len();
+        cfg!(not(feature = "pivoting")) && self.quadratic.is_none() && size > LARGEST_DENSE
     }
 }

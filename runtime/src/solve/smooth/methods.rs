@@ -8,11 +8,13 @@ use crate::solve::job::{Job, Method, Watch};
 use crate::solvers::smooth::descent::Minimizer;
 use crate::solvers::smooth::roots::RootFinder;
 use crate::solvers::{
-    AcceleratedGradient, BarzilaiBorwein, Bfgs, Bisection, Broyden, Chord, CmaEs,
+    AcceleratedGradient, BarzilaiBorwein, Bfgs, Bisection, Broyden, Chord,
     ConjugateDirections, ConjugateGradient, Dfp, GaussNewton, GradientDescent, Lbfgs,
-    LevenbergMarquardt, LinearRegression, NelderMead, Newton, NewtonRaphson, ProximalGradient,
+    LevenbergMarquardt, LinearRegression, Newton, NewtonRaphson, ProximalGradient,
     Secant, Sr1,
 };
+#[cfg(feature = "heuristics")]
+use crate::solvers::{CmaEs, NelderMead};
 
 const MINIMA: &[Goal] = &[Goal::Minimum, Goal::LeastSquares];
 
@@ -58,7 +60,9 @@ macro_rules! run_by {
     )+};
 }
 
-run_by!(minimize: GradientDescent, AcceleratedGradient, BarzilaiBorwein, ConjugateDirections, ConjugateGradient, Newton, Sr1, Dfp, Bfgs, Lbfgs, NelderMead, CmaEs);
+run_by!(minimize: GradientDescent, AcceleratedGradient, BarzilaiBorwein, ConjugateDirections, ConjugateGradient, Newton, Sr1, Dfp, Bfgs, Lbfgs);
+#[cfg(feature = "heuristics")]
+run_by!(minimize: NelderMead, CmaEs);
 run_by!(find_root: NewtonRaphson, Chord, Secant, Bisection);
 
 impl Method for Broyden {

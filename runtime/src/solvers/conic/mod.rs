@@ -36,6 +36,13 @@ const LAST_CERTIFICATE: f64 = 1e-24;
 /// A certificate of infeasibility becomes one tangent plane per cone. The linear program of those
 /// planes then gives the proof, as a vertex with weights that cancel.
 ///
+/// `solve()` picks it for convex models with norms or cones. Name it for a smooth convex model that
+/// has no good start.
+///
+/// See Goulart and Chen, *Clarabel: an interior-point solver for conic programs with quadratic
+/// objectives* (2024), and Dahl and Andersen, *A primal-dual interior-point algorithm for
+/// nonsymmetric exponential-cone optimization* (2022).
+///
 /// ```
 /// use optiform::{Status, model, solvers::Conic};
 ///

@@ -30,6 +30,15 @@ const AIM: f64 = 0.01;
 /// The interior-point method for any model in real variables: predictor-corrector for linear
 /// and convex quadratic programs, and a barrier with a filter line search for the rest.
 ///
+/// `solve()` picks it for nonlinear constraints, and for linear programs on which the simplex
+/// method is slow. Name it for a large, sparse linear program if you have measured that it wins. It
+/// ends a linear program with [`crossover`](Self::crossover), which takes simplex pivots from its
+/// own solution. It never starts over by the simplex method.
+///
+/// See Mehrotra, *On the implementation of a primal-dual interior point method* (1992), and Wächter
+/// and Biegler, *On the implementation of an interior-point filter line-search algorithm for
+/// large-scale nonlinear programming* (2006).
+///
 /// ```
 /// use optiform::{model, solvers::InteriorPoint};
 ///

@@ -29,6 +29,11 @@ const PATIENCE_FACTOR: u64 = 4;
 /// It reaches a few digits early and the last ones late, so it is mostly used with
 /// [`accuracy`](Self::accuracy). Its solution is no vertex, and has no basis.
 ///
+/// It needs the feature `pdhg`.
+///
+/// See Applegate et al., *Practical large-scale linear programming using primal-dual hybrid
+/// gradient* (2021), and Lu and Yang, *Restarted Halpern PDHG for linear programming* (2024).
+///
 /// ```
 /// use optiform::{model, solvers::Pdhg};
 ///

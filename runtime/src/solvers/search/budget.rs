@@ -1,11 +1,10 @@
 //! What a search is asked for, and what it reports.
 
 use super::lattice::Lattice;
+use crate::monitor::MOST_TREE_BYTES;
 
 /// A search seems lost at this many branches per integer.
 const LOST_DEPTH: usize = 4;
-
-const MOST_BYTES: u64 = 4 << 30;
 
 /// Whether the search may reduce the problem, restart on what is left of it, and use its symmetry.
 #[derive(Clone, Copy, PartialEq)]
@@ -45,7 +44,7 @@ impl Budget {
             resolution: 0.0,
             nodes,
             patience: u64::MAX,
-            bytes: MOST_BYTES,
+            bytes: MOST_TREE_BYTES as u64,
             best: f64::INFINITY,
             is_nested: false,
             restarts: 0,

@@ -6,7 +6,7 @@
 
 use super::start::solve_again;
 use super::{Budget, Hooks, Reals};
-use crate::linalg::SparseMatrix;
+use crate::linalg::{SparseMatrix, sort_by_number};
 use crate::monitor::Monitor;
 use crate::problem::{Bounds, Domain, LinearProblem};
 
@@ -121,7 +121,7 @@ pub(super) fn settle(
 ) -> Settled {
     let mut parts = components(problem);
     parts.retain(|part| part.has_integers(problem));
-    parts.sort_by_key(|part| part.columns.len());
+    sort_by_number(&mut parts, |part| part.columns.len() as f64);
     parts.pop();
     let entries = |part: &Component| {
         part.rows

@@ -47,6 +47,20 @@ pub(crate) fn is_fractional(value: f64) -> bool {
 }
 
 /// Branch and cut on the dual simplex method, for integer models of any size.
+///
+/// `solve()` picks it for every linear model with integers or logic, and it is the one to use for
+/// real work.
+///
+/// See Achterberg, *Constraint integer programming* (thesis, 2007).
+///
+/// ```
+/// use optiform::{model, solvers::BranchAndCut};
+///
+/// let model = model! { var x, y: int >= 0; maximize 5 * x + 4 * y; 6 * x + 4 * y <= 24; x + 2 * y <= 6; };
+/// let best = model.solve_with(BranchAndCut::default())?;
+/// assert_eq!((best.x, best.y), (4, 0));
+/// # Ok::<(), optiform::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct BranchAndCut {}

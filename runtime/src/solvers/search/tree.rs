@@ -12,6 +12,7 @@ use super::branching::Branch;
 use super::domains::Empty;
 use super::open::Ranked;
 use super::standing::{NODE_WORK, Standing};
+use crate::linalg::sort_by_number;
 use crate::monitor::Monitor;
 use crate::problem::Bounds;
 use crate::solvers::NodeOrder;
@@ -119,7 +120,7 @@ impl<Start> Node<Start> {
     /// Leaves one decision per column. A wide integer is branched on again and again, and each
     /// decision is replayed.
     fn merge_decisions(&mut self) {
-        self.decisions.sort_by_key(|&(column, _)| column);
+        sort_by_number(&mut self.decisions, |&(column, _)| column as f64);
         self.decisions
             .dedup_by(|(column, bounds), (kept_column, kept)| {
                 if column == kept_column {

@@ -43,6 +43,12 @@ pub enum Pricing {
 
 /// The simplex method for linear models of any size.
 ///
+/// `solve()` starts every linear program with it. It gains most from a warm start, so name it where
+/// you solve many that are alike.
+///
+/// See Koberstein, *The dual simplex method, techniques for a fast and stable implementation*
+/// (thesis, 2005).
+///
 /// ```
 /// use optiform::{model, solvers::{Pricing, Simplex}};
 ///

@@ -1,6 +1,6 @@
 //! Methods for smooth functions under bounds alone: minima, least squares and roots.
 
-#[cfg(feature = "nonlinear")]
+#[cfg(feature = "heuristics")]
 pub(crate) mod derivative_free;
 #[cfg(feature = "nonlinear")]
 pub(crate) mod descent;

@@ -25,9 +25,6 @@ pub(crate) use directions::may_have_directions;
 use directions::{Attempt, Form, REACH, directions};
 use tree::Tree;
 
-/// The open nodes may take about this much memory.
-const MOST_BYTES: usize = 4 << 30;
-
 /// A node in floats is given up for closed once its bound is within this share of the target.
 const NEAR_TARGET: f64 = 1e-9;
 

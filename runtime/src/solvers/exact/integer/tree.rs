@@ -7,8 +7,8 @@ use dashu_int::IBig;
 use super::directions::BranchingOrder;
 use super::frontier::Frontier;
 use super::guide::Guide;
-use super::{Ending, Form, MOST_BYTES, Prover, whole, with_forms};
-use crate::monitor::Monitor;
+use super::{Ending, Form, Prover, whole, with_forms};
+use crate::monitor::{MOST_TREE_BYTES, Monitor};
 use crate::problem::referee::{Claim, Multipliers, NodeId, Rejected};
 use crate::problem::{Basis, LinearProblem};
 use crate::solvers::exact::simplex::{ExactFailure, ExactProgram};
@@ -104,7 +104,7 @@ impl<'a, 'b> Tree<'a, 'b> {
             // The referee keeps about twice as much per node as this tree does.
             let bytes =
                 frontier.len() * basis_bytes + self.decisions.len() * 3 * size_of::<Decision>();
-            if self.prover.nodes >= last_node || bytes > MOST_BYTES || monitor.limit().is_some() {
+            if self.prover.nodes >= last_node || bytes > MOST_TREE_BYTES || monitor.limit().is_some() {
                 return Ending::Unfinished(least);
             }
             self.prover.nodes += 1;

@@ -28,6 +28,7 @@ const FIRST_DAMPING: f64 = 1e-4;
 const MOST_DAMPING: f64 = 1e30;
 
 /// Pivoting takes over once a solve without it misses its allowance by this factor.
+#[cfg(feature = "pivoting")]
 const MOST_UNPIVOTED_ERROR: f64 = 10.0;
 
 /// The shift for rows that depend on each other.
@@ -120,6 +121,7 @@ impl Run<'_> {
             let negative = self.factor(|_, value| damping / value.abs().max(1.0), dependent);
             if negative == Some(rows) {
                 let error = self.solve_for_goals();
+                #[cfg(feature = "pivoting")]
                 if error > MOST_UNPIVOTED_ERROR && !self.kkt.is_pivoting() {
                     self.kkt.start_pivoting();
                     continue;

@@ -13,6 +13,7 @@ use super::covers::flow_cover;
 use super::rounding::Equation;
 use super::view::View;
 use super::{Round, Separator};
+use crate::linalg::sort_by_number;
 use crate::monitor::Monitor;
 
 /// A round may read this many entries, and the matrix this many times.
@@ -130,7 +131,7 @@ impl Set {
             })
         };
         let mut inflows: Vec<_> = self.inflows(view).collect();
-        inflows.sort_by(|a, b| b.1.total_cmp(&a.1));
+        sort_by_number(&mut inflows, |inflow| -inflow.1);
         inflows.into_iter().find_map(|(term, _)| other_end(term))
     }
 }

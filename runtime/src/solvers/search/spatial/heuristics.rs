@@ -5,7 +5,7 @@ use foldhash::HashSet;
 use super::bounding::Cell;
 use super::propagation::{Propagator, interval};
 use super::relaxation::BoxRelaxation;
-use crate::linalg::{distance_from_whole, jitter};
+use crate::linalg::{sort_by_number, distance_from_whole, jitter};
 use crate::monitor::Monitor;
 use crate::problem::{Bounds, Domain};
 use crate::reformulate::network::Network;
@@ -97,7 +97,7 @@ impl<'a> Heuristics<'a> {
     pub fn descend(&mut self, x: &[f64], monitor: &mut Monitor) -> Option<f64> {
         let mut bounds = self.implied.clone();
         let mut order = self.integers.clone();
-        order.sort_by(|&a, &b| distance_from_whole(x[a]).total_cmp(&distance_from_whole(x[b])));
+        sort_by_number(&mut order, |&j| distance_from_whole(x[j]));
         self.calls += 1;
         self.iterations += 1;
         for j in order {

@@ -66,6 +66,12 @@ const GAP_SHARE: f64 = 0.95;
 /// their number, so set a [`time_limit`](crate::Model::time_limit): the result is then
 /// [`Stopped`](crate::Status::Stopped), with the best point and a [`bound`](crate::Summary::bound).
 ///
+/// Use it where `solve()` gives only a local optimum, and tens of variables at most stand in the
+/// terms that are not convex.
+///
+/// See Tawarmalani and Sahinidis, *A polyhedral branch-and-cut approach to global optimization*
+/// (2005).
+///
 /// ```
 /// use optiform::{Status, model, solvers::Global};
 ///

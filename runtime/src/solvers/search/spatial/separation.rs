@@ -3,6 +3,7 @@
 use nalgebra::DMatrix;
 
 use super::envelopes::CurveInBox;
+use crate::linalg::sort_by_number;
 use crate::problem::Bounds;
 use crate::reformulate::factored::Affine;
 use crate::reformulate::network::{
@@ -61,7 +62,7 @@ pub(super) fn cuts(network: &Network, bounds: &[Bounds], x: &[f64], most: usize)
         .chain(derived.map(|sum| with_margin(sum, bounds, x)))
         .filter_map(with_depth)
         .collect();
-    found.sort_by(|a, b| b.0.total_cmp(&a.0));
+    sort_by_number(&mut found, |entry| -entry.0);
     found.into_iter().take(most).map(|(_, cut)| cut).collect()
 }
 
@@ -158,7 +159,7 @@ fn of_clique(Clique { columns, products }: &Clique, x: &[f64]) -> Vec<Affine> {
     let mut negative: Vec<usize> = (0..size)
         .filter(|&k| eigen.eigenvalues[k] < -LEAST_VIOLATION)
         .collect();
-    negative.sort_by(|&a, &b| eigen.eigenvalues[a].total_cmp(&eigen.eigenvalues[b]));
+    sort_by_number(&mut negative, |&k| eigen.eigenvalues[k]);
     let square = |k: usize| {
         let v = eigen.eigenvectors.column(k);
         let centre: f64 = (0..size).map(|i| v[i] * x[columns[i]]).sum();

@@ -7,6 +7,7 @@
 
 use super::bounding::{Bounder, Cell};
 use super::propagation::range_of;
+use crate::linalg::sort_by_number;
 use crate::monitor::Monitor;
 use crate::problem::{Bounds, Domain};
 use crate::reformulate::network::{Network, Relation};
@@ -152,7 +153,7 @@ impl<'a> Splitter<'a> {
             .into_iter()
             .map(|split| (expected(&split), split))
             .collect();
-        ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+        sort_by_number(&mut ranked, |entry| -entry.0);
 
         let mut trials = if may_try && ranked.len() > 1 && cell.bound.is_finite() {
             MOST_TRIALS

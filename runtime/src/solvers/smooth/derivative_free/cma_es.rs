@@ -36,6 +36,10 @@ const MOST_EIGEN_STEPS: usize = 100_000;
 /// steps over small ripples and noise. It suits up to about a hundred variables, and takes thousands of
 /// evaluations. Its status is as that of [`NelderMead`](super::NelderMead).
 ///
+/// It needs the feature `heuristics`.
+///
+/// See Hansen, *The CMA evolution strategy: a tutorial* (2016).
+///
 /// ```
 /// use optiform::{closure::minimize, solvers::CmaEs};
 ///

@@ -3,6 +3,7 @@
 mod cma_es;
 mod nelder_mead;
 
+use crate::linalg::sort_by_number;
 use crate::problem::smooth::{Objective, Region};
 pub use cma_es::CmaEs;
 pub use nelder_mead::NelderMead;
@@ -37,5 +38,5 @@ impl Sample {
 }
 
 fn sort_by_value(samples: &mut [Sample]) {
-    samples.sort_by(|a, b| a.value.total_cmp(&b.value));
+    sort_by_number(samples, |sample| sample.value);
 }

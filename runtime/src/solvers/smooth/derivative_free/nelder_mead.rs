@@ -20,6 +20,10 @@ const ITERATIONS_PER_VARIABLE: u64 = 5000;
 /// Its result is [`LocallyOptimal`](crate::Status::LocallyOptimal) if the slopes there pass the usual
 /// check. Otherwise, as at a kink, it is [`Stopped`](crate::Status::Stopped).
 ///
+/// It needs the feature `heuristics`.
+///
+/// See Nelder and Mead, *A simplex method for function minimization* (1965).
+///
 /// ```
 /// use optiform::{closure::minimize, solvers::NelderMead};
 ///

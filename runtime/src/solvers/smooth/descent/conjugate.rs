@@ -28,6 +28,20 @@ pub enum CgFormula {
 
 /// The conjugate gradient method, which stores five vectors. The default line search is strong
 /// Wolfe.
+///
+/// Use it where a model has so many variables that even [`Lbfgs`](super::Lbfgs) takes too much
+/// memory.
+///
+/// See Fletcher and Reeves, *Function minimization by conjugate gradients* (1964).
+///
+/// ```
+/// use optiform::{model, solvers::ConjugateGradient};
+///
+/// let model = model! { var x, y; minimize (1 - x)^2 + 100 * (y - x^2)^2; };
+/// let best = model.solve_with(ConjugateGradient::default())?;
+/// assert!((best.x - 1.0).abs() < 1e-5);
+/// # Ok::<(), optiform::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct ConjugateGradient {
     formula: CgFormula,

@@ -23,6 +23,10 @@ const DEPENDENT: f64 = 1e-20;
 /// bounds. The directions are made from the axes, or from vectors of your own. It takes at most
 /// 2,000 variables.
 ///
+/// Use it to study why conjugate gradients end after one step per variable.
+///
+/// See Hestenes and Stiefel, *Methods of conjugate gradients for solving linear systems* (1952).
+///
 /// ```
 /// use optiform::solvers::ConjugateDirections;
 ///

@@ -16,6 +16,21 @@ use crate::solvers::smooth::stopping::Task;
 const SINGULAR_FACTOR: &str = "the preconditioner must have an inverse";
 
 /// Steepest descent. The default line search is Armijo's.
+///
+/// Use it for study, or as the baseline in a comparison. It crawls in a narrow valley.
+///
+/// See Cauchy, *Méthode générale pour la résolution des systèmes d'équations simultanées* (1847),
+/// and Armijo, *Minimization of functions having Lipschitz continuous first partial derivatives*
+/// (1966).
+///
+/// ```
+/// use optiform::{model, solvers::GradientDescent};
+///
+/// let model = model! { var x, y; minimize (x - 1)^2 + 4 * (y - x)^2; };
+/// let best = model.solve_with(GradientDescent::default())?;
+/// assert!((best.y - 1.0).abs() < 1e-5);
+/// # Ok::<(), optiform::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct GradientDescent {
     line_search: LineSearch,
@@ -166,7 +181,21 @@ pub enum SecantStep {
     Alternating,
 }
 
-/// The gradient method of Barzilai and Borwein (1988). The default line search is non-monotone.
+/// Steepest descent with step lengths from a secant. The default line search is non-monotone.
+///
+/// Use it for a very large objective that is nearly quadratic. A step costs as little as one of
+/// steepest descent, and gains far more.
+///
+/// See Barzilai and Borwein, *Two-point step size gradient methods* (1988).
+///
+/// ```
+/// use optiform::{model, solvers::BarzilaiBorwein};
+///
+/// let model = model! { var x, y; minimize (x - 1)^2 + 4 * (y - x)^2; };
+/// let best = model.solve_with(BarzilaiBorwein::default())?;
+/// assert!((best.y - 1.0).abs() < 1e-5);
+/// # Ok::<(), optiform::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct BarzilaiBorwein {
     formula: SecantStep,

@@ -13,6 +13,20 @@ use crate::problem::smooth::{Ending, Objective, SmoothOutcome};
 use crate::solvers::smooth::stopping::Task;
 
 /// Limited-memory BFGS, for large models. The default line search is strong Wolfe.
+///
+/// Use it where the Hessian is dense or costly, or for a [closure](crate::closure) that has only a
+/// gradient.
+///
+/// See Liu and Nocedal, *On the limited memory BFGS method for large scale optimization* (1989).
+///
+/// ```
+/// use optiform::{model, solvers::Lbfgs};
+///
+/// let model = model! { var x, y; minimize (1 - x)^2 + 100 * (y - x^2)^2; };
+/// let best = model.solve_with(Lbfgs::default())?;
+/// assert!((best.x - 1.0).abs() < 1e-5);
+/// # Ok::<(), optiform::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Lbfgs {
     memory: usize,

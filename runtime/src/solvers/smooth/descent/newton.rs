@@ -55,6 +55,20 @@ pub enum IdentityShift {
 
 /// Newton's method. By default it has a Wolfe line search, and a Levenberg-Marquardt
 /// shift wherever the Hessian is not positive definite.
+///
+/// `solve()` picks it for an objective with bounds at most. It takes the fewest steps, and suits
+/// any model whose Hessian is small or sparse.
+///
+/// See Nocedal and Wright, *Numerical Optimization* (2006), chapters 3 and 7.
+///
+/// ```
+/// use optiform::{model, solvers::Newton};
+///
+/// let model = model! { var x, y; minimize (1 - x)^2 + 100 * (y - x^2)^2; };
+/// let best = model.solve_with(Newton::default())?;
+/// assert!((best.x - 1.0).abs() < 1e-5);
+/// # Ok::<(), optiform::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Newton {
     hessian: HessianRule,

@@ -19,6 +19,20 @@ const LENGTH_GROWTH: f64 = 1.1;
 const MOST_HALVINGS: i32 = 200;
 
 /// Nesterov's accelerated gradient method. Its step length is found by backtracking.
+///
+/// Use it for a large convex objective of which a few digits are enough.
+///
+/// See Nesterov, *A method of solving a convex programming problem with convergence rate O(1/k²)*
+/// (1983).
+///
+/// ```
+/// use optiform::{model, solvers::AcceleratedGradient};
+///
+/// let model = model! { var x, y; minimize (x - 1)^2 + 4 * (y - x)^2; };
+/// let best = model.solve_with(AcceleratedGradient::default())?;
+/// assert!((best.y - 1.0).abs() < 1e-5);
+/// # Ok::<(), optiform::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct AcceleratedGradient {
     step: Option<f64>,
@@ -55,6 +69,22 @@ impl Minimizer for AcceleratedGradient {
 
 /// The proximal gradient method, for a smooth objective plus `abs` of single variables, as
 /// in the lasso, within bounds. Its step length is found by backtracking.
+///
+/// `solve()` picks it for such a model. It sets variables to exactly zero, which an interior-point
+/// method does not.
+///
+/// See Beck and Teboulle, *A fast iterative shrinkage-thresholding algorithm for linear inverse
+/// problems* (2009).
+///
+/// ```
+/// use optiform::{model, solvers::ProximalGradient};
+///
+/// let model = model! { var x, y; minimize (x - 3)^2 + (y - 0.2)^2 + abs(x) + abs(y); };
+/// let best = model.solve_with(ProximalGradient::default())?;
+/// assert!((best.x - 2.5).abs() < 1e-6);
+/// assert_eq!(best.y, 0.0);
+/// # Ok::<(), optiform::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct ProximalGradient {
     step: Option<f64>,

@@ -85,14 +85,69 @@ macro_rules! quasi_newton {
 
 quasi_newton! {
     /// The symmetric rank-one method.
+    ///
+    /// Use it to study an update that may estimate an indefinite Hessian. For real work, `Bfgs` is
+    /// steadier.
+    ///
+    /// See Nocedal and Wright, *Numerical Optimization* (2006), section 6.2.
+    ///
+    /// ```
+    /// use optiform::{model, solvers::Sr1};
+    ///
+    /// let model = model! { var x, y; minimize (x - 1)^2 + 4 * (y - x)^2; };
+    /// let best = model.solve_with(Sr1::default())?;
+    /// assert!((best.y - 1.0).abs() < 1e-5);
+    /// # Ok::<(), optiform::Error>(())
+    /// ```
     Sr1, false;
     /// The method of Davidon, Fletcher and Powell.
+    ///
+    /// Use it to study the first quasi-Newton method. `Bfgs` recovers better from an inexact line
+    /// search.
+    ///
+    /// See Fletcher and Powell, *A rapidly convergent descent method for minimization* (1963).
+    ///
+    /// ```
+    /// use optiform::{model, solvers::Dfp};
+    ///
+    /// let model = model! { var x, y; minimize (x - 1)^2 + 4 * (y - x)^2; };
+    /// let best = model.solve_with(Dfp::default())?;
+    /// assert!((best.y - 1.0).abs() < 1e-5);
+    /// # Ok::<(), optiform::Error>(())
+    /// ```
     Dfp, true;
     /// The method of Broyden, Fletcher, Goldfarb and Shanno.
+    ///
+    /// Use it for up to some hundred variables where only the gradient is cheap. It keeps a dense
+    /// matrix.
+    ///
+    /// See Nocedal and Wright, *Numerical Optimization* (2006), section 6.1.
+    ///
+    /// ```
+    /// use optiform::{model, solvers::Bfgs};
+    ///
+    /// let model = model! { var x, y; minimize (1 - x)^2 + 100 * (y - x^2)^2; };
+    /// let best = model.solve_with(Bfgs::default())?;
+    /// assert!((best.x - 1.0).abs() < 1e-5);
+    /// # Ok::<(), optiform::Error>(())
+    /// ```
     Bfgs, false;
     /// Broyden's rank-one method: on the equations of a system, or on the gradient of an objective.
     /// For equations, the first matrix is the Jacobian unless another is chosen. The steps are full
     /// under [`LineSearch::None`], scaled under [`LineSearch::Fixed`], and otherwise damped.
+    ///
+    /// Use it for a small system whose Jacobian costs much more than its residuals.
+    ///
+    /// See Broyden, *A class of methods for solving nonlinear simultaneous equations* (1965).
+    ///
+    /// ```
+    /// use optiform::{model, solvers::Broyden};
+    ///
+    /// let model = model! { var x, start = 1.5; x^2 == 2; };
+    /// let best = model.solve_with(Broyden::default())?;
+    /// assert!((best.x - 2f64.sqrt()).abs() < 1e-6);
+    /// # Ok::<(), optiform::Error>(())
+    /// ```
     Broyden, true;
 }
 

@@ -11,6 +11,19 @@ use crate::solvers::smooth::descent::driver::{Direction, FirstTry, Pace, Point, 
 use crate::solvers::smooth::stopping::Task;
 
 /// The Gauss-Newton method. The default line search is Armijo's.
+///
+/// Use it for a fit with small residuals and a good start. `LevenbergMarquardt` is safer.
+///
+/// See Nocedal and Wright, *Numerical Optimization* (2006), section 10.3.
+///
+/// ```
+/// use optiform::{model, solvers::GaussNewton};
+///
+/// let model = model! { var k; minimize (exp(k) - 2)^2 + (exp(2 * k) - 4)^2; };
+/// let best = model.solve_with(GaussNewton::default())?;
+/// assert!((best.k - 2f64.ln()).abs() < 1e-6);
+/// # Ok::<(), optiform::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct GaussNewton {
     line_search: LineSearch,
@@ -75,6 +88,19 @@ impl GaussNewton {
 
 /// Linear least squares in one step, and more only to refine it or to keep within bounds.
 /// The default is QR.
+///
+/// Use it where the residuals are linear in the variables, to choose how the system is solved.
+///
+/// See Golub, *Numerical methods for solving linear least squares problems* (1965).
+///
+/// ```
+/// use optiform::{model, solvers::LinearRegression};
+///
+/// let model = model! { var a, b; minimize (a - 1)^2 + (a + b - 3)^2 + (a + 2 * b - 5)^2; };
+/// let best = model.solve_with(LinearRegression::default())?;
+/// assert!((best.b - 2.0).abs() < 1e-9);
+/// # Ok::<(), optiform::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct LinearRegression(pub(crate) GaussNewton);
 

@@ -43,6 +43,20 @@ const NO_GAIN: f64 = 1e-12;
 const POOR_MODEL: f64 = 0.25;
 
 /// The Levenberg-Marquardt method, dense or sparse, within bounds.
+///
+/// `solve()` starts every sum of squares with it. It copes with a poor start, and with variables
+/// that the data hardly determine.
+///
+/// See Moré, *The Levenberg-Marquardt algorithm: implementation and theory* (1978).
+///
+/// ```
+/// use optiform::{model, solvers::LevenbergMarquardt};
+///
+/// let model = model! { var k; minimize (exp(k) - 2)^2 + (exp(2 * k) - 4)^2; };
+/// let best = model.solve_with(LevenbergMarquardt::default())?;
+/// assert!((best.k - 2f64.ln()).abs() < 1e-6);
+/// # Ok::<(), optiform::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct LevenbergMarquardt {
     first_radius: f64,

@@ -21,8 +21,8 @@ impl Factorization {
     pub fn suiting(jacobian: &SparseMatrix) -> Self {
         let m = jacobian.nrows().max(jacobian.ncols());
         let n = jacobian.ncols();
-        let is_full = m * n <= 5 * jacobian.nonzeros() && n <= 200;
-        if Self::fits_dense(jacobian) && (m * n * n <= 2_000_000 || is_full) {
+        let is_full = m.saturating_mul(n) <= 5 * jacobian.nonzeros() && n <= 200;
+        if Self::fits_dense(jacobian) && (m.saturating_mul(n).saturating_mul(n) <= 2_000_000 || is_full) {
             Self::Qr
         } else {
             Self::NormalEquations

@@ -10,6 +10,20 @@ use crate::solvers::smooth::stopping::{Stopping, Task};
 const MOST_HALVINGS: u64 = 2200;
 
 /// Bisection, for one equation in one variable. The variable's bounds are the first interval.
+///
+/// Use it where you know two points between which the sign changes. It is slow, and cannot miss the
+/// root of a continuous function.
+///
+/// See Brent, *Algorithms for Minimization without Derivatives* (1973), chapter 4.
+///
+/// ```
+/// use optiform::{model, solvers::Bisection};
+///
+/// let model = model! { var 0 <= x <= 2; x^2 == 2; };
+/// let best = model.solve_with(Bisection::default())?;
+/// assert!((best.x - 2f64.sqrt()).abs() < 1e-6);
+/// # Ok::<(), optiform::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Bisection {}

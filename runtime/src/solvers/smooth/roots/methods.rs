@@ -21,6 +21,20 @@ const MOST_DIFFERENCED: usize = 10_000;
 const SECOND_POINT_OFFSET: f64 = 1e-3;
 
 /// Newton's method for equations, with a sparse Jacobian. By default its steps are damped.
+///
+/// `solve()` starts every system of equations with it. Near a simple root, each step doubles the
+/// digits.
+///
+/// See Kelley, *Solving Nonlinear Equations with Newton's Method* (2003).
+///
+/// ```
+/// use optiform::{model, solvers::NewtonRaphson};
+///
+/// let model = model! { var x, start = 1.5; x^2 == 2; };
+/// let best = model.solve_with(NewtonRaphson::default())?;
+/// assert!((best.x - 2f64.sqrt()).abs() < 1e-6);
+/// # Ok::<(), optiform::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct NewtonRaphson {
     steps: Steps,
@@ -164,6 +178,19 @@ impl RootFinder for NewtonRaphson {
 }
 
 /// The chord method: Newton's, with the Jacobian of the start throughout.
+///
+/// Use it where the start is close to the root, and factoring the Jacobian is what takes the time.
+///
+/// See Kelley, *Solving Nonlinear Equations with Newton's Method* (2003).
+///
+/// ```
+/// use optiform::{model, solvers::Chord};
+///
+/// let model = model! { var x, start = 1.5; x^2 == 2; };
+/// let best = model.solve_with(Chord::default())?;
+/// assert!((best.x - 2f64.sqrt()).abs() < 1e-6);
+/// # Ok::<(), optiform::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Chord {
@@ -194,6 +221,19 @@ impl RootFinder for Chord {
 }
 
 /// The secant method, for one equation in one variable.
+///
+/// Use it where a slope is costly. It needs none, and is nearly as fast as Newton's method.
+///
+/// See Kelley, *Solving Nonlinear Equations with Newton's Method* (2003).
+///
+/// ```
+/// use optiform::{model, solvers::Secant};
+///
+/// let model = model! { var x, start = 1.5; x^2 == 2; };
+/// let best = model.solve_with(Secant::default())?;
+/// assert!((best.x - 2f64.sqrt()).abs() < 1e-6);
+/// # Ok::<(), optiform::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct Secant {
     second_point: Option<f64>,

@@ -24,6 +24,19 @@ const TOUCHING_SLACKS: f64 = 1e5;
 const TOUCHING_SHARE: f64 = 1e-9;
 
 /// The ellipsoid method, for linear models of up to 100 variables, with or without `lazy` families.
+///
+/// Use it to study the first method that was shown to take polynomial time. In practice it is slow.
+///
+/// See Bland, Goldfarb and Todd, *The ellipsoid method: a survey* (1981).
+///
+/// ```
+/// use optiform::{model, solvers::Ellipsoid};
+///
+/// let model = model! { var x, y >= 0; maximize x + 2 * y; x + y <= 4; y <= 3; };
+/// let best = model.solve_with(Ellipsoid::default())?;
+/// assert!((best.objective() - 7.0).abs() < 1e-5);
+/// # Ok::<(), optiform::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Ellipsoid {
     deep_cuts: bool,

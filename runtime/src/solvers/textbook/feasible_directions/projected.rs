@@ -16,6 +16,20 @@ const INDEPENDENT: f64 = 1e-9;
 
 /// Rosen's method: follows the gradient projected onto the active constraints, and drops one
 /// whose multiplier has the wrong sign. With bounds alone, it projects each step onto them.
+///
+/// Use it for study, or on a small model with linear constraints where every iterate must be
+/// feasible.
+///
+/// See Rosen, *The gradient projection method for nonlinear programming, part I* (1960).
+///
+/// ```
+/// use optiform::{model, solvers::ProjectedGradient};
+///
+/// let model = model! { var x, y >= 0; minimize (x - 2)^2 + (y - 1)^2; x + y <= 2; };
+/// let best = model.solve_with(ProjectedGradient::default())?;
+/// assert!((best.x - 1.5).abs() < 1e-6);
+/// # Ok::<(), optiform::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct ProjectedGradient {}

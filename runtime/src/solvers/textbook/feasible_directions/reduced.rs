@@ -25,6 +25,19 @@ const MOST_ROOM: f64 = 1e30;
 /// Wolfe's method: solves the equational form for the variables furthest from their bounds,
 /// and moves the others against the gradient that remains. Its trace prints in the columns of that
 /// form.
+///
+/// Use it to study how the simplex method carries over to a nonlinear objective.
+///
+/// See Wolfe, *Methods of nonlinear programming* (1963).
+///
+/// ```
+/// use optiform::{model, solvers::ReducedGradient};
+///
+/// let model = model! { var x, y >= 0; minimize (x - 2)^2 + (y - 1)^2; x + y <= 2; };
+/// let best = model.solve_with(ReducedGradient::default())?;
+/// assert!((best.x - 1.5).abs() < 1e-6);
+/// # Ok::<(), optiform::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct ReducedGradient {}

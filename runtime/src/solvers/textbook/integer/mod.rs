@@ -28,8 +28,13 @@ pub enum BranchVariable {
     MostValuable,
 }
 
-/// Plain branch and bound (Dakin 1965). In a nonlinear model the relaxations are solved by
+/// Plain branch and bound. In a nonlinear model the relaxations are solved by
 /// [`InteriorPoint`](crate::solvers::InteriorPoint), and pseudo-costs pick the variable.
+///
+/// Use it to study a tree, which its trace prints. [`BranchAndCut`](crate::solvers::BranchAndCut)
+/// is far faster.
+///
+/// See Dakin, *A tree-search algorithm for mixed integer programming problems* (1965).
 ///
 /// ```
 /// use optiform::solvers::{BranchAndBound, BranchVariable, NodeOrder};
@@ -68,11 +73,37 @@ impl BranchAndBound {
 }
 
 /// Gomory's fractional cuts on the exact tableau, for integer variables and whole coefficients.
+///
+/// Use it to study cutting planes on a small model. Its trace prints each cut.
+///
+/// See Gomory, *Outline of an algorithm for integer solutions to linear programs* (1958).
+///
+/// ```
+/// use optiform::{model, solvers::GomoryCuts};
+///
+/// let model = model! { var x, y: int >= 0; maximize 5 * x + 4 * y; 6 * x + 4 * y <= 24; x + 2 * y <= 6; };
+/// let best = model.solve_with(GomoryCuts::default())?;
+/// assert_eq!((best.x, best.y), (4, 0));
+/// # Ok::<(), optiform::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct GomoryCuts {}
 
-/// Balas's additive algorithm (1965), for binary variables. It solves no linear program.
+/// Balas's additive algorithm, for binary variables. It solves no linear program.
+///
+/// Use it to study implicit enumeration on a small model.
+///
+/// See Balas, *An additive algorithm for solving linear programs with zero-one variables* (1965).
+///
+/// ```
+/// use optiform::{model, solvers::Balas};
+///
+/// let model = model! { var a, b, c: bool; maximize 5 * a + 6 * b + 4 * c; 2 * a + 4 * b + 3 * c <= 5; };
+/// let best = model.solve_with(Balas::default())?;
+/// assert_eq!((best.a, best.b, best.c), (true, false, true));
+/// # Ok::<(), optiform::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Balas {
@@ -89,6 +120,19 @@ impl Balas {
 
 /// Branch and bound on Dantzig's greedy bound, for binary variables in one `<=` row with positive
 /// weights.
+///
+/// Use it to study a tree whose bounds can be worked out by hand.
+///
+/// See Dantzig, *Discrete-variable extremum problems* (1957).
+///
+/// ```
+/// use optiform::{model, solvers::Knapsack};
+///
+/// let model = model! { var a, b, c: bool; maximize 5 * a + 6 * b + 4 * c; 2 * a + 4 * b + 3 * c <= 5; };
+/// let best = model.solve_with(Knapsack::default())?;
+/// assert_eq!((best.a, best.b, best.c), (true, false, true));
+/// # Ok::<(), optiform::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Knapsack {

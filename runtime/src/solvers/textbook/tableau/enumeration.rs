@@ -9,6 +9,19 @@ pub(crate) const MOST_BASES: f64 = 100_000.0;
 /// Looks at every basic solution in exact arithmetic, for models with at most 100,000 ways to
 /// choose a basis. For the list itself, see
 /// [`Form::basic_solutions`](crate::Form::basic_solutions).
+///
+/// Use it to see that an optimum lies at a vertex, or to check another method on a tiny model.
+///
+/// See Matoušek and Gärtner, *Understanding and Using Linear Programming* (2007), chapter 4.
+///
+/// ```
+/// use optiform::{model, solvers::VertexEnumeration};
+///
+/// let model = model! { var x, y >= 0; maximize x + 2 * y; x + y <= 4; y <= 3; };
+/// let best = model.solve_with(VertexEnumeration::default())?;
+/// assert!((best.objective() - 7.0).abs() < 1e-6);
+/// # Ok::<(), optiform::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct VertexEnumeration {}
