@@ -131,7 +131,10 @@ fn main() {
     let before = ALLOCATOR.allocated();
     time(|| through_the_macro(&data));
     let peak = ALLOCATOR.max_allocated() - before;
-    support::emit("Bytes per nonzero", &[peak as f64 / (2 * size * size) as f64]);
+    support::emit(
+        "Bytes per nonzero",
+        &[peak as f64 / (2 * size * size) as f64],
+    );
 
     compare(
         "Building the same LP",

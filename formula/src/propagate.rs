@@ -219,7 +219,8 @@ mod tests {
             1e9,
             f64::INFINITY,
         ];
-        let (a, b) = (Id(0), Id(1));
+        let a = Id(0);
+        let b = Id(1);
         let binary = [
             Op::Add,
             Op::Subtract,

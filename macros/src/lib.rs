@@ -24,7 +24,9 @@ pub fn model(tokens: proc_macro::TokenStream) -> proc_macro::TokenStream {
 pub fn guide_page(tokens: proc_macro::TokenStream) -> proc_macro::TokenStream {
     let name = syn::parse_macro_input!(tokens as syn::LitStr);
     let package = std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default();
-    let path = std::path::Path::new(&package).join("docs").join(name.value());
+    let path = std::path::Path::new(&package)
+        .join("docs")
+        .join(name.value());
     let text = match std::fs::read_to_string(&path) {
         Ok(text) => page::for_rustdoc(&text),
         Err(error) => format!("The page `docs/{}` cannot be read: {error}.", name.value()),

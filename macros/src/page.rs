@@ -33,7 +33,9 @@ fn in_rustdoc(target: &str) -> Option<String> {
 #[test]
 fn links_to_pages_are_kept_and_others_leave_their_text() {
     assert_eq!(
-        for_rustdoc("x[i], [a](command-line.md#json), [b](#b), [`c`](../examples/c.rs) and ![d](d.svg)."),
+        for_rustdoc(
+            "x[i], [a](command-line.md#json), [b](#b), [`c`](../examples/c.rs) and ![d](d.svg)."
+        ),
         "x[i], [a](crate::guide::command_line#json), [b](#b), `c` and d."
     );
 }

@@ -36,9 +36,11 @@
 //! | Name a method | [`solvers`] |
 //! | Turn on more, or speed up a debug build | [Features and builds](guide::features) |
 
-// Without the feature `nonlinear`, the nonlinear solvers' parts are unreachable, and so are never turned into
-// code.
-#![cfg_attr(not(feature = "nonlinear"), allow(dead_code, unused_imports))]
+// The parts of an engine whose feature is off are unreachable, and so are never turned into code.
+#![cfg_attr(
+    not(all(feature = "cli", feature = "uncertainty")),
+    allow(dead_code, unused_imports)
+)]
 
 // Each module imports only from those above it.
 mod linalg;

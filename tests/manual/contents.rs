@@ -24,9 +24,17 @@ fn each_link_leads_to_a_file_and_a_heading() {
             let (file, heading) = link.split_once('#').unwrap_or((link, ""));
             let target = match file {
                 "" => page.path.clone(),
-                file => Path::new(&page.path).with_file_name(file).display().to_string(),
+                file => Path::new(&page.path)
+                    .with_file_name(file)
+                    .display()
+                    .to_string(),
             };
-            let has_heading = || Page::read(&target).headings.iter().any(|it| anchor(it) == heading);
+            let has_heading = || {
+                Page::read(&target)
+                    .headings
+                    .iter()
+                    .any(|it| anchor(it) == heading)
+            };
             if !(root().join(&target).exists() && (heading.is_empty() || has_heading())) {
                 broken.push(format!("{}: {link}", page.path));
             }

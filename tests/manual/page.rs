@@ -45,7 +45,10 @@ impl Page {
 
     pub fn read(path: &str) -> Self {
         let text = fs::read_to_string(root().join(path)).unwrap();
-        let mut page = Self { path: path.to_owned(), ..Self::default() };
+        let mut page = Self {
+            path: path.to_owned(),
+            ..Self::default()
+        };
         let mut words = String::new();
         for (event, span) in Parser::new_ext(&text, Options::ENABLE_TABLES).into_offset_iter() {
             match event {
@@ -66,7 +69,9 @@ impl Page {
                         span,
                     });
                 }
-                Event::End(TagEnd::CodeBlock) => page.blocks.last_mut().unwrap().code = words.clone(),
+                Event::End(TagEnd::CodeBlock) => {
+                    page.blocks.last_mut().unwrap().code = words.clone()
+                }
                 _ => {}
             }
         }

@@ -20,7 +20,11 @@ struct Reader {
 
 impl Reader {
     fn save(&self, block: &Block) {
-        let Some((lead, name)) = block.lead.strip_suffix("`:").and_then(|lead| lead.rsplit_once('`')) else {
+        let Some((lead, name)) = block
+            .lead
+            .strip_suffix("`:")
+            .and_then(|lead| lead.rsplit_once('`'))
+        else {
             assert_ne!(block.language, "rust", "line {} names no file", block.line);
             return;
         };
@@ -54,7 +58,9 @@ impl Reader {
 fn follow(path: &str) {
     let page = Page::read(path);
     let folder = env::var_os("OPTIFORM_TRIAL").expect("OPTIFORM_TRIAL names the folder to work in");
-    let mut reader = Reader { folder: folder.into() };
+    let mut reader = Reader {
+        folder: folder.into(),
+    };
     let mut printed = Vec::new();
     for (place, block) in page.blocks.iter().enumerate() {
         if block.language != "sh" {

@@ -198,7 +198,7 @@ fn solvers_in_the_manual() -> BTreeSet<String> {
     let rows = include_str!("../../docs/solvers.md")
         .lines()
         .skip_while(|line| !line.starts_with('|'))
-.take_while(|line| line.starts_with('|'));
+        .take_while(|line| line.starts_with('|'));
     rows.flat_map(|row| row.split('`').skip(1).step_by(2))
         .filter(|name| name.starts_with(char::is_uppercase) && *name != "NodeOrder")
         .map(str::to_owned)

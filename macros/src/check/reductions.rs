@@ -72,7 +72,8 @@ impl Scope {
         };
         let [left, right] = pair.map(without_borrow);
         let is_square = left.to_string() == right.to_string();
-        let (left, right) = (syntax::expression(left)?, syntax::expression(right)?);
+        let left = syntax::expression(left)?;
+        let right = syntax::expression(right)?;
         let (product, position) = self.member_by_member(|scope| {
             let left = scope.resolve(&left);
             if is_square {

@@ -67,7 +67,8 @@ fn is_sliced(segment: &Segment) -> bool {
 
 /// As in `battery.level`.
 fn ends_in_bare_family(block: &Symbol, way: &[Segment]) -> bool {
-    let (mut meaning, mut parts) = (&block.meaning, 0);
+    let mut meaning = &block.meaning;
+    let mut parts = 0;
     for segment in &way[1..] {
         let Meaning::Block(signature) = meaning else {
             return false;
@@ -309,7 +310,8 @@ impl Scope {
         self.scalar(first);
         let (operand, vectors) = self.with_position(|scope| scope.applied(&factors[1..]));
         let number = self.next_number();
-        let (datum, entry) = (generated("datum", number), generated("entry", number));
+        let datum = generated("datum", number);
+        let entry = generated("entry", number);
         let column = &vectors.position;
         let entries = Binder {
             pattern: syn::parse_quote!((#column, #entry)),

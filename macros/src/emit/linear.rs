@@ -43,7 +43,8 @@ impl Scale {
             Self::Known(value) => literal(*value),
             Self::Computed(tokens) => tokens.clone(),
             Self::Given(given) => {
-                let (builder, name) = (builder(), local("given"));
+                let builder = builder();
+                let name = local("given");
                 quote!({ let #name = #given; #builder.given_number(#place, #name) })
             }
         }
@@ -54,7 +55,8 @@ impl Scale {
             Self::Known(value) => Self::Known(sign.value() * value),
             Self::Computed(tokens) if sign == Sign::Minus => Self::Computed(negated(tokens)),
             Self::Given(given) if sign == Sign::Minus => {
-                let (builder, name) = (builder(), local("given"));
+                let builder = builder();
+                let name = local("given");
                 Self::Given(quote!({ let #name = #given; #builder.negated(#name) }))
             }
             same => same.clone(),

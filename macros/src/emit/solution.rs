@@ -23,7 +23,8 @@ impl Types<'_> {
             View::Variables,
         );
         let catalog = self.catalog_type();
-        let (row_type, column_type) = (&rows.name, &columns.name);
+        let row_type = &rows.name;
+        let column_type = &columns.name;
         let details = quote! {
             __catalog: #catalog,
             __summary: #library::Summary,
@@ -38,10 +39,8 @@ impl Types<'_> {
             columns.declaration.clone(),
             self.methods(row_type, column_type),
         ];
-        let (fields, solved) = (
-            self.further_fields(&rows, &columns),
-            self.solved(class, &rows, &columns),
-        );
+        let fields = self.further_fields(&rows, &columns);
+        let solved = self.solved(class, &rows, &columns);
         let serialization = cfg!(feature = "serde").then(|| self.serialize_solution(row_type));
         // The further types are declared in a block, so they add no names to the user's module.
         quote! {

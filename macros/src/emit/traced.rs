@@ -56,7 +56,8 @@ pub fn given_product<'a>(
 pub fn kept_results(call: &Call) -> TokenStream {
     let builder = builder();
     let invocation = Steps::default().invocation(call);
-    let (number, name) = (call.number, source_text(&call.function));
+    let number = call.number;
+    let name = source_text(&call.function);
     let borrowed = borrowed_results(call);
     quote!({ #invocation #builder.keep_results(#number, #name, #borrowed) })
 }

@@ -317,7 +317,8 @@ impl<'a> Types<'a> {
         }
         let private = private();
         let values = local("values");
-        let (bounded, name) = (&self.bounded, &companion.name);
+        let bounded = &self.bounded;
+        let name = &companion.name;
         let fields = self
             .fields(View::Parameters)
             .iter()

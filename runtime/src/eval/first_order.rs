@@ -151,7 +151,8 @@ impl Evaluation<'_> {
     /// change, and the point is one at which the model is defined.
     pub fn find_stages(&mut self, x: &[f64], changing: &HashMap<Number, Id>) {
         let hessian = self.hessian(x, Weights::OBJECTIVE).clone();
-        let (graph, mut rows) = (self.graph, vec![0.0; self.linear.rows.len()]);
+        let graph = self.graph;
+        let mut rows = vec![0.0; self.linear.rows.len()];
         let patterns = Sparsity {
             jacobian: self.jacobian(x, &mut rows),
             hessian: &hessian,

@@ -169,7 +169,8 @@ impl Program {
         write: &mut impl FnMut(usize, usize, &[f64]),
         registers: &mut [Register],
     ) {
-        let (first, len) = (tuples.start, tuples.len());
+        let first = tuples.start;
+        let len = tuples.len();
         for &instruction in &self.instructions {
             match instruction {
                 Instruction::Output { from, lane } => write(

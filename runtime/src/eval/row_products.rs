@@ -1,12 +1,12 @@
 //! The quadratic terms of the rows, multiplied out as files have them.
 
-use crate::linalg::sort_by_number;
 use super::Builtin;
 use super::Graph;
 use super::evaluate::Evaluation;
 use super::group::{Group, Target};
 use super::kernel::{Shape, Source, Values};
 use super::pattern::Order;
+use crate::linalg::sort_by_number;
 
 /// `coefficient * x[first] * x[second]`.
 #[derive(Clone, Copy)]
@@ -40,7 +40,7 @@ impl Product {
     /// In order, with each pair of columns once, and without zeros.
     pub fn merged(mut products: Vec<Self>) -> Vec<Self> {
         sort_by_number(&mut products, |product| product.second as f64);
-sort_by_number(&mut products, |product| product.first as f64);
+        sort_by_number(&mut products, |product| product.first as f64);
         products
             .chunk_by(|a, b| (a.first, a.second) == (b.first, b.second))
             .map(|run| Self {

@@ -42,7 +42,10 @@ impl<S: Solved, H> Model<S, H> {
     /// If the model is invalid.
     pub fn why_not_convex(&self) -> Result<Option<String>, Error> {
         if cfg!(not(feature = "nonlinear")) {
-            return Err(Error::unsupported(needs_feature("`why_not_convex`", "nonlinear")));
+            return Err(Error::unsupported(needs_feature(
+                "`why_not_convex`",
+                "nonlinear",
+            )));
         }
         let model = self.valid()?;
         let lowered = Lowered::new(model, self.names(), Formulation::Search);

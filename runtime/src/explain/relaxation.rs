@@ -12,7 +12,7 @@ use crate::solve::driver::Request;
 use crate::stated::{Alternative, Constraint, Logic, Stated};
 
 /// Changes to right-hand sides that make a model feasible, with the least sum of sizes, or
-/// of prices.
+/// of prices. It prints a line per change.
 ///
 /// ```
 /// let model = optiform::model! { var x; low: x <= 1; high: x >= 3; spare: x <= 9; };

@@ -99,7 +99,9 @@ impl Kernels {
         graph
             .groups
             .extend(self.sites.into_iter().filter_map(|site| site.outer));
-        graph.groups.iter_mut().for_each(Group::shrink);
+        for group in &mut graph.groups {
+            group.shrink();
+        }
         graph.finished_by = Vec::new();
 
         let mut parts = vec![None; graph.slot_constants.len()];

@@ -9,8 +9,10 @@ pub(super) use stopped::Instant;
 pub(super) use web_time::Instant;
 
 /// Whether time passes. Only limits and reports look at it, so a solve can do without.
-pub(crate) const HAS_CLOCK: bool =
-    cfg!(any(not(all(target_family = "wasm", target_os = "unknown")), feature = "web"));
+pub(crate) const HAS_CLOCK: bool = cfg!(any(
+    not(all(target_family = "wasm", target_os = "unknown")),
+    feature = "web"
+));
 
 #[cfg(all(target_family = "wasm", target_os = "unknown", not(feature = "web")))]
 mod stopped {

@@ -160,7 +160,9 @@ fn borrowed(list: &Named) -> impl ExactSizeIterator<Item = (&str, f64)> {
 
 /// The message for a use of something whose feature is off.
 pub(crate) fn needs_feature(what: &str, feature: &str) -> String {
-    format!("{what} needs optiform's feature `{feature}`; run `cargo add optiform --features {feature}`")
+    format!(
+        "{what} needs optiform's feature `{feature}`; run `cargo add optiform --features {feature}`"
+    )
 }
 
 /// Joins the first few items as in a sentence.

@@ -62,13 +62,13 @@ impl Fit {
         let n = x.len();
         let mut residuals = vec![0.0; m];
         let is_fixed: Vec<bool> = (0..n).map(fixed).collect();
-        let jacobian = if m <= count_free(&is_fixed) || m as f64 * (n as f64).powi(2) > MOST_OPERATIONS
-        {
-            function.values(x, &mut residuals);
-            None
-        } else {
-            Some(function.jacobian(x, &mut residuals).clone())
-        };
+        let jacobian =
+            if m <= count_free(&is_fixed) || m as f64 * (n as f64).powi(2) > MOST_OPERATIONS {
+                function.values(x, &mut residuals);
+                None
+            } else {
+                Some(function.jacobian(x, &mut residuals).clone())
+            };
         Self {
             residuals,
             jacobian,

@@ -12,6 +12,7 @@ mod names;
 mod outcome;
 pub(crate) mod referee;
 mod renumbering;
+#[cfg(feature = "pdhg")]
 mod residuals;
 mod rounding;
 pub(crate) mod smooth;
@@ -32,6 +33,7 @@ pub(crate) use names::{
 };
 pub(crate) use outcome::{Basis, Conclusion, LinearOutcome, Place, PrimalDual};
 pub(crate) use renumbering::Renumbering;
+#[cfg(feature = "pdhg")]
 pub(crate) use residuals::Residuals;
 pub(crate) use rounding::FAR;
 #[cfg(feature = "nonlinear")]

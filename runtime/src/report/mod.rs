@@ -7,13 +7,14 @@ mod elimination;
 pub(crate) mod inspection;
 mod kkt;
 pub(crate) mod page;
+mod relaxation;
 mod sensitivity;
 mod sheet;
 mod solution;
 pub(crate) mod steps;
 mod table;
 mod trace;
-#[cfg(feature = "nonlinear")]
+#[cfg(feature = "uncertainty")]
 mod uncertainty;
 
 use crate::problem::printable;

@@ -4,5 +4,8 @@ use super::driver::Request;
 use crate::outcome::{Error, Summary, needs_feature};
 
 pub(crate) fn along(_: &Request, _: &Summary, _: &[f64]) -> Result<Vec<f64>, Error> {
-    Err(Error::unsupported(needs_feature("`derivative`", "nonlinear")))
+    Err(Error::unsupported(needs_feature(
+        "`derivative`",
+        "nonlinear",
+    )))
 }

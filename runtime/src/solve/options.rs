@@ -2,7 +2,7 @@
 
 use super::Log;
 use crate::monitor::{HAS_CLOCK, Limits};
-use crate::outcome::{needs_feature, Error, Summary};
+use crate::outcome::{Error, Summary, needs_feature};
 use crate::problem::{Basis, Bounds, Place, Renumbering};
 use crate::solvers::StopRule;
 use crate::stated::Stated;
@@ -134,7 +134,10 @@ impl Options {
 
     pub fn checked_limits(&self) -> Result<Limits, Error> {
         if self.limits.time.is_some() && !HAS_CLOCK {
-            return Err(Error::unsupported(needs_feature("on WebAssembly, `time_limit`", "web")));
+            return Err(Error::unsupported(needs_feature(
+                "on WebAssembly, `time_limit`",
+                "web",
+            )));
         }
         Ok(self.limits.clone())
     }

@@ -29,6 +29,8 @@ pub(crate) mod search;
 mod sifting;
 pub(crate) mod simplex;
 pub(crate) mod smooth;
+#[cfg(feature = "nonlinear")]
+mod spread;
 pub(crate) mod textbook;
 
 #[cfg(feature = "nonlinear")]

@@ -1,13 +1,7 @@
 //! Starts that are spread over the bounds, as a Latin hypercube (McKay, Beckman and Conover 1979).
 
+use super::spread::range_around;
 use crate::problem::{Bounds, Domain};
-
-/// A start is at most this many times as far from the model's own as that is from zero, or from one.
-/// It matters where a bound is missing, or is a stand-in such as 1e9.
-const REACH: f64 = 10.0;
-
-/// A range is taken whole if it is at most this many times as wide as that reach.
-const WIDEST: f64 = 1e4;
 
 /// Runs the local solver of `solve()` from many starts, and keeps the best result. It proves nothing,
 /// and takes any model, of any size. The starts are shared among threads, unless the model is made of
@@ -94,14 +88,4 @@ impl Multistart {
 
 fn is_coprime(a: u128, b: u128) -> bool {
     if b == 0 { a == 1 } else { is_coprime(b, a % b) }
-}
-
-/// The part of the bounds that a search from `start` spreads over.
-pub(crate) fn range_around(start: f64, bounds: Bounds) -> Bounds {
-    let reach = REACH * start.abs().max(1.0);
-    if bounds.width() <= WIDEST * reach {
-        bounds
-    } else {
-        bounds.intersect(Bounds::new(start - reach, start + reach))
-    }
 }

@@ -28,7 +28,9 @@ impl Formula {
             Self::Relation(_) => {}
             Self::Not(inner) => inner.renumber(columns),
             Self::All(parts) | Self::Any(parts) => {
-                parts.iter_mut().for_each(|part| part.renumber(columns))
+                for part in parts {
+                    part.renumber(columns);
+                }
             }
             Self::Implies(premise, claim) => {
                 premise.renumber(columns);

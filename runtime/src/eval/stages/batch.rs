@@ -152,7 +152,8 @@ impl Batch {
                 .filter(|&(b, _)| b <= a)
             {
                 second_order.push(second, Total::Hessian, |stage| {
-                    let (i, j) = (stage.columns[a], stage.columns[b]);
+                    let i = stage.columns[a];
+                    let j = stage.columns[b];
                     place_in(sparsity.hessian, i.max(j), i.min(j))
                 })?;
             }

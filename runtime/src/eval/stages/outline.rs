@@ -74,7 +74,8 @@ fn connected_tuples(graph: &Graph, rows: usize) -> Vec<Vec<(usize, usize)>> {
                 .reads(tuple, Source::Slot)
                 .filter(|&slot| !is_linear[slot])
             {
-                let (own, other) = (root(&mut parents, node), root(&mut parents, slot));
+                let own = root(&mut parents, node);
+                let other = root(&mut parents, slot);
                 parents[own] = other;
             }
             tuples.push((node, (index, tuple)));

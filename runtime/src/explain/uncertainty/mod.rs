@@ -198,10 +198,11 @@ fn ellipsoid(
         let sign = model.linear.sign();
         let mut multipliers = vec![0.0; model.linear.rows.len()];
         match &solution.prices {
-            Some(prices) => multipliers
-                .iter_mut()
-                .zip(&prices.duals)
-                .for_each(|(multiplier, dual)| *multiplier = -sign * dual),
+            Some(prices) => {
+                for (multiplier, dual) in multipliers.iter_mut().zip(&prices.duals) {
+                    *multiplier = -sign * dual;
+                }
+            }
             None if model
                 .graph
                 .nonlinear_rows(multipliers.len())

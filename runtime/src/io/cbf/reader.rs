@@ -104,7 +104,8 @@ impl<'a, Lines: Iterator<Item = (usize, &'a str)>> Reader<'a, Lines> {
     }
 
     fn section(&mut self, keyword: &str, into: &mut Sections) -> Result<(), String> {
-        let (variables, rows) = (count_of(&into.variables), count_of(&into.rows));
+        let variables = count_of(&into.variables);
+        let rows = count_of(&into.rows);
         let variable = |field| index(field, variables, "variable");
         let row = |field| index(field, rows, "row");
         match keyword {

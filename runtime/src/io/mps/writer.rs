@@ -1,10 +1,10 @@
 //! Writes free MPS text, with every number exact.
 
-use crate::linalg::sort_by_number;
 use crate::io::numbers::NO_LIMIT;
 use crate::io::objectives::Attributes;
 use crate::io::output::{Column, ON_IMPLIED_BOUNDS};
 use crate::io::{LONGEST_NAME, Output};
+use crate::linalg::sort_by_number;
 use crate::problem::{Bounds, Domain, Sense, UniqueNames};
 
 /// Drops quotes, and replaces what would end a field or start a comment.
@@ -250,7 +250,7 @@ impl Writer<'_> {
                 }
             }
             sort_by_number(&mut entries, |&(_, j, _)| j as f64);
-sort_by_number(&mut entries, |&(i, _, _)| i as f64);
+            sort_by_number(&mut entries, |&(i, _, _)| i as f64);
             for (i, j, value) in entries {
                 self.text += &entry(i, j, value);
             }

@@ -63,7 +63,8 @@ pub(super) enum Operator {
 impl Operator {
     /// Fails with what to say of one that we lack.
     pub fn of(code: usize) -> Result<Self, String> {
-        let (a, b) = (Id(0), Id(1));
+        let a = Id(0);
+        let b = Id(1);
         Ok(Self::Fixed(match code {
             PLUS => Op::Add(a, b),
             MINUS => Op::Subtract(a, b),

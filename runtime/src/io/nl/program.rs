@@ -32,7 +32,12 @@ pub(super) fn text(model: &Stated, names: &dyn Names) -> Result<String, Error> {
     Ok(String::from_utf8_lossy(&written.bytes).into_owned())
 }
 
-pub(super) fn save(model: &Stated, names: &dyn Names, encoding: Encoding, path: &Path) -> Result<(), Error> {
+pub(super) fn save(
+    model: &Stated,
+    names: &dyn Names,
+    encoding: Encoding,
+    path: &Path,
+) -> Result<(), Error> {
     let written = writer::write(model, names, encoding)?;
     file::write_bytes(path, &written.bytes).map_err(|error| file_error(Some(path), None, error))?;
     names::write(path, &written.names)

@@ -28,7 +28,8 @@ impl Stub {
         }
         let bytes =
             file::read_bytes_at(&path).map_err(|error| file_error(Some(&path), None, error))?;
-        let (program, header) = super::program::read(Some(&path), &bytes, objective.unwrap_or(usize::MAX))?;
+        let (program, header) =
+            super::program::read(Some(&path), &bytes, objective.unwrap_or(usize::MAX))?;
         if let Some(index) = objective.filter(|&index| index >= header.objectives.max(1)) {
             let message = format!(
                 "there is no objective {}, of {}",

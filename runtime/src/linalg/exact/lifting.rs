@@ -118,11 +118,9 @@ fn reconstruct(residues: &[IBig], modulus: &IBig) -> Option<Fractions> {
                 t = (t.1.clone(), t.0 - quotient * t.1);
             }
             let extra = t.1.abs();
-            found
-                .numerators
-                .iter_mut()
-                .chain([&mut found.denominator])
-                .for_each(|value| *value *= &extra);
+            for value in found.numerators.iter_mut().chain([&mut found.denominator]) {
+                *value *= &extra;
+            }
             if found.denominator.bit_len() > bits {
                 return None;
             }

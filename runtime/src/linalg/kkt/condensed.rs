@@ -12,8 +12,8 @@
 
 use super::Kind;
 
-use crate::linalg::{SparseMatrix, sort_by_number};
 use crate::linalg::ldl::{Ldl, fill_reducing_order};
+use crate::linalg::{SparseMatrix, sort_by_number};
 
 /// Columns up to this length are always short.
 const SHORT: usize = 3;
@@ -153,7 +153,9 @@ impl Condensed {
         }
         let mut order = fill_reducing_order(&rest, is_late);
         if kind == Kind::Indefinite {
-            sort_by_number(&mut order, |&k| f64::from(kept[k as usize] as usize >= variables));
+            sort_by_number(&mut order, |&k| {
+                f64::from(kept[k as usize] as usize >= variables)
+            });
         }
         let sources = columns.values.iter().map(|&at| at as u32).collect();
         let ldl = Ldl::in_order(&rest, order);

@@ -23,7 +23,8 @@ impl Serials {
     pub fn serial(&self, place: usize) -> usize {
         // A bisection for how many were removed before it. Entry `k` had `removed[k] - k` before it
         // that are still there.
-        let (mut low, mut high) = (0, self.removed.len());
+        let mut low = 0;
+        let mut high = self.removed.len();
         while low < high {
             let middle = low.midpoint(high);
             if self.removed[middle] - middle <= place {

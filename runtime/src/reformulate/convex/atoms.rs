@@ -83,7 +83,8 @@ impl Rewriter<'_> {
             (Operation::Huber(width), [error], Convex) => {
                 // The least of `inner^2 + 2 width abs(error - inner)`.
                 let error = self.in_size(error, column)?;
-                let (inner, outer) = (self.helper(), self.helper());
+                let inner = self.helper();
+                let outer = self.helper();
                 self.size_at_most(&error.plus(-1.0, &inner), &outer);
                 self.require(
                     Set::Rotated,

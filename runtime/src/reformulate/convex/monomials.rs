@@ -67,7 +67,9 @@ impl Monomial {
 
     /// Makes one factor of those that have the same base.
     fn merge(&mut self) {
-        sort_by_number(&mut self.factors, |factor| factor.base.terms.first().map_or(-1.0, |term| term.0 as f64));
+        sort_by_number(&mut self.factors, |factor| {
+            factor.base.terms.first().map_or(-1.0, |term| term.0 as f64)
+        });
         self.factors.dedup_by(|later, first| {
             let is_same = later.base == first.base
                 && later.sign == Sign::ByBounds

@@ -45,7 +45,8 @@ impl Form {
             })
         };
         let entry = |(a, b, weight): (usize, usize, f64)| {
-            let (i, j) = (place(a), place(b));
+            let i = place(a);
+            let j = place(b);
             (
                 i.max(j),
                 i.min(j),
@@ -132,7 +133,7 @@ impl<'a> Rewriter<'a> {
         for &(column, weight) in terms {
             let [a, b] = self.factors(column)?;
             let more = a.terms.len().saturating_mul(b.terms.len());
-if products.len().saturating_add(more) > MOST_PRODUCTS {
+            if products.len().saturating_add(more) > MOST_PRODUCTS {
                 return None;
             }
             for (i, p) in with_one(a) {

@@ -181,7 +181,8 @@ impl Standard {
                 ConeKind::Zero | ConeKind::SecondOrder => 0,
             };
             for row in rows.clone().take(count) {
-                let (value, inside) = (program.member(row, &x), point.members[row]);
+                let value = program.member(row, &x);
+                let inside = point.members[row];
                 let is_steep = !kind.is_linear() && program.matrix.row(row).len() == 1;
                 if value < if is_steep { inside } else { 0.0 } {
                     self.move_member(row, inside, &mut x);

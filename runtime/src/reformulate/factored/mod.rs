@@ -139,7 +139,8 @@ impl Factored {
     }
 
     fn range_of_atom(&self, operation: Operation, arguments: &[Affine]) -> Interval {
-        let (a, b) = (Id(0), Id(1));
+        let a = Id(0);
+        let b = Id(1);
         let step = |op: Op, ranges: [Interval; 2]| enclose_step(op, |id| ranges[id.index()]);
         let ranges = || arguments.iter().map(|argument| self.range(argument));
         let joined = |op: Op| {

@@ -60,7 +60,8 @@ impl Builder<'_> {
 
     /// It is an `atan` wherever the point stays to one side of an axis, away from the jump.
     fn angle(&mut self, y: Affine, x: Affine) -> Affine {
-        let (of_y, of_x) = (self.factored.range(&y), self.factored.range(&x));
+        let of_y = self.factored.range(&y);
+        let of_x = self.factored.range(&x);
         let (ratio, from) = if of_x.lower > 0.0 {
             (self.quotient(y, x), 0.0)
         } else if !of_y.contains(0.0) {
@@ -240,10 +241,8 @@ impl Builder<'_> {
             return Some(affine);
         }
         let atom = self.factored.atom(column)?;
-        let (operation, argument) = (
-            atom.operation,
-            self.cleared(scale, atom.arguments.first()?)?,
-        );
+        let operation = atom.operation;
+        let argument = self.cleared(scale, atom.arguments.first()?)?;
         match operation {
             Operation::Power(2.0) => {
                 let square = self.power(argument, 2.0);

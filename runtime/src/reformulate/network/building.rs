@@ -320,7 +320,8 @@ impl Builder {
     /// Whether each product of two terms would have a binary in it.
     fn is_worth_multiplying_out(&self, a: &Affine, b: &Affine) -> bool {
         let is_binary = |sum: &Affine| sum.terms.iter().all(|term| self.network.is_binary(term.0));
-        (is_binary(a) || is_binary(b)) && a.terms.len().saturating_mul(b.terms.len()) <= MOST_BINARY_PRODUCTS
+        (is_binary(a) || is_binary(b))
+            && a.terms.len().saturating_mul(b.terms.len()) <= MOST_BINARY_PRODUCTS
     }
 
     fn product(&mut self, a: &Affine, b: &Affine) -> Affine {

@@ -47,7 +47,8 @@ const LONGEST_SLOPE: usize = 12;
 impl Curve {
     /// Its operation, whose second operand is the number.
     fn step(self) -> (Op, f64) {
-        let (argument, second) = (Id(0), Id(1));
+        let argument = Id(0);
+        let second = Id(1);
         match self {
             Self::Power(p) => (
                 Op::simple_power(argument, p).unwrap_or(Op::Power(argument, second)),

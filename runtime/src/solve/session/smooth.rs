@@ -90,7 +90,8 @@ impl Smooth {
         if method.begin(&mut evaluation, x, duals) {
             method.step(&mut evaluation);
         }
-        let (n, m) = (x.len(), model.linear.rows.len());
+        let n = x.len();
+        let m = model.linear.rows.len();
         let engine = Engine {
             revision: model.parameters.revision(),
             convexity: model

@@ -8,10 +8,9 @@ use crate::solve::job::{Job, Method, Watch};
 use crate::solvers::smooth::descent::Minimizer;
 use crate::solvers::smooth::roots::RootFinder;
 use crate::solvers::{
-    AcceleratedGradient, BarzilaiBorwein, Bfgs, Bisection, Broyden, Chord,
-    ConjugateDirections, ConjugateGradient, Dfp, GaussNewton, GradientDescent, Lbfgs,
-    LevenbergMarquardt, LinearRegression, Newton, NewtonRaphson, ProximalGradient,
-    Secant, Sr1,
+    AcceleratedGradient, BarzilaiBorwein, Bfgs, Bisection, Broyden, Chord, ConjugateDirections,
+    ConjugateGradient, Dfp, GaussNewton, GradientDescent, Lbfgs, LevenbergMarquardt,
+    LinearRegression, Newton, NewtonRaphson, ProximalGradient, Secant, Sr1,
 };
 #[cfg(feature = "heuristics")]
 use crate::solvers::{CmaEs, NelderMead};

@@ -87,7 +87,8 @@ impl ActiveSet {
     /// For models with the patterns of this one, at a point where it is defined. One step may
     /// change the active set `most_newton_steps` times.
     pub fn new(evaluation: &mut Evaluation, x: &[f64], most_newton_steps: usize) -> Self {
-        let (n, m) = (x.len(), evaluation.linear.rows.len());
+        let n = x.len();
+        let m = evaluation.linear.rows.len();
         let mut point = Point::new(n, m);
         point.values[..n].copy_from_slice(x);
         point.evaluate(evaluation);
@@ -189,7 +190,8 @@ impl ActiveSet {
             self.plan
                 .is_some_and(|next| next.length <= share * plan.length)
         };
-        let (is_shrinking, is_fast) = (shrinks_to(SHRINKING), shrinks_to(FAST));
+        let is_shrinking = shrinks_to(SHRINKING);
+        let is_fast = shrinks_to(FAST);
         self.is_stagnant = was_exact && !is_shrinking;
         if self.is_quadratic_program {
             return is_defined;

@@ -271,7 +271,9 @@ impl Subproblem {
             return Some(());
         }
         self.factored.clear();
-        let (metric, sides, n) = (&self.metric, &self.sides, self.hessian.nrows());
+        let metric = &self.metric;
+        let sides = &self.sides;
+        let n = self.hessian.nrows();
         while self.damping <= MOST_DAMPING {
             self.kkt.set_diagonal(|line| match (line < n, sides[line]) {
                 (true, Side::Inside) => self.damping * metric.stiffnesses[line],

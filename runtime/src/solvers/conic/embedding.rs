@@ -170,7 +170,8 @@ impl<'a> Embedding<'a> {
     pub fn recentre(&mut self) -> Option<f64> {
         self.linearize()?;
         self.find_direction(1.0, Order::First);
-        let (at, step) = (&self.at, &self.step);
+        let at = &self.at;
+        let step = &self.step;
         let change = max_of_pairs(&step.point.x, &at.point.x, |dx, x| {
             (dx - x * step.tau / at.tau).abs()
         });
@@ -183,10 +184,8 @@ impl<'a> Embedding<'a> {
             return None;
         }
         let negated = |values: &'a [f64]| values.iter().map(|value| -value);
-        let (cost, constants) = (
-            negated(&self.program.cost),
-            negated(&self.program.constants),
-        );
+        let cost = negated(&self.program.cost);
+        let constants = negated(&self.program.constants);
         self.newton
             .solve(cost, constants, self.accuracy(), &mut self.per_tau);
 
@@ -198,7 +197,8 @@ impl<'a> Embedding<'a> {
             return None;
         }
 
-        let (at, step) = (&mut self.at, &self.step);
+        let at = &mut self.at;
+        let step = &self.step;
         axpy(length, &step.point.x, &mut at.point.x);
         axpy(length, &step.point.members, &mut at.point.members);
         axpy(length, &step.point.duals, &mut at.point.duals);
@@ -234,10 +234,8 @@ impl<'a> Embedding<'a> {
             shortfall.copy_from_slice(&at.point.members);
         } else {
             for placed in &mut newton.cones {
-                let (at, predicted) = (
-                    placed.part(at.pair()),
-                    predicted.map(|step| placed.part(step.pair())),
-                );
+                let at = placed.part(at.pair());
+                let predicted = predicted.map(|step| placed.part(step.pair()));
                 placed
                     .cone
                     .shortfall(at, target, predicted, &mut shortfall[placed.rows.clone()]);
@@ -273,7 +271,8 @@ impl<'a> Embedding<'a> {
 
     /// The longest step, up to a whole one, that stays inside the cones.
     fn room(&self) -> f64 {
-        let (at, step) = (&self.at, &self.step);
+        let at = &self.at;
+        let step = &self.step;
         if !(all_finite(&step.point.members)
             && all_finite(&step.point.duals)
             && step.tau.is_finite())
@@ -292,7 +291,8 @@ impl<'a> Embedding<'a> {
     }
 
     fn step_length(&self) -> f64 {
-        let (at, step) = (self.at.pair(), self.step.pair());
+        let at = self.at.pair();
+        let step = self.step.pair();
         let product = |a: Pair, b: Pair| dot(a.s, b.z);
         let [constant, linear, quadratic] = [
             product(at, at),

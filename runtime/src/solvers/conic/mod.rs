@@ -106,7 +106,8 @@ pub(crate) fn solve(
     let mut best = (f64::INFINITY, embedding.at.clone());
     let as_optimum = |at: &Homogeneous| scaling.restored(&at.point, at.tau);
     let mut next_certificate = FIRST_CERTIFICATE;
-    let (mut halved_from, mut idle) = (f64::INFINITY, 0);
+    let mut halved_from = f64::INFINITY;
+    let mut idle = 0;
     for _ in 0..MOST_ITERATIONS {
         let at = &embedding.at;
         let errors = Errors::of(&embedding, &scaling, accuracy.unit);
@@ -175,7 +176,8 @@ fn recentre(embedding: &mut Embedding, tolerance: f64, monitor: &mut Monitor) {
 
 /// What the iterate would show if `tau` were zero.
 fn certificates(embedding: &Embedding) -> impl Iterator<Item = ConeClaim> {
-    let (program, point) = (embedding.program, &embedding.at.point);
+    let program = embedding.program;
+    let point = &embedding.at.point;
     let gains = [
         (ConeClaim::Infeasible, dot(&program.constants, &point.duals)),
         (ConeClaim::Unbounded, dot(&program.cost, &point.x)),

@@ -112,7 +112,8 @@ mod tests {
             z: &[1.9, 0.8, -0.6],
         };
         for kind in &KINDS[1..] {
-            let (mut axes, mut weights) = ([0.0; 9], [0.0; 3]);
+            let mut axes = [0.0; 9];
+            let mut weights = [0.0; 3];
             of_kind(*kind, 3).linearize(at, &mut axes, &mut weights);
             for (axis, weight) in axes.chunks(3).zip(weights) {
                 assert!(

@@ -108,7 +108,8 @@ fn longest(most: f64, is_inside: impl Fn(f64) -> bool) -> f64 {
     if is_inside(most) {
         return most;
     }
-    let (mut inside, mut outside) = (SHRINK * most, most);
+    let mut inside = SHRINK * most;
+    let mut outside = most;
     while !is_inside(inside) {
         if inside < SHORTEST_STEP {
             return 0.0;
@@ -140,7 +141,8 @@ impl<B: Barrier> Cone for Nonsymmetric<B> {
     }
 
     fn linearize(&mut self, at: Pair, axes: &mut [f64], weights: &mut [f64]) {
-        let (s, z) = (three(at.s), three(at.z));
+        let s = three(at.s);
+        let z = three(at.z);
         let parameter = dot(s, z) / 3.0;
         (self.shadow, self.hessian) = self.barrier.derivatives(z);
         let (vectors, values) = match self.updated(s, z, parameter) {
@@ -189,7 +191,9 @@ mod tests {
     use super::*;
 
     fn check(barrier: &dyn Barrier) {
-        let (z, u, v) = ([1.9, 0.8, -0.6], [0.3, -0.2, 0.5], [-0.7, 0.4, 0.1]);
+        let z = [1.9, 0.8, -0.6];
+        let u = [0.3, -0.2, 0.5];
+        let v = [-0.7, 0.4, 0.1];
         let agree = |a: Three, b: Three| (0..3).all(|i| (a[i] - b[i]).abs() < 1e-7);
         let rate = |of: &dyn Fn(Three) -> Three| {
             times(

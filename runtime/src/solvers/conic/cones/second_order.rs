@@ -179,14 +179,18 @@ impl Cone for SecondOrder {
 
     fn stays_central(&self, at: Pair, step: Pair, length: f64, least: f64) -> bool {
         let moved = |v: &[f64], change: &[f64], i: usize| v[i] + length * change[i];
-        let (mut product, mut s_tail, mut z_tail) = (0.0, 0.0, 0.0);
+        let mut product = 0.0;
+        let mut s_tail = 0.0;
+        let mut z_tail = 0.0;
         for i in 1..at.s.len() {
-            let (s, z) = (moved(at.s, step.s, i), moved(at.z, step.z, i));
+            let s = moved(at.s, step.s, i);
+            let z = moved(at.z, step.z, i);
             product += s * z;
             s_tail += s * s;
             z_tail += z * z;
         }
-        let (s, z) = (moved(at.s, step.s, 0), moved(at.z, step.z, 0));
+        let s = moved(at.s, step.s, 0);
+        let z = moved(at.z, step.z, 0);
         (s * s - s_tail) * (z * z - z_tail) >= least * (s * z + product)
     }
 }

@@ -39,7 +39,9 @@ impl<const N: usize> Gram<N> {
     /// The inverse times `v`, and `v'` times that. By the formula of Cauchy and Binet, the
     /// determinant and the latter are sums of squares, in which nothing cancels.
     pub fn solve(&self, v: Three) -> (Three, f64) {
-        let (mut solution, mut form, mut determinant) = ([0.0; 3], 0.0, 0.0);
+        let mut solution = [0.0; 3];
+        let mut form = 0.0;
+        let mut determinant = 0.0;
         for i in 0..N {
             for j in i + 1..N {
                 let normal = cross(self.0[i], self.0[j]);

@@ -104,7 +104,10 @@ impl<'a, 'b> Tree<'a, 'b> {
             // The referee keeps about twice as much per node as this tree does.
             let bytes =
                 frontier.len() * basis_bytes + self.decisions.len() * 3 * size_of::<Decision>();
-            if self.prover.nodes >= last_node || bytes > MOST_TREE_BYTES || monitor.limit().is_some() {
+            if self.prover.nodes >= last_node
+                || bytes > MOST_TREE_BYTES
+                || monitor.limit().is_some()
+            {
                 return Ending::Unfinished(least);
             }
             self.prover.nodes += 1;

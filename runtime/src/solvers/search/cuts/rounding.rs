@@ -283,7 +283,8 @@ impl Base {
         let is_inside =
             |&k: &usize| self.terms[k].is_integer && self.terms[k].distance > SAME_DISTANCE;
         for k in (0..self.terms.len()).filter(is_inside).take(MOST_FLIPS) {
-            let (old, old_rhs) = (base.terms[k], base.rhs);
+            let old = base.terms[k];
+            let old_rhs = base.rhs;
             let bounds = view.bounds(old.variable);
             if bounds.width().is_infinite() {
                 continue;

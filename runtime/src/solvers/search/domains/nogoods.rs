@@ -150,7 +150,9 @@ impl Domains {
                 ((1 + self.nogoods.learnt - nogood.used_at) * nogood.literals.len() as u64) as f64
             });
             list.truncate(list.len() / 2);
-            self.nogoods.watchers.iter_mut().for_each(Vec::clear);
+            for watchers in &mut self.nogoods.watchers {
+                watchers.clear();
+            }
             self.nogoods.literals = 0;
             self.nogoods.fresh = Vec::new();
             for nogood in list {

@@ -304,7 +304,8 @@ fn mccormick(
             [own.lower, own.upper]
         }
     };
-    let (of_x, of_y) = (bounds[x], bounds[y]);
+    let of_x = bounds[x];
+    let of_y = bounds[y];
     let xs = if of_x.is_fixed() {
         [of_x.lower; 2]
     } else {
@@ -316,7 +317,8 @@ fn mccormick(
         ends(of_y, of_x)
     };
     [(0, 0, 1.0), (1, 1, 1.0), (0, 1, -1.0), (1, 0, -1.0)].map(|(i, j, sign)| {
-        let (a, b) = (xs[i], ys[j]);
+        let a = xs[i];
+        let b = ys[j];
         (a.abs().max(b.abs()) <= LARGEST_BOUND).then(|| Affine {
             terms: vec![(x, -sign * b), (y, -sign * a), (result, sign)],
             constant: sign * a * b + MARGIN * (a * b).abs(),

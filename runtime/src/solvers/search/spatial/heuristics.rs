@@ -5,12 +5,12 @@ use foldhash::HashSet;
 use super::bounding::Cell;
 use super::propagation::{Propagator, interval};
 use super::relaxation::BoxRelaxation;
-use crate::linalg::{sort_by_number, distance_from_whole, jitter};
+use crate::linalg::{distance_from_whole, jitter, sort_by_number};
 use crate::monitor::Monitor;
 use crate::problem::{Bounds, Domain};
 use crate::reformulate::network::Network;
-use crate::solvers::multistart::range_around;
 use crate::solvers::search::{self, Budget, Hooks, Reals, SearchOutcome, is_fractional};
+use crate::solvers::spread::range_around;
 
 /// An iteration of a local solve costs about as much as this many of the simplex method.
 const LOCAL_ITERATION: f64 = 6.0;

@@ -247,7 +247,8 @@ impl Search<'_> {
             if self.standing.is_settled(self.root.bound) || self.standing.must_stop(monitor) {
                 break;
             }
-            let (before, last) = (monitor.iterations(), self.last_push_iteration(monitor));
+            let before = monitor.iterations();
+            let last = self.last_push_iteration(monitor);
             let shrinkage = self
                 .bounder
                 .optimize_bounds(&mut self.root, last, monitor)?;
@@ -317,7 +318,8 @@ impl Search<'_> {
     ) -> Result<Visit, Empty> {
         for retry in 0.. {
             if let Some(x) = &cell.point {
-                let (is_near, work) = (self.is_nearly_feasible(x), self.standing.work(monitor));
+                let is_near = self.is_nearly_feasible(x);
+                let work = self.standing.work(monitor);
                 self.heuristics.at_node(x, is_near, work, monitor);
                 self.take_best();
             }

@@ -219,10 +219,8 @@ impl<'a> Propagator<'a> {
             return Ok(());
         }
         for place in self.rows.starts[row]..self.rows.starts[row + 1] {
-            let (j, a) = (
-                self.rows.indices[place] as usize,
-                sign * self.rows.values[place],
-            );
+            let j = self.rows.indices[place] as usize;
+            let a = sign * self.rows.values[place];
             let most = limit - least.without(least_term(a, bounds[j]));
             if most < a * bounds[j].cheapest(-a) {
                 self.restrict(j, interval(Bounds::at_most(most).over(a)), bounds)?;

@@ -132,7 +132,8 @@ fn of_quadratic(ConvexQuadratic(terms): &ConvexQuadratic, bounds: &[Bounds], x: 
 
 /// The slack times the column's distance from either bound is not negative.
 fn of_row_product(part: &RowProduct, bounds: &[Bounds], x: &[f64]) -> impl Iterator<Item = Affine> {
-    let (product, slack) = (part.product.value(x), part.slack.value(x));
+    let product = part.product.value(x);
+    let slack = part.slack.value(x);
     let Bounds { lower, upper } = bounds[part.column];
     let violated = [(1.0, lower), (-1.0, upper)]
         .into_iter()

@@ -81,10 +81,8 @@ fn place_within(bounds: Bounds, value: Option<f64>) -> f64 {
     match (lower > -FARTHEST, upper < FARTHEST) {
         (true, true) if upper - lower > LEAP.powi(4) * leap(bounds.nearest(0.0)) => {
             // A range such as that up to 1e9 is mostly empty, so it is split by its logarithm.
-            let (near, far) = (
-                bounds.nearest(0.0),
-                if upper > -lower { upper } else { lower },
-            );
+            let near = bounds.nearest(0.0);
+            let far = if upper > -lower { upper } else { lower };
             near + (leap(near) * (far - near).abs()).sqrt().copysign(far)
         }
         (true, true) => {
@@ -316,7 +314,8 @@ impl<'a> Splitter<'a> {
     /// For a cell whose relaxation shows no way: an open switch or integer that rounding has hidden, or
     /// the operand with the most of its range left. Variables go before what is computed from them.
     fn widest(&self, cell: &Cell, root: &[Bounds]) -> Choice {
-        let (network, bounds) = (self.network, &cell.bounds);
+        let network = self.network;
+        let bounds = &cell.bounds;
         let is_open = |&j: &usize| bounds[j].width().is_infinite();
         let operands = || {
             network

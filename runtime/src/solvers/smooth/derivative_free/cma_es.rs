@@ -9,9 +9,9 @@ use nalgebra::{DMatrix, DVector};
 use super::{MOST_VARIABLES, RESOLUTION, RUNAWAY, Sample, TOO_MANY, sort_by_value};
 use crate::monitor::{Monitor, Progress};
 use crate::problem::smooth::{Ending, Objective, SmoothOutcome};
-use crate::solvers::multistart::range_around;
 use crate::solvers::smooth::descent::Minimizer;
 use crate::solvers::smooth::stopping::Task;
+use crate::solvers::spread::range_around;
 
 /// The first standard deviation is this share of each variable's range.
 const FIRST_SHARE: f64 = 0.25;
@@ -247,7 +247,8 @@ impl Minimizer for CmaEs {
             .map(|restart| restart.min(MOST_DOUBLINGS));
         for population in doublings.map(|doublings| first_population << doublings) {
             let mut cloud = Cloud::new(&start, task, population);
-            let (mut record, mut waited) = (f64::INFINITY, 0);
+            let mut record = f64::INFINITY;
+            let mut waited = 0;
             while waited < PATIENCE + PATIENCE_PER_VARIABLE * n {
                 if let Some(ending) = monitor
                     .limit()

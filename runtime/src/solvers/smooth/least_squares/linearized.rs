@@ -22,7 +22,9 @@ impl Factorization {
         let m = jacobian.nrows().max(jacobian.ncols());
         let n = jacobian.ncols();
         let is_full = m.saturating_mul(n) <= 5 * jacobian.nonzeros() && n <= 200;
-        if Self::fits_dense(jacobian) && (m.saturating_mul(n).saturating_mul(n) <= 2_000_000 || is_full) {
+        if Self::fits_dense(jacobian)
+            && (m.saturating_mul(n).saturating_mul(n) <= 2_000_000 || is_full)
+        {
             Self::Qr
         } else {
             Self::NormalEquations
