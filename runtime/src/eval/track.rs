@@ -4,6 +4,10 @@ use std::ops::Range;
 
 use crate::linalg::{prefetch, vectorized};
 
+/// More totals than this do not stay in a processor's cache, so they are asked for ahead. For fewer,
+/// asking costs more than it saves.
+const MOST_CACHED: usize = 1 << 22;
+
 /// Up to this stride, a block of tuples reaches only a short stretch of the totals.
 const SHORT_STRIDE: usize = 8;
 
@@ -223,8 +227,11 @@ impl<'a> Totals<'a> {
         }
         self.up_to(range.start + overlap);
         self.ready = range.end;
+        let is_beyond_the_cache = self.values.len() > MOST_CACHED;
         let (window, ahead) = self.values[range.start..].split_at_mut(range.len());
-        prefetch(&ahead[..ahead.len().min(window.len())]);
+        if is_beyond_the_cache {
+            prefetch(&ahead[..ahead.len().min(window.len())]);
+        }
         Some(window)
     }
 

@@ -110,36 +110,42 @@ pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
         .fold(total(lanes), |sum, (a, b)| sum + a * b)
 }
 
-/// The product of each of `a` with each of `b`, in one pass, over the length of `b[0]`.
-pub(crate) fn cross_products(a: [&[f64]; 2], b: [&[f64]; 2]) -> [[f64; 2]; 2] {
+/// The product of each of `a` with each of `b`, in one pass, over the length of `b[0]`. Memory serves
+/// several vectors at once faster than one after the other.
+pub(crate) fn cross_products(a: [&[f64]; 4], b: [&[f64]; 2]) -> [[f64; 2]; 4] {
+    // With more lanes, the eight sums would not fit into the registers.
+    const HALF: usize = LANES / 2;
     let len = b[0].len();
-    let whole = b[0].len() / LANES;
-    let [p, q, r, s] =
-        [a[0], a[1], b[0], b[1]].map(|vector| &vector.as_chunks::<LANES>().0[..whole]);
+    let whole = len / HALF;
+    let [p, q, r, s, u, v] =
+        [a[0], a[1], a[2], a[3], b[0], b[1]].map(|vector| &vector.as_chunks::<HALF>().0[..whole]);
     let lanes = widened(
         len,
         #[inline(always)]
         || {
-            let mut sums = [[0.0; LANES]; 4];
-            for (((p, q), r), s) in p.iter().zip(q).zip(r).zip(s) {
-                for (sum, (a, b)) in sums.iter_mut().zip([(p, r), (p, s), (q, r), (q, s)]) {
-                    for k in 0..LANES {
-                        sum[k] += a[k] * b[k];
+            let mut sums = [[[0.0; HALF]; 2]; 4];
+            let lefts = p.iter().zip(q).zip(r.iter().zip(s));
+            for (((p, q), (r, s)), (u, v)) in lefts.zip(u.iter().zip(v)) {
+                for (sums, left) in sums.iter_mut().zip([p, q, r, s]) {
+                    for k in 0..HALF {
+                        sums[0][k] += left[k] * u[k];
+                        sums[1][k] += left[k] * v[k];
                     }
                 }
             }
             sums
         },
     );
-    [0, 1].map(|i| {
+    [0, 1, 2, 3].map(|i| {
         [0, 1].map(|j| {
-            (whole * LANES..len).fold(total(lanes[2 * i + j]), |sum, k| sum + a[i][k] * b[j][k])
+            (whole * HALF..len).fold(lanes[i][j].iter().sum(), |sum: f64, k| {
+                sum + a[i][k] * b[j][k]
+            })
         })
     })
 }
 
-/// Adds a weighted sum of four vectors. Memory serves several at once faster than one after the
-/// other.
+/// Adds a weighted sum of four vectors, in one pass.
 pub(crate) fn add_four(weights: [f64; 4], vectors: [&[f64]; 4], y: &mut [f64]) {
     let [p, q, r, s] = weights;
     let [a, b, c, d] = vectors.map(|vector| &vector[..y.len()]);

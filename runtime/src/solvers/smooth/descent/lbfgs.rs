@@ -66,7 +66,7 @@ struct Pair {
 }
 
 /// Vectors are taken in stretches that stay in the cache.
-const STRETCH: usize = 8192;
+const STRETCH: usize = 16_384;
 
 struct History {
     memory: usize,
@@ -90,17 +90,23 @@ impl History {
             let s = &mut newest.s[from..][..gradient.len()];
             let y = &mut newest.y[from..][..gradient.len()];
             new.changes_from(old, from, s, y);
-            let older = self
-                .pairs
-                .iter()
-                .map(|pair| [&pair.s[from..], &pair.y[from..]]);
-            let sums = self.slopes.iter_mut().zip(&mut newest.products);
-            for (pair, (slopes, products)) in [[&*s, &*y]].into_iter().chain(older).zip(sums) {
-                for (side, [slope, product]) in
-                    cross_products(pair, [gradient, y]).into_iter().enumerate()
-                {
-                    slopes[side] -= slope;
-                    products[side] += product;
+            let count = self.slopes.len();
+            let pair = |k: usize| match k.checked_sub(1) {
+                None => [&*s, &*y],
+                Some(older) => [&self.pairs[older].s[from..], &self.pairs[older].y[from..]],
+            };
+            // Pairs are taken two at a time, from the oldest on. If the newest is left alone it comes
+            // twice, which is cheap, since it is still in the cache.
+            for second in (0..count).rev().step_by(2) {
+                let first = second.saturating_sub(1);
+                let [a, b] = pair(first);
+                let [c, d] = pair(second);
+                let found = cross_products([a, b, c, d], [gradient, y]);
+                for (k, sides) in (first..=second).zip(found.chunks(2)) {
+                    for (side, [slope, product]) in sides.iter().enumerate() {
+                        self.slopes[k][side] -= slope;
+                        newest.products[k][side] += product;
+                    }
                 }
             }
         }
