@@ -166,11 +166,18 @@ def compile_time(_: Collection[str]) -> Outcome:
     path, peer, rows = f"path = '{ours.ROOT / 'runtime'}'", "good_lp 1.16 with clarabel", []
     with tempfile.TemporaryDirectory() as name:
         theirs = cargo(new_crate(Path(name) / "peer", PEER_CRATE), PEER_PROGRAM, "build", "--release")
-        for work, features, target in (("for linear and integer models", "false", 2.5), ("with default features", "true", 4)):
+        for work, features, target in (
+            ("for linear and integer models", "false", 2.5),
+            ("with default features", "true", 4),
+        ):
             folder = new_crate(Path(name) / features, f"optiform = {{ {path}, default-features = {features} }}")
             rows.append(
                 timed_row(
-                    f"Clean release build {work}", peer, target, cargo(folder, OUR_PROGRAM, "build", "--release"), theirs
+                    f"Clean release build {work}",
+                    peer,
+                    target,
+                    cargo(folder, OUR_PROGRAM, "build", "--release"),
+                    theirs,
                 )
             )
         cargo(folder, OUR_PROGRAM, "check")

@@ -100,5 +100,7 @@ def derivatives(_: Collection[str]) -> Outcome:
         buffer.set_res(0, result.data)
         work, theirs = f"{label}, a million variables", min(timeit.repeat(evaluate, number=1, repeat=20))
         rows.append(timed_row(work, "A loop written by hand", 1.1, own[label][0], own[label][1]))
-        rows.append(timed_row(work, f"CasADi {casadi.__version__}, expanded SX, interpreted", 0.2, own[label][0], theirs))
+        rows.append(
+            timed_row(work, f"CasADi {casadi.__version__}, expanded SX, interpreted", 0.2, own[label][0], theirs)
+        )
     return Outcome(rows)

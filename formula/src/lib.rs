@@ -6,6 +6,7 @@
 //! same tapes for formulas that it meets only when the program runs.
 
 mod binary;
+mod degree;
 mod derivatives;
 mod differentiate;
 mod function;
@@ -16,6 +17,7 @@ mod propagate;
 mod special;
 
 pub use binary::Binary;
+pub use degree::Degree;
 pub use derivatives::{Derivatives, Form};
 pub use function::{Curvature, Function, Monotony};
 pub use graph::Graph;

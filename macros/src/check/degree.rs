@@ -1,16 +1,10 @@
-//! How an expression depends on the variables.
+//! How an expression depends on the variables. `abs`, `min` and `max` of linear terms count as linear,
+//! since extra columns express them.
+
+pub use optiform_formula::Degree;
 
 use super::model::{Argument, Call, Leaf, Reference, Term};
 use crate::syntax::tree::{Binder, Domain, Factor, Fold, Function, Node, Sign};
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Degree {
-    Constant,
-    /// `abs`, `min` and `max` of linear terms count, since extra columns express them.
-    Linear,
-    Quadratic,
-    General,
-}
 
 /// What later statements need to know of a `let` value.
 #[derive(Clone, Copy, PartialEq)]
@@ -48,21 +42,6 @@ impl Call {
 
     fn takes_parameters_only(&self) -> bool {
         !self.has_argument(|term| !term.is_constant()) && self.has_argument(Term::has_parameter)
-    }
-}
-
-impl Degree {
-    fn times(self, other: Self) -> Self {
-        match (self, other) {
-            (Self::Constant, any) | (any, Self::Constant) => any,
-            (Self::Linear, Self::Linear) => Self::Quadratic,
-            _ => Self::General,
-        }
-    }
-
-    /// The degree of a function that keeps degrees up to `kept`, and no others.
-    fn through(self, kept: Self) -> Self {
-        if self <= kept { self } else { Self::General }
     }
 }
 

@@ -5,7 +5,7 @@
 //! every kernel, and computes a shared value once.
 
 use foldhash::HashMap;
-use optiform_formula::{Id, Op};
+use optiform_formula::{Degree, Id, Op};
 
 use super::opaque::Callee;
 
@@ -26,25 +26,6 @@ pub(super) enum Node {
     Op(Op),
     /// The call at this place.
     Call(u32),
-}
-
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Degree {
-    #[default]
-    Constant,
-    Linear,
-    Quadratic,
-    General,
-}
-
-impl Degree {
-    fn times(self, other: Self) -> Self {
-        match (self, other) {
-            (Self::Constant, any) | (any, Self::Constant) => any,
-            (Self::Linear, Self::Linear) => Self::Quadratic,
-            _ => Self::General,
-        }
-    }
 }
 
 #[derive(Clone, Copy, Default)]

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use optiform_formula::{Id, Op};
+use optiform_formula::{Degree, Id, Op};
 
 use super::Graph;
-use super::expressions::{Degree, Expressions, Node};
+use super::expressions::{Expressions, Node};
 
 #[derive(Default)]
 pub(crate) struct LinearPart {

@@ -240,6 +240,15 @@ impl LinearProblem {
         self.rows.len() - 1
     }
 
+    /// The columns that have a cost, with that cost.
+    pub fn cost_terms(&self) -> impl Iterator<Item = (usize, f64)> + Clone + '_ {
+        self.cost
+            .iter()
+            .copied()
+            .enumerate()
+            .filter(|term| term.1 != 0.0)
+    }
+
     pub fn is_costless(&self) -> bool {
         self.cost.iter().all(|&cost| cost == 0.0)
     }

@@ -99,24 +99,14 @@ impl Lowered<'_> {
         let bounds = self.implied_bounds();
         let is_nonlinear = self.nonlinear_rows();
         // Without these, a kink that has no big-M could make the relaxation unbounded.
+        let kinks = self.model.kinks.terms();
+        let kink_columns = || kinks.iter().flat_map(|term| term.columns());
         let mut own_bounds = bounds.clone();
-        for j in self
-            .model
-            .kinks
-            .terms()
-            .iter()
-            .flat_map(|term| term.columns())
-        {
+        for j in kink_columns() {
             own_bounds[j] = self.problem.columns[j];
         }
         self.bound_kinks(&mut own_bounds);
-        for j in self
-            .model
-            .kinks
-            .terms()
-            .iter()
-            .flat_map(|term| term.columns())
-        {
+        for j in kink_columns() {
             self.problem.to_mut().columns[j] = own_bounds[j];
         }
 

@@ -103,12 +103,7 @@ impl Builder {
             })
         };
         let linear = &self.network.linear;
-        let objective = linear
-            .cost
-            .iter()
-            .copied()
-            .enumerate()
-            .filter(|term| term.1 != 0.0);
+        let objective = linear.cost_terms();
         let mut sums: Vec<(Vec<Weighted>, Bounds)> = vec![(
             objective.filter_map(weighted).collect(),
             Bounds::NONPOSITIVE,

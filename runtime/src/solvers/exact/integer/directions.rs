@@ -68,7 +68,11 @@ impl Attempt {
         Self(self.0 + 1)
     }
 
-    pub fn nodes(self) -> u64 {
+    /// How many nodes it may take. Without forms, a further attempt would be no different.
+    pub fn nodes(self, forms: &[Form]) -> u64 {
+        if forms.is_empty() {
+            return u64::MAX;
+        }
         FIRST_NODES.saturating_mul(2_u64.saturating_pow(self.0))
     }
 }

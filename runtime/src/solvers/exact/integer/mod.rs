@@ -135,11 +135,7 @@ impl<'a> Prover<'a> {
             } else {
                 Vec::new()
             };
-            let allowed = if forms.is_empty() {
-                u64::MAX
-            } else {
-                attempt.nodes()
-            };
+            let allowed = attempt.nodes(&forms);
             let last = last_node.min(self.nodes.saturating_add(allowed));
             match Tree::new(self, &forms).map_or(Ending::Failed, |tree| tree.explore(last, monitor))
             {
@@ -169,13 +165,7 @@ impl<'a> Prover<'a> {
                 .target
                 .min(root + rounding.max(REACH * (reached - root)))
                 .max(root);
-            let terms: Vec<_> = region
-                .cost
-                .iter()
-                .copied()
-                .enumerate()
-                .filter(|term| term.1 != 0.0)
-                .collect();
+            let terms: Vec<_> = region.cost_terms().collect();
             region.add_row(terms, Bounds::new(root, most).plus(-region.offset));
         }
         region

@@ -54,11 +54,7 @@ impl QuadraticTree<'_, '_> {
             } else {
                 Vec::new()
             };
-            let allowed = if forms.is_empty() {
-                u64::MAX
-            } else {
-                attempt.nodes()
-            };
+            let allowed = attempt.nodes(&forms);
             let part = self.explore(
                 &forms,
                 allowed.min(self.budget.nodes - outcome.nodes),

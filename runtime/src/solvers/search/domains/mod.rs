@@ -122,14 +122,7 @@ impl Domains {
         let n = problem.columns.len();
         let mut terms = SparseMatrix::with_columns(n);
         let mut sides = vec![Side::new(f64::INFINITY)];
-        terms.push_row(
-            problem
-                .cost
-                .iter()
-                .copied()
-                .enumerate()
-                .filter(|term| term.1 != 0.0),
-        );
+        terms.push_row(problem.cost_terms());
         for (i, limits) in problem.rows.iter().enumerate() {
             for sign in [1.0, -1.0]
                 .into_iter()

@@ -139,13 +139,7 @@ impl<'a> Bounder<'a> {
         let linear = &self.network.linear;
         let mut relaxation = BoxRelaxation::new(self.network, &cell.bounds, &cell.inheritance);
         if self.cutoff.is_finite() {
-            let terms = linear
-                .cost
-                .iter()
-                .copied()
-                .enumerate()
-                .filter(|term| term.1 != 0.0)
-                .collect();
+            let terms = linear.cost_terms().collect();
             let objective = Affine {
                 terms,
                 constant: linear.offset,

@@ -96,15 +96,7 @@ impl<'a> Propagator<'a> {
     pub fn new(network: &'a Network) -> Self {
         let mut rows = network.linear.matrix.clone();
         rows.columns = network.linear.columns.len();
-        rows.push_row(
-            network
-                .linear
-                .cost
-                .iter()
-                .copied()
-                .enumerate()
-                .filter(|term| term.1 != 0.0),
-        );
+        rows.push_row(network.linear.cost_terms());
         let mut members = rows.clone();
         for relation in &network.relations {
             members.push_row(
