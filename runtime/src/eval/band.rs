@@ -13,17 +13,15 @@ const MOST_TERMS: usize = 4;
 /// Longer strides have no loop of their own.
 const LONGEST_STRIDE: usize = 3;
 
-#[derive(Clone, Copy)]
-struct Term {
-    output: usize,
-    /// By how many tuples it trails the first output.
-    lag: usize,
-}
-
 pub(super) struct Band {
     first: usize,
-    /// By place in the stride.
-    terms: Vec<Vec<Term>>,
+    stride: usize,
+    /// By place in the stride: where in the lanes each output that lands there is read from.
+    /// One that trails the first is read from the zeros before its lane on, so that all sums have one
+    /// length.
+    offsets: [[Option<usize>; MOST_TERMS]; LONGEST_STRIDE],
+    /// Whether at most two outputs land on each place.
+    is_narrow: bool,
 }
 
 impl Band {
@@ -42,24 +40,28 @@ impl Band {
             .iter()
             .min()
             .filter(|(_, stride)| (1..=LONGEST_STRIDE).contains(stride))?;
-        let mut terms = vec![Vec::new(); stride];
-        let mut longest_lag = 0;
+        let mut offsets = [[None; MOST_TERMS]; LONGEST_STRIDE];
         for (output, &(start, own_stride)) in rules.iter().enumerate() {
-            if own_stride != stride {
+            let lag = (start - first) / stride;
+            if own_stride != stride || lag > PADDING {
                 return None;
             }
-            let lag = (start - first) / stride;
-            terms[(start - first) % stride].push(Term { output, lag });
-            longest_lag = longest_lag.max(lag);
+            let terms = &mut offsets[(start - first) % stride];
+            let free = terms.iter_mut().find(|term| term.is_none())?;
+            *free = Some(LANE * (output + 1) - lag);
         }
-        let fits = longest_lag <= PADDING && terms.iter().all(|terms| terms.len() <= MOST_TERMS);
-        fits.then_some(Self { first, terms })
+        Some(Self {
+            first,
+            stride,
+            offsets,
+            is_narrow: offsets.iter().all(|terms| terms[2].is_none()),
+        })
     }
 
     /// Adds a block, unless it is short, or lies at an edge of the totals or among those in use.
     /// Returns whether it did. `lanes` start with the one before the first output.
     pub fn add(&self, tuples: &Range<usize>, lanes: &[Lane], totals: &mut Totals) -> bool {
-        let stride = self.terms.len();
+        let stride = self.stride;
         let lanes = lanes.as_flattened();
         let start = self.first + stride * tuples.start;
         if tuples.len() < BLOCK {
@@ -68,8 +70,7 @@ impl Band {
         let Some(window) = totals.claim(start..start + stride * LANE, stride * PADDING) else {
             return false;
         };
-        let is_narrow = self.terms.iter().all(|terms| terms.len() <= 2);
-        match (stride, is_narrow) {
+        match (stride, self.is_narrow) {
             (1, true) => self.write::<1, 2>(lanes, window),
             (1, false) => self.write::<1, MOST_TERMS>(lanes, window),
             (2, true) => self.write::<2, 2>(lanes, window),
@@ -79,20 +80,15 @@ impl Band {
         true
     }
 
-    /// A trailing output is read from the zeros before its lane on, so that all sums have one
-    /// length.
     fn write<const STRIDE: usize, const TERMS: usize>(&self, lanes: &[f64], totals: &mut [f64]) {
         static NOTHING: Lane = [0.0; LANE];
-        let lane = |place: usize, k: usize| {
-            let shifted =
-                |&Term { output, lag }: &Term| lanes[LANE * (output + 1) - lag..].first_chunk();
-            self.terms[place]
-                .get(k)
-                .and_then(shifted)
-                .unwrap_or(&NOTHING)
-        };
-        let terms: [[&Lane; TERMS]; STRIDE] =
-            std::array::from_fn(|place| std::array::from_fn(|k| lane(place, k)));
+        let mut terms = [[&NOTHING; TERMS]; STRIDE];
+        for (terms, offsets) in terms.iter_mut().zip(&self.offsets) {
+            for (term, offset) in terms.iter_mut().zip(offsets) {
+                let lane = offset.and_then(|offset| lanes[offset..].first_chunk());
+                *term = lane.unwrap_or(&NOTHING);
+            }
+        }
         if let Some(totals) = totals.as_chunks_mut().0.first_chunk_mut() {
             vectorized(
                 #[inline(always)]

@@ -241,11 +241,11 @@ impl<'a> Lanes<'a> {
                 lane[..len].fill(value);
             }
         }
-        let block = Block {
+        let mut block = Block {
             group,
             first,
             len,
-            values,
+            values: &values,
             gathered,
             outputs,
         };
@@ -255,7 +255,7 @@ impl<'a> Lanes<'a> {
                 kernel.gradient,
                 kernel.hessian,
                 kernel.residuals,
-            ])(block),
+            ])(&mut block),
             Body::Interpreted(programs) => order
                 .of(programs.each_ref())
                 .run(block, &mut self.registers),

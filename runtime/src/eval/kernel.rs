@@ -42,13 +42,13 @@ pub struct Kernel {
     /// The value as a tape, for all that must read the formula.
     pub formula: &'static [Op],
     /// Gives the value.
-    pub value: fn(Block),
+    pub value: fn(&mut Block),
     /// Gives the value, and the derivative by each input.
-    pub gradient: fn(Block),
+    pub gradient: fn(&mut Block),
     /// Gives the second derivative for each pair.
-    pub hessian: fn(Block),
+    pub hessian: fn(&mut Block),
     /// Gives each root, followed by its derivatives.
-    pub residuals: fn(Block),
+    pub residuals: fn(&mut Block),
 }
 
 impl From<Form> for Shape {
@@ -83,12 +83,13 @@ impl<'a> Values<'a> {
     }
 }
 
-/// Some tuples of a group, ready for a kernel.
+/// Some tuples of a group, ready for a kernel. It is lent, since a copy of what was just written
+/// would wait until the totals of the block before have reached the cache.
 pub struct Block<'a> {
     pub(super) group: &'a Group,
     pub(super) first: usize,
     pub(super) len: usize,
-    pub(super) values: Values<'a>,
+    pub(super) values: &'a Values<'a>,
     /// One lane per input and parameter, filled where no slice can serve.
     pub(super) gathered: &'a [Lane],
     pub(super) outputs: &'a mut [Lane],
@@ -110,17 +111,23 @@ impl<'a> Block<'a> {
             .unwrap_or(&self.gathered[self.group.inputs.len() + k])
     }
 
+    #[inline]
     fn lanes<const K: usize, const P: usize>(&self) -> ([&'a [f64]; K], [&'a [f64]; P]) {
-        (
-            std::array::from_fn(|k| self.input(k)),
-            std::array::from_fn(|k| self.parameter(k)),
-        )
+        let mut inputs = [&[][..]; K];
+        for (k, lane) in inputs.iter_mut().enumerate() {
+            *lane = self.input(k);
+        }
+        let mut parameters = [&[][..]; P];
+        for (k, lane) in parameters.iter_mut().enumerate() {
+            *lane = self.parameter(k);
+        }
+        (inputs, parameters)
     }
 
     /// Applies `formula` to each tuple.
     #[inline(always)]
     pub fn map<const K: usize, const P: usize, const O: usize>(
-        self,
+        &mut self,
         formula: impl Fn([f64; K], [f64; P]) -> [f64; O],
     ) {
         let (inputs, parameters) = self.lanes();
@@ -148,7 +155,7 @@ fn map_lanes<const K: usize, const P: usize, const O: usize>(
     outputs: &mut [Lane; O],
     formula: impl Fn([f64; K], [f64; P]) -> [f64; O],
 ) {
-    let len = len.min(BLOCK);
+    assert!(len <= BLOCK);
     cut_to(len, &mut inputs);
     cut_to(len, &mut parameters);
     for i in 0..len {

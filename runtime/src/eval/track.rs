@@ -221,6 +221,7 @@ impl<'a> Totals<'a> {
 
     /// These totals, if only the first `overlap` of them are in use. The caller is to write all the
     /// others.
+    #[inline]
     pub fn claim(&mut self, range: Range<usize>, overlap: usize) -> Option<&mut [f64]> {
         if !(self.ready <= range.start + overlap && range.end <= self.values.len()) {
             return None;
