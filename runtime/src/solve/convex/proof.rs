@@ -10,7 +10,7 @@ use crate::solve::job::Job;
 use crate::stated::{ObjectiveKind, Stated};
 
 /// With more tuples than this, a sample of them is looked at first.
-const MOST_UNSAMPLED: usize = 1000;
+const MOST_UNSAMPLED: usize = 16;
 
 pub(crate) struct Convex {
     pub one_sided: Option<OneSided>,
