@@ -58,3 +58,17 @@ fn the_rocket_reaches_the_published_height() {
             && flight.thrust[700] < 0.01
     );
 }
+
+/// A finer grid is a longer chain of equations, and must not take more iterations.
+#[test]
+fn the_iterations_do_not_grow_with_the_grid() {
+    for steps in [500, 2500, 4000] {
+        let flight = rocket(steps).solve().unwrap();
+        assert!((flight.objective() - 1.01283).abs() < 1e-5);
+        assert!(
+            flight.iterations() < 60,
+            "{} for {steps} steps",
+            flight.iterations()
+        );
+    }
+}

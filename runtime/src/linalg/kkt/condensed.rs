@@ -8,10 +8,11 @@
 //! In any other, a variable's diagonal may be zero or negative, and a fixed order that mixes
 //! variables and rows can lose every digit. So the leaves are the short rows. That leaves
 //! `H + J' E⁻¹ J`, which is positive definite just when the inertia is that of a minimum, so that
-//! it then needs no pivoting (Golub and Greif 2003; Regev et al. 2023).
+//! it then needs no pivoting (Golub and Greif 2003; Regev et al. 2023). The price is that `E` needs a
+//! shift. Where that is too high, the leaves are variables again, in the order of `order`.
 
 use super::Kind;
-
+use super::order::with_equations_delayed;
 use crate::linalg::ldl::{Ldl, fill_reducing_order};
 use crate::linalg::{SparseMatrix, sort_by_number};
 
@@ -25,6 +26,7 @@ const SHORT_CONE_ROW: usize = 12;
 const LONGEST_BASE: usize = 20;
 
 pub(super) struct Condensed {
+    pub kind: Kind,
     /// The line of each leaf, and its column, over the lines that are kept.
     leaves: Vec<u32>,
     columns: SparseMatrix,
@@ -82,7 +84,7 @@ impl Condensed {
     ) -> Self {
         let is_short_row = |i: usize| i >= variables && lower.row(i).len() <= longest_leaf(lower);
         let mut is_leaf = match kind {
-            Kind::Convex => short_columns(lower, &has_weight[..variables]),
+            Kind::Convex | Kind::Chained => short_columns(lower, &has_weight[..variables]),
             Kind::Indefinite => (0..lower.nrows()).map(is_short_row).collect(),
             Kind::Conic => (0..lower.nrows())
                 .map(|i| i >= variables && has_weight[i] && lower.row(i).len() <= SHORT_CONE_ROW)
@@ -100,7 +102,6 @@ impl Condensed {
         }
 
         // The leaves' entries by kept row, with their places for values, and then by leaf.
-
         let entries = |i: u32| {
             (lower.starts[i as usize]..lower.starts[i as usize + 1])
                 .map(|at| (at, lower.indices[at] as usize))
@@ -114,7 +115,7 @@ impl Condensed {
             links
         };
         let by_row = match kind {
-            Kind::Convex => links(&kept, leaves.len()),
+            Kind::Convex | Kind::Chained => links(&kept, leaves.len()),
             Kind::Indefinite | Kind::Conic => links(&leaves, kept.len()).transpose(),
         };
         let columns = by_row.transpose();
@@ -157,11 +158,21 @@ impl Condensed {
                 f64::from(kept[k as usize] as usize >= variables)
             });
         }
+        if kind == Kind::Chained {
+            let later = order.iter().map(|&k| kept[k as usize]);
+            let is_equation = |i: usize| i >= variables && !has_weight[i];
+            order = with_equations_delayed(lower, is_equation, leaves.iter().copied().chain(later))
+                .into_iter()
+                .filter(|&i| !is_leaf[i as usize])
+                .map(|i| number[i as usize] as u32)
+                .collect();
+        }
         let sources = columns.values.iter().map(|&at| at as u32).collect();
         let ldl = Ldl::in_order(&rest, order);
         let inverse_pivots = vec![0.0; leaves.len()];
         let work = vec![0.0; kept.len()];
         Self {
+            kind,
             leaves,
             columns,
             inverse_pivots,

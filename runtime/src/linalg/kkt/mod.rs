@@ -2,10 +2,11 @@
 //!
 //! The factors are those of a slightly shifted matrix, which needs no pivoting. They serve
 //! as the preconditioner of a few conjugate-residual steps on the true one. Where that is not
-//! enough, the caller can turn to factors with pivoting.
+//! enough, the caller can turn to another order, or to factors with pivoting.
 
 mod condensed;
 mod dense;
+mod order;
 #[cfg(feature = "pivoting")]
 mod pivoted;
 #[cfg(feature = "pivoting")]
@@ -40,6 +41,11 @@ const UNPIVOTED_SHIFT: Shift = Shift {
     dual: 1e-8,
 };
 
+const CHAINED_SHIFT: Shift = Shift {
+    dual: 0.0,
+    ..UNPIVOTED_SHIFT
+};
+
 const NO_SHIFT: Shift = Shift {
     primal: 0.0,
     dual: 0.0,
@@ -58,6 +64,9 @@ pub(crate) enum Kind {
     Convex,
     /// The signs of the pivots are to be counted, and the shifts are too small to steady them.
     Indefinite,
+    /// As `Indefinite`, but the rows come after their variables and need no shift. That suits a long
+    /// chain of equations, whose matrix is so nearly singular that any shift drowns it.
+    Chained,
     /// As `Convex`, where the weights are on the rows and most variables have none.
     Conic,
 }
@@ -73,7 +82,10 @@ pub(crate) struct Kkt {
     variables: usize,
     lower: SparseMatrix,
     hessian_diagonal: Vec<f64>,
+    has_weight: Vec<bool>,
     factors: Factors,
+    /// The factors in the order that is not in use, once both have been tried.
+    spare: Option<Box<Condensed>>,
     is_late: Option<Box<dyn Fn() -> bool + Send>>,
     residual: Vec<f64>,
     /// Corrections, each with its weighted image. The images are orthonormal.
@@ -99,25 +111,19 @@ impl Kkt {
         for i in 0..jacobian.nrows() {
             lower.push_row(jacobian.row(i).chain([(n + i, 0.0)]));
         }
+        let has_weight: Vec<bool> = (0..size).map(has_weight).collect();
         let factors = match size {
             ..=LARGEST_DENSE => Factors::Dense(Dense::new(size)),
-            _ => {
-                let has_weight: Vec<bool> = (0..size).map(has_weight).collect();
-                Factors::Sparse(Box::new(Condensed::new(
-                    &lower,
-                    n,
-                    &has_weight,
-                    kind,
-                    is_late,
-                )))
-            }
+            _ => Factors::Sparse(Condensed::new(&lower, n, &has_weight, kind, is_late).into()),
         };
         let hessian_diagonal = (0..n).map(|j| hessian.last_in_row(j)).collect();
         Self {
             variables: n,
             lower,
             hessian_diagonal,
+            has_weight,
             factors,
+            spare: None,
             is_late: None,
             residual: vec![0.0; size],
             corrections: Vec::new(),
@@ -129,9 +135,34 @@ impl Kkt {
         !matches!(self.factors, Factors::Sparse(_))
     }
 
-    /// Chooses them so from now on, which takes several times as long.
+    pub fn is_chained(&self) -> bool {
+        matches!(&self.factors, Factors::Sparse(sparse) if sparse.kind == Kind::Chained)
+    }
+
+    /// Changes from the order of `Kind::Indefinite` to that of `Kind::Chained`, or back.
+    pub fn reorder(&mut self) {
+        let Factors::Sparse(sparse) = &mut self.factors else {
+            return;
+        };
+        let is_late = || self.is_late.as_ref().is_some_and(|is_late| is_late());
+        let spare = self.spare.get_or_insert_with(|| {
+            Condensed::new(
+                &self.lower,
+                self.variables,
+                &self.has_weight,
+                Kind::Chained,
+                &is_late,
+            )
+            .into()
+        });
+        spare.ldl.threads = sparse.ldl.threads;
+        std::mem::swap(sparse, spare);
+    }
+
+    /// Chooses the pivots for their stability from now on, which takes several times as long.
     #[cfg(feature = "pivoting")]
     pub fn start_pivoting(&mut self) {
+        self.spare = None;
         self.factors = Factors::Pivoted(Pivoted::new(&self.lower).into());
     }
 
@@ -184,11 +215,14 @@ impl Kkt {
     /// Gives the number of negative eigenvalues, or `None` if the shifted matrix is singular.
     /// It may stop counting once there are more than there are rows.
     pub fn factor(&mut self) -> Option<usize> {
-        self.count_negative(if self.is_pivoting() {
+        let shift = if self.is_pivoting() {
             NO_SHIFT
+        } else if self.is_chained() {
+            CHAINED_SHIFT
         } else {
             UNPIVOTED_SHIFT
-        })
+        };
+        self.count_negative(shift)
     }
 
     /// As `factor`, for a matrix whose diagonal has shifts of its own.

@@ -14,13 +14,16 @@ const ESTIMATE_SHIFT: f64 = 1e-9;
 /// Larger estimates of the multipliers do more harm than none.
 const LARGEST_ESTIMATE: f64 = 1e3;
 
-/// Multipliers have run away at this many times the gradient, where the rows are met this well.
+/// Multipliers have run away at this many times the objective's pull, where the rows are met this
+/// well.
 const RUNAWAY_FACTOR: f64 = 1e8;
 const NEARLY_FEASIBLE: f64 = 1e-6;
 
 impl Run<'_> {
     pub(super) fn has_runaway_multipliers(&self) -> bool {
-        max_abs(&self.multipliers) > RUNAWAY_FACTOR * max_abs(&self.gradient).max(1.0)
+        // Along a chain of equations, the pulls of all the barrier's terms add up.
+        let pull = max_abs(&self.gradient).max(self.mu * self.sides.len() as f64);
+        max_abs(&self.multipliers) > RUNAWAY_FACTOR * pull.max(1.0)
             && max_abs(&self.point.residuals) < NEARLY_FEASIBLE
             && !self.program.is_restoration()
     }

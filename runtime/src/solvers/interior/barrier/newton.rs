@@ -27,9 +27,11 @@ const CURVATURE_ERROR: f64 = 1e-6;
 const FIRST_DAMPING: f64 = 1e-4;
 const MOST_DAMPING: f64 = 1e30;
 
-/// Pivoting takes over once a solve without it misses its allowance by this factor.
-#[cfg(feature = "pivoting")]
+/// Other factors are tried once a solve without pivoting misses its allowance by this factor.
 const MOST_UNPIVOTED_ERROR: f64 = 10.0;
+
+/// How often a run may try the other order of the pivots.
+const MOST_REORDERINGS: usize = 30;
 
 /// The shift for rows that depend on each other.
 const DEPENDENT_SHIFT: f64 = 1e-8;
@@ -76,6 +78,17 @@ pub(super) struct Workspace {
     pub blind_steps: usize,
     /// How many steps in a row were very short.
     pub short_steps: usize,
+    reorderings: usize,
+}
+
+/// Which factors have been tried for one direction, after an inaccurate solve.
+#[derive(Clone, Copy)]
+enum Tried {
+    Own,
+    /// With the error of the first.
+    #[cfg_attr(feature = "pivoting", allow(dead_code, reason = "pivoting beats both"))]
+    BothOrders(f64),
+    All,
 }
 
 impl Workspace {
@@ -116,20 +129,22 @@ impl Run<'_> {
 
         let mut damping = 0.0;
         let mut dependent = 0.0;
+        let mut tried = Tried::Own;
         while damping < MOST_DAMPING {
             // A large variable can afford a longer move, so it is damped less.
             let negative = self.factor(|_, value| damping / value.abs().max(1.0), dependent);
             if negative == Some(rows) {
                 let error = self.solve_for_goals();
-                #[cfg(feature = "pivoting")]
-                if error > MOST_UNPIVOTED_ERROR && !self.kkt.is_pivoting() {
-                    self.kkt.start_pivoting();
+                if error > MOST_UNPIVOTED_ERROR && self.change_factors(&mut tried, error) {
                     continue;
                 }
                 if error <= SOLVE_SHARE.recip() {
                     self.newton.note_damping(damping);
                     return true;
                 }
+            } else if self.kkt.is_chained() && self.change_factors(&mut tried, f64::INFINITY) {
+                // That order is not to be trusted on the inertia.
+                continue;
             }
             if negative.is_none_or(|count| count <= rows) && dependent == 0.0 && rows > 0 {
                 dependent = DEPENDENT_SHIFT * self.mu.sqrt().sqrt();
@@ -144,6 +159,25 @@ impl Run<'_> {
             };
         }
         false
+    }
+
+    /// Turns to the other order, and if that fails too, to pivoting or else to the better order.
+    /// Returns whether anything has changed.
+    fn change_factors(&mut self, tried: &mut Tried, error: f64) -> bool {
+        match std::mem::replace(tried, Tried::All) {
+            _ if self.kkt.is_pivoting() => return false,
+            Tried::Own if self.kkt.is_chained() || self.newton.reorderings < MOST_REORDERINGS => {
+                self.newton.reorderings += 1;
+                *tried = Tried::BothOrders(error);
+                self.kkt.reorder();
+            }
+            #[cfg(feature = "pivoting")]
+            Tried::Own | Tried::BothOrders(_) => self.kkt.start_pivoting(),
+            #[cfg(not(feature = "pivoting"))]
+            Tried::BothOrders(first) if first < error => self.kkt.reorder(),
+            _ => return false,
+        }
+        true
     }
 
     fn load_curvature(&mut self) {
@@ -196,6 +230,9 @@ impl Run<'_> {
     pub(super) fn is_saddle(&mut self, tolerance: f64) -> bool {
         if !self.newton.has_negative_curvature {
             return false;
+        }
+        if self.kkt.is_chained() {
+            self.kkt.reorder();
         }
         let mut allowances = vec![0.0; self.variables];
         for (i, j, entry) in self.hessian.triplets() {
@@ -278,11 +315,13 @@ impl Run<'_> {
             .max(self.mu)
             .max(*dual_residual);
         let floor = ATTAINABLE * max_abs(&rhs[n..]).max(size);
+        // The line search sees the sum of the rows' errors.
+        let mu_per_row = self.mu / row_goals.len().max(1) as f64;
         let error = self.kkt.solve(
             rhs,
             [
                 SOLVE_SHARE * size,
-                SOLVE_SHARE * max_abs(row_goals).max(self.mu).max(floor),
+                SOLVE_SHARE * max_abs(row_goals).max(mu_per_row).max(floor),
             ],
             direction,
         );
