@@ -184,8 +184,15 @@ pub fn lower_power(base: f64, exponent: f64, higher: f64) -> f64 {
     if higher.is_normal() && base.is_normal() {
         higher / base
     } else {
-        base.powf(exponent)
+        rare_power(base, exponent)
     }
+}
+
+/// Not inlined, or a vectorized loop would compute it for every tuple and then throw it away.
+#[cold]
+#[inline(never)]
+fn rare_power(base: f64, exponent: f64) -> f64 {
+    base.powf(exponent)
 }
 
 /// The slope of `abs`, taken as zero at its kink.
