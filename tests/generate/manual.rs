@@ -20,7 +20,7 @@ pub fn generate() -> Result<String, Box<dyn Error>> {
         writeln!(code, "mod {name} {{")?;
         for (_, program) in programs {
             let module = format!("line_{}", program.line);
-            let run = "pub fn run() -> std::process::ExitCode { std::process::Termination::report(main()) }";
+            let run = "#[allow(clippy::unit_arg)] pub fn run() -> std::process::ExitCode { std::process::Termination::report(main()) }";
             writeln!(code, "mod {module} {{\n{}{run}\n}}", program.code)?;
             write!(runs, "{module}::run, ")?;
         }
