@@ -188,7 +188,7 @@ pub fn lower_power(base: f64, exponent: f64, higher: f64) -> f64 {
     }
 }
 
-/// Not inlined, or a vectorized loop would compute it for every tuple and then throw it away.
+/// Not inlined, so that the compiler cannot compute it ahead for the tuples that do not need it.
 #[cold]
 #[inline(never)]
 fn rare_power(base: f64, exponent: f64) -> f64 {

@@ -10,6 +10,9 @@ use crate::linalg::vectorized;
 /// The most outputs that may land on each of the places in a stride.
 const MOST_TERMS: usize = 4;
 
+/// A band with no more than this on any place has shorter loops.
+const FEW_TERMS: usize = 2;
+
 /// Longer strides have no loop of their own.
 const LONGEST_STRIDE: usize = 3;
 
@@ -20,7 +23,7 @@ pub(super) struct Band {
     /// One that trails the first is read from the zeros before its lane on, so that all sums have one
     /// length.
     offsets: [[Option<usize>; MOST_TERMS]; LONGEST_STRIDE],
-    /// Whether at most two outputs land on each place.
+    /// Whether at most `FEW_TERMS` outputs land on each place.
     is_narrow: bool,
 }
 
@@ -54,7 +57,7 @@ impl Band {
             first,
             stride,
             offsets,
-            is_narrow: offsets.iter().all(|terms| terms[2].is_none()),
+            is_narrow: offsets.iter().all(|terms| terms[FEW_TERMS].is_none()),
         })
     }
 
@@ -71,9 +74,9 @@ impl Band {
             return false;
         };
         match (stride, self.is_narrow) {
-            (1, true) => self.write::<1, 2>(lanes, window),
+            (1, true) => self.write::<1, FEW_TERMS>(lanes, window),
             (1, false) => self.write::<1, MOST_TERMS>(lanes, window),
-            (2, true) => self.write::<2, 2>(lanes, window),
+            (2, true) => self.write::<2, FEW_TERMS>(lanes, window),
             (2, false) => self.write::<2, MOST_TERMS>(lanes, window),
             _ => self.write::<LONGEST_STRIDE, MOST_TERMS>(lanes, window),
         }
@@ -83,8 +86,8 @@ impl Band {
     fn write<const STRIDE: usize, const TERMS: usize>(&self, lanes: &[f64], totals: &mut [f64]) {
         static NOTHING: Lane = [0.0; LANE];
         let mut terms = [[&NOTHING; TERMS]; STRIDE];
-        for (terms, offsets) in terms.iter_mut().zip(&self.offsets) {
-            for (term, offset) in terms.iter_mut().zip(offsets) {
+        for (at_place, offsets) in terms.iter_mut().zip(&self.offsets) {
+            for (term, offset) in at_place.iter_mut().zip(offsets) {
                 let lane = offset.and_then(|offset| lanes[offset..].first_chunk());
                 *term = lane.unwrap_or(&NOTHING);
             }

@@ -111,6 +111,7 @@ impl<'a> Block<'a> {
             .unwrap_or(&self.gathered[self.group.inputs.len() + k])
     }
 
+    /// In loops, because the closures of `array::from_fn` are not inlined here.
     #[inline]
     fn lanes<const K: usize, const P: usize>(&self) -> ([&'a [f64]; K], [&'a [f64]; P]) {
         let mut inputs = [&[][..]; K];
@@ -155,6 +156,7 @@ fn map_lanes<const K: usize, const P: usize, const O: usize>(
     outputs: &mut [Lane; O],
     formula: impl Fn([f64; K], [f64; P]) -> [f64; O],
 ) {
+    // Unlike `min`, this rids the loop of its bounds check, and so of a scalar tail.
     assert!(len <= BLOCK);
     cut_to(len, &mut inputs);
     cut_to(len, &mut parameters);

@@ -9,7 +9,8 @@
 //! variables and rows can lose every digit. So the leaves are the short rows. That leaves
 //! `H + J' E⁻¹ J`, which is positive definite just when the inertia is that of a minimum, so that
 //! it then needs no pivoting (Golub and Greif 2003; Regev et al. 2023). The price is that `E` needs a
-//! shift. Where that is too high, the leaves are variables again, in the order of `order`.
+//! shift. Where that is too high, the leaves are variables again, and each equation waits until
+//! one of its variables has been eliminated.
 
 use super::Kind;
 use super::order::with_equations_delayed;
@@ -161,7 +162,8 @@ impl Condensed {
         if kind == Kind::Chained {
             let later = order.iter().map(|&k| kept[k as usize]);
             let is_equation = |i: usize| i >= variables && !has_weight[i];
-            order = with_equations_delayed(lower, is_equation, leaves.iter().copied().chain(later))
+            let lines = leaves.iter().copied().chain(later);
+            order = with_equations_delayed(lower, is_equation, lines)
                 .into_iter()
                 .filter(|&i| !is_leaf[i as usize])
                 .map(|i| number[i as usize] as u32)

@@ -135,6 +135,8 @@ impl Kkt {
         !matches!(self.factors, Factors::Sparse(_))
     }
 
+    /// Whether the order in use is that of `Kind::Chained`. Its count of negative eigenvalues is
+    /// not to be trusted.
     pub fn is_chained(&self) -> bool {
         matches!(&self.factors, Factors::Sparse(sparse) if sparse.kind == Kind::Chained)
     }

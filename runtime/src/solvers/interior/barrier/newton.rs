@@ -84,10 +84,12 @@ pub(super) struct Workspace {
 /// Which factors have been tried for one direction, after an inaccurate solve.
 #[derive(Clone, Copy)]
 enum Tried {
-    Own,
-    /// With the error of the first.
-    #[cfg_attr(feature = "pivoting", allow(dead_code, reason = "pivoting beats both"))]
-    BothOrders(f64),
+    /// Only those that were in use.
+    OneOrder,
+    BothOrders {
+        first_error: f64,
+    },
+    /// No further change is made for this direction.
     All,
 }
 
@@ -129,7 +131,7 @@ impl Run<'_> {
 
         let mut damping = 0.0;
         let mut dependent = 0.0;
-        let mut tried = Tried::Own;
+        let mut tried = Tried::OneOrder;
         while damping < MOST_DAMPING {
             // A large variable can afford a longer move, so it is damped less.
             let negative = self.factor(|_, value| damping / value.abs().max(1.0), dependent);
@@ -164,17 +166,23 @@ impl Run<'_> {
     /// Turns to the other order, and if that fails too, to pivoting or else to the better order.
     /// Returns whether anything has changed.
     fn change_factors(&mut self, tried: &mut Tried, error: f64) -> bool {
+        if self.kkt.is_pivoting() {
+            return false;
+        }
+        let can_pivot = cfg!(feature = "pivoting");
+        // The way back to the usual order is always open.
+        let can_reorder = self.kkt.is_chained() || self.newton.reorderings < MOST_REORDERINGS;
         match std::mem::replace(tried, Tried::All) {
-            _ if self.kkt.is_pivoting() => return false,
-            Tried::Own if self.kkt.is_chained() || self.newton.reorderings < MOST_REORDERINGS => {
+            Tried::OneOrder if can_reorder => {
                 self.newton.reorderings += 1;
-                *tried = Tried::BothOrders(error);
+                *tried = Tried::BothOrders { first_error: error };
                 self.kkt.reorder();
             }
+            Tried::BothOrders { first_error } if !can_pivot && first_error < error => {
+                self.kkt.reorder()
+            }
             #[cfg(feature = "pivoting")]
-            Tried::Own | Tried::BothOrders(_) => self.kkt.start_pivoting(),
-            #[cfg(not(feature = "pivoting"))]
-            Tried::BothOrders(first) if first < error => self.kkt.reorder(),
+            Tried::OneOrder | Tried::BothOrders { .. } => self.kkt.start_pivoting(),
             _ => return false,
         }
         true
@@ -231,6 +239,7 @@ impl Run<'_> {
         if !self.newton.has_negative_curvature {
             return false;
         }
+        // The answer rests on the inertia, which only the usual order counts reliably.
         if self.kkt.is_chained() {
             self.kkt.reorder();
         }
